@@ -1,0 +1,1 @@
+"""The immutable, tool-neutral model that every loader makes and every analysis reads."""

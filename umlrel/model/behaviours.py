@@ -1,0 +1,198 @@
+"""What a run does. Behaviours form a shared, acyclic structure; recursion goes through `Call`.
+
+These are the forms that analyses read. `umlrel.model.drawn` has those that still await values.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+from umlrel.model.diagnostics import Location
+from umlrel.model.elements import Element
+from umlrel.model.expressions import Expression
+
+T = TypeVar("T")
+
+#: The target of a `Graph` transition that ends the graph successfully.
+END = -1
+
+
+class Behaviour:
+    """The base of all behaviours. They compare by identity, and `parts` are the children."""
+
+    parts: tuple[Behaviour, ...] = ()
+
+    def expressions(self) -> Iterable[Expression]:
+        """The numbers of this behaviour itself, without those of its parts."""
+        return ()
+
+
+class Cause(NamedTuple):
+    """What a failure is blamed on."""
+
+    kind: str
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Step(Behaviour):
+    """One execution or one use of a connector. Its failure is drawn anew each time.
+
+    `block` is the component or connector that it belongs to.
+    """
+
+    block: Element
+    reliability: Expression
+    cause: Cause
+
+    def expressions(self) -> Iterable[Expression]:
+        return (self.reliability,)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sequence(Behaviour):
+    """All parts, in order. The first failure ends the run."""
+
+    parts: tuple[Behaviour, ...] = field()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Parallel(Behaviour):
+    """All parts, at once. Each must succeed."""
+
+    parts: tuple[Behaviour, ...] = field()
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """The probabilities of a set of branches, which add up to 1."""
+
+    name: str
+    weights: tuple[Expression, ...]
+    location: Location
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Choice(Behaviour):
+    """One of the parts."""
+
+    parts: tuple[Behaviour, ...] = field()
+    decision: Decision
+
+    def expressions(self) -> Iterable[Expression]:
+        return self.decision.weights
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Repeat(Behaviour):
+    """The only part, `count` times."""
+
+    parts: tuple[Behaviour] = field()
+    count: Expression
+
+    def expressions(self) -> Iterable[Expression]:
+        return (self.count,)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class While(Behaviour):
+    """The only part, for as long as a test before each pass says so."""
+
+    parts: tuple[Behaviour] = field()
+    probability: Expression
+
+    def expressions(self) -> Iterable[Expression]:
+        return (self.probability,)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recover(Behaviour):
+    """The first part; if it fails, the second runs and its outcome stands in."""
+
+    parts: tuple[Behaviour, Behaviour] = field()
+    name: str
+    location: Location
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scope(Behaviour):
+    """The only part, which a `Leave` inside it ends early and successfully."""
+
+    parts: tuple[Behaviour] = field()
+
+
+class Leave(Behaviour):
+    """Jumps to the end of the innermost `Scope`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Behaviour):
+    """The behaviour of another scenario, or of this one."""
+
+    target: Element
+
+
+class Exits(NamedTuple):
+    """Where a state leads: to its one target, or to the target that a decision picks."""
+
+    targets: tuple[int, ...]
+    decision: Decision | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph(Behaviour):
+    """A Cheung chain whose states are the parts. It starts in the first."""
+
+    parts: tuple[Behaviour, ...] = field()
+    exits: tuple[Exits, ...]
+
+    def expressions(self) -> Iterable[Expression]:
+        return [weight for _, decision in self.exits if decision for weight in decision.weights]
+
+
+SKIP = Sequence(())
+LEAVE = Leave()
+
+
+def sequence(parts: Iterable[Behaviour]) -> Behaviour:
+    """The parts in order, without needless wrapping."""
+    kept = tuple(part for part in parts if part is not SKIP)
+    if len(kept) > 1:
+        return Sequence(kept)
+    return kept[0] if kept else SKIP
+
+
+def fold(
+    root: Behaviour,
+    combine: Callable[[Behaviour, list[T]], T],
+    done: dict[Behaviour, T] | None = None,
+    parts: Callable[[Behaviour], tuple[Behaviour, ...]] = lambda behaviour: behaviour.parts,
+) -> T:
+    """Combine the results of the parts, bottom up. Shared parts are visited once; depth is unlimited."""
+    done = {} if done is None else done
+    pending = [(root, False)]
+    while pending:
+        behaviour, ready = pending.pop()
+        if behaviour in done:
+            continue
+        children = parts(behaviour)
+        if ready or not children:
+            done[behaviour] = combine(behaviour, [done[child] for child in children])
+        else:
+            pending.append((behaviour, True))
+            pending.extend((child, False) for child in reversed(children))
+    return done[root]
+
+
+def descendants(*roots: Behaviour) -> Iterator[Behaviour]:
+    """The roots and all their parts, each once, in reading order. Calls are not followed."""
+    seen: set[Behaviour] = set()
+    pending = list(reversed(roots))
+    while pending:
+        behaviour = pending.pop()
+        if behaviour not in seen:
+            seen.add(behaviour)
+            yield behaviour
+            pending.extend(reversed(behaviour.parts))

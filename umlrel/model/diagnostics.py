@@ -1,0 +1,91 @@
+"""What umlrel refused, doubted or assumed, and where."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Severity = Literal["error", "warning", "assumption"]
+
+
+class Location(NamedTuple):
+    """A place in an input. `file` may also be an option, such as `--set`."""
+
+    file: str = ""
+    line: int | None = None
+    element: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" if self.line else self.file
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """One finding. `code` is stable and meant for programs; the rest is for people."""
+
+    severity: Severity
+    code: str
+    message: str
+    location: Location
+    hint: str = ""
+
+    def __str__(self) -> str:
+        place = f"{self.location}: " if self.location.file else ""
+        hint = f"\n  hint: {self.hint}" if self.hint else ""
+        return f"{place}{self.severity}: {self.message}{hint}"
+
+
+class UmlrelError(Exception):
+    """Bad input. `diagnostics` says what, where and how to mend it."""
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        super().__init__(*diagnostics)
+        self.diagnostics = diagnostics
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+def error(code: str, message: str, location: Location, hint: str) -> UmlrelError:
+    """The exception for a single error."""
+    return UmlrelError(Diagnostic("error", code, message, location, hint))
+
+
+class Log:
+    """Collects diagnostics in order, each once."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic] = ()) -> None:
+        self._seen = dict.fromkeys(diagnostics)
+
+    def __iter__(self) -> Iterator[Diagnostic]:
+        return iter(self._seen)
+
+    def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self._seen.update(dict.fromkeys(diagnostics))
+
+    def warn(self, code: str, message: str, location: Location, hint: str = "") -> None:
+        self._seen[Diagnostic("warning", code, message, location, hint)] = None
+
+    def assume(self, code: str, message: str, location: Location, hint: str = "") -> None:
+        self._seen[Diagnostic("assumption", code, message, location, hint)] = None
+
+
+def listing(names: Iterable[str], most: int = 6, quote: str = "'") -> str:
+    """Names for a message: `'a', 'b' and 3 more`."""
+    items = [f"{quote}{name}{quote}" for name in names]
+    if len(items) > most:
+        items[most:] = [f"{len(items) - most} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A hint that offers the known names nearest to a misspelt one."""
+    from difflib import get_close_matches
+
+    folded = {candidate.casefold(): candidate for candidate in known if candidate}
+    if not folded:
+        return "there are none to choose from"
+    if nearest := get_close_matches(name.casefold(), folded, n=3):
+        return "did you mean " + " or ".join(f"'{folded[match]}'" for match in nearest) + "?"
+    return f"the choices are {listing(folded.values(), 12)}"

@@ -1,0 +1,106 @@
+"""Behaviours as they are drawn, before values are known.
+
+A parameter file can change what a drawing means: probabilities turn a fork into a decision, and
+a connector's value adds a step. Loaders therefore emit these forms, which refer to elements, and
+`umlrel.binding` turns them into the forms of `umlrel.model.behaviours`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from umlrel.model.behaviours import Behaviour
+from umlrel.model.diagnostics import Diagnostic, Location
+from umlrel.model.elements import Element
+
+
+@dataclass(frozen=True, eq=False)
+class Execute(Behaviour):
+    """One execution of a component.
+
+    Its value is that of the first group of `holders` that has one. Within a group a parameter
+    file beats the model, and then the first element wins.
+    """
+
+    component: Element
+    holders: tuple[tuple[Element, ...], ...]
+    #: Execution on a reply, which prefers `return_reliability`.
+    returning: bool = False
+    #: Costs nothing, and assumes nothing, when no holder has a value.
+    optional: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Transfer(Behaviour):
+    """Control passes between components, over `own` if that has a value, else over their connector."""
+
+    source: Element | None
+    target: Element | None
+    own: Element | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Occurrence(Behaviour):
+    """The only part, as often as the `count` and `probability` of a step say (else once)."""
+
+    parts: tuple[Behaviour] = field()
+    step: Element
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Alternatives(Behaviour):
+    """One part, by the probability of its branch. A single part may also be skipped."""
+
+    parts: tuple[Behaviour, ...] = field()
+    branches: tuple[Element, ...]
+    name: str
+    location: Location
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Loop(Behaviour):
+    """The only part, repeated by the `count` or the `probability` of `loop`, within the drawn bounds."""
+
+    parts: tuple[Behaviour] = field()
+    loop: Element
+    minimum: int | None = None
+    maximum: int | None = None
+
+
+NodeKind = Literal["action", "decision", "merge", "fork", "join", "final"]
+
+
+class FlowNode(NamedTuple):
+    """An `action` joins the concurrent flows that enter it, and forks unless its edges say otherwise."""
+
+    kind: NodeKind
+    name: str
+    location: Location
+    component: Element | None = None
+
+
+class FlowEdge(NamedTuple):
+    """`branch` holds the edge's probability, and `connector` its own reliability."""
+
+    source: int
+    target: int
+    branch: Element | None = None
+    connector: Element | None = None
+    guarded: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Flow(Behaviour):
+    """A token flow. Each node runs the part of the same index; the first node starts, and reaches all."""
+
+    parts: tuple[Behaviour, ...] = field()
+    nodes: tuple[FlowNode, ...]
+    edges: tuple[FlowEdge, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Broken(Behaviour):
+    """A diagram that could not be read. It fails every scenario that needs it, and no other."""
+
+    diagnostics: tuple[Diagnostic, ...]

@@ -1,0 +1,33 @@
+"""The things in a design that can carry values, and that a parameter file can name."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from umlrel.model.diagnostics import Location
+
+#: A `step` is one use of a component (an action, message or operation), and a `role` is its
+#: appearance in one diagram (a lifeline or partition). Both can carry a value of their own.
+Kind = Literal["component", "role", "step", "connector", "branch", "loop", "scenario"]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Element:
+    """One nameable thing. Elements compare by identity: names need not be unique."""
+
+    kind: Kind
+    name: str
+    location: Location
+    qualified_name: str = ""
+    aliases: tuple[str, ...] = ()
+    #: For a role, the component that plays it.
+    component: Element | None = None
+    #: An actor never fails unless it is given a value.
+    actor: bool = False
+    #: Known by name alone, because its lifeline or partition represents nothing.
+    untyped: bool = False
+
+    @property
+    def id(self) -> str:
+        return self.location.element or ""

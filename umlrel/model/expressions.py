@@ -1,0 +1,205 @@
+"""Numbers as users give them: literals, intervals, variables and formulas.
+
+Literals are decimals, so that 1 - 0.999999999999999 is exactly 1e-15 before it becomes a float.
+"""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property, reduce
+from itertools import product
+
+from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError
+
+ZERO = Decimal(0)
+ONE = Decimal(1)
+
+_ROUNDED = decimal.Context(prec=80, Emin=-9999, Emax=9999)
+# Wide enough to hold 1 - x exactly for any x that a float can hold.
+_EXACT = decimal.Context(prec=800, Emin=-9999, Emax=9999)
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A number known only to lie between two ends."""
+
+    lower: Decimal
+    upper: Decimal
+
+    def __str__(self) -> str:
+        return f"[{show(self.lower)}, {show(self.upper)}]"
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A `$name`, with the default that the model declares for it."""
+
+    name: str
+    default: Parameter | None = None
+
+    def __str__(self) -> str:
+        return f"${self.name}"
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """One of `OPERATORS`, applied to its operands from the left."""
+
+    operator: str
+    operands: tuple[Expression, ...]
+
+    @cached_property
+    def span(self) -> Interval:
+        spans = [span(operand) for operand in self.operands]
+        if len(spans) == 1 and self.operator in FUNCTIONS:
+            function = FUNCTIONS[self.operator]
+            return Interval(function(spans[0].lower), function(spans[0].upper))
+        return reduce(lambda left, right: _combine(self.operator, left, right), spans)
+
+    def __str__(self) -> str:
+        if self.operator.isalpha():
+            return f"{self.operator}({', '.join(map(show, self.operands))})"
+        return f" {self.operator} ".join(
+            f"({operand})" if isinstance(operand, Operation) and not operand.operator.isalpha() else show(operand)
+            for operand in self.operands
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Invalid:
+    """A value that could not be read. It is an error only if a result needs it."""
+
+    diagnostic: Diagnostic
+
+    def __str__(self) -> str:
+        return "unreadable"
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """A named number with its source. It has one value wherever it appears.
+
+    `rank` is 0 for the model's own values, and rises with each parameter file.
+    """
+
+    name: str
+    quantity: str
+    value: Value
+    source: Location
+    unit: str = ""
+    rank: int = 0
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether this parameter is itself a range, rather than a number or a formula."""
+        return isinstance(self.value, Interval) and self.value.lower != self.value.upper
+
+    @property
+    def label(self) -> str:
+        """The parameter in words, for messages."""
+        if self.quantity == "variable":
+            return f"variable ${self.name}"
+        return f"{self.quantity.replace('_', ' ')} of '{self.name}'"
+
+    def __str__(self) -> str:
+        return f"${self.name}" if self.quantity == "variable" else show(self.value)
+
+
+Expression = Decimal | Variable | Operation | Parameter
+Value = Expression | Interval | Invalid
+
+FUNCTIONS: dict[str, Callable[[Decimal], Decimal]] = {"exp": _ROUNDED.exp, "log": _ROUNDED.ln, "sqrt": _ROUNDED.sqrt}
+OPERATORS: dict[str, Callable[[Decimal, Decimal], Decimal]] = {
+    "+": _EXACT.add,
+    "-": _EXACT.subtract,
+    "*": _ROUNDED.multiply,
+    "/": _ROUNDED.divide,
+    "^": _ROUNDED.power,
+    "min": min,
+    "max": max,
+}
+
+
+def _combine(operator: str, left: Interval, right: Interval) -> Interval:
+    apply = OPERATORS[operator]
+    if operator == "/" and right.lower <= 0 <= right.upper:
+        raise ZeroDivisionError
+    lefts = {left.lower, left.upper}
+    if operator == "^" and left.lower < 0 < left.upper:
+        lefts.add(ZERO)
+    corners = [apply(a, b) for a, b in product(lefts, {right.lower, right.upper})]
+    return Interval(min(corners), max(corners))
+
+
+def span(value: Value) -> Interval:
+    """An interval that holds every number that a value can take.
+
+    Raises ArithmeticError where the value is undefined. Variables must have been bound.
+    """
+    while isinstance(value, Parameter):
+        value = value.value
+    if isinstance(value, Decimal):
+        return Interval(value, value)
+    if isinstance(value, Operation):
+        return value.span
+    if isinstance(value, Invalid):
+        raise UmlrelError(value.diagnostic)
+    if isinstance(value, Variable):
+        raise LookupError(f"{value} is not bound")
+    return value
+
+
+def one_minus(number: Decimal) -> Decimal:
+    return _EXACT.subtract(ONE, number)
+
+
+def complement(expression: Expression) -> Expression:
+    """The expression for 1 - `expression`."""
+    if isinstance(expression, Decimal):
+        return one_minus(expression)
+    match expression:
+        case Operation("-", (left, right)) if left == ONE:
+            return right
+    return Operation("-", (ONE, expression))
+
+
+def scaled(value: Value, factor: Decimal) -> Value:
+    """The value times a positive factor."""
+    if isinstance(value, Decimal):
+        return _ROUNDED.multiply(value, factor)
+    if isinstance(value, Interval):
+        return Interval(_ROUNDED.multiply(value.lower, factor), _ROUNDED.multiply(value.upper, factor))
+    return value if isinstance(value, Invalid) else Operation("*", (value, factor))
+
+
+def total(expressions: list[Expression]) -> Expression:
+    if len(expressions) > 1:
+        return Operation("+", tuple(expressions))
+    return expressions[0] if expressions else ZERO
+
+
+def walk(*values: Value) -> Iterator[Value]:
+    """The values and everything inside them, each once."""
+    seen: set[int] = set()
+    pending = list(reversed(values))
+    while pending:
+        value = pending.pop()
+        if id(value) in seen:
+            continue
+        seen.add(id(value))
+        yield value
+        if isinstance(value, Operation):
+            pending.extend(reversed(value.operands))
+        elif isinstance(value, Parameter):
+            pending.append(value.value)
+
+
+def show(value: Value) -> str:
+    """A value as a user would type it."""
+    if not isinstance(value, Decimal):
+        return str(value)
+    short = value.normalize(decimal.Context(prec=30))
+    return format(short, "f" if -5 <= short.adjusted() < 15 else "e")

@@ -1,0 +1,76 @@
+"""Where bytes come from, and the interface of the loaders that read them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Protocol
+
+from umlrel.model.design import Model
+from umlrel.model.diagnostics import Location, error
+from umlrel.model.results import Analysis
+
+MAX_FILE_BYTES = 1 << 30
+
+MessageProb = Literal["auto", "execution", "reliability", "share"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file to read. With `files`, it and all that it refers to come from there, never from disk."""
+
+    path: str
+    files: Mapping[str, bytes] | None = None
+
+    @cached_property
+    def data(self) -> bytes:
+        place = Location(self.path)
+        if self.files is not None:
+            if self.path not in self.files:
+                raise error("file-unreadable", "this file was not supplied", place, "add it to the files")
+            return self.files[self.path]
+        try:
+            with open(self.path, "rb") as stream:
+                size = os.fstat(stream.fileno()).st_size
+                # A pipe or device has no size, so its read is capped instead.
+                data = b"" if size > MAX_FILE_BYTES else stream.read(size or MAX_FILE_BYTES + 1)
+        except (OSError, ValueError) as problem:
+            cause = getattr(problem, "strerror", None) or str(problem)
+            raise error("file-unreadable", f"cannot read the file: {cause}", place, "check the path") from None
+        if max(size, len(data)) > MAX_FILE_BYTES:
+            raise error("limit-file-size", "the file is larger than 1 GiB", place, "export a part of the model")
+        return data
+
+    @property
+    def suffix(self) -> str:
+        return os.path.splitext(self.path)[1].lower()
+
+    def exists(self) -> bool:
+        return os.path.isfile(self.path) if self.files is None else self.path in self.files
+
+    def sibling(self, relative: str) -> Source:
+        """The file that this one refers to by a relative path."""
+        return Source(os.path.normpath(os.path.join(os.path.dirname(self.path), relative)), self.files)
+
+
+@dataclass(frozen=True)
+class LoadOptions:
+    """Choices about how to read a model."""
+
+    #: What `prob` on a message means.
+    message_prob: MessageProb = "auto"
+
+
+class Loader(Protocol):
+    """Reads one family of formats. Register an instance under the entry point `umlrel.loaders`."""
+
+    def confidence(self, source: Source) -> int:
+        """From 0 (not mine) to 100 (surely mine). The most confident loader reads the file."""
+
+    def load(self, source: Source, options: LoadOptions) -> Model:
+        """The model, or an `UmlrelError`."""
+
+    def annotate(self, source: Source, analysis: Analysis) -> bytes:
+        """The content of the annotated file, or an `UmlrelError`."""

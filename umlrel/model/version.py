@@ -1,0 +1,7 @@
+"""The release, and the version of each format that users store."""
+
+VERSION = "0.1.0"
+
+RESULT_FORMAT = 1
+PARAMETER_FORMAT = 1
+ANNOTATION_FORMAT = 1

@@ -1,0 +1,162 @@
+"""YAML as a tree of texts with line numbers.
+
+Scalars stay text, so `No` is a name and 0.999999999999999 keeps every digit.
+"""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
+from umlrel.model.sources import Source
+
+MAX_NODES = 2_000_000
+MAX_DEPTH = 100
+
+
+class YamlNode:
+    """A scalar, list or mapping, read through accessors that refuse the wrong shape."""
+
+    def __init__(self, node: Any, file: str, what: str) -> None:
+        self._node = node
+        #: Names the node in messages.
+        self.what = what
+        self.location = Location(file, node.start_mark.line + 1 if node else 1)
+
+    @property
+    def empty(self) -> bool:
+        return self._node is None or self._node.tag == "tag:yaml.org,2002:null"
+
+    @property
+    def is_mapping(self) -> bool:
+        return not self.empty and self._node.id == "mapping"
+
+    @property
+    def is_list(self) -> bool:
+        return not self.empty and self._node.id == "sequence"
+
+    def refuse(self, problem: str, hint: str, code: str = "yaml-shape") -> UmlrelError:
+        return error(code, f"{self.what} {problem}", self.location, hint)
+
+    def text(self) -> str:
+        if self._node is None or self._node.id != "scalar":
+            raise self.refuse("must be a single value", "put quotes around a name that has : , [ or { in it")
+        return str(self._node.value).strip()
+
+    def items(self) -> list[YamlNode]:
+        if self.empty:
+            return []
+        if not self.is_list:
+            raise self.refuse("must be a list", "start each item with '- ', or write [first, second]")
+        return [YamlNode(item, self.location.file, f"an item of {self.what}") for item in self._node.value]
+
+    def pairs(self) -> Iterator[tuple[YamlNode, YamlNode]]:
+        """The keys and values of a mapping, those merged in with `<<` included."""
+        if self.empty:
+            return
+        if not self.is_mapping:
+            raise self.refuse("must be a mapping", "write 'name: value', with a space after the colon")
+        seen: dict[str, YamlNode] = {}
+        merged: list[YamlNode] = []
+        for raw_key, raw_value in self._node.value:
+            key = YamlNode(raw_key, self.location.file, f"a name in {self.what}")
+            value = YamlNode(raw_value, self.location.file, f"'{key.text()}'")
+            if raw_key.tag == "tag:yaml.org,2002:merge":
+                merged += value.items() if value.is_list else [value]
+                continue
+            if (first := seen.setdefault(key.text(), key)) is not key:
+                message = f"'{key.text()}' is given twice, first on line {first.location.line}"
+                raise error("duplicate-name", message, key.location, "keep one")
+            yield key, value
+        for mapping in merged:
+            yield from ((key, value) for key, value in mapping.pairs() if seen.setdefault(key.text(), key) is key)
+
+    def fields(self, allowed: Collection[str]) -> dict[str, YamlNode]:
+        """The mapping's filled-in values, by keys that must be among `allowed`."""
+        found = {}
+        for key, value in self.pairs():
+            if key.text() not in allowed:
+                hint = suggestion(key.text(), allowed)
+                if key.text().isdecimal():
+                    hint = "write decimals with a point: inside { } and [ ] a comma separates items"
+                raise error("unknown-key", f"'{key.text()}' is not a key of {self.what}", key.location, hint)
+            if not value.empty:
+                found[key.text()] = value
+        return found
+
+    def require_version(self, supported: int) -> None:
+        if self.text() not in map(str, range(1, supported + 1)):
+            problem = f"is {self.text()}, but this release reads versions up to {supported}"
+            raise self.refuse(problem, "upgrade umlrel", "format-version")
+
+
+def read_yaml(source: Source, what: str) -> YamlNode:
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
+
+    text = decode_text(source)
+    lines = text.splitlines()
+    if conflict := next((n for n, line in enumerate(lines, 1) if line.startswith(("<<<<<<< ", ">>>>>>> "))), None):
+        message = "the file has unresolved merge-conflict markers"
+        raise error("merge-conflict", message, Location(source.path, conflict), "finish the merge")
+    try:
+        root = YAML(typ="safe", pure=True).compose(text)
+    except YAMLError as problem:
+        mark = getattr(problem, "problem_mark", None)
+        cause = getattr(problem, "problem", None) or str(problem).splitlines()[0]
+        hint = "indent with spaces, not tabs, and put quotes around names that hold : # ? or start with a symbol"
+        raise error(
+            "yaml-malformed", f"not valid YAML: {cause}", Location(source.path, mark.line + 1 if mark else 1), hint
+        ) from None
+    except RecursionError:
+        raise _too_large(source) from None
+    if root is not None:
+        _measure(root, {}, 0, source)
+    return YamlNode(root, source.path, what)
+
+
+def _measure(node: Any, sizes: dict[int, int], depth: int, source: Source) -> int:
+    """The size of a node with its aliases written out."""
+    if node.id == "scalar":
+        return 1
+    if id(node) not in sizes:
+        if depth > MAX_DEPTH:
+            raise _too_large(source)
+        children = node.value if node.id == "sequence" else [part for pair in node.value for part in pair]
+        sizes[id(node)] = 1 + sum(_measure(child, sizes, depth + 1, source) for child in children)
+        if sizes[id(node)] > MAX_NODES:
+            raise _too_large(source)
+    return sizes[id(node)]
+
+
+def _too_large(source: Source) -> UmlrelError:
+    return error(
+        "limit-yaml",
+        f"with its aliases written out, the file nests over {MAX_DEPTH} deep or has over {MAX_NODES:,} items",
+        Location(source.path, 1),
+        "look for an alias that contains itself, or aliases of aliases",
+    )
+
+
+def decode_text(source: Source) -> str:
+    """A text file that is Unicode, or else in the Western Windows code page."""
+    data = source.data
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        candidates = ["utf-32"]
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        candidates = ["utf-16"]
+    elif b"\0" in data[:64]:
+        candidates = ["utf-16-be" if data[:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"]
+    else:
+        # A wrong guess can only garble names, and a name that matches nothing is an error.
+        candidates = ["utf-8-sig", "cp1252"]
+    for codec in candidates:
+        try:
+            return data.decode(codec)
+        except UnicodeError:
+            continue
+    raise error(
+        "text-encoding", "the file is not text in a known encoding", Location(source.path, 1), "save it as UTF-8"
+    )

@@ -1,0 +1,1 @@
+"""Numbers only: circuits, absorbing chains and fixed points. Nothing here knows a model."""
