@@ -1,0 +1,1 @@
+"""One module per question that umlrel answers, all on one evaluator."""

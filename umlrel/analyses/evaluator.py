@@ -1,0 +1,73 @@
+"""A scenario, compiled once into a function from batches of parameter vectors to reliability."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from umlrel.analyses.numbers import Numbers
+from umlrel.analyses.outcomes import BLAME, Outcome
+from umlrel.model.behaviours import Cause
+from umlrel.model.design import BoundScenario
+from umlrel.model.diagnostics import Log
+from umlrel.model.expressions import Parameter, one_minus
+from umlrel.solve.circuit import Array, Program
+from umlrel.solve.errors import UnsolvableError
+
+#: A way to compute reliability. Register one under the entry point `umlrel.analyses`.
+Method = Callable[[BoundScenario, Numbers], Outcome]
+
+
+class Evaluator:
+    """`parameters` are the free ones, in the order of a vector's entries.
+
+    A *point* array has shape (parameters, 2, vectors): each value beside its complement, since
+    a reliability of 1 - 1e-15 cannot be recovered from its float.
+    """
+
+    def __init__(
+        self, scenario: BoundScenario, method: Method, free: Iterable[Parameter], log: Log | None = None
+    ) -> None:
+        self._numbers = Numbers(free, log)
+        self.parameters = tuple(self._numbers.inputs)
+        self._inputs = [term for pair in self._numbers.inputs.values() for term in pair]
+        self._outcome = method(scenario, self._numbers)
+        outputs = [self._outcome.success, self._outcome.stopped]
+        self._program = Program(self._inputs, outputs, ones=self._numbers.markers.values())
+
+    def __call__(self, vectors: ArrayLike) -> tuple[Array, Array]:
+        """Success and failure probability for each row of `vectors`."""
+        values = np.atleast_2d(np.asarray(vectors, dtype=float)).T
+        if len(values) != len(self.parameters):
+            raise ValueError(f"each vector needs {len(self.parameters)} entries, not {len(values)}")
+        points = np.empty((len(values), 2, values.shape[1]))
+        points[:, 0] = values
+        np.subtract(1.0, points[:, 0], out=points[:, 1])
+        return self.at(points)
+
+    def at(self, points: Array) -> tuple[Array, Array]:
+        results = self._program(_flat(points))
+        if not np.isfinite(results).all():
+            raise UnsolvableError("the result is undefined for some values of the parameters")
+        success, failure = np.clip(results, 0.0, 1.0)
+        return success, failure
+
+    def blame(self, point: Array) -> dict[Cause, float]:
+        """The failure probability at one point, split by what fails first."""
+        markers = self._numbers.markers
+        program = Program([*self._inputs, *markers.values()], [self._outcome(BLAME)])
+        inputs = np.vstack([_flat(point), np.ones((len(markers), 1))])
+        shares = program.gradient(inputs, np.ones((1, 1)))[len(self._inputs) :, 0]
+        return dict(zip(markers, shares.tolist(), strict=True))
+
+
+def _flat(points: Array) -> Array:
+    return points.reshape(2 * len(points), points.shape[2])
+
+
+def exact_point(values: Sequence[Decimal]) -> Array:
+    """The point array for one vector of decimals."""
+    return np.array([(float(value), float(one_minus(value))) for value in values]).reshape(len(values), 2, 1)

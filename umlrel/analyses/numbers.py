@@ -1,0 +1,97 @@
+"""Turns expressions into circuit numbers, each together with its complement."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import reduce
+from typing import NamedTuple
+
+from umlrel.model.behaviours import Cause
+from umlrel.model.diagnostics import Log
+from umlrel.model.expressions import ONE, Expression, Interval, Operation, Parameter, Value, one_minus, span
+from umlrel.solve import operations
+from umlrel.solve.circuit import Number, Term, apply
+
+_OPERATORS = {
+    "+": operations.ADD,
+    "-": operations.SUBTRACT,
+    "/": operations.DIVIDE,
+    "^": operations.RAISE,
+    "min": operations.MINIMUM,
+    "max": operations.MAXIMUM,
+}
+
+
+class Chance(NamedTuple):
+    """A number and 1 minus it, each held to full relative accuracy."""
+
+    value: Number
+    rest: Number
+
+
+def nominal(parameter: Parameter) -> Decimal:
+    """The single number that stands for a parameter where one is needed: the middle of its range."""
+    reach = span(parameter)
+    return reach.lower if reach.lower == reach.upper else (reach.lower + reach.upper) / 2
+
+
+class Numbers:
+    """The inputs of one circuit. Free parameters become inputs; all else is computed in decimals."""
+
+    def __init__(self, free: Iterable[Parameter] = (), log: Log | None = None) -> None:
+        self.log = Log() if log is None else log
+        self.inputs = {parameter: (Term(), Term()) for parameter in free}
+        self.markers: dict[Cause, Term] = {}
+        self._lowered: dict[Value, Decimal | Chance] = {p: Chance(*pair) for p, pair in self.inputs.items()}
+
+    def __getitem__(self, expression: Expression) -> Chance:
+        return _chance(self._lower(expression))
+
+    def marker(self, cause: Cause) -> Term:
+        """An input that is always 1. The derivative by it is the failure traced to its cause."""
+        if cause not in self.markers:
+            self.markers[cause] = Term()
+        return self.markers[cause]
+
+    def _lower(self, value: Value) -> Decimal | Chance:
+        if isinstance(value, Decimal):
+            return value
+        if value not in self._lowered:
+            if isinstance(value, Parameter):
+                self._lowered[value] = nominal(value) if isinstance(value.value, Interval) else self._lower(value.value)
+            else:
+                assert isinstance(value, Operation), "binding leaves only parameters and operations"
+                self._lowered[value] = _operate(value.operator, [self._lower(part) for part in value.operands])
+        return self._lowered[value]
+
+
+def _chance(number: Decimal | Chance) -> Chance:
+    return Chance(float(number), float(one_minus(number))) if isinstance(number, Decimal) else number
+
+
+def _operate(operator: str, operands: list[Decimal | Chance]) -> Decimal | Chance:
+    constants = tuple(operand for operand in operands if isinstance(operand, Decimal))
+    if len(constants) == len(operands):
+        return Operation(operator, constants).span.lower
+    first, *others = map(_chance, operands)
+    if operator == "-" and operands[0] == ONE:
+        return Chance(others[0].rest, others[0].value)
+    if operator == "*":
+        return reduce(lambda a, b: Chance(a.value * b.value, a.rest + a.value * b.rest), others, first)
+    if operator == "exp":
+        return Chance(apply(operations.EXP, first.value), 0.0 - apply(operations.EXPM1, first.value))
+    if operator == "sqrt":
+        operator, others = "^", [Chance(0.5, 0.5)]
+    if operator == "^":
+        exponent = others[0].value
+        value = apply(operations.RAISE, first.value, exponent)
+        return Chance(value, apply(operations.POWER_REST, *first, exponent))
+    if operator == "log":
+        value = apply(operations.LOG, first.value)
+    else:
+        value = reduce(lambda a, b: apply(_OPERATORS[operator], a, b.value), others, first.value)
+    if operator in ("min", "max"):
+        opposite = operations.MAXIMUM if operator == "min" else operations.MINIMUM
+        return Chance(value, reduce(lambda a, b: apply(opposite, a, b.rest), others, first.rest))
+    return Chance(value, 1.0 - value)

@@ -1,0 +1,107 @@
+"""How the outcomes of parts make the outcome of a whole. No rule here subtracts."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+from umlrel.model.behaviours import END
+from umlrel.solve.circuit import Number, add_up, apply
+from umlrel.solve.elimination import Row, expected_gains
+from umlrel.solve.operations import GEOMETRIC, IS_ZERO, POWER
+
+
+class Lane(NamedTuple):
+    """A quantity that adds up along a run.
+
+    Lanes that `stop` are the ways not to get through, so with `success` they add up to 1. The
+    others are only carried along: blame for a failure, or an expected cost.
+    """
+
+    name: Hashable
+    stops: bool
+
+
+FAILED = Lane("failed", True)
+LEFT = Lane("left", True)
+#: The failure again, with each part multiplied by the marker of its cause.
+BLAME = Lane("blame", False)
+
+
+class Outcome(NamedTuple):
+    success: Number
+    lanes: dict[Lane, Number]
+
+    def __call__(self, lane: Lane) -> Number:
+        return self.lanes.get(lane, 0.0)
+
+    @property
+    def stopped(self) -> Number:
+        """1 - success."""
+        return add_up(amount for lane, amount in self.lanes.items() if lane.stops)
+
+
+NEUTRAL = Outcome(1.0, {})
+
+
+def _add_into(lanes: dict[Lane, Number], factor: Number, more: dict[Lane, Number]) -> dict[Lane, Number]:
+    for lane, amount in more.items():
+        lanes[lane] = lanes.get(lane, 0.0) + factor * amount
+    return lanes
+
+
+def in_series(outcomes: Iterable[Outcome]) -> Outcome:
+    success: Number = 1.0
+    lanes: dict[Lane, Number] = {}
+    for outcome in outcomes:
+        _add_into(lanes, success, outcome.lanes)
+        success = success * outcome.success
+    return Outcome(success, lanes)
+
+
+def weighted(weights: Iterable[Number], outcomes: Iterable[Outcome]) -> Outcome:
+    success: Number = 0.0
+    lanes: dict[Lane, Number] = {}
+    for weight, outcome in zip(weights, outcomes, strict=True):
+        _add_into(lanes, weight, outcome.lanes)
+        success = success + weight * outcome.success
+    return Outcome(success, lanes)
+
+
+def repeated(body: Outcome, count: Number) -> Outcome:
+    stopped = body.stopped
+    passes = apply(GEOMETRIC, body.success, stopped, count)
+    return Outcome(apply(POWER, body.success, stopped, count), _add_into({}, passes, body.lanes))
+
+
+def tested(body: Outcome, again: Number, done: Number) -> Outcome:
+    """A test before each pass. Looping for ever counts as failure."""
+    away = done + again * body.stopped
+    stuck = float(away == 0.0) if isinstance(away, float) else apply(IS_ZERO, away)
+    away = away + stuck
+    return Outcome(done / away, _add_into({FAILED: stuck}, again / away, body.lanes))
+
+
+def recovered(protected: Outcome, handler: Outcome) -> Outcome:
+    failed = protected(FAILED)
+    kept = {lane: amount for lane, amount in protected.lanes.items() if lane not in (FAILED, BLAME)}
+    return Outcome(protected.success + failed * handler.success, _add_into(kept, failed, handler.lanes))
+
+
+def scoped(body: Outcome) -> Outcome:
+    return Outcome(body.success + body(LEFT), {lane: n for lane, n in body.lanes.items() if lane != LEFT})
+
+
+def chained(states: Sequence[Outcome], transitions: Iterable[Iterable[tuple[int, Number]]]) -> Outcome:
+    """A Cheung chain: each state's outcome, and its (target, probability) pairs."""
+    lanes = list(dict.fromkeys([FAILED, *(lane for state in states for lane in state.lanes)]))
+    rows = []
+    for state, pairs in zip(states, transitions, strict=True):
+        moves: dict[int, Number] = {}
+        for target, probability in pairs:
+            if probability != 0.0:
+                moves[target] = moves.get(target, 0.0) + state.success * probability
+        finished = moves.pop(END, 0.0)
+        rows.append(Row(moves, state.stopped + finished, [finished, *(state(lane) for lane in lanes)]))
+    success, *amounts = expected_gains(rows, [0.0, *(float(lane == FAILED) for lane in lanes)])
+    return Outcome(success, dict(zip(lanes, amounts, strict=True)))

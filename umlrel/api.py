@@ -1,0 +1,89 @@
+"""The library: load a model, analyse it, and write the results back."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Unpack
+
+from umlrel import plugins
+from umlrel.files import refuse_to_overwrite, write_atomically
+from umlrel.inputs import Given, Inputs, ModelOptions, PathLike, as_source, several
+from umlrel.model.design import Model
+from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.inventory import Inventory
+from umlrel.model.results import Analysis
+from umlrel.model.sources import Source
+from umlrel.runs import Run, RunOptions
+
+
+class Options(ModelOptions, RunOptions, total=False):
+    """The keyword arguments of the calls that analyse."""
+
+
+def load(model: PathLike | Source, **options: Unpack[ModelOptions]) -> Model:
+    """Read a model, with any parameter files and variables laid over its own values.
+
+    Raises `UmlrelError` if a file cannot be read or names something that the model lacks.
+    """
+    _check_keywords(options, ModelOptions)
+    return Inputs(options).one(model)
+
+
+def analyze(model: Given | Sequence[Given], **options: Unpack[Options]) -> Analysis:
+    """The reliability of every scenario of a model, or of several.
+
+    A scenario that cannot be analysed becomes an error in `diagnostics`, and the others are still
+    reported: check `ok`. So does one unreadable model among several; a single one raises `UmlrelError`.
+    """
+    _check_keywords(options, Options)
+    inputs, run = Inputs(options), Run(options)
+    if isinstance(model, str | os.PathLike | Source | Model):
+        return run.analyze([inputs.one(model)])
+    models, problems = inputs.many(model)
+    return Analysis(diagnostics=problems) + run.analyze(models)
+
+
+def annotate(
+    model: PathLike, output: PathLike | None = None, *, in_place: bool = False, **options: Unpack[Options]
+) -> Analysis:
+    """Analyse a model and write the results into it: to `output`, or with `in_place` to the file itself.
+
+    Nothing is written if there is no result.
+    """
+    _check_keywords(options, Options)
+    source = as_source(model)
+    if (output is None) != in_place:
+        raise error("usage", "say where the annotated model goes", Location(), "give either output or in_place")
+    target = os.fspath(output or model)
+    refuse_to_overwrite(target, (as_source(file).path for file in several(options.get("parameters"))))
+    analysis = Run(options).analyze([Inputs(options).one(source)])
+    if analysis.results:
+        annotated = plugins.loader_for(source, Log()).annotate(source, analysis)
+        same_file = os.path.exists(target) and os.path.samefile(target, source.path)
+        if same_file and Source(source.path).data != source.data:
+            raise error("write-unsafe", "the model changed during the analysis", Location(target), "run it again")
+        if not same_file or annotated != source.data:
+            write_atomically(target, annotated)
+    return analysis
+
+
+def inspect(model: Given, **options: Unpack[ModelOptions]) -> Inventory:
+    """A model's scenarios, and the values that it has and lacks."""
+    from umlrel.parameters.inventory import take_inventory
+
+    _check_keywords(options, ModelOptions)
+    return take_inventory(Inputs(options).one(model))
+
+
+def parameter_template(inventory: Inventory) -> str:
+    """A YAML parameter file that lists everything in an inventory."""
+    from umlrel.parameters.yaml_template import yaml_template
+
+    return yaml_template(inventory)
+
+
+def _check_keywords(options: Mapping[str, object], allowed: type) -> None:
+    """A misspelt keyword must not be ignored: the result would look right."""
+    if unknown := options.keys() - allowed.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument '{min(unknown)}'; known: {', '.join(allowed.__annotations__)}")

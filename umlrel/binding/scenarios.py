@@ -1,0 +1,164 @@
+"""Binds a scenario together with everything that it calls."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from umlrel.binding.decisions import decide
+from umlrel.binding.flows import unfold
+from umlrel.binding.loops import bind_loop, bind_occurrence, either
+from umlrel.binding.steps import Steps
+from umlrel.binding.values import Values
+from umlrel.model.behaviours import SKIP, Behaviour, Call, Choice, Step, descendants, fold
+from umlrel.model.design import BoundScenario, Model, Scenario
+from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
+from umlrel.model.drawn import Alternatives, Broken, Execute, Flow, Loop, Occurrence, Transfer
+from umlrel.model.elements import Element
+from umlrel.model.expressions import Expression, Parameter, walk
+from umlrel.model.quantities import rivals
+from umlrel.model.settings import Settings
+from umlrel.solve.graphs import strong_components
+
+
+@dataclass
+class _Diagram:
+    """One scenario's own behaviour, bound."""
+
+    behaviour: Behaviour = SKIP
+    callees: list[Element] = field(default_factory=list)
+    parameters: list[Parameter] = field(default_factory=list)
+    errors: list[Diagnostic] = field(default_factory=list)
+    log: Log = field(default_factory=Log)
+    has_values: bool = False
+
+
+class Binder:
+    """Binds the scenarios of one model. Each diagram is bound once, however many call it."""
+
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self._log = Log()
+        self._values = Values(model)
+        self._steps = Steps(model, self._values, settings)
+        self._settings = settings
+        self._scenarios = model.behaviours
+        self._diagrams: dict[Element, _Diagram] = {}
+
+    def bind(self, scenario: Scenario) -> BoundScenario:
+        elements = [scenario.element]
+        index = {scenario.element: 0}
+        for element in elements:  # grows as callees are found
+            for callee in self._diagram(element).callees:
+                if index.setdefault(callee, len(elements)) == len(elements):
+                    elements.append(callee)
+        diagrams = [self._diagrams[element] for element in elements]
+        log = Log(diagnostic for diagram in diagrams for diagnostic in diagram.log)
+        if errors := [problem for diagram in diagrams for problem in diagram.errors]:
+            raise UmlrelError(*errors, *(diagnostic for diagnostic in log if diagnostic.severity == "warning"))
+        if not any(diagram.has_values for diagram in diagrams):
+            self._warn_of_no_values(scenario, log)
+        calls = [[index[callee] for callee in diagram.callees] for diagram in diagrams]
+        groups = strong_components(calls)
+        return BoundScenario(
+            scenario,
+            tuple({elements[member]: diagrams[member].behaviour for member in group} for group in groups),
+            frozenset(elements[m] for group in groups for m in group if len(group) > 1 or m in calls[m]),
+            tuple(dict.fromkeys(parameter for diagram in diagrams for parameter in diagram.parameters)),
+            tuple(log),
+        )
+
+    def warn_of_unused_values(self, log: Log) -> None:
+        """To be called once every scenario is bound."""
+        for parameter in self._values.unread():
+            if parameter.quantity not in ("share", *rivals("min_reliability")):
+                log.warn("value-unused", f"no scenario uses the {parameter.label}", parameter.source)
+
+    def _warn_of_no_values(self, scenario: Scenario, log: Log) -> None:
+        basis = "rests on the default alone" if self._settings.default_reliability else "means nothing yet"
+        log.warn(
+            "no-values",
+            f"nothing in '{scenario.name}' has a reliability value, so its result {basis}",
+            scenario.element.location,
+            "'umlrel init MODEL -o FILE' writes a parameter file to fill in",
+        )
+
+    def _diagram(self, element: Element) -> _Diagram:
+        if element not in self._diagrams:
+            scenario = self._scenarios[element]
+            self._log = Log(scenario.diagnostics)
+            diagram = self._diagrams[element] = _Diagram(log=self._log)
+
+            def combine(drawn: Behaviour, parts: list[Behaviour]) -> Behaviour:
+                # Binding goes on after an error, so that one run reports them all.
+                try:
+                    return self._bind(drawn, parts)
+                except UmlrelError as problem:
+                    diagram.errors.extend(problem.diagnostics)
+                    return SKIP
+
+            diagram.behaviour = fold(scenario.behaviour, combine)
+            nodes = list(descendants(diagram.behaviour))
+            diagram.callees = list(dict.fromkeys(node.target for node in nodes if isinstance(node, Call)))
+            diagram.parameters = list(_parameters(e for node in nodes for e in node.expressions()))
+            steps = (node.reliability for node in nodes if isinstance(node, Step))
+            diagram.has_values = any(parameter.rank >= 0 for parameter in _parameters(steps))
+        return self._diagrams[element]
+
+    def _bind(self, drawn: Behaviour, parts: list[Behaviour]) -> Behaviour:
+        match drawn:
+            case Execute():
+                return self._steps.execution(drawn, self._log)
+            case Occurrence():
+                return bind_occurrence(drawn, parts[0], self._values)
+            case Transfer(source, target, own):
+                return self._steps.connector(own) if self._steps.has_value(own) else self._steps.link(source, target)
+            case Alternatives():
+                return self._alternatives(drawn, parts)
+            case Loop():
+                return bind_loop(drawn, parts[0], self._values, self._log)
+            case Flow():
+                self._note_uncounted_connectors(drawn)
+                return unfold(drawn, parts, self._values, self._steps, self._log)
+            case Broken(diagnostics):
+                raise UmlrelError(*diagnostics)
+        node: Any = drawn
+        return replace(node, parts=tuple(parts)) if parts else drawn
+
+    def _alternatives(self, drawn: Alternatives, parts: list[Behaviour]) -> Behaviour:
+        if len(parts) > 1:
+            return Choice(tuple(parts), decide(drawn.name, drawn.location, drawn.branches, self._values, self._log))
+        (branch,) = drawn.branches
+        chance = self._values.get(branch, "probability")
+        if chance is None:
+            chance = Parameter(branch.name, "probability", Decimal("0.5"), branch.location, rank=-1)
+            self._log.assume(
+                "optional-half",
+                f"{drawn.name} has no probability; it is taken to happen in half of the runs",
+                drawn.location,
+                "give a probability in the model, or under 'branches' in a parameter file",
+            )
+        return either(chance, parts[0], SKIP, drawn.name, drawn.location)
+
+    def _note_uncounted_connectors(self, flow: Flow) -> None:
+        """Connectors are paid between the nodes of one flow, never across the edge of a call."""
+        if not self._steps.senders:
+            return
+        outside = {node.component for node in flow.nodes if node.component}
+        for node, part in zip(flow.nodes, flow.parts, strict=True):
+            nested = list(descendants(part))
+            bodies = [self._scenarios[n.target].behaviour for n in nested if isinstance(n, Call)]
+            inside = {n.component for n in (*nested, *descendants(*bodies)) if isinstance(n, Execute)}
+            inside -= {node.component}
+            if inside and (links := self._steps.linked(inside, outside)):
+                self._log.assume(
+                    "connector-across-call",
+                    f"entering and leaving the inside of '{node.name}' costs no connector, not even '{links[0].name}'",
+                    node.location,
+                    "give the cost as a reliability on the edge into or out of the node",
+                )
+
+
+def _parameters(expressions: Iterator[Expression]) -> Iterator[Parameter]:
+    return (value for value in walk(*expressions) if isinstance(value, Parameter))

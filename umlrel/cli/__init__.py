@@ -1,0 +1,56 @@
+"""The command line: a thin shell over `umlrel.api`."""
+
+from __future__ import annotations
+
+import gc
+import io
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from umlrel.cli.output import BAD_INPUT, show_diagnostics
+from umlrel.model.diagnostics import UmlrelError
+from umlrel.model.version import VERSION
+
+_COMMANDS = ("analyze", "annotate", "inspect", "init")
+
+
+class _Commands(click.Group):
+    """Imports a command's module only when it runs."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name = {"analyse": "analyze"}.get(cmd_name, cmd_name)
+        return import_module(f"umlrel.cli.{name}").command if name in _COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except UmlrelError as problem:
+            show_diagnostics(problem.diagnostics)
+            ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt:  # click would exit with 1, which means an unmet requirement
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(VERSION, prog_name="umlrel")
+def cli() -> None:
+    """The reliability of a design, straight from its model.
+
+    Start with 'umlrel analyze MODEL'. If the model has no numbers, 'umlrel init MODEL -o FILE'
+    writes a parameter file to fill in.
+    """
+
+
+def main() -> None:
+    # A large model is millions of long-lived objects, which the default collector rescans in vain.
+    gc.set_threshold(500_000, 50, 100)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    cli(prog_name="umlrel")

@@ -1,0 +1,25 @@
+"""`umlrel analyze`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from umlrel import api, plugins
+from umlrel.cli import options
+from umlrel.cli.output import report_analysis
+from umlrel.files import refuse_to_overwrite
+
+
+@click.command("analyze")
+@click.argument("models", nargs=-1, required=True, metavar="MODEL...")
+@options.analysis_options
+@options.report_format
+@options.output_file
+@options.verbose
+def command(models: tuple[str, ...], format_name: str, output: str | None, verbose: bool, **given: Any) -> None:
+    """Show the reliability of every scenario."""
+    if output:
+        refuse_to_overwrite(output, [*models, *given["parameters"]])
+    report_analysis(lambda: api.analyze(models, **given), plugins.report(format_name), output, verbose)

@@ -1,0 +1,29 @@
+"""`umlrel annotate`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from umlrel import api, plugins
+from umlrel.cli import options
+from umlrel.cli.output import report_analysis
+
+
+@click.command("annotate")
+@click.argument("model")
+@click.option("-o", "--output", metavar="OUT", help="Write the annotated model here.")
+@click.option("--in-place", is_flag=True, help="Write into MODEL itself.")
+@options.analysis_options
+@options.report_format
+@options.verbose
+def command(model: str, output: str | None, in_place: bool, format_name: str, verbose: bool, **given: Any) -> None:
+    """Analyse, and write the results into the model.
+
+    Every other byte of the file is kept, and earlier results are replaced.
+    """
+    if (output is None) != in_place:
+        raise click.UsageError("give either -o OUT or --in-place")
+    report = plugins.report(format_name)
+    report_analysis(lambda: api.annotate(model, output, in_place=in_place, **given), report, None, verbose)

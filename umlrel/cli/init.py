@@ -1,0 +1,37 @@
+"""`umlrel init`."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import click
+
+from umlrel import api
+from umlrel.cli import options
+from umlrel.cli.output import finish
+from umlrel.files import refuse_to_overwrite
+from umlrel.model.diagnostics import Location, error
+
+
+@click.command("init")
+@click.argument("model")
+@options.model_options
+@options.output_file
+@click.option("--force", is_flag=True, help="Replace FILE if it exists.")
+def command(model: str, output: str | None, force: bool, **given: Any) -> None:
+    """Write a parameter file that lists everything that can be filled in.
+
+    Values from -p and --set are carried over, so this also brings a file up to date with its model.
+    """
+    if output:
+        refuse_to_overwrite(output, [model])
+        if os.path.isfile(output) and os.path.getsize(output) and not force:
+            hint = f"to keep its values and add new blanks, use -p {output} --force"
+            raise error("output-exists", "the file exists, and its values would be lost", Location(output), hint)
+    inventory = api.inspect(model, **given)
+    errors = [diagnostic for diagnostic in inventory.diagnostics if diagnostic.severity == "error"]
+    finish(api.parameter_template(inventory), errors, output)
+    if output:
+        missing = sum(slot.missing for slot in inventory.slots)
+        click.echo(f"Wrote {output}; values missing: {missing}. Next: umlrel analyze {model} -p {output}", err=True)

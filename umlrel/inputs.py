@@ -1,0 +1,96 @@
+"""Turns what a caller gives (paths, parameter files, variables) into models."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any, TypedDict, get_args
+
+from umlrel import plugins
+from umlrel.model.design import Model
+from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error, suggestion
+from umlrel.model.drawn import Broken
+from umlrel.model.sources import LoadOptions, MessageProb, Source
+from umlrel.parameters.apply import apply_parameters
+from umlrel.parameters.entries import Entry, variable_entry
+
+PathLike = str | os.PathLike[str]
+Given = PathLike | Source | Model
+#: A number, a (lower, upper) pair, or text as in a parameter file.
+Quantity = float | Decimal | str | tuple[float, float] | list[float]
+
+
+class ModelOptions(TypedDict, total=False):
+    #: Parameter files. Later ones win, and any wins over the model's own values.
+    parameters: PathLike | Source | Sequence[PathLike | Source]
+    #: Values for `$variables`, which win over the files.
+    variables: Mapping[str, Quantity]
+    #: What `prob` on a message means.
+    message_prob: MessageProb
+
+
+def several(given: Any) -> list[Any]:
+    """An argument that takes one item or a sequence, as a list."""
+    if given is None:
+        return []
+    return [given] if isinstance(given, str | os.PathLike | Source | Model) else list(given)
+
+
+def as_source(file: PathLike | Source) -> Source:
+    return file if isinstance(file, Source) else Source(os.fspath(file))
+
+
+def as_text(value: Quantity) -> str:
+    return f"[{', '.join(map(str, value))}]" if isinstance(value, tuple | list) else str(value).strip()
+
+
+class Inputs:
+    def __init__(self, options: ModelOptions) -> None:
+        sense = options.get("message_prob", "auto")
+        if sense not in get_args(MessageProb):
+            raise error(
+                "usage", f"'{sense}' is not a message_prob", Location(), suggestion(sense, get_args(MessageProb))
+            )
+        self._options = LoadOptions(sense)
+        self._layers = [_read_parameters(as_source(file)) for file in several(options.get("parameters"))]
+        variables = options.get("variables") or {}
+        self._layers.append([variable_entry(name, as_text(v), Location("--set")) for name, v in variables.items()])
+
+    def one(self, given: Given) -> Model:
+        models, problems = self.many([given])
+        if problems:
+            raise UmlrelError(*problems)
+        return models[0]
+
+    def many(self, givens: Iterable[Given]) -> tuple[list[Model], tuple[Diagnostic, ...]]:
+        """The models that can be read, and why the others cannot. A name need only match in one model."""
+        problems = Log()
+        applied = []
+        for given in givens:
+            try:
+                applied.append(apply_parameters(self._read(given), self._layers))
+            except UmlrelError as problem:
+                problems.extend(problem.diagnostics)
+        models = [model for model, _ in applied]
+        unknown = [found for _, found in applied]
+        nowhere = [cause for entry, cause in unknown[0].items() if all(entry in u for u in unknown)] if applied else []
+        if nowhere:
+            # The name may belong to a diagram that could not be read, which is then the first thing to mend.
+            broken = [s.behaviour for model in models for s in model.scenarios if isinstance(s.behaviour, Broken)]
+            return [], (*problems, *(cause for diagram in broken for cause in diagram.diagnostics), *nowhere)
+        return models, tuple(problems)
+
+    def _read(self, given: Given) -> Model:
+        if isinstance(given, Model):
+            return given
+        source, log = as_source(given), Log()
+        model = plugins.loader_for(source, log).load(source, self._options)
+        return replace(model, diagnostics=(*log, *model.diagnostics))
+
+
+def _read_parameters(source: Source) -> list[Entry]:
+    from umlrel.parameters.yaml_file import read_yaml_parameters
+
+    return read_yaml_parameters(source)

@@ -1,0 +1,1 @@
+"""Parameter files: read into entries, and applied to a model."""

@@ -1,0 +1,138 @@
+"""Lists everything in a model that a parameter file can fill in."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from umlrel.model.behaviours import descendants
+from umlrel.model.design import Model
+from umlrel.model.diagnostics import Location, Log
+from umlrel.model.drawn import Alternatives, Broken, Execute, Flow, Loop, Transfer
+from umlrel.model.elements import Element
+from umlrel.model.expressions import Invalid, Parameter, Variable, walk
+from umlrel.model.inventory import Inventory, Slot
+from umlrel.model.quantities import rivals
+from umlrel.parameters.entries import SECTIONS
+from umlrel.parameters.names import Names
+
+# Through a maze of control nodes every action can follow every other; the list stays readable.
+_MAX_ONWARD_NODES = 40
+
+
+def take_inventory(model: Model) -> Inventory:
+    stock = _Stock(model)
+    log = Log([*model.diagnostics, *(d for scenario in model.scenarios for d in scenario.diagnostics)])
+    log.extend(d for node in stock.nodes if isinstance(node, Broken) for d in node.diagnostics)
+    log.extend(value.diagnostic for value in walk(*model.values.values()) if isinstance(value, Invalid))
+    slots = (*stock.variables(), *stock.components(), *stock.connectors(), *stock.branches(), *stock.loops())
+    scenarios = (stock.slot("scenarios", scenario.element) for scenario in model.scenarios)
+    return Inventory(model.file, model.exporter, model.scenarios, (*slots, *scenarios), tuple(log))
+
+
+class _Stock:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._names = Names(model.elements)
+        self.nodes = list(descendants(*(scenario.behaviour for scenario in model.behaviours.values())))
+
+    def _values(self, element: Element | None, quantities: Sequence[str]) -> tuple[Parameter, ...]:
+        return tuple(p for name in quantities if element and (p := self._model.values.get((element, name))))
+
+    def slot(self, section: str, element: Element, missing: bool = False, note: str = "") -> Slot:
+        kinds, _, quantities = SECTIONS[section]
+        values = self._values(element, quantities)
+        return Slot(section, (self._names.unique(element, kinds),), element.location, values, missing, note)
+
+    def variables(self) -> Iterator[Slot]:
+        uses: dict[str, list[tuple[Variable, Location]]] = defaultdict(list)
+        pending = list(self._model.values.values())
+        for parameter in pending:
+            for variable in (value for value in walk(parameter) if isinstance(value, Variable)):
+                definition = self._model.variables.get(variable.name) or variable.default
+                if definition and variable.name not in uses:
+                    pending.append(definition)
+                uses[variable.name].append((variable, parameter.source))
+        for name, found in uses.items():
+            given = dict.fromkeys(self._model.variables.get(name) or variable.default for variable, _ in found)
+            yield Slot("variables", (name,), found[0][1], tuple(filter(None, given)), None in given)
+
+    def components(self) -> Iterator[Slot]:
+        holders: dict[Element, list[Element | None]] = defaultdict(list)
+        for node in self.nodes:
+            if isinstance(node, Execute):
+                valued = (e for group in node.holders for e in group if self._values(e, rivals("reliability")))
+                if (holder := next(valued, None)) or not node.optional:
+                    holders[holder if holder and node.optional else node.component].append(holder)
+        listed = set(holders)
+        for component, found in holders.items():
+            others = [holder for holder in dict.fromkeys(found) if holder and holder is not component]
+            note = "an actor never fails" if component.actor else ""
+            if others and None not in found and not self._values(component, rivals("reliability")):
+                note = f"from '{others[0].name}'" + (" and others" if others[1:] else "")
+            yield self.slot("components", component, None in found and not component.actor, note)
+            yield from (
+                self.slot("components", other) for other in others if other not in listed and other.kind != "role"
+            )
+            listed.update(others)
+
+    def connectors(self) -> Iterator[Slot]:
+        pairs: dict[tuple[Element, Element], None] = {}
+        for node in self.nodes:
+            if isinstance(node, Transfer) and node.source and node.target:
+                pairs[node.source, node.target] = None
+            elif isinstance(node, Flow):
+                pairs.update(dict.fromkeys(_handovers(node)))
+        kinds, _, quantities = SECTIONS["connectors"]
+        for pair in pairs:
+            if pair[0] is not pair[1] and all(end.kind in kinds for end in pair):
+                names = tuple(self._names.unique(end, kinds) for end in pair)
+                values = self._values(self._model.connectors.get(pair), quantities)
+                yield Slot("connectors", names, pair[0].location, values, note="never fails")
+
+    def branches(self) -> Iterator[Slot]:
+        for node in self.nodes:
+            if isinstance(node, Alternatives):
+                yield from self._decision(node.branches, True)
+            elif isinstance(node, Flow):
+                leaving = defaultdict(list)
+                for edge in node.edges:
+                    if edge.branch and node.nodes[edge.source].kind != "fork":
+                        leaving[edge.source].append(edge)
+                for source, edges in leaving.items():
+                    decides = node.nodes[source].kind == "decision" or any(edge.guarded for edge in edges)
+                    yield from self._decision([edge.branch for edge in edges if edge.branch], decides)
+
+    def _decision(self, branches: Sequence[Element], decides: bool) -> Iterator[Slot]:
+        unknown = {branch for branch in branches if not self._values(branch, ["probability"])}
+        for branch in branches:
+            if not decides and len(unknown) == len(branches):
+                yield self.slot("branches", branch, note="runs in parallel")
+            elif len(unknown) == 1 < len(branches):
+                yield self.slot("branches", branch, note="the remainder")
+            else:
+                yield self.slot("branches", branch, branch in unknown)
+
+    def loops(self) -> Iterator[Slot]:
+        for node in self.nodes:
+            if isinstance(node, Loop):
+                bounded = node.maximum is not None
+                missing = not bounded and not self._values(node.loop, SECTIONS["loops"].quantities)
+                yield self.slot("loops", node.loop, missing, f"{node.minimum or 0}..{node.maximum}" if bounded else "")
+        for element, quantity in self._model.values:
+            if quantity == "count" and element.kind != "loop":
+                yield self.slot("loops", element)
+
+
+def _handovers(flow: Flow) -> Iterator[tuple[Element, Element]]:
+    """The pairs of components between which control can pass."""
+    successors: list[list[int]] = [[] for _ in flow.nodes]
+    for edge in flow.edges:
+        successors[edge.source].append(edge.target)
+    for node, following in zip(flow.nodes, successors, strict=True):
+        onward = list(following) if node.component else []
+        for index in onward:
+            if node.component and (target := flow.nodes[index].component):
+                yield node.component, target
+            elif len(onward) < _MAX_ONWARD_NODES:
+                onward += [later for later in successors[index][:_MAX_ONWARD_NODES] if later not in onward]

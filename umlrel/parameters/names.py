@@ -1,0 +1,71 @@
+"""Finds elements by name, qualified name or id."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+from umlrel.model.diagnostics import Location, error, listing, suggestion
+from umlrel.model.elements import Element, Kind
+
+
+def _key(name: str) -> str:
+    """Spacing, the spelling of an arrow and Unicode composition never tell two names apart."""
+    name = " ".join(name.split())
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name).replace("\u2192", "->")
+    return name.replace(" ->", "->").replace("-> ", "->")
+
+
+class Names:
+    def __init__(self, elements: Iterable[Element]) -> None:
+        self._elements = list(elements)
+
+    @cached_property
+    def _index(self) -> dict[tuple[Kind, str], list[Element]]:
+        index: dict[tuple[Kind, str], list[Element]] = defaultdict(list)
+        for element in self._elements:
+            for key in {_key(name) for name in _names_of(element) if name}:
+                index[element.kind, key].append(element)
+        return index
+
+    def matches(self, name: str, kinds: Iterable[Kind]) -> list[Element]:
+        """The elements of the first kind that has any. An element's own name beats another's alias."""
+        key = _key(name)
+        found = next((self._index[kind, key] for kind in kinds if (kind, key) in self._index), [])
+        return [element for element in found if _key(element.name) == key] or found
+
+    def find(self, name: str, kinds: tuple[Kind, ...], noun: str, location: Location) -> list[Element]:
+        """What a name means: one element, or several that are the same thing to a user."""
+        found = self.matches(name, kinds)
+        if not found:
+            known = [element.name for kind in kinds[:2] for element in self._elements if element.kind == kind]
+            raise error("name-unknown", f"the model has no {noun} '{name}'", location, suggestion(name, known))
+        if not _one_thing(found):
+            choices = (f"'{self.unique(e, kinds)}' (line {e.location.line})" for e in found[:11])
+            message = f"'{name}' matches {len(found)} elements of the model"
+            raise error("name-ambiguous", message, location, f"name one of {listing(choices, 10, quote='')}")
+        return found
+
+    def unique(self, element: Element, kinds: Iterable[Kind]) -> str:
+        """The most readable name that means this element alone."""
+        for name in _names_of(element):
+            if element in (found := self.matches(name, kinds)) and len(found) < 50 and _one_thing(found):
+                return name
+        return element.id or element.name
+
+
+def _names_of(element: Element) -> list[str]:
+    qualified = element.qualified_name
+    tails = [qualified[match.end() :] for match in re.finditer("::", qualified)]
+    return [element.name, *element.aliases, *reversed(tails), qualified, element.id]
+
+
+def _one_thing(elements: list[Element]) -> bool:
+    """The lifelines of one component, or a class and the lifelines that share nothing but its name."""
+    if elements[0].kind == "role":
+        return len({element.component for element in elements}) == 1
+    return sum(not element.untyped for element in elements) <= 1

@@ -1,0 +1,66 @@
+"""Writes the parameter file that `init` gives: every slot, with a blank for each value."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+
+from umlrel.model.expressions import Parameter, show
+from umlrel.model.inventory import Inventory, Slot
+from umlrel.model.version import PARAMETER_FORMAT
+from umlrel.parameters.entries import SECTIONS
+
+_HEADINGS = {
+    "variables": "The model's $variables.",
+    "components": "The chance that one execution succeeds: 0.99, [0.98, 0.99] or {failure_probability: 1e-9}.",
+    "connectors": "The chance that control passes from one component to another. Optional.",
+    "branches": "The chance of each branch. One branch of a decision may be left to take the remainder.",
+    "loops": "How often a loop runs: 3, [1, 5] or {probability: 0.2}, which is tested before each pass.",
+    "scenarios": "Each scenario's share of all runs, or {share: 0.7, min_reliability: 0.99}. Optional.",
+}
+
+
+def yaml_template(inventory: Inventory) -> str:
+    lines = [
+        f"# Parameters for {_one_line(os.path.basename(inventory.model))}. A blank changes nothing.",
+        f"format_version: {PARAMETER_FORMAT}",
+    ]
+    for section in SECTIONS:
+        # A class and an untyped lifeline can share a name, and then one entry serves both.
+        if slots := {slot.names: slot for slot in inventory.section(section)}:
+            lines += ["", f"# {_HEADINGS[section]}", f"{section}:", *map(_line, slots.values())]
+    return "\n".join(lines) + "\n"
+
+
+def _line(slot: Slot) -> str:
+    # The model's own values stay comments: a copy here would hide later changes to the model.
+    carried = [value for value in slot.values if value.rank > 0]
+    fields = ", ".join(f"{value.quantity}: {_value(value)}" for value in carried)
+    if slot.section == "connectors":
+        source, target = map(scalar, slot.names)
+        entry = f"- {{from: {source}, to: {target}, {fields or 'reliability: '}}}"
+    elif [value.quantity for value in carried] == list(SECTIONS[slot.section].quantities[:1]):
+        entry = f"{scalar(slot.names[0])}: {_value(carried[0])}"
+    else:
+        entry = f"{scalar(slot.names[0])}:{fields and f' {{{fields}}}'}"
+    own = ", ".join(f"{p.quantity} {show(p.value)} {p.unit}".strip() for p in slot.values if p.rank <= 0)
+    note = "missing" if slot.missing else f"the model has {own}" if own else "" if carried else slot.note
+    return f"  {entry}  # {_one_line(note)}" if (note and slot.section != "connectors") or own else f"  {entry}"
+
+
+def _value(parameter: Parameter) -> str:
+    text = f"{show(parameter.value)} {parameter.unit}".strip()
+    return text if re.fullmatch(r"[\w.+-]+( \w+)?|\[[\w., +-]+\]", text) else json.dumps(text)
+
+
+def scalar(name: str) -> str:
+    """A name as YAML text, in quotes unless it is plainly a name to any YAML reader."""
+    plain = re.fullmatch(r"[^\W\d][\w.]*([ -][\w.]+)*", name)
+    if plain and name.lower() not in ("null", "true", "false", "yes", "no", "on", "off", "y", "n"):
+        return name
+    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in json.dumps(name, ensure_ascii=False))
+
+
+def _one_line(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)

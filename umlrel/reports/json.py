@@ -1,0 +1,50 @@
+"""The JSON result. Its keys are a public contract: add to them, never rename them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.results import Analysis, Bounds, Result
+from umlrel.model.version import RESULT_FORMAT, VERSION
+from umlrel.reports import Report
+
+
+def document(content: dict[str, Any], diagnostics: Iterable[Diagnostic]) -> str:
+    """The content in the envelope that every command's JSON shares."""
+    whole = {"format_version": RESULT_FORMAT, "umlrel": VERSION, **content}
+    whole["diagnostics"] = [
+        {"severity": d.severity, "code": d.code, "message": d.message, "hint": d.hint, **d.location._asdict()}
+        for d in diagnostics
+    ]
+    return json.dumps(whole, indent=2, allow_nan=False) + "\n"
+
+
+def bounds(figure: Bounds) -> dict[str, float]:
+    return {"lower": figure.lower, "upper": figure.upper}
+
+
+def _result(result: Result) -> dict[str, Any]:
+    return {
+        "model": result.model,
+        "scenario": result.scenario,
+        "id": result.id,
+        "kind": result.kind,
+        "method": result.method,
+        "reliability": bounds(result.reliability),
+        "failure_probability": bounds(result.failure_probability),
+        "assumptions": result.assumptions,
+        "contributions": [
+            {"kind": part.kind, "name": part.name, "failure_probability": part.failure_probability}
+            for part in result.contributions
+        ],
+    }
+
+
+def render(analysis: Analysis) -> str:
+    return document({"results": [_result(result) for result in analysis.results]}, analysis.diagnostics)
+
+
+REPORT = Report(render, holds=("error", "warning", "assumption"))

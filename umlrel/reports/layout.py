@@ -1,0 +1,76 @@
+"""Tables and figures for a terminal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+
+from umlrel.model.expressions import one_minus
+from umlrel.model.results import Bounds
+
+
+def printable(text: str) -> str:
+    """Text from a model must not move the cursor or colour the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> list[str]:
+    """Indented lines with aligned columns. Nothing is wrapped or cut, so each row can be searched for."""
+    cells = [[printable(cell).replace("\n", " ") for cell in row] for row in (header, *rows)]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+
+    def padded(column: int, cell: str) -> str:
+        gap = " " * (widths[column] - _width(cell))
+        return gap + cell if column in right else cell + gap
+
+    return [("  " + "  ".join(padded(*cell) for cell in enumerate(row))).rstrip() for row in cells]
+
+
+def _rounded(number: float, digits: int, rounding: str) -> Decimal:
+    # Twelve digits first, so that the noise of floats does not push an exact end outwards.
+    return Context(digits, rounding).plus(Decimal(f"{number:.11e}"))
+
+
+def probability(number: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    """Six decimals, or four significant digits for a small number."""
+    if number <= 0:
+        return "0"
+    if number < 1e-3:
+        return f"{float(_rounded(number, 4, rounding)):.3e}"
+    return f"{_rounded(number, 12, rounding).quantize(Decimal('1e-6'), rounding):f}"
+
+
+def _reliability(success: float, failure: float, rounding: str) -> str:
+    """As many nines as it takes: a design that can fail is never shown as 1."""
+    if failure == 0:
+        return "1"
+    if failure >= 1e-4:
+        return probability(success, rounding)
+    places = 2 - math.floor(math.log10(failure))
+    if places > 18:
+        return f"1 - {probability(failure)}"
+    return f"{one_minus(Decimal(f'{failure:.11e}')).quantize(Decimal(10) ** -places, rounding):f}"
+
+
+def reliability_range(success: Bounds, failure: Bounds) -> str:
+    """An interval's ends are rounded outwards."""
+    if failure.lower == failure.upper and success.lower == success.upper:
+        return _reliability(success.lower, failure.lower, ROUND_HALF_EVEN)
+    lower = _reliability(success.lower, failure.upper, ROUND_FLOOR)
+    return f"[{lower}, {_reliability(success.upper, failure.lower, ROUND_CEILING)}]"
+
+
+def probability_range(bounds: Bounds) -> str:
+    if bounds.lower == bounds.upper:
+        return probability(bounds.lower)
+    return f"[{probability(bounds.lower, ROUND_FLOOR)}, {probability(bounds.upper, ROUND_CEILING)}]"

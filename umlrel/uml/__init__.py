@@ -1,0 +1,28 @@
+"""UML models with MARTE, DAM and `umlrel:` values: from pyecore objects to the model, and back."""
+
+from __future__ import annotations
+
+from umlrel.model.design import Model
+from umlrel.model.results import Analysis
+from umlrel.model.sources import LoadOptions, Source
+
+
+class UmlLoader:
+    """UML in XMI."""
+
+    def confidence(self, source: Source) -> int:
+        # Tools export XMI under any suffix, so this loader takes whatever no other one claims.
+        return 50 if source.suffix == ".uml" else 1
+
+    def load(self, source: Source, options: LoadOptions) -> Model:
+        from umlrel.uml.transform import transform
+
+        return transform(source, options)
+
+    def annotate(self, source: Source, analysis: Analysis) -> bytes:
+        from umlrel.uml.annotations import annotate
+
+        return annotate(source, analysis)
+
+
+LOADER = UmlLoader()

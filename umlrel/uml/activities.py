@@ -1,0 +1,247 @@
+"""Activities as token flows."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from umlrel.model.behaviours import SKIP, Behaviour, Recover, sequence
+from umlrel.model.diagnostics import Log, error
+from umlrel.model.drawn import Alternatives, Execute, FlowNode, Loop, NodeKind, Occurrence
+from umlrel.model.elements import Element
+from umlrel.uml.activity_graph import ActivityGraph, Edge
+from umlrel.uml.calls import call_of
+from umlrel.uml.catalogue import RELIABILITY, Catalogue
+from umlrel.uml.flow_builder import Arc, branch_names, build_flow
+from umlrel.uml.partitions import Partitions
+from umlrel.uml.reader import UML, text_of
+from umlrel.xmi.metamodel import EObject
+
+_KINDS: dict[str, NodeKind] = {
+    "DecisionNode": "decision",
+    "ForkNode": "fork",
+    "JoinNode": "join",
+    "MergeNode": "merge",
+    "ActivityFinalNode": "final",
+    "FlowFinalNode": "final",
+    "InitialNode": "action",
+}
+
+
+def read_activity(activity: EObject, catalogue: Catalogue, log: Log) -> Behaviour:
+    return _Activity(activity, catalogue, log).read()
+
+
+class _Activity:
+    def __init__(self, activity: EObject, catalogue: Catalogue, log: Log) -> None:
+        self._activity = activity
+        self._catalogue = catalogue
+        self._reader = catalogue.reader
+        self._log = log
+        self._graph = ActivityGraph(activity, self._reader, log)
+        self._partitions = Partitions(self._graph, catalogue, log)
+        self._inputs = Counter(edge.target for edges in self._graph.outgoing.values() for edge in edges)
+        actions = [node for node in self._graph.parent if isinstance(node, UML.Action)]
+        self._handler_bodies = {handler.handlerBody for action in actions for handler in action.handler}
+        self._branch_steps: set[EObject] = set()
+        self._open: list[EObject] = []
+
+    def read(self) -> Behaviour:
+        return self._flow(self._activity, self._graph.children[self._activity])
+
+    def _flow(self, owner: EObject, nodes: list[EObject]) -> Behaviour:
+        """The flow among some nodes of the activity or of a structured node."""
+        nodes = [node for node in nodes if node not in self._handler_bodies or node in self._graph.entered]
+        members = set(nodes)
+
+        def describe(node: EObject) -> tuple[FlowNode, Behaviour, list[Arc]]:
+            edges = [edge for edge in self._graph.outgoing.get(node, ()) if edge.target in members]
+            return self._describe(node, edges, owner)
+
+        if not nodes:
+            return SKIP
+        name, place = self._reader.name(owner), self._reader.location(owner)
+        flow, reached = build_flow(name, place, self._starts(owner, nodes), describe)
+        if owner is self._activity and not any(isinstance(node, UML.Action) for node in reached):
+            hint = "connect the initial node to the first action"
+            raise error("no-start", f"no flow reaches any action of '{name}'", place, hint)
+        for node in nodes:
+            if node not in reached and not isinstance(node, UML.ObjectNode):
+                self._log.warn(
+                    "unreachable",
+                    f"no flow reaches '{self._reader.name(node)}', so it is left out",
+                    self._reader.location(node),
+                    "connect it, or delete it from the model",
+                )
+        return flow
+
+    def _starts(self, owner: EObject, nodes: list[EObject]) -> list[Arc]:
+        graph, reader = self._graph, self._reader
+        entered = {edge.target for node in nodes for edge in graph.outgoing.get(node, ())}
+        initial = [node for node in nodes if isinstance(node, UML.InitialNode)]
+        free = [n for n in nodes if n not in entered and not isinstance(n, UML.InitialNode)]
+        inputs = [node for node in free if isinstance(node, UML.ObjectNode) and node in graph.outgoing]
+        actions = [n for n in free if isinstance(n, UML.Action) and (not initial or n in graph.suppliers)]
+        if not initial and not inputs and not actions:
+            actions = [node for node in free if node in graph.outgoing]
+        if not (initial or inputs or actions):
+            raise error(
+                "no-start",
+                f"'{reader.name(owner)}' has no initial node, and no action that could start it",
+                reader.location(owner),
+                "add an initial node with an edge to the first action",
+            )
+        if initial or owner is self._activity:
+            for action in actions:
+                why = "it supplies data" if initial else f"'{reader.name(owner)}' has no initial node"
+                message = f"'{reader.name(action)}' has no incoming edge; it is taken to run at the start, as {why}"
+                self._log.assume("implicit-start", message, reader.location(action), "connect an initial node to it")
+        arcs = [self._initial_arc(node, len(initial) > 1) for node in initial]
+        return arcs + [Arc(node) for node in (*inputs, *actions)]
+
+    def _initial_arc(self, node: EObject, several: bool) -> Arc:
+        """With several initial nodes, each may have a probability, on itself or on its one edge."""
+        edges = self._graph.outgoing.get(node, [])
+        if not several:
+            return Arc(node)
+        if len(edges) != 1:
+            return Arc(node, self._catalogue.valued("branch", node, ["probability"]))
+        return self._arc(edges[0], True, node)._replace(guarded=False)
+
+    def _describe(self, node: EObject, edges: list[Edge], owner: EObject) -> tuple[FlowNode, Behaviour, list[Arc]]:
+        name, place = self._reader.name(node), self._reader.location(node)
+        kind = _KINDS.get(node.eClass.name, "action" if isinstance(node, UML.Action) else "merge")
+        if node.eClass.name == "ActivityNode":
+            message = f"{self._reader.stated_type(node)} '{name}' is not known; control passes through it at no cost"
+            self._log.warn("construct-ignored", message, place)
+        quiet_end = kind == "final" or node in self._graph.suppliers or isinstance(node, UML.ObjectNode)
+        if not edges and not quiet_end and owner is self._activity:
+            message = f"no edge leaves '{name}'; the flow is taken to end there, successfully"
+            self._log.warn("dead-end", message, place, "connect it to a final node")
+        if kind == "final" and edges:
+            self._log.warn("construct-ignored", f"the edges out of final node '{name}' are never taken", place)
+            edges = []
+        if kind != "decision":  # data for several pins of one action is one passing of control
+            edges = list({e.target if isinstance(e.uml, UML.ObjectFlow) else e.uml: e for e in edges}.values())
+        arcs = [self._arc(edge, len(edges) > 1) for edge in edges]
+        if not isinstance(node, UML.Action):
+            return FlowNode(kind, name, place), SKIP, arcs
+        behaviour, component = self._action(node)
+        return FlowNode(kind, name, place, component), behaviour, arcs
+
+    def _arc(self, edge: Edge, several: bool, initial: EObject | None = None) -> Arc:
+        catalogue, uml = self._catalogue, edge.uml
+        guard = text_of(uml.guard)
+        guarded = guard.lower() not in ("", "true")
+        carriers = [uml] if initial is None else [uml, initial]
+        branch = connector = None
+        if catalogue.has(uml):
+            name = f"{self._reader.name(edge.source)} -> {self._reader.name(edge.target)}"
+            connector = catalogue.valued("connector", uml, RELIABILITY, name=name)
+        valued = catalogue.has(uml, ["probability"])
+        if not (several or valued):
+            return Arc(edge.target, None, connector)
+        # MARTE also puts a branch's probability on the first step of the branch.
+        first_step = isinstance(edge.source, UML.DecisionNode) and self._inputs[edge.target] == 1
+        if (
+            first_step
+            and not valued
+            and isinstance(edge.target, UML.Action)
+            and catalogue.has(edge.target, ["probability"])
+        ):
+            carriers = [edge.target]
+            self._branch_steps.add(edge.target)
+            message = f"the probability on '{self._reader.name(edge.target)}' is read as that of the branch into it"
+            self._log.warn("prob-on-action", message, self._reader.location(edge.target), "put it on the edge")
+        labels = (guard if guarded else None, uml.name, initial.name if initial else None)
+        target = self._reader.name(edge.target) if edge.target.name or not any(labels) else ""
+        name, aliases = branch_names(self._reader.name(edge.source), target, *labels)
+        branch = catalogue.element("branch", uml, name, aliases=aliases)
+        catalogue.read(branch, carriers, ["probability"])
+        return Arc(edge.target, branch, connector, guarded)
+
+    def _action(self, action: EObject) -> tuple[Behaviour, Element]:
+        """What an action does, and its component."""
+        catalogue, name, place = self._catalogue, self._reader.name(action), self._reader.location(action)
+        partitions = self._partitions.holders(action)
+        repeats = isinstance(action, UML.LoopNode | UML.ExpansionRegion)
+        quantities = [*RELIABILITY, *([] if repeats else ["count"])]
+        if action not in self._branch_steps and not repeats and catalogue.has(action, ["probability"]):
+            quantities.append("probability")
+            self._log.warn("prob-on-action", f"the probability on '{name}' is read as the chance that it runs", place)
+        called = self._called(action)
+        inner = (
+            self._structured(action) if isinstance(action, UML.StructuredActivityNode) else call_of(called, catalogue)
+        )
+        own = catalogue.valued("step" if partitions or inner else "component", action, quantities)
+        component = partitions[0][-1] if partitions else own
+        if inner is not None:
+            body = sequence([Execute(component, ((own,),), optional=True), inner])
+        else:
+            callee = [(catalogue.valued("step", c, RELIABILITY),) for c in self._callees(action) if catalogue.has(c)]
+            body = Execute(component, ((own,), *callee, *partitions))
+        if isinstance(action, UML.RaiseExceptionAction):
+            message = f"'{name}' raises an exception, but counts as an ordinary step"
+            self._log.warn("raise-as-step", message, place, "give it reliability 0 if reaching it is a failure")
+        return self._protected(action, Occurrence((body,), own)), component
+
+    def _callees(self, action: EObject) -> list[EObject]:
+        feature = {"CallBehaviorAction": "behavior", "CallOperationAction": "operation"}.get(action.eClass.name)
+        if feature is None:
+            return []
+        problem = self._reader.unresolved(action, feature)
+        if problem and problem.external:
+            message = f"'{self._reader.name(action)}' counts as one step, as what it calls is not at hand: {problem}"
+            self._log.warn("call-external", message, self._reader.location(action))
+            return []
+        callee = self._reader.follow(action, feature)
+        if isinstance(callee, UML.Operation):
+            return [*list(callee.method)[:1], callee]
+        return [] if callee is None else [callee]
+
+    def _called(self, action: EObject) -> EObject | None:
+        return next(iter(self._callees(action)), None)
+
+    def _structured(self, node: EObject) -> Behaviour | None:
+        children = self._graph.children[node]
+        if not children:
+            return None
+        name, place = self._reader.name(node), self._reader.location(node)
+        if isinstance(node, UML.ConditionalNode) and node.clause:
+            bodies = [[child for child in children if child in clause.body] for clause in node.clause]
+            tests = [child for child in children if not any(child in body for body in bodies)]
+            branches = tuple(
+                self._catalogue.valued("branch", clause, ["probability"], name=f"{name} -> clause {number}")
+                for number, clause in enumerate(node.clause, 1)
+            )
+            choice = Alternatives(tuple(self._flow(node, body) for body in bodies), branches, f"'{name}'", place)
+            return sequence([self._flow(node, tests), choice])
+        if isinstance(node, UML.LoopNode | UML.ExpansionRegion):
+            setup = [child for child in children if child in getattr(node, "setupPart", ())]
+            body = self._flow(node, [child for child in children if child not in setup])
+            loop = self._catalogue.valued("loop", node, ["count", "probability"])
+            return sequence([self._flow(node, setup), Loop((body,), loop)])
+        return self._flow(node, children)
+
+    def _protected(self, action: EObject, body: Behaviour) -> Behaviour:
+        if not action.handler:
+            return body
+        name, (first, *others) = self._reader.name(action), action.handler
+        place = self._reader.location(first)
+        handler = self._reader.follow(first, "handlerBody")
+        if handler not in self._graph.parent or handler in self._open or len(self._open) > 50:
+            raise error(
+                "handler-invalid",
+                f"the exception handler of '{name}' has no body of its own in this activity",
+                place,
+                "connect the handler to an action that is not protected by the same chain of handlers",
+            )
+        if others:
+            message = f"'{name}' has {len(others) + 1} exception handlers; the first is taken to handle every failure"
+            self._log.assume("handler-first", message, place)
+        if handler in self._graph.outgoing and handler not in self._graph.entered:
+            message = f"edges out of handler '{self._reader.name(handler)}' are not followed; '{name}' goes on"
+            self._log.warn("construct-ignored", message, self._reader.location(handler))
+        self._open.append(handler)
+        recovery, _ = self._action(handler)
+        self._open.pop()
+        return Recover((body, recovery), name, place)

@@ -1,0 +1,135 @@
+"""Makes the model's elements from UML objects, and files the values that their tags give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from umlrel.model.diagnostics import Diagnostic, Log, listing
+from umlrel.model.elements import Element, Kind
+from umlrel.model.expressions import Interval, Invalid, Operation, Parameter, complement, show
+from umlrel.model.quantities import rivals
+from umlrel.uml.reader import UML, UmlReader
+from umlrel.uml.tag_values import Tag
+from umlrel.uml.tags import QUANTITY_OF, Tags
+from umlrel.xmi.metamodel import EObject
+
+RELIABILITY = rivals("reliability")
+_OF_COMPONENTS = (*RELIABILITY, "return_reliability")
+
+
+class Catalogue:
+    def __init__(self, reader: UmlReader, tags: Tags, log: Log) -> None:
+        self.reader = reader
+        self.tags = tags
+        self._log = log
+        self.elements: dict[tuple[Kind, object], Element] = {}
+        self.values: dict[tuple[Element, str], Parameter] = {}
+        self.connectors: dict[tuple[Element, Element], Element] = {}
+
+    def element(self, kind: Kind, source: EObject, name: str = "", **details: Any) -> Element:
+        """The one element of this kind for a UML object."""
+        if (kind, source) not in self.elements:
+            place = self.reader.identified(source) if kind == "scenario" else self.reader.location(source)
+            self.elements[kind, source] = Element(
+                kind, name or self.reader.name(source), place, self.reader.qualified_name(source), **details
+            )
+        return self.elements[kind, source]
+
+    def valued(self, kind: Kind, source: EObject, quantities: Iterable[str], **details: Any) -> Element:
+        """The element, with the values that the object's own tags give for these quantities."""
+        known = (kind, source) in self.elements
+        element = self.element(kind, source, **details)
+        if not known:
+            self.read(element, [source], quantities)
+        return element
+
+    def has(self, source: EObject | None, quantities: Iterable[str] = RELIABILITY) -> bool:
+        return any(self.tags.peek(source, quantity) for quantity in quantities)
+
+    def read(self, element: Element, sources: list[EObject], quantities: Iterable[str]) -> None:
+        for group in dict.fromkeys(map(rivals, quantities)):
+            self.put(element, [tag for source in sources for name in group for tag in self.tags.peek(source, name)])
+
+    def put(self, element: Element, tags: list[Tag], quantity: str = "") -> None:
+        """File the one value that these tags give, under their own quantity unless told another."""
+        if not tags:
+            return
+        parameters = [
+            Parameter(element.name, quantity or QUANTITY_OF[tag.name], tag.value, tag.location, tag.unit)
+            for tag in self.tags.take(tags)
+        ]
+        parameter = self._reconcile(parameters, tags)
+        self.values[element, parameter.quantity] = parameter
+
+    def _reconcile(self, parameters: list[Parameter], tags: list[Tag]) -> Parameter:
+        first = parameters[0]
+        if unreadable := [parameter for parameter in parameters if isinstance(parameter.value, Invalid)]:
+            return unreadable[0]
+        alike = len({(parameter.quantity, parameter.unit) for parameter in parameters}) == 1
+        ends = {tag.statistic: tag.value for tag in tags}
+        least, most = ends.get("min"), ends.get("max")
+        if alike and len(tags) == 2 and isinstance(least, Decimal) and isinstance(most, Decimal) and least <= most:
+            return replace(first, value=Interval(least, most))
+        if len(tags) == 1 and tags[0].statistic in ("min", "max"):
+            message = f"the {first.label} is only a bound ({tags[0].statistic}); it is used as the value"
+            self._log.assume("bound-as-value", message, first.source, "give both bounds, to get an interval")
+        modes = {tag.mode for tag in tags}
+        if alike and len(modes) == len(tags) > 1 and None not in modes and first.quantity == "failure_probability":
+            message = f"'{first.name}' has {len(tags)} failure entries; their probabilities are added"
+            self._log.assume("failure-modes-added", message, first.source)
+            parts = (replace(p, name=f"{p.name} (mode {number})") for number, p in enumerate(parameters, 1))
+            return replace(first, value=Operation("+", tuple(parts)), unit="")
+        if len({_meaning(parameter) for parameter in parameters}) == 1:
+            return first
+        given = listing((f"{t.name} = {show(t.value)} (line {t.location.line})" for t in tags), quote="")
+        message = f"'{first.name}' has values that disagree: {given}"
+        hint = "keep one, or overrule them in a parameter file"
+        return replace(first, value=Invalid(Diagnostic("error", "value-conflict", message, first.source, hint)))
+
+    def role(self, source: EObject, log: Log) -> tuple[Element, ...]:
+        """A lifeline or partition, then the parts that it represents, and last its component."""
+        chain = [source]
+        while (feature := _type_feature(chain[-1])) and len(chain) < 4:
+            problem = self.reader.unresolved(chain[-1], feature)
+            if problem and problem.external:
+                message = f"what '{self.reader.name(source)}' represents is known by name alone: {problem}"
+                log.warn("type-external", message, self.reader.location(source))
+                break
+            target = self.reader.follow(chain[-1], feature)
+            if feature == "classifier":
+                target = next(iter(target), None)
+            if target is None:
+                break
+            chain.append(target)
+        if _type_feature(chain[-1]):
+            component = self._by_name(next((part for part in chain if part.name and part.name.strip()), source))
+        else:
+            component = self.component(chain.pop())
+        return (*(self.valued("role", part, _OF_COMPONENTS, component=component) for part in chain), component)
+
+    def component(self, classifier: EObject) -> Element:
+        return self.valued("component", classifier, _OF_COMPONENTS, actor=isinstance(classifier, UML.Actor))
+
+    def _by_name(self, source: EObject) -> Element:
+        name = self.reader.name(source)
+        if ("component", name) not in self.elements:
+            self.elements["component", name] = Element("component", name, self.reader.location(source), untyped=True)
+        return self.elements["component", name]
+
+
+def _type_feature(source: EObject) -> str | None:
+    if isinstance(source, UML.Lifeline | UML.ActivityPartition):
+        return "represents"
+    if isinstance(source, UML.InstanceSpecification):
+        return "classifier"
+    return "type" if isinstance(source, UML.TypedElement) else None
+
+
+def _meaning(parameter: Parameter) -> tuple[str, str, str]:
+    """Equal for values that say the same, such as reliability 0.9 and unreliability 0.1."""
+    if parameter.quantity == "failure_probability" and isinstance(parameter.value, Decimal) and not parameter.unit:
+        return "reliability", show(complement(parameter.value)), ""
+    return parameter.quantity, show(parameter.value), parameter.unit

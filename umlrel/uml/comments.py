@@ -1,0 +1,61 @@
+"""Values in comments: `umlrel: reliability = 0.99`. Every modelling tool can write a comment."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterator
+
+from umlrel.model.vsl import VslError, split
+from umlrel.uml.reader import UML, UmlReader
+from umlrel.xmi.document import Document
+from umlrel.xmi.metamodel import EObject
+
+#: Starts the comment that `annotate` writes. Such a comment is never read as input.
+RESULT_MARKER = "umlrel result"
+
+_MARKER = re.compile(r"umlrel\s*:", re.IGNORECASE)
+_ASSIGNMENT = re.compile(r"\s*([^\W\d][\w /]*?)\s*=\s*(.*?)\s*", re.DOTALL)
+_NEXT_NAME = re.compile(r"\s*[^\W\d][\w /]*=")
+
+
+def marked_comments(reader: UmlReader, document: Document) -> Iterator[tuple[EObject, str]]:
+    """Each comment that has the marker, with the text after it."""
+    for node in document.of_type("Comment", "ownedComment"):
+        body = node.get("body") or node.findtext("body") or ""
+        if "umlrel" in body.lower():
+            comment = reader.build(node, UML.classes["Comment"])
+            text = _plain(comment.body or "")
+            if not text.lstrip().startswith(RESULT_MARKER) and (marker := _MARKER.search(text)):
+                yield comment, _MARKER.sub("\n", text[marker.end() :])
+
+
+def _plain(body: str) -> str:
+    """Rich-text editors store comments as HTML."""
+    if not re.search(r"</(p|div|span|html|font|b)>|<br\b", body, re.IGNORECASE):
+        return body
+    body = re.sub(r"(?i)</(p|div|li)>|<br\b[^<>]*>", "\n", re.sub(r"\s+", " ", body))
+    return html.unescape(re.sub(r"<[^<>]*>", "", body))
+
+
+def assignments(text: str) -> Iterator[tuple[str, str]]:
+    """The (name, value) pairs of a comment. A line of prose comes with an empty name."""
+    for line in filter(str.strip, re.split(r"[\r\n]+", text)):
+        try:
+            statements = [piece for part in split(line, ";") for piece in _at_commas(part)]
+        except VslError:
+            statements = [line]
+        for statement in filter(str.strip, statements):
+            match = _ASSIGNMENT.fullmatch(statement.strip())
+            yield (match[1], match[2]) if match else ("", statement.strip())
+
+
+def _at_commas(text: str) -> list[str]:
+    """Split only before another name, so that a decimal comma stays whole and is reported."""
+    pieces: list[str] = []
+    for piece in split(text, ","):
+        if pieces and not _NEXT_NAME.match(piece):
+            pieces[-1] += f",{piece}"
+        else:
+            pieces.append(piece)
+    return pieces

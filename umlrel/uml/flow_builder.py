@@ -1,0 +1,51 @@
+"""Assembles a token flow from the nodes and edges of a diagram, keeping what a run can reach."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
+
+from umlrel.model.behaviours import SKIP, Behaviour
+from umlrel.model.diagnostics import Location
+from umlrel.model.drawn import Flow, FlowEdge, FlowNode
+from umlrel.model.elements import Element
+
+
+class Arc(NamedTuple):
+    """An edge that leaves a node for `target`."""
+
+    target: Hashable
+    branch: Element | None = None
+    connector: Element | None = None
+    guarded: bool = False
+
+
+def build_flow(
+    name: str,
+    location: Location,
+    starts: list[Arc],
+    describe: Callable[[Hashable], tuple[FlowNode, Behaviour, list[Arc]]],
+) -> tuple[Flow, set[Hashable]]:
+    """The flow, and the nodes that it reaches. Starts run together unless they have probabilities."""
+    nodes = [FlowNode("action", f"start of {name}", location)]
+    parts: list[Behaviour] = [SKIP]
+    edges: list[FlowEdge] = []
+    index: dict[Hashable, int] = {}
+    leaving = [starts]
+    for source, arcs in enumerate(leaving):  # grows as nodes are reached
+        for arc in arcs:
+            if arc.target not in index:
+                index[arc.target] = len(nodes)
+                node, part, onward = describe(arc.target)
+                nodes.append(node)
+                parts.append(part)
+                leaving.append(onward)
+            edges.append(FlowEdge(source, index[arc.target], arc.branch, arc.connector, arc.guarded))
+    return Flow(tuple(parts), tuple(nodes), tuple(edges)), set(index)
+
+
+def branch_names(source: str, target: str, *labels: str | None) -> tuple[str, tuple[str, ...]]:
+    """A branch's name, "In stock? -> Ship", and its other names, from its labels such as the guard."""
+    given = [" ".join(label.split()) for label in labels if label and label.strip()]
+    ends = list(dict.fromkeys([target, *given] if target else given))
+    return f"{source} -> {ends[0]}", (*(f"{source} -> {end}" for end in ends[1:]), *given)

@@ -1,0 +1,149 @@
+"""Sequence diagrams: every message costs its connector and executes its receiver."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from umlrel.model.behaviours import LEAVE, SKIP, Behaviour, Parallel, Scope, sequence
+from umlrel.model.diagnostics import Log, error
+from umlrel.model.drawn import Alternatives, Execute, Loop, Occurrence
+from umlrel.model.elements import Element
+from umlrel.uml.calls import call_of
+from umlrel.uml.catalogue import RELIABILITY, Catalogue
+from umlrel.uml.flow_builder import branch_names
+from umlrel.uml.messages import Messages
+from umlrel.uml.reader import UML, text_of
+from umlrel.xmi.metamodel import EObject
+
+_IN_FULL = ("seq", "strict", "critical")
+
+
+def read_interaction(interaction: EObject, catalogue: Catalogue, log: Log) -> Behaviour:
+    return _Interaction(interaction, catalogue, log).read()
+
+
+class _Interaction:
+    def __init__(self, interaction: EObject, catalogue: Catalogue, log: Log) -> None:
+        self._interaction = interaction
+        self._catalogue = catalogue
+        self._reader = catalogue.reader
+        self._log = log
+        self._messages = Messages(interaction, catalogue, log)
+        self._breaks = 0
+
+    def read(self) -> Behaviour:
+        body = self._enclosing(lambda: sequence([self._fragments(self._interaction), self._messages.unplaced()]))
+        return sequence([self._messages.opening(), body])
+
+    def _enclosing(self, read: Callable[[], Behaviour]) -> Behaviour:
+        """What `read` gives, as the fragment that a `break` directly inside it leaves."""
+        outer, self._breaks = self._breaks, 0
+        body = read()
+        broken, self._breaks = self._breaks, outer
+        return Scope((body,)) if broken else body
+
+    def _fragments(self, container: EObject) -> Behaviour:
+        return sequence([self._fragment(fragment) for fragment in self._reader.follow(container, "fragment")])
+
+    def _fragment(self, fragment: EObject) -> Behaviour:
+        if isinstance(fragment, UML.CombinedFragment):
+            return self._combined(fragment)
+        if isinstance(fragment, UML.InteractionUse):
+            return self._reference(fragment)
+        if isinstance(fragment, UML.Continuation | UML.InteractionOperand):
+            message = f"{self._reader.stated_type(fragment)} '{self._reader.name(fragment)}' is ignored"
+            self._log.warn("construct-ignored", message, self._reader.location(fragment))
+        return self._messages.at(fragment)
+
+    def _reference(self, use: EObject) -> Behaviour:
+        target = self._reader.follow(use, "refersTo")
+        call = call_of(target, self._catalogue)
+        own = self._catalogue.valued("step" if call else "component", use, [*RELIABILITY, "count", "probability"])
+        if call is None:
+            what = "nothing" if target is None else f"'{self._reader.name(target)}', which is empty"
+            message = f"ref '{own.name}' refers to {what}; it counts as one step"
+            self._log.warn("ref-empty", message, own.location, "set its refersTo to a diagram with messages")
+        body = sequence([Execute(own, ((own,),), optional=call is not None), call or SKIP])
+        return Occurrence((body,), own)
+
+    def _combined(self, fragment: EObject) -> Behaviour:
+        operator = (fragment.interactionOperator or "seq").strip().lower()
+        name, place = f"{operator} '{self._reader.name(fragment)}'", self._reader.location(fragment)
+        operands = list(fragment.operand)
+        if operator == "neg":
+            self._log.warn("neg-skipped", f"{name} shows what must not happen, so it is not run", place)
+            return SKIP
+        if not any(operand.fragment for operand in operands) and operator != "break":
+            message = f"{name} holds no messages, so the result may not match the drawing"
+            hint = "messages that are drawn in the frame are outside it in the file; move them into its operands"
+            self._log.warn("fragment-empty", message, place, hint)
+            return SKIP
+        if operator == "alt":
+            bodies = tuple(self._enclosing(partial(self._fragments, operand)) for operand in operands)
+            return Alternatives(bodies, tuple(self._branch(fragment, o) for o in operands), name, place)
+        if operator == "par":
+            return Parallel(tuple(self._enclosing(partial(self._fragments, operand)) for operand in operands))
+        if operator in ("opt", "loop", "break") and len(operands) > 1:
+            self._log.warn("operands-joined", f"{name} has {len(operands)} operands; they are run as one", place)
+
+        def whole() -> Behaviour:
+            return sequence([self._fragments(operand) for operand in operands])
+
+        if operator == "loop":
+            return self._enclosing(lambda: self._loop(fragment, operands[0], whole()))
+        body = self._enclosing(whole)
+        if operator in ("opt", "break"):
+            if operator == "break":
+                self._breaks += 1
+                body = sequence([body, LEAVE])
+            return Alternatives((body,), (self._branch(fragment, next(iter(operands), fragment)),), name, place)
+        if operator not in _IN_FULL:
+            self._log.assume("operator-as-seq", f"{name} is read as if all that it holds runs once", place)
+        return body
+
+    def _names(self, fragment: EObject, operand: EObject) -> tuple[str, tuple[str, ...]]:
+        guard = text_of(getattr(operand, "guard", None))
+        labels = [label for label in (operand.name, guard) if label and label.strip()]
+        position = f"operand {list(fragment.operand).index(operand) + 1 if fragment.operand else 1}"
+        name, aliases = branch_names(self._reader.name(fragment), "" if labels else position, *labels)
+        if len(fragment.operand) < 2:  # the fragment and its only operand are one thing to a user
+            aliases += tuple(filter(None, [self._reader.name(fragment), self._reader.location(fragment).element]))
+        return name, aliases
+
+    def _branch(self, fragment: EObject, operand: EObject) -> Element:
+        name, aliases = self._names(fragment, operand)
+        branch = self._catalogue.element("branch", operand, name, aliases=aliases)
+        carriers = [operand, getattr(operand, "guard", None), *([fragment] if len(fragment.operand) == 1 else [])]
+        self._catalogue.read(branch, carriers, ["probability"])
+        return branch
+
+    def _loop(self, fragment: EObject, operand: EObject, body: Behaviour) -> Behaviour:
+        long_name, aliases = self._names(fragment, operand)
+        name = self._reader.name(fragment) if fragment.name else operand.name or text_of(operand.guard)
+        aliases += (long_name, self._reader.location(operand).element or "")
+        loop = self._catalogue.element("loop", fragment, name, aliases=aliases)
+        self._catalogue.read(loop, [fragment, operand, operand.guard], ["count", "probability"])
+        least, most = (self._bound(loop, operand.guard, feature) for feature in ("minint", "maxint"))
+        if least and not text_of(operand.guard.maxint):
+            most = least  # UML's loop(n)
+        if most is not None and (least or 0) > most:
+            raise error(
+                "loop-bounds",
+                f"loop '{loop.name}' has a minimum of {least}, above its maximum of {most}",
+                loop.location,
+                "correct the bounds; a maximum that is left empty in the file means 0",
+            )
+        if most == 0:
+            message = f"loop '{loop.name}' has a maximum of 0, so by its bounds it never runs"
+            self._log.warn("loop-bounds", message, loop.location, "set the maximum, or * for none")
+        return Loop((body,), loop, least, most)
+
+    def _bound(self, loop: Element, guard: EObject | None, feature: str) -> int | None:
+        text = text_of(getattr(guard, feature)) if guard else ""
+        if text.isdecimal() and len(text) < 16:
+            return int(text)
+        if text not in ("", "*", "-1"):
+            message = f"the bound '{text}' of loop '{loop.name}' is not a whole number, and is not used"
+            self._log.warn("loop-bounds", message, loop.location, "give the count with 'rep', or under 'loops'")
+        return None

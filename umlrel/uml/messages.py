@@ -1,0 +1,141 @@
+"""Where each message of a sequence diagram happens, and what it costs."""
+
+from __future__ import annotations
+
+from umlrel.model.behaviours import SKIP, Behaviour, sequence
+from umlrel.model.diagnostics import Log
+from umlrel.model.drawn import Execute, Occurrence, Transfer
+from umlrel.model.elements import Element
+from umlrel.uml.calls import has_flow
+from umlrel.uml.catalogue import RELIABILITY, Catalogue
+from umlrel.uml.reader import UML
+from umlrel.xmi.metamodel import EObject
+
+_OF_STEPS = (*RELIABILITY, "count")
+
+
+class Messages:
+    def __init__(self, interaction: EObject, catalogue: Catalogue, log: Log) -> None:
+        self._catalogue = catalogue
+        self._reader = catalogue.reader
+        self._log = log
+        #: Each fragment's operand or interaction, in the order of the diagram.
+        self._containers: dict[EObject, EObject] = {}
+        self._executions: dict[EObject, EObject] = {}
+        self._placed: dict[EObject, list[EObject]] = {}
+        self._unplaced: list[EObject] = []
+        self._opening: Behaviour | None = None
+        self._index(interaction)
+        messages = self._reader.follow(interaction, "message")
+        for message in messages:
+            self._place(message)
+        self._match_executions({message.receiveEvent: message for message in messages})
+
+    def _index(self, container: EObject) -> None:
+        for fragment in container.fragment:
+            self._containers[fragment] = container
+            if isinstance(fragment, UML.MessageOccurrenceSpecification):
+                self._reader.follow(fragment, "message")
+            for operand in fragment.operand if isinstance(fragment, UML.CombinedFragment) else ():
+                self._index(operand)
+
+    def _place(self, message: EObject) -> None:
+        name, place = self._reader.name(message), self._reader.location(message)
+        events = [self._reader.follow(message, end) for end in ("sendEvent", "receiveEvent")]
+        events = [event for event in events if event in self._containers]
+        if not events:
+            self._unplaced.append(message)
+            self._log.warn(
+                "message-unplaced",
+                f"message '{name}' has no place in the order of the diagram; it is taken to happen once, at the end",
+                place,
+                "draw it again, or delete it from the model",
+            )
+            return
+        if self._containers[events[0]] is not self._containers[events[-1]]:
+            self._log.warn(
+                "message-straddles",
+                f"message '{name}' is sent and received in different fragments; "
+                "it counts where it is received, which may not match the drawing",
+                place,
+                "move both of its ends into the same operand",
+            )
+            events = events[-1:]
+        # Tools sometimes let messages share an event.
+        self._placed.setdefault(events[0], []).append(message)
+
+    def _match_executions(self, received: dict[EObject, EObject]) -> None:
+        """An execution bar that starts where a message arrives is that message's execution."""
+        latest: dict[EObject, EObject | None] = {}
+        for fragment in self._containers:
+            lifeline = next(iter(fragment.covered), None)
+            if isinstance(fragment, UML.ExecutionSpecification):
+                message = received.get(fragment.start) if fragment.start is not None else None
+                if message := message or latest.get(lifeline):
+                    self._executions.setdefault(message, fragment)
+                latest[lifeline] = None
+            elif not isinstance(fragment, UML.ExecutionOccurrenceSpecification):
+                latest[lifeline] = received.get(fragment)
+        self._matched = set(self._executions.values())
+
+    def opening(self) -> Behaviour:
+        """The one execution of the first message's sender. To be called after the messages are read."""
+        return self._opening or SKIP
+
+    def unplaced(self) -> Behaviour:
+        return sequence([self._message(message) for message in self._unplaced])
+
+    def at(self, fragment: EObject) -> Behaviour:
+        """What happens at an event or an execution bar."""
+        if isinstance(fragment, UML.BehaviorExecutionSpecification) and has_flow(fragment.behavior):
+            message = f"'{self._reader.name(fragment.behavior)}', the behaviour of an execution bar, is not run"
+            self._log.warn("construct-ignored", message, self._reader.location(fragment), "use a ref to run it")
+        if isinstance(fragment, UML.ExecutionSpecification) and fragment not in self._matched:
+            role = self._role(fragment)
+            if role and self._catalogue.has(fragment):  # work that the lifeline does on its own
+                own = self._catalogue.valued("step", fragment, _OF_STEPS)
+                return Occurrence((Execute(role[-1], ((own,),)),), own)
+        return sequence([self._message(message) for message in self._placed.get(fragment, ())])
+
+    def _role(self, event: EObject | None) -> tuple[Element, ...]:
+        if not isinstance(event, UML.InteractionFragment):
+            return ()
+        lifeline = next(iter(self._reader.follow(event, "covered")), None)
+        if lifeline is None:
+            return ()
+        if lifeline.decomposedAs is not None:
+            message = f"lifeline '{self._reader.name(lifeline)}' counts as one component; its decomposition is not run"
+            self._log.warn("construct-ignored", message, self._reader.location(lifeline))
+        return self._catalogue.role(lifeline, self._log)
+
+    def _message(self, message: EObject) -> Behaviour:
+        catalogue = self._catalogue
+        sender, receiver = self._role(message.sendEvent), self._role(message.receiveEvent)
+        if self._opening is None:
+            self._opening = Execute(sender[-1], (sender,)) if sender else SKIP
+        own = catalogue.element("step", message)
+        carriers = [message, *filter(None, [self._executions.get(message)])]
+        tags = [tag for carrier in carriers for name in RELIABILITY for tag in catalogue.tags.peek(carrier, name)]
+        catalogue.put(own, [tag for tag in tags if tag.origin != "DaConnector"])
+        catalogue.read(own, carriers, ["count"])
+        connector = None
+        if on_the_wire := [tag for tag in tags if tag.origin == "DaConnector"]:
+            connector = catalogue.element("connector", message)
+            catalogue.put(connector, on_the_wire)
+        elif catalogue.has(message.connector):
+            connector = catalogue.valued("connector", message.connector, RELIABILITY)
+        if not (sender and receiver):
+            self._log.warn(
+                "message-one-ended",
+                f"message '{own.name}' has no {'sender' if receiver else 'receiver'}, "
+                f"so it costs {'no connector' if receiver else 'nothing but a value of its own'}",
+                own.location,
+            )
+        transfer = Transfer(sender[-1] if sender else None, receiver[-1] if receiver else None, connector)
+        if not receiver:
+            return Occurrence((sequence([transfer, Execute(own, ((own,),), optional=True)]),), own)
+        returning = (message.messageSort or "").strip() == "reply"
+        holders: list[tuple[Element, ...]] = [(own,), receiver]
+        if not returning and catalogue.has(message.signature):
+            holders.insert(1, (catalogue.valued("step", message.signature, RELIABILITY),))
+        return Occurrence((sequence([transfer, Execute(receiver[-1], tuple(holders), returning)]),), own)

@@ -1,0 +1,126 @@
+"""A UML file as pyecore objects, with the owner, name and place of each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.sources import Source
+from umlrel.xmi.metamodel import EClass, EObject, load_metamodel
+from umlrel.xmi.objects import Objects
+from umlrel.xmi.parsing import Node, local_name
+from umlrel.xmi.workspace import Workspace
+
+UML = load_metamodel("uml")
+
+# UML has dozens of classes that are all the same to us; they are known by how their names end.
+_FAMILIES = ("Action", "Pin", "OccurrenceSpecification", "ExecutionSpecification", "Behavior", "StateMachine")
+# The classes that EMF leaves unstated, for features whose owners the metamodel does not hold.
+_IMPLIED = {
+    "ownedAttribute": "Property",
+    "ownedEnd": "Property",
+    "ownedPort": "Port",
+    "ownedOperation": "Operation",
+    "ownedConnector": "Connector",
+    "ownedComment": "Comment",
+    "ownedUseCase": "UseCase",
+    "ownedRule": "Constraint",
+    "nestedNode": "Node",
+    "nestedArtifact": "Artifact",
+    "deployment": "Deployment",
+    "manifestation": "Manifestation",
+}
+
+
+def _implied_classes() -> dict[str, EClass]:
+    found: dict[str, set[EClass]] = {}
+    for eclass in UML.classes.values():
+        for feature in eclass.eStructuralFeatures:
+            if feature.is_reference and feature.containment:
+                found.setdefault(feature.name, set()).add(feature.eType)
+    implied = {tag: classes.pop() for tag, classes in found.items() if len(classes) == 1}
+    return implied | {tag: UML.classes[name] for tag, name in _IMPLIED.items()}
+
+
+_BY_TAG = _implied_classes()
+
+
+def _classify(stated: str | None, tag: str, expected: EClass) -> EClass:
+    if stated in UML.classes and not UML.classes[stated].abstract:
+        return UML.classes[stated]
+    if stated and (family := next((name for name in _FAMILIES if stated.endswith(name)), None)):
+        return UML.classes[family]
+    if tag == "operand" and expected.name == "Element":
+        return UML.classes["InteractionOperand"]
+    return _BY_TAG.get(tag) or (UML.classes["Element"] if stated else expected)
+
+
+class UmlReader(Objects):
+    def __init__(self, source: Source, log: Log) -> None:
+        super().__init__(Workspace(log), UML, _classify)
+        self.document = self.workspace.open(source)
+        self._qualified_names: dict[Node, str] = {}
+        if not any("uml" in uri.lower() for root in self.document.roots for uri in root.nsmap.values()):
+            raise error(
+                "not-uml",
+                f"the file is XML, but not a UML model: its root is <{local_name(self.document.root.tag)}>",
+                self.document.location(self.document.root),
+                "give the model as XMI: in Papyrus, the .uml file",
+            )
+
+    @property
+    def exporter(self) -> str:
+        uris = [uri for root in self.document.roots for uri in root.nsmap.values() if uri.endswith("/UML")]
+        if uris and "eclipse.org/uml2/" in uris[0]:
+            return f"Eclipse UML2 {uris[0].split('/')[-2]} (Papyrus or another Eclipse tool)"
+        return "unknown"
+
+    def element(self, node: Node) -> EObject:
+        return self.build(node, UML.classes["Element"])
+
+    def all(self, *types: str) -> list[EObject]:
+        """The objects of these classes in every file opened so far."""
+        names = [*types, *(tag for tag, name in _IMPLIED.items() if name in types)]
+        return [self.element(node) for document in self.workspace.documents for node in document.of_type(*names)]
+
+    def owners(self, element: EObject) -> Iterator[EObject]:
+        """The owner, its owner, and so on."""
+        for node in self.node(element).iterancestors():
+            if local_name(node.tag) != "XMI":
+                yield self.element(node)
+
+    def name(self, element: EObject) -> str:
+        """A name to show: the element's own, else its class and id."""
+        if name := " ".join((element.name or "").split()):
+            return name
+        place = self.location(element)
+        return f"{self.stated_type(element)} {place.element or f'at line {place.line}'}"
+
+    def qualified_name(self, element: EObject) -> str:
+        node = self.node(element)
+        parent = node.getparent()
+        if parent is not None and parent not in self._qualified_names:
+            names = [" ".join(above.get("name", "").split()) for above in node.iterancestors()]
+            self._qualified_names[parent] = "".join(f"{name}::" for name in reversed(names) if name)
+        return ("" if parent is None else self._qualified_names[parent]) + self.name(element)
+
+    def identified(self, element: EObject) -> Location:
+        """The element's place, with its path standing in for an id if it has none."""
+        place, node = self.location(element), self.node(element)
+        return place if place.element else place._replace(element=self.workspace.document_of(node).path_of(node))
+
+
+def text_of(specification: EObject | None) -> str:
+    """What a value specification or constraint says, as it would be drawn."""
+    if isinstance(specification, UML.InteractionConstraint | UML.Constraint):
+        specification = specification.specification
+    text = ""
+    if isinstance(specification, UML.OpaqueExpression):
+        text = " ".join(specification.body)
+    elif isinstance(specification, UML.Expression):
+        text = specification.symbol or ""
+    elif isinstance(specification, UML.LiteralSpecification):
+        # Files leave out a value that is the default of its type.
+        default = {"LiteralString": "", "LiteralBoolean": "false"}.get(specification.eClass.name, "0")
+        text = default if specification.value is None else specification.value
+    return " ".join(text.split())

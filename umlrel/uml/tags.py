@@ -1,0 +1,147 @@
+"""The values on each UML element, from stereotypes and comments alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from umlrel.model.diagnostics import Diagnostic, Log, suggestion
+from umlrel.model.expressions import Invalid
+from umlrel.uml.comments import assignments, marked_comments
+from umlrel.uml.reader import UmlReader
+from umlrel.uml.stereotypes import DAM, Stereotypes, normal
+from umlrel.uml.tag_values import Tag, TagValues
+from umlrel.xmi.document import Document
+from umlrel.xmi.metamodel import EObject
+
+#: The quantity that each tag gives.
+QUANTITY_OF = {
+    "reliability": "reliability",
+    "unreliability": "failure_probability",
+    "occurrenceProb": "failure_probability",
+    "failure/occurrenceProb": "failure_probability",
+    "failure_probability": "failure_probability",
+    "return_reliability": "return_reliability",
+    "prob": "probability",
+    "probability": "probability",
+    "execProb": "probability",
+    "share": "share",
+    "rep": "count",
+    "count": "count",
+    "min_reliability": "min_reliability",
+}
+_BY_NORMAL_NAME = {normal(name): name for name in QUANTITY_OF}
+_SINGLE_VALUES = ("", "mean", "determ", "min", "max", "range")
+
+
+class Tags:
+    def __init__(self, reader: UmlReader, log: Log) -> None:
+        self._reader = reader
+        self._log = log
+        self._stereotypes = Stereotypes(reader, log)
+        self._values = TagValues(reader)
+        self._tags: dict[EObject, list[Tag]] = {}
+        self._taken: set[Tag] = set()
+        # Reading one file's tags can open another.
+        documents: list[Document] = []
+        while unread := [d for d in reader.workspace.documents if d not in documents]:
+            documents += unread
+            for document in unread:
+                self._stereotypes.read(document)
+        for base, applications in self._stereotypes.by_base.items():
+            for declaration in (tag for application in applications for tag in application.context):
+                self._values.declare(base, declaration.text, self._stereotypes.location(declaration))
+        for base, applications in self._stereotypes.by_base.items():
+            for application in applications:
+                self._tags.setdefault(base, []).extend(self._read(base, application, application.stereotype))
+        for document in documents:
+            for comment, text in marked_comments(reader, document):
+                self._read_comment(comment, text)
+
+    @property
+    def variables(self) -> list[str]:
+        return list(self._values.declared)
+
+    @property
+    def tagged(self) -> list[EObject]:
+        return list(self._tags)
+
+    def peek(self, element: EObject | None, quantity: str, requirement: bool = False) -> list[Tag]:
+        return [
+            tag
+            for tag in self._tags.get(element, ())
+            if QUANTITY_OF.get(tag.name) == quantity
+            and (tag.source == "req") == requirement
+            and tag.statistic in _SINGLE_VALUES
+        ]
+
+    def take(self, tags: list[Tag]) -> list[Tag]:
+        """Count these tags as used."""
+        self._taken.update(tags)
+        return tags
+
+    def warn_of_ignored(self) -> None:
+        for element, tags in self._tags.items():
+            for tag in tags:
+                if tag not in self._taken:
+                    self._log.warn(
+                        "value-ignored",
+                        f"{tag.name} on {self._reader.stated_type(element)} '{self._reader.name(element)}' "
+                        f"is not used: {_reason(tag)}",
+                        tag.location,
+                    )
+
+    def _read(self, base: EObject, holder: EObject, origin: str, prefix: str = "") -> Iterator[Tag]:
+        for name, feature in DAM.features(holder.eClass).items():
+            if not feature.is_reference or name in ("context", "host") or not holder.eIsSet(feature):
+                continue
+            for entry in getattr(holder, name):
+                if not isinstance(entry, DAM.NFP):
+                    yield from self._read(base, entry, origin, f"{name}/")
+                    continue
+                place = self._stereotypes.location(entry)
+                if tag := self._values.read(prefix + name, entry.text, entry.specification, base, place, origin):
+                    yield replace(tag, mode=holder) if prefix else tag
+
+    def _read_comment(self, comment: EObject, text: str) -> None:
+        place = self._reader.location(comment)
+        if problem := self._reader.unresolved(comment, "annotatedElement"):
+            message = f"this comment's element cannot be found: {problem}"
+            self._log.extend([Diagnostic("error", "dangling-reference", message, place, "attach the comment again")])
+            return
+        pairs = list(assignments(text))
+        for base in list(comment.annotatedElement) or [next(self._reader.owners(comment), comment)]:
+            for position, (written, value) in enumerate(pairs):
+                name = _BY_NORMAL_NAME.get(normal(written))
+                if name and (tag := self._values.read(name, value or "?", None, base, place, "comment")):
+                    self._tags.setdefault(base, []).append(tag)
+                elif written and not name:
+                    message = f"'{written}' in a umlrel: comment is not a value that umlrel knows"
+                    self._log.extend(
+                        [Diagnostic("error", "comment-unknown", message, place, suggestion(written, QUANTITY_OF))]
+                    )
+                elif not written and (position == 0 or normal(value).startswith(tuple(_BY_NORMAL_NAME))):
+                    message = f"'{value[:60]}' in a umlrel: comment is not of the form name = value"
+                    self._log.extend(
+                        [
+                            Diagnostic(
+                                "error",
+                                "comment-unreadable",
+                                message,
+                                place,
+                                "write it as in 'umlrel: reliability = 0.99'",
+                            )
+                        ]
+                    )
+
+
+def _reason(tag: Tag) -> str:
+    if tag.name not in QUANTITY_OF:
+        return "umlrel has no rule for this tag"
+    if isinstance(tag.value, Invalid):
+        return "it cannot be read, and no scenario needs it"
+    if tag.statistic not in _SINGLE_VALUES:
+        return f"it is a '{tag.statistic}', not a value"
+    if tag.source == "req":
+        return "it is a requirement, on something that is not a scenario"
+    return "no scenario reaches the element, or the tag has no meaning there"

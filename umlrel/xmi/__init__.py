@@ -1,0 +1,1 @@
+"""Bytes to pyecore objects, and edits back into the same bytes."""

@@ -1,0 +1,123 @@
+"""Builds pyecore objects from XML elements, driven by a metamodel, and only those that are reached.
+
+pyecore's own loader is not used for models: it stops at comments, vendor sections and unknown
+stereotypes, and it fetches `http:` references.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from umlrel.model.diagnostics import Location, error
+from umlrel.xmi.document import Document
+from umlrel.xmi.metamodel import EClass, EObject, Metamodel
+from umlrel.xmi.parsing import Node, line_of, local_name
+from umlrel.xmi.workspace import UnresolvedError, Workspace
+
+#: Picks the class for an element from its stated type (if any), its tag, and the class expected there.
+Classify = Callable[[str | None, str, EClass], EClass]
+
+
+class Objects:
+    """A reference that leads nowhere is left unset, and is an error once `follow` needs it."""
+
+    def __init__(self, workspace: Workspace, metamodel: Metamodel, classify: Classify) -> None:
+        self.workspace = workspace
+        self._metamodel = metamodel
+        self._classify = classify
+        self._objects: dict[Node, EObject] = {}
+        self._nodes: dict[EObject, Node] = {}
+        self._unfilled: list[tuple[Node, EObject]] = []
+        self._unresolved: dict[tuple[EObject, str], UnresolvedError] = {}
+
+    def build(self, node: Node, expected: EClass) -> EObject:
+        """The object for an element, with everything that it contains or refers to."""
+        built = self._create(node, expected)
+        while self._unfilled:
+            self._fill(*self._unfilled.pop())
+        return built
+
+    def node(self, built: EObject) -> Node:
+        return self._nodes[built]
+
+    def location(self, built: EObject) -> Location:
+        return self.workspace.location(self._nodes[built])
+
+    def stated_type(self, built: EObject) -> str:
+        """The class as the file names it, which may be finer than the metamodel's."""
+        node = self._nodes[built]
+        return self.workspace.document_of(node).type_of(node) or str(built.eClass.name)
+
+    def unresolved(self, built: EObject, feature: str) -> UnresolvedError | None:
+        return self._unresolved.get((built, feature))
+
+    def follow(self, built: EObject, feature: str) -> Any:
+        """The value of a reference that the result depends on."""
+        if problem := self.unresolved(built, feature):
+            name = getattr(built, "name", None) or getattr(built, "entityName", None)
+            raise error(
+                "dangling-reference",
+                f"the {feature} of {self.stated_type(built)}{f' {name!r}' if name else ''} cannot be found: {problem}",
+                self.location(built),
+                "reconnect or delete it in the modelling tool, and keep all of a model's files together",
+            )
+        return getattr(built, feature)
+
+    def _create(self, node: Node, expected: EClass) -> EObject:
+        if (built := self._objects.get(node)) is None:
+            stated = self.workspace.document_of(node).type_of(node)
+            built = self._objects[node] = self._classify(stated, local_name(node.tag), expected)()
+            self._nodes[built] = node
+            self._unfilled.append((node, built))
+        return built
+
+    def _fill(self, node: Node, built: EObject) -> None:
+        document = self.workspace.document_of(node)
+        features = self._metamodel.features(built.eClass)
+        for key, text in node.items():
+            feature = features.get(key)
+            if feature is None:
+                continue
+            if not feature.is_reference:
+                _store(built, feature, text)
+            elif not feature.containment:
+                for reference in text.split():
+                    # EMF may put the target's type, as in 'uml:Class', before a reference to another file.
+                    if not ("#" in text and ":" in reference and "#" not in reference):
+                        self._refer(document, built, feature, reference)
+        for child in node:
+            feature = features.get(str(child.tag))
+            if feature is None:
+                continue
+            if not feature.is_reference:
+                _store(built, feature, child.text or "")
+            elif target := child.get("href") or child.get(document.idref_key):
+                self._refer(document, built, feature, target)
+            else:
+                self._link(built, feature, child)
+
+    def _refer(self, document: Document, built: EObject, feature: Any, reference: str) -> None:
+        try:
+            target = self.workspace.resolve(document, reference)
+        except UnresolvedError as problem:
+            self._unresolved[built, feature.name] = problem
+            return
+        # A list of contents may repeat, by reference, what another element of the file owns.
+        if not (feature.containment and self.workspace.document_of(target) is document):
+            self._link(built, feature, target)
+
+    def _link(self, built: EObject, feature: Any, node: Node) -> None:
+        target = self._create(node, feature.eType)
+        if isinstance(target, feature.eType.python_class):
+            _store(built, feature, target)
+        else:
+            cause = f"line {line_of(node)} has a {self.stated_type(target)}, not a {feature.eType.name}"
+            self._unresolved[built, feature.name] = UnresolvedError(cause)
+
+
+def _store(built: EObject, feature: Any, value: object) -> None:
+    if feature.many:
+        getattr(built, feature.name).append(value)
+    else:
+        setattr(built, feature.name, value)
