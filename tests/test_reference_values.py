@@ -1,0 +1,65 @@
+"""Published values, the samples, and the public Eclipse models."""
+
+import shutil
+
+import pytest
+
+import umlrel
+from tests.support import CORPUS, SAMPLES, close, needs_corpus
+
+PAPYRUS = CORPUS / "uml" / "papyrus"
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ([], [0.8299408117043, 0.8263884049075]),
+        (["ten_components_connectors.yaml"], [0.6939549477850, 0.6831491687928]),
+    ],
+)
+def test_zhou_and_zhangs_ten_components(files, expected):
+    files = [SAMPLES / name for name in files]
+    analysis = umlrel.analyze(SAMPLES / "ten_components.uml", parameters=files, methods=["cheung", "visits"])
+    assert [result.reliability.lower for result in analysis.results] == close(expected)
+    assert analysis.diagnostics == ()
+
+
+def test_the_shop():
+    front, link = 0.9995, 0.998
+    attempt = front * link * 0.99
+    payment = attempt * 0.95 / (1 - attempt * 0.05 * link)
+    checkout = front * 0.998 * (0.1 * front + 0.9 * payment * 0.997 * 0.996)
+    search = front * (0.8 * front + 0.2 * 0.995 * front) * (0.999 * front) ** 2
+    analysis = umlrel.analyze(SAMPLES / "shop.uml")
+    assert [result.reliability.lower for result in analysis.results] == close([checkout, search])
+    assert analysis.diagnostics == ()
+
+
+@needs_corpus
+@pytest.mark.parametrize(
+    ("file", "variables", "expected"),
+    [
+        ("qascad_travel_management.uml", {}, 0.7754788737578),
+        ("dice_posidonia_reliability.uml", {"rel1": 0.1, "rel2": 0.2, "rel3": 0.05}, 0.684),
+    ],
+)
+def test_public_models(file, variables, expected):
+    (result,) = umlrel.analyze(PAPYRUS / file, variables=variables).results
+    assert result.reliability.lower == close(expected)
+
+
+@needs_corpus
+@pytest.mark.parametrize("path", sorted([*PAPYRUS.glob("*"), *CORPUS.glob("uml/eclipse-uml2/*")]), ids=lambda p: p.name)
+def test_every_eclipse_model_has_results_or_an_error_to_act_on(path, tmp_path):
+    copy = shutil.copytree(path.parent, tmp_path / "copy", copy_function=shutil.copyfile) / path.name
+    copy.parent.chmod(0o755)
+    analysis = umlrel.annotate(copy, in_place=True, default_reliability=0.99)
+    errors = [diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "error"]
+    assert analysis.results or errors
+    assert all(error.location.line and error.hint for error in errors)
+    assert {error.code for error in errors} <= {"variable-unbound", "no-start"}
+    assert umlrel.analyze(copy, default_reliability=0.99).results == analysis.results
+    (tmp_path / "blank.yaml").write_text(umlrel.parameter_template(umlrel.inspect(copy)), "utf-8")
+    assert (
+        umlrel.analyze(copy, default_reliability=0.99, parameters=tmp_path / "blank.yaml").results == analysis.results
+    )
