@@ -131,3 +131,8 @@ def test_the_template_carries_over_an_earlier_file():
     template = memory("new.yaml", umlrel.parameter_template(umlrel.inspect(shop, parameters=estimates)))
     before, after = (umlrel.analyze(shop, parameters=file).results for file in (estimates, template))
     assert [result.reliability for result in after] == [result.reliability for result in before]
+
+
+def test_no_break_spaces_are_spaces_and_an_empty_file_warns(pair):
+    assert pair.reliability("format_version:\ncomponents:\n\xa0\xa0Server:\xa00.9") == close(0.45)
+    assert pair.codes("") == ["parameters-empty"]

@@ -54,7 +54,8 @@ class Inputs:
                 "usage", f"'{sense}' is not a message_prob", Location(), suggestion(sense, get_args(MessageProb))
             )
         self._options = LoadOptions(sense)
-        self._layers = [_read_parameters(as_source(file)) for file in several(options.get("parameters"))]
+        self._log = Log()
+        self._layers = [_read_parameters(as_source(file), self._log) for file in several(options.get("parameters"))]
         variables = options.get("variables") or {}
         self._layers.append([variable_entry(name, as_text(v), Location("--set")) for name, v in variables.items()])
 
@@ -84,13 +85,16 @@ class Inputs:
 
     def _read(self, given: Given) -> Model:
         if isinstance(given, Model):
-            return given
-        source, log = as_source(given), Log()
+            return replace(given, diagnostics=(*self._log, *given.diagnostics))
+        source, log = as_source(given), Log(self._log)
         model = plugins.loader_for(source, log).load(source, self._options)
         return replace(model, diagnostics=(*log, *model.diagnostics))
 
 
-def _read_parameters(source: Source) -> list[Entry]:
+def _read_parameters(source: Source, log: Log) -> list[Entry]:
     from umlrel.parameters.yaml_file import read_yaml_parameters
 
-    return read_yaml_parameters(source)
+    entries = read_yaml_parameters(source)
+    if not any(entry.parameters for entry in entries):
+        log.warn("parameters-empty", "this parameter file gives no value", Location(source.path, 1))
+    return entries

@@ -87,7 +87,7 @@ class YamlNode:
         return found
 
     def require_version(self, supported: int) -> None:
-        if self.text() not in map(str, range(1, supported + 1)):
+        if not self.empty and self.text() not in map(str, range(1, supported + 1)):
             problem = f"is {self.text()}, but this release reads versions up to {supported}"
             raise self.refuse(problem, "upgrade umlrel", "format-version")
 
@@ -96,7 +96,7 @@ def read_yaml(source: Source, what: str) -> YamlNode:
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
 
-    text = decode_text(source)
+    text = decode_text(source).replace("\xa0", " ")  # text pasted from a page has no-break spaces
     lines = text.splitlines()
     if conflict := next((n for n, line in enumerate(lines, 1) if line.startswith(("<<<<<<< ", ">>>>>>> "))), None):
         message = "the file has unresolved merge-conflict markers"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from umlrel.model.diagnostics import Diagnostic, Location, Log
 from umlrel.model.vsl import VslError, parse_tuple, split
@@ -18,13 +18,6 @@ DAM = load_metamodel("marte_dam")
 _APPLICATION = DAM.classes["StereotypeApplication"]
 # Stereotypes that say something by their presence alone.
 _MARKERS = {"DaRedundantStructure", "DaVariant", "DaSpare", "DaAdjudicator", "DaController"}
-
-
-class Written(NamedTuple):
-    """Where a tag's text is: in an attribute of `node`, or with no attribute, in its content."""
-
-    node: Node
-    attribute: str | None = None
 
 
 def normal(name: str) -> str:
@@ -60,7 +53,9 @@ class Stereotypes:
         self._reader = reader
         self._log = log
         self.by_base: dict[EObject, list[EObject]] = {}
-        self.written: dict[EObject, Written] = {}
+        self._written: dict[EObject, Node] = {}
+        #: The features that each object has values for. Asking pyecore for all the others is slow.
+        self.features_set: dict[EObject, dict[str, None]] = {}
 
     def read(self, document: Document) -> None:
         for node in application_nodes(document):
@@ -69,11 +64,11 @@ class Stereotypes:
             if name in _MARKERS or any(normal(str(key)) in known for key in (*node.attrib, *(c.tag for c in node))):
                 application = self._build(document, node, _APPLICATION)
                 application.stereotype = name
-                if name in _MARKERS or application.eContents:
+                if name in _MARKERS or application in self.features_set:
                     self._attach(document, node, application)
 
     def location(self, tag: EObject) -> Location:
-        return self._reader.workspace.location(self.written[tag].node)
+        return self._reader.workspace.location(self._written[tag])
 
     def _attach(self, document: Document, node: Node, application: EObject) -> None:
         bases, problems = [], []
@@ -103,30 +98,33 @@ class Stereotypes:
 
     def _build(self, document: Document, node: Node, eclass: EClass) -> EObject:
         built = eclass()
-        self.written[built] = Written(node)
         features = _features(eclass)
         for key, text in node.items():
             if feature := features.get(normal(key)):
-                self._add(document, built, feature, text, Written(node, key))
+                self._add(document, built, feature, text, node)
         for child in node:
             if not (feature := features.get(normal(str(child.tag)))):
                 continue
             text = child.get("href") or child.get(document.idref_key) or (child.text or "").strip()
             if text or feature.eType.name == "NFP":
                 fields = ", ".join(f"{key}={value}" for key, value in child.items() if "}" not in key)
-                self._add(document, built, feature, text or (fields and f"({fields})"), Written(child))
+                self._add(document, built, feature, text or (fields and f"({fields})"), child)
             else:
-                getattr(built, feature.name).append(self._build(document, child, feature.eType))
+                self._append(built, feature, self._build(document, child, feature.eType))
         return built
 
-    def _add(self, document: Document, owner: EObject, feature: Any, text: str, written: Written) -> None:
+    def _append(self, owner: EObject, feature: Any, entry: EObject) -> None:
+        getattr(owner, feature.name).append(entry)
+        self.features_set.setdefault(owner, {})[feature.name] = None
+
+    def _add(self, document: Document, owner: EObject, feature: Any, text: str, written: Node) -> None:
         text = text.strip()
         if text in ("", "null"):  # how editors store a tag that was cleared
             return
         if feature.eType.name == "NFP":
             tag = DAM.NFP(text=text, specification=self._referent(document, text))
-            self.written[tag] = written
-            getattr(owner, feature.name).append(tag)
+            self._written[tag] = written
+            self._append(owner, feature, tag)
             return
         # A complex type written as text, as in failure=(occurrenceProb=0.01).
         try:
@@ -137,8 +135,7 @@ class Stereotypes:
         inner = _features(feature.eType)
         for fields in tuples:
             built = feature.eType()
-            self.written[built] = written
-            getattr(owner, feature.name).append(built)
+            self._append(owner, feature, built)
             for name, content in fields.items():
                 if name in inner:
                     self._add(document, built, inner[name], content, written)
@@ -146,7 +143,7 @@ class Stereotypes:
                 self._log.warn(
                     "value-ignored",
                     f"the tag {feature.name}='{text}' does not say which figure it gives, and is not used",
-                    document.location(written.node),
+                    document.location(written),
                     f"name the field, as in {feature.name}=({next(iter(inner.values())).name}=...)",
                 )
 

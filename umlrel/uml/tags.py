@@ -92,8 +92,8 @@ class Tags:
                     )
 
     def _read(self, base: EObject, holder: EObject, origin: str, prefix: str = "") -> Iterator[Tag]:
-        for name, feature in DAM.features(holder.eClass).items():
-            if not feature.is_reference or name in ("context", "host") or not holder.eIsSet(feature):
+        for name in self._stereotypes.features_set.get(holder, ()):
+            if name in ("context", "host"):
                 continue
             for entry in getattr(holder, name):
                 if not isinstance(entry, DAM.NFP):
