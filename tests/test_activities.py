@@ -321,3 +321,31 @@ def test_size_and_depth_need_no_recursion(model, shape):
             activity = callee
         size += 1  # the last callee is empty, so its call is a step
     assert model.reliability(default_reliability=0.999, scenarios="Run") == close(0.999**size, 1e-10)
+
+
+def test_recursion_must_end_for_every_count_in_an_interval(model):
+    recursive(model, 0.4, 1)
+    model.children[0]["call0"].tag(rep="[1..3]")
+    assert model.error(methods="visits").code == "recursion-endless"
+
+
+@pytest.mark.parametrize(("tested_first", "passes_before"), [("true", 0), (None, 1)])
+def test_a_loop_node_is_tested_last_unless_it_says_first(model, tested_first, passes_before):
+    activity = model.activity("Run")
+    activity.node("each", "LoopNode", isTestedFirst=tested_first).rate(a=0.9).tag(prob=0.5)
+    activity.flow("* each .")
+    assert model.reliability() == close(0.9**passes_before * 0.5 / (1 - 0.45))
+
+
+def test_a_branch_that_goes_on_by_data_alone_is_a_dead_end(model):
+    model.activity("Run", "* ?d 0.5 a", "?d b c .").rate(a=1, b=1, c=0.5).edge("a", "c", uml_type="ObjectFlow")
+    assert model.codes() == ["dead-end"]
+
+
+def test_a_guard_may_be_only_a_name_and_a_join_spec_is_reported(model):
+    activity = model.activity("Run", "* a", "b .", "c <f >j .", "<f >j").rate(a=1, b=0.9, c=0.5)
+    for target in "bc":
+        activity.edge("a", target).add("guard", "OpaqueExpression", name=f"to {target}")
+    activity[">j"].add("joinSpec", "LiteralString", value="x or y")
+    assert model.reliability() == close(0.7)
+    assert "construct-ignored" in model.codes()

@@ -113,3 +113,22 @@ def test_links_and_modes_survive_and_a_read_only_file_is_refused(path):
 def test_nothing_is_written_without_a_result(path):
     assert not umlrel.annotate(path, path.with_name("out.uml"), variables={"r": 2}).ok
     assert os.listdir(path.parent) == [path.name]
+
+
+def test_a_users_comment_is_never_taken_for_a_result(model, tmp_path):
+    model.activity("Run", "* a .").add("ownedComment", "Comment").add("body", text="umlrel results were signed off")
+    umlrel.annotate(model.save(tmp_path), in_place=True)
+    assert "were signed off" in (tmp_path / "model.uml").read_text()
+
+
+def test_an_emptied_diagram_loses_its_result(model, tmp_path):
+    model.activity("Kept", "* a .")
+    model.activity("Emptied").add("ownedComment").add("body", text="umlrel result (format 1)\nmethod = cheung")
+    umlrel.annotate(model.save(tmp_path), in_place=True)
+    assert len(COMMENT.findall((tmp_path / "model.uml").read_text())) == 1
+
+
+def test_a_slot_inside_a_tuple(model, tmp_path):
+    model.activity("Run", "* a .").rate(a=0.75).tag(failure="(occurrenceProb=(value=out$F,source=calc))")
+    umlrel.annotate(model.save(tmp_path), in_place=True)
+    assert "(occurrenceProb=(value=0.25,expr=out$F,source=calc))" in (tmp_path / "model.uml").read_text()

@@ -78,6 +78,8 @@ def test_encodings(model, codec):
         ("components:\n  Server: {reliability: 1, failure_probability: 0}", "value-conflict", 2, "keep one"),
         ("components:\n\tServer: 1", "yaml-malformed", 2, "tabs"),
         ("connectors:\n- {from: Server, reliability: 1}", "yaml-shape", 2, "between"),
+        ("loops:\n  Server: {probability: 0.9}", "name-kind", 2, "Source -> Target"),
+        ("loops:\n  Server: {count: 2, probability: 0.9}", "value-conflict", 2, "keep one"),
         ("variables:\n  x: 1", "name-unknown", 2, "none"),
         ("format_version: 2\nnews: 1", "format-version", 1, "upgrade"),
         ("components: &loop {<<: *loop}", "limit-yaml", 1, "alias"),

@@ -179,3 +179,23 @@ def test_probs_that_add_up_over_scenarios_are_shares(model, talk):
     analysis = model.analyze()
     assert [result.reliability.lower for result in analysis.results] == close([C * S, C * D])
     assert all("share" in diagnostic.message for diagnostic in analysis.diagnostics)
+
+
+def test_each_operand_of_an_opening_alt_has_its_own_first_sender(model):
+    rare, usual = model.interaction().combined("alt", 0.01, 0.99)
+    rare.send("A", "S")
+    usual.send("B", "S")
+    assert model.reliability("components: {A: 0.5, B: 0.9, S: 1}") == close(0.01 * 0.5 + 0.99 * 0.9)
+
+
+def test_the_first_senders_bar_gives_its_one_execution(model, talk):
+    start = talk.first.attributes["sendEvent"]
+    talk.add("fragment", "ActionExecutionSpecification", covered=talk.lifeline("Client"), start=start).tag(
+        reliability=0.5
+    )
+    assert model.reliability() == close(0.5 * S)
+
+
+def test_a_count_outside_the_drawn_bounds_warns(model, talk):
+    talk.combined("loop", bounds=(5, 5)).tag(rep=1).send("Server", "Store")
+    assert model.codes() == ["loop-bounds"]

@@ -18,6 +18,11 @@ def step(model):
         {"reliability": "0.9"},
         {"Reliability": " 9.0E-1\n"},
         {"reliability": "90%"},
+        {"reliability": "1 - 10%"},
+        {"reliability": "(expr=$r, value=90%)"},
+        {"unreliability": "(best=10%, worst=10%)"},
+        {"reliability": ["0.9", "(value=0.5,source=SourceKind::req)"]},
+        {"failure": [{"occurrenceProb": "(value=4,unit=%)"}, {"occurrenceProb": "(expr=$f,value=0.06)"}]},
         {"reliability": "(value=90, unit=%)"},
         {"reliability": "(expr=1.0-1.0/10, statQ=mean, source=est)"},
         {"reliability": "(0.5 + 0.4) * (3 - 2)"},
@@ -41,6 +46,7 @@ def test_ways_to_write_a_value_on_any_stereotype(model, step, tags):
         "umlrel: reliability = 0.9",
         "Measured in spring.\nUMLREL:\n  failure probability = 0.1\nAsk the supplier for more.",
         "umlrel: reliability=0.9; rep=1",
+        "umlrel results were too good.\numlrel: reliability = 0.9\nReported by the supplier in 2024.",
         "umlrel: rep = 1, reliability = [0.9, 0.9]",
         "<p>umlrel:&nbsp;reliability = <b>0.9</b></p>",
     ],
@@ -86,6 +92,7 @@ def test_a_mistyped_comment_gives_no_number(model, step, body, code):
         pytest.param("(" * 200 + "1" + ")" * 200, "value-unreadable", id="deep"),
         ("1/0", "value-undefined"),
         ("9^9^9^9", "value-undefined"),
+        ("(value=0.9, source=guess)", "value-unreadable"),
         ("0.9 h", "unit-unknown"),
         ("$r", "variable-unbound"),
         ("_noSuchValue", "dangling-reference"),
@@ -161,6 +168,8 @@ def test_a_minimum_and_a_maximum_make_an_interval(model, step):
         ({"unreliability": "1e-15"}, {}),
         ({"reliability": "1 - $f"}, {"f": "1e-15"}),
         ({"reliability": "$r"}, {"r": ("0.999999999999999", "1")}),
+        ({"reliability": "1 - $f - $f"}, {"f": (0, 5e-16)}),
+        ({"reliability": "1 / (1 + $f)"}, {"f": (0, 1e-15)}),
         ({"reliability": "exp(-$f)"}, {"f": (0, 1e-15)}),
         ({"reliability": "$r * $r ^ 0"}, {"r": ("0.999999999999999", "1")}),
     ],
@@ -182,3 +191,14 @@ def test_a_cycle_with_a_tiny_exit_keeps_its_digits(model):
     model.activity("Run", "* &m a ?d 0.999999999999999 &m", "?d .")["a"].tag(unreliability="3e-15")
     leave, fail = Fraction(1, 10**15), Fraction(3, 10**15)
     assert model.reliability() == close((1 - fail) * leave / (1 - (1 - fail) * (1 - leave)))
+
+
+def test_a_variable_has_one_value(model):
+    model.activity("Run", "* a b .").rate(a="(expr=$r,value=90%)", b="(expr=$r,value=0.5)")
+    assert model.error().code == "value-conflict"
+    assert model.reliability(variables={"r": 0.8}) == close(0.64)
+
+
+def test_each_failure_entry_is_checked(model, step):
+    step.tag(failure=[{"occurrenceProb": "0.5"}, {"occurrenceProb": "-0.4"}])
+    assert model.error().code == "value-out-of-range"

@@ -159,3 +159,9 @@ def test_lines_are_counted_past_65535(model):
     padded = model.xml().replace("  <uml:Model", "\n" * 70_000 + "  <uml:Model")
     (error,) = umlrel.analyze(memory("model.uml", padded)).diagnostics
     assert error.location.line == model.line_of(edge) + 70_000
+
+
+def test_a_profile_may_have_uml_in_its_namespace(xml):
+    assert reliability(xml.replace("http://com.masdes.dam/profiles/Core/1.0", "http:///schemas/UMLPerf/0")) == close(
+        0.72
+    )

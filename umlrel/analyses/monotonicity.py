@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from umlrel.model.behaviours import Repeat, Step, While, descendants
-from umlrel.model.design import BoundScenario
+from umlrel.model.behaviours import Behaviour, Repeat, Step, While, descendants
 from umlrel.model.expressions import Expression, Operation, Parameter, span
 
 RISES, FALLS, EITHER = 1, -1, 0
 
 
-def directions(scenario: BoundScenario) -> dict[Parameter, int]:
+def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
     """The direction of every uncertain parameter; `EITHER` where the structure does not settle it."""
     found: dict[Parameter, int] = {}
-    for behaviour in descendants(*scenario.behaviours):
+    for behaviour in descendants(*behaviours):
         effect = RISES if isinstance(behaviour, Step) else FALLS if isinstance(behaviour, Repeat | While) else EITHER
         for expression in behaviour.expressions():
             for parameter, direction in influences(expression, effect):
@@ -47,7 +46,7 @@ def _sign(expression: Expression, pivot: int = 0) -> int:
 
 def _slopes(operation: Operation) -> list[int]:
     match operation.operator, operation.operands:
-        case "-", _:
+        case "-" | "odds", _:
             return [RISES, FALLS]
         case "*", (left, right):
             return [_sign(right), _sign(left)]

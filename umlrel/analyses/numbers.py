@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import reduce
 from typing import NamedTuple
@@ -12,15 +12,6 @@ from umlrel.model.diagnostics import Log
 from umlrel.model.expressions import ONE, Expression, Interval, Operation, Parameter, Value, one_minus, span
 from umlrel.solve import operations
 from umlrel.solve.circuit import Number, Term, apply
-
-_OPERATORS = {
-    "+": operations.ADD,
-    "-": operations.SUBTRACT,
-    "/": operations.DIVIDE,
-    "^": operations.RAISE,
-    "min": operations.MINIMUM,
-    "max": operations.MAXIMUM,
-}
 
 
 class Chance(NamedTuple):
@@ -39,11 +30,14 @@ def nominal(parameter: Parameter) -> Decimal:
 class Numbers:
     """The inputs of one circuit. Free parameters become inputs; all else is computed in decimals."""
 
-    def __init__(self, free: Iterable[Parameter] = (), log: Log | None = None) -> None:
+    def __init__(
+        self, free: Iterable[Parameter] = (), log: Log | None = None, pinned: Mapping[Parameter, Decimal] | None = None
+    ) -> None:
         self.log = Log() if log is None else log
         self.inputs = {parameter: (Term(), Term()) for parameter in free}
         self.markers: dict[Cause, Term] = {}
         self._lowered: dict[Value, Decimal | Chance] = {p: Chance(*pair) for p, pair in self.inputs.items()}
+        self._lowered.update((pinned or {}).items())
 
     def __getitem__(self, expression: Expression) -> Chance:
         return _chance(self._lower(expression))
@@ -77,21 +71,31 @@ def _operate(operator: str, operands: list[Decimal | Chance]) -> Decimal | Chanc
     first, *others = map(_chance, operands)
     if operator == "-" and operands[0] == ONE:
         return Chance(others[0].rest, others[0].value)
-    if operator == "*":
-        return reduce(lambda a, b: Chance(a.value * b.value, a.rest + a.value * b.rest), others, first)
     if operator == "exp":
         return Chance(apply(operations.EXP, first.value), 0.0 - apply(operations.EXPM1, first.value))
+    if operator == "log":
+        logarithm = apply(operations.LOG_CHANCE, *first)
+        return Chance(logarithm, 1.0 - logarithm)
     if operator == "sqrt":
         operator, others = "^", [Chance(0.5, 0.5)]
-    if operator == "^":
-        exponent = others[0].value
-        value = apply(operations.RAISE, first.value, exponent)
-        return Chance(value, apply(operations.POWER_REST, *first, exponent))
-    if operator == "log":
-        value = apply(operations.LOG, first.value)
-    else:
-        value = reduce(lambda a, b: apply(_OPERATORS[operator], a, b.value), others, first.value)
-    if operator in ("min", "max"):
-        opposite = operations.MAXIMUM if operator == "min" else operations.MINIMUM
-        return Chance(value, reduce(lambda a, b: apply(opposite, a, b.rest), others, first.rest))
-    return Chance(value, 1.0 - value)
+    return reduce(lambda left, right: _binary(operator, left, right), others, first)
+
+
+def _binary(operator: str, a: Chance, b: Chance) -> Chance:
+    """Each complement has a formula of its own, since 1 minus the value would lose its digits."""
+    match operator:
+        case "+":
+            return Chance(a.value + b.value, apply(operations.DIFFERENCE, a.rest, a.value, *b))
+        case "-":
+            return Chance(apply(operations.DIFFERENCE, *a, *b), a.rest + b.value)
+        case "*":
+            return Chance(a.value * b.value, a.rest + a.value * b.rest)
+        case "/":
+            return Chance(a.value / b.value, apply(operations.DIFFERENCE, *b, *a) / b.value)
+        case "^":
+            return Chance(apply(operations.RAISE, a.value, b.value), apply(operations.POWER_REST, *a, b.value))
+        case "odds":
+            return Chance(a.value / (a.value + b.value), b.value / (a.value + b.value))
+    least, most = operations.MINIMUM, operations.MAXIMUM
+    of_values, of_rests = (least, most) if operator == "min" else (most, least)
+    return Chance(apply(of_values, a.value, b.value), apply(of_rests, a.rest, b.rest))

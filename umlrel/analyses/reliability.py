@@ -15,7 +15,7 @@ from umlrel.solve.errors import UnsolvableError
 
 def assess(file: str, scenario: BoundScenario, name: str, method: Method, log: Log) -> Result:
     element = scenario.scenario.element
-    moves = directions(scenario) if any(parameter.uncertain for parameter in scenario.parameters) else {}
+    moves = directions(scenario.behaviours) if any(parameter.uncertain for parameter in scenario.parameters) else {}
     for parameter, direction in moves.items():
         if direction == EITHER:
             raise error(

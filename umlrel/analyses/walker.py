@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
 from umlrel.analyses import outcomes
+from umlrel.analyses.monotonicity import FALLS, directions
 from umlrel.analyses.numbers import Numbers
 from umlrel.analyses.outcomes import FAILED, LEFT, NEUTRAL, Lane, Outcome
 from umlrel.model.behaviours import (
@@ -27,6 +28,7 @@ from umlrel.model.behaviours import (
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import error, listing
 from umlrel.model.elements import Element
+from umlrel.model.expressions import span
 from umlrel.solve.circuit import Number, Term
 
 
@@ -119,14 +121,15 @@ class _CallCounter(Walker):
 def _require_end(group: Mapping[Element, Behaviour]) -> None:
     import numpy as np
 
-    counter = _CallCounter(Numbers())
+    most_passes = {p: span(p).upper for p, way in directions(group.values()).items() if way == FALLS}
+    counter = _CallCounter(Numbers(pinned=most_passes))
     calls = [[counted(Lane(callee, False)) for callee in group] for counted in map(counter.outcome, group.values())]
     growth = float(np.abs(np.linalg.eigvals(np.array(calls, dtype=float))).max())
     if growth > 1 - 1e-12:
         raise error(
             "recursion-endless",
             f"the recursion through {listing(element.name for element in group)} does not come to an end: "
-            f"on average each call makes {growth:.3g} more",
+            f"on average each call can make {growth:.3g} more",
             next(iter(group)).location,
             "put the recursive call behind a decision, with a probability that keeps this below 1",
         )

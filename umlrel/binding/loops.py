@@ -28,7 +28,13 @@ def bind_loop(drawn: Loop, body: Behaviour, values: Values, log: Log) -> Behavio
     loop, least, most = drawn.loop, drawn.minimum or 0, drawn.maximum
     given = values.strongest([loop], "count", "probability")
     if given and given.quantity == "count":
+        reach = span(given)
+        if given.rank <= 0 and (reach.lower < least or (most is not None and reach.upper > most)):
+            message = f"the count of loop '{loop.name}' is used, although it is outside the loop's drawn bounds"
+            log.warn("loop-bounds", message, given.source)
         return Repeat((body,), given)
+    if given and not drawn.tested_first:
+        return sequence([body, _tested(drawn, body, given, log)])
     if given:
         return _tested(drawn, body, given, log)
     if most is not None:

@@ -98,6 +98,8 @@ class Values:
             definition = self._definition(expression)
             assert definition is not None
             return self.bind(definition)
+        if isinstance(expression, Parameter):
+            return self.bind(expression)
         if isinstance(expression, Operation):
             return Operation(expression.operator, tuple(map(self._substitute, expression.operands)))
         return expression

@@ -66,6 +66,7 @@ class Loop(Behaviour):
     loop: Element
     minimum: int | None = None
     maximum: int | None = None
+    tested_first: bool = True
 
 
 NodeKind = Literal["action", "decision", "merge", "fork", "join", "final"]

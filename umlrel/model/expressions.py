@@ -120,6 +120,8 @@ OPERATORS: dict[str, Callable[[Decimal, Decimal], Decimal]] = {
     "^": _ROUNDED.power,
     "min": min,
     "max": max,
+    # Odds of a to b as a probability, such as the availability MTTF / (MTTF + MTTR).
+    "odds": lambda a, b: _ROUNDED.divide(a, _EXACT.add(a, b)),
 }
 
 

@@ -39,6 +39,10 @@ RIVALS: tuple[tuple[str, ...], ...] = (
 )
 
 
+# A step may have both; a loop runs by one or the other.
+LOOP_RIVALS = ("count", "probability")
+
+
 def rivals(quantity: str) -> tuple[str, ...]:
     return next((group for group in RIVALS if quantity in group), (quantity,))
 

@@ -40,6 +40,8 @@ def parse_value(text: str, scope: Scope = dollar_variables) -> tuple[Value, str]
     """A number, interval or formula, and the unit written after it."""
     if _PLAIN.fullmatch(text):
         return _number(text), ""
+    if percentage := re.fullmatch(rf"\s*({_NUMBER})\s*%\s*", text):
+        return _number(percentage[1]), "%"
     if re.fullmatch(r"\s*[0-9]+,[0-9]+\s*%?\s*", text):
         raise VslError("it has a decimal comma", f"write {text.strip().replace(',', '.')}")
     parser = _Parser(text, scope)
@@ -140,15 +142,11 @@ class _Parser:
         return "".join(rest)
 
     def interval(self) -> Interval:
-        lower = self._end()
+        lower = constant(self.sum())
         self._expect(",", "..", ";")
-        upper = self._end()
+        upper = constant(self.sum())
         self._expect("]")
         return interval(lower, upper)
-
-    def _end(self) -> Decimal:
-        number = constant(self.sum())
-        return number.scaleb(-2) if self.take("%") else number
 
     def sum(self) -> Expression:
         result = self._product()
@@ -177,6 +175,8 @@ class _Parser:
                 result = result.copy_negate() if isinstance(result, Decimal) else Operation("-", (ZERO, result))
         else:
             result = self._atom()
+            if self.take("%"):
+                result = Operation("/", (result, Decimal(100)))
             if self.take("^", "**"):
                 result = Operation("^", (result, self._signed()))
         self._depth -= 1

@@ -10,7 +10,7 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, UmlrelError, error, suggestion
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Variable, walk
-from umlrel.model.quantities import rivals
+from umlrel.model.quantities import LOOP_RIVALS, rivals
 from umlrel.parameters.entries import SECTIONS, Entry
 from umlrel.parameters.names import Names
 
@@ -66,11 +66,18 @@ class _Overlay:
         found = [self._names.find(name, section.kinds, noun, entry.location) for name in entry.names]
         for element in self._connect(entry, *found) if entry.section == "connectors" else found[0]:
             for parameter in entry.parameters:
-                group = ("count", "probability") if element.kind == "loop" else rivals(parameter.quantity)
+                if parameter.quantity == "probability" and not self._has_a_probability(element):
+                    message = f"'{element.name}' is a step, not a branch or a loop, so it takes no probability"
+                    hint = "name a branch as 'Source -> Target'; 'umlrel init' lists them"
+                    raise error("name-kind", message, entry.location, hint)
+                group = LOOP_RIVALS if element.kind == "loop" else rivals(parameter.quantity)
                 self._claim((element, group), entry)
                 for quantity in group:
                     self._values.pop((element, quantity), None)
                 self._values[element, parameter.quantity] = replace(parameter, name=element.name, rank=self._rank)
+
+    def _has_a_probability(self, element: Element) -> bool:
+        return element.kind in ("branch", "loop") or (element, "probability") in self._values
 
     def _add_variable(self, entry: Entry) -> None:
         (name,) = entry.names

@@ -6,7 +6,7 @@ import re
 
 from umlrel.model.diagnostics import UmlrelError
 from umlrel.model.expressions import Parameter
-from umlrel.model.quantities import rivals
+from umlrel.model.quantities import LOOP_RIVALS, rivals
 from umlrel.model.vsl import VslError, constant, interval, parse_value
 from umlrel.model.yaml_nodes import YamlNode
 from umlrel.parameters.entries import parameter
@@ -40,8 +40,15 @@ def read_values(name: str, quantities: tuple[str, ...], node: YamlNode) -> tuple
 
 def read_fields(name: str, node: YamlNode, fields: dict[str, YamlNode]) -> tuple[Parameter, ...]:
     for quantity in fields:
-        if len(both := [other for other in rivals(quantity) if other in fields]) > 1:
-            raise node.refuse(f"has both {both[0]} and {both[1]}", "keep one: each fixes the other", "value-conflict")
+        if (
+            len(
+                both := [
+                    other for other in (LOOP_RIVALS if quantity == "count" else rivals(quantity)) if other in fields
+                ]
+            )
+            > 1
+        ):
+            raise node.refuse(f"has both {both[0]} and {both[1]}", "keep one", "value-conflict")
     return tuple(read_value(name, quantity, value) for quantity, value in fields.items())
 
 

@@ -49,7 +49,9 @@ class _Newton(Kernel):
             # One plain iteration after the step restores exact zeros, which a linear solve blurs.
             point[: self.results] = np.maximum(values + step, 0.0)
             previous, values = values, self._program(point)
-            if np.all(np.abs(values - previous) <= _TOLERANCE * values + 1e-300):
+            # A diverging sum has a negative solution, which the step would hide by stopping at 0.
+            change = np.maximum(np.abs(values - previous), np.abs(values - point[: self.results]))
+            if np.all(change <= _TOLERANCE * values + 1e-300):
                 return np.where(values > 1e-300, values, 0.0)
         raise UnsolvableError("the recursion is too close to never ending for an accurate answer")
 

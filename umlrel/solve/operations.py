@@ -24,7 +24,7 @@ class Operator(NamedTuple):
 
 def _log_chance(chance: Any, rest: Any) -> Any:
     """log(chance), taken from whichever of `chance` and `rest` = 1 - chance is held more exactly."""
-    return np.maximum(np.where(rest < 0.5, np.log1p(-rest), np.log(chance)), LOG_ZERO)
+    return np.maximum(np.where(np.abs(rest) < 0.5, np.log1p(-rest), np.log(chance)), LOG_ZERO)
 
 
 def _power(chance: Any, rest: Any, count: Any) -> Any:
@@ -56,7 +56,6 @@ DIVIDE = Operator("divide", np.divide, lambda r, a, b: (np.divide(1.0, b), np.di
 RAISE = Operator("raise", np.power, lambda r, a, b: (b * np.power(a, b - 1), np.where(a > 0, r * np.log(a), 0.0)))
 EXP = Operator("exp", np.exp, lambda r, a: (r,))
 EXPM1 = Operator("expm1", np.expm1, lambda r, a: (np.exp(a),))
-LOG = Operator("log", np.log, lambda r, a: (np.divide(1.0, a),))
 MINIMUM = Operator("minimum", np.minimum, lambda r, a, b: (1.0 * (a <= b), 1.0 * (a > b)))
 MAXIMUM = Operator("maximum", np.maximum, lambda r, a, b: (1.0 * (a >= b), 1.0 * (a < b)))
 IS_ZERO = Operator("is_zero", lambda a: 1.0 * (a == 0), lambda r, a: (0.0,))
@@ -66,6 +65,12 @@ IS_ZERO = Operator("is_zero", lambda a: 1.0 * (a == 0), lambda r, a: (0.0,))
 LOG_CHANCE = Operator("log_chance", _log_chance, lambda r, chance, rest: (1 / np.maximum(chance, 1e-200), 0.0))
 POWER = Operator("power", _power, _power_partials)
 GEOMETRIC = Operator("geometric", _geometric, _geometric_partials)
+#: a - b, from their complements if both are large.
+DIFFERENCE = Operator(
+    "difference",
+    lambda a, a_rest, b, b_rest: np.where((a > 0.5) & (b > 0.5), b_rest - a_rest, a - b),
+    lambda *_: (1.0, 0.0, -1.0, 0.0),
+)
 #: 1 - base^exponent, for a base of any sign or size.
 POWER_REST = Operator(
     "power_rest",

@@ -113,10 +113,13 @@ class _Activity:
         if node.eClass.name == "ActivityNode":
             message = f"{self._reader.stated_type(node)} '{name}' is not known; control passes through it at no cost"
             self._log.warn("construct-ignored", message, place)
-        quiet_end = kind == "final" or node in self._graph.suppliers or isinstance(node, UML.ObjectNode)
+        if kind == "join" and text_of(node.joinSpec).lower() not in ("", "and", "true"):
+            self._log.warn("construct-ignored", f"join '{name}' waits for all its flows, whatever its joinSpec", place)
+        only_supplies = node in self._graph.suppliers and node not in self._graph.entered
+        quiet_end = kind == "final" or only_supplies or isinstance(node, UML.ObjectNode)
         if not edges and not quiet_end and owner is self._activity:
-            message = f"no edge leaves '{name}'; the flow is taken to end there, successfully"
-            self._log.warn("dead-end", message, place, "connect it to a final node")
+            message = f"no edge carries control out of '{name}'; the flow is taken to end there, successfully"
+            self._log.warn("dead-end", message, place, "draw a control flow to what follows, or to a final node")
         if kind == "final" and edges:
             self._log.warn("construct-ignored", f"the edges out of final node '{name}' are never taken", place)
             edges = []
@@ -130,7 +133,7 @@ class _Activity:
 
     def _arc(self, edge: Edge, several: bool, initial: EObject | None = None) -> Arc:
         catalogue, uml = self._catalogue, edge.uml
-        guard = text_of(uml.guard)
+        guard = text_of(uml.guard) or (uml.guard and uml.guard.name) or ""
         guarded = guard.lower() not in ("", "true")
         carriers = [uml] if initial is None else [uml, initial]
         branch = connector = None
@@ -218,8 +221,9 @@ class _Activity:
         if isinstance(node, UML.LoopNode | UML.ExpansionRegion):
             setup = [child for child in children if child in getattr(node, "setupPart", ())]
             body = self._flow(node, [child for child in children if child not in setup])
+            tested_first = getattr(node, "isTestedFirst", "true") == "true"
             loop = self._catalogue.valued("loop", node, ["count", "probability"])
-            return sequence([self._flow(node, setup), Loop((body,), loop)])
+            return sequence([self._flow(node, setup), Loop((body,), loop, tested_first=tested_first)])
         return self._flow(node, children)
 
     def _protected(self, action: EObject, body: Behaviour) -> Behaviour:

@@ -12,7 +12,7 @@ from umlrel.model.results import Analysis, Bounds, Result
 from umlrel.model.sources import Source
 from umlrel.model.version import ANNOTATION_FORMAT
 from umlrel.model.vsl import VslError, parse_tuple, split
-from umlrel.uml.comments import RESULT_MARKER
+from umlrel.uml.comments import RESULT_MARKER, is_result
 from umlrel.uml.stereotypes import application_nodes, base_references, normal
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
@@ -25,7 +25,8 @@ def annotate(source: Source, analysis: Analysis) -> bytes:
     document = Document(source, Log())
     splicer = Splicer(document)
     results: dict[Node, list[Result]] = {}
-    for scenario in analysis.failed:  # an old result must not outlive the model that gave it
+    # An old result must not outlive the diagram that gave it.
+    for scenario in (*analysis.failed, *(d.location for d in analysis.diagnostics if d.code == "diagram-empty")):
         if scenario.file == source.path and (node := document.find(scenario.element or "")) is not None:
             results[node] = []
     for result in analysis.results:
@@ -61,7 +62,7 @@ def _comment_lines(results: list[Result]) -> Iterator[str]:
 
 def _write_comment(document: Document, splicer: Splicer, scenario: Node, results: list[Result]) -> None:
     comments = scenario.findall("ownedComment")
-    earlier = [c for c in comments if (c.get("body") or c.findtext("body") or "").lstrip().startswith(RESULT_MARKER)]
+    earlier = list(filter(is_result, comments))
     for stale in earlier[bool(results) :]:
         splicer.remove(stale)
     if not results:
@@ -107,12 +108,14 @@ def _filled(name: str, text: str, result: Result | None) -> str:
         fields = parse_tuple(text) or {}
     except VslError:
         return text
-    if normal(name) not in _SLOTS or fields.get("source", "").lower() != "calc":
+    if normal(name) == "failure" and (inner := fields.get("occurrenceprob")):
+        return text.replace(inner, _filled("occurrenceProb", inner, result))
+    if normal(name) not in _SLOTS or not fields.get("source", "").lower().endswith("calc"):
         return text
     start, end = text.index("(") + 1, text.rindex(")")
     items = list(split(text[start:end], ","))
     kept = [item for item in items if re.match(r"\s*(?!value\s*=)\w+\s*=", item, re.IGNORECASE)]
-    if "expr" not in fields and fields.get("value", "").startswith("$"):
+    if "expr" not in fields and "$" in fields.get("value", ""):
         kept.insert(0, f"expr={fields['value']}")  # the name of the output must survive
     kept[0] = kept[0].lstrip()
     if result is not None:

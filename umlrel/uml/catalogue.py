@@ -77,7 +77,7 @@ class Catalogue:
             message = f"the {first.label} is only a bound ({tags[0].statistic}); it is used as the value"
             self._log.assume("bound-as-value", message, first.source, "give both bounds, to get an interval")
         modes = {tag.mode for tag in tags}
-        if alike and len(modes) == len(tags) > 1 and None not in modes and first.quantity == "failure_probability":
+        if len(modes) == len(tags) > 1 and None not in modes and first.quantity == "failure_probability":
             message = f"'{first.name}' has {len(tags)} failure entries; their probabilities are added"
             self._log.assume("failure-modes-added", message, first.source)
             parts = (replace(p, name=f"{p.name} (mode {number})") for number, p in enumerate(parameters, 1))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from umlrel.model.behaviours import LEAVE, SKIP, Behaviour, Parallel, Scope, sequence
+from umlrel.model.behaviours import LEAVE, SKIP, Behaviour, Parallel, Scope, descendants, sequence
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Alternatives, Execute, Loop, Occurrence
 from umlrel.model.elements import Element
@@ -34,7 +34,7 @@ class _Interaction:
 
     def read(self) -> Behaviour:
         body = self._enclosing(lambda: sequence([self._fragments(self._interaction), self._messages.unplaced()]))
-        return sequence([self._messages.opening(), body])
+        return sequence([self._messages.opening or SKIP, body])
 
     def _enclosing(self, read: Callable[[], Behaviour]) -> Behaviour:
         """What `read` gives, as the fragment that a `break` directly inside it leaves."""
@@ -80,8 +80,7 @@ class _Interaction:
             self._log.warn("fragment-empty", message, place, hint)
             return SKIP
         if operator == "alt":
-            bodies = tuple(self._enclosing(partial(self._fragments, operand)) for operand in operands)
-            return Alternatives(bodies, tuple(self._branch(fragment, o) for o in operands), name, place)
+            return Alternatives(self._arms(fragment), tuple(self._branch(fragment, o) for o in operands), name, place)
         if operator == "par":
             return Parallel(tuple(self._enclosing(partial(self._fragments, operand)) for operand in operands))
         if operator in ("opt", "loop", "break") and len(operands) > 1:
@@ -101,6 +100,24 @@ class _Interaction:
         if operator not in _IN_FULL:
             self._log.assume("operator-as-seq", f"{name} is read as if all that it holds runs once", place)
         return body
+
+    def _arms(self, alt: EObject) -> tuple[Behaviour, ...]:
+        """If the diagram begins with this `alt`, each operand has a first sender of its own."""
+        messages, before = self._messages, self._messages.opening
+        arms, openings = [], []
+        for operand in alt.operand:
+            messages.opening = before
+            arms.append(self._enclosing(partial(self._fragments, operand)))
+            openings.append(messages.opening)
+        messages.opening = first = next(filter(None, openings), None)
+        senders = {node.component for node in descendants(*filter(None, openings)) if isinstance(node, Execute)}
+        if len(senders) > 1 and alt in self._interaction.fragment:
+            messages.opening = SKIP
+            return tuple(sequence([opening or first or SKIP, arm]) for opening, arm in zip(openings, arms, strict=True))
+        if len(senders) > 1:
+            message = f"the sender in the first operand of '{self._reader.name(alt)}' is taken to start every run"
+            self._log.assume("first-sender", message, self._reader.location(alt), "draw a first message before it")
+        return tuple(arms)
 
     def _names(self, fragment: EObject, operand: EObject) -> tuple[str, tuple[str, ...]]:
         guard = text_of(getattr(operand, "guard", None))

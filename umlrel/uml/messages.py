@@ -24,7 +24,9 @@ class Messages:
         self._executions: dict[EObject, EObject] = {}
         self._placed: dict[EObject, list[EObject]] = {}
         self._unplaced: list[EObject] = []
-        self._opening: Behaviour | None = None
+        self._opening_bar: EObject | None = None
+        #: The one execution of the first message's sender; None until a message has been read.
+        self.opening: Behaviour | None = None
         self._index(interaction)
         messages = self._reader.follow(interaction, "message")
         for message in messages:
@@ -77,10 +79,24 @@ class Messages:
             elif not isinstance(fragment, UML.ExecutionOccurrenceSpecification):
                 latest[lifeline] = received.get(fragment)
         self._matched = set(self._executions.values())
+        # The first sender's execution has no message to start it.
+        first = next((self._placed[event][0] for event in self._containers if event in self._placed), None)
+        lifelines = list(getattr(first and first.sendEvent, "covered", ()))
+        bars = (
+            f for f in self._containers if isinstance(f, UML.ExecutionSpecification) and list(f.covered) == lifelines
+        )
+        if (bar := next(bars, None)) is not None and bar not in self._matched and self._catalogue.has(bar):
+            self._opening_bar = bar
+            self._matched.add(bar)
 
-    def opening(self) -> Behaviour:
-        """The one execution of the first message's sender. To be called after the messages are read."""
-        return self._opening or SKIP
+    def _first_execution(self, sender: tuple[Element, ...]) -> Behaviour:
+        if not sender:
+            return SKIP
+        bar = self._opening_bar
+        if bar is None or self._role(bar) != sender:
+            return Execute(sender[-1], (sender,))
+        own = self._catalogue.valued("step", bar, _OF_STEPS)
+        return Occurrence((Execute(sender[-1], ((own,), sender)),), own)
 
     def unplaced(self) -> Behaviour:
         return sequence([self._message(message) for message in self._unplaced])
@@ -111,8 +127,8 @@ class Messages:
     def _message(self, message: EObject) -> Behaviour:
         catalogue = self._catalogue
         sender, receiver = self._role(message.sendEvent), self._role(message.receiveEvent)
-        if self._opening is None:
-            self._opening = Execute(sender[-1], (sender,)) if sender else SKIP
+        if self.opening is None:
+            self.opening = self._first_execution(sender)
         own = catalogue.element("step", message)
         carriers = [message, *filter(None, [self._executions.get(message)])]
         tags = [tag for carrier in carriers for name in RELIABILITY for tag in catalogue.tags.peek(carrier, name)]
@@ -136,6 +152,9 @@ class Messages:
             return Occurrence((sequence([transfer, Execute(own, ((own,),), optional=True)]),), own)
         returning = (message.messageSort or "").strip() == "reply"
         holders: list[tuple[Element, ...]] = [(own,), receiver]
+        if not returning and any(map(has_flow, getattr(message.signature, "method", ()))):
+            text = f"message '{own.name}' does not run the diagram that is its operation's method"
+            self._log.warn("construct-ignored", text, own.location, "use a ref to run it")
         if not returning and catalogue.has(message.signature):
             holders.insert(1, (catalogue.valued("step", message.signature, RELIABILITY),))
         return Occurrence((sequence([transfer, Execute(receiver[-1], tuple(holders), returning)]),), own)

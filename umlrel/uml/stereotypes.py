@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -15,6 +16,7 @@ from umlrel.xmi.parsing import Node, local_name
 from umlrel.xmi.workspace import UnresolvedError
 
 DAM = load_metamodel("marte_dam")
+_UML_ITSELF = re.compile(r"\{[^}]*(eclipse\.org/uml2/[\d.]+/UML|omg\.org/(spec/)?UML[\d./]*)\}")
 _APPLICATION = DAM.classes["StereotypeApplication"]
 # Stereotypes that say something by their presence alone.
 _MARKERS = {"DaRedundantStructure", "DaVariant", "DaSpare", "DaAdjudicator", "DaController"}
@@ -34,7 +36,7 @@ def application_nodes(document: Document) -> Iterator[Node]:
     for root in document.roots:
         for node in (root, *root):
             tag = str(node.tag)
-            if tag.startswith("{") and not tag.startswith(document.xmi) and "/UML" not in tag:
+            if tag.startswith("{") and not tag.startswith(document.xmi) and not _UML_ITSELF.match(tag):
                 yield node
 
 

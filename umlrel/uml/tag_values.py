@@ -16,6 +16,7 @@ from umlrel.model.expressions import (
     Parameter,
     Value,
     Variable,
+    show,
 )
 from umlrel.model.vsl import VslError, constant, interval, parse_tuple, parse_value
 from umlrel.uml.reader import UML, UmlReader, text_of
@@ -50,6 +51,7 @@ class TagValues:
         self._reader = reader
         self.declared: dict[str, list[tuple[EObject, Parameter]]] = {}
         self._defaults: dict[EObject, Parameter | None] = {}
+        self._tuple_defaults: dict[str, Parameter] = {}
         self._depth = 0
 
     def declare(self, context: EObject, text: str, location: Location) -> None:
@@ -70,22 +72,13 @@ class TagValues:
             if referent is not None:
                 return replace(tag, value=self._referred(referent, base))
             fields = parse_tuple(text) or {"value": text}
-            tag = replace(tag, source=fields.get("source", "").lower(), statistic=fields.get("statq", "").lower())
-            if "calc" in (tag.source, tag.statistic):
+            source, statistic = (fields.get(key, "").rpartition("::")[2].lower() for key in ("source", "statq"))
+            if "calc" in (source, statistic):
                 return None
-            written = fields.get("expr") or fields.get("value")
-            if not written and fields.get("best") and fields.get("worst"):
-                ends = (constant(self._parse(fields[end], base)[0]) for end in ("best", "worst"))
-                return replace(tag, value=interval(*sorted(ends)), unit=fields.get("unit", ""))
-            if not written:
-                if {"value", "expr"}.isdisjoint(fields):
-                    raise VslError("it has neither 'value' nor 'expr'", "write it as (value=0.99)")
-                return None
-            value, unit = self._parse(written, base)
-            if fields.get("expr") and fields.get("value") and isinstance(value, Variable) and not value.default:
-                given, unit = self._parse(fields["value"], base)
-                value = Variable(value.name, Parameter(value.name, "variable", given, location))
-            return replace(tag, value=value, unit=fields.get("unit") or unit)
+            if source not in ("", "est", "meas", "req"):
+                raise VslError(f"'{source}' is not a source", "use est, meas, calc or req")
+            found = self._from_fields(fields, base, location)
+            return found and replace(tag, value=found[0], unit=found[1], source=source, statistic=statistic)
         except VslError as problem:
             shown = text if len(text) < 80 else f"{text[:77]}..."
             message = f"cannot read {name} = '{shown}' on '{self._reader.name(base)}': {problem}"
@@ -96,6 +89,36 @@ class TagValues:
                     value=Invalid(Diagnostic("error", "dangling-reference", message, location, "set the tag again")),
                 )
             return replace(tag, value=Invalid(Diagnostic("error", "value-unreadable", message, location, problem.hint)))
+
+    def _from_fields(self, fields: dict[str, str], base: EObject, location: Location) -> tuple[Value, str] | None:
+        """The value and unit in a tuple, if it holds any."""
+        if written := fields.get("expr") or fields.get("value"):
+            value, unit = self._parse(written, base)
+            if fields.get("expr") and fields.get("value") and isinstance(value, Variable):
+                given, its_unit = self._parse(fields["value"], base)
+                default = Parameter(value.name, "variable", given, location, "" if fields.get("unit") else its_unit)
+                value = Variable(value.name, self._agreed(value, default))
+        elif fields.get("best") and fields.get("worst"):
+            (best, unit), (worst, other_unit) = (self._parse(fields[end], base) for end in ("best", "worst"))
+            if unit != other_unit:
+                raise VslError("its ends have different units", "use one unit for both")
+            value = interval(*sorted(map(constant, (best, worst))))
+        elif {"value", "expr"}.isdisjoint(fields):
+            raise VslError("it has neither 'value' nor 'expr'", "write it as (value=0.99)")
+        else:
+            return None
+        if unit and fields.get("unit", unit) not in ("", unit):
+            raise VslError("it has two different units", "keep one")
+        return value, unit or fields.get("unit", "")
+
+    def _agreed(self, variable: Variable, default: Parameter) -> Parameter:
+        """The default that a tuple gives its variable, which must not differ from another."""
+        first = variable.default or self._tuple_defaults.setdefault(variable.name, default)
+        if (show(first.value), first.unit) == (show(default.value), default.unit):
+            return first
+        message = f"{variable} is {show(default.value)} here, but {show(first.value)} on line {first.source.line}"
+        hint = f"make them agree, or settle it with --set {variable.name}=VALUE"
+        return replace(default, value=Invalid(Diagnostic("error", "value-conflict", message, default.source, hint)))
 
     def _parse(self, text: str, base: EObject) -> tuple[Value, str]:
         return parse_value(text, lambda name: self._variable(name, base))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -120,7 +121,7 @@ class Tags:
                     self._log.extend(
                         [Diagnostic("error", "comment-unknown", message, place, suggestion(written, QUANTITY_OF))]
                     )
-                elif not written and (position == 0 or normal(value).startswith(tuple(_BY_NORMAL_NAME))):
+                elif not written and (position == 0 or _looks_like_a_value(value)):
                     message = f"'{value[:60]}' in a umlrel: comment is not of the form name = value"
                     self._log.extend(
                         [
@@ -133,6 +134,12 @@ class Tags:
                             )
                         ]
                     )
+
+
+def _looks_like_a_value(line: str) -> bool:
+    """True for 'reliability: 0.9', and false for prose."""
+    match = re.match(r"(.*?)[\s:]*[\d$\[.]", line)
+    return match is not None and normal(match[1]) in _BY_NORMAL_NAME
 
 
 def _reason(tag: Tag) -> str:

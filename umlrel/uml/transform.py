@@ -61,7 +61,7 @@ def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
         found = everything
     own = {reader.element(node) for node in reader.document.of_type(*_DIAGRAMS)}
     for empty in (diagram for diagram in found if not has_flow(diagram) and diagram in own):
-        log.warn("diagram-empty", f"'{reader.name(empty)}' is empty, and is skipped", reader.location(empty))
+        log.warn("diagram-empty", f"'{reader.name(empty)}' is empty, and is skipped", reader.identified(empty))
     diagrams = [diagram for diagram in found if has_flow(diagram)]
     if own.isdisjoint(diagrams):
         problem = error(
