@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from umlrel.solve.operations import ADD, DIVIDE, MULTIPLY, SUBTRACT, Operator
+from umlrel.solve.operations import ADD, DIVIDE, IS_ZERO, MULTIPLY, SUBTRACT, Operator
 
 Array = NDArray[np.float64]
 
@@ -73,6 +73,15 @@ def add_up(numbers: Iterable[Number]) -> Number:
     for number in numbers:
         result = result + number
     return result
+
+
+def is_zero(number: Number) -> Number:
+    return Term(IS_ZERO, (number,)) if isinstance(number, Term) else float(number == 0.0)
+
+
+def fraction(part: Number, whole: Number) -> Number:
+    """part / whole, where nothing of nothing is 0."""
+    return part / (whole + is_zero(whole))
 
 
 class Kernel(ABC):

@@ -10,9 +10,8 @@ from __future__ import annotations
 import heapq
 from dataclasses import dataclass
 
-from umlrel.solve.circuit import Number, add_up, apply
+from umlrel.solve.circuit import Number, add_up, is_zero
 from umlrel.solve.graphs import strong_components
-from umlrel.solve.operations import IS_ZERO
 
 # Past this many new transitions per eliminated state, array arithmetic is the faster way.
 _MAX_FILL = 100
@@ -95,7 +94,7 @@ def _solve_cycle(rows: dict[int, Row], totals: dict[int, list[Number]], trapped:
 def _normalised(row: Row, trapped: list[float]) -> Row:
     """The row given that the walk does not come straight back."""
     away = add_up(row.moves.values()) + row.leave
-    stuck = float(away == 0.0) if isinstance(away, float) else apply(IS_ZERO, away)
+    stuck = is_zero(away)
     away = away + stuck
     return Row(
         {target: chance / away for target, chance in row.moves.items()},
