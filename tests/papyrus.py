@@ -1,5 +1,6 @@
 """Writes small models in the form that Papyrus saves them."""
 
+import json
 from itertools import count, pairwise
 from xml.sax.saxutils import escape, quoteattr
 
@@ -31,8 +32,8 @@ class Element:
         self.attributes = {"xmi:type": uml_type and f"uml:{uml_type}", "xmi:id": self.id, **attributes}
         self.children = []
 
-    def add(self, feature, uml_type=None, kind=None, **attributes):
-        child = (kind or Element)(self.model, feature, uml_type, **attributes)
+    def add(self, feature, uml_type=None, maker=None, **attributes):
+        child = (maker or Element)(self.model, feature, uml_type, **attributes)
         self.children.append(child)
         return child
 
@@ -130,6 +131,25 @@ class Activity(Element):
         self.node(protected).add("handler", "ExceptionHandler", handlerBody=self.node(body))
 
 
+class Region(Activity):
+    """Its nodes are states, and its edges transitions."""
+
+    def node(self, name, uml_type=None, **attributes):
+        if name not in self.nodes:
+            uml_type = {"*": "Pseudostate", "?": "Pseudostate", ".": "FinalState"}.get(name[0], "State")
+            kind = "choice" if name[0] == "?" else None
+            self.nodes[name] = self.add("subvertex", uml_type, name=name.lstrip("*?.") or None, kind=kind, **attributes)
+        return self.nodes[name]
+
+    def edge(self, source, target, prob=None):
+        edge = super().edge(source, target, prob, uml_type="Transition")
+        edge.feature = "transition"
+        return edge
+
+    def inside(self, state, *paths):
+        return self.node(state).add("region", "Region", Region).flow(*paths)
+
+
 class Fragments(Element):
     """An interaction or an operand."""
 
@@ -195,6 +215,20 @@ class Model(Element):
         link.attributes["memberEnd"] = [link.add("ownedEnd", type=self.components[end]) for end in (one, other)]
         return link.tag("Core:DaConnector", reliability=reliability)
 
+    def node(self, name, *deployed, inside=None, **tags):
+        """A node, with an artifact for each of the named components."""
+        node = self.components[name] = (inside or self).add(
+            "nestedNode" if inside else "packagedElement", "Node", name=name
+        )
+        for component in deployed:
+            artifact = self.add("packagedElement", "Artifact", name=f"{component}.jar")
+            artifact.add("manifestation", client=artifact, utilizedElement=self.components[component])
+            node.add("deployment", client=node, deployedArtifact=artifact)
+        return node.tag("Core:DaComponent", **tags) if tags else node
+
+    def state_machine(self, name="Life", *paths):
+        return self.add("packagedElement", "StateMachine", name=name).add("region", "Region", Region).flow(*paths)
+
     def activity(self, name="Run", *paths):
         return self.add("packagedElement", "Activity", Activity, name=name).flow(*paths)
 
@@ -221,7 +255,10 @@ class Model(Element):
     def analyze(self, yaml=None, **options):
         if yaml is not None:
             options["parameters"] = memory("values.yaml", yaml)
-        return umlrel.analyze([self.source()], **options)
+        try:
+            return umlrel.analyze(self.source(), **options)
+        except umlrel.UmlrelError as problem:
+            return umlrel.Analysis(diagnostics=problem.diagnostics)
 
     def result(self, yaml=None, **options):
         """The first result, of an analysis that must have no errors."""
@@ -247,3 +284,10 @@ class Model(Element):
 
 def memory(name, text):
     return umlrel.Source(name, {name: text if isinstance(text, bytes) else text.encode()})
+
+
+def text_model(content, **options):
+    """The analysis of a text model, given as YAML or as data."""
+    return umlrel.analyze(
+        [memory("model.yaml", content if isinstance(content, str) else json.dumps(content))], **options
+    )

@@ -46,3 +46,8 @@ def test_links(page):
         assert target.exists()
         headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE) if anchor else []
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_text_model_examples():
+    examples = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs" / "text-models.md").read_text("utf-8"), re.DOTALL)
+    assert [umlrel.analyze(memory("example.yaml", example)).diagnostics for example in examples] == [(), ()]

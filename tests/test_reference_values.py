@@ -57,9 +57,33 @@ def test_every_eclipse_model_has_results_or_an_error_to_act_on(path, tmp_path):
     errors = [diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "error"]
     assert analysis.results or errors
     assert all(error.location.line and error.hint for error in errors)
-    assert {error.code for error in errors} <= {"variable-unbound", "no-start"}
+    assert {error.code for error in errors} <= {"variable-unbound", "no-start", "mission-time-missing"}
     assert umlrel.analyze(copy, default_reliability=0.99).results == analysis.results
     (tmp_path / "blank.yaml").write_text(umlrel.parameter_template(umlrel.inspect(copy)), "utf-8")
     assert (
         umlrel.analyze(copy, default_reliability=0.99, parameters=tmp_path / "blank.yaml").results == analysis.results
     )
+
+
+@needs_corpus
+@pytest.mark.parametrize(
+    ("file", "hours"), [("dice_storm_reliability.uml", 10 + 5 + 10 / 3), ("dice_hadoop_reliability.uml", 1.5)]
+)
+def test_the_mttf_of_the_dice_models(file, hours):
+    result = umlrel.analyze(PAPYRUS / file, methods="rbd", mission_time="1 h").results[0]
+    assert result.mttf.lower == close(hours, 1e-10)
+
+
+@needs_corpus
+def test_train_ticket_with_its_shares_and_network_links():
+    # Login: an actor calls Login (rep 100), which twice calls Verification over a link, and replies.
+    login, verification, link = 1 - 0.04, 1 - 0.02, 1 - 0.015
+    expected = login**100 * (link * verification * link * login) ** 2
+    analysis = umlrel.analyze(PAPYRUS / "easier_train-ticket.uml")
+    assert [(result.scenario, result.share) for result in analysis.results] == [
+        ("Rebook a ticket", 0.45),
+        ("Update user details", 0.25),
+        ("Login", 0.3),
+    ]
+    assert analysis.results[2].reliability.lower == close(expected)
+    assert analysis.system[0].reliability.lower == close(sum(r.share * r.reliability.lower for r in analysis.results))

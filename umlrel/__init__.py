@@ -1,10 +1,10 @@
 """The reliability of a software architecture, straight from its model."""
 
-from umlrel.api import Options, analyze, annotate, inspect, load, parameter_template
+from umlrel.api import Options, analyze, annotate, inspect, load, parameter_template, rank_styles
 from umlrel.model.design import Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError
 from umlrel.model.inventory import Inventory
-from umlrel.model.results import Analysis, Bounds, Contribution, Result
+from umlrel.model.results import Analysis, Block, BlockDiagram, Bounds, Contribution, Result, StyleRank, StyleRanking
 from umlrel.model.sources import Source
 from umlrel.model.version import VERSION
 
@@ -12,6 +12,8 @@ __version__ = VERSION
 
 __all__ = [
     "Analysis",
+    "Block",
+    "BlockDiagram",
     "Bounds",
     "Contribution",
     "Diagnostic",
@@ -22,10 +24,13 @@ __all__ = [
     "Result",
     "Scenario",
     "Source",
+    "StyleRank",
+    "StyleRanking",
     "UmlrelError",
     "analyze",
     "annotate",
     "inspect",
     "load",
     "parameter_template",
+    "rank_styles",
 ]

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
-from typing import Unpack
+from collections.abc import Iterable, Sequence
+from typing import TypedDict, Unpack
 
 from umlrel import plugins
 from umlrel.files import refuse_to_overwrite, write_atomically
-from umlrel.inputs import Given, Inputs, ModelOptions, PathLike, as_source, several
+from umlrel.inputs import Given, Inputs, ModelOptions, PathLike, as_source, check_keywords, several
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.inventory import Inventory
-from umlrel.model.results import Analysis
+from umlrel.model.results import Analysis, StyleRanking
 from umlrel.model.sources import Source
 from umlrel.runs import Run, RunOptions
 
@@ -21,12 +21,24 @@ class Options(ModelOptions, RunOptions, total=False):
     """The keyword arguments of the calls that analyse."""
 
 
+class StyleOptions(TypedDict, total=False):
+    """The figures of `umlrel styles`."""
+
+    reliability: float | str | None
+    infrastructure: float | str | None
+    return_reliability: float | str | None
+    server_share: float | str | None
+    common_share: float | str | None
+    use_cases: int | str | None
+    use_case_classes: int | str | None
+
+
 def load(model: PathLike | Source, **options: Unpack[ModelOptions]) -> Model:
     """Read a model, with any parameter files and variables laid over its own values.
 
     Raises `UmlrelError` if a file cannot be read or names something that the model lacks.
     """
-    _check_keywords(options, ModelOptions)
+    check_keywords(options, ModelOptions)
     return Inputs(options).one(model)
 
 
@@ -36,7 +48,7 @@ def analyze(model: Given | Sequence[Given], **options: Unpack[Options]) -> Analy
     A scenario that cannot be analysed becomes an error in `diagnostics`, and the others are still
     reported: check `ok`. So does one unreadable model among several; a single one raises `UmlrelError`.
     """
-    _check_keywords(options, Options)
+    check_keywords(options, Options)
     inputs, run = Inputs(options), Run(options)
     if isinstance(model, str | os.PathLike | Source | Model):
         return run.analyze([inputs.one(model)])
@@ -51,7 +63,7 @@ def annotate(
 
     Nothing is written if there is no result.
     """
-    _check_keywords(options, Options)
+    check_keywords(options, Options)
     source = as_source(model)
     if (output is None) != in_place:
         raise error("usage", "say where the annotated model goes", Location(), "give either output or in_place")
@@ -72,7 +84,7 @@ def inspect(model: Given, **options: Unpack[ModelOptions]) -> Inventory:
     """A model's scenarios, and the values that it has and lacks."""
     from umlrel.parameters.inventory import take_inventory
 
-    _check_keywords(options, ModelOptions)
+    check_keywords(options, ModelOptions)
     return take_inventory(Inputs(options).one(model))
 
 
@@ -83,7 +95,11 @@ def parameter_template(inventory: Inventory) -> str:
     return yaml_template(inventory)
 
 
-def _check_keywords(options: Mapping[str, object], allowed: type) -> None:
-    """A misspelt keyword must not be ignored: the result would look right."""
-    if unknown := options.keys() - allowed.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument '{min(unknown)}'; known: {', '.join(allowed.__annotations__)}")
+def rank_styles(
+    components: int | Iterable[int] | None = None, methods: str | Sequence[str] = (), **options: Unpack[StyleOptions]
+) -> StyleRanking:
+    """The eight architectural styles at each size, by each method."""
+    from umlrel.ranking import rank
+
+    check_keywords(options, StyleOptions)
+    return rank(components, methods, options)

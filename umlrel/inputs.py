@@ -46,6 +46,12 @@ def as_text(value: Quantity) -> str:
     return f"[{', '.join(map(str, value))}]" if isinstance(value, tuple | list) else str(value).strip()
 
 
+def check_keywords(options: Mapping[str, object], allowed: type) -> None:
+    """A misspelt keyword must not be ignored: the result would look right."""
+    if unknown := options.keys() - allowed.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument '{min(unknown)}'; known: {', '.join(allowed.__annotations__)}")
+
+
 class Inputs:
     def __init__(self, options: ModelOptions) -> None:
         sense = options.get("message_prob", "auto")
@@ -95,6 +101,6 @@ def _read_parameters(source: Source, log: Log) -> list[Entry]:
     from umlrel.parameters.yaml_file import read_yaml_parameters
 
     entries = read_yaml_parameters(source)
-    if not any(entry.parameters for entry in entries):
+    if not any(entry.parameters or entry.links for entry in entries):
         log.warn("parameters-empty", "this parameter file gives no value", Location(source.path, 1))
     return entries

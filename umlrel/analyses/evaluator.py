@@ -14,6 +14,7 @@ from umlrel.model.behaviours import Cause
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
 from umlrel.model.expressions import Parameter, one_minus
+from umlrel.model.results import Block
 from umlrel.solve.circuit import Array, Program
 from umlrel.solve.errors import UnsolvableError
 
@@ -35,7 +36,7 @@ class Evaluator:
         self.parameters = tuple(self._numbers.inputs)
         self._inputs = [term for pair in self._numbers.inputs.values() for term in pair]
         self._outcome = method(scenario, self._numbers)
-        outputs = [self._outcome.success, self._outcome.stopped]
+        outputs = self._numbers.averaged(self._outcome.success, self._outcome.stopped)
         self._program = Program(self._inputs, outputs, ones=self._numbers.markers.values())
 
     def __call__(self, vectors: ArrayLike) -> tuple[Array, Array]:
@@ -58,10 +59,19 @@ class Evaluator:
     def blame(self, point: Array) -> dict[Cause, float]:
         """The failure probability at one point, split by what fails first."""
         markers = self._numbers.markers
-        program = Program([*self._inputs, *markers.values()], [self._outcome(BLAME)])
+        program = Program([*self._inputs, *markers.values()], self._numbers.averaged(self._outcome(BLAME)))
         inputs = np.vstack([_flat(point), np.ones((len(markers), 1))])
         shares = program.gradient(inputs, np.ones((1, 1)))[len(self._inputs) :, 0]
         return dict(zip(markers, shares.tolist(), strict=True))
+
+    def blocks(self, point: Array) -> list[Block]:
+        """The blocks at one point, if the method has any."""
+        blocks = self._numbers.blocks
+        outputs = self._numbers.averaged(*(number for _, use, chance in blocks for number in (use, *chance)))
+        figures = Program(self._inputs, outputs, ones=self._numbers.markers.values())(_flat(point)).reshape(-1, 3)
+        return [
+            Block(cause.kind, cause.name, *row) for (cause, _, _), row in zip(blocks, figures.tolist(), strict=True)
+        ]
 
 
 def _flat(points: Array) -> Array:

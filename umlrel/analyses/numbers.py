@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import reduce
 from typing import NamedTuple
 
-from umlrel.model.behaviours import Cause
+from umlrel.model.behaviours import Cause, Once
 from umlrel.model.diagnostics import Log
 from umlrel.model.expressions import ONE, Expression, Interval, Operation, Parameter, Value, one_minus, span
 from umlrel.solve import operations
@@ -36,6 +36,11 @@ class Numbers:
         self.log = Log() if log is None else log
         self.inputs = {parameter: (Term(), Term()) for parameter in free}
         self.markers: dict[Cause, Term] = {}
+        #: Inputs that are 1 or 0 for a whole run, with their chances. Results are averaged over them.
+        self.draws: dict[Term, Chance] = {}
+        self._drawn: dict[Once, Term] = {}
+        #: For a method that has them: each block, the chance that it is needed, and that it works.
+        self.blocks: list[tuple[Cause, Number, Chance]] = []
         self._lowered: dict[Value, Decimal | Chance] = {p: Chance(*pair) for p, pair in self.inputs.items()}
         self._lowered.update((pinned or {}).items())
 
@@ -47,6 +52,20 @@ class Numbers:
         if cause not in self.markers:
             self.markers[cause] = Term()
         return self.markers[cause]
+
+    def draw(self, once: Once, chance: Chance) -> Term:
+        if once not in self._drawn:
+            self._drawn[once] = Term()
+            self.draws[self._drawn[once]] = chance
+        return self._drawn[once]
+
+    def averaged(self, *numbers: Number) -> list[Number]:
+        """The expected values over all draws."""
+        if not self.draws:
+            return list(numbers)
+        from umlrel.solve.expectation import Expectation
+
+        return list(map(Expectation(self.draws), numbers))
 
     def _lower(self, value: Value) -> Decimal | Chance:
         if isinstance(value, Decimal):

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-from umlrel.model.behaviours import END
-from umlrel.solve.circuit import Number, add_up, apply
+from umlrel.model.behaviours import END, Gate
+from umlrel.solve.circuit import Number, add_up, apply, is_zero
 from umlrel.solve.elimination import Row, expected_gains
-from umlrel.solve.operations import GEOMETRIC, IS_ZERO, POWER
+from umlrel.solve.operations import GEOMETRIC, POWER
 
 
 class Lane(NamedTuple):
@@ -77,7 +77,7 @@ def repeated(body: Outcome, count: Number) -> Outcome:
 def tested(body: Outcome, again: Number, done: Number) -> Outcome:
     """A test before each pass. Looping for ever counts as failure."""
     away = done + again * body.stopped
-    stuck = float(away == 0.0) if isinstance(away, float) else apply(IS_ZERO, away)
+    stuck = is_zero(away)
     away = away + stuck
     return Outcome(done / away, _add_into({FAILED: stuck}, again / away, body.lanes))
 
@@ -86,6 +86,15 @@ def recovered(protected: Outcome, handler: Outcome) -> Outcome:
     failed = protected(FAILED)
     kept = {lane: amount for lane, amount in protected.lanes.items() if lane not in (FAILED, BLAME)}
     return Outcome(protected.success + failed * handler.success, _add_into(kept, failed, handler.lanes))
+
+
+def structured(parts: Sequence[Outcome], gates: Sequence[Gate], marker: Number | None) -> Outcome:
+    """A block diagram, blamed as a whole if it has a marker."""
+    from umlrel.solve.blocks import block_reliability
+
+    blames = [part.lanes.get(BLAME) for part in parts] if marker is None else None
+    success, failure, blame = block_reliability([(part.success, part.stopped) for part in parts], gates, blames)
+    return Outcome(success, {FAILED: failure, BLAME: blame if marker is None else failure * marker})
 
 
 def scoped(body: Outcome) -> Outcome:

@@ -6,60 +6,82 @@ from functools import cached_property
 
 from umlrel.analyses.cheung import CheungWalker
 from umlrel.analyses.numbers import Numbers
-from umlrel.analyses.outcomes import BLAME, FAILED, Lane, Outcome
+from umlrel.analyses.outcomes import BLAME, FAILED, NEUTRAL, Lane, Outcome, in_series
 from umlrel.analyses.walker import Walker
-from umlrel.model.behaviours import Behaviour, Recover, Step
+from umlrel.model.behaviours import Behaviour, Once, Recover, Step, Structure, descendants
 from umlrel.model.design import BoundScenario
-from umlrel.solve.circuit import Number, apply
-from umlrel.solve.operations import EXP, EXPM1, IS_ZERO, LOG_CHANCE
+from umlrel.solve.circuit import apply, fraction
+from umlrel.solve.operations import EXP, EXPM1, LOG_CHANCE
 
 #: The expected sum of -log(reliability) over the executions of a failure-free run.
 _HAZARD = Lane("hazard", False)
 
 
 class _VisitWalker(Walker):
-    def __init__(self, scenario: BoundScenario, numbers: Numbers) -> None:
-        super().__init__(numbers)
-        self._scenario = scenario
-
     @cached_property
     def _exact(self) -> CheungWalker:
-        walker = CheungWalker(self.numbers)
-        walker.solve(self._scenario)
+        walker = CheungWalker(self.scenario, self.numbers)
+        walker.solve()
         return walker
 
     def step(self, step: Step) -> Outcome:
         hazard = 0.0 - apply(LOG_CHANCE, *self.numbers[step.reliability])
-        return Outcome(1.0, {_HAZARD: hazard, BLAME: hazard * self.numbers.marker(step.cause)})
+        return Outcome(1.0, {_HAZARD: hazard, BLAME: hazard * self.numbers.marker(step.cause) if step.cause else 0.0})
 
     def parts(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
-        return () if isinstance(behaviour, Recover) else behaviour.parts
+        return () if isinstance(behaviour, Recover | Structure | Once) else behaviour.parts
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
-        if not isinstance(behaviour, Recover):
+        if isinstance(behaviour, Once):
+            return NEUTRAL
+        if isinstance(behaviour, Recover):
+            self.numbers.log.warn(
+                "method-limit",
+                f"method 'visits' cannot express the recovery at '{behaviour.name}'; "
+                "it counts the whole as one step, with its exact reliability",
+                behaviour.location,
+            )
+        elif not isinstance(behaviour, Structure):
             return super().combine(behaviour, parts)
-        self.numbers.log.warn(
-            "method-limit",
-            f"method 'visits' cannot express the recovery at '{behaviour.name}'; "
-            "it counts the whole as one step, with its exact reliability",
-            behaviour.location,
-        )
+        elif self._exact.repeated.intersection(n for n in descendants(behaviour) if isinstance(n, Once)):
+            self.numbers.log.warn(
+                "method-limit",
+                f"method 'visits' cannot express that what '{behaviour.block.name}' runs on stays up or down; "
+                "it draws that anew at each execution",
+                behaviour.block.location,
+            )
         whole = self._exact.outcome(behaviour)
-        hazard = 0.0 - apply(LOG_CHANCE, whole.success, whole.stopped)
-        return Outcome(1.0, {_HAZARD: hazard, BLAME: hazard * _fraction(whole(BLAME), whole.stopped)})
+        success, failure, blame = self.numbers.averaged(whole.success, whole.stopped, whole(BLAME))
+        hazard = 0.0 - apply(LOG_CHANCE, success, failure)
+        return Outcome(1.0, {_HAZARD: hazard, BLAME: hazard * fraction(blame, failure)})
 
 
-def _fraction(part: Number, whole: Number) -> Number:
-    return part / (whole + apply(IS_ZERO, whole))
+class _HostWalker(CheungWalker):
+    """The chance that every host that a run needs, outside redundant groups, is up."""
+
+    def step(self, step: Step) -> Outcome:
+        return NEUTRAL
+
+    def parts(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
+        return () if isinstance(behaviour, Recover | Structure | Once) else behaviour.parts
+
+    def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
+        if isinstance(behaviour, Once):
+            parts = [self._exact.outcome(behaviour.parts[0])]
+        return NEUTRAL if isinstance(behaviour, Recover | Structure) else super().combine(behaviour, parts)
+
+    @cached_property
+    def _exact(self) -> CheungWalker:
+        return CheungWalker(self.scenario, self.numbers)
 
 
 def visits(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     """Product of reliabilities raised to their expected visits; a lower approximation."""
-    run = _VisitWalker(scenario, numbers).solve(scenario)
+    run = _VisitWalker(scenario, numbers).solve()
     exponent = 0.0 - run(_HAZARD)
     failure = 0.0 - apply(EXPM1, exponent)
+    steps = Outcome(apply(EXP, exponent), {FAILED: failure, BLAME: failure * fraction(run(BLAME), run(_HAZARD))})
+    if any(isinstance(node, Once) for node in descendants(*scenario.behaviours)):
+        return in_series([_HostWalker(scenario, numbers).solve(), steps])
     # A run that loops for ever fails, whatever its steps are worth.
-    return Outcome(
-        run.success * apply(EXP, exponent),
-        {FAILED: run(FAILED) + run.success * failure, BLAME: failure * _fraction(run(BLAME), run(_HAZARD))},
-    )
+    return in_series([Outcome(run.success, {FAILED: run(FAILED)}), steps])

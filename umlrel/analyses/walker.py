@@ -16,12 +16,14 @@ from umlrel.model.behaviours import (
     Decision,
     Graph,
     Leave,
+    Once,
     Parallel,
     Recover,
     Repeat,
     Scope,
     Sequence,
     Step,
+    Structure,
     While,
     fold,
 )
@@ -36,7 +38,8 @@ class Walker(ABC):
     #: Whether steps can stop a run. If not, this is a walk over the failure-free run.
     fails = False
 
-    def __init__(self, numbers: Numbers) -> None:
+    def __init__(self, scenario: BoundScenario, numbers: Numbers) -> None:
+        self.scenario = scenario
         self.numbers = numbers
         self._called: dict[Element, Outcome] = {}
 
@@ -47,7 +50,8 @@ class Walker(ABC):
         """The parts that this walk enters. A failure-free run enters no handler."""
         return behaviour.parts[:1] if isinstance(behaviour, Recover) and not self.fails else behaviour.parts
 
-    def solve(self, scenario: BoundScenario) -> Outcome:
+    def solve(self) -> Outcome:
+        scenario = self.scenario
         for group in scenario.groups:
             if scenario.recursive.isdisjoint(group):
                 self._called.update({element: self.outcome(body) for element, body in group.items()})
@@ -56,7 +60,7 @@ class Walker(ABC):
         return self._called[scenario.scenario.element]
 
     def outcome(self, behaviour: Behaviour) -> Outcome:
-        """The outcome of a part of the scenario that was solved last."""
+        """The outcome of a part of the scenario, once `solve` has settled its calls."""
         return fold(behaviour, self.combine, parts=self.parts)
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
@@ -90,7 +94,7 @@ class Walker(ABC):
     def _solve_recursion(self, group: Mapping[Element, Behaviour]) -> None:
         from umlrel.solve.fixed_point import fixed_point
 
-        _require_end(group)
+        _require_end(self.scenario, group)
         self._called.update(dict.fromkeys(group, NEUTRAL))
         lanes = list(dict.fromkeys([FAILED, *(lane for body in group.values() for lane in self.outcome(body).lanes)]))
 
@@ -115,14 +119,16 @@ class _CallCounter(Walker):
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
         if isinstance(behaviour, Call):
             return Outcome(1.0, {Lane(behaviour.target, False): 1.0})
+        if isinstance(behaviour, Structure | Once):
+            return outcomes.in_series(parts)
         return super().combine(behaviour, parts)
 
 
-def _require_end(group: Mapping[Element, Behaviour]) -> None:
+def _require_end(scenario: BoundScenario, group: Mapping[Element, Behaviour]) -> None:
     import numpy as np
 
     most_passes = {p: span(p).upper for p, way in directions(group.values()).items() if way == FALLS}
-    counter = _CallCounter(Numbers(pinned=most_passes))
+    counter = _CallCounter(scenario, Numbers(pinned=most_passes))
     calls = [[counted(Lane(callee, False)) for callee in group] for counted in map(counter.outcome, group.values())]
     growth = float(np.abs(np.linalg.eigvals(np.array(calls, dtype=float))).max())
     if growth > 1 - 1e-12:

@@ -16,9 +16,16 @@ _NORMALISED = Decimal("0.01")
 _ROUNDING = Decimal("1e-12")
 
 
-def decide(name: str, location: Location, branches: Sequence[Element | None], values: Values, log: Log) -> Decision:
+def decide(
+    name: str,
+    location: Location,
+    branches: Sequence[Element | None],
+    values: Values,
+    log: Log,
+    quantity: str = "probability",
+) -> Decision:
     """`name` says what decides, as in "decision 'In stock?'"."""
-    given = [values.get(branch, "probability") for branch in branches]
+    given = [values.get(branch, quantity) for branch in branches]
     known = [weight for weight in given if weight]
     missing = [branch.name if branch else "" for branch, weight in zip(branches, given, strict=True) if not weight]
     whole = total(list(known))
@@ -30,9 +37,9 @@ def decide(name: str, location: Location, branches: Sequence[Element | None], va
         if len(missing) > 1 and reach.lower < ONE:
             log.assume(
                 "branch-uniform",
-                f"{name}: {listing(missing)} have no probability, and are taken as equally likely",
+                f"{name}: {listing(missing)} have no {quantity}, and are taken as equally likely",
                 location,
-                "give probabilities in the model, or under 'branches' in a parameter file",
+                "give them in the model, or in a parameter file",
             )
         return Decision(name, tuple(weight or share for weight in given), location)
     if reach.lower > ONE + _NORMALISED or reach.upper < ONE - _NORMALISED:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide
 from umlrel.binding.markings import Marking, Senders, Token, TokenGame
-from umlrel.binding.steps import Steps
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import END, Behaviour, Decision, Exits, Graph, sequence
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, listing
@@ -18,15 +18,15 @@ from umlrel.solve.graphs import strong_components
 MAX_EXTRA_MOVES = 200_000
 
 
-def unfold(flow: Flow, parts: list[Behaviour], values: Values, steps: Steps, log: Log) -> Behaviour:
-    return _Unfolding(flow, parts, values, steps, log).chain()
+def unfold(flow: Flow, parts: list[Behaviour], values: Values, links: Connectors, log: Log) -> Behaviour:
+    return _Unfolding(flow, parts, values, links, log).chain()
 
 
 class _Unfolding:
-    def __init__(self, flow: Flow, parts: list[Behaviour], values: Values, steps: Steps, log: Log) -> None:
+    def __init__(self, flow: Flow, parts: list[Behaviour], values: Values, links: Connectors, log: Log) -> None:
         self._flow = flow
         self._parts = parts
-        self._steps = steps
+        self._links = links
         self._log = log
         self._game = TokenGame(flow)
         self._outgoing: list[list[int]] = [[] for _ in flow.nodes]
@@ -100,7 +100,7 @@ class _Unfolding:
                 self._note_merge(index, marking)
             if node.kind == "action":
                 body.append(self._parts[index])
-                senders = (node.component,) if node.component in self._steps.senders and node.component else ()
+                senders = (node.component,) if node.component in self._links.senders and node.component else ()
             edges = self._outgoing[index]
             if index in self._decisions:
                 marking = self._game.push(marking, Token(index, None, senders))
@@ -126,14 +126,14 @@ class _Unfolding:
     def _send(self, marking: Marking, index: int, senders: Senders, body: list[Behaviour]) -> Marking:
         """Put a token on an edge, and pay for connectors as soon as their far end is certain."""
         edge = self._flow.edges[index]
-        if self._steps.has_value(edge.connector):
-            body.append(self._steps.connector(edge.connector))
+        if self._links.has_value(edge.connector):
+            body.append(self._links.connector(edge.connector))
             senders = ()
         if senders:
             stop = self._stop_after(edge.target)
             node = self._flow.nodes[stop]
             if node.kind == "action":
-                body.extend(self._steps.link(sender, node.component) for sender in senders)
+                body.extend(self._links.link(sender, node.component, self._log) for sender in senders)
             if node.kind == "action" or len(self._outgoing[stop]) < 2:
                 senders = ()
         return self._game.push(marking, self._game.token(index, edge.target, senders))
@@ -145,7 +145,7 @@ class _Unfolding:
             edges = [self._flow.edges[edge] for edge in self._outgoing[node][:2]]
             if self._flow.nodes[node].kind == "action" or len(edges) != 1:
                 break
-            if self._steps.has_value(edges[0].connector):
+            if self._links.has_value(edges[0].connector):
                 break
             passed[node] = None
             node = edges[0].target

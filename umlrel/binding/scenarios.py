@@ -7,20 +7,24 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
+from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide
 from umlrel.binding.flows import unfold
 from umlrel.binding.loops import bind_loop, bind_occurrence, either
+from umlrel.binding.shares import decide_shares
 from umlrel.binding.steps import Steps
 from umlrel.binding.values import Values
-from umlrel.model.behaviours import SKIP, Behaviour, Call, Choice, Step, descendants, fold
+from umlrel.model.behaviours import SKIP, Behaviour, Call, Choice, Decision, Repeat, Step, descendants, fold
 from umlrel.model.design import BoundScenario, Model, Scenario
-from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
-from umlrel.model.drawn import Alternatives, Broken, Execute, Flow, Loop, Occurrence, Transfer
+from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error
+from umlrel.model.drawn import Alternatives, Broken, Execute, Flow, Loop, Occurrence, Passes, Transfer, Trial
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Expression, Parameter, walk
 from umlrel.model.quantities import rivals
 from umlrel.model.settings import Settings
 from umlrel.solve.graphs import strong_components
+
+_NOT_FOR_SCENARIOS = ("share", *rivals("min_reliability"), "cost", "weight", "max_replicas")
 
 
 @dataclass
@@ -38,10 +42,12 @@ class _Diagram:
 class Binder:
     """Binds the scenarios of one model. Each diagram is bound once, however many call it."""
 
-    def __init__(self, model: Model, settings: Settings) -> None:
+    def __init__(self, model: Model, settings: Settings, values: Values | None = None) -> None:
         self._log = Log()
-        self._values = Values(model)
+        self._model = model
+        self._values = values or Values(model)
         self._steps = Steps(model, self._values, settings)
+        self._links = Connectors(model, self._values, self._steps)
         self._settings = settings
         self._scenarios = model.behaviours
         self._diagrams: dict[Element, _Diagram] = {}
@@ -69,10 +75,18 @@ class Binder:
             tuple(log),
         )
 
+    def with_settings(self, settings: Settings) -> Binder:
+        """A binder for another view of the same model, with the same parameters."""
+        return Binder(self._model, settings, self._values)
+
+    def shares(self, log: Log) -> tuple[list[Scenario], Decision] | None:
+        """The scenarios that make up the system and their shares, if the model has any."""
+        return decide_shares(self._model, self._values, log)
+
     def warn_of_unused_values(self, log: Log) -> None:
         """To be called once every scenario is bound."""
         for parameter in self._values.unread():
-            if parameter.quantity not in ("share", *rivals("min_reliability")):
+            if parameter.quantity not in _NOT_FOR_SCENARIOS:
                 log.warn("value-unused", f"no scenario uses the {parameter.label}", parameter.source)
 
     def _warn_of_no_values(self, scenario: Scenario, log: Log) -> None:
@@ -110,17 +124,30 @@ class Binder:
         match drawn:
             case Execute():
                 return self._steps.execution(drawn, self._log)
+            case Trial():
+                return self._steps.trial(drawn)
+            case Passes(loop=loop):
+                count = self._values.get(loop, "count")
+                if count is None:
+                    raise error(
+                        "name-kind", f"the loop block '{loop.name}' needs a count", loop.location, "give it one"
+                    )
+                return Repeat((parts[0],), count, loop)
             case Occurrence():
                 return bind_occurrence(drawn, parts[0], self._values)
             case Transfer(source, target, own):
-                return self._steps.connector(own) if self._steps.has_value(own) else self._steps.link(source, target)
+                return (
+                    self._links.connector(own)
+                    if self._links.has_value(own)
+                    else self._links.link(source, target, self._log)
+                )
             case Alternatives():
                 return self._alternatives(drawn, parts)
             case Loop():
                 return bind_loop(drawn, parts[0], self._values, self._log)
             case Flow():
                 self._note_uncounted_connectors(drawn)
-                return unfold(drawn, parts, self._values, self._steps, self._log)
+                return unfold(drawn, parts, self._values, self._links, self._log)
             case Broken(diagnostics):
                 raise UmlrelError(*diagnostics)
         node: Any = drawn
@@ -143,7 +170,7 @@ class Binder:
 
     def _note_uncounted_connectors(self, flow: Flow) -> None:
         """Connectors are paid between the nodes of one flow, never across the edge of a call."""
-        if not self._steps.senders:
+        if not self._links.senders:
             return
         outside = {node.component for node in flow.nodes if node.component}
         for node, part in zip(flow.nodes, flow.parts, strict=True):
@@ -151,7 +178,7 @@ class Binder:
             bodies = [self._scenarios[n.target].behaviour for n in nested if isinstance(n, Call)]
             inside = {n.component for n in (*nested, *descendants(*bodies)) if isinstance(n, Execute)}
             inside -= {node.component}
-            if inside and (links := self._steps.linked(inside, outside)):
+            if inside and (links := self._links.linked(inside, outside)):
                 self._log.assume(
                     "connector-across-call",
                     f"entering and leaving the inside of '{node.name}' costs no connector, not even '{links[0].name}'",

@@ -1,47 +1,78 @@
-"""What one execution, or one passing of control, costs."""
+"""What one execution costs."""
 
 from __future__ import annotations
 
+from umlrel.binding.lifetimes import Lifetimes
+from umlrel.binding.redundancy import Copies, Work
 from umlrel.binding.values import Values
-from umlrel.model.behaviours import SKIP, Behaviour, Cause, Step
+from umlrel.model.behaviours import SKIP, Behaviour, Cause, Nature, Step
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log
-from umlrel.model.drawn import Execute
+from umlrel.model.drawn import Execute, Trial
 from umlrel.model.elements import Element
-from umlrel.model.expressions import ONE, Expression, Parameter
+from umlrel.model.expressions import ONE, Expression, Parameter, complement
 from umlrel.model.quantities import rivals
 from umlrel.model.settings import Settings
 
 
 class Steps:
     def __init__(self, model: Model, values: Values, settings: Settings) -> None:
-        self._model = model
         self._values = values
         self._settings = settings
         self._defaults: dict[Element, Parameter] = {}
-        self._links = {pair: link for pair, link in model.connectors.items() if self.has_value(link)}
-        #: The components that have a connector with a value leading out of them.
-        self.senders = {source for source, _ in self._links}
-
-    def has_value(self, element: Element | None) -> bool:
-        return any(self._values.given(element, quantity) for quantity in rivals("reliability"))
+        self._lifetimes = Lifetimes(values, settings)
+        self._copies = Copies(model, values, self._lifetimes, self._alone)
 
     def execution(self, execute: Execute, log: Log) -> Behaviour:
         component = execute.component
-        reliability = self._own_value(execute)
-        if reliability is None:
-            if execute.optional or component.actor:
-                return SKIP
+        holder, reliability = self._own_value(execute)
+        if execute.optional:
+            return self.plain(holder, reliability, Cause("component", component.name))
+        if reliability is None and not component.actor and not self._lifetimes.given(_identity(execute)):
             reliability = self._default(component, log)
-        return Step(component, reliability, Cause("component", component.name))
+        if self._settings.view != "run":
+            reliability = None
+        nature: Nature = "aside" if execute.aside else "return" if execute.returning else "call"
+        holders = tuple(element for group in execute.holders for element in group)
+        return self._copies.execution(Work(_identity(execute), holders, holder, reliability, nature), log)
 
-    def _own_value(self, execute: Execute) -> Expression | None:
+    def plain(self, block: Element, reliability: Expression | None, cause: Cause) -> Behaviour:
+        """A step with no host and no redundancy."""
+        return SKIP if reliability is None or self._settings.view != "run" else Step(block, reliability, cause)
+
+    def trial(self, trial: Trial) -> Behaviour:
+        chance = self._values.get(trial.element, "coverage" if trial.nature == "detection" else "probability")
+        assert chance, "a loader makes a trial only for a value that it has"
+        return Step(
+            trial.element,
+            chance if trial.nature == "detection" else complement(chance),
+            None,
+            trial.nature,
+            trial.label,
+        )
+
+    def _alone(self, component: Element, log: Log) -> Work:
+        """What a component does when it stands in for another, or runs beside it."""
+        reliability = self._values.reliability([component])
+        if reliability is None and not self._lifetimes.given((component,)):
+            reliability = self._default(component, log)
+        return Work(
+            (component,), (component,), component, reliability if self._settings.view == "run" else None, "call"
+        )
+
+    def _own_value(self, execute: Execute) -> tuple[Element, Expression | None]:
+        """The block that the step belongs to, and its reliability."""
         for group in execute.holders:
-            if execute.returning and (value := self._values.strongest(group, "return_reliability")):
-                return value
-            if (reliability := self._values.reliability(group)) is not None:
-                return reliability
-        return None
+            reliability: Expression | None = None
+            if execute.returning:
+                reliability = self._values.strongest(group, "return_reliability")
+            if reliability is None:
+                reliability = self._values.reliability(group)
+            if reliability is not None:
+                holder = self._values.holder(group, *rivals("reliability"))
+                own = holder and (holder.kind == "step" or holder.component is execute.component)
+                return holder if holder and own else execute.component, reliability
+        return execute.component, None
 
     def _default(self, component: Element, log: Log) -> Parameter:
         default = self._settings.default_reliability
@@ -63,22 +94,7 @@ class Steps:
             self._defaults[component] = Parameter(component.name, "reliability", value, source, rank=-1)
         return self._defaults[component]
 
-    def connector(self, connector: Element | None) -> Behaviour:
-        reliability = self._values.reliability([connector]) if connector else None
-        if connector is None or reliability is None:
-            return SKIP
-        return Step(connector, reliability, Cause("connector", connector.name))
 
-    def link(self, source: Element | None, target: Element | None) -> Behaviour:
-        """The cost of passing control from one component to another."""
-        if source is None or target is None or source is target:
-            return SKIP
-        return self.connector(self._links.get((source, target)))
-
-    def linked(self, inside: set[Element], outside: set[Element]) -> list[Element]:
-        """The connectors with a value that join the two sets of components."""
-        return [
-            link
-            for (source, target), link in self._links.items()
-            if (source in inside and target in outside) or (source in outside and target in inside)
-        ]
+def _identity(execute: Execute) -> tuple[Element, ...]:
+    """The component, after the lifeline or partition that stands for it here."""
+    return next((group for group in execute.holders if execute.component in group), (execute.component,))

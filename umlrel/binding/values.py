@@ -9,7 +9,7 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, UmlrelError, error, listing
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Expression, Operation, Parameter, Variable, complement, walk
-from umlrel.model.quantities import check_range, rivals, without_unit
+from umlrel.model.quantities import check_range, in_standard_unit, rivals
 
 _MAX_VARIABLE_CHAIN = 20
 
@@ -40,6 +40,11 @@ class Values:
         self._read.update(other for other in found if other.rank < best.rank)
         return self.bind(best)
 
+    def holder(self, elements: Iterable[Element], *quantities: str) -> Element | None:
+        """The element whose value `strongest` gives."""
+        found = [(p.rank, element) for element in elements for name in quantities if (p := self.given(element, name))]
+        return max(found, key=lambda pair: pair[0])[1] if found else None
+
     def reliability(self, elements: Iterable[Element]) -> Expression | None:
         parameter = self.strongest(elements, *rivals("reliability"))
         if parameter and parameter.quantity == "failure_probability":
@@ -61,7 +66,7 @@ class Values:
                     bound = replace(parameter, value=self._substitute(parameter.value))
                 finally:
                     self._open.pop()
-            bound = without_unit(bound)
+            bound = in_standard_unit(bound)
             check_range(bound)
             self._bound[parameter] = bound
         return self._bound[parameter]

@@ -12,7 +12,7 @@ from umlrel.model.sources import MessageProb
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     def decorate(command: F) -> F:
         for option in reversed(options):
             command = option(command)
@@ -29,7 +29,7 @@ def _assignments(context: click.Context, option: click.Parameter, texts: tuple[s
     return {name: value for name, _, value in pairs}
 
 
-model_options = _together(
+model_options = together(
     click.option(
         "-p",
         "--parameters",
@@ -53,11 +53,14 @@ model_options = _together(
     ),
 )
 
-analysis_options = _together(
+methods = click.option("--method", "methods", multiple=True, metavar="NAME", help="cheung (default), visits or rbd.")
+
+analysis_options = together(
     model_options,
     click.option("--default-reliability", metavar="R", help="For whatever has no value."),
+    click.option("--mission-time", metavar="T", help="For parts that have an MTTF or a failure rate, as in 24h."),
     click.option("--scenario", "scenarios", multiple=True, metavar="NAME", help="By name or id. Default: all."),
-    click.option("--method", "methods", multiple=True, metavar="NAME", help="cheung (default) or visits."),
+    methods,
 )
 
 report_format = click.option("--format", "format_name", default="text", metavar="NAME", help="text (default) or json.")

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from umlrel.model.diagnostics import Location
 from umlrel.model.elements import Element
@@ -36,6 +36,12 @@ class Cause(NamedTuple):
     name: str
 
 
+#: What an execution is to a block diagram. A `call` makes its component a block, and a `return`
+#: does so only if nothing calls it; an `aside` is left out. The last two are not executions but
+#: chances inside a `Structure`: that a failure is detected, and that a branch is not needed.
+Nature = Literal["call", "return", "aside", "detection", "disuse"]
+
+
 @dataclass(frozen=True, eq=False)
 class Step(Behaviour):
     """One execution or one use of a connector. Its failure is drawn anew each time.
@@ -45,7 +51,10 @@ class Step(Behaviour):
 
     block: Element
     reliability: Expression
-    cause: Cause
+    cause: Cause | None
+    nature: Nature = "call"
+    #: Tells apart the steps of one block, such as its replicas.
+    label: str = ""
 
     def expressions(self) -> Iterable[Expression]:
         return (self.reliability,)
@@ -91,6 +100,8 @@ class Repeat(Behaviour):
 
     parts: tuple[Behaviour] = field()
     count: Expression
+    #: Makes the passes one block of R^count, where a block diagram would count the body once.
+    block: Element | None = None
 
     def expressions(self) -> Iterable[Expression]:
         return (self.count,)
@@ -114,6 +125,34 @@ class Recover(Behaviour):
     parts: tuple[Behaviour, Behaviour] = field()
     name: str
     location: Location
+
+
+#: How many of its inputs a gate needs; or for a network, the junctions that each input joins and
+#: whether both ways, where junction 0 must reach junction 1.
+Rule = int | tuple[tuple[int, int, bool], ...]
+#: A rule and its inputs. The parts are numbered first, then the gates, each after its inputs.
+Gate = tuple[Rule, tuple[int, ...]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Structure(Behaviour):
+    """A block diagram. Each part is drawn once, however many gates it feeds; the last gate decides."""
+
+    parts: tuple[Behaviour, ...] = field()
+    gates: tuple[Gate, ...]
+    block: Element
+    #: Takes all the blame, if given; else the parts share it.
+    cause: Cause | None = None
+    nature: Nature = "call"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Once(Behaviour):
+    """Something that is up or down for a whole run, such as a host. Its only part gives the chance."""
+
+    parts: tuple[Behaviour] = field()
+    block: Element
+    cause: Cause
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -186,7 +225,9 @@ def fold(
     return done[root]
 
 
-def descendants(*roots: Behaviour) -> Iterator[Behaviour]:
+def descendants(
+    *roots: Behaviour, parts: Callable[[Behaviour], tuple[Behaviour, ...]] = lambda behaviour: behaviour.parts
+) -> Iterator[Behaviour]:
     """The roots and all their parts, each once, in reading order. Calls are not followed."""
     seen: set[Behaviour] = set()
     pending = list(reversed(roots))
@@ -195,4 +236,4 @@ def descendants(*roots: Behaviour) -> Iterator[Behaviour]:
         if behaviour not in seen:
             seen.add(behaviour)
             yield behaviour
-            pending.extend(reversed(behaviour.parts))
+            pending.extend(reversed(parts(behaviour)))

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from umlrel.model.behaviours import Behaviour
-from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Parameter
 
@@ -25,6 +25,24 @@ class Scenario:
         return self.element.name
 
 
+#: The hosts that one copy of a component needs: where it runs, then those around that.
+Placement = tuple[Element, ...]
+
+
+@dataclass(frozen=True)
+class Variants:
+    """Different components that run together, of which the `required` of `group` must succeed."""
+
+    group: Element
+    members: tuple[Element, ...]
+    #: Adjudicators and controllers, which must succeed too.
+    managers: tuple[Element, ...] = ()
+
+
+#: Holds the values of a design as a whole, such as its mission time.
+SYSTEM = Element("system", "the system", Location())
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
     """Everything that a loader found in a file, with any parameter files applied."""
@@ -35,13 +53,20 @@ class Model:
     elements: tuple[Element, ...]
     #: By element and quantity; see `umlrel.model.quantities`.
     values: Mapping[tuple[Element, str], Parameter]
-    #: The connector that carries control from one component to another.
+    #: The connector that carries control from one component, or host, to another.
     connectors: Mapping[tuple[Element, Element], Element] = field(default_factory=dict)
     #: Every variable that the model declares or a user has set; None while it has no value.
     variables: Mapping[str, Parameter | None] = field(default_factory=dict)
     diagnostics: tuple[Diagnostic, ...] = ()
     #: Behaviours that scenarios can call, but that get no result of their own.
     library: tuple[Scenario, ...] = ()
+    #: Where each component, role or step is deployed; and for a host, itself and those around it.
+    placements: Mapping[Element, tuple[Placement, ...]] = field(default_factory=dict)
+    #: The components that take over from each, in order.
+    backups: Mapping[Element, tuple[Element, ...]] = field(default_factory=dict)
+    variants: Mapping[Element, Variants] = field(default_factory=dict)
+    #: The elements whose hosts or backups come from a parameter file.
+    relinked: frozenset[Element] = frozenset()
 
     @property
     def behaviours(self) -> dict[Element, Scenario]:

@@ -29,6 +29,17 @@ class Execute(Behaviour):
     returning: bool = False
     #: Costs nothing, and assumes nothing, when no holder has a value.
     optional: bool = False
+    #: Left out of the block diagram.
+    aside: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Trial(Behaviour):
+    """A chance inside a `Structure`: the `coverage` of an element, or that a branch is not taken."""
+
+    element: Element
+    nature: Literal["detection", "disuse"]
+    label: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +78,14 @@ class Loop(Behaviour):
     minimum: int | None = None
     maximum: int | None = None
     tested_first: bool = True
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Passes(Behaviour):
+    """A loop block: the only part, `count` times, in a block diagram too."""
+
+    parts: tuple[Behaviour] = field()
+    loop: Element
 
 
 NodeKind = Literal["action", "decision", "merge", "fork", "join", "final"]

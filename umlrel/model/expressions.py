@@ -102,7 +102,8 @@ class Parameter:
         """The parameter in words, for messages."""
         if self.quantity == "variable":
             return f"variable ${self.name}"
-        return f"{self.quantity.replace('_', ' ')} of '{self.name}'"
+        quantity = self.quantity.upper() if self.quantity in ("mttf", "mttr") else self.quantity.replace("_", " ")
+        return f"{quantity} of '{self.name}'"
 
     def __str__(self) -> str:
         return f"${self.name}" if self.quantity == "variable" else show(self.value)

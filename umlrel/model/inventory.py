@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from umlrel.model.design import Scenario
 from umlrel.model.diagnostics import Diagnostic, Location
@@ -22,6 +23,9 @@ class Slot:
     missing: bool = False
     #: What holds in the absence of a value.
     note: str = ""
+    #: Its hosts and backups by name, and whether a parameter file gave them.
+    links: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    relinked: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import error
 from umlrel.model.expressions import Parameter, scaled, show, span
+from umlrel.model.units import HOURS, PER_CENT, PER_HOUR, PERCENT_OR_FRACTION, unit_key
 
 
 class Range(NamedTuple):
     lower: Decimal
     upper: Decimal
     wanted: str
+    #: What each unit is worth, and the one that all are converted to.
+    units: Mapping[str, Decimal] = PER_CENT
+    unit: str = ""
+    whole: bool = False
 
 
 _INFINITY = Decimal("1e300")
 PROBABILITY = Range(Decimal(0), Decimal(1), "between 0 and 1")
 AMOUNT = Range(Decimal(0), _INFINITY, "0 or more")
+DURATION = AMOUNT._replace(units=HOURS, unit="h")
+RATE = AMOUNT._replace(units=PER_HOUR, unit="/h")
+COPIES = Range(Decimal(1), Decimal(1000), "one whole number from 1 to 1000", whole=True)
 
 QUANTITIES: dict[str, Range] = {
     "reliability": PROBABILITY,
@@ -29,6 +38,20 @@ QUANTITIES: dict[str, Range] = {
     "min_reliability": PROBABILITY,
     "max_failure_probability": PROBABILITY,
     "count": AMOUNT,
+    "replicas": COPIES,
+    "required": COPIES,
+    "max_replicas": COPIES,
+    "coverage": PROBABILITY,
+    "common_cause": PROBABILITY,
+    "common_failure_probability": PROBABILITY,
+    "availability": PROBABILITY,
+    "mttf": DURATION._replace(lower=Decimal("1e-300"), wanted="above 0"),
+    "mttr": DURATION,
+    "mission_time": DURATION,
+    "failure_rate": RATE,
+    "repair_rate": RATE._replace(lower=Decimal("1e-300"), wanted="above 0"),
+    "cost": AMOUNT,
+    "weight": AMOUNT,
     "variable": Range(-_INFINITY, _INFINITY, "a finite number"),
 }
 
@@ -36,6 +59,8 @@ QUANTITIES: dict[str, Range] = {
 RIVALS: tuple[tuple[str, ...], ...] = (
     ("reliability", "failure_probability"),
     ("min_reliability", "max_failure_probability"),
+    ("mttf", "failure_rate"),
+    ("mttr", "repair_rate"),
 )
 
 
@@ -47,18 +72,25 @@ def rivals(quantity: str) -> tuple[str, ...]:
     return next((group for group in RIVALS if quantity in group), (quantity,))
 
 
-def without_unit(parameter: Parameter) -> Parameter:
-    """The same parameter as a pure number."""
-    if not parameter.unit:
-        return parameter
-    if parameter.unit != "%":
-        raise error(
-            "unit-unknown",
-            f"{parameter.label} cannot have the unit '{parameter.unit}'",
-            parameter.source,
-            "leave the unit out, or write % for per cent",
-        )
-    return replace(parameter, value=scaled(parameter.value, Decimal("0.01")), unit="")
+#: What a part with a lifetime can be given.
+LIFETIME = ("availability", "mttf", "failure_rate", "mttr", "repair_rate")
+REDUNDANCY = ("replicas", "required", "coverage", "common_cause")
+
+
+def in_standard_unit(parameter: Parameter) -> Parameter:
+    """The same parameter, free of unbound variables, in hours, per hour, or as a pure number."""
+    allowed, unit = QUANTITIES[parameter.quantity], parameter.unit
+    if unit == PERCENT_OR_FRACTION:
+        check_range(replace(parameter, quantity="variable"))
+        unit = "%" if span(parameter).upper > 1 else ""
+    if not unit:
+        return replace(parameter, unit="") if parameter.unit else parameter
+    factor = allowed.units.get(unit_key(unit))
+    if factor is None:
+        examples = {"h": "s, min, h, day or yr", "/h": "/s, /h, /day, /yr, fail_hr or FIT", "": "% or no unit"}
+        message = f"{parameter.label} cannot have the unit '{unit}'"
+        raise error("unit-unknown", message, parameter.source, f"use {examples[allowed.unit]}")
+    return replace(parameter, value=scaled(parameter.value, factor), unit=allowed.unit)
 
 
 def check_range(parameter: Parameter) -> None:
@@ -73,7 +105,8 @@ def check_range(parameter: Parameter) -> None:
             parameter.source,
             "look for a division by zero, a root or logarithm of a negative number, or an overflow",
         ) from None
-    if allowed.lower <= found.lower and found.upper <= allowed.upper:
+    whole = found.lower == found.upper == found.lower.to_integral_value()
+    if allowed.lower <= found.lower and found.upper <= allowed.upper and (whole or not allowed.whole):
         return
     value = show(found.lower if found.lower == found.upper else found)
     written = show(parameter.value)

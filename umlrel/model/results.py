@@ -25,6 +25,31 @@ class Contribution:
 
 
 @dataclass(frozen=True)
+class Block:
+    """One block of a block diagram, in the worst case."""
+
+    kind: str
+    name: str
+    #: The probability that a run in which nothing fails needs the block.
+    use: float
+    reliability: float
+    failure_probability: float
+
+
+@dataclass(frozen=True)
+class BlockDiagram:
+    blocks: tuple[Block, ...]
+    #: The minimal sets of parts whose failure can fail a run, smallest first.
+    cut_sets: tuple[tuple[str, ...], ...]
+    #: If there are too many cut sets to list, the size of the largest that are listed.
+    cut_set_limit: int | None = None
+
+    @property
+    def single_points_of_failure(self) -> tuple[str, ...]:
+        return tuple(cut[0] for cut in self.cut_sets if len(cut) == 1)
+
+
+@dataclass(frozen=True)
 class Result:
     """One scenario by one method."""
 
@@ -42,6 +67,12 @@ class Result:
     #: False if no step has a value, so that the figure comes from defaults alone.
     has_values: bool = True
     location: Location = field(default=Location(), compare=False)
+    #: Its share of all runs, where the model has shares.
+    share: float | None = None
+    #: In hours, with no repair. These two count only the parts that have a lifetime.
+    mttf: Bounds | None = None
+    availability: Bounds | None = None
+    diagram: BlockDiagram | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +83,8 @@ class Analysis:
     diagnostics: tuple[Diagnostic, ...] = ()
     #: The scenarios that could not be analysed.
     failed: tuple[Location, ...] = ()
+    #: For each model that has shares, and each method, the mean of its scenarios weighted by them.
+    system: tuple[Result, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -59,4 +92,26 @@ class Analysis:
         return not any(diagnostic.severity == "error" for diagnostic in self.diagnostics)
 
     def __add__(self, other: Analysis) -> Analysis:
-        return Analysis(self.results + other.results, self.diagnostics + other.diagnostics, self.failed + other.failed)
+        return Analysis(
+            self.results + other.results,
+            self.diagnostics + other.diagnostics,
+            self.failed + other.failed,
+            self.system + other.system,
+        )
+
+
+@dataclass(frozen=True)
+class StyleRank:
+    style: str
+    components: int
+    method: str
+    reliability: float
+    failure_probability: float
+    #: 1000 times the style's reliability over the sum of all eight.
+    rank: float
+
+
+@dataclass(frozen=True)
+class StyleRanking:
+    styles: tuple[StyleRank, ...]
+    diagnostics: tuple[Diagnostic, ...]

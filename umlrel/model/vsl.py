@@ -44,7 +44,7 @@ def parse_value(text: str, scope: Scope = dollar_variables) -> tuple[Value, str]
         return _number(percentage[1]), "%"
     if re.fullmatch(r"\s*[0-9]+,[0-9]+\s*%?\s*", text):
         raise VslError("it has a decimal comma", f"write {text.strip().replace(',', '.')}")
-    parser = _Parser(text, scope)
+    parser = _Parser(re.sub(r"(?<=[\d\])])\s+(?:1\s*/|per\s)\s*(?=[^\W\d]+\s*$)", " /", text), scope)  # 1/h, per hour
     value = parser.interval() if parser.take("[") else parser.sum()
     return value, parser.unit()
 

@@ -5,11 +5,11 @@ Scalars stay text, so `No` is a name and 0.999999999999999 keeps every digit.
 
 from __future__ import annotations
 
-import codecs
+import contextlib
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
+from umlrel.model.diagnostics import Location, UmlrelError, error, listing, suggestion
 from umlrel.model.sources import Source
 
 MAX_NODES = 2_000_000
@@ -52,6 +52,20 @@ class YamlNode:
             raise self.refuse("must be a list", "start each item with '- ', or write [first, second]")
         return [YamlNode(item, self.location.file, f"an item of {self.what}") for item in self._node.value]
 
+    def some_items(self) -> list[YamlNode]:
+        if not (items := self.items()):
+            raise self.refuse("is empty", "list at least one item")
+        return items
+
+    def ends(self, fields: dict[str, YamlNode]) -> tuple[tuple[str, ...], bool]:
+        """Takes `from` and `to`, or `between`, out of this node's fields: the two names, and whether both ways."""
+        given = {key: fields.pop(key) for key in ("from", "to", "between") if key in fields}
+        both_ways = "between" in given
+        ends = given["between"].items() if both_ways else list(given.values())
+        if len(ends) != 2 or (both_ways and len(given) > 1):
+            raise self.refuse("needs two ends", "write {from: A, to: B, ...}, or {between: [A, B], ...}")
+        return tuple(end.text() for end in ends), both_ways
+
     def pairs(self) -> Iterator[tuple[YamlNode, YamlNode]]:
         """The keys and values of a mapping, those merged in with `<<` included."""
         if self.empty:
@@ -73,7 +87,7 @@ class YamlNode:
         for mapping in merged:
             yield from ((key, value) for key, value in mapping.pairs() if seen.setdefault(key.text(), key) is key)
 
-    def fields(self, allowed: Collection[str]) -> dict[str, YamlNode]:
+    def fields(self, allowed: Collection[str], required: Collection[str] = ()) -> dict[str, YamlNode]:
         """The mapping's filled-in values, by keys that must be among `allowed`."""
         found = {}
         for key, value in self.pairs():
@@ -84,12 +98,20 @@ class YamlNode:
                 raise error("unknown-key", f"'{key.text()}' is not a key of {self.what}", key.location, hint)
             if not value.empty:
                 found[key.text()] = value
+        if missing := [key for key in required if key not in found]:
+            raise self.refuse(f"lacks '{missing[0]}'", f"it needs {listing(required)}")
         return found
 
-    def require_version(self, supported: int) -> None:
-        if not self.empty and self.text() not in map(str, range(1, supported + 1)):
-            problem = f"is {self.text()}, but this release reads versions up to {supported}"
-            raise self.refuse(problem, "upgrade umlrel", "format-version")
+    def check_version(self, supported: int) -> None:
+        """To be called on a file first: a later format may have keys that this release does not know."""
+        for key, value in self.pairs():
+            if (
+                key.text() == "format_version"
+                and not value.empty
+                and value.text() not in map(str, range(1, supported + 1))
+            ):
+                problem = f"is {value.text()}, but this release reads versions up to {supported}"
+                raise value.refuse(problem, "upgrade umlrel", "format-version")
 
 
 def read_yaml(source: Source, what: str) -> YamlNode:
@@ -141,22 +163,24 @@ def _too_large(source: Source) -> UmlrelError:
 
 
 def decode_text(source: Source) -> str:
-    """A text file that is Unicode, or else in the Western Windows code page."""
+    return source.data.decode(text_codec(source)).removeprefix("\ufeff")
+
+
+def text_codec(source: Source) -> str:
+    """The codec of a text file that is Unicode, or else in the Western Windows code page."""
     data = source.data
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        candidates = ["utf-32"]
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        candidates = ["utf-16"]
+    marked = [c for c in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be") if data.startswith("\ufeff".encode(c))]
+    if marked:
+        candidates = marked[:1]
     elif b"\0" in data[:64]:
         candidates = ["utf-16-be" if data[:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"]
     else:
         # A wrong guess can only garble names, and a name that matches nothing is an error.
-        candidates = ["utf-8-sig", "cp1252"]
+        candidates = ["utf-8", "cp1252"]
     for codec in candidates:
-        try:
-            return data.decode(codec)
-        except UnicodeError:
-            continue
+        with contextlib.suppress(UnicodeError):
+            data.decode(codec)
+            return codec
     raise error(
         "text-encoding", "the file is not text in a known encoding", Location(source.path, 1), "save it as UTF-8"
     )

@@ -2,28 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import permutations, product
 
-from umlrel.model.design import Model
+from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Diagnostic, UmlrelError, error, suggestion
-from umlrel.model.elements import Element
+from umlrel.model.elements import Element, Kind
 from umlrel.model.expressions import Variable, walk
 from umlrel.model.quantities import LOOP_RIVALS, rivals
 from umlrel.parameters.entries import SECTIONS, Entry
 from umlrel.parameters.names import Names
 
 
-def apply_parameters(model: Model, layers: Sequence[Sequence[Entry]]) -> tuple[Model, dict[Entry, Diagnostic]]:
-    """The model with each layer over the last, and the entries that name nothing in it."""
+def apply_parameters(
+    model: Model, layers: Sequence[Sequence[Entry]], own: bool = False
+) -> tuple[Model, dict[Entry, Diagnostic]]:
+    """The model with each layer over the last, and the entries that name nothing in it.
+
+    With `own`, the one layer holds the model's own values.
+    """
     if not any(layers):
         return model, {}
     overlay = _Overlay(model, layers)
     unknown: dict[Entry, Diagnostic] = {}
     problems: list[Diagnostic] = []
     for layer in layers:
-        overlay.next_layer()
+        overlay.next_layer(own)
         # A value for one direction refines one for both, whichever is written first.
         for entry in sorted(layer, key=lambda entry: not entry.both_ways):
             try:
@@ -38,14 +43,29 @@ def apply_parameters(model: Model, layers: Sequence[Sequence[Entry]]) -> tuple[M
     return overlay.model(), unknown
 
 
+def _newcomers(model: Model, entries: list[Entry]) -> Iterator[Element]:
+    """Hosts and backups that the model lacks. A name must be both described and used, so a slip is still an error."""
+    names = Names(model.elements)
+    for section, key in (("hosts", "host"), ("components", "backups")):
+        kinds = SECTIONS[section].kinds
+        used = {name for entry in entries for name in entry.links.get(key, ())}
+        described = {entry.names[0]: entry for entry in entries if entry.section == section and entry.names[0] in used}
+        yield from (
+            Element(kinds[0], n, entry.location) for n, entry in described.items() if not names.matches(n, kinds)
+        )
+
+
 class _Overlay:
     def __init__(self, model: Model, layers: Sequence[Sequence[Entry]]) -> None:
         self._model = model
-        self._names = Names(model.elements)
         self._values = dict(model.values)
         self._connectors = dict(model.connectors)
         self._variables = dict(model.variables)
-        self._added: list[Element] = []
+        self._placements = dict(model.placements)
+        self._backups = dict(model.backups)
+        self._relinked = set(model.relinked)
+        self._added = list(_newcomers(model, [entry for layer in layers for entry in layer]))
+        self._names = Names([*model.elements, *self._added])
         self._claims: dict[object, Entry] = {}
         given = [*model.values.values(), *filter(None, model.variables.values())]
         self._rank = max((parameter.rank for parameter in given), default=0)
@@ -54,17 +74,22 @@ class _Overlay:
             if isinstance(mentioned, Variable):
                 self._variables.setdefault(mentioned.name, None)
 
-    def next_layer(self) -> None:
-        self._rank += 1
+    def next_layer(self, own: bool) -> None:
+        self._rank += not own
         self._claims.clear()
 
     def add(self, entry: Entry) -> None:
         if entry.section == "variables":
             self._add_variable(entry)
             return
-        _, noun, _ = section = SECTIONS[entry.section]
-        found = [self._names.find(name, section.kinds, noun, entry.location) for name in entry.names]
+        if entry.section == "system":
+            self._values.update({(SYSTEM, p.quantity): replace(p, rank=self._rank) for p in entry.parameters})
+            return
+        section = SECTIONS[entry.section]
+        found = [self._names.find(name, section.kinds, section.noun, entry.location) for name in entry.names]
         for element in self._connect(entry, *found) if entry.section == "connectors" else found[0]:
+            self._link(element, entry)
+            self._drop_overruled(element, entry)
             for parameter in entry.parameters:
                 if parameter.quantity == "probability" and not self._has_a_probability(element):
                     message = f"'{element.name}' is a step, not a branch or a loop, so it takes no probability"
@@ -75,6 +100,28 @@ class _Overlay:
                 for quantity in group:
                     self._values.pop((element, quantity), None)
                 self._values[element, parameter.quantity] = replace(parameter, name=element.name, rank=self._rank)
+
+    def _link(self, element: Element, entry: Entry) -> None:
+        def named(key: str, kinds: tuple[Kind, ...]) -> list[Element]:
+            return [self._names.find(name, kinds, kinds[0], entry.location)[0] for name in entry.links[key]]
+
+        if entry.links and self._rank:
+            self._relinked.add(element)
+        if "host" in entry.links:
+            nesting = self._model.placements
+            self._placements[element] = tuple(nesting.get(host, [(host,)])[0] for host in named("host", ("host",))) or (
+                (),
+            )
+        if "backups" in entry.links:
+            backups = named("backups", ("component", "role"))
+            self._backups[element.component or element] = tuple(backup.component or backup for backup in backups)
+
+    def _drop_overruled(self, element: Element, entry: Entry) -> None:
+        """A reliability replaces an earlier lifetime, and the other way round; one entry may give both."""
+        given = {parameter.quantity for parameter in entry.parameters}
+        for new, old in permutations((rivals("reliability"), ("availability", *rivals("mttf")))):
+            for quantity in old if given.intersection(new) else ():
+                self._values.pop((element, quantity), None)
 
     def _has_a_probability(self, element: Element) -> bool:
         return element.kind in ("branch", "loop") or (element, "probability") in self._values
@@ -106,11 +153,15 @@ class _Overlay:
             raise error("duplicate-name", message, entry.location, "keep one")
 
     def model(self) -> Model:
-        replaced = {*self._model.connectors.values(), *self._added} - set(self._connectors.values())
+        added = (element for element in self._added if element.kind == "connector")
+        replaced = {*self._model.connectors.values(), *added} - set(self._connectors.values())
         return replace(
             self._model,
             elements=(*self._model.elements, *self._added),
             values={slot: value for slot, value in self._values.items() if slot[0] not in replaced},
             connectors=self._connectors,
             variables=self._variables,
+            placements=self._placements,
+            backups=self._backups,
+            relinked=frozenset(self._relinked),
         )

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import Location, error
 from umlrel.model.elements import Kind
 from umlrel.model.expressions import Parameter, Value, Variable, walk
-from umlrel.model.quantities import check_range, rivals, without_unit
+from umlrel.model.quantities import LIFETIME, REDUNDANCY, check_range, in_standard_unit, rivals
 from umlrel.model.vsl import VslError, parse_value
 
 
@@ -18,16 +19,26 @@ class Section(NamedTuple):
     noun: str
     #: The first is the one that a bare value gives.
     quantities: tuple[str, ...]
+    #: The keys that name other elements.
+    links: tuple[str, ...] = ()
 
 
 SECTIONS = {
     "variables": Section((), "variable", ("variable",)),
-    "components": Section(("component", "role", "step"), "component", (*rivals("reliability"), "return_reliability")),
-    "connectors": Section(("component", "role"), "component", rivals("reliability")),
+    "components": Section(
+        ("component", "role", "step"),
+        "component",
+        (*rivals("reliability"), "return_reliability", *REDUNDANCY, *LIFETIME, "cost", "weight", "max_replicas"),
+        ("host", "backups"),
+    ),
+    "hosts": Section(("host",), "host", (*LIFETIME, *rivals("reliability"), *REDUNDANCY, "cost", "weight")),
+    "connectors": Section(("component", "role", "host"), "component", rivals("reliability")),
     "branches": Section(("branch", "loop", "step"), "branch", ("probability",)),
     "loops": Section(("loop", "step", "component"), "loop", ("count", "probability")),
     "scenarios": Section(("scenario",), "scenario", ("share", *rivals("min_reliability"))),
 }
+#: The values of the design as a whole, which stand at the top of a file.
+SYSTEM_QUANTITIES = ("mission_time",)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +50,8 @@ class Entry:
     #: Its values; none if the name is only listed.
     parameters: tuple[Parameter, ...]
     both_ways: bool = False
+    #: The hosts or backups that it names, by key.
+    links: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 def parameter(name: str, quantity: str, given: str | tuple[Value, str], location: Location) -> Parameter:
@@ -51,7 +64,7 @@ def parameter(name: str, quantity: str, given: str | tuple[Value, str], location
         ) from None
     made = Parameter(name, quantity, value, location, unit)
     if not any(isinstance(part, Variable) for part in walk(value)):
-        check_range(without_unit(made))
+        check_range(in_standard_unit(made))
     return made
 
 

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from umlrel.model.behaviours import descendants
-from umlrel.model.design import Model
+from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Location, Log
-from umlrel.model.drawn import Alternatives, Broken, Execute, Flow, Loop, Transfer
+from umlrel.model.drawn import Alternatives, Broken, Execute, Flow, Loop, Passes, Transfer, Trial
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Invalid, Parameter, Variable, walk
 from umlrel.model.inventory import Inventory, Slot
@@ -18,6 +18,7 @@ from umlrel.parameters.names import Names
 
 # Through a maze of control nodes every action can follow every other; the list stays readable.
 _MAX_ONWARD_NODES = 40
+_VALUED = (*rivals("reliability"), "availability", *rivals("mttf"))
 
 
 def take_inventory(model: Model) -> Inventory:
@@ -25,7 +26,15 @@ def take_inventory(model: Model) -> Inventory:
     log = Log([*model.diagnostics, *(d for scenario in model.scenarios for d in scenario.diagnostics)])
     log.extend(d for node in stock.nodes if isinstance(node, Broken) for d in node.diagnostics)
     log.extend(value.diagnostic for value in walk(*model.values.values()) if isinstance(value, Invalid))
-    slots = (*stock.variables(), *stock.components(), *stock.connectors(), *stock.branches(), *stock.loops())
+    slots = (
+        *stock.system(),
+        *stock.variables(),
+        *stock.components(),
+        *stock.hosts(),
+        *stock.connectors(),
+        *stock.branches(),
+        *stock.loops(),
+    )
     scenarios = (stock.slot("scenarios", scenario.element) for scenario in model.scenarios)
     return Inventory(model.file, model.exporter, model.scenarios, (*slots, *scenarios), tuple(log))
 
@@ -40,9 +49,36 @@ class _Stock:
         return tuple(p for name in quantities if element and (p := self._model.values.get((element, name))))
 
     def slot(self, section: str, element: Element, missing: bool = False, note: str = "") -> Slot:
-        kinds, _, quantities = SECTIONS[section]
+        kinds, _, quantities, _ = SECTIONS[section]
         values = self._values(element, quantities)
-        return Slot(section, (self._names.unique(element, kinds),), element.location, values, missing, note)
+        name = self._names.unique(element, kinds)
+        links = {}
+        if section == "components":
+            hosts = [hosts[0] for hosts in self._model.placements.get(element, ()) if hosts]
+            for key, others in (("host", hosts), ("backups", self._model.backups.get(element, ()))):
+                if others:
+                    links[key] = tuple(self._names.unique(other, [other.kind]) for other in others)
+        return Slot(section, (name,), element.location, values, missing, note, links, element in self._model.relinked)
+
+    def system(self) -> Iterator[Slot]:
+        mission = self._values(SYSTEM, ["mission_time"])
+        timed = [e for e, quantity in self._model.values if quantity in rivals("mttf")]
+        if mission or timed:
+            unrepaired = any(not self._values(element, ["availability", *rivals("mttr")]) for element in timed)
+            yield Slot(
+                "system", ("mission_time",), Location(), mission, unrepaired and not mission, "parts are repaired"
+            )
+
+    def hosts(self) -> Iterator[Slot]:
+        used = {
+            host
+            for part, places in self._model.placements.items()
+            if part.kind != "host"
+            for hosts in places
+            for host in hosts
+        }
+        for host in filter(used.__contains__, self._model.elements):
+            yield self.slot("hosts", host, note="always up")
 
     def variables(self) -> Iterator[Slot]:
         uses: dict[str, list[tuple[Variable, Location]]] = defaultdict(list)
@@ -61,9 +97,13 @@ class _Stock:
         holders: dict[Element, list[Element | None]] = defaultdict(list)
         for node in self.nodes:
             if isinstance(node, Execute):
-                valued = (e for group in node.holders for e in group if self._values(e, rivals("reliability")))
+                valued = (e for group in node.holders for e in group if self._values(e, _VALUED))
                 if (holder := next(valued, None)) or not node.optional:
                     holders[holder if holder and node.optional else node.component].append(holder)
+        spares = [*(b for backups in self._model.backups.values() for b in backups), *self._model.variants]
+        spares += [manager for variants in self._model.variants.values() for manager in variants.managers]
+        for spare in spares:
+            holders[spare].append(spare if self._values(spare, _VALUED) else None)
         listed = set(holders)
         for component, found in holders.items():
             others = [holder for holder in dict.fromkeys(found) if holder and holder is not component]
@@ -83,7 +123,8 @@ class _Stock:
                 pairs[node.source, node.target] = None
             elif isinstance(node, Flow):
                 pairs.update(dict.fromkeys(_handovers(node)))
-        kinds, _, quantities = SECTIONS["connectors"]
+        kinds, _, quantities, _ = SECTIONS["connectors"]
+        pairs.update({pair: None for pair in self._model.connectors if pair[0].kind == "host"})
         for pair in pairs:
             if pair[0] is not pair[1] and all(end.kind in kinds for end in pair):
                 names = tuple(self._names.unique(end, kinds) for end in pair)
@@ -92,7 +133,9 @@ class _Stock:
 
     def branches(self) -> Iterator[Slot]:
         for node in self.nodes:
-            if isinstance(node, Alternatives):
+            if isinstance(node, Trial) and node.nature == "disuse":
+                yield self.slot("branches", node.element)
+            elif isinstance(node, Alternatives):
                 yield from self._decision(node.branches, True)
             elif isinstance(node, Flow):
                 leaving = defaultdict(list)
@@ -115,7 +158,9 @@ class _Stock:
 
     def loops(self) -> Iterator[Slot]:
         for node in self.nodes:
-            if isinstance(node, Loop):
+            if isinstance(node, Passes):
+                yield self.slot("loops", node.loop)
+            elif isinstance(node, Loop):
                 bounded = node.maximum is not None
                 missing = not bounded and not self._values(node.loop, SECTIONS["loops"].quantities)
                 yield self.slot("loops", node.loop, missing, f"{node.minimum or 0}..{node.maximum}" if bounded else "")

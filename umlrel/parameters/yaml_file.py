@@ -5,21 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from umlrel.model.design import SYSTEM
 from umlrel.model.diagnostics import Diagnostic, UmlrelError
 from umlrel.model.sources import Source
 from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.model.yaml_nodes import YamlNode, read_yaml
-from umlrel.parameters.entries import SECTIONS, Entry
-from umlrel.parameters.yaml_values import read_fields, read_values
+from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES, Entry
+from umlrel.parameters.yaml_values import read_fields, read_value, read_values
 
 
 def read_yaml_parameters(source: Source) -> list[Entry]:
     root = read_yaml(source, "the parameter file")
-    # The version comes first: a later format may have sections that this release does not know.
-    for key, value in root.pairs():
-        if key.text() == "format_version":
-            value.require_version(PARAMETER_FORMAT)
-    return read_sections(root.fields(["format_version", *SECTIONS]))
+    root.check_version(PARAMETER_FORMAT)
+    return read_sections(root.fields(["format_version", *SYSTEM_QUANTITIES, *SECTIONS]))
 
 
 def read_sections(sections: dict[str, YamlNode]) -> list[Entry]:
@@ -28,6 +26,8 @@ def read_sections(sections: dict[str, YamlNode]) -> list[Entry]:
     for section, node in sections.items():
         if section == "connectors":
             readers += [partial(_connector, item) for item in node.items()]
+        elif section in SYSTEM_QUANTITIES:
+            readers.append(partial(_system_entry, section, node))
         elif section in SECTIONS:
             readers += [partial(_entry, section, key, value) for key, value in node.pairs()]
     entries = []
@@ -44,16 +44,21 @@ def read_sections(sections: dict[str, YamlNode]) -> list[Entry]:
 
 def _entry(section: str, key: YamlNode, value: YamlNode) -> Entry:
     name = key.text().removeprefix("$") if section == "variables" else key.text()
-    return Entry(section, (name,), key.location, read_values(name, SECTIONS[section].quantities, value))
+    quantities, link_keys = SECTIONS[section].quantities, SECTIONS[section].links
+    if not (link_keys and value.is_mapping):
+        return Entry(section, (name,), key.location, read_values(name, quantities, value))
+    fields = value.fields([*quantities, *link_keys])
+    nodes = {link: fields.pop(link) for link in link_keys if link in fields}
+    links = {link: tuple(n.text() for n in (node.items() if node.is_list else [node])) for link, node in nodes.items()}
+    return Entry(section, (name,), key.location, read_fields(name, value, fields), links=links)
+
+
+def _system_entry(quantity: str, node: YamlNode) -> Entry:
+    return Entry("system", (), node.location, (read_value(SYSTEM.name, quantity, node),))
 
 
 def _connector(item: YamlNode) -> Entry:
     fields = item.fields(["from", "to", "between", *SECTIONS["connectors"].quantities])
-    given = {key: fields.pop(key) for key in ("from", "to", "between") if key in fields}
-    both_ways = "between" in given
-    ends = given["between"].items() if both_ways else list(given.values())
-    if len(ends) != 2 or (both_ways and len(given) > 1):
-        raise item.refuse("needs two ends", "write {from: A, to: B, reliability: 0.999}, or between: [A, B]")
-    names = tuple(end.text() for end in ends)
+    names, both_ways = item.ends(fields)
     label = f" {'<->' if both_ways else '->'} ".join(names)
     return Entry("connectors", names, item.location, read_fields(label, item, fields), both_ways)

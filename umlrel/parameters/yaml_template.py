@@ -14,6 +14,7 @@ from umlrel.parameters.entries import SECTIONS
 _HEADINGS = {
     "variables": "The model's $variables.",
     "components": "The chance that one execution succeeds: 0.99, [0.98, 0.99] or {failure_probability: 1e-9}.",
+    "hosts": "Up or down for a whole run: {mttf: 5000 h, mttr: 2 h}, or an availability. Optional.",
     "connectors": "The chance that control passes from one component to another. Optional.",
     "branches": "The chance of each branch. One branch of a decision may be left to take the remainder.",
     "loops": "How often a loop runs: 3, [1, 5] or {probability: 0.2}, which is tested before each pass.",
@@ -26,6 +27,7 @@ def yaml_template(inventory: Inventory) -> str:
         f"# Parameters for {_one_line(os.path.basename(inventory.model))}. A blank changes nothing.",
         f"format_version: {PARAMETER_FORMAT}",
     ]
+    lines += [_line(slot).strip() for slot in inventory.section("system")]
     for section in SECTIONS:
         # A class and an untyped lifeline can share a name, and then one entry serves both.
         if slots := {slot.names: slot for slot in inventory.section(section)}:
@@ -37,10 +39,14 @@ def _line(slot: Slot) -> str:
     # The model's own values stay comments: a copy here would hide later changes to the model.
     carried = [value for value in slot.values if value.rank > 0]
     fields = ", ".join(f"{value.quantity}: {_value(value)}" for value in carried)
+    if slot.relinked:
+        links = (f"{key}: [{', '.join(map(scalar, names))}]" for key, names in slot.links.items())
+        fields = ", ".join(filter(None, [fields, *links]))
+    bare = ["mission_time"] if slot.section == "system" else list(SECTIONS[slot.section].quantities[:1])
     if slot.section == "connectors":
         source, target = map(scalar, slot.names)
         entry = f"- {{from: {source}, to: {target}, {fields or 'reliability: '}}}"
-    elif [value.quantity for value in carried] == list(SECTIONS[slot.section].quantities[:1]):
+    elif [value.quantity for value in carried] == bare and not slot.relinked:
         entry = f"{scalar(slot.names[0])}: {_value(carried[0])}"
     else:
         entry = f"{scalar(slot.names[0])}:{fields and f' {{{fields}}}'}"

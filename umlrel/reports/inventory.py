@@ -30,11 +30,10 @@ def _written(parameter: Parameter) -> str:
 
 
 def _values(slot: Slot) -> str:
-    if not slot.values:
-        return "missing" if slot.missing else f"({slot.note})"
-    return ", ".join(
-        _written(p) if p.quantity in ("variable", "probability") else f"{p.quantity} {_written(p)}" for p in slot.values
-    )
+    bare = ("variable", "probability", "mission_time")
+    parts = [_written(p) if p.quantity in bare else f"{p.quantity} {_written(p)}" for p in slot.values]
+    parts += [f"{key} {' and '.join(names)}" for key, names in slot.links.items()]
+    return ", ".join(["missing"] * slot.missing + parts) or f"({slot.note})"
 
 
 def _sources(slot: Slot, model: str) -> str:

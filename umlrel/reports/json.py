@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from dataclasses import asdict
 from typing import Any
 
 from umlrel.model.diagnostics import Diagnostic
@@ -40,11 +41,24 @@ def _result(result: Result) -> dict[str, Any]:
             {"kind": part.kind, "name": part.name, "failure_probability": part.failure_probability}
             for part in result.contributions
         ],
+        **_optional(result),
     }
 
 
+def _optional(result: Result) -> dict[str, Any]:
+    diagram = result.diagram
+    found = {
+        "share": result.share,
+        "mttf_hours": result.mttf and bounds(result.mttf),
+        "availability": result.availability and bounds(result.availability),
+        "diagram": diagram and {**asdict(diagram), "single_points_of_failure": diagram.single_points_of_failure},
+    }
+    return {key: value for key, value in found.items() if value is not None}
+
+
 def render(analysis: Analysis) -> str:
-    return document({"results": [_result(result) for result in analysis.results]}, analysis.diagnostics)
+    content = {"results": list(map(_result, analysis.results)), "system": list(map(_result, analysis.system))}
+    return document(content, analysis.diagnostics)
 
 
 REPORT = Report(render, holds=("error", "warning", "assumption"))

@@ -74,3 +74,12 @@ def probability_range(bounds: Bounds) -> str:
     if bounds.lower == bounds.upper:
         return probability(bounds.lower)
     return f"[{probability(bounds.lower, ROUND_FLOOR)}, {probability(bounds.upper, ROUND_CEILING)}]"
+
+
+def hours_range(bounds: Bounds) -> str:
+    def hours(number: float, rounding: str) -> str:
+        return f"{float(_rounded(number, 5, rounding)):,.10g}"
+
+    if bounds.lower == bounds.upper:
+        return f"{hours(bounds.lower, ROUND_HALF_EVEN)} h"
+    return f"[{hours(bounds.lower, ROUND_FLOOR)}, {hours(bounds.upper, ROUND_CEILING)}] h"

@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import groupby
 
-from umlrel.model.results import Analysis, Result
+from umlrel.model.diagnostics import listing
+from umlrel.model.results import Analysis, Bounds, Result
 from umlrel.reports import Report
 from umlrel.reports.diagnostics import grouped
-from umlrel.reports.layout import printable, probability, probability_range, reliability_range, table
+from umlrel.reports.layout import hours_range, printable, probability, probability_range, reliability_range, table
 
 _TOP = 5
+_MOST_BLOCKS = 10
 
 
 def render(analysis: Analysis) -> str:
     blocks: list[list[str]] = []
     for model, group in groupby(analysis.results, key=lambda result: result.model):
         results = list(group)
-        blocks += [[model], _figures(results), *_contributions(results)]
+        system = [result for result in analysis.system if result.model == model]
+        blocks += [[model], _figures(results + system), *_contributions(results), *_diagrams(results)]
     assumed = [diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "assumption"]
     if assumed:
         lines = ["Assumed"]
@@ -30,19 +33,25 @@ def render(analysis: Analysis) -> str:
 
 def _figures(results: list[Result]) -> list[str]:
     rows = [
-        [
-            result.scenario,
-            result.kind,
-            result.method,
-            reliability_range(result.reliability, result.failure_probability),
-            probability_range(result.failure_probability),
-            ", ".join(_notes(result)),
-        ]
+        {
+            "Scenario": result.scenario,
+            "Kind": result.kind.replace("system", "by shares"),
+            "Share": "" if result.share is None else f"{result.share:.1%}",
+            "Method": result.method,
+            "Reliability": reliability_range(result.reliability, result.failure_probability),
+            "Failure probability": probability_range(result.failure_probability),
+            "MTTF": hours_range(result.mttf) if result.mttf else "",
+            "Availability": _availability(result.availability) if result.availability else "",
+            "Note": ", ".join(_notes(result)),
+        }
         for result in results
     ]
-    header = ["Scenario", "Kind", "Method", "Reliability", "Failure probability", "Note"]
-    columns = len(header) if any(row[-1] for row in rows) else -1
-    return table(header[:columns], [row[:columns] for row in rows])
+    header = [column for column in rows[0] if any(row[column] for row in rows)]
+    return table(header, [[row[column] for column in header] for row in rows])
+
+
+def _availability(bounds: Bounds) -> str:
+    return reliability_range(bounds, Bounds(1 - bounds.upper, 1 - bounds.lower))
 
 
 def _notes(result: Result) -> Iterator[str]:
@@ -58,15 +67,41 @@ def _contributions(results: list[Result]) -> Iterator[list[str]]:
         if result.method != results[0].method or not result.contributions:
             continue
         whole = result.failure_probability.upper
-        parts = [
-            (part.name if part.kind == "component" else f"{part.name} ({part.kind})", part.failure_probability)
-            for part in result.contributions
-        ]
+        parts = [(_part(part.kind, part.name), part.failure_probability) for part in result.contributions]
         if len(parts) > _TOP + 1:
             parts[_TOP:] = [(f"{len(parts) - _TOP} others", sum(amount for _, amount in parts[_TOP:]))]
         case = ", in the worst case" if result.failure_probability.lower < whole else ""
         rows = [[name, probability(amount), f"{amount / whole:.1%}"] for name, amount in parts]
         yield [f"Where '{result.scenario}' fails{case}", *table(["Part", "Failure probability", "Share"], rows, [2])]
+
+
+def _diagrams(results: list[Result]) -> Iterator[list[str]]:
+    for result in {r.location: r for r in sorted(results, key=lambda r: r.method == "rbd") if r.diagram}.values():
+        assert result.diagram
+        blocks, cuts = result.diagram.blocks, result.diagram.cut_sets
+        lines = [f"Block diagram of '{result.scenario}'"]
+        if len(blocks) > 1:
+            rows = [
+                [
+                    _part(b.kind, b.name),
+                    f"{b.use:.1%}",
+                    reliability_range(*(Bounds(p, p) for p in (b.reliability, b.failure_probability))),
+                ]
+                for b in sorted(blocks, key=lambda block: -block.use * block.failure_probability)[:_MOST_BLOCKS]
+            ]
+            rows += [[f"{len(blocks) - len(rows)} others", "", ""]] * (len(blocks) > len(rows))
+            lines += [*table(["Block", "Needed by", "Reliability"], rows, [1]), ""]
+        single = listing(result.diagram.single_points_of_failure, _MOST_BLOCKS, quote="")
+        lines.append(f"  Single points of failure: {single or 'none'}")
+        if larger := [f"{{{', '.join(cut)}}}" for cut in cuts if len(cut) > 1]:
+            lines.append(f"  Other minimal cut sets: {listing(larger, _MOST_BLOCKS, quote='')}")
+        if limit := result.diagram.cut_set_limit:
+            lines.append(f"  Cut sets of more than {limit} are too many to list.")
+        yield lines
+
+
+def _part(kind: str, name: str) -> str:
+    return name if kind == "component" else f"{name} ({kind})"
 
 
 REPORT = Report(render, holds=("assumption",))

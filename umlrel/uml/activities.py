@@ -8,10 +8,10 @@ from umlrel.model.behaviours import SKIP, Behaviour, Recover, sequence
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Alternatives, Execute, FlowNode, Loop, NodeKind, Occurrence
 from umlrel.model.elements import Element
+from umlrel.model.flow_builder import Arc, branch_names, build_flow
 from umlrel.uml.activity_graph import ActivityGraph, Edge
 from umlrel.uml.calls import call_of
-from umlrel.uml.catalogue import RELIABILITY, Catalogue
-from umlrel.uml.flow_builder import Arc, branch_names, build_flow
+from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
 from umlrel.uml.partitions import Partitions
 from umlrel.uml.reader import UML, text_of
 from umlrel.xmi.metamodel import EObject
@@ -167,7 +167,7 @@ class _Activity:
         catalogue, name, place = self._catalogue, self._reader.name(action), self._reader.location(action)
         partitions = self._partitions.holders(action)
         repeats = isinstance(action, UML.LoopNode | UML.ExpansionRegion)
-        quantities = [*RELIABILITY, *([] if repeats else ["count"])]
+        quantities = [*(RELIABILITY if partitions else OF_COMPONENTS), *([] if repeats else ["count"])]
         if action not in self._branch_steps and not repeats and catalogue.has(action, ["probability"]):
             quantities.append("probability")
             self._log.warn("prob-on-action", f"the probability on '{name}' is read as the chance that it runs", place)

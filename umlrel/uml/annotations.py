@@ -4,21 +4,28 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Iterator
 from xml.sax.saxutils import escape
 
+from umlrel.model.annotations import figure, result_lines
 from umlrel.model.diagnostics import Log
+from umlrel.model.quantities import QUANTITIES
 from umlrel.model.results import Analysis, Bounds, Result
 from umlrel.model.sources import Source
-from umlrel.model.version import ANNOTATION_FORMAT
+from umlrel.model.units import unit_key
 from umlrel.model.vsl import VslError, parse_tuple, split
-from umlrel.uml.comments import RESULT_MARKER, is_result
+from umlrel.uml.comments import is_result
 from umlrel.uml.stereotypes import application_nodes, base_references, normal
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 from umlrel.xmi.splice import Splicer
 
-_SLOTS = {"reliability": "reliability", "unreliability": "failure_probability", "occurrenceprob": "failure_probability"}
+_SLOTS = {
+    "reliability": "reliability",
+    "unreliability": "failure_probability",
+    "occurrenceprob": "failure_probability",
+    "mttf": "mttf",
+    "ssavail": "availability",
+}
 
 
 def annotate(source: Source, analysis: Analysis) -> bytes:
@@ -26,7 +33,10 @@ def annotate(source: Source, analysis: Analysis) -> bytes:
     splicer = Splicer(document)
     results: dict[Node, list[Result]] = {}
     # An old result must not outlive the diagram that gave it.
-    for scenario in (*analysis.failed, *(d.location for d in analysis.diagnostics if d.code == "diagram-empty")):
+    for scenario in (
+        *analysis.failed,
+        *(d.location for d in analysis.diagnostics if d.code in ("diagram-empty", "state-machine-endless")),
+    ):
         if scenario.file == source.path and (node := document.find(scenario.element or "")) is not None:
             results[node] = []
     for result in analysis.results:
@@ -47,19 +57,6 @@ def annotate(source: Source, analysis: Analysis) -> bytes:
     return splicer.result()
 
 
-def _figure(bounds: Bounds, separator: str) -> str:
-    return repr(bounds.lower) if bounds.lower == bounds.upper else f"[{bounds.lower!r}{separator}{bounds.upper!r}]"
-
-
-def _comment_lines(results: list[Result]) -> Iterator[str]:
-    yield f"{RESULT_MARKER} (format {ANNOTATION_FORMAT})"
-    for result in results:
-        yield f"method = {result.method}"
-        yield f"reliability = {_figure(result.reliability, ', ')}"
-        yield f"failure_probability = {_figure(result.failure_probability, ', ')}"
-        yield f"assumptions = {result.assumptions}"
-
-
 def _write_comment(document: Document, splicer: Splicer, scenario: Node, results: list[Result]) -> None:
     comments = scenario.findall("ownedComment")
     earlier = list(filter(is_result, comments))
@@ -78,7 +75,7 @@ def _write_comment(document: Document, splicer: Splicer, scenario: Node, results
             earlier and document.id_of(earlier[0])
         ) or f"_umlrel_{hashlib.sha256(own_id.encode()).hexdigest()[:14]}"
         attributes += f' {prefix}:id="{_quoted(comment_id)}" annotatedElement="{_quoted(own_id)}"'
-    body = escape("\n".join(_comment_lines(results)))
+    body = escape("\n".join(result_lines(results)))
     markup = f"<ownedComment{attributes}>\t  <body>{body}</body>\t</ownedComment>"
     if earlier:
         splicer.replace(earlier[0], markup)
@@ -108,8 +105,10 @@ def _filled(name: str, text: str, result: Result | None) -> str:
         fields = parse_tuple(text) or {}
     except VslError:
         return text
-    if normal(name) == "failure" and (inner := fields.get("occurrenceprob")):
-        return text.replace(inner, _filled("occurrenceProb", inner, result))
+    if normal(name) == "failure":
+        for key, inner in fields.items():
+            text = text.replace(inner, _filled(key, inner, result))
+        return text
     if normal(name) not in _SLOTS or not fields.get("source", "").lower().endswith("calc"):
         return text
     start, end = text.index("(") + 1, text.rindex(")")
@@ -118,10 +117,13 @@ def _filled(name: str, text: str, result: Result | None) -> str:
     if "expr" not in fields and "$" in fields.get("value", ""):
         kept.insert(0, f"expr={fields['value']}")  # the name of the output must survive
     kept[0] = kept[0].lstrip()
-    if result is not None:
-        bounds: Bounds = getattr(result, _SLOTS[normal(name)])
-        if fields.get("unit") == "%":
-            bounds = Bounds(100 * bounds.lower, 100 * bounds.upper)
+    quantity = _SLOTS[normal(name)]
+    bounds: Bounds | None = getattr(result, quantity, None)
+    unit = fields.get("unit") or {"mttf": "h", "availability": "%"}.get(quantity, "")
+    if bounds and (worth := QUANTITIES[quantity].units.get(unit_key(unit)) if unit else 1):
+        bounds = Bounds(bounds.lower / float(worth), bounds.upper / float(worth))
+        if quantity == "mttf" and "unit" not in fields:
+            kept.append("unit=h")
         gap = " " if len(kept) > 1 and kept[1].startswith(" ") else ""
-        kept = [f"value={_figure(bounds, '..')}", gap + kept[0], *kept[1:]]
+        kept = [f"value={figure(bounds, '..')}", gap + kept[0], *kept[1:]]
     return text[:start] + ",".join(kept) + text[end:]

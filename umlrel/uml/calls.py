@@ -18,7 +18,9 @@ def has_flow(behaviour: EObject | None) -> bool:
             if isinstance(fragment, UML.CombinedFragment):
                 pending.extend(inner for operand in fragment.operand for inner in operand.fragment)
         return bool(behaviour.message) or any(isinstance(fragment, UML.InteractionUse) for fragment in pending)
-    return False
+    return isinstance(behaviour, UML.StateMachine) and any(
+        isinstance(vertex, UML.State) for region in behaviour.region for vertex in region.subvertex
+    )
 
 
 def call_of(behaviour: EObject | None, catalogue: Catalogue) -> Call | None:

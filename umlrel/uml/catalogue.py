@@ -10,14 +10,15 @@ from typing import Any
 from umlrel.model.diagnostics import Diagnostic, Log, listing
 from umlrel.model.elements import Element, Kind
 from umlrel.model.expressions import Interval, Invalid, Operation, Parameter, complement, show
-from umlrel.model.quantities import rivals
+from umlrel.model.quantities import LIFETIME, REDUNDANCY, rivals
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import QUANTITY_OF, Tags
 from umlrel.xmi.metamodel import EObject
 
 RELIABILITY = rivals("reliability")
-_OF_COMPONENTS = (*RELIABILITY, "return_reliability")
+_OF_NODES = (*RELIABILITY, "return_reliability")
+OF_COMPONENTS = (*_OF_NODES, *LIFETIME, *REDUNDANCY, "cost", "weight")
 
 
 class Catalogue:
@@ -86,6 +87,10 @@ class Catalogue:
             return first
         given = listing((f"{t.name} = {show(t.value)} (line {t.location.line})" for t in tags), quote="")
         message = f"'{first.name}' has values that disagree: {given}"
+        own = [parameter for parameter, tag in zip(parameters, tags, strict=True) if tag.origin == "DaComponent"]
+        if len(own) == 1 and first.quantity in LIFETIME and all(tag.origin != "comment" for tag in tags):
+            self._log.assume("value-conflict", f"{message}; that of «DaComponent» is used", own[0].source, "keep one")
+            return own[0]
         hint = "keep one, or overrule them in a parameter file"
         return replace(first, value=Invalid(Diagnostic("error", "value-conflict", message, first.source, hint)))
 
@@ -108,10 +113,12 @@ class Catalogue:
             component = self._by_name(next((part for part in chain if part.name and part.name.strip()), source))
         else:
             component = self.component(chain.pop())
-        return (*(self.valued("role", part, _OF_COMPONENTS, component=component) for part in chain), component)
+        return (*(self.valued("role", part, OF_COMPONENTS, component=component) for part in chain), component)
 
     def component(self, classifier: EObject) -> Element:
-        return self.valued("component", classifier, _OF_COMPONENTS, actor=isinstance(classifier, UML.Actor))
+        # A node's lifetime and replicas belong to it as a host.
+        quantities = _OF_NODES if isinstance(classifier, UML.Node) else OF_COMPONENTS
+        return self.valued("component", classifier, quantities, actor=isinstance(classifier, UML.Actor))
 
     def _by_name(self, source: EObject) -> Element:
         name = self.reader.name(source)

@@ -6,14 +6,12 @@ import html
 import re
 from collections.abc import Iterator
 
+from umlrel.model.annotations import RESULT_MARKER
 from umlrel.model.vsl import VslError, split
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.xmi.document import Document
 from umlrel.xmi.metamodel import EObject
 from umlrel.xmi.parsing import Node
-
-#: Starts the comment that `annotate` writes. Such a comment is never read as input.
-RESULT_MARKER = "umlrel result"
 
 _RESULT = re.compile(rf"\s*{RESULT_MARKER} \(format \d+\)\s*method = ")
 _MARKER = re.compile(r"umlrel\s*:", re.IGNORECASE)

@@ -54,7 +54,7 @@ def _component(catalogue: Catalogue, end: EObject | None) -> Element | None:
         end = next(catalogue.reader.owners(end), None)
     elif isinstance(end, UML.TypedElement):
         end = end.type
-    return catalogue.elements.get(("component", end))
+    return catalogue.elements.get(("host", end)) or catalogue.elements.get(("component", end))
 
 
 def _ambiguous(catalogue: Catalogue, pair: tuple[Element, Element], one: Element, other: Element) -> Element:

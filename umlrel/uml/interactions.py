@@ -9,9 +9,9 @@ from umlrel.model.behaviours import LEAVE, SKIP, Behaviour, Parallel, Scope, des
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Alternatives, Execute, Loop, Occurrence
 from umlrel.model.elements import Element
+from umlrel.model.flow_builder import branch_names
 from umlrel.uml.calls import call_of
 from umlrel.uml.catalogue import RELIABILITY, Catalogue
-from umlrel.uml.flow_builder import branch_names
 from umlrel.uml.messages import Messages
 from umlrel.uml.reader import UML, text_of
 from umlrel.xmi.metamodel import EObject

@@ -103,7 +103,8 @@ class Stereotypes:
         features = _features(eclass)
         for key, text in node.items():
             if feature := features.get(normal(key)):
-                self._add(document, built, feature, text, node)
+                for one in text.split() if feature.name == "substituteFor" else [text]:
+                    self._add(document, built, feature, one, node)
         for child in node:
             if not (feature := features.get(normal(str(child.tag)))):
                 continue

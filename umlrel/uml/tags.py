@@ -8,6 +8,8 @@ from dataclasses import replace
 
 from umlrel.model.diagnostics import Diagnostic, Log, suggestion
 from umlrel.model.expressions import Invalid
+from umlrel.model.quantities import REDUNDANCY
+from umlrel.model.units import PERCENT_OR_FRACTION
 from umlrel.uml.comments import assignments, marked_comments
 from umlrel.uml.reader import UmlReader
 from umlrel.uml.stereotypes import DAM, Stereotypes, normal
@@ -30,7 +32,24 @@ QUANTITY_OF = {
     "rep": "count",
     "count": "count",
     "min_reliability": "min_reliability",
+    "resMult": "replicas",
+    "FTlevel": "required",
+    "failureCoverage": "coverage",
+    "errorDetecCoverage": "detection",
+    "commonModeFailure/occurrenceProb": "common_failure_probability",
+    "ssAvail": "availability",
+    "MTTF": "mttf",
+    "failure/MTTF": "mttf",
+    "occurrenceRate": "failure_rate",
+    "failure/occurrenceRate": "failure_rate",
+    "MTTR": "mttr",
+    "repair/MTTR": "mttr",
+    "repair/rate": "repair_rate",
+    "missionTime": "mission_time",
+    **{name: name for name in (*REDUNDANCY, "availability", "failure_rate", "repair_rate", "cost", "weight")},
 }
+_PERCENTAGES = ("ssAvail", "failureCoverage", "errorDetecCoverage")
+_REFERENCES = ("context", "host", "substituteFor")
 _BY_NORMAL_NAME = {normal(name): name for name in QUANTITY_OF}
 _SINGLE_VALUES = ("", "mean", "determ", "min", "max", "range")
 
@@ -67,6 +86,15 @@ class Tags:
     def tagged(self) -> list[EObject]:
         return list(self._tags)
 
+    def stereotyped(self, name: str) -> list[EObject]:
+        by_base = self._stereotypes.by_base
+        return [base for base, found in by_base.items() if any(one.stereotype == name for one in found)]
+
+    def referents(self, element: EObject, tag: str) -> list[EObject | None]:
+        """The elements that a tag refers to; None for one that cannot be found."""
+        applications = self._stereotypes.by_base.get(element, ())
+        return [entry.specification for application in applications for entry in getattr(application, tag)]
+
     def peek(self, element: EObject | None, quantity: str, requirement: bool = False) -> list[Tag]:
         return [
             tag
@@ -94,7 +122,7 @@ class Tags:
 
     def _read(self, base: EObject, holder: EObject, origin: str, prefix: str = "") -> Iterator[Tag]:
         for name in self._stereotypes.features_set.get(holder, ()):
-            if name in ("context", "host"):
+            if name in _REFERENCES:
                 continue
             for entry in getattr(holder, name):
                 if not isinstance(entry, DAM.NFP):
@@ -102,6 +130,7 @@ class Tags:
                     continue
                 place = self._stereotypes.location(entry)
                 if tag := self._values.read(prefix + name, entry.text, entry.specification, base, place, origin):
+                    tag = _with_unit(tag)
                     yield replace(tag, mode=holder) if prefix else tag
 
     def _read_comment(self, comment: EObject, text: str) -> None:
@@ -115,7 +144,7 @@ class Tags:
             for position, (written, value) in enumerate(pairs):
                 name = _BY_NORMAL_NAME.get(normal(written))
                 if name and (tag := self._values.read(name, value or "?", None, base, place, "comment")):
-                    self._tags.setdefault(base, []).append(tag)
+                    self._tags.setdefault(base, []).append(_with_unit(tag))
                 elif written and not name:
                     message = f"'{written}' in a umlrel: comment is not a value that umlrel knows"
                     self._log.extend(
@@ -134,6 +163,10 @@ class Tags:
                             )
                         ]
                     )
+
+
+def _with_unit(tag: Tag) -> Tag:
+    return replace(tag, unit=PERCENT_OR_FRACTION) if tag.name in _PERCENTAGES and not tag.unit else tag
 
 
 def _looks_like_a_value(line: str) -> bool:

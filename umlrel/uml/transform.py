@@ -5,24 +5,28 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from umlrel.model.behaviours import Behaviour
-from umlrel.model.design import Model, Scenario
-from umlrel.model.diagnostics import Log, UmlrelError, error
+from umlrel.model.design import SYSTEM, Model, Scenario
+from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
 from umlrel.model.drawn import Broken
 from umlrel.model.elements import Element
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.uml.activities import read_activity
 from umlrel.uml.calls import has_flow
-from umlrel.uml.catalogue import RELIABILITY, Catalogue
+from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
 from umlrel.uml.connectors import read_connectors
+from umlrel.uml.deployment import read_deployment
 from umlrel.uml.interactions import read_interaction
 from umlrel.uml.message_prob import read_message_probabilities
 from umlrel.uml.reader import UML, UmlReader
+from umlrel.uml.redundancy import read_redundancy
+from umlrel.uml.state_machines import NO_RUN, read_state_machine
 from umlrel.uml.tags import Tags
 from umlrel.xmi.metamodel import EObject
 
 _DIAGRAMS: dict[str, tuple[str, Callable[[EObject, Catalogue, Log], Behaviour]]] = {
     "Activity": ("activity", read_activity),
     "Interaction": ("sequence", read_interaction),
+    "StateMachine": ("state machine", read_state_machine),
 }
 
 
@@ -35,22 +39,40 @@ def transform(source: Source, options: LoadOptions) -> Model:
     behaviours = {diagram: _read(diagram, catalogue, logs[diagram]) for diagram in diagrams}
     interactions = {d: logs[d] for d in diagrams if isinstance(d, UML.Interaction)}
     read_message_probabilities(interactions, catalogue, options.message_prob)
+    backups, variants = read_redundancy(catalogue, log)
+    for tagged in catalogue.tags.tagged:  # a parameter file may make any of these a backup
+        if tagged.eClass.name in ("Component", "Class", "Artifact") and catalogue.has(tagged, OF_COMPONENTS):
+            catalogue.component(tagged)
+    placements = read_deployment(catalogue, log)
     read_connectors(catalogue)
+    catalogue.put(
+        SYSTEM, [tag for tagged in catalogue.tags.tagged for tag in catalogue.tags.peek(tagged, "mission_time")]
+    )
     scenarios = tuple(
         Scenario(_scenario(d, catalogue), _DIAGRAMS[d.eClass.name][0], behaviours[d], tuple(logs[d])) for d in diagrams
     )
-    if not any(isinstance(behaviour, Broken) for behaviour in behaviours.values()):
+    listed = dict.fromkeys(s for s in scenarios if s.element.location.file == source.path and _has_a_run(s, log))
+    if not listed:
+        message = "the model has no activity, sequence diagram or state machine with a run to analyse"
+        hint = "draw how one run flows through the components; structure alone has no reliability"
+        raise UmlrelError(
+            Diagnostic("error", "no-scenario", message, reader.document.location(reader.document.root), hint), *log
+        )
+    if not any(isinstance(scenario.behaviour, Broken) for scenario in listed):
         catalogue.tags.warn_of_ignored()
     return Model(
         source.path,
         reader.exporter,
-        tuple(scenario for scenario in scenarios if scenario.element.location.file == source.path),
+        tuple(listed),
         tuple(catalogue.elements.values()),
         catalogue.values,
         catalogue.connectors,
         dict.fromkeys(catalogue.tags.variables),
         tuple(log),
-        tuple(scenario for scenario in scenarios if scenario.element.location.file != source.path),
+        tuple(scenario for scenario in scenarios if scenario not in listed),
+        placements,
+        backups,
+        variants,
     )
 
 
@@ -62,16 +84,22 @@ def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
     own = {reader.element(node) for node in reader.document.of_type(*_DIAGRAMS)}
     for empty in (diagram for diagram in found if not has_flow(diagram) and diagram in own):
         log.warn("diagram-empty", f"'{reader.name(empty)}' is empty, and is skipped", reader.identified(empty))
-    diagrams = [diagram for diagram in found if has_flow(diagram)]
-    if own.isdisjoint(diagrams):
-        problem = error(
-            "no-scenario",
-            "the model has no activity or sequence diagram with anything in it",
-            reader.document.location(reader.document.root),
-            "draw how one run flows through the components; structure alone has no reliability",
-        )
-        raise UmlrelError(*problem.diagnostics, *log)
-    return diagrams
+    return [diagram for diagram in found if has_flow(diagram)]
+
+
+def _has_a_run(scenario: Scenario, log: Log) -> bool:
+    if isinstance(scenario.behaviour, Broken) and (cause := scenario.behaviour.diagnostics[0]).code == NO_RUN:
+        log.warn(cause.code, f"{cause.message}, so it is skipped", cause.location, cause.hint)
+        return False
+    return True
+
+
+def _stands_for(diagram: EObject, use_case: EObject, catalogue: Catalogue) -> bool:
+    """A use case's share goes to its classifier behaviour, or else to its only diagram."""
+    if has_flow(use_case.classifierBehavior):
+        return use_case.classifierBehavior is diagram
+    owned = map(catalogue.reader.element, catalogue.reader.node(use_case).findall("ownedBehavior"))
+    return sum(map(has_flow, owned)) == 1
 
 
 def _read(diagram: EObject, catalogue: Catalogue, log: Log) -> Behaviour:
@@ -86,7 +114,9 @@ def _scenario(diagram: EObject, catalogue: Catalogue) -> Element:
     element, tags = catalogue.element("scenario", diagram), catalogue.tags
     owner = next(catalogue.reader.owners(diagram), None)
     for carrier in [diagram, *([owner] if isinstance(owner, UML.UseCase) else [])]:
-        if (element, "share") not in catalogue.values:
+        if (element, "share") not in catalogue.values and (
+            carrier is diagram or _stands_for(diagram, carrier, catalogue)
+        ):
             catalogue.put(element, tags.peek(carrier, "share") + tags.peek(carrier, "probability"), "share")
         if not any((element, name) in catalogue.values for name in ("min_reliability", "max_failure_probability")):
             least, most = (tags.peek(carrier, quantity, requirement=True) for quantity in RELIABILITY)

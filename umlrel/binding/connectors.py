@@ -1,0 +1,75 @@
+"""What passing control from one component to another costs."""
+
+from __future__ import annotations
+
+from itertools import product
+
+from umlrel.binding.steps import Steps
+from umlrel.binding.values import Values
+from umlrel.model.behaviours import SKIP, Behaviour, Cause
+from umlrel.model.design import Model
+from umlrel.model.diagnostics import Log, listing
+from umlrel.model.elements import Element
+from umlrel.model.quantities import rivals
+
+
+class Connectors:
+    def __init__(self, model: Model, values: Values, steps: Steps) -> None:
+        self._values = values
+        self._steps = steps
+        self._placements = model.placements
+        self._links = {pair: link for pair, link in model.connectors.items() if self.has_value(link)}
+        #: The components out of which a connector with a value may lead.
+        self.senders = {source for source, _ in self._links}
+        self._has_network = any(source.kind == "host" for source in self.senders)
+        if self._has_network:
+            self.senders.update(model.placements)
+
+    def has_value(self, element: Element | None) -> bool:
+        return any(self._values.given(element, quantity) for quantity in rivals("reliability"))
+
+    def connector(self, connector: Element | None) -> Behaviour:
+        if connector is None:
+            return SKIP
+        return self._steps.plain(connector, self._values.reliability([connector]), Cause("connector", connector.name))
+
+    def link(self, source: Element | None, target: Element | None, log: Log) -> Behaviour:
+        """The connector between two components, else the communication path between their hosts."""
+        if source is None or target is None or source is target:
+            return SKIP
+        if (source, target) in self._links or not self._has_network:
+            return self.connector(self._links.get((source, target)))
+        paths = []
+        for here, there in product(self._placements.get(source, ()), self._placements.get(target, ())):
+            path = next((self._links[pair] for pair in product(here, there) if pair in self._links), None)
+            if path is None and set(here).isdisjoint(there):
+                log.assume(
+                    "path-missing",
+                    f"no communication path with a value joins '{here[0].name}' and '{there[0].name}'; "
+                    f"passing from '{source.name}' to '{target.name}' there is taken never to fail",
+                    here[0].location,
+                    "add a path, or a connector in a parameter file; routes over other nodes are not followed",
+                )
+            paths.append(path)
+        found = [path for path in dict.fromkeys(paths) if path]
+        if found and len(set(paths)) > 1:
+            log.assume(
+                "path-several",
+                f"the copies of '{source.name}' and '{target.name}' are joined in several ways; "
+                f"control always takes {listing([found[0].name])}",
+                found[0].location,
+                "give the two components a connector in a parameter file",
+            )
+        return self.connector(found[0] if found else None)
+
+    def linked(self, inside: set[Element], outside: set[Element]) -> list[Element]:
+        """The connectors with a value that join the two sets of components, or their hosts."""
+        inside, outside = (
+            side | {host for part in side for hosts in self._placements.get(part, ()) for host in hosts}
+            for side in (inside, outside)
+        )
+        return [
+            link
+            for (source, target), link in self._links.items()
+            if (source in inside and target in outside) or (source in outside and target in inside)
+        ]

@@ -1,0 +1,29 @@
+"""The text that `annotate` leaves in a model, the same in every format."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from umlrel.model.results import Bounds, Result
+from umlrel.model.version import ANNOTATION_FORMAT
+
+#: Starts a result. A result is never read as input.
+RESULT_MARKER = "umlrel result"
+
+
+def figure(bounds: Bounds, separator: str = ", ") -> str:
+    return repr(bounds.lower) if bounds.lower == bounds.upper else f"[{bounds.lower!r}{separator}{bounds.upper!r}]"
+
+
+def result_lines(results: Sequence[Result]) -> Iterator[str]:
+    """One scenario's results, by each method."""
+    yield f"{RESULT_MARKER} (format {ANNOTATION_FORMAT})"
+    for result in results:
+        yield f"method = {result.method}"
+        yield f"reliability = {figure(result.reliability)}"
+        yield f"failure_probability = {figure(result.failure_probability)}"
+        if result.mttf:
+            yield f"mttf = {figure(result.mttf)} h"
+        if result.availability:
+            yield f"availability = {figure(result.availability)}"
+        yield f"assumptions = {result.assumptions}"

@@ -1,0 +1,59 @@
+"""Assembles a block diagram from leaves and gates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from umlrel.model.behaviours import Behaviour, Cause, Nature, Rule, Step, Structure
+from umlrel.model.drawn import Trial
+from umlrel.model.elements import Element
+
+
+class Gates:
+    """Each call returns a handle for later gates. A handle that is used twice is one shared block."""
+
+    def __init__(self) -> None:
+        self._leaves: list[Behaviour] = []
+        self._gates: list[tuple[Rule, Sequence[int]]] = []
+
+    def leaf(self, behaviour: Behaviour) -> int:
+        self._leaves.append(behaviour)
+        return len(self._leaves) - 1
+
+    def gate(self, rule: Rule, inputs: Sequence[int]) -> int:
+        if rule == len(inputs) == 1:
+            return inputs[0]
+        self._gates.append((rule, inputs))
+        return -len(self._gates)
+
+    def all(self, inputs: Sequence[int]) -> int:
+        return self.gate(len(inputs), inputs)
+
+    def any(self, inputs: Sequence[int]) -> int:
+        return self.gate(1, inputs)
+
+    def vote(self, required: int, inputs: Sequence[int], detection: Behaviour | None) -> int:
+        """Enough inputs succeed; and if some fail, that is detected."""
+        enough = self.gate(required, inputs)
+        if detection is None or required == len(inputs):
+            return enough
+        return self.all([enough, self.any([self.all(inputs), self.leaf(detection)])])
+
+    def standby(self, inputs: Sequence[int], detection: Step | Trial | None) -> int:
+        """The first input; or if its failure is detected, the next; and so on."""
+        if detection is None:
+            return self.any(inputs)
+        result = inputs[-1]
+        for number in reversed(range(1, len(inputs))):
+            trial = replace(detection, label=f"#{number}" if len(inputs) > 2 else "")
+            result = self.any([inputs[number - 1], self.all([self.leaf(trial), result])])
+        return result
+
+    def structure(self, root: int, block: Element, cause: Cause | None = None, nature: Nature = "call") -> Structure:
+        def number(handle: int) -> int:
+            return handle if handle >= 0 else len(self._leaves) - handle - 1
+
+        gates = self._gates[:-root] if root < 0 else [(1, [root])]
+        numbered = tuple((rule, tuple(map(number, inputs))) for rule, inputs in gates)
+        return Structure(tuple(self._leaves), numbered, block, cause, nature)

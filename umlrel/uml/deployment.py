@@ -1,0 +1,105 @@
+"""Which nodes each component runs on."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from umlrel.model.design import Placement
+from umlrel.model.diagnostics import Log, listing
+from umlrel.model.elements import Element
+from umlrel.model.quantities import LIFETIME, REDUNDANCY
+from umlrel.uml.catalogue import RELIABILITY, Catalogue
+from umlrel.uml.reader import UML
+from umlrel.xmi.metamodel import EObject
+
+
+def read_deployment(catalogue: Catalogue, log: Log) -> dict[Element, tuple[Placement, ...]]:
+    """To be called once every component is known."""
+    return _Deployment(catalogue, log).placements()
+
+
+class _Deployment:
+    def __init__(self, catalogue: Catalogue, log: Log) -> None:
+        self._catalogue = catalogue
+        self._reader = catalogue.reader
+        self._log = log
+        self._nodes = self._reader.all("Node", "Device", "ExecutionEnvironment")
+        #: What carries each element: the nodes that it is deployed on, or the artifacts that manifest it.
+        self._carriers: dict[EObject, list[EObject]] = defaultdict(list)
+        for relation in self._reader.all("Deployment", "Manifestation") if self._nodes else ():
+            self._note(relation)
+
+    def _note(self, relation: EObject) -> None:
+        if isinstance(relation, UML.Deployment):
+            carried, carriers = [*relation.deployedArtifact, *relation.supplier], [relation.location]
+        else:
+            carried, carriers = [relation.utilizedElement, *relation.supplier], []
+        carrier = next(filter(None, [*carriers, *relation.client, *self._reader.owners(relation)]), None)
+        for element in dict.fromkeys(filter(None, carried)):
+            for thing in [element, *getattr(element, "classifier", ())]:
+                self._carriers[thing].append(carrier)
+        if not any(carried):
+            message = f"this {relation.eClass.name.lower()} leads to nothing that can be found, so it is not used"
+            self._log.warn("deployment-dangling", message, self._reader.location(relation), "draw it again")
+
+    def placements(self) -> dict[Element, tuple[Placement, ...]]:
+        found: dict[Element, tuple[Placement, ...]] = {self._host(n): (self._around(n),) for n in self._nodes}
+        for (kind, source), element in list(self._catalogue.elements.items()):
+            if kind not in ("component", "role", "step") or isinstance(source, str):
+                continue
+            if named := [node for node in self._catalogue.tags.referents(source, "host") if node and _is_host(node)]:
+                found[element] = tuple(self._around(node) for node in named)
+            elif kind == "component" and isinstance(source, UML.Node):
+                found[element] = ((*self._around(source), *self._inside(source)),)
+            elif kind != "step" and self._nodes and (nodes := self._runs_on(source, kind == "component")):
+                found[element] = tuple(self._around(node) for node in nodes)
+        return found
+
+    def _runs_on(self, element: EObject, with_owners: bool) -> list[EObject]:
+        """The nodes that an element, or else the nearest thing around it, is deployed on or drawn in."""
+        nodes: list[EObject] = []
+        reached = [element]
+        for thing in reached:
+            if _is_host(thing) and thing is not element:
+                nodes.append(thing)
+                continue
+            onward = self._carriers.get(thing) or [next(self._reader.owners(thing), None)] * (
+                with_owners or thing is not element
+            )
+            reached += [carrier for carrier in onward if carrier is not None and carrier not in reached]
+        return nodes
+
+    def _around(self, node: EObject) -> Placement:
+        chain = [node]
+        while outer := [above for above in self._runs_on(chain[-1], True) if above not in chain]:
+            chain.append(outer[0])
+        return tuple(map(self._host, chain))
+
+    def _inside(self, node: EObject) -> list[Element]:
+        """A step that runs on a node as a whole needs the nodes nested in it."""
+        inner = [
+            other
+            for other in self._nodes
+            if node in self._reader.owners(other) and self._catalogue.has(other, LIFETIME)
+        ]
+        if inner:
+            name = self._reader.name(node)
+            message = f"steps on '{name}' are taken to need {listing(map(self._reader.name, inner))} inside it"
+            self._log.assume(
+                "host-nested", message, self._reader.location(node), "let partitions represent the inner nodes"
+            )
+        return [self._host(other) for other in inner]
+
+    def _host(self, node: EObject) -> Element:
+        known = ("host", node) in self._catalogue.elements
+        host = self._catalogue.element("host", node)
+        if not known:
+            # On a node that also executes steps, a reliability is that of one execution.
+            own = () if ("component", node) in self._catalogue.elements else RELIABILITY
+            for source in [*getattr(node, "classifier", ()), node]:
+                self._catalogue.read(host, [source], [*LIFETIME, *REDUNDANCY, "cost", "weight", *own])
+        return host
+
+
+def _is_host(element: EObject) -> bool:
+    return any(isinstance(thing, UML.Node) for thing in (element, *getattr(element, "classifier", ())))

@@ -1,0 +1,62 @@
+"""DAM's redundant structures, variants and spares."""
+
+from __future__ import annotations
+
+from umlrel.model.design import Variants
+from umlrel.model.diagnostics import Diagnostic, Log, Severity
+from umlrel.model.elements import Element
+from umlrel.uml.catalogue import Catalogue
+from umlrel.uml.reader import UML
+from umlrel.xmi.metamodel import EObject
+
+
+def read_redundancy(
+    catalogue: Catalogue, log: Log
+) -> tuple[dict[Element, tuple[Element, ...]], dict[Element, Variants]]:
+    """Each component's backups, and the variants that run with it."""
+    tags, reader = catalogue.tags, catalogue.reader
+    backups: dict[Element, tuple[Element, ...]] = {}
+    for spare in tags.stereotyped("DaSpare"):
+        primaries = tags.referents(spare, "substituteFor")
+        if not primaries or None in primaries:
+            message = f"what the spare '{reader.name(spare)}' stands in for cannot be found, so it is not used"
+            severity: Severity = "error" if primaries else "warning"
+            log.extend(
+                [Diagnostic(severity, "spare-unattached", message, reader.location(spare), "set its substituteFor")]
+            )
+        for primary in filter(None, primaries):
+            component = _component(catalogue, primary)
+            backups[component] = (*backups.get(component, ()), _component(catalogue, spare))
+    variants: dict[Element, Variants] = {}
+    placed: set[EObject] = set()
+    for package in tags.stereotyped("DaRedundantStructure"):
+        members, judges, controllers = (
+            [part for part in tags.stereotyped(name) if package in reader.owners(part)]
+            for name in ("DaVariant", "DaAdjudicator", "DaController")
+        )
+        if not members:  # a primary with its spares
+            inside = {_component(catalogue, s) for s in tags.stereotyped("DaSpare") if package in reader.owners(s)}
+            components = [primary for primary, spares in backups.items() if inside.intersection(spares)][:1]
+        else:
+            components = [_component(catalogue, member) for member in members]
+        if not components:
+            message = f"'{reader.name(package)}' has no «DaVariant» or «DaSpare», so it adds no redundancy"
+            log.warn("construct-ignored", message, reader.location(package))
+            continue
+        placed.update(members, judges, controllers)
+        group = catalogue.valued("group", package, ["required", "common_failure_probability"])
+        holder = group if len(components) > 1 else components[0]
+        catalogue.put(holder, [tag for judge in judges for tag in tags.peek(judge, "detection")], "coverage")
+        managers = tuple(_component(catalogue, part) for part in (*judges, *controllers))
+        variants.update(dict.fromkeys(components, Variants(group, tuple(components), managers)))
+    for name in ("DaVariant", "DaAdjudicator", "DaController"):
+        for stray in (part for part in tags.stereotyped(name) if part not in placed):
+            message = (
+                f"the «{name}» '{reader.name(stray)}' is in no «DaRedundantStructure», so it is an ordinary component"
+            )
+            log.warn("construct-ignored", message, reader.location(stray), "put the variants in one such package")
+    return backups, variants
+
+
+def _component(catalogue: Catalogue, part: EObject) -> Element:
+    return catalogue.component(part.type if isinstance(part, UML.TypedElement) and part.type else part)
