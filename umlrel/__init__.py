@@ -1,10 +1,36 @@
 """The reliability of a software architecture, straight from its model."""
 
-from umlrel.api import Options, analyze, annotate, inspect, load, parameter_template, rank_styles
+from umlrel.analyses.evaluator import Evaluator
+from umlrel.api import (
+    Options,
+    analyze,
+    annotate,
+    evaluator,
+    inspect,
+    load,
+    parameter_template,
+    rank_styles,
+    sensitivity,
+    sweep,
+)
 from umlrel.model.design import Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError
 from umlrel.model.inventory import Inventory
-from umlrel.model.results import Analysis, Block, BlockDiagram, Bounds, Contribution, Result, StyleRank, StyleRanking
+from umlrel.model.results import (
+    Analysis,
+    Block,
+    BlockDiagram,
+    Bounds,
+    Contribution,
+    FocalElement,
+    Importance,
+    Result,
+    ResultEvidence,
+    Sensitivity,
+    StyleRank,
+    StyleRanking,
+    Sweep,
+)
 from umlrel.model.sources import Source
 from umlrel.model.version import VERSION
 
@@ -17,20 +43,29 @@ __all__ = [
     "Bounds",
     "Contribution",
     "Diagnostic",
+    "Evaluator",
+    "FocalElement",
+    "Importance",
     "Inventory",
     "Location",
     "Model",
     "Options",
     "Result",
+    "ResultEvidence",
     "Scenario",
+    "Sensitivity",
     "Source",
     "StyleRank",
     "StyleRanking",
+    "Sweep",
     "UmlrelError",
     "analyze",
     "annotate",
+    "evaluator",
     "inspect",
     "load",
     "parameter_template",
     "rank_styles",
+    "sensitivity",
+    "sweep",
 ]

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import TypedDict, Unpack
 
 from umlrel import plugins
+from umlrel.analyses.evaluator import Evaluator
 from umlrel.files import refuse_to_overwrite, write_atomically
-from umlrel.inputs import Given, Inputs, ModelOptions, PathLike, as_source, check_keywords, several
+from umlrel.inputs import Given, Inputs, ModelOptions, PathLike, Quantity, as_source, check_keywords, several
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.inventory import Inventory
-from umlrel.model.results import Analysis, StyleRanking
+from umlrel.model.quantities import rivals
+from umlrel.model.results import Analysis, Sensitivity, StyleRanking, Sweep
 from umlrel.model.sources import Source
 from umlrel.runs import Run, RunOptions
 
@@ -78,6 +81,44 @@ def annotate(
         if not same_file or annotated != source.data:
             write_atomically(target, annotated)
     return analysis
+
+
+def sensitivity(model: Given, **options: Unpack[Options]) -> Sensitivity:
+    """The importance of every parameter in every scenario, and what pinning each uncertain one would gain."""
+    check_keywords(options, Options)
+    return Run(options).sensitivity(Inputs(options).one(model))
+
+
+def sweep(model: Given, vary: Mapping[str, str | Sequence[Quantity]], **options: Unpack[Options]) -> Sweep:
+    """The results over a grid. `vary` gives one or two names their values, as a list or as "from:to:count"."""
+    from umlrel import sweeps
+
+    check_keywords(options, Options)
+    return sweeps.sweep(Inputs(options).one(model), vary, Run(options))
+
+
+def evaluator(model: Given, **options: Unpack[Options]) -> Evaluator:
+    """One scenario, by one method, as a function of a batch of vectors.
+
+    Its `parameters` are the reliabilities and failure probabilities that are given as numbers, and
+    everything that is uncertain.
+    """
+    check_keywords(options, Options)
+    loaded, log = Inputs(options).one(model), Log()
+    found = [pair for pair in Run(options).bound(loaded, log) if pair[0].scenario.kind != "system"]
+    if errors := [diagnostic for diagnostic in (*loaded.diagnostics, *log) if diagnostic.severity == "error"]:
+        raise UmlrelError(*errors)
+    if len(found) != 1 or len(found[0][1]) != 1:
+        raise error(
+            "usage", "an evaluator is for one scenario and one method", Location(loaded.file), "name one of each"
+        )
+    ((scenario, methods),) = found
+    free = [
+        p
+        for p in scenario.parameters
+        if p.uncertain or (p.quantity in rivals("reliability") and isinstance(p.value, Decimal))
+    ]
+    return Evaluator(scenario, next(iter(methods.values())), free)
 
 
 def inspect(model: Given, **options: Unpack[ModelOptions]) -> Inventory:

@@ -47,6 +47,10 @@ def _swap(path: str, data: bytes) -> None:
             os.unlink(temporary)
 
 
-def refuse_to_overwrite(output: str, inputs: Iterable[str]) -> None:
-    if os.path.isfile(output) and any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
+def refuse_to_overwrite(output: str | None, inputs: Iterable[str]) -> None:
+    if (
+        output
+        and os.path.isfile(output)
+        and any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs)
+    ):
         raise error("output-is-input", "this is an input, and would be lost", Location(output), "choose another output")

@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
-from typing import TypedDict
+from decimal import Decimal
+from typing import TypedDict, cast, get_args
 
 from umlrel import plugins
+from umlrel.analyses.evaluator import Method
+from umlrel.analyses.nominal import nominal_values
+from umlrel.analyses.numbers import Numbers
 from umlrel.analyses.reliability import assess, reliability_bounds
 from umlrel.analyses.system import system_method, system_scenario
 from umlrel.binding import Binder
@@ -15,10 +20,10 @@ from umlrel.inputs import Quantity, as_text, several
 from umlrel.model.design import SYSTEM, BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error
 from umlrel.model.elements import Element
-from umlrel.model.expressions import ONE, Parameter, Variable, span, walk
+from umlrel.model.expressions import ONE, Parameter, Variable, walk
 from umlrel.model.quantities import LIFETIME, in_standard_unit
-from umlrel.model.results import Analysis, Result
-from umlrel.model.settings import Settings
+from umlrel.model.results import Analysis, Result, Sensitivity
+from umlrel.model.settings import Combination, Progress, Settings, UnknownBranches, no_progress
 from umlrel.parameters.entries import parameter
 from umlrel.parameters.names import Names
 from umlrel.solve.errors import UnsolvableError
@@ -33,16 +38,55 @@ class RunOptions(TypedDict, total=False):
     scenarios: str | Sequence[str]
     #: By default `cheung`.
     methods: str | Sequence[str]
+    #: Adds the belief and plausibility that reliability is at least this.
+    threshold: float | Decimal | str | None
+    #: Whether branches without a probability are equally likely, or give the best and the worst case.
+    unknown_branches: UnknownBranches
+    #: The rule for evidence that names none.
+    combine: Combination
+    #: For distributions, and for evidence with too many combinations.
+    samples: int
+    seed: int
+    progress: Progress
 
 
 class Run:
     def __init__(self, options: RunOptions) -> None:
         self._methods = {name: plugins.method(name) for name in several(options.get("methods")) or ["cheung"]}
         self._wanted: list[str] = several(options.get("scenarios"))
-        self._settings = Settings(
-            _option("--default-reliability", "reliability", options.get("default_reliability")),
-            _option("--mission-time", "mission_time", options.get("mission_time")),
-        )
+        self.settings = _settings(options)
+
+    def without_details(self) -> Run:
+        """The same run, giving the bare figures and no progress."""
+        bare = copy(self)
+        bare.settings = replace(self.settings, details=False, progress=no_progress)
+        return bare
+
+    def sensitivity(self, model: Model) -> Sensitivity:
+        from umlrel.analyses.sensitivity import sensitivity
+
+        log = Log(model.diagnostics)
+        found = []
+        for scenario, methods in self.bound(model, log):
+            with _reporting(scenario.scenario.element, log):
+                found += [sensitivity(model.file, scenario, *method, self.settings, log) for method in methods.items()]
+        return Sensitivity(tuple(found), tuple(log))
+
+    def bound(self, model: Model, log: Log) -> list[tuple[BoundScenario, dict[str, Method]]]:
+        """The chosen scenarios that can be bound, and then the system, each with the methods to use."""
+        if any(diagnostic.severity == "error" for diagnostic in model.diagnostics):
+            return []
+        binder, chosen = Binder(model, self.settings), self._select([model])
+        bound = {}
+        for scenario in filter(chosen.__contains__, model.scenarios):
+            with _reporting(scenario.element, log):
+                bound[scenario] = binder.bind(scenario)
+                log.extend(bound[scenario].diagnostics)
+        found = [(scenario, self._methods) for scenario in bound.values()]
+        with _reporting(SYSTEM, log):
+            if system := None if self._wanted else self._system(binder, bound, log):
+                found.append(system[:2])
+        return found
 
     def analyze(self, models: Sequence[Model]) -> Analysis:
         chosen = self._select(models)
@@ -64,10 +108,10 @@ class Run:
         log = Log(model.diagnostics)
         if any(diagnostic.severity == "error" for diagnostic in log):  # no telling which scenario it spoils
             return Analysis(diagnostics=tuple(log))
-        binder = Binder(model, self._settings)
+        binder = Binder(model, self.settings)
         time = Parameter("the mission", "mission_time", ONE, Location(), "h")
-        survival = binder.with_settings(replace(self._settings, mission_time=time, view="survival"))
-        steady = binder.with_settings(replace(self._settings, view="steady"))
+        survival = binder.with_settings(replace(self.settings, mission_time=time, view="survival"))
+        steady = binder.with_settings(replace(self.settings, view="steady"))
         bound: dict[Scenario, BoundScenario] = {}
         results: dict[Scenario, list[Result]] = {}
         failed: list[Location] = []
@@ -75,20 +119,29 @@ class Run:
             with _reporting(scenario.element, log):
                 bound[scenario] = binder.bind(scenario)
                 log.extend(bound[scenario].diagnostics)
-                found = [assess(model.file, bound[scenario], *method, log) for method in self._methods.items()]
-                if any(parameter.quantity in LIFETIME for parameter in bound[scenario].parameters):
+                found = [
+                    assess(model.file, bound[scenario], *method, self.settings, log) for method in self._methods.items()
+                ]
+                if self.settings.details and any(
+                    parameter.quantity in LIFETIME for parameter in bound[scenario].parameters
+                ):
                     found = self._with_lifetimes(found, scenario, survival, steady, time)
                 results[scenario] = found
             if scenario not in results:
                 failed.append(scenario.element.location)
         system: list[Result] = []
-        if not self._wanted:
-            with _reporting(SYSTEM, log):
-                system = self._system(model, binder, bound, results, log)
-            if not failed:
-                binder.warn_of_unused_values(log)
+        with _reporting(SYSTEM, log):
+            if whole := None if self._wanted else self._system(binder, {s: bound[s] for s in results}, log):
+                for scenario, share in whole[2].items():
+                    results[scenario] = [replace(result, share=share) for result in results[scenario]]
+                system = [assess(model.file, whole[0], *method, self.settings, log) for method in whole[1].items()]
+        totals = None
+        with _reporting(SYSTEM, log):
+            totals = binder.totals(log)
+        if not (self._wanted or failed) and self.settings.details:
+            binder.warn_of_unused_values(log)
         flat = tuple(result for found in results.values() for result in found)
-        return Analysis(flat, tuple(log), tuple(failed), tuple(system))
+        return Analysis(flat, tuple(log), tuple(failed), tuple(system), (totals,) if totals else ())
 
     def _with_lifetimes(
         self, results: list[Result], scenario: Scenario, survival: Binder, steady: Binder, time: Parameter
@@ -107,35 +160,26 @@ class Run:
             replace(
                 result,
                 mttf=mean_time_to_failure(unrepaired, method, time),
-                availability=reliability_bounds(repaired, method)[0] if repaired else None,
+                availability=reliability_bounds(repaired, method) if repaired else None,
             )
             for result, method in zip(results, self._methods.values(), strict=True)
         ]
 
     def _system(
-        self,
-        model: Model,
-        binder: Binder,
-        bound: dict[Scenario, BoundScenario],
-        results: dict[Scenario, list[Result]],
-        log: Log,
-    ) -> list[Result]:
-        """The system's results. The scenarios' results gain their shares."""
+        self, binder: Binder, bound: dict[Scenario, BoundScenario], log: Log
+    ) -> tuple[BoundScenario, dict[str, Method], dict[Scenario, float]] | None:
+        """The system as a scenario, its methods, and each member's share."""
         own_log = Log()
         scenarios, shares = binder.shares(own_log) or ([], None)
         log.extend(own_log)
-        if shares is None or any(scenario not in results for scenario in scenarios):
-            return []
-        for scenario, weight in zip(scenarios, shares.weights, strict=True):
-            share = span(weight)
-            results[scenario] = [replace(r, share=float((share.lower + share.upper) / 2)) for r in results[scenario]]
+        if shares is None or any(scenario not in bound for scenario in scenarios):
+            return None
         members = [bound[scenario] for scenario in scenarios]
         whole = system_scenario(members, shares)
-        whole = replace(whole, diagnostics=(*whole.diagnostics, *own_log))
-        return [
-            assess(model.file, whole, name, system_method(members, shares, method), log)
-            for name, method in self._methods.items()
-        ]
+        methods = {name: system_method(members, shares, method) for name, method in self._methods.items()}
+        nominal = Numbers(pinned=nominal_values(whole.groups[-1].values()))
+        weights = {s: cast(float, nominal[weight].value) for s, weight in zip(scenarios, shares.weights, strict=True)}
+        return replace(whole, diagnostics=(*whole.diagnostics, *own_log)), methods, weights
 
 
 @contextmanager
@@ -148,6 +192,29 @@ def _reporting(element: Element, log: Log) -> Iterator[None]:
     except UnsolvableError as problem:
         message = f"cannot solve '{element.name}': {problem}"
         log.extend([Diagnostic("error", "unsolvable", message, element.location, "simplify or split that part")])
+
+
+def _settings(options: RunOptions) -> Settings:
+    settings = Settings(
+        _option("--default-reliability", "reliability", options.get("default_reliability")),
+        _option("--mission-time", "mission_time", options.get("mission_time")),
+        _option("--threshold", "reliability", options.get("threshold")),
+        options.get("unknown_branches", Settings.unknown_branches),
+        options.get("combine", Settings.combine),
+        options.get("samples", Settings.samples),
+        options.get("seed", Settings.seed),
+        options.get("progress", no_progress),
+    )
+    for flag, sound, hint in (
+        ("--threshold", not (settings.threshold and settings.threshold.uncertain), "give one number"),
+        ("--unknown-branches", settings.unknown_branches in get_args(UnknownBranches), "use equal or bounds"),
+        ("--combine", settings.combine in get_args(Combination), "use mixture or dempster"),
+        ("--samples", 100 <= settings.samples <= 10_000_000, "give from 100 to 10,000,000"),
+        ("--seed", settings.seed >= 0, "give 0 or more"),
+    ):
+        if not sound:
+            raise error("usage", "this value cannot be used", Location(flag), hint)
+    return settings
 
 
 def _option(flag: str, quantity: str, given: Quantity | None) -> Parameter | None:

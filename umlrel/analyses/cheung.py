@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from umlrel.analyses.evaluator import markov
 from umlrel.analyses.numbers import Chance, Numbers
 from umlrel.analyses.outcomes import BLAME, FAILED, Outcome, structured
 from umlrel.analyses.walker import Walker
@@ -57,6 +58,7 @@ def _met_again(scenario: BoundScenario) -> set[Behaviour]:
     return found
 
 
+@markov
 def cheung(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     """Exact absorption probability of the Markov chain."""
     return CheungWalker(scenario, numbers).solve()

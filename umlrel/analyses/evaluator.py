@@ -15,11 +15,18 @@ from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
 from umlrel.model.expressions import Parameter, one_minus
 from umlrel.model.results import Block
+from umlrel.solve.boxes import flat
 from umlrel.solve.circuit import Array, Program
 from umlrel.solve.errors import UnsolvableError
 
 #: A way to compute reliability. Register one under the entry point `umlrel.analyses`.
 Method = Callable[[BoundScenario, Numbers], Outcome]
+
+
+def markov(method: Method) -> Method:
+    """Marks a method under which each decision has one best branch, so that policy iteration is exact."""
+    vars(method)["markov"] = True
+    return method
 
 
 class Evaluator:
@@ -37,7 +44,7 @@ class Evaluator:
         self._inputs = [term for pair in self._numbers.inputs.values() for term in pair]
         self._outcome = method(scenario, self._numbers)
         outputs = self._numbers.averaged(self._outcome.success, self._outcome.stopped)
-        self._program = Program(self._inputs, outputs, ones=self._numbers.markers.values())
+        self.program = Program(self._inputs, outputs, ones=self._numbers.markers.values())
 
     def __call__(self, vectors: ArrayLike) -> tuple[Array, Array]:
         """Success and failure probability for each row of `vectors`."""
@@ -49,18 +56,25 @@ class Evaluator:
         np.subtract(1.0, points[:, 0], out=points[:, 1])
         return self.at(points)
 
+    @property
+    def has_draws(self) -> bool:
+        return bool(self._numbers.draws)
+
     def at(self, points: Array) -> tuple[Array, Array]:
-        results = self._program(_flat(points))
+        success, failure = self.checked(self.program(flat(points)))
+        return success, failure
+
+    @staticmethod
+    def checked(results: Array) -> Array:
         if not np.isfinite(results).all():
             raise UnsolvableError("the result is undefined for some values of the parameters")
-        success, failure = np.clip(results, 0.0, 1.0)
-        return success, failure
+        return np.clip(results, 0.0, 1.0)
 
     def blame(self, point: Array) -> dict[Cause, float]:
         """The failure probability at one point, split by what fails first."""
         markers = self._numbers.markers
         program = Program([*self._inputs, *markers.values()], self._numbers.averaged(self._outcome(BLAME)))
-        inputs = np.vstack([_flat(point), np.ones((len(markers), 1))])
+        inputs = np.vstack([flat(point), np.ones((len(markers), 1))])
         shares = program.gradient(inputs, np.ones((1, 1)))[len(self._inputs) :, 0]
         return dict(zip(markers, shares.tolist(), strict=True))
 
@@ -68,14 +82,10 @@ class Evaluator:
         """The blocks at one point, if the method has any."""
         blocks = self._numbers.blocks
         outputs = self._numbers.averaged(*(number for _, use, chance in blocks for number in (use, *chance)))
-        figures = Program(self._inputs, outputs, ones=self._numbers.markers.values())(_flat(point)).reshape(-1, 3)
+        figures = Program(self._inputs, outputs, ones=self._numbers.markers.values())(flat(point)).reshape(-1, 3)
         return [
             Block(cause.kind, cause.name, *row) for (cause, _, _), row in zip(blocks, figures.tolist(), strict=True)
         ]
-
-
-def _flat(points: Array) -> Array:
-    return points.reshape(2 * len(points), points.shape[2])
 
 
 def exact_point(values: Sequence[Decimal]) -> Array:

@@ -6,11 +6,12 @@ import math
 
 import numpy as np
 
-from umlrel.analyses.bounds import corners
-from umlrel.analyses.evaluator import Evaluator, Method
+from umlrel.analyses.bounds import Bounder
+from umlrel.analyses.evaluator import Method
 from umlrel.model.design import BoundScenario
 from umlrel.model.expressions import Parameter, span
 from umlrel.model.results import Bounds
+from umlrel.solve.boxes import Boxes
 
 # Over log(t) the integrand is smooth and dies away fast, so the trapezoid rule converges geometrically.
 _STEP = 1 / 32
@@ -28,13 +29,11 @@ def mean_time_to_failure(scenario: BoundScenario, method: Method, time: Paramete
     if not lives:
         return None
     times = np.exp(np.arange(math.log(min(lives) / len(lives)) - 22, math.log(max(lives)) + 4.5, _STEP))
-    parameters, points = corners(scenario)
-    evaluator = Evaluator(scenario, method, [*parameters, time])
-    means = []
-    for point in np.moveaxis(points, 2, 0):
-        fixed = np.broadcast_to(point[:, :, None], (*point.shape, len(times)))
-        success, _ = evaluator.at(np.concatenate([fixed, np.stack([times, 1 - times])[None]]))
-        if success[-1] > 1e-15:
-            return None
-        means.append(float(_STEP * (success @ times + success[0] * times[0] / math.expm1(_STEP))))
-    return Bounds(min(means), max(means))
+    bounder = Bounder(scenario, method, extra=[time])
+    clock = np.stack([times, 1 - times])[None]
+    ends = (np.concatenate([np.broadcast_to(end, (len(end), 2, len(times))), clock]) for end in bounder.hull())
+    curves = np.array([extreme.bound[0] for extreme in bounder.extremes(Boxes(*ends))])
+    if curves[:, -1].max() > 1e-15:
+        return None
+    means = _STEP * (curves @ times + curves[:, 0] * times[0] / math.expm1(_STEP))
+    return Bounds(float(means.min()), float(means.max()))

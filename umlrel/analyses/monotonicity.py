@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from umlrel.model.behaviours import Behaviour, Repeat, Step, While, descendants
+from umlrel.model.behaviours import SKIP, Behaviour, Choice, Leave, Repeat, Step, While, descendants
 from umlrel.model.expressions import Expression, Operation, Parameter, span
 
 RISES, FALLS, EITHER = 1, -1, 0
@@ -15,10 +15,20 @@ def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
     found: dict[Parameter, int] = {}
     for behaviour in descendants(*behaviours):
         effect = RISES if isinstance(behaviour, Step) else FALLS if isinstance(behaviour, Repeat | While) else EITHER
-        for expression in behaviour.expressions():
+        expressions = behaviour.expressions()
+        if isinstance(behaviour, Choice) and _is_optional(behaviour):
+            effect, expressions = FALLS, behaviour.decision.weights[:1]
+        for expression in expressions:
             for parameter, direction in influences(expression, effect):
                 found[parameter] = direction if found.get(parameter, direction) == direction else EITHER
     return found
+
+
+def _is_optional(choice: Choice) -> bool:
+    """Whether it either runs something to its end or skips it, which can only be safer."""
+    if choice.parts[1:] != (SKIP,) or choice.decision.free:
+        return False
+    return not any(isinstance(node, Leave) for node in descendants(choice.parts[0]))
 
 
 def influences(expression: Expression, effect: int = RISES) -> Iterator[tuple[Parameter, int]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from umlrel.model.behaviours import Cause, Once
 from umlrel.model.diagnostics import Log
-from umlrel.model.expressions import ONE, Expression, Interval, Operation, Parameter, Value, one_minus, span
+from umlrel.model.expressions import ONE, Estimate, Expression, Interval, Operation, Parameter, Value, middle, one_minus
 from umlrel.solve import operations
 from umlrel.solve.circuit import Number, Term, apply
 
@@ -21,17 +21,15 @@ class Chance(NamedTuple):
     rest: Number
 
 
-def nominal(parameter: Parameter) -> Decimal:
-    """The single number that stands for a parameter where one is needed: the middle of its range."""
-    reach = span(parameter)
-    return reach.lower if reach.lower == reach.upper else (reach.lower + reach.upper) / 2
-
-
 class Numbers:
     """The inputs of one circuit. Free parameters become inputs; all else is computed in decimals."""
 
     def __init__(
-        self, free: Iterable[Parameter] = (), log: Log | None = None, pinned: Mapping[Parameter, Decimal] | None = None
+        self,
+        free: Iterable[Parameter] = (),
+        log: Log | None = None,
+        pinned: Mapping[Parameter, Decimal] | None = None,
+        nudged: Iterable[Parameter] = (),
     ) -> None:
         self.log = Log() if log is None else log
         self.inputs = {parameter: (Term(), Term()) for parameter in free}
@@ -42,7 +40,9 @@ class Numbers:
         #: For a method that has them: each block, the chance that it is needed, and that it works.
         self.blocks: list[tuple[Cause, Number, Chance]] = []
         self._lowered: dict[Value, Decimal | Chance] = {p: Chance(*pair) for p, pair in self.inputs.items()}
-        self._lowered.update((pinned or {}).items())
+        self._pinned = pinned or {}
+        #: An input that is added to each `nudged` parameter. At 0, the derivative by it is that by the parameter.
+        self.nudges = {parameter: Term() for parameter in nudged}
 
     def __getitem__(self, expression: Expression) -> Chance:
         return _chance(self._lower(expression))
@@ -67,12 +67,22 @@ class Numbers:
 
         return list(map(Expectation(self.draws), numbers))
 
+    def _parameter(self, parameter: Parameter) -> Decimal | Chance:
+        if isinstance(parameter.value, Interval | Estimate):
+            number: Decimal | Chance = self._pinned[parameter] if parameter in self._pinned else middle(parameter)
+        else:
+            number = self._lower(parameter.value)
+        if parameter not in self.nudges:
+            return number
+        value, rest = _chance(number)
+        return Chance(value + self.nudges[parameter], rest - self.nudges[parameter])
+
     def _lower(self, value: Value) -> Decimal | Chance:
         if isinstance(value, Decimal):
             return value
         if value not in self._lowered:
             if isinstance(value, Parameter):
-                self._lowered[value] = nominal(value) if isinstance(value.value, Interval) else self._lower(value.value)
+                self._lowered[value] = self._parameter(value)
             else:
                 assert isinstance(value, Operation), "binding leaves only parameters and operations"
                 self._lowered[value] = _operate(value.operator, [self._lower(part) for part in value.operands])

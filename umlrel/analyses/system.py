@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from umlrel.analyses.evaluator import Method
+from umlrel.analyses.evaluator import Method, markov
 from umlrel.analyses.numbers import Numbers
 from umlrel.analyses.outcomes import Outcome, weighted
 from umlrel.model.behaviours import Call, Choice, Decision
@@ -38,4 +38,4 @@ def system_method(members: Sequence[BoundScenario], shares: Decision, method: Me
         numbers.blocks.clear()
         return outcome
 
-    return mean
+    return markov(mean) if getattr(method, "markov", False) else mean

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from umlrel.analyses.cheung import CheungWalker
+from umlrel.analyses.evaluator import markov
 from umlrel.analyses.numbers import Numbers
 from umlrel.analyses.outcomes import BLAME, FAILED, NEUTRAL, Lane, Outcome, in_series
 from umlrel.analyses.walker import Walker
@@ -75,6 +76,7 @@ class _HostWalker(CheungWalker):
         return CheungWalker(self.scenario, self.numbers)
 
 
+@markov
 def visits(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     """Product of reliabilities raised to their expected visits; a lower approximation."""
     run = _VisitWalker(scenario, numbers).solve()

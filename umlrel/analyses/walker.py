@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 from umlrel.analyses import outcomes
 from umlrel.analyses.monotonicity import FALLS, directions
+from umlrel.analyses.nominal import nominal_values
 from umlrel.analyses.numbers import Numbers
 from umlrel.analyses.outcomes import FAILED, LEFT, NEUTRAL, Lane, Outcome
 from umlrel.model.behaviours import (
@@ -128,7 +129,7 @@ def _require_end(scenario: BoundScenario, group: Mapping[Element, Behaviour]) ->
     import numpy as np
 
     most_passes = {p: span(p).upper for p, way in directions(group.values()).items() if way == FALLS}
-    counter = _CallCounter(scenario, Numbers(pinned=most_passes))
+    counter = _CallCounter(scenario, Numbers(pinned=nominal_values(group.values()) | most_passes))
     calls = [[counted(Lane(callee, False)) for callee in group] for counted in map(counter.outcome, group.values())]
     growth = float(np.abs(np.linalg.eigvals(np.array(calls, dtype=float))).max())
     if growth > 1 - 1e-12:

@@ -22,6 +22,7 @@ class Lifetimes:
     def __init__(self, values: Values, settings: Settings) -> None:
         self._values = values
         self._settings = settings
+        self._chances: dict[Element, Parameter] = {}
         #: Whether failures that have no lifetime count too.
         self.counts_runs = settings.view == "run"
 
@@ -41,7 +42,7 @@ class Lifetimes:
         mission = self._settings.mission_time or self._values.given(SYSTEM, "mission_time")
         if lifetime and mission and view != "steady" and not (availability and availability.rank > lifetime.rank):
             exposure = Operation("*", (self._rate(lifetime, log), self._timed(mission, log)))
-            return Operation("exp", (Operation("-", (ZERO, exposure)),))
+            return self._named(holder, Operation("exp", (Operation("-", (ZERO, exposure)),)), lifetime)
         if view == "survival":
             return None
         if availability and not (lifetime and lifetime.rank > availability.rank):
@@ -60,7 +61,13 @@ class Lifetimes:
         downtime: Expression = self._timed(repair, log)
         if repair.quantity == "repair_rate":
             downtime = Operation("/", (ONE, downtime))
-        return Operation("odds", (ONE, Operation("*", (self._rate(lifetime, log), downtime))))
+        return self._named(
+            holder, Operation("odds", (ONE, Operation("*", (self._rate(lifetime, log), downtime)))), lifetime
+        )
+
+    def _named(self, holder: Element, chance: Expression, lifetime: Parameter) -> Parameter:
+        """The chance as one parameter for all replicas, so that it has an importance of its own."""
+        return self._chances.setdefault(holder, Parameter(holder.name, "availability", chance, lifetime.source))
 
     def percentage(self, given: Parameter, log: Log) -> Parameter:
         """A value that DAM defines as a percentage."""

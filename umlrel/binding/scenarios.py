@@ -8,11 +8,12 @@ from decimal import Decimal
 from typing import Any
 
 from umlrel.binding.connectors import Connectors
-from umlrel.binding.decisions import decide
+from umlrel.binding.decisions import decide, unknown_probability
 from umlrel.binding.flows import unfold
 from umlrel.binding.loops import bind_loop, bind_occurrence, either
 from umlrel.binding.shares import decide_shares
 from umlrel.binding.steps import Steps
+from umlrel.binding.totals import add_up_totals
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import SKIP, Behaviour, Call, Choice, Decision, Repeat, Step, descendants, fold
 from umlrel.model.design import BoundScenario, Model, Scenario
@@ -21,6 +22,7 @@ from umlrel.model.drawn import Alternatives, Broken, Execute, Flow, Loop, Occurr
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Expression, Parameter, walk
 from umlrel.model.quantities import rivals
+from umlrel.model.results import Totals
 from umlrel.model.settings import Settings
 from umlrel.solve.graphs import strong_components
 
@@ -45,7 +47,7 @@ class Binder:
     def __init__(self, model: Model, settings: Settings, values: Values | None = None) -> None:
         self._log = Log()
         self._model = model
-        self._values = values or Values(model)
+        self._values = values or Values(model, settings)
         self._steps = Steps(model, self._values, settings)
         self._links = Connectors(model, self._values, self._steps)
         self._settings = settings
@@ -83,6 +85,9 @@ class Binder:
         """The scenarios that make up the system and their shares, if the model has any."""
         return decide_shares(self._model, self._values, log)
 
+    def totals(self, log: Log) -> Totals | None:
+        return add_up_totals(self._model, self._values, log)
+
     def warn_of_unused_values(self, log: Log) -> None:
         """To be called once every scenario is bound."""
         for parameter in self._values.unread():
@@ -116,6 +121,7 @@ class Binder:
             nodes = list(descendants(diagram.behaviour))
             diagram.callees = list(dict.fromkeys(node.target for node in nodes if isinstance(node, Call)))
             diagram.parameters = list(_parameters(e for node in nodes for e in node.expressions()))
+            diagram.log.extend(note for p in diagram.parameters for note in self._values.notes.get(p, ()))
             steps = (node.reliability for node in nodes if isinstance(node, Step))
             diagram.has_values = any(parameter.rank >= 0 for parameter in _parameters(steps))
         return self._diagrams[element]
@@ -158,7 +164,11 @@ class Binder:
             return Choice(tuple(parts), decide(drawn.name, drawn.location, drawn.branches, self._values, self._log))
         (branch,) = drawn.branches
         chance = self._values.get(branch, "probability")
-        if chance is None:
+        if chance is None and self._settings.unknown_branches == "bounds":
+            chance = unknown_probability(branch, branch.location)
+            message = f"{drawn.name} has no probability, so the result spans the best and the worst case"
+            self._log.warn("branch-unknown", message, drawn.location)
+        elif chance is None:
             chance = Parameter(branch.name, "probability", Decimal("0.5"), branch.location, rank=-1)
             self._log.assume(
                 "optional-half",

@@ -91,7 +91,9 @@ class Steps:
             )
         if component not in self._defaults:
             value, source = (default.value, default.source) if default else (ONE, component.location)
-            self._defaults[component] = Parameter(component.name, "reliability", value, source, rank=-1)
+            self._defaults[component] = self._values.bind(
+                Parameter(component.name, "reliability", value, source, rank=-1)
+            )
         return self._defaults[component]
 
 

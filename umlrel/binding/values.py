@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Diagnostic, UmlrelError, error, listing
+from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, listing
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Expression, Operation, Parameter, Variable, complement, walk
+from umlrel.model.expressions import Estimate, Expression, Operation, Parameter, Variable, complement, walk
 from umlrel.model.quantities import check_range, in_standard_unit, rivals
+from umlrel.model.settings import Settings
 
 _MAX_VARIABLE_CHAIN = 20
 
@@ -17,7 +18,10 @@ _MAX_VARIABLE_CHAIN = 20
 class Values:
     """Each parameter is bound once, so it is the same object in every scenario."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self.settings = settings
+        #: What binding each parameter took.
+        self.notes: dict[Parameter, Log] = {}
         self._model = model
         self._bound: dict[Parameter, Parameter] = {}
         self._open: list[Parameter] = []
@@ -67,6 +71,11 @@ class Values:
                 finally:
                     self._open.pop()
             bound = in_standard_unit(bound)
+            if isinstance(bound.value, Estimate):
+                from umlrel.binding.estimates import settle
+
+                bound = settle(bound, self.settings.combine, notes := Log())
+                self.notes[bound] = notes
             check_range(bound)
             self._bound[parameter] = bound
         return self._bound[parameter]

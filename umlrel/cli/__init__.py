@@ -14,7 +14,7 @@ from umlrel.cli.output import BAD_INPUT, show_diagnostics
 from umlrel.model.diagnostics import UmlrelError
 from umlrel.model.version import VERSION
 
-_COMMANDS = ("analyze", "annotate", "inspect", "init", "styles")
+_COMMANDS = ("analyze", "annotate", "inspect", "init", "sensitivity", "sweep", "styles")
 
 
 class _Commands(click.Group):

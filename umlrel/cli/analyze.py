@@ -20,6 +20,5 @@ from umlrel.files import refuse_to_overwrite
 @options.verbose
 def command(models: tuple[str, ...], format_name: str, output: str | None, verbose: bool, **given: Any) -> None:
     """Show the reliability of every scenario."""
-    if output:
-        refuse_to_overwrite(output, [*models, *given["parameters"]])
+    refuse_to_overwrite(output, [*models, *given["parameters"]])
     report_analysis(lambda: api.analyze(models, **given), plugins.report(format_name), output, verbose)

@@ -21,7 +21,6 @@ from umlrel.reports.inventory import inventory_json, inventory_text
 @options.verbose
 def command(model: str, format_name: str, output: str | None, verbose: bool, **given: Any) -> None:
     """List a model's scenarios, and the values that it has and lacks."""
-    if output:
-        refuse_to_overwrite(output, [model, *given["parameters"]])
+    refuse_to_overwrite(output, [model, *given["parameters"]])
     render = inventory_json if format_name == "json" else inventory_text
     deliver(lambda: api.inspect(model, **given), render, format_name, output, verbose)

@@ -7,6 +7,8 @@ from typing import Any, TypeVar, get_args
 
 import click
 
+from umlrel.cli.progress import ProgressBar
+from umlrel.model.settings import Combination, Progress, Settings, UnknownBranches, no_progress
 from umlrel.model.sources import MessageProb
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -21,12 +23,18 @@ def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
-def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
-    pairs = [text.partition("=") for text in texts]
+def assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    pairs = [text.rpartition("=") for text in texts]
     for name, equals, _ in pairs:
         if not (name and equals):
             raise click.BadParameter("write NAME=VALUE, with no $ before the name")
     return {name: value for name, _, value in pairs}
+
+
+def _progress(context: click.Context, option: click.Parameter, off: bool) -> Progress:
+    bar = ProgressBar()
+    context.call_on_close(bar.close)
+    return no_progress if off else bar
 
 
 model_options = together(
@@ -42,7 +50,7 @@ model_options = together(
         "variables",
         multiple=True,
         metavar="NAME=VALUE",
-        callback=_assignments,
+        callback=assignments,
         help="A variable, without its $. Wins over files.",
     ),
     click.option(
@@ -61,6 +69,22 @@ analysis_options = together(
     click.option("--mission-time", metavar="T", help="For parts that have an MTTF or a failure rate, as in 24h."),
     click.option("--scenario", "scenarios", multiple=True, metavar="NAME", help="By name or id. Default: all."),
     methods,
+    click.option("--threshold", metavar="R", help="Add the belief and plausibility of 'reliability >= R'."),
+    click.option(
+        "--unknown-branches",
+        type=click.Choice(get_args(UnknownBranches)),
+        default=Settings.unknown_branches,
+        help="Branches with no probability: equally likely (default), or the best and worst case.",
+    ),
+    click.option(
+        "--combine",
+        type=click.Choice(get_args(Combination)),
+        default=Settings.combine,
+        help="How sources of evidence combine. Default: mixture.",
+    ),
+    click.option("--samples", type=int, default=Settings.samples, show_default=True, help="Where sampling is needed."),
+    click.option("--seed", type=int, default=Settings.seed, show_default=True, help="For the samples."),
+    click.option("--no-progress", "progress", is_flag=True, callback=_progress, help="Show no progress bar."),
 )
 
 report_format = click.option("--format", "format_name", default="text", metavar="NAME", help="text (default) or json.")

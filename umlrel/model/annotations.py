@@ -22,6 +22,14 @@ def result_lines(results: Sequence[Result]) -> Iterator[str]:
         yield f"method = {result.method}"
         yield f"reliability = {figure(result.reliability)}"
         yield f"failure_probability = {figure(result.failure_probability)}"
+        if result.outer:
+            yield "bounds = outer"
+        if result.threshold is not None:
+            yield from (f"{name} = {getattr(result, name)!r}" for name in ("threshold", "belief", "plausibility"))
+            if sampling := result.evidence and result.evidence.sampling:
+                yield f"sampling_error = {sampling.error:.2g}"
+        for percentile in result.evidence.percentiles if result.evidence else ():
+            yield f"percentile_{percentile.level} = {figure(percentile.reliability)}"
         if result.mttf:
             yield f"mttf = {figure(result.mttf)} h"
         if result.availability:

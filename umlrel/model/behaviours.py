@@ -7,11 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Literal, NamedTuple, TypeVar
 
 from umlrel.model.diagnostics import Location
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Expression
+from umlrel.model.expressions import ZERO, Expression, Parameter
 
 T = TypeVar("T")
 
@@ -81,6 +82,9 @@ class Decision:
     name: str
     weights: tuple[Expression, ...]
     location: Location
+    #: Uncertain parameters that may take only values that add up to 1 together with `fixed`.
+    free: tuple[Parameter, ...] = ()
+    fixed: Decimal = ZERO
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,6 +6,7 @@ Literals are decimals, so that 1 - 0.999999999999999 is exactly 1e-15 before it 
 from __future__ import annotations
 
 import decimal
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -31,6 +32,26 @@ class Interval:
 
     def __str__(self) -> str:
         return f"[{show(self.lower)}, {show(self.upper)}]"
+
+
+class Estimate(ABC):
+    """Knowledge about a number that says more than an interval does: evidence, or a distribution."""
+
+    @property
+    @abstractmethod
+    def span(self) -> Interval: ...
+
+    @property
+    def checked_span(self) -> Interval:
+        """The span of all that was written, even of what a rule of combination discards."""
+        return self.span
+
+    @property
+    @abstractmethod
+    def middle(self) -> Decimal: ...
+
+    @abstractmethod
+    def scaled(self, factor: Decimal) -> Estimate: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,11 +112,13 @@ class Parameter:
     source: Location
     unit: str = ""
     rank: int = 0
+    #: Set by a sweep, so that its siblings in a decision give way to it.
+    swept: bool = False
 
     @property
     def uncertain(self) -> bool:
         """Whether this parameter is itself a range, rather than a number or a formula."""
-        return isinstance(self.value, Interval) and self.value.lower != self.value.upper
+        return isinstance(self.value, Interval | Estimate) and span(self).lower != span(self).upper
 
     @property
     def label(self) -> str:
@@ -110,7 +133,7 @@ class Parameter:
 
 
 Expression = Decimal | Variable | Operation | Parameter
-Value = Expression | Interval | Invalid
+Value = Expression | Interval | Estimate | Invalid
 
 FUNCTIONS: dict[str, Callable[[Decimal], Decimal]] = {"exp": _ROUNDED.exp, "log": _ROUNDED.ln, "sqrt": _ROUNDED.sqrt}
 OPERATORS: dict[str, Callable[[Decimal, Decimal], Decimal]] = {
@@ -146,13 +169,25 @@ def span(value: Value) -> Interval:
         value = value.value
     if isinstance(value, Decimal):
         return Interval(value, value)
-    if isinstance(value, Operation):
+    if isinstance(value, Operation | Estimate):
         return value.span
     if isinstance(value, Invalid):
         raise UmlrelError(value.diagnostic)
     if isinstance(value, Variable):
         raise LookupError(f"{value} is not bound")
     return value
+
+
+def middle(parameter: Parameter) -> Decimal:
+    """The single number that stands for an interval or an estimate: its mean midpoint."""
+    reach = span(parameter)
+    if isinstance(parameter.value, Estimate) and reach.lower != reach.upper:
+        return parameter.value.middle
+    return _EXACT.divide(_EXACT.add(reach.lower, reach.upper), 2)
+
+
+def times(number: Decimal, factor: Decimal) -> Decimal:
+    return _ROUNDED.multiply(number, factor)
 
 
 def one_minus(number: Decimal) -> Decimal:
@@ -172,9 +207,11 @@ def complement(expression: Expression) -> Expression:
 def scaled(value: Value, factor: Decimal) -> Value:
     """The value times a positive factor."""
     if isinstance(value, Decimal):
-        return _ROUNDED.multiply(value, factor)
+        return times(value, factor)
     if isinstance(value, Interval):
-        return Interval(_ROUNDED.multiply(value.lower, factor), _ROUNDED.multiply(value.upper, factor))
+        return Interval(times(value.lower, factor), times(value.upper, factor))
+    if isinstance(value, Estimate):
+        return value.scaled(factor)
     return value if isinstance(value, Invalid) else Operation("*", (value, factor))
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import error
-from umlrel.model.expressions import Parameter, scaled, show, span
+from umlrel.model.expressions import Estimate, Parameter, scaled, show, span
 from umlrel.model.units import HOURS, PER_CENT, PER_HOUR, PERCENT_OR_FRACTION, unit_key
 
 
@@ -97,7 +97,7 @@ def check_range(parameter: Parameter) -> None:
     """Refuse a parameter, free of unbound variables, that can leave its quantity's range."""
     allowed = QUANTITIES[parameter.quantity]
     try:
-        found = span(parameter)
+        found = parameter.value.checked_span if isinstance(parameter.value, Estimate) else span(parameter)
     except ArithmeticError:
         raise error(
             "value-undefined",

@@ -50,6 +50,66 @@ class BlockDiagram:
 
 
 @dataclass(frozen=True)
+class FocalElement:
+    lower: float
+    upper: float
+    mass: float
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """The mass on pairs of statements, from different sources, that cannot both be true."""
+
+    parameter: str
+    rule: str
+    conflict: float
+
+
+@dataclass(frozen=True)
+class Percentile:
+    """With this per cent probability, the reliability is lower, and the failure probability higher."""
+
+    level: int
+    reliability: Bounds
+    failure_probability: Bounds
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """With this `confidence`, both curves are everywhere within `error` of the true ones."""
+
+    samples: int
+    seed: int
+    confidence: float
+    error: float
+
+
+@dataclass(frozen=True)
+class ResultEvidence:
+    #: Neither sampled nor an outer bound.
+    exact: bool
+    combinations: int
+    focal_elements: tuple[FocalElement, ...]
+    #: Whether `focal_elements` are too many to list, and neighbours are joined. Nothing else is affected.
+    coarsened: bool
+    #: (threshold, value) at each step, or at up to 201 of them.
+    belief_curve: tuple[tuple[float, float], ...]
+    plausibility_curve: tuple[tuple[float, float], ...]
+    hartley: float
+    conflicts: tuple[Conflict, ...]
+    percentiles: tuple[Percentile, ...]
+    sampling: Sampling | None
+    outer: bool
+
+
+@dataclass(frozen=True)
+class Totals:
+    model: str
+    cost: Bounds | None
+    weight: Bounds | None
+
+
+@dataclass(frozen=True)
 class Result:
     """One scenario by one method."""
 
@@ -73,6 +133,13 @@ class Result:
     mttf: Bounds | None = None
     availability: Bounds | None = None
     diagram: BlockDiagram | None = None
+    #: The bounds hold, but may be wider than the true range.
+    outer: bool = False
+    #: Belief and plausibility are those of "reliability is at least the threshold".
+    threshold: float | None = None
+    belief: float | None = None
+    plausibility: float | None = None
+    evidence: ResultEvidence | None = None
 
 
 @dataclass(frozen=True)
@@ -85,6 +152,7 @@ class Analysis:
     failed: tuple[Location, ...] = ()
     #: For each model that has shares, and each method, the mean of its scenarios weighted by them.
     system: tuple[Result, ...] = ()
+    totals: tuple[Totals, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -97,6 +165,7 @@ class Analysis:
             self.diagnostics + other.diagnostics,
             self.failed + other.failed,
             self.system + other.system,
+            self.totals + other.totals,
         )
 
 
@@ -114,4 +183,52 @@ class StyleRank:
 @dataclass(frozen=True)
 class StyleRanking:
     styles: tuple[StyleRank, ...]
+    diagnostics: tuple[Diagnostic, ...]
+
+
+@dataclass(frozen=True)
+class Importance:
+    """One parameter. For one that is not a part's chance of working, `birnbaum` is the plain derivative."""
+
+    name: str
+    quantity: str
+    value: float
+    birnbaum: float | None
+    criticality: float | None
+    improvement_potential: float | None
+    hartley_reduction: float
+
+
+@dataclass(frozen=True)
+class ScenarioSensitivity:
+    model: str
+    scenario: str
+    id: str
+    method: str
+    #: With every uncertain parameter at its mean midpoint.
+    reliability: float
+    failure_probability: float
+    hartley: float
+    #: Whether the Hartley figures are estimated from samples.
+    sampled: bool
+    #: By improvement potential, largest first.
+    parameters: tuple[Importance, ...]
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    results: tuple[ScenarioSensitivity, ...]
+    diagnostics: tuple[Diagnostic, ...]
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    values: tuple[str, ...]
+    result: Result
+
+
+@dataclass(frozen=True)
+class Sweep:
+    names: tuple[str, ...]
+    points: tuple[SweepPoint, ...]
     diagnostics: tuple[Diagnostic, ...]

@@ -2,10 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 from umlrel.model.expressions import Parameter
+
+UnknownBranches = Literal["equal", "bounds"]
+#: How the statements of several sources combine.
+Combination = Literal["mixture", "dempster"]
+#: Told what is being worked on, and how many of how many parts are done.
+Progress = Callable[[str, int, int], None]
+
+
+def no_progress(title: str, done: int, total: int) -> None:
+    """Shows nothing."""
 
 
 @dataclass(frozen=True)
@@ -14,6 +25,15 @@ class Settings:
     default_reliability: Parameter | None = None
     #: Overrules the model's.
     mission_time: Parameter | None = None
+    threshold: Parameter | None = None
+    unknown_branches: UnknownBranches = "equal"
+    #: For evidence that names no rule.
+    combine: Combination = "mixture"
+    samples: int = 200_000
+    seed: int = 0
+    progress: Progress = no_progress
+    #: Whether to work out contributions, cut sets and lifetimes too.
+    details: bool = True
     #: A `run` counts every failure. The other views count only the parts that have a lifetime:
     #: `survival` to the mission time with no repair, or their `steady` state with repair.
     view: Literal["run", "survival", "steady"] = "run"

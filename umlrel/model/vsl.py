@@ -9,7 +9,18 @@ import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 
-from umlrel.model.expressions import FUNCTIONS, ZERO, Expression, Interval, Operation, Value, Variable, span, walk
+from umlrel.model.expressions import (
+    FUNCTIONS,
+    ZERO,
+    Estimate,
+    Expression,
+    Interval,
+    Operation,
+    Value,
+    Variable,
+    span,
+    walk,
+)
 
 MAX_TOKENS = 500
 MAX_NESTING = 50
@@ -36,7 +47,7 @@ def dollar_variables(name: str) -> Variable | None:
     return Variable(name[1:]) if name.startswith("$") else None
 
 
-def parse_value(text: str, scope: Scope = dollar_variables) -> tuple[Value, str]:
+def parse_formula(text: str, scope: Scope = dollar_variables) -> tuple[Value, str]:
     """A number, interval or formula, and the unit written after it."""
     if _PLAIN.fullmatch(text):
         return _number(text), ""
@@ -102,7 +113,7 @@ def interval(lower: Decimal, upper: Decimal) -> Interval:
 
 def constant(value: Value) -> Decimal:
     """The number that a formula without variables comes to."""
-    if any(isinstance(part, Variable | Interval) for part in walk(value)):
+    if any(isinstance(part, Variable | Interval | Estimate) for part in walk(value)):
         raise VslError("a plain number is needed here", "use a number, or make the whole value a variable")
     try:
         return span(value).lower

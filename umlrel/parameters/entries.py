@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import Location, error
+from umlrel.model.distributions import Distribution
 from umlrel.model.elements import Kind
+from umlrel.model.estimates import parse_value
 from umlrel.model.expressions import Parameter, Value, Variable, walk
 from umlrel.model.quantities import LIFETIME, REDUNDANCY, check_range, in_standard_unit, rivals
-from umlrel.model.vsl import VslError, parse_value
+from umlrel.model.vsl import VslError
 
 
 class Section(NamedTuple):
@@ -55,7 +57,7 @@ class Entry:
 
 
 def parameter(name: str, quantity: str, given: str | tuple[Value, str], location: Location) -> Parameter:
-    """A parameter from its text, or its value and unit. It is checked now unless it awaits a variable."""
+    """A parameter from its text, or its value and unit. It is checked now unless it awaits binding."""
     try:
         value, unit = parse_value(given) if isinstance(given, str) else given
     except VslError as problem:
@@ -63,7 +65,7 @@ def parameter(name: str, quantity: str, given: str | tuple[Value, str], location
             "value-unreadable", f"cannot read '{given}' for '{name}': {problem}", location, problem.hint
         ) from None
     made = Parameter(name, quantity, value, location, unit)
-    if not any(isinstance(part, Variable) for part in walk(value)):
+    if not any(isinstance(part, Variable | Distribution) for part in walk(value)):
         check_range(in_standard_unit(made))
     return made
 

@@ -11,6 +11,7 @@ from umlrel.model.sources import Source
 from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.model.yaml_nodes import YamlNode, read_yaml
 from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES, Entry
+from umlrel.parameters.yaml_estimates import is_estimate
 from umlrel.parameters.yaml_values import read_fields, read_value, read_values
 
 
@@ -45,7 +46,7 @@ def read_sections(sections: dict[str, YamlNode]) -> list[Entry]:
 def _entry(section: str, key: YamlNode, value: YamlNode) -> Entry:
     name = key.text().removeprefix("$") if section == "variables" else key.text()
     quantities, link_keys = SECTIONS[section].quantities, SECTIONS[section].links
-    if not (link_keys and value.is_mapping):
+    if not (link_keys and value.is_mapping) or is_estimate(value):
         return Entry(section, (name,), key.location, read_values(name, quantities, value))
     fields = value.fields([*quantities, *link_keys])
     nodes = {link: fields.pop(link) for link in link_keys if link in fields}

@@ -5,14 +5,18 @@ from __future__ import annotations
 import re
 
 from umlrel.model.diagnostics import UmlrelError
+from umlrel.model.estimates import parse_value
 from umlrel.model.expressions import Parameter
 from umlrel.model.quantities import LOOP_RIVALS, rivals
-from umlrel.model.vsl import VslError, constant, interval, parse_value
+from umlrel.model.vsl import VslError, constant, interval
 from umlrel.model.yaml_nodes import YamlNode
 from umlrel.parameters.entries import parameter
+from umlrel.parameters.yaml_estimates import is_estimate, read_estimate
 
 
 def read_value(name: str, quantity: str, node: YamlNode) -> Parameter:
+    if node.is_mapping:
+        return parameter(name, quantity, read_estimate(node), node.location)
     if not node.is_list:
         return parameter(name, quantity, node.text(), node.location)
     ends = [item.text() for item in node.items()]
@@ -33,7 +37,7 @@ def read_values(name: str, quantities: tuple[str, ...], node: YamlNode) -> tuple
     """A mapping of quantities, or a bare value for the first of them."""
     if node.empty:
         return ()
-    if not node.is_mapping:
+    if not node.is_mapping or is_estimate(node):
         return (read_value(name, quantities[0], node),)
     return read_fields(name, node, node.fields(quantities))
 

@@ -27,7 +27,7 @@ def bounds(figure: Bounds) -> dict[str, float]:
     return {"lower": figure.lower, "upper": figure.upper}
 
 
-def _result(result: Result) -> dict[str, Any]:
+def result_entry(result: Result) -> dict[str, Any]:
     return {
         "model": result.model,
         "scenario": result.scenario,
@@ -49,6 +49,11 @@ def _optional(result: Result) -> dict[str, Any]:
     diagram = result.diagram
     found = {
         "share": result.share,
+        "outer": result.outer or None,
+        "threshold": result.threshold,
+        "belief": result.belief,
+        "plausibility": result.plausibility,
+        "evidence": result.evidence and asdict(result.evidence),
         "mttf_hours": result.mttf and bounds(result.mttf),
         "availability": result.availability and bounds(result.availability),
         "diagram": diagram and {**asdict(diagram), "single_points_of_failure": diagram.single_points_of_failure},
@@ -57,7 +62,8 @@ def _optional(result: Result) -> dict[str, Any]:
 
 
 def render(analysis: Analysis) -> str:
-    content = {"results": list(map(_result, analysis.results)), "system": list(map(_result, analysis.system))}
+    content = {"results": list(map(result_entry, analysis.results)), "system": list(map(result_entry, analysis.system))}
+    content["totals"] = list(map(asdict, analysis.totals))
     return document(content, analysis.diagnostics)
 
 

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from umlrel.model.diagnostics import listing
-from umlrel.model.results import Analysis, Bounds, Result
+from umlrel.model.results import Analysis, Bounds, Result, Totals
 from umlrel.reports import Report
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import hours_range, printable, probability, probability_range, reliability_range, table
+from umlrel.reports.uncertainty import evidence_lines
 
 _TOP = 5
 _MOST_BLOCKS = 10
@@ -20,7 +21,10 @@ def render(analysis: Analysis) -> str:
     for model, group in groupby(analysis.results, key=lambda result: result.model):
         results = list(group)
         system = [result for result in analysis.system if result.model == model]
-        blocks += [[model], _figures(results + system), *_contributions(results), *_diagrams(results)]
+        blocks += [[model], _figures(results + system)]
+        blocks += [_totals(totals) for totals in analysis.totals if totals.model == model]
+        blocks += [list(evidence_lines(result)) for result in results + system if result.evidence]
+        blocks += [*_contributions(results), *_diagrams(results)]
     assumed = [diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "assumption"]
     if assumed:
         lines = ["Assumed"]
@@ -40,6 +44,8 @@ def _figures(results: list[Result]) -> list[str]:
             "Method": result.method,
             "Reliability": reliability_range(result.reliability, result.failure_probability),
             "Failure probability": probability_range(result.failure_probability),
+            f"Belief of R >= {result.threshold}": _measure(result, result.belief),
+            "Plausibility": _measure(result, result.plausibility),
             "MTTF": hours_range(result.mttf) if result.mttf else "",
             "Availability": _availability(result.availability) if result.availability else "",
             "Note": ", ".join(_notes(result)),
@@ -50,11 +56,32 @@ def _figures(results: list[Result]) -> list[str]:
     return table(header, [[row[column] for column in header] for row in rows])
 
 
+def _measure(result: Result, value: float | None) -> str:
+    if value is None:
+        return ""
+    sampling = result.evidence and result.evidence.sampling
+    return f"{value:.3f} +/- {sampling.error:.2g}" if sampling else f"{value:.6g}"
+
+
+def _totals(totals: Totals) -> list[str]:
+    def amount(bounds: Bounds) -> str:
+        return " to ".join(dict.fromkeys(f"{end:,.12g}" for end in (bounds.lower, bounds.upper)))
+
+    return [
+        "  "
+        + ", ".join(
+            f"total {name} {amount(b)}" for name, b in (("cost", totals.cost), ("weight", totals.weight)) if b
+        ).capitalize()
+    ]
+
+
 def _availability(bounds: Bounds) -> str:
     return reliability_range(bounds, Bounds(1 - bounds.upper, 1 - bounds.lower))
 
 
 def _notes(result: Result) -> Iterator[str]:
+    if result.outer:
+        yield "outer bound"
     if not result.has_values:
         yield "NO VALUES IN THE MODEL: see 'umlrel init'"
     elif result.assumptions:
@@ -66,11 +93,13 @@ def _contributions(results: list[Result]) -> Iterator[list[str]]:
     for result in results:
         if result.method != results[0].method or not result.contributions:
             continue
-        whole = result.failure_probability.upper
+        whole = sum(part.failure_probability for part in result.contributions)
         parts = [(_part(part.kind, part.name), part.failure_probability) for part in result.contributions]
         if len(parts) > _TOP + 1:
             parts[_TOP:] = [(f"{len(parts) - _TOP} others", sum(amount for _, amount in parts[_TOP:]))]
-        case = ", in the worst case" if result.failure_probability.lower < whole else ""
+        case = ", in the worst case" if result.failure_probability.lower < result.failure_probability.upper else ""
+        if result.evidence and result.evidence.percentiles:
+            case = ", with each distribution at its mean"
         rows = [[name, probability(amount), f"{amount / whole:.1%}"] for name, amount in parts]
         yield [f"Where '{result.scenario}' fails{case}", *table(["Part", "Failure probability", "Share"], rows, [2])]
 

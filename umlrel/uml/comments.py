@@ -47,7 +47,11 @@ def _plain(body: str) -> str:
 
 def assignments(text: str) -> Iterator[tuple[str, str]]:
     """The (name, value) pairs of a comment. A line of prose comes with an empty name."""
-    for line in filter(str.strip, re.split(r"[\r\n]+", text)):
+    try:
+        lines = list(split(text, "\r\n"))  # a value may go on over several lines inside its brackets
+    except VslError:
+        lines = text.splitlines()
+    for line in filter(str.strip, lines):
         try:
             statements = [piece for part in split(line, ";") for piece in _at_commas(part)]
         except VslError:

@@ -6,9 +6,11 @@ import re
 from dataclasses import dataclass, replace
 
 from umlrel.model.diagnostics import Diagnostic, Location
+from umlrel.model.estimates import parse_value
 from umlrel.model.expressions import (
     OPERATORS,
     ZERO,
+    Estimate,
     Expression,
     Interval,
     Invalid,
@@ -18,7 +20,7 @@ from umlrel.model.expressions import (
     Variable,
     show,
 )
-from umlrel.model.vsl import VslError, constant, interval, parse_tuple, parse_value
+from umlrel.model.vsl import VslError, constant, interval, parse_tuple
 from umlrel.uml.reader import UML, UmlReader, text_of
 from umlrel.xmi.metamodel import EObject
 
@@ -187,6 +189,6 @@ class TagValues:
 
 
 def _expression(value: Value) -> Expression:
-    if isinstance(value, Interval | Invalid):
-        raise VslError("an interval cannot be part of a formula", "make the interval a variable")
+    if isinstance(value, Interval | Estimate | Invalid):
+        raise VslError("an interval or estimate cannot be part of a formula", "make it a variable")
     return value

@@ -1,0 +1,38 @@
+"""`umlrel sweep`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from umlrel import api
+from umlrel.cli import options
+from umlrel.cli.output import deliver
+from umlrel.files import refuse_to_overwrite
+from umlrel.reports.sweep import sweep_csv, sweep_json, sweep_text
+
+_FORMATS = {"text": sweep_text, "csv": sweep_csv, "json": sweep_json}
+
+
+@click.command("sweep")
+@click.argument("model")
+@click.option(
+    "--vary",
+    multiple=True,
+    required=True,
+    metavar="NAME=VALUES",
+    callback=options.assignments,
+    help="Once or twice: Server=0.9:0.99:10 (from, to, how many), or Server.replicas=1,2,3.",
+)
+@options.analysis_options
+@click.option("--format", "format_name", type=click.Choice(list(_FORMATS)), help="Default: text, or by FILE's suffix.")
+@options.output_file
+@options.verbose
+def command(model: str, format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
+    """Analyse over a range of values for one or two parameters."""
+    refuse_to_overwrite(output, [model, *given["parameters"]])
+    format_name = format_name or next(
+        (name for name in _FORMATS if (output or "").lower().endswith(f".{name}")), "text"
+    )
+    deliver(lambda: api.sweep(model, **given), _FORMATS[format_name], format_name, output, verbose)

@@ -1,0 +1,84 @@
+"""Probability distributions over a parameter."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from umlrel.model.expressions import ONE, ZERO, Estimate, Interval, show, times
+from umlrel.model.vsl import VslError, interval
+
+#: Each kind's arguments.
+KINDS = {
+    "beta": ("alpha", "beta"),
+    "uniform": ("lower", "upper"),
+    "triangular": ("lower", "mode", "upper"),
+    "lognormal": ("median", "error_factor"),
+    "observed": ("failures", "runs"),
+}
+#: A lognormal's error factor is its 95th percentile over its median, which lies this many sigmas up.
+Z_95 = Decimal("1.6448536269514722")
+# A lognormal is cut here, where each tail holds about 1e-12.
+_SIGMAS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution(Estimate):
+    kind: str
+    arguments: tuple[Decimal, ...]
+    #: Multiplies every draw, as a unit does.
+    factor: Decimal = ONE
+    #: Draws above this are set to it.
+    ceiling: Decimal | None = None
+
+    @property
+    def sigma(self) -> Decimal:
+        return self.arguments[1].ln() / Z_95
+
+    @property
+    def span(self) -> Interval:
+        lower, upper = (ZERO, ONE) if self.kind in ("beta", "observed") else (min(self.arguments), max(self.arguments))
+        if self.kind == "lognormal":
+            lower, upper = (self.arguments[0] * (side * _SIGMAS * self.sigma).exp() for side in (-1, 1))
+        upper = times(upper, self.factor)
+        return Interval(times(lower, self.factor), min(upper, self.ceiling or upper))
+
+    @property
+    def middle(self) -> Decimal:
+        """The mean."""
+        if self.kind == "lognormal":
+            mean = self.arguments[0] * (self.sigma**2 / 2).exp()
+        else:
+            whole = sum(self.arguments, ZERO)
+            mean = self.arguments[0] / whole if self.kind == "beta" else whole / len(self.arguments)
+        return min(times(mean, self.factor), self.span.upper)
+
+    def scaled(self, factor: Decimal) -> Distribution:
+        return replace(self, factor=times(self.factor, factor))
+
+    def __str__(self) -> str:
+        if self.kind == "observed":
+            return f"{show(self.arguments[0])} failures in {show(self.arguments[1])} runs"
+        scale = "" if self.factor == 1 else f" * {show(self.factor)}"
+        return f"{self.kind}({', '.join(map(show, self.arguments))}){scale}"
+
+
+def distribution(kind: str, arguments: list[Decimal]) -> Distribution:
+    """A checked distribution."""
+    hint = f"write {kind}({', '.join(KINDS[kind])})"
+    if len(arguments) != len(KINDS[kind]):
+        raise VslError(f"{kind} takes {len(KINDS[kind])} numbers, not {len(arguments)}", hint)
+    first, second = arguments[:2]
+    if kind == "uniform":
+        interval(first, second)
+    elif kind == "triangular":
+        if first != min(arguments):
+            raise VslError("its first number is not its least", hint)
+        arguments = sorted(arguments)  # the mode may also come last
+    elif kind == "observed" and not (0 <= first <= second and second > 0 and first % 1 == second % 1 == 0):
+        raise VslError("it needs whole numbers, and no more failures than runs", "write 2 failures in 1000 runs")
+    elif kind == "beta" and min(arguments) <= 0:
+        raise VslError("both of a beta's numbers must be above 0", hint)
+    elif kind == "lognormal" and not (first > 0 and 1 <= second <= 1000):
+        raise VslError("a lognormal needs a median above 0 and an error factor from 1 to 1000", hint)
+    return Distribution(kind, tuple(arguments))

@@ -1,0 +1,52 @@
+"""The output of `sensitivity`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from umlrel.model.results import Bounds, ScenarioSensitivity, Sensitivity
+from umlrel.reports.json import document
+from umlrel.reports.layout import printable, probability, reliability_range, table
+
+_MOST_ROWS = 25
+
+
+def sensitivity_json(answer: Sensitivity) -> str:
+    return document({"results": [asdict(result) for result in answer.results]}, answer.diagnostics)
+
+
+def sensitivity_text(answer: Sensitivity) -> str:
+    return printable("\n".join("".join(f"{line}\n" for line in _lines(result)) for result in answer.results))
+
+
+def _lines(result: ScenarioSensitivity) -> Iterator[str]:
+    shown = reliability_range(*(Bounds(number, number) for number in (result.reliability, result.failure_probability)))
+    uncertain = sorted((p for p in result.parameters if p.hartley_reduction > 0), key=lambda p: -p.hartley_reduction)
+    yield f"'{result.scenario}' by {result.method}: {shown}" + ", with every estimate at its middle" * bool(uncertain)
+    best = next(iter(result.parameters), None)
+    if best and best.improvement_potential:
+        gain = min(1.0, best.improvement_potential / result.failure_probability)
+        yield f"  Improve '{best.name}': if it never failed, {gain:.0%} of the failures would go."
+    if uncertain:
+        drop = uncertain[0].hartley_reduction / result.hartley
+        basis = " (estimated from samples)" if result.sampled else ""
+        yield f"  Sharpen '{uncertain[0].name}': if it were known, {drop:.0%} of the imprecision would go{basis}."
+    else:
+        yield "  Nothing to sharpen: no interval or evidence affects the result."
+    yield ""
+    listed = [p for n, p in enumerate(result.parameters) if n < _MOST_ROWS or p in uncertain[:5]]
+    rows = [
+        [
+            p.name,
+            "" if p.birnbaum is None else f"{p.birnbaum:.4g}",
+            "" if p.criticality is None else f"{p.criticality:.1%}",
+            "" if p.improvement_potential is None else probability(p.improvement_potential),
+            f"{p.hartley_reduction:.4g}" if p.hartley_reduction else "",
+        ]
+        for p in listed
+    ]
+    header = ["Parameter", "Birnbaum", "Criticality", "Improvement potential", "Hartley drop"][: 4 + bool(uncertain)]
+    yield from table(header, [row[: len(header)] for row in rows], [1, 2, 3, 4])
+    if len(listed) < len(result.parameters):
+        yield f"  and {len(result.parameters) - len(listed)} more; --format json lists them all"

@@ -1,0 +1,109 @@
+"""A model analysed over a grid of values for one or two parameters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import lru_cache
+from itertools import product
+
+from umlrel.inputs import Quantity, as_text
+from umlrel.model.design import Model
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error, suggestion
+from umlrel.model.estimates import number
+from umlrel.model.expressions import show
+from umlrel.model.results import Sweep, SweepPoint
+from umlrel.model.vsl import VslError, split
+from umlrel.parameters.apply import apply_parameters
+from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES, Entry, parameter
+from umlrel.parameters.names import Names
+from umlrel.runs import Run
+
+MAX_POINTS = 100_000
+_DEFAULT_STEPS = 11
+_PLACE = Location("--vary")
+
+
+def sweep(model: Model, vary: Mapping[str, str | Sequence[Quantity]], run: Run) -> Sweep:
+    if not 1 <= len(vary) <= 2:
+        raise error(
+            "usage", "a sweep takes one or two parameters", _PLACE, "give --vary NAME=FROM:TO:COUNT once or twice"
+        )
+    axes = [
+        [
+            (text, _entry(model, name, text))
+            for text in (_values(given) if isinstance(given, str) else map(as_text, given))
+        ]
+        for name, given in vary.items()
+    ]
+    count = math.prod(map(len, axes))
+    if not 0 < count <= MAX_POINTS:
+        raise error("usage", f"the sweep has {count:,} points", _PLACE, f"use from 1 to {MAX_POINTS:,}")
+    log = Log()
+    points = []
+    quiet = run.without_details()
+    for done, choice in enumerate(product(*axes), 1):
+        varied, unknown = apply_parameters(model, [[entry for _, entry in choice]])
+        if unknown:
+            raise UmlrelError(*unknown.values())
+        analysis = quiet.analyze([varied])
+        log.extend(analysis.diagnostics)
+        points += [
+            SweepPoint(tuple(text for text, _ in choice), result) for result in (*analysis.results, *analysis.system)
+        ]
+        run.settings.progress("Sweep", done, count)
+    return Sweep(tuple(vary), tuple(points), tuple(log))
+
+
+def _values(text: str) -> list[str]:
+    """`a,b,c`, or `from:to:count` with a unit after it, if any."""
+    try:
+        if ":" not in text or "(" in text:
+            return [part.strip() for part in split(text, ",")]
+        span, _, unit = text.strip().partition(" ")
+        first, last, *rest = map(number, span.split(":"))
+        count = rest[0] if rest else Decimal(_DEFAULT_STEPS)
+        if rest[1:] or count % 1 or not 2 <= count <= MAX_POINTS:
+            raise VslError("the third number is how many values to take: a whole number from 2")
+    except (VslError, ValueError) as problem:
+        hint = "write 0.9:0.99:10 for ten values, '100:500:5 h' with a unit, or a list such as 1,2,3"
+        raise error("value-unreadable", f"cannot read '{text}': {problem}", _PLACE, hint) from None
+    steps = (first + (last - first) * step / (count - 1) for step in range(int(count)))
+    return [f"{show(value)} {unit}".strip() for value in steps]
+
+
+def _entry(model: Model, name: str, text: str) -> Entry:
+    section, names, quantity = _target(model, name.strip())
+    return Entry(
+        section, names, _PLACE, (replace(parameter(" -> ".join(names) or name, quantity, text, _PLACE), swept=True),)
+    )
+
+
+@lru_cache(maxsize=2)
+def _target(model: Model, name: str) -> tuple[str, tuple[str, ...], str]:
+    """The section, names and quantity that `NAME` or `NAME.quantity` means."""
+    if name in SYSTEM_QUANTITIES:
+        return "system", (), name
+    names = Names(model.elements)
+    found: list[tuple[str, tuple[str, ...], str]] = []
+    if name.removeprefix("$") in model.variables:
+        found.append(("variables", (name.removeprefix("$"),), "variable"))
+    for subject, wanted in ((name, ""), name.rpartition(".")[::2]):
+        for section, (kinds, _, quantities, _) in SECTIONS.items():
+            ends = tuple(end.strip() for end in subject.split("->")) if section == "connectors" else (subject,)
+            # With no quantity, only what a section is mainly about can match.
+            kinds = kinds if wanted or section in ("components", "connectors") else kinds[:1]
+            fits = len(ends) == 1 + (section == "connectors") and all(names.matches(end, kinds) for end in ends)
+            if fits and (not wanted or wanted in quantities):
+                found.append((section, ends, wanted or quantities[0]))
+    if not found:
+        known = [*model.variables, *(element.name for element in model.elements)]
+        raise error(
+            "name-unknown", f"the model has nothing to vary that is named '{name}'", _PLACE, suggestion(name, known)
+        )
+    if len({quantity for _, _, quantity in found}) > 1:
+        choices = " or ".join(f"'${name}'" if q == "variable" else f"'{name}.{q}'" for _, _, q in found)
+        raise error("name-ambiguous", f"'{name}' can mean several things", _PLACE, f"write {choices}")
+    return found[0]
