@@ -243,3 +243,33 @@ def test_text_models_take_annotations_and_parameter_files(name, tmp_path):
     assert umlrel.annotate(copy, in_place=True, parameters=tmp_path / "blank.yaml").results == first.results
     umlrel.annotate(copy, in_place=True, scenarios=first.results[0].scenario)
     assert copy.read_bytes() == written
+
+
+@pytest.mark.parametrize("method", ["cheung", "rbd"])
+@pytest.mark.parametrize(
+    ("parts", "expected"),
+    [
+        ([{"parallel": ["A", "B"]}, {"parallel": ["C", "D"]}], 0.98 * 0.88),
+        ([{"loop": {"block": "A", "count": count}} for count in (2, 5)], 0.9**7),
+        ([{"branch": {"A": chance}} for chance in (0.1, 0.9)], 0.99 * 0.91),
+        ([{"style": {"name": "pipe-and-filter", "components": 2, "reliability": r}} for r in (0.9, 0.5)], 0.45**2),
+    ],
+)
+def test_blocks_on_one_line_stay_apart(parts, expected, method):
+    content = {"components": {"A": 0.9, "B": 0.8, "C": 0.7, "D": 0.6}, "scenarios": {"Run": {"sequence": parts}}}
+    assert text_model(content, methods=method).results[0].reliability.lower == close(expected)
+
+
+def test_a_shared_backup_is_one_component():
+    backed = {"reliability": 0.5, "backups": ["C"]}
+    assert one({"series": ["A", "B"]}, A=backed, B=backed, C=0.9).reliability.lower == close(0.9 + 0.1 * 0.25)
+    assert one({"parallel": ["A", "C"]}, A=backed, C=0.5).reliability.lower == close(0.75)
+
+
+def test_a_connector_into_a_nested_block_is_reported():
+    content = {
+        "components": {"A": 1, "B": 1},
+        "connectors": [{"from": "A", "to": "B", "reliability": 0.5}],
+        "scenarios": {"Run": {"sequence": ["A", "B", "A", {"concurrent": ["B"]}]}},
+    }
+    assert [diagnostic.code for diagnostic in text_model(content).diagnostics] == ["connector-across-call"]

@@ -290,3 +290,35 @@ def test_hosts_under_recursion(model):
     yaml = "hosts: {H: 0.8}\ncomponents: {b: {host: H}}"
     assert model.reliability(yaml) == close(0.8 * 0.45 / 0.55 + 0.2 * 0.45)
     assert model.reliability(yaml, methods="rbd") == close(0.9 * (1 - 0.5 * 0.2))
+
+
+def test_variants_and_spares_may_be_parts_of_one_type(model):
+    kind = model.component("Unit").tag(ssAvail=90)
+    system = model.component("System").tag("Redundancy:DaRedundantStructure", FTlevel=2)
+    parts = [system.add("ownedAttribute", name=name, type=kind).tag("Redundancy:DaVariant") for name in "xyz"]
+    model.activity("Run", "* a .").partition("Lane", "a", parts[0])
+    assert model.reliability() == close(two_of_three(0.9))
+
+
+def test_an_adjudicator_serves_every_primary_in_its_package(model):
+    package = model.add("packagedElement", "Package", name="Safe").tag("Redundancy:DaRedundantStructure")
+    activity = model.activity("Run", "* a b .")
+    for name in "ab":
+        activity.partition(name, name, primary := model.component(name.upper(), 0.5, inside=package))
+        model.component(f"Spare {name}", 1, inside=package).tag("Redundancy:DaSpare", substituteFor=primary)
+    model.component("Judge", 1, inside=package).tag("Redundancy:DaAdjudicator", errorDetecCoverage="50%")
+    assert [model.reliability(methods=method) for method in METHODS] == close([0.75**2] * 3)
+
+
+def test_a_backup_behind_another_path_is_reported(model):
+    model.interaction().send("A", "P")
+    yaml = """
+        hosts: {H0: 1, H1: 1, H2: 1}
+        components: {A: {host: H0}, P: {host: H1, backups: [B]}, B: {host: H2}}
+        connectors: [{between: [H0, H1], reliability: 1}, {between: [H0, H2], reliability: 0.1}]
+    """
+    assert "path-several" in model.codes(yaml)
+
+
+def test_a_part_that_always_fails_with_no_common_cause(model, server):
+    assert model.reliability("components: {Server: {reliability: 0, replicas: 2, common_cause: 0}}") == 0

@@ -40,3 +40,13 @@ def test_a_machine_that_never_ends_is_skipped(model):
     analysis = model.analyze()
     assert [result.scenario for result in analysis.results] == ["Run"]
     assert [(d.severity, d.code) for d in analysis.diagnostics] == [("warning", "state-machine-endless")]
+
+
+def test_a_transition_across_a_border_runs_the_states_entry_or_exit(model):
+    top = model.state_machine("Life", "* ?c 0.5 work .")
+    inner = top.inside("work", "* a 0.5 .").rate(a=1)
+    top.edge("?c", inner["a"])
+    top.edge(inner["a"], ".")
+    top["work"].add("entry", "OpaqueBehavior").tag(reliability=0.9)
+    top["work"].add("exit", "OpaqueBehavior").tag(reliability=0.5)
+    assert model.reliability() == close(0.45)

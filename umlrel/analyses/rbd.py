@@ -10,7 +10,6 @@ from umlrel.analyses.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeat
 from umlrel.analyses.usage import Usage
 from umlrel.model.behaviours import Behaviour, Cause, Once, Recover, Repeat, Step, Structure, descendants
 from umlrel.model.design import BoundScenario
-from umlrel.model.diagnostics import listing
 from umlrel.model.elements import Element
 
 
@@ -72,8 +71,8 @@ class _Diagram:
             ):
                 self._numbers.log.warn(
                     "method-limit",
-                    f"method 'rbd' counts '{cause.name}' apart in {listing(_name(block).name for block in found)}, "
-                    "as these are blocks with values of their own",
+                    f"method 'rbd' counts '{cause.name}' apart in {len(found)} blocks, "
+                    "since each has a value or a structure of its own",
                     elements[0].location,
                 )
 

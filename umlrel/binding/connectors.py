@@ -7,8 +7,8 @@ from itertools import product
 from umlrel.binding.steps import Steps
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import SKIP, Behaviour, Cause
-from umlrel.model.design import Model
-from umlrel.model.diagnostics import Log, listing
+from umlrel.model.design import Model, Placement
+from umlrel.model.diagnostics import Log
 from umlrel.model.elements import Element
 from umlrel.model.quantities import rivals
 
@@ -17,6 +17,7 @@ class Connectors:
     def __init__(self, model: Model, values: Values, steps: Steps) -> None:
         self._values = values
         self._steps = steps
+        self._model = model
         self._placements = model.placements
         self._links = {pair: link for pair, link in model.connectors.items() if self.has_value(link)}
         #: The components out of which a connector with a value may lead.
@@ -40,7 +41,7 @@ class Connectors:
         if (source, target) in self._links or not self._has_network:
             return self.connector(self._links.get((source, target)))
         paths = []
-        for here, there in product(self._placements.get(source, ()), self._placements.get(target, ())):
+        for here, there in product(self._with_stand_ins(source), self._with_stand_ins(target)):
             path = next((self._links[pair] for pair in product(here, there) if pair in self._links), None)
             if path is None and set(here).isdisjoint(there):
                 log.assume(
@@ -55,12 +56,17 @@ class Connectors:
         if found and len(set(paths)) > 1:
             log.assume(
                 "path-several",
-                f"the copies of '{source.name}' and '{target.name}' are joined in several ways; "
-                f"control always takes {listing([found[0].name])}",
+                f"the copies and stand-ins of '{source.name}' and '{target.name}' are joined in several ways; "
+                f"control always takes '{found[0].name}'",
                 found[0].location,
                 "give the two components a connector in a parameter file",
             )
         return self.connector(found[0] if found else None)
+
+    def _with_stand_ins(self, component: Element) -> list[Placement]:
+        variants = self._model.variants.get(component)
+        others = (*self._model.backups.get(component, ()), *(variants.members if variants else ()))
+        return [hosts for part in dict.fromkeys((component, *others)) for hosts in self._placements.get(part, ())]
 
     def linked(self, inside: set[Element], outside: set[Element]) -> list[Element]:
         """The connectors with a value that join the two sets of components, or their hosts."""

@@ -79,7 +79,8 @@ class Copies:
             needed.append(
                 gates.leaf(self._step(own, complement(common) if self._lifetimes.counts_runs else None, "common cause"))
             )
-        return gates.structure(gates.all(needed), group, Cause("group", group.name), work.nature)
+        block = group if len(members) > 1 else work.block
+        return gates.structure(gates.all(needed), block, Cause("group", group.name), work.nature)
 
     def _with_backups(self, work: Work, log: Log) -> Behaviour:
         component = work.identity[-1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -9,13 +10,14 @@ from typing import Any
 
 from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide, unknown_probability
+from umlrel.binding.diagrams import share_stand_ins
 from umlrel.binding.flows import unfold
 from umlrel.binding.loops import bind_loop, bind_occurrence, either
 from umlrel.binding.shares import decide_shares
 from umlrel.binding.steps import Steps
 from umlrel.binding.totals import add_up_totals
 from umlrel.binding.values import Values
-from umlrel.model.behaviours import SKIP, Behaviour, Call, Choice, Decision, Repeat, Step, descendants, fold
+from umlrel.model.behaviours import SKIP, Behaviour, Call, Choice, Decision, Repeat, Step, Structure, descendants, fold
 from umlrel.model.design import BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error
 from umlrel.model.drawn import Alternatives, Broken, Execute, Flow, Loop, Occurrence, Passes, Transfer, Trial
@@ -154,6 +156,8 @@ class Binder:
             case Flow():
                 self._note_uncounted_connectors(drawn)
                 return unfold(drawn, parts, self._values, self._links, self._log)
+            case Structure():
+                return share_stand_ins(drawn, parts)
             case Broken(diagnostics):
                 raise UmlrelError(*diagnostics)
         node: Any = drawn
@@ -182,12 +186,16 @@ class Binder:
         """Connectors are paid between the nodes of one flow, never across the edge of a call."""
         if not self._links.senders:
             return
-        outside = {node.component for node in flow.nodes if node.component}
+        contents = []
         for node, part in zip(flow.nodes, flow.parts, strict=True):
             nested = list(descendants(part))
             bodies = [self._scenarios[n.target].behaviour for n in nested if isinstance(n, Call)]
-            inside = {n.component for n in (*nested, *descendants(*bodies)) if isinstance(n, Execute)}
-            inside -= {node.component}
+            found = {n.component for n in (*nested, *descendants(*bodies)) if isinstance(n, Execute)}
+            contents.append(found | {node.component} if node.component else found)
+        places = Counter(component for found in contents for component in found)
+        for node, found in zip(flow.nodes, contents, strict=True):
+            inside = found - {node.component}
+            outside = {c for c, count in places.items() if count > (c in inside)} if inside else set()
             if inside and (links := self._links.linked(inside, outside)):
                 self._log.assume(
                     "connector-across-call",

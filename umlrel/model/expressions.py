@@ -141,7 +141,7 @@ OPERATORS: dict[str, Callable[[Decimal, Decimal], Decimal]] = {
     "-": _EXACT.subtract,
     "*": _ROUNDED.multiply,
     "/": _ROUNDED.divide,
-    "^": _ROUNDED.power,
+    "^": lambda base, exponent: _ROUNDED.power(base, exponent) if exponent else ONE,
     "min": min,
     "max": max,
     # Odds of a to b as a probability, such as the availability MTTF / (MTTF + MTTR).

@@ -112,7 +112,12 @@ class Style:
         if name in self._given:
             return self._given[name]
         quantity, default, meaning = OPTIONS[name]
-        self._log.assume("style-default", f"{meaning} is taken to be {default}", self._place, f"set {name}")
+        self._log.assume(
+            "style-default",
+            f"{meaning} is taken to be {default}",
+            self._place,
+            f"give --{name.replace('_', '-')}, or in a text model {name}",
+        )
         return Parameter(name, quantity, Decimal(default or 0), self._place)
 
     def _number(self, name: str) -> Decimal:

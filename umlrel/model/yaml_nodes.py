@@ -24,6 +24,7 @@ class YamlNode:
         #: Names the node in messages.
         self.what = what
         self.location = Location(file, node.start_mark.line + 1 if node else 1)
+        self.column: int = node.start_mark.column + 1 if node else 1
 
     @property
     def empty(self) -> bool:

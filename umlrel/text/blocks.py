@@ -90,7 +90,7 @@ class Blocks:
         diagram = _Diagram(name)
         root = self._gate(kind, content, name, diagram)
         self._note_repeats(diagram)
-        return diagram.gates.structure(root, self._registry.element("group", name, content.location))
+        return diagram.gates.structure(root, self._registry.element("group", name, content))
 
     def _handle(self, node: YamlNode, name: str, diagram: _Diagram) -> int:
         if node.is_mapping:
@@ -145,7 +145,7 @@ class Blocks:
         detection = None
         if "coverage" in fields:
             label = name if fields["primary"].is_mapping else fields["primary"].text()
-            detection = Trial(self._registry.element("group", label, fields["coverage"].location), "detection")
+            detection = Trial(self._registry.element("group", label, fields["coverage"]), "detection")
             self._registry.give(detection.element, "coverage", fields["coverage"])
         return diagram.gates.standby(inputs, detection)
 

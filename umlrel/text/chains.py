@@ -33,15 +33,13 @@ class Chains:
             case "concurrent":
                 return Parallel(tuple(self._behaviour(item, name) for item in content.some_items()))
             case "sequence":
-                parts = [self._behaviour(item, name) for item in content.some_items()]
-                ends = [None, *map(_component, parts)]
-                return Sequence(tuple(sequence([Transfer(*ends[n : n + 2]), part]) for n, part in enumerate(parts)))
+                return self._sequence(content, name)
             case "call_and_return":
                 return self._call_and_return(content, name)
             case "loop":
                 fields = content.fields(["block", "count"], required=["block", "count"])
                 label = name if fields["block"].is_mapping else fields["block"].text()
-                loop = self._registry.element("loop", label, content.location)
+                loop = self._registry.element("loop", label, content)
                 self._registry.give(loop, "count", fields["count"])
                 return Passes((self._behaviour(fields["block"], name),), loop)
         return read_style(content, name, self._registry, self._log)
@@ -60,10 +58,22 @@ class Chains:
         found = []
         for number, (block, probability) in enumerate(pairs, 1):
             label = f"branch {number}" if block.is_mapping else block.text()
-            found.append((block, self._registry.element("branch", f"{name} -> {label}", probability.location)))
+            found.append((block, self._registry.element("branch", f"{name} -> {label}", probability)))
             if all_given or not probability.empty:
                 self._registry.give(found[-1][1], "probability", probability)
         return found
+
+    def _sequence(self, content: YamlNode, name: str) -> Behaviour:
+        items = content.some_items()
+
+        def describe(key: Hashable) -> tuple[FlowNode, Behaviour, list[Arc]]:
+            assert isinstance(key, int)
+            item, behaviour = items[key], self._behaviour(items[key], name)
+            label = f"item {key + 1} of {name}" if item.is_mapping else item.text()
+            onward = [Arc(key + 1)] if key + 1 < len(items) else []
+            return FlowNode("action", label, item.location, _component(behaviour)), behaviour, onward
+
+        return build_flow(name, content.location, [Arc(0)], describe)[0]
 
     def _call_and_return(self, content: YamlNode, name: str) -> Behaviour:
         """The caller counts once. Before each call, it calls with the given probabilities or else is done."""
@@ -130,11 +140,11 @@ class Chains:
             ):
                 fields = value.fields(_OF_TRANSITIONS)
             if len(pairs) > 1 or "probability" in fields:
-                branch = self._registry.element("branch", label, target.location)
+                branch = self._registry.element("branch", label, target)
                 if "probability" in fields:
                     self._registry.give(branch, "probability", fields.pop("probability"))
             for parameter in read_fields(label, node, fields):
-                connector = self._registry.element("connector", label, target.location)
+                connector = self._registry.element("connector", label, target)
                 self._registry.values.setdefault((connector, parameter.quantity), parameter)
             arcs.append(Arc(target.text(), branch, connector, len(pairs) > 1))
         if not arcs:

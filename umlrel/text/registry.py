@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
-from typing import Any
 
 from umlrel.model.diagnostics import Location, error, suggestion
 from umlrel.model.elements import Element, Kind
@@ -23,9 +22,10 @@ class Registry:
         self._used: set[str] = set()
         for entry in entries:
             if entry.section == "components":
-                self.components[entry.names[0]] = self.element("component", entry.names[0], entry.location)
+                self.components[entry.names[0]] = Element("component", entry.names[0], entry.location)
+                self.elements.append(self.components[entry.names[0]])
             elif entry.section == "hosts":
-                self.element("host", entry.names[0], entry.location)
+                self.elements.append(Element("host", entry.names[0], entry.location))
             elif entry.section == "variables":
                 self._declared.append(entry.names[0])
         self._blocks = {key.text(): node for key, node in (blocks.pairs() if blocks else ())}
@@ -34,12 +34,13 @@ class Registry:
                 "is the name of both a block and a component", "rename one", "duplicate-name"
             )
 
-    def element(self, kind: Kind, name: str, place: Location, **details: Any) -> Element:
+    def element(self, kind: Kind, name: str, node: YamlNode) -> Element:
         """One element for one place in the file, however many scenarios reach it."""
-        if (kind, name, place) not in self._made:
-            unique = place._replace(element=f"{name}@{place.line}")
-            self.elements.append(self._made.setdefault((kind, name, place), Element(kind, name, unique, **details)))
-        return self._made[kind, name, place]
+        key = f"{name}@{node.location.line}:{node.column}"
+        if (kind, key) not in self._made:
+            self._made[kind, key] = Element(kind, name, node.location._replace(element=key))
+            self.elements.append(self._made[kind, key])
+        return self._made[kind, key]
 
     def give(self, element: Element, quantity: str, node: YamlNode) -> Parameter:
         if (element, quantity) not in self.values:

@@ -21,7 +21,7 @@ def read_style(content: YamlNode, name: str, registry: Registry, log: Log) -> Be
     given = {key: read_value(name, OPTIONS[key].quantity, node) for key, node in fields.items()}
 
     def element(label: str) -> Element:
-        return registry.element("component", f"{name} {label}", content.location)
+        return registry.element("component", f"{name} {label}", content)
 
     built = Style(given, content.location, element, log)
     behaviour = built.behaviour(style.text())

@@ -28,6 +28,10 @@ class Catalogue:
         self._log = log
         self.elements: dict[tuple[Kind, object], Element] = {}
         self.values: dict[tuple[Element, str], Parameter] = {}
+        spares = tags.stereotyped("DaSpare")
+        primaries = [primary for spare in spares for primary in tags.referents(spare, "substituteFor")]
+        #: Parts that are components of their own, since they are copies of one another.
+        self._redundant_parts = {*spares, *primaries, *tags.stereotyped("DaVariant")}
         self.connectors: dict[tuple[Element, Element], Element] = {}
 
     def element(self, kind: Kind, source: EObject, name: str = "", **details: Any) -> Element:
@@ -97,7 +101,7 @@ class Catalogue:
     def role(self, source: EObject, log: Log) -> tuple[Element, ...]:
         """A lifeline or partition, then the parts that it represents, and last its component."""
         chain = [source]
-        while (feature := _type_feature(chain[-1])) and len(chain) < 4:
+        while (feature := _type_feature(chain[-1])) and len(chain) < 4 and chain[-1] not in self._redundant_parts:
             problem = self.reader.unresolved(chain[-1], feature)
             if problem and problem.external:
                 message = f"what '{self.reader.name(source)}' represents is known by name alone: {problem}"
@@ -109,13 +113,19 @@ class Catalogue:
             if target is None:
                 break
             chain.append(target)
-        if _type_feature(chain[-1]):
+        if _type_feature(chain[-1]) and chain[-1] not in self._redundant_parts:
             component = self._by_name(next((part for part in chain if part.name and part.name.strip()), source))
         else:
             component = self.component(chain.pop())
         return (*(self.valued("role", part, OF_COMPONENTS, component=component) for part in chain), component)
 
     def component(self, classifier: EObject) -> Element:
+        if isinstance(classifier, UML.TypedElement):  # a redundant part, with its type's values unless it has its own
+            known = ("component", classifier) in self.elements
+            part = self.element("component", classifier)
+            for group in () if known else dict.fromkeys(map(rivals, OF_COMPONENTS)):
+                self.read(part, [classifier if self.has(classifier, group) else classifier.type], group)
+            return part
         # A node's lifetime and replicas belong to it as a host.
         quantities = _OF_NODES if isinstance(classifier, UML.Node) else OF_COMPONENTS
         return self.valued("component", classifier, quantities, actor=isinstance(classifier, UML.Actor))

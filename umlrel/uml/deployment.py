@@ -63,8 +63,11 @@ class _Deployment:
             if _is_host(thing) and thing is not element:
                 nodes.append(thing)
                 continue
-            onward = self._carriers.get(thing) or [next(self._reader.owners(thing), None)] * (
-                with_owners or thing is not element
+            typed = [thing.type] if with_owners and isinstance(thing, UML.TypedElement) else None
+            onward = (
+                self._carriers.get(thing)
+                or typed
+                or [next(self._reader.owners(thing), None)] * (with_owners or thing is not element)
             )
             reached += [carrier for carrier in onward if carrier is not None and carrier not in reached]
         return nodes
@@ -72,6 +75,9 @@ class _Deployment:
     def _around(self, node: EObject) -> Placement:
         chain = [node]
         while outer := [above for above in self._runs_on(chain[-1], True) if above not in chain]:
+            if len(outer) > 1:
+                message = f"'{self._reader.name(chain[-1])}' is on several nodes; it is taken to need the first alone"
+                self._log.assume("host-nested", message, self._reader.location(chain[-1]), "model one for each node")
             chain.append(outer[0])
         return tuple(map(self._host, chain))
 

@@ -25,8 +25,8 @@ def read_redundancy(
                 [Diagnostic(severity, "spare-unattached", message, reader.location(spare), "set its substituteFor")]
             )
         for primary in filter(None, primaries):
-            component = _component(catalogue, primary)
-            backups[component] = (*backups.get(component, ()), _component(catalogue, spare))
+            component = catalogue.component(primary)
+            backups[component] = (*backups.get(component, ()), catalogue.component(spare))
     variants: dict[Element, Variants] = {}
     placed: set[EObject] = set()
     for package in tags.stereotyped("DaRedundantStructure"):
@@ -35,20 +35,27 @@ def read_redundancy(
             for name in ("DaVariant", "DaAdjudicator", "DaController")
         )
         if not members:  # a primary with its spares
-            inside = {_component(catalogue, s) for s in tags.stereotyped("DaSpare") if package in reader.owners(s)}
-            components = [primary for primary, spares in backups.items() if inside.intersection(spares)][:1]
+            inside = {catalogue.component(s) for s in tags.stereotyped("DaSpare") if package in reader.owners(s)}
+            components = [primary for primary, spares in backups.items() if inside.intersection(spares)]
         else:
-            components = [_component(catalogue, member) for member in members]
+            components = [catalogue.component(member) for member in members]
         if not components:
             message = f"'{reader.name(package)}' has no «DaVariant» or «DaSpare», so it adds no redundancy"
             log.warn("construct-ignored", message, reader.location(package))
             continue
         placed.update(members, judges, controllers)
         group = catalogue.valued("group", package, ["required", "common_failure_probability"])
-        holder = group if len(components) > 1 else components[0]
-        catalogue.put(holder, [tag for judge in judges for tag in tags.peek(judge, "detection")], "coverage")
-        managers = tuple(_component(catalogue, part) for part in (*judges, *controllers))
-        variants.update(dict.fromkeys(components, Variants(group, tuple(components), managers)))
+        managers = tuple(catalogue.component(part) for part in (*judges, *controllers))
+        for together in [components] if members else [[primary] for primary in components]:
+            detection = [tag for judge in judges for tag in tags.peek(judge, "detection")]
+            catalogue.put(group if len(together) > 1 else together[0], detection, "coverage")
+            variants.update(dict.fromkeys(together, Variants(group, tuple(together), managers)))
+    for node in (
+        part for name in ("DaSpare", "DaVariant") for part in tags.stereotyped(name) if isinstance(part, UML.Node)
+    ):
+        message = f"the node '{reader.name(node)}' does not stand in for another as a host"
+        hint = "deploy the component on both nodes, or give one node a resMult"
+        log.warn("construct-ignored", message, reader.location(node), hint)
     for name in ("DaVariant", "DaAdjudicator", "DaController"):
         for stray in (part for part in tags.stereotyped(name) if part not in placed):
             message = (
@@ -56,7 +63,3 @@ def read_redundancy(
             )
             log.warn("construct-ignored", message, reader.location(stray), "put the variants in one such package")
     return backups, variants
-
-
-def _component(catalogue: Catalogue, part: EObject) -> Element:
-    return catalogue.component(part.type if isinstance(part, UML.TypedElement) and part.type else part)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from umlrel.model.behaviours import SKIP, Behaviour, Parallel, sequence
 from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.model.drawn import Execute, FlowNode, NodeKind, Occurrence
+from umlrel.model.elements import Element
 from umlrel.model.flow_builder import Arc, branch_names, build_flow
 from umlrel.uml.calls import call_of
 from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
@@ -24,8 +25,11 @@ class _Completion(NamedTuple):
     state: EObject
 
 
-class _Effect(NamedTuple):
+class _Passage(NamedTuple):
+    """What a transition runs: the exits of the states that it leaves, its effect, and the entries."""
+
     transition: EObject
+    source: EObject
     target: EObject
 
 
@@ -54,6 +58,7 @@ class _Machine:
         self._outgoing: dict[EObject, list[tuple[EObject, EObject]]] = defaultdict(list)
         self._entered: set[EObject] = set()
         self._escapes: set[EObject] = set()
+        self._crossed: set[EObject] = set()
         transitions = []
         owners = [machine]
         for owner in owners:
@@ -74,6 +79,13 @@ class _Machine:
         # The connection points of a submachine or of an orthogonal state stand for that state.
         for vertex in () if end is None else (end, next(self._reader.owners(end), None)):
             if vertex in self._region:
+                if vertex is not end:
+                    message = (
+                        f"the connection point of '{self._reader.name(vertex)}' is read as its ordinary start or end"
+                    )
+                    self._log.assume(
+                        "connection-point", message, self._reader.location(end), "draw the states in place"
+                    )
                 return vertex
         message = f"the {feature} of transition '{self._reader.name(transition)}' is not a state of this machine"
         raise error("dangling-reference", message, self._reader.location(transition), "reconnect or delete it")
@@ -126,7 +138,12 @@ class _Machine:
         if len({edge.source for edge in flow.edges}) == len(flow.nodes):
             raise self._no_run(f"'{name}' never ends", "add a final state, to say where one run is complete")
         for vertex in self._region:
-            if self._chain_of(vertex) is region and vertex not in reached and isinstance(vertex, UML.State):
+            if (
+                self._chain_of(vertex) is region
+                and vertex not in reached
+                and vertex not in self._crossed
+                and isinstance(vertex, UML.State)
+            ):
                 message = f"no transition reaches '{self._reader.name(vertex)}', so it is left out"
                 self._log.warn("unreachable", message, self._reader.location(vertex), "connect it, or delete it")
         return flow
@@ -159,8 +176,8 @@ class _Machine:
     def _describe(self, key: EObject) -> tuple[FlowNode, Behaviour, list[Arc]]:
         vertex = key[0] if isinstance(key, tuple) else key
         name, place = self._reader.name(vertex), self._reader.location(vertex)
-        if isinstance(key, _Effect):
-            return FlowNode("action", name, place), self._activity(vertex.effect), [Arc(key.target)]
+        if isinstance(key, _Passage):
+            return FlowNode("action", name, place), self._passage(key), [Arc(key.target)]
         if isinstance(key, _Completion):
             return FlowNode("action", name, place), self._activity(vertex.exit), self._arcs(vertex)
         if not isinstance(vertex, UML.State) or isinstance(vertex, UML.FinalState):
@@ -172,21 +189,43 @@ class _Machine:
             lifted = kind == "join" and len({s for s, out in self._outgoing.items() for _, t in out if t is vertex}) < 2
             return FlowNode("decision" if lifted else kind, name, place), SKIP, self._arcs(vertex)
         regions = _regions(vertex)
-        inner = (
-            self.regions(vertex)
-            if len(regions) > 1
-            else call_of(self._reader.follow(vertex, "submachine"), self._catalogue)
-        )
-        activities = sequence([self._activity(vertex.entry), self._activity(vertex.doActivity)])
-        composite = bool(regions or inner) or activities is not SKIP
-        own = self._catalogue.valued("component", vertex, [*OF_COMPONENTS, "count"])
-        body = Occurrence((sequence([Execute(own, ((own,),), optional=composite), activities, inner or SKIP]),), own)
+        own, body = self._entering(vertex)
         if regions and any(self._reader.node(t).find("trigger") is not None for t, _ in self._outgoing.get(vertex, ())):
             message = f"the transitions out of '{name}' are taken only once it is complete, whatever their triggers"
             self._log.assume("trigger-ignored", message, place)
         if len(regions) == 1:
             return FlowNode("action", name, place, own), body, [Arc(self._start(regions[0]))]
         return FlowNode("action", name, place, own), sequence([body, self._activity(vertex.exit)]), self._arcs(vertex)
+
+    def _entering(self, state: EObject) -> tuple[Element, Behaviour]:
+        """All that a state costs but its exit, and but the contents of its only region."""
+        regions, submachine = _regions(state), self._reader.follow(state, "submachine")
+        inner = self.regions(state) if len(regions) > 1 else call_of(submachine, self._catalogue)
+        if any(_kind(v) == "terminate" for region in _regions(submachine) for v in region.subvertex):
+            message = f"a terminate in '{self._reader.name(submachine)}' is taken to end only that machine"
+            self._log.assume("terminate-local", message, self._reader.location(state))
+        activities = sequence([self._activity(state.entry), self._activity(state.doActivity)])
+        composite = bool(regions or inner) or activities is not SKIP
+        own = self._catalogue.valued("component", state, [*OF_COMPONENTS, "count"])
+        return own, Occurrence(
+            (sequence([Execute(own, ((own,),), optional=composite), activities, inner or SKIP]),), own
+        )
+
+    def _around(self, vertex: EObject) -> list[EObject]:
+        """The composite states around a vertex that share its chain, innermost first."""
+        states = []
+        while (vertex := self._owner[self._region[vertex]]) is not self._machine and len(_regions(vertex)) == 1:
+            states.append(vertex)
+        return states
+
+    def _passage(self, passage: _Passage) -> Behaviour:
+        before, after = self._around(passage.source), self._around(passage.target)
+        entered = [state for state in reversed(after) if state not in before]
+        self._crossed.update(entered)
+        exits = [self._activity(state.exit) for state in before if state not in after]
+        return sequence(
+            [*exits, self._activity(passage.transition.effect), *(self._entering(state)[1] for state in entered)]
+        )
 
     def _activity(self, behaviour: EObject | None) -> Behaviour:
         """An entry, exit, do or effect behaviour costs its flow, else its own value, else nothing."""
@@ -209,6 +248,9 @@ class _Machine:
             )
             self._log.warn("dead-end", message, self._reader.location(vertex), "connect it to a final state")
         owner = self._owner[self._region[vertex]]
+        if _kind(vertex) == "terminate" and (len(self._outwards(vertex)) > 1 or len(_regions(self._machine)) > 1):
+            message = f"'{self._reader.name(vertex)}' is taken to end only its own region; the rest of the run goes on"
+            self._log.assume("terminate-local", message, self._reader.location(vertex))
         inside = owner is not self._machine and len(_regions(owner)) == 1 and _kind(vertex) != "terminate"
         return [Arc(_Completion(owner))] if inside else []
 
@@ -222,5 +264,10 @@ class _Machine:
             branch = catalogue.valued("branch", transition, ["probability"], name=name, aliases=aliases)
         if catalogue.has(transition):
             connector = catalogue.valued("connector", transition, RELIABILITY, name=name)
-        onward = target if self._activity(transition.effect) is SKIP else _Effect(transition, target)
-        return Arc(onward, branch, connector, several and _kind(source) != "fork")
+        passage = _Passage(transition, source, target)
+        return Arc(
+            target if self._passage(passage) is SKIP else passage,
+            branch,
+            connector,
+            several and _kind(source) != "fork",
+        )
