@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 
 from umlrel.model.results import Bounds, Result
@@ -9,6 +10,10 @@ from umlrel.model.version import ANNOTATION_FORMAT
 
 #: Starts a result. A result is never read as input.
 RESULT_MARKER = "umlrel result"
+
+
+def is_result(text: str) -> bool:
+    return re.match(rf"\s*{RESULT_MARKER} \(format \d+\)[\s;]*method = ", text) is not None
 
 
 def figure(bounds: Bounds, separator: str = ", ") -> str:

@@ -6,34 +6,25 @@ import html
 import re
 from collections.abc import Iterator
 
-from umlrel.model.annotations import RESULT_MARKER
+from umlrel.model.annotations import is_result
 from umlrel.model.vsl import VslError, split
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.xmi.document import Document
 from umlrel.xmi.metamodel import EObject
-from umlrel.xmi.parsing import Node
+from umlrel.xmi.result_comments import comment_body
 
-_RESULT = re.compile(rf"\s*{RESULT_MARKER} \(format \d+\)\s*method = ")
 _MARKER = re.compile(r"umlrel\s*:", re.IGNORECASE)
 _ASSIGNMENT = re.compile(r"\s*([^\W\d][\w /]*?)\s*=\s*(.*?)\s*", re.DOTALL)
 _NEXT_NAME = re.compile(r"\s*[^\W\d][\w /]*=")
 
 
-def _body(comment: Node) -> str:
-    return comment.get("body") or comment.findtext("body") or ""
-
-
-def is_result(comment: Node) -> bool:
-    return _RESULT.match(_body(comment)) is not None
-
-
 def marked_comments(reader: UmlReader, document: Document) -> Iterator[tuple[EObject, str]]:
     """Each comment that has the marker, with the text after it."""
     for node in document.of_type("Comment", "ownedComment"):
-        if "umlrel" in _body(node).lower():
+        if "umlrel" in comment_body(node).lower():
             comment = reader.build(node, UML.classes["Comment"])
             text = _plain(comment.body or "")
-            if not is_result(node) and (marker := _MARKER.search(text)):
+            if not is_result(text) and (marker := _MARKER.search(text)):
                 yield comment, _MARKER.sub("\n", text[marker.end() :])
 
 

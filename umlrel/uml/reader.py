@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.sources import Source
+from umlrel.xmi.dialects import Dialect, dialect_of
+from umlrel.xmi.document import Document
 from umlrel.xmi.metamodel import EClass, EObject, load_metamodel
 from umlrel.xmi.objects import Objects
 from umlrel.xmi.parsing import Node, local_name
@@ -55,25 +57,37 @@ def _classify(stated: str | None, tag: str, expected: EClass) -> EClass:
     return _BY_TAG.get(tag) or (UML.classes["Element"] if stated else expected)
 
 
+def recognised(document: Document, log: Log) -> tuple[Dialect, str]:
+    """A file's dialect, and its exporter."""
+    if found := dialect_of(document, log):
+        return found
+    raise error(
+        "not-uml",
+        f"the file is XML, but not a UML model: its root is <{local_name(document.root.tag)}>",
+        document.location(document.root),
+        "export the model as XMI; in Papyrus, give the .uml file",
+    )
+
+
 class UmlReader(Objects):
     def __init__(self, source: Source, log: Log) -> None:
-        super().__init__(Workspace(log), UML, _classify)
+        self._log = log
+        self._exporters: list[str] = []
+        super().__init__(Workspace(log, self._prepare), UML, _classify)
         self.document = self.workspace.open(source)
+        self.exporter = self._exporters[0]
         self._qualified_names: dict[Node, str] = {}
-        if not any("uml" in uri.lower() for root in self.document.roots for uri in root.nsmap.values()):
-            raise error(
-                "not-uml",
-                f"the file is XML, but not a UML model: its root is <{local_name(self.document.root.tag)}>",
-                self.document.location(self.document.root),
-                "give the model as XMI: in Papyrus, the .uml file",
-            )
 
-    @property
-    def exporter(self) -> str:
-        uris = [uri for root in self.document.roots for uri in root.nsmap.values() if uri.endswith("/UML")]
-        if uris and "eclipse.org/uml2/" in uris[0]:
-            return f"Eclipse UML2 {uris[0].split('/')[-2]} (Papyrus or another Eclipse tool)"
-        return "unknown"
+    def _prepare(self, document: Document) -> None:
+        dialect, exporter = recognised(document, self._log)
+        self._exporters.append(exporter)
+        dialect.normalise(document, self._log)
+        document.drop_vendor_sections()
+
+    def notes(self, scenario: EObject) -> Log:
+        """What the dialect had to say about a scenario."""
+        node = self.node(scenario)
+        return Log(self.workspace.document_of(node).notes.get(node, ()))
 
     def element(self, node: Node) -> EObject:
         return self.build(node, UML.classes["Element"])

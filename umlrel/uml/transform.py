@@ -35,7 +35,7 @@ def transform(source: Source, options: LoadOptions) -> Model:
     reader = UmlReader(source, log)
     diagrams = _diagrams(reader, log)
     catalogue = Catalogue(reader, Tags(reader, log), log)
-    logs = {diagram: Log() for diagram in diagrams}
+    logs = {diagram: reader.notes(diagram) for diagram in diagrams}
     behaviours = {diagram: _read(diagram, catalogue, logs[diagram]) for diagram in diagrams}
     interactions = {d: logs[d] for d in diagrams if isinstance(d, UML.Interaction)}
     read_message_probabilities(interactions, catalogue, options.message_prob)

@@ -7,6 +7,8 @@ from collections import defaultdict
 from functools import cached_property
 from urllib.parse import unquote
 
+from lxml import etree
+
 from umlrel.model.diagnostics import Location, Log
 from umlrel.model.sources import Source
 from umlrel.xmi.encoding import detect
@@ -14,19 +16,52 @@ from umlrel.xmi.parsing import Node, line_of, local_name, parse
 
 XSI_TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 # Vendors repeat ids in their own sections, and even embed whole models there.
-_VENDOR_SECTIONS = {"Extension", "eAnnotations"}
+_VENDOR_SECTIONS = ("{*}Extension", "eAnnotations")
 
 
 class Document:
     def __init__(self, source: Source, log: Log) -> None:
         self.source = source
-        self.codec = detect(source.data, source.path, log)
-        self.root = parse(source.data, self.codec, source.path)
-        uri = self.root.nsmap.get("xmi") or next((u for u in self.root.nsmap.values() if "/XMI" in u), "")
+        self._archive = None
+        #: The XML itself, which for an archive is one member.
+        self.data = source.data
+        if self.data.startswith(b"PK\x03\x04"):
+            from umlrel.xmi.archives import Archive
+
+            self._archive = Archive(source.data, source.path)
+            self.data = self._archive.read(self._archive.model())
+        self.codec = detect(self.data, source.path, log)
+        self.root = parse(self.data, self.codec, source.path)
+        #: The lines of the elements that a dialect has made or moved.
+        self.lines: dict[Node, int | None] = {}
+        #: What a dialect has to say about each scenario.
+        self.notes: dict[Node, Log] = {}
+        self.refresh()
+
+    def refresh(self) -> None:
+        """To be called when the tree has changed, before anything is looked up in it."""
+        uris = self.root.nsmap
+        uri = uris.get("xmi") or next((uri for uri in uris.values() if "/XMI" in uri), "")
         self.xmi = f"{{{uri}}}" if uri else ""
         self.id_key, self.type_key, self.idref_key = (self.xmi + name for name in ("id", "type", "idref"))
         self.duplicate_ids: dict[str, Node] = {}
         self._children: dict[Node, dict[str, list[Node]]] = {}
+        for name in ("roots", "_index"):
+            vars(self).pop(name, None)
+
+    def drop_vendor_sections(self) -> None:
+        etree.strip_elements(self.root, *_VENDOR_SECTIONS, with_tail=False)
+        self.refresh()
+
+    def packed(self, data: bytes) -> bytes:
+        """New XML as the file holds it: in its archive, if it came in one."""
+        if data == self.data:
+            return self.source.data
+        return self._archive.with_model(data) if self._archive else data
+
+    @property
+    def namespaces(self) -> list[str]:
+        return list(dict.fromkeys(uri for node in (self.root, *self.root[:20]) for uri in node.nsmap.values()))
 
     @cached_property
     def roots(self) -> list[Node]:
@@ -35,19 +70,24 @@ class Document:
 
     @cached_property
     def _index(self) -> tuple[dict[str, Node], dict[str, list[Node]]]:
+        """One tight pass, since most of a large export is elements that no scenario needs."""
+        hidden = {node for section in self.root.iter(*_VENDOR_SECTIONS) for node in section.iter()}
         by_id: dict[str, Node] = {}
         by_type: dict[str, list[Node]] = defaultdict(list)
-        pending = self.roots[::-1]
-        while pending:
-            node = pending.pop()
-            if local_name(node.tag) in _VENDOR_SECTIONS:
+        id_key, type_key = self.id_key, self.type_key
+        for node in self.root.iter("*"):
+            if hidden and node in hidden:
                 continue
-            if (key := self.id_of(node)) and by_id.setdefault(key, node) is not node:
+            if (key := node.get(id_key) or node.get("id")) and by_id.setdefault(key, node) is not node:
                 self.duplicate_ids[key] = node
-            if node.get("href") is None and node.get(self.idref_key) is None:
-                by_type[self.type_of(node) or local_name(node.tag)].append(node)
-            pending.extend(reversed(node))
-        return by_id, by_type
+            by_type[node.get(type_key) or node.get(XSI_TYPE) or str(node.tag)].append(node)
+        merged: dict[str, list[Node]] = defaultdict(list)
+        for stated, nodes in by_type.items():
+            merged[local_name(stated)] += nodes
+        return by_id, merged
+
+    def line(self, node: Node) -> int | None:
+        return self.lines[node] if node in self.lines else line_of(node)
 
     def id_of(self, node: Node) -> str | None:
         return node.get(self.id_key) or node.get("id")
@@ -62,10 +102,11 @@ class Document:
     def of_type(self, *names: str) -> list[Node]:
         """The elements of these classes (or untyped ones with these tags), in the order of their lines."""
         found = [node for name in names for node in self._index[1].get(name, ())]
-        return sorted(found, key=lambda node: node.sourceline or 0)
+        defined = (node for node in found if node.get("href") is None and node.get(self.idref_key) is None)
+        return sorted(defined, key=lambda node: self.line(node) or 0)
 
     def location(self, node: Node) -> Location:
-        return Location(self.source.path, line_of(node), self.id_of(node))
+        return Location(self.source.path, self.line(node), self.id_of(node))
 
     def find(self, fragment: str) -> Node | None:
         """The element with this id, or at this EMF path."""

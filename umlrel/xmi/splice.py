@@ -34,8 +34,8 @@ class Splicer:
 
     def __init__(self, document: Document) -> None:
         self._codec = document.codec
-        self._text = document.source.data.decode(self._codec)
-        if self._text.encode(self._codec) != document.source.data:
+        self._text = document.data.decode(self._codec)
+        if self._text.encode(self._codec) != document.data:
             raise error(
                 "write-unsafe",
                 f"some characters have two spellings in {self._codec}, so writing would change other bytes",
