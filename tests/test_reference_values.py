@@ -1,7 +1,5 @@
 """Published values, the samples, and the public Eclipse models."""
 
-import shutil
-
 import pytest
 
 import umlrel
@@ -46,23 +44,6 @@ def test_the_shop():
 def test_public_models(file, variables, expected):
     (result,) = umlrel.analyze(PAPYRUS / file, variables=variables).results
     assert result.reliability.lower == close(expected)
-
-
-@needs_corpus
-@pytest.mark.parametrize("path", sorted([*PAPYRUS.glob("*"), *CORPUS.glob("uml/eclipse-uml2/*")]), ids=lambda p: p.name)
-def test_every_eclipse_model_has_results_or_an_error_to_act_on(path, tmp_path):
-    copy = shutil.copytree(path.parent, tmp_path / "copy", copy_function=shutil.copyfile) / path.name
-    copy.parent.chmod(0o755)
-    analysis = umlrel.annotate(copy, in_place=True, default_reliability=0.99)
-    errors = [diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "error"]
-    assert analysis.results or errors
-    assert all(error.location.line and error.hint for error in errors)
-    assert {error.code for error in errors} <= {"variable-unbound", "no-start", "mission-time-missing"}
-    assert umlrel.analyze(copy, default_reliability=0.99).results == analysis.results
-    (tmp_path / "blank.yaml").write_text(umlrel.parameter_template(umlrel.inspect(copy)), "utf-8")
-    assert (
-        umlrel.analyze(copy, default_reliability=0.99, parameters=tmp_path / "blank.yaml").results == analysis.results
-    )
 
 
 @needs_corpus

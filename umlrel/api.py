@@ -80,7 +80,11 @@ def annotate(
             raise error("write-unsafe", "the model changed during the analysis", Location(target), "run it again")
         if not same_file or annotated != source.data:
             write_atomically(target, annotated)
-    return analysis
+    log = Log()
+    for result in (result for result in analysis.results if result.location.file != source.path):
+        message = f"'{result.scenario}' is in another file, so its result is not written"
+        log.warn("result-elsewhere", message, result.location, "annotate that file too")
+    return analysis + Analysis(diagnostics=tuple(log))
 
 
 def sensitivity(model: Given, **options: Unpack[Options]) -> Sensitivity:

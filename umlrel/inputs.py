@@ -29,6 +29,10 @@ class ModelOptions(TypedDict, total=False):
     variables: Mapping[str, Quantity]
     #: What `prob` on a message means.
     message_prob: MessageProb
+    #: Where else branch probabilities are: guard, weight, name, comment, stereotype, or the name of a tag.
+    probabilities_from: str | Sequence[str]
+    #: Where else reliabilities are: comment, stereotype, or the name of a tag.
+    reliabilities_from: str | Sequence[str]
 
 
 def several(given: Any) -> list[Any]:
@@ -59,7 +63,9 @@ class Inputs:
             raise error(
                 "usage", f"'{sense}' is not a message_prob", Location(), suggestion(sense, get_args(MessageProb))
             )
-        self._options = LoadOptions(sense)
+        self._options = LoadOptions(
+            sense, tuple(several(options.get("probabilities_from"))), tuple(several(options.get("reliabilities_from")))
+        )
         self._log = Log()
         self._layers = [_read_parameters(as_source(file), self._log) for file in several(options.get("parameters"))]
         variables = options.get("variables") or {}

@@ -59,6 +59,18 @@ model_options = together(
         default="auto",
         help="What 'prob' on a message means. By default a share if they add up to 1, else execution.",
     ),
+    click.option(
+        "--probabilities-from",
+        multiple=True,
+        metavar="PLACE",
+        help="Read branch probabilities from: guard, weight, name, comment, stereotype, or a tag of this name.",
+    ),
+    click.option(
+        "--reliabilities-from",
+        multiple=True,
+        metavar="PLACE",
+        help="Read reliabilities from: comment, stereotype, or a tag of this name.",
+    ),
 )
 
 methods = click.option("--method", "methods", multiple=True, metavar="NAME", help="cheung (default), visits or rbd.")

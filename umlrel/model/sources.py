@@ -61,6 +61,10 @@ class LoadOptions:
 
     #: What `prob` on a message means.
     message_prob: MessageProb = "auto"
+    #: Where branch probabilities are, besides their tags: guard, weight, name, comment, stereotype or a tag's name.
+    probabilities_from: tuple[str, ...] = ()
+    #: Likewise for reliabilities: comment, stereotype or a tag's name.
+    reliabilities_from: tuple[str, ...] = ()
 
 
 class Loader(Protocol):

@@ -23,12 +23,12 @@ def marked_comments(reader: UmlReader, document: Document) -> Iterator[tuple[EOb
     for node in document.of_type("Comment", "ownedComment"):
         if "umlrel" in comment_body(node).lower():
             comment = reader.build(node, UML.classes["Comment"])
-            text = _plain(comment.body or "")
+            text = plain_text(comment.body or "")
             if not is_result(text) and (marker := _MARKER.search(text)):
                 yield comment, _MARKER.sub("\n", text[marker.end() :])
 
 
-def _plain(body: str) -> str:
+def plain_text(body: str) -> str:
     """Rich-text editors store comments as HTML."""
     if not re.search(r"</(p|div|span|html|font|b)>|<br\b", body, re.IGNORECASE):
         return body

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.sources import Source
 from umlrel.xmi.dialects import Dialect, dialect_of
 from umlrel.xmi.document import Document
+from umlrel.xmi.foreign import refuse_foreign
 from umlrel.xmi.metamodel import EClass, EObject, load_metamodel
 from umlrel.xmi.objects import Objects
 from umlrel.xmi.parsing import Node, local_name
-from umlrel.xmi.workspace import Workspace
+from umlrel.xmi.workspace import UnresolvedError, Workspace
 
 UML = load_metamodel("uml")
 
@@ -74,7 +75,14 @@ class UmlReader(Objects):
         self._log = log
         self._exporters: list[str] = []
         super().__init__(Workspace(log, self._prepare), UML, _classify)
-        self.document = self.workspace.open(source)
+        try:
+            self.document = self.workspace.open(source)
+        except UmlrelError as problem:
+            if problem.diagnostics[0].code in ("not-xml", "not-uml", "xml-malformed"):
+                refuse_foreign(source.data, source.path)
+            raise
+        #: The file that was given, and those that hold parts of its packages.
+        self.own_documents = self._with_fragments()
         self.exporter = self._exporters[0]
         self._qualified_names: dict[Node, str] = {}
 
@@ -83,6 +91,19 @@ class UmlReader(Objects):
         self._exporters.append(exporter)
         dialect.normalise(document, self._log)
         document.drop_vendor_sections()
+
+    def _with_fragments(self) -> list[Document]:
+        documents = [self.document]
+        for document in documents:
+            for proxy in document.root.iter("packagedElement", "ownedBehavior", "nestedPackage"):
+                try:
+                    if reference := proxy.get("href"):
+                        fragment = self.workspace.document_of(self.workspace.resolve(document, reference))
+                        documents += [fragment] if fragment not in documents else []
+                except UnresolvedError as problem:
+                    message = f"a part of the model is in another file, and is left out: {problem}"
+                    self._log.warn("fragment-missing", message, document.location(proxy), "keep the files together")
+        return documents
 
     def notes(self, scenario: EObject) -> Log:
         """What the dialect had to say about a scenario."""

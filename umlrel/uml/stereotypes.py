@@ -31,6 +31,10 @@ def _features(eclass: EClass) -> dict[str, Any]:
     return {normal(name): feature for name, feature in DAM.features(eclass).items() if feature.is_reference}
 
 
+def is_known_tag(name: str) -> bool:
+    return normal(name) in _features(_APPLICATION)
+
+
 def application_nodes(document: Document) -> Iterator[Node]:
     """Applications stand beside the model; some tools put them just inside it."""
     for root in document.roots:
@@ -62,8 +66,7 @@ class Stereotypes:
     def read(self, document: Document) -> None:
         for node in application_nodes(document):
             name = local_name(node.tag)
-            known = _features(_APPLICATION)
-            if name in _MARKERS or any(normal(str(key)) in known for key in (*node.attrib, *(c.tag for c in node))):
+            if name in _MARKERS or any(is_known_tag(str(key)) for key in (*node.attrib, *(c.tag for c in node))):
                 application = self._build(document, node, _APPLICATION)
                 application.stereotype = name
                 if name in _MARKERS or application in self.features_set:
@@ -83,8 +86,8 @@ class Stereotypes:
             self.by_base.setdefault(base, []).append(application)
         if bases:
             return
-        # A base that was lost may have been in any scenario; a missing one was never in any.
-        lost = [problem for problem in problems if not problem.external]
+        # A base that was lost may have been in any scenario; a scenario that needs a missing file says so itself.
+        lost = [problem for problem in problems if not (problem.external or problem.no_file)]
         self._log.extend(
             [
                 Diagnostic(

@@ -137,6 +137,9 @@ class Tags:
         place = self._reader.location(comment)
         if problem := self._reader.unresolved(comment, "annotatedElement"):
             message = f"this comment's element cannot be found: {problem}"
+            if problem.no_file or problem.external:
+                self._log.warn("value-ignored", message, place)
+                return
             self._log.extend([Diagnostic("error", "dangling-reference", message, place, "attach the comment again")])
             return
         pairs = list(assignments(text))

@@ -16,11 +16,13 @@ from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
 from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
 from umlrel.uml.interactions import read_interaction
+from umlrel.uml.loose_numbers import read_loose_numbers
 from umlrel.uml.message_prob import read_message_probabilities
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.redundancy import read_redundancy
 from umlrel.uml.state_machines import NO_RUN, read_state_machine
 from umlrel.uml.tags import Tags
+from umlrel.xmi.foreign import refuse_foreign
 from umlrel.xmi.metamodel import EObject
 
 _DIAGRAMS: dict[str, tuple[str, Callable[[EObject, Catalogue, Log], Behaviour]]] = {
@@ -48,11 +50,14 @@ def transform(source: Source, options: LoadOptions) -> Model:
     catalogue.put(
         SYSTEM, [tag for tagged in catalogue.tags.tagged for tag in catalogue.tags.peek(tagged, "mission_time")]
     )
+    read_loose_numbers(catalogue, options, log)
     scenarios = tuple(
         Scenario(_scenario(d, catalogue), _DIAGRAMS[d.eClass.name][0], behaviours[d], tuple(logs[d])) for d in diagrams
     )
-    listed = dict.fromkeys(s for s in scenarios if s.element.location.file == source.path and _has_a_run(s, log))
+    own_files = {document.source.path for document in reader.own_documents}
+    listed = dict.fromkeys(s for s in scenarios if s.element.location.file in own_files and _has_a_run(s, log))
     if not listed:
+        refuse_foreign(source.data, source.path)
         message = "the model has no activity, sequence diagram or state machine with a run to analyse"
         hint = "draw how one run flows through the components; structure alone has no reliability"
         raise UmlrelError(
@@ -81,7 +86,7 @@ def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
     # Building one diagram can open a file that has more.
     while len(everything := reader.all(*_DIAGRAMS)) > len(found):
         found = everything
-    own = {reader.element(node) for node in reader.document.of_type(*_DIAGRAMS)}
+    own = {reader.element(node) for document in reader.own_documents for node in document.of_type(*_DIAGRAMS)}
     for empty in (diagram for diagram in found if not has_flow(diagram) and diagram in own):
         log.warn("diagram-empty", f"'{reader.name(empty)}' is empty, and is skipped", reader.identified(empty))
     return [diagram for diagram in found if has_flow(diagram)]

@@ -33,15 +33,8 @@ class Splicer:
     """Collects edits to the elements of a document whose tree is as it was parsed."""
 
     def __init__(self, document: Document) -> None:
-        self._codec = document.codec
-        self._text = document.data.decode(self._codec)
-        if self._text.encode(self._codec) != document.data:
-            raise error(
-                "write-unsafe",
-                f"some characters have two spellings in {self._codec}, so writing would change other bytes",
-                Location(document.source.path),
-                "save the model as UTF-8 first",
-            )
+        self._document = document
+        self._text = document.data.decode(document.codec)
         self._spans = dict(zip(document.root.iter("*"), self._scan(), strict=True))
         self._edits: list[tuple[int, int, str]] = []
         self._opened: dict[Node, str] = {}
@@ -114,9 +107,30 @@ class Splicer:
         for node, content in self._opened.items():
             end = self._spans[node].end
             edits.append((end - 2, end, f">{content}{self._lead(node)}</{self._name(node)}>"))
-        pieces, position = [], 0
+        kept, added, position = [], [], 0
         for start, end, text in sorted(edits, key=lambda edit: edit[:2]):
             assert start >= position, "edits overlap"
-            pieces += [self._text[position:start], text]
+            kept.append((position, start))
+            added.append(text)
             position = end
-        return "".join([*pieces, self._text[position:]]).encode(self._codec, "xmlcharrefreplace")
+        kept.append((position, len(self._text)))
+        codec = self._document.codec
+        if self._text.encode(codec) != self._document.data:
+            new = (text.encode(codec, "xmlcharrefreplace") for text in (*added, ""))
+            return b"".join(self._original(*span) + text for span, text in zip(kept, new, strict=True))
+        pieces = (self._text[start:end] + text for (start, end), text in zip(kept, [*added, ""], strict=True))
+        return "".join(pieces).encode(codec, "xmlcharrefreplace")
+
+    def _original(self, start: int, end: int) -> bytes:
+        """The bytes of a stretch of text, in a code page where some characters have two spellings."""
+        codec = self._document.codec
+        first, last = (len(self._text[:offset].encode(codec)) for offset in (start, end))
+        data = self._document.data[first:last]
+        if data.decode(codec, "replace") != self._text[start:end]:
+            raise error(
+                "write-unsafe",
+                f"some characters have two spellings in {codec}, so writing would change other bytes",
+                Location(self._document.source.path),
+                "save the model as UTF-8 first",
+            )
+        return data

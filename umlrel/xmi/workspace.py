@@ -16,9 +16,10 @@ from umlrel.xmi.parsing import Node, line_of
 class UnresolvedError(LookupError):
     """A reference that leads nowhere. `external` ones name a library, which is never opened."""
 
-    def __init__(self, cause: str, external: bool = False) -> None:
+    def __init__(self, cause: str, external: bool = False, no_file: bool = False) -> None:
         super().__init__(cause)
         self.external = external
+        self.no_file = no_file
 
 
 class Workspace:
@@ -26,6 +27,7 @@ class Workspace:
         self._log = log
         self._prepare = prepare
         self._by_path: dict[str, Document] = {}
+        self._unreadable: dict[str, str] = {}
         self._by_root: dict[Node, Document] = {}
 
     @property
@@ -64,9 +66,12 @@ class Workspace:
             raise UnresolvedError(f"it is in '{file}', and only relative paths are opened", external=True)
         source = origin.source.sibling(unquote(file))
         if os.path.abspath(source.path) not in self._by_path and not source.exists():
-            raise UnresolvedError(f"the file '{source.path}' is missing")
+            raise UnresolvedError(f"the file '{source.path}' is missing", no_file=True)
+        if source.path in self._unreadable:
+            raise UnresolvedError(self._unreadable[source.path], no_file=True)
         try:
             return self.open(source)
         except UmlrelError as problem:
             cause = problem.diagnostics[0]
-            raise UnresolvedError(f"{cause.location}: {cause.message}") from None
+            self._unreadable[source.path] = f"{cause.location}: {cause.message}"
+            raise UnresolvedError(self._unreadable[source.path], no_file=True) from None

@@ -1,0 +1,136 @@
+"""Numbers that people put where UML has no meaning for them: in guards, weights, names, notes and odd tags.
+
+They are used only from the places that the user names. Otherwise they are reported.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from umlrel.model.diagnostics import Location, Log
+from umlrel.model.elements import Element
+from umlrel.model.expressions import Parameter, show
+from umlrel.model.sources import LoadOptions
+from umlrel.uml.catalogue import OF_COMPONENTS, Catalogue
+from umlrel.uml.comments import plain_text
+from umlrel.uml.reader import UML, text_of
+from umlrel.uml.stereotypes import application_nodes, base_references, is_known_tag, normal
+from umlrel.xmi.document import Document
+from umlrel.xmi.metamodel import EObject
+from umlrel.xmi.parsing import Node, local_name
+from umlrel.xmi.result_comments import comment_body
+from umlrel.xmi.rewriting import references
+
+_NUMBER = re.compile(
+    r"[\s\[({]*(?:(?:p|prob|probability|r|reliability)\s*[=:]\s*)?"
+    r"([0-9]{0,20}[.,][0-9]{1,40}|[0-9]{1,20})([eE]-[0-9]{1,2})?\s*(%?)[\s\])}]*",
+    re.IGNORECASE,
+)
+# MARTE tags that hold small numbers and are about performance.
+_UNRELATED = {"utilization", "throughput", "respt", "exectime", "hostdemand", "speedfactor", "msgsize", "blockt"}
+
+
+class _Loose(NamedTuple):
+    place: str
+    number: Decimal
+    location: Location
+    #: 0 and 1 are also what tools write by default, so alone they are no sign of a probability.
+    telling: bool
+
+
+def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> None:
+    """To be called once all tags are read."""
+    attached: dict[Node, list[_Loose]] = defaultdict(list)
+    for document in catalogue.reader.workspace.documents:
+        for node, loose in _attached(document):
+            attached[node].append(loose)
+    used: set[str] = set()
+    for (kind, source), element in catalogue.elements.items():
+        branch = kind in ("branch", "loop")
+        if isinstance(source, str) or not (branch or kind in ("component", "role", "step")):
+            continue
+        found = (
+            [n for part in _parts(source) for n in attached.get(catalogue.reader.node(part), ())] if attached else []
+        )
+        found += _inline(source, catalogue) if branch else ()
+        if found and not any(
+            (element, name) in catalogue.values for name in (("probability", "count") if branch else OF_COMPONENTS[:2])
+        ):
+            wanted = options.probabilities_from if branch else options.reliabilities_from
+            used.update(_use(element, found, "probability" if branch else "reliability", wanted, catalogue, log))
+    for flag, places in (("probabilities", options.probabilities_from), ("reliabilities", options.reliabilities_from)):
+        for place in (place for place in places if _key(place) not in used):
+            log.warn(
+                "numbers-absent",
+                f"--{flag}-from {place} finds no number to use",
+                Location(catalogue.reader.document.source.path),
+            )
+
+
+def _key(place: str) -> str:
+    name = normal(place)
+    return name[:-1] if name in ("guards", "weights", "names", "comments", "stereotypes") else name
+
+
+def _use(
+    element: Element, found: list[_Loose], quantity: str, wanted: tuple[str, ...], catalogue: Catalogue, log: Log
+) -> list[str]:
+    for place in map(_key, wanted):
+        if numbers := [loose for loose in found if _key(loose.place) == place]:
+            catalogue.values[element, quantity] = Parameter(
+                element.name, quantity, numbers[0].number, numbers[0].location
+            )
+            if len({loose.number for loose in numbers}) > 1:
+                message = f"'{element.name}' has several numbers in its {numbers[0].place}s; the first is used"
+                log.assume("numbers-several", message, numbers[0].location)
+            return [place]
+    for loose in (loose for loose in found if loose.telling and normal(loose.place) not in _UNRELATED):
+        flag = "probabilities" if quantity == "probability" else "reliabilities"
+        log.warn(
+            f"{flag}-unused",
+            f"'{element.name}' has {show(loose.number)} as its {loose.place}, which is not read as a {quantity}",
+            loose.location,
+            f"if it is one, give --{flag}-from {loose.place}",
+        )
+    return []
+
+
+def _parts(source: EObject) -> list[EObject]:
+    """A loop's numbers may be on its fragment or on its operand."""
+    operands = list(source.operand[:1]) if isinstance(source, UML.CombinedFragment) else []
+    return [source, *operands]
+
+
+def _parse(place: str, text: str | None, location: Location) -> Iterator[_Loose]:
+    if match := _NUMBER.fullmatch(text or ""):
+        number = Decimal(match[1].replace(",", ".") + (match[2] or "")) / (100 if match[3] else 1)
+        if number <= 1:
+            yield _Loose(place, number, location, 0 < number < 1)
+
+
+def _inline(source: EObject, catalogue: Catalogue) -> Iterator[_Loose]:
+    for part in _parts(source):
+        location = catalogue.reader.location(part)
+        guard = getattr(part, "guard", None)
+        yield from _parse("guard", text_of(guard) or (guard and guard.name), location)
+        yield from _parse("name", part.name, location)
+        # A weight of 0 or 1 is the tool's default, whatever the user asks for.
+        yield from (n for n in _parse("weight", text_of(getattr(part, "weight", None)), location) if n.telling)
+
+
+def _attached(document: Document) -> Iterator[tuple[Node, _Loose]]:
+    for comment in document.of_type("Comment", "ownedComment"):
+        body = comment_body(comment)
+        for loose in _parse("comment", plain_text(body), document.location(comment)) if len(body) < 2000 else ():
+            targets = [document.find(key) for key in references(document, comment, "annotatedElement")]
+            yield from ((node, loose) for node in targets or [comment.getparent()] if node is not None)
+    for application in application_nodes(document):
+        tags = [*application.items(), *((str(child.tag), child.text) for child in application)]
+        for name, text in (tag for tag in tags if "}" not in tag[0] and not is_known_tag(tag[0])):
+            for loose in _parse(local_name(name).lstrip("_"), text, document.location(application)):
+                bases = {document.find(key) for key in base_references(document, application)}
+                yield from ((node, loose) for node in bases if node is not None and not name.startswith("base_"))
