@@ -202,3 +202,29 @@ def test_the_evaluator_takes_a_batch():
     a, b = vectors = np.random.default_rng(0).random((2, 20_000))
     assert [parameter.name for parameter in evaluate.parameters] == ["a", "b"]
     np.testing.assert_allclose(evaluate(vectors.T), [a / (2 - a * b), 1 - a / (2 - a * b)], rtol=1e-11)
+
+
+@pytest.mark.parametrize(("way_out", "expected"), [(0, ["cycle-may-not-end"]), (0.01, [])])
+def test_a_cycle_that_may_never_end_is_an_assumption(way_out, expected):
+    states = {"Wait": {"next": {"Wait": [0.5, 1], "B": [way_out, 0.5]}}, "B": {"next": "end"}}
+    found = text_model(
+        {"components": {"Wait": 1, "B": 0.9}, "scenarios": {"S": {"chain": {"start": "Wait", "states": states}}}}
+    )
+    assert [diagnostic.code for diagnostic in found.diagnostics] == expected
+    assert found.results[0].assumptions == len(expected)
+
+
+def test_an_mttf_that_is_only_enclosed_says_so():
+    chain = {"start": {"A": [0, 1], "B": [0, 1]}, "states": {"A": {"next": "end"}, "B": {"next": "end"}}}
+    components = {"A": {"mttf": "100 h"}, "B": {"mttf": "60 h", "replicas": 3}}
+    found = text_model({"mission_time": "10 h", "components": components, "scenarios": {"S": {"chain": chain}}})
+    assert found.results[0].mttf.lower <= 100 < 110 <= found.results[0].mttf.upper
+    assert [diagnostic.code for diagnostic in found.diagnostics] == ["outer-bound"]
+
+
+def test_costs_that_share_a_variable():
+    components = {"A": {"reliability": 1, "cost": "100 * $p"}, "B": {"reliability": 1, "cost": "100 * (1 - $p)"}}
+    found = text_model(
+        {"variables": {"p": [0, 1]}, "components": components, "scenarios": {"S": {"block": {"series": ["A", "B"]}}}}
+    )
+    assert ends(found.totals[0].cost) == [100, 100]

@@ -111,3 +111,34 @@ def test_what_a_sweep_can_vary(run, model, tmp_path, vary, expected):
 def test_bad_sweeps(run, vary):
     done = run("sweep", SAMPLES / "shop.uml", "--vary", vary)
     assert (done.exit_code, done.stdout, "hint:" in done.stderr) == (2, "", True)
+
+
+def advice(run, tmp_path, a, b):
+    (path := tmp_path / "m.yaml").write_text(
+        f"components: {{A: {a}, B: {b}}}\nscenarios: {{S: {{block: {{series: [A, B]}}}}}}"
+    )
+    return run("sensitivity", path).stdout
+
+
+def test_a_wide_distribution_is_sharpened_before_a_narrow_interval(run, tmp_path):
+    """beta(2, 1) has a standard deviation of sqrt(1/18)."""
+    assert "Sharpen 'A': its scatter moves the result by about 0.23" in advice(
+        run, tmp_path, "'beta(2, 1)'", [0.9899, 0.99]
+    )
+    assert "Sharpen 'B'" in advice(run, tmp_path, "'beta(2000, 1)'", [0.5, 0.99])
+
+
+def test_a_cut_lognormal_stands_at_the_mean_of_what_is_drawn(model):
+    model.activity("Run", "* a .")
+    rng = random.Random(0)
+    mean = sum(min(1, rng.lognormvariate(math.log(0.1), math.log(30) / 1.645)) for _ in range(50_000)) / 50_000
+    assert importances(model, "components: {a: {failure_probability: 'lognormal(0.1, 30)'}}")["a"].value == close(
+        mean, 0.02
+    )
+
+
+def test_a_sweep_that_shows_nothing_says_so(model):
+    model.activity("Run", "* a .").rate(a=0.9)
+    assert [d.code for d in umlrel.sweep(model.source(), {"a.cost": "1,2"}).diagnostics] == ["sweep-flat"]
+    with pytest.raises(umlrel.UmlrelError, match="the same parameter"):
+        umlrel.sweep(model.source(), {"a": "0.1,0.2", "a.failure_probability": "0.5,0.6"})

@@ -10,7 +10,7 @@ from typing import TypedDict, Unpack
 from umlrel import plugins
 from umlrel.analyses.evaluator import Evaluator
 from umlrel.files import refuse_to_overwrite, write_atomically
-from umlrel.inputs import Given, Inputs, ModelOptions, PathLike, Quantity, as_source, check_keywords, several
+from umlrel.inputs import Given, Inputs, ModelOptions, PathLike, Quantity, as_source, check_keywords, one_model, several
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.inventory import Inventory
@@ -36,7 +36,7 @@ class StyleOptions(TypedDict, total=False):
     use_case_classes: int | str | None
 
 
-def load(model: PathLike | Source, **options: Unpack[ModelOptions]) -> Model:
+def load(model: Given | Sequence[Given], **options: Unpack[ModelOptions]) -> Model:
     """Read a model, with any parameter files and variables laid over its own values.
 
     Raises `UmlrelError` if a file cannot be read or names something that the model lacks.
@@ -60,40 +60,50 @@ def analyze(model: Given | Sequence[Given], **options: Unpack[Options]) -> Analy
 
 
 def annotate(
-    model: PathLike, output: PathLike | None = None, *, in_place: bool = False, **options: Unpack[Options]
+    model: PathLike | Sequence[PathLike],
+    output: PathLike | None = None,
+    *,
+    in_place: bool = False,
+    **options: Unpack[Options],
 ) -> Analysis:
     """Analyse a model and write the results into it: to `output`, or with `in_place` to the file itself.
 
     Nothing is written if there is no result.
     """
     check_keywords(options, Options)
-    source = as_source(model)
+    source = one_model(model)
+    assert isinstance(source, Source), "only files can be annotated"
     if (output is None) != in_place:
         raise error("usage", "say where the annotated model goes", Location(), "give either output or in_place")
-    target = os.fspath(output or model)
+    loader = plugins.loader_for(source, Log())
+    target, apart = os.fspath(output or source.path), getattr(loader, "target", None)
+    if apart:
+        target = apart(source, output and target)
     refuse_to_overwrite(target, (as_source(file).path for file in several(options.get("parameters"))))
     analysis = Run(options).analyze([Inputs(options).one(source)])
     if analysis.results:
-        annotated = plugins.loader_for(source, Log()).annotate(source, analysis)
+        annotated = loader.annotate(source, analysis)
         same_file = os.path.exists(target) and os.path.samefile(target, source.path)
         if same_file and Source(source.path).data != source.data:
             raise error("write-unsafe", "the model changed during the analysis", Location(target), "run it again")
         if not same_file or annotated != source.data:
             write_atomically(target, annotated)
     log = Log()
-    for result in (result for result in analysis.results if result.location.file != source.path):
+    for result in (result for result in analysis.results if result.location.file != source.path and not apart):
         message = f"'{result.scenario}' is in another file, so its result is not written"
         log.warn("result-elsewhere", message, result.location, "annotate that file too")
     return analysis + Analysis(diagnostics=tuple(log))
 
 
-def sensitivity(model: Given, **options: Unpack[Options]) -> Sensitivity:
+def sensitivity(model: Given | Sequence[Given], **options: Unpack[Options]) -> Sensitivity:
     """The importance of every parameter in every scenario, and what pinning each uncertain one would gain."""
     check_keywords(options, Options)
     return Run(options).sensitivity(Inputs(options).one(model))
 
 
-def sweep(model: Given, vary: Mapping[str, str | Sequence[Quantity]], **options: Unpack[Options]) -> Sweep:
+def sweep(
+    model: Given | Sequence[Given], vary: Mapping[str, str | Sequence[Quantity]], **options: Unpack[Options]
+) -> Sweep:
     """The results over a grid. `vary` gives one or two names their values, as a list or as "from:to:count"."""
     from umlrel import sweeps
 
@@ -101,7 +111,7 @@ def sweep(model: Given, vary: Mapping[str, str | Sequence[Quantity]], **options:
     return sweeps.sweep(Inputs(options).one(model), vary, Run(options))
 
 
-def evaluator(model: Given, **options: Unpack[Options]) -> Evaluator:
+def evaluator(model: Given | Sequence[Given], **options: Unpack[Options]) -> Evaluator:
     """One scenario, by one method, as a function of a batch of vectors.
 
     Its `parameters` are the reliabilities and failure probabilities that are given as numbers, and
@@ -125,7 +135,7 @@ def evaluator(model: Given, **options: Unpack[Options]) -> Evaluator:
     return Evaluator(scenario, next(iter(methods.values())), free)
 
 
-def inspect(model: Given, **options: Unpack[ModelOptions]) -> Inventory:
+def inspect(model: Given | Sequence[Given], **options: Unpack[ModelOptions]) -> Inventory:
     """A model's scenarios, and the values that it has and lacks."""
     from umlrel.parameters.inventory import take_inventory
 

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import groupby
 from typing import Any, TypedDict, get_args
 
 from umlrel import plugins
@@ -46,6 +47,23 @@ def as_source(file: PathLike | Source) -> Source:
     return file if isinstance(file, Source) else Source(os.fspath(file))
 
 
+def as_models(givens: Iterable[Given]) -> list[Source | Model]:
+    """One item for each model."""
+    found: list[Source | Model] = []
+    for loaded, group in groupby(givens, key=lambda given: isinstance(given, Model)):
+        items: list[Any] = list(group)
+        found += items if loaded else plugins.combined(list(map(as_source, items)))
+    return found
+
+
+def one_model(given: Given | Sequence[Given]) -> Source | Model:
+    found = as_models(several(given))
+    if len(found) != 1:
+        hint = "give one file, one Palladio folder, or a .usagemodel and an .allocation"
+        raise error("usage", f"this takes one model, not {len(found)}", Location(), hint)
+    return found[0]
+
+
 def as_text(value: Quantity) -> str:
     return f"[{', '.join(map(str, value))}]" if isinstance(value, tuple | list) else str(value).strip()
 
@@ -71,8 +89,8 @@ class Inputs:
         variables = options.get("variables") or {}
         self._layers.append([variable_entry(name, as_text(v), Location("--set")) for name, v in variables.items()])
 
-    def one(self, given: Given) -> Model:
-        models, problems = self.many([given])
+    def one(self, given: Given | Sequence[Given]) -> Model:
+        models, problems = self.many([one_model(given)])
         if problems:
             raise UmlrelError(*problems)
         return models[0]
@@ -81,7 +99,7 @@ class Inputs:
         """The models that can be read, and why the others cannot. A name need only match in one model."""
         problems = Log()
         applied = []
-        for given in givens:
+        for given in as_models(givens):
             try:
                 applied.append(apply_parameters(self._read(given), self._layers))
             except UmlrelError as problem:

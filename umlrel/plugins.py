@@ -21,6 +21,13 @@ def report(name: str) -> Report:
     return cast("Report", load_one("reports", name))
 
 
+def combined(sources: list[Source]) -> list[Source]:
+    """One source for each model, where some formats are given as several files."""
+    for loader in load_all("loaders", Log()) if len(sources) > 1 else ():
+        sources = getattr(loader, "combine", list)(sources)
+    return sources
+
+
 def loader_for(source: Source, log: Log) -> Loader:
     """The loader that is most confident about a file."""
     loaders: list[Loader] = load_all("loaders", log)

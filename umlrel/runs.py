@@ -13,7 +13,7 @@ from umlrel import plugins
 from umlrel.analyses.evaluator import Method
 from umlrel.analyses.nominal import nominal_values
 from umlrel.analyses.numbers import Numbers
-from umlrel.analyses.reliability import assess, reliability_bounds
+from umlrel.analyses.reliability import assess, availability
 from umlrel.analyses.system import system_method, system_scenario
 from umlrel.binding import Binder
 from umlrel.inputs import Quantity, as_text, several
@@ -24,6 +24,7 @@ from umlrel.model.expressions import ONE, Parameter, Variable, walk
 from umlrel.model.quantities import LIFETIME, in_standard_unit
 from umlrel.model.results import Analysis, Result, Sensitivity
 from umlrel.model.settings import Combination, Progress, Settings, UnknownBranches, no_progress
+from umlrel.model.units import MODEL_TIME
 from umlrel.parameters.entries import parameter
 from umlrel.parameters.names import Names
 from umlrel.solve.errors import UnsolvableError
@@ -112,6 +113,8 @@ class Run:
         time = Parameter("the mission", "mission_time", ONE, Location(), "h")
         survival = binder.with_settings(replace(self.settings, mission_time=time, view="survival"))
         steady = binder.with_settings(replace(self.settings, view="steady"))
+        # An MTTF in hours would be a guess where the model's times have no unit.
+        timed = self.settings.details and all(value.unit != MODEL_TIME for value in model.values.values())
         bound: dict[Scenario, BoundScenario] = {}
         results: dict[Scenario, list[Result]] = {}
         failed: list[Location] = []
@@ -122,10 +125,8 @@ class Run:
                 found = [
                     assess(model.file, bound[scenario], *method, self.settings, log) for method in self._methods.items()
                 ]
-                if self.settings.details and any(
-                    parameter.quantity in LIFETIME for parameter in bound[scenario].parameters
-                ):
-                    found = self._with_lifetimes(found, scenario, survival, steady, time)
+                if timed and any(parameter.quantity in LIFETIME for parameter in bound[scenario].parameters):
+                    found = self._with_lifetimes(found, scenario, survival, steady, time, log)
                 results[scenario] = found
             if scenario not in results:
                 failed.append(scenario.element.location)
@@ -144,7 +145,7 @@ class Run:
         return Analysis(flat, tuple(log), tuple(failed), tuple(system), (totals,) if totals else ())
 
     def _with_lifetimes(
-        self, results: list[Result], scenario: Scenario, survival: Binder, steady: Binder, time: Parameter
+        self, results: list[Result], scenario: Scenario, survival: Binder, steady: Binder, time: Parameter, log: Log
     ) -> list[Result]:
         from umlrel.analyses.lifetime import mean_time_to_failure
 
@@ -159,8 +160,8 @@ class Run:
         return [
             replace(
                 result,
-                mttf=mean_time_to_failure(unrepaired, method, time),
-                availability=reliability_bounds(repaired, method) if repaired else None,
+                mttf=mean_time_to_failure(unrepaired, method, time, log),
+                availability=availability(repaired, method, log) if repaired else None,
             )
             for result, method in zip(results, self._methods.values(), strict=True)
         ]

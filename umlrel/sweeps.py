@@ -11,9 +11,10 @@ from itertools import product
 
 from umlrel.inputs import Quantity, as_text
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Location, Log, UmlrelError, error, suggestion
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing, suggestion
 from umlrel.model.estimates import number
 from umlrel.model.expressions import show
+from umlrel.model.quantities import rivals
 from umlrel.model.results import Sweep, SweepPoint
 from umlrel.model.vsl import VslError, split
 from umlrel.parameters.apply import apply_parameters
@@ -38,6 +39,9 @@ def sweep(model: Model, vary: Mapping[str, str | Sequence[Quantity]], run: Run) 
         ]
         for name, given in vary.items()
     ]
+    targets = [_target(model, name.strip()) for name in vary]
+    if len({(section, names, rivals(quantity)) for section, names, quantity in targets}) < len(vary):
+        raise error("usage", f"{listing(vary)} are the same parameter", _PLACE, "vary it once")
     count = math.prod(map(len, axes))
     if not 0 < count <= MAX_POINTS:
         raise error("usage", f"the sweep has {count:,} points", _PLACE, f"use from 1 to {MAX_POINTS:,}")
@@ -54,6 +58,9 @@ def sweep(model: Model, vary: Mapping[str, str | Sequence[Quantity]], run: Run) 
             SweepPoint(tuple(text for text, _ in choice), result) for result in (*analysis.results, *analysis.system)
         ]
         run.settings.progress("Sweep", done, count)
+    outcomes = {(p.result.id, p.result.method, p.result.failure_probability, p.result.belief) for p in points}
+    if count > 1 and points and len(outcomes) == len({outcome[:2] for outcome in outcomes}):
+        log.warn("sweep-flat", f"no result depends on {listing(vary)} over these values", _PLACE)
     return Sweep(tuple(vary), tuple(points), tuple(log))
 
 

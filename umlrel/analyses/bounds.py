@@ -12,7 +12,7 @@ from umlrel.analyses.evaluator import Evaluator, Method, exact_point
 from umlrel.analyses.monotonicity import EITHER, RISES, directions, influences
 from umlrel.analyses.nominal import decisions_of
 from umlrel.model.affine import affine
-from umlrel.model.behaviours import Behaviour, Choice, Decision, Graph, Leave, Repeat, Scope, descendants, fold
+from umlrel.model.behaviours import Behaviour, Choice, Decision, Graph, Leave, Recover, Repeat, Scope, descendants, fold
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.expressions import Parameter, span
@@ -85,6 +85,8 @@ def _decided_alone(scenario: BoundScenario, places: list[Decision], undecided: s
     """Whether each such parameter enters one decision, linearly, and has the same best value at every visit."""
     uses = Counter(p for decision in places for p in {p for w in decision.weights for p, _ in influences(w)})
     for node in descendants(*scenario.behaviours):
+        if isinstance(node, Recover) and node.catches:  # which branch is best depends on the handlers around it
+            return False
         if not isinstance(node, Choice | Graph):
             uses.update({p: 2 for expression in node.expressions() for p, _ in influences(expression)})
     for decision in places:

@@ -6,18 +6,36 @@ from collections import Counter
 
 from umlrel.analyses.evaluator import markov
 from umlrel.analyses.numbers import Chance, Numbers
-from umlrel.analyses.outcomes import BLAME, FAILED, Outcome, structured
+from umlrel.analyses.outcomes import BLAME, FAILED, Lane, Outcome, structured, together, typed, untyped
 from umlrel.analyses.walker import Walker
-from umlrel.model.behaviours import Behaviour, Call, Graph, Once, Repeat, Step, Structure, While, descendants
+from umlrel.model.behaviours import (
+    Behaviour,
+    Call,
+    Graph,
+    Once,
+    Recover,
+    Repeat,
+    Step,
+    Structure,
+    Together,
+    Typed,
+    While,
+    descendants,
+)
 from umlrel.model.design import BoundScenario
+from umlrel.solve.circuit import Number, add_up, is_zero
 
 
 class CheungWalker(Walker):
     fails = True
 
-    def __init__(self, scenario: BoundScenario, numbers: Numbers) -> None:
+    def __init__(self, scenario: BoundScenario, numbers: Numbers, points: bool = False) -> None:
+        """With `points`, blame goes to points of failure, and not only to parts."""
         super().__init__(scenario, numbers)
-        self.repeated = _met_again(scenario)
+        nodes = list(descendants(*scenario.behaviours))
+        self.repeated = _met_again(scenario, nodes)
+        self._points = points
+        self._caught = {name for node in nodes if isinstance(node, Recover) for names in node.catches for name in names}
 
     def step(self, step: Step) -> Outcome:
         success, failure = self.numbers[step.reliability]
@@ -26,6 +44,10 @@ class CheungWalker(Walker):
         return Outcome(success, {FAILED: failure, BLAME: failure * self.numbers.marker(step.cause)})
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
+        if isinstance(behaviour, Typed):
+            return self._typed(behaviour, parts[0])
+        if isinstance(behaviour, Together):
+            return together(parts)
         if isinstance(behaviour, Structure):
             return structured(parts, behaviour.gates, behaviour.cause and self.numbers.marker(behaviour.cause))
         if not isinstance(behaviour, Once):
@@ -36,10 +58,22 @@ class CheungWalker(Walker):
             down = 1.0 - up
         return Outcome(up, {FAILED: down, BLAME: down * self.numbers.marker(behaviour.cause)})
 
+    def _typed(self, node: Typed, part: Outcome) -> Outcome:
+        amounts = [self.numbers[weight].value for weight in node.weights] or [part.stopped]
+        if node.relative:
+            even = is_zero(whole := add_up(amounts))
+            amounts = [part.stopped * ((amount + even) / (whole + even * len(amounts))) for amount in amounts]
+        lanes: dict[Lane, Number] = {}
+        for cause, amount in zip(node.causes, amounts, strict=True):
+            marker = self.numbers.marker(cause if self._points else cause._replace(point=None))
+            for lane, share in ((FAILED, amount), (BLAME, amount * marker)):
+                lane = typed(lane, cause.type_id) if cause.type_id in self._caught else lane
+                lanes[lane] = lanes.get(lane, 0.0) + share
+        return Outcome(part.success, lanes)
 
-def _met_again(scenario: BoundScenario) -> set[Behaviour]:
+
+def _met_again(scenario: BoundScenario, nodes: list[Behaviour]) -> set[Behaviour]:
     """The behaviours that a run may meet more than once. For the others, once a run and each time are the same."""
-    nodes = list(descendants(*scenario.behaviours))
     if not any(isinstance(node, Once) for node in nodes):
         return set()
     bodies = {element: body for group in scenario.groups for element, body in group.items()}
@@ -61,4 +95,4 @@ def _met_again(scenario: BoundScenario) -> set[Behaviour]:
 @markov
 def cheung(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     """Exact absorption probability of the Markov chain."""
-    return CheungWalker(scenario, numbers).solve()
+    return untyped(CheungWalker(scenario, numbers, points=True).solve())

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
-from umlrel.model.behaviours import Behaviour, Call, Recover, Step, Structure, descendants
+from umlrel.model.behaviours import Behaviour, Call, Recover, Step, Structure, Typed, descendants
 from umlrel.model.design import BoundScenario
 from umlrel.model.gates import Gates
 from umlrel.solve.cut_sets import minimal_cut_sets
+
+_Block = Step | Structure | Recover | Typed
+#: Ids of failure types, with "" for a failure that has none; or None for all.
+Types = frozenset[str] | None
 
 
 def cut_sets(scenario: BoundScenario) -> tuple[tuple[tuple[str, ...], ...], int | None]:
@@ -28,31 +32,54 @@ class _FaultTree:
     def __init__(self, scenario: BoundScenario) -> None:
         self._bodies = {element: body for group in scenario.groups for element, body in group.items()}
         self._handles: dict[Hashable, int | None] = {}
+        typed = (node for node in descendants(*scenario.behaviours) if isinstance(node, Typed))
+        self._types = frozenset(["", *(cause.type_id for node in typed for cause in node.causes)])
         self.gates = Gates()
         #: Stands for "this branch is not needed", which is taken to be false.
         self.taken = self.gates.leaf(Behaviour())
         self.names = {self.taken: ""}
         self.never = self.gates.leaf(Behaviour())
 
-    def needs(self, behaviour: Behaviour) -> int | None:
+    def needs(self, behaviour: Behaviour, types: Types = None) -> int | None:
+        """What keeps a behaviour from failing; with `types`, from failing in one of those ways."""
         nodes = descendants(behaviour, parts=self._in_series)
-        blocks = (self._block(node) for node in nodes if isinstance(node, Step | Structure | Recover))
+        blocks = (self._block(node, types) for node in nodes if isinstance(node, _Block))
+        return self._all(blocks)
+
+    def _all(self, blocks: Iterable[int | None]) -> int | None:
         handles = [handle for handle in dict.fromkeys(blocks) if handle is not None]
         return self.gates.all(handles) if handles else None
 
     def _in_series(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
         if isinstance(behaviour, Call):
             return (self._bodies[behaviour.target],)
-        return () if isinstance(behaviour, Structure | Recover) else behaviour.parts
+        return () if isinstance(behaviour, _Block) else behaviour.parts
 
-    def _block(self, block: Step | Structure | Recover) -> int | None:
-        if not isinstance(block, Recover) and block.nature in ("aside", "disuse"):
+    def _block(self, block: _Block, types: Types) -> int | None:
+        if isinstance(block, Typed):
+            wanted = types is None or any(cause.type_id in types for cause in block.causes)
+            return self.needs(block.parts[0]) if wanted else None
+        if isinstance(block, Recover):
+            key: Hashable = (block, types)
+        elif block.nature in ("aside", "disuse") or (types is not None and "" not in types):
             return self.taken if block.nature == "disuse" else None
-        key = (block.block, block.label, block.nature == "detection") if isinstance(block, Step) else block
+        else:
+            key = (block.block, block.label, block.nature == "detection") if isinstance(block, Step) else block
         if key not in self._handles:
             self._handles[key] = None  # a recursive call adds nothing new
-            self._handles[key] = self._leaf(block) if isinstance(block, Step) else self._group(block)
+            if isinstance(block, Recover) and block.catches:
+                self._handles[key] = self._recovery(block, self._types if types is None else types)
+            else:
+                self._handles[key] = self._leaf(block) if isinstance(block, Step) else self._group(block)
         return self._handles[key]
+
+    def _recovery(self, block: Recover, types: frozenset[str]) -> int | None:
+        protected, *handlers = block.parts
+        needed = [self.needs(protected, types.difference(*block.catches))]
+        for handler, names in zip(handlers, block.catches, strict=True):
+            first, second = self.needs(protected, names), self.needs(handler, types)
+            needed.append(None if first is None or second is None else self.gates.any([first, second]))
+        return self._all(needed)
 
     def _leaf(self, step: Step) -> int:
         handle = self.gates.leaf(step)

@@ -68,7 +68,7 @@ class Evaluator:
     def checked(results: Array) -> Array:
         if not np.isfinite(results).all():
             raise UnsolvableError("the result is undefined for some values of the parameters")
-        return np.clip(results, 0.0, 1.0)
+        return np.clip(results, 0.0, 1.0) + 0.0  # no negative zero
 
     def blame(self, point: Array) -> dict[Cause, float]:
         """The failure probability at one point, split by what fails first."""

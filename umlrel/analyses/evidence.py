@@ -26,12 +26,11 @@ def weigh(bounder: Bounder, settings: Settings, title: str) -> tuple[ResultEvide
         listed = listed.coarsened(_COARSE_FOCAL_ELEMENTS)
     worst, best = Curve(found.worst, found.masses), Curve(found.best, found.masses)
     sampling = Sampling(settings.samples, settings.seed, CONFIDENCE, sampling_error(settings.samples, CONFIDENCE))
+    (lower, most), (upper, least) = listed.worst.tolist(), listed.best.tolist()
     evidence = ResultEvidence(
         exact=propagation.tight and not propagation.sampled,
         combinations=propagation.combinations,
-        focal_elements=tuple(
-            map(FocalElement, listed.worst[0].tolist(), listed.best[0].tolist(), listed.masses.tolist())
-        ),
+        focal_elements=tuple(map(FocalElement, lower, upper, listed.masses.tolist(), map(Bounds, least, most))),
         coarsened=coarse,
         belief_curve=tuple(worst.points(_CURVE_POINTS)),
         plausibility_curve=tuple(best.points(_CURVE_POINTS)),

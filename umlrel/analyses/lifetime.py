@@ -9,6 +9,7 @@ import numpy as np
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.evaluator import Method
 from umlrel.model.design import BoundScenario
+from umlrel.model.diagnostics import Log
 from umlrel.model.expressions import Parameter, span
 from umlrel.model.results import Bounds
 from umlrel.solve.boxes import Boxes
@@ -17,7 +18,7 @@ from umlrel.solve.boxes import Boxes
 _STEP = 1 / 32
 
 
-def mean_time_to_failure(scenario: BoundScenario, method: Method, time: Parameter) -> Bounds | None:
+def mean_time_to_failure(scenario: BoundScenario, method: Method, time: Parameter, log: Log) -> Bounds | None:
     """The integral of reliability over the mission `time`, in hours. None if some runs never fail."""
     lives = [
         float(end) ** (1 if parameter.quantity == "mttf" else -1)
@@ -35,5 +36,9 @@ def mean_time_to_failure(scenario: BoundScenario, method: Method, time: Paramete
     curves = np.array([extreme.bound[0] for extreme in bounder.extremes(Boxes(*ends))])
     if curves[:, -1].max() > 1e-15:
         return None
+    if not bounder.monotone:  # the worst values at one time need not be the worst at another
+        element = scenario.scenario.element
+        message = f"the MTTF of '{element.name}' is only an outer bound: its true range may be narrower"
+        log.warn("outer-bound", message, element.location)
     means = _STEP * (curves @ times + curves[:, 0] * times[0] / math.expm1(_STEP))
     return Bounds(float(means.min()), float(means.max()))

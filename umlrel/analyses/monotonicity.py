@@ -4,7 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from umlrel.model.behaviours import SKIP, Behaviour, Choice, Leave, Repeat, Step, While, descendants
+from umlrel.model.behaviours import (
+    SKIP,
+    Behaviour,
+    Call,
+    Choice,
+    Leave,
+    Recover,
+    Repeat,
+    Step,
+    Typed,
+    While,
+    descendants,
+    fold,
+)
 from umlrel.model.expressions import Expression, Operation, Parameter, span
 
 RISES, FALLS, EITHER = 1, -1, 0
@@ -13,15 +26,41 @@ RISES, FALLS, EITHER = 1, -1, 0
 def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
     """The direction of every uncertain parameter; `EITHER` where the structure does not settle it."""
     found: dict[Parameter, int] = {}
-    for behaviour in descendants(*behaviours):
+    nodes = list(descendants(*behaviours))
+    unsettled = _under_partial_handlers(nodes)
+    for behaviour in nodes:
         effect = RISES if isinstance(behaviour, Step) else FALLS if isinstance(behaviour, Repeat | While) else EITHER
         expressions = behaviour.expressions()
         if isinstance(behaviour, Choice) and _is_optional(behaviour):
             effect, expressions = FALLS, behaviour.decision.weights[:1]
+        if behaviour in unsettled:
+            effect, expressions = EITHER, behaviour.expressions()
         for expression in expressions:
             for parameter, direction in influences(expression, effect):
                 found[parameter] = direction if found.get(parameter, direction) == direction else EITHER
     return found
+
+
+def _under_partial_handlers(nodes: list[Behaviour]) -> set[Behaviour]:
+    """Where failing can help: an early failure that is handled forestalls a later one that is not."""
+    handlers = [node for node in nodes if isinstance(node, Recover) and node.catches]
+    if not handlers:
+        return set()
+    raised: dict[Behaviour, frozenset[str]] = {}
+
+    def types(node: Behaviour, parts: list[frozenset[str]]) -> frozenset[str]:
+        if isinstance(node, Typed):
+            return frozenset(cause.type_id for cause in node.causes)
+        return frozenset([""]) if isinstance(node, Step | Call) else frozenset().union(*parts)
+
+    partial = [h.parts[0] for h in handlers if not any(fold(h.parts[0], types, raised) <= names for names in h.catches)]
+    below = list(descendants(*partial))
+    if any(isinstance(node, Call) for node in below):
+        below = nodes
+    caught = frozenset().union(*(names for handler in handlers for names in handler.catches))
+    # A failure that no handler wants is the end of the run, wherever it happens.
+    handled = [n for n in below if isinstance(n, Typed) and any(cause.type_id in caught for cause in n.causes)]
+    return {*descendants(*handled), *(node for node in below if not isinstance(node, Step))}
 
 
 def _is_optional(choice: Choice) -> bool:

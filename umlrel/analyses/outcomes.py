@@ -28,6 +28,16 @@ LEFT = Lane("left", True)
 BLAME = Lane("blame", False)
 
 
+class _OfType(NamedTuple):
+    lane: Lane
+    type_id: str
+
+
+def typed(lane: Lane, type_id: str) -> Lane:
+    """The part of FAILED or BLAME that is kept apart because a handler wants its type."""
+    return Lane(_OfType(lane, type_id), lane.stops)
+
+
 class Outcome(NamedTuple):
     success: Number
     lanes: dict[Lane, Number]
@@ -86,6 +96,36 @@ def recovered(protected: Outcome, handler: Outcome) -> Outcome:
     failed = protected(FAILED)
     kept = {lane: amount for lane, amount in protected.lanes.items() if lane not in (FAILED, BLAME)}
     return Outcome(protected.success + failed * handler.success, _add_into(kept, failed, handler.lanes))
+
+
+def caught(protected: Outcome, handlers: Sequence[Outcome], catches: Sequence[Iterable[str]]) -> Outcome:
+    success, lanes = protected.success, dict(protected.lanes)
+    amounts = [add_up(lanes.pop(typed(FAILED, name), 0.0) for name in sorted(names)) for names in catches]
+    for name in (name for names in catches for name in names):
+        lanes.pop(typed(BLAME, name), None)
+    for amount, handler in zip(amounts, handlers, strict=True):
+        success = success + amount * handler.success
+        _add_into(lanes, amount, handler.lanes)
+    return Outcome(success, lanes)
+
+
+def untyped(outcome: Outcome) -> Outcome:
+    """The outcome where no handler is left to tell failures apart."""
+    lanes: dict[Lane, Number] = {}
+    for lane, amount in outcome.lanes.items():
+        _add_into(lanes, 1.0, {lane.name.lane if isinstance(lane.name, _OfType) else lane: amount})
+    return Outcome(outcome.success, lanes)
+
+
+def together(parts: Sequence[Outcome]) -> Outcome:
+    """If m parts fail at once, each takes 1/m of the failure."""
+    lanes: dict[Lane, Number] = {}
+    for position, part in enumerate(parts):
+        down: list[Number] = [1.0]  # the chance that 0, 1, ... of the others fail
+        for other in (*parts[:position], *parts[position + 1 :]):
+            down = [a * other.success + b * other.stopped for a, b in zip([*down, 0.0], [0.0, *down], strict=True)]
+        _add_into(lanes, add_up(chance * (1 / m) for m, chance in enumerate(down, 1)), part.lanes)
+    return Outcome(in_series(Outcome(part.success, {}) for part in parts).success, lanes)
 
 
 def structured(parts: Sequence[Outcome], gates: Sequence[Gate], marker: Number | None) -> Outcome:

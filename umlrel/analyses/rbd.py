@@ -6,7 +6,7 @@ from functools import cached_property
 
 from umlrel.analyses.cheung import CheungWalker
 from umlrel.analyses.numbers import Chance, Numbers
-from umlrel.analyses.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, weighted
+from umlrel.analyses.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, untyped, weighted
 from umlrel.analyses.usage import Usage
 from umlrel.model.behaviours import Behaviour, Cause, Once, Recover, Repeat, Step, Structure, descendants
 from umlrel.model.design import BoundScenario
@@ -49,7 +49,7 @@ class _Diagram:
                 f"method 'rbd' counts '{block.name}' and its recovery as one block, with their exact reliability",
                 block.location,
             )
-            return self._with_calls.outcome(block)
+            return untyped(self._with_calls.outcome(block))
         return _product(self._blocks(block))
 
     @cached_property
@@ -73,7 +73,7 @@ class _Diagram:
                     "method-limit",
                     f"method 'rbd' counts '{cause.name}' apart in {len(found)} blocks, "
                     "since each has a value or a structure of its own",
-                    elements[0].location,
+                    elements[0].location if elements else self._scenario.scenario.element.location,
                 )
 
 

@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from umlrel.analyses.bounds import Bounder
+from umlrel.analyses.endless import note_endless_cycles
 from umlrel.analyses.evaluator import Evaluator, Method, exact_point
+from umlrel.model.behaviours import Cause, Point
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
 from umlrel.model.expressions import Estimate, span
-from umlrel.model.results import BlockDiagram, Bounds, Contribution, Result
+from umlrel.model.results import BlockDiagram, Bounds, Contribution, FailurePoint, Result
 from umlrel.model.settings import Settings
 from umlrel.solve.belief import RandomSet
 from umlrel.solve.circuit import Array
@@ -22,6 +24,10 @@ def assess(file: str, scenario: BoundScenario, name: str, method: Method, settin
     element = scenario.scenario.element
     bounder = Bounder(scenario, method, log)
     worst, best = bounder.extremes(bounder.hull())
+    notes = Log(scenario.diagnostics)
+    if not bounder.monotone:
+        note_endless_cycles(scenario, notes)
+        log.extend(notes)
     success, failure = map(_bounds, np.hstack([worst.bound, best.bound]))
     found, evidence = RandomSet(worst.bound, best.bound, np.ones(1)), None
     if any(isinstance(parameter.value, Estimate) for parameter in bounder.parameters):
@@ -43,7 +49,7 @@ def assess(file: str, scenario: BoundScenario, name: str, method: Method, settin
         name,
         success,
         failure,
-        assumptions=sum(diagnostic.severity == "assumption" for diagnostic in scenario.diagnostics),
+        assumptions=sum(diagnostic.severity == "assumption" for diagnostic in notes),
         has_values=all(diagnostic.code != "no-values" for diagnostic in scenario.diagnostics),
         location=element.location,
         outer=not (worst.exact and best.exact),
@@ -57,13 +63,18 @@ def assess(file: str, scenario: BoundScenario, name: str, method: Method, settin
         return result
     # The far end of a distribution is no case to learn from, so its mean stands in.
     point = _typical(bounder, worst.point) if evidence and evidence.percentiles else worst.point
-    contributions = _contributions(scenario, bounder.evaluator, point, log)
-    return replace(result, contributions=contributions, diagram=_diagram(scenario, bounder.evaluator, point))
+    blame, diagram = _blame(scenario, bounder.evaluator, point, log), _diagram(scenario, bounder.evaluator, point)
+    return replace(result, contributions=_contributions(blame), failure_points=_points(blame), diagram=diagram)
 
 
-def reliability_bounds(scenario: BoundScenario, method: Method) -> Bounds:
+def availability(scenario: BoundScenario, method: Method, log: Log) -> Bounds:
+    """Of a scenario that is bound for the steady state."""
     bounder = Bounder(scenario, method)
-    return _bounds(np.hstack([extreme.bound[0] for extreme in bounder.extremes(bounder.hull())]))
+    extremes = bounder.extremes(bounder.hull())
+    if not all(extreme.exact for extreme in extremes):
+        element = scenario.scenario.element
+        log.warn("outer-bound", f"the availability of '{element.name}' is only an outer bound", element.location)
+    return _bounds(np.hstack([extreme.bound[0] for extreme in extremes]))
 
 
 def _bounds(values: Array) -> Bounds:
@@ -88,14 +99,28 @@ def _diagram(scenario: BoundScenario, evaluator: Evaluator, point: Array) -> Blo
     return BlockDiagram(tuple(blocks), *cut_sets(scenario))
 
 
-def _contributions(scenario: BoundScenario, evaluator: Evaluator, point: Array, log: Log) -> tuple[Contribution, ...]:
+def _blame(scenario: BoundScenario, evaluator: Evaluator, point: Array, log: Log) -> dict[Cause, float]:
     try:
-        blame = evaluator.blame(point)
+        return {cause: share for cause, share in evaluator.blame(point).items() if share > 0}
     except UnsolvableError as problem:
         element = scenario.scenario.element
-        log.warn(
-            "contributions-skipped", f"where '{element.name}' fails is not worked out: {problem}", element.location
-        )
+        message = f"where '{element.name}' fails is not worked out: {problem}"
+        log.warn("contributions-skipped", message, element.location)
+        return {}
+
+
+def _contributions(blame: dict[Cause, float]) -> tuple[Contribution, ...]:
+    sums: dict[tuple[str, str], float] = {}
+    for (kind, name, _), share in blame.items():
+        sums[kind, name] = sums.get((kind, name), 0.0) + share
+    return tuple(Contribution(*part, share) for part, share in sorted(sums.items(), key=lambda item: -item[1]))
+
+
+def _points(blame: dict[Cause, float]) -> tuple[FailurePoint, ...]:
+    if not any(cause.point for cause in blame):
         return ()
-    found = [Contribution(*cause, share) for cause, share in blame.items() if share > 0]
-    return tuple(sorted(found, key=lambda contribution: -contribution.failure_probability))
+    found = []
+    for cause, share in sorted(blame.items(), key=lambda item: -item[1]):
+        key, name, *kind = cause.point or Point(cause.name, cause.name, "other", "", "untyped")
+        found.append(FailurePoint(key, name, cause.name, kind[0], kind[1], kind[2], share))
+    return tuple(found)

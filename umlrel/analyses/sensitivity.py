@@ -16,7 +16,7 @@ from umlrel.analyses.numbers import Numbers
 from umlrel.analyses.propagation import Propagation
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
-from umlrel.model.expressions import Parameter
+from umlrel.model.expressions import Estimate, Parameter
 from umlrel.model.results import Importance, ScenarioSensitivity
 from umlrel.model.settings import Settings
 from umlrel.solve.belief import RandomSet
@@ -60,7 +60,11 @@ def sensitivity(
     if gains is None:
         message = f"'{scenario.scenario.name}' is so large that its improvement potentials are first-order estimates"
         log.warn("improvement-linear", message, scenario.scenario.element.location)
-    hartley, drops, sampled = _hartley(scenario, method, settings, nominal)
+    hartley, drops, sampled, outer = _hartley(scenario, method, settings, nominal)
+    element = scenario.scenario.element
+    if outer:
+        message = f"the Hartley figures of '{element.name}' by {name} rest on outer bounds, and may be too large"
+        log.warn("outer-bound", message, element.location, "fewer uncertain branches give a tighter result")
     rows = [
         Importance(
             label,
@@ -70,12 +74,14 @@ def sensitivity(
             _finite(slopes[p] * room[p] / failure if failure else 0.0) if p in room else None,
             _finite(gains[p] if gains else slopes[p] * room[p]) if p in room else None,
             drops.get(p, 0.0),
+            _finite(abs(slopes[p]) * p.value.deviation) if isinstance(p.value, Estimate) else None,
         )
         for p, label in zip(parameters, _labels(parameters), strict=True)
     ]
     rows.sort(key=lambda row: (row.improvement_potential is None, -(row.improvement_potential or 0.0)))
-    element = scenario.scenario.element
-    return ScenarioSensitivity(file, element.name, element.id, name, success, failure, hartley, sampled, tuple(rows))
+    return ScenarioSensitivity(
+        file, element.name, element.id, name, success, failure, hartley, sampled, tuple(rows), outer
+    )
 
 
 def _float(number: object) -> float:
@@ -138,10 +144,10 @@ def _improvements(
 
 def _hartley(
     scenario: BoundScenario, method: Method, settings: Settings, nominal: dict[Parameter, Decimal]
-) -> tuple[float, dict[Parameter, float], bool]:
-    """The measure, its drop when each uncertain parameter is pinned, and whether these come from samples."""
+) -> tuple[float, dict[Parameter, float], bool, bool]:
+    """The measure, its drop when each uncertain parameter is pinned, and whether these are sampled, or outer."""
     if not nominal:
-        return 0.0, {}, False
+        return 0.0, {}, False, False
     bounder = Bounder(scenario, method)
     propagation = Propagation(bounder, settings, _MAX_COMBINATIONS, min(_SAMPLES, settings.samples))
     pins = exact_point([nominal[parameter] for parameter in bounder.parameters])
@@ -161,4 +167,4 @@ def _hartley(
                 measures[row] += RandomSet(found.worst[:, part], found.best[:, part], masses).hartley()
             settings.progress(scenario.scenario.name, done := done + 1, batches)
     drops = dict(zip(bounder.parameters, (measures[-1] - measures[:-1]).tolist(), strict=True))
-    return float(measures[-1]), drops, propagation.sampled
+    return float(measures[-1]), drops, propagation.sampled, not propagation.tight

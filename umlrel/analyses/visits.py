@@ -7,9 +7,9 @@ from functools import cached_property
 from umlrel.analyses.cheung import CheungWalker
 from umlrel.analyses.evaluator import markov
 from umlrel.analyses.numbers import Numbers
-from umlrel.analyses.outcomes import BLAME, FAILED, NEUTRAL, Lane, Outcome, in_series
+from umlrel.analyses.outcomes import BLAME, FAILED, NEUTRAL, Lane, Outcome, in_series, untyped
 from umlrel.analyses.walker import Walker
-from umlrel.model.behaviours import Behaviour, Once, Recover, Step, Structure, descendants
+from umlrel.model.behaviours import Behaviour, Once, Recover, Step, Structure, Typed, descendants
 from umlrel.model.design import BoundScenario
 from umlrel.solve.circuit import apply, fraction
 from umlrel.solve.operations import EXP, EXPM1, LOG_CHANCE
@@ -51,7 +51,7 @@ class _VisitWalker(Walker):
                 "it draws that anew at each execution",
                 behaviour.block.location,
             )
-        whole = self._exact.outcome(behaviour)
+        whole = untyped(self._exact.outcome(behaviour))
         success, failure, blame = self.numbers.averaged(whole.success, whole.stopped, whole(BLAME))
         hazard = 0.0 - apply(LOG_CHANCE, success, failure)
         return Outcome(1.0, {_HAZARD: hazard, BLAME: hazard * fraction(blame, failure)})
@@ -67,6 +67,8 @@ class _HostWalker(CheungWalker):
         return () if isinstance(behaviour, Recover | Structure | Once) else behaviour.parts
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
+        if isinstance(behaviour, Typed):
+            return parts[0]
         if isinstance(behaviour, Once):
             parts = [self._exact.outcome(behaviour.parts[0])]
         return NEUTRAL if isinstance(behaviour, Recover | Structure) else super().combine(behaviour, parts)

@@ -25,6 +25,7 @@ from umlrel.model.behaviours import (
     Sequence,
     Step,
     Structure,
+    Typed,
     While,
     fold,
 )
@@ -80,7 +81,11 @@ class Walker(ABC):
                 transitions = (zip(t, self._weights(d), strict=True) for t, d in behaviour.exits)
                 return outcomes.chained(parts, transitions)
             case Recover():
+                if self.fails and behaviour.catches:
+                    return outcomes.caught(parts[0], parts[1:], behaviour.catches)
                 return outcomes.recovered(*parts) if self.fails else parts[0]
+            case Typed():
+                return parts[0]
             case Scope():
                 return outcomes.scoped(parts[0])
             case Leave():

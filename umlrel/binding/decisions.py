@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from umlrel.binding.values import Values
-from umlrel.model.affine import affine, origin
+from umlrel.model.affine import origin, span_of_sum
 from umlrel.model.behaviours import Decision
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
 from umlrel.model.distributions import Distribution
@@ -49,7 +49,7 @@ def decide(
     if not missing and any(weight.swept for weight in known) and (scaled := _make_room(name, location, known, log)):
         return scaled
     whole = total(list(known))
-    reach = _span_of_sum(whole)
+    reach = span_of_sum(whole)
     if len(missing) > 1 and reach.lower < ONE and values.settings.unknown_branches == "bounds":
         message = f"{name}: {listing(missing)} have no {quantity}, so the result spans the best and the worst case"
         log.warn("branch-unknown", message, location)
@@ -82,14 +82,6 @@ def decide(
         message = f"branches of {name} add up to {show(reach.lower)}; they are scaled to add up to 1"
         log.warn("branch-normalised", message, location)
     return Decision(name, tuple(Operation("/", (w, reach.lower)) if w else ZERO for w in given), location)
-
-
-def _span_of_sum(whole: Expression) -> Interval:
-    """Exact where the uncertain parts cancel, as in $p + (1 - $p)."""
-    if span(whole).lower == span(whole).upper:
-        return span(whole)
-    offset, slopes = affine(whole)
-    return span(total([offset, *(Operation("*", (slope, atom)) for atom, slope in slopes.items() if slope)]))
 
 
 def _make_room(name: str, location: Location, weights: list[Parameter], log: Log) -> Decision | None:

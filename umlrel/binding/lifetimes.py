@@ -11,7 +11,7 @@ from umlrel.model.elements import Element
 from umlrel.model.expressions import ONE, ZERO, Expression, Operation, Parameter
 from umlrel.model.quantities import QUANTITIES, rivals
 from umlrel.model.settings import Settings
-from umlrel.model.units import PERCENT_OR_FRACTION
+from umlrel.model.units import MODEL_TIME, PERCENT_OR_FRACTION
 
 _FAILING = ("availability", *rivals("mttf"))
 
@@ -58,6 +58,7 @@ class Lifetimes:
                 lifetime.source,
                 "give --mission-time, as in --mission-time 24h, or an MTTR; the design's MTTF is then shown too",
             )
+        log = Log() if lifetime.unit == repair.unit == MODEL_TIME else log  # the unit cancels
         downtime: Expression = self._timed(repair, log)
         if repair.quantity == "repair_rate":
             downtime = Operation("/", (ONE, downtime))
@@ -83,7 +84,7 @@ class Lifetimes:
 
     def _timed(self, given: Parameter, log: Log) -> Parameter:
         bound = self._values.bind(given)
-        if not given.unit:
+        if given.unit in ("", MODEL_TIME):
             unit = QUANTITIES[given.quantity].unit
             message = f"the {given.label} has no unit; it is taken to be {'in hours' if unit == 'h' else 'per hour'}"
             log.assume("unit-hours", message, given.source, f"write the unit, as in '{given} {unit}'")

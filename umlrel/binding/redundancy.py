@@ -127,7 +127,7 @@ class Copies:
         if beta:
             root = gates.all([gates.leaf(self._copy(work, (), "common cause", beta, log)), root])
         group = gates.structure(root, work.block, Cause("component", component.name), work.nature)
-        return sequence([*(self._host(host, log) for host in outside), group])
+        return sequence([*(self.host(host, log) for host in outside), group])
 
     def _placements(self, work: Work) -> tuple[Placement, ...]:
         return next((self._model.placements[h] for h in work.holders if h in self._model.placements), ((),))
@@ -169,9 +169,9 @@ class Copies:
             return SKIP if chance is None else Once((Step(owner, chance, cause, label=label),), owner, cause)
 
         step = self._step(work, _portion(work.reliability, part), label)
-        return sequence([*(self._host(host, log) for host in hosts), self._shared((owner, label), log, alive), step])
+        return sequence([*(self.host(host, log) for host in hosts), self._shared((owner, label), log, alive), step])
 
-    def _host(self, host: Element, log: Log) -> Behaviour:
+    def host(self, host: Element, log: Log) -> Behaviour:
         return self._shared(host, log, lambda own_log: self._build_host(host, own_log))
 
     def _build_host(self, host: Element, log: Log) -> Behaviour:

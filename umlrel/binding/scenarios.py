@@ -6,21 +6,40 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import cache, partial
 from typing import Any
 
 from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide, unknown_probability
 from umlrel.binding.diagrams import share_stand_ins
+from umlrel.binding.failures import Failures
 from umlrel.binding.flows import unfold
 from umlrel.binding.loops import bind_loop, bind_occurrence, either
 from umlrel.binding.shares import decide_shares
 from umlrel.binding.steps import Steps
 from umlrel.binding.totals import add_up_totals
 from umlrel.binding.values import Values
+from umlrel.binding.weights import bind_branching, bind_counted, live_parts
 from umlrel.model.behaviours import SKIP, Behaviour, Call, Choice, Decision, Repeat, Step, Structure, descendants, fold
 from umlrel.model.design import BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error
-from umlrel.model.drawn import Alternatives, Broken, Execute, Flow, Loop, Occurrence, Passes, Transfer, Trial
+from umlrel.model.drawn import (
+    Alternatives,
+    Branching,
+    Broken,
+    Counted,
+    Crossing,
+    Demand,
+    Execute,
+    Fallible,
+    Flow,
+    Loop,
+    Occurrence,
+    Passes,
+    Transfer,
+    Trial,
+    Unreached,
+)
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Expression, Parameter, walk
 from umlrel.model.quantities import rivals
@@ -52,6 +71,7 @@ class Binder:
         self._values = values or Values(model, settings)
         self._steps = Steps(model, self._values, settings)
         self._links = Connectors(model, self._values, self._steps)
+        self._failures = Failures(model, self._values, self._steps)
         self._settings = settings
         self._scenarios = model.behaviours
         self._diagrams: dict[Element, _Diagram] = {}
@@ -93,7 +113,7 @@ class Binder:
     def warn_of_unused_values(self, log: Log) -> None:
         """To be called once every scenario is bound."""
         for parameter in self._values.unread():
-            if parameter.quantity not in _NOT_FOR_SCENARIOS:
+            if parameter.quantity not in _NOT_FOR_SCENARIOS and (parameter.rank or not self._model.typed):
                 log.warn("value-unused", f"no scenario uses the {parameter.label}", parameter.source)
 
     def _warn_of_no_values(self, scenario: Scenario, log: Log) -> None:
@@ -119,7 +139,7 @@ class Binder:
                     diagram.errors.extend(problem.diagnostics)
                     return SKIP
 
-            diagram.behaviour = fold(scenario.behaviour, combine)
+            diagram.behaviour = fold(scenario.behaviour, combine, parts=cache(partial(live_parts, values=self._values)))
             nodes = list(descendants(diagram.behaviour))
             diagram.callees = list(dict.fromkeys(node.target for node in nodes if isinstance(node, Call)))
             diagram.parameters = list(_parameters(e for node in nodes for e in node.expressions()))
@@ -158,7 +178,17 @@ class Binder:
                 return unfold(drawn, parts, self._values, self._links, self._log)
             case Structure():
                 return share_stand_ins(drawn, parts)
-            case Broken(diagnostics):
+            case Fallible():
+                return self._failures.execution(drawn, self._log)
+            case Demand():
+                return self._failures.demand(drawn, self._log)
+            case Crossing():
+                return self._failures.crossing(drawn)
+            case Branching():
+                return bind_branching(drawn, parts, self._values, self._steps, self._log)
+            case Counted():
+                return bind_counted(drawn, parts[0], self._values, self._log)
+            case Broken(diagnostics) | Unreached(diagnostics):
                 raise UmlrelError(*diagnostics)
         node: Any = drawn
         return replace(node, parts=tuple(parts)) if parts else drawn

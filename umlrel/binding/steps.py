@@ -36,6 +36,24 @@ class Steps:
         holders = tuple(element for group in execute.holders for element in group)
         return self._copies.execution(Work(_identity(execute), holders, holder, reliability, nature), log)
 
+    def work(
+        self,
+        component: Element,
+        holders: tuple[Element, ...],
+        block: Element,
+        reliability: Expression | None,
+        needs_value: bool,
+        log: Log,
+    ) -> Behaviour:
+        """An execution whose reliability has been worked out, if it has one."""
+        if reliability is None and (needs_value or self._settings.default_reliability):
+            reliability = self._default(component, log)
+        reliability = reliability if self._settings.view == "run" else None
+        return self._copies.execution(Work((component,), holders, block, reliability, "call"), log)
+
+    def host(self, host: Element, log: Log) -> Behaviour:
+        return self._copies.host(host, log)
+
     def plain(self, block: Element, reliability: Expression | None, cause: Cause) -> Behaviour:
         """A step with no host and no redundancy."""
         return SKIP if reliability is None or self._settings.view != "run" else Step(block, reliability, cause)

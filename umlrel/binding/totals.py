@@ -5,10 +5,11 @@ from __future__ import annotations
 from decimal import Decimal
 
 from umlrel.binding.values import Values
+from umlrel.model.affine import span_of_sum
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log, listing
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Expression, Operation, span, total
+from umlrel.model.expressions import Expression, Operation, total
 from umlrel.model.results import Bounds, Totals
 
 
@@ -30,7 +31,9 @@ def _total(model: Model, values: Values, quantity: str, log: Log) -> Bounds | No
             f"the total {quantity} leaves out {listing(element.name for element in lacking)}, for which none is given"
         )
         log.warn("total-incomplete", message, lacking[0].location, f"give each a {quantity}, if only 0")
-    reach = span(total([Operation("*", (value, _copies(model, values, element))) for element, value in given.items()]))
+    reach = span_of_sum(
+        total([Operation("*", (value, _copies(model, values, element))) for element, value in given.items()])
+    )
     return Bounds(float(reach.lower), float(reach.upper))
 
 

@@ -12,13 +12,15 @@ from umlrel.cli.output import report_analysis
 
 
 @click.command("annotate")
-@click.argument("model")
+@options.one_model
 @click.option("-o", "--output", metavar="OUT", help="Write the annotated model here.")
 @click.option("--in-place", is_flag=True, help="Write into MODEL itself.")
 @options.analysis_options
 @options.report_format
 @options.verbose
-def command(model: str, output: str | None, in_place: bool, format_name: str, verbose: bool, **given: Any) -> None:
+def command(
+    model: tuple[str, ...], output: str | None, in_place: bool, format_name: str, verbose: bool, **given: Any
+) -> None:
     """Analyse, and write the results into the model.
 
     Every other byte of the file is kept, and earlier results are replaced.

@@ -15,17 +15,17 @@ from umlrel.model.diagnostics import Location, error
 
 
 @click.command("init")
-@click.argument("model")
+@options.one_model
 @options.model_options
 @options.output_file
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
-def command(model: str, output: str | None, force: bool, **given: Any) -> None:
+def command(model: tuple[str, ...], output: str | None, force: bool, **given: Any) -> None:
     """Write a parameter file that lists everything that can be filled in.
 
     Values from -p and --set are carried over, so this also brings a file up to date with its model.
     """
     if output:
-        refuse_to_overwrite(output, [model])
+        refuse_to_overwrite(output, model)
         if os.path.isfile(output) and os.path.getsize(output) and not force:
             hint = f"to keep its values and add new blanks, use -p {output} --force"
             raise error("output-exists", "the file exists, and its values would be lost", Location(output), hint)
@@ -34,4 +34,6 @@ def command(model: str, output: str | None, force: bool, **given: Any) -> None:
     finish(api.parameter_template(inventory), errors, output)
     if output:
         missing = sum(slot.missing for slot in inventory.slots)
-        click.echo(f"Wrote {output}; values missing: {missing}. Next: umlrel analyze {model} -p {output}", err=True)
+        click.echo(
+            f"Wrote {output}; values missing: {missing}. Next: umlrel analyze {' '.join(model)} -p {output}", err=True
+        )

@@ -14,13 +14,13 @@ from umlrel.reports.inventory import inventory_json, inventory_text
 
 
 @click.command("inspect")
-@click.argument("model")
+@options.one_model
 @options.model_options
 @options.text_or_json
 @options.output_file
 @options.verbose
-def command(model: str, format_name: str, output: str | None, verbose: bool, **given: Any) -> None:
+def command(model: tuple[str, ...], format_name: str, output: str | None, verbose: bool, **given: Any) -> None:
     """List a model's scenarios, and the values that it has and lacks."""
-    refuse_to_overwrite(output, [model, *given["parameters"]])
+    refuse_to_overwrite(output, [*model, *given["parameters"]])
     render = inventory_json if format_name == "json" else inventory_text
     deliver(lambda: api.inspect(model, **given), render, format_name, output, verbose)

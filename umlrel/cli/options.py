@@ -37,6 +37,9 @@ def _progress(context: click.Context, option: click.Parameter, off: bool) -> Pro
     return no_progress if off else bar
 
 
+#: A Palladio model can be two files.
+one_model = click.argument("model", nargs=-1, required=True, metavar="MODEL")
+
 model_options = together(
     click.option(
         "-p",

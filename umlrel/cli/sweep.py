@@ -16,7 +16,7 @@ _FORMATS = {"text": sweep_text, "csv": sweep_csv, "json": sweep_json}
 
 
 @click.command("sweep")
-@click.argument("model")
+@options.one_model
 @click.option(
     "--vary",
     multiple=True,
@@ -29,9 +29,9 @@ _FORMATS = {"text": sweep_text, "csv": sweep_csv, "json": sweep_json}
 @click.option("--format", "format_name", type=click.Choice(list(_FORMATS)), help="Default: text, or by FILE's suffix.")
 @options.output_file
 @options.verbose
-def command(model: str, format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
+def command(model: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
     """Analyse over a range of values for one or two parameters."""
-    refuse_to_overwrite(output, [model, *given["parameters"]])
+    refuse_to_overwrite(output, [*model, *given["parameters"]])
     format_name = format_name or next(
         (name for name in _FORMATS if (output or "").lower().endswith(f".{name}")), "text"
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from decimal import Decimal
 
-from umlrel.model.expressions import ONE, OPERATORS, ZERO, Expression, Operation, Parameter, span
+from umlrel.model.expressions import ONE, OPERATORS, ZERO, Expression, Interval, Operation, Parameter, span, total
 
 
 def origin(parameter: Parameter) -> Parameter:
@@ -42,6 +42,14 @@ def affine(expression: Expression) -> tuple[Decimal, dict[Expression, Decimal]]:
                 atom = atoms.setdefault(_shape(part), part)
                 slopes[atom] = add(slopes.get(atom, ZERO), slope)
     return offset, slopes
+
+
+def span_of_sum(whole: Expression) -> Interval:
+    """Exact where the uncertain parts cancel, as in $p + (1 - $p)."""
+    if _is_fixed(whole):
+        return span(whole)
+    offset, slopes = affine(whole)
+    return span(total([offset, *(Operation("*", (slope, atom)) for atom, slope in slopes.items() if slope)]))
 
 
 def _is_fixed(expression: Expression) -> bool:

@@ -30,11 +30,27 @@ class Behaviour:
         return ()
 
 
+class Point(NamedTuple):
+    """One type of failure at one place."""
+
+    key: str
+    name: str
+    #: software, hardware or network.
+    origin: str
+    type_id: str
+    type_name: str
+
+
 class Cause(NamedTuple):
     """What a failure is blamed on."""
 
     kind: str
     name: str
+    point: Point | None = None
+
+    @property
+    def type_id(self) -> str:
+        return self.point.type_id if self.point else ""
 
 
 #: What an execution is to a block diagram. A `call` makes its component a block, and a `return`
@@ -73,6 +89,24 @@ class Parallel(Behaviour):
     """All parts, at once. Each must succeed."""
 
     parts: tuple[Behaviour, ...] = field()
+
+
+class Together(Parallel):
+    """All parts, checked in one instant, so those that fail share the blame equally."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Typed(Behaviour):
+    """The only part, whose failure has exactly one of these causes, and with it a type."""
+
+    parts: tuple[Behaviour] = field()
+    causes: tuple[Cause, ...]
+    #: For several causes, their probabilities; or if `relative`, their proportions.
+    weights: tuple[Expression, ...] = ()
+    relative: bool = False
+
+    def expressions(self) -> Iterable[Expression]:
+        return self.weights if self.relative else ()  # else they are all in the part's reliability
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,11 +158,13 @@ class While(Behaviour):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recover(Behaviour):
-    """The first part; if it fails, the second runs and its outcome stands in."""
+    """The first part; if it fails, the handler for that failure runs and its outcome stands in."""
 
-    parts: tuple[Behaviour, Behaviour] = field()
+    parts: tuple[Behaviour, ...] = field()
     name: str
     location: Location
+    #: The failure types of each handler, none twice. Without them there is one handler, for every failure.
+    catches: tuple[frozenset[str], ...] = ()
 
 
 #: How many of its inputs a gate needs; or for a network, the junctions that each input joins and

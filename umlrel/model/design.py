@@ -67,6 +67,8 @@ class Model:
     variants: Mapping[Element, Variants] = field(default_factory=dict)
     #: The elements whose hosts or backups come from a parameter file.
     relinked: frozenset[Element] = frozenset()
+    #: Whether its failures have types. Such a model's own values are there for all uses, not for these scenarios.
+    typed: bool = False
 
     @property
     def behaviours(self) -> dict[Element, Scenario]:

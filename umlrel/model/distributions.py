@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -48,10 +49,26 @@ class Distribution(Estimate):
         """The mean."""
         if self.kind == "lognormal":
             mean = self.arguments[0] * (self.sigma**2 / 2).exp()
+            if self.ceiling and self.sigma:
+                cut = self.ceiling / self.factor
+                z = (cut / self.arguments[0]).ln() / self.sigma
+                mean = mean * _normal_below(z - self.sigma) + cut * _normal_below(-z)
         else:
             whole = sum(self.arguments, ZERO)
             mean = self.arguments[0] / whole if self.kind == "beta" else whole / len(self.arguments)
         return min(times(mean, self.factor), self.span.upper)
+
+    @property
+    def deviation(self) -> float:
+        a, b, c = (float(self.arguments[index]) for index in (0, 1, -1))
+        if self.kind == "lognormal":  # a cut one is no wider than a coin with the same mean
+            mean = float(self.middle)
+            plain = mean * math.sqrt(math.expm1(float(self.sigma) ** 2))
+            return min(plain, math.sqrt(mean * (float(self.span.upper) - mean)))
+        if self.kind == "beta":
+            return math.sqrt(a / (a + b) * b / (a + b) / (a + b + 1)) * float(self.factor)
+        scatter = math.hypot(b - a, c - b, c - a) / 6 if self.kind == "triangular" else (b - a) / math.sqrt(12)
+        return scatter * float(self.factor)
 
     def scaled(self, factor: Decimal) -> Distribution:
         return replace(self, factor=times(self.factor, factor))
@@ -61,6 +78,10 @@ class Distribution(Estimate):
             return f"{show(self.arguments[0])} failures in {show(self.arguments[1])} runs"
         scale = "" if self.factor == 1 else f" * {show(self.factor)}"
         return f"{self.kind}({', '.join(map(show, self.arguments))}){scale}"
+
+
+def _normal_below(z: Decimal) -> Decimal:
+    return Decimal(math.erfc(-float(z) / math.sqrt(2)) / 2)
 
 
 def distribution(kind: str, arguments: list[Decimal]) -> Distribution:

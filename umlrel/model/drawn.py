@@ -8,9 +8,10 @@ a connector's value adds a step. Loaders therefore emit these forms, which refer
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from umlrel.model.behaviours import Behaviour
+from umlrel.model.behaviours import Behaviour, Cause
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.elements import Element
 
@@ -86,6 +87,67 @@ class Passes(Behaviour):
 
     parts: tuple[Behaviour] = field()
     loop: Element
+
+
+@dataclass(frozen=True, eq=False)
+class Fallible(Behaviour):
+    """One execution that can fail in several ways, which exclude each other.
+
+    Each mode's element holds its probability. A value for `step` or `component` replaces their sum.
+    """
+
+    component: Element
+    step: Element
+    modes: tuple[tuple[Element, Cause], ...]
+    #: The cause if it has no mode but is given a value.
+    cause: Cause
+    #: Whether having no value is a gap in the model, and not a statement that it never fails.
+    needs_value: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Demand(Behaviour):
+    """These hosts must be up."""
+
+    hosts: tuple[tuple[Element, Cause], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Crossing(Behaviour):
+    """One message over a link, unless one of the pairs in `ends` has a connector."""
+
+    link: Element | None
+    cause: Cause
+    ends: tuple[tuple[Element, Element], ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Branching(Behaviour):
+    """One part, by the probability of its branch. Branches that have none keep the proportions of `weights`."""
+
+    parts: tuple[Behaviour, ...] = field()
+    branches: tuple[Element, ...]
+    #: The element of the decision itself.
+    owner: Element
+    #: What the guards give. A run in which none holds fails, by the cause `gap`.
+    weights: tuple[Decimal, ...] = ()
+    gap: Cause | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Counted(Behaviour):
+    """The only part, as often as the value of `loop` says, or else by these (count, probability) pairs."""
+
+    parts: tuple[Behaviour] = field()
+    loop: Element
+    counts: tuple[tuple[int, Decimal], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Unreached(Behaviour):
+    """A part that the model's own values never lead to, and why other values cannot."""
+
+    diagnostics: tuple[Diagnostic, ...]
 
 
 NodeKind = Literal["action", "decision", "merge", "fork", "join", "final"]

@@ -99,6 +99,11 @@ class Evidence(Estimate):
             (mass * (f.lower + f.upper - 2 * first) / 2 for f, mass in self.focal_elements.items()), ZERO
         )
 
+    @property
+    def deviation(self) -> float:
+        offsets = (((f.lower + f.upper) / 2 - self.middle, mass) for f, mass in self.focal_elements.items())
+        return float(sum((mass * offset**2 for offset, mass in offsets), ZERO).sqrt())
+
     def scaled(self, factor: Decimal) -> Evidence:
         def scale(masses: Masses) -> Masses:
             return {Interval(times(f.lower, factor), times(f.upper, factor)): mass for f, mass in masses.items()}

@@ -50,6 +50,11 @@ class Estimate(ABC):
     @abstractmethod
     def middle(self) -> Decimal: ...
 
+    @property
+    @abstractmethod
+    def deviation(self) -> float:
+        """The standard deviation; for evidence, that of the midpoints."""
+
     @abstractmethod
     def scaled(self, factor: Decimal) -> Estimate: ...
 

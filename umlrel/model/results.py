@@ -25,6 +25,30 @@ class Contribution:
 
 
 @dataclass(frozen=True)
+class FailurePoint:
+    """The probability that a run ends with one type of failure at one place, in the worst case."""
+
+    #: For a Palladio model, Palladio's own key.
+    key: str
+    name: str
+    #: The name of the contribution that it is part of.
+    part: str
+    #: software, hardware, network or other.
+    origin: str
+    type_id: str
+    type_name: str
+    failure_probability: float
+
+
+@dataclass(frozen=True)
+class FailureType:
+    id: str
+    name: str
+    origin: str
+    failure_probability: float
+
+
+@dataclass(frozen=True)
 class Block:
     """One block of a block diagram, in the worst case."""
 
@@ -54,6 +78,8 @@ class FocalElement:
     lower: float
     upper: float
     mass: float
+    #: The same interval, with the digits that a reliability near 1 cannot hold.
+    failure_probability: Bounds | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -140,6 +166,16 @@ class Result:
     belief: float | None = None
     plausibility: float | None = None
     evidence: ResultEvidence | None = None
+    #: For a model whose failures have types, by `cheung`. Largest first.
+    failure_points: tuple[FailurePoint, ...] = ()
+
+    @property
+    def failure_types(self) -> tuple[FailureType, ...]:
+        sums: dict[tuple[str, str, str], float] = {}
+        for point in self.failure_points:
+            key = point.type_id, point.type_name, point.origin
+            sums[key] = sums.get(key, 0.0) + point.failure_probability
+        return tuple(FailureType(*key, amount) for key, amount in sorted(sums.items(), key=lambda item: -item[1]))
 
 
 @dataclass(frozen=True)
@@ -197,6 +233,8 @@ class Importance:
     criticality: float | None
     improvement_potential: float | None
     hartley_reduction: float
+    #: For an uncertain parameter: its standard deviation, if it varies by chance, times its derivative.
+    spread: float | None = None
 
 
 @dataclass(frozen=True)
@@ -213,6 +251,8 @@ class ScenarioSensitivity:
     sampled: bool
     #: By improvement potential, largest first.
     parameters: tuple[Importance, ...]
+    #: Whether the Hartley figures rest on outer bounds, and so may be too large.
+    outer: bool = False
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ class Source:
 
     path: str
     files: Mapping[str, bytes] | None = None
+    #: A second file that was given for the same model, such as a Palladio allocation.
+    companion: Source | None = None
 
     @cached_property
     def data(self) -> bytes:
@@ -50,6 +52,21 @@ class Source:
     def exists(self) -> bool:
         return os.path.isfile(self.path) if self.files is None else self.path in self.files
 
+    def is_folder(self) -> bool:
+        return os.path.isdir(self.path) if self.files is None else bool(self.children())
+
+    def children(self) -> list[Source]:
+        """The files directly in this folder."""
+        if self.files is not None:
+            paths = [p for p in self.files if os.path.normpath(os.path.dirname(p)) == os.path.normpath(self.path)]
+        else:
+            try:
+                paths = [os.path.normpath(entry.path) for entry in os.scandir(self.path) if entry.is_file()]
+            except OSError as problem:
+                message = f"cannot read the folder: {problem.strerror}"
+                raise error("file-unreadable", message, Location(self.path), "check the path") from None
+        return [Source(path, self.files) for path in sorted(paths)]
+
     def sibling(self, relative: str) -> Source:
         """The file that this one refers to by a relative path."""
         return Source(os.path.normpath(os.path.join(os.path.dirname(self.path), relative)), self.files)
@@ -68,7 +85,11 @@ class LoadOptions:
 
 
 class Loader(Protocol):
-    """Reads one family of formats. Register an instance under the entry point `umlrel.loaders`."""
+    """Reads one family of formats. Register an instance under the entry point `umlrel.loaders`.
+
+    Two more methods are optional. `combine(sources)` joins the files that make up one model, through
+    `Source.companion`. `target(source, output)` is the path that `annotate` writes, where that is not the model.
+    """
 
     def confidence(self, source: Source) -> int:
         """From 0 (not mine) to 100 (surely mine). The most confident loader reads the file."""

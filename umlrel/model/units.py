@@ -20,6 +20,9 @@ _SECONDS = {
 }
 
 HOURS = {name: _DIGITS.divide(Decimal(s), 3600) for names, s in _SECONDS.items() for name in names.split()}
+#: For times in a model that states no unit but keeps to one, so that their ratios need no guess.
+MODEL_TIME = "time units"
+HOURS["timeunits"] = Decimal(1)
 PER_HOUR = {f"/{name}": _DIGITS.divide(3600, Decimal(s)) for names, s in _SECONDS.items() for name in names.split()}
 PER_HOUR |= {"hz": PER_HOUR["/s"], "fit": Decimal("1e-9")}
 PER_CENT = {"%": Decimal("0.01")}

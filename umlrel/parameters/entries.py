@@ -35,6 +35,7 @@ SECTIONS = {
     ),
     "hosts": Section(("host",), "host", (*LIFETIME, *rivals("reliability"), *REDUNDANCY, "cost", "weight")),
     "connectors": Section(("component", "role", "host"), "component", rivals("reliability")),
+    "links": Section(("connector",), "link", rivals("reliability")),
     "branches": Section(("branch", "loop", "step"), "branch", ("probability",)),
     "loops": Section(("loop", "step", "component"), "loop", ("count", "probability")),
     "scenarios": Section(("scenario",), "scenario", ("share", *rivals("min_reliability"))),

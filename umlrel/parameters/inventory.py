@@ -8,7 +8,21 @@ from collections.abc import Iterator, Sequence
 from umlrel.model.behaviours import descendants
 from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Location, Log
-from umlrel.model.drawn import Alternatives, Broken, Execute, Flow, Loop, Passes, Transfer, Trial
+from umlrel.model.drawn import (
+    Alternatives,
+    Branching,
+    Broken,
+    Counted,
+    Crossing,
+    Demand,
+    Execute,
+    Fallible,
+    Flow,
+    Loop,
+    Passes,
+    Transfer,
+    Trial,
+)
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Invalid, Parameter, Variable, walk
 from umlrel.model.inventory import Inventory, Slot
@@ -30,11 +44,14 @@ def take_inventory(model: Model) -> Inventory:
         *stock.system(),
         *stock.variables(),
         *stock.components(),
+        *stock.typed_failures(),
         *stock.hosts(),
         *stock.connectors(),
         *stock.branches(),
         *stock.loops(),
     )
+    # A Palladio service is built for each set of inputs, so its branches and loops recur.
+    slots = tuple({(slot.section, slot.names, slot.location): slot for slot in slots}.values())
     scenarios = (stock.slot("scenarios", scenario.element) for scenario in model.scenarios)
     return Inventory(model.file, model.exporter, model.scenarios, (*slots, *scenarios), tuple(log))
 
@@ -69,6 +86,17 @@ class _Stock:
                 "system", ("mission_time",), Location(), mission, unrepaired and not mission, "parts are repaired"
             )
 
+    def typed_failures(self) -> Iterator[Slot]:
+        steps = {node.step: node for node in self.nodes if isinstance(node, Fallible)}
+        for component in dict.fromkeys(node.component for node in steps.values()):
+            yield self.slot("components", component, note="as its actions say")
+            for node in (node for node in steps.values() if node.component is component):
+                missing = node.needs_value and not any(self._values(e, _VALUED) for e in (component, node.step))
+                yield self.slot("components", node.step, missing, "as its types say" if node.modes else "never fails")
+                yield from (self.slot("components", mode) for mode, _ in node.modes if mode is not node.step)
+        for link in dict.fromkeys(node.link for node in self.nodes if isinstance(node, Crossing)):
+            yield from [self.slot("links", link, note="never fails")] if link else []
+
     def hosts(self) -> Iterator[Slot]:
         used = {
             host
@@ -77,6 +105,7 @@ class _Stock:
             for hosts in places
             for host in hosts
         }
+        used.update(host for node in self.nodes if isinstance(node, Demand) for host, _ in node.hosts)
         for host in filter(used.__contains__, self._model.elements):
             yield self.slot("hosts", host, note="always up")
 
@@ -123,6 +152,8 @@ class _Stock:
                 pairs[node.source, node.target] = None
             elif isinstance(node, Flow):
                 pairs.update(dict.fromkeys(_handovers(node)))
+            elif isinstance(node, Crossing):
+                pairs.update({pair: None for pair in node.ends if pair in self._model.connectors})
         kinds, _, quantities, _ = SECTIONS["connectors"]
         pairs.update({pair: None for pair in self._model.connectors if pair[0].kind == "host"})
         for pair in pairs:
@@ -135,6 +166,8 @@ class _Stock:
         for node in self.nodes:
             if isinstance(node, Trial) and node.nature == "disuse":
                 yield self.slot("branches", node.element)
+            elif isinstance(node, Branching):
+                yield from (self.slot("branches", branch, note="as its guard says") for branch in node.branches)
             elif isinstance(node, Alternatives):
                 yield from self._decision(node.branches, True)
             elif isinstance(node, Flow):
@@ -160,6 +193,8 @@ class _Stock:
         for node in self.nodes:
             if isinstance(node, Passes):
                 yield self.slot("loops", node.loop)
+            elif isinstance(node, Counted):
+                yield self.slot("loops", node.loop, note="as its expression says")
             elif isinstance(node, Loop):
                 bounded = node.maximum is not None
                 missing = not bounded and not self._values(node.loop, SECTIONS["loops"].quantities)

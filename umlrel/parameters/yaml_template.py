@@ -16,6 +16,7 @@ _HEADINGS = {
     "components": "The chance that one execution succeeds: 0.99, [0.98, 0.99] or {failure_probability: 1e-9}.",
     "hosts": "Up or down for a whole run: {mttf: 5000 h, mttr: 2 h}, or an availability. Optional.",
     "connectors": "The chance that control passes from one component to another. Optional.",
+    "links": "The chance that one message over a network link arrives. Optional.",
     "branches": "The chance of each branch. One branch of a decision may be left to take the remainder.",
     "loops": "How often a loop runs: 3, [1, 5] or {probability: 0.2}, which is tested before each pass.",
     "scenarios": "Each scenario's share of all runs, or {share: 0.7, min_reliability: 0.99}. Optional.",

@@ -53,6 +53,8 @@ def _optional(result: Result) -> dict[str, Any]:
         "threshold": result.threshold,
         "belief": result.belief,
         "plausibility": result.plausibility,
+        "failure_types": list(map(asdict, result.failure_types)) or None,
+        "failure_points": list(map(asdict, result.failure_points)) or None,
         "evidence": result.evidence and asdict(result.evidence),
         "mttf_hours": result.mttf and bounds(result.mttf),
         "availability": result.availability and bounds(result.availability),

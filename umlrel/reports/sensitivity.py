@@ -23,17 +23,24 @@ def sensitivity_text(answer: Sensitivity) -> str:
 def _lines(result: ScenarioSensitivity) -> Iterator[str]:
     shown = reliability_range(*(Bounds(number, number) for number in (result.reliability, result.failure_probability)))
     uncertain = sorted((p for p in result.parameters if p.hartley_reduction > 0), key=lambda p: -p.hartley_reduction)
-    yield f"'{result.scenario}' by {result.method}: {shown}" + ", with every estimate at its middle" * bool(uncertain)
+    scattered = sorted((p for p in result.parameters if p.spread), key=lambda p: -(p.spread or 0))
+    middle = ", with every estimate at its middle" if uncertain or scattered else ""
+    yield f"'{result.scenario}' by {result.method}: {shown}{middle}"
     best = next(iter(result.parameters), None)
     if best and best.improvement_potential:
         gain = min(1.0, best.improvement_potential / result.failure_probability)
         yield f"  Improve '{best.name}': if it never failed, {gain:.0%} of the failures would go."
-    if uncertain:
+    # The Hartley measure sees only the width of intervals; where chance moves the result more, that comes first.
+    if scattered and (spread := scattered[0].spread) and (spread > 2**result.hartley - 1 or not uncertain):
+        yield f"  Sharpen '{scattered[0].name}': its scatter moves the result by about {spread:.2g} (one sigma)."
+    elif result.outer:
+        yield "  Which estimate to sharpen is not known: only outer bounds could be found."
+    elif uncertain:
         drop = uncertain[0].hartley_reduction / result.hartley
         basis = " (estimated from samples)" if result.sampled else ""
         yield f"  Sharpen '{uncertain[0].name}': if it were known, {drop:.0%} of the imprecision would go{basis}."
     else:
-        yield "  Nothing to sharpen: no interval or evidence affects the result."
+        yield "  Nothing to sharpen: no uncertain value affects the result."
     yield ""
     listed = [p for n, p in enumerate(result.parameters) if n < _MOST_ROWS or p in uncertain[:5]]
     rows = [

@@ -14,7 +14,7 @@ def sweep_text(sweep: Sweep) -> str:
         row = [
             *values,
             reliability_range(result.reliability, result.failure_probability),
-            probability_range(result.failure_probability),
+            probability_range(result.failure_probability) + " (outer bound)" * result.outer,
         ]
         row += [f"{measure:.4g}" for measure in (result.belief, result.plausibility) if measure is not None]
         groups.setdefault((result.id, result.scenario, result.method), []).append(row)
@@ -30,6 +30,11 @@ def sweep_csv(sweep: Sweep) -> str:
     rows = [
         [*zip(sweep.names, map(_cell, point.values), strict=True), *figures(point.result)] for point in sweep.points
     ]
+    if any(point.result.outer for point in sweep.points):
+        rows = [[*row, ("outer", str(p.result.outer).lower())] for row, p in zip(rows, sweep.points, strict=True)]
+    samplings = [point.result.evidence.sampling if point.result.evidence else None for point in sweep.points]
+    if any(samplings):
+        rows = [[*row, ("sampling_error", s.error if s else 0.0)] for row, s in zip(rows, samplings, strict=True)]
     return sheet([name for name, _ in rows[0]], [[value for _, value in row] for row in rows]) if rows else ""
 
 

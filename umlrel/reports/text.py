@@ -93,15 +93,25 @@ def _contributions(results: list[Result]) -> Iterator[list[str]]:
     for result in results:
         if result.method != results[0].method or not result.contributions:
             continue
-        whole = sum(part.failure_probability for part in result.contributions)
-        parts = [(_part(part.kind, part.name), part.failure_probability) for part in result.contributions]
-        if len(parts) > _TOP + 1:
-            parts[_TOP:] = [(f"{len(parts) - _TOP} others", sum(amount for _, amount in parts[_TOP:]))]
         case = ", in the worst case" if result.failure_probability.lower < result.failure_probability.upper else ""
         if result.evidence and result.evidence.percentiles:
             case = ", with each distribution at its mean"
-        rows = [[name, probability(amount), f"{amount / whole:.1%}"] for name, amount in parts]
-        yield [f"Where '{result.scenario}' fails{case}", *table(["Part", "Failure probability", "Share"], rows, [2])]
+        parts = [(_part(part.kind, part.name), part.failure_probability) for part in result.contributions]
+        yield [f"Where '{result.scenario}' fails{case}", *_shares("Part", parts)]
+        if result.failure_points:
+            yield _shares(
+                "Failure type", [(f"{t.name} ({t.origin})", t.failure_probability) for t in result.failure_types]
+            )
+            points = [(f"{p.name} ({p.type_name})", p.failure_probability) for p in result.failure_points]
+            yield _shares("Point of failure", points)
+
+
+def _shares(title: str, parts: list[tuple[str, float]]) -> list[str]:
+    whole = sum(amount for _, amount in parts)
+    if len(parts) > _TOP + 1:
+        parts = [*parts[:_TOP], (f"{len(parts) - _TOP} others", sum(amount for _, amount in parts[_TOP:]))]
+    rows = [[name, probability(amount), f"{amount / whole:.1%}"] for name, amount in parts]
+    return table([title, "Failure probability", "Share"], rows, [2])
 
 
 def _diagrams(results: list[Result]) -> Iterator[list[str]]:

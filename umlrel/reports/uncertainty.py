@@ -26,7 +26,10 @@ def evidence_lines(result: Result) -> Iterator[str]:
         yield from table(["Percentile", "Reliability", "Failure probability"], rows, [0])
     elif len(evidence.focal_elements) <= _MOST_ROWS and not evidence.coarsened:
         rows = [
-            [reliability_range(Bounds(f.lower, f.upper), Bounds(1 - f.upper, 1 - f.lower)), f"{f.mass:.4g}"]
+            [
+                reliability_range(Bounds(f.lower, f.upper), f.failure_probability or result.failure_probability),
+                f"{f.mass:.4g}",
+            ]
             for f in sorted(evidence.focal_elements, key=lambda f: (-f.lower, -f.upper))
         ]
         yield from table(["Focal element", "Mass"], rows)

@@ -1,0 +1,68 @@
+"""Executions, hosts and links whose failures have types."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+from umlrel.binding.steps import Steps
+from umlrel.binding.values import Values
+from umlrel.model.behaviours import SKIP, Behaviour, Cause, Once, Sequence, Step, Together, Typed, sequence
+from umlrel.model.design import Model
+from umlrel.model.diagnostics import Log, error
+from umlrel.model.drawn import Crossing, Demand, Fallible
+from umlrel.model.expressions import ONE, ZERO, Expression, Operation, complement, show, span, total
+from umlrel.model.quantities import rivals
+
+_RELIABILITY = rivals("reliability")
+_ROUNDING = Decimal("1e-15")
+
+
+class Failures:
+    def __init__(self, model: Model, values: Values, steps: Steps) -> None:
+        self._connectors = model.connectors
+        self._values = values
+        self._steps = steps
+        self._demands: dict[object, Behaviour] = {}
+
+    def execution(self, drawn: Fallible, log: Log) -> Behaviour:
+        values, holders = self._values, (drawn.step, drawn.component)
+        causes = tuple(cause for _, cause in drawn.modes) or (drawn.cause,)
+        modes = [element for element, _ in drawn.modes] if len(causes) > 1 else []
+        weights = tuple(complement(values.reliability([mode]) or ONE) for mode in modes)
+        reliability = values.reliability(holders)
+        whole, parts = (values.strongest(elements, *_RELIABILITY) for elements in (holders, modes))
+        exact = parts is not None and not (whole and whole.rank > parts.rank)
+        if exact:
+            reliability = self._remainder(drawn, weights)
+        block = drawn.step if exact else values.holder(holders, *_RELIABILITY) or drawn.component
+        bound = self._steps.work(drawn.component, holders, block, reliability, drawn.needs_value, log)
+        # Hosts and lifetimes from a parameter file stand before the step, and keep their own blame.
+        *before, last = bound.parts if isinstance(bound, Sequence) and bound.parts else (bound,)
+        if last is SKIP or isinstance(last, Once):
+            return bound
+        relative = bool(weights) and not (exact and isinstance(last, Step))
+        return sequence([*before, Typed((last,), causes, weights, relative)])
+
+    def _remainder(self, drawn: Fallible, weights: tuple[Expression, ...]) -> Expression:
+        rest = complement(total(list(weights)))
+        if (least := span(rest).lower) < -_ROUNDING:
+            message = f"the failure probabilities of '{drawn.step.name}' add up to as much as {show(1 - least)}"
+            raise error("failure-sum", message, drawn.step.location, "they exclude each other: keep the sum within 1")
+        return rest if least >= 0 else Operation("max", (rest, ZERO))
+
+    def demand(self, drawn: Demand, log: Log) -> Behaviour:
+        checks = []
+        for host, cause in drawn.hosts:
+            if (bound := self._steps.host(host, log)) is not SKIP:
+                checks.append(self._demands.setdefault(host, Typed((bound,), (cause,))))
+        # One object for one check keeps the circuit small.
+        return self._demands.setdefault(drawn.hosts, Together(tuple(checks)) if checks[1:] else sequence(checks))
+
+    def crossing(self, drawn: Crossing) -> Behaviour:
+        given = [link for pair in drawn.ends if (link := self._connectors.get(pair))]
+        links = [*given, *filter(None, [drawn.link])]
+        link = self._values.holder(links, *_RELIABILITY)
+        if link is None:
+            return SKIP
+        step = self._steps.plain(link, self._values.reliability(links), Cause("connector", link.name))
+        return step if step is SKIP else Typed((step,), (drawn.cause._replace(name=link.name),))
