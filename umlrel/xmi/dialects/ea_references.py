@@ -1,0 +1,73 @@
+"""References that Enterprise Architect keeps in its own section alone."""
+
+from __future__ import annotations
+
+from umlrel.xmi.dialects.ea_export import EXPORT_AGAIN, Export, detail
+from umlrel.xmi.parsing import Node
+from umlrel.xmi.rewriting import add, doubt, references, retype
+
+_BEHAVIOURS = ("Activity", "Interaction", "StateMachine")
+_FEATURES = {
+    "InteractionUse": "refersTo",
+    "State": "submachine",
+    **dict.fromkeys(("Action", "OpaqueAction", "CallBehaviorAction", "StructuredActivityNode"), "behavior"),
+}
+
+
+def link_diagrams(export: Export) -> None:
+    """A ref, or a composite step or state, runs the diagram that it opens."""
+    exported = export.of_kind(*(f":{kind}" for kind in (*_FEATURES, *_BEHAVIOURS)))
+    for node in exported:
+        feature = _FEATURES.get(export.kind(node))
+        scenario = next((above for above in node.iterancestors() if export.kind(above) in _BEHAVIOURS), None)
+        if feature is None or scenario is None or node.find("node") is not None or node.find("region/*") is not None:
+            continue
+        stated = [export.nodes.get(key) for key in references(export.document, node, feature)]
+        if any(target is None or export.kind(target) in (*_BEHAVIOURS, "OpaqueBehavior") for target in stated):
+            continue
+        if (target := _target(export, node, scenario)) is None:
+            continue
+        if feature == "behavior":
+            retype(export.document, node, "CallBehaviorAction")
+        keys = export.copies.get(export.key(node), ())
+        copies = [other for other in export.model.iter("fragment", "node") if export.key(other) in keys] if keys else []
+        for caller in (node, *copies):
+            for child in caller.findall(feature):
+                caller.remove(child)
+            caller.set(feature, export.key(target))
+
+
+def _target(export: Export, node: Node, scenario: Node) -> Node | None:
+    entry, name = export.entry(node), export.label(node)
+    classifier = None if entry is None else export.nodes.get(entry.get("classifier", ""))
+    if export.kind(classifier) in _BEHAVIOURS:
+        return classifier
+    keys = export.opens(node)
+    targets = [export.scenarios[key] for key in keys if key in export.scenarios]
+    if export.kind(node) != "InteractionUse":  # only a ref can be meant to run its own diagram
+        targets = [target for target in targets if target is not scenario]
+    if len(targets) > 1:
+        cause = f"'{name}' has {len(targets)} diagrams, and is taken to run the first"
+        doubt(export.document, scenario, cause, node, "make one of them its composite diagram")
+    if not targets and any(key not in export.diagrams for key in keys):
+        cause = f"'{name}' opens a diagram that is not in the file, and counts as one step"
+        doubt(export.document, scenario, cause, node, EXPORT_AGAIN)
+    return next(iter(targets), None)
+
+
+def name_absent_types(export: Export) -> None:
+    """A lifeline's or partition's class may be in a package that was not exported. Its name is still there."""
+    document = export.document
+    stubs = {export.key(stub): stub.get("name") for stub in document.root.iterfind("{*}Extension//EAStub")}
+    for role in export.of_kind(":Lifeline", ":ActivityPartition"):
+        node, name = role, ""
+        for feature in ("represents", "type", "classifier"):
+            name = detail(export.entry(node), "properties", "classname") or name
+            for key in references(document, node, feature)[:1]:
+                if key not in export.nodes and (known := stubs.get(key) or name):
+                    export.nodes[key] = add(
+                        document, export.model, "packagedElement", "Class", node, id=key, name=known
+                    )
+                    message = f"'{known}' is known by name alone: its package is not in the file"
+                    export.log.warn("type-external", message, document.location(node), "export the whole model")
+                node = export.nodes.get(key, node)

@@ -1,0 +1,52 @@
+"""Enterprise Architect's XMI 2.1 and 2.5.1.
+
+A file describes its model twice: as UML, and in the tool's own section. The UML part merges the
+diagrams of a package, so scenarios are put together again from the tool's section.
+"""
+
+from __future__ import annotations
+
+from umlrel.model.diagnostics import Log
+from umlrel.xmi.dialects import Dialect, Results
+from umlrel.xmi.document import Document
+from umlrel.xmi.splice import Splicer
+
+_TOOL = "Enterprise Architect"
+
+
+class EnterpriseArchitect(Dialect):
+    def recognise(self, document: Document) -> str | None:
+        headers = document.root.iterchildren("{*}Documentation", "{*}Extension")
+        if not document.xmi or not any(_TOOL in (node.get("exporter"), node.get("extender")) for node in headers):
+            return None
+        # exporterVersion is 6.5 in every release, so it would only mislead.
+        version = document.root.get(f"{document.xmi}version") or ("2.5.1" if "20131001" in document.xmi else "2")
+        return f"{_TOOL} (XMI {version})"
+
+    def normalise(self, document: Document, log: Log) -> None:
+        from umlrel.xmi.dialects.ea_activities import arrange_activities
+        from umlrel.xmi.dialects.ea_export import Export
+        from umlrel.xmi.dialects.ea_references import link_diagrams, name_absent_types
+        from umlrel.xmi.dialects.ea_sequences import arrange_sequences
+        from umlrel.xmi.dialects.ea_states import arrange_state_machines
+        from umlrel.xmi.dialects.ea_values import read_values
+
+        export = Export(document, log)
+        arrange_sequences(export)
+        arrange_activities(export)
+        arrange_state_machines(export)
+        link_diagrams(export)
+        name_absent_types(export)
+        read_values(export)
+
+    def write(self, document: Document, splicer: Splicer, results: Results) -> None:
+        from umlrel.xmi.dialects.ea_results import write_results
+
+        # Only the normalised tree says which scenarios there are, and what owns each.
+        normalised = Document(document.source, Log())
+        self.normalise(normalised, Log())
+        normalised.drop_vendor_sections()
+        write_results(document, normalised, splicer, results)
+
+
+DIALECT = EnterpriseArchitect()
