@@ -65,7 +65,7 @@ class _Activity:
             hint = "connect the initial node to the first action"
             raise error("no-start", f"no flow reaches any action of '{name}'", place, hint)
         for node in nodes:
-            if node not in reached and not isinstance(node, UML.ObjectNode):
+            if node not in reached and not isinstance(node, UML.ObjectNode | UML.InitialNode):
                 self._log.warn(
                     "unreachable",
                     f"no flow reaches '{self._reader.name(node)}', so it is left out",

@@ -18,9 +18,13 @@ def has_flow(behaviour: EObject | None) -> bool:
             if isinstance(fragment, UML.CombinedFragment):
                 pending.extend(inner for operand in fragment.operand for inner in operand.fragment)
         return bool(behaviour.message) or any(isinstance(fragment, UML.InteractionUse) for fragment in pending)
-    return isinstance(behaviour, UML.StateMachine) and any(
-        isinstance(vertex, UML.State) for region in behaviour.region for vertex in region.subvertex
-    )
+    if not isinstance(behaviour, UML.StateMachine):
+        return False
+    states = [vertex for region in behaviour.region for vertex in region.subvertex if isinstance(vertex, UML.State)]
+    # Some tools put an unconnected initial and final state into every new diagram.
+    if all(isinstance(state, UML.FinalState) for state in states):
+        return bool(states) and any(region.transition for region in behaviour.region)
+    return True
 
 
 def call_of(behaviour: EObject | None, catalogue: Catalogue) -> Call | None:

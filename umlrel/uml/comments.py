@@ -32,6 +32,7 @@ def plain_text(body: str) -> str:
     """Rich-text editors store comments as HTML."""
     if not re.search(r"</(p|div|span|html|font|b)>|<br\b", body, re.IGNORECASE):
         return body
+    body = re.sub(r"(?is)<style\b[^<>]*>[^<]*</style>", "", body)
     body = re.sub(r"(?i)</(p|div|li)>|<br\b[^<>]*>", "\n", re.sub(r"\s+", " ", body))
     return html.unescape(re.sub(r"<[^<>]*>", "", body))
 

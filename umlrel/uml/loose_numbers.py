@@ -62,6 +62,7 @@ def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> 
         ):
             wanted = options.probabilities_from if branch else options.reliabilities_from
             used.update(_use(element, found, "probability" if branch else "reliability", wanted, catalogue, log))
+    _report_lone_edges(catalogue, attached, log)
     for flag, places in (("probabilities", options.probabilities_from), ("reliabilities", options.reliabilities_from)):
         for place in (place for place in places if _key(place) not in used):
             log.warn(
@@ -69,6 +70,22 @@ def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> 
                 f"--{flag}-from {place} finds no number to use",
                 Location(catalogue.reader.document.source.path),
             )
+
+
+def _report_lone_edges(catalogue: Catalogue, attached: dict[Node, list[_Loose]], log: Log) -> None:
+    """On an edge that is no branch, a number cannot be a probability, whatever the user asks for."""
+    for edge in catalogue.reader.all("ControlFlow", "ObjectFlow"):
+        if ("branch", edge) in catalogue.elements or catalogue.has(edge):
+            continue
+        for loose in (*attached.get(catalogue.reader.node(edge), ()), *_inline(edge, catalogue)):
+            if loose.telling and normal(loose.place) not in _UNRELATED:
+                log.warn(
+                    "value-ignored",
+                    f"edge '{catalogue.reader.name(edge)}' has {show(loose.number)} as its {loose.place}, "
+                    "which is not used, as no run has a choice there",
+                    loose.location,
+                    f"if it is the edge's reliability, write 'umlrel: reliability = {show(loose.number)}' in a comment",
+                )
 
 
 def _key(place: str) -> str:

@@ -97,7 +97,7 @@ class UmlReader(Objects):
         for document in documents:
             for proxy in document.root.iter("packagedElement", "ownedBehavior", "nestedPackage"):
                 try:
-                    if reference := proxy.get("href"):
+                    if (reference := proxy.get("href")) and document.type_of(proxy) != "Profile":  # it has no flows
                         fragment = self.workspace.document_of(self.workspace.resolve(document, reference))
                         documents += [fragment] if fragment not in documents else []
                 except UnresolvedError as problem:
