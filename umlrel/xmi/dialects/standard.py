@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 
+from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect
+from umlrel.xmi.dialects.xmi2 import standardise
 from umlrel.xmi.document import Document
 
 
@@ -14,6 +16,18 @@ class Standard(Dialect):
     def recognise(self, document: Document) -> str | None:
         known = any(re.search(r"omg\.org/spec/UML/[\d.]+", uri) for uri in document.namespaces)
         return "OMG XMI 2" if known else None
+
+    def normalise(self, document: Document, log: Log) -> None:
+        standardise(document)
+        if any(root.find("name") is not None for root in document.roots):
+            _lift_names(document)
+
+
+def _lift_names(document: Document) -> None:
+    """Canonical XMI writes every property as an element, and qualified names are made of attributes."""
+    for owner in document.root.iter("{*}Model", "{*}Package", "packagedElement", "ownedBehavior"):
+        if name := owner.findtext("name"):
+            owner.set("name", name)
 
 
 DIALECT = Standard()

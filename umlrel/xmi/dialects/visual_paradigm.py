@@ -1,0 +1,38 @@
+"""Visual Paradigm, whose export follows its own repository more than it follows UML."""
+
+from __future__ import annotations
+
+from umlrel.model.diagnostics import Log
+from umlrel.xmi.dialects import Dialect, Results
+from umlrel.xmi.dialects.xmi2 import documented_exporter, standardise
+from umlrel.xmi.document import Document
+from umlrel.xmi.splice import Splicer
+
+
+class VisualParadigm(Dialect):
+    def recognise(self, document: Document) -> str | None:
+        return documented_exporter(document, "Visual Paradigm")
+
+    def normalise(self, document: Document, log: Log) -> None:
+        from umlrel.xmi.dialects.vp import activities, sequences, state_machines, values
+        from umlrel.xmi.dialects.vp.export import Export
+
+        export = Export(document, log)
+        sequences.rebuild(export)
+        activities.rebuild(export)
+        state_machines.rebuild(export)
+        values.read(export)
+        export.drop_layout()
+        standardise(document)
+
+    def write(self, document: Document, splicer: Splicer, results: Results) -> None:
+        """A scenario that is no element of the file has its result on the element that its id was made from."""
+        from umlrel.xmi.dialects.vp.export import MADE
+
+        anchored = {
+            key if document.find(key) is not None else key.removesuffix(MADE): found for key, found in results.items()
+        }
+        super().write(document, splicer, anchored)
+
+
+DIALECT = VisualParadigm()

@@ -1,0 +1,1 @@
+"""The steps that turn a Visual Paradigm export into UML."""

@@ -1,0 +1,53 @@
+"""Tagged values, stereotypes and notes, all of which are exported apart from their elements."""
+
+from __future__ import annotations
+
+from umlrel.xmi.dialects.vp.export import Export
+from umlrel.xmi.dialects.xmi2 import add_stereotype, extend_references, extended
+from umlrel.xmi.parsing import Node
+from umlrel.xmi.rewriting import add_tagged_value
+
+
+def read(export: Export) -> None:
+    _tagged_values(export)
+    document = export.document
+    numeric = {
+        export.id(s): name for s in export.of_type("Stereotype") if any(map(str.isdigit, name := s.get("name", "")))
+    }
+    for entry in list(document.root.iter("appliedStereotype")) if numeric else ():
+        if export.value(entry) in numeric and (base := extended(document, entry)):
+            add_stereotype(document, base, numeric[export.value(entry)], entry)
+    for anchor in export.of_type("anchor"):
+        ends = [anchor.get("from", ""), anchor.get("to", "")]
+        for key, other in (ends, ends[::-1]):
+            if (note := export.by_id.get(key)) is not None and (
+                note.tag == "ownedComment" or export.kind(note) == "Comment"
+            ):
+                extend_references(note, "annotatedElement", other)
+
+
+def _owner(export: Export, container: Node) -> str | None:
+    """The id of the element that has these tagged values, if it is in the UML model."""
+    for model in container.iterancestors("vpumlModel"):
+        return model.get("id") if model.get("modelType") == "Message" else None
+    return extended(export.document, container)
+
+
+def _tagged_values(export: Export) -> None:
+    document = export.document
+    tags = {export.id(tag): tag for tag in export.of_type("TaggedValue") if tag.get("value")}
+    unowned = dict(tags)
+    for container in document.root.findall(".//vpumlModel[@modelType='TaggedValueContainer']"):
+        base = _owner(export, container)
+        for link in container.iter("modelRef"):
+            if (tag := tags.get(export.value(link))) is not None and base:
+                unowned.pop(export.id(tag), None)
+                add_tagged_value(document, base, tag.get("tag", ""), tag.get("value", ""), tag)
+        for inline in container.iterfind(".//vpumlModel[@modelType='TaggedValue']"):
+            fields = {field.get("name"): field.get("value", "") for field in inline.iterfind("properties/property")}
+            if base and fields.get("value") and inline.get("id") not in tags:
+                add_tagged_value(document, base, fields.get("name", ""), fields["value"], inline)
+    for tag in unowned.values():
+        if any(map(str.isdigit, tag.get("value", ""))):
+            message = f"the export does not say which element has the tag '{tag.get('tag')}', so it is not used"
+            export.log.warn("value-ignored", message, document.location(tag), "give the value in a parameter file")
