@@ -79,9 +79,10 @@ def _report_lone_edges(catalogue: Catalogue, attached: dict[Node, list[_Loose]],
             continue
         for loose in (*attached.get(catalogue.reader.node(edge), ()), *_inline(edge, catalogue)):
             if loose.telling and normal(loose.place) not in _UNRELATED:
+                ends = " -> ".join(catalogue.reader.name(end) if end else "?" for end in (edge.source, edge.target))
                 log.warn(
                     "value-ignored",
-                    f"edge '{catalogue.reader.name(edge)}' has {show(loose.number)} as its {loose.place}, "
+                    f"edge '{edge.name or ends}' has {show(loose.number)} as its {loose.place}, "
                     "which is not used, as no run has a choice there",
                     loose.location,
                     f"if it is the edge's reliability, write 'umlrel: reliability = {show(loose.number)}' in a comment",

@@ -50,8 +50,11 @@ class Document:
             vars(self).pop(name, None)
 
     def drop_vendor_sections(self) -> None:
-        etree.strip_elements(self.root, *_VENDOR_SECTIONS, with_tail=False)
+        # lxml frees a subtree that nothing refers to, but rewrites the namespaces of any other, which is slow.
         self.refresh()
+        for section in list(self.root.iter(*_VENDOR_SECTIONS)):
+            del section[:]
+        etree.strip_elements(self.root, *_VENDOR_SECTIONS, with_tail=False)
 
     def packed(self, data: bytes) -> bytes:
         """New XML as the file holds it: in its archive, if it came in one."""
