@@ -150,6 +150,13 @@ def parameter_template(inventory: Inventory) -> str:
     return yaml_template(inventory)
 
 
+def parameter_file(inventory: Inventory, suffix: str) -> bytes:
+    """The same as the content of a file: a sheet if `suffix` is .csv, .tsv or .xlsx, and otherwise YAML."""
+    from umlrel.parameters.formats import write_template
+
+    return write_template(inventory, suffix)
+
+
 def rank_styles(
     components: int | Iterable[int] | None = None, methods: str | Sequence[str] = (), **options: Unpack[StyleOptions]
 ) -> StyleRanking:

@@ -16,6 +16,7 @@ from umlrel.model.drawn import Broken
 from umlrel.model.sources import LoadOptions, MessageProb, Source
 from umlrel.parameters.apply import apply_parameters
 from umlrel.parameters.entries import Entry, variable_entry
+from umlrel.parameters.formats import read_parameters
 
 PathLike = str | os.PathLike[str]
 Given = PathLike | Source | Model
@@ -122,9 +123,7 @@ class Inputs:
 
 
 def _read_parameters(source: Source, log: Log) -> list[Entry]:
-    from umlrel.parameters.yaml_file import read_yaml_parameters
-
-    entries = read_yaml_parameters(source)
+    entries = read_parameters(source, log)
     if not any(entry.parameters or entry.links for entry in entries):
         log.warn("parameters-empty", "this parameter file gives no value", Location(source.path, 1))
     return entries

@@ -10,7 +10,7 @@ import click
 from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.output import finish
-from umlrel.files import refuse_to_overwrite
+from umlrel.files import refuse_to_overwrite, write_atomically
 from umlrel.model.diagnostics import Location, error
 
 
@@ -22,6 +22,8 @@ from umlrel.model.diagnostics import Location, error
 def command(model: tuple[str, ...], output: str | None, force: bool, **given: Any) -> None:
     """Write a parameter file that lists everything that can be filled in.
 
+    It is a spreadsheet if FILE ends in .csv, .tsv or .xlsx, and otherwise YAML.
+
     Values from -p and --set are carried over, so this also brings a file up to date with its model.
     """
     if output:
@@ -30,8 +32,11 @@ def command(model: tuple[str, ...], output: str | None, force: bool, **given: An
             hint = f"to keep its values and add new blanks, use -p {output} --force"
             raise error("output-exists", "the file exists, and its values would be lost", Location(output), hint)
     inventory = api.inspect(model, **given)
-    errors = [diagnostic for diagnostic in inventory.diagnostics if diagnostic.severity == "error"]
-    finish(api.parameter_template(inventory), errors, output)
+    # What was not read from a parameter file is not carried over, so its warnings matter here.
+    shown = [d for d in inventory.diagnostics if d.severity == "error" or d.location.file in given["parameters"]]
+    if output:
+        write_atomically(output, api.parameter_file(inventory, os.path.splitext(output)[1]))
+    finish("" if output else api.parameter_template(inventory), shown, output)
     if output:
         missing = sum(slot.missing for slot in inventory.slots)
         click.echo(

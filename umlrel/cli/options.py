@@ -46,7 +46,7 @@ model_options = together(
         "--parameters",
         multiple=True,
         metavar="FILE",
-        help="A parameter file. Later files win, and any file wins over the model's own values.",
+        help="A YAML, CSV or xlsx parameter file. Later files win, and any file wins over the model's own values.",
     ),
     click.option(
         "--set",

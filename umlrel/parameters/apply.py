@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import permutations, product
 
 from umlrel.model.design import SYSTEM, Model
-from umlrel.model.diagnostics import Diagnostic, UmlrelError, error, suggestion
+from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, suggestion
 from umlrel.model.elements import Element, Kind
 from umlrel.model.expressions import Variable, walk
 from umlrel.model.quantities import LOOP_RIVALS, rivals
@@ -35,7 +35,8 @@ def apply_parameters(
                 overlay.add(entry)
             except UmlrelError as problem:
                 if problem.diagnostics[0].code == "name-unknown":
-                    unknown[entry] = problem.diagnostics[0]
+                    cause = problem.diagnostics[0]
+                    unknown[entry] = replace(cause, hint=f"{cause.hint} ({entry.aside})") if entry.aside else cause
                 else:
                     problems += problem.diagnostics
     if problems:
@@ -50,9 +51,9 @@ def _newcomers(model: Model, entries: list[Entry]) -> Iterator[Element]:
         kinds = SECTIONS[section].kinds
         used = {name for entry in entries for name in entry.links.get(key, ())}
         described = {entry.names[0]: entry for entry in entries if entry.section == section and entry.names[0] in used}
-        yield from (
-            Element(kinds[0], n, entry.location) for n, entry in described.items() if not names.matches(n, kinds)
-        )
+        for name, entry in described.items():
+            if not names.matches(names.respelled(name, kinds) if entry.any_case else name, kinds):
+                yield Element(kinds[0], name, entry.location)
 
 
 class _Overlay:
@@ -66,6 +67,7 @@ class _Overlay:
         self._relinked = set(model.relinked)
         self._added = list(_newcomers(model, [entry for layer in layers for entry in layer]))
         self._names = Names([*model.elements, *self._added])
+        self._log = Log()
         self._claims: dict[object, Entry] = {}
         given = [*model.values.values(), *filter(None, model.variables.values())]
         self._rank = max((parameter.rank for parameter in given), default=0)
@@ -86,7 +88,7 @@ class _Overlay:
             self._values.update({(SYSTEM, p.quantity): replace(p, rank=self._rank) for p in entry.parameters})
             return
         section = SECTIONS[entry.section]
-        found = [self._names.find(name, section.kinds, section.noun, entry.location) for name in entry.names]
+        found = [self._find(name, section.kinds, section.noun, entry) for name in entry.names]
         for element in self._connect(entry, *found) if entry.section == "connectors" else found[0]:
             self._link(element, entry)
             self._drop_overruled(element, entry)
@@ -101,9 +103,16 @@ class _Overlay:
                     self._values.pop((element, quantity), None)
                 self._values[element, parameter.quantity] = replace(parameter, name=element.name, rank=self._rank)
 
+    def _find(self, name: str, kinds: tuple[Kind, ...], noun: str, entry: Entry) -> list[Element]:
+        spelled = self._names.respelled(name, kinds) if entry.any_case else name
+        found = self._names.find(spelled, kinds, noun, entry.location)
+        if spelled != name:
+            self._log.assume("name-case", f"'{name}' is read as '{found[0].name}'", entry.location, "match its case")
+        return found
+
     def _link(self, element: Element, entry: Entry) -> None:
         def named(key: str, kinds: tuple[Kind, ...]) -> list[Element]:
-            return [self._names.find(name, kinds, kinds[0], entry.location)[0] for name in entry.links[key]]
+            return [self._find(name, kinds, kinds[0], entry)[0] for name in entry.links[key]]
 
         if entry.links and self._rank:
             self._relinked.add(element)
@@ -164,4 +173,5 @@ class _Overlay:
             placements=self._placements,
             backups=self._backups,
             relinked=frozenset(self._relinked),
+            diagnostics=(*self._model.diagnostics, *self._log),
         )

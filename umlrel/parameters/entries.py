@@ -55,6 +55,10 @@ class Entry:
     both_ways: bool = False
     #: The hosts or backups that it names, by key.
     links: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    #: Whether a name that matches nothing may match in another letter case.
+    any_case: bool = False
+    #: What to add to the hint if a name matches nothing.
+    aside: str = ""
 
 
 def parameter(name: str, quantity: str, given: str | tuple[Value, str], location: Location) -> Parameter:

@@ -53,7 +53,8 @@ def take_inventory(model: Model) -> Inventory:
     # A Palladio service is built for each set of inputs, so its branches and loops recur.
     slots = tuple({(slot.section, slot.names, slot.location): slot for slot in slots}.values())
     scenarios = (stock.slot("scenarios", scenario.element) for scenario in model.scenarios)
-    return Inventory(model.file, model.exporter, model.scenarios, (*slots, *scenarios), tuple(log))
+    slots += tuple(scenarios)
+    return Inventory(model.file, model.exporter, model.scenarios, (*slots, *stock.unlisted(slots)), tuple(log))
 
 
 class _Stock:
@@ -73,9 +74,21 @@ class _Stock:
         if section == "components":
             hosts = [hosts[0] for hosts in self._model.placements.get(element, ()) if hosts]
             for key, others in (("host", hosts), ("backups", self._model.backups.get(element, ()))):
-                if others:
+                # A file may have emptied the list, and `init` must carry that over too.
+                held = self._model.placements if key == "host" else self._model.backups
+                if others or (element in self._model.relinked and element in held):
                     links[key] = tuple(self._names.unique(other, [other.kind]) for other in others)
         return Slot(section, (name,), element.location, values, missing, note, links, element in self._model.relinked)
+
+    def unlisted(self, slots: Sequence[Slot]) -> Iterator[Slot]:
+        """Whatever else a parameter file gave a value to, such as one lifeline, so that `init` does not lose it."""
+        listed = {value for slot in slots for value in slot.values}
+        for (element, quantity), value in self._model.values.items():
+            fitting = (name for name, s in SECTIONS.items() if element.kind in s.kinds and quantity in s.quantities)
+            if value.rank > 0 and value not in listed and (section := next(fitting, None)):
+                slot = self.slot(section, element)
+                listed.update(slot.values)
+                yield slot
 
     def system(self) -> Iterator[Slot]:
         mission = self._values(SYSTEM, ["mission_time"])

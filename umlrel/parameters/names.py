@@ -38,6 +38,20 @@ class Names:
         found = next((self._index[kind, key] for kind in kinds if (kind, key) in self._index), [])
         return [element for element in found if _key(element.name) == key] or found
 
+    @cached_property
+    def _spellings(self) -> dict[tuple[Kind, str], set[str]]:
+        spellings = defaultdict(set)
+        for kind, key in self._index:
+            spellings[kind, key.casefold()].add(key)
+        return spellings
+
+    def respelled(self, name: str, kinds: tuple[Kind, ...]) -> str:
+        """The name in the model's letter case, if it matches in exactly one and not as it is."""
+        if self.matches(name, kinds):
+            return name
+        found = {key for kind in kinds for key in self._spellings.get((kind, _key(name).casefold()), ())}
+        return found.pop() if len(found) == 1 else name
+
     def find(self, name: str, kinds: tuple[Kind, ...], noun: str, location: Location) -> list[Element]:
         """What a name means: one element, or several that are the same thing to a user."""
         found = self.matches(name, kinds)

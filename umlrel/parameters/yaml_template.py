@@ -10,6 +10,7 @@ from umlrel.model.expressions import Parameter, show
 from umlrel.model.inventory import Inventory, Slot
 from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.parameters.entries import SECTIONS
+from umlrel.parameters.templates import carried, listed, remark
 
 _HEADINGS = {
     "variables": "The model's $variables.",
@@ -30,29 +31,27 @@ def yaml_template(inventory: Inventory) -> str:
     ]
     lines += [_line(slot).strip() for slot in inventory.section("system")]
     for section in SECTIONS:
-        # A class and an untyped lifeline can share a name, and then one entry serves both.
-        if slots := {slot.names: slot for slot in inventory.section(section)}:
-            lines += ["", f"# {_HEADINGS[section]}", f"{section}:", *map(_line, slots.values())]
+        if entries := [_line(slot, both_ways) for slot, both_ways in listed(inventory, section)]:
+            lines += ["", f"# {_HEADINGS[section]}", f"{section}:", *entries]
     return "\n".join(lines) + "\n"
 
 
-def _line(slot: Slot) -> str:
-    # The model's own values stay comments: a copy here would hide later changes to the model.
-    carried = [value for value in slot.values if value.rank > 0]
-    fields = ", ".join(f"{value.quantity}: {_value(value)}" for value in carried)
+def _line(slot: Slot, both_ways: bool = False) -> str:
+    values = carried(slot)
+    fields = ", ".join(f"{value.quantity}: {_value(value)}" for value in values)
     if slot.relinked:
         links = (f"{key}: [{', '.join(map(scalar, names))}]" for key, names in slot.links.items())
         fields = ", ".join(filter(None, [fields, *links]))
     bare = ["mission_time"] if slot.section == "system" else list(SECTIONS[slot.section].quantities[:1])
     if slot.section == "connectors":
         source, target = map(scalar, slot.names)
-        entry = f"- {{from: {source}, to: {target}, {fields or 'reliability: '}}}"
-    elif [value.quantity for value in carried] == bare and not slot.relinked:
-        entry = f"{scalar(slot.names[0])}: {_value(carried[0])}"
+        ends = f"between: [{source}, {target}]" if both_ways else f"from: {source}, to: {target}"
+        entry = f"- {{{ends}, {fields or 'reliability: '}}}"
+    elif [value.quantity for value in values] == bare and not slot.relinked:
+        entry = f"{scalar(slot.names[0])}: {_value(values[0])}"
     else:
         entry = f"{scalar(slot.names[0])}:{fields and f' {{{fields}}}'}"
-    own = ", ".join(f"{p.quantity} {show(p.value)} {p.unit}".strip() for p in slot.values if p.rank <= 0)
-    note = "missing" if slot.missing else f"the model has {own}" if own else "" if carried else slot.note
+    note, own = remark(slot), len(values) < len(slot.values)
     return f"  {entry}  # {_one_line(note)}" if (note and slot.section != "connectors") or own else f"  {entry}"
 
 

@@ -1,0 +1,67 @@
+"""A sheet as rows of cells, whichever file it came from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from umlrel.model.diagnostics import Location, UmlrelError, error
+
+MAX_BYTES = 64 << 20
+MAX_ROWS = 100_000
+MAX_CELLS = 3_000_000
+
+#: Rows to write. Text must stay text, whatever it looks like.
+Rows = Sequence[Sequence[str | Decimal]]
+
+
+class Cell(NamedTuple):
+    text: str = ""
+    #: A workbook stored it as a number, so its point is a decimal point.
+    exact: bool = False
+    #: Why it has no usable content, and the remedy. It is an error only in a column that is read.
+    fault: tuple[str, str] | None = None
+
+
+BLANK = Cell()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[Cell]
+
+    def cell(self, index: int) -> Cell:
+        return self.cells[index] if index < len(self.cells) else BLANK
+
+    @property
+    def texts(self) -> list[str]:
+        return [cell.text for cell in self.cells if cell.text]
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    file: str
+    #: Those that are not empty.
+    rows: list[Row]
+    #: A worksheet has a title, and a text file has a separator.
+    title: str = ""
+    separator: str = ""
+    #: What to add to the hint if one of its names matches nothing.
+    aside: str = ""
+
+    def location(self, row: Row) -> Location:
+        return Location(self.file, row.line)
+
+    def about(self, message: str) -> str:
+        """A location has no room for the worksheet, so the message names it."""
+        return f"worksheet '{self.title}': {message}" if self.title else message
+
+    def refuse(self, row: Row, code: str, message: str, hint: str) -> UmlrelError:
+        return error(code, self.about(message), self.location(row), hint)
+
+
+def too_large(file: str, what: str) -> UmlrelError:
+    hint = f"the limits are {MAX_BYTES >> 20} MiB, {MAX_ROWS:,} rows and {MAX_CELLS:,} cells"
+    return error("limit-sheet", f"the file has too many {what}", Location(file), f"{hint}; copy out the parameters")

@@ -1,0 +1,110 @@
+"""Finds the tables in a sheet, among its titles and comments."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
+from umlrel.model.version import PARAMETER_FORMAT
+from umlrel.parameters.entries import SYSTEM_QUANTITIES
+from umlrel.parameters.sheet_columns import Header
+from umlrel.parameters.sheet_grid import Cell, Row, Sheet
+from umlrel.parameters.sheet_headings import (
+    QUANTITY_WORDS,
+    SECTION_WORDS,
+    Column,
+    columns_of,
+    is_header,
+    meaning,
+    squash,
+)
+
+HEADER_HINT = "a header row needs a column of names and one of values, as in 'Component' and 'Reliability'"
+_VERSION = re.compile(r"(?:#\s*|system\s+)?format[ _]version[\s:=]+(\S+).*", re.IGNORECASE | re.DOTALL)
+_SETTING = [Column(0, "Quantity", "quantity"), Column(1, "Value", "value"), Column(2, "Unit", "unit")]
+
+
+class Table(NamedTuple):
+    sheet: Sheet
+    columns: list[Column]
+    #: How many cells its header row has.
+    width: int
+    rows: list[Row]
+
+
+def find_tables(sheet: Sheet, log: Log) -> list[Table]:
+    # The version comes first: a later format may have columns that this release does not know.
+    rows = [row for row in sheet.rows if not _is_version(sheet, row) and not _is_comment(row)]
+    titles: list[Row] = []
+    settings: list[Row] = []
+    found: list[tuple[Row, list[Row]]] = []
+    columns: list[Column] = []
+    for row in rows:
+        if headings := _as_header(row, columns):
+            if found and not found[-1][1] and len(found[-1][0].cells) > 2 and headings != columns:
+                hint = "write each heading in one cell, as in 'Reliability lower'"
+                raise sheet.refuse(row, "sheet-ambiguous", "the header is spread over two rows", hint)
+            found.append((row, []))
+            columns = headings
+        elif found:
+            found[-1][1].append(row)
+        elif setting := _as_setting(row):
+            settings.append(setting)
+        else:
+            titles.append(row)
+    tables = [Table(sheet, _SETTING, len(_SETTING), settings)] if settings else []
+    texts = [" ".join(row.texts) for row in titles]
+    if titles and (found or settings):
+        message = f"read as a title, with no values: {listing((text[:80] for text in texts), 3)}"
+        log.assume("sheet-title", sheet.about(message), sheet.location(titles[0]), "start a comment with '# '")
+    for header, body in found:
+        if body:
+            tables.append(Table(sheet, Header(sheet, header, body, texts, log).columns(), len(header.cells), body))
+        else:
+            tables.append(Table(sheet, [], 0, []))
+    return tables
+
+
+def no_header(sheet: Sheet) -> UmlrelError:
+    """The error for a sheet with no table, at the row that is most like a header."""
+    row = max(sheet.rows[:50], key=lambda row: sum(c.role not in ("unknown", "note") for c in columns_of(row.texts)))
+    message = sheet.about(f"found no header row; the nearest has {listing(text[:60] for text in row.texts)}")
+    separators = "; separate cells by comma, semicolon, tab or |" if sheet.separator and not row.texts[1:] else ""
+    return error("sheet-header", message, Location(sheet.file, row.line), HEADER_HINT + separators)
+
+
+def _is_version(sheet: Sheet, row: Row) -> bool:
+    version = _VERSION.fullmatch(" ".join(row.texts))
+    if version and re.sub(r"[.,]0+$", "", version[1]) not in map(str, range(1, PARAMETER_FORMAT + 1)):
+        message = f"format_version is {version[1]}, but this release reads versions up to {PARAMETER_FORMAT}"
+        raise sheet.refuse(row, "format-version", message, "upgrade umlrel")
+    return bool(version)
+
+
+def _is_comment(row: Row) -> bool:
+    """'#1' beside a value is a name, and '#' alone heads a column of row numbers."""
+    first = row.cell(0)
+    return not first.fault and (first.text.startswith("# ") or (first.text.startswith("#") and not row.texts[1:]))
+
+
+def _as_header(row: Row, above: list[Column]) -> list[Column]:
+    if any(text[0].isdigit() for text in row.texts) and above:
+        return []
+    # A row that lists 'components' and 'reliability' under 'Section' and 'Quantity' is no new header.
+    for column in above:
+        word = squash(row.cell(column.position).text)
+        if (column.role == "section" and word in SECTION_WORDS) or (
+            column.role == "quantity" and word in QUANTITY_WORDS
+        ):
+            return []
+    columns = columns_of([cell.text for cell in row.cells])
+    return columns if is_header(columns) else []
+
+
+def _as_setting(row: Row) -> Row | None:
+    """A value of the whole design above the header, as in 'Mission time: 24 h'."""
+    first, *others = (cell for cell in row.cells if cell.text)
+    label, *rest = (text.strip() for text in re.split("[:=]", first.text, maxsplit=1))
+    cells = [Cell(label), *(Cell(text) for text in rest if text), *others]
+    return Row(row.line, cells) if meaning(label)[1] in SYSTEM_QUANTITIES else None

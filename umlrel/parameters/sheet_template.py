@@ -1,0 +1,80 @@
+"""The rows that `init` writes to a sheet: one for each value or blank, and for each interval of evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from umlrel.model.evidence import Evidence
+from umlrel.model.expressions import Interval, Parameter, show
+from umlrel.model.inventory import Inventory, Slot
+from umlrel.model.version import PARAMETER_FORMAT
+from umlrel.parameters.entries import SECTIONS
+from umlrel.parameters.sheet_file import NO_LINKS
+from umlrel.parameters.sheet_grid import Rows
+from umlrel.parameters.sheet_numbers import looks_like_a_range
+from umlrel.parameters.sheet_rows import NO_VALUE, keys_of
+from umlrel.parameters.templates import carried, listed, remark
+
+_Cells = dict[str, str | Decimal]
+
+_HEADINGS = (
+    *("Section", "Name", "To", "Both ways", "Quantity", "Value", "Unit"),
+    *("Lower", "Upper", "Mass", "Source", "Source weight", "Rule", "Note"),
+)
+
+
+def template_rows(inventory: Inventory) -> Rows:
+    # The version is a row of the table, so that the header stays first and the table can be sorted.
+    version: _Cells = {"Section": "system", "Quantity": "format_version", "Value": Decimal(PARAMETER_FORMAT)}
+    rows = [version]
+    for section in ("system", *SECTIONS):
+        for slot, both_ways in listed(inventory, section):
+            names = () if section == "system" else slot.names
+            head: _Cells = {"Section": section, **dict(zip(("Name", "To"), names, strict=False))}
+            head |= {"Both ways": "yes"} if both_ways else {}
+            first, *others = _values(slot)
+            rows += [head | cells for cells in (first | {"Note": remark(slot)}, *others)]
+    return [_HEADINGS, *([_one_line(row.get(heading, "")) for heading in _HEADINGS] for row in rows)]
+
+
+def _values(slot: Slot) -> Iterator[_Cells]:
+    usual = slot.names[0] if slot.section == "system" else keys_of(slot.section)[0]
+    values = carried(slot)
+    if not values or (slot.missing and all(value.quantity != usual for value in values)):
+        yield {"Quantity": usual}
+    for parameter in values:
+        yield from ({"Quantity": parameter.quantity, "Unit": parameter.unit, **c} for c in _numbers(parameter))
+    for key, names in slot.links.items() if slot.relinked else ():
+        for name in names or [NO_LINKS]:
+            yield {"Quantity": key, "Value": name}
+
+
+def _numbers(parameter: Parameter) -> Iterator[_Cells]:
+    value = parameter.value
+    if isinstance(value, Decimal):
+        yield {"Value": value}
+    elif isinstance(value, Interval):
+        yield {"Lower": value.lower, "Upper": value.upper}
+    elif isinstance(value, Evidence):
+        yield from _evidence(value)
+    else:
+        yield {"Value": f"({show(value)})" if looks_like_a_range(show(value)) else show(value)}
+
+
+def _evidence(evidence: Evidence) -> Iterator[_Cells]:
+    used: set[str] = set()
+    for position, one in enumerate(evidence.statements, 1):
+        # Rows are grouped by source, so two sources must not share a name.
+        source = " ".join(one.source.split())
+        while source.casefold() in used or source.casefold() in ("", *NO_VALUE):
+            source = f"{source} ({position})".strip()
+        used.add(source.casefold())
+        for focal, mass in one.masses.items():
+            cells: _Cells = {"Lower": focal.lower, "Upper": focal.upper, "Mass": mass, "Source": source}
+            yield cells | {"Source weight": one.weight} | ({"Rule": evidence.rule} if evidence.rule else {})
+
+
+def _one_line(cell: str | Decimal) -> str | Decimal:
+    """Spacing never tells two names apart."""
+    return " ".join(cell.split()) if isinstance(cell, str) else cell
