@@ -151,6 +151,8 @@ def test_cells(cell, heading, expected):
         ),
         ("Host,MTTF (min),MTTF (max)\nA,60,120", "hosts A mttf=[60, 120]", ""),
         ("Host,MTTF,Unit,MTTR,Unit\nA,1,day,30,min", "hosts A mttf=24|hosts A mttr=0.5", ""),
+        ("Name,MTTF,MTTR,Cost\n,days,[min],-\nA,1,30,", "components A mttf=24|components A mttr=0.5", ""),
+        ("Value,Quantity,Name,Section\n1,format_version,,system\n2,count,L,Ｌoops", "loops L count=2", ""),
         ("Name,MTBF\nA,7", "components A mttf=7", "column"),
         (
             "From,To,Reliability,Both ways\nA,B,0.9,yes\nA,B,0.8,",
@@ -209,7 +211,10 @@ def test_every_quantity_of_every_section(section, quantity):
         ("Name,Reliability\nA,0,99", "sheet-ambiguous", 2, "comma"),
         ("Name,Reliability,Cost\nA,0,99", "sheet-ambiguous", 2, "comma"),
         ("Name,Failure probability,Note\nA,0,01", "sheet-ambiguous", 2, "comma"),
-        ("Name,MTTF,MTTR\nA,5,000,", "sheet-ambiguous", 2, "comma"),
+        ("Name,Failure probability,Cost\nA,0,5", "sheet-ambiguous", 2, "comma"),
+        ("Name,MTTF,MTTR\nA,5,000", "sheet-ambiguous", 2, "comma"),
+        ("Name,Reliability\nA,0.9\nB,0.9\nTotal,1.8", "value-out-of-range", 4, "totals"),
+        ("Name,MTTF,MTTR\nA,5,500,", "sheet-ambiguous", 2, "comma"),
         ("Name;Reliability\nA;0.9;0.8", "sheet-shape", 2, "3 cells"),
         ("Name;Reliability\nA;min(0,9, 1)", "sheet-ambiguous", 2, "decimal comma"),
         ("Variable,Value\nx,2-5", "sheet-ambiguous", 2, "range"),
@@ -258,6 +263,12 @@ def test_names_in_another_case_or_code_page(model):
     assert "name-case" in model.codes(parameters=source("Name,Value\nCAFÉ,0.9"))
     assert model.error(parameters=source("Name,Value\nDb,0.9")).code == "name-unknown"
     assert "UTF-8" in model.error(parameters=source("Name,Value\nМост,0.9".encode("cp1251"))).hint
+
+
+def test_values_above_the_header_are_a_warning(model):
+    model.activity("Run", "* A B .")
+    found = model.analyze(parameters=source("A,0.9\nName,Reliability\nB,0.9")).diagnostics
+    assert [d.severity for d in found if d.code == "sheet-title"] == ["warning"]
 
 
 def test_content_tells_the_format_when_the_suffix_does_not():
@@ -332,6 +343,7 @@ def test_limits():
 
     assert "rows" in refusal("Name,Cost\n" + "A,1\n" * 100_000).message
     assert "rows" in refusal(grown(b"<row><c><v>1</v></c></row>" * 100_000)).message
+    assert "columns" in refusal("Name,Cost" + ",x" * 499).message
     assert "unpacked" in refusal(grown(b" " * (64 << 20))).message
     assert "cells" in refusal(grown(b'<row r="999999999999"/>')).message
     entity = b'<!DOCTYPE w [<!ENTITY a "b">]><worksheet'

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from umlrel.model.design import SYSTEM
 from umlrel.model.diagnostics import Location, Log, UmlrelError
@@ -21,6 +21,7 @@ from umlrel.parameters.sheet_values import ValueReader, first_spot, repeated
 
 #: Stands for no host or no backups, since a blank changes nothing.
 NO_LINKS = "[]"
+_TOTALS = "if this is a row of totals, start it with '# '"
 
 
 @dataclass
@@ -31,11 +32,11 @@ class _Draft:
 
 
 @contextmanager
-def _collecting(problems: Log) -> Iterator[None]:
+def _collecting(problems: Log, hint: str = "") -> Iterator[None]:
     try:
         yield
     except UmlrelError as problem:
-        problems.extend(problem.diagnostics)
+        problems.extend(replace(found, hint=hint or found.hint) for found in problem.diagnostics)
 
 
 def read_sheets(sheets: Sequence[Sheet], log: Log) -> list[Entry]:
@@ -56,8 +57,9 @@ def read_sheets(sheets: Sequence[Sheet], log: Log) -> list[Entry]:
     values = ValueReader({sheet: Notation(spots, log) for sheet, spots in numbers.items()}, log)
     entries = []
     for key, draft in drafts.items():
-        with _collecting(problems):
-            entries.append(_entry(key, draft, values))
+        totals = _TOTALS if re.match(r"(sub|grand )?totals?\b|sum$", " ".join(key.names), re.IGNORECASE) else ""
+        with _collecting(problems, totals):
+            entries.append(_entry(key, draft, values, totals or draft.sheet.aside))
     _raise(problems)
     return entries
 
@@ -77,7 +79,7 @@ def _tables(sheets: Sequence[Sheet], log: Log) -> list[Table]:
     return [table for tables in found.values() for table in tables]
 
 
-def _entry(key: Key, draft: _Draft, values: ValueReader) -> Entry:
+def _entry(key: Key, draft: _Draft, values: ValueReader, aside: str) -> Entry:
     name = (" <-> " if key.both_ways else " -> ").join(key.names) or SYSTEM.name
     given = {quantity: readings for quantity, readings in draft.readings.items() if quantity in QUANTITIES}
     for quantity in given:
@@ -89,7 +91,7 @@ def _entry(key: Key, draft: _Draft, values: ValueReader) -> Entry:
     parameters = tuple(values.parameter(name, quantity, readings) for quantity, readings in given.items())
     links = {link: _linked(name, link, readings) for link, readings in draft.readings.items() if link not in given}
     location = draft.sheet.location(draft.row)
-    return Entry(key.section, key.names, location, parameters, key.both_ways, links, True, draft.sheet.aside)
+    return Entry(key.section, key.names, location, parameters, key.both_ways, links, True, aside)
 
 
 def _linked(name: str, link: str, readings: list[Reading]) -> tuple[str, ...]:

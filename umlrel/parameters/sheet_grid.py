@@ -11,6 +11,7 @@ from umlrel.model.diagnostics import Location, UmlrelError, error
 
 MAX_BYTES = 64 << 20
 MAX_ROWS = 100_000
+MAX_COLUMNS = 500
 MAX_CELLS = 3_000_000
 
 #: Rows to write. Text must stay text, whatever it looks like.
@@ -63,5 +64,5 @@ class Sheet:
 
 
 def too_large(file: str, what: str) -> UmlrelError:
-    hint = f"the limits are {MAX_BYTES >> 20} MiB, {MAX_ROWS:,} rows and {MAX_CELLS:,} cells"
+    hint = f"the limits are {MAX_BYTES >> 20} MiB, {MAX_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells"
     return error("limit-sheet", f"the file has too many {what}", Location(file), f"{hint}; copy out the parameters")

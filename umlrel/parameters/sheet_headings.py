@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ class Column(NamedTuple):
 
 def squash(text: str) -> str:
     """Case, spacing and punctuation never tell two headings apart."""
-    return re.sub(r"[\W_]+", "", text.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def _spellings(roles: dict[str, str]) -> dict[str, str]:

@@ -106,7 +106,7 @@ class Notation:
         sign = digits[-4]
         marks = self._marks or ({"."} if sign == "." and (formula or spot.sheet.separator == ",") else set())
         small, large = digits.replace(",", ".").rstrip("0").rstrip("."), digits.replace(sign, "")
-        hint = f"write {large}, or {small if len(small) < len(digits) else digits + '0'}"
+        hint = f"write {large} or {small if len(small) < len(digits) else digits + '0'}, whichever is meant"
         if len(marks) != 1:
             raise spot.refuse("sheet-ambiguous", f"may mean {small} or {large}", hint)
         (mark,) = marks

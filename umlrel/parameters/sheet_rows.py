@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from umlrel.model.diagnostics import Location, Log, UmlrelError, suggestion
 from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES
+from umlrel.parameters.sheet_columns import TOTALLED
 from umlrel.parameters.sheet_grid import Cell, Row, Sheet
 from umlrel.parameters.sheet_headings import (
     LINK_WORDS,
@@ -72,6 +73,7 @@ def keys_of(section: str) -> tuple[str, ...]:
 class RowReader:
     def __init__(self, table: Table, log: Log) -> None:
         self._table, self._sheet, self._log = table, table.sheet, log
+        self._columns = {column.position: column for column in table.columns}
         self._above: tuple[Key, str] | None = None
 
     def read(self, row: Row) -> tuple[Key, dict[str, Reading]] | None:
@@ -128,12 +130,13 @@ class RowReader:
         for position, (left, right) in enumerate(pairwise(texts if separator == "," else ())):
             if not (re.fullmatch(r"\D?\d+", left) and re.fullmatch(r"\d+([eE][+-]?\d+)?\s*[^\d.]*", right)):
                 continue
-            here, after = (next((c for c in self._table.columns if c.position == position + n), None) for n in (0, 1))
+            here, after = self._columns.get(position), self._columns.get(position + 1)
             if not here or here.role not in (*NUMBERS, "source_weight"):
                 continue
             shifted = any(extra) or (extra and not any(re.search(r"\d\.\d", text) for text in texts))
             unread = not after or after.role in ("note", "unknown", "source")
-            if shifted or (left == "0" and here.role == "value" and (unread or "reliability" in here.subject)):
+            fraction = left == "0" and here.role == "value" and here.subject not in TOTALLED
+            if shifted or fraction or (re.match(r"0\d", right) and not unread):
                 message = f"'{left},{right}' may be one number, which the comma splits into two cells"
                 hint = f"write it without the comma or in quotes; if they are two numbers, write {left}.0"
                 raise self._sheet.refuse(row, "sheet-ambiguous", message, hint)

@@ -9,19 +9,21 @@ from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
 from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.parameters.entries import SYSTEM_QUANTITIES
 from umlrel.parameters.sheet_columns import Header
-from umlrel.parameters.sheet_grid import Cell, Row, Sheet
+from umlrel.parameters.sheet_grid import MAX_COLUMNS, Cell, Row, Sheet, too_large
 from umlrel.parameters.sheet_headings import (
+    NUMBERS,
     QUANTITY_WORDS,
     SECTION_WORDS,
     Column,
     columns_of,
     is_header,
+    is_unit,
     meaning,
     squash,
 )
 
 HEADER_HINT = "a header row needs a column of names and one of values, as in 'Component' and 'Reliability'"
-_VERSION = re.compile(r"(?:#\s*|system\s+)?format[ _]version[\s:=]+(\S+).*", re.IGNORECASE | re.DOTALL)
+_VERSION = re.compile(r"(?:#\s*)?format[ _]version[\s:=]*(\S*)", re.IGNORECASE)
 _SETTING = [Column(0, "Quantity", "quantity"), Column(1, "Value", "value"), Column(2, "Unit", "unit")]
 
 
@@ -41,12 +43,16 @@ def find_tables(sheet: Sheet, log: Log) -> list[Table]:
     found: list[tuple[Row, list[Row]]] = []
     columns: list[Column] = []
     for row in rows:
+        if len(row.texts) > MAX_COLUMNS:
+            raise too_large(sheet.file, "columns")
         if headings := _as_header(row, columns):
             if found and not found[-1][1] and len(found[-1][0].cells) > 2 and headings != columns:
                 hint = "write each heading in one cell, as in 'Reliability lower'"
                 raise sheet.refuse(row, "sheet-ambiguous", "the header is spread over two rows", hint)
             found.append((row, []))
             columns = headings
+        elif found and not found[-1][1] and (header := _with_units(found[-1][0], row)):
+            found[-1] = header, []
         elif found:
             found[-1][1].append(row)
         elif setting := _as_setting(row):
@@ -57,7 +63,10 @@ def find_tables(sheet: Sheet, log: Log) -> list[Table]:
     texts = [" ".join(row.texts) for row in titles]
     if titles and (found or settings):
         message = f"read as a title, with no values: {listing((text[:80] for text in texts), 3)}"
-        log.assume("sheet-title", sheet.about(message), sheet.location(titles[0]), "start a comment with '# '")
+        # Sorting can move rows of values above the header.
+        numeric = any(re.fullmatch(r"[\d.,%eE]*\d[ %]*", text[:50]) for row in titles for text in row.texts[1:])
+        report = log.warn if numeric else log.assume
+        report("sheet-title", sheet.about(message), sheet.location(titles[0]), "start a comment with '# '")
     for header, body in found:
         if body:
             tables.append(Table(sheet, Header(sheet, header, body, texts, log).columns(), len(header.cells), body))
@@ -75,11 +84,29 @@ def no_header(sheet: Sheet) -> UmlrelError:
 
 
 def _is_version(sheet: Sheet, row: Row) -> bool:
-    version = _VERSION.fullmatch(" ".join(row.texts))
-    if version and re.sub(r"[.,]0+$", "", version[1]) not in map(str, range(1, PARAMETER_FORMAT + 1)):
-        message = f"format_version is {version[1]}, but this release reads versions up to {PARAMETER_FORMAT}"
+    """The number is in the same cell, or else the nearest one, since columns may have been moved."""
+    texts = row.texts
+    at, found = next(((n, match) for n, text in enumerate(texts) if (match := _VERSION.fullmatch(text))), (0, None))
+    if not found or any(squash(text) in SECTION_WORDS for text in texts):
+        return False
+    nearest = sorted(range(len(texts)), key=lambda n: abs(n - at - 0.1))
+    version = found[1] or next((texts[n] for n in nearest if texts[n][0].isdigit()), "")
+    if version and re.sub(r"[.,]0+$", "", version) not in map(str, range(1, PARAMETER_FORMAT + 1)):
+        message = f"format_version is {version}, but this release reads versions up to {PARAMETER_FORMAT}"
         raise sheet.refuse(row, "format-version", message, "upgrade umlrel")
-    return bool(version)
+    return True
+
+
+def _with_units(header: Row, below: Row) -> Row | None:
+    """The header with the units that the row below it gives, if that row holds nothing else."""
+    units = {n: cell.text.strip("()[] ") for n, cell in enumerate(below.cells) if cell.text}
+    roles = {column.position: column.role for column in columns_of([cell.text for cell in header.cells])}
+    if any(roles.get(n) not in (*NUMBERS, "source_weight", "note", "unknown") for n in units):
+        return None
+    if any(below.cell(n).fault or (re.search(r"\d", unit) and not is_unit(unit)) for n, unit in units.items()):
+        return None
+    cells = [Cell(f"{c.text} ({units[n]})") if c.text and n in units else c for n, c in enumerate(header.cells)]
+    return Row(header.line, cells)
 
 
 def _is_comment(row: Row) -> bool:
