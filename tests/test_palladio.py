@@ -1,6 +1,7 @@
 """Palladio models: what each construct means, and what is refused."""
 
 import json
+import math
 
 import pytest
 from pyecore.resources import URI, ResourceSet
@@ -309,3 +310,54 @@ def test_the_sample():
     expected = front * (1 - 1e-4) * total * payment * (1 + again + again**2) * (50000 / 50001)
     (result,) = umlrel.analyze(SAMPLES / "ticketing", scenarios="Book seats").results
     assert result.reliability.lower == close(expected)
+
+
+@pytest.mark.parametrize(
+    ("x", "term"),
+    [
+        ("DoublePMF[(1.6;0.2)(2.6;0.7)(3.6;0.1)]", "Trunc(x.VALUE)"),
+        ("IntPMF[(3;0.2)(5;0.7)(7;0.1)]", "x.VALUE / 2"),
+        ("DoublePDF[(2;0.2)(3;0.7)(4;0.1)]", "x.VALUE"),
+    ],
+)
+def test_one_draw_keeps_the_meaning_of_the_operations(x, term):
+    arms = (f"{term} < 2", []), (f"{term} >= 2 AND {term} < 3", [work("a", F=0.5)]), (f"{term} >= 3", [])
+    assert reliability(alone(branch(*arms), x=x)) == close(0.65)
+
+
+def test_whole_and_real_inputs_are_not_taken_for_each_other():
+    test = branch(("x.VALUE / 2 > 2", [work("a", F=0.1)]), ("x.VALUE / 2 <= 2", []))
+    assert reliability(Palladio({"A.run": [test]}, {"Run": [call("A.run", x="5"), call("A.run", x="5.0")]})) == 0.9
+
+
+def test_an_event_connector_that_has_lost_its_source_is_an_error():
+    model = Palladio({"A.run": [emit("B.on", "C.on")], "B.on": [work("b", F=0.1)], "C.on": [work("c", F=0.2)]}, RUN)
+    model.system.find(".//sourceRole__AssemblyEventConnector").set("href", "m.repository#_gone")
+    assert codes(model) == ["dangling-reference"]
+
+
+def test_values_that_would_be_lost_are_reported():
+    model = alone(recover([work("a", F=0.1, G=0.1), work("b")], (["F"], [])))
+    assert codes(model, "components: {a: {mttf: 5 h}}") == ["name-kind"]
+    assert codes(model, "components: {a: 0.5, a/F: 0.99}") == ["value-unused"]
+    assert codes(model, "components: {b: 0.5}") == ["failure-untyped"]
+    gap = alone(branch(("x.VALUE == 1", [], "one"), ("x.VALUE == 2", [])), x="IntPMF[(1;0.4)(2;0.4)(3;0.2)]")
+    assert "branch-sum" in codes(gap, "branches: {one: 0.4}")
+
+
+def test_a_parameter_file_can_give_a_count_that_cannot_be_worked_out():
+    assert reliability(alone(loop("Pois(3)", work("a", F=0.1))), "loops: {repeat: 2}") == close(0.81)
+
+
+@pytest.mark.parametrize("database", [False, True])
+def test_a_load_balancer_in_a_loop(database):
+    """With u of the 20 servers up, each of the 10 passes succeeds with probability u / 20."""
+    names = [f"C{n}" for n in range(20)]
+    services = {f"{name}.run": [call("D.run")] * database for name in names} | {"D.run": []}
+    services["A.run"] = [loop(10, branch(*((0.05, [call(f"{name}.run")]) for name in names)))]
+    servers = {"Front": {}} | {f"S{name}": {"CPU": (9, 1, True)} for name in [*names, "D"]}
+    model = Palladio(services, RUN, servers, {name: f"S{name}" for name in [*names, "D"]}, [(0, *servers)])
+    expected = sum(math.comb(20, up) * 0.9**up * 0.1 ** (20 - up) * (up / 20) ** 10 for up in range(21))
+    (result,) = analyze(model).results
+    assert result.reliability.lower == close(expected * 0.9**database)
+    assert sum(point.failure_probability for point in result.failure_points) == close(1 - result.reliability.lower)

@@ -44,12 +44,13 @@ class _VisitWalker(Walker):
             )
         elif not isinstance(behaviour, Structure):
             return super().combine(behaviour, parts)
-        elif self._exact.repeated.intersection(n for n in descendants(behaviour) if isinstance(n, Once)):
+        if self._exact.repeated.intersection(n for n in descendants(behaviour) if isinstance(n, Once)):
+            owner = behaviour if isinstance(behaviour, Recover) else behaviour.block
             self.numbers.log.warn(
                 "method-limit",
-                f"method 'visits' cannot express that what '{behaviour.block.name}' runs on stays up or down; "
+                f"method 'visits' cannot express that what '{owner.name}' runs on stays up or down; "
                 "it draws that anew at each execution",
-                behaviour.block.location,
+                owner.location,
             )
         whole = untyped(self._exact.outcome(behaviour))
         success, failure, blame = self.numbers.averaged(whole.success, whole.stopped, whole(BLAME))

@@ -3,10 +3,23 @@
 from __future__ import annotations
 
 from decimal import Decimal
+from functools import cached_property
 
 from umlrel.binding.steps import Steps
 from umlrel.binding.values import Values
-from umlrel.model.behaviours import SKIP, Behaviour, Cause, Once, Sequence, Step, Together, Typed, sequence
+from umlrel.model.behaviours import (
+    SKIP,
+    Behaviour,
+    Cause,
+    Once,
+    Recover,
+    Sequence,
+    Step,
+    Together,
+    Typed,
+    descendants,
+    sequence,
+)
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Crossing, Demand, Fallible
@@ -19,10 +32,15 @@ _ROUNDING = Decimal("1e-15")
 
 class Failures:
     def __init__(self, model: Model, values: Values, steps: Steps) -> None:
-        self._connectors = model.connectors
+        self._model = model
         self._values = values
         self._steps = steps
         self._demands: dict[object, Behaviour] = {}
+
+    @cached_property
+    def _protected(self) -> set[Behaviour]:
+        nodes = descendants(*(scenario.behaviour for scenario in self._model.behaviours.values()))
+        return set(descendants(*(node.parts[0] for node in nodes if isinstance(node, Recover))))
 
     def execution(self, drawn: Fallible, log: Log) -> Behaviour:
         values, holders = self._values, (drawn.step, drawn.component)
@@ -32,6 +50,9 @@ class Failures:
         reliability = values.reliability(holders)
         whole, parts = (values.strongest(elements, *_RELIABILITY) for elements in (holders, modes))
         exact = parts is not None and not (whole and whole.rank > parts.rank)
+        if exact and whole:
+            message = f"'{drawn.step.name}' has values for its failure types, so the {whole.label} is not used for it"
+            log.warn("value-unused", message, whole.source, "give either the whole, or each of its types")
         if exact:
             reliability = self._remainder(drawn, weights)
         block = drawn.step if exact else values.holder(holders, *_RELIABILITY) or drawn.component
@@ -40,6 +61,11 @@ class Failures:
         *before, last = bound.parts if isinstance(bound, Sequence) and bound.parts else (bound,)
         if last is SKIP or isinstance(last, Once):
             return bound
+        if not drawn.modes and drawn in self._protected:
+            message = (
+                f"the model gives '{drawn.step.name}' no failure type, so no retry or recovery handles its failure"
+            )
+            log.assume("failure-untyped", message, drawn.step.location, "give it a failure description in the model")
         relative = bool(weights) and not (exact and isinstance(last, Step))
         return sequence([*before, Typed((last,), causes, weights, relative)])
 
@@ -59,7 +85,7 @@ class Failures:
         return self._demands.setdefault(drawn.hosts, Together(tuple(checks)) if checks[1:] else sequence(checks))
 
     def crossing(self, drawn: Crossing) -> Behaviour:
-        given = [link for pair in drawn.ends if (link := self._connectors.get(pair))]
+        given = [link for pair in drawn.ends if (link := self._model.connectors.get(pair))]
         links = [*given, *filter(None, [drawn.link])]
         link = self._values.holder(links, *_RELIABILITY)
         if link is None:

@@ -87,7 +87,9 @@ class Binder:
         log = Log(diagnostic for diagram in diagrams for diagnostic in diagram.log)
         if errors := [problem for diagram in diagrams for problem in diagram.errors]:
             raise UmlrelError(*errors, *(diagnostic for diagnostic in log if diagnostic.severity == "warning"))
-        if not any(diagram.has_values for diagram in diagrams):
+        # A guard may rule out all that can fail, and then 1 is the true answer.
+        ruled_out = self._model.typed and any(name in ("failure_probability", "mttf") for _, name in self._model.values)
+        if not (ruled_out or any(diagram.has_values for diagram in diagrams)):
             self._warn_of_no_values(scenario, log)
         calls = [[index[callee] for callee in diagram.callees] for diagram in diagrams]
         groups = strong_components(calls)

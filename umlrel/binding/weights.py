@@ -14,6 +14,8 @@ from umlrel.model.drawn import Branching, Counted, Loop
 from umlrel.model.expressions import ONE, ZERO, Expression, Operation, complement, span, total
 from umlrel.model.quantities import LOOP_RIVALS
 
+_NO_GAP = Decimal("1e-20")
+
 
 def decision_of(drawn: Branching, values: Values, log: Log) -> Decision:
     name, place = f"'{drawn.owner.name}'", drawn.owner.location
@@ -21,6 +23,9 @@ def decision_of(drawn: Branching, values: Values, log: Log) -> Decision:
     others = sum((weight for weight, own in zip(drawn.weights, given, strict=False) if not own), ZERO)
     if not drawn.weights or (any(given) and not others):
         return decide(name, place, drawn.branches, values, log)
+    if any(given) and ONE - sum(drawn.weights, ZERO) > _NO_GAP:
+        message = f"the guards of {name} leave a gap, so what its other branches should get is unclear"
+        raise error("branch-sum", message, place, "give every branch a probability, or close the gap in the model")
     rest = complement(total([weight for weight in given if weight]))
     if span(rest).lower < 0:
         raise error("branch-sum", f"branches of {name} can add up to more than 1", place, "lower one of them")
@@ -51,7 +56,7 @@ def bind_branching(drawn: Branching, parts: list[Behaviour], values: Values, ste
     choice = Choice(tuple(parts), decision_of(drawn, values, log))
     covered = sum(drawn.weights, ZERO)
     overruled = any(values.given(branch, "probability") for branch in drawn.branches)
-    if not drawn.gap or overruled or ONE - covered < Decimal("1e-20"):
+    if not drawn.gap or overruled or ONE - covered <= _NO_GAP:
         return choice
     gap = steps.plain(drawn.owner, covered, drawn.gap._replace(point=None))
     return sequence([gap if gap is SKIP else Typed((gap,), (drawn.gap,)), choice if covered else SKIP])
@@ -60,6 +65,8 @@ def bind_branching(drawn: Branching, parts: list[Behaviour], values: Values, ste
 def bind_counted(drawn: Counted, body: Behaviour, values: Values, log: Log) -> Behaviour:
     if values.holder([drawn.loop], *LOOP_RIVALS):
         return bind_loop(Loop(drawn.parts, drawn.loop), body, values, log)
+    if drawn.diagnostics:
+        raise UmlrelError(*drawn.diagnostics)
     passes = tuple(Repeat((body,), Decimal(count)) if count else SKIP for count, _ in drawn.counts)
     decision = Decision(f"loop '{drawn.loop.name}'", tuple(mass for _, mass in drawn.counts), drawn.loop.location)
     return Choice(passes, decision) if passes[1:] else passes[0]

@@ -141,6 +141,8 @@ class Counted(Behaviour):
     parts: tuple[Behaviour] = field()
     loop: Element
     counts: tuple[tuple[int, Decimal], ...]
+    #: Why there are no counts.
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

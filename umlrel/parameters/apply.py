@@ -10,7 +10,7 @@ from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, suggestion
 from umlrel.model.elements import Element, Kind
 from umlrel.model.expressions import Variable, walk
-from umlrel.model.quantities import LOOP_RIVALS, rivals
+from umlrel.model.quantities import LIFETIME, LOOP_RIVALS, rivals
 from umlrel.parameters.entries import SECTIONS, Entry
 from umlrel.parameters.names import Names
 
@@ -97,6 +97,9 @@ class _Overlay:
                     message = f"'{element.name}' is a step, not a branch or a loop, so it takes no probability"
                     hint = "name a branch as 'Source -> Target'; 'umlrel init' lists them"
                     raise error("name-kind", message, entry.location, hint)
+                if element.kind == "step" and parameter.quantity in LIFETIME:
+                    message = f"'{element.name}' is a step, so it takes no {parameter.quantity.replace('_', ' ')}"
+                    raise error("name-kind", message, entry.location, "give it to the step's component, or to a host")
                 group = LOOP_RIVALS if element.kind == "loop" else rivals(parameter.quantity)
                 self._claim((element, group), entry)
                 for quantity in group:

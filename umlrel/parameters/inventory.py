@@ -207,7 +207,8 @@ class _Stock:
             if isinstance(node, Passes):
                 yield self.slot("loops", node.loop)
             elif isinstance(node, Counted):
-                yield self.slot("loops", node.loop, note="as its expression says")
+                missing = not node.counts and not self._values(node.loop, SECTIONS["loops"].quantities)
+                yield self.slot("loops", node.loop, missing, "as its expression says")
             elif isinstance(node, Loop):
                 bounded = node.maximum is not None
                 missing = not bounded and not self._values(node.loop, SECTIONS["loops"].quantities)

@@ -127,7 +127,7 @@ class Actions:
         ignored = {
             "resource demands": action.resourceDemand_Action and not isinstance(action, PCM.InternalAction),
             "resource calls": action.resourceCall__Action,
-            "timeout": getattr(action, "timeout", None) == "true",
+            "timeout": self._catalogue.flag(action, "timeout"),
         }
         for what in (what for what, present in ignored.items() if present):
             message = f"as in Palladio, no failure comes of the {what} of '{self._reader.name(action)}'"

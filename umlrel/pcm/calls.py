@@ -49,7 +49,11 @@ class Calls:
         self._control = control
         self._wiring = Wiring(catalogue, system)
         self._system = system
-        self._user_data = list(usage.userData_UsageModel)
+        self._user_data = [
+            (self._reader.need(data, "assemblyContext_userData"), data.userDataParameterUsages_UserData)
+            for data in usage.userData_UsageModel
+            if data.userDataParameterUsages_UserData
+        ]
         self._services: dict[Hashable, _Service] = {}
         self._depth = 0
         #: The recursive services.
@@ -69,6 +73,10 @@ class Calls:
     def entry(self, action: EObject, frame: Frame) -> Behaviour:
         role = self._reader.need(action, "providedRole_EntryLevelSystemCall")
         signature = self._reader.need(action, "operationSignature__EntryLevelSystemCall")
+        used, allocated = (self._reader.location(part).file for part in (role, self._system))
+        if not self._wiring.providers((), role) and used != allocated:
+            message = f"the usage model calls the system in {used}, but the allocation is for {allocated}"
+            raise error("system-mismatch", message, self._reader.location(action), "give two files of one system")
         receiver = self._wiring.one(self._wiring.providers((), role), (), role, action)
         inputs = self._variables.assign(action.inputParameterUsages_EntryLevelSystemCall, {})
         return self._service(receiver.stack, signature, inputs, action)[0]
@@ -156,6 +164,12 @@ class Calls:
                 f"the called overload of '{reader.name(signature)}' is used; Palladio takes the first of that name"
             )
             self._log.warn("palladio-differs", message, reader.location(own))
+        if own is None:
+            for service in services:  # the one that is wanted may have lost its signature
+                reader.follow(service, "describedService__SEFF")
+        if own is None and namesakes:
+            message = f"'{reader.name(signature)}' has no SEFF here; as in Palladio, one of the same name stands in"
+            self._log.warn("service-namesake", message, reader.location(namesakes[0]))
         return own or next(iter(namesakes), None)
 
     def _service(self, stack: Stack, signature: EObject, inputs: Values, caller: EObject) -> tuple[Behaviour, Frame]:
@@ -202,9 +216,7 @@ class Calls:
             values |= inputs if context is stack[-1] else {}
             layers = [self._wiring.component(context).componentParameterUsage_ImplementationComponentType]
             layers.append(context.configParameterUsages__AssemblyContext)
-            layers += [
-                d.userDataParameterUsages_UserData for d in self._user_data if d.assemblyContext_userData is context
-            ]
+            layers += [usages for owner, usages in self._user_data if owner is context]
             for usages in layers:
                 values |= self._variables.assign(usages, {})
         return values

@@ -54,6 +54,13 @@ class Catalogue:
         message = f"the {feature} '{text}' is not a number"
         raise error("value-unreadable", message, self.reader.location(built), "write it as in 0.001 or 1.0E-3")
 
+    def flag(self, built: EObject, feature: str) -> bool:
+        text = (getattr(built, feature, None) or "false").strip().lower()
+        if text not in ("true", "false", "1", "0"):
+            message = f"the {feature} '{text}' is neither true nor false"
+            raise error("value-unreadable", message, self.reader.location(built), "write true or false")
+        return text in ("true", "1")
+
     def put(self, element: Element, quantity: str, number: Decimal, source: EObject, unit: str = "") -> None:
         self.values.setdefault(
             (element, quantity), Parameter(element.name, quantity, number, self.reader.location(source), unit)

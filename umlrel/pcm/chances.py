@@ -18,6 +18,10 @@ _NORMALISED = Decimal("0.01")
 
 class Masses(NamedTuple):
     rows: tuple[tuple[Scalar, Decimal], ...]
+    #: Whether it comes of a distribution, even one with a single value. Palladio treats constants differently.
+    drawn: bool = True
+    #: Keeps 5 and 5.0 apart, which divide differently.
+    whole: bool = False
 
 
 class Density(NamedTuple):
@@ -30,16 +34,16 @@ Chances = Masses | Density
 Warn = Callable[[str, str], None]
 
 
-def certain(value: Scalar) -> Masses:
-    return Masses(((value, ONE),))
+def certain(value: Scalar, drawn: bool = False) -> Masses:
+    return Masses(((value, ONE),), drawn, isinstance(value, int))
 
 
-def _gathered(rows: Iterable[tuple[Scalar, Decimal]]) -> Masses:
+def _gathered(rows: Iterable[tuple[Scalar, Decimal]], drawn: bool = True) -> Masses:
     sums: dict[Scalar, Decimal] = {}
     for value, mass in rows:
         sums[value] = sums.get(value, ZERO) + mass
     found = [(value, mass) for value, mass in sums.items() if mass]
-    return certain(found[0][0]) if len(found) == 1 else Masses(tuple(found))
+    return certain(found[0][0], drawn) if len(found) == 1 else Masses(tuple(found))
 
 
 def is_random(chances: Chances) -> bool:
@@ -167,19 +171,41 @@ def _apply(name: str, operands: list[Chances], warn: Warn) -> Chances:
         if len(ends) != 2 or len(rows) != 2 or not 0 <= ends[1] - ends[0] < MAX_VALUES:
             raise StoExError("UniInt takes two whole numbers, the smaller first")
         return _gathered((value, ONE / (ends[1] - ends[0] + 1)) for value in range(ends[0], ends[1] + 1))
-    if name == "/" and any(len(found) > 1 for found in rows):
-        name = "scale"
-    if (
-        name == "Trunc"
-        and len(rows[0]) == 1
-        and _apply("Round", operands, warn) != certain(_scalar(name, rows[0][0][:1]))
-    ):
+    drawn = any(_discrete(operand, name).drawn for operand in operands)
+    name = "scale" if name == "/" and drawn else name
+    if name == "Trunc" and not drawn and len({_scalar(way, rows[0][0][:1]) for way in ("Trunc", "Round")}) > 1:
         warn("palladio-quirk", "Trunc of a constant rounds it, as it does in Palladio")
         name = "Round"
-    return _gathered(
+    found = (
         (_scalar(name, tuple(value for value, _ in row)), math.prod((mass for _, mass in row), start=ONE))
         for row in product(*rows)
     )
+    return _gathered(found, drawn)
+
+
+def limits_on(name: str, term: Term) -> list[float] | None:
+    """The constants that a variable is compared with; None if it is used in any other way."""
+    match term:
+        case Mention():
+            return None if term.name == name else []
+        case Chain(first, ((sign, second),)) if sign in ("<", "<=", ">", ">=") and Mention(name) in (first, second):
+            other = second if isinstance(first, Mention) else first
+            return [other.value] if isinstance(other, Constant) and not isinstance(other.value, str) else None
+        case Chain(first, rest):
+            parts = [first, *(operand for _, operand in rest)]
+        case _:
+            parts = list(getattr(term, "operands", ()))
+    found = [limits_on(name, part) for part in parts]
+    return None if None in found else [limit for limits in found for limit in limits or ()]
+
+
+def cut(density: Density, limits: list[float]) -> Masses:
+    """One value for each stretch between the limits."""
+    rows = []
+    for lower, upper, mass in density.boxes:
+        for a, b in pairwise([lower, *sorted({limit for limit in limits if lower < limit < upper}), upper]):
+            rows.append(((a + b) / 2, mass * Decimal(repr((b - a) / (upper - lower) if upper > lower else 1.0))))
+    return _gathered(rows)
 
 
 def _below(density: Density, limit: float, closed: bool) -> Decimal:

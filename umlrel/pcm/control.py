@@ -135,7 +135,10 @@ class Control:
     ) -> Behaviour:
         """`text` is the count, written at `owner`."""
         element = self._catalogue.element("loop", loop, key="loop")
-        passes, value = self._variables.use(owner, text, frame.values, counts)
+        try:
+            passes, value = self._variables.use(owner, text, frame.values, counts)
+        except UmlrelError as problem:  # a parameter file can still give the count
+            return Counted((self._maybe(body, frame, False),), element, (), problem.diagnostics)
         if len(passes) == 1 and not any(mentions(text)):
             self._catalogue.put(element, "count", Decimal(passes[0][0]), owner)
         self._variables.test(frame, value.origins, loop)

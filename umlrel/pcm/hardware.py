@@ -39,7 +39,7 @@ class Hardware:
         for link in reader.need(
             allocation, "targetResourceEnvironment_Allocation"
         ).linkingResources__ResourceEnvironment:
-            for container in link.connectedResourceContainers_LinkingResource:
+            for container in link.connectedResourceContainers_LinkingResource or [None]:
                 self._links.setdefault(container, []).append(link)
 
     def is_allocated(self, part: EObject) -> bool:
@@ -72,7 +72,7 @@ class Hardware:
     def entry(self, container: EObject) -> Behaviour:
         """What every service in a container needs."""
         resources = (r for c in _with_outer(container) for r in c.activeResourceSpecifications_ResourceContainer)
-        return self._demand(r for r in resources if (r.requiredByContainer or "").strip() in ("true", "1"))
+        return self._demand(r for r in resources if self._catalogue.flag(r, "requiredByContainer"))
 
     def demand(self, action: EObject, container: EObject) -> Behaviour:
         reader, found = self._reader, []
@@ -127,6 +127,9 @@ class Hardware:
         far = {link for container in _with_outer(there) for link in self._links.get(container, ())}
         links = [link for container in _with_outer(here) for link in self._links.get(container, ()) if link in far]
         between = " and ".join(sorted(f"'{reader.name(container)}'" for container in (here, there)))
+        for link in (*self._links.get(here, ()), *self._links.get(there, ()), *self._links.get(None, ())):
+            if link not in links:  # it may have lost just the container that would make it the one to use
+                reader.follow(link, "connectedResourceContainers_LinkingResource")
         ends = (*pair, *product(self._known_hosts(here), self._known_hosts(there)))
         if not links:
             message = f"no link joins {between}; as in Palladio calls between them never fail on the way"

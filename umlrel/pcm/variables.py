@@ -14,7 +14,7 @@ from typing import TypeVar
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
 from umlrel.model.expressions import ONE, ZERO
 from umlrel.pcm.catalogue import Catalogue
-from umlrel.pcm.chances import MAX_VALUES, Chances, Masses, certain, evaluate, is_random, truth
+from umlrel.pcm.chances import MAX_VALUES, Chances, Density, Masses, certain, cut, evaluate, is_random, limits_on, truth
 from umlrel.pcm.reader import PCM, PcmReader
 from umlrel.pcm.stoex import StoExError, mentions, parse
 from umlrel.xmi.metamodel import EObject
@@ -125,12 +125,15 @@ class Variables:
     def exact_truth(self, text: str, values: Values) -> Decimal | None:
         """The probability of a guard if each variable is drawn once; None if that is too much work."""
         drawn = {name: values[name].chances for name in mentions(text)}
-        tables = {name: chances.rows for name, chances in drawn.items() if isinstance(chances, Masses)}
-        if len(tables) < len(drawn) or math.prod(map(len, tables.values())) > MAX_VALUES // 10:
+        for name, chances in drawn.items():
+            if isinstance(chances, Density) and (limits := limits_on(name, self._parse(text))) is not None:
+                drawn[name] = cut(chances, limits)
+        tables = {name: chances for name, chances in drawn.items() if isinstance(chances, Masses)}
+        if len(tables) < len(drawn) or math.prod(len(table.rows) for table in tables.values()) > MAX_VALUES // 10:
             return None
         whole = ZERO
-        for rows in product(*tables.values()):
-            fixed = {name: certain(value) for name, (value, _) in zip(tables, rows, strict=True)}
+        for rows in product(*(table.rows for table in tables.values())):
+            fixed = {name: certain(value, tables[name].drawn) for name, (value, _) in zip(tables, rows, strict=True)}
             try:
                 chance = truth(evaluate(self._parse(text), fixed, lambda code, message: None))
             except StoExError:

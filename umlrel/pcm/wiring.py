@@ -49,6 +49,10 @@ _CONNECTORS = dict(
 )
 
 
+def _carries_events(connector: EObject) -> bool:
+    return any(word in connector.eClass.name for word in ("Event", "Sink", "Source"))
+
+
 class Receiver(NamedTuple):
     """The contexts down to a basic component; or none, for a call that leaves the system by `role`."""
 
@@ -82,8 +86,7 @@ class Wiring:
                 "role-unconnected",
                 f"the role '{reader.name(role)}' of {owner} is not connected, but '{reader.name(caller)}' calls it",
                 reader.location(caller),
-                f"connect it in {reader.location(self._system).file} (or in the composite components on the way), "
-                "and check that the usage model and the allocation are for the same system",
+                f"connect it in {reader.location(self._system).file}, or in the composite components on the way",
             )
         receivers = [found for found in receivers if isinstance(found.role, PCM.Role)] or receivers
         if len(set(receivers)) > 1:
@@ -98,6 +101,12 @@ class Wiring:
             for connector in structure.connectors__ComposedStructure:
                 if features := _CONNECTORS.get(connector.eClass.name):
                     index.setdefault(tuple(getattr(connector, name) for name in features[0]), []).append(connector)
+        if isinstance(key[-1], PCM.EventChannel) or self._reader.stated_type(key[-1]) in ("SourceRole", "SinkRole"):
+            # An event has any number of receivers, so one whose connector has lost its start would not be missed.
+            for lost in ((*key[:-1], None), (None, *key[1:]), (None,) * len(key)):
+                for connector in self._indexes[structure].get(lost, ()):
+                    for feature in _CONNECTORS[connector.eClass.name][0] if _carries_events(connector) else ():
+                        self._reader.need(connector, feature)
         for connector in self._indexes[structure].get(key, ()):
             first, *others = _CONNECTORS[connector.eClass.name][1]
             target = self._reader.need(connector, first)

@@ -6,6 +6,7 @@ stay entangled are split on the two values of a draw, and every result is rememb
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Generator, Mapping
 from typing import Any
@@ -18,6 +19,7 @@ MAX_WORK = 1_500_000
 _NARROW = 3  # a factor with this few draws is cheaper to split than to multiply out
 _MAX_WIDE_SUMS = 8
 _MAX_PASSES = 1000
+_MAX_BINOMIAL = 100
 
 #: A product: a number that is free of draws, and the powers of factors that are not.
 Product = tuple[Number, dict[Term, float]]
@@ -62,7 +64,7 @@ class Expectation:
     def _spend(self, amount: int) -> None:
         self._work -= amount
         if self._work < 0:
-            raise UnsolvableError("too many hosts depend on each other, through cycles or repeated redundancy")
+            raise UnsolvableError("too many hosts depend on each other, through cycles, long loops or redundancy")
 
     def _mask(self, number: Number) -> int:
         return self._masks.get(number, 0) if isinstance(number, Term) else 0
@@ -137,6 +139,23 @@ class Expectation:
         )
         wide = [(factor, exponent) for factor, exponent in factors if self._masks[factor].bit_count() > _NARROW]
         sums = all(_summands(factor) and exponent.is_integer() for factor, exponent in wide)
+        # A choice among hosts inside a loop is a power of a sum whose terms share few draws.
+        loop = next((f for f, e in wide if sums and f.operator is ADD and 1 < e <= _MAX_BINOMIAL), None)
+        shared = self._mask(loop.operands[0]) & self._mask(loop.operands[1]) if loop else None
+        if shared is None or shared.bit_count() > _NARROW or any(e > 1 for f, e in wide if f is not loop):
+            loop = None
+        elif shared and not certain:
+            certain = self._draws[(shared & -shared).bit_length() - 1][0]
+        if loop and not certain and len(wide) == 1:
+            others, count = tuple(power for power in factors if power[0] is not loop), int(wide[0][1])
+            mean: Number = 0.0
+            for taken in range(count + 1):
+                powers = zip(loop.operands, (float(taken), float(count - taken)), strict=True)
+                mean = mean + float(math.comb(count, taken)) * (
+                    yield self._mean, (*others, *(p for p in powers if p[1]))
+                )
+            return mean
+        wide = [power for power in wide if power[0] is not loop]
         if not certain and wide and sums and sum(exponent for _, exponent in wide) <= _MAX_WIDE_SUMS:
             split = max((factor for factor, _ in wide), key=lambda factor: self._masks[factor].bit_count())
             others = tuple((f, e - (f is split)) for f, e in factors if e - (f is split))

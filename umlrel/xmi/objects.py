@@ -60,7 +60,7 @@ class Objects:
                 "dangling-reference",
                 f"the {feature} of {self.stated_type(built)}{f' {name!r}' if name else ''} cannot be found: {problem}",
                 self.location(built),
-                "reconnect or delete it in the modelling tool, and keep all of a model's files together",
+                "put that file back, or mend it" if problem.no_file else "reconnect or delete it in the modelling tool",
             )
         return getattr(built, feature)
 

@@ -72,7 +72,7 @@ def _explain(problem: etree.XMLSyntaxError, data: bytes, file: str) -> UmlrelErr
             "not-xml",
             "the file is not XML" if text else "the file is empty",
             Location(file, 1),
-            "give the model as XMI: in Papyrus, the .uml file",
+            "give the model as XMI, saved or exported by its tool: in Papyrus, the .uml file",
         )
     if b"<!ENTITY" in data:
         return _entities(file, line)
