@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import TypedDict, Unpack
+from typing import NamedTuple, TypedDict, Unpack
 
 from umlrel import plugins
 from umlrel.analyses.evaluator import Evaluator
@@ -71,28 +71,50 @@ def annotate(
     Nothing is written if there is no result.
     """
     check_keywords(options, Options)
-    source = one_model(model)
-    assert isinstance(source, Source), "only files can be annotated"
+    source = _file(model)
     if (output is None) != in_place:
         raise error("usage", "say where the annotated model goes", Location(), "give either output or in_place")
-    loader = plugins.loader_for(source, Log())
-    target, apart = os.fspath(output or source.path), getattr(loader, "target", None)
-    if apart:
-        target = apart(source, output and target)
+    target = _target(source, os.fspath(output) if output else None)
     refuse_to_overwrite(target, (as_source(file).path for file in several(options.get("parameters"))))
-    analysis = Run(options).analyze([Inputs(options).one(source)])
+    _, data, analysis = annotation(source, **options)
     if analysis.results:
-        annotated = loader.annotate(source, analysis)
         same_file = os.path.exists(target) and os.path.samefile(target, source.path)
         if same_file and Source(source.path).data != source.data:
             raise error("write-unsafe", "the model changed during the analysis", Location(target), "run it again")
-        if not same_file or annotated != source.data:
-            write_atomically(target, annotated)
-    log = Log()
-    for result in (result for result in analysis.results if result.location.file != source.path and not apart):
+        if not same_file or data != source.data:
+            write_atomically(target, data)
+    return analysis
+
+
+class Annotation(NamedTuple):
+    #: The file that `annotate` would write in place, and its content; empty if there is no result.
+    path: str
+    data: bytes
+    analysis: Analysis
+
+
+def annotation(model: PathLike | Source | Sequence[PathLike | Source], **options: Unpack[Options]) -> Annotation:
+    """What `annotate` would write, without writing it."""
+    check_keywords(options, Options)
+    source, log = _file(model), Log()
+    analysis, path = Run(options).analyze([Inputs(options).one(source)]), _target(source, None)
+    data = plugins.loader_for(source, Log()).annotate(source, analysis) if analysis.results else b""
+    for result in (result for result in analysis.results if result.location.file != path == source.path):
         message = f"'{result.scenario}' is in another file, so its result is not written"
         log.warn("result-elsewhere", message, result.location, "annotate that file too")
-    return analysis + Analysis(diagnostics=tuple(log))
+    return Annotation(path, data, analysis + Analysis(diagnostics=tuple(log)))
+
+
+def _file(model: PathLike | Source | Sequence[PathLike | Source]) -> Source:
+    source = one_model(model)
+    if not isinstance(source, Source):
+        raise TypeError("only a file can be annotated, not a loaded model")
+    return source
+
+
+def _target(source: Source, output: str | None) -> str:
+    target = getattr(plugins.loader_for(source, Log()), "target", None)
+    return str(target(source, output)) if target else output or source.path
 
 
 def sensitivity(model: Given | Sequence[Given], **options: Unpack[Options]) -> Sensitivity:
