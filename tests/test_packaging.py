@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 
 import pytest
+from ruamel.yaml import YAML
 
 import umlrel
 from tests.support import ROOT, SAMPLES
@@ -69,3 +71,33 @@ def test_a_third_party_report_registers_and_a_broken_loader_is_only_a_warning(tm
         "from umlrel.reports import Report\nCODES = Report(lambda a: f'{len(a.results)} {a.diagnostics[0].code}')"
     )
     assert installed(site, "-m", "umlrel", "analyze", SAMPLES / "shop.uml", "--format", "codes") == "2 plugin-broken"
+    listed = json.loads(installed(site, "-m", "umlrel", "plugins", "--format", "json"))["plugins"]
+    assert [(p["name"], p["problem"]) for p in listed if p["package"] == "extra"] == [
+        ("bad", "failed to load"),
+        ("codes", ""),
+    ]
+
+
+def test_the_example_plugin_once_installed(tmp_path, model):
+    site = tmp_path / "site"
+    pip("install", shutil.copytree(SAMPLES / "plugin", tmp_path / "plugin"), "--target", site)
+    assert installed(site, "-m", "umlrel", "plugins").count("umlrel-example 1.0") == 4
+    (tmp_path / "run.steps").write_text("Pump = [0.995, 1]\nValve = 0.995\n")
+    assert (
+        installed(site, "-m", "umlrel", "check", ".", "--min-reliability", 0.99, "--format", "nines")
+        == "Run: 2.0 nines\n"
+    )
+    model.activity("Twice", "* ?d 0.5 a .", "?d .")["a"].attributes["s:works"] = "0.999"
+    (tmp_path / "m.xmi").write_text(model.xml().replace("xmlns:xmi=", 'xmlns:s="urn:sketcher" xmlns:xmi='))
+    shown = installed(
+        site, "-m", "umlrel", "analyze", "m.xmi", "--method", "parts-count", "--method", "cheung", "--format", "nines"
+    )
+    assert shown == "Twice: 3.0 nines\nTwice: 3.3 nines\n"
+
+
+def test_the_pre_commit_hook(tmp_path):
+    (hook,) = YAML().load(ROOT / ".pre-commit-hooks.yaml")
+    shutil.copy(SAMPLES / "shop.uml", tmp_path)
+    (tmp_path / "umlrel.toml").write_text("min-reliability = 0.9")
+    assert re.search(hook["files"], "shop.uml")
+    assert "Passed: 2 passed" in call(sys.executable, "-m", *hook["entry"].split(), *hook["args"], cwd=tmp_path)

@@ -6,6 +6,7 @@ from umlrel.api import (
     analyze,
     annotate,
     annotation,
+    check,
     evaluator,
     inspect,
     load,
@@ -34,6 +35,7 @@ from umlrel.model.results import (
     Sweep,
 )
 from umlrel.model.sources import Source
+from umlrel.model.verdicts import Case, Check, Requirement
 from umlrel.model.version import VERSION
 
 __version__ = VERSION
@@ -43,6 +45,8 @@ __all__ = [
     "Block",
     "BlockDiagram",
     "Bounds",
+    "Case",
+    "Check",
     "Contribution",
     "Diagnostic",
     "Evaluator",
@@ -52,6 +56,7 @@ __all__ = [
     "Location",
     "Model",
     "Options",
+    "Requirement",
     "Result",
     "ResultEvidence",
     "Scenario",
@@ -64,6 +69,7 @@ __all__ = [
     "analyze",
     "annotate",
     "annotation",
+    "check",
     "evaluator",
     "inspect",
     "load",

@@ -17,11 +17,17 @@ from umlrel.model.inventory import Inventory
 from umlrel.model.quantities import rivals
 from umlrel.model.results import Analysis, Sensitivity, StyleRanking, Sweep
 from umlrel.model.sources import Source
+from umlrel.model.verdicts import Check
+from umlrel.pipeline.options import BatchOptions
 from umlrel.runs import Run, RunOptions
 
 
 class Options(ModelOptions, RunOptions, total=False):
     """The keyword arguments of the calls that analyse."""
+
+
+class CheckOptions(Options, BatchOptions, total=False):
+    """The keyword arguments of `check`."""
 
 
 class StyleOptions(TypedDict, total=False):
@@ -98,7 +104,10 @@ def annotation(model: PathLike | Source | Sequence[PathLike | Source], **options
     check_keywords(options, Options)
     source, log = _file(model), Log()
     analysis, path = Run(options).analyze([Inputs(options).one(source)]), _target(source, None)
-    data = plugins.loader_for(source, Log()).annotate(source, analysis) if analysis.results else b""
+    write = getattr(plugins.loader_for(source, Log()), "annotate", None)
+    if write is None:
+        raise error("unsupported", "its loader cannot write results", Location(source.path), "use analyze -o FILE")
+    data = write(source, analysis) if analysis.results else b""
     for result in (result for result in analysis.results if result.location.file != path == source.path):
         message = f"'{result.scenario}' is in another file, so its result is not written"
         log.warn("result-elsewhere", message, result.location, "annotate that file too")
@@ -115,6 +124,17 @@ def _file(model: PathLike | Source | Sequence[PathLike | Source]) -> Source:
 def _target(source: Source, output: str | None) -> str:
     target = getattr(plugins.loader_for(source, Log()), "target", None)
     return str(target(source, output)) if target else output or source.path
+
+
+def check(paths: PathLike | Source | Sequence[PathLike | Source], **options: Unpack[CheckOptions]) -> Check:
+    """Hold the models in files, folders and patterns against their requirements, and see `passed`.
+
+    Each model runs in another process; one that is broken, slow or crashes is a case with the status `error`.
+    """
+    from umlrel.pipeline import batch
+
+    check_keywords(options, CheckOptions)
+    return batch.check(several(paths), dict(options))
 
 
 def sensitivity(model: Given | Sequence[Given], **options: Unpack[Options]) -> Sensitivity:

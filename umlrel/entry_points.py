@@ -10,6 +10,12 @@ from umlrel.model.diagnostics import Location, Log, UmlrelError, error, suggesti
 
 #: What one member of each group `umlrel.<group>` is called.
 GROUPS = {"loaders": "loader", "dialects": "dialect", "analyses": "method", "reports": "format"}
+_NEEDS = {
+    "loaders": ("confidence", "load"),
+    "dialects": ("priority", "recognise", "normalise"),
+    "analyses": ("__call__",),
+    "reports": ("render", "holds"),
+}
 
 
 @cache
@@ -17,6 +23,7 @@ def _everything() -> Any:
     return entry_points()
 
 
+@cache
 def declared(group: str) -> list[EntryPoint]:
     """A group's entry points, umlrel's own first."""
     return sorted(
@@ -24,6 +31,7 @@ def declared(group: str) -> list[EntryPoint]:
     )
 
 
+@cache
 def registered(group: str) -> dict[str, EntryPoint]:
     """By name. Where names clash, umlrel's own wins."""
     found: dict[str, EntryPoint] = {}
@@ -34,13 +42,21 @@ def registered(group: str) -> dict[str, EntryPoint]:
     return found
 
 
+@cache
+def _loaded(point: EntryPoint) -> Any:
+    return point.load()
+
+
 def load_one(group: str, name: str) -> Any:
     points = registered(group)
     if name not in points:
         raise error("plugin-unknown", f"there is no {GROUPS[group]} '{name}'", Location(), suggestion(name, points))
     try:
-        return points[name].load()
-    except Exception as problem:
+        found = _loaded(points[name])
+        if lacking := [wanted for wanted in _NEEDS[group] if not hasattr(found, wanted)]:
+            raise TypeError(f"it has no {lacking[0]}")
+        return found
+    except (Exception, SystemExit) as problem:
         message = f"the {GROUPS[group]} '{name}' ({points[name].value}) failed to load: {problem!r}"
         raise error("plugin-broken", message, Location(), "repair or uninstall its package") from problem
 

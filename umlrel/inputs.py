@@ -29,6 +29,8 @@ class ModelOptions(TypedDict, total=False):
     parameters: PathLike | Source | Sequence[PathLike | Source]
     #: Values for `$variables`, which win over the files.
     variables: Mapping[str, Quantity]
+    #: Whether `NAME.umlrel.yaml` beside a model is read, before the other parameter files. It is by default.
+    sidecar: bool
     #: What `prob` on a message means.
     message_prob: MessageProb
     #: Where else branch probabilities are: guard, weight, name, comment, stereotype, or the name of a tag.
@@ -86,7 +88,10 @@ class Inputs:
             sense, tuple(several(options.get("probabilities_from"))), tuple(several(options.get("reliabilities_from")))
         )
         self._log = Log()
-        self._layers = [_read_parameters(as_source(file), self._log) for file in several(options.get("parameters"))]
+        files = [as_source(file) for file in several(options.get("parameters"))]
+        self._sidecar = options.get("sidecar", True)
+        self._given = {os.path.abspath(file.path) for file in files}
+        self._layers = [_read_parameters(file, self._log) for file in files]
         variables = options.get("variables") or {}
         self._layers.append([variable_entry(name, as_text(v), Location("--set")) for name, v in variables.items()])
 
@@ -102,7 +107,7 @@ class Inputs:
         applied = []
         for given in as_models(givens):
             try:
-                applied.append(apply_parameters(self._read(given), self._layers))
+                applied.append(self.applied(given))
             except UmlrelError as problem:
                 problems.extend(problem.diagnostics)
         models = [model for model, _ in applied]
@@ -114,12 +119,20 @@ class Inputs:
             return [], (*problems, *(cause for diagram in broken for cause in diagram.diagnostics), *nowhere)
         return models, tuple(problems)
 
-    def _read(self, given: Given) -> Model:
-        if isinstance(given, Model):
-            return replace(given, diagnostics=(*self._log, *given.diagnostics))
-        source, log = as_source(given), Log(self._log)
-        model = plugins.loader_for(source, log).load(source, self._options)
-        return replace(model, diagnostics=(*log, *model.diagnostics))
+    def applied(self, given: Source | Model) -> tuple[Model, dict[Entry, Diagnostic]]:
+        """A model with all parameters, and the entries of the shared files that name nothing in it."""
+        log, own = Log(self._log), []
+        if isinstance(given, Source):
+            for file in plugins.sidecars(given) if self._sidecar else ():
+                if os.path.abspath(file.path) not in self._given:
+                    message = f"parameters for {os.path.basename(given.path.rstrip('/'))} are read from this file"
+                    log.warn("parameters-beside", message, Location(file.path))
+                    own.append(_read_parameters(file, log))
+            given = plugins.loader_for(given, log).load(given, self._options)
+        model, unknown = apply_parameters(replace(given, diagnostics=(*log, *given.diagnostics)), [*own, *self._layers])
+        if strays := [unknown[entry] for layer in own for entry in layer if entry in unknown]:
+            raise UmlrelError(*strays)
+        return model, unknown
 
 
 def _read_parameters(source: Source, log: Log) -> list[Entry]:

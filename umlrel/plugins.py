@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
-from umlrel.entry_points import load_all, load_one
-from umlrel.model.diagnostics import Log
-from umlrel.model.sources import Loader, Source
+from umlrel.entry_points import GROUPS, declared, load_all, load_one, registered
+from umlrel.model.diagnostics import Location, Log, UmlrelError
+from umlrel.model.sources import SIDECAR, Loader, Source
 
 if TYPE_CHECKING:
     from umlrel.analyses.evaluator import Method
@@ -21,14 +23,66 @@ def report(name: str) -> Report:
     return cast("Report", load_one("reports", name))
 
 
-def combined(sources: list[Source]) -> list[Source]:
-    """One source for each model, where some formats are given as several files."""
-    for loader in load_all("loaders", Log()) if len(sources) > 1 else ():
-        sources = getattr(loader, "combine", list)(sources)
-    return sources
+def loaders(log: Log) -> list[Loader]:
+    return load_all("loaders", log)
+
+
+def confidence(loader: Loader, source: Source, log: Log) -> int:
+    try:
+        return int(loader.confidence(source))
+    except UmlrelError:  # the loader that takes the file says so again
+        return 0
+    except Exception as problem:
+        message = f"the loader {type(loader).__name__} failed on this file: {problem!r}"
+        log.warn("plugin-broken", message, Location(source.path), "repair or uninstall its package")
+        return 0
 
 
 def loader_for(source: Source, log: Log) -> Loader:
     """The loader that is most confident about a file."""
-    loaders: list[Loader] = load_all("loaders", log)
-    return max(loaders, key=lambda loader: loader.confidence(source))
+    return max(loaders(log), key=lambda loader: confidence(loader, source, log))
+
+
+def combined(sources: list[Source]) -> list[Source]:
+    """One source for each model, where some formats are given as several files."""
+    for loader in loaders(Log()) if len(sources) > 1 else ():
+        sources = getattr(loader, "combine", list)(sources)
+    return sources
+
+
+def main_files(source: Source) -> list[Source]:
+    listed = getattr(loader_for(source, Log()), "main_files", None)
+    return list(listed(source)) if listed else [source]
+
+
+def sidecars(source: Source) -> list[Source]:
+    """The parameter files that belong to a model by their names: `NAME.umlrel.yaml`, with or without its suffix."""
+    paths = [main_files(source)[0].path, source.path.rstrip("/" + os.sep)]
+    names = dict.fromkeys(stem + SIDECAR for path in paths for stem in (os.path.splitext(path)[0], path))
+    return [found for name in names if name != source.path and (found := Source(name, source.files)).exists()]
+
+
+@dataclass(frozen=True)
+class Plugin:
+    group: str
+    name: str
+    package: str
+    version: str
+    #: Why it is not used, if it is not.
+    problem: str
+
+
+def installed(log: Log) -> list[Plugin]:
+    found = []
+    for group in GROUPS:
+        for point in declared(group):
+            problem = "" if registered(group)[point.name] is point else "another package has this name"
+            try:
+                if not problem:
+                    load_one(group, point.name)
+            except UmlrelError as failure:
+                problem, cause = "failed to load", failure.diagnostics[0]
+                log.warn(cause.code, cause.message, cause.location, cause.hint)
+            package = (point.dist.name, point.dist.version) if point.dist else ("", "")
+            found.append(Plugin(group, point.name, *package, problem))
+    return found

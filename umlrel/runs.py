@@ -22,7 +22,7 @@ from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, err
 from umlrel.model.elements import Element
 from umlrel.model.expressions import ONE, Parameter, Variable, walk
 from umlrel.model.quantities import LIFETIME, in_standard_unit
-from umlrel.model.results import Analysis, Result, Sensitivity
+from umlrel.model.results import Analysis, Failure, Result, Sensitivity, merged
 from umlrel.model.settings import Combination, Progress, Settings, UnknownBranches, no_progress
 from umlrel.model.units import MODEL_TIME
 from umlrel.parameters.entries import parameter
@@ -63,6 +63,11 @@ class Run:
         bare.settings = replace(self.settings, details=False, progress=no_progress)
         return bare
 
+    def at_threshold(self, threshold: Parameter) -> Run:
+        other = self.without_details()
+        other.settings = replace(other.settings, threshold=threshold)
+        return other
+
     def sensitivity(self, model: Model) -> Sensitivity:
         from umlrel.analyses.sensitivity import sensitivity
 
@@ -91,7 +96,7 @@ class Run:
 
     def analyze(self, models: Sequence[Model]) -> Analysis:
         chosen = self._select(models)
-        return sum((self._analyze(model, chosen) for model in models), Analysis())
+        return merged(self._analyze(model, chosen) for model in models)
 
     def _select(self, models: Sequence[Model]) -> set[Scenario]:
         scenarios = {scenario.element: scenario for model in models for scenario in model.scenarios}
@@ -117,19 +122,20 @@ class Run:
         timed = self.settings.details and all(value.unit != MODEL_TIME for value in model.values.values())
         bound: dict[Scenario, BoundScenario] = {}
         results: dict[Scenario, list[Result]] = {}
-        failed: list[Location] = []
+        failed: list[Failure] = []
         for scenario in filter(chosen.__contains__, model.scenarios):
-            with _reporting(scenario.element, log):
+            with _reporting(scenario.element, problems := Log()):
                 bound[scenario] = binder.bind(scenario)
                 log.extend(bound[scenario].diagnostics)
-                found = [
-                    assess(model.file, bound[scenario], *method, self.settings, log) for method in self._methods.items()
-                ]
+                threshold = self.settings.threshold or binder.value(scenario.element, "threshold")
+                settings = replace(self.settings, threshold=threshold)
+                found = [assess(model.file, bound[scenario], *pair, settings, log) for pair in self._methods.items()]
                 if timed and any(parameter.quantity in LIFETIME for parameter in bound[scenario].parameters):
                     found = self._with_lifetimes(found, scenario, survival, steady, time, log)
                 results[scenario] = found
-            if scenario not in results:
-                failed.append(scenario.element.location)
+            log.extend(problems)
+            if errors := tuple(problem for problem in problems if problem.severity == "error"):
+                failed.append(Failure(model.file, scenario.name, scenario.element.location, errors))
         system: list[Result] = []
         with _reporting(SYSTEM, log):
             if whole := None if self._wanted else self._system(binder, {s: bound[s] for s in results}, log):
@@ -197,9 +203,9 @@ def _reporting(element: Element, log: Log) -> Iterator[None]:
 
 def _settings(options: RunOptions) -> Settings:
     settings = Settings(
-        _option("--default-reliability", "reliability", options.get("default_reliability")),
-        _option("--mission-time", "mission_time", options.get("mission_time")),
-        _option("--threshold", "reliability", options.get("threshold")),
+        option("--default-reliability", "reliability", options.get("default_reliability")),
+        option("--mission-time", "mission_time", options.get("mission_time")),
+        option("--threshold", "reliability", options.get("threshold")),
         options.get("unknown_branches", Settings.unknown_branches),
         options.get("combine", Settings.combine),
         options.get("samples", Settings.samples),
@@ -218,7 +224,7 @@ def _settings(options: RunOptions) -> Settings:
     return settings
 
 
-def _option(flag: str, quantity: str, given: Quantity | None) -> Parameter | None:
+def option(flag: str, quantity: str, given: Quantity | None) -> Parameter | None:
     if given is None:
         return None
     made = parameter(flag, quantity, as_text(given), Location(flag))

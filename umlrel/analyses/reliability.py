@@ -54,9 +54,10 @@ def assess(file: str, scenario: BoundScenario, name: str, method: Method, settin
         location=element.location,
         outer=not (worst.exact and best.exact),
         evidence=evidence,
+        diagnostics=tuple(notes),
     )
     if settings.threshold:
-        threshold, rest = exact_point([span(settings.threshold).lower]).ravel().tolist()
+        threshold, rest = exact_point([span(settings.threshold).upper]).ravel().tolist()
         belief, plausibility = found.measures(threshold, rest)
         result = replace(result, threshold=threshold, belief=belief, plausibility=plausibility)
     if not settings.details:

@@ -42,12 +42,12 @@ from umlrel.model.drawn import (
 )
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Expression, Parameter, walk
-from umlrel.model.quantities import rivals
+from umlrel.model.quantities import BUDGET, REQUIREMENTS
 from umlrel.model.results import Totals
 from umlrel.model.settings import Settings
 from umlrel.solve.graphs import strong_components
 
-_NOT_FOR_SCENARIOS = ("share", *rivals("min_reliability"), "cost", "weight", "max_replicas")
+_NOT_FOR_SCENARIOS = ("share", *REQUIREMENTS, *BUDGET, "cost", "weight", "max_replicas")
 
 
 @dataclass
@@ -108,6 +108,9 @@ class Binder:
     def shares(self, log: Log) -> tuple[list[Scenario], Decision] | None:
         """The scenarios that make up the system and their shares, if the model has any."""
         return decide_shares(self._model, self._values, log)
+
+    def value(self, element: Element, quantity: str) -> Parameter | None:
+        return self._values.get(element, quantity)
 
     def totals(self, log: Log) -> Totals | None:
         return add_up_totals(self._model, self._values, log)

@@ -11,10 +11,11 @@ from typing import Any
 import click
 
 from umlrel.cli.output import BAD_INPUT, show_diagnostics
+from umlrel.cli.settings import config_option
 from umlrel.model.diagnostics import UmlrelError
 from umlrel.model.version import VERSION
 
-_COMMANDS = ("analyze", "annotate", "inspect", "init", "sensitivity", "sweep", "styles")
+_COMMANDS = ("analyze", "annotate", "inspect", "init", "check", "sensitivity", "sweep", "styles", "plugins")
 
 
 class _Commands(click.Group):
@@ -25,7 +26,12 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         name = {"analyse": "analyze"}.get(cmd_name, cmd_name)
-        return import_module(f"umlrel.cli.{name}").command if name in _COMMANDS else None
+        if name not in _COMMANDS:
+            return None
+        command: click.Command = import_module(f"umlrel.cli.{name}").command
+        if all(parameter.name != "config" for parameter in command.params):
+            command.params.append(config_option())
+        return command
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

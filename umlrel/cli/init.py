@@ -33,7 +33,8 @@ def command(model: tuple[str, ...], output: str | None, force: bool, **given: An
             raise error("output-exists", "the file exists, and its values would be lost", Location(output), hint)
     inventory = api.inspect(model, **given)
     # What was not read from a parameter file is not carried over, so its warnings matter here.
-    shown = [d for d in inventory.diagnostics if d.severity == "error" or d.location.file in given["parameters"]]
+    files = {*given["parameters"], *(d.location.file for d in inventory.diagnostics if d.code == "parameters-beside")}
+    shown = [d for d in inventory.diagnostics if d.severity == "error" or d.location.file in files]
     if output:
         write_atomically(output, api.parameter_file(inventory, os.path.splitext(output)[1]))
     finish("" if output else api.parameter_template(inventory), shown, output)

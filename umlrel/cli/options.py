@@ -56,6 +56,7 @@ model_options = together(
         callback=assignments,
         help="A variable, without its $. Wins over files.",
     ),
+    click.option("--sidecar/--no-sidecar", default=True, help="Read NAME.umlrel.yaml beside the model (default)."),
     click.option(
         "--message-prob",
         type=click.Choice(get_args(MessageProb)),
@@ -102,7 +103,18 @@ analysis_options = together(
     click.option("--no-progress", "progress", is_flag=True, callback=_progress, help="Show no progress bar."),
 )
 
-report_format = click.option("--format", "format_name", default="text", metavar="NAME", help="text (default) or json.")
+budget = together(
+    click.option("--max-cost", metavar="C", help="For the total over all components, hosts and replicas."),
+    click.option("--max-weight", metavar="W", help="Likewise for the weight."),
+)
+
+report_format = click.option(
+    "--format",
+    "format_name",
+    default="text",
+    metavar="NAME",
+    help="text (default), json, csv, junit, sarif, markdown or emf.",
+)
 output_file = click.option("-o", "--output", metavar="FILE", help="Write to a file, not to standard output.")
 verbose = click.option("-v", "--verbose", is_flag=True, help="List every diagnostic, without grouping.")
 text_or_json = click.option("--format", "format_name", type=click.Choice(["text", "json"]), default="text")

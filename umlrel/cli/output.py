@@ -16,7 +16,7 @@ from umlrel.reports import Report
 from umlrel.reports.diagnostics import render_diagnostics
 from umlrel.reports.json import document
 
-BAD_INPUT = 2
+UNMET, BAD_INPUT = 1, 2
 
 
 def show_diagnostics(diagnostics: Iterable[Diagnostic], everything: bool = False) -> None:
@@ -54,12 +54,13 @@ def finish(
         click.get_current_context().exit(BAD_INPUT)
 
 
-def report_analysis(run: Callable[[], Analysis], report: Report, output: str | None, verbose: bool) -> None:
+def report_analysis(run: Callable[[], Analysis], report: Report, output: str | None, verbose: bool) -> Analysis:
     try:
         analysis = run()
     except UmlrelError as problem:
         analysis = Analysis(diagnostics=problem.diagnostics)
     finish(report.render(analysis), analysis.diagnostics, output, report.holds, verbose)
+    return analysis
 
 
 class _Diagnosed(Protocol):

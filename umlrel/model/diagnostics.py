@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 Severity = Literal["error", "warning", "assumption"]
+#: The codes of warnings that only inform. They are shown as notes.
+NOTES = ("parameters-beside",)
 
 
 class Location(NamedTuple):
@@ -33,7 +35,7 @@ class Diagnostic:
     def __str__(self) -> str:
         place = f"{self.location}: " if self.location.file else ""
         hint = f"\n  hint: {self.hint}" if self.hint else ""
-        return f"{place}{self.severity}: {self.message}{hint}"
+        return f"{place}{'note' if self.code in NOTES else self.severity}: {self.message}{hint}"
 
 
 class UmlrelError(Exception):
@@ -50,6 +52,11 @@ class UmlrelError(Exception):
 def error(code: str, message: str, location: Location, hint: str) -> UmlrelError:
     """The exception for a single error."""
     return UmlrelError(Diagnostic("error", code, message, location, hint))
+
+
+def missing_extra(feature: str, extra: str) -> UmlrelError:
+    message = f"{feature} needs the extra '{extra}', which is not installed"
+    return error("extra-missing", message, Location(), f"in a clone of umlrel, run: pip install '.[{extra}]'")
 
 
 class Log:

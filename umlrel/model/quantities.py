@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import error
@@ -37,6 +38,10 @@ QUANTITIES: dict[str, Range] = {
     "share": PROBABILITY,
     "min_reliability": PROBABILITY,
     "max_failure_probability": PROBABILITY,
+    "min_belief": PROBABILITY,
+    "threshold": PROBABILITY,
+    "max_cost": AMOUNT,
+    "max_weight": AMOUNT,
     "count": AMOUNT,
     "replicas": COPIES,
     "required": COPIES,
@@ -68,10 +73,14 @@ RIVALS: tuple[tuple[str, ...], ...] = (
 LOOP_RIVALS = ("count", "probability")
 
 
+@cache
 def rivals(quantity: str) -> tuple[str, ...]:
     return next((group for group in RIVALS if quantity in group), (quantity,))
 
 
+#: What is required of a scenario, and of a whole design.
+REQUIREMENTS = (*rivals("min_reliability"), "min_belief", "threshold")
+BUDGET = ("max_cost", "max_weight")
 #: What a part with a lifetime can be given.
 LIFETIME = ("availability", "mttf", "failure_rate", "mttr", "repair_rate")
 REDUNDANCY = ("replicas", "required", "coverage", "common_cause")

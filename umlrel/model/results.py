@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
 
 from umlrel.model.diagnostics import Diagnostic, Location
 
@@ -168,6 +169,8 @@ class Result:
     evidence: ResultEvidence | None = None
     #: For a model whose failures have types, by `cheung`. Largest first.
     failure_points: tuple[FailurePoint, ...] = ()
+    #: What was assumed or doubted in this scenario.
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def failure_types(self) -> tuple[FailureType, ...]:
@@ -179,13 +182,22 @@ class Result:
 
 
 @dataclass(frozen=True)
+class Failure:
+    """A scenario that could not be analysed, and its errors."""
+
+    model: str
+    scenario: str
+    location: Location
+    diagnostics: tuple[Diagnostic, ...]
+
+
+@dataclass(frozen=True)
 class Analysis:
     """The results of a run, and everything that was refused, doubted or assumed on the way."""
 
     results: tuple[Result, ...] = ()
     diagnostics: tuple[Diagnostic, ...] = ()
-    #: The scenarios that could not be analysed.
-    failed: tuple[Location, ...] = ()
+    failures: tuple[Failure, ...] = ()
     #: For each model that has shares, and each method, the mean of its scenarios weighted by them.
     system: tuple[Result, ...] = ()
     totals: tuple[Totals, ...] = ()
@@ -196,13 +208,12 @@ class Analysis:
         return not any(diagnostic.severity == "error" for diagnostic in self.diagnostics)
 
     def __add__(self, other: Analysis) -> Analysis:
-        return Analysis(
-            self.results + other.results,
-            self.diagnostics + other.diagnostics,
-            self.failed + other.failed,
-            self.system + other.system,
-            self.totals + other.totals,
-        )
+        return merged([self, other])
+
+
+def merged(analyses: Iterable[Analysis]) -> Analysis:
+    parts = list(analyses)
+    return Analysis(*(tuple(item for part in parts for item in getattr(part, f.name)) for f in fields(Analysis)))
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,14 +11,17 @@ from typing import Literal, Protocol
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, error
-from umlrel.model.results import Analysis
 
 MAX_FILE_BYTES = 1 << 30
+#: After a model's name, the parameter file that is picked up with it.
+SIDECAR = ".umlrel.yaml"
+#: From this confidence on, a file in a folder is taken for a model.
+SURE = 10
 
 MessageProb = Literal["auto", "execution", "reliability", "share"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     """A file to read. With `files`, it and all that it refers to come from there, never from disk."""
 
@@ -48,6 +52,16 @@ class Source:
     @property
     def suffix(self) -> str:
         return os.path.splitext(self.path)[1].lower()
+
+    def start(self, length: int = 1 << 16) -> bytes:
+        """The first bytes, to recognise a file by; none if it cannot be read. UTF-16 comes without its zeros."""
+        if self.files is not None:
+            return self.files.get(self.path, b"")[:length].replace(b"\0", b"")
+        with contextlib.suppress(OSError, ValueError):
+            if self.exists():  # reading a pipe would use it up
+                with open(self.path, "rb") as stream:
+                    return stream.read(length).replace(b"\0", b"")
+        return b""
 
     def exists(self) -> bool:
         return os.path.isfile(self.path) if self.files is None else self.path in self.files
@@ -87,15 +101,14 @@ class LoadOptions:
 class Loader(Protocol):
     """Reads one family of formats. Register an instance under the entry point `umlrel.loaders`.
 
-    Two more methods are optional. `combine(sources)` joins the files that make up one model, through
-    `Source.companion`. `target(source, output)` is the path that `annotate` writes, where that is not the model.
+    More methods are optional. `annotate(source, analysis)` gives the bytes of the annotated file.
+    `combine(sources)` joins the files that were given for one model, through
+    `Source.companion`. `main_files(source)` lists the files that a folder or such a pair stands for.
+    `target(source, output)` is the path that `annotate` writes, where that is not the model.
     """
 
     def confidence(self, source: Source) -> int:
-        """From 0 (not mine) to 100 (surely mine). The most confident loader reads the file."""
+        """From 0 (not mine) to 100 (surely mine). The most confident loader reads the file; see also `SURE`."""
 
     def load(self, source: Source, options: LoadOptions) -> Model:
         """The model, or an `UmlrelError`."""
-
-    def annotate(self, source: Source, analysis: Analysis) -> bytes:
-        """The content of the annotated file, or an `UmlrelError`."""

@@ -11,7 +11,7 @@ from umlrel.model.distributions import Distribution
 from umlrel.model.elements import Kind
 from umlrel.model.estimates import parse_value
 from umlrel.model.expressions import Parameter, Value, Variable, walk
-from umlrel.model.quantities import LIFETIME, REDUNDANCY, check_range, in_standard_unit, rivals
+from umlrel.model.quantities import BUDGET, LIFETIME, REDUNDANCY, REQUIREMENTS, check_range, in_standard_unit, rivals
 from umlrel.model.vsl import VslError
 
 
@@ -38,10 +38,10 @@ SECTIONS = {
     "links": Section(("connector",), "link", rivals("reliability")),
     "branches": Section(("branch", "loop", "step"), "branch", ("probability",)),
     "loops": Section(("loop", "step", "component"), "loop", ("count", "probability")),
-    "scenarios": Section(("scenario",), "scenario", ("share", *rivals("min_reliability"))),
+    "scenarios": Section(("scenario",), "scenario", ("share", *REQUIREMENTS)),
 }
 #: The values of the design as a whole, which stand at the top of a file.
-SYSTEM_QUANTITIES = ("mission_time",)
+SYSTEM_QUANTITIES = ("mission_time", *BUDGET)
 
 
 @dataclass(frozen=True, eq=False)

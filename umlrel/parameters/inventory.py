@@ -26,7 +26,7 @@ from umlrel.model.drawn import (
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Invalid, Parameter, Variable, walk
 from umlrel.model.inventory import Inventory, Slot
-from umlrel.model.quantities import rivals
+from umlrel.model.quantities import BUDGET, rivals
 from umlrel.parameters.entries import SECTIONS
 from umlrel.parameters.names import Names
 
@@ -42,6 +42,7 @@ def take_inventory(model: Model) -> Inventory:
     log.extend(value.diagnostic for value in walk(*model.values.values()) if isinstance(value, Invalid))
     slots = (
         *stock.system(),
+        *stock.budget(),
         *stock.variables(),
         *stock.components(),
         *stock.typed_failures(),
@@ -98,6 +99,9 @@ class _Stock:
             yield Slot(
                 "system", ("mission_time",), Location(), mission, unrepaired and not mission, "parts are repaired"
             )
+
+    def budget(self) -> Iterator[Slot]:
+        yield from (Slot("system", (limit.quantity,), Location(), (limit,)) for limit in self._values(SYSTEM, BUDGET))
 
     def typed_failures(self) -> Iterator[Slot]:
         steps = {node.step: node for node in self.nodes if isinstance(node, Fallible)}

@@ -42,7 +42,7 @@ def _line(slot: Slot, both_ways: bool = False) -> str:
     if slot.relinked:
         links = (f"{key}: [{', '.join(map(scalar, names))}]" for key, names in slot.links.items())
         fields = ", ".join(filter(None, [fields, *links]))
-    bare = ["mission_time"] if slot.section == "system" else list(SECTIONS[slot.section].quantities[:1])
+    bare = list(slot.names) if slot.section == "system" else list(SECTIONS[slot.section].quantities[:1])
     if slot.section == "connectors":
         source, target = map(scalar, slot.names)
         ends = f"between: [{source}, {target}]" if both_ways else f"from: {source}, to: {target}"

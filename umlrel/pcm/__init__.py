@@ -18,7 +18,12 @@ class PalladioLoader:
     """Palladio models (PCM 5.0 to 5.2)."""
 
     def confidence(self, source: Source) -> int:
-        return 50 if source.suffix in SUFFIXES or source.is_folder() else 0
+        if source.suffix == ".usagemodel" or source.is_folder():
+            return 50
+        return 5 if source.suffix in SUFFIXES else 0  # part of a model, but none by itself
+
+    def main_files(self, source: Source) -> tuple[Source, Source]:
+        return choose_files(source)
 
     def combine(self, sources: Sequence[Source]) -> list[Source]:
         return pair_up(sources)

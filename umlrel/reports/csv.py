@@ -6,9 +6,17 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from umlrel.model.results import Result
+from umlrel.model.results import Analysis, Result
+from umlrel.model.verdicts import Check, cases_of
+from umlrel.reports import Report
+from umlrel.reports.check import finding
 
 Cell = str | float | None
+_COLUMNS = (
+    *("model", "scenario", "id", "kind", "method"),
+    *("reliability_lower", "reliability_upper", "failure_probability_lower", "failure_probability_upper", "outer"),
+    *("threshold", "belief", "plausibility", "sampling_error", "assumptions", "status", "finding"),
+)
 
 
 def figures(result: Result) -> list[tuple[str, Cell]]:
@@ -26,5 +34,31 @@ def sheet(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
     return output.getvalue()
 
 
+def render(analysis: Analysis) -> str:
+    """A row for each result, and one for each scenario or file that has none."""
+    rows: list[dict[str, Cell]] = []
+    checked = isinstance(analysis, Check)
+    for case in cases_of(analysis):
+        about: dict[str, Cell] = {"model": case.model, "scenario": case.scenario, "id": case.location.element}
+        if checked or case.status == "error":
+            about |= {"status": case.status, "finding": finding(case)}
+        rows += [about | _cells(result) for result in case.results] or [about]
+    rows += [{"model": result.model, **_cells(result)} for result in analysis.system if not checked]
+    return sheet(_COLUMNS, [[row.get(column) for column in _COLUMNS] for row in rows])
+
+
+def _cells(result: Result) -> dict[str, Cell]:
+    sampling = result.evidence.sampling if result.evidence else None
+    more: dict[str, Cell] = {"kind": result.kind, "threshold": result.threshold, "assumptions": result.assumptions}
+    return (
+        dict(figures(result))
+        | more
+        | {"outer": str(result.outer).lower(), "sampling_error": sampling.error if sampling else None}
+    )
+
+
 def _inert(cell: Cell) -> Cell:
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@", "'")) else cell
+
+
+REPORT = Report(render)

@@ -30,7 +30,7 @@ def _written(parameter: Parameter) -> str:
 
 
 def _values(slot: Slot) -> str:
-    bare = ("variable", "probability", "mission_time")
+    bare = ("variable", "probability", "mission_time", "max_cost", "max_weight")
     parts = [_written(p) if p.quantity in bare else f"{p.quantity} {_written(p)}" for p in slot.values]
     parts += [f"{key} {' and '.join(names) or 'none'}" for key, names in slot.links.items()]
     return ", ".join(["missing"] * slot.missing + parts) or f"({slot.note})"

@@ -9,6 +9,7 @@ from typing import Any
 
 from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.results import Analysis, Bounds, Result
+from umlrel.model.verdicts import Case, Check
 from umlrel.model.version import RESULT_FORMAT, VERSION
 from umlrel.reports import Report
 
@@ -63,9 +64,20 @@ def _optional(result: Result) -> dict[str, Any]:
     return {key: value for key, value in found.items() if value is not None}
 
 
+def _case(case: Case) -> dict[str, Any]:
+    requirements = [{**asdict(r), "source": r.source._asdict()} for r in case.requirements]
+    about = {"model": case.model, "scenario": case.scenario, "id": case.location.element, "status": case.status}
+    return {**about, "requirements": requirements, "reasons": case.reasons}
+
+
 def render(analysis: Analysis) -> str:
-    content = {"results": list(map(result_entry, analysis.results)), "system": list(map(result_entry, analysis.system))}
-    content["totals"] = list(map(asdict, analysis.totals))
+    content: dict[str, Any] = {
+        "results": list(map(result_entry, analysis.results)),
+        "system": list(map(result_entry, analysis.system)),
+        "totals": list(map(asdict, analysis.totals)),
+    }
+    if isinstance(analysis, Check):
+        content |= {"passed": analysis.passed, "summary": analysis.counts, "checks": list(map(_case, analysis.cases))}
     return document(content, analysis.diagnostics)
 
 

@@ -7,7 +7,9 @@ from itertools import groupby
 
 from umlrel.model.diagnostics import listing
 from umlrel.model.results import Analysis, Bounds, Result, Totals
+from umlrel.model.verdicts import Check
 from umlrel.reports import Report
+from umlrel.reports.check import check_text
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import hours_range, printable, probability, probability_range, reliability_range, table
 from umlrel.reports.uncertainty import evidence_lines
@@ -17,11 +19,13 @@ _MOST_BLOCKS = 10
 
 
 def render(analysis: Analysis) -> str:
+    if isinstance(analysis, Check):
+        return check_text(analysis)
     blocks: list[list[str]] = []
     for model, group in groupby(analysis.results, key=lambda result: result.model):
         results = list(group)
         system = [result for result in analysis.system if result.model == model]
-        blocks += [[model], _figures(results + system)]
+        blocks += [[model], table(*figure_rows(results + system))]
         blocks += [_totals(totals) for totals in analysis.totals if totals.model == model]
         blocks += [list(evidence_lines(result)) for result in results + system if result.evidence]
         blocks += [*_contributions(results), *_diagrams(results)]
@@ -35,7 +39,10 @@ def render(analysis: Analysis) -> str:
     return printable("\n".join("\n".join(block) + "\n" for block in blocks))
 
 
-def _figures(results: list[Result]) -> list[str]:
+def figure_rows(results: list[Result]) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows, without the columns that would be empty."""
+    thresholds = {result.threshold for result in results} - {None}
+    common = f" of R >= {next(iter(thresholds))}" if len(thresholds) == 1 else ""
     rows = [
         {
             "Scenario": result.scenario,
@@ -44,7 +51,8 @@ def _figures(results: list[Result]) -> list[str]:
             "Method": result.method,
             "Reliability": reliability_range(result.reliability, result.failure_probability),
             "Failure probability": probability_range(result.failure_probability),
-            f"Belief of R >= {result.threshold}": _measure(result, result.belief),
+            "Threshold": "" if common or result.threshold is None else str(result.threshold),
+            f"Belief{common}": _measure(result, result.belief),
             "Plausibility": _measure(result, result.plausibility),
             "MTTF": hours_range(result.mttf) if result.mttf else "",
             "Availability": _availability(result.availability) if result.availability else "",
@@ -53,7 +61,7 @@ def _figures(results: list[Result]) -> list[str]:
         for result in results
     ]
     header = [column for column in rows[0] if any(row[column] for row in rows)]
-    return table(header, [[row[column] for column in header] for row in rows])
+    return header, [[row[column] for column in header] for row in rows]
 
 
 def _measure(result: Result, value: float | None) -> str:

@@ -2,16 +2,29 @@
 
 from __future__ import annotations
 
+import re
+
 from umlrel.model.design import Model
 from umlrel.model.results import Analysis
 from umlrel.model.sources import LoadOptions, Source
+
+_SCENARIOS = re.compile(rb"""scenarios["']?\s*:""")
+#: A scenario's keys in a parameter file are numbers; in a model, one of them is a structure.
+_STRUCTURE = re.compile(
+    rb"""\b(block|series|layered|parallel|redundant|k_of_n|fault_tolerant|branch|star"""
+    rb"""|network|chain|sequence|concurrent|call_and_return|loop|style)["']?\s*:"""
+)
 
 
 class TextLoader:
     """Text models in YAML."""
 
     def confidence(self, source: Source) -> int:
-        return 50 if source.suffix in (".yaml", ".yml") else 0
+        if source.suffix not in (".yaml", ".yml"):
+            return 0
+        # Parameter files and other tools' settings are YAML too.
+        text = source.start(1 << 26)
+        return 50 if (scenarios := _SCENARIOS.search(text)) and _STRUCTURE.search(text, scenarios.end()) else 2
 
     def load(self, source: Source, options: LoadOptions) -> Model:
         from umlrel.text.document import read_text_model

@@ -19,7 +19,7 @@ def annotate(source: Source, analysis: Analysis) -> bytes:
     text = source.data.decode(codec)
     newline = "\r\n" if "\r\n" in text else "\n"
     earlier = {match[1]: match[0].rstrip("\r\n") + newline for match in _EARLIER.finditer(text)}
-    failed = {place.element for place in analysis.failed}
+    failed = {failure.location.element for failure in analysis.failures}
     blocks = []
     for scenario in read_text_model(source).scenarios:
         name = json.dumps(scenario.name)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from umlrel.model.design import Model
 from umlrel.model.results import Analysis
 from umlrel.model.sources import LoadOptions, Source
@@ -12,7 +14,9 @@ class UmlLoader:
 
     def confidence(self, source: Source) -> int:
         # Tools export XMI under any suffix, so this loader takes whatever no other one claims.
-        return 50 if source.suffix == ".uml" else 1
+        if source.suffix in (".uml", ".xmi", ".mdxml", ".mdzip", ".zargo", ".emx"):
+            return 50
+        return 40 if source.suffix == ".xml" and re.search(rb"<XMI\b|xmlns:xmi\b", source.start()) else 1
 
     def load(self, source: Source, options: LoadOptions) -> Model:
         from umlrel.uml.transform import transform

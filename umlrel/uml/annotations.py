@@ -18,7 +18,8 @@ def annotate(source: Source, analysis: Analysis) -> bytes:
     document = Document(source, log)
     splicer = Splicer(document)
     # An old result must not outlive the diagram that gave it.
-    lost = (*analysis.failed, *(note.location for note in analysis.diagnostics if note.code in _SKIPPED))
+    lost = [note.location for note in analysis.diagnostics if note.code in _SKIPPED]
+    lost += [failure.location for failure in analysis.failures]
     results: dict[str, list[Result]] = {
         place.element: [] for place in lost if place.file == source.path and place.element
     }

@@ -52,10 +52,10 @@ class Catalogue:
         return element
 
     def has(self, source: EObject | None, quantities: Iterable[str] = RELIABILITY) -> bool:
-        return any(self.tags.peek(source, quantity) for quantity in quantities)
+        return self.tags.any_on(source) and any(self.tags.peek(source, quantity) for quantity in quantities)
 
     def read(self, element: Element, sources: list[EObject], quantities: Iterable[str]) -> None:
-        for group in dict.fromkeys(map(rivals, quantities)):
+        for group in dict.fromkeys(map(rivals, quantities)) if any(map(self.tags.any_on, sources)) else ():
             self.put(element, [tag for source in sources for name in group for tag in self.tags.peek(source, name)])
 
     def put(self, element: Element, tags: list[Tag], quantity: str = "") -> None:

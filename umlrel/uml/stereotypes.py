@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from umlrel.model.diagnostics import Diagnostic, Location, Log
@@ -22,6 +22,7 @@ _APPLICATION = DAM.classes["StereotypeApplication"]
 _MARKERS = {"DaRedundantStructure", "DaVariant", "DaSpare", "DaAdjudicator", "DaController"}
 
 
+@lru_cache(maxsize=4096)
 def normal(name: str) -> str:
     return name.replace("_", "").replace(" ", "").lower()
 
@@ -60,7 +61,7 @@ class Stereotypes:
         self._log = log
         self.by_base: dict[EObject, list[EObject]] = {}
         self._written: dict[EObject, Node] = {}
-        #: The features that each object has values for. Asking pyecore for all the others is slow.
+        #: The features that each object has values for, in the order of the file.
         self.features_set: dict[EObject, dict[str, None]] = {}
 
     def read(self, document: Document) -> None:
@@ -102,7 +103,7 @@ class Stereotypes:
         )
 
     def _build(self, document: Document, node: Node, eclass: EClass) -> EObject:
-        built = eclass()
+        built = DAM.maker(eclass)()
         features = _features(eclass)
         for key, text in node.items():
             if feature := features.get(normal(key)):
@@ -120,7 +121,7 @@ class Stereotypes:
         return built
 
     def _append(self, owner: EObject, feature: Any, entry: EObject) -> None:
-        getattr(owner, feature.name).append(entry)
+        owner.__dict__.setdefault(feature.name, []).append(entry)
         self.features_set.setdefault(owner, {})[feature.name] = None
 
     def _add(self, document: Document, owner: EObject, feature: Any, text: str, written: Node) -> None:
@@ -128,7 +129,8 @@ class Stereotypes:
         if text in ("", "null"):  # how editors store a tag that was cleared
             return
         if feature.eType.name == "NFP":
-            tag = DAM.NFP(text=text, specification=self._referent(document, text))
+            tag = DAM.maker(feature.eType)()
+            tag.text, tag.specification = text, self._referent(document, text)
             self._written[tag] = written
             self._append(owner, feature, tag)
             return
@@ -140,7 +142,7 @@ class Stereotypes:
             tuples = [{}]
         inner = _features(feature.eType)
         for fields in tuples:
-            built = feature.eType()
+            built = DAM.maker(feature.eType)()
             self._append(owner, feature, built)
             for name, content in fields.items():
                 if name in inner:

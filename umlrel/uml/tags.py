@@ -95,6 +95,9 @@ class Tags:
         applications = self._stereotypes.by_base.get(element, ())
         return [entry.specification for application in applications for entry in getattr(application, tag)]
 
+    def any_on(self, element: EObject | None) -> bool:
+        return element in self._tags
+
     def peek(self, element: EObject | None, quantity: str, requirement: bool = False) -> list[Tag]:
         return [
             tag

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from typing import Any
 
 from umlrel.model.diagnostics import Location, error
-from umlrel.xmi.document import Document
-from umlrel.xmi.metamodel import EClass, EObject, Metamodel
+from umlrel.xmi.document import XSI_TYPE, Document
+from umlrel.xmi.metamodel import EClass, EObject, Feature, Metamodel
 from umlrel.xmi.parsing import Node, line_of, local_name
 from umlrel.xmi.workspace import UnresolvedError, Workspace
 
@@ -28,7 +28,9 @@ class Objects:
         self._classify = classify
         self._objects: dict[Node, EObject] = {}
         self._nodes: dict[EObject, Node] = {}
-        self._unfilled: list[tuple[Node, EObject]] = []
+        self._unfilled: list[tuple[Document, Node, EObject]] = []
+        self._makers: dict[object, type] = {}
+        self._spans_files = False
         self._unresolved: dict[tuple[EObject, str], UnresolvedError] = {}
 
     def build(self, node: Node, expected: EClass) -> EObject:
@@ -66,14 +68,17 @@ class Objects:
 
     def _create(self, node: Node, expected: EClass) -> EObject:
         if (built := self._objects.get(node)) is None:
-            stated = self.workspace.document_of(node).type_of(node)
-            built = self._objects[node] = self._classify(stated, local_name(node.tag), expected)()
+            document = self.workspace.document_of(node)
+            key = (node.get(document.type_key) or node.get(XSI_TYPE), node.tag, expected)
+            if (maker := self._makers.get(key)) is None:
+                eclass = self._classify(document.type_of(node), local_name(node.tag), expected)
+                maker = self._makers[key] = self._metamodel.maker(eclass)
+            built = self._objects[node] = maker()
             self._nodes[built] = node
-            self._unfilled.append((node, built))
+            self._unfilled.append((document, node, built))
         return built
 
-    def _fill(self, node: Node, built: EObject) -> None:
-        document = self.workspace.document_of(node)
+    def _fill(self, document: Document, node: Node, built: EObject) -> None:
         features = self._metamodel.features(built.eClass)
         for key, text in node.items():
             feature = features.get(key)
@@ -96,8 +101,10 @@ class Objects:
                 self._refer(document, built, feature, target)
             else:
                 self._link(built, feature, child)
+        values = built.__dict__
+        values.update([(name, tuple(value)) for name, value in values.items() if type(value) is dict])
 
-    def _refer(self, document: Document, built: EObject, feature: Any, reference: str) -> None:
+    def _refer(self, document: Document, built: EObject, feature: Feature, reference: str) -> None:
         try:
             target = self.workspace.resolve(document, reference)
         except UnresolvedError as problem:
@@ -105,19 +112,33 @@ class Objects:
             return
         # A list of contents may repeat, by reference, what another element of the file owns.
         if not (feature.containment and self.workspace.document_of(target) is document):
+            self._spans_files |= feature.containment
             self._link(built, feature, target)
 
-    def _link(self, built: EObject, feature: Any, node: Node) -> None:
+    def _link(self, built: EObject, feature: Feature, node: Node) -> None:
         target = self._create(node, feature.eType)
-        if isinstance(target, feature.eType.python_class):
-            _store(built, feature, target)
-        else:
+        if not isinstance(target, feature.eType.python_class):
             cause = f"line {line_of(node)} has a {self.stated_type(target)}, not a {feature.eType.name}"
             self._unresolved[built, feature.name] = UnresolvedError(cause)
+        elif not feature.containment:
+            _store(built, feature, target)
+        elif self._spans_files and (target.eContainer() not in (None, built) or _is_within(built, target)):
+            cause = f"line {line_of(node)} has a part that belongs to two elements, or to itself"
+            self._unresolved[built, feature.name] = UnresolvedError(cause)
+        else:
+            target._container = built
+            _store(built, feature, target)
 
 
-def _store(built: EObject, feature: Any, value: object) -> None:
+def _is_within(inner: EObject | None, outer: EObject) -> bool:
+    while inner is not None and inner is not outer:
+        inner = inner.eContainer()
+    return inner is outer
+
+
+def _store(built: EObject, feature: Feature, value: object) -> None:
+    """Many values gather in a dict, which keeps their order and drops repeats, as EMF does."""
     if feature.many:
-        getattr(built, feature.name).append(value)
+        built.__dict__.setdefault(feature.name, {})[value] = None
     else:
         setattr(built, feature.name, value)

@@ -1,0 +1,26 @@
+"""`umlrel plugins`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+import click
+
+from umlrel.cli import options
+from umlrel.cli.output import finish
+from umlrel.model.diagnostics import Log
+from umlrel.plugins import installed
+from umlrel.reports.json import document
+from umlrel.reports.layout import table
+
+
+@click.command("plugins")
+@options.text_or_json
+def command(format_name: str) -> None:
+    """List the loaders, dialects, analyses and reports that are installed."""
+    found = installed(log := Log())
+    if format_name == "json":
+        finish(document({"plugins": list(map(asdict, found))}, log), (), None)
+        return
+    rows = [[p.group, p.name, f"{p.package} {p.version}", p.problem or "ok"] for p in found]
+    finish("\n".join([*table(["Group", "Name", "Package", "State"], rows), ""]), list(log), None, verbose=True)

@@ -1,0 +1,91 @@
+"""The check of one model, as a worker runs it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pickle import loads
+from typing import Any
+
+from umlrel.inputs import Inputs, several
+from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
+from umlrel.model.sources import Source
+from umlrel.model.verdicts import Case, Check
+from umlrel.parameters.names import Names
+from umlrel.pipeline.requirements import Judge, Rules
+from umlrel.pipeline.workers import Pool, WorkerError
+from umlrel.runs import Run
+
+#: What a file says that was only come across, and is a library, a profile or no model at all.
+_NO_MODEL = ("no-scenario", "not-uml", "not-xmi")
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Source
+    #: Whether the user named this file itself.
+    named: bool
+    #: The pickled options and `Rules`, the same for all jobs, so that a worker prepares them once.
+    setup: bytes
+    seconds: float | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    check: Check
+    #: The names from shared parameter files and options that this model lacks; None if it could not be read.
+    unknown: dict[object, Diagnostic] | None = None
+    #: For files in memory, the paths that were looked for in vain.
+    wanted: frozenset[str] = field(default=frozenset())
+
+
+def failure(model: str, problem: UmlrelError) -> Outcome:
+    errors = tuple(diagnostic for diagnostic in problem.diagnostics if diagnostic.severity == "error")
+    return Outcome(Check(diagnostics=problem.diagnostics, cases=(Case(model, "", errors[0].location, (), errors),)))
+
+
+def run_in(pool: Pool, job: Job) -> Outcome:
+    try:
+        return pool.run(check_model, job, seconds=job.seconds)
+    except WorkerError as problem:
+        message, hint = {
+            "timeout": (f"the analysis took more than {job.seconds or 0:g} s", "raise --timeout, or split the model"),
+            "memory": ("the analysis ran out of memory", "use fewer --jobs, or split the model"),
+            "crash": (f"the analysis crashed ({problem.detail})", "run 'umlrel analyze' on it alone to see more"),
+        }[problem.reason]
+        return failure(job.source.path, error(f"worker-{problem.reason}", message, Location(job.source.path), hint))
+
+
+@lru_cache(maxsize=1)
+def _prepared(setup: bytes) -> tuple[Any, Inputs, Rules]:
+    options, rules = loads(setup)
+    return options, Inputs(options), rules
+
+
+def check_model(job: Job) -> Outcome:
+    try:
+        outcome = _check(job.source, *_prepared(job.setup))
+    except UmlrelError as problem:
+        outcome, cause = failure(job.source.path, problem), problem.diagnostics[0]
+        if not job.named and cause.code in _NO_MODEL and cause.location.file == job.source.path:
+            skipped = Diagnostic("warning", "model-skipped", f"skipped: {cause.message}", cause.location)
+            outcome = Outcome(Check(diagnostics=(skipped,)))
+    return replace(outcome, wanted=frozenset(getattr(job.source.files, "missed", ())))
+
+
+def _check(source: Source, options: Any, inputs: Inputs, rules: Rules) -> Outcome:
+    model, lacking = inputs.applied(source)
+    unknown: dict[object, Diagnostic] = {(e.location, e.section, e.names): cause for e, cause in lacking.items()}
+    names, wanted = Names(scenario.element for scenario in model.scenarios), several(options.get("scenarios"))
+    for name in (name for name in wanted if not names.matches(name, ["scenario"])):
+        try:
+            names.find(name, ("scenario",), "scenario", Location(model.file))
+        except UmlrelError as problem:
+            unknown[name] = problem.diagnostics[0]
+    if wanted and not (wanted := [name for name in wanted if name not in unknown]):
+        return Outcome(Check(), unknown)
+    run = Run(options | {"scenarios": wanted})
+    analysis = run.analyze([model])
+    cases = tuple(Judge(model, run, rules).cases(analysis))
+    notes = dict.fromkeys([*analysis.diagnostics, *(note for case in cases for note in case.diagnostics)])
+    return Outcome(Check(**{**vars(analysis), "diagnostics": tuple(notes)}, cases=cases), unknown)

@@ -1,0 +1,35 @@
+"""The options of a batch check."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TypedDict
+
+from umlrel.inputs import PathLike, Quantity
+from umlrel.model.sources import Source
+
+DEFAULT_TIMEOUT = 600.0
+
+
+class BatchOptions(TypedDict, total=False):
+    #: Required of every scenario, besides what each requires itself. A belief is at `threshold`.
+    min_reliability: Quantity | None
+    max_failure_probability: Quantity | None
+    min_belief: Quantity | None
+    #: Required of every model.
+    max_cost: Quantity | None
+    max_weight: Quantity | None
+    allow_assumptions: bool
+    #: The codes of the assumptions that are allowed.
+    allow: str | Sequence[str]
+    #: An earlier JSON result, and the part by which a failure probability may grow over it.
+    baseline: PathLike | Source | None
+    tolerance: float
+    #: Patterns of files and folders to leave out.
+    exclude: str | Sequence[str]
+    #: Processes; 0 for one on each core.
+    jobs: int
+    #: Seconds for each model; 0 for no limit.
+    timeout: float
+    #: The address of a Dask scheduler.
+    scheduler: str | None

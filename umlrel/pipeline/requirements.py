@@ -1,0 +1,144 @@
+"""Holds a model's results against its requirements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from umlrel.binding import Binder
+from umlrel.model.design import SYSTEM, Model
+from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
+from umlrel.model.elements import Element
+from umlrel.model.expressions import Parameter, one_minus, show, span
+from umlrel.model.results import Analysis, Bounds, Result
+from umlrel.model.verdicts import Case, Requirement, Status, cases_of
+from umlrel.reports.layout import reliability_range
+from umlrel.runs import Run
+
+#: Warnings that the figure may be of another design than the one that was drawn.
+_DOUBTS = ("export-doubtful", "total-incomplete", "fragment-missing")
+# A figure that equals its limit but for the rounding of floats meets it.
+SLACK = 1e-12
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What is required of every model, besides what it requires itself."""
+
+    limits: tuple[Parameter, ...] = ()
+    allow_assumptions: bool = False
+    #: The codes of the assumptions that are allowed.
+    allowed: frozenset[str] = frozenset()
+
+    def objections(self, diagnostics: tuple[Diagnostic, ...]) -> tuple[Diagnostic, ...]:
+        doubted = (d for d in diagnostics if d.severity == "assumption" or d.code in _DOUBTS)
+        return () if self.allow_assumptions else tuple(dict.fromkeys(d for d in doubted if d.code not in self.allowed))
+
+
+def verdict(surely: bool, possibly: bool) -> Status:
+    return "passed" if surely else "undecided" if possibly else "failed"
+
+
+class Judge:
+    def __init__(self, model: Model, run: Run, rules: Rules) -> None:
+        self._model = model
+        self._run = run
+        self._rules = rules
+        self._binder = Binder(model, run.settings)
+
+    def cases(self, analysis: Analysis) -> Iterator[Case]:
+        elements = {scenario.element.location: scenario.element for scenario in self._model.scenarios}
+        order = {location: position for position, location in enumerate(elements)}
+        for case in sorted(cases_of(analysis), key=lambda case: order.get(case.location, len(order))):
+            yield (
+                self._scenario(case, elements[case.location]) if case.results else replace(case, model=self._model.file)
+            )
+        if analysis.results:
+            yield from self._totals(analysis)
+
+    def _limits(self, element: Element, *quantities: str) -> list[Parameter]:
+        own = (self._binder.value(element, quantity) for quantity in quantities)
+        return [*filter(None, own), *(limit for limit in self._rules.limits if limit.quantity in quantities)]
+
+    def _scenario(self, case: Case, element: Element) -> Case:
+        try:
+            limits = self._limits(element, "min_reliability", "max_failure_probability", "min_belief")
+            found = tuple(
+                self._belief(result, limit, element) if limit.quantity == "min_belief" else _reliability(result, limit)
+                for limit in limits
+                for result in case.results
+            )
+        except UmlrelError as problem:
+            return replace(case, diagnostics=problem.diagnostics)
+        notes = (*self._model.diagnostics, *(note for result in case.results for note in result.diagnostics))
+        return replace(case, requirements=found, diagnostics=self._rules.objections(notes))
+
+    def _belief(self, result: Result, limit: Parameter, element: Element) -> Requirement:
+        thresholds = [self._binder.value(element, "threshold"), self._run.settings.threshold]
+        threshold = next(filter(None, thresholds[::-1] if limit in self._rules.limits else thresholds), None)
+        if threshold is None:
+            hint = "give the scenario a 'threshold' beside its 'min_belief', or use --threshold"
+            raise error("threshold-missing", "a minimum belief needs a threshold", limit.source, hint)
+        level = span(threshold).upper
+        if result.threshold != float(level):
+            again = self._run.at_threshold(threshold).analyze([self._model]).results
+            result = next(r for r in again if (r.location, r.method) == (result.location, result.method))
+        assert result.belief is not None and result.plausibility is not None
+        sampling = result.evidence.sampling if result.evidence else None
+        margin, least = sampling.error if sampling else 0.0, float(span(limit).upper)
+        outer = result.evidence.outer if result.evidence else result.outer
+        most = (result.plausibility if outer else result.belief) + margin
+        value = Bounds(max(result.belief - margin, 0.0), min(most, 1.0))
+        status = verdict(value.lower >= least - SLACK, value.upper >= least - SLACK)
+        message = f"belief {_amount(value, 6)} of R >= {show(level)} {_MINIMUM[status]} {show(span(limit).upper)}"
+        return Requirement("min_belief", least, value, status, message, limit.source, result.method)
+
+    def _totals(self, analysis: Analysis) -> Iterator[Case]:
+        case = Case(self._model.file, "Totals", Location(self._model.file))
+        found = []
+        try:
+            for limit in self._limits(SYSTEM, "max_cost", "max_weight"):
+                name, most = limit.quantity.removeprefix("max_"), float(span(limit).lower)
+                total = next((getattr(totals, name) for totals in analysis.totals), None)
+                if total is None:
+                    message = f"there is a maximum {name}, but nothing in {self._model.file} has a {name}"
+                    raise error("total-missing", message, limit.source, f"give the components a {name}")
+                status = verdict(total.upper <= most * (1 + SLACK), total.lower <= most * (1 + SLACK))
+                message = f"{name} {_amount(total, 12)} {_MAXIMUM[status]} {show(span(limit).lower)}"
+                found.append(Requirement(limit.quantity, most, total, status, message, limit.source))
+        except UmlrelError as problem:
+            yield replace(case, diagnostics=problem.diagnostics)
+            return
+        gaps = [d for d in analysis.diagnostics if d.code == "total-incomplete"]
+        relevant = tuple(d for d in gaps if any(d.message.startswith(f"the total {r.kind[4:]}") for r in found))
+        if found:
+            yield replace(case, requirements=tuple(found), diagnostics=self._rules.objections(relevant))
+
+
+_MINIMUM = {"passed": "meets", "undecided": "may be below", "failed": "is below"}
+_MAXIMUM = {"passed": "is within", "undecided": "may exceed", "failed": "exceeds"}
+
+
+def _amount(value: Bounds, digits: int) -> str:
+    return (
+        f"{value.lower:.{digits}g}"
+        if value.lower == value.upper
+        else f"[{value.lower:.{digits}g}, {value.upper:.{digits}g}]"
+    )
+
+
+def _reliability(result: Result, limit: Parameter) -> Requirement:
+    """Near 1 the failure probabilities are compared, since only they hold the digits."""
+    least = span(limit).upper if limit.quantity == "min_reliability" else one_minus(span(limit).lower)
+    if least > 0.5:
+        most = float(one_minus(least)) * (1 + SLACK)
+        status = verdict(result.failure_probability.upper <= most, result.failure_probability.lower <= most)
+    else:
+        status = verdict(
+            *(end >= float(least) * (1 - SLACK) for end in (result.reliability.lower, result.reliability.upper))
+        )
+    shown = reliability_range(result.reliability, result.failure_probability)
+    message = f"reliability {shown} {_MINIMUM[status]} {show(least)}"
+    return Requirement(
+        "min_reliability", float(least), result.reliability, status, message, limit.source, result.method
+    )
