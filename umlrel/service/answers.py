@@ -1,0 +1,68 @@
+"""Answers as plain values, which can come back from a worker, and the status that each error gets."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from urllib.parse import quote
+
+from umlrel.model.diagnostics import Diagnostic, Location, error
+from umlrel.model.results import Analysis
+from umlrel.reports.json import document, render
+
+#: By the code of an error. Any other is bad input: 422.
+_STATUS = {
+    "token-needed": 401,
+    "foreign-host": 403,
+    "foreign-origin": 403,
+    "upload-timeout": 408,
+    "limit-upload": 413,
+    "limit-archive": 413,
+    "internal": 500,
+    "service-busy": 503,
+    "worker-lost": 503,
+}
+_HEADERS = {401: {"WWW-Authenticate": 'Basic realm="umlrel", charset="UTF-8"'}, 503: {"Retry-After": "2"}}
+
+
+@dataclass(frozen=True)
+class Answer:
+    body: bytes
+    media_type: str
+    status: int = 200
+    headers: Mapping[str, str] = field(default_factory=dict)
+
+
+def text_answer(text: str, diagnostics: Iterable[Diagnostic], media_type: str = "application/json") -> Answer:
+    """A document or a page, with the status and the headers that its diagnostics call for."""
+    status = next((_STATUS.get(d.code, 422) for d in diagnostics if d.severity == "error"), 200)
+    return Answer(text.encode(errors="backslashreplace"), media_type, status, _HEADERS.get(status, {}))
+
+
+def refusal(diagnostics: Sequence[Diagnostic]) -> Answer:
+    return text_answer(document({}, diagnostics), diagnostics)
+
+
+def refuse(code: str, message: str, hint: str) -> Answer:
+    return refusal(error(code, message, Location(), hint).diagnostics)
+
+
+def analysis_answer(analysis: Analysis) -> Answer:
+    return text_answer(render(analysis), analysis.diagnostics)
+
+
+def no_analysis(diagnostics: Sequence[Diagnostic]) -> Answer:
+    """A refusal with an empty list of results, as the command line gives."""
+    return analysis_answer(Analysis(diagnostics=tuple(diagnostics)))
+
+
+def download(path: str, data: bytes, diagnostics: Sequence[Diagnostic] = ()) -> Answer:
+    name = os.path.basename(path)
+    plain = re.sub(r"[^\w. -]", "_", name, flags=re.ASCII)
+    exact = "" if plain == name else f"; filename*=UTF-8''{quote(name, safe='', errors='replace')}"
+    headers = {"Content-Disposition": f'attachment; filename="{plain}"{exact}'}
+    for severity in ("warning", "assumption"):  # a file has no room for them, but they must not pass unseen
+        headers[f"Umlrel-{severity.title()}s"] = str(sum(d.severity == severity for d in diagnostics))
+    return Answer(data, "application/octet-stream", 200, headers)

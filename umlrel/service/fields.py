@@ -1,0 +1,80 @@
+"""The fields of the form, and how their text becomes the library's keyword arguments."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
+from umlrel.model.settings import Combination, UnknownBranches
+from umlrel.model.sources import MessageProb
+
+
+@dataclass(frozen=True)
+class Field:
+    #: The command line's option, with underscores.
+    name: str
+    help: str
+    kind: Literal["text", "integer", "assignment", "file"] = "text"
+    repeatable: bool = False
+    choices: tuple[str, ...] = ()
+    #: The library's name for it, where that differs.
+    keyword: str = ""
+    aliases: tuple[str, ...] = ()
+
+    def value(self, texts: Sequence[str]) -> Any:
+        if len(texts) > 1 and not self.repeatable:
+            raise self.refuse(f"is given {len(texts)} times", "give it once, in the form or in the query")
+        values = [self._one(text) for text in texts]
+        return dict(values) if self.kind == "assignment" else values if self.repeatable else values[0]
+
+    def _one(self, text: str) -> Any:
+        if self.choices and text not in self.choices:
+            raise self.refuse(f"cannot be '{text}'", suggestion(text, self.choices))
+        if self.kind == "assignment":
+            name, _, value = text.rpartition("=")
+            if not name:
+                raise self.refuse(f"cannot be '{text}'", "write NAME=VALUE, with no $ before the name")
+            return name, value
+        try:
+            return int(text) if self.kind == "integer" else text
+        except ValueError:
+            raise self.refuse(f"cannot be '{text}'", "give a whole number") from None
+
+    def refuse(self, fault: str, hint: str) -> UmlrelError:
+        return error("usage", f"the field '{self.name}' {fault}", Location(), hint)
+
+
+MODEL_FIELDS = (
+    Field("model", "The model: one file, several, or a zip of them.", "file", True, aliases=("file", "files")),
+    Field("parameters", "YAML, CSV or xlsx parameter files. Later ones win.", "file", True),
+    Field("main", "Which file is the model, if several could be. A Palladio model can take two.", repeatable=True),
+    Field("set", "NAME=VALUE: a variable, without its $. Wins over files.", "assignment", True, keyword="variables"),
+    Field("message_prob", "What 'prob' on a message means.", choices=get_args(MessageProb)),
+    Field(
+        "probabilities_from",
+        "Read branch probabilities from: guard, weight, name, comment, stereotype, or a tag of this name.",
+        repeatable=True,
+    ),
+    Field(
+        "reliabilities_from", "Read reliabilities from: comment, stereotype, or a tag of this name.", repeatable=True
+    ),
+)
+
+ANALYSIS_FIELDS = (
+    *MODEL_FIELDS,
+    Field("default_reliability", "For whatever has no value."),
+    Field("mission_time", "For parts that have an MTTF or a failure rate, as in 24h."),
+    Field("scenario", "By name or id. Default: all.", repeatable=True, keyword="scenarios"),
+    Field("method", "cheung (default), visits or rbd.", repeatable=True, keyword="methods"),
+    Field("threshold", "Adds the belief and plausibility that reliability is at least this."),
+    Field(
+        "unknown_branches",
+        "Branches with no probability: equally likely (default), or the best and worst case.",
+        choices=get_args(UnknownBranches),
+    ),
+    Field("combine", "How sources of evidence combine. Default: mixture.", choices=get_args(Combination)),
+    Field("samples", "How many, where sampling is needed.", "integer"),
+    Field("seed", "For the samples.", "integer"),
+)

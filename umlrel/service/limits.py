@@ -1,0 +1,27 @@
+"""What one request may cost."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from umlrel.model.diagnostics import Location, error
+
+
+@dataclass(frozen=True)
+class Limits:
+    workers: int = 2
+    #: How many more requests may be uploading or waiting. Each holds its upload in memory.
+    queue: int = 32
+    #: Megabytes of a request's body, and again of its files once they are unpacked.
+    max_upload: float = 64
+    #: Seconds in a worker.
+    timeout: float = 60
+    #: Megabytes of address space for a worker.
+    max_memory: int = 2048
+    #: Seconds for the body to arrive, so that a stalled client gives up its place.
+    upload_timeout: float = 120
+
+    def check_size(self, size: int, what: str = "the upload") -> None:
+        if size > self.max_upload * (1 << 20):
+            hint = "send only the model's own files, or start the service with a larger --max-upload"
+            raise error("limit-upload", f"{what} is larger than the limit of {self.max_upload:g} MB", Location(), hint)

@@ -1,0 +1,96 @@
+"""Turns the files of a form into sources in memory. Runs in a worker, since it unpacks archives."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+import zipfile
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from umlrel.model.diagnostics import Diagnostic, Location, error
+from umlrel.model.sources import Source
+from umlrel.service.choosing import choose_model, may_hold_parameters
+from umlrel.service.forms import File, Form
+from umlrel.service.limits import Limits
+from umlrel.xmi.archives import Archive
+
+_ZIP = b"PK\x03\x04"
+_UNPACKED = "the upload, once unpacked,"
+
+
+class _Files(dict[str, bytes]):
+    """Remembers which files were read."""
+
+    def __init__(self) -> None:
+        self.read: set[str] = set()
+
+    def __getitem__(self, path: str) -> bytes:
+        self.read.add(path)
+        return super().__getitem__(path)
+
+
+@dataclass(frozen=True)
+class Upload:
+    model: Source
+    #: The keyword arguments for the library, with the parameter files among them.
+    options: dict[str, Any]
+    files: _Files
+
+    def unused(self) -> tuple[Diagnostic, ...]:
+        """To be asked once the model is loaded: a warning for each file whose values the sender may be counting on."""
+        message, hint = "this file came with the model, and was not read", "to apply it, send it as 'parameters'"
+        return tuple(
+            Diagnostic("warning", "upload-unused", message, Location(path), hint)
+            for path in self.files
+            if path not in self.files.read and may_hold_parameters(path)
+        )
+
+
+def unpack(form: Form, limits: Limits) -> Upload:
+    files = _Files()
+    size = sum(_unpacked_size(file.data) for file in (*form.model, *form.parameters))
+    limits.check_size(size, _UNPACKED)
+    for name, data in (member for file in form.model for member in _members(file)):
+        path = _path(name)
+        if "__MACOSX" in path.split(os.sep) or os.path.basename(path).startswith("._"):
+            continue  # macOS adds one of these for each file, with the same suffix
+        if path in files:
+            hint = "keep their folders: send a zip, or with curl write -F 'model=@FILE;filename=FOLDER/NAME'"
+            raise error("upload-name", "two files have this name", Location(path), hint)
+        files[path] = data
+    model = choose_model(files, form.main)
+    if model.exists() and all(model.data is not file.data for file in form.model):  # as a .mdzip in a zip
+        limits.check_size(size - len(model.data) + _unpacked_size(model.data), _UNPACKED)
+    parameters = [Source(name, {name: data}) for name, data in form.parameters]
+    return Upload(model, {**form.options, "parameters": parameters}, files)
+
+
+def _unpacked_size(data: bytes) -> int:
+    """What an archive declares, which is all that umlrel's readers will take from it."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return max(len(data), sum(member.file_size for member in archive.infolist()))
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):  # if it should be one, its reader will say so
+        return len(data)
+
+
+def _members(file: File) -> Iterable[File]:
+    """A zip under any other suffix, such as .mdzip or .zargo, is a tool's own format and stays whole."""
+    suffix = os.path.splitext(file.name)[1].lower()
+    if suffix != ".zip" and (suffix or not file.data.startswith(_ZIP)):
+        return [file]
+    archive = Archive(file.data, file.name)
+    return (File(member.filename, archive.read(member)) for member in archive.members)
+
+
+def _path(name: str) -> str:
+    """The name in the form that `Source.sibling` looks for."""
+    plain = name.replace("\\", "/")
+    path = os.path.normpath(plain)
+    if re.match(r"/|[A-Za-z]:/", plain) or ".." in plain.split("/") or path == os.curdir:
+        hint = "name each file by its path from the model's folder, or from a folder above it"
+        raise error("upload-name", f"'{name}' is not a path inside the upload", Location(), hint)
+    return path
