@@ -361,3 +361,11 @@ def test_a_load_balancer_in_a_loop(database):
     (result,) = analyze(model).results
     assert result.reliability.lower == close(expected * 0.9**database)
     assert sum(point.failure_probability for point in result.failure_points) == close(1 - result.reliability.lower)
+
+
+def test_a_trillion_executions_through_shared_calls():
+    services = {f"C{n}.run": [call(f"C{n + 1}.run")] * 2 for n in range(40)}
+    scenarios = {"Run": [call("C0.run")]}
+    plain = Palladio(services | {"C40.run": [work("a", F=1e-13)]}, scenarios)
+    assert reliability(plain) == close(math.exp(-1e-13 * 2**40), 1e-11)
+    assert codes(Palladio(services | {"C40.run": [work("a", "CPU", F=1e-13)]}, scenarios, TWO)) == ["accuracy-lost"]

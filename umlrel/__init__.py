@@ -7,9 +7,11 @@ from umlrel.api import (
     annotate,
     annotation,
     check,
+    compare,
     evaluator,
     inspect,
     load,
+    optimize,
     parameter_file,
     parameter_template,
     rank_styles,
@@ -34,6 +36,7 @@ from umlrel.model.results import (
     StyleRanking,
     Sweep,
 )
+from umlrel.model.revisions import Comparison, Design, Optimum
 from umlrel.model.sources import Source
 from umlrel.model.verdicts import Case, Check, Requirement
 from umlrel.model.version import VERSION
@@ -47,7 +50,9 @@ __all__ = [
     "Bounds",
     "Case",
     "Check",
+    "Comparison",
     "Contribution",
+    "Design",
     "Diagnostic",
     "Evaluator",
     "FocalElement",
@@ -55,6 +60,7 @@ __all__ = [
     "Inventory",
     "Location",
     "Model",
+    "Optimum",
     "Options",
     "Requirement",
     "Result",
@@ -70,9 +76,11 @@ __all__ = [
     "annotate",
     "annotation",
     "check",
+    "compare",
     "evaluator",
     "inspect",
     "load",
+    "optimize",
     "parameter_file",
     "parameter_template",
     "rank_styles",

@@ -16,8 +16,10 @@ from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.inventory import Inventory
 from umlrel.model.quantities import rivals
 from umlrel.model.results import Analysis, Sensitivity, StyleRanking, Sweep
+from umlrel.model.revisions import Comparison, Optimum
 from umlrel.model.sources import Source
 from umlrel.model.verdicts import Check
+from umlrel.optimization import OptimizeOptions
 from umlrel.pipeline.options import BatchOptions
 from umlrel.runs import Run, RunOptions
 
@@ -28,6 +30,10 @@ class Options(ModelOptions, RunOptions, total=False):
 
 class CheckOptions(Options, BatchOptions, total=False):
     """The keyword arguments of `check`."""
+
+
+class OptimumOptions(Options, OptimizeOptions, total=False):
+    """The keyword arguments of `optimize`."""
 
 
 class StyleOptions(TypedDict, total=False):
@@ -151,6 +157,22 @@ def sweep(
 
     check_keywords(options, Options)
     return sweeps.sweep(Inputs(options).one(model), vary, Run(options))
+
+
+def optimize(model: Given | Sequence[Given], **options: Unpack[OptimumOptions]) -> Optimum:
+    """The replicas and alternatives that are most reliable within a budget, or cheapest for a target."""
+    from umlrel.optimization.optimum import find_optimum
+
+    check_keywords(options, OptimumOptions)
+    return find_optimum(Inputs(options).one(model), Run(options), dict(options))
+
+
+def compare(designs: Sequence[Given], **options: Unpack[Options]) -> Comparison:
+    """Designs against the first. Each model is a design, or else each parameter file that follows it is."""
+    from umlrel import comparison
+
+    check_keywords(options, Options)
+    return comparison.compare(several(designs), dict(options))
 
 
 def evaluator(model: Given | Sequence[Given], **options: Unpack[Options]) -> Evaluator:

@@ -63,6 +63,11 @@ class Run:
         bare.settings = replace(self.settings, details=False, progress=no_progress)
         return bare
 
+    def bounds_only(self) -> Run:
+        other = self.without_details()
+        other.settings = replace(other.settings, evidence=False)
+        return other
+
     def at_threshold(self, threshold: Parameter) -> Run:
         other = self.without_details()
         other.settings = replace(other.settings, threshold=threshold)

@@ -50,9 +50,10 @@ class Bounder:
 
     def extremes(self, boxes: Boxes, work: float = SEARCH_WORK) -> tuple[Extreme, Extreme]:
         """The worst and the best case in each box."""
-        return self._extreme(boxes, -1, work), self._extreme(boxes, 1, work)
+        return self.extreme(boxes, -1, work), self.extreme(boxes, 1, work)
 
-    def _extreme(self, boxes: Boxes, sense: int, work: float) -> Extreme:
+    def extreme(self, boxes: Boxes, sense: int, work: float = SEARCH_WORK) -> Extreme:
+        """`sense` is 1 for the best case and -1 for the worst."""
         way = sense * self._moves
         lower = np.where(way > 0, boxes.upper, boxes.lower)
         if self.monotone:

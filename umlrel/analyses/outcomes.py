@@ -1,4 +1,4 @@
-"""How the outcomes of parts make the outcome of a whole. No rule here subtracts."""
+"""How the outcomes of parts make the outcome of a whole. No rule here takes a small number from a subtraction."""
 
 from __future__ import annotations
 
@@ -66,7 +66,11 @@ def in_series(outcomes: Iterable[Outcome]) -> Outcome:
     for outcome in outcomes:
         _add_into(lanes, success, outcome.lanes)
         success = success * outcome.success
-    return Outcome(success, lanes)
+    whole = Outcome(success, lanes)
+    # A product of rounded numbers near 1 drifts, and shared calls square the drift; its complement does not drift.
+    if isinstance(success, float) and success > 0.5 and lanes and isinstance(stopped := whole.stopped, float):
+        return Outcome(1 - stopped, lanes)
+    return whole
 
 
 def weighted(weights: Iterable[Number], outcomes: Iterable[Outcome]) -> Outcome:

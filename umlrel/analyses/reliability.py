@@ -30,10 +30,13 @@ def assess(file: str, scenario: BoundScenario, name: str, method: Method, settin
         log.extend(notes)
     success, failure = map(_bounds, np.hstack([worst.bound, best.bound]))
     found, evidence = RandomSet(worst.bound, best.bound, np.ones(1)), None
-    if any(isinstance(parameter.value, Estimate) for parameter in bounder.parameters):
+    if settings.evidence and any(isinstance(parameter.value, Estimate) for parameter in bounder.parameters):
         from umlrel.analyses.evidence import weigh
 
         evidence, found = weigh(bounder, settings, element.name)
+    if (drift := float(abs(worst.bound.sum() - 1))) > 2e-9:
+        message = f"'{element.name}' has so many executions that rounding errors add up to about {drift:.1g}"
+        log.warn("accuracy-lost", message, element.location, "write repeated calls as a loop with a count")
     if not (worst.exact and best.exact):
         reached = _bounds(bounder.evaluator.at(np.concatenate([worst.point, best.point], axis=2))[0])
         message = (
@@ -56,7 +59,7 @@ def assess(file: str, scenario: BoundScenario, name: str, method: Method, settin
         evidence=evidence,
         diagnostics=tuple(notes),
     )
-    if settings.threshold:
+    if settings.threshold and settings.evidence:
         threshold, rest = exact_point([span(settings.threshold).upper]).ravel().tolist()
         belief, plausibility = found.measures(threshold, rest)
         result = replace(result, threshold=threshold, belief=belief, plausibility=plausibility)

@@ -45,7 +45,8 @@ class Copies:
 
     def execution(self, work: Work, log: Log) -> Behaviour:
         if self._special.isdisjoint(work.holders):
-            return self._step(work, work.reliability, "")
+            first = work.holders[0]
+            return self._step(work, work.reliability, "", first.name if first.kind == "step" else "")
         work = work._replace(holders=tuple(holder for holder in work.holders if holder in self._special))
         return self._shared(work, log, lambda own_log: self._group(work, own_log))
 
@@ -57,9 +58,9 @@ class Copies:
         log.extend(self._built[key][1])
         return self._built[key][0]
 
-    def _step(self, work: Work, reliability: Expression | None, label: str) -> Behaviour:
+    def _step(self, work: Work, reliability: Expression | None, label: str, title: str = "") -> Behaviour:
         cause = Cause("component", work.identity[-1].name)
-        return SKIP if reliability is None else Step(work.block, reliability, cause, work.nature, label)
+        return SKIP if reliability is None else Step(work.block, reliability, cause, work.nature, label, title)
 
     def _group(self, work: Work, log: Log) -> Behaviour:
         variants = self._model.variants.get(work.identity[-1])

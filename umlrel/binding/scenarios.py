@@ -112,6 +112,9 @@ class Binder:
     def value(self, element: Element, quantity: str) -> Parameter | None:
         return self._values.get(element, quantity)
 
+    def bound(self, parameter: Parameter) -> Parameter:
+        return self._values.bind(parameter)
+
     def totals(self, log: Log) -> Totals | None:
         return add_up_totals(self._model, self._values, log)
 

@@ -23,9 +23,10 @@ def _total(model: Model, values: Values, quantity: str, log: Log) -> Bounds | No
     given = {
         element: value for element, name in model.values if name == quantity and (value := values.get(element, name))
     }
+    given = {element: value for element, value in given.items() if element not in model.spares}
     if not given:
         return None
-    covered = {element.component or element for element in given}
+    covered = {element.component or element for element in given} | model.spares
     if lacking := [e for e in model.elements if e.kind == "component" and not e.actor and e not in covered]:
         message = (
             f"the total {quantity} leaves out {listing(element.name for element in lacking)}, for which none is given"

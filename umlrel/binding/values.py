@@ -57,7 +57,11 @@ class Values:
 
     def unread(self) -> list[Parameter]:
         """The values that nothing has asked for."""
-        return [parameter for parameter in self._model.values.values() if parameter not in self._read]
+        return [
+            p
+            for (element, _), p in self._model.values.items()
+            if not (p in self._read or element in self._model.spares)
+        ]
 
     def bind(self, parameter: Parameter) -> Parameter:
         self._read.add(parameter)

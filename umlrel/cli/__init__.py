@@ -15,7 +15,20 @@ from umlrel.cli.settings import config_option
 from umlrel.model.diagnostics import UmlrelError
 from umlrel.model.version import VERSION
 
-_COMMANDS = ("analyze", "annotate", "inspect", "init", "check", "sensitivity", "sweep", "styles", "serve", "plugins")
+_COMMANDS = (
+    "analyze",
+    "annotate",
+    "inspect",
+    "init",
+    "check",
+    "sensitivity",
+    "sweep",
+    "compare",
+    "optimize",
+    "styles",
+    "serve",
+    "plugins",
+)
 
 
 class _Commands(click.Group):

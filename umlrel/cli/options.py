@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar, get_args
 
 import click
@@ -118,3 +118,13 @@ report_format = click.option(
 output_file = click.option("-o", "--output", metavar="FILE", help="Write to a file, not to standard output.")
 verbose = click.option("-v", "--verbose", is_flag=True, help="List every diagnostic, without grouping.")
 text_or_json = click.option("--format", "format_name", type=click.Choice(["text", "json"]), default="text")
+
+
+def chosen_format(names: Iterable[str]) -> Callable[[F], F]:
+    return click.option(
+        "--format", "format_name", type=click.Choice(list(names)), help="Default: text, or by FILE's suffix."
+    )
+
+
+def format_for(given: str | None, output: str | None, names: Iterable[str]) -> str:
+    return given or next((name for name in names if (output or "").lower().endswith(f".{name}")), "text")

@@ -26,13 +26,11 @@ _FORMATS = {"text": sweep_text, "csv": sweep_csv, "json": sweep_json}
     help="Once or twice: Server=0.9:0.99:10 (from, to, how many), or Server.replicas=1,2,3.",
 )
 @options.analysis_options
-@click.option("--format", "format_name", type=click.Choice(list(_FORMATS)), help="Default: text, or by FILE's suffix.")
+@options.chosen_format(_FORMATS)
 @options.output_file
 @options.verbose
 def command(model: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
     """Analyse over a range of values for one or two parameters."""
     refuse_to_overwrite(output, [*model, *given["parameters"]])
-    format_name = format_name or next(
-        (name for name in _FORMATS if (output or "").lower().endswith(f".{name}")), "text"
-    )
+    format_name = options.format_for(format_name, output, _FORMATS)
     deliver(lambda: api.sweep(model, **given), _FORMATS[format_name], format_name, output, verbose)

@@ -72,6 +72,8 @@ class Step(Behaviour):
     nature: Nature = "call"
     #: Tells apart the steps of one block, such as its replicas.
     label: str = ""
+    #: The action or message, for drawings.
+    title: str = ""
 
     def expressions(self) -> Iterable[Expression]:
         return (self.reliability,)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from umlrel.model.behaviours import Behaviour
+from umlrel.model.behaviours import Behaviour, descendants
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Parameter
@@ -65,10 +66,20 @@ class Model:
     #: The components that take over from each, in order.
     backups: Mapping[Element, tuple[Element, ...]] = field(default_factory=dict)
     variants: Mapping[Element, Variants] = field(default_factory=dict)
-    #: The elements whose hosts or backups come from a parameter file.
+    #: The elements whose hosts, backups or alternatives come from a parameter file.
     relinked: frozenset[Element] = frozenset()
     #: Whether its failures have types. Such a model's own values are there for all uses, not for these scenarios.
     typed: bool = False
+    #: The components that could take the place of each. They are no part of the design until they are chosen.
+    alternatives: Mapping[Element, tuple[Element, ...]] = field(default_factory=dict)
+
+    @cached_property
+    def spares(self) -> set[Element]:
+        """The components that are only alternatives."""
+        listed = {other for found in self.alternatives.values() for other in found}
+        nodes = descendants(*(scenario.behaviour for scenario in self.behaviours.values())) if listed else ()
+        backups = (backup for found in self.backups.values() for backup in found)
+        return listed.difference((getattr(node, "component", None) for node in nodes), backups)
 
     @property
     def behaviours(self) -> dict[Element, Scenario]:

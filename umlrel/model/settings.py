@@ -34,6 +34,8 @@ class Settings:
     progress: Progress = no_progress
     #: Whether to work out contributions, cut sets and lifetimes too.
     details: bool = True
+    #: Whether to carry evidence and distributions through, and not only their envelope.
+    evidence: bool = True
     #: A `run` counts every failure. The other views count only the parts that have a lifetime:
     #: `survival` to the mission time with no repair, or their `steady` state with repair.
     view: Literal["run", "survival", "steady"] = "run"

@@ -45,9 +45,12 @@ def apply_parameters(
 
 
 def _newcomers(model: Model, entries: list[Entry]) -> Iterator[Element]:
-    """Hosts and backups that the model lacks. A name must be both described and used, so a slip is still an error."""
+    """Hosts, backups and alternatives that the model lacks.
+
+    A name must be both described and used, so a slip is still an error.
+    """
     names = Names(model.elements)
-    for section, key in (("hosts", "host"), ("components", "backups")):
+    for section, key in (("hosts", "host"), ("components", "backups"), ("components", "alternatives")):
         kinds = SECTIONS[section].kinds
         used = {name for entry in entries for name in entry.links.get(key, ())}
         described = {entry.names[0]: entry for entry in entries if entry.section == section and entry.names[0] in used}
@@ -64,8 +67,10 @@ class _Overlay:
         self._variables = dict(model.variables)
         self._placements = dict(model.placements)
         self._backups = dict(model.backups)
+        self._alternatives = dict(model.alternatives)
         self._relinked = set(model.relinked)
-        self._added = list(_newcomers(model, [entry for layer in layers for entry in layer]))
+        newcomers = _newcomers(model, [entry for layer in layers for entry in layer])
+        self._added = list({(element.kind, element.name): element for element in newcomers}.values())
         self._names = Names([*model.elements, *self._added])
         self._log = Log()
         self._claims: dict[object, Entry] = {}
@@ -124,9 +129,9 @@ class _Overlay:
             self._placements[element] = tuple(nesting.get(host, [(host,)])[0] for host in named("host", ("host",))) or (
                 (),
             )
-        if "backups" in entry.links:
-            backups = named("backups", ("component", "role"))
-            self._backups[element.component or element] = tuple(backup.component or backup for backup in backups)
+        for key, held in (("backups", self._backups), ("alternatives", self._alternatives)):
+            if key in entry.links:
+                held[element.component or element] = tuple(o.component or o for o in named(key, ("component", "role")))
 
     def _drop_overruled(self, element: Element, entry: Entry) -> None:
         """A reliability replaces an earlier lifetime, and the other way round; one entry may give both."""
@@ -175,6 +180,7 @@ class _Overlay:
             variables=self._variables,
             placements=self._placements,
             backups=self._backups,
+            alternatives=self._alternatives,
             relinked=frozenset(self._relinked),
             diagnostics=(*self._model.diagnostics, *self._log),
         )

@@ -31,9 +31,11 @@ SECTIONS = {
         ("component", "role", "step"),
         "component",
         (*rivals("reliability"), "return_reliability", *REDUNDANCY, *LIFETIME, "cost", "weight", "max_replicas"),
-        ("host", "backups"),
+        ("host", "backups", "alternatives"),
     ),
-    "hosts": Section(("host",), "host", (*LIFETIME, *rivals("reliability"), *REDUNDANCY, "cost", "weight")),
+    "hosts": Section(
+        ("host",), "host", (*LIFETIME, *rivals("reliability"), *REDUNDANCY, "cost", "weight", "max_replicas")
+    ),
     "connectors": Section(("component", "role", "host"), "component", rivals("reliability")),
     "links": Section(("connector",), "link", rivals("reliability")),
     "branches": Section(("branch", "loop", "step"), "branch", ("probability",)),
@@ -53,7 +55,7 @@ class Entry:
     #: Its values; none if the name is only listed.
     parameters: tuple[Parameter, ...]
     both_ways: bool = False
-    #: The hosts or backups that it names, by key.
+    #: The hosts, backups or alternatives that it names, by key.
     links: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     #: Whether a name that matches nothing may match in another letter case.
     any_case: bool = False

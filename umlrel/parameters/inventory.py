@@ -73,12 +73,14 @@ class _Stock:
         name = self._names.unique(element, kinds)
         links = {}
         if section == "components":
-            hosts = [hosts[0] for hosts in self._model.placements.get(element, ()) if hosts]
-            for key, others in (("host", hosts), ("backups", self._model.backups.get(element, ()))):
+            model = self._model
+            places = model.placements.get(element)
+            held = {"host": None if places is None else tuple(hosts[0] for hosts in places if hosts)}
+            held |= {"backups": model.backups.get(element), "alternatives": model.alternatives.get(element)}
+            for key, others in held.items():
                 # A file may have emptied the list, and `init` must carry that over too.
-                held = self._model.placements if key == "host" else self._model.backups
-                if others or (element in self._model.relinked and element in held):
-                    links[key] = tuple(self._names.unique(other, [other.kind]) for other in others)
+                if others or (element in model.relinked and others is not None):
+                    links[key] = tuple(self._names.unique(other, [other.kind]) for other in others or ())
         return Slot(section, (name,), element.location, values, missing, note, links, element in self._model.relinked)
 
     def unlisted(self, slots: Sequence[Slot]) -> Iterator[Slot]:
@@ -148,6 +150,7 @@ class _Stock:
                     holders[holder if holder and node.optional else node.component].append(holder)
         spares = [*(b for backups in self._model.backups.values() for b in backups), *self._model.variants]
         spares += [manager for variants in self._model.variants.values() for manager in variants.managers]
+        spares += [other for found in self._model.alternatives.values() for other in found]
         for spare in spares:
             holders[spare].append(spare if self._values(spare, _VALUED) else None)
         listed = set(holders)

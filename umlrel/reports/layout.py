@@ -76,6 +76,14 @@ def probability_range(bounds: Bounds) -> str:
     return f"[{probability(bounds.lower, ROUND_FLOOR)}, {probability(bounds.upper, ROUND_CEILING)}]"
 
 
+def amount(number: float) -> str:
+    return f"{number:,.12g}"
+
+
+def amount_range(bounds: Bounds | None) -> str:
+    return " to ".join(dict.fromkeys(map(amount, (bounds.lower, bounds.upper)))) if bounds else ""
+
+
 def hours_range(bounds: Bounds) -> str:
     def hours(number: float, rounding: str) -> str:
         return f"{float(_rounded(number, 5, rounding)):,.10g}"

@@ -11,7 +11,15 @@ from umlrel.model.verdicts import Check
 from umlrel.reports import Report
 from umlrel.reports.check import check_text
 from umlrel.reports.diagnostics import grouped
-from umlrel.reports.layout import hours_range, printable, probability, probability_range, reliability_range, table
+from umlrel.reports.layout import (
+    amount_range,
+    hours_range,
+    printable,
+    probability,
+    probability_range,
+    reliability_range,
+    table,
+)
 from umlrel.reports.uncertainty import evidence_lines
 
 _TOP = 5
@@ -72,15 +80,8 @@ def _measure(result: Result, value: float | None) -> str:
 
 
 def _totals(totals: Totals) -> list[str]:
-    def amount(bounds: Bounds) -> str:
-        return " to ".join(dict.fromkeys(f"{end:,.12g}" for end in (bounds.lower, bounds.upper)))
-
-    return [
-        "  "
-        + ", ".join(
-            f"total {name} {amount(b)}" for name, b in (("cost", totals.cost), ("weight", totals.weight)) if b
-        ).capitalize()
-    ]
+    given = (("cost", totals.cost), ("weight", totals.weight))
+    return ["  " + ", ".join(f"total {name} {amount_range(bounds)}" for name, bounds in given if bounds).capitalize()]
 
 
 def _availability(bounds: Bounds) -> str:

@@ -58,6 +58,8 @@ def _entities(file: str, line: int) -> UmlrelError:
 
 def _explain(problem: etree.XMLSyntaxError, data: bytes, file: str) -> UmlrelError:
     line = problem.lineno or 1
+    if problem.code == etree.ErrorTypes.ERR_NO_MEMORY:
+        raise MemoryError
     cause = re.sub(r", line \d+, column \d+$", "", problem.msg or "").strip()
     if conflict := _CONFLICT.search(data):
         return error(

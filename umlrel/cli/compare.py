@@ -1,0 +1,32 @@
+"""`umlrel compare`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from umlrel import api
+from umlrel.cli import options
+from umlrel.cli.output import deliver
+from umlrel.files import refuse_to_overwrite
+from umlrel.reports.comparison import comparison_json, comparison_text
+
+_FORMATS = {"text": comparison_text, "json": comparison_json}
+
+
+@click.command("compare")
+@click.argument("designs", nargs=-1, required=True, metavar="MODEL [MODEL|PARAMETERS]...")
+@options.analysis_options
+@options.chosen_format(_FORMATS)
+@options.output_file
+@options.verbose
+def command(designs: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
+    """Set designs side by side, and say what causes their differences.
+
+    Each model is a design, or else each parameter file that follows it is. The -p files apply to all.
+    A single parameter file is held against the model without it.
+    """
+    refuse_to_overwrite(output, [*designs, *given["parameters"]])
+    format_name = options.format_for(format_name, output, _FORMATS)
+    deliver(lambda: api.compare(designs, **given), _FORMATS[format_name], format_name, output, verbose)

@@ -1,0 +1,53 @@
+"""`umlrel optimize`."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import click
+
+from umlrel import api
+from umlrel.cli import options
+from umlrel.cli.output import deliver
+from umlrel.files import refuse_to_overwrite, write_atomically
+from umlrel.model.revisions import Optimum
+from umlrel.optimization import DEFAULT_TIME_LIMIT
+from umlrel.reports.optimum import optimum_json, optimum_text
+
+_FORMATS = {"text": optimum_text, "json": optimum_json}
+_PARAMETER_SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx")
+
+
+@click.command("optimize")
+@options.one_model
+@options.budget
+@click.option("--min-reliability", "--target", metavar="R", help="Find the cheapest design that reaches this.")
+@click.option("--min-belief", metavar="B", help="Likewise, for the belief at --threshold.")
+@click.option("--max-replicas", type=int, help="For components that give no max_replicas. Default: 10.")
+@click.option("--time-limit", type=float, default=DEFAULT_TIME_LIMIT, show_default=True, help="Seconds for the search.")
+@click.option("--design", metavar="FILE", help="Write the best design as a parameter file. -o FILE.yaml does so too.")
+@options.analysis_options
+@options.chosen_format(_FORMATS)
+@options.output_file
+@options.verbose
+def command(
+    model: tuple[str, ...], design: str | None, format_name: str | None, output: str | None, verbose: bool, **given: Any
+) -> None:
+    """Choose each component's replicas and alternative.
+
+    It maximises the lower bound of the reliability, or with --threshold the belief.
+    """
+    if output and not design and output.lower().endswith(_PARAMETER_SUFFIXES):
+        design, output = output, None
+    for target in (output, design):
+        refuse_to_overwrite(target, [*model, *given["parameters"]])
+
+    def run() -> Optimum:
+        found = api.optimize(model, **given)
+        if design:
+            write_atomically(design, api.parameter_file(api.inspect(found.chosen), os.path.splitext(design)[1]))
+        return found
+
+    format_name = options.format_for(format_name, output, _FORMATS)
+    deliver(run, _FORMATS[format_name], format_name, output, verbose)

@@ -1,0 +1,104 @@
+"""The output of `compare`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from umlrel.model.results import Bounds, Result
+from umlrel.model.revisions import Change, Comparison
+from umlrel.reports.json import document, result_entry
+from umlrel.reports.layout import amount_range, printable, reliability_range, table
+
+VERDICTS = {
+    "better": "better",
+    "worse": "worse",
+    "same": "the same",
+    "undecided": "the intervals overlap: the evidence does not decide",
+}
+_MOST_REASONS = 8
+
+
+def comparison_json(comparison: Comparison) -> str:
+    designs = [
+        {
+            "name": design.name,
+            "results": list(map(result_entry, design.analysis.results)),
+            "system": list(map(result_entry, design.analysis.system)),
+            **{key: value and asdict(value) for key, value in vars(design).items() if key not in ("name", "analysis")},
+        }
+        for design in comparison.designs
+    ]
+    return document(
+        {"designs": designs, "changes": list(map(_change_entry, comparison.changes))}, comparison.diagnostics
+    )
+
+
+def _change_entry(change: Change) -> dict[str, Any]:
+    plain = {key: getattr(change, key) for key in ("design", "scenario", "method", "verdict", "belief")}
+    return plain | {"reliability": asdict(change.reliability), "reasons": list(map(asdict, change.reasons))}
+
+
+def signed(moved: Bounds | None, form: str = "+.4g") -> str:
+    """How far both bounds move."""
+    return (
+        " to ".join(dict.fromkeys(format(end, form) if end else "0" for end in (moved.lower, moved.upper)))
+        if moved
+        else ""
+    )
+
+
+def _filled(header: list[str], rows: list[list[str]]) -> list[str]:
+    kept = [number for number in range(len(header)) if any(row[number] for row in rows)]
+    return table([header[n] for n in kept], [[row[n] for n in kept] for row in rows])
+
+
+def _row(name: str, result: Result, change: Change | None) -> list[str]:
+    reliability = reliability_range(result.reliability, result.failure_probability) + " (outer)" * result.outer
+    belief = "" if result.belief is None else f"{result.belief:.6g}"
+    if change is None:
+        return [name, reliability, "", belief, "", ""]
+    moved = "" if change.belief is None else signed(Bounds(change.belief, change.belief))
+    return [name, reliability, signed(change.reliability), belief, moved, VERDICTS[change.verdict]]
+
+
+def _scenario(first: str, changes: list[Change]) -> Iterator[str]:
+    before = changes[0].before
+    yield f"'{before.scenario}' by {before.method}"
+    rows = [_row(first, before, None), *(_row(change.design, change.after, change) for change in changes)]
+    yield from _filled(
+        ["Design", "Reliability", "Change", f"Belief of R >= {before.threshold}", "Change", "Verdict"], rows
+    )
+    for change in (change for change in changes if change.reasons):
+        interval = any(r.reliability.lower != r.reliability.upper for r in (before, change.after))
+        rows = [[r.name, r.description, f"{r.effect:+.4g}"] for r in change.reasons[:_MOST_REASONS]]
+        if others := change.reasons[_MOST_REASONS:]:
+            rows.append([f"{len(others)} others", "", f"{sum(reason.effect for reason in others):+.4g}"])
+        yield ""
+        yield from table(
+            [f"Cause in {change.design}", "What", "Effect on the lower bound" if interval else "Effect"], rows
+        )
+    yield ""
+
+
+def comparison_text(comparison: Comparison) -> str:
+    groups: dict[int, list[Change]] = {}
+    for change in comparison.changes:
+        groups.setdefault(id(change.before), []).append(change)
+    first = comparison.designs[0]
+    lines = [line for changes in groups.values() for line in _scenario(first.name, changes)]
+    if any(design.cost or design.weight for design in comparison.designs):
+        rows = [
+            [
+                d.name,
+                amount_range(d.cost),
+                signed(d.cost_change, "+,.12g"),
+                amount_range(d.weight),
+                signed(d.weight_change, "+,.12g"),
+            ]
+            for d in comparison.designs
+        ]
+        rows[0][2] = rows[0][4] = ""
+        lines += ["Totals", *_filled(["Design", "Cost", "Change", "Weight", "Change"], rows), ""]
+    return printable("\n".join(lines))

@@ -1,0 +1,75 @@
+"""The output of `optimize`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, fields
+
+from umlrel.model.revisions import Design, Optimum
+from umlrel.reports.json import document
+from umlrel.reports.layout import amount, printable, probability_range, reliability_range, table
+
+_MOST_ROWS = 12
+_MOST_CHANGES = 4
+
+
+def optimum_json(optimum: Optimum) -> str:
+    content = {f.name: getattr(optimum, f.name) for f in fields(optimum) if f.name not in ("diagnostics", "chosen")}
+    content |= {"present": asdict(optimum.present), "best": asdict(optimum.best)}
+    return document(content | {"pareto": list(map(asdict, optimum.pareto))}, optimum.diagnostics)
+
+
+def headline(optimum: Optimum) -> str:
+    measure = "reliability" if optimum.threshold is None else f"belief of R >= {optimum.threshold}"
+    aim = f"The highest {measure}"
+    if optimum.target is not None:
+        aim = f"The lowest {optimum.objective} for a {measure} of at least {optimum.target}"
+    stated = (("cost", optimum.max_cost), ("weight", optimum.max_weight))
+    limits = " and ".join(f"a {name} of {amount(most)}" for name, most in stated if most is not None)
+    names = " and ".join(f"'{name}'" for name in optimum.scenarios) if len(optimum.scenarios) < 4 else "the scenarios"
+    subject = f"the weakest of {names}" if len(optimum.scenarios) > 1 else names
+    return f"{aim} of {subject} by {optimum.method}{limits and f', within {limits}'}"
+
+
+def changes(design: Design, present: Design) -> list[str]:
+    """How a design differs from the present one."""
+    found = []
+    for name, count in design.replicas.items():
+        other = design.alternatives.get(name)
+        if other or count != present.replicas[name]:
+            found.append(f"{count} x {other} for {name}" if other else f"{count} x {name}")
+    return found
+
+
+def _figures(design: Design) -> list[str]:
+    reliability = reliability_range(design.reliability, design.failure_probability)
+    belief = [] if design.belief is None else [f"{design.belief:.6g}"]
+    return [amount(design.cost), amount(design.weight), reliability, *belief]
+
+
+def optimum_text(optimum: Optimum) -> str:
+    best, present = optimum.best, optimum.present
+    header = ["Cost", "Weight", "Reliability", *(["Belief"] if best.belief is not None else [])]
+    designs = [
+        [n, *_figures(d), probability_range(d.failure_probability)] for n, d in (("Present", present), ("Best", best))
+    ]
+    lines = [headline(optimum), "", *table(["Design", *header, "Failure probability"], designs, [1, 2]), ""]
+    lines += ["It is proven optimal." if optimum.optimal else "It is the best found, and not proven optimal.", ""]
+    rows = [
+        [name, str(present.replicas[name]), str(count), best.alternatives.get(name, "")]
+        for name, count in best.replicas.items()
+        if count != present.replicas[name] or name in best.alternatives
+    ]
+    columns = ["Part", "Replicas now", "Replicas", "Alternative"][: 3 + bool(best.alternatives)]
+    lines += table(columns, [row[: len(columns)] for row in rows], [1, 2]) if rows else ["  Nothing changes."]
+    front = optimum.pareto
+    step = max(1.0, (len(front) - 1) / (_MOST_ROWS - 1))
+    shown = [d for n, d in enumerate(front) if d is best or n in {round(k * step) for k in range(_MOST_ROWS)}]
+    title = "Pareto front" if optimum.pareto_complete else "Pareto front, as far as it was found"
+    lines += ["", title + (f" ({len(shown)} of {len(front)} designs)" if len(shown) < len(front) else "")]
+    lines += table([*header, "Changes"], [[*_figures(d), _summary(changes(d, present))] for d in shown], [0, 1])
+    return printable("\n".join([*lines, ""]))
+
+
+def _summary(found: list[str]) -> str:
+    more = [f"and {len(found) - _MOST_CHANGES} more"] if len(found) > _MOST_CHANGES else []
+    return ", ".join([*found[:_MOST_CHANGES], *more]) or "none"
