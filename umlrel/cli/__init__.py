@@ -16,18 +16,9 @@ from umlrel.model.diagnostics import UmlrelError
 from umlrel.model.version import VERSION
 
 _COMMANDS = (
-    "analyze",
-    "annotate",
-    "inspect",
-    "init",
-    "check",
-    "sensitivity",
-    "sweep",
-    "compare",
-    "optimize",
-    "styles",
-    "serve",
-    "plugins",
+    *("analyze", "annotate", "inspect", "init", "check"),
+    *("sensitivity", "sweep", "compare", "optimize", "styles"),
+    *("export", "serve", "plugins"),
 )
 
 

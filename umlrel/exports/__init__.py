@@ -1,0 +1,1 @@
+"""A bound scenario in the languages of other tools, and as drawings."""

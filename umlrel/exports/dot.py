@@ -1,0 +1,97 @@
+"""The DOT language, and the colours and captions that all drawings share."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from umlrel.exports.case import Case
+from umlrel.exports.names import Key, one_line
+from umlrel.model.results import Bounds
+from umlrel.reports.layout import reliability_range
+
+#: Each contribution's share of the failures, from 0 to 1.
+Shares = Mapping[Key, float]
+
+INK, FAINT = "#1f2933", "#6b7580"
+FONT = "Helvetica,Arial,sans-serif"
+# Oranges that darken steadily, so the order needs no sense of hue. Each is for the shares below its limit.
+_SCALE = ((0.01, "#fff5eb"), (0.05, "#fee6ce"), (0.15, "#fdd0a2"), (0.3, "#fdae6b"), (0.5, "#fd8d3c"))
+_DARKEST = "#a63603"
+_LINE, _MOST_LINES, _LONGEST_TOOLTIP = 26, 3, 400
+
+
+class Look(NamedTuple):
+    """A box: its lines, and the attributes for its colours and tooltip."""
+
+    lines: list[str]
+    attributes: dict[str, object]
+
+
+def look(name: str, notes: Iterable[str], keys: Sequence[Key], shares: Shares | None) -> Look:
+    notes = [note for note in notes if note]
+    fill = "white"
+    if shares is not None and (share := sum(shares.get(key, 0.0) for key in keys)) > 0:
+        fill = next((colour for limit, colour in _SCALE if share < limit), _DARKEST)
+        notes += [f"{percent(share)} of failures", *["(sum of its parts)"] * (len(keys) > 1)]
+    lines = [line for text in (name, *notes) for line in wrapped(text)]
+    tooltip = "; ".join(filter(None, [name, *notes]))
+    return Look(lines, {"fillcolor": fill, "fontcolor": "white" if fill == _DARKEST else INK, "tooltip": tooltip})
+
+
+def wrapped(text: str, width: int = _LINE) -> list[str]:
+    return textwrap.wrap(one_line(text), width, max_lines=_MOST_LINES, placeholder="…")
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100% for a figure that is not."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    return ">99.9%" if 0.9995 <= share < 1 - 1e-12 else f"{share:.1%}"
+
+
+def chance(probability: float) -> str:
+    return f"{probability:.4g}" if probability < 0.9995 else f"{probability:.15g}"
+
+
+def reliability(success: float, failure: float) -> str:
+    text = reliability_range(Bounds(success, success), Bounds(failure, failure))
+    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+
+def caption(case: Case, kind: str, shares: Shares | None, *notes: str) -> list[str]:
+    lines = [f"{case.scenario.scenario.name}: {kind}, reliability {reliability(case.success, case.failure)}", *notes]
+    if case.uncertain:
+        lines.append("Ranges are at their worst case, and distributions at their mean.")
+    if shares:
+        lines.append("Darker is a larger share of the failures. A part shows its whole share at each place.")
+    return [line for text in lines for line in wrapped(text, 90)]
+
+
+def _escaped(text: str) -> str:
+    """Graphviz reads backslashes and entities in a label."""
+    return text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+
+
+def attributes(**values: object) -> str:
+    """A list is the lines of a label."""
+
+    def quoted(key: str, value: object) -> str:
+        lines = [one_line(str(line)) for line in (value if isinstance(value, list) else [value])]
+        if key == "tooltip":  # its backslashes are read twice
+            lines = [lines[0][:_LONGEST_TOOLTIP].replace("\\", "\\\\")]
+        return "\\n".join(map(_escaped, lines))
+
+    return ", ".join(f'{key}="{quoted(key, value)}"' for key, value in values.items())
+
+
+def document(label: list[str], statements: Iterable[str], **settings: object) -> str:
+    text = {"fontname": FONT, "fontcolor": INK}
+    whole = attributes(labelloc="t", labeljust="l", fontsize=11, bgcolor="white", pad=0.2, **text, **settings)
+    # Each line is set flush left, and a blank one keeps the caption off the drawing.
+    whole += ', label="' + "".join(f"{_escaped(one_line(line))}\\l" for line in label) + ' \\l"'
+    box = attributes(shape="box", style="filled", fillcolor="white", color=FAINT, fontsize=11, **text)
+    edge = attributes(color=FAINT, fontsize=10, arrowsize=0.7, **text)
+    lines = [f"graph [{whole}]", f"node [{box}]", f"edge [{edge}]", *statements]
+    return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"

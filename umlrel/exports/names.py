@@ -1,0 +1,66 @@
+"""What to call the parts of a bound scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from umlrel.model.behaviours import Behaviour, Call, Once, Repeat, Step, Structure, Together, Typed, While, descendants
+from umlrel.model.elements import Element
+from umlrel.model.expressions import Parameter
+
+#: A contribution's kind and name.
+Key = tuple[str, str]
+
+
+def one_line(text: str) -> str:
+    """No format can hold control characters, and a line break would end a comment."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def component_and_step(part: Step | Structure) -> tuple[str, str]:
+    """The step is named only if it has a value of its own; otherwise binding keeps just the component."""
+    component = part.cause.name if part.cause else part.block.name
+    details = [part.block.name if part.block.name != component else "", part.label if isinstance(part, Step) else ""]
+    details.append({"return": "return", "detection": "failure detected"}.get(part.nature, ""))
+    return component, ", ".join(filter(None, details))
+
+
+def loop_name(loop: Repeat | While) -> str:
+    figure = loop.count if isinstance(loop, Repeat) else loop.probability
+    return figure.name if isinstance(figure, Parameter) else ""
+
+
+def title(part: Behaviour) -> str:
+    match part:
+        case Typed():
+            return title(part.parts[0])
+        case Together():
+            return " and ".join(map(title, part.parts))
+        case Once():
+            return f"{part.cause.name} is up"
+        case Step() | Structure():
+            name = ": ".join(filter(None, component_and_step(part)))
+            if isinstance(part, Structure):
+                return f"{name} (group)"
+            return f"{name} (connector)" if part.cause and part.cause.kind == "connector" else name
+        case Call():
+            return f"call of '{part.target.name}'"
+        case Repeat() | While() if loop_name(part):
+            return f"loop '{loop_name(part)}'"
+    first = next((node for node in descendants(part) if isinstance(node, Step | Structure | Call)), None)
+    kind = "loop" if isinstance(part, Repeat | While) else "part"
+    return f"the {kind} that starts with {title(first)}" if first else f"an empty {kind}"
+
+
+def blame_key(part: Behaviour) -> Key | None:
+    """The contribution that takes all the blame for a part, if one does."""
+    return part.cause[:2] if isinstance(part, Step | Structure | Once) and part.cause else None
+
+
+def blamed_inside(part: Behaviour, bodies: Mapping[Element, Behaviour]) -> tuple[Key, ...]:
+    def below(node: Behaviour) -> tuple[Behaviour, ...]:
+        if isinstance(node, Call):
+            return (bodies[node.target],)
+        return () if blame_key(node) else node.parts
+
+    return tuple(dict.fromkeys(filter(None, map(blame_key, descendants(part, parts=below)))))
