@@ -85,6 +85,8 @@ SATELLITE = [SAMPLES / "satellite.uml", "-p", SAMPLES / "satellite_evidence.yaml
         ["sensitivity", *SATELLITE],
         ["sweep", SAMPLES / "shop.uml", "--vary", "Mailer=0.9,1"],
         ["inspect", SAMPLES / "ticketing"],
+        ["optimize", *SATELLITE, "--max-cost", 36000],
+        ["compare", *SATELLITE, SAMPLES / "satellite_spares.yaml"],
         ["styles"],
         ["plugins"],
     ],

@@ -18,9 +18,10 @@ def one_line(text: str) -> str:
 
 
 def component_and_step(part: Step | Structure) -> tuple[str, str]:
-    """The step is named only if it has a value of its own; otherwise binding keeps just the component."""
+    """A redundant group serves all of a component's steps, so it is named after none."""
     component = part.cause.name if part.cause else part.block.name
-    details = [part.block.name if part.block.name != component else "", part.label if isinstance(part, Step) else ""]
+    step = getattr(part, "title", "") or part.block.name
+    details = [step if step != component else "", part.label if isinstance(part, Step) else ""]
     details.append({"return": "return", "detection": "failure detected"}.get(part.nature, ""))
     return component, ", ".join(filter(None, details))
 

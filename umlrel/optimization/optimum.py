@@ -142,7 +142,7 @@ def _least(space: Space, budget: Budget, limits: list[Parameter | None]) -> Choi
             f"no design is within this budget: the least possible cost is {floors[0]:.12g}, and weight {floors[1]:.12g}"
         )
         raise error("budget-impossible", message, broken[0].source, f"raise the {broken[0].quantity.replace('_', ' ')}")
-    start = budget.costs.argmin(axis=1).astype(np.int16)[None]
+    start: Choices = budget.costs.argmin(axis=1).astype(np.int16)[None]
     if budget.fits(start)[0]:
         return start
     costs, weights, cost_room, _ = space.budget
