@@ -161,12 +161,14 @@ def test_lifetimes():
 def test_a_spare_that_would_harm_is_not_bought():
     """A's failure leads to a sound alternative; its success, to B's unhandled risk."""
     services = {
-        "F.run": [recover([call("A.run"), call("B.run")], (["F"], []))],
+        "Front.run": [recover([call("A.run"), call("B.run")], (["F"], []))],
         "A.run": [work("a", F=0.5)],
         "B.run": [work("b", G=0.5)],
     }
     values = memory("p.yaml", "components: {A: {cost: 1, max_replicas: 3}, B: {cost: 1, max_replicas: 2}}")
-    best = umlrel.optimize(Palladio(services, {"Run": [call("F.run")]}).source(), parameters=values, max_cost=9).best
+    best = umlrel.optimize(
+        Palladio(services, {"Run": [call("Front.run")]}).source(), parameters=values, max_cost=9
+    ).best
     assert (best.replicas, best.reliability.lower) == ({"A": 1, "B": 2}, close(0.875))
 
 

@@ -14,7 +14,7 @@ from umlrel.exports.case import Case
 from umlrel.exports.names import one_line
 from umlrel.model.diagnostics import Log
 from umlrel.model.version import VERSION
-from umlrel.reports.emf import add_element, xml_document
+from umlrel.reports.markup import add_element, xml_document
 from umlrel.solve.diagrams import diagram_of
 
 
