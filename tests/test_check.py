@@ -144,6 +144,8 @@ def test_settings(run, tmp_path, monkeypatch, name, head):
         ("allow-assumptions = 'no'", "true or false"),
         ("jobs = 'many'", "cannot be used"),
         ("format = 'junit'", "command's table"),
+        ("tool = 3", "unknown"),
+        ("jobs = 1\n[tool.umlrel]", "would be lost"),
         ("jobs = ", "not TOML"),
     ],
 )
@@ -152,6 +154,50 @@ def test_bad_settings(run, tmp_path, monkeypatch, text, complaint):
     (tmp_path / "umlrel.toml").write_text(text)
     answer = run("check", ".")
     assert answer.exit_code == 2 and complaint in answer.stderr
+
+
+def test_nothing_lapses_unseen_in_a_folder(tmp_path):
+    good = design(tmp_path)
+    for name, text in (
+        ("slip.yaml", "components: {A: 0.5}\nscenarios: {S: {serie: [A]}}"),
+        ("old.umlrel.yaml", "max_cost: 1"),
+    ):
+        (tmp_path / name).write_text(text)
+        assert statuses(tmp_path, min_reliability=0.9) == ["passed", "error"]
+        (tmp_path / name).unlink()
+    assert statuses([good, tmp_path], min_reliability=0.9, exclude=tmp_path.parent.name) == ["passed"]
+    Palladio({"A.run": [work("a", F=0.01)]}, {"Run": [call("A.run")]}).save(tmp_path / "pcm")
+    (tmp_path / "pcm.umlrel.yaml").write_text("components: {a: 0.5}")
+    assert statuses(tmp_path / "pcm", min_reliability=0.9) == ["failed"]
+
+
+def test_a_requirement_that_is_replaced_is_reported(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    design(tmp_path, own="min_reliability: 0.9")
+    (tmp_path / "strict.yaml").write_text("scenarios: {Run: {max_failure_probability: 0.001}}")
+    (tmp_path / "values.yaml").write_text("components: {A: 0.995}")
+    (tmp_path / "umlrel.toml").write_text("parameters = ['strict.yaml']")
+    answer = run("check", "m.yaml", "-p", "values.yaml")
+    assert answer.exit_code == 1 and "this replaces the min reliability of 'Run', which is 0.9" in answer.stderr
+
+
+def test_drops_that_could_hide_from_a_baseline(run, tmp_path, monkeypatch):
+    def shared(first):
+        scenarios = f"{{S: {{block: A, share: {first}}}, T: {{block: B}}}}"
+        (tmp_path / "d" / "b" / "m.yaml").write_text(f"components: {{A: 0.999, B: 0.9}}\nscenarios: {scenarios}")
+
+    design(tmp_path, "d/m.yaml"), design(tmp_path, "d/b/m.yaml"), design(tmp_path, "d/x.yaml"), shared(0.99)
+    monkeypatch.chdir(tmp_path / "d")
+    run("check", ".", "--format", "json", "-o", tmp_path / "before.json")
+    monkeypatch.chdir(tmp_path)
+    design(tmp_path, "d/m.yaml", 0.95), shared(0.1), (tmp_path / "d" / "x.yaml").rename("d/y.yaml")
+    found = {(case.model, case.scenario): case.status for case in umlrel.check("d", baseline="before.json").cases}
+    assert [found[key] for key in (("d/m.yaml", "Run"), ("d/y.yaml", "Run"), ("d/b/m.yaml", "System"))] == [
+        "failed",
+        "undecided",
+        "failed",
+    ]
+    assert run("check", "d", "--min-reliability", 0.1, "--baseline", "").exit_code == 2
 
 
 def test_a_baseline(run, tmp_path):

@@ -225,3 +225,16 @@ def test_what_cannot_be_had(options, message):
     model = memory("m.yaml", json.dumps({"components": parts, "scenarios": {"S": {"series": ["A", "B"]}}}))
     with pytest.raises(umlrel.UmlrelError, match=message):
         umlrel.optimize(model, **options)
+
+
+def test_a_cost_on_an_action_counts():
+    values = memory("p.yaml", "components: {Review basket: {cost: 100}, Mailer: {cost: 1}}")
+    assert umlrel.optimize(SAMPLES / "shop.uml", parameters=values, max_cost=102).best.replicas == {"Mailer": 2}
+
+
+def test_an_alternative_does_not_inherit_how_the_part_fails():
+    part = "{reliability: 0.9, return_reliability: 0.9, alternatives: [Z]}"
+    with pytest.raises(umlrel.UmlrelError, match="has no return reliability"):
+        umlrel.optimize(
+            SAMPLES / "shop.uml", parameters=memory("p.yaml", f"components: {{Storefront: {part}, Z: 0.99}}")
+        )

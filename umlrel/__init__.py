@@ -19,6 +19,7 @@ from umlrel.api import (
     sensitivity,
     sweep,
 )
+from umlrel.matrices import ChainResult, solve_chain
 from umlrel.model.design import Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError
 from umlrel.model.inventory import Inventory
@@ -50,6 +51,7 @@ __all__ = [
     "BlockDiagram",
     "Bounds",
     "Case",
+    "ChainResult",
     "Check",
     "Comparison",
     "Contribution",
@@ -87,5 +89,6 @@ __all__ = [
     "parameter_template",
     "rank_styles",
     "sensitivity",
+    "solve_chain",
     "sweep",
 ]

@@ -57,8 +57,11 @@ def main_files(source: Source) -> list[Source]:
 
 def sidecars(source: Source) -> list[Source]:
     """The parameter files that belong to a model by their names: `NAME.umlrel.yaml`, with or without its suffix."""
-    paths = [main_files(source)[0].path, source.path.rstrip("/" + os.sep)]
-    names = dict.fromkeys(stem + SIDECAR for path in paths for stem in (os.path.splitext(path)[0], path))
+    first, *others = (file.path for file in main_files(source))
+    folder = (
+        [os.path.dirname(first)] if others and os.path.dirname(first) else []
+    )  # such a model goes by its folder too
+    names = dict.fromkeys(stem + SIDECAR for stem in (*folder, os.path.splitext(first)[0], first))
     return [found for name in names if name != source.path and (found := Source(name, source.files)).exists()]
 
 

@@ -77,9 +77,10 @@ def _simplices(decisions: list[Decision], parameters: list[Parameter]) -> list[S
                 message = f"the {member.label} is tied to different branches in two decisions, such as {decision.name}"
                 hint = "narrow it so that a remainder can always make up the sum, or use a variable for each decision"
                 raise error("branch-sum", message, member.source, hint)
-    return [
-        Simplex(sorted(index[p] for p in members), float(fixed)) for members, fixed in dict.fromkeys(groups.values())
-    ]
+    by_size: dict[int, list[tuple[list[int], float]]] = {}
+    for members, fixed in dict.fromkeys(groups.values()):
+        by_size.setdefault(len(members), []).append((sorted(index[p] for p in members), float(fixed)))
+    return [Simplex(np.array([m for m, _ in sets]).T, np.array([f for _, f in sets])) for sets in by_size.values()]
 
 
 def _decided_alone(scenario: BoundScenario, places: list[Decision], undecided: set[Parameter]) -> bool:

@@ -23,8 +23,14 @@ def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
+def _after_settings(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> tuple[str, ...]:
+    """The command line adds to a list in the settings, which may hold requirements."""
+    earlier = (context.default_map or {}).get(option.name or "", ())
+    return (*(item for item in earlier if item not in given), *given)
+
+
 def assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
-    pairs = [text.rpartition("=") for text in texts]
+    pairs = [text.rpartition("=") for text in _after_settings(context, option, texts)]
     for name, equals, _ in pairs:
         if not (name and equals):
             raise click.BadParameter("write NAME=VALUE, with no $ before the name")
@@ -45,6 +51,7 @@ model_options = together(
         "-p",
         "--parameters",
         multiple=True,
+        callback=_after_settings,
         metavar="FILE",
         help="A YAML, CSV or xlsx parameter file. Later files win, and any file wins over the model's own values.",
     ),

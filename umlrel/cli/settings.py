@@ -45,8 +45,13 @@ def _read(path: str) -> tuple[dict[str, Any], str] | None:
         line = re.search(r"line (\d+)", str(problem))
         place = Location(path, int(line[1]) if line else 1)
         raise error("settings-unreadable", f"the file is not TOML: {problem}", place, "mend this line") from None
-    own = table.get("tool", {}).get("umlrel", None if shared else table)
-    return (own, text) if isinstance(own, dict) else None
+    tools = table.get("tool")
+    if not isinstance(tools, dict) or "umlrel" not in tools:
+        return None if shared else (table, text)
+    if not isinstance(tools["umlrel"], dict) or not (shared or table.keys() == {"tool"}):
+        hint = "in pyproject.toml use one [tool.umlrel] table; in umlrel.toml, no such table"
+        raise error("settings-unreadable", "some of these settings would be lost", Location(path, 1), hint)
+    return tools["umlrel"], text
 
 
 def _keys(command: click.Command) -> dict[str, click.Parameter]:
@@ -115,6 +120,8 @@ def _value(context: click.Context, parameter: click.Parameter, value: Any, folde
     items = [_text(item) for item in (value if isinstance(value, list) and many else [value])]
     if parameter.name in _PATHS:
         items = [os.path.normpath(os.path.join(folder, item)) for item in items]
+    elif parameter.name == "exclude":
+        items = [os.path.join(folder, item) if "/" in item.rstrip("/") and item[0] != "*" else item for item in items]
     for item in items:
         parameter.type.convert(item, parameter, context)
     return items if many else items[0]

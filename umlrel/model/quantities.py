@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
+from itertools import permutations
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import error
@@ -76,6 +77,13 @@ LOOP_RIVALS = ("count", "probability")
 @cache
 def rivals(quantity: str) -> tuple[str, ...]:
     return next((group for group in RIVALS if quantity in group), (quantity,))
+
+
+def overruled_by(quantities: Iterable[str]) -> set[str]:
+    """What these values replace: their rivals; and a reliability an earlier lifetime, and the other way round."""
+    found = {rival for quantity in quantities for rival in rivals(quantity)}
+    ways = rivals("reliability"), ("availability", *rivals("mttf"))
+    return found.union(*(old for new, old in permutations(ways) if found.intersection(new)))
 
 
 #: What is required of a scenario, and of a whole design.

@@ -15,6 +15,7 @@ from umlrel.model.design import SYSTEM, BoundScenario, Model
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
 from umlrel.model.distributions import Distribution
 from umlrel.model.expressions import Parameter, show, span
+from umlrel.model.quantities import REQUIREMENTS
 from umlrel.model.revisions import Design, Optimum
 from umlrel.optimization import DEFAULT_TIME_LIMIT
 from umlrel.optimization.compiled import Compiled, compile_space
@@ -67,6 +68,9 @@ def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
     best = _design(space, space.chosen(search.front[place]), goal.figures(chosen, log))
     Binder(chosen, run.settings).totals(log)
     _note_choices(scenarios, run, log)
+    if stated := [value for (_, quantity), value in model.values.items() if quantity in REQUIREMENTS]:
+        message = f"the {stated[0].label} is no constraint on the search"
+        log.warn("requirement-unheeded", message, stated[0].source, "run 'umlrel check' on the chosen design")
     if not (search.optimal and goal.exact):
         cause = "its figures are sampled or outer bounds" if search.optimal else "the search did not finish"
         hint = "" if search.optimal else "raise --time-limit, or lower 'max_replicas'"

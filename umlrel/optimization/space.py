@@ -14,13 +14,13 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log, error, listing
 from umlrel.model.elements import Element
 from umlrel.model.expressions import ONE, Parameter, span
-from umlrel.model.quantities import LIFETIME, rivals
+from umlrel.model.quantities import LIFETIME, overruled_by, rivals
 from umlrel.parameters.entries import SECTIONS
 from umlrel.parameters.names import Names
 from umlrel.solve.knapsack import SLACK, Budget
 
 DEFAULT_MAX_REPLICAS = 10
-#: An alternative that has one of these replaces them all.
+#: What says how a part fails.
 FAILING = (*rivals("reliability"), "return_reliability", *LIFETIME)
 QUANTITIES = SECTIONS["components"].quantities
 _TOTALS = ("cost", "weight")
@@ -49,7 +49,7 @@ class Space:
         self._rank = 1 + max((parameter.rank for parameter in model.values.values()), default=0)
         self._own: dict[Element, dict[str, Parameter]] = {}
         for (element, quantity), parameter in model.values.items():
-            if element.kind in ("component", "role", "host") and element not in model.spares:
+            if element.kind in ("component", "role", "host", "step") and element not in model.spares:
                 self._own.setdefault(element, {})[quantity] = parameter
         for element in model.alternatives:
             self._own.setdefault(element, {})
@@ -72,6 +72,8 @@ class Space:
     def _is_open(self, element: Element) -> bool:
         """Free replicas would simply be as many as allowed, so a part without a price stays as it is."""
         values = self._own[element]
+        if element.kind == "step":  # it counts in the totals, but has no replicas of its own
+            return False
         priced = element.kind != "host" and any(self._number(values, quantity, 0) for quantity in _TOTALS)
         return priced or "max_replicas" in values or bool(self.model.alternatives.get(element))
 
@@ -88,12 +90,13 @@ class Space:
             if not given.keys() & FAILING:
                 message = f"the alternative '{other.name}' has no reliability"
                 raise error("alternative-incomplete", message, other.location, "give it one, or a lifetime")
-            if lacking := [quantity for quantity in _TOTALS if quantity in own and quantity not in given]:
+            kept = {q: p for q, p in own.items() if q not in overruled_by(given)}
+            # These say something about the part itself, so its alternative cannot inherit them.
+            own_kind = (*_TOTALS, "return_reliability", *(rivals("mttr") if given.keys() & LIFETIME else ()))
+            if lacking := [quantity.replace("_", " ") for quantity in own_kind if quantity in kept]:
                 message = f"the alternative '{other.name}' has no {lacking[0]}, but '{part.name}' has"
-                raise error("alternative-incomplete", message, other.location, f"give it a {lacking[0]}, if only 0")
-            found[other] = {q: p for q, p in own.items() if q not in FAILING} | {
-                q: replace(p, name=part.name, rank=self._rank) for q, p in given.items()
-            }
+                raise error("alternative-incomplete", message, other.location, f"give it a {lacking[0]} too")
+            found[other] = kept | {q: replace(p, name=part.name, rank=self._rank) for q, p in given.items()}
         # A part that has no reliability is only a place for its alternatives.
         return found if found and not (own.keys() & FAILING or self.model.typed) else {part: own, **found}
 

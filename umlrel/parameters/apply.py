@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import permutations, product
+from itertools import product
 
 from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, suggestion
 from umlrel.model.elements import Element, Kind
 from umlrel.model.expressions import Variable, walk
-from umlrel.model.quantities import LIFETIME, LOOP_RIVALS, rivals
+from umlrel.model.quantities import LIFETIME, LOOP_RIVALS, REQUIREMENTS, overruled_by, rivals
 from umlrel.parameters.entries import SECTIONS, Entry
 from umlrel.parameters.names import Names
 
@@ -134,11 +134,18 @@ class _Overlay:
                 held[element.component or element] = tuple(o.component or o for o in named(key, ("component", "role")))
 
     def _drop_overruled(self, element: Element, entry: Entry) -> None:
-        """A reliability replaces an earlier lifetime, and the other way round; one entry may give both."""
         given = {parameter.quantity for parameter in entry.parameters}
-        for new, old in permutations((rivals("reliability"), ("availability", *rivals("mttf")))):
-            for quantity in old if given.intersection(new) else ():
-                self._values.pop((element, quantity), None)
+        for quantity in sorted(overruled_by(given)):
+            old = self._values.get((element, quantity))
+            if (
+                old
+                and quantity in REQUIREMENTS
+                and (quantity, str(old)) not in {(p.quantity, str(p)) for p in entry.parameters}
+            ):
+                message = f"this replaces the {old.label}, which is {old} in {old.source}"
+                self._log.warn("requirement-replaced", message, entry.location)
+            if old and not given.intersection(rivals(quantity)):  # rivals go as each value is set
+                del self._values[element, quantity]
 
     def _has_a_probability(self, element: Element) -> bool:
         return element.kind in ("branch", "loop") or (element, "probability") in self._values

@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -52,7 +53,7 @@ class Baseline:
             document = json.loads(source.data)
             if document["format_version"] > RESULT_FORMAT:
                 raise error("format-version", "the baseline is from a later umlrel", self._place, "upgrade umlrel")
-            entries = list(map(_entry, document["results"]))
+            entries = list(map(_entry, [*document["results"], *document.get("system", ())]))
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as problem:
             cause = f"it lacks {problem}" if isinstance(problem, KeyError) else str(problem)
             place = self._place._replace(line=getattr(problem, "lineno", 1))
@@ -61,37 +62,71 @@ class Baseline:
         for entry in entries:
             self._models.setdefault(entry.path, []).append(entry)
 
-    def judged(self, cases: Sequence[Case], log: Log) -> list[Case]:
-        models = self._match(list(dict.fromkeys(case.model for case in cases)))
-        used: set[_Earlier] = set()
-        found = []
-        for case in cases:
-            pairs = [(result, _find(models.get(case.model, []), result)) for result in case.results]
-            for result in (result for result, earlier in pairs if earlier is None):
-                message = f"the baseline has no result for '{result.scenario}' by {result.method}"
-                log.warn("baseline-missing", message, result.location, "write a new baseline")
-            used.update(earlier for _, earlier in pairs if earlier)
-            more = (self._compared(result, earlier) for result, earlier in pairs if earlier)
-            found.append(replace(case, requirements=(*case.requirements, *more)))
-        spoilt = {case.model for case in cases if case.status == "error"}
-        for model, entries in models.items():
-            for entry in (entry for entry in entries if entry not in used and model not in spoilt):
-                message = f"'{entry.scenario}' by {entry.method} is in the baseline, but has no result now"
-                log.warn("baseline-unmatched", message, Location(model))
-        return found
+    def judged(
+        self, cases: Sequence[Case], systems: Sequence[Result], allowed: Collection[str], log: Log
+    ) -> list[Case]:
+        models = self._match(list(dict.fromkeys(case.model for case in cases)), log)
+        weighted = {result.model: result.location for result in systems}
+        wholes = [
+            Case(m, "System", at, results=tuple(r for r in systems if r.model == m)) for m, at in weighted.items()
+        ]
+        cases = [*cases, *(case for case in wholes if any(e.scenario == "System" for e in models.get(case.model, ())))]
+        earlier = {id(r): _find(models.get(case.model, []), r) for case in cases for r in case.results}
+        left = self._left_over(models, set(earlier.values()), {case.model for case in cases if case.status == "error"})
+        for entry in left:
+            message = f"'{entry.scenario}' of {'/'.join(entry.path)} by {entry.method} has no result now"
+            log.warn("baseline-unmatched", message, self._place)
 
-    def _match(self, models: list[str]) -> dict[str, list[_Earlier]]:
-        """By path; else, for a run from another folder, by the longest ending that tells one model apart."""
-        if len(models) == len(self._models) == 1:
-            return {models[0]: next(iter(self._models.values()))}
-        found = {model: self._models[_parts(model)] for model in models if _parts(model) in self._models}
-        endings: dict[tuple[str, ...], list[tuple[str, ...]]] = {}
-        for path in self._models.keys() - map(_parts, found):
-            for start in range(len(path)):
-                endings.setdefault(path[start:], []).append(path)
-        for model, parts in ((model, _parts(model)) for model in models if model not in found):
-            paths = next((endings[parts[start:]] for start in range(len(parts)) if parts[start:] in endings), [])
-            found.update({model: self._models[paths[0]]} if len(paths) == 1 else {})
+        def held(result: Result) -> Iterator[Requirement]:
+            if entry := earlier[id(result)]:
+                yield self._compared(result, entry)
+                return
+            message = f"the baseline has no result for '{result.scenario}' by {result.method}"
+            log.warn("baseline-missing", message, result.location, "write a new baseline")
+            if left and "baseline-missing" not in allowed:  # a drop could hide behind a new name
+                message += ", but has others that are gone; write a new one, or give --allow baseline-missing"
+                yield Requirement("baseline", 0.0, result.reliability, "undecided", message, self._place, result.method)
+
+        return [replace(c, requirements=(*c.requirements, *(r for one in c.results for r in held(one)))) for c in cases]
+
+    def _left_over(
+        self, models: dict[str, list[_Earlier]], used: set[_Earlier | None], spoilt: set[str]
+    ) -> list[_Earlier]:
+        """Of the models that were checked, and of those that no longer exist."""
+        matched = {entries[0].path for entries in models.values()}
+        folders = ("", os.path.dirname(self._place.file))
+        gone = [
+            entries
+            for path, entries in self._models.items()
+            if path not in matched
+            and not any(os.path.exists(os.path.join(f, os.sep.join(path).partition(" + ")[0])) for f in folders)
+        ]
+        return [
+            e
+            for entries in (*(v for k, v in models.items() if k not in spoilt), *gone)
+            for e in entries
+            if e not in used
+        ]
+
+    def _match(self, models: list[str], log: Log) -> dict[str, list[_Earlier]]:
+        """By the longest ending of the path that tells a model apart, so that a run from another folder matches."""
+        free, found = dict(self._models), {}
+        for length in range(max((len(_parts(model)) for model in models), default=0), 0, -1):
+            endings: dict[tuple[str, ...], list[tuple[str, ...]]] = {}
+            for path in free:
+                endings.setdefault(path[-length:], []).append(path)
+            waiting = [model for model in models if model not in found and len(_parts(model)) >= length]
+            rivals = Counter(_parts(model)[-length:] for model in waiting)
+            for model in waiting:
+                ending = _parts(model)[-length:]
+                paths = [path for path in endings.get(ending, ()) if path == _parts(model)]
+                paths = paths or (endings.get(ending, []) if rivals[ending] == 1 else [])
+                if len(paths) == 1 and paths[0] in free:
+                    found[model] = free.pop(paths[0])
+        if len(models) == len(self._models) == 1 and free:
+            message = f"{models[0]} is held against the baseline's only model, {'/'.join(next(iter(free)))}"
+            log.warn("baseline-renamed", message, self._place)
+            found[models[0]] = free.popitem()[1]
         return found
 
     def _compared(self, result: Result, earlier: _Earlier) -> Requirement:

@@ -31,7 +31,7 @@ def check(paths: Sequence[PathLike | Source], options: dict[str, Any]) -> Check:
         if not options.get(name, 0) >= 0:
             raise error("usage", "this value cannot be used", Location(f"--{name}"), "give 0 or more")
     baseline = options.pop("baseline", None)
-    earlier = Baseline(as_source(baseline), options.get("tolerance", 0.0)) if baseline else None
+    earlier = Baseline(as_source(baseline), options.get("tolerance", 0.0)) if baseline is not None else None
     setup, log = _setup(options), Log()
     found = discover(paths, several(options.get("exclude")), log)
     jobs = [Job(source, named, setup, options.get("timeout", DEFAULT_TIMEOUT)) for source, named in found.items()]
@@ -41,14 +41,14 @@ def check(paths: Sequence[PathLike | Source], options: dict[str, Any]) -> Check:
         progress("Checking", len(done), len(jobs))
     outcomes = [done[number] for number in range(len(jobs))]
     log.extend(_named_nowhere(outcomes))
+    whole = merged(outcome.check for outcome in outcomes)
     cases = [case for outcome in outcomes for case in outcome.check.cases]
-    cases = earlier.judged(cases, log) if earlier else cases
+    cases = earlier.judged(cases, whole.system, several(options.get("allow")), log) if earlier else cases
     cases += [Case(d.location.file, "", d.location, diagnostics=(d,)) for d in log if d.severity == "error"]
     if all(case.status == "unchecked" for case in cases):
         hint = "give --min-reliability or --baseline, or a requirement in the model or its parameter file"
         message = "no scenario has a requirement" if cases else "no model with a scenario was found"
         log.warn("nothing-to-check", f"there is nothing to check: {message}", Location(), hint if cases else "")
-    whole = merged(outcome.check for outcome in outcomes)
     return Check(**{**vars(whole), "diagnostics": tuple(Log([*whole.diagnostics, *log]))}, cases=tuple(cases))
 
 

@@ -51,6 +51,7 @@ class _Worker:
         defaults = {**threads, **(_FRUGAL if megabytes else {})}
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import work; work({megabytes})"],
+            start_new_session=True,  # so that Ctrl-C reaches the parent alone
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE if megabytes else None,

@@ -41,12 +41,11 @@ def _change_entry(change: Change) -> dict[str, Any]:
 
 
 def signed(moved: Bounds | None, form: str = "+.4g") -> str:
-    """How far both bounds move."""
-    return (
-        " to ".join(dict.fromkeys(format(end, form) if end else "0" for end in (moved.lower, moved.upper)))
-        if moved
-        else ""
+    """How far each bound moves."""
+    ends = (
+        list(dict.fromkeys(format(end, form) if end else "0" for end in (moved.lower, moved.upper))) if moved else [""]
     )
+    return f"[{', '.join(ends)}]" if ends[1:] else ends[0]
 
 
 def _filled(header: list[str], rows: list[list[str]]) -> list[str]:

@@ -15,10 +15,11 @@ from umlrel.solve.circuit import Array
 
 
 class Simplex(NamedTuple):
-    """Parameters that add up to 1 together with a `fixed` amount."""
+    """Sets of parameters, all of one size, each of which adds up to 1 together with a `fixed` amount."""
 
-    members: list[int]
-    fixed: float
+    #: A column for each set.
+    members: NDArray[np.intp]
+    fixed: Array
 
 
 class Boxes(NamedTuple):
@@ -39,7 +40,7 @@ class Boxes(NamedTuple):
         part = np.full(self.lower[:, 0].shape, 0.5)
         for members, fixed in simplices:
             room = (self.upper[members, 0] - self.lower[members, 0]).sum(axis=0)
-            wanted = 1 - fixed - self.lower[members, 0].sum(axis=0)
+            wanted = 1 - fixed[:, None] - self.lower[members, 0].sum(axis=0)
             part[members] = np.clip(wanted / np.where(room > 0, room, 1.0), 0.0, 1.0)
         centre: Array = self.lower + (self.upper - self.lower) * part[:, None]
         return centre
@@ -47,25 +48,30 @@ class Boxes(NamedTuple):
     def vertex(self, slopes: Array, simplices: Sequence[Simplex]) -> Array:
         """The point at which a linear function with these slopes is greatest."""
         point = np.where(slopes[:, None] > 0, self.upper, self.lower)
-        for simplex in simplices:
-            point[simplex.members] = self._fill(slopes[simplex.members], simplex)
+        for members, fixed in simplices:
+            # Each set in each box is a column of its own.
+            lower, upper = (np.swapaxes(end[members], 1, 2).reshape(len(members), 2, -1) for end in self)
+            filled = self._fill(
+                slopes[members].reshape(len(members), -1), lower, upper, np.repeat(fixed, point.shape[2])
+            )
+            point[members] = np.swapaxes(filled.reshape(len(members), 2, len(fixed), -1), 1, 2)
         return point
 
-    def _fill(self, slopes: Array, simplex: Simplex) -> Array:
+    @staticmethod
+    def _fill(slopes: Array, lower: Array, upper: Array, fixed: Array) -> Array:
         """The steepest members get their upper ends, one takes what is left, and the rest stay low."""
-        lower, upper = self.lower[simplex.members], self.upper[simplex.members]
         order = np.argsort(-slopes, axis=0, kind="stable")
         used = np.cumsum(np.take_along_axis(upper[:, 0] - lower[:, 0], order, axis=0), axis=0)
-        full = np.minimum((used <= 1 - simplex.fixed - lower[:, 0].sum(axis=0)).sum(axis=0), len(order) - 1)
+        full = np.minimum((used <= 1 - fixed - lower[:, 0].sum(axis=0)).sum(axis=0), len(order) - 1)
         rank = np.argsort(order, axis=0)
         point = np.where((rank < full)[:, None], upper, lower)
         others = np.where(rank == full, 0.0, point[:, 0])
         # Starting from the largest one's own complement keeps the digits of a tiny remainder.
         largest = (np.arange(len(order))[:, None] == others.argmax(axis=0)) & (rank != full)
         start = np.where(largest.any(axis=0), (point[:, 1] * largest).sum(axis=0), 1.0)
-        left = start - simplex.fixed - (others * ~largest).sum(axis=0)
+        left = start - fixed - (others * ~largest).sum(axis=0)
         left = np.where(left < 1e-15 * start, 0.0, left)
-        partial = np.stack([left, simplex.fixed + others.sum(axis=0)])
+        partial = np.stack([left, fixed + others.sum(axis=0)])
         partial = np.clip(partial, np.minimum(lower, upper), np.maximum(lower, upper))
         return np.where((rank == full)[:, None], partial, point)
 
@@ -75,11 +81,12 @@ class Boxes(NamedTuple):
         feasible = np.ones(lower.shape[2], dtype=bool)
         for members, fixed in simplices:
             low, high = lower[members, 0], upper[members, 0]
-            feasible &= (fixed + low.sum(axis=0) <= 1 + 1e-12) & (fixed + high.sum(axis=0) >= 1 - 1e-12)
+            room = 1 - fixed[:, None]
+            feasible &= ((low.sum(axis=0) <= room + 1e-12) & (high.sum(axis=0) >= room - 1e-12)).all(axis=0)
             for ends, others in ((lower, high), (upper, low)):
-                value = np.clip(1 - fixed - (others.sum(axis=0) - others), low, high)
+                value = np.clip(room - (others.sum(axis=0) - others), low, high)
                 moved = np.abs(value - ends[members, 0]) > 1e-15
-                ends[members] = np.where(moved[:, None], np.stack([value, 1 - value], axis=1), ends[members])
+                ends[members] = np.where(moved[:, :, None], np.stack([value, 1 - value], axis=2), ends[members])
         return Boxes(lower, upper), feasible
 
 

@@ -1,104 +1,91 @@
-"""The tangled core of a chain, which is too densely connected to eliminate term by term."""
+"""Chains that are too large or too tangled to eliminate term by term, as one operation of a circuit."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from umlrel.solve.circuit import Array, Kernel, Number
-from umlrel.solve.errors import UnsolvableError
+from umlrel.solve.circuit import Array, Kernel, Number, Term
+from umlrel.solve.dense import DenseChain
 
-MAX_DENSE_STATES = 8000
-_BLOCK = 64
+#: Up to this size a full matrix is faster than importing scipy.
+_DENSE_STATES = 1000
 
-
-class DenseChain:
-    """The factors of a chain's matrix, found by blocked elimination with no subtraction."""
-
-    def __init__(self, moves: Array, leave: Array) -> None:
-        size = len(leave)
-        self._factors = factors = np.column_stack([moves, leave])
-        self._away = np.empty(size)
-        self.stuck = np.zeros(size)
-        for start in range(0, size, _BLOCK):
-            end = min(start + _BLOCK, size)
-            for k in range(start, end):
-                row = factors[k, k + 1 :]
-                row += factors[k, start:k] @ factors[start:k, k + 1 :]
-                factors[k + 1 :, k] += factors[k + 1 :, start:k] @ factors[start:k, k]
-                if not row.any():
-                    self.stuck[k] = row[-1] = 1.0
-                self._away[k] = row.sum()
-                row /= self._away[k]
-            factors[end:, end:] += factors[end:, start:end] @ factors[start:end, end:]
-
-    def totals(self, gains: Array) -> Array:
-        """The expected total gains from each state."""
-        return _substitute(self._factors[:, :-1], gains, self._away, np.ones(len(gains)))
-
-    def visits(self, entries: Array) -> Array:
-        """The expected visits to each state, given the weights with which walks start there."""
-        return _substitute(self._factors[:, :-1].T, entries, np.ones(len(entries)), self._away)
-
-
-def _substitute(factors: Array, values: Array, down: Array, up: Array) -> Array:
-    values = values.copy()
-    for k in range(len(values)):
-        values[k] = (values[k] + factors[k, :k] @ values[:k]) / down[k]
-    for k in reversed(range(len(values))):
-        values[k] = (values[k] + factors[k, k + 1 :] @ values[k + 1 :]) / up[k]
-    return values
+#: A state's moves, its chance of being absorbed, and its gains.
+RowParts = tuple[Mapping[int, Number], Number, Sequence[Number]]
 
 
 class _ChainKernel(Kernel):
-    """Operands: the moves, then each state's `leave`, then each state's gains."""
+    """Operands: the moves, then each state's `leave`, then their gains. Results: the first states' totals."""
 
-    def __init__(self, sources: list[int], targets: list[int], size: int, trapped: list[float]) -> None:
-        self._sources, self._targets = np.array(sources), np.array(targets)
+    def __init__(
+        self, sources: list[int], targets: list[int], size: int, wanted: int, trapped: Sequence[float]
+    ) -> None:
+        self._sources, self._targets = np.array(sources, dtype=int), np.array(targets, dtype=int)
         self._size = size
+        self._wanted = wanted
         self._trapped = np.array(trapped)
-        self.results = size * len(trapped)
+        self._latest: tuple[bytes, Any] = b"", None
+        self.results = wanted * len(trapped)
 
-    def _chain(self, operands: Array) -> DenseChain:
-        moves = np.zeros((self._size, self._size))
+    def _chain(self, operands: Array) -> Any:
         count = len(self._sources)
-        moves[self._sources, self._targets] = operands[:count]
-        return DenseChain(moves, operands[count : count + self._size])
+        given = operands[: count + self._size]
+        if self._latest[0] != (key := given.tobytes()):
+            if self._size <= _DENSE_STATES:
+                moves = np.zeros((self._size, self._size))
+                moves[self._sources, self._targets] = given[:count]
+                self._latest = key, DenseChain(moves, given[count:])
+            else:
+                from scipy.sparse import csr_array
+
+                from umlrel.solve.sparse import SparseChain
+
+                sparse = csr_array((given[:count], (self._sources, self._targets)), shape=(self._size, self._size))
+                self._latest = key, SparseChain(sparse, given[count:].copy())
+        return self._latest[1]
+
+    def _totals(self, operands: Array, wanted: int) -> Array:
+        chain, gains = self._chain(operands), operands[len(self._sources) + self._size :].reshape(self._size, -1)
+        if isinstance(chain, DenseChain):
+            return chain.totals(gains + np.outer(chain.stuck, self._trapped))[:wanted]
+        return np.asarray(chain.totals(gains, self._trapped, slice(wanted)).totals)
 
     def forward(self, operands: Array) -> Array:
-        results = []
-        for column in operands.T:
-            chain = self._chain(column)
-            gains = column[-self.results :].reshape(self._size, -1) + np.outer(chain.stuck, self._trapped)
-            results.append(chain.totals(gains).ravel())
-        return np.array(results).T
+        return np.array([self._totals(column, self._wanted).ravel() for column in operands.T]).T
 
     def backward(self, operands: Array, results: Array, adjoints: Array) -> Array:
         shares = []
         for column, result, adjoint in zip(operands.T, results.T, adjoints.T, strict=True):
-            totals = result.reshape(self._size, -1)
-            visits = self._chain(column).visits(adjoint.reshape(self._size, -1))
+            totals = result.reshape(self._size, -1) if self._wanted == self._size else self._totals(column, self._size)
+            entries = np.zeros(totals.shape)
+            entries[: self._wanted] = adjoint.reshape(self._wanted, -1)
+            visits = self._chain(column).visits(entries)
             by_move = (visits[self._sources] * (totals[self._targets] - totals[self._sources])).sum(axis=1)
             shares.append(np.concatenate([by_move, -(visits * totals).sum(axis=1), visits.ravel()]))
         return np.array(shares).T
 
 
-def solve_rows(
-    rows: Mapping[int, tuple[dict[int, Number], Number, list[Number]]], trapped: list[float]
-) -> dict[int, list[Number]]:
-    """The total gains from each state, given as (moves, leave, gains)."""
-    if len(rows) > MAX_DENSE_STATES:
-        raise UnsolvableError(f"more than {MAX_DENSE_STATES} states are tangled in one cycle")
+def solve_rows(rows: Mapping[int, RowParts], trapped: Sequence[float], wanted: int) -> dict[int, list[Number]]:
+    """The total gains from each of the first `wanted` states."""
     index = {state: position for position, state in enumerate(rows)}
-    sources = [index[state] for state, (moves, _, _) in rows.items() for _ in moves]
-    targets = [index[target] for moves, _, _ in rows.values() for target in moves]
-    results = _ChainKernel(sources, targets, len(rows), trapped)(
-        [
-            *(chance for moves, _, _ in rows.values() for chance in moves.values()),
-            *(leave for _, leave, _ in rows.values()),
-            *(gain for _, _, gains in rows.values() for gain in gains),
-        ]
-    )
-    width = len(trapped)
-    return {state: results[position * width : (position + 1) * width] for state, position in index.items()}
+    sources = [index[state] for state, (moves, _, _) in rows.items() for target in moves if target != state]
+    targets = [index[target] for state, (moves, _, _) in rows.items() for target in moves if target != state]
+    matrix = [chance for state, (moves, _, _) in rows.items() for target, chance in moves.items() if target != state]
+    matrix += [leave for _, leave, _ in rows.values()]
+    # Gains that depend on no input are solved apart, and so stay plain numbers.
+    free = any(isinstance(number, Term) for number in matrix)
+    varying = [
+        free or any(isinstance(gains[lane], Term) for _, _, gains in rows.values()) for lane in range(len(trapped))
+    ]
+    totals: dict[int, list[Number]] = {state: [0.0] * len(trapped) for state in list(rows)[:wanted]}
+    for kind in dict.fromkeys(varying):
+        lanes = [lane for lane, varies in enumerate(varying) if varies == kind]
+        kernel = _ChainKernel(sources, targets, len(rows), wanted, [trapped[lane] for lane in lanes])
+        results = iter(kernel([*matrix, *(gains[lane] for _, _, gains in rows.values() for lane in lanes)]))
+        for found in totals.values():
+            for lane in lanes:
+                found[lane] = next(results)
+    return totals

@@ -10,12 +10,14 @@ from __future__ import annotations
 import heapq
 from dataclasses import dataclass
 
-from umlrel.solve.circuit import Number, add_up, is_zero
+from umlrel.solve.circuit import Number, Term, add_up, is_zero
 from umlrel.solve.graphs import strong_components
 
 # Past this many new transitions per eliminated state, array arithmetic is the faster way.
 _MAX_FILL = 100
 _SMALL_CORE = 24
+# From this size on, a chain of plain numbers goes to the sparse solver whole, which repays importing scipy.
+_LARGE = 5000
 
 
 @dataclass(slots=True)
@@ -35,6 +37,10 @@ def expected_gains(rows: list[Row], trapped: list[float]) -> list[Number]:
 
     A walk that enters a cycle with no way out gains `trapped` instead.
     """
+    if len(rows) >= _LARGE and not any(isinstance(n, Term) for row in rows for n in (row.leave, *row.moves.values())):
+        from umlrel.solve.chains import solve_rows
+
+        return solve_rows({state: (r.moves, r.leave, r.gains) for state, r in enumerate(rows)}, trapped, 1)[0]
     totals: dict[int, list[Number]] = {}
     for component in strong_components([row.moves for row in rows]):
         for state in component:
@@ -74,7 +80,7 @@ def _solve_cycle(rows: dict[int, Row], totals: dict[int, list[Number]], trapped:
         if cost > _MAX_FILL and len(rows) > _SMALL_CORE:
             from umlrel.solve.chains import solve_rows
 
-            totals.update(solve_rows({s: (r.moves, r.leave, r.gains) for s, r in rows.items()}, trapped))
+            totals.update(solve_rows({s: (r.moves, r.leave, r.gains) for s, r in rows.items()}, trapped, len(rows)))
             break
         row = _normalised(rows.pop(state), trapped)
         eliminated.append((state, row))

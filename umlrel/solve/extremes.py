@@ -6,6 +6,7 @@ The program's outputs are success and failure. `sense` is 1 for the best case an
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,18 +24,24 @@ _FEW_BOXES = 256
 _MAX_CELLS = 4_000_000
 
 
+class Differentiable(Protocol):
+    def __call__(self, inputs: Array) -> Array: ...
+
+    def gradient(self, inputs: Array, seeds: Array) -> Array: ...
+
+
 def _seeds(outputs: Array, sense: int) -> Array:
     """Weights that make the smaller output, which has more digits, the thing to maximise."""
     by_failure = outputs[1] <= 0.5
     return np.array([sense * ~by_failure, -sense * by_failure], dtype=float)
 
 
-def _slopes(program: Program, point: Array, seeds: Array) -> Array:
+def _slopes(program: Differentiable, point: Array, seeds: Array) -> Array:
     gradient = program.gradient(flat(point + _TRICKLE), seeds).reshape(point.shape)
     return np.nan_to_num(gradient[:, 0] - gradient[:, 1])
 
 
-def policy_iteration(program: Program, boxes: Boxes, simplices: Sequence[Simplex], sense: int) -> Extreme:
+def policy_iteration(program: Differentiable, boxes: Boxes, simplices: Sequence[Simplex], sense: int) -> Extreme:
     """Exact where every decision can be made on its own, as in an interval Markov chain.
 
     The slope of a branch is the visits to its decision times the worth of its target, so moving
@@ -91,7 +98,8 @@ class _Search:
         self._program = program
         self._simplices = simplices
         self._loose = np.ones((len(boxes.lower), 1), dtype=bool)
-        self._loose[[member for simplex in simplices for member in simplex.members]] = False
+        for simplex in simplices:
+            self._loose[simplex.members] = False
         self.point = policy_iteration(program, boxes, simplices, sense).point
         self.outputs = program(flat(self.point))
         self.seeds = _seeds(self.outputs, sense)

@@ -1,0 +1,48 @@
+"""A chain that is so densely connected that it is best held as a full matrix."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from umlrel.solve.circuit import Array
+
+MAX_DENSE_STATES = 8000
+_BLOCK = 64
+
+
+class DenseChain:
+    """The factors of a chain's matrix, found by blocked elimination with no subtraction."""
+
+    def __init__(self, moves: Array, leave: Array) -> None:
+        size = len(leave)
+        self._factors = factors = np.column_stack([moves, leave])
+        self._away = np.empty(size)
+        self.stuck = np.zeros(size)
+        for start in range(0, size, _BLOCK):
+            end = min(start + _BLOCK, size)
+            for k in range(start, end):
+                row = factors[k, k + 1 :]
+                row += factors[k, start:k] @ factors[start:k, k + 1 :]
+                factors[k + 1 :, k] += factors[k + 1 :, start:k] @ factors[start:k, k]
+                if not row.any():
+                    self.stuck[k] = row[-1] = 1.0
+                self._away[k] = row.sum()
+                row /= self._away[k]
+            factors[end:, end:] += factors[end:, start:end] @ factors[start:end, end:]
+
+    def totals(self, gains: Array) -> Array:
+        """The expected total gains from each state."""
+        return _substitute(self._factors[:, :-1], gains, self._away, np.ones(len(gains)))
+
+    def visits(self, entries: Array) -> Array:
+        """The expected visits to each state, given the weights with which walks start there."""
+        return _substitute(self._factors[:, :-1].T, entries, np.ones(len(entries)), self._away)
+
+
+def _substitute(factors: Array, values: Array, down: Array, up: Array) -> Array:
+    values = values.copy()
+    for k in range(len(values)):
+        values[k] = (values[k] + factors[k, :k] @ values[:k]) / down[k]
+    for k in reversed(range(len(values))):
+        values[k] = (values[k] + factors[k, k + 1 :] @ values[k + 1 :]) / up[k]
+    return values
