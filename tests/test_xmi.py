@@ -3,10 +3,12 @@
 import re
 
 import pytest
+from pyecore.resources import URI, ResourceSet
 
 import umlrel
 from tests.papyrus import Model, memory
 from tests.support import close
+from umlrel.xmi.metamodel import load_metamodel, metamodel_path
 
 
 @pytest.fixture
@@ -165,3 +167,22 @@ def test_a_profile_may_have_uml_in_its_namespace(xml):
     assert reliability(xml.replace("http://com.masdes.dam/profiles/Core/1.0", "http:///schemas/UMLPerf/0")) == close(
         0.72
     )
+
+
+@pytest.mark.parametrize("name", ["uml", "marte_dam", "pcm", "results"])
+def test_our_metamodels_are_what_pyecores_own_loader_reads(name):
+    def described(eclass):
+        features = eclass.eAllStructuralFeatures()
+        facts = {
+            f.name: (
+                f.many,
+                f.is_reference and f.containment,
+                getattr(f.eType, "eClass", f.eType) if isinstance(f.eType, type) else f.eType,
+            )
+            for f in features
+        }
+        return eclass.abstract, [s.name for s in eclass.eSuperTypes], {k: (*v[:2], v[2].name) for k, v in facts.items()}
+
+    ours = load_metamodel(name)
+    for theirs in ResourceSet().get_resource(URI(str(metamodel_path(name)))).contents[0].eClassifiers:
+        assert described(ours.maker(ours.classes[theirs.name])().eClass) == described(theirs)

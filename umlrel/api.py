@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import NamedTuple, TypedDict, Unpack
+from typing import TYPE_CHECKING, NamedTuple, TypedDict, Unpack
 
 from umlrel import plugins
 from umlrel.analyses.evaluator import Evaluator
@@ -14,15 +14,17 @@ from umlrel.files import refuse_to_overwrite, write_atomically
 from umlrel.inputs import Given, Inputs, ModelOptions, PathLike, Quantity, as_source, check_keywords, one_model, several
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error
-from umlrel.model.inventory import Inventory
 from umlrel.model.quantities import rivals
 from umlrel.model.results import Analysis, Sensitivity, StyleRanking, Sweep
-from umlrel.model.revisions import Comparison, Optimum
 from umlrel.model.sources import Source
-from umlrel.model.verdicts import Check
 from umlrel.optimization import OptimizeOptions
 from umlrel.pipeline.options import BatchOptions
 from umlrel.runs import Run, RunOptions
+
+if TYPE_CHECKING:
+    from umlrel.model.inventory import Inventory
+    from umlrel.model.revisions import Comparison, Optimum
+    from umlrel.model.verdicts import Check
 
 
 class Options(ModelOptions, RunOptions, total=False):

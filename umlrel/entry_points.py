@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from functools import cache
-from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+import os
+import re
+import sys
+from collections.abc import Iterator
+from functools import cache, reduce
+from importlib import import_module
+from typing import Any, NamedTuple
 
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error, suggestion
 
@@ -18,17 +22,56 @@ _NEEDS = {
 }
 
 
+class EntryPoint(NamedTuple):
+    name: str
+    value: str
+    #: The folder with its package's metadata.
+    origin: str
+
+
 @cache
-def _everything() -> Any:
-    return entry_points()
+def _everything() -> dict[str, list[EntryPoint]]:
+    """`importlib.metadata` reads the same files, but it takes longer than the analysis of a small model."""
+    found: dict[str, list[EntryPoint]] = {}
+    seen = set()
+    for origin in (path for folder in sys.path for path in _metadata_in(folder)):
+        # Of two installations of one package, the first on the path is the one that is imported.
+        if (package := re.split(r"-|\.(?:dist|egg)", os.path.basename(origin))[0].lower()) not in seen:
+            seen.add(package)
+            for group, name, value in _listed(os.path.join(origin, "entry_points.txt")):
+                found.setdefault(group, []).append(EntryPoint(name, value, origin))
+    return found
+
+
+def _metadata_in(folder: str) -> list[str]:
+    try:
+        return [
+            os.path.join(folder, n)
+            for n in sorted(os.listdir(folder or "."))
+            if n.endswith((".dist-info", ".egg-info"))
+        ]
+    except OSError:
+        return []
+
+
+def _listed(path: str) -> Iterator[tuple[str, str, str]]:
+    try:
+        with open(path, "rb") as stream:
+            text = stream.read().decode(errors="replace")
+    except OSError:
+        return
+    group = ""
+    for line in map(str.strip, text.splitlines() if "[umlrel." in text else ()):
+        if line.startswith("["):
+            group = line.strip("[]")
+        elif group.startswith("umlrel.") and (entry := re.match(r"([^#=]+?)\s*=\s*([\w.:]+)", line)):
+            yield group.removeprefix("umlrel."), entry[1], entry[2]
 
 
 @cache
 def declared(group: str) -> list[EntryPoint]:
     """A group's entry points, umlrel's own first."""
-    return sorted(
-        _everything().select(group=f"umlrel.{group}"), key=lambda point: not point.module.startswith("umlrel.")
-    )
+    return sorted(_everything().get(group, ()), key=lambda point: not point.value.startswith("umlrel."))
 
 
 @cache
@@ -44,7 +87,8 @@ def registered(group: str) -> dict[str, EntryPoint]:
 
 @cache
 def _loaded(point: EntryPoint) -> Any:
-    return point.load()
+    module, _, names = point.value.partition(":")
+    return reduce(getattr, filter(None, names.split(".")), import_module(module))
 
 
 def load_one(group: str, name: str) -> Any:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from umlrel.entry_points import GROUPS, declared, load_all, load_one, registered
 from umlrel.model.diagnostics import Location, Log, UmlrelError
@@ -65,8 +64,7 @@ def sidecars(source: Source) -> list[Source]:
     return [found for name in names if name != source.path and (found := Source(name, source.files)).exists()]
 
 
-@dataclass(frozen=True)
-class Plugin:
+class Plugin(NamedTuple):
     group: str
     name: str
     package: str
@@ -76,6 +74,8 @@ class Plugin:
 
 
 def installed(log: Log) -> list[Plugin]:
+    from importlib.metadata import Distribution
+
     found = []
     for group in GROUPS:
         for point in declared(group):
@@ -86,6 +86,6 @@ def installed(log: Log) -> list[Plugin]:
             except UmlrelError as failure:
                 problem, cause = "failed to load", failure.diagnostics[0]
                 log.warn(cause.code, cause.message, cause.location, cause.hint)
-            package = (point.dist.name, point.dist.version) if point.dist else ("", "")
-            found.append(Plugin(group, point.name, *package, problem))
+            package = Distribution.at(point.origin)
+            found.append(Plugin(group, point.name, package.name, package.version, problem))
     return found

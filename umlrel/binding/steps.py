@@ -19,6 +19,7 @@ class Steps:
     def __init__(self, model: Model, values: Values, settings: Settings) -> None:
         self._values = values
         self._settings = settings
+        self._default_text = str(settings.default_reliability)
         self._defaults: dict[Element, Parameter] = {}
         self._lifetimes = Lifetimes(values, settings)
         self._copies = Copies(model, values, self._lifetimes, self._alone)
@@ -97,7 +98,7 @@ class Steps:
         if default:
             log.assume(
                 "default-reliability",
-                f"'{component.name}' has no reliability; the default {default} is used",
+                f"'{component.name}' has no reliability; the default {self._default_text} is used",
                 component.location,
             )
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import io
 import sys
@@ -58,8 +59,9 @@ def cli() -> None:
 
 
 def main() -> None:
-    # A large model is millions of long-lived objects, which the default collector rescans in vain.
-    gc.set_threshold(500_000, 50, 100)
+    # A large model is millions of long-lived objects, which the collector would scan in vain: now, and on leaving.
+    gc.set_threshold(5_000_000, 10, 10)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

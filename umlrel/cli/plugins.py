@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
-
 import click
 
 from umlrel.cli import options
@@ -20,7 +18,7 @@ def command(format_name: str) -> None:
     """List the loaders, dialects, analyses and reports that are installed."""
     found = installed(log := Log())
     if format_name == "json":
-        finish(document({"plugins": list(map(asdict, found))}, log), (), None)
+        finish(document({"plugins": [plugin._asdict() for plugin in found]}, log), (), None)
         return
     rows = [[p.group, p.name, f"{p.package} {p.version}", p.problem or "ok"] for p in found]
     finish("\n".join([*table(["Group", "Name", "Package", "State"], rows), ""]), list(log), None, verbose=True)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from umlrel.model.diagnostics import Location, Log, error
-from umlrel.model.inventory import Inventory
 from umlrel.model.sources import Source
 from umlrel.parameters.entries import Entry
+
+if TYPE_CHECKING:
+    from umlrel.model.inventory import Inventory
 
 _YAML = (".yaml", ".yml", ".json")
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}

@@ -129,7 +129,10 @@ class Pick(Operator):
 
 
 def _rows(values: Sequence[Any], width: int = 1) -> Array:
-    rows = np.empty((len(values), max([width, *map(np.size, values)])))
+    width = max([width, *(value.size for value in values if type(value) is np.ndarray)])
+    if width == 1 and not any(type(value) is np.ndarray for value in values):
+        return np.array(values, dtype=float).reshape(-1, 1)
+    rows = np.empty((len(values), width))
     for index, value in enumerate(values):
         rows[index] = value
     return rows
@@ -215,6 +218,11 @@ class Program:
     def _backward(self, values: list[Any], adjoints: list[Any], width: int) -> None:
         for operator, operands, target in reversed(self.steps):
             adjoint = adjoints[target]
+            if operator is ADD or operator is MULTIPLY:  # nearly all steps, so they skip the general way
+                a, b = operands
+                adjoints[a] = adjoints[a] + (adjoint if operator is ADD else adjoint * values[b])
+                adjoints[b] = adjoints[b] + (adjoint if operator is ADD else adjoint * values[a])
+                continue
             if isinstance(operator, Pick):
                 (call,) = operands
                 if np.ndim(adjoints[call]) < 2:

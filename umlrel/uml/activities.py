@@ -123,7 +123,7 @@ class _Activity:
         if kind == "final" and edges:
             self._log.warn("construct-ignored", f"the edges out of final node '{name}' are never taken", place)
             edges = []
-        if kind != "decision":  # data for several pins of one action is one passing of control
+        if kind != "decision" and len(edges) > 1:  # data for several pins of one action is one passing of control
             edges = list({e.target if isinstance(e.uml, UML.ObjectFlow) else e.uml: e for e in edges}.values())
         arcs = [self._arc(edge, len(edges) > 1) for edge in edges]
         if not isinstance(node, UML.Action):
@@ -133,6 +133,8 @@ class _Activity:
 
     def _arc(self, edge: Edge, several: bool, initial: EObject | None = None) -> Arc:
         catalogue, uml = self._catalogue, edge.uml
+        if not (several or catalogue.tags.any_on(uml)):
+            return Arc(edge.target)
         guard = text_of(uml.guard) or (uml.guard and uml.guard.name) or ""
         guarded = guard.lower() not in ("", "true")
         carriers = [uml] if initial is None else [uml, initial]

@@ -75,7 +75,8 @@ def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> 
 def _report_lone_edges(catalogue: Catalogue, attached: dict[Node, list[_Loose]], log: Log) -> None:
     """On an edge that is no branch, a number cannot be a probability, whatever the user asks for."""
     for edge in catalogue.reader.all("ControlFlow", "ObjectFlow"):
-        if ("branch", edge) in catalogue.elements or catalogue.has(edge):
+        blank = not (edge.name or edge.guard or edge.weight or catalogue.reader.node(edge) in attached)
+        if blank or ("branch", edge) in catalogue.elements or catalogue.has(edge):
             continue
         for loose in (*attached.get(catalogue.reader.node(edge), ()), *_inline(edge, catalogue)):
             if loose.telling and normal(loose.place) not in _UNRELATED:

@@ -37,9 +37,9 @@ _IMPLIED = {
 
 def _implied_classes() -> dict[str, EClass]:
     found: dict[str, set[EClass]] = {}
-    for eclass in UML.classes.values():
-        for feature in eclass.eStructuralFeatures:
-            if feature.is_reference and feature.containment:
+    for features in UML.own_features.values():
+        for feature in features:
+            if feature.containment:
                 found.setdefault(feature.name, set()).add(feature.eType)
     implied = {tag: classes.pop() for tag, classes in found.items() if len(classes) == 1}
     return implied | {tag: UML.classes[name] for tag, name in _IMPLIED.items()}
@@ -147,6 +147,8 @@ class UmlReader(Objects):
 
 def text_of(specification: EObject | None) -> str:
     """What a value specification or constraint says, as it would be drawn."""
+    if specification is None:
+        return ""
     if isinstance(specification, UML.InteractionConstraint | UML.Constraint):
         specification = specification.specification
     text = ""

@@ -28,6 +28,7 @@ class Objects:
         self._classify = classify
         self._objects: dict[Node, EObject] = {}
         self._nodes: dict[EObject, Node] = {}
+        self._places: dict[EObject, Location] = {}
         self._unfilled: list[tuple[Document, Node, EObject]] = []
         self._makers: dict[object, type] = {}
         self._spans_files = False
@@ -44,7 +45,9 @@ class Objects:
         return self._nodes[built]
 
     def location(self, built: EObject) -> Location:
-        return self.workspace.location(self._nodes[built])
+        if (place := self._places.get(built)) is None:
+            place = self._places[built] = self.workspace.location(self._nodes[built])
+        return place
 
     def stated_type(self, built: EObject) -> str:
         """The class as the file names it, which may be finer than the metamodel's."""
@@ -56,7 +59,7 @@ class Objects:
 
     def follow(self, built: EObject, feature: str) -> Any:
         """The value of a reference that the result depends on."""
-        if problem := self.unresolved(built, feature):
+        if self._unresolved and (problem := self.unresolved(built, feature)):
             name = getattr(built, "name", None) or getattr(built, "entityName", None)
             raise error(
                 "dangling-reference",

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Mapping, Sequence
-from xml.sax.saxutils import escape
 
 from umlrel.model.annotations import is_result, result_lines
 from umlrel.model.results import Result
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
-from umlrel.xmi.splice import Splicer
+from umlrel.xmi.splice import Splicer, escape
 
 
 def comment_body(comment: Node) -> str:
@@ -29,7 +28,7 @@ def result_id(scenario_id: str) -> str:
 
 def quoted(text: str) -> str:
     """Text for a double-quoted attribute, with its line breaks kept."""
-    return escape(text, {'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
+    return escape(text).translate({ord('"'): "&quot;", ord("\n"): "&#10;", ord("\t"): "&#9;"})
 
 
 def write_result_comments(

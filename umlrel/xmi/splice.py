@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from xml.sax.saxutils import escape, quoteattr
+from html import escape as html_escape
 
 from umlrel.model.diagnostics import Location, error
 from umlrel.xmi.document import Document
@@ -17,6 +17,11 @@ _MARKUP = re.compile(
     re.DOTALL,
 )
 _ATTRIBUTE = re.compile(r"""\s([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
+
+
+def escape(text: str) -> str:
+    """`xml.sax.saxutils` has this too, but imports a whole HTTP client."""
+    return html_escape(text, quote=False)
 
 
 @dataclass(slots=True)
@@ -98,9 +103,8 @@ class Splicer:
         """Replace the value of an attribute that is there."""
         span = self._spans[node]
         match = next(m for m in _ATTRIBUTE.finditer(self._text, span.start, span.content) if m[1] == name)
-        quote = match[2][0]
-        quoted = quoteattr(text, {'"': "&quot;", "'": "&apos;"})
-        self._edits.append((match.start(2), match.end(2), quote + quoted[1:-1] + quote))
+        quoted = html_escape(text).translate({ord(space): f"&#{ord(space)};" for space in "\n\r\t"})
+        self._edits.append((match.start(2) + 1, match.end(2) - 1, quoted))
 
     def result(self) -> bytes:
         edits = list(self._edits)

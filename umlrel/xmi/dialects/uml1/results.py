@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
-from xml.sax.saxutils import escape
 
 from umlrel.model.results import Result
 from umlrel.xmi.dialects import Results
@@ -12,7 +11,7 @@ from umlrel.xmi.dialects.uml1.source import kind, wrappers
 from umlrel.xmi.dialects.uml1.tool import RESULT_TAG, Tool
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.result_comments import quoted, result_id, result_text
-from umlrel.xmi.splice import Splicer
+from umlrel.xmi.splice import Splicer, escape
 
 _DEFINITION_ID = "_umlrel_result"
 # XMI 1.0 has no namespaces, and spells out the metamodel's packages.
