@@ -2,7 +2,7 @@
 
 import json
 
-from tests.benchmarks.harness import Ratio, command, python
+from tests.benchmarks.harness import Ratio, bare_parse, command
 from tests.papyrus import Model
 from tests.support import close
 
@@ -29,8 +29,8 @@ def measure(folder):
     ending = f"{classes}  </uml:Model>\n  <xmi:Extension>\n{shapes}  </xmi:Extension>"
     (path := folder / "large.uml").write_text(model.xml().replace("  </uml:Model>", ending))
     ours = command("analyze", path, "--default-reliability", 0.99, "--format", "json")
-    bare = python("-c", f"import lxml.etree; lxml.etree.parse({str(path)!r})")
+    bare = bare_parse(path)
     assert json.loads(ours.output)["results"][0]["reliability"]["lower"] == close(0.99**50)
     size = f"{path.stat().st_size / 1e6:.0f} MB export against a bare parse"
-    yield Ratio(f"{size}, time", ours.seconds, bare.seconds, 3)
+    yield Ratio(f"{size}, time", ours.seconds, bare.seconds, 2)
     yield Ratio(f"{size}, memory", ours.megabytes, bare.megabytes, 1.5, "MB")

@@ -33,6 +33,10 @@ def command(*arguments, repeats=3):
     return python("-m", "umlrel", *arguments, repeats=repeats)
 
 
+def bare_parse(path):
+    return python("-c", f"import lxml.etree; lxml.etree.parse({str(path)!r})")
+
+
 def _once(arguments):
     start = time.perf_counter()
     # A child inherits its parent's peak memory, so a small process in between does the measuring.

@@ -1,0 +1,42 @@
+"""Ten times the size, for each loader and analysis, whole process."""
+
+import json
+
+from tests.benchmarks.harness import Ratio, command
+from tests.benchmarks.models import R, long_activity, long_sequence, palladio_model, parameter_sheet, text_model
+from tests.support import close
+
+SMALL = 2000
+
+
+def by_visits(steps):
+    return R ** (4.1 / 0.9 * steps / 5)
+
+
+def by_blocks(steps):
+    return (R**4 * (1 - 0.1 * (1 - R))) ** (steps / 5)
+
+
+def measure(folder):
+    default = ["--default-reliability", R]
+    for name, make, arguments, formula in (
+        ("an activity by cheung", long_activity, lambda steps: ["analyze", *default], None),
+        ("by visits", long_activity, lambda steps: ["analyze", *default, "--method", "visits"], by_visits),
+        ("by rbd", long_activity, lambda steps: ["analyze", *default, "--method", "rbd"], by_blocks),
+        ("with intervals", long_activity, lambda steps: ["analyze", "--default-reliability", f"[{R}, 1]"], None),
+        ("its sensitivity", long_activity, lambda steps: ["sensitivity", *default], None),
+        ("with a sheet", long_activity, lambda steps: ["analyze", "-p", parameter_sheet(folder, steps)], None),
+        ("a sequence diagram", long_sequence, lambda steps: ["analyze", *default], None),
+        ("a text model", text_model, lambda steps: ["analyze"], None),
+        ("a Palladio model", palladio_model, lambda steps: ["analyze"], None),
+    ):
+        runs = []
+        for steps in (SMALL, 10 * SMALL):
+            path, expected = make(folder, steps)
+            runs.append(command(*arguments(steps), path, "--format", "json", repeats=2))
+            found = json.loads(runs[-1].output)["results"][0]["reliability"]
+            assert (found["lower"] if isinstance(found, dict) else found) == close(
+                formula(steps) if formula else expected, 1e-9
+            )
+        yield Ratio(f"{name}, {10 * SMALL:,} steps against {SMALL:,}, time", runs[1].seconds, runs[0].seconds, 11)
+        yield Ratio("    memory", runs[1].megabytes, runs[0].megabytes, 11, "MB")
