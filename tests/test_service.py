@@ -10,8 +10,8 @@ import pytest
 from tests.papyrus import Model
 from tests.serving import packed, post, reliability, sample, serving, single, verdict
 from tests.support import SAMPLES, close
-from umlrel.cli import analyze, inspect
-from umlrel.service.fields import ANALYSIS_FIELDS, MODEL_FIELDS
+from umlrel.cli import analyze, inspect, report
+from umlrel.service.fields import ANALYSIS_FIELDS, MODEL_FIELDS, REPORT_FIELDS
 
 SHOP, ESTIMATES = sample("shop.uml"), sample("shop_estimates.yaml")
 TICKETING = [sample(f"ticketing/{path.name}") for path in sorted((SAMPLES / "ticketing").iterdir())]
@@ -50,9 +50,13 @@ def test_the_same_as_the_command_line(client, printed, model, parameters, option
 
 
 def test_every_option_of_the_command_line_is_a_field():
-    for command, fields in ((analyze.command, ANALYSIS_FIELDS), (inspect.command, MODEL_FIELDS)):
+    for command, fields in (
+        (analyze.command, ANALYSIS_FIELDS),
+        (inspect.command, MODEL_FIELDS),
+        (report.command, REPORT_FIELDS),
+    ):
         flags = {option.opts[-1][2:].replace("-", "_"): option.name for option in command.params[1:]}
-        wanted = {flag: flags[flag] for flag in flags.keys() - {"format", "output", "verbose", "no_progress"}}
+        wanted = {flag: flags[flag] for flag in flags.keys() - {"format", "output", "verbose", "no_progress", "config"}}
         assert {f.name: f.keyword or f.name for f in fields if f.name not in ("model", "main")} == wanted
 
 
@@ -239,8 +243,8 @@ def test_the_docs_page_loads_nothing(client):
     assert [verdict(client.get(path)) for path in ("/redoc", "/analyze")] == [(404, "usage"), (405, "usage")]
 
 
-def test_the_root_leads_to_the_docs(client):
-    assert client.get("/", follow_redirects=True).url.path == "/docs"
+def test_the_front_page_leads_to_the_docs(client):
+    assert 'href="docs"' in client.get("/").text
 
 
 def test_a_port_in_use(run):

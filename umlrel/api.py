@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypedDict, Unpack
 
 from umlrel import plugins
 from umlrel.analyses.evaluator import Evaluator
+from umlrel.dossier import report as report
 from umlrel.exports.entry import export as export
 from umlrel.files import refuse_to_overwrite, write_atomically
 from umlrel.inputs import Given, Inputs, ModelOptions, PathLike, Quantity, as_source, check_keywords, one_model, several

@@ -16,6 +16,7 @@ from umlrel.api import (
     parameter_file,
     parameter_template,
     rank_styles,
+    report,
     sensitivity,
     sweep,
 )
@@ -85,6 +86,7 @@ __all__ = [
     "parameter_file",
     "parameter_template",
     "rank_styles",
+    "report",
     "sensitivity",
     "solve_chain",
     "sweep",

@@ -19,7 +19,7 @@ from umlrel.model.version import VERSION
 _COMMANDS = (
     *("analyze", "annotate", "inspect", "init", "check"),
     *("sensitivity", "sweep", "compare", "optimize", "styles"),
-    *("export", "serve", "plugins"),
+    *("report", "export", "serve", "plugins"),
 )
 
 

@@ -13,9 +13,10 @@ from umlrel.cli.output import deliver
 from umlrel.files import refuse_to_overwrite, write_atomically
 from umlrel.model.revisions import Optimum
 from umlrel.optimization import DEFAULT_TIME_LIMIT
+from umlrel.reports.html import chart_html, chart_svg
 from umlrel.reports.optimum import optimum_json, optimum_text
 
-_FORMATS = {"text": optimum_text, "json": optimum_json}
+_FORMATS = {"text": optimum_text, "json": optimum_json, "html": chart_html, "svg": chart_svg}
 _PARAMETER_SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx")
 
 

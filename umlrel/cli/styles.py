@@ -11,7 +11,10 @@ from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.output import deliver
 from umlrel.model.styles import OPTIONS
+from umlrel.reports.html import chart_html, chart_svg
 from umlrel.reports.styles import styles_json, styles_text
+
+_FORMATS = {"text": styles_text, "json": styles_json, "html": chart_html, "svg": chart_svg}
 
 
 def _sizes(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> list[int] | None:
@@ -41,9 +44,9 @@ _figures = options.together(
 )
 @options.methods
 @_figures
-@options.text_or_json
+@options.chosen_format(_FORMATS)
 @options.output_file
-def command(format_name: str, output: str | None, **given: Any) -> None:
+def command(format_name: str | None, output: str | None, **given: Any) -> None:
     """Rank eight architectural styles by reliability."""
-    render = styles_json if format_name == "json" else styles_text
-    deliver(lambda: api.rank_styles(**given), render, format_name, output, verbose=True)
+    format_name = options.format_for(format_name, output, _FORMATS)
+    deliver(lambda: api.rank_styles(**given), _FORMATS[format_name], format_name, output, verbose=True)

@@ -19,7 +19,7 @@ class _TooLargeError(Exception):
     pass
 
 
-def draw_blocks(case: Case, root: Node, shares: Shares | None, most_nodes: int) -> str:
+def draw_blocks(case: Case, root: Node, shares: Shares | None, most_nodes: int) -> dot.Document:
     for closed in (False, True):
         with suppress(_TooLargeError):
             return _Layout(case, shares, most_nodes, closed).document(root)
@@ -36,7 +36,7 @@ class _Layout:
         self._closed = closed
         self._places: Counter[Node] = Counter()
 
-    def document(self, root: Node) -> str:
+    def document(self, root: Node) -> dot.Document:
         self._count(root, 0)
         shape = wiring.lines_of([self._shape(part, True) for part in self._in_series(root)], _WIDEST)
         notes = ["Too large to draw in full: one box for each component, with its replicas and backups."] * self._closed

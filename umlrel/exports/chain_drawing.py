@@ -58,7 +58,7 @@ class _Arrow(NamedTuple):
 _Arrows = list[_Arrow]
 
 
-def draw_chain(case: Case, shares: Shares | None, most_nodes: int) -> str:
+def draw_chain(case: Case, shares: Shares | None, most_nodes: int) -> dot.Document:
     try:
         statements = _Sketch(case, shares, most_nodes).statements()
     except _TooLargeError:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from umlrel.exports.case import Case
@@ -60,13 +61,27 @@ def reliability(success: float, failure: float) -> str:
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
 
-def caption(case: Case, kind: str, shares: Shares | None, *notes: str) -> list[str]:
-    lines = [f"{case.scenario.scenario.name}: {kind}, reliability {reliability(case.success, case.failure)}", *notes]
+class Caption(NamedTuple):
+    title: str
+    notes: list[str]
+
+
+def caption(case: Case, kind: str, shares: Shares | None, *given: str) -> Caption:
+    notes = list(given)
     if case.uncertain:
-        lines.append("Ranges are at their worst case, and distributions at their mean.")
+        notes.append("Ranges are at their worst case, and distributions at their mean.")
     if shares:
-        lines.append("Darker is a larger share of the failures. A part shows its whole share at each place.")
-    return [line for text in lines for line in wrapped(text, 90)]
+        notes.append("Darker is a larger share of the failures. A part shows its whole share at each place.")
+    return Caption(
+        f"{case.scenario.scenario.name}: {kind}, reliability {reliability(case.success, case.failure)}", notes
+    )
+
+
+def legend() -> tuple[tuple[str, str], ...]:
+    """Each colour, after the shares that it stands for."""
+    limits = [f"{limit:.0%}" for limit, _ in _SCALE]
+    spans = [f"under {limits[0]}", *(f"{a[:-1]} to {b}" for a, b in pairwise(limits)), f"{limits[-1]} or more"]
+    return tuple(zip(spans, [*(colour for _, colour in _SCALE), _DARKEST], strict=True))
 
 
 def _escaped(text: str) -> str:
@@ -86,12 +101,23 @@ def attributes(**values: object) -> str:
     return ", ".join(f'{key}="{quoted(key, value)}"' for key, value in values.items())
 
 
-def document(label: list[str], statements: Iterable[str], **settings: object) -> str:
-    text = {"fontname": FONT, "fontcolor": INK}
-    whole = attributes(labelloc="t", labeljust="l", fontsize=11, bgcolor="white", pad=0.2, **text, **settings)
-    # Each line is set flush left, and a blank one keeps the caption off the drawing.
-    whole += ', label="' + "".join(f"{_escaped(one_line(line))}\\l" for line in label) + ' \\l"'
-    box = attributes(shape="box", style="filled", fillcolor="white", color=FAINT, fontsize=11, **text)
-    edge = attributes(color=FAINT, fontsize=10, arrowsize=0.7, **text)
-    lines = [f"graph [{whole}]", f"node [{box}]", f"edge [{edge}]", *statements]
-    return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
+class Document(NamedTuple):
+    caption: Caption
+    statements: list[str]
+    settings: dict[str, object]
+
+    def text(self, captioned: bool = True) -> str:
+        text = {"fontname": FONT, "fontcolor": INK}
+        whole = attributes(labelloc="t", labeljust="l", fontsize=11, bgcolor="white", pad=0.2, **text, **self.settings)
+        if captioned:
+            label = [line for part in (self.caption.title, *self.caption.notes) for line in wrapped(part, 90)]
+            # Each line is set flush left, and a blank one keeps the caption off the drawing.
+            whole += ', label="' + "".join(f"{_escaped(one_line(line))}\\l" for line in label) + ' \\l"'
+        box = attributes(shape="box", style="filled", fillcolor="white", color=FAINT, fontsize=11, **text)
+        edge = attributes(color=FAINT, fontsize=10, arrowsize=0.7, **text)
+        lines = [f"graph [{whole}]", f"node [{box}]", f"edge [{edge}]", *self.statements]
+        return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
+
+
+def document(label: Caption, statements: Iterable[str], **settings: object) -> Document:
+    return Document(label, list(statements), settings)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 from lxml import etree
 
 from umlrel.analyses.cheung import cheung
@@ -12,19 +14,30 @@ from umlrel.exports.case import Case
 from umlrel.exports.chain_drawing import draw_chain
 from umlrel.exports.dot import Shares
 from umlrel.model.design import BoundScenario
+from umlrel.model.dossier import Picture
 
 MOST_NODES = 80
 
 
 def chain_dot(scenario: BoundScenario, shares: Shares | None = None, most_nodes: int = MOST_NODES) -> str:
     """The steps and decisions. `shares` maps a contribution's (kind, name) to its share of the failures."""
-    return draw_chain(Case(scenario, cheung, typical=True), shares, max(most_nodes, 2))
+    return draw_chain(Case(scenario, cheung, typical=True), shares, max(most_nodes, 2)).text()
 
 
 def blocks_dot(scenario: BoundScenario, shares: Shares | None = None, most_nodes: int = MOST_NODES) -> str:
     """The block diagram, from left to right."""
     case = Case(scenario, rbd, typical=True)
-    return draw_blocks(case, derive_blocks(case), shares, max(most_nodes, 2))
+    return draw_blocks(case, derive_blocks(case), shares, max(most_nodes, 2)).text()
+
+
+def picture(scenario: BoundScenario, method: Literal["cheung", "rbd"]) -> Picture:
+    """The chain or the blocks, coloured by that method's shares, for a page that sets the caption itself."""
+    case = Case(scenario, rbd if method == "rbd" else cheung, typical=True)
+    if method == "rbd":
+        drawn = draw_blocks(case, derive_blocks(case), case.shares(), MOST_NODES)
+    else:
+        drawn = draw_chain(case, case.shares(), MOST_NODES)
+    return Picture(method, svg(drawn.text(captioned=False)), case.success, case.failure, tuple(drawn.caption.notes))
 
 
 def svg(dot: str) -> str:

@@ -48,7 +48,7 @@ def export(
     path = None if output is None else os.fspath(output)
     name, loaded = _format(format, path), Inputs(options).one(model)
     if path is not None:
-        refuse_to_overwrite(path, _inputs(loaded, options))
+        refuse_to_overwrite(path, input_files(loaded, options))
     if name == "emf":
         from umlrel.reports.emf import render
 
@@ -69,7 +69,7 @@ def export(
     return made
 
 
-def _inputs(model: Model, options: ExportOptions) -> set[str]:
+def input_files(model: Model, options: ModelOptions) -> set[str]:
     from umlrel.pcm.files import SUFFIXES
 
     files = {model.file, *(element.location.file for element in model.elements)}

@@ -43,7 +43,7 @@ class _Ends(NamedTuple):
     left: frozenset[Key] = frozenset()
 
 
-def component_graph(case: Case, shares: Shares | None, most_nodes: int) -> str:
+def component_graph(case: Case, shares: Shares | None, most_nodes: int) -> dot.Document:
     """An arrow says that one part can run straight after another."""
     keys = _parts(case)
     edges = _Successions(case).edges if len(keys) <= most_nodes else None
@@ -62,7 +62,7 @@ def component_graph(case: Case, shares: Shares | None, most_nodes: int) -> str:
     return dot.document(dot.caption(case, "Markov chain", shares, note), statements, nodesep=0.3, ranksep=0.35)
 
 
-def ranking(case: Case, kind: str, shares: Shares | None, most_nodes: int) -> str:
+def ranking(case: Case, kind: str, shares: Shares | None, most_nodes: int) -> dot.Document:
     """The largest contributors in rows, with no structure."""
     order = case.shares() if shares is None else shares
     keys = sorted(_parts(case), key=lambda key: -order.get(key, 0.0))

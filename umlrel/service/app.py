@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import replace
+from importlib.resources import files
 
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from fastapi.responses import HTMLResponse, JSONResponse
 from starlette.exceptions import HTTPException
 
 from umlrel.model.version import VERSION
-from umlrel.service import jobs
+from umlrel.service import front, jobs
 from umlrel.service.answers import no_analysis, refuse
-from umlrel.service.fields import ANALYSIS_FIELDS, MODEL_FIELDS
+from umlrel.service.fields import ANALYSIS_FIELDS, MODEL_FIELDS, PAGE_FIELDS, REPORT_FIELDS
+from umlrel.service.front import TEMPLATES
 from umlrel.service.guard import Guard
 from umlrel.service.limits import Limits
-from umlrel.service.openapi import describe, file_answer, json_answer, operation
+from umlrel.service.openapi import describe, file_answer, json_answer, operation, page_operation
 from umlrel.service.runner import Runner, as_response
-
-TEMPLATES = Environment(loader=PackageLoader("umlrel.service"), autoescape=True, undefined=StrictUndefined)
+from umlrel.service.samples import SAMPLES
 
 
 def build(limits: Limits, token: str | None) -> FastAPI:
@@ -50,6 +50,7 @@ def build(limits: Limits, token: str | None) -> FastAPI:
     app.state.runner = runner
     _add_analyses(app, runner)
     _add_pages(app, runner, token is not None)
+    _add_front(app, runner)
     return app
 
 
@@ -73,6 +74,11 @@ def _add_analyses(app: FastAPI, runner: Runner) -> None:
         """The scenarios, and the values found and missing, as from 'umlrel inspect --format json'."""
         return await runner.answer(request, jobs.inspect, MODEL_FIELDS)
 
+    @app.post("/report", response_class=Response, openapi_extra=page_operation(REPORT_FIELDS, "Whatever the verdict."))
+    async def report(request: Request) -> Response:
+        """One self-contained HTML page, as from 'umlrel report'."""
+        return await runner.answer(request, jobs.report, REPORT_FIELDS)
+
 
 def _add_pages(app: FastAPI, runner: Runner, has_token: bool) -> None:
     @app.get("/health", openapi_extra={"security": [], "responses": {"200": json_answer("It is up.", "Health")}})
@@ -89,9 +95,24 @@ def _add_pages(app: FastAPI, runner: Runner, has_token: bool) -> None:
         page = TEMPLATES.get_template("docs.html")
         return HTMLResponse(page.render(api=describe(app, has_token), limits=runner.limits, base=request.base_url))
 
+
+def _add_front(app: FastAPI, runner: Runner) -> None:
+    """The front page, and the routes that only it uses."""
+    script = (files("umlrel.service") / "templates" / "front.js").read_bytes()
+
     @app.get("/", include_in_schema=False)
-    async def front() -> Response:
-        return RedirectResponse("docs")
+    async def front_page() -> Response:
+        return HTMLResponse(TEMPLATES.get_template("front.html").render(samples=SAMPLES))
+
+    @app.get("/page/front.js", include_in_schema=False)
+    async def front_script() -> Response:
+        return Response(script, media_type="text/javascript")
+
+    @app.post("/page/{name}", include_in_schema=False)
+    async def front_job(request: Request, name: str) -> Response:
+        if name not in front.JOBS:
+            raise HTTPException(404)
+        return await runner.answer(request, front.JOBS[name], PAGE_FIELDS)
 
 
 async def _no_route(request: Request, problem: HTTPException) -> Response:

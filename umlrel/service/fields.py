@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args
 from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
 from umlrel.model.settings import Combination, UnknownBranches
 from umlrel.model.sources import MessageProb
+from umlrel.service.samples import SAMPLES
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Field:
     #: The command line's option, with underscores.
     name: str
     help: str
-    kind: Literal["text", "integer", "assignment", "file"] = "text"
+    kind: Literal["text", "integer", "boolean", "assignment", "file"] = "text"
     repeatable: bool = False
     choices: tuple[str, ...] = ()
     #: The library's name for it, where that differs.
@@ -32,6 +33,10 @@ class Field:
     def _one(self, text: str) -> Any:
         if self.choices and text not in self.choices:
             raise self.refuse(f"cannot be '{text}'", suggestion(text, self.choices))
+        if self.kind == "boolean":
+            if text.lower() not in ("true", "false"):
+                raise self.refuse(f"cannot be '{text}'", "give true or false")
+            return text.lower() == "true"
         if self.kind == "assignment":
             name, _, value = text.rpartition("=")
             if not name:
@@ -51,6 +56,7 @@ MODEL_FIELDS = (
     Field("parameters", "YAML, CSV or xlsx parameter files. Later ones win.", "file", True),
     Field("main", "Which file is the model, if several could be. A Palladio model can take two.", repeatable=True),
     Field("set", "NAME=VALUE: a variable, without its $. Wins over files.", "assignment", True, keyword="variables"),
+    Field("sidecar", "Whether a NAME.umlrel.yaml that comes with the model is read. Default: true.", "boolean"),
     Field("message_prob", "What 'prob' on a message means.", choices=get_args(MessageProb)),
     Field(
         "probabilities_from",
@@ -77,4 +83,18 @@ ANALYSIS_FIELDS = (
     Field("combine", "How sources of evidence combine. Default: mixture.", choices=get_args(Combination)),
     Field("samples", "How many, where sampling is needed.", "integer"),
     Field("seed", "For the samples.", "integer"),
+)
+
+REPORT_FIELDS = (
+    *ANALYSIS_FIELDS,
+    Field("min_reliability", "Required of every scenario, besides its own requirements."),
+)
+
+#: What the front page sends.
+PAGE_FIELDS = (
+    *REPORT_FIELDS,
+    Field("sample", "One of the samples, in place of a model.", choices=tuple(SAMPLES)),
+    Field(
+        "edit", "A value from the table, as a JSON list: section, quantity, the names, and the text.", repeatable=True
+    ),
 )

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import cast
 
 from umlrel import api
+from umlrel.dossier import ReportOptions
+from umlrel.inputs import Inputs
 from umlrel.model.diagnostics import Location, error
+from umlrel.model.dossier import Dossier
 from umlrel.model.results import Analysis
 from umlrel.reports.inventory import inventory_json
 from umlrel.service.answers import Answer, analysis_answer, download, text_answer
@@ -42,3 +47,21 @@ def inspect(upload: Upload) -> Answer:
     inventory = api.inspect(upload.model, **upload.options)
     inventory = replace(inventory, diagnostics=(*inventory.diagnostics, *upload.unused()))
     return text_answer(inventory_json(inventory), inventory.diagnostics)
+
+
+def report(upload: Upload) -> Answer:
+    from umlrel.reports.html.report import report_page
+
+    dossier = dossier_of(upload)
+    return text_answer(report_page(dossier), dossier.check.diagnostics, "text/html")
+
+
+def dossier_of(upload: Upload) -> Dossier:
+    from umlrel.dossier.gathering import gather
+
+    # Drawings and importance stop well before the worker would be stopped, and the figures lost with it.
+    deadline = time.monotonic() + upload.limits.timeout / 2
+    options = cast(ReportOptions, upload.options)
+    model = Inputs(options).one(upload.model)
+    model = replace(model, diagnostics=(*model.diagnostics, *upload.unused()))
+    return gather(model, options, deadline - time.monotonic())

@@ -38,6 +38,14 @@ def file_answer(description: str) -> dict[str, Any]:
     return {"description": description, "headers": headers, "content": content}
 
 
+def page_operation(fields: Sequence[Field], description: str) -> dict[str, Any]:
+    """Of a route that answers with a page, as it also does where only some scenarios have errors."""
+    content = {"text/html": {"schema": {"type": "string"}}}
+    described = operation(fields, {"description": description, "content": content})
+    described["responses"]["422"]["content"] |= content
+    return described
+
+
 def operation(fields: Sequence[Field], success: dict[str, Any], bad_input: str = "Document") -> dict[str, Any]:
     """The `openapi_extra` of a route that takes these fields."""
     properties = {field.name: _schema(field) for field in fields}
@@ -54,7 +62,7 @@ def operation(fields: Sequence[Field], success: dict[str, Any], bad_input: str =
 
 
 def _schema(field: Field) -> dict[str, Any]:
-    schema: dict[str, Any] = {"type": "integer" if field.kind == "integer" else "string"}
+    schema: dict[str, Any] = {"type": field.kind if field.kind in ("integer", "boolean") else "string"}
     if field.kind == "file":
         schema |= {"format": "binary", "contentMediaType": "application/octet-stream"}
     if field.choices:

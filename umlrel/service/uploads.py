@@ -7,14 +7,16 @@ import os
 import re
 import zipfile
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from umlrel.model.diagnostics import Diagnostic, Location, error
 from umlrel.model.sources import Source
 from umlrel.service.choosing import choose_model, may_hold_parameters
+from umlrel.service.edits import Edits
 from umlrel.service.forms import File, Form
 from umlrel.service.limits import Limits
+from umlrel.service.samples import SAMPLES
 from umlrel.xmi.archives import Archive
 
 _ZIP = b"PK\x03\x04"
@@ -38,6 +40,9 @@ class Upload:
     #: The keyword arguments for the library, with the parameter files among them.
     options: dict[str, Any]
     files: _Files
+    #: Values from the front page. They are the last of the parameter files.
+    edits: Edits
+    limits: Limits
 
     def unused(self) -> tuple[Diagnostic, ...]:
         """To be asked once the model is loaded: a warning for each file whose values the sender may be counting on."""
@@ -50,7 +55,10 @@ class Upload:
 
 
 def unpack(form: Form, limits: Limits) -> Upload:
-    files = _Files()
+    if form.sample:
+        models, values = (list(map(File._make, found)) for found in SAMPLES[form.sample].read())
+        form = replace(form, model=models, parameters=[*values, *form.parameters])
+    files, edits = _Files(), Edits(form.edits)
     size = sum(_unpacked_size(file.data) for file in (*form.model, *form.parameters))
     limits.check_size(size, _UNPACKED)
     for name, data in (member for file in form.model for member in _members(file)):
@@ -65,7 +73,7 @@ def unpack(form: Form, limits: Limits) -> Upload:
     if model.exists() and all(model.data is not file.data for file in form.model):  # as a .mdzip in a zip
         limits.check_size(size - len(model.data) + _unpacked_size(model.data), _UNPACKED)
     parameters = [Source(name, {name: data}) for name, data in form.parameters]
-    return Upload(model, {**form.options, "parameters": parameters}, files)
+    return Upload(model, {**form.options, "parameters": [*parameters, *edits.files]}, files, edits, limits)
 
 
 def _unpacked_size(data: bytes) -> int:

@@ -1,0 +1,32 @@
+"""`umlrel report`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from umlrel import api
+from umlrel.cli import options
+from umlrel.cli.output import UNMET, finish
+from umlrel.model import verdicts
+
+
+@click.command("report")
+@options.one_model
+@click.option("--min-reliability", metavar="R", help="Required of every scenario, besides its own requirements.")
+@options.analysis_options
+@options.output_file
+@options.verbose
+def command(model: tuple[str, ...], output: str | None, verbose: bool, **given: Any) -> None:
+    """Write one HTML page with the verdict, drawings, parameters and assumptions.
+
+    The page is written whatever the verdict. The status is 1 if a requirement is not met, is not decided, or is met
+    only on assumptions; and 2 for bad input.
+    """
+    made = api.report(model, output, **given)
+    if output is None:  # as bytes, since the page says that it is UTF-8, whatever the terminal is
+        click.echo(made.text.encode(), nl=False)
+    finish("", made.diagnostics, output, verbose=verbose)
+    if any(case.status in verdicts.UNMET for case in made.dossier.check.cases):
+        click.get_current_context().exit(UNMET)

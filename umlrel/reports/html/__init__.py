@@ -1,0 +1,33 @@
+"""Pages and charts. Commands import this package whatever their format, so it loads the rest only on use."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from umlrel.model.results import StyleRanking, Sweep
+from umlrel.model.revisions import Comparison, Optimum
+
+if TYPE_CHECKING:
+    from umlrel.reports.html.sheets import Sheet
+
+Charted = StyleRanking | Sweep | Comparison | Optimum
+
+
+def chart_html(answer: Charted) -> str:
+    """A page with the charts, their tables and the diagnostics."""
+    return _sheet(answer).page()
+
+
+def chart_svg(answer: Charted) -> str:
+    """The charts alone, one below the other."""
+    return _sheet(answer).image()
+
+
+def _sheet(answer: Charted) -> Sheet:
+    from umlrel.reports.html import comparison, optimum, styles, sweep
+
+    if isinstance(answer, StyleRanking):
+        return styles.sheet(answer)
+    if isinstance(answer, Sweep):
+        return sweep.sheet(answer)
+    return comparison.sheet(answer) if isinstance(answer, Comparison) else optimum.sheet(answer)

@@ -1,0 +1,103 @@
+"""Figures as pages show them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import NamedTuple
+
+from umlrel.model.diagnostics import Location
+from umlrel.model.dossier import ENTERED
+from umlrel.model.results import Result
+from umlrel.reports.html.axes import Chance, Scale
+from umlrel.reports.layout import probability_range, reliability_range
+
+NO_VALUES = "no values"
+
+
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+    #: The columns that hold numbers.
+    numeric: Collection[str] = ()
+
+
+def table_of(rows: Sequence[Mapping[str, str]], words: Collection[str]) -> Table:
+    """Without the columns that would be empty. All but the columns of `words` hold numbers."""
+    header = [column for column in rows[0] if any(row[column] for row in rows)] if rows else []
+    return Table(header, [[row[column] for column in header] for row in rows], set(header) - set(words))
+
+
+def is_blank(result: Result) -> bool:
+    """Its reliability is 1 only because nothing has a value, which must not be shown as a figure."""
+    return not result.has_values and result.failure_probability.upper == 0
+
+
+def chance_of(result: Result) -> Chance:
+    return Chance(result.reliability, result.failure_probability)
+
+
+def on_scale(chance: Chance, scale: Scale) -> str:
+    return probability_range(chance.failure_probability) if scale.of_failure else reliability_range(*chance)
+
+
+def both_sides(result: Result) -> dict[str, str]:
+    if is_blank(result):
+        return {"Reliability": NO_VALUES, "Failure probability": NO_VALUES}
+    return {
+        "Reliability": reliability_range(result.reliability, result.failure_probability),
+        "Failure probability": probability_range(result.failure_probability),
+    }
+
+
+def measure(result: Result, value: float | None) -> str:
+    """A belief or a plausibility."""
+    if value is None or is_blank(result):
+        return ""
+    if sampling := result.evidence and result.evidence.sampling:
+        return f"{value:.3f} ± {sampling.error:.2g}"
+    return mass(value)
+
+
+def mass(value: float) -> str:
+    """Never 1 for a figure that is not."""
+    return f"{value:.6g}" if value < 0.999999 else f"{value:.12g}"
+
+
+def flags(result: Result) -> Iterator[str]:
+    """What a reader has to know before relying on the figure."""
+    if not result.has_values and not is_blank(result):
+        yield "defaults alone"
+    if result.assumptions:
+        yield counted(result.assumptions, "assumption")
+    if result.outer or (result.evidence and result.evidence.outer):
+        yield "outer bound"
+    if result.evidence and result.evidence.sampling:
+        yield "sampled"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100% for a figure that is not."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    return ">99.9%" if 0.9995 <= share < 1 - 1e-12 else f"{share:.1%}"
+
+
+def odds(failure: float) -> str:
+    """How often runs fail, rounded against the design."""
+    if failure > 0.1:
+        return f"{Context(3, ROUND_CEILING).plus(Decimal(f'{100 * failure:.9g}')):f}% of runs"
+    runs = Context(2, ROUND_FLOOR).plus(Context(10).divide(1, Decimal(failure)))
+    return f"1 run in {runs:,f}" if runs < 10**12 else f"1 run in {runs:e}"
+
+
+def part_name(kind: str, name: str) -> str:
+    return name if kind == "component" else f"{name} ({kind})"
+
+
+def place(location: Location) -> str:
+    return ENTERED if location.file == ENTERED else str(location)

@@ -1,0 +1,84 @@
+"""The report on one model."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from umlrel.model.dossier import Dossier
+from umlrel.model.results import Bounds, Result
+from umlrel.reports.html import chapters, verdict
+from umlrel.reports.html.figures import Table, both_sides, flags, is_blank, measure, percent, table_of
+from umlrel.reports.html.rendering import TEMPLATES
+from umlrel.reports.html.values import value_rows
+from umlrel.reports.layout import hours_range, reliability_range
+
+
+def report_page(dossier: Dossier) -> str:
+    return TEMPLATES.get_template("report.html").render(_context(dossier))
+
+
+def report_body(dossier: Dossier) -> str:
+    """For a page that has the style sheets."""
+    return TEMPLATES.get_template("report_body.html").render(_context(dossier))
+
+
+def _context(dossier: Dossier) -> dict[str, Any]:
+    check = dossier.check
+    return {
+        "dossier": dossier,
+        "name": os.path.basename(dossier.inventory.model.rstrip("/")) or dossier.inventory.model,
+        "verdict": verdict.verdict(check),
+        "caveats": list(verdict.caveats(dossier)),
+        "findings": list(verdict.findings(check)),
+        "figures": _figures(dossier),
+        "totals": verdict.totals(check),
+        "intervals": any(r.failure_probability.lower != r.failure_probability.upper for r in check.results),
+        "chapters": [
+            {
+                "result": chapter.results[0],
+                "name": _name(chapter.results[0]),
+                "figures": both_sides(chapter.results[0]),
+                "flags": list(flags(chapter.results[0])),
+                "drawings": chapters.drawings(chapter),
+                "panels": chapters.panels(chapter),
+                "gaps": chapter.gaps,
+            }
+            for chapter in dossier.chapters
+        ],
+        "values": value_rows(dossier.inventory),
+    }
+
+
+def _name(result: Result) -> str:
+    return "System, by shares" if result.kind == "system" else result.scenario
+
+
+def _availability(bounds: Bounds | None) -> str:
+    return reliability_range(bounds, Bounds(1 - bounds.upper, 1 - bounds.lower)) if bounds else ""
+
+
+def _figures(dossier: Dossier) -> Table:
+    results = (*dossier.check.results, *dossier.check.system)
+    thresholds = {result.threshold for result in results} - {None}
+    common = f" of R ≥ {next(iter(thresholds))}" if len(thresholds) == 1 else ""
+    several = len({result.method for result in results}) > 1
+    rows = [
+        {
+            "Scenario": _name(result),
+            "Method": result.method if several else "",
+            "Share": "" if result.share is None else percent(result.share),
+            **both_sides(result),
+            "Threshold": "" if common or result.threshold is None or is_blank(result) else str(result.threshold),
+            f"Belief{common}": measure(result, result.belief),
+            "Plausibility": measure(result, result.plausibility),
+            "MTTF": hours_range(result.mttf) if result.mttf else "",
+            "Availability": _availability(result.availability),
+            "Note": ", ".join(flags(result)),
+        }
+        for result in results
+    ]
+    for failure in dossier.check.failures if rows else ():
+        lost = {"Scenario": failure.scenario, "Reliability": "no result", "Failure probability": "no result"}
+        rows.append(dict.fromkeys(rows[0], "") | lost | {"Note": "error"})
+    return table_of(rows, ["Scenario", "Method", "Note"])

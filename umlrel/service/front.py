@@ -1,0 +1,96 @@
+"""What the front page asks of a worker. Nothing is stored, so each request brings the files and every edit."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+
+from umlrel import api
+from umlrel.inputs import ModelOptions
+from umlrel.model.diagnostics import Diagnostic, UmlrelError
+from umlrel.model.dossier import Dossier
+from umlrel.reports.html.figures import counted
+from umlrel.reports.html.rendering import environment
+from umlrel.reports.html.report import report_body
+from umlrel.reports.html.verdict import verdict
+from umlrel.reports.json import document
+from umlrel.service import jobs
+from umlrel.service.answers import Answer, download, text_answer
+from umlrel.service.edits import offers
+from umlrel.service.uploads import Upload
+
+TEMPLATES = environment("umlrel.service")
+_OPTIONS = ("--min-reliability", "--threshold", "--default-reliability")
+
+
+def view(upload: Upload) -> Answer:
+    """JSON with the parts of the page as HTML; or, if a value is bad, with a message for its field."""
+    try:
+        dossier = jobs.dossier_of(upload)
+    except UmlrelError as problem:
+        return _bad_input(upload, problem.diagnostics)
+    diagnostics = dossier.check.diagnostics
+    if _fields(upload, diagnostics):
+        return _bad_input(upload, diagnostics)
+    content = {
+        "report": report_body(dossier),
+        "values": TEMPLATES.get_template("values.html").render(offers=offers(dossier.inventory)),
+        "summary": _summary(dossier),
+        "annotatable": dossier.check.ok and bool(dossier.check.results),
+    }
+    return text_answer(document(content, diagnostics), diagnostics)
+
+
+def _summary(dossier: Dossier) -> str:
+    """The verdict in a line, for when the report itself is out of sight."""
+    found = verdict(dossier.check)
+    missing = sum(slot.missing for slot in dossier.inventory.slots)
+    return " ".join(
+        filter(None, [found.headline, found.detail, f"{counted(missing, 'missing value')}." * bool(missing)])
+    )
+
+
+def _fields(upload: Upload, diagnostics: Sequence[Diagnostic]) -> dict[str, str]:
+    found = {}
+    for problem in (d for d in diagnostics if d.severity == "error"):
+        file = problem.location.file
+        if key := file[2:].replace("-", "_") if file in _OPTIONS else upload.edits.key_at(problem.location):
+            found[key] = "; ".join(filter(None, [problem.message, problem.hint]))
+    return found
+
+
+def _bad_input(upload: Upload, diagnostics: Sequence[Diagnostic]) -> Answer:
+    elsewhere = [d for d in diagnostics if not _fields(upload, [d])]
+    return text_answer(document({"fields": _fields(upload, diagnostics)}, elsewhere), diagnostics)
+
+
+def annotated(upload: Upload) -> Answer:
+    options = {name: value for name, value in upload.options.items() if name != "min_reliability"}
+    return jobs.annotate(replace(upload, options=options))
+
+
+def parameters(upload: Upload) -> Answer:
+    """One file in place of all the parameter files and the edits."""
+    options = {name: value for name, value in upload.options.items() if name in ModelOptions.__annotations__}
+    inventory = api.inspect(upload.model, **options)
+    return download(f"{_stem(upload)}-parameters.yaml", api.parameter_file(inventory, ".yaml"), inventory.diagnostics)
+
+
+def report(upload: Upload) -> Answer:
+    page = jobs.report(upload)
+    return download(f"{_stem(upload)}-report.html", page.body)
+
+
+def _stem(upload: Upload) -> str:
+    return os.path.splitext(os.path.basename(upload.model.path))[0].strip(".") or "model"
+
+
+#: `plain` is the report itself, for a browser without scripts.
+JOBS: dict[str, jobs.Job] = {
+    "view": view,
+    "annotated": annotated,
+    "parameters": parameters,
+    "report": report,
+    "plain": jobs.report,
+}
