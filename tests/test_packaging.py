@@ -55,6 +55,8 @@ def test_the_same_results_once_installed(project, tmp_path, way):
     shutil.rmtree(project, ignore_errors=True)
     where = installed(site, "-c", "from umlrel.xmi.metamodel import *; print(metamodel_path('uml'))")
     assert where.startswith(str(site.resolve()))
+    installed(site, "-c", "from umlrel.service.samples import SAMPLES; [one.read() for one in SAMPLES.values()]")
+    assert "0.979388" in installed(site, "-m", "umlrel", "report", SAMPLES / "shop.uml")
     output = json.loads(installed(site, "-m", "umlrel", "analyze", SAMPLES / "shop.uml", "--format", "json"))
     expected = [result.reliability.lower for result in umlrel.analyze(SAMPLES / "shop.uml").results]
     assert [result["reliability"]["lower"] for result in output["results"]] == expected

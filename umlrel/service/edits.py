@@ -56,7 +56,7 @@ def _offers(slot: Slot) -> Iterator[Offer]:
         key, words = Target(slot.section, slot.names, quantity).key, "value" if slot.section == "system" else quantity
         hint = _UNITS.get(QUANTITIES[quantity].unit, "")
         return Offer(
-            key, "Missing" if missing else group, slot_name(slot), in_words(words), value, source, missing, hint
+            key, "To fill in" if missing else group, slot_name(slot), in_words(words), value, source, missing, hint
         )
 
     main = slot.names[0] if slot.section == "system" else SECTIONS[slot.section].quantities[0]

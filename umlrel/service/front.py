@@ -47,7 +47,14 @@ def _summary(dossier: Dossier) -> str:
     found = verdict(dossier.check)
     missing = sum(slot.missing for slot in dossier.inventory.slots)
     return " ".join(
-        filter(None, [found.headline, found.detail, f"{counted(missing, 'missing value')}." * bool(missing)])
+        filter(
+            None,
+            [
+                found.headline,
+                found.detail * (found.status != "unchecked"),
+                f"{counted(missing, 'missing value')}." * bool(missing),
+            ],
+        )
     )
 
 

@@ -37,7 +37,7 @@ def linear(title: str, values: Iterable[float], most: float = math.inf, whole: b
     if high - low <= _NOISE * abs(high):
         room = 0.1 * min(abs(high), most - high or 1) or 1.0
         low, high = max(low - room, 0) if low >= 0 else low - room, min(high + room, most)
-    rough = Decimal(repr(max((high - low) / 5, whole, 1e-300)))
+    rough = Decimal(f"{max((high - low) / 5, 1 if whole else 1e-300):.9e}")
     step = next(s for digit in (1, 2, 5, 10) if (s := Decimal(digit).scaleb(rough.adjusted())) >= rough).normalize()
     slack = Decimal("1e-6")
     first, last = math.floor(Decimal(repr(low)) / step + slack), math.ceil(Decimal(repr(high)) / step - slack)

@@ -51,13 +51,14 @@ def _agrees(picture: Picture, result: Result) -> bool:
     return probability(picture.failure_probability) == probability(result.failure_probability.upper)
 
 
-def panels(chapter: Chapter) -> list[Panel]:
+def panels(chapter: Chapter) -> tuple[list[Panel], list[Panel]]:
+    """Those on the parts, which stand beside the chain; and the others."""
     first = chapter.results[0]
     if is_blank(first):
-        return []
+        return [], []
     by = f", by {first.method}" if chapter.results[1:] else ""
-    found = [*_failures(first, by), *_cut_sets(chapter.results), *_beliefs(chapter.results)]
-    return found + list(_importance(chapter.importance, by) if chapter.importance else ())
+    splits, importance = list(_failures(first, by)), _importance(chapter.importance, by) if chapter.importance else ()
+    return [*splits[:1], *importance], [*splits[1:], *_cut_sets(chapter.results), *_beliefs(chapter.results)]
 
 
 def _shares_axis(title: str, shares: Sequence[float]) -> Axis:

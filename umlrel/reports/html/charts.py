@@ -36,29 +36,44 @@ class Rows:
         """Returns the height."""
         names, texts = (max(text_width(getattr(row, key)) for row in self.rows) for key in ("name", "text"))
         # Where there is no room beside the marks, the words go above them.
-        beside = min(names, 220) + texts + 40 <= 0.55 * width
-        names = min(names, 220) if beside else width
+        beside = width - names - texts - 40 >= 280
         left, right = (names + 16, width - texts - 24) if beside else (8, width - 8)
-        pitch = 26 if beside else 40
-        bottom = pitch * len(self.rows) + 4
-        _horizontal(parent, self.axis, left, right, bottom if not beside else 0, bottom, width)
-        for number, row in enumerate(self.rows):
-            y = pitch * (number + 1) - 11
+        grid, y = shape(parent, "g", ""), -11.0
+        for row in self.rows:
             group = shape(parent, "g", f"row c{row.colour}", f"{row.name}: {row.text}")
+            lines = [row.name] if beside else _two_lines(row.name, width, width - text_width(row.text) - 12)
+            y += 26 if beside else 23 + LINE * len(lines)
             baseline = y + 4 if beside else y - 12
-            label(group, shortened(row.name, names if beside else width - text_width(row.text) - 12), 0, baseline)
+            for number, line in enumerate(lines, 1):
+                label(group, line, 0, baseline - LINE * (len(lines) - number))
             label(group, row.text, width, baseline, "soft", "end")
-            low, high = (left + (right - left) * self.axis.place(end) for end in (row.value.lower, row.value.upper))
             if not (beside and self.bars):
                 shape(group, "line", "grid", x1=left, x2=right, y1=y, y2=y)
-            if self.bars:
-                shape(group, "rect", "bar", x=left, y=y - 6, width=max(high - left, 0), height=12)
-            elif row.value.lower == row.value.upper:
-                shape(group, "circle", "dot", cx=low, cy=y, r=4.5)
-            else:
-                shape(group, "line", "span thick", x1=low, x2=high, y1=y, y2=y)
-                shape(group, "path", "cap", d=f"M{low:.1f} {y - 7}v14M{high:.1f} {y - 7}v14")
+            self._mark(group, row.value, left, right, y)
+        bottom = y + 15
+        _horizontal(grid, self.axis, left, right, 0 if beside else bottom, bottom, width)
         return bottom + 2 * LINE + 8
+
+    def _mark(self, group: Element, value: Bounds, left: float, right: float, y: float) -> None:
+        low, high = (left + (right - left) * self.axis.place(end) for end in (value.lower, value.upper))
+        if self.bars:
+            shape(group, "rect", "bar", x=left, y=y - 6, width=max(high - left, 0), height=12)
+        elif value.lower == value.upper:
+            shape(group, "circle", "dot", cx=low, cy=y, r=4.5)
+        else:
+            shape(group, "line", "span thick", x1=low, x2=high, y1=y, y2=y)
+            shape(group, "path", "cap", d=f"M{low:.1f} {y - 7}v14M{high:.1f} {y - 7}v14")
+
+
+def _two_lines(name: str, first: float, last: float) -> list[str]:
+    """One line if it fits beside the figure; else it runs on from the line above."""
+    if text_width(name) <= last:
+        return [name]
+    name = shortened(name, 0.8 * (first + last))
+    fits = max(n for n in range(len(name) + 1) if text_width(name[:n]) <= first)
+    space = name.rfind(" ", 0, fits + 1) if fits < len(name) else -1
+    cut = space if space > 0 and text_width(name[space:]) <= last else fits
+    return [name[:cut], shortened(name[cut:], last)]
 
 
 class Point(NamedTuple):
@@ -75,6 +90,8 @@ class Series:
     colour: int = 0
     #: `steps` hold each value up to the next point, and have no marks; `chosen` are larger marks.
     style: Literal["line", "steps", "marks", "chosen"] = "line"
+    #: Pixels by which its marks stand aside, so that those of other series at the same place stay in sight.
+    aside: float = 0
 
 
 class Rule(NamedTuple):
@@ -97,11 +114,12 @@ class Plot:
         """Returns the height."""
         label(parent, shortened(self.y.title, width), 0, 12, "soft")
         left = max(text_width(text) for _, text in self.y.ticks) + 10
-        frame = _Frame(self, left, width - 12, 28, 28 + min(250, 0.56 * width))
+        inset = max(abs(series.aside) for series in self.series)
+        frame = _Frame(self, left + inset, width - 12 - inset, 28, 28 + min(250, 0.56 * width))
         for value, text in self.y.ticks:
             shape(parent, "line", "grid y", x1=left, x2=frame.right, y1=frame.y(value), y2=frame.y(value))
             label(parent, text, left - 8, frame.y(value) + 4, "soft y", "end")
-        _horizontal(parent, self.x, left, frame.right, frame.top, frame.bottom, width)
+        _horizontal(parent, self.x, frame.left, frame.right, frame.top, frame.bottom, width)
         for rule in self.rules:
             x, y = (frame.x(rule.value), None) if rule.along == "x" else (None, frame.y(rule.value))
             ends = {"x1": x or left, "x2": x or frame.right, "y1": y or frame.top, "y2": y or frame.bottom}
@@ -113,15 +131,17 @@ class Plot:
     def _legend(self, parent: Element, y: float, width: float) -> float:
         entries = [(series.name, series.style, series.colour) for series in self.series if series.name]
         x = 0.0
-        for name, style, colour in (*entries, *((rule.name, "rule", 0) for rule in self.rules)):
+        for name, style, colour in (*entries, *((rule.name, rule.along, 0) for rule in self.rules)):
             text = shortened(name, width - 30)
             if x and x + 28 + text_width(text) > width:
                 x, y = 0, y + LINE + 2
             key = shape(parent, "g", f"key c{colour}", name)
             if style in ("marks", "chosen"):
                 shape(key, "circle", "dot", cx=x + 14, cy=y - 4, r=5.5 if style == "chosen" else 3)
+            elif style == "x":
+                shape(key, "line", "rule", x1=x + 16, x2=x + 16, y1=y - 13, y2=y + 5)
             else:
-                shape(key, "line", "rule" if style == "rule" else "curve", x1=x, x2=x + 22, y1=y - 4, y2=y - 4)
+                shape(key, "line", "rule" if style == "y" else "curve", x1=x, x2=x + 22, y1=y - 4, y2=y - 4)
             label(key, text, x + 28, y)
             x += 46 + text_width(text)
         return y + 8 if x else y - LINE
@@ -152,8 +172,8 @@ class _Frame(NamedTuple):
             if present:
                 self._line(group, [point for point in run if point])
         large = series.style == "chosen"
-        for point in points if series.style != "line" or len(points) <= _MOST_DOTS else ():
-            x, low, high = self.x(point.x), self.y(point.y.lower), self.y(point.y.upper)
+        for point in points if series.style != "line" or len(points) <= _MOST_DOTS or None in series.points else ():
+            x, low, high = self.x(point.x) + series.aside, self.y(point.y.lower), self.y(point.y.upper)
             if point.y.lower == point.y.upper:
                 shape(group, "circle", "dot", point.tip, cx=x, cy=low, r=5.5 if large else 3)
             else:

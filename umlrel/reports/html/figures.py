@@ -87,12 +87,12 @@ def percent(share: float) -> str:
     return ">99.9%" if 0.9995 <= share < 1 - 1e-12 else f"{share:.1%}"
 
 
-def odds(failure: float) -> str:
-    """How often runs fail, rounded against the design."""
+def odds(failure: float, how: str) -> str:
+    """How often runs fail, rounded against the design. `how` is "about" or "at most"."""
     if failure > 0.1:
-        return f"{Context(3, ROUND_CEILING).plus(Decimal(f'{100 * failure:.9g}')):f}% of runs"
-    runs = Context(2, ROUND_FLOOR).plus(Context(10).divide(1, Decimal(failure)))
-    return f"1 run in {runs:,f}" if runs < 10**12 else f"1 run in {runs:e}"
+        return f"in {how} {Context(3, ROUND_CEILING).plus(Decimal(f'{100 * failure:.9g}')):f}% of runs"
+    runs = Context(3 if failure < 0.01 else 2, ROUND_FLOOR).plus(Context(10).divide(1, Decimal(failure)))
+    return f"{how} once in {runs:,f} runs" if runs < 10**12 else f"{how} once in {runs.normalize():e} runs"
 
 
 def part_name(kind: str, name: str) -> str:

@@ -29,6 +29,8 @@ def sheet(optimum: Optimum) -> Sheet:
     ]
     choice = ", ".join(changes(best, present)) or "the present design"
     lead = f"{headline(optimum)}: {choice}. {proof}"
+    if any(diagnostic.code == "no-values" for diagnostic in optimum.diagnostics):
+        lead = f"A scenario has no reliability values, so its figures rest on assumptions alone. {lead}"
     return Sheet(f"Redundancy for {optimum.model}", lead, panels, optimum.diagnostics)
 
 

@@ -13,6 +13,10 @@ from umlrel.reports.html.rendering import TEMPLATES
 from umlrel.reports.html.values import value_rows
 from umlrel.reports.layout import hours_range, reliability_range
 
+_WORDS = ("Scenario", "Method", "Note")
+_MAIN = ("Scenario", "Method", "Share", "Reliability", "Failure probability", "Note")
+_MOST_COLUMNS = 6
+
 
 def report_page(dossier: Dossier) -> str:
     return TEMPLATES.get_template("report.html").render(_context(dossier))
@@ -58,7 +62,8 @@ def _availability(bounds: Bounds | None) -> str:
     return reliability_range(bounds, Bounds(1 - bounds.upper, 1 - bounds.lower)) if bounds else ""
 
 
-def _figures(dossier: Dossier) -> Table:
+def _figures(dossier: Dossier) -> list[Table]:
+    """Two tables where one would be too wide for the page."""
     results = (*dossier.check.results, *dossier.check.system)
     thresholds = {result.threshold for result in results} - {None}
     common = f" of R ≥ {next(iter(thresholds))}" if len(thresholds) == 1 else ""
@@ -81,4 +86,9 @@ def _figures(dossier: Dossier) -> Table:
     for failure in dossier.check.failures if rows else ():
         lost = {"Scenario": failure.scenario, "Reliability": "no result", "Failure probability": "no result"}
         rows.append(dict.fromkeys(rows[0], "") | lost | {"Note": "error"})
-    return table_of(rows, ["Scenario", "Method", "Note"])
+    whole = table_of(rows, _WORDS)
+    if len(whole.header) <= _MOST_COLUMNS:
+        return [whole] if rows else []
+    first = [{column: row[column] for column in row if column in _MAIN} for row in rows]
+    second = [{column: row[column] for column in row if column not in _MAIN[2:]} for row in rows[: len(results)]]
+    return [table_of(first, _WORDS), table_of(second, _WORDS)]

@@ -74,3 +74,5 @@ def remarks(results: Iterable[Result]) -> Iterator[str]:
         yield "A span reaches from the worst case to the best."
     if any(result.outer for result in found):
         yield "Some spans are outer bounds, and may be wider than the true range."
+    if errors := [result.evidence.sampling.error for result in found if result.evidence and result.evidence.sampling]:
+        yield f"Beliefs and plausibilities come from samples, and may be off by {max(errors):.2g}."

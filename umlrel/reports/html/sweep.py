@@ -54,19 +54,21 @@ def _panel(title: str, sweep: Sweep, points: list[SweepPoint]) -> Panel:
     scale = scale_for([chance_of(result) for values, result in drawn.items() if values[1:] in others])
     figures, beliefs = [], []
     for colour, other in enumerate(others):
+        aside = 5 * (colour - (len(others) - 1) / 2)
         name = f"{sweep.names[1]} = {other[0]}" if other else ""
         line = [(text, places[text], drawn.get((text, *other))) for text in sorted(places, key=places.__getitem__)]
         marks = [
             Point(x, scale.span(chance_of(r)), f"{t}: {on_scale(chance_of(r), scale)}") if r else None
             for t, x, r in line
         ]
-        figures.append(Series(name, marks, colour, "line" if numeric else "marks"))
+        figures.append(Series(name, marks, colour) if numeric else Series(name, marks, colour, "marks", aside))
         measures = [
             Point(x, Bounds(r.belief, r.plausibility), f"{t}: {measure(r, r.belief)} to {measure(r, r.plausibility)}")
             for t, x, r in line
             if r and r.belief is not None and r.plausibility is not None
         ]
-        beliefs.append(Series(name, measures, colour, "marks"))  # they jump, so a line between them would be untrue
+        # They jump, so a line between them would be untrue.
+        beliefs.append(Series(name, measures, colour, "marks", aside))
     charts = [Plot(title, across, scale.axis, figures)]
     thresholds = {result.threshold for result in drawn.values()}
     if None not in thresholds:

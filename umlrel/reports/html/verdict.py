@@ -76,13 +76,13 @@ def _some(statuses: list[Status], wanted: Status) -> str:
     return f"{count} of {len(statuses)} requirements {'is' if count == 1 else 'are'}"
 
 
-def _worst_failure(result: Result) -> tuple[float, str]:
+def _worst_failure(result: Result) -> tuple[float, str, str]:
     """The figure, and the words around it. The far end of a distribution says nothing, so a percentile stands in."""
     for percentile in result.evidence.percentiles if result.evidence else ():
         if percentile.level == 5:
-            return percentile.failure_probability.upper, "at most {}, with 95% probability"
+            return percentile.failure_probability.upper, "at most", ", with 95% probability"
     bounds = result.failure_probability
-    return bounds.upper, "about {}" if bounds.lower == bounds.upper else "up to {}"
+    return bounds.upper, "about" if bounds.lower == bounds.upper else "at most", ""
 
 
 def _weakest(check: Check) -> str:
@@ -90,15 +90,18 @@ def _weakest(check: Check) -> str:
     if not known:
         return ""
     result = max(known, key=lambda result: _worst_failure(result)[0])
-    failure, words = _worst_failure(result)
+    failure, how, level = _worst_failure(result)
     if not failure:
-        return "No run fails on these values." if len(known) == len(check.results) else "Some scenarios have no values."
+        assumed = any(result.assumptions for result in check.results)
+        return "No run fails, but only on assumptions." if assumed else "No run fails on these values."
     subject = f"'{result.scenario}'"
     if len({(r.location, r.scenario) for r in known}) > 1:
         whole = len(known) == len(check.results) and check.ok
         subject = f"The weakest scenario{'' if whole else ' that has a result'}, {subject},"
     basis = f", by {result.method}" if len({r.method for r in known}) > 1 else ""
-    return f"{subject} fails {words.format(odds(failure))}{basis}."
+    if result.assumptions:
+        subject = f"On assumptions, {subject[0].lower()}{subject[1:]}"
+    return f"{subject} fails {odds(failure, how)}{level}{basis}."
 
 
 def findings(check: Check) -> Iterator[Finding]:

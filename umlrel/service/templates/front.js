@@ -95,8 +95,8 @@ function showProblems(fields) {
 
 function showErrors(diagnostics) {
   const errors = diagnostics.filter((diagnostic) => diagnostic.severity === "error");
-  byId("errors").hidden = !errors.length;
-  byId("errors").replaceChildren(
+  byId("refusal").hidden = !errors.length;
+  byId("refusal").replaceChildren(
     ...errors.map(({ file, line, message, hint }) => {
       const item = element("p", file ? `${file}${line ? `:${line}` : ""}: ${message}` : message);
       if (hint) item.append(element("span", `Hint: ${hint}`, "hint"));
@@ -148,7 +148,7 @@ function startOver() {
   rows.clear();
   groups.clear();
   for (const id of ["values", "report"]) byId(id).replaceChildren();
-  for (const id of ["work", "downloads", "errors"]) byId(id).hidden = true;
+  for (const id of ["work", "downloads", "refusal"]) byId(id).hidden = true;
   byId("main").value = "";
   for (const button of sampleButtons) button.setAttribute("aria-pressed", button.value === chosen.sample);
 }
@@ -161,7 +161,7 @@ function listFiles() {
       remove.setAttribute("aria-label", `Remove ${file.name}`);
       remove.addEventListener("click", () => {
         chosen.parameters = chosen.parameters.filter((other) => other !== file);
-        byId("parameters").focus();
+        byId("parameters-files").focus();
         listFiles();
         changed();
       });
@@ -214,7 +214,7 @@ async function download(job) {
 document.body.classList.add("scripted");
 for (const kind of ["model", "parameters"]) {
   const zone = byId(`${kind}-zone`);
-  byId(kind).addEventListener("change", ({ target }) => {
+  byId(`${kind}-files`).addEventListener("change", ({ target }) => {
     take(kind, [...target.files]);
     target.value = ""; // so that the same file can be chosen again
   });
