@@ -265,7 +265,9 @@ class _Sketch:
 
     def _diamond(self, name: str, arrows: _Arrows) -> str:
         label = dot.wrapped(name, 18)
-        return self._node(arrows, label=label, tooltip=name, shape="diamond", fontsize=10, margin=0, height=0.35)
+        return self._node(
+            arrows, label=label, tooltip=name, shape="diamond", fontsize=10, margin="0.06,0.02", height=0.35
+        )
 
     def _bar(self, arrows: _Arrows, meaning: str) -> str:
         return self._node(arrows, label="", tooltip=meaning, fixedsize="true", height=0.05, width=1, fillcolor=dot.INK)

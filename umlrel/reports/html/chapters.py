@@ -52,13 +52,16 @@ def _agrees(picture: Picture, result: Result) -> bool:
 
 
 def panels(chapter: Chapter) -> tuple[list[Panel], list[Panel]]:
-    """Those on the parts, which stand beside the chain; and the others."""
+    """As many as can stand beside the chain; and the others."""
     first = chapter.results[0]
     if is_blank(first):
         return [], []
     by = f", by {first.method}" if chapter.results[1:] else ""
     splits, importance = list(_failures(first, by)), _importance(chapter.importance, by) if chapter.importance else ()
-    return [*splits[:1], *importance], [*splits[1:], *_cut_sets(chapter.results), *_beliefs(chapter.results)]
+    beliefs, others = list(_beliefs(chapter.results)), [*splits[1:], *_cut_sets(chapter.results)]
+    if beliefs[1:] or (first.evidence and first.evidence.percentiles):
+        return [*splits[:1], *importance], [*others, *beliefs]
+    return [*splits[:1], *beliefs, *importance], others
 
 
 def _shares_axis(title: str, shares: Sequence[float]) -> Axis:

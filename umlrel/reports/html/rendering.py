@@ -14,6 +14,8 @@ from umlrel.reports.layout import printable
 
 #: A chart is drawn at both widths, and the style sheet shows one, so that its text keeps its size on a phone.
 WIDE, NARROW = 720, 340
+#: In place of `WIDE`, for a chart that may stand beside a drawing.
+BESIDE = 590
 
 
 def environment(*packages: str) -> Environment:
@@ -26,7 +28,7 @@ def environment(*packages: str) -> Environment:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    made.globals.update(version=VERSION, WIDE=WIDE, NARROW=NARROW)
+    made.globals.update(version=VERSION, WIDE=WIDE, NARROW=NARROW, BESIDE=BESIDE)
     made.filters.update(drawn=_drawn, place=place, counted=counted, by_severity=by_severity)
     return made
 

@@ -63,7 +63,7 @@ def verdict(check: Check) -> Verdict:
         return Verdict("unchecked", weakest, "No requirement is stated, so nothing is passed or failed.")
     if free := [f"'{case.scenario}'" for case in check.cases if case.status == "unchecked"]:
         weakest += f" There is no requirement for {listing(free, 4, quote='')}."
-    met = "The requirement is met" if len(statuses) == 1 else f"All {len(statuses)} requirements are met"
+    met = {1: "The requirement is met", 2: "Both requirements are met"}.get(len(statuses), "Every requirement is met")
     if "assumed" in statuses:
         return Verdict("assumed", f"{met}, but only on assumptions.", weakest)
     return Verdict("passed", f"{met}.", weakest)
