@@ -110,7 +110,7 @@ class _Builder:
         self._spend()
         node: Node
         if isinstance(block, Step):
-            name, detail = component_and_step(block)
+            name, detail = component_and_step(block, whole=True)
             outcome, detection = self._case.walker.outcome(block), block.nature == "detection"
             node = Part(name=name, detail=detail, keys=_keys(block), outcome=outcome, detection=detection)
         elif isinstance(block, Once):
@@ -143,7 +143,7 @@ class _Builder:
                 nodes.append(Optional(parts=(body,), use=self._case.chance(disuse[trials[0]].reliability)[1]))
             else:
                 nodes.append(_gate(rule, tuple(nodes[n] for n in inputs)))
-        name, detail = component_and_step(block)
+        name, detail = component_and_step(block, whole=True)
         outcome = structured([outcome for _, outcome in built], block.gates, None)
         return replace(nodes[-1], name=name, detail=detail, keys=_keys(block), outcome=outcome)
 

@@ -17,10 +17,10 @@ def one_line(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
-def component_and_step(part: Step | Structure) -> tuple[str, str]:
-    """A redundant group serves all of a component's steps, so it is named after none."""
+def component_and_step(part: Step | Structure, whole: bool = False) -> tuple[str, str]:
+    """A redundant group, and the `whole` block of a block diagram, serve all of a component's steps."""
     component = part.cause.name if part.cause else part.block.name
-    step = getattr(part, "title", "") or part.block.name
+    step = ("" if whole else getattr(part, "title", "")) or part.block.name
     details = [step if step != component else "", part.label if isinstance(part, Step) else ""]
     details.append({"return": "return", "detection": "failure detected"}.get(part.nature, ""))
     return component, ", ".join(filter(None, details))
