@@ -88,7 +88,7 @@ def iterative(moves: Any, away: Array) -> Approximation:
         # A first residual with few entries soon breaks the method down, and a flat start avoids that.
         start = np.where(b != 0, b / size, 1e-3)
         found = bicgstab(
-            matrix.T if transposed else matrix, b / size, start, rtol=1e-12, maxiter=_MAX_ITERATIONS, M=scaling
+            matrix.T if transposed else matrix, b / size, x0=start, rtol=1e-12, maxiter=_MAX_ITERATIONS, M=scaling
         )
         return np.asarray(found[0] * size)
 
