@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from umlrel.model.behaviours import Cause, Once
@@ -90,7 +90,12 @@ class Numbers:
 
 
 def _chance(number: Decimal | Chance) -> Chance:
-    return Chance(float(number), float(one_minus(number))) if isinstance(number, Decimal) else number
+    return _of_decimal(number) if isinstance(number, Decimal) else number
+
+
+@lru_cache(maxsize=4096)
+def _of_decimal(number: Decimal) -> Chance:
+    return Chance(float(number), float(one_minus(number)))
 
 
 def _operate(operator: str, operands: list[Decimal | Chance]) -> Decimal | Chance:

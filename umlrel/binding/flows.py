@@ -43,6 +43,8 @@ class _Unfolding:
         problems: list[Diagnostic] = []
         for index, node in enumerate(self._flow.nodes):
             edges = [self._flow.edges[edge] for edge in self._outgoing[index]]
+            if len(edges) == 1 and edges[0].branch is None and node.kind != "fork":
+                continue
             valued = any(values.given(edge.branch, "probability") for edge in edges)
             guarded = len(edges) > 1 and any(edge.guarded for edge in edges)
             if node.kind == "fork":
@@ -86,7 +88,7 @@ class _Unfolding:
     def _run(self, marking: Marking, chosen: int | None, body: list[Behaviour], visited: list[int]) -> Exits:
         """Play on to the next decision, or to a node where other runs may come together."""
         if chosen is not None and marking.stack:
-            marking = self._send(marking._replace(stack=marking.stack.rest), chosen, marking.stack.top.senders, body)
+            marking = self._send(marking.popped(), chosen, marking.stack.top.senders, body)
         while (marking := self._game.settle(marking)).stack:
             assert marking.stack
             index, _, senders = marking.stack.top
@@ -95,7 +97,7 @@ class _Unfolding:
                 return Exits((self._state(marking),))
             self._spend(index, marking.stack.depth + len(marking.waiting))
             visited.append(index)
-            marking = marking._replace(stack=marking.stack.rest)
+            marking = marking.popped()
             if node.kind == "merge" and marking.stack and self._game.inlet_counts[index] > 1:
                 self._note_merge(index, marking)
             if node.kind == "action":
@@ -126,7 +128,7 @@ class _Unfolding:
     def _send(self, marking: Marking, index: int, senders: Senders, body: list[Behaviour]) -> Marking:
         """Put a token on an edge, and pay for connectors as soon as their far end is certain."""
         edge = self._flow.edges[index]
-        if self._links.has_value(edge.connector):
+        if edge.connector and self._links.has_value(edge.connector):
             body.append(self._links.connector(edge.connector))
             senders = ()
         if senders:

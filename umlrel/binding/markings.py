@@ -51,6 +51,11 @@ class Marking(NamedTuple):
     #: Whether some flow of this run has ended while others went on.
     ended: bool
 
+    def popped(self) -> Marking:
+        """Without its top token."""
+        assert self.stack
+        return Marking(self.stack.rest, self.waiting, self.ended)
+
 
 class TokenGame:
     def __init__(self, flow: Flow) -> None:
@@ -67,19 +72,19 @@ class TokenGame:
 
     def push(self, marking: Marking, token: Token) -> Marking:
         key = (token, marking.stack)
-        if key not in self._stacks:
-            self._stacks[key] = Stack(*key)
-        return Marking(self._stacks[key], marking.waiting, marking.ended)
+        if (stack := self._stacks.get(key)) is None:
+            stack = self._stacks[key] = Stack(*key)
+        return Marking(stack, marking.waiting, marking.ended)
 
     def settle(self, marking: Marking) -> Marking:
         """Move tokens into joins until the top token is let in, or none can move."""
         while True:
-            if (ready := self._ready_action(marking)) is not None:
+            if marking.waiting and (ready := self._ready_action(marking)) is not None:
                 rest = tuple(entry for entry in marking.waiting if entry is not ready)
                 return self.push(marking._replace(waiting=rest), Token(ready.node, None, ready.senders))
             if marking.stack is None or (inlet := marking.stack.top.inlet) is None:
                 return marking
-            marking = self._arrive(marking._replace(stack=marking.stack.rest), marking.stack.top, 1 << inlet)
+            marking = self._arrive(marking.popped(), marking.stack.top, 1 << inlet)
 
     def token(self, edge: int, node: int, senders: Senders) -> Token:
         waits = self.inlet_counts[node] > 1 and self._nodes[node].kind in ("join", "action")
@@ -99,7 +104,7 @@ class TokenGame:
         if held.inlets + 1 == 1 << self.inlet_counts[token.node]:
             del waiting[position]
             marking = self.push(marking, Token(token.node, None, held.senders))
-        return marking._replace(waiting=tuple(waiting))
+        return Marking(marking.stack, tuple(waiting), marking.ended)
 
     def _ready_action(self, marking: Marking) -> Waiting | None:
         """An action that holds tokens and that no concurrent token is still heading for."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
+
 from umlrel.binding.lifetimes import Lifetimes
 from umlrel.binding.redundancy import Copies, Work
 from umlrel.binding.values import Values
@@ -19,6 +21,7 @@ class Steps:
     def __init__(self, model: Model, values: Values, settings: Settings) -> None:
         self._values = values
         self._settings = settings
+        self._valued = {element for element, _ in model.values}
         self._default_text = str(settings.default_reliability)
         self._defaults: dict[Element, Parameter] = {}
         self._lifetimes = Lifetimes(values, settings)
@@ -29,13 +32,15 @@ class Steps:
         holder, reliability = self._own_value(execute)
         if execute.optional:
             return self.plain(holder, reliability, Cause("component", component.name))
-        if reliability is None and not component.actor and not self._lifetimes.given(_identity(execute)):
+        identity = _identity(execute)
+        timed = not self._valued.isdisjoint(identity) and self._lifetimes.given(identity)
+        if reliability is None and not component.actor and not timed:
             reliability = self._default(component, log)
         if self._settings.view != "run":
             reliability = None
         nature: Nature = "aside" if execute.aside else "return" if execute.returning else "call"
         holders = tuple(element for group in execute.holders for element in group)
-        return self._copies.execution(Work(_identity(execute), holders, holder, reliability, nature), log)
+        return self._copies.execution(Work(identity, holders, holder, reliability, nature), log)
 
     def work(
         self,
@@ -82,6 +87,8 @@ class Steps:
     def _own_value(self, execute: Execute) -> tuple[Element, Expression | None]:
         """The block that the step belongs to, and its reliability."""
         for group in execute.holders:
+            if self._valued.isdisjoint(group):
+                continue
             reliability: Expression | None = None
             if execute.returning:
                 reliability = self._values.strongest(group, "return_reliability")
@@ -110,9 +117,9 @@ class Steps:
             )
         if component not in self._defaults:
             value, source = (default.value, default.source) if default else (ONE, component.location)
-            self._defaults[component] = self._values.bind(
-                Parameter(component.name, "reliability", value, source, rank=-1)
-            )
+            own = Parameter(component.name, "reliability", value, source, rank=-1)
+            # A plain number was checked when the option was read.
+            self._defaults[component] = own if isinstance(value, Decimal) else self._values.bind(own)
         return self._defaults[component]
 
 

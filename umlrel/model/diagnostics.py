@@ -32,6 +32,9 @@ class Diagnostic:
     location: Location
     hint: str = ""
 
+    def __hash__(self) -> int:
+        return hash(self.message) ^ (self.location.line or 0)  # a string remembers its hash; logs ask for it often
+
     def __str__(self) -> str:
         place = f"{self.location}: " if self.location.file else ""
         hint = f"\n  hint: {self.hint}" if self.hint else ""

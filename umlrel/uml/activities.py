@@ -109,8 +109,8 @@ class _Activity:
 
     def _describe(self, node: EObject, edges: list[Edge], owner: EObject) -> tuple[FlowNode, Behaviour, list[Arc]]:
         name, place = self._reader.name(node), self._reader.location(node)
-        kind = _KINDS.get(node.eClass.name, "action" if isinstance(node, UML.Action) else "merge")
-        if node.eClass.name == "ActivityNode":
+        kind = _KINDS.get(stated := node.eClass.name, "action" if isinstance(node, UML.Action) else "merge")
+        if stated == "ActivityNode":
             message = f"{self._reader.stated_type(node)} '{name}' is not known; control passes through it at no cost"
             self._log.warn("construct-ignored", message, place)
         if kind == "join" and text_of(node.joinSpec).lower() not in ("", "and", "true"):

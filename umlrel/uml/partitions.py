@@ -31,6 +31,11 @@ class Partitions:
     def holders(self, node: EObject) -> Holders:
         """A group for each partition around the node, innermost first. A group ends in its component."""
         reader = self._catalogue.reader
+        if (
+            not (self._graph.partitions or reader.follow(node, "inPartition"))
+            and self._graph.parent[node] not in self._graph.parent
+        ):
+            return ()
         found = dict.fromkeys((*reader.follow(node, "inPartition"), *self._listed.get(node, ())))
         if not found:
             frame = self._graph.parent[node]

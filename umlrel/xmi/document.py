@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cached_property
 from urllib.parse import unquote
 
@@ -89,6 +90,10 @@ class Document:
             merged[local_name(stated)] += nodes
         return by_id, merged
 
+    @property
+    def by_id(self) -> Mapping[str, Node]:
+        return self._index[0]
+
     def line(self, node: Node) -> int | None:
         return self.lines[node] if node in self.lines else line_of(node)
 
@@ -113,7 +118,7 @@ class Document:
 
     def find(self, fragment: str) -> Node | None:
         """The element with this id, or at this EMF path."""
-        by_id = self._index[0]
+        by_id = self.by_id
         if (node := by_id.get(fragment)) is not None:
             return node
         if fragment.startswith("/"):

@@ -82,13 +82,15 @@ class Objects:
         return built
 
     def _fill(self, document: Document, node: Node, built: EObject) -> None:
-        features = self._metamodel.features(built.eClass)
+        features, by_id = self._metamodel.features(built.eClass), document.by_id
         for key, text in node.items():
             feature = features.get(key)
             if feature is None:
                 continue
             if not feature.is_reference:
                 _store(built, feature, text)
+            elif (named := by_id.get(text)) is not None and not (feature.containment or text in document.duplicate_ids):
+                self._link(built, feature, named)  # by far the commonest case
             elif not feature.containment:
                 for reference in text.split():
                     # EMF may put the target's type, as in 'uml:Class', before a reference to another file.
@@ -104,8 +106,9 @@ class Objects:
                 self._refer(document, built, feature, target)
             else:
                 self._link(built, feature, child)
-        values = built.__dict__
-        values.update([(name, tuple(value)) for name, value in values.items() if type(value) is dict])
+        for name, value in (values := built.__dict__).items():
+            if type(value) is dict:
+                values[name] = tuple(value)
 
     def _refer(self, document: Document, built: EObject, feature: Feature, reference: str) -> None:
         try:
@@ -119,7 +122,7 @@ class Objects:
             self._link(built, feature, target)
 
     def _link(self, built: EObject, feature: Feature, node: Node) -> None:
-        target = self._create(node, feature.eType)
+        target = self._objects.get(node) or self._create(node, feature.eType)
         if not isinstance(target, feature.eType.python_class):
             cause = f"line {line_of(node)} has a {self.stated_type(target)}, not a {feature.eType.name}"
             self._unresolved[built, feature.name] = UnresolvedError(cause)
