@@ -75,17 +75,17 @@ def test_each_method_hands_over_to_the_next(monkeypatch):
 
 
 def test_a_walk_that_is_too_stiff_for_any_proof_is_eliminated():
-    """It drifts back to the start, so it takes about 9^300 steps to reach the end; the failure there is as rare."""
-    size = 300
+    """It drifts back to the start, so it takes about 9^205 steps to reach the end; the failure there is as rare."""
+    size = 205
     states = np.arange(size)
     rows, columns = np.append(states[:-1], states[1:]), np.append(states[1:], states[:-1])
     chances = np.append(np.append(1.0, np.full(size - 2, 0.1)), np.full(size - 1, 0.9))
     success, failure = np.zeros(size), np.zeros(size)
-    success[-1], failure[0] = 0.1, 1e-285
+    success[-1], failure[0] = 0.1, 1e-195
     result = umlrel.solve_chain(*assembled(size, rows, columns, chances, success, failure))
     through = Fraction(8, 9**size - 1)  # the gambler's chance to reach the end before the start
     assert result.method == "elimination"
-    assert result.reliability.lower == close(through / (through + Fraction(1e-285)), 1e-9)
+    assert result.reliability.lower == close(through / (through + Fraction(1e-195)), 1e-9)
 
 
 @pytest.mark.parametrize("make", [long_chain, random_chain])
@@ -177,3 +177,45 @@ def test_analyze_uses_the_same_solver(monkeypatch, value):
 def test_bad_chains(arguments, message):
     with pytest.raises(umlrel.UmlrelError, match=message):
         umlrel.solve_chain(*arguments)
+
+
+def test_a_bad_end_far_behind_closed_branches_is_found():
+    """Stopping gets better along the way, and only the very last stop is bad."""
+    size = 30
+    states, upper = np.arange(size), np.zeros((2 * size, 2 * size))
+    upper[states[:-1], states[1:]] = upper[states, size + states] = 1
+    stops = np.append(0.9 + 0.09 * states[:-1] / size, 0.1)
+    exits = np.append(np.zeros(size), stops), np.append(np.zeros(size), 1 - stops)
+    assert umlrel.solve_chain(0 * upper, *exits, upper=(upper, *exits)).reliability.lower == close(0.1)
+    chain = {f"s{n}": {"run": "Go", "next": {f"t{n}": [0, 1], f"s{n + 1}": [0, 1]}} for n in range(size - 1)}
+    chain |= {f"s{size - 1}": {"run": "Go", "next": f"t{size - 1}"}} | {f"t{n}": {"next": "end"} for n in range(size)}
+    components = {"Go": 1} | {f"t{n}": stop for n, stop in enumerate(stops.tolist())}
+    (result,) = text_model(
+        {"components": components, "scenarios": {"S": {"chain": {"start": "s0", "states": chain}}}}
+    ).results
+    assert result.reliability.lower <= 0.1 + 1e-12 and (result.outer or result.reliability.lower == close(0.1))
+
+
+def test_corners_of_interval_chains():
+    assert ends(umlrel.solve_chain([[0]], [0], [0], upper=([[1]], [1], [0])).reliability) == [0, 1]
+    tiny = umlrel.solve_chain([[0]], [1 - 3e-18], [1e-18], upper=([[0]], [1 - 1e-18], [3e-18]))
+    assert ends(tiny.failure_probability) == close([1e-18, 3e-18])
+    twice = csr_array(([0.25, 0.25], [1, 1], [0, 2, 2]), shape=(2, 2))
+    found = umlrel.solve_chain([[0, 0.2], [0, 0]], [0.2, 0], [0, 1], upper=(twice, [0.8, 0], [0, 1]))
+    assert ends(found.reliability) == close([0.5, 0.8])
+    with pytest.raises(umlrel.UmlrelError, match="too many to tell"):
+        umlrel.solve_chain([[0.25] * 2] * 2, [1e-18, 0], [0, 1e-18], upper=([[0.75] * 2] * 2, [2e-18, 0], [0, 2e-18]))
+
+
+def test_an_exit_that_underflows_is_never_taken_for_a_trap():
+    size = 400
+    moves = np.diag(np.full(size - 1, 0.9), 1) + np.diag(np.full(size - 1, 0.1), -1)
+    moves[-1, -1] = 0.9
+    with pytest.raises(umlrel.UmlrelError, match="below 1e-200"):
+        umlrel.solve_chain(moves, 0.1 * np.eye(size)[0], np.zeros(size))
+    states = {
+        f"s{n}": {"run": "A", "next": {f"s{min(n + 1, size - 1)}": 0.9, f"s{n - 1}" if n else "end": 0.1}}
+        for n in range(size)
+    }
+    found = text_model({"components": {"A": 1}, "scenarios": {"S": {"chain": {"start": "s0", "states": states}}}})
+    assert [diagnostic.code for diagnostic in found.diagnostics] == ["unsolvable"]

@@ -14,6 +14,9 @@ from umlrel.solve.circuit import Array
 from umlrel.solve.errors import UnsolvableError
 
 _SUM_TOLERANCE = 1e-9
+_ROUNDING = 2.0**-53
+_MAX_ROUNDS = 2000
+_MOST_HIDDEN = 1e-6
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class ChainResult:
     reliability: Bounds
     failure_probability: Bounds
     #: A proven bound on the relative error of each figure; None for elimination, which only ever rounds.
+    #: For intervals, it includes an estimate of what ties between targets can hide.
     error_bound: float | None
     method: str
 
@@ -72,8 +76,10 @@ def solve_chain(
     second, and the result has the best and the worst case.
     """
     moves, exits = _checked(transitions, success, failure)
-    if not 0 <= start < len(exits):
-        raise _refuse(f"there is no state {start}", f"start in one from 0 to {len(exits) - 1}")
+    if upper is not None and len(upper) != 3:
+        raise _refuse(f"'upper' has {len(upper)} parts", "give (transitions, success, failure)")
+    if isinstance(start, bool) or not isinstance(start, int | np.integer) or not 0 <= start < len(exits):
+        raise _refuse(f"there is no state {start!r}", f"start in one from 0 to {len(exits) - 1}")
     try:
         return _bounded((moves, exits), _checked(*upper), start) if upper else _solved(moves, exits, start)
     except UnsolvableError as problem:
@@ -96,32 +102,45 @@ def _solved(moves: Any, exits: Array, start: int) -> ChainResult:
 def _bounded(lower: tuple[Any, Array], upper: tuple[Any, Array], start: int) -> ChainResult:
     from scipy.sparse import csr_array, hstack
 
-    from umlrel.solve.boxes import Boxes, Simplex, flat
-    from umlrel.solve.extremes import policy_iteration
-    from umlrel.solve.interval_chains import ChainProgram
+    from umlrel.solve.interval_chains import closable
 
     if lower[0].shape != upper[0].shape:
         raise _refuse("the lower and the upper ends are for chains of different sizes", "give both for the same states")
     least, most = (hstack([moves, csr_array(exits)], format="csr") for moves, exits in (lower, upper))
+    for ends in (least, most):
+        ends.sum_duplicates()
+        ends.eliminate_zeros()
     if (most - least).data.min(initial=0) < 0:
         raise _refuse("some interval has its ends reversed", "give the lower ends first")
     _require_sums(least.sum(axis=1), most.sum(axis=1))
+    best = _extreme(least, most, start, 1)
+    if (endless := closable(least, most)).any():  # in the worst case they are closed, which is a failure
+        failing = hstack([csr_array((len(endless), len(endless) + 1)), csr_array(endless[:, None] * 1.0)])
+        least, most = (csr_array(ends.multiply(~endless[:, None]) + failing) for ends in (least, most))
+    worst = _extreme(least, most, start, -1)
+    reliability = Bounds(worst.reliability.lower, best.reliability.upper)
+    failure = Bounds(best.failure_probability.lower, worst.failure_probability.upper)
+    return ChainResult(reliability, failure, max(worst.error_bound or 0, best.error_bound or 0), worst.method)
+
+
+def _extreme(least: Any, most: Any, start: int, sense: int) -> ChainResult:
+    from umlrel.solve.boxes import Boxes, Simplex, flat
+    from umlrel.solve.extremes import TIE, policy_iteration
+    from umlrel.solve.interval_chains import ChainProgram
+
     counts = np.diff(most.indptr)
-    ends = (np.asarray(least[np.repeat(np.arange(len(counts)), counts), most.indices]).ravel(), most.data)
+    lower, upper = np.asarray(least[np.repeat(np.arange(len(counts)), counts), most.indices]).ravel(), most.data
+    # An end near 1 has been rounded by more than a tiny exit beside it may be worth.
+    ends = lower - _ROUNDING * (lower > 0.5), np.minimum(upper + _ROUNDING * (upper > 0.5), 1.0)
     boxes = Boxes(*(np.stack([end, 1 - end], axis=1)[:, :, None] for end in ends))
-    starts = (most.indptr[:-1][counts == size] for size in np.unique(counts))
-    simplices = [
-        Simplex(np.arange(size)[:, None] + first, np.zeros(len(first)))
-        for size, first in zip(np.unique(counts), starts, strict=True)
-    ]
-    program, found = ChainProgram(most, start), []
-    for sense in (-1, 1):
-        extreme = policy_iteration(program, boxes, simplices, sense)
-        if not extreme.exact:
-            raise UnsolvableError("policy iteration did not settle")
-        found.append((np.minimum(extreme.bound[:, 0], 1.0).tolist(), program.solution(flat(extreme.point))))
-    ((low, most_failure), first), ((high, least_failure), second) = found
-    bound = max((solution.error for solution in (first, second) if solution.error is not None), default=None)
-    return ChainResult(
-        Bounds(low, high), Bounds(least_failure, most_failure), bound, f"policy iteration, {first.method}"
-    )
+    firsts = {size: most.indptr[:-1][counts == size] for size in np.unique(counts).tolist()}
+    simplices = [Simplex(np.arange(size)[:, None] + first, np.zeros(len(first))) for size, first in firsts.items()]
+    program = ChainProgram(most, start)
+    extreme = policy_iteration(program, boxes, simplices, sense, _MAX_ROUNDS)
+    if not extreme.exact:
+        raise UnsolvableError("policy iteration does not settle")
+    solution, hidden = program.solution(flat(extreme.point)), TIE * program.steps(flat(extreme.point))
+    if hidden > _MOST_HIDDEN:
+        raise UnsolvableError(f"its walks take {hidden / TIE:.1g} steps, too many to tell the best move from the next")
+    works, fails = (Bounds(figure, figure) for figure in np.minimum(extreme.bound[:, 0], 1.0).tolist())
+    return ChainResult(works, fails, (solution.error or 0.0) + hidden, f"policy iteration, {solution.method}")

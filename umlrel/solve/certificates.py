@@ -115,7 +115,10 @@ class Equations:
                 for _ in range(_REFINEMENTS):
                     visits = visits + solve(rest, True)
                     rest = column - self.away * visits + self.moves.T @ visits
-                    if np.abs(rest).sum() <= tolerance * np.abs(column).sum():
+                    if (
+                        np.abs(rest).sum() + self.rounding * (self.away @ np.abs(visits))
+                        <= tolerance * np.abs(column).sum()
+                    ):
                         break
                 else:
                     return None

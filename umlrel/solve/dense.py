@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from umlrel.solve.circuit import Array
+from umlrel.solve.errors import RAREST_EXIT, TOO_RARE, UnsolvableError
 
 MAX_DENSE_STATES = 8000
 _BLOCK = 64
@@ -24,7 +25,9 @@ class DenseChain:
                 row = factors[k, k + 1 :]
                 row += factors[k, start:k] @ factors[start:k, k + 1 :]
                 factors[k + 1 :, k] += factors[k + 1 :, start:k] @ factors[start:k, k]
-                if not row.any():
+                if row.sum() < RAREST_EXIT:
+                    if _can_leave(moves, leave, k):
+                        raise UnsolvableError(TOO_RARE)
                     self.stuck[k] = row[-1] = 1.0
                 self._away[k] = row.sum()
                 row /= self._away[k]
@@ -37,6 +40,14 @@ class DenseChain:
     def visits(self, entries: Array) -> Array:
         """The expected visits to each state, given the weights with which walks start there."""
         return _substitute(self._factors[:, :-1].T, entries, np.ones(len(entries)), self._away)
+
+
+def _can_leave(moves: Array, leave: Array, state: int) -> bool:
+    reached = fresh = np.arange(len(leave)) == state
+    while fresh.any():
+        fresh = moves[fresh].any(axis=0) & ~reached
+        reached = reached | fresh
+    return bool(leave[reached].any())
 
 
 def _substitute(factors: Array, values: Array, down: Array, up: Array) -> Array:

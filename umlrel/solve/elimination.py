@@ -11,6 +11,7 @@ import heapq
 from dataclasses import dataclass
 
 from umlrel.solve.circuit import Number, Term, add_up, is_zero
+from umlrel.solve.errors import RAREST_EXIT, TOO_RARE, UnsolvableError
 from umlrel.solve.graphs import strong_components
 
 # Past this many new transitions per eliminated state, array arithmetic is the faster way.
@@ -70,6 +71,7 @@ def _solve_cycle(rows: dict[int, Row], totals: dict[int, list[Number]], trapped:
     def fill(state: int) -> int:
         return len(sources[state]) * len(rows[state].moves)
 
+    has_exit = any(isinstance(row.leave, float) and row.leave > 0 for row in rows.values())
     queue = [(fill(state), state) for state in rows]
     heapq.heapify(queue)
     eliminated: list[tuple[int, Row]] = []
@@ -82,7 +84,7 @@ def _solve_cycle(rows: dict[int, Row], totals: dict[int, list[Number]], trapped:
 
             totals.update(solve_rows({s: (r.moves, r.leave, r.gains) for s, r in rows.items()}, trapped, len(rows)))
             break
-        row = _normalised(rows.pop(state), trapped)
+        row = _normalised(rows.pop(state), trapped, has_exit)
         eliminated.append((state, row))
         for target in row.moves:
             sources[target].discard(state)
@@ -97,9 +99,11 @@ def _solve_cycle(rows: dict[int, Row], totals: dict[int, list[Number]], trapped:
         totals[state] = gains
 
 
-def _normalised(row: Row, trapped: list[float]) -> Row:
+def _normalised(row: Row, trapped: list[float], has_exit: bool) -> Row:
     """The row given that the walk does not come straight back."""
     away = add_up(row.moves.values()) + row.leave
+    if has_exit and isinstance(away, float) and away < RAREST_EXIT:
+        raise UnsolvableError(TOO_RARE)
     stuck = is_zero(away)
     away = away + stuck
     return Row(

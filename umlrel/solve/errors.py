@@ -1,5 +1,9 @@
 """How a solver gives up."""
 
+#: A cycle that is left more rarely than this loses its digits to underflow.
+RAREST_EXIT = 1e-200
+TOO_RARE = f"some cycle is left with a probability below {RAREST_EXIT:g}"
+
 
 class UnsolvableError(Exception):
     """A problem that is beyond a stated limit, or on which a solver cannot reach its accuracy."""

@@ -20,6 +20,9 @@ _TOLERANCE = 1e-10
 # Every branch keeps this much while slopes are taken, so that a decision that the present
 # policy never reaches still shows which way it should go.
 _TRICKLE = 1e-30
+_FADED = 1e-250
+#: Targets whose worth differs by no more than this part are equally good.
+TIE = 1e-14
 _FEW_BOXES = 256
 _MAX_CELLS = 4_000_000
 
@@ -36,37 +39,56 @@ def _seeds(outputs: Array, sense: int) -> Array:
     return np.array([sense * ~by_failure, -sense * by_failure], dtype=float)
 
 
-def _slopes(program: Differentiable, point: Array, seeds: Array) -> Array:
-    gradient = program.gradient(flat(point + _TRICKLE), seeds).reshape(point.shape)
-    return np.nan_to_num(gradient[:, 0] - gradient[:, 1])
+def _slopes(program: Differentiable, point: Array, seeds: Array) -> tuple[Array, Array]:
+    """Each parameter's slope, and the size of the terms that it is the difference of."""
+    gradient = np.nan_to_num(program.gradient(flat(point + _TRICKLE), seeds).reshape(point.shape))
+    return gradient[:, 0] - gradient[:, 1], np.abs(gradient).sum(axis=1)
 
 
-def policy_iteration(program: Differentiable, boxes: Boxes, simplices: Sequence[Simplex], sense: int) -> Extreme:
-    """Exact where every decision can be made on its own, as in an interval Markov chain.
+def _improved(boxes: Boxes, point: Array, slopes: Array, sizes: Array, simplices: Sequence[Simplex]) -> Array:
+    """The steepest vertex, but for the decisions that would gain no more than rounding can feign."""
+    moved = boxes.vertex(slopes, simplices)
+    steps = difference(moved, point)
+    gains, noise = slopes * steps, TIE * sizes * np.abs(steps)
+    for members, _ in simplices:
+        gains[members], noise[members] = gains[members].sum(axis=0), noise[members].sum(axis=0)
+    return np.where((gains > noise)[:, None], moved, point)
+
+
+def policy_iteration(
+    program: Differentiable, boxes: Boxes, simplices: Sequence[Simplex], sense: int, rounds: int = _MAX_ROUNDS
+) -> Extreme:
+    """Exact where every decision can be made on its own, as in an interval Markov chain, once none can gain.
 
     The slope of a branch is the visits to its decision times the worth of its target, so moving
     to the steepest vertex is a step of policy iteration.
     """
     point = boxes.centre(simplices)
     outputs = program(flat(point + _TRICKLE))
-    active = np.arange(point.shape[2])
-    ties = np.zeros(len(active), dtype=int)
-    for _ in range(_MAX_ROUNDS):
-        seeds = _seeds(outputs[:, active], sense)
-        moved = boxes.columns(active).vertex(_slopes(program, point[:, :, active], seeds), simplices)
+    active, exact = np.arange(point.shape[2]), True
+    widths = boxes.widths
+    for _ in range(rounds):
+        seeds, present = _seeds(outputs[:, active], sense), point[:, :, active]
+        slopes, sizes = _slopes(program, present, seeds)
+        moved = _improved(boxes.columns(active), present, slopes, sizes, simplices)
+        changed = (moved != present).any(axis=(0, 1))
+        # Behind many closed branches the trickle underflows, and a decision no longer shows which way it should go.
+        exact &= not ((sizes > 0) & (sizes < _FADED) & (widths[:, active] > 0))[:, ~changed].any()
+        active, seeds, moved = active[changed], seeds[:, changed], moved[:, :, changed]
+        if not len(active):
+            break
         reached = program(flat(moved + _TRICKLE))
         before, after = (seeds * outputs[:, active]).sum(axis=0), (seeds * reached).sum(axis=0)
-        changed = (moved != point[:, :, active]).any(axis=(0, 1)) & (after >= before - 1e-13 * np.abs(before))
-        # A switch in an unreached part gains nothing yet, so a run of ties is allowed before stopping.
-        ties = np.where(after > before + 1e-14 * np.abs(before), 0, ties + 1)
-        point[:, :, active[changed]], outputs[:, active[changed]] = moved[:, :, changed], reached[:, changed]
-        going = changed & (ties < 12)
-        active, ties = active[going], ties[going]
+        better = after >= before - 1e-9 * np.abs(before)
+        point[:, :, active[better]], outputs[:, active[better]] = moved[:, :, better], reached[:, better]
+        active, exact = active[better], exact and bool(better.all())
         if not len(active):
             break
     plain = program(flat(point))
     # They differ only where a policy would stay for ever in a cycle that cannot fail.
-    return Extreme(np.where(np.abs(plain - outputs).max(axis=0) < 1e-9, plain, outputs), point, not len(active))
+    return Extreme(
+        np.where(np.abs(plain - outputs).max(axis=0) < 1e-9, plain, outputs), point, exact and not len(active)
+    )
 
 
 def branch_and_bound(program: Program, boxes: Boxes, simplices: Sequence[Simplex], sense: int, work: float) -> Extreme:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from umlrel.solve.circuit import Array
-from umlrel.solve.sparse import Solution, SparseChain
+from umlrel.solve.sparse import Solution, SparseChain, leading_to
 
 _TRAPPED = np.array([0.0, 1.0])
 
@@ -35,6 +36,28 @@ class ChainProgram:
     def gradient(self, inputs: Array, seeds: Array) -> Array:
         """Each move's slope, but for the visits to its state, which are the same for all moves of one decision."""
         worth = np.vstack([self.solution(inputs).totals, np.eye(2)]) @ seeds
+        worth[np.abs(worth) < 1e-240] = 0.0  # what is left of the trickle
         gradient = np.zeros(inputs.shape)
         gradient[0::2] = worth[self._pattern.indices]
         return gradient
+
+    def steps(self, inputs: Array) -> float:
+        """The most moves that a walk from any state is expected to make."""
+        rows = csr_array(
+            (inputs[0::2, 0].copy(), self._pattern.indices, self._pattern.indptr), shape=self._pattern.shape
+        )
+        chain = SparseChain(rows[:, :-2], rows[:, -2:].sum(axis=1))
+        return float(chain.totals(np.ones((rows.shape[0], 1)), np.ones(1)).totals.max())
+
+
+def closable(least: Any, most: Any) -> NDArray[np.bool_]:
+    """The states from which some choice keeps a walk going for ever. The last two columns are the exits."""
+    size = least.shape[0]
+    inside = np.ones(size, dtype=bool)
+    forced = least[:, :size] > 0
+    while True:
+        mask = np.append(inside, [False, False])
+        out = ~inside | (least @ ~mask > 0) | (most @ mask < 1 - 1e-15)
+        if (out == ~inside).all():
+            return inside
+        inside = ~leading_to(forced, out)

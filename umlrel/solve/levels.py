@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, diags_array
 
 from umlrel.solve.circuit import Array
 from umlrel.solve.dense import MAX_DENSE_STATES, DenseChain
-from umlrel.solve.errors import UnsolvableError
+from umlrel.solve.errors import RAREST_EXIT, TOO_RARE, UnsolvableError
 
 _SMALL_CORE = 100
 _MAX_MOVES = 30_000_000
@@ -36,8 +36,8 @@ class Levels:
             gone = _independent(moves)
             leaving, staying = moves[gone][:, ~gone], moves[~gone]
             away = leaving.sum(axis=1) + leave[gone]
-            if not away.all():
-                raise UnsolvableError("some cycle of the chain is left more rarely than a float can tell")
+            if away.min() < RAREST_EXIT:
+                raise UnsolvableError(TOO_RARE)
             level = _Level(gone, away[:, None], staying[:, gone], diags_array(1 / away) @ leaving)
             merged = (staying[:, ~gone] + level.into @ level.onward).tocoo()
             kept = merged.row != merged.col

@@ -105,14 +105,8 @@ class SparseChain:
     @cached_property
     def _escapable(self) -> tuple[SparseChain, NDArray[np.bool_]]:
         """The chain in which the states that lead to no exit are exits themselves, and those states."""
-        from scipy.sparse import hstack, vstack
-        from scipy.sparse.csgraph import breadth_first_order
-
-        moves, leave, size = self._equations.moves, self._equations.leave, len(self._equations.leave)
-        stuck = leave == 0
-        if stuck.any():
-            backwards = vstack([hstack([moves, csr_array(leave[:, None])]), csr_array((1, size + 1))]).T.tocsr()
-            stuck[breadth_first_order(backwards, size, return_predecessors=False)[1:]] = False
+        moves, leave = self._equations.moves, self._equations.leave
+        stuck = ~leading_to(moves, leave > 0)
         if not stuck.any():
             return self, stuck
         return SparseChain(moves.multiply(~stuck[:, None]), np.where(stuck, 1.0, leave)), stuck
@@ -165,6 +159,18 @@ def _enclosed(
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         error = np.where(upper > 0, (upper - lower) / (2 * lower), 0.0).max() + 4 * rounding
     return (lower + upper) / 2, float(error)
+
+
+def leading_to(moves: Any, goals: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The states from which some path leads to one of the goals, and the goals."""
+    from scipy.sparse import hstack, vstack
+    from scipy.sparse.csgraph import breadth_first_order
+
+    found, size = goals.copy(), len(goals)
+    if not goals.all():
+        backwards = vstack([hstack([moves, csr_array(goals[:, None])]), csr_array((1, size + 1))]).T.tocsr()
+        found[breadth_first_order(backwards, size, return_predecessors=False)[1:]] = True
+    return found
 
 
 def _without_loops(moves: Any) -> Any:
