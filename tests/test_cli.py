@@ -133,3 +133,23 @@ def test_a_loaded_model_can_be_analysed_again_and_results_are_frozen():
 def test_a_misspelt_keyword_is_refused():
     with pytest.raises(TypeError, match="default_reliabilty"):
         umlrel.analyze(SHOP, default_reliabilty=0.9)
+
+
+def test_the_list_of_commands_is_not_cut_short(run):
+    assert "..." not in run("--help").stdout.partition("Commands:")[2]
+
+
+def test_help_puts_a_commands_own_options_first(run):
+    own, _, shared = run("check", "--help").stdout.partition("Values:")
+    assert ("--baseline" in own, "--seed" in own, "--seed" in shared) == (True, False, True)
+
+
+def test_a_mistyped_command_gets_a_suggestion(run):
+    result = run("analize")
+    assert (result.exit_code, "did you mean 'analyze'?" in result.stderr) == (2, True)
+
+
+def test_init_names_a_next_command_that_reads_the_model_alike(run, tmp_path):
+    file = tmp_path / "my values.yaml"
+    result = run("init", SAMPLES / "shop.uml", "-o", file, "--probabilities-from", "guard")
+    assert result.stderr.endswith(f"-p '{file}' --probabilities-from guard\n")

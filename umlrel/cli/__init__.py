@@ -13,7 +13,7 @@ import click
 
 from umlrel.cli.output import BAD_INPUT, show_diagnostics
 from umlrel.cli.settings import config_option
-from umlrel.model.diagnostics import UmlrelError
+from umlrel.model.diagnostics import UmlrelError, suggestion
 from umlrel.model.version import VERSION
 
 _COMMANDS = (
@@ -30,13 +30,20 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        name = {"analyse": "analyze"}.get(cmd_name, cmd_name)
+        name = {"analyse": "analyze", "optimise": "optimize"}.get(cmd_name, cmd_name)
         if name not in _COMMANDS:
             return None
         command: click.Command = import_module(f"umlrel.cli.{name}").command
         if all(parameter.name != "config" for parameter in command.params):
             command.params.append(config_option())
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if not (ctx.resilient_parsing or args[0].startswith("-") or self.get_command(ctx, args[0])):
+            ctx.fail(f"there is no command '{args[0]}'; {suggestion(args[0], _COMMANDS)}")
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -53,8 +60,15 @@ class _Commands(click.Group):
 def cli() -> None:
     """The reliability of a design, straight from its model.
 
-    Start with 'umlrel analyze MODEL'. If the model has no numbers, 'umlrel init MODEL -o FILE'
-    writes a parameter file to fill in.
+    A MODEL is a UML export (XMI), a Palladio model's folder, or a text model in YAML.
+
+    \b
+      umlrel analyze MODEL                  if the model has its numbers
+      umlrel init MODEL -o values.yaml      if not: fill in this file,
+      umlrel analyze MODEL -p values.yaml   and analyse with it
+
+    The exit status is 0 when done, 1 if a requirement is not met, and 2 for bad input or usage.
+    'umlrel COMMAND --help' explains a command.
     """
 
 

@@ -8,17 +8,22 @@ import click
 
 from umlrel import api, plugins
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import report_analysis
 from umlrel.files import refuse_to_overwrite
 
 
-@click.command("analyze")
+@click.command("analyze", cls=Command)
 @click.argument("models", nargs=-1, required=True, metavar="MODEL...")
 @options.analysis_options
 @options.report_format
 @options.output_file
 @options.verbose
 def command(models: tuple[str, ...], format_name: str, output: str | None, verbose: bool, **given: Any) -> None:
-    """Show the reliability of every scenario."""
+    """Show the reliability of every scenario, and where it fails.
+
+    A MODEL is a UML export (XMI), a text model in YAML, or a Palladio model: its folder, or its .usagemodel and
+    .allocation. For all the models in a folder, use 'umlrel check'.
+    """
     refuse_to_overwrite(output, [*models, *given["parameters"]])
     report_analysis(lambda: api.analyze(models, **given), plugins.report(format_name), output, verbose)

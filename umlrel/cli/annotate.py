@@ -8,12 +8,13 @@ import click
 
 from umlrel import api, plugins
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import report_analysis
 
 
-@click.command("annotate")
+@click.command("annotate", cls=Command)
 @options.one_model
-@click.option("-o", "--output", metavar="OUT", help="Write the annotated model here.")
+@click.option("-o", "--output", metavar="FILE", help="Write the annotated model here.")
 @click.option("--in-place", is_flag=True, help="Write into MODEL itself.")
 @options.analysis_options
 @options.report_format
@@ -23,9 +24,10 @@ def command(
 ) -> None:
     """Analyse, and write the results into the model.
 
-    Every other byte of the file is kept, and earlier results are replaced.
+    Give -o FILE or --in-place. Every other byte of the model is kept, and earlier results are replaced.
+    A Palladio model is left alone: its results go to FILE, or with --in-place to NAME.umlrelresults beside it.
     """
     if (output is None) != in_place:
-        raise click.UsageError("give either -o OUT or --in-place")
+        raise click.UsageError("give either -o FILE or --in-place")
     report = plugins.report(format_name)
     report_analysis(lambda: api.annotate(model, output, in_place=in_place, **given), report, None, verbose)

@@ -8,34 +8,49 @@ import click
 
 from umlrel import api, plugins
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import UNMET, report_analysis
 from umlrel.files import refuse_to_overwrite
 from umlrel.model.verdicts import Check
 from umlrel.pipeline.options import DEFAULT_TIMEOUT
 
 
-@click.command("check")
+@click.command("check", cls=Command)
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option("--min-reliability", metavar="R", help="Required of every scenario, besides its own requirements.")
-@click.option("--max-failure-probability", metavar="P", help="The same, from the other side.")
+@click.option("--max-failure-probability", metavar="P", help="The most that any scenario may have.")
 @click.option("--min-belief", metavar="B", help="The least belief that reliability reaches --threshold.")
 @options.budget
 @click.option("--allow-assumptions", is_flag=True, help="Pass results that rest on assumptions.")
 @click.option("--allow", multiple=True, metavar="CODE", help="Allow one kind of assumption, such as branch-uniform.")
-@click.option("--baseline", metavar="FILE", help="Fail on a drop against this earlier JSON result.")
+@click.option("--baseline", metavar="FILE", help="Fail on a drop against this earlier output of --format json.")
 @click.option(
-    "--tolerance", type=float, default=0.0, help="By what part a failure probability may exceed the baseline."
+    "--tolerance",
+    type=float,
+    default=0.0,
+    metavar="F",
+    help="0.05 lets a failure probability be 5% above the baseline.",
 )
 @click.option("--exclude", multiple=True, metavar="PATTERN", help="Files and folders to leave out.")
-@click.option("-j", "--jobs", type=int, default=1, show_default=True, help="Processes; 0 for one on each core.")
-@click.option("--timeout", type=float, default=DEFAULT_TIMEOUT, show_default=True, help="Seconds for each model.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option(
+    "-j", "--jobs", type=int, default=1, metavar="N", help="Models at a time; 0 for one on each core. Default: 1."
+)
+@click.option(
+    "--timeout",
+    type=float,
+    default=DEFAULT_TIMEOUT,
+    metavar="S",
+    help=f"Seconds for each model. Default: {DEFAULT_TIMEOUT:g}.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Needs the extra 'cluster'.")
 @options.analysis_options
 @options.report_format
 @options.output_file
 @options.verbose
 def command(paths: tuple[str, ...], format_name: str, output: str | None, verbose: bool, **given: Any) -> None:
-    """Hold the models in files, folders and patterns against their requirements.
+    """Hold models against their requirements.
+
+    A PATH is a model, a folder of models, or a pattern such as 'designs/**/*.uml'.
 
     The status is 1 if a requirement is not met or not decided, if a result rests on assumptions, or if there
     is nothing to check; and 2 for bad input.

@@ -8,6 +8,7 @@ import click
 
 from umlrel import api
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import deliver
 from umlrel.files import refuse_to_overwrite
 from umlrel.reports.comparison import comparison_json, comparison_text
@@ -16,17 +17,22 @@ from umlrel.reports.html import chart_html, chart_svg
 _FORMATS = {"text": comparison_text, "json": comparison_json, "html": chart_html, "svg": chart_svg}
 
 
-@click.command("compare")
+@click.command("compare", cls=Command)
 @click.argument("designs", nargs=-1, required=True, metavar="MODEL [MODEL|PARAMETERS]...")
 @options.analysis_options
 @options.chosen_format(_FORMATS)
 @options.output_file
 @options.verbose
 def command(designs: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
-    """Set designs side by side, and say what causes their differences.
+    """Set designs side by side, and explain their differences.
 
-    Each model is a design, or else each parameter file that follows it is. The -p files apply to all.
-    A single parameter file is held against the model without it.
+    Each design is held against the first. The -p files apply to all.
+
+    \b
+      umlrel compare old.uml new.uml                 two models
+      umlrel compare model.uml change.yaml           without the file, and with it
+      umlrel compare model.uml a.yaml b.yaml         with each file
+      umlrel compare model.uml -p a.yaml -p b.yaml   with a, and with a and b
     """
     refuse_to_overwrite(output, [*designs, *given["parameters"]])
     format_name = options.format_for(format_name, output, _FORMATS)

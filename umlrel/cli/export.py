@@ -8,10 +8,11 @@ import click
 
 from umlrel import api
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import finish
 
 
-@click.command("export")
+@click.command("export", cls=Command)
 @options.one_model
 @click.option(
     "--format", "format_name", metavar="NAME", help="prism, open-psa, dot, svg or emf. Default: by FILE's suffix."
@@ -20,10 +21,11 @@ from umlrel.cli.output import finish
 @options.output_file
 @options.verbose
 def command(model: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
-    """Write a scenario's Markov chain or block diagram for another tool, or draw it.
+    """Write or draw a scenario's Markov chain or block diagram.
 
     prism holds the chain, and open-psa the block diagram as a fault tree. dot and svg draw the
-    chain, or with --method rbd the block diagram. emf holds the results of all scenarios.
+    chain, or with --method rbd the block diagram. emf holds the results of all scenarios; for the
+    others, a model with several scenarios needs --scenario.
     """
     made = api.export(model, format_name, output, **given)
     finish("" if output else made.text, made.diagnostics, output, verbose=verbose)

@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 import os
+import shlex
 from typing import Any
 
 import click
 
 from umlrel import api
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import finish
 from umlrel.files import refuse_to_overwrite, write_atomically
 from umlrel.model.diagnostics import Location, error
 
 
-@click.command("init")
+@click.command("init", cls=Command)
 @options.one_model
 @options.model_options
 @options.output_file
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 def command(model: tuple[str, ...], output: str | None, force: bool, **given: Any) -> None:
-    """Write a parameter file that lists everything that can be filled in.
+    """Write a parameter file with every blank to fill in.
 
     It is a spreadsheet if FILE ends in .csv, .tsv or .xlsx, and otherwise YAML.
 
@@ -29,7 +31,7 @@ def command(model: tuple[str, ...], output: str | None, force: bool, **given: An
     if output:
         refuse_to_overwrite(output, model)
         if os.path.isfile(output) and os.path.getsize(output) and not force:
-            hint = f"to keep its values and add new blanks, use -p {output} --force"
+            hint = f"to keep its values and add new blanks, add -p {shlex.quote(output)} --force"
             raise error("output-exists", "the file exists, and its values would be lost", Location(output), hint)
     inventory = api.inspect(model, **given)
     # What was not read from a parameter file is not carried over, so its warnings matter here.
@@ -40,6 +42,13 @@ def command(model: tuple[str, ...], output: str | None, force: bool, **given: An
     finish("" if output else api.parameter_template(inventory), shown, output)
     if output:
         missing = sum(slot.missing for slot in inventory.slots)
-        click.echo(
-            f"Wrote {output}; values missing: {missing}. Next: umlrel analyze {' '.join(model)} -p {output}", err=True
-        )
+        then = shlex.join(["umlrel", "analyze", *model, "-p", output, *_reading(given)])
+        click.echo(f"Wrote {output}; values missing: {missing}. Next: {then}", err=True)
+
+
+def _reading(given: dict[str, Any]) -> list[str]:
+    """The options that decided what the model holds, which the file does not carry."""
+    words = [] if given["message_prob"] == "auto" else ["--message-prob", given["message_prob"]]
+    for kind in ("probabilities", "reliabilities"):
+        words += [word for place in given[f"{kind}_from"] for word in (f"--{kind}-from", place)]
+    return words

@@ -8,19 +8,20 @@ import click
 
 from umlrel import api
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import deliver
 from umlrel.files import refuse_to_overwrite
 from umlrel.reports.inventory import inventory_json, inventory_text
 
 
-@click.command("inspect")
+@click.command("inspect", cls=Command)
 @options.one_model
 @options.model_options
 @options.text_or_json
 @options.output_file
 @options.verbose
 def command(model: tuple[str, ...], format_name: str, output: str | None, verbose: bool, **given: Any) -> None:
-    """List a model's scenarios, and the values that it has and lacks."""
+    """List the scenarios, and the values found and missing."""
     refuse_to_overwrite(output, [*model, *given["parameters"]])
     render = inventory_json if format_name == "json" else inventory_text
     deliver(lambda: api.inspect(model, **given), render, format_name, output, verbose)

@@ -9,6 +9,7 @@ import click
 
 from umlrel import api
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import deliver
 from umlrel.files import refuse_to_overwrite, write_atomically
 from umlrel.model.revisions import Optimum
@@ -20,13 +21,19 @@ _FORMATS = {"text": optimum_text, "json": optimum_json, "html": chart_html, "svg
 _PARAMETER_SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx")
 
 
-@click.command("optimize")
+@click.command("optimize", cls=Command)
 @options.one_model
 @options.budget
 @click.option("--min-reliability", "--target", metavar="R", help="Find the cheapest design that reaches this.")
-@click.option("--min-belief", metavar="B", help="Likewise, for the belief at --threshold.")
-@click.option("--max-replicas", type=int, help="For components that give no max_replicas. Default: 10.")
-@click.option("--time-limit", type=float, default=DEFAULT_TIME_LIMIT, show_default=True, help="Seconds for the search.")
+@click.option("--min-belief", metavar="B", help="Find the cheapest design with this belief at --threshold.")
+@click.option("--max-replicas", type=int, metavar="N", help="For components that give no max_replicas. Default: 10.")
+@click.option(
+    "--time-limit",
+    type=float,
+    default=DEFAULT_TIME_LIMIT,
+    metavar="S",
+    help=f"Seconds for the search. Default: {DEFAULT_TIME_LIMIT:g}.",
+)
 @click.option("--design", metavar="FILE", help="Write the best design as a parameter file. -o FILE.yaml does so too.")
 @options.analysis_options
 @options.chosen_format(_FORMATS)
@@ -35,9 +42,13 @@ _PARAMETER_SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx")
 def command(
     model: tuple[str, ...], design: str | None, format_name: str | None, output: str | None, verbose: bool, **given: Any
 ) -> None:
-    """Choose each component's replicas and alternative.
+    """Choose the best redundancy for a budget or a target.
 
-    It maximises the lower bound of the reliability, or with --threshold the belief.
+    It chooses each component's replicas and alternative. Within --max-cost and --max-weight it maximises the lower
+    bound of the reliability, or with --threshold the belief. With --min-reliability or --min-belief it finds the
+    cheapest design that is enough.
+
+    Give components a cost, a weight, max_replicas or alternatives in a parameter file.
     """
     if output and not design and output.lower().endswith(_PARAMETER_SUFFIXES):
         design, output = output, None

@@ -33,7 +33,7 @@ def assignments(context: click.Context, option: click.Parameter, texts: tuple[st
     pairs = [text.rpartition("=") for text in _after_settings(context, option, texts)]
     for name, equals, _ in pairs:
         if not (name and equals):
-            raise click.BadParameter("write NAME=VALUE, with no $ before the name")
+            raise click.BadParameter(f"write {option.metavar}, with no $ before the name")
     return {name: value for name, _, value in pairs}
 
 
@@ -53,7 +53,7 @@ model_options = together(
         multiple=True,
         callback=_after_settings,
         metavar="FILE",
-        help="A YAML, CSV or xlsx parameter file. Later files win, and any file wins over the model's own values.",
+        help="A YAML, CSV or xlsx parameter file. Repeatable. Later files win, and any wins over the model.",
     ),
     click.option(
         "--set",
@@ -61,14 +61,14 @@ model_options = together(
         multiple=True,
         metavar="NAME=VALUE",
         callback=assignments,
-        help="A variable, without its $. Wins over files.",
+        help="A variable of the model, without its $. Repeatable; wins over files.",
     ),
     click.option("--sidecar/--no-sidecar", default=True, help="Read NAME.umlrel.yaml beside the model (default)."),
     click.option(
         "--message-prob",
         type=click.Choice(get_args(MessageProb)),
         default="auto",
-        help="What 'prob' on a message means. By default a share if they add up to 1, else execution.",
+        help="What 'prob' on a message means. By default the scenario's share if they add up to 1, else execution.",
     ),
     click.option(
         "--probabilities-from",
@@ -84,13 +84,21 @@ model_options = together(
     ),
 )
 
-methods = click.option("--method", "methods", multiple=True, metavar="NAME", help="cheung (default), visits or rbd.")
+methods = click.option(
+    "--method",
+    "methods",
+    multiple=True,
+    metavar="NAME",
+    help="cheung (Markov chain; default), visits (expected visits) or rbd (block diagram). Repeatable.",
+)
 
 analysis_options = together(
     model_options,
-    click.option("--default-reliability", metavar="R", help="For whatever has no value."),
+    click.option("--default-reliability", metavar="R", help="For steps that have no value. Default: they never fail."),
     click.option("--mission-time", metavar="T", help="For parts that have an MTTF or a failure rate, as in 24h."),
-    click.option("--scenario", "scenarios", multiple=True, metavar="NAME", help="By name or id. Default: all."),
+    click.option(
+        "--scenario", "scenarios", multiple=True, metavar="NAME", help="By name or id. Repeatable. Default: all."
+    ),
     methods,
     click.option("--threshold", metavar="R", help="Add the belief and plausibility of 'reliability >= R'."),
     click.option(
@@ -105,14 +113,22 @@ analysis_options = together(
         default=Settings.combine,
         help="How sources of evidence combine. Default: mixture.",
     ),
-    click.option("--samples", type=int, default=Settings.samples, show_default=True, help="Where sampling is needed."),
-    click.option("--seed", type=int, default=Settings.seed, show_default=True, help="For the samples."),
+    click.option(
+        "--samples",
+        type=int,
+        default=Settings.samples,
+        metavar="N",
+        help=f"Draws, for distributions and for evidence too large to enumerate. Default: {Settings.samples}.",
+    ),
+    click.option(
+        "--seed", type=int, default=Settings.seed, metavar="N", help=f"For the draws. Default: {Settings.seed}."
+    ),
     click.option("--no-progress", "progress", is_flag=True, callback=_progress, help="Show no progress bar."),
 )
 
 budget = together(
-    click.option("--max-cost", metavar="C", help="For the total over all components, hosts and replicas."),
-    click.option("--max-weight", metavar="W", help="Likewise for the weight."),
+    click.option("--max-cost", metavar="C", help="The most that all components, hosts and replicas may cost."),
+    click.option("--max-weight", metavar="W", help="The most that they may weigh."),
 )
 
 report_format = click.option(
@@ -120,16 +136,18 @@ report_format = click.option(
     "format_name",
     default="text",
     metavar="NAME",
-    help="text (default), json, csv, junit, sarif, markdown or emf.",
+    help="text (default), json, csv, junit, sarif, markdown or emf. FILE's suffix does not choose it.",
 )
 output_file = click.option("-o", "--output", metavar="FILE", help="Write to a file, not to standard output.")
 verbose = click.option("-v", "--verbose", is_flag=True, help="List every diagnostic, without grouping.")
-text_or_json = click.option("--format", "format_name", type=click.Choice(["text", "json"]), default="text")
+text_or_json = click.option(
+    "--format", "format_name", type=click.Choice(["text", "json"]), default="text", help="Default: text."
+)
 
 
 def chosen_format(names: Iterable[str]) -> Callable[[F], F]:
     return click.option(
-        "--format", "format_name", type=click.Choice(list(names)), help="Default: text, or by FILE's suffix."
+        "--format", "format_name", type=click.Choice(list(names)), help="Default: by FILE's suffix, else text."
     )
 
 

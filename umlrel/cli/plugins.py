@@ -5,6 +5,7 @@ from __future__ import annotations
 import click
 
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import finish
 from umlrel.model.diagnostics import Log
 from umlrel.plugins import installed
@@ -12,10 +13,10 @@ from umlrel.reports.json import document
 from umlrel.reports.layout import table
 
 
-@click.command("plugins")
+@click.command("plugins", cls=Command)
 @options.text_or_json
 def command(format_name: str) -> None:
-    """List the loaders, dialects, analyses and reports that are installed."""
+    """List the installed loaders, dialects, analyses and reports."""
     found = installed(log := Log())
     if format_name == "json":
         finish(document({"plugins": [plugin._asdict() for plugin in found]}, log), (), None)

@@ -8,18 +8,21 @@ import click
 
 from umlrel import api
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import UNMET, finish
 from umlrel.model import verdicts
 
 
-@click.command("report")
+@click.command("report", cls=Command)
 @options.one_model
 @click.option("--min-reliability", metavar="R", help="Required of every scenario, besides its own requirements.")
 @options.analysis_options
 @options.output_file
 @options.verbose
 def command(model: tuple[str, ...], output: str | None, verbose: bool, **given: Any) -> None:
-    """Write one HTML page with the verdict, drawings, parameters and assumptions.
+    """Write one HTML page for a design review.
+
+    It has the verdict, drawings, parameters and assumptions. Give -o FILE.html, and open that in a browser.
 
     The page is written whatever the verdict. The status is 1 if a requirement is not met, is not decided, or is met
     only on assumptions; and 2 for bad input.

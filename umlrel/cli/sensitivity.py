@@ -8,12 +8,13 @@ import click
 
 from umlrel import api
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import deliver
 from umlrel.files import refuse_to_overwrite
 from umlrel.reports.sensitivity import sensitivity_json, sensitivity_text
 
 
-@click.command("sensitivity")
+@click.command("sensitivity", cls=Command)
 @options.one_model
 @options.analysis_options
 @options.text_or_json

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from umlrel.cli.help import Command
 from umlrel.model.diagnostics import Location, error
 from umlrel.service import Limits, create_app
 
@@ -22,21 +23,37 @@ def _positive(context: click.Context, option: click.Parameter, value: float) -> 
     return value
 
 
-@click.command("serve", context_settings={"show_default": True})
+@click.command("serve", cls=Command, context_settings={"show_default": True})
 @click.option("--host", default="127.0.0.1", metavar="ADDRESS", help="Any but a loopback address needs a token.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, metavar="N", help="0 takes a free one.")
-@click.option("--token", envvar="UMLREL_TOKEN", show_envvar=True, metavar="T", help="What clients must present.")
+@click.option(
+    "--token", envvar="UMLREL_TOKEN", show_envvar=True, metavar="T", help="A secret that clients must present."
+)
 @click.option("--workers", type=click.IntRange(1), default=Limits.workers, metavar="N", help="Analyses at a time.")
 @click.option("--queue", type=click.IntRange(0), default=Limits.queue, metavar="N", help="Requests that may wait.")
 @click.option(
-    "--max-upload", type=float, callback=_positive, default=Limits.max_upload, metavar="MB", help="Sent or unpacked."
+    "--max-upload",
+    type=float,
+    callback=_positive,
+    default=Limits.max_upload,
+    metavar="MB",
+    help="The largest upload, as sent and unpacked.",
 )
-@click.option("--timeout", type=float, callback=_positive, default=Limits.timeout, metavar="S", help="Per analysis.")
 @click.option(
-    "--max-memory", type=click.IntRange(_LEAST_MEMORY), default=Limits.max_memory, metavar="MB", help="Per worker."
+    "--timeout", type=float, callback=_positive, default=Limits.timeout, metavar="S", help="Seconds for each analysis."
+)
+@click.option(
+    "--max-memory",
+    type=click.IntRange(_LEAST_MEMORY),
+    default=Limits.max_memory,
+    metavar="MB",
+    help="Memory for each worker, on Linux.",
 )
 def command(host: str, port: int, token: str | None, **limits: Any) -> None:
-    """Analyse uploaded models over HTTP. Nothing is stored."""
+    """Analyse uploaded models, in a browser or over HTTP.
+
+    Open the address that it prints; /docs there lists the routes. Nothing is stored. It needs the extra 'server'.
+    """
     if missing := [name for name in ("fastapi", "uvicorn", "python_multipart") if find_spec(name) is None]:
         message = f"the service needs the extra 'server' (missing: {', '.join(missing)})"
         raise error("extra-missing", message, Location(), "install it: pip install 'umlrel[server]'")

@@ -9,12 +9,14 @@ import click
 
 from umlrel import api
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import deliver
 from umlrel.model.styles import OPTIONS
 from umlrel.reports.html import chart_html, chart_svg
 from umlrel.reports.styles import styles_json, styles_text
 
 _FORMATS = {"text": styles_text, "json": styles_json, "html": chart_html, "svg": chart_svg}
+_METAVARS = {"replicas": "N", "probability": "P"}
 
 
 def _sizes(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> list[int] | None:
@@ -30,17 +32,23 @@ def _sizes(context: click.Context, option: click.Parameter, texts: tuple[str, ..
 _figures = options.together(
     *(
         click.option(
-            f"--{name.replace('_', '-')}", metavar="N", help=f"{meaning.capitalize()}. Default: {default or 'none'}."
+            f"--{name.replace('_', '-')}",
+            metavar=_METAVARS.get(quantity, "R"),
+            help=f"{meaning.capitalize()}. Default: {default or 'none'}.",
         )
-        for name, (_, default, meaning) in OPTIONS.items()
+        for name, (quantity, default, meaning) in OPTIONS.items()
         if name != "components"
     )
 )
 
 
-@click.command("styles")
+@click.command("styles", cls=Command)
 @click.option(
-    "--components", multiple=True, metavar="M", callback=_sizes, help="Components in a transaction: 4, 2..7 or 2,4,7."
+    "--components",
+    multiple=True,
+    metavar="M",
+    callback=_sizes,
+    help="Components in a transaction: 4 (default), 2..7 or 2,4,7.",
 )
 @options.methods
 @_figures

@@ -8,6 +8,7 @@ import click
 
 from umlrel import api
 from umlrel.cli import options
+from umlrel.cli.help import Command
 from umlrel.cli.output import deliver
 from umlrel.files import refuse_to_overwrite
 from umlrel.reports.html import chart_html, chart_svg
@@ -16,7 +17,7 @@ from umlrel.reports.sweep import sweep_csv, sweep_json, sweep_text
 _FORMATS = {"text": sweep_text, "csv": sweep_csv, "json": sweep_json, "html": chart_html, "svg": chart_svg}
 
 
-@click.command("sweep")
+@click.command("sweep", cls=Command)
 @options.one_model
 @click.option(
     "--vary",
