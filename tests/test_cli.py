@@ -153,3 +153,9 @@ def test_init_names_a_next_command_that_reads_the_model_alike(run, tmp_path):
     file = tmp_path / "my values.yaml"
     result = run("init", SAMPLES / "shop.uml", "-o", file, "--probabilities-from", "guard")
     assert result.stderr.endswith(f"-p '{file}' --probabilities-from guard\n")
+
+
+@pytest.mark.parametrize("command", ["analyze", "check", "inspect", "sensitivity"])
+def test_the_suffix_of_the_output_chooses_the_format(run, tmp_path, command):
+    run(command, SAMPLES / "shop.uml", "-o", tmp_path / "result.json")
+    assert json.loads((tmp_path / "result.json").read_text())["format_version"] == 1

@@ -174,4 +174,4 @@ def test_a_missing_extra_prints_its_install_command():
     hidden = "import sys; sys.modules.update(fastapi=None, starlette=None, uvicorn=None)"
     command = [sys.executable, "-c", f"{hidden}; from umlrel.cli import main; main()", "serve", "--port", "0"]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
-    assert (result.returncode, "pip install 'umlrel[server]'" in result.stderr) == (2, True)
+    assert (result.returncode, "pip install '.[server]'" in result.stderr) == (2, True)

@@ -6,7 +6,7 @@ import os
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from umlrel.entry_points import GROUPS, declared, load_all, load_one, registered
-from umlrel.model.diagnostics import Location, Log, UmlrelError
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.sources import SIDECAR, Loader, Source
 
 if TYPE_CHECKING:
@@ -19,6 +19,8 @@ def method(name: str) -> Method:
 
 
 def report(name: str) -> Report:
+    if name == "html" and name not in registered("reports"):
+        raise error("plugin-unknown", "there is no format 'html'", Location(), "'umlrel report' writes a page")
     return cast("Report", load_one("reports", name))
 
 

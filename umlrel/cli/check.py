@@ -47,7 +47,7 @@ from umlrel.pipeline.options import DEFAULT_TIMEOUT
 @options.report_format
 @options.output_file
 @options.verbose
-def command(paths: tuple[str, ...], format_name: str, output: str | None, verbose: bool, **given: Any) -> None:
+def command(paths: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
     """Hold models against their requirements.
 
     A PATH is a model, a folder of models, or a pattern such as 'designs/**/*.uml'.
@@ -56,6 +56,8 @@ def command(paths: tuple[str, ...], format_name: str, output: str | None, verbos
     is nothing to check; and 2 for bad input.
     """
     refuse_to_overwrite(output, [*paths, *given["parameters"], *filter(None, [given["baseline"]])])
-    answer = report_analysis(lambda: api.check(paths, **given), plugins.report(format_name), output, verbose)
+    answer = report_analysis(
+        lambda: api.check(paths, **given), plugins.report(options.report_for(format_name, output)), output, verbose
+    )
     if isinstance(answer, Check) and not answer.passed:
         click.get_current_context().exit(UNMET)

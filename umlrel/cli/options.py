@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar, get_args
 
@@ -134,15 +135,11 @@ budget = together(
 report_format = click.option(
     "--format",
     "format_name",
-    default="text",
     metavar="NAME",
-    help="text (default), json, csv, junit, sarif, markdown or emf. FILE's suffix does not choose it.",
+    help="text, json, csv, junit, sarif, markdown or emf. Default: by FILE's suffix, else text.",
 )
 output_file = click.option("-o", "--output", metavar="FILE", help="Write to a file, not to standard output.")
 verbose = click.option("-v", "--verbose", is_flag=True, help="List every diagnostic, without grouping.")
-text_or_json = click.option(
-    "--format", "format_name", type=click.Choice(["text", "json"]), default="text", help="Default: text."
-)
 
 
 def chosen_format(names: Iterable[str]) -> Callable[[F], F]:
@@ -153,3 +150,11 @@ def chosen_format(names: Iterable[str]) -> Callable[[F], F]:
 
 def format_for(given: str | None, output: str | None, names: Iterable[str]) -> str:
     return given or next((name for name in names if (output or "").lower().endswith(f".{name}")), "text")
+
+
+def report_for(given: str | None, output: str | None) -> str:
+    return given or _REPORTS.get(os.path.splitext(output or "")[1].lower(), "text")
+
+
+_REPORTS = {".json": "json", ".csv": "csv", ".xml": "junit", ".sarif": "sarif", ".md": "markdown", ".xmi": "emf"}
+text_or_json = chosen_format(["text", "json"])

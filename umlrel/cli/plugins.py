@@ -15,7 +15,7 @@ from umlrel.reports.layout import table
 
 @click.command("plugins", cls=Command)
 @options.text_or_json
-def command(format_name: str) -> None:
+def command(format_name: str | None) -> None:
     """List the installed loaders, dialects, analyses and reports."""
     found = installed(log := Log())
     if format_name == "json":

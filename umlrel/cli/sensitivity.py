@@ -20,8 +20,9 @@ from umlrel.reports.sensitivity import sensitivity_json, sensitivity_text
 @options.text_or_json
 @options.output_file
 @options.verbose
-def command(model: tuple[str, ...], format_name: str, output: str | None, verbose: bool, **given: Any) -> None:
+def command(model: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
     """Say which part to improve, and which estimate to sharpen."""
     refuse_to_overwrite(output, [*model, *given["parameters"]])
+    format_name = options.format_for(format_name, output, ["json"])
     render = sensitivity_json if format_name == "json" else sensitivity_text
     deliver(lambda: api.sensitivity(model, **given), render, format_name, output, verbose)

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from umlrel.cli.help import Command
-from umlrel.model.diagnostics import Location, error
+from umlrel.model.diagnostics import missing_extra
 from umlrel.service import Limits, create_app
 
 # The libraries and one decision diagram take about 400 MB of address space before any model does.
@@ -54,9 +54,8 @@ def command(host: str, port: int, token: str | None, **limits: Any) -> None:
 
     Open the address that it prints; /docs there lists the routes. Nothing is stored. It needs the extra 'server'.
     """
-    if missing := [name for name in ("fastapi", "uvicorn", "python_multipart") if find_spec(name) is None]:
-        message = f"the service needs the extra 'server' (missing: {', '.join(missing)})"
-        raise error("extra-missing", message, Location(), "install it: pip install 'umlrel[server]'")
+    if not all(map(find_spec, ("fastapi", "uvicorn", "python_multipart"))):
+        raise missing_extra("the service", "server")
     if token is not None and (not token or token != token.strip()):
         raise click.BadParameter("it cannot be empty, or start or end with a space", param_hint="--token")
     from umlrel.service import server

@@ -42,6 +42,7 @@ def choose_files(source: Source) -> tuple[Source, Source]:
     if missing := [suffix for suffix, files in choices.items() if not files]:
         message = f"a Palladio model needs a {' and an '.join(missing)} file, and there is none in '{folder.path}'"
         hint = "give a model file, a Palladio model's folder, or its .usagemodel and .allocation"
+        hint += "; 'umlrel check' takes a folder of models"
         raise error("palladio-incomplete", message, Location(source.path), hint)
     if several := [files for files in choices.values() if len(files) > 1]:
         names = listing((os.path.basename(file.path) for files in several for file in files), 30)

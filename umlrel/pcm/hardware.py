@@ -139,7 +139,7 @@ class Hardware:
         if links[1:]:
             message = f"several links join {between}; as in Palladio only the first, '{reader.name(links[0])}', is used"
             self._catalogue.log.warn("link-several", message, reader.location(links[1]))
-        link, type_id, type_name = catalogue.element("connector", links[0]), LAN, "LAN"
+        link, type_id, type_name = self._link(links[0]), LAN, "LAN"
         if (specification := links[0].communicationLinkResourceSpecifications_LinkingResource) is not None:
             failure = catalogue.number(specification, "failureProbability")
             if specification.failureProbability:
@@ -152,6 +152,12 @@ class Hardware:
                 )
         point = Point(f"{catalogue.key(links[0])}/{type_id}", link.name, "network", type_id, type_name)
         return Crossing(link, Cause("connector", link.name, point), ends)
+
+    def _link(self, link: EObject) -> Element:
+        name = self._reader.name(link)
+        if name == link.id:  # Palladio's editor does not ask for a link's name
+            name = " - ".join(map(self._reader.name, link.connectedResourceContainers_LinkingResource[:4]))
+        return self._catalogue.element("connector", link, name)
 
     def _known_hosts(self, container: EObject) -> list[Element]:
         """A parameter file can join two containers by naming a resource of each."""
