@@ -24,12 +24,12 @@ class EnterpriseArchitect(Dialect):
         return f"{_TOOL} (XMI {version})"
 
     def normalise(self, document: Document, log: Log) -> None:
-        from umlrel.xmi.dialects.ea_activities import arrange_activities
-        from umlrel.xmi.dialects.ea_export import Export
-        from umlrel.xmi.dialects.ea_references import link_diagrams, name_absent_types
-        from umlrel.xmi.dialects.ea_sequences import arrange_sequences
-        from umlrel.xmi.dialects.ea_states import arrange_state_machines
-        from umlrel.xmi.dialects.ea_values import read_values
+        from umlrel.xmi.dialects.ea.activities import arrange_activities
+        from umlrel.xmi.dialects.ea.export import Export
+        from umlrel.xmi.dialects.ea.references import link_diagrams, name_absent_types
+        from umlrel.xmi.dialects.ea.sequences import arrange_sequences
+        from umlrel.xmi.dialects.ea.states import arrange_state_machines
+        from umlrel.xmi.dialects.ea.values import read_values
 
         export = Export(document, log)
         arrange_sequences(export)
@@ -40,7 +40,7 @@ class EnterpriseArchitect(Dialect):
         read_values(export)
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
-        from umlrel.xmi.dialects.ea_results import write_results
+        from umlrel.xmi.dialects.ea.results import write_results
 
         # Only the normalised tree says which scenarios there are, and what owns each.
         normalised = Document(document.source, Log())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from umlrel.xmi.dialects.ea_export import EXPORT_AGAIN, Export, detail
+from umlrel.xmi.dialects.ea.export import EXPORT_AGAIN, Export, detail
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import add, doubt, references, retype
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 
-from umlrel.xmi.dialects.ea_export import Export
-from umlrel.xmi.dialects.ea_graphs import Graph, Sorter, read_arrows
+from umlrel.xmi.dialects.ea.export import Export
+from umlrel.xmi.dialects.ea.graphs import Graph, Sorter, read_arrows
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import add, retype
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from umlrel.model.diagnostics import Log, listing
-from umlrel.xmi.dialects.ea_geometry import Box, shape_box
+from umlrel.xmi.dialects.ea.geometry import Box, shape_box
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 from umlrel.xmi.rewriting import add, move, retype

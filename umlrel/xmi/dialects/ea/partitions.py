@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from umlrel.xmi.dialects.ea_export import Export
+from umlrel.xmi.dialects.ea.export import Export
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import add, assume, doubt, references
 

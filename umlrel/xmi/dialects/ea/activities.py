@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from umlrel.xmi.dialects.ea_export import Export
-from umlrel.xmi.dialects.ea_graphs import Arrow, Graph, Sorter, read_arrows
-from umlrel.xmi.dialects.ea_partitions import Partitions
+from umlrel.xmi.dialects.ea.export import Export
+from umlrel.xmi.dialects.ea.graphs import Arrow, Graph, Sorter, read_arrows
+from umlrel.xmi.dialects.ea.partitions import Partitions
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import add, assume, references, retype
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import listing
-from umlrel.xmi.dialects.ea_export import EXPORT_AGAIN, Diagram, Export, detail
+from umlrel.xmi.dialects.ea.export import EXPORT_AGAIN, Diagram, Export, detail
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import add, assume, doubt
 

@@ -6,8 +6,8 @@ import html
 import re
 from collections import Counter
 
-from umlrel.xmi.dialects.ea_export import Export, detail
-from umlrel.xmi.dialects.ea_results import MEMO, RESULT_TAG
+from umlrel.xmi.dialects.ea.export import Export, detail
+from umlrel.xmi.dialects.ea.results import MEMO, RESULT_TAG
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import add, add_tagged_value, references
 

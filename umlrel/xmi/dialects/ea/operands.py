@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from umlrel.xmi.dialects.ea_export import EXPORT_AGAIN, Diagram, Export, detail
-from umlrel.xmi.dialects.ea_geometry import Box, Frame, Nesting, message_box, operands
+from umlrel.xmi.dialects.ea.export import EXPORT_AGAIN, Diagram, Export, detail
+from umlrel.xmi.dialects.ea.geometry import Box, Frame, Nesting, message_box, operands
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import assume, doubt
 

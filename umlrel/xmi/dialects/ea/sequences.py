@@ -6,8 +6,8 @@ import re
 from collections import defaultdict
 from copy import deepcopy
 
-from umlrel.xmi.dialects.ea_export import EXPORT_AGAIN, Diagram, Export, detail
-from umlrel.xmi.dialects.ea_operands import Plan, events, plan_of
+from umlrel.xmi.dialects.ea.export import EXPORT_AGAIN, Diagram, Export, detail
+from umlrel.xmi.dialects.ea.operands import Plan, events, plan_of
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import assume, doubt
 

@@ -11,7 +11,7 @@ from collections import defaultdict
 
 from umlrel.model.annotations import is_result
 from umlrel.xmi.dialects import Results
-from umlrel.xmi.dialects.ea_export import entries
+from umlrel.xmi.dialects.ea.export import entries
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 from umlrel.xmi.result_comments import comment_body, quoted, result_text
