@@ -100,6 +100,8 @@ def load_one(group: str, name: str) -> Any:
         if lacking := [wanted for wanted in _NEEDS[group] if not hasattr(found, wanted)]:
             raise TypeError(f"it has no {lacking[0]}")
         return found
+    except MemoryError:  # no fault of the plugin, and without it another would read its files
+        raise
     except (Exception, SystemExit) as problem:
         message = f"the {GROUPS[group]} '{name}' ({points[name].value}) failed to load: {problem!r}"
         raise error("plugin-broken", message, Location(), "repair or uninstall its package") from problem

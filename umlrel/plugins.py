@@ -33,6 +33,8 @@ def confidence(loader: Loader, source: Source, log: Log) -> int:
         return int(loader.confidence(source))
     except UmlrelError:  # the loader that takes the file says so again
         return 0
+    except MemoryError:  # no verdict on the file: a search of a folder would pass over a model
+        raise
     except Exception as problem:
         message = f"the loader {type(loader).__name__} failed on this file: {problem!r}"
         log.warn("plugin-broken", message, Location(source.path), "repair or uninstall its package")
@@ -59,9 +61,8 @@ def main_files(source: Source) -> list[Source]:
 def sidecars(source: Source) -> list[Source]:
     """The parameter files that belong to a model by their names: `NAME.umlrel.yaml`, with or without its suffix."""
     first, *others = (file.path for file in main_files(source))
-    folder = (
-        [os.path.dirname(first)] if others and os.path.dirname(first) else []
-    )  # such a model goes by its folder too
+    # A model of several files goes by the name of its folder too.
+    folder = [os.path.dirname(first)] if others and os.path.dirname(first) else []
     names = dict.fromkeys(stem + SIDECAR for stem in (*folder, os.path.splitext(first)[0], first))
     return [found for name in names if name != source.path and (found := Source(name, source.files)).exists()]
 

@@ -126,6 +126,8 @@ class _Extras:
             return make()
         except UmlrelError as problem:
             cause = problem.diagnostics[0].message
+        except MemoryError:
+            raise
         except Exception as problem:  # Graphviz's errors are of no one class
             cause = str(problem) or type(problem).__name__
         gaps.append(f"{what} is left out: {cause}.")

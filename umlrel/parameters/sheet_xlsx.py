@@ -35,7 +35,7 @@ def read_xlsx(source: Source, log: Log) -> list[Sheet]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
             return list(_sheets(source, log))
-    except UmlrelError:
+    except (UmlrelError, MemoryError):
         raise
     except Exception as problem:  # openpyxl lets any kind of exception out of a damaged file
         message = f"cannot read the workbook: {str(problem.__cause__ or problem)[:200] or type(problem).__name__}"

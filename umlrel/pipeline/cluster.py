@@ -108,9 +108,13 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[int, Out
 
 
 def _result(future: Any, job: Job) -> Outcome:
+    path = job.source.path
     try:
         outcome: Outcome = future.result()
+    except MemoryError:
+        hint = "give the workers more memory, or split the model"
+        return failure(path, error("worker-memory", "the analysis ran out of memory", Location(path), hint))
     except Exception as problem:  # whatever befell a worker must not cost the other models their results
-        message, path = f"the cluster gave no result: {problem!r}", job.source.path
+        message = f"the cluster gave no result: {problem!r}"
         return failure(path, error("worker-crash", message, Location(path), f"install umlrel {VERSION} on each worker"))
     return outcome

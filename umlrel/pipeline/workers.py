@@ -180,7 +180,7 @@ def work(megabytes: int | None) -> None:
             answers.flush()
             answer = _answer(*pickle.load(sys.stdin.buffer))
             if megabytes:
-                # libxml2 reports a failed allocation as bad XML, and an import as a broken plugin. A caller may
+                # A failed allocation can look like bad XML, or like a plugin that cannot be imported. A caller may
                 # go on without that file or plugin, so not even a result can be trusted.
                 if _address_space("VmPeak") > megabytes - _MARGIN:
                     answer = pickle.dumps((False, WorkerError("memory")))
@@ -211,7 +211,7 @@ def _answer(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
 
 
 def _lacked_memory(problem: BaseException | None) -> bool:
-    """Also where a reader caught the `MemoryError`, and blamed the file."""
+    """Also where a library or a plugin caught the `MemoryError`, and blamed the file."""
     while problem is not None and not isinstance(problem, MemoryError):
         problem = problem.__context__
     return problem is not None
