@@ -22,8 +22,12 @@ _NOISE = 1e-9
 _HINT = "give a file that 'umlrel check' or 'umlrel analyze' wrote with --format json"
 
 
+#: A path as its names, so that it compares alike on every system.
+_Path = tuple[str, ...]
+
+
 class _Earlier(NamedTuple):
-    path: tuple[str, ...]
+    path: _Path
     scenario: str
     id: str
     method: str
@@ -32,16 +36,16 @@ class _Earlier(NamedTuple):
     failure: float
 
 
-def _parts(path: str) -> tuple[str, ...]:
+def _parts(path: str) -> _Path:
     return tuple(os.path.normpath(path.replace("\\", "/")).split(os.sep))
 
 
 def _entry(given: Any) -> _Earlier:
-    names = (str(given[key]) for key in ("scenario", "id", "method"))
-    figures = float(given["reliability"]["lower"]), float(given["failure_probability"]["upper"])
-    if not (all(0 <= figure <= 1 for figure in figures) and math.isclose(sum(figures), 1, abs_tol=1e-6)):
+    success, failure = float(given["reliability"]["lower"]), float(given["failure_probability"]["upper"])
+    if not (0 <= success <= 1 and 0 <= failure <= 1 and math.isclose(success + failure, 1, abs_tol=1e-6)):
         raise ValueError(f"the reliability and failure probability of '{given['scenario']}' do not add up to 1")
-    return _Earlier(_parts(given["model"]), next(names), next(names), next(names), *figures)
+    path = _parts(given["model"])
+    return _Earlier(path, str(given["scenario"]), str(given["id"]), str(given["method"]), success, failure)
 
 
 class Baseline:
@@ -58,21 +62,19 @@ class Baseline:
             cause = f"it lacks {problem}" if isinstance(problem, KeyError) else str(problem)
             place = self._place._replace(line=getattr(problem, "lineno", 1))
             raise error("baseline-unreadable", f"the baseline is not a result: {cause}", place, _HINT) from None
-        self._models: dict[tuple[str, ...], list[_Earlier]] = {}
+        self._models: dict[_Path, list[_Earlier]] = {}
         for entry in entries:
             self._models.setdefault(entry.path, []).append(entry)
 
     def judged(
         self, cases: Sequence[Case], systems: Sequence[Result], allowed: Collection[str], log: Log
     ) -> list[Case]:
+        """The cases, each with one more requirement for each of its results: that it has not dropped."""
         models = self._match(list(dict.fromkeys(case.model for case in cases)), log)
-        weighted = {result.model: result.location for result in systems}
-        wholes = [
-            Case(m, "System", at, results=tuple(r for r in systems if r.model == m)) for m, at in weighted.items()
-        ]
-        cases = [*cases, *(case for case in wholes if any(e.scenario == "System" for e in models.get(case.model, ())))]
-        earlier = {id(r): _find(models.get(case.model, []), r) for case in cases for r in case.results}
-        left = self._left_over(models, set(earlier.values()), {case.model for case in cases if case.status == "error"})
+        cases = [*cases, *_system_cases(systems, models)]
+        earlier = {id(result): _find(models.get(case.model, []), result) for case in cases for result in case.results}
+        spoilt = {case.model for case in cases if case.status == "error"}
+        left = self._left_over(models, set(earlier.values()), spoilt)
         for entry in left:
             message = f"'{entry.scenario}' of {'/'.join(entry.path)} by {entry.method} has no result now"
             log.warn("baseline-unmatched", message, self._place)
@@ -87,60 +89,76 @@ class Baseline:
                 message += ", but has others that are gone; write a new one, or give --allow baseline-missing"
                 yield Requirement("baseline", 0.0, result.reliability, "undecided", message, self._place, result.method)
 
-        return [replace(c, requirements=(*c.requirements, *(r for one in c.results for r in held(one)))) for c in cases]
+        judged = []
+        for case in cases:
+            added = [requirement for result in case.results for requirement in held(result)]
+            judged.append(replace(case, requirements=(*case.requirements, *added)))
+        return judged
 
     def _left_over(
         self, models: dict[str, list[_Earlier]], used: set[_Earlier | None], spoilt: set[str]
     ) -> list[_Earlier]:
-        """Of the models that were checked, and of those that no longer exist."""
+        """The entries that no result answers to: of the models that were checked, and of those that no longer exist."""
         matched = {entries[0].path for entries in models.values()}
-        folders = ("", os.path.dirname(self._place.file))
-        gone = [
-            entries
-            for path, entries in self._models.items()
-            if path not in matched
-            and not any(os.path.exists(os.path.join(f, os.sep.join(path).partition(" + ")[0])) for f in folders)
-        ]
-        return [
-            e
-            for entries in (*(v for k, v in models.items() if k not in spoilt), *gone)
-            for e in entries
-            if e not in used
-        ]
+        checked = [entries for model, entries in models.items() if model not in spoilt]
+        gone = [entries for path, entries in self._models.items() if path not in matched and not self._exists(path)]
+        return [entry for entries in (*checked, *gone) for entry in entries if entry not in used]
+
+    def _exists(self, path: _Path) -> bool:
+        """From here, or from the baseline's folder. A model of two files is named `first + second`."""
+        file = os.sep.join(path).partition(" + ")[0]
+        return os.path.exists(file) or os.path.exists(os.path.join(os.path.dirname(self._place.file), file))
 
     def _match(self, models: list[str], log: Log) -> dict[str, list[_Earlier]]:
         """By the longest ending of the path that tells a model apart, so that a run from another folder matches."""
-        free, found = dict(self._models), {}
-        for length in range(max((len(_parts(model)) for model in models), default=0), 0, -1):
-            endings: dict[tuple[str, ...], list[tuple[str, ...]]] = {}
+        paths = {model: _parts(model) for model in models}
+        free = dict(self._models)
+        found: dict[str, list[_Earlier]] = {}
+        for length in range(max(map(len, paths.values()), default=0), 0, -1):
+            endings: dict[_Path, list[_Path]] = {}
             for path in free:
                 endings.setdefault(path[-length:], []).append(path)
-            waiting = [model for model in models if model not in found and len(_parts(model)) >= length]
-            rivals = Counter(_parts(model)[-length:] for model in waiting)
-            for model in waiting:
-                ending = _parts(model)[-length:]
-                paths = [path for path in endings.get(ending, ()) if path == _parts(model)]
-                paths = paths or (endings.get(ending, []) if rivals[ending] == 1 else [])
-                if len(paths) == 1 and paths[0] in free:
-                    found[model] = free.pop(paths[0])
+            waiting = {model: path for model, path in paths.items() if model not in found and len(path) >= length}
+            rivals = Counter(path[-length:] for path in waiting.values())
+            for model, path in waiting.items():
+                alike = endings.get(path[-length:], [])
+                if path in alike:
+                    match = path
+                elif len(alike) == 1 and rivals[path[-length:]] == 1:
+                    match = alike[0]
+                else:
+                    continue
+                if match in free:
+                    found[model] = free.pop(match)
         if len(models) == len(self._models) == 1 and free:
-            message = f"{models[0]} is held against the baseline's only model, {'/'.join(next(iter(free)))}"
+            path, found[models[0]] = free.popitem()
+            message = f"{models[0]} is held against the baseline's only model, {'/'.join(path)}"
             log.warn("baseline-renamed", message, self._place)
-            found[models[0]] = free.popitem()[1]
         return found
 
     def _compared(self, result: Result, earlier: _Earlier) -> Requirement:
         success, failure = result.reliability.lower, result.failure_probability.upper
-        if earlier.failure <= 0.5:
+        if earlier.failure <= 0.5:  # the smaller of the two figures holds the digits
             kept = failure <= earlier.failure * (1 + self._tolerance)
         else:
             kept = success >= earlier.success * (1 - _NOISE) - earlier.failure * (self._tolerance - _NOISE)
-        now, before = (reliability_range(Bounds(s, s), Bounds(f, f)) for s, f in ((success, failure), earlier[4:]))
+        now, before = _shown(success, failure), _shown(earlier.success, earlier.failure)
         if now == before and not kept:
             now, before = f"1 - {failure:.12g}", f"1 - {earlier.failure:.12g}"
         message = f"reliability {now} {'keeps to' if kept else 'has dropped from'} the baseline's {before}"
         status: Status = "passed" if kept else "failed"
         return Requirement("baseline", earlier.success, result.reliability, status, message, self._place, result.method)
+
+
+def _shown(success: float, failure: float) -> str:
+    return reliability_range(Bounds(success, success), Bounds(failure, failure))
+
+
+def _system_cases(systems: Sequence[Result], models: dict[str, list[_Earlier]]) -> Iterator[Case]:
+    """A case for each model's whole system, if the baseline has a result for it."""
+    for model, location in {result.model: result.location for result in systems}.items():
+        if any(entry.scenario == "System" for entry in models.get(model, ())):
+            yield Case(model, "System", location, results=tuple(result for result in systems if result.model == model))
 
 
 def _find(entries: list[_Earlier], result: Result) -> _Earlier | None:

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatch
+from typing import NamedTuple
 
 from umlrel import plugins
 from umlrel.inputs import PathLike, as_source
@@ -15,45 +16,62 @@ from umlrel.model.sources import SIDECAR, SURE, Source
 from umlrel.parameters.formats import read_parameters
 
 _SIDECARS = re.compile(r"\.umlrel\.ya?ml$", re.IGNORECASE)
+_MODEL_SECTIONS = [re.compile(rb"\b%s[\"']?\s*:" % word) for word in (b"components", b"(scenarios?|blocks)")]
 _NEVER_ENTERED = ("node_modules", "__pycache__", "site-packages")
+
+
+class _Found(NamedTuple):
+    source: Source
+    #: Whether it is meant to be a model, and was not only come across.
+    named: bool
 
 
 def discover(paths: Sequence[PathLike | Source], exclude: Sequence[str], log: Log) -> dict[Source, bool]:
     """Each model, and whether it was named itself. One that was only come across may turn out to have no scenario."""
-    found: dict[str, tuple[Source, bool]] = {}
+    found: dict[str, _Found] = {}
     for given in map(as_source, paths):
-        for source, named in _expand(given, exclude, log):
-            key = os.path.realpath(source.path)
-            found[key] = found[key] if key in found and found[key][1] >= named else (source, named)
-    named_paths = {source.path for source, named in found.values() if named}
-    sources = plugins.combined([source for source, _ in found.values()])
+        for model in _expand(given, exclude, log):
+            key = os.path.realpath(model.source.path)
+            if key not in found or (model.named and not found[key].named):
+                found[key] = model
+    named_paths = {model.source.path for model in found.values() if model.named}
+    sources = plugins.combined([model.source for model in found.values()])
     return {source: source.path in named_paths for source in sources}
 
 
-def _expand(given: Source, exclude: Sequence[str], log: Log) -> Iterator[tuple[Source, bool]]:
+def _expand(given: Source, exclude: Sequence[str], log: Log) -> list[_Found]:
     path = given.path
-    pattern = glob.has_magic(path) and not os.path.exists(path)
     if given.files is not None:
-        yield given, True
-    elif pattern or os.path.isdir(path):
-        matches = sorted(glob.glob(path, recursive=True)) if pattern else [path]
-        root = os.path.dirname(re.split(r"[*?\[]", path)[0]) if pattern else path
-        files = [file for match in matches for file in _files(match, log) if not _excluded(file, root, exclude)]
-        found = [*_models(files), *((source, True) for source in map(Source, files) if _misspelt(source))]
-        known = {os.path.realpath(sidecar.path) for source, _ in found for sidecar in _sidecars(source)}
-        for file in (file for file in files if _SIDECARS.search(file) and os.path.realpath(file) not in known):
-            found += _owners(file, log)
+        return [_Found(given, named=True)]
+    if glob.has_magic(path) and not os.path.exists(path):
+        matches = sorted(glob.glob(path, recursive=True))
         if not matches:
             _refuse(log, "file-unreadable", "no file matches", path, "check the pattern")
-        elif not found:
-            log.warn("no-model", "there is no model here", Location(path))
-        yield from (pair for pair in found if not _excluded(pair[0].path, root, exclude))
-    elif _excluded(path, os.path.dirname(path), exclude):
+            return []
+        root = os.path.dirname(re.split(r"[*?\[]", path)[0])
+        return _search(path, matches, root, exclude, log)
+    if os.path.isdir(path):
+        return _search(path, [path], path, exclude, log)
+    if _excluded(path, os.path.dirname(path), exclude):
         log.warn("model-skipped", "skipped: it is excluded", Location(path))
-    elif _SIDECARS.search(path) and given.exists():  # a changed parameter file stands for its model
-        yield from _owners(path, log)
-    else:
-        yield given, True
+        return []
+    if _SIDECARS.search(path) and given.exists():  # a changed parameter file stands for its model
+        return _owners(path, log)
+    return [_Found(given, named=True)]
+
+
+def _search(given: str, matches: list[str], root: str, exclude: Sequence[str], log: Log) -> list[_Found]:
+    """The models in the files and folders that a path stands for, and those whose parameter files are there."""
+    files = [file for match in matches for file in _files(match, log) if not _excluded(file, root, exclude)]
+    found = list(_models(files))
+    found += [_Found(source, named=True) for source in map(Source, files) if _misspelt(source)]
+    read = {sidecar for model in found for sidecar in _sidecar_paths(model.source)}
+    for file in files:
+        if _SIDECARS.search(file) and os.path.realpath(file) not in read:
+            found += _owners(file, log)
+    if not found:
+        log.warn("no-model", "there is no model here", Location(given))
+    return [model for model in found if not _excluded(model.source.path, root, exclude)]
 
 
 def _refuse(log: Log, code: str, message: str, path: str, hint: str) -> None:
@@ -76,20 +94,18 @@ def _files(path: str, log: Log) -> Iterator[str]:
         yield from (os.path.normpath(os.path.join(folder, name)) for name in sorted(files) if not name.startswith("."))
 
 
-def _models(paths: Iterable[str]) -> Iterator[tuple[Source, bool]]:
+def _models(paths: Iterable[str]) -> Iterator[_Found]:
     loaders = plugins.loaders(Log())
     for source in (Source(path) for path in paths if not _SIDECARS.search(path)):
         if any(plugins.confidence(loader, source, Log()) >= SURE for loader in loaders):
-            yield Source(source.path), False  # without whatever was read of it
+            yield _Found(Source(source.path), named=False)  # without whatever was read of it
 
 
 def _misspelt(source: Source) -> bool:
     """YAML with our sections that is neither a model nor a parameter file is most likely a model with a slip in it."""
     if source.suffix not in (".yaml", ".yml") or _SIDECARS.search(source.path) or any(_models([source.path])):
         return False
-    if not all(
-        re.search(rb"\b%s[\"']?\s*:" % word, source.start()) for word in (b"components", b"(scenarios?|blocks)")
-    ):
+    if not all(section.search(source.start()) for section in _MODEL_SECTIONS):
         return False
     try:
         read_parameters(Source(source.path), Log())
@@ -98,20 +114,20 @@ def _misspelt(source: Source) -> bool:
     return False
 
 
-def _sidecars(source: Source) -> list[Source]:
+def _sidecar_paths(source: Source) -> set[str]:
+    """The real paths of the parameter files that a model reads."""
     try:
-        return plugins.sidecars(source)
+        return {os.path.realpath(sidecar.path) for sidecar in plugins.sidecars(source)}
     except UmlrelError:  # its own check says what is wrong
-        return [Source(os.path.splitext(source.path)[0] + SIDECAR)]
+        return {os.path.realpath(os.path.splitext(source.path)[0] + SIDECAR)}
 
 
-def _owners(path: str, log: Log) -> list[tuple[Source, bool]]:
+def _owners(path: str, log: Log) -> list[_Found]:
     """The models that a parameter file belongs to. If one was renamed, its requirements must not lapse unseen."""
-    near = [glob.escape(path.removesuffix(SIDECAR)) + tail for tail in ("", ".*", f"{os.sep}*")]
-    candidates = _models(file for pattern in near for file in sorted(glob.glob(pattern)) if os.path.isfile(file))
-    found = [
-        pair for pair in candidates if os.path.realpath(path) in (os.path.realpath(s.path) for s in _sidecars(pair[0]))
-    ]
+    stem = glob.escape(path.removesuffix(SIDECAR))
+    near = (file for tail in ("", ".*", f"{os.sep}*") for file in sorted(glob.glob(stem + tail)))
+    candidates = _models(filter(os.path.isfile, near))
+    found = [model for model in candidates if os.path.realpath(path) in _sidecar_paths(model.source)]
     if not found:
         hint = f"name it after its model, as NAME{SIDECAR}, or delete it"
         _refuse(log, "parameters-orphan", "no model reads this parameter file", path, hint)
@@ -121,9 +137,9 @@ def _owners(path: str, log: Log) -> list[tuple[Source, bool]]:
 def _excluded(path: str, root: str, patterns: Sequence[str]) -> bool:
     """A pattern matches the names below the folder that was given, or the path from its start."""
     below, whole = os.sep + os.path.relpath(path, root or "."), os.path.abspath(path)
-    return any(
-        fnmatch(below, f"*{os.sep}{os.path.normpath(pattern).removeprefix('**' + os.sep)}{tail}")
-        or fnmatch(whole, os.path.abspath(pattern) + tail)
-        for pattern in patterns
-        for tail in ("", f"{os.sep}*")
-    )
+    for pattern in patterns:
+        names = os.path.normpath(pattern).removeprefix("**" + os.sep)
+        for tail in ("", f"{os.sep}*"):  # the thing itself, or anything in it
+            if fnmatch(below, f"*{os.sep}{names}{tail}") or fnmatch(whole, os.path.abspath(pattern) + tail):
+                return True
+    return False

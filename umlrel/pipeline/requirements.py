@@ -50,9 +50,10 @@ class Judge:
         elements = {scenario.element.location: scenario.element for scenario in self._model.scenarios}
         order = {location: position for position, location in enumerate(elements)}
         for case in sorted(cases_of(analysis), key=lambda case: order.get(case.location, len(order))):
-            yield (
-                self._scenario(case, elements[case.location]) if case.results else replace(case, model=self._model.file)
-            )
+            if case.results:
+                yield self._scenario(case, elements[case.location])
+            else:
+                yield replace(case, model=self._model.file)
         if analysis.results:
             yield from self._totals(analysis)
 
@@ -74,8 +75,9 @@ class Judge:
         return replace(case, requirements=found, diagnostics=self._rules.objections(notes))
 
     def _belief(self, result: Result, limit: Parameter, element: Element) -> Requirement:
-        thresholds = [self._binder.value(element, "threshold"), self._run.settings.threshold]
-        threshold = next(filter(None, thresholds[::-1] if limit in self._rules.limits else thresholds), None)
+        own, given = self._binder.value(element, "threshold"), self._run.settings.threshold
+        # A minimum goes with the threshold from the same place, if there is one.
+        threshold = (given or own) if limit in self._rules.limits else (own or given)
         if threshold is None:
             hint = "give the scenario a 'threshold' beside its 'min_belief', or use --threshold"
             raise error("threshold-missing", "a minimum belief needs a threshold", limit.source, hint)
@@ -110,7 +112,9 @@ class Judge:
             yield replace(case, diagnostics=problem.diagnostics)
             return
         gaps = [d for d in analysis.diagnostics if d.code == "total-incomplete"]
-        relevant = tuple(d for d in gaps if any(d.message.startswith(f"the total {r.kind[4:]}") for r in found))
+        relevant = tuple(
+            d for d in gaps if any(d.message.startswith(f"the total {r.kind.removeprefix('max_')}") for r in found)
+        )
         if found:
             yield replace(case, requirements=tuple(found), diagnostics=self._rules.objections(relevant))
 
@@ -134,9 +138,8 @@ def _reliability(result: Result, limit: Parameter) -> Requirement:
         most = float(one_minus(least)) * (1 + SLACK)
         status = verdict(result.failure_probability.upper <= most, result.failure_probability.lower <= most)
     else:
-        status = verdict(
-            *(end >= float(least) * (1 - SLACK) for end in (result.reliability.lower, result.reliability.upper))
-        )
+        floor = float(least) * (1 - SLACK)
+        status = verdict(result.reliability.lower >= floor, result.reliability.upper >= floor)
     shown = reliability_range(result.reliability, result.failure_probability)
     message = f"reliability {shown} {_MINIMUM[status]} {show(least)}"
     return Requirement(
