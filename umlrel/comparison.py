@@ -3,109 +3,57 @@
 from __future__ import annotations
 
 import math
-import os
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
-from umlrel import plugins
+from umlrel.candidates import named_designs
 from umlrel.differences import Difference, differences
-from umlrel.inputs import Given, Inputs, as_models, as_source, several
+from umlrel.inputs import Given
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Location, Log, UmlrelError, error
+from umlrel.model.diagnostics import Location, Log
 from umlrel.model.results import Analysis, Bounds, Result
 from umlrel.model.revisions import Candidate, Change, Comparison, Reason, Verdict
-from umlrel.model.sources import SURE, Source
 from umlrel.runs import Run
 
 #: Each difference costs one more analysis.
 MOST_DIFFERENCES = 100
 _NOISE = 1e-12
-_PARAMETER_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx")
 
-_Key = tuple[str, int, str]
+_End = Literal["lower", "upper"]
+_OPPOSITE: dict[_End, _End] = {"lower": "upper", "upper": "lower"}
+
+
+class _Key(NamedTuple):
+    """What pairs a result of one design with that of another."""
+
+    scenario: str
+    #: Its place among the scenarios of that name.
+    number: int
+    method: str
 
 
 def compare(givens: Sequence[Given], options: Any) -> Comparison:
     run, log = Run(options), Log()
-    named = _designs(givens, options)
+    named = named_designs(givens, options)
     analyses = [run.analyze([model]) for _, model in named]
-    totals = [next(((t.cost, t.weight) for t in analysis.totals), (None, None)) for analysis in analyses]
-    designs = [
-        Candidate(name, analysis, cost, weight, _moved(totals[0][0], cost), _moved(totals[0][1], weight))
-        for (name, _), analysis, (cost, weight) in zip(named, analyses, totals, strict=True)
-    ]
+    first_model, first = named[0][1], analyses[0]
+    first_cost, first_weight = _totals(first)
+    designs: list[Candidate] = []
     changes: list[Change] = []
     for (name, model), analysis in zip(named, analyses, strict=True):
+        cost, weight = _totals(analysis)
+        designs.append(Candidate(name, analysis, cost, weight, _moved(first_cost, cost), _moved(first_weight, weight)))
         log.extend(analysis.diagnostics)
-        if analysis is not analyses[0]:
-            changes += _changes(name, (named[0][1], model), (analyses[0], analysis), run, log)
+        if analysis is not first:
+            changes += _changes(name, (first_model, model), (first, analysis), run, log)
     return Comparison(tuple(designs), tuple(changes), tuple(log))
 
 
-def _is_parameters(given: Source | Model) -> bool:
-    if isinstance(given, Model) or given.suffix not in _PARAMETER_SUFFIXES:
-        return False
-    return plugins.confidence(plugins.loader_for(given, Log()), given, Log()) < SURE
-
-
-def _designs(givens: Sequence[Given], options: Any) -> list[tuple[str, Model]]:
-    """Each model, or else each of the parameter files that follow it. A lone design is held against its base."""
-    items = [item for given in _joined(givens) for item in as_models(given)]
-    shared = [as_source(file) for file in several(options.get("parameters"))]
-    plans: list[tuple[Source | Model, list[Source]]] = []
-    for position, item in enumerate(items):
-        if not _is_parameters(item):
-            plans.append((item, []))
-        elif position == 0:
-            raise error(
-                "usage", "a parameter file needs a model before it", Location(_name(item)), "give the model first"
-            )
-        else:
-            assert isinstance(item, Source)
-            plans[len(plans) - (not plans[-1][1]) :] = [(plans[-1][0], [item])]
-    if len(plans) == 1 and not plans[0][1] and len(shared) > 1:  # each -p file over those before it
-        plans, shared = [(plans[0][0], shared[:count]) for count in range(1, len(shared) + 1)], []
-    elif len(plans) == 1 and plans[0][1]:
-        plans.insert(0, (plans[0][0], []))
-    if len(plans) < 2:
-        hint = (
-            "give two models, or a model and then parameter files, as in: umlrel compare MODEL -p BASE.yaml CHANGE.yaml"
-        )
-        raise error("usage", "there is only one design", Location(), hint)
-    one_model = len({id(model) for model, _ in plans}) == 1
-    applied = [Inputs(options | {"parameters": [*shared, *files]}).applied(model) for model, files in plans]
-    for (_, files), (_, unknown) in zip(plans, applied, strict=True):
-        own = {file.path for file in files}
-        everywhere = [cause for entry, cause in unknown.items() if all(_lacks(u, entry) for _, u in applied)]
-        if strays := [cause for cause in unknown.values() if cause.location.file in own] or everywhere:
-            raise UmlrelError(*strays)
-    parts = [
-        [*([] if one_model and files else [_name(model)]), *(file.path for file in files)] for model, files in plans
-    ]
-    names = [" + ".join(map(os.path.basename, part)) for part in parts]
-    names = names if len(set(names)) == len(names) else [" + ".join(part) for part in parts]
-    names = names if len(set(names)) == len(names) else [f"{n}: {name}" for n, name in enumerate(names, 1)]
-    return [(name, model) for name, (model, _) in zip(names, applied, strict=True)]
-
-
-def _joined(givens: Sequence[Given]) -> Iterator[list[Given]]:
-    """A Palladio model's two files stand next to each other."""
-    group: list[Given] = []
-    for given in givens:
-        if group and len(as_models([*group, given])) > 1:
-            yield group
-            group = []
-        group.append(given)
-    yield group
-
-
-def _lacks(unknown: dict[Any, Any], entry: Any) -> bool:
-    return any((other.location, other.names) == (entry.location, entry.names) for other in unknown)
-
-
-def _name(given: Source | Model) -> str:
-    return (given.file if isinstance(given, Model) else given.path).rstrip("/") or "/"
+def _totals(analysis: Analysis) -> tuple[Bounds | None, Bounds | None]:
+    """The cost and the weight."""
+    return (analysis.totals[0].cost, analysis.totals[0].weight) if analysis.totals else (None, None)
 
 
 def _moved(before: Bounds | None, after: Bounds | None) -> Bounds | None:
@@ -113,21 +61,26 @@ def _moved(before: Bounds | None, after: Bounds | None) -> Bounds | None:
 
 
 def _keyed(analysis: Analysis) -> dict[_Key, Result]:
-    """By name and method; scenarios that share a name, in their order."""
     found: dict[_Key, Result] = {}
+    seen: Counter[tuple[str, str]] = Counter()
     for result in (*analysis.results, *analysis.system):
-        twins = sum((name, method) == (result.scenario, result.method) for name, _, method in found)
-        found[result.scenario, twins, result.method] = result
+        found[_Key(result.scenario, seen[result.scenario, result.method], result.method)] = result
+        seen[result.scenario, result.method] += 1
     return found
 
 
-def _gain(before: Result, after: Result, ends: tuple[str, str] = ("lower", "lower")) -> float:
+def _gain(before: Result, after: Result, start: _End = "lower", end: _End = "lower") -> float:
     """From an end of one reliability to an end of another. Near 1, the failure probabilities hold the digits."""
-    old, new = (getattr(result.reliability, end) for result, end in zip((before, after), ends, strict=True))
-    if min(old, new) > 0.5:
-        other = {"lower": "upper", "upper": "lower"}
-        new, old = (getattr(r.failure_probability, other[end]) for r, end in zip((before, after), ends, strict=True))
-    return 0.0 if math.isclose(old, new, rel_tol=_NOISE) else float(new - old)
+    old, new = getattr(before.reliability, start), getattr(after.reliability, end)
+    if min(old, new) <= 0.5:
+        return _difference(new, old)
+    old_failure = getattr(before.failure_probability, _OPPOSITE[start])
+    new_failure = getattr(after.failure_probability, _OPPOSITE[end])
+    return _difference(old_failure, new_failure)
+
+
+def _difference(first: float, second: float) -> float:
+    return 0.0 if math.isclose(first, second, rel_tol=_NOISE) else float(first - second)
 
 
 def _focal_elements(result: Result) -> list[tuple[float, ...]]:
@@ -138,49 +91,64 @@ def _focal_elements(result: Result) -> list[tuple[float, ...]]:
 def _verdict(before: Result, after: Result, moved: Bounds) -> Verdict:
     if not (moved.lower or moved.upper) and _focal_elements(before) == _focal_elements(after):
         return "same"
-    if _gain(before, after, ("upper", "lower")) > 0:
+    if _gain(before, after, "upper", "lower") > 0:
         return "better"
-    return "worse" if _gain(before, after, ("lower", "upper")) < 0 else "undecided"
+    return "worse" if _gain(before, after, "lower", "upper") < 0 else "undecided"
 
 
 def _changes(
     name: str, models: tuple[Model, Model], analyses: tuple[Analysis, Analysis], run: Run, log: Log
 ) -> Iterator[Change]:
-    old, new = map(_keyed, analyses)
-    if not old.keys() & new.keys() and all(len({key[:2] for key in side}) == 1 for side in (old, new)):
-        new = {(*next(iter(old))[:2], key[2]): result for key, result in new.items()}
-        message = f"the only scenarios, '{next(iter(old))[0]}' and '{next(iter(new.values())).scenario}', are compared"
-        log.assume("scenario-matched", message, Location(models[1].file))
-    for side, other in ((old, new), (new, old)):
-        for result in (result for key, result in side.items() if key not in other):
-            log.warn("scenario-unmatched", f"'{result.scenario}' has no result in the other design", result.location)
+    old, new = _paired(_keyed(analyses[0]), _keyed(analyses[1]), Location(models[1].file), log)
     effects = list(_effects(models, run, log))
-    for key in (key for key in old if key in new):
-        before, after = old[key], new[key]
-        moved = Bounds(_gain(before, after), _gain(before, after, ("upper", "upper")))
-        reasons = [Reason(d.name, d.description, _gain(before, found[key])) for d, found in effects if key in found]
-        reasons = sorted((reason for reason in reasons if reason.effect), key=lambda reason: -abs(reason.effect))
-        rest = moved.lower - math.fsum(reason.effect for reason in reasons)
-        if abs(rest) > 1e-9 * max(abs(moved.lower), *(abs(reason.effect) for reason in reasons), 0):
-            reasons.append(_remainder(models, before, after, rest))
+    for key, before in old.items():
+        if (after := new.get(key)) is None:
+            continue
+        moved = Bounds(_gain(before, after), _gain(before, after, "upper", "upper"))
+        alone = [(difference, results[key]) for difference, results in effects if key in results]
+        reasons = _reasons(models, before, after, alone)
         belief = None if before.belief is None or after.belief is None else after.belief - before.belief
-        yield Change(name, key[0], key[2], _verdict(before, after, moved), before, after, moved, belief, tuple(reasons))
+        verdict = _verdict(before, after, moved)
+        yield Change(name, key.scenario, key.method, verdict, before, after, moved, belief, reasons)
+
+
+def _paired(
+    old: dict[_Key, Result], new: dict[_Key, Result], place: Location, log: Log
+) -> tuple[dict[_Key, Result], dict[_Key, Result]]:
+    """Where each design has one scenario, the two are compared whatever their names."""
+    one_each = all(len({(key.scenario, key.number) for key in side}) == 1 for side in (old, new))
+    if one_each and old.keys().isdisjoint(new):
+        only, other = next(iter(old)), next(iter(new))
+        log.assume(
+            "scenario-matched", f"the only scenarios, '{only.scenario}' and '{other.scenario}', are compared", place
+        )
+        new = {only._replace(method=key.method): result for key, result in new.items()}
+    unmatched = [result for side, rest in ((old, new), (new, old)) for key, result in side.items() if key not in rest]
+    for result in unmatched:
+        log.warn("scenario-unmatched", f"'{result.scenario}' has no result in the other design", result.location)
+    return old, new
+
+
+def _reasons(
+    models: tuple[Model, Model], before: Result, after: Result, alone: list[tuple[Difference, Result]]
+) -> tuple[Reason, ...]:
+    """What each difference does alone, largest first, and then whatever these leave unexplained."""
+    tried = (Reason(difference.name, difference.description, _gain(before, result)) for difference, result in alone)
+    reasons = sorted((reason for reason in tried if reason.effect), key=lambda reason: -abs(reason.effect))
+    whole, effects = _gain(before, after), [reason.effect for reason in reasons]
+    rest = whole - math.fsum(effects)
+    if abs(rest) > 1e-9 * max(map(abs, [whole, *effects])):
+        reasons.append(_remainder(models, before, after, rest))
+    return tuple(reasons)
 
 
 def _remainder(models: tuple[Model, Model], before: Result, after: Result, effect: float) -> Reason:
     if models[0].file == models[1].file:
         return Reason("the changes together", "beyond what each does alone", effect)
-    old, new = ({part.name: part.failure_probability for part in result.contributions} for result in (before, after))
-    moved = [
-        f"'{part}' {'is gone' if part in old else 'is new'}"
-        for part in {**old, **new}
-        if (part in old) != (part in new)
-    ]
-    return Reason(
-        "the structure",
-        ", ".join([*moved[:6], "and the changes together"] if moved else ["the flows, and the changes together"]),
-        effect,
-    )
+    old, new = (dict.fromkeys(part.name for part in result.contributions) for result in (before, after))
+    parts = [f"'{part}' is gone" for part in old if part not in new]
+    parts += [f"'{part}' is new" for part in new if part not in old]
+    return Reason("the structure", f"{', '.join(parts[:6]) or 'the flows'}, and the changes together", effect)
 
 
 def _effects(models: tuple[Model, Model], run: Run, log: Log) -> Iterator[tuple[Difference, dict[_Key, Result]]]:
@@ -201,7 +169,7 @@ def _effects(models: tuple[Model, Model], run: Run, log: Log) -> Iterator[tuple[
         model = models[0]
         for difference in tied:
             model = difference.apply(model)
-        together = replace(
-            tied[0], name=", ".join(d.name for d in tied), description="; ".join(d.description for d in tied)
-        )
+        names = ", ".join(difference.name for difference in tied)
+        descriptions = "; ".join(difference.description for difference in tied)
+        together = replace(tied[0], name=names, description=descriptions)
         yield together, _keyed(quiet.analyze([model]))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,6 +12,8 @@ from umlrel.model.expressions import Parameter, show
 from umlrel.model.quantities import BUDGET, REQUIREMENTS
 
 _IRRELEVANT = (*REQUIREMENTS, *BUDGET, "cost", "weight", "max_replicas")
+
+_Values = dict[tuple[Element, str], Parameter]
 
 
 @dataclass(frozen=True)
@@ -41,40 +43,68 @@ def _step(what: str, before: str, after: str) -> str:
 
 
 def differences(old: Model, new: Model) -> list[Difference]:
-    mine, theirs = _by_key(old), _by_key(new)
+    """Those of the elements, then the new connectors, then those of the variables."""
+    olds, news = _by_key(old), _by_key(new)
+    pairs = [(element, news[key]) for key, element in olds.items() if key in news]
     # An element that only the second design has, such as a new backup, is brought along as it is.
-    same = {element: mine.get(key, element) for key, element in theirs.items()}
-    own = set(mine.values())
-    added = {slot: value for slot, value in new.values.items() if same.get(slot[0]) not in own}
-    values: list[dict[Element, dict[str, Parameter]]] = [{}, {}]
-    for side, model in zip(values, (old, new), strict=True):
-        for (element, quantity), parameter in model.values.items():
-            if quantity not in _IRRELEVANT:
-                side.setdefault(element, {})[quantity] = parameter
-    found = []
-    for key in (key for key in mine if key in theirs):
-        before, after = values[0].get(mine[key], {}), values[1].get(theirs[key], {})
-        pairs = {
-            q: [_written(side.get(q), "1" if q == "replicas" else "none") for side in (before, after)]
-            for q in before | after
-        }
-        texts = [_step(quantity.replace("_", " "), a, b) for quantity, (a, b) in pairs.items() if a != b]
-        hosts = tuple(tuple(same[host] for host in hosts) for hosts in new.placements.get(theirs[key], ()))
-        backups = tuple(same[backup] for backup in new.backups.get(theirs[key], ()))
-        texts += ["other hosts"] * (hosts != old.placements.get(mine[key], ()))
-        texts += ["other backups"] * (backups != old.backups.get(mine[key], ()))
+    same = {element: olds.get(key, element) for key, element in news.items()}
+    known = set(olds.values())
+    added = {slot: value for slot, value in new.values.items() if same.get(slot[0]) not in known}
+    return [
+        *_of_elements(old, new, pairs, same, added),
+        *_of_connectors(old, new, same, added),
+        *_of_variables(old, new),
+    ]
+
+
+def _of_elements(
+    old: Model, new: Model, pairs: list[tuple[Element, Element]], same: dict[Element, Element], added: _Values
+) -> Iterator[Difference]:
+    """`same` gives the element of the first design that stands for each of the second."""
+    old_values, new_values = _by_element(old), _by_element(new)
+    for element, counterpart in pairs:
+        given = new_values.get(counterpart, {})
+        texts = list(_changed_values(old_values.get(element, {}), given))
+        hosts = tuple(tuple(same[host] for host in place) for place in new.placements.get(counterpart, ()))
+        if hosts != old.placements.get(element, ()):
+            texts.append("other hosts")
+        backups = tuple(same[backup] for backup in new.backups.get(counterpart, ()))
+        if backups != old.backups.get(element, ()):
+            texts.append("other backups")
         if texts:
-            change = partial(_with_element, mine[key], after, hosts, backups, added)
-            found.append(Difference(mine[key].name, ", ".join(texts), change))
-    links = {(same[a], same[b]): same[link] for (a, b), link in new.connectors.items()}
+            change = partial(_with_element, element, given, hosts, backups, added)
+            yield Difference(element.name, ", ".join(texts), change)
+
+
+def _by_element(model: Model) -> dict[Element, dict[str, Parameter]]:
+    """The values that bear on reliability, by element and quantity."""
+    found: dict[Element, dict[str, Parameter]] = {}
+    for (element, quantity), parameter in model.values.items():
+        if quantity not in _IRRELEVANT:
+            found.setdefault(element, {})[quantity] = parameter
+    return found
+
+
+def _changed_values(old: dict[str, Parameter], new: dict[str, Parameter]) -> Iterator[str]:
+    for quantity in old | new:
+        absent = "1" if quantity == "replicas" else "none"
+        before, after = _written(old.get(quantity), absent), _written(new.get(quantity), absent)
+        if before != after:
+            yield _step(quantity.replace("_", " "), before, after)
+
+
+def _of_connectors(old: Model, new: Model, same: dict[Element, Element], added: _Values) -> Iterator[Difference]:
+    links = {(same[first], same[second]): same[link] for (first, second), link in new.connectors.items()}
     for link in dict.fromkeys(link for pair, link in links.items() if old.connectors.get(pair) is not link):
         ends = {pair: link for pair in links if links[pair] is link}
-        found.append(Difference(link.name, "a new connector", partial(_with_connector, ends, added)))
+        yield Difference(link.name, "a new connector", partial(_with_connector, ends, added))
+
+
+def _of_variables(old: Model, new: Model) -> Iterator[Difference]:
     for name, value in new.variables.items():
         if name in old.variables and _written(value) != _written(old.variables[name]):
             text = _step("value", _written(old.variables[name]), _written(value))
-            found.append(Difference(f"${name}", text, partial(_with_variables, {name: value})))
-    return found
+            yield Difference(f"${name}", text, partial(_with_variables, {name: value}))
 
 
 def _with_element(
@@ -82,7 +112,7 @@ def _with_element(
     given: dict[str, Parameter],
     hosts: tuple[tuple[Element, ...], ...],
     backups: tuple[Element, ...],
-    added: dict[tuple[Element, str], Parameter],
+    added: _Values,
     model: Model,
 ) -> Model:
     values = {slot: value for slot, value in model.values.items() if slot[0] is not element}
@@ -91,9 +121,7 @@ def _with_element(
     return replace(model, values=values, placements=placements, backups={**model.backups, element: backups})
 
 
-def _with_connector(
-    pairs: dict[tuple[Element, Element], Element], added: dict[tuple[Element, str], Parameter], model: Model
-) -> Model:
+def _with_connector(pairs: dict[tuple[Element, Element], Element], added: _Values, model: Model) -> Model:
     return replace(model, values={**model.values, **added}, connectors={**model.connectors, **pairs})
 
 
