@@ -99,10 +99,16 @@ class Compiled:
         for row, column, scenario in _alone(space, goal):
             self._ends[:, row, column] = self._extremes(scenario)
         self.merits = -hazard(*np.moveaxis(self._ends[0], -1, 0))
-        free = [Parameter(p.name, q, Decimal("0.5"), p.location) for p, q in zip(space.parts, quantities, strict=True)]
-        bound = goal.bound(
-            space.applied(Option(p, 1, {f.quantity: f}, 0, 0) for p, f in zip(space.parts, free, strict=True)), Log()
+        # Each part is one free number. When a design is solved, its option takes the place of the 0.5.
+        free = [
+            Parameter(part.name, quantity, Decimal("0.5"), part.location)
+            for part, quantity in zip(space.parts, quantities, strict=True)
+        ]
+        stand_ins = (
+            Option(part, replicas=1, values={number.quantity: number}, cost=0, weight=0)
+            for part, number in zip(space.parts, free, strict=True)
         )
+        bound = goal.bound(space.applied(stand_ins), Log())
         self._bounders = [Bounder(scenario, method, extra=free) for scenario, _, method in bound]
         (scenario, name, _), *others = bound
         # A system is a mean over its scenarios, and so no product, whatever the method.
@@ -132,16 +138,17 @@ class Compiled:
             found.append(extreme.bound)
         return np.array([np.min(found, axis=0)[0], np.max(found, axis=0)[1]])
 
-    def _points(self, choices: Choices, best: bool) -> Array:
-        return np.transpose(self._ends[int(best)][np.arange(choices.shape[1]), choices], (1, 2, 0))
+    def _case(self, choices: Choices, best: bool) -> Array:
+        """Success and failure of each design, in its best case or its worst."""
+        ends = self._ends[int(best)][np.arange(choices.shape[1]), choices]
+        return self._solve(np.transpose(ends, (1, 2, 0)), best)  # by part, success or failure, and design
 
     def __call__(self, choices: Choices) -> Array:
-        return hazard(*self._solve(self._points(choices, False), False))
+        return hazard(*self._case(choices, best=False))
 
     def figures(self, choices: Choices) -> list[Figures]:
-        (least, most_failure), (most, least_failure) = (
-            self._solve(self._points(choices, b), b).tolist() for b in (False, True)
-        )
+        least, most_failure = self._case(choices, best=False).tolist()
+        most, least_failure = self._case(choices, best=True).tolist()
         return list(map(Figures, map(Bounds, least, most), map(Bounds, least_failure, most_failure)))
 
     def _own_losses(self) -> Array:
@@ -151,7 +158,7 @@ class Compiled:
         points[:, 0] = 1.0
         for row in range(parts):
             points[row, :, row * options : (row + 1) * options] = self._ends[0, row].T
-        found = hazard(*self._solve(points, False))
+        found = hazard(*self._solve(points, best=False))
         return np.reshape(np.maximum(found[:-1] - found[-1], 0.0), (parts, options))
 
 

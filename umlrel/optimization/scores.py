@@ -63,15 +63,19 @@ class Goal:
 
     def figures(self, model: Model, log: Log | None = None) -> Figures:
         results = self.results(model, log or Log())
-        self.exact &= not any(
-            r.outer or (r.belief is not None and r.evidence and not r.evidence.exact) for r in results
-        )
+        self.exact &= all(map(_is_exact, results))
         reliability = Bounds(min(r.reliability.lower for r in results), min(r.reliability.upper for r in results))
-        failure = Bounds(*(max(getattr(r.failure_probability, end) for r in results) for end in ("lower", "upper")))
+        failures = [result.failure_probability for result in results]
+        failure = Bounds(max(bounds.lower for bounds in failures), max(bounds.upper for bounds in failures))
         return Figures(reliability, failure, min((r.belief for r in results if r.belief is not None), default=None))
 
 
-def helps_to_improve(scenarios: Sequence[BoundScenario]) -> bool:
+def _is_exact(result: Result) -> bool:
+    estimated_belief = result.belief is not None and result.evidence and not result.evidence.exact
+    return not (result.outer or estimated_belief)
+
+
+def _helps_to_improve(scenarios: Sequence[BoundScenario]) -> bool:
     """Under handlers for some failure types, a part that fails less can make a run fail more."""
     nodes = descendants(*(behaviour for scenario in scenarios for behaviour in scenario.behaviours))
     return not any(isinstance(node, Recover) and node.catches for node in nodes)
@@ -92,7 +96,7 @@ class Analysed:
         self._options = [[*options, space.perfect(row)] for row, options in enumerate(space.options)]
         spread = any(len(places) > 1 for places in space.model.placements.values())
         # The approximations count a host inside a group otherwise than one before it.
-        self.monotone = helps_to_improve([entry[0] for entry in bound]) and (bound[0][1] == "cheung" or not spread)
+        self.monotone = _helps_to_improve([entry[0] for entry in bound]) and (bound[0][1] == "cheung" or not spread)
         #: Of two options of a part, that with the higher merit is at least as good. NaN where that is not known.
         self.merits = np.full(space.budget.costs.shape, np.nan)
         covered = any(quantity == "coverage" for _, quantity in space.model.values)

@@ -93,13 +93,15 @@ class Search:
         price = price + (weights / max_weight if 0 < max_weight < np.inf else 0)
         rows, path = np.arange(len(choice)), []
         while self._in_time():
-            extra = [table - table[rows, choice, None] for table in (costs, weights, price)]
-            spent = [table[rows, choice].sum() for table in (costs, weights)]
-            open_ = np.isfinite(costs) & (spent[0] + extra[0] <= max_cost) & (spent[1] + extra[1] <= max_weight)
+            more_cost, more_weight, more_price = (
+                table - table[rows, choice, None] for table in (costs, weights, price)
+            )
+            cost, weight = costs[rows, choice].sum(), weights[rows, choice].sum()
+            open_ = np.isfinite(costs) & (cost + more_cost <= max_cost) & (weight + more_weight <= max_weight)
             gains = np.where(open_, self._gains(choice, open_), 0.0)
             if not (gains > 0).any():
                 break
-            worth = np.where(gains > 0, gains / np.maximum(np.where(open_, extra[2], 1.0), 1e-12), 0.0)
+            worth = np.where(gains > 0, gains / np.maximum(np.where(open_, more_price, 1.0), 1e-12), 0.0)
             part, option = np.unravel_index(worth.argmax(), worth.shape)
             choice = choice.copy()
             choice[part] = option
@@ -127,11 +129,10 @@ class Search:
 
     def _exchange(self) -> None:
         """Changes one or two parts of the best design, for as long as that helps."""
+        if self._score.batch <= 1:  # one design at a time is too slow for so many
+            return
         seen: set[bytes] = set()
-        while (
-            self._score.batch > 1
-            and (choice := self.front[-1 if self.best is None else self.best]).tobytes() not in seen
-        ):
+        while (choice := self.front[-1 if self.best is None else self.best]).tobytes() not in seen:
             seen.add(choice.tobytes())
             for near in self._neighbours(choice):
                 if not self._in_time():
@@ -188,13 +189,20 @@ class Search:
             return np.zeros(len(nodes))
         columns = []
         for part in range(nodes.shape[1], len(self._counts)):
-            costs, weights, merits = (t[part, : self._counts[part]] for t in (*self._budget[:2], self._score.merits))
+            row = part, slice(self._counts[part])
+            costs, weights, merits = self._budget.costs[row], self._budget.weights[row], self._score.merits[row]
             within = (costs - costs.min() <= cost_room[:, None]) & (weights - weights.min() <= weight_room[:, None])
             ranked = np.where(within, merits, -np.inf).argmax(axis=1)
+            # Where the options cannot be ranked, the one past the last stands for a perfect part.
             columns.append(np.full(len(nodes), len(costs)) if np.isnan(merits).any() else ranked)
         return self._score(np.column_stack([nodes, *columns]).astype(np.int16))
 
     def _promising(self, costs: Array, hopes: Array, whole_front: bool) -> Array:
         reached = np.append(np.inf, self._losses)[np.searchsorted(self._costs, costs * (1 + SLACK), side="right")]
-        limit = np.inf if whole_front else self._losses[-1] * (1 + SLACK) if self._target is None else self._target
+        if whole_front:
+            limit = np.inf
+        elif self._target is None:
+            limit = self._losses[-1] * (1 + SLACK)
+        else:
+            limit = self._target
         return np.asarray((hopes < reached * (1 - SLACK)) & (hopes <= limit))

@@ -57,14 +57,15 @@ class Space:
         self.present = {element: self._option(element, values) for element, values in self._own.items()}
         self.parts = [e for e in self._own if (e.component or e).name in used and self._is_open(e)]
         self.names = [names.unique(part, [part.kind]) for part in self.parts]
-        others = [option for element, option in self.present.items() if element not in set(self.parts)]
+        open_parts = set(self.parts)
+        others = [option for element, option in self.present.items() if element not in open_parts]
         self.fixed = sum(option.cost for option in others), sum(option.weight for option in others)
         self.options = self._all_options(limits, most, log)
         tables = np.full((2, len(self.parts), max(map(len, self.options), default=1)), np.inf)
         for row, options in enumerate(self.options):
             tables[:, row, : len(options)] = [[o.cost for o in options], [o.weight for o in options]]
-        room = (limit * (1 + SLACK) - fixed for limit, fixed in zip(limits, self.fixed, strict=True))
-        self.budget = Budget(tables[0], tables[1], next(room), next(room))
+        cost_room, weight_room = (limit * (1 + SLACK) - fixed for limit, fixed in zip(limits, self.fixed, strict=True))
+        self.budget = Budget(tables[0], tables[1], cost_room, weight_room)
 
     def _number(self, values: Given, quantity: str, default: float) -> float:
         return float(span(self._binder.bound(values[quantity])).upper) if quantity in values else default
@@ -103,20 +104,22 @@ class Space:
     def _all_options(self, limits: tuple[float, float], most: int | None, log: Log) -> list[list[Option]]:
         variants = [self._variants(part) for part in self.parts]
         first = [
-            [self._with_replicas(part, *pair, int(self._number(pair[1], "required", 1))) for pair in found.items()]
+            [self._fewest(part, variant, values) for variant, values in found.items()]
             for part, found in zip(self.parts, variants, strict=True)
         ]
         least = np.array([[min(o.cost for o in row), min(o.weight for o in row)] for row in first]).reshape(-1, 2)
         spare = np.array(limits) * (1 + SLACK) - self.fixed - least.sum(axis=0)
         rows, capped = [], []
         for part, starts, floor in zip(self.parts, first, least, strict=True):
-            rows.append(row := list(starts))
+            row = list(starts)
+            rows.append(row)
             for start in starts:
                 stated = self._number(start.values, "max_replicas", 0)
                 if 0 < stated < start.replicas:
                     message = f"'{part.name}' may have {stated:g} replicas, but {start.replicas} are required"
                     raise error("required-above-replicas", message, start.values["max_replicas"].source, "allow more")
                 ceiling = int(stated or max(most or DEFAULT_MAX_REPLICAS, self.present[part].replicas))
+                # One past the ceiling, to learn whether it or the budget ends the row.
                 for count in range(start.replicas + 1, ceiling + 2):
                     if (np.array([start.cost, start.weight]) / start.replicas * count > spare + floor).any():
                         break
@@ -128,6 +131,9 @@ class Space:
             message = f"{listing(dict.fromkeys(p.name for p in capped))} may have up to {DEFAULT_MAX_REPLICAS} replicas"
             log.assume("max-replicas", message, capped[0].location, "give 'max_replicas', or --max-replicas")
         return rows
+
+    def _fewest(self, part: Element, variant: Element, values: Given) -> Option:
+        return self._with_replicas(part, variant, values, int(self._number(values, "required", 1)))
 
     def _with_replicas(self, part: Element, variant: Element, values: Given, count: int) -> Option:
         replicas = Parameter(part.name, "replicas", Decimal(count), part.location, rank=self._rank)
