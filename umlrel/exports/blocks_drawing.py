@@ -11,6 +11,7 @@ from umlrel.exports.case import Case
 from umlrel.exports.dot import Shares
 from umlrel.exports.overview import ranking
 from umlrel.exports.wiring import Shape
+from umlrel.reports.layout import percent
 
 _WIDEST, _DEEPEST = 900, 60
 
@@ -74,7 +75,7 @@ class _Layout:
             style = "filled,rounded" if detection else "filled"
             return wiring.box(look, style=style, penwidth=2.5 if self._places[node] > 1 else 1)
         if isinstance(node, Optional) and not node.keys:
-            (part,), needed = node.parts, f"needed by {dot.percent(node.use)}"
+            (part,), needed = node.parts, f"needed by {percent(node.use)}"
             if self._is_box(part) or part.keys:
                 return self._shape(part, coloured, needed)
             return wiring.framed(self._shape(part, coloured), dot.look(needed, (), (), None))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from umlrel.exports.case import Case
 from umlrel.exports.names import Key, one_line
 from umlrel.model.results import Bounds
-from umlrel.reports.layout import reliability_range
+from umlrel.reports.layout import percent, reliability_range
 
 #: Each contribution's share of the failures, from 0 to 1.
 Shares = Mapping[Key, float]
@@ -43,13 +43,6 @@ def look(name: str, notes: Iterable[str], keys: Sequence[Key], shares: Shares | 
 
 def wrapped(text: str, width: int = _LINE) -> list[str]:
     return textwrap.wrap(one_line(text), width, max_lines=_MOST_LINES, placeholder="…")
-
-
-def percent(share: float) -> str:
-    """Never 0% or 100% for a figure that is not."""
-    if 0 < share < 0.0005:
-        return "<0.1%"
-    return ">99.9%" if 0.9995 <= share < 1 - 1e-12 else f"{share:.1%}"
 
 
 def chance(probability: float) -> str:

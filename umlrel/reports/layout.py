@@ -76,6 +76,22 @@ def probability_range(bounds: Bounds) -> str:
     return f"[{probability(bounds.lower, ROUND_FLOOR)}, {probability(bounds.upper, ROUND_CEILING)}]"
 
 
+def mass(value: float) -> str:
+    """Never 1 for a figure that is not."""
+    return f"{value:.6g}" if value < 0.999999 else f"{value:.12g}"
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100% for a figure that is not."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    return ">99.9%" if 0.9995 <= share < 1 - 1e-12 else f"{share:.1%}"
+
+
+def part_name(kind: str, name: str) -> str:
+    return name if kind == "component" else f"{name} ({kind})"
+
+
 def amount(number: float) -> str:
     return f"{number:,.12g}"
 

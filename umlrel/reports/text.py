@@ -14,6 +14,7 @@ from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import (
     amount_range,
     hours_range,
+    part_name,
     printable,
     probability,
     probability_range,
@@ -105,7 +106,7 @@ def _contributions(results: list[Result]) -> Iterator[list[str]]:
         case = ", in the worst case" if result.failure_probability.lower < result.failure_probability.upper else ""
         if result.evidence and result.evidence.percentiles:
             case = ", with each distribution at its mean"
-        parts = [(_part(part.kind, part.name), part.failure_probability) for part in result.contributions]
+        parts = [(part_name(part.kind, part.name), part.failure_probability) for part in result.contributions]
         yield [f"Where '{result.scenario}' fails{case}", *_shares("Part", parts)]
         if result.failure_points:
             yield _shares(
@@ -131,7 +132,7 @@ def _diagrams(results: list[Result]) -> Iterator[list[str]]:
         if len(blocks) > 1:
             rows = [
                 [
-                    _part(b.kind, b.name),
+                    part_name(b.kind, b.name),
                     f"{b.use:.1%}",
                     reliability_range(*(Bounds(p, p) for p in (b.reliability, b.failure_probability))),
                 ]
@@ -146,10 +147,6 @@ def _diagrams(results: list[Result]) -> Iterator[list[str]]:
         if limit := result.diagram.cut_set_limit:
             lines.append(f"  Cut sets of more than {limit} are too many to list.")
         yield lines
-
-
-def _part(kind: str, name: str) -> str:
-    return name if kind == "component" else f"{name} ({kind})"
 
 
 REPORT = Report(render, holds=("assumption",))

@@ -11,9 +11,8 @@ from umlrel.model.vsl import VslError, split
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.xmi.document import Document
 from umlrel.xmi.metamodel import EObject
-from umlrel.xmi.result_comments import comment_body
+from umlrel.xmi.result_comments import VALUES_MARKER, comment_body
 
-_MARKER = re.compile(r"umlrel\s*:", re.IGNORECASE)
 _ASSIGNMENT = re.compile(r"\s*([^\W\d][\w /]*?)\s*=\s*(.*?)\s*", re.DOTALL)
 _NEXT_NAME = re.compile(r"\s*[^\W\d][\w /]*=")
 
@@ -24,8 +23,8 @@ def marked_comments(reader: UmlReader, document: Document) -> Iterator[tuple[EOb
         if "umlrel" in comment_body(node).lower():
             comment = reader.build(node, UML.classes["Comment"])
             text = plain_text(comment.body or "")
-            if not is_result(text) and (marker := _MARKER.search(text)):
-                yield comment, _MARKER.sub("\n", text[marker.end() :])
+            if not is_result(text) and (marker := VALUES_MARKER.search(text)):
+                yield comment, VALUES_MARKER.sub("\n", text[marker.end() :])
 
 
 def plain_text(body: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import zlib
 from collections.abc import Mapping, Sequence
 
@@ -10,6 +11,9 @@ from umlrel.model.results import Result
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.splice import Splicer, escape
+
+#: In a comment that is no result, values follow this.
+VALUES_MARKER = re.compile(r"umlrel\s*:", re.IGNORECASE)
 
 
 def comment_body(comment: Node) -> str:

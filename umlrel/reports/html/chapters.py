@@ -14,9 +14,9 @@ from umlrel.model.results import Bounds, Result, ScenarioSensitivity, Sensitivit
 from umlrel.reports.html.axes import Axis, Chance, linear
 from umlrel.reports.html.belief import belief_notes, belief_plot
 from umlrel.reports.html.charts import Row, Rows
-from umlrel.reports.html.figures import is_blank, part_name, percent, table_of
+from umlrel.reports.html.figures import is_blank, table_of
 from umlrel.reports.html.sheets import Panel
-from umlrel.reports.layout import probability, probability_range, reliability_range
+from umlrel.reports.layout import part_name, percent, probability, probability_range, reliability_range
 from umlrel.reports.sensitivity import sensitivity_text
 
 _MOST_BARS = 10

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from umlrel.model.diagnostics import Location
 from umlrel.model.dossier import ENTERED
 from umlrel.model.results import Result
+from umlrel.model.revisions import Design
 from umlrel.reports.html.axes import Chance, Scale
-from umlrel.reports.layout import probability_range, reliability_range
+from umlrel.reports.layout import mass, probability_range, reliability_range
 
 NO_VALUES = "no values"
 
@@ -33,7 +34,7 @@ def is_blank(result: Result) -> bool:
     return not result.has_values and result.failure_probability.upper == 0
 
 
-def chance_of(result: Result) -> Chance:
+def chance_of(result: Result | Design) -> Chance:
     return Chance(result.reliability, result.failure_probability)
 
 
@@ -59,11 +60,6 @@ def measure(result: Result, value: float | None) -> str:
     return mass(value)
 
 
-def mass(value: float) -> str:
-    """Never 1 for a figure that is not."""
-    return f"{value:.6g}" if value < 0.999999 else f"{value:.12g}"
-
-
 def flags(result: Result) -> Iterator[str]:
     """What a reader has to know before relying on the figure."""
     if not result.has_values and not is_blank(result):
@@ -80,23 +76,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def percent(share: float) -> str:
-    """Never 0% or 100% for a figure that is not."""
-    if 0 < share < 0.0005:
-        return "<0.1%"
-    return ">99.9%" if 0.9995 <= share < 1 - 1e-12 else f"{share:.1%}"
-
-
 def odds(failure: float, how: str) -> str:
     """How often runs fail, rounded against the design. `how` is "about" or "at most"."""
     if failure > 0.1:
         return f"in {how} {Context(3, ROUND_CEILING).plus(Decimal(f'{100 * failure:.9g}')):f}% of runs"
     runs = Context(3 if failure < 0.01 else 2, ROUND_FLOOR).plus(Context(10).divide(1, Decimal(failure)))
     return f"{how} once in {runs:,f} runs" if runs < 10**12 else f"{how} once in {runs.normalize():e} runs"
-
-
-def part_name(kind: str, name: str) -> str:
-    return name if kind == "component" else f"{name} ({kind})"
 
 
 def place(location: Location) -> str:

@@ -8,9 +8,9 @@ from umlrel.model.results import Bounds
 from umlrel.model.revisions import Design, Optimum
 from umlrel.reports.html.axes import Chance, linear, scale_for
 from umlrel.reports.html.charts import Plot, Point, Rule, Series
-from umlrel.reports.html.figures import mass, table_of
+from umlrel.reports.html.figures import chance_of, table_of
 from umlrel.reports.html.sheets import Panel, Sheet
-from umlrel.reports.layout import amount, probability_range, reliability_range
+from umlrel.reports.layout import amount, mass, probability_range, reliability_range
 from umlrel.reports.optimum import changes, headline
 
 
@@ -34,15 +34,11 @@ def sheet(optimum: Optimum) -> Sheet:
     return Sheet(f"Redundancy for {optimum.model}", lead, panels, optimum.diagnostics)
 
 
-def _chance(design: Design) -> Chance:
-    return Chance(design.reliability, design.failure_probability)
-
-
 def _row(design: Design, optimum: Optimum) -> dict[str, str]:
     return {
         "Cost": amount(design.cost),
         "Weight": amount(design.weight),
-        "Reliability": reliability_range(*_chance(design)),
+        "Reliability": reliability_range(*chance_of(design)),
         "Failure probability": probability_range(design.failure_probability),
         "Belief": "" if design.belief is None else mass(design.belief),
         "Changes": ", ".join(changes(design, optimum.present)) or "none",
@@ -75,8 +71,8 @@ def _charts(optimum: Optimum) -> Iterator[Plot]:
         yield Plot(f"{meaning} against {total}", across, linear(meaning, (0, 1)), beliefs, rules)
         targets, name = [optimum.threshold], f"Threshold: {optimum.threshold}"
     levels = list(map(Chance.stated, targets))
-    scale = scale_for([*map(_chance, designs), *levels])
+    scale = scale_for([*map(chance_of, designs), *levels])
     rules = [*limits, *(Rule("y", scale.span(level).lower, name) for level in levels)]
     yield Plot(
-        f"{scale.axis.title} against {total}", across, scale.axis, series(lambda d: scale.span(_chance(d))), rules
+        f"{scale.axis.title} against {total}", across, scale.axis, series(lambda d: scale.span(chance_of(d))), rules
     )

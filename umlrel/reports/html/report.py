@@ -8,10 +8,10 @@ from typing import Any
 from umlrel.model.dossier import Dossier
 from umlrel.model.results import Bounds, Result
 from umlrel.reports.html import chapters, verdict
-from umlrel.reports.html.figures import Table, both_sides, flags, is_blank, measure, percent, table_of
+from umlrel.reports.html.figures import Table, both_sides, flags, is_blank, measure, table_of
 from umlrel.reports.html.rendering import TEMPLATES
 from umlrel.reports.html.values import value_rows
-from umlrel.reports.layout import hours_range, reliability_range
+from umlrel.reports.layout import hours_range, percent, reliability_range
 
 _WORDS = ("Scenario", "Method", "Note")
 _MAIN = ("Scenario", "Method", "Share", "Reliability", "Failure probability", "Note")

@@ -9,10 +9,10 @@ from umlrel.xmi.dialects import Dialect
 from umlrel.xmi.dialects.xmi2 import detach, documented_exporter, standardise
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name, parse
+from umlrel.xmi.result_comments import VALUES_MARKER
 
 # What the tool ships, and so is not missed when it is in another file.
 _LIBRARY = re.compile(r"(MARTE|SysML|UML Standard Profile|MD Customization|QUDV|ISO-80000|SI ?Definitions)")
-_MARKER = re.compile(r"umlrel\s*:", re.IGNORECASE)
 _NOTE = "a note holds umlrel: values, which are not used, as a note is not a part of the model"
 _NOTE_HINT = "make it a comment, and anchor that to its element"
 
@@ -43,7 +43,7 @@ def _drop_library_proxies(document: Document) -> None:
 
 
 def _marked_notes(root: Node) -> list[Node]:
-    shapes = (text.getparent() for text in root.iter("text") if _MARKER.search(text.text or ""))
+    shapes = (text.getparent() for text in root.iter("text") if VALUES_MARKER.search(text.text or ""))
     return [shape for shape in shapes if shape is not None and shape.get("elementClass") in ("Note", "TextBox")]
 
 

@@ -1,4 +1,7 @@
-"""Where Enterprise Architect draws things, and so which operand holds what. It is the same in every XMI version."""
+"""Where Enterprise Architect draws things, and so which operand holds what.
+
+The reader of XMI 1.x shares `Box`, but has its own rules for borders and overlaps, in `uml1/ea_exchanges.py`.
+"""
 
 from __future__ import annotations
 
@@ -13,18 +16,23 @@ Key = TypeVar("Key", bound=Hashable)
 class Box(NamedTuple):
     """In pixels, with y growing downwards. A message is a box of no height."""
 
-    left: int
-    top: int
-    right: int
-    bottom: int
+    left: float
+    top: float
+    right: float
+    bottom: float
 
     @property
     def middle(self) -> float:
         return (self.top + self.bottom) / 2
 
     @property
-    def size(self) -> tuple[int, int]:
+    def size(self) -> tuple[float, float]:
+        """Height and width."""
         return self.bottom - self.top, self.right - self.left
+
+    @property
+    def area(self) -> float:
+        return (self.right - self.left) * (self.bottom - self.top)
 
     def holds_centre_of(self, other: Box) -> bool:
         return self.left <= (other.left + other.right) / 2 < self.right and self.top <= other.middle < self.bottom

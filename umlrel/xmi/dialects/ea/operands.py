@@ -123,6 +123,7 @@ class _Planner:
             self._doubt(cause, nesting.ambiguous[0], "draw each frame wholly inside one operand, or apart")
 
     def _in_drawn_order(self) -> list[Node]:
+        ranks: dict[Node, tuple[int, int, float]]
         ranks = {message: (position, 1, 0) for position, message in enumerate(self._messages)}
         for shape in self._shapes:
             top = self._boxes[shape].top

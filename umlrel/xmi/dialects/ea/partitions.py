@@ -55,7 +55,7 @@ class Partitions:
             box = diagram.shapes.get(export.key(node))
             for group in self._groups if box else ():
                 if box and (lane := diagram.shapes.get(export.key(group))) and lane.holds_centre_of(box):
-                    found[group] = lane.size[0] * lane.size[1]
+                    found[group] = lane.area
         return sorted(found, key=found.__getitem__)
 
     def _innermost(self, groups: list[Node]) -> list[Node]:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from umlrel.xmi.dialects.ea.export import EXPORT_AGAIN, Export, detail
+from umlrel.xmi.dialects.xmi2 import BEHAVIOURS
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import add, doubt, references, retype
 
-_BEHAVIOURS = ("Activity", "Interaction", "StateMachine")
 _FEATURES = {
     "InteractionUse": "refersTo",
     "State": "submachine",
@@ -16,14 +16,14 @@ _FEATURES = {
 
 def link_diagrams(export: Export) -> None:
     """A ref, or a composite step or state, runs the diagram that it opens."""
-    exported = export.of_kind(*(f":{kind}" for kind in (*_FEATURES, *_BEHAVIOURS)))
+    exported = export.of_kind(*(f":{kind}" for kind in (*_FEATURES, *BEHAVIOURS)))
     for node in exported:
         feature = _FEATURES.get(export.kind(node))
-        scenario = next((above for above in node.iterancestors() if export.kind(above) in _BEHAVIOURS), None)
+        scenario = next((above for above in node.iterancestors() if export.kind(above) in BEHAVIOURS), None)
         if feature is None or scenario is None or node.find("node") is not None or node.find("region/*") is not None:
             continue
         stated = [export.nodes.get(key) for key in references(export.document, node, feature)]
-        if any(target is None or export.kind(target) in (*_BEHAVIOURS, "OpaqueBehavior") for target in stated):
+        if any(target is None or export.kind(target) in (*BEHAVIOURS, "OpaqueBehavior") for target in stated):
             continue
         if (target := _target(export, node, scenario)) is None:
             continue
@@ -40,7 +40,7 @@ def link_diagrams(export: Export) -> None:
 def _target(export: Export, node: Node, scenario: Node) -> Node | None:
     entry, name = export.entry(node), export.label(node)
     classifier = None if entry is None else export.nodes.get(entry.get("classifier", ""))
-    if export.kind(classifier) in _BEHAVIOURS:
+    if export.kind(classifier) in BEHAVIOURS:
         return classifier
     keys = export.opens(node)
     targets = [export.scenarios[key] for key in keys if key in export.scenarios]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
+from umlrel.xmi.dialects.ea.geometry import Box
 from umlrel.xmi.dialects.uml1.drawings import MAX_DEPTH, Drawing
 from umlrel.xmi.dialects.uml1.relations import ends_of
 from umlrel.xmi.dialects.uml1.source import Target, kind
@@ -25,13 +25,6 @@ _OWN_TAGS = re.compile(
 REPEATING = ("LoopNode", "ExpansionRegion", "ConditionalNode")
 BEHAVIOURS = ("Activity", "StateMachine", "StructuredActivityNode", *REPEATING)
 _NOTES = re.compile(r"#NOTES#|\$ea_notes=")
-
-
-class Box(NamedTuple):
-    left: float
-    top: float
-    right: float
-    bottom: float
 
 
 def settings(text: str) -> dict[str, float]:
@@ -86,7 +79,10 @@ class EnterpriseArchitect(Tool):
 
     def classifier(self, role: Node) -> Target | None:
         key = self.own(role, "classifier")
-        found = super().classifier(role) if not key else key if (node := self.source.find(key)) is None else node
+        if key:
+            found: Target | None = key if (node := self.source.find(key)) is None else node
+        else:
+            found = super().classifier(role)
         # Every role must have a base, so one without a class is given a made-up one.
         return None if found is None or (not isinstance(found, str) and self.name(found) == "EARootClass") else found
 

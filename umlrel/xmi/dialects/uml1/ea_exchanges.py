@@ -6,8 +6,9 @@ import re
 from collections import defaultdict
 from itertools import accumulate
 
+from umlrel.xmi.dialects.ea.geometry import Box
 from umlrel.xmi.dialects.uml1.drawings import Exchange, Fragment, Item, Message, Operand, Reference
-from umlrel.xmi.dialects.uml1.ea import Box, EnterpriseArchitect, settings
+from umlrel.xmi.dialects.uml1.ea import EnterpriseArchitect, settings
 from umlrel.xmi.dialects.uml1.source import Target, enclosing, kind
 from umlrel.xmi.dialects.uml1.standard import causal_order, read_message
 from umlrel.xmi.parsing import Node
@@ -134,9 +135,8 @@ class _Reader:
             for frame in (frame for frame in frames if frame not in around):
                 text = f"'{self._ea.name(item.node)}' is drawn beside frame '{self._ea.name(frame.node)}', not in it"
                 self._exchange.assume(text, item.node, "widen the frame if it belongs there")
-            (self._operand(around[-1], boxes[around[-1]], item, box).items if around else self._exchange.items).append(
-                item
-            )
+            holder = self._operand(around[-1], boxes[around[-1]], item, box) if around else self._exchange
+            holder.items.append(item)
             if isinstance(item, Fragment):
                 frames.append(item)
                 self._check(item, box)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from itertools import takewhile
 
+from umlrel.xmi.dialects.ea.geometry import Box
 from umlrel.xmi.dialects.uml1.drawings import Graph, Lane
-from umlrel.xmi.dialects.uml1.ea import BEHAVIOURS, Box, EnterpriseArchitect
+from umlrel.xmi.dialects.uml1.ea import BEHAVIOURS, EnterpriseArchitect
 from umlrel.xmi.parsing import Node
 
 _LANES = ("ActivityPartition", "Partition")
@@ -42,10 +43,6 @@ def _around(step: Box | None, lanes: dict[Node, Box]) -> list[Node]:
     """The partitions that a step's centre is in, smallest first."""
     if step is None:
         return []
-    x, y = (step.left + step.right) / 2, (step.top + step.bottom) / 2
-    areas = {
-        lane: (box.right - box.left) * (box.bottom - box.top)
-        for lane, box in lanes.items()
-        if box.left <= x <= box.right and box.top <= y <= box.bottom
-    }
-    return sorted(areas, key=areas.__getitem__)
+    x, y = (step.left + step.right) / 2, step.middle
+    around = [lane for lane, box in lanes.items() if box.left <= x <= box.right and box.top <= y <= box.bottom]
+    return sorted(around, key=lambda lane: lanes[lane].area)
