@@ -118,9 +118,10 @@ def annotation(model: PathLike | Source | Sequence[PathLike | Source], **options
     if write is None:
         raise error("unsupported", "its loader cannot write results", Location(source.path), "use analyze -o FILE")
     data = write(source, analysis) if analysis.results else b""
-    for result in (result for result in analysis.results if result.location.file != path == source.path):
-        message = f"'{result.scenario}' is in another file, so its result is not written"
-        log.warn("result-elsewhere", message, result.location, "annotate that file too")
+    for result in analysis.results:
+        if path == source.path and result.location.file != path:
+            message = f"'{result.scenario}' is in another file, so its result is not written"
+            log.warn("result-elsewhere", message, result.location, "annotate that file too")
     return Annotation(path, data, analysis + Analysis(diagnostics=tuple(log)))
 
 

@@ -33,17 +33,9 @@ def rank(
             found = [result for result in analysis.results if result.method == method]
             whole = sum(result.reliability.lower for result in found) or 1.0
             count = int(OPTIONS["components"].default or 0) if size is None else size
-            ranks += [
-                StyleRank(
-                    r.scenario,
-                    count,
-                    method,
-                    r.reliability.lower,
-                    r.failure_probability.lower,
-                    1000 * r.reliability.lower / whole,
-                )
-                for r in found
-            ]
+            for result in found:
+                success, failure = result.reliability.lower, result.failure_probability.lower
+                ranks.append(StyleRank(result.scenario, count, method, success, failure, 1000 * success / whole))
     return StyleRanking(tuple(ranks), tuple(log))
 
 

@@ -32,13 +32,7 @@ def sweep(model: Model, vary: Mapping[str, str | Sequence[Quantity]], run: Run) 
         raise error(
             "usage", "a sweep takes one or two parameters", _PLACE, "give --vary NAME=FROM:TO:COUNT once or twice"
         )
-    axes = [
-        [
-            (text, _entry(model, name, text))
-            for text in (_values(given) if isinstance(given, str) else map(as_text, given))
-        ]
-        for name, given in vary.items()
-    ]
+    axes = [_axis(model, name, given) for name, given in vary.items()]
     targets = [_target(model, name.strip()) for name in vary]
     if len({(section, names, rivals(quantity)) for section, names, quantity in targets}) < len(vary):
         raise error("usage", f"{listing(vary)} are the same parameter", _PLACE, "vary it once")
@@ -64,6 +58,12 @@ def sweep(model: Model, vary: Mapping[str, str | Sequence[Quantity]], run: Run) 
     return Sweep(tuple(vary), tuple(points), tuple(log))
 
 
+def _axis(model: Model, name: str, given: str | Sequence[Quantity]) -> list[tuple[str, Entry]]:
+    """Each value as it is shown, and as an entry of a parameter file."""
+    texts = _values(given) if isinstance(given, str) else map(as_text, given)
+    return [(text, _entry(model, name, text)) for text in texts]
+
+
 def _values(text: str) -> list[str]:
     """`a,b,c`, or `from:to:count` with a unit after it, if any."""
     try:
@@ -83,9 +83,8 @@ def _values(text: str) -> list[str]:
 
 def _entry(model: Model, name: str, text: str) -> Entry:
     section, names, quantity = _target(model, name.strip())
-    return Entry(
-        section, names, _PLACE, (replace(parameter(" -> ".join(names) or name, quantity, text, _PLACE), swept=True),)
-    )
+    value = parameter(" -> ".join(names) or name, quantity, text, _PLACE)
+    return Entry(section, names, _PLACE, (replace(value, swept=True),))
 
 
 @lru_cache(maxsize=2)
