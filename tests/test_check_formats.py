@@ -98,3 +98,23 @@ def test_json_matches_the_schema(run, arguments):
     assert keys_outside(SCHEMA, document) == set()
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate({**document, "results": [{"scenario": "without figures"}]}, SCHEMA)
+
+
+def test_the_services_schemas_name_the_same_keys():
+    """OpenAPI has its own, looser copy, whose names clients are generated from. The two must not drift apart."""
+    service = json.loads((ROOT / "umlrel" / "service" / "schemas.json").read_text())
+    top, parts = SCHEMA["properties"], SCHEMA["$defs"]
+    for name, published in {
+        "Diagnostic": parts["diagnostic"],
+        "Bounds": parts["bounds"],
+        "Result": parts["result"],
+        "Contribution": parts["result"]["properties"]["contributions"]["items"],
+        "Scenario": top["scenarios"]["items"]["anyOf"][1],
+        "Parameter": top["parameters"]["items"],
+        "Value": top["parameters"]["items"]["properties"]["values"]["items"],
+    }.items():
+        assert service[name]["required"] == published["required"], name
+        assert service[name]["properties"].keys() == published["properties"].keys(), name
+    assert service["Document"]["required"] == SCHEMA["required"]
+    for name in ("Document", "Analysis", "Inventory"):
+        assert service[name]["properties"].keys() <= top.keys(), name
