@@ -245,3 +245,25 @@ def test_progress_shows_on_a_terminal_only(run, monkeypatch, terminal):
     done = run("sweep", SAMPLES / "shop.uml", "--vary", "Mailer=0.9,0.95,1")
     assert ("Sweep" in done.stderr) == terminal
     assert "\x1b" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["analyze"],
+        ["check", "--min-belief", 1],
+        ["compare", "m.yaml"],
+        ["sweep", "--vary", "B=0.999,1"],
+        ["optimize", "--max-cost", 1],
+        ["optimize", "--max-cost", 1, "--min-belief", 1],
+    ],
+    ids=lambda command: " ".join(map(str, command)),
+)
+def test_a_belief_short_of_1_is_not_shown_as_1(command, run, tmp_path, monkeypatch):
+    """Only the first focal element is above the threshold, so the belief is its mass."""
+    monkeypatch.chdir(tmp_path)
+    value = "{reliability: 'evidence(a: [0.99, 1, 0.9999998], [0.5, 0.6, 0.0000002])', cost: 1}"
+    (tmp_path / "m.yaml").write_text(
+        f"components: {{A: {value}, B: 1}}\nscenarios: {{Run: {{block: {{series: [A, B]}}}}}}"
+    )
+    assert "0.9999998" in run(command[0], "m.yaml", *command[1:], "--threshold", 0.9).output

@@ -22,7 +22,7 @@ from umlrel.optimization.limits import cheapest_design, loss_at, read_limits, re
 from umlrel.optimization.scores import Analysed, Figures, Goal
 from umlrel.optimization.search import Search
 from umlrel.optimization.space import Option, Space
-from umlrel.reports.layout import reliability_range
+from umlrel.reports.layout import mass, reliability_range
 from umlrel.runs import Run
 from umlrel.solve.errors import UnsolvableError
 from umlrel.solve.knapsack import Budget
@@ -105,10 +105,8 @@ def _out_of_reach(space: Space, score: Analysed | Compiled, search: Search, targ
     assert target
     (figures,) = score.figures(search.front[-1:])
     best = _design(space, space.chosen(search.front[-1]), figures)
-    if best.belief is None:
-        shown = reliability_range(best.reliability, best.failure_probability)
-    else:
-        shown = f"{best.belief:.6g}"
+    reliability = reliability_range(best.reliability, best.failure_probability)
+    shown = reliability if best.belief is None else mass(best.belief)
     none = "no design within the limits reaches" if search.optimal else "no design was found that reaches"
     message = f"{none} {show(span(target).upper)}; the best one found has {shown}, at a cost of {best.cost:.12g}"
     return error("target-unreachable", message, target.source, "lower the target, or allow more or better parts")

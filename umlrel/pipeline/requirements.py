@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from umlrel.binding import Binder
@@ -12,7 +12,7 @@ from umlrel.model.elements import Element
 from umlrel.model.expressions import Parameter, one_minus, show, span
 from umlrel.model.results import Analysis, Bounds, Result
 from umlrel.model.verdicts import Case, Requirement, Status, cases_of
-from umlrel.reports.layout import reliability_range
+from umlrel.reports.layout import mass, reliability_range
 from umlrel.runs import Run
 
 #: Warnings that the figure may be of another design than the one that was drawn.
@@ -92,7 +92,7 @@ class Judge:
         most = (result.plausibility if outer else result.belief) + margin
         value = Bounds(max(result.belief - margin, 0.0), min(most, 1.0))
         status = verdict(value.lower >= least - SLACK, value.upper >= least - SLACK)
-        message = f"belief {_amount(value, 6)} of R >= {show(level)} {_MINIMUM[status]} {show(span(limit).upper)}"
+        message = f"belief {_range(value, mass)} of R >= {show(level)} {_MINIMUM[status]} {show(span(limit).upper)}"
         return Requirement("min_belief", least, value, status, message, limit.source, result.method)
 
     def _totals(self, analysis: Analysis) -> Iterator[Case]:
@@ -106,7 +106,7 @@ class Judge:
                     message = f"there is a maximum {name}, but nothing in {self._model.file} has a {name}"
                     raise error("total-missing", message, limit.source, f"give the components a {name}")
                 status = verdict(total.upper <= most * (1 + SLACK), total.lower <= most * (1 + SLACK))
-                message = f"{name} {_amount(total, 12)} {_MAXIMUM[status]} {show(span(limit).lower)}"
+                message = f"{name} {_range(total, _amount)} {_MAXIMUM[status]} {show(span(limit).lower)}"
                 found.append(Requirement(limit.quantity, most, total, status, message, limit.source))
         except UmlrelError as problem:
             yield replace(case, diagnostics=problem.diagnostics)
@@ -123,12 +123,12 @@ _MINIMUM = {"passed": "meets", "undecided": "may be below", "failed": "is below"
 _MAXIMUM = {"passed": "is within", "undecided": "may exceed", "failed": "exceeds"}
 
 
-def _amount(value: Bounds, digits: int) -> str:
-    return (
-        f"{value.lower:.{digits}g}"
-        if value.lower == value.upper
-        else f"[{value.lower:.{digits}g}, {value.upper:.{digits}g}]"
-    )
+def _amount(number: float) -> str:
+    return f"{number:.12g}"
+
+
+def _range(value: Bounds, shown: Callable[[float], str]) -> str:
+    return shown(value.lower) if value.lower == value.upper else f"[{shown(value.lower)}, {shown(value.upper)}]"
 
 
 def _reliability(result: Result, limit: Parameter) -> Requirement:

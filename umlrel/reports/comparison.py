@@ -9,7 +9,7 @@ from typing import Any
 from umlrel.model.results import Bounds, Result
 from umlrel.model.revisions import Change, Comparison
 from umlrel.reports.json import document, result_entry
-from umlrel.reports.layout import amount_range, printable, reliability_range, table
+from umlrel.reports.layout import amount_range, mass, printable, reliability_range, table
 
 VERDICTS = {
     "better": "better",
@@ -55,7 +55,7 @@ def _filled(header: list[str], rows: list[list[str]]) -> list[str]:
 
 def _row(name: str, result: Result, change: Change | None) -> list[str]:
     reliability = reliability_range(result.reliability, result.failure_probability) + " (outer)" * result.outer
-    belief = "" if result.belief is None else f"{result.belief:.6g}"
+    belief = "" if result.belief is None else mass(result.belief)
     if change is None:
         return [name, reliability, "", belief, "", ""]
     moved = "" if change.belief is None else signed(Bounds(change.belief, change.belief))

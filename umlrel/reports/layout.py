@@ -76,9 +76,9 @@ def probability_range(bounds: Bounds) -> str:
     return f"[{probability(bounds.lower, ROUND_FLOOR)}, {probability(bounds.upper, ROUND_CEILING)}]"
 
 
-def mass(value: float) -> str:
-    """Never 1 for a figure that is not."""
-    return f"{value:.6g}" if value < 0.999999 else f"{value:.12g}"
+def mass(value: float, digits: int = 6) -> str:
+    """A belief, a plausibility or a mass. Never 1 for a figure that is not."""
+    return f"{value:.{digits}g}" if value < 1 - 10.0**-digits else f"{value:.12g}"
 
 
 def percent(share: float) -> str:

@@ -6,7 +6,7 @@ from dataclasses import asdict, fields
 
 from umlrel.model.revisions import Design, Optimum
 from umlrel.reports.json import document
-from umlrel.reports.layout import amount, printable, probability_range, reliability_range, table
+from umlrel.reports.layout import amount, mass, printable, probability_range, reliability_range, table
 
 _MOST_ROWS = 12
 _MOST_CHANGES = 4
@@ -42,7 +42,7 @@ def changes(design: Design, present: Design) -> list[str]:
 
 def _figures(design: Design) -> list[str]:
     reliability = reliability_range(design.reliability, design.failure_probability)
-    belief = [] if design.belief is None else [f"{design.belief:.6g}"]
+    belief = [] if design.belief is None else [mass(design.belief)]
     return [amount(design.cost), amount(design.weight), reliability, *belief]
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from umlrel.model.results import Sweep
 from umlrel.reports.csv import figures, sheet
 from umlrel.reports.json import document, result_entry
-from umlrel.reports.layout import printable, probability_range, reliability_range, table
+from umlrel.reports.layout import mass, printable, probability_range, reliability_range, table
 
 
 def sweep_text(sweep: Sweep) -> str:
@@ -16,7 +16,7 @@ def sweep_text(sweep: Sweep) -> str:
             reliability_range(result.reliability, result.failure_probability),
             probability_range(result.failure_probability) + " (outer bound)" * result.outer,
         ]
-        row += [f"{measure:.4g}" for measure in (result.belief, result.plausibility) if measure is not None]
+        row += [mass(measure, 4) for measure in (result.belief, result.plausibility) if measure is not None]
         groups.setdefault((result.id, result.scenario, result.method), []).append(row)
     header = [*sweep.names, "Reliability", "Failure probability", "Belief", "Plausibility"]
     blocks = (

@@ -14,6 +14,7 @@ from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import (
     amount_range,
     hours_range,
+    mass,
     part_name,
     printable,
     probability,
@@ -77,7 +78,7 @@ def _measure(result: Result, value: float | None) -> str:
     if value is None:
         return ""
     sampling = result.evidence and result.evidence.sampling
-    return f"{value:.3f} +/- {sampling.error:.2g}" if sampling else f"{value:.6g}"
+    return f"{value:.3f} +/- {sampling.error:.2g}" if sampling else mass(value)
 
 
 def _totals(totals: Totals) -> list[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from umlrel.model.results import Bounds, Result
-from umlrel.reports.layout import probability_range, reliability_range, table
+from umlrel.reports.layout import mass, probability_range, reliability_range, table
 
 _MOST_ROWS = 12
 
@@ -28,7 +28,7 @@ def evidence_lines(result: Result) -> Iterator[str]:
         rows = [
             [
                 reliability_range(Bounds(f.lower, f.upper), f.failure_probability or result.failure_probability),
-                f"{f.mass:.4g}",
+                mass(f.mass, 4),
             ]
             for f in sorted(evidence.focal_elements, key=lambda f: (-f.lower, -f.upper))
         ]
