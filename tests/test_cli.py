@@ -159,3 +159,9 @@ def test_init_names_a_next_command_that_reads_the_model_alike(run, tmp_path):
 def test_the_suffix_of_the_output_chooses_the_format(run, tmp_path, command):
     run(command, SAMPLES / "shop.uml", "-o", tmp_path / "result.json")
     assert json.loads((tmp_path / "result.json").read_text())["format_version"] == 1
+
+
+def test_an_availability_past_the_digits_of_a_float_is_not_shown_as_1(run, tmp_path):
+    part = "{mttf: 1e6 h, mttr: 1 h, replicas: 4}"
+    (path := tmp_path / "m.yaml").write_text(f"components: {{A: {part}}}\nscenarios: {{S: {{block: A}}}}")
+    assert "at least 0.999999999999999" in run("analyze", path).stdout

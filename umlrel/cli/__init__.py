@@ -13,7 +13,7 @@ import click
 
 from umlrel.cli.output import BAD_INPUT, show_diagnostics
 from umlrel.cli.settings import config_option
-from umlrel.model.diagnostics import UmlrelError, suggestion
+from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
 from umlrel.model.version import VERSION
 
 _COMMANDS = (
@@ -50,6 +50,11 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except UmlrelError as problem:
             show_diagnostics(problem.diagnostics)
+            ctx.exit(BAD_INPUT)
+        except MemoryError:
+            show_diagnostics(
+                error("limit-memory", "umlrel ran out of memory", Location(), "split the model").diagnostics
+            )
             ctx.exit(BAD_INPUT)
         except KeyboardInterrupt:  # click would exit with 1, which means an unmet requirement
             ctx.exit(130)

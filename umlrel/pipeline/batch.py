@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
+from umlrel import plugins
 from umlrel.inputs import Inputs, PathLike, as_source, several
 from umlrel.model.diagnostics import Diagnostic, Location, Log, error
 from umlrel.model.results import merged
@@ -33,6 +34,7 @@ def check(paths: Sequence[PathLike | Source], options: dict[str, Any]) -> Check:
     baseline = options.pop("baseline", None)
     earlier = Baseline(as_source(baseline), options.get("tolerance", 0.0)) if baseline is not None else None
     setup, log = _setup(options), Log()
+    plugins.loaders(log)  # one that cannot be imported finds none of its models, which must be said
     found = discover(paths, several(options.get("exclude")), log)
     jobs = [Job(source, named, setup, options.get("timeout", DEFAULT_TIMEOUT)) for source, named in found.items()]
     done: dict[int, Outcome] = {}

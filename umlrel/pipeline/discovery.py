@@ -97,7 +97,8 @@ def _files(path: str, log: Log) -> Iterator[str]:
 def _models(paths: Iterable[str]) -> Iterator[_Found]:
     loaders = plugins.loaders(Log())
     for source in (Source(path) for path in paths if not _SIDECARS.search(path)):
-        if any(plugins.confidence(loader, source, Log()) >= SURE for loader in loaders):
+        faults = Log()  # a file on which a loader fails may be its model, so it is checked too
+        if any(plugins.confidence(loader, source, faults) >= SURE for loader in loaders) or any(faults):
             yield _Found(Source(source.path), named=False)  # without whatever was read of it
 
 

@@ -92,6 +92,14 @@ def part_name(kind: str, name: str) -> str:
     return name if kind == "component" else f"{name} ({kind})"
 
 
+def availability_range(bounds: Bounds | None) -> str:
+    """It comes without its complement, so past the digits of a float it can only be said to be near 1."""
+    if bounds and bounds.upper == 1:
+        least = _reliability(bounds.lower, max(1 - bounds.lower, 1e-15), ROUND_FLOOR)
+        return f"at least {least.rstrip('0')}"
+    return reliability_range(bounds, Bounds(1 - bounds.upper, 1 - bounds.lower)) if bounds else ""
+
+
 def amount(number: float) -> str:
     return f"{number:,.12g}"
 

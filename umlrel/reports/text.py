@@ -13,6 +13,7 @@ from umlrel.reports.check import check_text
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import (
     amount_range,
+    availability_range,
     hours_range,
     mass,
     part_name,
@@ -65,7 +66,7 @@ def figure_rows(results: list[Result]) -> tuple[list[str], list[list[str]]]:
             f"Belief{common}": _measure(result, result.belief),
             "Plausibility": _measure(result, result.plausibility),
             "MTTF": hours_range(result.mttf) if result.mttf else "",
-            "Availability": _availability(result.availability) if result.availability else "",
+            "Availability": availability_range(result.availability),
             "Note": ", ".join(_notes(result)),
         }
         for result in results
@@ -84,10 +85,6 @@ def _measure(result: Result, value: float | None) -> str:
 def _totals(totals: Totals) -> list[str]:
     given = (("cost", totals.cost), ("weight", totals.weight))
     return ["  " + ", ".join(f"total {name} {amount_range(bounds)}" for name, bounds in given if bounds).capitalize()]
-
-
-def _availability(bounds: Bounds) -> str:
-    return reliability_range(bounds, Bounds(1 - bounds.upper, 1 - bounds.lower))
 
 
 def _notes(result: Result) -> Iterator[str]:

@@ -21,8 +21,6 @@ _MAX_WIDE_SUMS = 8
 _MAX_PASSES = 1000
 _MAX_BINOMIAL = 100
 
-#: A product: a number that is free of draws, and the powers of factors that are not.
-Product = tuple[Number, dict[Term, float]]
 #: A computation that yields the calls that it needs, so that depth costs no Python stack.
 Task = Generator[tuple[Any, ...], Any, Any]
 

@@ -6,12 +6,12 @@ import os
 from typing import Any
 
 from umlrel.model.dossier import Dossier
-from umlrel.model.results import Bounds, Result
+from umlrel.model.results import Result
 from umlrel.reports.html import chapters, verdict
 from umlrel.reports.html.figures import Table, both_sides, flags, is_blank, measure, table_of
 from umlrel.reports.html.rendering import TEMPLATES
 from umlrel.reports.html.values import value_rows
-from umlrel.reports.layout import hours_range, percent, reliability_range
+from umlrel.reports.layout import availability_range, hours_range, percent
 
 _WORDS = ("Scenario", "Method", "Note")
 _MAIN = ("Scenario", "Method", "Share", "Reliability", "Failure probability", "Note")
@@ -58,10 +58,6 @@ def _name(result: Result) -> str:
     return "System, by shares" if result.kind == "system" else result.scenario
 
 
-def _availability(bounds: Bounds | None) -> str:
-    return reliability_range(bounds, Bounds(1 - bounds.upper, 1 - bounds.lower)) if bounds else ""
-
-
 def _figures(dossier: Dossier) -> list[Table]:
     """Two tables where one would be too wide for the page."""
     results = (*dossier.check.results, *dossier.check.system)
@@ -78,7 +74,7 @@ def _figures(dossier: Dossier) -> list[Table]:
             f"Belief{common}": measure(result, result.belief),
             "Plausibility": measure(result, result.plausibility),
             "MTTF": hours_range(result.mttf) if result.mttf else "",
-            "Availability": _availability(result.availability),
+            "Availability": availability_range(result.availability),
             "Note": ", ".join(flags(result)),
         }
         for result in results
