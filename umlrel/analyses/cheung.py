@@ -10,7 +10,6 @@ from umlrel.analyses.outcomes import BLAME, FAILED, Lane, Outcome, structured, t
 from umlrel.analyses.walker import Walker
 from umlrel.model.behaviours import (
     Behaviour,
-    Call,
     Graph,
     Once,
     Recover,
@@ -76,17 +75,13 @@ def _met_again(scenario: BoundScenario, nodes: list[Behaviour]) -> set[Behaviour
     """The behaviours that a run may meet more than once. For the others, once a run and each time are the same."""
     if not any(isinstance(node, Once) for node in nodes):
         return set()
-    bodies = {element: body for group in scenario.groups for element, body in group.items()}
-
-    def below(node: Behaviour) -> tuple[Behaviour, ...]:
-        return (bodies[node.target],) if isinstance(node, Call) else node.parts
-
-    uses = Counter([bodies[scenario.scenario.element], *(part for node in nodes for part in below(node))])
+    whole = scenario.bodies[scenario.scenario.element]
+    uses = Counter([whole, *(part for node in nodes for part in scenario.below(node))])
     pending = [node for node, count in uses.items() if count > 1]
     pending += [part for node in nodes if isinstance(node, Repeat | While | Graph) for part in node.parts]
     found = set(pending)
     while pending:
-        fresh = [part for part in below(pending.pop()) if part not in found]
+        fresh = [part for part in scenario.below(pending.pop()) if part not in found]
         found.update(fresh)
         pending += fresh
     return found

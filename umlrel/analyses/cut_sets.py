@@ -30,7 +30,7 @@ class _FaultTree:
     """None stands for something that cannot fail."""
 
     def __init__(self, scenario: BoundScenario) -> None:
-        self._bodies = {element: body for group in scenario.groups for element, body in group.items()}
+        self._bodies = scenario.bodies
         self._handles: dict[Hashable, int | None] = {}
         typed = (node for node in descendants(*scenario.behaviours) if isinstance(node, Typed))
         self._types = frozenset(["", *(cause.type_id for node in typed for cause in node.causes)])

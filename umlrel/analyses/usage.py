@@ -49,7 +49,7 @@ class Usage(Walker):
 
     def __init__(self, scenario: BoundScenario, numbers: Numbers) -> None:
         super().__init__(scenario, numbers)
-        self._bodies = {element: body for group in scenario.groups for element, body in group.items()}
+        self._bodies = scenario.bodies
         self._uses: dict[Behaviour, _Uses] = {}
         self._failing: Hashable = None
         #: The behaviour that gives each block its reliability.

@@ -13,7 +13,7 @@ from umlrel.analyses.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeat
 from umlrel.analyses.usage import Usage
 from umlrel.exports.case import Case
 from umlrel.exports.names import Key, blame_key, blamed_inside, component_and_step
-from umlrel.model.behaviours import Behaviour, Call, Once, Recover, Repeat, Rule, Step, Structure, descendants
+from umlrel.model.behaviours import Behaviour, Once, Recover, Repeat, Rule, Step, Structure, descendants
 from umlrel.model.diagnostics import error
 
 MOST_BLOCKS = 100_000
@@ -91,7 +91,6 @@ class _Builder:
 
     def __init__(self, case: Case) -> None:
         self._case = case
-        self._bodies = {element: body for group in case.scenario.groups for element, body in group.items()}
         self._hosts: dict[Once, Node] = {}
         self._room = MOST_BLOCKS
 
@@ -148,11 +147,9 @@ class _Builder:
         return replace(nodes[-1], name=name, detail=detail, keys=_keys(block), outcome=outcome)
 
     def _whole(self, block: Behaviour, name: str, detail: str, outcome: Outcome) -> Node:
-        def below(node: Behaviour) -> tuple[Behaviour, ...]:
-            return (self._bodies[node.target],) if isinstance(node, Call) else node.parts
-
-        hosts = tuple(n for n in descendants(block, parts=below) if isinstance(n, Once) and n in self._case.hosts)
-        keys = blamed_inside(block, self._bodies)
+        inside = descendants(block, parts=self._case.scenario.below)
+        hosts = tuple(node for node in inside if isinstance(node, Once) and node in self._case.hosts)
+        keys = blamed_inside(block, self._case.scenario)
         parts = tuple(self._block(host)[0] for host in hosts)
         return Whole(parts=parts, name=name, detail=detail, keys=keys, outcome=outcome, hosts=hosts)
 

@@ -71,7 +71,7 @@ class _Sketch:
     def __init__(self, case: Case, shares: Shares | None, most_nodes: int) -> None:
         self._case = case
         self._shares = shares
-        self._bodies = {element: body for group in case.scenario.groups for element, body in group.items()}
+        self._bodies = case.scenario.bodies
         self._room = most_nodes
         # Parts that draw nothing cost time too, and shared ones can be met exponentially often.
         self._visits = 100 * most_nodes + 10_000
@@ -169,7 +169,7 @@ class _Sketch:
             self._hosts.update(dict.fromkeys(needs))
             names = dict.fromkeys("its lifetime" if host.cause == step.cause else host.cause.name for host in needs)
             notes.append(f"needs {', '.join(names)}")
-        lines, colours = dot.look(name, notes, blamed_inside(step, self._bodies), self._shares)
+        lines, colours = dot.look(name, notes, blamed_inside(step, self._case.scenario), self._shares)
         shape: dict[str, object] = {"style": "filled,rounded", "peripheries": 1 + isinstance(step, Structure)}
         if step.cause and step.cause.kind == "connector":
             shape = {"style": "filled,dashed", "fontsize": 9, "height": 0.3}

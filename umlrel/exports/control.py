@@ -73,7 +73,7 @@ class _Start(NamedTuple):
 class Control:
     def __init__(self, case: Case, log: Log) -> None:
         self._case = case
-        self._bodies = {element: body for group in case.scenario.groups for element, body in group.items()}
+        self._bodies = case.scenario.bodies
         self._frames: dict[tuple[Behaviour, int, Frame | None], Frame] = {}
         self._ahead: dict[Behaviour, list[int]] = {}
         #: A bit for each host inside each behaviour.

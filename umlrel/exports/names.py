@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from umlrel.model.behaviours import Behaviour, Call, Once, Repeat, Step, Structure, Together, Typed, While, descendants
-from umlrel.model.elements import Element
+from umlrel.model.design import BoundScenario
 from umlrel.model.expressions import Parameter
 
 #: A contribution's kind and name.
@@ -58,10 +56,8 @@ def blame_key(part: Behaviour) -> Key | None:
     return part.cause[:2] if isinstance(part, Step | Structure | Once) and part.cause else None
 
 
-def blamed_inside(part: Behaviour, bodies: Mapping[Element, Behaviour]) -> tuple[Key, ...]:
+def blamed_inside(part: Behaviour, scenario: BoundScenario) -> tuple[Key, ...]:
     def below(node: Behaviour) -> tuple[Behaviour, ...]:
-        if isinstance(node, Call):
-            return (bodies[node.target],)
-        return () if blame_key(node) else node.parts
+        return () if blame_key(node) else scenario.below(node)
 
     return tuple(dict.fromkeys(filter(None, map(blame_key, descendants(part, parts=below)))))

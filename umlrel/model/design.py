@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from umlrel.model.behaviours import Behaviour, descendants
+from umlrel.model.behaviours import Behaviour, Call, descendants
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Parameter
@@ -102,6 +102,15 @@ class BoundScenario:
     parameters: tuple[Parameter, ...]
     diagnostics: tuple[Diagnostic, ...] = ()
 
+    @cached_property
+    def bodies(self) -> Mapping[Element, Behaviour]:
+        """What a call of each element runs."""
+        return {element: body for group in self.groups for element, body in group.items()}
+
     @property
     def behaviours(self) -> list[Behaviour]:
         return [behaviour for group in self.groups for behaviour in group.values()]
+
+    def below(self, node: Behaviour) -> tuple[Behaviour, ...]:
+        """Its parts; for a call, what that runs."""
+        return (self.bodies[node.target],) if isinstance(node, Call) else node.parts

@@ -178,7 +178,6 @@ def _in_series(scenario: BoundScenario, method: str, free: set[Parameter]) -> bo
             return all(exits.decision is None for exits in node.exits) and any(END in e.targets for e in node.exits)
         return isinstance(node, Step | Sequence | Parallel | Repeat | Once | Call)
 
-    bodies = {element: body for group in scenario.groups for element, body in group.items()}
     others = (node for node in nodes if not multiplies(node))
-    below = descendants(*others, parts=lambda node: (bodies[node.target],) if isinstance(node, Call) else node.parts)
+    below = descendants(*others, parts=scenario.below)
     return free.isdisjoint(walk(*(expression for node in below for expression in node.expressions())))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from umlrel.model.results import Bounds, ScenarioSensitivity, Sensitivity
+from umlrel.model.results import Bounds, Importance, ScenarioSensitivity, Sensitivity
 from umlrel.reports.json import document
 from umlrel.reports.layout import printable, probability, reliability_range, table
 
@@ -20,27 +20,41 @@ def sensitivity_text(answer: Sensitivity) -> str:
     return printable("\n".join("".join(f"{line}\n" for line in _lines(result)) for result in answer.results))
 
 
+def improvement(result: ScenarioSensitivity) -> str:
+    """Which part to improve, as a sentence; empty if none would help."""
+    best = next(iter(result.parameters), None)
+    if not (best and best.improvement_potential):
+        return ""
+    gain = min(1.0, best.improvement_potential / result.failure_probability)
+    return f"Improve '{best.name}': if it never failed, {gain:.0%} of the failures would go."
+
+
+def sharpening(result: ScenarioSensitivity) -> str:
+    """Which estimate to sharpen, as a sentence."""
+    uncertain = _imprecise(result)
+    scattered = max(result.parameters, key=lambda p: p.spread or 0, default=None)
+    # The Hartley measure sees only the width of intervals; where chance moves the result more, that comes first.
+    if scattered and (spread := scattered.spread) and (spread > 2**result.hartley - 1 or not uncertain):
+        return f"Sharpen '{scattered.name}': its scatter moves the result by about {spread:.2g} (one sigma)."
+    if result.outer:
+        return "Which estimate to sharpen is not known: only outer bounds could be found."
+    if not uncertain:
+        return "Nothing to sharpen: no uncertain value affects the result."
+    drop = uncertain[0].hartley_reduction / result.hartley
+    basis = " (estimated from samples)" if result.sampled else ""
+    return f"Sharpen '{uncertain[0].name}': if it were known, {drop:.0%} of the imprecision would go{basis}."
+
+
+def _imprecise(result: ScenarioSensitivity) -> list[Importance]:
+    return sorted((p for p in result.parameters if p.hartley_reduction > 0), key=lambda p: -p.hartley_reduction)
+
+
 def _lines(result: ScenarioSensitivity) -> Iterator[str]:
     shown = reliability_range(*(Bounds(number, number) for number in (result.reliability, result.failure_probability)))
-    uncertain = sorted((p for p in result.parameters if p.hartley_reduction > 0), key=lambda p: -p.hartley_reduction)
-    scattered = sorted((p for p in result.parameters if p.spread), key=lambda p: -(p.spread or 0))
-    middle = ", with every estimate at its middle" if uncertain or scattered else ""
+    uncertain = _imprecise(result)
+    middle = ", with every estimate at its middle" if uncertain or any(p.spread for p in result.parameters) else ""
     yield f"'{result.scenario}' by {result.method}: {shown}{middle}"
-    best = next(iter(result.parameters), None)
-    if best and best.improvement_potential:
-        gain = min(1.0, best.improvement_potential / result.failure_probability)
-        yield f"  Improve '{best.name}': if it never failed, {gain:.0%} of the failures would go."
-    # The Hartley measure sees only the width of intervals; where chance moves the result more, that comes first.
-    if scattered and (spread := scattered[0].spread) and (spread > 2**result.hartley - 1 or not uncertain):
-        yield f"  Sharpen '{scattered[0].name}': its scatter moves the result by about {spread:.2g} (one sigma)."
-    elif result.outer:
-        yield "  Which estimate to sharpen is not known: only outer bounds could be found."
-    elif uncertain:
-        drop = uncertain[0].hartley_reduction / result.hartley
-        basis = " (estimated from samples)" if result.sampled else ""
-        yield f"  Sharpen '{uncertain[0].name}': if it were known, {drop:.0%} of the imprecision would go{basis}."
-    else:
-        yield "  Nothing to sharpen: no uncertain value affects the result."
+    yield from (f"  {advice}" for advice in (improvement(result), sharpening(result)) if advice)
     yield ""
     listed = [p for n, p in enumerate(result.parameters) if n < _MOST_ROWS or p in uncertain[:5]]
     rows = [

@@ -97,6 +97,10 @@ class Document:
     def line(self, node: Node) -> int | None:
         return self.lines[node] if node in self.lines else line_of(node)
 
+    def xmi_prefix(self, node: Node) -> str:
+        """The prefix that markup spliced in at this element needs for XMI's attributes."""
+        return next((prefix for prefix, uri in node.nsmap.items() if prefix and f"{{{uri}}}" == self.xmi), "xmi")
+
     def id_of(self, node: Node) -> str | None:
         return node.get(self.id_key) or node.get("id")
 

@@ -14,6 +14,8 @@ from umlrel.xmi.splice import Splicer, escape
 
 #: In a comment that is no result, values follow this.
 VALUES_MARKER = re.compile(r"umlrel\s*:", re.IGNORECASE)
+#: The name of a result in the tools that keep it as a tagged value.
+RESULT_TAG = "umlrel_result"
 
 
 def comment_body(comment: Node) -> str:
@@ -58,7 +60,7 @@ def write_result_comments(
 def _markup(
     document: Document, scenario: Node, own_id: str | None, results: Sequence[Result], body_attribute: bool
 ) -> str:
-    prefix = next((prefix for prefix, uri in scenario.nsmap.items() if f"{{{uri}}}" == document.xmi), "xmi")
+    prefix = document.xmi_prefix(scenario)
     attributes = ""
     if ":" in (stated := scenario.get(document.type_key, "")):
         attributes += f' {prefix}:type="{quoted(stated.partition(":")[0])}:Comment"'

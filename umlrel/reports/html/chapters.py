@@ -10,14 +10,14 @@ from markupsafe import Markup
 
 from umlrel.model.diagnostics import listing
 from umlrel.model.dossier import Chapter, Picture
-from umlrel.model.results import Bounds, Result, ScenarioSensitivity, Sensitivity
+from umlrel.model.results import Bounds, Result, ScenarioSensitivity
 from umlrel.reports.html.axes import Axis, Chance, linear
 from umlrel.reports.html.belief import belief_notes, belief_plot
 from umlrel.reports.html.charts import Row, Rows
 from umlrel.reports.html.figures import is_blank, table_of
 from umlrel.reports.html.sheets import Panel
 from umlrel.reports.layout import part_name, percent, probability, probability_range, reliability_range
-from umlrel.reports.sensitivity import sensitivity_text
+from umlrel.reports.sensitivity import improvement, sharpening
 
 _MOST_BARS = 10
 
@@ -137,6 +137,5 @@ def _importance(found: ScenarioSensitivity, by: str) -> Iterator[Panel]:
     cut = f" These are the first {_MOST_BARS} of {len(gains):,}." if len(gains) > _MOST_BARS else ""
     whole = probability(found.failure_probability)
     meaning = f"How far the failure probability of {whole} would fall if one part never failed{middle}.{cut}"
-    # The advice of the text report: the lines between its heading and its table.
-    advice = sensitivity_text(Sensitivity((found,), ())).split("\n\n  Parameter")[0].split("\n  ")[1:]
-    yield Panel("What to improve" + by, [chart], [meaning, " ".join(advice if middle else advice[:1])])
+    advice = f"{improvement(found)} {sharpening(found) if middle else ''}".strip()
+    yield Panel("What to improve" + by, [chart], [meaning, advice])

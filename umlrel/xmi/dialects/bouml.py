@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect, Results
-from umlrel.xmi.dialects.result_tags import RESULT_TAG, write_result_tags
+from umlrel.xmi.dialects.result_tags import write_result_tags
 from umlrel.xmi.dialects.xmi2 import MEMBERS, add_stereotype, detach, documented_exporter, extended, standardise
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
+from umlrel.xmi.result_comments import RESULT_TAG
 from umlrel.xmi.rewriting import add_tagged_value, assume, references
 from umlrel.xmi.splice import Splicer
 

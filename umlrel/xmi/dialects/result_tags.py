@@ -11,8 +11,6 @@ from umlrel.xmi.parsing import Node
 from umlrel.xmi.result_comments import quoted
 from umlrel.xmi.splice import Splicer
 
-RESULT_TAG = "umlrel_result"
-
 
 def write_result_tags(
     document: Document, splicer: Splicer, results: Results, extender: str, markup: str, is_ours: Callable[[Node], bool]
@@ -34,7 +32,7 @@ def write_result_tags(
         elif sections:
             splicer.insert_first(sections[0], tag)
         else:
-            prefix = next((prefix for prefix, uri in scenario.nsmap.items() if f"{{{uri}}}" == document.xmi), "xmi")
+            prefix = document.xmi_prefix(scenario)
             splicer.insert_first(
                 scenario, f'<{prefix}:Extension extender="{extender}">\t  {tag}\t</{prefix}:Extension>'
             )

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect, Results
-from umlrel.xmi.dialects.result_tags import RESULT_TAG, write_result_tags
+from umlrel.xmi.dialects.result_tags import write_result_tags
 from umlrel.xmi.dialects.xmi2 import (
     add_comment,
     add_stereotype,
@@ -20,6 +20,7 @@ from umlrel.xmi.dialects.xmi2 import (
 )
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
+from umlrel.xmi.result_comments import RESULT_TAG
 from umlrel.xmi.rewriting import add, add_tagged_value, doubt, retype
 from umlrel.xmi.splice import Splicer
 

@@ -14,10 +14,9 @@ from umlrel.xmi.dialects import Results
 from umlrel.xmi.dialects.ea.export import entries
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
-from umlrel.xmi.result_comments import comment_body, quoted, result_text
+from umlrel.xmi.result_comments import RESULT_TAG, comment_body, quoted, result_text
 from umlrel.xmi.splice import Splicer
 
-RESULT_TAG = "umlrel_result"
 #: The value of a tag whose text is in its notes. Any other value is cut at 255 characters.
 MEMO = "<memo>"
 
@@ -26,7 +25,7 @@ def write_results(document: Document, normalised: Document, splicer: Splicer, re
     scenarios = {normalised.id_of(node): node for node in normalised.of_type("Activity", "Interaction", "StateMachine")}
     untouched = {_tag_id(key) for key in scenarios if key and key not in results}
     elements = entries(document, "elements/element")
-    prefix = next((prefix for prefix, uri in document.root.nsmap.items() if f"{{{uri}}}" == document.xmi), "xmi")
+    prefix = document.xmi_prefix(document.root)
     #: The markup of each result by its id, for each entry or, in a file without entries, UML element.
     wanted: dict[Node, dict[str, str]] = defaultdict(dict)
     for key, found in results.items():

@@ -7,8 +7,9 @@ import re
 from collections import Counter
 
 from umlrel.xmi.dialects.ea.export import Export, detail
-from umlrel.xmi.dialects.ea.results import MEMO, RESULT_TAG
+from umlrel.xmi.dialects.ea.results import MEMO
 from umlrel.xmi.parsing import Node
+from umlrel.xmi.result_comments import RESULT_TAG
 from umlrel.xmi.rewriting import add, add_tagged_value, references
 
 _TRUE_NAME = "__EAStereoName"

@@ -10,8 +10,9 @@ from umlrel.xmi.dialects.uml1.graphs import build_graph
 from umlrel.xmi.dialects.uml1.output import Output
 from umlrel.xmi.dialects.uml1.relations import convert_deployment, convert_ends
 from umlrel.xmi.dialects.uml1.source import Target, kind
-from umlrel.xmi.dialects.uml1.tool import RESULT_TAG, Tool
+from umlrel.xmi.dialects.uml1.tool import Tool
 from umlrel.xmi.parsing import Node
+from umlrel.xmi.result_comments import RESULT_TAG
 from umlrel.xmi.rewriting import add_tagged_value
 
 _PROFILE = "{urn:umlrel:stereotypes}"

@@ -8,9 +8,9 @@ from itertools import pairwise
 from umlrel.model.results import Result
 from umlrel.xmi.dialects import Results
 from umlrel.xmi.dialects.uml1.source import kind, wrappers
-from umlrel.xmi.dialects.uml1.tool import RESULT_TAG, Tool
+from umlrel.xmi.dialects.uml1.tool import Tool
 from umlrel.xmi.parsing import Node
-from umlrel.xmi.result_comments import quoted, result_id, result_text
+from umlrel.xmi.result_comments import RESULT_TAG, quoted, result_id, result_text
 from umlrel.xmi.splice import Splicer, escape
 
 _DEFINITION_ID = "_umlrel_result"

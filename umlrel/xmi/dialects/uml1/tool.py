@@ -13,7 +13,6 @@ from umlrel.xmi.dialects.uml1.source import Source, Target, enclosing, kind, raw
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 
-RESULT_TAG = "umlrel_result"
 # ArgoUML's own profile is not in its files, which refer to these definitions by the ids that end so.
 _STANDARD_TAGS = {
     "087C": "documentation",
