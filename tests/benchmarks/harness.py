@@ -33,8 +33,13 @@ def command(*arguments, repeats=3):
     return python("-m", "umlrel", *arguments, repeats=repeats)
 
 
-def bare_parse(path):
-    return python("-c", f"import lxml.etree; lxml.etree.parse({str(path)!r})")
+def bare_parse(path, repeats=3):
+    return python("-c", f"import lxml.etree; lxml.etree.parse({str(path)!r})", repeats=repeats)
+
+
+def in_turns(ours, peer, turns):
+    """The fastest of each, run in turns so that a busy moment hits both sides."""
+    return map(min, zip(*((ours(repeats=1), peer(repeats=1)) for _ in range(turns)), strict=True))
 
 
 def _once(arguments):
