@@ -85,9 +85,9 @@ def undecided():
 
 
 def closable():
-    """The worst case all but closes a cycle, which a solve in floats cannot follow."""
+    """Going round costs nothing, so a worst case may all but close the cycle, which floats cannot follow."""
     model = Model()
-    model.activity("Run", "* &m a ?d &m", "?d b .").rate(a=1, b=0.9)
+    model.activity("Run", "* ?0 a ?1 c .", "?0 b ?1", "?1 d ?1", "?1 e ?1").rate(a=0.9, b=1, c=0.9, d=1, e=1)
     return uml(model) | {"unknown_branches": "bounds"}
 
 

@@ -1,12 +1,18 @@
 """Exported chains give the `cheung` figure: by a linear solve, and by Storm."""
 
+from decimal import Decimal
+
+import numpy as np
 import pytest
 
 import umlrel
-from tests.exported import CASES, absorbed, closable, counted, exported, read_prism, sample, text, uml
+from tests.exported import CASES, absorbed, counted, exported, read_prism, sample, text, uml
 from tests.palladio import failover_pairs
 from tests.support import close
+from umlrel.analyses.bounds import Bounder
+from umlrel.analyses.evaluator import exact_point
 from umlrel.exports import chain
+from umlrel.solve.boxes import Extreme
 
 
 def codes(made):
@@ -63,11 +69,27 @@ def test_the_worst_case_is_reported():
     assert codes(umlrel.export(format="prism", **sample("shop.uml", "Search"))) == []
 
 
-def test_a_worst_case_that_misses_the_bound_is_reported(monkeypatch):
-    monkeypatch.setattr("umlrel.exports.case._TRICKLE", 0.0)
-    made = umlrel.export(format="prism", **closable())
-    assert absorbed(made.text) == [0, 1]
-    assert "(never ends)" in made.text
+@pytest.mark.parametrize("exact", [True, False])
+def test_a_worst_case_that_closes_a_cycle(model, monkeypatch, exact):
+    """Going round is as good as leaving, so only rounding decides whether a search ends at this case."""
+    closed = Extreme(np.array([[0.9], [0.1]]), exact_point([Decimal(1), Decimal(0)]), exact)
+    monkeypatch.setattr(Bounder, "extremes", lambda *_: (closed, closed))
+    model.activity("Run", "* &m a ?d &m", "?d b .").rate(a=1, b=0.9)
+    made = umlrel.export(format="prism", **uml(model), unknown_branches="bounds")
+    if exact:  # the bound is that of the runs that end, so the chain keeps a way out
+        assert '[ F "success" ] is 0.9\n' in made.text and "+ 1e-30:" in made.text
+        assert codes(made) == ["export-worst-case"]
+    else:
+        assert absorbed(made.text) == [0, 1] and "(never ends)" in made.text
+        assert codes(made) == ["export-worst-case", "export-not-bound"]
+
+
+def test_a_worst_case_that_misses_an_outer_bound_is_reported(model):
+    model.activity("Run", "* ?0 a .", "?0 b ?0").rate(a=1, b=1)
+    made = umlrel.export(
+        format="prism", **uml(model, "components: {a: {availability: 0.9}}"), unknown_branches="bounds"
+    )
+    assert absorbed(made.text) == close([0.9, 0.1])
     assert codes(made) == ["export-worst-case", "export-not-bound"]
 
 
