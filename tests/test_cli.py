@@ -165,3 +165,20 @@ def test_an_availability_past_the_digits_of_a_float_is_not_shown_as_1(run, tmp_p
     part = "{mttf: 1e6 h, mttr: 1 h, replicas: 4}"
     (path := tmp_path / "m.yaml").write_text(f"components: {{A: {part}}}\nscenarios: {{S: {{block: A}}}}")
     assert "at least 0.999999999999999" in run("analyze", path).stdout
+
+
+def test_a_share_is_never_rounded_to_all_or_nothing(run, model, tmp_path):
+    model.activity("Run", "* big tiny .").rate(big=0.5, tiny=0.99999)
+    for command in ("analyze", "sensitivity"):
+        shown = run(command, model.save(tmp_path)).stdout
+        assert ">99.9%" in shown and "<0.1%" in shown
+
+
+def test_setting_a_component_as_a_variable_says_where_its_value_goes(run):
+    done = run("analyze", SHOP, "--set", "Mailer=0.9")
+    assert done.exit_code == 2 and "'Mailer' is a component" in done.stderr
+
+
+def test_a_check_says_when_a_figure_has_no_values_behind_it(run, model, tmp_path):
+    model.activity("Run", "* a .")
+    assert "reliability 1, with no values in the model" in run("check", model.save(tmp_path)).stdout

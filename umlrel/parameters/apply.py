@@ -153,9 +153,10 @@ class _Overlay:
     def _add_variable(self, entry: Entry) -> None:
         (name,) = entry.names
         if name not in self._variables:
-            raise error(
-                "name-unknown", f"the model has no variable '{name}'", entry.location, suggestion(name, self._variables)
-            )
+            hint = suggestion(name, self._variables)
+            if self._names.matches(name, SECTIONS["components"].kinds):
+                hint = f"'{name}' is a component: give its value under 'components' in a parameter file"
+            raise error("name-unknown", f"the model has no variable '{name}'", entry.location, hint)
         for parameter in entry.parameters:
             self._variables[name] = replace(parameter, rank=self._rank)
 

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from umlrel.model.results import Result
 from umlrel.model.verdicts import UNMET, Case, Check
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import printable, reliability_range, table
 
 HEADER = ["Verdict", "Model", "Scenario", "Finding"]
+
+
+def _figure(result: Result) -> str:
+    shown = f"reliability {reliability_range(result.reliability, result.failure_probability)}"
+    return shown if result.has_values else f"{shown}, with no values in the model"
 
 
 def finding(case: Case) -> str:
@@ -16,7 +22,7 @@ def finding(case: Case) -> str:
     several = len({result.method for result in case.results}) > 1
     shown = [r for r in case.requirements if r.status != "passed"] or case.requirements
     found = [f"{r.message} by {r.method}" if several else r.message for r in shown]
-    found = found or [f"reliability {reliability_range(r.reliability, r.failure_probability)}" for r in case.results]
+    found = found or list(map(_figure, case.results))
     count = len(case.diagnostics) if case.status == "assumed" else 0
     return "; ".join(found) + (f", but on {count} assumption{'s' * (count > 1)}" if count else "")
 

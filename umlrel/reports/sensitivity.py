@@ -7,7 +7,7 @@ from dataclasses import asdict
 
 from umlrel.model.results import Bounds, Importance, ScenarioSensitivity, Sensitivity
 from umlrel.reports.json import document
-from umlrel.reports.layout import printable, probability, reliability_range, table
+from umlrel.reports.layout import percent, printable, probability, reliability_range, table
 
 _MOST_ROWS = 25
 
@@ -61,7 +61,7 @@ def _lines(result: ScenarioSensitivity) -> Iterator[str]:
         [
             p.name,
             "" if p.birnbaum is None else f"{p.birnbaum:.4g}",
-            "" if p.criticality is None else f"{p.criticality:.1%}",
+            "" if p.criticality is None else percent(p.criticality),
             "" if p.improvement_potential is None else probability(p.improvement_potential),
             f"{p.hartley_reduction:.4g}" if p.hartley_reduction else "",
         ]

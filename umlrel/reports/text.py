@@ -17,6 +17,7 @@ from umlrel.reports.layout import (
     hours_range,
     mass,
     part_name,
+    percent,
     printable,
     probability,
     probability_range,
@@ -58,7 +59,7 @@ def figure_rows(results: list[Result]) -> tuple[list[str], list[list[str]]]:
         {
             "Scenario": result.scenario,
             "Kind": result.kind.replace("system", "by shares"),
-            "Share": "" if result.share is None else f"{result.share:.1%}",
+            "Share": "" if result.share is None else percent(result.share),
             "Method": result.method,
             "Reliability": reliability_range(result.reliability, result.failure_probability),
             "Failure probability": probability_range(result.failure_probability),
@@ -118,7 +119,7 @@ def _shares(title: str, parts: list[tuple[str, float]]) -> list[str]:
     whole = sum(amount for _, amount in parts)
     if len(parts) > _TOP + 1:
         parts = [*parts[:_TOP], (f"{len(parts) - _TOP} others", sum(amount for _, amount in parts[_TOP:]))]
-    rows = [[name, probability(amount), f"{amount / whole:.1%}"] for name, amount in parts]
+    rows = [[name, probability(amount), percent(amount / whole)] for name, amount in parts]
     return table([title, "Failure probability", "Share"], rows, [2])
 
 
@@ -131,7 +132,7 @@ def _diagrams(results: list[Result]) -> Iterator[list[str]]:
             rows = [
                 [
                     part_name(b.kind, b.name),
-                    f"{b.use:.1%}",
+                    percent(b.use),
                     reliability_range(*(Bounds(p, p) for p in (b.reliability, b.failure_probability))),
                 ]
                 for b in sorted(blocks, key=lambda block: -block.use * block.failure_probability)[:_MOST_BLOCKS]
