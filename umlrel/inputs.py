@@ -67,6 +67,11 @@ def one_model(given: Given | Sequence[Given]) -> Source | Model:
     return found[0]
 
 
+def named_nowhere(unknown: Sequence[Mapping[Any, Diagnostic]]) -> list[Diagnostic]:
+    """Of each model's unknown names, those that all lack: a name in a shared file need only match in one model."""
+    return [cause for key, cause in unknown[0].items() if all(key in other for other in unknown)] if unknown else []
+
+
 def as_text(value: Quantity) -> str:
     return f"[{', '.join(map(str, value))}]" if isinstance(value, tuple | list) else str(value).strip()
 
@@ -111,9 +116,7 @@ class Inputs:
             except UmlrelError as problem:
                 problems.extend(problem.diagnostics)
         models = [model for model, _ in applied]
-        unknown = [found for _, found in applied]
-        nowhere = [cause for entry, cause in unknown[0].items() if all(entry in u for u in unknown)] if applied else []
-        if nowhere:
+        if nowhere := named_nowhere([unknown for _, unknown in applied]):
             # The name may belong to a diagram that could not be read, which is then the first thing to mend.
             broken = [s.behaviour for model in models for s in model.scenarios if isinstance(s.behaviour, Broken)]
             return [], (*problems, *(cause for diagram in broken for cause in diagram.diagnostics), *nowhere)

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from umlrel.exports.case import Case
 from umlrel.exports.names import Key, one_line
-from umlrel.model.results import Bounds
-from umlrel.reports.layout import percent, reliability_range
+from umlrel.reports.layout import percent, reliability_point
 
 #: Each contribution's share of the failures, from 0 to 1.
 Shares = Mapping[Key, float]
@@ -50,7 +49,7 @@ def chance(probability: float) -> str:
 
 
 def reliability(success: float, failure: float) -> str:
-    text = reliability_range(Bounds(success, success), Bounds(failure, failure))
+    text = reliability_point(success, failure)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
 

@@ -11,11 +11,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from umlrel.model.diagnostics import Location, Log, error
-from umlrel.model.results import Bounds, Result
+from umlrel.model.results import Result
 from umlrel.model.sources import Source
 from umlrel.model.verdicts import Case, Requirement, Status
 from umlrel.model.version import RESULT_FORMAT
-from umlrel.reports.layout import reliability_range
+from umlrel.reports.layout import reliability_point
 
 #: The accuracy of a result: a smaller change is no drop.
 _NOISE = 1e-9
@@ -142,16 +142,12 @@ class Baseline:
             kept = failure <= earlier.failure * (1 + self._tolerance)
         else:
             kept = success >= earlier.success * (1 - _NOISE) - earlier.failure * (self._tolerance - _NOISE)
-        now, before = _shown(success, failure), _shown(earlier.success, earlier.failure)
+        now, before = reliability_point(success, failure), reliability_point(earlier.success, earlier.failure)
         if now == before and not kept:
             now, before = f"1 - {failure:.12g}", f"1 - {earlier.failure:.12g}"
         message = f"reliability {now} {'keeps to' if kept else 'has dropped from'} the baseline's {before}"
         status: Status = "passed" if kept else "failed"
         return Requirement("baseline", earlier.success, result.reliability, status, message, self._place, result.method)
-
-
-def _shown(success: float, failure: float) -> str:
-    return reliability_range(Bounds(success, success), Bounds(failure, failure))
 
 
 def _system_cases(systems: Sequence[Result], models: dict[str, list[_Earlier]]) -> Iterator[Case]:

@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
 from umlrel import plugins
-from umlrel.inputs import Inputs, PathLike, as_source, several
-from umlrel.model.diagnostics import Diagnostic, Location, Log, error
+from umlrel.inputs import Inputs, PathLike, as_source, named_nowhere, several
+from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.results import merged
 from umlrel.model.settings import no_progress
 from umlrel.model.sources import Source
@@ -42,7 +42,7 @@ def check(paths: Sequence[PathLike | Source], options: dict[str, Any]) -> Check:
         done[number] = outcome
         progress("Checking", len(done), len(jobs))
     outcomes = [done[number] for number in range(len(jobs))]
-    log.extend(_named_nowhere(outcomes))
+    log.extend(named_nowhere([outcome.unknown for outcome in outcomes if outcome.unknown is not None]))
     whole = merged(outcome.check for outcome in outcomes)
     cases = [case for outcome in outcomes for case in outcome.check.cases]
     cases = earlier.judged(cases, whole.system, several(options.get("allow")), log) if earlier else cases
@@ -76,9 +76,3 @@ def _outcomes(jobs: list[Job], options: dict[str, Any]) -> Iterator[tuple[int, O
         with ThreadPoolExecutor(size) as threads, Pool(size) as pool:
             numbers = {threads.submit(run_in, pool, job): number for number, job in enumerate(jobs)}
             yield from ((numbers[future], future.result()) for future in as_completed(numbers))
-
-
-def _named_nowhere(outcomes: list[Outcome]) -> list[Diagnostic]:
-    """A name in a shared parameter file need only match in one model."""
-    unknown = [outcome.unknown for outcome in outcomes if outcome.unknown is not None]
-    return [cause for key, cause in unknown[0].items() if all(key in other for other in unknown)] if unknown else []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from umlrel.model.expressions import Parameter, show
 from umlrel.model.inventory import Inventory, Slot
+from umlrel.model.quantities import BUDGET
 from umlrel.reports.json import document
 from umlrel.reports.layout import printable, table
 
@@ -30,7 +31,7 @@ def _written(parameter: Parameter) -> str:
 
 
 def _values(slot: Slot) -> str:
-    bare = ("variable", "probability", "mission_time", "max_cost", "max_weight")
+    bare = ("variable", "probability", "mission_time", *BUDGET)
     parts = [_written(p) if p.quantity in bare else f"{p.quantity} {_written(p)}" for p in slot.values]
     parts += [f"{key} {' and '.join(names) or 'none'}" for key, names in slot.links.items()]
     return ", ".join(["missing"] * slot.missing + parts) or f"({slot.note})"

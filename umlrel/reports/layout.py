@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 from umlrel.model.expressions import one_minus
-from umlrel.model.results import Bounds
+from umlrel.model.results import Bounds, Totals
 
 
 def printable(text: str) -> str:
@@ -62,10 +62,14 @@ def _reliability(success: float, failure: float, rounding: str) -> str:
     return f"{one_minus(Decimal(f'{failure:.11e}')).quantize(Decimal(10) ** -places, rounding):f}"
 
 
+def reliability_point(success: float, failure: float) -> str:
+    return _reliability(success, failure, ROUND_HALF_EVEN)
+
+
 def reliability_range(success: Bounds, failure: Bounds) -> str:
     """An interval's ends are rounded outwards."""
     if failure.lower == failure.upper and success.lower == success.upper:
-        return _reliability(success.lower, failure.lower, ROUND_HALF_EVEN)
+        return reliability_point(success.lower, failure.lower)
     lower = _reliability(success.lower, failure.upper, ROUND_FLOOR)
     return f"[{lower}, {_reliability(success.upper, failure.lower, ROUND_CEILING)}]"
 
@@ -106,6 +110,11 @@ def amount(number: float) -> str:
 
 def amount_range(bounds: Bounds | None) -> str:
     return " to ".join(dict.fromkeys(map(amount, (bounds.lower, bounds.upper)))) if bounds else ""
+
+
+def totals_phrase(totals: Iterable[Totals]) -> str:
+    given = (pair for total in totals for pair in (("cost", total.cost), ("weight", total.weight)))
+    return ", ".join(f"total {name} {amount_range(bounds)}" for name, bounds in given if bounds).capitalize()
 
 
 def hours_range(bounds: Bounds) -> str:

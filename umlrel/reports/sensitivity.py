@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from umlrel.model.results import Bounds, Importance, ScenarioSensitivity, Sensitivity
+from umlrel.model.results import Importance, ScenarioSensitivity, Sensitivity
 from umlrel.reports.json import document
-from umlrel.reports.layout import percent, printable, probability, reliability_range, table
+from umlrel.reports.layout import percent, printable, probability, reliability_point, table
 
 _MOST_ROWS = 25
 
@@ -50,7 +50,7 @@ def _imprecise(result: ScenarioSensitivity) -> list[Importance]:
 
 
 def _lines(result: ScenarioSensitivity) -> Iterator[str]:
-    shown = reliability_range(*(Bounds(number, number) for number in (result.reliability, result.failure_probability)))
+    shown = reliability_point(result.reliability, result.failure_probability)
     uncertain = _imprecise(result)
     middle = ", with every estimate at its middle" if uncertain or any(p.spread for p in result.parameters) else ""
     yield f"'{result.scenario}' by {result.method}: {shown}{middle}"

@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from umlrel.model.diagnostics import listing
-from umlrel.model.results import Analysis, Bounds, Result, Totals
+from umlrel.model.results import Analysis, Result
 from umlrel.model.verdicts import Check
 from umlrel.reports import Report
 from umlrel.reports.check import check_text
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import (
-    amount_range,
     availability_range,
     hours_range,
     mass,
@@ -21,8 +20,10 @@ from umlrel.reports.layout import (
     printable,
     probability,
     probability_range,
+    reliability_point,
     reliability_range,
     table,
+    totals_phrase,
 )
 from umlrel.reports.uncertainty import evidence_lines
 
@@ -38,7 +39,7 @@ def render(analysis: Analysis) -> str:
         results = list(group)
         system = [result for result in analysis.system if result.model == model]
         blocks += [[model], table(*figure_rows(results + system))]
-        blocks += [_totals(totals) for totals in analysis.totals if totals.model == model]
+        blocks += [[f"  {totals_phrase([totals])}"] for totals in analysis.totals if totals.model == model]
         blocks += [list(evidence_lines(result)) for result in results + system if result.evidence]
         blocks += [*_contributions(results), *_diagrams(results)]
     assumed = [diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "assumption"]
@@ -83,11 +84,6 @@ def _measure(result: Result, value: float | None) -> str:
     return f"{value:.3f} +/- {sampling.error:.2g}" if sampling else mass(value)
 
 
-def _totals(totals: Totals) -> list[str]:
-    given = (("cost", totals.cost), ("weight", totals.weight))
-    return ["  " + ", ".join(f"total {name} {amount_range(bounds)}" for name, bounds in given if bounds).capitalize()]
-
-
 def _notes(result: Result) -> Iterator[str]:
     if result.outer:
         yield "outer bound"
@@ -130,11 +126,7 @@ def _diagrams(results: list[Result]) -> Iterator[list[str]]:
         lines = [f"Block diagram of '{result.scenario}'"]
         if len(blocks) > 1:
             rows = [
-                [
-                    part_name(b.kind, b.name),
-                    percent(b.use),
-                    reliability_range(*(Bounds(p, p) for p in (b.reliability, b.failure_probability))),
-                ]
+                [part_name(b.kind, b.name), percent(b.use), reliability_point(b.reliability, b.failure_probability)]
                 for b in sorted(blocks, key=lambda block: -block.use * block.failure_probability)[:_MOST_BLOCKS]
             ]
             rows += [[f"{len(blocks) - len(rows)} others", "", ""]] * (len(blocks) > len(rows))

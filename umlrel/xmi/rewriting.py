@@ -27,6 +27,17 @@ def add(
     return node
 
 
+def put(document: Document, node: Node, parent: Node, tag: str | None = None) -> None:
+    """Move a node, unless a damaged file asks for it to be inside itself."""
+    if node is not parent and node not in parent.iterancestors():
+        move(document, node, parent, tag)
+
+
+def storable(text: str) -> str:
+    """Decoded text, with spaces for what XML cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", text)
+
+
 def retype(document: Document, node: Node, uml_type: str) -> None:
     node.set(document.type_key, f"uml:{uml_type}")
 

@@ -11,12 +11,19 @@ from markupsafe import Markup
 from umlrel.model.diagnostics import listing
 from umlrel.model.dossier import Chapter, Picture
 from umlrel.model.results import Bounds, Result, ScenarioSensitivity
-from umlrel.reports.html.axes import Axis, Chance, linear
+from umlrel.reports.html.axes import Axis, linear
 from umlrel.reports.html.belief import belief_notes, belief_plot
 from umlrel.reports.html.charts import Row, Rows
 from umlrel.reports.html.figures import is_blank, table_of
 from umlrel.reports.html.sheets import Panel
-from umlrel.reports.layout import part_name, percent, probability, probability_range, reliability_range
+from umlrel.reports.layout import (
+    part_name,
+    percent,
+    probability,
+    probability_range,
+    reliability_point,
+    reliability_range,
+)
 from umlrel.reports.sensitivity import improvement, sharpening
 
 _MOST_BARS = 10
@@ -35,7 +42,7 @@ def drawings(chapter: Chapter) -> list[Drawing]:
 
 
 def _drawing(picture: Picture, result: Result) -> Drawing:
-    figure = reliability_range(*Chance.point(picture.reliability, picture.failure_probability))
+    figure = reliability_point(picture.reliability, picture.failure_probability)
     lead = f"As drawn, by {picture.method}, the reliability is {figure}."
     if is_blank(result):
         lead = "Nothing has a value yet, so each R = 1 is only assumed."

@@ -11,7 +11,7 @@ from umlrel.reports.html import chapters, verdict
 from umlrel.reports.html.figures import Table, both_sides, flags, is_blank, measure, table_of
 from umlrel.reports.html.rendering import TEMPLATES
 from umlrel.reports.html.values import value_rows
-from umlrel.reports.layout import availability_range, hours_range, percent
+from umlrel.reports.layout import availability_range, hours_range, percent, totals_phrase
 
 _WORDS = ("Scenario", "Method", "Note")
 _MAIN = ("Scenario", "Method", "Share", "Reliability", "Failure probability", "Note")
@@ -36,7 +36,7 @@ def _context(dossier: Dossier) -> dict[str, Any]:
         "caveats": list(verdict.caveats(dossier)),
         "findings": list(verdict.findings(check)),
         "figures": _figures(dossier),
-        "totals": verdict.totals(check),
+        "totals": totals_phrase(check.totals),
         "intervals": any(r.failure_probability.lower != r.failure_probability.upper for r in check.results),
         "chapters": [
             {

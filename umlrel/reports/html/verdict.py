@@ -11,7 +11,6 @@ from umlrel.model.results import Result
 from umlrel.model.verdicts import Case, Check, Requirement, Status
 from umlrel.reports.html.figures import counted, is_blank, odds
 from umlrel.reports.html.rendering import by_severity
-from umlrel.reports.layout import amount_range
 
 WORDS: dict[Status, str] = {
     "unchecked": "No requirement",
@@ -149,8 +148,3 @@ def caveats(dossier: Dossier) -> Iterator[Caveat]:
         left = len(dossier.inventory.scenarios) - len({r.location for r in check.results}) - len(check.failures)
         if left > 0:
             yield Caveat("partial", f"{counted(left, 'scenario')} left out", "Only those that were named are analysed.")
-
-
-def totals(check: Check) -> str:
-    given = ((name, getattr(total, name)) for total in check.totals for name in ("cost", "weight"))
-    return ", ".join(f"total {name} {amount_range(bounds)}" for name, bounds in given if bounds).capitalize()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from urllib.parse import unquote
 
 from umlrel.model.diagnostics import Log
@@ -21,7 +20,7 @@ from umlrel.xmi.dialects.xmi2 import (
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.result_comments import RESULT_TAG
-from umlrel.xmi.rewriting import add, add_tagged_value, doubt, retype
+from umlrel.xmi.rewriting import add, add_tagged_value, doubt, retype, storable
 from umlrel.xmi.splice import Splicer
 
 _ENTRIES = ("tag", "documentation", "stereotype")
@@ -50,7 +49,7 @@ class StarUml(Dialect):
 
 
 def _decoded(text: str) -> str:
-    return re.sub("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", unquote(text))  # what XML cannot hold
+    return storable(unquote(text))
 
 
 def _decode(document: Document) -> None:

@@ -12,7 +12,7 @@ from umlrel.model.diagnostics import Log, listing
 from umlrel.xmi.dialects.ea.geometry import Box, shape_box
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
-from umlrel.xmi.rewriting import add, move, retype
+from umlrel.xmi.rewriting import add, put, retype
 
 _INVENTED = re.compile(r"EA_(Activity|Interaction|StateMachine|Collaboration)[0-9]*")
 _OWN_DIAGRAMS = ("UseCase", "Class", "Component", "Collaboration", "Package")
@@ -148,9 +148,7 @@ class Export:
         return next((above for above in node.iterancestors() if self.kind(above) == "Package"), self.model)
 
     def put(self, node: Node, parent: Node, tag: str | None = None) -> None:
-        """Move a node, unless a damaged file asks for it to be inside itself."""
-        if node is not parent and node not in parent.iterancestors():
-            move(self.document, node, parent, tag)
+        put(self.document, node, parent, tag)
 
     def leave_out(self, node: Node) -> None:
         """It stays in the tree, so that a value on it is reported as unused, and not as a broken reference."""

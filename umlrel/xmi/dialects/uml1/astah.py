@@ -14,9 +14,9 @@ from umlrel.xmi.dialects.uml1.source import Target, kind, raw_text, wrappers
 from umlrel.xmi.dialects.uml1.standard import causal_order, messages_of, read_graph, read_message
 from umlrel.xmi.dialects.uml1.tool import Tag, Tool
 from umlrel.xmi.parsing import Node
+from umlrel.xmi.rewriting import storable
 
 _ENCODED = re.compile(r"(?:[A-Za-z0-9_.*+-]|%[0-9A-Fa-f]{2})*+")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # Values of an action's `actionType`.
 _REPLY, _DESTROY = "2", "4"
 _FRAMES = ("CombinedFragment", "InteractionUse")
@@ -24,7 +24,7 @@ _FRAMES = ("CombinedFragment", "InteractionUse")
 
 def _decoded(text: str) -> str:
     """Astah encodes only some of its strings, and those that it does hold nothing outside this alphabet."""
-    return _NOT_XML.sub(" ", unquote_plus(text)) if _ENCODED.fullmatch(text) else text
+    return storable(unquote_plus(text)) if _ENCODED.fullmatch(text) else text
 
 
 def _numbers(node: Node, feature: str) -> list[float]:

@@ -6,7 +6,7 @@ from umlrel.xmi.dialects.vp.export import Export
 from umlrel.xmi.dialects.vp.flows import Flows, Link
 from umlrel.xmi.dialects.xmi2 import STRUCTURED, extend_references
 from umlrel.xmi.parsing import Node
-from umlrel.xmi.rewriting import add, assume, doubt, move, references, retype
+from umlrel.xmi.rewriting import add, assume, doubt, put, references, retype
 
 _MARKERS = ("initialNode", "activityFinalNode", "flowFinalNode", "decisionNode", "mergeNode", "forkNode", "joinNode")
 # For an export without the vendor's sections. A decision with one way out is a merge.
@@ -64,15 +64,11 @@ class _Activities:
         flows.gather(shown, links)
         for tag, parts in (("node", list(shown)), ("edge", self._edges)):
             for part in (part for part in parts if part in flows.home):
-                self._move(part, flows.home[part], tag)
+                put(self._document, part, flows.home[part], tag)
         homes = {node: flows.home[unit] for unit in shown if unit in flows.home for node in unit.iter("*")}
         self._place_groups(lanes, homes)
         self._refine(homes)
         self._mark_opaque()
-
-    def _move(self, node: Node, parent: Node, tag: str) -> None:
-        if node is not parent and node not in parent.iterancestors():
-            move(self._document, node, parent, tag)
 
     def _listed(self, group: Node) -> list[str]:
         return [key for feature in ("containedNode", "node") for key in references(self._document, group, feature)]
@@ -84,13 +80,13 @@ class _Activities:
         for frame in frames:
             for inner in map(export.by_id.get, self._listed(frame)):
                 if inner is not None and inner in self._nodes:
-                    self._move(inner, frame, "node")
+                    put(self._document, inner, frame, "node")
         outermost = []
         for node in self._nodes:
             if (around := next((above for above in node.iterancestors() if above in frames), None)) is None:
                 outermost.append(node)
             else:
-                self._move(node, around, "node")
+                put(self._document, node, around, "node")
         return outermost
 
     def _ends(self, edge: Node, top: dict[str, Node]) -> list[Node]:
@@ -142,13 +138,13 @@ class _Activities:
         for group, nodes in lanes.items():
             outer = [above for above in group.iterancestors() if above in partitions] if group in partitions else []
             if outer:
-                self._move(group, outer[0], "subpartition")
+                put(self._document, group, outer[0], "subpartition")
             for node in (node for node in nodes if node in homes):
                 if group in partitions:
                     extend_references(node, "inPartition", export.id(group))
                 if (whole := [group, *outer][-1]) not in placed:
                     placed.add(whole)
-                    self._move(whole, homes[node], "group")
+                    put(self._document, whole, homes[node], "group")
             for link in group.findall("containedNode") + group.findall("node"):
                 if link.get(self._document.idref_key):
                     group.remove(link)
