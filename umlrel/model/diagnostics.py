@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-Severity = Literal["error", "warning", "assumption"]
+from umlrel.model.codes import DECLARED
+from umlrel.model.codes.declaration import Severity as Severity
+
 #: The codes of warnings that only inform. They are shown as notes.
 NOTES = ("parameters-beside",)
 
@@ -32,6 +35,13 @@ class Diagnostic:
     location: Location
     hint: str = ""
 
+    def __post_init__(self) -> None:
+        declared = DECLARED.get(self.code)
+        if declared and self.severity in declared.severities:
+            return
+        if _raised_by_umlrel():
+            raise LookupError(f"no {self.severity} '{self.code}' is declared in umlrel.model.codes")
+
     def __hash__(self) -> int:
         return hash(self.message) ^ (self.location.line or 0)  # a string remembers its hash; logs ask for it often
 
@@ -39,6 +49,14 @@ class Diagnostic:
         place = f"{self.location}: " if self.location.file else ""
         hint = f"\n  hint: {self.hint}" if self.hint else ""
         return f"{place}{'note' if self.code in NOTES else self.severity}: {self.message}{hint}"
+
+
+def _raised_by_umlrel() -> bool:
+    """False for a plugin, which may raise codes of its own without declaring them."""
+    frame = sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__") == __name__:
+        frame = frame.f_back
+    return str(frame.f_globals.get("__name__")).startswith("umlrel.")
 
 
 class UmlrelError(Exception):

@@ -1,0 +1,48 @@
+"""What is declared about a diagnostic code, and the five kinds of code."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+Severity = Literal["error", "warning", "assumption"]
+#: When a diagnostic keeps a check from passing: `always`, until it is allowed; under `--strict`;
+#: or `never`. An error does so whatever is declared, and cannot be allowed.
+Blocks = Literal["always", "strict", "never"]
+
+
+class Code(NamedTuple):
+    name: str
+    #: The usual one first. Some findings are an error only where no sound reading is left.
+    severities: tuple[Severity, ...]
+    blocks: Blocks
+    #: What it means, in a sentence or two for someone who does not know the code.
+    explanation: str
+
+    def also(self, severity: Severity) -> Code:
+        """The same code, which may be raised with this severity too."""
+        return self._replace(severities=(*self.severities, severity))
+
+
+def fault(name: str, explanation: str) -> Code:
+    """The input cannot be used, so there is no figure."""
+    return Code(name, ("error",), "always", explanation)
+
+
+def assumption(name: str, explanation: str) -> Code:
+    """The input leaves something open, and umlrel filled it in."""
+    return Code(name, ("assumption",), "always", explanation)
+
+
+def omission(name: str, explanation: str) -> Code:
+    """A value or a part of the design was left out, so the figure may be of another design."""
+    return Code(name, ("warning",), "always", explanation)
+
+
+def interpretation(name: str, explanation: str) -> Code:
+    """Everything was read, but in one of several possible ways."""
+    return Code(name, ("warning",), "strict", explanation)
+
+
+def remark(name: str, explanation: str, severity: Severity = "warning") -> Code:
+    """Worth knowing, but it cannot make a figure or a verdict wrong."""
+    return Code(name, (severity,), "never", explanation)

@@ -1,0 +1,48 @@
+"""The codes about how the flow of a diagram is read."""
+
+from umlrel.model.codes.declaration import assumption, fault, interpretation, omission
+
+CODES = (
+    omission("call-external", "A call leads to a behaviour that is not at hand, and counts as one step."),
+    assumption("connection-point", "An entry or exit point of a state is read as its ordinary start or end."),
+    omission("construct-ignored", "A construct in the model has no rule, and is left out of the figure."),
+    fault("cycle-no-exit", "A cycle has no way out, so a run that enters it never ends."),
+    interpretation("dead-end", "Nothing leaves a node or state, so the flow is taken to end there, successfully."),
+    interpretation("diagram-empty", "A diagram holds nothing, and is skipped."),
+    interpretation(
+        "edge-crosses-node", "An edge across the border of a structured node is read as ending at the node."
+    ),
+    assumption("first-sender", "The sender in the first operand of a fragment is taken to start every run."),
+    assumption("fork-guard", "Every branch of a fork is taken, whatever its guard or probability."),
+    omission("fragment-empty", "A combined fragment holds no messages, so the export may have lost them."),
+    assumption("handler-first", "Of several exception handlers, the first is taken to handle every failure."),
+    fault("handler-invalid", "An exception handler has no usable body, or protects itself."),
+    assumption("history-ignored", "A history state is taken to start its region afresh."),
+    assumption("implicit-start", "The diagram does not say where a flow starts, so a start was chosen."),
+    assumption("interruption-ignored", "An interruptible region is taken never to cut its actions short."),
+    fault("join-deadlock", "A join waits for a flow that never comes."),
+    interpretation("join-starved", "In some runs a flow ends before its join; those succeed without what follows it."),
+    fault("limit-markings", "A flow's forks give more states than umlrel solves."),
+    interpretation("merge-after-fork", "Concurrent flows meet without a join, so what follows runs once for each."),
+    interpretation("message-one-ended", "A message lacks a sender or a receiver, and costs only the end that it has."),
+    interpretation(
+        "message-straddles", "A message sent and received in different fragments counts where it is received."
+    ),
+    interpretation("message-unplaced", "A message has no place in the diagram's order, and is taken to happen last."),
+    interpretation("neg-skipped", "A 'neg' fragment shows what must not happen, so it is not run."),
+    fault("no-start", "A behaviour has no point at which a run could start."),
+    interpretation("operands-joined", "A fragment has more operands than its operator takes; they run as one."),
+    assumption("operator-as-seq", "A fragment is read as if all that it holds runs once."),
+    assumption("partition-several", "An action lies in several partitions, and the first counts."),
+    omission("raise-as-step", "An action raises an exception, but the figure counts it as an ordinary step."),
+    omission("ref-empty", "A 'ref' leads to no diagram with a flow, and counts as one step."),
+    omission("state-machine-endless", "A state machine never ends, so it has no run and gets no figure.").also("error"),
+    assumption("terminate-local", "A terminate is taken to end only its own region or machine."),
+    fault("tokens-unbounded", "A cycle through a fork starts ever more concurrent flows."),
+    assumption(
+        "transition-crosses-state",
+        "A transition across the border of a state with several regions is read as ending at the state.",
+    ),
+    assumption("trigger-ignored", "A composite state is taken to be left only once it is complete."),
+    omission("unreachable", "No run reaches a part of the diagram, so it is left out of the figure."),
+)

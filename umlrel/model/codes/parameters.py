@@ -1,0 +1,44 @@
+"""The codes about parameter files, spreadsheets and text models."""
+
+from umlrel.model.codes.declaration import assumption, fault, interpretation, omission, remark
+
+CODES = (
+    fault("block-cycle", "A block of a text model contains itself."),
+    omission("block-unused", "No scenario uses a block of a text model."),
+    fault("duplicate-name", "A name is given twice."),
+    assumption(
+        "executions-independent", "A component that stands in several places is taken to fail independently in each."
+    ),
+    fault("limit-sheet", "A spreadsheet is larger than umlrel accepts."),
+    fault("limit-yaml", "A YAML file is larger, or more deeply nested, than umlrel accepts."),
+    fault("name-ambiguous", "A name matches several elements."),
+    assumption("name-case", "A name matches an element only if letter case or spacing is ignored."),
+    fault("name-kind", "A value was given to a kind of element that cannot take it."),
+    fault("name-unknown", "A name matches nothing in the model."),
+    fault("network-open", "No path leads through a network of blocks."),
+    remark("parameters-beside", "A parameter file beside the model was read."),
+    omission("parameters-empty", "A parameter file gives no value, as after a failed export."),
+    interpretation("requirement-replaced", "A parameter file replaces an earlier requirement of the same kind."),
+    fault("sheet-ambiguous", "A spreadsheet can be read in more than one way."),
+    assumption("sheet-blank", "A cell is read as a blank, or a blank as a default."),
+    fault("sheet-cell", "A cell holds an error, a date, or something else that is no value."),
+    assumption("sheet-column", "A column's heading leaves its meaning open, and one was chosen."),
+    omission("sheet-column-unknown", "A column's heading is not known, so its cells are not read.").also("error"),
+    assumption("sheet-continued", "A row without a name is taken to continue the one above."),
+    assumption("sheet-encoding", "A CSV file does not say its encoding, so one was chosen."),
+    fault("sheet-format", "A file is not a spreadsheet that umlrel reads."),
+    fault("sheet-header", "A spreadsheet has no header row."),
+    interpretation("sheet-hidden", "Hidden rows or columns are read like any other."),
+    assumption("sheet-interval", "A row has both a value and an interval, and the interval is used."),
+    fault("sheet-malformed", "A CSV file cannot be split into cells."),
+    interpretation("sheet-number", "A number can be read in two ways, and one was chosen."),
+    fault("sheet-shape", "A row does not fit its table."),
+    remark("sheet-title", "Rows above the header are taken as a title, and are not read.", "assumption").also(
+        "warning"
+    ),
+    remark("sheet-unit", "A cost or weight is totalled in the unit that the sheet gives.", "assumption"),
+    omission("sheet-unread", "A worksheet is hidden or has no header row, and is not read."),
+    fault("unknown-key", "A key is not one that its section takes."),
+    fault("yaml-malformed", "A file is not valid YAML."),
+    fault("yaml-shape", "A part of a YAML file does not have the form that its place needs."),
+)

@@ -1,0 +1,17 @@
+"""The codes about sweeps and the optimiser."""
+
+from umlrel.model.codes.declaration import assumption, fault, omission, remark
+
+CODES = (
+    fault("alternative-incomplete", "An alternative lacks a value that the component it could replace has."),
+    assumption("branch-scaled", "In a sweep, the other branches of a decision keep their proportions."),
+    fault("budget-impossible", "No design fits the budget."),
+    remark("distribution-end", "A distribution's far end stands for it in the search."),
+    assumption("max-replicas", "A component has no limit on its replicas, and takes the default."),
+    remark("not-proven", "The design is the best that was found, but a better one may exist."),
+    fault("nothing-to-choose", "No component can have replicas or alternatives."),
+    omission("requirement-unheeded", "A requirement in the model is no constraint on the search."),
+    remark("sweep-flat", "No result depends on a swept value."),
+    fault("target-unreachable", "No design reaches the target."),
+    assumption("weakest-scenario", "Without shares, the optimiser improves the weakest scenario."),
+)

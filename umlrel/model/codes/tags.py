@@ -1,0 +1,26 @@
+"""The codes about the values that a UML model holds in tags and comments."""
+
+from umlrel.model.codes.declaration import assumption, fault, interpretation, omission
+
+CODES = (
+    assumption("bound-as-value", "A tag gives only a least or a greatest value, which is used as the value."),
+    fault("comment-unknown", "A 'umlrel:' comment names a value that umlrel does not know."),
+    fault("comment-unreadable", "A 'umlrel:' comment is not of the form name = value."),
+    omission("deployment-dangling", "A deployment leads to nothing that can be found, so its host is left out."),
+    assumption("failure-modes-added", "An element has several failure entries, whose probabilities are added."),
+    assumption("host-nested", "Steps on a node are taken to need particular nodes in or around it."),
+    interpretation("message-prob", "'prob' on a message has several senses, and one was chosen."),
+    omission("numbers-absent", "An option names a place to take numbers from, but none was found there."),
+    assumption("numbers-several", "An element holds several numbers, and the first is used."),
+    interpretation("percent-as-fraction", "A tag that DAM defines as a percentage is read as a fraction."),
+    interpretation("prob-on-action", "A probability on an action is read as the chance that it runs."),
+    omission("spare-unattached", "What a spare stands in for cannot be found, so it is not used.").also("error"),
+    omission(
+        "stereotype-detached", "A stereotype is applied to no element that can be found, so its values are not used."
+    ),
+    interpretation(
+        "type-external", "What a lifeline or partition represents is not at hand, and is known by name alone."
+    ),
+    fault("value-conflict", "One element has values that disagree.").also("assumption"),
+    omission("value-ignored", "A value in the model could bear on the figure, but is not used."),
+)
