@@ -13,6 +13,7 @@ from umlrel import plugins
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error, suggestion
 from umlrel.model.drawn import Broken
+from umlrel.model.paths import name_of, portable
 from umlrel.model.sources import LoadOptions, MessageProb, Source
 from umlrel.parameters.apply import apply_parameters
 from umlrel.parameters.entries import Entry, variable_entry
@@ -37,6 +38,8 @@ class ModelOptions(TypedDict, total=False):
     probabilities_from: str | Sequence[str]
     #: Where else reliabilities are: comment, stereotype, or the name of a tag.
     reliabilities_from: str | Sequence[str]
+    #: The folder that each `pathmap://NAME/` in a model stands for, by NAME.
+    pathmaps: Mapping[str, PathLike]
 
 
 def several(given: Any) -> list[Any]:
@@ -92,6 +95,7 @@ class Inputs:
         self._options = LoadOptions(
             sense, tuple(several(options.get("probabilities_from"))), tuple(several(options.get("reliabilities_from")))
         )
+        self._pathmaps = _pathmaps(options.get("pathmaps") or {})
         self._log = Log()
         files = [as_source(file) for file in several(options.get("parameters"))]
         self._sidecar = options.get("sidecar", True)
@@ -128,14 +132,29 @@ class Inputs:
         if isinstance(given, Source):
             for file in plugins.sidecars(given) if self._sidecar else ():
                 if os.path.abspath(file.path) not in self._given:
-                    message = f"parameters for {os.path.basename(given.path.rstrip('/'))} are read from this file"
+                    message = f"parameters for {name_of(portable(given.path))} are read from this file"
                     log.warn("parameters-beside", message, Location(file.path))
                     own.append(_read_parameters(file, log))
-            given = plugins.loader_for(given, log).load(given, self._options)
+            loader = plugins.loader_for(given, log)
+            given = loader.load(given.with_pathmaps(self._pathmaps), self._options)
         model, unknown = apply_parameters(replace(given, diagnostics=(*log, *given.diagnostics)), [*own, *self._layers])
         if strays := [unknown[entry] for layer in own for entry in layer if entry in unknown]:
             raise UmlrelError(*strays)
         return model, unknown
+
+
+def _pathmaps(given: Mapping[str, PathLike]) -> dict[str, str]:
+    """The folders by name. A name may be written as in the model: `pathmap://NAME/`."""
+    place, hint = Location("--pathmap"), "for pathmap://PARTS/pump.uml, give PARTS=FOLDER"
+    if not isinstance(given, Mapping):
+        raise error("usage", "pathmaps must map names to folders", place, hint)
+    folders = {}
+    for written, folder in given.items():
+        name = written.strip().removeprefix("pathmap:").strip("/")
+        if not name or "/" in name or not os.fspath(folder):
+            raise error("usage", f"'{written}={folder}' is not a name and a folder", place, hint)
+        folders[name] = os.fspath(folder)
+    return folders
 
 
 def _read_parameters(source: Source, log: Log) -> list[Entry]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 from umlrel.entry_points import GROUPS, declared, load_all, load_one, registered
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error
+from umlrel.model.paths import folder_of
 from umlrel.model.sources import SIDECAR, Loader, Source
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def sidecars(source: Source) -> list[Source]:
     """The parameter files that belong to a model by their names: `NAME.umlrel.yaml`, with or without its suffix."""
     first, *others = (file.path for file in main_files(source))
     # A model of several files goes by the name of its folder too.
-    folder = [os.path.dirname(first)] if others and os.path.dirname(first) else []
+    folder = [folder_of(first)] if others and folder_of(first) else []
     names = dict.fromkeys(stem + SIDECAR for stem in (*folder, os.path.splitext(first)[0], first))
     return [found for name in names if name != source.path and (found := Source(name, source.files)).exists()]
 

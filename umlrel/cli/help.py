@@ -7,7 +7,7 @@ import click
 #: By the options' names in the library.
 _TOPICS = {
     "Values": "parameters variables sidecar default_reliability mission_time",
-    "Reading the model": "message_prob probabilities_from reliabilities_from",
+    "Reading the model": "message_prob probabilities_from reliabilities_from pathmaps",
     "Analysis": "scenarios methods threshold unknown_branches combine samples seed",
     "Output and settings": "format_name output progress verbose config help",
 }

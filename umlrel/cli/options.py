@@ -38,6 +38,16 @@ def assignments(context: click.Context, option: click.Parameter, texts: tuple[st
     return {name: value for name, _, value in pairs}
 
 
+def _pathmaps(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    folders = {}
+    for text in _after_settings(context, option, texts):
+        name, _, folder = text.partition("=")
+        if not (name and folder):
+            raise click.BadParameter("write NAME=FOLDER, for references to pathmap://NAME/")
+        folders[name] = folder
+    return folders
+
+
 def _progress(context: click.Context, option: click.Parameter, off: bool) -> Progress:
     bar = ProgressBar()
     context.call_on_close(bar.close)
@@ -82,6 +92,14 @@ model_options = together(
         multiple=True,
         metavar="PLACE",
         help="Read reliabilities from: comment, stereotype, or a tag of this name.",
+    ),
+    click.option(
+        "--pathmap",
+        "pathmaps",
+        multiple=True,
+        metavar="NAME=FOLDER",
+        callback=_pathmaps,
+        help="Follow references to pathmap://NAME/ into this folder. Repeatable.",
     ),
 )
 

@@ -120,11 +120,21 @@ def _value(context: click.Context, parameter: click.Parameter, value: Any, folde
     items = [_text(item) for item in (value if isinstance(value, list) and many else [value])]
     if parameter.name in _PATHS:
         items = [os.path.normpath(os.path.join(folder, item)) for item in items]
+    elif parameter.name == "pathmaps":
+        items = [_pathmap_from(folder, item) for item in items]
     elif parameter.name == "exclude":
         items = [os.path.join(folder, item) if "/" in item.rstrip("/") and item[0] != "*" else item for item in items]
     for item in items:
         parameter.type.convert(item, parameter, context)
     return items if many else items[0]
+
+
+def _pathmap_from(folder: str, item: str) -> str:
+    """`NAME=FOLDER`, with a folder that is relative to the settings file."""
+    name, _, target = item.partition("=")
+    if not (name and target):
+        raise click.BadParameter('write pathmap = {NAME = "FOLDER"}')
+    return f"{name}={os.path.normpath(os.path.join(folder, target))}"
 
 
 def _text(value: Any) -> str:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Protocol
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, error
+from umlrel.model.paths import folder_of, name_of, portable, spelled_like
 
 MAX_FILE_BYTES = 1 << 30
 #: After a model's name, the parameter file that is picked up with it.
@@ -29,14 +30,16 @@ class Source:
     files: Mapping[str, bytes] | None = None
     #: A second file that was given for the same model, such as a Palladio allocation.
     companion: Source | None = None
+    #: The folder that each `pathmap://NAME/` stands for. With `files`, it is a folder among those.
+    pathmaps: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def data(self) -> bytes:
         place = Location(self.path)
         if self.files is not None:
-            if self.path not in self.files:
+            if (key := self._key()) is None:
                 raise error("file-unreadable", "this file was not supplied", place, "add it to the files")
-            return self.files[self.path]
+            return self.files[key]
         try:
             with open(self.path, "rb") as stream:
                 size = os.fstat(stream.fileno()).st_size
@@ -51,12 +54,12 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return os.path.splitext(self.path)[1].lower()
+        return os.path.splitext(name_of(self.path))[1].lower()
 
     def start(self, length: int = 1 << 16) -> bytes:
         """The first bytes, to recognise a file by; none if it cannot be read. UTF-16 comes without its zeros."""
         if self.files is not None:
-            return self.files.get(self.path, b"")[:length].replace(b"\0", b"")
+            return self.files.get(self._key() or self.path, b"")[:length].replace(b"\0", b"")
         with contextlib.suppress(OSError, ValueError):
             if self.exists():  # reading a pipe would use it up
                 with open(self.path, "rb") as stream:
@@ -64,7 +67,7 @@ class Source:
         return b""
 
     def exists(self) -> bool:
-        return os.path.isfile(self.path) if self.files is None else self.path in self.files
+        return os.path.isfile(self.path) if self.files is None else self._key() is not None
 
     def is_folder(self) -> bool:
         return os.path.isdir(self.path) if self.files is None else bool(self.children())
@@ -72,18 +75,48 @@ class Source:
     def children(self) -> list[Source]:
         """The files directly in this folder."""
         if self.files is not None:
-            paths = [p for p in self.files if os.path.normpath(os.path.dirname(p)) == os.path.normpath(self.path)]
+            paths = [path for path in self.files if portable(folder_of(path)) == portable(self.path)]
         else:
             try:
                 paths = [os.path.normpath(entry.path) for entry in os.scandir(self.path) if entry.is_file()]
             except OSError as problem:
                 message = f"cannot read the folder: {problem.strerror}"
                 raise error("file-unreadable", message, Location(self.path), "check the path") from None
-        return [Source(path, self.files) for path in sorted(paths)]
+        return [Source(path, self.files, pathmaps=self.pathmaps) for path in sorted(paths)]
 
     def sibling(self, relative: str) -> Source:
         """The file that this one refers to by a relative path."""
-        return Source(os.path.normpath(os.path.join(os.path.dirname(self.path), relative)), self.files)
+        if self.files is None:
+            return self.at(os.path.join(os.path.dirname(self.path), relative))
+        return self.at(f"{folder_of(self.path) or '.'}/{relative}")
+
+    def at(self, path: str) -> Source:
+        """Another file from the same store: the disk, or the files in memory."""
+        if self.files is None:
+            return Source(os.path.normpath(path), pathmaps=self.pathmaps)
+        other = Source(spelled_like(self.path, path), self.files, pathmaps=self.pathmaps)
+        return replace(other, path=other._key() or other.path)
+
+    def with_pathmaps(self, pathmaps: Mapping[str, str]) -> Source:
+        """The same file, whose references may also lead into these folders."""
+        if not pathmaps:
+            return self
+        companion = self.companion and self.companion.with_pathmaps(pathmaps)
+        mapped = replace(self, companion=companion, pathmaps={**self.pathmaps, **pathmaps})
+        if not self.is_folder():
+            vars(mapped)["data"] = self.data  # read once, so that both stand for the same bytes
+        return mapped
+
+    def _key(self) -> str | None:
+        """The name under which this file is in `files`, which may be spelled with other slashes."""
+        assert self.files is not None
+        if self.path in self.files:
+            return self.path
+        wanted, name = portable(self.path), name_of(self.path)
+        for key in self.files:
+            if key.endswith(name) and portable(key) == wanted:
+                return key
+        return None
 
 
 @dataclass(frozen=True)

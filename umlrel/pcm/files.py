@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 
 from umlrel.model.diagnostics import Location, error, listing
+from umlrel.model.paths import folder_of, name_of
 from umlrel.model.sources import Source
 
 _USAGE, _ALLOCATION = ".usagemodel", ".allocation"
@@ -16,12 +16,12 @@ SUFFIXES = (_USAGE, _ALLOCATION, ".system", ".repository", ".resourceenvironment
 def pair_up(sources: Sequence[Source]) -> list[Source]:
     """Each usage model takes the allocations of its folder that were given; failing those, the others."""
     usages, allocations = ([s for s in sources if s.suffix == suffix] for suffix in (_USAGE, _ALLOCATION))
-    folders = {os.path.dirname(usage.path) for usage in usages}
-    strays = [allocation for allocation in allocations if os.path.dirname(allocation.path) not in folders]
+    folders = {folder_of(usage.path) for usage in usages}
+    strays = [allocation for allocation in allocations if folder_of(allocation.path) not in folders]
     found = []
     for source in sources:
         if source.suffix == _USAGE:
-            near = [other for other in allocations if os.path.dirname(other.path) == os.path.dirname(source.path)]
+            near = [other for other in allocations if folder_of(other.path) == folder_of(source.path)]
             found += [replace(source, companion=other) for other in near or strays] or [source]
         elif not (usages and source.suffix in SUFFIXES):  # the other files follow by reference
             found.append(source)
@@ -45,7 +45,7 @@ def choose_files(source: Source) -> tuple[Source, Source]:
         hint += "; 'umlrel check' takes a folder of models"
         raise error("palladio-incomplete", message, Location(source.path), hint)
     if several := [files for files in choices.values() if len(files) > 1]:
-        names = listing((os.path.basename(file.path) for files in several for file in files), 30)
+        names = listing((name_of(file.path) for files in several for file in files), 30)
         example = " ".join(files[0].path for files in choices.values())
         message = f"there are several Palladio models in '{folder.path}': {names}"
         raise error("palladio-ambiguous", message, Location(source.path), f"give one of each, as in: {example}")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from urllib.parse import unquote
 
-from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.diagnostics import Log, error
+from umlrel.model.paths import name_of
 from umlrel.model.sources import Source
 from umlrel.pcm import library
 from umlrel.xmi.document import Document
@@ -46,25 +46,28 @@ def _prepare(document: Document) -> None:
 class _Project(Workspace):
     """Eclipse writes paths from the workspace's root, or from the root of the machine that saved the file."""
 
-    def _open_relative(self, origin: Document, file: str) -> Document:
-        path = unquote(file).replace("\\", "/")
-        name = path.rpartition("/")[2]
-        relative = not re.match(r"[A-Za-z][\w+.-]*:|/", path)
-        if relative and origin.source.sibling(path).exists():
-            return super()._open_relative(origin, file)
-        if (built_in := f"{library.FOLDER}/{name}") in library.FILES:
-            return self.open(Source(built_in, library.FILES))
-        if not re.match("pathmap:|https?:", path):
-            tails = (
-                ["/".join(path.split("/")[-length:]) for length in (4, 3, 2)] if path.startswith("platform:") else []
-            )
-            for guess in (*("../" * up + tail for tail in tails for up in range(4)), name):
-                if ":" not in guess and not guess.startswith("/") and (found := origin.source.sibling(guess)).exists():
-                    if not path.startswith("platform:/resource/") or guess == name != path.split("/", 3)[-1]:
-                        message = f"'{path}' is not there, so '{found.path}' is read in its place"
-                        self._log.warn("file-relocated", message, Location(origin.source.path))
-                    return self.open(found)
-        return super()._open_relative(origin, file)
+    def stand_ins(self, origin: Source, path: str) -> Iterator[tuple[Source, bool]]:
+        name = name_of(path)
+        yield Source(f"{library.FOLDER}/{name}", library.FILES), False
+        if re.match("pathmap:|https?:", path):
+            return
+        in_project = path.startswith("platform:/resource/")
+        for guess in _tails(path) if path.startswith("platform:") else ():
+            yield origin.sibling(guess), not in_project
+        if ":" not in name:
+            at_project_root = in_project and name == path.split("/", 3)[-1]
+            yield origin.sibling(name), not at_project_root
+        yield from super().stand_ins(origin, path)
+
+
+def _tails(path: str) -> Iterator[str]:
+    """The last folders of a path with its file, from here and from the folders above."""
+    for length in (4, 3, 2):
+        tail = "/".join(path.split("/")[-length:])
+        if ":" in tail or tail.startswith("/"):
+            continue
+        for climb in range(4):
+            yield "../" * climb + tail
 
 
 class PcmReader(Objects):

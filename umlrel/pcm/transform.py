@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from umlrel.model.behaviours import Behaviour
 from umlrel.model.design import Model, Scenario
 from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.model.drawn import Broken
+from umlrel.model.paths import name_of
 from umlrel.model.sources import Source
 from umlrel.pcm.actions import Actions
 from umlrel.pcm.calls import MAX_DEPTH
@@ -45,7 +45,7 @@ def transform(source: Source) -> Model:
             behaviour = Broken(error("limit-calls", message, element.location, "flatten the services").diagnostics)
         scenarios.append(Scenario(element, "usage scenario", behaviour, tuple(catalogue.log)))
     return Model(
-        f"{source.path} + {os.path.basename(allocation_file.path)}" if source.companion else source.path,
+        f"{source.path} + {name_of(allocation_file.path)}" if source.companion else source.path,
         f"Palladio Component Model {version_of(reader.workspace.documents[0])}",
         tuple(scenarios),
         tuple(catalogue.elements.values()),

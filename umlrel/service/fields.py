@@ -66,6 +66,13 @@ MODEL_FIELDS = (
     Field(
         "reliabilities_from", "Read reliabilities from: comment, stereotype, or a tag of this name.", repeatable=True
     ),
+    Field(
+        "pathmap",
+        "NAME=FOLDER: the folder of the upload that pathmap://NAME/ stands for.",
+        "assignment",
+        repeatable=True,
+        keyword="pathmaps",
+    ),
 )
 
 ANALYSIS_FIELDS = (

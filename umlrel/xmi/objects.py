@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from umlrel.model.diagnostics import Location, error
+from umlrel.model.diagnostics import Location, Log, error
 from umlrel.xmi.document import XSI_TYPE, Document
 from umlrel.xmi.metamodel import EClass, EObject, Feature, Metamodel
 from umlrel.xmi.parsing import Node, line_of, local_name
@@ -60,14 +60,28 @@ class Objects:
     def follow(self, built: EObject, feature: str) -> Any:
         """The value of a reference that the result depends on."""
         if self._unresolved and (problem := self.unresolved(built, feature)):
-            name = getattr(built, "name", None) or getattr(built, "entityName", None)
             raise error(
                 "dangling-reference",
-                f"the {feature} of {self.stated_type(built)}{f' {name!r}' if name else ''} cannot be found: {problem}",
+                self._lost(built, feature, problem),
                 self.location(built),
                 "put that file back, or mend it" if problem.no_file else "reconnect or delete it in the modelling tool",
             )
         return getattr(built, feature)
+
+    def optional(self, built: EObject, feature: str, log: Log) -> Any:
+        """The value of a reference that a figure can do without, but that may change it."""
+        problem = self.unresolved(built, feature)
+        if problem and (problem.no_file or problem.external):
+            message = self._lost(built, feature, problem)
+            hint = "put that file back; what it holds is left out"
+            log.warn("reference-missing", message, self.location(built), hint)
+        return getattr(built, feature)
+
+    def _lost(self, built: EObject, feature: str, problem: UnresolvedError) -> str:
+        owner = self.stated_type(built)
+        if name := getattr(built, "name", None) or getattr(built, "entityName", None):
+            owner += f" {name!r}"
+        return f"the {feature} of {owner} cannot be found: {problem}"
 
     def _create(self, node: Node, expected: EClass) -> EObject:
         if (built := self._objects.get(node)) is None:

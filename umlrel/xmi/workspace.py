@@ -4,17 +4,26 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from urllib.parse import unquote
 
 from umlrel.model.diagnostics import Location, Log, UmlrelError
+from umlrel.model.paths import name_of, portable
 from umlrel.model.sources import Source
+from umlrel.xmi import places
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, line_of
 
+#: A scheme, a drive, or the root.
+_NOT_RELATIVE = re.compile(r"[A-Za-z][\w+.-]*:|/")
+
 
 class UnresolvedError(LookupError):
-    """A reference that leads nowhere. `external` ones name a library, which is never opened."""
+    """A reference that leads nowhere.
+
+    `external` ones name a library or another project that is not at hand. With `no_file`, the file
+    was looked for, and is missing or unreadable. Both can hold.
+    """
 
     def __init__(self, cause: str, external: bool = False, no_file: bool = False) -> None:
         super().__init__(cause)
@@ -24,11 +33,14 @@ class UnresolvedError(LookupError):
 
 class Workspace:
     def __init__(self, log: Log, prepare: Callable[[Document], None] = lambda document: None) -> None:
-        self._log = log
+        #: For what concerns the whole model.
+        self.log = log
         self._prepare = prepare
         self._by_path: dict[str, Document] = {}
         self._unreadable: dict[str, str] = {}
         self._by_root: dict[Node, Document] = {}
+        self._referred: dict[tuple[str, str], Document | UnresolvedError] = {}
+        self._guessed: set[tuple[str, str]] = set()
 
     @property
     def documents(self) -> list[Document]:
@@ -37,8 +49,10 @@ class Workspace:
     def open(self, source: Source) -> Document:
         key = os.path.abspath(source.path)
         if key not in self._by_path:
-            document = Document(source, self._log)
-            self._prepare(document)
+            document = self._under_another_path(source)
+            if document is None:
+                document = Document(source, self.log)
+                self._prepare(document)
             self._by_path[key] = self._by_root[document.root] = document
         return self._by_path[key]
 
@@ -53,25 +67,98 @@ class Workspace:
     def resolve(self, origin: Document, reference: str) -> Node:
         """The element that an id, a path or `file#id` names."""
         file, _, fragment = reference.rpartition("#")
-        document = self._open_relative(origin, file) if file else origin
+        document = self._document(origin, file) if file else origin
         node = document.find(fragment)
+        if node is None and (origin.source.path, file) in self._guessed:  # only a namesake
+            raise _not_in_workspace(file)
         if node is None:
-            raise UnresolvedError(f"'{fragment}' is not in {os.path.basename(document.source.path)}")
+            raise UnresolvedError(f"'{fragment}' is not in {name_of(document.source.path)}")
         if (twin := document.duplicate_ids.get(fragment)) is not None:
             raise UnresolvedError(f"the id '{fragment}' is on both line {line_of(node)} and line {line_of(twin)}")
         return node
 
-    def _open_relative(self, origin: Document, file: str) -> Document:
-        if re.match(r"[A-Za-z][\w+.-]*:|[/\\]", unquote(file)):
-            raise UnresolvedError(f"it is in '{file}', and only relative paths are opened", external=True)
-        source = origin.source.sibling(unquote(file))
-        if os.path.abspath(source.path) not in self._by_path and not source.exists():
-            raise UnresolvedError(f"the file '{source.path}' is missing", no_file=True)
-        if source.path in self._unreadable:
-            raise UnresolvedError(self._unreadable[source.path], no_file=True)
-        try:
-            return self.open(source)
-        except UmlrelError as problem:
-            cause = problem.diagnostics[0]
-            self._unreadable[source.path] = f"{cause.location}: {cause.message}"
-            raise UnresolvedError(self._unreadable[source.path], no_file=True) from None
+    def stand_ins(self, origin: Source, path: str) -> Iterator[tuple[Source, bool]]:
+        """Files to try when a reference's own is not there, and whether the user is told of each."""
+        for source in places.in_own_project(origin, path):
+            if source.path != origin.sibling(name_of(origin.path)).path:  # many are 'model.uml'
+                yield source, True
+
+    def _document(self, origin: Document, file: str) -> Document:
+        """The file that a reference names. It is looked for once."""
+        key = origin.source.path, file
+        if key not in self._referred:
+            try:
+                self._referred[key] = self._read(self._locate(origin.source, file))
+            except UnresolvedError as problem:
+                self._referred[key] = problem
+        found = self._referred[key]
+        if isinstance(found, UnresolvedError):
+            raise UnresolvedError(str(found), found.external, found.no_file)
+        return found
+
+    def _locate(self, origin: Source, file: str) -> Source:
+        path = unquote(file).replace("\\", "/")
+        named = places.mapped(origin, path)
+        if not _NOT_RELATIVE.match(path):
+            named = origin.sibling(path)
+        for source in [named] if named else places.in_workspace(origin, path):
+            if os.path.abspath(source.path) in self._by_path or source.exists():
+                return source
+        if stand_in := self._stand_in(origin, file, path):
+            return stand_in
+        if named:
+            raise UnresolvedError(f"the file '{named.path}' is missing", no_file=True)
+        if places.is_in_workspace(path):
+            raise _not_in_workspace(file)
+        if name := places.pathmap_name(path):
+            cause = f"it is in '{file}', which is opened only with --pathmap {name}=FOLDER"
+            raise UnresolvedError(cause, external=True)
+        raise UnresolvedError(f"it is in '{file}', and only relative paths are opened", external=True)
+
+    def _stand_in(self, origin: Source, file: str, path: str) -> Source | None:
+        for source, tell in self.stand_ins(origin, path):
+            if not source.exists():
+                continue
+            if tell:
+                message = f"'{path}' is not there, so '{source.path}' is read in its place"
+                self.log.warn("file-relocated", message, Location(origin.path))
+            if tell and places.is_in_workspace(path):
+                self._guessed.add((origin.path, file))
+            return source
+        return None
+
+    def _read(self, source: Source) -> Document:
+        if source.path not in self._unreadable:
+            try:
+                return self.open(source)
+            except UmlrelError as problem:
+                cause = problem.diagnostics[0]
+                self._unreadable[source.path] = f"{cause.location}: {cause.message}"
+        raise UnresolvedError(self._unreadable[source.path], no_file=True)
+
+    def _under_another_path(self, source: Source) -> Document | None:
+        """An open document that is this file, reached by another way.
+
+        Files in memory have no working folder to tell that `a.uml` is `../here/a.uml`.
+        """
+        if source.files is None:
+            return None
+        for document in self.documents:
+            if _may_be_one(document.source.path, source.path) and document.source.data == source.data:
+                return document
+        return None
+
+
+def _may_be_one(path: str, other: str) -> bool:
+    """Whether two paths name the same file from some working folder."""
+    paths = sorted((portable(path), portable(other)), key=len)
+    if paths[0] == paths[1]:
+        return True
+    shorter = re.sub(r"^(\.\./)+", "", paths[0])
+    comes_from_outside = paths[1].startswith("../") or _NOT_RELATIVE.match(paths[1]) is not None
+    return comes_from_outside and paths[1].endswith(f"/{shorter}")
+
+
+def _not_in_workspace(file: str) -> UnresolvedError:
+    cause = f"it is in '{file}', and that project's file is not found beside or above this one"
+    return UnresolvedError(cause, external=True, no_file=True)

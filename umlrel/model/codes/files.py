@@ -23,6 +23,9 @@ CODES = (
     fault("not-xml", "A file is not XML."),
     fault("output-exists", "The output file exists already, and would be overwritten."),
     fault("output-is-input", "The output would overwrite one of the inputs."),
+    omission(
+        "reference-missing", "An element refers into a file that is not at hand, and the figure lacks what is there."
+    ),
     remark("result-elsewhere", "A scenario lies in another file, so its result was not written into this one."),
     fault("text-encoding", "A text file is in no encoding that umlrel can recognise."),
     fault("write-failed", "A file could not be written."),

@@ -1,0 +1,28 @@
+"""Paths of files in memory. They may come from another system, so either slash separates."""
+
+from __future__ import annotations
+
+import posixpath
+
+
+def portable(path: str) -> str:
+    """The one spelling that all spellings of a path share."""
+    return posixpath.normpath(path.replace("\\", "/"))
+
+
+def folder_of(path: str) -> str:
+    """All before the last separator, as it is spelled."""
+    end = max(path.rfind("/"), path.rfind("\\"))
+    if end == 0:
+        return path[0]
+    return path[: max(end, 0)]
+
+
+def name_of(path: str) -> str:
+    return path.replace("\\", "/").rpartition("/")[2]
+
+
+def spelled_like(example: str, path: str) -> str:
+    """A path in its shortest form, with the separator that `example` uses."""
+    path = portable(path)
+    return path.replace("/", "\\") if "\\" in example else path
