@@ -28,6 +28,9 @@ class Element:
     actor: bool = False
     #: Known by name alone, because its lifeline or partition represents nothing.
     untyped: bool = False
+    #: If umlrel made up a part of its names: all those that release 0.1 knew it by, its own first.
+    #: They may hold ids, so they are matched but never written.
+    former_names: tuple[str, ...] = ()
 
     @property
     def id(self) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from umlrel.model.behaviours import SKIP, Behaviour, sequence
-from umlrel.model.diagnostics import Log
+from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Execute, Occurrence, Transfer
 from umlrel.model.elements import Element
 from umlrel.uml.calls import has_flow
@@ -12,6 +12,8 @@ from umlrel.uml.reader import UML
 from umlrel.xmi.metamodel import EObject
 
 _OF_STEPS = (*RELIABILITY, "count")
+# Some exports let an event cover what a lifeline would represent.
+_COVERABLE = (UML.Lifeline, UML.Classifier, UML.TypedElement, UML.InstanceSpecification)
 
 
 class Messages:
@@ -119,7 +121,15 @@ class Messages:
         lifeline = next(iter(self._reader.follow(event, "covered")), None)
         if lifeline is None:
             return ()
-        if lifeline.decomposedAs is not None:
+        if not isinstance(lifeline, _COVERABLE):
+            raise error(
+                "dangling-reference",
+                f"an event covers {self._reader.stated_type(lifeline)} '{self._reader.name(lifeline)}', "
+                "which is neither a lifeline nor a component",
+                self._reader.location(event),
+                "reconnect or delete its message in the modelling tool",
+            )
+        if getattr(lifeline, "decomposedAs", None) is not None:
             message = f"lifeline '{self._reader.name(lifeline)}' counts as one component; its decomposition is not run"
             self._log.warn("construct-ignored", message, self._reader.location(lifeline))
         return self._catalogue.role(lifeline, self._log)

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.sources import Source
+from umlrel.uml.naming import Namer
+from umlrel.uml.places import given_name
 from umlrel.xmi.dialects import Dialect, dialect_of
 from umlrel.xmi.document import Document
 from umlrel.xmi.foreign import refuse_foreign
@@ -51,8 +53,12 @@ _BY_TAG = _implied_classes()
 def _classify(stated: str | None, tag: str, expected: EClass) -> EClass:
     if stated in UML.classes and not UML.classes[stated].abstract:
         return UML.classes[stated]
+    if stated and stated.startswith("Accept") and stated.endswith("Action"):
+        return UML.classes["AcceptEventAction"]
     if stated and (family := next((name for name in _FAMILIES if stated.endswith(name)), None)):
         return UML.classes[family]
+    if expected.name == "Trigger":  # some tools put the event itself here
+        return expected
     if tag == "operand" and expected.name == "Element":
         return UML.classes["InteractionOperand"]
     return _BY_TAG.get(tag) or (UML.classes["Element"] if stated else expected)
@@ -84,7 +90,8 @@ class UmlReader(Objects):
         #: The file that was given, and those that hold parts of its packages.
         self.own_documents = self._with_fragments()
         self.exporter = self._exporters[0]
-        self._qualified_names: dict[Node, str] = {}
+        self._paths: dict[Node | None, str] = {}
+        self.names = Namer(self)
 
     def _prepare(self, document: Document) -> None:
         dialect, exporter = recognised(document, self._log)
@@ -124,20 +131,64 @@ class UmlReader(Objects):
             if local_name(node.tag) != "XMI":
                 yield self.element(node)
 
-    def name(self, element: EObject) -> str:
-        """A name to show: the element's own, else its class and id."""
-        if name := " ".join((element.name or "").split()):
-            return name
-        place = self.location(element)
-        return f"{self.stated_type(element)} {place.element or f'at line {place.line}'}"
+    def parts(self, owner: EObject) -> Iterator[EObject]:
+        """All that an element holds, in the order of the file, short of behaviours inside it."""
+        pending = list(reversed(self.node(owner)))
+        while pending:
+            node = pending.pop()
+            part = self._objects.get(node)
+            if part is None or isinstance(part, UML.Behavior):
+                continue
+            yield part
+            if len(node):
+                pending.extend(reversed(node))
 
-    def qualified_name(self, element: EObject) -> str:
+    def unnamed_peers(self, element: EObject, owner: EObject | None) -> list[EObject]:
+        """The unnamed elements of this one's class in the owner, but for those in a named part."""
+        node = self.node(element)
+        document = self.workspace.document_of(node)
+        kind = document.type_of(node) or node.tag
+        peers = []
+        pending = list(reversed(document.root if owner is None else self.node(owner)))
+        while pending:
+            other = pending.pop()
+            if other.get("name", "").strip() or other.get("href") or other.get(document.idref_key):
+                continue
+            if (document.type_of(other) or other.tag) == kind:
+                peers.append(self.element(other))
+            pending.extend(reversed(other))
+        return [peer for peer in peers if not given_name(peer)]
+
+    def feature_of(self, element: EObject) -> str:
+        """The feature of its owner that holds an element, such as `entry`."""
+        return local_name(self.node(element).tag)
+
+    def caption(self, link: EObject) -> str:
+        """What is written beside an edge or transition: its guard, else its name or trigger."""
+        guard = text_of(link.guard)
+        if guard.lower() not in ("", "true"):
+            return guard
+        triggers = getattr(link, "trigger", ())
+        for named in (link, *triggers, *(trigger.event for trigger in triggers)):
+            if name := given_name(named):
+                return name
+        return ""
+
+    def name(self, element: EObject) -> str:
+        """A name to show: the element's own, else one from what it calls or from its place."""
+        return self.names.name(element)
+
+    def path_to(self, element: EObject) -> str:
+        """The names of an element's owners, as they stand before its own in a qualified name."""
         node = self.node(element)
         parent = node.getparent()
-        if parent is not None and parent not in self._qualified_names:
+        if parent not in self._paths:
             names = [" ".join(above.get("name", "").split()) for above in node.iterancestors()]
-            self._qualified_names[parent] = "".join(f"{name}::" for name in reversed(names) if name)
-        return ("" if parent is None else self._qualified_names[parent]) + self.name(element)
+            self._paths[parent] = "".join(f"{name}::" for name in reversed(names) if name)
+        return self._paths[parent]
+
+    def qualified_name(self, element: EObject) -> str:
+        return self.path_to(element) + self.name(element)
 
     def identified(self, element: EObject) -> Location:
         """The element's place, with its path standing in for an id if it has none."""

@@ -1,0 +1,350 @@
+"""Describes the parts of one diagram by their place in it, such as "the decision after 'Scan'".
+
+A description depends on neither ids nor the order of the file, unless nothing else tells two
+parts apart.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from umlrel.xmi.metamodel import EObject, load_metamodel
+
+if TYPE_CHECKING:
+    from umlrel.uml.reader import UmlReader
+
+UML = load_metamodel("uml")
+
+#: Words to add to a name, such as "after 'Scan'"; empty if there are none.
+Qualifier = Callable[[EObject], str]
+
+_NOUNS = {
+    "InitialNode": "start",
+    "ActivityFinalNode": "end",
+    "FlowFinalNode": "flow end",
+    "DecisionNode": "decision",
+    "MergeNode": "merge",
+    "ForkNode": "fork",
+    "JoinNode": "join",
+    "AcceptEventAction": "event",
+    "LoopNode": "loop",
+    "FinalState": "end",
+    "State": "state",
+}
+_PSEUDOSTATES = {
+    "initial": "start",
+    "deepHistory": "history",
+    "shallowHistory": "history",
+    "entryPoint": "entry point",
+    "exitPoint": "exit point",
+}
+_CALLING_FEATURES = {
+    "CallBehaviorAction": "behavior",
+    "CallOperationAction": "operation",
+    "InteractionUse": "refersTo",
+    "Message": "signature",
+    "State": "submachine",
+}
+
+
+def given_name(element: EObject | None) -> str:
+    if element is None or not element.name:
+        return ""
+    return " ".join(element.name.split())
+
+
+def label(element: EObject) -> str:
+    """What a drawing shows: the element's own name, else that of what it calls."""
+    if name := given_name(element):
+        return name
+    feature = _CALLING_FEATURES.get(element.eClass.name)
+    return given_name(getattr(element, feature)) if feature else ""
+
+
+def tell_apart(
+    namesakes: list[EObject], name: str, qualifiers: Sequence[Qualifier], order: Callable[[EObject], Any]
+) -> dict[EObject, str]:
+    """A name of its own for each: with the qualifiers that make a difference, and last a number."""
+    if len(namesakes) == 1:
+        return {namesakes[0]: name}
+    if not qualifiers:
+        numbered = enumerate(sorted(namesakes, key=order), 1)
+        return {element: f"{name} ({number})" for number, element in numbered}
+    groups = grouped(namesakes, qualifiers[0])
+    if len(groups) == 1:
+        return tell_apart(namesakes, name, qualifiers[1:], order)
+    names = {}
+    for words, group in groups.items():
+        names.update(tell_apart(group, f"{name} {words}".strip(), qualifiers[1:], order))
+    return names
+
+
+def grouped(elements: Iterable[EObject], key: Callable[[EObject], Hashable]) -> dict[Any, list[EObject]]:
+    groups = defaultdict(list)
+    for element in elements:
+        groups[key(element)].append(element)
+    return groups
+
+
+class _Landmark(NamedTuple):
+    """The nearest node that has a label. The label of an unnamed start is empty."""
+
+    distance: int
+    label: str
+
+
+_NOWHERE = _Landmark(0, "")
+
+
+class Places:
+    """Names the parts of a diagram, each when it is first asked for."""
+
+    def __init__(self, diagram: EObject, reader: UmlReader) -> None:
+        self._diagram = diagram
+        self._reader = reader
+        self._names: dict[EObject, str] = {}
+
+    def distinct_name(self, part: EObject) -> str:
+        """A name that no other part of the diagram has; empty for an element that is no part."""
+        if part not in self._names:
+            key = self._key(part)
+            namesakes = self._namesakes.get(key, [])
+            if part not in namesakes:
+                return ""
+            self._names.update(tell_apart(namesakes, key[1], self._qualifiers(part), self._order))
+        return self._names[part]
+
+    @cached_property
+    def _namesakes(self) -> dict[tuple[str, str], list[EObject]]:
+        return grouped(self._parts(), self._key)
+
+    def _parts(self) -> list[EObject]:
+        raise NotImplementedError
+
+    def _describe(self, part: EObject) -> str:
+        """What a part without a label is called."""
+        raise NotImplementedError
+
+    def _qualifiers(self, part: EObject) -> Sequence[Qualifier]:
+        raise NotImplementedError
+
+    def _order(self, part: EObject) -> Any:
+        raise NotImplementedError
+
+    def _key(self, part: EObject) -> tuple[str, str]:
+        """Named parts are namesakes only where their qualified names are the same too."""
+        if name := given_name(part):
+            return self._reader.path_to(part), name
+        return self._path, label(part) or self._describe(part)
+
+    @cached_property
+    def _path(self) -> str:
+        name = given_name(self._diagram)
+        return self._reader.path_to(self._diagram) + (f"{name}::" if name else "")
+
+
+class GraphPlaces(Places):
+    """The nodes and edges of an activity, or the vertices and transitions of a state machine."""
+
+    def __init__(self, diagram: EObject, reader: UmlReader) -> None:
+        super().__init__(diagram, reader)
+        self._incoming: dict[EObject, list[EObject]] = {}
+        self._predecessors: dict[EObject, list[EObject]] = defaultdict(list)
+        self._successors: dict[EObject, list[EObject]] = defaultdict(list)
+        links = []
+        nodes, edges = (UML.ActivityNode, UML.Vertex), (UML.ActivityEdge, UML.Transition)
+        for part in reader.parts(diagram):
+            if isinstance(part, edges):
+                links.append(part)
+            elif isinstance(part, nodes) and not isinstance(part, UML.Pin):
+                self._incoming[part] = []
+        for link in links:
+            source, target = self._node_at(link.source), self._node_at(link.target)
+            if source is not None and target is not None:
+                self._incoming[target].append(link)
+                self._predecessors[target].append(source)
+                self._successors[source].append(target)
+
+    def link_name(self, link: EObject) -> str:
+        """An edge or transition by its ends, whatever its own name."""
+        if link in self._names:
+            return self._names[link]
+        noun = "transition" if isinstance(link, UML.Transition) else "edge"
+        source, target = self._node_at(link.source), self._node_at(link.target)
+        if source is None or target is None:
+            known = [self.distinct_name(end) for end in (source, target) if end is not None]
+            return f"the {noun} at '{known[0]}'" if known else f"a loose {noun}"
+        name = f"the {noun} from '{self.distinct_name(source)}' to '{self.distinct_name(target)}'"
+        parallel = self._links_into(target).get(source, [link])
+        self._names.update(tell_apart(parallel, name, [self._caption], lambda _: 0))
+        return self._names.get(link, name)
+
+    def _links_into(self, target: EObject) -> dict[EObject, list[EObject]]:
+        if target not in self._by_source:
+            links = self._incoming[target]
+            self._by_source[target] = grouped(links, lambda link: self._node_at(link.source))
+        return self._by_source[target]
+
+    @cached_property
+    def _by_source(self) -> dict[EObject, dict[EObject, list[EObject]]]:
+        return {}
+
+    def _node_at(self, end: EObject | None) -> EObject | None:
+        """The node at the end of a link. A pin stands for its action."""
+        if end is None or end in self._incoming:
+            return end
+        owner = next(self._reader.owners(end), None)
+        return owner if owner in self._incoming else None
+
+    def _parts(self) -> list[EObject]:
+        return list(self._incoming)
+
+    def _describe(self, part: EObject) -> str:
+        if _noun(part) == "start":
+            return "the start"
+        return f"the {_noun(part)} {self._after(part)}".strip()
+
+    def _qualifiers(self, part: EObject) -> Sequence[Qualifier]:
+        after = [self._after] if label(part) else []
+        return [*after, self._entered_on, self._inside, self._before]
+
+    def _order(self, part: EObject) -> Any:
+        return (
+            self._behind.get(part, _NOWHERE),
+            self._ahead.get(part, _NOWHERE),
+            sorted(map(_noun, self._predecessors[part])),
+            sorted(map(_noun, self._successors[part])),
+        )
+
+    def _after(self, node: EObject) -> str:
+        if node not in self._behind:
+            return ""
+        name = self._behind[node].label
+        return f"after '{name}'" if name else "at the start"
+
+    def _before(self, node: EObject) -> str:
+        name = self._ahead.get(node, _NOWHERE).label
+        return f"before '{name}'" if name else ""
+
+    def _entered_on(self, node: EObject) -> str:
+        return min(filter(None, map(self._caption, self._incoming[node])), default="")
+
+    def _caption(self, link: EObject) -> str:
+        text = self._reader.caption(link)
+        return f"on [{text}]" if text else ""
+
+    def _inside(self, node: EObject) -> str:
+        for owner in self._reader.owners(node):
+            if owner is self._diagram:
+                break
+            if name := given_name(owner):
+                return f"in '{name}'"
+        return ""
+
+    @cached_property
+    def _behind(self) -> dict[EObject, _Landmark]:
+        return self._landmarks(self._successors)
+
+    @cached_property
+    def _ahead(self) -> dict[EObject, _Landmark]:
+        return self._landmarks(self._predecessors)
+
+    def _landmarks(self, onward: dict[EObject, list[EObject]]) -> dict[EObject, _Landmark]:
+        """A breadth-first search from all landmarks. Of two as near, the first by name wins."""
+        queue = []
+        for node in self._incoming:
+            name = label(node)
+            if name or _noun(node) == "start":
+                queue.append((node, _Landmark(0, name)))
+        queue.sort(key=lambda entry: entry[1])
+        landmarks = {node for node, _ in queue}
+        found: dict[EObject, _Landmark] = {}
+        for node, (distance, name) in queue:  # grows as nodes are found
+            for neighbour in onward[node]:
+                if neighbour in found:
+                    continue
+                found[neighbour] = _Landmark(distance + 1, name)
+                if neighbour not in landmarks:
+                    queue.append((neighbour, found[neighbour]))
+        return found
+
+
+def _noun(node: EObject) -> str:
+    if isinstance(node, UML.Pseudostate):
+        kind = node.kind or "initial"
+        return _PSEUDOSTATES.get(kind, kind)
+    if noun := _NOUNS.get(node.eClass.name):
+        return noun
+    return "action" if isinstance(node, UML.Action) else "node"
+
+
+class SequencePlaces(Places):
+    """The messages, refs and combined fragments of a sequence diagram."""
+
+    def __init__(self, diagram: EObject, reader: UmlReader) -> None:
+        super().__init__(diagram, reader)
+        self._positions = {part: number for number, part in enumerate(reader.parts(diagram))}
+        self._lifeline_names: dict[EObject, str] = {}
+
+    def _parts(self) -> list[EObject]:
+        named_here = (UML.Message, UML.CombinedFragment, UML.InteractionUse)
+        return [part for part in self._positions if isinstance(part, named_here)]
+
+    def _describe(self, part: EObject) -> str:
+        if isinstance(part, UML.Message):
+            noun = "reply" if part.messageSort == "reply" else "message"
+            return f"the {noun} {self._between(part)}".strip()
+        if not isinstance(part, UML.CombinedFragment):
+            return "the ref"
+        operator = (part.interactionOperator or "seq").strip().lower()
+        first = self._first_label(part)
+        return f"the {operator} around '{first}'" if first else f"the {operator}"
+
+    def _qualifiers(self, part: EObject) -> Sequence[Qualifier]:
+        return [self._between]
+
+    def _order(self, part: EObject) -> Any:
+        """The order of events is what the diagram means, so every export keeps it."""
+        for event in (getattr(part, "sendEvent", None), getattr(part, "receiveEvent", None)):
+            if event in self._positions:
+                return self._positions[event]
+        return self._positions[part]
+
+    def _between(self, message: EObject) -> str:
+        if not isinstance(message, UML.Message):
+            return ""
+        words = []
+        for word, event in (("from", message.sendEvent), ("to", message.receiveEvent)):
+            if lifelines := getattr(event, "covered", ()):
+                words.append(f"{word} '{self._lifeline_name(lifelines[0])}'")
+        return " ".join(words)
+
+    def _lifeline_name(self, lifeline: EObject) -> str:
+        if lifeline not in self._lifeline_names:
+            name = given_name(lifeline) or represented_name(lifeline) or self._reader.name(lifeline)
+            self._lifeline_names[lifeline] = name
+        return self._lifeline_names[lifeline]
+
+    def _first_label(self, fragment: EObject) -> str:
+        for part in self._reader.parts(fragment):
+            shown = self._message_at.get(part, part)
+            if isinstance(shown, UML.Message | UML.InteractionUse) and label(shown):
+                return label(shown)
+        return ""
+
+    @cached_property
+    def _message_at(self) -> dict[EObject, EObject]:
+        found = {}
+        for message in self._diagram.message:
+            found[message.sendEvent] = found[message.receiveEvent] = message
+        return found
+
+
+def represented_name(element: EObject) -> str:
+    """The name of what a lifeline, partition or part stands for."""
+    part = getattr(element, "represents", None) or element
+    classifiers = getattr(part, "classifier", None) or [getattr(part, "type", None)]
+    return given_name(part) or given_name(classifiers[0])
