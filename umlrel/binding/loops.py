@@ -7,7 +7,7 @@ from decimal import Decimal
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import LEAVE, SKIP, Behaviour, Choice, Decision, Repeat, Scope, While, sequence
 from umlrel.model.diagnostics import Location, Log, error
-from umlrel.model.drawn import Loop, Occurrence
+from umlrel.model.drawn import Gap, Loop, Occurrence
 from umlrel.model.expressions import ONE, Expression, Interval, Parameter, complement, span
 
 
@@ -15,13 +15,24 @@ def either(chance: Expression, body: Behaviour, otherwise: Behaviour, name: str,
     return Choice((body, otherwise), Decision(name, (chance, complement(chance)), location))
 
 
-def bind_occurrence(occurrence: Occurrence, body: Behaviour, values: Values) -> Behaviour:
+def bind_occurrence(occurrence: Occurrence, body: Behaviour, values: Values, log: Log | None = None) -> Behaviour:
     step = occurrence.step
+    if occurrence.gap and log is not None:
+        _note_gap(occurrence.gap, values, log)
     if count := values.get(step, "count"):
         body = Repeat((body,), count)
     if chance := values.get(step, "probability"):
         body = either(chance, body, SKIP, f"'{step.name}'", step.location)
     return body
+
+
+def _note_gap(gap: Gap, values: Values, log: Log) -> None:
+    found = (values.reliability([holder]) for holder in gap.holders)
+    reliability = next((value for value in found if value is not None), None)
+    if reliability is None or (gap.must_fail and span(reliability).upper > 0):
+        log.extend([gap.warning])
+    elif gap.otherwise:
+        log.extend([gap.otherwise])
 
 
 def bind_loop(drawn: Loop, body: Behaviour, values: Values, log: Log) -> Behaviour:

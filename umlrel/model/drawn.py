@@ -52,12 +52,25 @@ class Transfer(Behaviour):
     own: Element | None = None
 
 
+class Gap(NamedTuple):
+    """What a step leaves out of the figure, unless a value of its own makes up for that."""
+
+    warning: Diagnostic
+    #: The elements that could have that value.
+    holders: tuple[Element, ...]
+    #: Whether only a value that always fails will do.
+    must_fail: bool = False
+    #: What is reported in place of the warning once there is such a value.
+    otherwise: Diagnostic | None = None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Occurrence(Behaviour):
     """The only part, as often as the `count` and `probability` of a step say (else once)."""
 
     parts: tuple[Behaviour] = field()
     step: Element
+    gap: Gap | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -162,6 +175,15 @@ class FlowNode(NamedTuple):
     name: str
     location: Location
     component: Element | None = None
+    #: Whether the name says what kind of node it is, as "the decision after 'Scan'" does.
+    described: bool = False
+
+    @property
+    def title(self) -> str:
+        """How a message speaks of it."""
+        if self.described:
+            return self.name
+        return f"'{self.name}'" if self.kind == "action" else f"{self.kind} '{self.name}'"
 
 
 class FlowEdge(NamedTuple):

@@ -175,7 +175,9 @@ class _Activity:
             self._log.warn("prob-on-action", f"the probability on '{name}' is read as the chance that it runs", place)
         called = self._called(action)
         inner = (
-            self._structured(action) if isinstance(action, UML.StructuredActivityNode) else call_of(called, catalogue)
+            self._structured(action)
+            if isinstance(action, UML.StructuredActivityNode)
+            else call_of(called, catalogue, self._log)
         )
         own = catalogue.valued("step" if partitions or inner else "component", action, quantities)
         component = partitions[0][-1] if partitions else own

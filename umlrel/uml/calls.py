@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from umlrel.model.behaviours import Call
+from umlrel.model.diagnostics import Location, Log
+from umlrel.model.sources import Source
 from umlrel.uml.catalogue import Catalogue
-from umlrel.uml.reader import UML
+from umlrel.uml.leftovers import report_leftovers
+from umlrel.uml.reader import UML, UmlReader
 from umlrel.xmi.metamodel import EObject
 
 
@@ -27,5 +30,47 @@ def has_flow(behaviour: EObject | None) -> bool:
     return True
 
 
-def call_of(behaviour: EObject | None, catalogue: Catalogue) -> Call | None:
-    return Call(catalogue.element("scenario", behaviour)) if has_flow(behaviour) else None
+def call_of(behaviour: EObject | None, catalogue: Catalogue, log: Log) -> Call | None:
+    """None for a behaviour without a flow. It is not read, so any part of a flow in it is reported."""
+    if has_flow(behaviour):
+        return Call(catalogue.element("scenario", behaviour))
+    if isinstance(behaviour, UML.Behavior):
+        _report_hidden_flow(behaviour, catalogue.reader, log)
+    return None
+
+
+def callee_of(caller: EObject, feature: str, reader: UmlReader, log: Log) -> EObject | None:
+    """What an action, ref or state calls. If its file is not at hand, the call is one step."""
+    problem = reader.unresolved(caller, feature)
+    if problem and (problem.external or problem.no_file):
+        message = f"'{reader.name(caller)}' counts as one step, as what it calls is not at hand: {problem}"
+        log.warn("call-external", message, reader.location(caller))
+        return None
+    return reader.follow(caller, feature)
+
+
+def note_empty_diagrams(diagrams: list[EObject], reader: UmlReader, log: Log) -> None:
+    """Warn of diagrams without a flow, but not of those that are called: they are steps."""
+    if not diagrams:
+        return
+    called = {call.behavior for call in reader.all("CallBehaviorAction")}
+    for call in reader.all("CallOperationAction"):
+        called.update(call.operation.method if call.operation else ())
+    for diagram in diagrams:
+        if diagram not in called:
+            message = f"'{reader.name(diagram)}' is empty, and is skipped"
+            log.warn("diagram-empty", message, reader.identified(diagram))
+            _report_hidden_flow(diagram, reader, log)
+
+
+def empty_diagrams(source: Source) -> list[Location]:
+    """Where the diagrams without a flow are, those that `note_empty_diagrams` passes over too."""
+    reader = UmlReader(source, Log())
+    diagrams = reader.all("Activity", "Interaction", "StateMachine")
+    return [reader.identified(diagram) for diagram in diagrams if not has_flow(diagram)]
+
+
+def _report_hidden_flow(behaviour: EObject, reader: UmlReader, log: Log) -> None:
+    # The parts that the metamodel knows are those in which `has_flow` has found nothing to run.
+    known = {part for part in reader.parts(behaviour) if part.eContainer() is not None}
+    report_leftovers(behaviour, known, reader, log)

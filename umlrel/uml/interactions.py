@@ -58,7 +58,7 @@ class _Interaction:
 
     def _reference(self, use: EObject) -> Behaviour:
         target = self._reader.follow(use, "refersTo")
-        call = call_of(target, self._catalogue)
+        call = call_of(target, self._catalogue, self._log)
         own = self._catalogue.valued("step" if call else "component", use, [*RELIABILITY, "count", "probability"])
         if call is None:
             what = "nothing" if target is None else f"'{self._reader.name(target)}', which is empty"

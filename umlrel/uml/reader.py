@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.sources import Source
@@ -142,6 +142,31 @@ class UmlReader(Objects):
             yield part
             if len(node):
                 pending.extend(reversed(node))
+
+    def children(self, owner: EObject, but: Container[str]) -> Iterator[EObject]:
+        """What an element holds directly, whether the metamodel has a feature for it or not.
+
+        `but` names the features to pass over. Plain text and references are no parts.
+        """
+        node = self.node(owner)
+        for child in node:
+            if child.tag in but or not isinstance(child.tag, str):
+                continue
+            if (part := self._objects.get(child)) is not None:
+                yield part
+                continue
+            is_text = not child.attrib and not len(child)
+            is_reference = child.get("href") or child.get(self.workspace.document_of(node).idref_key)
+            if not (is_text or is_reference):
+                yield self.element(child)
+
+    def note_missing_contents(self, owner: EObject, log: Log) -> None:
+        """Report the parts of an element that are stored in a file which is not at hand."""
+        if not self._unresolved:
+            return
+        for feature in UML.features(owner.eClass).values():
+            if feature.containment:
+                self.optional(owner, feature.name, log)
 
     def unnamed_peers(self, element: EObject, owner: EObject | None) -> list[EObject]:
         """The unnamed elements of this one's class in the owner, but for those in a named part."""

@@ -200,7 +200,7 @@ class _Machine:
     def _entering(self, state: EObject) -> tuple[Element, Behaviour]:
         """All that a state costs but its exit, and but the contents of its only region."""
         regions, submachine = _regions(state), self._reader.follow(state, "submachine")
-        inner = self.regions(state) if len(regions) > 1 else call_of(submachine, self._catalogue)
+        inner = self.regions(state) if len(regions) > 1 else call_of(submachine, self._catalogue, self._log)
         if any(_kind(v) == "terminate" for region in _regions(submachine) for v in region.subvertex):
             message = f"a terminate in '{self._reader.name(submachine)}' is taken to end only that machine"
             self._log.assume("terminate-local", message, self._reader.location(state))
@@ -229,7 +229,7 @@ class _Machine:
 
     def _activity(self, behaviour: EObject | None) -> Behaviour:
         """An entry, exit, do or effect behaviour costs its flow, else its own value, else nothing."""
-        if call := call_of(behaviour, self._catalogue):
+        if call := call_of(behaviour, self._catalogue, self._log):
             return call
         if not self._catalogue.has(behaviour):
             return SKIP
