@@ -210,7 +210,7 @@ def test_a_call_of_an_empty_behaviour_is_one_step(model):
     main.node("call", "CallBehaviorAction", behavior=model.activity("Empty").tag(reliability=0.7))
     main.flow("* call .")
     assert model.reliability() == close(0.7)
-    assert model.codes() == ["diagram-empty"]
+    assert model.codes() == []
 
 
 def recursive(model, probability, calls, reliability=0.9):

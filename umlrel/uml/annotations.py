@@ -5,6 +5,7 @@ from __future__ import annotations
 from umlrel.model.diagnostics import Log
 from umlrel.model.results import Analysis, Result
 from umlrel.model.sources import Source
+from umlrel.uml.calls import empty_diagrams
 from umlrel.uml.reader import recognised
 from umlrel.uml.slots import fill_slots
 from umlrel.xmi.document import Document
@@ -20,6 +21,8 @@ def annotate(source: Source, analysis: Analysis) -> bytes:
     # An old result must not outlive the diagram that gave it.
     lost = [note.location for note in analysis.diagnostics if note.code in _SKIPPED]
     lost += [failure.location for failure in analysis.failures]
+    if "umlrel" in document.data.decode(document.codec, "ignore"):  # it may hold earlier results
+        lost += empty_diagrams(source)
     results: dict[str, list[Result]] = {
         place.element: [] for place in lost if place.file == source.path and place.element
     }

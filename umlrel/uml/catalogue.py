@@ -37,10 +37,7 @@ class Catalogue:
     def element(self, kind: Kind, source: EObject, name: str = "", **details: Any) -> Element:
         """The one element of this kind for a UML object."""
         if (kind, source) not in self.elements:
-            place = self.reader.identified(source) if kind == "scenario" else self.reader.location(source)
-            self.elements[kind, source] = Element(
-                kind, name or self.reader.name(source), place, self.reader.qualified_name(source), **details
-            )
+            self.elements[kind, source] = self.reader.names.element(kind, source, name, **details)
         return self.elements[kind, source]
 
     def valued(self, kind: Kind, source: EObject, quantities: Iterable[str], **details: Any) -> Element:
@@ -131,6 +128,8 @@ class Catalogue:
         return self.valued("component", classifier, quantities, actor=isinstance(classifier, UML.Actor))
 
     def _by_name(self, source: EObject) -> Element:
+        if not (source.name or "").strip():  # made-up names may be alike, for things that are not
+            return self.element("component", source)
         name = self.reader.name(source)
         if ("component", name) not in self.elements:
             self.elements["component", name] = Element("component", name, self.reader.location(source), untyped=True)

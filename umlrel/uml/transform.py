@@ -11,7 +11,7 @@ from umlrel.model.drawn import Broken
 from umlrel.model.elements import Element
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.uml.activities import read_activity
-from umlrel.uml.calls import has_flow
+from umlrel.uml.calls import has_flow, note_empty_diagrams
 from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
 from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
@@ -87,8 +87,7 @@ def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
     while len(everything := reader.all(*_DIAGRAMS)) > len(found):
         found = everything
     own = {reader.element(node) for document in reader.own_documents for node in document.of_type(*_DIAGRAMS)}
-    for empty in (diagram for diagram in found if not has_flow(diagram) and diagram in own):
-        log.warn("diagram-empty", f"'{reader.name(empty)}' is empty, and is skipped", reader.identified(empty))
+    note_empty_diagrams([d for d in found if d in own and not has_flow(d)], reader, log)
     return [diagram for diagram in found if has_flow(diagram)]
 
 

@@ -13,6 +13,8 @@ CODES = (
     omission("numbers-absent", "An option names a place to take numbers from, but none was found there."),
     assumption("numbers-several", "An element holds several numbers, and the first is used."),
     interpretation("percent-as-fraction", "A tag that DAM defines as a percentage is read as a fraction."),
+    omission("probabilities-unused", "A branch has a number that looks like its probability, but is not read."),
+    omission("reliabilities-unused", "An element has a number that looks like its reliability, but is not read."),
     interpretation("prob-on-action", "A probability on an action is read as the chance that it runs."),
     omission("spare-unattached", "What a spare stands in for cannot be found, so it is not used.").also("error"),
     omission(
