@@ -1,4 +1,4 @@
-"""Writes files so that a failure, at any moment, leaves the old content."""
+"""Writes files so that a failure leaves the old content, and spells paths for any system."""
 
 from __future__ import annotations
 
@@ -54,3 +54,8 @@ def refuse_to_overwrite(output: str | None, inputs: Iterable[str]) -> None:
         and any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs)
     ):
         raise error("output-is-input", "this is an input, and would be lost", Location(output), "choose another output")
+
+
+def forward_slashes(path: str) -> str:
+    """A path with the separator that every system understands."""
+    return path.replace("\\", "/")

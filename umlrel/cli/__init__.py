@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import atexit
 import gc
-import io
-import sys
 from importlib import import_module
 from typing import Any
 
 import click
 
-from umlrel.cli.output import BAD_INPUT, show_diagnostics
+from umlrel.cli import windows
+from umlrel.cli.output import BAD_INPUT, prepare_streams, show_diagnostics
 from umlrel.cli.settings import config_option
 from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
 from umlrel.model.version import VERSION
@@ -26,6 +25,14 @@ _COMMANDS = (
 class _Commands(click.Group):
     """Imports a command's module only when it runs."""
 
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        # click would expand every argument, even the pattern after --exclude.
+        kwargs["windows_expand_args"] = False
+        return super().main(*args, **kwargs)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, windows.with_home(args))
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
@@ -36,6 +43,7 @@ class _Commands(click.Group):
         command: click.Command = import_module(f"umlrel.cli.{name}").command
         if all(parameter.name != "config" for parameter in command.params):
             command.params.append(config_option())
+            windows.expand_models(command)
         return command
 
     def resolve_command(
@@ -81,7 +89,5 @@ def main() -> None:
     # A large model is millions of long-lived objects, which the collector would scan in vain: now, and on leaving.
     gc.set_threshold(5_000_000, 10, 10)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     cli(prog_name="umlrel")

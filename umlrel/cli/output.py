@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -9,6 +10,7 @@ from typing import Protocol, TypeVar, get_args
 
 import click
 
+from umlrel.cli.suffixes import broken_promises
 from umlrel.files import write_atomically
 from umlrel.model.diagnostics import Diagnostic, Severity, UmlrelError
 from umlrel.model.results import Analysis
@@ -17,6 +19,14 @@ from umlrel.reports.diagnostics import render_diagnostics
 from umlrel.reports.json import document
 
 UNMET, BAD_INPUT = 1, 2
+
+
+def prepare_streams() -> None:
+    """A file or a pipe gets UTF-8. A terminal keeps its encoding, with escapes for what it lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def show_diagnostics(diagnostics: Iterable[Diagnostic], everything: bool = False) -> None:
@@ -49,6 +59,8 @@ def finish(
         shown = [diagnostic for diagnostic in diagnostics if diagnostic.severity not in seen]
         if shown and text and output is None and _one_destination():
             click.echo(err=True)
+    if output and os.path.isfile(output):
+        shown += broken_promises(click.get_current_context(), output)
     show_diagnostics(shown, verbose)
     if any(diagnostic.severity == "error" for diagnostic in diagnostics):
         click.get_current_context().exit(BAD_INPUT)

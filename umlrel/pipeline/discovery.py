@@ -6,7 +6,6 @@ import glob
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from fnmatch import fnmatch
 from typing import NamedTuple
 
 from umlrel import plugins
@@ -14,6 +13,7 @@ from umlrel.inputs import PathLike, as_source
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError
 from umlrel.model.sources import SIDECAR, SURE, Source
 from umlrel.parameters.formats import read_parameters
+from umlrel.pipeline.patterns import fixed_folder, is_excluded, matching_paths
 
 _SIDECARS = re.compile(r"\.umlrel\.ya?ml$", re.IGNORECASE)
 _MODEL_SECTIONS = [re.compile(rb"\b%s[\"']?\s*:" % word) for word in (b"components", b"(scenarios?|blocks)")]
@@ -44,15 +44,14 @@ def _expand(given: Source, exclude: Sequence[str], log: Log) -> list[_Found]:
     if given.files is not None:
         return [_Found(given, named=True)]
     if glob.has_magic(path) and not os.path.exists(path):
-        matches = sorted(glob.glob(path, recursive=True))
+        matches = matching_paths(path)
         if not matches:
             _refuse(log, "file-unreadable", "no file matches", path, "check the pattern")
             return []
-        root = os.path.dirname(re.split(r"[*?\[]", path)[0])
-        return _search(path, matches, root, exclude, log)
+        return _search(path, matches, fixed_folder(path), exclude, log)
     if os.path.isdir(path):
         return _search(path, [path], path, exclude, log)
-    if _excluded(path, os.path.dirname(path), exclude):
+    if is_excluded(path, os.path.dirname(path), exclude):
         log.warn("model-skipped", "skipped: it is excluded", Location(path))
         return []
     if _SIDECARS.search(path) and given.exists():  # a changed parameter file stands for its model
@@ -62,7 +61,7 @@ def _expand(given: Source, exclude: Sequence[str], log: Log) -> list[_Found]:
 
 def _search(given: str, matches: list[str], root: str, exclude: Sequence[str], log: Log) -> list[_Found]:
     """The models in the files and folders that a path stands for, and those whose parameter files are there."""
-    files = [file for match in matches for file in _files(match, log) if not _excluded(file, root, exclude)]
+    files = [file for match in matches for file in _files(match, log) if not is_excluded(file, root, exclude)]
     found = list(_models(files))
     found += [_Found(source, named=True) for source in map(Source, files) if _misspelt(source)]
     read = {sidecar for model in found for sidecar in _sidecar_paths(model.source)}
@@ -71,7 +70,7 @@ def _search(given: str, matches: list[str], root: str, exclude: Sequence[str], l
             found += _owners(file, log)
     if not found:
         log.warn("no-model", "there is no model here", Location(given))
-    return [model for model in found if not _excluded(model.source.path, root, exclude)]
+    return [model for model in found if not is_excluded(model.source.path, root, exclude)]
 
 
 def _refuse(log: Log, code: str, message: str, path: str, hint: str) -> None:
@@ -133,14 +132,3 @@ def _owners(path: str, log: Log) -> list[_Found]:
         hint = f"name it after its model, as NAME{SIDECAR}, or delete it"
         _refuse(log, "parameters-orphan", "no model reads this parameter file", path, hint)
     return found
-
-
-def _excluded(path: str, root: str, patterns: Sequence[str]) -> bool:
-    """A pattern matches the names below the folder that was given, or the path from its start."""
-    below, whole = os.sep + os.path.relpath(path, root or "."), os.path.abspath(path)
-    for pattern in patterns:
-        names = os.path.normpath(pattern).removeprefix("**" + os.sep)
-        for tail in ("", f"{os.sep}*"):  # the thing itself, or anything in it
-            if fnmatch(below, f"*{os.sep}{names}{tail}") or fnmatch(whole, os.path.abspath(pattern) + tail):
-                return True
-    return False

@@ -4,7 +4,7 @@ from umlrel.model.codes.declaration import fault, interpretation, omission, rema
 
 CODES = (
     fault("cannot-listen", "The service cannot listen on the given address."),
-    fault("cluster-unreachable", "The Dask scheduler cannot be reached."),
+    fault("cluster-unreachable", "The Dask scheduler cannot be reached, or has no worker."),
     fault("export-differs", "An export would not give the figure that umlrel computes, so it is not written."),
     remark("export-folded", "A part that the format cannot express is exported as one element, with its exact figure."),
     fault("export-limit", "An export would be larger than umlrel writes."),
@@ -14,12 +14,14 @@ CODES = (
     fault("foreign-host", "A request names a host that the service does not answer for."),
     fault("foreign-origin", "A request comes from a page of another site."),
     fault("form-malformed", "A request's form cannot be read."),
+    fault("internal", "The service met a fault in umlrel itself."),
     fault("limit-memory", "The work ran out of memory."),
     fault("limit-time", "A request took longer than the service allows."),
     fault("limit-upload", "A request is larger than the service allows."),
     remark("model-skipped", "A file that was only come across is excluded, or has no scenario."),
     interpretation("no-model", "A folder or pattern holds no model."),
     fault("not-installed", "umlrel's own loaders and methods cannot be found, as it is not installed."),
+    remark("output-suffix", "The suffix of an output file promises a format that it does not hold."),
     fault("parameters-orphan", "A parameter file lies beside no model that would read it."),
     omission("plugin-broken", "A plugin could not be loaded, or failed on a file.").also("error"),
     fault("plugin-unknown", "No installed plugin has the given name."),

@@ -1,0 +1,42 @@
+"""Warns when the suffix after `-o` promises a format that the command does not write."""
+
+from __future__ import annotations
+
+import os
+
+import click
+
+from umlrel.cli.options import report_for
+from umlrel.model.diagnostics import Diagnostic, Location, listing
+
+#: Programs open files with these suffixes, and expect a format.
+_PROMISING = (
+    *(".json", ".csv", ".tsv", ".xml", ".sarif", ".md", ".xmi", ".yaml", ".yml", ".toml"),
+    *(".html", ".htm", ".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".tex"),
+    *(".xls", ".xlsx", ".ods", ".svg", ".png", ".jpg", ".jpeg", ".gif", ".eps", ".zip"),
+)
+#: The commands without `--format`: what they write under any other suffix, and those they know.
+_FIXED = {"report": ("HTML", [".html", ".htm"]), "init": ("YAML", [".yaml", ".yml", ".csv", ".tsv", ".xlsx"])}
+
+
+def broken_promises(context: click.Context, output: str) -> list[Diagnostic]:
+    suffix = os.path.splitext(output)[1].lower()
+    # `export` refuses a suffix that it does not know.
+    if suffix not in _PROMISING or context.params.get("format_name") or context.command.name == "export":
+        return []
+    content, known = _FIXED.get(context.command.name or "") or ("plain text", _formats(context.command))
+    if suffix in known:
+        return []
+    hint = f"'umlrel {context.command.name}' knows the suffixes {listing(known, 12, quote='')}"
+    if suffix in (".html", ".htm", ".pdf") and content == "plain text":
+        hint += "; 'umlrel report' writes a page, which a browser can print"
+    message = f"the file holds {content}, not what {suffix} promises"
+    return [Diagnostic("warning", "output-suffix", message, Location(output), hint)]
+
+
+def _formats(command: click.Command) -> list[str]:
+    """The suffixes that choose a format."""
+    for parameter in command.params:
+        if parameter.name == "format_name" and isinstance(parameter.type, click.Choice):
+            return [".txt", *(f".{name}" for name in parameter.type.choices if name != "text")]
+    return [".txt", *(suffix for suffix in _PROMISING if report_for(None, f"a{suffix}") != "text")]
