@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import asyncio
+import contextlib
 import os
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import time
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from umlrel import plugins
+from umlrel.files import forward_slashes
 from umlrel.model.diagnostics import Location, UmlrelError, error, missing_extra
 from umlrel.model.sources import Source
 from umlrel.model.version import VERSION
@@ -16,7 +20,13 @@ from umlrel.pipeline.jobs import Job, Outcome, failure, run_in
 from umlrel.pipeline.workers import Pool
 
 _CONNECT_SECONDS = 10
+#: How long to wait for the first worker, and for one to come back when all are gone.
 _WORKER_SECONDS = 60
+_RETURN_SECONDS = 20
+#: How often the scheduler is asked for its workers, and how long it may take to say.
+_ASK_SECONDS = 1
+_ANSWER_SECONDS = 30
+_POLL_SECONDS = 0.01
 _IN_FLIGHT = 256
 _local = threading.local()
 
@@ -29,6 +39,7 @@ class _Parcel(Mapping[str, bytes]):
         self.missed: set[str] = set()
 
     def __getitem__(self, path: str) -> bytes:
+        path = forward_slashes(path)
         if path not in self.files:
             self.missed.add(path)
         return self.files[path]
@@ -41,10 +52,12 @@ class _Parcel(Mapping[str, bytes]):
 
 
 def _with_files(job: Job, files: Iterable[Source]) -> Job:
-    sent = job.source.files
-    parcel = _Parcel({**(sent or {}), **{file.path: replace(file).data for file in files}})
-    companion = job.source.companion and Source(job.source.companion.path, parcel)
-    return replace(job, source=Source(job.source.path, parcel, companion))
+    """The job with these files too, under paths that a worker on any system understands."""
+    source = job.source
+    contents = dict(source.files or {}) | {file.path: replace(file).data for file in files}
+    parcel = _Parcel({forward_slashes(path): data for path, data in contents.items()})
+    companion = source.companion and Source(forward_slashes(source.companion.path), parcel)
+    return replace(job, source=Source(forward_slashes(source.path), parcel, companion))
 
 
 def _on_worker(job: Job, version: str) -> Outcome:
@@ -54,6 +67,11 @@ def _on_worker(job: Job, version: str) -> Outcome:
     if not hasattr(_local, "pool"):
         _local.pool = Pool(1)
     return run_in(_local.pool, job)
+
+
+async def _first_worker(client: Any) -> None:
+    while not await client.scheduler.ncores():
+        await asyncio.sleep(10 * _POLL_SECONDS)
 
 
 def _connect(address: str) -> Any:
@@ -67,44 +85,109 @@ def _connect(address: str) -> Any:
         message = f"cannot reach the scheduler at {address}: {problem}"
         raise error("cluster-unreachable", message, Location("--scheduler"), "give it as tcp://HOST:8786") from None
     try:
-        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-    except TimeoutError:
-        client.close()
+        # `wait_for_workers` would wait for ever on a scheduler that stops answering.
+        client.sync(_first_worker, client, callback_timeout=_WORKER_SECONDS)
+    except Exception:  # the time is up, or the scheduler went away meanwhile
+        _close(client)
         hint = f"start one with: dask worker {address}"
         raise error("cluster-unreachable", "the cluster has no worker", Location("--scheduler"), hint) from None
     return client
 
 
+class _Watch:
+    """Notices a cluster that can give no more results. Dask itself would wait for ever."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._asked = self._staffed = time.monotonic()
+
+    def check(self) -> None:
+        if self._client.status != "running":
+            raise ConnectionError("the connection to the scheduler was lost")
+        if time.monotonic() - self._asked < _ASK_SECONDS:
+            return
+        if self._has_workers():
+            self._staffed = time.monotonic()
+        self._asked = time.monotonic()
+        if self._asked - self._staffed > _RETURN_SECONDS:
+            raise ConnectionError(f"the cluster has had no worker for {_RETURN_SECONDS:g} s")
+
+    def _has_workers(self) -> bool:
+        client = self._client
+        try:
+            return bool(client.sync(client.scheduler.ncores, callback_timeout=_ANSWER_SECONDS))
+        except Exception:  # a connection that breaks just now can raise anything
+            raise ConnectionError("the scheduler does not answer") from None
+
+
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[int, Outcome]]:
-    """Each job's number and outcome, as they finish."""
-    with _connect(address) as client:
-        from distributed import as_completed
+    """Each job's number and outcome, as they finish. If the cluster is lost, the rest are errors."""
+    unfinished = dict(enumerate(jobs))
+    client = _connect(address)
+    try:
+        for number, outcome in _outcomes(client, jobs):
+            del unfinished[number]
+            yield number, outcome
+    except ConnectionError as problem:
+        hint = f"see to the cluster at {address}, and run the check again"
+        for number, job in unfinished.items():
+            path = job.source.path
+            lost = error("cluster-unreachable", f"not checked: {problem}", Location(path), hint)
+            yield number, failure(path, lost)
+    finally:
+        _close(client)
 
-        running = as_completed(loop=client.loop)
-        sent: dict[str, tuple[int, Job]] = {}
 
-        def send(number: int, job: Job, more: list[Source] | None = None) -> Iterator[tuple[int, Outcome]]:
+def _close(client: Any) -> None:
+    with contextlib.suppress(OSError):  # a scheduler that is gone cannot say goodbye
+        client.close(timeout=_CONNECT_SECONDS)
+
+
+def _outcomes(client: Any, jobs: Sequence[Job]) -> Iterator[tuple[int, Outcome]]:
+    watch = _Watch(client)
+    #: Each job's number, the job, and the files that a worker asked for.
+    waiting: list[tuple[int, Job, list[Source]]] = [(n, job, []) for n, job in enumerate(jobs)]
+    waiting.reverse()
+    sent: dict[Any, tuple[int, Job]] = {}
+    while waiting or sent:
+        if waiting and len(sent) < _IN_FLIGHT:
+            number, job, more = waiting.pop()
             try:
-                job = _with_files(job, more or [*plugins.main_files(job.source), *plugins.sidecars(job.source)])
+                job = _with_files(job, more or _first_files(job.source))
             except UmlrelError as problem:
                 yield number, failure(job.source.path, problem)
-                return
-            future = client.submit(_on_worker, job, VERSION, pure=False)
-            sent[future.key] = number, job
-            running.add(future)
+                continue
+            sent[_submit(client, job)] = number, job
+            continue
+        future = _next_finished(sent, watch)
+        number, job = sent.pop(future)
+        outcome = _result(future, job)
+        on_disk = jobs[number].source.files is None
+        more = [Source(path) for path in outcome.wanted if on_disk and os.path.isfile(path)]
+        if more:
+            waiting.append((number, job, more))
+        else:
+            yield number, outcome
 
-        waiting = list(enumerate(jobs))[::-1]
-        while waiting or sent:
-            while waiting and len(sent) < _IN_FLIGHT:
-                yield from send(*waiting.pop())
-            if sent:
-                number, job = sent.pop((future := next(running)).key)
-                outcome = _result(future, job)
-                on_disk = jobs[number].source.files is None
-                if more := [Source(path) for path in outcome.wanted if on_disk and os.path.isfile(path)]:
-                    yield from send(number, job, more)
-                else:
-                    yield number, outcome
+
+def _first_files(source: Source) -> list[Source]:
+    return [*plugins.main_files(source), *plugins.sidecars(source)]
+
+
+def _submit(client: Any, job: Job) -> Any:
+    try:
+        return client.submit(_on_worker, job, VERSION, pure=False)
+    except Exception as problem:  # Dask has no class of its own for a closed client
+        raise ConnectionError(f"the scheduler takes no more work: {problem}") from None
+
+
+def _next_finished(futures: Collection[Any], watch: _Watch) -> Any:
+    while True:
+        watch.check()
+        for future in futures:
+            if future.done():
+                return future
+        time.sleep(_POLL_SECONDS)
 
 
 def _result(future: Any, job: Job) -> Outcome:
@@ -114,7 +197,7 @@ def _result(future: Any, job: Job) -> Outcome:
     except MemoryError:
         hint = "give the workers more memory, or split the model"
         return failure(path, error("worker-memory", "the analysis ran out of memory", Location(path), hint))
-    except Exception as problem:  # whatever befell a worker must not cost the other models their results
+    except (Exception, asyncio.CancelledError) as problem:  # it must not cost the other results
         message = f"the cluster gave no result: {problem!r}"
         return failure(path, error("worker-crash", message, Location(path), f"install umlrel {VERSION} on each worker"))
     return outcome
