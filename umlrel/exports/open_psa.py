@@ -17,6 +17,9 @@ from umlrel.model.version import VERSION
 from umlrel.reports.markup import add_element, xml_document
 from umlrel.solve.diagrams import diagram_of
 
+#: The name of the top gate, which no part of the design may take.
+_TOP = "top"
+
 
 class _Event(NamedTuple):
     tag: str
@@ -35,7 +38,7 @@ class _FaultTree:
     def __init__(self, case: Case, log: Log) -> None:
         self._case = case
         self._log = log
-        self._names: Counter[str] = Counter()
+        self._names: Counter[str] = Counter([_TOP])
         self._definitions: dict[_Event, etree._Element] = {}
         self._inputs: dict[_Event, Sequence[_Event]] = {}
 
@@ -48,7 +51,7 @@ class _FaultTree:
         title, top = self._case.scenario.scenario.name, failures[root]
         if isinstance(top, bool):
             top = self._basic("always" if top else "never", float(top))
-        top = self._gate("", [top], f"{title} fails", "top")
+        top = self._gate("", [top], f"{title} fails", _TOP)
         document = etree.Element("opsa-mef")
         _label(document, f"Written by umlrel {VERSION}. The top event has probability {self._case.failure!r}")
         tree = add_element(document, "define-fault-tree", name=self._name(title))
@@ -127,7 +130,7 @@ class _FaultTree:
         return reached[count]
 
     def _gate(self, kind: str, inputs: list[_Event], label: str, name: str = "", least: int | None = None) -> _Event:
-        event = _Event("gate", self._name(name or label or kind))
+        event = _Event("gate", name or self._name(label or kind))
         element = self._define(event, label)
         formula = add_element(element, kind, min=least) if kind else element
         for tag, target in inputs:
