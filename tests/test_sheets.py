@@ -170,7 +170,7 @@ def test_cells(cell, heading, expected):
         (
             "Draft\nName,Reliability,Owner,Notes\n#1,0.9,Kim,old\nB,n/a,,",
             "components #1 reliability=0.9",
-            "title column-unknown blank",
+            "title text blank",
         ),
         (
             "Name,Reliability,Source,Weight\nA,0.9,manual,3",
@@ -262,13 +262,13 @@ def test_names_in_another_case_or_code_page(model):
     assert model.reliability(parameters=source("Name,Value\nCAFÉ,0.9".encode("cp1252")), default_reliability=1) == 0.9
     assert "name-case" in model.codes(parameters=source("Name,Value\nCAFÉ,0.9"))
     assert model.error(parameters=source("Name,Value\nDb,0.9")).code == "name-unknown"
-    assert "UTF-8" in model.error(parameters=source("Name,Value\nМост,0.9".encode("cp1251"))).hint
+    assert "UTF-8" in model.error(parameters=source("Name,Value\nДом,0.9".encode("cp1251"))).hint
 
 
 def test_values_above_the_header_are_a_warning(model):
     model.activity("Run", "* A B .")
     found = model.analyze(parameters=source("A,0.9\nName,Reliability\nB,0.9")).diagnostics
-    assert [d.severity for d in found if d.code == "sheet-title"] == ["warning"]
+    assert [d.severity for d in found if d.code == "sheet-above-header"] == ["warning"]
 
 
 def test_content_tells_the_format_when_the_suffix_does_not():
@@ -290,7 +290,7 @@ def test_number_formats_and_worksheets():
     found, codes = read(workbook(edit, Parts=[head, *parts], Hosts=hosts, Old=[head, ["A", 50]], Cover=[["Draft"]]))
     assert [found.pop(f"components {name} reliability") for name in "ABCD"] == ["0.995", "0.995", "0.995", "0.005"]
     assert found == {"hosts R1 mttf": "48", "hosts R1 mttr": "1.125", "hosts R2 mttf": "48"}
-    assert codes == ["sheet-hidden", "sheet-unread", "sheet-unread"]
+    assert codes == ["sheet-hidden", "sheet-unread", "sheet-text"]
 
 
 @pytest.mark.parametrize(

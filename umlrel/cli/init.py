@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 import shlex
-from typing import Any
+from typing import Any, cast
 
 import click
 
-from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import finish
 from umlrel.files import refuse_to_overwrite, write_atomically
+from umlrel.inputs import ModelOptions
 from umlrel.model.diagnostics import Location, error
+from umlrel.parameters.formats import write_template
+from umlrel.templates import draft_template
 
 
 @click.command("init", cls=Command)
@@ -27,19 +29,19 @@ def command(model: tuple[str, ...], output: str | None, force: bool, **given: An
     It is a spreadsheet if FILE ends in .csv, .tsv or .xlsx, and otherwise YAML.
 
     Values from -p and --set are carried over, so this also brings a file up to date with its model.
+    A value whose name the model lacks is kept as a comment.
     """
     if output:
         refuse_to_overwrite(output, model)
         if os.path.isfile(output) and os.path.getsize(output) and not force:
             hint = f"to keep its values and add new blanks, add -p {shlex.quote(output)} --force"
             raise error("output-exists", "the file exists, and its values would be lost", Location(output), hint)
-    inventory = api.inspect(model, **given)
-    # What was not read from a parameter file is not carried over, so its warnings matter here.
-    files = {*given["parameters"], *(d.location.file for d in inventory.diagnostics if d.code == "parameters-beside")}
-    shown = [d for d in inventory.diagnostics if d.severity == "error" or d.location.file in files]
+    template = draft_template(model, cast(ModelOptions, given))
+    inventory = template.inventory
+    content = write_template(inventory, os.path.splitext(output or "")[1], template.set_aside)
     if output:
-        write_atomically(output, api.parameter_file(inventory, os.path.splitext(output)[1]))
-    finish("" if output else api.parameter_template(inventory), shown, output)
+        write_atomically(output, content)
+    finish("" if output else content.decode(), template.diagnostics, output, verbose=True)
     if output:
         missing = sum(slot.missing for slot in inventory.slots)
         then = shlex.join(["umlrel", "analyze", *model, "-p", output, *_reading(given)])

@@ -11,7 +11,7 @@ from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, sugges
 from umlrel.model.elements import Element, Kind
 from umlrel.model.expressions import Variable, walk
 from umlrel.model.quantities import LIFETIME, LOOP_RIVALS, REQUIREMENTS, overruled_by, rivals
-from umlrel.parameters.entries import SECTIONS, Entry
+from umlrel.parameters.entries import LINK_KINDS, SECTIONS, Entry
 from umlrel.parameters.names import Names
 
 
@@ -24,24 +24,33 @@ def apply_parameters(
     """
     if not any(layers):
         return model, {}
-    overlay = _Overlay(model, layers)
+    log = Log()
+    readings = [_in_code_page(layer, model, log) for layer in layers]
+    overlay = _Overlay(model, [list(reading.values()) for reading in readings], log)
     unknown: dict[Entry, Diagnostic] = {}
     problems: list[Diagnostic] = []
-    for layer in layers:
+    for reading in readings:
         overlay.next_layer(own)
         # A value for one direction refines one for both, whichever is written first.
-        for entry in sorted(layer, key=lambda entry: not entry.both_ways):
+        for given, entry in sorted(reading.items(), key=lambda pair: not pair[1].both_ways):
             try:
                 overlay.add(entry)
             except UmlrelError as problem:
                 if problem.diagnostics[0].code == "name-unknown":
                     cause = problem.diagnostics[0]
-                    unknown[entry] = replace(cause, hint=f"{cause.hint} ({entry.aside})") if entry.aside else cause
+                    unknown[given] = replace(cause, hint=f"{cause.hint} ({entry.aside})") if entry.aside else cause
                 else:
                     problems += problem.diagnostics
     if problems:
         raise UmlrelError(*problems, *unknown.values())
     return overlay.model(), unknown
+
+
+def _in_code_page(layer: Sequence[Entry], model: Model, log: Log) -> dict[Entry, Entry]:
+    """Each entry, and how it reads for this model."""
+    if layer and layer[0].code_pages:
+        return layer[0].code_pages.choose(model, log)
+    return {entry: entry for entry in layer}
 
 
 def _newcomers(model: Model, entries: list[Entry]) -> Iterator[Element]:
@@ -55,12 +64,12 @@ def _newcomers(model: Model, entries: list[Entry]) -> Iterator[Element]:
         used = {name for entry in entries for name in entry.links.get(key, ())}
         described = {entry.names[0]: entry for entry in entries if entry.section == section and entry.names[0] in used}
         for name, entry in described.items():
-            if not names.matches(names.respelled(name, kinds) if entry.any_case else name, kinds):
+            if not entry.matches(name, kinds, names):
                 yield Element(kinds[0], name, entry.location)
 
 
 class _Overlay:
-    def __init__(self, model: Model, layers: Sequence[Sequence[Entry]]) -> None:
+    def __init__(self, model: Model, layers: Sequence[Sequence[Entry]], log: Log) -> None:
         self._model = model
         self._values = dict(model.values)
         self._connectors = dict(model.connectors)
@@ -72,7 +81,8 @@ class _Overlay:
         newcomers = _newcomers(model, [entry for layer in layers for entry in layer])
         self._added = list({(element.kind, element.name): element for element in newcomers}.values())
         self._names = Names([*model.elements, *self._added])
-        self._log = Log()
+        self._log = log
+        self._labelled: dict[tuple[Element, str], Entry] = {}
         self._claims: dict[object, Entry] = {}
         given = [*model.values.values(), *filter(None, model.variables.values())]
         self._rank = max((parameter.rank for parameter in given), default=0)
@@ -94,8 +104,8 @@ class _Overlay:
             return
         section = SECTIONS[entry.section]
         found = [self._find(name, section.kinds, section.noun, entry) for name in entry.names]
-        for element in self._connect(entry, *found) if entry.section == "connectors" else found[0]:
-            self._link(element, entry)
+        elements = self._connect(entry, *found) if entry.section == "connectors" else found[0]
+        for element in elements:
             self._drop_overruled(element, entry)
             for parameter in entry.parameters:
                 if parameter.quantity == "probability" and not self._has_a_probability(element):
@@ -110,28 +120,50 @@ class _Overlay:
                 for quantity in group:
                     self._values.pop((element, quantity), None)
                 self._values[element, parameter.quantity] = replace(parameter, name=element.name, rank=self._rank)
+                self._labelled[element, parameter.quantity] = entry
+        self._link_all(elements, entry)
 
     def _find(self, name: str, kinds: tuple[Kind, ...], noun: str, entry: Entry) -> list[Element]:
         spelled = self._names.respelled(name, kinds) if entry.any_case else name
         found = self._names.find(spelled, kinds, noun, entry.location)
         if spelled != name:
             self._log.assume("name-case", f"'{name}' is read as '{found[0].name}'", entry.location, "match its case")
+        if self._names.is_position(spelled, kinds):
+            message = f"'{name}' is taken by its position to be the one at {found[0].location}"
+            hint = "give it a name of its own in the model, since a new export may change the order"
+            self._log.warn("name-by-position", message, entry.location, hint)
         return found
 
-    def _link(self, element: Element, entry: Entry) -> None:
-        def named(key: str, kinds: tuple[Kind, ...]) -> list[Element]:
-            return [self._find(name, kinds, kinds[0], entry)[0] for name in entry.links[key]]
+    def _link_all(self, elements: list[Element], entry: Entry) -> None:
+        """An unknown name costs only its own key. It is no error if another model has it."""
+        problems = []
+        for key, names in entry.links.items():
+            kinds = LINK_KINDS[key]
+            try:
+                others = [self._find(name, kinds, kinds[0], entry)[0] for name in names]
+            except UmlrelError as problem:
+                cause = problem.diagnostics[0]
+                if cause.code != "name-unknown":
+                    raise
+                message = f"{cause.message}, so '{key}' of '{entry.names[0]}' is not used"
+                self._log.warn("link-unused", message, entry.location, cause.hint)
+                problems.append(problem)
+                continue
+            for element in elements:
+                self._link(element, key, others)
+        if problems:
+            raise problems[0]
 
-        if entry.links and self._rank:
+    def _link(self, element: Element, key: str, others: list[Element]) -> None:
+        if self._rank:
             self._relinked.add(element)
-        if "host" in entry.links:
+        if key == "host":
             nesting = self._model.placements
-            self._placements[element] = tuple(nesting.get(host, [(host,)])[0] for host in named("host", ("host",))) or (
-                (),
-            )
-        for key, held in (("backups", self._backups), ("alternatives", self._alternatives)):
-            if key in entry.links:
-                held[element.component or element] = tuple(o.component or o for o in named(key, ("component", "role")))
+            places = tuple(nesting.get(host, [(host,)])[0] for host in others)
+            self._placements[element] = places or ((),)
+            return
+        held = self._backups if key == "backups" else self._alternatives
+        held[element.component or element] = tuple(other.component or other for other in others)
 
     def _drop_overruled(self, element: Element, entry: Entry) -> None:
         given = {parameter.quantity for parameter in entry.parameters}
@@ -177,7 +209,19 @@ class _Overlay:
             message = f"'{' -> '.join(entry.names)}' already has this value from line {first.location.line}"
             raise error("duplicate-name", message, entry.location, "keep one")
 
+    def _check_labels(self) -> None:
+        """One file is held to one unit as it is read. Those of several files meet only here."""
+        first: dict[str, Entry] = {}
+        for (_, quantity), entry in self._labelled.items():
+            if not (label := entry.labels.get(quantity)):
+                continue
+            other = first.setdefault(quantity, entry)
+            if label.casefold() != (usual := other.labels[quantity]).casefold():
+                message = f"this {quantity} is in {label}, but the one at {other.location} is in {usual}"
+                self._log.assume("units-mixed", message, entry.location, f"give every {quantity} in one unit")
+
     def model(self) -> Model:
+        self._check_labels()
         added = (element for element in self._added if element.kind == "connector")
         replaced = {*self._model.connectors.values(), *added} - set(self._connectors.values())
         return replace(

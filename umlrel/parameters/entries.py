@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.model.diagnostics import Location, error
 from umlrel.model.distributions import Distribution
@@ -13,6 +13,10 @@ from umlrel.model.estimates import parse_value
 from umlrel.model.expressions import Parameter, Value, Variable, walk
 from umlrel.model.quantities import BUDGET, LIFETIME, REDUNDANCY, REQUIREMENTS, check_range, in_standard_unit, rivals
 from umlrel.model.vsl import VslError
+
+if TYPE_CHECKING:
+    from umlrel.parameters.code_pages import CodePages
+    from umlrel.parameters.names import Names
 
 
 class Section(NamedTuple):
@@ -42,6 +46,12 @@ SECTIONS = {
     "loops": Section(("loop", "step", "component"), "loop", ("count", "probability")),
     "scenarios": Section(("scenario",), "scenario", ("share", *REQUIREMENTS)),
 }
+#: What the names under each of a section's `links` can match.
+LINK_KINDS: dict[str, tuple[Kind, ...]] = {
+    "host": ("host",),
+    "backups": ("component", "role"),
+    "alternatives": ("component", "role"),
+}
 #: The values of the design as a whole, which stand at the top of a file.
 SYSTEM_QUANTITIES = ("mission_time", *BUDGET)
 
@@ -61,6 +71,14 @@ class Entry:
     any_case: bool = False
     #: What to add to the hint if a name matches nothing.
     aside: str = ""
+    #: The units in which a sheet gives its cost and its weight. They are not converted.
+    labels: Mapping[str, str] = field(default_factory=dict)
+    #: The other readings of its file, if that is in a legacy code page.
+    code_pages: CodePages | None = None
+
+    def matches(self, name: str, kinds: tuple[Kind, ...], names: Names) -> bool:
+        """Whether one of its names means something in a model."""
+        return bool(names.matches(names.respelled(name, kinds) if self.any_case else name, kinds))
 
 
 def parameter(name: str, quantity: str, given: str | tuple[Value, str], location: Location) -> Parameter:

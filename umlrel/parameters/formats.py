@@ -6,56 +6,95 @@ from typing import TYPE_CHECKING
 
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.sources import Source
+from umlrel.model.yaml_nodes import decode_text
+from umlrel.parameters.code_pages import is_legacy, read_legacy
 from umlrel.parameters.entries import Entry
+from umlrel.parameters.set_aside import HINT, NOTHING, Comment, SetAside, comments_in_sheets, comments_in_yaml
 
 if TYPE_CHECKING:
     from umlrel.model.inventory import Inventory
+    from umlrel.parameters.sheet_grid import Sheet
 
 _YAML = (".yaml", ".yml", ".json")
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
-_OTHER_WORKBOOKS = (".xls", ".xlsb", ".xlsm", ".ods", ".fods", ".numbers")
+OTHER_WORKBOOKS = (".xls", ".xlsb", ".xlsm", ".ods", ".fods", ".numbers")
+_ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
 
 
 def read_parameters(source: Source, log: Log) -> list[Entry]:
     """The entries of a file. Its content outranks its suffix, since workbooks are often misnamed."""
-    if source.data.startswith(b"PK\x03\x04"):
-        from umlrel.parameters.sheet_file import read_sheets
+    if _is_legacy_text(source):
+        return read_legacy(source, _read, log)
+    return _read(source, log)
+
+
+def set_aside_in(source: Source) -> list[Comment]:
+    """The values that an earlier `init` kept as comments."""
+    if _is_legacy_text(source):
+        source = Source(source.path, {source.path: source.data.decode("cp1252", "replace").encode()})
+    return _comments(source, _sheets(source, Log()))
+
+
+def _is_legacy_text(source: Source) -> bool:
+    return not source.data.startswith((_ZIP, _OLE)) and is_legacy(source.data)
+
+
+def _read(source: Source, log: Log) -> list[Entry]:
+    sheets = _sheets(source, log)
+    for comment in _comments(source, sheets):
+        log.warn("value-set-aside", f"this is a comment, and is not used: {comment.text}", comment.location, HINT)
+    if sheets is None:
+        from umlrel.parameters.yaml_file import read_yaml_parameters
+
+        return read_yaml_parameters(source)
+    from umlrel.parameters.sheet_file import read_sheets
+
+    return read_sheets(sheets, log)
+
+
+def _comments(source: Source, sheets: list[Sheet] | None) -> list[Comment]:
+    if sheets is None:
+        return list(comments_in_yaml(decode_text(source), source.path))
+    return list(comments_in_sheets(sheets))
+
+
+def _sheets(source: Source, log: Log) -> list[Sheet] | None:
+    """None for YAML."""
+    if source.data.startswith(_ZIP):
         from umlrel.parameters.sheet_xlsx import read_xlsx
 
-        return read_sheets(read_xlsx(source, log), log)
+        return read_xlsx(source, log)
     if source.data.startswith(_OLE):
         message = "this is an Excel 97-2003 (.xls) workbook, or one with a password"
         raise error("sheet-format", message, Location(source.path), "save it as .xlsx or .csv, without a password")
-    if source.suffix in (".xlsx", *_OTHER_WORKBOOKS):
+    if source.suffix in (".xlsx", *OTHER_WORKBOOKS):
         message = "this is not an .xlsx workbook"
         raise error("sheet-format", message, Location(source.path), "save it as .xlsx, or if it is text, name it .csv")
-    if source.suffix not in _YAML:
-        from umlrel.parameters.sheet_csv import is_table, read_csv
-        from umlrel.parameters.sheet_file import read_sheets
+    if source.suffix in _YAML:
+        return None
+    from umlrel.parameters.sheet_csv import is_table, read_csv
 
-        if source.suffix in _SEPARATORS or is_table(source):
-            return read_sheets([read_csv(source, log)], log)
-    from umlrel.parameters.yaml_file import read_yaml_parameters
-
-    return read_yaml_parameters(source)
+    if source.suffix in _SEPARATORS or is_table(source):
+        return [read_csv(source)]
+    return None
 
 
-def write_template(inventory: Inventory, suffix: str) -> bytes:
+def write_template(inventory: Inventory, suffix: str, set_aside: SetAside = NOTHING) -> bytes:
     """The file that `init` writes: a sheet for .csv, .tsv and .xlsx, and otherwise YAML."""
     suffix = "." + suffix.lower().removeprefix(".")
-    if suffix in _OTHER_WORKBOOKS:
+    if suffix in OTHER_WORKBOOKS:
         raise error("sheet-format", f"umlrel does not write {suffix} files", Location(), "use .xlsx, .csv or .yaml")
     if suffix == ".xlsx":
         from umlrel.parameters.sheet_template import template_rows
         from umlrel.parameters.sheet_xlsx import write_xlsx
 
-        return write_xlsx(template_rows(inventory))
+        return write_xlsx(template_rows(inventory, set_aside))
     if suffix in _SEPARATORS:
         from umlrel.parameters.sheet_csv import write_csv
         from umlrel.parameters.sheet_template import template_rows
 
-        return write_csv(template_rows(inventory), _SEPARATORS[suffix])
+        return write_csv(template_rows(inventory, set_aside), _SEPARATORS[suffix])
     from umlrel.parameters.yaml_template import yaml_template
 
-    return yaml_template(inventory).encode(errors="backslashreplace")
+    return yaml_template(inventory, set_aside).encode(errors="backslashreplace")

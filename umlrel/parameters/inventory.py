@@ -27,7 +27,7 @@ from umlrel.model.elements import Element
 from umlrel.model.expressions import Invalid, Parameter, Variable, walk
 from umlrel.model.inventory import Inventory, Slot
 from umlrel.model.quantities import BUDGET, rivals
-from umlrel.parameters.entries import SECTIONS
+from umlrel.parameters.entries import LINK_KINDS, SECTIONS
 from umlrel.parameters.names import Names
 
 # Through a maze of control nodes every action can follow every other; the list stays readable.
@@ -80,7 +80,7 @@ class _Stock:
             for key, others in held.items():
                 # A file may have emptied the list, and `init` must carry that over too.
                 if others or (element in model.relinked and others is not None):
-                    links[key] = tuple(self._names.unique(other, [other.kind]) for other in others or ())
+                    links[key] = tuple(self._names.unique(other, LINK_KINDS[key]) for other in others or ())
         return Slot(section, (name,), element.location, values, missing, note, links, element in self._model.relinked)
 
     def unlisted(self, slots: Sequence[Slot]) -> Iterator[Slot]:
@@ -91,6 +91,11 @@ class _Stock:
             if value.rank > 0 and value not in listed and (section := next(fitting, None)):
                 slot = self.slot(section, element)
                 listed.update(slot.values)
+                yield slot
+        named = {slot.names for slot in slots if slot.section == "components"}
+        for element in filter(self._model.relinked.__contains__, self._model.elements):
+            slot = self.slot("components", element)
+            if slot.names not in named and not any(value.rank > 0 for value in slot.values):
                 yield slot
 
     def system(self) -> Iterator[Slot]:
@@ -140,6 +145,9 @@ class _Stock:
         for name, found in uses.items():
             given = dict.fromkeys(self._model.variables.get(name) or variable.default for variable, _ in found)
             yield Slot("variables", (name,), found[0][1], tuple(filter(None, given)), None in given)
+        for name, value in self._model.variables.items():
+            if value and value.rank > 0 and name not in uses:
+                yield Slot("variables", (name,), value.source, (value,))
 
     def components(self) -> Iterator[Slot]:
         holders: dict[Element, list[Element | None]] = defaultdict(list)
@@ -176,11 +184,16 @@ class _Stock:
                 pairs.update({pair: None for pair in node.ends if pair in self._model.connectors})
         kinds, _, quantities, _ = SECTIONS["connectors"]
         pairs.update({pair: None for pair in self._model.connectors if pair[0].kind == "host"})
-        for pair in pairs:
-            if pair[0] is not pair[1] and all(end.kind in kinds for end in pair):
+        given = [pair for pair, connector in self._model.connectors.items() if self._is_given(connector)]
+        for pair in dict.fromkeys([*(pair for pair in pairs if pair[0] is not pair[1]), *given]):
+            if all(end.kind in kinds for end in pair):
                 names = tuple(self._names.unique(end, kinds) for end in pair)
                 values = self._values(self._model.connectors.get(pair), quantities)
                 yield Slot("connectors", names, pair[0].location, values, note="never fails")
+
+    def _is_given(self, connector: Element) -> bool:
+        """Whether its value comes from a parameter file."""
+        return any(value.rank > 0 for value in self._values(connector, rivals("reliability")))
 
     def branches(self) -> Iterator[Slot]:
         for node in self.nodes:

@@ -1,4 +1,4 @@
-"""Finds elements by name, qualified name or id."""
+"""Finds elements by name, qualified name, id, or position among their namesakes."""
 
 from __future__ import annotations
 
@@ -7,14 +7,17 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
+from typing import get_args
 
 from umlrel.model.diagnostics import Location, error, listing, suggestion
 from umlrel.model.elements import Element, Kind
 
+_POSITION = re.compile(r"(.*?) ?\((\d{1,9}) of (\d{1,9})\)")
+
 
 def _key(name: str) -> str:
     """Spacing, the spelling of an arrow and Unicode composition never tell two names apart."""
-    name = " ".join(name.split())
+    name = " ".join(name.replace("\ufeff", "").split())
     if not name.isascii():
         name = unicodedata.normalize("NFC", name).replace("\u2192", "->")
     return name.replace(" ->", "->").replace("-> ", "->")
@@ -23,17 +26,51 @@ def _key(name: str) -> str:
 class Names:
     def __init__(self, elements: Iterable[Element]) -> None:
         self._elements = list(elements)
+        self._ordered: dict[tuple[str, tuple[Kind, ...]], list[Element]] = {}
 
     @cached_property
     def _index(self) -> dict[tuple[Kind, str], list[Element]]:
         index: dict[tuple[Kind, str], list[Element]] = defaultdict(list)
         for element in self._elements:
-            for key in {_key(name) for name in _names_of(element) if name}:
+            for key in {_key(name) for name in every_name(element) if name}:
                 index[element.kind, key].append(element)
         return index
 
     def matches(self, name: str, kinds: Iterable[Kind]) -> list[Element]:
         """The elements of the first kind that has any. An element's own name beats another's alias."""
+        kinds = tuple(kinds)
+        return self._by_name(name, kinds) or self._by_position(name, kinds)
+
+    def is_position(self, name: str, kinds: tuple[Kind, ...]) -> bool:
+        return not self._by_name(name, kinds) and bool(self._by_position(name, kinds))
+
+    def knows(self, name: str) -> bool:
+        """Whether any element has this name, in any letter case."""
+        key = _key(name).casefold()
+        if position := _POSITION.fullmatch(key):
+            key = position[1]
+        return any((kind, key) in self._spellings for kind in get_args(Kind))
+
+    def _by_position(self, name: str, kinds: tuple[Kind, ...]) -> list[Element]:
+        """'Save (2 of 3)' means nothing once there are four, since it may then be another."""
+        found = _POSITION.fullmatch(_key(name))
+        if not found:
+            return []
+        namesakes = self._namesakes(found[1], kinds)
+        position, count = int(found[2]), int(found[3])
+        return [namesakes[position - 1]] if 1 <= position <= count == len(namesakes) else []
+
+    def _namesakes(self, name: str, kinds: tuple[Kind, ...]) -> list[Element]:
+        """The elements whose own name this is: kind by kind, in the order of their file."""
+        key = _key(name)
+        if (key, kinds) not in self._ordered:
+            namesakes = self._ordered[key, kinds] = []
+            for kind in kinds:
+                named = [e for e in self._index.get((kind, key), ()) if _key(e.name) == key]
+                namesakes += sorted(named, key=lambda element: element.location.line or 0)
+        return self._ordered[key, kinds]
+
+    def _by_name(self, name: str, kinds: tuple[Kind, ...]) -> list[Element]:
         key = _key(name)
         found = next((self._index[kind, key] for kind in kinds if (kind, key) in self._index), [])
         return [element for element in found if _key(element.name) == key] or found
@@ -65,17 +102,29 @@ class Names:
         return found
 
     def unique(self, element: Element, kinds: Iterable[Kind]) -> str:
-        """The most readable name that means this element alone."""
-        for name in _names_of(element):
-            if element in (found := self.matches(name, kinds)) and len(found) < 50 and _one_thing(found):
+        """The most readable name that means this element alone, and that a new export keeps."""
+        kinds = tuple(kinds)
+        for name in _lasting_names(element):
+            found = self.matches(name, kinds)
+            if element in found and len(found) < 50 and _one_thing(found):
+                return name
+        namesakes = self._namesakes(element.name, kinds)
+        if element in namesakes:
+            name = f"{element.name} ({namesakes.index(element) + 1} of {len(namesakes)})"
+            if self.matches(name, kinds) == [element]:
                 return name
         return element.id or element.name
 
 
-def _names_of(element: Element) -> list[str]:
+def every_name(element: Element) -> list[str]:
+    return [*_lasting_names(element), element.id]
+
+
+def _lasting_names(element: Element) -> list[str]:
+    """Its names but the id, which a new export changes. The most readable come first."""
     qualified = element.qualified_name
     tails = [qualified[match.end() :] for match in re.finditer("::", qualified)]
-    return [element.name, *element.aliases, *reversed(tails), qualified, element.id]
+    return [element.name, *element.aliases, *reversed(tails), qualified]
 
 
 def _one_thing(elements: list[Element]) -> bool:

@@ -7,8 +7,9 @@ from difflib import get_close_matches
 
 from umlrel.model.diagnostics import Log, UmlrelError, listing
 from umlrel.model.quantities import DURATION, QUANTITIES
-from umlrel.parameters.sheet_grid import Row, Sheet
+from umlrel.parameters.sheet_grid import MAX_COLUMNS, Row, Sheet, too_large
 from umlrel.parameters.sheet_headings import LINK_WORDS, NUMBERS, PARTS, QUANTITY_WORDS, Column, columns_of, squash
+from umlrel.parameters.sheet_unread import column_may_count
 
 #: Quantities that are only totalled, in whatever unit the user counts them.
 TOTALLED = ("cost", "weight")
@@ -154,12 +155,31 @@ class Header:
         if near and word != "source":
             hint = f"did you mean '{QUANTITY_WORDS.get(near[0], near[0])}'? Or, {AS_NOTE}"
             raise self._sheet.refuse(self._row, "sheet-column-unknown", message, hint)
-        self._log.warn("sheet-column-unknown", self._sheet.about(message), self._sheet.location(self._row), AS_NOTE)
+        code = "sheet-column-unknown" if self._may_count(column.position, column.heading) else "sheet-text"
+        self._log.warn(code, self._sheet.about(message), self._sheet.location(self._row), AS_NOTE)
+
+    def _may_count(self, position: int, heading: str) -> bool:
+        naming = self._having("name", "from", "between", "to")
+        names = set()
+        texts = []
+        for row in self._body:
+            own = {row.cell(column.position).text for column in naming}
+            names |= own
+            if (text := row.cell(position).text) and text not in own:
+                texts.append(text)
+        return column_may_count(heading, texts, names)
 
     def _report_headless(self) -> None:
         headed = {column.position for column in self._columns}
+        first_rows: dict[int, Row] = {}
         for row in self._body:
-            if stray := [cell.text for n, cell in enumerate(row.cells) if cell.text and n not in headed]:
-                message = self._sheet.about(f"cells under no heading are not read, such as '{stray[0]}'")
-                self._log.warn("sheet-column-unknown", message, self._sheet.location(row), "give the column a heading")
-                return
+            for position, cell in enumerate(row.cells):
+                if cell.text and position not in headed:
+                    first_rows.setdefault(position, row)
+        if len(first_rows) > MAX_COLUMNS:
+            raise too_large(self._sheet.file, "columns")
+        for position, row in first_rows.items():
+            code = "sheet-column-unknown" if self._may_count(position, "") else "sheet-text"
+            message = f"cells under no heading are not read, such as '{row.cell(position).text}'"
+            hint = "give the column a heading"
+            self._log.warn(code, self._sheet.about(message), self._sheet.location(row), hint)

@@ -9,7 +9,7 @@ import re
 from decimal import Decimal
 from itertools import islice
 
-from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.diagnostics import Location, error
 from umlrel.model.expressions import show
 from umlrel.model.sources import Source
 from umlrel.model.yaml_nodes import text_codec
@@ -32,17 +32,10 @@ def is_table(source: Source) -> bool:
     return bool(_separator(source.data[: 1 << 16].decode(text_codec(source), "ignore")))
 
 
-def read_csv(source: Source, log: Log) -> Sheet:
+def read_csv(source: Source) -> Sheet:
     if len(source.data) > MAX_BYTES:
         raise too_large(source.path, "bytes")
-    codec = text_codec(source)
-    text = source.data.decode(codec).replace("\ufeff", "").rstrip("\x1a\0")
-    aside = ""
-    if codec == "cp1252":
-        aside = "the file is not Unicode, and is read as Windows-1252"
-        remedy = "if names look wrong, save it as CSV UTF-8"
-        log.assume("sheet-encoding", aside, Location(source.path, 1), remedy)
-        aside = f"{aside}: {remedy}"
+    text = source.data.decode(text_codec(source)).replace("\ufeff", "").rstrip("\x1a\0")
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
     separator = declared[1] if declared else _separator(text) or ","
@@ -50,7 +43,7 @@ def read_csv(source: Source, log: Log) -> Sheet:
         raise too_large(source.path, "cells")
     if max(text.count("\n"), text.count("\r")) > MAX_CELLS:
         raise too_large(source.path, "rows")
-    return Sheet(source.path, _rows(text, separator, source.path), separator=separator, aside=aside)
+    return Sheet(source.path, _rows(text, separator, source.path), separator=separator)
 
 
 def _separator(text: str) -> str:

@@ -8,15 +8,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from umlrel.model.design import SYSTEM
-from umlrel.model.diagnostics import Location, Log, UmlrelError
+from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.model.quantities import LOOP_RIVALS, QUANTITIES, rivals
 from umlrel.parameters.entries import Entry
 from umlrel.parameters.sheet_columns import AS_NOTE
 from umlrel.parameters.sheet_grid import Row, Sheet
 from umlrel.parameters.sheet_headings import NUMBERS
 from umlrel.parameters.sheet_numbers import Notation
-from umlrel.parameters.sheet_rows import Key, Reading, RowReader, Spot
+from umlrel.parameters.sheet_rows import NO_VALUE, Key, Reading, RowReader, Spot
 from umlrel.parameters.sheet_tables import HEADER_HINT, Table, find_tables, no_header
+from umlrel.parameters.sheet_unread import rows_may_count
 from umlrel.parameters.sheet_values import ValueReader, first_spot, repeated
 
 #: Stands for no host or no backups, since a blank changes nothing.
@@ -75,7 +76,10 @@ def _tables(sheets: Sequence[Sheet], log: Log) -> list[Table]:
         raise UmlrelError(*(diagnostic for sheet in found for diagnostic in no_header(sheet).diagnostics))
     for sheet in (sheet for sheet, tables in found.items() if not tables):
         message = f"worksheet '{sheet.title}' has no header row, and is not read"
-        log.warn("sheet-unread", message, Location(sheet.file), HEADER_HINT)
+        if rows_may_count(sheet.rows):
+            log.warn("sheet-unread", message, sheet.location(sheet.rows[0]), HEADER_HINT)
+        else:
+            log.warn("sheet-text", message, sheet.location(sheet.rows[0]))
     return [table for tables in found.values() for table in tables]
 
 
@@ -91,7 +95,8 @@ def _entry(key: Key, draft: _Draft, values: ValueReader, aside: str) -> Entry:
     parameters = tuple(values.parameter(name, quantity, readings) for quantity, readings in given.items())
     links = {link: _linked(name, link, readings) for link, readings in draft.readings.items() if link not in given}
     location = draft.sheet.location(draft.row)
-    return Entry(key.section, key.names, location, parameters, key.both_ways, links, True, aside)
+    labels = {quantity: label for quantity in given if (label := values.label(quantity))}
+    return Entry(key.section, key.names, location, parameters, key.both_ways, links, True, aside, labels)
 
 
 def _linked(name: str, link: str, readings: list[Reading]) -> tuple[str, ...]:
@@ -106,4 +111,19 @@ def _linked(name: str, link: str, readings: list[Reading]) -> tuple[str, ...]:
         raise repeated(spots[0], other, f"the {link} of '{name}'")
     else:
         names = [part.strip() for part in re.split(r"[;,\n]", spots[0].cell.text) if part.strip()]
-    return () if names == [NO_LINKS] else tuple(names)
+    return () if names == [NO_LINKS] else tuple(map(_unquoted_link, names))
+
+
+def quoted_link(name: str) -> str:
+    """A name that would be taken for a blank, or for no name, stands in quotes."""
+    name = name.strip()
+    return f'"{name}"' if _is_reserved(name) else name
+
+
+def _unquoted_link(text: str) -> str:
+    in_quotes = text.startswith('"') and text.endswith('"')
+    return text[1:-1] if in_quotes and _is_reserved(text) else text
+
+
+def _is_reserved(text: str) -> bool:
+    return text.strip('"').casefold() in (NO_LINKS, *NO_VALUE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,6 +14,9 @@ MAX_BYTES = 64 << 20
 MAX_ROWS = 100_000
 MAX_COLUMNS = 500
 MAX_CELLS = 3_000_000
+
+_MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+DATE = re.compile(rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}([ T].*)?|\d+:\d\d.*|\d+[-. ]+{_MONTH}\b.*|{_MONTH}[-. ]+\d+")
 
 #: Rows to write. Text must stay text, whatever it looks like.
 Rows = Sequence[Sequence[str | Decimal]]

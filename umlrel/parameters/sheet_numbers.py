@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 
 from umlrel.model.diagnostics import Log
+from umlrel.parameters.sheet_grid import DATE
 from umlrel.parameters.sheet_rows import Spot
 
 _LOOK_ALIKES = str.maketrans(
@@ -17,8 +18,6 @@ _EXPONENT = r"(?:[eE][+-]?\d+)?"
 #: One number, with a currency or a unit.
 _PLAIN = re.compile(rf"[^\w\s(\[.,]? ?({_DIGITS}){_EXPONENT} ?[^\d\[\]()$]*")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-_DATE = re.compile(rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}([ T].*)?|\d+:\d\d.*|\d+[-. ]+{_MONTH}\b.*|{_MONTH}[-. ]+\d+")
 _RANGE = re.compile(rf"([\d.]+{_EXPONENT}) ?(%?) ?([-\u2013]|to|\.\.) ?([\d.]+{_EXPONENT}) ?[^\d]*")
 _INTERVAL = re.compile(r"\[([^\[\]]+?)(?:;|\.\.|, )([^\[\]]+)\](.*)")
 _MAX_LENGTH = 10_000
@@ -62,7 +61,7 @@ class Notation:
             raise spot.refuse("limit-sheet", f"has over {_MAX_LENGTH:,} characters", "give evidence one interval a row")
         if text.startswith(("=", "#")):
             raise spot.refuse("sheet-cell", "is a spreadsheet formula or error", "save its value instead")
-        if _DATE.fullmatch(text):
+        if DATE.fullmatch(text):
             hint = "a spreadsheet may have made it one; format the cell as text, and type the value again"
             raise spot.refuse("sheet-cell", "looks like a date or a time", hint)
         if ends := _INTERVAL.fullmatch(text):

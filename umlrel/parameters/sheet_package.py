@@ -13,6 +13,8 @@ from umlrel.model.diagnostics import Location, error
 from umlrel.model.sources import Source
 from umlrel.parameters.sheet_grid import MAX_BYTES, MAX_CELLS, MAX_ROWS, too_large
 
+#: openpyxl deletes "x005F_" from shared strings. This non-character keeps it from seeing that.
+SHIELD = "\ufdd0"
 _MAX_MEMBERS = 10_000
 _OTHER_FORMATS = {
     "content.xml": "an OpenDocument (.ods) file",
@@ -59,6 +61,8 @@ class Package:
         output = io.BytesIO()
         with zipfile.ZipFile(output, "w") as archive:
             for name, part in self._parts.items():
+                if name.endswith("sharedStrings.xml"):
+                    part = part.replace(b"x005F_", b"x005F&#%d;_" % ord(SHIELD))
                 archive.writestr(name, part)
         return output
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import Location, Log, UmlrelError, suggestion
+from umlrel.model.quantities import rivals
 from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES
 from umlrel.parameters.sheet_columns import TOTALLED
 from umlrel.parameters.sheet_grid import Cell, Row, Sheet
@@ -70,6 +71,16 @@ def keys_of(section: str) -> tuple[str, ...]:
     return SYSTEM_QUANTITIES if section == "system" else (*SECTIONS[section].quantities, *SECTIONS[section].links)
 
 
+def _leaves_a_gap(blank: Spot, filled: list[Spot]) -> bool:
+    """Whether 'n/a' stands where the figure needs a value. Beside a reliability, an MTTF is not."""
+    if blank.column.role == "link":
+        return True
+    if blank.column.role not in NUMBERS or blank.column.subject in TOTALLED:
+        return False
+    given = {spot.column.subject for spot in filled if spot.column.role in NUMBERS}
+    return given.isdisjoint((*rivals("reliability"), "availability", *rivals("mttf")))
+
+
 class RowReader:
     def __init__(self, table: Table, log: Log) -> None:
         self._table, self._sheet, self._log = table, table.sheet, log
@@ -110,7 +121,7 @@ class RowReader:
         return key, readings
 
     def _spots(self, row: Row) -> list[Spot]:
-        spots = []
+        spots, blanks = [], []
         for column in self._table.columns:
             spot = Spot(self._sheet, row, column)
             if column.role in ("note", "unknown") or not spot.cell.text:
@@ -118,9 +129,12 @@ class RowReader:
             if spot.cell.fault:
                 raise spot.refuse("sheet-cell", *spot.cell.fault)
             if column.role in (*PARTS, "link") and spot.text.casefold() in NO_VALUE:
-                self._log.assume("sheet-blank", self._sheet.about(spot.about("is read as a blank")), spot.location)
+                blanks.append(spot)
             else:
                 spots.append(spot)
+        for spot in blanks:
+            code = "sheet-blank" if _leaves_a_gap(spot, spots) else "sheet-text"
+            self._log.assume(code, self._sheet.about(spot.about("is read as a blank")), spot.location)
         return spots
 
     def _check_commas(self, row: Row) -> None:
@@ -212,7 +226,7 @@ class RowReader:
         both_ways = "between" in about
         if name and len(ends) == 2:
             message = self._sheet.about(about["name"].about("is not read: a connector is found by its ends"))
-            self._log.assume("sheet-column", message, about["name"].location)
+            self._log.assume("sheet-text", message, about["name"].location)
         elif name and ends:
             ends = [name, *ends] if "to" in about else [*ends, name]
         elif name:

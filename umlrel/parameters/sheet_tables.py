@@ -21,6 +21,7 @@ from umlrel.parameters.sheet_headings import (
     meaning,
     squash,
 )
+from umlrel.parameters.sheet_unread import is_row_of_values, looks_like_a_value
 
 HEADER_HINT = "a header row needs a column of names and one of values, as in 'Component' and 'Reliability'"
 _VERSION = re.compile(r"(?:#\s*)?format[ _]version[\s:=]*(\S*)", re.IGNORECASE)
@@ -39,6 +40,7 @@ def find_tables(sheet: Sheet, log: Log) -> list[Table]:
     # The version comes first: a later format may have columns that this release does not know.
     rows = [row for row in sheet.rows if not _is_version(sheet, row) and not _is_comment(row)]
     titles: list[Row] = []
+    subtitles: dict[int, list[Row]] = {}
     settings: list[Row] = []
     found: list[tuple[Row, list[Row]]] = []
     columns: list[Column] = []
@@ -49,6 +51,8 @@ def find_tables(sheet: Sheet, log: Log) -> list[Table]:
             if found and not found[-1][1] and len(found[-1][0].cells) > 2 and headings != columns:
                 hint = "write each heading in one cell, as in 'Reliability lower'"
                 raise sheet.refuse(row, "sheet-ambiguous", "the header is spread over two rows", hint)
+            if found:
+                subtitles[row.line] = _take_title(found[-1][1])
             found.append((row, []))
             columns = headings
         elif found and not found[-1][1] and (header := _with_units(found[-1][0], row)):
@@ -60,19 +64,44 @@ def find_tables(sheet: Sheet, log: Log) -> list[Table]:
         else:
             titles.append(row)
     tables = [Table(sheet, _SETTING, len(_SETTING), settings)] if settings else []
-    texts = [" ".join(row.texts) for row in titles]
-    if titles and (found or settings):
-        message = f"read as a title, with no values: {listing((text[:80] for text in texts), 3)}"
-        # Sorting can move rows of values above the header.
-        numeric = any(re.fullmatch(r"[\d.,%eE]*\d[ %]*", text[:50]) for row in titles for text in row.texts[1:])
-        report = log.warn if numeric else log.assume
-        report("sheet-title", sheet.about(message), sheet.location(titles[0]), "start a comment with '# '")
+    if found or settings:
+        _report_titles(sheet, titles, _columns_of(found[0][0]) if found else _SETTING, log)
     for header, body in found:
-        if body:
-            tables.append(Table(sheet, Header(sheet, header, body, texts, log).columns(), len(header.cells), body))
-        else:
+        if not body:
             tables.append(Table(sheet, [], 0, []))
+            continue
+        above = [*titles, *subtitles.get(header.line, ())]
+        texts = [" ".join(row.texts) for row in above]
+        tables.append(Table(sheet, Header(sheet, header, body, texts, log).columns(), len(header.cells), body))
+    for own in subtitles.values():
+        _report_titles(sheet, own, [], log)
     return tables
+
+
+def _columns_of(header: Row) -> list[Column]:
+    return columns_of([cell.text for cell in header.cells])
+
+
+def _take_title(body: list[Row]) -> list[Row]:
+    """Removes the title of the next table from the end of this one: one cell, after an empty row."""
+    if len(body) < 2 or len(body[-1].texts) > 1 or body[-1].line == body[-2].line + 1:
+        return []
+    return [] if looks_like_a_value(body[-1].texts[0]) else [body.pop()]
+
+
+def _report_titles(sheet: Sheet, rows: list[Row], columns: list[Column], log: Log) -> None:
+    titles = []
+    for row in rows:
+        if not is_row_of_values(row, columns):
+            titles.append(row)
+            continue
+        message = f"'{' '.join(row.texts)[:80]}' stands above the header, so its values are not read"
+        hint = "move it below the header; or if it is a title, start it with '# '"
+        log.warn("sheet-above-header", sheet.about(message), sheet.location(row), hint)
+    if titles:
+        texts = [" ".join(row.texts)[:80] for row in titles]
+        message = sheet.about(f"read as a title, with no values: {listing(texts, 3)}")
+        log.assume("sheet-title", message, sheet.location(titles[0]), "start a comment with '# '")
 
 
 def no_header(sheet: Sheet) -> UmlrelError:

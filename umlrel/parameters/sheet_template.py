@@ -10,7 +10,8 @@ from umlrel.model.expressions import Interval, Parameter, show
 from umlrel.model.inventory import Inventory, Slot
 from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.parameters.entries import SECTIONS
-from umlrel.parameters.sheet_file import NO_LINKS
+from umlrel.parameters.set_aside import MARK, NOTHING, SetAside
+from umlrel.parameters.sheet_file import NO_LINKS, quoted_link
 from umlrel.parameters.sheet_grid import Rows
 from umlrel.parameters.sheet_numbers import looks_like_a_range
 from umlrel.parameters.sheet_rows import NO_VALUE, keys_of
@@ -24,18 +25,31 @@ _HEADINGS = (
 )
 
 
-def template_rows(inventory: Inventory) -> Rows:
+def template_rows(inventory: Inventory, set_aside: SetAside = NOTHING) -> Rows:
     # The version is a row of the table, so that the header stays first and the table can be sorted.
     version: _Cells = {"Section": "system", "Quantity": "format_version", "Value": Decimal(PARAMETER_FORMAT)}
     rows = [version]
     for section in ("system", *SECTIONS):
         for slot, both_ways in listed(inventory, section):
-            names = () if section == "system" else slot.names
-            head: _Cells = {"Section": section, **dict(zip(("Name", "To"), names, strict=False))}
-            head |= {"Both ways": "yes"} if both_ways else {}
-            first, *others = _values(slot)
-            rows += [head | cells for cells in (first | {"Note": remark(slot)}, *others)]
-    return [_HEADINGS, *([_one_line(row.get(heading, "")) for heading in _HEADINGS] for row in rows)]
+            first, *others = _rows(slot, both_ways)
+            rows += [first | {"Note": remark(slot)}, *others]
+        for slot, both_ways in set_aside.section(section):
+            comment: _Cells = {"Section": f"# {section}", "Note": MARK}
+            rows += [row | comment for row in _rows(slot, both_ways)]
+    rows += [{"Section": f"# {comment.text}", "Note": MARK} for comment in set_aside.comments]
+    return [_HEADINGS, *map(_in_order, rows)]
+
+
+def _in_order(row: _Cells) -> list[str | Decimal]:
+    return [_one_line(row.get(heading, "")) for heading in _HEADINGS]
+
+
+def _rows(slot: Slot, both_ways: bool) -> list[_Cells]:
+    names = () if slot.section == "system" else slot.names
+    head: _Cells = {"Section": slot.section, **dict(zip(("Name", "To"), names, strict=False))}
+    if both_ways:
+        head["Both ways"] = "yes"
+    return [head | cells for cells in _values(slot)]
 
 
 def _values(slot: Slot) -> Iterator[_Cells]:
@@ -46,7 +60,7 @@ def _values(slot: Slot) -> Iterator[_Cells]:
     for parameter in values:
         yield from ({"Quantity": parameter.quantity, "Unit": parameter.unit, **c} for c in _numbers(parameter))
     for key, names in slot.links.items() if slot.relinked else ():
-        for name in names or [NO_LINKS]:
+        for name in [quoted_link(name) for name in names] or [NO_LINKS]:
             yield {"Quantity": key, "Value": name}
 
 

@@ -67,6 +67,10 @@ class ValueReader:
             found = problem.diagnostics[0]
             raise UmlrelError(replace(found, message=first.sheet.about(found.message))) from None
 
+    def label(self, quantity: str) -> str:
+        """The unit of the file's costs or weights, if it states one."""
+        return self._labels[quantity][0] if quantity in self._labels else ""
+
     def _value(self, quantity: str, reading: Reading) -> tuple[Value, str]:
         """What one row gives, from its value or its two ends."""
         cells = {role: self._cell(quantity, reading, role) for role in ("value", "lower", "upper") if role in reading}

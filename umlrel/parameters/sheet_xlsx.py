@@ -11,7 +11,6 @@ from decimal import Decimal
 from typing import Any
 
 import openpyxl
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter
 
@@ -20,12 +19,16 @@ from umlrel.model.expressions import show
 from umlrel.model.sources import Source
 from umlrel.parameters.sheet_grid import BLANK, MAX_CELLS, Cell, Row, Rows, Sheet, too_large
 from umlrel.parameters.sheet_headings import is_unit
-from umlrel.parameters.sheet_package import Markup, Package
+from umlrel.parameters.sheet_package import SHIELD, Markup, Package
+from umlrel.parameters.sheet_unread import rows_may_count
 
 _UNCOMPUTED = Cell("=", fault=("is a formula with no saved result", "open the workbook, recalculate it and save it"))
 _DATE = "is a date or a time", "format the cell as a number or as text, and type the value again"
 # In a number format: quoted text, an escaped character, or padding, a colour or a locale.
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
+# A workbook writes a character that XML cannot hold as _xHHHH_, and so the _ of a text like that.
+_NEEDS_ESCAPE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufdd0\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_ESCAPE = re.compile(r"_x((?i:00[01][0-9a-f]|005f|d[89a-f][0-9a-f]{2}|fdd0|fff[ef]))_")
 _EXCEL_DIGITS = 15
 _EXCEL_CHARACTERS = 32_767
 
@@ -51,7 +54,8 @@ def _sheets(source: Source, log: Log) -> Iterator[Sheet]:
     for worksheet in book.worksheets:
         if worksheet.sheet_state != "visible":
             message = f"worksheet '{worksheet.title}' is hidden, and is not read"
-            log.warn("sheet-unread", message, Location(source.path), "unhide it if it holds parameters")
+            code = "sheet-unread" if _may_count(worksheet, source.path) else "sheet-text"
+            log.warn(code, message, Location(source.path), "unhide it if it holds parameters")
             continue
         markup = package.markup(worksheet._worksheet_path)
         rows = list(_rows(worksheet, markup, source.path))
@@ -63,6 +67,13 @@ def _sheets(source: Source, log: Log) -> Iterator[Sheet]:
                 "sheet-hidden", sheet.about(message), sheet.location(hidden[0]), "delete any that should not count"
             )
         yield sheet
+
+
+def _may_count(hidden: Any, file: str) -> bool:
+    try:
+        return rows_may_count(_rows(hidden, Markup(), file))
+    except Exception:  # a worksheet that is not read must not cost the others
+        return True
 
 
 def _rows(worksheet: Any, markup: Markup, file: str) -> Iterator[Row]:
@@ -85,7 +96,7 @@ def _cell(cell: Any) -> Cell:
     if cell.data_type == "e":
         return Cell(str(value), fault=(f"is the error {value}", "mend its formula"))
     if isinstance(value, str | bool):
-        return Cell(str(value).replace("_x000D_", "").strip())
+        return Cell(_unescaped(str(value)).strip())
     if not isinstance(value, int | float):
         return Cell(str(value), fault=_DATE)
     # The shortest digits that give the float are the ones that were typed.
@@ -95,6 +106,14 @@ def _cell(cell: Any) -> Cell:
     # A format such as 0 "days" shows a unit that the stored number lacks.
     shown = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(form)).strip()
     return Cell(f"{show(number)} {shown}" if is_unit(shown) else show(number), exact=True)
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text.replace(SHIELD, ""))
+
+
+def _escaped(text: str) -> str:
+    return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
 def _fill_merged(rows: list[Row], merged: list[str], file: str) -> None:
@@ -134,12 +153,8 @@ def _put(cell: Any, content: str | Decimal) -> None:
         cell.value = float(content)
         return
     text = show(content) if isinstance(content, Decimal) else content
-    if (
-        ILLEGAL_CHARACTERS_RE.search(text)
-        or re.search("[\ud800-\udfff\ufffe\uffff]", text)
-        or len(text) > _EXCEL_CHARACTERS
-    ):
+    if len(text) > _EXCEL_CHARACTERS:
         raise error("sheet-format", f"a workbook cannot hold the text {text[:60]!r}", Location(), "write YAML instead")
-    cell.value = text
+    cell.value = _escaped(text)
     cell.data_type = "s"  # openpyxl takes '=A1' for a formula, and '#N/A' for an error
     cell.quotePrefix = text.startswith(("=", "+", "-", "@", "'")) or text[0].isdigit()  # so would Excel, on an edit

@@ -10,8 +10,11 @@ from umlrel.model.expressions import Parameter, show
 from umlrel.model.inventory import Inventory, Slot
 from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.parameters.entries import SECTIONS
+from umlrel.parameters.set_aside import MARK, NOTHING, SetAside
 from umlrel.parameters.templates import carried, listed, remark
 
+#: YAML allows 1,024 characters in a key that is not marked with `?`.
+_LONGEST_KEY = 1000
 _HEADINGS = {
     "variables": "The model's $variables.",
     "components": "The chance that one execution succeeds: 0.99, [0.98, 0.99] or {failure_probability: 1e-9}.",
@@ -24,19 +27,33 @@ _HEADINGS = {
 }
 
 
-def yaml_template(inventory: Inventory) -> str:
+def yaml_template(inventory: Inventory, set_aside: SetAside = NOTHING) -> str:
     lines = [
         f"# Parameters for {_one_line(os.path.basename(inventory.model))}. A blank changes nothing.",
         f"format_version: {PARAMETER_FORMAT}",
     ]
     lines += [_line(slot).strip() for slot in inventory.section("system")]
     for section in SECTIONS:
-        if entries := [_line(slot, both_ways) for slot, both_ways in listed(inventory, section)]:
+        entries = [_line(slot, both_ways) for slot, both_ways in listed(inventory, section)]
+        for slot, both_ways in set_aside.section(section):
+            entries.append(f"  # {_one_line(_entry(slot, both_ways))}  # {MARK}")
+        if entries:
             lines += ["", f"# {_HEADINGS[section]}", f"{section}:", *entries]
+    if set_aside.comments:
+        lines.append("")
+        lines += [f"# {_one_line(comment.text)}  # {MARK}" for comment in set_aside.comments]
     return "\n".join(lines) + "\n"
 
 
 def _line(slot: Slot, both_ways: bool = False) -> str:
+    entry, note = _entry(slot, both_ways), remark(slot)
+    has_own_values = len(carried(slot)) < len(slot.values)
+    if has_own_values or (note and slot.section != "connectors"):
+        return f"  {entry}  # {_one_line(note)}"
+    return f"  {entry}"
+
+
+def _entry(slot: Slot, both_ways: bool) -> str:
     values = carried(slot)
     fields = ", ".join(f"{value.quantity}: {_value(value)}" for value in values)
     if slot.relinked:
@@ -46,13 +63,13 @@ def _line(slot: Slot, both_ways: bool = False) -> str:
     if slot.section == "connectors":
         source, target = map(scalar, slot.names)
         ends = f"between: [{source}, {target}]" if both_ways else f"from: {source}, to: {target}"
-        entry = f"- {{{ends}, {fields or 'reliability: '}}}"
-    elif [value.quantity for value in values] == bare and not slot.relinked:
-        entry = f"{scalar(slot.names[0])}: {_value(values[0])}"
-    else:
-        entry = f"{scalar(slot.names[0])}:{fields and f' {{{fields}}}'}"
-    note, own = remark(slot), len(values) < len(slot.values)
-    return f"  {entry}  # {_one_line(note)}" if (note and slot.section != "connectors") or own else f"  {entry}"
+        return f"- {{{ends}, {fields or 'reliability: '}}}"
+    key = scalar(slot.names[0])
+    if len(key) > _LONGEST_KEY:
+        key = f"? {key}\n  "
+    if [value.quantity for value in values] == bare and not slot.relinked:
+        return f"{key}: {_value(values[0])}"
+    return f"{key}: {{{fields}}}" if fields else f"{key}:"
 
 
 def _value(parameter: Parameter) -> str:
