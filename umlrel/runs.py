@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import replace
 from decimal import Decimal
@@ -24,6 +24,7 @@ from umlrel.model.expressions import ONE, Parameter, Variable, walk
 from umlrel.model.quantities import LIFETIME, in_standard_unit
 from umlrel.model.results import Analysis, Failure, Result, Sensitivity, merged
 from umlrel.model.settings import Combination, Progress, Settings, UnknownBranches, no_progress
+from umlrel.model.titles import titles
 from umlrel.model.units import MODEL_TIME
 from umlrel.parameters.entries import parameter
 from umlrel.parameters.names import Names
@@ -48,6 +49,10 @@ class RunOptions(TypedDict, total=False):
     #: For distributions, and for evidence with too many combinations.
     samples: int
     seed: int
+    #: With distributions: how probable it must be that a requirement holds, or that it is missed.
+    confidence: float
+    #: The probability of the central range that is given with a mean.
+    credible: float
     progress: Progress
 
 
@@ -67,6 +72,23 @@ class Run:
         other = self.without_details()
         other.settings = replace(other.settings, evidence=False)
         return other
+
+    def with_draws(self, samples: int, seed: int, stratified: bool) -> Run:
+        other = self.without_details()
+        other.settings = replace(other.settings, samples=samples, seed=seed, stratified=stratified)
+        return other
+
+    def unused_values(self, model: Model) -> list[Diagnostic]:
+        """The warnings about values that no scenario uses, whichever scenarios were chosen."""
+        binder, log = Binder(model, self.settings), Log()
+        steady = binder.with_settings(replace(self.settings, view="steady"))
+        for scenario in model.scenarios:
+            with suppress(UmlrelError):  # what a broken scenario cannot use is unused
+                bound = binder.bind(scenario)
+                if any(parameter.quantity in LIFETIME for parameter in bound.parameters):
+                    steady.bind(scenario)
+        binder.warn_of_unused_values(log)
+        return list(log)
 
     def at_threshold(self, threshold: Parameter) -> Run:
         other = self.without_details()
@@ -128,6 +150,7 @@ class Run:
         bound: dict[Scenario, BoundScenario] = {}
         results: dict[Scenario, list[Result]] = {}
         failed: list[Failure] = []
+        title_of = titles(scenario.element for scenario in model.scenarios)
         for scenario in filter(chosen.__contains__, model.scenarios):
             with _reporting(scenario.element, problems := Log()):
                 bound[scenario] = binder.bind(scenario)
@@ -137,10 +160,14 @@ class Run:
                 found = [assess(model.file, bound[scenario], *pair, settings, log) for pair in self._methods.items()]
                 if timed and any(parameter.quantity in LIFETIME for parameter in bound[scenario].parameters):
                     found = self._with_lifetimes(found, scenario, survival, steady, time, log)
-                results[scenario] = found
+                elsewhere = 0 if found[0].has_values else binder.count_of_values()
+                title = title_of[scenario.element]
+                results[scenario] = [replace(r, title=title, values_elsewhere=elsewhere) for r in found]
             log.extend(problems)
             if errors := tuple(problem for problem in problems if problem.severity == "error"):
-                failed.append(Failure(model.file, scenario.name, scenario.element.location, errors))
+                failed.append(
+                    Failure(model.file, scenario.name, scenario.element.location, errors, title_of[scenario.element])
+                )
         system: list[Result] = []
         with _reporting(SYSTEM, log):
             if whole := None if self._wanted else self._system(binder, {s: bound[s] for s in results}, log):
@@ -216,6 +243,8 @@ def _settings(options: RunOptions) -> Settings:
         options.get("samples", Settings.samples),
         options.get("seed", Settings.seed),
         options.get("progress", no_progress),
+        confidence=options.get("confidence", Settings.confidence),
+        credible=options.get("credible", Settings.credible),
     )
     for flag, sound, hint in (
         ("--threshold", not (settings.threshold and settings.threshold.uncertain), "give one number"),
@@ -223,6 +252,8 @@ def _settings(options: RunOptions) -> Settings:
         ("--combine", settings.combine in get_args(Combination), "use mixture or dempster"),
         ("--samples", 100 <= settings.samples <= 10_000_000, "give from 100 to 10,000,000"),
         ("--seed", settings.seed >= 0, "give 0 or more"),
+        ("--confidence", 0.5 < settings.confidence <= 1, "give more than 0.5, and at most 1"),
+        ("--credible", 0 < settings.credible < 1, "give a number between 0 and 1"),
     ):
         if not sound:
             raise error("usage", "this value cannot be used", Location(flag), hint)

@@ -8,7 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from umlrel.analyses.bounds import SEARCH_WORK, Bounder
+from umlrel.analyses.draws import Strata
 from umlrel.analyses.evaluator import exact_point
+from umlrel.analyses.independent_draws import Independent
 from umlrel.model.distributions import Distribution
 from umlrel.model.evidence import Evidence
 from umlrel.model.expressions import ONE, Parameter, span
@@ -38,25 +40,40 @@ class Propagation:
 
     def boxes(self) -> Iterator[tuple[Boxes, Array]]:
         """The same boxes, in chunks, at every call."""
-        random = np.random.default_rng(self._settings.seed)
+        sampler = self._sampler()
         for start in range(0, self.size, self.chunk):
-            numbers = np.arange(start, min(start + self.chunk, self.size))
-            count = len(numbers)
-            boxes = Boxes(*np.empty((2, len(self._options), 2, count)))
-            weights = np.full(count, 1 / self.size if self.sampled else 1.0)
-            for row, (parameter, (options, masses)) in enumerate(
-                zip(self._bounder.parameters, self._options, strict=True)
-            ):
-                if isinstance(parameter.value, Distribution):
-                    boxes.lower[row] = boxes.upper[row] = _draw(parameter.value, random, count)
-                    continue
-                if self.sampled:
-                    chosen = np.searchsorted(np.cumsum(masses)[:-1], random.random(count))
-                else:
-                    numbers, chosen = np.divmod(numbers, len(masses))
-                    weights *= masses[chosen]
-                boxes.lower[row], boxes.upper[row] = (np.take(ends, chosen, axis=1) for ends in options)
-            yield boxes, weights
+            chosen = slice(start, min(start + self.chunk, self.size))
+            yield self._drawn(sampler, chosen) if self.sampled else self._enumerated(chosen)
+
+    def _sampler(self) -> Strata | Independent:
+        if self.has_distributions and self._settings.stratified:
+            return Strata(self._bounder.parameters, self._settings.seed, self.size)
+        return Independent(self._settings.seed)
+
+    def _drawn(self, sampler: Strata | Independent, chosen: slice) -> tuple[Boxes, Array]:
+        count = chosen.stop - chosen.start
+        boxes = Boxes(*np.empty((2, len(self._options), 2, count)))
+        for row, parameter in enumerate(self._bounder.parameters):
+            if isinstance(parameter.value, Distribution):
+                boxes.lower[row] = boxes.upper[row] = sampler.values(parameter, chosen)
+                continue
+            (lower, upper), masses = self._options[row]
+            picks = np.searchsorted(np.cumsum(masses)[:-1], sampler.levels(parameter, chosen))
+            boxes.lower[row] = np.take(lower, picks, axis=1)
+            boxes.upper[row] = np.take(upper, picks, axis=1)
+        return boxes, np.full(count, 1 / self.size)
+
+    def _enumerated(self, chosen: slice) -> tuple[Boxes, Array]:
+        """A combination's number, written in a mixed radix, picks a focal element of each parameter."""
+        numbers = np.arange(chosen.start, chosen.stop)
+        boxes = Boxes(*np.empty((2, len(self._options), 2, len(numbers))))
+        weights = np.ones(len(numbers))
+        for row, ((lower, upper), masses) in enumerate(self._options):
+            numbers, picks = np.divmod(numbers, len(masses))
+            weights *= masses[picks]
+            boxes.lower[row] = np.take(lower, picks, axis=1)
+            boxes.upper[row] = np.take(upper, picks, axis=1)
+        return boxes, weights
 
     def solve(self, boxes: Boxes, masses: Array, batches: int) -> RandomSet:
         """`batches` is how many such calls share the work of one question."""
@@ -78,24 +95,3 @@ def _options(parameter: Parameter) -> tuple[tuple[Array, Array], Array]:
     focal = value.focal_elements if isinstance(value, Evidence) else {span(parameter): ONE}
     lower, upper = (exact_point([getattr(one, end) for one in focal])[:, :, 0].T for end in ("lower", "upper"))
     return (lower, upper), np.array([float(mass) for mass in focal.values()])
-
-
-def _draw(given: Distribution, random: np.random.Generator, count: int) -> Array:
-    """Draws beside their complements."""
-    first, second = map(float, given.arguments[:2])
-    ends = exact_point([given.span.lower, given.span.upper])
-    if given.kind == "lognormal":
-        values = np.clip(
-            random.lognormal(math.log(first * float(given.factor)), float(given.sigma), count), *ends[:, 0, 0]
-        )
-        return np.array([values, 1 - values])
-    if given.kind == "beta":
-        # Small shapes give gamma draws that underflow, so these are taken as logarithms.
-        logs = [np.log(random.gamma(a + 1, size=count)) + np.log1p(-random.random(count)) / a for a in (first, second)]
-        part, rest = np.exp(logs - np.logaddexp(*logs))
-    else:
-        width = given.arguments[-1] - given.arguments[0]
-        peak = float((given.arguments[1] - given.arguments[0]) / width) if width else 0.5
-        part = random.random(count) if given.kind == "uniform" else random.triangular(0, peak, 1, count)
-        rest = 1 - part
-    return np.asarray(ends[0] * rest + ends[1] * part, dtype=np.float64)

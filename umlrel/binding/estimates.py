@@ -7,7 +7,8 @@ from dataclasses import replace
 from umlrel.model.diagnostics import Log, error, listing
 from umlrel.model.distributions import Distribution
 from umlrel.model.evidence import Evidence
-from umlrel.model.expressions import ONE, Parameter
+from umlrel.model.expressions import ONE, Parameter, one_minus
+from umlrel.model.laws import LAWS
 from umlrel.model.quantities import PROBABILITY, QUANTITIES
 from umlrel.model.settings import Combination
 from umlrel.model.vsl import VslError
@@ -54,7 +55,10 @@ def _fitted(parameter: Parameter, given: Distribution, log: Log) -> Distribution
             raise error("value-unreadable", message, parameter.source, "use it for a reliability, or write a beta(...)")
         failures, runs = given.arguments
         shape = (failures + 1, runs - failures + 1)
-        posterior = Distribution("beta", shape if parameter.quantity in _OF_FAILURE else shape[::-1])
+        if parameter.quantity in _OF_FAILURE:
+            posterior = Distribution("beta", shape, frequency=failures / runs)
+        else:
+            posterior = Distribution("beta", shape[::-1], frequency=one_minus(failures / runs))
         message = f"'{given}' for '{parameter.name}' is read with a uniform prior, as {posterior}"
         log.assume("uniform-prior", message, parameter.source, "write the beta(...) itself to choose the prior")
         return posterior
@@ -62,4 +66,24 @@ def _fitted(parameter: Parameter, given: Distribution, log: Log) -> Distribution
         message = f"the lognormal {parameter.label} can exceed 1; such draws count as 1"
         log.warn("lognormal-cut", message, parameter.source)
         return replace(given, ceiling=ONE)
+    if given.kind in LAWS:
+        return _cut_to_range(parameter, given, log)
+    return given
+
+
+def _cut_to_range(parameter: Parameter, given: Distribution, log: Log) -> Distribution:
+    """Cuts an endless tail. A mean outside the range is a mistake, which the range check reports."""
+    allowed, reach = QUANTITIES[parameter.quantity], given.span
+    if not allowed.lower <= given.middle <= allowed.upper:
+        return given
+    if reach.lower < allowed.lower:
+        given = replace(given, floor=allowed.lower)
+    if reach.upper > allowed.upper:
+        given = replace(given, ceiling=allowed.upper)
+    if given.span != reach:
+        message = (
+            f"the {parameter.label} must be {allowed.wanted}, but {given} reaches further; "
+            "such draws count as the nearest value that it can have"
+        )
+        log.warn("distribution-cut", message, parameter.source)
     return given

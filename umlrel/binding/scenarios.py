@@ -48,6 +48,7 @@ from umlrel.model.settings import Settings
 from umlrel.solve.graphs import strong_components
 
 _NOT_FOR_SCENARIOS = ("share", *REQUIREMENTS, *BUDGET, "cost", "weight", "max_replicas")
+_OF_FAILING = ("reliability", "failure_probability", "availability", "mttf", "failure_rate")
 
 
 @dataclass
@@ -123,15 +124,25 @@ class Binder:
         for parameter in self._values.unread():
             if parameter.quantity not in _NOT_FOR_SCENARIOS and (parameter.rank or not self._model.typed):
                 log.warn("value-unused", f"no scenario uses the {parameter.label}", parameter.source)
+        for scenario in self._model.library:
+            for quantity in REQUIREMENTS:
+                if requirement := self._values.given(scenario.element, quantity):
+                    message = f"the {requirement.label} is not checked, as '{scenario.name}' gets no result"
+                    log.warn("value-unused", message, requirement.source)
+
+    def count_of_values(self) -> int:
+        """How many of the model's values say how often something fails."""
+        return sum(quantity in _OF_FAILING for _, quantity in self._model.values)
 
     def _warn_of_no_values(self, scenario: Scenario, log: Log) -> None:
         basis = "rests on the default alone" if self._settings.default_reliability else "means nothing yet"
-        log.warn(
-            "no-values",
-            f"nothing in '{scenario.name}' has a reliability value, so its result {basis}",
-            scenario.element.location,
-            "'umlrel init MODEL -o FILE' writes a parameter file to fill in",
-        )
+        cause = f"nothing in '{scenario.name}' has a reliability value"
+        hint = "'umlrel init MODEL -o FILE' writes a parameter file to fill in"
+        if count := self.count_of_values():
+            values = "value is" if count == 1 else f"{count} values are"
+            cause = f"the model's {values} not used by '{scenario.name}'"
+            hint = f"tie its steps to the components, by a partition or lifeline that represents each; or {hint}"
+        log.warn("no-values", f"{cause}, so its result {basis}", scenario.element.location, hint)
 
     def _diagram(self, element: Element) -> _Diagram:
         if element not in self._diagrams:

@@ -20,13 +20,28 @@ def figure(bounds: Bounds, separator: str = ", ") -> str:
     return repr(bounds.lower) if bounds.lower == bounds.upper else f"[{bounds.lower!r}{separator}{bounds.upper!r}]"
 
 
+def _figures(result: Result) -> Iterator[str]:
+    """`reliability` is always the envelope, so that a program that reads it gets a bound."""
+    if result.mean and result.mean_failure_probability and result.credible:
+        yield f"mean = {figure(result.mean)}"
+        yield f"mean_failure_probability = {figure(result.mean_failure_probability)}"
+        yield f"credible = {figure(result.credible.reliability)}"
+        yield f"credible_level = {result.credible.level!r}"
+    if result.priors:
+        yield f"share_from_priors = {result.priors.share:.3g}"
+    yield f"reliability = {figure(result.reliability)}"
+    yield f"failure_probability = {figure(result.failure_probability)}"
+
+
 def result_lines(results: Sequence[Result]) -> Iterator[str]:
     """One scenario's results, by each method."""
     yield f"{RESULT_MARKER} (format {ANNOTATION_FORMAT})"
     for result in results:
         yield f"method = {result.method}"
-        yield f"reliability = {figure(result.reliability)}"
-        yield f"failure_probability = {figure(result.failure_probability)}"
+        if not result.has_figure:
+            yield "no values"
+            continue
+        yield from _figures(result)
         if result.outer:
             yield "bounds = outer"
         if result.threshold is not None:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from umlrel.model import laws
 from umlrel.model.expressions import ONE, ZERO, Estimate, Interval, show, times
 from umlrel.model.vsl import VslError, interval
 
@@ -16,6 +17,7 @@ KINDS = {
     "triangular": ("lower", "mode", "upper"),
     "lognormal": ("median", "error_factor"),
     "observed": ("failures", "runs"),
+    **{kind: law.arguments for kind, law in laws.LAWS.items()},
 }
 #: A lognormal's error factor is its 95th percentile over its median, which lies this many sigmas up.
 Z_95 = Decimal("1.6448536269514722")
@@ -31,6 +33,19 @@ class Distribution(Estimate):
     factor: Decimal = ONE
     #: Draws above this are set to it.
     ceiling: Decimal | None = None
+    #: Draws below this are set to it.
+    floor: Decimal | None = None
+    #: For one that was made from counted runs and a prior, what the counts alone give.
+    frequency: Decimal | None = None
+
+    @property
+    def has_exact_mean(self) -> bool:
+        """False where `middle` leaves out what cutting a tail does to the mean."""
+        return self.kind not in laws.LAWS or (self.ceiling is None and self.floor is None)
+
+    @property
+    def _floats(self) -> tuple[float, ...]:
+        return tuple(map(float, self.arguments))
 
     @property
     def sigma(self) -> Decimal:
@@ -41,8 +56,14 @@ class Distribution(Estimate):
         lower, upper = (ZERO, ONE) if self.kind in ("beta", "observed") else (min(self.arguments), max(self.arguments))
         if self.kind == "lognormal":
             lower, upper = (self.arguments[0] * (side * _SIGMAS * self.sigma).exp() for side in (-1, 1))
-        upper = times(upper, self.factor)
-        return Interval(times(lower, self.factor), min(upper, self.ceiling or upper))
+        if self.kind in laws.LAWS:
+            lower, upper = map(_decimal, laws.ends(self.kind, self._floats))
+        lower, upper = times(lower, self.factor), times(upper, self.factor)
+        if self.floor is not None:
+            lower = max(lower, self.floor)
+        if self.ceiling is not None:
+            upper = min(upper, self.ceiling)
+        return Interval(lower, upper)
 
     @property
     def middle(self) -> Decimal:
@@ -53,6 +74,8 @@ class Distribution(Estimate):
                 cut = self.ceiling / self.factor
                 z = (cut / self.arguments[0]).ln() / self.sigma
                 mean = mean * _normal_below(z - self.sigma) + cut * _normal_below(-z)
+        elif self.kind in laws.LAWS:
+            mean = _decimal(laws.frozen(self.kind, self._floats).mean())
         else:
             whole = sum(self.arguments, ZERO)
             mean = self.arguments[0] / whole if self.kind == "beta" else whole / len(self.arguments)
@@ -60,6 +83,8 @@ class Distribution(Estimate):
 
     @property
     def deviation(self) -> float:
+        if self.kind in laws.LAWS:
+            return float(laws.frozen(self.kind, self._floats).std()) * float(self.factor)
         a, b, c = (float(self.arguments[index]) for index in (0, 1, -1))
         if self.kind == "lognormal":  # a cut one is no wider than a coin with the same mean
             mean = float(self.middle)
@@ -80,6 +105,10 @@ class Distribution(Estimate):
         return f"{self.kind}({', '.join(map(show, self.arguments))}){scale}"
 
 
+def _decimal(number: float) -> Decimal:
+    return Decimal(repr(float(number)))
+
+
 def _normal_below(z: Decimal) -> Decimal:
     return Decimal(math.erfc(-float(z) / math.sqrt(2)) / 2)
 
@@ -89,6 +118,11 @@ def distribution(kind: str, arguments: list[Decimal]) -> Distribution:
     hint = f"write {kind}({', '.join(KINDS[kind])})"
     if len(arguments) != len(KINDS[kind]):
         raise VslError(f"{kind} takes {len(KINDS[kind])} numbers, not {len(arguments)}", hint)
+    if kind in laws.LAWS:
+        numbers = [float(argument) for argument in arguments]
+        if not (all(map(math.isfinite, numbers)) and laws.LAWS[kind].accepts(*numbers)):
+            raise VslError(f"{kind} needs {laws.LAWS[kind].needs}", hint)
+        return Distribution(kind, tuple(arguments))
     first, second = arguments[:2]
     if kind == "uniform":
         interval(first, second)

@@ -130,6 +130,46 @@ class ResultEvidence:
 
 
 @dataclass(frozen=True)
+class Credible:
+    """A range of reliability that goes with a probability, its `level`."""
+
+    level: float
+    lower: float
+    upper: float
+    #: The same range, with the digits that a reliability near 1 cannot hold.
+    failure_probability: Bounds
+
+    @property
+    def reliability(self) -> Bounds:
+        return Bounds(self.lower, self.upper)
+
+
+@dataclass(frozen=True)
+class Priors:
+    """How much of a result rests on the priors that were added to counts of failures."""
+
+    #: How many values have one.
+    count: int
+    #: The part of the failure probability that they account for.
+    share: float
+    #: With each such value at the frequency that was observed, and each interval at its worst.
+    reliability: float
+    failure_probability: float
+
+
+@dataclass(frozen=True)
+class Spread:
+    """What verdicts need to know of a result's draws."""
+
+    #: The reliability is at least the lower end with probability `level`; likewise at most the upper.
+    assured: Credible
+    #: That of the mean of so many independent draws. Stratified ones do better.
+    standard_error: float
+    #: What was drawn. Two results with the same parameters had the same draws.
+    parameters: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Totals:
     model: str
     cost: Bounds | None
@@ -147,7 +187,7 @@ class Result:
     method: str
     reliability: Bounds
     failure_probability: Bounds
-    #: Largest first. They add up to the upper failure probability.
+    #: Largest first. They add up to the upper end of `headline_failure_probability`.
     contributions: tuple[Contribution, ...] = ()
     #: How many assumptions the figure rests on.
     assumptions: int = 0
@@ -171,6 +211,35 @@ class Result:
     failure_points: tuple[FailurePoint, ...] = ()
     #: What was assumed or doubted in this scenario.
     diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)
+    qualified_name: str = ""
+    #: The name, with as many owners as tell it from the model's other scenarios.
+    title: str = field(default="", compare=False)
+    #: With distributions: the expectation, whose ends differ only with intervals or evidence.
+    mean: Bounds | None = None
+    mean_failure_probability: Bounds | None = None
+    credible: Credible | None = None
+    priors: Priors | None = None
+    spread: Spread | None = field(default=None, compare=False, repr=False)
+    #: If it has no values, how many the model has that it does not use.
+    values_elsewhere: int = field(default=0, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "qualified_name", self.qualified_name or self.scenario)
+        object.__setattr__(self, "title", self.title or self.scenario)
+
+    @property
+    def has_figure(self) -> bool:
+        """False if the reliability is 1 only because nothing has a value."""
+        return self.has_values or self.failure_probability.upper > 0
+
+    @property
+    def headline(self) -> Bounds:
+        """The reliability that people see: the mean if there is one, else the envelope."""
+        return self.mean or self.reliability
+
+    @property
+    def headline_failure_probability(self) -> Bounds:
+        return self.mean_failure_probability or self.failure_probability
 
     @property
     def failure_types(self) -> tuple[FailureType, ...]:
@@ -189,6 +258,8 @@ class Failure:
     scenario: str
     location: Location
     diagnostics: tuple[Diagnostic, ...]
+    #: As in a result.
+    title: str = ""
 
 
 @dataclass(frozen=True)

@@ -71,11 +71,13 @@ class Change:
     verdict: Verdict
     before: Result
     after: Result
-    #: How far each bound moves.
+    #: How far each bound moves; with distributions, each end of the mean.
     reliability: Bounds
     belief: float | None
     #: Largest first. They add up to the change of the lower bound.
     reasons: tuple[Reason, ...]
+    #: If the verdict is `undecided` because one figure leaves something out, what that is.
+    withheld: str = ""
 
 
 @dataclass(frozen=True)

@@ -39,3 +39,9 @@ class Settings:
     #: A `run` counts every failure. The other views count only the parts that have a lifetime:
     #: `survival` to the mission time with no repair, or their `steady` state with repair.
     view: Literal["run", "survival", "steady"] = "run"
+    #: With distributions: how probable it must be that a requirement holds, or that it is missed.
+    confidence: float = 0.95
+    #: The probability of the central range that is given with a mean.
+    credible: float = 0.9
+    #: False for the plain draws that a baseline without means was made with.
+    stratified: bool = True

@@ -44,6 +44,12 @@ class Case:
     #: Its errors, or the assumptions that are not allowed.
     diagnostics: tuple[Diagnostic, ...] = ()
     results: tuple[Result, ...] = ()
+    #: The scenario's name, with as many owners as tell it from the model's other scenarios.
+    title: str = ""
+
+    def __post_init__(self) -> None:
+        known = self.results[0].title if self.results else self.scenario
+        object.__setattr__(self, "title", self.title or known)
 
     @property
     def status(self) -> Status:
@@ -82,7 +88,9 @@ def cases_of(analysis: Analysis) -> tuple[Case, ...]:
     for result in analysis.results:
         scenarios.setdefault((result.model, result.scenario, result.location), []).append(result)
     cases = [Case(*key, results=tuple(results)) for key, results in scenarios.items()]
-    cases += [Case(f.model, f.scenario, f.location, diagnostics=f.diagnostics) for f in analysis.failures]
+    cases += [
+        Case(f.model, f.scenario, f.location, diagnostics=f.diagnostics, title=f.title) for f in analysis.failures
+    ]
     placed = {diagnostic for failure in analysis.failures for diagnostic in failure.diagnostics}
     files: dict[str, list[Diagnostic]] = {}
     for problem in (d for d in analysis.diagnostics if d.severity == "error" and d not in placed):

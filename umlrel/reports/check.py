@@ -5,14 +5,19 @@ from __future__ import annotations
 from umlrel.model.results import Result
 from umlrel.model.verdicts import UNMET, Case, Check
 from umlrel.reports.diagnostics import grouped
-from umlrel.reports.layout import printable, reliability_range, table
+from umlrel.reports.layout import credible_range, headline_range, level_percent, printable, table
 
 HEADER = ["Verdict", "Model", "Scenario", "Finding"]
 
 
 def _figure(result: Result) -> str:
-    shown = f"reliability {reliability_range(result.reliability, result.failure_probability)}"
-    return shown if result.has_values else f"{shown}, with no values in the model"
+    shown = f"reliability {headline_range(result)}"
+    if result.credible:
+        credible = result.credible
+        shown = f"mean {shown}, {level_percent(credible.level)} credible range {credible_range(credible)}"
+    if result.has_values:
+        return shown
+    return f"{shown}, with no values in the {'scenario' if result.values_elsewhere else 'model'}"
 
 
 def finding(case: Case) -> str:
@@ -29,8 +34,7 @@ def finding(case: Case) -> str:
 
 def rows(cases: tuple[Case, ...]) -> list[list[str]]:
     return [
-        [c.status.upper() if c.status in (*UNMET, "error") else c.status, c.model, c.scenario, finding(c)]
-        for c in cases
+        [c.status.upper() if c.status in (*UNMET, "error") else c.status, c.model, c.title, finding(c)] for c in cases
     ]
 
 
@@ -47,5 +51,8 @@ def check_text(check: Check) -> str:
         dict.fromkeys(d for case in check.cases if case.status == "assumed" for d in case.diagnostics)
     ):
         lines.append("Assumptions that fail the check; settle them, or give --allow CODE or --allow-assumptions")
-        lines += [*(f"  {d.location}: {d.message} [{d.code}]" for d in grouped(objections)), ""]
+        for objection in grouped(objections):
+            place = f"{objection.location}: " if objection.location.file else ""
+            lines.append(f"  {place}{objection.message} [{objection.code}]")
+        lines.append("")
     return printable("\n".join([*lines, summary(check), ""]))

@@ -16,6 +16,9 @@ _COLUMNS = (
     *("model", "scenario", "id", "kind", "method"),
     *("reliability_lower", "reliability_upper", "failure_probability_lower", "failure_probability_upper", "outer"),
     *("threshold", "belief", "plausibility", "sampling_error", "assumptions", "status", "finding"),
+    "qualified_name",
+    *("mean_lower", "mean_upper", "mean_failure_probability_lower", "mean_failure_probability_upper"),
+    *("credible_level", "credible_lower", "credible_upper"),
 )
 
 
@@ -26,6 +29,21 @@ def figures(result: Result) -> list[tuple[str, Cell]]:
     if result.threshold is not None:
         cells += [("belief", result.belief), ("plausibility", result.plausibility)]
     return cells
+
+
+def means(result: Result) -> dict[str, Cell]:
+    """The cells of a result that depends on a distribution."""
+    if not (result.mean and result.mean_failure_probability and result.credible):
+        return {}
+    return {
+        "mean_lower": result.mean.lower,
+        "mean_upper": result.mean.upper,
+        "mean_failure_probability_lower": result.mean_failure_probability.lower,
+        "mean_failure_probability_upper": result.mean_failure_probability.upper,
+        "credible_level": result.credible.level,
+        "credible_lower": result.credible.lower,
+        "credible_upper": result.credible.upper,
+    }
 
 
 def sheet(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
@@ -53,6 +71,8 @@ def _cells(result: Result) -> dict[str, Cell]:
     return (
         dict(figures(result))
         | more
+        | means(result)
+        | {"qualified_name": result.qualified_name}
         | {"outer": str(result.outer).lower(), "sampling_error": sampling.error if sampling else None}
     )
 

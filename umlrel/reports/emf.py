@@ -32,13 +32,20 @@ def _add_result(root: etree._Element, tag: str, result: Result) -> None:
         **{name: getattr(result, name) for name in plain},
         file=result.location.file,
         element=result.id,
+        qualifiedName=result.qualified_name,
+        credibleLevel=result.credible.level if result.credible else None,
         samplingError=sampling.error if sampling else None,
     )
+    if not result.has_figure:
+        return
     for name, bounds in (
         ("reliability", result.reliability),
         ("failureProbability", result.failure_probability),
         ("mttfHours", result.mttf),
         ("availability", result.availability),
+        ("mean", result.mean),
+        ("meanFailureProbability", result.mean_failure_probability),
+        ("credible", result.credible.reliability if result.credible else None),
     ):
         if bounds:
             add_element(node, name, lower=bounds.lower, upper=bounds.upper)

@@ -32,6 +32,7 @@ def result_entry(result: Result) -> dict[str, Any]:
     return {
         "model": result.model,
         "scenario": result.scenario,
+        "qualified_name": result.qualified_name,
         "id": result.id,
         "kind": result.kind,
         "method": result.method,
@@ -49,6 +50,11 @@ def result_entry(result: Result) -> dict[str, Any]:
 def _optional(result: Result) -> dict[str, Any]:
     diagram = result.diagram
     found = {
+        "has_values": None if result.has_values else False,
+        "mean": result.mean and bounds(result.mean),
+        "mean_failure_probability": result.mean_failure_probability and bounds(result.mean_failure_probability),
+        "credible": result.credible and asdict(result.credible),
+        "priors": result.priors and asdict(result.priors),
         "share": result.share,
         "outer": result.outer or None,
         "threshold": result.threshold,
@@ -67,6 +73,7 @@ def _optional(result: Result) -> dict[str, Any]:
 def _case(case: Case) -> dict[str, Any]:
     requirements = [{**asdict(r), "source": r.source._asdict()} for r in case.requirements]
     about = {"model": case.model, "scenario": case.scenario, "id": case.location.element, "status": case.status}
+    about["title"] = case.title
     return {**about, "requirements": requirements, "reasons": case.reasons}
 
 

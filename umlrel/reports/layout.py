@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 from umlrel.model.expressions import one_minus
-from umlrel.model.results import Bounds, Totals
+from umlrel.model.results import Bounds, Credible, Result, Totals
 
 
 def printable(text: str) -> str:
@@ -78,6 +78,41 @@ def probability_range(bounds: Bounds) -> str:
     if bounds.lower == bounds.upper:
         return probability(bounds.lower)
     return f"[{probability(bounds.lower, ROUND_FLOOR)}, {probability(bounds.upper, ROUND_CEILING)}]"
+
+
+def headline_range(result: Result) -> str:
+    """The reliability that people see: the mean if there is one, else the envelope."""
+    return reliability_range(result.headline, result.headline_failure_probability)
+
+
+def credible_range(credible: Credible) -> str:
+    return reliability_range(credible.reliability, credible.failure_probability)
+
+
+def level_percent(level: float) -> str:
+    return f"{100 * level:.10g}%"
+
+
+def credible_column(results: Iterable[Result]) -> str:
+    """The heading for the credible ranges of results, which all have one level."""
+    levels = [result.credible.level for result in results if result.credible]
+    return f"{level_percent(levels[0])} credible range" if levels else "Credible range"
+
+
+def is_outer(result: Result) -> bool:
+    """Whether the figure that people see may be wider than the true range."""
+    if result.mean and result.evidence:
+        return result.evidence.outer
+    return result.outer
+
+
+def split_case(result: Result) -> str:
+    """For which values the failure probability is split by cause, as the end of a sentence."""
+    failure = result.headline_failure_probability
+    has_intervals = failure.lower < failure.upper
+    if result.mean:
+        return ", on average, with each interval at its worst" if has_intervals else ", on average"
+    return ", in the worst case" if has_intervals else ""
 
 
 def mass(value: float, digits: int = 6) -> str:

@@ -13,7 +13,11 @@ from umlrel.reports.check import check_text
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import (
     availability_range,
+    credible_column,
+    credible_range,
+    headline_range,
     hours_range,
+    is_outer,
     mass,
     part_name,
     percent,
@@ -21,7 +25,7 @@ from umlrel.reports.layout import (
     probability,
     probability_range,
     reliability_point,
-    reliability_range,
+    split_case,
     table,
     totals_phrase,
 )
@@ -56,14 +60,16 @@ def figure_rows(results: list[Result]) -> tuple[list[str], list[list[str]]]:
     """The header and the rows, without the columns that would be empty."""
     thresholds = {result.threshold for result in results} - {None}
     common = f" of R >= {next(iter(thresholds))}" if len(thresholds) == 1 else ""
+    credible = credible_column(results)
     rows = [
         {
-            "Scenario": result.scenario,
+            "Scenario": result.title,
             "Kind": result.kind.replace("system", "by shares"),
             "Share": "" if result.share is None else percent(result.share),
             "Method": result.method,
-            "Reliability": reliability_range(result.reliability, result.failure_probability),
-            "Failure probability": probability_range(result.failure_probability),
+            "Reliability": headline_range(result),
+            "Failure probability": probability_range(result.headline_failure_probability),
+            credible: credible_range(result.credible) if result.credible else "",
             "Threshold": "" if common or result.threshold is None else str(result.threshold),
             f"Belief{common}": _measure(result, result.belief),
             "Plausibility": _measure(result, result.plausibility),
@@ -85,9 +91,15 @@ def _measure(result: Result, value: float | None) -> str:
 
 
 def _notes(result: Result) -> Iterator[str]:
-    if result.outer:
+    if result.mean:
+        yield "mean"
+    if result.priors:
+        yield f"{percent(result.priors.share)} of failures from priors"
+    if is_outer(result):
         yield "outer bound"
-    if not result.has_values:
+    if count := result.values_elsewhere:
+        yield f"NO VALUES USED: the model has {count}, but none in this scenario"
+    elif not result.has_values:
         yield "NO VALUES IN THE MODEL: see 'umlrel init'"
     elif result.assumptions:
         yield f"{result.assumptions} assumption{'s' if result.assumptions > 1 else ''}"
@@ -98,11 +110,9 @@ def _contributions(results: list[Result]) -> Iterator[list[str]]:
     for result in results:
         if result.method != results[0].method or not result.contributions:
             continue
-        case = ", in the worst case" if result.failure_probability.lower < result.failure_probability.upper else ""
-        if result.evidence and result.evidence.percentiles:
-            case = ", with each distribution at its mean"
+        case = split_case(result)
         parts = [(part_name(part.kind, part.name), part.failure_probability) for part in result.contributions]
-        yield [f"Where '{result.scenario}' fails{case}", *_shares("Part", parts)]
+        yield [f"Where '{result.title}' fails{case}", *_shares("Part", parts)]
         if result.failure_points:
             yield _shares(
                 "Failure type", [(f"{t.name} ({t.origin})", t.failure_probability) for t in result.failure_types]
@@ -123,7 +133,7 @@ def _diagrams(results: list[Result]) -> Iterator[list[str]]:
     for result in {r.location: r for r in sorted(results, key=lambda r: r.method == "rbd") if r.diagram}.values():
         assert result.diagram
         blocks, cuts = result.diagram.blocks, result.diagram.cut_sets
-        lines = [f"Block diagram of '{result.scenario}'"]
+        lines = [f"Block diagram of '{result.title}'"]
         if len(blocks) > 1:
             rows = [
                 [part_name(b.kind, b.name), percent(b.use), reliability_point(b.reliability, b.failure_probability)]

@@ -4,16 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from umlrel.model.results import Bounds, Result
-from umlrel.reports.layout import mass, probability_range, reliability_range, table
+from umlrel.model.results import Bounds, Priors, Result
+from umlrel.reports.layout import mass, percent, probability_range, reliability_point, reliability_range, table
 
 _MOST_ROWS = 12
+
+
+def priors_sentence(priors: Priors) -> str:
+    values = "1 value" if priors.count == 1 else f"{priors.count} values"
+    alone = reliability_point(priors.reliability, priors.failure_probability)
+    return (
+        f"{percent(priors.share)} of the failure probability comes from the priors of {values}; "
+        f"the counts alone give a reliability of {alone}."
+    )
 
 
 def evidence_lines(result: Result) -> Iterator[str]:
     evidence = result.evidence
     assert evidence
-    yield f"Evidence about '{result.scenario}' by {result.method}"
+    yield f"Evidence about '{result.title}' by {result.method}"
     if evidence.percentiles:
         rows = [
             [
@@ -40,6 +49,8 @@ def evidence_lines(result: Result) -> Iterator[str]:
             f"  From {sampling.samples:,} samples (seed {sampling.seed}). With {sampling.confidence:.0%} confidence, "
             f"every belief, plausibility and percentile level is within {sampling.error:.2g}."
         )
+    if result.priors:
+        yield f"  {priors_sentence(result.priors)}"
     if evidence.outer:
         yield "  The intervals are outer bounds: the true belief may be higher, and the true plausibility lower."
     for conflict in filter(lambda conflict: conflict.conflict, evidence.conflicts):

@@ -13,6 +13,9 @@ CODES = (
     remark("improvement-linear", "A scenario is so large that its improvement potentials are first-order estimates."),
     interpretation("method-limit", "The chosen method cannot express a construct, and approximates it."),
     remark("outer-bound", "The bounds hold, but may be wider than the true range."),
+    interpretation(
+        "prior-dominates", "Most of a failure probability comes from priors, not from failures that were seen."
+    ),
     fault("recursion-endless", "A behaviour calls itself, on average, once or more, so it need not end."),
     assumption("scenario-matched", "Two designs have one scenario each, which are compared despite their names."),
     omission("scenario-unmatched", "A scenario has no result in the other design, so it is not compared."),

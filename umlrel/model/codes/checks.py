@@ -3,6 +3,7 @@
 from umlrel.model.codes.declaration import fault, interpretation, omission, remark
 
 CODES = (
+    remark("allow-unknown", "--allow names no code that umlrel knows, so it may allow nothing."),
     interpretation("baseline-missing", "A scenario is not in the baseline, so it cannot be held against it."),
     interpretation(
         "baseline-renamed", "The only model is held against the baseline's only model, which has another path."

@@ -10,6 +10,7 @@ CODES = (
     remark("branch-unknown", "Branches have no probability, so the result spans the best and the worst case."),
     assumption("connector-across-call", "Entering and leaving a call is taken to cost no connector."),
     assumption("default-reliability", "A component has no value, and takes --default-reliability."),
+    interpretation("distribution-cut", "A distribution reaches past its quantity's range, and is cut there."),
     interpretation("evidence-conflict", "Sources disagree, and Dempster's rule discards what they disagree on.").also(
         "error"
     ),

@@ -23,6 +23,7 @@ from umlrel.reports.layout import (
     probability_range,
     reliability_point,
     reliability_range,
+    split_case,
 )
 from umlrel.reports.sensitivity import improvement, sharpening
 
@@ -92,9 +93,7 @@ def _split(title: str, parts: list[tuple[str, float]]) -> Rows:
 
 
 def _failures(result: Result, by: str) -> Iterator[Panel]:
-    case = ", in the worst case" if result.failure_probability.lower < result.failure_probability.upper else ""
-    if result.evidence and result.evidence.percentiles:
-        case = ", with each distribution at its mean and each interval at its worst"
+    case = split_case(result)
     splits = {
         "Where it fails": [(part_name(c.kind, c.name), c.failure_probability) for c in result.contributions],
         "By type of failure": [(f"{t.name} ({t.origin})", t.failure_probability) for t in result.failure_types],

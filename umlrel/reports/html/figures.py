@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
 
@@ -11,7 +11,15 @@ from umlrel.model.dossier import ENTERED
 from umlrel.model.results import Result
 from umlrel.model.revisions import Design
 from umlrel.reports.html.axes import Chance, Scale
-from umlrel.reports.layout import mass, probability_range, reliability_range
+from umlrel.reports.layout import (
+    credible_column,
+    credible_range,
+    headline_range,
+    mass,
+    percent,
+    probability_range,
+    reliability_range,
+)
 
 NO_VALUES = "no values"
 
@@ -31,10 +39,12 @@ def table_of(rows: Sequence[Mapping[str, str]], words: Collection[str]) -> Table
 
 def is_blank(result: Result) -> bool:
     """Its reliability is 1 only because nothing has a value, which must not be shown as a figure."""
-    return not result.has_values and result.failure_probability.upper == 0
+    return not result.has_figure
 
 
 def chance_of(result: Result | Design) -> Chance:
+    if isinstance(result, Result):
+        return Chance(result.headline, result.headline_failure_probability)
     return Chance(result.reliability, result.failure_probability)
 
 
@@ -46,9 +56,14 @@ def both_sides(result: Result) -> dict[str, str]:
     if is_blank(result):
         return {"Reliability": NO_VALUES, "Failure probability": NO_VALUES}
     return {
-        "Reliability": reliability_range(result.reliability, result.failure_probability),
-        "Failure probability": probability_range(result.failure_probability),
+        "Reliability": headline_range(result),
+        "Failure probability": probability_range(result.headline_failure_probability),
     }
+
+
+def credible_cell(result: Result, among: Iterable[Result]) -> dict[str, str]:
+    """The credible range under its heading; empty for a result that depends on no distribution."""
+    return {credible_column(among): credible_range(result.credible) if result.credible else ""}
 
 
 def measure(result: Result, value: float | None) -> str:
@@ -64,6 +79,10 @@ def flags(result: Result) -> Iterator[str]:
     """What a reader has to know before relying on the figure."""
     if not result.has_values and not is_blank(result):
         yield "defaults alone"
+    if result.mean:
+        yield "mean"
+    if result.priors:
+        yield f"{percent(result.priors.share)} of failures from priors"
     if result.assumptions:
         yield counted(result.assumptions, "assumption")
     if result.outer or (result.evidence and result.evidence.outer):

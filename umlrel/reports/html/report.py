@@ -8,7 +8,7 @@ from typing import Any
 from umlrel.model.dossier import Dossier
 from umlrel.model.results import Result
 from umlrel.reports.html import chapters, verdict
-from umlrel.reports.html.figures import Table, both_sides, flags, is_blank, measure, table_of
+from umlrel.reports.html.figures import Table, both_sides, credible_cell, flags, is_blank, measure, table_of
 from umlrel.reports.html.rendering import TEMPLATES
 from umlrel.reports.html.values import value_rows
 from umlrel.reports.layout import availability_range, hours_range, percent, totals_phrase
@@ -37,12 +37,13 @@ def _context(dossier: Dossier) -> dict[str, Any]:
         "findings": list(verdict.findings(check)),
         "figures": _figures(dossier),
         "totals": totals_phrase(check.totals),
-        "intervals": any(r.failure_probability.lower != r.failure_probability.upper for r in check.results),
+        "intervals": any(map(_is_interval, check.results)),
+        "means": any(result.mean for result in check.results),
         "chapters": [
             {
                 "result": chapter.results[0],
                 "name": _name(chapter.results[0]),
-                "figures": both_sides(chapter.results[0]),
+                "figures": _summary(chapter.results[0]),
                 "flags": list(flags(chapter.results[0])),
                 "drawings": chapters.drawings(chapter),
                 "panels": chapters.panels(chapter),
@@ -54,8 +55,19 @@ def _context(dossier: Dossier) -> dict[str, Any]:
     }
 
 
+def _is_interval(result: Result) -> bool:
+    return result.headline_failure_probability.lower != result.headline_failure_probability.upper
+
+
 def _name(result: Result) -> str:
-    return "System, by shares" if result.kind == "system" else result.scenario
+    return "System, by shares" if result.kind == "system" else result.title
+
+
+def _summary(result: Result) -> dict[str, str]:
+    figures = both_sides(result)
+    if result.credible:
+        figures |= credible_cell(result, [result])
+    return figures
 
 
 def _figures(dossier: Dossier) -> list[Table]:
@@ -70,6 +82,7 @@ def _figures(dossier: Dossier) -> list[Table]:
             "Method": result.method if several else "",
             "Share": "" if result.share is None else percent(result.share),
             **both_sides(result),
+            **credible_cell(result, results),
             "Threshold": "" if common or result.threshold is None or is_blank(result) else str(result.threshold),
             f"Belief{common}": measure(result, result.belief),
             "Plausibility": measure(result, result.plausibility),
@@ -80,7 +93,7 @@ def _figures(dossier: Dossier) -> list[Table]:
         for result in results
     ]
     for failure in dossier.check.failures if rows else ():
-        lost = {"Scenario": failure.scenario, "Reliability": "no result", "Failure probability": "no result"}
+        lost = {"Scenario": failure.title, "Reliability": "no result", "Failure probability": "no result"}
         rows.append(dict.fromkeys(rows[0], "") | lost | {"Note": "error"})
     whole = table_of(rows, _WORDS)
     if len(whole.header) <= _MOST_COLUMNS:

@@ -70,8 +70,10 @@ def remarks(results: Iterable[Result]) -> Iterator[str]:
         yield "Where nothing has a value, there is no figure to draw."
     if any(not result.has_values and not is_blank(result) for result in found):
         yield "Some figures come from defaults alone."
-    if any(result.reliability.lower != result.reliability.upper for result in found):
+    if any(result.headline.lower != result.headline.upper for result in found):
         yield "A span reaches from the worst case to the best."
+    if any(result.mean for result in found):
+        yield "Where values are distributions, the figure is the mean."
     if any(result.outer for result in found):
         yield "Some spans are outer bounds, and may be wider than the true range."
     if errors := [result.evidence.sampling.error for result in found if result.evidence and result.evidence.sampling]:

@@ -11,6 +11,7 @@ from umlrel.model.results import Result
 from umlrel.model.verdicts import Case, Check, Requirement, Status
 from umlrel.reports.html.figures import counted, is_blank, odds
 from umlrel.reports.html.rendering import by_severity
+from umlrel.reports.uncertainty import priors_sentence
 
 WORDS: dict[Status, str] = {
     "unchecked": "No requirement",
@@ -60,7 +61,7 @@ def verdict(check: Check) -> Verdict:
         return Verdict("undecided", f"{_some(statuses, 'undecided')} not decided by what is known.", weakest)
     if not statuses:
         return Verdict("unchecked", weakest, "No requirement is stated, so nothing is passed or failed.")
-    if free := [f"'{case.scenario}'" for case in check.cases if case.status == "unchecked"]:
+    if free := [f"'{case.title}'" for case in check.cases if case.status == "unchecked"]:
         weakest += f" There is no requirement for {listing(free, 4, quote='')}."
     met = {1: "The requirement is met", 2: "Both requirements are met"}.get(len(statuses), "Every requirement is met")
     if "assumed" in statuses:
@@ -93,7 +94,7 @@ def _weakest(check: Check) -> str:
     if not failure:
         assumed = any(result.assumptions for result in check.results)
         return "No run fails, but only on assumptions." if assumed else "No run fails on these values."
-    subject = f"'{result.scenario}'"
+    subject = f"'{result.title}'"
     if len({(r.location, r.scenario) for r in known}) > 1:
         whole = len(known) == len(check.results) and check.ok
         subject = f"The weakest scenario{'' if whole else ' that has a result'}, {subject},"
@@ -111,10 +112,7 @@ def findings(check: Check) -> Iterator[Finding]:
 
 def _finding(case: Case, requirement: Requirement) -> Finding:
     several = len({result.method for result in case.results}) > 1
-    subject = f"{case.scenario}, by {requirement.method}" if several else case.scenario
-    if any(is_blank(result) for result in case.results if result.method == requirement.method):
-        message = f"there are no values to hold against {requirement.limit}"
-        return Finding(subject, "undecided", WORDS["undecided"], message, requirement)
+    subject = f"{case.title}, by {requirement.method}" if several else case.title
     status = "assumed" if requirement.status == "passed" and case.diagnostics else requirement.status
     return Finding(subject, status, WORDS[status], requirement.message, requirement)
 
@@ -122,7 +120,7 @@ def _finding(case: Case, requirement: Requirement) -> Finding:
 def caveats(dossier: Dossier) -> Iterator[Caveat]:
     check, found = dossier.check, by_severity(dossier.check.diagnostics)
     if errors := found.get("error"):
-        lost = listing(failure.scenario for failure in check.failures)
+        lost = listing(failure.title for failure in check.failures)
         messages = "; ".join(error.message for error in errors[:_MOST_ERRORS]) + "; …" * (len(errors) > _MOST_ERRORS)
         text = f"There is no result for {lost}: {messages}." if lost else f"{messages[0].upper()}{messages[1:]}."
         yield Caveat("error", counted(len(errors), "error"), text, "errors")
@@ -135,15 +133,18 @@ def caveats(dossier: Dossier) -> Iterator[Caveat]:
             text = f"{group[0].message[0].upper()}{group[0].message[1:]}{more}."
             yield Caveat(severity, counted(len(group), severity), text, f"{severity}s")
     results = (*check.results, *check.system)
-    if outer := dict.fromkeys(r.scenario for r in results if r.outer or (r.evidence and r.evidence.outer)):
+    if outer := dict.fromkeys(r.title for r in results if r.outer or (r.evidence and r.evidence.outer)):
         yield Caveat("outer", "Outer bounds", f"For {listing(outer)}, the true range may be narrower than is shown.")
-    if sampled := {r.scenario: r.evidence.sampling for r in results if r.evidence and r.evidence.sampling}:
+    if sampled := {r.title: r.evidence.sampling for r in results if r.evidence and r.evidence.sampling}:
         least = max(sampled.values(), key=lambda sampling: sampling.error)
         text = (
             f"For {listing(sampled)}, beliefs and percentiles come from {least.samples:,} samples. With "
             f"{least.confidence:.0%} confidence, each belief and level is within {least.error:.2g}."
         )
         yield Caveat("sampled", "Sampling", text)
+    for result in results:
+        if result.priors and result.method == results[0].method:
+            yield Caveat("sampled", "Priors", f"For '{result.title}', {priors_sentence(result.priors)}")
     if any(name == "scenarios" for name, _ in dossier.options):
         left = len(dossier.inventory.scenarios) - len({r.location for r in check.results}) - len(check.failures)
         if left > 0:

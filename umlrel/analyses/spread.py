@@ -1,0 +1,88 @@
+"""What the draws of distributions say about a result: its mean, and how far it may be from that."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from umlrel.analyses.bounds import Bounder
+from umlrel.analyses.evaluator import exact_point
+from umlrel.model.distributions import Distribution
+from umlrel.model.results import Bounds, Credible, Priors, Result, Spread
+from umlrel.model.settings import Settings
+from umlrel.solve.belief import Curve, RandomSet
+from umlrel.solve.circuit import Array
+from umlrel.solve.errors import UnsolvableError
+
+#: A sample's share below a quantile is at most this many standard errors too small, 99 times in 100.
+_STANDARD_ERRORS = 2.33
+
+
+def with_spread(result: Result, found: RandomSet, bounder: Bounder, settings: Settings, worst_case: Array) -> Result:
+    """The result, with the mean and the ranges that its draws give."""
+    worst, best = Curve(found.worst, found.masses), Curve(found.best, found.masses)
+    samples = len(found.masses)
+    least, most_failure = found.worst.mean(axis=1).tolist()
+    most, least_failure = found.best.mean(axis=1).tolist()
+    drawn = [p.label for p in bounder.parameters if isinstance(p.value, Distribution)]
+    spread = Spread(
+        assured=_assured(result, worst, best, settings.confidence, samples),
+        standard_error=float(found.worst.std(axis=1).min()) / math.sqrt(samples),
+        parameters=tuple(sorted(drawn)),
+    )
+    return replace(
+        result,
+        mean=Bounds(*sorted([least, most])),
+        mean_failure_probability=Bounds(*sorted([least_failure, most_failure])),
+        credible=_between(settings.credible, worst, best, (1 - settings.credible) / 2),
+        priors=_priors(bounder, worst_case),
+        spread=spread,
+    )
+
+
+def at_means(bounder: Bounder, point: Array) -> Array:
+    """The point, with each distribution at its mean."""
+    point = point.copy()
+    for row, parameter in enumerate(bounder.parameters):
+        if isinstance(parameter.value, Distribution):
+            point[row] = exact_point([parameter.value.middle])[0]
+    return point
+
+
+def _between(level: float, worst: Curve, best: Curve, tail: float) -> Credible:
+    """The range that leaves out this much of the draws on either side."""
+    least, most_failure = worst.quantile(tail)
+    most, least_failure = best.quantile(1 - tail)
+    return Credible(level, least, most, Bounds(least_failure, most_failure))
+
+
+def _assured(result: Result, worst: Curve, best: Curve, confidence: float, samples: int) -> Credible:
+    """Each end holds with probability `confidence`, allowing for the error of the sample."""
+    sampling_error = _STANDARD_ERRORS * math.sqrt(confidence * (1 - confidence) / samples)
+    tail = 1 - confidence - sampling_error
+    if tail * samples < 1:  # too few draws to tell, so only the envelope is sure
+        envelope = result.reliability
+        return Credible(confidence, envelope.lower, envelope.upper, result.failure_probability)
+    return _between(confidence, worst, best, tail)
+
+
+def _priors(bounder: Bounder, worst_case: Array) -> Priors | None:
+    """How far the figure moves if counts of failures are taken at face value, with no prior."""
+    with_priors = at_means(bounder, worst_case)
+    without = with_priors.copy()
+    count = 0
+    for row, parameter in enumerate(bounder.parameters):
+        if isinstance(parameter.value, Distribution) and parameter.value.frequency is not None:
+            without[row] = exact_point([parameter.value.frequency])[0]
+            count += 1
+    if not count:
+        return None
+    try:
+        successes, failures = bounder.evaluator.at(np.concatenate([with_priors, without], axis=2))
+    except UnsolvableError:  # as with an endless loop that never fails: only the priors give a figure
+        return Priors(count, share=1.0, reliability=1.0, failure_probability=0.0)
+    failure, plain_failure = failures.tolist()
+    share = min(1.0, abs(failure - plain_failure) / failure) if failure else 0.0
+    return Priors(count, share, float(successes[1]), plain_failure)
