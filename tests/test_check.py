@@ -29,7 +29,7 @@ def test_verdicts_on_reliability(tmp_path):
         "[0.98, 0.995]": "undecided",
         "[0.9, 0.98]": "failed",
         "{failure_probability: 0.0100001}": "failed",
-        "": "assumed",
+        "": "undecided",
         "2": "error",
     }
     paths = [design(tmp_path, f"{n}.yaml", value) for n, value in enumerate(cases)]
@@ -65,13 +65,18 @@ def test_budgets(tmp_path):
 
 def test_exit_status(run, tmp_path):
     good, unrated = design(tmp_path), design(tmp_path, "other/u.yaml", "")
+    partly = tmp_path / "partly.yaml"
+    partly.write_text("components: {A: 0.99, B: }\nscenarios: {Run: {series: [A, B]}}")
     for arguments, status in (
         ([good, "--min-reliability", 0.9], 0),
         ([good, "--min-reliability", 0.999], 1),
         ([good], 1),
         ([unrated, "--min-reliability", 0.9], 1),
-        ([unrated, "--min-reliability", 0.9, "--allow", "missing-reliability"], 0),
-        ([unrated, "--min-reliability", 0.9, "--allow-assumptions"], 0),
+        ([unrated, "--min-reliability", 0.9, "--allow", "missing-reliability"], 1),
+        ([unrated, "--min-reliability", 0.9, "--allow-assumptions"], 1),
+        ([partly, "--min-reliability", 0.9], 1),
+        ([partly, "--min-reliability", 0.9, "--allow", "missing-reliability"], 0),
+        ([partly, "--min-reliability", 0.9, "--allow-assumptions"], 0),
         ([good, tmp_path / "absent.uml", "--min-reliability", 0.9], 2),
         ([tmp_path / "*.nothing", "--min-reliability", 0.9], 2),
         ([good, "--min-reliability", 2], 2),

@@ -4,6 +4,8 @@ from umlrel.analyses.evaluator import Method
 from umlrel.analyses.numbers import Chance, Numbers
 from umlrel.analyses.outcomes import FAILED, Outcome
 from umlrel.model.behaviours import Behaviour, Step, descendants, sequence
+from umlrel.model.codes import declare
+from umlrel.model.codes.declaration import Code
 from umlrel.model.design import BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.drawn import Alternatives, Execute, Loop
@@ -24,6 +26,7 @@ __all__ = [
     "Behaviour",
     "BoundScenario",
     "Chance",
+    "Code",
     "Dialect",
     "Document",
     "Element",
@@ -44,6 +47,7 @@ __all__ = [
     "add",
     "add_tagged_value",
     "assume",
+    "declare",
     "descendants",
     "doubt",
     "error",

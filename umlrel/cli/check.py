@@ -21,8 +21,11 @@ from umlrel.pipeline.options import DEFAULT_TIMEOUT
 @click.option("--max-failure-probability", metavar="P", help="The most that any scenario may have.")
 @click.option("--min-belief", metavar="B", help="The least belief that reliability reaches --threshold.")
 @options.budget
-@click.option("--allow-assumptions", is_flag=True, help="Pass results that rest on assumptions.")
-@click.option("--allow", multiple=True, metavar="CODE", help="Allow one kind of assumption, such as branch-uniform.")
+@click.option(
+    "--allow-assumptions", is_flag=True, help="Pass results that rest on assumptions, or leave something out."
+)
+@click.option("--allow", multiple=True, metavar="CODE", help="Allow one kind of diagnostic, such as branch-uniform.")
+@click.option("--strict", is_flag=True, help="Also fail where umlrel had to choose between readings of the model.")
 @click.option("--baseline", metavar="FILE", help="Fail on a drop against this earlier output of --format json.")
 @click.option(
     "--tolerance",
@@ -52,8 +55,8 @@ def command(paths: tuple[str, ...], format_name: str | None, output: str | None,
 
     A PATH is a model, a folder of models, or a pattern such as 'designs/**/*.uml'.
 
-    The status is 1 if a requirement is not met or not decided, if a result rests on assumptions, or if there
-    is nothing to check; and 2 for bad input.
+    The status is 1 if a requirement is not met or not decided, if a result rests on assumptions or leaves out
+    a value or a part of the design, or if there is nothing to check; and 2 for bad input.
     """
     refuse_to_overwrite(output, [*paths, *given["parameters"], *filter(None, [given["baseline"]])])
     answer = report_analysis(

@@ -22,7 +22,8 @@ from umlrel.model.results import Result
 from umlrel.model.settings import Settings
 from umlrel.model.verdicts import Check
 from umlrel.parameters.inventory import take_inventory
-from umlrel.pipeline.requirements import Judge, Rules
+from umlrel.pipeline.gate import Rules
+from umlrel.pipeline.requirements import Judge
 from umlrel.runs import Run, option
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ _SHOWN = {
     "mission_time": "",
     "unknown_branches": Settings.unknown_branches,
     "combine": Settings.combine,
+    "confidence": str(Settings.confidence),
     "message_prob": "auto",
     "probabilities_from": "",
     "reliabilities_from": "",

@@ -2,120 +2,101 @@
 
 from __future__ import annotations
 
-import json
-import math
 import os
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
 
-from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.diagnostics import Location, Log
 from umlrel.model.results import Result
 from umlrel.model.sources import Source
-from umlrel.model.verdicts import Case, Requirement, Status
-from umlrel.model.version import RESULT_FORMAT
-from umlrel.reports.layout import reliability_point
+from umlrel.model.verdicts import Case, Requirement
+from umlrel.pipeline.drops import Drops
+from umlrel.pipeline.gate import Rules
+from umlrel.pipeline.stored import Draws, Path, Stored, path_of, read_baseline
 
-#: The accuracy of a result: a smaller change is no drop.
-_NOISE = 1e-9
-_HINT = "give a file that 'umlrel check' or 'umlrel analyze' wrote with --format json"
-
-
-#: A path as its names, so that it compares alike on every system.
-_Path = tuple[str, ...]
+#: Results that were sampled again as a baseline was, by those draws, their place and their method.
+Replays = Mapping[tuple[Draws, str, Location, str], Result]
 
 
-class _Earlier(NamedTuple):
-    path: _Path
-    scenario: str
-    id: str
-    method: str
-    #: In the worst case.
-    success: float
-    failure: float
-
-
-def _parts(path: str) -> _Path:
-    return tuple(os.path.normpath(path.replace("\\", "/")).split(os.sep))
-
-
-def _entry(given: Any) -> _Earlier:
-    success, failure = float(given["reliability"]["lower"]), float(given["failure_probability"]["upper"])
-    if not (0 <= success <= 1 and 0 <= failure <= 1 and math.isclose(success + failure, 1, abs_tol=1e-6)):
-        raise ValueError(f"the reliability and failure probability of '{given['scenario']}' do not add up to 1")
-    path = _parts(given["model"])
-    return _Earlier(path, str(given["scenario"]), str(given["id"]), str(given["method"]), success, failure)
+def replay_key(draws: Draws, result: Result) -> tuple[Draws, str, Location, str]:
+    return draws, result.model, result.location, result.method
 
 
 class Baseline:
     def __init__(self, source: Source, tolerance: float) -> None:
         """`tolerance` is the part by which a failure probability may grow."""
         self._place = Location(source.path)
-        self._tolerance = max(tolerance, _NOISE)
-        try:
-            document = json.loads(source.data)
-            if document["format_version"] > RESULT_FORMAT:
-                raise error("format-version", "the baseline is from a later umlrel", self._place, "upgrade umlrel")
-            entries = list(map(_entry, [*document["results"], *document.get("system", ())]))
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as problem:
-            cause = f"it lacks {problem}" if isinstance(problem, KeyError) else str(problem)
-            place = self._place._replace(line=getattr(problem, "lineno", 1))
-            raise error("baseline-unreadable", f"the baseline is not a result: {cause}", place, _HINT) from None
-        self._models: dict[_Path, list[_Earlier]] = {}
-        for entry in entries:
+        self._drops = Drops(tolerance)
+        self._models: dict[Path, list[Stored]] = {}
+        #: Every way in which its results with distributions were sampled.
+        self.draws: set[Draws] = set()
+        for entry in read_baseline(source):
             self._models.setdefault(entry.path, []).append(entry)
+            if entry.draws:
+                self.draws.add(entry.draws)
 
     def judged(
-        self, cases: Sequence[Case], systems: Sequence[Result], allowed: Collection[str], log: Log
+        self, cases: Sequence[Case], systems: Sequence[Result], replays: Replays, rules: Rules, log: Log
     ) -> list[Case]:
         """The cases, each with one more requirement for each of its results: that it has not dropped."""
         models = self._match(list(dict.fromkeys(case.model for case in cases)), log)
-        cases = [*cases, *_system_cases(systems, models)]
-        earlier = {id(result): _find(models.get(case.model, []), result) for case in cases for result in case.results}
+        cases = [*cases, *_system_cases(systems, models, rules)]
+        earlier: dict[int, Stored | None] = {}
+        for case in cases:
+            for result in case.results:
+                earlier[id(result)] = _find(models.get(case.model, []), result)
         spoilt = {case.model for case in cases if case.status == "error"}
         left = self._left_over(models, set(earlier.values()), spoilt)
         for entry in left:
             message = f"'{entry.scenario}' of {'/'.join(entry.path)} by {entry.method} has no result now"
             log.warn("baseline-unmatched", message, self._place)
-
-        def held(result: Result) -> Iterator[Requirement]:
-            if entry := earlier[id(result)]:
-                yield self._compared(result, entry)
-                return
-            message = f"the baseline has no result for '{result.scenario}' by {result.method}"
-            log.warn("baseline-missing", message, result.location, "write a new baseline")
-            if left and "baseline-missing" not in allowed:  # a drop could hide behind a new name
-                message += ", but has others that are gone; write a new one, or give --allow baseline-missing"
-                yield Requirement("baseline", 0.0, result.reliability, "undecided", message, self._place, result.method)
+        could_hide = bool(left) and "baseline-missing" not in rules.allowed
 
         judged = []
         for case in cases:
-            added = [requirement for result in case.results for requirement in held(result)]
-            judged.append(replace(case, requirements=(*case.requirements, *added)))
+            requirements = list(case.requirements)
+            for result in case.results:
+                if stored := earlier[id(result)]:
+                    requirements.append(self._compared(result, stored, replays))
+                else:
+                    requirements += self._missing(result, could_hide, log)
+            judged.append(replace(case, requirements=tuple(requirements)))
         return judged
 
-    def _left_over(
-        self, models: dict[str, list[_Earlier]], used: set[_Earlier | None], spoilt: set[str]
-    ) -> list[_Earlier]:
+    def _compared(self, result: Result, earlier: Stored, replays: Replays) -> Requirement:
+        if earlier.draws:
+            result = replays.get(replay_key(earlier.draws, result), result)
+        status, message, limit = self._drops.judge(result, earlier)
+        return Requirement("baseline", limit, result.headline, status, message, self._place, result.method)
+
+    def _missing(self, result: Result, could_hide: bool, log: Log) -> Iterator[Requirement]:
+        """While some of the baseline's results are gone, a drop could hide behind a new name."""
+        message = f"the baseline has no result for '{result.title}' by {result.method}"
+        log.warn("baseline-missing", message, result.location, "write a new baseline")
+        if could_hide:
+            message += ", but has others that are gone; write a new one, or give --allow baseline-missing"
+            yield Requirement("baseline", 0.0, result.headline, "undecided", message, self._place, result.method)
+
+    def _left_over(self, models: dict[str, list[Stored]], used: set[Stored | None], spoilt: set[str]) -> list[Stored]:
         """The entries that no result answers to: of the models that were checked, and of those that no longer exist."""
         matched = {entries[0].path for entries in models.values()}
         checked = [entries for model, entries in models.items() if model not in spoilt]
         gone = [entries for path, entries in self._models.items() if path not in matched and not self._exists(path)]
         return [entry for entries in (*checked, *gone) for entry in entries if entry not in used]
 
-    def _exists(self, path: _Path) -> bool:
+    def _exists(self, path: Path) -> bool:
         """From here, or from the baseline's folder. A model of two files is named `first + second`."""
         file = os.sep.join(path).partition(" + ")[0]
         return os.path.exists(file) or os.path.exists(os.path.join(os.path.dirname(self._place.file), file))
 
-    def _match(self, models: list[str], log: Log) -> dict[str, list[_Earlier]]:
+    def _match(self, models: list[str], log: Log) -> dict[str, list[Stored]]:
         """By the longest ending of the path that tells a model apart, so that a run from another folder matches."""
-        paths = {model: _parts(model) for model in models}
+        paths = {model: path_of(model) for model in models}
         free = dict(self._models)
-        found: dict[str, list[_Earlier]] = {}
+        found: dict[str, list[Stored]] = {}
         for length in range(max(map(len, paths.values()), default=0), 0, -1):
-            endings: dict[_Path, list[_Path]] = {}
+            endings: dict[Path, list[Path]] = {}
             for path in free:
                 endings.setdefault(path[-length:], []).append(path)
             waiting = {model: path for model, path in paths.items() if model not in found and len(path) >= length}
@@ -136,31 +117,30 @@ class Baseline:
             log.warn("baseline-renamed", message, self._place)
         return found
 
-    def _compared(self, result: Result, earlier: _Earlier) -> Requirement:
-        success, failure = result.reliability.lower, result.failure_probability.upper
-        if earlier.failure <= 0.5:  # the smaller of the two figures holds the digits
-            kept = failure <= earlier.failure * (1 + self._tolerance)
-        else:
-            kept = success >= earlier.success * (1 - _NOISE) - earlier.failure * (self._tolerance - _NOISE)
-        now, before = reliability_point(success, failure), reliability_point(earlier.success, earlier.failure)
-        if now == before and not kept:
-            now, before = f"1 - {failure:.12g}", f"1 - {earlier.failure:.12g}"
-        message = f"reliability {now} {'keeps to' if kept else 'has dropped from'} the baseline's {before}"
-        status: Status = "passed" if kept else "failed"
-        return Requirement("baseline", earlier.success, result.reliability, status, message, self._place, result.method)
 
-
-def _system_cases(systems: Sequence[Result], models: dict[str, list[_Earlier]]) -> Iterator[Case]:
+def _system_cases(systems: Sequence[Result], models: dict[str, list[Stored]], rules: Rules) -> Iterator[Case]:
     """A case for each model's whole system, if the baseline has a result for it."""
-    for model, location in {result.model: result.location for result in systems}.items():
+    by_model: dict[str, list[Result]] = {}
+    for result in systems:
+        by_model.setdefault(result.model, []).append(result)
+    for model, results in by_model.items():
         if any(entry.scenario == "System" for entry in models.get(model, ())):
-            yield Case(model, "System", location, results=tuple(result for result in systems if result.model == model))
+            objections = rules.objections(results[0].diagnostics)
+            yield Case(model, "System", results[0].location, (), objections, tuple(results))
 
 
-def _find(entries: list[_Earlier], result: Result) -> _Earlier | None:
+def _find(entries: list[Stored], result: Result) -> Stored | None:
     """Renaming keeps a scenario's id, and exporting again keeps its name."""
     same = [entry for entry in entries if entry.method == result.method]
     by_id = [entry for entry in same if entry.id == result.id]
     by_name = [entry for entry in same if entry.scenario == result.scenario]
-    found = [entry for entry in by_id if entry in by_name] or (by_name if len(by_name) == 1 else by_id)
-    return found[0] if found else None
+    by_qualified_name = [entry for entry in by_name if entry.qualified_name == result.qualified_name]
+    if len(by_qualified_name) == 1:
+        return by_qualified_name[0]
+    by_both = [entry for entry in by_id if entry in by_name]
+    if by_both:
+        return by_both[0]
+    # A scenario that has gained a namesake cannot be told from it by name.
+    if len(by_name) == 1 and result.title == result.scenario:
+        return by_name[0]
+    return by_id[0] if by_id else None

@@ -8,16 +8,22 @@ from pickle import loads
 from typing import Any
 
 from umlrel.inputs import Inputs, several
+from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
+from umlrel.model.results import Analysis
 from umlrel.model.sources import Source
 from umlrel.model.verdicts import Case, Check
 from umlrel.parameters.names import Names
-from umlrel.pipeline.requirements import Judge, Rules
+from umlrel.pipeline.baseline import Replays, replay_key
+from umlrel.pipeline.gate import Rules
+from umlrel.pipeline.requirements import Judge
+from umlrel.pipeline.stored import Draws
 from umlrel.pipeline.workers import Pool, WorkerError
 from umlrel.runs import Run
 
 #: What a file says that was only come across, and is a library, a profile or no model at all.
 _NO_MODEL = ("no-scenario", "not-uml", "not-xmi")
+_MAY_HIDE_A_SCENARIO = ("fragment-missing", "construct-ignored", "export-doubtful")
 
 
 @dataclass(frozen=True)
@@ -25,7 +31,7 @@ class Job:
     source: Source
     #: Whether the user named this file itself.
     named: bool
-    #: The pickled options and `Rules`, the same for all jobs, so that a worker prepares them once.
+    #: The pickled options, `Rules` and baseline's `Draws`, the same for all jobs, so that a worker prepares them once.
     setup: bytes
     seconds: float | None
 
@@ -37,6 +43,9 @@ class Outcome:
     unknown: dict[object, Diagnostic] | None = None
     #: For files in memory, the paths that were looked for in vain.
     wanted: frozenset[str] = field(default=frozenset())
+    replays: Replays = field(default_factory=dict)
+    #: For a file that was skipped, what was left out of it, and may be why it has no scenario.
+    doubts: tuple[Diagnostic, ...] = ()
 
 
 def failure(model: str, problem: UmlrelError) -> Outcome:
@@ -57,9 +66,9 @@ def run_in(pool: Pool, job: Job) -> Outcome:
 
 
 @lru_cache(maxsize=1)
-def _prepared(setup: bytes) -> tuple[Any, Inputs, Rules]:
-    options, rules = loads(setup)
-    return options, Inputs(options), rules
+def _prepared(setup: bytes) -> tuple[Any, Inputs, Rules, set[Draws]]:
+    options, rules, draws = loads(setup)
+    return options, Inputs(options), rules, draws
 
 
 def check_model(job: Job) -> Outcome:
@@ -69,11 +78,12 @@ def check_model(job: Job) -> Outcome:
         outcome, cause = failure(job.source.path, problem), problem.diagnostics[0]
         if not job.named and cause.code in _NO_MODEL and cause.location.file == job.source.path:
             skipped = Diagnostic("warning", "model-skipped", f"skipped: {cause.message}", cause.location)
-            outcome = Outcome(Check(diagnostics=(skipped,)))
+            doubts = tuple(note for note in problem.diagnostics if note.code in _MAY_HIDE_A_SCENARIO)
+            outcome = Outcome(Check(diagnostics=(skipped, *doubts)), doubts=doubts)
     return replace(outcome, wanted=frozenset(getattr(job.source.files, "missed", ())))
 
 
-def _check(source: Source, options: Any, inputs: Inputs, rules: Rules) -> Outcome:
+def _check(source: Source, options: Any, inputs: Inputs, rules: Rules, draws: set[Draws]) -> Outcome:
     model, lacking = inputs.applied(source)
     unknown: dict[object, Diagnostic] = {(e.location, e.section, e.names): cause for e, cause in lacking.items()}
     names, wanted = Names(scenario.element for scenario in model.scenarios), several(options.get("scenarios"))
@@ -86,6 +96,22 @@ def _check(source: Source, options: Any, inputs: Inputs, rules: Rules) -> Outcom
         return Outcome(Check(), unknown)
     run = Run(options | {"scenarios": wanted})
     analysis = run.analyze([model])
+    if wanted:
+        analysis += Analysis(diagnostics=tuple(run.unused_values(model)))
     cases = tuple(Judge(model, run, rules).cases(analysis))
     notes = dict.fromkeys([*analysis.diagnostics, *(note for case in cases for note in case.diagnostics)])
-    return Outcome(Check(**{**vars(analysis), "diagnostics": tuple(notes)}, cases=cases), unknown)
+    check = Check(**{**vars(analysis), "diagnostics": tuple(notes)}, cases=cases)
+    return Outcome(check, unknown, replays=_replays(model, run, analysis, draws))
+
+
+def _replays(model: Model, run: Run, analysis: Analysis, wanted: set[Draws]) -> Replays:
+    """The results by each way of sampling that the baseline used and this run does not."""
+    if not any(result.mean for result in (*analysis.results, *analysis.system)):
+        return {}
+    own = Draws(run.settings.samples, run.settings.seed, run.settings.stratified)
+    replays = {}
+    for draws in wanted - {own}:
+        again = run.with_draws(*draws).analyze([model])
+        for result in (*again.results, *again.system):
+            replays[replay_key(draws, result)] = result
+    return replays

@@ -20,8 +20,10 @@ class BatchOptions(TypedDict, total=False):
     max_cost: Quantity | None
     max_weight: Quantity | None
     allow_assumptions: bool
-    #: The codes of the assumptions that are allowed.
+    #: The codes of the diagnostics that are allowed.
     allow: str | Sequence[str]
+    #: Whether a warning that only states an interpretation blocks a pass too.
+    strict: bool
     #: An earlier JSON result, and the part by which a failure probability may grow over it.
     baseline: PathLike | Source | None
     tolerance: float

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from decimal import Decimal
 
 from umlrel.binding import Binder
 from umlrel.model.design import SYSTEM, Model
@@ -12,27 +13,12 @@ from umlrel.model.elements import Element
 from umlrel.model.expressions import Parameter, one_minus, show, span
 from umlrel.model.results import Analysis, Bounds, Result
 from umlrel.model.verdicts import Case, Requirement, Status, cases_of
-from umlrel.reports.layout import mass, reliability_range
+from umlrel.pipeline.gate import Rules
+from umlrel.reports.layout import credible_range, headline_range, level_percent, mass, percent
 from umlrel.runs import Run
 
-#: Warnings that the figure may be of another design than the one that was drawn.
-_DOUBTS = ("export-doubtful", "total-incomplete", "fragment-missing")
 # A figure that equals its limit but for the rounding of floats meets it.
 SLACK = 1e-12
-
-
-@dataclass(frozen=True)
-class Rules:
-    """What is required of every model, besides what it requires itself."""
-
-    limits: tuple[Parameter, ...] = ()
-    allow_assumptions: bool = False
-    #: The codes of the assumptions that are allowed.
-    allowed: frozenset[str] = frozenset()
-
-    def objections(self, diagnostics: tuple[Diagnostic, ...]) -> tuple[Diagnostic, ...]:
-        doubted = (d for d in diagnostics if d.severity == "assumption" or d.code in _DOUBTS)
-        return () if self.allow_assumptions else tuple(dict.fromkeys(d for d in doubted if d.code not in self.allowed))
 
 
 def verdict(surely: bool, possibly: bool) -> Status:
@@ -49,9 +35,10 @@ class Judge:
     def cases(self, analysis: Analysis) -> Iterator[Case]:
         elements = {scenario.element.location: scenario.element for scenario in self._model.scenarios}
         order = {location: position for position, location in enumerate(elements)}
+        shared = _of_the_whole_model(analysis)
         for case in sorted(cases_of(analysis), key=lambda case: order.get(case.location, len(order))):
             if case.results:
-                yield self._scenario(case, elements[case.location])
+                yield self._scenario(case, elements[case.location], shared)
             else:
                 yield replace(case, model=self._model.file)
         if analysis.results:
@@ -61,18 +48,26 @@ class Judge:
         own = (self._binder.value(element, quantity) for quantity in quantities)
         return [*filter(None, own), *(limit for limit in self._rules.limits if limit.quantity in quantities)]
 
-    def _scenario(self, case: Case, element: Element) -> Case:
+    def _scenario(self, case: Case, element: Element, shared: list[Diagnostic]) -> Case:
+        found = []
         try:
-            limits = self._limits(element, "min_reliability", "max_failure_probability", "min_belief")
-            found = tuple(
-                self._belief(result, limit, element) if limit.quantity == "min_belief" else _reliability(result, limit)
-                for limit in limits
-                for result in case.results
-            )
+            for limit in self._limits(element, "min_reliability", "max_failure_probability", "min_belief"):
+                found += [self._requirement(result, limit, element) for result in case.results]
         except UmlrelError as problem:
             return replace(case, diagnostics=problem.diagnostics)
-        notes = (*self._model.diagnostics, *(note for result in case.results for note in result.diagnostics))
-        return replace(case, requirements=found, diagnostics=self._rules.objections(notes))
+        notes = [*self._model.diagnostics, *shared]
+        for result in case.results:
+            notes += result.diagnostics
+        return replace(case, requirements=tuple(found), diagnostics=self._rules.objections(notes))
+
+    def _requirement(self, result: Result, limit: Parameter, element: Element) -> Requirement:
+        if limit.quantity == "min_belief":
+            found = self._belief(result, limit, element)
+        else:
+            found = _reliability(result, limit)
+        if result.has_figure:
+            return found
+        return replace(found, status="undecided", message=f"there are no values to hold against {found.limit}")
 
     def _belief(self, result: Result, limit: Parameter, element: Element) -> Requirement:
         own, given = self._binder.value(element, "threshold"), self._run.settings.threshold
@@ -115,8 +110,21 @@ class Judge:
         relevant = tuple(
             d for d in gaps if any(d.message.startswith(f"the total {r.kind.removeprefix('max_')}") for r in found)
         )
+        # A part of the model or of a parameter file that was left out may have held a cost.
+        left_out = [note for note in self._model.diagnostics if note.severity == "warning"]
         if found:
-            yield replace(case, requirements=tuple(found), diagnostics=self._rules.objections(relevant))
+            objections = self._rules.objections([*left_out, *relevant])
+            yield replace(case, requirements=tuple(found), diagnostics=objections)
+
+
+def _of_the_whole_model(analysis: Analysis) -> list[Diagnostic]:
+    """What was noticed outside any one scenario, such as a value that none uses. It counts against each."""
+    own: set[Diagnostic] = set()
+    for result in (*analysis.results, *analysis.system):
+        own.update(result.diagnostics)
+    if analysis.failures:  # the rest may be about a scenario that has no result; the check fails on that
+        return []
+    return [note for note in analysis.diagnostics if note not in own and note.code != "total-incomplete"]
 
 
 _MINIMUM = {"passed": "meets", "undecided": "may be below", "failed": "is below"}
@@ -132,16 +140,34 @@ def _range(value: Bounds, shown: Callable[[float], str]) -> str:
 
 
 def _reliability(result: Result, limit: Parameter) -> Requirement:
-    """Near 1 the failure probabilities are compared, since only they hold the digits."""
     least = span(limit).upper if limit.quantity == "min_reliability" else one_minus(span(limit).lower)
+    success, failure = result.reliability, result.failure_probability
+    if result.spread:
+        success, failure = result.spread.assured.reliability, result.spread.assured.failure_probability
+    status = _reaches(success, failure, least)
+    message = f"reliability {headline_range(result)} {_MINIMUM[status]} {show(least)}"
+    if result.spread:
+        message = _in_terms_of_probability(result, result.spread.assured.level, status, least)
+    return Requirement("min_reliability", float(least), success, status, message, limit.source, result.method)
+
+
+def _reaches(success: Bounds, failure: Bounds, least: Decimal) -> Status:
+    """Near 1 the failure probabilities are compared, since only they hold the digits."""
     if least > 0.5:
         most = float(one_minus(least)) * (1 + SLACK)
-        status = verdict(result.failure_probability.upper <= most, result.failure_probability.lower <= most)
-    else:
-        floor = float(least) * (1 - SLACK)
-        status = verdict(result.reliability.lower >= floor, result.reliability.upper >= floor)
-    shown = reliability_range(result.reliability, result.failure_probability)
-    message = f"reliability {shown} {_MINIMUM[status]} {show(least)}"
-    return Requirement(
-        "min_reliability", float(least), result.reliability, status, message, limit.source, result.method
+        return verdict(failure.upper <= most, failure.lower <= most)
+    floor = float(least) * (1 - SLACK)
+    return verdict(success.lower >= floor, success.upper >= floor)
+
+
+def _in_terms_of_probability(result: Result, confidence: float, status: Status, least: Decimal) -> str:
+    assert result.credible
+    figure = (
+        f"mean {headline_range(result)}, {level_percent(result.credible.level)} in {credible_range(result.credible)}"
     )
+    claim = f"{_MINIMUM[status]} {show(least)} with {level_percent(confidence)} probability"
+    if status == "undecided":
+        claim = f"is neither above nor below {show(least)} with {level_percent(confidence)} probability"
+    if result.priors:
+        claim += f"; {percent(result.priors.share)} of its failure probability comes from priors"
+    return f"reliability ({figure}) {claim}"

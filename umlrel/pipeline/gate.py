@@ -1,0 +1,35 @@
+"""Which diagnostics keep a requirement that is met from passing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from umlrel.model.codes import meaning
+from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.expressions import Parameter
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What is required of every model, besides what it requires itself."""
+
+    limits: tuple[Parameter, ...] = ()
+    #: Allows every assumption, and every warning that something was left out.
+    allow_assumptions: bool = False
+    #: The codes that are allowed.
+    allowed: frozenset[str] = frozenset()
+    #: Whether an interpretation blocks a pass too.
+    strict: bool = False
+
+    def objections(self, diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
+        """Those that block a pass, each once. Errors are not among them: they leave nothing to pass."""
+        return tuple(dict.fromkeys(filter(self._blocks, diagnostics)))
+
+    def _blocks(self, diagnostic: Diagnostic) -> bool:
+        if diagnostic.severity == "error" or diagnostic.code in self.allowed:
+            return False
+        blocks = meaning(diagnostic.code).blocks
+        if blocks == "strict":
+            return self.strict
+        return blocks == "always" and not self.allow_assumptions
