@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
@@ -15,11 +15,14 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, Log
 from umlrel.model.results import Analysis, Bounds, Result
 from umlrel.model.revisions import Candidate, Change, Comparison, Reason, Verdict
+from umlrel.model.settings import Progress
 from umlrel.runs import Run
+from umlrel.withholding import why_withheld
 
 #: Each difference costs one more analysis.
 MOST_DIFFERENCES = 100
 _NOISE = 1e-12
+_STANDARD_ERRORS = 3
 
 _End = Literal["lower", "upper"]
 _OPPOSITE: dict[_End, _End] = {"lower": "upper", "upper": "lower"}
@@ -60,22 +63,39 @@ def _moved(before: Bounds | None, after: Bounds | None) -> Bounds | None:
     return Bounds(after.lower - before.lower, after.upper - before.upper) if before and after else None
 
 
-def _keyed(analysis: Analysis) -> dict[_Key, Result]:
+def _keyed(analysis: Analysis, namesakes: Collection[str]) -> dict[_Key, Result]:
+    """Scenarios whose name is one of `namesakes` are known by their qualified names."""
     found: dict[_Key, Result] = {}
     seen: Counter[tuple[str, str]] = Counter()
     for result in (*analysis.results, *analysis.system):
-        found[_Key(result.scenario, seen[result.scenario, result.method], result.method)] = result
-        seen[result.scenario, result.method] += 1
+        name = result.scenario
+        if name in namesakes:
+            name = _without_model(result.qualified_name)
+        found[_Key(name, seen[name, result.method], result.method)] = result
+        seen[name, result.method] += 1
     return found
+
+
+def _without_model(qualified_name: str) -> str:
+    """A revision of a model often has a name of its own."""
+    return qualified_name.split("::", 1)[-1]
+
+
+def _namesakes(analyses: tuple[Analysis, Analysis]) -> set[str]:
+    """The names that several scenarios of one design have."""
+    names: set[str] = set()
+    for analysis in analyses:
+        names.update(result.scenario for result in analysis.results if result.title != result.scenario)
+    return names
 
 
 def _gain(before: Result, after: Result, start: _End = "lower", end: _End = "lower") -> float:
     """From an end of one reliability to an end of another. Near 1, the failure probabilities hold the digits."""
-    old, new = getattr(before.reliability, start), getattr(after.reliability, end)
+    old, new = getattr(before.headline, start), getattr(after.headline, end)
     if min(old, new) <= 0.5:
         return _difference(new, old)
-    old_failure = getattr(before.failure_probability, _OPPOSITE[start])
-    new_failure = getattr(after.failure_probability, _OPPOSITE[end])
+    old_failure = getattr(before.headline_failure_probability, _OPPOSITE[start])
+    new_failure = getattr(after.headline_failure_probability, _OPPOSITE[end])
     return _difference(old_failure, new_failure)
 
 
@@ -91,16 +111,32 @@ def _focal_elements(result: Result) -> list[tuple[float, ...]]:
 def _verdict(before: Result, after: Result, moved: Bounds) -> Verdict:
     if not (moved.lower or moved.upper) and _focal_elements(before) == _focal_elements(after):
         return "same"
-    if _gain(before, after, "upper", "lower") > 0:
+    noise = _sampling_noise(before, after)
+    if _gain(before, after, "upper", "lower") > noise:
         return "better"
-    return "worse" if _gain(before, after, "lower", "upper") < 0 else "undecided"
+    return "worse" if _gain(before, after, "lower", "upper") < -noise else "undecided"
+
+
+def _sampling_noise(before: Result, after: Result) -> float:
+    """How far two means may differ by chance. With the same draws on both sides, chance moves both alike."""
+    if before.spread and after.spread and before.spread.parameters == after.spread.parameters:
+        return 0.0
+    errors = [result.spread.standard_error for result in (before, after) if result.spread]
+    return _STANDARD_ERRORS * math.hypot(*errors)
 
 
 def _changes(
     name: str, models: tuple[Model, Model], analyses: tuple[Analysis, Analysis], run: Run, log: Log
 ) -> Iterator[Change]:
-    old, new = _paired(_keyed(analyses[0]), _keyed(analyses[1]), Location(models[1].file), log)
-    effects = list(_effects(models, run, log))
+    namesakes = _namesakes(analyses)
+    old, new = (_keyed(analysis, namesakes) for analysis in analyses)
+    old, new = _paired(old, new, Location(models[1].file), log)
+    # Only the means need the draws, which take long.
+    sampled = any(result.mean for result in (*old.values(), *new.values()))
+    trial = run.without_details() if sampled else run.bounds_only()
+    effects = []
+    for difference, analysis in _effects(models, trial, run.settings.progress, log):
+        effects.append((difference, _keyed(analysis, namesakes)))
     for key, before in old.items():
         if (after := new.get(key)) is None:
             continue
@@ -109,7 +145,9 @@ def _changes(
         reasons = _reasons(models, before, after, alone)
         belief = None if before.belief is None or after.belief is None else after.belief - before.belief
         verdict = _verdict(before, after, moved)
-        yield Change(name, key.scenario, key.method, verdict, before, after, moved, belief, reasons)
+        if withheld := why_withheld(verdict, (before, after), models):
+            verdict = "undecided"
+        yield Change(name, before.scenario, key.method, verdict, before, after, moved, belief, reasons, withheld)
 
 
 def _paired(
@@ -125,7 +163,7 @@ def _paired(
         new = {only._replace(method=key.method): result for key, result in new.items()}
     unmatched = [result for side, rest in ((old, new), (new, old)) for key, result in side.items() if key not in rest]
     for result in unmatched:
-        log.warn("scenario-unmatched", f"'{result.scenario}' has no result in the other design", result.location)
+        log.warn("scenario-unmatched", f"'{result.title}' has no result in the other design", result.location)
     return old, new
 
 
@@ -151,9 +189,11 @@ def _remainder(models: tuple[Model, Model], before: Result, after: Result, effec
     return Reason("the structure", f"{', '.join(parts[:6]) or 'the flows'}, and the changes together", effect)
 
 
-def _effects(models: tuple[Model, Model], run: Run, log: Log) -> Iterator[tuple[Difference, dict[_Key, Result]]]:
+def _effects(
+    models: tuple[Model, Model], quiet: Run, progress: Progress, log: Log
+) -> Iterator[tuple[Difference, Analysis]]:
     """The first design with each difference alone. Those that are not valid alone, such as branches, go together."""
-    found, quiet = differences(*models), run.bounds_only()
+    found = differences(*models)
     if len(found) > MOST_DIFFERENCES:
         message = f"the designs differ in {len(found)} places; only the first {MOST_DIFFERENCES} are tried one by one"
         log.warn("differences-many", message, Location(models[1].file))
@@ -161,10 +201,10 @@ def _effects(models: tuple[Model, Model], run: Run, log: Log) -> Iterator[tuple[
     for done, difference in enumerate(found[:MOST_DIFFERENCES], 1):
         analysis = quiet.analyze([difference.apply(models[0])])
         if analysis.ok and not any(note.code == "branch-normalised" for note in analysis.diagnostics):
-            yield difference, _keyed(analysis)
+            yield difference, analysis
         else:
             tied.append(difference)
-        run.settings.progress("Comparing", done, min(len(found), MOST_DIFFERENCES))
+        progress("Comparing", done, min(len(found), MOST_DIFFERENCES))
     if tied:
         model = models[0]
         for difference in tied:
@@ -172,4 +212,4 @@ def _effects(models: tuple[Model, Model], run: Run, log: Log) -> Iterator[tuple[
         names = ", ".join(difference.name for difference in tied)
         descriptions = "; ".join(difference.description for difference in tied)
         together = replace(tied[0], name=names, description=descriptions)
-        yield together, _keyed(quiet.analyze([model]))
+        yield together, quiet.analyze([model])

@@ -9,7 +9,7 @@ from typing import Any
 from umlrel.model.results import Bounds, Result
 from umlrel.model.revisions import Change, Comparison
 from umlrel.reports.json import document, result_entry
-from umlrel.reports.layout import amount_range, mass, printable, reliability_range, table
+from umlrel.reports.layout import amount_range, headline_range, is_outer, mass, printable, table
 
 VERDICTS = {
     "better": "better",
@@ -36,7 +36,7 @@ def comparison_json(comparison: Comparison) -> str:
 
 
 def _change_entry(change: Change) -> dict[str, Any]:
-    plain = {key: getattr(change, key) for key in ("design", "scenario", "method", "verdict", "belief")}
+    plain = {key: getattr(change, key) for key in ("design", "scenario", "method", "verdict", "belief", "withheld")}
     return plain | {"reliability": asdict(change.reliability), "reasons": list(map(asdict, change.reasons))}
 
 
@@ -48,29 +48,42 @@ def signed(moved: Bounds | None, form: str = "+.4g") -> str:
     return f"[{', '.join(ends)}]" if ends[1:] else ends[0]
 
 
+def verdict_text(change: Change) -> str:
+    if change.withheld:
+        return f"no verdict: {change.withheld}"
+    ends = (change.before.headline, change.after.headline)
+    if change.verdict == "undecided" and all(end.lower == end.upper for end in ends):
+        return "the means are too near to tell apart"
+    return VERDICTS[change.verdict]
+
+
 def _filled(header: list[str], rows: list[list[str]]) -> list[str]:
     kept = [number for number in range(len(header)) if any(row[number] for row in rows)]
     return table([header[n] for n in kept], [[row[n] for n in kept] for row in rows])
 
 
 def _row(name: str, result: Result, change: Change | None) -> list[str]:
-    reliability = reliability_range(result.reliability, result.failure_probability) + " (outer)" * result.outer
+    reliability = headline_range(result) if result.has_figure else "no values"
+    if result.mean:
+        reliability += " (mean)"
+    if is_outer(result):
+        reliability += " (outer)"
     belief = "" if result.belief is None else mass(result.belief)
     if change is None:
         return [name, reliability, "", belief, "", ""]
     moved = "" if change.belief is None else signed(Bounds(change.belief, change.belief))
-    return [name, reliability, signed(change.reliability), belief, moved, VERDICTS[change.verdict]]
+    return [name, reliability, signed(change.reliability), belief, moved, verdict_text(change)]
 
 
 def _scenario(first: str, changes: list[Change]) -> Iterator[str]:
     before = changes[0].before
-    yield f"'{before.scenario}' by {before.method}"
+    yield f"'{before.title}' by {before.method}"
     rows = [_row(first, before, None), *(_row(change.design, change.after, change) for change in changes)]
     yield from _filled(
         ["Design", "Reliability", "Change", f"Belief of R >= {before.threshold}", "Change", "Verdict"], rows
     )
     for change in (change for change in changes if change.reasons):
-        interval = any(r.reliability.lower != r.reliability.upper for r in (before, change.after))
+        interval = any(r.headline.lower != r.headline.upper for r in (before, change.after))
         rows = [[r.name, r.description, f"{r.effect:+.4g}"] for r in change.reasons[:_MOST_REASONS]]
         if others := change.reasons[_MOST_REASONS:]:
             rows.append([f"{len(others)} others", "", f"{sum(reason.effect for reason in others):+.4g}"])

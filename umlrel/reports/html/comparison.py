@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from umlrel.model.results import Bounds, Result
 from umlrel.model.revisions import Change, Comparison
-from umlrel.reports.comparison import VERDICTS, signed
+from umlrel.reports.comparison import signed, verdict_text
 from umlrel.reports.html.axes import linear, scale_for
 from umlrel.reports.html.charts import COLOURS, Chart, Row, Rows
 from umlrel.reports.html.figures import both_sides, chance_of, flags, is_blank, measure, on_scale, table_of
@@ -38,7 +38,7 @@ def sheet(comparison: Comparison) -> Sheet:
 
 def _scenario(names: list[str], changes: list[Change]) -> Panel:
     before = changes[0].before
-    title = f"{before.scenario}, by {before.method}"
+    title = f"{before.title}, by {before.method}"
     results = {names[0]: before} | {change.design: change.after for change in changes}
     # A design without values is no better or worse than any other.
     judged = {c.design: c for c in changes if not (is_blank(before) or is_blank(c.after))}
@@ -63,7 +63,7 @@ def _scenario(names: list[str], changes: list[Change]) -> Panel:
         for r in c.reasons
     ]
     tables = [table_of(rows, ["Design", "Note"]), table_of(causes, ["Cause", "In", "What"])]
-    notes = [f"{name}: {VERDICTS[change.verdict]}." for name, change in judged.items()]
+    notes = [f"{name}: {verdict_text(change)}." for name, change in judged.items()]
     return Panel(title, list(_charts(title, names, results)), [*notes, *remarks(results.values())], tables)
 
 
