@@ -7,20 +7,21 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import product
 from typing import get_args
 
 from umlrel.model.diagnostics import Location, error, listing, suggestion
 from umlrel.model.elements import Element, Kind
 
 _POSITION = re.compile(r"(.*?) ?\((\d{1,9}) of (\d{1,9})\)")
+_Index = dict[tuple[Kind, str], list[Element]]
 
 
 def _key(name: str) -> str:
     """Spacing, the spelling of an arrow and Unicode composition never tell two names apart."""
-    name = " ".join(name.replace("\ufeff", "").split())
     if not name.isascii():
-        name = unicodedata.normalize("NFC", name).replace("\u2192", "->")
-    return name.replace(" ->", "->").replace("-> ", "->")
+        name = unicodedata.normalize("NFC", name).replace("\u2192", "->").replace("\ufeff", "")
+    return " ".join(name.split()).replace(" ->", "->").replace("-> ", "->")
 
 
 class Names:
@@ -29,12 +30,14 @@ class Names:
         self._ordered: dict[tuple[str, tuple[Kind, ...]], list[Element]] = {}
 
     @cached_property
-    def _index(self) -> dict[tuple[Kind, str], list[Element]]:
-        index: dict[tuple[Kind, str], list[Element]] = defaultdict(list)
-        for element in self._elements:
-            for key in {_key(name) for name in every_name(element) if name}:
-                index[element.kind, key].append(element)
-        return index
+    def _stored(self) -> _Index:
+        """By the names that stored files use. A name that umlrel made up never displaces one."""
+        return _index_of((element, _stored_names(element)) for element in self._elements)
+
+    @cached_property
+    def _made_up(self) -> _Index:
+        renamed = [element for element in self._elements if element.former_names]
+        return _index_of((element, _lasting_names(element)) for element in renamed)
 
     def matches(self, name: str, kinds: Iterable[Kind]) -> list[Element]:
         """The elements of the first kind that has any. An element's own name beats another's alias."""
@@ -47,9 +50,18 @@ class Names:
     def knows(self, name: str) -> bool:
         """Whether any element has this name, in any letter case."""
         key = _key(name).casefold()
-        if position := _POSITION.fullmatch(key):
-            key = position[1]
-        return any((kind, key) in self._spellings for kind in get_args(Kind))
+        keys = [key, position[1]] if (position := _POSITION.fullmatch(key)) else [key]
+        return any(pair in self._spellings for pair in product(get_args(Kind), keys))
+
+    def _by_name(self, name: str, kinds: tuple[Kind, ...]) -> list[Element]:
+        key = _key(name)
+        for kind in kinds:
+            if found := self._stored.get((kind, key)):
+                return [e for e in found if _key((e.former_names or [e.name])[0]) == key] or found
+        for kind in kinds:
+            if found := self._made_up.get((kind, key)):
+                return [e for e in found if _key(e.name) == key] or found
+        return []
 
     def _by_position(self, name: str, kinds: tuple[Kind, ...]) -> list[Element]:
         """'Save (2 of 3)' means nothing once there are four, since it may then be another."""
@@ -60,25 +72,24 @@ class Names:
         position, count = int(found[2]), int(found[3])
         return [namesakes[position - 1]] if 1 <= position <= count == len(namesakes) else []
 
+    @cached_property
+    def _own(self) -> _Index:
+        return _index_of((element, [element.name]) for element in self._elements)
+
     def _namesakes(self, name: str, kinds: tuple[Kind, ...]) -> list[Element]:
         """The elements whose own name this is: kind by kind, in the order of their file."""
         key = _key(name)
         if (key, kinds) not in self._ordered:
             namesakes = self._ordered[key, kinds] = []
             for kind in kinds:
-                named = [e for e in self._index.get((kind, key), ()) if _key(e.name) == key]
+                named = self._own.get((kind, key), ())
                 namesakes += sorted(named, key=lambda element: element.location.line or 0)
         return self._ordered[key, kinds]
-
-    def _by_name(self, name: str, kinds: tuple[Kind, ...]) -> list[Element]:
-        key = _key(name)
-        found = next((self._index[kind, key] for kind in kinds if (kind, key) in self._index), [])
-        return [element for element in found if _key(element.name) == key] or found
 
     @cached_property
     def _spellings(self) -> dict[tuple[Kind, str], set[str]]:
         spellings = defaultdict(set)
-        for kind, key in self._index:
+        for kind, key in (*self._stored, *self._made_up):
             spellings[kind, key.casefold()].add(key)
         return spellings
 
@@ -116,15 +127,33 @@ class Names:
         return element.id or element.name
 
 
+def _index_of(named: Iterable[tuple[Element, list[str]]]) -> _Index:
+    index: _Index = defaultdict(list)
+    for element, names in named:
+        for key in {_key(name) for name in names if name}:
+            index[element.kind, key].append(element)
+    return index
+
+
 def every_name(element: Element) -> list[str]:
-    return [*_lasting_names(element), element.id]
+    return [*_lasting_names(element), *element.former_names, element.id]
+
+
+def _stored_names(element: Element) -> list[str]:
+    if not element.former_names:
+        return [*_lasting_names(element), element.id]
+    return [*element.former_names, *_tails(element.former_names[-1]), element.id]
 
 
 def _lasting_names(element: Element) -> list[str]:
-    """Its names but the id, which a new export changes. The most readable come first."""
+    """The names that a new export keeps, unlike an id. The most readable come first."""
     qualified = element.qualified_name
-    tails = [qualified[match.end() :] for match in re.finditer("::", qualified)]
-    return [element.name, *element.aliases, *reversed(tails), qualified]
+    return [element.name, *element.aliases, *_tails(qualified), qualified]
+
+
+def _tails(qualified: str) -> list[str]:
+    """The shortest first."""
+    return [qualified[match.end() :] for match in re.finditer("::", qualified)][::-1]
 
 
 def _one_thing(elements: list[Element]) -> bool:
