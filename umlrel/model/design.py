@@ -72,6 +72,12 @@ class Model:
     typed: bool = False
     #: The components that could take the place of each. They are no part of the design until they are chosen.
     alternatives: Mapping[Element, tuple[Element, ...]] = field(default_factory=dict)
+    #: How long one execution of a step keeps its component and hosts busy.
+    demands: Mapping[Element, Parameter] = field(default_factory=dict)
+    #: The steps that stand for a failure, which no replica or backup makes good.
+    failure_steps: frozenset[Element] = frozenset()
+    #: What puts an element's failure value in doubt, for as long as it is given none.
+    gaps: Mapping[Element, tuple[Diagnostic, ...]] = field(default_factory=dict)
 
     @cached_property
     def spares(self) -> set[Element]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import chain
 
 import numpy as np
 
@@ -46,6 +47,8 @@ def compile_space(space: Space, goal: Goal, method: str) -> Compiled | None:
     model, parts = space.model, set(space.parts)
     if model.typed or goal.run.settings.threshold or method not in ("cheung", "visits", "rbd"):
         return None
+    if model.failure_steps or (model.demands and _has_lifetimes(space)):
+        return None
     grouped = {*model.backups, *model.variants, *(backup for found in model.backups.values() for backup in found)}
     grouped.update(manager for variants in model.variants.values() for manager in variants.managers)
     valued = {element for element, quantity in model.values if quantity in (*FAILING, *REDUNDANCY)}
@@ -60,6 +63,11 @@ def compile_space(space: Space, goal: Goal, method: str) -> Compiled | None:
         return None
     found = Compiled(space, goal, quantities)
     return found if found.sound else None
+
+
+def _has_lifetimes(space: Space) -> bool:
+    """With a demand, such a part may fail at each execution, and not once for a run."""
+    return any(option.values.keys() & rivals("mttf") for option in chain(*space.options))
 
 
 def _quantity(options: list[Option], method: str) -> str:
