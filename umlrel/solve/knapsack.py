@@ -82,6 +82,13 @@ def _undominated_at_each_weight(sums: Array) -> NDArray[np.intp]:
 
 def cheapest(objective: Array, limits: list[tuple[Array, float]], seconds: float) -> tuple[Choices | None, bool]:
     """The choice with the least total of `objective` within the limits, and whether that is proven."""
+    from umlrel.solve.silence import call_silently
+
+    # HiGHS prints to standard output, whatever its options say.
+    return call_silently(_cheapest, objective, limits, seconds)
+
+
+def _cheapest(objective: Array, limits: list[tuple[Array, float]], seconds: float) -> tuple[Choices | None, bool]:
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array
 
@@ -113,4 +120,4 @@ def cheapest(objective: Array, limits: list[tuple[Array, float]], seconds: float
         if solved.status or reached > ceiling * 1e-5 or not reached:
             return choice, not solved.status
         ceiling = reached  # too small for that scale to tell the best from the next
-    return choice if choice is not None else cheapest(np.isfinite(objective) * 1.0, limits, seconds)[0], True
+    return choice if choice is not None else _cheapest(np.isfinite(objective) * 1.0, limits, seconds)[0], True
