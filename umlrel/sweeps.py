@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -11,15 +12,15 @@ from itertools import product
 
 from umlrel.inputs import Quantity, as_text
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing, suggestion
+from umlrel.model.diagnostics import Location, Log, error, listing, suggestion
 from umlrel.model.estimates import number
 from umlrel.model.expressions import show
 from umlrel.model.quantities import rivals
 from umlrel.model.results import Sweep, SweepPoint
 from umlrel.model.vsl import VslError, split
-from umlrel.parameters.apply import apply_parameters
 from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES, Entry, parameter
 from umlrel.parameters.names import Names
+from umlrel.parameters.swept import apply_swept
 from umlrel.runs import Run
 
 MAX_POINTS = 100_000
@@ -42,10 +43,10 @@ def sweep(model: Model, vary: Mapping[str, str | Sequence[Quantity]], run: Run) 
     log = Log()
     points = []
     quiet = run.without_details()
+    if ("system", (), "mission_time") in targets:  # else --mission-time would overrule the sweep
+        quiet.settings = replace(quiet.settings, mission_time=None)
     for done, choice in enumerate(product(*axes), 1):
-        varied, unknown = apply_parameters(model, [[entry for _, entry in choice]])
-        if unknown:
-            raise UmlrelError(*unknown.values())
+        varied = apply_swept(model, [entry for _, entry in choice], log)
         analysis = quiet.analyze([varied])
         log.extend(analysis.diagnostics)
         points += [
@@ -55,7 +56,17 @@ def sweep(model: Model, vary: Mapping[str, str | Sequence[Quantity]], run: Run) 
     outcomes = {(p.result.id, p.result.method, p.result.failure_probability, p.result.belief) for p in points}
     if count > 1 and points and len(outcomes) == len({outcome[:2] for outcome in outcomes}):
         log.warn("sweep-flat", f"no result depends on {listing(vary)} over these values", _PLACE)
+    if any(point.result.method == "rbd" for point in points):
+        _note_split_connectors(model, varied, log)
     return Sweep(tuple(vary), tuple(points), tuple(log))
+
+
+def _note_split_connectors(model: Model, varied: Model, log: Log) -> None:
+    for (source, target), connector in model.connectors.items():
+        moved = varied.connectors[source, target] is not connector
+        if moved and varied.connectors.get((target, source)) is connector:
+            message = f"one direction of '{connector.name}' is swept, so 'rbd' counts each as a block of its own"
+            log.warn("method-limit", message, _PLACE, f"to vary both, write '{source.name}<->{target.name}'")
 
 
 def _axis(model: Model, name: str, given: str | Sequence[Quantity]) -> list[tuple[str, Entry]]:
@@ -84,7 +95,8 @@ def _values(text: str) -> list[str]:
 def _entry(model: Model, name: str, text: str) -> Entry:
     section, names, quantity = _target(model, name.strip())
     value = parameter(" -> ".join(names) or name, quantity, text, _PLACE)
-    return Entry(section, names, _PLACE, (replace(value, swept=True),))
+    both_ways = section == "connectors" and "<->" in name
+    return Entry(section, names, _PLACE, (replace(value, swept=True),), both_ways)
 
 
 @lru_cache(maxsize=2)
@@ -98,7 +110,7 @@ def _target(model: Model, name: str) -> tuple[str, tuple[str, ...], str]:
         found.append(("variables", (name.removeprefix("$"),), "variable"))
     for subject, wanted in ((name, ""), name.rpartition(".")[::2]):
         for section, (kinds, _, quantities, _) in SECTIONS.items():
-            ends = tuple(end.strip() for end in subject.split("->")) if section == "connectors" else (subject,)
+            ends = tuple(end.strip() for end in re.split("<?->", subject)) if section == "connectors" else (subject,)
             # With no quantity, only what a section is mainly about can match.
             kinds = kinds if wanted or section in ("components", "connectors") else kinds[:1]
             fits = len(ends) == 1 + (section == "connectors") and all(names.matches(end, kinds) for end in ends)

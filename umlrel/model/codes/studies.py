@@ -1,9 +1,10 @@
-"""The codes about sweeps and the optimiser."""
+"""The codes about blame, sweeps and the optimiser."""
 
 from umlrel.model.codes.declaration import assumption, fault, omission, remark
 
 CODES = (
     fault("alternative-incomplete", "An alternative lacks a value that the component it could replace has."),
+    remark("blame-grouped", "A redundant group on many hosts is one row of 'where it fails', with its hosts."),
     assumption("branch-scaled", "In a sweep, the other branches of a decision keep their proportions."),
     fault("budget-impossible", "No design fits the budget."),
     remark("distribution-end", "A distribution's far end stands for it in the search."),
@@ -12,6 +13,7 @@ CODES = (
     fault("nothing-to-choose", "No component can have replicas or alternatives."),
     omission("requirement-unheeded", "A requirement in the model is no constraint on the search."),
     remark("sweep-flat", "No result depends on a swept value."),
+    remark("sweep-replaces", "A swept value replaces one of another kind, as a reliability does a lifetime."),
     fault("target-unreachable", "No design reaches the target."),
     assumption("weakest-scenario", "Without shares, the optimiser improves the weakest scenario."),
 )
