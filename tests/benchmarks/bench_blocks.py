@@ -6,7 +6,8 @@ from repyability import RBD
 
 from tests.benchmarks.harness import Ratio, timed
 from tests.support import close
-from umlrel.solve.blocks import block_reliability
+from umlrel.solve.blame import Part
+from umlrel.solve.blocks import solve_blocks
 from umlrel.solve.diagrams import diagram_of
 
 BRIDGES = 2000
@@ -18,7 +19,7 @@ def ours():
     diagram_of.cache_clear()
     gates = [(LINKS, range(5 * n, 5 * n + 5)) for n in range(BRIDGES)]
     gates.append((BRIDGES, range(len(VALUES), len(VALUES) + BRIDGES)))
-    return block_reliability([(r, 1 - r) for r in VALUES], gates)[0]
+    return solve_blocks([Part(r, 1 - r) for r in VALUES], gates).success
 
 
 def theirs():

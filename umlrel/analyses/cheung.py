@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 
+from umlrel.analyses.causes import cause_of, sole_cause
 from umlrel.analyses.evaluator import markov
 from umlrel.analyses.numbers import Chance, Numbers
-from umlrel.analyses.outcomes import BLAME, FAILED, Lane, Outcome, structured, together, typed, untyped
+from umlrel.analyses.outcomes import BLAME, FAILED, Lane, Outcome, as_leaf, of_blocks, together, typed, untyped
 from umlrel.analyses.walker import Walker
 from umlrel.model.behaviours import (
     Behaviour,
+    Cause,
     Graph,
     Once,
+    Parallel,
     Recover,
     Repeat,
+    Sequence,
     Step,
     Structure,
     Together,
@@ -22,7 +26,10 @@ from umlrel.model.behaviours import (
     descendants,
 )
 from umlrel.model.design import BoundScenario
+from umlrel.solve.blame import Part
 from umlrel.solve.circuit import Number, add_up, is_zero
+
+_MOST_HOSTS_TOLD_APART = 8
 
 
 class CheungWalker(Walker):
@@ -34,13 +41,16 @@ class CheungWalker(Walker):
         nodes = list(descendants(*scenario.behaviours))
         self.repeated = _met_again(scenario, nodes)
         self._points = points
+        #: The hosts that each of these cannot work without, where a run may meet them again.
+        self._needs: dict[Behaviour, tuple[Part, ...]] = {}
         self._caught = {name for node in nodes if isinstance(node, Recover) for names in node.catches for name in names}
 
     def step(self, step: Step) -> Outcome:
         success, failure = self.numbers[step.reliability]
-        if step.cause is None:
+        cause = cause_of(step)
+        if cause is None:
             return Outcome(success, {FAILED: failure})
-        return Outcome(success, {FAILED: failure, BLAME: failure * self.numbers.marker(step.cause)})
+        return Outcome(success, {FAILED: failure, BLAME: failure * self.numbers.marker(cause)})
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
         if isinstance(behaviour, Typed):
@@ -48,14 +58,56 @@ class CheungWalker(Walker):
         if isinstance(behaviour, Together):
             return together(parts)
         if isinstance(behaviour, Structure):
-            return structured(parts, behaviour.gates, behaviour.cause and self.numbers.marker(behaviour.cause))
-        if not isinstance(behaviour, Once):
-            return super().combine(behaviour, parts)
-        up, down = parts[0].success, parts[0].stopped
-        if behaviour in self.repeated and up != 0.0 and down != 0.0:
-            up = self.numbers.draw(behaviour, Chance(up, down))
+            return self._structure(behaviour, parts)
+        if isinstance(behaviour, Once):
+            return self._once(behaviour, parts[0])
+        return super().combine(behaviour, parts)
+
+    def _once(self, once: Once, part: Outcome) -> Outcome:
+        up, down = part.success, part.stopped
+        drawn = once in self.repeated and up != 0.0 and down != 0.0
+        if drawn:
+            up = self.numbers.draw(once, Chance(up, down))
             down = 1.0 - up
-        return Outcome(up, {FAILED: down, BLAME: down * self.numbers.marker(behaviour.cause)})
+        marker = self.numbers.marker(cause_of(once) or once.cause)
+        outcome = Outcome(up, {FAILED: down, BLAME: down * marker})
+        if drawn:
+            self._needs.setdefault(once, (as_leaf(outcome),))
+        return outcome
+
+    def _structure(self, structure: Structure, outcomes: list[Outcome]) -> Outcome:
+        from umlrel.solve.blocks import solve_blocks
+
+        cause = sole_cause(structure) or self._too_entangled(structure)
+        leaves = []
+        for part, outcome in zip(structure.parts, outcomes, strict=True):
+            leaves.append(as_leaf(outcome, cause is None, self._needs_of(part)))
+        whole = solve_blocks(leaves, structure.gates)
+        self._needs[structure] = whole.needs
+        return of_blocks(whole, self.numbers.marker(cause) if cause else None)
+
+    def _too_entangled(self, group: Structure) -> Cause | None:
+        """The group's own cause, if splitting its blame would take every state of many hosts."""
+        if group.cause is None or not self.repeated:
+            return None
+        count = sum(isinstance(node, Once) and node in self.repeated for node in descendants(group))
+        if count <= _MOST_HOSTS_TOLD_APART:
+            return None
+        self.numbers.log.warn(
+            "blame-grouped",
+            f"'{group.cause.name}' rests on {count} hosts or lifetimes, so in 'where it fails' its row "
+            "has the failures of its whole redundant group",
+            group.block.location,
+        )
+        return group.cause
+
+    def _needs_of(self, behaviour: Behaviour) -> tuple[Part, ...]:
+        if not self.repeated:
+            return ()
+        needs: list[Part] = []
+        for node in descendants(behaviour, parts=_always_run):
+            needs += self._needs.get(node, ())
+        return tuple(needs)
 
     def _typed(self, node: Typed, part: Outcome) -> Outcome:
         amounts = [self.numbers[weight].value for weight in node.weights] or [part.stopped]
@@ -69,6 +121,10 @@ class CheungWalker(Walker):
                 lane = typed(lane, cause.type_id) if cause.type_id in self._caught else lane
                 lanes[lane] = lanes.get(lane, 0.0) + share
         return Outcome(part.success, lanes)
+
+
+def _always_run(behaviour: Behaviour) -> tuple[Behaviour, ...]:
+    return behaviour.parts if isinstance(behaviour, Sequence | Parallel) else ()
 
 
 def _met_again(scenario: BoundScenario, nodes: list[Behaviour]) -> set[Behaviour]:

@@ -8,6 +8,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from umlrel.analyses.causes import ENDLESS, can_loop
 from umlrel.analyses.numbers import Numbers
 from umlrel.analyses.outcomes import BLAME, Outcome
 from umlrel.model.behaviours import Cause
@@ -18,6 +19,9 @@ from umlrel.model.results import Block
 from umlrel.solve.boxes import flat
 from umlrel.solve.circuit import Array, Program
 from umlrel.solve.errors import UnsolvableError
+
+#: The part of a failure probability that the solvers of large chains may leave unexplained.
+_ROUNDING = 1e-6
 
 #: A way to compute reliability. Register one under the entry point `umlrel.analyses`.
 Method = Callable[[BoundScenario, Numbers], Outcome]
@@ -39,6 +43,7 @@ class Evaluator:
     def __init__(
         self, scenario: BoundScenario, method: Method, free: Iterable[Parameter], log: Log | None = None
     ) -> None:
+        self._scenario = scenario
         self._numbers = Numbers(free, log)
         self.parameters = tuple(self._numbers.inputs)
         self._inputs = [term for pair in self._numbers.inputs.values() for term in pair]
@@ -71,12 +76,20 @@ class Evaluator:
         return np.clip(results, 0.0, 1.0) + 0.0  # no negative zero
 
     def blame(self, point: Array) -> dict[Cause, float]:
-        """The failure probability at one point, split by what fails first."""
+        """The failure probability split by what fails first; over several points, the mean."""
         markers = self._numbers.markers
         program = Program([*self._inputs, *markers.values()], self._numbers.averaged(self._outcome(BLAME)))
-        inputs = np.vstack([flat(point), np.ones((len(markers), 1))])
-        shares = program.gradient(inputs, np.ones((1, 1)))[len(self._inputs) :, 0]
-        return dict(zip(markers, shares.tolist(), strict=True))
+        columns = point.shape[2]
+        inputs = np.vstack([flat(point), np.ones((len(markers), columns))])
+        shares = program.gradient(inputs, np.ones((1, columns)))[len(self._inputs) :].mean(axis=1)
+        blame = dict(zip(markers, shares.tolist(), strict=True))
+        # A run that never ends fails at no step. A plugin's method may blame nothing at all.
+        if BLAME in self._outcome.lanes and can_loop(self._scenario):
+            failure = float(self.at(point)[1].mean())
+            unexplained = failure - sum(blame.values())
+            if unexplained > _ROUNDING * failure:
+                blame[ENDLESS] = unexplained
+        return blame
 
     def blocks(self, point: Array) -> list[Block]:
         """The blocks at one point, if the method has any."""

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from umlrel.model.behaviours import END, Gate
+from umlrel.solve.blame import Part, series_blame
 from umlrel.solve.circuit import Number, add_up, apply, is_zero
 from umlrel.solve.elimination import Row, expected_gains
 from umlrel.solve.operations import GEOMETRIC, POWER
@@ -134,11 +135,22 @@ def together(parts: Sequence[Outcome]) -> Outcome:
 
 def structured(parts: Sequence[Outcome], gates: Sequence[Gate], marker: Number | None) -> Outcome:
     """A block diagram, blamed as a whole if it has a marker."""
-    from umlrel.solve.blocks import block_reliability
+    from umlrel.solve.blocks import solve_blocks
 
-    blames = [part.lanes.get(BLAME) for part in parts] if marker is None else None
-    success, failure, blame = block_reliability([(part.success, part.stopped) for part in parts], gates, blames)
-    return Outcome(success, {FAILED: failure, BLAME: blame if marker is None else failure * marker})
+    leaves = [as_leaf(part, marker is None) for part in parts]
+    return of_blocks(solve_blocks(leaves, gates), marker)
+
+
+def as_leaf(outcome: Outcome, blamed: bool = True, needs: tuple[Part, ...] = ()) -> Part:
+    return Part(outcome.success, outcome.stopped, outcome.lanes.get(BLAME) if blamed else None, needs)
+
+
+def of_blocks(whole: Part, marker: Number | None) -> Outcome:
+    """With a marker, that takes the blame for all but the hosts that the whole cannot do without."""
+    blame = whole.blame or 0.0
+    if marker is not None:
+        blame = series_blame(whole.needs, whole.failure * marker)
+    return Outcome(whole.success, {FAILED: whole.failure, BLAME: blame})
 
 
 def scoped(body: Outcome) -> Outcome:

@@ -4,53 +4,43 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from umlrel.solve.circuit import Number, fraction
+from umlrel.solve.blame import Part, redundancy_blame, series_blame, vital_needs
+from umlrel.solve.circuit import Number
 from umlrel.solve.diagrams import Diagram, Gate
 from umlrel.solve.modules import modules
 
 
-def block_reliability(
-    leaves: Sequence[tuple[Number, Number]], gates: Sequence[Gate], blames: Sequence[Number | None] | None = None
-) -> tuple[Number, Number, Number]:
-    """Success and failure of the last gate, from those of the leaves, and the blame for its failure.
-
-    A leaf's blame is its failure probability times a marker, or None if it is not to be blamed.
-    Series blames the first input that fails; redundancy shares the blame among those that did.
-    """
-    chances = dict(enumerate(leaves))
-    blamed = dict(enumerate(blames or ()))
+def solve_blocks(leaves: Sequence[Part], gates: Sequence[Gate]) -> Part:
+    """The last gate, with the blame for its failure if any leaf has blame."""
+    solved = dict(enumerate(leaves))
     for number, inputs, diagram in modules(len(leaves), gates):
-        parts = [chances[node] for node in inputs]
-        if diagram is None:
-            success: Number = 1.0
-            failure: Number = 0.0
-            blame: Number = 0.0
-            for node, (up, down) in zip(inputs, parts, strict=True):
-                failure = failure + success * down
-                blame = blame + success * (blamed.get(node) or 0.0)
-                success = success * up
+        parts = [solved[node] for node in inputs]
+        success, failure = _in_series(parts) if diagram is None else _by_diagram(diagram, parts)
+        needs = tuple(vital_needs(diagram, [part.needs for part in parts]))
+        if all(part.blame is None for part in parts):
+            blame = None
+        elif diagram is None:
+            blame = series_blame(parts)
         else:
-            successes: list[Number] = [0.0, 1.0]
-            failures: list[Number] = [1.0, 0.0]
-            for position, if_up, if_down in diagram:
-                up, down = parts[position]
-                successes.append(up * successes[if_up] + down * successes[if_down])
-                failures.append(up * failures[if_up] + down * failures[if_down])
-            success, failure, blame = successes[-1], failures[-1], 0.0
-            if blames:
-                marked = [blamed[node] for node in inputs]
-                plain = [None if mark is None else down for mark, (_, down) in zip(marked, parts, strict=True)]
-                blame = failure * fraction(*(_failed(diagram, parts, failures, w) for w in (marked, plain)))
-        chances[number], blamed[number] = (success, failure), blame
-    return success, failure, blame
+            blame = redundancy_blame(diagram, parts, needs)
+        whole = solved[number] = Part(success, failure, blame, needs)
+    return whole
 
 
-def _failed(
-    diagram: Diagram, parts: list[tuple[Number, Number]], failures: list[Number], weights: Sequence[Number | None]
-) -> Number:
-    """The expected weight of the inputs that are found down on the way to failure."""
-    totals: list[Number] = [0.0, 0.0]
+def _in_series(parts: Sequence[Part]) -> tuple[Number, Number]:
+    success: Number = 1.0
+    failure: Number = 0.0
+    for part in parts:
+        failure = failure + success * part.failure
+        success = success * part.success
+    return success, failure
+
+
+def _by_diagram(diagram: Diagram, parts: Sequence[Part]) -> tuple[Number, Number]:
+    successes: list[Number] = [0.0, 1.0]
+    failures: list[Number] = [1.0, 0.0]
     for position, if_up, if_down in diagram:
-        up, down = parts[position]
-        totals.append(up * totals[if_up] + down * totals[if_down] + (weights[position] or 0.0) * failures[if_down])
-    return totals[-1]
+        up, down = parts[position].success, parts[position].failure
+        successes.append(up * successes[if_up] + down * successes[if_down])
+        failures.append(up * failures[if_up] + down * failures[if_down])
+    return successes[-1], failures[-1]

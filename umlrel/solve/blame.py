@@ -1,0 +1,114 @@
+"""Splits the failure of one module of a block diagram among its causes.
+
+A part's blame is its failure probability times a marker for its cause, so the blames of a module's
+causes add up to the module's failure probability.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from umlrel.solve.circuit import Number, fraction
+from umlrel.solve.diagrams import Diagram
+
+
+class Part(NamedTuple):
+    """A leaf or a module of a block diagram."""
+
+    success: Number
+    failure: Number
+    #: None if it is not to be blamed, as a branch that happens to be needed is not.
+    blame: Number | None = None
+    #: What it cannot work without, and shares with other parts: hosts, each of them 1 or 0.
+    needs: tuple[Part, ...] = ()
+
+
+def series_blame(parts: Iterable[Part], rest: Number = 0.0) -> Number:
+    """The first part that fails takes the blame. `rest` is the blame if none does."""
+    success: Number = 1.0
+    blame: Number = 0.0
+    for part in parts:
+        blame = blame + success * (part.blame or 0.0)
+        success = success * part.success
+    return blame + success * rest
+
+
+def redundancy_blame(diagram: Diagram, parts: Sequence[Part], hosts: Sequence[Part]) -> Number:
+    """Single points of failure come first: the `hosts`, then such parts. The others share the rest."""
+    fatal = _single_points(diagram)
+    others = list(parts)
+    for position in fatal:
+        others[position] = Part(1.0, 0.0, 0.0)
+    first = [*hosts, *(parts[position] for position in fatal)]
+    return series_blame(first, _shared_blame(diagram, others))
+
+
+def vital_needs(diagram: Diagram | None, needs: Sequence[Sequence[Part]]) -> list[Part]:
+    """Of what each input needs, that without which the module fails. With no diagram, all of it."""
+    users: dict[Part, set[int]] = {}
+    for position, own in enumerate(needs):
+        for need in own:
+            users.setdefault(need, set()).add(position)
+    if diagram is None:
+        return list(users)
+    return [need for need, positions in users.items() if _fails_without(diagram, positions)]
+
+
+def _fails_without(diagram: Diagram, positions: set[int]) -> bool:
+    reference = len(diagram) + 1
+    while reference > 1:
+        position, if_up, if_down = diagram[reference - 2]
+        reference = if_down if position in positions else if_up
+    return reference == 0
+
+
+def _single_points(diagram: Diagram) -> list[int]:
+    """The inputs whose failure alone fails the module."""
+    works_if_rest_is_up = [False, True]
+    for _, if_up, _ in diagram:
+        works_if_rest_is_up.append(works_if_rest_is_up[if_up])
+    found = []
+    reference = len(diagram) + 1
+    while reference > 1:
+        position, reference, if_down = diagram[reference - 2]
+        if not works_if_rest_is_up[if_down]:
+            found.append(position)
+    return found
+
+
+def _shared_blame(diagram: Diagram, parts: Sequence[Part]) -> Number:
+    """Each part's blame is in proportion to how often it is found down on the way to failure."""
+    failures: list[Number] = [1.0, 0.0]
+    for position, if_up, if_down in diagram:
+        part = parts[position]
+        failures.append(part.success * failures[if_up] + part.failure * failures[if_down])
+
+    def found_down(weights: Sequence[Number | None]) -> Number:
+        totals: list[Number] = [0.0, 0.0]
+        for position, if_up, if_down in diagram:
+            part = parts[position]
+            later = part.success * totals[if_up] + part.failure * totals[if_down]
+            totals.append(later + (weights[position] or 0.0) * failures[if_down])
+        return totals[-1]
+
+    marked = found_down([part.blame for part in parts])
+    # A quotient entangles the hosts, which makes their mean costly, so a constant is better.
+    if count := _constant_count(diagram, parts):
+        return marked * (1 / count)
+    plain = found_down([None if part.blame is None else part.failure for part in parts])
+    return failures[-1] * fraction(marked, plain)
+
+
+def _constant_count(diagram: Diagram, parts: Sequence[Part]) -> int | None:
+    """How many parts are blamed on every way to failure, if that is always the same number."""
+    counts: list[int | None] = [0, None]
+    for position, if_up, if_down in diagram:
+        ways = {counts[if_up]}
+        if (later := counts[if_down]) is not None and parts[position].failure != 0.0:
+            ways.add(later if parts[position].blame is None else later + 1)
+        ways.discard(None)
+        if len(ways) > 1:
+            return None
+        counts.append(ways.pop() if ways else None)
+    return counts[-1]
