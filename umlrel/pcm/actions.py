@@ -36,7 +36,7 @@ class Actions:
         own = self._own(action, frame)
         if not isinstance(action, PCM.AbstractAction):
             return own
-        self._warn_of_ignored(action)
+        self._warn_of_ignored(action, frame)
         return sequence([own, *[self._infrastructure(call, frame) for call in action.infrastructureCall__Action]])
 
     def _own(self, action: EObject, frame: Frame) -> Behaviour:
@@ -82,6 +82,7 @@ class Actions:
             catalogue.key(action),
             action.internalFailureOccurrenceDescriptions__InternalAction,
             "softwareInducedFailureType__InternalFailureOccurrenceDescription",
+            catalogue.among_namesakes(action),
         )
         return sequence([self._hardware.demand(action, self._hardware.container(frame.stack)), software])
 
@@ -123,13 +124,23 @@ class Actions:
             self._open.pop()
             frame.tested = inner.tested
 
-    def _warn_of_ignored(self, action: EObject) -> None:
-        ignored = {
-            "resource demands": action.resourceDemand_Action and not isinstance(action, PCM.InternalAction),
-            "resource calls": action.resourceCall__Action,
-            "timeout": self._catalogue.flag(action, "timeout"),
-        }
-        for what in (what for what, present in ignored.items() if present):
-            message = f"as in Palladio, no failure comes of the {what} of '{self._reader.name(action)}'"
+    def _warn_of_ignored(self, action: EObject, frame: Frame) -> None:
+        hardware = self._hardware
+        if action.resourceDemand_Action and not isinstance(action, PCM.InternalAction):
+            kinds = [demand.requiredResource_ParametricResourceDemand for demand in action.resourceDemand_Action]
+            matters = any(hardware.could_stop(frame.stack, kind) for kind in kinds)
+            self._ignored(action, "resource demands", matters)
+        if action.resourceCall__Action:
+            self._ignored(action, "resource calls", hardware.could_stop(frame.stack, None))
+        if self._catalogue.flag(action, "timeout"):
+            self._ignored(action, "timeout", matters=True)
+
+    def _ignored(self, action: EObject, what: str, matters: bool) -> None:
+        place = self._reader.location(action)
+        message = f"as in Palladio, no failure comes of the {what} of '{self._reader.name(action)}'"
+        if matters:
             hint = "model it as an internal action's resource demand or failure probability"
-            self._log.warn("construct-ignored", message, self._reader.location(action), hint)
+            self._log.warn("construct-ignored", message, place, hint)
+        else:
+            message += "; those resources have no MTTF, or are required by their container anyway"
+            self._log.warn("construct-harmless", message, place)

@@ -18,6 +18,7 @@ from umlrel.pcm.reader import PCM
 from umlrel.pcm.variables import Frame, Values, Variables
 from umlrel.pcm.wiring import Receiver, Stack, Wiring
 from umlrel.xmi.metamodel import EObject
+from umlrel.xmi.parsing import Node
 
 MAX_DEPTH = 1000
 MAX_SERVICES = 50_000
@@ -244,7 +245,23 @@ class Calls:
         component = catalogue.element("component", role)
         step = catalogue.element("step", role, f"{component.name}::{reader.name(signature)}", key=signature)
         key = f"{catalogue.key(role)}/{catalogue.key(signature)}"
+        overloading = _overloading(reader.node(signature))
         fallible = catalogue.fallible(
-            component, step, key, occurrences, "failureType__ExternalFailureOccurrenceDescription"
+            component,
+            step,
+            key,
+            occurrences,
+            "failureType__ExternalFailureOccurrenceDescription",
+            catalogue.among_namesakes(role) + overloading,
         )
         return replace(fallible, needs_value=not occurrences), Frame(outputs=outputs)
+
+
+def _overloading(signature: Node) -> str:
+    """What tells an operation from those of the same name in its interface: ' (2 of 3)', or nothing."""
+    interface = signature.getparent()
+    operations = [] if interface is None else interface.findall(str(signature.tag))
+    namesakes = [other for other in operations if other.get("entityName") == signature.get("entityName")]
+    if len(namesakes) < 2:
+        return ""
+    return f" ({namesakes.index(signature) + 1} of {len(namesakes)})"

@@ -13,7 +13,7 @@ from umlrel.model.elements import Element, Kind
 from umlrel.model.expressions import ZERO, Parameter
 from umlrel.model.quantities import check_range
 from umlrel.pcm.reader import PCM, PcmReader
-from umlrel.xmi.metamodel import EObject
+from umlrel.xmi.metamodel import EClass, EObject
 
 
 class Catalogue:
@@ -23,6 +23,7 @@ class Catalogue:
         self.log = Log()
         self.elements: dict[Hashable, Element] = {}
         self.values: dict[tuple[Element, str], Parameter] = {}
+        self._places: dict[EClass, dict[EObject, str]] = {}
 
     def element(
         self, kind: Kind, built: EObject, name: str = "", aliases: tuple[str, ...] = (), key: Hashable = None
@@ -42,6 +43,34 @@ class Catalogue:
             elif isinstance(built, PCM.ServiceEffectSpecification) and built.describedService__SEFF is not None:
                 names.append(self.reader.name(built.describedService__SEFF))
         return names[::-1]
+
+    def among_namesakes(self, built: EObject) -> str:
+        """What tells something from others of its class and qualified name: ' (2 of 3)', or nothing."""
+        if built.eClass not in self._places:
+            self._places[built.eClass] = self._numbered(built.eClass)
+        return self._places[built.eClass].get(built, "")
+
+    def _numbered(self, eclass: EClass) -> dict[EObject, str]:
+        by_name: dict[tuple[str, ...], list[EObject]] = {}
+        for built in self.reader.everything():
+            if built.eClass is eclass:
+                by_name.setdefault((*self._owners(built), self.reader.name(built)), []).append(built)
+        places = {}
+        for namesakes in by_name.values():
+            if len(namesakes) == 1:
+                continue
+            for number, built in enumerate(sorted(namesakes, key=self._position), 1):
+                places[built] = f" ({number} of {len(namesakes)})"
+        return places
+
+    def _position(self, built: EObject) -> tuple[str, list[int]]:
+        """Sorts by the order of the file, even if that is all on one line."""
+        node = self.reader.node(built)
+        steps = []
+        for parent in node.iterancestors():
+            steps.append(parent.index(node))
+            node = parent
+        return self.reader.location(built).file, steps[::-1]
 
     def number(self, built: EObject, feature: str) -> Decimal:
         """Palladio leaves out a number that is 0."""
@@ -86,14 +115,17 @@ class Catalogue:
         return frozenset(self.failure_type(built)[1] for built in types)
 
     def fallible(
-        self, component: Element, step: Element, key: str, occurrences: Sequence[EObject], type_feature: str
+        self, component: Element, step: Element, key: str, occurrences: Sequence[EObject], type_feature: str, twin: str
     ) -> Fallible:
-        """One execution with its failure probabilities. With one type, the step itself holds the value."""
+        """One execution with its failure probabilities. With one type, the step itself holds the value.
+
+        `twin` tells its points of failure from those of its namesakes.
+        """
         by_type: dict[tuple[str, str, str], list[EObject]] = {}
         for occurrence in occurrences:
             if self.number(occurrence, "failureProbability") or getattr(occurrence, type_feature) is not None:
                 by_type.setdefault(self.failure_type(self.reader.need(occurrence, type_feature)), []).append(occurrence)
-        title = step.qualified_name
+        title = step.qualified_name + twin
         modes = []
         for (origin, type_id, type_name), found in by_type.items():
             element = step
@@ -105,7 +137,8 @@ class Catalogue:
             for number, occurrence in zip(numbers, found, strict=True):
                 check_range(Parameter(element.name, "failure_probability", number, self.reader.location(occurrence)))
             self.put(element, "failure_probability", sum(numbers, ZERO), found[0])
-            point = Point(f"{key}/{type_id}", title, origin, type_id, type_name)
+            type_title = type_name + self.among_namesakes(getattr(found[0], type_feature))
+            point = Point(f"{key}/{type_id}", title, origin, type_id, type_title if origin == "software" else type_name)
             modes.append((element, Cause("component", component.name, point)))
         untyped = Cause("component", component.name, Point(key, title, "software", "", "untyped"))
         return Fallible(component, step, tuple(modes), untyped)

@@ -6,10 +6,12 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from umlrel.model.expressions import ONE, ZERO, show
+from umlrel.pcm.curves import CONTINUOUS, DISCRETE, Curve, continuous, discrete
 from umlrel.pcm.stoex import Apply, Chain, Constant, Mention, Scalar, StoExError, Table, Term
 
 MAX_VALUES = 200_000
@@ -25,9 +27,19 @@ class Masses(NamedTuple):
 
 
 class Density(NamedTuple):
-    """Boxes of (lower, upper, mass), each uniform inside."""
+    """Boxes of (lower, upper, mass), each uniform inside unless there is a curve."""
 
     boxes: tuple[tuple[float, float, Decimal], ...]
+    curve: Curve | None = None
+
+    def within(self, lower: float, upper: float, start: float, end: float) -> Decimal:
+        """The share of a box's mass that lies between two of its values."""
+        if upper == lower:
+            return ONE
+        if self.curve is None:
+            return Decimal(repr((end - start) / (upper - lower)))
+        first, last = (self.curve.below((value - lower) / (upper - lower)) for value in (start, end))
+        return Decimal(repr(max(last - first, 0.0)))
 
 
 Chances = Masses | Density
@@ -75,6 +87,13 @@ def _rounded(value: float) -> int:
     return math.floor(value + 0.5)
 
 
+def _deviated(value: float, absolute: float, relative: float, side: int) -> float:
+    """A value moved by the greater of two deviations, and rounded away from where it was."""
+    moved = value + side * max(absolute, value * relative)
+    whole = math.ceil(moved) if side > 0 else math.floor(moved)
+    return whole if isinstance(value, int) else float(whole)
+
+
 _NUMERIC: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -95,6 +114,8 @@ _NUMERIC: dict[str, Callable[..., Any]] = {
     "Log": lambda base, value: math.log(value, base),
     "Min": min,
     "Max": max,
+    "MinDeviation": partial(_deviated, side=-1),
+    "MaxDeviation": partial(_deviated, side=1),
 }
 _LOGICAL: dict[str, Callable[..., Any]] = {
     "AND": operator.and_,
@@ -135,9 +156,28 @@ def evaluate(term: Term, variables: Mapping[str, Chances], warn: Warn) -> Chance
             chance = truth(evaluate(condition, variables, warn))
             arms = [(evaluate(arm, variables, warn), p) for arm, p in ((first, chance), (second, 1 - chance)) if p]
             return _gathered((value, mass * p) for arm, p in arms for value, mass in _discrete(arm, "?").rows)
+    if term.name in CONTINUOUS | DISCRETE:
+        return _named(term.name, [evaluate(operand, variables, warn) for operand in term.operands])
     if term.name not in (*_NUMERIC, *_LOGICAL, "UniInt") or not term.operands:
         raise StoExError(f"the function '{term.name}' is not supported in a guard or a count")
     return _apply(term.name, [evaluate(operand, variables, warn) for operand in term.operands], warn)
+
+
+def _named(name: str, operands: list[Chances]) -> Chances:
+    """A distribution such as `Exp(0.5)`."""
+    arguments = []
+    for operand in operands:
+        if is_random(operand) or isinstance(value := _discrete(operand, name).rows[0][0], bool | str):
+            raise StoExError(f"the arguments of {name} must be numbers that are not random")
+        if not abs(value) < 1e300:
+            raise StoExError(f"an argument of {name} is too large")
+        arguments.append(float(value))
+    if name in CONTINUOUS:
+        lower, upper, curve = continuous(name, arguments)
+        return Density(((lower, upper, ONE),), curve)
+    rows = [(value, Decimal(repr(mass))) for value, mass in discrete(name, arguments, MAX_VALUES)]
+    whole = sum((mass for _, mass in rows), ZERO)
+    return _gathered((value, mass / whole) for value, mass in rows)
 
 
 def _table(table: Table, warn: Warn) -> Chances:
@@ -204,17 +244,17 @@ def cut(density: Density, limits: list[float]) -> Masses:
     rows = []
     for lower, upper, mass in density.boxes:
         for a, b in pairwise([lower, *sorted({limit for limit in limits if lower < limit < upper}), upper]):
-            rows.append(((a + b) / 2, mass * Decimal(repr((b - a) / (upper - lower) if upper > lower else 1.0))))
+            rows.append(((a + b) / 2, mass * density.within(lower, upper, a, b)))
     return _gathered(rows)
 
 
 def _below(density: Density, limit: float, closed: bool) -> Decimal:
-    def part(lower: float, upper: float) -> float:
+    def part(lower: float, upper: float) -> Decimal:
         if lower == upper:
-            return float(lower < limit or (closed and lower == limit))
-        return min(max((limit - lower) / (upper - lower), 0.0), 1.0)
+            return ONE if lower < limit or (closed and lower == limit) else ZERO
+        return density.within(lower, upper, lower, min(max(limit, lower), upper))
 
-    return min(sum((mass * Decimal(repr(part(a, b))) for a, b, mass in density.boxes), ZERO), ONE)
+    return min(sum((mass * part(a, b) for a, b, mass in density.boxes), ZERO), ONE)
 
 
 def _with_density(name: str, operands: list[Chances], warn: Warn) -> Chances:
@@ -225,6 +265,8 @@ def _with_density(name: str, operands: list[Chances], warn: Warn) -> Chances:
     if isinstance(density, Density) and not others and name in ("Trunc", "Round", "Ceil"):
         warn("palladio-differs", "a density is rounded exactly; Palladio's coarser bins give a slightly other figure")
         return _binned(density, name)
+    if isinstance(density, Density) and not others and name == "negate":
+        return _moved(density, "*", [(-1.0, ONE)], first)
     rows = _discrete(others[0], name).rows if len(others) == 1 else ()
     numbers = [(float(value), mass) for value, mass in rows if not isinstance(value, bool | str)]
     if not isinstance(density, Density) or not numbers or len(numbers) * len(density.boxes) > MAX_VALUES:
@@ -235,11 +277,24 @@ def _with_density(name: str, operands: list[Chances], warn: Warn) -> Chances:
         return _gathered([(less, below), (not less, 1 - below)])
     if name not in ("+", "-", "*") and not (name == "/" and first):
         raise StoExError(f"'{name}' is not supported on these densities")
+    return _moved(density, name, numbers, first)
+
+
+def _moved(density: Density, name: str, numbers: list[tuple[float, Decimal]], first: bool) -> Density:
+    """A density shifted or scaled by each of some numbers. It is the `first` operand or the second."""
     boxes = []
+    turned = set()
     for (number, weight), (*ends, mass) in product(numbers, density.boxes):
-        lower, upper = sorted(float(_scalar(name, (end, number) if first else (number, end))) for end in ends)
-        boxes.append((lower, upper, mass * weight))
-    return Density(tuple(boxes))
+        start, end = (float(_scalar(name, (end, number) if first else (number, end))) for end in ends)
+        boxes.append((min(start, end), max(start, end), mass * weight))
+        if start != end:
+            turned.add(start > end)
+    curve = density.curve
+    if curve and len(turned) > 1:
+        raise StoExError(f"'{name}' is not supported on these densities")
+    if curve and True in turned:
+        curve = curve._replace(mirrored=not curve.mirrored)
+    return Density(tuple(boxes), curve)
 
 
 def _binned(density: Density, name: str) -> Masses:
@@ -250,6 +305,5 @@ def _binned(density: Density, name: str) -> Masses:
     for lower, upper, mass in density.boxes:
         cuts = [lower, *(n - shift for n in range(math.floor(lower + shift) + 1, math.ceil(upper + shift))), upper]
         for a, b in pairwise(cuts):
-            part = (b - a) / (upper - lower) if upper > lower else 1.0
-            rows.append((_scalar(name, ((a + b) / 2,)), mass * Decimal(repr(part))))
+            rows.append((_scalar(name, ((a + b) / 2,)), mass * density.within(lower, upper, a, b)))
     return _gathered(rows)

@@ -89,7 +89,8 @@ class Control:
         frame.tested = after
         if not guarded[0]:
             return Branching(tuple(parts), tuple(branches), owner)
-        point = Point(f"{catalogue.key(action)}/no-guard", owner.qualified_name, "other", "no-guard", "no guard holds")
+        title = owner.qualified_name + catalogue.among_namesakes(action)
+        point = Point(f"{catalogue.key(action)}/no-guard", title, "other", "no-guard", "no guard holds")
         return Branching(tuple(parts), tuple(branches), owner, tuple(weights), Cause("branch", owner.name, point))
 
     def _body(self, owner: EObject, feature: str, frame: Frame) -> Behaviour:

@@ -92,6 +92,18 @@ class Hardware:
             found += matches[:1]
         return self._demand(found)
 
+    def could_stop(self, stack: tuple[EObject, ...], kind: EObject | None) -> bool:
+        """Whether a running service could find a resource down: one of this type, or with None any."""
+        catalogue = self._catalogue
+        for container in _with_outer(self.container(stack)):
+            for resource in container.activeResourceSpecifications_ResourceContainer:
+                if catalogue.flag(resource, "requiredByContainer") or not catalogue.number(resource, "MTTF"):
+                    continue
+                own_kind = getattr(resource, _RESOURCE_TYPE)
+                if kind is None or own_kind is None or catalogue.key(own_kind) == catalogue.key(kind):
+                    return True
+        return False
+
     def _demand(self, resources: Iterable[EObject]) -> Behaviour:
         hosts = tuple(map(self._host, dict.fromkeys(resources)))
         return Demand(hosts) if hosts else SKIP
@@ -114,7 +126,8 @@ class Hardware:
             self._catalogue.log.warn(
                 "replicas-ignored", message, place, "for spares, give the host 'replicas' in a parameter file"
             )
-        point = Point(key, reader.name(container), "hardware", catalogue.key(kind), reader.name(kind))
+        title = reader.name(container) + catalogue.among_namesakes(container)
+        point = Point(key, title, "hardware", catalogue.key(kind), reader.name(kind))
         return host, Cause("host", name, point)
 
     def crossing(self, here: EObject, there: EObject, components: tuple[Element, Element] | None) -> Behaviour:
@@ -150,7 +163,8 @@ class Hardware:
                 self._catalogue.log.assume(
                     "link-type", f"'{link.name}' has no type; it is taken to be a LAN", link.location
                 )
-        point = Point(f"{catalogue.key(links[0])}/{type_id}", link.name, "network", type_id, type_name)
+        title = link.name + catalogue.among_namesakes(links[0])
+        point = Point(f"{catalogue.key(links[0])}/{type_id}", title, "network", type_id, type_name)
         return Crossing(link, Cause("connector", link.name, point), ends)
 
     def _link(self, link: EObject) -> Element:

@@ -10,8 +10,10 @@ from typing import NamedTuple
 Scalar = bool | int | float | str
 
 _MAX_DEPTH = 60
-_COMMENT = r"//[^\n]*|/\*.*?\*/"
-_STRING = r""""[^"]*"|'[^']*'"""
+_COMMENT = r"//[^\r\n]*|/\*.*?\*/"
+_STRING = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'"""
+_ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|.)", re.DOTALL)
+_ESCAPED = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", '"': '"', "'": "'", "\\": "\\"}
 _NAME = r"[^\W\d]\w*(?:\s*\.\s*[^\W\d]\w*)*"
 _TOKEN = re.compile(
     rf"\s+|{_COMMENT}|((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{_STRING}|{_NAME}|<=|>=|==|<>|\S)", re.DOTALL
@@ -62,6 +64,19 @@ Term = Constant | Mention | Table | Apply | Chain
 
 def _tokens(text: str) -> list[str]:
     return [token for token in _TOKEN.findall(text) if token]
+
+
+def _unescaped(text: str) -> str:
+    """A string's value, by Java's rules. A backslash that starts no escape stands for itself."""
+
+    def character(escape: re.Match[str]) -> str:
+        if len(escape[1]) > 1:
+            return chr(int(escape[1][1:], 16))
+        return _ESCAPED.get(escape[1], escape[0])
+
+    # Two escapes may be the halves of one character.
+    halves = _ESCAPE.sub(character, text).encode("utf-16", "surrogatepass")
+    return halves.decode("utf-16", "replace")
 
 
 def mentions(text: str) -> Iterator[str]:
@@ -152,7 +167,7 @@ class _Parser:
         if token in ("true", "false") and not sign:
             return token == "true"
         if re.fullmatch(_STRING, token, re.DOTALL) and not sign:
-            return token[1:-1]
+            return _unescaped(token[1:-1])
         if not re.match(r"\.?[0-9]", token) or len(token) > 400:
             raise StoExError(f"'{token}' stands where a value should")
         return int(sign + token) if token.isdigit() else float(sign + token)

@@ -15,6 +15,7 @@ from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
 from umlrel.model.expressions import ONE, ZERO
 from umlrel.pcm.catalogue import Catalogue
 from umlrel.pcm.chances import MAX_VALUES, Chances, Density, Masses, certain, cut, evaluate, is_random, limits_on, truth
+from umlrel.pcm.curves import CONTINUOUS, DISCRETE
 from umlrel.pcm.reader import PCM, PcmReader
 from umlrel.pcm.stoex import StoExError, mentions, parse
 from umlrel.xmi.metamodel import EObject
@@ -181,7 +182,7 @@ class Variables:
             found = evaluate(term, known, warn)
         except StoExError as problem:
             return Value(None, notes=self._unusable(text, problem, place).diagnostics)
-        if any(word in text for word in ("PMF", "PDF", "UniInt")):
+        if any(word in text for word in ("PMF", "PDF", "UniInt", *CONTINUOUS, *DISCRETE)):
             origins |= {owner}
         return Value(found, origins if is_random(found) else frozenset(), tuple(dict.fromkeys(notes)))
 
