@@ -66,7 +66,7 @@ def test_a_comment_without_the_marker_is_not_a_value(model, step):
     [
         ("umlrel: reliabilty = 0.9", "comment-unknown"),
         ("umlrel: reliability 0.9", "comment-unreadable"),
-        ("umlrel: reliability = 0,9", "value-unreadable"),
+        ("umlrel: reliability = 0,9,1", "value-unreadable"),
         ("umlrel: reliability =", "value-unreadable"),
     ],
 )
@@ -85,7 +85,7 @@ def test_a_mistyped_comment_gives_no_number(model, step, body, code):
         ("[0.99..0.9]", "value-unreadable"),
         ("1-0E-05", "value-unreadable"),
         ("0.9 0.8", "value-unreadable"),
-        ("(value=0,9)", "value-unreadable"),
+        ("(value=0, 9)", "value-unreadable"),
         ("NaN", "value-unreadable"),
         ("1e99999", "value-unreadable"),
         ("__import__('os').getpid()", "value-unreadable"),

@@ -43,7 +43,7 @@ def decide(
     quantity: str = "probability",
 ) -> Decision:
     """`name` says what decides, as in "decision 'In stock?'"."""
-    given = [values.get(branch, quantity) for branch in branches]
+    given = _weights(branches, values, quantity)
     known = [weight for weight in given if weight]
     missing = [branch.name if branch else "" for branch, weight in zip(branches, given, strict=True) if not weight]
     if not missing and any(weight.swept for weight in known) and (scaled := _make_room(name, location, known, log)):
@@ -82,6 +82,20 @@ def decide(
         message = f"branches of {name} add up to {show(reach.lower)}; they are scaled to add up to 1"
         log.warn("branch-normalised", message, location)
     return Decision(name, tuple(Operation("/", (w, reach.lower)) if w else ZERO for w in given), location)
+
+
+def _weights(branches: Sequence[Element | None], values: Values, quantity: str) -> list[Parameter | None]:
+    """Each branch's value, if it has one. All that cannot be used are reported together."""
+    weights = []
+    problems = Log()
+    for branch in branches:
+        try:
+            weights.append(values.get(branch, quantity))
+        except UmlrelError as problem:
+            problems.extend(problem.diagnostics)
+    if len(weights) < len(branches):
+        raise UmlrelError(*problems)
+    return weights
 
 
 def _make_room(name: str, location: Location, weights: list[Parameter], log: Log) -> Decision | None:

@@ -9,10 +9,25 @@ from typing import Any, TypeVar, get_args
 import click
 
 from umlrel.cli.progress import ProgressBar
+from umlrel.model.decimal_commas import with_points
 from umlrel.model.settings import Combination, Progress, Settings, UnknownBranches, no_progress
 from umlrel.model.sources import MessageProb
+from umlrel.model.vsl_text import VslError
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _Number(click.types.FloatParamType):
+    """A float that may have a decimal comma."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return super().convert(with_points(value) if isinstance(value, str) else value, param, ctx)
+        except VslError as problem:
+            self.fail(f"{problem}; {problem.hint}", param, ctx)
+
+
+NUMBER = _Number()
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
@@ -141,6 +156,20 @@ analysis_options = together(
     ),
     click.option(
         "--seed", type=int, default=Settings.seed, metavar="N", help=f"For the draws. Default: {Settings.seed}."
+    ),
+    click.option(
+        "--confidence",
+        type=NUMBER,
+        default=Settings.confidence,
+        metavar="P",
+        help="With distributions: how probable it must be that a requirement holds. Default: 0.95.",
+    ),
+    click.option(
+        "--credible",
+        type=NUMBER,
+        default=Settings.credible,
+        metavar="P",
+        help="With distributions: the probability of the range that is shown. Default: 0.9.",
     ),
     click.option("--no-progress", "progress", is_flag=True, callback=_progress, help="Show no progress bar."),
 )

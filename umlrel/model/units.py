@@ -24,14 +24,39 @@ HOURS = {name: _DIGITS.divide(Decimal(s), 3600) for names, s in _SECONDS.items()
 MODEL_TIME = "time units"
 HOURS["timeunits"] = Decimal(1)
 PER_HOUR = {f"/{name}": _DIGITS.divide(3600, Decimal(s)) for names, s in _SECONDS.items() for name in names.split()}
-PER_HOUR |= {"hz": PER_HOUR["/s"], "fit": Decimal("1e-9")}
+PER_HOUR |= {"hz": PER_HOUR["/s"], "rpm": PER_HOUR["/min"], "fit": Decimal("1e-9")}
+_HERTZ = {"millihz": "1e-3", "khz": "1e3", "mhz": "1e6", "ghz": "1e9"}
+PER_HOUR |= {name: Decimal(hertz) * PER_HOUR["/s"] for name, hertz in _HERTZ.items()}
 PER_CENT = {"%": Decimal("0.01")}
 
 #: For tags that DAM defines as percentages, and that models also fill with fractions.
 PERCENT_OR_FRACTION = "(% if above 1)"
 
+#: MARTE's other units, by what they measure. No value that umlrel reads has one of these.
+_OTHER_MEASURES = {
+    "power": ("W", "mW", "KW"),
+    "data size": ("bit", "Byte", "KB", "MB", "GB"),
+    "data rate": ("b_per_s", "Kb_per_s", "Mb_per_s"),
+    "energy": ("J", "KJ", "Wh", "KWh", "mWh"),
+    "length": ("m", "cm", "mm"),
+    "area": ("mm2", "um2"),
+    "weight": ("g", "mg", "kg"),
+}
+
+
+def why_unfit(unit: str) -> str:
+    """Why a unit of MARTE's cannot be converted to a time or a rate; empty for any other."""
+    key = unit_key(unit)
+    if key.removeprefix("/") in ("tick", "ticks"):
+        return "a tick has no fixed length"
+    for measure, units in _OTHER_MEASURES.items():
+        if key in map(str.casefold, units):
+            return f"it is a unit of {measure}"
+    return ""
+
 
 def unit_key(unit: str) -> str:
     """A unit as the tables spell it: DAM's `fail_hr` and `1/h` are both `/` and a time."""
-    unit = unit.rpartition("::")[2].replace(" ", "").casefold()
+    unit = re.sub(r"^.*(::|Kind\.)", "", unit.replace(" ", ""))
+    unit = unit.replace("mHz", "millihz").casefold()
     return re.sub(r"^(1|fail|failures?|ft|repairs?|rec)[_/]", "/", unit)

@@ -6,9 +6,10 @@ Tags, `umlrel:` comments, parameter files and `--set` all share this syntax.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from decimal import Decimal
 
+from umlrel.model.decimal_commas import listed, with_points
 from umlrel.model.expressions import (
     FUNCTIONS,
     ZERO,
@@ -21,6 +22,9 @@ from umlrel.model.expressions import (
     span,
     walk,
 )
+from umlrel.model.tuples import parse_tuple as parse_tuple
+from umlrel.model.vsl_text import VslError as VslError
+from umlrel.model.vsl_text import split as split
 
 MAX_TOKENS = 500
 MAX_NESTING = 50
@@ -28,81 +32,54 @@ _MAX_EXPONENT = 300
 
 _NUMBER = r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,9})?"
 _PLAIN = re.compile(_NUMBER)
-_TOKEN = re.compile(rf"\s*({_NUMBER}|\$?[^\W\d]\w*|\.\.|\*\*|\S)")
-_FIELD = re.compile(r"\s*([A-Za-z_]\w*)\s*=(.*)", re.DOTALL)
+_OTHER_BASE = re.compile("0x[0-9A-Fa-f]{1,32}|0b[01]{1,128}")
+_TOKEN = re.compile(rf"\s*({_OTHER_BASE.pattern}|{_NUMBER}|\$?[^\W\d]\w*|\.\.|\*\*|\S)")
+_INTERVAL = re.compile(r"\s*[\[\]]([^\[\]]*)[\[\]]([^\[\]]*)")
+#: VSL has these too, but a formula with them is not smooth, so its bounds could not be proved.
+_UNSUPPORTED = ("mod", "?", "<", ">", "=", "and", "or", "xor")
 
 #: Gives the variable for a name as written (with its `$`, if any), or None if there is none.
 Scope = Callable[[str], Variable | None]
-
-
-class VslError(ValueError):
-    """Text that is not a value."""
-
-    def __init__(self, cause: str, hint: str = "") -> None:
-        super().__init__(cause)
-        self.hint = hint or "write a number (0.99), an interval ([0.98, 0.99]) or a formula (1 - $p)"
 
 
 def dollar_variables(name: str) -> Variable | None:
     return Variable(name[1:]) if name.startswith("$") else None
 
 
-def parse_formula(text: str, scope: Scope = dollar_variables) -> tuple[Value, str]:
-    """A number, interval or formula, and the unit written after it."""
+def parse_formula(text: str, scope: Scope = dollar_variables, small: bool = False) -> tuple[Value, str]:
+    """A number, interval or formula, and the unit written after it.
+
+    A `small` value, such as a probability, cannot be in the thousands, which settles `1,000`.
+    """
     if _PLAIN.fullmatch(text):
         return _number(text), ""
+    if text.count("(") > MAX_TOKENS // 2:
+        raise _too_long()
+    text = _in_standard_form(text, small)
     if percentage := re.fullmatch(rf"\s*({_NUMBER})\s*%\s*", text):
         return _number(percentage[1]), "%"
-    if re.fullmatch(r"\s*[0-9]+,[0-9]+\s*%?\s*", text):
-        raise VslError("it has a decimal comma", f"write {text.strip().replace(',', '.')}")
     parser = _Parser(re.sub(r"(?<=[\d\])])\s+(?:1\s*/|per\s)\s*(?=[^\W\d]+\s*$)", " /", text), scope)  # 1/h, per hour
     value = parser.interval() if parser.take("[") else parser.sum()
     return value, parser.unit()
 
 
-def parse_tuple(text: str) -> dict[str, str] | None:
-    """The fields of `(value=0.9, unit=h)` by lower-case name, or None if it is not a tuple.
-
-    Unnamed fields stand for the value and then the unit, as in `(30, s)`.
-    """
-    text = text.strip()
-    if not (text.startswith("(") and text.endswith(")")):
-        return None
-    try:
-        items = list(split(text[1:-1], ","))
-    except VslError:
-        return None  # as in (a) * (b)
-    if len(items) == 1 and not _FIELD.fullmatch(items[0]):
-        return None
-    fields: dict[str, str] = {}
-    for position, item in enumerate(items):
-        if match := _FIELD.fullmatch(item):
-            name, content = match[1].lower(), match[2]
-        elif position == 0 or (position == 1 and re.fullmatch(r"\s*[^\W\d][\w/]*\s*", item)):
-            name, content = ("value", "unit")[position], item
-        elif item.strip():
-            raise VslError(f"'{item.strip()}' has no field name", "write fields as name=value, decimals as 0.5")
-        else:
-            continue
-        if name in fields:
-            raise VslError(f"it gives '{name}' twice", "keep one")
-        fields[name] = content.strip()
-    return fields
+def _in_standard_form(text: str, small: bool) -> str:
+    """With decimal points, and an interval closed: one that is open has the same bounds."""
+    brackets = _INTERVAL.fullmatch(text)
+    if brackets is None:
+        return with_points(text, small)
+    inside, rest = brackets.groups()
+    ends = inside.split("..", 1) if ".." in inside else listed(inside, 2)
+    if len(ends) != 2:
+        raise VslError(f"an interval has two ends, not {len(ends)}", "write it as [0.98, 0.99]")
+    if ends[1].strip() == "*":
+        raise VslError("the interval has no upper end", "give the largest value that it can take")
+    small = small or rest.strip() == "%"
+    return f"[{' .. '.join(with_points(end, small) for end in ends)}]{rest}"
 
 
-def split(text: str, separators: str) -> Iterator[str]:
-    """The pieces between the separators that stand outside all brackets."""
-    depth = start = 0
-    for position, character in enumerate(text):
-        depth += (character in "([{") - (character in ")]}")
-        if depth < 0:
-            break
-        if depth == 0 and character in separators:
-            yield text[start:position]
-            start = position + 1
-    if depth:
-        raise VslError("its brackets do not match")
-    yield text[start:]
+def _too_long() -> VslError:
+    return VslError(f"it has more than {MAX_TOKENS} symbols", "split the formula into variables")
 
 
 def interval(lower: Decimal, upper: Decimal) -> Interval:
@@ -137,7 +114,7 @@ class _Parser:
         self._scope = scope
         self._depth = 0
         if len(self._tokens) > MAX_TOKENS:
-            raise VslError(f"it has more than {MAX_TOKENS} symbols", "split the formula into variables")
+            raise _too_long()
 
     def take(self, *wanted: str) -> str:
         return self._tokens.pop() if self._tokens and self._tokens[-1] in wanted else ""
@@ -148,13 +125,16 @@ class _Parser:
 
     def unit(self) -> str:
         rest = self._tokens[::-1]
+        if rest and rest[0] in _UNSUPPORTED:
+            cause = "conditions, comparisons and 'mod' are not supported"
+            raise VslError(cause, "use + - * / ^, min and max, or make the value a variable")
         if rest and not re.fullmatch(r"%|(/ )?[^\W\d]\w*( / [^\W\d]\w*)?", " ".join(rest)):
             raise VslError(f"'{rest[0]}' is not expected there")
         return "".join(rest)
 
     def interval(self) -> Interval:
         lower = constant(self.sum())
-        self._expect(",", "..", ";")
+        self._expect("..")
         upper = constant(self.sum())
         self._expect("]")
         return interval(lower, upper)
@@ -203,6 +183,8 @@ class _Parser:
             return inner
         if _PLAIN.fullmatch(token):
             return _number(token)
+        if _OTHER_BASE.fullmatch(token):
+            return Decimal(int(token, 0))
         if token in (*FUNCTIONS, "min", "max") and self.take("("):
             operands = [self.sum()]
             while token not in FUNCTIONS and self.take(","):

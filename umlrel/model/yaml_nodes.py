@@ -6,11 +6,15 @@ Scalars stay text, so `No` is a name and 0.999999999999999 keeps every digit.
 from __future__ import annotations
 
 import contextlib
+import copy
 from collections.abc import Collection, Iterator
+from itertools import pairwise
 from typing import Any
 
+from umlrel.model.decimal_commas import cuts_a_number, regrouped
 from umlrel.model.diagnostics import Location, UmlrelError, error, listing, suggestion
 from umlrel.model.sources import Source
+from umlrel.model.vsl_text import VslError
 
 MAX_NODES = 2_000_000
 MAX_DEPTH = 100
@@ -53,6 +57,21 @@ class YamlNode:
             raise self.refuse("must be a list", "start each item with '- ', or write [first, second]")
         return [YamlNode(item, self.location.file, f"an item of {self.what}") for item in self._node.value]
 
+    def numbers(self, count: int) -> list[YamlNode]:
+        """The items of a list of `count` numbers, which YAML cuts apart at their decimal commas."""
+        items = self.items()
+        if len(items) <= count or any(item._node.id != "scalar" for item in items):
+            return items
+        pieces = [items[0].text()]
+        for before, item in pairwise(items):
+            gap = "" if _only_a_comma_between(before._node, item._node) else " "
+            pieces.append(gap + item.text())
+        try:
+            texts = regrouped(pieces, count)
+        except VslError as problem:
+            raise self.refuse(f"cannot be read: {problem}", problem.hint, "value-unreadable") from None
+        return [YamlNode(_with_text(items[0]._node, text), self.location.file, items[0].what) for text in texts]
+
     def some_items(self) -> list[YamlNode]:
         if not (items := self.items()):
             raise self.refuse("is empty", "list at least one item")
@@ -75,7 +94,7 @@ class YamlNode:
             raise self.refuse("must be a mapping", "write 'name: value', with a space after the colon")
         seen: dict[str, YamlNode] = {}
         merged: list[YamlNode] = []
-        for raw_key, raw_value in self._node.value:
+        for raw_key, raw_value in _with_decimal_commas(self._node.value):
             key = YamlNode(raw_key, self.location.file, f"a name in {self.what}")
             value = YamlNode(raw_value, self.location.file, f"'{key.text()}'")
             if raw_key.tag == "tag:yaml.org,2002:merge":
@@ -113,6 +132,33 @@ class YamlNode:
             ):
                 problem = f"is {value.text()}, but this release reads versions up to {supported}"
                 raise value.refuse(problem, "upgrade umlrel", "format-version")
+
+
+def _with_decimal_commas(pairs: list[Any]) -> list[Any]:
+    """YAML reads `{a: 0,99}` as `a: 0` and a key `99` without a value. This joins the two again."""
+    joined: list[Any] = []
+    for key, value in pairs:
+        if joined and value.value == "" and _is_fraction(joined[-1][1], key):
+            name, whole = joined.pop()
+            joined.append((name, _with_text(whole, f"{whole.value},{key.value}")))
+        else:
+            joined.append((key, value))
+    return joined
+
+
+def _is_fraction(before: Any, after: Any) -> bool:
+    return _only_a_comma_between(before, after) and cuts_a_number(before.value, after.value)
+
+
+def _only_a_comma_between(before: Any, after: Any) -> bool:
+    plain = all(node.id == "scalar" and not node.style for node in (before, after))
+    return plain and after.start_mark.index == before.end_mark.index + 1
+
+
+def _with_text(scalar: Any, text: str) -> Any:
+    changed = copy.copy(scalar)
+    changed.value = text
+    return changed
 
 
 def read_yaml(source: Source, what: str) -> YamlNode:

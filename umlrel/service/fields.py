@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
+from umlrel.model.decimal_commas import with_points
 from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
 from umlrel.model.settings import Combination, UnknownBranches
 from umlrel.model.sources import MessageProb
@@ -17,7 +18,7 @@ class Field:
     #: The command line's option, with underscores.
     name: str
     help: str
-    kind: Literal["text", "integer", "boolean", "assignment", "file"] = "text"
+    kind: Literal["text", "integer", "number", "boolean", "assignment", "file"] = "text"
     repeatable: bool = False
     choices: tuple[str, ...] = ()
     #: The library's name for it, where that differs.
@@ -42,10 +43,18 @@ class Field:
             if not name:
                 raise self.refuse(f"cannot be '{text}'", "write NAME=VALUE, with no $ before the name")
             return name, value
+        if self.kind == "number":
+            return self._number(text)
         try:
             return int(text) if self.kind == "integer" else text
         except ValueError:
             raise self.refuse(f"cannot be '{text}'", "give a whole number") from None
+
+    def _number(self, text: str) -> float:
+        try:
+            return float(with_points(text))
+        except ValueError:
+            raise self.refuse(f"cannot be '{text}'", "give a number, such as 0.95") from None
 
     def refuse(self, fault: str, hint: str) -> UmlrelError:
         return error("usage", f"the field '{self.name}' {fault}", Location(), hint)
@@ -90,6 +99,8 @@ ANALYSIS_FIELDS = (
     Field("combine", "How sources of evidence combine. Default: mixture.", choices=get_args(Combination)),
     Field("samples", "How many, where sampling is needed.", "integer"),
     Field("seed", "For the samples.", "integer"),
+    Field("confidence", "With distributions: how probable it must be that a requirement holds.", "number"),
+    Field("credible", "With distributions: the probability of the range that is shown.", "number"),
 )
 
 REPORT_FIELDS = (

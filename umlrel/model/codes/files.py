@@ -1,12 +1,17 @@
-"""The codes about reading and writing files, and following references between them."""
+"""The codes about reading and writing files, the syntax of values, and references between files."""
 
 from umlrel.model.codes.declaration import fault, interpretation, omission, remark
 
 CODES = (
     fault("archive-ambiguous", "An archive holds several models, and none stands out as the main one."),
     fault("archive-damaged", "An archive cannot be unpacked."),
+    remark("context-unread", "An entry of an analysis context declares no variable, and holds no value."),
     fault("dangling-reference", "An element refers to another that cannot be found, or is of the wrong kind."),
     interpretation("encoding-mislabelled", "A file is not in the encoding that it declares, and is read in another."),
+    interpretation(
+        "exp-as-distribution", "In a tag, exp(30) is read as MARTE's distribution with mean 30, not as a power of e."
+    ),
+    interpretation("field-unused", "A tag gives a best case, worst case or precision beside the value that is used."),
     interpretation(
         "file-relocated", "A referenced file is not where the model says, and one of the same name is read."
     ),
