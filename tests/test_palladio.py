@@ -232,7 +232,7 @@ def test_a_mission_time_needs_the_models_unit():
         ('<assemblyContext_AllocationContext href="m.system#_the_B"/>', "", "not-allocated"),
         ('specification="2"', 'specification="2 +"', "expression-unusable"),
         ('specification="2"', 'specification="2.5"', "expression-unusable"),
-        ('specification="2"', 'specification="Pois(2)"', "expression-unusable"),
+        ('specification="2"', 'specification="Zipf(2)"', "expression-unusable"),
         ('specification="2"', 'specification="n.VALUE"', "variable-unbound"),
         ("seff:LoopAction", "seff:DelegatingAction", "unsupported"),
         ("/5.2", "/4.0", "palladio-version"),

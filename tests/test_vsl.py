@@ -84,7 +84,7 @@ def test_fields_that_have_no_one_place(text):
 
 def test_min_is_no_unit_of_a_probability(model, step):
     step.tag(reliability=["(0.8, min)", "(0.9, max)"])
-    assert ends(model.result().reliability) == [0.8, 0.9]
+    assert ends(model.result().reliability) == close([0.8, 0.9])
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_min_is_no_unit_of_a_probability(model, step):
 )
 def test_ways_to_write_an_interval(model, step, text):
     step.comment(f"umlrel: reliability = {text}; rep = 1")
-    assert ends(model.result().reliability) == [0.8, 0.9]
+    assert ends(model.result().reliability) == close([0.8, 0.9])
 
 
 @pytest.mark.parametrize(
@@ -177,7 +177,7 @@ def test_an_exponential_time_to_failure(model, part, text):
     assert model.reliability(mission_time="24h", variables=variables) == close(math.exp(-1 / 30))
 
 
-@pytest.mark.parametrize("text", ["exp($m)", "24 * exp(3)"])
+@pytest.mark.parametrize("text", ["exp($m)", "$m * exp(3)"])
 def test_exp_with_two_readings(model, part, text):
     part.tag("Core:DaComponent", failure={"MTTF": text})
     error = model.error(mission_time="24h", variables={"m": 3})
@@ -198,7 +198,7 @@ def test_exp_in_a_comment_is_the_function(model, part):
 def test_a_distribution_in_a_tag_is_used(model, step, tmp_path):
     step.tag(reliability="(expr=uniform(0.4,0.6),statQ=distrib)")
     assert ends(model.result().reliability) == close([0.4, 0.6])
-    assert not umlrel.check([model.save(tmp_path)], min_reliability=0.9).ok
+    assert not umlrel.check([model.save(tmp_path)], min_reliability=0.9).passed
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import click
 _TOPICS = {
     "Values": "parameters variables sidecar default_reliability mission_time",
     "Reading the model": "message_prob probabilities_from reliabilities_from pathmaps",
-    "Analysis": "scenarios methods threshold unknown_branches combine samples seed",
+    "Analysis": "scenarios methods threshold unknown_branches combine samples seed confidence credible",
     "Output and settings": "format_name output progress verbose config help",
 }
 _TOPIC_OF = {name: topic for topic, names in _TOPICS.items() for name in names.split()}

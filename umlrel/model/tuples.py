@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from umlrel.model.decimal_commas import cuts_a_number
+from umlrel.model.units import HOURS, unit_key
 from umlrel.model.vsl_text import VslError, split
 
 #: The literals of MARTE's enumerations, by the field that takes them.
@@ -154,7 +155,9 @@ def _fits(name: str, content: str, first: bool, timed: bool) -> bool:
         is_literal = any(word.lower() in literals for literals in LITERALS.values())
         return bool(_UNIT.fullmatch(word)) and not is_literal
     if name in ("value", "expr"):
-        return not quoted and (first or not _UNIT.fullmatch(word))
+        if _UNIT.fullmatch(word):
+            return first and unit_key(word) not in HOURS
+        return not quoted
     return bool(_NUMBER.fullmatch(content))
 
 

@@ -62,7 +62,7 @@ def operation(fields: Sequence[Field], success: dict[str, Any], bad_input: str =
 
 
 def _schema(field: Field) -> dict[str, Any]:
-    schema: dict[str, Any] = {"type": field.kind if field.kind in ("integer", "boolean") else "string"}
+    schema: dict[str, Any] = {"type": field.kind if field.kind in ("integer", "number", "boolean") else "string"}
     if field.kind == "file":
         schema |= {"format": "binary", "contentMediaType": "application/octet-stream"}
     if field.choices:
