@@ -22,9 +22,11 @@ class _Number(click.types.FloatParamType):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
-            return super().convert(with_points(value) if isinstance(value, str) else value, param, ctx)
+            if isinstance(value, str):
+                value = with_points(value)
         except VslError as problem:
             self.fail(f"{problem}; {problem.hint}", param, ctx)
+        return click.FLOAT.convert(value, param, ctx)
 
 
 NUMBER = _Number()
