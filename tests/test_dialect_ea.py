@@ -43,7 +43,7 @@ def test_each_activity_diagram_is_a_scenario():
     # The refund's failure mode is both a tag and an attribute of its stereotype, and counts once.
     assert values(analysis) == close_all(Order=ORDER, Pay=0.8, Return=0.95)
     assert "from 'how' to 'fax' is in the model, but no diagram shows it" in said(analysis, "export-recovered")
-    assert "'fax'" in said(analysis, "unreachable")
+    assert "'fax'" in said(analysis, "element-unused")
     assert not said(analysis, "export-doubtful") + said(analysis, "diagram-empty") + said(analysis, "value-ignored")
 
 
@@ -146,7 +146,8 @@ def test_a_frame_on_two_diagrams_is_in_both():
 
 def test_without_diagrams_the_exported_operands_stand():
     analysis = analyze("sequences", NO_DIAGRAMS)
-    assert values(analysis)["Interaction EAID_buy"] == close(0.9 * 0.8 * (0.75 * 0.8 + 0.25 * AUDIT) * 0.7 * 0.99)
+    buy = next(result for result in analysis.results if result.id == "EAID_buy")
+    assert buy.reliability.lower == close(0.9 * 0.8 * (0.75 * 0.8 + 0.25 * AUDIT) * 0.7 * 0.99)
     assert "cannot be checked against the diagram" in said(analysis, "export-doubtful")
 
 

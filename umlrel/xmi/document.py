@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
+from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
 from lxml import etree
@@ -14,6 +15,10 @@ from umlrel.model.diagnostics import Location, Log
 from umlrel.model.sources import Source
 from umlrel.xmi.encoding import detect
 from umlrel.xmi.parsing import Node, line_of, local_name, parse
+from umlrel.xmi.projects import Project, project_in
+
+if TYPE_CHECKING:
+    from umlrel.xmi.archives import Archive
 
 XSI_TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 # Vendors repeat ids in their own sections, and even embed whole models there.
@@ -23,20 +28,25 @@ _VENDOR_SECTIONS = ("{*}Extension", "eAnnotations")
 class Document:
     def __init__(self, source: Source, log: Log) -> None:
         self.source = source
-        self._archive = None
-        #: The XML itself, which for an archive is one member.
+        self._container: Archive | Project | None = None
+        #: The XML itself, which for an archive or a project is one member.
         self.data = source.data
         if self.data.startswith(b"PK\x03\x04"):
             from umlrel.xmi.archives import Archive
 
-            self._archive = Archive(source.data, source.path)
-            self.data = self._archive.read(self._archive.model())
+            self._container = archive = Archive(source.data, source.path)
+            self.data = archive.read(archive.model())
+        elif project := project_in(source.data):
+            self._container = project
+            self.data = project.model
         self.codec = detect(self.data, source.path, log)
         self.root = parse(self.data, self.codec, source.path)
         #: The lines of the elements that a dialect has made or moved.
         self.lines: dict[Node, int | None] = {}
         #: What a dialect has to say about each scenario.
         self.notes: dict[Node, Log] = {}
+        #: The stereotypes that a dialect has found in the tool's own data: an id, and a name.
+        self.stereotypes: dict[tuple[str, str], None] = {}
         self.refresh()
 
     def refresh(self) -> None:
@@ -58,10 +68,10 @@ class Document:
         etree.strip_elements(self.root, *_VENDOR_SECTIONS, with_tail=False)
 
     def packed(self, data: bytes) -> bytes:
-        """New XML as the file holds it: in its archive, if it came in one."""
+        """New XML as the file holds it: in its archive or project, if it came in one."""
         if data == self.data:
             return self.source.data
-        return self._archive.with_model(data) if self._archive else data
+        return self._container.with_model(data) if self._container else data
 
     @property
     def namespaces(self) -> list[str]:

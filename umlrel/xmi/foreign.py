@@ -25,6 +25,11 @@ _FORMATS = (
     ),
     (rb"^\W*@startuml", "PlantUML text", "write the flow as a text model in YAML, or export XMI from a modelling tool"),
     (rb"^SQLite format 3|^.{4}Standard Jet DB", "a modelling tool's project database", "export the package as XMI"),
+    (
+        rb"^\W*(<?[?!][^>]*>\s*)*<(argo|pgml)\s",
+        "a part of an ArgoUML project",
+        "give the project's .zargo or .uml file, or its .xmi",
+    ),
 )
 _SUFFIXES = {".mdj": 0, ".gaphor": 1, ".notation": 2, ".di": 3}
 

@@ -11,6 +11,13 @@ from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 
 _TAGGED_VALUE = "{urn:umlrel:tagged-values}TaggedValue"
+_PROFILE = "{urn:umlrel:stereotypes}"
+_DAM_STEREOTYPE = re.compile("Da[A-Z][A-Za-z]+")
+_QUALIFIERS = ("DaConnector", "DaComponent", "DaStep")
+#: What comes between the parts of `DaStep::failure/occurrenceProb` or `failure.MTTF`.
+_QUALIFIER = re.compile(r"/|::|(?<=[A-Za-z])\.(?=[A-Za-z])")
+#: The DAM tags that have fields of their own.
+_COMPLEX_TAGS = ("failure", "fault", "error", "hazard", "repair", "recovery", "commonmodefailure")
 
 
 def add(
@@ -59,15 +66,50 @@ def add_tagged_value(document: Document, base: str, name: str, value: str, like:
     """Give the element with the id `base` a tool's tagged value.
 
     A tag named `umlrel` holds the same text as a comment. For a stereotype whose name is a
-    number, use the name `stereotype`.
+    number, use the name `stereotype`. With an empty `base`, a value is reported as unused.
     """
-    top = document.root if local_name(document.root.tag) == "XMI" else document.roots[0]
     if name.strip().lower() == "umlrel":
-        add(document, top, "ownedComment", "Comment", like, annotatedElement=base, body=f"umlrel: {value}")
-    elif key := re.sub(r"[^A-Za-z0-9]+", "_", name.rpartition("/")[2]).strip("_"):
-        add(document, top, _TAGGED_VALUE, None, like, base_Element=base).set(
-            key if key[0].isalpha() else f"_{key}", value
-        )
+        body = f"umlrel: {value}"
+        add(document, _top(document), "ownedComment", "Comment", like, annotatedElement=base, body=body)
+        return
+    *outer, own = _QUALIFIER.split(name.strip())
+    if outer and outer[-1].strip().lower() in _COMPLEX_TAGS:
+        own, value = outer[-1], f"({_attribute_name(own)}={value})"
+    application = add(document, _top(document), _TAGGED_VALUE, None, like, base_Element=base)
+    application.set(_attribute_name(own), value)
+
+
+def _attribute_name(tag: str) -> str:
+    key = re.sub(r"[^A-Za-z0-9]+", "_", tag).strip("_") or "unnamed"
+    return key if key[0].isalpha() else f"_{key}"
+
+
+def _top(document: Document) -> Node:
+    return document.root if local_name(document.root.tag) == "XMI" else document.roots[0]
+
+
+def add_stereotype(document: Document, base: str, name: str, like: Node) -> None:
+    """Give an element a stereotype that the tool keeps as a name. Some people use a number as one."""
+    name = name.strip()
+    if any(map(str.isdigit, name)):
+        add_tagged_value(document, base, "stereotype", name, like)
+        return
+    name = name.rpartition(":")[2]  # its profile may come first
+    if (base, name) in document.stereotypes:
+        return
+    document.stereotypes[base, name] = None
+    if _DAM_STEREOTYPE.fullmatch(name):
+        add(document, _top(document), _PROFILE + name, None, like, base_Element=base)
+
+
+def qualify_tagged_values(document: Document) -> None:
+    """Some stereotypes change what an element's tags mean, so the tags become theirs."""
+    qualifiers = {base: name for base, name in document.stereotypes if name in _QUALIFIERS}
+    if not qualifiers:
+        return
+    for application in _top(document).iterchildren(_TAGGED_VALUE):
+        if name := qualifiers.get(application.get("base_Element", "")):
+            application.tag = _PROFILE + name
 
 
 def doubt(document: Document, scenario: Node, cause: str, like: Node, hint: str) -> None:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect, Results
+from umlrel.xmi.dialects.bouml_states import mend_state_machines
+from umlrel.xmi.dialects.finishing import finish
 from umlrel.xmi.dialects.result_tags import write_result_tags
-from umlrel.xmi.dialects.xmi2 import MEMBERS, add_stereotype, detach, documented_exporter, extended, standardise
+from umlrel.xmi.dialects.xmi2 import MEMBERS, detach, documented_exporter, extended, standardise
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.result_comments import RESULT_TAG
-from umlrel.xmi.rewriting import add_tagged_value, assume, references
+from umlrel.xmi.rewriting import add_stereotype, add_tagged_value, assume, references
 from umlrel.xmi.splice import Splicer
 
 
@@ -20,14 +22,17 @@ class Bouml(Dialect):
     def normalise(self, document: Document, log: Log) -> None:
         standardise(document)
         for entry in list(document.root.iter("taggedValue", "stereotype")):
-            if not (base := extended(document, entry)) or _is_result(entry):
+            if _is_result(entry):
                 continue
+            base = extended(document, entry) or ""
             if entry.tag == "stereotype":
                 add_stereotype(document, base, entry.get("name", ""), entry)
             else:
                 add_tagged_value(document, base, entry.get("tag", ""), entry.get("value", ""), entry)
         if lifelines := list(document.root.iter("lifeline")):
             _reconnect(document, lifelines)
+        mend_state_machines(document)
+        finish(document, log)
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
         markup = f'<taggedValue tag="{RESULT_TAG}" value="{{}}"/>'

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 
+from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect
+from umlrel.xmi.dialects.leftovers import report_unread_values
 from umlrel.xmi.document import Document
 
 
@@ -15,6 +17,9 @@ class Eclipse(Dialect):
         versions = (re.fullmatch(r"http://www\.eclipse\.org/uml2/([\d.]+)/UML", uri) for uri in document.namespaces)
         version = next(filter(None, versions), None)
         return version and f"Eclipse UML2 {version[1]} (Papyrus or another Eclipse tool)"
+
+    def normalise(self, document: Document, log: Log) -> None:
+        report_unread_values(document, log)
 
 
 DIALECT = Eclipse()

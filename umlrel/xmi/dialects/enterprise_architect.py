@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect, Results
+from umlrel.xmi.dialects.finishing import finish
 from umlrel.xmi.document import Document
 from umlrel.xmi.splice import Splicer
 
@@ -26,18 +27,24 @@ class EnterpriseArchitect(Dialect):
     def normalise(self, document: Document, log: Log) -> None:
         from umlrel.xmi.dialects.ea.activities import arrange_activities
         from umlrel.xmi.dialects.ea.export import Export
-        from umlrel.xmi.dialects.ea.references import link_diagrams, name_absent_types
+        from umlrel.xmi.dialects.ea.leftovers import report_leftovers
+        from umlrel.xmi.dialects.ea.lifelines import mend_lifelines
+        from umlrel.xmi.dialects.ea.references import link_diagrams, name_absent_types, report_other_links
         from umlrel.xmi.dialects.ea.sequences import arrange_sequences
         from umlrel.xmi.dialects.ea.states import arrange_state_machines
         from umlrel.xmi.dialects.ea.values import read_values
 
         export = Export(document, log)
+        mend_lifelines(export)
         arrange_sequences(export)
         arrange_activities(export)
         arrange_state_machines(export)
         link_diagrams(export)
+        report_other_links(export)
         name_absent_types(export)
         read_values(export)
+        report_leftovers(export)
+        finish(document, log)
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
         from umlrel.xmi.dialects.ea.results import write_results

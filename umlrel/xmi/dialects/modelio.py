@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect
+from umlrel.xmi.dialects.finishing import finish
 from umlrel.xmi.dialects.xmi2 import selectors_as_tags, standardise
 from umlrel.xmi.document import Document
 
@@ -21,6 +22,7 @@ class Modelio(Dialect):
     def normalise(self, document: Document, log: Log) -> None:
         standardise(document)
         selectors_as_tags(document, list(document.root.iter("selector")))
+        finish(document, log)
 
 
 DIALECT = Modelio()

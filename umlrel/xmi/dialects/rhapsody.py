@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect
+from umlrel.xmi.dialects.finishing import finish
 from umlrel.xmi.dialects.xmi2 import add_comment, detach, documented_exporter, standardise
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
@@ -27,6 +28,7 @@ class Rhapsody(Dialect):
             for base in {text for name, text in details.items() if name.startswith("base_")}:
                 add_comment(document, base, details.get("description", ""), details)
         _check_order(document)
+        finish(document, log)
 
 
 def _check_order(document: Document) -> None:

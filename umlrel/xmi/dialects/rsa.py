@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect
-from umlrel.xmi.dialects.xmi2 import add_comment, add_stereotype, standardise
+from umlrel.xmi.dialects.finishing import finish
+from umlrel.xmi.dialects.xmi2 import add_comment, standardise
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
+from umlrel.xmi.rewriting import add_stereotype
 
 
 class RationalSoftwareArchitect(Dialect):
@@ -25,6 +27,7 @@ class RationalSoftwareArchitect(Dialect):
             elif annotation.get("source") == "uml2.diagrams":
                 for diagram in annotation.iterchildren("contents"):
                     _read_notes(document, diagram, log)
+        finish(document, log)
 
 
 def _read_notes(document: Document, diagram: Node, log: Log) -> None:

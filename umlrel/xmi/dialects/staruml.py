@@ -6,13 +6,17 @@ from urllib.parse import unquote
 
 from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect, Results
+from umlrel.xmi.dialects.finishing import finish
+from umlrel.xmi.dialects.links import follow_links, nested_behaviours
 from umlrel.xmi.dialects.result_tags import write_result_tags
 from umlrel.xmi.dialects.xmi2 import (
     add_comment,
-    add_stereotype,
+    behaviour_around,
     by_tag,
     documented_exporter,
     extended,
+    has_steps,
+    label,
     members,
     selectors_as_tags,
     standardise,
@@ -20,7 +24,7 @@ from umlrel.xmi.dialects.xmi2 import (
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.result_comments import RESULT_TAG
-from umlrel.xmi.rewriting import add, add_tagged_value, doubt, retype, storable
+from umlrel.xmi.rewriting import add, add_stereotype, add_tagged_value, doubt, retype, storable
 from umlrel.xmi.splice import Splicer
 
 _ENTRIES = ("tag", "documentation", "stereotype")
@@ -42,6 +46,9 @@ class StarUml(Dialect):
         for interaction in dict.fromkeys(part.getparent() for part in found["fragment"]):
             if interaction is not None:
                 _check_interaction(document, interaction)
+        follow_links(document, nested_behaviours(document))
+        _check_namesakes(document)
+        finish(document, log)
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
         markup = f'<tag {RESULT_TAG}="{{}}"/>'
@@ -73,8 +80,7 @@ def _mend_guards(document: Document, guards: list[Node]) -> None:
 def _read_extensions(document: Document, entries: list[Node]) -> None:
     stereotypes = members(document, {entry.get("value", "") for entry in entries if entry.tag == "stereotype"})
     for entry in entries:
-        if not (base := extended(document, entry)):
-            continue
+        base = extended(document, entry) or ""
         text = entry.get("value", "")
         if entry.tag == "documentation":
             add_comment(document, base, text, entry)
@@ -95,6 +101,25 @@ def _check_interaction(document: Document, interaction: Node) -> None:
             cause = "StarUML does not export what a combined fragment holds; every message is taken to happen once"
             hint = "draw the flow as an activity diagram, or write it as a text model"
             doubt(document, interaction, cause, fragment, hint)
+
+
+def _check_namesakes(document: Document) -> None:
+    """The exporter drops an action's sub-activity, so a name in common is the only sign of one."""
+    activities: dict[str, Node] = {}
+    for member in document.root.iter("packagedElement", "ownedMember", "ownedBehavior"):
+        if document.type_of(member) == "Activity" and has_steps(document, member):
+            activities[label(document, member).casefold()] = member
+    for action in document.root.iter("node"):
+        name, scenario = label(document, action), behaviour_around(document, action)
+        namesake = activities.get(name.casefold())
+        if namesake is None or scenario is None or namesake is scenario or action.get("behavior"):
+            continue
+        document.notes.setdefault(scenario, Log()).warn(
+            "call-suspected",
+            f"'{name}' counts as one step; if the activity of that name is its sub-activity, the export has lost that",
+            document.location(action),
+            "to run the activity, move it under the action in the model explorer",
+        )
 
 
 DIALECT = StarUml()

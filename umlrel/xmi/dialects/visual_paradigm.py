@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from umlrel.model.diagnostics import Log
 from umlrel.xmi.dialects import Dialect, Results
+from umlrel.xmi.dialects.finishing import finish
 from umlrel.xmi.dialects.xmi2 import documented_exporter, standardise
 from umlrel.xmi.document import Document
 from umlrel.xmi.splice import Splicer
@@ -14,7 +15,7 @@ class VisualParadigm(Dialect):
         return documented_exporter(document, "Visual Paradigm")
 
     def normalise(self, document: Document, log: Log) -> None:
-        from umlrel.xmi.dialects.vp import activities, sequences, state_machines, values
+        from umlrel.xmi.dialects.vp import activities, actors, leftovers, sequences, state_machines, values
         from umlrel.xmi.dialects.vp.export import Export
 
         export = Export(document, log)
@@ -22,8 +23,12 @@ class VisualParadigm(Dialect):
         activities.rebuild(export)
         state_machines.rebuild(export)
         values.read(export)
+        leftovers.report(export)
+        marked = actors.marked_lifelines(export)
         export.drop_layout()
         standardise(document)
+        actors.mark(document, marked)
+        finish(document, log)
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
         """A scenario that is no element of the file has its result on the element that its id was made from."""

@@ -13,8 +13,14 @@ from umlrel.xmi.rewriting import add, add_tagged_value, move, references
 MEMBERS = ("packagedElement", "ownedMember", "ownedBehavior", "nestedClassifier")
 BEHAVIOURS = ("Activity", "Interaction", "StateMachine")
 STRUCTURED = ("StructuredActivityNode", "SequenceNode", "LoopNode", "ConditionalNode", "ExpansionRegion")
+_STEPS = ("State", "InteractionUse", *STRUCTURED)
+_FLOW_CLASSES = (
+    *("ControlFlow", "ObjectFlow", "Transition", "Message", "CombinedFragment", *_STEPS),
+    *("InitialNode", "DecisionNode", "MergeNode", "ForkNode", "JoinNode", "Pseudostate"),
+)
 # Every behaviour with a flow has one of these, and they are far fewer than the members.
 _FLOW_PARTS = ("edge", "lifeline", "region")
+_RENAMED_PARTS = ("containedNode", "containedEdge", "interruptingEdge")
 _GROUP_TAGS = ("group", "ownedGroup", "partition", "subpartition", "subgroup", "structuredNode")
 
 
@@ -60,10 +66,29 @@ def add_comment(document: Document, base: str, body: str, like: Node) -> None:
     add(document, document.root, "ownedComment", "Comment", like, annotatedElement=base, body=body)
 
 
-def add_stereotype(document: Document, base: str, name: str, like: Node) -> None:
-    """Some people use a number as a stereotype's name. Other names carry no value."""
-    if any(map(str.isdigit, name)):
-        add_tagged_value(document, base, "stereotype", name, like)
+def behaviour_around(document: Document, node: Node) -> Node | None:
+    return next((above for above in node.iterancestors() if document.type_of(above) in BEHAVIOURS), None)
+
+
+def has_steps(document: Document, node: Node) -> bool:
+    """Whether an element is a behaviour in which something is drawn."""
+    if document.type_of(node) not in BEHAVIOURS:
+        return False
+    for part in node.iter("node", "ownedNode", "structuredNode", "subvertex", "message", "fragment"):
+        kind = document.type_of(part) or ""
+        if part.tag == "message" or kind.endswith("Action") or kind in _STEPS:
+            return True
+    return False
+
+
+def is_flow_part(kind: str) -> bool:
+    """Whether elements of a class have no meaning outside a behaviour, and some within one."""
+    return kind in _FLOW_CLASSES or kind.endswith("Action")
+
+
+def label(document: Document, node: Node) -> str:
+    name = " ".join(node.get("name", "").split())
+    return name or f"{document.type_of(node) or str(node.tag)} at line {document.line(node)}"
 
 
 def extend_references(node: Node, feature: str, *ids: str | None) -> None:
@@ -81,16 +106,26 @@ def selectors_as_tags(document: Document, selectors: list[Node]) -> None:
 
 def standardise(document: Document) -> None:
     """Bring the forms that earlier versions of UML allow to those of the current one."""
-    found = by_tag(document, "containedNode", "containedEdge", "fragment", "message", *_FLOW_PARTS, *_GROUP_TAGS)
+    found = by_tag(document, *_RENAMED_PARTS, "fragment", "message", *_FLOW_PARTS, *_GROUP_TAGS)
     for tag in ("Node", "Edge"):
         for part in found[f"contained{tag}"]:
             part.tag = tag.lower()
+    _own_interrupting_edges(document, found["interruptingEdge"])
     _unpack_groups(document, [group for tag in _GROUP_TAGS for group in found[tag]])
     _signatures_from_events(document, found["fragment"], found["message"])
     for use_case in _use_cases(document, [part for tag in _FLOW_PARTS for part in found[tag]]):
         for member in use_case.findall("ownedMember"):
             if document.type_of(member) in BEHAVIOURS:
                 member.tag = "ownedBehavior"
+
+
+def _own_interrupting_edges(document: Document, edges: list[Node]) -> None:
+    """A region only refers to the edges that interrupt it. One that it holds is an edge like any other."""
+    for edge in edges:
+        key, region = document.id_of(edge), edge.getparent()
+        if key and region is not None:
+            edge.tag = "edge"
+            extend_references(region, "interruptingEdge", key)
 
 
 def _use_cases(document: Document, parts: list[Node]) -> Iterator[Node]:

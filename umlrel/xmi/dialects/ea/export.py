@@ -10,12 +10,14 @@ from functools import cached_property
 
 from umlrel.model.diagnostics import Log, listing
 from umlrel.xmi.dialects.ea.geometry import Box, shape_box
+from umlrel.xmi.dialects.leftovers import LEFT_OUT
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 from umlrel.xmi.rewriting import add, put, retype
 
 _INVENTED = re.compile(r"EA_(Activity|Interaction|StateMachine|Collaboration)[0-9]*")
 _OWN_DIAGRAMS = ("UseCase", "Class", "Component", "Collaboration", "Package")
+_FLOW_DIAGRAMS = ("Activity", "Collaboration", "InteractionOverview", "Sequence", "Statechart")
 EXPORT_AGAIN = "export the whole model again, with its diagrams and Enterprise Architect's extensions"
 
 
@@ -40,6 +42,10 @@ class Diagram:
     @property
     def name(self) -> str:
         return detail(self.node, "properties", "name") if self.exported else ""
+
+    @property
+    def shows_a_flow(self) -> bool:
+        return detail(self.node, "properties", "type") in _FLOW_DIAGRAMS and bool(self.shapes)
 
     @cached_property
     def shapes(self) -> dict[str, Box | None]:
@@ -151,8 +157,8 @@ class Export:
         put(self.document, node, parent, tag)
 
     def leave_out(self, node: Node) -> None:
-        """It stays in the tree, so that a value on it is reported as unused, and not as a broken reference."""
-        node.tag = "undrawn"
+        """It stays in the tree, in no behaviour, so that a value on it is unused and no broken reference."""
+        self.put(node, self.model, LEFT_OUT)
 
     def dissolve(self, behaviour: Node) -> None:
         """What is left of a behaviour whose contents have gone to other scenarios is no scenario itself."""

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from umlrel.model.diagnostics import listing
+from umlrel.model.diagnostics import Log, listing
 from umlrel.xmi.dialects.ea.export import EXPORT_AGAIN, Diagram, Export, detail
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import add, assume, doubt
@@ -72,7 +72,7 @@ class Sorter:
         graphs: dict[Node, Graph] = defaultdict(Graph)
         for piece, owner, diagram in pieces:
             if diagram is None and export.diagrams and (owner is None or owner in drawn):
-                self._leave_out(piece)
+                self._leave_out(piece, owner)
                 continue
             scenario = self._scenario(piece, diagram) if owner is None else owner
             graphs[scenario].members += piece.members
@@ -173,11 +173,16 @@ class Sorter:
             )
         return self._made[package]
 
-    def _leave_out(self, piece: Graph) -> None:
+    def _leave_out(self, piece: Graph, owner: Node | None) -> None:
+        """What was deleted from its diagram matters only if it is a flow, in a behaviour that has a figure."""
         export = self._export
         text = f"no diagram shows {export.names(piece.members)}, so no scenario runs them"
         place = self._document.location(piece.members[0])
-        export.log.warn("unreachable", text, place, "delete them from the model, or draw them")
+        hint = "delete them from the model, or draw them"
+        if owner is not None and piece.arrows:
+            self._document.notes.setdefault(owner, Log()).warn("unreachable", text, place, hint)
+        else:
+            export.log.warn("element-unused", text, place, hint)
         for node in (*piece.members, *(arrow.node for arrow in piece.arrows)):
             export.leave_out(node)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from umlrel.xmi.dialects.ea.export import EXPORT_AGAIN, Export, detail
-from umlrel.xmi.dialects.xmi2 import BEHAVIOURS
+from umlrel.xmi.dialects.xmi2 import BEHAVIOURS, behaviour_around
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import add, doubt, references, retype
 
@@ -52,22 +52,52 @@ def _target(export: Export, node: Node, scenario: Node) -> Node | None:
     if not targets and any(key not in export.diagrams for key in keys):
         cause = f"'{name}' opens a diagram that is not in the file, and counts as one step"
         doubt(export.document, scenario, cause, node, EXPORT_AGAIN)
+    elif not targets and _opens_unread_flow(export, node, scenario):
+        cause = f"'{name}' opens a diagram that is not one flow of its own, and counts as one step"
+        doubt(export.document, scenario, cause, node, "draw one flow on that diagram")
     return next(iter(targets), None)
+
+
+def _opens_unread_flow(export: Export, node: Node, scenario: Node) -> bool:
+    for key in export.opens(node):
+        diagram = export.diagrams.get(key)
+        if diagram and diagram.shows_a_flow and export.scenarios.get(key) is not scenario:
+            return True
+    return False
+
+
+def report_other_links(export: Export) -> None:
+    """Any element can be given a diagram, but only a plain step, a state or a ref runs it."""
+    for node in export.of_kind("Action", ":Lifeline"):
+        scenario = behaviour_around(export.document, node)
+        if scenario is None or export.kind(node) in _FEATURES:
+            continue
+        if _opens_unread_flow(export, node, scenario):
+            cause = f"'{export.label(node)}' counts without the diagram that it opens"
+            doubt(export.document, scenario, cause, node, "to run it, draw a plain action or a ref")
 
 
 def name_absent_types(export: Export) -> None:
     """A lifeline's or partition's class may be in a package that was not exported. Its name is still there."""
     document = export.document
-    stubs = {export.key(stub): stub.get("name") for stub in document.root.iterfind("{*}Extension//EAStub")}
+    stubs = {export.key(stub): stub for stub in document.root.iterfind("{*}Extension//EAStub")}
     for role in export.of_kind(":Lifeline", ":ActivityPartition"):
         node, name = role, ""
         for feature in ("represents", "type", "classifier"):
             name = detail(export.entry(node), "properties", "classname") or name
             for key in references(document, node, feature)[:1]:
-                if key not in export.nodes and (known := stubs.get(key) or name):
-                    export.nodes[key] = add(
-                        document, export.model, "packagedElement", "Class", node, id=key, name=known
-                    )
-                    message = f"'{known}' is known by name alone: its package is not in the file"
-                    export.log.warn("type-external", message, document.location(node), "export the whole model")
+                if key not in export.nodes:
+                    _add_absent_type(export, key, stubs.get(key), name, node)
                 node = export.nodes.get(key, node)
+
+
+def _add_absent_type(export: Export, key: str, stub: Node | None, name: str, like: Node) -> None:
+    document, kind = export.document, "Class"
+    if stub is not None:
+        name = stub.get("name") or name
+        kind = "Actor" if stub.get("UMLType") == "Actor" else kind
+    if not name:
+        return
+    export.nodes[key] = add(document, export.model, "packagedElement", kind, like, id=key, name=name)
+    message = f"'{name}' is known by name alone: its package is not in the file"
+    export.log.warn("type-external", message, document.location(like), "export the whole model")

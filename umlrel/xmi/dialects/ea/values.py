@@ -8,9 +8,10 @@ from collections import Counter
 
 from umlrel.xmi.dialects.ea.export import Export, detail
 from umlrel.xmi.dialects.ea.results import MEMO
+from umlrel.xmi.dialects.xmi2 import add_comment
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.result_comments import RESULT_TAG
-from umlrel.xmi.rewriting import add, add_tagged_value, references
+from umlrel.xmi.rewriting import add, add_stereotype, add_tagged_value, references
 
 _TRUE_NAME = "__EAStereoName"
 _NOT_VALUES = (RESULT_TAG, "ea_guid", "operation_guid")
@@ -30,8 +31,10 @@ def read_values(export: Export) -> None:
         for name in filter(None, (detail(entry, "properties", "stereotype"), *listed)):
             stereotypes.setdefault((key, name), entry)
     for (key, name), like in stereotypes.items():
-        for base in _bases(export, key) if re.search("[0-9]", name) and key in export.nodes else ():
-            add_tagged_value(export.document, base, "stereotype", name, like)
+        for base in _bases(export, key) if key in export.nodes else ():
+            add_stereotype(export.document, base, name, like)
+    for key, scenario in export.scenarios.items():
+        _read_diagram_notes(export, key, scenario)
     _attach_notes(export)
 
 
@@ -91,6 +94,13 @@ def _read_notes(export: Export, key: str, entry: Node) -> None:
         add(document, export.model, "ownedComment", "Comment", entry, annotatedElement=bases, body=_plain(text))
     elif key not in export.nodes:
         export.nodes[key] = add(document, export.model, "ownedComment", "Comment", entry, id=key, body=text)
+
+
+def _read_diagram_notes(export: Export, key: str, scenario: Node) -> None:
+    diagram = export.diagrams.get(key)
+    text = detail(diagram.node, "properties", "documentation") if diagram else ""
+    if diagram and "umlrel" in text.lower():
+        add_comment(export.document, export.key(scenario), _plain(text), diagram.node)
 
 
 def _attach_notes(export: Export) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from urllib.parse import quote_plus, unquote_plus
 
-from umlrel.xmi.dialects.uml1.drawings import Drawing, Exchange, Fragment, Item, Message, Operand, Reference
+from umlrel.xmi.dialects.uml1.drawings import Drawing, Exchange, Fragment, Graph, Item, Message, Operand, Reference
 from umlrel.xmi.dialects.uml1.source import Target, kind, raw_text, wrappers
 from umlrel.xmi.dialects.uml1.standard import causal_order, messages_of, read_graph, read_message
 from umlrel.xmi.dialects.uml1.tool import Tag, Tool
@@ -19,6 +19,7 @@ from umlrel.xmi.rewriting import storable
 _ENCODED = re.compile(r"(?:[A-Za-z0-9_.*+-]|%[0-9A-Fa-f]{2})*+")
 # Values of an action's `actionType`.
 _REPLY, _DESTROY = "2", "4"
+_MODEL_LINK = re.compile(r"type=(?:model,name=(?P<id>[^,]+)|file,name=(?P<file>[^,]+\.(?:asta|jude)),)")
 _FRAMES = ("CombinedFragment", "InteractionUse")
 
 
@@ -82,10 +83,36 @@ class Astah(Tool):
     def stands_for(self, node: Node) -> Node:
         return self._diagrams.get(node, node)
 
+    def flow_parts(self) -> list[Node]:
+        return [node for node in super().flow_parts() if not self._is_stop(node)]
+
+    def links(self) -> Iterator[tuple[Node, Node]]:
+        for node, key in self._hyperlinks:
+            if (target := self.source.find(key)) is not None:
+                yield node, self.stands_for(target)
+
+    @cached_property
+    def _hyperlinks(self) -> list[tuple[Node, str]]:
+        """Each element that links to a part of a model, with that part's id or the other project's name."""
+        found = []
+        for node, tags in self.tags.items():
+            for tag in tags:
+                if tag.name == "jude.hyperlink" and (link := _MODEL_LINK.match(tag.value)):
+                    found.append((node, link["id"] or link["file"]))
+        return found
+
+    def _check_links(self, graph: Graph) -> None:
+        steps = {vertex.node: vertex for vertex in graph.everything() if vertex.kind in ("action", "state")}
+        for node, key in self._hyperlinks:
+            if node in steps and steps[node].calls is None and self.source.find(key) is None:
+                cause = f"'{steps[node].name}' has a link to something that is not in the file, and counts as one step"
+                graph.doubt(cause, node, "export the project that holds it, or remove the link")
+
     def drawings(self) -> list[Drawing]:
         graphs = [read_graph(self, node) for node in self.source.of_kind("ActivityGraph", "StateMachine")]
         for graph in graphs:
             graph.one_at_a_time = False  # it draws UML 2
+            self._check_links(graph)
         drawings = [*graphs, *map(self._exchange, self.source.of_kind("Interaction"))]
         titles = {shown: self.name(diagram) for diagram, shown in self._diagrams.items()}
         for drawing in drawings:  # a user names the diagram, and the tool what is behind it

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import re
 
+from umlrel.xmi.dialects.finishing import finish
+from umlrel.xmi.dialects.links import Link, follow_links
 from umlrel.xmi.dialects.uml1.drawings import Drawing, Exchange, Graph
 from umlrel.xmi.dialects.uml1.exchanges import build_exchange
 from umlrel.xmi.dialects.uml1.graphs import build_graph
+from umlrel.xmi.dialects.uml1.leftovers import report_leftovers
 from umlrel.xmi.dialects.uml1.output import Output
 from umlrel.xmi.dialects.uml1.relations import convert_deployment, convert_ends
 from umlrel.xmi.dialects.uml1.source import Target, kind
 from umlrel.xmi.dialects.uml1.tool import Tool
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.result_comments import RESULT_TAG
-from umlrel.xmi.rewriting import add_tagged_value
+from umlrel.xmi.rewriting import add_stereotype, add_tagged_value
 
-_PROFILE = "{urn:umlrel:stereotypes}"
-# DAM stereotypes that change what an element's tags mean.
-_QUALIFIERS = ("DaConnector", "DaComponent")
 _NUMERIC = re.compile(r"[^0-9]{0,15}[0-9][0-9.,eE%\s\])}-]*")
 
 
@@ -39,42 +39,50 @@ def convert(tool: Tool) -> None:
         else:
             output.scenario(drawing, "Activity")
         output.report(drawing)
+    report_leftovers(output, drawings)
+    follow_links(tool.document, _links(output))
     convert_deployment(output)
-    _tags(output, _stereotypes(output))
+    _stereotypes(output)
+    _tags(output)
     for note, text, targets in tool.notes():
         _note(output, note, text, targets)
     convert_ends(output)
+    finish(tool.document, tool.log)
     tool.document.refresh()
 
 
-def _stereotypes(output: Output) -> dict[Node, str]:
-    """Applies those that can matter, and returns the one that qualifies each element's tags."""
-    qualifiers = {}
+def _links(output: Output) -> list[Link]:
+    links = []
+    for old, holder in output.tool.links():
+        if holder in output.scenarios:
+            links += [Link(node, output.scenarios[holder]) for node in output.made.get(old, ())]
+    return links
+
+
+def _stereotypes(output: Output) -> None:
+    """Only those that can matter, since an element is converted for each."""
     for old, name in dict.fromkeys(output.tool.stereotypes()):
-        if name in _QUALIFIERS:
-            qualifiers[old] = name
-        elif re.fullmatch("Da[A-Z][A-Za-z]+", name):
-            for node in output.counterparts(old):
-                output.add(output.document.root, _PROFILE + name, None, old, base_Element=output.key(node))
-        elif _NUMERIC.fullmatch(name):
-            for node in output.counterparts(old):
-                add_tagged_value(output.document, output.key(node), "stereotype", name, old)
-    return qualifiers
+        if re.fullmatch("Da[A-Z][A-Za-z]+", name) or _NUMERIC.fullmatch(name):
+            nodes = output.counterparts(old)
+        elif name.lower() == "actor":
+            nodes = output.made.get(old, [])
+        else:
+            continue
+        for node in nodes:
+            add_stereotype(output.document, output.key(node), name, old)
 
 
-def _tags(output: Output, qualifiers: dict[Node, str]) -> None:
-    tool, root = output.tool, output.document.root
+def _tags(output: Output) -> None:
+    tool = output.tool
     for old, tags in tool.tags.items():
-        for tag in (tag for tag in tags if tag.name != RESULT_TAG and tag.value.strip() and tool.is_users(tag)):
-            if tag.name == "documentation":
-                if kind(old) != "Comment":  # there it is the note's own text
-                    _note(output, tag.node, tag.value, [old])
-                continue
-            for node in output.counterparts(old):
-                last = root[-1]
-                add_tagged_value(output.document, output.key(node), tag.name, tag.value, tag.node)
-                if old in qualifiers and root[-1] is not last and root[-1].tag != "ownedComment":
-                    root[-1].tag = _PROFILE + qualifiers[old]
+        for tag in filter(tool.gives_a_value, tags):
+            if tag.name != "documentation":
+                for node in output.counterparts(old):
+                    add_tagged_value(output.document, output.key(node), tag.name, tag.value, tag.node)
+            elif kind(old) != "Comment":  # there it is the note's own text
+                _note(output, tag.node, tag.value, [old])
+    for tag in filter(tool.gives_a_value, tool.unowned_tags()):
+        add_tagged_value(output.document, "", tag.name, tag.value, tag.node)
 
 
 def _note(output: Output, note: Node, text: str, targets: list[Target]) -> None:

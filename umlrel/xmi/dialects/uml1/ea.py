@@ -41,6 +41,14 @@ class EnterpriseArchitect(Tool):
 
         return [*read_graphs(self), *read_exchanges(self)]
 
+    def flow_parts(self) -> list[Node]:
+        from umlrel.xmi.dialects.uml1.ea_graphs import flow_parts
+
+        return flow_parts(self)
+
+    def showing(self, node: Node) -> list[Node]:
+        return [diagram for diagram, shown in self.shown.items() if node in shown]
+
     def own(self, node: Node, name: str) -> str:
         """One of EA's own properties of an element. They come before any tag of the user's."""
         return next((tag.value.strip() for tag in self.tags.get(node, ()) if tag.name == name), "")

@@ -14,6 +14,8 @@ from umlrel.xmi.parsing import Node
 
 _FLOWS = ("ControlFlow", "ObjectFlow", "StateFlow", "InterruptFlow")
 _PINS = ("ActionPin", "ObjectNode", "ExpansionNode")
+_FLOW_DIAGRAMS = ("ActivityDiagram", "SequenceDiagram", "StateDiagram")
+_DRAWN_PARTS = ("Action", "Event", "State", "Decision", "InteractionFragment", "InteractionOccurrence")
 _KINDS = {
     **dict.fromkeys(("Action", "Event", "InteractionOccurrence", *BEHAVIOURS), "action"),
     **dict.fromkeys(("State", "StateMachine"), "state"),
@@ -38,6 +40,16 @@ _STATE_NODES = {
 
 def read_graphs(ea: EnterpriseArchitect) -> list[Graph]:
     return _Reader(ea).graphs()
+
+
+def flow_parts(ea: EnterpriseArchitect) -> list[Node]:
+    """Flows and messages, and whatever a diagram shows as a step or a frame, however it is exported."""
+    parts = dict.fromkeys(ea.source.of_kind("Transition", "Message"))
+    parts.update((node, None) for node in ea.tags if ea.uml2_class(node) in _FLOWS)
+    for diagram, shown in ea.shown.items():
+        if diagram.get("diagramType") in _FLOW_DIAGRAMS:
+            parts.update((node, None) for node in shown if ea.uml2_class(node) in _DRAWN_PARTS)
+    return list(parts)
 
 
 class _Reader:
@@ -140,10 +152,6 @@ class _Reader:
         owned = {key[1] for key in flowing}
         # Actions that are all that an activity holds are what it does, connected or not.
         flowing += [key for key in groups if key[1] is not None and key[1] not in owned]
-        for key in (key for key in groups if key not in flowing):
-            for node in groups[key]:
-                message = f"'{ea.name(node)}' is connected to no flow, so it is left out"
-                ea.log.warn("unreachable", message, ea.document.location(node), "connect it, or delete it")
         uses = Counter(part for key in flowing for part in key[:2])
         graphs = []
         for diagram, owner, alone in flowing:
@@ -151,6 +159,10 @@ class _Reader:
             choices = (owner if uses[owner] == 1 else None, diagram if owner is None or uses[diagram] == 1 else None)
             holder = next((node for node in choices if node is not None), self._start(nodes))
             graphs.append(self._graph(holder, diagram, owner, nodes))
+        for key, nodes in groups.items():
+            if key not in flowing:
+                beside = [graph for graph, other in zip(graphs, flowing, strict=True) if other[0] is key[0]]
+                self._leave_out(nodes, [] if key[0] is None else beside)
         # A flow's first node may hold its result, and is not thereby something to call.
         holders = {g.holder for g in graphs if g.holder in ea.shown or g.holder in self._holding}
         diagrams: dict[Node | None, list[Node]] = defaultdict(list)
@@ -160,6 +172,16 @@ class _Reader:
             for vertex in graph.everything():
                 self._link(graph, vertex, holders, diagrams)
         return graphs
+
+    def _leave_out(self, nodes: list[Node], beside: list[Graph]) -> None:
+        """A node without flows can matter only to the graphs that it is drawn beside."""
+        ea = self._ea
+        for node in nodes:
+            cause, hint = f"'{ea.name(node)}' is connected to no flow, and is left out", "connect it, or delete it"
+            for graph in beside:
+                graph.doubt(cause, node, hint)
+            if not beside:
+                ea.log.warn("element-unused", cause, ea.document.location(node), hint)
 
     def _start(self, nodes: list[Node]) -> Node:
         initial = [n for n in nodes if self._vertices[n].kind == "initial" and self._composite(n) is None]

@@ -22,6 +22,7 @@ _PSEUDOSTATES = {
     **{name.lower(): name for name in ("initial", "final", "terminate", "entryPoint", "exitPoint")},
     **{name.lower(): name for name in ("shallowHistory", "deepHistory")},
 }
+_HOLDERS_OF_STIMULI = ("Collaboration", "CollaborationInstanceSet", "InteractionInstanceSet")
 
 
 def vertex_kind(tool: Tool, node: Node) -> str:
@@ -126,7 +127,7 @@ def read_message(tool: Tool, node: Node) -> Message:
     source = tool.source
     message = Message(node, source.target(node, "sender"), source.target(node, "receiver"), tool.name(node))
     message.condition = tool.guard(node)
-    if (action := source.one(node, "action")) is not None:
+    if (action := source.one(node, "action", "dispatchAction")) is not None:
         message.reply = kind(action) == "ReturnAction"
         message.operation = source.one(action, "operation")
         called = "" if message.operation is None else tool.name(message.operation)
@@ -144,6 +145,21 @@ def read_exchange(tool: Tool, interaction: Node) -> Exchange:
     exchange = Exchange(interaction, next((name for name in names if name not in ("", "newInteraction")), names[0]))
     exchange.items += [read_message(tool, node) for node in causal_order(tool, exchange, messages_of(tool, exchange))]
     return exchange
+
+
+def read_stimuli(tool: Tool) -> list[Exchange]:
+    """A sequence diagram of objects is a collaboration that holds the stimuli between them."""
+    groups: dict[Node, list[Node]] = defaultdict(list)
+    for stimulus in tool.source.of_kind("Stimulus"):
+        holder = next(enclosing(stimulus), None)
+        if holder is not None and kind(holder) in _HOLDERS_OF_STIMULI:
+            groups[holder].append(stimulus)
+    exchanges = []
+    for holder, stimuli in groups.items():
+        exchange = Exchange(holder, tool.name(holder))
+        exchange.items += [read_message(tool, node) for node in causal_order(tool, exchange, stimuli)]
+        exchanges.append(exchange)
+    return exchanges
 
 
 def messages_of(tool: Tool, exchange: Exchange) -> list[Node]:

@@ -12,6 +12,7 @@ from umlrel.xmi.dialects.uml1.drawings import MAX_DEPTH, Drawing
 from umlrel.xmi.dialects.uml1.source import Source, Target, enclosing, kind, raw_text, wrappers
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
+from umlrel.xmi.result_comments import RESULT_TAG
 
 # ArgoUML's own profile is not in its files, which refer to these definitions by the ids that end so.
 _STANDARD_TAGS = {
@@ -22,6 +23,12 @@ _STANDARD_TAGS = {
     "E4B0": "semantics",
     "E4B3": "usage",
 }
+_FLOW_PARTS = (
+    *("ActionState", "ActivityState", "CallState", "SubactivityState", "ObjectFlowState"),
+    *("State", "SimpleState", "CompositeState", "SubmachineState", "StubState", "SynchState"),
+    *("FinalState", "Pseudostate", "PseudoState", "Transition"),
+    *("Message", "Stimulus", "CombinedFragment", "InteractionUse"),
+)
 
 
 class Tag(NamedTuple):
@@ -40,18 +47,30 @@ class Tool:
         self.source = Source(document.root)
 
     def drawings(self) -> list[Drawing]:
-        from umlrel.xmi.dialects.uml1.standard import read_exchange, read_graph
+        from umlrel.xmi.dialects.uml1.standard import read_exchange, read_graph, read_stimuli
 
         source = self.source
-        for stimulus in source.of_kind("Stimulus")[:1]:
-            message = "sequence diagrams of objects and stimuli are not read"
-            hint = "draw them with classifier roles and messages"
-            self.log.warn("construct-ignored", message, self.document.location(stimulus), hint)
         graphs = source.of_kind("ActivityGraph", "ActivityModel", "StateMachine")
         return [
             *(read_graph(self, node) for node in graphs),
             *(read_exchange(self, node) for node in source.of_kind("Interaction")),
+            *read_stimuli(self),
         ]
+
+    def flow_parts(self) -> list[Node]:
+        """The elements that must each become a part of a scenario, or be reported."""
+        tops = set()
+        for machine in self.source.of_kind("ActivityGraph", "ActivityModel", "StateMachine"):
+            tops.update(self.source.all(machine, "top"))
+        return [node for node in self.source.of_kind(*_FLOW_PARTS) if node not in tops]
+
+    def showing(self, node: Node) -> list[Node]:
+        """The holders of the diagrams that an element is drawn on, where the file tells."""
+        return []
+
+    def links(self) -> Iterator[tuple[Node, Node]]:
+        """Each element that has a link, with what the link leads to."""
+        return iter(())
 
     def text(self, node: Node, feature: str) -> str:
         return raw_text(node, feature).strip()
@@ -96,15 +115,28 @@ class Tool:
         """The tagged values of each element, the tool's own included."""
         found: dict[Node, list[Tag]] = defaultdict(list)
         for node in self.source.of_kind("TaggedValue"):
-            parent = node.getparent()
-            if parent is not None and kind(parent) == "taggedValue":
-                base = parent.getparent()
-            else:
-                base = self.source.one(node, "modelElement")
-            if base is not None:
-                name = self._tag_name(node)
-                found[base] += [Tag(name, value, node) for value in self.tag_values(node)]
+            if (base := self._tagged(node)) is not None:
+                found[base] += self._read_tag(node)
         return dict(found)
+
+    def unowned_tags(self) -> Iterator[Tag]:
+        """The tagged values whose element is not in the file."""
+        for node in self.source.of_kind("TaggedValue"):
+            if self._tagged(node) is None:
+                yield from self._read_tag(node)
+
+    def _tagged(self, tag: Node) -> Node | None:
+        parent = tag.getparent()
+        if parent is not None and kind(parent) == "taggedValue":
+            return parent.getparent()
+        return self.source.one(tag, "modelElement")
+
+    def _read_tag(self, node: Node) -> list[Tag]:
+        name = self._tag_name(node)
+        return [Tag(name, value, node) for value in self.tag_values(node)]
+
+    def gives_a_value(self, tag: Tag) -> bool:
+        return tag.name != RESULT_TAG and bool(tag.value.strip()) and self.is_users(tag)
 
     def tag_values(self, node: Node) -> list[str]:
         several = [child.text or "" for child in wrappers(node, "dataValue")]

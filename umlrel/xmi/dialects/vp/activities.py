@@ -159,12 +159,12 @@ class _Activities:
                 node.set("behavior", export.id(details[0]))
                 message = f"'{export.name(node)}' is taken to run its sub-diagram '{export.name(details[0])}'"
                 assume(self._document, homes[node], message, node)
-            elif export.entries(node, "subdiagram"):
+            elif export.has_detail(node):
                 cause = f"'{export.name(node)}' counts as one step, without its sub-diagrams"
                 doubt(self._document, homes[node], cause, node, "to run one, make it the behaviour of the action")
         for key, calls in self._calls.items():
             activity = export.by_id.get(key)
-            if activity is not None and export.entries(activity, "subdiagram") and activity.find("node") is None:
+            if activity is not None and export.has_detail(activity) and activity.find("node") is None:
                 cause = f"'{export.name(activity)}' counts as one step, without its sub-diagrams"
                 for call in (call for call in calls.values() if call in homes):
                     doubt(self._document, homes[call], cause, activity, "export its activity diagram with the model")

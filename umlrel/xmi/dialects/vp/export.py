@@ -22,6 +22,7 @@ _HOLDERS = (
     *("subvertex", "transition", "submachine", "entry", "exit", "doActivity", "effect", "ownedComment"),
 )
 _DIAGRAMS = ("ActivityDiagram", "StateDiagram", "InteractionDiagram")
+_OTHER_FLOWS = ("CommunicationDiagram", "InteractionOverviewDiagram", "BusinessProcessDiagram")
 
 
 class Shape(NamedTuple):
@@ -46,6 +47,11 @@ class Export:
                 self.by_id[key] = node
                 self._by_type[self.kind(node)].append(node)
         self.diagrams = [d for d in document.root.iterchildren("{*}Diagram") if d.get("diagramType") in _DIAGRAMS]
+        self._structure_diagrams = {
+            self.id(diagram)
+            for diagram in document.root.iterchildren("{*}Diagram")
+            if diagram.get("diagramType") not in (*_DIAGRAMS, *_OTHER_FLOWS)
+        }
         self._shapes: dict[str, list[Shape]] = defaultdict(list)
         for diagram in self.diagrams:
             for shape in diagram.iter("{*}DiagramElement"):
@@ -79,6 +85,11 @@ class Export:
     def entries(self, node: Node, tag: str = "*") -> list[Node]:
         """What the vendor's section of an element holds."""
         return node.findall(f"{{*}}Extension/{tag}")
+
+    def has_detail(self, node: Node) -> bool:
+        """Whether an element has a sub-diagram that shows a flow, or that is not in the file."""
+        links = self.entries(node, "subdiagram")
+        return any(self.value(link) not in self._structure_diagrams for link in links)
 
     def shapes(self, node: Node, diagram_type: str) -> list[Shape]:
         return [s for s in self._shapes.get(self.id(node), ()) if s.diagram.get("diagramType") == diagram_type]

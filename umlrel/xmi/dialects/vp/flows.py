@@ -81,7 +81,7 @@ class Flows:
         steps = {node.get("behavior") for node in nodes}
         if not (frames or diagrams or edges):
             message = f"'{export.name(nodes[0])}' is on no diagram and joined to nothing, so it is left out"
-            export.log.warn("unreachable", message, document.location(nodes[0]), "connect it, or delete it")
+            export.log.warn("element-unused", message, document.location(nodes[0]), "connect it, or delete it")
             return None
         if len(frames) == 1 and export.id(frames[0]) not in steps:
             scenario = frames[0]
@@ -120,7 +120,11 @@ class Flows:
         export, document = self._export, self._export.document
         if link.edge not in self.home:
             message = f"edge '{export.name(link.edge)}' joins nothing that the export holds, so it is left out"
-            export.log.warn("construct-ignored", message, document.location(link.edge), "export the whole project")
+            place, hint = document.location(link.edge), "export the whole project"
+            if self.diagrams_of(link.edge):  # a drawn flow is lost with it
+                export.log.warn("construct-ignored", message, place, hint)
+            else:
+                export.log.warn("element-unused", message, place, hint)
         elif not self.diagrams_of(link.edge) and any(map(self.diagrams_of, link.ends)):
             cause = f"the edge {' -> '.join(map(export.name, link.ends))} is in the model but on no diagram, and counts"
             doubt(

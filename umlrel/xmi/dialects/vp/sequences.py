@@ -72,6 +72,9 @@ class _Sequence:
                 message.remove(action)
                 if self._export.kind(action) == "ReplyAction":
                     message.set("messageSort", "reply")
+                if "true" in map(self._export.value, self._export.entries(action, "iteration")):
+                    text = f"message '{self._export.name(message)}' repeats; it is taken to happen once"
+                    assume(self._document, self._interaction, text, message, "draw a loop around it")
                 if operation := action.get("operation"):
                     message.set("signature", operation)
 

@@ -83,7 +83,7 @@ def _mend(export: Export, vertex: Node, around: list[Node]) -> None:
 
 
 def _refine(export: Export, state: Node, home: Node, details: list[Node]) -> None:
-    if state.get("submachine") or not export.entries(state, "subdiagram"):
+    if state.get("submachine") or not export.has_detail(state):
         return
     if len(details) == 1 and state.find("region/subvertex") is None:
         state.set("submachine", export.id(details[0]))

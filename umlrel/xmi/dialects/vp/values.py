@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import re
+
 from umlrel.xmi.dialects.vp.export import Export
-from umlrel.xmi.dialects.xmi2 import add_stereotype, extend_references, extended
+from umlrel.xmi.dialects.xmi2 import extend_references, extended
 from umlrel.xmi.parsing import Node
-from umlrel.xmi.rewriting import add_tagged_value
+from umlrel.xmi.rewriting import add_stereotype, add_tagged_value
+
+_FRACTION = re.compile(r"(?<![0-9.])0?[.,][0-9]|[0-9][eE]-[0-9]|[0-9]\s*%")
 
 
 def read(export: Export) -> None:
     _tagged_values(export)
     document = export.document
-    numeric = {
-        export.id(s): name for s in export.of_type("Stereotype") if any(map(str.isdigit, name := s.get("name", "")))
-    }
-    for entry in list(document.root.iter("appliedStereotype")) if numeric else ():
-        if export.value(entry) in numeric and (base := extended(document, entry)):
-            add_stereotype(document, base, numeric[export.value(entry)], entry)
+    names = {export.id(stereotype): stereotype.get("name", "") for stereotype in export.of_type("Stereotype")}
+    for entry in list(document.root.iter("appliedStereotype")):
+        if export.value(entry) in names and (base := extended(document, entry)):
+            add_stereotype(document, base, names[export.value(entry)], entry)
     for anchor in export.of_type("anchor"):
         ends = [anchor.get("from", ""), anchor.get("to", "")]
         for key, other in (ends, ends[::-1]):
@@ -45,9 +47,20 @@ def _tagged_values(export: Export) -> None:
                 add_tagged_value(document, base, tag.get("tag", ""), tag.get("value", ""), tag)
         for inline in container.iterfind(".//vpumlModel[@modelType='TaggedValue']"):
             fields = {field.get("name"): field.get("value", "") for field in inline.iterfind("properties/property")}
-            if base and fields.get("value") and inline.get("id") not in tags:
+            if not fields.get("value") or inline.get("id") in tags:
+                continue
+            if base:
                 add_tagged_value(document, base, fields.get("name", ""), fields["value"], inline)
+            else:
+                _report_unowned(export, fields.get("name", ""), fields["value"], inline)
     for tag in unowned.values():
-        if any(map(str.isdigit, tag.get("value", ""))):
-            message = f"the export does not say which element has the tag '{tag.get('tag')}', so it is not used"
-            export.log.warn("value-ignored", message, document.location(tag), "give the value in a parameter file")
+        _report_unowned(export, tag.get("tag", ""), tag.get("value", ""), tag)
+
+
+def _report_unowned(export: Export, name: str, value: str, tag: Node) -> None:
+    """A fraction may be a probability under any name. Any other value matters only if its name does."""
+    if _FRACTION.search(value):
+        message = f"the export does not say which element has the tag '{name}', so it is not used"
+        export.log.warn("value-ignored", message, export.document.location(tag), "give the value in a parameter file")
+    else:
+        add_tagged_value(export.document, "", name, value, tag)

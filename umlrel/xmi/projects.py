@@ -1,0 +1,37 @@
+"""ArgoUML's `.uml` project file: its settings, profiles, model and drawings, one after another.
+
+Only the model is parsed. The drawings use a prefix that the file does not declare.
+"""
+
+from __future__ import annotations
+
+import re
+
+_START = re.compile(rb"(?P<prolog>[^<]*(?:<\?xml[^>]*>)?)\s*<uml\s+version\s*=[^>]*>\s*<argo\b")
+# A profile of the user's own is XMI too.
+_MEMBER = re.compile(rb"<(profile|XMI|xmi:XMI)[\s>].*?</\1\s*>", re.DOTALL)
+_NOT_A_LINE_BREAK = re.compile(rb"[^\r\n]+")
+
+
+class Project:
+    def __init__(self, data: bytes, prolog: bytes, start: int, end: int) -> None:
+        self._before = data[:start]
+        self._after = data[end:]
+        self._lead = prolog + _NOT_A_LINE_BREAK.sub(b"", data[len(prolog) : start])
+        #: The model as a file of its own, with every element on the line that it has in the project.
+        self.model = self._lead + data[start:end]
+
+    def with_model(self, data: bytes) -> bytes:
+        """The same project, with new content for the model."""
+        return self._before + data.removeprefix(self._lead) + self._after
+
+
+def project_in(data: bytes) -> Project | None:
+    """The project that a file is, if it is one and holds a model."""
+    start = _START.match(data, 0, 4096)
+    if start is None:
+        return None
+    for member in _MEMBER.finditer(data, start.end()):
+        if member[1] != b"profile":
+            return Project(data, start["prolog"], member.start(), member.end())
+    return None
