@@ -125,10 +125,12 @@ class Binder:
             if parameter.quantity not in _NOT_FOR_SCENARIOS and (parameter.rank or not self._model.typed):
                 log.warn("value-unused", f"no scenario uses the {parameter.label}", parameter.source)
         for scenario in self._model.library:
-            for quantity in REQUIREMENTS:
-                if requirement := self._values.given(scenario.element, quantity):
-                    message = f"the {requirement.label} is not checked, as '{scenario.name}' gets no result"
-                    log.warn("value-unused", message, requirement.source)
+            for quantity in ("share", *REQUIREMENTS):
+                given = self._values.given(scenario.element, quantity)
+                # What another file asks of its own scenario is checked with that file.
+                if given and (given.rank or scenario.element.location.file == self._model.file):
+                    message = f"the {given.label} is not used, as '{scenario.name}' gets no result"
+                    log.warn("value-unused", message, given.source)
 
     def count_of_values(self) -> int:
         """How many of the model's values say how often something fails."""
@@ -181,7 +183,7 @@ class Binder:
                     )
                 return Repeat((parts[0],), count, loop)
             case Occurrence():
-                return bind_occurrence(drawn, parts[0], self._values)
+                return bind_occurrence(drawn, parts[0], self._values, self._log)
             case Transfer(source, target, own):
                 return (
                     self._links.connector(own)
