@@ -1,6 +1,6 @@
 """The release, and the version of each format that users store."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
 RESULT_FORMAT = 1
 PARAMETER_FORMAT = 1
