@@ -189,6 +189,7 @@ NESTED = activity("Detail", "x", "y", "z", tag="ownedMember")
     [
         astah(a=hyperlink("Detail-diagram")),
         magicdraw(),
+        magicdraw().replace("ownedDiagram", "mdElement").replace("context=", "ownerOfDiagram="),
         xmi2("StarUML", activity("Main", "a", "b", inside={"a": NESTED})),
     ],
 )
@@ -209,6 +210,7 @@ def test_a_step_runs_the_diagram_that_it_links_to(text):
         astah(a=hyperlink("Detail-diagram"), z=hyperlink("Main-diagram")),
         magicdraw(base="Main9"),
         magicdraw(base="to-b"),
+        magicdraw().replace('xmi:idref="diagram"', 'xmi:type="uml:Diagram" href="other.mdzip#diagram"'),
     ],
 )
 def test_a_link_that_cannot_be_a_call_is_doubted(text):

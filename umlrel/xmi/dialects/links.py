@@ -14,7 +14,7 @@ from umlrel.xmi.rewriting import assume, doubt, references, retype
 _PLAIN_ACTIONS = ("Action", "OpaqueAction", "CallBehaviorAction", "StructuredActivityNode")
 _CALL_FEATURES = ("behavior", "submachine", "refersTo")
 # A link on these leads the reader somewhere, and cannot stand for work.
-_SIGNPOSTS = ("Comment", "InitialNode")
+_SIGNPOSTS = ("Comment", "InitialNode", "CentralBufferNode", "DataStoreNode", "ActivityParameterNode")
 
 
 class Link(NamedTuple):
@@ -83,6 +83,7 @@ def _call_feature(document: Document, source: Node, target: Node) -> str | None:
 def _call(document: Document, source: Node, feature: str, target: Node) -> None:
     if feature == "behavior":
         retype(document, source, "CallBehaviorAction")
+        source.set("inferred", "true")  # to its user, it is still a plain step
     source.set(feature, document.id_of(target) or "")
 
 

@@ -7,16 +7,14 @@ import re
 from umlrel.model.diagnostics import Location, Log
 from umlrel.xmi.dialects import Dialect
 from umlrel.xmi.dialects.finishing import finish
-from umlrel.xmi.dialects.links import Link, follow_links
+from umlrel.xmi.dialects.magicdraw_links import read_hyperlinks
 from umlrel.xmi.dialects.xmi2 import detach, documented_exporter, standardise
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name, parse
 from umlrel.xmi.result_comments import VALUES_MARKER
-from umlrel.xmi.rewriting import references
 
 # What the tool ships, and so is not missed when it is in another file.
 _LIBRARY = re.compile(r"(MARTE|SysML|UML Standard Profile|MD Customization|QUDV|ISO-80000|SI ?Definitions)")
-_FLOW_DIAGRAMS = ("Activity", "Sequence", "Communication", "State", "Interaction")
 _NOTE = "a note holds umlrel: values, which are not used, as a note is not a part of the model"
 _NOTE_HINT = "make it a comment, and anchor that to its element"
 
@@ -34,37 +32,8 @@ class MagicDraw(Dialect):
             log.warn("value-ignored", _NOTE, document.location(note), _NOTE_HINT)
         if document.data is not document.source.data:
             _check_other_members(document, log)
-        follow_links(document, _hyperlinks(document))
+        read_hyperlinks(document)
         finish(document, log)
-
-
-def _hyperlinks(document: Document) -> list[Link]:
-    """A hyperlink is a stereotype's tag, and leads to a diagram or to a behaviour."""
-    owners = list(document.root.iterchildren("{*}HyperlinkOwner"))
-    if not owners:
-        return []
-    document.refresh()
-    shown = {
-        document.id_of(diagram): diagram.get("context") or diagram.get("ownerOfDiagram", "")
-        for diagram in document.root.iter("ownedDiagram")
-        if _shows_a_flow(diagram)
-    }
-    links = []
-    for owner in owners:
-        source = document.find(owner.get("base_Element", ""))
-        keys = references(document, owner, "hyperlinkModel")
-        keys += references(document, owner, "hyperlinkModelActive")
-        for key in keys:
-            target = document.find(shown.get(key, key))
-            if source is not None and target is not None:
-                links.append(Link(source, target))
-    return links
-
-
-def _shows_a_flow(diagram: Node) -> bool:
-    """False for a table or a class diagram that is only filed under a behaviour."""
-    kinds = [view.get("umlType", "") for view in diagram.iter("{*}DiagramRepresentationObject")]
-    return not kinds or any(kind.startswith(_FLOW_DIAGRAMS) for kind in kinds)
 
 
 def _drop_library_proxies(document: Document) -> None:
