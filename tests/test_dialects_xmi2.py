@@ -280,7 +280,7 @@ def test_what_is_said_of_public_exports():
     assert "0.9 as its comment" in said(public("bouml/unb_activity.xmi"), "value-ignored")
     assert warnings(public("rhapsody/TestPackage.xmi")) == {"no-values"}
     reana = public("magicdraw/reana_model2.xml", probabilities_from="guard", message_prob="reliability")
-    assert warnings(reana) == set()
+    assert warnings(reana) == {"value-irrelevant"}
     # Its activity has two initial nodes, and its submachine an initial and a final state and nothing else.
     lift = public("visual-paradigm/VP_XMI21.xmi")
     assert not {"export-doubtful", "unreachable"} & warnings(lift)

@@ -110,7 +110,7 @@ def test_a_bad_value_is_a_located_error_that_a_file_can_overrule(model, step, te
 def test_a_tag_that_nothing_uses_is_reported(model, step):
     step.tag(reliability=0.9)
     model.component("Elsewhere", 0.5).tag(faultOcc="1e-9")
-    assert model.codes() == ["value-ignored", "value-unused"]
+    assert model.codes() == ["value-irrelevant", "value-unused"]
 
 
 def test_a_tag_can_refer_to_a_formula_over_a_parameter(model, step):

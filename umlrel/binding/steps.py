@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from decimal import Decimal
 
+from umlrel.binding.demands import Demands
+from umlrel.binding.gaps import open_gaps
 from umlrel.binding.lifetimes import Lifetimes
 from umlrel.binding.redundancy import Copies, Work
 from umlrel.binding.values import Values
@@ -19,18 +21,27 @@ from umlrel.model.settings import Settings
 
 class Steps:
     def __init__(self, model: Model, values: Values, settings: Settings) -> None:
+        self._model = model
         self._values = values
         self._settings = settings
         self._valued = {element for element, _ in model.values}
         self._default_text = str(settings.default_reliability)
         self._defaults: dict[Element, Parameter] = {}
-        self._lifetimes = Lifetimes(values, settings)
+        with_demands = bool(model.demands) and settings.view == "run"
+        self._lifetimes = Lifetimes(values, settings, with_demands)
+        self._demands = Demands(model, self._lifetimes, self._with_copies) if with_demands else None
         self._copies = Copies(model, values, self._lifetimes, self._alone)
 
     def execution(self, execute: Execute, log: Log) -> Behaviour:
+        if self._model.gaps:
+            log.extend(open_gaps(execute, self._model, self._values))
+        built = self._with_copies(execute, log)
+        return self._demands.apply(execute, built, log) if self._demands else built
+
+    def _with_copies(self, execute: Execute, log: Log) -> Behaviour:
         component = execute.component
         holder, reliability = self._own_value(execute)
-        if execute.optional:
+        if execute.optional or self._is_failure_step(holder):
             return self.plain(holder, reliability, Cause("component", component.name))
         identity = _identity(execute)
         timed = not self._valued.isdisjoint(identity) and self._lifetimes.given(identity)
@@ -74,6 +85,13 @@ class Steps:
             trial.nature,
             trial.label,
         )
+
+    def _is_failure_step(self, holder: Element) -> bool:
+        """Reaching such a step is the failure, so no copy of its component can make up for it."""
+        if holder not in self._model.failure_steps:
+            return False
+        certainty = self._values.given(holder, "failure_probability")
+        return certainty is not None and certainty.rank == 0
 
     def _alone(self, component: Element, log: Log) -> Work:
         """What a component does when it stands in for another, or runs beside it."""

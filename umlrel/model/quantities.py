@@ -54,6 +54,7 @@ QUANTITIES: dict[str, Range] = {
     "mttf": DURATION._replace(lower=Decimal("1e-300"), wanted="above 0"),
     "mttr": DURATION,
     "mission_time": DURATION,
+    "host_demand": DURATION,
     "failure_rate": RATE,
     "repair_rate": RATE._replace(lower=Decimal("1e-300"), wanted="above 0"),
     "cost": AMOUNT,
@@ -91,6 +92,8 @@ REQUIREMENTS = (*rivals("min_reliability"), "min_belief", "threshold")
 BUDGET = ("max_cost", "max_weight")
 #: What a part with a lifetime can be given.
 LIFETIME = ("availability", "mttf", "failure_rate", "mttr", "repair_rate")
+#: The ways to say how likely something is to fail.
+FAILING = (*rivals("reliability"), "availability", *rivals("mttf"))
 REDUNDANCY = ("replicas", "required", "coverage", "common_cause")
 
 

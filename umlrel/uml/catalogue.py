@@ -19,6 +19,7 @@ from umlrel.xmi.metamodel import EObject
 RELIABILITY = rivals("reliability")
 _OF_NODES = (*RELIABILITY, "return_reliability")
 OF_COMPONENTS = (*_OF_NODES, *LIFETIME, *REDUNDANCY, "cost", "weight")
+_STEPS = (UML.Action, UML.Message, UML.ExecutionSpecification, UML.InteractionUse, UML.State, UML.Operation)
 
 
 class Catalogue:
@@ -28,10 +29,20 @@ class Catalogue:
         self._log = log
         self.elements: dict[tuple[Kind, object], Element] = {}
         self.values: dict[tuple[Element, str], Parameter] = {}
+        #: The first of the tags that gave each value.
+        self.filed: dict[tuple[Element, str], Tag] = {}
+        #: The UML objects whose tags describe each element.
+        self.carriers: dict[Element, list[EObject]] = {}
+        #: Why the type of each of these elements is not at hand.
+        self.types_missing: dict[Element, str] = {}
         spares = tags.stereotyped("DaSpare")
-        primaries = [primary for spare in spares for primary in tags.referents(spare, "substituteFor")]
         #: Parts that are components of their own, since they are copies of one another.
-        self._redundant_parts = {*spares, *primaries, *tags.stereotyped("DaVariant")}
+        self._redundant_parts = {*spares, *tags.stereotyped("DaVariant")}
+        for spare in spares:
+            self._redundant_parts.update(tag.referent for tag in tags.references(spare, "substituteFor"))
+        for primary in tags.referring("substitutedBy"):
+            self._redundant_parts.add(primary)
+            self._redundant_parts.update(tag.referent for tag in tags.references(primary, "substitutedBy"))
         self.connectors: dict[tuple[Element, Element], Element] = {}
 
     def element(self, kind: Kind, source: EObject, name: str = "", **details: Any) -> Element:
@@ -51,8 +62,14 @@ class Catalogue:
     def has(self, source: EObject | None, quantities: Iterable[str] = RELIABILITY) -> bool:
         return self.tags.any_on(source) and any(self.tags.peek(source, quantity) for quantity in quantities)
 
+    def is_redundant(self, source: object) -> bool:
+        return source in self._redundant_parts
+
     def read(self, element: Element, sources: list[EObject], quantities: Iterable[str]) -> None:
-        for group in dict.fromkeys(map(rivals, quantities)) if any(map(self.tags.any_on, sources)) else ():
+        self.carriers.setdefault(element, sources)
+        if not any(map(self.tags.any_on, sources)):
+            return
+        for group in dict.fromkeys(map(rivals, quantities)):
             self.put(element, [tag for source in sources for name in group for tag in self.tags.peek(source, name)])
 
     def put(self, element: Element, tags: list[Tag], quantity: str = "") -> None:
@@ -63,10 +80,22 @@ class Catalogue:
             Parameter(element.name, quantity or QUANTITY_OF[tag.name], tag.value, tag.location, tag.unit)
             for tag in self.tags.take(tags)
         ]
-        parameter = self._reconcile(parameters, tags)
+        parameter = self._reconcile(parameters, tags, self._log)
         self.values[element, parameter.quantity] = parameter
+        self.filed[element, parameter.quantity] = tags[parameters.index(parameter) if parameter in parameters else 0]
 
-    def _reconcile(self, parameters: list[Parameter], tags: list[Tag]) -> Parameter:
+    def demand(self, step: Element) -> Parameter | None:
+        """How long one execution of a step takes. Most models never need it, so reading it assumes nothing."""
+        tags = []
+        for carrier in self.carriers.get(step, ()):
+            if isinstance(carrier, _STEPS):
+                tags += self.tags.peek(carrier, "host_demand")
+        if all(tag.statistic == "min" for tag in tags):  # the least time would flatter the design
+            return None
+        parameters = [Parameter(step.name, "host_demand", t.value, t.location, t.unit) for t in self.tags.take(tags)]
+        return self._reconcile(parameters, tags, Log())
+
+    def _reconcile(self, parameters: list[Parameter], tags: list[Tag], log: Log) -> Parameter:
         first = parameters[0]
         if unreadable := [parameter for parameter in parameters if isinstance(parameter.value, Invalid)]:
             return unreadable[0]
@@ -77,11 +106,11 @@ class Catalogue:
             return replace(first, value=Interval(least, most))
         if len(tags) == 1 and tags[0].statistic in ("min", "max"):
             message = f"the {first.label} is only a bound ({tags[0].statistic}); it is used as the value"
-            self._log.assume("bound-as-value", message, first.source, "give both bounds, to get an interval")
+            log.assume("bound-as-value", message, first.source, "give both bounds, to get an interval")
         modes = {tag.mode for tag in tags}
         if len(modes) == len(tags) > 1 and None not in modes and first.quantity == "failure_probability":
             message = f"'{first.name}' has {len(tags)} failure entries; their probabilities are added"
-            self._log.assume("failure-modes-added", message, first.source)
+            log.assume("failure-modes-added", message, first.source)
             parts = (replace(p, name=f"{p.name} (mode {number})") for number, p in enumerate(parameters, 1))
             return replace(first, value=Operation("+", tuple(parts)), unit="")
         if len({_meaning(parameter) for parameter in parameters}) == 1:
@@ -90,7 +119,7 @@ class Catalogue:
         message = f"'{first.name}' has values that disagree: {given}"
         own = [parameter for parameter, tag in zip(parameters, tags, strict=True) if tag.origin == "DaComponent"]
         if len(own) == 1 and first.quantity in LIFETIME and all(tag.origin != "comment" for tag in tags):
-            self._log.assume("value-conflict", f"{message}; that of «DaComponent» is used", own[0].source, "keep one")
+            log.assume("value-conflict", f"{message}; that of «DaComponent» is used", own[0].source, "keep one")
             return own[0]
         hint = "keep one, or overrule them in a parameter file"
         return replace(first, value=Invalid(Diagnostic("error", "value-conflict", message, first.source, hint)))
@@ -98,9 +127,11 @@ class Catalogue:
     def role(self, source: EObject, log: Log) -> tuple[Element, ...]:
         """A lifeline or partition, then the parts that it represents, and last its component."""
         chain = [source]
+        missing = ""
         while (feature := _type_feature(chain[-1])) and len(chain) < 4 and chain[-1] not in self._redundant_parts:
             problem = self.reader.unresolved(chain[-1], feature)
-            if problem and problem.external:
+            if problem and (problem.external or problem.no_file):
+                missing = str(problem)
                 message = f"what '{self.reader.name(source)}' represents is known by name alone: {problem}"
                 log.warn("type-external", message, self.reader.location(source))
                 break
@@ -114,18 +145,28 @@ class Catalogue:
             component = self._by_name(next((part for part in chain if part.name and part.name.strip()), source))
         else:
             component = self.component(chain.pop())
-        return (*(self.valued("role", part, OF_COMPONENTS, component=component) for part in chain), component)
+        roles = [self.valued("role", part, OF_COMPONENTS, component=component) for part in chain]
+        if missing:
+            self.types_missing[roles[0]] = missing
+        elif component in self.types_missing:
+            message = f"the type of '{component.name}' is not at hand: {self.types_missing[component]}"
+            log.warn("type-external", message, component.location)
+        return (*roles, component)
 
     def component(self, classifier: EObject) -> Element:
         if isinstance(classifier, UML.TypedElement):  # a redundant part, with its type's values unless it has its own
             known = ("component", classifier) in self.elements
             part = self.element("component", classifier)
+            if problem := self.reader.unresolved(classifier, "type"):
+                self.types_missing[part] = str(problem)
             for group in () if known else dict.fromkeys(map(rivals, OF_COMPONENTS)):
                 self.read(part, [classifier if self.has(classifier, group) else classifier.type], group)
             return part
         # A node's lifetime and replicas belong to it as a host.
         quantities = _OF_NODES if isinstance(classifier, UML.Node) else OF_COMPONENTS
-        return self.valued("component", classifier, quantities, actor=isinstance(classifier, UML.Actor))
+        is_actor = isinstance(classifier, UML.Actor)
+        is_inferred = self.reader.node(classifier).get("inferred") == "true"  # by a dialect, for an untyped lifeline
+        return self.valued("component", classifier, quantities, actor=is_actor, untyped=is_inferred)
 
     def _by_name(self, source: EObject) -> Element:
         if not (source.name or "").strip():  # made-up names may be alike, for things that are not

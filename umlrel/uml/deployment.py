@@ -26,13 +26,27 @@ class _Deployment:
         self._nodes = self._reader.all("Node", "Device", "ExecutionEnvironment")
         #: What carries each element: the nodes that it is deployed on, or the artifacts that manifest it.
         self._carriers: dict[EObject, list[EObject]] = defaultdict(list)
+        # Even with no node at hand, for they may all be in a missing file.
+        for relation in self._reader.all("Deployment"):
+            self._report_lost_ends(relation, ("location", "client", "deployedArtifact", "supplier"))
         for relation in self._reader.all("Deployment", "Manifestation") if self._nodes else ():
             self._note(relation)
+
+    def _report_lost_ends(self, relation: EObject, features: tuple[str, ...]) -> None:
+        """What is in a file that is not at hand may be a host that fails, or lead to one."""
+        ends = [next(self._reader.owners(relation), None)]
+        for feature in features:
+            found = self._reader.optional(relation, feature, self._log)
+            ends += [found] if isinstance(found, UML.Element) else found or ()
+        for end in ends:
+            if isinstance(end, UML.InstanceSpecification):
+                self._reader.optional(end, "classifier", self._log)
 
     def _note(self, relation: EObject) -> None:
         if isinstance(relation, UML.Deployment):
             carried, carriers = [*relation.deployedArtifact, *relation.supplier], [relation.location]
         else:
+            self._report_lost_ends(relation, ("utilizedElement", "supplier", "client"))
             carried, carriers = [relation.utilizedElement, *relation.supplier], []
         carrier = next(filter(None, [*carriers, *relation.client, *self._reader.owners(relation)]), None)
         for element in dict.fromkeys(filter(None, carried)):
@@ -47,13 +61,22 @@ class _Deployment:
         for (kind, source), element in list(self._catalogue.elements.items()):
             if kind not in ("component", "role", "step") or isinstance(source, str):
                 continue
-            if named := [node for node in self._catalogue.tags.referents(source, "host") if node and _is_host(node)]:
+            if named := self._named_hosts(element, source):
                 found[element] = tuple(self._around(node) for node in named)
             elif kind == "component" and isinstance(source, UML.Node):
                 found[element] = ((*self._around(source), *self._inside(source)),)
             elif kind != "step" and self._nodes and (nodes := self._runs_on(source, kind == "component")):
                 found[element] = tuple(self._around(node) for node in nodes)
         return found
+
+    def _named_hosts(self, element: Element, source: EObject) -> list[EObject]:
+        """The nodes in the `host` tags of an element, or of the execution bar that goes with a message."""
+        tags = self._catalogue.tags
+        for carrier in [source, *self._catalogue.carriers.get(element, ())]:
+            named = [tag for tag in tags.references(carrier, "host") if tag.referent and _is_host(tag.referent)]
+            if named:
+                return [tag.referent for tag in tags.take(named)]
+        return []
 
     def _runs_on(self, element: EObject, with_owners: bool) -> list[EObject]:
         """The nodes that an element, or else the nearest thing around it, is deployed on or drawn in."""

@@ -18,6 +18,7 @@ from umlrel.model.sources import LoadOptions
 from umlrel.uml.catalogue import OF_COMPONENTS, Catalogue
 from umlrel.uml.comments import plain_text
 from umlrel.uml.reader import UML, text_of
+from umlrel.uml.relevance import profile_of, relevance
 from umlrel.uml.stereotypes import application_nodes, base_references, is_known_tag, normal
 from umlrel.xmi.document import Document
 from umlrel.xmi.metamodel import EObject
@@ -103,6 +104,8 @@ def _use(
             catalogue.values[element, quantity] = Parameter(
                 element.name, quantity, numbers[0].number, numbers[0].location
             )
+            for loose in numbers:
+                catalogue.tags.take_unread(loose.place, loose.location)
             if len({loose.number for loose in numbers}) > 1:
                 message = f"'{element.name}' has several numbers in its {numbers[0].place}s; the first is used"
                 log.assume("numbers-several", message, numbers[0].location)
@@ -148,8 +151,15 @@ def _attached(document: Document) -> Iterator[tuple[Node, _Loose]]:
             targets = [document.find(key) for key in references(document, comment, "annotatedElement")]
             yield from ((node, loose) for node in targets or [comment.getparent()] if node is not None)
     for application in application_nodes(document):
-        tags = [*application.items(), *((str(child.tag), child.text) for child in application)]
-        for name, text in (tag for tag in tags if "}" not in tag[0] and not is_known_tag(tag[0])):
-            for loose in _parse(local_name(name).lstrip("_"), text, document.location(application)):
+        tags = [(name, text, application) for name, text in application.items()]
+        tags += [(str(child.tag), child.text or "", child) for child in application]
+        for name, text, written in (tag for tag in tags if "}" not in tag[0] and not is_known_tag(tag[0])):
+            for loose in _parse(local_name(name).lstrip("_"), text, document.location(written)):
                 bases = {document.find(key) for key in base_references(document, application)}
+                loose = loose._replace(telling=loose.telling and not _is_harmless(application, name, text))
                 yield from ((node, loose) for node in bases if node is not None and not name.startswith("base_"))
+
+
+def _is_harmless(application: Node, name: str, text: str) -> bool:
+    """True for a property of DAM or MARTE that is known to be no reliability and no probability."""
+    return relevance(profile_of(str(application.tag)), name, text) == "harmless"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from umlrel.model.design import Variants
-from umlrel.model.diagnostics import Diagnostic, Log, Severity
+from umlrel.model.diagnostics import Diagnostic, Log
 from umlrel.model.elements import Element
 from umlrel.uml.catalogue import Catalogue
 from umlrel.uml.reader import UML
@@ -15,18 +15,7 @@ def read_redundancy(
 ) -> tuple[dict[Element, tuple[Element, ...]], dict[Element, Variants]]:
     """Each component's backups, and the variants that run with it."""
     tags, reader = catalogue.tags, catalogue.reader
-    backups: dict[Element, tuple[Element, ...]] = {}
-    for spare in tags.stereotyped("DaSpare"):
-        primaries = tags.referents(spare, "substituteFor")
-        if not primaries or None in primaries:
-            message = f"what the spare '{reader.name(spare)}' stands in for cannot be found, so it is not used"
-            severity: Severity = "error" if primaries else "warning"
-            log.extend(
-                [Diagnostic(severity, "spare-unattached", message, reader.location(spare), "set its substituteFor")]
-            )
-        for primary in filter(None, primaries):
-            component = catalogue.component(primary)
-            backups[component] = (*backups.get(component, ()), catalogue.component(spare))
+    backups = _read_backups(catalogue, log)
     variants: dict[Element, Variants] = {}
     placed: set[EObject] = set()
     for package in tags.stereotyped("DaRedundantStructure"):
@@ -41,7 +30,7 @@ def read_redundancy(
             components = [catalogue.component(member) for member in members]
         if not components:
             message = f"'{reader.name(package)}' has no «DaVariant» or «DaSpare», so it adds no redundancy"
-            log.warn("construct-ignored", message, reader.location(package))
+            log.warn("construct-inert", message, reader.location(package))
             continue
         placed.update(members, judges, controllers)
         group = catalogue.valued("group", package, ["required", "common_failure_probability"])
@@ -50,9 +39,8 @@ def read_redundancy(
             detection = [tag for judge in judges for tag in tags.peek(judge, "detection")]
             catalogue.put(group if len(together) > 1 else together[0], detection, "coverage")
             variants.update(dict.fromkeys(together, Variants(group, tuple(together), managers)))
-    for node in (
-        part for name in ("DaSpare", "DaVariant") for part in tags.stereotyped(name) if isinstance(part, UML.Node)
-    ):
+    copies = [*tags.stereotyped("DaSpare"), *tags.stereotyped("DaVariant"), *tags.referring("substitutedBy")]
+    for node in (part for part in copies if isinstance(part, UML.Node)):
         message = f"the node '{reader.name(node)}' does not stand in for another as a host"
         hint = "deploy the component on both nodes, or give one node a resMult"
         log.warn("construct-ignored", message, reader.location(node), hint)
@@ -63,3 +51,33 @@ def read_redundancy(
             )
             log.warn("construct-ignored", message, reader.location(stray), "put the variants in one such package")
     return backups, variants
+
+
+def _read_backups(catalogue: Catalogue, log: Log) -> dict[Element, tuple[Element, ...]]:
+    """A primary's own list comes first. A pair that both of its ends name counts once."""
+    tags, reader = catalogue.tags, catalogue.reader
+    pairs: list[tuple[EObject, EObject]] = []
+    for primary in tags.referring("substitutedBy"):
+        for tag in tags.take(tags.references(primary, "substitutedBy")):
+            if tag.referent is not None:
+                pairs.append((primary, tag.referent))
+                continue
+            message = f"a spare in the substitutedBy of '{reader.name(primary)}' cannot be found, so it is not used"
+            log.warn("spare-unattached", message, tag.location, "set the tag again")
+    listed = {spare for _, spare in pairs}
+    for spare in tags.stereotyped("DaSpare"):
+        primaries = tags.take(tags.references(spare, "substituteFor"))
+        message = f"what the spare '{reader.name(spare)}' stands in for cannot be found, so it is not used"
+        hint = "set its substituteFor"
+        if not primaries and spare not in listed:
+            log.warn("spare-unattached", message, reader.location(spare), hint)
+        for tag in primaries:
+            if tag.referent is None:
+                log.extend([Diagnostic("error", "spare-unattached", message, tag.location, hint)])
+            else:
+                pairs.append((tag.referent, spare))
+    backups: dict[Element, tuple[Element, ...]] = {}
+    for primary, spare in dict.fromkeys(pairs):
+        component = catalogue.component(primary)
+        backups[component] = (*backups.get(component, ()), catalogue.component(spare))
+    return backups

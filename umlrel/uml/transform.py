@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from umlrel.model.behaviours import Behaviour
+from umlrel.model.behaviours import Behaviour, descendants
 from umlrel.model.design import SYSTEM, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
-from umlrel.model.drawn import Broken
+from umlrel.model.drawn import Broken, Execute
 from umlrel.model.elements import Element
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.uml.activities import read_activity
@@ -15,11 +15,14 @@ from umlrel.uml.calls import has_flow, note_empty_diagrams
 from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
 from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
+from umlrel.uml.doubts import place_doubts
 from umlrel.uml.interactions import read_interaction
 from umlrel.uml.loose_numbers import read_loose_numbers
 from umlrel.uml.message_prob import read_message_probabilities
+from umlrel.uml.mtbf import take_repair_out_of_mtbf
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.redundancy import read_redundancy
+from umlrel.uml.requests import read_requests
 from umlrel.uml.state_machines import NO_RUN, read_state_machine
 from umlrel.uml.tags import Tags
 from umlrel.xmi.foreign import refuse_foreign
@@ -47,13 +50,15 @@ def transform(source: Source, options: LoadOptions) -> Model:
             catalogue.component(tagged)
     placements = read_deployment(catalogue, log)
     read_connectors(catalogue)
-    catalogue.put(
-        SYSTEM, [tag for tagged in catalogue.tags.tagged for tag in catalogue.tags.peek(tagged, "mission_time")]
-    )
+    take_repair_out_of_mtbf(catalogue, log)
+    _read_mission_time(catalogue)
     read_loose_numbers(catalogue, options, log)
-    scenarios = tuple(
-        Scenario(_scenario(d, catalogue), _DIAGRAMS[d.eClass.name][0], behaviours[d], tuple(logs[d])) for d in diagrams
-    )
+    read_requests(catalogue.tags, reader, log)
+    by_diagram = {
+        d: Scenario(_scenario(d, catalogue), _DIAGRAMS[d.eClass.name][0], behaviours[d], tuple(logs[d]))
+        for d in diagrams
+    }
+    scenarios = tuple(by_diagram.values())
     own_files = {document.source.path for document in reader.own_documents}
     listed = dict.fromkeys(s for s in scenarios if s.element.location.file in own_files and _has_a_run(s, log))
     if not listed:
@@ -63,22 +68,45 @@ def transform(source: Source, options: LoadOptions) -> Model:
         raise UmlrelError(
             Diagnostic("error", "no-scenario", message, reader.document.location(reader.document.root), hint), *log
         )
-    if not any(isinstance(scenario.behaviour, Broken) for scenario in listed):
-        catalogue.tags.warn_of_ignored()
+    executed = _executed(scenarios)
+    demands = {step: demand for step in executed if (demand := catalogue.demand(step))}
+    doubts = place_doubts(catalogue, by_diagram, listed, executed)
+    log.extend(doubts.of_model)
     return Model(
         source.path,
         reader.exporter,
-        tuple(listed),
+        tuple(map(doubts.added_to, listed)),
         tuple(catalogue.elements.values()),
         catalogue.values,
         catalogue.connectors,
         dict.fromkeys(catalogue.tags.variables),
         tuple(log),
-        tuple(scenario for scenario in scenarios if scenario not in listed),
+        tuple(doubts.added_to(scenario) for scenario in scenarios if scenario not in listed),
         placements,
         backups,
         variants,
+        demands=demands,
+        failure_steps=frozenset(element for (element, _), tag in catalogue.filed.items() if tag.name == "kind"),
+        gaps=doubts.gaps,
     )
+
+
+def _read_mission_time(catalogue: Catalogue) -> None:
+    """A mission time holds for the whole system, whichever element carries it."""
+    found = []
+    for element in catalogue.tags.tagged:
+        found.extend(catalogue.tags.peek(element, "mission_time"))
+    catalogue.put(SYSTEM, found)
+
+
+def _executed(scenarios: tuple[Scenario, ...]) -> list[Element]:
+    """Every element that may give an execution its value."""
+    found: dict[Element, None] = {}
+    for node in descendants(*(scenario.behaviour for scenario in scenarios)):
+        if isinstance(node, Execute):
+            for group in node.holders:
+                found.update(dict.fromkeys(group))
+    return list(found)
 
 
 def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:

@@ -1,0 +1,170 @@
+"""Parts that have a failure rate but no mission time or repair time, and so fail only while they work.
+
+Such a part is first built like any other with a lifetime, around a stand-in for its chance. Each
+execution then gets its own copy, which survives with exp(-rate x demand) and is drawn anew.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from umlrel.binding.lifetimes import Lifetimes, survival
+from umlrel.model.behaviours import SKIP, Behaviour, Once, Sequence, Step, Structure, descendants, sequence
+from umlrel.model.design import Model
+from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error
+from umlrel.model.drawn import Execute
+from umlrel.model.elements import Element
+from umlrel.model.expressions import Expression, Operation, Parameter, walk
+from umlrel.model.remarks import irrelevant
+
+
+class Demands:
+    """`build` makes an execution with its hosts and copies."""
+
+    def __init__(self, model: Model, lifetimes: Lifetimes, build: Callable[[Execute, Log], Behaviour]) -> None:
+        self._model = model
+        self._lifetimes = lifetimes
+        self._build = build
+        self._blocks: dict[tuple[Element, Element], Element] = {}
+
+    def apply(self, execute: Execute, built: Behaviour, log: Log) -> Behaviour:
+        """The execution, with every such part exposed for as long as the step's demand."""
+        step = self._step_with_demand(execute)
+        uses = Counter(self._exposed(built))
+        if not uses:
+            if step is not None:
+                log.extend([self._remark_on_unused])
+            return built
+        for part in uses:
+            self._state_rule(part, execute, step, log)
+        if step is None:
+            return _replaced(built, dict.fromkeys(uses, SKIP), None)
+        hours = self._lifetimes.timed(self._model.demands[step], log)
+        copies = {part: self._during(part, step, hours) for part in uses}
+        shared = [part for part in uses if uses[part] > 1]
+        in_front = []
+        for part in shared:
+            message = (
+                f"copies of '{execute.component.name}' share '{part.block.name}'; "
+                "its failure during an execution is taken to stop all copies"
+            )
+            log.assume("demand-shared", message, part.block.location, "give a mission time or an MTTR")
+            in_front.append(copies[part])
+            copies[part] = SKIP
+        return sequence([*in_front, _replaced(built, copies, self._block(execute.component, step))])
+
+    def _step_with_demand(self, execute: Execute) -> Element | None:
+        for group in execute.holders:
+            if group[0] in self._model.demands:
+                return group[0]
+        return None
+
+    def _exposed(self, behaviour: Behaviour) -> Iterator[Once]:
+        """The parts that fail only while they work, once for each place where they are needed."""
+        if not isinstance(behaviour, Once):
+            for part in behaviour.parts:
+                yield from self._exposed(part)
+        elif self._stand_in(behaviour) is not None:
+            yield behaviour
+
+    def _stand_in(self, part: Once) -> Parameter | None:
+        for node in descendants(part):
+            for value in walk(*node.expressions()):
+                if isinstance(value, Parameter) and value in self._lifetimes.untimed:
+                    return value
+        return None
+
+    def _state_rule(self, part: Once, execute: Execute, step: Element | None, log: Log) -> None:
+        stand_in = self._stand_in(part)
+        assert stand_in
+        untimed = self._lifetimes.untimed[stand_in]
+        if part not in self._survey[0]:
+            raise untimed.refusal
+        if step is not None and untimed.has_unit and not self._model.demands[step].unit:
+            # Hours, which other times default to, would nearly always be wrong for a demand.
+            message = f"'{stand_in.name}' has no mission time or repair time, and its hostDemand has no unit"
+            hint = "write the unit, as in (value=2, unit=ms), or give --mission-time"
+            raise error("mission-time-missing", message, self._model.demands[step].source, hint)
+        message = (
+            f"'{stand_in.name}' has no mission time or repair time; it is taken to fail only while it works, "
+            "so an execution survives with exp(-rate x hostDemand)"
+        )
+        log.assume("rate-times-demand", message, stand_in.source, "if it ages all the time, give --mission-time")
+        if step is None:
+            first = execute.holders[0][0]
+            message = f"'{first.name}' has no hostDemand; it is taken to need no time of '{stand_in.name}'"
+            log.assume("demand-missing", message, first.location, "give it a hostDemand")
+
+    def _during(self, part: Once, step: Element, hours: Expression) -> Behaviour:
+        """The part, for the time of one execution of a step."""
+        stand_in = self._stand_in(part)
+        assert stand_in
+        chance = survival(self._lifetimes.untimed[stand_in].rate, hours)
+        block = self._block(part.block, step)
+
+        def copy(node: Behaviour) -> Behaviour:
+            if isinstance(node, Step) and node.nature != "detection":
+                return replace(node, block=block, reliability=_substituted(node.reliability, stand_in, chance))
+            if isinstance(node, Structure):  # the nodes of a cluster
+                return replace(node, block=block, parts=tuple(map(copy, node.parts)))
+            return node
+
+        return copy(part.parts[0])
+
+    def _block(self, part: Element, step: Element) -> Element:
+        """A part has another chance in each step, so to a block diagram it is another block."""
+        if (part, step) not in self._blocks:
+            self._blocks[part, step] = Element("step", f"{part.name} in {step.name}", step.location)
+        return self._blocks[part, step]
+
+    @cached_property
+    def _survey(self) -> tuple[set[Once], list[Element]]:
+        """The parts that some step gives a demand to, and the steps whose demand no part needs."""
+        demanded: set[Once] = set()
+        idle = dict.fromkeys(self._model.demands)
+        roots = [scenario.behaviour for scenario in self._model.behaviours.values()]
+        for node in descendants(*roots):
+            if not isinstance(node, Execute) or (step := self._step_with_demand(node)) is None:
+                continue
+            with suppress(UmlrelError):  # it is reported when its own scenario is bound
+                if parts := set(self._exposed(self._build(node, Log()))):
+                    demanded |= parts
+                    idle.pop(step, None)
+        return demanded, list(idle)
+
+    @cached_property
+    def _remark_on_unused(self) -> Diagnostic:
+        idle = self._survey[1] or list(self._model.demands)
+        reason = "it counts only for a failure rate that has no mission time or repair time"
+        places = [self._model.demands[step].source for step in idle]
+        return irrelevant(f"hostDemand on '{idle[0].name}'", reason, places)
+
+
+def _replaced(behaviour: Behaviour, parts: dict[Once, Behaviour], block: Element | None) -> Behaviour:
+    """The behaviour with other parts. What does not change stays the same object, as a host must."""
+    if isinstance(behaviour, Once):
+        return parts.get(behaviour, behaviour)
+    inner = tuple(_replaced(part, parts, block) for part in behaviour.parts)
+    if inner == behaviour.parts:
+        return behaviour
+    if isinstance(behaviour, Sequence):
+        return sequence(inner)
+    if isinstance(behaviour, Structure) and block is not None:
+        return replace(behaviour, parts=inner, block=block)
+    node: Any = behaviour
+    rebuilt: Behaviour = replace(node, parts=inner)
+    return rebuilt
+
+
+def _substituted(expression: Expression, old: Parameter, new: Expression) -> Expression:
+    if expression is old:
+        return new
+    if not isinstance(expression, Operation):
+        return expression
+    operands = tuple(_substituted(operand, old, new) for operand in expression.operands)
+    return Operation(expression.operator, operands)

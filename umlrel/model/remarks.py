@@ -1,0 +1,23 @@
+"""One short remark for all the uses of a tag that cannot change the figure."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from umlrel.model.diagnostics import Diagnostic, Location, listing
+
+_MAX_LINES = 20
+
+
+def irrelevant(first: str, reason: str, places: Sequence[Location]) -> Diagnostic:
+    """`first` describes the value at the first of `places`. The others are given by line."""
+    message = f"{first} is not used: {reason}"
+    others = dict.fromkeys(_line(place, places[0]) for place in places[1:])
+    if others:
+        lines = "lines" if len(others) > 1 else "line"
+        message += f"; likewise on {lines} {listing(others, _MAX_LINES, quote='')}"
+    return Diagnostic("warning", "value-irrelevant", message, places[0])
+
+
+def _line(place: Location, first: Location) -> str:
+    return str(place.line) if place.file == first.file else str(place)

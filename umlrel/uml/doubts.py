@@ -1,0 +1,84 @@
+"""Decides what each unused value counts against: one element, one scenario or the whole model."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+from umlrel.model.design import Scenario
+from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.drawn import Broken
+from umlrel.model.elements import Element
+from umlrel.uml.accounting import account
+from umlrel.uml.catalogue import Catalogue
+from umlrel.uml.reader import UML, UmlReader
+from umlrel.uml.tags import is_diagram
+from umlrel.xmi.metamodel import EObject
+
+#: What belongs to one diagram alone, unlike a class or a part that the diagram happens to own.
+_DRAWN = (
+    UML.ActivityNode,
+    UML.ActivityEdge,
+    UML.ActivityPartition,
+    UML.Lifeline,
+    UML.Message,
+    UML.InteractionFragment,
+    UML.Vertex,
+    UML.Transition,
+)
+
+
+@dataclass
+class Doubts:
+    of_model: list[Diagnostic] = field(default_factory=list)
+    of_scenarios: dict[Scenario, list[Diagnostic]] = field(default_factory=dict)
+    #: See `Model.gaps`. A parameter file may still settle these.
+    gaps: dict[Element, tuple[Diagnostic, ...]] = field(default_factory=dict)
+
+    def added_to(self, scenario: Scenario) -> Scenario:
+        return replace(scenario, diagnostics=(*scenario.diagnostics, *self.of_scenarios.get(scenario, ())))
+
+    def add_gap(self, element: Element, diagnostic: Diagnostic) -> None:
+        self.gaps[element] = (*self.gaps.get(element, ()), diagnostic)
+
+
+def place_doubts(
+    catalogue: Catalogue, scenarios: dict[EObject, Scenario], listed: Collection[Scenario], executed: list[Element]
+) -> Doubts:
+    """`listed` are the scenarios that get a result, and `executed` the elements that executions ask for values."""
+    doubts = Doubts()
+    for element, cause in catalogue.types_missing.items():
+        message = f"'{element.name}' takes the value of a partition around it, but may have one of its own: {cause}"
+        hint = "put that file back, or give it a value in a parameter file"
+        doubts.add_gap(element, Diagnostic("assumption", "type-value-inherited", message, element.location, hint))
+    holders = _holders(catalogue, executed)
+    for source, diagnostic, is_threat in account(catalogue.tags, catalogue.reader):
+        scenario = scenarios.get(_diagram_of(source, catalogue.reader))
+        if is_threat and source in holders:
+            doubts.add_gap(holders[source], diagnostic)
+        elif scenario is None:
+            doubts.of_model.append(diagnostic)
+        elif not isinstance(scenario.behaviour, Broken):
+            doubts.of_scenarios.setdefault(scenario, []).append(diagnostic)
+        elif scenario not in listed:  # a listed one has its error, and was not read to its end
+            doubts.of_model.append(diagnostic)
+    return doubts
+
+
+def _holders(catalogue: Catalogue, executed: list[Element]) -> dict[object, Element]:
+    """The element of each UML object that counts only where it is executed: not a host, spare or variant."""
+    wanted = set(executed)
+    found: dict[object, Element] = {}
+    for (_, source), element in catalogue.elements.items():
+        is_more = ("host", source) in catalogue.elements or catalogue.is_redundant(source)
+        if element in wanted and not is_more:
+            found[source] = element
+    return found
+
+
+def _diagram_of(source: EObject | None, reader: UmlReader) -> EObject | None:
+    if is_diagram(source):
+        return source
+    if not isinstance(source, _DRAWN):
+        return None
+    return next(filter(is_diagram, reader.owners(source)), None)
