@@ -53,7 +53,7 @@ def sweep(model: Model, vary: Mapping[str, str | Sequence[Quantity]], run: Run) 
             SweepPoint(tuple(text for text, _ in choice), result) for result in (*analysis.results, *analysis.system)
         ]
         run.settings.progress("Sweep", done, count)
-    outcomes = {(p.result.id, p.result.method, p.result.failure_probability, p.result.belief) for p in points}
+    outcomes = {(p.result.id, p.result.method, p.result.headline_failure_probability, p.result.belief) for p in points}
     if count > 1 and points and len(outcomes) == len({outcome[:2] for outcome in outcomes}):
         log.warn("sweep-flat", f"no result depends on {listing(vary)} over these values", _PLACE)
     if any(point.result.method == "rbd" for point in points):

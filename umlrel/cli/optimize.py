@@ -46,7 +46,7 @@ def command(
 
     It chooses each component's replicas and alternative. Within --max-cost and --max-weight it maximises the lower
     bound of the reliability, or with --threshold the belief. With --min-reliability or --min-belief it finds the
-    cheapest design that is enough.
+    cheapest design that is enough. With distributions, the reliability that counts is the mean.
 
     Give components a cost, a weight, max_replicas or alternatives in a parameter file.
     """

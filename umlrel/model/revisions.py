@@ -8,7 +8,7 @@ from typing import Literal
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic
-from umlrel.model.results import Analysis, Bounds, Result
+from umlrel.model.results import Analysis, Bounds, Credible, Result
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,20 @@ class Design:
     reliability: Bounds
     failure_probability: Bounds
     belief: float | None = None
+    #: With distributions, as in a result.
+    mean: Bounds | None = None
+    mean_failure_probability: Bounds | None = None
+    #: Only for the best design and the present one.
+    credible: Credible | None = None
+
+    @property
+    def headline(self) -> Bounds:
+        """The reliability that counts: the mean if there is one, else the envelope."""
+        return self.mean or self.reliability
+
+    @property
+    def headline_failure_probability(self) -> Bounds:
+        return self.mean_failure_probability or self.failure_probability
 
 
 @dataclass(frozen=True)

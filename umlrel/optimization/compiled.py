@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.cheung import cheung
+from umlrel.analyses.envelope import envelope
 from umlrel.analyses.numbers import Numbers
 from umlrel.binding import Binder
 from umlrel.model.behaviours import (
@@ -35,19 +37,29 @@ from umlrel.model.elements import Element
 from umlrel.model.expressions import Parameter, walk
 from umlrel.model.quantities import LIFETIME, REDUNDANCY, rivals
 from umlrel.model.results import Bounds
+from umlrel.optimization.alternatives import has_links
+from umlrel.optimization.means import all_values, drawn_boxes, has_distributions, has_evidence
 from umlrel.optimization.scores import Figures, Goal, hazard
 from umlrel.optimization.space import FAILING, Option, Space
 from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array
 from umlrel.solve.knapsack import Choices
 
+#: How many numbers the designs that are solved at once may take.
+_CELLS = 1 << 22
 
-def compile_space(space: Space, goal: Goal, method: str) -> Compiled | None:
-    """None if some part's replicas share more with the rest of the design than the part itself would."""
+
+def compile_space(space: Space, goal: Goal, method: str, drawn: bool) -> Compiled | None:
+    """None if some part's replicas share more with the rest of the design than the part itself would.
+
+    If `drawn`, a design is worth its mean over the draws of the model's distributions.
+    """
     model, parts = space.model, set(space.parts)
     if model.typed or goal.run.settings.threshold or method not in ("cheung", "visits", "rbd"):
         return None
     if model.failure_steps or (model.demands and _has_lifetimes(space)):
+        return None
+    if any(has_links(model, other) for other in chain(*model.alternatives.values())):
         return None
     grouped = {*model.backups, *model.variants, *(backup for found in model.backups.values() for backup in found)}
     grouped.update(manager for variants in model.variants.values() for manager in variants.managers)
@@ -61,7 +73,9 @@ def compile_space(space: Space, goal: Goal, method: str) -> Compiled | None:
     quantities = [_quantity(options, method) for options in space.options]
     if parts & grouped or not all(quantities) or any(part.kind != "component" for part in parts):
         return None
-    found = Compiled(space, goal, quantities)
+    if drawn and has_evidence(all_values(model, goal.run.settings)):
+        return None
+    found = Compiled(space, goal, quantities, drawn)
     return found if found.sound else None
 
 
@@ -94,19 +108,40 @@ def _alone(space: Space, goal: Goal) -> Iterator[tuple[int, int, BoundScenario]]
     return ((*place, binder.bind(scenario)) for place, scenario in scenarios.items())
 
 
+class _Cases(NamedTuple):
+    """The values at which designs are solved: the draws of distributions, or one case for the envelope."""
+
+    #: By worst or best, part, option, success or failure, and case. The last option is a perfect one.
+    options: Array
+    #: For each scenario, the values of its own parameters.
+    others: list[Boxes]
+
+
+def _no_options(space: Space, cases: int) -> Array:
+    """A table for `_Cases`, in which all but the perfect options always fail."""
+    parts, options = space.budget.costs.shape
+    table = np.zeros((2, parts, options + 1, 2, cases))
+    table[:, :, :-1, 1] = 1.0
+    table[:, :, -1, 0] = 1.0
+    return table
+
+
 class Compiled:
-    batch = 4096
     monotone = True
 
-    def __init__(self, space: Space, goal: Goal, quantities: list[str]) -> None:
+    def __init__(self, space: Space, goal: Goal, quantities: list[str], drawn: bool) -> None:
         self._goal = goal
-        #: The worst and the best case of each option, as success beside failure.
-        self._ends = np.zeros((2, *space.budget.costs.shape, 2))
-        self._ends[..., 1] = 1.0
+        self.batch = 64 if drawn else 4096
         self.sound = True
+        self._envelopes = _Cases(_no_options(space, 1), [])
+        self._draws = _Cases(_no_options(space, goal.run.settings.samples), []) if drawn else None
+        #: Whether each option depends on a distribution.
+        self._drawn_options = np.zeros(space.budget.costs.shape, dtype=bool)
         for row, column, scenario in _alone(space, goal):
-            self._ends[:, row, column] = self._extremes(scenario)
-        self.merits = -hazard(*np.moveaxis(self._ends[0], -1, 0))
+            self._add_option(row, column, scenario)
+        #: What the search goes by.
+        self._cases = self._draws or self._envelopes
+        self.merits = -hazard(*np.moveaxis(self._cases.options[0, :, :-1].mean(axis=-1), -1, 0))
         # Each part is one free number. When a design is solved, its option takes the place of the 0.5.
         free = [
             Parameter(part.name, quantity, Decimal("0.5"), part.location)
@@ -118,55 +153,88 @@ class Compiled:
         )
         bound = goal.bound(space.applied(stand_ins), Log())
         self._bounders = [Bounder(scenario, method, extra=free) for scenario, _, method in bound]
+        for bounder in self._bounders:
+            self._add_scenario(bounder)
         (scenario, name, _), *others = bound
         # A system is a mean over its scenarios, and so no product, whatever the method.
         product = not others and scenario.scenario.kind != "system" and self._bounders[0].monotone
         self.losses = self._own_losses() if product and _in_series(scenario, name, set(free)) else None
 
-    def _extremes(self, scenario: BoundScenario) -> Array:
+    def _add_option(self, row: int, column: int, scenario: BoundScenario) -> None:
         uncertain = [parameter for parameter in scenario.parameters if parameter.uncertain]
         if not uncertain:
             numbers = Numbers()
             outcome = cheung(scenario, numbers)
-            return np.array(numbers.averaged(outcome.success, outcome.stopped), dtype=float)
+            chances = np.array(numbers.averaged(outcome.success, outcome.stopped), dtype=float)
+            for cases in filter(None, [self._envelopes, self._draws]):
+                cases.options[:, row, column] = chances[:, None]
+            return
         # Parts that share an uncertain value need not have their worst cases together.
         self.sound &= all(parameter.quantity not in ("variable", "mission_time") for parameter in uncertain)
         bounder = Bounder(scenario, cheung)
-        extremes = bounder.extremes(bounder.hull())
+        extremes = envelope(bounder)
         self.sound &= all(extreme.exact for extreme in extremes)
-        return np.array([extreme.bound[:, 0] for extreme in extremes])
+        self._envelopes.options[:, row, column] = [extreme.bound for extreme in extremes]
+        if self._draws:
+            extremes = bounder.extremes(drawn_boxes(bounder, self._goal.run.settings))
+            self._draws.options[:, row, column] = [extreme.bound for extreme in extremes]
+            self._drawn_options[row, column] = has_distributions(uncertain)
 
-    def _solve(self, points: Array, best: bool) -> Array:
-        """Success and failure of the weakest scenario."""
+    def _add_scenario(self, bounder: Bounder) -> None:
+        # Its extremes might lie in a gap of the evidence, which one box for all designs cannot avoid.
+        self.sound &= bounder.monotone or not has_evidence(bounder.parameters)
+        self._envelopes.others.append(bounder.hull())
+        if self._draws:
+            self._draws.others.append(drawn_boxes(bounder, self._goal.run.settings))
+
+    def _solve(self, choices: Choices, cases: _Cases, best: bool) -> Array:
+        """Success and failure of each design, in its best case or its worst."""
+        rows = choices.shape[1] + max(len(bounder.parameters) for bounder in self._bounders)
+        size = max(1, _CELLS // (rows * cases.options.shape[-1]))
+        found = [np.zeros((2, 0))]
+        for start in range(0, len(choices), size):
+            found.append(self._solve_at_once(choices[start : start + size], cases, best))
+        return np.hstack(found)
+
+    def _solve_at_once(self, choices: Choices, cases: _Cases, best: bool) -> Array:
+        """Those of the weakest scenario, each as the mean over the cases."""
+        designs, parts = choices.shape
+        chosen = cases.options[int(best)][np.arange(parts), choices]
+        points = np.transpose(chosen, (1, 2, 0, 3)).reshape(parts, 2, -1)
         found = []
-        for bounder in self._bounders:
-            hull = (np.broadcast_to(end, (len(end), *points.shape[1:])) for end in bounder.hull())
-            extreme = bounder.extreme(Boxes(*(np.concatenate([end, points]) for end in hull)), 1 if best else -1)
+        for bounder, others in zip(self._bounders, cases.others, strict=True):
+            boxes = Boxes(*(np.concatenate([np.tile(end, designs), points]) for end in others))
+            extreme = bounder.extreme(boxes, 1 if best else -1)
             self._goal.exact &= extreme.exact
-            found.append(extreme.bound)
+            found.append(extreme.bound.reshape(2, designs, -1).mean(axis=2))
         return np.array([np.min(found, axis=0)[0], np.max(found, axis=0)[1]])
 
-    def _case(self, choices: Choices, best: bool) -> Array:
-        """Success and failure of each design, in its best case or its worst."""
-        ends = self._ends[int(best)][np.arange(choices.shape[1]), choices]
-        return self._solve(np.transpose(ends, (1, 2, 0)), best)  # by part, success or failure, and design
-
     def __call__(self, choices: Choices) -> Array:
-        return hazard(*self._case(choices, best=False))
+        return hazard(*self._solve(choices, self._cases, best=False))
 
     def figures(self, choices: Choices) -> list[Figures]:
-        least, most_failure = self._case(choices, best=False).tolist()
-        most, least_failure = self._case(choices, best=True).tolist()
-        return list(map(Figures, map(Bounds, least, most), map(Bounds, least_failure, most_failure)))
+        figures = [Figures(*ranges) for ranges in self._ranges(choices, self._envelopes)]
+        if self._draws is None:
+            return figures
+        always_drawn = any(has_distributions(bounder.parameters) for bounder in self._bounders)
+        drawn = self._drawn_options[np.arange(choices.shape[1]), choices]
+        for number, (mean, failure) in enumerate(self._ranges(choices, self._draws)):
+            if always_drawn or drawn[number].any():
+                figures[number] = figures[number]._replace(mean=mean, mean_failure_probability=failure)
+        return figures
+
+    def _ranges(self, choices: Choices, cases: _Cases) -> Iterator[tuple[Bounds, Bounds]]:
+        least, most_failure = self._solve(choices, cases, best=False).tolist()
+        most, least_failure = self._solve(choices, cases, best=True).tolist()
+        return zip(map(Bounds, least, most), map(Bounds, least_failure, most_failure), strict=True)
 
     def _own_losses(self) -> Array:
         """What each option adds to the loss of a design whose other parts are perfect."""
-        parts, options, _ = self._ends[0].shape
-        points = np.zeros((parts, 2, parts * options + 1))
-        points[:, 0] = 1.0
+        parts, options = self.merits.shape
+        choices = np.full((parts * options + 1, parts), options, dtype=np.int16)
         for row in range(parts):
-            points[row, :, row * options : (row + 1) * options] = self._ends[0, row].T
-        found = hazard(*self._solve(points, best=False))
+            choices[row * options : (row + 1) * options, row] = np.arange(options)
+        found = self(choices)
         return np.reshape(np.maximum(found[:-1] - found[-1], 0.0), (parts, options))
 
 

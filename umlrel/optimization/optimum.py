@@ -4,30 +4,39 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from umlrel.analyses.evaluator import Method
 from umlrel.binding import Binder
 from umlrel.model.behaviours import Step, descendants
 from umlrel.model.design import BoundScenario, Model
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
-from umlrel.model.distributions import Distribution
 from umlrel.model.expressions import Parameter, show, span
 from umlrel.model.quantities import REQUIREMENTS
+from umlrel.model.results import Bounds, Result
 from umlrel.model.revisions import Design, Optimum
+from umlrel.model.titles import titles
 from umlrel.optimization import DEFAULT_TIME_LIMIT
 from umlrel.optimization.compiled import Compiled, compile_space
+from umlrel.optimization.design_file import without_outranked
 from umlrel.optimization.limits import cheapest_design, loss_at, read_limits, read_target, require_a_problem
-from umlrel.optimization.scores import Analysed, Figures, Goal
+from umlrel.optimization.means import all_values, has_distributions
+from umlrel.optimization.scores import Analysed, Figures, Goal, loss_of, weakest
 from umlrel.optimization.search import Search
 from umlrel.optimization.space import Option, Space
-from umlrel.reports.layout import mass, reliability_range
+from umlrel.optimization.unused import note_unused
+from umlrel.reports.layout import level_percent, mass, reliability_range
 from umlrel.runs import Run
 from umlrel.solve.errors import UnsolvableError
 from umlrel.solve.knapsack import Budget
 
 _MOST_ON_FRONT = 1000
+#: With distributions and more designs than this, the search takes fewer draws than an analysis.
+_FEW_DESIGNS = 200
+_DRAWS_IN_SEARCH = 2048
 
 
 def find_optimum(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
@@ -47,25 +56,28 @@ def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
     scenarios, method = [scenario for scenario, _, _ in bound], bound[0][1]
     limits = read_limits(options, binder)
     max_cost, max_weight = (float(span(limit).lower) if limit else math.inf for limit in limits)
-    space = Space(model, binder, _names_in_use(model, scenarios), (max_cost, max_weight), most, log)
+    used = _names_in_use(scenarios)
+    space = Space(model, binder, used | _names_of_choices(model), (max_cost, max_weight), most, log)
     target, threshold = read_target(options, run), run.settings.threshold
     require_a_problem(space, limits)
+    note_unused(space, used, run.settings, log)
     # Without costs, the weight is what is traded against reliability.
     by_weight = not space.budget.costs[np.isfinite(space.budget.costs)].any()
     costs, weights, cost_room, weight_room = space.budget
     budget = Budget(weights, costs, weight_room, cost_room) if by_weight else space.budget
     start = cheapest_design(space, budget, limits)
-    score = compile_space(space, goal, method) or Analysed(space, goal, bound)
+    score = _scorer(space, goal, bound, log)
     search = Search(budget, score, loss_at(target) if target else None, seconds, run.settings.progress)
     search.run(start)
     run.settings.progress("Searching", 1, 1)
-    if (place := search.best) is None:
-        raise _out_of_reach(space, score, search, target)
+    place, results = _confirmed(space, goal, search, target, log)
     best_options = space.chosen(search.front[place])
-    chosen = space.applied(best_options)
-    best = _design(space, best_options, goal.figures(chosen, log))
+    chosen = without_outranked(space.applied(best_options))
+    best = _design(space, best_options, weakest(results))
     Binder(chosen, run.settings).totals(log)
-    _note_choices(scenarios, run, log)
+    _note_choices(scenarios, log)
+    if target and not threshold:
+        _note_mean_target(results, target, log)
     _note_doubts(model, search, goal, log)
     # Evenly spaced along the front, and the best among them.
     shown = np.union1d(np.linspace(0, len(search.front) - 1, _MOST_ON_FRONT).round(), [place]).astype(int)
@@ -73,11 +85,11 @@ def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
         best if number == place else _design(space, space.chosen(search.front[number]), figures)
         for number, figures in zip(shown, score.figures(search.front[shown]), strict=True)
     )
-    present = _design(space, [space.present[part] for part in space.parts], goal.figures(model))
+    present = _design(space, [space.present[part] for part in space.parts], weakest(goal.results(model, Log())))
     traded, gained = "weight" if by_weight else "cost", "belief" if threshold else "reliability"
     return Optimum(
         model=model.file,
-        scenarios=tuple(scenario.scenario.name for scenario in scenarios),
+        scenarios=_titles(model, scenarios),
         method=method,
         objective=traded if target else gained,
         threshold=float(span(threshold).upper) if threshold else None,
@@ -94,18 +106,82 @@ def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
     )
 
 
-def _names_in_use(model: Model, scenarios: list[BoundScenario]) -> set[str]:
-    """Of the parts that a scenario can fail by, and of those that have alternatives."""
+def _scorer(space: Space, goal: Goal, bound: list[tuple[BoundScenario, str, Method]], log: Log) -> Analysed | Compiled:
+    settings = goal.run.settings
+    drawn = not settings.threshold and _may_be_drawn(space, goal)
+    if drawn and math.prod(map(len, space.options)) <= _FEW_DESIGNS:
+        return Analysed(space, goal, bound)
+    if drawn and settings.samples > _DRAWS_IN_SEARCH:
+        goal.draw_fewer(_DRAWS_IN_SEARCH)
+        message = (
+            f"the search and the front use {_DRAWS_IN_SEARCH:,} draws; "
+            f"the best and the present design have all {settings.samples:,}"
+        )
+        log.warn("search-sampled", message, Location(space.model.file))
+    compiled = compile_space(space, goal, bound[0][1], drawn)
+    if compiled and drawn:  # its bounds rank a part's options by their means
+        goal.exact = False
+    return compiled or Analysed(space, goal, bound)
+
+
+def _may_be_drawn(space: Space, goal: Goal) -> bool:
+    """Whether some design depends on a distribution."""
+    if not has_distributions(all_values(space.model, goal.run.settings)):
+        return False
+    for options in space.trials():
+        for scenario, _, _ in goal.bound(space.applied(options), Log()):
+            if has_distributions(scenario.parameters):
+                return True
+    return False
+
+
+def _confirmed(
+    space: Space, goal: Goal, search: Search, target: Parameter | None, log: Log
+) -> tuple[int, list[Result]]:
+    """The best design's place in the front, and its analysis, by which it must reach the target too."""
+    last = len(search.front) - 1
+    for place in range(last if search.best is None else search.best, last + 1):
+        notes = Log()
+        results = goal.results(space.applied(space.chosen(search.front[place])), notes)
+        figures = weakest(results)
+        if target is None:
+            reached = True
+        elif figures.mean:  # the search may have had fewer draws
+            reached = loss_of(figures) <= loss_at(target)
+        else:
+            reached = search.best is not None
+        if reached:
+            log.extend(notes)
+            return place, results
+    raise _out_of_reach(_design(space, space.chosen(search.front[last]), figures), search, target)
+
+
+def _titles(model: Model, scenarios: list[BoundScenario]) -> tuple[str, ...]:
+    title_of = titles(scenario.element for scenario in model.scenarios)
+    return tuple(title_of.get(bound.scenario.element, bound.scenario.name) for bound in scenarios)
+
+
+def _names_in_use(scenarios: list[BoundScenario]) -> set[str]:
+    """Of the parts that a scenario can fail by."""
     steps = (node for scenario in scenarios for node in descendants(*scenario.behaviours) if isinstance(node, Step))
-    used = {name for step in steps for name in (step.block.name, step.cause.name if step.cause else "")}
-    return used | {element.name for element in model.alternatives}
+    return {name for step in steps for name in (step.block.name, step.cause.name if step.cause else "")}
 
 
-def _out_of_reach(space: Space, score: Analysed | Compiled, search: Search, target: Parameter | None) -> UmlrelError:
+def _names_of_choices(model: Model) -> set[str]:
+    """Of the parts that have alternatives, and of the hosts and backups that those bring."""
+    elements = list(model.alternatives)
+    for other in chain(*model.alternatives.values()):
+        for component in (other, *model.backups.get(other, ())):
+            elements += chain(*model.placements.get(component, ()))
+        elements += model.backups.get(other, ())
+    return {element.name for element in elements}
+
+
+def _out_of_reach(best: Design, search: Search, target: Parameter | None) -> UmlrelError:
     assert target
-    (figures,) = score.figures(search.front[-1:])
-    best = _design(space, space.chosen(search.front[-1]), figures)
-    reliability = reliability_range(best.reliability, best.failure_probability)
+    reliability = reliability_range(best.headline, best.headline_failure_probability)
+    if best.mean:
+        reliability = f"a mean of {reliability}"
     shown = reliability if best.belief is None else mass(best.belief)
     none = "no design within the limits reaches" if search.optimal else "no design was found that reaches"
     message = f"{none} {show(span(target).upper)}; the best one found has {shown}, at a cost of {best.cost:.12g}"
@@ -139,12 +215,29 @@ def _note_doubts(model: Model, search: Search, goal: Goal, log: Log) -> None:
         log.warn("not-proven", message, Location(model.file), hint)
 
 
-def _note_choices(scenarios: list[BoundScenario], run: Run, log: Log) -> None:
+def _note_choices(scenarios: list[BoundScenario], log: Log) -> None:
     place = scenarios[0].scenario.element.location
     if len(scenarios) > 1:
         message = f"{listing(s.scenario.name for s in scenarios)} are not weighed by shares, so the weakest one counts"
         log.assume("weakest-scenario", message, place, "give them shares, or name one with --scenario")
-    drawn = [p for scenario in scenarios for p in scenario.parameters if isinstance(p.value, Distribution)]
-    if drawn and not run.settings.threshold:
-        message = f"the {drawn[0].label} is a distribution, and its far end is what counts for the lower bound"
-        log.warn("distribution-end", message, drawn[0].source, "give --threshold, to weigh it by its probability")
+
+
+def _note_mean_target(results: list[Result], target: Parameter, log: Log) -> None:
+    """A check asks for more than the mean."""
+    for result in results:
+        if result.spread is None:
+            continue
+        assured = result.spread.assured
+        if loss_of(Figures(assured.reliability, assured.failure_probability)) <= loss_at(target):
+            continue
+        least = Bounds(assured.lower, assured.lower)
+        most_failure = Bounds(assured.failure_probability.upper, assured.failure_probability.upper)
+        message = (
+            f"only the mean of '{result.scenario}' reaches {show(span(target).upper)}, so 'check' would not pass it: "
+            f"with probability {level_percent(assured.level)} it is at least {reliability_range(least, most_failure)}"
+        )
+        log.warn("target-by-mean", message, target.source, _hint_at_belief(target, assured.level))
+
+
+def _hint_at_belief(target: Parameter, confidence: float) -> str:
+    return f"to ask for that probability, give --threshold {show(span(target).upper)} --min-belief {confidence:g}"

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.evaluator import Method
 from umlrel.analyses.reliability import assess
-from umlrel.model.behaviours import Recover, descendants
 from umlrel.model.design import BoundScenario, Model
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error
-from umlrel.model.results import Bounds, Result
+from umlrel.model.results import Bounds, Credible, Result
+from umlrel.optimization.means import has_distributions, mean_of
+from umlrel.optimization.monotony import is_monotone, rises_with_replicas
 from umlrel.optimization.space import Option, Space
 from umlrel.runs import Run
 from umlrel.solve.circuit import Array
@@ -20,11 +23,20 @@ from umlrel.solve.knapsack import Choices
 
 
 class Figures(NamedTuple):
-    """Those of the weakest scenario."""
+    """Those of the weakest scenario, in the order in which a `Design` has them."""
 
     reliability: Bounds
     failure_probability: Bounds
     belief: float | None = None
+    mean: Bounds | None = None
+    mean_failure_probability: Bounds | None = None
+    credible: Credible | None = None
+
+    @property
+    def worst(self) -> tuple[float, float]:
+        """The success and the failure that count: those of the mean, if there is one."""
+        failure = self.mean_failure_probability or self.failure_probability
+        return (self.mean or self.reliability).lower, failure.upper
 
 
 def hazard(success: Array, failure: Array) -> Array:
@@ -35,10 +47,9 @@ def hazard(success: Array, failure: Array) -> Array:
 
 def loss_of(figures: Figures) -> float:
     """Less is better. With a belief, reliability only breaks ties."""
-    worst = figures.reliability.lower, figures.failure_probability.upper
     if figures.belief is None:
-        return float(hazard(*np.array(worst)))
-    return round(1 - figures.belief, 9) + 1e-10 * worst[1]
+        return float(hazard(*np.array(figures.worst)))
+    return round(1 - figures.belief, 9) + 1e-10 * figures.worst[1]
 
 
 class Goal:
@@ -46,6 +57,7 @@ class Goal:
 
     def __init__(self, run: Run) -> None:
         self.run = run.without_details() if run.settings.threshold else run.bounds_only()
+        self._full_settings = run.without_details().settings
         #: Whether every figure so far was exact, and not a sample or an outer bound.
         self.exact = True
 
@@ -58,27 +70,66 @@ class Goal:
         whole = [pair for pair in found if pair[0].scenario.kind == "system"]
         return [(scenario, *next(iter(methods.items()))) for scenario, methods in whole or found]
 
-    def results(self, model: Model, log: Log) -> list[Result]:
-        return [assess(model.file, *entry, self.run.settings, log) for entry in self.bound(model, log)]
+    def draw_fewer(self, samples: int) -> None:
+        """For the search alone, which then cannot prove what the full draws would say."""
+        if samples < self.run.settings.samples:
+            self.run = self.run.with_draws(samples, self.run.settings.seed, stratified=True)
+            self.exact = False
 
-    def figures(self, model: Model, log: Log | None = None) -> Figures:
-        results = self.results(model, log or Log())
-        self.exact &= all(map(_is_exact, results))
-        reliability = Bounds(min(r.reliability.lower for r in results), min(r.reliability.upper for r in results))
-        failures = [result.failure_probability for result in results]
-        failure = Bounds(max(bounds.lower for bounds in failures), max(bounds.upper for bounds in failures))
-        return Figures(reliability, failure, min((r.belief for r in results if r.belief is not None), default=None))
+    def results(self, model: Model, log: Log) -> list[Result]:
+        """Just as `analyze` gives them."""
+        found = []
+        for scenario, name, method in self.bound(model, log):
+            notes = Log()
+            result = assess(model.file, scenario, name, method, self.run.settings, notes)
+            if result.outer or has_distributions(scenario.parameters):  # else evidence adds nothing
+                notes = Log()
+                result = assess(model.file, scenario, name, method, self._full_settings, notes)
+            log.extend(notes)
+            found.append(result)
+        self.exact &= all(map(_is_exact, found))
+        return found
+
+    def figures(self, model: Model) -> Figures:
+        """Only what the search needs."""
+        results = []
+        for scenario, name, method in self.bound(model, Log()):
+            result = assess(model.file, scenario, name, method, self.run.settings, Log())
+            self.exact &= _is_exact(result)
+            if result.mean is None and has_distributions(scenario.parameters):
+                mean, failure, tight = mean_of(Bounder(scenario, method), self.run.settings)
+                result = replace(result, mean=mean, mean_failure_probability=failure)
+                self.exact &= tight
+            results.append(result)
+        return weakest(results)
+
+
+def weakest(results: Sequence[Result]) -> Figures:
+    figures = Figures(
+        _least([result.reliability for result in results]),
+        _greatest([result.failure_probability for result in results]),
+        min((result.belief for result in results if result.belief is not None), default=None),
+    )
+    if not any(result.mean for result in results):
+        return figures
+    return figures._replace(
+        mean=_least([result.headline for result in results]),
+        mean_failure_probability=_greatest([result.headline_failure_probability for result in results]),
+        credible=max(results, key=lambda result: result.headline_failure_probability.upper).credible,
+    )
+
+
+def _least(ranges: list[Bounds]) -> Bounds:
+    return Bounds(min(bounds.lower for bounds in ranges), min(bounds.upper for bounds in ranges))
+
+
+def _greatest(ranges: list[Bounds]) -> Bounds:
+    return Bounds(max(bounds.lower for bounds in ranges), max(bounds.upper for bounds in ranges))
 
 
 def _is_exact(result: Result) -> bool:
     estimated_belief = result.belief is not None and result.evidence and not result.evidence.exact
     return not (result.outer or estimated_belief)
-
-
-def _helps_to_improve(scenarios: Sequence[BoundScenario]) -> bool:
-    """Under handlers for some failure types, a part that fails less can make a run fail more."""
-    nodes = descendants(*(behaviour for scenario in scenarios for behaviour in scenario.behaviours))
-    return not any(isinstance(node, Recover) and node.catches for node in nodes)
 
 
 class Analysed:
@@ -94,14 +145,13 @@ class Analysed:
         self._goal = goal
         self._known: dict[bytes, Figures] = {}
         self._options = [[*options, space.perfect(row)] for row, options in enumerate(space.options)]
-        spread = any(len(places) > 1 for places in space.model.placements.values())
-        # The approximations count a host inside a group otherwise than one before it.
-        self.monotone = _helps_to_improve([entry[0] for entry in bound]) and (bound[0][1] == "cheung" or not spread)
+        method = bound[0][1]
+        self.monotone = is_monotone(space, [entry[0] for entry in bound], method, goal.run.settings)
         #: Of two options of a part, that with the higher merit is at least as good. NaN where that is not known.
         self.merits = np.full(space.budget.costs.shape, np.nan)
-        covered = any(quantity == "coverage" for _, quantity in space.model.values)
+        rises = rises_with_replicas(space, method)
         for row, options in enumerate(space.options):
-            if len({option.variant for option in options}) == 1 and not covered:
+            if len({option.variant for option in options}) == 1 and rises:
                 self.merits[row, : len(options)] = [option.replicas for option in options]
 
     def figures(self, choices: Choices) -> list[Figures]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from umlrel.model.diagnostics import Log, error, listing
 from umlrel.model.elements import Element
 from umlrel.model.expressions import ONE, Parameter, span
 from umlrel.model.quantities import LIFETIME, overruled_by, rivals
+from umlrel.optimization.alternatives import relink
 from umlrel.parameters.entries import SECTIONS
 from umlrel.parameters.names import Names
 from umlrel.solve.knapsack import SLACK, Budget
@@ -23,6 +24,7 @@ DEFAULT_MAX_REPLICAS = 10
 #: What says how a part fails.
 FAILING = (*rivals("reliability"), "return_reliability", *LIFETIME)
 QUANTITIES = SECTIONS["components"].quantities
+_UP_OR_DOWN = ("availability", *rivals("mttf"))
 _TOTALS = ("cost", "weight")
 
 #: The values of one element, by quantity.
@@ -36,6 +38,8 @@ class Option(NamedTuple):
     values: Given
     cost: float
     weight: float
+    #: For a bound on what a part can reach, where its alternatives have other hosts.
+    hostless: bool = False
 
 
 class Space:
@@ -46,13 +50,15 @@ class Space:
     ) -> None:
         self.model = model
         self._binder = binder
-        self._rank = 1 + max((parameter.rank for parameter in model.values.values()), default=0)
+        #: That of what the search chooses, which outranks all else.
+        self.rank = 1 + max((parameter.rank for parameter in model.values.values()), default=0)
         self._own: dict[Element, dict[str, Parameter]] = {}
         for (element, quantity), parameter in model.values.items():
             if element.kind in ("component", "role", "host", "step") and element not in model.spares:
                 self._own.setdefault(element, {})[quantity] = parameter
         for element in model.alternatives:
-            self._own.setdefault(element, {})
+            if element not in model.spares:
+                self._own.setdefault(element, {})
         names = Names(model.elements)
         self.present = {element: self._option(element, values) for element, values in self._own.items()}
         self.parts = [e for e in self._own if (e.component or e).name in used and self._is_open(e)]
@@ -91,13 +97,14 @@ class Space:
             if not given.keys() & FAILING:
                 message = f"the alternative '{other.name}' has no reliability"
                 raise error("alternative-incomplete", message, other.location, "give it one, or a lifetime")
-            kept = {q: p for q, p in own.items() if q not in overruled_by(given)}
+            replaced = overruled_by(given).union(_UP_OR_DOWN if given.keys() & _UP_OR_DOWN else ())
+            kept = {q: p for q, p in own.items() if q not in replaced}
             # These say something about the part itself, so its alternative cannot inherit them.
             own_kind = (*_TOTALS, "return_reliability", *(rivals("mttr") if given.keys() & LIFETIME else ()))
             if lacking := [quantity.replace("_", " ") for quantity in own_kind if quantity in kept]:
                 message = f"the alternative '{other.name}' has no {lacking[0]}, but '{part.name}' has"
                 raise error("alternative-incomplete", message, other.location, f"give it a {lacking[0]} too")
-            found[other] = kept | {q: replace(p, name=part.name, rank=self._rank) for q, p in given.items()}
+            found[other] = kept | {q: replace(p, name=part.name, rank=self.rank) for q, p in given.items()}
         # A part that has no reliability is only a place for its alternatives.
         return found if found and not (own.keys() & FAILING or self.model.typed) else {part: own, **found}
 
@@ -136,21 +143,37 @@ class Space:
         return self._with_replicas(part, variant, values, int(self._number(values, "required", 1)))
 
     def _with_replicas(self, part: Element, variant: Element, values: Given, count: int) -> Option:
-        replicas = Parameter(part.name, "replicas", Decimal(count), part.location, rank=self._rank)
+        replicas = Parameter(part.name, "replicas", Decimal(count), part.location, rank=self.rank)
         return self._option(variant, {**values, "replicas": replicas})
 
     def perfect(self, row: int) -> Option:
         """An option that is at least as good as any of a part's."""
         part, most = self.parts[row], max(option.replicas for option in self.options[row])
-        ideal = {q: Parameter(part.name, q, ONE, part.location, rank=self._rank) for q in ("reliability", "required")}
-        return self._with_replicas(part, part, ideal, most)
+        quantities = ("reliability", "availability", "required")
+        values = {q: Parameter(part.name, q, ONE, part.location, rank=self.rank) for q in quantities}
+        moves = any(other in self.model.placements for other in self.model.alternatives.get(part, ()))
+        return self._with_replicas(part, part, values, most)._replace(hostless=moves)
+
+    def trials(self) -> Iterator[list[Option]]:
+        """A few designs that between them have each variant, with as many replicas as it may have."""
+        rows = []
+        for options in self.options:
+            by_size = sorted(options, key=lambda option: option.replicas)
+            rows.append(list({option.variant: option for option in by_size}.values()))
+        for number in range(max(map(len, rows))):
+            yield [row[min(number, len(row) - 1)] for row in rows]
 
     def applied(self, options: Iterable[Option]) -> Model:
         """The model with an option for each of the parts."""
         chosen = dict(zip(self.parts, options, strict=True))
         values = {slot: parameter for slot, parameter in self.model.values.items() if slot[0] not in chosen}
         values.update({(part, q): p for part, option in chosen.items() for q, p in option.values.items()})
-        return replace(self.model, values=values)
+        placements = {**self.model.placements}
+        for part, option in chosen.items():
+            if option.hostless:
+                placements.pop(part, None)
+        swaps = {part: option.variant for part, option in chosen.items() if option.variant is not part}
+        return relink(replace(self.model, values=values, placements=placements), swaps, self.rank)
 
     def chosen(self, choice: Iterable[int]) -> list[Option]:
         return [options[number] for options, number in zip(self.options, choice, strict=True)]

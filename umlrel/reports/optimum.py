@@ -6,7 +6,16 @@ from dataclasses import asdict, fields
 
 from umlrel.model.revisions import Design, Optimum
 from umlrel.reports.json import document
-from umlrel.reports.layout import amount, mass, printable, probability_range, reliability_range, table
+from umlrel.reports.layout import (
+    amount,
+    credible_range,
+    level_percent,
+    mass,
+    printable,
+    probability_range,
+    reliability_range,
+    table,
+)
 
 _MOST_ROWS = 12
 _MOST_CHANGES = 4
@@ -14,12 +23,24 @@ _MOST_CHANGES = 4
 
 def optimum_json(optimum: Optimum) -> str:
     content = {f.name: getattr(optimum, f.name) for f in fields(optimum) if f.name not in ("diagnostics", "chosen")}
-    content |= {"present": asdict(optimum.present), "best": asdict(optimum.best)}
-    return document(content | {"pareto": list(map(asdict, optimum.pareto))}, optimum.diagnostics)
+    content |= {"present": _entry(optimum.present), "best": _entry(optimum.best)}
+    return document(content | {"pareto": list(map(_entry, optimum.pareto))}, optimum.diagnostics)
+
+
+def _entry(design: Design) -> dict[str, object]:
+    """As in a result, the keys for distributions are there only if they apply."""
+    return {key: value for key, value in asdict(design).items() if value is not None or key == "belief"}
+
+
+def reliability_heading(optimum: Optimum) -> str:
+    designs = (optimum.present, optimum.best, *optimum.pareto)
+    return "Mean reliability" if any(design.mean for design in designs) else "Reliability"
 
 
 def headline(optimum: Optimum) -> str:
-    measure = "reliability" if optimum.threshold is None else f"belief of R >= {optimum.threshold}"
+    measure = (
+        reliability_heading(optimum).lower() if optimum.threshold is None else f"belief of R >= {optimum.threshold}"
+    )
     aim = f"The highest {measure}"
     if optimum.target is not None:
         aim = f"The lowest {optimum.objective} for a {measure} of at least {optimum.target}"
@@ -41,18 +62,15 @@ def changes(design: Design, present: Design) -> list[str]:
 
 
 def _figures(design: Design) -> list[str]:
-    reliability = reliability_range(design.reliability, design.failure_probability)
+    reliability = reliability_range(design.headline, design.headline_failure_probability)
     belief = [] if design.belief is None else [mass(design.belief)]
     return [amount(design.cost), amount(design.weight), reliability, *belief]
 
 
 def optimum_text(optimum: Optimum) -> str:
     best, present = optimum.best, optimum.present
-    header = ["Cost", "Weight", "Reliability", *(["Belief"] if best.belief is not None else [])]
-    designs = [
-        [n, *_figures(d), probability_range(d.failure_probability)] for n, d in (("Present", present), ("Best", best))
-    ]
-    lines = [headline(optimum), "", *table(["Design", *header, "Failure probability"], designs, [1, 2]), ""]
+    header = ["Cost", "Weight", reliability_heading(optimum), *(["Belief"] if best.belief is not None else [])]
+    lines = [headline(optimum), "", *_before_and_after(present, best, header), ""]
     lines += ["It is proven optimal." if optimum.optimal else "It is the best found, and not proven optimal.", ""]
     rows = [
         [name, str(present.replicas[name]), str(count), best.alternatives.get(name, "")]
@@ -68,6 +86,20 @@ def optimum_text(optimum: Optimum) -> str:
     lines += ["", title + (f" ({len(shown)} of {len(front)} designs)" if len(shown) < len(front) else "")]
     lines += table([*header, "Changes"], [[*_figures(d), _summary(changes(d, present))] for d in shown], [0, 1])
     return printable("\n".join([*lines, ""]))
+
+
+def _before_and_after(present: Design, best: Design, header: list[str]) -> list[str]:
+    header = ["Design", *header, "Failure probability"]
+    credible = present.credible or best.credible
+    if credible:
+        header.append(f"{level_percent(credible.level)} credible range")
+    rows = []
+    for name, design in (("Present", present), ("Best", best)):
+        row = [name, *_figures(design), probability_range(design.headline_failure_probability)]
+        if credible:
+            row.append(credible_range(design.credible) if design.credible else "")
+        rows.append(row)
+    return table(header, rows, [1, 2])
 
 
 def _summary(found: list[str]) -> str:

@@ -2,28 +2,50 @@
 
 from __future__ import annotations
 
-from umlrel.model.results import Sweep
-from umlrel.reports.csv import figures, sheet
+from collections.abc import Sequence
+
+from umlrel.model.results import Sweep, SweepPoint
+from umlrel.reports.csv import figures, means, sheet
 from umlrel.reports.json import document, result_entry
-from umlrel.reports.layout import mass, printable, probability_range, reliability_range, table
+from umlrel.reports.layout import (
+    credible_column,
+    credible_range,
+    headline_range,
+    is_outer,
+    mass,
+    printable,
+    probability_range,
+    table,
+)
 
 
 def sweep_text(sweep: Sweep) -> str:
-    groups: dict[tuple[str, str, str], list[list[str]]] = {}
-    for values, result in ((point.values, point.result) for point in sweep.points):
-        row = [
-            *values,
-            reliability_range(result.reliability, result.failure_probability),
-            probability_range(result.failure_probability) + " (outer bound)" * result.outer,
-        ]
+    groups: dict[tuple[str, str, str], list[SweepPoint]] = {}
+    for point in sweep.points:
+        groups.setdefault((point.result.id, point.result.title, point.result.method), []).append(point)
+    blocks = []
+    for (_, title, method), points in groups.items():
+        blocks.append("\n".join([printable(f"'{title}' by {method}"), *_table(sweep.names, points), ""]))
+    return "\n".join(blocks)
+
+
+def _table(names: Sequence[str], points: list[SweepPoint]) -> list[str]:
+    results = [point.result for point in points]
+    has_means = any(result.mean for result in results)
+    header = [*names, "Mean reliability" if has_means else "Reliability", "Failure probability"]
+    if has_means:
+        header.append(credible_column(results))
+    if results[0].belief is not None:
+        header += ["Belief", "Plausibility"]
+    rows = []
+    for point, result in zip(points, results, strict=True):
+        note = " (outer bound)" if is_outer(result) else ""
+        row = [*point.values, headline_range(result), probability_range(result.headline_failure_probability) + note]
+        if has_means:
+            row.append(credible_range(result.credible) if result.credible else "")
         row += [mass(measure, 4) for measure in (result.belief, result.plausibility) if measure is not None]
-        groups.setdefault((result.id, result.scenario, result.method), []).append(row)
-    header = [*sweep.names, "Reliability", "Failure probability", "Belief", "Plausibility"]
-    blocks = (
-        [printable(f"'{name}' by {method}"), *table(header[: len(rows[0])], rows), ""]
-        for (_, name, method), rows in groups.items()
-    )
-    return "\n".join("\n".join(block) for block in blocks)
+        rows.append(row)
+    return table(header, rows)
 
 
 def sweep_csv(sweep: Sweep) -> str:
@@ -35,6 +57,10 @@ def sweep_csv(sweep: Sweep) -> str:
     samplings = [point.result.evidence.sampling if point.result.evidence else None for point in sweep.points]
     if any(samplings):
         rows = [[*row, ("sampling_error", s.error if s else 0.0)] for row, s in zip(rows, samplings, strict=True)]
+    drawn = [means(point.result) for point in sweep.points]
+    columns = max(drawn, key=len, default={})
+    for row, cells in zip(rows, drawn, strict=True):
+        row += [(column, cells.get(column)) for column in columns]
     return sheet([name for name, _ in rows[0]], [[value for _, value in row] for row in rows]) if rows else ""
 
 

@@ -8,10 +8,10 @@ from umlrel.model.results import Bounds
 from umlrel.model.revisions import Design, Optimum
 from umlrel.reports.html.axes import Chance, linear, scale_for
 from umlrel.reports.html.charts import Plot, Point, Rule, Series
-from umlrel.reports.html.figures import chance_of, table_of
+from umlrel.reports.html.figures import table_of
 from umlrel.reports.html.sheets import Panel, Sheet
 from umlrel.reports.layout import amount, mass, probability_range, reliability_range
-from umlrel.reports.optimum import changes, headline
+from umlrel.reports.optimum import changes, headline, reliability_heading
 
 
 def sheet(optimum: Optimum) -> Sheet:
@@ -19,7 +19,7 @@ def sheet(optimum: Optimum) -> Sheet:
     proof = "It is proven optimal." if optimum.optimal else "It is the best found, and not proven optimal."
     title = "Pareto front" if optimum.pareto_complete else "Pareto front, as far as it was found"
     notes = ["The front has the designs within the limits that no cheaper one matches."]
-    if any(design.reliability.lower != design.reliability.upper for design in (best, present, *optimum.pareto)):
+    if any(design.headline.lower != design.headline.upper for design in (best, present, *optimum.pareto)):
         notes.append("A span reaches from the worst case to the best.")
     pair = [{"Design": name, **_row(design, optimum)} for name, design in (("Present", present), ("Best", best))]
     front = [_row(design, optimum) for design in optimum.pareto]
@@ -34,12 +34,16 @@ def sheet(optimum: Optimum) -> Sheet:
     return Sheet(f"Redundancy for {optimum.model}", lead, panels, optimum.diagnostics)
 
 
+def _chance_of(design: Design) -> Chance:
+    return Chance(design.headline, design.headline_failure_probability)
+
+
 def _row(design: Design, optimum: Optimum) -> dict[str, str]:
     return {
         "Cost": amount(design.cost),
         "Weight": amount(design.weight),
-        "Reliability": reliability_range(*chance_of(design)),
-        "Failure probability": probability_range(design.failure_probability),
+        reliability_heading(optimum): reliability_range(*_chance_of(design)),
+        "Failure probability": probability_range(design.headline_failure_probability),
         "Belief": "" if design.belief is None else mass(design.belief),
         "Changes": ", ".join(changes(design, optimum.present)) or "none",
     }
@@ -71,8 +75,8 @@ def _charts(optimum: Optimum) -> Iterator[Plot]:
         yield Plot(f"{meaning} against {total}", across, linear(meaning, (0, 1)), beliefs, rules)
         targets, name = [optimum.threshold], f"Threshold: {optimum.threshold}"
     levels = list(map(Chance.stated, targets))
-    scale = scale_for([*map(chance_of, designs), *levels])
+    scale = scale_for([*map(_chance_of, designs), *levels])
     rules = [*limits, *(Rule("y", scale.span(level).lower, name) for level in levels)]
     yield Plot(
-        f"{scale.axis.title} against {total}", across, scale.axis, series(lambda d: scale.span(chance_of(d))), rules
+        f"{scale.axis.title} against {total}", across, scale.axis, series(lambda d: scale.span(_chance_of(d))), rules
     )

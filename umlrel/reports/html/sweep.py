@@ -10,7 +10,17 @@ from umlrel.model.diagnostics import listing
 from umlrel.model.results import Bounds, Sweep, SweepPoint
 from umlrel.reports.html.axes import Axis, categories, linear, logarithmic, scale_for, spans_decades
 from umlrel.reports.html.charts import COLOURS, Plot, Point, Series
-from umlrel.reports.html.figures import Table, both_sides, chance_of, flags, is_blank, measure, on_scale, table_of
+from umlrel.reports.html.figures import (
+    Table,
+    both_sides,
+    chance_of,
+    credible_cell,
+    flags,
+    is_blank,
+    measure,
+    on_scale,
+    table_of,
+)
 from umlrel.reports.html.sheets import Panel, Sheet, remarks
 
 _MOST_ROWS = 500
@@ -20,7 +30,7 @@ _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})
 def sheet(sweep: Sweep) -> Sheet:
     groups: dict[tuple[str, str, str], list[SweepPoint]] = {}
     for point in sweep.points:
-        groups.setdefault((point.result.id, point.result.scenario, point.result.method), []).append(point)
+        groups.setdefault((point.result.id, point.result.title, point.result.method), []).append(point)
     panels = [_panel(f"{name}, by {method}", sweep, points) for (_, name, method), points in groups.items()]
     lead = f"Each mark is one analysis of {sweep.points[0].result.model}." if panels else "No point could be analysed."
     return Sheet(f"Sweep of {listing(sweep.names, quote='')}", lead, panels, sweep.diagnostics)
@@ -79,14 +89,16 @@ def _panel(title: str, sweep: Sweep, points: list[SweepPoint]) -> Panel:
 
 
 def _table(names: Sequence[str], points: Sequence[SweepPoint]) -> Table:
+    results = [point.result for point in points]
     rows = [
         {
             **both_sides(result),
+            **credible_cell(result, results),
             "Belief": measure(result, result.belief),
             "Plausibility": measure(result, result.plausibility),
             "Note": ", ".join(flags(result)),
         }
-        for result in (point.result for point in points)
+        for result in results
     ]
     # Joined by position, since a parameter may have the name of a column.
     header, cells, numeric = table_of(rows, ["Note"])
