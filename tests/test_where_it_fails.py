@@ -60,10 +60,13 @@ def test_a_missed_switch_and_a_shared_host():
         "Primary (undetected failure)": primary_down * missed / 2,
         "Standby": primary_down * standby_down / 2,
     }
-    for parts, block in ((components, drawn), (linked, {"block": "Primary"})):
+    # A component's row has the failures of its own backups too.
+    grouped = dict(expected)
+    grouped["Primary"] += grouped.pop("Standby")
+    for parts, block, wanted in ((components, drawn, expected), (linked, {"block": "Primary"}, grouped)):
         model = {"hosts": RACK, "components": parts, "scenarios": {"Serve": block}}
         for result in text_model(model, methods=METHODS).results:
-            assert rows(result) == pytest.approx(expected, rel=1e-12)
+            assert rows(result) == pytest.approx(wanted, rel=1e-12)
 
 
 def test_a_host_around_the_hosts_of_a_primary_and_its_standby(model):

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
+
 from umlrel.model.behaviours import Behaviour, Cause, Graph, Once, Step, Structure, While, descendants
 from umlrel.model.design import BoundScenario
 
@@ -9,24 +12,55 @@ from umlrel.model.design import BoundScenario
 ENDLESS = Cause("loop", "A run that never ends")
 
 
-def cause_of(part: Step | Once) -> Cause | None:
-    """A common cause and a missed switch have rows of their own, named as in the cut sets."""
-    if isinstance(part, Step) and part.nature == "detection":
-        return Cause("component", f"{part.block.name} (undetected failure)")
-    step = part.parts[0] if isinstance(part, Once) else part
-    if part.cause and isinstance(step, Step) and step.label == "common cause":
-        return part.cause._replace(name=f"{part.cause.name} (common cause)")
-    return part.cause
+class Causes:
+    """A redundant group answers for its members, but not for its hosts or for what has a row of its own."""
 
+    def __init__(self, nodes: Sequence[Behaviour]) -> None:
+        """`nodes` are all the behaviours of a scenario, outer ones first."""
+        self._groups: dict[Behaviour, Cause] = {}
+        groups = [node for node in nodes if isinstance(node, Structure) and node.cause]
+        if not groups:
+            return
+        places: Counter[Behaviour] = Counter()
+        for node in nodes:
+            places.update(node.parts)
+        for group in groups:
+            assert group.cause
+            for node in descendants(group, parts=_outside_hosts):
+                if places[node] == 1:  # a lifetime that others need too is its owner's
+                    self._groups.setdefault(node, group.cause)
 
-def sole_cause(group: Structure) -> Cause | None:
-    """That of a group whose every failure is its own, such as plain replicas."""
-    if group.cause is None:
-        return None
-    for node in descendants(group, parts=_outside_hosts):
-        if isinstance(node, Step | Once) and cause_of(node) != group.cause:
+    def of(self, part: Step | Once) -> Cause | None:
+        if own := own_row(part):
+            return own
+        if part.cause and part.cause.kind == "component":
+            return self._groups.get(part, part.cause)
+        return part.cause
+
+    def of_group(self, group: Structure) -> Cause | None:
+        return self._groups.get(group, group.cause)
+
+    def sole(self, group: Structure) -> Cause | None:
+        """That of a group whose every failure is its own, such as plain replicas."""
+        if group.cause is None:
             return None
-    return group.cause
+        cause = self.of_group(group)
+        for node in descendants(group, parts=_outside_hosts):
+            if isinstance(node, Step | Once) and self.of(node) != cause:
+                return None
+        return cause
+
+
+def own_row(part: Behaviour) -> Cause | None:
+    """That of a common cause or of a missed switch, named as in the cut sets."""
+    step = part.parts[0] if isinstance(part, Once) else part
+    if not isinstance(step, Step):
+        return None
+    if step.nature == "detection":
+        return Cause("component", f"{step.block.name} (undetected failure)")
+    if step.cause and step.label == "common cause":
+        return step.cause._replace(name=f"{step.cause.name} (common cause)")
+    return None
 
 
 def _outside_hosts(node: Behaviour) -> tuple[Behaviour, ...]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from umlrel.analyses.causes import cause_of, sole_cause
+from umlrel.analyses.causes import Causes
 from umlrel.analyses.evaluator import markov
 from umlrel.analyses.numbers import Chance, Numbers
 from umlrel.analyses.outcomes import BLAME, FAILED, Lane, Outcome, as_leaf, of_blocks, together, typed, untyped
@@ -41,13 +41,14 @@ class CheungWalker(Walker):
         nodes = list(descendants(*scenario.behaviours))
         self.repeated = _met_again(scenario, nodes)
         self._points = points
+        self._causes = Causes(nodes)
         #: The hosts that each of these cannot work without, where a run may meet them again.
         self._needs: dict[Behaviour, tuple[Part, ...]] = {}
         self._caught = {name for node in nodes if isinstance(node, Recover) for names in node.catches for name in names}
 
     def step(self, step: Step) -> Outcome:
         success, failure = self.numbers[step.reliability]
-        cause = cause_of(step)
+        cause = self._causes.of(step)
         if cause is None:
             return Outcome(success, {FAILED: failure})
         return Outcome(success, {FAILED: failure, BLAME: failure * self.numbers.marker(cause)})
@@ -69,7 +70,7 @@ class CheungWalker(Walker):
         if drawn:
             up = self.numbers.draw(once, Chance(up, down))
             down = 1.0 - up
-        marker = self.numbers.marker(cause_of(once) or once.cause)
+        marker = self.numbers.marker(self._causes.of(once) or once.cause)
         outcome = Outcome(up, {FAILED: down, BLAME: down * marker})
         if drawn:
             self._needs.setdefault(once, (as_leaf(outcome),))
@@ -78,7 +79,7 @@ class CheungWalker(Walker):
     def _structure(self, structure: Structure, outcomes: list[Outcome]) -> Outcome:
         from umlrel.solve.blocks import solve_blocks
 
-        cause = sole_cause(structure) or self._too_entangled(structure)
+        cause = self._causes.sole(structure) or self._too_entangled(structure)
         leaves = []
         for part, outcome in zip(structure.parts, outcomes, strict=True):
             leaves.append(as_leaf(outcome, cause is None, self._needs_of(part)))
@@ -99,7 +100,7 @@ class CheungWalker(Walker):
             "has the failures of its whole redundant group",
             group.block.location,
         )
-        return group.cause
+        return self._causes.of_group(group)
 
     def _needs_of(self, behaviour: Behaviour) -> tuple[Part, ...]:
         if not self.repeated:

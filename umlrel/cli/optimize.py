@@ -29,7 +29,7 @@ _PARAMETER_SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx")
 @click.option("--max-replicas", type=int, metavar="N", help="For components that give no max_replicas. Default: 10.")
 @click.option(
     "--time-limit",
-    type=float,
+    type=options.NUMBER,
     default=DEFAULT_TIME_LIMIT,
     metavar="S",
     help=f"Seconds for the search. Default: {DEFAULT_TIME_LIMIT:g}.",
