@@ -76,6 +76,11 @@ def test_fields_without_names(text, fields):
     assert parse_tuple(text) == fields
 
 
+def test_a_failure_whose_fields_have_no_names_is_reported(model, step):
+    step.tag(failure="(-, -, -, 0.1)")
+    assert "value-ignored" in model.codes()
+
+
 @pytest.mark.parametrize("text", ["(30, 5)", "(30, -, min)", "(30, s, ms)", "(30, est, req)"])
 def test_fields_that_have_no_one_place(text):
     with pytest.raises(VslError):

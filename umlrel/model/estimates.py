@@ -14,7 +14,7 @@ from umlrel.model.vsl import Scope, VslError, constant, dollar_variables, parse_
 
 _RULES: dict[str, Combination | None] = {"evidence": None, "mixture": "mixture", "dempster": "dempster"}
 _CALL = re.compile(
-    rf"\s*(?:\w+(?:::|\.))*({'|'.join([*KINDS, *_RULES])}|exp(?=\s*\(\s*mean\s*=))\s*\((.*)\)([^()]*)",
+    rf"\s*(?:[A-Za-z]\w*(?:::|\.))*({'|'.join([*KINDS, *_RULES])}|exp(?=\s*\(\s*mean\s*=))\s*\((.*)\)([^()]*)",
     re.DOTALL | re.IGNORECASE,
 )
 _OBSERVED = re.compile(r"\s*(\S+)\s+failures?\s+(?:in|of|out\s+of)\s+(\S+)(?:\s+\w+)?\s*", re.IGNORECASE)

@@ -108,9 +108,11 @@ def _by_position(items: Sequence[str], named: dict[str, str], timed: bool) -> di
         readings = []
         for order in _orders():
             fields = _in_order(order, candidate, timed)
+            if fields and "value" not in named:
+                fields = _with_value(fields)
             if fields and named.keys().isdisjoint(fields):
                 readings.append(fields | named)
-        meanings = list({_meaning(fields): fields for fields in readings})
+        meanings = list(dict.fromkeys(map(_meaning, readings)))
         if len(meanings) > 1:
             raise VslError(f"it may be {meanings[0]} or {meanings[1]}", _HINT)
         if readings:
@@ -134,11 +136,16 @@ def _in_order(order: Sequence[str], items: Sequence[str], timed: bool) -> dict[s
     return None if {"value", "expr", "best"}.isdisjoint(fields) else fields
 
 
+def _with_value(fields: dict[str, str]) -> dict[str, str]:
+    """A lone number or formula means the same as `expr` and as `value`, so call it the value."""
+    if "value" in fields:
+        return fields
+    return {"value" if name == "expr" else name: content for name, content in fields.items()}
+
+
 def _meaning(fields: dict[str, str]) -> str:
-    """The fields as text that is the same whether a lone number is the `value` or the `expr`."""
-    if "value" not in fields and "expr" in fields:
-        fields = {"value" if name == "expr" else name: content for name, content in fields.items()}
-    return "(" + ", ".join(f"{name}={content}" for name, content in sorted(fields.items(), reverse=True)) + ")"
+    items = [f"{name}={content}" for name, content in sorted(fields.items(), reverse=True)]
+    return f"({', '.join(items)})"
 
 
 def _fits(name: str, content: str, first: bool, timed: bool) -> bool:

@@ -75,6 +75,8 @@ class TagValues:
 
     def declare(self, context: EObject, text: str, location: Location) -> None:
         """Take note of a declaration such as `in$cameras=100`, or of several."""
+        if self._reader.document.find(text) is not None:
+            return  # other profiles have a tag of this name that refers to an element
         for declaration in _declarations(text):
             if match := _DECLARATION.fullmatch(declaration):
                 self._declare(context, match["name"], (match["default"] or "").strip(), location)
@@ -179,6 +181,8 @@ class TagValues:
         return replace(default, value=Invalid(Diagnostic("error", "value-conflict", message, default.source, hint)))
 
     def _parse(self, text: str, base: EObject, tag: Tag) -> tuple[Value, str]:
+        if re.match(r"[({]\s*\w+\s*=", text):
+            raise VslError("it has tuples inside it", "give the tag one value for each tuple")
         is_probability = _is_probability(tag)
         small = is_probability or tag.unit == "%"
         value, unit = parse_value(text, lambda name: self._variable(name, base), small)
