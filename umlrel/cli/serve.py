@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from umlrel.cli.help import Command
+from umlrel.cli.options import NUMBER
 from umlrel.model.diagnostics import missing_extra
 from umlrel.service import Limits, create_app
 
@@ -33,14 +34,14 @@ def _positive(context: click.Context, option: click.Parameter, value: float) -> 
 @click.option("--queue", type=click.IntRange(0), default=Limits.queue, metavar="N", help="Requests that may wait.")
 @click.option(
     "--max-upload",
-    type=float,
+    type=NUMBER,
     callback=_positive,
     default=Limits.max_upload,
     metavar="MB",
     help="The largest upload, as sent and unpacked.",
 )
 @click.option(
-    "--timeout", type=float, callback=_positive, default=Limits.timeout, metavar="S", help="Seconds for each analysis."
+    "--timeout", type=NUMBER, callback=_positive, default=Limits.timeout, metavar="S", help="Seconds for each analysis."
 )
 @click.option(
     "--max-memory",
