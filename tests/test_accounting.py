@@ -210,6 +210,12 @@ def test_a_type_in_a_missing_file_does_not_pass_on_the_value_of_another(model, f
     assert "type-value-inherited" not in model.codes()
 
 
+def test_a_missing_type_is_reported_once_for_all_diagrams(model):
+    for name in ("Label", "Sort"):
+        model.activity(name, "* a .").partition("Printer", "a", represents="absent.uml#_Printer")
+    assert model.codes("components: {Printer: 0.95}") == ["type-external"]
+
+
 def test_a_node_in_a_missing_file_blocks_a_pass(model):
     component, _ = design(model)
     model.add("packagedElement", "Deployment", client="absent.uml#_Rack", supplier=component)

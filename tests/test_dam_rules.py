@@ -274,3 +274,8 @@ def test_the_demand_of_a_message_may_be_on_its_execution_bar(model):
     bar = talk.add("fragment", "BehaviorExecutionSpecification", covered=talk.lifeline("B"), start=start)
     bar.tag("GQAM:GaStep", hostDemand="1 h")
     assert model.reliability() == close(exp(-0.5))
+    assert "value-ignored" not in model.codes()
+    further = talk.add("fragment", "BehaviorExecutionSpecification", covered=talk.lifeline("B"))
+    further.tag("GQAM:GaStep", hostDemand="5 h")
+    assert "value-ignored" in model.codes()
+    assert "value-ignored" not in model.codes(mission_time="1 h")

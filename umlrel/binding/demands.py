@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from umlrel.binding.lifetimes import Lifetimes, survival
 from umlrel.model.behaviours import SKIP, Behaviour, Once, Sequence, Step, Structure, descendants, sequence
@@ -21,6 +21,15 @@ from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Expression, Operation, Parameter, walk
 from umlrel.model.remarks import irrelevant
+
+
+class _Survey(NamedTuple):
+    #: The parts that some step gives a demand to.
+    demanded: set[Once]
+    #: The steps whose demand no part needs.
+    idle: list[Element]
+    #: What has a demand, but is no step of any run.
+    stray: list[Element]
 
 
 class Demands:
@@ -83,7 +92,7 @@ class Demands:
         stand_in = self._stand_in(part)
         assert stand_in
         untimed = self._lifetimes.untimed[stand_in]
-        if part not in self._survey[0]:
+        if part not in self._survey.demanded:
             raise untimed.refusal
         if step is not None and untimed.has_unit and not self._model.demands[step].unit:
             # Hours, which other times default to, would nearly always be wrong for a demand.
@@ -95,6 +104,10 @@ class Demands:
             "so an execution survives with exp(-rate x hostDemand)"
         )
         log.assume("rate-times-demand", message, stand_in.source, "if it ages all the time, give --mission-time")
+        for stray in self._survey.stray:
+            message = f"hostDemand on '{stray.name}' is not used, as that is no step of its own"
+            hint = "put it on the action or message that starts the work"
+            log.warn("value-ignored", message, self._model.demands[stray].source, hint)
         if step is None:
             first = execute.holders[0][0]
             message = f"'{first.name}' has no hostDemand; it is taken to need no time of '{stand_in.name}'"
@@ -123,23 +136,24 @@ class Demands:
         return self._blocks[part, step]
 
     @cached_property
-    def _survey(self) -> tuple[set[Once], list[Element]]:
-        """The parts that some step gives a demand to, and the steps whose demand no part needs."""
+    def _survey(self) -> _Survey:
         demanded: set[Once] = set()
-        idle = dict.fromkeys(self._model.demands)
+        is_needed: dict[Element, bool] = {}
         roots = [scenario.behaviour for scenario in self._model.behaviours.values()]
         for node in descendants(*roots):
             if not isinstance(node, Execute) or (step := self._step_with_demand(node)) is None:
                 continue
+            is_needed.setdefault(step, False)
             with suppress(UmlrelError):  # it is reported when its own scenario is bound
                 if parts := set(self._exposed(self._build(node, Log()))):
                     demanded |= parts
-                    idle.pop(step, None)
-        return demanded, list(idle)
+                    is_needed[step] = True
+        idle = [step for step, needed in is_needed.items() if not needed]
+        return _Survey(demanded, idle, [step for step in self._model.demands if step not in is_needed])
 
     @cached_property
     def _remark_on_unused(self) -> Diagnostic:
-        idle = self._survey[1] or list(self._model.demands)
+        idle = self._survey.idle or list(self._model.demands)
         reason = "it counts only for a failure rate that has no mission time or repair time"
         places = [self._model.demands[step].source for step in idle]
         return irrelevant(f"hostDemand on '{idle[0].name}'", reason, places)

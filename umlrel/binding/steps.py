@@ -14,7 +14,7 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log
 from umlrel.model.drawn import Execute, Trial
 from umlrel.model.elements import Element
-from umlrel.model.expressions import ONE, Expression, Parameter, complement
+from umlrel.model.expressions import ONE, Expression, Parameter, complement, span
 from umlrel.model.quantities import rivals
 from umlrel.model.settings import Settings
 
@@ -41,7 +41,7 @@ class Steps:
     def _with_copies(self, execute: Execute, log: Log) -> Behaviour:
         component = execute.component
         holder, reliability = self._own_value(execute)
-        if execute.optional or self._is_failure_step(holder):
+        if execute.optional or self._is_failure_step(holder, reliability):
             return self.plain(holder, reliability, Cause("component", component.name))
         identity = _identity(execute)
         timed = not self._valued.isdisjoint(identity) and self._lifetimes.given(identity)
@@ -86,12 +86,11 @@ class Steps:
             trial.label,
         )
 
-    def _is_failure_step(self, holder: Element) -> bool:
+    def _is_failure_step(self, holder: Element, reliability: Expression | None) -> bool:
         """Reaching such a step is the failure, so no copy of its component can make up for it."""
-        if holder not in self._model.failure_steps:
+        if holder not in self._model.failure_steps or reliability is None:
             return False
-        certainty = self._values.given(holder, "failure_probability")
-        return certainty is not None and certainty.rank == 0
+        return span(reliability).upper == 0  # else a parameter file has given it a value
 
     def _alone(self, component: Element, log: Log) -> Work:
         """What a component does when it stands in for another, or runs beside it."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from umlrel.model.diagnostics import error
 from umlrel.model.expressions import Estimate, Parameter, scaled, show, span
-from umlrel.model.units import HOURS, PER_CENT, PER_HOUR, PERCENT_OR_FRACTION, unit_key
+from umlrel.model.units import HOURS, PER_CENT, PER_HOUR, PERCENT_OR_FRACTION, unit_key, why_unfit
 
 
 class Range(NamedTuple):
@@ -109,6 +109,8 @@ def in_standard_unit(parameter: Parameter) -> Parameter:
     if factor is None:
         examples = {"h": "s, min, h, day or yr", "/h": "/s, /h, /day, /yr, fail_hr or FIT", "": "% or no unit"}
         message = f"{parameter.label} cannot have the unit '{unit}'"
+        if reason := why_unfit(unit):
+            message += f": {reason}"
         raise error("unit-unknown", message, parameter.source, f"use {examples[allowed.unit]}")
     return replace(parameter, value=scaled(parameter.value, factor), unit=allowed.unit)
 

@@ -132,8 +132,6 @@ class Catalogue:
             problem = self.reader.unresolved(chain[-1], feature)
             if problem and (problem.external or problem.no_file):
                 missing = str(problem)
-                message = f"what '{self.reader.name(source)}' represents is known by name alone: {problem}"
-                log.warn("type-external", message, self.reader.location(source))
                 break
             target = self.reader.follow(chain[-1], feature)
             if feature == "classifier":
@@ -148,6 +146,9 @@ class Catalogue:
         roles = [self.valued("role", part, OF_COMPONENTS, component=component) for part in chain]
         if missing:
             self.types_missing[roles[0]] = missing
+            # At the component's place, so that it is said once however many diagrams have it.
+            message = f"what '{self.reader.name(source)}' represents is known by name alone: {missing}"
+            log.warn("type-external", message, component.location)
         elif component in self.types_missing:
             message = f"the type of '{component.name}' is not at hand: {self.types_missing[component]}"
             log.warn("type-external", message, component.location)

@@ -9,6 +9,7 @@ from umlrel.model.design import SYSTEM, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
 from umlrel.model.drawn import Broken, Execute
 from umlrel.model.elements import Element
+from umlrel.model.expressions import Parameter
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.uml.activities import read_activity
 from umlrel.uml.calls import has_flow, note_empty_diagrams
@@ -33,6 +34,8 @@ _DIAGRAMS: dict[str, tuple[str, Callable[[EObject, Catalogue, Log], Behaviour]]]
     "Interaction": ("sequence", read_interaction),
     "StateMachine": ("state machine", read_state_machine),
 }
+#: What may take time beside the steps of a run.
+_WORK = (UML.ExecutionSpecification, UML.Operation, UML.Transition)
 
 
 def transform(source: Source, options: LoadOptions) -> Model:
@@ -69,7 +72,7 @@ def transform(source: Source, options: LoadOptions) -> Model:
             Diagnostic("error", "no-scenario", message, reader.document.location(reader.document.root), hint), *log
         )
     executed = _executed(scenarios)
-    demands = {step: demand for step in executed if (demand := catalogue.demand(step))}
+    demands = _read_demands(catalogue, executed)
     doubts = place_doubts(catalogue, by_diagram, listed, executed)
     log.extend(doubts.of_model)
     return Model(
@@ -97,6 +100,16 @@ def _read_mission_time(catalogue: Catalogue) -> None:
     for element in catalogue.tags.tagged:
         found.extend(catalogue.tags.peek(element, "mission_time"))
     catalogue.put(SYSTEM, found)
+
+
+def _read_demands(catalogue: Catalogue, executed: list[Element]) -> dict[Element, Parameter]:
+    """With those on work that is no step, which binding reports where demands turn out to count."""
+    demands = {step: demand for step in executed if (demand := catalogue.demand(step))}
+    for source, tag in catalogue.tags.untaken():
+        if tag.name == "hostDemand" and tag.source != "req" and isinstance(source, _WORK):
+            stray = Element("step", catalogue.reader.name(source), tag.location)
+            demands[stray] = Parameter(stray.name, "host_demand", tag.value, tag.location, tag.unit)
+    return demands
 
 
 def _executed(scenarios: tuple[Scenario, ...]) -> list[Element]:
