@@ -103,8 +103,8 @@ def test_a_loop_may_spawn_a_side_branch_on_every_pass(model):
     assert model.reliability() == close(one_pass * 0.5 / (1 - one_pass * 0.5))
 
 
-def test_a_join_after_a_decision_is_a_deadlock(model):
-    activity = model.activity("Run", "* ?d 0.5 a >j .", "?d b >j")
+def test_a_join_that_only_some_runs_complete_is_a_deadlock(model):
+    activity = model.activity("Run", "* ?d 0.5 <f a &m >j .", "<f b >j", "?d c &m")
     error = model.error()
     assert (error.code, error.location.line) == ("join-deadlock", model.line_of(activity[">j"]))
 

@@ -282,6 +282,9 @@ def test_corpus_file_with_every_kind_of_diagram():
     sequence = r**6 * (0.5 * r + 0.5)
     # Lifeline6 starts, calls Lifeline4, and is called back.
     communication = r**3
-    assert [result.reliability.lower for result in analysis.results] == close([activity, sequence, communication])
-    # In the state diagram, the two ways out of State1 exclude each other and yet meet at a bar.
-    assert [note.code for note in analysis.diagnostics if note.severity == "error"] == ["join-deadlock"]
+    # State1; in half the runs a submachine state and State2; a bar that merges the two ways; and
+    # in half the runs the state inside the composite one.
+    states = r * (0.5 * r**2 + 0.5) * (0.5 * r + 0.5)
+    expected = [activity, sequence, communication, states]
+    assert [result.reliability.lower for result in analysis.results] == close(expected)
+    assert said(analysis, "join-as-merge")

@@ -253,7 +253,7 @@ def public(file, **options):
         # or 7, to a gate; then a ref to an empty diagram.
         ("visual-paradigm/VP_XMI21.xmi", {}, 0, R**6 * (0.5 * R + 0.5) * R),
         # Action1; Activity1, Action2 or nothing; three event actions; and beside all that, three in the swimlane.
-        ("visual-paradigm/VP_XMI21.xmi", {}, 2, R * (R + R + 1) / 3 * R**3 * R**3),
+        ("visual-paradigm/VP_XMI21.xmi", {}, 3, R * (R + R + 1) / 3 * R**3 * R**3),
         # Value and Call1, then Call2 in half the runs.
         ("miwg/tc4_canonical.xmi", {}, 0, R**2 * (0.5 + 0.5 * R)),
     ],

@@ -46,6 +46,7 @@ def decide(
     given = _weights(branches, values, quantity)
     known = [weight for weight in given if weight]
     missing = [branch.name if branch else "" for branch, weight in zip(branches, given, strict=True) if not weight]
+    missing = [branch.removeprefix(f"{name} -> ") for branch in missing]  # a long name is said once
     if not missing and any(weight.swept for weight in known) and (scaled := _make_room(name, location, known, log)):
         return scaled
     whole = total(list(known))

@@ -6,37 +6,74 @@ from functools import cached_property
 
 from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide
+from umlrel.binding.joins import exclusive_joins, first_stuck_join
 from umlrel.binding.markings import Marking, Senders, Token, TokenGame
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import END, Behaviour, Decision, Exits, Graph, sequence
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, listing
-from umlrel.model.drawn import Flow
+from umlrel.model.drawn import Flow, FlowNode
 from umlrel.model.expressions import span
 from umlrel.solve.graphs import strong_components
 
 #: How many more moves than a well-nested flow of the same size needs are explored.
 MAX_EXTRA_MOVES = 200_000
+#: The nodes that pass on every token as it comes.
+_MERGING = ("merge", "decision", "fork")
 
 
 def unfold(flow: Flow, parts: list[Behaviour], values: Values, links: Connectors, log: Log) -> Behaviour:
-    return _Unfolding(flow, parts, values, links, log).chain()
+    """A join that cannot get all its flows is read as a merge, and the flow is unfolded again."""
+    merging: set[int] = set()
+    while True:
+        attempt_log = Log()
+        attempt = _Unfolding(flow, parts, links, merging, attempt_log)
+        try:
+            chain = attempt.chain(values)
+        except UmlrelError:
+            if not attempt.misdrawn_joins():
+                log.extend(attempt_log)
+                raise
+        if not (found := attempt.misdrawn_joins()):
+            log.extend(attempt_log)
+            return chain
+        merging.update(found)
+        for node in (flow.nodes[join] for join in found):
+            log.warn(
+                "join-as-merge",
+                f"{node.title} is read as a merge of those of its inputs that exclude one another",
+                node.location,
+                "flows that come from a decision or round a loop meet at a merge, not at a join",
+            )
 
 
 class _Unfolding:
-    def __init__(self, flow: Flow, parts: list[Behaviour], values: Values, links: Connectors, log: Log) -> None:
+    def __init__(self, flow: Flow, parts: list[Behaviour], links: Connectors, merging: set[int], log: Log) -> None:
         self._flow = flow
         self._parts = parts
         self._links = links
         self._log = log
-        self._game = TokenGame(flow)
+        self._game = TokenGame(flow, frozenset(merging))
         self._outgoing: list[list[int]] = [[] for _ in flow.nodes]
         for index, edge in enumerate(flow.edges):
             self._outgoing[edge.source].append(index)
-        self._decisions = self._decide(values)
+        self._decisions: dict[int, Decision] = {}
         self._next_stop: dict[int, int] = {}
         self._moves_left = MAX_EXTRA_MOVES + 2 * len(flow.edges)
         self._states: dict[tuple[Marking, int | None], int] = {}
         self._pending: list[tuple[Marking, int | None]] = []
+        #: The joins at which a run was left waiting, and the first where nothing else had ended.
+        self._held: set[int] = set()
+        self._deadlocked: FlowNode | None = None
+        self._overrun = False
+
+    def misdrawn_joins(self) -> list[int]:
+        """The joins that this attempt has shown to be merges."""
+        if not (self._held or self._overrun):
+            return []
+        found = exclusive_joins(self._flow, self._game, self._decisions)
+        if found or self._overrun:  # an attempt that was cut short has not tried every run
+            return found
+        return first_stuck_join(self._game, self._held)
 
     def _decide(self, values: Values) -> dict[int, Decision]:
         decisions = {}
@@ -51,12 +88,12 @@ class _Unfolding:
                 if guarded or valued:
                     self._log.assume(
                         "fork-guard",
-                        f"every branch of fork '{node.name}' is taken, whatever its guard or probability",
+                        f"every branch of {node.title} is taken, whatever its guard or probability",
                         node.location,
                         "put a decision on a branch that runs only sometimes",
                     )
             elif valued or guarded or (node.kind == "decision" and len(edges) > 1):
-                name = f"decision '{node.name}'" if node.kind == "decision" else f"'{node.name}'"
+                name = node.title if node.kind == "decision" or node.described else f"'{node.name}'"
                 try:
                     decisions[index] = decide(name, node.location, [e.branch for e in edges], values, self._log)
                 except UmlrelError as problem:
@@ -65,7 +102,8 @@ class _Unfolding:
             raise UmlrelError(*problems)
         return decisions
 
-    def chain(self) -> Behaviour:
+    def chain(self, values: Values) -> Behaviour:
+        self._decisions = self._decide(values)
         self._state(self._game.push(Marking(None, (), False), Token(0, None, ())))
         bodies, exits, visits = [], [], []
         for marking, edge in self._pending:  # grows as states are found
@@ -74,6 +112,7 @@ class _Unfolding:
             exits.append(self._run(marking, edge, body, visited))
             bodies.append(sequence(body))
             visits.append(visited)
+        self._refuse_deadlock()
         self._require_exits(exits, visits)
         return Graph(tuple(bodies), tuple(exits)) if len(bodies) > 1 else bodies[0]
 
@@ -98,7 +137,8 @@ class _Unfolding:
             self._spend(index, marking.stack.depth + len(marking.waiting))
             visited.append(index)
             marking = marking.popped()
-            if node.kind == "merge" and marking.stack and self._game.inlet_counts[index] > 1:
+            others_under_way = marking.stack or marking.waiting
+            if others_under_way and node.kind in _MERGING and self._game.inlet_counts[index] > 1:
                 self._note_merge(index, marking)
             if node.kind == "action":
                 body.append(self._parts[index])
@@ -158,7 +198,9 @@ class _Unfolding:
     def _spend(self, index: int, tokens: int) -> None:
         self._moves_left -= 1
         node = self._flow.nodes[index]
-        if tokens > len(self._flow.edges) + 50:
+        piled_up = tokens > len(self._flow.edges) + 50
+        self._overrun = piled_up or self._moves_left < 0
+        if piled_up:
             raise error(
                 "tokens-unbounded",
                 f"tokens pile up without limit around '{node.name}'",
@@ -179,7 +221,7 @@ class _Unfolding:
         if onward.kind != "final" and self._game.awaited(index, marking):
             self._log.warn(
                 "merge-after-fork",
-                f"concurrent flows meet at merge '{node.name}', so what follows runs once for each of them",
+                f"concurrent flows meet at {node.title}, so what follows runs once for each of them",
                 node.location,
                 "use a join if it should run once",
             )
@@ -187,18 +229,24 @@ class _Unfolding:
     def _note_leftovers(self, marking: Marking) -> None:
         for entry in marking.waiting:
             node = self._flow.nodes[entry.node]
+            self._held.add(entry.node)
             if not marking.ended:
-                raise error(
-                    "join-deadlock",
-                    f"join '{node.name}' waits for a flow that never comes, so the run cannot finish",
-                    node.location,
-                    "flows that come from a decision or round a loop meet at a merge, not at a join",
-                )
+                self._deadlocked = self._deadlocked or node
+                continue
             self._log.warn(
                 "join-starved",
-                f"in some runs a flow ends before it reaches join '{node.name}'; "
+                f"in some runs a flow ends before it reaches {node.title}; "
                 "those runs succeed without what follows the join",
                 node.location,
+            )
+
+    def _refuse_deadlock(self) -> None:
+        if node := self._deadlocked:
+            raise error(
+                "join-deadlock",
+                f"in some runs {node.title} waits for a flow that never comes, so they cannot finish",
+                node.location,
+                "let every run that brings one of its flows bring the others too, or use a merge",
             )
 
     def _require_exits(self, exits: list[Exits], visits: list[list[int]]) -> None:

@@ -15,9 +15,9 @@ def either(chance: Expression, body: Behaviour, otherwise: Behaviour, name: str,
     return Choice((body, otherwise), Decision(name, (chance, complement(chance)), location))
 
 
-def bind_occurrence(occurrence: Occurrence, body: Behaviour, values: Values, log: Log | None = None) -> Behaviour:
+def bind_occurrence(occurrence: Occurrence, body: Behaviour, values: Values, log: Log) -> Behaviour:
     step = occurrence.step
-    if occurrence.gap and log is not None:
+    if occurrence.gap:
         _note_gap(occurrence.gap, values, log)
     if count := values.get(step, "count"):
         body = Repeat((body,), count)

@@ -7,6 +7,7 @@ flow then has about as many markings as nodes, where interleaving would multiply
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple
 
@@ -58,8 +59,12 @@ class Marking(NamedTuple):
 
 
 class TokenGame:
-    def __init__(self, flow: Flow) -> None:
+    def __init__(self, flow: Flow, merging: Collection[int] = ()) -> None:
+        """`merging` are the joins that, like actions, wait only for the tokens that can still come."""
         self._nodes = flow.nodes
+        self._merging = merging
+        #: The nodes that have had a token on every incoming edge at once.
+        self.completed: set[int] = set()
         self._stacks: dict[tuple[Token, Stack | None], Stack] = {}
         self._regions: dict[int, set[int]] = {}
         self.successors: list[list[int]] = [[] for _ in flow.nodes]
@@ -90,6 +95,10 @@ class TokenGame:
         waits = self.inlet_counts[node] > 1 and self._nodes[node].kind in ("join", "action")
         return Token(node, self.inlets[edge] if waits else None, senders)
 
+    def is_lenient(self, node: int) -> bool:
+        """Whether it goes on without the tokens that cannot come."""
+        return self._nodes[node].kind == "action" or node in self._merging
+
     def _arrive(self, marking: Marking, token: Token, bit: int) -> Marking:
         waiting = list(marking.waiting)
         held = Waiting(token.node, bit, token.senders)
@@ -103,38 +112,39 @@ class TokenGame:
             waiting.append(held)
         if held.inlets + 1 == 1 << self.inlet_counts[token.node]:
             del waiting[position]
+            self.completed.add(token.node)
             marking = self.push(marking, Token(token.node, None, held.senders))
         return Marking(marking.stack, tuple(waiting), marking.ended)
 
     def _ready_action(self, marking: Marking) -> Waiting | None:
-        """An action that holds tokens and that no concurrent token is still heading for."""
+        """A lenient node that holds tokens and that no concurrent token is still heading for."""
         if marking.stack and marking.stack.top.inlet is None and self.inlet_counts[marking.stack.top.node] > 1:
             return None
-        held = [entry for entry in marking.waiting if self._nodes[entry.node].kind == "action"]
+        held = [entry for entry in marking.waiting if self.is_lenient(entry.node)]
         for entry in reversed(held):
             if not self.awaited(entry.node, marking):
                 return entry
         if held and marking.stack is None:  # they wait for each other
-            return min(held, key=lambda entry: self._rank[entry.node])
+            return min(held, key=lambda entry: self.rank[entry.node])
         return None
 
     def awaited(self, node: int, marking: Marking) -> bool:
         """Whether another token of the same round can still reach the node."""
         stack = marking.stack
         while stack:
-            if stack.top.node in self._region(node):
+            if stack.top.node in self.region(node):
                 return True
             stack = stack.rest
-        return any(entry.node != node and entry.node in self._region(node) for entry in marking.waiting)
+        return any(entry.node != node and entry.node in self.region(node) for entry in marking.waiting)
 
-    def _region(self, node: int) -> set[int]:
+    def region(self, node: int) -> set[int]:
         """The nodes that lead to this one from the place where its incoming paths part."""
         if node not in self._regions:
             region = {node}
             pending = [node]
             while pending:
                 for source in self._predecessors[pending.pop()]:
-                    if source not in region and source != self._dominators[node]:
+                    if source not in region and source != self.dominators[node]:
                         region.add(source)
                         pending.append(source)
             self._regions[node] = region
@@ -145,9 +155,9 @@ class TokenGame:
         return predecessors_of(self.successors)
 
     @cached_property
-    def _dominators(self) -> dict[int, int]:
+    def dominators(self) -> dict[int, int]:
         return immediate_dominators(self.successors)
 
     @cached_property
-    def _rank(self) -> dict[int, int]:
+    def rank(self) -> dict[int, int]:
         return {node: position for position, node in enumerate(flow_order(self.successors))}

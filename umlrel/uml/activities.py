@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Hashable
 
 from umlrel.model.behaviours import SKIP, Behaviour, Recover, sequence
-from umlrel.model.diagnostics import Log, error
-from umlrel.model.drawn import Alternatives, Execute, FlowNode, Loop, NodeKind, Occurrence
+from umlrel.model.diagnostics import Diagnostic, Log, error
+from umlrel.model.drawn import Alternatives, Execute, FlowNode, Gap, Loop, NodeKind, Occurrence
 from umlrel.model.elements import Element
-from umlrel.model.flow_builder import Arc, branch_names, build_flow
+from umlrel.model.flow_builder import Arc, build_flow
 from umlrel.uml.activity_graph import ActivityGraph, Edge
-from umlrel.uml.calls import call_of
+from umlrel.uml.actors import note_all_actors
+from umlrel.uml.calls import call_of, callee_of, has_flow, own_cost
 from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
-from umlrel.uml.partitions import Partitions
+from umlrel.uml.events import Awaiting, Events, Joined
+from umlrel.uml.leftovers import report_leftovers
+from umlrel.uml.partitions import Holders, Partitions
+from umlrel.uml.places import given_name, label
 from umlrel.uml.reader import UML, text_of
 from umlrel.xmi.metamodel import EObject
 
@@ -39,21 +43,43 @@ class _Activity:
         self._log = log
         self._graph = ActivityGraph(activity, self._reader, log)
         self._partitions = Partitions(self._graph, catalogue, log)
-        self._inputs = Counter(edge.target for edges in self._graph.outgoing.values() for edge in edges)
+        self._events = Events(self._graph)
         actions = [node for node in self._graph.parent if isinstance(node, UML.Action)]
         self._handler_bodies = {handler.handlerBody for action in actions for handler in action.handler}
+        self._handlers = {handler for action in actions for handler in action.handler}
         self._branch_steps: set[EObject] = set()
         self._open: list[EObject] = []
 
     def read(self) -> Behaviour:
-        return self._flow(self._activity, self._graph.children[self._activity])
+        report_leftovers(self._activity, {*self._graph.found, *self._handlers}, self._reader, self._log)
+        self._note_behaviours_not_run()
+        flow = self._flow(self._activity, self._graph.children[self._activity])
+        note_all_actors(self._activity, "partition", self._partitions.components, self._catalogue, self._log)
+        return flow
+
+    def _note_behaviours_not_run(self) -> None:
+        for part in self._graph.found:
+            if not isinstance(part, (UML.DecisionNode, UML.ObjectFlow)):
+                continue
+            for feature in ("decisionInput", "transformation", "selection"):
+                if has_flow(behaviour := getattr(part, feature, None)):
+                    message = (
+                        f"'{self._reader.name(behaviour)}', the {feature} of '{self._reader.name(part)}', is not run"
+                    )
+                    self._log.warn("construct-ignored", message, self._reader.location(part), "call it from an action")
 
     def _flow(self, owner: EObject, nodes: list[EObject]) -> Behaviour:
         """The flow among some nodes of the activity or of a structured node."""
         nodes = [node for node in nodes if node not in self._handler_bodies or node in self._graph.entered]
         members = set(nodes)
 
-        def describe(node: EObject) -> tuple[FlowNode, Behaviour, list[Arc]]:
+        def describe(key: EObject) -> tuple[FlowNode, Behaviour, list[Arc]]:
+            if isinstance(key, Awaiting):
+                events = self._events.awaited_by[key.join]
+                return self._node("fork", key.join), SKIP, [*map(Arc, events), Arc(Joined(key.join))]
+            if key in self._events.awaited_by:
+                return self._node("join", key), SKIP, [Arc(Awaiting(key))]
+            node = key.join if isinstance(key, Joined) else key
             edges = [edge for edge in self._graph.outgoing.get(node, ()) if edge.target in members]
             return self._describe(node, edges, owner)
 
@@ -67,12 +93,15 @@ class _Activity:
         for node in nodes:
             if node not in reached and not isinstance(node, UML.ObjectNode | UML.InitialNode):
                 self._log.warn(
-                    "unreachable",
+                    "unreachable" if isinstance(node, UML.Action) or self._catalogue.has(node) else "construct-inert",
                     f"no flow reaches '{self._reader.name(node)}', so it is left out",
                     self._reader.location(node),
                     "connect it, or delete it from the model",
                 )
         return flow
+
+    def _node(self, kind: NodeKind, node: EObject, component: Element | None = None) -> FlowNode:
+        return FlowNode(kind, self._reader.name(node), self._reader.location(node), component, not label(node))
 
     def _starts(self, owner: EObject, nodes: list[EObject]) -> list[Arc]:
         graph, reader = self._graph, self._reader
@@ -81,6 +110,8 @@ class _Activity:
         free = [n for n in nodes if n not in entered and not isinstance(n, UML.InitialNode)]
         inputs = [node for node in free if isinstance(node, UML.ObjectNode) and node in graph.outgoing]
         actions = [n for n in free if isinstance(n, UML.Action) and (not initial or n in graph.suppliers)]
+        events = [node for node in free if isinstance(node, UML.AcceptEventAction) and initial]
+        actions = [action for action in actions if action not in events]
         if not initial and not inputs and not actions:
             actions = [node for node in free if node in graph.outgoing]
         if not (initial or inputs or actions):
@@ -96,7 +127,20 @@ class _Activity:
                 message = f"'{reader.name(action)}' has no incoming edge; it is taken to run at the start, as {why}"
                 self._log.assume("implicit-start", message, reader.location(action), "connect an initial node to it")
         arcs = [self._initial_arc(node, len(initial) > 1) for node in initial]
-        return arcs + [Arc(node) for node in (*inputs, *actions)]
+        return arcs + [Arc(node) for node in (*inputs, *actions, *self._starting_events(events))]
+
+    def _starting_events(self, events: list[EObject]) -> list[EObject]:
+        """Of the accept-event actions with no incoming edge, those that no join waits for."""
+        starting = self._events.unawaited(events)
+        for event in events:
+            cause, place = f"'{self._reader.name(event)}' has no incoming edge", self._reader.location(event)
+            if event in starting:
+                message = f"{cause}; its event is taken to come once in every run"
+                hint = "if it comes only sometimes, lead to it from a decision with a probability"
+                self._log.assume("event-once", message, place, hint)
+            else:
+                self._log.warn("event-awaited", f"{cause}; it runs whenever its join waits for it", place)
+        return starting
 
     def _initial_arc(self, node: EObject, several: bool) -> Arc:
         """With several initial nodes, each may have a probability, on itself or on its one edge."""
@@ -126,27 +170,33 @@ class _Activity:
         if kind != "decision" and len(edges) > 1:  # data for several pins of one action is one passing of control
             edges = list({e.target if isinstance(e.uml, UML.ObjectFlow) else e.uml: e for e in edges}.values())
         arcs = [self._arc(edge, len(edges) > 1) for edge in edges]
+        if kind == "final" and self._catalogue.has(node):
+            return self._node("action", node), own_cost(node, self._catalogue), arcs
         if not isinstance(node, UML.Action):
-            return FlowNode(kind, name, place), SKIP, arcs
+            return FlowNode(kind, name, place, None, not node.name), SKIP, arcs
         behaviour, component = self._action(node)
-        return FlowNode(kind, name, place, component), behaviour, arcs
+        return FlowNode(kind, name, place, component, not (node.name or label(node))), behaviour, arcs
+
+    def _target(self, edge: Edge) -> Hashable:
+        arrivals = self._events.arrivals
+        return Joined(edge.target) if arrivals and edge in arrivals else edge.target
 
     def _arc(self, edge: Edge, several: bool, initial: EObject | None = None) -> Arc:
         catalogue, uml = self._catalogue, edge.uml
         if not (several or catalogue.tags.any_on(uml)):
-            return Arc(edge.target)
+            return Arc(self._target(edge))
         guard = text_of(uml.guard) or (uml.guard and uml.guard.name) or ""
         guarded = guard.lower() not in ("", "true")
         carriers = [uml] if initial is None else [uml, initial]
         branch = connector = None
         if catalogue.has(uml):
-            name = f"{self._reader.name(edge.source)} -> {self._reader.name(edge.target)}"
-            connector = catalogue.valued("connector", uml, RELIABILITY, name=name)
+            names = self._reader.names.composed(lambda name: (f"{name(edge.source)} -> {name(edge.target)}", ()))
+            connector = catalogue.valued("connector", uml, RELIABILITY, **names)
         valued = catalogue.has(uml, ["probability"])
         if not (several or valued):
-            return Arc(edge.target, None, connector)
+            return Arc(self._target(edge), None, connector)
         # MARTE also puts a branch's probability on the first step of the branch.
-        first_step = isinstance(edge.source, UML.DecisionNode) and self._inputs[edge.target] == 1
+        first_step = isinstance(edge.source, UML.DecisionNode) and self._graph.input_counts[edge.target] == 1
         if (
             first_step
             and not valued
@@ -158,11 +208,9 @@ class _Activity:
             message = f"the probability on '{self._reader.name(edge.target)}' is read as that of the branch into it"
             self._log.warn("prob-on-action", message, self._reader.location(edge.target), "put it on the edge")
         labels = (guard if guarded else None, uml.name, initial.name if initial else None)
-        target = self._reader.name(edge.target) if edge.target.name or not any(labels) else ""
-        name, aliases = branch_names(self._reader.name(edge.source), target, *labels)
-        branch = catalogue.element("branch", uml, name, aliases=aliases)
+        branch = catalogue.element("branch", uml, **self._reader.names.of_branch(edge.source, edge.target, labels))
         catalogue.read(branch, carriers, ["probability"])
-        return Arc(edge.target, branch, connector, guarded)
+        return Arc(self._target(edge), branch, connector, guarded)
 
     def _action(self, action: EObject) -> tuple[Behaviour, Element]:
         """What an action does, and its component."""
@@ -173,40 +221,58 @@ class _Activity:
         if action not in self._branch_steps and not repeats and catalogue.has(action, ["probability"]):
             quantities.append("probability")
             self._log.warn("prob-on-action", f"the probability on '{name}' is read as the chance that it runs", place)
-        called = self._called(action)
-        inner = (
-            self._structured(action)
-            if isinstance(action, UML.StructuredActivityNode)
-            else call_of(called, catalogue, self._log)
-        )
-        own = catalogue.valued("step" if partitions or inner else "component", action, quantities)
-        component = partitions[0][-1] if partitions else own
+        callees = self._callees(action)
+        if isinstance(action, UML.StructuredActivityNode):
+            inner = self._structured(action)
+        else:
+            inner = call_of(next(iter(callees), None), catalogue, self._log)
         if inner is not None:
+            # What is drawn as a plain step is a component to parameter files.
+            drawn_as_step = not partitions and self._reader.is_inferred(action)
+            own = catalogue.valued("component" if drawn_as_step else "step", action, quantities)
+            component = partitions[0][-1] if partitions else own
             body = sequence([Execute(component, ((own,),), optional=True), inner])
         else:
-            callee = [(catalogue.valued("step", c, RELIABILITY),) for c in self._callees(action) if catalogue.has(c)]
-            body = Execute(component, ((own,), *callee, *partitions))
+            own, execution = self._step(action, quantities, callees, partitions)
+            component, body = execution.component, execution
+        gap = None
         if isinstance(action, UML.RaiseExceptionAction):
             message = f"'{name}' raises an exception, but counts as an ordinary step"
-            self._log.warn("raise-as-step", message, place, "give it reliability 0 if reaching it is a failure")
-        return self._protected(action, Occurrence((body,), own)), component
+            hint = "give it reliability 0 if reaching it is a failure"
+            gap = Gap(Diagnostic("warning", "raise-as-step", message, place, hint), (own,), must_fail=True)
+        return self._protected(action, Occurrence((body,), own, gap)), component
+
+    def _step(
+        self, action: EObject, quantities: list[str], callees: list[EObject], partitions: Holders
+    ) -> tuple[Element, Execute]:
+        """The element and the execution of an action that has no flow inside it."""
+        catalogue = self._catalogue
+        valued = [catalogue.valued("step", c, RELIABILITY) for c in callees if catalogue.has(c)]
+        called = [(callee,) for callee in valued]
+        if partitions:
+            own = catalogue.valued("step", action, quantities)
+            return own, Execute(partitions[0][-1], ((own,), *called, *partitions))
+        if given_name(action) or not label(action):
+            own = catalogue.valued("component", action, quantities)
+            return own, Execute(own, ((own,), *called))
+        # Unnamed calls are drawn with the name of what they call, so they are uses of one part.
+        part = self._called_part(callees[-1])
+        role = catalogue.valued("role", action, OF_COMPONENTS, component=part)
+        own = catalogue.valued("step", action, [name for name in quantities if name not in OF_COMPONENTS])
+        return own, Execute(part, ((role,), (role, *valued, part)))
+
+    def _called_part(self, callee: EObject) -> Element:
+        """The component that an empty behaviour or an operation is. Its name may be another's too."""
+        alias = f"the calls of '{self._reader.name(callee)}'"
+        return self._catalogue.element("component", callee, aliases=(alias,), former_names=(alias,))
 
     def _callees(self, action: EObject) -> list[EObject]:
+        """What an action calls: a behaviour, or an operation after its method."""
         feature = {"CallBehaviorAction": "behavior", "CallOperationAction": "operation"}.get(action.eClass.name)
-        if feature is None:
-            return []
-        problem = self._reader.unresolved(action, feature)
-        if problem and problem.external:
-            message = f"'{self._reader.name(action)}' counts as one step, as what it calls is not at hand: {problem}"
-            self._log.warn("call-external", message, self._reader.location(action))
-            return []
-        callee = self._reader.follow(action, feature)
+        callee = callee_of(action, feature, self._reader, self._log) if feature else None
         if isinstance(callee, UML.Operation):
-            return [*list(callee.method)[:1], callee]
+            return [*self._reader.optional(callee, "method", self._log)[:1], callee]
         return [] if callee is None else [callee]
-
-    def _called(self, action: EObject) -> EObject | None:
-        return next(iter(self._callees(action)), None)
 
     def _structured(self, node: EObject) -> Behaviour | None:
         children = self._graph.children[node]
@@ -216,10 +282,7 @@ class _Activity:
         if isinstance(node, UML.ConditionalNode) and node.clause:
             bodies = [[child for child in children if child in clause.body] for clause in node.clause]
             tests = [child for child in children if not any(child in body for body in bodies)]
-            branches = tuple(
-                self._catalogue.valued("branch", clause, ["probability"], name=f"{name} -> clause {number}")
-                for number, clause in enumerate(node.clause, 1)
-            )
+            branches = tuple(self._clause(node, clause, number) for number, clause in enumerate(node.clause, 1))
             choice = Alternatives(tuple(self._flow(node, body) for body in bodies), branches, f"'{name}'", place)
             return sequence([self._flow(node, tests), choice])
         if isinstance(node, UML.LoopNode | UML.ExpansionRegion):
@@ -229,6 +292,10 @@ class _Activity:
             loop = self._catalogue.valued("loop", node, ["count", "probability"])
             return sequence([self._flow(node, setup), Loop((body,), loop, tested_first=tested_first)])
         return self._flow(node, children)
+
+    def _clause(self, node: EObject, clause: EObject, number: int) -> Element:
+        names = self._reader.names.composed(lambda name: (f"{name(node)} -> clause {number}", ()))
+        return self._catalogue.valued("branch", clause, ["probability"], **names)
 
     def _protected(self, action: EObject, body: Behaviour) -> Behaviour:
         if not action.handler:

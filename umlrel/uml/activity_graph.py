@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import Log, error
@@ -31,13 +31,17 @@ class ActivityGraph:
         self.partitions: list[EObject] = []
         self.outgoing: dict[EObject, list[Edge]] = defaultdict(list)
         self.entered: set[EObject] = set()
+        self.input_counts: Counter[EObject] = Counter()
         #: The nodes with an object flow out of them, whether it carries control or not.
         self.suppliers: set[EObject] = set()
+        #: Everything that was found in the activity.
+        self.found: list[EObject] = []
         edges = [Edge(edge, self._end(edge, "source"), self._end(edge, "target")) for edge in self._collect()]
         self._dissolve_groupings(edges)
         for node, parent in self.parent.items():
             self.children[parent].append(node)
         self._connect([lifted for edge in edges if (lifted := self._lift(edge))])
+        self.found.extend(edge.uml for edge in edges)
 
     def _collect(self) -> list[EObject]:
         edges = []
@@ -46,6 +50,8 @@ class ActivityGraph:
             edges += self._reader.follow(scope, "edge")
             for feature in filter(lambda name: hasattr(scope, name), _CONTENTS):
                 for item in self._reader.follow(scope, feature):
+                    if isinstance(item, UML.ActivityNode | UML.InterruptibleActivityRegion):
+                        self.found.append(item)
                     if isinstance(item, UML.ActivityPartition):
                         self.partitions.append(item)
                     elif isinstance(item, UML.InterruptibleActivityRegion):
@@ -125,6 +131,7 @@ class ActivityGraph:
                     continue
             self.outgoing[edge.source].append(edge)
             self.entered.add(edge.target)
+            self.input_counts[edge.target] += 1
 
 
 def _carries_control(flow: Edge, target_controlled: bool) -> bool:

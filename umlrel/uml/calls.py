@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from umlrel.model.behaviours import Call
 from umlrel.model.diagnostics import Location, Log
+from umlrel.model.drawn import Execute
 from umlrel.model.sources import Source
-from umlrel.uml.catalogue import Catalogue
+from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.xmi.metamodel import EObject
@@ -37,6 +38,13 @@ def call_of(behaviour: EObject | None, catalogue: Catalogue, log: Log) -> Call |
     if isinstance(behaviour, UML.Behavior):
         _report_hidden_flow(behaviour, catalogue.reader, log)
     return None
+
+
+def own_cost(source: EObject, catalogue: Catalogue) -> Execute:
+    """The execution of something that costs nothing but the value that its own tags give."""
+    own = catalogue.element("component", source)
+    catalogue.read(own, [source], RELIABILITY)
+    return Execute(own, ((own,),))
 
 
 def callee_of(caller: EObject, feature: str, reader: UmlReader, log: Log) -> EObject | None:

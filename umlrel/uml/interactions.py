@@ -6,13 +6,16 @@ from collections.abc import Callable
 from functools import partial
 
 from umlrel.model.behaviours import LEAVE, SKIP, Behaviour, Parallel, Scope, descendants, sequence
-from umlrel.model.diagnostics import Log, error
-from umlrel.model.drawn import Alternatives, Execute, Loop, Occurrence
+from umlrel.model.diagnostics import Diagnostic, Log, error
+from umlrel.model.drawn import Alternatives, Execute, Gap, Loop, Occurrence
 from umlrel.model.elements import Element
 from umlrel.model.flow_builder import branch_names
-from umlrel.uml.calls import call_of
+from umlrel.uml.actors import note_all_actors
+from umlrel.uml.calls import call_of, callee_of, has_flow
 from umlrel.uml.catalogue import RELIABILITY, Catalogue
+from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.messages import Messages
+from umlrel.uml.places import given_name
 from umlrel.uml.reader import UML, text_of
 from umlrel.xmi.metamodel import EObject
 
@@ -34,7 +37,18 @@ class _Interaction:
 
     def read(self) -> Behaviour:
         body = self._enclosing(lambda: sequence([self._fragments(self._interaction), self._messages.unplaced()]))
+        self._note_actions()
+        report_leftovers(self._interaction, self._messages.found(), self._reader, self._log)
+        note_all_actors(self._interaction, "lifeline", self._messages.roles.values(), self._catalogue, self._log)
         return sequence([self._messages.opening or SKIP, body])
+
+    def _note_actions(self) -> None:
+        """The actions of execution bars are not run, which matters for those that call a flow."""
+        for action in self._interaction.action:
+            methods = getattr(getattr(action, "operation", None), "method", ())
+            if any(map(has_flow, [getattr(action, "behavior", None), *methods])):
+                message = f"the call '{self._reader.name(action)}', the action of an execution bar, is not run"
+                self._log.warn("construct-ignored", message, self._reader.location(action), "use a ref to run it")
 
     def _enclosing(self, read: Callable[[], Behaviour]) -> Behaviour:
         """What `read` gives, as the fragment that a `break` directly inside it leaves."""
@@ -53,23 +67,38 @@ class _Interaction:
             return self._reference(fragment)
         if isinstance(fragment, UML.Continuation | UML.InteractionOperand):
             message = f"{self._reader.stated_type(fragment)} '{self._reader.name(fragment)}' is ignored"
-            self._log.warn("construct-ignored", message, self._reader.location(fragment))
+            code = "construct-ignored" if self._could_steer(fragment) else "construct-inert"
+            self._log.warn(code, message, self._reader.location(fragment))
         return self._messages.at(fragment)
 
+    def _could_steer(self, fragment: EObject) -> bool:
+        """A continuation does so together with another of its name; a lone operand, by its contents."""
+        if isinstance(fragment, UML.InteractionOperand):
+            return bool(fragment.fragment)
+        return sum(other.name == fragment.name for other in self._reader.all("Continuation")) > 1
+
     def _reference(self, use: EObject) -> Behaviour:
-        target = self._reader.follow(use, "refersTo")
+        target = callee_of(use, "refersTo", self._reader, self._log)
         call = call_of(target, self._catalogue, self._log)
         own = self._catalogue.valued("step" if call else "component", use, [*RELIABILITY, "count", "probability"])
-        if call is None:
+        gap = None
+        if call is None and not self._reader.unresolved(use, "refersTo"):
             what = "nothing" if target is None else f"'{self._reader.name(target)}', which is empty"
             message = f"ref '{own.name}' refers to {what}; it counts as one step"
-            self._log.warn("ref-empty", message, own.location, "set its refersTo to a diagram with messages")
+            hint = "set its refersTo to a diagram with messages, or give the ref a reliability"
+            gap = Gap(
+                Diagnostic("warning", "ref-empty", message, own.location, hint),
+                (own,),
+                otherwise=Diagnostic("warning", "ref-as-step", message, own.location),
+            )
         body = sequence([Execute(own, ((own,),), optional=call is not None), call or SKIP])
-        return Occurrence((body,), own)
+        return Occurrence((body,), own, gap)
 
     def _combined(self, fragment: EObject) -> Behaviour:
         operator = (fragment.interactionOperator or "seq").strip().lower()
-        name, place = f"{operator} '{self._reader.name(fragment)}'", self._reader.location(fragment)
+        name, place = self._reader.name(fragment), self._reader.location(fragment)
+        if given_name(fragment):
+            name = f"{operator} '{name}'"
         operands = list(fragment.operand)
         if operator == "neg":
             self._log.warn("neg-skipped", f"{name} shows what must not happen, so it is not run", place)
@@ -119,27 +148,35 @@ class _Interaction:
             self._log.assume("first-sender", message, self._reader.location(alt), "draw a first message before it")
         return tuple(arms)
 
-    def _names(self, fragment: EObject, operand: EObject) -> tuple[str, tuple[str, ...]]:
+    def _names(
+        self, fragment: EObject, operand: EObject, name_of: Callable[[EObject], str]
+    ) -> tuple[str, tuple[str, ...]]:
         guard = text_of(getattr(operand, "guard", None))
         labels = [label for label in (operand.name, guard) if label and label.strip()]
         position = f"operand {list(fragment.operand).index(operand) + 1 if fragment.operand else 1}"
-        name, aliases = branch_names(self._reader.name(fragment), "" if labels else position, *labels)
+        name, aliases = branch_names(name_of(fragment), "" if labels else position, *labels)
         if len(fragment.operand) < 2:  # the fragment and its only operand are one thing to a user
-            aliases += tuple(filter(None, [self._reader.name(fragment), self._reader.location(fragment).element]))
+            aliases += (name_of(fragment),)
         return name, aliases
 
+    def _loop_names(
+        self, fragment: EObject, operand: EObject, name_of: Callable[[EObject], str]
+    ) -> tuple[str, tuple[str, ...]]:
+        long_name, aliases = self._names(fragment, operand, name_of)
+        caption = "" if fragment.name else operand.name or text_of(operand.guard)
+        return caption or name_of(fragment), (*aliases, long_name)
+
     def _branch(self, fragment: EObject, operand: EObject) -> Element:
-        name, aliases = self._names(fragment, operand)
-        branch = self._catalogue.element("branch", operand, name, aliases=aliases)
+        twins = [fragment] if len(fragment.operand) < 2 else []
+        names = self._reader.names.composed(partial(self._names, fragment, operand), twins)
+        branch = self._catalogue.element("branch", operand, **names)
         carriers = [operand, getattr(operand, "guard", None), *([fragment] if len(fragment.operand) == 1 else [])]
         self._catalogue.read(branch, carriers, ["probability"])
         return branch
 
     def _loop(self, fragment: EObject, operand: EObject, body: Behaviour) -> Behaviour:
-        long_name, aliases = self._names(fragment, operand)
-        name = self._reader.name(fragment) if fragment.name else operand.name or text_of(operand.guard)
-        aliases += (long_name, self._reader.location(operand).element or "")
-        loop = self._catalogue.element("loop", fragment, name, aliases=aliases)
+        names = self._reader.names.composed(partial(self._loop_names, fragment, operand), [operand])
+        loop = self._catalogue.element("loop", fragment, **names)
         self._catalogue.read(loop, [fragment, operand, operand.guard], ["count", "probability"])
         least, most = (self._bound(loop, operand.guard, feature) for feature in ("minint", "maxint"))
         if least and not text_of(operand.guard.maxint):

@@ -29,6 +29,10 @@ class Messages:
         self._opening_bar: EObject | None = None
         #: The one execution of the first message's sender; None until a message has been read.
         self.opening: Behaviour | None = None
+        #: What each lifeline so far stands for, with its component last.
+        self.roles: dict[EObject, tuple[Element, ...]] = {}
+        self._interaction = interaction
+        self._operands: list[EObject] = []
         self._index(interaction)
         messages = self._reader.follow(interaction, "message")
         for message in messages:
@@ -41,7 +45,12 @@ class Messages:
             if isinstance(fragment, UML.MessageOccurrenceSpecification):
                 self._reader.follow(fragment, "message")
             for operand in fragment.operand if isinstance(fragment, UML.CombinedFragment) else ():
+                self._operands.append(operand)
                 self._index(operand)
+
+    def found(self) -> set[EObject]:
+        """Every part of the diagram that has a rule."""
+        return {*self._containers, *self._operands, *self._interaction.message, *self._interaction.action}
 
     def _place(self, message: EObject) -> None:
         name, place = self._reader.name(message), self._reader.location(message)
@@ -105,7 +114,7 @@ class Messages:
 
     def at(self, fragment: EObject) -> Behaviour:
         """What happens at an event or an execution bar."""
-        if isinstance(fragment, UML.BehaviorExecutionSpecification) and has_flow(fragment.behavior):
+        if isinstance(fragment, UML.BehaviorExecutionSpecification) and self._is_other_flow(fragment, "behavior"):
             message = f"'{self._reader.name(fragment.behavior)}', the behaviour of an execution bar, is not run"
             self._log.warn("construct-ignored", message, self._reader.location(fragment), "use a ref to run it")
         if isinstance(fragment, UML.ExecutionSpecification) and fragment not in self._matched:
@@ -115,12 +124,24 @@ class Messages:
                 return Occurrence((Execute(role[-1], ((own,),)),), own)
         return sequence([self._message(message) for message in self._placed.get(fragment, ())])
 
+    def _is_other_flow(self, holder: EObject, feature: str) -> bool:
+        """Whether a feature leads to a diagram with a flow, other than the one that is being run."""
+        found = self._reader.optional(holder, feature, self._log)
+        behaviours = found if isinstance(found, tuple) else [found]
+        return any(other is not self._interaction and has_flow(other) for other in behaviours)
+
     def _role(self, event: EObject | None) -> tuple[Element, ...]:
         if not isinstance(event, UML.InteractionFragment):
             return ()
         lifeline = next(iter(self._reader.follow(event, "covered")), None)
         if lifeline is None:
             return ()
+        if lifeline not in self.roles:
+            self._check_lifeline(lifeline, event)
+            self.roles[lifeline] = self._catalogue.role(lifeline, self._log)
+        return self.roles[lifeline]
+
+    def _check_lifeline(self, lifeline: EObject, event: EObject) -> None:
         if not isinstance(lifeline, _COVERABLE):
             raise error(
                 "dangling-reference",
@@ -129,10 +150,12 @@ class Messages:
                 self._reader.location(event),
                 "reconnect or delete its message in the modelling tool",
             )
-        if getattr(lifeline, "decomposedAs", None) is not None:
+        if isinstance(lifeline, UML.Lifeline) and (parts := self._reader.optional(lifeline, "decomposedAs", self._log)):
+            has_run = not isinstance(parts, UML.PartDecomposition) or self._is_other_flow(parts, "refersTo")
             message = f"lifeline '{self._reader.name(lifeline)}' counts as one component; its decomposition is not run"
-            self._log.warn("construct-ignored", message, self._reader.location(lifeline))
-        return self._catalogue.role(lifeline, self._log)
+            self._log.warn(
+                "construct-ignored" if has_run else "construct-inert", message, self._reader.location(lifeline)
+            )
 
     def _message(self, message: EObject) -> Behaviour:
         catalogue = self._catalogue
@@ -148,7 +171,7 @@ class Messages:
         if on_the_wire := [tag for tag in tags if tag.origin == "DaConnector"]:
             connector = catalogue.element("connector", message)
             catalogue.put(connector, on_the_wire)
-        elif catalogue.has(message.connector):
+        elif catalogue.has(self._reader.optional(message, "connector", self._log)):
             connector = catalogue.valued("connector", message.connector, RELIABILITY)
         if not (sender and receiver):
             self._log.warn(
@@ -162,9 +185,10 @@ class Messages:
             return Occurrence((sequence([transfer, Execute(own, ((own,),), optional=True)]),), own)
         returning = (message.messageSort or "").strip() == "reply"
         holders: list[tuple[Element, ...]] = [(own,), receiver]
-        if not returning and any(map(has_flow, getattr(message.signature, "method", ()))):
+        signature = None if returning else self._reader.optional(message, "signature", self._log)
+        if isinstance(signature, UML.Operation) and self._is_other_flow(signature, "method"):
             text = f"message '{own.name}' does not run the diagram that is its operation's method"
             self._log.warn("construct-ignored", text, own.location, "use a ref to run it")
-        if not returning and catalogue.has(message.signature):
-            holders.insert(1, (catalogue.valued("step", message.signature, RELIABILITY),))
+        if catalogue.has(signature):
+            holders.insert(1, (catalogue.valued("step", signature, RELIABILITY),))
         return Occurrence((sequence([transfer, Execute(receiver[-1], tuple(holders), returning)]),), own)

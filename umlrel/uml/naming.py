@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from umlrel.model.elements import Element, Kind
+from umlrel.model.flow_builder import branch_names
 from umlrel.uml.places import UML, GraphPlaces, SequencePlaces, given_name, grouped, label, represented_name, tell_apart
 from umlrel.xmi.metamodel import EObject
 
@@ -20,7 +21,7 @@ Composition = Callable[[Callable[[EObject], str]], tuple[str, tuple[str, ...]]]
 _NODES = (UML.ActivityNode, UML.Vertex)
 _LINKS = (UML.ActivityEdge, UML.Transition)
 _SEQUENCE_PARTS = (UML.Message, UML.CombinedFragment, UML.InteractionUse)
-_PLACED = (*_NODES, *_LINKS, *_SEQUENCE_PARTS)
+_PLACED = (*_NODES, *_LINKS, *_SEQUENCE_PARTS, UML.InteractionOperand)
 _DIAGRAMS = (UML.Activity, UML.Interaction, UML.StateMachine)
 _NOUNS = {"ActivityPartition": "partition", "InterruptibleActivityRegion": "region"}
 
@@ -28,18 +29,18 @@ _NOUNS = {"ActivityPartition": "partition", "InterruptibleActivityRegion": "regi
 class Namer:
     def __init__(self, reader: UmlReader) -> None:
         self._reader = reader
-        self._derived: dict[EObject, str] = {}
+        self._names: dict[EObject, str] = {}
         self._graphs: dict[EObject, GraphPlaces] = {}
         self._sequences: dict[EObject, SequencePlaces] = {}
+        self._diagrams_around: dict[EObject, EObject | None] = {}
         self._diagram_names: dict[EObject, str] = {}
 
     def name(self, element: EObject) -> str:
         """The element's own name, else that of what it calls, else a description of its place."""
-        if name := given_name(element):
-            return name
-        if element not in self._derived:
-            self._derived[element] = self._in_diagram(element) or self._by_owner(element)
-        return self._derived[element]
+        if (name := self._names.get(element)) is None:
+            name = given_name(element) or self._in_diagram(element) or self._by_owner(element)
+            self._names[element] = name
+        return name
 
     def former_name(self, element: EObject) -> str:
         """The name that parameter files of release 0.1 use: its own, else its class and id."""
@@ -48,11 +49,20 @@ class Namer:
         place = self._reader.location(element)
         return f"{self._reader.stated_type(element)} {place.element or f'at line {place.line}'}"
 
-    def composed(self, compose: Composition) -> dict[str, Any]:
-        """The arguments of `element` for one whose name is made of others, as a branch's is."""
+    def composed(self, compose: Composition, twins: Sequence[EObject] = ()) -> dict[str, Any]:
+        """The arguments of `element` for one whose name is made of others, as a branch's is.
+
+        The ids of `twins` name it too.
+        """
         name, aliases = compose(self.name)
         former_name, former_aliases = compose(self.former_name)
-        return {"name": name, "aliases": aliases, "former_names": (former_name, *former_aliases)}
+        ids = filter(None, (self._reader.location(twin).element for twin in twins))
+        return {"name": name, "aliases": aliases, "former_names": (former_name, *former_aliases, *ids)}
+
+    def of_branch(self, source: EObject, target: EObject, labels: Sequence[str | None]) -> dict[str, Any]:
+        """The same for a branch. A guard says more than the place of an unnamed target does."""
+        shown = bool(target.name) or not any(text and text.strip() for text in labels)
+        return self.composed(lambda name: branch_names(name(source), name(target) if shown else "", *labels))
 
     def element(
         self,
@@ -70,7 +80,7 @@ class Namer:
         former = tuple(former_names) or (name or self.former_name(source), *aliases)
         if given_name(source) and former == (shown, *aliases):
             former = ()
-        else:
+        elif name or not given_name(source):
             former += (path + self.former_name(source),)
         aliases = (*aliases, *self._aliases(source, shown))
         qualified = path + self.name(source)
@@ -83,11 +93,11 @@ class Namer:
             if distinct == self.name(source):
                 return []
             return [distinct, self._reader.path_to(source) + distinct]
-        diagram = self._diagram_of(source) if isinstance(source, (*_PLACED, UML.InteractionOperand)) else None
+        diagram = self._diagram_of(source) if isinstance(source, _PLACED) else None
         if diagram is None:
             return []
         own, title = self.name(source), self._diagram_name(diagram)
-        distinct = self._in_diagram(source) or own
+        distinct = (self._in_diagram(source) if source.name else "") or own
         aliases = [f"{title}::{shown}"] if shown != own else []
         if distinct != own:
             aliases.append(distinct)
@@ -96,16 +106,22 @@ class Namer:
         return aliases
 
     def _diagram_of(self, element: EObject) -> EObject | None:
-        for owner in self._reader.owners(element):
-            if isinstance(owner, _DIAGRAMS):
-                return owner
-        return None
+        container = element.eContainer()
+        if container is None or container not in self._diagrams_around:
+            around = (owner for owner in self._reader.owners(element) if isinstance(owner, _DIAGRAMS))
+            self._diagrams_around[container] = next(around, None)
+        return self._diagrams_around[container]
 
     def _in_diagram(self, element: EObject) -> str:
         """A name that is unique in the element's diagram; empty if it has no place in one."""
         diagram = self._diagram_of(element) if isinstance(element, _PLACED) else None
         if diagram is None:
             return ""
+        if isinstance(element, UML.InteractionOperand):
+            fragment = element.eContainer()
+            if not isinstance(fragment, UML.CombinedFragment):
+                return ""
+            return f"{self._in_diagram(fragment)} -> operand {fragment.operand.index(element) + 1}"
         if isinstance(element, _SEQUENCE_PARTS):
             if not isinstance(diagram, UML.Interaction):
                 return ""
@@ -132,8 +148,8 @@ class Namer:
         for subject, namesakes in grouped(peers, _subject).items():
             name = f"the {noun} of '{subject}'" if subject else f"the {noun}{inside}"
             for peer, distinct in tell_apart(namesakes, name, [self._holding], self._labels).items():
-                self._derived.setdefault(peer, distinct)
-        return self._derived.get(element, f"the {noun}{inside}")
+                self._names.setdefault(peer, distinct)
+        return self._names.get(element, f"the {noun}{inside}")
 
     def _noun(self, element: EObject) -> str:
         stated = self._reader.stated_type(element)
@@ -141,13 +157,11 @@ class Namer:
 
     def _diagram_name(self, diagram: EObject) -> str:
         """A diagram's name, with more if another has the same qualified name."""
-        if not given_name(diagram):
-            return self.name(diagram)
         if diagram not in self._diagram_names:
             namesakes = self._diagrams.get(self._reader.qualified_name(diagram), [])
             if diagram not in namesakes:
                 namesakes = [diagram]
-            names = tell_apart(namesakes, given_name(diagram), [self._holding], self._labels)
+            names = tell_apart(namesakes, self.name(diagram), [self._holding], self._labels)
             self._diagram_names.update(names)
         return self._diagram_names[diagram]
 

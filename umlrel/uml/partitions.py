@@ -53,6 +53,11 @@ class Partitions:
             self._holders[innermost[0]] = tuple(self._catalogue.role(partition, self._log) for partition in nesting)
         return self._holders[innermost[0]]
 
+    @property
+    def components(self) -> list[tuple[Element, ...]]:
+        """The innermost partitions of the nodes so far, each with its component last."""
+        return [holders[0] for holders in self._holders.values()]
+
     def _nesting(self, partition: EObject) -> list[EObject]:
         chain = [partition]
         while chain[-1] in self._outer:

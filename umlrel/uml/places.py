@@ -6,7 +6,7 @@ parts apart.
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -110,16 +110,29 @@ class Places:
     def distinct_name(self, part: EObject) -> str:
         """A name that no other part of the diagram has; empty for an element that is no part."""
         if part not in self._names:
+            name = given_name(part)
+            if name and self._name_counts[name] == 1:  # by far the commonest case
+                return name
             key = self._key(part)
             namesakes = self._namesakes.get(key, [])
             if part not in namesakes:
                 return ""
-            self._names.update(tell_apart(namesakes, key[1], self._qualifiers(part), self._order))
+            qualifiers = self._qualifiers(part) if len(namesakes) > 1 else []
+            self._names.update(tell_apart(namesakes, key[1], qualifiers, self._order))
         return self._names[part]
 
     @cached_property
+    def _name_counts(self) -> Counter[str]:
+        return Counter(map(label, self._parts()))
+
+    @cached_property
     def _namesakes(self) -> dict[tuple[str, str], list[EObject]]:
-        return grouped(self._parts(), self._key)
+        in_doubt = []
+        for part in self._parts():
+            name = given_name(part)
+            if not name or self._name_counts[name] > 1:
+                in_doubt.append(part)
+        return grouped(in_doubt, self._key)
 
     def _parts(self) -> list[EObject]:
         raise NotImplementedError
@@ -152,6 +165,7 @@ class GraphPlaces(Places):
     def __init__(self, diagram: EObject, reader: UmlReader) -> None:
         super().__init__(diagram, reader)
         self._incoming: dict[EObject, list[EObject]] = {}
+        self._by_source: dict[EObject, dict[EObject, list[EObject]]] = {}
         self._predecessors: dict[EObject, list[EObject]] = defaultdict(list)
         self._successors: dict[EObject, list[EObject]] = defaultdict(list)
         links = []
@@ -187,10 +201,6 @@ class GraphPlaces(Places):
             links = self._incoming[target]
             self._by_source[target] = grouped(links, lambda link: self._node_at(link.source))
         return self._by_source[target]
-
-    @cached_property
-    def _by_source(self) -> dict[EObject, dict[EObject, list[EObject]]]:
-        return {}
 
     def _node_at(self, end: EObject | None) -> EObject | None:
         """The node at the end of a link. A pin stands for its action."""

@@ -7,6 +7,7 @@ from collections.abc import Container, Iterator
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.sources import Source
 from umlrel.uml.naming import Namer
+from umlrel.uml.ownership import restore_ownership
 from umlrel.uml.places import given_name
 from umlrel.xmi.dialects import Dialect, dialect_of
 from umlrel.xmi.document import Document
@@ -98,6 +99,7 @@ class UmlReader(Objects):
         self._exporters.append(exporter)
         dialect.normalise(document, self._log)
         document.drop_vendor_sections()
+        restore_ownership(document)
 
     def _with_fragments(self) -> list[Document]:
         documents = [self.document]
@@ -187,6 +189,10 @@ class UmlReader(Objects):
     def feature_of(self, element: EObject) -> str:
         """The feature of its owner that holds an element, such as `entry`."""
         return local_name(self.node(element).tag)
+
+    def is_inferred(self, call: EObject) -> bool:
+        """Whether a dialect has made it a call, as from a hyperlink to a diagram."""
+        return self.node(call).get("inferred") == "true"
 
     def caption(self, link: EObject) -> str:
         """What is written beside an edge or transition: its guard, else its name or trigger."""

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from typing import NamedTuple
 
 from umlrel.model.behaviours import SKIP, Behaviour, Parallel, sequence
-from umlrel.model.diagnostics import Log, UmlrelError, error
+from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.model.drawn import Execute, FlowNode, NodeKind, Occurrence
 from umlrel.model.elements import Element
-from umlrel.model.flow_builder import Arc, branch_names, build_flow
-from umlrel.uml.calls import call_of
+from umlrel.model.flow_builder import Arc, build_flow
+from umlrel.uml.calls import call_of, callee_of, has_flow, own_cost
 from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
+from umlrel.uml.leftovers import report_leftovers
+from umlrel.uml.places import label
+from umlrel.uml.preemption import Preemption, is_resting
 from umlrel.uml.reader import UML, text_of
+from umlrel.uml.state_graph import NO_RUN as NO_RUN
+from umlrel.uml.state_graph import Completion, StateGraph, Way, kind_of, regions_of
 from umlrel.xmi.metamodel import EObject
 
-#: The code of the error for a machine that has no run to analyse, and that is skipped unless it is called.
-NO_RUN = "state-machine-endless"
-
-
-class _Completion(NamedTuple):
-    """The moment at which a composite state is done, and its own transitions are tried."""
-
-    state: EObject
+_BARS: dict[str, NodeKind] = {"fork": "fork", "join": "join"}
 
 
 class _Passage(NamedTuple):
@@ -33,241 +30,241 @@ class _Passage(NamedTuple):
     target: EObject
 
 
+class _Cutoff(NamedTuple):
+    """The end of a chain that cannot complete, when it is left from this state."""
+
+    state: EObject
+
+
 def read_state_machine(machine: EObject, catalogue: Catalogue, log: Log) -> Behaviour:
-    return _Machine(machine, catalogue, log).regions(machine)
-
-
-def _regions(owner: EObject) -> list[EObject]:
-    return [region for region in getattr(owner, "region", ()) if region.subvertex]
-
-
-def _kind(vertex: EObject) -> str:
-    return (vertex.kind or "initial") if isinstance(vertex, UML.Pseudostate) else ""
+    return _Machine(machine, catalogue, log).read()
 
 
 class _Machine:
-    """A state with one region is laid out in its parent's chain. One with several has a chain for each."""
-
-    def __init__(self, machine: EObject, catalogue: Catalogue, log: Log) -> None:
+    def __init__(self, machine: EObject, catalogue: Catalogue, log: Log, callers: tuple[EObject, ...] = ()) -> None:
+        """`callers` are the machines that run this one inside a state which they can leave."""
         self._machine = machine
         self._catalogue = catalogue
         self._reader = catalogue.reader
         self._log = log
-        self._region: dict[EObject, EObject] = {}
-        self._owner: dict[EObject, EObject] = {}
-        self._outgoing: dict[EObject, list[tuple[EObject, EObject]]] = defaultdict(list)
-        self._entered: set[EObject] = set()
-        self._escapes: set[EObject] = set()
+        self._callers = callers
+        self._graph = StateGraph(machine, catalogue, log)
+        self._preemption = Preemption(self._graph)
         self._crossed: set[EObject] = set()
-        transitions = []
-        owners = [machine]
-        for owner in owners:
-            for region in getattr(owner, "region", ()):
-                self._owner[region] = owner
-                self._region.update(dict.fromkeys(region.subvertex, region))
-                owners += region.subvertex
-                transitions += region.transition
-            if owner is machine or len(_regions(owner)) == 1:
-                self._region.update(
-                    {point: region for region in _regions(owner)[:1] for point in owner.connectionPoint}
-                )
-        for transition in transitions:
-            self._connect(transition)
+        self._inlined: dict[EObject, Behaviour | None] = {}
 
-    def _end(self, transition: EObject, feature: str) -> EObject:
-        end = self._reader.follow(transition, feature)
-        # The connection points of a submachine or of an orthogonal state stand for that state.
-        for vertex in () if end is None else (end, next(self._reader.owners(end), None)):
-            if vertex in self._region:
-                if vertex is not end:
-                    message = (
-                        f"the connection point of '{self._reader.name(vertex)}' is read as its ordinary start or end"
-                    )
-                    self._log.assume(
-                        "connection-point", message, self._reader.location(end), "draw the states in place"
-                    )
-                return vertex
-        message = f"the {feature} of transition '{self._reader.name(transition)}' is not a state of this machine"
-        raise error("dangling-reference", message, self._reader.location(transition), "reconnect or delete it")
+    def read(self) -> Behaviour:
+        report_leftovers(self._machine, self._graph.found, self._reader, self._log)
+        return self._regions(self._machine)
 
-    def _chain_of(self, vertex: EObject) -> EObject:
-        region = self._region[vertex]
-        while (owner := self._owner[region]) is not self._machine and len(_regions(owner)) == 1:
-            region = self._region[owner]
-        return region
-
-    def _outwards(self, vertex: EObject) -> dict[EObject, EObject]:
-        """What stands for a vertex in its own chain, and in each chain around that."""
-        found = {self._chain_of(vertex): vertex}
-        while (vertex := self._owner[self._chain_of(vertex)]) is not self._machine:
-            found[self._chain_of(vertex)] = vertex
-        return found
-
-    def _connect(self, transition: EObject) -> None:
-        name, place = self._reader.name(transition), self._reader.location(transition)
-        if transition.kind == "internal":
-            self._log.warn("construct-ignored", f"the internal transition '{name}' is taken never to fire", place)
-            return
-        ends = self._end(transition, "source"), self._end(transition, "target")
-        sources, targets = map(self._outwards, ends)
-        chain = next((chain for chain in sources if chain in targets), None)
-        source, target = (sources[chain], targets[chain]) if chain else (ends[0], ends[0])
-        if (source, target) != ends:
-            self._escapes.add(ends[0])
-            if source is target:
-                self._log.warn(
-                    "construct-ignored", f"transition '{name}' crosses between regions, and is not followed", place
-                )
-                return
-            message = (
-                f"transition '{name}' crosses the border of a state with several regions; "
-                f"it is read as going from '{self._reader.name(source)}' to '{self._reader.name(target)}'"
-            )
-            self._log.assume("transition-crosses-state", message, place, "connect it to the state itself")
-            if any(target is known for _, known in self._outgoing[source]):
-                return
-        self._outgoing[source].append((transition, target))
-        self._entered.add(target)
-
-    def regions(self, owner: EObject) -> Behaviour:
-        return Parallel(tuple(self._chain(region) for region in _regions(owner)))
+    def _regions(self, owner: EObject) -> Behaviour:
+        return Parallel(tuple(self._chain(region) for region in regions_of(owner)))
 
     def _chain(self, region: EObject) -> Behaviour:
-        name, place = self._reader.name(self._owner[region]), self._reader.location(region)
-        flow, reached = build_flow(name, place, [Arc(self._start(region))], self._describe)
+        graph = self._graph
+        name, place = self._reader.name(graph.owner[region]), self._reader.location(region)
+        flow, reached = build_flow(name, place, [Arc(graph.start(region, self._log))], self._describe)
         if len({edge.source for edge in flow.edges}) == len(flow.nodes):
-            raise self._no_run(f"'{name}' never ends", "add a final state, to say where one run is complete")
-        for vertex in self._region:
-            if (
-                self._chain_of(vertex) is region
-                and vertex not in reached
-                and vertex not in self._crossed
-                and isinstance(vertex, UML.State)
-            ):
-                message = f"no transition reaches '{self._reader.name(vertex)}', so it is left out"
-                self._log.warn("unreachable", message, self._reader.location(vertex), "connect it, or delete it")
+            hint = "add a final state, to say where one run is complete"
+            if any(isinstance(vertex, UML.FinalState) for vertex in region.subvertex):
+                hint = "draw a transition by which a run can reach the final state"
+            raise graph.no_run(f"'{name}' never ends", hint)
+        for vertex in graph.region:
+            if vertex in reached or vertex in self._crossed or not isinstance(vertex, UML.State):
+                continue
+            if graph.chain_of(vertex) is region:
+                inert = isinstance(vertex, UML.FinalState) and not self._catalogue.has(vertex)
+                self._log.warn(
+                    "construct-inert" if inert else "unreachable",
+                    f"no transition reaches '{self._reader.name(vertex)}', so it is left out",
+                    self._reader.location(vertex),
+                    "connect it, or delete it",
+                )
         return flow
 
-    def _no_run(self, cause: str, hint: str) -> UmlrelError:
-        return error(NO_RUN, cause, self._reader.identified(self._machine), hint)
-
-    def _start(self, region: EObject) -> EObject:
-        if initial := [
-            vertex for vertex in region.subvertex if _kind(vertex) == "initial" and self._outgoing.get(vertex)
-        ]:
-            if len(initial) > 1:
-                message = "this region has several initial states; the first is used"
-                self._log.assume("implicit-start", message, self._reader.location(initial[0]))
-            return initial[0]
-        name = self._reader.name(self._owner[region])
-        free = [v for v in region.subvertex if v not in self._entered and isinstance(v, UML.State)]
-        entries = [point for point in self._owner[region].connectionPoint if _kind(point) == "entryPoint"]
-        starts = (
-            [v for v in (*free, *entries) if self._outgoing.get(v)]
-            or free
-            or [v for v in region.subvertex if v in self._entered and self._owner[region] is not self._machine]
-        )
-        if not starts:
-            raise self._no_run(f"'{name}' has no initial state", "add an initial pseudostate with a transition")
-        message = f"a region of '{name}' has no initial state; it is taken to start in '{self._reader.name(starts[0])}'"
-        self._log.assume("implicit-start", message, self._reader.location(starts[0]), "add an initial pseudostate")
-        return starts[0]
+    def _node(self, kind: NodeKind, vertex: EObject, component: Element | None = None) -> FlowNode:
+        return FlowNode(kind, self._reader.name(vertex), self._reader.location(vertex), component, not label(vertex))
 
     def _describe(self, key: EObject) -> tuple[FlowNode, Behaviour, list[Arc]]:
         vertex = key[0] if isinstance(key, tuple) else key
-        name, place = self._reader.name(vertex), self._reader.location(vertex)
         if isinstance(key, _Passage):
-            return FlowNode("action", name, place), self._passage(key), [Arc(key.target)]
-        if isinstance(key, _Completion):
-            return FlowNode("action", name, place), self._activity(vertex.exit), self._arcs(vertex)
+            return self._node("action", vertex), self._passage(key), [Arc(key.target)]
+        if isinstance(key, _Cutoff):
+            exits = [self._activity(state.exit) for state in self._graph.around(vertex)]
+            return self._node("action", vertex), sequence(exits), []
+        if isinstance(key, Completion):
+            return self._node("action", vertex), self._activity(vertex.exit), self._arcs(vertex)
         if not isinstance(vertex, UML.State) or isinstance(vertex, UML.FinalState):
-            kind: NodeKind = "fork" if _kind(vertex) == "fork" else "join" if _kind(vertex) == "join" else "decision"
-            if "History" in _kind(vertex):
-                self._log.assume("history-ignored", f"history '{name}' is taken to start its region afresh", place)
-                if not self._outgoing.get(vertex):
-                    return FlowNode("merge", name, place), SKIP, [Arc(self._start(self._region[vertex]))]
-            lifted = kind == "join" and len({s for s, out in self._outgoing.items() for _, t in out if t is vertex}) < 2
-            return FlowNode("decision" if lifted else kind, name, place), SKIP, self._arcs(vertex)
-        regions = _regions(vertex)
+            return self._describe_transient(vertex)
+        regions = regions_of(vertex)
         own, body = self._entering(vertex)
-        if regions and any(self._reader.node(t).find("trigger") is not None for t, _ in self._outgoing.get(vertex, ())):
-            message = f"the transitions out of '{name}' are taken only once it is complete, whatever their triggers"
-            self._log.assume("trigger-ignored", message, place)
+        self._note_waiting_triggers(vertex)
         if len(regions) == 1:
-            return FlowNode("action", name, place, own), body, [Arc(self._start(regions[0]))]
-        return FlowNode("action", name, place, own), sequence([body, self._activity(vertex.exit)]), self._arcs(vertex)
+            return self._node("action", vertex, own), body, [Arc(self._graph.start(regions[0], self._log))]
+        return self._node("action", vertex, own), sequence([body, self._activity(vertex.exit)]), self._arcs(vertex)
+
+    def _describe_transient(self, vertex: EObject) -> tuple[FlowNode, Behaviour, list[Arc]]:
+        """A pseudostate or a final state."""
+        graph, stated = self._graph, kind_of(vertex)
+        if "History" in stated:
+            message = f"history '{self._reader.name(vertex)}' is taken to start its region afresh"
+            self._log.assume("history-ignored", message, self._reader.location(vertex))
+            if not graph.ways_from(vertex):
+                return self._node("merge", vertex), SKIP, [Arc(graph.start(graph.region[vertex], self._log))]
+        if (isinstance(vertex, UML.FinalState) or stated == "terminate") and self._catalogue.has(vertex):
+            return self._node("action", vertex), own_cost(vertex, self._catalogue), self._arcs(vertex)
+        kind = _BARS.get(stated, "decision")
+        if kind == "join" and len(self._sources_of(vertex)) < 2:  # its inputs were lifted to one state
+            kind = "decision"
+        return self._node(kind, vertex), SKIP, self._arcs(vertex)
+
+    def _sources_of(self, vertex: EObject) -> list[EObject]:
+        return [source for source, ways in self._graph.outgoing.items() if any(way.target is vertex for way in ways)]
+
+    def _note_waiting_triggers(self, state: EObject) -> None:
+        """Triggers could cut a composite or submachine state short, but wait for one that completes."""
+        regions = regions_of(state) or regions_of(state.submachine)
+        if not regions or not any(way.transition.trigger for way in self._graph.ways_from(state)):
+            return
+        if self._inlined.get(state.submachine) or any(map(self._preemption.cannot_complete, regions_of(state))):
+            return
+        name = self._reader.name(state)
+        message = f"the transitions out of '{name}' are taken only once it is complete, whatever their triggers"
+        if regions_of(state):
+            self._log.assume("trigger-ignored", message, self._reader.location(state))
+        else:
+            self._log.warn("trigger-after-submachine", message, self._reader.location(state))
 
     def _entering(self, state: EObject) -> tuple[Element, Behaviour]:
         """All that a state costs but its exit, and but the contents of its only region."""
-        regions, submachine = _regions(state), self._reader.follow(state, "submachine")
-        inner = self.regions(state) if len(regions) > 1 else call_of(submachine, self._catalogue, self._log)
-        if any(_kind(v) == "terminate" for region in _regions(submachine) for v in region.subvertex):
+        regions = regions_of(state)
+        submachine = callee_of(state, "submachine", self._reader, self._log)
+        if len(regions) > 1:
+            inner: Behaviour | None = self._regions(state)
+        else:
+            inner = self._cut_short(submachine, state) or call_of(submachine, self._catalogue, self._log)
+        if any(kind_of(v) == "terminate" for region in regions_of(submachine) for v in region.subvertex):
             message = f"a terminate in '{self._reader.name(submachine)}' is taken to end only that machine"
             self._log.assume("terminate-local", message, self._reader.location(state))
-        activities = sequence([self._activity(state.entry), self._activity(state.doActivity)])
+        doing = self._cut_short(state.doActivity, state) or self._activity(state.doActivity)
+        activities = sequence([self._activity(state.entry), doing])
         composite = bool(regions or inner) or activities is not SKIP
         own = self._catalogue.valued("component", state, [*OF_COMPONENTS, "count"])
-        return own, Occurrence(
-            (sequence([Execute(own, ((own,),), optional=composite), activities, inner or SKIP]),), own
-        )
+        execution = Execute(own, ((own,),), optional=composite)
+        return own, Occurrence((sequence([execution, activities, inner or SKIP]),), own)
 
-    def _around(self, vertex: EObject) -> list[EObject]:
-        """The composite states around a vertex that share its chain, innermost first."""
-        states = []
-        while (vertex := self._owner[self._region[vertex]]) is not self._machine and len(_regions(vertex)) == 1:
-            states.append(vertex)
-        return states
+    def _cut_short(self, machine: EObject | None, state: EObject) -> Behaviour | None:
+        """A machine that cannot complete, as it runs inside a state that is left by a trigger.
+
+        It is read in place, since on its own it has no run that could be called.
+        """
+        callers = (*self._callers, self._machine)
+        if not isinstance(machine, UML.StateMachine) or machine in callers or not has_flow(machine):
+            return None
+        if not self._can_be_left(state):
+            return None
+        if machine not in self._inlined:
+            self._inlined[machine] = None
+            log = self._reader.notes(machine)
+            try:
+                inner = _Machine(machine, self._catalogue, log, callers)
+                if any(map(inner._preemption.cannot_complete, regions_of(machine))):
+                    self._inlined[machine] = inner.read()
+                    self._log.extend(log)
+            except UmlrelError:  # the machine's own reading reports it, to its callers too
+                return None
+        return self._inlined[machine]
+
+    def _can_be_left(self, state: EObject) -> bool:
+        """Whether a transition leaves the state, or any that it is in."""
+        graph = self._graph
+        while state is not self._machine:
+            if graph.ways_from(state):
+                return True
+            state = graph.owner[graph.region[state]]
+        return bool(self._callers)
 
     def _passage(self, passage: _Passage) -> Behaviour:
-        before, after = self._around(passage.source), self._around(passage.target)
+        before, after = self._graph.around(passage.source), self._graph.around(passage.target)
         entered = [state for state in reversed(after) if state not in before]
         self._crossed.update(entered)
         exits = [self._activity(state.exit) for state in before if state not in after]
-        return sequence(
-            [*exits, self._activity(passage.transition.effect), *(self._entering(state)[1] for state in entered)]
-        )
+        entries = [self._entering(state)[1] for state in entered]
+        return sequence([*exits, self._activity(passage.transition.effect), *entries])
 
     def _activity(self, behaviour: EObject | None) -> Behaviour:
         """An entry, exit, do or effect behaviour costs its flow, else its own value, else nothing."""
+        if behaviour is None:
+            return SKIP
         if call := call_of(behaviour, self._catalogue, self._log):
             return call
-        if not self._catalogue.has(behaviour):
-            return SKIP
-        own = self._catalogue.valued("component", behaviour, RELIABILITY)
-        return Execute(own, ((own,),))
+        return own_cost(behaviour, self._catalogue) if self._catalogue.has(behaviour) else SKIP
 
     def _arcs(self, vertex: EObject) -> list[Arc]:
-        leaving = self._outgoing.get(vertex, [])
-        if leaving:
-            return [self._arc(vertex, transition, target, len(leaving) > 1) for transition, target in leaving]
-        if not (
-            isinstance(vertex, UML.FinalState) or _kind(vertex) in ("terminate", "exitPoint") or vertex in self._escapes
-        ):
-            message = (
-                f"no transition leaves '{self._reader.name(vertex)}'; its region is taken to end there, successfully"
-            )
-            self._log.warn("dead-end", message, self._reader.location(vertex), "connect it to a final state")
-        owner = self._owner[self._region[vertex]]
-        if _kind(vertex) == "terminate" and (len(self._outwards(vertex)) > 1 or len(_regions(self._machine)) > 1):
-            message = f"'{self._reader.name(vertex)}' is taken to end only its own region; the rest of the run goes on"
-            self._log.assume("terminate-local", message, self._reader.location(vertex))
-        inside = owner is not self._machine and len(_regions(owner)) == 1 and _kind(vertex) != "terminate"
-        return [Arc(_Completion(owner))] if inside else []
+        own = self._graph.ways_from(vertex)
+        triggered = self._triggered_from(vertex)
+        cutoff = self._cutoff(vertex)
+        several = len(own) + len(triggered) + len(cutoff) > 1
+        arcs = [self._arc(vertex, vertex, way, several) for way in own]
+        arcs += [self._arc(vertex, state, way, several) for state, way in triggered]
+        return [*arcs, *cutoff] or self._ending(vertex)
 
-    def _arc(self, source: EObject, transition: EObject, target: EObject, several: bool) -> Arc:
-        catalogue = self._catalogue
-        labels = (text_of(transition.guard), transition.name)
-        shown = self._reader.name(target) if target.name or not any(labels) else ""
-        name, aliases = branch_names(self._reader.name(source), shown, *labels)
-        branch = connector = None
-        if several or catalogue.has(transition, ["probability"]):
-            branch = catalogue.valued("branch", transition, ["probability"], name=name, aliases=aliases)
-        if catalogue.has(transition):
-            connector = catalogue.valued("connector", transition, RELIABILITY, name=name)
-        passage = _Passage(transition, source, target)
-        return Arc(
-            target if self._passage(passage) is SKIP else passage,
-            branch,
-            connector,
-            several and _kind(source) != "fork",
+    def _triggered_from(self, vertex: EObject) -> list[tuple[EObject, Way]]:
+        """The transitions of the states around a vertex that cannot complete, each with its state."""
+        found = []
+        for state in self._graph.around(vertex) if is_resting(vertex) else []:
+            if ways := self._preemption.ways_out(state):
+                self._note_cut_short(state, "each transition out of it")
+                found += [(state, way) for way in ways]
+        return found
+
+    def _cutoff(self, vertex: EObject) -> list[Arc]:
+        """The branch that ends a chain of its own which cannot complete, if the vertex is in one."""
+        graph = self._graph
+        if not is_resting(vertex):
+            return []
+        chain = graph.chain_of(vertex)
+        owner = graph.owner[chain]
+        if not (self._can_be_left(owner) and self._preemption.cannot_complete(chain)):
+            return []
+        self._note_cut_short(owner, "leaving it")
+        name = f"{self._reader.name(vertex)} -> out of {self._reader.name(owner)}"
+        branch = self._catalogue.element("branch", vertex, name)
+        return [Arc(_Cutoff(vertex), branch, guarded=True)]
+
+    def _note_cut_short(self, owner: EObject, what: str) -> None:
+        self._log.assume(
+            "trigger-as-branch",
+            f"'{self._reader.name(owner)}' cannot complete; {what} is read as one more branch of each state inside",
+            self._reader.location(owner),
+            "draw the transitions from the inner states, or add a final state inside",
         )
+
+    def _ending(self, vertex: EObject) -> list[Arc]:
+        """What follows a vertex that nothing leaves."""
+        graph, stated = self._graph, kind_of(vertex)
+        name, place = self._reader.name(vertex), self._reader.location(vertex)
+        if not (isinstance(vertex, UML.FinalState) or stated in ("terminate", "exitPoint") or vertex in graph.escapes):
+            message = f"no transition leaves '{name}'; its region is taken to end there, successfully"
+            self._log.warn("dead-end", message, place, "connect it to a final state")
+        if stated == "terminate" and (len(graph.outwards(vertex)) > 1 or len(regions_of(self._machine)) > 1):
+            message = f"'{name}' is taken to end only its own region; the rest of the run goes on"
+            self._log.assume("terminate-local", message, place)
+        completion = graph.completed_by(vertex)
+        return [Arc(completion)] if completion else []
+
+    def _arc(self, vertex: EObject, source: EObject, way: Way, several: bool) -> Arc:
+        """The arc out of a vertex, for a transition whose source is that vertex or a state around it."""
+        catalogue, (transition, target) = self._catalogue, way
+        decides = several or catalogue.has(transition, ["probability"])
+        branch = connector = None
+        if decides or catalogue.has(transition):
+            names = self._reader.names.of_branch(source, target, (text_of(transition.guard), transition.name))
+            if decides:
+                branch = catalogue.valued("branch", transition, ["probability"], **names)
+            if catalogue.has(transition):
+                names.update(aliases=(), former_names=names["former_names"][:1])
+                connector = catalogue.valued("connector", transition, RELIABILITY, **names)
+        passage = _Passage(transition, vertex, target)
+        following = target if self._passage(passage) is SKIP else passage
+        return Arc(following, branch, connector, several and kind_of(source) != "fork")

@@ -14,9 +14,7 @@ CODES = (
     interpretation(
         "edge-crosses-node", "An edge across the border of a structured node is read as ending at the node."
     ),
-    interpretation(
-        "element-adopted", "A node or state is stored outside the diagram that connects it, and counts there."
-    ),
+    interpretation("element-adopted", "A node is stored outside the activity that connects it, and counts there."),
     omission("element-unread", "A behaviour holds an element that no rule reads, so it is left out of the figure."),
     interpretation("event-awaited", "An accept-event action with no incoming edge runs whenever its join does."),
     assumption("event-once", "An accept-event action with no incoming edge is taken to get its event once a run."),
@@ -57,6 +55,7 @@ CODES = (
         "transition-crosses-state",
         "A transition across the border of a state with several regions is read as ending at the state.",
     ),
+    interpretation("trigger-after-submachine", "A submachine state is taken to be left only once its machine ends."),
     assumption("trigger-as-branch", "A state that cannot complete is left by one more branch of each state inside it."),
     assumption("trigger-ignored", "A composite state is taken to be left only once it is complete."),
     omission("unreachable", "No run reaches a part of the diagram, so it is left out of the figure."),

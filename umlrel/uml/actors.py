@@ -1,0 +1,25 @@
+"""Warns of a diagram in which only actors take part."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from umlrel.model.diagnostics import Log
+from umlrel.model.elements import Element
+from umlrel.uml.catalogue import Catalogue
+from umlrel.xmi.metamodel import EObject
+
+
+def note_all_actors(
+    diagram: EObject, noun: str, roles: Collection[tuple[Element, ...]], catalogue: Catalogue, log: Log
+) -> None:
+    """`roles` are its lifelines or partitions, each with its component last."""
+    if not roles or not all(role[-1].actor for role in roles):
+        return
+    log.warn(
+        "all-actors",
+        f"every {noun} of '{catalogue.reader.name(diagram)}' is an actor, so none can fail "
+        "without a value of its own, and no default reliability is used for them",
+        catalogue.reader.identified(diagram),
+        "draw the system as a class or component, or give the actor that stands for it a reliability",
+    )
