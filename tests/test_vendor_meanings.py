@@ -413,3 +413,21 @@ def test_argouml_projects_are_found_in_a_folder(tmp_path):
 def test_a_part_of_a_project_says_what_to_give(part):
     with pytest.raises(umlrel.UmlrelError, match="zargo"):
         analysed(f'<?xml version="1.0"?>\n{part}')
+
+
+def test_values_stored_for_a_step_before_its_link_was_followed_still_apply():
+    stored = "components: {a: 0.5}\nconnectors: [{from: a, to: b, reliability: 0.8}]"
+    analysis = analysed(astah(a=hyperlink("Detail-diagram")), parameters=[memory("values.yaml", stored)])
+    assert figures(analysis)["Main"] == close(0.5 * R**3 * 0.8 * R)
+
+
+def test_a_marked_actor_shares_a_stored_key_with_a_class_of_its_name():
+    namesake = '<packagedElement xmi:type="uml:Class" xmi:id="c" name="Person"/>'
+    content = talk(own("<actor/>")).replace('name="Kiosk"', 'name="Kiosk" represents="c"') + namesake
+    analysis = analysed(xmi2(VP, content), parameters=[memory("values.yaml", "components: {Person: 0.5}")])
+    assert figures(analysis) == {"Ask": close(0.5 * 0.5)}
+
+
+def test_a_stereotype_that_is_only_a_name_gives_its_tags_their_meaning():
+    entries = own('<stereotype name="DAM:DaStep"/><taggedValue tag="kind" value="failure"/>')
+    assert figures(analysed(xmi2("Bouml", activity("Main", "a", "b", inside={"b": entries})))) == {"Main": 0}

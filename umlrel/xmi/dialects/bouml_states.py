@@ -1,4 +1,4 @@
-"""BOUML's state machines, whose transitions stand beside the regions and not in them."""
+"""BOUML's state machines, whose nested machines, entry points and actions are not where UML has them."""
 
 from __future__ import annotations
 
@@ -16,8 +16,6 @@ def mend_state_machines(document: Document) -> None:
     _unnest_machines(document, found["subvertex"], found["transition"])
     for region in found["region"]:
         _lift_connection_points(document, region)
-    for transition in found["transition"]:
-        _put_in_region(document, transition)
     for tag in _STATE_BEHAVIOURS:
         for behaviour in found[tag]:
             if behaviour.find("body") is not None:  # a line of text, though exported as an activity
@@ -64,16 +62,3 @@ def _lift_connection_points(document: Document, region: Node) -> None:
     if all(vertex.get("kind") in ("entryPoint", "exitPoint") for vertex in vertices):
         for point in vertices:
             move(document, point, owner, "connectionPoint")
-
-
-def _put_in_region(document: Document, transition: Node) -> None:
-    """Which region of its machine holds a transition makes no difference to the flow."""
-    owner = transition.getparent()
-    if owner is None or owner.tag == "region":
-        return
-    for above in transition.iterancestors():
-        if document.type_of(above) == "StateMachine":
-            regions = [region for region in above.iterchildren("region") if region.find("subvertex") is not None]
-            if regions:
-                move(document, transition, regions[0])
-            return

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from umlrel.xmi.dialects.links import Link, follow_links
 from umlrel.xmi.dialects.xmi2 import BEHAVIOURS, behaviour_around, label
 from umlrel.xmi.document import Document
@@ -9,7 +11,7 @@ from umlrel.xmi.parsing import Node
 from umlrel.xmi.rewriting import doubt, references
 
 _TAGS = ("hyperlinkModel", "hyperlinkModelActive")
-_FLOW_DIAGRAMS = ("Activity", "Sequence", "Communication", "State", "Interaction")
+_FLOW_DIAGRAM = re.compile("Activity|Sequence|Communication|State|Interaction")
 
 
 def read_hyperlinks(document: Document) -> None:
@@ -51,7 +53,8 @@ def _shows_a_flow(diagram: Node) -> bool:
     """False for a table or a class diagram that is only filed under a behaviour."""
     views = diagram.iter("{*}DiagramRepresentationObject")
     kinds = [view.get("umlType", "") for view in views]
-    return not kinds or any(kind.startswith(_FLOW_DIAGRAMS) for kind in kinds)
+    kinds += [stated.text or "" for stated in diagram.iter("diagramType")]
+    return not kinds or any(map(_FLOW_DIAGRAM.search, kinds))
 
 
 def _check_other_files(document: Document, application: Node, source: Node) -> None:
