@@ -23,7 +23,7 @@ _OF_FLOWS = (
 _RUN_BY_OWNER = {"entry", "exit", "doActivity", "effect"}
 #: The features of UML behaviours and their parts that hold data, structure, text or layout.
 _INERT_FEATURES = {
-    *("ownedComment", "ownedRule", "nameExpression", "ownedDiagram", "icon"),
+    *("name", "ownedComment", "ownedRule", "nameExpression", "ownedDiagram", "icon"),
     *("guard", "weight", "joinSpec", "selector", "invariant", "stateInvariant"),
     *("precondition", "postcondition", "localPrecondition", "localPostcondition"),
     *("preCondition", "postCondition", "upperBound", "lowerValue", "upperValue"),
