@@ -170,6 +170,10 @@ def _substitute(design, name, other):
     for quantity in ("reliability", *LIFETIME, "alternatives"):
         values.pop(quantity, None)
     values |= design.components.pop(other)
+    listed = set(design.used)
+    for remaining in design.components.values():
+        listed.update(remaining.get("backups", ()))
+    design.components = {name: values for name, values in design.components.items() if name in listed}
     connectors = {}
     for connector in design.connectors:  # those of the alternative come last, and win
         for end in ("from", "to"):

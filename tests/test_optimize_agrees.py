@@ -67,6 +67,21 @@ def test_an_alternative_runs_on_its_own_host():
     assert found.diagnostics == ()
 
 
+@pytest.mark.parametrize("suffix", [".yaml", ".csv"])
+def test_a_design_file_opens_without_the_host_and_backup_that_were_left_behind(suffix):
+    model = text({"Store": 0.9}, {"block": "Store"})
+    values = """
+    hosts: {Old: 0.5, Older: 0.5, Cloud: 0.99}
+    connectors: [{between: [Old, Older], reliability: 0.9}]
+    components:
+      Store: {host: Old, backups: [Tape], max_replicas: 1, alternatives: [Other]}
+      Tape: {reliability: 0.5, host: Older}
+      Other: {reliability: 0.98, host: Cloud, backups: []}"""
+    found = umlrel.optimize(model, parameters=memory("values.yaml", values))
+    (result,) = umlrel.analyze(model, parameters=written(found, suffix)).results
+    assert [found.best.reliability.lower, result.reliability.lower] == close([0.98 * 0.99] * 2)
+
+
 def test_a_connector_between_two_alternatives():
     components = {
         "A": {"reliability": 0.9, "max_replicas": 1, "alternatives": ["X"]},

@@ -23,7 +23,7 @@ def sweepable(design):
             if not isinstance(value, list):
                 yield f"{name}.{key}", values, key
     for connector in design.connectors:
-        yield f"{connector['from']} -> {connector['to']}", connector, "reliability"
+        yield f"{connector['from']} -> {connector['to']}.reliability", connector, "reliability"
 
 
 def check_sweeps(seed, stride=1):

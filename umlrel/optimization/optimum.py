@@ -21,7 +21,7 @@ from umlrel.model.revisions import Design, Optimum
 from umlrel.model.titles import titles
 from umlrel.optimization import DEFAULT_TIME_LIMIT
 from umlrel.optimization.compiled import Compiled, compile_space
-from umlrel.optimization.design_file import without_outranked
+from umlrel.optimization.design_file import writable
 from umlrel.optimization.limits import cheapest_design, loss_at, read_limits, read_target, require_a_problem
 from umlrel.optimization.means import all_values, has_distributions
 from umlrel.optimization.scores import Analysed, Figures, Goal, loss_of, weakest
@@ -56,11 +56,11 @@ def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
     scenarios, method = [scenario for scenario, _, _ in bound], bound[0][1]
     limits = read_limits(options, binder)
     max_cost, max_weight = (float(span(limit).lower) if limit else math.inf for limit in limits)
-    used = _names_in_use(scenarios)
-    space = Space(model, binder, used | _names_of_choices(model), (max_cost, max_weight), most, log)
+    used = _names_in_use(scenarios) | _names_of_choices(model)
+    space = Space(model, binder, used, (max_cost, max_weight), most, log)
     target, threshold = read_target(options, run), run.settings.threshold
     require_a_problem(space, limits)
-    note_unused(space, used, run.settings, log)
+    note_unused(space, run.settings, log)
     # Without costs, the weight is what is traded against reliability.
     by_weight = not space.budget.costs[np.isfinite(space.budget.costs)].any()
     costs, weights, cost_room, weight_room = space.budget
@@ -72,7 +72,7 @@ def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
     run.settings.progress("Searching", 1, 1)
     place, results = _confirmed(space, goal, search, target, log)
     best_options = space.chosen(search.front[place])
-    chosen = without_outranked(space.applied(best_options))
+    chosen = writable(space.applied(best_options), model)
     best = _design(space, best_options, weakest(results))
     Binder(chosen, run.settings).totals(log)
     _note_choices(scenarios, log)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 
 from umlrel.binding import Binder
 from umlrel.binding.values import Values
@@ -14,20 +15,21 @@ from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element
 from umlrel.model.quantities import rivals
 from umlrel.model.settings import Settings
+from umlrel.optimization.alternatives import has_links, relink
 from umlrel.optimization.space import QUANTITIES, Option, Space
 
 #: These count in the search, or in the design's availability, although no scenario reads them.
 _READ_ELSEWHERE = ("cost", "weight", "replicas", "max_replicas", *rivals("mttr"))
 
 
-def note_unused(space: Space, used: set[str], settings: Settings, log: Log) -> None:
-    """`used` names the parts that the present design can fail by."""
+def note_unused(space: Space, settings: Settings, log: Log) -> None:
     model = space.model
     for part in space.parts:
         for other in model.alternatives.get(part, ()):
             for message, place in _left_out(model, part, other):
                 log.warn("alternative-partial", message, place)
-            _note_totals(model, other, used, log)
+            if has_links(model, other):
+                _note_totals(model, part, other, log)
     if model.alternatives:
         for options in space.trials():
             _note_unread(space, options, settings, log)
@@ -62,16 +64,25 @@ def _placed_before(model: Model, part: Element) -> Element | None:
     return None
 
 
-def _note_totals(model: Model, other: Element, used: set[str], log: Log) -> None:
-    companions = list(model.backups.get(other, ()))
-    for hosts in model.placements.get(other, ()):
-        companions += hosts
-    for companion in companions:
+def _note_totals(model: Model, part: Element, other: Element, log: Log) -> None:
+    """Of the hosts and backups that only one of the two needs."""
+    before, after = _companions(model, part), _companions(relink(model, {part: other}, 0), part)
+    for companion in dict.fromkeys([*before, *after]):
+        if companion in before and companion in after:
+            continue
         for quantity in ("cost", "weight"):
             value = model.values.get((companion, quantity))
-            if value and value.value != 0 and companion.name not in used:
+            if value and value.value != 0:
                 message = f"the {value.label} counts in every design, whether or not '{other.name}' is chosen"
-                log.assume("alternative-totals", message, value.source, f"add it to that of '{other.name}' instead")
+                log.assume("alternative-totals", message, value.source, "add it to that of the part that needs it")
+
+
+def _companions(model: Model, part: Element) -> list[Element]:
+    backups = model.backups.get(part, ())
+    found = list(backups)
+    for component in (part, *backups):
+        found += chain(*model.placements.get(component, ()))
+    return found
 
 
 def _note_unread(space: Space, options: list[Option], settings: Settings, log: Log) -> None:
