@@ -9,12 +9,12 @@ from lxml import etree
 from umlrel.model.results import Analysis
 from umlrel.model.verdicts import UNMET, Case, Check, cases_of
 from umlrel.reports import Report
+from umlrel.reports.case_names import distinct_names
 from umlrel.reports.check import finding
 from umlrel.reports.markup import add_element, xml_document, xml_text
 
 
-def _add_case(suite: etree._Element, case: Case, checked: bool) -> None:
-    name = case.scenario or case.model
+def _add_case(suite: etree._Element, case: Case, name: str, checked: bool) -> None:
     node = add_element(
         suite, "testcase", name=name, classname=case.model, file=case.location.file, line=case.location.line
     )
@@ -38,10 +38,11 @@ def _count(node: etree._Element) -> None:
 def render(analysis: Analysis) -> str:
     root = etree.Element("testsuites", name="umlrel")
     suites: dict[str, etree._Element] = {}
-    for case in cases_of(analysis):
+    cases = cases_of(analysis)
+    for case, name in zip(cases, distinct_names(cases), strict=True):
         if case.model not in suites:
             suites[case.model] = add_element(root, "testsuite", name=case.model)
-        _add_case(suites[case.model], case, isinstance(analysis, Check))
+        _add_case(suites[case.model], case, name, isinstance(analysis, Check))
     # A report of nothing but skipped cases would show as green.
     for note in (note for note in analysis.diagnostics if note.code == "nothing-to-check"):
         idle = add_element(add_element(root, "testsuite", name="umlrel"), "testcase", name="check", classname="umlrel")

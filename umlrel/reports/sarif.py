@@ -1,58 +1,162 @@
-"""SARIF 2.1.0: a result for each unmet requirement and each diagnostic."""
+"""SARIF 2.1.0: a result for each unmet requirement, and for each diagnostic about a file.
+
+Code scanning refuses a result without a location, so the other diagnostics are notifications.
+"""
 
 from __future__ import annotations
 
 import json
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from umlrel.model.diagnostics import NOTES, Location
+from umlrel.model.codes import meaning
+from umlrel.model.diagnostics import NOTES, Diagnostic, Location
 from umlrel.model.results import Analysis
 from umlrel.model.verdicts import cases_of
 from umlrel.model.version import VERSION
 from umlrel.reports import Report
+from umlrel.reports.case_names import distinct_names
+
+_SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+_REQUIREMENTS = {
+    "min-reliability": "A scenario must reach a required reliability.",
+    "min-belief": "The belief that a scenario reaches its threshold must be high enough.",
+    "max-cost": "A design must keep within its budget.",
+    "max-weight": "A design must keep within its weight limit.",
+    "baseline": "A scenario must not be less reliable than in the baseline.",
+}
+_REQUIREMENT_HELP = "Improve the design, or narrow its estimates. 'umlrel analyze' shows where it fails."
+_EFFECTS = {
+    "always": "It keeps a check from passing, until it is settled or allowed with --allow {code}.",
+    "strict": "It keeps a check from passing only under --strict.",
+    "never": "It never keeps a check from passing.",
+}
 
 
-def _result(rule: str, level: str, text: str, place: Location) -> dict[str, Any]:
-    # In SARIF's plain text, [a](1) is a link.
-    entry: dict[str, Any] = {
-        "ruleId": rule,
-        "level": level,
-        "message": {"text": re.sub(r"\[([^\[\]]*)\]\(", r"\\[\1\\](", text)},
-    }
-    if place.file and not place.file.startswith("--"):
-        absolute = os.path.isabs(place.file)
-        uri = Path(place.file).as_uri() if absolute else quote(os.fsencode(Path(place.file).as_posix()))
-        entry["locations"] = [
-            {"physicalLocation": {"artifactLocation": {"uri": uri}, "region": {"startLine": place.line or 1}}}
-        ]
-    return entry
+class _Rule(NamedTuple):
+    id: str
+    description: str
+    help: str
+
+
+class _Finding(NamedTuple):
+    rule: _Rule
+    level: str
+    text: str
+    place: Location
+    scenario: str = ""
+
+    @property
+    def in_a_file(self) -> bool:
+        return bool(self.place.file) and not self.place.file.startswith("--")
 
 
 def render(analysis: Analysis) -> str:
-    cases = cases_of(analysis)
-    results = [
-        _result(r.kind.replace("_", "-"), "error", f"'{case.scenario}': {r.message}", case.location)
-        for case in cases
-        for r in case.requirements
-        if r.status != "passed"
-    ]
-    failing = {diagnostic for case in cases if case.status == "assumed" for diagnostic in case.diagnostics}
-    for note in analysis.diagnostics:
-        level = "note" if note.severity == "assumption" or note.code in NOTES else note.severity
-        level = "error" if note in failing or note.code == "nothing-to-check" else level
-        results.append(_result(note.code, level, note.message + (note.hint and f" (hint: {note.hint})"), note.location))
-    rules = [{"id": rule} for rule in dict.fromkeys(result["ruleId"] for result in results)]
-    run = {
-        "tool": {"driver": {"name": "umlrel", "version": VERSION, "rules": rules}},
-        "invocations": [{"executionSuccessful": analysis.ok}],
-        "results": results,
+    findings = [*_unmet_requirements(analysis), *_diagnostics(analysis)]
+    results = [finding for finding in findings if finding.in_a_file]
+    notices = [finding for finding in findings if not finding.in_a_file]
+    driver = {
+        "name": "umlrel",
+        "version": VERSION,
+        "rules": _descriptors(results),
+        "notifications": _descriptors(notices),
     }
-    schema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
-    return json.dumps({"$schema": schema, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
+    invocation = {
+        # The standard takes a notification of the level "error" to mean that the run failed.
+        "executionSuccessful": analysis.ok and all(notice.level != "error" for notice in notices),
+        "toolExecutionNotifications": [_notification(notice) for notice in notices],
+    }
+    run = {"tool": {"driver": driver}, "invocations": [invocation], "results": list(map(_result, results))}
+    return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
+
+
+def _unmet_requirements(analysis: Analysis) -> Iterator[_Finding]:
+    cases = cases_of(analysis)
+    for case, name in zip(cases, distinct_names(cases), strict=True):
+        place = case.location if case.location.file else Location(case.model)
+        several_methods = len({requirement.method for requirement in case.requirements}) > 1
+        for requirement in case.requirements:
+            if requirement.status == "passed":
+                continue
+            kind = requirement.kind.replace("_", "-")
+            description = _REQUIREMENTS.get(kind, f"The requirement {kind} must be met.")
+            text = f"'{name}': {requirement.message}"
+            if several_methods and requirement.method:
+                text += f" by {requirement.method}"
+            yield _Finding(_Rule(kind, description, _REQUIREMENT_HELP), "error", text, place, name)
+
+
+def _diagnostics(analysis: Analysis) -> Iterator[_Finding]:
+    failing: set[Diagnostic] = set()
+    for case in cases_of(analysis):
+        if case.status == "assumed":
+            failing.update(case.diagnostics)
+    for note in analysis.diagnostics:
+        level: str = note.severity
+        if note in failing or note.code == "nothing-to-check":
+            level = "error"
+        elif note.severity == "assumption" or note.code in NOTES:
+            level = "note"
+        text = f"{note.message} (hint: {note.hint})" if note.hint else note.message
+        yield _Finding(_rule_of(note.code), level, text, note.location)
+
+
+def _rule_of(code: str) -> _Rule:
+    declared = meaning(code)
+    effect = _EFFECTS[declared.blocks].format(code=code)
+    if declared.severities == ("error",):
+        effect = "The input has to be mended; this cannot be allowed."
+    elif code == "nothing-to-check":
+        effect = "Give a requirement or a baseline."
+    return _Rule(code, declared.explanation, f"{declared.explanation} {effect}")
+
+
+def _descriptors(findings: list[_Finding]) -> list[dict[str, Any]]:
+    rules = {finding.rule.id: finding.rule for finding in findings}
+    return [
+        {
+            "id": rule.id,
+            "shortDescription": _message(re.split(r"(?<=\.) ", rule.description)[0]),
+            "fullDescription": _message(rule.description),
+            "help": _message(rule.help),
+        }
+        for rule in rules.values()
+    ]
+
+
+def _result(finding: _Finding) -> dict[str, Any]:
+    physical = {"artifactLocation": {"uri": _uri(finding.place.file)}, "region": {"startLine": finding.place.line or 1}}
+    location: dict[str, Any] = {"physicalLocation": physical}
+    if finding.scenario:
+        location["logicalLocations"] = [{"fullyQualifiedName": finding.scenario}]
+    return {
+        "ruleId": finding.rule.id,
+        "level": finding.level,
+        "message": _message(finding.text),
+        "locations": [location],
+    }
+
+
+def _notification(finding: _Finding) -> dict[str, Any]:
+    option = finding.place.file
+    text = f"{option}: {finding.text}" if option else finding.text
+    return {"descriptor": {"id": finding.rule.id}, "level": finding.level, "message": _message(text)}
+
+
+def _uri(path: str) -> str:
+    if os.path.isabs(path):
+        return Path(path).as_uri()
+    return quote(os.fsencode(Path(path).as_posix()))
+
+
+def _message(text: str) -> dict[str, str]:
+    """In SARIF's plain text, [a](1) is a link and {0} is a placeholder."""
+    text = re.sub(r"\[([^\[\]]*)\]\(", r"\\[\1\\](", text)
+    return {"text": text.replace("{", "{{").replace("}", "}}")}
 
 
 REPORT = Report(render, holds=("error", "warning", "assumption"))
