@@ -3,7 +3,7 @@
   description: Holds UML, Palladio and text models against their reliability requirements.
   language: python
   entry: umlrel check
-  # A model can depend on any of these files, so a change to one checks the whole folder.
-  files: '(?i)\.(uml|xmi|xml|mdxml|mdzip|zargo|emx|efx|ya?ml|csv|xlsx|toml|usagemodel|allocation|system|repository|resourceenvironment)$'
+  # A verdict can depend on any model, parameter file, setting or baseline, so a change to one checks the whole folder.
+  files: '(?i)\.(uml|xmi|xml|mdxml|mdzip|zargo|emx|efx|ya?ml|json|csv|tsv|txt|xlsx|toml|usagemodel|allocation|system|repository|resourceenvironment)$'
   pass_filenames: false
   args: [.]
