@@ -14,7 +14,7 @@ from umlrel.model.inventory import Inventory
 from umlrel.model.sources import Source
 from umlrel.parameters.formats import set_aside_in
 from umlrel.parameters.inventory import take_inventory
-from umlrel.parameters.set_aside import SetAside, unmatched_slots
+from umlrel.parameters.set_aside import SetAside, unlisted_variables, unmatched_slots
 
 
 class Template(NamedTuple):
@@ -41,7 +41,7 @@ def draft_template(given: Given | Sequence[Given], options: ModelOptions) -> Tem
     for note in inventory.diagnostics:
         if note.severity == "error" or note.location.file in paths:
             log.extend([note])
-    slots = list(unmatched_slots(model, unknown, log))
+    slots = [*unmatched_slots(model, unknown, log), *unlisted_variables(model, inventory, log)]
     comments = []
     for file in files:
         comments += set_aside_in(file)

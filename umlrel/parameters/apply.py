@@ -13,6 +13,7 @@ from umlrel.model.expressions import Variable, walk
 from umlrel.model.quantities import LIFETIME, LOOP_RIVALS, REQUIREMENTS, overruled_by, rivals
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS, Entry
 from umlrel.parameters.names import Names
+from umlrel.parameters.unused import Usage
 
 
 def apply_parameters(
@@ -87,6 +88,9 @@ class _Overlay:
         given = [*model.values.values(), *filter(None, model.variables.values())]
         self._rank = max((parameter.rank for parameter in given), default=0)
         parameters = [parameter for layer in layers for entry in layer for parameter in entry.parameters]
+        self._mentioning = [*given, *parameters]
+        #: Each entry with the element that took it; a variable has none.
+        self._applied: list[tuple[Element | None, Entry]] = []
         for mentioned in walk(*parameters):
             if isinstance(mentioned, Variable):
                 self._variables.setdefault(mentioned.name, None)
@@ -98,6 +102,7 @@ class _Overlay:
     def add(self, entry: Entry) -> None:
         if entry.section == "variables":
             self._add_variable(entry)
+            self._applied.append((None, entry))
             return
         if entry.section == "system":
             self._values.update({(SYSTEM, p.quantity): replace(p, rank=self._rank) for p in entry.parameters})
@@ -106,6 +111,7 @@ class _Overlay:
         found = [self._find(name, section.kinds, section.noun, entry) for name in entry.names]
         elements = self._connect(entry, *found) if entry.section == "connectors" else found[0]
         for element in elements:
+            self._applied.append((element, entry))
             self._drop_overruled(element, entry)
             for parameter in entry.parameters:
                 if parameter.quantity == "probability" and not self._has_a_probability(element):
@@ -146,7 +152,7 @@ class _Overlay:
                 if cause.code != "name-unknown":
                     raise
                 message = f"{cause.message}, so '{key}' of '{entry.names[0]}' is not used"
-                self._log.warn("link-unused", message, entry.location, cause.hint)
+                self._log.warn("entry-unused", message, entry.location, cause.hint)
                 problems.append(problem)
                 continue
             for element in elements:
@@ -224,7 +230,7 @@ class _Overlay:
         self._check_labels()
         added = (element for element in self._added if element.kind == "connector")
         replaced = {*self._model.connectors.values(), *added} - set(self._connectors.values())
-        return replace(
+        model = replace(
             self._model,
             elements=(*self._model.elements, *self._added),
             values={slot: value for slot, value in self._values.items() if slot[0] not in replaced},
@@ -236,3 +242,4 @@ class _Overlay:
             relinked=frozenset(self._relinked),
             diagnostics=(*self._model.diagnostics, *self._log),
         )
+        return replace(model, diagnostics=Usage(model, self._mentioning).diagnostics(self._applied))

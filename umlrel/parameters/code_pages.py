@@ -88,13 +88,18 @@ class CodePages:
         self._report(best, bool(matched[best]), rivals, log)
         chosen = self._reading(best) or []
         if not matched[best]:
-            aside = f"the file is not Unicode, and is read as {CODE_PAGES[best]}: {_REMEDY}"
+            aside = f"{self._read_as(best)}: {_REMEDY}"
             chosen = [replace(entry, aside=entry.aside or aside) for entry in chosen]
         return dict(zip(self.entries, chosen, strict=True))
 
+    def _read_as(self, codec: str) -> str:
+        sound = self._source.data.decode(errors="replace").partition("\ufffd")[0]
+        line = sound.count("\n") + 1
+        return f"line {line} is not UTF-8, so the file is read as {CODE_PAGES[codec]}"
+
     def _report(self, best: str, settled: bool, rivals: list[str], log: Log) -> None:
         place = Location(self._source.path, 1)
-        message = f"the file is not Unicode, and is read as {CODE_PAGES[best]}"
+        message = self._read_as(best)
         if rivals:
             message += f", but it names other parts of the model in {CODE_PAGES[rivals[0]]}"
             log.assume("sheet-encoding", message, place, _REMEDY)

@@ -11,7 +11,17 @@ from umlrel.model.distributions import Distribution
 from umlrel.model.elements import Kind
 from umlrel.model.estimates import parse_value
 from umlrel.model.expressions import Parameter, Value, Variable, walk
-from umlrel.model.quantities import BUDGET, LIFETIME, REDUNDANCY, REQUIREMENTS, check_range, in_standard_unit, rivals
+from umlrel.model.quantities import (
+    BUDGET,
+    LIFETIME,
+    PROBABILITY,
+    QUANTITIES,
+    REDUNDANCY,
+    REQUIREMENTS,
+    check_range,
+    in_standard_unit,
+    rivals,
+)
 from umlrel.model.vsl import VslError
 
 if TYPE_CHECKING:
@@ -83,8 +93,9 @@ class Entry:
 
 def parameter(name: str, quantity: str, given: str | tuple[Value, str], location: Location) -> Parameter:
     """A parameter from its text, or its value and unit. It is checked now unless it awaits binding."""
+    is_small = QUANTITIES[quantity] is PROBABILITY
     try:
-        value, unit = parse_value(given) if isinstance(given, str) else given
+        value, unit = parse_value(given, small=is_small) if isinstance(given, str) else given
     except VslError as problem:
         raise error(
             "value-unreadable", f"cannot read '{given}' for '{name}': {problem}", location, problem.hint

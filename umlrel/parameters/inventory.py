@@ -145,9 +145,6 @@ class _Stock:
         for name, found in uses.items():
             given = dict.fromkeys(self._model.variables.get(name) or variable.default for variable, _ in found)
             yield Slot("variables", (name,), found[0][1], tuple(filter(None, given)), None in given)
-        for name, value in self._model.variables.items():
-            if value and value.rank > 0 and name not in uses:
-                yield Slot("variables", (name,), value.source, (value,))
 
     def components(self) -> Iterator[Slot]:
         holders: dict[Element, list[Element | None]] = defaultdict(list)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, Log
-from umlrel.model.inventory import Slot
+from umlrel.model.inventory import Inventory, Slot
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS, Entry
 from umlrel.parameters.names import Names
 
@@ -56,6 +56,16 @@ def unmatched_slots(model: Model, unknown: Mapping[Entry, Diagnostic], log: Log)
         values = tuple(replace(value, rank=1) for value in rest.parameters)
         slot = Slot(rest.section, rest.names, rest.location, values, links=rest.links, relinked=bool(rest.links))
         yield slot, rest.both_ways
+
+
+def unlisted_variables(model: Model, inventory: Inventory, log: Log) -> Iterator[tuple[Slot, bool]]:
+    """The given variables that no value uses, as when those that did are set aside."""
+    listed = {slot.names[0] for slot in inventory.section("variables")}
+    for name, value in model.variables.items():
+        if value and value.rank > 0 and name not in listed:
+            message = f"no value uses the variable ${name}, so it is kept as a comment"
+            log.warn("value-set-aside", message, value.source)
+            yield Slot("variables", (name,), value.source, (value,)), False
 
 
 def _not_applied(entry: Entry, names: Names) -> Entry:

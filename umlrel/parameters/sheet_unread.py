@@ -9,7 +9,7 @@ from umlrel.parameters.sheet_grid import DATE, Row
 from umlrel.parameters.sheet_headings import LINK_WORDS, NUMBERS, QUANTITY_WORDS, SECTION_WORDS, Column, squash
 
 #: A number, an interval or a variable after any symbols; or a call, such as beta(9, 1).
-_VALUE_START = re.compile(r"\W*(\d|\$\w)|\w+\s*\(\W*\w*\W*\d|(ca|approx|about|USD|EUR|GBP)\W*\d")
+_VALUE_START = re.compile(r"\W*\d|.*\$[^\W\d]|\w+\s*\(\W*\w*\W*\d|(ca|approx|about|USD|EUR|GBP)\W*\d")
 _LIST_ITEM = re.compile(r"\d+[.):] +[^\W\d]")
 _WORD = re.compile(r"(?<![\w$])[^\W\d]{2,}(?![\w(=])")
 _MOST_WORDS = 3
@@ -67,6 +67,8 @@ def is_row_of_values(row: Row, columns: Sequence[Column]) -> bool:
     if len(row.texts) < 2 or _is_labelled(row):
         return False
     roles = {column.position: column.role for column in columns}
+    if list(roles.values()).count("name") > 1:  # 'Host' beside 'Component' holds links
+        roles |= {c.position: "link" for c in columns if squash(c.heading) in LINK_WORDS}
     filled = {position: cell.text for position, cell in enumerate(row.cells) if cell.text}
     return any(_fits(text, roles.get(position, "")) for position, text in filled.items())
 

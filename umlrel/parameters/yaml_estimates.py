@@ -54,7 +54,8 @@ def read_estimate(node: YamlNode) -> tuple[Estimate, str]:
             return Evidence(sources, _rule(fields["rule"]) if "rule" in fields else None), unit
         named = content.fields(KINDS[form], KINDS[form]) if content.is_mapping else None
         return distribution(
-            form, [_number(n) for n in ([named[k] for k in KINDS[form]] if named else content.items())]
+            form,
+            [_number(n) for n in ([named[k] for k in KINDS[form]] if named else content.numbers(len(KINDS[form])))],
         ), unit
 
 
@@ -69,6 +70,6 @@ def _rule(node: YamlNode) -> Combination:
 def _statement(item: YamlNode, position: int) -> Statement:
     fields = item.fields(["source", "weight", "intervals"], ["intervals"])
     name = fields["source"].text() if "source" in fields else f"source {position}"
-    rows = [[_number(cell) for cell in row.items()] for row in fields["intervals"].some_items()]
+    rows = [[_number(cell) for cell in row.numbers(3)] for row in fields["intervals"].some_items()]
     with _at(item):
         return statement(name, _number(fields["weight"]) if "weight" in fields else ONE, rows)

@@ -19,7 +19,7 @@ def read_value(name: str, quantity: str, node: YamlNode) -> Parameter:
         return parameter(name, quantity, read_estimate(node), node.location)
     if not node.is_list:
         return parameter(name, quantity, node.text(), node.location)
-    ends = [item.text() for item in node.items()]
+    ends = [item.text() for item in node.numbers(2)]
     if len(ends) == 1 and re.search(r"\.\.|;", ends[0]):
         return parameter(name, quantity, f"[{ends[0]}]", node.location)
     if len(ends) != 2:

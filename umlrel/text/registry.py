@@ -49,7 +49,8 @@ class Registry:
 
     def block(self, name: str, place: Location) -> YamlNode:
         if name not in self._blocks:
-            hint = f"{suggestion(name, [*self.components, *self._blocks])} Declare it under 'components' or 'blocks'"
+            nearest = suggestion(name, [*self.components, *self._blocks])
+            hint = f"declare it under 'components' or 'blocks'; {nearest}"
             raise error("name-unknown", f"there is no component or block '{name}'", place, hint)
         self._used.add(name)
         return self._blocks[name]

@@ -7,12 +7,12 @@ CODES = (
     omission("block-unused", "No scenario uses a block of a text model."),
     remark("code-page", "A file is in a legacy code page, and the choice of it changes no value.", "assumption"),
     fault("duplicate-name", "A name is given twice."),
+    omission("entry-unused", "A host, backup or variable that a parameter file or text model gives is not used."),
     assumption(
         "executions-independent", "A component that stands in several places is taken to fail independently in each."
     ),
     fault("limit-sheet", "A spreadsheet is larger than umlrel accepts."),
     fault("limit-yaml", "A YAML file is larger, or more deeply nested, than umlrel accepts."),
-    omission("link-unused", "A host, backup or alternative that a parameter file names is not used."),
     fault("name-ambiguous", "A name matches several elements."),
     interpretation("name-by-position", "An element is told from its namesakes only by their order in the file."),
     assumption("name-case", "A name matches an element only if letter case or spacing is ignored."),
