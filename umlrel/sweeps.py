@@ -122,7 +122,7 @@ def _target(model: Model, name: str) -> tuple[str, tuple[str, ...], str]:
             "name-unknown", f"the model has nothing to vary that is named '{name}'", _PLACE, suggestion(name, known)
         )
     if len({quantity for _, _, quantity in found}) > 1:
-        quantities = dict.fromkeys(quantity for _, _, quantity in found)
-        choices = " or ".join(f"'${name}'" if q == "variable" else f"'{name}.{q}'" for q in quantities)
+        meanings = dict.fromkeys(quantity for _, _, quantity in found)
+        choices = " or ".join(f"'${name}'" if q == "variable" else f"'{name}.{q}'" for q in meanings)
         raise error("name-ambiguous", f"'{name}' can mean several things", _PLACE, f"write {choices}")
     return found[0]
