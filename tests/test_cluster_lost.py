@@ -41,6 +41,19 @@ def test_the_unfinished_models_are_errors(local, stop, cause):
     assert cause in found.diagnostics[0].message
 
 
+def test_a_worker_is_lost_with_its_result(local, monkeypatch):
+    def then_stop(futures, watch):
+        future = next_finished(futures, watch)
+        stop_the_worker(local)
+        return future
+
+    next_finished = cluster._next_finished
+    monkeypatch.setattr(cluster, "_next_finished", then_stop)
+    local.scale(1)
+    found = umlrel.check(MODELS, min_reliability=0.5, scheduler=local.scheduler_address)
+    assert [note.code for note in found.diagnostics] == ["cluster-unreachable"] * 3
+
+
 def test_a_cluster_that_never_has_a_worker(local, monkeypatch):
     monkeypatch.setattr(cluster, "_WORKER_SECONDS", 0.2)
     with pytest.raises(umlrel.UmlrelError, match="has no worker"):

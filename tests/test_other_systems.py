@@ -109,7 +109,7 @@ def test_the_hook_fires_on_every_file_that_is_read():
     for path in readers:
         read.update(suffixes_in(path))
     assert read >= {".uml", ".tsv", ".json", "umlrel.toml", ".repository"}
-    read -= {*OTHER_WORKBOOKS, ".umlrelresults"}  # refused, and written
+    read -= {*OTHER_WORKBOOKS, ".umlrelresults", ".git"}  # refused, written, and a folder
     assert sorted(suffix for suffix in read if not re.search(hook["files"], f"a/b{suffix}")) == []
     assert not re.search(hook["files"], "README.md")
 

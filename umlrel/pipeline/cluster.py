@@ -161,7 +161,8 @@ def _outcomes(client: Any, jobs: Sequence[Job]) -> Iterator[tuple[int, Outcome]]
             continue
         future = _next_finished(sent, watch)
         number, job = sent.pop(future)
-        outcome = _result(future, job)
+        while (outcome := _result(future, job)) is None:
+            watch.check()
         on_disk = jobs[number].source.files is None
         more = [Source(path) for path in outcome.wanted if on_disk and os.path.isfile(path)]
         if more:
@@ -190,14 +191,17 @@ def _next_finished(futures: Collection[Any], watch: _Watch) -> Any:
         time.sleep(_POLL_SECONDS)
 
 
-def _result(future: Any, job: Job) -> Outcome:
+def _result(future: Any, job: Job) -> Outcome | None:
+    """None if it has not arrived: a result is lost with its worker, and Dask computes it again."""
     path = job.source.path
     try:
-        outcome: Outcome = future.result()
+        outcome: Outcome = future.result(timeout=_RETURN_SECONDS)
     except MemoryError:
         hint = "give the workers more memory, or split the model"
         return failure(path, error("worker-memory", "the analysis ran out of memory", Location(path), hint))
     except (Exception, asyncio.CancelledError) as problem:  # it must not cost the other results
+        if isinstance(problem, TimeoutError) and future.status != "error":
+            return None
         message = f"the cluster gave no result: {problem!r}"
         return failure(path, error("worker-crash", message, Location(path), f"install umlrel {VERSION} on each worker"))
     return outcome
