@@ -8,8 +8,9 @@ PAGE = ROOT / "docs" / "diagnostics.md"
 INTRODUCTION = """\
 # Diagnostics
 
-Every diagnostic has a code, which stays the same in later releases. An *error* leaves no figure. For an *assumption* or a
-*warning*, the last column says when it keeps [a check](pipelines.md#what-blocks-a-pass) from passing, unless
+Every diagnostic has a code, which stays the same in later releases. An *error* leaves no figure.
+For an *assumption* or a *warning*, the last column says when it keeps
+[a check](pipelines.md#what-blocks-a-pass) from passing, unless
 `--allow CODE` is given. `python -m tests.diagnostics_page` writes this page from the codes' declarations.
 """
 BLOCKS = {"always": "yes", "strict": "with `--strict`", "never": "no"}

@@ -29,7 +29,7 @@ from umlrel.pipeline.options import DEFAULT_TIMEOUT
 @click.option("--baseline", metavar="FILE", help="Fail on a drop against this earlier output of --format json.")
 @click.option(
     "--tolerance",
-    type=float,
+    type=options.NUMBER,
     default=0.0,
     metavar="F",
     help="0.05 lets a failure probability be 5% above the baseline.",
@@ -40,7 +40,7 @@ from umlrel.pipeline.options import DEFAULT_TIMEOUT
 )
 @click.option(
     "--timeout",
-    type=float,
+    type=options.NUMBER,
     default=DEFAULT_TIMEOUT,
     metavar="S",
     help=f"Seconds for each model. Default: {DEFAULT_TIMEOUT:g}.",
