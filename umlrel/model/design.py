@@ -78,6 +78,8 @@ class Model:
     failure_steps: frozenset[Element] = frozenset()
     #: What puts an element's failure value in doubt, for as long as it is given none.
     gaps: Mapping[Element, tuple[Diagnostic, ...]] = field(default_factory=dict)
+    #: The warnings about numbers that look like an element's value. A parameter file can settle them.
+    unread_numbers: Mapping[Diagnostic, Element] = field(default_factory=dict)
 
     @cached_property
     def spares(self) -> set[Element]:

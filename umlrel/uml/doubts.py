@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
+from umlrel.model.behaviours import descendants
 from umlrel.model.design import Scenario
 from umlrel.model.diagnostics import Diagnostic
-from umlrel.model.drawn import Broken
+from umlrel.model.drawn import Broken, Execute
 from umlrel.model.elements import Element
 from umlrel.uml.accounting import account
 from umlrel.uml.catalogue import Catalogue
+from umlrel.uml.loose_numbers import UnreadNumber
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.tags import is_diagram
 from umlrel.xmi.metamodel import EObject
@@ -63,6 +65,37 @@ def place_doubts(
         elif scenario not in listed:  # a listed one has its error, and was not read to its end
             doubts.of_model.append(diagnostic)
     return doubts
+
+
+def place_unread_numbers(
+    unread: list[UnreadNumber], catalogue: Catalogue, scenarios: dict[EObject, Scenario], doubts: Doubts
+) -> None:
+    """Each counts against the diagram that draws its element, or else those that execute it."""
+    if not unread:
+        return
+    executed = {scenario: set(executed_by(scenario)) for scenario in scenarios.values()}
+    holders = _holders(catalogue, executed_by(*scenarios.values()))
+    for source, element, warning in unread:
+        touched = []
+        if drawn_in := scenarios.get(_diagram_of(source, catalogue.reader)):
+            touched = [drawn_in]
+        elif source in holders:
+            touched = [scenario for scenario in executed if element in executed[scenario]]
+        if not touched or any(isinstance(scenario.behaviour, Broken) for scenario in touched):
+            doubts.of_model.append(warning)
+            continue
+        for scenario in touched:
+            doubts.of_scenarios.setdefault(scenario, []).append(warning)
+
+
+def executed_by(*scenarios: Scenario) -> list[Element]:
+    """Every element that may give an execution its value."""
+    found: dict[Element, None] = {}
+    for node in descendants(*(scenario.behaviour for scenario in scenarios)):
+        if isinstance(node, Execute):
+            for group in node.holders:
+                found.update(dict.fromkeys(group))
+    return list(found)
 
 
 def _holders(catalogue: Catalogue, executed: list[Element]) -> dict[object, Element]:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from umlrel.model.diagnostics import Location, Log
+from umlrel.model.diagnostics import Diagnostic, Location, Log
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Parameter, show
 from umlrel.model.sources import LoadOptions
@@ -43,8 +43,16 @@ class _Loose(NamedTuple):
     telling: bool
 
 
-def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> None:
-    """To be called once all tags are read."""
+class UnreadNumber(NamedTuple):
+    source: EObject
+    #: What the number could be the value of.
+    element: Element | None
+    warning: Diagnostic
+
+
+def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> list[UnreadNumber]:
+    """Uses the numbers that the user asks for, and returns the others. All tags must be read first."""
+    unread: list[UnreadNumber] = []
     attached: dict[Node, list[_Loose]] = defaultdict(list)
     for document in catalogue.reader.workspace.documents:
         for node, loose in _attached(document):
@@ -62,8 +70,13 @@ def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> 
             (element, name) in catalogue.values for name in (("probability", "count") if branch else OF_COMPONENTS[:2])
         ):
             wanted = options.probabilities_from if branch else options.reliabilities_from
-            used.update(_use(element, found, "probability" if branch else "reliability", wanted, catalogue, log))
-    _report_lone_edges(catalogue, attached, log)
+            quantity = "probability" if branch else "reliability"
+            if places_used := _use(element, found, quantity, wanted, catalogue, log):
+                used.update(places_used)
+                continue
+            for warning in _warnings(element, found, quantity):
+                unread.append(UnreadNumber(source, element, warning))
+    unread.extend(_on_lone_edges(catalogue, attached))
     for flag, places in (("probabilities", options.probabilities_from), ("reliabilities", options.reliabilities_from)):
         for place in (place for place in places if _key(place) not in used):
             log.warn(
@@ -71,9 +84,10 @@ def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> 
                 f"--{flag}-from {place} finds no number to use",
                 Location(catalogue.reader.document.source.path),
             )
+    return unread
 
 
-def _report_lone_edges(catalogue: Catalogue, attached: dict[Node, list[_Loose]], log: Log) -> None:
+def _on_lone_edges(catalogue: Catalogue, attached: dict[Node, list[_Loose]]) -> Iterator[UnreadNumber]:
     """On an edge that is no branch, a number cannot be a probability, whatever the user asks for."""
     for edge in catalogue.reader.all("ControlFlow", "ObjectFlow"):
         blank = not (edge.name or edge.guard or edge.weight or catalogue.reader.node(edge) in attached)
@@ -82,13 +96,15 @@ def _report_lone_edges(catalogue: Catalogue, attached: dict[Node, list[_Loose]],
         for loose in (*attached.get(catalogue.reader.node(edge), ()), *_inline(edge, catalogue)):
             if loose.telling and normal(loose.place) not in _UNRELATED:
                 ends = " -> ".join(catalogue.reader.name(end) if end else "?" for end in (edge.source, edge.target))
-                log.warn(
+                warning = Diagnostic(
+                    "warning",
                     "value-ignored",
                     f"edge '{edge.name or ends}' has {show(loose.number)} as its {loose.place}, "
                     "which is not used, as no run has a choice there",
                     loose.location,
                     f"if it is the edge's reliability, write 'umlrel: reliability = {show(loose.number)}' in a comment",
                 )
+                yield UnreadNumber(edge, None, warning)
 
 
 def _key(place: str) -> str:
@@ -110,15 +126,19 @@ def _use(
                 message = f"'{element.name}' has several numbers in its {numbers[0].place}s; the first is used"
                 log.assume("numbers-several", message, numbers[0].location)
             return [place]
+    return []
+
+
+def _warnings(element: Element, found: list[_Loose], quantity: str) -> Iterator[Diagnostic]:
     for loose in (loose for loose in found if loose.telling and normal(loose.place) not in _UNRELATED):
         flag = "probabilities" if quantity == "probability" else "reliabilities"
-        log.warn(
+        yield Diagnostic(
+            "warning",
             f"{flag}-unused",
             f"'{element.name}' has {show(loose.number)} as its {loose.place}, which is not read as a {quantity}",
             loose.location,
             f"if it is one, give --{flag}-from {loose.place}",
         )
-    return []
 
 
 def _parts(source: EObject) -> list[EObject]:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from umlrel.model.behaviours import Behaviour, descendants
+from umlrel.model.behaviours import Behaviour
 from umlrel.model.design import SYSTEM, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
-from umlrel.model.drawn import Broken, Execute
+from umlrel.model.drawn import Broken
 from umlrel.model.elements import Element
 from umlrel.model.expressions import Parameter
 from umlrel.model.sources import LoadOptions, Source
@@ -16,7 +16,7 @@ from umlrel.uml.calls import has_flow, note_empty_diagrams
 from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
 from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
-from umlrel.uml.doubts import place_doubts
+from umlrel.uml.doubts import executed_by, place_doubts, place_unread_numbers
 from umlrel.uml.interactions import read_interaction
 from umlrel.uml.loose_numbers import read_loose_numbers
 from umlrel.uml.message_prob import read_message_probabilities
@@ -55,7 +55,7 @@ def transform(source: Source, options: LoadOptions) -> Model:
     read_connectors(catalogue)
     take_repair_out_of_mtbf(catalogue, log)
     _read_mission_time(catalogue)
-    read_loose_numbers(catalogue, options, log)
+    unread = read_loose_numbers(catalogue, options, log)
     read_requests(catalogue.tags, reader, log)
     by_diagram = {
         d: Scenario(_scenario(d, catalogue), _DIAGRAMS[d.eClass.name][0], behaviours[d], tuple(logs[d]))
@@ -71,9 +71,10 @@ def transform(source: Source, options: LoadOptions) -> Model:
         raise UmlrelError(
             Diagnostic("error", "no-scenario", message, reader.document.location(reader.document.root), hint), *log
         )
-    executed = _executed(scenarios)
+    executed = executed_by(*scenarios)
     demands = _read_demands(catalogue, executed)
     doubts = place_doubts(catalogue, by_diagram, listed, executed)
+    place_unread_numbers(unread, catalogue, by_diagram, doubts)
     log.extend(doubts.of_model)
     return Model(
         source.path,
@@ -91,6 +92,7 @@ def transform(source: Source, options: LoadOptions) -> Model:
         demands=demands,
         failure_steps=frozenset(element for (element, _), tag in catalogue.filed.items() if tag.name == "kind"),
         gaps=doubts.gaps,
+        unread_numbers={number.warning: number.element for number in unread if number.element},
     )
 
 
@@ -110,16 +112,6 @@ def _read_demands(catalogue: Catalogue, executed: list[Element]) -> dict[Element
             stray = Element("step", catalogue.reader.name(source), tag.location)
             demands[stray] = Parameter(stray.name, "host_demand", tag.value, tag.location, tag.unit)
     return demands
-
-
-def _executed(scenarios: tuple[Scenario, ...]) -> list[Element]:
-    """Every element that may give an execution its value."""
-    found: dict[Element, None] = {}
-    for node in descendants(*(scenario.behaviour for scenario in scenarios)):
-        if isinstance(node, Execute):
-            for group in node.holders:
-                found.update(dict.fromkeys(group))
-    return list(found)
 
 
 def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
