@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import product
 
 from umlrel.binding.steps import Steps
 from umlrel.binding.values import Values
-from umlrel.model.behaviours import SKIP, Behaviour, Cause
+from umlrel.model.behaviours import SKIP, Behaviour, Cause, descendants
 from umlrel.model.design import Model, Placement
 from umlrel.model.diagnostics import Log
+from umlrel.model.drawn import Execute, Flow
 from umlrel.model.elements import Element
 from umlrel.model.quantities import rivals
 
@@ -25,6 +27,22 @@ class Connectors:
         self._has_network = any(source.kind == "host" for source in self.senders)
         if self._has_network:
             self.senders.update(model.placements)
+        #: The single calls at which a connector ends.
+        self._calls = {end for pair in self._links for end in pair if end.is_call}
+        self.senders.update([call for call in self._calls if call.component in self.senders])
+
+    def with_calls(self, flow: Flow) -> Flow:
+        """The flow, with each call that a connector names in the place of its component."""
+        if not self._calls:
+            return flow
+        nodes = list(flow.nodes)
+        for index, part in enumerate(flow.parts):
+            for inner in descendants(part):
+                if not isinstance(inner, Execute) or (call := inner.holders[0][0]) not in self._calls:
+                    continue
+                if call.location == nodes[index].location:
+                    nodes[index] = nodes[index]._replace(component=call)
+        return replace(flow, nodes=tuple(nodes))
 
     def has_value(self, element: Element | None) -> bool:
         return any(self._values.given(element, quantity) for quantity in rivals("reliability"))
@@ -38,8 +56,12 @@ class Connectors:
         """The connector between two components, else the communication path between their hosts."""
         if source is None or target is None or source is target:
             return SKIP
-        if (source, target) in self._links or not self._has_network:
-            return self.connector(self._links.get((source, target)))
+        for pair in product((source, _whole(source)), (target, _whole(target))):
+            if pair in self._links and pair[0] is not pair[1]:
+                return self.connector(self._links[pair])
+        source, target = _whole(source), _whole(target)
+        if source is target or not self._has_network:
+            return SKIP
         paths = []
         for here, there in product(self._with_stand_ins(source), self._with_stand_ins(target)):
             path = next((self._links[pair] for pair in product(here, there) if pair in self._links), None)
@@ -77,5 +99,11 @@ class Connectors:
         return [
             link
             for (source, target), link in self._links.items()
-            if (source in inside and target in outside) or (source in outside and target in inside)
+            if (_whole(source) in inside and _whole(target) in outside)
+            or (_whole(source) in outside and _whole(target) in inside)
         ]
+
+
+def _whole(end: Element) -> Element:
+    """The component of a call, and any other end as it is."""
+    return end.component if end.is_call and end.component else end

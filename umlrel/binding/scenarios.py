@@ -196,7 +196,7 @@ class Binder:
                 return bind_loop(drawn, parts[0], self._values, self._log)
             case Flow():
                 self._note_uncounted_connectors(drawn)
-                return unfold(drawn, parts, self._values, self._links, self._log)
+                return unfold(self._links.with_calls(drawn), parts, self._values, self._links, self._log)
             case Structure():
                 return share_stand_ins(drawn, parts)
             case Fallible():

@@ -31,6 +31,10 @@ class Element:
     #: If umlrel made up a part of its names: all those that release 0.1 knew it by, its own first.
     #: They may hold ids, so they are matched but never written.
     former_names: tuple[str, ...] = ()
+    #: If its names hold ids: what to write in their place, the qualified one last.
+    names_without_ids: tuple[str, ...] = ()
+    #: A role that is one unnamed call of its component. A connector may end at that call alone.
+    is_call: bool = False
 
     @property
     def id(self) -> str:

@@ -13,6 +13,7 @@ from umlrel.model.expressions import Variable, walk
 from umlrel.model.quantities import LIFETIME, LOOP_RIVALS, REQUIREMENTS, overruled_by, rivals
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS, Entry
 from umlrel.parameters.names import Names
+from umlrel.parameters.settled import without_settled
 from umlrel.parameters.unused import Usage
 
 
@@ -44,7 +45,7 @@ def apply_parameters(
                     problems += problem.diagnostics
     if problems:
         raise UmlrelError(*problems, *unknown.values())
-    return overlay.model(), unknown
+    return without_settled(overlay.model()), unknown
 
 
 def _in_code_page(layer: Sequence[Entry], model: Model, log: Log) -> dict[Entry, Entry]:
@@ -201,7 +202,7 @@ class _Overlay:
     def _connect(self, entry: Entry, sources: list[Element], targets: list[Element]) -> list[Element]:
         if not entry.parameters:
             return []
-        pairs = list(dict.fromkeys((s.component or s, t.component or t) for s, t in product(sources, targets)))
+        pairs = list(dict.fromkeys(product(map(self._end, sources), map(self._end, targets))))
         arrow = "<->" if entry.both_ways else "->"
         connector = Element("connector", f"{pairs[0][0].name} {arrow} {pairs[0][1].name}", entry.location)
         self._added.append(connector)
@@ -209,6 +210,14 @@ class _Overlay:
             self._claim((pair, entry.both_ways), entry)
             self._connectors[pair] = connector
         return [connector]
+
+    def _end(self, element: Element) -> Element:
+        """A connector joins components, unless it names one of several calls of a component."""
+        if element.is_call:
+            for other in self._model.elements:
+                if other.is_call and other.component is element.component and other is not element:
+                    return element
+        return element.component or element
 
     def _claim(self, slot: object, entry: Entry) -> None:
         if (first := self._claims.setdefault(slot, entry)) is not entry:

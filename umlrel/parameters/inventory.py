@@ -29,6 +29,7 @@ from umlrel.model.inventory import Inventory, Slot
 from umlrel.model.quantities import BUDGET, rivals
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS
 from umlrel.parameters.names import Names
+from umlrel.parameters.unused import running_parts
 
 # Through a maze of control nodes every action can follow every other; the list stays readable.
 _MAX_ONWARD_NODES = 40
@@ -102,10 +103,23 @@ class _Stock:
         mission = self._values(SYSTEM, ["mission_time"])
         timed = [e for e, quantity in self._model.values if quantity in rivals("mttf")]
         if mission or timed:
-            unrepaired = any(not self._values(element, ["availability", *rivals("mttr")]) for element in timed)
-            yield Slot(
-                "system", ("mission_time",), Location(), mission, unrepaired and not mission, "parts are repaired"
-            )
+            unrepaired = {e for e in timed if not self._values(e, ["availability", *rivals("mttr")])}
+            is_missing = not mission and not unrepaired <= self._with_demands()
+            note = "parts fail only during a hostDemand" if unrepaired else "parts are repaired"
+            yield Slot("system", ("mission_time",), Location(), mission, is_missing, note)
+
+    def _with_demands(self) -> set[Element]:
+        """The parts that work for some step with a hostDemand, with their stand-ins and hosts."""
+        model = self._model
+        busy = []
+        for node in self.nodes:
+            if isinstance(node, Execute) and any(group[0] in model.demands for group in node.holders):
+                busy.append(node)
+        parts = running_parts(model, busy)
+        for part in list(parts):
+            for hosts in model.placements.get(part, ()):
+                parts.update(hosts)
+        return parts
 
     def budget(self) -> Iterator[Slot]:
         yield from (Slot("system", (limit.quantity,), Location(), (limit,)) for limit in self._values(SYSTEM, BUDGET))

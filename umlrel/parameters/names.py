@@ -74,7 +74,7 @@ class Names:
 
     @cached_property
     def _own(self) -> _Index:
-        return _index_of((element, [element.name]) for element in self._elements)
+        return _index_of((element, [_own_name(element)]) for element in self._elements)
 
     def _namesakes(self, name: str, kinds: tuple[Kind, ...]) -> list[Element]:
         """The elements whose own name this is: kind by kind, in the order of their file."""
@@ -119,9 +119,9 @@ class Names:
             found = self.matches(name, kinds)
             if element in found and len(found) < 50 and _one_thing(found):
                 return name
-        namesakes = self._namesakes(element.name, kinds)
+        namesakes = self._namesakes(_own_name(element), kinds)
         if element in namesakes:
-            name = f"{element.name} ({namesakes.index(element) + 1} of {len(namesakes)})"
+            name = f"{_own_name(element)} ({namesakes.index(element) + 1} of {len(namesakes)})"
             if self.matches(name, kinds) == [element]:
                 return name
         return element.id or element.name
@@ -147,8 +147,14 @@ def _stored_names(element: Element) -> list[str]:
 
 def _lasting_names(element: Element) -> list[str]:
     """The names that a new export keeps, unlike an id. The most readable come first."""
-    qualified = element.qualified_name
-    return [element.name, *element.aliases, *_tails(qualified), qualified]
+    if len(element.names_without_ids) == 1:
+        return [*element.names_without_ids]
+    *short, qualified = element.names_without_ids or (element.name, *element.aliases, element.qualified_name)
+    return [*short, *_tails(qualified), qualified]
+
+
+def _own_name(element: Element) -> str:
+    return element.names_without_ids[0] if element.names_without_ids else element.name
 
 
 def _tails(qualified: str) -> list[str]:

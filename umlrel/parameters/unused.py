@@ -32,7 +32,7 @@ class Usage:
         nodes = list(descendants(*(scenario.behaviour for scenario in self._model.behaviours.values())))
         if any(isinstance(node, Broken) for node in nodes):  # no telling what it would use
             return known
-        running = _running(self._model, nodes)
+        running = running_parts(self._model, nodes)
         mentioned = {value.name for value in walk(*self._parameters) if isinstance(value, Variable)}
         settled = {_idle(element) for element in running} | set(map(_unmentioned, mentioned))
         found = [note for note in known if note.message not in settled]
@@ -70,7 +70,7 @@ def _unmentioned(variable: str) -> str:
     return f"no value uses the variable ${variable}"
 
 
-def _running(model: Model, nodes: Iterable[object]) -> set[Element]:
+def running_parts(model: Model, nodes: Iterable[object]) -> set[Element]:
     """Whatever a scenario executes, and all that can stand in for it."""
     pending: list[Element] = []
     for node in nodes:

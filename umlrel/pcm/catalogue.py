@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 
 from umlrel.model.behaviours import Cause, Point
@@ -12,6 +13,7 @@ from umlrel.model.drawn import Fallible
 from umlrel.model.elements import Element, Kind
 from umlrel.model.expressions import ZERO, Parameter
 from umlrel.model.quantities import check_range
+from umlrel.pcm.naming import names_without_ids
 from umlrel.pcm.reader import PCM, PcmReader
 from umlrel.xmi.metamodel import EClass, EObject
 
@@ -26,13 +28,28 @@ class Catalogue:
         self._places: dict[EClass, dict[EObject, str]] = {}
 
     def element(
-        self, kind: Kind, built: EObject, name: str = "", aliases: tuple[str, ...] = (), key: Hashable = None
+        self,
+        kind: Kind,
+        built: EObject,
+        name: str = "",
+        aliases: tuple[str, ...] = (),
+        key: Hashable = None,
+        ids: tuple[str, ...] = (),
     ) -> Element:
         if (built, key) not in self.elements:
             name = name or self.reader.name(built)
             qualified = "::".join([*self._owners(built), name])
-            self.elements[built, key] = Element(kind, name, self.reader.location(built), qualified, aliases)
+            element = Element(kind, name, self.reader.location(built), qualified, (*aliases, *ids))
+            self.elements[built, key] = self._with_keys(element, aliases)
         return self.elements[built, key]
+
+    def _with_keys(self, element: Element, aliases: tuple[str, ...] = ()) -> Element:
+        """The element, with names that `init` can write if its own hold ids."""
+        names = (element.name, *element.aliases, element.qualified_name)
+        keys = names_without_ids(element.name, element.qualified_name, aliases, self.reader)
+        if keys == names:
+            return element
+        return replace(element, former_names=names, names_without_ids=keys)
 
     def _owners(self, built: EObject) -> list[str]:
         """The component and operation, or the usage scenario, that something is in."""
@@ -132,7 +149,8 @@ class Catalogue:
             if len(by_type) > 1:
                 names = (f"{name}/{type_name}" for name in (step.name, step.qualified_name))
                 place = self.reader.location(found[0])._replace(element=f"{key}/{type_id}")
-                element = self.elements.setdefault((step, type_id), Element("step", next(names), place, next(names)))
+                mode = self._with_keys(Element("step", next(names), place, next(names)))
+                element = self.elements.setdefault((step, type_id), mode)
             numbers = [self.number(occurrence, "failureProbability") for occurrence in found]
             for number, occurrence in zip(numbers, found, strict=True):
                 check_range(Parameter(element.name, "failure_probability", number, self.reader.location(occurrence)))

@@ -113,7 +113,7 @@ class Hardware:
         container, kind = resource.eContainer(), reader.need(resource, _RESOURCE_TYPE)
         key, place = f"{catalogue.key(container)}/{catalogue.key(kind)}", reader.location(resource)
         name = f"{reader.name(container)}/{reader.name(kind)}"
-        host = catalogue.element("host", resource, name, (reader.name(container), key, catalogue.key(container)))
+        host = catalogue.element("host", resource, name, (reader.name(container),), ids=(key, catalogue.key(container)))
         mttf, mttr = catalogue.number(resource, "MTTF"), catalogue.number(resource, "MTTR")
         if mttf > 0 and mttr >= 0:
             catalogue.put(host, "mttf", mttf, resource, MODEL_TIME)

@@ -73,6 +73,8 @@ def _tails(path: str) -> Iterator[str]:
 class PcmReader(Objects):
     def __init__(self, log: Log) -> None:
         super().__init__(_Project(log, _prepare), PCM, _classify)
+        #: Whatever `name` found no name for, by what it gave in its place.
+        self.unnamed: dict[str, EObject] = {}
 
     def root(self, source: Source, kind: str) -> EObject:
         document = self.workspace.open(source)
@@ -88,9 +90,10 @@ class PcmReader(Objects):
     def name(self, built: EObject) -> str:
         """Palladio calls whatever has no name 'aName'."""
         name = (built.entityName or "").strip()
-        return (
-            name if name not in ("", "aName") else built.id or f"{self.stated_type(built)} {self.location(built).line}"
-        )
+        if name in ("", "aName"):
+            name = built.id or f"{self.stated_type(built)} {self.location(built).line}"
+            self.unnamed[name] = built
+        return name
 
     def need(self, built: EObject, feature: str) -> EObject:
         """A reference or part that the result cannot do without."""

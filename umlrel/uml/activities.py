@@ -257,7 +257,7 @@ class _Activity:
             return own, Execute(own, ((own,), *called))
         # Unnamed calls are drawn with the name of what they call, so they are uses of one part.
         part = self._called_part(callees[-1])
-        role = catalogue.valued("role", action, OF_COMPONENTS, component=part)
+        role = catalogue.valued("role", action, OF_COMPONENTS, component=part, is_call=True)
         own = catalogue.valued("step", action, [name for name in quantities if name not in OF_COMPONENTS])
         return own, Execute(part, ((role,), (role, *valued, part)))
 
