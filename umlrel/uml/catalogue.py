@@ -11,6 +11,7 @@ from umlrel.model.diagnostics import Diagnostic, Log, listing
 from umlrel.model.elements import Element, Kind
 from umlrel.model.expressions import Interval, Invalid, Operation, Parameter, complement, show
 from umlrel.model.quantities import LIFETIME, REDUNDANCY, rivals
+from umlrel.uml.failure_modes import are_competing, total_rate
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import QUANTITY_OF, Tags
@@ -107,6 +108,8 @@ class Catalogue:
         if len(tags) == 1 and tags[0].statistic in ("min", "max"):
             message = f"the {first.label} is only a bound ({tags[0].statistic}); it is used as the value"
             log.assume("bound-as-value", message, first.source, "give both bounds, to get an interval")
+        if are_competing(parameters, tags):
+            return total_rate(parameters, tags, log)
         modes = {tag.mode for tag in tags}
         if len(modes) == len(tags) > 1 and None not in modes and first.quantity == "failure_probability":
             message = f"'{first.name}' has {len(tags)} failure entries; their probabilities are added"

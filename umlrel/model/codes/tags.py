@@ -14,7 +14,9 @@ CODES = (
         "demand-shared", "Copies share a host that fails only while it works; its failure is taken to stop them all."
     ),
     omission("deployment-dangling", "A deployment leads to nothing that can be found, so its host is left out."),
-    assumption("failure-modes-added", "An element has several failure entries, whose probabilities are added."),
+    assumption(
+        "failure-modes-added", "An element has several failure entries, whose probabilities or rates are added."
+    ),
     assumption("host-nested", "Steps on a node are taken to need particular nodes in or around it."),
     interpretation("message-prob", "'prob' on a message has several senses, and one was chosen."),
     interpretation("mtbf-convention", "An MTBF is read as MTTF + MTTR, or as the MTTF where there is no repair time."),
