@@ -70,7 +70,8 @@ def test_a_reference_reaches_only_uploaded_files(client, canary, listener):
     assert reliability(uploaded) == close(0.125)
     for path in (os.path.relpath(file, ROOT), "../" * 30 + str(file), "%2E%2E/" * 30 + str(file)):
         answer = post(client, calling(path))
-        assert (answer.status_code, answer.json()["results"], "is missing" in answer.text) == (422, [], True)
+        assert (reliability(answer), answer.json()["diagnostics"][0]["code"]) == (1, "call-external")
+        assert "is missing" in answer.text
     for path in (file, file.as_uri(), f"{listener}/canary.uml"):
         answer = post(client, calling(path))
         assert (reliability(answer), answer.json()["diagnostics"][0]["code"]) == (1, "call-external")
