@@ -96,7 +96,7 @@ def test_edits_win_over_files_and_the_downloaded_file_gives_the_same_figures(cli
     assert "reliability = [0.210234" in ask(client, "annotated", *edits, sample="satellite", min_reliability="0.9").text
 
 
-@pytest.mark.parametrize("text", ["1.5", "1,000", "[0.9, 0.8]", "0.9 h", "x: y\nz", "uniform(0.5, 2)", "1/0"])
+@pytest.mark.parametrize("text", ["1.5", "0,9,9", "[0.9, 0.8]", "0.9 h", "x: y\nz", "uniform(0.5, 2)", "1/0"])
 def test_a_bad_value_is_reported_at_its_field_and_gives_no_figures(client, text):
     edits = [
         ["components", "reliability", name, text if name == "Mailer" else "0.9"]

@@ -101,7 +101,7 @@ class Demands:
             raise error("mission-time-missing", message, self._model.demands[step].source, hint)
         message = (
             f"'{stand_in.name}' has no mission time or repair time; it is taken to fail only while it works, "
-            "so an execution survives with exp(-rate x hostDemand)"
+            "so an execution survives with exp(-rate x hostDemand), whatever a host's speedFactor"
         )
         log.assume("rate-times-demand", message, stand_in.source, "if it ages all the time, give --mission-time")
         for stray in self._survey.stray:
