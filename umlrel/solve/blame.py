@@ -84,13 +84,13 @@ def _shared_blame(diagram: Diagram, parts: Sequence[Part]) -> Number:
         part = parts[position]
         failures.append(part.success * failures[if_up] + part.failure * failures[if_down])
 
+    importances = _importances(diagram, parts, failures)
+
     def found_down(weights: Sequence[Number | None]) -> Number:
-        totals: list[Number] = [0.0, 0.0]
-        for position, if_up, if_down in diagram:
-            part = parts[position]
-            later = part.success * totals[if_up] + part.failure * totals[if_down]
-            totals.append(later + (weights[position] or 0.0) * failures[if_down])
-        return totals[-1]
+        total: Number = 0.0
+        for weight, importance in zip(weights, importances, strict=True):
+            total = total + (weight or 0.0) * importance
+        return total
 
     marked = found_down([part.blame for part in parts])
     # A quotient entangles the hosts, which makes their mean costly, so a constant is better.
@@ -98,6 +98,23 @@ def _shared_blame(diagram: Diagram, parts: Sequence[Part]) -> Number:
         return marked * (1 / count)
     plain = found_down([None if part.blame is None else part.failure for part in parts])
     return failures[-1] * fraction(marked, plain)
+
+
+def _importances(diagram: Diagram, parts: Sequence[Part], failures: Sequence[Number]) -> list[Number]:
+    """For each part, the chance that it is looked at and that, if it is down, the module fails.
+
+    No marker enters them, so for a large diagram of plain values they are plain arithmetic.
+    """
+    importances: list[Number] = [0.0] * len(parts)
+    reached: list[Number] = [0.0] * (len(diagram) + 2)
+    reached[-1] = 1.0
+    for reference in reversed(range(2, len(reached))):
+        position, if_up, if_down = diagram[reference - 2]
+        part, chance = parts[position], reached[reference]
+        importances[position] = importances[position] + chance * failures[if_down]
+        reached[if_up] = reached[if_up] + chance * part.success
+        reached[if_down] = reached[if_down] + chance * part.failure
+    return importances
 
 
 def _constant_count(diagram: Diagram, parts: Sequence[Part]) -> int | None:
