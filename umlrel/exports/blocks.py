@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from umlrel.analyses.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, structured, untyped, weighted
 from umlrel.analyses.usage import Usage
 from umlrel.exports.case import Case
-from umlrel.exports.names import Key, blame_key, blamed_inside, component_and_step
+from umlrel.exports.names import Key, blame_keys, blamed_inside, component_and_step
 from umlrel.model.behaviours import Behaviour, Once, Recover, Repeat, Rule, Step, Structure, descendants
 from umlrel.model.diagnostics import error
 
@@ -111,12 +111,12 @@ class _Builder:
         if isinstance(block, Step):
             name, detail = component_and_step(block, whole=True)
             outcome, detection = self._case.walker.outcome(block), block.nature == "detection"
-            node = Part(name=name, detail=detail, keys=_keys(block), outcome=outcome, detection=detection)
+            node = Part(name=name, detail=detail, keys=blame_keys(block), outcome=outcome, detection=detection)
         elif isinstance(block, Once):
             if block not in self._hosts:
                 inner = self._block(block.parts[0])[0]
                 detail = ", ".join(filter(None, [inner.detail, "host" if block.cause.kind == "host" else "lifetime"]))
-                self._hosts[block] = replace(inner, name=block.cause.name, detail=detail, keys=(block.cause[:2],))
+                self._hosts[block] = replace(inner, name=block.cause.name, detail=detail, keys=blame_keys(block))
             return self._hosts[block], self._case.walker.outcome(block)
         elif isinstance(block, Structure):
             node = self._structure(block)
@@ -144,7 +144,7 @@ class _Builder:
                 nodes.append(_gate(rule, tuple(nodes[n] for n in inputs)))
         name, detail = component_and_step(block, whole=True)
         outcome = structured([outcome for _, outcome in built], block.gates, None)
-        return replace(nodes[-1], name=name, detail=detail, keys=_keys(block), outcome=outcome)
+        return replace(nodes[-1], name=name, detail=detail, keys=blame_keys(block), outcome=outcome)
 
     def _whole(self, block: Behaviour, name: str, detail: str, outcome: Outcome) -> Node:
         inside = descendants(block, parts=self._case.scenario.below)
@@ -159,10 +159,6 @@ class _Builder:
             element = self._case.scenario.scenario.element
             message = f"the block diagram of '{element.name}' has more than {MOST_BLOCKS:,} blocks"
             raise error("export-limit", message, element.location, "export a smaller scenario")
-
-
-def _keys(block: Behaviour) -> tuple[Key, ...]:
-    return (key,) if (key := blame_key(block)) else ()
 
 
 def _gate(rule: Rule, parts: tuple[Node, ...]) -> Node:

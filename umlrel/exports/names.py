@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from umlrel.analyses.causes import own_row
 from umlrel.model.behaviours import Behaviour, Call, Once, Repeat, Step, Structure, Together, Typed, While, descendants
 from umlrel.model.design import BoundScenario
 from umlrel.model.expressions import Parameter
@@ -52,12 +53,31 @@ def title(part: Behaviour) -> str:
 
 
 def blame_key(part: Behaviour) -> Key | None:
-    """The contribution that takes all the blame for a part, if one does."""
+    """The contribution that is named after a part, if one is."""
     return part.cause[:2] if isinstance(part, Step | Structure | Once) and part.cause else None
+
+
+def blame_keys(part: Behaviour) -> tuple[Key, ...]:
+    """A part's own contribution, then those of its common causes and undetected failures."""
+    key = blame_key(part)
+    if key is None:
+        return ()
+
+    def below(node: Behaviour) -> tuple[Behaviour, ...]:
+        return node.parts if node is part or not isinstance(node, Once) else ()
+
+    keys = [key]
+    for node in descendants(part, parts=below):
+        if row := own_row(node):
+            keys.append(row[:2])
+    return tuple(dict.fromkeys(keys))
 
 
 def blamed_inside(part: Behaviour, scenario: BoundScenario) -> tuple[Key, ...]:
     def below(node: Behaviour) -> tuple[Behaviour, ...]:
         return () if blame_key(node) else scenario.below(node)
 
-    return tuple(dict.fromkeys(filter(None, map(blame_key, descendants(part, parts=below)))))
+    keys: list[Key] = []
+    for node in descendants(part, parts=below):
+        keys += blame_keys(node)
+    return tuple(dict.fromkeys(keys))

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from umlrel.exports import dot
 from umlrel.exports.case import Case
 from umlrel.exports.dot import Shares
-from umlrel.exports.names import Key, blame_key
+from umlrel.exports.names import Key, blame_key, blame_keys
 from umlrel.model.behaviours import (
     END,
     Behaviour,
@@ -53,7 +53,7 @@ def component_graph(case: Case, shares: Shares | None, most_nodes: int) -> dot.D
     statements = [
         f"n0 [{dot.attributes(shape='point', width=0.16, fillcolor=dot.INK, tooltip='start')}]",
         f"n1 [{dot.attributes(label='success', shape='ellipse', peripheries=2, height=0.3)}]",
-        *(f"{names[key]} [{_box(key, shares)}]" for key in keys),
+        *(f"{names[key]} [{_box(key, keys[key], shares)}]" for key in keys),
         *sorted(f"{names[source]} -> {names[target]}" for source, target in edges if source != target),
     ]
     hosts = [names[key] for key in keys if key[0] == "host"]
@@ -65,11 +65,13 @@ def component_graph(case: Case, shares: Shares | None, most_nodes: int) -> dot.D
 def ranking(case: Case, kind: str, shares: Shares | None, most_nodes: int) -> dot.Document:
     """The largest contributors in rows, with no structure."""
     order = case.shares() if shares is None else shares
-    keys = sorted(_parts(case), key=lambda key: -order.get(key, 0.0))
+    rows = _parts(case)
+    keys = sorted(rows, key=lambda key: -sum(order.get(row, 0.0) for row in rows[key]))
     shown = keys if len(keys) <= most_nodes else keys[: most_nodes - 1]
-    boxes = [_box(key, shares) for key in shown]
+    boxes = [_box(key, rows[key], shares) for key in shown]
     if others := keys[len(shown) :]:
-        lines, colours = dot.look(f"{len(others):,} others", (), others, shares)
+        their_rows = dict.fromkeys(chain.from_iterable(rows[key] for key in others))
+        lines, colours = dot.look(f"{len(others):,} others", (), list(their_rows), shares)
         boxes.append(dot.attributes(label=lines, style="filled,dashed", **colours))
     statements = [f"n{number} [{box}]" for number, box in enumerate(boxes)]
     statements += [f"n{number - _COLUMNS} -> n{number} [style=invis]" for number in range(_COLUMNS, len(boxes))]
@@ -78,8 +80,8 @@ def ranking(case: Case, kind: str, shares: Shares | None, most_nodes: int) -> do
     return dot.document(dot.caption(case, kind, shares, note), statements, nodesep=0.15, ranksep=0.15)
 
 
-def _box(key: Key, shares: Shares | None) -> str:
-    lines, colours = dot.look(key[1], [key[0] if key[0] != "component" else ""], [key], shares)
+def _box(key: Key, rows: Sequence[Key], shares: Shares | None) -> str:
+    lines, colours = dot.look(key[1], [key[0] if key[0] != "component" else ""], rows, shares)
     return dot.attributes(label=lines, width=1.6, **colours)
 
 
@@ -87,9 +89,13 @@ def _below(node: Behaviour) -> tuple[Behaviour, ...]:
     return () if blame_key(node) else node.parts
 
 
-def _parts(case: Case) -> list[Key]:
-    nodes = descendants(*reversed(case.scenario.behaviours), parts=_below)
-    return list(dict.fromkeys(key for node in nodes if (key := blame_key(node))))
+def _parts(case: Case) -> dict[Key, list[Key]]:
+    """Each part, with the contributions that its box stands for."""
+    parts: dict[Key, list[Key]] = {}
+    for node in descendants(*reversed(case.scenario.behaviours), parts=_below):
+        if key := blame_key(node):
+            parts[key] = list(dict.fromkeys([*parts.get(key, ()), *blame_keys(node)]))
+    return parts
 
 
 class _Successions:
