@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -25,7 +25,11 @@ _CELLS = 1 << 20
 class Propagation:
     """Every combination of focal elements if there are at most `limit`, and else `samples` seeded draws."""
 
-    def __init__(self, bounder: Bounder, settings: Settings, limit: int, samples: int) -> None:
+    def __init__(
+        self, bounder: Bounder, settings: Settings, limit: int, samples: int, pinned: Mapping[int, Array] | None = None
+    ) -> None:
+        """`pinned` has values, by row, that take the place of a distribution's draws."""
+        self._pinned = pinned or {}
         self._bounder = bounder
         self._settings = settings
         self._options = [_options(parameter) for parameter in bounder.parameters]
@@ -54,6 +58,9 @@ class Propagation:
         count = chosen.stop - chosen.start
         boxes = Boxes(*np.empty((2, len(self._options), 2, count)))
         for row, parameter in enumerate(self._bounder.parameters):
+            if row in self._pinned:
+                boxes.lower[row] = boxes.upper[row] = self._pinned[row]
+                continue
             if isinstance(parameter.value, Distribution):
                 boxes.lower[row] = boxes.upper[row] = sampler.values(parameter, chosen)
                 continue

@@ -22,10 +22,14 @@ _STANDARD_ERRORS = 2.33
 
 def with_spread(result: Result, found: RandomSet, bounder: Bounder, settings: Settings, worst_case: Array) -> Result:
     """The result, with the mean and the ranges that its draws give."""
+    from umlrel.analyses.conditioning import conditioned  # only models with distributions pay for it
+
     worst, best = Curve(found.worst, found.masses), Curve(found.best, found.masses)
     samples = len(found.masses)
-    least, most_failure = found.worst.mean(axis=1).tolist()
-    most, least_failure = found.best.mean(axis=1).tolist()
+    sharper = conditioned(bounder, settings)
+    for_mean = sharper.result(result.scenario) if sharper else found
+    least, most_failure = for_mean.worst.mean(axis=1).tolist()
+    most, least_failure = for_mean.best.mean(axis=1).tolist()
     drawn = [p.label for p in bounder.parameters if isinstance(p.value, Distribution)]
     spread = Spread(
         assured=_assured(result, worst, best, settings.confidence, samples),
