@@ -181,4 +181,4 @@ def test_setting_a_component_as_a_variable_says_where_its_value_goes(run):
 
 def test_a_check_says_when_a_figure_has_no_values_behind_it(run, model, tmp_path):
     model.activity("Run", "* a .")
-    assert "reliability 1, with no values in the model" in run("check", model.save(tmp_path)).stdout
+    assert "Run       no values in the model" in run("check", model.save(tmp_path)).stdout

@@ -13,7 +13,7 @@ from umlrel import plugins
 from umlrel.analyses.evaluator import Method
 from umlrel.analyses.nominal import nominal_values
 from umlrel.analyses.numbers import Numbers
-from umlrel.analyses.reliability import assess, availability
+from umlrel.analyses.reliability import assess, availability, expected_availability
 from umlrel.analyses.system import system_method, system_scenario
 from umlrel.binding import Binder
 from umlrel.inputs import Quantity, as_text, several
@@ -200,6 +200,7 @@ class Run:
                 result,
                 mttf=mean_time_to_failure(unrepaired, method, time, log),
                 availability=availability(repaired, method, log) if repaired else None,
+                expected_availability=expected_availability(repaired, method, self.settings) if repaired else None,
             )
             for result, method in zip(results, self._methods.values(), strict=True)
         ]

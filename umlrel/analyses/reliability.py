@@ -15,6 +15,7 @@ from umlrel.analyses.spread import at_means, with_spread
 from umlrel.model.behaviours import Cause, Point
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
+from umlrel.model.distributions import Distribution
 from umlrel.model.expressions import Estimate, span
 from umlrel.model.results import BlockDiagram, Bounds, Contribution, FailurePoint, Priors, Result
 from umlrel.model.settings import Settings
@@ -118,6 +119,14 @@ def availability(scenario: BoundScenario, method: Method, log: Log) -> Bounds:
         element = scenario.scenario.element
         log.warn("outer-bound", f"the availability of '{element.name}' is only an outer bound", element.location)
     return _bounds(np.hstack([extreme.bound[0] for extreme in extremes]))
+
+
+def expected_availability(scenario: BoundScenario, method: Method, settings: Settings) -> Bounds | None:
+    """Of a scenario that is bound for the steady state. None unless it has a distribution."""
+    if not any(isinstance(parameter.value, Distribution) for parameter in scenario.parameters):
+        return None
+    bare = replace(settings, details=False, threshold=None)
+    return assess("", scenario, "", method, bare, Log()).mean
 
 
 def _bounds(values: Array) -> Bounds:

@@ -79,8 +79,9 @@ def sensitivity(
         for p, label in zip(parameters, _labels(parameters), strict=True)
     ]
     rows.sort(key=lambda row: (row.improvement_potential is None, -(row.improvement_potential or 0.0)))
+    has_values = all(note.code != "no-values" for note in scenario.diagnostics)
     return ScenarioSensitivity(
-        file, element.name, element.id, name, success, failure, hartley, sampled, tuple(rows), outer
+        file, element.name, element.id, name, success, failure, hartley, sampled, tuple(rows), outer, has_values
     )
 
 

@@ -64,9 +64,10 @@ def caption(case: Case, kind: str, shares: Shares | None, *given: str) -> Captio
         notes.append("Ranges are at their worst case, and distributions at their mean.")
     if shares:
         notes.append("Darker is a larger share of the failures. A part shows its whole share at each place.")
-    return Caption(
-        f"{case.scenario.scenario.name}: {kind}, reliability {reliability(case.success, case.failure)}", notes
-    )
+    figure = f"reliability {reliability(case.success, case.failure)}"
+    if not case.failure and any(note.code == "no-values" for note in case.scenario.diagnostics):
+        figure = "no values"
+    return Caption(f"{case.scenario.scenario.name}: {kind}, {figure}", notes)
 
 
 def legend() -> tuple[tuple[str, str], ...]:

@@ -54,4 +54,6 @@ def result_lines(results: Sequence[Result]) -> Iterator[str]:
             yield f"mttf = {figure(result.mttf)} h"
         if result.availability:
             yield f"availability = {figure(result.availability)}"
+        if result.expected_availability:
+            yield f"expected_availability = {figure(result.expected_availability)}"
         yield f"assumptions = {result.assumptions}"

@@ -222,6 +222,8 @@ class Result:
     spread: Spread | None = field(default=None, compare=False, repr=False)
     #: If it has no values, how many the model has that it does not use.
     values_elsewhere: int = field(default=0, compare=False)
+    #: The expectation of the steady availability, if that depends on a distribution.
+    expected_availability: Bounds | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "qualified_name", self.qualified_name or self.scenario)
@@ -335,6 +337,8 @@ class ScenarioSensitivity:
     parameters: tuple[Importance, ...]
     #: Whether the Hartley figures rest on outer bounds, and so may be too large.
     outer: bool = False
+    #: As in a result.
+    has_values: bool = True
 
 
 @dataclass(frozen=True)

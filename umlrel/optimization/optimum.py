@@ -71,6 +71,7 @@ def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
     search.run(start)
     run.settings.progress("Searching", 1, 1)
     place, results = _confirmed(space, goal, search, target, log)
+    _require_values(results)
     best_options = space.chosen(search.front[place])
     chosen = writable(space.applied(best_options), model)
     best = _design(space, best_options, weakest(results))
@@ -154,6 +155,14 @@ def _confirmed(
             log.extend(notes)
             return place, results
     raise _out_of_reach(_design(space, space.chosen(search.front[last]), figures), search, target)
+
+
+def _require_values(results: list[Result]) -> None:
+    if any(result.has_figure for result in results):
+        return
+    message = f"nothing in '{results[0].title}' has a reliability value, so no design is better than another"
+    hint = "give values, or use --default-reliability"
+    raise error("nothing-to-improve", message, results[0].location, hint)
 
 
 def _titles(model: Model, scenarios: list[BoundScenario]) -> tuple[str, ...]:

@@ -29,6 +29,9 @@ class Drops:
     def judge(self, result: Result, earlier: Stored) -> Finding:
         if not result.has_figure:
             return Finding("undecided", "there are no values to hold against the baseline", earlier.worst.success)
+        if not earlier.has_figure:
+            message = "the baseline was written when the scenario had no values; write a new one"
+            return Finding("undecided", message, earlier.worst.success)
         if earlier.percentiles and earlier.mean is None:
             return self._by_percentiles(result, earlier)
         if result.mean or earlier.percentiles:

@@ -49,6 +49,8 @@ class Stored(NamedTuple):
     percentiles: tuple[tuple[int, Figure], ...]
     #: None unless it has distributions.
     draws: Draws | None
+    #: False if its reliability is 1 only because nothing had a value.
+    has_figure: bool
 
 
 def path_of(file: str) -> Path:
@@ -96,6 +98,7 @@ def _stored(entry: Any) -> Stored:
         mean=_mean(entry, evidence),
         percentiles=tuple(percentiles),
         draws=_draws(entry, evidence.get("sampling")) if percentiles else None,
+        has_figure=bool(entry.get("has_values", True) or entry["failure_probability"]["upper"]),
     )
 
 

@@ -11,13 +11,16 @@ HEADER = ["Verdict", "Model", "Scenario", "Finding"]
 
 
 def _figure(result: Result) -> str:
+    lack = f"no values in the {'scenario' if result.values_elsewhere else 'model'}"
+    if not result.has_figure:
+        return lack
     shown = f"reliability {headline_range(result)}"
     if result.credible:
         credible = result.credible
         shown = f"mean {shown}, {level_percent(credible.level)} credible range {credible_range(credible)}"
     if result.has_values:
         return shown
-    return f"{shown}, with no values in the {'scenario' if result.values_elsewhere else 'model'}"
+    return f"{shown}, with {lack}"
 
 
 def finding(case: Case) -> str:

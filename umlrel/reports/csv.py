@@ -23,12 +23,15 @@ _COLUMNS = (
 
 
 def figures(result: Result) -> list[tuple[str, Cell]]:
-    cells: list[tuple[str, Cell]] = [("scenario", result.scenario), ("method", result.method)]
+    """Those of a scenario with no values are empty."""
+    cells: list[tuple[str, Cell]] = []
     for name, bounds in (("reliability", result.reliability), ("failure_probability", result.failure_probability)):
         cells += [(f"{name}_lower", bounds.lower), (f"{name}_upper", bounds.upper)]
     if result.threshold is not None:
         cells += [("belief", result.belief), ("plausibility", result.plausibility)]
-    return cells
+    if not result.has_figure:
+        cells = [(column, None) for column, _ in cells]
+    return [("scenario", result.scenario), ("method", result.method), *cells]
 
 
 def means(result: Result) -> dict[str, Cell]:

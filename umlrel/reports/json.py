@@ -65,6 +65,7 @@ def _optional(result: Result) -> dict[str, Any]:
         "evidence": result.evidence and asdict(result.evidence),
         "mttf_hours": result.mttf and bounds(result.mttf),
         "availability": result.availability and bounds(result.availability),
+        "expected_availability": result.expected_availability and bounds(result.expected_availability),
         "diagram": diagram and {**asdict(diagram), "single_points_of_failure": diagram.single_points_of_failure},
     }
     return {key: value for key, value in found.items() if value is not None}

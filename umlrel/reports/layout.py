@@ -9,6 +9,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 from umlrel.model.expressions import one_minus
 from umlrel.model.results import Bounds, Credible, Result, Totals
 
+NO_VALUES = "no values"
+
 
 def printable(text: str) -> str:
     """Text from a model must not move the cursor or colour the terminal."""
@@ -82,7 +84,13 @@ def probability_range(bounds: Bounds) -> str:
 
 def headline_range(result: Result) -> str:
     """The reliability that people see: the mean if there is one, else the envelope."""
+    if not result.has_figure:
+        return NO_VALUES
     return reliability_range(result.headline, result.headline_failure_probability)
+
+
+def headline_failure_range(result: Result) -> str:
+    return probability_range(result.headline_failure_probability) if result.has_figure else NO_VALUES
 
 
 def credible_range(credible: Credible) -> str:
@@ -137,6 +145,20 @@ def availability_range(bounds: Bounds | None) -> str:
         least = _reliability(bounds.lower, max(1 - bounds.lower, 1e-15), ROUND_FLOOR)
         return f"at least {least.rstrip('0')}"
     return reliability_range(bounds, Bounds(1 - bounds.upper, 1 - bounds.lower)) if bounds else ""
+
+
+def availability_cell(result: Result) -> str:
+    if result.expected_availability:
+        return f"{availability_range(result.expected_availability)} (mean)"
+    return availability_range(result.availability)
+
+
+def mttf_cell(result: Result) -> str:
+    """Beside a mean, a range could be taken for a credible one."""
+    if result.mttf is None:
+        return ""
+    is_envelope = result.mean and result.mttf.lower < result.mttf.upper
+    return hours_range(result.mttf) + (" (envelope)" if is_envelope else "")
 
 
 def amount(number: float) -> str:

@@ -7,7 +7,7 @@ from dataclasses import asdict
 
 from umlrel.model.results import Importance, ScenarioSensitivity, Sensitivity
 from umlrel.reports.json import document
-from umlrel.reports.layout import percent, printable, probability, reliability_point, table
+from umlrel.reports.layout import NO_VALUES, percent, printable, probability, reliability_point, table
 
 _MOST_ROWS = 25
 
@@ -50,6 +50,9 @@ def _imprecise(result: ScenarioSensitivity) -> list[Importance]:
 
 
 def _lines(result: ScenarioSensitivity) -> Iterator[str]:
+    if not (result.has_values or result.failure_probability):
+        yield f"'{result.scenario}' by {result.method}: {NO_VALUES}"
+        return
     shown = reliability_point(result.reliability, result.failure_probability)
     uncertain = _imprecise(result)
     middle = ", with every estimate at its middle" if uncertain or any(p.spread for p in result.parameters) else ""

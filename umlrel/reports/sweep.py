@@ -10,11 +10,11 @@ from umlrel.reports.json import document, result_entry
 from umlrel.reports.layout import (
     credible_column,
     credible_range,
+    headline_failure_range,
     headline_range,
     is_outer,
     mass,
     printable,
-    probability_range,
     table,
 )
 
@@ -40,10 +40,12 @@ def _table(names: Sequence[str], points: list[SweepPoint]) -> list[str]:
     rows = []
     for point, result in zip(points, results, strict=True):
         note = " (outer bound)" if is_outer(result) else ""
-        row = [*point.values, headline_range(result), probability_range(result.headline_failure_probability) + note]
+        row = [*point.values, headline_range(result), headline_failure_range(result) + note]
         if has_means:
             row.append(credible_range(result.credible) if result.credible else "")
-        row += [mass(measure, 4) for measure in (result.belief, result.plausibility) if measure is not None]
+        for measure in (result.belief, result.plausibility):
+            if measure is not None:
+                row.append(mass(measure, 4) if result.has_figure else "")
         rows.append(row)
     return table(header, rows)
 

@@ -12,18 +12,18 @@ from umlrel.reports import Report
 from umlrel.reports.check import check_text
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import (
-    availability_range,
+    availability_cell,
     credible_column,
     credible_range,
+    headline_failure_range,
     headline_range,
-    hours_range,
     is_outer,
     mass,
+    mttf_cell,
     part_name,
     percent,
     printable,
     probability,
-    probability_range,
     reliability_point,
     split_case,
     table,
@@ -68,13 +68,13 @@ def figure_rows(results: list[Result]) -> tuple[list[str], list[list[str]]]:
             "Share": "" if result.share is None else percent(result.share),
             "Method": result.method,
             "Reliability": headline_range(result),
-            "Failure probability": probability_range(result.headline_failure_probability),
+            "Failure probability": headline_failure_range(result),
             credible: credible_range(result.credible) if result.credible else "",
             "Threshold": "" if common or result.threshold is None else str(result.threshold),
             f"Belief{common}": _measure(result, result.belief),
             "Plausibility": _measure(result, result.plausibility),
-            "MTTF": hours_range(result.mttf) if result.mttf else "",
-            "Availability": availability_range(result.availability),
+            "MTTF": mttf_cell(result),
+            "Availability": availability_cell(result),
             "Note": ", ".join(_notes(result)),
         }
         for result in results
@@ -84,7 +84,7 @@ def figure_rows(results: list[Result]) -> tuple[list[str], list[list[str]]]:
 
 
 def _measure(result: Result, value: float | None) -> str:
-    if value is None:
+    if value is None or not result.has_figure:
         return ""
     sampling = result.evidence and result.evidence.sampling
     return f"{value:.3f} +/- {sampling.error:.2g}" if sampling else mass(value)

@@ -13,6 +13,7 @@ CODES = (
     assumption("max-replicas", "A component has no limit on its replicas, and takes the default."),
     remark("not-proven", "The design is the best that was found, but a better one may exist."),
     fault("nothing-to-choose", "No component can have replicas or alternatives."),
+    fault("nothing-to-improve", "The scenarios to optimise have no values."),
     omission("requirement-unheeded", "A requirement in the model is no constraint on the search."),
     remark("search-sampled", "The search among many designs takes fewer draws than the analysis of the best one."),
     remark("sweep-flat", "No result depends on a swept value."),

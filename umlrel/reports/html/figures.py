@@ -12,6 +12,7 @@ from umlrel.model.results import Result
 from umlrel.model.revisions import Design
 from umlrel.reports.html.axes import Chance, Scale
 from umlrel.reports.layout import (
+    NO_VALUES,
     credible_column,
     credible_range,
     headline_range,
@@ -20,8 +21,6 @@ from umlrel.reports.layout import (
     probability_range,
     reliability_range,
 )
-
-NO_VALUES = "no values"
 
 
 class Table(NamedTuple):

@@ -11,7 +11,7 @@ from umlrel.reports.html import chapters, verdict
 from umlrel.reports.html.figures import Table, both_sides, credible_cell, flags, is_blank, measure, table_of
 from umlrel.reports.html.rendering import TEMPLATES
 from umlrel.reports.html.values import value_rows
-from umlrel.reports.layout import availability_range, hours_range, percent, totals_phrase
+from umlrel.reports.layout import availability_cell, mttf_cell, percent, totals_phrase
 
 _WORDS = ("Scenario", "Method", "Note")
 _MAIN = ("Scenario", "Method", "Share", "Reliability", "Failure probability", "Note")
@@ -86,8 +86,8 @@ def _figures(dossier: Dossier) -> list[Table]:
             "Threshold": "" if common or result.threshold is None or is_blank(result) else str(result.threshold),
             f"Belief{common}": measure(result, result.belief),
             "Plausibility": measure(result, result.plausibility),
-            "MTTF": hours_range(result.mttf) if result.mttf else "",
-            "Availability": availability_range(result.availability),
+            "MTTF": mttf_cell(result),
+            "Availability": availability_cell(result),
             "Note": ", ".join(flags(result)),
         }
         for result in results
