@@ -2,7 +2,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
-from tests.papyrus import Model
+from tests.support.papyrus import Model
 from umlrel.cli import cli
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)

@@ -9,12 +9,12 @@ from umlrel.model.version import VERSION
 __version__ = VERSION
 
 if TYPE_CHECKING:
-    from umlrel.public import *  # noqa: F403
+    from umlrel.api.public import *  # noqa: F403
 else:
     # The names are imported at first use, so that a command loads only what it needs.
     def __getattr__(name: str) -> Any:
         submodule = name.isidentifier() and find_spec(f"umlrel.{name}")  # `from umlrel import api` asks here first
-        if not submodule and name in ("__all__", *(public := import_module("umlrel.public")).__all__):
+        if not submodule and name in ("__all__", *(public := import_module("umlrel.api.public")).__all__):
             return getattr(public, name)
         raise AttributeError(f"module 'umlrel' has no attribute '{name}'")
 

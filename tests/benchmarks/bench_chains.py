@@ -8,8 +8,8 @@ import stormpy
 
 import umlrel
 from tests.benchmarks.harness import Ratio, timed
-from tests.matrices import long_chain, long_chain_log_success, random_chain, widened
 from tests.support import close, ends
+from tests.support.matrices import long_chain, long_chain_log_success, random_chain, widened
 
 QUESTION = 'P=? [F "success"]'
 PATIENCE = 60

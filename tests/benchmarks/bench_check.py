@@ -3,8 +3,8 @@
 import json
 
 from tests.benchmarks.harness import Ratio, command
-from tests.papyrus import Model
 from tests.support import close
+from tests.support.papyrus import Model
 
 COUNT = 1000
 

@@ -3,8 +3,8 @@
 import json
 
 from tests.benchmarks.harness import Ratio, bare_parse, command
-from tests.papyrus import Model
 from tests.support import close
+from tests.support.papyrus import Model
 
 CLASS = """\
     <packagedElement xmi:type="uml:Class" xmi:id="_class_{n:016}" name="Customer record {n}" visibility="public">

@@ -3,8 +3,8 @@
 import json
 
 from tests.benchmarks.harness import BARE_IMPORTS, Ratio, command, python
-from tests.palladio import failover_pairs
 from tests.support import CORPUS, close
+from tests.support.palladio import failover_pairs
 
 
 def timed_model(folder, expected):

@@ -9,7 +9,7 @@ import scipy.linalg
 
 import umlrel
 from tests.benchmarks.harness import Ratio, command, timed
-from tests.papyrus import memory
+from tests.support.papyrus import memory
 
 INTERVALS = [[0.99, 1, 0.5], [0.98, 0.995, 0.3], [0.97, 0.99, 0.2]]
 STEPS, VECTORS = 50, 100_000

@@ -2,8 +2,8 @@
 
 import json
 
-from tests.palladio import Palladio, branch, call, work
-from tests.papyrus import Model
+from tests.support.palladio import Palladio, branch, call, work
+from tests.support.papyrus import Model
 
 R = 0.99999
 

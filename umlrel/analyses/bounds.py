@@ -8,14 +8,14 @@ from decimal import Decimal
 
 import numpy as np
 
-from umlrel.analyses.evaluator import Evaluator, Method, exact_point
-from umlrel.analyses.monotonicity import EITHER, RISES, directions, influences
-from umlrel.analyses.nominal import decisions_of
-from umlrel.model.affine import affine
+from umlrel.engine.evaluator import Evaluator, Method, exact_point
+from umlrel.engine.monotonicity import EITHER, RISES, directions, influences
+from umlrel.engine.nominal import decisions_of
 from umlrel.model.behaviours import Behaviour, Choice, Decision, Graph, Leave, Recover, Repeat, Scope, descendants, fold
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log, error
-from umlrel.model.expressions import Parameter, span
+from umlrel.model.values.affine import affine
+from umlrel.model.values.expressions import Parameter, span
 from umlrel.solve.boxes import Boxes, Extreme, Simplex
 
 #: Operations on enclosures that one question may spend; a few seconds' worth.

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 
-from umlrel.analyses.causes import Causes
-from umlrel.analyses.evaluator import markov
-from umlrel.analyses.numbers import Chance, Numbers
-from umlrel.analyses.outcomes import BLAME, FAILED, Lane, Outcome, as_leaf, of_blocks, together, typed, untyped
-from umlrel.analyses.walker import Walker
+from umlrel.engine.causes import Causes
+from umlrel.engine.evaluator import markov
+from umlrel.engine.numbers import Chance, Numbers
+from umlrel.engine.outcomes import BLAME, FAILED, Lane, Outcome, as_leaf, of_blocks, together, typed, untyped
+from umlrel.engine.walker import Walker
 from umlrel.model.behaviours import (
     Behaviour,
     Cause,

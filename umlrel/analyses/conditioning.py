@@ -12,9 +12,9 @@ import numpy as np
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.draws import Strata
 from umlrel.analyses.propagation import Propagation
-from umlrel.model.distributions import Distribution
-from umlrel.model.evidence import Evidence
 from umlrel.model.settings import Settings
+from umlrel.model.values.distributions import Distribution
+from umlrel.model.values.evidence import Evidence
 from umlrel.solve.circuit import Array
 from umlrel.solve.errors import UnsolvableError
 

@@ -15,9 +15,9 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from umlrel.model import laws
-from umlrel.model.distributions import Distribution
-from umlrel.model.expressions import Estimate, Parameter, one_minus
+from umlrel.model.values import laws
+from umlrel.model.values.distributions import Distribution
+from umlrel.model.values.expressions import Estimate, Parameter, one_minus
 from umlrel.solve.circuit import Array
 
 #: Quantiles that are slow to compute are interpolated between this many.

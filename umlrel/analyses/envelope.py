@@ -12,9 +12,9 @@ from itertools import pairwise
 import numpy as np
 
 from umlrel.analyses.bounds import SEARCH_WORK, Bounder
-from umlrel.analyses.evaluator import exact_point
-from umlrel.model.evidence import Evidence
-from umlrel.model.expressions import Interval
+from umlrel.engine.evaluator import exact_point
+from umlrel.model.values.evidence import Evidence
+from umlrel.model.values.expressions import Interval
 from umlrel.solve.boxes import Boxes, Extreme
 from umlrel.solve.circuit import Array
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.propagation import Propagation
-from umlrel.model.evidence import Evidence
-from umlrel.model.results import Bounds, Conflict, FocalElement, Percentile, ResultEvidence, Sampling
 from umlrel.model.settings import Settings
+from umlrel.model.values.evidence import Evidence
+from umlrel.results.analysis import Bounds, Conflict, FocalElement, Percentile, ResultEvidence, Sampling
 from umlrel.solve.belief import Curve, RandomSet, sampling_error
 
 MAX_COMBINATIONS = 2_000_000

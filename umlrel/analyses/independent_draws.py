@@ -10,10 +10,10 @@ import math
 
 import numpy as np
 
-from umlrel.analyses.evaluator import exact_point
-from umlrel.model import laws
-from umlrel.model.distributions import Distribution
-from umlrel.model.expressions import Parameter
+from umlrel.engine.evaluator import exact_point
+from umlrel.model.values import laws
+from umlrel.model.values.distributions import Distribution
+from umlrel.model.values.expressions import Parameter
 from umlrel.solve.circuit import Array
 
 

@@ -7,11 +7,11 @@ import math
 import numpy as np
 
 from umlrel.analyses.bounds import Bounder
-from umlrel.analyses.evaluator import Method
+from umlrel.engine.evaluator import Method
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
-from umlrel.model.expressions import Parameter, span
-from umlrel.model.results import Bounds
+from umlrel.model.values.expressions import Parameter, span
+from umlrel.results.analysis import Bounds
 from umlrel.solve.boxes import Boxes
 
 # Over log(t) the integrand is smooth and dies away fast, so the trapezoid rule converges geometrically.

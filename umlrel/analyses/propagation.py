@@ -9,12 +9,12 @@ import numpy as np
 
 from umlrel.analyses.bounds import SEARCH_WORK, Bounder
 from umlrel.analyses.draws import Strata
-from umlrel.analyses.evaluator import exact_point
 from umlrel.analyses.independent_draws import Independent
-from umlrel.model.distributions import Distribution
-from umlrel.model.evidence import Evidence
-from umlrel.model.expressions import ONE, Parameter, span
+from umlrel.engine.evaluator import exact_point
 from umlrel.model.settings import Settings
+from umlrel.model.values.distributions import Distribution
+from umlrel.model.values.evidence import Evidence
+from umlrel.model.values.expressions import ONE, Parameter, span
 from umlrel.solve.belief import RandomSet
 from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array

@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import cached_property
 
 from umlrel.analyses.cheung import CheungWalker
-from umlrel.analyses.numbers import Chance, Numbers
-from umlrel.analyses.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, untyped, weighted
 from umlrel.analyses.usage import Usage
+from umlrel.engine.numbers import Chance, Numbers
+from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, untyped, weighted
 from umlrel.model.behaviours import Behaviour, Cause, Once, Recover, Repeat, Step, Structure, descendants
 from umlrel.model.design import BoundScenario
 from umlrel.model.elements import Element

@@ -8,17 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from umlrel.analyses.bounds import Bounder
-from umlrel.analyses.endless import note_endless_cycles
 from umlrel.analyses.envelope import envelope
-from umlrel.analyses.evaluator import Evaluator, Method, exact_point
 from umlrel.analyses.spread import at_means, with_spread
+from umlrel.engine.endless import note_endless_cycles
+from umlrel.engine.evaluator import Evaluator, Method, exact_point
 from umlrel.model.behaviours import Cause, Point
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
-from umlrel.model.distributions import Distribution
-from umlrel.model.expressions import Estimate, span
-from umlrel.model.results import BlockDiagram, Bounds, Contribution, FailurePoint, Priors, Result
 from umlrel.model.settings import Settings
+from umlrel.model.values.distributions import Distribution
+from umlrel.model.values.expressions import Estimate, span
+from umlrel.results.analysis import BlockDiagram, Bounds, Contribution, FailurePoint, Priors, Result
 from umlrel.solve.belief import RandomSet
 from umlrel.solve.boxes import Extreme
 from umlrel.solve.circuit import Array

@@ -10,15 +10,15 @@ from decimal import Decimal
 import numpy as np
 
 from umlrel.analyses.bounds import Bounder
-from umlrel.analyses.evaluator import Method, exact_point
-from umlrel.analyses.nominal import decisions_of, nominal_values
-from umlrel.analyses.numbers import Numbers
 from umlrel.analyses.propagation import Propagation
+from umlrel.engine.evaluator import Method, exact_point
+from umlrel.engine.nominal import decisions_of, nominal_values
+from umlrel.engine.numbers import Numbers
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
-from umlrel.model.expressions import Estimate, Parameter
-from umlrel.model.results import Importance, ScenarioSensitivity
 from umlrel.model.settings import Settings
+from umlrel.model.values.expressions import Estimate, Parameter
+from umlrel.results.analysis import Importance, ScenarioSensitivity
 from umlrel.solve.belief import RandomSet
 from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array, Program

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from umlrel.analyses.bounds import Bounder
-from umlrel.analyses.evaluator import exact_point
-from umlrel.model.distributions import Distribution
-from umlrel.model.results import Bounds, Credible, Priors, Result, Spread
+from umlrel.engine.evaluator import exact_point
 from umlrel.model.settings import Settings
+from umlrel.model.values.distributions import Distribution
+from umlrel.results.analysis import Bounds, Credible, Priors, Result, Spread
 from umlrel.solve.belief import Curve, RandomSet
 from umlrel.solve.circuit import Array
 from umlrel.solve.errors import UnsolvableError

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from umlrel.analyses.evaluator import Method, markov
-from umlrel.analyses.numbers import Numbers
-from umlrel.analyses.outcomes import Outcome, weighted
+from umlrel.engine.evaluator import Method, markov
+from umlrel.engine.numbers import Numbers
+from umlrel.engine.outcomes import Outcome, weighted
 from umlrel.model.behaviours import Call, Choice, Decision
 from umlrel.model.design import BoundScenario, Scenario
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Parameter, walk
+from umlrel.model.values.expressions import Parameter, walk
 
 
 def system_scenario(members: Sequence[BoundScenario], shares: Decision) -> BoundScenario:

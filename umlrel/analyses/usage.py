@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 
-from umlrel.analyses.numbers import Numbers
-from umlrel.analyses.outcomes import FAILED, NEUTRAL, Outcome, in_series
-from umlrel.analyses.walker import Walker
+from umlrel.engine.numbers import Numbers
+from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, in_series
+from umlrel.engine.walker import Walker
 from umlrel.model.behaviours import (
     END,
     Behaviour,

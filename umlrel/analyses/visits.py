@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 
 from umlrel.analyses.cheung import CheungWalker
-from umlrel.analyses.evaluator import markov
-from umlrel.analyses.numbers import Numbers
-from umlrel.analyses.outcomes import BLAME, FAILED, NEUTRAL, Lane, Outcome, in_series, untyped
-from umlrel.analyses.walker import Walker
+from umlrel.engine.evaluator import markov
+from umlrel.engine.numbers import Numbers
+from umlrel.engine.outcomes import BLAME, FAILED, NEUTRAL, Lane, Outcome, in_series, untyped
+from umlrel.engine.walker import Walker
 from umlrel.model.behaviours import Behaviour, Once, Recover, Step, Structure, Typed, descendants
 from umlrel.model.design import BoundScenario
 from umlrel.solve.circuit import apply, fraction

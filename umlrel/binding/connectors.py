@@ -12,7 +12,7 @@ from umlrel.model.design import Model, Placement
 from umlrel.model.diagnostics import Log
 from umlrel.model.drawn import Execute, Flow
 from umlrel.model.elements import Element
-from umlrel.model.quantities import rivals
+from umlrel.model.values.quantities import rivals
 
 
 class Connectors:

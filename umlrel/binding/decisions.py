@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from umlrel.binding.values import Values
-from umlrel.model.affine import origin, span_of_sum
 from umlrel.model.behaviours import Decision
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
-from umlrel.model.distributions import Distribution
 from umlrel.model.elements import Element
-from umlrel.model.evidence import Evidence
-from umlrel.model.expressions import (
+from umlrel.model.values.affine import origin, span_of_sum
+from umlrel.model.values.distributions import Distribution
+from umlrel.model.values.evidence import Evidence
+from umlrel.model.values.expressions import (
     ONE,
     ZERO,
     Expression,

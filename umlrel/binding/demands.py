@@ -19,8 +19,8 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error
 from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Expression, Operation, Parameter, walk
 from umlrel.model.remarks import irrelevant
+from umlrel.model.values.expressions import Expression, Operation, Parameter, walk
 
 
 class _Survey(NamedTuple):

@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 from umlrel.model.diagnostics import Log, error, listing
-from umlrel.model.distributions import Distribution
-from umlrel.model.evidence import Evidence
-from umlrel.model.expressions import ONE, Parameter, one_minus
-from umlrel.model.laws import LAWS
-from umlrel.model.quantities import PROBABILITY, QUANTITIES
 from umlrel.model.settings import Combination
-from umlrel.model.vsl import VslError
+from umlrel.model.values.distributions import Distribution
+from umlrel.model.values.evidence import Evidence
+from umlrel.model.values.expressions import ONE, Parameter, one_minus
+from umlrel.model.values.laws import LAWS
+from umlrel.model.values.quantities import PROBABILITY, QUANTITIES
+from umlrel.model.values.vsl import VslError
 
 _OF_FAILURE = ("failure_probability", "common_failure_probability")
 _OF_SUCCESS = ("reliability", "return_reliability", "availability", "coverage")

@@ -23,8 +23,8 @@ from umlrel.model.behaviours import (
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Crossing, Demand, Fallible
-from umlrel.model.expressions import ONE, ZERO, Expression, Operation, complement, show, span, total
-from umlrel.model.quantities import rivals
+from umlrel.model.values.expressions import ONE, ZERO, Expression, Operation, complement, show, span, total
+from umlrel.model.values.quantities import rivals
 
 _RELIABILITY = rivals("reliability")
 _ROUNDING = Decimal("1e-15")

@@ -12,7 +12,7 @@ from umlrel.binding.values import Values
 from umlrel.model.behaviours import END, Behaviour, Decision, Exits, Graph, sequence
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, listing
 from umlrel.model.drawn import Flow, FlowNode
-from umlrel.model.expressions import span
+from umlrel.model.values.expressions import span
 from umlrel.solve.graphs import strong_components
 
 #: How many more moves than a well-nested flow of the same size needs are explored.

@@ -9,7 +9,7 @@ from umlrel.binding.values import Values
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.drawn import Execute
-from umlrel.model.quantities import FAILING, rivals
+from umlrel.model.values.quantities import FAILING, rivals
 
 
 def open_gaps(execute: Execute, model: Model, values: Values) -> Iterator[Diagnostic]:

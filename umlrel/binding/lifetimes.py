@@ -9,10 +9,10 @@ from umlrel.binding.values import Values
 from umlrel.model.design import SYSTEM
 from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.model.elements import Element
-from umlrel.model.expressions import ONE, ZERO, Expression, Operation, Parameter
-from umlrel.model.quantities import QUANTITIES, rivals
 from umlrel.model.settings import Settings
-from umlrel.model.units import MODEL_TIME, PERCENT_OR_FRACTION
+from umlrel.model.values.expressions import ONE, ZERO, Expression, Operation, Parameter
+from umlrel.model.values.quantities import QUANTITIES, rivals
+from umlrel.model.values.units import MODEL_TIME, PERCENT_OR_FRACTION
 
 _FAILING = ("availability", *rivals("mttf"))
 

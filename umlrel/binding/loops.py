@@ -8,7 +8,7 @@ from umlrel.binding.values import Values
 from umlrel.model.behaviours import LEAVE, SKIP, Behaviour, Choice, Decision, Repeat, Scope, While, sequence
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.drawn import Gap, Loop, Occurrence
-from umlrel.model.expressions import ONE, Expression, Interval, Parameter, complement, span
+from umlrel.model.values.expressions import ONE, Expression, Interval, Parameter, complement, span
 
 
 def either(chance: Expression, body: Behaviour, otherwise: Behaviour, name: str, location: Location) -> Choice:

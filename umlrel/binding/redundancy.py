@@ -11,9 +11,9 @@ from umlrel.model.behaviours import SKIP, Behaviour, Cause, Nature, Once, Step, 
 from umlrel.model.design import Model, Placement
 from umlrel.model.diagnostics import Log, error, listing
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Expression, Operation, Parameter, complement, span
 from umlrel.model.gates import Gates
-from umlrel.model.quantities import LIFETIME, REDUNDANCY
+from umlrel.model.values.expressions import Expression, Operation, Parameter, complement, span
+from umlrel.model.values.quantities import LIFETIME, REDUNDANCY
 
 
 class Work(NamedTuple):

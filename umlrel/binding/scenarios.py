@@ -41,10 +41,10 @@ from umlrel.model.drawn import (
     Unreached,
 )
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Expression, Parameter, walk
-from umlrel.model.quantities import BUDGET, REQUIREMENTS
-from umlrel.model.results import Totals
 from umlrel.model.settings import Settings
+from umlrel.model.values.expressions import Expression, Parameter, walk
+from umlrel.model.values.quantities import BUDGET, REQUIREMENTS
+from umlrel.results.analysis import Totals
 from umlrel.solve.graphs import strong_components
 
 _NOT_FOR_SCENARIOS = ("share", *REQUIREMENTS, *BUDGET, "cost", "weight", "max_replicas")

@@ -9,7 +9,7 @@ from umlrel.binding.values import Values
 from umlrel.model.behaviours import Call, Decision, descendants
 from umlrel.model.design import Model, Scenario
 from umlrel.model.diagnostics import Log
-from umlrel.model.expressions import Operation, show, span, total
+from umlrel.model.values.expressions import Operation, show, span, total
 
 
 def decide_shares(model: Model, values: Values, log: Log) -> tuple[list[Scenario], Decision] | None:

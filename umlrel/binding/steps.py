@@ -14,9 +14,9 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log
 from umlrel.model.drawn import Execute, Trial
 from umlrel.model.elements import Element
-from umlrel.model.expressions import ONE, Expression, Parameter, complement, span
-from umlrel.model.quantities import rivals
 from umlrel.model.settings import Settings
+from umlrel.model.values.expressions import ONE, Expression, Parameter, complement, span
+from umlrel.model.values.quantities import rivals
 
 
 class Steps:

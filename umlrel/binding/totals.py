@@ -5,12 +5,12 @@ from __future__ import annotations
 from decimal import Decimal
 
 from umlrel.binding.values import Values
-from umlrel.model.affine import span_of_sum
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log, listing
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Expression, Operation, total
-from umlrel.model.results import Bounds, Totals
+from umlrel.model.values.affine import span_of_sum
+from umlrel.model.values.expressions import Expression, Operation, total
+from umlrel.results.analysis import Bounds, Totals
 
 
 def add_up_totals(model: Model, values: Values, log: Log) -> Totals | None:

@@ -8,9 +8,9 @@ from dataclasses import replace
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, listing
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Estimate, Expression, Operation, Parameter, Variable, complement, walk
-from umlrel.model.quantities import check_range, in_standard_unit, rivals
 from umlrel.model.settings import Settings
+from umlrel.model.values.expressions import Estimate, Expression, Operation, Parameter, Variable, complement, walk
+from umlrel.model.values.quantities import check_range, in_standard_unit, rivals
 
 _MAX_VARIABLE_CHAIN = 20
 

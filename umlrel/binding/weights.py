@@ -11,8 +11,8 @@ from umlrel.binding.values import Values
 from umlrel.model.behaviours import SKIP, Behaviour, Choice, Decision, Repeat, Typed, sequence
 from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.model.drawn import Branching, Counted, Loop
-from umlrel.model.expressions import ONE, ZERO, Expression, Operation, complement, span, total
-from umlrel.model.quantities import LOOP_RIVALS
+from umlrel.model.values.expressions import ONE, ZERO, Expression, Operation, complement, span, total
+from umlrel.model.values.quantities import LOOP_RIVALS
 
 _NO_GAP = Decimal("1e-20")
 

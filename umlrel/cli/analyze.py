@@ -10,7 +10,7 @@ from umlrel import api, plugins
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import report_analysis
-from umlrel.files import refuse_to_overwrite
+from umlrel.runs.files import refuse_to_overwrite
 
 
 @click.command("analyze", cls=Command)

@@ -10,9 +10,9 @@ from umlrel import api, plugins
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import UNMET, report_analysis
-from umlrel.files import refuse_to_overwrite
-from umlrel.model.verdicts import Check
 from umlrel.pipeline.options import DEFAULT_TIMEOUT
+from umlrel.results.verdicts import Check
+from umlrel.runs.files import refuse_to_overwrite
 
 
 @click.command("check", cls=Command)

@@ -10,9 +10,9 @@ from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import deliver
-from umlrel.files import refuse_to_overwrite
 from umlrel.reports.comparison import comparison_json, comparison_text
 from umlrel.reports.html import chart_html, chart_svg
+from umlrel.runs.files import refuse_to_overwrite
 
 _FORMATS = {"text": comparison_text, "json": comparison_json, "html": chart_html, "svg": chart_svg}
 

@@ -11,11 +11,11 @@ import click
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import finish
-from umlrel.files import refuse_to_overwrite, write_atomically
-from umlrel.inputs import ModelOptions
 from umlrel.model.diagnostics import Location, error
 from umlrel.parameters.formats import write_template
-from umlrel.templates import draft_template
+from umlrel.runs.files import refuse_to_overwrite, write_atomically
+from umlrel.runs.inputs import ModelOptions
+from umlrel.runs.templates import draft_template
 
 
 @click.command("init", cls=Command)

@@ -10,8 +10,8 @@ from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import deliver
-from umlrel.files import refuse_to_overwrite
 from umlrel.reports.inventory import inventory_json, inventory_text
+from umlrel.runs.files import refuse_to_overwrite
 
 
 @click.command("inspect", cls=Command)

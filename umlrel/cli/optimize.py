@@ -11,11 +11,11 @@ from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import deliver
-from umlrel.files import refuse_to_overwrite, write_atomically
-from umlrel.model.revisions import Optimum
-from umlrel.optimization import DEFAULT_TIME_LIMIT
 from umlrel.reports.html import chart_html, chart_svg
 from umlrel.reports.optimum import optimum_json, optimum_text
+from umlrel.results.revisions import Optimum
+from umlrel.runs.files import refuse_to_overwrite, write_atomically
+from umlrel.studies.optimize import DEFAULT_TIME_LIMIT
 
 _FORMATS = {"text": optimum_text, "json": optimum_json, "html": chart_html, "svg": chart_svg}
 _PARAMETER_SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx")

@@ -9,10 +9,10 @@ from typing import Any, TypeVar, get_args
 import click
 
 from umlrel.cli.progress import ProgressBar
-from umlrel.model.decimal_commas import with_points
 from umlrel.model.settings import Combination, Progress, Settings, UnknownBranches, no_progress
 from umlrel.model.sources import MessageProb
-from umlrel.model.vsl_text import VslError
+from umlrel.model.values.decimal_commas import with_points
+from umlrel.model.values.vsl_text import VslError
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -11,12 +11,12 @@ from typing import Protocol, TypeVar, get_args
 import click
 
 from umlrel.cli.suffixes import broken_promises
-from umlrel.files import write_atomically
 from umlrel.model.diagnostics import Diagnostic, Severity, UmlrelError
-from umlrel.model.results import Analysis
 from umlrel.reports import Report
 from umlrel.reports.diagnostics import render_diagnostics
 from umlrel.reports.json import document
+from umlrel.results.analysis import Analysis
+from umlrel.runs.files import write_atomically
 
 UNMET, BAD_INPUT = 1, 2
 

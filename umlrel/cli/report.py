@@ -10,7 +10,7 @@ from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import UNMET, finish
-from umlrel.model import verdicts
+from umlrel.results import verdicts
 
 
 @click.command("report", cls=Command)

@@ -10,8 +10,8 @@ from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import deliver
-from umlrel.files import refuse_to_overwrite
 from umlrel.reports.sensitivity import sensitivity_json, sensitivity_text
+from umlrel.runs.files import refuse_to_overwrite
 
 
 @click.command("sensitivity", cls=Command)

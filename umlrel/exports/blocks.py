@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from umlrel.analyses.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, structured, untyped, weighted
 from umlrel.analyses.usage import Usage
+from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, structured, untyped, weighted
 from umlrel.exports.case import Case
 from umlrel.exports.names import Key, blame_keys, blamed_inside, component_and_step
 from umlrel.model.behaviours import Behaviour, Once, Recover, Repeat, Rule, Step, Structure, descendants

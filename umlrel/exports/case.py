@@ -12,14 +12,14 @@ import numpy as np
 
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.cheung import CheungWalker
-from umlrel.analyses.evaluator import Method, exact_point
-from umlrel.analyses.numbers import Numbers
-from umlrel.analyses.outcomes import Outcome
+from umlrel.engine.evaluator import Method, exact_point
+from umlrel.engine.numbers import Numbers
+from umlrel.engine.outcomes import Outcome
 from umlrel.model.behaviours import Once, descendants
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log, error, listing
-from umlrel.model.distributions import Distribution
-from umlrel.model.expressions import Expression, one_minus
+from umlrel.model.values.distributions import Distribution
+from umlrel.model.values.expressions import Expression, one_minus
 from umlrel.solve.circuit import Number, Program, Term
 from umlrel.solve.expectation import Expectation
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, cast
 
-from umlrel.analyses.outcomes import Lane, Outcome
+from umlrel.engine.outcomes import Lane, Outcome
 from umlrel.exports.case import Case
 from umlrel.exports.control import Control, Place, Target
 from umlrel.exports.names import title

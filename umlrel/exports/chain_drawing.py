@@ -35,7 +35,7 @@ from umlrel.model.behaviours import (
     descendants,
 )
 from umlrel.model.diagnostics import listing
-from umlrel.model.expressions import Parameter
+from umlrel.model.values.expressions import Parameter
 from umlrel.solve.graphs import flow_order
 
 _DEEPEST = 60

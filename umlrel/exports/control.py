@@ -9,7 +9,7 @@ from itertools import accumulate
 from operator import or_
 from typing import NamedTuple
 
-from umlrel.analyses.outcomes import FAILED, LEFT, Lane, typed
+from umlrel.engine.outcomes import FAILED, LEFT, Lane, typed
 from umlrel.exports.case import Case
 from umlrel.exports.names import title
 from umlrel.model.behaviours import (

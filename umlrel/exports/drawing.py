@@ -14,7 +14,7 @@ from umlrel.exports.case import Case
 from umlrel.exports.chain_drawing import draw_chain
 from umlrel.exports.dot import Shares
 from umlrel.model.design import BoundScenario
-from umlrel.model.dossier import Picture
+from umlrel.results.dossier import Picture
 
 MOST_NODES = 80
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from umlrel import plugins
-from umlrel.files import refuse_to_overwrite, write_atomically
-from umlrel.inputs import Given, Inputs, ModelOptions, PathLike, as_source, check_keywords, several
 from umlrel.model.design import BoundScenario, Model
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error, listing, suggestion
-from umlrel.runs import Run, RunOptions
+from umlrel.runs.files import refuse_to_overwrite, write_atomically
+from umlrel.runs.inputs import Given, Inputs, ModelOptions, PathLike, as_source, check_keywords, several
+from umlrel.runs.run import Run, RunOptions
 from umlrel.solve.errors import UnsolvableError
 
 #: The methods whose model each format can hold; the first is the default.
@@ -70,7 +70,7 @@ def export(
 
 
 def input_files(model: Model, options: ModelOptions) -> set[str]:
-    from umlrel.pcm.files import SUFFIXES
+    from umlrel.formats.palladio.files import SUFFIXES
 
     files = {model.file, *(element.location.file for element in model.elements)}
     # Some files of a Palladio model hold only wiring, so no element names them.

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from umlrel.analyses.causes import own_row
+from umlrel.engine.causes import own_row
 from umlrel.model.behaviours import Behaviour, Call, Once, Repeat, Step, Structure, Together, Typed, While, descendants
 from umlrel.model.design import BoundScenario
-from umlrel.model.expressions import Parameter
+from umlrel.model.values.expressions import Parameter
 
 #: A contribution's kind and name.
 Key = tuple[str, str]

@@ -7,7 +7,7 @@ from functools import reduce
 
 from umlrel.exports.chain import FAILURE, SUCCESS, Chain
 from umlrel.exports.names import one_line
-from umlrel.model.expressions import ONE, OPERATORS
+from umlrel.model.values.expressions import ONE, OPERATORS
 from umlrel.model.version import VERSION
 
 _LONGEST_NUMBER = 40

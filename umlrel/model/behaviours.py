@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 from umlrel.model.diagnostics import Location
 from umlrel.model.elements import Element
-from umlrel.model.expressions import ZERO, Expression, Parameter
+from umlrel.model.values.expressions import ZERO, Expression, Parameter
 
 T = TypeVar("T")
 

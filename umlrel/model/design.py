@@ -9,7 +9,7 @@ from functools import cached_property
 from umlrel.model.behaviours import Behaviour, Call, descendants
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Parameter
+from umlrel.model.values.expressions import Parameter
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +52,7 @@ class Model:
     exporter: str
     scenarios: tuple[Scenario, ...]
     elements: tuple[Element, ...]
-    #: By element and quantity; see `umlrel.model.quantities`.
+    #: By element and quantity; see `umlrel.model.values.quantities`.
     values: Mapping[tuple[Element, str], Parameter]
     #: The connector that carries control from one component, or host, to another.
     connectors: Mapping[tuple[Element, Element], Element] = field(default_factory=dict)

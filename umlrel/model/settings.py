@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from umlrel.model.expressions import Parameter
+from umlrel.model.values.expressions import Parameter
 
 UnknownBranches = Literal["equal", "bounds"]
 #: How the statements of several sources combine.

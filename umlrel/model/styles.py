@@ -14,9 +14,9 @@ from umlrel.model.behaviours import SKIP, Behaviour, Repeat, sequence
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element
-from umlrel.model.expressions import ONE, Parameter, show
 from umlrel.model.gates import Gates
-from umlrel.model.quantities import in_standard_unit
+from umlrel.model.values.expressions import ONE, Parameter, show
+from umlrel.model.values.quantities import in_standard_unit
 
 STYLES = (
     "repository",

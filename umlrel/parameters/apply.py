@@ -9,8 +9,8 @@ from itertools import product
 from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, suggestion
 from umlrel.model.elements import Element, Kind
-from umlrel.model.expressions import Variable, walk
-from umlrel.model.quantities import LIFETIME, LOOP_RIVALS, REQUIREMENTS, overruled_by, rivals
+from umlrel.model.values.expressions import Variable, walk
+from umlrel.model.values.quantities import LIFETIME, LOOP_RIVALS, REQUIREMENTS, overruled_by, rivals
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS, Entry
 from umlrel.parameters.names import Names
 from umlrel.parameters.settled import without_settled

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.model.diagnostics import Location, error
-from umlrel.model.distributions import Distribution
 from umlrel.model.elements import Kind
-from umlrel.model.estimates import parse_value
-from umlrel.model.expressions import Parameter, Value, Variable, walk
-from umlrel.model.quantities import (
+from umlrel.model.values.distributions import Distribution
+from umlrel.model.values.estimates import parse_value
+from umlrel.model.values.expressions import Parameter, Value, Variable, walk
+from umlrel.model.values.quantities import (
     BUDGET,
     LIFETIME,
     PROBABILITY,
@@ -22,7 +22,7 @@ from umlrel.model.quantities import (
     in_standard_unit,
     rivals,
 )
-from umlrel.model.vsl import VslError
+from umlrel.model.values.vsl import VslError
 
 if TYPE_CHECKING:
     from umlrel.parameters.code_pages import CodePages

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.sources import Source
-from umlrel.model.yaml_nodes import decode_text
 from umlrel.parameters.code_pages import is_legacy, read_legacy
 from umlrel.parameters.entries import Entry
 from umlrel.parameters.set_aside import HINT, NOTHING, Comment, SetAside, comments_in_sheets, comments_in_yaml
+from umlrel.parameters.yaml.nodes import decode_text
 
 if TYPE_CHECKING:
-    from umlrel.model.inventory import Inventory
-    from umlrel.parameters.sheet_grid import Sheet
+    from umlrel.parameters.sheets.grid import Sheet
+    from umlrel.results.inventory import Inventory
 
 _YAML = (".yaml", ".yml", ".json")
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
@@ -45,10 +45,10 @@ def _read(source: Source, log: Log) -> list[Entry]:
     for comment in _comments(source, sheets):
         log.warn("value-set-aside", f"this is a comment, and is not used: {comment.text}", comment.location, HINT)
     if sheets is None:
-        from umlrel.parameters.yaml_file import read_yaml_parameters
+        from umlrel.parameters.yaml.file import read_yaml_parameters
 
         return read_yaml_parameters(source)
-    from umlrel.parameters.sheet_file import read_sheets
+    from umlrel.parameters.sheets.file import read_sheets
 
     return read_sheets(sheets, log)
 
@@ -62,7 +62,7 @@ def _comments(source: Source, sheets: list[Sheet] | None) -> list[Comment]:
 def _sheets(source: Source, log: Log) -> list[Sheet] | None:
     """None for YAML."""
     if source.data.startswith(_ZIP):
-        from umlrel.parameters.sheet_xlsx import read_xlsx
+        from umlrel.parameters.sheets.xlsx import read_xlsx
 
         return read_xlsx(source, log)
     if source.data.startswith(_OLE):
@@ -73,7 +73,7 @@ def _sheets(source: Source, log: Log) -> list[Sheet] | None:
         raise error("sheet-format", message, Location(source.path), "save it as .xlsx, or if it is text, name it .csv")
     if source.suffix in _YAML:
         return None
-    from umlrel.parameters.sheet_csv import is_table, read_csv
+    from umlrel.parameters.sheets.csv import is_table, read_csv
 
     if source.suffix in _SEPARATORS or is_table(source):
         return [read_csv(source)]
@@ -86,15 +86,15 @@ def write_template(inventory: Inventory, suffix: str, set_aside: SetAside = NOTH
     if suffix in OTHER_WORKBOOKS:
         raise error("sheet-format", f"umlrel does not write {suffix} files", Location(), "use .xlsx, .csv or .yaml")
     if suffix == ".xlsx":
-        from umlrel.parameters.sheet_template import template_rows
-        from umlrel.parameters.sheet_xlsx import write_xlsx
+        from umlrel.parameters.sheets.template import template_rows
+        from umlrel.parameters.sheets.xlsx import write_xlsx
 
         return write_xlsx(template_rows(inventory, set_aside))
     if suffix in _SEPARATORS:
-        from umlrel.parameters.sheet_csv import write_csv
-        from umlrel.parameters.sheet_template import template_rows
+        from umlrel.parameters.sheets.csv import write_csv
+        from umlrel.parameters.sheets.template import template_rows
 
         return write_csv(template_rows(inventory, set_aside), _SEPARATORS[suffix])
-    from umlrel.parameters.yaml_template import yaml_template
+    from umlrel.parameters.yaml.template import yaml_template
 
     return yaml_template(inventory, set_aside).encode(errors="backslashreplace")

@@ -24,12 +24,12 @@ from umlrel.model.drawn import (
     Trial,
 )
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Invalid, Parameter, Variable, walk
-from umlrel.model.inventory import Inventory, Slot
-from umlrel.model.quantities import BUDGET, rivals
+from umlrel.model.values.expressions import Invalid, Parameter, Variable, walk
+from umlrel.model.values.quantities import BUDGET, rivals
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS
 from umlrel.parameters.names import Names
 from umlrel.parameters.unused import running_parts
+from umlrel.results.inventory import Inventory, Slot
 
 # Through a maze of control nodes every action can follow every other; the list stays readable.
 _MAX_ONWARD_NODES = 40

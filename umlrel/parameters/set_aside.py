@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, Log
-from umlrel.model.inventory import Inventory, Slot
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS, Entry
 from umlrel.parameters.names import Names
+from umlrel.results.inventory import Inventory, Slot
 
 if TYPE_CHECKING:
-    from umlrel.parameters.sheet_grid import Sheet
+    from umlrel.parameters.sheets.grid import Sheet
 
 #: The remark beside such a comment, by which it is known again.
 MARK = "not in the model"

@@ -8,7 +8,7 @@ from dataclasses import replace
 from umlrel.model.design import Model, Scenario
 from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.elements import Element
-from umlrel.model.quantities import LOOP_RIVALS, rivals
+from umlrel.model.values.quantities import LOOP_RIVALS, rivals
 
 
 def without_settled(model: Model) -> Model:

@@ -12,8 +12,8 @@ from dataclasses import replace
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Parameter
-from umlrel.model.quantities import rivals
+from umlrel.model.values.expressions import Parameter
+from umlrel.model.values.quantities import rivals
 from umlrel.parameters.apply import apply_parameters
 from umlrel.parameters.entries import Entry
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from umlrel.model.expressions import Parameter, show
-from umlrel.model.inventory import Inventory, Slot
+from umlrel.model.values.expressions import Parameter, show
+from umlrel.results.inventory import Inventory, Slot
 
 
 def listed(inventory: Inventory, section: str) -> Iterator[tuple[Slot, bool]]:

@@ -9,7 +9,7 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.drawn import Broken, Execute, Fallible, Transfer
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Parameter, Variable, walk
+from umlrel.model.values.expressions import Parameter, Variable, walk
 from umlrel.parameters.entries import Entry
 
 #: What only a whole component can have.

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from umlrel.model.diagnostics import Location, Log
-from umlrel.model.results import Result
 from umlrel.model.sources import Source
-from umlrel.model.verdicts import Case, Requirement
 from umlrel.pipeline.drops import Drops
 from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.stored import Draws, Path, Stored, path_of, read_baseline
+from umlrel.results.analysis import Result
+from umlrel.results.verdicts import Case, Requirement
 
 #: Results that were sampled again as a baseline was, by those draws, their place and their method.
 Replays = Mapping[tuple[Draws, str, Location, str], Result]

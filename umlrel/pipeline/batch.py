@@ -10,20 +10,20 @@ from dataclasses import replace
 from typing import Any
 
 from umlrel import plugins
-from umlrel.inputs import Inputs, PathLike, as_source, named_nowhere, several
 from umlrel.model.codes import DECLARED
 from umlrel.model.diagnostics import Location, Log, error, suggestion
-from umlrel.model.results import Result, merged
 from umlrel.model.settings import no_progress
 from umlrel.model.sources import Source
-from umlrel.model.verdicts import Case, Check
 from umlrel.pipeline.baseline import Baseline
 from umlrel.pipeline.discovery import discover
 from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.jobs import Job, Outcome, run_in
 from umlrel.pipeline.options import DEFAULT_TIMEOUT
 from umlrel.pipeline.workers import Pool
-from umlrel.runs import Run, option
+from umlrel.results.analysis import Result, merged
+from umlrel.results.verdicts import Case, Check
+from umlrel.runs.inputs import Inputs, PathLike, as_source, named_nowhere, several
+from umlrel.runs.run import Run, option
 
 _LIMITS = ("min_reliability", "max_failure_probability", "min_belief", "max_cost", "max_weight")
 

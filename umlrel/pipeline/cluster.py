@@ -12,12 +12,12 @@ from dataclasses import replace
 from typing import Any
 
 from umlrel import plugins
-from umlrel.files import forward_slashes
 from umlrel.model.diagnostics import Location, UmlrelError, error, missing_extra
 from umlrel.model.sources import Source
 from umlrel.model.version import VERSION
 from umlrel.pipeline.jobs import Job, Outcome, failure, run_in
 from umlrel.pipeline.workers import Pool
+from umlrel.runs.files import forward_slashes
 
 _CONNECT_SECONDS = 10
 #: How long to wait for the first worker, and for one to come back when all are gone.

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from umlrel import plugins
-from umlrel.inputs import PathLike, as_source
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError
 from umlrel.model.sources import SIDECAR, SURE, Source
 from umlrel.parameters.formats import read_parameters
 from umlrel.pipeline.patterns import fixed_folder, is_excluded, matching_paths
+from umlrel.runs.inputs import PathLike, as_source
 
 _SIDECARS = re.compile(r"\.umlrel\.ya?ml$", re.IGNORECASE)
 _MODEL_SECTIONS = [re.compile(rb"\b%s[\"']?\s*:" % word) for word in (b"components", b"(scenarios?|blocks)")]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from umlrel.model.results import Result
-from umlrel.model.verdicts import Status
 from umlrel.pipeline.stored import Figure, Stored, mean_of, worst_end
 from umlrel.reports.layout import reliability_point
+from umlrel.results.analysis import Result
+from umlrel.results.verdicts import Status
 
 #: The accuracy of a result: a smaller change is no drop.
 _NOISE = 1e-9

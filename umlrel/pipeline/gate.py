@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from umlrel.model.codes import meaning
 from umlrel.model.diagnostics import Diagnostic
-from umlrel.model.expressions import Parameter
+from umlrel.model.values.expressions import Parameter
 
 
 @dataclass(frozen=True)

@@ -7,19 +7,19 @@ from functools import lru_cache
 from pickle import loads
 from typing import Any
 
-from umlrel.inputs import Inputs, several
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
-from umlrel.model.results import Analysis
 from umlrel.model.sources import Source
-from umlrel.model.verdicts import Case, Check
 from umlrel.parameters.names import Names
 from umlrel.pipeline.baseline import Replays, replay_key
 from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.requirements import Judge
 from umlrel.pipeline.stored import Draws
 from umlrel.pipeline.workers import Pool, WorkerError
-from umlrel.runs import Run
+from umlrel.results.analysis import Analysis
+from umlrel.results.verdicts import Case, Check
+from umlrel.runs.inputs import Inputs, several
+from umlrel.runs.run import Run
 
 #: What a file says that was only come across, and is a library, a profile or no model at all.
 _NO_MODEL = ("no-scenario", "not-uml", "not-xmi")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TypedDict
 
-from umlrel.inputs import PathLike, Quantity
 from umlrel.model.sources import Source
+from umlrel.runs.inputs import PathLike, Quantity
 
 DEFAULT_TIMEOUT = 600.0
 

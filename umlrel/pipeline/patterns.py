@@ -13,7 +13,7 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-from umlrel.files import forward_slashes
+from umlrel.runs.files import forward_slashes
 
 _SET_OR_LETTER = re.compile(r"\[!?\]?[^\]]*\]|[^\W\d_]")
 

@@ -10,12 +10,12 @@ from umlrel.binding import Binder
 from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Parameter, one_minus, show, span
-from umlrel.model.results import Analysis, Bounds, Result
-from umlrel.model.verdicts import Case, Requirement, Status, cases_of
+from umlrel.model.values.expressions import Parameter, one_minus, show, span
 from umlrel.pipeline.gate import Rules
 from umlrel.reports.layout import credible_range, headline_range, level_percent, mass, percent
-from umlrel.runs import Run
+from umlrel.results.analysis import Analysis, Bounds, Result
+from umlrel.results.verdicts import Case, Requirement, Status, cases_of
+from umlrel.runs.run import Run
 
 # A figure that equals its limit but for the rounding of floats meets it.
 SLACK = 1e-12

@@ -8,9 +8,9 @@ import os
 from typing import Any, NamedTuple
 
 from umlrel.model.diagnostics import Location, error
-from umlrel.model.results import Bounds
 from umlrel.model.sources import Source
 from umlrel.model.version import RESULT_FORMAT
+from umlrel.results.analysis import Bounds
 
 _HINT = "give a file that 'umlrel check' or 'umlrel analyze' wrote with --format json"
 

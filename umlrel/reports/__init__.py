@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from umlrel.model.diagnostics import Severity
-from umlrel.model.results import Analysis
+from umlrel.results.analysis import Analysis
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from umlrel.model.verdicts import Case
 from umlrel.reports.markup import xml_text
+from umlrel.results.verdicts import Case
 
 
 def distinct_names(cases: Sequence[Case]) -> list[str]:

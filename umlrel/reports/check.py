@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from umlrel.model.results import Result
-from umlrel.model.verdicts import UNMET, Case, Check
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import credible_range, headline_range, level_percent, printable, table
+from umlrel.results.analysis import Result
+from umlrel.results.verdicts import UNMET, Case, Check
 
 HEADER = ["Verdict", "Model", "Scenario", "Finding"]
 

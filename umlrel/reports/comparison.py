@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from umlrel.model.results import Bounds, Result
-from umlrel.model.revisions import Change, Comparison
 from umlrel.reports.json import document, result_entry
 from umlrel.reports.layout import amount_range, headline_range, is_outer, mass, printable, table
+from umlrel.results.analysis import Bounds, Result
+from umlrel.results.revisions import Change, Comparison
 
 VERDICTS = {
     "better": "better",

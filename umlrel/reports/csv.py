@@ -6,10 +6,10 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from umlrel.model.results import Analysis, Result
-from umlrel.model.verdicts import Check, cases_of
 from umlrel.reports import Report
 from umlrel.reports.check import finding
+from umlrel.results.analysis import Analysis, Result
+from umlrel.results.verdicts import Check, cases_of
 
 Cell = str | float | None
 _COLUMNS = (

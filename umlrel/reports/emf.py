@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from lxml import etree
 
-from umlrel.model.results import Analysis, Result
 from umlrel.model.version import RESULT_FORMAT, VERSION
 from umlrel.reports import Report
 from umlrel.reports.markup import add_element, xml_document
+from umlrel.results.analysis import Analysis, Result
 
 _RESULTS, _XMI = "urn:umlrel:results:1", "http://www.omg.org/XMI"
 

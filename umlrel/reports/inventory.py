@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from umlrel.model.expressions import Parameter, show
-from umlrel.model.inventory import Inventory, Slot
-from umlrel.model.quantities import BUDGET
+from umlrel.model.values.expressions import Parameter, show
+from umlrel.model.values.quantities import BUDGET
 from umlrel.reports.json import document
 from umlrel.reports.layout import printable, table
+from umlrel.results.inventory import Inventory, Slot
 
 
 def inventory_text(inventory: Inventory) -> str:

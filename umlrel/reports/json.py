@@ -8,10 +8,10 @@ from dataclasses import asdict
 from typing import Any
 
 from umlrel.model.diagnostics import Diagnostic
-from umlrel.model.results import Analysis, Bounds, Result
-from umlrel.model.verdicts import Case, Check
 from umlrel.model.version import RESULT_FORMAT, VERSION
 from umlrel.reports import Report
+from umlrel.results.analysis import Analysis, Bounds, Result
+from umlrel.results.verdicts import Case, Check
 
 
 def document(content: dict[str, Any], diagnostics: Iterable[Diagnostic]) -> str:

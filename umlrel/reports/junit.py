@@ -6,12 +6,12 @@ from collections import Counter
 
 from lxml import etree
 
-from umlrel.model.results import Analysis
-from umlrel.model.verdicts import UNMET, Case, Check, cases_of
 from umlrel.reports import Report
 from umlrel.reports.case_names import distinct_names
 from umlrel.reports.check import finding
 from umlrel.reports.markup import add_element, xml_document, xml_text
+from umlrel.results.analysis import Analysis
+from umlrel.results.verdicts import UNMET, Case, Check, cases_of
 
 
 def _add_case(suite: etree._Element, case: Case, name: str, checked: bool) -> None:

@@ -6,8 +6,8 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
-from umlrel.model.expressions import one_minus
-from umlrel.model.results import Bounds, Credible, Result, Totals
+from umlrel.model.values.expressions import one_minus
+from umlrel.results.analysis import Bounds, Credible, Result, Totals
 
 NO_VALUES = "no values"
 

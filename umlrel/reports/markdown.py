@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from umlrel.model.results import Analysis
-from umlrel.model.verdicts import Check
 from umlrel.reports import Report, check
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import printable
 from umlrel.reports.text import figure_rows
+from umlrel.results.analysis import Analysis
+from umlrel.results.verdicts import Check
 
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "\n": " "}
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import asdict, fields
 
-from umlrel.model.revisions import Design, Optimum
 from umlrel.reports.json import document
 from umlrel.reports.layout import (
     amount,
@@ -16,6 +15,7 @@ from umlrel.reports.layout import (
     reliability_range,
     table,
 )
+from umlrel.results.revisions import Design, Optimum
 
 _MOST_ROWS = 12
 _MOST_CHANGES = 4

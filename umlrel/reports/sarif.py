@@ -15,11 +15,11 @@ from urllib.parse import quote
 
 from umlrel.model.codes import meaning
 from umlrel.model.diagnostics import NOTES, Diagnostic, Location
-from umlrel.model.results import Analysis
-from umlrel.model.verdicts import cases_of
 from umlrel.model.version import VERSION
 from umlrel.reports import Report
 from umlrel.reports.case_names import distinct_names
+from umlrel.results.analysis import Analysis
+from umlrel.results.verdicts import cases_of
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _REQUIREMENTS = {

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from umlrel.model.results import Importance, ScenarioSensitivity, Sensitivity
 from umlrel.reports.json import document
 from umlrel.reports.layout import NO_VALUES, percent, printable, probability, reliability_point, table
+from umlrel.results.analysis import Importance, ScenarioSensitivity, Sensitivity
 
 _MOST_ROWS = 25
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import asdict
 
-from umlrel.model.results import StyleRank, StyleRanking
 from umlrel.reports.json import document
 from umlrel.reports.layout import reliability_point, table
+from umlrel.results.analysis import StyleRank, StyleRanking
 
 
 def styles_json(ranking: StyleRanking) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from umlrel.model.results import Sweep, SweepPoint
 from umlrel.reports.csv import figures, means, sheet
 from umlrel.reports.json import document, result_entry
 from umlrel.reports.layout import (
@@ -17,6 +16,7 @@ from umlrel.reports.layout import (
     printable,
     table,
 )
+from umlrel.results.analysis import Sweep, SweepPoint
 
 
 def sweep_text(sweep: Sweep) -> str:

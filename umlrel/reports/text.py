@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from umlrel.model.diagnostics import listing
-from umlrel.model.results import Analysis, Result
-from umlrel.model.verdicts import Check
 from umlrel.reports import Report
 from umlrel.reports.check import check_text
 from umlrel.reports.diagnostics import grouped
@@ -30,6 +28,8 @@ from umlrel.reports.layout import (
     totals_phrase,
 )
 from umlrel.reports.uncertainty import evidence_lines
+from umlrel.results.analysis import Analysis, Result
+from umlrel.results.verdicts import Check
 
 _TOP = 5
 _MOST_BLOCKS = 10

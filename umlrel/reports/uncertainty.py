@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from umlrel.model.results import Bounds, Priors, Result
 from umlrel.reports.layout import mass, percent, probability_range, reliability_point, reliability_range, table
+from umlrel.results.analysis import Bounds, Priors, Result
 
 _MOST_ROWS = 12
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from urllib.parse import quote
 
 from umlrel.model.diagnostics import Diagnostic, Location, error
-from umlrel.model.results import Analysis
 from umlrel.reports.json import document, render
+from umlrel.results.analysis import Analysis
 
 #: By the code of an error. Any other is bad input: 422.
 _STATUS = {

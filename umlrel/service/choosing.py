@@ -6,10 +6,10 @@ import os
 from collections.abc import Mapping, Sequence
 
 from umlrel import plugins
-from umlrel.inputs import one_model
+from umlrel.formats.palladio.files import SUFFIXES as PALLADIO
 from umlrel.model.diagnostics import Location, Log, error, listing, suggestion
 from umlrel.model.sources import Source
-from umlrel.pcm.files import SUFFIXES as PALLADIO
+from umlrel.runs.inputs import one_model
 
 # The UML loader takes any file, so its confidence does not tell a model from a picture.
 _XMI = (".xmi", ".uml2", ".emx", ".mdxml", ".mdzip", ".zargo", "com.nomagic.magicdraw.uml_model.model")

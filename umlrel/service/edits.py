@@ -8,14 +8,14 @@ from itertools import groupby
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import Location, error
-from umlrel.model.dossier import ENTERED
-from umlrel.model.inventory import Inventory, Slot
-from umlrel.model.quantities import QUANTITIES, rivals
 from umlrel.model.sources import Source
+from umlrel.model.values.quantities import QUANTITIES, rivals
 from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES
-from umlrel.parameters.yaml_template import scalar
+from umlrel.parameters.yaml.template import scalar
 from umlrel.reports.html.figures import place
 from umlrel.reports.html.values import SECTION_TITLES, in_words, slot_name, written
+from umlrel.results.dossier import ENTERED
+from umlrel.results.inventory import Inventory, Slot
 
 _UNITS = {"h": "hours, or with a unit", "/h": "per hour, or with a unit"}
 

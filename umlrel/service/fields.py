@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
-from umlrel.model.decimal_commas import with_points
 from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
 from umlrel.model.settings import Combination, UnknownBranches
 from umlrel.model.sources import MessageProb
+from umlrel.model.values.decimal_commas import with_points
 from umlrel.service.samples import SAMPLES
 
 

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from umlrel import api
-from umlrel.inputs import ModelOptions
 from umlrel.model.diagnostics import Diagnostic, UmlrelError
-from umlrel.model.dossier import Dossier
 from umlrel.reports.html.figures import counted
 from umlrel.reports.html.rendering import environment
 from umlrel.reports.html.report import report_body
 from umlrel.reports.html.verdict import verdict
 from umlrel.reports.json import document
+from umlrel.results.dossier import Dossier
+from umlrel.runs.inputs import ModelOptions
 from umlrel.service import jobs
 from umlrel.service.answers import Answer, download, text_answer
 from umlrel.service.edits import offers

@@ -8,16 +8,16 @@ from dataclasses import replace
 from typing import cast
 
 from umlrel import api
-from umlrel.dossier import ReportOptions
-from umlrel.inputs import Inputs
 from umlrel.model.diagnostics import Location, error
-from umlrel.model.dossier import Dossier
-from umlrel.model.results import Analysis
 from umlrel.reports.inventory import inventory_json
+from umlrel.results.analysis import Analysis
+from umlrel.results.dossier import Dossier
+from umlrel.runs.inputs import Inputs
 from umlrel.service.answers import Answer, analysis_answer, download, text_answer
 from umlrel.service.forms import Form
 from umlrel.service.limits import Limits
 from umlrel.service.uploads import Upload, unpack
+from umlrel.studies.report import ReportOptions
 
 #: A function at the top level of a module, since it is pickled. It may raise `UmlrelError`.
 Job = Callable[[Upload], Answer]
@@ -57,7 +57,7 @@ def report(upload: Upload) -> Answer:
 
 
 def dossier_of(upload: Upload) -> Dossier:
-    from umlrel.dossier.gathering import gather
+    from umlrel.studies.report.gathering import gather
 
     # Drawings and importance stop well before the worker would be stopped, and the figures lost with it.
     deadline = time.monotonic() + upload.limits.timeout / 2

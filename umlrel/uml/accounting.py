@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from umlrel.ecore.metamodel import EObject
+from umlrel.formats.uml_xmi.entries import briefly
 from umlrel.model.diagnostics import Diagnostic, Location
-from umlrel.model.expressions import Invalid, show
-from umlrel.model.quantities import FAILING, LIFETIME
 from umlrel.model.remarks import irrelevant
-from umlrel.uml.entries import briefly
+from umlrel.model.values.expressions import Invalid, show
+from umlrel.model.values.quantities import FAILING, LIFETIME
 from umlrel.uml.reader import UmlReader
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import QUANTITY_OF, Tags, Unread, is_diagram, is_single_value
-from umlrel.xmi.metamodel import EObject
 
 #: Tags for which 1 is the profile's default, or what umlrel takes anyway.
 _NEUTRAL_AT_ONE = ("prob", "rep", "resMult", "accessProb", "dormancyFactor")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import SKIP, Behaviour, Recover, sequence
 from umlrel.model.diagnostics import Diagnostic, Log, error
 from umlrel.model.drawn import Alternatives, Execute, FlowNode, Gap, Loop, NodeKind, Occurrence
@@ -18,7 +19,6 @@ from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.partitions import Holders, Partitions
 from umlrel.uml.places import given_name, label
 from umlrel.uml.reader import UML, text_of
-from umlrel.xmi.metamodel import EObject
 
 _KINDS: dict[str, NodeKind] = {
     "DecisionNode": "decision",

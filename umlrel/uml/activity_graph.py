@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log, error
 from umlrel.uml.reader import UML, UmlReader
-from umlrel.xmi.metamodel import EObject
 
 _CONTENTS = ("node", "ownedNode", "structuredNode", "group", "ownedGroup", "partition", "executableNode")
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
 from umlrel.model.elements import Element
 from umlrel.uml.catalogue import Catalogue
-from umlrel.xmi.metamodel import EObject
 
 
 def note_all_actors(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import Call
 from umlrel.model.diagnostics import Location, Log
 from umlrel.model.drawn import Execute
@@ -9,7 +10,6 @@ from umlrel.model.sources import Source
 from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.reader import UML, UmlReader
-from umlrel.xmi.metamodel import EObject
 
 
 def has_flow(behaviour: EObject | None) -> bool:

@@ -7,15 +7,15 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Diagnostic, Log, listing
 from umlrel.model.elements import Element, Kind
-from umlrel.model.expressions import Interval, Invalid, Operation, Parameter, complement, show
-from umlrel.model.quantities import LIFETIME, REDUNDANCY, rivals
+from umlrel.model.values.expressions import Interval, Invalid, Operation, Parameter, complement, show
+from umlrel.model.values.quantities import LIFETIME, REDUNDANCY, rivals
 from umlrel.uml.failure_modes import are_competing, total_rate
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import QUANTITY_OF, Tags
-from umlrel.xmi.metamodel import EObject
 
 RELIABILITY = rivals("reliability")
 _OF_NODES = (*RELIABILITY, "return_reliability")

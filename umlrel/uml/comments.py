@@ -6,12 +6,12 @@ import html
 import re
 from collections.abc import Iterator
 
-from umlrel.model.annotations import is_result
-from umlrel.model.vsl import VslError, split
+from umlrel.ecore.metamodel import EObject
+from umlrel.formats.uml_xmi.result_comments import VALUES_MARKER, comment_body
+from umlrel.model.values.vsl import VslError, split
+from umlrel.results.annotations import is_result
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.xmi.document import Document
-from umlrel.xmi.metamodel import EObject
-from umlrel.xmi.result_comments import VALUES_MARKER, comment_body
 
 _ASSIGNMENT = re.compile(r"\s*([^\W\d][\w /]*?)\s*=\s*(.*?)\s*", re.DOTALL)
 _NEXT_NAME = re.compile(r"\s*[^\W\d][\w /]*=")

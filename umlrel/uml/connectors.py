@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Invalid
+from umlrel.model.values.expressions import Invalid
 from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.reader import UML
-from umlrel.xmi.metamodel import EObject
 
 
 def read_connectors(catalogue: Catalogue) -> None:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.design import Placement
 from umlrel.model.diagnostics import Log, listing
 from umlrel.model.elements import Element
-from umlrel.model.quantities import LIFETIME, REDUNDANCY
+from umlrel.model.values.quantities import LIFETIME, REDUNDANCY
 from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.reader import UML
-from umlrel.xmi.metamodel import EObject
 
 
 def read_deployment(catalogue: Catalogue, log: Log) -> dict[Element, tuple[Placement, ...]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import descendants
 from umlrel.model.design import Scenario
 from umlrel.model.diagnostics import Diagnostic
@@ -15,7 +16,6 @@ from umlrel.uml.catalogue import Catalogue
 from umlrel.uml.loose_numbers import UnreadNumber
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.tags import is_diagram
-from umlrel.xmi.metamodel import EObject
 
 #: What belongs to one diagram alone, unlike a class or a part that the diagram happens to own.
 _DRAWN = (

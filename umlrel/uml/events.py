@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.uml.activity_graph import ActivityGraph, Edge
 from umlrel.uml.reader import UML
-from umlrel.xmi.metamodel import EObject
 
 
 @dataclass(frozen=True)

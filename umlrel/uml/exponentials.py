@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 
-from umlrel.model.expressions import ZERO, Operation, Value, show, walk
-from umlrel.model.vsl import VslError, constant
+from umlrel.model.values.expressions import ZERO, Operation, Value, show, walk
+from umlrel.model.values.vsl import VslError, constant
 
 _E = "2.718281828459045"
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from umlrel.model.diagnostics import Diagnostic, Log
-from umlrel.model.expressions import ONE, Expression, Invalid, Operation, Parameter
-from umlrel.model.quantities import rivals
+from umlrel.model.values.expressions import ONE, Expression, Invalid, Operation, Parameter
+from umlrel.model.values.quantities import rivals
 from umlrel.uml.tag_values import Tag
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import LEAVE, SKIP, Behaviour, Parallel, Scope, descendants, sequence
 from umlrel.model.diagnostics import Diagnostic, Log, error
 from umlrel.model.drawn import Alternatives, Execute, Gap, Loop, Occurrence
@@ -17,7 +18,6 @@ from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.messages import Messages
 from umlrel.uml.places import given_name
 from umlrel.uml.reader import UML, text_of
-from umlrel.xmi.metamodel import EObject
 
 _IN_FULL = ("seq", "strict", "critical")
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
 from umlrel.uml.reader import UML, UmlReader
-from umlrel.xmi.metamodel import EObject
 
 #: What a flow is made of.
 _OF_FLOWS = (

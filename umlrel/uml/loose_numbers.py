@@ -11,20 +11,20 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from umlrel.ecore.metamodel import EObject
+from umlrel.formats.uml_xmi.result_comments import comment_body
+from umlrel.formats.uml_xmi.rewriting import references
 from umlrel.model.diagnostics import Diagnostic, Location, Log
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Parameter, show
 from umlrel.model.sources import LoadOptions
+from umlrel.model.values.expressions import Parameter, show
 from umlrel.uml.catalogue import OF_COMPONENTS, Catalogue
 from umlrel.uml.comments import plain_text
 from umlrel.uml.reader import UML, text_of
 from umlrel.uml.relevance import profile_of, relevance
 from umlrel.uml.stereotypes import application_nodes, base_references, is_known_tag, normal
 from umlrel.xmi.document import Document
-from umlrel.xmi.metamodel import EObject
 from umlrel.xmi.parsing import Node, local_name
-from umlrel.xmi.result_comments import comment_body
-from umlrel.xmi.rewriting import references
 
 _NUMBER = re.compile(
     r"[\s\[({]*(?:(?:p|prob|probability|r|reliability)\s*[=:]\s*)?"

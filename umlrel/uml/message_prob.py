@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from decimal import Decimal
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
 from umlrel.model.sources import MessageProb
 from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.tag_values import Tag
-from umlrel.xmi.metamodel import EObject
 
 _SENSES = {
     "execution": "the chance that the step runs",

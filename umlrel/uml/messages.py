@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import SKIP, Behaviour, sequence
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Execute, Occurrence, Transfer
@@ -9,7 +10,6 @@ from umlrel.model.elements import Element
 from umlrel.uml.calls import has_flow
 from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.reader import UML
-from umlrel.xmi.metamodel import EObject
 
 _OF_STEPS = (*RELIABILITY, "count")
 # Some exports let an event cover what a lifeline would represent.

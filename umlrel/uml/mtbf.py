@@ -6,8 +6,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
-from umlrel.model.expressions import ONE, Interval, Invalid, Operation, Parameter, Value, span
-from umlrel.model.quantities import in_standard_unit, rivals
+from umlrel.model.values.expressions import ONE, Interval, Invalid, Operation, Parameter, Value, span
+from umlrel.model.values.quantities import in_standard_unit, rivals
 from umlrel.uml.catalogue import Catalogue
 
 

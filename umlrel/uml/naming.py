@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.elements import Element, Kind
 from umlrel.model.flow_builder import branch_names
 from umlrel.uml.places import UML, GraphPlaces, SequencePlaces, given_name, grouped, label, represented_name, tell_apart
-from umlrel.xmi.metamodel import EObject
 
 if TYPE_CHECKING:
     from umlrel.uml.reader import UmlReader

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log, listing
 from umlrel.model.elements import Element
 from umlrel.uml.activity_graph import ActivityGraph
 from umlrel.uml.catalogue import Catalogue
-from umlrel.xmi.metamodel import EObject
 
 Holders = tuple[tuple[Element, ...], ...]
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from umlrel.xmi.metamodel import EObject, load_metamodel
+from umlrel.ecore.metamodel import EObject, load_metamodel
 
 if TYPE_CHECKING:
     from umlrel.uml.reader import UmlReader

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from contextlib import suppress
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.uml.reader import UML
 from umlrel.uml.state_graph import Completion, StateGraph, Way, kind_of, regions_of
-from umlrel.xmi.metamodel import EObject
 
 #: A vertex or the completion of a state. None is the end of a chain.
 _Moment = EObject | None

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 
+from umlrel.ecore.metamodel import EClass, EObject, load_metamodel
+from umlrel.formats.uml_xmi.dialect import Dialect, dialect_of
+from umlrel.formats.uml_xmi.foreign import refuse_foreign
+from umlrel.formats.uml_xmi.ownership import restore_ownership
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.sources import Source
 from umlrel.uml.naming import Namer
-from umlrel.uml.ownership import restore_ownership
 from umlrel.uml.places import given_name
-from umlrel.xmi.dialects import Dialect, dialect_of
 from umlrel.xmi.document import Document
-from umlrel.xmi.foreign import refuse_foreign
-from umlrel.xmi.metamodel import EClass, EObject, load_metamodel
 from umlrel.xmi.objects import Objects
 from umlrel.xmi.parsing import Node, local_name
 from umlrel.xmi.workspace import UnresolvedError, Workspace

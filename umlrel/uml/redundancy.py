@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.design import Variants
 from umlrel.model.diagnostics import Diagnostic, Log
 from umlrel.model.elements import Element
 from umlrel.uml.catalogue import Catalogue
 from umlrel.uml.reader import UML
-from umlrel.xmi.metamodel import EObject
 
 
 def read_redundancy(

@@ -7,12 +7,12 @@ from dataclasses import replace
 from decimal import Decimal
 from math import prod
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
-from umlrel.model.expressions import ONE, Expression, Operation, Parameter, Value, show, total
+from umlrel.model.values.expressions import ONE, Expression, Operation, Parameter, Value, show, total
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import Tags
-from umlrel.xmi.metamodel import EObject
 
 #: One user's part of a service's share: the chance of that user, and that they ask for the service.
 _Term = tuple[Tag, Tag]

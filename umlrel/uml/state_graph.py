@@ -8,11 +8,11 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.uml.calls import has_flow
 from umlrel.uml.catalogue import Catalogue
 from umlrel.uml.reader import UML
-from umlrel.xmi.metamodel import EObject
 
 #: The code of the error for a machine that has no run to analyse, and that is skipped unless it is called.
 NO_RUN = "state-machine-endless"

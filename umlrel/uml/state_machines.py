@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import SKIP, Behaviour, Parallel, sequence
 from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.model.drawn import Execute, FlowNode, NodeKind, Occurrence
@@ -17,7 +18,6 @@ from umlrel.uml.preemption import Preemption, is_resting
 from umlrel.uml.reader import UML, text_of
 from umlrel.uml.state_graph import NO_RUN as NO_RUN
 from umlrel.uml.state_graph import Completion, StateGraph, Way, kind_of, regions_of
-from umlrel.xmi.metamodel import EObject
 
 _BARS: dict[str, NodeKind] = {"fork": "fork", "join": "join"}
 

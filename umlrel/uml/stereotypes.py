@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
+from umlrel.ecore.metamodel import EClass, EObject, load_metamodel
+from umlrel.formats.uml_xmi.entries import Entry, as_spelled, in_element, in_text, is_property, tuples_in
 from umlrel.model.diagnostics import Diagnostic, Location, Log
-from umlrel.uml.entries import Entry, as_spelled, in_element, in_text, is_property, tuples_in
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.relevance import Relevance, profile_of, relevance
 from umlrel.uml.step_kinds import step_kind
 from umlrel.xmi.document import Document
-from umlrel.xmi.metamodel import EClass, EObject, load_metamodel
 from umlrel.xmi.parsing import Node, local_name
 from umlrel.xmi.workspace import UnresolvedError
 

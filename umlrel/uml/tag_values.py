@@ -6,10 +6,11 @@ import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Diagnostic, Location, suggestion
-from umlrel.model.distributions import Distribution, distribution
-from umlrel.model.estimates import parse_value
-from umlrel.model.expressions import (
+from umlrel.model.values.distributions import Distribution, distribution
+from umlrel.model.values.estimates import parse_value
+from umlrel.model.values.expressions import (
     OPERATORS,
     ZERO,
     Estimate,
@@ -22,12 +23,11 @@ from umlrel.model.expressions import (
     Variable,
     show,
 )
-from umlrel.model.tuples import LITERALS, NFP_FIELDS, literal, parse_tuple
-from umlrel.model.units import unit_key
-from umlrel.model.vsl import VslError, constant, interval, split
+from umlrel.model.values.tuples import LITERALS, NFP_FIELDS, literal, parse_tuple
+from umlrel.model.values.units import unit_key
+from umlrel.model.values.vsl import VslError, constant, interval, split
 from umlrel.uml.exponentials import exponential_mean
 from umlrel.uml.reader import UML, UmlReader, text_of
-from umlrel.xmi.metamodel import EObject
 
 _DECLARATION = re.compile(
     r"\s*(?:in|out|inout)?\s*\$\s*(?P<name>\w+)\s*"

@@ -7,19 +7,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from umlrel.ecore.metamodel import EObject
+from umlrel.formats.uml_xmi.entries import Entry, tuples_in
 from umlrel.model.diagnostics import Diagnostic, Location, Log, suggestion
-from umlrel.model.expressions import ONE, ZERO
-from umlrel.model.quantities import FAILING, REDUNDANCY
-from umlrel.model.units import PERCENT_OR_FRACTION
+from umlrel.model.values.expressions import ONE, ZERO
+from umlrel.model.values.quantities import FAILING, REDUNDANCY
+from umlrel.model.values.units import PERCENT_OR_FRACTION
 from umlrel.uml.comments import assignments, marked_comments
-from umlrel.uml.entries import Entry, tuples_in
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.relevance import Relevance, relevance
 from umlrel.uml.step_kinds import KINDS, step_kind
 from umlrel.uml.stereotypes import DAM, Stereotypes, normal
 from umlrel.uml.tag_values import Tag, TagValues
 from umlrel.xmi.document import Document
-from umlrel.xmi.metamodel import EObject
 
 #: The quantity that each tag gives.
 QUANTITY_OF = {

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from umlrel.ecore.metamodel import EObject
+from umlrel.formats.uml_xmi.foreign import refuse_foreign
 from umlrel.model.behaviours import Behaviour
 from umlrel.model.design import SYSTEM, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
 from umlrel.model.drawn import Broken
 from umlrel.model.elements import Element
-from umlrel.model.expressions import Parameter
 from umlrel.model.sources import LoadOptions, Source
+from umlrel.model.values.expressions import Parameter
 from umlrel.uml.activities import read_activity
 from umlrel.uml.calls import has_flow, note_empty_diagrams
 from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
@@ -26,8 +28,6 @@ from umlrel.uml.redundancy import read_redundancy
 from umlrel.uml.requests import read_requests
 from umlrel.uml.state_machines import NO_RUN, read_state_machine
 from umlrel.uml.tags import Tags
-from umlrel.xmi.foreign import refuse_foreign
-from umlrel.xmi.metamodel import EObject
 
 _DIAGRAMS: dict[str, tuple[str, Callable[[EObject, Catalogue, Log], Behaviour]]] = {
     "Activity": ("activity", read_activity),

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from umlrel.ecore.metamodel import EClass, EObject, Feature, Metamodel
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.xmi.document import XSI_TYPE, Document
-from umlrel.xmi.metamodel import EClass, EObject, Feature, Metamodel
 from umlrel.xmi.parsing import Node, line_of, local_name
 from umlrel.xmi.workspace import UnresolvedError, Workspace
 

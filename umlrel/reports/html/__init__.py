@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from umlrel.model.results import StyleRanking, Sweep
-from umlrel.model.revisions import Comparison, Optimum
+from umlrel.results.analysis import StyleRanking, Sweep
+from umlrel.results.revisions import Comparison, Optimum
 
 if TYPE_CHECKING:
     from umlrel.reports.html.sheets import Sheet

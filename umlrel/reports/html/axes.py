@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from umlrel.model.results import Bounds
+from umlrel.results.analysis import Bounds
 
 Tick = tuple[float, str]
 _NOISE = 1e-9

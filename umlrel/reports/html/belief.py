@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from umlrel.model.results import Bounds, FocalElement, Result
 from umlrel.reports.html.axes import Chance, Scale, linear, scale_for
 from umlrel.reports.html.charts import Plot, Point, Rule, Series
 from umlrel.reports.html.figures import measure
 from umlrel.reports.layout import probability
+from umlrel.results.analysis import Bounds, FocalElement, Result
 
 #: Where a curve jumps, and by how much.
 Jumps = list[tuple[Chance, float]]

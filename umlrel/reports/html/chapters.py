@@ -9,8 +9,6 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from umlrel.model.diagnostics import listing
-from umlrel.model.dossier import Chapter, Picture
-from umlrel.model.results import Bounds, Result, ScenarioSensitivity
 from umlrel.reports.html.axes import Axis, linear
 from umlrel.reports.html.belief import belief_notes, belief_plot
 from umlrel.reports.html.charts import Row, Rows
@@ -26,6 +24,8 @@ from umlrel.reports.layout import (
     split_case,
 )
 from umlrel.reports.sensitivity import improvement, sharpening
+from umlrel.results.analysis import Bounds, Result, ScenarioSensitivity
+from umlrel.results.dossier import Chapter, Picture
 
 _MOST_BARS = 10
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Literal, NamedTuple
 
-from umlrel.model.results import Bounds
 from umlrel.reports.html.axes import Axis, Tick
 from umlrel.reports.html.canvas import LINE, Element, label, shape, shortened, text_width
+from umlrel.results.analysis import Bounds
 
 #: How many series the style sheet can tell apart.
 COLOURS = 8

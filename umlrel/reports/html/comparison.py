@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from umlrel.model.results import Bounds, Result
-from umlrel.model.revisions import Change, Comparison
 from umlrel.reports.comparison import signed, verdict_text
 from umlrel.reports.html.axes import linear, scale_for
 from umlrel.reports.html.charts import COLOURS, Chart, Row, Rows
 from umlrel.reports.html.figures import both_sides, chance_of, flags, is_blank, measure, on_scale, table_of
 from umlrel.reports.html.sheets import Panel, Sheet, remarks
 from umlrel.reports.layout import amount_range
+from umlrel.results.analysis import Bounds, Result
+from umlrel.results.revisions import Change, Comparison
 
 
 def sheet(comparison: Comparison) -> Sheet:

@@ -7,9 +7,6 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import Location
-from umlrel.model.dossier import ENTERED
-from umlrel.model.results import Result
-from umlrel.model.revisions import Design
 from umlrel.reports.html.axes import Chance, Scale
 from umlrel.reports.layout import (
     NO_VALUES,
@@ -21,6 +18,9 @@ from umlrel.reports.layout import (
     probability_range,
     reliability_range,
 )
+from umlrel.results.analysis import Result
+from umlrel.results.dossier import ENTERED
+from umlrel.results.revisions import Design
 
 
 class Table(NamedTuple):

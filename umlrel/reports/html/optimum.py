@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from umlrel.model.results import Bounds
-from umlrel.model.revisions import Design, Optimum
 from umlrel.reports.html.axes import Chance, linear, scale_for
 from umlrel.reports.html.charts import Plot, Point, Rule, Series
 from umlrel.reports.html.figures import table_of
 from umlrel.reports.html.sheets import Panel, Sheet
 from umlrel.reports.layout import amount, mass, probability_range, reliability_range
 from umlrel.reports.optimum import changes, headline, reliability_heading
+from umlrel.results.analysis import Bounds
+from umlrel.results.revisions import Design, Optimum
 
 
 def sheet(optimum: Optimum) -> Sheet:

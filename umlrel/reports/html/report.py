@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from umlrel.model.dossier import Dossier
-from umlrel.model.results import Result
 from umlrel.reports.html import chapters, verdict
 from umlrel.reports.html.figures import Table, both_sides, credible_cell, flags, is_blank, measure, table_of
 from umlrel.reports.html.rendering import TEMPLATES
 from umlrel.reports.html.values import value_rows
 from umlrel.reports.layout import availability_cell, mttf_cell, percent, totals_phrase
+from umlrel.results.analysis import Result
+from umlrel.results.dossier import Dossier
 
 _WORDS = ("Scenario", "Method", "Note")
 _MAIN = ("Scenario", "Method", "Share", "Reliability", "Failure probability", "Note")

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from umlrel.model.diagnostics import Diagnostic, listing
-from umlrel.model.results import Result
 from umlrel.reports.html.canvas import LINE, Element, finished, label, new_image, shape, wrapped
 from umlrel.reports.html.charts import Chart
 from umlrel.reports.html.figures import Table, counted, is_blank
 from umlrel.reports.html.rendering import TEMPLATES, WIDE, by_severity
+from umlrel.results.analysis import Result
 
 _MARGIN = 24
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from umlrel.model.results import StyleRank, StyleRanking
 from umlrel.reports.html.axes import Chance, linear, scale_for
 from umlrel.reports.html.charts import Chart, Plot, Point, Row, Rows, Series
 from umlrel.reports.html.figures import counted, on_scale, table_of
 from umlrel.reports.html.sheets import Panel, Sheet
 from umlrel.reports.layout import probability_range, reliability_range
+from umlrel.results.analysis import StyleRank, StyleRanking
 
 
 def sheet(ranking: StyleRanking) -> Sheet:

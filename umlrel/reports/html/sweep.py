@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from umlrel.model.diagnostics import listing
-from umlrel.model.results import Bounds, Sweep, SweepPoint
 from umlrel.reports.html.axes import Axis, categories, linear, logarithmic, scale_for, spans_decades
 from umlrel.reports.html.charts import COLOURS, Plot, Point, Series
 from umlrel.reports.html.figures import (
@@ -22,6 +21,7 @@ from umlrel.reports.html.figures import (
     table_of,
 )
 from umlrel.reports.html.sheets import Panel, Sheet, remarks
+from umlrel.results.analysis import Bounds, Sweep, SweepPoint
 
 _MOST_ROWS = 500
 _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?)\s*([A-Za-z%_]*|/[A-Za-z]+)")

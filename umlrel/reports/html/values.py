@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from umlrel.model.expressions import Parameter, show
-from umlrel.model.inventory import Inventory, Slot
-from umlrel.model.quantities import QUANTITIES
+from umlrel.model.values.expressions import Parameter, show
+from umlrel.model.values.quantities import QUANTITIES
 from umlrel.reports.html.figures import place
+from umlrel.results.inventory import Inventory, Slot
 
 SECTION_TITLES = {"scenarios": "Shares and requirements"}
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import listing
-from umlrel.model.dossier import Dossier
-from umlrel.model.results import Result
-from umlrel.model.verdicts import Case, Check, Requirement, Status
 from umlrel.reports.html.figures import counted, is_blank, odds
 from umlrel.reports.html.rendering import by_severity
 from umlrel.reports.uncertainty import priors_sentence
+from umlrel.results.analysis import Result
+from umlrel.results.dossier import Dossier
+from umlrel.results.verdicts import Case, Check, Requirement, Status
 
 WORDS: dict[Status, str] = {
     "unchecked": "No requirement",

@@ -1,0 +1,1 @@
+"""Our metamodels, and the pyecore objects that are made from them."""

@@ -1,0 +1,1 @@
+"""Turns a bound scenario into a circuit, which every analysis then runs."""

@@ -1,0 +1,106 @@
+"""A scenario, compiled once into a function from batches of parameter vectors to reliability."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from umlrel.engine.causes import ENDLESS, can_loop
+from umlrel.engine.numbers import Numbers
+from umlrel.engine.outcomes import BLAME, Outcome
+from umlrel.model.behaviours import Cause
+from umlrel.model.design import BoundScenario
+from umlrel.model.diagnostics import Log
+from umlrel.model.values.expressions import Parameter, one_minus
+from umlrel.results.analysis import Block
+from umlrel.solve.boxes import flat
+from umlrel.solve.circuit import Array, Program
+from umlrel.solve.errors import UnsolvableError
+
+#: The part of a failure probability that the solvers of large chains may leave unexplained.
+_ROUNDING = 1e-6
+
+#: A way to compute reliability. Register one under the entry point `umlrel.analyses`.
+Method = Callable[[BoundScenario, Numbers], Outcome]
+
+
+def markov(method: Method) -> Method:
+    """Marks a method under which each decision has one best branch, so that policy iteration is exact."""
+    vars(method)["markov"] = True
+    return method
+
+
+class Evaluator:
+    """`parameters` are the free ones, in the order of a vector's entries.
+
+    A *point* array has shape (parameters, 2, vectors): each value beside its complement, since
+    a reliability of 1 - 1e-15 cannot be recovered from its float.
+    """
+
+    def __init__(
+        self, scenario: BoundScenario, method: Method, free: Iterable[Parameter], log: Log | None = None
+    ) -> None:
+        self._scenario = scenario
+        self._numbers = Numbers(free, log)
+        self.parameters = tuple(self._numbers.inputs)
+        self._inputs = [term for pair in self._numbers.inputs.values() for term in pair]
+        self._outcome = method(scenario, self._numbers)
+        outputs = self._numbers.averaged(self._outcome.success, self._outcome.stopped)
+        self.program = Program(self._inputs, outputs, ones=self._numbers.markers.values())
+
+    def __call__(self, vectors: ArrayLike) -> tuple[Array, Array]:
+        """Success and failure probability for each row of `vectors`."""
+        values = np.atleast_2d(np.asarray(vectors, dtype=float)).T
+        if len(values) != len(self.parameters):
+            raise ValueError(f"each vector needs {len(self.parameters)} entries, not {len(values)}")
+        points = np.empty((len(values), 2, values.shape[1]))
+        points[:, 0] = values
+        np.subtract(1.0, points[:, 0], out=points[:, 1])
+        return self.at(points)
+
+    @property
+    def has_draws(self) -> bool:
+        return bool(self._numbers.draws)
+
+    def at(self, points: Array) -> tuple[Array, Array]:
+        success, failure = self.checked(self.program(flat(points)))
+        return success, failure
+
+    @staticmethod
+    def checked(results: Array) -> Array:
+        if not np.isfinite(results).all():
+            raise UnsolvableError("the result is undefined for some values of the parameters")
+        return np.clip(results, 0.0, 1.0) + 0.0  # no negative zero
+
+    def blame(self, point: Array) -> dict[Cause, float]:
+        """The failure probability split by what fails first; over several points, the mean."""
+        markers = self._numbers.markers
+        program = Program([*self._inputs, *markers.values()], self._numbers.averaged(self._outcome(BLAME)))
+        columns = point.shape[2]
+        inputs = np.vstack([flat(point), np.ones((len(markers), columns))])
+        shares = program.gradient(inputs, np.ones((1, columns)))[len(self._inputs) :].mean(axis=1)
+        blame = dict(zip(markers, shares.tolist(), strict=True))
+        # A run that never ends fails at no step. A plugin's method may blame nothing at all.
+        if BLAME in self._outcome.lanes and can_loop(self._scenario):
+            failure = float(self.at(point)[1].mean())
+            unexplained = failure - sum(blame.values())
+            if unexplained > _ROUNDING * failure:
+                blame[ENDLESS] = unexplained
+        return blame
+
+    def blocks(self, point: Array) -> list[Block]:
+        """The blocks at one point, if the method has any."""
+        blocks = self._numbers.blocks
+        outputs = self._numbers.averaged(*(number for _, use, chance in blocks for number in (use, *chance)))
+        figures = Program(self._inputs, outputs, ones=self._numbers.markers.values())(flat(point)).reshape(-1, 3)
+        return [
+            Block(cause.kind, cause.name, *row) for (cause, _, _), row in zip(blocks, figures.tolist(), strict=True)
+        ]
+
+
+def exact_point(values: Sequence[Decimal]) -> Array:
+    """The point array for one vector of decimals."""
+    return np.array([(float(value), float(one_minus(value))) for value in values]).reshape(len(values), 2, 1)

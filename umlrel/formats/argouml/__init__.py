@@ -1,0 +1,42 @@
+"""ArgoUML, alone or in a `.zargo`. It writes plain UML 1.x, so this also reads tools that have no dialect."""
+
+from __future__ import annotations
+
+import re
+
+from umlrel.formats.uml_xmi.uml1 import Uml1Dialect, header
+from umlrel.model.diagnostics import Log
+from umlrel.xmi.document import Document
+
+
+def _is_argouml(document: Document) -> bool:
+    # Its early versions wrote the name of their library.
+    return (header(document, "exporter") or "").startswith(("ArgoUML", "Novosoft"))
+
+
+class ArgoUml(Uml1Dialect):
+    priority = 55  # below the other tools that write XMI 1.x
+
+    def recognise(self, document: Document) -> str | None:
+        exporter = header(document, "exporter")
+        if exporter is None:
+            return None
+        if _is_argouml(document):
+            version = re.search(r"[0-9]+(\.[0-9]+)+", header(document, "exporterVersion") or "")
+            return f"ArgoUML {version[0]}" if version and exporter.startswith("ArgoUML") else "ArgoUML"
+        is_uml = document.root.find("XMI.header/XMI.metamodel[@xmi.name='UML']") is not None
+        return f"{exporter or 'an unnamed tool'} (UML 1.x)" if is_uml or "UML" in document.root.nsmap else None
+
+    def normalise(self, document: Document, log: Log) -> None:
+        if not _is_argouml(document):
+            log.warn(
+                "export-doubtful",
+                "only the standard UML 1.x in this tool's file is read; frames and whatever else it keeps in "
+                "sections of its own are not, so results may not match the drawings",
+                document.location(document.root),
+                "export XMI 2 if the tool can",
+            )
+        super().normalise(document, log)
+
+
+DIALECT = ArgoUml()

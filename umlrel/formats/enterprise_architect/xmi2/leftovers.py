@@ -1,0 +1,30 @@
+"""What is left over when the scenarios of an Enterprise Architect export have been put together."""
+
+from __future__ import annotations
+
+from umlrel.formats.enterprise_architect.xmi2.export import EXPORT_AGAIN, Diagram, Export, detail
+from umlrel.formats.uml_xmi.leftovers import report_unplaced
+from umlrel.formats.uml_xmi.rewriting import doubt
+from umlrel.formats.uml_xmi.xmi2 import is_flow_part
+from umlrel.xmi.parsing import Node
+
+#: The tool's own names for the nodes of a flow.
+_NODES = ("Action", "Activity", "Decision", "Event", "MergeNode", "State", "StateNode", "Synchronization")
+
+
+def report_leftovers(export: Export) -> None:
+    parts = [node for node in export.nodes.values() if is_flow_part(export.kind(node))]
+    report_unplaced(export.document, export.log, parts)
+    for key, scenario in export.scenarios.items():
+        if key in export.diagrams:
+            _report_unexported(export, export.diagrams[key], scenario)
+
+
+def _report_unexported(export: Export, diagram: Diagram, scenario: Node) -> None:
+    """A node that is drawn, and that only the tool's section describes."""
+    for key in diagram.shapes:
+        entry = export.elements.get(key)
+        kind = detail(entry, "properties", "sType")
+        if entry is not None and kind in _NODES and key not in export.nodes:
+            cause = f"the diagram shows {kind} '{entry.get('name', key)}', which is missing from the exported flow"
+            doubt(export.document, scenario, cause, entry, EXPORT_AGAIN)

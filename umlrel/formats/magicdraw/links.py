@@ -1,0 +1,70 @@
+"""MagicDraw's hyperlinks, which are the tags of a stereotype and lead to a diagram or an element."""
+
+from __future__ import annotations
+
+import re
+
+from umlrel.formats.uml_xmi.links import Link, follow_links
+from umlrel.formats.uml_xmi.rewriting import doubt, references
+from umlrel.formats.uml_xmi.xmi2 import BEHAVIOURS, behaviour_around, label
+from umlrel.xmi.document import Document
+from umlrel.xmi.parsing import Node
+
+_TAGS = ("hyperlinkModel", "hyperlinkModelActive")
+_FLOW_DIAGRAM = re.compile("Activity|Sequence|Communication|State|Interaction")
+
+
+def read_hyperlinks(document: Document) -> None:
+    applications = list(document.root.iterchildren("{*}HyperlinkOwner"))
+    if not applications:
+        return
+    document.refresh()
+    shown = _behaviours_shown(document)
+    links = []
+    for application in applications:
+        source = document.find(application.get("base_Element", ""))
+        if source is None:
+            continue
+        _check_other_files(document, application, source)
+        for key in _targets(document, application):
+            if (target := document.find(shown.get(key, key))) is not None:
+                links.append(Link(source, target))
+    follow_links(document, links)
+
+
+def _targets(document: Document, application: Node) -> list[str]:
+    keys = []
+    for tag in _TAGS:
+        keys += references(document, application, tag)
+    return keys
+
+
+def _behaviours_shown(document: Document) -> dict[str, str]:
+    """The id of what each diagram of a flow belongs to. Early versions call a diagram an `mdElement`."""
+    shown = {}
+    for diagram in document.root.iter("ownedDiagram", "mdElement"):
+        key, owner = document.id_of(diagram), diagram.get("context") or diagram.get("ownerOfDiagram")
+        if key and owner and _shows_a_flow(diagram):
+            shown[key] = owner
+    return shown
+
+
+def _shows_a_flow(diagram: Node) -> bool:
+    """False for a table or a class diagram that is only filed under a behaviour."""
+    views = diagram.iter("{*}DiagramRepresentationObject")
+    kinds = [view.get("umlType", "") for view in views]
+    kinds += [stated.text or "" for stated in diagram.iter("diagramType")]
+    return not kinds or any(map(_FLOW_DIAGRAM.search, kinds))
+
+
+def _check_other_files(document: Document, application: Node, source: Node) -> None:
+    """A link into another project is not followed, and may lead to a step's detail."""
+    scenario, kind = behaviour_around(document, source), document.type_of(source) or ""
+    if scenario is None or not (kind.endswith("Action") or kind == "State"):
+        return
+    if source.get("behavior") or source.get("submachine"):
+        return
+    for link in application.iterchildren(*_TAGS):
+        if link.get("href") and document.type_of(link) in (None, "Diagram", *BEHAVIOURS):
+            cause = f"'{label(document, source)}' has a link into another project, which is not run"
+            doubt(document, scenario, cause, source, "to run a diagram, draw a call")

@@ -1,0 +1,39 @@
+"""Names without ids, for the keys of parameter files. Elsewhere an unnamed element goes by its id."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from umlrel.ecore.metamodel import EObject
+from umlrel.formats.palladio.reader import PcmReader
+
+#: What joins the names of several elements into one.
+_JOINT = re.compile(r"(::|/| -> | - )")
+_WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")
+
+
+def names_without_ids(name: str, qualified: str, aliases: Sequence[str], reader: PcmReader) -> tuple[str, ...]:
+    """An element's names, the most readable first and the qualified one last."""
+    full = _described(qualified, reader)
+    if _described(name, reader) != name:  # a description says little without its owners
+        plain = [alias for alias in aliases if _described(alias, reader) == alias]
+        return (*plain, full)
+    return (name, *(_described(alias, reader) for alias in aliases), full)
+
+
+def _described(name: str, reader: PcmReader) -> str:
+    pieces = []
+    for piece in _JOINT.split(name):
+        unnamed = reader.unnamed.get(piece)
+        pieces.append(piece if unnamed is None else _description(unnamed, reader))
+    return "".join(pieces)
+
+
+def _description(unnamed: EObject, reader: PcmReader) -> str:
+    """Such as "the internal action", or "the role that requires 'Bank'"."""
+    for feature in ("requiredInterface__OperationRequiredRole", "requiredInterface__InfrastructureRequiredRole"):
+        interface = getattr(unnamed, feature, None)
+        if interface is not None and reader.name(interface) not in reader.unnamed:
+            return f"the role that requires '{reader.name(interface)}'"
+    return "the " + _WORD_START.sub(" ", reader.stated_type(unnamed)).lower()

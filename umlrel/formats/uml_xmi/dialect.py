@@ -1,0 +1,45 @@
+"""One module per modelling tool. Each brings its files to the form that Eclipse UML2 writes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from umlrel.formats.uml_xmi.result_comments import write_result_comments
+from umlrel.model.diagnostics import Log
+from umlrel.plugins.entry_points import load_all
+from umlrel.results.analysis import Result
+from umlrel.xmi.document import Document
+from umlrel.xmi.splice import Splicer
+
+#: Results by the id of their scenario. An empty list says that an earlier result must go.
+Results = Mapping[str, Sequence[Result]]
+
+
+class Dialect:
+    """Register an instance under the entry point `umlrel.dialects`. This base class is standard XMI 2."""
+
+    #: Of the dialects that recognise a file, the one with the highest priority reads it.
+    priority = 50
+    #: Whether the tool keeps a comment's body in an attribute, and not in a child element.
+    body_attribute = False
+
+    def recognise(self, document: Document) -> str | None:
+        """The exporter's name and version, if the file is this dialect's. It must be quick."""
+        raise NotImplementedError
+
+    def normalise(self, document: Document, log: Log) -> None:
+        """Rewrite the tree in place, with `rewriting`. The vendor's sections are dropped afterwards."""
+
+    def write(self, document: Document, splicer: Splicer, results: Results) -> None:
+        """Splice the results into a document that has *not* been normalised."""
+        nodes = {node: found for key, found in results.items() if (node := document.find(key)) is not None}
+        write_result_comments(document, splicer, nodes, self.body_attribute)
+
+
+def dialect_of(document: Document, log: Log) -> tuple[Dialect, str] | None:
+    """The dialect of a file, and its exporter."""
+    dialects: list[Dialect] = load_all("dialects", log)
+    for dialect in sorted(dialects, key=lambda dialect: -dialect.priority):
+        if exporter := dialect.recognise(document):
+            return dialect, exporter
+    return None

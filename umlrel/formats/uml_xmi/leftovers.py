@@ -1,0 +1,84 @@
+"""What a dialect has not brought into the model, and that would otherwise vanish with the tool's data."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterable, Iterator
+
+from umlrel.formats.uml_xmi.result_comments import VALUES_MARKER, comment_body
+from umlrel.formats.uml_xmi.rewriting import doubt
+from umlrel.formats.uml_xmi.xmi2 import behaviour_around, label
+from umlrel.model.diagnostics import Log
+from umlrel.results.annotations import is_result
+from umlrel.xmi.document import Document
+from umlrel.xmi.parsing import Node
+
+#: The tag of an element that a dialect has left out, and has said so.
+LEFT_OUT = "undrawn"
+_MARKUP = re.compile(r"<[^<>]*>")
+_HINT = "draw it again in its diagram, or delete it from the model"
+
+
+def report_lost(document: Document, log: Log, node: Node, what: str, scenarios: Iterable[Node]) -> None:
+    """Say that a part of a flow is left out: with the scenarios that it touches, if these are known."""
+    cause = f"{what} is in the export, but has no place in the flow that was read"
+    touched = list(dict.fromkeys(scenarios))
+    for scenario in touched:
+        doubt(document, scenario, cause, node, _HINT)
+    if not touched:
+        log.warn("construct-ignored", f"{cause}, so it is left out", document.location(node), _HINT)
+
+
+def report_unplaced(document: Document, log: Log, parts: Iterable[Node]) -> None:
+    """Each part of a flow must have come to be in a behaviour, or have been reported."""
+    reported = reported_ids(log)
+    document.refresh()
+    for part in parts:
+        if behaviour_around(document, part) is not None:
+            continue
+        around = [part, *part.iterancestors()]
+        if not any(node.tag == LEFT_OUT or document.id_of(node) in reported for node in around):
+            what = f"{document.type_of(part)} '{label(document, part)}'"
+            report_lost(document, log, part, what, _scenarios_of_ends(document, part))
+
+
+def reported_ids(log: Log) -> set[str]:
+    """The ids of the elements that are said to be left out."""
+    return {found.location.element for found in log if found.location.element}
+
+
+def _scenarios_of_ends(document: Document, part: Node) -> Iterator[Node]:
+    for feature in ("source", "target", "sendEvent", "receiveEvent"):
+        end = document.find(part.get(feature, ""))
+        if end is not None and (scenario := behaviour_around(document, end)) is not None:
+            yield scenario
+
+
+def report_unread_values(document: Document, log: Log) -> None:
+    """A `umlrel:` text anywhere in the tool's own data must have become a comment, or be reported."""
+    if "umlrel".encode(document.codec) not in document.data.lower():
+        return
+    read = {_numbers(comment_body(comment)) for comment in document.root.iter("ownedComment")}
+    reported = {found.location.line for found in log}
+    for section in document.root.iter("{*}Extension", "eAnnotations"):
+        for node in section.iter("*"):
+            texts = [text for text in (node.text or "", *node.values()) if _gives_values(text)]
+            unread = any(_numbers(text) not in read for text in texts)
+            if unread and document.line(node) not in reported:
+                log.warn(
+                    "value-ignored",
+                    "the tool keeps these umlrel: values in a place that is not read, so they are not used",
+                    document.location(node),
+                    "write them in a comment that is attached to their element",
+                )
+
+
+def _gives_values(text: str) -> bool:
+    return bool(VALUES_MARKER.search(text)) and "=" in text and not is_result(text)
+
+
+def _numbers(text: str) -> tuple[str, ...]:
+    """What stays the same when a text is copied with other markup, spacing or encoding."""
+    after_marker = VALUES_MARKER.split(html.unescape(_MARKUP.sub(" ", text)), maxsplit=1)[-1]
+    return tuple(re.findall(r"[0-9]+", after_marker))

@@ -1,0 +1,43 @@
+"""UML 1.x in XMI 1.x. `source` reads the old tree, a `Tool` finds the `drawings` in it, `conversion` builds the new.
+
+This module is imported on every run; the others only for a file that needs them.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from umlrel.formats.uml_xmi.dialect import Dialect, Results
+from umlrel.model.diagnostics import Log
+from umlrel.xmi.document import Document
+from umlrel.xmi.splice import Splicer
+
+if TYPE_CHECKING:
+    from umlrel.formats.uml_xmi.uml1.tool import Tool
+
+
+def header(document: Document, field: str) -> str | None:
+    """A field of an XMI 1.x header, empty if it is left out; None for any other kind of file."""
+    root = document.root
+    if root.tag != "XMI" or root.find("XMI.content") is None:
+        return None
+    return " ".join(root.findtext(f"XMI.header/XMI.documentation/XMI.{field}", "").split())
+
+
+class Uml1Dialect(Dialect):
+    priority = 60  # the same tools also write XMI 2, under the same exporter's name
+
+    def tool(self, document: Document, log: Log) -> Tool:
+        from umlrel.formats.uml_xmi.uml1.tool import Tool
+
+        return Tool(document, log)
+
+    def normalise(self, document: Document, log: Log) -> None:
+        from umlrel.formats.uml_xmi.uml1.conversion import convert
+
+        convert(self.tool(document, log))
+
+    def write(self, document: Document, splicer: Splicer, results: Results) -> None:
+        from umlrel.formats.uml_xmi.uml1.results import write_results
+
+        write_results(self.tool(document, Log()), splicer, results)

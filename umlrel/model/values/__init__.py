@@ -1,0 +1,1 @@
+"""Numbers as users give them: formulas, units, intervals, evidence and distributions."""

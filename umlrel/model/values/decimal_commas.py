@@ -1,0 +1,122 @@
+"""Reads a decimal comma where it has one reading, and offers both where it has two."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+
+from umlrel.model.values.vsl_text import VslError, split
+
+_WITH_COMMA = re.compile(r"(?<![\w.$])[0-9]+,[0-9]+(?![0-9]|\.[0-9])(?P<suffix>[eE][+-]?[0-9]+|\s*%)?")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_GROUPED = re.compile(r"\s*([1-9][0-9]{0,2}(?:([,.])[0-9]{3})+)([,.][0-9]+)?(?![0-9,.])")
+_ENDS_WHOLE = re.compile(r"(?<![\w.$])(?<![0-9.][eE][+-])[0-9]+$")
+_STARTS_WHOLE = re.compile(r"[0-9]+(?![0-9]|\.[0-9])")
+_LIST_CALL = re.compile(r"\b(?:min|max)\s*\(")
+_MAX_PIECES = 12
+
+
+def with_points(formula: str, small: bool = False) -> str:
+    """A formula with a point for each decimal comma. A `small` value cannot be in the thousands."""
+    if "," not in formula and ";" not in formula:
+        return formula
+    _refuse_groups(formula)
+    done = ""
+    while call := _LIST_CALL.search(formula):
+        end = _closing(formula, call.end())
+        operands = _operands(formula[call.end() : end])
+        done += _points(formula[: call.end()], small)
+        done += ", ".join(with_points(operand, small) for operand in operands)
+        formula = formula[end:]
+    return done + _points(formula, small)
+
+
+def cuts_a_number(before: str, after: str) -> bool:
+    """Whether the comma between two pieces of text could be a decimal comma."""
+    return bool(_ENDS_WHOLE.search(before[-400:]) and _STARTS_WHOLE.match(after))
+
+
+def listed(text: str, count: int) -> list[str]:
+    """The items of a list that should have `count`, between semicolons or commas."""
+    items = list(split(text, ";"))
+    if len(items) > 1:
+        return items
+    return regrouped(list(split(text, ",")), count)
+
+
+def regrouped(pieces: Sequence[str], count: int) -> list[str]:
+    """Pieces that were cut at every comma, joined again where that alone makes them `count`."""
+    if not count < len(pieces) <= _MAX_PIECES:
+        return list(pieces)
+    commas = [place for place in range(1, len(pieces)) if cuts_a_number(pieces[place - 1], pieces[place])]
+    readings = []
+    for chosen in combinations(commas, len(pieces) - count):
+        if all(later - earlier > 1 for earlier, later in pairwise(chosen)):
+            readings.append(_joined(pieces, chosen))
+    if len(readings) > 1:
+        raise _two_readings(*(_shown(reading) for reading in readings[:2]))
+    return readings[0] if readings else list(pieces)
+
+
+def _joined(pieces: Sequence[str], commas: Sequence[int]) -> list[str]:
+    items: list[str] = []
+    for place, piece in enumerate(pieces):
+        if place in commas:
+            items[-1] += f",{piece}"
+        else:
+            items.append(piece)
+    return items
+
+
+def _shown(items: Sequence[str]) -> str:
+    return ", ".join(item.strip().replace(",", ".") for item in items)
+
+
+def _two_readings(first: str, second: str) -> VslError:
+    return VslError("a comma in it can be read in two ways", f"write either '{first}' or '{second}'")
+
+
+def _operands(text: str) -> list[str]:
+    """Those of `min` or `max`. They take any number, so no count tells what a comma means."""
+    operands = list(split(text, ";"))
+    if len(operands) > 1:
+        return operands
+    pieces = list(split(text, ","))
+    spaced = any(piece[:1].isspace() for piece in pieces[1:])
+    for place in range(1, len(pieces)):
+        padded = re.match("0[0-9]", pieces[place])
+        if cuts_a_number(pieces[place - 1], pieces[place]) and (spaced or padded):
+            raise _two_readings(_shown(_joined(pieces, [place])), ", ".join(map(str.strip, pieces)))
+    return pieces
+
+
+def _closing(text: str, start: int) -> int:
+    """Where the bracket that is open at `start` closes."""
+    depth = 1
+    for position in range(start, len(text)):
+        if text[position] == "(":
+            depth += 1
+        elif text[position] == ")":
+            depth -= 1
+        if not depth:
+            return position
+    raise VslError("')' is missing")
+
+
+def _points(text: str, small: bool) -> str:
+    for number in _WITH_COMMA.finditer(text):
+        if not (small or number["suffix"]) and _THOUSANDS.fullmatch(number[0]):
+            fraction = number[0].replace(",", ".").rstrip("0").rstrip(".")
+            whole = number[0].replace(",", "")
+            raise VslError(f"'{number[0]}' may be {fraction} or {whole}", f"write either {whole} or {fraction}")
+    return _WITH_COMMA.sub(lambda number: number[0].replace(",", "."), text)
+
+
+def _refuse_groups(formula: str) -> None:
+    """A number with several marks, as 1,000,000 or 1.000,5 has, groups its thousands."""
+    number = _GROUPED.match(formula)
+    if number is None or "," not in number[0] or len(re.findall("[,.]", number[0])) < 2:
+        return
+    plain = number[1].replace(number[2], "") + (number[3] or "").replace(",", ".")
+    raise VslError("it has a thousands separator", f"write {plain}")

@@ -1,0 +1,1 @@
+"""Parameter files as spreadsheets: CSV, TSV and xlsx."""

@@ -1,0 +1,1 @@
+"""What umlrel answers, as frozen data."""

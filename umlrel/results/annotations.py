@@ -1,0 +1,59 @@
+"""The text that `annotate` leaves in a model, the same in every format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from umlrel.model.version import ANNOTATION_FORMAT
+from umlrel.results.analysis import Bounds, Result
+
+#: Starts a result. A result is never read as input.
+RESULT_MARKER = "umlrel result"
+
+
+def is_result(text: str) -> bool:
+    return re.match(rf"\s*{RESULT_MARKER} \(format \d+\)[\s;]*method = ", text) is not None
+
+
+def figure(bounds: Bounds, separator: str = ", ") -> str:
+    return repr(bounds.lower) if bounds.lower == bounds.upper else f"[{bounds.lower!r}{separator}{bounds.upper!r}]"
+
+
+def _figures(result: Result) -> Iterator[str]:
+    """`reliability` is always the envelope, so that a program that reads it gets a bound."""
+    if result.mean and result.mean_failure_probability and result.credible:
+        yield f"mean = {figure(result.mean)}"
+        yield f"mean_failure_probability = {figure(result.mean_failure_probability)}"
+        yield f"credible = {figure(result.credible.reliability)}"
+        yield f"credible_level = {result.credible.level!r}"
+    if result.priors:
+        yield f"share_from_priors = {result.priors.share:.3g}"
+    yield f"reliability = {figure(result.reliability)}"
+    yield f"failure_probability = {figure(result.failure_probability)}"
+
+
+def result_lines(results: Sequence[Result]) -> Iterator[str]:
+    """One scenario's results, by each method."""
+    yield f"{RESULT_MARKER} (format {ANNOTATION_FORMAT})"
+    for result in results:
+        yield f"method = {result.method}"
+        if not result.has_figure:
+            yield "no values"
+            continue
+        yield from _figures(result)
+        if result.outer:
+            yield "bounds = outer"
+        if result.threshold is not None:
+            yield from (f"{name} = {getattr(result, name)!r}" for name in ("threshold", "belief", "plausibility"))
+            if sampling := result.evidence and result.evidence.sampling:
+                yield f"sampling_error = {sampling.error:.2g}"
+        for percentile in result.evidence.percentiles if result.evidence else ():
+            yield f"percentile_{percentile.level} = {figure(percentile.reliability)}"
+        if result.mttf:
+            yield f"mttf = {figure(result.mttf)} h"
+        if result.availability:
+            yield f"availability = {figure(result.availability)}"
+        if result.expected_availability:
+            yield f"expected_availability = {figure(result.expected_availability)}"
+        yield f"assumptions = {result.assumptions}"

@@ -1,0 +1,62 @@
+"""Everything that the report on one model shows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from umlrel.model.diagnostics import Diagnostic
+from umlrel.results.analysis import Result, ScenarioSensitivity
+from umlrel.results.inventory import Inventory
+from umlrel.results.verdicts import Check
+
+#: Stands for the file of values that were typed into the service's page. Its lines mean nothing to a reader.
+ENTERED = "entered on the page"
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The Markov chain (`cheung`) or the block diagram (`rbd`), with the figure of the case that is drawn."""
+
+    method: str
+    svg: str = field(repr=False)
+    reliability: float
+    failure_probability: float
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """One scenario, or the system."""
+
+    #: One for each method. Importance is by the first.
+    results: tuple[Result, ...]
+    pictures: tuple[Picture, ...]
+    importance: ScenarioSensitivity | None
+    #: What could not be made, and why.
+    gaps: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Dossier:
+    check: Check
+    chapters: tuple[Chapter, ...]
+    inventory: Inventory
+    #: The options that bear on the figures, each with its value.
+    options: tuple[tuple[str, str], ...]
+    #: The shares of the failures that each colour of the pictures stands for, and that colour.
+    legend: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class HtmlReport:
+    text: str = field(repr=False)
+    dossier: Dossier = field(repr=False)
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return self.dossier.check.diagnostics
+
+    @property
+    def ok(self) -> bool:
+        """False if there was an error, in which case some scenarios may have no result."""
+        return self.dossier.check.ok

@@ -1,0 +1,1 @@
+"""Questions that take many analyses: comparing, optimising, sweeping, ranking and reporting."""

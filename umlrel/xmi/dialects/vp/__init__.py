@@ -1,1 +1,0 @@
-"""The steps that turn a Visual Paradigm export into UML."""
