@@ -13,8 +13,13 @@ if TYPE_CHECKING:
 else:
     # The names are imported at first use, so that a command loads only what it needs.
     def __getattr__(name: str) -> Any:
-        submodule = name.isidentifier() and find_spec(f"umlrel.{name}")  # `from umlrel import api` asks here first
-        if not submodule and name in ("__all__", *(public := import_module("umlrel.api.public")).__all__):
+        submodule = name.isidentifier() and find_spec(
+            f"umlrel.{name}"
+        )  # `from umlrel import api` asks here first
+        if not submodule and name in (
+            "__all__",
+            *(public := import_module("umlrel.api.public")).__all__,
+        ):
             return getattr(public, name)
         raise AttributeError(f"module 'umlrel' has no attribute '{name}'")
 

@@ -14,7 +14,9 @@ from tests.support.random_diagrams import draw_activity, random_tree
 
 
 def one(block, named=None, **components):
-    analysis = text_model({"components": components, "blocks": named, "scenarios": {"Run": {"block": block}}})
+    analysis = text_model(
+        {"components": components, "blocks": named, "scenarios": {"Run": {"block": block}}}
+    )
     assert analysis.ok, analysis.diagnostics
     return analysis.results[0]
 
@@ -40,11 +42,15 @@ def test_rbd_of_a_sequence_ignores_returns_and_repeats(model):
     talk.combined("loop", 0.5).send("B", "C")
     talk.reply("B", "A")
     yaml = "components: {A: {reliability: 0.9, return_reliability: 0.1}, B: 0.8, C: 0.6, D: 0.2}"
-    assert model.reliability(yaml, methods="rbd") == close(0.9 * 0.8 * (1 - 0.75 * 0.5 * 0.4) * (1 - 0.25 * 0.8))
+    assert model.reliability(yaml, methods="rbd") == close(
+        0.9 * 0.8 * (1 - 0.75 * 0.5 * 0.4) * (1 - 0.25 * 0.8)
+    )
 
 
 def test_rbd_says_when_it_splits_a_component(model):
-    model.activity("Run", "* a b .").rate(a=0.9).partition("Lane", "a b", model.component("Server", 0.8))
+    model.activity("Run", "* a b .").rate(a=0.9).partition(
+        "Lane", "a b", model.component("Server", 0.8)
+    )
     assert model.reliability(methods="rbd") == close(0.72)
     assert model.codes(methods="rbd") == ["method-limit"]
 
@@ -57,7 +63,9 @@ def uses(tree):
     if kind == "while":
         return [(f, p * u / (1 - p * (1 - u))) for f, u in first] + second
     return (
-        [(f, u * p) for f, u in first] + [(f, u * (1 - p)) for f, u in second] if kind == "choice" else first + second
+        [(f, u * p) for f, u in first] + [(f, u * (1 - p)) for f, u in second]
+        if kind == "choice"
+        else first + second
     )
 
 
@@ -66,13 +74,17 @@ def test_rbd_of_random_activities(seed):
     rng, model = random.Random(seed), Model()
     tree = random_tree(rng, 4)
     draw_activity(model, tree, rng)
-    assert model.reliability(methods="rbd") == close(math.prod(1 - use * failure for failure, use in uses(tree)))
+    assert model.reliability(methods="rbd") == close(
+        math.prod(1 - use * failure for failure, use in uses(tree))
+    )
 
 
 def test_huang_and_chens_star():
     blocks, chain = umlrel.analyze(SAMPLES / "star.yaml").results
     derived = umlrel.analyze(SAMPLES / "star.yaml", methods="rbd").results
-    assert [result.reliability.lower for result in (blocks, *derived)] == close([0.9838381722922] * 3)
+    assert [result.reliability.lower for result in (blocks, *derived)] == close(
+        [0.9838381722922] * 3
+    )
     assert chain.reliability.lower == close(0.983804976)
     assert len(blocks.diagram.single_points_of_failure) == 5
 
@@ -80,11 +92,17 @@ def test_huang_and_chens_star():
 def test_cristescus_styles():
     tracker = 0.99 + 0.01 * 0.95 * 0.98
     check = 0.996 * 0.75 / (1 - 0.25 * 0.99 * 0.999**2) * 0.999
-    expected = 0.8 * 0.999 * 0.995 * 0.997 * tracker * check + 0.2 * 0.998 * 0.998 * 0.9995 * (0.4 * check + 0.6)
-    assert umlrel.analyze(SAMPLES / "air_traffic.yaml").results[0].reliability.lower == close(expected)
+    expected = 0.8 * 0.999 * 0.995 * 0.997 * tracker * check + 0.2 * 0.998 * 0.998 * 0.9995 * (
+        0.4 * check + 0.6
+    )
+    assert umlrel.analyze(SAMPLES / "air_traffic.yaml").results[0].reliability.lower == close(
+        expected
+    )
     values = {"A": 0.9, "B": 0.8, "C": 0.7}
     assert one({"sequence": ["A", "B", "A"]}, **values).reliability.lower == close(0.9 * 0.8 * 0.9)
-    assert one({"fault_tolerant": list(values)}, **values).reliability.lower == close(0.9 + 0.1 * 0.8 + 0.02 * 0.7)
+    assert one({"fault_tolerant": list(values)}, **values).reliability.lower == close(
+        0.9 + 0.1 * 0.8 + 0.02 * 0.7
+    )
 
 
 def test_the_cooling_plant():
@@ -100,15 +118,23 @@ def test_the_cooling_plant():
     (result,) = analysis.results
     assert analysis.diagnostics == ()
     assert result.reliability.lower == close(structure(*(math.exp(-720 / life) for life in lives)))
-    assert result.availability.lower == close(structure(*(a / (a + b) for a, b in zip(lives, repairs, strict=True))))
+    assert result.availability.lower == close(
+        structure(*(a / (a + b) for a, b in zip(lives, repairs, strict=True)))
+    )
     assert result.mttf.lower == close(20 * (sum(curve) - 0.5), 1e-7)
-    assert set(result.diagram.single_points_of_failure) == {"Power supply", "Temperature sensor (common cause)"}
+    assert set(result.diagram.single_points_of_failure) == {
+        "Power supply",
+        "Temperature sensor (common cause)",
+    }
     assert len(result.diagram.cut_sets) == 2 + 4 + 3
 
 
 def test_loops_layers_and_intervals():
     result = one(
-        {"layered": [{"loop": {"block": "A", "count": [2, 3]}}, {"parallel": ["B", "C"]}]}, A=0.9, B=0.5, C=0.5
+        {"layered": [{"loop": {"block": "A", "count": [2, 3]}}, {"parallel": ["B", "C"]}]},
+        A=0.9,
+        B=0.5,
+        C=0.5,
     )
     assert ends(result.reliability) == close([0.9**3 * 0.75, 0.9**2 * 0.75])
 
@@ -123,12 +149,17 @@ def random_block(rng, names, depth):
     if depth == 0 or rng.random() < 0.2:
         return rng.choice(names)
     kind = rng.choice(["series", "parallel", "k_of_n", "network"])
-    parts = [random_block(rng, names, depth - 1) for _ in range(5 if kind == "network" else rng.randint(2, 3))]
+    parts = [
+        random_block(rng, names, depth - 1)
+        for _ in range(5 if kind == "network" else rng.randint(2, 3))
+    ]
     if kind == "k_of_n":
         return {kind: {"required": rng.randint(1, len(parts)), "blocks": parts}}
     if kind == "network":
         pairs = [("s", "u"), ("u", "t"), *(rng.sample("stuv", 2) for _ in range(3))]
-        links = [{"between": [a, b]} if rng.random() < 0.5 else {"from": a, "to": b} for a, b in pairs]
+        links = [
+            {"between": [a, b]} if rng.random() < 0.5 else {"from": a, "to": b} for a, b in pairs
+        ]
         return {
             kind: {
                 "from": "s",
@@ -155,11 +186,18 @@ def logic(block, leaf, k_of_n):
             return (
                 [[]]
                 if at == "t"
-                else [[v, *rest] for a, b, v in arcs if a == at and b not in seen for rest in paths(b, seen + b)]
+                else [
+                    [v, *rest]
+                    for a, b, v in arcs
+                    if a == at and b not in seen
+                    for rest in paths(b, seen + b)
+                ]
             )
 
         return k_of_n(1, [k_of_n(len(path), path) for path in paths("s", "s")])
-    parts = [logic(part, leaf, k_of_n) for part in (content["blocks"] if kind == "k_of_n" else content)]
+    parts = [
+        logic(part, leaf, k_of_n) for part in (content["blocks"] if kind == "k_of_n" else content)
+    ]
     return k_of_n({"series": len(parts), "parallel": 1}.get(kind) or content["required"], parts)
 
 
@@ -172,17 +210,27 @@ def random_diagram(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_random_diagrams_with_shared_components_equal_brute_force(seed):
     values, block = random_diagram(seed)
-    subsets = (frozenset(down) for size in range(9) for down in itertools.combinations(values, size))
+    subsets = (
+        frozenset(down) for size in range(9) for down in itertools.combinations(values, size)
+    )
     failing = [
         down
         for down in subsets
-        if not logic(block, lambda name, down=down: name not in down, lambda k, parts: sum(parts) >= k)
+        if not logic(
+            block, lambda name, down=down: name not in down, lambda k, parts: sum(parts) >= k
+        )
     ]
-    expected = math.fsum(math.prod(1 - r if name in down else r for name, r in values.items()) for down in failing)
+    expected = math.fsum(
+        math.prod(1 - r if name in down else r for name, r in values.items()) for down in failing
+    )
     result = one(block, **values)
-    assert [result.failure_probability.lower, result.reliability.lower] == close([expected, 1 - expected])
+    assert [result.failure_probability.lower, result.reliability.lower] == close(
+        [expected, 1 - expected]
+    )
     assert sum(part.failure_probability for part in result.contributions) == close(expected)
-    assert set(map(frozenset, result.diagram.cut_sets)) == {cut for cut in failing if not any(o < cut for o in failing)}
+    assert set(map(frozenset, result.diagram.cut_sets)) == {
+        cut for cut in failing if not any(o < cut for o in failing)
+    }
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -195,7 +243,9 @@ def test_random_diagrams_equal_relibmss(seed):
 
 
 def test_too_many_cut_sets_are_limited_by_size():
-    result = one({"series": ["A", "B"]}, A=0.9, B={"reliability": 0.9, "replicas": 40, "required": 20})
+    result = one(
+        {"series": ["A", "B"]}, A=0.9, B={"reliability": 0.9, "replicas": 40, "required": 20}
+    )
     assert (result.diagram.cut_sets, result.diagram.cut_set_limit) == ((("A",),), 4)
 
 
@@ -222,7 +272,11 @@ def test_bad_text_models(scenario, code):
     head = "components: {A: 0.9, B: 0.8}\nblocks: {Ring: {parallel: [B, {loop: {block: Ring, count: 2}}]}}\n"
     analysis = text_model(f"{head}scenarios:\n  Bad: {{{scenario}}}\n  Good: {{block: A}}")
     (error,) = [diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "error"]
-    assert (error.code, error.location.line, bool(error.hint)) == (code, 2 if code == "block-cycle" else 4, True)
+    assert (error.code, error.location.line, bool(error.hint)) == (
+        code,
+        2 if code == "block-cycle" else 4,
+        True,
+    )
     assert [result.scenario for result in analysis.results] == ["Good"]
 
 
@@ -240,7 +294,10 @@ def test_text_models_take_annotations_and_parameter_files(name, tmp_path):
     assert written.startswith((SAMPLES / name).read_bytes())
     assert f"reliability = {first.results[0].reliability.lower!r}" in written.decode()
     (tmp_path / "blank.yaml").write_text(umlrel.parameter_template(umlrel.inspect(copy)))
-    assert umlrel.annotate(copy, in_place=True, parameters=tmp_path / "blank.yaml").results == first.results
+    assert (
+        umlrel.annotate(copy, in_place=True, parameters=tmp_path / "blank.yaml").results
+        == first.results
+    )
     umlrel.annotate(copy, in_place=True, scenarios=first.results[0].scenario)
     assert copy.read_bytes() == written
 
@@ -252,17 +309,28 @@ def test_text_models_take_annotations_and_parameter_files(name, tmp_path):
         ([{"parallel": ["A", "B"]}, {"parallel": ["C", "D"]}], 0.98 * 0.88),
         ([{"loop": {"block": "A", "count": count}} for count in (2, 5)], 0.9**7),
         ([{"branch": {"A": chance}} for chance in (0.1, 0.9)], 0.99 * 0.91),
-        ([{"style": {"name": "pipe-and-filter", "components": 2, "reliability": r}} for r in (0.9, 0.5)], 0.45**2),
+        (
+            [
+                {"style": {"name": "pipe-and-filter", "components": 2, "reliability": r}}
+                for r in (0.9, 0.5)
+            ],
+            0.45**2,
+        ),
     ],
 )
 def test_blocks_on_one_line_stay_apart(parts, expected, method):
-    content = {"components": {"A": 0.9, "B": 0.8, "C": 0.7, "D": 0.6}, "scenarios": {"Run": {"sequence": parts}}}
+    content = {
+        "components": {"A": 0.9, "B": 0.8, "C": 0.7, "D": 0.6},
+        "scenarios": {"Run": {"sequence": parts}},
+    }
     assert text_model(content, methods=method).results[0].reliability.lower == close(expected)
 
 
 def test_a_shared_backup_is_one_component():
     backed = {"reliability": 0.5, "backups": ["C"]}
-    assert one({"series": ["A", "B"]}, A=backed, B=backed, C=0.9).reliability.lower == close(0.9 + 0.1 * 0.25)
+    assert one({"series": ["A", "B"]}, A=backed, B=backed, C=0.9).reliability.lower == close(
+        0.9 + 0.1 * 0.25
+    )
     assert one({"parallel": ["A", "C"]}, A=backed, C=0.5).reliability.lower == close(0.75)
 
 
@@ -272,4 +340,6 @@ def test_a_connector_into_a_nested_block_is_reported():
         "connectors": [{"from": "A", "to": "B", "reliability": 0.5}],
         "scenarios": {"Run": {"sequence": ["A", "B", "A", {"concurrent": ["B"]}]}},
     }
-    assert [diagnostic.code for diagnostic in text_model(content).diagnostics] == ["connector-across-call"]
+    assert [diagnostic.code for diagnostic in text_model(content).diagnostics] == [
+        "connector-across-call"
+    ]

@@ -35,10 +35,14 @@ def three_ways(model):
 def test_interval_branches_still_add_up_to_one(three_ways, branches, worst, best):
     yaml = (
         "branches: {"
-        + ", ".join(f"d -> {part}" for part in branches.replace(", b", "|b").replace(", c", "|c").split("|"))
+        + ", ".join(
+            f"d -> {part}" for part in branches.replace(", b", "|b").replace(", c", "|c").split("|")
+        )
         + "}"
     )
-    assert tight(three_ways.result(yaml)) == close([np.dot(p, [0.9, 0.7, 0.2]) for p in (worst, best)])
+    assert tight(three_ways.result(yaml)) == close(
+        [np.dot(p, [0.9, 0.7, 0.2]) for p in (worst, best)]
+    )
 
 
 @pytest.mark.parametrize(
@@ -55,12 +59,16 @@ def test_branch_intervals_that_cannot_add_up(three_ways, branches):
 
 def test_unknown_branches_give_the_best_and_the_worst_case(three_ways):
     assert tight(three_ways.result(unknown_branches="bounds")) == close([0.2, 0.9])
-    assert tight(three_ways.result("branches: {d -> c: 0.5}", unknown_branches="bounds")) == close([0.45, 0.55])
+    assert tight(three_ways.result("branches: {d -> c: 0.5}", unknown_branches="bounds")) == close(
+        [0.45, 0.55]
+    )
     assert three_ways.codes(unknown_branches="bounds") == ["branch-unknown"]
 
 
 def test_an_unknown_cycle_may_never_end_and_an_unknown_opt_may_always_run(model):
-    model.activity("Run", "* &m a ?d &m", "?d ?e b .", "?e ?f c .", "?f .").rate(a=0.9, b=0.5, c=0.1)
+    model.activity("Run", "* &m a ?d &m", "?d ?e b .", "?e ?f c .", "?f .").rate(
+        a=0.9, b=0.5, c=0.1
+    )
     model.interaction().combined("opt").send(None, "X").tag(reliability=0.7)
     cycle, option = model.analyze(unknown_branches="bounds").results
     assert [*tight(cycle), *tight(option)] == close([0, 0.9, 0.7, 1])
@@ -95,7 +103,9 @@ def test_formulas_that_always_add_up(model):
 
 def test_the_rbd_of_a_choice_is_least_in_the_middle(model):
     model.activity("Run", "* ?d a .", "?d b .").rate(a=0.5, b=0.5)
-    assert tight(model.result(methods="rbd", unknown_branches="bounds")) == close([0.5, 0.75**2], 1e-9)
+    assert tight(model.result(methods="rbd", unknown_branches="bounds")) == close(
+        [0.5, 0.75**2], 1e-9
+    )
 
 
 def test_a_break_in_a_counted_loop(model):
@@ -109,8 +119,12 @@ def test_a_break_in_a_counted_loop(model):
 
 def test_an_interval_common_cause(model):
     model.activity("Run", "* a .")
-    result = model.result("components: {a: {reliability: 0.9, replicas: 2, common_cause: [0.05, 0.2]}}")
-    assert tight(result) == close([0.9**b * (1 - (1 - 0.9 ** (1 - b)) ** 2) for b in (0.2, 0.05)], 1e-9)
+    result = model.result(
+        "components: {a: {reliability: 0.9, replicas: 2, common_cause: [0.05, 0.2]}}"
+    )
+    assert tight(result) == close(
+        [0.9**b * (1 - (1 - 0.9 ** (1 - b)) ** 2) for b in (0.2, 0.05)], 1e-9
+    )
 
 
 def test_what_cannot_be_settled_is_marked_as_an_outer_bound(model):
@@ -132,7 +146,10 @@ def random_interval_chain(rng, size):
         middles /= middles.sum()
         rows.append(
             {
-                t: [round(m * rng.uniform(0.2, 0.95), 3), round(min(1, m * rng.uniform(1.05, 2)), 3)]
+                t: [
+                    round(m * rng.uniform(0.2, 0.95), 3),
+                    round(min(1, m * rng.uniform(1.05, 2)), 3),
+                ]
                 for t, m in zip(targets, middles, strict=True)
             }
         )
@@ -158,7 +175,10 @@ def solved(reliabilities, points, method):
 
 def as_text_model(reliabilities, rows, **more):
     names = [*(f"S{n}" for n in range(len(rows))), "end"]
-    states = {name: {"next": {names[t]: p for t, p in row.items()}} for name, row in zip(names, rows, strict=False)}
+    states = {
+        name: {"next": {names[t]: p for t, p in row.items()}}
+        for name, row in zip(names, rows, strict=False)
+    }
     return {
         "components": dict(zip(names, reliabilities, strict=False)),
         "scenarios": {"Run": {"chain": {"start": "S0", "states": states}}},
@@ -171,7 +191,8 @@ def as_text_model(reliabilities, rows, **more):
 def test_interval_chains_equal_an_enumeration_of_corners(seed, method):
     reliabilities, rows = random_interval_chain(random.Random(seed), 4)
     values = [
-        solved(reliabilities, points, method) for points in itertools.product(*(list(corners(row)) for row in rows))
+        solved(reliabilities, points, method)
+        for points in itertools.product(*(list(corners(row)) for row in rows))
     ]
     (result,) = text_model(as_text_model(reliabilities, rows), methods=method).results
     assert tight(result) == close([min(values), max(values)], 1e-11)
@@ -186,12 +207,21 @@ def test_with_hosts_sampled_points_lie_inside_the_bounds(seed):
     (result,) = text_model(content).results
     values = []
     for _ in range(300):
-        pairs, part = [rng.sample(list(corners(row)), 2) for row in rows], rng.choice([0, rng.random()])
+        pairs, part = (
+            [rng.sample(list(corners(row)), 2) for row in rows],
+            rng.choice([0, rng.random()]),
+        )
         points = [{t: part * a[t] + (1 - part) * b[t] for t in a} for a, b in pairs]
         values.append(
-            0.7 * solved(reliabilities, points, "cheung") + 0.3 * solved([reliabilities[0], 0], points, "cheung")
+            0.7 * solved(reliabilities, points, "cheung")
+            + 0.3 * solved([reliabilities[0], 0], points, "cheung")
         )
-    assert result.reliability.lower - 1e-12 <= min(values) <= max(values) <= result.reliability.upper + 1e-12
+    assert (
+        result.reliability.lower - 1e-12
+        <= min(values)
+        <= max(values)
+        <= result.reliability.upper + 1e-12
+    )
     assert ends(result.reliability) == pytest.approx([min(values), max(values)], abs=2e-3)
 
 
@@ -201,30 +231,47 @@ def test_the_evaluator_takes_a_batch():
     evaluate = umlrel.evaluator(model.source())
     a, b = vectors = np.random.default_rng(0).random((2, 20_000))
     assert [parameter.name for parameter in evaluate.parameters] == ["a", "b"]
-    np.testing.assert_allclose(evaluate(vectors.T), [a / (2 - a * b), 1 - a / (2 - a * b)], rtol=1e-11)
+    np.testing.assert_allclose(
+        evaluate(vectors.T), [a / (2 - a * b), 1 - a / (2 - a * b)], rtol=1e-11
+    )
 
 
 @pytest.mark.parametrize(("way_out", "expected"), [(0, ["cycle-may-not-end"]), (0.01, [])])
 def test_a_cycle_that_may_never_end_is_an_assumption(way_out, expected):
     states = {"Wait": {"next": {"Wait": [0.5, 1], "B": [way_out, 0.5]}}, "B": {"next": "end"}}
     found = text_model(
-        {"components": {"Wait": 1, "B": 0.9}, "scenarios": {"S": {"chain": {"start": "Wait", "states": states}}}}
+        {
+            "components": {"Wait": 1, "B": 0.9},
+            "scenarios": {"S": {"chain": {"start": "Wait", "states": states}}},
+        }
     )
     assert [diagnostic.code for diagnostic in found.diagnostics] == expected
     assert found.results[0].assumptions == len(expected)
 
 
 def test_an_mttf_that_is_only_enclosed_says_so():
-    chain = {"start": {"A": [0, 1], "B": [0, 1]}, "states": {"A": {"next": "end"}, "B": {"next": "end"}}}
+    chain = {
+        "start": {"A": [0, 1], "B": [0, 1]},
+        "states": {"A": {"next": "end"}, "B": {"next": "end"}},
+    }
     components = {"A": {"mttf": "100 h"}, "B": {"mttf": "60 h", "replicas": 3}}
-    found = text_model({"mission_time": "10 h", "components": components, "scenarios": {"S": {"chain": chain}}})
+    found = text_model(
+        {"mission_time": "10 h", "components": components, "scenarios": {"S": {"chain": chain}}}
+    )
     assert found.results[0].mttf.lower <= 100 < 110 <= found.results[0].mttf.upper
     assert [diagnostic.code for diagnostic in found.diagnostics] == ["outer-bound"]
 
 
 def test_costs_that_share_a_variable():
-    components = {"A": {"reliability": 1, "cost": "100 * $p"}, "B": {"reliability": 1, "cost": "100 * (1 - $p)"}}
+    components = {
+        "A": {"reliability": 1, "cost": "100 * $p"},
+        "B": {"reliability": 1, "cost": "100 * (1 - $p)"},
+    }
     found = text_model(
-        {"variables": {"p": [0, 1]}, "components": components, "scenarios": {"S": {"block": {"series": ["A", "B"]}}}}
+        {
+            "variables": {"p": [0, 1]},
+            "components": components,
+            "scenarios": {"S": {"block": {"series": ["A", "B"]}}},
+        }
     )
     assert ends(found.totals[0].cost) == [100, 100]

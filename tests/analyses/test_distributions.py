@@ -41,7 +41,10 @@ def failing(value):
         ("uniform(0, 2e-9)", 1e-9),
         ("triangular(0, 1e-9, 2e-9)", 1e-9),
         ("triangular(0, 0, 3e-9)", 1e-9),
-        ("lognormal(1e-15, 100)", 1e-15 * math.exp((math.log(100) / stats.norm.ppf(0.95)) ** 2 / 2)),
+        (
+            "lognormal(1e-15, 100)",
+            1e-15 * math.exp((math.log(100) / stats.norm.ppf(0.95)) ** 2 / 2),
+        ),
         ("exponential(1e-9)", 1e-9),
         ("gamma(3, 1e-9)", 1e-9),
         ("normal(1e-9, 1e-10)", 1e-9),
@@ -51,23 +54,33 @@ def failing(value):
 )
 def test_a_small_mean_keeps_its_digits(value, mean):
     result = analysed(failing(value), **FEW)
-    assert result.mean_failure_probability.lower == result.mean_failure_probability.upper == close(mean, 1e-9)
+    assert (
+        result.mean_failure_probability.lower
+        == result.mean_failure_probability.upper
+        == close(mean, 1e-9)
+    )
 
 
 def test_a_reliability_near_one_keeps_the_digits_of_its_mean():
-    result = analysed(series({"A": "beta(999999999999, 1)", "B": "uniform(0.999999999998, 1)"}), **FEW)
+    result = analysed(
+        series({"A": "beta(999999999999, 1)", "B": "uniform(0.999999999998, 1)"}), **FEW
+    )
     assert result.mean_failure_probability.upper == close(2e-12, 1e-9)
 
 
 def test_the_mean_is_not_the_result_at_the_means():
     result = analysed(text_model({"A": "beta(8, 2)"}, "{loop: {count: 2, block: A}}"))
     assert result.mean.lower == close(8 * 9 / (10 * 11), 1e-7)
-    assert sum(part.failure_probability for part in result.contributions) == close(1 - result.mean.lower, 1e-9)
+    assert sum(part.failure_probability for part in result.contributions) == close(
+        1 - result.mean.lower, 1e-9
+    )
 
 
 def test_the_mean_of_a_lifetime_is_taken_over_its_distribution():
     result = analysed(series({"A": {"mttf": "exponential(30) h"}}), mission_time="1 h")
-    expected, _ = integrate.quad(lambda life: math.exp(-1 / life) * stats.expon.pdf(life, scale=30), 0, np.inf)
+    expected, _ = integrate.quad(
+        lambda life: math.exp(-1 / life) * stats.expon.pdf(life, scale=30), 0, np.inf
+    )
     assert result.mean.lower == close(expected, 1e-6)
 
 
@@ -106,7 +119,9 @@ def test_the_credible_range_with_an_interval_mixed_in(level):
     law, tail = stats.beta(98, 2), (1 - level) / 2
     assert (result.reliability.lower, result.reliability.upper) == (0, 0.8)
     assert [result.mean.lower, result.mean.upper] == close([0.98 * 0.5, 0.98 * 0.8], 1e-9)
-    assert [result.credible.lower, result.credible.upper] == close([law.ppf(tail) / 2, 0.8 * law.isf(tail)], 1e-5)
+    assert [result.credible.lower, result.credible.upper] == close(
+        [law.ppf(tail) / 2, 0.8 * law.isf(tail)], 1e-5
+    )
 
 
 def test_the_system_has_a_mean():
@@ -119,8 +134,12 @@ def test_the_system_has_a_mean():
 def test_a_requirement_is_decided_at_the_confidence():
     law = stats.beta(98, 2)
     levels = (0.0001, 0.04, 0.06, 0.94, 0.96)
-    scenarios = {f"S{n}": {"block": "A", "min_reliability": law.ppf(level)} for n, level in enumerate(levels)}
-    source = memory("m.yaml", json.dumps({"components": {"A": "beta(98, 2)"}, "scenarios": scenarios}))
+    scenarios = {
+        f"S{n}": {"block": "A", "min_reliability": law.ppf(level)} for n, level in enumerate(levels)
+    }
+    source = memory(
+        "m.yaml", json.dumps({"components": {"A": "beta(98, 2)"}, "scenarios": scenarios})
+    )
 
     def statuses(**options):
         return [case.status for case in umlrel.check(source, **options).cases]
@@ -131,8 +150,12 @@ def test_a_requirement_is_decided_at_the_confidence():
 
 
 def test_a_figure_that_only_priors_made_says_so(run, tmp_path):
-    (path := tmp_path / "m.yaml").write_text(series({f"C{n}": "0 failures in 100 runs" for n in range(20)}))
-    (entry,) = json.loads(run("analyze", path, "--format", "json", "--samples", 20_000).stdout)["results"]
+    (path := tmp_path / "m.yaml").write_text(
+        series({f"C{n}": "0 failures in 100 runs" for n in range(20)})
+    )
+    (entry,) = json.loads(run("analyze", path, "--format", "json", "--samples", 20_000).stdout)[
+        "results"
+    ]
     assert entry["mean"]["lower"] == close((101 / 102) ** 20, 1e-4)
     assert entry["priors"] == {"count": 20, "share": 1, "reliability": 1, "failure_probability": 0}
     shown = run("analyze", path, "--samples", 1000)
@@ -153,7 +176,11 @@ def test_people_see_the_mean(run, tmp_path):
         assert "0.980000" in shown and lower in shown and "[0, 1" not in shown
     page = umlrel.report(path, **FEW).text
     assert "0.980000" in page and "90% credible range" in page
-    lines = dict(line[5:].split(" = ") for line in umlrel.annotation(path).data.decode().splitlines() if " = " in line)
+    lines = dict(
+        line[5:].split(" = ")
+        for line in umlrel.annotation(path).data.decode().splitlines()
+        if " = " in line
+    )
     assert float(lines["mean"]) == close(0.98) and lines["credible"].startswith(f"[{lower}")
 
 

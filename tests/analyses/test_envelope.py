@@ -20,7 +20,11 @@ def design_with_gaps(seed):
     """A chain over a random design's components, whose branches have evidence with gaps."""
     design, chooser = random_design(3 * seed + 1), random.Random(seed)
     branches = {"B": gapped(chooser, 0.1, 0.9), "C": [0.1, 0.6], "end": None}
-    states = {"A": {"next": branches}, "B": {"next": {"C": gapped(chooser, 0, 1), "end": None}}, "C": {"next": "end"}}
+    states = {
+        "A": {"next": branches},
+        "B": {"next": {"C": gapped(chooser, 0, 1), "end": None}},
+        "C": {"next": "end"},
+    }
     design.block, design.connectors = {"chain": {"start": "A", "states": states}}, []
     return design.model()
 
@@ -29,11 +33,17 @@ def design_with_gaps(seed):
 def test_the_envelope_is_that_of_the_focal_elements(seed):
     (result,) = umlrel.analyze(design_with_gaps(seed)).results
     focal = result.evidence.focal_elements
-    assert ends(result.reliability) == close([min(f.lower for f in focal), max(f.upper for f in focal)], 1e-9)
+    assert ends(result.reliability) == close(
+        [min(f.lower for f in focal), max(f.upper for f in focal)], 1e-9
+    )
 
 
 def test_a_gap_is_left_out_where_evidence_is_sampled_too():
-    branches = {"B": "evidence(lab: [0.2, 0.4, 0.5], [0.6, 0.8, 0.5])", "C": [0.1, 0.5], "end": None}
+    branches = {
+        "B": "evidence(lab: [0.2, 0.4, 0.5], [0.6, 0.8, 0.5])",
+        "C": [0.1, 0.5],
+        "end": None,
+    }
     states = {"A": {"next": branches}, "B": {"next": "end"}, "C": {"next": "end"}}
     model = {"components": {"A": "uniform(0.99, 1)", "B": 0.9, "C": 0.8}}
     model["scenarios"] = {"X": {"chain": {"start": "A", "states": states}}}

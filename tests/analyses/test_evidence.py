@@ -39,15 +39,21 @@ def test_the_satellites_focal_elements_belief_and_plausibility():
 def test_the_satellites_sensitivity(run):
     done = run("sensitivity", SATELLITE["model"], "-p", SATELLITE["parameters"], "--format", "json")
     expected = [(0.161907, "Gyroscope", 0.036026), (0.156468, "Infrared camera", 0.036149)]
-    for result, (hartley, name, drop) in zip(json.loads(done.stdout)["results"], expected, strict=True):
+    for result, (hartley, name, drop) in zip(
+        json.loads(done.stdout)["results"], expected, strict=True
+    ):
         first, second, *_ = sorted(result["parameters"], key=lambda row: -row["hartley_reduction"])
         assert (first["name"], second["name"]) == (name, "Sun tracker")
-        assert [result["hartley"], first["hartley_reduction"]] == pytest.approx([hartley, drop], abs=6e-7)
+        assert [result["hartley"], first["hartley_reduction"]] == pytest.approx(
+            [hartley, drop], abs=6e-7
+        )
 
 
 def test_the_satellites_cost_and_weight():
     files = [SATELLITE["parameters"], SAMPLES / "satellite_spares.yaml"]
-    totals = [umlrel.analyze(SATELLITE["model"], parameters=files[:count]).totals[0] for count in (1, 2)]
+    totals = [
+        umlrel.analyze(SATELLITE["model"], parameters=files[:count]).totals[0] for count in (1, 2)
+    ]
     assert [(t.cost.lower, t.weight.upper) for t in totals] == [(33_000, 83), (39_800, 102)]
 
 
@@ -58,7 +64,9 @@ def step(model):
 
 SOURCES = "[{source: one, weight: 3, intervals: [[0.5, 0.7, 0.4], [0.8, 1, 0.6]]},"
 SOURCES += " {source: two, intervals: [[0.6, 0.9, 0.5], [0.95, 1, 0.5]]}]"
-AS_TEXT = "evidence(one * 3: [0.5, 0.7, 0.4], [0.8, 1, 0.6];\n two: [0.6, 0.9, 0.5], [0.95, 1, 0.5])"
+AS_TEXT = (
+    "evidence(one * 3: [0.5, 0.7, 0.4], [0.8, 1, 0.6];\n two: [0.6, 0.9, 0.5], [0.95, 1, 0.5])"
+)
 MIXTURE = [(0.5, 0.7, 0.3), (0.6, 0.9, 0.125), (0.8, 1, 0.45), (0.95, 1, 0.125)]
 
 
@@ -68,22 +76,38 @@ def test_a_weighted_mixture_wherever_it_is_written(model, step, place):
     if place == "comment":
         step.comment(f"umlrel: reliability = {AS_TEXT}")
     elif place != "file":
-        step.tag(reliability={"tag": AS_TEXT, "tuple": f"(value={AS_TEXT}, source=est)", "variable": "$r"}[place])
-    result = model.result(yaml, threshold=0.8, variables={"r": AS_TEXT} if place == "variable" else {})
+        step.tag(
+            reliability={
+                "tag": AS_TEXT,
+                "tuple": f"(value={AS_TEXT}, source=est)",
+                "variable": "$r",
+            }[place]
+        )
+    result = model.result(
+        yaml, threshold=0.8, variables={"r": AS_TEXT} if place == "variable" else {}
+    )
     assert focal(result) == [close(list(row)) for row in MIXTURE]
     assert [result.belief, result.plausibility] == close([0.575, 0.7])
-    assert result.evidence.belief_curve == tuple(map(close, [[0.5, 1], [0.6, 0.7], [0.8, 0.575], [0.95, 0.125]]))
-    assert result.evidence.plausibility_curve == tuple(map(close, [[0.7, 1], [0.9, 0.7], [1, 0.575]]))
+    assert result.evidence.belief_curve == tuple(
+        map(close, [[0.5, 1], [0.6, 0.7], [0.8, 0.575], [0.95, 0.125]])
+    )
+    assert result.evidence.plausibility_curve == tuple(
+        map(close, [[0.7, 1], [0.9, 0.7], [1, 0.575]])
+    )
 
 
 def test_dempsters_rule_reports_its_conflict(model, step):
     yaml = f"components: {{a: {{reliability: {{evidence: {SOURCES}, rule: dempster}}}}}}"
     result = model.result(yaml)
-    assert focal(result) == [close(row) for row in [[0.6, 0.7, 0.25], [0.8, 0.9, 0.375], [0.95, 1, 0.375]]]
+    assert focal(result) == [
+        close(row) for row in [[0.6, 0.7, 0.25], [0.8, 0.9, 0.375], [0.95, 1, 0.375]]
+    ]
     assert ends(result.reliability) == [0.6, 1]
     assert result.evidence.conflicts[0].conflict == close(0.2)
     assert model.codes(yaml) == ["evidence-conflict", "weights-ignored"]
-    assert focal(model.result(yaml.replace(", rule: dempster", ""), combine="dempster")) == focal(result)
+    assert focal(model.result(yaml.replace(", rule: dempster", ""), combine="dempster")) == focal(
+        result
+    )
 
 
 def test_total_conflict_names_the_sources(model, step):
@@ -144,7 +168,9 @@ def test_evidence_on_branches_counts_and_lifetimes(model):
     ]
     assert focal(model.result(yaml)) == [close(list(row)) for row in sorted(expected)]
     timed = "components: {b: {mttf: {evidence: [{intervals: [[1, 2, 1]]}], unit: day}}}\nbranches: {d -> b: 1}"
-    assert ends(model.result(timed, mission_time="24 h").reliability) == close([math.exp(-1), math.exp(-0.5)])
+    assert ends(model.result(timed, mission_time="24 h").reliability) == close(
+        [math.exp(-1), math.exp(-0.5)]
+    )
 
 
 def series(count, intervals):
@@ -157,8 +183,14 @@ def binomial_tail(count, lowest):
 
 
 def test_a_million_combinations_are_exact():
-    (result,) = text_model(series(20, [[0.9, 0.95, 0.5], [0.99, 1, 0.5]]), threshold=0.9**9 * 0.99**11 * 0.999).results
-    assert (result.evidence.exact, result.evidence.combinations, result.evidence.coarsened) == (True, 2**20, True)
+    (result,) = text_model(
+        series(20, [[0.9, 0.95, 0.5], [0.99, 1, 0.5]]), threshold=0.9**9 * 0.99**11 * 0.999
+    ).results
+    assert (result.evidence.exact, result.evidence.combinations, result.evidence.coarsened) == (
+        True,
+        2**20,
+        True,
+    )
     assert result.belief == close(binomial_tail(20, 11), 1e-10)
     assert sum(f.mass for f in result.evidence.focal_elements) == close(1, 1e-10)
 
@@ -166,7 +198,8 @@ def test_a_million_combinations_are_exact():
 def test_past_the_limit_samples_are_seeded_and_within_their_stated_error():
     content, threshold = series(40, [[0.9, 0.95, 0.5], [0.99, 1, 0.5]]), 0.9**20 * 0.99**20 * 0.999
     first, again, other = (
-        text_model(content, threshold=threshold, samples=20_000, seed=s).results[0] for s in (0, 0, 1)
+        text_model(content, threshold=threshold, samples=20_000, seed=s).results[0]
+        for s in (0, 0, 1)
     )
     assert first == again != other
     assert not first.evidence.exact
@@ -177,9 +210,15 @@ def test_past_the_limit_samples_are_seeded_and_within_their_stated_error():
 @pytest.mark.parametrize("seed", range(10))
 def test_random_evidence_against_enumeration(seed):
     rng = random.Random(seed)
-    given = {n: [[*sorted(rng.randint(50, 100) / 100 for _ in "ab"), m] for m in (0.2, 0.3, 0.5)] for n in "ABC"}
+    given = {
+        n: [[*sorted(rng.randint(50, 100) / 100 for _ in "ab"), m] for m in (0.2, 0.3, 0.5)]
+        for n in "ABC"
+    }
     components = {name: {"evidence": [{"intervals": rows}]} for name, rows in given.items()}
-    content = {"components": components, "scenarios": {"Run": {"series": ["A", {"parallel": ["B", "C"]}]}}}
+    content = {
+        "components": components,
+        "scenarios": {"Run": {"series": ["A", {"parallel": ["B", "C"]}]}},
+    }
     threshold = rng.uniform(0.5, 0.9)
     (result,) = text_model(content, threshold=threshold).results
     expected = [
@@ -213,7 +252,9 @@ def test_percentiles_of_each_distribution_mixed_with_an_interval(model, value, b
     evidence = model.result(f"components: {{a: {value}}}", samples=50_000).evidence
     assert [p.level for p in evidence.percentiles] == [1, 5, 25, 50, 75, 95, 99]
     for percentile in evidence.percentiles:
-        assert below(percentile.reliability.upper) == pytest.approx(percentile.level / 100, abs=evidence.sampling.error)
+        assert below(percentile.reliability.upper) == pytest.approx(
+            percentile.level / 100, abs=evidence.sampling.error
+        )
         assert percentile.reliability.lower == close(percentile.reliability.upper / 2)
 
 
@@ -225,14 +266,16 @@ def test_annotate_writes_bounds_belief_and_plausibility(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "file"), [("satellite.uml", "satellite_evidence.yaml"), ("shop.uml", "shop_field_data.yaml")]
+    ("name", "file"),
+    [("satellite.uml", "satellite_evidence.yaml"), ("shop.uml", "shop_field_data.yaml")],
 )
 def test_init_carries_estimates_over(name, file, tmp_path):
     (tmp_path / "new.yaml").write_text(
         umlrel.parameter_template(umlrel.inspect(SAMPLES / name, parameters=SAMPLES / file))
     )
     before, after = (
-        umlrel.analyze(SAMPLES / name, parameters=p, samples=500) for p in (SAMPLES / file, tmp_path / "new.yaml")
+        umlrel.analyze(SAMPLES / name, parameters=p, samples=500)
+        for p in (SAMPLES / file, tmp_path / "new.yaml")
     )
     assert (after.results, after.totals) == (before.results, before.totals)
 
@@ -240,7 +283,9 @@ def test_init_carries_estimates_over(name, file, tmp_path):
 @pytest.mark.parametrize("terminal", [True, False])
 def test_progress_shows_on_a_terminal_only(run, monkeypatch, terminal):
     monkeypatch.setattr("umlrel.cli.progress.QUIET_SECONDS", 0)
-    monkeypatch.setattr("click.testing._NamedTextIOWrapper.isatty", lambda stream: terminal, raising=False)
+    monkeypatch.setattr(
+        "click.testing._NamedTextIOWrapper.isatty", lambda stream: terminal, raising=False
+    )
     monkeypatch.setenv("TERM", "xterm")
     done = run("sweep", SAMPLES / "shop.uml", "--vary", "Mailer=0.9,0.95,1")
     assert ("Sweep" in done.stderr) == terminal

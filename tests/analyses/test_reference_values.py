@@ -17,7 +17,9 @@ PAPYRUS = CORPUS / "uml" / "papyrus"
 )
 def test_zhou_and_zhangs_ten_components(files, expected):
     files = [SAMPLES / name for name in files]
-    analysis = umlrel.analyze(SAMPLES / "ten_components.uml", parameters=files, methods=["cheung", "visits"])
+    analysis = umlrel.analyze(
+        SAMPLES / "ten_components.uml", parameters=files, methods=["cheung", "visits"]
+    )
     assert [result.reliability.lower for result in analysis.results] == close(expected)
     assert analysis.diagnostics == ()
 
@@ -48,7 +50,8 @@ def test_public_models(file, variables, expected):
 
 @needs_corpus
 @pytest.mark.parametrize(
-    ("file", "hours"), [("dice_storm_reliability.uml", 10 + 5 + 10 / 3), ("dice_hadoop_reliability.uml", 1.5)]
+    ("file", "hours"),
+    [("dice_storm_reliability.uml", 10 + 5 + 10 / 3), ("dice_hadoop_reliability.uml", 1.5)],
 )
 def test_the_mttf_of_the_dice_models(file, hours):
     result = umlrel.analyze(PAPYRUS / file, methods="rbd", mission_time="1 h").results[0]
@@ -67,4 +70,6 @@ def test_train_ticket_with_its_shares_and_network_links():
         ("Login", 0.3),
     ]
     assert analysis.results[2].reliability.lower == close(expected)
-    assert analysis.system[0].reliability.lower == close(sum(r.share * r.reliability.lower for r in analysis.results))
+    assert analysis.system[0].reliability.lower == close(
+        sum(r.share * r.reliability.lower for r in analysis.results)
+    )

@@ -26,14 +26,17 @@ def test_birnbaum_criticality_and_improvement_potential(model):
     rows = importances(model)
     b = rows["b"]
     assert list(rows) == ["b", "a", "b (count)"]
-    assert [b.birnbaum, b.criticality, b.improvement_potential] == close([1.44, 1.44 * 0.2 / 0.424, 0.9 - 0.576])
+    assert [b.birnbaum, b.criticality, b.improvement_potential] == close(
+        [1.44, 1.44 * 0.2 / 0.424, 0.9 - 0.576]
+    )
     assert rows["b (count)"].birnbaum == close(0.576 * math.log(0.8))
 
 
 def test_importance_keeps_its_digits_at_1e_minus_15(model):
     model.activity("Run", "* a b .")
     rows = importances(
-        model, "components: {a: {failure_probability: 1e-8, replicas: 2}, b: {failure_probability: 1e-15}}"
+        model,
+        "components: {a: {failure_probability: 1e-8, replicas: 2}, b: {failure_probability: 1e-15}}",
     )
     assert [rows["a"].birnbaum, rows["a"].improvement_potential, rows["b"].criticality] == close(
         [2e-8, 1e-16, 1 / 1.1], 1e-9
@@ -47,10 +50,14 @@ def test_a_branch_grows_at_the_cost_of_the_others(model):
 
 def test_a_host_has_an_importance_and_so_has_its_mttf(model):
     model.activity("Run", "* a a2 .").rate(a=0.9, a2=1)
-    rows = importances(model, "hosts: {H: {mttf: 3 h, mttr: 1 h}}\ncomponents: {a: {host: H}, a2: {host: H}}")
-    assert [rows["H"].birnbaum, rows["H"].improvement_potential, rows["H (mttf)"].birnbaum] == close(
-        [0.9, 0.225, 0.9 / 16]
+    rows = importances(
+        model, "hosts: {H: {mttf: 3 h, mttr: 1 h}}\ncomponents: {a: {host: H}, a2: {host: H}}"
     )
+    assert [
+        rows["H"].birnbaum,
+        rows["H"].improvement_potential,
+        rows["H (mttf)"].birnbaum,
+    ] == close([0.9, 0.225, 0.9 / 16])
 
 
 @pytest.mark.parametrize("method", ["cheung", "visits", "rbd"])
@@ -70,7 +77,8 @@ def test_derivatives_match_finite_differences(seed, method):
     loaded = umlrel.load(model.source(), parameters=memory("values.yaml", yaml))
     for name, value in values.items():
         low, high = (
-            umlrel.analyze(loaded, variables={**values, name: value + h}, **options).results[0] for h in (-1e-6, 1e-6)
+            umlrel.analyze(loaded, variables={**values, name: value + h}, **options).results[0]
+            for h in (-1e-6, 1e-6)
         )
         assert rows[f"${name}"].birnbaum == pytest.approx(
             (high.reliability.lower - low.reliability.lower) / 2e-6, abs=1e-8
@@ -78,17 +86,34 @@ def test_derivatives_match_finite_differences(seed, method):
 
 
 def test_the_two_answers_in_words(run):
-    output = run("sensitivity", SAMPLES / "satellite.uml", "-p", SAMPLES / "satellite_evidence.yaml").stdout
+    output = run(
+        "sensitivity", SAMPLES / "satellite.uml", "-p", SAMPLES / "satellite_evidence.yaml"
+    ).stdout
     assert "Sharpen 'Gyroscope'" in output
     assert "Improve 'Infrared camera'" in output
 
 
 def test_a_sweep_over_two_parameters_as_csv(run, model, tmp_path):
     model.activity("=cmd()", "* a b .").rate(b="$r")
-    done = run("sweep", model.save(tmp_path), "--vary", "r=0.5:0.9:3", "--vary", "b.replicas=1,2", "--format", "csv")
+    done = run(
+        "sweep",
+        model.save(tmp_path),
+        "--vary",
+        "r=0.5:0.9:3",
+        "--vary",
+        "b.replicas=1,2",
+        "--format",
+        "csv",
+    )
     rows = list(csv.DictReader(io.StringIO(done.stdout)))
-    assert [(row["r"], row["b.replicas"]) for row in rows][:3] == [("0.5", "1.0"), ("0.5", "2.0"), ("0.7", "1.0")]
-    assert [float(row["reliability_lower"]) for row in rows] == close([0.5, 0.75, 0.7, 0.91, 0.9, 0.99])
+    assert [(row["r"], row["b.replicas"]) for row in rows][:3] == [
+        ("0.5", "1.0"),
+        ("0.5", "2.0"),
+        ("0.7", "1.0"),
+    ]
+    assert [float(row["reliability_lower"]) for row in rows] == close(
+        [0.5, 0.75, 0.7, 0.91, 0.9, 0.99]
+    )
     assert rows[0]["scenario"] == "'=cmd()"
 
 
@@ -103,11 +128,17 @@ def test_a_sweep_over_two_parameters_as_csv(run, model, tmp_path):
 )
 def test_what_a_sweep_can_vary(run, model, tmp_path, vary, expected):
     model.activity("Run", "* ?d 0.5 a .", "?d 0.3 b .", "?d 0.2 c .").rate(a=0.9, b=0.5, c=0)
-    done = run("sweep", model.save(tmp_path), "--vary", vary, "--mission-time", "1h", "--format", "json")
-    assert [point["reliability"]["lower"] for point in json.loads(done.stdout)["points"]] == close(expected)
+    done = run(
+        "sweep", model.save(tmp_path), "--vary", vary, "--mission-time", "1h", "--format", "json"
+    )
+    assert [point["reliability"]["lower"] for point in json.loads(done.stdout)["points"]] == close(
+        expected
+    )
 
 
-@pytest.mark.parametrize("vary", ["Mailr=1", "Mailer=2", "Mailer=0:1:0", "Mailer=a:b", "Mailer=", "Mailer.colour=1"])
+@pytest.mark.parametrize(
+    "vary", ["Mailr=1", "Mailer=2", "Mailer=0:1:0", "Mailer=a:b", "Mailer=", "Mailer.colour=1"]
+)
 def test_bad_sweeps(run, vary):
     done = run("sweep", SAMPLES / "shop.uml", "--vary", vary)
     assert (done.exit_code, done.stdout, "hint:" in done.stderr) == (2, "", True)
@@ -131,14 +162,19 @@ def test_a_wide_distribution_is_sharpened_before_a_narrow_interval(run, tmp_path
 def test_a_cut_lognormal_stands_at_the_mean_of_what_is_drawn(model):
     model.activity("Run", "* a .")
     rng = random.Random(0)
-    mean = sum(min(1, rng.lognormvariate(math.log(0.1), math.log(30) / 1.645)) for _ in range(50_000)) / 50_000
-    assert importances(model, "components: {a: {failure_probability: 'lognormal(0.1, 30)'}}")["a"].value == close(
-        mean, 0.02
+    mean = (
+        sum(min(1, rng.lognormvariate(math.log(0.1), math.log(30) / 1.645)) for _ in range(50_000))
+        / 50_000
     )
+    assert importances(model, "components: {a: {failure_probability: 'lognormal(0.1, 30)'}}")[
+        "a"
+    ].value == close(mean, 0.02)
 
 
 def test_a_sweep_that_shows_nothing_says_so(model):
     model.activity("Run", "* a .").rate(a=0.9)
-    assert [d.code for d in umlrel.sweep(model.source(), {"a.cost": "1,2"}).diagnostics] == ["sweep-flat"]
+    assert [d.code for d in umlrel.sweep(model.source(), {"a.cost": "1,2"}).diagnostics] == [
+        "sweep-flat"
+    ]
     with pytest.raises(umlrel.UmlrelError, match="the same parameter"):
         umlrel.sweep(model.source(), {"a": "0.1,0.2", "a.failure_probability": "0.5,0.6"})

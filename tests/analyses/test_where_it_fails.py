@@ -49,7 +49,9 @@ def test_random_designs(seed):
 def test_a_missed_switch_and_a_shared_host():
     components = {name: {"reliability": 0.9, "host": "Rack"} for name in ("Primary", "Standby")}
     drawn = {"fault_tolerant": {"primary": "Primary", "backups": ["Standby"], "coverage": 0.5}}
-    linked = components | {"Primary": components["Primary"] | {"backups": ["Standby"], "coverage": 0.5}}
+    linked = components | {
+        "Primary": components["Primary"] | {"backups": ["Standby"], "coverage": 0.5}
+    }
     # With the rack up and the primary down, the primary shares the blame with what let it down.
     primary_down = 0.99 * 0.1
     missed, standby_down = 0.5, 0.5 * 0.1
@@ -62,7 +64,10 @@ def test_a_missed_switch_and_a_shared_host():
     # A component's row has the failures of its own backups too.
     grouped = dict(expected)
     grouped["Primary"] += grouped.pop("Standby")
-    for parts, block, wanted in ((components, drawn, expected), (linked, {"block": "Primary"}, grouped)):
+    for parts, block, wanted in (
+        (components, drawn, expected),
+        (linked, {"block": "Primary"}, grouped),
+    ):
         model = {"hosts": RACK, "components": parts, "scenarios": {"Serve": block}}
         for result in text_model(model, methods=METHODS).results:
             assert rows(result) == pytest.approx(wanted, rel=1e-12)
@@ -81,7 +86,9 @@ def test_a_host_around_the_hosts_of_a_primary_and_its_standby(model):
 
 def test_a_common_cause():
     sensor = {"reliability": 0.9, "replicas": 2, "common_cause": 0.1}
-    (result,) = text_model({"components": {"Sensor": sensor}, "scenarios": {"S": {"block": "Sensor"}}}).results
+    (result,) = text_model(
+        {"components": {"Sensor": sensor}, "scenarios": {"S": {"block": "Sensor"}}}
+    ).results
     expected = {"Sensor (common cause)": 1 - 0.9**0.1, "Sensor": 0.9**0.1 * (1 - 0.9**0.9) ** 2}
     assert rows(result) == pytest.approx(expected, rel=1e-12)
 
@@ -99,6 +106,8 @@ def test_a_run_that_never_ends(model):
 def test_a_group_on_many_hosts_is_one_row_and_says_so():
     hosts = {f"H{number}": 0.5 for number in range(9)}
     components = {"A": {"reliability": 0.5, "replicas": 9, "host": list(hosts)}}
-    analysis = text_model({"hosts": hosts, "components": components, "scenarios": {"S": {"sequence": ["A", "A"]}}})
+    analysis = text_model(
+        {"hosts": hosts, "components": components, "scenarios": {"S": {"sequence": ["A", "A"]}}}
+    )
     assert rows(analysis.results[0]) == pytest.approx({"A": 2 * 0.75**9 - 0.625**9})
     assert [note.code for note in analysis.diagnostics] == ["blame-grouped"]

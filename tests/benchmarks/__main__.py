@@ -8,11 +8,15 @@ from pathlib import Path
 
 # Installing a wheel compiles it. A checkout must not be timed compiling itself.
 compileall.compile_dir(Path(__file__).parents[2] / "umlrel", quiet=1)
-available = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
+available = sorted(
+    path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py")
+)
 missed = False
 for name in sys.argv[1:] or available:
     with tempfile.TemporaryDirectory() as folder:
-        for work, ours, peer, target, unit in import_module(f"tests.benchmarks.bench_{name}").measure(Path(folder)):
+        for work, ours, peer, target, unit in import_module(
+            f"tests.benchmarks.bench_{name}"
+        ).measure(Path(folder)):
             verdict = "ok" if ours / peer <= target else "MISSED"
             missed |= verdict != "ok"
             print(

@@ -26,7 +26,9 @@ def theirs():
     system, bridges = relibmss.BSS(), []
     for n in range(BRIDGES):
         a, b, c, d, e = (system.defvar(f"x{5 * n + k}") for k in range(5))
-        bridges.append(system.Or([system.And(path) for path in ([a, d], [b, e], [a, c, e], [b, c, d])]))
+        bridges.append(
+            system.Or([system.And(path) for path in ([a, d], [b, e], [a, c, e], [b, c, d])])
+        )
     return system.getbdd(system.And(bridges)).prob({f"x{n}": r for n, r in enumerate(VALUES)})
 
 

@@ -3,7 +3,14 @@
 import json
 
 from tests.benchmarks.harness import Ratio, command
-from tests.benchmarks.models import R, long_activity, long_sequence, palladio_model, parameter_sheet, text_model
+from tests.benchmarks.models import (
+    R,
+    long_activity,
+    long_sequence,
+    palladio_model,
+    parameter_sheet,
+    text_model,
+)
 from tests.support import close
 
 SMALL = 2000
@@ -21,11 +28,31 @@ def measure(folder):
     default = ["--default-reliability", R]
     for name, make, arguments, formula in (
         ("an activity by cheung", long_activity, lambda steps: ["analyze", *default], None),
-        ("by visits", long_activity, lambda steps: ["analyze", *default, "--method", "visits"], by_visits),
-        ("by rbd", long_activity, lambda steps: ["analyze", *default, "--method", "rbd"], by_blocks),
-        ("with intervals", long_activity, lambda steps: ["analyze", "--default-reliability", f"[{R}, 1]"], None),
+        (
+            "by visits",
+            long_activity,
+            lambda steps: ["analyze", *default, "--method", "visits"],
+            by_visits,
+        ),
+        (
+            "by rbd",
+            long_activity,
+            lambda steps: ["analyze", *default, "--method", "rbd"],
+            by_blocks,
+        ),
+        (
+            "with intervals",
+            long_activity,
+            lambda steps: ["analyze", "--default-reliability", f"[{R}, 1]"],
+            None,
+        ),
         ("its sensitivity", long_activity, lambda steps: ["sensitivity", *default], None),
-        ("with a sheet", long_activity, lambda steps: ["analyze", "-p", parameter_sheet(folder, steps)], None),
+        (
+            "with a sheet",
+            long_activity,
+            lambda steps: ["analyze", "-p", parameter_sheet(folder, steps)],
+            None,
+        ),
         ("a sequence diagram", long_sequence, lambda steps: ["analyze", *default], None),
         ("a text model", text_model, lambda steps: ["analyze"], None),
         ("a Palladio model", palladio_model, lambda steps: ["analyze"], None),
@@ -38,5 +65,10 @@ def measure(folder):
             assert (found["lower"] if isinstance(found, dict) else found) == close(
                 formula(steps) if formula else expected, 1e-9
             )
-        yield Ratio(f"{name}, {10 * SMALL:,} steps against {SMALL:,}, time", runs[1].seconds, runs[0].seconds, 11)
+        yield Ratio(
+            f"{name}, {10 * SMALL:,} steps against {SMALL:,}, time",
+            runs[1].seconds,
+            runs[0].seconds,
+            11,
+        )
         yield Ratio("    memory", runs[1].megabytes, runs[0].megabytes, 11, "MB")

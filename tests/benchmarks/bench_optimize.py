@@ -16,7 +16,11 @@ def least_loss(parts, cost, weight):
     for part in parts.values():
         before, table = table, np.full_like(table, np.inf)
         for n in range(1, part["max_replicas"] + 1):
-            c, w, loss = n * part["cost"], n * part["weight"], -math.log1p(-((1 - part["reliability"]) ** n))
+            c, w, loss = (
+                n * part["cost"],
+                n * part["weight"],
+                -math.log1p(-((1 - part["reliability"]) ** n)),
+            )
             np.minimum(table[c:, w:], before[:-c, :-w] + loss, out=table[c:, w:])
     return table[-1, -1]
 
@@ -32,7 +36,9 @@ def measure(folder):
         }
         for n in range(200)
     }
-    cost, weight = (int(2.3 * sum(part[total] for part in parts.values())) for total in ("cost", "weight"))
+    cost, weight = (
+        int(2.3 * sum(part[total] for part in parts.values())) for total in ("cost", "weight")
+    )
     (path := folder / "series.yaml").write_text(
         json.dumps({"components": parts, "scenarios": {"S": {"series": list(parts)}}})
     )

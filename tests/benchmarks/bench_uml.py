@@ -12,10 +12,16 @@ def measure(folder):
     small = CORPUS / "uml" / "papyrus" / "qascad_travel_management.uml"
     small = small if small.exists() else SAMPLES / "shop.uml"
     ours, bare = in_turns(partial(command, "analyze", small), partial(python, *BARE_IMPORTS), 20)
-    yield Ratio(f"{small.name}, whole process, against the bare imports", ours.seconds, bare.seconds, 1.5)
+    yield Ratio(
+        f"{small.name}, whole process, against the bare imports", ours.seconds, bare.seconds, 1.5
+    )
 
     path, expected = long_activity(folder, 25_000)
-    analyze = partial(command, "analyze", path, "--default-reliability", 0.99999, "--format", "json")
+    analyze = partial(
+        command, "analyze", path, "--default-reliability", 0.99999, "--format", "json"
+    )
     ours, bare = in_turns(analyze, partial(bare_parse, path), 5)
     assert json.loads(ours.output)["results"][0]["reliability"]["lower"] == close(expected, 1e-9)
-    yield Ratio("100,000 elements of behaviour against a bare parse", ours.seconds, bare.seconds, 20)
+    yield Ratio(
+        "100,000 elements of behaviour against a bare parse", ours.seconds, bare.seconds, 20
+    )

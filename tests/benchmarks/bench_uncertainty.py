@@ -30,13 +30,21 @@ def evidence(folder):
     (folder / "m.yaml").write_text(
         json.dumps({"components": components, "scenarios": {"Run": {"sequence": list(components)}}})
     )
-    runs = {t: command("analyze", folder / "m.yaml", "--threshold", t, "--format", "json") for t in (0.6, 0.9)}
+    runs = {
+        t: command("analyze", folder / "m.yaml", "--threshold", t, "--format", "json")
+        for t in (0.6, 0.9)
+    }
     errors = [
         abs(json.loads(run.output)["results"][0][name] - exact_measure(end, threshold))
         for threshold, run in runs.items()
         for end, name in enumerate(["belief", "plausibility"])
     ]
-    yield Ratio("2e14 combinations, whole process, against 2 s", max(run.seconds for run in runs.values()), 2, 1)
+    yield Ratio(
+        "2e14 combinations, whole process, against 2 s",
+        max(run.seconds for run in runs.values()),
+        2,
+        1,
+    )
     yield Ratio("its largest error, against 0.005", max(errors), 0.005, 1, "")
 
 
@@ -46,7 +54,10 @@ def batch():
         back = 0.2 if step % 5 == 4 else 0
         moves[step, step + 1], moves[step, max(step - 4, 0)] = 1 - back, back
     names = [*(f"S{n}" for n in range(STEPS)), "end"]
-    states = {names[n]: {"next": {names[t]: p for t, p in enumerate(row) if p}} for n, row in enumerate(moves)}
+    states = {
+        names[n]: {"next": {names[t]: p for t, p in enumerate(row) if p}}
+        for n, row in enumerate(moves)
+    }
     content = {
         "components": dict.fromkeys(states, 0.99),
         "scenarios": {"Run": {"chain": {"start": "S0", "states": states}}},
@@ -58,13 +69,20 @@ def batch():
 
     def loop():
         return [
-            scipy.linalg.solve(identity - r[:, None] * moves[:, :-1], r * moves[:, -1], check_finite=False)[0]
+            scipy.linalg.solve(
+                identity - r[:, None] * moves[:, :-1], r * moves[:, -1], check_finite=False
+            )[0]
             for r in vectors
         ]
 
-    (ours, answers), (theirs, expected) = timed(lambda: umlrel.evaluator(model)(arranged)[0]), timed(loop, repeats=1)
+    (ours, answers), (theirs, expected) = (
+        timed(lambda: umlrel.evaluator(model)(arranged)[0]),
+        timed(loop, repeats=1),
+    )
     np.testing.assert_allclose(answers, expected, rtol=1e-12)
-    yield Ratio("100,000 vectors, compiling included, against a loop of scipy solves", ours, theirs, 0.02)
+    yield Ratio(
+        "100,000 vectors, compiling included, against a loop of scipy solves", ours, theirs, 0.02
+    )
 
 
 def measure(folder):

@@ -45,11 +45,15 @@ def in_turns(ours, peer, turns):
 def _once(arguments):
     start = time.perf_counter()
     # A child inherits its parent's peak memory, so a small process in between does the measuring.
-    child = subprocess.Popen([sys.executable, "-S", "-c", _MEASURE, *arguments], stdout=subprocess.PIPE, text=True)
+    child = subprocess.Popen(
+        [sys.executable, "-S", "-c", _MEASURE, *arguments], stdout=subprocess.PIPE, text=True
+    )
     output, _, figures = child.communicate()[0].rpartition("\0")
     seconds, kilobytes, status = map(float, figures.split())
     if status:
-        raise RuntimeError(f"{' '.join(arguments)} failed after {time.perf_counter() - start:.1f} s")
+        raise RuntimeError(
+            f"{' '.join(arguments)} failed after {time.perf_counter() - start:.1f} s"
+        )
     return Process(seconds, kilobytes / (2**20 if sys.platform == "darwin" else 2**10), output)
 
 

@@ -13,9 +13,13 @@ def long_activity(folder, steps):
     model = Model()
     activity = model.activity("Long", "* &0")
     for n in range(steps // 5):
-        activity.flow(f"&{n} a{n} <{n} b{n} >{n} d{n} ?{n} 0.1 e{n} &{n}", f"<{n} c{n} >{n}", f"?{n} &{n + 1}")
+        activity.flow(
+            f"&{n} a{n} <{n} b{n} >{n} d{n} ?{n} 0.1 e{n} &{n}", f"<{n} c{n} >{n}", f"?{n} &{n + 1}"
+        )
     activity.flow(f"&{steps // 5} .")
-    return model.save(folder, f"activity{steps}.uml"), (R**4 * 0.9 / (1 - R**5 * 0.1)) ** (steps // 5)
+    return model.save(folder, f"activity{steps}.uml"), (R**4 * 0.9 / (1 - R**5 * 0.1)) ** (
+        steps // 5
+    )
 
 
 def long_sequence(folder, steps):

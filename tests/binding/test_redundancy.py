@@ -41,12 +41,18 @@ def server(model):
 )
 def test_redundancy_in_every_method(model, server, method, given, expected):
     spares = ", B: 0.8, C: 0.7" if "backups" in given else ""
-    result = model.result(f"components: {{Server: {{reliability: 0.9, {given}}}{spares}}}", methods=method)
-    assert [result.reliability.lower, result.failure_probability.lower] == close([expected, 1 - expected])
+    result = model.result(
+        f"components: {{Server: {{reliability: 0.9, {given}}}{spares}}}", methods=method
+    )
+    assert [result.reliability.lower, result.failure_probability.lower] == close(
+        [expected, 1 - expected]
+    )
 
 
 def test_redundancy_keeps_tiny_failure_probabilities_and_intervals(model, server):
-    result = model.result("components: {Server: {failure_probability: [1e-9, 1e-8], replicas: 3, required: 2}}")
+    result = model.result(
+        "components: {Server: {failure_probability: [1e-9, 1e-8], replicas: 3, required: 2}}"
+    )
     assert ends(result.failure_probability) == close([3 * q**2 - 2 * q**3 for q in (1e-9, 1e-8)])
 
 
@@ -86,14 +92,20 @@ def test_dam_spares(model, server):
 
 def test_dam_variants_with_an_adjudicator(model):
     package = model.add("packagedElement", "Package", name="Voting")
-    package.tag("Redundancy:DaRedundantStructure", FTlevel=2, commonModeFailure={"occurrenceProb": 0.01})
+    package.tag(
+        "Redundancy:DaRedundantStructure", FTlevel=2, commonModeFailure={"occurrenceProb": 0.01}
+    )
     for name, reliability in {"A": 0.9, "B": 0.8, "C": 0.7}.items():
         model.component(name, inside=package).tag("Redundancy:DaVariant", reliability=reliability)
-    model.component("Voter", inside=package).tag("Redundancy:DaAdjudicator", reliability=0.95, errorDetecCoverage="90%")
+    model.component("Voter", inside=package).tag(
+        "Redundancy:DaAdjudicator", reliability=0.95, errorDetecCoverage="90%"
+    )
     model.activity("Run", "* a .").partition("Lane", "a", model.components["B"])
     exactly_two = 0.9 * 0.8 * 0.3 + 0.9 * 0.2 * 0.7 + 0.1 * 0.8 * 0.7
     for method in METHODS:
-        assert model.reliability(methods=method) == close((0.9 * 0.8 * 0.7 + 0.9 * exactly_two) * 0.95 * 0.99)
+        assert model.reliability(methods=method) == close(
+            (0.9 * 0.8 * 0.7 + 0.9 * exactly_two) * 0.95 * 0.99
+        )
     assert model.codes() == []
 
 
@@ -104,7 +116,11 @@ def test_dam_variants_with_an_adjudicator(model):
         ({"ssAvail": "0.99"}, None, 0.99),
         ({"ssAvail": "0.5%"}, None, 0.005),
         ({"failure": {"MTTF": "(expr=99,unit=h)"}, "repair": {"MTTR": "(3600,s)"}}, None, 0.99),
-        ({"failure": {"occurrenceRate": "(1,fail_day)"}, "repair": {"rate": "(1,repair_hr)"}}, None, 24 / 25),
+        (
+            {"failure": {"occurrenceRate": "(1,fail_day)"}, "repair": {"rate": "(1,repair_hr)"}},
+            None,
+            24 / 25,
+        ),
         ({"failure": {"MTTF": "(value=2,unit=day)"}}, "12h", math.exp(-0.25)),
         ({"failure": {"MTTF": "48 h"}, "missionTime": "720 min"}, None, math.exp(-0.25)),
         ({"failure": {"occurrenceRate": "1e-3 1/h"}}, "10 h", math.exp(-0.01)),
@@ -113,7 +129,9 @@ def test_dam_variants_with_an_adjudicator(model):
     ],
 )
 @pytest.mark.parametrize("method", METHODS)
-def test_a_host_counts_once_however_often_it_is_used(model, server, tags, mission, expected, method):
+def test_a_host_counts_once_however_often_it_is_used(
+    model, server, tags, mission, expected, method
+):
     server.tag(reliability=1)
     model.children[1]["a"].tag(rep=10)
     model.node("Rack", "Server", **tags)
@@ -123,7 +141,9 @@ def test_a_host_counts_once_however_often_it_is_used(model, server, tags, missio
 @pytest.mark.parametrize("method", METHODS)
 def test_two_replicas_on_one_host_are_not_independent(model, server, method):
     yaml = "hosts: {{H: 0.9, G: 0.9}}\ncomponents: {{Server: {{reliability: 0.8, replicas: {}, host: [{}]}}, a: {{}}}}"
-    assert model.reliability(yaml.format(3, "H, H, G"), methods=method) == close(1 - (1 - 0.9 * 0.96) * (1 - 0.72))
+    assert model.reliability(yaml.format(3, "H, H, G"), methods=method) == close(
+        1 - (1 - 0.9 * 0.96) * (1 - 0.72)
+    )
     one = "hosts: {H: 0.9}\ncomponents: {Server: {reliability: 0.8, replicas: 2, host: H}}"
     assert model.reliability(one, methods=method) == close(0.9 * 0.96)
 
@@ -138,7 +158,9 @@ def test_a_retry_cannot_cure_a_host(model):
 def test_a_host_that_only_a_branch_needs(model):
     model.activity("Run", "* ?d 0.25 a .", "?d .").rate(a=1)
     for method in METHODS:
-        assert model.reliability("hosts: {H: 0.6}\ncomponents: {a: {host: H}}", methods=method) == close(0.9)
+        assert model.reliability(
+            "hosts: {H: 0.6}\ncomponents: {a: {host: H}}", methods=method
+        ) == close(0.9)
 
 
 def test_nested_nodes_and_communication_paths(model):
@@ -154,7 +176,9 @@ def test_nested_nodes_and_communication_paths(model):
     talk.reply("C", "B")
     assert model.reliability() == close(0.9 * 0.8 * 0.7**2)
     assert model.codes() == []
-    assert model.reliability("connectors: [{between: [Far, Machine], reliability: 1}]") == close(0.72)
+    assert model.reliability("connectors: [{between: [Far, Machine], reliability: 1}]") == close(
+        0.72
+    )
     assert model.reliability("components: {C: {host: Container}}") == close(0.72)
 
 
@@ -173,7 +197,10 @@ def test_mttf_and_availability(model, server, replicas, required):
     result = model.result(yaml, methods="rbd", mission_time="10 h")
 
     def enough(p):
-        return sum(math.comb(replicas, k) * p**k * (1 - p) ** (replicas - k) for k in range(required, replicas + 1))
+        return sum(
+            math.comb(replicas, k) * p**k * (1 - p) ** (replicas - k)
+            for k in range(required, replicas + 1)
+        )
 
     assert result.reliability.lower == close(enough(math.exp(-0.1)))
     assert result.mttf.lower == close(sum(100 / k for k in range(required, replicas + 1)), 1e-10)
@@ -182,7 +209,9 @@ def test_mttf_and_availability(model, server, replicas, required):
 
 def test_mttf_counts_only_lifetimes_and_takes_intervals(model):
     model.activity("Run", "* a b c .").rate(c=0.5)
-    result = model.result("mission_time: 1 h\ncomponents: {a: {mttf: [10 h, 40 h]}, b: {failure_rate: 0.1 per hour}}")
+    result = model.result(
+        "mission_time: 1 h\ncomponents: {a: {mttf: [10 h, 40 h]}, b: {failure_rate: 0.1 per hour}}"
+    )
     assert ends(result.mttf) == close([5, 8], 1e-10)
     assert result.availability is None
 
@@ -193,7 +222,9 @@ def test_a_time_without_a_unit_is_an_assumption(model, server):
 
 def test_calc_slots_for_mttf_and_availability(model, server, tmp_path):
     server.tag("Core:DaComponent", failure={"MTTF": "3 h"}, repair={"MTTR": "1 h"})
-    model.children[1].tag(ssAvail="(expr=$a,source=calc)", failure={"MTTF": "(expr=$m,unit=min,source=calc)"})
+    model.children[1].tag(
+        ssAvail="(expr=$a,source=calc)", failure={"MTTF": "(expr=$m,unit=min,source=calc)"}
+    )
     umlrel.annotate(model.save(tmp_path), in_place=True)
     text = (tmp_path / "model.uml").read_text()
     figures = [float(text.split(f"<{tag}>(value=")[1].split(",")[0]) for tag in ("ssAvail", "MTTF")]
@@ -204,21 +235,34 @@ def random_system(rng):
     """A tangled chain of components with replicas and backups on a few hosts."""
     hosts = {f"H{n}": rng.randint(6, 9) / 10 for n in range(6)}
     components = {
-        f"C{n}": {"reliability": rng.randint(7, 10) / 10, "host": rng.choices(list(hosts), k=rng.choice([1, 1, 2, 5]))}
+        f"C{n}": {
+            "reliability": rng.randint(7, 10) / 10,
+            "host": rng.choices(list(hosts), k=rng.choice([1, 1, 2, 5])),
+        }
         for n in range(5)
     }
     for component in components.values():
-        component.update(replicas=len(component["host"]), required=rng.randint(1, len(component["host"]) // 2 + 1))
+        component.update(
+            replicas=len(component["host"]),
+            required=rng.randint(1, len(component["host"]) // 2 + 1),
+        )
     states = {}
     for n in range(6):
         name = rng.choice(list(components))
         run = rng.choice(
-            [name, {"loop": {"block": name, "count": 3}}, {"parallel_of": rng.sample(list(components), 2)}]
+            [
+                name,
+                {"loop": {"block": name, "count": 3}},
+                {"parallel_of": rng.sample(list(components), 2)},
+            ]
         )
         run = {"redundant": run["parallel_of"]} if "parallel_of" in run else run
         onward = f"S{n + 1}" if n < 5 else "end"
         other = f"S{rng.randrange(6)}" if rng.random() < 0.4 else onward
-        states[f"S{n}"] = {"run": run, "next": onward if other == onward else {onward: 0.7, other: 0.3}}
+        states[f"S{n}"] = {
+            "run": run,
+            "next": onward if other == onward else {onward: 0.7, other: 0.3},
+        }
     return {
         "hosts": hosts,
         "components": components,
@@ -238,11 +282,16 @@ def by_enumeration(system):
                 return 1 - math.prod(1 - works(name) for name in run["redundant"])
             given = system["components"][run]
             alive, r = sum(up[host] for host in given["host"]), given["reliability"]
-            return sum(math.comb(alive, k) * r**k * (1 - r) ** (alive - k) for k in range(given["required"], alive + 1))
+            return sum(
+                math.comb(alive, k) * r**k * (1 - r) ** (alive - k)
+                for k in range(given["required"], alive + 1)
+            )
 
         moves = np.zeros((7, 7))
         for row, state in enumerate(states.values()):
-            for target, p in (state["next"] if isinstance(state["next"], dict) else {state["next"]: 1}).items():
+            for target, p in (
+                state["next"] if isinstance(state["next"], dict) else {state["next"]: 1}
+            ).items():
                 moves[row, 6 if target == "end" else int(target[1])] = works(state["run"]) * p
         chance = math.prod(a if up[host] else 1 - a for host, a in system["hosts"].items())
         total += chance * np.linalg.inv(np.eye(7) - moves)[0, 6]
@@ -254,14 +303,21 @@ def test_random_systems_equal_an_enumeration_of_host_states(seed):
     system = random_system(random.Random(seed))
     (result,) = text_model(system).results
     expected = by_enumeration(system)
-    assert [result.reliability.lower, result.failure_probability.lower] == close([expected, 1 - expected], 1e-11)
-    assert sum(part.failure_probability for part in result.contributions) == close(1 - expected, 1e-11)
+    assert [result.reliability.lower, result.failure_probability.lower] == close(
+        [expected, 1 - expected], 1e-11
+    )
+    assert sum(part.failure_probability for part in result.contributions) == close(
+        1 - expected, 1e-11
+    )
 
 
 @pytest.mark.parametrize("shape", ["twice", "loop", "one group"])
 def test_sixty_hosts_are_not_enumerated(shape):
     hosts = {f"H{n}": 0.9 for n in range(60)}
-    pairs = {f"C{n}": {"reliability": 0.8, "replicas": 2, "host": [f"H{2 * n}", f"H{2 * n + 1}"]} for n in range(30)}
+    pairs = {
+        f"C{n}": {"reliability": 0.8, "replicas": 2, "host": [f"H{2 * n}", f"H{2 * n + 1}"]}
+        for n in range(30)
+    }
     block = (
         {"sequence": [*pairs, *pairs]}
         if shape == "twice"
@@ -271,8 +327,12 @@ def test_sixty_hosts_are_not_enumerated(shape):
     if shape == "one group":
         pairs = {"C": {"reliability": 0.05, "replicas": 60, "host": list(hosts)}}
         block, expected = {"sequence": ["C", "C"]}, 1 - 2 * 0.955**60 + (0.1 + 0.9 * 0.95**2) ** 60
-    (result,) = text_model({"hosts": hosts, "components": pairs, "scenarios": {"Run": block}}).results
-    assert [result.reliability.lower, result.failure_probability.lower] == close([expected, 1 - expected], 1e-11)
+    (result,) = text_model(
+        {"hosts": hosts, "components": pairs, "scenarios": {"Run": block}}
+    ).results
+    assert [result.reliability.lower, result.failure_probability.lower] == close(
+        [expected, 1 - expected], 1e-11
+    )
 
 
 def test_a_retry_loop_round_forty_hosts():
@@ -295,18 +355,29 @@ def test_hosts_under_recursion(model):
 def test_variants_and_spares_may_be_parts_of_one_type(model):
     kind = model.component("Unit").tag(ssAvail=90)
     system = model.component("System").tag("Redundancy:DaRedundantStructure", FTlevel=2)
-    parts = [system.add("ownedAttribute", name=name, type=kind).tag("Redundancy:DaVariant") for name in "xyz"]
+    parts = [
+        system.add("ownedAttribute", name=name, type=kind).tag("Redundancy:DaVariant")
+        for name in "xyz"
+    ]
     model.activity("Run", "* a .").partition("Lane", "a", parts[0])
     assert model.reliability() == close(two_of_three(0.9))
 
 
 def test_an_adjudicator_serves_every_primary_in_its_package(model):
-    package = model.add("packagedElement", "Package", name="Safe").tag("Redundancy:DaRedundantStructure")
+    package = model.add("packagedElement", "Package", name="Safe").tag(
+        "Redundancy:DaRedundantStructure"
+    )
     activity = model.activity("Run", "* a b .")
     for name in "ab":
-        activity.partition(name, name, primary := model.component(name.upper(), 0.5, inside=package))
-        model.component(f"Spare {name}", 1, inside=package).tag("Redundancy:DaSpare", substituteFor=primary)
-    model.component("Judge", 1, inside=package).tag("Redundancy:DaAdjudicator", errorDetecCoverage="50%")
+        activity.partition(
+            name, name, primary := model.component(name.upper(), 0.5, inside=package)
+        )
+        model.component(f"Spare {name}", 1, inside=package).tag(
+            "Redundancy:DaSpare", substituteFor=primary
+        )
+    model.component("Judge", 1, inside=package).tag(
+        "Redundancy:DaAdjudicator", errorDetecCoverage="50%"
+    )
     assert [model.reliability(methods=method) for method in METHODS] == close([0.75**2] * 3)
 
 
@@ -321,4 +392,7 @@ def test_a_backup_behind_another_path_is_reported(model):
 
 
 def test_a_part_that_always_fails_with_no_common_cause(model, server):
-    assert model.reliability("components: {Server: {reliability: 0, replicas: 2, common_cause: 0}}") == 0
+    assert (
+        model.reliability("components: {Server: {reliability: 0, replicas: 2, common_cause: 0}}")
+        == 0
+    )

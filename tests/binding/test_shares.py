@@ -17,7 +17,16 @@ def two(model):
 
 def test_the_system_is_the_weighted_mean_for_each_method(two, run, tmp_path):
     (tmp_path / "shares.yaml").write_text("scenarios: {One: 0.25}")
-    arguments = ["-p", tmp_path / "shares.yaml", "--method", "cheung", "--method", "visits", "--format", "json"]
+    arguments = [
+        "-p",
+        tmp_path / "shares.yaml",
+        "--method",
+        "cheung",
+        "--method",
+        "visits",
+        "--format",
+        "json",
+    ]
     output = json.loads(run("analyze", two.save(tmp_path), *arguments).stdout)
     assert [entry["reliability"]["lower"] for entry in output["system"]] == close(
         [0.225 + 0.75 * 0.625, 0.225 + 0.75 * 0.5]
@@ -33,13 +42,19 @@ def test_no_shares_no_system(two):
 
 def test_shares_that_do_not_add_up_cost_only_the_system(two):
     analysis = two.analyze("scenarios: {One: 0.5, Two: 0.7}")
-    assert (len(analysis.results), analysis.system, analysis.diagnostics[0].code) == (2, (), "branch-sum")
+    assert (len(analysis.results), analysis.system, analysis.diagnostics[0].code) == (
+        2,
+        (),
+        "branch-sum",
+    )
 
 
 def test_a_use_case_gives_its_share_and_a_called_diagram_has_none(model):
     helper = model.activity("Helper", "* h .").rate(h=0.5)
     case = model.add("packagedElement", "UseCase", name="Buy").tag("GQAM:GaStep", prob=0.2)
-    case.add("ownedBehavior", "Activity", Activity, name="Buying").flow("* a .").rate(a="[0.8..0.9]")
+    case.add("ownedBehavior", "Activity", Activity, name="Buying").flow("* a .").rate(
+        a="[0.8..0.9]"
+    )
     other = model.activity("Other")
     other.node("call", "CallBehaviorAction", behavior=helper)
     other.flow("* call .")

@@ -19,11 +19,27 @@ def test_json_follows_the_contract(run, model, tmp_path):
     path = model.save(tmp_path)
     done = run("analyze", path, "--format", "json", "--method", "cheung", "--method", "visits")
     output = json.loads(done.stdout)
-    assert (done.exit_code, done.stderr, output["format_version"], output["umlrel"]) == (0, "", 1, umlrel.__version__)
+    assert (done.exit_code, done.stderr, output["format_version"], output["umlrel"]) == (
+        0,
+        "",
+        1,
+        umlrel.__version__,
+    )
     cheung, visits = output["results"]
-    assert cheung.items() >= {"model": str(path), "scenario": "Checkout", "id": activity.id, "kind": "activity"}.items()
+    assert (
+        cheung.items()
+        >= {
+            "model": str(path),
+            "scenario": "Checkout",
+            "id": activity.id,
+            "kind": "activity",
+        }.items()
+    )
     assert cheung["reliability"] == {"lower": close(0.7), "upper": close(0.7)}
-    assert (visits["method"], visits["failure_probability"]["upper"]) == ("visits", close(1 - 0.45**0.5))
+    assert (visits["method"], visits["failure_probability"]["upper"]) == (
+        "visits",
+        close(1 - 0.45**0.5),
+    )
     (found,) = output["diagnostics"]
     place = {"file": str(path), "line": model.line_of(activity["?d"]), "element": activity["?d"].id}
     assert found.items() >= {"severity": "assumption", "code": "branch-uniform", **place}.items()
@@ -124,7 +140,9 @@ def test_a_design_that_can_fail_is_never_shown_as_perfect(failure, shown):
 def test_a_loaded_model_can_be_analysed_again_and_results_are_frozen():
     model = umlrel.load(SHOP)
     plain = umlrel.analyze(model)
-    assert umlrel.analyze(model, parameters=SAMPLES / "shop_estimates.yaml").results != plain.results
+    assert (
+        umlrel.analyze(model, parameters=SAMPLES / "shop_estimates.yaml").results != plain.results
+    )
     assert umlrel.analyze(model) == plain
     with pytest.raises(dataclasses.FrozenInstanceError):
         plain.results[0].reliability.lower = 1
@@ -163,7 +181,9 @@ def test_the_suffix_of_the_output_chooses_the_format(run, tmp_path, command):
 
 def test_an_availability_past_the_digits_of_a_float_is_not_shown_as_1(run, tmp_path):
     part = "{mttf: 1e6 h, mttr: 1 h, replicas: 4}"
-    (path := tmp_path / "m.yaml").write_text(f"components: {{A: {part}}}\nscenarios: {{S: {{block: A}}}}")
+    (path := tmp_path / "m.yaml").write_text(
+        f"components: {{A: {part}}}\nscenarios: {{S: {{block: A}}}}"
+    )
     assert "at least 0.999999999999999" in run("analyze", path).stdout
 
 

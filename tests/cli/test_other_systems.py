@@ -39,14 +39,22 @@ def test_redirected_output_is_utf8(tmp_path):
     assert etree.fromstring(answer.stdout).find(".//testcase").get("name") == "Prüfung"
     assert "泵.umlrel.yaml" in answer.stderr.decode()
     (written := tmp_path / "values.yaml").write_bytes(in_code_page("init", model).stdout)
-    assert umlrel.analyze(model, parameters=written, sidecar=False).results[0].reliability.lower == 0.45
+    assert (
+        umlrel.analyze(model, parameters=written, sidecar=False).results[0].reliability.lower
+        == 0.45
+    )
 
 
 @pytest.fixture
 def designs(tmp_path, monkeypatch):
     folder = tmp_path / "work [1]" / "designs"
     folder.mkdir(parents=True)
-    for name, reliability in (("new.yaml", 0.9), ("old_a.yaml", 0.1), ("old_b.yaml", 0.1), ("UPPER.YAML", 0.9)):
+    for name, reliability in (
+        ("new.yaml", 0.9),
+        ("old_a.yaml", 0.1),
+        ("old_b.yaml", 0.1),
+        ("UPPER.YAML", 0.9),
+    ):
         (folder / name).write_text(pump(reliability))
     (folder / "values.yaml").write_text("components: {top: 0.9}")
     monkeypatch.chdir(folder.parent)
@@ -70,7 +78,12 @@ def on_windows(monkeypatch):
 
 
 def test_check_reads_its_own_patterns_on_windows(designs, on_windows):
-    assert on_windows("check", "designs/**/*.yaml", "--exclude", "designs/old_*", "--min-reliability", "0.5") == 0
+    assert (
+        on_windows(
+            "check", "designs/**/*.yaml", "--exclude", "designs/old_*", "--min-reliability", "0.5"
+        )
+        == 0
+    )
 
 
 def test_wildcards_stand_for_models_on_windows(designs, on_windows, capsys):
@@ -94,7 +107,9 @@ def test_separators_and_letter_case(designs, path, exclude, expected):
 
 def suffixes_in(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Constant) and re.fullmatch(r"(\.[a-z]{2,})+|\w+\.toml", str(node.value)):
+        if isinstance(node, ast.Constant) and re.fullmatch(
+            r"(\.[a-z]{2,})+|\w+\.toml", str(node.value)
+        ):
             yield node.value
 
 

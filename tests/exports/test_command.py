@@ -34,11 +34,17 @@ def test_without_a_file_it_prints(run, name):
 
 
 def test_emf_is_the_report_of_all_scenarios(run):
-    assert run("export", SHOP, "--format", "emf").stdout == run("analyze", SHOP, "--format", "emf").stdout
+    assert (
+        run("export", SHOP, "--format", "emf").stdout
+        == run("analyze", SHOP, "--format", "emf").stdout
+    )
 
 
 def test_the_method_or_the_kind_of_scenario_picks_the_drawing(run):
-    assert "Search: Markov chain" in run("export", SHOP, "--scenario", "Search", "--format", "dot").stdout
+    assert (
+        "Search: Markov chain"
+        in run("export", SHOP, "--scenario", "Search", "--format", "dot").stdout
+    )
     assert (
         "Search: block diagram"
         in run("export", SHOP, "--scenario", "Search", "--format", "dot", "--method", "rbd").stdout
@@ -50,12 +56,18 @@ def test_the_method_or_the_kind_of_scenario_picks_the_drawing(run):
     ("arguments", "said"),
     [
         ([SHOP, "--format", "prism"], "give --scenario with one of 'Checkout'"),
-        ([SHOP, "--format", "dot", "--scenario", "Search", "--scenario", "Checkout"], "one scenario, not 2"),
+        (
+            [SHOP, "--format", "dot", "--scenario", "Search", "--scenario", "Checkout"],
+            "one scenario, not 2",
+        ),
         ([SHOP, "--format", "dot", "--scenario", "Serch"], "did you mean 'Search'?"),
         ([PLANT], "say which format"),
         ([PLANT, "--format", "prsim"], "did you mean 'prism'?"),
         ([PLANT, "--format", "prism", "--method", "rbd"], "prism cannot hold the model of 'rbd'"),
-        ([PLANT, "--format", "opsa", "--method", "cheung"], "open-psa cannot hold the model of 'cheung'"),
+        (
+            [PLANT, "--format", "opsa", "--method", "cheung"],
+            "open-psa cannot hold the model of 'cheung'",
+        ),
         ([PLANT, "--format", "svg", "--method", "visits"], "give cheung or rbd"),
     ],
 )

@@ -26,7 +26,9 @@ def test_the_top_event_has_our_probability(name):
 def test_scram_gives_our_probability(name, tmp_path):
     made, _, failure = exported(name, "open-psa", "rbd")
     (path := tmp_path / "tree.xml").write_text(made.text, "utf-8")
-    done = subprocess.run(["scram", "--bdd", "--probability", "1", "-l", "2", path], capture_output=True, timeout=60)
+    done = subprocess.run(
+        ["scram", "--bdd", "--probability", "1", "-l", "2", path], capture_output=True, timeout=60
+    )
     assert done.returncode == 0, done.stderr
     (top,) = etree.fromstring(done.stdout).iter("sum-of-products")
     assert float(top.get("probability")) == close(failure, 1e-5)  # it prints six digits
@@ -35,7 +37,9 @@ def test_scram_gives_our_probability(name, tmp_path):
 def test_a_shared_component_or_host_is_one_event():
     assert labels("cooling").count("Power supply (lifetime)") == 1
     assert labels("checkout").count("Rack 1 (host)") == 1
-    assert {"Storefront (#1)", "Payment gateway (undetected failure)", "Mailer is needed"} <= set(labels("checkout"))
+    assert {"Storefront (#1)", "Payment gateway (undetected failure)", "Mailer is needed"} <= set(
+        labels("checkout")
+    )
 
 
 def test_a_recovery_is_reported_as_one_event():

@@ -16,7 +16,9 @@ from umlrel.solve.boxes import Extreme
 
 
 def codes(made):
-    return [diagnostic.code for diagnostic in made.diagnostics if diagnostic.code.startswith("export")]
+    return [
+        diagnostic.code for diagnostic in made.diagnostics if diagnostic.code.startswith("export")
+    ]
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -36,7 +38,10 @@ def test_storm_gives_our_figure(name, tmp_path):
     questions = stormpy.parse_properties('P=? [F "success"]; P=? [F "failure"]', program)
     # In rational numbers, since Storm's floats are only sound to 1e-6.
     model = stormpy.build_model[stormpy.Rational](program, questions)
-    found = [float(stormpy.model_checking(model, one).get_value(model.initial_states[0])) for one in questions]
+    found = [
+        float(stormpy.model_checking(model, one).get_value(model.initial_states[0]))
+        for one in questions
+    ]
     assert found == close([success, failure], 1e-9)
 
 
@@ -58,14 +63,15 @@ def test_states_are_named_and_small_loops_are_written_out():
 )
 def test_a_folded_part_is_reported(name, said):
     assert any(
-        d.code == "export-folded" and said in d.message for d in exported(name, "prism", "cheung")[0].diagnostics
+        d.code == "export-folded" and said in d.message
+        for d in exported(name, "prism", "cheung")[0].diagnostics
     )
 
 
 def test_the_worst_case_is_reported():
-    assert codes(umlrel.export(format="prism", **sample("shop.uml", "Search", "shop_estimates.yaml"))) == [
-        "export-worst-case"
-    ]
+    assert codes(
+        umlrel.export(format="prism", **sample("shop.uml", "Search", "shop_estimates.yaml"))
+    ) == ["export-worst-case"]
     assert codes(umlrel.export(format="prism", **sample("shop.uml", "Search"))) == []
 
 
@@ -87,7 +93,9 @@ def test_a_worst_case_that_closes_a_cycle(model, monkeypatch, exact):
 def test_a_worst_case_that_misses_an_outer_bound_is_reported(model):
     model.activity("Run", "* ?0 a .", "?0 b ?0").rate(a=1, b=1)
     made = umlrel.export(
-        format="prism", **uml(model, "components: {a: {availability: 0.9}}"), unknown_branches="bounds"
+        format="prism",
+        **uml(model, "components: {a: {availability: 0.9}}"),
+        unknown_branches="bounds",
     )
     assert absorbed(made.text) == close([0.9, 0.1])
     assert codes(made) == ["export-worst-case", "export-not-bound"]
@@ -96,10 +104,14 @@ def test_a_worst_case_that_misses_an_outer_bound_is_reported(model):
 def test_hosts_that_are_not_needed_again_are_forgotten(model):
     names = [f"a{n}" for n in range(40)]
     model.activity(
-        "Run", "* ?0", "?40 .", *(p for n in range(40) for p in (f"?{n} 0.5 a{n} ?{n + 1}", f"?{n} ?{n + 1}"))
+        "Run",
+        "* ?0",
+        "?40 .",
+        *(p for n in range(40) for p in (f"?{n} 0.5 a{n} ?{n + 1}", f"?{n} ?{n + 1}")),
     )
     made = umlrel.export(
-        format="prism", **uml(model, "components:" + "".join(f"\n  {n}: {{availability: 0.9}}" for n in names))
+        format="prism",
+        **uml(model, "components:" + "".join(f"\n  {n}: {{availability: 0.9}}" for n in names)),
     )
     assert len(read_prism(made.text)[1]) == 82
     assert absorbed(made.text)[0] == close(0.95**40)
@@ -113,7 +125,10 @@ def test_too_many_states_are_refused(monkeypatch):
 
 def test_too_many_hosts_at_once_are_refused():
     names = [f"C{n}" for n in range(13)]
-    options = text({"sequence": [{"parallel": names}] * 2}, components={n: {"availability": 0.5} for n in names})
+    options = text(
+        {"sequence": [{"parallel": names}] * 2},
+        components={n: {"availability": 0.5} for n in names},
+    )
     with pytest.raises(umlrel.UmlrelError, match=r"shares 13 hosts .* can hold 12"):
         umlrel.export(format="prism", **options)
 

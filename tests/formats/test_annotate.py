@@ -13,7 +13,9 @@ COMMENT = re.compile(r"\s*<ownedComment[^<>]*>\s*<body>umlrel result.*?</ownedCo
 
 @pytest.fixture
 def path(model, tmp_path):
-    model.activity("Prüfung 系统", "* a .").rate(a="$r").tag("GQAM:GaAnalysisContext", context="in$r=0.75")
+    model.activity("Prüfung 系统", "* a .").rate(a="$r").tag(
+        "GQAM:GaAnalysisContext", context="in$r=0.75"
+    )
     return model.save(tmp_path)
 
 
@@ -29,7 +31,12 @@ def path(model, tmp_path):
 )
 def test_only_the_comment_is_added_and_a_second_run_changes_nothing(path, codec, label, newline):
     tricky = "<!-- <node> --><?keep <me>?><xmi:Extension a='>'><![CDATA[</x>]]></xmi:Extension>\n  <uml:Model"
-    text = path.read_text("utf-8").replace("UTF-8", label).replace("<uml:Model", tricky).replace("\n", newline)
+    text = (
+        path.read_text("utf-8")
+        .replace("UTF-8", label)
+        .replace("<uml:Model", tricky)
+        .replace("\n", newline)
+    )
     path.write_bytes(text.encode(codec))
     first = umlrel.annotate(path, in_place=True)
     written = path.read_bytes()
@@ -44,25 +51,34 @@ def test_a_new_result_replaces_the_old(path):
     umlrel.annotate(path, in_place=True)
     umlrel.annotate(path, in_place=True, variables={"r": (0.25, 0.5)}, methods=["cheung", "visits"])
     (comment,) = COMMENT.findall(path.read_text("utf-8"))
-    assert "method = cheung\nreliability = [0.25, 0.5]\nfailure_probability = [0.5, 0.75]" in comment
+    assert (
+        "method = cheung\nreliability = [0.25, 0.5]\nfailure_probability = [0.5, 0.75]" in comment
+    )
     assert "method = visits" in comment
 
 
 def test_a_calc_slot_gains_a_value_keeps_its_expr_and_is_never_input(model, tmp_path):
     activity = model.activity("Run", "* a .").rate(a="$r")
     slot = "(expr=$out, statQ=mean, source=calc)"
-    activity.tag("Core:DaService", reliability=slot, failure={"occurrenceProb": "(value=$f,source=calc)"})
+    activity.tag(
+        "Core:DaService", reliability=slot, failure={"occurrenceProb": "(value=$f,source=calc)"}
+    )
     path = model.save(tmp_path)
     for reliability in (0.5, 0.75):
         (result,) = umlrel.annotate(path, in_place=True, variables={"r": reliability}).results
         assert result.reliability.lower == reliability
-    assert "<reliability>(value=0.75, expr=$out, statQ=mean, source=calc)</reliability>" in path.read_text()
+    assert (
+        "<reliability>(value=0.75, expr=$out, statQ=mean, source=calc)</reliability>"
+        in path.read_text()
+    )
     assert "<occurrenceProb>(value=0.25,expr=$f,source=calc)</occurrenceProb>" in path.read_text()
 
 
 def test_the_old_result_of_a_scenario_that_now_fails_is_removed(model, tmp_path):
     model.activity("Sound", "* a .")
-    model.activity("Needs r", "* b .").rate(b="$r").tag("Core:DaService", reliability="(expr=$out,source=calc)")
+    model.activity("Needs r", "* b .").rate(b="$r").tag(
+        "Core:DaService", reliability="(expr=$out,source=calc)"
+    )
     path = model.save(tmp_path)
     umlrel.annotate(path, in_place=True, variables={"r": 0.5})
     umlrel.annotate(path, in_place=True, scenarios="Sound")
@@ -81,7 +97,8 @@ def test_a_file_without_ids(tmp_path):
 
 @pytest.mark.parametrize("call", ["fsync", "replace"])
 @pytest.mark.parametrize(
-    ("fault", "raised"), [(OSError(28, "No space"), umlrel.UmlrelError), (KeyboardInterrupt(), KeyboardInterrupt)]
+    ("fault", "raised"),
+    [(OSError(28, "No space"), umlrel.UmlrelError), (KeyboardInterrupt(), KeyboardInterrupt)],
 )
 def test_a_failed_or_interrupted_write_leaves_the_model(path, monkeypatch, call, fault, raised):
     before = path.read_bytes()
@@ -116,19 +133,28 @@ def test_nothing_is_written_without_a_result(path):
 
 
 def test_a_users_comment_is_never_taken_for_a_result(model, tmp_path):
-    model.activity("Run", "* a .").add("ownedComment", "Comment").add("body", text="umlrel results were signed off")
+    model.activity("Run", "* a .").add("ownedComment", "Comment").add(
+        "body", text="umlrel results were signed off"
+    )
     umlrel.annotate(model.save(tmp_path), in_place=True)
     assert "were signed off" in (tmp_path / "model.uml").read_text()
 
 
 def test_an_emptied_diagram_loses_its_result(model, tmp_path):
     model.activity("Kept", "* a .")
-    model.activity("Emptied").add("ownedComment").add("body", text="umlrel result (format 1)\nmethod = cheung")
+    model.activity("Emptied").add("ownedComment").add(
+        "body", text="umlrel result (format 1)\nmethod = cheung"
+    )
     umlrel.annotate(model.save(tmp_path), in_place=True)
     assert len(COMMENT.findall((tmp_path / "model.uml").read_text())) == 1
 
 
 def test_a_slot_inside_a_tuple(model, tmp_path):
-    model.activity("Run", "* a .").rate(a=0.75).tag(failure="(occurrenceProb=(value=out$F,source=calc))")
+    model.activity("Run", "* a .").rate(a=0.75).tag(
+        failure="(occurrenceProb=(value=out$F,source=calc))"
+    )
     umlrel.annotate(model.save(tmp_path), in_place=True)
-    assert "(occurrenceProb=(value=0.25,expr=out$F,source=calc))" in (tmp_path / "model.uml").read_text()
+    assert (
+        "(occurrenceProb=(value=0.25,expr=out$F,source=calc))"
+        in (tmp_path / "model.uml").read_text()
+    )

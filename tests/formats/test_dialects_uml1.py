@@ -35,7 +35,9 @@ def figures(found):
 
 
 def said(found, code):
-    return " | ".join(dict.fromkeys(note.message for note in found.diagnostics if note.code == code))
+    return " | ".join(
+        dict.fromkeys(note.message for note in found.diagnostics if note.code == code)
+    )
 
 
 def before(anchor, markup):
@@ -62,9 +64,13 @@ ARGO_ORDER = 0.95 * 0.75 / (1 - 0.95 * 0.25) * 0.8 * (0.7 * 0.6)
 def test_argouml_activity_state_machine_and_collaboration():
     found = analysis(ARGO, probabilities_from="derived")
     # The client starts although its message is listed second, and runs again on the reply.
-    assert figures(found) == pytest.approx({"Order": ARGO_ORDER, "Payment": 0.7 * 0.6, "Query": 0.5 * 0.9 * 0.5})
+    assert figures(found) == pytest.approx(
+        {"Order": ARGO_ORDER, "Payment": 0.7 * 0.6, "Query": 0.5 * 0.9 * 0.5}
+    )
     assert not said(found, "export-doubtful")
-    assert "'Check -> Check' has 0.25 as its derived" in said(analysis(ARGO), "probabilities-unused")
+    assert "'Check -> Check' has 0.25 as its derived" in said(
+        analysis(ARGO), "probabilities-unused"
+    )
 
 
 def test_argouml_inside_a_zargo():
@@ -98,7 +104,9 @@ def test_a_stereotype_and_an_association_give_a_connector():
         "</UML:Association.connection></UML:AssociationRole>"
     )
     # Both the call and the reply cross it.
-    assert figures(analysis(ARGO, before("<UML:ReturnAction", link)))["Query"] == close(0.225 * 0.5**2)
+    assert figures(analysis(ARGO, before("<UML:ReturnAction", link)))["Query"] == close(
+        0.225 * 0.5**2
+    )
 
 
 def test_a_component_needs_the_node_that_it_is_deployed_on():
@@ -118,10 +126,17 @@ def test_an_unknown_tools_file_is_read_with_a_warning():
 def test_xmi_1_0_with_long_names(tmp_path):
     prefix = "Behavioral_Elements.State_Machines."
     kinds = (r' kind="(\w+)"/>', r'><UML:Pseudostate.kind xmi.value="\1"/></UML:Pseudostate>')
-    (path := tmp_path / "old.xmi").write_text(edited(ARGO, kinds, (r"(</?)UML:", rf"\1{prefix}"), ('"1.4"', '"1.3"')))
+    (path := tmp_path / "old.xmi").write_text(
+        edited(ARGO, kinds, (r"(</?)UML:", rf"\1{prefix}"), ('"1.4"', '"1.3"'))
+    )
     for _ in range(2):
-        assert figures(umlrel.annotate(path, in_place=True, probabilities_from="derived"))["Order"] == close(ARGO_ORDER)
-    assert path.read_text().count("<Foundation.Extension_Mechanisms.TaggedValue.tag>umlrel_result<") == 3
+        assert figures(umlrel.annotate(path, in_place=True, probabilities_from="derived"))[
+            "Order"
+        ] == close(ARGO_ORDER)
+    assert (
+        path.read_text().count("<Foundation.Extension_Mechanisms.TaggedValue.tag>umlrel_result<")
+        == 3
+    )
 
 
 def test_astah_decodes_text_and_orders_messages_by_height():
@@ -130,14 +145,17 @@ def test_astah_decodes_text_and_orders_messages_by_height():
     query = 0.9 * 0.8 * (0.5 * 0.7 + 0.5) * 0.9
     assert figures(found) == pytest.approx({"Take order": 0.75 * 0.9 + 0.25 * 0.5, "Query": query})
     assert not said(found, "export-doubtful")
-    assert "'In stock? -> Ship goods' has 0.75" in said(analysis(ASTAH, default_reliability=1), "probabilities-unused")
+    assert "'In stock? -> Ship goods' has 0.75" in said(
+        analysis(ASTAH, default_reliability=1), "probabilities-unused"
+    )
 
 
 def test_astah_frames_that_cannot_be_placed_or_filled_are_reported():
     unplaced = analysis(ASTAH, ("<XMI.field>120</XMI.field>", ""), **P)
     assert "frames are put after the messages" in said(unplaced, "export-doubtful")
     assert "miss" in said(
-        analysis(ASTAH, ("InteractionOperand.message", "InteractionOperand.x"), **P), "fragment-empty"
+        analysis(ASTAH, ("InteractionOperand.message", "InteractionOperand.x"), **P),
+        "fragment-empty",
     )
 
 
@@ -172,10 +190,16 @@ def test_ea_message_beside_a_frame_is_outside_it():
 
 @pytest.mark.parametrize(
     ("name", "receiver", "expected"),
-    [(ARGO, "client", 0.5 * 0.9), (ASTAH, "Client", 0.9 * 0.8 * 0.85), (EA_SEQUENCES, "Server", query() / 0.9)],
+    [
+        (ARGO, "client", 0.5 * 0.9),
+        (ASTAH, "Client", 0.9 * 0.8 * 0.85),
+        (EA_SEQUENCES, "Server", query() / 0.9),
+    ],
 )
 def test_replies_are_told_from_calls(name, receiver, expected):
-    assert figures(analysis(name, user_tag(receiver, "return_reliability", "1"), **P))["Query"] == close(expected)
+    assert figures(analysis(name, user_tag(receiver, "return_reliability", "1"), **P))[
+        "Query"
+    ] == close(expected)
 
 
 def test_ea_condition_on_a_message():
@@ -186,9 +210,9 @@ def test_ea_condition_on_a_message():
 def test_ea_connector_stereotype_puts_a_value_on_the_wire():
     tag = user_tag("log", "reliability", "0.5")
     assert figures(analysis(EA_SEQUENCES, tag))["Audit"] == close(0.9 * 0.5)  # in place of Disk's
-    assert figures(analysis(EA_SEQUENCES, tag, own_tag("log", "stereotype", "DaConnector")))["Audit"] == close(
-        AUDIT / 2
-    )
+    assert figures(analysis(EA_SEQUENCES, tag, own_tag("log", "stereotype", "DaConnector")))[
+        "Audit"
+    ] == close(AUDIT / 2)
 
 
 EA_ORDER = 0.9 * (0.75 * 0.8 * 0.7 + 0.25)
@@ -207,8 +231,14 @@ def test_ea_action_calls_its_classifier():
 
 
 def test_ea_probability_in_the_name_of_a_stereotype():
-    changes = ('tag="prob"', 'tag="x"'), ('value="0.75"', 'value=""'), own_tag("ok-Deliver", "stereotype", "0.75")
-    assert figures(analysis(EA_FLOWS, *changes, probabilities_from="stereotype"))["Order"] == close(EA_ORDER)
+    changes = (
+        ('tag="prob"', 'tag="x"'),
+        ('value="0.75"', 'value=""'),
+        own_tag("ok-Deliver", "stereotype", "0.75"),
+    )
+    assert figures(analysis(EA_FLOWS, *changes, probabilities_from="stereotype"))["Order"] == close(
+        EA_ORDER
+    )
 
 
 NO_DIAGRAMS = ("<UML:Diagram .*</UML:Diagram>", "")
@@ -216,7 +246,9 @@ NO_DIAGRAMS = ("<UML:Diagram .*</UML:Diagram>", "")
 
 def test_ea_flows_without_diagrams_stay_apart():
     found = analysis(EA_FLOWS, NO_DIAGRAMS, default_reliability=0.9)
-    assert figures(found) == pytest.approx({"Shop (start)": EA_ORDER, "Deliver": 0.56, "Shop (on)": 0.6})
+    assert figures(found) == pytest.approx(
+        {"Shop (start)": EA_ORDER, "Deliver": 0.56, "Shop (on)": 0.6}
+    )
 
 
 @pytest.mark.parametrize(
@@ -233,7 +265,11 @@ def test_ea_flows_without_diagrams_stay_apart():
         (EA_FLOWS, own_tag("Check", "owner", "Store"), "drawn in 'Desk' but belongs to 'Store'"),
         (EA_FLOWS, ('value="Activity"', 'value="LoopNode"'), "all that it holds, once"),
         (EA_FLOWS, own_tag("Bill", "ea_stype", "Requirement"), "'Bill' has no meaning"),
-        (EA_FLOWS, ('source="Check" target="ok"', 'source="Check" target="Pack"'), "'Pack' is connected"),
+        (
+            EA_FLOWS,
+            ('source="Check" target="ok"', 'source="Check" target="Pack"'),
+            "'Pack' is connected",
+        ),
         (ARGO, ('name="Pick"', 'name="Pick" isDynamic="true"'), "is counted once"),
     ],
 )
@@ -272,16 +308,22 @@ def test_umbrello_is_refused_unless_it_holds_a_flow():
     assert "widgets" in said(found, "construct-ignored")
 
 
-@pytest.mark.parametrize(("name", "count"), [(ARGO, 3), (ASTAH, 2), (EA_FLOWS, 3), (EA_SEQUENCES, 2)])
+@pytest.mark.parametrize(
+    ("name", "count"), [(ARGO, 3), (ASTAH, 2), (EA_FLOWS, 3), (EA_SEQUENCES, 2)]
+)
 def test_results_are_updated_in_place_and_go_when_their_diagram_fails(tmp_path, name, count):
     (path := tmp_path / name).write_text(original := edited(name))
     first = umlrel.annotate(path, in_place=True, **P)
     written = path.read_text()
     assert len(re.findall(r'<UML:TaggedValue [^>]*"umlrel_result"', written)) == count
     assert all(repr(result.reliability.lower) in written for result in first.results)
-    path.write_text(re.sub(r"(reliability( = |\+%3D\+))0\.\d+(?=&#10;|%0A|\n)", r"\g<1>0.123", written))
+    path.write_text(
+        re.sub(r"(reliability( = |\+%3D\+))0\.\d+(?=&#10;|%0A|\n)", r"\g<1>0.123", written)
+    )
     assert "0.123" in path.read_text()
-    assert [result.id for result in umlrel.annotate(path, in_place=True, **P).results] == [r.id for r in first.results]
+    assert [result.id for result in umlrel.annotate(path, in_place=True, **P).results] == [
+        r.id for r in first.results
+    ]
     assert path.read_text() == written
     # With every flow broken and a sound one added, the file must end as if it had never had results.
     extra = (
@@ -292,28 +334,39 @@ def test_results_are_updated_in_place_and_go_when_their_diagram_fails(tmp_path, 
     )
 
     def broken(text):
-        text = re.sub(r'( (?:target|receiver)="|(?:target|receiver)><UML:\w+ xmi.idref=")', r"\1gone", text)
+        text = re.sub(
+            r'( (?:target|receiver)="|(?:target|receiver)><UML:\w+ xmi.idref=")', r"\1gone", text
+        )
         return text.replace("</UML:Model>", extra + "</UML:Model>")
 
     outcomes = []
     for text in (written, original):
         path.write_text(broken(text))
         assert len(umlrel.annotate(path, in_place=True, default_reliability=0.9).results) == 1
-        outcomes.append([line for line in path.read_text().splitlines() if "<UML:TagDefinition xmi.id=" not in line])
+        outcomes.append(
+            [
+                line
+                for line in path.read_text().splitlines()
+                if "<UML:TagDefinition xmi.id=" not in line
+            ]
+        )
     assert outcomes[0] == outcomes[1]
 
 
 def test_a_result_goes_when_its_diagram_is_emptied(tmp_path):
     (path := tmp_path / EA_SEQUENCES).write_text(edited(EA_SEQUENCES))
     umlrel.annotate(path, in_place=True)
-    path.write_text(re.sub(r'(?s)<UML:Message xmi.id="(log|ping)".*?</UML:Message>', "", path.read_text()))
+    path.write_text(
+        re.sub(r'(?s)<UML:Message xmi.id="(log|ping)".*?</UML:Message>', "", path.read_text())
+    )
     assert list(figures(umlrel.annotate(path, in_place=True, default_reliability=0.9))) == ["Query"]
     assert path.read_text().count("umlrel_result") == 1
 
 
 def test_recognising_imports_none_of_the_conversion():
     modules = ", ".join(
-        f"umlrel.formats.uml_xmi.dialect.{m}" for m in ("argouml", "astah", "umbrello", "enterprise_architect_1")
+        f"umlrel.formats.uml_xmi.dialect.{m}"
+        for m in ("argouml", "astah", "umbrello", "enterprise_architect_1")
     )
     script = f"import sys, {modules}; sys.exit(any('.uml1.' in name for name in sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 0
@@ -336,5 +389,7 @@ def test_recognising_imports_none_of_the_conversion():
 def test_public_exports(file, options, expected):
     found = umlrel.analyze(CORPUS / "uml" / file, default_reliability=0.99, **options)
     assert list(figures(found).values()) == close([expected])
-    assert not any(said(found, code) for code in ("export-doubtful", "numbers-absent", "probabilities-unused"))
+    assert not any(
+        said(found, code) for code in ("export-doubtful", "numbers-absent", "probabilities-unused")
+    )
     assert "equally likely" not in " ".join(note.message for note in found.diagnostics)

@@ -34,11 +34,17 @@ def figures(analysis):
 
 
 def said(analysis, code):
-    return " | ".join(diagnostic.message for diagnostic in analysis.diagnostics if diagnostic.code == code)
+    return " | ".join(
+        diagnostic.message for diagnostic in analysis.diagnostics if diagnostic.code == code
+    )
 
 
 def warnings(analysis):
-    return {diagnostic.code for diagnostic in analysis.diagnostics if diagnostic.severity != "assumption"}
+    return {
+        diagnostic.code
+        for diagnostic in analysis.diagnostics
+        if diagnostic.severity != "assumption"
+    }
 
 
 def about(expected):
@@ -53,7 +59,12 @@ LIFT = {"Travel": 0.9 * (0.75 + 0.25 * 0.8), "Level": 0.8, "Door": 0.6, "Call": 
 @pytest.mark.parametrize(
     ("name", "exporter", "expected", "codes"),
     [
-        ("magicdraw.mdxml", "MagicDraw UML 19.0", {"Dose": 0.75 + 0.25 * 0.72, "Deliver": 0.9 * 0.8}, set()),
+        (
+            "magicdraw.mdxml",
+            "MagicDraw UML 19.0",
+            {"Dose": 0.75 + 0.25 * 0.72, "Deliver": 0.9 * 0.8},
+            set(),
+        ),
         (VP, "Visual Paradigm 7.0.2", LIFT, {"message-one-ended"}),
         (
             "staruml.xmi",
@@ -75,16 +86,25 @@ def test_each_tools_flows_and_values(name, exporter, expected, codes):
 
 
 def test_modelios_selector_is_used_only_when_asked_for():
-    assert "selector" in said(analysed("modelio.xmi", default_reliability=R), "reliabilities-unused")
-    assert figures(analysed("modelio.xmi", reliabilities_from="selector")) == about({"Open": 0.9 * 0.8})
+    assert "selector" in said(
+        analysed("modelio.xmi", default_reliability=R), "reliabilities-unused"
+    )
+    assert figures(analysed("modelio.xmi", reliabilities_from="selector")) == about(
+        {"Open": 0.9 * 0.8}
+    )
 
 
 def test_canonical_names_qualify():
-    assert umlrel.load(FIXTURES / "omg_canonical.xmi").scenarios[0].element.qualified_name == "Sorter::Sort"
+    assert (
+        umlrel.load(FIXTURES / "omg_canonical.xmi").scenarios[0].element.qualified_name
+        == "Sorter::Sort"
+    )
 
 
 def test_rhapsodys_numbers_must_agree_with_the_events():
-    assert "'hold' is exported after 'press'" in said(analysed("rhapsody.xmi", (r'"10\."', '"8."')), "export-doubtful")
+    assert "'hold' is exported after 'press'" in said(
+        analysed("rhapsody.xmi", (r'"10\."', '"8."')), "export-doubtful"
+    )
 
 
 def test_a_loose_note_in_rsa_is_reported():
@@ -93,12 +113,20 @@ def test_a_loose_note_in_rsa_is_reported():
 
 
 def test_magicdraw_misses_a_users_own_library():
-    assert "left out" in said(analysed("magicdraw.mdxml", ("UML Standard Profile", "Parts")), "fragment-missing")
+    assert "left out" in said(
+        analysed("magicdraw.mdxml", ("UML Standard Profile", "Parts")), "fragment-missing"
+    )
 
 
 def test_a_number_in_a_rich_text_comment():
-    rich = "<html><head><style>p {padding:0px;}</style></head><body><p>0.5</p></body></html>".replace("<", "&lt;")
-    analysis = analysed("magicdraw.mdxml", ("umlrel: reliability = 0.8", rich), reliabilities_from="comment")
+    rich = (
+        "<html><head><style>p {padding:0px;}</style></head><body><p>0.5</p></body></html>".replace(
+            "<", "&lt;"
+        )
+    )
+    analysis = analysed(
+        "magicdraw.mdxml", ("umlrel: reliability = 0.8", rich), reliabilities_from="comment"
+    )
     assert figures(analysis)["Deliver"] == close(0.9 * 0.5)
 
 
@@ -118,7 +146,12 @@ def test_visual_paradigm_without_diagrams_goes_by_edges_and_numbers():
     analysis = analysed(VP, NO_DIAGRAMS, default_reliability=0.5)
     # Nothing says any longer that the second flow is what Level does, so Level is a step with the default.
     assert figures(analysis) == about(
-        {"Flow with move": 0.9 * (0.75 + 0.25 * 0.5), "Flow with creep": 0.8, "Flow with Open": 0.6, "Call": CALL}
+        {
+            "Flow with move": 0.9 * (0.75 + 0.25 * 0.5),
+            "Flow with creep": 0.8,
+            "Flow with Open": 0.6,
+            "Call": CALL,
+        }
     )
     assert "order of their numbers" in said(analysis, "export-recovered")
     assert "without its sub-diagrams" in said(analysis, "export-doubtful")
@@ -132,7 +165,9 @@ def test_visual_paradigm_runs_the_sub_diagram_of_an_action():
     as_action = ('(xmi:id="level" xmi:type="uml:)Activity', r"\1CallBehaviorAction")
     analysis = analysed(VP, as_action)
     assert figures(analysis)["Travel"] == close(LIFT["Travel"])
-    assert "'Level' is taken to run its sub-diagram 'Levelling'" in said(analysis, "export-recovered")
+    assert "'Level' is taken to run its sub-diagram 'Levelling'" in said(
+        analysis, "export-recovered"
+    )
 
 
 def test_visual_paradigm_runs_a_submachine():
@@ -143,7 +178,8 @@ def test_visual_paradigm_runs_a_submachine():
         <subvertex kind="final" xmi:id="m2" xmi:type="uml:Pseudostate"/>
       </region></ownedBehavior></submachine>"""
     moves = "".join(
-        f'<transition source="m{n}" target="m{n + 1}" xmi:id="y{n}" xmi:type="uml:Transition"/>' for n in (0, 1)
+        f'<transition source="m{n}" target="m{n + 1}" xmi:id="y{n}" xmi:type="uml:Transition"/>'
+        for n in (0, 1)
     )
     edits = ("<entry .*", wrapped), ('(?=<transition source="idle")', moves)
     found = figures(analysed(VP, *edits, default_reliability=0.5))
@@ -153,14 +189,29 @@ def test_visual_paradigm_runs_a_submachine():
 @pytest.mark.parametrize(
     ("edits", "cause"),
     [
-        ([("100,120;200,120", "100,160;200,160")], "'ack' is drawn inside 'Operand', but exported outside"),
-        ([("30,170;100,170", "30,270;100,270")], "'alarm' is drawn outside 'Operand', but exported inside"),
-        ([('value="alarm"/></xmi', 'value="gone"/></xmi')], "lists a message that is not in the export"),
+        (
+            [("100,120;200,120", "100,160;200,160")],
+            "'ack' is drawn inside 'Operand', but exported outside",
+        ),
+        (
+            [("30,170;100,170", "30,270;100,270")],
+            "'alarm' is drawn outside 'Operand', but exported inside",
+        ),
+        (
+            [('value="alarm"/></xmi', 'value="gone"/></xmi')],
+            "lists a message that is not in the export",
+        ),
         ([('subject="ack"', 'subject="other"')], "shows a message that is not a part"),
         ([NO_DIAGRAMS, ('"1.10"', '"1.9"')], "no distinct numbers and no layout"),
         ([('.*subject="e3".*', "")], "in the model but on no diagram"),
-        ([('subject="e3"', 'fromDiagramElement="a" preferredShapeType="Handler" subject="h"')], "shows a Handler"),
-        ([('subject="x1"', 'subject="end2"'), ('"StateDiagram"', '"ActivityDiagram"')], "share nodes"),
+        (
+            [('subject="e3"', 'fromDiagramElement="a" preferredShapeType="Handler" subject="h"')],
+            "shows a Handler",
+        ),
+        (
+            [('subject="x1"', 'subject="end2"'), ('"StateDiagram"', '"ActivityDiagram"')],
+            "share nodes",
+        ),
     ],
 )
 def test_visual_paradigm_says_where_the_export_contradicts_the_drawing(edits, cause):
@@ -191,7 +242,9 @@ def test_visual_paradigm_reports_a_tag_without_an_element():
         ),
     ],
 )
-def test_results_go_to_the_tools_own_place_and_replace_earlier_ones(tmp_path, name, edits, markup, count):
+def test_results_go_to_the_tools_own_place_and_replace_earlier_ones(
+    tmp_path, name, edits, markup, count
+):
     original = edited(name, *edits)
     (path := tmp_path / name).write_text(original, "utf-8")
     for methods in (["cheung", "visits"], ["cheung"]):
@@ -232,8 +285,18 @@ def public(file, **options):
         ("magicdraw/unb_activity.xml", {"probabilities_from": "weight"}, 0, 0.5 * R + 0.5 * R**2),
         ("modelio/unb_activity.xmi", {"probabilities_from": "weight"}, 0, 0.5 * R + 0.5 * R**2),
         # The first lifeline starts and calls itself; then 2 -> 3, 3 -> 2 and 2 -> 1.
-        ("magicdraw/unb_sequence.xml", {"reliabilities_from": "comment"}, 0, 0.9 * 0.9 * 0.92 * 0.91 * 0.9),
-        ("modelio/unb_sequence.xmi", {"reliabilities_from": "selector"}, 0, 0.9 * 0.9 * 0.7 * 0.8 * 0.9),
+        (
+            "magicdraw/unb_sequence.xml",
+            {"reliabilities_from": "comment"},
+            0,
+            0.9 * 0.9 * 0.92 * 0.91 * 0.9,
+        ),
+        (
+            "modelio/unb_sequence.xmi",
+            {"reliabilities_from": "selector"},
+            0,
+            0.9 * 0.9 * 0.7 * 0.8 * 0.9,
+        ),
         # A start and two messages; a loop of two that goes on with 0.75; two messages in each arm of the alt.
         (
             "magicdraw/reana_model2.xml",
@@ -261,7 +324,9 @@ def public(file, **options):
 def test_public_exports_against_working_on_paper(file, options, scenario, expected):
     analysis = public(file, **options)
     assert analysis.results[scenario].reliability.lower == close(expected)
-    assert not {"numbers-absent", "probabilities-unused", "reliabilities-unused"} & warnings(analysis)
+    assert not {"numbers-absent", "probabilities-unused", "reliabilities-unused"} & warnings(
+        analysis
+    )
 
 
 @needs_corpus
@@ -279,7 +344,9 @@ def test_what_is_said_of_public_exports():
     )
     assert "0.9 as its comment" in said(public("bouml/unb_activity.xmi"), "value-ignored")
     assert warnings(public("rhapsody/TestPackage.xmi")) == {"no-values"}
-    reana = public("magicdraw/reana_model2.xml", probabilities_from="guard", message_prob="reliability")
+    reana = public(
+        "magicdraw/reana_model2.xml", probabilities_from="guard", message_prob="reliability"
+    )
     assert warnings(reana) == {"value-irrelevant"}
     # Its activity has two initial nodes, and its submachine an initial and a final state and nothing else.
     lift = public("visual-paradigm/VP_XMI21.xmi")
@@ -291,14 +358,24 @@ def test_what_is_said_of_public_exports():
 def test_train_ticket_has_the_same_flows_from_papyrus_and_from_magicdraw():
     papyrus, magicdraw = (
         {
-            scenario.element.name: [s.component.name for s in descendants(scenario.behaviour) if isinstance(s, Execute)]
+            scenario.element.name: [
+                s.component.name for s in descendants(scenario.behaviour) if isinstance(s, Execute)
+            ]
             for scenario in umlrel.load(CORPUS / "uml" / file).scenarios
         }
         for file in ("papyrus/easier_train-ticket.uml", "magicdraw/easier_train-ticket.mdzip")
     )
     # The files themselves differ here: in the Papyrus one, the two replies from Sso end on the actor's lifeline.
     name = "Update user details"
-    assert magicdraw.pop(name) == ["Admin", "Admin-user", "Sso", "Admin-user", "Sso", "Admin-user", "Admin"]
+    assert magicdraw.pop(name) == [
+        "Admin",
+        "Admin-user",
+        "Sso",
+        "Admin-user",
+        "Sso",
+        "Admin-user",
+        "Admin",
+    ]
     assert papyrus.pop(name) == ["Admin", "Admin-user", "Sso", "Admin", "Sso", "Admin", "Admin"]
     assert papyrus == magicdraw
     assert magicdraw["Rebook a ticket"] == ["User", "Rebook", "Order-other", "Rebook", "User"]

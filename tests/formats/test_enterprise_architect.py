@@ -23,7 +23,9 @@ def edited(name, *edits):
 
 
 def analyze(name, *edits, **options):
-    return umlrel.analyze(memory("model.xml", edited(name, *edits)), probabilities_from=LOOSE[name], **options)
+    return umlrel.analyze(
+        memory("model.xml", edited(name, *edits)), probabilities_from=LOOSE[name], **options
+    )
 
 
 def values(analysis):
@@ -31,7 +33,9 @@ def values(analysis):
 
 
 def said(analysis, code):
-    return " | ".join(dict.fromkeys(note.message for note in analysis.diagnostics if note.code == code))
+    return " | ".join(
+        dict.fromkeys(note.message for note in analysis.diagnostics if note.code == code)
+    )
 
 
 # Picking (0.9) and paying (0.8) run side by side; then post by the Carrier (0.7) or courier (0.6).
@@ -42,9 +46,15 @@ def test_each_activity_diagram_is_a_scenario():
     analysis = analyze("activities")
     # The refund's failure mode is both a tag and an attribute of its stereotype, and counts once.
     assert values(analysis) == close_all(Order=ORDER, Pay=0.8, Return=0.95)
-    assert "from 'how' to 'fax' is in the model, but no diagram shows it" in said(analysis, "export-recovered")
+    assert "from 'how' to 'fax' is in the model, but no diagram shows it" in said(
+        analysis, "export-recovered"
+    )
     assert "'fax'" in said(analysis, "element-unused")
-    assert not said(analysis, "export-doubtful") + said(analysis, "diagram-empty") + said(analysis, "value-ignored")
+    assert (
+        not said(analysis, "export-doubtful")
+        + said(analysis, "diagram-empty")
+        + said(analysis, "value-ignored")
+    )
 
 
 def close_all(**expected):
@@ -76,14 +86,18 @@ def test_an_arrow_that_is_only_in_the_tools_section():
 
 
 def test_the_partition_that_an_action_is_drawn_in_wins():
-    analysis = analyze("activities", ('<node xmi:idref="post"/>', ""), ('<model owner="lane"/>', ""))
+    analysis = analyze(
+        "activities", ('<node xmi:idref="post"/>', ""), ('<model owner="lane"/>', "")
+    )
     assert values(analysis)["Order"] == close(ORDER)
     assert "'post' in different partitions" in said(analysis, "export-recovered")
 
 
 def test_a_composite_action_runs_its_diagram():
     link = ('(<element xmi:idref="post">)', r'\1<extendedProperties diagram="return"/>')
-    assert values(analyze("activities", link))["Order"] == close(0.9 * 0.8 * (0.25 * 0.95 + 0.75 * 0.6))
+    assert values(analyze("activities", link))["Order"] == close(
+        0.9 * 0.8 * (0.25 * 0.95 + 0.75 * 0.6)
+    )
 
 
 def test_an_object_between_two_actions_costs_nothing():
@@ -93,12 +107,16 @@ def test_an_object_between_two_actions_costs_nothing():
         '<edge xmi:type="uml:ObjectFlow" xmi:id="out" source="slip" target="refund"/>'
     )
     shown = ('(<element subject="refund")', r'<element subject="slip"/>\1')
-    assert values(analyze("activities", ('<edge [^>]*"start2-refund"[^>]*>', flows), shown))["Return"] == close(0.95)
+    assert values(analyze("activities", ('<edge [^>]*"start2-refund"[^>]*>', flows), shown))[
+        "Return"
+    ] == close(0.95)
 
 
 def test_a_structured_node_holds_what_it_owns():
     node = ('"uml:Activity" xmi:id="pay"', '"uml:StructuredActivityNode" xmi:id="pay"')
-    analysis = analyze("activities", node, (r'<node( [^>]*"(?:payStart|charge|payEnd)")', r"<containedNode\1"))
+    analysis = analyze(
+        "activities", node, (r'<node( [^>]*"(?:payStart|charge|payEnd)")', r"<containedNode\1")
+    )
     assert values(analysis) == close_all(Order=ORDER, Return=0.95)
 
 
@@ -114,7 +132,11 @@ def test_merged_sequence_diagrams_are_split_and_follow_the_drawing():
     assert values(analysis) == close_all(Buy=BUY, Audit=AUDIT)
     assert "put 'miss' in different operands" in said(analysis, "export-recovered")
     assert "on no diagram, and they are left out: 'erased'" in said(analysis, "export-recovered")
-    assert not said(analysis, "export-doubtful") + said(analysis, "diagram-empty") + said(analysis, "fragment-empty")
+    assert (
+        not said(analysis, "export-doubtful")
+        + said(analysis, "diagram-empty")
+        + said(analysis, "fragment-empty")
+    )
 
 
 def test_operands_are_matched_to_the_drawing_by_their_guards():
@@ -135,12 +157,17 @@ def draw_erased_frame(box):
 def test_frames_nest_as_they_are_drawn():
     frame = draw_erased_frame("Left=255;Top=300;Right=445;Bottom=350;")
     analysis = analyze("sequences", frame, ('body=""', 'body="0.5"'))
-    assert values(analysis)["Buy"] == close(0.9 * 0.8 * (0.75 * 0.8 + 0.25 * (0.5 * 0.7 + 0.5) * AUDIT) * 0.99)
+    assert values(analysis)["Buy"] == close(
+        0.9 * 0.8 * (0.75 * 0.8 + 0.25 * (0.5 * 0.7 + 0.5) * AUDIT) * 0.99
+    )
     assert not said(analysis, "export-doubtful")
 
 
 def test_a_frame_on_two_diagrams_is_in_both():
-    shown = ('(<element subject="db")', r'<element subject="cache" geometry="Left=0;Top=0;Right=600;Bottom=250;"/>\1')
+    shown = (
+        '(<element subject="db")',
+        r'<element subject="cache" geometry="Left=0;Top=0;Right=600;Bottom=250;"/>\1',
+    )
     assert values(analyze("sequences", shown))["Audit"] == close(0.8 * (0.75 + 0.25 * 0.7))
 
 
@@ -155,15 +182,31 @@ def test_without_diagrams_the_exported_operands_stand():
     ("name", "edit", "warning"),
     [
         ("sequences", ("Size=170", "Size=60"), "leaves the operand of 'miss' in doubt"),
-        ("sequences", draw_erased_frame("Left=0;Top=100;Right=600;Bottom=240;"), "frames overlap around 'hit'"),
-        ("sequences", ('seqno="2"', 'seqno="9"'), "'hit' is numbered after 'done', and drawn above it"),
+        (
+            "sequences",
+            draw_erased_frame("Left=0;Top=100;Right=600;Bottom=240;"),
+            "frames overlap around 'hit'",
+        ),
+        (
+            "sequences",
+            ('seqno="2"', 'seqno="9"'),
+            "'hit' is numbered after 'done', and drawn above it",
+        ),
         ("sequences", ('<connector xmi:idref="hit">.*', ""), "which diagram 'hit' belong to"),
         ("sequences", ('(?s)<fragment [^>]*"ref"[^>]*>', ""), "a frame of the diagram is missing"),
-        ("sequences", ('diagram="EAID_audit"/>', 'diagram="EAID_far"/>'), "opens a diagram that is not in the file"),
+        (
+            "sequences",
+            ('diagram="EAID_audit"/>', 'diagram="EAID_far"/>'),
+            "opens a diagram that is not in the file",
+        ),
         ("sequences", NO_EXTENSION, "the export merges diagrams"),
         ("activities", NO_DIAGRAMS, "may be several diagrams"),
         ("activities", ('target="end2"', 'target="how"'), "'Order' and 'Return' share elements"),
-        ("activities", ("Source -&gt; Destination", "Destination -&gt; Source"), "direction changed"),
+        (
+            "activities",
+            ("Source -&gt; Destination", "Destination -&gt; Source"),
+            "direction changed",
+        ),
     ],
 )
 def test_what_cannot_be_recovered_is_doubted(name, edit, warning):
@@ -176,7 +219,10 @@ def test_a_condition_on_a_message_is_reported():
 
 
 def test_a_tag_on_a_connectors_end_is_not_the_lifelines():
-    analysis = analyze("sequences", ("<tags/></source>", '<tags><tag name="reliability" value="0.1"/></tags></source>'))
+    analysis = analyze(
+        "sequences",
+        ("<tags/></source>", '<tags><tag name="reliability" value="0.1"/></tags></source>'),
+    )
     assert values(analysis)["Buy"] == close(BUY)
     assert said(analysis, "stereotype-detached")
 
@@ -189,7 +235,10 @@ def test_a_long_tag_has_its_value_in_its_notes():
 def test_a_class_in_a_package_that_was_not_exported():
     stub = ("<connectors>", '<EAStub xmi:id="far" name="Archive" UMLType="Class"/><connectors>')
     analysis = analyze(
-        "sequences", ('<type xmi:idref="database"', '<type xmi:idref="far"'), stub, default_reliability=0.5
+        "sequences",
+        ('<type xmi:idref="database"', '<type xmi:idref="far"'),
+        stub,
+        default_reliability=0.5,
     )
     assert values(analysis)["Audit"] == close(0.8 * 0.5)
     assert "'Archive'" in said(analysis, "type-external")
@@ -233,11 +282,16 @@ def test_results_are_updated_kept_or_removed_with_their_scenarios(tmp_path):
 
 
 def test_an_old_result_that_came_back_as_a_stereotype_is_removed(tmp_path):
-    echo = ("</uml:Model>", '<custom:umlrel_result base_Package="shop" umlrel_result="old"/></uml:Model>')
+    echo = (
+        "</uml:Model>",
+        '<custom:umlrel_result base_Package="shop" umlrel_result="old"/></uml:Model>',
+    )
     assert "custom:umlrel_result" not in annotated(tmp_path / "model.xml", edited("states", echo))
 
 
-@pytest.mark.parametrize(("edit", "marker"), [(NO_EXTENSION, "<ownedComment"), (("<tags/>", ""), "<tag ")])
+@pytest.mark.parametrize(
+    ("edit", "marker"), [(NO_EXTENSION, "<ownedComment"), (("<tags/>", ""), "<tag ")]
+)
 def test_results_where_there_is_no_place_for_tags_yet(tmp_path, edit, marker):
     original, path = edited("states", edit), tmp_path / "model.xml"
     written = annotated(path, original, default_reliability=0.9)
@@ -246,7 +300,9 @@ def test_results_where_there_is_no_place_for_tags_yet(tmp_path, edit, marker):
 
 
 def corpus(name, components, **options):
-    parameters = memory("values.yaml", "components:\n" + "".join(f"  {k}: {v}\n" for k, v in components.items()))
+    parameters = memory(
+        "values.yaml", "components:\n" + "".join(f"  {k}: {v}\n" for k, v in components.items())
+    )
     return umlrel.analyze(EA / name, parameters=parameters, **options)
 
 
@@ -267,7 +323,10 @@ def test_corpus_sequence_diagrams_that_were_merged():
     # a ref to the other diagram, in half of the runs; then car, car, driver, driver and the actor.
     drive = driver * car * wheel * car * driver * (0.5 + 0.5 * change) * car * car * driver * driver
     analysis = corpus("umlars_car_sequence.xml", {"Driver": driver, "Car": car, "Wheel": wheel})
-    assert values(analysis) == {"changeWheelsSequence": close(change), "Driving Seq Diag": close(drive)}
+    assert values(analysis) == {
+        "changeWheelsSequence": close(change),
+        "Driving Seq Diag": close(drive),
+    }
     assert not said(analysis, "export-doubtful") + said(analysis, "export-recovered")
 
 

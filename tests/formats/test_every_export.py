@@ -44,7 +44,9 @@ def test_a_loop_guard_and_a_lifelines_comment(model):
     talk.combined("loop", guards=[".75"]).send(None, "A")
     talk.lifeline("A").comment("0.9")
     assert {"probabilities-unused", "reliabilities-unused"} <= set(model.codes())
-    assert model.reliability(probabilities_from="guard", reliabilities_from="comment") == close(0.25 / (1 - 0.675))
+    assert model.reliability(probabilities_from="guard", reliabilities_from="comment") == close(
+        0.25 / (1 - 0.675)
+    )
 
 
 def test_files_that_refer_to_each_other(tmp_path):
@@ -91,7 +93,9 @@ def unpacked(data):
 
 def test_an_archive_is_annotated_in_its_model_alone(model, tmp_path):
     model.activity("Run", "* a .").rate(a=0.9)
-    (path := tmp_path / "design.zargo").write_bytes(packed({"layout.pgml": "<pgml/>", "design.xmi": model.xml()}))
+    (path := tmp_path / "design.zargo").write_bytes(
+        packed({"layout.pgml": "<pgml/>", "design.xmi": model.xml()})
+    )
     umlrel.annotate(path, in_place=True)
     written = path.read_bytes()
     assert {name: COMMENT.sub("", text.decode()) for name, text in unpacked(written).items()} == {
@@ -167,9 +171,15 @@ GAPS = {
 
 def only_insertions(before, after):
     """Whether `after` is `before` with results put in, and empty elements opened to hold them."""
-    pieces = [re.findall(rb"<[^<>]*>|[^<>\s]+", data.replace(b"/>", b">")) for data in (before, after)]
+    pieces = [
+        re.findall(rb"<[^<>]*>|[^<>\s]+", data.replace(b"/>", b">")) for data in (before, after)
+    ]
     remaining = iter(pieces[1])
-    return all(piece in remaining for piece in pieces[0] if b"calc" not in piece and b"=" not in piece.split(b"<")[0])
+    return all(
+        piece in remaining
+        for piece in pieces[0]
+        if b"calc" not in piece and b"=" not in piece.split(b"<")[0]
+    )
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -192,6 +202,7 @@ def test_every_export_gives_results_that_survive_annotation(path, tmp_path):
     assert all(only_insertions(before[name], after[name]) for name in before)
     (tmp_path / "blank.yaml").write_text(umlrel.parameter_template(umlrel.inspect(copy)), "utf-8")
     assert (
-        umlrel.annotate(copy, in_place=True, parameters=tmp_path / "blank.yaml", **options).results == analysis.results
+        umlrel.annotate(copy, in_place=True, parameters=tmp_path / "blank.yaml", **options).results
+        == analysis.results
     )
     assert copy.read_bytes() == written

@@ -10,7 +10,10 @@ from tests.support import SAMPLES, close, needs_corpus, profiles
 from tests.support.papyrus import memory
 
 #: The metaclasses above those that the samples apply stereotypes to, by the UML specification.
-GENERALS = {"Component": {"Classifier", "NamedElement"}, "Association": {"Association", "Classifier", "NamedElement"}}
+GENERALS = {
+    "Component": {"Classifier", "NamedElement"},
+    "Association": {"Association", "Classifier", "NamedElement"},
+}
 
 
 def units():
@@ -18,7 +21,9 @@ def units():
     for file in ("DAM_Library.uml", "MARTE_Library.library.uml"):
         for name, enumeration in profiles.classifiers(file, "Enumeration").items():
             if name.endswith("UnitKind"):
-                found.update(literal.get("name") for literal in enumeration.iterfind("ownedLiteral"))
+                found.update(
+                    literal.get("name") for literal in enumeration.iterfind("ownedLiteral")
+                )
     return found
 
 
@@ -45,7 +50,9 @@ def test_a_sample_uses_the_profiles_as_they_are_defined(sample):
         assert bases
         for name, key in bases.items():
             metaclass = profiles.xmi(by_id[key], "type").removeprefix("uml:")
-            assert name.removeprefix("base_") in GENERALS.get(metaclass, {metaclass, "NamedElement"})
+            assert name.removeprefix("base_") in GENERALS.get(
+                metaclass, {metaclass, "NamedElement"}
+            )
 
 
 def written(path, tag):
@@ -53,7 +60,9 @@ def written(path, tag):
 
 
 def annotate(path, yaml, **options):
-    analysis = umlrel.annotate(path, in_place=True, parameters=memory("values.yaml", yaml), **options)
+    analysis = umlrel.annotate(
+        path, in_place=True, parameters=memory("values.yaml", yaml), **options
+    )
     assert analysis.ok
     return analysis
 
@@ -88,12 +97,16 @@ def test_a_slot_gets_the_statistic_that_it_asks_for(model, tmp_path):
     ]
 
 
-@pytest.mark.parametrize("slot", ["(expr=$t,source=calc)", "(value=[100000.0..200000.0],expr=$t,source=calc,unit=h)"])
+@pytest.mark.parametrize(
+    "slot", ["(expr=$t,source=calc)", "(value=[100000.0..200000.0],expr=$t,source=calc,unit=h)"]
+)
 def test_an_mttf_is_in_martes_hours_even_after_release_0_1_filled_it(model, tmp_path, slot):
     path = with_slots(model, tmp_path, failure={"MTTF": slot})
     annotate(path, "components: {a: {mttf: 500 h}}", mission_time="1 h")
     (text,) = written(path, "MTTF")
-    assert float(re.fullmatch(r"\(value=([\d.]+),expr=\$t,source=calc,unit=hrs\)", text)[1]) == close(500, 1e-9)
+    assert float(
+        re.fullmatch(r"\(value=([\d.]+),expr=\$t,source=calc,unit=hrs\)", text)[1]
+    ) == close(500, 1e-9)
 
 
 def test_a_distribution_gives_its_mean(model, tmp_path):

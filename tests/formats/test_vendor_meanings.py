@@ -55,11 +55,19 @@ def activity(name, *steps, tag="packagedElement", inside=None):
     nodes = [f'<node xmi:type="uml:InitialNode" xmi:id="{name}0"/>']
     for step in steps:
         content = (inside or {}).get(step, "")
-        nodes.append(f'<node xmi:type="uml:OpaqueAction" xmi:id="{step}" name="{step}">{content}</node>')
+        nodes.append(
+            f'<node xmi:type="uml:OpaqueAction" xmi:id="{step}" name="{step}">{content}</node>'
+        )
     nodes.append(f'<node xmi:type="uml:ActivityFinalNode" xmi:id="{name}9"/>')
     for source, target in zip((f"{name}0", *steps), (*steps, f"{name}9"), strict=True):
-        nodes.append(f'<edge xmi:type="uml:ControlFlow" xmi:id="to-{target}" source="{source}" target="{target}"/>')
-    return f'<{tag} xmi:type="uml:Activity" xmi:id="{name}-id" name="{name}">' + "\n".join(nodes) + f"</{tag}>"
+        nodes.append(
+            f'<edge xmi:type="uml:ControlFlow" xmi:id="to-{target}" source="{source}" target="{target}"/>'
+        )
+    return (
+        f'<{tag} xmi:type="uml:Activity" xmi:id="{name}-id" name="{name}">'
+        + "\n".join(nodes)
+        + f"</{tag}>"
+    )
 
 
 def talk(person="", role="", message=""):
@@ -84,13 +92,18 @@ def xmi1(exporter, content, beside=""):
 
 
 def graph(name, *steps, inside=None):
-    states = [f'<UML:Pseudostate xmi.id="{name}0" kind="initial"/>', f'<UML:FinalState xmi.id="{name}9"/>']
+    states = [
+        f'<UML:Pseudostate xmi.id="{name}0" kind="initial"/>',
+        f'<UML:FinalState xmi.id="{name}9"/>',
+    ]
     for step in steps:
         states.append(
             f'<UML:ActionState xmi.id="{step}" name="{step}">{(inside or {}).get(step, "")}</UML:ActionState>'
         )
     ends = zip((f"{name}0", *steps), (*steps, f"{name}9"), strict=True)
-    arrows = "".join(f'<UML:Transition xmi.id="to-{b}" source="{a}" target="{b}"/>' for a, b in ends)
+    arrows = "".join(
+        f'<UML:Transition xmi.id="to-{b}" source="{a}" target="{b}"/>' for a, b in ends
+    )
     return f"""<UML:ActivityGraph xmi.id="{name}-id" name="{name}"><UML:StateMachine.top>
 <UML:CompositeState xmi.id="{name}-top"><UML:CompositeState.subvertex>{"".join(states)}
 </UML:CompositeState.subvertex></UML:CompositeState></UML:StateMachine.top>
@@ -117,7 +130,14 @@ def ea_entry(attributes="", properties=""):
         (xmi2(VP, talk(own("<actor/>"))), False),
         (xmi2(VP, talk(), DRAWN_ACTOR), False),
         (xmi2(EA, talk() + ACTOR, ea_entry('classifier="user"')), False),
-        (xmi2(EA, talk(role='type="far"'), own('<EAStub xmi:id="far" name="User" UMLType="Actor"/>')), False),
+        (
+            xmi2(
+                EA,
+                talk(role='type="far"'),
+                own('<EAStub xmi:id="far" name="User" UMLType="Actor"/>'),
+            ),
+            False,
+        ),
         (xmi2(EA, talk(), ea_entry(properties='stereotype="actor"')), True),
         (xmi2("StarUML", talk(own('<stereotype value="Actor"/>'))), True),
         (
@@ -139,7 +159,9 @@ def test_an_actor_never_fails(text, interpreted):
 
 def test_a_marked_actor_keeps_its_value_and_a_plain_lifeline_fails():
     values = [memory("values.yaml", "components: {Person: 0.5}")]
-    assert figures(analysed(xmi2(VP, talk(own("<actor/>"))), parameters=values)) == {"Ask": close(0.5 * R)}
+    assert figures(analysed(xmi2(VP, talk(own("<actor/>"))), parameters=values)) == {
+        "Ask": close(0.5 * R)
+    }
     assert figures(analysed(xmi2(VP, talk(own("<lifeline/>"))))) == {"Ask": close(R * R)}
 
 
@@ -171,14 +193,18 @@ def astah(**links):
         f'<J:ActivityDiagram xmi.id="{name}-diagram" name="{name}" semanticModel="{name}-id"/>'
         for name in ("Main", "Detail")
     )
-    return xmi1("Jomt", content, f'<XMI.extension>{diagrams}<J:Diagram xmi.id="classes"/></XMI.extension>')
+    return xmi1(
+        "Jomt", content, f'<XMI.extension>{diagrams}<J:Diagram xmi.id="classes"/></XMI.extension>'
+    )
 
 
 def magicdraw(base="a", shows="Activity Diagram"):
     view = f'<md:DiagramRepresentationObject umlType="{shows}"/>'
     diagram = own(f'<ownedDiagram xmi:id="diagram" context="Detail-id">{view}</ownedDiagram>')
     link = f'<md:HyperlinkOwner base_Element="{base}"><hyperlinkModel xmi:idref="diagram"/></md:HyperlinkOwner>'
-    return xmi2("MagicDraw", activity("Main", "a", "b") + activity("Detail", "x", "y", "z") + diagram, link)
+    return xmi2(
+        "MagicDraw", activity("Main", "a", "b") + activity("Detail", "x", "y", "z") + diagram, link
+    )
 
 
 NESTED = activity("Detail", "x", "y", "z", tag="ownedMember")
@@ -210,7 +236,9 @@ def test_a_step_runs_the_diagram_that_it_links_to(text):
         astah(a=hyperlink("Detail-diagram"), z=hyperlink("Main-diagram")),
         magicdraw(base="Main9"),
         magicdraw(base="to-b"),
-        magicdraw().replace('xmi:idref="diagram"', 'xmi:type="uml:Diagram" href="other.mdzip#diagram"'),
+        magicdraw().replace(
+            'xmi:idref="diagram"', 'xmi:type="uml:Diagram" href="other.mdzip#diagram"'
+        ),
     ],
 )
 def test_a_link_that_cannot_be_a_call_is_doubted(text):
@@ -240,7 +268,9 @@ def test_staruml_may_have_lost_a_call_to_a_namesake():
     assert "'detail'" in said(result_of(analysis, "Main"), "call-suspected")
 
 
-@pytest.mark.parametrize(("shows", "doubted"), [("InteractionDiagram", True), ("ClassDiagram", False)])
+@pytest.mark.parametrize(
+    ("shows", "doubted"), [("InteractionDiagram", True), ("ClassDiagram", False)]
+)
 def test_a_sub_diagram_of_a_message_is_doubted_if_it_shows_a_flow(shows, doubted):
     content = talk(message=own('<subdiagram xmi:value="d"/>'))
     analysis = analysed(xmi2(VP, content, f'<uml:Diagram xmi:id="d" diagramType="{shows}"/>'))
@@ -256,7 +286,9 @@ def test_a_repeating_message_in_visual_paradigm_is_an_assumption():
 def test_a_lifelines_own_diagram_in_enterprise_architect_is_doubted():
     diagram = """<diagrams><diagram xmi:id="d"><model parent="kiosk"/><properties type="Sequence"/>
 <elements><element subject="other"/></elements></diagram></diagrams>"""
-    assert "'Kiosk' counts without" in said(analysed(xmi2(EA, talk(), own(diagram))), "export-doubtful")
+    assert "'Kiosk' counts without" in said(
+        analysed(xmi2(EA, talk(), own(diagram))), "export-doubtful"
+    )
 
 
 # Where edges, transitions and messages are stored
@@ -291,7 +323,9 @@ def test_an_edge_that_a_region_holds_as_interrupting_is_followed():
     edge = '<edge xmi:type="uml:ControlFlow" xmi:id="to-b" source="a" target="b"/>'
     held = edge.replace("<edge", "<interruptingEdge")
     group = f'<group xmi:type="uml:InterruptibleActivityRegion" xmi:id="region">{held}</group>'
-    assert figures(analysed(xmi2("Bouml", activity("Main", "a", "b").replace(edge, group)))) == {"Main": close(R**2)}
+    assert figures(analysed(xmi2("Bouml", activity("Main", "a", "b").replace(edge, group)))) == {
+        "Main": close(R**2)
+    }
 
 
 def test_stimuli_between_objects_are_messages():
@@ -317,8 +351,15 @@ def test_a_stray_transition_counts_against_the_scenario_of_its_ends_alone():
     "text",
     [
         xmi1("ArgoUML", graph("Main", "a") + '<UML:Message xmi.id="s" name="stray"/>'),
-        xmi2(VP, activity("Main", "a") + '<ownedMember xmi:type="uml:Message" xmi:id="s" name="stray"/>'),
-        xmi2(EA, activity("Main", "a") + '<packagedElement xmi:type="uml:Message" xmi:id="s" name="stray"/>'),
+        xmi2(
+            VP,
+            activity("Main", "a") + '<ownedMember xmi:type="uml:Message" xmi:id="s" name="stray"/>',
+        ),
+        xmi2(
+            EA,
+            activity("Main", "a")
+            + '<packagedElement xmi:type="uml:Message" xmi:id="s" name="stray"/>',
+        ),
     ],
 )
 def test_a_message_outside_every_behaviour_is_reported(text):
@@ -340,7 +381,9 @@ def tagged(name, value):
     return xmi2("Bouml", activity("Main", "a", inside={"a": entries}))
 
 
-@pytest.mark.parametrize("name", ["failure/occurrenceProb", "failure.occurrenceProb", "DaStep::unreliability"])
+@pytest.mark.parametrize(
+    "name", ["failure/occurrenceProb", "failure.occurrenceProb", "DaStep::unreliability"]
+)
 def test_a_tags_name_may_be_qualified(name):
     assert figures(analysed(tagged(name, "0.25"))) == {"Main": close(0.75)}
 
@@ -355,7 +398,9 @@ def test_a_number_under_a_name_in_another_script_is_reported():
     assert "0.25" in said(analysed(tagged("信頼性", "0.25")), "reliabilities-unused")
 
 
-@pytest.mark.parametrize(("name", "value", "blocks"), [("MTTF", "900", True), ("p", "0.5", True), ("rev", "12", False)])
+@pytest.mark.parametrize(
+    ("name", "value", "blocks"), [("MTTF", "900", True), ("p", "0.5", True), ("rev", "12", False)]
+)
 def test_a_tag_of_no_element_blocks_only_if_it_could_be_a_value(name, value, blocks):
     tag = f'<ownedMember xmi:type="uml:TaggedValue" xmi:id="t" tag="{name}" value="{value}"/>'
     assert bool(omissions(analysed(xmi2(VP, activity("Main", "a") + tag)))) == blocks
@@ -369,7 +414,9 @@ def test_a_uml_1_tag_whose_element_is_gone_is_reported():
 @pytest.mark.parametrize("exporter", [VP, EA, "StarUML", "Bouml", "MagicDraw"])
 def test_values_in_a_place_without_a_rule_are_reported_with_their_line(exporter):
     text = xmi2(exporter, activity("Main", "a"), own('<memo text="umlrel: reliability = 0.5"/>'))
-    lines = [found.location.line for found in analysed(text).diagnostics if found.code == "value-ignored"]
+    lines = [
+        found.location.line for found in analysed(text).diagnostics if found.code == "value-ignored"
+    ]
     assert lines == [text[: text.index("<memo")].count("\n") + 1]
 
 
@@ -409,7 +456,9 @@ def test_argouml_projects_are_found_in_a_folder(tmp_path):
     assert len(discover([tmp_path], [], Log())) == 2
 
 
-@pytest.mark.parametrize("part", ['<argo version="6"></argo>', '<!DOCTYPE pgml SYSTEM "pgml.dtd">\n<pgml name="d"/>'])
+@pytest.mark.parametrize(
+    "part", ['<argo version="6"></argo>', '<!DOCTYPE pgml SYSTEM "pgml.dtd">\n<pgml name="d"/>']
+)
 def test_a_part_of_a_project_says_what_to_give(part):
     with pytest.raises(umlrel.UmlrelError, match="zargo"):
         analysed(f'<?xml version="1.0"?>\n{part}')
@@ -417,17 +466,25 @@ def test_a_part_of_a_project_says_what_to_give(part):
 
 def test_values_stored_for_a_step_before_its_link_was_followed_still_apply():
     stored = "components: {a: 0.5}\nconnectors: [{from: a, to: b, reliability: 0.8}]"
-    analysis = analysed(astah(a=hyperlink("Detail-diagram")), parameters=[memory("values.yaml", stored)])
+    analysis = analysed(
+        astah(a=hyperlink("Detail-diagram")), parameters=[memory("values.yaml", stored)]
+    )
     assert figures(analysis)["Main"] == close(0.5 * R**3 * 0.8 * R)
 
 
 def test_a_marked_actor_shares_a_stored_key_with_a_class_of_its_name():
     namesake = '<packagedElement xmi:type="uml:Class" xmi:id="c" name="Person"/>'
-    content = talk(own("<actor/>")).replace('name="Kiosk"', 'name="Kiosk" represents="c"') + namesake
-    analysis = analysed(xmi2(VP, content), parameters=[memory("values.yaml", "components: {Person: 0.5}")])
+    content = (
+        talk(own("<actor/>")).replace('name="Kiosk"', 'name="Kiosk" represents="c"') + namesake
+    )
+    analysis = analysed(
+        xmi2(VP, content), parameters=[memory("values.yaml", "components: {Person: 0.5}")]
+    )
     assert figures(analysis) == {"Ask": close(0.5 * 0.5)}
 
 
 def test_a_stereotype_that_is_only_a_name_gives_its_tags_their_meaning():
     entries = own('<stereotype name="DAM:DaStep"/><taggedValue tag="kind" value="failure"/>')
-    assert figures(analysed(xmi2("Bouml", activity("Main", "a", "b", inside={"b": entries})))) == {"Main": 0}
+    assert figures(analysed(xmi2("Bouml", activity("Main", "a", "b", inside={"b": entries})))) == {
+        "Main": 0
+    }

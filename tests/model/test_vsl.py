@@ -24,7 +24,9 @@ def part(model):
     """The component of the only step."""
     component = model.component("Pump")
     activity = model.activity("Run", "* a .")
-    activity.add("group", "ActivityPartition", name="Lane", represents=component, node=activity["a"])
+    activity.add(
+        "group", "ActivityPartition", name="Lane", represents=component, node=activity["a"]
+    )
     return component
 
 
@@ -93,7 +95,15 @@ def test_min_is_no_unit_of_a_probability(model, step):
 
 
 @pytest.mark.parametrize(
-    "text", ["]0.8..0.9[", "[0,8..0,9[", "(value=]0.8..0.9], source=est)", "[0,8, 0,9]", "[0,8,0,9]", "[0,8; 0,9]"]
+    "text",
+    [
+        "]0.8..0.9[",
+        "[0,8..0,9[",
+        "(value=]0.8..0.9], source=est)",
+        "[0,8, 0,9]",
+        "[0,8,0,9]",
+        "[0,8; 0,9]",
+    ],
 )
 def test_ways_to_write_an_interval(model, step, text):
     step.comment(f"umlrel: reliability = {text}; rep = 1")
@@ -118,13 +128,20 @@ def test_a_comma_with_two_readings(text, readings):
     assert all(reading in refusal.value.hint for reading in readings)
 
 
-@pytest.mark.parametrize(("text", "bounds"), [("[1,5]", (1, 5)), ("max(1,5)", (5, 5)), ("uniform(1,5)", (1, 5))])
+@pytest.mark.parametrize(
+    ("text", "bounds"), [("[1,5]", (1, 5)), ("max(1,5)", (5, 5)), ("uniform(1,5)", (1, 5))]
+)
 def test_a_comma_that_separates(text, bounds):
     assert tuple(ends(span(parse_value(text)[0]))) == bounds
 
 
 @pytest.mark.parametrize(
-    "yaml", ["components:\n  a: 0,9", "components: {a: 0,9}", "components: {a: {reliability: 0,9, cost: 2,5}}"]
+    "yaml",
+    [
+        "components:\n  a: 0,9",
+        "components: {a: 0,9}",
+        "components: {a: {reliability: 0,9, cost: 2,5}}",
+    ],
 )
 def test_a_decimal_comma_in_yaml(model, step, yaml):
     assert model.reliability(yaml) == close(0.9)
@@ -147,7 +164,11 @@ def test_every_unreadable_branch_is_reported(model):
 
 @pytest.mark.parametrize(
     "declaration",
-    ["in $r : Basic::NFP_Real = 0.9", "inout$r:NFP_Real=(0,9)", "$q=1, in $r = (value=0.9, source=est); out $s"],
+    [
+        "in $r : Basic::NFP_Real = 0.9",
+        "inout$r:NFP_Real=(0,9)",
+        "$q=1, in $r = (value=0.9, source=est); out $s",
+    ],
 )
 def test_ways_to_declare_a_variable(model, step, declaration):
     step.tag(reliability="$r")
@@ -157,7 +178,11 @@ def test_ways_to_declare_a_variable(model, step, declaration):
 
 @pytest.mark.parametrize(
     ("context", "code"),
-    [("r = 0.5", "value-ignored"), ("night shift", "context-unread"), (["$r=0.5", "$r=0.6"], "value-conflict")],
+    [
+        ("r = 0.5", "value-ignored"),
+        ("night shift", "context-unread"),
+        (["$r=0.5", "$r=0.6"], "value-conflict"),
+    ],
 )
 def test_no_declaration_is_dropped_in_silence(model, step, context, code):
     step.tag(reliability="$r" if code == "value-conflict" else "0.9")
@@ -166,7 +191,8 @@ def test_no_declaration_is_dropped_in_silence(model, step, context, code):
 
 
 @pytest.mark.parametrize(
-    ("text", "code"), [("(value=9, units=s)", "value-ignored"), ("(value=9, unit=h, worst=1)", "field-unused")]
+    ("text", "code"),
+    [("(value=9, units=s)", "value-ignored"), ("(value=9, unit=h, worst=1)", "field-unused")],
 )
 def test_no_field_is_dropped_in_silence(model, part, text, code):
     part.tag("Core:DaComponent", failure={"MTTF": text})
@@ -174,7 +200,13 @@ def test_no_field_is_dropped_in_silence(model, part, text, code):
 
 
 @pytest.mark.parametrize(
-    "text", ["(value=exp(30),unit=day)", "exp(mean=720) h", "(expr=exp($m), unit=day, statQ=distrib)", "(exp(30), day)"]
+    "text",
+    [
+        "(value=exp(30),unit=day)",
+        "exp(mean=720) h",
+        "(expr=exp($m), unit=day, statQ=distrib)",
+        "(exp(30), day)",
+    ],
 )
 def test_an_exponential_time_to_failure(model, part, text):
     part.tag("Core:DaComponent", failure={"MTTF": text})
@@ -224,7 +256,13 @@ def test_martes_distributions(text, mean):
     assert float(parse_value(text)[0].middle) == close(mean, 1e-9)
 
 
-SECONDS = {"ns": Fraction(1, 10**9), "us": Fraction(1, 10**6), "ms": Fraction(1, 1000), "s": 1, "min": 60}
+SECONDS = {
+    "ns": Fraction(1, 10**9),
+    "us": Fraction(1, 10**6),
+    "ms": Fraction(1, 1000),
+    "s": 1,
+    "min": 60,
+}
 SECONDS |= {"hr": 3600, "hrs": 3600, "day": 24 * 3600, "month": 730 * 3600, "yr": 8760 * 3600}
 HERTZ = {"Hz": 1, "KHz": 1e3, "MHz": 1e6, "GHz": 1e9, "rpm": Fraction(1, 60)}
 

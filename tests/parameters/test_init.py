@@ -30,7 +30,22 @@ branches: {"Full? -> yes": 0.81}
 loops: {Retry: 82}
 scenarios: {Old run: {min_reliability: 0.83}}
 """
-KEPT = ["Gone", "0.71", "0.72", "0.73", "74", "0.75", "0.76", "77", "0.78", "0.79", "0.81", "82", "0.83", "$kept"]
+KEPT = [
+    "Gone",
+    "0.71",
+    "0.72",
+    "0.73",
+    "74",
+    "0.75",
+    "0.76",
+    "77",
+    "0.78",
+    "0.79",
+    "0.81",
+    "82",
+    "0.83",
+    "$kept",
+]
 
 
 def text_of(path):
@@ -55,7 +70,9 @@ def renamed(tmp_path):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_a_rename_loses_no_value(run, renamed, suffix):
-    old, new, newer = (renamed.with_name(name) for name in ("old.yaml", f"new{suffix}", "newer.csv"))
+    old, new, newer = (
+        renamed.with_name(name) for name in ("old.yaml", f"new{suffix}", "newer.csv")
+    )
     answer = run("init", renamed, "-p", old, "-o", new)
     assert answer.exit_code == 0
     assert "old.yaml:5: warning: the model has no component 'Sorter'" in answer.stderr
@@ -118,18 +135,61 @@ def test_keys_survive_a_new_export(suffix):
 
 def test_a_position_means_nothing_once_the_namesakes_change():
     values = memory("values.yaml", "components: {Disk (2 of 2): 0.5}")
-    assert "name-by-position" in [note.code for note in umlrel.load(export(100)[0], parameters=values).diagnostics]
+    assert "name-by-position" in [
+        note.code for note in umlrel.load(export(100)[0], parameters=values).diagnostics
+    ]
     with pytest.raises(umlrel.UmlrelError, match="has no component"):
         umlrel.load(export(100, twins=3)[0], parameters=values)
 
 
 AWKWARD = [
-    *("a_x000D_b", "_x005F_", "x005F_", "_x0041_", "-", "n/a", "[]", '"-"', "# a", "#1", "=1+1", "'a", "0,5", "1.0"),
-    *("format_version", "Mission time", "Total", "Component", "reliability", "a;b", "a,b", "a -> b", "$x", "null"),
-    *("<<", "~", "a\x01b", "a\ufeffb", "a\xa0b", "a\u2028b", "a\nb", "泵", "\U0001f600", "sep=;", "a\x1a", "a\0b"),
+    *(
+        "a_x000D_b",
+        "_x005F_",
+        "x005F_",
+        "_x0041_",
+        "-",
+        "n/a",
+        "[]",
+        '"-"',
+        "# a",
+        "#1",
+        "=1+1",
+        "'a",
+        "0,5",
+        "1.0",
+    ),
+    *(
+        "format_version",
+        "Mission time",
+        "Total",
+        "Component",
+        "reliability",
+        "a;b",
+        "a,b",
+        "a -> b",
+        "$x",
+        "null",
+    ),
+    *(
+        "<<",
+        "~",
+        "a\x01b",
+        "a\ufeffb",
+        "a\xa0b",
+        "a\u2028b",
+        "a\nb",
+        "泵",
+        "\U0001f600",
+        "sep=;",
+        "a\x1a",
+        "a\0b",
+    ),
     *("not in the model", "a (1 of 2)", "evidence", "x" * 1100),
 ]
-NAMES = st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=6).filter(lambda name: name.strip() == name)
+NAMES = st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=6).filter(
+    lambda name: name.strip() == name
+)
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -142,11 +202,18 @@ def test_any_name_can_be_given_back(suffix, names):
     quoted = [scalar(name) for name in names]
 
     def mapping(pattern):
-        return "".join(f"  ? {name}\n  : {pattern.format(name, number)}\n" for number, name in enumerate(quoted, 11))
+        return "".join(
+            f"  ? {name}\n  : {pattern.format(name, number)}\n"
+            for number, name in enumerate(quoted, 11)
+        )
 
-    structure = f"components:\n{mapping('')}hosts:\n{mapping('')}scenarios:\n{mapping('{{block: {0}}}')}"
+    structure = (
+        f"components:\n{mapping('')}hosts:\n{mapping('')}scenarios:\n{mapping('{{block: {0}}}')}"
+    )
     model = umlrel.load(memory("model.yaml", structure))
-    given_values = f"components:\n{mapping('{{reliability: 0.{1}, host: {0}}}')}hosts:\n{mapping('0.9{1}')}"
+    given_values = (
+        f"components:\n{mapping('{{reliability: 0.{1}, host: {0}}}')}hosts:\n{mapping('0.9{1}')}"
+    )
     given_values += f"scenarios:\n{mapping('{{min_reliability: 0.1{1}}}')}"
     given_values += f"connectors: [{{from: {quoted[0]}, to: {quoted[-1]}, reliability: 0.5}}]"
     before = umlrel.load(model, parameters=memory("old.yaml", given_values))
@@ -156,7 +223,10 @@ def test_any_name_can_be_given_back(suffix, names):
 
 
 def content(model):
-    values = {(element.kind, element.name, key): str(value) for (element, key), value in model.values.items()}
+    values = {
+        (element.kind, element.name, key): str(value)
+        for (element, key), value in model.values.items()
+    }
     return values, model.placements
 
 
@@ -170,7 +240,9 @@ def test_escapes_in_the_shared_strings_of_a_workbook():
         parts = {name: archive.read(name).decode() for name in archive.namelist()}
     inline = 't="inlineStr"><is><t>a_x005F_x000D_b</t></is>'
     assert inline in parts["xl/worksheets/sheet1.xml"]
-    parts["xl/worksheets/sheet1.xml"] = parts["xl/worksheets/sheet1.xml"].replace(inline, 't="s"><v>0</v>')
+    parts["xl/worksheets/sheet1.xml"] = parts["xl/worksheets/sheet1.xml"].replace(
+        inline, 't="s"><v>0</v>'
+    )
     space = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
     parts["xl/sharedStrings.xml"] = f'<sst xmlns="{space}"><si><t>a_x005F_x000D_b</t></si></sst>'
     kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"

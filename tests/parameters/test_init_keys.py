@@ -34,7 +34,9 @@ def test_a_mission_time_is_missing_only_for_a_part_without_a_demand(model, deman
 def calls(model):
     """Three unnamed calls of one empty behaviour, with a named step before the last."""
     activity, weigh = model.activity("Run"), model.activity("Weigh")
-    made = [activity.node(name, "CallBehaviorAction", behavior=weigh) for name in ("c1", "c2", "c3")]
+    made = [
+        activity.node(name, "CallBehaviorAction", behavior=weigh) for name in ("c1", "c2", "c3")
+    ]
     for call in made:
         del call.attributes["name"]
     activity.flow("* c1 c2 x c3 .")
@@ -50,10 +52,14 @@ def calls(model):
         ([("c1", "x", 0.5)], 1),
     ],
 )
-def test_a_connector_may_end_at_one_of_several_unnamed_calls(run, model, calls, tmp_path, connectors, expected):
+def test_a_connector_may_end_at_one_of_several_unnamed_calls(
+    run, model, calls, tmp_path, connectors, expected
+):
     lines = ["components: {Weigh: 0.9, x: 1}", "connectors:"]
     for source, target, value in connectors:
-        lines.append(f"- {{from: {calls.get(source, source)}, to: {calls.get(target, target)}, reliability: {value}}}")
+        lines.append(
+            f"- {{from: {calls.get(source, source)}, to: {calls.get(target, target)}, reliability: {value}}}"
+        )
     old, new = tmp_path / "old.yaml", tmp_path / "new.yaml"
     old.write_text("\n".join(lines))
     assert run("init", model.save(tmp_path), "-p", old, "-o", new).exit_code == 0
@@ -82,8 +88,14 @@ def test_the_keys_of_unnamed_palladio_elements_fit_a_model_with_other_ids(run, t
     assert [slot.names for slot in slots] == [slot.names for slot in umlrel.inspect(second).slots]
     action = next(slot for slot in slots if slot.section == "components" and slot.values)
     figures = set()
-    for folder, key in [(first, action.location.element), (first, action.names[0]), (second, action.names[0])]:
-        analysis = umlrel.analyze(folder, parameters=memory("values.yaml", f'components: {{"{key}": 0.5}}'))
+    for folder, key in [
+        (first, action.location.element),
+        (first, action.names[0]),
+        (second, action.names[0]),
+    ]:
+        analysis = umlrel.analyze(
+            folder, parameters=memory("values.yaml", f'components: {{"{key}": 0.5}}')
+        )
         figures.add(tuple(result.reliability.lower for result in analysis.results))
     (changed,) = figures
     assert changed != tuple(result.reliability.lower for result in umlrel.analyze(first).results)

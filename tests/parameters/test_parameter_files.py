@@ -45,7 +45,9 @@ def test_one_direction_refines_both(model):
     talk = model.interaction()
     talk.send("A", "B")
     talk.reply("B", "A")
-    yaml = "connectors:\n- {from: B, to: A, reliability: 0.5}\n- {between: [A, B], reliability: 0.9}"
+    yaml = (
+        "connectors:\n- {from: B, to: A, reliability: 0.5}\n- {between: [A, B], reliability: 0.9}"
+    )
     assert model.reliability(yaml) == close(0.45)
 
 
@@ -75,7 +77,12 @@ def test_encodings(model, codec):
         ("components:\n  Server: true", "value-unreadable", 2, "number"),
         ("components:\n  Server: 0.9\n  Server: 0.8", "duplicate-name", 3, "keep one"),
         ("components:\n  Server: 0.9\n  Run::Server: 0.8", "duplicate-name", 3, "keep one"),
-        ("components:\n  Server: {reliability: 1, failure_probability: 0}", "value-conflict", 2, "keep one"),
+        (
+            "components:\n  Server: {reliability: 1, failure_probability: 0}",
+            "value-conflict",
+            2,
+            "keep one",
+        ),
         ("components:\n\tServer: 1", "yaml-malformed", 2, "tabs"),
         ("connectors:\n- {from: Server, reliability: 1}", "yaml-shape", 2, "between"),
         ("loops:\n  Server: {probability: 0.9}", "name-kind", 2, "Source -> Target"),
@@ -105,7 +112,9 @@ def test_an_ambiguous_name_lists_the_choices(model):
 
 def test_with_several_models_a_name_need_match_in_one(pair):
     models = [pair.source(), SAMPLES / "shop.uml"]
-    analysis = umlrel.analyze(models, parameters=memory("v.yaml", "components: {Server: 1, Mailer: 1}"))
+    analysis = umlrel.analyze(
+        models, parameters=memory("v.yaml", "components: {Server: 1, Mailer: 1}")
+    )
     assert analysis.ok
     assert analysis.results[0].reliability.lower == 0.5
 
@@ -130,8 +139,12 @@ def test_the_template_names_every_blank_and_changes_nothing(model):
 
 def test_the_template_carries_over_an_earlier_file():
     shop, estimates = SAMPLES / "shop.uml", SAMPLES / "shop_estimates.yaml"
-    template = memory("new.yaml", umlrel.parameter_template(umlrel.inspect(shop, parameters=estimates)))
-    before, after = (umlrel.analyze(shop, parameters=file).results for file in (estimates, template))
+    template = memory(
+        "new.yaml", umlrel.parameter_template(umlrel.inspect(shop, parameters=estimates))
+    )
+    before, after = (
+        umlrel.analyze(shop, parameters=file).results for file in (estimates, template)
+    )
     assert [result.reliability for result in after] == [result.reliability for result in before]
 
 

@@ -22,7 +22,13 @@ VALUES = {
     "alternatives": ("Left", "Right"),
 }
 #: These are for `check` and `optimize`, which read them from the loaded model.
-REQUIREMENTS = ("min_reliability", "max_failure_probability", "min_belief", "max_cost", "max_weight")
+REQUIREMENTS = (
+    "min_reliability",
+    "max_failure_probability",
+    "min_belief",
+    "max_cost",
+    "max_weight",
+)
 CHOICES = ("max_replicas", "alternatives")
 
 
@@ -67,7 +73,9 @@ TEXT = {
             "chain": {
                 "start": "Scanner",
                 "states": {
-                    "Scanner": {"next": {"Sorter": {"probability": 0.4, "reliability": 0.9}, "end": None}},
+                    "Scanner": {
+                        "next": {"Sorter": {"probability": 0.4, "reliability": 0.9}, "end": None}
+                    },
                     "Sorter": {"next": "end"},
                 },
             }
@@ -93,7 +101,11 @@ def is_reported(diagnostics, file):
     for note in diagnostics:
         if note.severity == "error":
             return True
-        if note.location.file == file and note.location.line and meaning(note.code).blocks == "always":
+        if (
+            note.location.file == file
+            and note.location.line
+            and meaning(note.code).blocks == "always"
+        ):
             return True
     return False
 
@@ -105,7 +117,10 @@ def is_accounted_for(model, written, key):
         *_, one, _ = (element.name for element in model.elements if element.kind == kind)
         other = []
     figures, diagnostics = outcome(model, json.dumps(written(one)))
-    return is_reported(diagnostics, "values.yaml") or figures != outcome(model, json.dumps(written(other)))[0]
+    return (
+        is_reported(diagnostics, "values.yaml")
+        or figures != outcome(model, json.dumps(written(other)))[0]
+    )
 
 
 def is_kept_for_another_command(element, key):
@@ -134,7 +149,9 @@ def design(request):
     return loaded
 
 
-@pytest.mark.parametrize("section", [name for name in SECTIONS if name not in ("variables", "connectors")])
+@pytest.mark.parametrize(
+    "section", [name for name in SECTIONS if name not in ("variables", "connectors")]
+)
 def test_every_key_on_every_kind_of_element(design, section):
     lost = []
     for element in of_each_kind(design, SECTIONS[section].kinds):
@@ -153,7 +170,9 @@ def test_a_connector_between_any_two(design):
     for source in ends:
         for target in ends:
             entry = {"from": source.id or source.name, "to": target.id or target.name}
-            if not is_accounted_for(design, lambda v, e=entry: {"connectors": [e | {"reliability": v}]}, ""):
+            if not is_accounted_for(
+                design, lambda v, e=entry: {"connectors": [e | {"reliability": v}]}, ""
+            ):
                 lost.append(f"{source.name} -> {target.name}")
     assert not lost, "; ".join(lost)
 
@@ -189,7 +208,9 @@ def test_a_file_can_put_them_to_use():
 
 def test_a_backup_that_only_another_model_has_costs_no_value():
     one = memory("one.yaml", "components: {Pump: 0.9}\nscenarios: {Lift: {block: Pump}}")
-    two = memory("two.yaml", "components: {Pump: 0.9, Spare: 0.5}\nscenarios: {Lift: {block: Pump}}")
+    two = memory(
+        "two.yaml", "components: {Pump: 0.9, Spare: 0.5}\nscenarios: {Lift: {block: Pump}}"
+    )
     shared = memory("values.yaml", "components: {Pump: {reliability: 0.5, backups: [Spare]}}")
     found = umlrel.analyze([one, two], parameters=shared)
     assert [result.reliability.lower for result in found.results] == [0.5, 0.75]

@@ -43,7 +43,10 @@ def workbook(edit=None, **sheets):
 
 def rezipped(data, change):
     output = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as new:
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as old,
+        zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as new,
+    ):
         for name in old.namelist():
             new.writestr(name, change(old.read(name)))
     return output.getvalue()
@@ -58,7 +61,9 @@ def read(content, name=None):
     found, log = {}, Log()
     for entry in read_parameters(source(content, name), log):
         label = f"{entry.section} {('<->' if entry.both_ways else '->').join(entry.names)}"
-        found |= {f"{label} {p.quantity}": show(in_standard_unit(p).value) for p in entry.parameters}
+        found |= {
+            f"{label} {p.quantity}": show(in_standard_unit(p).value) for p in entry.parameters
+        }
         found |= {f"{label} {key}": "+".join(names) for key, names in entry.links.items()}
     return found, [diagnostic.code for diagnostic in log]
 
@@ -77,10 +82,15 @@ def outcome(model, *files):
 
 
 def test_the_sample_gives_the_results_of_its_yaml(run):
-    first, second = (run("analyze", SATELLITE, "-p", SAMPLES / f"satellite_evidence.{s}") for s in ("csv", "yaml"))
+    first, second = (
+        run("analyze", SATELLITE, "-p", SAMPLES / f"satellite_evidence.{s}")
+        for s in ("csv", "yaml")
+    )
     assert "Total cost 33,000, total weight 83" in first.stdout
     assert first.output == second.output
-    assert outcome(SATELLITE, source(SAMPLE)) == outcome(SATELLITE, SAMPLES / "satellite_evidence.yaml")
+    assert outcome(SATELLITE, source(SAMPLE)) == outcome(
+        SATELLITE, SAMPLES / "satellite_evidence.yaml"
+    )
 
 
 @pytest.mark.parametrize(
@@ -93,9 +103,16 @@ def test_the_sample_gives_the_results_of_its_yaml(run):
         "sep=:\n" + SAMPLE.replace(",", ":"),
         "Estimates; draft, of May\n\n# checked, twice\n" + SAMPLE,
         SAMPLE.replace("0.98,", "98 %,"),
-        SAMPLE.upper().replace("SUPPLIER", "supplier").replace("EARLIER MISSIONS", "earlier missions"),
+        SAMPLE.upper()
+        .replace("SUPPLIER", "supplier")
+        .replace("EARLIER MISSIONS", "earlier missions"),
         SAMPLE.replace("Power,", ' "Power" ,'),
-        workbook(Data=[[float(c) if c[:1].isdigit() else c for c in row] for row in csv.reader(io.StringIO(SAMPLE))]),
+        workbook(
+            Data=[
+                [float(c) if c[:1].isdigit() else c for c in row]
+                for row in csv.reader(io.StringIO(SAMPLE))
+            ]
+        ),
     ],
     ids=lambda content: "",
 )
@@ -138,12 +155,28 @@ def test_cells(cell, heading, expected):
 @pytest.mark.parametrize(
     ("content", "expected", "codes"),
     [
-        ('Name,Reliability,MTTF\nA,0.9,"5,000"', "components A reliability=0.9|components A mttf=5000", "number"),
-        ("Name;Reliability;MTTF\nA;0,9;5.000", "components A reliability=0.9|components A mttf=5000", "number"),
-        ("Name;Reliability;MTTF\nA;0,9;5,125", "components A reliability=0.9|components A mttf=5.125", "number"),
+        (
+            'Name,Reliability,MTTF\nA,0.9,"5,000"',
+            "components A reliability=0.9|components A mttf=5000",
+            "number",
+        ),
+        (
+            "Name;Reliability;MTTF\nA;0,9;5.000",
+            "components A reliability=0.9|components A mttf=5000",
+            "number",
+        ),
+        (
+            "Name;Reliability;MTTF\nA;0,9;5,125",
+            "components A reliability=0.9|components A mttf=5.125",
+            "number",
+        ),
         ("Name,MTTF\nA,5.125", "components A mttf=5.125", ""),
         ("Name,Lower,Upper\nA,0.1,0.2", "components A reliability=[0.1, 0.2]", "column"),
-        ("Name,Failure probability,Min,Max\nA,,0.1,0.2", "components A failure_probability=[0.1, 0.2]", "column"),
+        (
+            "Name,Failure probability,Min,Max\nA,,0.1,0.2",
+            "components A failure_probability=[0.1, 0.2]",
+            "column",
+        ),
         (
             "Name,Reliability,MTTF,Cost,Lower,Upper\nA,0.5,,,0.4,0.6",
             "components A reliability=[0.4, 0.6]",
@@ -151,8 +184,16 @@ def test_cells(cell, heading, expected):
         ),
         ("Host,MTTF (min),MTTF (max)\nA,60,120", "hosts A mttf=[60, 120]", ""),
         ("Host,MTTF,Unit,MTTR,Unit\nA,1,day,30,min", "hosts A mttf=24|hosts A mttr=0.5", ""),
-        ("Name,MTTF,MTTR,Cost\n,days,[min],-\nA,1,30,", "components A mttf=24|components A mttr=0.5", ""),
-        ("Value,Quantity,Name,Section\n1,format_version,,system\n2,count,L,Ｌoops", "loops L count=2", ""),
+        (
+            "Name,MTTF,MTTR,Cost\n,days,[min],-\nA,1,30,",
+            "components A mttf=24|components A mttr=0.5",
+            "",
+        ),
+        (
+            "Value,Quantity,Name,Section\n1,format_version,,system\n2,count,L,Ｌoops",
+            "loops L count=2",
+            "",
+        ),
         ("Name,MTBF\nA,7", "components A mttf=7", "column"),
         (
             "From,To,Reliability,Both ways\nA,B,0.9,yes\nA,B,0.8,",
@@ -185,11 +226,15 @@ def test_cells(cell, heading, expected):
     ],
 )
 def test_layouts(content, expected, codes):
-    assert read(content) == (dict(p.split("=") for p in expected.split("|")), [f"sheet-{c}" for c in codes.split()])
+    assert read(content) == (
+        dict(p.split("=") for p in expected.split("|")),
+        [f"sheet-{c}" for c in codes.split()],
+    )
 
 
 @pytest.mark.parametrize(
-    ("section", "quantity"), [(name, q) for name, section in SECTIONS.items() for q in section.quantities]
+    ("section", "quantity"),
+    [(name, q) for name, section in SECTIONS.items() for q in section.quantities],
 )
 def test_every_quantity_of_every_section(section, quantity):
     name = "A->B" if section == "connectors" else "A"
@@ -231,9 +276,19 @@ def test_every_quantity_of_every_section(section, quantity):
         ("Name,Reliability,reliability\nA,0.9,0.8", "sheet-ambiguous", 1, "both"),
         ("Scenario,Component,Reliability\nS,A,0.9", "sheet-ambiguous", 1, "names"),
         ("Name,Lower,Upper,Coverage\nA,0.9,1,0.95", "sheet-ambiguous", 1, "coverage"),
-        ("Name,Source,Weight,Lower,Upper,Mass,Cost\nA,x,2,0.9,1,1,5", "sheet-ambiguous", 1, "Source weight"),
+        (
+            "Name,Source,Weight,Lower,Upper,Mass,Cost\nA,x,2,0.9,1,1,5",
+            "sheet-ambiguous",
+            1,
+            "Source weight",
+        ),
         ("Failure probabilities\nName,Value\nA,0.1", "sheet-ambiguous", 2, "title"),
-        ("Name,Failure probability,\nName,Lower,Upper\nA,0.1,0.2", "sheet-ambiguous", 2, "two rows"),
+        (
+            "Name,Failure probability,\nName,Lower,Upper\nA,0.1,0.2",
+            "sheet-ambiguous",
+            2,
+            "two rows",
+        ),
         ("Name,Reliability,Lower,Upper\nA,0.5,0.8,0.9", "value-conflict", 2, "outside"),
         ("Name,Reliability,Failure probability\nA,0.9,0.1", "value-conflict", 2, "keep one"),
         ("Name,Lower,Upper\nA,0.9,", "sheet-shape", 2, "upper"),
@@ -241,7 +296,12 @@ def test_every_quantity_of_every_section(section, quantity):
         ("Name,Reliability\nA,0.9\nA,0.8", "duplicate-name", 3, "row 2"),
         ("Name,Reliability\nA,0.9\n,0.8", "sheet-shape", 3, "no name"),
         ("Name,Reliability,Mass\nA,0.9,0.5\nA,0.8,0.4", "value-unreadable", 2, "0.9, not 1"),
-        ("Name,Reliability,Mass,Source weight\nA,0.9,0.5,1\nA,0.8,0.5,2", "value-conflict", 3, "second weight"),
+        (
+            "Name,Reliability,Mass,Source weight\nA,0.9,0.5,1\nA,0.8,0.5,2",
+            "value-conflict",
+            3,
+            "second weight",
+        ),
         ("Component,Min reliability\nA,0.9", "unknown-key", 2, "'reliability'"),
         ("Section,Name,Value\nhosst,A,1", "unknown-key", 2, "'hosts'"),
         ("From,To,Reliability\nA,,0.9", "sheet-shape", 2, "two ends"),
@@ -259,7 +319,12 @@ def test_doubts_are_named(content, code, line, words):
 
 def test_names_in_another_case_or_code_page(model):
     model.activity("Run", "* Café db DB Мост .")
-    assert model.reliability(parameters=source("Name,Value\nCAFÉ,0.9".encode("cp1252")), default_reliability=1) == 0.9
+    assert (
+        model.reliability(
+            parameters=source("Name,Value\nCAFÉ,0.9".encode("cp1252")), default_reliability=1
+        )
+        == 0.9
+    )
     assert "name-case" in model.codes(parameters=source("Name,Value\nCAFÉ,0.9"))
     assert model.error(parameters=source("Name,Value\nDb,0.9")).code == "name-unknown"
     assert "UTF-8" in model.error(parameters=source("Name,Value\nДом,0.9".encode("cp1251"))).hint
@@ -287,8 +352,15 @@ def test_number_formats_and_worksheets():
     parts = [["A", (0.995, "0.0%")], ["B", (99.5, '0.0"%"')], ["C", 99.5], ["D", (0.005, "0%")]]
     hosts = [["Name", "MTTF", "MTTR"], ["R1", (2, '0 "days"'), 1.125], ["R2"]]
     head = ["Name", "Reliability (%)"]
-    found, codes = read(workbook(edit, Parts=[head, *parts], Hosts=hosts, Old=[head, ["A", 50]], Cover=[["Draft"]]))
-    assert [found.pop(f"components {name} reliability") for name in "ABCD"] == ["0.995", "0.995", "0.995", "0.005"]
+    found, codes = read(
+        workbook(edit, Parts=[head, *parts], Hosts=hosts, Old=[head, ["A", 50]], Cover=[["Draft"]])
+    )
+    assert [found.pop(f"components {name} reliability") for name in "ABCD"] == [
+        "0.995",
+        "0.995",
+        "0.995",
+        "0.005",
+    ]
     assert found == {"hosts R1 mttf": "48", "hosts R1 mttr": "1.125", "hosts R2 mttf": "48"}
     assert codes == ["sheet-hidden", "sheet-unread", "sheet-text"]
 
@@ -315,7 +387,10 @@ def test_a_formula_gives_its_saved_result_unless_that_is_a_placeholder():
     book = workbook(Data=[["Name", "Failure probability"], ["A", "=1/4"]])
 
     def saved(result):
-        return rezipped(book, lambda part: part.replace(b"<v></v>", b"<v/>").replace(b"<v/>", b"<v>%s</v>" % result))
+        return rezipped(
+            book,
+            lambda part: part.replace(b"<v></v>", b"<v/>").replace(b"<v/>", b"<v>%s</v>" % result),
+        )
 
     assert read(saved(b"0.25"))[0] == {"components A failure_probability": "0.25"}
     assert "no saved result" in refusal(saved(b"0")).message
@@ -323,7 +398,9 @@ def test_a_formula_gives_its_saved_result_unless_that_is_a_placeholder():
 
 def test_rows_beyond_the_stated_range_are_read():
     book = workbook(Data=[["Name", "Cost"], ["A", 1], ["B", 2]])
-    assert len(read(rezipped(book, lambda part: part.replace(b'ref="A1:B3"', b'ref="A1:B2"')))[0]) == 2
+    assert (
+        len(read(rezipped(book, lambda part: part.replace(b'ref="A1:B3"', b'ref="A1:B2"')))[0]) == 2
+    )
 
 
 def test_other_formats_get_advice(run, tmp_path):
@@ -347,7 +424,10 @@ def test_limits():
     assert "unpacked" in refusal(grown(b" " * (64 << 20))).message
     assert "cells" in refusal(grown(b'<row r="999999999999"/>')).message
     entity = b'<!DOCTYPE w [<!ENTITY a "b">]><worksheet'
-    assert "entities" in refusal(rezipped(book, lambda part: part.replace(b"<worksheet", entity))).message
+    assert (
+        "entities"
+        in refusal(rezipped(book, lambda part: part.replace(b"<worksheet", entity))).message
+    )
 
 
 EVERYTHING = """
@@ -378,7 +458,10 @@ scenarios: {Checkout: {share: 0.4, min_reliability: 0.9}, Search: 0.6}
     ("design", "file"),
     [
         (SHOP, memory("all.yaml", EVERYTHING)),
-        *((SHOP, SAMPLES / f"shop_{name}.yaml") for name in ("deployment", "estimates", "field_data")),
+        *(
+            (SHOP, SAMPLES / f"shop_{name}.yaml")
+            for name in ("deployment", "estimates", "field_data")
+        ),
         (SATELLITE, SAMPLES / "satellite_evidence.yaml"),
     ],
 )
@@ -386,12 +469,18 @@ def test_init_carries_everything_over(design, file, suffix):
     def given(parameters):
         loaded = umlrel.load(design, parameters=parameters)
         values = [*loaded.values.values(), *loaded.variables.values()]
-        return sorted((p.name, p.quantity) for p in values if p.rank), sorted(e.name for e in loaded.relinked)
+        return sorted((p.name, p.quantity) for p in values if p.rank), sorted(
+            e.name for e in loaded.relinked
+        )
 
-    written = memory(f"new{suffix}", umlrel.parameter_file(umlrel.inspect(design, parameters=file), suffix))
+    written = memory(
+        f"new{suffix}", umlrel.parameter_file(umlrel.inspect(design, parameters=file), suffix)
+    )
     assert given(written) == given(file)
     assert outcome(design, written) == outcome(design, file)
-    assert not [d for d in umlrel.load(design, parameters=written).diagnostics if d.code.startswith("sheet")]
+    assert not [
+        d for d in umlrel.load(design, parameters=written).diagnostics if d.code.startswith("sheet")
+    ]
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
@@ -423,7 +512,9 @@ def test_names_stay_text_and_read_back(model, run, tmp_path, suffix):
         pieces = [piece for row in rows for cell in row for piece in cell.split(";")]
         assert not [piece for piece in pieces if piece.startswith(("=", "+", "-", "@", "007"))]
         with file.open("w", encoding="utf-8", newline="") as stream:
-            csv.writer(stream).writerows([*r[:5], "0.9" if r[0] == "components" else r[5], *r[6:]] for r in rows)
+            csv.writer(stream).writerows(
+                [*r[:5], "0.9" if r[0] == "components" else r[5], *r[6:]] for r in rows
+            )
     else:
         book = openpyxl.load_workbook(file)
         rows = [row for row in book.active.iter_rows() if row[0].value == "components"]
@@ -431,14 +522,18 @@ def test_names_stay_text_and_read_back(model, run, tmp_path, suffix):
         for row in rows:
             row[5].value = 0.9
         book.save(file)
-    assert model.reliability(parameters=memory(file.name, file.read_bytes())) == close(0.9 ** len(names))
+    assert model.reliability(parameters=memory(file.name, file.read_bytes())) == close(
+        0.9 ** len(names)
+    )
 
 
 def test_init_keeps_a_value_on_one_lifeline(model):
     talk = model.interaction()
     talk.lifeline("front", model.component("Server", 0.9))
     talk.send(None, "front")
-    inventory = umlrel.inspect(model.source(), parameters=memory("v.yaml", "components: {front: 0.5}"))
+    inventory = umlrel.inspect(
+        model.source(), parameters=memory("v.yaml", "components: {front: 0.5}")
+    )
     assert model.reliability(parameters=source(umlrel.parameter_file(inventory, "csv"))) == 0.5
 
 
@@ -451,7 +546,9 @@ def test_init_says_what_it_does_not_carry_over(run, tmp_path):
 def test_imports_are_only_those_needed(suffix, absent):
     call = f"umlrel.load('samples/satellite.uml', parameters='samples/satellite_evidence.{suffix}')"
     code = f"import sys, umlrel; {call}; print(*sys.modules)"
-    modules = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    modules = subprocess.run(
+        [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
+    ).stdout
     assert "umlrel.parameters.formats" in modules
     assert absent not in modules
 
@@ -460,7 +557,10 @@ def test_damaged_files_give_diagnostics():
     chance = random.Random(5)
     inventory = umlrel.inspect(SHOP, parameters=memory("all.yaml", EVERYTHING))
     text, book = (umlrel.parameter_file(inventory, suffix) for suffix in (".csv", ".xlsx"))
-    words = [*text.replace(b"\n", b",").split(b","), *b'" ; \n \r \0 \xff % [ ( 1e999 0 -1 9,9 [1;2] $x <'.split(b" ")]
+    words = [
+        *text.replace(b"\n", b",").split(b","),
+        *b'" ; \n \r \0 \xff % [ ( 1e999 0 -1 9,9 [1;2] $x <'.split(b" "),
+    ]
 
     def damage(data, separator=b","):
         pieces = data.split(separator)
@@ -470,7 +570,10 @@ def test_damaged_files_give_diagnostics():
         return separator.join(pieces)
 
     files = [damage(chance.choice([text, SAMPLE.encode()])) for _ in range(400)]
-    files += [rezipped(book, lambda part: damage(part, b'"') if chance.random() < 0.2 else part) for _ in range(40)]
+    files += [
+        rezipped(book, lambda part: damage(part, b'"') if chance.random() < 0.2 else part)
+        for _ in range(40)
+    ]
     files += [damage(book, b"\0")[: chance.choice([900, None])] for _ in range(20)]
     refused = 0
     for content in files:

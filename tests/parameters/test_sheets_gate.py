@@ -20,7 +20,11 @@ def blocking(*files, model=MODEL):
         notes = umlrel.analyze(memory("model.yaml", model), parameters=files).diagnostics
     except umlrel.UmlrelError as problem:
         notes = problem.diagnostics
-    return {note.code for note in notes if note.severity == "error" or meaning(note.code).blocks == "always"}
+    return {
+        note.code
+        for note in notes
+        if note.severity == "error" or meaning(note.code).blocks == "always"
+    }
 
 
 def with_column(heading, first, second):
@@ -98,7 +102,15 @@ def workbook(*sheets, state="visible"):
 @pytest.mark.parametrize(
     ("rows", "codes"),
     [
-        ([["How to use"], ["1. Fill in every blank"], ["Values lie between 0 and 1."], ["Version", 2]], set()),
+        (
+            [
+                ["How to use"],
+                ["1. Fill in every blank"],
+                ["Values lie between 0 and 1."],
+                ["Version", 2],
+            ],
+            set(),
+        ),
         ([["Pump", 0.5]], {"sheet-unread"}),
         ([["Part", "Runs on"], ["A", "Rack"]], {"sheet-unread"}),
     ],
@@ -123,7 +135,9 @@ def named(one, other):
     return f"components: {{{one}: 0.5, {other}: 0.5}}\nscenarios: {{Run: {{series: [{one}, {other}]}}}}"
 
 
-@pytest.mark.parametrize("layout", ["Component,Reliability\n{},0.99\n{},0.98", "components: {{{}: 0.99, {}: 0.98}}"])
+@pytest.mark.parametrize(
+    "layout", ["Component,Reliability\n{},0.99\n{},0.98", "components: {{{}: 0.99, {}: 0.98}}"]
+)
 @pytest.mark.parametrize(
     ("codec", "names"),
     [
@@ -159,5 +173,9 @@ def test_a_note_in_any_code_page_does_not_block():
 def test_a_slip_in_a_shared_legacy_file_is_still_an_error():
     values = memory("v.csv", "Component,Reliability\nНасос,0.9\nМоста,0.9".encode("cp1251"))
     models = [memory("one.yaml", named("Насос", "Мост")), memory("two.yaml", MODEL)]
-    (slip,) = (note for note in umlrel.analyze(models, parameters=values).diagnostics if note.severity == "error")
+    (slip,) = (
+        note
+        for note in umlrel.analyze(models, parameters=values).diagnostics
+        if note.severity == "error"
+    )
     assert "'Моста'" in slip.message

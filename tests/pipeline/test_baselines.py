@@ -29,7 +29,10 @@ def baseline_of(source, **options):
 
 
 def series(**components):
-    return memory("m.yaml", json.dumps({"components": components, "scenarios": {"Run": {"series": list(components)}}}))
+    return memory(
+        "m.yaml",
+        json.dumps({"components": components, "scenarios": {"Run": {"series": list(components)}}}),
+    )
 
 
 def status(source, baseline, **options):
@@ -45,27 +48,41 @@ def test_a_worse_component_fails_however_it_is_written(form):
     baseline = baseline_of(design(0.9), **FEW)
     assert status(design(0.899), baseline, **FEW) == "failed"
     # With a worst case of 0, only the best case can show a change.
-    assert status(design(0.9), baseline, **FEW) == ("undecided" if form == "interval from 0" else "passed")
+    assert status(design(0.9), baseline, **FEW) == (
+        "undecided" if form == "interval from 0" else "passed"
+    )
 
 
 def test_the_baselines_own_draws_are_used():
     design = series(A="beta(5, 5)", B="beta(3, 2)", C=0.99)
     baseline = baseline_of(design, samples=300, seed=7)
     assert status(design, baseline, samples=1000) == "passed"
-    assert status(series(C=0.989999, B="beta(3, 2)", A="beta(5, 5)"), baseline, samples=1000) == "failed"
+    assert (
+        status(series(C=0.989999, B="beta(3, 2)", A="beta(5, 5)"), baseline, samples=1000)
+        == "failed"
+    )
 
 
 def test_a_point_and_a_distribution_are_compared_by_the_mean():
     point, better, worse = series(A=0.9), series(A="beta(91, 9)"), series(A="beta(89, 11)")
-    assert [status(design, baseline_of(point), **FEW) for design in (better, worse)] == ["passed", "failed"]
-    assert [status(point, baseline_of(design, **FEW)) for design in (better, worse)] == ["failed", "passed"]
+    assert [status(design, baseline_of(point), **FEW) for design in (better, worse)] == [
+        "passed",
+        "failed",
+    ]
+    assert [status(point, baseline_of(design, **FEW)) for design in (better, worse)] == [
+        "failed",
+        "passed",
+    ]
 
 
 def test_a_baseline_with_neither_mean_nor_percentiles_decides_nothing():
     document = json.loads(baseline_of(series(A="beta(90, 10)"), **FEW).data)
     for key in ("mean", "mean_failure_probability", "credible", "evidence"):
         del document["results"][0][key]
-    assert status(series(A="beta(50, 50)"), memory("old.json", json.dumps(document)), **FEW) == "undecided"
+    assert (
+        status(series(A="beta(50, 50)"), memory("old.json", json.dumps(document)), **FEW)
+        == "undecided"
+    )
 
 
 def test_namesakes_are_told_apart_after_a_new_export():
@@ -73,11 +90,18 @@ def test_namesakes_are_told_apart_after_a_new_export():
         model = Model()
         for shift, reliability in shifts.items():
             package = model.add("packagedElement", "Package", name=shift)
-            package.add("packagedElement", "Activity", Activity, name="Sort").flow("* a .").rate(a=reliability)
+            package.add("packagedElement", "Activity", Activity, name="Sort").flow("* a .").rate(
+                a=reliability
+            )
         return model.source()
 
-    check = umlrel.check(export(Night=0.9, Day=0.95), baseline=baseline_of(export(Day=0.99, Night=0.9)))
-    assert [(case.title, case.status) for case in check.cases] == [("Night::Sort", "passed"), ("Day::Sort", "failed")]
+    check = umlrel.check(
+        export(Night=0.9, Day=0.95), baseline=baseline_of(export(Day=0.99, Night=0.9))
+    )
+    assert [(case.title, case.status) for case in check.cases] == [
+        ("Night::Sort", "passed"),
+        ("Day::Sort", "failed"),
+    ]
 
 
 def with_reliabilities(design, reliabilities, forms):
@@ -92,11 +116,18 @@ def test_a_worse_component_of_a_random_design_never_passes(tmp_path):
     designs = {}
     for seed in range(36):
         design, chooser = random_design(seed), random.Random(seed)
-        reliabilities = {name: 0.9 for name in design.used if "reliability" in design.components[name]}
-        forms = {name: chooser.choice([form for form in FORMS if form != "interval from 0"]) for name in reliabilities}
+        reliabilities = {
+            name: 0.9 for name in design.used if "reliability" in design.components[name]
+        }
+        forms = {
+            name: chooser.choice([form for form in FORMS if form != "interval from 0"])
+            for name in reliabilities
+        }
         if reliabilities:
             worse = reliabilities | {chooser.choice(sorted(reliabilities)): 0.89}
-            designs[seed] = [with_reliabilities(design, given, forms) for given in (reliabilities, worse)]
+            designs[seed] = [
+                with_reliabilities(design, given, forms) for given in (reliabilities, worse)
+            ]
 
     def check(version, **options):
         for seed, versions in designs.items():

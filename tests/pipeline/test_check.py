@@ -42,7 +42,9 @@ def test_a_requirement_keeps_its_digits(tmp_path):
 
 
 def test_requirements_of_the_model_hold_beside_the_option(tmp_path, model):
-    model.activity("Run", "* a .").rate(a=0.9).tag("Core:DaService", reliability=["(value=0.95, source=req)"])
+    model.activity("Run", "* a .").rate(a=0.9).tag(
+        "Core:DaService", reliability=["(value=0.95, source=req)"]
+    )
     (case,) = umlrel.check(model.save(tmp_path), min_reliability=0.8).cases
     assert [(r.limit, r.status) for r in case.requirements] == [(0.95, "failed"), (0.8, "passed")]
 
@@ -50,7 +52,10 @@ def test_requirements_of_the_model_hold_beside_the_option(tmp_path, model):
 def test_belief_is_judged_at_its_own_threshold(tmp_path):
     path = design(tmp_path, value=f"'{EVIDENCE}'", own="min_belief: 0.8, threshold: 0.99")
     (case,) = umlrel.check(path, min_belief=1, threshold=0.9).cases
-    assert [(r.value.lower, r.status) for r in case.requirements] == [(0.7, "failed"), (1, "passed")]
+    assert [(r.value.lower, r.status) for r in case.requirements] == [
+        (0.7, "failed"),
+        (1, "passed"),
+    ]
     assert statuses(design(tmp_path, own="min_belief: 0.8")) == ["error"]
     sampled = design(tmp_path, value="'uniform(0.8, 1)'", own="min_belief: 0.5, threshold: 0.9")
     assert statuses(sampled) == ["undecided"]
@@ -58,8 +63,13 @@ def test_belief_is_judged_at_its_own_threshold(tmp_path):
 
 def test_budgets(tmp_path):
     part = "{reliability: 0.9, replicas: 2, cost: [4, 6], weight: 1}"
-    (_, totals) = umlrel.check(design(tmp_path, value=part, more="max_cost: 10"), max_weight=2).cases
-    assert [(r.kind, r.status) for r in totals.requirements] == [("max_cost", "undecided"), ("max_weight", "passed")]
+    (_, totals) = umlrel.check(
+        design(tmp_path, value=part, more="max_cost: 10"), max_weight=2
+    ).cases
+    assert [(r.kind, r.status) for r in totals.requirements] == [
+        ("max_cost", "undecided"),
+        ("max_weight", "passed"),
+    ]
     assert statuses(design(tmp_path), max_cost=1) == ["unchecked", "error"]
 
 
@@ -97,18 +107,28 @@ def test_what_is_found_in_a_folder(tmp_path, monkeypatch):
     (tmp_path / "values.yaml").write_text("scenarios: {Run: {share: 1}}")
     (tmp_path / "loop").symlink_to(tmp_path)
     found = umlrel.check([".", "deep/**/*.yml"], min_reliability=0.9, exclude="old", jobs=2)
-    expected = {"a.yaml": "passed", "cut.uml": "error", "deep/er/b.yml": "passed", "pcm/m.usagemodel": "passed"}
+    expected = {
+        "a.yaml": "passed",
+        "cut.uml": "error",
+        "deep/er/b.yml": "passed",
+        "pcm/m.usagemodel": "passed",
+    }
     assert [(case.model, case.status) for case in found.cases] == [
         (os.path.normpath(k), v) for k, v in expected.items()
     ]
-    assert [d.location.file for d in found.diagnostics if d.code == "model-skipped"] == ["library.uml"]
+    assert [d.location.file for d in found.diagnostics if d.code == "model-skipped"] == [
+        "library.uml"
+    ]
     assert statuses("library.uml") == ["error"]
 
 
 def test_a_shared_name_need_only_match_in_one_model(tmp_path):
     (tmp_path / "b.yaml").write_text("components: {B: 0.9}\nscenarios: {Other: {block: B}}")
     (values := tmp_path / "values.yaml").write_text("components: {A: 0.5}")
-    assert statuses(design(tmp_path).parent, parameters=values, min_reliability=0.8) == ["passed", "failed"]
+    assert statuses(design(tmp_path).parent, parameters=values, min_reliability=0.8) == [
+        "passed",
+        "failed",
+    ]
     assert statuses(tmp_path, scenarios="Other", min_reliability=0.8) == ["passed"]
     values.write_text("components: {C: 0.5}")
     assert not umlrel.check(tmp_path, parameters=values, min_reliability=0.8).ok
@@ -125,16 +145,24 @@ def test_the_file_beside_a_model_is_read_and_named(run, tmp_path, command):
 
 def test_the_file_beside_a_model_yields_to_others_and_stands_for_its_model(tmp_path):
     folder = Palladio({"A.run": [work("a", F=0.01)]}, {"Run": [call("A.run")]}).save(tmp_path)
-    (sidecar := folder / "m.umlrel.yaml").write_text("components: {a: 0.75}\nscenarios: {Run: {min_reliability: 0.8}}")
+    (sidecar := folder / "m.umlrel.yaml").write_text(
+        "components: {a: 0.75}\nscenarios: {Run: {min_reliability: 0.8}}"
+    )
     (other := folder / "other.yaml").write_text("components: {a: 0.5}")
-    assert [umlrel.analyze(folder, parameters=p).results[0].reliability.lower for p in ([], other)] == [0.75, 0.5]
+    assert [
+        umlrel.analyze(folder, parameters=p).results[0].reliability.lower for p in ([], other)
+    ] == [0.75, 0.5]
     assert statuses(sidecar) == ["failed"]
 
 
-@pytest.mark.parametrize(("name", "head"), [("umlrel.toml", "[check]"), ("pyproject.toml", "[tool.umlrel]")])
+@pytest.mark.parametrize(
+    ("name", "head"), [("umlrel.toml", "[check]"), ("pyproject.toml", "[tool.umlrel]")]
+)
 def test_settings(run, tmp_path, monkeypatch, name, head):
     design(tmp_path, "designs/m.yaml", "$r")
-    (tmp_path / name).write_text(f'{head}\npaths = ["designs"]\nmin_reliability = 0.9\nset = {{r = [0.91, 0.95]}}\n')
+    (tmp_path / name).write_text(
+        f'{head}\npaths = ["designs"]\nmin_reliability = 0.9\nset = {{r = [0.91, 0.95]}}\n'
+    )
     monkeypatch.chdir(tmp_path / "designs")
     answer = run("check")
     assert answer.exit_code == 0 and f"{name}: note: settings" in answer.stderr
@@ -145,7 +173,10 @@ def test_settings(run, tmp_path, monkeypatch, name, head):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("jobs = 1\nmin-reliabilty = 0.9", "umlrel.toml:2: error: the setting 'min-reliabilty' is unknown"),
+        (
+            "jobs = 1\nmin-reliabilty = 0.9",
+            "umlrel.toml:2: error: the setting 'min-reliabilty' is unknown",
+        ),
         ("allow-assumptions = 'no'", "true or false"),
         ("jobs = 'many'", "cannot be used"),
         ("format = 'junit'", "command's table"),
@@ -170,7 +201,9 @@ def test_nothing_lapses_unseen_in_a_folder(tmp_path):
         (tmp_path / name).write_text(text)
         assert statuses(tmp_path, min_reliability=0.9) == ["passed", "error"]
         (tmp_path / name).unlink()
-    assert statuses([good, tmp_path], min_reliability=0.9, exclude=tmp_path.parent.name) == ["passed"]
+    assert statuses([good, tmp_path], min_reliability=0.9, exclude=tmp_path.parent.name) == [
+        "passed"
+    ]
     Palladio({"A.run": [work("a", F=0.01)]}, {"Run": [call("A.run")]}).save(tmp_path / "pcm")
     (tmp_path / "pcm.umlrel.yaml").write_text("components: {a: 0.5}")
     assert statuses(tmp_path / "pcm", min_reliability=0.9) == ["failed"]
@@ -183,21 +216,36 @@ def test_a_requirement_that_is_replaced_is_reported(run, tmp_path, monkeypatch):
     (tmp_path / "values.yaml").write_text("components: {A: 0.995}")
     (tmp_path / "umlrel.toml").write_text("parameters = ['strict.yaml']")
     answer = run("check", "m.yaml", "-p", "values.yaml")
-    assert answer.exit_code == 1 and "this replaces the min reliability of 'Run', which is 0.9" in answer.stderr
+    assert (
+        answer.exit_code == 1
+        and "this replaces the min reliability of 'Run', which is 0.9" in answer.stderr
+    )
 
 
 def test_drops_that_could_hide_from_a_baseline(run, tmp_path, monkeypatch):
     def shared(first):
         scenarios = f"{{S: {{block: A, share: {first}}}, T: {{block: B}}}}"
-        (tmp_path / "d" / "b" / "m.yaml").write_text(f"components: {{A: 0.999, B: 0.9}}\nscenarios: {scenarios}")
+        (tmp_path / "d" / "b" / "m.yaml").write_text(
+            f"components: {{A: 0.999, B: 0.9}}\nscenarios: {scenarios}"
+        )
 
-    design(tmp_path, "d/m.yaml"), design(tmp_path, "d/b/m.yaml"), design(tmp_path, "d/x.yaml"), shared(0.99)
+    (
+        design(tmp_path, "d/m.yaml"),
+        design(tmp_path, "d/b/m.yaml"),
+        design(tmp_path, "d/x.yaml"),
+        shared(0.99),
+    )
     monkeypatch.chdir(tmp_path / "d")
     run("check", ".", "--format", "json", "-o", tmp_path / "before.json")
     monkeypatch.chdir(tmp_path)
     design(tmp_path, "d/m.yaml", 0.95), shared(0.1), (tmp_path / "d" / "x.yaml").rename("d/y.yaml")
-    found = {(case.model, case.scenario): case.status for case in umlrel.check("d", baseline="before.json").cases}
-    assert [found[key] for key in (("d/m.yaml", "Run"), ("d/y.yaml", "Run"), ("d/b/m.yaml", "System"))] == [
+    found = {
+        (case.model, case.scenario): case.status
+        for case in umlrel.check("d", baseline="before.json").cases
+    }
+    assert [
+        found[key] for key in (("d/m.yaml", "Run"), ("d/y.yaml", "Run"), ("d/b/m.yaml", "System"))
+    ] == [
         "failed",
         "undecided",
         "failed",
@@ -211,7 +259,14 @@ def test_a_baseline(run, tmp_path):
 
     for name in ("better.yaml", "same.yaml", "worse.yaml"):
         failing(name, 1e-17)
-    run("check", tmp_path / "designs", "--format", "json", "-o", baseline := tmp_path / "before.json")
+    run(
+        "check",
+        tmp_path / "designs",
+        "--format",
+        "json",
+        "-o",
+        baseline := tmp_path / "before.json",
+    )
     failing("better.yaml", 1e-18), failing("worse.yaml", 1.04e-17), failing("young.yaml", 0.5)
     moved = (tmp_path / "designs").rename(tmp_path / "moved")
     found = umlrel.check(moved, baseline=baseline)

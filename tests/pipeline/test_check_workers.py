@@ -30,7 +30,9 @@ def test_the_others_keep_their_results(tmp_path, monkeypatch, jobs):
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: trouble\nVersion: 1\n")
     (info / "entry_points.txt").write_text("[umlrel.loaders]\ntrouble = trouble:LOADER\n")
     (tmp_path / "trouble.py").write_text(TROUBLE)
-    umlrel.load(SAMPLES / "star.yaml")  # this process settles its plugins first, and stays clear of the new one
+    umlrel.load(
+        SAMPLES / "star.yaml"
+    )  # this process settles its plugins first, and stays clear of the new one
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.chdir(tmp_path)
     paths = []
@@ -39,7 +41,11 @@ def test_the_others_keep_their_results(tmp_path, monkeypatch, jobs):
         paths += [f"{what}.trouble", shutil.copy(SAMPLES / "ten_components.uml", f"{what}.uml")]
     found = umlrel.check(paths, min_reliability=0.8, timeout=4, jobs=jobs)
     assert [case.status for case in found.cases] == ["error", "passed"] * 3
-    assert [note.code for note in found.diagnostics] == ["worker-crash", "worker-timeout", "worker-crash"]
+    assert [note.code for note in found.diagnostics] == [
+        "worker-crash",
+        "worker-timeout",
+        "worker-crash",
+    ]
 
 
 def test_a_cluster_gives_the_same_results_without_the_disk(tmp_path, monkeypatch):
@@ -57,8 +63,14 @@ def test_a_cluster_gives_the_same_results_without_the_disk(tmp_path, monkeypatch
     (tmp_path / "values.yaml").write_text("components: {Mailer: 0.5}")
     (tmp_path / "elsewhere").mkdir()
     monkeypatch.chdir(tmp_path / "elsewhere")  # where the relative paths lead nowhere
-    quiet = {"dashboard_address": None, "local_directory": os.getcwd(), "scheduler_kwargs": {"dashboard": False}}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as cluster:
+    quiet = {
+        "dashboard_address": None,
+        "local_directory": os.getcwd(),
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet
+    ) as cluster:
         monkeypatch.chdir(tmp_path)
         options = {"min_reliability": 0.9, "parameters": "values.yaml"}
         remote = umlrel.check("designs", scheduler=cluster.scheduler_address, **options)

@@ -7,15 +7,28 @@ from tests.support.papyrus import memory
 from umlrel.pipeline import cluster
 
 distributed = pytest.importorskip("distributed")
-MODELS = [memory(f"{n}.yaml", "components: {A: 0.9}\nscenarios: {Run: {block: A}}") for n in range(3)]
+MODELS = [
+    memory(f"{n}.yaml", "components: {A: 0.9}\nscenarios: {Run: {block: A}}") for n in range(3)
+]
 
 
 @pytest.fixture
 def local(tmp_path, monkeypatch):
-    for name, seconds in (("_RETURN_SECONDS", 0.2), ("_ASK_SECONDS", 0.05), ("_IN_FLIGHT", 1), ("_CONNECT_SECONDS", 5)):
+    for name, seconds in (
+        ("_RETURN_SECONDS", 0.2),
+        ("_ASK_SECONDS", 0.05),
+        ("_IN_FLIGHT", 1),
+        ("_CONNECT_SECONDS", 5),
+    ):
         monkeypatch.setattr(cluster, name, seconds)
-    quiet = {"dashboard_address": None, "local_directory": str(tmp_path), "scheduler_kwargs": {"dashboard": False}}
-    with distributed.LocalCluster(n_workers=0, processes=False, protocol="tcp://", host="127.0.0.1", **quiet) as made:
+    quiet = {
+        "dashboard_address": None,
+        "local_directory": str(tmp_path),
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with distributed.LocalCluster(
+        n_workers=0, processes=False, protocol="tcp://", host="127.0.0.1", **quiet
+    ) as made:
         yield made
 
 
@@ -28,14 +41,18 @@ def stop_the_scheduler(local):
     local.close()
 
 
-@pytest.mark.parametrize(("stop", "cause"), [(stop_the_worker, "no worker"), (stop_the_scheduler, "scheduler")])
+@pytest.mark.parametrize(
+    ("stop", "cause"), [(stop_the_worker, "no worker"), (stop_the_scheduler, "scheduler")]
+)
 def test_the_unfinished_models_are_errors(local, stop, cause):
     def after_the_first(task, done, total):
         if done == 1:
             stop(local)
 
     local.scale(1)
-    found = umlrel.check(MODELS, min_reliability=0.5, scheduler=local.scheduler_address, progress=after_the_first)
+    found = umlrel.check(
+        MODELS, min_reliability=0.5, scheduler=local.scheduler_address, progress=after_the_first
+    )
     assert [case.status for case in found.cases] == ["passed", "error", "error"]
     assert {note.code for note in found.diagnostics} == {"cluster-unreachable"}
     assert cause in found.diagnostics[0].message

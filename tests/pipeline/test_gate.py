@@ -14,17 +14,26 @@ from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.pipeline.gate import Rules
 
 SOUND = "components: {A: 0.99, B: 0.99}\nscenarios: {Run: {series: [A, B]}, Other: {block: B}}\n"
-UNUSED = "components: {A: 0.99, B: 0.99, Spare: 0.5}\nscenarios: {Run: {block: A}, Other: {block: B}}\n"
+UNUSED = (
+    "components: {A: 0.99, B: 0.99, Spare: 0.5}\nscenarios: {Run: {block: A}, Other: {block: B}}\n"
+)
 SCALED = "components: {A: 0.99}\nscenarios: {Run: {chain: {start: A, states: {A: {next: {A: 0.5, end: 0.499}}}}}}"
 
 
 def statuses(text, **options):
-    return [case.status for case in umlrel.check(memory("m.yaml", text), min_reliability=0.9, **options).cases]
+    return [
+        case.status
+        for case in umlrel.check(memory("m.yaml", text), min_reliability=0.9, **options).cases
+    ]
 
 
 def test_a_value_that_is_left_out_blocks_until_it_is_allowed():
     assert statuses(UNUSED) == ["assumed", "assumed"]
-    assert statuses(UNUSED, allow="value-unused") == statuses(UNUSED, allow_assumptions=True) == ["passed", "passed"]
+    assert (
+        statuses(UNUSED, allow="value-unused")
+        == statuses(UNUSED, allow_assumptions=True)
+        == ["passed", "passed"]
+    )
 
 
 def test_choosing_a_scenario_neither_hides_an_unused_value_nor_makes_one():
@@ -33,8 +42,14 @@ def test_choosing_a_scenario_neither_hides_an_unused_value_nor_makes_one():
 
 
 def test_an_interpretation_blocks_only_a_strict_check():
-    assert statuses(SCALED) == statuses(SCALED, strict=True, allow="branch-normalised") == ["passed"]
-    assert statuses(SCALED, strict=True) == statuses(SCALED, strict=True, allow_assumptions=True) == ["assumed"]
+    assert (
+        statuses(SCALED) == statuses(SCALED, strict=True, allow="branch-normalised") == ["passed"]
+    )
+    assert (
+        statuses(SCALED, strict=True)
+        == statuses(SCALED, strict=True, allow_assumptions=True)
+        == ["assumed"]
+    )
 
 
 def test_a_remark_never_blocks(tmp_path):
@@ -48,7 +63,10 @@ def test_what_is_left_out_of_one_scenario_blocks_only_that_one(model):
     model.activity("Sound", "* a .").rate(a=0.99)
     model.activity("Cut", "* b .", "lost .").rate(b=0.99)
     check = umlrel.check(model.source(), min_reliability=0.9)
-    assert [(case.scenario, case.status) for case in check.cases] == [("Sound", "passed"), ("Cut", "assumed")]
+    assert [(case.scenario, case.status) for case in check.cases] == [
+        ("Sound", "passed"),
+        ("Cut", "assumed"),
+    ]
 
 
 def test_a_file_of_no_values_blocks_a_budget_too():
@@ -60,15 +78,22 @@ def test_a_file_of_no_values_blocks_a_budget_too():
 def test_a_scenario_without_values_meets_no_kind_of_requirement(tmp_path, run):
     (path := tmp_path / "m.yaml").write_text("components: {A: }\nscenarios: {Run: {block: A}}")
     run("analyze", path, "-o", tmp_path / "before.json")
-    for requirement in ({"min_belief": 0.5, "threshold": 0.5}, {"baseline": tmp_path / "before.json"}):
-        assert umlrel.check(path, allow_assumptions=True, **requirement).cases[0].status == "undecided"
+    for requirement in (
+        {"min_belief": 0.5, "threshold": 0.5},
+        {"baseline": tmp_path / "before.json"},
+    ):
+        assert (
+            umlrel.check(path, allow_assumptions=True, **requirement).cases[0].status == "undecided"
+        )
     assert b"reliability" not in umlrel.annotation(path).data
 
 
 def test_defaults_alone_pass_only_if_that_is_allowed_too():
     blank = "components: {A: }\nscenarios: {Run: {block: A}}"
     assert statuses(blank, default_reliability=0.99, allow="default-reliability") == ["assumed"]
-    assert statuses(blank, default_reliability=0.99, allow=["default-reliability", "no-values"]) == ["passed"]
+    assert statuses(
+        blank, default_reliability=0.99, allow=["default-reliability", "no-values"]
+    ) == ["passed"]
 
 
 def test_a_plugins_code_blocks_unless_it_is_declared_harmless(monkeypatch):

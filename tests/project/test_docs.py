@@ -27,7 +27,9 @@ def blocks(language):
     return [
         pytest.param(block, id=f"{page.name}-{number}")
         for page in PAGES
-        for number, block in enumerate(re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+        for number, block in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+        )
     ]
 
 
@@ -47,13 +49,23 @@ def ci_lines(node):
     if "args" in node:
         hooks = {hook["id"]: hook for hook in YAML().load(ROOT / ".pre-commit-hooks.yaml")}
         return [f"{hooks[node['id']]['entry']} {shlex.join(node['args'])}"]
-    return [node["run"]] if isinstance(node.get("run"), str) else node.get("script") or ci_lines(list(node.values()))
+    return (
+        [node["run"]]
+        if isinstance(node.get("run"), str)
+        else node.get("script") or ci_lines(list(node.values()))
+    )
 
 
 def shell_lines(page):
     lines = []
-    for language, block in re.findall(r"```(sh|yaml)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
-        lines += block.replace("\\\n", " ").splitlines() if language == "sh" else ci_lines(YAML().load(block))
+    for language, block in re.findall(
+        r"```(sh|yaml)\n(.*?)```", page.read_text("utf-8"), re.DOTALL
+    ):
+        lines += (
+            block.replace("\\\n", " ").splitlines()
+            if language == "sh"
+            else ci_lines(YAML().load(block))
+        )
     return [line for line in lines if line and not line.startswith(NOT_RUN)]
 
 
@@ -71,11 +83,22 @@ def curl(words, client):
     address = f"{client.base_url.host}:{client.base_url.port}/"
     (url,) = (word for word in words if word.startswith("localhost:8000/"))
     words = [url.replace("localhost:8000/", address) if word == url else word for word in words[1:]]
-    command = ["curl", "--disable", "--silent", "--noproxy", "*", "--write-out", "%{http_code}", *words]
+    command = [
+        "curl",
+        "--disable",
+        "--silent",
+        "--noproxy",
+        "*",
+        "--write-out",
+        "%{http_code}",
+        *words,
+    ]
     return subprocess.run(command, capture_output=True, text=True, timeout=60, check=True).stdout
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if shell_lines(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if shell_lines(page)], ids=lambda page: page.name
+)
 def test_shell_commands(page, run, folder):
     """A page's commands succeed in their order, in one folder."""
     token = client = None
@@ -112,7 +135,12 @@ def test_the_settings_example(block, run, folder):
 def test_the_manual_names_every_option_and_no_other():
     context = click.Context(cli)
     commands = [cli.get_command(context, name) for name in cli.list_commands(context)]
-    options = [{*p.opts, *p.secondary_opts} for c in commands for p in c.params if isinstance(p, click.Option)]
+    options = [
+        {*p.opts, *p.secondary_opts}
+        for c in commands
+        for p in c.params
+        if isinstance(p, click.Option)
+    ]
     text = "".join(page.read_text("utf-8") for page in PAGES if page.name != "performance.md")
     named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", re.sub(r"(curl|scram) .*", "", text)))
     assert [flags for flags in options if not flags & named] == []
@@ -127,7 +155,9 @@ def test_python_examples(block, monkeypatch, capsys):
 
 
 def test_the_parameter_file_example():
-    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "parameters.md").read_text("utf-8"), re.DOTALL)[1]
+    example = re.search(
+        r"```yaml\n(.*?)```", (ROOT / "docs" / "parameters.md").read_text("utf-8"), re.DOTALL
+    )[1]
     assert umlrel.analyze(SAMPLES / "shop.uml", parameters=memory("example.yaml", example)).ok
 
 
@@ -136,10 +166,18 @@ def test_links(page):
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / file if file else page
         assert target.exists()
-        headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE) if anchor else []
-        assert not anchor or anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+        headings = (
+            re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE) if anchor else []
+        )
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+        ]
 
 
 def test_the_text_model_examples():
-    examples = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs" / "text-models.md").read_text("utf-8"), re.DOTALL)
-    assert [umlrel.analyze(memory("example.yaml", example)).diagnostics for example in examples] == [(), ()]
+    examples = re.findall(
+        r"```yaml\n(.*?)```", (ROOT / "docs" / "text-models.md").read_text("utf-8"), re.DOTALL
+    )
+    assert [
+        umlrel.analyze(memory("example.yaml", example)).diagnostics for example in examples
+    ] == [(), ()]

@@ -15,7 +15,9 @@ from tests.support import ROOT, SAMPLES
 
 
 def call(*command, **options):
-    return subprocess.run([str(part) for part in command], check=True, capture_output=True, text=True, **options).stdout
+    return subprocess.run(
+        [str(part) for part in command], check=True, capture_output=True, text=True, **options
+    ).stdout
 
 
 def pip(*arguments):
@@ -25,7 +27,9 @@ def pip(*arguments):
 
 def installed(site, *arguments):
     """Run Python with `site` ahead of the checkout on its path."""
-    return call(sys.executable, *arguments, cwd=site.parent, env={**os.environ, "PYTHONPATH": str(site)})
+    return call(
+        sys.executable, *arguments, cwd=site.parent, env={**os.environ, "PYTHONPATH": str(site)}
+    )
 
 
 @pytest.fixture
@@ -53,11 +57,19 @@ def test_the_same_results_once_installed(project, tmp_path, way):
     site = tmp_path / "site"
     pip("install", requirement, "--target", site)
     shutil.rmtree(project, ignore_errors=True)
-    where = installed(site, "-c", "from umlrel.ecore.metamodel import *; print(metamodel_path('uml'))")
+    where = installed(
+        site, "-c", "from umlrel.ecore.metamodel import *; print(metamodel_path('uml'))"
+    )
     assert where.startswith(str(site.resolve()))
-    installed(site, "-c", "from umlrel.service.samples import SAMPLES; [one.read() for one in SAMPLES.values()]")
+    installed(
+        site,
+        "-c",
+        "from umlrel.service.samples import SAMPLES; [one.read() for one in SAMPLES.values()]",
+    )
     assert "0.979388" in installed(site, "-m", "umlrel", "report", SAMPLES / "shop.uml")
-    output = json.loads(installed(site, "-m", "umlrel", "analyze", SAMPLES / "shop.uml", "--format", "json"))
+    output = json.loads(
+        installed(site, "-m", "umlrel", "analyze", SAMPLES / "shop.uml", "--format", "json")
+    )
     expected = [result.reliability.lower for result in umlrel.analyze(SAMPLES / "shop.uml").results]
     assert [result["reliability"]["lower"] for result in output["results"]] == expected
 
@@ -72,7 +84,10 @@ def test_a_third_party_report_registers_and_a_broken_loader_is_only_a_warning(tm
     (site / "extra.py").write_text(
         "from umlrel.reports import Report\nCODES = Report(lambda a: f'{len(a.results)} {a.diagnostics[0].code}')"
     )
-    assert installed(site, "-m", "umlrel", "analyze", SAMPLES / "shop.uml", "--format", "codes") == "2 plugin-broken"
+    assert (
+        installed(site, "-m", "umlrel", "analyze", SAMPLES / "shop.uml", "--format", "codes")
+        == "2 plugin-broken"
+    )
     listed = json.loads(installed(site, "-m", "umlrel", "plugins", "--format", "json"))["plugins"]
     assert [(p["name"], p["problem"]) for p in listed if p["package"] == "extra"] == [
         ("bad", "failed to load"),
@@ -86,13 +101,27 @@ def test_the_example_plugin_once_installed(tmp_path, model):
     assert installed(site, "-m", "umlrel", "plugins").count("umlrel-example 1.0") == 4
     (tmp_path / "run.steps").write_text("Pump = [0.995, 1]\nValve = 0.995\n")
     assert (
-        installed(site, "-m", "umlrel", "check", ".", "--min-reliability", 0.99, "--format", "nines")
+        installed(
+            site, "-m", "umlrel", "check", ".", "--min-reliability", 0.99, "--format", "nines"
+        )
         == "Run: 2.0 nines\n"
     )
     model.activity("Twice", "* ?d 0.5 a .", "?d .")["a"].attributes["s:works"] = "0.999"
-    (tmp_path / "m.xmi").write_text(model.xml().replace("xmlns:xmi=", 'xmlns:s="urn:sketcher" xmlns:xmi='))
+    (tmp_path / "m.xmi").write_text(
+        model.xml().replace("xmlns:xmi=", 'xmlns:s="urn:sketcher" xmlns:xmi=')
+    )
     shown = installed(
-        site, "-m", "umlrel", "analyze", "m.xmi", "--method", "parts-count", "--method", "cheung", "--format", "nines"
+        site,
+        "-m",
+        "umlrel",
+        "analyze",
+        "m.xmi",
+        "--method",
+        "parts-count",
+        "--method",
+        "cheung",
+        "--format",
+        "nines",
     )
     assert shown == "Twice: 3.0 nines\nTwice: 3.3 nines\n"
 
@@ -102,4 +131,6 @@ def test_the_pre_commit_hook(tmp_path):
     shutil.copy(SAMPLES / "shop.uml", tmp_path)
     (tmp_path / "umlrel.toml").write_text("min-reliability = 0.9")
     assert re.search(hook["files"], "shop.uml")
-    assert "Passed: 2 passed" in call(sys.executable, "-m", *hook["entry"].split(), *hook["args"], cwd=tmp_path)
+    assert "Passed: 2 passed" in call(
+        sys.executable, "-m", *hook["entry"].split(), *hook["args"], cwd=tmp_path
+    )

@@ -18,37 +18,70 @@ SCHEMA = json.loads((ROOT / "docs" / "result.schema.json").read_text())
 def report(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     scenarios = {NAME: {"block": "A"}, "Good": {"block": "B"}, "Bad": {"block": "Nobody"}}
-    (tmp_path / "a b.yaml").write_text(json.dumps({"components": {"A": 0.5, "B": 0.99}, "scenarios": scenarios}))
+    (tmp_path / "a b.yaml").write_text(
+        json.dumps({"components": {"A": 0.5, "B": 0.99}, "scenarios": scenarios})
+    )
     (tmp_path / "cut.uml").write_text("<xmi:XMI")
     return lambda name: (
-        run("check", ".", "--min-reliability", 0.9, "--method", "cheung", "--method", "rbd", "--format", name).stdout
+        run(
+            "check",
+            ".",
+            "--min-reliability",
+            0.9,
+            "--method",
+            "cheung",
+            "--method",
+            "rbd",
+            "--format",
+            name,
+        ).stdout
     )
 
 
 def test_junit(report):
     root = etree.fromstring(report("junit").encode())
     cases = [(case.get("name"), case[0].tag) for case in root.iter("testcase")]
-    assert cases == [(NAME[:-1] + "\ufffd", "failure"), ("Good", "system-out"), ("Bad", "error"), ("cut.uml", "error")]
+    assert cases == [
+        (NAME[:-1] + "\ufffd", "failure"),
+        ("Good", "system-out"),
+        ("Bad", "error"),
+        ("cut.uml", "error"),
+    ]
     assert [root.get(key) for key in ("tests", "failures", "errors")] == ["4", "1", "2"]
 
 
 def test_junit_is_not_green_with_nothing_to_check(run):
     assert (
-        etree.fromstring(run("check", SAMPLES / "shop.uml", "--format", "junit").stdout.encode()).get("failures") == "1"
+        etree.fromstring(
+            run("check", SAMPLES / "shop.uml", "--format", "junit").stdout.encode()
+        ).get("failures")
+        == "1"
     )
 
 
 def test_csv(report):
     rows = list(csv.DictReader(io.StringIO(report("csv"))))
-    assert [row["status"] for row in rows] == ["failed", "failed", "passed", "passed", "error", "error"]
+    assert [row["status"] for row in rows] == [
+        "failed",
+        "failed",
+        "passed",
+        "passed",
+        "error",
+        "error",
+    ]
     assert (rows[0]["scenario"], rows[0]["reliability_lower"]) == (f"'{NAME}", "0.5")
 
 
 def test_sarif(report):
     (run,) = json.loads(report("sarif"))["runs"]
-    places = [result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"] for result in run["results"]]
+    places = [
+        result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"]
+        for result in run["results"]
+    ]
     assert places == ["a%20b.yaml"] * 3 + ["cut.uml"]
-    assert {result["ruleId"] for result in run["results"]} == {rule["id"] for rule in run["tool"]["driver"]["rules"]}
+    assert {result["ruleId"] for result in run["results"]} == {
+        rule["id"] for rule in run["tool"]["driver"]["rules"]
+    }
     assert r"\[a\](1)" in run["results"][0]["message"]["text"]
 
 
@@ -62,13 +95,22 @@ def test_markdown(report):
 def keys_outside(schema, value, path=""):
     """The keys of a document that its schema does not describe."""
     options = [schema, *schema.get("anyOf", ()), *schema.get("allOf", ())]
-    options = [SCHEMA["$defs"][option["$ref"].rpartition("/")[2]] if "$ref" in option else option for option in options]
-    known = {key: inner for option in options for key, inner in option.get("properties", {}).items()}
+    options = [
+        SCHEMA["$defs"][option["$ref"].rpartition("/")[2]] if "$ref" in option else option
+        for option in options
+    ]
+    known = {
+        key: inner for option in options for key, inner in option.get("properties", {}).items()
+    }
     if isinstance(value, list):
         return {key for item in value for key in keys_outside(schema["items"], item, path)}
     if not isinstance(value, dict) or not known or path.endswith("reliability"):
         return set()
-    inner = (keys_outside(known[key], item, f"{path}/{key}") for key, item in value.items() if key in known)
+    inner = (
+        keys_outside(known[key], item, f"{path}/{key}")
+        for key, item in value.items()
+        if key in known
+    )
     return {f"{path}/{key}" for key in value.keys() - known.keys()}.union(*inner)
 
 

@@ -71,7 +71,9 @@ def test_availability_is_shown_as_its_mean_and_the_mttf_as_an_envelope(write):
         'mission_time: 100 h\nhosts: {Rack: {availability: "beta(99, 1)"}}\n'
         'components: {A: {mttf: "uniform(900, 1100) h", mttr: 0 h, host: Rack}}\nscenarios: {S: {block: A}}'
     )
-    entry = json.loads(run("analyze", model, "--samples", "2000", "--format", "json").stdout)["results"][0]
+    entry = json.loads(run("analyze", model, "--samples", "2000", "--format", "json").stdout)[
+        "results"
+    ][0]
     assert entry["expected_availability"]["lower"] == pytest.approx(0.99)
     text = run("analyze", model, "--samples", "2000").stdout
     assert "0.990000 (mean)" in text
@@ -83,7 +85,9 @@ def test_csv_has_no_figure_for_a_scenario_with_no_values(write, command):
     done = run(*command, write(NO_VALUES), "--threshold", "0.9", "--format", "csv")
     rows = {row["scenario"]: row for row in csv.DictReader(io.StringIO(done.stdout))}
     assert rows["S"]["reliability_lower"] == "0.99"
-    assert [rows["T"][column] for column in ("reliability_lower", "failure_probability_upper", "belief")] == [""] * 3
+    assert [
+        rows["T"][column] for column in ("reliability_lower", "failure_probability_upper", "belief")
+    ] == [""] * 3
 
 
 @pytest.mark.parametrize(
@@ -109,7 +113,10 @@ def test_a_drawn_group_has_its_common_cause_and_undetected_failures(write, metho
     own = 0.9**0.9
     works = 0.9**0.1 * (own**2 + 2 * own * (1 - own) * 0.9)
     share = (1 - works) / (1 - works * 0.99)
-    assert f"{share:.1%} of failures" in run("export", model, "--format", "dot", "--method", method).stdout
+    assert (
+        f"{share:.1%} of failures"
+        in run("export", model, "--format", "dot", "--method", method).stdout
+    )
 
 
 @pytest.mark.parametrize("goal", [["--min-reliability", "0.99"], ["--max-cost", "3"]])
@@ -123,10 +130,17 @@ def test_a_design_with_no_values_is_not_optimised(write, goal):
 def test_the_front_has_the_means_of_skewed_values(write):
     part = '{reliability: "beta(1000, 0.001)", cost: 1, max_replicas: 2}'
     done = run(
-        "optimize", write(f"components: {{A: {part}, B: {part}}}\n{PAIR}"), "--max-cost", "3", "--format", "json"
+        "optimize",
+        write(f"components: {{A: {part}, B: {part}}}\n{PAIR}"),
+        "--max-cost",
+        "3",
+        "--format",
+        "json",
     )
     cheapest = json.loads(done.stdout)["pareto"][0]
-    assert cheapest["mean_failure_probability"]["upper"] == pytest.approx((0.001 / 1000.001) ** 2, rel=1e-6, abs=0)
+    assert cheapest["mean_failure_probability"]["upper"] == pytest.approx(
+        (0.001 / 1000.001) ** 2, rel=1e-6, abs=0
+    )
 
 
 @pytest.mark.parametrize("command", [["sensitivity"], ["export", "--format", "dot"]])

@@ -17,19 +17,29 @@ def test_every_result_has_a_place_and_a_described_rule(run, tmp_path, options):
     (found,) = json.loads(answer.stdout)["runs"]
     driver, (invocation,) = found["tool"]["driver"], found["invocations"]
     for result in found["results"]:
-        assert result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"].endswith("pump.yaml")
-    assert {rule["id"] for rule in driver["rules"]} == {result["ruleId"] for result in found["results"]}
+        assert result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"].endswith(
+            "pump.yaml"
+        )
+    assert {rule["id"] for rule in driver["rules"]} == {
+        result["ruleId"] for result in found["results"]
+    }
     for rule in (*driver["rules"], *driver["notifications"]):
         assert all(rule[key]["text"] for key in ("shortDescription", "fullDescription", "help"))
     notices = invocation["toolExecutionNotifications"]
     assert "unit-hours" in [notice["descriptor"]["id"] for notice in notices]
-    assert invocation["executionSuccessful"] == all(notice["level"] != "error" for notice in notices)
+    assert invocation["executionSuccessful"] == all(
+        notice["level"] != "error" for notice in notices
+    )
 
 
 def test_braces_are_doubled(run, tmp_path):
     (model := tmp_path / "pump.yaml").write_text(PUMP)
-    answer = run("check", model, "--mission-time", "10h", "--min-reliability", "1", "--format", "sarif")
-    assert json.loads(answer.stdout)["runs"][0]["results"][0]["message"]["text"].startswith("'Lift {{0}}'")
+    answer = run(
+        "check", model, "--mission-time", "10h", "--min-reliability", "1", "--format", "sarif"
+    )
+    assert json.loads(answer.stdout)["runs"][0]["results"][0]["message"]["text"].startswith(
+        "'Lift {{0}}'"
+    )
 
 
 def test_namesakes_are_distinct(run, tmp_path):

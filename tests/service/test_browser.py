@@ -39,8 +39,13 @@ def front(browser, address):
     with browser.new_context() as context:
         page = context.new_page()
         page.on("pageerror", lambda problem: faults.append(problem))
-        page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
-        page.on("request", lambda request: address not in request.url and faults.append(request.url))
+        page.on(
+            "console",
+            lambda message: "Content Security" in message.text and faults.append(message.text),
+        )
+        page.on(
+            "request", lambda request: address not in request.url and faults.append(request.url)
+        )
         page.goto(address)
         yield page
         ids = page.evaluate("[...document.querySelectorAll('[id]')].map(one => one.id)")
@@ -49,7 +54,10 @@ def front(browser, address):
 
 
 def upload(page, *files, kind="model"):
-    given = [{"name": name, "mimeType": "application/octet-stream", "buffer": data} for name, data in files]
+    given = [
+        {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+        for name, data in files
+    ]
     page.locator(f"#{kind}-files").set_input_files(given)
 
 
@@ -82,9 +90,14 @@ def test_upload_edit_update_and_download(front, tmp_path):
     expect(field(front, "Power reliability")).to_have_value("0.9")
     expect(front.get_by_role("status")).to_contain_text("6 missing values")
     values = downloaded(front, "Parameter file", tmp_path)
-    assert umlrel.analyze(SAMPLES / "satellite.uml", parameters=values).results[0].reliability.lower == close(0.495)
+    assert umlrel.analyze(SAMPLES / "satellite.uml", parameters=values).results[
+        0
+    ].reliability.lower == close(0.495)
     model = downloaded(front, "Annotated model", tmp_path)
-    assert (model.name, "reliability = 0.495" in model.read_text("utf-8")) == ("satellite.uml", True)
+    assert (model.name, "reliability = 0.495" in model.read_text("utf-8")) == (
+        "satellite.uml",
+        True,
+    )
     assert "0.495000" in downloaded(front, "Report", tmp_path).read_text("utf-8")
 
 
@@ -135,12 +148,21 @@ def test_a_bad_file_takes_the_last_report_away(front):
 
 
 def test_dropped_files_parameter_files_and_hostile_names(front):
-    content = {"components": dict.fromkeys(HOSTILE, 0.5), "scenarios": {HOSTILE[0]: {"series": HOSTILE}}}
+    content = {
+        "components": dict.fromkeys(HOSTILE, 0.5),
+        "scenarios": {HOSTILE[0]: {"series": HOSTILE}},
+    }
     script = "text => { const d = new DataTransfer(); d.items.add(new File([text], '<b>.yaml')); return d; }"
-    front.dispatch_event("#model-zone", "drop", {"dataTransfer": front.evaluate_handle(script, json.dumps(content))})
+    front.dispatch_event(
+        "#model-zone", "drop", {"dataTransfer": front.evaluate_handle(script, json.dumps(content))}
+    )
     expect(figure(front)).to_have_text("0.062500")
     field(front, f"{HOSTILE[1]} reliability").fill("1")
-    upload(front, ("p.yaml", json.dumps({"components": {HOSTILE[0]: 1, HOSTILE[1]: 0.1}}).encode()), kind="parameters")
+    upload(
+        front,
+        ("p.yaml", json.dumps({"components": {HOSTILE[0]: 1, HOSTILE[1]: 0.1}}).encode()),
+        kind="parameters",
+    )
     expect(figure(front)).to_have_text("0.250000")
     front.get_by_role("button", name="Remove p.yaml").click()
     expect(figure(front)).to_have_text("0.125000")
@@ -170,10 +192,15 @@ CLIPPED = """() => [...document.querySelectorAll('.chart text, .scroll table')].
     ],
 )
 def test_nothing_in_a_report_is_clipped(browser, model, parameters):
-    text = umlrel.report(SAMPLES / model, parameters=[SAMPLES / name for name in parameters], threshold=0.85).text
+    text = umlrel.report(
+        SAMPLES / model, parameters=[SAMPLES / name for name in parameters], threshold=0.85
+    ).text
     with browser.new_context() as context:
         page = context.new_page()
         page.set_content(text)
         for width in (390, 820, 1280):
             page.set_viewport_size({"width": width, "height": 800})
-            assert (page.evaluate("document.documentElement.scrollWidth"), page.evaluate(CLIPPED)) == (width, [])
+            assert (
+                page.evaluate("document.documentElement.scrollWidth"),
+                page.evaluate(CLIPPED),
+            ) == (width, [])

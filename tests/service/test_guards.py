@@ -11,7 +11,16 @@ import pytest
 import umlrel
 from tests.support import ROOT, SAMPLES, close
 from tests.support.papyrus import Model
-from tests.support.serving import linux_only, packed, post, reliability, sample, serving, single, verdict
+from tests.support.serving import (
+    linux_only,
+    packed,
+    post,
+    reliability,
+    sample,
+    serving,
+    single,
+    verdict,
+)
 
 TOKEN = "correct:horse"
 
@@ -66,21 +75,36 @@ def test_nothing_is_stored(client):
 
 def test_a_reference_reaches_only_uploaded_files(client, canary, listener):
     file, calling = canary
-    uploaded = post(client, calling("lib/canary.uml"), ("lib/canary.uml", file.read_bytes()), main="model.uml")
+    uploaded = post(
+        client, calling("lib/canary.uml"), ("lib/canary.uml", file.read_bytes()), main="model.uml"
+    )
     assert reliability(uploaded) == close(0.125)
     for path in (os.path.relpath(file, ROOT), "../" * 30 + str(file), "%2E%2E/" * 30 + str(file)):
         answer = post(client, calling(path))
-        assert (reliability(answer), answer.json()["diagnostics"][0]["code"]) == (1, "call-external")
+        assert (reliability(answer), answer.json()["diagnostics"][0]["code"]) == (
+            1,
+            "call-external",
+        )
         assert "is missing" in answer.text
     for path in (file, file.as_uri(), f"{listener}/canary.uml"):
         answer = post(client, calling(path))
-        assert (reliability(answer), answer.json()["diagnostics"][0]["code"]) == (1, "call-external")
+        assert (reliability(answer), answer.json()["diagnostics"][0]["code"]) == (
+            1,
+            "call-external",
+        )
 
 
 def test_palladio_does_not_look_for_its_files_on_disk(client, listener):
-    usage, allocation = (sample(f"ticketing/ticketing.{kind}") for kind in ("usagemodel", "allocation"))
+    usage, allocation = (
+        sample(f"ticketing/ticketing.{kind}") for kind in ("usagemodel", "allocation")
+    )
     assert umlrel.analyze(SAMPLES / "ticketing").ok
-    for folder in ("samples/ticketing", SAMPLES / "ticketing", "platform:/resource/samples/ticketing", listener):
+    for folder in (
+        "samples/ticketing",
+        SAMPLES / "ticketing",
+        "platform:/resource/samples/ticketing",
+        listener,
+    ):
         files = [
             (name, data.replace(b'href="ticketing.', f'href="{folder}/ticketing.'.encode()))
             for name, data in (usage, allocation)
@@ -118,7 +142,9 @@ def test_names_stay_inside_the_upload(client, canary):
 
 def test_the_name_of_a_parameter_file_is_only_a_label(client, tmp_path):
     (tmp_path / "p.yaml").write_text("components: {A: 0.125}")
-    answer = post(client, single(0.5), parameters=[(str(tmp_path / "p.yaml"), "components: {A: 0.25}")])
+    answer = post(
+        client, single(0.5), parameters=[(str(tmp_path / "p.yaml"), "components: {A: 0.25}")]
+    )
     assert reliability(answer) == close(0.25)
 
 
@@ -142,8 +168,18 @@ def test_other_sites_are_refused(client, headers, expected):
 def test_a_token():
     with serving("--workers", 1, token=TOKEN) as client:
         assert client.get("/health").status_code == 200
-        assert [client.get(path).status_code for path in ("/", "/docs", "/openapi.json")] == [401] * 3
-        for wrong in (b"", b"Bearer", b"Bearer correct", b"Bearer \xff", b"Basic \xff", b"Basic ?", TOKEN.encode()):
+        assert [client.get(path).status_code for path in ("/", "/docs", "/openapi.json")] == [
+            401
+        ] * 3
+        for wrong in (
+            b"",
+            b"Bearer",
+            b"Bearer correct",
+            b"Bearer \xff",
+            b"Basic \xff",
+            b"Basic ?",
+            TOKEN.encode(),
+        ):
             answer = post(client, single(0.5), headers={"Authorization": wrong})
             assert verdict(answer) == (401, "token-needed")
             assert answer.headers["www-authenticate"].startswith("Basic")
@@ -152,7 +188,10 @@ def test_a_token():
         assert client.get("/docs", auth=(TOKEN, "wrong")).status_code == 401
         client.auth = ("anyone", TOKEN)
         assert reliability(post(client, single(0.5))) == 0.5
-        assert verdict(post(client, single(0.5), headers={"Origin": "http://other.test"})) == (403, "foreign-origin")
+        assert verdict(post(client, single(0.5), headers={"Origin": "http://other.test"})) == (
+            403,
+            "foreign-origin",
+        )
 
 
 @pytest.mark.parametrize(
@@ -173,6 +212,13 @@ def test_it_refuses_to_start(run, monkeypatch, options, words):
 
 def test_a_missing_extra_prints_its_install_command():
     hidden = "import sys; sys.modules.update(fastapi=None, starlette=None, uvicorn=None)"
-    command = [sys.executable, "-c", f"{hidden}; from umlrel.cli import main; main()", "serve", "--port", "0"]
+    command = [
+        sys.executable,
+        "-c",
+        f"{hidden}; from umlrel.cli import main; main()",
+        "serve",
+        "--port",
+        "0",
+    ]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
     assert (result.returncode, "pip install '.[server]'" in result.stderr) == (2, True)

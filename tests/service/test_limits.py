@@ -42,7 +42,9 @@ def client():
 
 
 def connection(client):
-    return closing(http.client.HTTPConnection(client.base_url.host, client.base_url.port, timeout=60))
+    return closing(
+        http.client.HTTPConnection(client.base_url.host, client.base_url.port, timeout=60)
+    )
 
 
 def test_the_size_of_the_upload(client):
@@ -61,10 +63,17 @@ def test_a_client_that_closes_its_connection_still_gets_the_refusal(client):
 
 def test_the_unpacked_size(client):
     large, half = (packed([("m.xmi", b" " * size * MB)]) for size in (9, 5))
-    for files in ([("m.zip", large)], [("m.mdzip", large)], [("m.zip", packed([("m.mdzip", large)]))]):
+    for files in (
+        [("m.zip", large)],
+        [("m.mdzip", large)],
+        [("m.zip", packed([("m.mdzip", large)]))],
+    ):
         assert verdict(post(client, *files)) == (413, "limit-upload")
     assert verdict(post(client, ("a.zip", half), ("b.zip", half))) == (413, "limit-upload")
-    assert verdict(post(client, single(0.5), parameters=[("p.xlsx", large)])) == (413, "limit-upload")
+    assert verdict(post(client, single(0.5), parameters=[("p.xlsx", large)])) == (
+        413,
+        "limit-upload",
+    )
     assert verdict(post(client, ("m.zip", half[:-30]))) == (422, "archive-damaged")
 
 
@@ -75,7 +84,10 @@ def test_a_full_queue(client):
             stalled.request("POST", "/analyze", HEAD, {**FORM, "Content-Length": "1000"})
         until(lambda: client.get("/health").json()["requests"] == 2)
         answer = post(client, single(0.5))
-        assert (verdict(answer), int(answer.headers["retry-after"]) > 0) == ((503, "service-busy"), True)
+        assert (verdict(answer), int(answer.headers["retry-after"]) > 0) == (
+            (503, "service-busy"),
+            True,
+        )
     until(lambda: client.get("/health").json()["requests"] == 0)
     assert reliability(post(client, single(0.5))) == 0.5
 
@@ -88,13 +100,19 @@ def test_a_stalled_upload_gives_up_its_place():
     async def ask():
         transport = httpx.ASGITransport(create_app(Limits(workers=1, queue=0, upload_timeout=0.01)))
         async with httpx.AsyncClient(transport=transport, base_url="http://localhost") as client:
-            return [verdict(await client.post("/analyze", content=body(), headers=FORM)) for _ in range(2)]
+            return [
+                verdict(await client.post("/analyze", content=body(), headers=FORM))
+                for _ in range(2)
+            ]
 
     assert asyncio.run(ask()) == [(408, "upload-timeout")] * 2
 
 
 def test_a_fault_is_not_blamed_on_the_input_nor_worth_a_retry():
-    with closing(create_app(Limits(workers=1)).state.runner) as runner, pytest.raises(UmlrelError) as caught:
+    with (
+        closing(create_app(Limits(workers=1)).state.runner) as runner,
+        pytest.raises(UmlrelError) as caught,
+    ):
         asyncio.run(runner.run(int, "x"))
     assert refusal(caught.value.diagnostics).status == 500
 
@@ -133,7 +151,10 @@ def test_xml_that_exhausts_the_memory_is_not_called_malformed(client):
     main.flow("* call .")
     huge = "huge.uml", b"<a>" + b"<b/>x" * 1_650_000 + b"</a>"
     assert verdict(post(client, huge)) == (422, "limit-memory")
-    assert verdict(post(client, huge, ("m.uml", model.xml()), main="m.uml")) == (422, "limit-memory")
+    assert verdict(post(client, huge, ("m.uml", model.xml()), main="m.uml")) == (
+        422,
+        "limit-memory",
+    )
     assert reliability(post(client, single(0.5))) == 0.5
 
 
@@ -141,5 +162,10 @@ def test_xml_that_exhausts_the_memory_is_not_called_malformed(client):
 def test_ordinary_models_fit_in_the_least_memory(client):
     for _ in range(2):
         assert post(client, sample("cooling_plant.yaml")).status_code == 200
-        answer = post(client, sample("shop.uml"), parameters=[sample("shop_field_data.yaml")], method=["cheung", "rbd"])
+        answer = post(
+            client,
+            sample("shop.uml"),
+            parameters=[sample("shop_field_data.yaml")],
+            method=["cheung", "rbd"],
+        )
         assert answer.status_code == 200

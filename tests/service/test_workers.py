@@ -10,7 +10,9 @@ from umlrel.model.diagnostics import Location, error
 from umlrel.pipeline.workers import Pool, WorkerError
 from umlrel.solve.diagrams import combined_diagram
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and limits on address space")
+pytestmark = pytest.mark.skipif(
+    sys.platform != "linux", reason="needs /proc and limits on address space"
+)
 
 KEPT = []
 

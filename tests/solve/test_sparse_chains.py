@@ -10,7 +10,13 @@ from scipy.sparse import csr_array
 
 import umlrel
 from tests.support import close, ends
-from tests.support.matrices import assembled, long_chain, long_chain_log_success, random_chain, widened
+from tests.support.matrices import (
+    assembled,
+    long_chain,
+    long_chain_log_success,
+    random_chain,
+    widened,
+)
 from tests.support.papyrus import text_model
 from umlrel.solve import approximations, chains, elimination
 from umlrel.solve.levels import Levels
@@ -18,7 +24,9 @@ from umlrel.solve.sparse import SparseChain
 
 
 def dense(chain):
-    return np.linalg.solve(np.eye(len(chain[1])) - chain[0].toarray(), np.column_stack(chain[1:]))[0]
+    return np.linalg.solve(np.eye(len(chain[1])) - chain[0].toarray(), np.column_stack(chain[1:]))[
+        0
+    ]
 
 
 def figures(result):
@@ -50,7 +58,9 @@ def test_exits_far_below_the_rounding_of_a_row():
     """Every state fails in the same ratio to its exits, so the walk does too."""
     moves, success, failure = random_chain(2000, 1e-20)
     leave = (success + failure) * np.linspace(0, 1, 2000)
-    assert figures(umlrel.solve_chain(moves, 0.75 * leave, 0.25 * leave)) == close([0.75, 0.25], 1e-9)
+    assert figures(umlrel.solve_chain(moves, 0.75 * leave, 0.25 * leave)) == close(
+        [0.75, 0.25], 1e-9
+    )
 
 
 def layers(size=1500, count=30):
@@ -58,7 +68,9 @@ def layers(size=1500, count=30):
     rng, states, width = np.random.default_rng(0), np.repeat(np.arange(size), 3), size // count
     targets = (states // width + 1) % count * width + rng.integers(width, size=len(states))
     failure = 1e-3 * (np.arange(size) < width)
-    return shuffled(assembled(size, states, targets, np.full(len(states), 0.333), 1e-3 - failure, failure))
+    return shuffled(
+        assembled(size, states, targets, np.full(len(states), 0.333), 1e-3 - failure, failure)
+    )
 
 
 def test_each_method_hands_over_to_the_next(monkeypatch):
@@ -138,7 +150,9 @@ def test_a_large_interval_chain_against_value_iteration():
         for _ in range(150):
             order = np.argsort(sense * values)
             room, left = (most - least)[:, order], 1 - least.sum(axis=1, keepdims=True)
-            values[:300] = least @ values + np.clip(left - room.cumsum(axis=1) + room, 0, room) @ values[order]
+            values[:300] = (
+                least @ values + np.clip(left - room.cumsum(axis=1) + room, 0, room) @ values[order]
+            )
         expected.append(values[0])
     assert ends(umlrel.solve_chain(*lower, upper=upper).reliability) == close(expected, 1e-9)
 
@@ -150,18 +164,26 @@ def test_analyze_uses_the_same_solver(monkeypatch, value):
     states = {
         f"s{n}": {
             "run": "AB"[n % 2],
-            "next": {**{f"s{t}": p for t, p in zip(rows.rows[n], rows.data[n], strict=True)}, "end": 0.05},
+            "next": {
+                **{f"s{t}": p for t, p in zip(rows.rows[n], rows.data[n], strict=True)},
+                "end": 0.05,
+            },
         }
         for n in range(300)
     }
-    model = {"components": {"A": value, "B": 0.9999}, "scenarios": {"S": {"chain": {"start": "s0", "states": states}}}}
+    model = {
+        "components": {"A": value, "B": 0.9999},
+        "scenarios": {"S": {"chain": {"start": "s0", "states": states}}},
+    }
     monkeypatch.setattr(elimination, "_LARGE", 250)
     monkeypatch.setattr(chains, "_DENSE_STATES", 10)
     (result,) = text_model(model).results
     works = np.where(np.arange(300) % 2, 0.9999, np.min(value))
     visits = np.linalg.solve((np.eye(300) - works[:, None] * moves.toarray()).T, np.eye(300)[0])
     assert result.reliability.lower == close(visits @ works * 0.05, 1e-9)
-    assert result.contributions[0].failure_probability == close((visits * (1 - works))[::2].sum(), 1e-8)
+    assert result.contributions[0].failure_probability == close(
+        (visits * (1 - works))[::2].sum(), 1e-8
+    )
 
 
 @pytest.mark.parametrize(
@@ -186,14 +208,23 @@ def test_a_bad_end_far_behind_closed_branches_is_found():
     upper[states[:-1], states[1:]] = upper[states, size + states] = 1
     stops = np.append(0.9 + 0.09 * states[:-1] / size, 0.1)
     exits = np.append(np.zeros(size), stops), np.append(np.zeros(size), 1 - stops)
-    assert umlrel.solve_chain(0 * upper, *exits, upper=(upper, *exits)).reliability.lower == close(0.1)
-    chain = {f"s{n}": {"run": "Go", "next": {f"t{n}": [0, 1], f"s{n + 1}": [0, 1]}} for n in range(size - 1)}
-    chain |= {f"s{size - 1}": {"run": "Go", "next": f"t{size - 1}"}} | {f"t{n}": {"next": "end"} for n in range(size)}
+    assert umlrel.solve_chain(0 * upper, *exits, upper=(upper, *exits)).reliability.lower == close(
+        0.1
+    )
+    chain = {
+        f"s{n}": {"run": "Go", "next": {f"t{n}": [0, 1], f"s{n + 1}": [0, 1]}}
+        for n in range(size - 1)
+    }
+    chain |= {f"s{size - 1}": {"run": "Go", "next": f"t{size - 1}"}} | {
+        f"t{n}": {"next": "end"} for n in range(size)
+    }
     components = {"Go": 1} | {f"t{n}": stop for n, stop in enumerate(stops.tolist())}
     (result,) = text_model(
         {"components": components, "scenarios": {"S": {"chain": {"start": "s0", "states": chain}}}}
     ).results
-    assert result.reliability.lower <= 0.1 + 1e-12 and (result.outer or result.reliability.lower == close(0.1))
+    assert result.reliability.lower <= 0.1 + 1e-12 and (
+        result.outer or result.reliability.lower == close(0.1)
+    )
 
 
 def test_corners_of_interval_chains():
@@ -201,10 +232,17 @@ def test_corners_of_interval_chains():
     tiny = umlrel.solve_chain([[0]], [1 - 3e-18], [1e-18], upper=([[0]], [1 - 1e-18], [3e-18]))
     assert ends(tiny.failure_probability) == close([1e-18, 3e-18])
     twice = csr_array(([0.25, 0.25], [1, 1], [0, 2, 2]), shape=(2, 2))
-    found = umlrel.solve_chain([[0, 0.2], [0, 0]], [0.2, 0], [0, 1], upper=(twice, [0.8, 0], [0, 1]))
+    found = umlrel.solve_chain(
+        [[0, 0.2], [0, 0]], [0.2, 0], [0, 1], upper=(twice, [0.8, 0], [0, 1])
+    )
     assert ends(found.reliability) == close([0.5, 0.8])
     with pytest.raises(umlrel.UmlrelError, match="too many to tell"):
-        umlrel.solve_chain([[0.25] * 2] * 2, [1e-18, 0], [0, 1e-18], upper=([[0.75] * 2] * 2, [2e-18, 0], [0, 2e-18]))
+        umlrel.solve_chain(
+            [[0.25] * 2] * 2,
+            [1e-18, 0],
+            [0, 1e-18],
+            upper=([[0.75] * 2] * 2, [2e-18, 0], [0, 2e-18]),
+        )
 
 
 def test_an_exit_that_underflows_is_never_taken_for_a_trap():
@@ -214,8 +252,13 @@ def test_an_exit_that_underflows_is_never_taken_for_a_trap():
     with pytest.raises(umlrel.UmlrelError, match="below 1e-200"):
         umlrel.solve_chain(moves, 0.1 * np.eye(size)[0], np.zeros(size))
     states = {
-        f"s{n}": {"run": "A", "next": {f"s{min(n + 1, size - 1)}": 0.9, f"s{n - 1}" if n else "end": 0.1}}
+        f"s{n}": {
+            "run": "A",
+            "next": {f"s{min(n + 1, size - 1)}": 0.9, f"s{n - 1}" if n else "end": 0.1},
+        }
         for n in range(size)
     }
-    found = text_model({"components": {"A": 1}, "scenarios": {"S": {"chain": {"start": "s0", "states": states}}}})
+    found = text_model(
+        {"components": {"A": 1}, "scenarios": {"S": {"chain": {"start": "s0", "states": states}}}}
+    )
     assert [diagnostic.code for diagnostic in found.diagnostics] == ["unsolvable"]

@@ -11,7 +11,10 @@ from tests.support.papyrus import memory
 
 def model(name="m.yaml", shape=None, **components):
     return memory(
-        name, json.dumps({"components": components, "scenarios": {"S": shape or {"series": list(components)}}})
+        name,
+        json.dumps(
+            {"components": components, "scenarios": {"S": shape or {"series": list(components)}}}
+        ),
     )
 
 
@@ -48,14 +51,18 @@ def test_the_causes_add_up_to_the_change():
 
 def test_a_new_backup_and_a_new_connector_are_causes():
     base = model(shape={"sequence": ["A", "B"]}, A=0.9, B=0.5)
-    text = "components: {B: {backups: [C]}, C: 0.5}\nconnectors: [{from: A, to: B, reliability: 0.5}]"
+    text = (
+        "components: {B: {backups: [C]}, C: 0.5}\nconnectors: [{from: A, to: B, reliability: 0.5}]"
+    )
     reasons = {r.name: r.effect for r in change_of(base, memory("p.yaml", text)).reasons}
     assert (reasons["B"], reasons["A -> B"]) == (close(0.225), close(-0.225))
 
 
 def test_branches_change_together(model):
     model.activity("Run", "* ?d 0.5 a .", "?d 0.5 b .").rate(a=0.9, b=0.5)
-    (reason,) = change_of(model.source(), memory("p.yaml", "branches: {d -> a: 0.75, d -> b: 0.25}")).reasons
+    (reason,) = change_of(
+        model.source(), memory("p.yaml", "branches: {d -> a: 0.75, d -> b: 0.25}")
+    ).reasons
     assert (reason.name, reason.effect) == ("d -> a, d -> b", close(0.1))
 
 
@@ -66,7 +73,10 @@ def test_another_structure():
 
 
 def test_which_designs_the_arguments_mean():
-    base, (a, b) = model(A=0.5, B=0.5), (memory(f"{n}.yaml", f"components: {{{n.upper()}: 0.9}}") for n in "ab")
+    base, (a, b) = (
+        model(A=0.5, B=0.5),
+        (memory(f"{n}.yaml", f"components: {{{n.upper()}: 0.9}}") for n in "ab"),
+    )
     for designs, shared, expected in (
         ([base, a], [], {"m.yaml": 0.25, "a.yaml": 0.45}),
         ([base, a, b], [], {"a.yaml": 0.45, "b.yaml": 0.45}),
@@ -74,7 +84,9 @@ def test_which_designs_the_arguments_mean():
         ([base], [a, b], {"a.yaml": 0.45, "a.yaml + b.yaml": 0.81}),
     ):
         found = umlrel.compare(designs, parameters=shared).designs
-        assert {d.name: d.analysis.results[0].reliability.lower for d in found} == pytest.approx(expected)
+        assert {d.name: d.analysis.results[0].reliability.lower for d in found} == pytest.approx(
+            expected
+        )
     for designs in ([base], [a, base], [base, memory("typo.yaml", "components: {Z: 0.9}")]):
         with pytest.raises(umlrel.UmlrelError):
             umlrel.compare(designs)

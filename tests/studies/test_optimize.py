@@ -20,7 +20,10 @@ NAMES = "ABCD"
 
 def at_least(required, chances):
     states = (s for s in itertools.product([0, 1], repeat=len(chances)) if sum(s) >= required)
-    return sum(math.prod(p if up else 1 - p for p, up in zip(chances, state, strict=True)) for state in states)
+    return sum(
+        math.prod(p if up else 1 - p for p, up in zip(chances, state, strict=True))
+        for state in states
+    )
 
 
 class Problem:
@@ -52,17 +55,25 @@ class Problem:
         shapes = {
             "series": {"series": list(NAMES)},
             "chain": {"chain": {"start": "A", "states": states}},
-            "blocks": {"series": ["A", {"parallel": [{"series": ["B", "C"]}, {"series": ["C", "D"]}]}]},
+            "blocks": {
+                "series": ["A", {"parallel": [{"series": ["B", "C"]}, {"series": ["C", "D"]}]}]
+            },
         }
         hosts = {name: {"availability": up} for name, up in self.hosts.items()}
         return memory(
-            "m.yaml", json.dumps({"components": self.parts, "hosts": hosts, "scenarios": {"S": shapes[self.shape]}})
+            "m.yaml",
+            json.dumps(
+                {"components": self.parts, "hosts": hosts, "scenarios": {"S": shapes[self.shape]}}
+            ),
         )
 
     def group(self, name, variant, count, up):
         part = self.parts[name]
         places = part.get("host", ["-"])
-        chances = [self.parts[variant]["reliability"] * up.get(places[n % len(places)], 1) for n in range(count)]
+        chances = [
+            self.parts[variant]["reliability"] * up.get(places[n % len(places)], 1)
+            for n in range(count)
+        ]
         enough, whole = at_least(part.get("required", 1), chances), math.prod(chances)
         return whole + (enough - whole) * part.get("coverage", 1)
 
@@ -79,22 +90,34 @@ class Problem:
             reliability = 0
             for state in itertools.product([0, 1], repeat=len(self.hosts)):
                 up = dict(zip(self.hosts, state, strict=True))
-                a, b, c, d = (self.group(name, *option, up) for name, option in zip(NAMES, design, strict=True))
+                a, b, c, d = (
+                    self.group(name, *option, up)
+                    for name, option in zip(NAMES, design, strict=True)
+                )
                 whole = {"series": a * b * c * d, "blocks": a * c * (b + d - b * d)}
                 whole["chain"] = a * (0.15 * b + 0.7 * c) * d / (1 - 0.15 * a * b)
-                reliability += whole[self.shape] * math.prod(p if up[h] else 1 - p for h, p in self.hosts.items())
-            yield (*(sum(self.parts[v][total] * n for v, n in design) for total in ("cost", "weight")), reliability)
+                reliability += whole[self.shape] * math.prod(
+                    p if up[h] else 1 - p for h, p in self.hosts.items()
+                )
+            yield (
+                *(sum(self.parts[v][total] * n for v, n in design) for total in ("cost", "weight")),
+                reliability,
+            )
 
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("shape", ["series", "chain", "blocks"])
-@pytest.mark.parametrize("hosts", [[], [["H"], ["K"]], [["H"], ["H", "K"]]], ids=["alone", "shared", "spread"])
+@pytest.mark.parametrize(
+    "hosts", [[], [["H"], ["K"]], [["H"], ["H", "K"]]], ids=["alone", "shared", "spread"]
+)
 def test_optima_and_fronts_equal_brute_force(seed, shape, hosts):
     problem = Problem(seed, shape, hosts)
     designs = list(problem.designs())
     cost, weight, _ = problem.rng.choice(designs)
     within = sorted((c, -round(r, 13)) for c, w, r in designs if c <= cost and w <= weight)
-    front = [(c, -r) for n, (c, r) in enumerate(within) if all(r < earlier for _, earlier in within[:n])]
+    front = [
+        (c, -r) for n, (c, r) in enumerate(within) if all(r < earlier for _, earlier in within[:n])
+    ]
     found = umlrel.optimize(problem.source(), max_cost=cost, max_weight=weight)
     assert found.optimal and found.pareto_complete and found.best == found.pareto[-1]
     assert [design.cost for design in found.pareto] == [c for c, _ in front]
@@ -121,7 +144,9 @@ def test_a_long_series_against_a_table_over_both_budgets(scale):
         }
         for n in range(45)
     }
-    cost, weight = (2 * sum(part[total] for part in parts.values()) + 9 for total in ("cost", "weight"))
+    cost, weight = (
+        2 * sum(part[total] for part in parts.values()) + 9 for total in ("cost", "weight")
+    )
     table = np.zeros((cost + 1, weight + 1))  # the least -log(R) within each pair of budgets
     for part in parts.values():
         before, table = table, np.full_like(table, np.inf)
@@ -131,8 +156,14 @@ def test_a_long_series_against_a_table_over_both_budgets(scale):
                 table[c:, w:], before[:-c, :-w] - math.log1p(-(part["failure_probability"] ** n))
             )
     found = series(parts, max_cost=cost, max_weight=weight)
-    assert found.optimal and found.best.failure_probability.upper == close(-math.expm1(-table[-1, -1]), 1e-9)
-    cheapest = series(parts, max_weight=weight, min_reliability=1 - Decimal(found.best.failure_probability.upper) * 2)
+    assert found.optimal and found.best.failure_probability.upper == close(
+        -math.expm1(-table[-1, -1]), 1e-9
+    )
+    cheapest = series(
+        parts,
+        max_weight=weight,
+        min_reliability=1 - Decimal(found.best.failure_probability.upper) * 2,
+    )
     assert cheapest.optimal and cheapest.best.cost == np.argmax(
         -np.expm1(-table[:, -1]) <= 2 * found.best.failure_probability.upper
     )
@@ -165,7 +196,9 @@ def test_a_spare_that_would_harm_is_not_bought():
         "A.run": [work("a", F=0.5)],
         "B.run": [work("b", G=0.5)],
     }
-    values = memory("p.yaml", "components: {A: {cost: 1, max_replicas: 3}, B: {cost: 1, max_replicas: 2}}")
+    values = memory(
+        "p.yaml", "components: {A: {cost: 1, max_replicas: 3}, B: {cost: 1, max_replicas: 2}}"
+    )
     best = umlrel.optimize(
         Palladio(services, {"Run": [call("Front.run")]}).source(), parameters=values, max_cost=9
     ).best
@@ -174,11 +207,15 @@ def test_a_spare_that_would_harm_is_not_bought():
 
 def test_a_search_that_is_cut_short_says_so():
     found = umlrel.optimize(Problem(0, "chain", []).source(), max_cost=60, time_limit=1e-9)
-    assert not found.optimal and "not-proven" in [diagnostic.code for diagnostic in found.diagnostics]
+    assert not found.optimal and "not-proven" in [
+        diagnostic.code for diagnostic in found.diagnostics
+    ]
 
 
 def test_the_chosen_design_as_a_parameter_file(run, tmp_path):
-    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "revising.md").read_text(), re.DOTALL)[1]
+    example = re.search(
+        r"```yaml\n(.*?)```", (ROOT / "docs" / "revising.md").read_text(), re.DOTALL
+    )[1]
     (values := tmp_path / "values.yaml").write_text(example)
     shop, design = SAMPLES / "shop.uml", tmp_path / "design.yaml"
     answer = run(
@@ -222,19 +259,24 @@ def test_what_cannot_be_had(options, message):
         "Light": {"reliability": 0.9, "cost": 5, "weight": 1},
         "B": {"reliability": 0.9, "cost": 2, "weight": 2},
     }
-    model = memory("m.yaml", json.dumps({"components": parts, "scenarios": {"S": {"series": ["A", "B"]}}}))
+    model = memory(
+        "m.yaml", json.dumps({"components": parts, "scenarios": {"S": {"series": ["A", "B"]}}})
+    )
     with pytest.raises(umlrel.UmlrelError, match=message):
         umlrel.optimize(model, **options)
 
 
 def test_a_cost_on_an_action_counts():
     values = memory("p.yaml", "components: {Review basket: {cost: 100}, Mailer: {cost: 1}}")
-    assert umlrel.optimize(SAMPLES / "shop.uml", parameters=values, max_cost=102).best.replicas == {"Mailer": 2}
+    assert umlrel.optimize(SAMPLES / "shop.uml", parameters=values, max_cost=102).best.replicas == {
+        "Mailer": 2
+    }
 
 
 def test_an_alternative_does_not_inherit_how_the_part_fails():
     part = "{reliability: 0.9, return_reliability: 0.9, alternatives: [Z]}"
     with pytest.raises(umlrel.UmlrelError, match="has no return reliability"):
         umlrel.optimize(
-            SAMPLES / "shop.uml", parameters=memory("p.yaml", f"components: {{Storefront: {part}, Z: 0.99}}")
+            SAMPLES / "shop.uml",
+            parameters=memory("p.yaml", f"components: {{Storefront: {part}, Z: 0.99}}"),
         )

@@ -52,12 +52,21 @@ def test_random_designs(seed):
 
 
 def text(components, block, **sections):
-    return memory("m.yaml", json.dumps({"components": components, "scenarios": {"S": block}, **sections}, indent=1))
+    return memory(
+        "m.yaml",
+        json.dumps({"components": components, "scenarios": {"S": block}, **sections}, indent=1),
+    )
 
 
 def test_an_alternative_runs_on_its_own_host():
     components = {
-        "Store": {"reliability": 0.99, "host": "Old", "cost": 1, "max_replicas": 1, "alternatives": ["Other"]},
+        "Store": {
+            "reliability": 0.99,
+            "host": "Old",
+            "cost": 1,
+            "max_replicas": 1,
+            "alternatives": ["Other"],
+        },
         "Other": {"reliability": 0.98, "host": "Cloud", "cost": 2},
     }
     model = text(components, {"block": "Store"}, hosts={"Old": 0.9, "Cloud": 0.9999})
@@ -88,7 +97,10 @@ def test_a_connector_between_two_alternatives():
         "X": 0.8,
         "Y": 0.8,
     }
-    connectors = [{"between": ["A", "B"], "reliability": 0.5}, {"between": ["X", "Y"], "reliability": 0.99}]
+    connectors = [
+        {"between": ["A", "B"], "reliability": 0.5},
+        {"between": ["X", "Y"], "reliability": 0.99},
+    ]
     model = text(components, {"sequence": ["A", "B", "A"]}, connectors=connectors)
     found = umlrel.optimize(model)
     (result,) = umlrel.analyze(model, parameters=written(found)).results
@@ -125,7 +137,9 @@ def test_values_that_lost_to_later_ones_stay_out_of_the_design_file(model):
     talk.lifeline("a", model.components["A"])
     talk.send("B", "a")
     first = memory("first.yaml", "mission_time: 1 h\ncomponents: {a: 0.5, B: {mttf: 1 h}}")
-    second = memory("second.yaml", "components: {A: {reliability: 0.9, max_replicas: 2}, B: {availability: 1}}")
+    second = memory(
+        "second.yaml", "components: {A: {reliability: 0.9, max_replicas: 2}, B: {availability: 1}}"
+    )
     found = umlrel.optimize(model.source(), parameters=[first, second])
     (result,) = umlrel.analyze(model.source(), parameters=written(found)).results
     assert [found.best.reliability.lower, result.reliability.lower] == close([0.99, 0.99])
@@ -135,7 +149,9 @@ def test_the_envelope_is_that_of_the_focal_elements():
     """x (1 - x) is greatest at 0.5, which the evidence rules out."""
     components = {"A": "$x", "B": "1 - $x", "C": {"reliability": 0.5, "cost": 1}}
     variables = {"x": "evidence(a: [0.1, 0.2, 0.5], [0.8, 0.9, 0.5])"}
-    found = umlrel.optimize(text(components, {"series": list("ABC")}, variables=variables), max_cost=2)
+    found = umlrel.optimize(
+        text(components, {"series": list("ABC")}, variables=variables), max_cost=2
+    )
     assert ends(found.best.reliability) == close([0.09 * 0.75, 0.16 * 0.75], 1e-6)
     assert ends(found.pareto[0].reliability) == close([0.09 * 0.5, 0.16 * 0.5], 1e-6)
 
@@ -147,7 +163,10 @@ def mean_of_replicas(alpha, beta, count):
 
 def test_replicas_share_the_draw_of_their_component():
     """At the means, a second Vague would be the better buy."""
-    components = {"Vague": {"reliability": "beta(0.8, 0.2)", "cost": 1}, "Known": {"reliability": 0.85, "cost": 1}}
+    components = {
+        "Vague": {"reliability": "beta(0.8, 0.2)", "cost": 1},
+        "Known": {"reliability": 0.85, "cost": 1},
+    }
     model = text(components, {"series": ["Vague", "Known"]})
     found = umlrel.optimize(model, max_cost=3, samples=2000)
     assert (found.best.replicas, found.optimal) == ({"Vague": 1, "Known": 2}, True)
@@ -166,10 +185,16 @@ def test_many_designs_with_distributions(shape):
     block = {"series": ["A", "B", {shape: ["C", "D"]}]}
 
     def mean(counts):
-        a, b, c, d = (mean_of_replicas(*shapes[name], count) for name, count in zip(shapes, counts, strict=True))
+        a, b, c, d = (
+            mean_of_replicas(*shapes[name], count)
+            for name, count in zip(shapes, counts, strict=True)
+        )
         return a * b * (c * d if shape == "series" else c + d - c * d)
 
-    best = max((counts for counts in itertools.product(range(1, 5), repeat=4) if sum(counts) <= 9), key=mean)
+    best = max(
+        (counts for counts in itertools.product(range(1, 5), repeat=4) if sum(counts) <= 9),
+        key=mean,
+    )
     found = umlrel.optimize(text(components, block), max_cost=9, samples=10_000)
     assert tuple(found.best.replicas.values()) == best
     for design in found.pareto:

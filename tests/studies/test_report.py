@@ -87,14 +87,33 @@ def test_it_loads_nothing_and_every_link_has_a_target(shop):
         (0.99, 0.99, "The requirement is met.", "Met", 0),
         (0.99, 0.991, "The requirement is not met.", "Not met", 1),
         ([0.98, 0.995], 0.99, "The requirement is not decided by what is known.", "Undecided", 1),
-        ("0 failures in 10", 0, "The requirement is met, but only on assumptions.", "Met on assumptions", 1),
+        (
+            "0 failures in 10",
+            0,
+            "The requirement is met, but only on assumptions.",
+            "Met on assumptions",
+            1,
+        ),
     ],
 )
 def test_requirements(run, tmp_path, given, least, expected, badge, status):
     (tmp_path / "m.yaml").write_bytes(series(A=given).data)
-    result = run("report", tmp_path / "m.yaml", "--min-reliability", least, "--samples", 500, "-o", tmp_path / "r.html")
+    result = run(
+        "report",
+        tmp_path / "m.yaml",
+        "--min-reliability",
+        least,
+        "--samples",
+        500,
+        "-o",
+        tmp_path / "r.html",
+    )
     root = page((tmp_path / "r.html").read_text("utf-8"))
-    assert (headline(root), words(having(root, "badge")[0]), result.exit_code) == (expected, badge, status)
+    assert (headline(root), words(having(root, "badge")[0]), result.exit_code) == (
+        expected,
+        badge,
+        status,
+    )
 
 
 def test_the_models_own_requirements_and_a_scenario_without_one():
@@ -123,7 +142,9 @@ def test_missing_values_and_defaults_are_at_the_top():
 
 
 def test_sampling_and_a_choice_of_scenarios_are_at_the_top():
-    root = shown(SHOP, parameters=SAMPLES / "shop_field_data.yaml", samples=1000, scenarios="Checkout")
+    root = shown(
+        SHOP, parameters=SAMPLES / "shop_field_data.yaml", samples=1000, scenarios="Checkout"
+    )
     assert "1,000 samples" in caveats(root)["Sampling"]
     assert "1 scenario left out" in caveats(root)
     assert headline(root).endswith("with 95% probability.")
@@ -137,7 +158,9 @@ def test_an_outer_bound_is_at_the_top(monkeypatch):
 
 
 def test_one_bad_scenario_leaves_the_others_but_no_pass(run, tmp_path):
-    (tmp_path / "m.yaml").write_text("components: {A: 0.9}\nscenarios: {Good: {series: [A]}, Bad: {series: [Absent]}}")
+    (tmp_path / "m.yaml").write_text(
+        "components: {A: 0.9}\nscenarios: {Good: {series: [A]}, Bad: {series: [Absent]}}"
+    )
     result = run("report", tmp_path / "m.yaml", "--min-reliability", 0.5)
     root = page(result.stdout)
     assert (result.exit_code, headline(root)) == (2, "The analysis is incomplete.")
@@ -156,7 +179,11 @@ def test_a_design_that_can_fail_is_never_shown_as_one():
 
 @pytest.mark.parametrize(
     ("failure", "expected"),
-    [(0.001, "about once in 1,000 runs"), (0.0206, "about once in 48 runs"), (0.18412, "in about 18.5% of runs")],
+    [
+        (0.001, "about once in 1,000 runs"),
+        (0.0206, "about once in 48 runs"),
+        (0.18412, "in about 18.5% of runs"),
+    ],
 )
 def test_odds_are_rounded_against_the_design(failure, expected):
     assert odds(failure, "about") == expected
@@ -175,7 +202,10 @@ def test_a_large_graph_collapses(model):
     names = [f"a{number}" for number in range(120)]
     model.activity("Run", f"* {' '.join(names)} .")
     root = shown(memory("m.uml", model.xml()), default_reliability=0.999)
-    assert ["Too large to draw" in words(caption) for caption in root.iter("figcaption")] == [True, True]
+    assert ["Too large to draw" in words(caption) for caption in root.iter("figcaption")] == [
+        True,
+        True,
+    ]
     assert "110 others" in words(charts(root, "Where it fails")[0])
 
 
@@ -187,7 +217,8 @@ def test_what_cannot_be_made_is_a_note(monkeypatch):
     monkeypatch.setattr(gathering, "sensitivity", broken)
     root = shown(SHOP, scenarios="Search")
     assert [words(gap) for gap in having(root, "gap")] == [
-        f"The {part} is left out: no layout." for part in ("Markov chain", "block diagram", "importance of the parts")
+        f"The {part} is left out: no layout."
+        for part in ("Markov chain", "block diagram", "importance of the parts")
     ]
     assert figures(root)[0]["Reliability"] == "0.995010"
 
@@ -201,8 +232,14 @@ def test_out_of_time_the_figures_stay():
 @pytest.mark.parametrize("width", ["wide", "narrow"])
 def test_the_bars_are_the_shares_and_the_gains(width):
     model = SAMPLES / "ticketing"
-    root, (result,) = shown(model, scenarios="Browse"), umlrel.analyze(model, scenarios="Browse").results
-    gains = [p.improvement_potential for p in umlrel.sensitivity(model, scenarios="Browse").results[0].parameters]
+    root, (result,) = (
+        shown(model, scenarios="Browse"),
+        umlrel.analyze(model, scenarios="Browse").results,
+    )
+    gains = [
+        p.improvement_potential
+        for p in umlrel.sensitivity(model, scenarios="Browse").results[0].parameters
+    ]
     for title, amounts in {
         "Where it fails": [part.failure_probability for part in result.contributions],
         "By type": [part.failure_probability for part in result.failure_types],
@@ -228,11 +265,16 @@ def test_the_curves_give_the_belief_and_plausibility_at_any_threshold():
     assert y.shows([dot.get("cy") for dot in having(chart, "dot")], [1, 0.3])
     for level in (0.81, 0.828, 0.837, 0.845, 0.855, 0.9, 0.945, 0.955, 0.965, 0.98):
         (result,) = umlrel.analyze(SATELLITE, threshold=level, **options).results
-        assert y.shows([height_of_steps(path, x.at(level)) for path in paths], [result.belief, result.plausibility])
+        assert y.shows(
+            [height_of_steps(path, x.at(level)) for path in paths],
+            [result.belief, result.plausibility],
+        )
 
 
 def test_tiny_failure_probabilities_get_a_log_scale_and_keep_their_digits():
-    model = series(A={"failure_probability": "evidence(s: [1e-20, 1e-18, 0.7], [1e-19, 1e-16, 0.3])"})
+    model = series(
+        A={"failure_probability": "evidence(s: [1e-20, 1e-18, 0.7], [1e-19, 1e-16, 0.3])"}
+    )
     _, x, y, paths = curves(shown(model))
     assert x.log
     for level, expected in ((3e-20, [0, 0.7]), (3e-19, [0, 1]), (1e-17, [0.7, 1])):
@@ -255,16 +297,22 @@ def test_every_parameter_has_its_source(monkeypatch):
     assert ("Payment gateway", "reliability", "[0.985, 0.999]", "shop_estimates.yaml:4") in listed
     assert ("Shipping", "failure probability", "0.003", "shop.uml:148") in listed
     inventory = umlrel.inspect("shop.uml", parameters="shop_estimates.yaml")
-    assert {str(value.source) for slot in inventory.slots for value in slot.values} <= {row[3] for row in listed}
+    assert {str(value.source) for slot in inventory.slots for value in slot.values} <= {
+        row[3] for row in listed
+    }
 
 
 def test_the_mission_time_that_is_listed_is_the_one_that_was_used():
     listed = values(shown(SAMPLES / "cooling_plant.yaml", mission_time="24 h"))
-    assert [row for row in listed if row[0] == "Mission time"] == [("Mission time", "", "24 h", "--mission-time")]
+    assert [row for row in listed if row[0] == "Mission time"] == [
+        ("Mission time", "", "24 h", "--mission-time")
+    ]
 
 
 def test_many_columns_become_two_tables():
-    root = shown(SHOP, parameters=SAMPLES / "shop_deployment.yaml", threshold=0.9, methods=["cheung", "rbd"])
+    root = shown(
+        SHOP, parameters=SAMPLES / "shop_deployment.yaml", threshold=0.9, methods=["cheung", "rbd"]
+    )
     assert [list(rows(table)[0])[2:] for table in having(root, "figures")] == [
         ["Share", "Reliability", "Failure probability"],
         ["Belief of R ≥ 0.9", "Plausibility", "MTTF", "Availability"],
@@ -280,7 +328,9 @@ def test_names_stay_text(name):
     assert is_inert(root)
     assert not {"\x07", "\u202e"} & set(text)
     assert figures(root)[0]["Scenario"] == values(root)[0][0] == plain
-    assert [any(plain in t.text for t in figure.iter("title")) for figure in root.iter("figure")] == [True, True]
+    assert [
+        any(plain in t.text for t in figure.iter("title")) for figure in root.iter("figure")
+    ] == [True, True]
     assert having(charts(root, "Where")[0], "row")[0].find("title").text.startswith(plain)
 
 

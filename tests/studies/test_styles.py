@@ -40,13 +40,17 @@ def closed_forms(m, r=0.98, i=0.98, t=0.99, server_share=0.5, common_share=0.2):
 def test_the_papers_ranks(run):
     styles = json.loads(run("styles", "--components", "2,4,7", "--format", "json").stdout)["styles"]
     for name, ranks in RANKS.items():
-        assert [entry["rank"] for entry in styles if entry["style"] == name] == pytest.approx(ranks, abs=0.1)
+        assert [entry["rank"] for entry in styles if entry["style"] == name] == pytest.approx(
+            ranks, abs=0.1
+        )
 
 
 @pytest.mark.parametrize("method", ["cheung", "rbd"])
 @pytest.mark.parametrize("m", [2, 3, 5, 7])
 def test_closed_forms(method, m):
-    assert [s.reliability for s in umlrel.rank_styles(m, method).styles] == close(closed_forms(m)[method])
+    assert [s.reliability for s in umlrel.rank_styles(m, method).styles] == close(
+        closed_forms(m)[method]
+    )
     options = {
         "reliability": 0.8,
         "infrastructure": 0.95,
@@ -55,7 +59,9 @@ def test_closed_forms(method, m):
         "common_share": 0.4,
     }
     ranking = umlrel.rank_styles(m, method, **options)
-    assert [s.reliability for s in ranking.styles] == close(closed_forms(m, *options.values())[method])
+    assert [s.reliability for s in ranking.styles] == close(
+        closed_forms(m, *options.values())[method]
+    )
     assert ranking.diagnostics == ()
 
 
@@ -73,7 +79,8 @@ def test_a_style_inside_a_larger_model(method):
 
 
 @pytest.mark.parametrize(
-    "arguments", [["--components", "0"], ["--components", "7..2"], ["--reliability", "2"], ["--method", "x"]]
+    "arguments",
+    [["--components", "0"], ["--components", "7..2"], ["--reliability", "2"], ["--method", "x"]],
 )
 def test_bad_options(run, arguments):
     assert run("styles", *arguments).exit_code == 2

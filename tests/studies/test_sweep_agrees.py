@@ -37,7 +37,9 @@ def check_sweeps(seed, stride=1):
         before = values[key]
         values[key] = {"replicas": before + 1, "required": 1}.get(key, before / 2)
         unit = " h" if key == "mttf" else ""
-        swept = umlrel.sweep(model, {name: [f"{before}{unit}", f"{values[key]}{unit}"]}, methods=METHODS)
+        swept = umlrel.sweep(
+            model, {name: [f"{before}{unit}", f"{values[key]}{unit}"]}, methods=METHODS
+        )
         figures = [point.result.reliability.lower for point in swept.points]
         assert figures[:3] == close(own), name
         assert figures[3] == close(brute_force.reliability(changed), 1e-10), name
@@ -49,9 +51,13 @@ def test_random_designs(seed):
 
 
 def pump(values, vary, **options):
-    text = f"mission_time: 100 h\ncomponents: {{Pump: {values}}}\nscenarios: {{Run: {{block: Pump}}}}"
+    text = (
+        f"mission_time: 100 h\ncomponents: {{Pump: {values}}}\nscenarios: {{Run: {{block: Pump}}}}"
+    )
     found = umlrel.sweep(memory("pump.yaml", text), vary, **options)
-    return [point.result.reliability.lower for point in found.points], [note.code for note in found.diagnostics]
+    return [point.result.reliability.lower for point in found.points], [
+        note.code for note in found.diagnostics
+    ]
 
 
 def test_a_value_that_the_model_lacks_replaces_another_and_says_so():
@@ -80,7 +86,9 @@ def test_a_lifeline_keeps_its_own_value(model):
     model.component("A", 0.9)
     model.component("B", 1)
     talk = model.interaction()
-    talk.lifeline("special", model.components["A"]).tag("Core:DaComponent", failure="(occurrenceProb=0.5)")
+    talk.lifeline("special", model.components["A"]).tag(
+        "Core:DaComponent", failure="(occurrenceProb=0.5)"
+    )
     talk.send("B", "special")
     talk.send("B", "A")
     found = umlrel.sweep(model.source(), {"A": "0.9,0.8"})
@@ -112,7 +120,9 @@ def test_every_format_shows_the_mean(run, tmp_path):
     path.write_text("components: {Store: 'beta(3, 1)'}\nscenarios: {Save: {block: Store}}")
 
     def output(name):
-        return run("sweep", path, "--vary", "Store.replicas=1,2", "--samples", 5000, "--format", name).stdout
+        return run(
+            "sweep", path, "--vary", "Store.replicas=1,2", "--samples", 5000, "--format", name
+        ).stdout
 
     # Both replicas have one draw, and E[(1 - R)^2] is 1/10, not (1/4)^2.
     means = pytest.approx([0.75, 0.9], abs=1e-4)

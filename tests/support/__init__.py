@@ -13,7 +13,9 @@ needs_corpus = pytest.mark.skipif(not CORPUS.is_dir(), reason="the public corpus
 
 def close(expected, tolerance=1e-12):
     """Equal to a relative tolerance, however small the number."""
-    numbers = [float(n) for n in expected] if isinstance(expected, list | tuple) else float(expected)
+    numbers = (
+        [float(n) for n in expected] if isinstance(expected, list | tuple) else float(expected)
+    )
     return pytest.approx(numbers, rel=tolerance, abs=0)
 
 

@@ -93,7 +93,9 @@ class _Run:
         if kind == "parallel":
             return any(self._works(part, fresh) for part in content)
         if kind == "k_of_n":
-            return sum(self._works(part, fresh) for part in content["blocks"]) >= content["required"]
+            return (
+                sum(self._works(part, fresh) for part in content["blocks"]) >= content["required"]
+            )
         primary = content["primary"]
         if self._works(primary, fresh):
             return True
@@ -129,7 +131,9 @@ class _Run:
         values = self._design.components[name]
         if not self._lasting((name, number), self._unless_spared(cause, _survival(values) ** part)):
             return False
-        return fresh((name, number), self._unless_spared(cause, values.get("reliability", 1) ** part))
+        return fresh(
+            (name, number), self._unless_spared(cause, values.get("reliability", 1) ** part)
+        )
 
     def _host(self, name):
         if name is None:
@@ -173,7 +177,9 @@ def _substitute(design, name, other):
     listed = set(design.used)
     for remaining in design.components.values():
         listed.update(remaining.get("backups", ()))
-    design.components = {name: values for name, values in design.components.items() if name in listed}
+    design.components = {
+        name: values for name, values in design.components.items() if name in listed
+    }
     connectors = {}
     for connector in design.connectors:  # those of the alternative come last, and win
         for end in ("from", "to"):

@@ -23,7 +23,9 @@ def page():
         for code in sorted(codes):
             blocks = "" if code.severities == ("error",) else BLOCKS[code.blocks]
             explanation = code.explanation.replace("|", "\\|")
-            lines.append(f"| `{code.name}` | {' or '.join(code.severities)} | {explanation} | {blocks} |")
+            lines.append(
+                f"| `{code.name}` | {' or '.join(code.severities)} | {explanation} | {blocks} |"
+            )
         lines.append("")
     return "\n".join(lines)
 

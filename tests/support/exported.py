@@ -14,7 +14,12 @@ from tests.formats.palladio.test_palladio_random import System
 from tests.support import SAMPLES
 from tests.support.palladio import Palladio, call, failover_pairs, loop, recover, work
 from tests.support.papyrus import Model, memory
-from tests.support.random_diagrams import draw_activity, draw_sequence, random_tree, with_failures_scaled
+from tests.support.random_diagrams import (
+    draw_activity,
+    draw_sequence,
+    random_tree,
+    with_failures_scaled,
+)
 
 #: Every character that some format could take for syntax.
 NASTY = 'a"b\\N \\ <i>&amp; é\n*/\x07;\\'
@@ -26,11 +31,19 @@ def text(block, **sections):
 
 
 def uml(model, yaml=None, scenario="Run"):
-    return {"model": model.source(), "parameters": [memory("p.yaml", yaml)] if yaml else [], "scenarios": scenario}
+    return {
+        "model": model.source(),
+        "parameters": [memory("p.yaml", yaml)] if yaml else [],
+        "scenarios": scenario,
+    }
 
 
 def sample(name, scenario, *parameters):
-    return {"model": SAMPLES / name, "parameters": [SAMPLES / p for p in parameters], "scenarios": scenario}
+    return {
+        "model": SAMPLES / name,
+        "parameters": [SAMPLES / p for p in parameters],
+        "scenarios": scenario,
+    }
 
 
 def nasty():
@@ -87,22 +100,39 @@ def undecided():
 def closable():
     """Going round costs nothing, so a worst case may all but close the cycle, which floats cannot follow."""
     model = Model()
-    model.activity("Run", "* ?0 a ?1 c .", "?0 b ?1", "?1 d ?1", "?1 e ?1").rate(a=0.9, b=1, c=0.9, d=1, e=1)
+    model.activity("Run", "* ?0 a ?1 c .", "?0 b ?1", "?1 d ?1", "?1 e ?1").rate(
+        a=0.9, b=1, c=0.9, d=1, e=1
+    )
     return uml(model) | {"unknown_branches": "bounds"}
 
 
 def doubling():
     """A million executions."""
-    services = {f"C{n}.run": [call(f"C{n + 1}.run")] * 2 for n in range(20)} | {"C20.run": [work("w", "CPU", F=1e-7)]}
-    return {"model": Palladio(services, {"Run": [call("C0.run")]}, {"S": {"CPU": (9, 1, True)}}).source()}
+    services = {f"C{n}.run": [call(f"C{n + 1}.run")] * 2 for n in range(20)} | {
+        "C20.run": [work("w", "CPU", F=1e-7)]
+    }
+    return {
+        "model": Palladio(
+            services, {"Run": [call("C0.run")]}, {"S": {"CPU": (9, 1, True)}}
+        ).source()
+    }
 
 
 def retried(retries):
     tried = loop("3000", call("B.run", retries, ["F"]))
-    services = {"A.run": [recover([tried], (["CPU"], [work("again", "CPU", F=0.1)])), call("B.run", retries, ["F"])]}
+    services = {
+        "A.run": [
+            recover([tried], (["CPU"], [work("again", "CPU", F=0.1)])),
+            call("B.run", retries, ["F"]),
+        ]
+    }
     services["B.run"] = [work("serve", "CPU", F=0.5, G=1e-4)]
     servers = {name: {"CPU": (9, 1, False)} for name in "ST"}
-    return {"model": Palladio(services, {"Run": [call("A.run")]}, servers, {"A": "S", "B": "T"}, [(0, *"ST")]).source()}
+    return {
+        "model": Palladio(
+            services, {"Run": [call("A.run")]}, servers, {"A": "S", "B": "T"}, [(0, *"ST")]
+        ).source()
+    }
 
 
 def random_uml(seed):
@@ -120,7 +150,14 @@ def random_text(seed):
     rng = random.Random(seed)
     components = {
         name: {"reliability": rng.randint(70, 99) / 100}
-        | rng.choice([{}, {"host": "H"}, {"availability": 0.9}, {"replicas": 2, "host": ["H", "G"], "coverage": 0.9}])
+        | rng.choice(
+            [
+                {},
+                {"host": "H"},
+                {"availability": 0.9},
+                {"replicas": 2, "host": ["H", "G"], "coverage": 0.9},
+            ]
+        )
         for name in "ABCDE"
     }
 
@@ -138,7 +175,13 @@ def random_text(seed):
                 {"fault_tolerant": {"primary": a, "backups": [b], "coverage": 0.8}},
                 {"branch": [{"block": a, "probability": 0.3}, {"block": b, "probability": 0.7}]},
                 {"loop": {"block": a, "count": rng.choice([0, 2, 2.5])}},
-                {"network": {"from": "s", "to": "t", "links": [*links, {"from": "s", "to": "t", "block": c}]}},
+                {
+                    "network": {
+                        "from": "s",
+                        "to": "t",
+                        "links": [*links, {"from": "s", "to": "t", "block": c}],
+                    }
+                },
             ]
         )
 
@@ -150,7 +193,9 @@ SAMPLE_CASES = {
     "checkout": lambda: sample("shop.uml", "Checkout", "shop_deployment.yaml"),
     "search": lambda: sample("shop.uml", "Search", "shop_estimates.yaml"),
     "distributions": lambda: sample("shop.uml", "Checkout", "shop_field_data.yaml"),
-    "satellite": lambda: sample("satellite.uml", "Fire detection", "satellite_evidence.yaml", "satellite_spares.yaml"),
+    "satellite": lambda: sample(
+        "satellite.uml", "Fire detection", "satellite_evidence.yaml", "satellite_spares.yaml"
+    ),
     "ticketing": lambda: sample("ticketing", "Book seats"),
     "cooling": lambda: sample("cooling_plant.yaml", "Cooling"),
     "star": lambda: sample("star.yaml", "As a block diagram"),
@@ -168,9 +213,12 @@ CONSTRUCTS = {
     "names": nasty,
     "perfect": lambda: text("A", components={"A": 1}),
     "hopeless": lambda: text("A", components={"A": 0}),
-    "tiny": lambda: text({"sequence": ["A", "A"]}, components={"A": {"failure_probability": 1e-60}}),
+    "tiny": lambda: text(
+        {"sequence": ["A", "A"]}, components={"A": {"failure_probability": 1e-60}}
+    ),
     "twice in a vote": lambda: text(
-        {"k_of_n": {"required": 3, "blocks": list("AABC")}}, components={"A": 0.9, "B": 0.8, "C": 0.7}
+        {"k_of_n": {"required": 3, "blocks": list("AABC")}},
+        components={"A": 0.9, "B": 0.8, "C": 0.7},
     ),
     "unknown branches": undecided,
 }
@@ -179,7 +227,10 @@ CASES = {
     **CONSTRUCTS,
     **{f"uml {seed}": lambda seed=seed: random_uml(seed) for seed in range(6)},
     **{f"text {seed}": lambda seed=seed: random_text(seed) for seed in range(10)},
-    **{f"palladio {seed}": lambda seed=seed: {"model": System(seed).model.source()} for seed in range(6)},
+    **{
+        f"palladio {seed}": lambda seed=seed: {"model": System(seed).model.source()}
+        for seed in range(6)
+    },
 }
 
 
@@ -188,7 +239,11 @@ def exported(name, format_name, method):
     """The file, and the worst case that the analysis gives."""
     options = (CASES | {"closable": closable})[name]() | {"methods": method, "samples": 100}
     (result,) = umlrel.analyze(**options).results
-    return umlrel.export(format=format_name, **options), result.reliability.lower, result.failure_probability.upper
+    return (
+        umlrel.export(format=format_name, **options),
+        result.reliability.lower,
+        result.failure_probability.upper,
+    )
 
 
 def read_prism(content):
@@ -200,7 +255,10 @@ def read_prism(content):
 
     rows = {
         int(state): {
-            int(to): number(p) for p, to in (re.fullmatch(r"(.*):\(s'=(\d+)\)", m).groups() for m in moves.split(" + "))
+            int(to): number(p)
+            for p, to in (
+                re.fullmatch(r"(.*):\(s'=(\d+)\)", m).groups() for m in moves.split(" + ")
+            )
         }
         for state, moves in re.findall(r"^  \[\] s=(\d+) -> (.*);$", content, re.MULTILINE)
     }
@@ -214,14 +272,18 @@ def absorbed(content):
 
     start, rows = read_prism(content)
     ends = [
-        int(re.search(rf'^label "{name}" = s=(\d+);$', content, re.MULTILINE)[1]) for name in ("success", "failure")
+        int(re.search(rf'^label "{name}" = s=(\d+);$', content, re.MULTILINE)[1])
+        for name in ("success", "failure")
     ]
     moves = dok_array((len(rows), len(rows)))
     for state in rows.keys() - ends:
         for target, chance in rows[state].items():
             moves[state, target] = float(chance)
     system = (identity(len(rows)) - moves).tocsc()
-    return [spsolve(system, 1.0 * (np.arange(len(rows)) == end), permc_spec="NATURAL")[start] for end in ends]
+    return [
+        spsolve(system, 1.0 * (np.arange(len(rows)) == end), permc_spec="NATURAL")[start]
+        for end in ends
+    ]
 
 
 def top_event(content):
@@ -230,7 +292,10 @@ def top_event(content):
 
     root, manager = etree.fromstring(content.encode()), BDDManager(1 << 20, 1 << 12, 1)
     gates = {gate.get("name"): gate[-1] for gate in root.iter("define-gate")}
-    chances = {event.get("name"): float(event[-1].get("value")) for event in root.iter("define-basic-event")}
+    chances = {
+        event.get("name"): float(event[-1].get("value"))
+        for event in root.iter("define-basic-event")
+    }
     order = {}
 
     @cache

@@ -5,7 +5,9 @@ from scipy.sparse import coo_array, csr_array
 
 
 def assembled(size, rows, columns, chances, success, failure):
-    matrix = csr_array(coo_array((chances, (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size)))
+    matrix = csr_array(
+        coo_array((chances, (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size))
+    )
     return matrix, success, failure
 
 
@@ -17,7 +19,9 @@ def long_chain(size, risk=1e-7, seed=0):
     onward = (1 - failure) * np.where(states % 5 == 4, 0.7, 1.0)
     success = np.where(states == size - 1, onward, 0.0)
     rows, columns = np.append(states[:-1], last), np.append(states[1:], last - 4)
-    return assembled(size, rows, columns, np.append(onward[:-1], 0.3 * (1 - failure[last])), success, failure)
+    return assembled(
+        size, rows, columns, np.append(onward[:-1], 0.3 * (1 - failure[last])), success, failure
+    )
 
 
 def long_chain_log_success(failure):
@@ -33,7 +37,14 @@ def random_chain(size, exits=0.01, degree=4, seed=0, failing=1.0):
     weights *= (1 - exits) / weights.sum(axis=1, keepdims=True)
     failure = exits * rng.uniform(0, 0.2, size) * failing
     rows = np.repeat(np.arange(size), degree)
-    return assembled(size, rows, rng.integers(size, size=size * degree), weights.ravel(), exits - failure, failure)
+    return assembled(
+        size,
+        rows,
+        rng.integers(size, size=size * degree),
+        weights.ravel(),
+        exits - failure,
+        failure,
+    )
 
 
 def widened(chain, part=0.1):

@@ -48,7 +48,9 @@ class Ruler:
         steps = [b - a for a, b in zip(self.values, self.values[1:], strict=False)]
         self.log = max(steps) > 2 * min(steps) or (len(steps) == 1 and "log scale" in words(chart))
         self.ticks = [
-            (p, math.log10(v) if self.log else v) for p, v in zip(places, self.values, strict=True) if v or not self.log
+            (p, math.log10(v) if self.log else v)
+            for p, v in zip(places, self.values, strict=True)
+            if v or not self.log
         ]
         self.zero = places[0]
 
@@ -60,14 +62,21 @@ class Ruler:
         return a + (b - a) * ((math.log10(value) if self.log else value) - low) / (high - low)
 
     def shows(self, places, values):
-        return all(abs(float(place) - self.at(value)) < 0.3 for place, value in zip(places, values, strict=True))
+        return all(
+            abs(float(place) - self.at(value)) < 0.3
+            for place, value in zip(places, values, strict=True)
+        )
 
 
 def ends_of(mark, along):
     """Of a dot, a span or a bar."""
     if mark.tag == "rect":
         return [float(mark.get("x")), float(mark.get("x")) + float(mark.get("width"))]
-    return [mark.get(f"c{along}")] * 2 if mark.tag == "circle" else [mark.get(f"{along}1"), mark.get(f"{along}2")]
+    return (
+        [mark.get(f"c{along}")] * 2
+        if mark.tag == "circle"
+        else [mark.get(f"{along}1"), mark.get(f"{along}2")]
+    )
 
 
 def marks(group):
@@ -77,7 +86,10 @@ def marks(group):
 def height_of_steps(path, x):
     """Fails on anything but level and upright strokes."""
     start = re.fullmatch(r"M[\d.]+ ([\d.]+)((?:H[\d.]+V[\d.]+)+)", path.get("d"))
-    heights = [start[1], *(y for at, y in re.findall(r"H([\d.]+)V([\d.]+)", start[2]) if float(at) < x)]
+    heights = [
+        start[1],
+        *(y for at, y in re.findall(r"H([\d.]+)V([\d.]+)", start[2]) if float(at) < x),
+    ]
     return float(heights[-1])
 
 
@@ -85,4 +97,9 @@ def is_inert(root):
     handlers = root.xpath("//@*[starts-with(name(), 'on') or name() = 'src']")
     links = [link for link in root.xpath("//@href") if not link.startswith("#")]
     styles = " ".join(root.xpath("//style/text() | //@style"))
-    return not (handlers or links or root.xpath("//script | //img | //link") or re.search(r"url\(|@import", styles))
+    return not (
+        handlers
+        or links
+        or root.xpath("//script | //img | //link")
+        or re.search(r"url\(|@import", styles)
+    )

@@ -29,7 +29,11 @@ class Element:
     def __init__(self, model, feature, uml_type=None, text=None, **attributes):
         self.model, self.feature, self.text = model, feature, text
         self.id = f"_e{next(model.ids)}"
-        self.attributes = {"xmi:type": uml_type and f"uml:{uml_type}", "xmi:id": self.id, **attributes}
+        self.attributes = {
+            "xmi:type": uml_type and f"uml:{uml_type}",
+            "xmi:id": self.id,
+            **attributes,
+        }
         self.children = []
 
     def add(self, feature, uml_type=None, maker=None, **attributes):
@@ -64,7 +68,9 @@ class Element:
         if self.text is not None:
             yield f"{indent}<{self.feature}>{escape(self.text)}</{self.feature}>"
             return
-        written = "".join(f" {key}={quoteattr(_text(v))}" for key, v in self.attributes.items() if v is not None)
+        written = "".join(
+            f" {key}={quoteattr(_text(v))}" for key, v in self.attributes.items() if v is not None
+        )
         yield f"{indent}<{self.feature}{written}{'>' if self.children else '/>'}"
         for child in self.children:
             yield from child.lines(depth + 1)
@@ -92,12 +98,16 @@ class Activity(Element):
         if name not in self.nodes:
             uml_type = uml_type or NODE_TYPES.get(name[0], "OpaqueAction")
             shown = name[1:] if name[0] in NODE_TYPES else name
-            self.nodes[name] = self.add("node", uml_type, Activity, name=shown or None, **attributes)
+            self.nodes[name] = self.add(
+                "node", uml_type, Activity, name=shown or None, **attributes
+            )
         return self.nodes[name]
 
     def edge(self, source, target, prob=None, guard=None, uml_type="ControlFlow"):
         ends = [self.node(end) if isinstance(end, str) else end for end in (source, target)]
-        edge = self.edges[source, target] = self.add("edge", uml_type, source=ends[0], target=ends[1])
+        edge = self.edges[source, target] = self.add(
+            "edge", uml_type, source=ends[0], target=ends[1]
+        )
         if guard:
             edge.add("guard", "LiteralString", value=guard)
         if prob is not None:
@@ -123,8 +133,12 @@ class Activity(Element):
         return self
 
     def partition(self, name, nodes="", represents=None, inside=None):
-        partition = (inside or self).add("subpartition" if inside else "group", "ActivityPartition", name=name)
-        partition.attributes.update(represents=represents, node=[self.node(n) for n in nodes.split()] or None)
+        partition = (inside or self).add(
+            "subpartition" if inside else "group", "ActivityPartition", name=name
+        )
+        partition.attributes.update(
+            represents=represents, node=[self.node(n) for n in nodes.split()] or None
+        )
         return partition
 
     def handler(self, protected, body):
@@ -136,9 +150,13 @@ class Region(Activity):
 
     def node(self, name, uml_type=None, **attributes):
         if name not in self.nodes:
-            uml_type = {"*": "Pseudostate", "?": "Pseudostate", ".": "FinalState"}.get(name[0], "State")
+            uml_type = {"*": "Pseudostate", "?": "Pseudostate", ".": "FinalState"}.get(
+                name[0], "State"
+            )
             kind = "choice" if name[0] == "?" else None
-            self.nodes[name] = self.add("subvertex", uml_type, name=name.lstrip("*?.") or None, kind=kind, **attributes)
+            self.nodes[name] = self.add(
+                "subvertex", uml_type, name=name.lstrip("*?.") or None, kind=kind, **attributes
+            )
         return self.nodes[name]
 
     def edge(self, source, target, prob=None):
@@ -163,17 +181,25 @@ class Fragments(Element):
         owner = self.interaction
         if name not in owner.lifelines:
             classifier = represents or self.model.components.get(name)
-            part = classifier and owner.add("ownedAttribute", "Property", name=name.lower(), type=classifier)
+            part = classifier and owner.add(
+                "ownedAttribute", "Property", name=name.lower(), type=classifier
+            )
             owner.lifelines[name] = owner.add("lifeline", "Lifeline", name=name, represents=part)
         return owner.lifelines[name]
 
     def send(self, sender, receiver, name=None, sort=None):
         ends = [
-            end and self.add("fragment", "MessageOccurrenceSpecification", covered=self.lifeline(end))
+            end
+            and self.add("fragment", "MessageOccurrenceSpecification", covered=self.lifeline(end))
             for end in (sender, receiver)
         ]
         message = self.interaction.add(
-            "message", "Message", name=name, messageSort=sort, receiveEvent=ends[1], sendEvent=ends[0]
+            "message",
+            "Message",
+            name=name,
+            messageSort=sort,
+            receiveEvent=ends[1],
+            sendEvent=ends[0],
         )
         for end in filter(None, ends):
             end.attributes["message"] = message
@@ -187,7 +213,9 @@ class Fragments(Element):
         fragment = self.add("fragment", "CombinedFragment", name=name, interactionOperator=operator)
         operands = []
         for position, prob in enumerate(probs or [None]):
-            operand = fragment.add("operand", "InteractionOperand", Fragments, interaction=self.interaction)
+            operand = fragment.add(
+                "operand", "InteractionOperand", Fragments, interaction=self.interaction
+            )
             guard = operand.add("guard", "InteractionConstraint")
             if guards:
                 guard.add("specification", "LiteralString", value=guards[position])
@@ -207,12 +235,20 @@ class Model(Element):
         super().__init__(self, "uml:Model", name=name)
 
     def component(self, name, reliability=None, uml_type="Component", inside=None):
-        component = self.components[name] = (inside or self).add("packagedElement", uml_type, name=name)
-        return component if reliability is None else component.tag("Core:DaComponent", reliability=reliability)
+        component = self.components[name] = (inside or self).add(
+            "packagedElement", uml_type, name=name
+        )
+        return (
+            component
+            if reliability is None
+            else component.tag("Core:DaComponent", reliability=reliability)
+        )
 
     def link(self, one, other, reliability, uml_type="Association"):
         link = self.add("packagedElement", uml_type)
-        link.attributes["memberEnd"] = [link.add("ownedEnd", type=self.components[end]) for end in (one, other)]
+        link.attributes["memberEnd"] = [
+            link.add("ownedEnd", type=self.components[end]) for end in (one, other)
+        ]
         return link.tag("Core:DaConnector", reliability=reliability)
 
     def node(self, name, *deployed, inside=None, **tags):
@@ -222,12 +258,18 @@ class Model(Element):
         )
         for component in deployed:
             artifact = self.add("packagedElement", "Artifact", name=f"{component}.jar")
-            artifact.add("manifestation", client=artifact, utilizedElement=self.components[component])
+            artifact.add(
+                "manifestation", client=artifact, utilizedElement=self.components[component]
+            )
             node.add("deployment", client=node, deployedArtifact=artifact)
         return node.tag("Core:DaComponent", **tags) if tags else node
 
     def state_machine(self, name="Life", *paths):
-        return self.add("packagedElement", "StateMachine", name=name).add("region", "Region", Region).flow(*paths)
+        return (
+            self.add("packagedElement", "StateMachine", name=name)
+            .add("region", "Region", Region)
+            .flow(*paths)
+        )
 
     def activity(self, name="Run", *paths):
         return self.add("packagedElement", "Activity", Activity, name=name).flow(*paths)
@@ -237,13 +279,20 @@ class Model(Element):
 
     def xml(self):
         spaces = " ".join(f'xmlns:{prefix}="{uri}"' for prefix, uri in NAMESPACES.items())
-        lines = ['<?xml version="1.0" encoding="UTF-8"?>', f'<xmi:XMI xmi:version="20131001" {spaces}>']
+        lines = [
+            '<?xml version="1.0" encoding="UTF-8"?>',
+            f'<xmi:XMI xmi:version="20131001" {spaces}>',
+        ]
         for root in (self, *self.applications):
             lines += root.lines(1)
         return "\n".join([*lines, "</xmi:XMI>", ""])
 
     def line_of(self, element):
-        return next(n for n, line in enumerate(self.xml().splitlines(), 1) if f'xmi:id="{element.id}"' in line)
+        return next(
+            n
+            for n, line in enumerate(self.xml().splitlines(), 1)
+            if f'xmi:id="{element.id}"' in line
+        )
 
     def source(self):
         return memory("model.uml", self.xml())
@@ -289,5 +338,6 @@ def memory(name, text):
 def text_model(content, **options):
     """The analysis of a text model, given as YAML or as data."""
     return umlrel.analyze(
-        [memory("model.yaml", content if isinstance(content, str) else json.dumps(content))], **options
+        [memory("model.yaml", content if isinstance(content, str) else json.dumps(content))],
+        **options,
     )

@@ -36,7 +36,9 @@ class Design:
     def model(self):
         if self.form == "activity":
             return self._activity()
-        return memory("design.yaml", json.dumps(self._values() | {"scenarios": {"Run": self.block}}))
+        return memory(
+            "design.yaml", json.dumps(self._values() | {"scenarios": {"Run": self.block}})
+        )
 
     def parameters(self):
         if self.form == "activity":
@@ -180,7 +182,9 @@ class _Generator:
                 self._connect(source, target)
 
     def _connect(self, source, target):
-        self._design.connectors.append({"from": source, "to": target, "reliability": self._chance()})
+        self._design.connectors.append(
+            {"from": source, "to": target, "reliability": self._chance()}
+        )
 
     def _handovers(self):
         block = self._design.block

@@ -17,7 +17,9 @@ for name in ("fastapi", "uvicorn", "python_multipart"):
     pytest.importorskip(name)
 httpx = pytest.importorskip("httpx")
 
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and limits on address space")
+linux_only = pytest.mark.skipif(
+    sys.platform != "linux", reason="needs /proc and limits on address space"
+)
 
 
 @contextlib.contextmanager
@@ -26,7 +28,9 @@ def serving(*options, token=None, **popen):
     environment = {name: value for name, value in os.environ.items() if name != "UMLREL_TOKEN"}
     environment |= {"PYTHONDONTWRITEBYTECODE": "1", **({"UMLREL_TOKEN": token} if token else {})}
     command = [sys.executable, "-m", "umlrel", "serve", "--port", "0", *map(str, options)]
-    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True, **popen) as server:
+    with subprocess.Popen(
+        command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True, **popen
+    ) as server:
         try:
             address = server.stdout.readline().split()[-1]
             assert address.startswith("http://127.0.0.1:")
@@ -72,7 +76,9 @@ def post(client, *models, route="/analyze", parameters=(), headers=None, **field
 
 def verdict(answer):
     """The status, and then the code of each error."""
-    return answer.status_code, *(d["code"] for d in answer.json()["diagnostics"] if d["severity"] == "error")
+    return answer.status_code, *(
+        d["code"] for d in answer.json()["diagnostics"] if d["severity"] == "error"
+    )
 
 
 def reliability(answer):

@@ -70,7 +70,9 @@ def test_every_property_of_the_profiles_is_used_or_reported():
 
 
 @pytest.mark.parametrize("stereotype", ["DaStep", "DaComponent", "GaStep"])
-@pytest.mark.parametrize("path", ["novel", "novel/inner", "failure/novel", "fault/effectE/novel", "context"])
+@pytest.mark.parametrize(
+    "path", ["novel", "novel/inner", "failure/novel", "fault/effectE/novel", "context"]
+)
 def test_a_property_that_no_profile_has_is_reported(stereotype, path):
     assert is_accounted_for(stereotype, path.split("/"))
 
@@ -117,7 +119,14 @@ def test_only_what_could_bear_on_the_figure_blocks_a_pass(model, stereotype, pat
 
 def test_other_profiles_are_left_alone(model):
     _, activity = design(model)
-    activity["a"].tag("Core:Custom", author="Ann", default=3, kind="provided", failureText="jams", availableMemory=5)
+    activity["a"].tag(
+        "Core:Custom",
+        author="Ann",
+        default=3,
+        kind="provided",
+        failureText="jams",
+        availableMemory=5,
+    )
     assert model.codes() == []
 
 
@@ -132,7 +141,9 @@ def test_a_failure_value_supersedes_a_fault_wherever_it_is_given(model):
     component.tag("Core:DaComponent", fault={"occurrenceProb": 0.05})
     (found,) = about(model, "fault/occurrenceProb")
     assert (found.code, found.location.line) == (IGNORED, line_with(model, "0.05"))
-    assert [d.code for d in about(model, "fault/occurrenceProb", "components: {Sorter: 0.9}")] == [IRRELEVANT]
+    assert [d.code for d in about(model, "fault/occurrenceProb", "components: {Sorter: 0.9}")] == [
+        IRRELEVANT
+    ]
     component.tag("Core:DaComponent", failure={"occurrenceProb": 0.02})
     assert model.codes() == [IRRELEVANT]
     assert model.reliability() == close(0.98)

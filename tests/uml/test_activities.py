@@ -79,7 +79,9 @@ def test_a_merge_after_a_fork_runs_the_rest_twice_and_warns(model):
 
 def test_forks_that_are_not_well_nested(model):
     # c needs a and b; d needs b alone.
-    model.activity("Run", "* <f a >j c >k .", "<f b <g >j", "<g d >k").rate(a=0.9, b=0.8, c=0.7, d=0.6)
+    model.activity("Run", "* <f a >j c >k .", "<f b <g >j", "<g d >k").rate(
+        a=0.9, b=0.8, c=0.7, d=0.6
+    )
     assert model.reliability() == close(0.9 * 0.8 * 0.7 * 0.6)
 
 
@@ -150,7 +152,9 @@ def test_without_an_initial_node_the_start_is_an_assumption(model):
     assert model.codes() == ["implicit-start"]
 
 
-def test_a_steps_value_is_its_own_then_its_components_then_the_enclosing_one_then_the_default(model):
+def test_a_steps_value_is_its_own_then_its_components_then_the_enclosing_one_then_the_default(
+    model,
+):
     activity = model.activity("Run", "* own typed nested bare .").rate(own=0.9)
     outer = activity.partition("Outer", represents=model.component("Suite", 0.7))
     activity.partition("Lane", "own typed", model.component("Server", 0.8), inside=outer)
@@ -185,7 +189,9 @@ def test_a_connector_is_paid_for_the_path_that_control_really_takes(model):
 def test_each_branch_pays_its_connectors_at_a_fork_and_a_join(model):
     model.activity("Run", "* a <f b >j ?d 0.5 z .", "<f c >j", "?d .").rate(a=1, b=1, c=1, z=1)
     links = {"ab": 0.9, "ac": 0.8, "bz": 0.7, "cz": 0.6, "za": 0.1}
-    yaml = "connectors:\n" + "".join(f"- {{from: {s}, to: {t}, reliability: {r}}}\n" for (s, t), r in links.items())
+    yaml = "connectors:\n" + "".join(
+        f"- {{from: {s}, to: {t}, reliability: {r}}}\n" for (s, t), r in links.items()
+    )
     assert model.reliability(yaml) == close(0.9 * 0.8 * (0.5 * 0.7 * 0.6 + 0.5))
 
 
@@ -298,7 +304,10 @@ def test_a_broken_scenario_costs_only_itself_and_its_callers(model):
     model.activity("Sound", "* b .").rate(b=0.9)
     assert [result.scenario for result in model.analyze().results] == ["Sound"]
     error = model.error()
-    assert (error.code, error.location.line) == ("dangling-reference", model.line_of(broken.edges["*", "a"]))
+    assert (error.code, error.location.line) == (
+        "dangling-reference",
+        model.line_of(broken.edges["*", "a"]),
+    )
     assert model.analyze(scenarios="Sound").ok
 
 
@@ -312,7 +321,13 @@ def test_size_and_depth_need_no_recursion(model, shape):
         activity.flow("* <f", ">j .", *(f"<f {name} >j" for name in names))
     elif shape == "nested forks":
         activity.flow("* <0", ">0 .", f"<{size} >{size}")
-        activity.flow(*(p for n in range(size) for p in (f"<{n} <{n + 1}", f"<{n} a{n} >{n}", f">{n + 1} >{n}")))
+        activity.flow(
+            *(
+                p
+                for n in range(size)
+                for p in (f"<{n} <{n + 1}", f"<{n} a{n} >{n}", f">{n + 1} >{n}")
+            )
+        )
     else:
         for name in names:
             callee = model.activity(name)
@@ -320,7 +335,9 @@ def test_size_and_depth_need_no_recursion(model, shape):
             activity.flow("* work call .")
             activity = callee
         size += 1  # the last callee is empty, so its call is a step
-    assert model.reliability(default_reliability=0.999, scenarios="Run") == close(0.999**size, 1e-10)
+    assert model.reliability(default_reliability=0.999, scenarios="Run") == close(
+        0.999**size, 1e-10
+    )
 
 
 def test_recursion_must_end_for_every_count_in_an_interval(model):
@@ -338,7 +355,9 @@ def test_a_loop_node_is_tested_last_unless_it_says_first(model, tested_first, pa
 
 
 def test_a_branch_that_goes_on_by_data_alone_is_a_dead_end(model):
-    model.activity("Run", "* ?d 0.5 a", "?d b c .").rate(a=1, b=1, c=0.5).edge("a", "c", uml_type="ObjectFlow")
+    model.activity("Run", "* ?d 0.5 a", "?d b c .").rate(a=1, b=1, c=0.5).edge(
+        "a", "c", uml_type="ObjectFlow"
+    )
     assert model.codes() == ["dead-end"]
 
 

@@ -82,7 +82,9 @@ def test_an_mtbf_with_no_repair_time_is_the_mttf(model):
     lane(model, reliability=1)
     model.node("Rack", "Sorter", failure={"MTBF": "1000 h"})
     assert model.reliability(mission_time="100 h") == close(exp(-0.1))
-    assert model.reliability("hosts: {Rack: {mttf: 500 h}}", mission_time="100 h") == close(exp(-0.2))
+    assert model.reliability("hosts: {Rack: {mttf: 500 h}}", mission_time="100 h") == close(
+        exp(-0.2)
+    )
 
 
 def test_an_mttf_supersedes_an_mtbf(model):
@@ -189,7 +191,10 @@ def either(*chances):
             "components: {Sorter: {replicas: 2, common_cause: 0.2}}",
             lambda t: exp(-0.1 * t) * either(exp(-0.4 * t), exp(-0.4 * t)),
         ),
-        ("components: {Sorter: {backups: [Spare]}, Spare: {mttf: 1 h}}", lambda t: either(exp(-0.5 * t), exp(-t))),
+        (
+            "components: {Sorter: {backups: [Spare]}, Spare: {mttf: 1 h}}",
+            lambda t: either(exp(-0.5 * t), exp(-t)),
+        ),
         ("components: {Sorter: {host: H}}\nhosts: {H: {mttf: 1 h}}", lambda t: exp(-1.5 * t)),
         (
             "components: {Sorter: {host: H}}\nhosts: {H: {mttf: 1 h, replicas: 2}}",
@@ -242,7 +247,9 @@ def test_demands_with_an_interval_and_with_lifetime_results(busy):
 def test_the_optimiser_counts_demands(busy):
     yaml = memory("values.yaml", "components: {Sorter: {cost: 1, max_replicas: 2}}")
     best = umlrel.optimize(busy.source(), parameters=yaml, max_cost=2).best
-    assert best.reliability.lower == close(over_steps(lambda t: either(exp(-0.5 * t), exp(-0.5 * t))))
+    assert best.reliability.lower == close(
+        over_steps(lambda t: either(exp(-0.5 * t), exp(-0.5 * t)))
+    )
 
 
 def test_a_small_exposure_keeps_its_digits(model):
@@ -271,7 +278,9 @@ def test_the_demand_of_a_message_may_be_on_its_execution_bar(model):
     talk = model.interaction()
     message = talk.send("A", "B", "ask")
     start = message.attributes["receiveEvent"]
-    bar = talk.add("fragment", "BehaviorExecutionSpecification", covered=talk.lifeline("B"), start=start)
+    bar = talk.add(
+        "fragment", "BehaviorExecutionSpecification", covered=talk.lifeline("B"), start=start
+    )
     bar.tag("GQAM:GaStep", hostDemand="1 h")
     assert model.reliability() == close(exp(-0.5))
     assert "value-ignored" not in model.codes()

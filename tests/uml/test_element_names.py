@@ -44,13 +44,19 @@ def design(first_id, seed):
 def keys(model):
     """The key that `init` writes for each element, by its id."""
     slots = umlrel.inspect(model.source()).slots
-    return {(slot.section, slot.location.element): slot.names for slot in slots if slot.section != "connectors"}
+    return {
+        (slot.section, slot.location.element): slot.names
+        for slot in slots
+        if slot.section != "connectors"
+    }
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_keys_survive_other_ids_and_another_order(seed):
     first, second = keys(design(1000, 99)[0]), keys(design(5000, seed)[0])
-    renumbered = {(section, f"_e{int(key[2:]) + 4000}"): names for (section, key), names in first.items()}
+    renumbered = {
+        (section, f"_e{int(key[2:]) + 4000}"): names for (section, key), names in first.items()
+    }
     assert second == renumbered
     assert len({(section, names) for (section, _), names in first.items()}) == len(first)
     assert not any(re.search(r"_e\d", names[0]) for names in first.values())
@@ -90,7 +96,9 @@ def test_unnamed_calls_of_an_empty_behaviour_are_one_part(model):
     with_unnamed_calls(model)[0].flow("c2 .")
     assert model.reliability("components: {Weigh: 0.9}") == close(0.81)
     assert model.codes("components: {Weigh: 0.9}") == []
-    assert [names for (section, _), names in keys(model).items() if section == "components"] == [("Weigh",)]
+    assert [names for (section, _), names in keys(model).items() if section == "components"] == [
+        ("Weigh",)
+    ]
 
 
 def test_stored_keys_keep_their_meaning_beside_unnamed_calls(model):

@@ -18,7 +18,11 @@ def with_failures(model, *failures):
 
 @pytest.mark.parametrize(
     "other, least, most",
-    [(RATE, 0.2, 0.2), ({"MTTF": "(value=120,unit=min)"}, 0.6, 0.6), ({"MTTF": "(value=[2..5],unit=hrs)"}, 0.3, 0.6)],
+    [
+        (RATE, 0.2, 0.2),
+        ({"MTTF": "(value=120,unit=min)"}, 0.6, 0.6),
+        ({"MTTF": "(value=[2..5],unit=hrs)"}, 0.3, 0.6),
+    ],
 )
 def test_rates_add_up(model, other, least, most):
     with_failures(model, other, RATE)
@@ -37,7 +41,9 @@ def test_a_parameter_file_overrules_the_sum(model):
     with_failures(model, RATE, RATE)
     template = umlrel.parameter_template(umlrel.inspect(model.source()))
     assert model.reliability(template, mission_time="1 h") == close(exp(-0.2))
-    assert model.reliability("components: {Pump: {mttf: 4 h}}", mission_time="1 h") == close(exp(-0.25))
+    assert model.reliability("components: {Pump: {mttf: 4 h}}", mission_time="1 h") == close(
+        exp(-0.25)
+    )
 
 
 def test_equal_mtbfs_are_not_taken_for_one(model):

@@ -37,7 +37,10 @@ EITHER = 0.25 * A + 0.75 * B
     [
         (["* ?d 0.25 a >j c z .", "?d b >j"], EITHER * C * Z),
         # The bar is the head of a loop, whose body forks.
-        (["* >j <f a >k z ?again 0.5 >j", "<f b >k", "?again c ."], A * B * Z * 0.5 * C / (1 - A * B * Z * 0.5)),
+        (
+            ["* >j <f a >k z ?again 0.5 >j", "<f b >k", "?again c ."],
+            A * B * Z * 0.5 * C / (1 - A * B * Z * 0.5),
+        ),
         # It merges a and b, and joins that with c.
         (["* <f ?d 0.25 a >j z .", "?d b >j", "<f c >j"], EITHER * C * Z),
         # Another flow has ended by then, which does not starve it.
@@ -74,7 +77,10 @@ def test_a_decision_at_the_head_of_a_loop_beside_another_flow_is_quiet(model):
     ("paths", "expected"),
     [
         (["* a >j c .", "e b >j"], A * Z * B * C),
-        (["* &m a >j c ?again 0.5 &m", "?again .", "e b >j"], A * Z * B * C * 0.5 / (1 - A * Z * B * C * 0.5)),
+        (
+            ["* &m a >j c ?again 0.5 &m", "?again .", "e b >j"],
+            A * Z * B * C * 0.5 / (1 - A * Z * B * C * 0.5),
+        ),
         (["* ?d 0.25 a >j c .", "?d .", "e b >j"], 0.25 * A * Z * B * C + 0.75),
     ],
 )
@@ -86,7 +92,9 @@ def test_an_event_runs_whenever_its_join_waits_for_it(model, paths, expected):
     assert model.codes() == ["event-awaited"]
 
 
-@pytest.mark.parametrize("uml_type", ["AcceptEventAction", "AcceptCallAction", "AcceptTimeEventAction"])
+@pytest.mark.parametrize(
+    "uml_type", ["AcceptEventAction", "AcceptCallAction", "AcceptTimeEventAction"]
+)
 def test_an_event_that_no_join_waits_for_comes_once(model, uml_type):
     activity = model.activity("Run", "* a .")
     activity.node("e", uml_type)
@@ -233,7 +241,10 @@ def test_a_diagram_of_actors_alone_is_reported(model):
     model.interaction("Pay").send("Person", "Till")
     model.activity("Walk", "* a .").partition("Lane", "a", represents=person)
     found = [note.message for note in model.analyze().diagnostics if note.code == "all-actors"]
-    assert [message.split(" is ")[0] for message in found] == ["every lifeline of 'Ask'", "every partition of 'Walk'"]
+    assert [message.split(" is ")[0] for message in found] == [
+        "every lifeline of 'Ask'",
+        "every partition of 'Walk'",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -264,7 +275,9 @@ def test_unread_elements_are_found_in_every_kind_of_behaviour(model):
     activity = model.activity("Run")
     activity.node("call", "CallBehaviorAction", behavior=called)
     activity.flow("* call .")
-    lines = [note.location.line for note in model.analyze().diagnostics if note.code == "element-unread"]
+    lines = [
+        note.location.line for note in model.analyze().diagnostics if note.code == "element-unread"
+    ]
     assert lines == [model.line_of(stray) for stray in strays]
 
 
@@ -282,7 +295,9 @@ def test_what_cannot_touch_the_figure_does_not_block(model):
     talk = model.interaction()
     talk.send("A", "B")
     talk.add("fragment", "Continuation", name="alone")
-    talk.add("fragment", "BehaviorExecutionSpecification", behavior=talk, covered=talk.lifeline("B"))
+    talk.add(
+        "fragment", "BehaviorExecutionSpecification", behavior=talk, covered=talk.lifeline("B")
+    )
     assert [result.reliability.lower for result in model.analyze().results] == close([A, B, A * B])
     assert blocking(model) == set()
 

@@ -9,7 +9,13 @@ import pytest
 
 from tests.support import close
 from tests.support.papyrus import Model
-from tests.support.random_diagrams import draw_activity, draw_sequence, exact, random_tree, with_failures_scaled
+from tests.support.random_diagrams import (
+    draw_activity,
+    draw_sequence,
+    exact,
+    random_tree,
+    with_failures_scaled,
+)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -19,10 +25,16 @@ def test_nested_diagrams_equal_exact_fractions(seed, scale):
     tree, model = with_failures_scaled(random_tree(rng, 4), scale), Model()
     draw_activity(model, tree, rng)
     draw_sequence(model.interaction(), tree)
-    activity, activity_visits, talk, talk_visits = model.analyze(methods=["cheung", "visits"]).results
+    activity, activity_visits, talk, talk_visits = model.analyze(
+        methods=["cheung", "visits"]
+    ).results
     for result in (activity, talk):
-        assert [result.reliability.lower, result.failure_probability.lower] == close([exact(tree), 1 - exact(tree)])
-        assert sum(part.failure_probability for part in result.contributions) == close(1 - exact(tree))
+        assert [result.reliability.lower, result.failure_probability.lower] == close(
+            [exact(tree), 1 - exact(tree)]
+        )
+        assert sum(part.failure_probability for part in result.contributions) == close(
+            1 - exact(tree)
+        )
     assert activity_visits.failure_probability.lower == close(talk_visits.failure_probability.lower)
     assert activity_visits.reliability.lower <= float(exact(tree)) * (1 + 1e-12)
 
@@ -36,11 +48,16 @@ def random_net(rng):
             edges += [(here, f"<{number}", None)]
             tokens += [f"<{number}"] * 2
         elif move < 0.5 and tokens:
-            edges += [(end, f">{number}", None) for end in (here, tokens.pop(rng.randrange(len(tokens))))]
+            edges += [
+                (end, f">{number}", None) for end in (here, tokens.pop(rng.randrange(len(tokens))))
+            ]
             tokens.append(f">{number}")
         elif move < 0.7:
             edges += [(here, f"&{number}", None), (f"&{number}", f"a{number}", None)]
-            edges += [(f"a{number}", f"?{number}", None), (f"?{number}", rng.choice([f"&{number}", "."]), 0.3)]
+            edges += [
+                (f"a{number}", f"?{number}", None),
+                (f"?{number}", rng.choice([f"&{number}", "."]), 0.3),
+            ]
             tokens.append(f"?{number}")
         else:
             edges.append((here, f"a{number}", None))
@@ -56,7 +73,11 @@ def simulate(edges, reliabilities, rng):
         enabled = []
         for index in marked:
             node = edges[index][1]
-            needed = [i for i, edge in enumerate(edges) if edge[1] == node] if node[0] == ">" else [index]
+            needed = (
+                [i for i, edge in enumerate(edges) if edge[1] == node]
+                if node[0] == ">"
+                else [index]
+            )
             if all(tokens[i] for i in needed):
                 enabled.append((node, needed))
         if not enabled:
@@ -74,19 +95,25 @@ def simulate(edges, reliabilities, rng):
 def test_crossing_forks_equal_a_token_simulation(seed):
     rng, model = random.Random(seed), Model()
     edges = random_net(rng)
-    reliabilities = {target: rng.randint(75, 95) / 100 for _, target, _ in edges if target[0] == "a"}
+    reliabilities = {
+        target: rng.randint(75, 95) / 100 for _, target, _ in edges if target[0] == "a"
+    }
     activity = model.activity().rate(**reliabilities)
     for edge in edges:
         activity.edge(*edge)
     runs = np.array([simulate(edges, reliabilities, rng) for _ in range(1200)])
-    assert model.reliability() == pytest.approx(runs.mean(), abs=4 * runs.std() / len(runs) ** 0.5 + 1e-12)
+    assert model.reliability() == pytest.approx(
+        runs.mean(), abs=4 * runs.std() / len(runs) ** 0.5 + 1e-12
+    )
 
 
 @pytest.mark.parametrize("size", [5, 30, 250])  # the largest is dense enough for the array solver
 def test_tangled_chains_equal_a_linear_solve(size):
     rng, model = np.random.default_rng(size), Model()
     reliabilities = rng.integers(950, 1000, size) / 1000
-    activity = model.activity("Run", "* a0").rate(**{f"a{n}": r for n, r in enumerate(reliabilities)})
+    activity = model.activity("Run", "* a0").rate(
+        **{f"a{n}": r for n, r in enumerate(reliabilities)}
+    )
     moves = np.zeros((size, size))
     for source in range(size):
         activity.edge(f"a{source}", ".", 0.1)

@@ -139,9 +139,9 @@ def test_a_messages_own_value_and_count(model, talk):
 
 def test_an_execution_bar_gives_its_messages_value(model, talk):
     start = talk.first.attributes["receiveEvent"]
-    talk.add("fragment", "BehaviorExecutionSpecification", covered=talk.lifeline("Server"), start=start).tag(
-        failure={"occurrenceProb": 0.5}
-    )
+    talk.add(
+        "fragment", "BehaviorExecutionSpecification", covered=talk.lifeline("Server"), start=start
+    ).tag(failure={"occurrenceProb": 0.5})
     assert model.reliability() == close(C * 0.5)
 
 
@@ -165,7 +165,8 @@ def test_an_empty_fragment_warns_that_the_drawing_may_differ(model, talk):
 
 
 @pytest.mark.parametrize(
-    ("sense", "expected"), [("auto", C * (0.6 * S + 0.4)), ("reliability", C * 0.6), ("share", C * S)]
+    ("sense", "expected"),
+    [("auto", C * (0.6 * S + 0.4)), ("reliability", C * 0.6), ("share", C * S)],
 )
 def test_prob_on_a_message(model, talk, sense, expected):
     talk.first.tag("GQAM:GaStep", prob=0.6)
@@ -190,9 +191,9 @@ def test_each_operand_of_an_opening_alt_has_its_own_first_sender(model):
 
 def test_the_first_senders_bar_gives_its_one_execution(model, talk):
     start = talk.first.attributes["sendEvent"]
-    talk.add("fragment", "ActionExecutionSpecification", covered=talk.lifeline("Client"), start=start).tag(
-        reliability=0.5
-    )
+    talk.add(
+        "fragment", "ActionExecutionSpecification", covered=talk.lifeline("Client"), start=start
+    ).tag(reliability=0.5)
     assert model.reliability() == close(0.5 * S)
 
 

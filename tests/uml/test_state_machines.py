@@ -28,9 +28,16 @@ def test_a_transition_can_leave_a_composite_state_from_inside(model):
 def test_a_submachine_and_a_do_activity_are_calls(model):
     top = model.state_machine("Life")
     model.state_machine("Inner", "* a .").rate(a=0.9)
-    top.node("sub", submachine=next(child for child in model.children if child.attributes.get("name") == "Inner"))
+    top.node(
+        "sub",
+        submachine=next(
+            child for child in model.children if child.attributes.get("name") == "Inner"
+        ),
+    )
     top.flow("* sub busy .")
-    top["busy"].add("doActivity", "Activity", type(model.activity("Unused")), name="Do").flow("* b .").rate(b=0.8)
+    top["busy"].add("doActivity", "Activity", type(model.activity("Unused")), name="Do").flow(
+        "* b ."
+    ).rate(b=0.8)
     assert model.reliability() == close(0.72)
 
 
@@ -39,7 +46,9 @@ def test_a_machine_that_never_ends_is_skipped(model):
     model.activity("Run", "* a .").rate(a=0.9)
     analysis = model.analyze()
     assert [result.scenario for result in analysis.results] == ["Run"]
-    assert [(d.severity, d.code) for d in analysis.diagnostics] == [("warning", "state-machine-endless")]
+    assert [(d.severity, d.code) for d in analysis.diagnostics] == [
+        ("warning", "state-machine-endless")
+    ]
 
 
 def test_a_transition_across_a_border_runs_the_states_entry_or_exit(model):

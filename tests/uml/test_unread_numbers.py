@@ -15,7 +15,9 @@ def blocked(run, model, folder, yaml=""):
     arguments = ["--min-reliability", "0.1", "--default-reliability", "0.9", "-p", values]
     allowed = ["--allow", "branch-uniform", "--allow", "default-reliability"]
     output = run("check", model.save(folder), *arguments, *allowed).output
-    rows = [line.split() for line in output.splitlines() if line.startswith(("  passed", "  ASSUMED"))]
+    rows = [
+        line.split() for line in output.splitlines() if line.startswith(("  passed", "  ASSUMED"))
+    ]
     assert len(rows) == 3, output
     return {row[2] for row in rows if row[0] == "ASSUMED"}
 
@@ -39,7 +41,8 @@ def test_a_number_on_a_branch(run, model, work, tmp_path, yaml, settled):
 
 @pytest.mark.parametrize("carrier", ["component", "partition"])
 @pytest.mark.parametrize(
-    "yaml, settled", [("", False), ("components: {Pump: {cost: 3}}", False), ("components: {Pump: 0.5}", True)]
+    "yaml, settled",
+    [("", False), ("components: {Pump: {cost: 3}}", False), ("components: {Pump: 0.5}", True)],
 )
 def test_a_number_on_a_component(run, model, work, tmp_path, carrier, yaml, settled):
     pump = model.component("Pump")
@@ -57,4 +60,6 @@ def test_inspect_reports_the_number_until_it_is_settled(model, work):
     work.edges["?d", "b"].comment("0.25")
     values = memory("values.yaml", "branches: {d -> b: 0.25}")
     assert CODES & {note.code for note in umlrel.inspect(model.source()).diagnostics}
-    assert not CODES & {note.code for note in umlrel.inspect(model.source(), parameters=values).diagnostics}
+    assert not CODES & {
+        note.code for note in umlrel.inspect(model.source(), parameters=values).diagnostics
+    }

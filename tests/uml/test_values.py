@@ -22,7 +22,12 @@ def step(model):
         {"reliability": "(expr=$r, value=90%)"},
         {"unreliability": "(best=10%, worst=10%)"},
         {"reliability": ["0.9", "(value=0.5,source=SourceKind::req)"]},
-        {"failure": [{"occurrenceProb": "(value=4,unit=%)"}, {"occurrenceProb": "(expr=$f,value=0.06)"}]},
+        {
+            "failure": [
+                {"occurrenceProb": "(value=4,unit=%)"},
+                {"occurrenceProb": "(expr=$f,value=0.06)"},
+            ]
+        },
         {"reliability": "(value=90, unit=%)"},
         {"reliability": "(expr=1.0-1.0/10, statQ=mean, source=est)"},
         {"reliability": "(0.5 + 0.4) * (3 - 2)"},
@@ -115,7 +120,9 @@ def test_a_tag_that_nothing_uses_is_reported(model, step):
 
 def test_a_tag_can_refer_to_a_formula_over_a_parameter(model, step):
     activity = model.children[0]
-    activity.add("ownedParameter", "Parameter", name="f").add("defaultValue", "LiteralReal", value="0.03")
+    activity.add("ownedParameter", "Parameter", name="f").add(
+        "defaultValue", "LiteralReal", value="0.03"
+    )
     formula = model.add("packagedElement", "Expression", symbol="-")
     formula.add("operand", "LiteralReal", value="1.0")
     formula.add("operand", "Expression", symbol="RefToPara(f)")
@@ -150,8 +157,12 @@ def test_variables_in_a_circle(model, step):
 
 def test_intervals_give_exact_bounds(model):
     model.activity("Run", "* &m a ?d 0.5 b &m", "?d .").rate(a="[0.8..0.9]", b="1 - $f")
-    result = model.result("variables: {f: [0.1, 0.4]}\nconnectors: [{between: [a, b], reliability: [0.7, 1]}]")
-    expected = [a * 0.5 / (1 - a * 0.5 * b * link**2) for a, b, link in [(0.8, 0.6, 0.7), (0.9, 0.9, 1)]]
+    result = model.result(
+        "variables: {f: [0.1, 0.4]}\nconnectors: [{between: [a, b], reliability: [0.7, 1]}]"
+    )
+    expected = [
+        a * 0.5 / (1 - a * 0.5 * b * link**2) for a, b, link in [(0.8, 0.6, 0.7), (0.9, 0.9, 1)]
+    ]
     assert ends(result.reliability) == close(expected)
     assert ends(result.failure_probability) == close([1 - expected[1], 1 - expected[0]])
 
@@ -179,7 +190,9 @@ def test_a_failure_probability_of_1e_minus_15_keeps_its_digits(model, tags, vari
     model.activity("Run", "* &m a ?d 0.999 &m", "?d .")["a"].tag(rep=7, **tags)
     success = (1 - Fraction(1, 10**15)) ** 7
     exact = 1 - success * Fraction(1, 1000) / (1 - success * Fraction(999, 1000))
-    assert model.result(variables=variables, methods=method).failure_probability.upper == close(exact, 1e-10)
+    assert model.result(variables=variables, methods=method).failure_probability.upper == close(
+        exact, 1e-10
+    )
 
 
 def test_a_tiny_success_probability_keeps_its_digits(model, step):

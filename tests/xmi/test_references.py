@@ -73,7 +73,9 @@ def test_a_pathmap_in_the_settings_reaches_the_workers_of_a_check(run, tmp_path)
     files = {"m.uml": caller("pathmap://PARTS/lib.uml"), "a=b/lib.uml": library()[0]}
     save(tmp_path, files | {"umlrel.toml": b'pathmap = {PARTS = "a=b"}'})
     for option in (["--config", tmp_path / "umlrel.toml"], ["--pathmap", f"PARTS={tmp_path}/a=b"]):
-        answer = run("check", tmp_path / "m.uml", "--min-reliability", 0.8, "--format", "json", *option)
+        answer = run(
+            "check", tmp_path / "m.uml", "--min-reliability", 0.8, "--format", "json", *option
+        )
         assert answer.exit_code == 1
         assert json.loads(answer.stdout)["results"][0]["reliability"]["lower"] == close(0.45)
 
@@ -105,7 +107,9 @@ def test_a_file_in_memory_that_names_its_own_project_is_read_once():
     activity.flow("* call .")
     data = model.xml().encode()
     source = umlrel.Source("m.uml", {"m.uml": data, "../main/m.uml": data})
-    analysis = umlrel.analyze(source, parameters=umlrel.Source("p.yaml", {"p.yaml": b"components: {w: 0.7}"}))
+    analysis = umlrel.analyze(
+        source, parameters=umlrel.Source("p.yaml", {"p.yaml": b"components: {w: 0.7}"})
+    )
     assert [result.reliability.lower for result in analysis.results] == close([0.7, 0.7])
 
 
@@ -119,7 +123,9 @@ def test_a_palladio_model_in_memory_with_backslashes(folder, given):
     assert result.reliability.lower == close(0.9 * 0.5)
 
 
-@pytest.mark.parametrize("reference", ["../parts/lib.uml", "platform:/resource/parts/lib.uml", "pathmap://P/lib.uml"])
+@pytest.mark.parametrize(
+    "reference", ["../parts/lib.uml", "platform:/resource/parts/lib.uml", "pathmap://P/lib.uml"]
+)
 def test_a_uml_model_in_memory_with_backslashes(reference):
     files = {"D:\\ws\\main\\m.uml": caller(reference), "D:\\ws\\parts\\lib.uml": library()[0]}
     source = umlrel.Source("D:\\ws\\main\\m.uml", files)

@@ -35,9 +35,9 @@ def refusal(content):
 @pytest.mark.parametrize("version", ["2.0.0", "2.1.0", "3.0.0", "4.0.0", "5.0.0"])
 @pytest.mark.parametrize("xmi", ["http://schema.omg.org/spec/XMI/2.1", "http://www.omg.org/XMI"])
 def test_every_namespace_version(xml, version, xmi):
-    assert reliability(xml.replace("5.0.0", version).replace("http://www.omg.org/spec/XMI/20131001", xmi)) == close(
-        0.72
-    )
+    assert reliability(
+        xml.replace("5.0.0", version).replace("http://www.omg.org/spec/XMI/20131001", xmi)
+    ) == close(0.72)
 
 
 @pytest.mark.parametrize(
@@ -51,11 +51,17 @@ def test_every_namespace_version(xml, version, xmi):
     ],
 )
 def test_encodings_and_wrong_labels(xml, codec, label):
-    assert reliability(xml.replace("UTF-8", label).replace("\n", "\r\n").encode(codec)) == close(0.72)
+    assert reliability(xml.replace("UTF-8", label).replace("\n", "\r\n").encode(codec)) == close(
+        0.72
+    )
 
 
 def test_references_as_child_elements(xml):
-    changed = re.sub(r' source="(\w+)" target="(\w+)"/>', r'><source xmi:idref="\1"/><target href="#\2"/></edge>', xml)
+    changed = re.sub(
+        r' source="(\w+)" target="(\w+)"/>',
+        r'><source xmi:idref="\1"/><target href="#\2"/></edge>',
+        xml,
+    )
     assert changed != xml
     assert reliability(changed) == close(0.72)
 
@@ -92,11 +98,13 @@ def test_a_call_into_another_file(model, tmp_path):
     main = model.activity("Main")
     main.node("call", "CallBehaviorAction").add("behavior", href=f"my%20library.uml#{helper.id}")
     main.flow("* call .")
-    assert "my library.uml' is missing" in umlrel.analyze(model.save(tmp_path)).diagnostics[0].message
+    assert (
+        "my library.uml' is missing" in umlrel.analyze(model.save(tmp_path)).diagnostics[0].message
+    )
     library.save(tmp_path, "my library.uml")
-    assert [(r.scenario, r.reliability.lower) for r in umlrel.analyze(tmp_path / "model.uml").results] == [
-        ("Main", 0.9)
-    ]
+    assert [
+        (r.scenario, r.reliability.lower) for r in umlrel.analyze(tmp_path / "model.uml").results
+    ] == [("Main", 0.9)]
 
 
 @pytest.mark.parametrize("scheme", ["", "file://"])
@@ -114,7 +122,12 @@ def test_an_absolute_reference_is_never_opened(model, tmp_path, scheme):
 
 
 @pytest.mark.parametrize(
-    "doctype", ['[<!ENTITY v SYSTEM "{folder}/value.txt">]', 'SYSTEM "{folder}/model.dtd"', '[<!ENTITY v "0.9">]']
+    "doctype",
+    [
+        '[<!ENTITY v SYSTEM "{folder}/value.txt">]',
+        'SYSTEM "{folder}/model.dtd"',
+        '[<!ENTITY v "0.9">]',
+    ],
 )
 def test_entities_are_never_expanded(xml, tmp_path, doctype):
     (tmp_path / "value.txt").write_text("0.9")
@@ -125,14 +138,21 @@ def test_entities_are_never_expanded(xml, tmp_path, doctype):
 
 @pytest.mark.parametrize(
     ("content", "code"),
-    [("", "not-xml"), ("just words", "not-xml"), (b"\x89PNG\r\n\x00\xff", "not-xml"), ("<html/>", "not-uml")],
+    [
+        ("", "not-xml"),
+        ("just words", "not-xml"),
+        (b"\x89PNG\r\n\x00\xff", "not-xml"),
+        ("<html/>", "not-uml"),
+    ],
 )
 def test_files_that_are_not_models(content, code):
     assert refusal(content).code == code
 
 
 def test_a_file_cut_anywhere_is_reported_as_cut(xml):
-    assert {refusal(xml[:length]).code for length in range(60, len(xml) - 12, 37)} == {"xml-truncated"}
+    assert {refusal(xml[:length]).code for length in range(60, len(xml) - 12, 37)} == {
+        "xml-truncated"
+    }
 
 
 def test_merge_conflict_markers(xml):
@@ -164,9 +184,9 @@ def test_lines_are_counted_past_65535(model):
 
 
 def test_a_profile_may_have_uml_in_its_namespace(xml):
-    assert reliability(xml.replace("http://com.masdes.dam/profiles/Core/1.0", "http:///schemas/UMLPerf/0")) == close(
-        0.72
-    )
+    assert reliability(
+        xml.replace("http://com.masdes.dam/profiles/Core/1.0", "http:///schemas/UMLPerf/0")
+    ) == close(0.72)
 
 
 @pytest.mark.parametrize("name", ["uml", "marte_dam", "pcm", "results"])
@@ -181,8 +201,14 @@ def test_our_metamodels_are_what_pyecores_own_loader_reads(name):
             )
             for f in features
         }
-        return eclass.abstract, [s.name for s in eclass.eSuperTypes], {k: (*v[:2], v[2].name) for k, v in facts.items()}
+        return (
+            eclass.abstract,
+            [s.name for s in eclass.eSuperTypes],
+            {k: (*v[:2], v[2].name) for k, v in facts.items()},
+        )
 
     ours = load_metamodel(name)
-    for theirs in ResourceSet().get_resource(URI(str(metamodel_path(name)))).contents[0].eClassifiers:
+    for theirs in (
+        ResourceSet().get_resource(URI(str(metamodel_path(name)))).contents[0].eClassifiers
+    ):
         assert described(ours.maker(ours.classes[theirs.name])().eClass) == described(theirs)

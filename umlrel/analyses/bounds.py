@@ -11,7 +11,18 @@ import numpy as np
 from umlrel.engine.evaluator import Evaluator, Method, exact_point
 from umlrel.engine.monotonicity import EITHER, RISES, directions, influences
 from umlrel.engine.nominal import decisions_of
-from umlrel.model.behaviours import Behaviour, Choice, Decision, Graph, Leave, Recover, Repeat, Scope, descendants, fold
+from umlrel.model.behaviours import (
+    Behaviour,
+    Choice,
+    Decision,
+    Graph,
+    Leave,
+    Recover,
+    Repeat,
+    Scope,
+    descendants,
+    fold,
+)
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.values.affine import affine
@@ -26,13 +37,19 @@ class Bounder:
     """`extra` parameters are free too, and come last. Callers give each of them one value per box."""
 
     def __init__(
-        self, scenario: BoundScenario, method: Method, log: Log | None = None, extra: Sequence[Parameter] = ()
+        self,
+        scenario: BoundScenario,
+        method: Method,
+        log: Log | None = None,
+        extra: Sequence[Parameter] = (),
     ) -> None:
         uncertain = any(parameter.uncertain for parameter in scenario.parameters)
         moves = directions(scenario.behaviours) if uncertain else {}
         self.parameters = list(moves)
         self.evaluator = Evaluator(scenario, method, [*moves, *extra], log)
-        self._moves = np.array([*moves.values(), *[RISES] * len(extra)], dtype=int).reshape(-1, 1, 1)
+        self._moves = np.array([*moves.values(), *[RISES] * len(extra)], dtype=int).reshape(
+            -1, 1, 1
+        )
         self.monotone = EITHER not in moves.values()
         places = [] if self.monotone else list(decisions_of(scenario.behaviours))
         self.simplices = _simplices(places, self.parameters)
@@ -60,7 +77,10 @@ class Bounder:
             return Extreme(np.array(self.evaluator.at(lower)), lower, True)
         from umlrel.solve.extremes import branch_and_bound, policy_iteration
 
-        boxes, program = Boxes(lower, np.where(way < 0, boxes.lower, boxes.upper)), self.evaluator.program
+        boxes, program = (
+            Boxes(lower, np.where(way < 0, boxes.lower, boxes.upper)),
+            self.evaluator.program,
+        )
         found = policy_iteration(program, boxes, self.simplices, sense) if self._separable else None
         if not (found and found.exact):
             found = branch_and_bound(program, boxes, self.simplices, sense, work)
@@ -79,25 +99,59 @@ def _simplices(decisions: list[Decision], parameters: list[Parameter]) -> list[S
                 raise error("branch-sum", message, member.source, hint)
     by_size: dict[int, list[tuple[list[int], float]]] = {}
     for members, fixed in dict.fromkeys(groups.values()):
-        by_size.setdefault(len(members), []).append((sorted(index[p] for p in members), float(fixed)))
-    return [Simplex(np.array([m for m, _ in sets]).T, np.array([f for _, f in sets])) for sets in by_size.values()]
+        by_size.setdefault(len(members), []).append(
+            (sorted(index[p] for p in members), float(fixed))
+        )
+    return [
+        Simplex(np.array([m for m, _ in sets]).T, np.array([f for _, f in sets]))
+        for sets in by_size.values()
+    ]
 
 
-def _decided_alone(scenario: BoundScenario, places: list[Decision], undecided: set[Parameter]) -> bool:
+def _decided_alone(
+    scenario: BoundScenario, places: list[Decision], undecided: set[Parameter]
+) -> bool:
     """Whether each such parameter enters one decision, linearly, and has the same best value at every visit."""
-    uses = Counter(p for decision in places for p in {p for w in decision.weights for p, _ in influences(w)})
+    uses = Counter(
+        p for decision in places for p in {p for w in decision.weights for p, _ in influences(w)}
+    )
     for node in descendants(*scenario.behaviours):
-        if isinstance(node, Recover) and node.catches:  # which branch is best depends on the handlers around it
+        if (
+            isinstance(node, Recover) and node.catches
+        ):  # which branch is best depends on the handlers around it
             return False
         if not isinstance(node, Choice | Graph):
-            uses.update({p: 2 for expression in node.expressions() for p, _ in influences(expression)})
+            uses.update(
+                {p: 2 for expression in node.expressions() for p, _ in influences(expression)}
+            )
     for decision in places:
-        curved = (atom for weight in decision.weights for atom in affine(weight)[1] if not isinstance(atom, Parameter))
+        curved = (
+            atom
+            for weight in decision.weights
+            for atom in affine(weight)[1]
+            if not isinstance(atom, Parameter)
+        )
         uses.update({p: 2 for atom in curved for p, _ in influences(atom)})
     # In a counted loop, what a break is worth depends on the passes that are left.
     leaves: dict[Behaviour, bool] = {}
     for body in scenario.behaviours:
-        fold(body, lambda node, parts: isinstance(node, Leave) or (any(parts) and not isinstance(node, Scope)), leaves)
-    counted = descendants(*(node for node, leaks in leaves.items() if leaks and isinstance(node, Repeat)))
-    uses.update({p: 2 for node in counted if leaves[node] for e in node.expressions() for p, _ in influences(e)})
+        fold(
+            body,
+            lambda node, parts: (
+                isinstance(node, Leave) or (any(parts) and not isinstance(node, Scope))
+            ),
+            leaves,
+        )
+    counted = descendants(
+        *(node for node, leaks in leaves.items() if leaks and isinstance(node, Repeat))
+    )
+    uses.update(
+        {
+            p: 2
+            for node in counted
+            if leaves[node]
+            for e in node.expressions()
+            for p, _ in influences(e)
+        }
+    )
     return all(uses[parameter] == 1 for parameter in undecided)

@@ -7,7 +7,17 @@ from collections import Counter
 from umlrel.engine.causes import Causes
 from umlrel.engine.evaluator import markov
 from umlrel.engine.numbers import Chance, Numbers
-from umlrel.engine.outcomes import BLAME, FAILED, Lane, Outcome, as_leaf, of_blocks, together, typed, untyped
+from umlrel.engine.outcomes import (
+    BLAME,
+    FAILED,
+    Lane,
+    Outcome,
+    as_leaf,
+    of_blocks,
+    together,
+    typed,
+    untyped,
+)
 from umlrel.engine.walker import Walker
 from umlrel.model.behaviours import (
     Behaviour,
@@ -44,7 +54,13 @@ class CheungWalker(Walker):
         self._causes = Causes(nodes)
         #: The hosts that each of these cannot work without, where a run may meet them again.
         self._needs: dict[Behaviour, tuple[Part, ...]] = {}
-        self._caught = {name for node in nodes if isinstance(node, Recover) for names in node.catches for name in names}
+        self._caught = {
+            name
+            for node in nodes
+            if isinstance(node, Recover)
+            for names in node.catches
+            for name in names
+        }
 
     def step(self, step: Step) -> Outcome:
         success, failure = self.numbers[step.reliability]
@@ -114,7 +130,10 @@ class CheungWalker(Walker):
         amounts = [self.numbers[weight].value for weight in node.weights] or [part.stopped]
         if node.relative:
             even = is_zero(whole := add_up(amounts))
-            amounts = [part.stopped * ((amount + even) / (whole + even * len(amounts))) for amount in amounts]
+            amounts = [
+                part.stopped * ((amount + even) / (whole + even * len(amounts)))
+                for amount in amounts
+            ]
         lanes: dict[Lane, Number] = {}
         for cause, amount in zip(node.causes, amounts, strict=True):
             marker = self.numbers.marker(cause if self._points else cause._replace(point=None))
@@ -135,7 +154,9 @@ def _met_again(scenario: BoundScenario, nodes: list[Behaviour]) -> set[Behaviour
     whole = scenario.bodies[scenario.scenario.element]
     uses = Counter([whole, *(part for node in nodes for part in scenario.below(node))])
     pending = [node for node, count in uses.items() if count > 1]
-    pending += [part for node in nodes if isinstance(node, Repeat | While | Graph) for part in node.parts]
+    pending += [
+        part for node in nodes if isinstance(node, Repeat | While | Graph) for part in node.parts
+    ]
     found = set(pending)
     while pending:
         fresh = [part for part in scenario.below(pending.pop()) if part not in found]

@@ -64,13 +64,19 @@ class _FaultTree:
         elif block.nature in ("aside", "disuse") or (types is not None and "" not in types):
             return self.taken if block.nature == "disuse" else None
         else:
-            key = (block.block, block.label, block.nature == "detection") if isinstance(block, Step) else block
+            key = (
+                (block.block, block.label, block.nature == "detection")
+                if isinstance(block, Step)
+                else block
+            )
         if key not in self._handles:
             self._handles[key] = None  # a recursive call adds nothing new
             if isinstance(block, Recover) and block.catches:
                 self._handles[key] = self._recovery(block, self._types if types is None else types)
             else:
-                self._handles[key] = self._leaf(block) if isinstance(block, Step) else self._group(block)
+                self._handles[key] = (
+                    self._leaf(block) if isinstance(block, Step) else self._group(block)
+                )
         return self._handles[key]
 
     def _recovery(self, block: Recover, types: frozenset[str]) -> int | None:
@@ -78,17 +84,27 @@ class _FaultTree:
         needed = [self.needs(protected, types.difference(*block.catches))]
         for handler, names in zip(handlers, block.catches, strict=True):
             first, second = self.needs(protected, names), self.needs(handler, types)
-            needed.append(None if first is None or second is None else self.gates.any([first, second]))
+            needed.append(
+                None if first is None or second is None else self.gates.any([first, second])
+            )
         return self._all(needed)
 
     def _leaf(self, step: Step) -> int:
         handle = self.gates.leaf(step)
-        name = f"{step.block.name} (undetected failure)" if step.nature == "detection" else step.block.name
-        self.names[handle] = f"{name} ({step.label})" if step.label[:1].isalpha() else f"{name} {step.label}".strip()
+        name = (
+            f"{step.block.name} (undetected failure)"
+            if step.nature == "detection"
+            else step.block.name
+        )
+        self.names[handle] = (
+            f"{name} ({step.label})" if step.label[:1].isalpha() else f"{name} {step.label}".strip()
+        )
         return handle
 
     def _group(self, block: Structure | Recover) -> int | None:
-        handles = [self.never if handle is None else handle for handle in map(self.needs, block.parts)]
+        handles = [
+            self.never if handle is None else handle for handle in map(self.needs, block.parts)
+        ]
         for rule, inputs in block.gates if isinstance(block, Structure) else [(1, (0, 1))]:
             handles.append(self.gates.gate(rule, [handles[index] for index in inputs]))
         return handles[-1]

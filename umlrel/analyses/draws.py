@@ -94,7 +94,9 @@ def _stratified(given: Distribution, count: int) -> Array:
     return ascending[::-1] if mirrored else ascending
 
 
-def _quantiles(given: Distribution, count: int, mirrored: bool, lower: float, upper: float) -> Array:
+def _quantiles(
+    given: Distribution, count: int, mirrored: bool, lower: float, upper: float
+) -> Array:
     """Ascending; if `mirrored`, those of 1 minus the value. They lie from `lower` to `upper`."""
     levels = _levels(count)
     if given.kind == "uniform":

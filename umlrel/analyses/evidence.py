@@ -6,7 +6,14 @@ from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.propagation import Propagation
 from umlrel.model.settings import Settings
 from umlrel.model.values.evidence import Evidence
-from umlrel.results.analysis import Bounds, Conflict, FocalElement, Percentile, ResultEvidence, Sampling
+from umlrel.results.analysis import (
+    Bounds,
+    Conflict,
+    FocalElement,
+    Percentile,
+    ResultEvidence,
+    Sampling,
+)
 from umlrel.solve.belief import Curve, RandomSet, sampling_error
 
 MAX_COMBINATIONS = 2_000_000
@@ -21,16 +28,22 @@ def weigh(bounder: Bounder, settings: Settings, title: str) -> tuple[ResultEvide
     propagation = Propagation(bounder, settings, MAX_COMBINATIONS, settings.samples)
     found = propagation.result(title)
     listed = found.merged() if len(found.masses) <= 10 * _MOST_FOCAL_ELEMENTS else found
-    coarse = len(listed.masses) > (_COARSE_FOCAL_ELEMENTS if propagation.sampled else _MOST_FOCAL_ELEMENTS)
+    coarse = len(listed.masses) > (
+        _COARSE_FOCAL_ELEMENTS if propagation.sampled else _MOST_FOCAL_ELEMENTS
+    )
     if coarse:
         listed = listed.coarsened(_COARSE_FOCAL_ELEMENTS)
     worst, best = Curve(found.worst, found.masses), Curve(found.best, found.masses)
-    sampling = Sampling(settings.samples, settings.seed, CONFIDENCE, sampling_error(settings.samples, CONFIDENCE))
+    sampling = Sampling(
+        settings.samples, settings.seed, CONFIDENCE, sampling_error(settings.samples, CONFIDENCE)
+    )
     (lower, most), (upper, least) = listed.worst.tolist(), listed.best.tolist()
     evidence = ResultEvidence(
         exact=propagation.tight and not propagation.sampled,
         combinations=propagation.combinations,
-        focal_elements=tuple(map(FocalElement, lower, upper, listed.masses.tolist(), map(Bounds, least, most))),
+        focal_elements=tuple(
+            map(FocalElement, lower, upper, listed.masses.tolist(), map(Bounds, least, most))
+        ),
         coarsened=coarse,
         belief_curve=tuple(worst.points(_CURVE_POINTS)),
         plausibility_curve=tuple(best.points(_CURVE_POINTS)),
@@ -40,7 +53,11 @@ def weigh(bounder: Bounder, settings: Settings, title: str) -> tuple[ResultEvide
             for parameter in bounder.parameters
             if isinstance(value := parameter.value, Evidence) and len(value.statements) > 1
         ),
-        percentiles=tuple(_percentile(level, worst, best) for level in _PERCENTILES if propagation.has_distributions),
+        percentiles=tuple(
+            _percentile(level, worst, best)
+            for level in _PERCENTILES
+            if propagation.has_distributions
+        ),
         sampling=sampling if propagation.sampled else None,
         outer=not propagation.tight,
     )
@@ -48,5 +65,8 @@ def weigh(bounder: Bounder, settings: Settings, title: str) -> tuple[ResultEvide
 
 
 def _percentile(level: int, worst: Curve, best: Curve) -> Percentile:
-    (least, most_failure), (most, least_failure) = worst.quantile(level / 100), best.quantile(level / 100)
+    (least, most_failure), (most, least_failure) = (
+        worst.quantile(level / 100),
+        best.quantile(level / 100),
+    )
     return Percentile(level, Bounds(least, most), Bounds(least_failure, most_failure))

@@ -18,7 +18,9 @@ from umlrel.solve.boxes import Boxes
 _STEP = 1 / 32
 
 
-def mean_time_to_failure(scenario: BoundScenario, method: Method, time: Parameter, log: Log) -> Bounds | None:
+def mean_time_to_failure(
+    scenario: BoundScenario, method: Method, time: Parameter, log: Log
+) -> Bounds | None:
     """The integral of reliability over the mission `time`, in hours. None if some runs never fail."""
     lives = [
         float(end) ** (1 if parameter.quantity == "mttf" else -1)
@@ -29,16 +31,23 @@ def mean_time_to_failure(scenario: BoundScenario, method: Method, time: Paramete
     ]
     if not lives:
         return None
-    times = np.exp(np.arange(math.log(min(lives) / len(lives)) - 22, math.log(max(lives)) + 4.5, _STEP))
+    times = np.exp(
+        np.arange(math.log(min(lives) / len(lives)) - 22, math.log(max(lives)) + 4.5, _STEP)
+    )
     bounder = Bounder(scenario, method, extra=[time])
     clock = np.stack([times, 1 - times])[None]
-    ends = (np.concatenate([np.broadcast_to(end, (len(end), 2, len(times))), clock]) for end in bounder.hull())
+    ends = (
+        np.concatenate([np.broadcast_to(end, (len(end), 2, len(times))), clock])
+        for end in bounder.hull()
+    )
     curves = np.array([extreme.bound[0] for extreme in bounder.extremes(Boxes(*ends))])
     if curves[:, -1].max() > 1e-15:
         return None
     if not bounder.monotone:  # the worst values at one time need not be the worst at another
         element = scenario.scenario.element
-        message = f"the MTTF of '{element.name}' is only an outer bound: its true range may be narrower"
+        message = (
+            f"the MTTF of '{element.name}' is only an outer bound: its true range may be narrower"
+        )
         log.warn("outer-bound", message, element.location)
     means = _STEP * (curves @ times + curves[:, 0] * times[0] / math.expm1(_STEP))
     return Bounds(float(means.min()), float(means.max()))

@@ -26,7 +26,12 @@ class Propagation:
     """Every combination of focal elements if there are at most `limit`, and else `samples` seeded draws."""
 
     def __init__(
-        self, bounder: Bounder, settings: Settings, limit: int, samples: int, pinned: Mapping[int, Array] | None = None
+        self,
+        bounder: Bounder,
+        settings: Settings,
+        limit: int,
+        samples: int,
+        pinned: Mapping[int, Array] | None = None,
     ) -> None:
         """`pinned` has values, by row, that take the place of a distribution's draws."""
         self._pinned = pinned or {}
@@ -100,5 +105,7 @@ def _options(parameter: Parameter) -> tuple[tuple[Array, Array], Array]:
     """The lower and upper ends of a parameter's focal elements, with their complements, and their masses."""
     value = parameter.value
     focal = value.focal_elements if isinstance(value, Evidence) else {span(parameter): ONE}
-    lower, upper = (exact_point([getattr(one, end) for one in focal])[:, :, 0].T for end in ("lower", "upper"))
+    lower, upper = (
+        exact_point([getattr(one, end) for one in focal])[:, :, 0].T for end in ("lower", "upper")
+    )
     return (lower, upper), np.array([float(mass) for mass in focal.values()])

@@ -8,7 +8,16 @@ from umlrel.analyses.cheung import CheungWalker
 from umlrel.analyses.usage import Usage
 from umlrel.engine.numbers import Chance, Numbers
 from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, untyped, weighted
-from umlrel.model.behaviours import Behaviour, Cause, Once, Recover, Repeat, Step, Structure, descendants
+from umlrel.model.behaviours import (
+    Behaviour,
+    Cause,
+    Once,
+    Recover,
+    Repeat,
+    Step,
+    Structure,
+    descendants,
+)
 from umlrel.model.design import BoundScenario
 from umlrel.model.elements import Element
 
@@ -26,7 +35,9 @@ class _Diagram:
 
     def solve(self) -> Outcome:
         blocks = self._blocks(self._scenario.groups[-1][self._scenario.scenario.element])
-        self._numbers.blocks += [(_name(b), use(FAILED), Chance(o.success, o.stopped)) for b, use, o in blocks]
+        self._numbers.blocks += [
+            (_name(b), use(FAILED), Chance(o.success, o.stopped)) for b, use, o in blocks
+        ]
         self._warn_of_overlap([block for block, _, _ in blocks])
         return _product(blocks)
 
@@ -34,7 +45,9 @@ class _Diagram:
         """Each block, its use and its outcome."""
         usage = Usage(self._scenario, self._numbers)
         uses = usage.of(behaviour)
-        return [(usage.blocks[key], use, self._outcome(usage.blocks[key])) for key, use in uses.items()]
+        return [
+            (usage.blocks[key], use, self._outcome(usage.blocks[key])) for key, use in uses.items()
+        ]
 
     def _outcome(self, block: Behaviour) -> Outcome:
         if isinstance(block, Step | Once):
@@ -60,11 +73,17 @@ class _Diagram:
     def _warn_of_overlap(self, blocks: list[Behaviour]) -> None:
         owners: dict[Cause, list[Behaviour]] = {}
         for block in blocks:
-            steps = descendants(block, parts=lambda node: () if isinstance(node, Once) else node.parts)
+            steps = descendants(
+                block, parts=lambda node: () if isinstance(node, Once) else node.parts
+            )
             for cause in {step.cause for step in steps if isinstance(step, Step) and step.cause}:
                 owners.setdefault(cause, []).append(block)
         for cause, found in owners.items():
-            elements = [element for block in found if isinstance(element := getattr(block, "block", None), Element)]
+            elements = [
+                element
+                for block in found
+                if isinstance(element := getattr(block, "block", None), Element)
+            ]
             # Two elements that merely share a name are not one component.
             if len(found) > 1 and not all(
                 e.kind in ("component", "connector") and e.name == cause.name for e in elements
@@ -78,7 +97,9 @@ class _Diagram:
 
 
 def _product(blocks: list[tuple[Behaviour, Outcome, Outcome]]) -> Outcome:
-    return in_series(weighted([use(FAILED), use.success], [outcome, NEUTRAL]) for _, use, outcome in blocks)
+    return in_series(
+        weighted([use(FAILED), use.success], [outcome, NEUTRAL]) for _, use, outcome in blocks
+    )
 
 
 def _name(block: Behaviour) -> Cause:

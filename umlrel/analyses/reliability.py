@@ -32,7 +32,9 @@ _NEARLY_LINEAR = 1e-4
 _DRAWS_FOR_BLAME = 4096
 
 
-def assess(file: str, scenario: BoundScenario, name: str, method: Method, settings: Settings, log: Log) -> Result:
+def assess(
+    file: str, scenario: BoundScenario, name: str, method: Method, settings: Settings, log: Log
+) -> Result:
     element = scenario.scenario.element
     notes = Log(scenario.diagnostics)
     bounder = Bounder(scenario, method, notes)
@@ -41,7 +43,12 @@ def assess(file: str, scenario: BoundScenario, name: str, method: Method, settin
         note_endless_cycles(scenario, notes)
     if (drift := float(abs(worst.bound.sum() - 1))) > 2e-9:
         message = f"'{element.name}' has so many executions that rounding errors add up to about {drift:.1g}"
-        notes.warn("accuracy-lost", message, element.location, "write repeated calls as a loop with a count")
+        notes.warn(
+            "accuracy-lost",
+            message,
+            element.location,
+            "write repeated calls as a loop with a count",
+        )
     success, failure = map(_bounds, np.hstack([worst.bound, best.bound]))
     result = Result(
         file,
@@ -59,7 +66,9 @@ def assess(file: str, scenario: BoundScenario, name: str, method: Method, settin
     if settings.evidence:
         result = _with_evidence(result, bounder, worst, best, settings)
     if result.outer:
-        _warn_of_outer_bound(result, bounder, np.concatenate([worst.point, best.point], axis=2), notes)
+        _warn_of_outer_bound(
+            result, bounder, np.concatenate([worst.point, best.point], axis=2), notes
+        )
     if result.priors and result.priors.share > _MOSTLY:
         _warn_of_priors(result, result.priors, notes)
     log.extend(notes)
@@ -71,10 +80,14 @@ def assess(file: str, scenario: BoundScenario, name: str, method: Method, settin
     point = at_means(bounder, worst.point) if result.mean else worst.point
     blame = _blame(result, bounder, point, settings, log)
     diagram = _diagram(scenario, bounder.evaluator, point)
-    return replace(result, contributions=_contributions(blame), failure_points=_points(blame), diagram=diagram)
+    return replace(
+        result, contributions=_contributions(blame), failure_points=_points(blame), diagram=diagram
+    )
 
 
-def _with_evidence(result: Result, bounder: Bounder, worst: Extreme, best: Extreme, settings: Settings) -> Result:
+def _with_evidence(
+    result: Result, bounder: Bounder, worst: Extreme, best: Extreme, settings: Settings
+) -> Result:
     """With what evidence and distributions say beyond the envelope, and the belief at any threshold."""
     found = RandomSet(worst.bound, best.bound, np.ones(1))
     if any(isinstance(parameter.value, Estimate) for parameter in bounder.parameters):
@@ -100,7 +113,9 @@ def _warn_of_outer_bound(result: Result, bounder: Bounder, points: Array, log: L
         f"for '{result.scenario}' by {result.method} only an outer bound is known; "
         f"the true range is at least [{reached.lower:.9g}, {reached.upper:.9g}]"
     )
-    log.warn("outer-bound", message, result.location, "fewer uncertain branches give a tighter result")
+    log.warn(
+        "outer-bound", message, result.location, "fewer uncertain branches give a tighter result"
+    )
 
 
 def _warn_of_priors(result: Result, priors: Priors, log: Log) -> None:
@@ -117,11 +132,17 @@ def availability(scenario: BoundScenario, method: Method, log: Log) -> Bounds:
     extremes = envelope(Bounder(scenario, method))
     if not all(extreme.exact for extreme in extremes):
         element = scenario.scenario.element
-        log.warn("outer-bound", f"the availability of '{element.name}' is only an outer bound", element.location)
+        log.warn(
+            "outer-bound",
+            f"the availability of '{element.name}' is only an outer bound",
+            element.location,
+        )
     return _bounds(np.hstack([extreme.bound[0] for extreme in extremes]))
 
 
-def expected_availability(scenario: BoundScenario, method: Method, settings: Settings) -> Bounds | None:
+def expected_availability(
+    scenario: BoundScenario, method: Method, settings: Settings
+) -> Bounds | None:
     """Of a scenario that is bound for the steady state. None unless it has a distribution."""
     if not any(isinstance(parameter.value, Distribution) for parameter in scenario.parameters):
         return None
@@ -141,11 +162,17 @@ def _diagram(scenario: BoundScenario, evaluator: Evaluator, point: Array) -> Blo
     return BlockDiagram(tuple(blocks), *cut_sets(scenario))
 
 
-def _blame(result: Result, bounder: Bounder, point: Array, settings: Settings, log: Log) -> dict[Cause, float]:
+def _blame(
+    result: Result, bounder: Bounder, point: Array, settings: Settings, log: Log
+) -> dict[Cause, float]:
     try:
         blame = bounder.evaluator.blame(point)
         mean = result.mean_failure_probability
-        if blame and mean and not math.isclose(sum(blame.values()), mean.upper, rel_tol=_NEARLY_LINEAR):
+        if (
+            blame
+            and mean
+            and not math.isclose(sum(blame.values()), mean.upper, rel_tol=_NEARLY_LINEAR)
+        ):
             blame = _mean_blame(bounder, settings, mean.upper) or blame
     except UnsolvableError as problem:
         message = f"where '{result.scenario}' fails is not worked out: {problem}"
@@ -170,7 +197,10 @@ def _contributions(blame: dict[Cause, float]) -> tuple[Contribution, ...]:
     sums: dict[tuple[str, str], float] = {}
     for (kind, name, _), share in blame.items():
         sums[kind, name] = sums.get((kind, name), 0.0) + share
-    return tuple(Contribution(*part, share) for part, share in sorted(sums.items(), key=lambda item: -item[1]))
+    return tuple(
+        Contribution(*part, share)
+        for part, share in sorted(sums.items(), key=lambda item: -item[1])
+    )
 
 
 def _points(blame: dict[Cause, float]) -> tuple[FailurePoint, ...]:

@@ -42,7 +42,9 @@ def sensitivity(
     numbers = Numbers(log=log, pinned=nominal, nudged=parameters)
     outcome = method(scenario, numbers)
     program = Program(
-        list(numbers.nudges.values()), numbers.averaged(outcome.success, outcome.stopped), numbers.markers.values()
+        list(numbers.nudges.values()),
+        numbers.averaged(outcome.success, outcome.stopped),
+        numbers.markers.values(),
     )
     still = np.zeros((len(parameters), 1))
     success, failure = program(still)[:, 0].tolist()
@@ -64,7 +66,12 @@ def sensitivity(
     element = scenario.scenario.element
     if outer:
         message = f"the Hartley figures of '{element.name}' by {name} rest on outer bounds, and may be too large"
-        log.warn("outer-bound", message, element.location, "fewer uncertain branches give a tighter result")
+        log.warn(
+            "outer-bound",
+            message,
+            element.location,
+            "fewer uncertain branches give a tighter result",
+        )
     rows = [
         Importance(
             label,
@@ -78,10 +85,22 @@ def sensitivity(
         )
         for p, label in zip(parameters, _labels(parameters), strict=True)
     ]
-    rows.sort(key=lambda row: (row.improvement_potential is None, -(row.improvement_potential or 0.0)))
+    rows.sort(
+        key=lambda row: (row.improvement_potential is None, -(row.improvement_potential or 0.0))
+    )
     has_values = all(note.code != "no-values" for note in scenario.diagnostics)
     return ScenarioSensitivity(
-        file, element.name, element.id, name, success, failure, hartley, sampled, tuple(rows), outer, has_values
+        file,
+        element.name,
+        element.id,
+        name,
+        success,
+        failure,
+        hartley,
+        sampled,
+        tuple(rows),
+        outer,
+        has_values,
     )
 
 
@@ -98,12 +117,19 @@ def _labels(parameters: Sequence[Parameter]) -> list[str]:
     def label(parameter: Parameter, own: bool) -> str:
         if parameter.quantity == "variable":
             return f"${parameter.name}"
-        return parameter.name if own else f"{parameter.name} ({parameter.quantity.replace('_', ' ')})"
+        return (
+            parameter.name if own else f"{parameter.name} ({parameter.quantity.replace('_', ' ')})"
+        )
 
     first = {
-        p.name: p for p in sorted(parameters, key=lambda p: p.quantity in _OWN_NAME[:2]) if p.quantity in _OWN_NAME
+        p.name: p
+        for p in sorted(parameters, key=lambda p: p.quantity in _OWN_NAME[:2])
+        if p.quantity in _OWN_NAME
     }
-    labels = [label(p, p.quantity in _OWN_NAME and p.quantity == first[p.name].quantity) for p in parameters]
+    labels = [
+        label(p, p.quantity in _OWN_NAME and p.quantity == first[p.name].quantity)
+        for p in parameters
+    ]
     counts = Counter(labels)
     return [
         f"{text} (line {p.source.line})" if counts[text] > 1 else text
@@ -120,13 +146,18 @@ def _keep_sums(scenario: BoundScenario, slopes: dict[Parameter, float], plain: N
             if len(members) < len(group):
                 continue
             values = {member: _float(plain[member].value) for member in members}
-            whole, pull = sum(values.values()), sum(value * raw[member] for member, value in values.items())
+            whole, pull = (
+                sum(values.values()),
+                sum(value * raw[member] for member, value in values.items()),
+            )
             for member, value in values.items():
                 others = whole - value
                 if others > 1e-9:
                     slopes[member] = raw[member] - (pull - value * raw[member]) / others
                 elif len(members) > 1:
-                    slopes[member] = raw[member] - (sum(raw[m] for m in members) - raw[member]) / (len(members) - 1)
+                    slopes[member] = raw[member] - (sum(raw[m] for m in members) - raw[member]) / (
+                        len(members) - 1
+                    )
 
 
 def _improvements(
@@ -160,12 +191,16 @@ def _hartley(
         for first in range(0, cases, together):
             rows = range(first, min(first + together, cases))
             pinned = Boxes(*(np.tile(ends, len(rows)) for ends in boxes))
-            columns = {row: slice(n * len(masses), (n + 1) * len(masses)) for n, row in enumerate(rows)}
+            columns = {
+                row: slice(n * len(masses), (n + 1) * len(masses)) for n, row in enumerate(rows)
+            }
             for row in filter(lambda row: row < len(pins), rows):
                 pinned.lower[row, :, columns[row]] = pinned.upper[row, :, columns[row]] = pins[row]
             found = propagation.solve(pinned, masses, batches)
             for row, part in columns.items():
-                measures[row] += RandomSet(found.worst[:, part], found.best[:, part], masses).hartley()
+                measures[row] += RandomSet(
+                    found.worst[:, part], found.best[:, part], masses
+                ).hartley()
             settings.progress(scenario.scenario.name, done := done + 1, batches)
     drops = dict(zip(bounder.parameters, (measures[-1] - measures[:-1]).tolist(), strict=True))
     return float(measures[-1]), drops, propagation.sampled, not propagation.tight

@@ -20,9 +20,13 @@ from umlrel.solve.errors import UnsolvableError
 _STANDARD_ERRORS = 2.33
 
 
-def with_spread(result: Result, found: RandomSet, bounder: Bounder, settings: Settings, worst_case: Array) -> Result:
+def with_spread(
+    result: Result, found: RandomSet, bounder: Bounder, settings: Settings, worst_case: Array
+) -> Result:
     """The result, with the mean and the ranges that its draws give."""
-    from umlrel.analyses.conditioning import conditioned  # only models with distributions pay for it
+    from umlrel.analyses.conditioning import (
+        conditioned,  # only models with distributions pay for it
+    )
 
     worst, best = Curve(found.worst, found.masses), Curve(found.best, found.masses)
     samples = len(found.masses)
@@ -62,7 +66,9 @@ def _between(level: float, worst: Curve, best: Curve, tail: float) -> Credible:
     return Credible(level, least, most, Bounds(least_failure, most_failure))
 
 
-def _assured(result: Result, worst: Curve, best: Curve, confidence: float, samples: int) -> Credible:
+def _assured(
+    result: Result, worst: Curve, best: Curve, confidence: float, samples: int
+) -> Credible:
     """Each end holds with probability `confidence`, allowing for the error of the sample."""
     sampling_error = _STANDARD_ERRORS * math.sqrt(confidence * (1 - confidence) / samples)
     tail = 1 - confidence - sampling_error
@@ -85,7 +91,9 @@ def _priors(bounder: Bounder, worst_case: Array) -> Priors | None:
         return None
     try:
         successes, failures = bounder.evaluator.at(np.concatenate([with_priors, without], axis=2))
-    except UnsolvableError:  # as with an endless loop that never fails: only the priors give a figure
+    except (
+        UnsolvableError
+    ):  # as with an endless loop that never fails: only the priors give a figure
         return Priors(count, share=1.0, reliability=1.0, failure_probability=0.0)
     failure, plain_failure = failures.tolist()
     share = min(1.0, abs(failure - plain_failure) / failure) if failure else 0.0

@@ -20,12 +20,19 @@ def system_scenario(members: Sequence[BoundScenario], shares: Decision) -> Bound
     groups = {frozenset(group): group for member in members for group in member.groups}
     own = [value for value in walk(*shares.weights) if isinstance(value, Parameter)]
     notes = dict.fromkeys(diagnostic for member in members for diagnostic in member.diagnostics)
-    valued = any(all(diagnostic.code != "no-values" for diagnostic in member.diagnostics) for member in members)
+    valued = any(
+        all(diagnostic.code != "no-values" for diagnostic in member.diagnostics)
+        for member in members
+    )
     return BoundScenario(
         Scenario(element, "system", choice),
         (*groups.values(), {element: choice}),
         frozenset().union(*(member.recursive for member in members)),
-        tuple(dict.fromkeys([*own, *(parameter for member in members for parameter in member.parameters)])),
+        tuple(
+            dict.fromkeys(
+                [*own, *(parameter for member in members for parameter in member.parameters)]
+            )
+        ),
         tuple(note for note in notes if not (valued and note.code == "no-values")),
     )
 
@@ -34,7 +41,10 @@ def system_method(members: Sequence[BoundScenario], shares: Decision, method: Me
     """The weighted mean of a method's results, which for an approximation differs from its result for a choice."""
 
     def mean(scenario: BoundScenario, numbers: Numbers) -> Outcome:
-        outcome = weighted([numbers[share].value for share in shares.weights], [method(m, numbers) for m in members])
+        outcome = weighted(
+            [numbers[share].value for share in shares.weights],
+            [method(m, numbers) for m in members],
+        )
         numbers.blocks.clear()
         return outcome
 

@@ -78,7 +78,11 @@ class Usage(Walker):
         return key
 
     def _entered(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
-        return (self._bodies[behaviour.target],) if isinstance(behaviour, Call) else self.parts(behaviour)
+        return (
+            (self._bodies[behaviour.target],)
+            if isinstance(behaviour, Call)
+            else self.parts(behaviour)
+        )
 
     def parts(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
         return behaviour.parts if block_key(behaviour) is None else ()
@@ -98,8 +102,15 @@ class Usage(Walker):
         if isinstance(behaviour, Call):
             return parts[0]
         if isinstance(behaviour, Graph):
-            return _in_series([self._each(piece, [parts[s] for s in states]) for piece, states in _pieces(behaviour)])
-        if isinstance(behaviour, Sequence | Parallel) and all(plain is NEUTRAL for plain, _ in parts):
+            return _in_series(
+                [
+                    self._each(piece, [parts[s] for s in states])
+                    for piece, states in _pieces(behaviour)
+                ]
+            )
+        if isinstance(behaviour, Sequence | Parallel) and all(
+            plain is NEUTRAL for plain, _ in parts
+        ):
             return _in_series(parts)
         return self._each(behaviour, parts)
 
@@ -116,10 +127,14 @@ class Usage(Walker):
             pattern = tuple((position, id(outcome)) for position, outcome in changes)
             if pattern not in solved:
                 changed = dict(changes)
-                solved[pattern] = self.combine(behaviour, [changed.get(p, o) for p, o in enumerate(plain)])
+                solved[pattern] = self.combine(
+                    behaviour, [changed.get(p, o) for p, o in enumerate(plain)]
+                )
             result[key] = solved[pattern]
         without = self.combine(behaviour, plain)
-        leaves_early = any(lane != FAILED and amount != 0.0 for lane, amount in without.lanes.items())
+        leaves_early = any(
+            lane != FAILED and amount != 0.0 for lane, amount in without.lanes.items()
+        )
         return without if leaves_early else NEUTRAL, result
 
 
@@ -135,7 +150,9 @@ def _pieces(graph: Graph) -> Iterator[tuple[Graph, list[int]]]:
     """A chain cut wherever every run passes one state and never returns, so that each solve stays small."""
     entry, states = 0, []
     ahead: set[int] = set()
-    for component in reversed(strong_components([[t for t in targets if t != END] for targets, _ in graph.exits])):
+    for component in reversed(
+        strong_components([[t for t in targets if t != END] for targets, _ in graph.exits])
+    ):
         states += component
         ahead.update(target for state in component for target in graph.exits[state].targets)
         ahead.difference_update(component)
@@ -143,7 +160,11 @@ def _pieces(graph: Graph) -> Iterator[tuple[Graph, list[int]]]:
             states.sort(key=lambda state: state != entry)
             index = {state: position for position, state in enumerate(states)}
             exits = (
-                Exits(tuple(index.get(t, END) for t in graph.exits[s].targets), graph.exits[s].decision) for s in states
+                Exits(
+                    tuple(index.get(t, END) for t in graph.exits[s].targets),
+                    graph.exits[s].decision,
+                )
+                for s in states
             )
             yield Graph((), tuple(exits)), states
             entry, states = next(iter(ahead), END), []

@@ -27,7 +27,13 @@ class _VisitWalker(Walker):
 
     def step(self, step: Step) -> Outcome:
         hazard = 0.0 - apply(LOG_CHANCE, *self.numbers[step.reliability])
-        return Outcome(1.0, {_HAZARD: hazard, BLAME: hazard * self.numbers.marker(step.cause) if step.cause else 0.0})
+        return Outcome(
+            1.0,
+            {
+                _HAZARD: hazard,
+                BLAME: hazard * self.numbers.marker(step.cause) if step.cause else 0.0,
+            },
+        )
 
     def parts(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
         return () if isinstance(behaviour, Recover | Structure | Once) else behaviour.parts
@@ -44,7 +50,9 @@ class _VisitWalker(Walker):
             )
         elif not isinstance(behaviour, Structure):
             return super().combine(behaviour, parts)
-        if self._exact.repeated.intersection(n for n in descendants(behaviour) if isinstance(n, Once)):
+        if self._exact.repeated.intersection(
+            n for n in descendants(behaviour) if isinstance(n, Once)
+        ):
             owner = behaviour if isinstance(behaviour, Recover) else behaviour.block
             self.numbers.log.warn(
                 "method-limit",
@@ -72,7 +80,11 @@ class _HostWalker(CheungWalker):
             return parts[0]
         if isinstance(behaviour, Once):
             parts = [self._exact.outcome(behaviour.parts[0])]
-        return NEUTRAL if isinstance(behaviour, Recover | Structure) else super().combine(behaviour, parts)
+        return (
+            NEUTRAL
+            if isinstance(behaviour, Recover | Structure)
+            else super().combine(behaviour, parts)
+        )
 
     @cached_property
     def _exact(self) -> CheungWalker:
@@ -85,7 +97,9 @@ def visits(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     run = _VisitWalker(scenario, numbers).solve()
     exponent = 0.0 - run(_HAZARD)
     failure = 0.0 - apply(EXPM1, exponent)
-    steps = Outcome(apply(EXP, exponent), {FAILED: failure, BLAME: failure * fraction(run(BLAME), run(_HAZARD))})
+    steps = Outcome(
+        apply(EXP, exponent), {FAILED: failure, BLAME: failure * fraction(run(BLAME), run(_HAZARD))}
+    )
     if any(isinstance(node, Once) for node in descendants(*scenario.behaviours)):
         return in_series([_HostWalker(scenario, numbers).solve(), steps])
     # A run that loops for ever fails, whatever its steps are worth.

@@ -99,14 +99,26 @@ def annotate(
     check_keywords(options, Options)
     source = _file(model)
     if (output is None) != in_place:
-        raise error("usage", "say where the annotated model goes", Location(), "give either output or in_place")
+        raise error(
+            "usage",
+            "say where the annotated model goes",
+            Location(),
+            "give either output or in_place",
+        )
     target = _target(source, os.fspath(output) if output else None)
-    refuse_to_overwrite(target, (as_source(file).path for file in several(options.get("parameters"))))
+    refuse_to_overwrite(
+        target, (as_source(file).path for file in several(options.get("parameters")))
+    )
     _, data, analysis = annotation(source, **options)
     if analysis.results:
         same_file = os.path.exists(target) and os.path.samefile(target, source.path)
         if same_file and Source(source.path).data != source.data:
-            raise error("write-unsafe", "the model changed during the analysis", Location(target), "run it again")
+            raise error(
+                "write-unsafe",
+                "the model changed during the analysis",
+                Location(target),
+                "run it again",
+            )
         if not same_file or data != source.data:
             write_atomically(target, data)
     return analysis
@@ -119,14 +131,21 @@ class Annotation(NamedTuple):
     analysis: Analysis
 
 
-def annotation(model: PathLike | Source | Sequence[PathLike | Source], **options: Unpack[Options]) -> Annotation:
+def annotation(
+    model: PathLike | Source | Sequence[PathLike | Source], **options: Unpack[Options]
+) -> Annotation:
     """What `annotate` would write, without writing it."""
     check_keywords(options, Options)
     source, log = _file(model), Log()
     analysis, path = Run(options).analyze([Inputs(options).one(source)]), _target(source, None)
     write = getattr(plugins.loader_for(source, Log()), "annotate", None)
     if write is None:
-        raise error("unsupported", "its loader cannot write results", Location(source.path), "use analyze -o FILE")
+        raise error(
+            "unsupported",
+            "its loader cannot write results",
+            Location(source.path),
+            "use analyze -o FILE",
+        )
     data = write(source, analysis) if analysis.results else b""
     for result in analysis.results:
         if path == source.path and result.location.file != path:
@@ -147,7 +166,9 @@ def _target(source: Source, output: str | None) -> str:
     return str(target(source, output)) if target else output or source.path
 
 
-def check(paths: PathLike | Source | Sequence[PathLike | Source], **options: Unpack[CheckOptions]) -> Check:
+def check(
+    paths: PathLike | Source | Sequence[PathLike | Source], **options: Unpack[CheckOptions]
+) -> Check:
     """Hold the models in files, folders and patterns against their requirements, and see `passed`.
 
     Each model runs in another process; one that is broken, slow or crashes is a case with the status `error`.
@@ -165,7 +186,9 @@ def sensitivity(model: Given | Sequence[Given], **options: Unpack[Options]) -> S
 
 
 def sweep(
-    model: Given | Sequence[Given], vary: Mapping[str, str | Sequence[Quantity]], **options: Unpack[Options]
+    model: Given | Sequence[Given],
+    vary: Mapping[str, str | Sequence[Quantity]],
+    **options: Unpack[Options],
 ) -> Sweep:
     """The results over a grid. `vary` gives one or two names their values, as a list or as "from:to:count"."""
     from umlrel.studies import sweep as sweeps
@@ -199,11 +222,16 @@ def evaluator(model: Given | Sequence[Given], **options: Unpack[Options]) -> Eva
     check_keywords(options, Options)
     loaded, log = Inputs(options).one(model), Log()
     found = [pair for pair in Run(options).bound(loaded, log) if pair[0].scenario.kind != "system"]
-    if errors := [diagnostic for diagnostic in (*loaded.diagnostics, *log) if diagnostic.severity == "error"]:
+    if errors := [
+        diagnostic for diagnostic in (*loaded.diagnostics, *log) if diagnostic.severity == "error"
+    ]:
         raise UmlrelError(*errors)
     if len(found) != 1 or len(found[0][1]) != 1:
         raise error(
-            "usage", "an evaluator is for one scenario and one method", Location(loaded.file), "name one of each"
+            "usage",
+            "an evaluator is for one scenario and one method",
+            Location(loaded.file),
+            "name one of each",
         )
     ((scenario, methods),) = found
     free = [
@@ -237,7 +265,9 @@ def parameter_file(inventory: Inventory, suffix: str) -> bytes:
 
 
 def rank_styles(
-    components: int | Iterable[int] | None = None, methods: str | Sequence[str] = (), **options: Unpack[StyleOptions]
+    components: int | Iterable[int] | None = None,
+    methods: str | Sequence[str] = (),
+    **options: Unpack[StyleOptions],
 ) -> StyleRanking:
     """The eight architectural styles at each size, by each method."""
     from umlrel.studies.styles import rank

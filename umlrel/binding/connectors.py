@@ -21,7 +21,9 @@ class Connectors:
         self._steps = steps
         self._model = model
         self._placements = model.placements
-        self._links = {pair: link for pair, link in model.connectors.items() if self.has_value(link)}
+        self._links = {
+            pair: link for pair, link in model.connectors.items() if self.has_value(link)
+        }
         #: The components out of which a connector with a value may lead.
         self.senders = {source for source, _ in self._links}
         self._has_network = any(source.kind == "host" for source in self.senders)
@@ -38,7 +40,10 @@ class Connectors:
         nodes = list(flow.nodes)
         for index, part in enumerate(flow.parts):
             for inner in descendants(part):
-                if not isinstance(inner, Execute) or (call := inner.holders[0][0]) not in self._calls:
+                if (
+                    not isinstance(inner, Execute)
+                    or (call := inner.holders[0][0]) not in self._calls
+                ):
                     continue
                 if call.location == nodes[index].location:
                     nodes[index] = nodes[index]._replace(component=call)
@@ -50,7 +55,9 @@ class Connectors:
     def connector(self, connector: Element | None) -> Behaviour:
         if connector is None:
             return SKIP
-        return self._steps.plain(connector, self._values.reliability([connector]), Cause("connector", connector.name))
+        return self._steps.plain(
+            connector, self._values.reliability([connector]), Cause("connector", connector.name)
+        )
 
     def link(self, source: Element | None, target: Element | None, log: Log) -> Behaviour:
         """The connector between two components, else the communication path between their hosts."""
@@ -64,7 +71,9 @@ class Connectors:
             return SKIP
         paths = []
         for here, there in product(self._with_stand_ins(source), self._with_stand_ins(target)):
-            path = next((self._links[pair] for pair in product(here, there) if pair in self._links), None)
+            path = next(
+                (self._links[pair] for pair in product(here, there) if pair in self._links), None
+            )
             if path is None and set(here).isdisjoint(there):
                 log.assume(
                     "path-missing",
@@ -88,12 +97,17 @@ class Connectors:
     def _with_stand_ins(self, component: Element) -> list[Placement]:
         variants = self._model.variants.get(component)
         others = (*self._model.backups.get(component, ()), *(variants.members if variants else ()))
-        return [hosts for part in dict.fromkeys((component, *others)) for hosts in self._placements.get(part, ())]
+        return [
+            hosts
+            for part in dict.fromkeys((component, *others))
+            for hosts in self._placements.get(part, ())
+        ]
 
     def linked(self, inside: set[Element], outside: set[Element]) -> list[Element]:
         """The connectors with a value that join the two sets of components, or their hosts."""
         inside, outside = (
-            side | {host for part in side for hosts in self._placements.get(part, ()) for host in hosts}
+            side
+            | {host for part in side for hosts in self._placements.get(part, ()) for host in hosts}
             for side in (inside, outside)
         )
         return [

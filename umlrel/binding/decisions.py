@@ -31,7 +31,9 @@ _ROUNDING = Decimal("1e-12")
 
 
 def unknown_probability(branch: Element | None, location: Location) -> Parameter:
-    return Parameter(branch.name if branch else "", "probability", Interval(ZERO, ONE), location, rank=-1)
+    return Parameter(
+        branch.name if branch else "", "probability", Interval(ZERO, ONE), location, rank=-1
+    )
 
 
 def decide(
@@ -45,9 +47,17 @@ def decide(
     """`name` says what decides, as in "decision 'In stock?'"."""
     given = _weights(branches, values, quantity)
     known = [weight for weight in given if weight]
-    missing = [branch.name if branch else "" for branch, weight in zip(branches, given, strict=True) if not weight]
+    missing = [
+        branch.name if branch else ""
+        for branch, weight in zip(branches, given, strict=True)
+        if not weight
+    ]
     missing = [branch.removeprefix(f"{name} -> ") for branch in missing]  # a long name is said once
-    if not missing and any(weight.swept for weight in known) and (scaled := _make_room(name, location, known, log)):
+    if (
+        not missing
+        and any(weight.swept for weight in known)
+        and (scaled := _make_room(name, location, known, log))
+    ):
         return scaled
     whole = total(list(known))
     reach = span_of_sum(whole)
@@ -55,12 +65,17 @@ def decide(
         message = f"{name}: {listing(missing)} have no {quantity}, so the result spans the best and the worst case"
         log.warn("branch-unknown", message, location)
         weights = [
-            weight or unknown_probability(branch, location) for branch, weight in zip(branches, given, strict=True)
+            weight or unknown_probability(branch, location)
+            for branch, weight in zip(branches, given, strict=True)
         ]
         return _constrained(name, location, weights, weights)
     if missing and reach.lower <= ONE:
         # Where the given ones could exceed 1, the remainder becomes a parameter that keeps them from it.
-        rest = unknown_probability(branches[given.index(None)], location) if reach.upper > ONE else None
+        rest = (
+            unknown_probability(branches[given.index(None)], location)
+            if reach.upper > ONE
+            else None
+        )
         share = rest or complement(whole)
         if len(missing) > 1:
             share = Operation("/", (share, Decimal(len(missing))))
@@ -72,7 +87,11 @@ def decide(
                 "give them in the model or a parameter file, or use --unknown-branches bounds",
             )
         shared = [weight or share for weight in given]
-        return _constrained(name, location, shared, [*known, rest]) if rest else Decision(name, tuple(shared), location)
+        return (
+            _constrained(name, location, shared, [*known, rest])
+            if rest
+            else Decision(name, tuple(shared), location)
+        )
     if reach.lower != reach.upper:
         return _constrained(name, location, known, known)
     if abs(reach.lower - ONE) > _NORMALISED:
@@ -80,12 +99,18 @@ def decide(
     if reach.lower == ONE:
         return Decision(name, tuple(known), location)
     if abs(reach.lower - ONE) > _ROUNDING:
-        message = f"branches of {name} add up to {show(reach.lower)}; they are scaled to add up to 1"
+        message = (
+            f"branches of {name} add up to {show(reach.lower)}; they are scaled to add up to 1"
+        )
         log.warn("branch-normalised", message, location)
-    return Decision(name, tuple(Operation("/", (w, reach.lower)) if w else ZERO for w in given), location)
+    return Decision(
+        name, tuple(Operation("/", (w, reach.lower)) if w else ZERO for w in given), location
+    )
 
 
-def _weights(branches: Sequence[Element | None], values: Values, quantity: str) -> list[Parameter | None]:
+def _weights(
+    branches: Sequence[Element | None], values: Values, quantity: str
+) -> list[Parameter | None]:
     """Each branch's value, if it has one. All that cannot be used are reported together."""
     weights = []
     problems = Log()
@@ -99,20 +124,34 @@ def _weights(branches: Sequence[Element | None], values: Values, quantity: str) 
     return weights
 
 
-def _make_room(name: str, location: Location, weights: list[Parameter], log: Log) -> Decision | None:
+def _make_room(
+    name: str, location: Location, weights: list[Parameter], log: Log
+) -> Decision | None:
     """A swept branch moves alone, so the others shrink or grow in proportion."""
-    swept, others = (total([weight for weight in weights if weight.swept == side]) for side in (True, False))
+    swept, others = (
+        total([weight for weight in weights if weight.swept == side]) for side in (True, False)
+    )
     if span(swept).upper > ONE or not span(others).lower:
         return None
-    log.assume("branch-scaled", f"the other branches of {name} keep their proportions in the sweep", location)
+    log.assume(
+        "branch-scaled",
+        f"the other branches of {name} keep their proportions in the sweep",
+        location,
+    )
     room = Operation("/", (complement(swept), others))
-    return Decision(name, tuple(w if w.swept else Operation("*", (w, room)) for w in weights), location)
+    return Decision(
+        name, tuple(w if w.swept else Operation("*", (w, room)) for w in weights), location
+    )
 
 
-def _constrained(name: str, location: Location, weights: Sequence[Expression], terms: list[Parameter]) -> Decision:
+def _constrained(
+    name: str, location: Location, weights: Sequence[Expression], terms: list[Parameter]
+) -> Decision:
     """A decision whose uncertain `terms` may take only values that add up to 1 with the others."""
     free = [origin(term) for term in terms if span(term).lower != span(term).upper]
-    if len(set(free)) < len(free) or not all(p.uncertain and not isinstance(p.value, Distribution) for p in free):
+    if len(set(free)) < len(free) or not all(
+        p.uncertain and not isinstance(p.value, Distribution) for p in free
+    ):
         raise error(
             "branch-sum",
             f"branches of {name} do not add up to 1 for every value of their formulas or distributions",
@@ -120,17 +159,24 @@ def _constrained(name: str, location: Location, weights: Sequence[Expression], t
             "leave one branch out to take the remainder, and keep the sum of the others at most 1",
         )
     fixed = span(total([term for term in terms if span(term).lower == span(term).upper])).lower
-    ranges = [list(p.value.focal_elements) if isinstance(p.value, Evidence) else [span(p)] for p in free]
+    ranges = [
+        list(p.value.focal_elements) if isinstance(p.value, Evidence) else [span(p)] for p in free
+    ]
     least = span(total([fixed, *(max(r.lower for r in options) for options in ranges)])).lower
     most = span(total([fixed, *(min(r.upper for r in options) for options in ranges)])).lower
     if least > ONE + _ROUNDING or most < ONE - _ROUNDING:
         raise _bad_sum(
-            name, location, terms, f"{'at least' if least > ONE else 'at most'} {show(least if least > ONE else most)}"
+            name,
+            location,
+            terms,
+            f"{'at least' if least > ONE else 'at most'} {show(least if least > ONE else most)}",
         )
     return Decision(name, tuple(weights), location, tuple(free), fixed)
 
 
-def _bad_sum(name: str, location: Location, known: list[Parameter], amount: str = "") -> UmlrelError:
+def _bad_sum(
+    name: str, location: Location, known: list[Parameter], amount: str = ""
+) -> UmlrelError:
     def shown(expression: Expression) -> str:
         reach = span(expression)
         return show(reach.lower if reach.lower == reach.upper else reach)

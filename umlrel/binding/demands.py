@@ -14,7 +14,16 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from umlrel.binding.lifetimes import Lifetimes, survival
-from umlrel.model.behaviours import SKIP, Behaviour, Once, Sequence, Step, Structure, descendants, sequence
+from umlrel.model.behaviours import (
+    SKIP,
+    Behaviour,
+    Once,
+    Sequence,
+    Step,
+    Structure,
+    descendants,
+    sequence,
+)
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error
 from umlrel.model.drawn import Execute
@@ -35,7 +44,9 @@ class _Survey(NamedTuple):
 class Demands:
     """`build` makes an execution with its hosts and copies."""
 
-    def __init__(self, model: Model, lifetimes: Lifetimes, build: Callable[[Execute, Log], Behaviour]) -> None:
+    def __init__(
+        self, model: Model, lifetimes: Lifetimes, build: Callable[[Execute, Log], Behaviour]
+    ) -> None:
         self._model = model
         self._lifetimes = lifetimes
         self._build = build
@@ -62,7 +73,9 @@ class Demands:
                 f"copies of '{execute.component.name}' share '{part.block.name}'; "
                 "its failure during an execution is taken to stop all copies"
             )
-            log.assume("demand-shared", message, part.block.location, "give a mission time or an MTTR")
+            log.assume(
+                "demand-shared", message, part.block.location, "give a mission time or an MTTR"
+            )
             in_front.append(copies[part])
             copies[part] = SKIP
         return sequence([*in_front, _replaced(built, copies, self._block(execute.component, step))])
@@ -103,7 +116,12 @@ class Demands:
             f"'{stand_in.name}' has no mission time or repair time; it is taken to fail only while it works, "
             "so an execution survives with exp(-rate x hostDemand), whatever a host's speedFactor"
         )
-        log.assume("rate-times-demand", message, stand_in.source, "if it ages all the time, give --mission-time")
+        log.assume(
+            "rate-times-demand",
+            message,
+            stand_in.source,
+            "if it ages all the time, give --mission-time",
+        )
         for stray in self._survey.stray:
             message = f"hostDemand on '{stray.name}' is not used, as that is no step of its own"
             hint = "put it on the action or message that starts the work"
@@ -122,7 +140,9 @@ class Demands:
 
         def copy(node: Behaviour) -> Behaviour:
             if isinstance(node, Step) and node.nature != "detection":
-                return replace(node, block=block, reliability=_substituted(node.reliability, stand_in, chance))
+                return replace(
+                    node, block=block, reliability=_substituted(node.reliability, stand_in, chance)
+                )
             if isinstance(node, Structure):  # the nodes of a cluster
                 return replace(node, block=block, parts=tuple(map(copy, node.parts)))
             return node
@@ -149,7 +169,9 @@ class Demands:
                     demanded |= parts
                     is_needed[step] = True
         idle = [step for step, needed in is_needed.items() if not needed]
-        return _Survey(demanded, idle, [step for step in self._model.demands if step not in is_needed])
+        return _Survey(
+            demanded, idle, [step for step in self._model.demands if step not in is_needed]
+        )
 
     @cached_property
     def _remark_on_unused(self) -> Diagnostic:
@@ -159,7 +181,9 @@ class Demands:
         return irrelevant(f"hostDemand on '{idle[0].name}'", reason, places)
 
 
-def _replaced(behaviour: Behaviour, parts: dict[Once, Behaviour], block: Element | None) -> Behaviour:
+def _replaced(
+    behaviour: Behaviour, parts: dict[Once, Behaviour], block: Element | None
+) -> Behaviour:
     """The behaviour with other parts. What does not change stays the same object, as a host must."""
     if isinstance(behaviour, Once):
         return parts.get(behaviour, behaviour)

@@ -13,9 +13,16 @@ from umlrel.model.gates import Gates
 
 def share_stand_ins(drawn: Structure, parts: list[Behaviour]) -> Structure:
     """If the redundant groups of a diagram's components overlap, they are opened up to share their leaves."""
-    groups = [part for part, leaf in zip(parts, drawn.parts, strict=True) if isinstance(leaf, Execute)]
-    steps = (descendants(group, parts=lambda node: () if isinstance(node, Once) else node.parts) for group in groups)
-    uses = Counter(key for found in steps for key in {_key(node) for node in found if isinstance(node, Step)})
+    groups = [
+        part for part, leaf in zip(parts, drawn.parts, strict=True) if isinstance(leaf, Execute)
+    ]
+    steps = (
+        descendants(group, parts=lambda node: () if isinstance(node, Once) else node.parts)
+        for group in groups
+    )
+    uses = Counter(
+        key for found in steps for key in {_key(node) for node in found if isinstance(node, Step)}
+    )
     if max(uses.values(), default=0) < 2:
         return replace(drawn, parts=tuple(parts))
     gates = Gates()
@@ -37,7 +44,8 @@ def share_stand_ins(drawn: Structure, parts: list[Behaviour]) -> Structure:
         return shared[key]
 
     leaves = [
-        opened(p) if isinstance(leaf, Execute) else gates.leaf(p) for p, leaf in zip(parts, drawn.parts, strict=True)
+        opened(p) if isinstance(leaf, Execute) else gates.leaf(p)
+        for p, leaf in zip(parts, drawn.parts, strict=True)
     ]
     return gates.structure(wire(drawn, leaves), drawn.block)
 

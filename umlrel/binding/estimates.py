@@ -20,7 +20,10 @@ _OF_SUCCESS = ("reliability", "return_reliability", "availability", "coverage")
 def settle(parameter: Parameter, rule: Combination, log: Log) -> Parameter:
     if isinstance(parameter.value, Evidence):
         return replace(
-            parameter, value=_combined(parameter, replace(parameter.value, rule=parameter.value.rule or rule), log)
+            parameter,
+            value=_combined(
+                parameter, replace(parameter.value, rule=parameter.value.rule or rule), log
+            ),
         )
     if isinstance(parameter.value, Distribution):
         return replace(parameter, value=_fitted(parameter, parameter.value, log))
@@ -32,19 +35,33 @@ def _combined(parameter: Parameter, evidence: Evidence, log: Log) -> Evidence:
     try:
         conflict = evidence.conflict
     except VslError as problem:
-        raise error("limit-evidence", f"the {parameter.label}: {problem}", parameter.source, problem.hint) from None
+        raise error(
+            "limit-evidence", f"the {parameter.label}: {problem}", parameter.source, problem.hint
+        ) from None
     if evidence.rule != "dempster":
         return evidence
     if not evidence.focal_elements:
         message = f"the sources {sources} are in total conflict about the {parameter.label}: no value suits them all"
-        raise error("evidence-conflict", message, parameter.source, "recheck them, or combine them as a mixture")
-    if conflict:
-        message = (
-            f"Dempster's rule discards a conflict of {float(conflict):.3g} between {sources} on the {parameter.label}"
+        raise error(
+            "evidence-conflict",
+            message,
+            parameter.source,
+            "recheck them, or combine them as a mixture",
         )
-        log.warn("evidence-conflict", message, parameter.source, "a mixture keeps the disagreement in the result")
+    if conflict:
+        message = f"Dempster's rule discards a conflict of {float(conflict):.3g} between {sources} on the {parameter.label}"
+        log.warn(
+            "evidence-conflict",
+            message,
+            parameter.source,
+            "a mixture keeps the disagreement in the result",
+        )
     if len({one.weight for one in evidence.statements if one.weight}) > 1:
-        log.warn("weights-ignored", f"Dempster's rule does not use the weights of {sources}", parameter.source)
+        log.warn(
+            "weights-ignored",
+            f"Dempster's rule does not use the weights of {sources}",
+            parameter.source,
+        )
     return evidence
 
 
@@ -52,7 +69,12 @@ def _fitted(parameter: Parameter, given: Distribution, log: Log) -> Distribution
     if given.kind == "observed":
         if parameter.quantity not in (*_OF_FAILURE, *_OF_SUCCESS):
             message = f"'{given}' says nothing about the {parameter.label}"
-            raise error("value-unreadable", message, parameter.source, "use it for a reliability, or write a beta(...)")
+            raise error(
+                "value-unreadable",
+                message,
+                parameter.source,
+                "use it for a reliability, or write a beta(...)",
+            )
         failures, runs = given.arguments
         shape = (failures + 1, runs - failures + 1)
         if parameter.quantity in _OF_FAILURE:
@@ -60,9 +82,18 @@ def _fitted(parameter: Parameter, given: Distribution, log: Log) -> Distribution
         else:
             posterior = Distribution("beta", shape[::-1], frequency=one_minus(failures / runs))
         message = f"'{given}' for '{parameter.name}' is read with a uniform prior, as {posterior}"
-        log.assume("uniform-prior", message, parameter.source, "write the beta(...) itself to choose the prior")
+        log.assume(
+            "uniform-prior",
+            message,
+            parameter.source,
+            "write the beta(...) itself to choose the prior",
+        )
         return posterior
-    if given.kind == "lognormal" and QUANTITIES[parameter.quantity] is PROBABILITY and given.span.upper > ONE:
+    if (
+        given.kind == "lognormal"
+        and QUANTITIES[parameter.quantity] is PROBABILITY
+        and given.span.upper > ONE
+    ):
         message = f"the lognormal {parameter.label} can exceed 1; such draws count as 1"
         log.warn("lognormal-cut", message, parameter.source)
         return replace(given, ceiling=ONE)

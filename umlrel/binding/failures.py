@@ -23,7 +23,16 @@ from umlrel.model.behaviours import (
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Crossing, Demand, Fallible
-from umlrel.model.values.expressions import ONE, ZERO, Expression, Operation, complement, show, span, total
+from umlrel.model.values.expressions import (
+    ONE,
+    ZERO,
+    Expression,
+    Operation,
+    complement,
+    show,
+    span,
+    total,
+)
 from umlrel.model.values.quantities import rivals
 
 _RELIABILITY = rivals("reliability")
@@ -52,20 +61,27 @@ class Failures:
         exact = parts is not None and not (whole and whole.rank > parts.rank)
         if exact and whole:
             message = f"'{drawn.step.name}' has values for its failure types, so the {whole.label} is not used for it"
-            log.warn("value-unused", message, whole.source, "give either the whole, or each of its types")
+            log.warn(
+                "value-unused", message, whole.source, "give either the whole, or each of its types"
+            )
         if exact:
             reliability = self._remainder(drawn, weights)
         block = drawn.step if exact else values.holder(holders, *_RELIABILITY) or drawn.component
-        bound = self._steps.work(drawn.component, holders, block, reliability, drawn.needs_value, log)
+        bound = self._steps.work(
+            drawn.component, holders, block, reliability, drawn.needs_value, log
+        )
         # Hosts and lifetimes from a parameter file stand before the step, and keep their own blame.
         *before, last = bound.parts if isinstance(bound, Sequence) and bound.parts else (bound,)
         if last is SKIP or isinstance(last, Once):
             return bound
         if not drawn.modes and drawn in self._protected:
-            message = (
-                f"the model gives '{drawn.step.name}' no failure type, so no retry or recovery handles its failure"
+            message = f"the model gives '{drawn.step.name}' no failure type, so no retry or recovery handles its failure"
+            log.assume(
+                "failure-untyped",
+                message,
+                drawn.step.location,
+                "give it a failure description in the model",
             )
-            log.assume("failure-untyped", message, drawn.step.location, "give it a failure description in the model")
         relative = bool(weights) and not (exact and isinstance(last, Step))
         return sequence([*before, Typed((last,), causes, weights, relative)])
 
@@ -73,7 +89,12 @@ class Failures:
         rest = complement(total(list(weights)))
         if (least := span(rest).lower) < -_ROUNDING:
             message = f"the failure probabilities of '{drawn.step.name}' add up to as much as {show(1 - least)}"
-            raise error("failure-sum", message, drawn.step.location, "they exclude each other: keep the sum within 1")
+            raise error(
+                "failure-sum",
+                message,
+                drawn.step.location,
+                "they exclude each other: keep the sum within 1",
+            )
         return rest if least >= 0 else Operation("max", (rest, ZERO))
 
     def demand(self, drawn: Demand, log: Log) -> Behaviour:
@@ -82,7 +103,9 @@ class Failures:
             if (bound := self._steps.host(host, log)) is not SKIP:
                 checks.append(self._demands.setdefault(host, Typed((bound,), (cause,))))
         # One object for one check keeps the circuit small.
-        return self._demands.setdefault(drawn.hosts, Together(tuple(checks)) if checks[1:] else sequence(checks))
+        return self._demands.setdefault(
+            drawn.hosts, Together(tuple(checks)) if checks[1:] else sequence(checks)
+        )
 
     def crossing(self, drawn: Crossing) -> Behaviour:
         given = [link for pair in drawn.ends if (link := self._model.connectors.get(pair))]
@@ -90,5 +113,7 @@ class Failures:
         link = self._values.holder(links, *_RELIABILITY)
         if link is None:
             return SKIP
-        step = self._steps.plain(link, self._values.reliability(links), Cause("connector", link.name))
+        step = self._steps.plain(
+            link, self._values.reliability(links), Cause("connector", link.name)
+        )
         return step if step is SKIP else Typed((step,), (drawn.cause._replace(name=link.name),))

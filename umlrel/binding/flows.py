@@ -21,7 +21,9 @@ MAX_EXTRA_MOVES = 200_000
 _MERGING = ("merge", "decision", "fork")
 
 
-def unfold(flow: Flow, parts: list[Behaviour], values: Values, links: Connectors, log: Log) -> Behaviour:
+def unfold(
+    flow: Flow, parts: list[Behaviour], values: Values, links: Connectors, log: Log
+) -> Behaviour:
     """A join that cannot get all its flows is read as a merge, and the flow is unfolded again."""
     merging: set[int] = set()
     while True:
@@ -47,7 +49,9 @@ def unfold(flow: Flow, parts: list[Behaviour], values: Values, links: Connectors
 
 
 class _Unfolding:
-    def __init__(self, flow: Flow, parts: list[Behaviour], links: Connectors, merging: set[int], log: Log) -> None:
+    def __init__(
+        self, flow: Flow, parts: list[Behaviour], links: Connectors, merging: set[int], log: Log
+    ) -> None:
         self._flow = flow
         self._parts = parts
         self._links = links
@@ -95,7 +99,9 @@ class _Unfolding:
             elif valued or guarded or (node.kind == "decision" and len(edges) > 1):
                 name = node.title if node.kind == "decision" or node.described else f"'{node.name}'"
                 try:
-                    decisions[index] = decide(name, node.location, [e.branch for e in edges], values, self._log)
+                    decisions[index] = decide(
+                        name, node.location, [e.branch for e in edges], values, self._log
+                    )
                 except UmlrelError as problem:
                     problems.extend(problem.diagnostics)
         if problems:
@@ -124,7 +130,9 @@ class _Unfolding:
             self._pending.append(key)
         return self._states[key]
 
-    def _run(self, marking: Marking, chosen: int | None, body: list[Behaviour], visited: list[int]) -> Exits:
+    def _run(
+        self, marking: Marking, chosen: int | None, body: list[Behaviour], visited: list[int]
+    ) -> Exits:
         """Play on to the next decision, or to a node where other runs may come together."""
         if chosen is not None and marking.stack:
             marking = self._send(marking.popped(), chosen, marking.stack.top.senders, body)
@@ -142,11 +150,17 @@ class _Unfolding:
                 self._note_merge(index, marking)
             if node.kind == "action":
                 body.append(self._parts[index])
-                senders = (node.component,) if node.component in self._links.senders and node.component else ()
+                senders = (
+                    (node.component,)
+                    if node.component in self._links.senders and node.component
+                    else ()
+                )
             edges = self._outgoing[index]
             if index in self._decisions:
                 marking = self._game.push(marking, Token(index, None, senders))
-                return Exits(tuple(self._state(marking, edge) for edge in edges), self._decisions[index])
+                return Exits(
+                    tuple(self._state(marking, edge) for edge in edges), self._decisions[index]
+                )
             if not edges:
                 marking = marking._replace(ended=True)
             for edge in self._push_order(edges):
@@ -159,13 +173,21 @@ class _Unfolding:
         if len(edges) < 2:
             return edges
         home = self._cycle_of[self._flow.edges[edges[0]].source]
-        return sorted(edges, key=lambda edge: (self._cycle_of[self._flow.edges[edge].target] != home, -edge))
+        return sorted(
+            edges, key=lambda edge: (self._cycle_of[self._flow.edges[edge].target] != home, -edge)
+        )
 
     @cached_property
     def _cycle_of(self) -> dict[int, int]:
-        return {node: i for i, nodes in enumerate(strong_components(self._game.successors)) for node in nodes}
+        return {
+            node: i
+            for i, nodes in enumerate(strong_components(self._game.successors))
+            for node in nodes
+        }
 
-    def _send(self, marking: Marking, index: int, senders: Senders, body: list[Behaviour]) -> Marking:
+    def _send(
+        self, marking: Marking, index: int, senders: Senders, body: list[Behaviour]
+    ) -> Marking:
         """Put a token on an edge, and pay for connectors as soon as their far end is certain."""
         edge = self._flow.edges[index]
         if edge.connector and self._links.has_value(edge.connector):
@@ -175,7 +197,9 @@ class _Unfolding:
             stop = self._stop_after(edge.target)
             node = self._flow.nodes[stop]
             if node.kind == "action":
-                body.extend(self._links.link(sender, node.component, self._log) for sender in senders)
+                body.extend(
+                    self._links.link(sender, node.component, self._log) for sender in senders
+                )
             if node.kind == "action" or len(self._outgoing[stop]) < 2:
                 senders = ()
         return self._game.push(marking, self._game.token(index, edge.target, senders))
@@ -253,13 +277,19 @@ class _Unfolding:
         def possible(state: Exits) -> tuple[int, ...]:
             if state.decision is None:
                 return state.targets
-            return tuple(t for t, w in zip(state.targets, state.decision.weights, strict=True) if span(w).upper)
+            return tuple(
+                t
+                for t, w in zip(state.targets, state.decision.weights, strict=True)
+                if span(w).upper
+            )
 
         onward = [possible(state) for state in exits]
         for states in strong_components([[t for t in targets if t != END] for targets in onward]):
             inside = set(states)
             if all(target in inside for state in states for target in onward[state]):
-                nodes = [self._flow.nodes[n] for n in dict.fromkeys(n for s in states for n in visits[s])]
+                nodes = [
+                    self._flow.nodes[n] for n in dict.fromkeys(n for s in states for n in visits[s])
+                ]
                 actions = [node for node in nodes if node.kind == "action"] or nodes
                 raise error(
                     "cycle-no-exit",

@@ -58,15 +58,24 @@ class Lifetimes:
             for group in (["availability"], rivals("mttf"))
         )
         mission = self._settings.mission_time or self._values.given(SYSTEM, "mission_time")
-        if lifetime and mission and view != "steady" and not (availability and availability.rank > lifetime.rank):
-            return self._named(holder, survival(self._rate(lifetime, log), self.timed(mission, log)), lifetime)
+        if (
+            lifetime
+            and mission
+            and view != "steady"
+            and not (availability and availability.rank > lifetime.rank)
+        ):
+            return self._named(
+                holder, survival(self._rate(lifetime, log), self.timed(mission, log)), lifetime
+            )
         if view == "survival":
             return None
         if availability and not (lifetime and lifetime.rank > availability.rank):
             return self.percentage(availability, log)
         assert lifetime
         repairer = self._values.holder(holders, *rivals("mttr"))
-        repair = next(filter(None, (self._values.given(repairer, name) for name in rivals("mttr"))), None)
+        repair = next(
+            filter(None, (self._values.given(repairer, name) for name in rivals("mttr"))), None
+        )
         if repair is None:
             refusal = error(
                 "mission-time-missing",
@@ -86,12 +95,16 @@ class Lifetimes:
         if repair.quantity == "repair_rate":
             downtime = Operation("/", (ONE, downtime))
         return self._named(
-            holder, Operation("odds", (ONE, Operation("*", (self._rate(lifetime, log), downtime)))), lifetime
+            holder,
+            Operation("odds", (ONE, Operation("*", (self._rate(lifetime, log), downtime)))),
+            lifetime,
         )
 
     def _named(self, holder: Element, chance: Expression, lifetime: Parameter) -> Parameter:
         """The chance as one parameter for all replicas, so that it has an importance of its own."""
-        return self._chances.setdefault(holder, Parameter(holder.name, "availability", chance, lifetime.source))
+        return self._chances.setdefault(
+            holder, Parameter(holder.name, "availability", chance, lifetime.source)
+        )
 
     def percentage(self, given: Parameter, log: Log) -> Parameter:
         """A value that DAM defines as a percentage."""
@@ -111,5 +124,7 @@ class Lifetimes:
         if given.unit in ("", MODEL_TIME):
             unit = QUANTITIES[given.quantity].unit
             message = f"the {given.label} has no unit; it is taken to be {'in hours' if unit == 'h' else 'per hour'}"
-            log.assume("unit-hours", message, given.source, f"write the unit, as in '{given} {unit}'")
+            log.assume(
+                "unit-hours", message, given.source, f"write the unit, as in '{given} {unit}'"
+            )
         return bound

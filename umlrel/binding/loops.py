@@ -5,13 +5,25 @@ from __future__ import annotations
 from decimal import Decimal
 
 from umlrel.binding.values import Values
-from umlrel.model.behaviours import LEAVE, SKIP, Behaviour, Choice, Decision, Repeat, Scope, While, sequence
+from umlrel.model.behaviours import (
+    LEAVE,
+    SKIP,
+    Behaviour,
+    Choice,
+    Decision,
+    Repeat,
+    Scope,
+    While,
+    sequence,
+)
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.drawn import Gap, Loop, Occurrence
 from umlrel.model.values.expressions import ONE, Expression, Interval, Parameter, complement, span
 
 
-def either(chance: Expression, body: Behaviour, otherwise: Behaviour, name: str, location: Location) -> Choice:
+def either(
+    chance: Expression, body: Behaviour, otherwise: Behaviour, name: str, location: Location
+) -> Choice:
     return Choice((body, otherwise), Decision(name, (chance, complement(chance)), location))
 
 

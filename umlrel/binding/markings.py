@@ -86,7 +86,9 @@ class TokenGame:
         while True:
             if marking.waiting and (ready := self._ready_action(marking)) is not None:
                 rest = tuple(entry for entry in marking.waiting if entry is not ready)
-                return self.push(marking._replace(waiting=rest), Token(ready.node, None, ready.senders))
+                return self.push(
+                    marking._replace(waiting=rest), Token(ready.node, None, ready.senders)
+                )
             if marking.stack is None or (inlet := marking.stack.top.inlet) is None:
                 return marking
             marking = self._arrive(marking.popped(), marking.stack.top, 1 << inlet)
@@ -118,7 +120,11 @@ class TokenGame:
 
     def _ready_action(self, marking: Marking) -> Waiting | None:
         """A lenient node that holds tokens and that no concurrent token is still heading for."""
-        if marking.stack and marking.stack.top.inlet is None and self.inlet_counts[marking.stack.top.node] > 1:
+        if (
+            marking.stack
+            and marking.stack.top.inlet is None
+            and self.inlet_counts[marking.stack.top.node] > 1
+        ):
             return None
         held = [entry for entry in marking.waiting if self.is_lenient(entry.node)]
         for entry in reversed(held):
@@ -135,7 +141,9 @@ class TokenGame:
             if stack.top.node in self.region(node):
                 return True
             stack = stack.rest
-        return any(entry.node != node and entry.node in self.region(node) for entry in marking.waiting)
+        return any(
+            entry.node != node and entry.node in self.region(node) for entry in marking.waiting
+        )
 
     def region(self, node: int) -> set[int]:
         """The nodes that lead to this one from the place where its incoming paths part."""

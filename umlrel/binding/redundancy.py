@@ -30,7 +30,11 @@ class Work(NamedTuple):
 
 class Copies:
     def __init__(
-        self, model: Model, values: Values, lifetimes: Lifetimes, alone: Callable[[Element, Log], Work]
+        self,
+        model: Model,
+        values: Values,
+        lifetimes: Lifetimes,
+        alone: Callable[[Element, Log], Work],
     ) -> None:
         self._model = model
         self._values = values
@@ -46,8 +50,12 @@ class Copies:
     def execution(self, work: Work, log: Log) -> Behaviour:
         if self._special.isdisjoint(work.holders):
             first = work.holders[0]
-            return self._step(work, work.reliability, "", first.name if first.kind == "step" else "")
-        work = work._replace(holders=tuple(holder for holder in work.holders if holder in self._special))
+            return self._step(
+                work, work.reliability, "", first.name if first.kind == "step" else ""
+            )
+        work = work._replace(
+            holders=tuple(holder for holder in work.holders if holder in self._special)
+        )
         return self._shared(work, log, lambda own_log: self._group(work, own_log))
 
     def _shared(self, key: object, log: Log, build: Callable[[Log], Behaviour]) -> Behaviour:
@@ -58,27 +66,52 @@ class Copies:
         log.extend(self._built[key][1])
         return self._built[key][0]
 
-    def _step(self, work: Work, reliability: Expression | None, label: str, title: str = "") -> Behaviour:
+    def _step(
+        self, work: Work, reliability: Expression | None, label: str, title: str = ""
+    ) -> Behaviour:
         cause = Cause("component", work.identity[-1].name)
-        return SKIP if reliability is None else Step(work.block, reliability, cause, work.nature, label, title)
+        return (
+            SKIP
+            if reliability is None
+            else Step(work.block, reliability, cause, work.nature, label, title)
+        )
 
     def _group(self, work: Work, log: Log) -> Behaviour:
         variants = self._model.variants.get(work.identity[-1])
         if variants is None:
             return self._with_backups(work, log)
         group, gates = variants.group, Gates()
-        members = [work if member is work.identity[-1] else self._alone(member, log) for member in variants.members]
-        required = self._required([group], len(members), f"'{group.name}' has {len(members)} variants")
+        members = [
+            work if member is work.identity[-1] else self._alone(member, log)
+            for member in variants.members
+        ]
+        required = self._required(
+            [group], len(members), f"'{group.name}' has {len(members)} variants"
+        )
         if len(members) > 1 and not self._values.given(group, "required"):
             message = f"'{group.name}' has no FTlevel; one of its {len(members)} variants is taken to be enough"
-            log.assume("required-one", message, group.location, "set FTlevel to the number that must succeed")
+            log.assume(
+                "required-one",
+                message,
+                group.location,
+                "set FTlevel to the number that must succeed",
+            )
         leaves = [gates.leaf(self._with_backups(member, log)) for member in members]
         needed = [gates.vote(required, leaves, self._detection([group], log))]
-        needed += [gates.leaf(self._with_backups(self._alone(manager, log), log)) for manager in variants.managers]
+        needed += [
+            gates.leaf(self._with_backups(self._alone(manager, log), log))
+            for manager in variants.managers
+        ]
         if common := self._values.get(group, "common_failure_probability"):
             own = work._replace(identity=(group,), block=group)
             needed.append(
-                gates.leaf(self._step(own, complement(common) if self._lifetimes.counts_runs else None, "common cause"))
+                gates.leaf(
+                    self._step(
+                        own,
+                        complement(common) if self._lifetimes.counts_runs else None,
+                        "common cause",
+                    )
+                )
             )
         block = group if len(members) > 1 else work.block
         return gates.structure(gates.all(needed), block, Cause("group", group.name), work.nature)
@@ -103,7 +136,9 @@ class Copies:
         beta = self._values.strongest(work.identity, "common_cause")
         spread = [placements[number % len(placements)] for number in range(copies)]
         # Hosts that every replica needs stand before the group, where their failures get their own blame.
-        outside = tuple(host for host in spread[0] if not backups and all(host in hosts for hosts in spread))
+        outside = tuple(
+            host for host in spread[0] if not backups and all(host in hosts for hosts in spread)
+        )
         leaves = [
             gates.leaf(
                 self._copy(
@@ -116,12 +151,16 @@ class Copies:
             )
             for number, hosts in enumerate(spread, 1)
         ]
-        required = self._required(work.identity, copies, f"'{component.name}' has {copies} replicas")
+        required = self._required(
+            work.identity, copies, f"'{component.name}' has {copies} replicas"
+        )
         detection = self._detection(work.identity, log)
         root = gates.vote(required, leaves, None if backups else detection)
         self._open.append(component)
         try:
-            spares = [gates.leaf(self._with_backups(self._alone(backup, log), log)) for backup in backups]
+            spares = [
+                gates.leaf(self._with_backups(self._alone(backup, log), log)) for backup in backups
+            ]
         finally:
             self._open.pop()
         root = gates.standby([root, *spares], detection)
@@ -131,9 +170,13 @@ class Copies:
         return sequence([*(self.host(host, log) for host in outside), group])
 
     def _placements(self, work: Work) -> tuple[Placement, ...]:
-        return next((self._model.placements[h] for h in work.holders if h in self._model.placements), ((),))
+        return next(
+            (self._model.placements[h] for h in work.holders if h in self._model.placements), ((),)
+        )
 
-    def _count(self, identity: Sequence[Element], placements: tuple[Placement, ...], log: Log) -> int:
+    def _count(
+        self, identity: Sequence[Element], placements: tuple[Placement, ...], log: Log
+    ) -> int:
         given = self._values.strongest(identity, "replicas")
         copies = _whole(given) if given else len(placements)
         if len(placements) > 1 and not (given and copies == len(placements)):
@@ -141,7 +184,9 @@ class Copies:
                 "replica-placement",
                 f"'{identity[-1].name}' is deployed on {listing(hosts[0].name for hosts in placements)}; "
                 + (
-                    f"its {copies} replicas are dealt out in turn" if given else "it is taken to have a replica on each"
+                    f"its {copies} replicas are dealt out in turn"
+                    if given
+                    else "it is taken to have a replica on each"
                 ),
                 identity[-1].location,
                 "give it as many replicas as hosts, listing a host twice if it holds two",
@@ -152,25 +197,46 @@ class Copies:
         given = self._values.strongest(holders, "required")
         if given and _whole(given) > available:
             message = f"{what}, but {_whole(given)} are required"
-            raise error("required-above-replicas", message, given.source, f"require at most {available}, or add more")
+            raise error(
+                "required-above-replicas",
+                message,
+                given.source,
+                f"require at most {available}, or add more",
+            )
         return _whole(given) if given else 1
 
     def _detection(self, holders: Sequence[Element], log: Log) -> Step | None:
         holder = self._values.holder(holders, "coverage")
         given = self._values.given(holder, "coverage")
-        return Step(holder, self._lifetimes.percentage(given, log), None, "detection") if holder and given else None
+        return (
+            Step(holder, self._lifetimes.percentage(given, log), None, "detection")
+            if holder and given
+            else None
+        )
 
-    def _copy(self, work: Work, hosts: Placement, label: str, part: Expression | None, log: Log) -> Behaviour:
+    def _copy(
+        self, work: Work, hosts: Placement, label: str, part: Expression | None, log: Log
+    ) -> Behaviour:
         """One copy, with the `part` of the component's failures that is its own."""
         owner = self._values.holder(work.identity, *LIFETIME) or work.identity[-1]
 
         def alive(own_log: Log) -> Behaviour:
             chance = _portion(self._lifetimes.chance(work.identity, own_log), part)
             cause = Cause("component", work.identity[-1].name)
-            return SKIP if chance is None else Once((Step(owner, chance, cause, label=label),), owner, cause)
+            return (
+                SKIP
+                if chance is None
+                else Once((Step(owner, chance, cause, label=label),), owner, cause)
+            )
 
         step = self._step(work, _portion(work.reliability, part), label)
-        return sequence([*(self.host(host, log) for host in hosts), self._shared((owner, label), log, alive), step])
+        return sequence(
+            [
+                *(self.host(host, log) for host in hosts),
+                self._shared((owner, label), log, alive),
+                step,
+            ]
+        )
 
     def host(self, host: Element, log: Log) -> Behaviour:
         return self._shared(host, log, lambda own_log: self._build_host(host, own_log))
@@ -187,10 +253,14 @@ class Copies:
             return Once((Step(host, chance, cause),), host, cause)
         gates, beta = Gates(), self._values.get(host, "common_cause")
         own = _portion(chance, beta and complement(beta)) or chance
-        leaves = [gates.leaf(Step(host, own, cause, label=f"#{number + 1}")) for number in range(copies)]
+        leaves = [
+            gates.leaf(Step(host, own, cause, label=f"#{number + 1}")) for number in range(copies)
+        ]
         needed = [gates.vote(required, leaves, self._detection([host], log))]
         if beta:
-            needed.append(gates.leaf(Step(host, Operation("^", (chance, beta)), cause, label="common cause")))
+            needed.append(
+                gates.leaf(Step(host, Operation("^", (chance, beta)), cause, label="common cause"))
+            )
         return Once((gates.structure(gates.all(needed), host, cause),), host, cause)
 
 

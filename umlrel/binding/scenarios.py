@@ -20,7 +20,18 @@ from umlrel.binding.steps import Steps
 from umlrel.binding.totals import add_up_totals
 from umlrel.binding.values import Values
 from umlrel.binding.weights import bind_branching, bind_counted, live_parts
-from umlrel.model.behaviours import SKIP, Behaviour, Call, Choice, Decision, Repeat, Step, Structure, descendants, fold
+from umlrel.model.behaviours import (
+    SKIP,
+    Behaviour,
+    Call,
+    Choice,
+    Decision,
+    Repeat,
+    Step,
+    Structure,
+    descendants,
+    fold,
+)
 from umlrel.model.design import BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error
 from umlrel.model.drawn import (
@@ -87,18 +98,29 @@ class Binder:
         diagrams = [self._diagrams[element] for element in elements]
         log = Log(diagnostic for diagram in diagrams for diagnostic in diagram.log)
         if errors := [problem for diagram in diagrams for problem in diagram.errors]:
-            raise UmlrelError(*errors, *(diagnostic for diagnostic in log if diagnostic.severity == "warning"))
+            raise UmlrelError(
+                *errors, *(diagnostic for diagnostic in log if diagnostic.severity == "warning")
+            )
         # A guard may rule out all that can fail, and then 1 is the true answer.
-        ruled_out = self._model.typed and any(name in ("failure_probability", "mttf") for _, name in self._model.values)
+        ruled_out = self._model.typed and any(
+            name in ("failure_probability", "mttf") for _, name in self._model.values
+        )
         if not (ruled_out or any(diagram.has_values for diagram in diagrams)):
             self._warn_of_no_values(scenario, log)
         calls = [[index[callee] for callee in diagram.callees] for diagram in diagrams]
         groups = strong_components(calls)
         return BoundScenario(
             scenario,
-            tuple({elements[member]: diagrams[member].behaviour for member in group} for group in groups),
-            frozenset(elements[m] for group in groups for m in group if len(group) > 1 or m in calls[m]),
-            tuple(dict.fromkeys(parameter for diagram in diagrams for parameter in diagram.parameters)),
+            tuple(
+                {elements[member]: diagrams[member].behaviour for member in group}
+                for group in groups
+            ),
+            frozenset(
+                elements[m] for group in groups for m in group if len(group) > 1 or m in calls[m]
+            ),
+            tuple(
+                dict.fromkeys(parameter for diagram in diagrams for parameter in diagram.parameters)
+            ),
             tuple(log),
         )
 
@@ -122,8 +144,12 @@ class Binder:
     def warn_of_unused_values(self, log: Log) -> None:
         """To be called once every scenario is bound."""
         for parameter in self._values.unread():
-            if parameter.quantity not in _NOT_FOR_SCENARIOS and (parameter.rank or not self._model.typed):
-                log.warn("value-unused", f"no scenario uses the {parameter.label}", parameter.source)
+            if parameter.quantity not in _NOT_FOR_SCENARIOS and (
+                parameter.rank or not self._model.typed
+            ):
+                log.warn(
+                    "value-unused", f"no scenario uses the {parameter.label}", parameter.source
+                )
         for scenario in self._model.library:
             for quantity in ("share", *REQUIREMENTS):
                 given = self._values.given(scenario.element, quantity)
@@ -137,7 +163,11 @@ class Binder:
         return sum(quantity in _OF_FAILING for _, quantity in self._model.values)
 
     def _warn_of_no_values(self, scenario: Scenario, log: Log) -> None:
-        basis = "rests on the default alone" if self._settings.default_reliability else "means nothing yet"
+        basis = (
+            "rests on the default alone"
+            if self._settings.default_reliability
+            else "means nothing yet"
+        )
         cause = f"nothing in '{scenario.name}' has a reliability value"
         hint = "'umlrel init MODEL -o FILE' writes a parameter file to fill in"
         if count := self.count_of_values():
@@ -160,11 +190,17 @@ class Binder:
                     diagram.errors.extend(problem.diagnostics)
                     return SKIP
 
-            diagram.behaviour = fold(scenario.behaviour, combine, parts=cache(partial(live_parts, values=self._values)))
+            diagram.behaviour = fold(
+                scenario.behaviour, combine, parts=cache(partial(live_parts, values=self._values))
+            )
             nodes = list(descendants(diagram.behaviour))
-            diagram.callees = list(dict.fromkeys(node.target for node in nodes if isinstance(node, Call)))
+            diagram.callees = list(
+                dict.fromkeys(node.target for node in nodes if isinstance(node, Call))
+            )
             diagram.parameters = list(_parameters(e for node in nodes for e in node.expressions()))
-            diagram.log.extend(note for p in diagram.parameters for note in self._values.notes.get(p, ()))
+            diagram.log.extend(
+                note for p in diagram.parameters for note in self._values.notes.get(p, ())
+            )
             steps = (node.reliability for node in nodes if isinstance(node, Step))
             diagram.has_values = any(parameter.rank >= 0 for parameter in _parameters(steps))
         return self._diagrams[element]
@@ -179,7 +215,10 @@ class Binder:
                 count = self._values.get(loop, "count")
                 if count is None:
                     raise error(
-                        "name-kind", f"the loop block '{loop.name}' needs a count", loop.location, "give it one"
+                        "name-kind",
+                        f"the loop block '{loop.name}' needs a count",
+                        loop.location,
+                        "give it one",
                     )
                 return Repeat((parts[0],), count, loop)
             case Occurrence():
@@ -196,7 +235,9 @@ class Binder:
                 return bind_loop(drawn, parts[0], self._values, self._log)
             case Flow():
                 self._note_uncounted_connectors(drawn)
-                return unfold(self._links.with_calls(drawn), parts, self._values, self._links, self._log)
+                return unfold(
+                    self._links.with_calls(drawn), parts, self._values, self._links, self._log
+                )
             case Structure():
                 return share_stand_ins(drawn, parts)
             case Fallible():
@@ -216,12 +257,17 @@ class Binder:
 
     def _alternatives(self, drawn: Alternatives, parts: list[Behaviour]) -> Behaviour:
         if len(parts) > 1:
-            return Choice(tuple(parts), decide(drawn.name, drawn.location, drawn.branches, self._values, self._log))
+            return Choice(
+                tuple(parts),
+                decide(drawn.name, drawn.location, drawn.branches, self._values, self._log),
+            )
         (branch,) = drawn.branches
         chance = self._values.get(branch, "probability")
         if chance is None and self._settings.unknown_branches == "bounds":
             chance = unknown_probability(branch, branch.location)
-            message = f"{drawn.name} has no probability, so the result spans the best and the worst case"
+            message = (
+                f"{drawn.name} has no probability, so the result spans the best and the worst case"
+            )
             self._log.warn("branch-unknown", message, drawn.location)
         elif chance is None:
             chance = Parameter(branch.name, "probability", Decimal("0.5"), branch.location, rank=-1)
@@ -241,12 +287,16 @@ class Binder:
         for node, part in zip(flow.nodes, flow.parts, strict=True):
             nested = list(descendants(part))
             bodies = [self._scenarios[n.target].behaviour for n in nested if isinstance(n, Call)]
-            found = {n.component for n in (*nested, *descendants(*bodies)) if isinstance(n, Execute)}
+            found = {
+                n.component for n in (*nested, *descendants(*bodies)) if isinstance(n, Execute)
+            }
             contents.append(found | {node.component} if node.component else found)
         places = Counter(component for found in contents for component in found)
         for node, found in zip(flow.nodes, contents, strict=True):
             inside = found - {node.component}
-            outside = {c for c, count in places.items() if count > (c in inside)} if inside else set()
+            outside = (
+                {c for c, count in places.items() if count > (c in inside)} if inside else set()
+            )
             if inside and (links := self._links.linked(inside, outside)):
                 self._log.assume(
                     "connector-across-call",

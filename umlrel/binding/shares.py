@@ -14,7 +14,11 @@ from umlrel.model.values.expressions import Operation, show, span, total
 
 def decide_shares(model: Model, values: Values, log: Log) -> tuple[list[Scenario], Decision] | None:
     """What the given shares leave goes to the scenarios that have none and that no other calls."""
-    given = {scenario: share for scenario in model.scenarios if (share := values.get(scenario.element, "share"))}
+    given = {
+        scenario: share
+        for scenario in model.scenarios
+        if (share := values.get(scenario.element, "share"))
+    }
     if not given:
         return None
     called = {
@@ -23,7 +27,11 @@ def decide_shares(model: Model, values: Values, log: Log) -> tuple[list[Scenario
         for node in descendants(caller.behaviour)
         if isinstance(node, Call) and node.target is not caller.element
     }
-    others = [scenario for scenario in model.scenarios if scenario not in given and scenario.element not in called]
+    others = [
+        scenario
+        for scenario in model.scenarios
+        if scenario not in given and scenario.element not in called
+    ]
     if span(total(list(given.values()))).lower >= 1:
         for scenario in others:
             message = f"'{scenario.name}' has no share and the others add up to 1, so the system's figure leaves it out"
@@ -35,5 +43,7 @@ def decide_shares(model: Model, values: Values, log: Log) -> tuple[list[Scenario
     if not others and 0 < span(whole).lower == span(whole).upper < Decimal("0.99"):
         message = f"the scenarios' shares add up to only {show(span(whole).lower)}; they are scaled to add up to 1"
         log.assume("share-scaled", message, place, "model the remaining runs as a scenario too")
-        return members, Decision("the system", tuple(Operation("/", (share, whole)) for share in given.values()), place)
+        return members, Decision(
+            "the system", tuple(Operation("/", (share, whole)) for share in given.values()), place
+        )
     return members, decide("the system", place, [s.element for s in members], values, log, "share")

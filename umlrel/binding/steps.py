@@ -73,10 +73,16 @@ class Steps:
 
     def plain(self, block: Element, reliability: Expression | None, cause: Cause) -> Behaviour:
         """A step with no host and no redundancy."""
-        return SKIP if reliability is None or self._settings.view != "run" else Step(block, reliability, cause)
+        return (
+            SKIP
+            if reliability is None or self._settings.view != "run"
+            else Step(block, reliability, cause)
+        )
 
     def trial(self, trial: Trial) -> Behaviour:
-        chance = self._values.get(trial.element, "coverage" if trial.nature == "detection" else "probability")
+        chance = self._values.get(
+            trial.element, "coverage" if trial.nature == "detection" else "probability"
+        )
         assert chance, "a loader makes a trial only for a value that it has"
         return Step(
             trial.element,
@@ -98,7 +104,11 @@ class Steps:
         if reliability is None and not self._lifetimes.given((component,)):
             reliability = self._default(component, log)
         return Work(
-            (component,), (component,), component, reliability if self._settings.view == "run" else None, "call"
+            (component,),
+            (component,),
+            component,
+            reliability if self._settings.view == "run" else None,
+            "call",
         )
 
     def _own_value(self, execute: Execute) -> tuple[Element, Expression | None]:
@@ -133,13 +143,19 @@ class Steps:
                 "give a value in the model or a parameter file, or use --default-reliability",
             )
         if component not in self._defaults:
-            value, source = (default.value, default.source) if default else (ONE, component.location)
+            value, source = (
+                (default.value, default.source) if default else (ONE, component.location)
+            )
             own = Parameter(component.name, "reliability", value, source, rank=-1)
             # A plain number was checked when the option was read.
-            self._defaults[component] = own if isinstance(value, Decimal) else self._values.bind(own)
+            self._defaults[component] = (
+                own if isinstance(value, Decimal) else self._values.bind(own)
+            )
         return self._defaults[component]
 
 
 def _identity(execute: Execute) -> tuple[Element, ...]:
     """The component, after the lifeline or partition that stands for it here."""
-    return next((group for group in execute.holders if execute.component in group), (execute.component,))
+    return next(
+        (group for group in execute.holders if execute.component in group), (execute.component,)
+    )

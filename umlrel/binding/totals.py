@@ -21,19 +21,28 @@ def add_up_totals(model: Model, values: Values, log: Log) -> Totals | None:
 
 def _total(model: Model, values: Values, quantity: str, log: Log) -> Bounds | None:
     given = {
-        element: value for element, name in model.values if name == quantity and (value := values.get(element, name))
+        element: value
+        for element, name in model.values
+        if name == quantity and (value := values.get(element, name))
     }
     given = {element: value for element, value in given.items() if element not in model.spares}
     if not given:
         return None
     covered = {element.component or element for element in given} | model.spares
-    if lacking := [e for e in model.elements if e.kind == "component" and not e.actor and e not in covered]:
-        message = (
-            f"the total {quantity} leaves out {listing(element.name for element in lacking)}, for which none is given"
+    if lacking := [
+        e for e in model.elements if e.kind == "component" and not e.actor and e not in covered
+    ]:
+        message = f"the total {quantity} leaves out {listing(element.name for element in lacking)}, for which none is given"
+        log.warn(
+            "total-incomplete", message, lacking[0].location, f"give each a {quantity}, if only 0"
         )
-        log.warn("total-incomplete", message, lacking[0].location, f"give each a {quantity}, if only 0")
     reach = span_of_sum(
-        total([Operation("*", (value, _copies(model, values, element))) for element, value in given.items()])
+        total(
+            [
+                Operation("*", (value, _copies(model, values, element)))
+                for element, value in given.items()
+            ]
+        )
     )
     return Bounds(float(reach.lower), float(reach.upper))
 

@@ -9,7 +9,15 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, listing
 from umlrel.model.elements import Element
 from umlrel.model.settings import Settings
-from umlrel.model.values.expressions import Estimate, Expression, Operation, Parameter, Variable, complement, walk
+from umlrel.model.values.expressions import (
+    Estimate,
+    Expression,
+    Operation,
+    Parameter,
+    Variable,
+    complement,
+    walk,
+)
 from umlrel.model.values.quantities import check_range, in_standard_unit, rivals
 
 _MAX_VARIABLE_CHAIN = 20
@@ -37,7 +45,9 @@ class Values:
 
     def strongest(self, elements: Iterable[Element], *quantities: str) -> Parameter | None:
         """The value of highest rank; among equals, that of the first element and quantity."""
-        found = [p for element in elements for name in quantities if (p := self.given(element, name))]
+        found = [
+            p for element in elements for name in quantities if (p := self.given(element, name))
+        ]
         if not found:
             return None
         best = max(found, key=lambda parameter: parameter.rank)
@@ -46,7 +56,12 @@ class Values:
 
     def holder(self, elements: Iterable[Element], *quantities: str) -> Element | None:
         """The element whose value `strongest` gives."""
-        found = [(p.rank, element) for element in elements for name in quantities if (p := self.given(element, name))]
+        found = [
+            (p.rank, element)
+            for element in elements
+            for name in quantities
+            if (p := self.given(element, name))
+        ]
         return max(found, key=lambda pair: pair[0])[1] if found else None
 
     def reliability(self, elements: Iterable[Element]) -> Expression | None:
@@ -96,7 +111,11 @@ class Values:
                 parameter.source,
                 "give one of them a number",
             )
-        missing = {v.name: v for v in walk(parameter.value) if isinstance(v, Variable) and not self._definition(v)}
+        missing = {
+            v.name: v
+            for v in walk(parameter.value)
+            if isinstance(v, Variable) and not self._definition(v)
+        }
         if missing:
             raise UmlrelError(
                 *(

@@ -61,14 +61,19 @@ class _Commands(click.Group):
             ctx.exit(BAD_INPUT)
         except MemoryError:
             show_diagnostics(
-                error("limit-memory", "umlrel ran out of memory", Location(), "split the model").diagnostics
+                error(
+                    "limit-memory", "umlrel ran out of memory", Location(), "split the model"
+                ).diagnostics
             )
             ctx.exit(BAD_INPUT)
         except KeyboardInterrupt:  # click would exit with 1, which means an unmet requirement
             ctx.exit(130)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(VERSION, prog_name="umlrel")
 def cli() -> None:
     """The reliability of a design, straight from its model.

@@ -19,7 +19,13 @@ from umlrel.runs.files import refuse_to_overwrite
 @options.report_format
 @options.output_file
 @options.verbose
-def command(models: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
+def command(
+    models: tuple[str, ...],
+    format_name: str | None,
+    output: str | None,
+    verbose: bool,
+    **given: Any,
+) -> None:
     """Show the reliability of every scenario, and where it fails.
 
     A MODEL is a UML export (XMI), a text model in YAML, or a Palladio model: its folder, or its .usagemodel and
@@ -27,5 +33,8 @@ def command(models: tuple[str, ...], format_name: str | None, output: str | None
     """
     refuse_to_overwrite(output, [*models, *given["parameters"]])
     report_analysis(
-        lambda: api.analyze(models, **given), plugins.report(options.report_for(format_name, output)), output, verbose
+        lambda: api.analyze(models, **given),
+        plugins.report(options.report_for(format_name, output)),
+        output,
+        verbose,
     )

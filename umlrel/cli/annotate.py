@@ -20,7 +20,12 @@ from umlrel.cli.output import report_analysis
 @options.report_format
 @options.verbose
 def command(
-    model: tuple[str, ...], output: str | None, in_place: bool, format_name: str | None, verbose: bool, **given: Any
+    model: tuple[str, ...],
+    output: str | None,
+    in_place: bool,
+    format_name: str | None,
+    verbose: bool,
+    **given: Any,
 ) -> None:
     """Analyse, and write the results into the model.
 
@@ -30,4 +35,6 @@ def command(
     if (output is None) != in_place:
         raise click.UsageError("give either -o FILE or --in-place")
     report = plugins.report(format_name or "text")
-    report_analysis(lambda: api.annotate(model, output, in_place=in_place, **given), report, None, verbose)
+    report_analysis(
+        lambda: api.annotate(model, output, in_place=in_place, **given), report, None, verbose
+    )

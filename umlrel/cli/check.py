@@ -17,16 +17,37 @@ from umlrel.runs.files import refuse_to_overwrite
 
 @click.command("check", cls=Command)
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
-@click.option("--min-reliability", metavar="R", help="Required of every scenario, besides its own requirements.")
+@click.option(
+    "--min-reliability",
+    metavar="R",
+    help="Required of every scenario, besides its own requirements.",
+)
 @click.option("--max-failure-probability", metavar="P", help="The most that any scenario may have.")
-@click.option("--min-belief", metavar="B", help="The least belief that reliability reaches --threshold.")
+@click.option(
+    "--min-belief", metavar="B", help="The least belief that reliability reaches --threshold."
+)
 @options.budget
 @click.option(
-    "--allow-assumptions", is_flag=True, help="Pass results that rest on assumptions, or leave something out."
+    "--allow-assumptions",
+    is_flag=True,
+    help="Pass results that rest on assumptions, or leave something out.",
 )
-@click.option("--allow", multiple=True, metavar="CODE", help="Allow one kind of diagnostic, such as branch-uniform.")
-@click.option("--strict", is_flag=True, help="Also fail where umlrel had to choose between readings of the model.")
-@click.option("--baseline", metavar="FILE", help="Fail on a drop against this earlier output of --format json.")
+@click.option(
+    "--allow",
+    multiple=True,
+    metavar="CODE",
+    help="Allow one kind of diagnostic, such as branch-uniform.",
+)
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Also fail where umlrel had to choose between readings of the model.",
+)
+@click.option(
+    "--baseline",
+    metavar="FILE",
+    help="Fail on a drop against this earlier output of --format json.",
+)
 @click.option(
     "--tolerance",
     type=options.NUMBER,
@@ -36,7 +57,12 @@ from umlrel.runs.files import refuse_to_overwrite
 )
 @click.option("--exclude", multiple=True, metavar="PATTERN", help="Files and folders to leave out.")
 @click.option(
-    "-j", "--jobs", type=int, default=1, metavar="N", help="Models at a time; 0 for one on each core. Default: 1."
+    "-j",
+    "--jobs",
+    type=int,
+    default=1,
+    metavar="N",
+    help="Models at a time; 0 for one on each core. Default: 1.",
 )
 @click.option(
     "--timeout",
@@ -45,12 +71,16 @@ from umlrel.runs.files import refuse_to_overwrite
     metavar="S",
     help=f"Seconds for each model. Default: {DEFAULT_TIMEOUT:g}.",
 )
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Needs the extra 'cluster'.")
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Needs the extra 'cluster'."
+)
 @options.analysis_options
 @options.report_format
 @options.output_file
 @options.verbose
-def command(paths: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
+def command(
+    paths: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any
+) -> None:
     """Hold models against their requirements.
 
     A PATH is a model, a folder of models, or a pattern such as 'designs/**/*.uml'.
@@ -60,7 +90,10 @@ def command(paths: tuple[str, ...], format_name: str | None, output: str | None,
     """
     refuse_to_overwrite(output, [*paths, *given["parameters"], *filter(None, [given["baseline"]])])
     answer = report_analysis(
-        lambda: api.check(paths, **given), plugins.report(options.report_for(format_name, output)), output, verbose
+        lambda: api.check(paths, **given),
+        plugins.report(options.report_for(format_name, output)),
+        output,
+        verbose,
     )
     if isinstance(answer, Check) and not answer.passed:
         click.get_current_context().exit(UNMET)

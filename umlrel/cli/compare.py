@@ -23,7 +23,13 @@ _FORMATS = {"text": comparison_text, "json": comparison_json, "html": chart_html
 @options.chosen_format(_FORMATS)
 @options.output_file
 @options.verbose
-def command(designs: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
+def command(
+    designs: tuple[str, ...],
+    format_name: str | None,
+    output: str | None,
+    verbose: bool,
+    **given: Any,
+) -> None:
     """Set designs side by side, and explain their differences.
 
     Each design is held against the first. The -p files apply to all.
@@ -36,4 +42,6 @@ def command(designs: tuple[str, ...], format_name: str | None, output: str | Non
     """
     refuse_to_overwrite(output, [*designs, *given["parameters"]])
     format_name = options.format_for(format_name, output, _FORMATS)
-    deliver(lambda: api.compare(designs, **given), _FORMATS[format_name], format_name, output, verbose)
+    deliver(
+        lambda: api.compare(designs, **given), _FORMATS[format_name], format_name, output, verbose
+    )

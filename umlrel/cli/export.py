@@ -15,12 +15,17 @@ from umlrel.cli.output import finish
 @click.command("export", cls=Command)
 @options.one_model
 @click.option(
-    "--format", "format_name", metavar="NAME", help="prism, open-psa, dot, svg or emf. Default: by FILE's suffix."
+    "--format",
+    "format_name",
+    metavar="NAME",
+    help="prism, open-psa, dot, svg or emf. Default: by FILE's suffix.",
 )
 @options.analysis_options
 @options.output_file
 @options.verbose
-def command(model: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
+def command(
+    model: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any
+) -> None:
     """Write or draw a scenario's Markov chain or block diagram.
 
     prism holds the chain, and open-psa the block diagram as a fault tree. dot and svg draw the

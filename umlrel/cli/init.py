@@ -35,7 +35,12 @@ def command(model: tuple[str, ...], output: str | None, force: bool, **given: An
         refuse_to_overwrite(output, model)
         if os.path.isfile(output) and os.path.getsize(output) and not force:
             hint = f"to keep its values and add new blanks, add -p {shlex.quote(output)} --force"
-            raise error("output-exists", "the file exists, and its values would be lost", Location(output), hint)
+            raise error(
+                "output-exists",
+                "the file exists, and its values would be lost",
+                Location(output),
+                hint,
+            )
     template = draft_template(model, cast(ModelOptions, given))
     inventory = template.inventory
     content = write_template(inventory, os.path.splitext(output or "")[1], template.set_aside)

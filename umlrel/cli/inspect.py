@@ -20,7 +20,9 @@ from umlrel.runs.files import refuse_to_overwrite
 @options.text_or_json
 @options.output_file
 @options.verbose
-def command(model: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
+def command(
+    model: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any
+) -> None:
     """List the scenarios, and the values found and missing."""
     refuse_to_overwrite(output, [*model, *given["parameters"]])
     format_name = options.format_for(format_name, output, ["json"])

@@ -24,9 +24,18 @@ _PARAMETER_SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx")
 @click.command("optimize", cls=Command)
 @options.one_model
 @options.budget
-@click.option("--min-reliability", "--target", metavar="R", help="Find the cheapest design that reaches this.")
-@click.option("--min-belief", metavar="B", help="Find the cheapest design with this belief at --threshold.")
-@click.option("--max-replicas", type=int, metavar="N", help="For components that give no max_replicas. Default: 10.")
+@click.option(
+    "--min-reliability", "--target", metavar="R", help="Find the cheapest design that reaches this."
+)
+@click.option(
+    "--min-belief", metavar="B", help="Find the cheapest design with this belief at --threshold."
+)
+@click.option(
+    "--max-replicas",
+    type=int,
+    metavar="N",
+    help="For components that give no max_replicas. Default: 10.",
+)
 @click.option(
     "--time-limit",
     type=options.NUMBER,
@@ -34,13 +43,22 @@ _PARAMETER_SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx")
     metavar="S",
     help=f"Seconds for the search. Default: {DEFAULT_TIME_LIMIT:g}.",
 )
-@click.option("--design", metavar="FILE", help="Write the best design as a parameter file. -o FILE.yaml does so too.")
+@click.option(
+    "--design",
+    metavar="FILE",
+    help="Write the best design as a parameter file. -o FILE.yaml does so too.",
+)
 @options.analysis_options
 @options.chosen_format(_FORMATS)
 @options.output_file
 @options.verbose
 def command(
-    model: tuple[str, ...], design: str | None, format_name: str | None, output: str | None, verbose: bool, **given: Any
+    model: tuple[str, ...],
+    design: str | None,
+    format_name: str | None,
+    output: str | None,
+    verbose: bool,
+    **given: Any,
 ) -> None:
     """Choose the best redundancy for a budget or a target.
 
@@ -58,7 +76,9 @@ def command(
     def run() -> Optimum:
         found = api.optimize(model, **given)
         if design:
-            write_atomically(design, api.parameter_file(api.inspect(found.chosen), os.path.splitext(design)[1]))
+            write_atomically(
+                design, api.parameter_file(api.inspect(found.chosen), os.path.splitext(design)[1])
+            )
         return found
 
     format_name = options.format_for(format_name, output, _FORMATS)

@@ -41,13 +41,17 @@ def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
-def _after_settings(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> tuple[str, ...]:
+def _after_settings(
+    context: click.Context, option: click.Parameter, given: tuple[str, ...]
+) -> tuple[str, ...]:
     """The command line adds to a list in the settings, which may hold requirements."""
     earlier = (context.default_map or {}).get(option.name or "", ())
     return (*(item for item in earlier if item not in given), *given)
 
 
-def assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+def assignments(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, str]:
     pairs = [text.rpartition("=") for text in _after_settings(context, option, texts)]
     for name, equals, _ in pairs:
         if not (name and equals):
@@ -55,7 +59,9 @@ def assignments(context: click.Context, option: click.Parameter, texts: tuple[st
     return {name: value for name, _, value in pairs}
 
 
-def _pathmaps(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+def _pathmaps(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, str]:
     folders = {}
     for text in _after_settings(context, option, texts):
         name, _, folder = text.partition("=")
@@ -91,7 +97,11 @@ model_options = together(
         callback=assignments,
         help="A variable of the model, without its $. Repeatable; wins over files.",
     ),
-    click.option("--sidecar/--no-sidecar", default=True, help="Read NAME.umlrel.yaml beside the model (default)."),
+    click.option(
+        "--sidecar/--no-sidecar",
+        default=True,
+        help="Read NAME.umlrel.yaml beside the model (default).",
+    ),
     click.option(
         "--message-prob",
         type=click.Choice(get_args(MessageProb)),
@@ -130,13 +140,27 @@ methods = click.option(
 
 analysis_options = together(
     model_options,
-    click.option("--default-reliability", metavar="R", help="For steps that have no value. Default: they never fail."),
-    click.option("--mission-time", metavar="T", help="For parts that have an MTTF or a failure rate, as in 24h."),
     click.option(
-        "--scenario", "scenarios", multiple=True, metavar="NAME", help="By name or id. Repeatable. Default: all."
+        "--default-reliability",
+        metavar="R",
+        help="For steps that have no value. Default: they never fail.",
+    ),
+    click.option(
+        "--mission-time",
+        metavar="T",
+        help="For parts that have an MTTF or a failure rate, as in 24h.",
+    ),
+    click.option(
+        "--scenario",
+        "scenarios",
+        multiple=True,
+        metavar="NAME",
+        help="By name or id. Repeatable. Default: all.",
     ),
     methods,
-    click.option("--threshold", metavar="R", help="Add the belief and plausibility of 'reliability >= R'."),
+    click.option(
+        "--threshold", metavar="R", help="Add the belief and plausibility of 'reliability >= R'."
+    ),
     click.option(
         "--unknown-branches",
         type=click.Choice(get_args(UnknownBranches)),
@@ -157,7 +181,11 @@ analysis_options = together(
         help=f"Draws, for distributions and for evidence too large to enumerate. Default: {Settings.samples}.",
     ),
     click.option(
-        "--seed", type=int, default=Settings.seed, metavar="N", help=f"For the draws. Default: {Settings.seed}."
+        "--seed",
+        type=int,
+        default=Settings.seed,
+        metavar="N",
+        help=f"For the draws. Default: {Settings.seed}.",
     ),
     click.option(
         "--confidence",
@@ -173,11 +201,15 @@ analysis_options = together(
         metavar="P",
         help="With distributions: the probability of the range that is shown. Default: 0.9.",
     ),
-    click.option("--no-progress", "progress", is_flag=True, callback=_progress, help="Show no progress bar."),
+    click.option(
+        "--no-progress", "progress", is_flag=True, callback=_progress, help="Show no progress bar."
+    ),
 )
 
 budget = together(
-    click.option("--max-cost", metavar="C", help="The most that all components, hosts and replicas may cost."),
+    click.option(
+        "--max-cost", metavar="C", help="The most that all components, hosts and replicas may cost."
+    ),
     click.option("--max-weight", metavar="W", help="The most that they may weigh."),
 )
 
@@ -187,23 +219,39 @@ report_format = click.option(
     metavar="NAME",
     help="text, json, csv, junit, sarif, markdown or emf. Default: by FILE's suffix, else text.",
 )
-output_file = click.option("-o", "--output", metavar="FILE", help="Write to a file, not to standard output.")
-verbose = click.option("-v", "--verbose", is_flag=True, help="List every diagnostic, without grouping.")
+output_file = click.option(
+    "-o", "--output", metavar="FILE", help="Write to a file, not to standard output."
+)
+verbose = click.option(
+    "-v", "--verbose", is_flag=True, help="List every diagnostic, without grouping."
+)
 
 
 def chosen_format(names: Iterable[str]) -> Callable[[F], F]:
     return click.option(
-        "--format", "format_name", type=click.Choice(list(names)), help="Default: by FILE's suffix, else text."
+        "--format",
+        "format_name",
+        type=click.Choice(list(names)),
+        help="Default: by FILE's suffix, else text.",
     )
 
 
 def format_for(given: str | None, output: str | None, names: Iterable[str]) -> str:
-    return given or next((name for name in names if (output or "").lower().endswith(f".{name}")), "text")
+    return given or next(
+        (name for name in names if (output or "").lower().endswith(f".{name}")), "text"
+    )
 
 
 def report_for(given: str | None, output: str | None) -> str:
     return given or _REPORTS.get(os.path.splitext(output or "")[1].lower(), "text")
 
 
-_REPORTS = {".json": "json", ".csv": "csv", ".xml": "junit", ".sarif": "sarif", ".md": "markdown", ".xmi": "emf"}
+_REPORTS = {
+    ".json": "json",
+    ".csv": "csv",
+    ".xml": "junit",
+    ".sarif": "sarif",
+    ".md": "markdown",
+    ".xmi": "emf",
+}
 text_or_json = chosen_format(["text", "json"])

@@ -52,8 +52,12 @@ def finish(
         click.echo(text, nl=False)
     elif text:
         write_atomically(output, text.encode(errors="backslashreplace"))
-    if "error" in held:  # a format for programs; a person who sent it to a file still has to see errors
-        shown = [diagnostic for diagnostic in diagnostics if output and diagnostic.severity == "error"]
+    if (
+        "error" in held
+    ):  # a format for programs; a person who sent it to a file still has to see errors
+        shown = [
+            diagnostic for diagnostic in diagnostics if output and diagnostic.severity == "error"
+        ]
     else:
         seen = held if output is None and _one_destination() and not verbose else ()
         shown = [diagnostic for diagnostic in diagnostics if diagnostic.severity not in seen]
@@ -66,7 +70,9 @@ def finish(
         click.get_current_context().exit(BAD_INPUT)
 
 
-def report_analysis(run: Callable[[], Analysis], report: Report, output: str | None, verbose: bool) -> Analysis:
+def report_analysis(
+    run: Callable[[], Analysis], report: Report, output: str | None, verbose: bool
+) -> Analysis:
     try:
         analysis = run()
     except UmlrelError as problem:
@@ -84,12 +90,19 @@ T = TypeVar("T", bound=_Diagnosed)
 
 
 def deliver(
-    run: Callable[[], T], render: Callable[[T], str], format_name: str, output: str | None, verbose: bool
+    run: Callable[[], T],
+    render: Callable[[T], str],
+    format_name: str,
+    output: str | None,
+    verbose: bool,
 ) -> None:
     """Run a command that has formats of its own. In JSON, bad input still gives a JSON document."""
     try:
         answer = run()
         text, diagnostics = render(answer), answer.diagnostics
     except UmlrelError as problem:
-        text, diagnostics = (document({}, problem.diagnostics) if format_name == "json" else "", problem.diagnostics)
+        text, diagnostics = (
+            document({}, problem.diagnostics) if format_name == "json" else "",
+            problem.diagnostics,
+        )
     finish(text, diagnostics, output, get_args(Severity) if format_name == "json" else (), verbose)

@@ -22,4 +22,9 @@ def command(format_name: str | None) -> None:
         finish(document({"plugins": [plugin._asdict() for plugin in found]}, log), (), None)
         return
     rows = [[p.group, p.name, f"{p.package} {p.version}", p.problem or "ok"] for p in found]
-    finish("\n".join([*table(["Group", "Name", "Package", "State"], rows), ""]), list(log), None, verbose=True)
+    finish(
+        "\n".join([*table(["Group", "Name", "Package", "State"], rows), ""]),
+        list(log),
+        None,
+        verbose=True,
+    )

@@ -24,7 +24,9 @@ class ProgressBar:
     def __call__(self, title: str, done: int, total: int) -> None:
         if done >= total:
             self.close()
-        elif self._bar or (sys.stderr.isatty() and time.monotonic() - self._started > QUIET_SECONDS):
+        elif self._bar or (
+            sys.stderr.isatty() and time.monotonic() - self._started > QUIET_SECONDS
+        ):
             bar = self._bar or self._open()
             bar.update(bar.task_ids[0], description=printable(title), completed=done, total=total)
 
@@ -33,7 +35,9 @@ class ProgressBar:
         from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 
         columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn()
-        self._bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+        self._bar = Progress(
+            *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+        )
         self._bar.add_task("")
         self._bar.start()
         return self._bar

@@ -15,7 +15,11 @@ from umlrel.results import verdicts
 
 @click.command("report", cls=Command)
 @options.one_model
-@click.option("--min-reliability", metavar="R", help="Required of every scenario, besides its own requirements.")
+@click.option(
+    "--min-reliability",
+    metavar="R",
+    help="Required of every scenario, besides its own requirements.",
+)
 @options.analysis_options
 @options.output_file
 @options.verbose

@@ -25,13 +25,36 @@ def _positive(context: click.Context, option: click.Parameter, value: float) -> 
 
 
 @click.command("serve", cls=Command, context_settings={"show_default": True})
-@click.option("--host", default="127.0.0.1", metavar="ADDRESS", help="Any but a loopback address needs a token.")
-@click.option("--port", type=click.IntRange(0, 65535), default=8000, metavar="N", help="0 takes a free one.")
 @click.option(
-    "--token", envvar="UMLREL_TOKEN", show_envvar=True, metavar="T", help="A secret that clients must present."
+    "--host",
+    default="127.0.0.1",
+    metavar="ADDRESS",
+    help="Any but a loopback address needs a token.",
 )
-@click.option("--workers", type=click.IntRange(1), default=Limits.workers, metavar="N", help="Analyses at a time.")
-@click.option("--queue", type=click.IntRange(0), default=Limits.queue, metavar="N", help="Requests that may wait.")
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=8000, metavar="N", help="0 takes a free one."
+)
+@click.option(
+    "--token",
+    envvar="UMLREL_TOKEN",
+    show_envvar=True,
+    metavar="T",
+    help="A secret that clients must present.",
+)
+@click.option(
+    "--workers",
+    type=click.IntRange(1),
+    default=Limits.workers,
+    metavar="N",
+    help="Analyses at a time.",
+)
+@click.option(
+    "--queue",
+    type=click.IntRange(0),
+    default=Limits.queue,
+    metavar="N",
+    help="Requests that may wait.",
+)
 @click.option(
     "--max-upload",
     type=NUMBER,
@@ -41,7 +64,12 @@ def _positive(context: click.Context, option: click.Parameter, value: float) -> 
     help="The largest upload, as sent and unpacked.",
 )
 @click.option(
-    "--timeout", type=NUMBER, callback=_positive, default=Limits.timeout, metavar="S", help="Seconds for each analysis."
+    "--timeout",
+    type=NUMBER,
+    callback=_positive,
+    default=Limits.timeout,
+    metavar="S",
+    help="Seconds for each analysis.",
 )
 @click.option(
     "--max-memory",
@@ -58,10 +86,14 @@ def command(host: str, port: int, token: str | None, **limits: Any) -> None:
     if not all(map(find_spec, ("fastapi", "uvicorn", "python_multipart"))):
         raise missing_extra("the service", "server")
     if token is not None and (not token or token != token.strip()):
-        raise click.BadParameter("it cannot be empty, or start or end with a space", param_hint="--token")
+        raise click.BadParameter(
+            "it cannot be empty, or start or end with a space", param_hint="--token"
+        )
     from umlrel.service import server
 
-    gc.set_threshold(2_000, 10, 10)  # the command line's setting would keep finished uploads in memory
+    gc.set_threshold(
+        2_000, 10, 10
+    )  # the command line's setting would keep finished uploads in memory
     with server.listen(host, port, token is not None) as listener:
         app = create_app(Limits(**limits), token)
         click.echo(f"Serving on {server.url(listener)}")

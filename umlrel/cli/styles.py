@@ -19,7 +19,9 @@ _FORMATS = {"text": styles_text, "json": styles_json, "html": chart_html, "svg":
 _METAVARS = {"replicas": "N", "probability": "P"}
 
 
-def _sizes(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> list[int] | None:
+def _sizes(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> list[int] | None:
     sizes: list[int] = []
     for piece in (piece for text in texts for piece in text.split(",")):
         match = re.fullmatch(r"\s*([0-9]{1,4})(?:\s*(?:\.\.|-|:)\s*([0-9]{1,4}))?\s*", piece)
@@ -57,4 +59,6 @@ _figures = options.together(
 def command(format_name: str | None, output: str | None, **given: Any) -> None:
     """Rank eight architectural styles by reliability."""
     format_name = options.format_for(format_name, output, _FORMATS)
-    deliver(lambda: api.rank_styles(**given), _FORMATS[format_name], format_name, output, verbose=True)
+    deliver(
+        lambda: api.rank_styles(**given), _FORMATS[format_name], format_name, output, verbose=True
+    )

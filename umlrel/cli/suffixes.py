@@ -16,15 +16,25 @@ _PROMISING = (
     *(".xls", ".xlsx", ".ods", ".svg", ".png", ".jpg", ".jpeg", ".gif", ".eps", ".zip"),
 )
 #: The commands without `--format`: what they write under any other suffix, and those they know.
-_FIXED = {"report": ("HTML", [".html", ".htm"]), "init": ("YAML", [".yaml", ".yml", ".csv", ".tsv", ".xlsx"])}
+_FIXED = {
+    "report": ("HTML", [".html", ".htm"]),
+    "init": ("YAML", [".yaml", ".yml", ".csv", ".tsv", ".xlsx"]),
+}
 
 
 def broken_promises(context: click.Context, output: str) -> list[Diagnostic]:
     suffix = os.path.splitext(output)[1].lower()
     # `export` refuses a suffix that it does not know.
-    if suffix not in _PROMISING or context.params.get("format_name") or context.command.name == "export":
+    if (
+        suffix not in _PROMISING
+        or context.params.get("format_name")
+        or context.command.name == "export"
+    ):
         return []
-    content, known = _FIXED.get(context.command.name or "") or ("plain text", _formats(context.command))
+    content, known = _FIXED.get(context.command.name or "") or (
+        "plain text",
+        _formats(context.command),
+    )
     if suffix in known:
         return []
     hint = f"'umlrel {context.command.name}' knows the suffixes {listing(known, 12, quote='')}"

@@ -14,7 +14,13 @@ from umlrel.reports.html import chart_html, chart_svg
 from umlrel.reports.sweep import sweep_csv, sweep_json, sweep_text
 from umlrel.runs.files import refuse_to_overwrite
 
-_FORMATS = {"text": sweep_text, "csv": sweep_csv, "json": sweep_json, "html": chart_html, "svg": chart_svg}
+_FORMATS = {
+    "text": sweep_text,
+    "csv": sweep_csv,
+    "json": sweep_json,
+    "html": chart_html,
+    "svg": chart_svg,
+}
 
 
 @click.command("sweep", cls=Command)
@@ -31,7 +37,9 @@ _FORMATS = {"text": sweep_text, "csv": sweep_csv, "json": sweep_json, "html": ch
 @options.chosen_format(_FORMATS)
 @options.output_file
 @options.verbose
-def command(model: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any) -> None:
+def command(
+    model: tuple[str, ...], format_name: str | None, output: str | None, verbose: bool, **given: Any
+) -> None:
     """Analyse over a range of values for one or two parameters."""
     refuse_to_overwrite(output, [*model, *given["parameters"]])
     format_name = options.format_for(format_name, output, _FORMATS)

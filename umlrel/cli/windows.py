@@ -26,7 +26,9 @@ def expand_models(command: click.Command) -> None:
             parameter.callback = _expanded
 
 
-def _expanded(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> tuple[str, ...]:
+def _expanded(
+    context: click.Context, parameter: click.Parameter, given: tuple[str, ...]
+) -> tuple[str, ...]:
     if not _on_windows():
         return given
     paths = []

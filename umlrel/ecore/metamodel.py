@@ -63,7 +63,8 @@ class Metamodel:
             self._class(class_name, nodes)
         #: The features that each class declares itself.
         self.own_features = {
-            self.classes[n]: list(map(self._feature, node.iter("eStructuralFeatures"))) for n, node in nodes.items()
+            self.classes[n]: list(map(self._feature, node.iter("eStructuralFeatures")))
+            for n, node in nodes.items()
         }
         vars(self).update({name: eclass.python_class for name, eclass in self.classes.items()})
 
@@ -72,24 +73,40 @@ class Metamodel:
 
     def _class(self, name: str, nodes: dict[str, etree._Element]) -> EClass:
         if name not in self.classes:
-            supertypes = [self._class(uri[3:], nodes) for uri in nodes[name].get("eSuperTypes", "").split()]
-            self.classes[name] = ecore.EClass(name, tuple(supertypes), abstract=nodes[name].get("abstract") == "true")
+            supertypes = [
+                self._class(uri[3:], nodes) for uri in nodes[name].get("eSuperTypes", "").split()
+            ]
+            self.classes[name] = ecore.EClass(
+                name, tuple(supertypes), abstract=nodes[name].get("abstract") == "true"
+            )
             self._supertypes[self.classes[name]] = supertypes
         return self.classes[name]
 
     def _feature(self, node: etree._Element) -> Feature:
         place, _, name = node.get("eType", "").rpartition("#//")
         kind = getattr(ecore, name) if place else self.classes[name]
-        flags = node.get("upperBound") == "-1", not isinstance(kind, ecore.EDataType), node.get("containment") == "true"
-        return Feature(node.get("name", ""), *flags, getattr(kind, "eClass", kind) if isinstance(kind, type) else kind)
+        flags = (
+            node.get("upperBound") == "-1",
+            not isinstance(kind, ecore.EDataType),
+            node.get("containment") == "true",
+        )
+        return Feature(
+            node.get("name", ""),
+            *flags,
+            getattr(kind, "eClass", kind) if isinstance(kind, type) else kind,
+        )
 
     def features(self, eclass: EClass) -> dict[str, Feature]:
         """All features of a class by name, inherited ones too."""
         if eclass not in self._features:
             inherited = (
-                feature for supertype in self._supertypes[eclass] for feature in self.features(supertype).values()
+                feature
+                for supertype in self._supertypes[eclass]
+                for feature in self.features(supertype).values()
             )
-            self._features[eclass] = {feature.name: feature for feature in (*self.own_features[eclass], *inherited)}
+            self._features[eclass] = {
+                feature.name: feature for feature in (*self.own_features[eclass], *inherited)
+            }
         return self._features[eclass]
 
     def _declare(self, eclass: EClass) -> None:
@@ -98,14 +115,21 @@ class Metamodel:
             for supertype in self._supertypes[eclass]:
                 self._declare(supertype)
             for name, many, is_reference, containment, kind in self.own_features[eclass]:
-                make = partial(ecore.EReference, containment=containment) if is_reference else ecore.EAttribute
+                make = (
+                    partial(ecore.EReference, containment=containment)
+                    if is_reference
+                    else ecore.EAttribute
+                )
                 eclass.eStructuralFeatures.append(make(name, kind, upper=-1 if many else 1))
 
     def maker(self, eclass: EClass) -> type:
         """Makes instances of a class, in which a feature without a value is None or empty."""
         if eclass not in self._makers:
             self._declare(eclass)
-            unset = {name: () if feature.many else None for name, feature in self.features(eclass).items()}
+            unset = {
+                name: () if feature.many else None
+                for name, feature in self.features(eclass).items()
+            }
             self._makers[eclass] = type(eclass.name, (_Snapshot, eclass.python_class), unset)
         return self._makers[eclass]
 

@@ -5,7 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from umlrel.model.behaviours import Behaviour, Cause, Graph, Once, Step, Structure, While, descendants
+from umlrel.model.behaviours import (
+    Behaviour,
+    Cause,
+    Graph,
+    Once,
+    Step,
+    Structure,
+    While,
+    descendants,
+)
 from umlrel.model.design import BoundScenario
 
 #: Takes the runs that count as failed because they loop for ever.

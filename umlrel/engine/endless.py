@@ -13,10 +13,16 @@ def note_endless_cycles(scenario: BoundScenario, log: Log) -> None:
     perfect: dict[Behaviour, bool] = {}
 
     def never_fails(node: Behaviour, parts: list[bool]) -> bool:
-        return span(node.reliability).upper == ONE if isinstance(node, Step) else all(parts) or isinstance(node, Call)
+        return (
+            span(node.reliability).upper == ONE
+            if isinstance(node, Step)
+            else all(parts) or isinstance(node, Call)
+        )
 
     for graph in (node for node in descendants(*scenario.behaviours) if isinstance(node, Graph)):
-        inside = {state for state, part in enumerate(graph.parts) if fold(part, never_fails, perfect)}
+        inside = {
+            state for state, part in enumerate(graph.parts) if fold(part, never_fails, perfect)
+        }
         senders: dict[int, list[int]] = {}
         for state in inside:
             for target in graph.exits[state].targets:
@@ -27,7 +33,9 @@ def note_endless_cycles(scenario: BoundScenario, log: Log) -> None:
                 inside.remove(state)
                 pending += senders.get(state, ())
         for state in sorted(inside):
-            if (decision := graph.exits[state].decision) and not inside.issuperset(graph.exits[state].targets):
+            if (decision := graph.exits[state].decision) and not inside.issuperset(
+                graph.exits[state].targets
+            ):
                 log.assume(
                     "cycle-may-not-end",
                     f"the probabilities of {decision.name} allow a run that never ends and never fails; "
@@ -41,6 +49,9 @@ def note_endless_cycles(scenario: BoundScenario, log: Log) -> None:
 def _can_stay(exits: Exits, inside: set[int]) -> bool:
     if exits.decision is None:
         return exits.targets[0] in inside
-    pairs = [(target in inside, span(w)) for target, w in zip(exits.targets, exits.decision.weights, strict=True)]
+    pairs = [
+        (target in inside, span(w))
+        for target, w in zip(exits.targets, exits.decision.weights, strict=True)
+    ]
     most = sum((reach.upper for stays, reach in pairs if stays), ZERO)
     return most >= ONE and not any(reach.lower > 0 for stays, reach in pairs if not stays)

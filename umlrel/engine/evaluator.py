@@ -41,7 +41,11 @@ class Evaluator:
     """
 
     def __init__(
-        self, scenario: BoundScenario, method: Method, free: Iterable[Parameter], log: Log | None = None
+        self,
+        scenario: BoundScenario,
+        method: Method,
+        free: Iterable[Parameter],
+        log: Log | None = None,
     ) -> None:
         self._scenario = scenario
         self._numbers = Numbers(free, log)
@@ -78,7 +82,9 @@ class Evaluator:
     def blame(self, point: Array) -> dict[Cause, float]:
         """The failure probability split by what fails first; over several points, the mean."""
         markers = self._numbers.markers
-        program = Program([*self._inputs, *markers.values()], self._numbers.averaged(self._outcome(BLAME)))
+        program = Program(
+            [*self._inputs, *markers.values()], self._numbers.averaged(self._outcome(BLAME))
+        )
         columns = point.shape[2]
         inputs = np.vstack([flat(point), np.ones((len(markers), columns))])
         shares = program.gradient(inputs, np.ones((1, columns)))[len(self._inputs) :].mean(axis=1)
@@ -94,13 +100,20 @@ class Evaluator:
     def blocks(self, point: Array) -> list[Block]:
         """The blocks at one point, if the method has any."""
         blocks = self._numbers.blocks
-        outputs = self._numbers.averaged(*(number for _, use, chance in blocks for number in (use, *chance)))
-        figures = Program(self._inputs, outputs, ones=self._numbers.markers.values())(flat(point)).reshape(-1, 3)
+        outputs = self._numbers.averaged(
+            *(number for _, use, chance in blocks for number in (use, *chance))
+        )
+        figures = Program(self._inputs, outputs, ones=self._numbers.markers.values())(
+            flat(point)
+        ).reshape(-1, 3)
         return [
-            Block(cause.kind, cause.name, *row) for (cause, _, _), row in zip(blocks, figures.tolist(), strict=True)
+            Block(cause.kind, cause.name, *row)
+            for (cause, _, _), row in zip(blocks, figures.tolist(), strict=True)
         ]
 
 
 def exact_point(values: Sequence[Decimal]) -> Array:
     """The point array for one vector of decimals."""
-    return np.array([(float(value), float(one_minus(value))) for value in values]).reshape(len(values), 2, 1)
+    return np.array([(float(value), float(one_minus(value))) for value in values]).reshape(
+        len(values), 2, 1
+    )

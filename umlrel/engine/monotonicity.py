@@ -29,7 +29,13 @@ def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
     nodes = list(descendants(*behaviours))
     unsettled = _under_partial_handlers(nodes)
     for behaviour in nodes:
-        effect = RISES if isinstance(behaviour, Step) else FALLS if isinstance(behaviour, Repeat | While) else EITHER
+        effect = (
+            RISES
+            if isinstance(behaviour, Step)
+            else FALLS
+            if isinstance(behaviour, Repeat | While)
+            else EITHER
+        )
         expressions = behaviour.expressions()
         if isinstance(behaviour, Choice) and _is_optional(behaviour):
             effect, expressions = FALLS, behaviour.decision.weights[:1]
@@ -37,7 +43,9 @@ def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
             effect, expressions = EITHER, behaviour.expressions()
         for expression in expressions:
             for parameter, direction in influences(expression, effect):
-                found[parameter] = direction if found.get(parameter, direction) == direction else EITHER
+                found[parameter] = (
+                    direction if found.get(parameter, direction) == direction else EITHER
+                )
     return found
 
 
@@ -53,13 +61,21 @@ def _under_partial_handlers(nodes: list[Behaviour]) -> set[Behaviour]:
             return frozenset(cause.type_id for cause in node.causes)
         return frozenset([""]) if isinstance(node, Step | Call) else frozenset().union(*parts)
 
-    partial = [h.parts[0] for h in handlers if not any(fold(h.parts[0], types, raised) <= names for names in h.catches)]
+    partial = [
+        h.parts[0]
+        for h in handlers
+        if not any(fold(h.parts[0], types, raised) <= names for names in h.catches)
+    ]
     below = list(descendants(*partial))
     if any(isinstance(node, Call) for node in below):
         below = nodes
     caught = frozenset().union(*(names for handler in handlers for names in handler.catches))
     # A failure that no handler wants is the end of the run, wherever it happens.
-    handled = [n for n in below if isinstance(n, Typed) and any(cause.type_id in caught for cause in n.causes)]
+    handled = [
+        n
+        for n in below
+        if isinstance(n, Typed) and any(cause.type_id in caught for cause in n.causes)
+    ]
     return {*descendants(*handled), *(node for node in below if not isinstance(node, Step))}
 
 
@@ -80,7 +96,10 @@ def influences(expression: Expression, effect: int = RISES) -> Iterator[tuple[Pa
             continue
         seen.add(entry)
         if isinstance(part, Operation):
-            pending.extend((o, direction * slope) for o, slope in zip(part.operands, _slopes(part), strict=True))
+            pending.extend(
+                (o, direction * slope)
+                for o, slope in zip(part.operands, _slopes(part), strict=True)
+            )
         elif isinstance(part, Parameter):
             if part.uncertain:
                 yield part, direction
@@ -102,5 +121,9 @@ def _slopes(operation: Operation) -> list[int]:
         case "/", (left, right):
             return [_sign(right), -_sign(left)]
         case "^", (base, exponent):
-            return [_sign(exponent), _sign(base, pivot=1)] if _sign(base) == RISES else [EITHER, EITHER]
+            return (
+                [_sign(exponent), _sign(base, pivot=1)]
+                if _sign(base) == RISES
+                else [EITHER, EITHER]
+            )
     return [RISES] * len(operation.operands)

@@ -21,11 +21,15 @@ def decisions_of(behaviours: Iterable[Behaviour]) -> Iterator[Decision]:
 def nominal_values(behaviours: Iterable[Behaviour]) -> dict[Parameter, Decimal]:
     """Mean midpoints. Those of one decision are then moved, within their ranges, to add up to 1."""
     behaviours = list(behaviours)
-    expressions = (expression for node in descendants(*behaviours) for expression in node.expressions())
+    expressions = (
+        expression for node in descendants(*behaviours) for expression in node.expressions()
+    )
     values = {p: middle(p) for p in walk(*expressions) if isinstance(p, Parameter) and p.uncertain}
     for decision in decisions_of(behaviours):
         gap = 1 - decision.fixed - sum((values[member] for member in decision.free), ZERO)
         room = {m: (span(m).upper if gap > 0 else span(m).lower) - values[m] for m in decision.free}
         if whole := sum(room.values(), ZERO):
-            values.update({member: values[member] + amount * gap / whole for member, amount in room.items()})
+            values.update(
+                {member: values[member] + amount * gap / whole for member, amount in room.items()}
+            )
     return values

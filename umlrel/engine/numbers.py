@@ -49,7 +49,9 @@ class Numbers:
         self._drawn: dict[Once, Term] = {}
         #: For a method that has them: each block, the chance that it is needed, and that it works.
         self.blocks: list[tuple[Cause, Number, Chance]] = []
-        self._lowered: dict[Value, Decimal | Chance] = {p: Chance(*pair) for p, pair in self.inputs.items()}
+        self._lowered: dict[Value, Decimal | Chance] = {
+            p: Chance(*pair) for p, pair in self.inputs.items()
+        }
         self._pinned = pinned or {}
         #: An input that is added to each `nudged` parameter. At 0, the derivative by it is that by the parameter.
         self.nudges = {parameter: Term() for parameter in nudged}
@@ -79,7 +81,9 @@ class Numbers:
 
     def _parameter(self, parameter: Parameter) -> Decimal | Chance:
         if isinstance(parameter.value, Interval | Estimate):
-            number: Decimal | Chance = self._pinned[parameter] if parameter in self._pinned else middle(parameter)
+            number: Decimal | Chance = (
+                self._pinned[parameter] if parameter in self._pinned else middle(parameter)
+            )
         else:
             number = self._lower(parameter.value)
         if parameter not in self.nudges:
@@ -95,7 +99,9 @@ class Numbers:
                 self._lowered[value] = self._parameter(value)
             else:
                 assert isinstance(value, Operation), "binding leaves only parameters and operations"
-                self._lowered[value] = _operate(value.operator, [self._lower(part) for part in value.operands])
+                self._lowered[value] = _operate(
+                    value.operator, [self._lower(part) for part in value.operands]
+                )
         return self._lowered[value]
 
 
@@ -116,7 +122,9 @@ def _operate(operator: str, operands: list[Decimal | Chance]) -> Decimal | Chanc
     if operator == "-" and operands[0] == ONE:
         return Chance(others[0].rest, others[0].value)
     if operator == "exp":
-        return Chance(apply(operations.EXP, first.value), 0.0 - apply(operations.EXPM1, first.value))
+        return Chance(
+            apply(operations.EXP, first.value), 0.0 - apply(operations.EXPM1, first.value)
+        )
     if operator == "log":
         logarithm = apply(operations.LOG_CHANCE, *first)
         return Chance(logarithm, 1.0 - logarithm)
@@ -137,7 +145,9 @@ def _binary(operator: str, a: Chance, b: Chance) -> Chance:
         case "/":
             return Chance(a.value / b.value, apply(operations.DIFFERENCE, *b, *a) / b.value)
         case "^":
-            return Chance(apply(operations.RAISE, a.value, b.value), apply(operations.POWER_REST, *a, b.value))
+            return Chance(
+                apply(operations.RAISE, a.value, b.value), apply(operations.POWER_REST, *a, b.value)
+            )
         case "odds":
             return Chance(a.value / (a.value + b.value), b.value / (a.value + b.value))
     least, most = operations.MINIMUM, operations.MAXIMUM

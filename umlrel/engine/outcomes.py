@@ -55,7 +55,9 @@ class Outcome(NamedTuple):
 NEUTRAL = Outcome(1.0, {})
 
 
-def _add_into(lanes: dict[Lane, Number], factor: Number, more: dict[Lane, Number]) -> dict[Lane, Number]:
+def _add_into(
+    lanes: dict[Lane, Number], factor: Number, more: dict[Lane, Number]
+) -> dict[Lane, Number]:
     for lane, amount in more.items():
         lanes[lane] = lanes.get(lane, 0.0) + factor * amount
     return lanes
@@ -69,7 +71,12 @@ def in_series(outcomes: Iterable[Outcome]) -> Outcome:
         success = success * outcome.success
     whole = Outcome(success, lanes)
     # A product of rounded numbers near 1 drifts, and shared calls square the drift; its complement does not drift.
-    if isinstance(success, float) and success > 0.5 and lanes and isinstance(stopped := whole.stopped, float):
+    if (
+        isinstance(success, float)
+        and success > 0.5
+        and lanes
+        and isinstance(stopped := whole.stopped, float)
+    ):
         return Outcome(1 - stopped, lanes)
     return whole
 
@@ -100,12 +107,18 @@ def tested(body: Outcome, again: Number, done: Number) -> Outcome:
 def recovered(protected: Outcome, handler: Outcome) -> Outcome:
     failed = protected(FAILED)
     kept = {lane: amount for lane, amount in protected.lanes.items() if lane not in (FAILED, BLAME)}
-    return Outcome(protected.success + failed * handler.success, _add_into(kept, failed, handler.lanes))
+    return Outcome(
+        protected.success + failed * handler.success, _add_into(kept, failed, handler.lanes)
+    )
 
 
-def caught(protected: Outcome, handlers: Sequence[Outcome], catches: Sequence[Iterable[str]]) -> Outcome:
+def caught(
+    protected: Outcome, handlers: Sequence[Outcome], catches: Sequence[Iterable[str]]
+) -> Outcome:
     success, lanes = protected.success, dict(protected.lanes)
-    amounts = [add_up(lanes.pop(typed(FAILED, name), 0.0) for name in sorted(names)) for names in catches]
+    amounts = [
+        add_up(lanes.pop(typed(FAILED, name), 0.0) for name in sorted(names)) for names in catches
+    ]
     for name in (name for names in catches for name in names):
         lanes.pop(typed(BLAME, name), None)
     for amount, handler in zip(amounts, handlers, strict=True):
@@ -128,7 +141,10 @@ def together(parts: Sequence[Outcome]) -> Outcome:
     for position, part in enumerate(parts):
         down: list[Number] = [1.0]  # the chance that 0, 1, ... of the others fail
         for other in (*parts[:position], *parts[position + 1 :]):
-            down = [a * other.success + b * other.stopped for a, b in zip([*down, 0.0], [0.0, *down], strict=True)]
+            down = [
+                a * other.success + b * other.stopped
+                for a, b in zip([*down, 0.0], [0.0, *down], strict=True)
+            ]
         _add_into(lanes, add_up(chance * (1 / m) for m, chance in enumerate(down, 1)), part.lanes)
     return Outcome(in_series(Outcome(part.success, {}) for part in parts).success, lanes)
 
@@ -142,7 +158,9 @@ def structured(parts: Sequence[Outcome], gates: Sequence[Gate], marker: Number |
 
 
 def as_leaf(outcome: Outcome, blamed: bool = True, needs: tuple[Part, ...] = ()) -> Part:
-    return Part(outcome.success, outcome.stopped, outcome.lanes.get(BLAME) if blamed else None, needs)
+    return Part(
+        outcome.success, outcome.stopped, outcome.lanes.get(BLAME) if blamed else None, needs
+    )
 
 
 def of_blocks(whole: Part, marker: Number | None) -> Outcome:
@@ -154,10 +172,14 @@ def of_blocks(whole: Part, marker: Number | None) -> Outcome:
 
 
 def scoped(body: Outcome) -> Outcome:
-    return Outcome(body.success + body(LEFT), {lane: n for lane, n in body.lanes.items() if lane != LEFT})
+    return Outcome(
+        body.success + body(LEFT), {lane: n for lane, n in body.lanes.items() if lane != LEFT}
+    )
 
 
-def chained(states: Sequence[Outcome], transitions: Iterable[Iterable[tuple[int, Number]]]) -> Outcome:
+def chained(
+    states: Sequence[Outcome], transitions: Iterable[Iterable[tuple[int, Number]]]
+) -> Outcome:
     """A Cheung chain: each state's outcome, and its (target, probability) pairs."""
     lanes = list(dict.fromkeys([FAILED, *(lane for state in states for lane in state.lanes)]))
     rows = []
@@ -167,6 +189,8 @@ def chained(states: Sequence[Outcome], transitions: Iterable[Iterable[tuple[int,
             if probability != 0.0:
                 moves[target] = moves.get(target, 0.0) + state.success * probability
         finished = moves.pop(END, 0.0)
-        rows.append(Row(moves, state.stopped + finished, [finished, *(state(lane) for lane in lanes)]))
+        rows.append(
+            Row(moves, state.stopped + finished, [finished, *(state(lane) for lane in lanes)])
+        )
     success, *amounts = expected_gains(rows, [0.0, *(float(lane == FAILED) for lane in lanes)])
     return Outcome(success, dict(zip(lanes, amounts, strict=True)))

@@ -50,13 +50,19 @@ class Walker(ABC):
 
     def parts(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
         """The parts that this walk enters. A failure-free run enters no handler."""
-        return behaviour.parts[:1] if isinstance(behaviour, Recover) and not self.fails else behaviour.parts
+        return (
+            behaviour.parts[:1]
+            if isinstance(behaviour, Recover) and not self.fails
+            else behaviour.parts
+        )
 
     def solve(self) -> Outcome:
         scenario = self.scenario
         for group in scenario.groups:
             if scenario.recursive.isdisjoint(group):
-                self._called.update({element: self.outcome(body) for element, body in group.items()})
+                self._called.update(
+                    {element: self.outcome(body) for element, body in group.items()}
+                )
             else:
                 self._solve_recursion(group)
         return self._called[scenario.scenario.element]
@@ -102,15 +108,25 @@ class Walker(ABC):
 
         _require_end(self.scenario, group)
         self._called.update(dict.fromkeys(group, NEUTRAL))
-        lanes = list(dict.fromkeys([FAILED, *(lane for body in group.values() for lane in self.outcome(body).lanes)]))
+        lanes = list(
+            dict.fromkeys(
+                [FAILED, *(lane for body in group.values() for lane in self.outcome(body).lanes)]
+            )
+        )
 
         def assign(numbers: list[Number]) -> None:
             flat = iter(numbers)
-            self._called.update({key: Outcome(next(flat), {lane: next(flat) for lane in lanes}) for key in group})
+            self._called.update(
+                {key: Outcome(next(flat), {lane: next(flat) for lane in lanes}) for key in group}
+            )
 
         unknowns = [Term() for _ in range(len(group) * (1 + len(lanes)))]
         assign(list(unknowns))
-        images = [n for o in map(self.outcome, group.values()) for n in (o.success, *(o(lane) for lane in lanes))]
+        images = [
+            n
+            for o in map(self.outcome, group.values())
+            for n in (o.success, *(o(lane) for lane in lanes))
+        ]
         # The least solution is the right one, so calls start out as never returning.
         start = [float(not self.fails), *(float(self.fails and lane == FAILED) for lane in lanes)]
         assign(fixed_point(unknowns, images, start * len(group)))
@@ -133,9 +149,14 @@ class _CallCounter(Walker):
 def _require_end(scenario: BoundScenario, group: Mapping[Element, Behaviour]) -> None:
     import numpy as np
 
-    most_passes = {p: span(p).upper for p, way in directions(group.values()).items() if way == FALLS}
+    most_passes = {
+        p: span(p).upper for p, way in directions(group.values()).items() if way == FALLS
+    }
     counter = _CallCounter(scenario, Numbers(pinned=nominal_values(group.values()) | most_passes))
-    calls = [[counted(Lane(callee, False)) for callee in group] for counted in map(counter.outcome, group.values())]
+    calls = [
+        [counted(Lane(callee, False)) for callee in group]
+        for counted in map(counter.outcome, group.values())
+    ]
     growth = float(np.abs(np.linalg.eigvals(np.array(calls, dtype=float))).max())
     if growth > 1 - 1e-12:
         raise error(

@@ -10,10 +10,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from umlrel.analyses.usage import Usage
-from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, structured, untyped, weighted
+from umlrel.engine.outcomes import (
+    FAILED,
+    NEUTRAL,
+    Outcome,
+    in_series,
+    repeated,
+    structured,
+    untyped,
+    weighted,
+)
 from umlrel.exports.case import Case
 from umlrel.exports.names import Key, blame_keys, blamed_inside, component_and_step
-from umlrel.model.behaviours import Behaviour, Once, Recover, Repeat, Rule, Step, Structure, descendants
+from umlrel.model.behaviours import (
+    Behaviour,
+    Once,
+    Recover,
+    Repeat,
+    Rule,
+    Step,
+    Structure,
+    descendants,
+)
 from umlrel.model.diagnostics import error
 
 MOST_BLOCKS = 100_000
@@ -103,7 +121,9 @@ class _Builder:
             outcomes.append(weighted([use(FAILED), use.success], [outcome, NEUTRAL]))
             if used:
                 parts.append(Optional(parts=(node,), use=used) if unused else node)
-        return parts[0] if len(parts) == 1 else Vote(parts=tuple(parts), required=len(parts)), in_series(outcomes)
+        return parts[0] if len(parts) == 1 else Vote(
+            parts=tuple(parts), required=len(parts)
+        ), in_series(outcomes)
 
     def _block(self, block: Behaviour) -> tuple[Node, Outcome]:
         self._spend()
@@ -111,12 +131,24 @@ class _Builder:
         if isinstance(block, Step):
             name, detail = component_and_step(block, whole=True)
             outcome, detection = self._case.walker.outcome(block), block.nature == "detection"
-            node = Part(name=name, detail=detail, keys=blame_keys(block), outcome=outcome, detection=detection)
+            node = Part(
+                name=name,
+                detail=detail,
+                keys=blame_keys(block),
+                outcome=outcome,
+                detection=detection,
+            )
         elif isinstance(block, Once):
             if block not in self._hosts:
                 inner = self._block(block.parts[0])[0]
-                detail = ", ".join(filter(None, [inner.detail, "host" if block.cause.kind == "host" else "lifetime"]))
-                self._hosts[block] = replace(inner, name=block.cause.name, detail=detail, keys=blame_keys(block))
+                detail = ", ".join(
+                    filter(
+                        None, [inner.detail, "host" if block.cause.kind == "host" else "lifetime"]
+                    )
+                )
+                self._hosts[block] = replace(
+                    inner, name=block.cause.name, detail=detail, keys=blame_keys(block)
+                )
             return self._hosts[block], self._case.walker.outcome(block)
         elif isinstance(block, Structure):
             node = self._structure(block)
@@ -125,7 +157,9 @@ class _Builder:
             outcome = repeated(self._block(block.parts[0])[1], count)
             node = self._whole(block, block.block.name, f"{count:,.15g} passes", outcome)
         elif isinstance(block, Recover):
-            node = self._whole(block, block.name, "with its recovery", untyped(self._case.walker.outcome(block)))
+            node = self._whole(
+                block, block.name, "with its recovery", untyped(self._case.walker.outcome(block))
+            )
         else:
             return self.product(block)
         return node, node.outcome
@@ -133,13 +167,19 @@ class _Builder:
     def _structure(self, block: Structure) -> Node:
         built = [self._block(part) for part in block.parts]
         nodes = [node for node, _ in built]
-        disuse = {n: part for n, part in enumerate(block.parts) if isinstance(part, Step) and part.nature == "disuse"}
+        disuse = {
+            n: part
+            for n, part in enumerate(block.parts)
+            if isinstance(part, Step) and part.nature == "disuse"
+        }
         uses = Counter(n for _, inputs in block.gates for n in inputs)
         for rule, inputs in block.gates:
             trials = [n for n in inputs if n in disuse]
             if rule == 1 and len(inputs) == 2 and len(trials) == 1 and uses[trials[0]] == 1:
                 body = next(nodes[n] for n in inputs if n != trials[0])
-                nodes.append(Optional(parts=(body,), use=self._case.chance(disuse[trials[0]].reliability)[1]))
+                nodes.append(
+                    Optional(parts=(body,), use=self._case.chance(disuse[trials[0]].reliability)[1])
+                )
             else:
                 nodes.append(_gate(rule, tuple(nodes[n] for n in inputs)))
         name, detail = component_and_step(block, whole=True)
@@ -148,7 +188,9 @@ class _Builder:
 
     def _whole(self, block: Behaviour, name: str, detail: str, outcome: Outcome) -> Node:
         inside = descendants(block, parts=self._case.scenario.below)
-        hosts = tuple(node for node in inside if isinstance(node, Once) and node in self._case.hosts)
+        hosts = tuple(
+            node for node in inside if isinstance(node, Once) and node in self._case.hosts
+        )
         keys = blamed_inside(block, self._case.scenario)
         parts = tuple(self._block(host)[0] for host in hosts)
         return Whole(parts=parts, name=name, detail=detail, keys=keys, outcome=outcome, hosts=hosts)
@@ -162,4 +204,8 @@ class _Builder:
 
 
 def _gate(rule: Rule, parts: tuple[Node, ...]) -> Node:
-    return Vote(parts=parts, required=rule) if isinstance(rule, int) else Network(parts=parts, links=rule)
+    return (
+        Vote(parts=parts, required=rule)
+        if isinstance(rule, int)
+        else Network(parts=parts, links=rule)
+    )

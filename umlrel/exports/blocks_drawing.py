@@ -39,8 +39,12 @@ class _Layout:
 
     def document(self, root: Node) -> dot.Document:
         self._count(root, 0)
-        shape = wiring.lines_of([self._shape(part, True) for part in self._in_series(root)], _WIDEST)
-        notes = ["Too large to draw in full: one box for each component, with its replicas and backups."] * self._closed
+        shape = wiring.lines_of(
+            [self._shape(part, True) for part in self._in_series(root)], _WIDEST
+        )
+        notes = [
+            "Too large to draw in full: one box for each component, with its replicas and backups."
+        ] * self._closed
         if max(self._places.values(), default=0) > 1:
             notes.append("A box with a thick border is one part that is drawn in several places.")
         label = dot.caption(self._case, "block diagram", self._shares, *notes)
@@ -60,7 +64,11 @@ class _Layout:
             self._count(part, depth + 1)
 
     def _in_series(self, node: Node) -> list[Node]:
-        if isinstance(node, Vote) and node.required == len(node.parts) and not (node.keys or _covered(node)):
+        if (
+            isinstance(node, Vote)
+            and node.required == len(node.parts)
+            and not (node.keys or _covered(node))
+        ):
             return [inner for part in node.parts for inner in self._in_series(part)]
         return [node]
 
@@ -71,7 +79,12 @@ class _Layout:
             figure = dot.reliability(*self._case.mean(node.outcome))
             detection = isinstance(node, Part) and node.detection
             detail = node.detail or ("" if isinstance(node, Part) else "group")
-            look = dot.look(node.name, [detail, figure if detection else f"R = {figure}", use], node.keys, shares)
+            look = dot.look(
+                node.name,
+                [detail, figure if detection else f"R = {figure}", use],
+                node.keys,
+                shares,
+            )
             style = "filled,rounded" if detection else "filled"
             return wiring.box(look, style=style, penwidth=2.5 if self._places[node] > 1 else 1)
         if isinstance(node, Optional) and not node.keys:
@@ -93,14 +106,23 @@ class _Layout:
             shape = wiring.series(parts)
         if node.keys:
             figure = f"R = {dot.reliability(*self._case.mean(node.outcome))}"
-            return wiring.framed(shape, dot.look(node.name, [node.detail, *notes, figure, use], node.keys, shares))
+            return wiring.framed(
+                shape, dot.look(node.name, [node.detail, *notes, figure, use], node.keys, shares)
+            )
         return wiring.framed(shape, dot.look(", ".join(notes), (), (), None)) if notes else shape
 
 
 def _covered(node: Node) -> tuple[Node, Node] | None:
     """The vote and the detection in "enough work, and either all do or the failure is detected"."""
     match node:
-        case Vote(required=2, parts=(Vote() as vote, Vote(required=1, parts=(Vote() as whole, Part() as detection)))):
-            if detection.detection and whole.parts == vote.parts and whole.required == len(whole.parts):
+        case Vote(
+            required=2,
+            parts=(Vote() as vote, Vote(required=1, parts=(Vote() as whole, Part() as detection))),
+        ):
+            if (
+                detection.detection
+                and whole.parts == vote.parts
+                and whole.required == len(whole.parts)
+            ):
                 return vote, detection
     return None

@@ -32,12 +32,18 @@ _TRICKLE = 1e-30
 class Case:
     """A scenario at its worst case by one method. With `typical`, a distribution is at its mean instead."""
 
-    def __init__(self, scenario: BoundScenario, method: Method, log: Log | None = None, typical: bool = False) -> None:
+    def __init__(
+        self, scenario: BoundScenario, method: Method, log: Log | None = None, typical: bool = False
+    ) -> None:
         self.scenario = scenario
         bounder = Bounder(scenario, method, log)
         worst, _ = bounder.extremes(bounder.hull())
         self.uncertain = bounder.parameters
-        self._evaluator, self._point, self._bound = bounder.evaluator, worst.point.copy(), worst.bound[:, 0].tolist()
+        self._evaluator, self._point, self._bound = (
+            bounder.evaluator,
+            worst.point.copy(),
+            worst.bound[:, 0].tolist(),
+        )
         self._settle()
         if worst.exact and not self._agrees(*self._bound):
             # The bound is that of the runs that end, so a cycle that this case closes keeps a way out.
@@ -57,7 +63,9 @@ class Case:
                 self.hosts[node] = up
 
     def _settle(self) -> None:
-        self.success, self.failure = (float(figures[0]) for figures in self._evaluator.at(self._point))
+        self.success, self.failure = (
+            float(figures[0]) for figures in self._evaluator.at(self._point)
+        )
 
     def value(self, expression: Expression) -> float:
         return self.chance(expression)[0]
@@ -69,7 +77,10 @@ class Case:
         return value, rest
 
     def table(
-        self, numbers: Sequence[Number], hosts: Sequence[Once] = (), known: Mapping[Once, bool] | None = None
+        self,
+        numbers: Sequence[Number],
+        hosts: Sequence[Once] = (),
+        known: Mapping[Once, bool] | None = None,
     ) -> dict[tuple[bool, ...], list[float]]:
         """The numbers for each way that `hosts` can be up or down, averaged over those that are not `known` either."""
         if len(hosts) > MOST_HOSTS_AT_ONCE:
@@ -85,9 +96,13 @@ class Case:
         if not any(isinstance(number, Term) for number in numbers):
             return dict.fromkeys(ways, cast(list[float], list(numbers)))
         given = [self.hosts[host] for host in (*hosts, *known)]
-        average = Expectation({term: chance for term, chance in self.numbers.draws.items() if term not in given})
+        average = Expectation(
+            {term: chance for term, chance in self.numbers.draws.items() if term not in given}
+        )
         program = Program(given, list(map(average, numbers)), ones=self.numbers.markers.values())
-        inputs = np.array([(*way, *known.values()) for way in ways], dtype=float).reshape(len(ways), len(given))
+        inputs = np.array([(*way, *known.values()) for way in ways], dtype=float).reshape(
+            len(ways), len(given)
+        )
         return dict(zip(ways, self._evaluator.checked(program(inputs.T)).T.tolist(), strict=True))
 
     def mean(self, outcome: Outcome) -> tuple[float, float]:
@@ -98,7 +113,9 @@ class Case:
     def shares(self) -> dict[tuple[str, str], float]:
         """Each contribution's share of the failures, by kind and name."""
         found: dict[tuple[str, str], float] = {}
-        for (kind, name, _), amount in self._evaluator.blame(self._point).items() if self.failure else ():
+        for (kind, name, _), amount in (
+            self._evaluator.blame(self._point).items() if self.failure else ()
+        ):
             found[kind, name] = found.get((kind, name), 0.0) + amount / self.failure
         return found
 
@@ -110,7 +127,12 @@ class Case:
             f"'{element.name}' has uncertain values ({listing((p.label for p in self.uncertain), 3, quote='')}), "
             f"so the export holds its worst case, with a reliability of {self.success:.12g}"
         )
-        log.warn("export-worst-case", message, element.location, "give single values to export another case")
+        log.warn(
+            "export-worst-case",
+            message,
+            element.location,
+            "give single values to export another case",
+        )
         if not self._agrees(*self._bound):
             message = (
                 f"no single case was found that gives the lower bound of '{element.name}', {self._bound[0]:.12g}; "

@@ -82,7 +82,9 @@ class _Explorer:
                 moves[number] = moves.get(number, 0.0) + chance
             # Files hold rows that add up to 1, so those are what the last check has to solve.
             largest = max(moves, key=moves.__getitem__)
-            moves[largest] = 1 - math.fsum(chance for number, chance in moves.items() if number != largest)
+            moves[largest] = 1 - math.fsum(
+                chance for number, chance in moves.items() if number != largest
+            )
             states.append(State(name + self._circumstances(place, known), moves))
         return start, states
 
@@ -94,7 +96,11 @@ class _Explorer:
         if key not in self._numbers:
             if len(self._pending) + 2 >= MOST_STATES:
                 element = self._case.scenario.scenario.element
-                hosts = f", with its {len(self._hosts)} hosts and lifetimes as state" if self._hosts else ""
+                hosts = (
+                    f", with its {len(self._hosts)} hosts and lifetimes as state"
+                    if self._hosts
+                    else ""
+                )
                 raise error(
                     "export-limit",
                     f"the chain of '{element.name}' has more than {MOST_STATES:,} states{hosts}",
@@ -126,11 +132,20 @@ class _Explorer:
         lanes = [lane for lane in outcome.lanes if lane.stops]
         fresh = [self._hosts[bit] for bit in _bits(drawn)]
         given = {self._hosts[bit]: not known.down >> bit & 1 for bit in _bits(known.met)}
-        chances = [cast(tuple[float, float], case.numbers.draws[case.hosts[host]]) for host in fresh]
+        chances = [
+            cast(tuple[float, float], case.numbers.draws[case.hosts[host]]) for host in fresh
+        ]
         found = []
-        for way, figures in case.table([outcome.success, *(outcome(lane) for lane in lanes)], fresh, given).items():
-            weight = math.prod(up if is_up else down for is_up, (up, down) in zip(way, chances, strict=True))
-            ends = [(lane, weight * figure) for lane, figure in zip([None, *lanes], figures, strict=True)]
+        for way, figures in case.table(
+            [outcome.success, *(outcome(lane) for lane in lanes)], fresh, given
+        ).items():
+            weight = math.prod(
+                up if is_up else down for is_up, (up, down) in zip(way, chances, strict=True)
+            )
+            ends = [
+                (lane, weight * figure)
+                for lane, figure in zip([None, *lanes], figures, strict=True)
+            ]
             downs = sum(1 << bit for bit, is_up in zip(_bits(drawn), way, strict=True) if not is_up)
             found.append((downs, [end for end in ends if end[1] > 0]))
         return found
@@ -144,7 +159,9 @@ class _Explorer:
         notes = [f"pass {'.'.join(reversed(passes))}"] if passes else []
         for word, mask in (("up", known.met & ~known.down), ("down", known.down)):
             if mask:
-                notes.append(f"{word}: {listing((self._hosts[bit].cause.name for bit in _bits(mask)), quote='')}")
+                notes.append(
+                    f"{word}: {listing((self._hosts[bit].cause.name for bit in _bits(mask)), quote='')}"
+                )
         return f" [{'; '.join(notes)}]" if notes else ""
 
 
@@ -166,6 +183,13 @@ def _end_endless_runs(states: list[State]) -> None:
 
 def _solve(states: list[State], start: int) -> list[float]:
     # The solver starts in row 0, so all states move up by one.
-    rows = [Row({start + 1: 1.0}, 0.0, [0.0, 0.0]), Row({}, 1.0, [1.0, 0.0]), Row({}, 1.0, [0.0, 1.0])]
-    rows += [Row({target + 1: chance for target, chance in s.moves.items()}, 0.0, [0.0, 0.0]) for s in states[2:]]
+    rows = [
+        Row({start + 1: 1.0}, 0.0, [0.0, 0.0]),
+        Row({}, 1.0, [1.0, 0.0]),
+        Row({}, 1.0, [0.0, 1.0]),
+    ]
+    rows += [
+        Row({target + 1: chance for target, chance in s.moves.items()}, 0.0, [0.0, 0.0])
+        for s in states[2:]
+    ]
     return cast(list[float], expected_gains(rows, [0.0, 1.0]))

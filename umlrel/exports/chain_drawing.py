@@ -63,7 +63,9 @@ def draw_chain(case: Case, shares: Shares | None, most_nodes: int) -> dot.Docume
         statements = _Sketch(case, shares, most_nodes).statements()
     except _TooLargeError:
         return component_graph(case, shares, most_nodes)
-    label = dot.caption(case, "Markov chain", shares, "R is the chance to get through a step; otherwise it fails.")
+    label = dot.caption(
+        case, "Markov chain", shares, "R is the chance to get through a step; otherwise it fails."
+    )
     return dot.document(label, statements, compound="true", nodesep=0.45, ranksep=0.25)
 
 
@@ -109,7 +111,9 @@ class _Sketch:
             if isinstance(part, Once):
                 needs.append(part)
                 continue
-            if isinstance(part, Step | Structure) and not (part.cause and part.cause.kind == "connector"):
+            if isinstance(part, Step | Structure) and not (
+                part.cause and part.cause.kind == "connector"
+            ):
                 arrows, needs = self._step(part, needs, arrows), []
             else:
                 arrows, needs = self._construct(part, self._checks(needs, arrows)), []
@@ -137,7 +141,9 @@ class _Sketch:
             case Graph():
                 return self._graph(part, arrows)
             case Repeat():
-                return self._loop(part, loop_name(part), _times(self._case.value(part.count)), arrows)
+                return self._loop(
+                    part, loop_name(part), _times(self._case.value(part.count)), arrows
+                )
             case While():
                 again, done = self._case.chance(part.probability)
                 with self._frame(arrows, f"loop {loop_name(part)}") as inside:
@@ -154,7 +160,9 @@ class _Sketch:
                 self._breaks.append([])
                 return self._draw(part.parts[0], arrows) + self._breaks.pop()
             case Leave():
-                self._breaks[-1] += [arrow._replace(label=f"{arrow.label} break") for arrow in arrows]
+                self._breaks[-1] += [
+                    arrow._replace(label=f"{arrow.label} break") for arrow in arrows
+                ]
                 return []
             case Call():
                 return self._call(part, arrows)
@@ -164,13 +172,22 @@ class _Sketch:
         name, detail = component_and_step(step)
         notes = [detail, _group_note(step) if isinstance(step, Structure) else ""]
         notes.append(f"R = {dot.reliability(*self._case.mean(self._case.walker.outcome(step)))}")
-        self._hosts.update((n, None) for n in descendants(step) if isinstance(n, Once) and n.cause.kind == "host")
+        self._hosts.update(
+            (n, None) for n in descendants(step) if isinstance(n, Once) and n.cause.kind == "host"
+        )
         if needs:
             self._hosts.update(dict.fromkeys(needs))
-            names = dict.fromkeys("its lifetime" if host.cause == step.cause else host.cause.name for host in needs)
+            names = dict.fromkeys(
+                "its lifetime" if host.cause == step.cause else host.cause.name for host in needs
+            )
             notes.append(f"needs {', '.join(names)}")
-        lines, colours = dot.look(name, notes, blamed_inside(step, self._case.scenario), self._shares)
-        shape: dict[str, object] = {"style": "filled,rounded", "peripheries": 1 + isinstance(step, Structure)}
+        lines, colours = dot.look(
+            name, notes, blamed_inside(step, self._case.scenario), self._shares
+        )
+        shape: dict[str, object] = {
+            "style": "filled,rounded",
+            "peripheries": 1 + isinstance(step, Structure),
+        }
         if step.cause and step.cause.kind == "connector":
             shape = {"style": "filled,dashed", "fontsize": 9, "height": 0.3}
         return [_Arrow(self._node(arrows, label=lines, **shape, **colours))]
@@ -182,7 +199,16 @@ class _Sketch:
         self._hosts.update(dict.fromkeys(needs))
         text = f"needs {', '.join(dict.fromkeys(host.cause.name for host in needs))}"
         return [
-            _Arrow(self._node(arrows, label=dot.wrapped(text), tooltip=text, color="white", fontsize=9, height=0.2))
+            _Arrow(
+                self._node(
+                    arrows,
+                    label=dot.wrapped(text),
+                    tooltip=text,
+                    color="white",
+                    fontsize=9,
+                    height=0.2,
+                )
+            )
         ]
 
     def _host(self, host: Once) -> str:
@@ -193,19 +219,39 @@ class _Sketch:
     def _branches(self, decision: Decision, arrows: _Arrows) -> _Arrows:
         name = decision.name.removeprefix("decision ")
         diamond = self._diamond(name[1:-1] if name[:1] == name[-1:] == "'" else name, arrows)
-        names = [w.name.rpartition(" -> ")[2] if isinstance(w, Parameter) else "" for w in decision.weights]
+        names = [
+            w.name.rpartition(" -> ")[2] if isinstance(w, Parameter) else ""
+            for w in decision.weights
+        ]
         figures = (dot.chance(self._case.value(weight)) for weight in decision.weights)
-        return [_Arrow(diamond, f"{n}: {f}" if 0 < len(n) <= 20 else f) for n, f in zip(names, figures, strict=True)]
+        return [
+            _Arrow(diamond, f"{n}: {f}" if 0 < len(n) <= 20 else f)
+            for n, f in zip(names, figures, strict=True)
+        ]
 
     def _choice(self, choice: Choice, arrows: _Arrows) -> _Arrows:
         loops = [part for part in choice.parts if isinstance(part, Repeat)]
-        others = [part for part in choice.parts if part is not SKIP and not isinstance(part, Repeat)]
-        if not others and len({loop.parts for loop in loops}) == 1 and choice.decision.name.startswith("loop "):
+        others = [
+            part for part in choice.parts if part is not SKIP and not isinstance(part, Repeat)
+        ]
+        if (
+            not others
+            and len({loop.parts for loop in loops}) == 1
+            and choice.decision.name.startswith("loop ")
+        ):
             # One loop, whose count has a distribution.
-            counts = [self._case.value(part.count) if isinstance(part, Repeat) else 0 for part in choice.parts]
-            mean = sum(self._case.value(w) * n for w, n in zip(choice.decision.weights, counts, strict=True))
+            counts = [
+                self._case.value(part.count) if isinstance(part, Repeat) else 0
+                for part in choice.parts
+            ]
+            mean = sum(
+                self._case.value(w) * n
+                for w, n in zip(choice.decision.weights, counts, strict=True)
+            )
             passes = f"{min(counts):g} to {_times(max(counts))}, {mean:.4g} on average"
-            return self._loop(loops[0], choice.decision.name.removeprefix("loop ").strip("'"), passes, arrows)
+            return self._loop(
+                loops[0], choice.decision.name.removeprefix("loop ").strip("'"), passes, arrows
+            )
         branches = zip(choice.parts, self._branches(choice.decision, arrows), strict=True)
         return [end for part, arrow in branches for end in self._draw(part, [arrow])]
 
@@ -215,9 +261,16 @@ class _Sketch:
 
     def _graph(self, graph: Graph, arrows: _Arrows) -> _Arrows:
         """States in flow order. One that an arrow leads back to starts with a dot."""
-        order = flow_order([[target for target in targets if target != END] for targets, _ in graph.exits])
+        order = flow_order(
+            [[target for target in targets if target != END] for targets, _ in graph.exits]
+        )
         rank = {state: position for position, state in enumerate(order)}
-        looped = {t for state in order for t in graph.exits[state].targets if t != END and rank[t] <= rank[state]}
+        looped = {
+            t
+            for state in order
+            for t in graph.exits[state].targets
+            if t != END and rank[t] <= rank[state]
+        }
         waiting: dict[int, _Arrows] = {0: arrows, END: []}
         heads: dict[int, str] = {}
         for state in order:
@@ -245,13 +298,17 @@ class _Sketch:
             ends = self._draw(recover.parts[0], inside)
         last, frame = f"n{self._serial}", f"cluster_{inside[0].tail}"
         for number, handler in enumerate(recover.parts[1:]):
-            ends = ends + self._draw(handler, [_Arrow(last, f"on {self._failures(recover, number)}", frame)])
+            ends = ends + self._draw(
+                handler, [_Arrow(last, f"on {self._failures(recover, number)}", frame)]
+            )
         return ends
 
     def _failures(self, recover: Recover, handler: int) -> str:
         if not recover.catches:
             return "failure"
-        names = sorted(self._types[name] for name in recover.catches[handler] if name in self._types)
+        names = sorted(
+            self._types[name] for name in recover.catches[handler] if name in self._types
+        )
         return ", ".join(names) or "failures that cannot occur"
 
     def _call(self, call: Call, arrows: _Arrows) -> _Arrows:
@@ -266,11 +323,25 @@ class _Sketch:
     def _diamond(self, name: str, arrows: _Arrows) -> str:
         label = dot.wrapped(name, 18)
         return self._node(
-            arrows, label=label, tooltip=name, shape="diamond", fontsize=10, margin="0.06,0.02", height=0.35
+            arrows,
+            label=label,
+            tooltip=name,
+            shape="diamond",
+            fontsize=10,
+            margin="0.06,0.02",
+            height=0.35,
         )
 
     def _bar(self, arrows: _Arrows, meaning: str) -> str:
-        return self._node(arrows, label="", tooltip=meaning, fixedsize="true", height=0.05, width=1, fillcolor=dot.INK)
+        return self._node(
+            arrows,
+            label="",
+            tooltip=meaning,
+            fixedsize="true",
+            height=0.05,
+            width=1,
+            fillcolor=dot.INK,
+        )
 
     def _node(self, arrows: _Arrows, **attributes: object) -> str:
         self._room -= 1
@@ -278,12 +349,18 @@ class _Sketch:
             raise _TooLargeError
         self._serial += 1
         self._lines.append(f"n{self._serial} [{dot.attributes(**attributes)}]")
-        self._join(arrows, f"n{self._serial}", arrowhead="none" if attributes.get("shape") == "point" else "normal")
+        self._join(
+            arrows,
+            f"n{self._serial}",
+            arrowhead="none" if attributes.get("shape") == "point" else "normal",
+        )
         return f"n{self._serial}"
 
     def _join(self, arrows: _Arrows, head: str, **attributes: object) -> None:
         for tail, label, frame in arrows:
-            style: dict[str, object] = {"ltail": frame, "style": "dashed", "minlen": 2} if frame else {}
+            style: dict[str, object] = (
+                {"ltail": frame, "style": "dashed", "minlen": 2} if frame else {}
+            )
             if label:
                 style["label"] = dot.wrapped(label)
             self._edges.append(f"{tail} -> {head} [{dot.attributes(**style, **attributes)}]")
@@ -305,22 +382,34 @@ def _times(count: float) -> str:
 def _group_note(group: Structure) -> str:
     if group.cause is None:
         return "block diagram"
-    causes = [(node.cause, node.label) for node in descendants(group) if isinstance(node, Step) and node.cause]
-    replicas = len({label for cause, label in causes if cause == group.cause and label.startswith("#")})
+    causes = [
+        (node.cause, node.label)
+        for node in descendants(group)
+        if isinstance(node, Step) and node.cause
+    ]
+    replicas = len(
+        {label for cause, label in causes if cause == group.cause and label.startswith("#")}
+    )
     notes = [f"{replicas} replicas"] if replicas else []
     for word, hosts in (("with", False), ("on", True)):
-        names = dict.fromkeys(c.name for c, _ in causes if c != group.cause and (c.kind == "host") == hosts)
+        names = dict.fromkeys(
+            c.name for c, _ in causes if c != group.cause and (c.kind == "host") == hosts
+        )
         notes += [f"{word} {listing(names, 3, quote='')}"] if names else []
     return " ".join(notes)
 
 
-def _attempts(node: Behaviour, done: dict[Behaviour, tuple[Behaviour, int]]) -> tuple[Behaviour, int]:
+def _attempts(
+    node: Behaviour, done: dict[Behaviour, tuple[Behaviour, int]]
+) -> tuple[Behaviour, int]:
     """What a nest of retries tries, and how often. Anything else is itself, once."""
     if node not in done:
         done[node] = node, 1
         if isinstance(node, Recover) and len(node.catches) == 1:
             (first, some), (second, more) = (
-                _attempts(part, done) if isinstance(part, Recover) and part.location == node.location else (part, 1)
+                _attempts(part, done)
+                if isinstance(part, Recover) and part.location == node.location
+                else (part, 1)
                 for part in node.parts
             )
             if first is second:

@@ -107,18 +107,31 @@ class Control:
         behaviour, frame, position = place
         options: list[_Start | Frame | None]
         if isinstance(behaviour, While):
-            name, weights = f"test of {title(behaviour)}", list(self._case.chance(behaviour.probability))
+            name, weights = (
+                f"test of {title(behaviour)}",
+                list(self._case.chance(behaviour.probability)),
+            )
             options = [self._part(behaviour, 0, frame), frame]
         else:
             if isinstance(behaviour, Choice):
-                decision, options = behaviour.decision, [_Start(part, frame) for part in behaviour.parts]
+                decision, options = (
+                    behaviour.decision,
+                    [_Start(part, frame) for part in behaviour.parts],
+                )
             else:
                 assert isinstance(behaviour, Graph)
                 targets, found = behaviour.exits[position]
                 assert found
-                decision, options = found, [frame if t == END else self._part(behaviour, t, frame) for t in targets]
+                decision, options = (
+                    found,
+                    [frame if t == END else self._part(behaviour, t, frame) for t in targets],
+                )
             name, weights = decision.name, [self._case.value(weight) for weight in decision.weights]
-        return name, [(weight, self._go(option)) for weight, option in zip(weights, options, strict=True) if weight > 0]
+        return name, [
+            (weight, self._go(option))
+            for weight, option in zip(weights, options, strict=True)
+            if weight > 0
+        ]
 
     def needed(self, place: Place) -> int:
         """The hosts that a run may need from this place on."""
@@ -153,7 +166,9 @@ class Control:
             case Leave():
                 return self.after(frame, LEFT)
             case Repeat():
-                return self._part(behaviour, 0, frame) if self._case.value(behaviour.count) else frame
+                return (
+                    self._part(behaviour, 0, frame) if self._case.value(behaviour.count) else frame
+                )
             case Sequence() | Parallel() | Graph() | Recover() | Scope():
                 return self._part(behaviour, 0, frame) if behaviour.parts else frame
         raise TypeError(f"{type(behaviour).__name__} is not a bound behaviour")
@@ -178,12 +193,16 @@ class Control:
         key = (behaviour, position, outer)
         if key not in self._frames:
             if isinstance(behaviour, Repeat | While):
-                last = isinstance(behaviour, Repeat) and position + 1 == self._case.value(behaviour.count)
+                last = isinstance(behaviour, Repeat) and position + 1 == self._case.value(
+                    behaviour.count
+                )
                 later = 0 if last else self.hosts[behaviour]
             else:
                 later = self._hosts_after(behaviour)[position]
             self._frames[key] = Frame(*key, later | (outer.hosts if outer else 0))
-        return _Start(behaviour.parts[0 if isinstance(behaviour, Repeat) else position], self._frames[key])
+        return _Start(
+            behaviour.parts[0 if isinstance(behaviour, Repeat) else position], self._frames[key]
+        )
 
     def _hosts_after(self, behaviour: Behaviour) -> list[int]:
         """For each part, the hosts of the parts that can follow it. The others are forgotten, which saves states."""
@@ -192,9 +211,14 @@ class Control:
             later = list(accumulate(reversed(own), or_, initial=0))[-2::-1]
             if isinstance(behaviour, Graph):
                 later = [0] * len(own)
-                successors = [[target for target in targets if target != END] for targets, _ in behaviour.exits]
+                successors = [
+                    [target for target in targets if target != END]
+                    for targets, _ in behaviour.exits
+                ]
                 for states in strong_components(successors):
-                    reached = reduce(or_, (own[t] | later[t] for state in states for t in successors[state]), 0)
+                    reached = reduce(
+                        or_, (own[t] | later[t] for state in states for t in successors[state]), 0
+                    )
                     for state in states:
                         later[state] = reached
             self._ahead[behaviour] = later
@@ -212,7 +236,9 @@ class Control:
 
         for group in self._case.scenario.groups:
             # Behaviours that call each other have the same hosts, which a first pass collects.
-            called.update(dict.fromkeys(group, reduce(or_, (fold(body, combine) for body in group.values()))))
+            called.update(
+                dict.fromkeys(group, reduce(or_, (fold(body, combine) for body in group.values())))
+            )
             for body in group.values():
                 fold(body, combine, found)
         return found
@@ -254,4 +280,7 @@ def _handler(recover: Recover, lane: Lane) -> Behaviour | None:
     if not recover.catches:
         return recover.parts[1] if lane == FAILED else None
     pairs = zip(recover.parts[1:], recover.catches, strict=True)
-    return next((handler for handler, names in pairs if any(lane == typed(FAILED, name) for name in names)), None)
+    return next(
+        (handler for handler, names in pairs if any(lane == typed(FAILED, name) for name in names)),
+        None,
+    )

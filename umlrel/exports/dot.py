@@ -17,7 +17,13 @@ Shares = Mapping[Key, float]
 INK, FAINT = "#1f2933", "#6b7580"
 FONT = "Helvetica,Arial,sans-serif"
 # Oranges that darken steadily, so the order needs no sense of hue. Each is for the shares below its limit.
-_SCALE = ((0.01, "#fff5eb"), (0.05, "#fee6ce"), (0.15, "#fdd0a2"), (0.3, "#fdae6b"), (0.5, "#fd8d3c"))
+_SCALE = (
+    (0.01, "#fff5eb"),
+    (0.05, "#fee6ce"),
+    (0.15, "#fdd0a2"),
+    (0.3, "#fdae6b"),
+    (0.5, "#fd8d3c"),
+)
 _DARKEST = "#a63603"
 _LINE, _MOST_LINES, _LONGEST_TOOLTIP = 26, 3, 400
 
@@ -37,7 +43,10 @@ def look(name: str, notes: Iterable[str], keys: Sequence[Key], shares: Shares | 
         notes += [f"{percent(share)} of failures", *["(sum of its parts)"] * (len(keys) > 1)]
     lines = [line for text in (name, *notes) for line in wrapped(text)]
     tooltip = "; ".join(filter(None, [name, *notes]))
-    return Look(lines, {"fillcolor": fill, "fontcolor": "white" if fill == _DARKEST else INK, "tooltip": tooltip})
+    return Look(
+        lines,
+        {"fillcolor": fill, "fontcolor": "white" if fill == _DARKEST else INK, "tooltip": tooltip},
+    )
 
 
 def wrapped(text: str, width: int = _LINE) -> list[str]:
@@ -63,7 +72,9 @@ def caption(case: Case, kind: str, shares: Shares | None, *given: str) -> Captio
     if case.uncertain:
         notes.append("Ranges are at their worst case, and distributions at their mean.")
     if shares:
-        notes.append("Darker is a larger share of the failures. A part shows its whole share at each place.")
+        notes.append(
+            "Darker is a larger share of the failures. A part shows its whole share at each place."
+        )
     figure = f"reliability {reliability(case.success, case.failure)}"
     if not case.failure and any(note.code == "no-values" for note in case.scenario.diagnostics):
         figure = "no values"
@@ -73,7 +84,11 @@ def caption(case: Case, kind: str, shares: Shares | None, *given: str) -> Captio
 def legend() -> tuple[tuple[str, str], ...]:
     """Each colour, after the shares that it stands for."""
     limits = [f"{limit:.0%}" for limit, _ in _SCALE]
-    spans = [f"under {limits[0]}", *(f"{a[:-1]} to {b}" for a, b in pairwise(limits)), f"{limits[-1]} or more"]
+    spans = [
+        f"under {limits[0]}",
+        *(f"{a[:-1]} to {b}" for a, b in pairwise(limits)),
+        f"{limits[-1]} or more",
+    ]
     return tuple(zip(spans, [*(colour for _, colour in _SCALE), _DARKEST], strict=True))
 
 
@@ -101,12 +116,28 @@ class Document(NamedTuple):
 
     def text(self, captioned: bool = True) -> str:
         text = {"fontname": FONT, "fontcolor": INK}
-        whole = attributes(labelloc="t", labeljust="l", fontsize=11, bgcolor="white", pad=0.2, **text, **self.settings)
+        whole = attributes(
+            labelloc="t",
+            labeljust="l",
+            fontsize=11,
+            bgcolor="white",
+            pad=0.2,
+            **text,
+            **self.settings,
+        )
         if captioned:
-            label = [line for part in (self.caption.title, *self.caption.notes) for line in wrapped(part, 90)]
+            label = [
+                line
+                for part in (self.caption.title, *self.caption.notes)
+                for line in wrapped(part, 90)
+            ]
             # Each line is set flush left, and a blank one keeps the caption off the drawing.
-            whole += ', label="' + "".join(f"{_escaped(one_line(line))}\\l" for line in label) + ' \\l"'
-        box = attributes(shape="box", style="filled", fillcolor="white", color=FAINT, fontsize=11, **text)
+            whole += (
+                ', label="' + "".join(f"{_escaped(one_line(line))}\\l" for line in label) + ' \\l"'
+            )
+        box = attributes(
+            shape="box", style="filled", fillcolor="white", color=FAINT, fontsize=11, **text
+        )
         edge = attributes(color=FAINT, fontsize=10, arrowsize=0.7, **text)
         lines = [f"graph [{whole}]", f"node [{box}]", f"edge [{edge}]", *self.statements]
         return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"

@@ -19,12 +19,16 @@ from umlrel.results.dossier import Picture
 MOST_NODES = 80
 
 
-def chain_dot(scenario: BoundScenario, shares: Shares | None = None, most_nodes: int = MOST_NODES) -> str:
+def chain_dot(
+    scenario: BoundScenario, shares: Shares | None = None, most_nodes: int = MOST_NODES
+) -> str:
     """The steps and decisions. `shares` maps a contribution's (kind, name) to its share of the failures."""
     return draw_chain(Case(scenario, cheung, typical=True), shares, max(most_nodes, 2)).text()
 
 
-def blocks_dot(scenario: BoundScenario, shares: Shares | None = None, most_nodes: int = MOST_NODES) -> str:
+def blocks_dot(
+    scenario: BoundScenario, shares: Shares | None = None, most_nodes: int = MOST_NODES
+) -> str:
     """The block diagram, from left to right."""
     case = Case(scenario, rbd, typical=True)
     return draw_blocks(case, derive_blocks(case), shares, max(most_nodes, 2)).text()
@@ -37,7 +41,13 @@ def picture(scenario: BoundScenario, method: Literal["cheung", "rbd"]) -> Pictur
         drawn = draw_blocks(case, derive_blocks(case), case.shares(), MOST_NODES)
     else:
         drawn = draw_chain(case, case.shares(), MOST_NODES)
-    return Picture(method, svg(drawn.text(captioned=False)), case.success, case.failure, tuple(drawn.caption.notes))
+    return Picture(
+        method,
+        svg(drawn.text(captioned=False)),
+        case.success,
+        case.failure,
+        tuple(drawn.caption.notes),
+    )
 
 
 def svg(dot: str) -> str:
@@ -46,7 +56,9 @@ def svg(dot: str) -> str:
 
     graph = pygraphviz.AGraph(string=dot)
     drawn = graph.draw(format="svg", prog=graph.graph_attr.get("layout") or "dot")
-    root = etree.fromstring(drawn, etree.XMLParser(remove_comments=True, resolve_entities=False, no_network=True))
+    root = etree.fromstring(
+        drawn, etree.XMLParser(remove_comments=True, resolve_entities=False, no_network=True)
+    )
     space, tooltip = f"{{{root.nsmap[None]}}}", "{http://www.w3.org/1999/xlink}title"
     # Graphviz's titles are the nodes' numbers, and its tooltips are links that lead nowhere.
     etree.strip_elements(root, f"{space}title", with_tail=False)

@@ -9,14 +9,36 @@ from typing import Unpack
 
 from umlrel import plugins
 from umlrel.model.design import BoundScenario, Model
-from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error, listing, suggestion
+from umlrel.model.diagnostics import (
+    Diagnostic,
+    Location,
+    Log,
+    UmlrelError,
+    error,
+    listing,
+    suggestion,
+)
 from umlrel.runs.files import refuse_to_overwrite, write_atomically
-from umlrel.runs.inputs import Given, Inputs, ModelOptions, PathLike, as_source, check_keywords, several
+from umlrel.runs.inputs import (
+    Given,
+    Inputs,
+    ModelOptions,
+    PathLike,
+    as_source,
+    check_keywords,
+    several,
+)
 from umlrel.runs.run import Run, RunOptions
 from umlrel.solve.errors import UnsolvableError
 
 #: The methods whose model each format can hold; the first is the default.
-_METHODS = {"prism": ("cheung",), "dot": ("cheung", "rbd"), "svg": ("cheung", "rbd"), "open-psa": ("rbd",), "emf": ()}
+_METHODS = {
+    "prism": ("cheung",),
+    "dot": ("cheung", "rbd"),
+    "svg": ("cheung", "rbd"),
+    "open-psa": ("rbd",),
+    "emf": (),
+}
 _ALIASES = {"opsa": "open-psa", "openpsa": "open-psa"}
 _SUFFIXES = {"pm": "prism", "gv": "dot", "xml": "open-psa", "xmi": "emf"}
 
@@ -63,7 +85,9 @@ def export(
         except UnsolvableError as problem:
             element = scenario.scenario.element
             message = f"cannot solve '{element.name}': {problem}"
-            raise error("unsolvable", message, element.location, "simplify or split that part") from None
+            raise error(
+                "unsolvable", message, element.location, "simplify or split that part"
+            ) from None
     if path is not None:
         write_atomically(path, made.text.encode())
     return made
@@ -75,7 +99,9 @@ def input_files(model: Model, options: ModelOptions) -> set[str]:
     files = {model.file, *(element.location.file for element in model.elements)}
     # Some files of a Palladio model hold only wiring, so no element names them.
     folders = {os.path.dirname(file) or "." for file in files if file.lower().endswith(SUFFIXES)}
-    beside = (file for folder in filter(os.path.isdir, folders) for file in as_source(folder).children())
+    beside = (
+        file for folder in filter(os.path.isdir, folders) for file in as_source(folder).children()
+    )
     files.update(file.path for file in beside if file.suffix in SUFFIXES)
     return files | {as_source(file).path for file in several(options.get("parameters"))}
 
@@ -86,15 +112,30 @@ def _format(given: str | None, path: str | None) -> str:
     if (name := _ALIASES.get(name, name)) in _METHODS:
         return name
     if given:
-        raise error("usage", f"'{given}' is not an export format", Location("--format"), suggestion(given, _METHODS))
-    raise error("usage", "say which format to export", Location("--format"), f"the choices are {listing(_METHODS)}")
+        raise error(
+            "usage",
+            f"'{given}' is not an export format",
+            Location("--format"),
+            suggestion(given, _METHODS),
+        )
+    raise error(
+        "usage",
+        "say which format to export",
+        Location("--format"),
+        f"the choices are {listing(_METHODS)}",
+    )
 
 
 def _method(name: str, given: list[str]) -> str:
     methods, possible = list(dict.fromkeys(given)), _METHODS[name]
     if methods[1:] or not set(methods) <= set(possible):
         hint = f"give {' or '.join(possible)}, or leave the method out"
-        raise error("usage", f"{name} cannot hold the model of {listing(methods)}", Location("--method"), hint)
+        raise error(
+            "usage",
+            f"{name} cannot hold the model of {listing(methods)}",
+            Location("--method"),
+            hint,
+        )
     return (methods or possible)[0]
 
 
@@ -102,17 +143,26 @@ def _scenario(model: Model, options: ExportOptions, log: Log) -> BoundScenario:
     chosen = list(model.scenarios)
     found = []
     if len(chosen) == 1 or options.get("scenarios"):
-        found = [bound for bound, _ in Run(options).bound(model, log) if bound.scenario.kind != "system"]
+        found = [
+            bound for bound, _ in Run(options).bound(model, log) if bound.scenario.kind != "system"
+        ]
         chosen = [bound.scenario for bound in found]
     if any(diagnostic.severity == "error" for diagnostic in log):
         raise UmlrelError(*log)
     if not chosen:
-        raise UmlrelError(*log, *error("usage", "there is no scenario to export", Location(model.file), "").diagnostics)
+        raise UmlrelError(
+            *log,
+            *error("usage", "there is no scenario to export", Location(model.file), "").diagnostics,
+        )
     if len(found) != 1:
         alike = len({scenario.name for scenario in chosen}) < len(chosen)
-        names = [scenario.element.id or scenario.name if alike else scenario.name for scenario in chosen]
+        names = [
+            scenario.element.id or scenario.name if alike else scenario.name for scenario in chosen
+        ]
         hint = f"give --scenario with one of {listing(names, 50)}"
-        raise error("usage", f"an export holds one scenario, not {len(chosen)}", Location(model.file), hint)
+        raise error(
+            "usage", f"an export holds one scenario, not {len(chosen)}", Location(model.file), hint
+        )
     return found[0]
 
 

@@ -3,7 +3,18 @@
 from __future__ import annotations
 
 from umlrel.engine.causes import own_row
-from umlrel.model.behaviours import Behaviour, Call, Once, Repeat, Step, Structure, Together, Typed, While, descendants
+from umlrel.model.behaviours import (
+    Behaviour,
+    Call,
+    Once,
+    Repeat,
+    Step,
+    Structure,
+    Together,
+    Typed,
+    While,
+    descendants,
+)
 from umlrel.model.design import BoundScenario
 from umlrel.model.values.expressions import Parameter
 
@@ -47,7 +58,9 @@ def title(part: Behaviour) -> str:
             return f"call of '{part.target.name}'"
         case Repeat() | While() if loop_name(part):
             return f"loop '{loop_name(part)}'"
-    first = next((node for node in descendants(part) if isinstance(node, Step | Structure | Call)), None)
+    first = next(
+        (node for node in descendants(part) if isinstance(node, Step | Structure | Call)), None
+    )
     kind = "loop" if isinstance(part, Repeat | While) else "part"
     return f"the {kind} that starts with {title(first)}" if first else f"an empty {kind}"
 

@@ -53,7 +53,10 @@ class _FaultTree:
             top = self._basic("always" if top else "never", float(top))
         top = self._gate("", [top], f"{title} fails", _TOP)
         document = etree.Element("opsa-mef")
-        _label(document, f"Written by umlrel {VERSION}. The top event has probability {self._case.failure!r}")
+        _label(
+            document,
+            f"Written by umlrel {VERSION}. The top event has probability {self._case.failure!r}",
+        )
         tree = add_element(document, "define-fault-tree", name=self._name(title))
         data = add_element(document, "model-data")
         # Only what the top event reaches, since a tool takes every unused gate for another top event.
@@ -68,7 +71,11 @@ class _FaultTree:
         label = f"{node.name} ({node.detail})" if node.detail else node.name
         match node:
             case Part():
-                label = label.replace("failure detected", "undetected failure") if node.detection else label
+                label = (
+                    label.replace("failure detected", "undetected failure")
+                    if node.detection
+                    else label
+                )
                 return self._basic(label, self._case.mean(node.outcome)[1])
             case Optional():
                 needed = self._basic(f"{node.parts[0].name or 'a branch'} is needed", node.use)
@@ -80,11 +87,15 @@ class _FaultTree:
                 found: list[_Failure] = [True, False]
                 for position, if_up, if_down in diagram_of(node.links, len(parts)):
                     found.append(
-                        self._at_least(1, [found[if_up], self._at_least(2, [parts[position], found[if_down]])])
+                        self._at_least(
+                            1, [found[if_up], self._at_least(2, [parts[position], found[if_down]])]
+                        )
                     )
                 return found[-1]
         assert isinstance(node, Whole)
-        return self._whole(node, label, [n for n, part in enumerate(node.parts) if uses[part] > 1], parts)
+        return self._whole(
+            node, label, [n for n, part in enumerate(node.parts) if uses[part] > 1], parts
+        )
 
     def _whole(self, node: Whole, label: str, shared: list[int], parts: list[_Failure]) -> _Failure:
         """One basic event for each figure that the hosts shared with other blocks can give it."""
@@ -96,8 +107,12 @@ class _FaultTree:
         events: dict[float, _Failure] = {0.0: False, 1.0: True}
         for way, (failure,) in table.items():
             if failure not in events:
-                down = ", ".join(node.parts[n].name for n, up in zip(shared, way, strict=True) if not up)
-                events[failure] = self._basic(f"{label}, with {down} down" if down else label, failure)
+                down = ", ".join(
+                    node.parts[n].name for n, up in zip(shared, way, strict=True) if not up
+                )
+                events[failure] = self._basic(
+                    f"{label}, with {down} down" if down else label, failure
+                )
         layer = [events[failure] for (failure,) in table.values()]
         for position in reversed(shared):
             pairs = list(zip(layer[0::2], layer[1::2], strict=True))
@@ -119,17 +134,26 @@ class _FaultTree:
             return count <= 0
         if count in (1, len(events)):
             events = list(dict.fromkeys(events))
-            return self._gate("or" if count == 1 else "and", events, label) if events[1:] else events[0]
+            return (
+                self._gate("or" if count == 1 else "and", events, label)
+                if events[1:]
+                else events[0]
+            )
         if len(set(events)) == len(events):
             return self._gate("atleast", events, label, least=count)
         # A gate may not name an event twice, so such a vote is spelt out.
         reached: list[_Failure] = [True, *[False] * count]
         for event in events:
             more = (self._at_least(2, [event, fewer]) for fewer in reached)
-            reached = [True, *(self._at_least(1, pair) for pair in zip(reached[1:], more, strict=False))]
+            reached = [
+                True,
+                *(self._at_least(1, pair) for pair in zip(reached[1:], more, strict=False)),
+            ]
         return reached[count]
 
-    def _gate(self, kind: str, inputs: list[_Event], label: str, name: str = "", least: int | None = None) -> _Event:
+    def _gate(
+        self, kind: str, inputs: list[_Event], label: str, name: str = "", least: int | None = None
+    ) -> _Event:
         event = _Event("gate", name or self._name(label or kind))
         element = self._define(event, label)
         formula = add_element(element, kind, min=least) if kind else element

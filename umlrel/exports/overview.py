@@ -54,12 +54,16 @@ def component_graph(case: Case, shares: Shares | None, most_nodes: int) -> dot.D
         f"n0 [{dot.attributes(shape='point', width=0.16, fillcolor=dot.INK, tooltip='start')}]",
         f"n1 [{dot.attributes(label='success', shape='ellipse', peripheries=2, height=0.3)}]",
         *(f"{names[key]} [{_box(key, keys[key], shares)}]" for key in keys),
-        *sorted(f"{names[source]} -> {names[target]}" for source, target in edges if source != target),
+        *sorted(
+            f"{names[source]} -> {names[target]}" for source, target in edges if source != target
+        ),
     ]
     hosts = [names[key] for key in keys if key[0] == "host"]
     statements += [f"{above} -> {below} [style=invis]" for above, below in pairwise(hosts)]
     note = "Too large to draw step by step: one node for each part. An arrow means 'can run next'."
-    return dot.document(dot.caption(case, "Markov chain", shares, note), statements, nodesep=0.3, ranksep=0.35)
+    return dot.document(
+        dot.caption(case, "Markov chain", shares, note), statements, nodesep=0.3, ranksep=0.35
+    )
 
 
 def ranking(case: Case, kind: str, shares: Shares | None, most_nodes: int) -> dot.Document:
@@ -74,10 +78,18 @@ def ranking(case: Case, kind: str, shares: Shares | None, most_nodes: int) -> do
         lines, colours = dot.look(f"{len(others):,} others", (), list(their_rows), shares)
         boxes.append(dot.attributes(label=lines, style="filled,dashed", **colours))
     statements = [f"n{number} [{box}]" for number, box in enumerate(boxes)]
-    statements += [f"n{number - _COLUMNS} -> n{number} [style=invis]" for number in range(_COLUMNS, len(boxes))]
-    which = f"the {len(shown):,} largest contributors of {len(keys):,} parts" if others else "one node for each part"
+    statements += [
+        f"n{number - _COLUMNS} -> n{number} [style=invis]" for number in range(_COLUMNS, len(boxes))
+    ]
+    which = (
+        f"the {len(shown):,} largest contributors of {len(keys):,} parts"
+        if others
+        else "one node for each part"
+    )
     note = f"Too large to draw with its structure: {which}, largest first."
-    return dot.document(dot.caption(case, kind, shares, note), statements, nodesep=0.15, ranksep=0.15)
+    return dot.document(
+        dot.caption(case, kind, shares, note), statements, nodesep=0.15, ranksep=0.15
+    )
 
 
 def _box(key: Key, rows: Sequence[Key], shares: Shares | None) -> str:
@@ -111,7 +123,8 @@ class _Successions:
             while found != before:
                 self._called.update(before := found)
                 found = {
-                    key: fold(body, self._ends, None if recursive else done, _below) for key, body in group.items()
+                    key: fold(body, self._ends, None if recursive else done, _below)
+                    for key, body in group.items()
                 }
         whole = self._called[case.scenario.scenario.element]
         self.edges.update((_BEFORE, key) for key in whole.first)
@@ -129,16 +142,24 @@ class _Successions:
             case Scope():
                 return _Ends(parts[0].first, parts[0].last | parts[0].left)
             case Choice() | Structure():
-                return self._chain([_Ends(), *parts], [range(1, len(parts) + 1), *[[END]] * len(parts)])
+                return self._chain(
+                    [_Ends(), *parts], [range(1, len(parts) + 1), *[[END]] * len(parts)]
+                )
             case Repeat():
                 return self._chain(parts, [[0, END]])
             case While():
                 return self._chain([_Ends(), *parts], [[1, END], [0]])
             case Recover():
-                return self._chain(parts, [[*range(1, len(parts)), END], *[[END]] * (len(parts) - 1)])
+                return self._chain(
+                    parts, [[*range(1, len(parts)), END], *[[END]] * (len(parts) - 1)]
+                )
             case Graph():
                 return self._chain(parts, [targets for targets, _ in node.exits])
-        return self._chain(parts, [[n] for _, n in pairwise([*range(len(parts)), END])]) if parts else _Ends()
+        return (
+            self._chain(parts, [[n] for _, n in pairwise([*range(len(parts)), END])])
+            if parts
+            else _Ends()
+        )
 
     def _chain(self, parts: list[_Ends], targets: Sequence[Iterable[int]]) -> _Ends:
         senders: dict[int, set[Key]] = {0: {_BEFORE}, END: set()}
@@ -151,10 +172,15 @@ class _Successions:
                     senders[target] |= last
                     pending += [target] if target != END else []
         last = senders.pop(END)
-        first = (key for state, keys in senders.items() if _BEFORE in keys for key in parts[state].first)
+        first = (
+            key for state, keys in senders.items() if _BEFORE in keys for key in parts[state].first
+        )
         left = (key for state, keys in senders.items() for key in _after(keys, parts[state].left))
         self.edges.update(
-            (a, b) for state, keys in senders.items() for a in keys - {_BEFORE} for b in parts[state].first
+            (a, b)
+            for state, keys in senders.items()
+            for a in keys - {_BEFORE}
+            for b in parts[state].first
         )
         return _Ends(frozenset(first), frozenset(last), frozenset(left))
 

@@ -26,7 +26,9 @@ def prism(chain: Chain) -> str:
         "",
     ]
     for number, state in enumerate(chain.states):
-        moves = " + ".join(f"{chance}:(s'={target})" for target, chance in _row(state.moves).items())
+        moves = " + ".join(
+            f"{chance}:(s'={target})" for target, chance in _row(state.moves).items()
+        )
         lines += [f"  {_comment(state.name)}", f"  [] s={number} -> {moves};"]
     lines += ["endmodule", "", f'label "success" = s={SUCCESS};', f'label "failure" = s={FAILURE};']
     return "\n".join(lines) + "\n"

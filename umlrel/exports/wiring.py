@@ -54,26 +54,37 @@ class Shape:
         self.wires += [_Wire(a, b, arrow) for a, b in pairwise(points) if a != b]
 
     def joint(self, x: float, y: float, size: float = 0.07) -> None:
-        self.boxes.append(_Box((x, y), {"shape": "point", "width": size, "fillcolor": dot.INK, "color": dot.INK}))
+        self.boxes.append(
+            _Box((x, y), {"shape": "point", "width": size, "fillcolor": dot.INK, "color": dot.INK})
+        )
 
     def statements(self) -> list[str]:
         def at(point: _Point) -> str:
             return f"{point[0] / 72:.4f},{-point[1] / 72:.4f}!"
 
-        lines = [f"n{n} [{dot.attributes(pos=at(centre), **more)}]" for n, (centre, more) in enumerate(self.boxes)]
+        lines = [
+            f"n{n} [{dot.attributes(pos=at(centre), **more)}]"
+            for n, (centre, more) in enumerate(self.boxes)
+        ]
         corners = {at(point): None for wire in self.wires for point in wire[:2]}
         names = {position: f"w{number}" for number, position in enumerate(corners)}
-        lines += [f'{name} [pos="{position}", shape=point, width=0, style=invis]' for position, name in names.items()]
+        lines += [
+            f'{name} [pos="{position}", shape=point, width=0, style=invis]'
+            for position, name in names.items()
+        ]
         for start, end, arrow in self.wires:
             head = "normal" if arrow else "none"
-            lines.append(f"{names[at(start)]} -> {names[at(end)]} [arrowhead={head}, headclip=false, tailclip=false]")
+            lines.append(
+                f"{names[at(start)]} -> {names[at(end)]} [arrowhead={head}, headclip=false, tailclip=false]"
+            )
         return lines
 
 
 def _text_width(lines: Iterable[str]) -> float:
     def letters(line: str) -> float:
         return sum(
-            1.8 if unicodedata.east_asian_width(c) in "WF" or c in "MWm@%" else 1 + c.isupper() / 4 for c in line
+            1.8 if unicodedata.east_asian_width(c) in "WF" or c in "MWm@%" else 1 + c.isupper() / 4
+            for c in line
         )
 
     return _LETTER * max(map(letters, lines), default=0)
@@ -85,18 +96,28 @@ def _sized(width: float, height: float) -> dict[str, object]:
 
 def box(look: dot.Look, **attributes: object) -> Shape:
     width, height = _text_width(look.lines) + _PADDING, _LINE_HEIGHT * len(look.lines) + _PADDING
-    drawn = _Box((width / 2, 0.0), {"label": look.lines, **_sized(width, height), **look.attributes, **attributes})
+    drawn = _Box(
+        (width / 2, 0.0),
+        {"label": look.lines, **_sized(width, height), **look.attributes, **attributes},
+    )
     return Shape(width, height / 2, height / 2, [drawn])
 
 
 def framed(inner: Shape, look: dot.Look) -> Shape:
     """The title is a box of its own above the contents, so that no wire runs over a colour."""
     width = max(inner.width + 2 * _PADDING, _text_width(look.lines) + _PADDING)
-    title, top, bottom = _LINE_HEIGHT * len(look.lines) + 6, inner.above + _PADDING, inner.below + _PADDING
+    title, top, bottom = (
+        _LINE_HEIGHT * len(look.lines) + 6,
+        inner.above + _PADDING,
+        inner.below + _PADDING,
+    )
     shape, margin = Shape(width, top + title, bottom), (width - inner.width) / 2
     frame = {"label": "", "style": "dashed", "color": "#9aa5b1", **_sized(width, top + bottom)}
     heading = {"label": look.lines, "color": "#9aa5b1", **_sized(width, title), **look.attributes}
-    shape.boxes += [_Box((width / 2, (bottom - top) / 2), frame), _Box((width / 2, -top - title / 2), heading)]
+    shape.boxes += [
+        _Box((width / 2, (bottom - top) / 2), frame),
+        _Box((width / 2, -top - title / 2), heading),
+    ]
     shape.place(inner, margin, 0)
     shape.wire((0, 0), (margin, 0))
     shape.wire((width - margin, 0), (width, 0))
@@ -129,22 +150,40 @@ def network(parts: Sequence[Shape], links: Sequence[Link]) -> Shape:
     """Each junction is an upright rail, and each part hangs between two. Wires meet only at a dot."""
     order = [0]
     for junction in order:  # grows, breadth first
-        order += {j: 0 for link in links if junction in link[:2] for j in link[:2] if j not in order and j != 1}
+        order += {
+            j: 0
+            for link in links
+            if junction in link[:2]
+            for j in link[:2]
+            if j not in order and j != 1
+        }
     order += [*{j: 0 for link in links for j in link[:2] if j not in order and j != 1}, 1]
     spans = [sorted((order.index(a), order.index(b))) for a, b, _ in links]
-    orders = permutations(range(len(links))) if len(links) <= _MOST_LINKS_TO_SORT else [tuple(range(len(links)))]
-    levels = min((_levels(spans, one) for one in orders), key=lambda found: (_crossings(spans, found), max(found)))
+    orders = (
+        permutations(range(len(links)))
+        if len(links) <= _MOST_LINKS_TO_SORT
+        else [tuple(range(len(links)))]
+    )
+    levels = min(
+        (_levels(spans, one) for one in orders),
+        key=lambda found: (_crossings(spans, found), max(found)),
+    )
     # A part stands in the gap after its left rail, where no other rail can run through it.
     rails = [0.0]
     for column in range(len(order) - 1):
         widths = (part.width for part, span in zip(parts, spans, strict=True) if span[0] == column)
         rails.append(rails[-1] + max(widths, default=0) + 3 * _GAP)
-    groups = [[p for p, its in zip(parts, levels, strict=True) if its == level] for level in range(max(levels) + 1)]
+    groups = [
+        [p for p, its in zip(parts, levels, strict=True) if its == level]
+        for level in range(max(levels) + 1)
+    ]
     rows = _rows([(max(p.above for p in group), max(p.below for p in group)) for group in groups])
     rows = [y - rows[-1] / 2 for y in rows]
     shape = Shape(rails[-1])
     meetings: dict[int, list[float]] = {0: [0.0], len(order) - 1: [0.0]}
-    for part, (source, _, both), (left, right), level in zip(parts, links, spans, levels, strict=True):
+    for part, (source, _, both), (left, right), level in zip(
+        parts, links, spans, levels, strict=True
+    ):
         if left == right:  # a link from a junction to itself carries nothing
             continue
         x, y = rails[left] + 1.5 * _GAP, rows[level]
@@ -201,7 +240,11 @@ def _levels(spans: list[list[int]], order: Iterable[int]) -> list[int]:
     """Each link in turn takes the first row that has room."""
     levels: dict[int, int] = {}
     for link in order:
-        taken = {row for n, row in levels.items() if spans[n][0] < spans[link][1] and spans[link][0] < spans[n][1]}
+        taken = {
+            row
+            for n, row in levels.items()
+            if spans[n][0] < spans[link][1] and spans[link][0] < spans[n][1]
+        }
         levels[link] = min(set(range(len(spans))) - taken)
     return [levels[link] for link in range(len(spans))]
 
@@ -212,4 +255,8 @@ def _crossings(spans: list[list[int]], levels: list[int]) -> int:
         for column in span:
             rails.setdefault(column, []).append(level)
     pairs = zip(spans, levels, strict=True)
-    return sum(a < c < b and min(rows) < level < max(rows) for (a, b), level in pairs for c, rows in rails.items())
+    return sum(
+        a < c < b and min(rows) < level < max(rows)
+        for (a, b), level in pairs
+        for c, rows in rails.items()
+    )

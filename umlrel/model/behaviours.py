@@ -268,7 +268,8 @@ def fold(
 
 
 def descendants(
-    *roots: Behaviour, parts: Callable[[Behaviour], tuple[Behaviour, ...]] = lambda behaviour: behaviour.parts
+    *roots: Behaviour,
+    parts: Callable[[Behaviour], tuple[Behaviour, ...]] = lambda behaviour: behaviour.parts,
 ) -> Iterator[Behaviour]:
     """The roots and all their parts, each once, in reading order. Calls are not followed."""
     seen: set[Behaviour] = set()

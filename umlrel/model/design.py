@@ -85,7 +85,11 @@ class Model:
     def spares(self) -> set[Element]:
         """The components that are only alternatives."""
         listed = {other for found in self.alternatives.values() for other in found}
-        nodes = descendants(*(scenario.behaviour for scenario in self.behaviours.values())) if listed else ()
+        nodes = (
+            descendants(*(scenario.behaviour for scenario in self.behaviours.values()))
+            if listed
+            else ()
+        )
         backups = (backup for found in self.backups.values() for backup in found)
         return listed.difference((getattr(node, "component", None) for node in nodes), backups)
 

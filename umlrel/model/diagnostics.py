@@ -43,7 +43,9 @@ class Diagnostic:
             raise LookupError(f"no {self.severity} '{self.code}' is declared in umlrel.model.codes")
 
     def __hash__(self) -> int:
-        return hash(self.message) ^ (self.location.line or 0)  # a string remembers its hash; logs ask for it often
+        return hash(self.message) ^ (
+            self.location.line or 0
+        )  # a string remembers its hash; logs ask for it often
 
     def __str__(self) -> str:
         place = f"{self.location}: " if self.location.file else ""
@@ -77,7 +79,9 @@ def error(code: str, message: str, location: Location, hint: str) -> UmlrelError
 
 def missing_extra(feature: str, extra: str) -> UmlrelError:
     message = f"{feature} needs the extra '{extra}', which is not installed"
-    return error("extra-missing", message, Location(), f"in a clone of umlrel, run: pip install '.[{extra}]'")
+    return error(
+        "extra-missing", message, Location(), f"in a clone of umlrel, run: pip install '.[{extra}]'"
+    )
 
 
 class Log:

@@ -40,7 +40,9 @@ def build_flow(
                 nodes.append(node)
                 parts.append(part)
                 leaving.append(onward)
-            edges.append(FlowEdge(source, index[arc.target], arc.branch, arc.connector, arc.guarded))
+            edges.append(
+                FlowEdge(source, index[arc.target], arc.branch, arc.connector, arc.guarded)
+            )
     return Flow(tuple(parts), tuple(nodes), tuple(edges)), set(index)
 
 

@@ -50,7 +50,9 @@ class Gates:
             result = self.any([inputs[number - 1], self.all([self.leaf(trial), result])])
         return result
 
-    def structure(self, root: int, block: Element, cause: Cause | None = None, nature: Nature = "call") -> Structure:
+    def structure(
+        self, root: int, block: Element, cause: Cause | None = None, nature: Nature = "call"
+    ) -> Structure:
         def number(handle: int) -> int:
             return handle if handle >= 0 else len(self._leaves) - handle - 1
 

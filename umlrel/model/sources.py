@@ -38,7 +38,9 @@ class Source:
         place = Location(self.path)
         if self.files is not None:
             if (key := self._key()) is None:
-                raise error("file-unreadable", "this file was not supplied", place, "add it to the files")
+                raise error(
+                    "file-unreadable", "this file was not supplied", place, "add it to the files"
+                )
             return self.files[key]
         try:
             with open(self.path, "rb") as stream:
@@ -47,9 +49,16 @@ class Source:
                 data = b"" if size > MAX_FILE_BYTES else stream.read(size or MAX_FILE_BYTES + 1)
         except (OSError, ValueError) as problem:
             cause = getattr(problem, "strerror", None) or str(problem)
-            raise error("file-unreadable", f"cannot read the file: {cause}", place, "check the path") from None
+            raise error(
+                "file-unreadable", f"cannot read the file: {cause}", place, "check the path"
+            ) from None
         if max(size, len(data)) > MAX_FILE_BYTES:
-            raise error("limit-file-size", "the file is larger than 1 GiB", place, "export a part of the model")
+            raise error(
+                "limit-file-size",
+                "the file is larger than 1 GiB",
+                place,
+                "export a part of the model",
+            )
         return data
 
     @property
@@ -75,13 +84,21 @@ class Source:
     def children(self) -> list[Source]:
         """The files directly in this folder."""
         if self.files is not None:
-            paths = [path for path in self.files if portable(folder_of(path)) == portable(self.path)]
+            paths = [
+                path for path in self.files if portable(folder_of(path)) == portable(self.path)
+            ]
         else:
             try:
-                paths = [os.path.normpath(entry.path) for entry in os.scandir(self.path) if entry.is_file()]
+                paths = [
+                    os.path.normpath(entry.path)
+                    for entry in os.scandir(self.path)
+                    if entry.is_file()
+                ]
             except OSError as problem:
                 message = f"cannot read the folder: {problem.strerror}"
-                raise error("file-unreadable", message, Location(self.path), "check the path") from None
+                raise error(
+                    "file-unreadable", message, Location(self.path), "check the path"
+                ) from None
         return [Source(path, self.files, pathmaps=self.pathmaps) for path in sorted(paths)]
 
     def sibling(self, relative: str) -> Source:

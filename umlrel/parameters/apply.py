@@ -40,7 +40,11 @@ def apply_parameters(
             except UmlrelError as problem:
                 if problem.diagnostics[0].code == "name-unknown":
                     cause = problem.diagnostics[0]
-                    unknown[given] = replace(cause, hint=f"{cause.hint} ({entry.aside})") if entry.aside else cause
+                    unknown[given] = (
+                        replace(cause, hint=f"{cause.hint} ({entry.aside})")
+                        if entry.aside
+                        else cause
+                    )
                 else:
                     problems += problem.diagnostics
     if problems:
@@ -61,10 +65,18 @@ def _newcomers(model: Model, entries: list[Entry]) -> Iterator[Element]:
     A name must be both described and used, so a slip is still an error.
     """
     names = Names(model.elements)
-    for section, key in (("hosts", "host"), ("components", "backups"), ("components", "alternatives")):
+    for section, key in (
+        ("hosts", "host"),
+        ("components", "backups"),
+        ("components", "alternatives"),
+    ):
         kinds = SECTIONS[section].kinds
         used = {name for entry in entries for name in entry.links.get(key, ())}
-        described = {entry.names[0]: entry for entry in entries if entry.section == section and entry.names[0] in used}
+        described = {
+            entry.names[0]: entry
+            for entry in entries
+            if entry.section == section and entry.names[0] in used
+        }
         for name, entry in described.items():
             if not entry.matches(name, kinds, names):
                 yield Element(kinds[0], name, entry.location)
@@ -81,14 +93,18 @@ class _Overlay:
         self._alternatives = dict(model.alternatives)
         self._relinked = set(model.relinked)
         newcomers = _newcomers(model, [entry for layer in layers for entry in layer])
-        self._added = list({(element.kind, element.name): element for element in newcomers}.values())
+        self._added = list(
+            {(element.kind, element.name): element for element in newcomers}.values()
+        )
         self._names = Names([*model.elements, *self._added])
         self._log = log
         self._labelled: dict[tuple[Element, str], Entry] = {}
         self._claims: dict[object, Entry] = {}
         given = [*model.values.values(), *filter(None, model.variables.values())]
         self._rank = max((parameter.rank for parameter in given), default=0)
-        parameters = [parameter for layer in layers for entry in layer for parameter in entry.parameters]
+        parameters = [
+            parameter for layer in layers for entry in layer for parameter in entry.parameters
+        ]
         self._mentioning = [*given, *parameters]
         #: Each entry with the element that took it; a variable has none.
         self._applied: list[tuple[Element | None, Entry]] = []
@@ -106,7 +122,9 @@ class _Overlay:
             self._applied.append((None, entry))
             return
         if entry.section == "system":
-            self._values.update({(SYSTEM, p.quantity): replace(p, rank=self._rank) for p in entry.parameters})
+            self._values.update(
+                {(SYSTEM, p.quantity): replace(p, rank=self._rank) for p in entry.parameters}
+            )
             return
         section = SECTIONS[entry.section]
         found = [self._find(name, section.kinds, section.noun, entry) for name in entry.names]
@@ -121,12 +139,19 @@ class _Overlay:
                     raise error("name-kind", message, entry.location, hint)
                 if element.kind == "step" and parameter.quantity in LIFETIME:
                     message = f"'{element.name}' is a step, so it takes no {parameter.quantity.replace('_', ' ')}"
-                    raise error("name-kind", message, entry.location, "give it to the step's component, or to a host")
+                    raise error(
+                        "name-kind",
+                        message,
+                        entry.location,
+                        "give it to the step's component, or to a host",
+                    )
                 group = LOOP_RIVALS if element.kind == "loop" else rivals(parameter.quantity)
                 self._claim((element, group), entry)
                 for quantity in group:
                     self._values.pop((element, quantity), None)
-                self._values[element, parameter.quantity] = replace(parameter, name=element.name, rank=self._rank)
+                self._values[element, parameter.quantity] = replace(
+                    parameter, name=element.name, rank=self._rank
+                )
                 self._labelled[element, parameter.quantity] = entry
         self._link_all(elements, entry)
 
@@ -134,7 +159,12 @@ class _Overlay:
         spelled = self._names.respelled(name, kinds) if entry.any_case else name
         found = self._names.find(spelled, kinds, noun, entry.location)
         if spelled != name:
-            self._log.assume("name-case", f"'{name}' is read as '{found[0].name}'", entry.location, "match its case")
+            self._log.assume(
+                "name-case",
+                f"'{name}' is read as '{found[0].name}'",
+                entry.location,
+                "match its case",
+            )
         if self._names.is_position(spelled, kinds):
             message = f"'{name}' is taken by its position to be the one at {found[0].location}"
             hint = "give it a name of its own in the model, since a new export may change the order"
@@ -199,12 +229,16 @@ class _Overlay:
         for parameter in entry.parameters:
             self._variables[name] = replace(parameter, rank=self._rank)
 
-    def _connect(self, entry: Entry, sources: list[Element], targets: list[Element]) -> list[Element]:
+    def _connect(
+        self, entry: Entry, sources: list[Element], targets: list[Element]
+    ) -> list[Element]:
         if not entry.parameters:
             return []
         pairs = list(dict.fromkeys(product(map(self._end, sources), map(self._end, targets))))
         arrow = "<->" if entry.both_ways else "->"
-        connector = Element("connector", f"{pairs[0][0].name} {arrow} {pairs[0][1].name}", entry.location)
+        connector = Element(
+            "connector", f"{pairs[0][0].name} {arrow} {pairs[0][1].name}", entry.location
+        )
         self._added.append(connector)
         for pair in dict.fromkeys([*pairs, *((t, s) for s, t in pairs if entry.both_ways)]):
             self._claim((pair, entry.both_ways), entry)
@@ -232,8 +266,12 @@ class _Overlay:
                 continue
             other = first.setdefault(quantity, entry)
             if label.casefold() != (usual := other.labels[quantity]).casefold():
-                message = f"this {quantity} is in {label}, but the one at {other.location} is in {usual}"
-                self._log.assume("units-mixed", message, entry.location, f"give every {quantity} in one unit")
+                message = (
+                    f"this {quantity} is in {label}, but the one at {other.location} is in {usual}"
+                )
+                self._log.assume(
+                    "units-mixed", message, entry.location, f"give every {quantity} in one unit"
+                )
 
     def model(self) -> Model:
         self._check_labels()

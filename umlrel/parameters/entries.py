@@ -44,11 +44,21 @@ SECTIONS = {
     "components": Section(
         ("component", "role", "step"),
         "component",
-        (*rivals("reliability"), "return_reliability", *REDUNDANCY, *LIFETIME, "cost", "weight", "max_replicas"),
+        (
+            *rivals("reliability"),
+            "return_reliability",
+            *REDUNDANCY,
+            *LIFETIME,
+            "cost",
+            "weight",
+            "max_replicas",
+        ),
         ("host", "backups", "alternatives"),
     ),
     "hosts": Section(
-        ("host",), "host", (*LIFETIME, *rivals("reliability"), *REDUNDANCY, "cost", "weight", "max_replicas")
+        ("host",),
+        "host",
+        (*LIFETIME, *rivals("reliability"), *REDUNDANCY, "cost", "weight", "max_replicas"),
     ),
     "connectors": Section(("component", "role", "host"), "component", rivals("reliability")),
     "links": Section(("connector",), "link", rivals("reliability")),
@@ -91,14 +101,19 @@ class Entry:
         return bool(names.matches(names.respelled(name, kinds) if self.any_case else name, kinds))
 
 
-def parameter(name: str, quantity: str, given: str | tuple[Value, str], location: Location) -> Parameter:
+def parameter(
+    name: str, quantity: str, given: str | tuple[Value, str], location: Location
+) -> Parameter:
     """A parameter from its text, or its value and unit. It is checked now unless it awaits binding."""
     is_small = QUANTITIES[quantity] is PROBABILITY
     try:
         value, unit = parse_value(given, small=is_small) if isinstance(given, str) else given
     except VslError as problem:
         raise error(
-            "value-unreadable", f"cannot read '{given}' for '{name}': {problem}", location, problem.hint
+            "value-unreadable",
+            f"cannot read '{given}' for '{name}': {problem}",
+            location,
+            problem.hint,
         ) from None
     made = Parameter(name, quantity, value, location, unit)
     if not any(isinstance(part, Variable | Distribution) for part in walk(value)):

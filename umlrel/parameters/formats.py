@@ -8,7 +8,14 @@ from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.sources import Source
 from umlrel.parameters.code_pages import is_legacy, read_legacy
 from umlrel.parameters.entries import Entry
-from umlrel.parameters.set_aside import HINT, NOTHING, Comment, SetAside, comments_in_sheets, comments_in_yaml
+from umlrel.parameters.set_aside import (
+    HINT,
+    NOTHING,
+    Comment,
+    SetAside,
+    comments_in_sheets,
+    comments_in_yaml,
+)
 from umlrel.parameters.yaml.nodes import decode_text
 
 if TYPE_CHECKING:
@@ -32,7 +39,9 @@ def read_parameters(source: Source, log: Log) -> list[Entry]:
 def set_aside_in(source: Source) -> list[Comment]:
     """The values that an earlier `init` kept as comments."""
     if _is_legacy_text(source):
-        source = Source(source.path, {source.path: source.data.decode("cp1252", "replace").encode()})
+        source = Source(
+            source.path, {source.path: source.data.decode("cp1252", "replace").encode()}
+        )
     return _comments(source, _sheets(source, Log()))
 
 
@@ -43,7 +52,12 @@ def _is_legacy_text(source: Source) -> bool:
 def _read(source: Source, log: Log) -> list[Entry]:
     sheets = _sheets(source, log)
     for comment in _comments(source, sheets):
-        log.warn("value-set-aside", f"this is a comment, and is not used: {comment.text}", comment.location, HINT)
+        log.warn(
+            "value-set-aside",
+            f"this is a comment, and is not used: {comment.text}",
+            comment.location,
+            HINT,
+        )
     if sheets is None:
         from umlrel.parameters.yaml.file import read_yaml_parameters
 
@@ -67,10 +81,20 @@ def _sheets(source: Source, log: Log) -> list[Sheet] | None:
         return read_xlsx(source, log)
     if source.data.startswith(_OLE):
         message = "this is an Excel 97-2003 (.xls) workbook, or one with a password"
-        raise error("sheet-format", message, Location(source.path), "save it as .xlsx or .csv, without a password")
+        raise error(
+            "sheet-format",
+            message,
+            Location(source.path),
+            "save it as .xlsx or .csv, without a password",
+        )
     if source.suffix in (".xlsx", *OTHER_WORKBOOKS):
         message = "this is not an .xlsx workbook"
-        raise error("sheet-format", message, Location(source.path), "save it as .xlsx, or if it is text, name it .csv")
+        raise error(
+            "sheet-format",
+            message,
+            Location(source.path),
+            "save it as .xlsx, or if it is text, name it .csv",
+        )
     if source.suffix in _YAML:
         return None
     from umlrel.parameters.sheets.csv import is_table, read_csv
@@ -84,7 +108,12 @@ def write_template(inventory: Inventory, suffix: str, set_aside: SetAside = NOTH
     """The file that `init` writes: a sheet for .csv, .tsv and .xlsx, and otherwise YAML."""
     suffix = "." + suffix.lower().removeprefix(".")
     if suffix in OTHER_WORKBOOKS:
-        raise error("sheet-format", f"umlrel does not write {suffix} files", Location(), "use .xlsx, .csv or .yaml")
+        raise error(
+            "sheet-format",
+            f"umlrel does not write {suffix} files",
+            Location(),
+            "use .xlsx, .csv or .yaml",
+        )
     if suffix == ".xlsx":
         from umlrel.parameters.sheets.template import template_rows
         from umlrel.parameters.sheets.xlsx import write_xlsx

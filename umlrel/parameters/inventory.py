@@ -38,9 +38,13 @@ _VALUED = (*rivals("reliability"), "availability", *rivals("mttf"))
 
 def take_inventory(model: Model) -> Inventory:
     stock = _Stock(model)
-    log = Log([*model.diagnostics, *(d for scenario in model.scenarios for d in scenario.diagnostics)])
+    log = Log(
+        [*model.diagnostics, *(d for scenario in model.scenarios for d in scenario.diagnostics)]
+    )
     log.extend(d for node in stock.nodes if isinstance(node, Broken) for d in node.diagnostics)
-    log.extend(value.diagnostic for value in walk(*model.values.values()) if isinstance(value, Invalid))
+    log.extend(
+        value.diagnostic for value in walk(*model.values.values()) if isinstance(value, Invalid)
+    )
     slots = (
         *stock.system(),
         *stock.budget(),
@@ -56,17 +60,23 @@ def take_inventory(model: Model) -> Inventory:
     slots = tuple({(slot.section, slot.names, slot.location): slot for slot in slots}.values())
     scenarios = (stock.slot("scenarios", scenario.element) for scenario in model.scenarios)
     slots += tuple(scenarios)
-    return Inventory(model.file, model.exporter, model.scenarios, (*slots, *stock.unlisted(slots)), tuple(log))
+    return Inventory(
+        model.file, model.exporter, model.scenarios, (*slots, *stock.unlisted(slots)), tuple(log)
+    )
 
 
 class _Stock:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._names = Names(model.elements)
-        self.nodes = list(descendants(*(scenario.behaviour for scenario in model.behaviours.values())))
+        self.nodes = list(
+            descendants(*(scenario.behaviour for scenario in model.behaviours.values()))
+        )
 
     def _values(self, element: Element | None, quantities: Sequence[str]) -> tuple[Parameter, ...]:
-        return tuple(p for name in quantities if element and (p := self._model.values.get((element, name))))
+        return tuple(
+            p for name in quantities if element and (p := self._model.values.get((element, name)))
+        )
 
     def slot(self, section: str, element: Element, missing: bool = False, note: str = "") -> Slot:
         kinds, _, quantities, _ = SECTIONS[section]
@@ -76,19 +86,39 @@ class _Stock:
         if section == "components":
             model = self._model
             places = model.placements.get(element)
-            held = {"host": None if places is None else tuple(hosts[0] for hosts in places if hosts)}
-            held |= {"backups": model.backups.get(element), "alternatives": model.alternatives.get(element)}
+            held = {
+                "host": None if places is None else tuple(hosts[0] for hosts in places if hosts)
+            }
+            held |= {
+                "backups": model.backups.get(element),
+                "alternatives": model.alternatives.get(element),
+            }
             for key, others in held.items():
                 # A file may have emptied the list, and `init` must carry that over too.
                 if others or (element in model.relinked and others is not None):
-                    links[key] = tuple(self._names.unique(other, LINK_KINDS[key]) for other in others or ())
-        return Slot(section, (name,), element.location, values, missing, note, links, element in self._model.relinked)
+                    links[key] = tuple(
+                        self._names.unique(other, LINK_KINDS[key]) for other in others or ()
+                    )
+        return Slot(
+            section,
+            (name,),
+            element.location,
+            values,
+            missing,
+            note,
+            links,
+            element in self._model.relinked,
+        )
 
     def unlisted(self, slots: Sequence[Slot]) -> Iterator[Slot]:
         """Whatever else a parameter file gave a value to, such as one lifeline, so that `init` does not lose it."""
         listed = {value for slot in slots for value in slot.values}
         for (element, quantity), value in self._model.values.items():
-            fitting = (name for name, s in SECTIONS.items() if element.kind in s.kinds and quantity in s.quantities)
+            fitting = (
+                name
+                for name, s in SECTIONS.items()
+                if element.kind in s.kinds and quantity in s.quantities
+            )
             if value.rank > 0 and value not in listed and (section := next(fitting, None)):
                 slot = self.slot(section, element)
                 listed.update(slot.values)
@@ -103,7 +133,9 @@ class _Stock:
         mission = self._values(SYSTEM, ["mission_time"])
         timed = [e for e, quantity in self._model.values if quantity in rivals("mttf")]
         if mission or timed:
-            unrepaired = {e for e in timed if not self._values(e, ["availability", *rivals("mttr")])}
+            unrepaired = {
+                e for e in timed if not self._values(e, ["availability", *rivals("mttr")])
+            }
             is_missing = not mission and not unrepaired <= self._with_demands()
             note = "parts fail only during a hostDemand" if unrepaired else "parts are repaired"
             yield Slot("system", ("mission_time",), Location(), mission, is_missing, note)
@@ -113,7 +145,9 @@ class _Stock:
         model = self._model
         busy = []
         for node in self.nodes:
-            if isinstance(node, Execute) and any(group[0] in model.demands for group in node.holders):
+            if isinstance(node, Execute) and any(
+                group[0] in model.demands for group in node.holders
+            ):
                 busy.append(node)
         parts = running_parts(model, busy)
         for part in list(parts):
@@ -122,16 +156,28 @@ class _Stock:
         return parts
 
     def budget(self) -> Iterator[Slot]:
-        yield from (Slot("system", (limit.quantity,), Location(), (limit,)) for limit in self._values(SYSTEM, BUDGET))
+        yield from (
+            Slot("system", (limit.quantity,), Location(), (limit,))
+            for limit in self._values(SYSTEM, BUDGET)
+        )
 
     def typed_failures(self) -> Iterator[Slot]:
         steps = {node.step: node for node in self.nodes if isinstance(node, Fallible)}
         for component in dict.fromkeys(node.component for node in steps.values()):
             yield self.slot("components", component, note="as its actions say")
             for node in (node for node in steps.values() if node.component is component):
-                missing = node.needs_value and not any(self._values(e, _VALUED) for e in (component, node.step))
-                yield self.slot("components", node.step, missing, "as its types say" if node.modes else "never fails")
-                yield from (self.slot("components", mode) for mode, _ in node.modes if mode is not node.step)
+                missing = node.needs_value and not any(
+                    self._values(e, _VALUED) for e in (component, node.step)
+                )
+                yield self.slot(
+                    "components",
+                    node.step,
+                    missing,
+                    "as its types say" if node.modes else "never fails",
+                )
+                yield from (
+                    self.slot("components", mode) for mode, _ in node.modes if mode is not node.step
+                )
         for link in dict.fromkeys(node.link for node in self.nodes if isinstance(node, Crossing)):
             yield from [self.slot("links", link, note="never fails")] if link else []
 
@@ -143,7 +189,9 @@ class _Stock:
             for hosts in places
             for host in hosts
         }
-        used.update(host for node in self.nodes if isinstance(node, Demand) for host, _ in node.hosts)
+        used.update(
+            host for node in self.nodes if isinstance(node, Demand) for host, _ in node.hosts
+        )
         for host in filter(used.__contains__, self._model.elements):
             yield self.slot("hosts", host, note="always up")
 
@@ -157,7 +205,9 @@ class _Stock:
                     pending.append(definition)
                 uses[variable.name].append((variable, parameter.source))
         for name, found in uses.items():
-            given = dict.fromkeys(self._model.variables.get(name) or variable.default for variable, _ in found)
+            given = dict.fromkeys(
+                self._model.variables.get(name) or variable.default for variable, _ in found
+            )
             yield Slot("variables", (name,), found[0][1], tuple(filter(None, given)), None in given)
 
     def components(self) -> Iterator[Slot]:
@@ -167,20 +217,29 @@ class _Stock:
                 valued = (e for group in node.holders for e in group if self._values(e, _VALUED))
                 if (holder := next(valued, None)) or not node.optional:
                     holders[holder if holder and node.optional else node.component].append(holder)
-        spares = [*(b for backups in self._model.backups.values() for b in backups), *self._model.variants]
-        spares += [manager for variants in self._model.variants.values() for manager in variants.managers]
+        spares = [
+            *(b for backups in self._model.backups.values() for b in backups),
+            *self._model.variants,
+        ]
+        spares += [
+            manager for variants in self._model.variants.values() for manager in variants.managers
+        ]
         spares += [other for found in self._model.alternatives.values() for other in found]
         for spare in spares:
             holders[spare].append(spare if self._values(spare, _VALUED) else None)
         listed = set(holders)
         for component, found in holders.items():
-            others = [holder for holder in dict.fromkeys(found) if holder and holder is not component]
+            others = [
+                holder for holder in dict.fromkeys(found) if holder and holder is not component
+            ]
             note = "an actor never fails" if component.actor else ""
             if others and None not in found and not self._values(component, rivals("reliability")):
                 note = f"from '{others[0].name}'" + (" and others" if others[1:] else "")
             yield self.slot("components", component, None in found and not component.actor, note)
             yield from (
-                self.slot("components", other) for other in others if other not in listed and other.kind != "role"
+                self.slot("components", other)
+                for other in others
+                if other not in listed and other.kind != "role"
             )
             listed.update(others)
 
@@ -195,7 +254,9 @@ class _Stock:
                 pairs.update({pair: None for pair in node.ends if pair in self._model.connectors})
         kinds, _, quantities, _ = SECTIONS["connectors"]
         pairs.update({pair: None for pair in self._model.connectors if pair[0].kind == "host"})
-        given = [pair for pair, connector in self._model.connectors.items() if self._is_given(connector)]
+        given = [
+            pair for pair, connector in self._model.connectors.items() if self._is_given(connector)
+        ]
         for pair in dict.fromkeys([*(pair for pair in pairs if pair[0] is not pair[1]), *given]):
             if all(end.kind in kinds for end in pair):
                 names = tuple(self._names.unique(end, kinds) for end in pair)
@@ -211,7 +272,10 @@ class _Stock:
             if isinstance(node, Trial) and node.nature == "disuse":
                 yield self.slot("branches", node.element)
             elif isinstance(node, Branching):
-                yield from (self.slot("branches", branch, note="as its guard says") for branch in node.branches)
+                yield from (
+                    self.slot("branches", branch, note="as its guard says")
+                    for branch in node.branches
+                )
             elif isinstance(node, Alternatives):
                 yield from self._decision(node.branches, True)
             elif isinstance(node, Flow):
@@ -220,8 +284,12 @@ class _Stock:
                     if edge.branch and node.nodes[edge.source].kind != "fork":
                         leaving[edge.source].append(edge)
                 for source, edges in leaving.items():
-                    decides = node.nodes[source].kind == "decision" or any(edge.guarded for edge in edges)
-                    yield from self._decision([edge.branch for edge in edges if edge.branch], decides)
+                    decides = node.nodes[source].kind == "decision" or any(
+                        edge.guarded for edge in edges
+                    )
+                    yield from self._decision(
+                        [edge.branch for edge in edges if edge.branch], decides
+                    )
 
     def _decision(self, branches: Sequence[Element], decides: bool) -> Iterator[Slot]:
         unknown = {branch for branch in branches if not self._values(branch, ["probability"])}
@@ -238,12 +306,19 @@ class _Stock:
             if isinstance(node, Passes):
                 yield self.slot("loops", node.loop)
             elif isinstance(node, Counted):
-                missing = not node.counts and not self._values(node.loop, SECTIONS["loops"].quantities)
+                missing = not node.counts and not self._values(
+                    node.loop, SECTIONS["loops"].quantities
+                )
                 yield self.slot("loops", node.loop, missing, "as its expression says")
             elif isinstance(node, Loop):
                 bounded = node.maximum is not None
                 missing = not bounded and not self._values(node.loop, SECTIONS["loops"].quantities)
-                yield self.slot("loops", node.loop, missing, f"{node.minimum or 0}..{node.maximum}" if bounded else "")
+                yield self.slot(
+                    "loops",
+                    node.loop,
+                    missing,
+                    f"{node.minimum or 0}..{node.maximum}" if bounded else "",
+                )
         for element, quantity in self._model.values:
             if quantity == "count" and element.kind != "loop":
                 yield self.slot("loops", element)
@@ -260,4 +335,6 @@ def _handovers(flow: Flow) -> Iterator[tuple[Element, Element]]:
             if node.component and (target := flow.nodes[index].component):
                 yield node.component, target
             elif len(onward) < _MAX_ONWARD_NODES:
-                onward += [later for later in successors[index][:_MAX_ONWARD_NODES] if later not in onward]
+                onward += [
+                    later for later in successors[index][:_MAX_ONWARD_NODES] if later not in onward
+                ]

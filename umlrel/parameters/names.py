@@ -97,19 +97,35 @@ class Names:
         """The name in the model's letter case, if it matches in exactly one and not as it is."""
         if self.matches(name, kinds):
             return name
-        found = {key for kind in kinds for key in self._spellings.get((kind, _key(name).casefold()), ())}
+        found = {
+            key for kind in kinds for key in self._spellings.get((kind, _key(name).casefold()), ())
+        }
         return found.pop() if len(found) == 1 else name
 
-    def find(self, name: str, kinds: tuple[Kind, ...], noun: str, location: Location) -> list[Element]:
+    def find(
+        self, name: str, kinds: tuple[Kind, ...], noun: str, location: Location
+    ) -> list[Element]:
         """What a name means: one element, or several that are the same thing to a user."""
         found = self.matches(name, kinds)
         if not found:
-            known = [element.name for kind in kinds[:2] for element in self._elements if element.kind == kind]
-            raise error("name-unknown", f"the model has no {noun} '{name}'", location, suggestion(name, known))
+            known = [
+                element.name
+                for kind in kinds[:2]
+                for element in self._elements
+                if element.kind == kind
+            ]
+            raise error(
+                "name-unknown",
+                f"the model has no {noun} '{name}'",
+                location,
+                suggestion(name, known),
+            )
         if not _one_thing(found):
             choices = (f"'{self.unique(e, kinds)}' (line {e.location.line})" for e in found[:11])
             message = f"'{name}' matches {len(found)} elements of the model"
-            raise error("name-ambiguous", message, location, f"name one of {listing(choices, 10, quote='')}")
+            raise error(
+                "name-ambiguous", message, location, f"name one of {listing(choices, 10, quote='')}"
+            )
         return found
 
     def unique(self, element: Element, kinds: Iterable[Kind]) -> str:
@@ -149,7 +165,11 @@ def _lasting_names(element: Element) -> list[str]:
     """The names that a new export keeps, unlike an id. The most readable come first."""
     if len(element.names_without_ids) == 1:
         return [*element.names_without_ids]
-    *short, qualified = element.names_without_ids or (element.name, *element.aliases, element.qualified_name)
+    *short, qualified = element.names_without_ids or (
+        element.name,
+        *element.aliases,
+        element.qualified_name,
+    )
     return [*short, *_tails(qualified), qualified]
 
 

@@ -41,7 +41,9 @@ class SetAside(NamedTuple):
 NOTHING = SetAside()
 
 
-def unmatched_slots(model: Model, unknown: Mapping[Entry, Diagnostic], log: Log) -> Iterator[tuple[Slot, bool]]:
+def unmatched_slots(
+    model: Model, unknown: Mapping[Entry, Diagnostic], log: Log
+) -> Iterator[tuple[Slot, bool]]:
     """What the model could not take of each entry. A name that was only listed is let go."""
     names = Names(model.elements)
     readings: dict[Entry, Entry] = {}
@@ -54,7 +56,14 @@ def unmatched_slots(model: Model, unknown: Mapping[Entry, Diagnostic], log: Log)
         message = f"{cause.message}, so what this line gives it is kept as a comment"
         log.warn("value-set-aside", message, cause.location, cause.hint)
         values = tuple(replace(value, rank=1) for value in rest.parameters)
-        slot = Slot(rest.section, rest.names, rest.location, values, links=rest.links, relinked=bool(rest.links))
+        slot = Slot(
+            rest.section,
+            rest.names,
+            rest.location,
+            values,
+            links=rest.links,
+            relinked=bool(rest.links),
+        )
         yield slot, rest.both_ways
 
 

@@ -77,7 +77,9 @@ def _with_new_value(model: Model, layered: Model, log: Log) -> Model:
             values[slot] = old
         else:
             message = f"the swept value replaces the {old.label}"
-            log.warn("sweep-replaces", message, old.source, "give the model both values to keep both")
+            log.warn(
+                "sweep-replaces", message, old.source, "give the model both values to keep both"
+            )
     return replace(layered, values=values)
 
 

@@ -29,5 +29,15 @@ def carried(slot: Slot) -> list[Parameter]:
 
 
 def remark(slot: Slot) -> str:
-    own = ", ".join(f"{p.quantity} {show(p.value)} {p.unit}".strip() for p in slot.values if p.rank <= 0)
-    return "missing" if slot.missing else f"the model has {own}" if own else "" if carried(slot) else slot.note
+    own = ", ".join(
+        f"{p.quantity} {show(p.value)} {p.unit}".strip() for p in slot.values if p.rank <= 0
+    )
+    return (
+        "missing"
+        if slot.missing
+        else f"the model has {own}"
+        if own
+        else ""
+        if carried(slot)
+        else slot.note
+    )

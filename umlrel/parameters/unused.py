@@ -21,15 +21,23 @@ class Usage:
 
     def __init__(self, model: Model, earlier: Iterable[Parameter]) -> None:
         self._model = model
-        self._parameters = [*earlier, *model.values.values(), *filter(None, model.variables.values())]
+        self._parameters = [
+            *earlier,
+            *model.values.values(),
+            *filter(None, model.variables.values()),
+        ]
 
-    def diagnostics(self, applied: Sequence[tuple[Element | None, Entry]]) -> tuple[Diagnostic, ...]:
+    def diagnostics(
+        self, applied: Sequence[tuple[Element | None, Entry]]
+    ) -> tuple[Diagnostic, ...]:
         """The model's, brought up to date: a file may put to use what the model left unused."""
         known = self._model.diagnostics
         concerned = [pair for pair in applied if _may_be_idle(*pair)]
         if not concerned and all(note.code != "entry-unused" for note in known):
             return known
-        nodes = list(descendants(*(scenario.behaviour for scenario in self._model.behaviours.values())))
+        nodes = list(
+            descendants(*(scenario.behaviour for scenario in self._model.behaviours.values()))
+        )
         if any(isinstance(node, Broken) for node in nodes):  # no telling what it would use
             return known
         running = running_parts(self._model, nodes)
@@ -48,7 +56,9 @@ def _may_be_idle(element: Element | None, entry: Entry) -> bool:
     return bool(entry.links) or any(value.quantity in _NOT_FOR_STEPS for value in entry.parameters)
 
 
-def _complaints(element: Element | None, entry: Entry, running: set[Element], mentioned: set[str]) -> Iterator[str]:
+def _complaints(
+    element: Element | None, entry: Entry, running: set[Element], mentioned: set[str]
+) -> Iterator[str]:
     if element is None:
         if entry.names[0] not in mentioned:
             yield _unmentioned(entry.names[0])

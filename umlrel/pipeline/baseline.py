@@ -37,7 +37,12 @@ class Baseline:
                 self.draws.add(entry.draws)
 
     def judged(
-        self, cases: Sequence[Case], systems: Sequence[Result], replays: Replays, rules: Rules, log: Log
+        self,
+        cases: Sequence[Case],
+        systems: Sequence[Result],
+        replays: Replays,
+        rules: Rules,
+        log: Log,
     ) -> list[Case]:
         """The cases, each with one more requirement for each of its results: that it has not dropped."""
         models = self._match(list(dict.fromkeys(case.model for case in cases)), log)
@@ -49,7 +54,9 @@ class Baseline:
         spoilt = {case.model for case in cases if case.status == "error"}
         left = self._left_over(models, set(earlier.values()), spoilt)
         for entry in left:
-            message = f"'{entry.scenario}' of {'/'.join(entry.path)} by {entry.method} has no result now"
+            message = (
+                f"'{entry.scenario}' of {'/'.join(entry.path)} by {entry.method} has no result now"
+            )
             log.warn("baseline-unmatched", message, self._place)
         could_hide = bool(left) and "baseline-missing" not in rules.allowed
 
@@ -68,27 +75,41 @@ class Baseline:
         if earlier.draws:
             result = replays.get(replay_key(earlier.draws, result), result)
         status, message, limit = self._drops.judge(result, earlier)
-        return Requirement("baseline", limit, result.headline, status, message, self._place, result.method)
+        return Requirement(
+            "baseline", limit, result.headline, status, message, self._place, result.method
+        )
 
     def _missing(self, result: Result, could_hide: bool, log: Log) -> Iterator[Requirement]:
         """While some of the baseline's results are gone, a drop could hide behind a new name."""
         message = f"the baseline has no result for '{result.title}' by {result.method}"
         log.warn("baseline-missing", message, result.location, "write a new baseline")
         if could_hide:
-            message += ", but has others that are gone; write a new one, or give --allow baseline-missing"
-            yield Requirement("baseline", 0.0, result.headline, "undecided", message, self._place, result.method)
+            message += (
+                ", but has others that are gone; write a new one, or give --allow baseline-missing"
+            )
+            yield Requirement(
+                "baseline", 0.0, result.headline, "undecided", message, self._place, result.method
+            )
 
-    def _left_over(self, models: dict[str, list[Stored]], used: set[Stored | None], spoilt: set[str]) -> list[Stored]:
+    def _left_over(
+        self, models: dict[str, list[Stored]], used: set[Stored | None], spoilt: set[str]
+    ) -> list[Stored]:
         """The entries that no result answers to: of the models that were checked, and of those that no longer exist."""
         matched = {entries[0].path for entries in models.values()}
         checked = [entries for model, entries in models.items() if model not in spoilt]
-        gone = [entries for path, entries in self._models.items() if path not in matched and not self._exists(path)]
+        gone = [
+            entries
+            for path, entries in self._models.items()
+            if path not in matched and not self._exists(path)
+        ]
         return [entry for entries in (*checked, *gone) for entry in entries if entry not in used]
 
     def _exists(self, path: Path) -> bool:
         """From here, or from the baseline's folder. A model of two files is named `first + second`."""
         file = os.sep.join(path).partition(" + ")[0]
-        return os.path.exists(file) or os.path.exists(os.path.join(os.path.dirname(self._place.file), file))
+        return os.path.exists(file) or os.path.exists(
+            os.path.join(os.path.dirname(self._place.file), file)
+        )
 
     def _match(self, models: list[str], log: Log) -> dict[str, list[Stored]]:
         """By the longest ending of the path that tells a model apart, so that a run from another folder matches."""
@@ -99,7 +120,11 @@ class Baseline:
             endings: dict[Path, list[Path]] = {}
             for path in free:
                 endings.setdefault(path[-length:], []).append(path)
-            waiting = {model: path for model, path in paths.items() if model not in found and len(path) >= length}
+            waiting = {
+                model: path
+                for model, path in paths.items()
+                if model not in found and len(path) >= length
+            }
             rivals = Counter(path[-length:] for path in waiting.values())
             for model, path in waiting.items():
                 alike = endings.get(path[-length:], [])
@@ -118,7 +143,9 @@ class Baseline:
         return found
 
 
-def _system_cases(systems: Sequence[Result], models: dict[str, list[Stored]], rules: Rules) -> Iterator[Case]:
+def _system_cases(
+    systems: Sequence[Result], models: dict[str, list[Stored]], rules: Rules
+) -> Iterator[Case]:
     """A case for each model's whole system, if the baseline has a result for it."""
     by_model: dict[str, list[Result]] = {}
     for result in systems:
@@ -134,7 +161,9 @@ def _find(entries: list[Stored], result: Result) -> Stored | None:
     same = [entry for entry in entries if entry.method == result.method]
     by_id = [entry for entry in same if entry.id == result.id]
     by_name = [entry for entry in same if entry.scenario == result.scenario]
-    by_qualified_name = [entry for entry in by_name if entry.qualified_name == result.qualified_name]
+    by_qualified_name = [
+        entry for entry in by_name if entry.qualified_name == result.qualified_name
+    ]
     if len(by_qualified_name) == 1:
         return by_qualified_name[0]
     by_both = [entry for entry in by_id if entry in by_name]

@@ -32,13 +32,18 @@ def check(paths: Sequence[PathLike | Source], options: dict[str, Any]) -> Check:
     progress = options.pop("progress", no_progress)
     for name in ("jobs", "timeout", "tolerance"):
         if not options.get(name, 0) >= 0:
-            raise error("usage", "this value cannot be used", Location(f"--{name}"), "give 0 or more")
+            raise error(
+                "usage", "this value cannot be used", Location(f"--{name}"), "give 0 or more"
+            )
     baseline = _baseline(options)
     shared, rules, log = _shared(options), _rules(options), Log()
     setup = pickle.dumps((shared, rules, baseline.draws if baseline else set()))
     plugins.loaders(log)  # one that cannot be imported finds none of its models, which must be said
     found = discover(paths, several(options.get("exclude")), log)
-    jobs = [Job(source, named, setup, options.get("timeout", DEFAULT_TIMEOUT)) for source, named in found.items()]
+    jobs = [
+        Job(source, named, setup, options.get("timeout", DEFAULT_TIMEOUT))
+        for source, named in found.items()
+    ]
     done: dict[int, Outcome] = {}
     for number, outcome in _outcomes(jobs, options):
         done[number] = outcome
@@ -49,7 +54,9 @@ def check(paths: Sequence[PathLike | Source], options: dict[str, Any]) -> Check:
 def _gathered(outcomes: list[Outcome], baseline: Baseline | None, rules: Rules, log: Log) -> Check:
     """All models' verdicts as one check. `log` holds what was noticed outside any one model."""
     whole = merged(outcome.check for outcome in outcomes)
-    log.extend(named_nowhere([outcome.unknown for outcome in outcomes if outcome.unknown is not None]))
+    log.extend(
+        named_nowhere([outcome.unknown for outcome in outcomes if outcome.unknown is not None])
+    )
     cases: list[Case] = []
     replays: dict[Any, Result] = {}
     for outcome in outcomes:
@@ -60,13 +67,24 @@ def _gathered(outcomes: list[Outcome], baseline: Baseline | None, rules: Rules, 
         cases = baseline.judged(cases, whole.system, replays, rules, log)
     if objections := rules.objections(log):
         cases = [replace(case, diagnostics=(*case.diagnostics, *objections)) for case in cases]
-    cases += [Case(d.location.file, "", d.location, diagnostics=(d,)) for d in log if d.severity == "error"]
+    cases += [
+        Case(d.location.file, "", d.location, diagnostics=(d,))
+        for d in log
+        if d.severity == "error"
+    ]
     _warn_of_unknown_codes(rules, {note.code for note in whole.diagnostics}, log)
     if all(case.status == "unchecked" for case in cases):
         hint = "give --min-reliability or --baseline, or a requirement in the model or its parameter file"
         message = "no scenario has a requirement" if cases else "no model with a scenario was found"
-        log.warn("nothing-to-check", f"there is nothing to check: {message}", Location(), hint if cases else "")
-    return Check(**{**vars(whole), "diagnostics": tuple(Log([*whole.diagnostics, *log]))}, cases=tuple(cases))
+        log.warn(
+            "nothing-to-check",
+            f"there is nothing to check: {message}",
+            Location(),
+            hint if cases else "",
+        )
+    return Check(
+        **{**vars(whole), "diagnostics": tuple(Log([*whole.diagnostics, *log]))}, cases=tuple(cases)
+    )
 
 
 def _warn_of_unknown_codes(rules: Rules, raised: set[str], log: Log) -> None:
@@ -84,7 +102,10 @@ def _baseline(options: dict[str, Any]) -> Baseline | None:
 def _shared(options: dict[str, Any]) -> Any:
     """The options of all jobs. They are tried here, so that a bad one is one error, and not one for each model."""
     files = [as_source(file) for file in several(options.get("parameters"))]
-    shared: Any = {**options, "parameters": [Source(file.path, {file.path: file.data}) for file in files]}
+    shared: Any = {
+        **options,
+        "parameters": [Source(file.path, {file.path: file.data}) for file in files],
+    }
     Inputs(shared)
     Run(shared)
     return shared

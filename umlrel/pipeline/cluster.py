@@ -83,14 +83,18 @@ def _connect(address: str) -> Any:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as problem:
         message = f"cannot reach the scheduler at {address}: {problem}"
-        raise error("cluster-unreachable", message, Location("--scheduler"), "give it as tcp://HOST:8786") from None
+        raise error(
+            "cluster-unreachable", message, Location("--scheduler"), "give it as tcp://HOST:8786"
+        ) from None
     try:
         # `wait_for_workers` would wait for ever on a scheduler that stops answering.
         client.sync(_first_worker, client, callback_timeout=_WORKER_SECONDS)
     except Exception:  # the time is up, or the scheduler went away meanwhile
         _close(client)
         hint = f"start one with: dask worker {address}"
-        raise error("cluster-unreachable", "the cluster has no worker", Location("--scheduler"), hint) from None
+        raise error(
+            "cluster-unreachable", "the cluster has no worker", Location("--scheduler"), hint
+        ) from None
     return client
 
 
@@ -198,10 +202,17 @@ def _result(future: Any, job: Job) -> Outcome | None:
         outcome: Outcome = future.result(timeout=_RETURN_SECONDS)
     except MemoryError:
         hint = "give the workers more memory, or split the model"
-        return failure(path, error("worker-memory", "the analysis ran out of memory", Location(path), hint))
+        return failure(
+            path, error("worker-memory", "the analysis ran out of memory", Location(path), hint)
+        )
     except (Exception, asyncio.CancelledError) as problem:  # it must not cost the other results
         if isinstance(problem, TimeoutError) and future.status != "error":
             return None
         message = f"the cluster gave no result: {problem!r}"
-        return failure(path, error("worker-crash", message, Location(path), f"install umlrel {VERSION} on each worker"))
+        return failure(
+            path,
+            error(
+                "worker-crash", message, Location(path), f"install umlrel {VERSION} on each worker"
+            ),
+        )
     return outcome

@@ -16,7 +16,9 @@ from umlrel.pipeline.patterns import fixed_folder, is_excluded, matching_paths
 from umlrel.runs.inputs import PathLike, as_source
 
 _SIDECARS = re.compile(r"\.umlrel\.ya?ml$", re.IGNORECASE)
-_MODEL_SECTIONS = [re.compile(rb"\b%s[\"']?\s*:" % word) for word in (b"components", b"(scenarios?|blocks)")]
+_MODEL_SECTIONS = [
+    re.compile(rb"\b%s[\"']?\s*:" % word) for word in (b"components", b"(scenarios?|blocks)")
+]
 _NEVER_ENTERED = ("node_modules", "__pycache__", "site-packages")
 
 
@@ -26,7 +28,9 @@ class _Found(NamedTuple):
     named: bool
 
 
-def discover(paths: Sequence[PathLike | Source], exclude: Sequence[str], log: Log) -> dict[Source, bool]:
+def discover(
+    paths: Sequence[PathLike | Source], exclude: Sequence[str], log: Log
+) -> dict[Source, bool]:
     """Each model, and whether it was named itself. One that was only come across may turn out to have no scenario."""
     found: dict[str, _Found] = {}
     for given in map(as_source, paths):
@@ -59,9 +63,16 @@ def _expand(given: Source, exclude: Sequence[str], log: Log) -> list[_Found]:
     return [_Found(given, named=True)]
 
 
-def _search(given: str, matches: list[str], root: str, exclude: Sequence[str], log: Log) -> list[_Found]:
+def _search(
+    given: str, matches: list[str], root: str, exclude: Sequence[str], log: Log
+) -> list[_Found]:
     """The models in the files and folders that a path stands for, and those whose parameter files are there."""
-    files = [file for match in matches for file in _files(match, log) if not is_excluded(file, root, exclude)]
+    files = [
+        file
+        for match in matches
+        for file in _files(match, log)
+        if not is_excluded(file, root, exclude)
+    ]
     found = list(_models(files))
     found += [_Found(source, named=True) for source in map(Source, files) if _misspelt(source)]
     read = {sidecar for model in found for sidecar in _sidecar_paths(model.source)}
@@ -88,22 +99,36 @@ def _files(path: str, log: Log) -> Iterator[str]:
     seen = set()
     for folder, folders, files in os.walk(path, onerror=unreadable, followlinks=True):
         seen.add(os.path.realpath(folder))
-        entered = (name for name in folders if not name.startswith(".") and name not in _NEVER_ENTERED)
-        folders[:] = sorted(name for name in entered if os.path.realpath(os.path.join(folder, name)) not in seen)
-        yield from (os.path.normpath(os.path.join(folder, name)) for name in sorted(files) if not name.startswith("."))
+        entered = (
+            name for name in folders if not name.startswith(".") and name not in _NEVER_ENTERED
+        )
+        folders[:] = sorted(
+            name for name in entered if os.path.realpath(os.path.join(folder, name)) not in seen
+        )
+        yield from (
+            os.path.normpath(os.path.join(folder, name))
+            for name in sorted(files)
+            if not name.startswith(".")
+        )
 
 
 def _models(paths: Iterable[str]) -> Iterator[_Found]:
     loaders = plugins.loaders(Log())
     for source in (Source(path) for path in paths if not _SIDECARS.search(path)):
         faults = Log()  # a file on which a loader fails may be its model, so it is checked too
-        if any(plugins.confidence(loader, source, faults) >= SURE for loader in loaders) or any(faults):
+        if any(plugins.confidence(loader, source, faults) >= SURE for loader in loaders) or any(
+            faults
+        ):
             yield _Found(Source(source.path), named=False)  # without whatever was read of it
 
 
 def _misspelt(source: Source) -> bool:
     """YAML with our sections that is neither a model nor a parameter file is most likely a model with a slip in it."""
-    if source.suffix not in (".yaml", ".yml") or _SIDECARS.search(source.path) or any(_models([source.path])):
+    if (
+        source.suffix not in (".yaml", ".yml")
+        or _SIDECARS.search(source.path)
+        or any(_models([source.path]))
+    ):
         return False
     if not all(section.search(source.start()) for section in _MODEL_SECTIONS):
         return False
@@ -127,7 +152,9 @@ def _owners(path: str, log: Log) -> list[_Found]:
     stem = glob.escape(path.removesuffix(SIDECAR))
     near = (file for tail in ("", ".*", f"{os.sep}*") for file in sorted(glob.glob(stem + tail)))
     candidates = _models(filter(os.path.isfile, near))
-    found = [model for model in candidates if os.path.realpath(path) in _sidecar_paths(model.source)]
+    found = [
+        model for model in candidates if os.path.realpath(path) in _sidecar_paths(model.source)
+    ]
     if not found:
         hint = f"name it after its model, as NAME{SIDECAR}, or delete it"
         _refuse(log, "parameters-orphan", "no model reads this parameter file", path, hint)

@@ -28,7 +28,11 @@ class Drops:
 
     def judge(self, result: Result, earlier: Stored) -> Finding:
         if not result.has_figure:
-            return Finding("undecided", "there are no values to hold against the baseline", earlier.worst.success)
+            return Finding(
+                "undecided",
+                "there are no values to hold against the baseline",
+                earlier.worst.success,
+            )
         if not earlier.has_figure:
             message = "the baseline was written when the scenario had no values; write a new one"
             return Finding("undecided", message, earlier.worst.success)
@@ -59,11 +63,15 @@ class Drops:
         """It passes if no percentile has dropped, and fails if the median has."""
         present = {}
         for percentile in result.evidence.percentiles if result.evidence else ():
-            present[percentile.level] = worst_end(percentile.reliability, percentile.failure_probability)
+            present[percentile.level] = worst_end(
+                percentile.reliability, percentile.failure_probability
+            )
         findings = {}
         for level, before in earlier.percentiles:
             now = present.get(level, worst_end(result.reliability, result.failure_probability))
-            what = "median reliability" if level == _MEDIAN else f"reliability at percentile {level}"
+            what = (
+                "median reliability" if level == _MEDIAN else f"reliability at percentile {level}"
+            )
             findings[level] = self._decisive(self._held(what, now, before), now, before, earlier)
         median = findings.get(_MEDIAN)
         if median and median.status != "passed":
@@ -72,7 +80,9 @@ class Drops:
             if finding.status == "failed":
                 message = f"{finding.message}, which has no mean to compare; write a new baseline"
                 return finding._replace(status="undecided", message=message)
-        return median or Finding("undecided", "the baseline has neither a mean nor a median", earlier.worst.success)
+        return median or Finding(
+            "undecided", "the baseline has neither a mean nor a median", earlier.worst.success
+        )
 
     def _decisive(self, finding: Finding, now: Figure, before: Figure, earlier: Stored) -> Finding:
         """A pass is withheld where the baseline's figure is so loose that a drop could hide in it."""
@@ -82,7 +92,9 @@ class Drops:
             message = "the baseline's worst case is 0, so no drop could show; narrow the values that allow that"
             return finding._replace(status="undecided", message=message)
         if earlier.outer and not self._keeps(before, now):
-            message = "the baseline holds only an outer bound, which has moved; write a new baseline"
+            message = (
+                "the baseline holds only an outer bound, which has moved; write a new baseline"
+            )
             return finding._replace(status="undecided", message=message)
         return finding
 
@@ -95,7 +107,11 @@ class Drops:
     def _held(self, what: str, now: Figure, before: Figure) -> Finding:
         shown_now, shown_before = reliability_point(*now), reliability_point(*before)
         if self._keeps(now, before):
-            return Finding("passed", f"{what} {shown_now} keeps to the baseline's {shown_before}", before.success)
+            return Finding(
+                "passed",
+                f"{what} {shown_now} keeps to the baseline's {shown_before}",
+                before.success,
+            )
         if shown_now == shown_before:
             shown_now, shown_before = f"1 - {now.failure:.12g}", f"1 - {before.failure:.12g}"
         message = f"{what} {shown_now} has dropped from the baseline's {shown_before}"
@@ -108,6 +124,8 @@ def _mean(result: Result) -> Figure:
         return worst_end(result.headline, result.headline_failure_probability)
     ends, masses = [], []
     for focal in result.evidence.focal_elements:
-        ends.append(Figure(focal.lower, (focal.failure_probability or result.failure_probability).upper))
+        ends.append(
+            Figure(focal.lower, (focal.failure_probability or result.failure_probability).upper)
+        )
         masses.append(focal.mass)
     return mean_of(ends, masses)

@@ -49,8 +49,15 @@ class Outcome:
 
 
 def failure(model: str, problem: UmlrelError) -> Outcome:
-    errors = tuple(diagnostic for diagnostic in problem.diagnostics if diagnostic.severity == "error")
-    return Outcome(Check(diagnostics=problem.diagnostics, cases=(Case(model, "", errors[0].location, (), errors),)))
+    errors = tuple(
+        diagnostic for diagnostic in problem.diagnostics if diagnostic.severity == "error"
+    )
+    return Outcome(
+        Check(
+            diagnostics=problem.diagnostics,
+            cases=(Case(model, "", errors[0].location, (), errors),),
+        )
+    )
 
 
 def run_in(pool: Pool, job: Job) -> Outcome:
@@ -58,11 +65,20 @@ def run_in(pool: Pool, job: Job) -> Outcome:
         return pool.run(check_model, job, seconds=job.seconds)
     except WorkerError as problem:
         message, hint = {
-            "timeout": (f"the analysis took more than {job.seconds or 0:g} s", "raise --timeout, or split the model"),
+            "timeout": (
+                f"the analysis took more than {job.seconds or 0:g} s",
+                "raise --timeout, or split the model",
+            ),
             "memory": ("the analysis ran out of memory", "use fewer --jobs, or split the model"),
-            "crash": (f"the analysis crashed ({problem.detail})", "run 'umlrel analyze' on it alone to see more"),
+            "crash": (
+                f"the analysis crashed ({problem.detail})",
+                "run 'umlrel analyze' on it alone to see more",
+            ),
         }[problem.reason]
-        return failure(job.source.path, error(f"worker-{problem.reason}", message, Location(job.source.path), hint))
+        return failure(
+            job.source.path,
+            error(f"worker-{problem.reason}", message, Location(job.source.path), hint),
+        )
 
 
 @lru_cache(maxsize=1)
@@ -77,16 +93,27 @@ def check_model(job: Job) -> Outcome:
     except UmlrelError as problem:
         outcome, cause = failure(job.source.path, problem), problem.diagnostics[0]
         if not job.named and cause.code in _NO_MODEL and cause.location.file == job.source.path:
-            skipped = Diagnostic("warning", "model-skipped", f"skipped: {cause.message}", cause.location)
-            doubts = tuple(note for note in problem.diagnostics if note.code in _MAY_HIDE_A_SCENARIO)
+            skipped = Diagnostic(
+                "warning", "model-skipped", f"skipped: {cause.message}", cause.location
+            )
+            doubts = tuple(
+                note for note in problem.diagnostics if note.code in _MAY_HIDE_A_SCENARIO
+            )
             outcome = Outcome(Check(diagnostics=(skipped, *doubts)), doubts=doubts)
     return replace(outcome, wanted=frozenset(getattr(job.source.files, "missed", ())))
 
 
-def _check(source: Source, options: Any, inputs: Inputs, rules: Rules, draws: set[Draws]) -> Outcome:
+def _check(
+    source: Source, options: Any, inputs: Inputs, rules: Rules, draws: set[Draws]
+) -> Outcome:
     model, lacking = inputs.applied(source)
-    unknown: dict[object, Diagnostic] = {(e.location, e.section, e.names): cause for e, cause in lacking.items()}
-    names, wanted = Names(scenario.element for scenario in model.scenarios), several(options.get("scenarios"))
+    unknown: dict[object, Diagnostic] = {
+        (e.location, e.section, e.names): cause for e, cause in lacking.items()
+    }
+    names, wanted = (
+        Names(scenario.element for scenario in model.scenarios),
+        several(options.get("scenarios")),
+    )
     for name in (name for name in wanted if not names.matches(name, ["scenario"])):
         try:
             names.find(name, ("scenario",), "scenario", Location(model.file))
@@ -99,7 +126,9 @@ def _check(source: Source, options: Any, inputs: Inputs, rules: Rules, draws: se
     if wanted:
         analysis += Analysis(diagnostics=tuple(run.unused_values(model)))
     cases = tuple(Judge(model, run, rules).cases(analysis))
-    notes = dict.fromkeys([*analysis.diagnostics, *(note for case in cases for note in case.diagnostics)])
+    notes = dict.fromkeys(
+        [*analysis.diagnostics, *(note for case in cases for note in case.diagnostics)]
+    )
     check = Check(**{**vars(analysis), "diagnostics": tuple(notes)}, cases=cases)
     return Outcome(check, unknown, replays=_replays(model, run, analysis, draws))
 

@@ -33,10 +33,14 @@ class Judge:
         self._binder = Binder(model, run.settings)
 
     def cases(self, analysis: Analysis) -> Iterator[Case]:
-        elements = {scenario.element.location: scenario.element for scenario in self._model.scenarios}
+        elements = {
+            scenario.element.location: scenario.element for scenario in self._model.scenarios
+        }
         order = {location: position for position, location in enumerate(elements)}
         shared = _of_the_whole_model(analysis)
-        for case in sorted(cases_of(analysis), key=lambda case: order.get(case.location, len(order))):
+        for case in sorted(
+            cases_of(analysis), key=lambda case: order.get(case.location, len(order))
+        ):
             if case.results:
                 yield self._scenario(case, elements[case.location], shared)
             else:
@@ -46,12 +50,17 @@ class Judge:
 
     def _limits(self, element: Element, *quantities: str) -> list[Parameter]:
         own = (self._binder.value(element, quantity) for quantity in quantities)
-        return [*filter(None, own), *(limit for limit in self._rules.limits if limit.quantity in quantities)]
+        return [
+            *filter(None, own),
+            *(limit for limit in self._rules.limits if limit.quantity in quantities),
+        ]
 
     def _scenario(self, case: Case, element: Element, shared: list[Diagnostic]) -> Case:
         found = []
         try:
-            for limit in self._limits(element, "min_reliability", "max_failure_probability", "min_belief"):
+            for limit in self._limits(
+                element, "min_reliability", "max_failure_probability", "min_belief"
+            ):
                 found += [self._requirement(result, limit, element) for result in case.results]
         except UmlrelError as problem:
             return replace(case, diagnostics=problem.diagnostics)
@@ -67,7 +76,9 @@ class Judge:
             found = _reliability(result, limit)
         if result.has_figure:
             return found
-        return replace(found, status="undecided", message=f"there are no values to hold against {found.limit}")
+        return replace(
+            found, status="undecided", message=f"there are no values to hold against {found.limit}"
+        )
 
     def _belief(self, result: Result, limit: Parameter, element: Element) -> Requirement:
         own, given = self._binder.value(element, "threshold"), self._run.settings.threshold
@@ -75,11 +86,15 @@ class Judge:
         threshold = (given or own) if limit in self._rules.limits else (own or given)
         if threshold is None:
             hint = "give the scenario a 'threshold' beside its 'min_belief', or use --threshold"
-            raise error("threshold-missing", "a minimum belief needs a threshold", limit.source, hint)
+            raise error(
+                "threshold-missing", "a minimum belief needs a threshold", limit.source, hint
+            )
         level = span(threshold).upper
         if result.threshold != float(level):
             again = self._run.at_threshold(threshold).analyze([self._model]).results
-            result = next(r for r in again if (r.location, r.method) == (result.location, result.method))
+            result = next(
+                r for r in again if (r.location, r.method) == (result.location, result.method)
+            )
         assert result.belief is not None and result.plausibility is not None
         sampling = result.evidence.sampling if result.evidence else None
         margin, least = sampling.error if sampling else 0.0, float(span(limit).upper)
@@ -98,17 +113,29 @@ class Judge:
                 name, most = limit.quantity.removeprefix("max_"), float(span(limit).lower)
                 total = next((getattr(totals, name) for totals in analysis.totals), None)
                 if total is None:
-                    message = f"there is a maximum {name}, but nothing in {self._model.file} has a {name}"
-                    raise error("total-missing", message, limit.source, f"give the components a {name}")
-                status = verdict(total.upper <= most * (1 + SLACK), total.lower <= most * (1 + SLACK))
-                message = f"{name} {_range(total, _amount)} {_MAXIMUM[status]} {show(span(limit).lower)}"
-                found.append(Requirement(limit.quantity, most, total, status, message, limit.source))
+                    message = (
+                        f"there is a maximum {name}, but nothing in {self._model.file} has a {name}"
+                    )
+                    raise error(
+                        "total-missing", message, limit.source, f"give the components a {name}"
+                    )
+                status = verdict(
+                    total.upper <= most * (1 + SLACK), total.lower <= most * (1 + SLACK)
+                )
+                message = (
+                    f"{name} {_range(total, _amount)} {_MAXIMUM[status]} {show(span(limit).lower)}"
+                )
+                found.append(
+                    Requirement(limit.quantity, most, total, status, message, limit.source)
+                )
         except UmlrelError as problem:
             yield replace(case, diagnostics=problem.diagnostics)
             return
         gaps = [d for d in analysis.diagnostics if d.code == "total-incomplete"]
         relevant = tuple(
-            d for d in gaps if any(d.message.startswith(f"the total {r.kind.removeprefix('max_')}") for r in found)
+            d
+            for d in gaps
+            if any(d.message.startswith(f"the total {r.kind.removeprefix('max_')}") for r in found)
         )
         # A part of the model or of a parameter file that was left out may have held a cost.
         left_out = [note for note in self._model.diagnostics if note.severity == "warning"]
@@ -122,9 +149,13 @@ def _of_the_whole_model(analysis: Analysis) -> list[Diagnostic]:
     own: set[Diagnostic] = set()
     for result in (*analysis.results, *analysis.system):
         own.update(result.diagnostics)
-    if analysis.failures:  # the rest may be about a scenario that has no result; the check fails on that
+    if (
+        analysis.failures
+    ):  # the rest may be about a scenario that has no result; the check fails on that
         return []
-    return [note for note in analysis.diagnostics if note not in own and note.code != "total-incomplete"]
+    return [
+        note for note in analysis.diagnostics if note not in own and note.code != "total-incomplete"
+    ]
 
 
 _MINIMUM = {"passed": "meets", "undecided": "may be below", "failed": "is below"}
@@ -136,19 +167,30 @@ def _amount(number: float) -> str:
 
 
 def _range(value: Bounds, shown: Callable[[float], str]) -> str:
-    return shown(value.lower) if value.lower == value.upper else f"[{shown(value.lower)}, {shown(value.upper)}]"
+    return (
+        shown(value.lower)
+        if value.lower == value.upper
+        else f"[{shown(value.lower)}, {shown(value.upper)}]"
+    )
 
 
 def _reliability(result: Result, limit: Parameter) -> Requirement:
-    least = span(limit).upper if limit.quantity == "min_reliability" else one_minus(span(limit).lower)
+    least = (
+        span(limit).upper if limit.quantity == "min_reliability" else one_minus(span(limit).lower)
+    )
     success, failure = result.reliability, result.failure_probability
     if result.spread:
-        success, failure = result.spread.assured.reliability, result.spread.assured.failure_probability
+        success, failure = (
+            result.spread.assured.reliability,
+            result.spread.assured.failure_probability,
+        )
     status = _reaches(success, failure, least)
     message = f"reliability {headline_range(result)} {_MINIMUM[status]} {show(least)}"
     if result.spread:
         message = _in_terms_of_probability(result, result.spread.assured.level, status, least)
-    return Requirement("min_reliability", float(least), success, status, message, limit.source, result.method)
+    return Requirement(
+        "min_reliability", float(least), success, status, message, limit.source, result.method
+    )
 
 
 def _reaches(success: Bounds, failure: Bounds, least: Decimal) -> Status:
@@ -160,14 +202,16 @@ def _reaches(success: Bounds, failure: Bounds, least: Decimal) -> Status:
     return verdict(success.lower >= floor, success.upper >= floor)
 
 
-def _in_terms_of_probability(result: Result, confidence: float, status: Status, least: Decimal) -> str:
+def _in_terms_of_probability(
+    result: Result, confidence: float, status: Status, least: Decimal
+) -> str:
     assert result.credible
-    figure = (
-        f"mean {headline_range(result)}, {level_percent(result.credible.level)} in {credible_range(result.credible)}"
-    )
+    figure = f"mean {headline_range(result)}, {level_percent(result.credible.level)} in {credible_range(result.credible)}"
     claim = f"{_MINIMUM[status]} {show(least)} with {level_percent(confidence)} probability"
     if status == "undecided":
-        claim = f"is neither above nor below {show(least)} with {level_percent(confidence)} probability"
+        claim = (
+            f"is neither above nor below {show(least)} with {level_percent(confidence)} probability"
+        )
     if result.priors:
         claim += f"; {percent(result.priors.share)} of its failure probability comes from priors"
     return f"reliability ({figure}) {claim}"

@@ -72,19 +72,25 @@ def read_baseline(source: Source) -> list[Stored]:
         document = json.loads(source.data)
         if document["format_version"] > RESULT_FORMAT:
             place = Location(source.path)
-            raise error("format-version", "the baseline is from a later umlrel", place, "upgrade umlrel")
+            raise error(
+                "format-version", "the baseline is from a later umlrel", place, "upgrade umlrel"
+            )
         return [_stored(entry) for entry in (*document["results"], *document.get("system", ()))]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as problem:
         cause = f"it lacks {problem}" if isinstance(problem, KeyError) else str(problem)
         place = Location(source.path, getattr(problem, "lineno", 1))
-        raise error("baseline-unreadable", f"the baseline is not a result: {cause}", place, _HINT) from None
+        raise error(
+            "baseline-unreadable", f"the baseline is not a result: {cause}", place, _HINT
+        ) from None
 
 
 def _stored(entry: Any) -> Stored:
     evidence = entry.get("evidence") or {}
     percentiles = []
     for percentile in evidence.get("percentiles", ()):
-        worst = _figure(entry, percentile["reliability"]["lower"], percentile["failure_probability"]["upper"])
+        worst = _figure(
+            entry, percentile["reliability"]["lower"], percentile["failure_probability"]["upper"]
+        )
         percentiles.append((int(percentile["level"]), worst))
     return Stored(
         path=path_of(entry["model"]),
@@ -105,7 +111,9 @@ def _stored(entry: Any) -> Stored:
 def _figure(entry: Any, success: Any, failure: Any) -> Figure:
     figure = Figure(float(success), float(failure))
     if not (min(figure) >= 0 and math.isclose(sum(figure), 1, abs_tol=1e-6)):
-        raise ValueError(f"the reliability and failure probability of '{entry['scenario']}' do not add up to 1")
+        raise ValueError(
+            f"the reliability and failure probability of '{entry['scenario']}' do not add up to 1"
+        )
     return figure
 
 
@@ -115,7 +123,10 @@ def _mean(entry: Any, evidence: Any) -> Figure | None:
     focal_elements = evidence.get("focal_elements")
     if evidence.get("percentiles") or not focal_elements:
         return None
-    ends = [_figure(entry, focal["lower"], focal["failure_probability"]["upper"]) for focal in focal_elements]
+    ends = [
+        _figure(entry, focal["lower"], focal["failure_probability"]["upper"])
+        for focal in focal_elements
+    ]
     return mean_of(ends, [float(focal["mass"]) for focal in focal_elements])
 
 

@@ -55,7 +55,11 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE if megabytes else None,
-            env={**defaults, **os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={
+                **defaults,
+                **os.environ,
+                "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+            },
         )
         self._ready = False
         self._last_words = b""
@@ -82,7 +86,9 @@ class _Worker:
 
         timer = threading.Timer(min(seconds or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), stop)
         try:
-            self._ready = self._ready or pickle.load(self.process.stdout)  # starting up is not the task's time
+            self._ready = self._ready or pickle.load(
+                self.process.stdout
+            )  # starting up is not the task's time
             self._last_words = b""
             timer.start()
             self.process.stdin.write(task)
@@ -170,7 +176,9 @@ def work(megabytes: int | None) -> None:
         with contextlib.suppress(ImportError, OSError, ValueError):
             import resource
 
-            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # an abort at the limit must not put the model on disk
+            resource.setrlimit(
+                resource.RLIMIT_CORE, (0, 0)
+            )  # an abort at the limit must not put the model on disk
             resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
     answer, fit = b"", True
     with contextlib.suppress(EOFError, BrokenPipeError):
@@ -192,7 +200,9 @@ def _address_space(figure: str) -> int:
     """In megabytes; 0 where the system does not say."""
     try:
         with open("/proc/self/status", encoding="ascii", errors="replace") as status:
-            return next((int(line.split()[1]) >> 10 for line in status if line.startswith(figure)), 0)
+            return next(
+                (int(line.split()[1]) >> 10 for line in status if line.startswith(figure)), 0
+            )
     except OSError:
         return 0
 

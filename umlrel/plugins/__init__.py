@@ -21,7 +21,12 @@ def method(name: str) -> Method:
 
 def report(name: str) -> Report:
     if name == "html" and name not in registered("reports"):
-        raise error("plugin-unknown", "there is no format 'html'", Location(), "'umlrel report' writes a page")
+        raise error(
+            "plugin-unknown",
+            "there is no format 'html'",
+            Location(),
+            "'umlrel report' writes a page",
+        )
     return cast("Report", load_one("reports", name))
 
 
@@ -65,7 +70,11 @@ def sidecars(source: Source) -> list[Source]:
     # A model of several files goes by the name of its folder too.
     folder = [folder_of(first)] if others and folder_of(first) else []
     names = dict.fromkeys(stem + SIDECAR for stem in (*folder, os.path.splitext(first)[0], first))
-    return [found for name in names if name != source.path and (found := Source(name, source.files)).exists()]
+    return [
+        found
+        for name in names
+        if name != source.path and (found := Source(name, source.files)).exists()
+    ]
 
 
 class Plugin(NamedTuple):
@@ -83,7 +92,9 @@ def installed(log: Log) -> list[Plugin]:
     found = []
     for group in GROUPS:
         for point in declared(group):
-            problem = "" if registered(group)[point.name] is point else "another package has this name"
+            problem = (
+                "" if registered(group)[point.name] is point else "another package has this name"
+            )
             try:
                 if not problem:
                     load_one(group, point.name)

@@ -36,7 +36,9 @@ def _everything() -> dict[str, list[EntryPoint]]:
     seen = set()
     for origin in (path for folder in sys.path for path in _metadata_in(folder)):
         # Of two installations of one package, the first on the path is the one that is imported.
-        if (package := re.split(r"-|\.(?:dist|egg)", os.path.basename(origin))[0].lower()) not in seen:
+        if (
+            package := re.split(r"-|\.(?:dist|egg)", os.path.basename(origin))[0].lower()
+        ) not in seen:
             seen.add(package)
             for group, name, value in _listed(os.path.join(origin, "entry_points.txt")):
                 found.setdefault(group, []).append(EntryPoint(name, value, origin))
@@ -64,14 +66,18 @@ def _listed(path: str) -> Iterator[tuple[str, str, str]]:
     for line in map(str.strip, text.splitlines() if "[umlrel." in text else ()):
         if line.startswith("["):
             group = line.strip("[]")
-        elif group.startswith("umlrel.") and (entry := re.match(r"([^#=]+?)\s*=\s*([\w.:]+)", line)):
+        elif group.startswith("umlrel.") and (
+            entry := re.match(r"([^#=]+?)\s*=\s*([\w.:]+)", line)
+        ):
             yield group.removeprefix("umlrel."), entry[1], entry[2]
 
 
 @cache
 def declared(group: str) -> list[EntryPoint]:
     """A group's entry points, umlrel's own first."""
-    return sorted(_everything().get(group, ()), key=lambda point: not point.value.startswith("umlrel."))
+    return sorted(
+        _everything().get(group, ()), key=lambda point: not point.value.startswith("umlrel.")
+    )
 
 
 @cache
@@ -81,7 +87,12 @@ def registered(group: str) -> dict[str, EntryPoint]:
     for point in declared(group):
         found.setdefault(point.name, point)
     if not found:
-        raise error("not-installed", "umlrel's entry points are missing", Location(), "install it: pip install .")
+        raise error(
+            "not-installed",
+            "umlrel's entry points are missing",
+            Location(),
+            "install it: pip install .",
+        )
     return found
 
 
@@ -94,7 +105,12 @@ def _loaded(point: EntryPoint) -> Any:
 def load_one(group: str, name: str) -> Any:
     points = registered(group)
     if name not in points:
-        raise error("plugin-unknown", f"there is no {GROUPS[group]} '{name}'", Location(), suggestion(name, points))
+        raise error(
+            "plugin-unknown",
+            f"there is no {GROUPS[group]} '{name}'",
+            Location(),
+            suggestion(name, points),
+        )
     try:
         found = _loaded(points[name])
         if lacking := [wanted for wanted in _NEEDS[group] if not hasattr(found, wanted)]:
@@ -104,7 +120,9 @@ def load_one(group: str, name: str) -> Any:
         raise
     except (Exception, SystemExit) as problem:
         message = f"the {GROUPS[group]} '{name}' ({points[name].value}) failed to load: {problem!r}"
-        raise error("plugin-broken", message, Location(), "repair or uninstall its package") from problem
+        raise error(
+            "plugin-broken", message, Location(), "repair or uninstall its package"
+        ) from problem
 
 
 def load_all(group: str, log: Log) -> list[Any]:

@@ -26,7 +26,9 @@ def _figure(result: Result) -> str:
 def finding(case: Case) -> str:
     """One line on a case."""
     if case.status == "error":
-        return next(diagnostic.message for diagnostic in case.diagnostics if diagnostic.severity == "error")
+        return next(
+            diagnostic.message for diagnostic in case.diagnostics if diagnostic.severity == "error"
+        )
     several = len({result.method for result in case.results}) > 1
     shown = [r for r in case.requirements if r.status != "passed"] or case.requirements
     found = [f"{r.message} by {r.method}" if several else r.message for r in shown]
@@ -37,13 +39,21 @@ def finding(case: Case) -> str:
 
 def rows(cases: tuple[Case, ...]) -> list[list[str]]:
     return [
-        [c.status.upper() if c.status in (*UNMET, "error") else c.status, c.model, c.title, finding(c)] for c in cases
+        [
+            c.status.upper() if c.status in (*UNMET, "error") else c.status,
+            c.model,
+            c.title,
+            finding(c),
+        ]
+        for c in cases
     ]
 
 
 def summary(check: Check) -> str:
     words = {"error": "in error", "unchecked": "without a requirement", "assumed": "on assumptions"}
-    counts = ", ".join(f"{n} {words.get(status, status)}" for status, n in reversed(check.counts.items()) if n)
+    counts = ", ".join(
+        f"{n} {words.get(status, status)}" for status, n in reversed(check.counts.items()) if n
+    )
     idle = check.ok and all(case.status == "unchecked" for case in check.cases)
     return f"{'Passed' if check.passed else 'Not passed'}: {'nothing to check' if idle else counts or 'bad input'}."
 
@@ -51,9 +61,13 @@ def summary(check: Check) -> str:
 def check_text(check: Check) -> str:
     lines = [*table(HEADER, rows(check.cases)), ""] if check.cases else []
     if objections := list(
-        dict.fromkeys(d for case in check.cases if case.status == "assumed" for d in case.diagnostics)
+        dict.fromkeys(
+            d for case in check.cases if case.status == "assumed" for d in case.diagnostics
+        )
     ):
-        lines.append("Assumptions that fail the check; settle them, or give --allow CODE or --allow-assumptions")
+        lines.append(
+            "Assumptions that fail the check; settle them, or give --allow CODE or --allow-assumptions"
+        )
         for objection in grouped(objections):
             place = f"{objection.location}: " if objection.location.file else ""
             lines.append(f"  {place}{objection.message} [{objection.code}]")

@@ -26,24 +26,37 @@ def comparison_json(comparison: Comparison) -> str:
             "name": design.name,
             "results": list(map(result_entry, design.analysis.results)),
             "system": list(map(result_entry, design.analysis.system)),
-            **{key: value and asdict(value) for key, value in vars(design).items() if key not in ("name", "analysis")},
+            **{
+                key: value and asdict(value)
+                for key, value in vars(design).items()
+                if key not in ("name", "analysis")
+            },
         }
         for design in comparison.designs
     ]
     return document(
-        {"designs": designs, "changes": list(map(_change_entry, comparison.changes))}, comparison.diagnostics
+        {"designs": designs, "changes": list(map(_change_entry, comparison.changes))},
+        comparison.diagnostics,
     )
 
 
 def _change_entry(change: Change) -> dict[str, Any]:
-    plain = {key: getattr(change, key) for key in ("design", "scenario", "method", "verdict", "belief", "withheld")}
-    return plain | {"reliability": asdict(change.reliability), "reasons": list(map(asdict, change.reasons))}
+    plain = {
+        key: getattr(change, key)
+        for key in ("design", "scenario", "method", "verdict", "belief", "withheld")
+    }
+    return plain | {
+        "reliability": asdict(change.reliability),
+        "reasons": list(map(asdict, change.reasons)),
+    }
 
 
 def signed(moved: Bounds | None, form: str = "+.4g") -> str:
     """How far each bound moves."""
     ends = (
-        list(dict.fromkeys(format(end, form) if end else "0" for end in (moved.lower, moved.upper))) if moved else [""]
+        list(dict.fromkeys(format(end, form) if end else "0" for end in (moved.lower, moved.upper)))
+        if moved
+        else [""]
     )
     return f"[{', '.join(ends)}]" if ends[1:] else ends[0]
 
@@ -78,18 +91,36 @@ def _row(name: str, result: Result, change: Change | None) -> list[str]:
 def _scenario(first: str, changes: list[Change]) -> Iterator[str]:
     before = changes[0].before
     yield f"'{before.title}' by {before.method}"
-    rows = [_row(first, before, None), *(_row(change.design, change.after, change) for change in changes)]
+    rows = [
+        _row(first, before, None),
+        *(_row(change.design, change.after, change) for change in changes),
+    ]
     yield from _filled(
-        ["Design", "Reliability", "Change", f"Belief of R >= {before.threshold}", "Change", "Verdict"], rows
+        [
+            "Design",
+            "Reliability",
+            "Change",
+            f"Belief of R >= {before.threshold}",
+            "Change",
+            "Verdict",
+        ],
+        rows,
     )
     for change in (change for change in changes if change.reasons):
         interval = any(r.headline.lower != r.headline.upper for r in (before, change.after))
         rows = [[r.name, r.description, f"{r.effect:+.4g}"] for r in change.reasons[:_MOST_REASONS]]
         if others := change.reasons[_MOST_REASONS:]:
-            rows.append([f"{len(others)} others", "", f"{sum(reason.effect for reason in others):+.4g}"])
+            rows.append(
+                [f"{len(others)} others", "", f"{sum(reason.effect for reason in others):+.4g}"]
+            )
         yield ""
         yield from table(
-            [f"Cause in {change.design}", "What", "Effect on the lower bound" if interval else "Effect"], rows
+            [
+                f"Cause in {change.design}",
+                "What",
+                "Effect on the lower bound" if interval else "Effect",
+            ],
+            rows,
         )
     yield ""
 

@@ -14,10 +14,21 @@ from umlrel.results.verdicts import Check, cases_of
 Cell = str | float | None
 _COLUMNS = (
     *("model", "scenario", "id", "kind", "method"),
-    *("reliability_lower", "reliability_upper", "failure_probability_lower", "failure_probability_upper", "outer"),
+    *(
+        "reliability_lower",
+        "reliability_upper",
+        "failure_probability_lower",
+        "failure_probability_upper",
+        "outer",
+    ),
     *("threshold", "belief", "plausibility", "sampling_error", "assumptions", "status", "finding"),
     "qualified_name",
-    *("mean_lower", "mean_upper", "mean_failure_probability_lower", "mean_failure_probability_upper"),
+    *(
+        "mean_lower",
+        "mean_upper",
+        "mean_failure_probability_lower",
+        "mean_failure_probability_upper",
+    ),
     *("credible_level", "credible_lower", "credible_upper"),
 )
 
@@ -25,7 +36,10 @@ _COLUMNS = (
 def figures(result: Result) -> list[tuple[str, Cell]]:
     """Those of a scenario with no values are empty."""
     cells: list[tuple[str, Cell]] = []
-    for name, bounds in (("reliability", result.reliability), ("failure_probability", result.failure_probability)):
+    for name, bounds in (
+        ("reliability", result.reliability),
+        ("failure_probability", result.failure_probability),
+    ):
         cells += [(f"{name}_lower", bounds.lower), (f"{name}_upper", bounds.upper)]
     if result.threshold is not None:
         cells += [("belief", result.belief), ("plausibility", result.plausibility)]
@@ -51,7 +65,9 @@ def means(result: Result) -> dict[str, Cell]:
 
 def sheet(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
     output = io.StringIO()
-    csv.writer(output, lineterminator="\n").writerows([_inert(cell) for cell in row] for row in (header, *rows))
+    csv.writer(output, lineterminator="\n").writerows(
+        [_inert(cell) for cell in row] for row in (header, *rows)
+    )
     return output.getvalue()
 
 
@@ -60,7 +76,11 @@ def render(analysis: Analysis) -> str:
     rows: list[dict[str, Cell]] = []
     checked = isinstance(analysis, Check)
     for case in cases_of(analysis):
-        about: dict[str, Cell] = {"model": case.model, "scenario": case.scenario, "id": case.location.element}
+        about: dict[str, Cell] = {
+            "model": case.model,
+            "scenario": case.scenario,
+            "id": case.location.element,
+        }
         if checked or case.status == "error":
             about |= {"status": case.status, "finding": finding(case)}
         rows += [about | _cells(result) for result in case.results] or [about]
@@ -70,18 +90,29 @@ def render(analysis: Analysis) -> str:
 
 def _cells(result: Result) -> dict[str, Cell]:
     sampling = result.evidence.sampling if result.evidence else None
-    more: dict[str, Cell] = {"kind": result.kind, "threshold": result.threshold, "assumptions": result.assumptions}
+    more: dict[str, Cell] = {
+        "kind": result.kind,
+        "threshold": result.threshold,
+        "assumptions": result.assumptions,
+    }
     return (
         dict(figures(result))
         | more
         | means(result)
         | {"qualified_name": result.qualified_name}
-        | {"outer": str(result.outer).lower(), "sampling_error": sampling.error if sampling else None}
+        | {
+            "outer": str(result.outer).lower(),
+            "sampling_error": sampling.error if sampling else None,
+        }
     )
 
 
 def _inert(cell: Cell) -> Cell:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@", "'")) else cell
+    return (
+        f"'{cell}"
+        if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@", "'"))
+        else cell
+    )
 
 
 REPORT = Report(render)

@@ -18,7 +18,9 @@ def grouped(diagnostics: Iterable[Diagnostic], everything: bool = False) -> Iter
     """Errors come last, where they are seen. A hint that a group shares is given once."""
     groups: dict[tuple[str, str, str], list[Diagnostic]] = {}
     for diagnostic in sorted(diagnostics, key=lambda diagnostic: _ORDER.index(diagnostic.severity)):
-        groups.setdefault((diagnostic.severity, diagnostic.code, diagnostic.location.file), []).append(diagnostic)
+        groups.setdefault(
+            (diagnostic.severity, diagnostic.code, diagnostic.location.file), []
+        ).append(diagnostic)
     for (severity, _, _), group in groups.items():
         if len(group) > _SHOWN_IN_FULL[severity] and not everything:
             shown = _SHOWN_IN_FULL[severity] if severity == "error" else 1
@@ -29,10 +31,14 @@ def grouped(diagnostics: Iterable[Diagnostic], everything: bool = False) -> Iter
 
 
 def _summary(first: Diagnostic, others: list[Diagnostic]) -> Diagnostic:
-    names = list(dict.fromkeys(name[1] for other in others if (name := _QUOTED.search(other.message))))
+    names = list(
+        dict.fromkeys(name[1] for other in others if (name := _QUOTED.search(other.message)))
+    )
     examples = f": {listing(names, 4)}" if len(names) == len(others) else ""
     return replace(first, message=f"{first.message} (and {len(others)} more alike{examples})")
 
 
 def render_diagnostics(diagnostics: Iterable[Diagnostic], everything: bool = False) -> str:
-    return "".join(f"{printable(str(diagnostic))}\n" for diagnostic in grouped(diagnostics, everything))
+    return "".join(
+        f"{printable(str(diagnostic))}\n" for diagnostic in grouped(diagnostics, everything)
+    )

@@ -50,23 +50,42 @@ def _add_result(root: etree._Element, tag: str, result: Result) -> None:
         if bounds:
             add_element(node, name, lower=bounds.lower, upper=bounds.upper)
     for part in result.contributions:
-        add_element(node, "contributions", kind=part.kind, name=part.name, failureProbability=part.failure_probability)
+        add_element(
+            node,
+            "contributions",
+            kind=part.kind,
+            name=part.name,
+            failureProbability=part.failure_probability,
+        )
     for point in result.failure_points:
         names = {"key": point.key, "name": point.name, "part": point.part, "origin": point.origin}
         types = {"typeId": point.type_id, "typeName": point.type_name}
-        add_element(node, "failurePoints", **names, **types, failureProbability=point.failure_probability)
+        add_element(
+            node, "failurePoints", **names, **types, failureProbability=point.failure_probability
+        )
     for focal in result.evidence.focal_elements if result.evidence else ():
         add_element(node, "focalElements", lower=focal.lower, upper=focal.upper, mass=focal.mass)
 
 
 def render(analysis: Analysis) -> str:
-    attributes = {f"{{{_XMI}}}version": "2.0", "formatVersion": str(RESULT_FORMAT), "umlrel": VERSION}
-    root = etree.Element(f"{{{_RESULTS}}}Analysis", attributes, nsmap={"xmi": _XMI, "results": _RESULTS})
+    attributes = {
+        f"{{{_XMI}}}version": "2.0",
+        "formatVersion": str(RESULT_FORMAT),
+        "umlrel": VERSION,
+    }
+    root = etree.Element(
+        f"{{{_RESULTS}}}Analysis", attributes, nsmap={"xmi": _XMI, "results": _RESULTS}
+    )
     for tag, results in (("results", analysis.results), ("system", analysis.system)):
         for result in results:
             _add_result(root, tag, result)
     for note in analysis.diagnostics:
-        said = {"severity": note.severity, "code": note.code, "message": note.message, "hint": note.hint}
+        said = {
+            "severity": note.severity,
+            "code": note.code,
+            "message": note.message,
+            "hint": note.hint,
+        }
         add_element(root, "diagnostics", **said, file=note.location.file, line=note.location.line)
     return xml_document(root)
 

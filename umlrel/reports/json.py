@@ -18,7 +18,13 @@ def document(content: dict[str, Any], diagnostics: Iterable[Diagnostic]) -> str:
     """The content in the envelope that every command's JSON shares."""
     whole = {"format_version": RESULT_FORMAT, "umlrel": VERSION, **content}
     whole["diagnostics"] = [
-        {"severity": d.severity, "code": d.code, "message": d.message, "hint": d.hint, **d.location._asdict()}
+        {
+            "severity": d.severity,
+            "code": d.code,
+            "message": d.message,
+            "hint": d.hint,
+            **d.location._asdict(),
+        }
         for d in diagnostics
     ]
     return json.dumps(whole, indent=2, allow_nan=False) + "\n"
@@ -52,7 +58,8 @@ def _optional(result: Result) -> dict[str, Any]:
     found = {
         "has_values": None if result.has_values else False,
         "mean": result.mean and bounds(result.mean),
-        "mean_failure_probability": result.mean_failure_probability and bounds(result.mean_failure_probability),
+        "mean_failure_probability": result.mean_failure_probability
+        and bounds(result.mean_failure_probability),
         "credible": result.credible and asdict(result.credible),
         "priors": result.priors and asdict(result.priors),
         "share": result.share,
@@ -65,15 +72,22 @@ def _optional(result: Result) -> dict[str, Any]:
         "evidence": result.evidence and asdict(result.evidence),
         "mttf_hours": result.mttf and bounds(result.mttf),
         "availability": result.availability and bounds(result.availability),
-        "expected_availability": result.expected_availability and bounds(result.expected_availability),
-        "diagram": diagram and {**asdict(diagram), "single_points_of_failure": diagram.single_points_of_failure},
+        "expected_availability": result.expected_availability
+        and bounds(result.expected_availability),
+        "diagram": diagram
+        and {**asdict(diagram), "single_points_of_failure": diagram.single_points_of_failure},
     }
     return {key: value for key, value in found.items() if value is not None}
 
 
 def _case(case: Case) -> dict[str, Any]:
     requirements = [{**asdict(r), "source": r.source._asdict()} for r in case.requirements]
-    about = {"model": case.model, "scenario": case.scenario, "id": case.location.element, "status": case.status}
+    about = {
+        "model": case.model,
+        "scenario": case.scenario,
+        "id": case.location.element,
+        "status": case.status,
+    }
     about["title"] = case.title
     return {**about, "requirements": requirements, "reasons": case.reasons}
 
@@ -85,7 +99,11 @@ def render(analysis: Analysis) -> str:
         "totals": list(map(asdict, analysis.totals)),
     }
     if isinstance(analysis, Check):
-        content |= {"passed": analysis.passed, "summary": analysis.counts, "checks": list(map(_case, analysis.cases))}
+        content |= {
+            "passed": analysis.passed,
+            "summary": analysis.counts,
+            "checks": list(map(_case, analysis.cases)),
+        }
     return document(content, analysis.diagnostics)
 
 

@@ -16,11 +16,19 @@ from umlrel.results.verdicts import UNMET, Case, Check, cases_of
 
 def _add_case(suite: etree._Element, case: Case, name: str, checked: bool) -> None:
     node = add_element(
-        suite, "testcase", name=name, classname=case.model, file=case.location.file, line=case.location.line
+        suite,
+        "testcase",
+        name=name,
+        classname=case.model,
+        file=case.location.file,
+        line=case.location.line,
     )
     if case.status in (*UNMET, "error"):
         problem = add_element(
-            node, "error" if case.status == "error" else "failure", type=case.status, message=finding(case)
+            node,
+            "error" if case.status == "error" else "failure",
+            type=case.status,
+            message=finding(case),
         )
         problem.text = xml_text("\n".join(case.reasons))
     elif case.status == "unchecked" and checked:
@@ -31,7 +39,12 @@ def _add_case(suite: etree._Element, case: Case, name: str, checked: bool) -> No
 
 def _count(node: etree._Element) -> None:
     counts = Counter(str(inner.tag) for inner in node.iter())
-    for attribute, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+    for attribute, tag in (
+        ("tests", "testcase"),
+        ("failures", "failure"),
+        ("errors", "error"),
+        ("skipped", "skipped"),
+    ):
         node.set(attribute, str(counts[tag]))
 
 
@@ -45,7 +58,12 @@ def render(analysis: Analysis) -> str:
         _add_case(suites[case.model], case, name, isinstance(analysis, Check))
     # A report of nothing but skipped cases would show as green.
     for note in (note for note in analysis.diagnostics if note.code == "nothing-to-check"):
-        idle = add_element(add_element(root, "testsuite", name="umlrel"), "testcase", name="check", classname="umlrel")
+        idle = add_element(
+            add_element(root, "testsuite", name="umlrel"),
+            "testcase",
+            name="check",
+            classname="umlrel",
+        )
         add_element(idle, "failure", type=note.code, message=note.message)
     for node in (root, *root):
         _count(node)

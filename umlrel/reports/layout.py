@@ -14,7 +14,11 @@ NO_VALUES = "no values"
 
 def printable(text: str) -> str:
     """Text from a model must not move the cursor or colour the terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+    )
 
 
 def _width(text: str) -> int:
@@ -25,7 +29,9 @@ def _width(text: str) -> int:
     return cell_len(text)
 
 
-def table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> list[str]:
+def table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], right: Collection[int] = ()
+) -> list[str]:
     """Indented lines with aligned columns. Nothing is wrapped or cut, so each row can be searched for."""
     cells = [[printable(cell).replace("\n", " ") for cell in row] for row in (header, *rows)]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
@@ -90,7 +96,9 @@ def headline_range(result: Result) -> str:
 
 
 def headline_failure_range(result: Result) -> str:
-    return probability_range(result.headline_failure_probability) if result.has_figure else NO_VALUES
+    return (
+        probability_range(result.headline_failure_probability) if result.has_figure else NO_VALUES
+    )
 
 
 def credible_range(credible: Credible) -> str:
@@ -171,7 +179,9 @@ def amount_range(bounds: Bounds | None) -> str:
 
 def totals_phrase(totals: Iterable[Totals]) -> str:
     given = (pair for total in totals for pair in (("cost", total.cost), ("weight", total.weight)))
-    return ", ".join(f"total {name} {amount_range(bounds)}" for name, bounds in given if bounds).capitalize()
+    return ", ".join(
+        f"total {name} {amount_range(bounds)}" for name, bounds in given if bounds
+    ).capitalize()
 
 
 def hours_range(bounds: Bounds) -> str:

@@ -29,11 +29,20 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
 def render(analysis: Analysis) -> str:
     lines = ["## Reliability", ""]
     if isinstance(analysis, Check):
-        lines += [f"**{check.summary(analysis)}**", "", *_table(check.HEADER, check.rows(analysis.cases))]
+        lines += [
+            f"**{check.summary(analysis)}**",
+            "",
+            *_table(check.HEADER, check.rows(analysis.cases)),
+        ]
     elif results := [*analysis.results, *analysis.system]:
         header, rows = figure_rows(results)
-        lines += _table(["Model", *header], [[result.model, *row] for result, row in zip(results, rows, strict=True)])
-    notes = [[d.severity, str(d.location), d.message, d.hint] for d in grouped(analysis.diagnostics)]
+        lines += _table(
+            ["Model", *header],
+            [[result.model, *row] for result, row in zip(results, rows, strict=True)],
+        )
+    notes = [
+        [d.severity, str(d.location), d.message, d.hint] for d in grouped(analysis.diagnostics)
+    ]
     return "\n".join([*lines, *_table(["Severity", "Where", "What", "Hint"], notes[::-1])])
 
 

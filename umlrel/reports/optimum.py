@@ -22,14 +22,20 @@ _MOST_CHANGES = 4
 
 
 def optimum_json(optimum: Optimum) -> str:
-    content = {f.name: getattr(optimum, f.name) for f in fields(optimum) if f.name not in ("diagnostics", "chosen")}
+    content = {
+        f.name: getattr(optimum, f.name)
+        for f in fields(optimum)
+        if f.name not in ("diagnostics", "chosen")
+    }
     content |= {"present": _entry(optimum.present), "best": _entry(optimum.best)}
     return document(content | {"pareto": list(map(_entry, optimum.pareto))}, optimum.diagnostics)
 
 
 def _entry(design: Design) -> dict[str, object]:
     """As in a result, the keys for distributions are there only if they apply."""
-    return {key: value for key, value in asdict(design).items() if value is not None or key == "belief"}
+    return {
+        key: value for key, value in asdict(design).items() if value is not None or key == "belief"
+    }
 
 
 def reliability_heading(optimum: Optimum) -> str:
@@ -39,14 +45,22 @@ def reliability_heading(optimum: Optimum) -> str:
 
 def headline(optimum: Optimum) -> str:
     measure = (
-        reliability_heading(optimum).lower() if optimum.threshold is None else f"belief of R >= {optimum.threshold}"
+        reliability_heading(optimum).lower()
+        if optimum.threshold is None
+        else f"belief of R >= {optimum.threshold}"
     )
     aim = f"The highest {measure}"
     if optimum.target is not None:
         aim = f"The lowest {optimum.objective} for a {measure} of at least {optimum.target}"
     stated = (("cost", optimum.max_cost), ("weight", optimum.max_weight))
-    limits = " and ".join(f"a {name} of {amount(most)}" for name, most in stated if most is not None)
-    names = " and ".join(f"'{name}'" for name in optimum.scenarios) if len(optimum.scenarios) < 4 else "the scenarios"
+    limits = " and ".join(
+        f"a {name} of {amount(most)}" for name, most in stated if most is not None
+    )
+    names = (
+        " and ".join(f"'{name}'" for name in optimum.scenarios)
+        if len(optimum.scenarios) < 4
+        else "the scenarios"
+    )
     subject = f"the weakest of {names}" if len(optimum.scenarios) > 1 else names
     return f"{aim} of {subject} by {optimum.method}{limits and f', within {limits}'}"
 
@@ -69,22 +83,45 @@ def _figures(design: Design) -> list[str]:
 
 def optimum_text(optimum: Optimum) -> str:
     best, present = optimum.best, optimum.present
-    header = ["Cost", "Weight", reliability_heading(optimum), *(["Belief"] if best.belief is not None else [])]
+    header = [
+        "Cost",
+        "Weight",
+        reliability_heading(optimum),
+        *(["Belief"] if best.belief is not None else []),
+    ]
     lines = [headline(optimum), "", *_before_and_after(present, best, header), ""]
-    lines += ["It is proven optimal." if optimum.optimal else "It is the best found, and not proven optimal.", ""]
+    lines += [
+        "It is proven optimal."
+        if optimum.optimal
+        else "It is the best found, and not proven optimal.",
+        "",
+    ]
     rows = [
         [name, str(present.replicas[name]), str(count), best.alternatives.get(name, "")]
         for name, count in best.replicas.items()
         if count != present.replicas[name] or name in best.alternatives
     ]
     columns = ["Part", "Replicas now", "Replicas", "Alternative"][: 3 + bool(best.alternatives)]
-    lines += table(columns, [row[: len(columns)] for row in rows], [1, 2]) if rows else ["  Nothing changes."]
+    lines += (
+        table(columns, [row[: len(columns)] for row in rows], [1, 2])
+        if rows
+        else ["  Nothing changes."]
+    )
     front = optimum.pareto
     step = max(1.0, (len(front) - 1) / (_MOST_ROWS - 1))
-    shown = [d for n, d in enumerate(front) if d is best or n in {round(k * step) for k in range(_MOST_ROWS)}]
+    shown = [
+        d
+        for n, d in enumerate(front)
+        if d is best or n in {round(k * step) for k in range(_MOST_ROWS)}
+    ]
     title = "Pareto front" if optimum.pareto_complete else "Pareto front, as far as it was found"
-    lines += ["", title + (f" ({len(shown)} of {len(front)} designs)" if len(shown) < len(front) else "")]
-    lines += table([*header, "Changes"], [[*_figures(d), _summary(changes(d, present))] for d in shown], [0, 1])
+    lines += [
+        "",
+        title + (f" ({len(shown)} of {len(front)} designs)" if len(shown) < len(front) else ""),
+    ]
+    lines += table(
+        [*header, "Changes"], [[*_figures(d), _summary(changes(d, present))] for d in shown], [0, 1]
+    )
     return printable("\n".join([*lines, ""]))
 
 

@@ -21,7 +21,9 @@ from umlrel.reports.case_names import distinct_names
 from umlrel.results.analysis import Analysis
 from umlrel.results.verdicts import cases_of
 
-_SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+_SCHEMA = (
+    "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+)
 _REQUIREMENTS = {
     "min-reliability": "A scenario must reach a required reliability.",
     "min-belief": "The belief that a scenario reaches its threshold must be high enough.",
@@ -29,7 +31,9 @@ _REQUIREMENTS = {
     "max-weight": "A design must keep within its weight limit.",
     "baseline": "A scenario must not be less reliable than in the baseline.",
 }
-_REQUIREMENT_HELP = "Improve the design, or narrow its estimates. 'umlrel analyze' shows where it fails."
+_REQUIREMENT_HELP = (
+    "Improve the design, or narrow its estimates. 'umlrel analyze' shows where it fails."
+)
 _EFFECTS = {
     "always": "It keeps a check from passing, until it is settled or allowed with --allow {code}.",
     "strict": "It keeps a check from passing only under --strict.",
@@ -70,7 +74,11 @@ def render(analysis: Analysis) -> str:
         "executionSuccessful": analysis.ok and all(notice.level != "error" for notice in notices),
         "toolExecutionNotifications": [_notification(notice) for notice in notices],
     }
-    run = {"tool": {"driver": driver}, "invocations": [invocation], "results": list(map(_result, results))}
+    run = {
+        "tool": {"driver": driver},
+        "invocations": [invocation],
+        "results": list(map(_result, results)),
+    }
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
 
 
@@ -129,7 +137,10 @@ def _descriptors(findings: list[_Finding]) -> list[dict[str, Any]]:
 
 
 def _result(finding: _Finding) -> dict[str, Any]:
-    physical = {"artifactLocation": {"uri": _uri(finding.place.file)}, "region": {"startLine": finding.place.line or 1}}
+    physical = {
+        "artifactLocation": {"uri": _uri(finding.place.file)},
+        "region": {"startLine": finding.place.line or 1},
+    }
     location: dict[str, Any] = {"physicalLocation": physical}
     if finding.scenario:
         location["logicalLocations"] = [{"fullyQualifiedName": finding.scenario}]
@@ -144,7 +155,11 @@ def _result(finding: _Finding) -> dict[str, Any]:
 def _notification(finding: _Finding) -> dict[str, Any]:
     option = finding.place.file
     text = f"{option}: {finding.text}" if option else finding.text
-    return {"descriptor": {"id": finding.rule.id}, "level": finding.level, "message": _message(text)}
+    return {
+        "descriptor": {"id": finding.rule.id},
+        "level": finding.level,
+        "message": _message(text),
+    }
 
 
 def _uri(path: str) -> str:

@@ -6,7 +6,14 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from umlrel.reports.json import document
-from umlrel.reports.layout import NO_VALUES, percent, printable, probability, reliability_point, table
+from umlrel.reports.layout import (
+    NO_VALUES,
+    percent,
+    printable,
+    probability,
+    reliability_point,
+    table,
+)
 from umlrel.results.analysis import Importance, ScenarioSensitivity, Sensitivity
 
 _MOST_ROWS = 25
@@ -17,7 +24,9 @@ def sensitivity_json(answer: Sensitivity) -> str:
 
 
 def sensitivity_text(answer: Sensitivity) -> str:
-    return printable("\n".join("".join(f"{line}\n" for line in _lines(result)) for result in answer.results))
+    return printable(
+        "\n".join("".join(f"{line}\n" for line in _lines(result)) for result in answer.results)
+    )
 
 
 def improvement(result: ScenarioSensitivity) -> str:
@@ -34,7 +43,11 @@ def sharpening(result: ScenarioSensitivity) -> str:
     uncertain = _imprecise(result)
     scattered = max(result.parameters, key=lambda p: p.spread or 0, default=None)
     # The Hartley measure sees only the width of intervals; where chance moves the result more, that comes first.
-    if scattered and (spread := scattered.spread) and (spread > 2**result.hartley - 1 or not uncertain):
+    if (
+        scattered
+        and (spread := scattered.spread)
+        and (spread > 2**result.hartley - 1 or not uncertain)
+    ):
         return f"Sharpen '{scattered.name}': its scatter moves the result by about {spread:.2g} (one sigma)."
     if result.outer:
         return "Which estimate to sharpen is not known: only outer bounds could be found."
@@ -46,7 +59,10 @@ def sharpening(result: ScenarioSensitivity) -> str:
 
 
 def _imprecise(result: ScenarioSensitivity) -> list[Importance]:
-    return sorted((p for p in result.parameters if p.hartley_reduction > 0), key=lambda p: -p.hartley_reduction)
+    return sorted(
+        (p for p in result.parameters if p.hartley_reduction > 0),
+        key=lambda p: -p.hartley_reduction,
+    )
 
 
 def _lines(result: ScenarioSensitivity) -> Iterator[str]:
@@ -55,7 +71,11 @@ def _lines(result: ScenarioSensitivity) -> Iterator[str]:
         return
     shown = reliability_point(result.reliability, result.failure_probability)
     uncertain = _imprecise(result)
-    middle = ", with every estimate at its middle" if uncertain or any(p.spread for p in result.parameters) else ""
+    middle = (
+        ", with every estimate at its middle"
+        if uncertain or any(p.spread for p in result.parameters)
+        else ""
+    )
     yield f"'{result.scenario}' by {result.method}: {shown}{middle}"
     yield from (f"  {advice}" for advice in (improvement(result), sharpening(result)) if advice)
     yield ""
@@ -70,7 +90,9 @@ def _lines(result: ScenarioSensitivity) -> Iterator[str]:
         ]
         for p in listed
     ]
-    header = ["Parameter", "Birnbaum", "Criticality", "Improvement potential", "Hartley drop"][: 4 + bool(uncertain)]
+    header = ["Parameter", "Birnbaum", "Criticality", "Improvement potential", "Hartley drop"][
+        : 4 + bool(uncertain)
+    ]
     yield from table(header, [row[: len(header)] for row in rows], [1, 2, 3, 4])
     if len(listed) < len(result.parameters):
         yield f"  and {len(result.parameters) - len(listed)} more; --format json lists them all"

@@ -20,7 +20,10 @@ def styles_text(ranking: StyleRanking) -> str:
     blocks = []
     for (size, method), ranks in groups.items():
         ranks.sort(key=lambda r: -round(r.rank, 9))
-        rows = [[r.style, reliability_point(r.reliability, r.failure_probability), f"{r.rank:.1f}"] for r in ranks]
+        rows = [
+            [r.style, reliability_point(r.reliability, r.failure_probability), f"{r.rank:.1f}"]
+            for r in ranks
+        ]
         title = f"{size} component{'s' if size > 1 else ''} in a transaction, by {method}"
         blocks.append("\n".join([title, *table(["Style", "Reliability", "Rank"], rows, [2]), ""]))
     return "\n".join(blocks)

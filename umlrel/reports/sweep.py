@@ -22,10 +22,14 @@ from umlrel.results.analysis import Sweep, SweepPoint
 def sweep_text(sweep: Sweep) -> str:
     groups: dict[tuple[str, str, str], list[SweepPoint]] = {}
     for point in sweep.points:
-        groups.setdefault((point.result.id, point.result.title, point.result.method), []).append(point)
+        groups.setdefault((point.result.id, point.result.title, point.result.method), []).append(
+            point
+        )
     blocks = []
     for (_, title, method), points in groups.items():
-        blocks.append("\n".join([printable(f"'{title}' by {method}"), *_table(sweep.names, points), ""]))
+        blocks.append(
+            "\n".join([printable(f"'{title}' by {method}"), *_table(sweep.names, points), ""])
+        )
     return "\n".join(blocks)
 
 
@@ -52,18 +56,31 @@ def _table(names: Sequence[str], points: list[SweepPoint]) -> list[str]:
 
 def sweep_csv(sweep: Sweep) -> str:
     rows = [
-        [*zip(sweep.names, map(_cell, point.values), strict=True), *figures(point.result)] for point in sweep.points
+        [*zip(sweep.names, map(_cell, point.values), strict=True), *figures(point.result)]
+        for point in sweep.points
     ]
     if any(point.result.outer for point in sweep.points):
-        rows = [[*row, ("outer", str(p.result.outer).lower())] for row, p in zip(rows, sweep.points, strict=True)]
-    samplings = [point.result.evidence.sampling if point.result.evidence else None for point in sweep.points]
+        rows = [
+            [*row, ("outer", str(p.result.outer).lower())]
+            for row, p in zip(rows, sweep.points, strict=True)
+        ]
+    samplings = [
+        point.result.evidence.sampling if point.result.evidence else None for point in sweep.points
+    ]
     if any(samplings):
-        rows = [[*row, ("sampling_error", s.error if s else 0.0)] for row, s in zip(rows, samplings, strict=True)]
+        rows = [
+            [*row, ("sampling_error", s.error if s else 0.0)]
+            for row, s in zip(rows, samplings, strict=True)
+        ]
     drawn = [means(point.result) for point in sweep.points]
     columns = max(drawn, key=len, default={})
     for row, cells in zip(rows, drawn, strict=True):
         row += [(column, cells.get(column)) for column in columns]
-    return sheet([name for name, _ in rows[0]], [[value for _, value in row] for row in rows]) if rows else ""
+    return (
+        sheet([name for name, _ in rows[0]], [[value for _, value in row] for row in rows])
+        if rows
+        else ""
+    )
 
 
 def _cell(text: str) -> str | float:
@@ -75,7 +92,10 @@ def _cell(text: str) -> str | float:
 
 def sweep_json(sweep: Sweep) -> str:
     points = [
-        {"values": dict(zip(sweep.names, map(_cell, point.values), strict=True)), **result_entry(point.result)}
+        {
+            "values": dict(zip(sweep.names, map(_cell, point.values), strict=True)),
+            **result_entry(point.result),
+        }
         for point in sweep.points
     ]
     return document({"points": points}, sweep.diagnostics)

@@ -43,10 +43,14 @@ def render(analysis: Analysis) -> str:
         results = list(group)
         system = [result for result in analysis.system if result.model == model]
         blocks += [[model], table(*figure_rows(results + system))]
-        blocks += [[f"  {totals_phrase([totals])}"] for totals in analysis.totals if totals.model == model]
+        blocks += [
+            [f"  {totals_phrase([totals])}"] for totals in analysis.totals if totals.model == model
+        ]
         blocks += [list(evidence_lines(result)) for result in results + system if result.evidence]
         blocks += [*_contributions(results), *_diagrams(results)]
-    assumed = [diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "assumption"]
+    assumed = [
+        diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "assumption"
+    ]
     if assumed:
         lines = ["Assumed"]
         for diagnostic in grouped(assumed):
@@ -111,33 +115,50 @@ def _contributions(results: list[Result]) -> Iterator[list[str]]:
         if result.method != results[0].method or not result.contributions:
             continue
         case = split_case(result)
-        parts = [(part_name(part.kind, part.name), part.failure_probability) for part in result.contributions]
+        parts = [
+            (part_name(part.kind, part.name), part.failure_probability)
+            for part in result.contributions
+        ]
         yield [f"Where '{result.title}' fails{case}", *_shares("Part", parts)]
         if result.failure_points:
             yield _shares(
-                "Failure type", [(f"{t.name} ({t.origin})", t.failure_probability) for t in result.failure_types]
+                "Failure type",
+                [(f"{t.name} ({t.origin})", t.failure_probability) for t in result.failure_types],
             )
-            points = [(f"{p.name} ({p.type_name})", p.failure_probability) for p in result.failure_points]
+            points = [
+                (f"{p.name} ({p.type_name})", p.failure_probability) for p in result.failure_points
+            ]
             yield _shares("Point of failure", points)
 
 
 def _shares(title: str, parts: list[tuple[str, float]]) -> list[str]:
     whole = sum(amount for _, amount in parts)
     if len(parts) > _TOP + 1:
-        parts = [*parts[:_TOP], (f"{len(parts) - _TOP} others", sum(amount for _, amount in parts[_TOP:]))]
+        parts = [
+            *parts[:_TOP],
+            (f"{len(parts) - _TOP} others", sum(amount for _, amount in parts[_TOP:])),
+        ]
     rows = [[name, probability(amount), percent(amount / whole)] for name, amount in parts]
     return table([title, "Failure probability", "Share"], rows, [2])
 
 
 def _diagrams(results: list[Result]) -> Iterator[list[str]]:
-    for result in {r.location: r for r in sorted(results, key=lambda r: r.method == "rbd") if r.diagram}.values():
+    for result in {
+        r.location: r for r in sorted(results, key=lambda r: r.method == "rbd") if r.diagram
+    }.values():
         assert result.diagram
         blocks, cuts = result.diagram.blocks, result.diagram.cut_sets
         lines = [f"Block diagram of '{result.title}'"]
         if len(blocks) > 1:
             rows = [
-                [part_name(b.kind, b.name), percent(b.use), reliability_point(b.reliability, b.failure_probability)]
-                for b in sorted(blocks, key=lambda block: -block.use * block.failure_probability)[:_MOST_BLOCKS]
+                [
+                    part_name(b.kind, b.name),
+                    percent(b.use),
+                    reliability_point(b.reliability, b.failure_probability),
+                ]
+                for b in sorted(blocks, key=lambda block: -block.use * block.failure_probability)[
+                    :_MOST_BLOCKS
+                ]
             ]
             rows += [[f"{len(blocks) - len(rows)} others", "", ""]] * (len(blocks) > len(rows))
             lines += [*table(["Block", "Needed by", "Reliability"], rows, [1]), ""]

@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from umlrel.reports.layout import mass, percent, probability_range, reliability_point, reliability_range, table
+from umlrel.reports.layout import (
+    mass,
+    percent,
+    probability_range,
+    reliability_point,
+    reliability_range,
+    table,
+)
 from umlrel.results.analysis import Bounds, Priors, Result
 
 _MOST_ROWS = 12
@@ -36,7 +43,9 @@ def evidence_lines(result: Result) -> Iterator[str]:
     elif len(evidence.focal_elements) <= _MOST_ROWS and not evidence.coarsened:
         rows = [
             [
-                reliability_range(Bounds(f.lower, f.upper), f.failure_probability or result.failure_probability),
+                reliability_range(
+                    Bounds(f.lower, f.upper), f.failure_probability or result.failure_probability
+                ),
                 mass(f.mass, 4),
             ]
             for f in sorted(evidence.focal_elements, key=lambda f: (-f.lower, -f.upper))

@@ -249,7 +249,10 @@ class Result:
         for point in self.failure_points:
             key = point.type_id, point.type_name, point.origin
             sums[key] = sums.get(key, 0.0) + point.failure_probability
-        return tuple(FailureType(*key, amount) for key, amount in sorted(sums.items(), key=lambda item: -item[1]))
+        return tuple(
+            FailureType(*key, amount)
+            for key, amount in sorted(sums.items(), key=lambda item: -item[1])
+        )
 
 
 @dataclass(frozen=True)
@@ -286,7 +289,9 @@ class Analysis:
 
 def merged(analyses: Iterable[Analysis]) -> Analysis:
     parts = list(analyses)
-    return Analysis(*(tuple(item for part in parts for item in getattr(part, f.name)) for f in fields(Analysis)))
+    return Analysis(
+        *(tuple(item for part in parts for item in getattr(part, f.name)) for f in fields(Analysis))
+    )
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,11 @@ def is_result(text: str) -> bool:
 
 
 def figure(bounds: Bounds, separator: str = ", ") -> str:
-    return repr(bounds.lower) if bounds.lower == bounds.upper else f"[{bounds.lower!r}{separator}{bounds.upper!r}]"
+    return (
+        repr(bounds.lower)
+        if bounds.lower == bounds.upper
+        else f"[{bounds.lower!r}{separator}{bounds.upper!r}]"
+    )
 
 
 def _figures(result: Result) -> Iterator[str]:
@@ -45,7 +49,10 @@ def result_lines(results: Sequence[Result]) -> Iterator[str]:
         if result.outer:
             yield "bounds = outer"
         if result.threshold is not None:
-            yield from (f"{name} = {getattr(result, name)!r}" for name in ("threshold", "belief", "plausibility"))
+            yield from (
+                f"{name} = {getattr(result, name)!r}"
+                for name in ("threshold", "belief", "plausibility")
+            )
             if sampling := result.evidence and result.evidence.sampling:
                 yield f"sampling_error = {sampling.error:.2g}"
         for percentile in result.evidence.percentiles if result.evidence else ():

@@ -61,8 +61,16 @@ class Case:
     @property
     def reasons(self) -> list[str]:
         """Why it does not pass."""
-        found = [requirement.message for requirement in self.requirements if requirement.status != "passed"]
-        return found + [str(diagnostic) for diagnostic in self.diagnostics if self.status in ("assumed", "error")]
+        found = [
+            requirement.message
+            for requirement in self.requirements
+            if requirement.status != "passed"
+        ]
+        return found + [
+            str(diagnostic)
+            for diagnostic in self.diagnostics
+            if self.status in ("assumed", "error")
+        ]
 
 
 @dataclass(frozen=True)
@@ -89,10 +97,17 @@ def cases_of(analysis: Analysis) -> tuple[Case, ...]:
         scenarios.setdefault((result.model, result.scenario, result.location), []).append(result)
     cases = [Case(*key, results=tuple(results)) for key, results in scenarios.items()]
     cases += [
-        Case(f.model, f.scenario, f.location, diagnostics=f.diagnostics, title=f.title) for f in analysis.failures
+        Case(f.model, f.scenario, f.location, diagnostics=f.diagnostics, title=f.title)
+        for f in analysis.failures
     ]
     placed = {diagnostic for failure in analysis.failures for diagnostic in failure.diagnostics}
     files: dict[str, list[Diagnostic]] = {}
     for problem in (d for d in analysis.diagnostics if d.severity == "error" and d not in placed):
         files.setdefault(problem.location.file, []).append(problem)
-    return (*cases, *(Case(file, "", found[0].location, diagnostics=tuple(found)) for file, found in files.items()))
+    return (
+        *cases,
+        *(
+            Case(file, "", found[0].location, diagnostics=tuple(found))
+            for file, found in files.items()
+        ),
+    )

@@ -36,7 +36,9 @@ def _swap(path: str, data: bytes) -> None:
         with open(temporary, "xb") as stream:
             if before:
                 os.chmod(temporary, stat.S_IMODE(before.st_mode))
-                with contextlib.suppress(OSError, AttributeError):  # only some users may keep the owner
+                with contextlib.suppress(
+                    OSError, AttributeError
+                ):  # only some users may keep the owner
                     os.chown(temporary, before.st_uid, before.st_gid)
             stream.write(data)
             stream.flush()
@@ -53,7 +55,12 @@ def refuse_to_overwrite(output: str | None, inputs: Iterable[str]) -> None:
         and os.path.isfile(output)
         and any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs)
     ):
-        raise error("output-is-input", "this is an input, and would be lost", Location(output), "choose another output")
+        raise error(
+            "output-is-input",
+            "this is an input, and would be lost",
+            Location(output),
+            "choose another output",
+        )
 
 
 def forward_slashes(path: str) -> str:

@@ -72,17 +72,25 @@ def one_model(given: Given | Sequence[Given]) -> Source | Model:
 
 def named_nowhere(unknown: Sequence[Mapping[Any, Diagnostic]]) -> list[Diagnostic]:
     """Of each model's unknown names, those that all lack: a name in a shared file need only match in one model."""
-    return [cause for key, cause in unknown[0].items() if all(key in other for other in unknown)] if unknown else []
+    return (
+        [cause for key, cause in unknown[0].items() if all(key in other for other in unknown)]
+        if unknown
+        else []
+    )
 
 
 def as_text(value: Quantity) -> str:
-    return f"[{', '.join(map(str, value))}]" if isinstance(value, tuple | list) else str(value).strip()
+    return (
+        f"[{', '.join(map(str, value))}]" if isinstance(value, tuple | list) else str(value).strip()
+    )
 
 
 def check_keywords(options: Mapping[str, object], allowed: type) -> None:
     """A misspelt keyword must not be ignored: the result would look right."""
     if unknown := options.keys() - allowed.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument '{min(unknown)}'; known: {', '.join(allowed.__annotations__)}")
+        raise TypeError(
+            f"unexpected keyword argument '{min(unknown)}'; known: {', '.join(allowed.__annotations__)}"
+        )
 
 
 class Inputs:
@@ -90,10 +98,15 @@ class Inputs:
         sense = options.get("message_prob", "auto")
         if sense not in get_args(MessageProb):
             raise error(
-                "usage", f"'{sense}' is not a message_prob", Location(), suggestion(sense, get_args(MessageProb))
+                "usage",
+                f"'{sense}' is not a message_prob",
+                Location(),
+                suggestion(sense, get_args(MessageProb)),
             )
         self._options = LoadOptions(
-            sense, tuple(several(options.get("probabilities_from"))), tuple(several(options.get("reliabilities_from")))
+            sense,
+            tuple(several(options.get("probabilities_from"))),
+            tuple(several(options.get("reliabilities_from"))),
         )
         self._pathmaps = _pathmaps(options.get("pathmaps") or {})
         self._log = Log()
@@ -102,7 +115,9 @@ class Inputs:
         self._given = {os.path.abspath(file.path) for file in files}
         self._layers = [_read_parameters(file, self._log) for file in files]
         variables = options.get("variables") or {}
-        self._layers.append([variable_entry(name, as_text(v), Location("--set")) for name, v in variables.items()])
+        self._layers.append(
+            [variable_entry(name, as_text(v), Location("--set")) for name, v in variables.items()]
+        )
 
     def one(self, given: Given | Sequence[Given]) -> Model:
         models, problems = self.many([one_model(given)])
@@ -122,8 +137,17 @@ class Inputs:
         models = [model for model, _ in applied]
         if nowhere := named_nowhere([unknown for _, unknown in applied]):
             # The name may belong to a diagram that could not be read, which is then the first thing to mend.
-            broken = [s.behaviour for model in models for s in model.scenarios if isinstance(s.behaviour, Broken)]
-            return [], (*problems, *(cause for diagram in broken for cause in diagram.diagnostics), *nowhere)
+            broken = [
+                s.behaviour
+                for model in models
+                for s in model.scenarios
+                if isinstance(s.behaviour, Broken)
+            ]
+            return [], (
+                *problems,
+                *(cause for diagram in broken for cause in diagram.diagnostics),
+                *nowhere,
+            )
         return models, tuple(problems)
 
     def applied(self, given: Source | Model) -> tuple[Model, dict[Entry, Diagnostic]]:
@@ -132,12 +156,16 @@ class Inputs:
         if isinstance(given, Source):
             for file in plugins.sidecars(given) if self._sidecar else ():
                 if os.path.abspath(file.path) not in self._given:
-                    message = f"parameters for {name_of(portable(given.path))} are read from this file"
+                    message = (
+                        f"parameters for {name_of(portable(given.path))} are read from this file"
+                    )
                     log.warn("parameters-beside", message, Location(file.path))
                     own.append(_read_parameters(file, log))
             loader = plugins.loader_for(given, log)
             given = loader.load(given.with_pathmaps(self._pathmaps), self._options)
-        model, unknown = apply_parameters(replace(given, diagnostics=(*log, *given.diagnostics)), [*own, *self._layers])
+        model, unknown = apply_parameters(
+            replace(given, diagnostics=(*log, *given.diagnostics)), [*own, *self._layers]
+        )
         if strays := [unknown[entry] for layer in own for entry in layer if entry in unknown]:
             raise UmlrelError(*strays)
         return model, unknown

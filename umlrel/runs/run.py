@@ -58,7 +58,9 @@ class RunOptions(TypedDict, total=False):
 
 class Run:
     def __init__(self, options: RunOptions) -> None:
-        self._methods = {name: plugins.method(name) for name in several(options.get("methods")) or ["cheung"]}
+        self._methods = {
+            name: plugins.method(name) for name in several(options.get("methods")) or ["cheung"]
+        }
         self._wanted: list[str] = several(options.get("scenarios"))
         self.settings = _settings(options)
 
@@ -102,7 +104,10 @@ class Run:
         found = []
         for scenario, methods in self.bound(model, log):
             with _reporting(scenario.scenario.element, log):
-                found += [sensitivity(model.file, scenario, *method, self.settings, log) for method in methods.items()]
+                found += [
+                    sensitivity(model.file, scenario, *method, self.settings, log)
+                    for method in methods.items()
+                ]
         return Sensitivity(tuple(found), tuple(log))
 
     def bound(self, model: Model, log: Log) -> list[tuple[BoundScenario, dict[str, Method]]]:
@@ -139,14 +144,18 @@ class Run:
 
     def _analyze(self, model: Model, chosen: set[Scenario]) -> Analysis:
         log = Log(model.diagnostics)
-        if any(diagnostic.severity == "error" for diagnostic in log):  # no telling which scenario it spoils
+        if any(
+            diagnostic.severity == "error" for diagnostic in log
+        ):  # no telling which scenario it spoils
             return Analysis(diagnostics=tuple(log))
         binder = Binder(model, self.settings)
         time = Parameter("the mission", "mission_time", ONE, Location(), "h")
         survival = binder.with_settings(replace(self.settings, mission_time=time, view="survival"))
         steady = binder.with_settings(replace(self.settings, view="steady"))
         # An MTTF in hours would be a guess where the model's times have no unit.
-        timed = self.settings.details and all(value.unit != MODEL_TIME for value in model.values.values())
+        timed = self.settings.details and all(
+            value.unit != MODEL_TIME for value in model.values.values()
+        )
         bound: dict[Scenario, BoundScenario] = {}
         results: dict[Scenario, list[Result]] = {}
         failed: list[Failure] = []
@@ -157,23 +166,45 @@ class Run:
                 log.extend(bound[scenario].diagnostics)
                 threshold = self.settings.threshold or binder.value(scenario.element, "threshold")
                 settings = replace(self.settings, threshold=threshold)
-                found = [assess(model.file, bound[scenario], *pair, settings, log) for pair in self._methods.items()]
-                if timed and any(parameter.quantity in LIFETIME for parameter in bound[scenario].parameters):
+                found = [
+                    assess(model.file, bound[scenario], *pair, settings, log)
+                    for pair in self._methods.items()
+                ]
+                if timed and any(
+                    parameter.quantity in LIFETIME for parameter in bound[scenario].parameters
+                ):
                     found = self._with_lifetimes(found, scenario, survival, steady, time, log)
                 elsewhere = 0 if found[0].has_values else binder.count_of_values()
                 title = title_of[scenario.element]
-                results[scenario] = [replace(r, title=title, values_elsewhere=elsewhere) for r in found]
+                results[scenario] = [
+                    replace(r, title=title, values_elsewhere=elsewhere) for r in found
+                ]
             log.extend(problems)
             if errors := tuple(problem for problem in problems if problem.severity == "error"):
                 failed.append(
-                    Failure(model.file, scenario.name, scenario.element.location, errors, title_of[scenario.element])
+                    Failure(
+                        model.file,
+                        scenario.name,
+                        scenario.element.location,
+                        errors,
+                        title_of[scenario.element],
+                    )
                 )
         system: list[Result] = []
         with _reporting(SYSTEM, log):
-            if whole := None if self._wanted else self._system(binder, {s: bound[s] for s in results}, log):
+            if (
+                whole := None
+                if self._wanted
+                else self._system(binder, {s: bound[s] for s in results}, log)
+            ):
                 for scenario, share in whole[2].items():
-                    results[scenario] = [replace(result, share=share) for result in results[scenario]]
-                system = [assess(model.file, whole[0], *method, self.settings, log) for method in whole[1].items()]
+                    results[scenario] = [
+                        replace(result, share=share) for result in results[scenario]
+                    ]
+                system = [
+                    assess(model.file, whole[0], *method, self.settings, log)
+                    for method in whole[1].items()
+                ]
         totals = None
         with _reporting(SYSTEM, log):
             totals = binder.totals(log)
@@ -183,7 +214,13 @@ class Run:
         return Analysis(flat, tuple(log), tuple(failed), tuple(system), (totals,) if totals else ())
 
     def _with_lifetimes(
-        self, results: list[Result], scenario: Scenario, survival: Binder, steady: Binder, time: Parameter, log: Log
+        self,
+        results: list[Result],
+        scenario: Scenario,
+        survival: Binder,
+        steady: Binder,
+        time: Parameter,
+        log: Log,
     ) -> list[Result]:
         from umlrel.analyses.lifetime import mean_time_to_failure
 
@@ -200,7 +237,9 @@ class Run:
                 result,
                 mttf=mean_time_to_failure(unrepaired, method, time, log),
                 availability=availability(repaired, method, log) if repaired else None,
-                expected_availability=expected_availability(repaired, method, self.settings) if repaired else None,
+                expected_availability=expected_availability(repaired, method, self.settings)
+                if repaired
+                else None,
             )
             for result, method in zip(results, self._methods.values(), strict=True)
         ]
@@ -216,9 +255,14 @@ class Run:
             return None
         members = [bound[scenario] for scenario in scenarios]
         whole = system_scenario(members, shares)
-        methods = {name: system_method(members, shares, method) for name, method in self._methods.items()}
+        methods = {
+            name: system_method(members, shares, method) for name, method in self._methods.items()
+        }
         nominal = Numbers(pinned=nominal_values(whole.groups[-1].values()))
-        weights = {s: cast(float, nominal[weight].value) for s, weight in zip(scenarios, shares.weights, strict=True)}
+        weights = {
+            s: cast(float, nominal[weight].value)
+            for s, weight in zip(scenarios, shares.weights, strict=True)
+        }
         return replace(whole, diagnostics=(*whole.diagnostics, *own_log)), methods, weights
 
 
@@ -231,7 +275,13 @@ def _reporting(element: Element, log: Log) -> Iterator[None]:
         log.extend(problem.diagnostics)
     except UnsolvableError as problem:
         message = f"cannot solve '{element.name}': {problem}"
-        log.extend([Diagnostic("error", "unsolvable", message, element.location, "simplify or split that part")])
+        log.extend(
+            [
+                Diagnostic(
+                    "error", "unsolvable", message, element.location, "simplify or split that part"
+                )
+            ]
+        )
 
 
 def _settings(options: RunOptions) -> Settings:
@@ -248,8 +298,16 @@ def _settings(options: RunOptions) -> Settings:
         credible=options.get("credible", Settings.credible),
     )
     for flag, sound, hint in (
-        ("--threshold", not (settings.threshold and settings.threshold.uncertain), "give one number"),
-        ("--unknown-branches", settings.unknown_branches in get_args(UnknownBranches), "use equal or bounds"),
+        (
+            "--threshold",
+            not (settings.threshold and settings.threshold.uncertain),
+            "give one number",
+        ),
+        (
+            "--unknown-branches",
+            settings.unknown_branches in get_args(UnknownBranches),
+            "use equal or bounds",
+        ),
         ("--combine", settings.combine in get_args(Combination), "use mixture or dempster"),
         ("--samples", 100 <= settings.samples <= 10_000_000, "give from 100 to 10,000,000"),
         ("--seed", settings.seed >= 0, "give 0 or more"),
@@ -266,5 +324,7 @@ def option(flag: str, quantity: str, given: Quantity | None) -> Parameter | None
         return None
     made = parameter(flag, quantity, as_text(given), Location(flag))
     if any(isinstance(part, Variable) for part in walk(made)):
-        raise error("value-unreadable", "a variable cannot be used here", Location(flag), "give a number")
+        raise error(
+            "value-unreadable", "a variable cannot be used here", Location(flag), "give a number"
+        )
     return in_standard_unit(made)

@@ -52,6 +52,8 @@ def _sidecars(model: Source, named: list[Source], log: Log) -> list[Source]:
     known = {os.path.abspath(file.path) for file in named}
     found = [file for file in plugins.sidecars(model) if os.path.abspath(file.path) not in known]
     for file in found:
-        message = f"parameters for {os.path.basename(model.path.rstrip('/'))} are read from this file"
+        message = (
+            f"parameters for {os.path.basename(model.path.rstrip('/'))} are read from this file"
+        )
         log.warn("parameters-beside", message, Location(file.path))
     return found

@@ -24,7 +24,10 @@ _STATUS = {
     "service-busy": 503,
     "worker-lost": 503,
 }
-_HEADERS = {401: {"WWW-Authenticate": 'Basic realm="umlrel", charset="UTF-8"'}, 503: {"Retry-After": "2"}}
+_HEADERS = {
+    401: {"WWW-Authenticate": 'Basic realm="umlrel", charset="UTF-8"'},
+    503: {"Retry-After": "2"},
+}
 
 
 @dataclass(frozen=True)
@@ -35,10 +38,14 @@ class Answer:
     headers: Mapping[str, str] = field(default_factory=dict)
 
 
-def text_answer(text: str, diagnostics: Iterable[Diagnostic], media_type: str = "application/json") -> Answer:
+def text_answer(
+    text: str, diagnostics: Iterable[Diagnostic], media_type: str = "application/json"
+) -> Answer:
     """A document or a page, with the status and the headers that its diagnostics call for."""
     status = next((_STATUS.get(d.code, 422) for d in diagnostics if d.severity == "error"), 200)
-    return Answer(text.encode(errors="backslashreplace"), media_type, status, _HEADERS.get(status, {}))
+    return Answer(
+        text.encode(errors="backslashreplace"), media_type, status, _HEADERS.get(status, {})
+    )
 
 
 def refusal(diagnostics: Sequence[Diagnostic]) -> Answer:
@@ -63,6 +70,11 @@ def download(path: str, data: bytes, diagnostics: Sequence[Diagnostic] = ()) -> 
     plain = re.sub(r"[^\w. -]", "_", name, flags=re.ASCII)
     exact = "" if plain == name else f"; filename*=UTF-8''{quote(name, safe='', errors='replace')}"
     headers = {"Content-Disposition": f'attachment; filename="{plain}"{exact}'}
-    for severity in ("warning", "assumption"):  # a file has no room for them, but they must not pass unseen
-        headers[f"Umlrel-{severity.title()}s"] = str(sum(d.severity == severity for d in diagnostics))
+    for severity in (
+        "warning",
+        "assumption",
+    ):  # a file has no room for them, but they must not pass unseen
+        headers[f"Umlrel-{severity.title()}s"] = str(
+            sum(d.severity == severity for d in diagnostics)
+        )
     return Answer(data, "application/octet-stream", 200, headers)

@@ -55,7 +55,9 @@ def build(limits: Limits, token: str | None) -> FastAPI:
 
 
 def _add_analyses(app: FastAPI, runner: Runner) -> None:
-    analysis = operation(ANALYSIS_FIELDS, json_answer("Every scenario was analysed.", "Analysis"), "Analysis")
+    analysis = operation(
+        ANALYSIS_FIELDS, json_answer("Every scenario was analysed.", "Analysis"), "Analysis"
+    )
     annotation = operation(ANALYSIS_FIELDS, file_answer("The annotated file."), "Analysis")
     inventory = operation(MODEL_FIELDS, json_answer("The model was read.", "Inventory"))
 
@@ -74,14 +76,21 @@ def _add_analyses(app: FastAPI, runner: Runner) -> None:
         """The scenarios, and the values found and missing, as from 'umlrel inspect --format json'."""
         return await runner.answer(request, jobs.inspect, MODEL_FIELDS)
 
-    @app.post("/report", response_class=Response, openapi_extra=page_operation(REPORT_FIELDS, "Whatever the verdict."))
+    @app.post(
+        "/report",
+        response_class=Response,
+        openapi_extra=page_operation(REPORT_FIELDS, "Whatever the verdict."),
+    )
     async def report(request: Request) -> Response:
         """One self-contained HTML page, as from 'umlrel report'."""
         return await runner.answer(request, jobs.report, REPORT_FIELDS)
 
 
 def _add_pages(app: FastAPI, runner: Runner, has_token: bool) -> None:
-    @app.get("/health", openapi_extra={"security": [], "responses": {"200": json_answer("It is up.", "Health")}})
+    @app.get(
+        "/health",
+        openapi_extra={"security": [], "responses": {"200": json_answer("It is up.", "Health")}},
+    )
     async def health() -> Response:
         """Whether the service is up. It needs no token."""
         return JSONResponse({"status": "ok", "umlrel": VERSION, "requests": runner.requests})
@@ -93,7 +102,9 @@ def _add_pages(app: FastAPI, runner: Runner, has_token: bool) -> None:
     @app.get("/docs", include_in_schema=False)
     async def docs(request: Request) -> Response:
         page = TEMPLATES.get_template("docs.html")
-        return HTMLResponse(page.render(api=describe(app, has_token), limits=runner.limits, base=request.base_url))
+        return HTMLResponse(
+            page.render(api=describe(app, has_token), limits=runner.limits, base=request.base_url)
+        )
 
 
 def _add_front(app: FastAPI, runner: Runner) -> None:
@@ -116,5 +127,7 @@ def _add_front(app: FastAPI, runner: Runner) -> None:
 
 
 async def _no_route(request: Request, problem: HTTPException) -> Response:
-    answer = refuse("usage", f"there is no {request.method} {request.scope['path']}", "/docs lists the routes")
+    answer = refuse(
+        "usage", f"there is no {request.method} {request.scope['path']}", "/docs lists the routes"
+    )
     return as_response(replace(answer, status=problem.status_code, headers=problem.headers or {}))

@@ -53,19 +53,36 @@ def _offers(slot: Slot) -> Iterator[Offer]:
     group = SECTION_TITLES.get(slot.section, slot.section.capitalize())
 
     def offer(quantity: str, value: str, source: str = "", missing: bool = False) -> Offer:
-        key, words = Target(slot.section, slot.names, quantity).key, "value" if slot.section == "system" else quantity
+        key, words = (
+            Target(slot.section, slot.names, quantity).key,
+            "value" if slot.section == "system" else quantity,
+        )
         hint = _UNITS.get(QUANTITIES[quantity].unit, "")
         return Offer(
-            key, "To fill in" if missing else group, slot_name(slot), in_words(words), value, source, missing, hint
+            key,
+            "To fill in" if missing else group,
+            slot_name(slot),
+            in_words(words),
+            value,
+            source,
+            missing,
+            hint,
         )
 
     main = slot.names[0] if slot.section == "system" else SECTIONS[slot.section].quantities[0]
     if slot.missing and all(value.quantity != main for value in slot.values):
         yield offer(main, "missing", missing=True)
-    elif not slot.values or (slot.section == "scenarios" and all(v.quantity not in rivals(main) for v in slot.values)):
+    elif not slot.values or (
+        slot.section == "scenarios" and all(v.quantity not in rivals(main) for v in slot.values)
+    ):
         yield offer(main, slot.note or "not given")
     yield from (
-        offer(value.quantity, written(value), place(value.source), slot.missing and value.quantity == main)
+        offer(
+            value.quantity,
+            written(value),
+            place(value.source),
+            slot.missing and value.quantity == main,
+        )
         for value in slot.values
     )
 
@@ -100,7 +117,10 @@ class Edits:
                     yield f"  ? {scalar(names[0])}", None  # a plain key is limited in length
                     yield "  :", None
                 for target in targets:
-                    yield f"{'    ' * (section != 'system')}{target.quantity}: {scalar(self._texts[target])}", target
+                    yield (
+                        f"{'    ' * (section != 'system')}{target.quantity}: {scalar(self._texts[target])}",
+                        target,
+                    )
 
 
 def _parsed(sent: str) -> tuple[Target, str]:
@@ -111,8 +131,14 @@ def _parsed(sent: str) -> tuple[Target, str]:
     if isinstance(parts, list) and len(parts) >= 4 and all(isinstance(part, str) for part in parts):
         section, quantity, *names, text = parts
         known = (
-            SYSTEM_QUANTITIES if section == "system" else SECTIONS[section].quantities if section in SECTIONS else ()
+            SYSTEM_QUANTITIES
+            if section == "system"
+            else SECTIONS[section].quantities
+            if section in SECTIONS
+            else ()
         )
         if quantity in known and len(names) == 1 + (section == "connectors"):
             return Target(section, tuple(names), quantity), text
-    raise error("usage", f"the edit '{sent[:100]}' cannot be read", Location(), "load the page again")
+    raise error(
+        "usage", f"the edit '{sent[:100]}' cannot be read", Location(), "load the page again"
+    )

@@ -27,9 +27,13 @@ class Field:
 
     def value(self, texts: Sequence[str]) -> Any:
         if len(texts) > 1 and not self.repeatable:
-            raise self.refuse(f"is given {len(texts)} times", "give it once, in the form or in the query")
+            raise self.refuse(
+                f"is given {len(texts)} times", "give it once, in the form or in the query"
+            )
         values = [self._one(text) for text in texts]
-        return dict(values) if self.kind == "assignment" else values if self.repeatable else values[0]
+        return (
+            dict(values) if self.kind == "assignment" else values if self.repeatable else values[0]
+        )
 
     def _one(self, text: str) -> Any:
         if self.choices and text not in self.choices:
@@ -41,7 +45,9 @@ class Field:
         if self.kind == "assignment":
             name, _, value = text.rpartition("=")
             if not name:
-                raise self.refuse(f"cannot be '{text}'", "write NAME=VALUE, with no $ before the name")
+                raise self.refuse(
+                    f"cannot be '{text}'", "write NAME=VALUE, with no $ before the name"
+                )
             return name, value
         if self.kind == "number":
             return self._number(text)
@@ -61,11 +67,31 @@ class Field:
 
 
 MODEL_FIELDS = (
-    Field("model", "The model: one file, several, or a zip of them.", "file", True, aliases=("file", "files")),
+    Field(
+        "model",
+        "The model: one file, several, or a zip of them.",
+        "file",
+        True,
+        aliases=("file", "files"),
+    ),
     Field("parameters", "YAML, CSV or xlsx parameter files. Later ones win.", "file", True),
-    Field("main", "Which file is the model, if several could be. A Palladio model can take two.", repeatable=True),
-    Field("set", "NAME=VALUE: a variable, without its $. Wins over files.", "assignment", True, keyword="variables"),
-    Field("sidecar", "Whether a NAME.umlrel.yaml that comes with the model is read. Default: true.", "boolean"),
+    Field(
+        "main",
+        "Which file is the model, if several could be. A Palladio model can take two.",
+        repeatable=True,
+    ),
+    Field(
+        "set",
+        "NAME=VALUE: a variable, without its $. Wins over files.",
+        "assignment",
+        True,
+        keyword="variables",
+    ),
+    Field(
+        "sidecar",
+        "Whether a NAME.umlrel.yaml that comes with the model is read. Default: true.",
+        "boolean",
+    ),
     Field("message_prob", "What 'prob' on a message means.", choices=get_args(MessageProb)),
     Field(
         "probabilities_from",
@@ -73,7 +99,9 @@ MODEL_FIELDS = (
         repeatable=True,
     ),
     Field(
-        "reliabilities_from", "Read reliabilities from: comment, stereotype, or a tag of this name.", repeatable=True
+        "reliabilities_from",
+        "Read reliabilities from: comment, stereotype, or a tag of this name.",
+        repeatable=True,
     ),
     Field(
         "pathmap",
@@ -96,10 +124,18 @@ ANALYSIS_FIELDS = (
         "Branches with no probability: equally likely (default), or the best and worst case.",
         choices=get_args(UnknownBranches),
     ),
-    Field("combine", "How sources of evidence combine. Default: mixture.", choices=get_args(Combination)),
+    Field(
+        "combine",
+        "How sources of evidence combine. Default: mixture.",
+        choices=get_args(Combination),
+    ),
     Field("samples", "How many, where sampling is needed.", "integer"),
     Field("seed", "For the samples.", "integer"),
-    Field("confidence", "With distributions: how probable it must be that a requirement holds.", "number"),
+    Field(
+        "confidence",
+        "With distributions: how probable it must be that a requirement holds.",
+        "number",
+    ),
     Field("credible", "With distributions: the probability of the range that is shown.", "number"),
 )
 
@@ -113,6 +149,8 @@ PAGE_FIELDS = (
     *REPORT_FIELDS,
     Field("sample", "One of the samples, in place of a model.", choices=tuple(SAMPLES)),
     Field(
-        "edit", "A value from the table, as a JSON list: section, quantity, the names, and the text.", repeatable=True
+        "edit",
+        "A value from the table, as a JSON list: section, quantity, the names, and the text.",
+        repeatable=True,
     ),
 )

@@ -47,11 +47,24 @@ def as_form(parts: Iterable[Part], fields: Sequence[Field]) -> Form:
             raise field.refuse("takes text, not a file", f"with curl, write -F {name}=VALUE")
         given.setdefault(field, []).append(value)
     values: dict[str, Any] = {
-        f.keyword or f.name: sent if f.kind == "file" else f.value(sent) for f, sent in given.items()
+        f.keyword or f.name: sent if f.kind == "file" else f.value(sent)
+        for f, sent in given.items()
     }
     sample, edits = values.pop("sample", ""), values.pop("edit", ())
     if sample and "model" in values:
         raise error("usage", "both a model and a sample were sent", Location(), "send one of them")
     if not sample and "model" not in values:
-        raise error("usage", "no model was sent", Location(), "send it as the file 'model': curl -F model=@FILE")
-    return Form(values.pop("model", []), values.pop("parameters", []), values.pop("main", []), values, sample, edits)
+        raise error(
+            "usage",
+            "no model was sent",
+            Location(),
+            "send it as the file 'model': curl -F model=@FILE",
+        )
+    return Form(
+        values.pop("model", []),
+        values.pop("parameters", []),
+        values.pop("main", []),
+        values,
+        sample,
+        edits,
+    )

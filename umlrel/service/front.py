@@ -62,7 +62,11 @@ def _fields(upload: Upload, diagnostics: Sequence[Diagnostic]) -> dict[str, str]
     found = {}
     for problem in (d for d in diagnostics if d.severity == "error"):
         file = problem.location.file
-        if key := file[2:].replace("-", "_") if file in _OPTIONS else upload.edits.key_at(problem.location):
+        if (
+            key := file[2:].replace("-", "_")
+            if file in _OPTIONS
+            else upload.edits.key_at(problem.location)
+        ):
             found[key] = "; ".join(filter(None, [problem.message, problem.hint]))
     return found
 
@@ -79,9 +83,17 @@ def annotated(upload: Upload) -> Answer:
 
 def parameters(upload: Upload) -> Answer:
     """One file in place of all the parameter files and the edits."""
-    options = {name: value for name, value in upload.options.items() if name in ModelOptions.__annotations__}
+    options = {
+        name: value
+        for name, value in upload.options.items()
+        if name in ModelOptions.__annotations__
+    }
     inventory = api.inspect(upload.model, **options)
-    return download(f"{_stem(upload)}-parameters.yaml", api.parameter_file(inventory, ".yaml"), inventory.diagnostics)
+    return download(
+        f"{_stem(upload)}-parameters.yaml",
+        api.parameter_file(inventory, ".yaml"),
+        inventory.diagnostics,
+    )
 
 
 def report(upload: Upload) -> Answer:

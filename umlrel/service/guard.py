@@ -42,7 +42,9 @@ class Guard:
         headers = Headers(scope=scope)
         refused = self._refusal(scope, headers)
         exchange = _Exchange(headers, receive, send)
-        return await (as_response(refused) if refused else self._app)(scope, exchange.receive, exchange.send)
+        return await (as_response(refused) if refused else self._app)(
+            scope, exchange.receive, exchange.send
+        )
 
     def _refusal(self, scope: Scope, headers: Headers) -> Answer | None:
         scheme, _, credentials = headers.get("authorization", "").partition(" ")
@@ -51,16 +53,26 @@ class Guard:
             # A web page can point a name of its own at 127.0.0.1, and is then of the same origin.
             if not _is_loopback(headers.get("host", "")):
                 hint = "address it as localhost or 127.0.0.1, or start it with --token"
-                return refuse("foreign-host", "without a token, the service answers only under a loopback name", hint)
+                return refuse(
+                    "foreign-host",
+                    "without a token, the service answers only under a loopback name",
+                    hint,
+                )
         elif reading and scope["path"] == "/health":
             return None
         elif not hmac.compare_digest(_digest(_offered(scheme, credentials.strip())), self._digest):
             hint = "send 'Authorization: Bearer TOKEN', or give the token as the password"
             return refuse("token-needed", "the token is missing or wrong", hint)
-        elif scheme == "bearer":  # unlike a password, a browser never adds this to another site's request
+        elif (
+            scheme == "bearer"
+        ):  # unlike a password, a browser never adds this to another site's request
             return None
         if not reading and _is_cross_origin(headers):
-            return refuse("foreign-origin", "a page of another site cannot post here", "use the service's own address")
+            return refuse(
+                "foreign-origin",
+                "a page of another site cannot post here",
+                "use the service's own address",
+            )
         return None
 
 
@@ -79,16 +91,23 @@ def _offered(scheme: str, credentials: str) -> bytes:
 def _is_loopback(host: str) -> bool:
     name = re.sub(r":\d+$", "", host).lower()
     try:
-        return name == "localhost" or ipaddress.ip_address(name.removeprefix("[").removesuffix("]")).is_loopback
+        return (
+            name == "localhost"
+            or ipaddress.ip_address(name.removeprefix("[").removesuffix("]")).is_loopback
+        )
     except ValueError:
         return False
 
 
 def _is_cross_origin(headers: Headers) -> bool:
-    if site := headers.get("sec-fetch-site"):  # the browser's own verdict, which also holds behind a proxy
+    if site := headers.get(
+        "sec-fetch-site"
+    ):  # the browser's own verdict, which also holds behind a proxy
         return site not in ("same-origin", "none")
     origin = headers.get("origin")
-    return origin is not None and origin.partition("://")[2].lower() != headers.get("host", "").lower()
+    return (
+        origin is not None and origin.partition("://")[2].lower() != headers.get("host", "").lower()
+    )
 
 
 class _Exchange:

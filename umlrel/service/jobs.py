@@ -38,7 +38,12 @@ def annotate(upload: Upload) -> Answer:
     if not analysis.ok:
         return analysis_answer(analysis)
     if not analysis.results:
-        nothing = error("no-scenario", "there is no result to write", Location(path), "see the other diagnostics")
+        nothing = error(
+            "no-scenario",
+            "there is no result to write",
+            Location(path),
+            "see the other diagnostics",
+        )
         return analysis_answer(analysis + Analysis(diagnostics=nothing.diagnostics))
     return download(path, data, analysis.diagnostics)
 

@@ -23,5 +23,12 @@ class Limits:
 
     def check_size(self, size: int, what: str = "the upload") -> None:
         if size > self.max_upload * (1 << 20):
-            hint = "send only the model's own files, or start the service with a larger --max-upload"
-            raise error("limit-upload", f"{what} is larger than the limit of {self.max_upload:g} MB", Location(), hint)
+            hint = (
+                "send only the model's own files, or start the service with a larger --max-upload"
+            )
+            raise error(
+                "limit-upload",
+                f"{what} is larger than the limit of {self.max_upload:g} MB",
+                Location(),
+                hint,
+            )

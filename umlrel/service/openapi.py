@@ -31,8 +31,14 @@ def json_answer(description: str, schema: str) -> dict[str, Any]:
 def file_answer(description: str) -> dict[str, Any]:
     headers = {
         "Content-Disposition": {"description": "The file's name.", "schema": {"type": "string"}},
-        "Umlrel-Warnings": {"description": "How many warnings there were.", "schema": {"type": "integer"}},
-        "Umlrel-Assumptions": {"description": "How many assumptions were made.", "schema": {"type": "integer"}},
+        "Umlrel-Warnings": {
+            "description": "How many warnings there were.",
+            "schema": {"type": "integer"},
+        },
+        "Umlrel-Assumptions": {
+            "description": "How many assumptions were made.",
+            "schema": {"type": "integer"},
+        },
     }
     content = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
     return {"description": description, "headers": headers, "content": content}
@@ -46,36 +52,59 @@ def page_operation(fields: Sequence[Field], description: str) -> dict[str, Any]:
     return described
 
 
-def operation(fields: Sequence[Field], success: dict[str, Any], bad_input: str = "Document") -> dict[str, Any]:
+def operation(
+    fields: Sequence[Field], success: dict[str, Any], bad_input: str = "Document"
+) -> dict[str, Any]:
     """The `openapi_extra` of a route that takes these fields."""
     properties = {field.name: _schema(field) for field in fields}
-    form = {"type": "object", "required": ["model"], "properties": properties, "additionalProperties": False}
+    form = {
+        "type": "object",
+        "required": ["model"],
+        "properties": properties,
+        "additionalProperties": False,
+    }
     refusals = {
-        status: json_answer(text, bad_input if status == "422" else "Document") for status, text in _REFUSALS.items()
+        status: json_answer(text, bad_input if status == "422" else "Document")
+        for status, text in _REFUSALS.items()
     }
     refusals["503"]["headers"] = {"Retry-After": {"schema": {"type": "integer"}}}
     return {
-        "parameters": [{"name": f.name, "in": "query", "schema": _schema(f)} for f in fields if f.kind != "file"],
+        "parameters": [
+            {"name": f.name, "in": "query", "schema": _schema(f)}
+            for f in fields
+            if f.kind != "file"
+        ],
         "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": form}}},
         "responses": {"200": success, **refusals},
     }
 
 
 def _schema(field: Field) -> dict[str, Any]:
-    schema: dict[str, Any] = {"type": field.kind if field.kind in ("integer", "number", "boolean") else "string"}
+    schema: dict[str, Any] = {
+        "type": field.kind if field.kind in ("integer", "number", "boolean") else "string"
+    }
     if field.kind == "file":
         schema |= {"format": "binary", "contentMediaType": "application/octet-stream"}
     if field.choices:
         schema["enum"] = list(field.choices)
     aliases = f" Also accepted as {' or '.join(field.aliases)}." if field.aliases else ""
-    return {**({"type": "array", "items": schema} if field.repeatable else schema), "description": field.help + aliases}
+    return {
+        **({"type": "array", "items": schema} if field.repeatable else schema),
+        "description": field.help + aliases,
+    }
 
 
 def describe(app: FastAPI, has_token: bool) -> dict[str, Any]:
-    whole = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
+    whole = get_openapi(
+        title=app.title, version=app.version, description=app.description, routes=app.routes
+    )
     components = whole.setdefault("components", {})
-    components.setdefault("schemas", {}).update(json.loads((files("umlrel.service") / "schemas.json").read_bytes()))
+    components.setdefault("schemas", {}).update(
+        json.loads((files("umlrel.service") / "schemas.json").read_bytes())
+    )
     if has_token:
-        components["securitySchemes"] = {scheme: {"type": "http", "scheme": scheme} for scheme in ("bearer", "basic")}
+        components["securitySchemes"] = {
+            scheme: {"type": "http", "scheme": scheme} for scheme in ("bearer", "basic")
+        }
         whole["security"] = [{"bearer": []}, {"basic": []}]
     return whole

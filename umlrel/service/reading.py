@@ -25,7 +25,9 @@ async def read_form(request: Request, fields: Sequence[Field], limits: Limits) -
     if (length := request.headers.get("content-length", "")).isdecimal():
         limits.check_size(int(length))
     try:
-        query = parse_qsl(request.scope["query_string"].decode(), keep_blank_values=True, errors="strict")
+        query = parse_qsl(
+            request.scope["query_string"].decode(), keep_blank_values=True, errors="strict"
+        )
         body, size = _Multipart(request.headers.get("content-type")), 0
         async with asyncio.timeout(limits.upload_timeout):
             async for chunk in request.stream():
@@ -46,7 +48,12 @@ async def read_form(request: Request, fields: Sequence[Field], limits: Limits) -
 
 
 def _malformed(cause: str) -> UmlrelError:
-    return error("form-malformed", f"cannot read the form: {cause}", Location(), "send it as curl -F model=@FILE does")
+    return error(
+        "form-malformed",
+        f"cannot read the form: {cause}",
+        Location(),
+        "send it as curl -F model=@FILE does",
+    )
 
 
 class _Multipart:
@@ -79,10 +86,20 @@ class _Multipart:
         _, options = parse_options_header(self._headers.get(b"content-disposition"))
         if b"name" not in options:
             raise _malformed("a part has no name")
-        if self._headers.get(b"content-transfer-encoding", b"").lower() not in (b"", b"binary", b"8bit", b"7bit"):
+        if self._headers.get(b"content-transfer-encoding", b"").lower() not in (
+            b"",
+            b"binary",
+            b"8bit",
+            b"7bit",
+        ):
             raise _malformed("a part has a Content-Transfer-Encoding")
         if len(self.parts) >= _MAX_PARTS:
-            raise error("limit-upload", f"the form has more than {_MAX_PARTS:,} parts", Location(), "send a zip")
+            raise error(
+                "limit-upload",
+                f"the form has more than {_MAX_PARTS:,} parts",
+                Location(),
+                "send a zip",
+            )
         file = options.get(b"filename")
         value = self._data.decode() if file is None else File(file.decode(), bytes(self._data))
         self.parts.append((options[b"name"].decode(), value))

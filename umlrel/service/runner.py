@@ -66,7 +66,12 @@ class Runner:
     def admitted(self) -> Iterator[None]:
         """A place in the queue. It is taken before the upload is read, so that it bounds the memory too."""
         if self.requests >= self.limits.workers + self.limits.queue:
-            raise error("service-busy", "every worker is busy and the queue is full", Location(), "try again shortly")
+            raise error(
+                "service-busy",
+                "every worker is busy and the queue is full",
+                Location(),
+                "try again shortly",
+            )
         self.requests += 1
         try:
             yield
@@ -92,6 +97,11 @@ class Runner:
         _log.error("a worker failed: %s", problem.detail)
         if problem.raised:
             return error(
-                "internal", "umlrel failed on this input", Location(), "please report it, with the service's log"
+                "internal",
+                "umlrel failed on this input",
+                Location(),
+                "please report it, with the service's log",
             )
-        return error("worker-lost", f"the worker process died ({problem.detail})", Location(), "try again")
+        return error(
+            "worker-lost", f"the worker process died ({problem.detail})", Location(), "try again"
+        )

@@ -31,7 +31,11 @@ SAMPLES = {
     "shop": Sample("Web shop", "UML, with its values in tags", "shop.uml"),
     "ticketing": Sample("Ticketing", "Palladio, with hosts and retries", "ticketing"),
     "satellite": Sample(
-        "Satellite", "UML, with experts' evidence", "satellite.uml", ("satellite_evidence.yaml",), "0.85"
+        "Satellite",
+        "UML, with experts' evidence",
+        "satellite.uml",
+        ("satellite_evidence.yaml",),
+        "0.85",
     ),
     "satellite-blank": Sample("Satellite, blank", "No values yet: fill them in", "satellite.uml"),
     "cooling-plant": Sample("Cooling plant", "A block diagram in YAML", "cooling_plant.yaml"),

@@ -16,10 +16,14 @@ def listen(host: str, port: int, has_token: bool) -> socket.socket:
     """The address that is checked is the one that is bound, whatever the name resolves to later."""
     try:
         found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM, proto=socket.IPPROTO_TCP)
-        family, kind, protocol, _, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        family, kind, protocol, _, address = min(
+            found, key=lambda entry: entry[0] != socket.AF_INET
+        )
         if not (has_token or ipaddress.ip_address(address[0]).is_loopback):
             message = f"'{host}' can be reached from other machines, so it needs a token"
-            raise error("token-needed", message, Location("--host"), "set UMLREL_TOKEN, or give --token")
+            raise error(
+                "token-needed", message, Location("--host"), "set UMLREL_TOKEN, or give --token"
+            )
         listener = socket.socket(family, kind, protocol)
         try:
             if os.name == "posix":  # elsewhere this would let two servers share the port
@@ -31,7 +35,9 @@ def listen(host: str, port: int, has_token: bool) -> socket.socket:
             raise
     except (OSError, UnicodeError) as problem:
         message = f"cannot listen on '{host}', port {port}: {getattr(problem, 'strerror', None) or problem}"
-        raise error("cannot-listen", message, Location(), "check --host, or give --port 0 for a free port") from None
+        raise error(
+            "cannot-listen", message, Location(), "check --host, or give --port 0 for a free port"
+        ) from None
     return listener
 
 
@@ -42,5 +48,7 @@ def url(listener: socket.socket) -> str:
 
 def run(app: ASGIApp, listener: socket.socket) -> None:
     # No access log: a query names the variables and scenarios of a model.
-    config = uvicorn.Config(app, log_level="warning", access_log=False, ws="none", lifespan="on", server_header=False)
+    config = uvicorn.Config(
+        app, log_level="warning", access_log=False, ws="none", lifespan="on", server_header=False
+    )
     uvicorn.Server(config).run([listener])

@@ -46,7 +46,10 @@ class Upload:
 
     def unused(self) -> tuple[Diagnostic, ...]:
         """To be asked once the model is loaded: a warning for each file whose values the sender may be counting on."""
-        message, hint = "this file came with the model, and was not read", "to apply it, send it as 'parameters'"
+        message, hint = (
+            "this file came with the model, and was not read",
+            "to apply it, send it as 'parameters'",
+        )
         return tuple(
             Diagnostic("warning", "upload-unused", message, Location(path), hint)
             for path in self.files
@@ -70,10 +73,14 @@ def unpack(form: Form, limits: Limits) -> Upload:
             raise error("upload-name", "two files have this name", Location(path), hint)
         files[path] = data
     model = choose_model(files, form.main)
-    if model.exists() and all(model.data is not file.data for file in form.model):  # as a .mdzip in a zip
+    if model.exists() and all(
+        model.data is not file.data for file in form.model
+    ):  # as a .mdzip in a zip
         limits.check_size(size - len(model.data) + _unpacked_size(model.data), _UNPACKED)
     parameters = [Source(name, {name: data}) for name, data in form.parameters]
-    return Upload(model, {**form.options, "parameters": [*parameters, *edits.files]}, files, edits, limits)
+    return Upload(
+        model, {**form.options, "parameters": [*parameters, *edits.files]}, files, edits, limits
+    )
 
 
 def _unpacked_size(data: bytes) -> int:
@@ -81,7 +88,11 @@ def _unpacked_size(data: bytes) -> int:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             return max(len(data), sum(member.file_size for member in archive.infolist()))
-    except (zipfile.BadZipFile, NotImplementedError, ValueError):  # if it should be one, its reader will say so
+    except (
+        zipfile.BadZipFile,
+        NotImplementedError,
+        ValueError,
+    ):  # if it should be one, its reader will say so
         return len(data)
 
 

@@ -28,7 +28,9 @@ def _offsets(moves: Any) -> tuple[Any, Any]:
 def banded(moves: Any, away: Array) -> Approximation | None:
     """For a long chain whose states are numbered along the flow."""
     allowed = max(_CELLS_PER_ENTRY * (moves.nnz + len(away)), _FEW_CELLS) // len(away)
-    if np.abs(_offsets(moves[:100])[1]).max(initial=0) > allowed:  # spares a tangled chain the full test
+    if (
+        np.abs(_offsets(moves[:100])[1]).max(initial=0) > allowed
+    ):  # spares a tangled chain the full test
         return None
     rows, offsets = _offsets(moves)
     ahead, behind = int(offsets.max(initial=0)), -int(offsets.min(initial=0))
@@ -49,12 +51,16 @@ def banded(moves: Any, away: Array) -> Approximation | None:
 
     factors, pivots, _ = lapack.dgbtrf(band(0), ahead, behind, overwrite_ab=True)
     if not (np.shares_memory(factors, cells) and np.array_equal(pivots, np.arange(len(away)))):
-        return lambda b, transposed: lapack.dgbtrs(factors, ahead, behind, b, pivots, trans=int(not transposed))[0]
+        return lambda b, transposed: lapack.dgbtrs(
+            factors, ahead, behind, b, pivots, trans=int(not transposed)
+        )[0]
     # Two triangular solves take half the time of LAPACK's own, which expects swaps.
     lower = partial(blas.dtbsv, ahead, band(ahead + behind), lower=1, diag=1)
     upper = partial(blas.dtbsv, behind, band(ahead))
     return lambda b, transposed: (
-        upper(lower(b), overwrite_x=1) if transposed else lower(upper(b, trans=1), trans=1, overwrite_x=1)
+        upper(lower(b), overwrite_x=1)
+        if transposed
+        else lower(upper(b, trans=1), trans=1, overwrite_x=1)
     )
 
 
@@ -88,7 +94,12 @@ def iterative(moves: Any, away: Array) -> Approximation:
         # A first residual with few entries soon breaks the method down, and a flat start avoids that.
         start = np.where(b != 0, b / size, 1e-3)
         found = bicgstab(
-            matrix.T if transposed else matrix, b / size, x0=start, rtol=1e-12, maxiter=_MAX_ITERATIONS, M=scaling
+            matrix.T if transposed else matrix,
+            b / size,
+            x0=start,
+            rtol=1e-12,
+            maxiter=_MAX_ITERATIONS,
+            M=scaling,
         )
         return np.asarray(found[0] * size)
 
@@ -101,10 +112,18 @@ def factorised(moves: Any, away: Array) -> Approximation | None:
     from scipy.sparse.linalg import splu
 
     order = reverse_cuthill_mckee(moves.tocsr())
-    if np.abs(_offsets(moves[order][:, order])[1]).sum(dtype=float) * len(away) / max(moves.nnz, 1) > _MAX_PROFILE:
+    if (
+        np.abs(_offsets(moves[order][:, order])[1]).sum(dtype=float) * len(away) / max(moves.nnz, 1)
+        > _MAX_PROFILE
+    ):
         return None
     try:
-        factors = splu(_matrix(moves, away).T, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        factors = splu(
+            _matrix(moves, away).T,
+            "MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
+        )
     except RuntimeError:  # singular in floats
         return None
     return lambda b, transposed: factors.solve(b, "N" if transposed else "T")

@@ -25,7 +25,11 @@ class RandomSet(NamedTuple):
         """Belief and plausibility that reliability is at least the threshold."""
 
         def mass(ends: Array) -> float:
-            meets = ends[1] <= complement * (1 + _SLACK) if threshold > 0.5 else ends[0] >= threshold * (1 - _SLACK)
+            meets = (
+                ends[1] <= complement * (1 + _SLACK)
+                if threshold > 0.5
+                else ends[0] >= threshold * (1 - _SLACK)
+            )
             return 1.0 if meets.all() else min(1.0, float(self.masses[meets].sum()))
 
         return mass(self.worst), mass(self.best)
@@ -73,7 +77,9 @@ class Curve:
 
     def quantile(self, level: float) -> tuple[float, float]:
         """The success and failure below which this much of the mass lies."""
-        success, failure = self._ends[:, max(0, int(np.searchsorted(self._below, level - _SLACK)) - 1)].tolist()
+        success, failure = self._ends[
+            :, max(0, int(np.searchsorted(self._below, level - _SLACK)) - 1)
+        ].tolist()
         return success, failure
 
     def points(self, most: int) -> list[tuple[float, float]]:
@@ -81,9 +87,19 @@ class Curve:
         _, steps = np.unique(self._ends[0], return_index=True)
         if len(steps) > most:
             steps = np.unique(
-                steps[np.minimum(np.searchsorted(self._below[steps], np.linspace(0, 1, most)), len(steps) - 1)]
+                steps[
+                    np.minimum(
+                        np.searchsorted(self._below[steps], np.linspace(0, 1, most)), len(steps) - 1
+                    )
+                ]
             )
-        return list(zip(self._ends[0, steps].tolist(), np.clip(1 - self._below[steps], 0, 1).tolist(), strict=True))
+        return list(
+            zip(
+                self._ends[0, steps].tolist(),
+                np.clip(1 - self._below[steps], 0, 1).tolist(),
+                strict=True,
+            )
+        )
 
 
 def sampling_error(samples: int, confidence: float) -> float:

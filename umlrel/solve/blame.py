@@ -100,7 +100,9 @@ def _shared_blame(diagram: Diagram, parts: Sequence[Part]) -> Number:
     return failures[-1] * fraction(marked, plain)
 
 
-def _importances(diagram: Diagram, parts: Sequence[Part], failures: Sequence[Number]) -> list[Number]:
+def _importances(
+    diagram: Diagram, parts: Sequence[Part], failures: Sequence[Number]
+) -> list[Number]:
     """For each part, the chance that it is looked at and that, if it is down, the module fails.
 
     No marker enters them, so for a large diagram of plain values they are plain arithmetic.

@@ -50,9 +50,14 @@ class Boxes(NamedTuple):
         point = np.where(slopes[:, None] > 0, self.upper, self.lower)
         for members, fixed in simplices:
             # Each set in each box is a column of its own.
-            lower, upper = (np.swapaxes(end[members], 1, 2).reshape(len(members), 2, -1) for end in self)
+            lower, upper = (
+                np.swapaxes(end[members], 1, 2).reshape(len(members), 2, -1) for end in self
+            )
             filled = self._fill(
-                slopes[members].reshape(len(members), -1), lower, upper, np.repeat(fixed, point.shape[2])
+                slopes[members].reshape(len(members), -1),
+                lower,
+                upper,
+                np.repeat(fixed, point.shape[2]),
             )
             point[members] = np.swapaxes(filled.reshape(len(members), 2, len(fixed), -1), 1, 2)
         return point
@@ -82,11 +87,15 @@ class Boxes(NamedTuple):
         for members, fixed in simplices:
             low, high = lower[members, 0], upper[members, 0]
             room = 1 - fixed[:, None]
-            feasible &= ((low.sum(axis=0) <= room + 1e-12) & (high.sum(axis=0) >= room - 1e-12)).all(axis=0)
+            feasible &= (
+                (low.sum(axis=0) <= room + 1e-12) & (high.sum(axis=0) >= room - 1e-12)
+            ).all(axis=0)
             for ends, others in ((lower, high), (upper, low)):
                 value = np.clip(room - (others.sum(axis=0) - others), low, high)
                 moved = np.abs(value - ends[members, 0]) > 1e-15
-                ends[members] = np.where(moved[:, :, None], np.stack([value, 1 - value], axis=2), ends[members])
+                ends[members] = np.where(
+                    moved[:, :, None], np.stack([value, 1 - value], axis=2), ends[members]
+                )
         return Boxes(lower, upper), feasible
 
 

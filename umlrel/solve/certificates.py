@@ -66,7 +66,9 @@ class Equations:
         columns, worst = [], 0.0
         with np.errstate(all="ignore"):
             for column in gains.T:
-                totals, error = self._certify(solve, np.ascontiguousarray(column), wanted, tolerance)
+                totals, error = self._certify(
+                    solve, np.ascontiguousarray(column), wanted, tolerance
+                )
                 if not error <= tolerance:
                     return None
                 columns.append(totals)
@@ -82,12 +84,17 @@ class Equations:
         scale += _FLOOR
         values, error = first[wanted], np.inf
         for refinement in range(_REFINEMENTS):
-            if refinement:  # the correction stays apart, so the next residual is that of the exact sum
+            if (
+                refinement
+            ):  # the correction stays apart, so the next residual is that of the exact sum
                 correction = solve(rest, False)
                 rest, more = self._subtract(rest, correction)
                 values, doubt = values + correction[wanted], doubt + more
             reach = self._reach(solve, np.abs(rest) + doubt, scale)[wanted]
-            before, error = error, float((reach / (np.abs(values) + _FLOOR)).max()) + _REFINEMENTS * EPSILON
+            before, error = (
+                error,
+                float((reach / (np.abs(values) + _FLOOR)).max()) + _REFINEMENTS * EPSILON,
+            )
             if error <= tolerance or (refinement and not error < before):
                 break
         return np.where(values > _FLOOR, values, 0.0), error
@@ -101,9 +108,15 @@ class Equations:
         pushed *= 1 - 2 * self.rounding
         pushed -= self.moves @ reach
         least = np.divide(pushed, residual, out=pushed).min()
-        return np.divide(reach, least, out=reach) if reach.min() > 0 and least > 0 else np.full(len(reach), np.inf)
+        return (
+            np.divide(reach, least, out=reach)
+            if reach.min() > 0 and least > 0
+            else np.full(len(reach), np.inf)
+        )
 
-    def certify_visits(self, solve: Approximation, entries: Array, tolerance: float) -> Array | None:
+    def certify_visits(
+        self, solve: Approximation, entries: Array, tolerance: float
+    ) -> Array | None:
         """Visits for which the errors in where the walks are absorbed add up to no more than the tolerance.
 
         Every walk is absorbed, so that sum is at most the sum of the residuals.

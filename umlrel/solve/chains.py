@@ -21,7 +21,12 @@ class _ChainKernel(Kernel):
     """Operands: the moves, then each state's `leave`, then their gains. Results: the first states' totals."""
 
     def __init__(
-        self, sources: list[int], targets: list[int], size: int, wanted: int, trapped: Sequence[float]
+        self,
+        sources: list[int],
+        targets: list[int],
+        size: int,
+        wanted: int,
+        trapped: Sequence[float],
     ) -> None:
         self._sources, self._targets = np.array(sources, dtype=int), np.array(targets, dtype=int)
         self._size = size
@@ -43,12 +48,17 @@ class _ChainKernel(Kernel):
 
                 from umlrel.solve.sparse import SparseChain
 
-                sparse = csr_array((given[:count], (self._sources, self._targets)), shape=(self._size, self._size))
+                sparse = csr_array(
+                    (given[:count], (self._sources, self._targets)), shape=(self._size, self._size)
+                )
                 self._latest = key, SparseChain(sparse, given[count:].copy())
         return self._latest[1]
 
     def _totals(self, operands: Array, wanted: int) -> Array:
-        chain, gains = self._chain(operands), operands[len(self._sources) + self._size :].reshape(self._size, -1)
+        chain, gains = (
+            self._chain(operands),
+            operands[len(self._sources) + self._size :].reshape(self._size, -1),
+        )
         if isinstance(chain, DenseChain):
             return chain.totals(gains + np.outer(chain.stuck, self._trapped))[:wanted]
         return np.asarray(chain.totals(gains, self._trapped, slice(wanted)).totals)
@@ -59,32 +69,57 @@ class _ChainKernel(Kernel):
     def backward(self, operands: Array, results: Array, adjoints: Array) -> Array:
         shares = []
         for column, result, adjoint in zip(operands.T, results.T, adjoints.T, strict=True):
-            totals = result.reshape(self._size, -1) if self._wanted == self._size else self._totals(column, self._size)
+            totals = (
+                result.reshape(self._size, -1)
+                if self._wanted == self._size
+                else self._totals(column, self._size)
+            )
             entries = np.zeros(totals.shape)
             entries[: self._wanted] = adjoint.reshape(self._wanted, -1)
             visits = self._chain(column).visits(entries)
-            by_move = (visits[self._sources] * (totals[self._targets] - totals[self._sources])).sum(axis=1)
+            by_move = (visits[self._sources] * (totals[self._targets] - totals[self._sources])).sum(
+                axis=1
+            )
             shares.append(np.concatenate([by_move, -(visits * totals).sum(axis=1), visits.ravel()]))
         return np.array(shares).T
 
 
-def solve_rows(rows: Mapping[int, RowParts], trapped: Sequence[float], wanted: int) -> dict[int, list[Number]]:
+def solve_rows(
+    rows: Mapping[int, RowParts], trapped: Sequence[float], wanted: int
+) -> dict[int, list[Number]]:
     """The total gains from each of the first `wanted` states."""
     index = {state: position for position, state in enumerate(rows)}
-    sources = [index[state] for state, (moves, _, _) in rows.items() for target in moves if target != state]
-    targets = [index[target] for state, (moves, _, _) in rows.items() for target in moves if target != state]
-    matrix = [chance for state, (moves, _, _) in rows.items() for target, chance in moves.items() if target != state]
+    sources = [
+        index[state] for state, (moves, _, _) in rows.items() for target in moves if target != state
+    ]
+    targets = [
+        index[target]
+        for state, (moves, _, _) in rows.items()
+        for target in moves
+        if target != state
+    ]
+    matrix = [
+        chance
+        for state, (moves, _, _) in rows.items()
+        for target, chance in moves.items()
+        if target != state
+    ]
     matrix += [leave for _, leave, _ in rows.values()]
     # Gains that depend on no input are solved apart, and so stay plain numbers.
     free = any(isinstance(number, Term) for number in matrix)
     varying = [
-        free or any(isinstance(gains[lane], Term) for _, _, gains in rows.values()) for lane in range(len(trapped))
+        free or any(isinstance(gains[lane], Term) for _, _, gains in rows.values())
+        for lane in range(len(trapped))
     ]
     totals: dict[int, list[Number]] = {state: [0.0] * len(trapped) for state in list(rows)[:wanted]}
     for kind in dict.fromkeys(varying):
         lanes = [lane for lane, varies in enumerate(varying) if varies == kind]
-        kernel = _ChainKernel(sources, targets, len(rows), wanted, [trapped[lane] for lane in lanes])
-        results = iter(kernel([*matrix, *(gains[lane] for _, _, gains in rows.values() for lane in lanes)]))
+        kernel = _ChainKernel(
+            sources, targets, len(rows), wanted, [trapped[lane] for lane in lanes]
+        )
+        results = iter(
+            kernel([*matrix, *(gains[lane] for _, _, gains in rows.values() for lane in lanes)])
+        )
         for found in totals.values():
             for lane in lanes:
                 found[lane] = next(results)

@@ -101,7 +101,9 @@ class Kernel(ABC):
     def __call__(self, operands: Sequence[Number]) -> list[Number]:
         if not any(isinstance(operand, Term) for operand in operands):
             with np.errstate(all="ignore"):
-                return list(self.forward(np.array(operands, dtype=float).reshape(-1, 1))[:, 0].tolist())
+                return list(
+                    self.forward(np.array(operands, dtype=float).reshape(-1, 1))[:, 0].tolist()
+                )
         call = Term(KernelCall(self), tuple(operands))
         return [Term(Pick(index), (call,)) for index in range(self.results)]
 
@@ -112,7 +114,9 @@ class KernelCall(Operator):
     kernel: Kernel
 
     def __new__(cls, kernel: Kernel) -> KernelCall:
-        call = super().__new__(cls, "kernel", lambda *operands: kernel.forward(_rows(operands)), tuple)
+        call = super().__new__(
+            cls, "kernel", lambda *operands: kernel.forward(_rows(operands)), tuple
+        )
         call.kernel = kernel
         return call
 
@@ -155,7 +159,9 @@ def terms_below(roots: Iterable[Number], stop: Iterable[Term] = ()) -> list[Term
 class Program:
     """A function from inputs to outputs. Arrays have a row for each, and a column per vector."""
 
-    def __init__(self, inputs: Sequence[Term], outputs: Sequence[Number], ones: Collection[Term] = ()) -> None:
+    def __init__(
+        self, inputs: Sequence[Term], outputs: Sequence[Number], ones: Collection[Term] = ()
+    ) -> None:
         """`ones` are further inputs that are held at 1."""
         self.width = len(inputs)
         slots: dict[Number, int] = {term: slot for slot, term in enumerate(inputs)}
@@ -171,7 +177,9 @@ class Program:
         self.steps: list[tuple[Operator, list[int], int]] = []
         for term in terms_below(outputs, [*inputs, *ones]):
             assert term.operator is not None, "an output depends on an undeclared input"
-            self.steps.append((term.operator, [slot_of(operand) for operand in term.operands], slot_of(term)))
+            self.steps.append(
+                (term.operator, [slot_of(operand) for operand in term.operands], slot_of(term))
+            )
         self.outputs = [slot_of(output) for output in outputs]
         self._last_use = {slot: target for _, operands, target in self.steps for slot in operands}
         self._last_use.update(dict.fromkeys(self.outputs, -1))
@@ -187,7 +195,9 @@ class Program:
     def gradient(self, inputs: Array, seeds: Array) -> Array:
         """The derivative, by every input, of the outputs weighted by `seeds`: one backward pass."""
         gradient = np.zeros(inputs.shape)
-        for part in self._slices(inputs, min(_SLICE, _BACKWARD_CELLS // (len(self.constants) + 1) + 1)):
+        for part in self._slices(
+            inputs, min(_SLICE, _BACKWARD_CELLS // (len(self.constants) + 1) + 1)
+        ):
             values = self._forward(inputs[:, part], keep=True)
             adjoints: list[Any] = [0.0] * len(values)
             for slot, seed in zip(self.outputs, _columns(seeds[:, part]), strict=True):
@@ -218,7 +228,9 @@ class Program:
     def _backward(self, values: list[Any], adjoints: list[Any], width: int) -> None:
         for operator, operands, target in reversed(self.steps):
             adjoint = adjoints[target]
-            if operator is ADD or operator is MULTIPLY:  # nearly all steps, so they skip the general way
+            if (
+                operator is ADD or operator is MULTIPLY
+            ):  # nearly all steps, so they skip the general way
                 a, b = operands
                 adjoints[a] = adjoints[a] + (adjoint if operator is ADD else adjoint * values[b])
                 adjoints[b] = adjoints[b] + (adjoint if operator is ADD else adjoint * values[a])
@@ -234,7 +246,9 @@ class Program:
                 results = np.broadcast_to(values[target], adjoint.shape)
                 shares = list(operator.kernel.backward(_rows(arguments, width), results, adjoint))
             else:
-                shares = [adjoint * partial for partial in operator.partials(values[target], *arguments)]
+                shares = [
+                    adjoint * partial for partial in operator.partials(values[target], *arguments)
+                ]
             for slot, share in zip(operands, shares, strict=True):
                 adjoints[slot] = adjoints[slot] + share
 

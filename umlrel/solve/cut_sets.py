@@ -19,7 +19,9 @@ class _TooManyError(Exception):
     pass
 
 
-def minimal_cut_sets(leaves: int, gates: Sequence[Gate], failed: int, sound: int) -> tuple[list[Cut], int | None]:
+def minimal_cut_sets(
+    leaves: int, gates: Sequence[Gate], failed: int, sound: int
+) -> tuple[list[Cut], int | None]:
     """The cut sets while the leaf `failed` is down and `sound` is up, and any limit put on their size."""
     parts = list(modules(leaves, gates))
     for limit in (None, 4, 3, 2):
@@ -49,9 +51,14 @@ class _Search:
                 found[number] = cuts if all(cuts) else [frozenset()]
                 continue
             found[number] = []
-            for cut in self._of_diagram(diagram, {p for p, option in enumerate(options) if option == [frozenset()]}):
+            for cut in self._of_diagram(
+                diagram, {p for p, option in enumerate(options) if option == [frozenset()]}
+            ):
                 self._spend(math.prod(len(options[position]) for position in cut))
-                unions = (frozenset().union(*choice) for choice in product(*(options[position] for position in cut)))
+                unions = (
+                    frozenset().union(*choice)
+                    for choice in product(*(options[position] for position in cut))
+                )
                 found[number] += [union for union in unions if len(union) <= self._largest]
         if sum(len(cut) > 1 for cut in found[number]) > MAX_CUT_SETS:
             raise _TooManyError
@@ -67,6 +74,10 @@ class _Search:
             self._spend(len(cuts[if_up]) + len(cuts[if_down]))
             # In a monotone function, a minimal cut of one side that also cuts the other is minimal there too.
             anyway = set(cuts[if_up])
-            needing = [cut | {position} for cut in cuts[if_down] if len(cut) < self._largest and cut not in anyway]
+            needing = [
+                cut | {position}
+                for cut in cuts[if_down]
+                if len(cut) < self._largest and cut not in anyway
+            ]
             cuts.append(cuts[if_up] + needing)
         return cuts[-1]

@@ -54,7 +54,9 @@ def _network(links: Links) -> Diagram:
             return 1
         live = {junction for pair in reach for junction in pair if last_use[junction] > step}
         kept = frozenset(
-            (a, b) for a, b in reach if (a == 0 or a in live) and (b == 1 or b in live) and b != 0 and a != 1
+            (a, b)
+            for a, b in reach
+            if (a == 0 or a in live) and (b == 1 or b in live) and b != 0 and a != 1
         )
         hopeless = last_use[0] <= step and all(a != 0 for a, _ in kept)
         return 0 if hopeless or step == len(order) - 1 else kept
@@ -68,11 +70,16 @@ def _network(links: Links) -> Diagram:
         for state in states:
             reach = set(state)
             for a, b in ((start, end), (end, start))[: 1 + both_ways]:
-                before, after = [a, *(x for x, y in reach if y == a)], [b, *(y for x, y in reach if x == b)]
+                before, after = (
+                    [a, *(x for x, y in reach if y == a)],
+                    [b, *(y for x, y in reach if x == b)],
+                )
                 reach.update((x, y) for x in before for y in after if x != y)
             level[state] = (settled(reach, step), settled(set(state), step))
         levels.append(level)
-        states = list(dict.fromkeys(s for pair in level.values() for s in pair if not isinstance(s, int)))
+        states = list(
+            dict.fromkeys(s for pair in level.values() for s in pair if not isinstance(s, int))
+        )
         if (size := size + len(states)) > MAX_NODES // 5:
             raise UnsolvableError("its network is too densely meshed")
     nodes: dict[tuple[int, int, int], int] = {}

@@ -38,10 +38,14 @@ def expected_gains(rows: list[Row], trapped: list[float]) -> list[Number]:
 
     A walk that enters a cycle with no way out gains `trapped` instead.
     """
-    if len(rows) >= _LARGE and not any(isinstance(n, Term) for row in rows for n in (row.leave, *row.moves.values())):
+    if len(rows) >= _LARGE and not any(
+        isinstance(n, Term) for row in rows for n in (row.leave, *row.moves.values())
+    ):
         from umlrel.solve.chains import solve_rows
 
-        return solve_rows({state: (r.moves, r.leave, r.gains) for state, r in enumerate(rows)}, trapped, 1)[0]
+        return solve_rows(
+            {state: (r.moves, r.leave, r.gains) for state, r in enumerate(rows)}, trapped, 1
+        )[0]
     totals: dict[int, list[Number]] = {}
     for component in strong_components([row.moves for row in rows]):
         for state in component:
@@ -61,7 +65,9 @@ def _add_scaled(gains: list[Number], factor: Number, more: list[Number]) -> list
     return [gain + factor * extra for gain, extra in zip(gains, more, strict=True)]
 
 
-def _solve_cycle(rows: dict[int, Row], totals: dict[int, list[Number]], trapped: list[float]) -> None:
+def _solve_cycle(
+    rows: dict[int, Row], totals: dict[int, list[Number]], trapped: list[float]
+) -> None:
     sources: dict[int, set[int]] = {state: set() for state in rows}
     for state, row in rows.items():
         row.moves.pop(state, None)
@@ -82,7 +88,11 @@ def _solve_cycle(rows: dict[int, Row], totals: dict[int, list[Number]], trapped:
         if cost > _MAX_FILL and len(rows) > _SMALL_CORE:
             from umlrel.solve.chains import solve_rows
 
-            totals.update(solve_rows({s: (r.moves, r.leave, r.gains) for s, r in rows.items()}, trapped, len(rows)))
+            totals.update(
+                solve_rows(
+                    {s: (r.moves, r.leave, r.gains) for s, r in rows.items()}, trapped, len(rows)
+                )
+            )
             break
         row = _normalised(rows.pop(state), trapped, has_exit)
         eliminated.append((state, row))

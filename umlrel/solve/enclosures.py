@@ -94,11 +94,17 @@ def _rule(operator: Operator, spans: list[Span]) -> tuple[Span, list[Span]]:
         result = Span(1.0 * (a.upper == 0), 1.0 * ~np.greater(a.lower, 0))
         return result, [_unless(result.lower != result.upper, _ZERO)]
     if operator is op.LOG_CHANCE:
-        return _hull([operator.apply(a.lower, b.upper), operator.apply(a.upper, b.lower)]), [_over(_ONE, a), _ZERO]
+        return _hull([operator.apply(a.lower, b.upper), operator.apply(a.upper, b.lower)]), [
+            _over(_ONE, a),
+            _ZERO,
+        ]
     if operator in (op.RAISE, op.POWER_REST):
         count = spans[-1]
         power = _raised(a, count)
-        slopes = [_times(count, _raised(a, _minus(count, _ONE))), _times(power, _corners(np.log, a))]
+        slopes = [
+            _times(count, _raised(a, _minus(count, _ONE))),
+            _times(power, _corners(np.log, a)),
+        ]
         if operator is op.RAISE:
             return power, slopes
         return _minus(_ONE, power), [_minus(_ZERO, slopes[0]), _ZERO, _minus(_ZERO, slopes[1])]
@@ -107,20 +113,37 @@ def _rule(operator: Operator, spans: list[Span]) -> tuple[Span, list[Span]]:
     return _UNKNOWN, [_UNKNOWN] * len(spans)
 
 
-def _repetition(operator: Operator, chance: Span, rest: Span, count: Span) -> tuple[Span, list[Span]]:
+def _repetition(
+    operator: Operator, chance: Span, rest: Span, count: Span
+) -> tuple[Span, list[Span]]:
     power = _of_chance(op.POWER, chance, rest, count)
     by_count = _times(power, _of_chance(op.LOG_CHANCE, chance, rest))
     if operator is op.POWER:
-        return power, [_times(count, _of_chance(op.POWER, chance, rest, _minus(count, _ONE))), _ZERO, by_count]
+        return power, [
+            _times(count, _of_chance(op.POWER, chance, rest, _minus(count, _ONE))),
+            _ZERO,
+            by_count,
+        ]
     # For a fixed count the slope is monotone in the chance; for a range of counts it need not be.
-    slope = op.GEOMETRIC._replace(apply=lambda *x: op.GEOMETRIC.partials(op.GEOMETRIC.apply(*x), *x)[0])
-    by_chance = _unless(np.less(count.lower, np.minimum(count.upper, 1)), _of_chance(slope, chance, rest, count))
-    return _of_chance(operator, chance, rest, count), [by_chance, _ZERO, _over(_minus(_ZERO, by_count), rest)]
+    slope = op.GEOMETRIC._replace(
+        apply=lambda *x: op.GEOMETRIC.partials(op.GEOMETRIC.apply(*x), *x)[0]
+    )
+    by_chance = _unless(
+        np.less(count.lower, np.minimum(count.upper, 1)), _of_chance(slope, chance, rest, count)
+    )
+    return _of_chance(operator, chance, rest, count), [
+        by_chance,
+        _ZERO,
+        _over(_minus(_ZERO, by_count), rest),
+    ]
 
 
 def enclose(program: Program, lower: Array, upper: Array, seeds: Array) -> tuple[Span, Span]:
     """Enclosures of the outputs weighted by `seeds` (one of which is set per box), and of their gradient."""
-    values = [*map(Span, lower, upper), *(Span(constant, constant) for constant in program.constants[program.width :])]
+    values = [
+        *map(Span, lower, upper),
+        *(Span(constant, constant) for constant in program.constants[program.width :]),
+    ]
     slopes = []
     with np.errstate(all="ignore"):
         for operator, operands, target in program.steps:
@@ -132,8 +155,13 @@ def enclose(program: Program, lower: Array, upper: Array, seeds: Array) -> tuple
             adjoints[slot] = _plus(adjoints[slot], Span(seed, seed))
             chosen = _times(Span(seed, seed), values[slot])
             result = _plus(result, Span(*(np.where(seed == 0, 0.0, end) for end in chosen)))
-        for (_, operands, target), partials in zip(reversed(program.steps), reversed(slopes), strict=True):
+        for (_, operands, target), partials in zip(
+            reversed(program.steps), reversed(slopes), strict=True
+        ):
             for slot, partial in zip(operands, partials, strict=True):
                 adjoints[slot] = _plus(adjoints[slot], _times(adjoints[target], partial))
-    ends = ([np.broadcast_to(end, lower.shape[1]) for end in adjoint] for adjoint in adjoints[: program.width])
+    ends = (
+        [np.broadcast_to(end, lower.shape[1]) for end in adjoint]
+        for adjoint in adjoints[: program.width]
+    )
     return result, Span(*np.moveaxis(np.array(list(ends)), 1, 0))

@@ -13,7 +13,16 @@ from typing import Any
 
 from umlrel.solve.circuit import KernelCall, Number, Pick, Term, apply, terms_below
 from umlrel.solve.errors import UnsolvableError
-from umlrel.solve.operations import ADD, DIVIDE, GEOMETRIC, MULTIPLY, POWER, RAISE, SUBTRACT, Operator
+from umlrel.solve.operations import (
+    ADD,
+    DIVIDE,
+    GEOMETRIC,
+    MULTIPLY,
+    POWER,
+    RAISE,
+    SUBTRACT,
+    Operator,
+)
 
 MAX_WORK = 1_500_000
 _NARROW = 3  # a factor with this few draws is cheaper to split than to multiply out
@@ -62,7 +71,9 @@ class Expectation:
     def _spend(self, amount: int) -> None:
         self._work -= amount
         if self._work < 0:
-            raise UnsolvableError("too many hosts depend on each other, through cycles, long loops or redundancy")
+            raise UnsolvableError(
+                "too many hosts depend on each other, through cycles, long loops or redundancy"
+            )
 
     def _mask(self, number: Number) -> int:
         return self._masks.get(number, 0) if isinstance(number, Term) else 0
@@ -105,7 +116,9 @@ class Expectation:
             seen |= mask
         for members in groups.values():
             if result != 0.0:
-                result = result * (yield self._entangled, tuple(sorted(members, key=lambda m: m[0].serial)))
+                result = result * (
+                    yield self._entangled, tuple(sorted(members, key=lambda m: m[0].serial))
+                )
         return result
 
     def _multiply(self, powers: tuple[tuple[Number, float], ...]) -> Task:
@@ -116,7 +129,9 @@ class Expectation:
             constant = constant * (own if exponent == 1 else apply(RAISE, own, exponent))
             self._spend(len(inner) // 20)
             for factor, power in inner.items():
-                factors[factor] = 1.0 if factor.operator is None else factors.get(factor, 0.0) + power * exponent
+                factors[factor] = (
+                    1.0 if factor.operator is None else factors.get(factor, 0.0) + power * exponent
+                )
         return constant, factors
 
     def _factorise(self, term: Term) -> Task:
@@ -124,7 +139,11 @@ class Expectation:
         if term.operator is MULTIPLY:
             return (yield from self._multiply(((operands[0], 1.0), (operands[1], 1.0))))
         if term.operator is DIVIDE and operands[0] != 1.0:
-            return (yield from self._multiply(((operands[0], 1.0), (self._make(DIVIDE, 1.0, operands[1]), 1.0))))
+            return (
+                yield from self._multiply(
+                    ((operands[0], 1.0), (self._make(DIVIDE, 1.0, operands[1]), 1.0))
+                )
+            )
         # A larger power of a plain float would lose the digits that POWER keeps.
         if term.operator is POWER and isinstance(operands[2], float) and 0 < operands[2] <= 1e5:
             return (yield from self._multiply(((operands[0], operands[2]),)))
@@ -133,19 +152,37 @@ class Expectation:
     def _entangled(self, factors: tuple[tuple[Term, float], ...]) -> Task:
         """The expected value of factors that are connected through their draws."""
         certain = next(
-            (f for f, _ in factors if f.operator in (None, SUBTRACT) and self._masks[f].bit_count() == 1), None
+            (
+                f
+                for f, _ in factors
+                if f.operator in (None, SUBTRACT) and self._masks[f].bit_count() == 1
+            ),
+            None,
         )
-        wide = [(factor, exponent) for factor, exponent in factors if self._masks[factor].bit_count() > _NARROW]
+        wide = [
+            (factor, exponent)
+            for factor, exponent in factors
+            if self._masks[factor].bit_count() > _NARROW
+        ]
         sums = all(_summands(factor) and exponent.is_integer() for factor, exponent in wide)
         # A choice among hosts inside a loop is a power of a sum whose terms share few draws.
-        loop = next((f for f, e in wide if sums and f.operator is ADD and 1 < e <= _MAX_BINOMIAL), None)
+        loop = next(
+            (f for f, e in wide if sums and f.operator is ADD and 1 < e <= _MAX_BINOMIAL), None
+        )
         shared = self._mask(loop.operands[0]) & self._mask(loop.operands[1]) if loop else None
-        if shared is None or shared.bit_count() > _NARROW or any(e > 1 for f, e in wide if f is not loop):
+        if (
+            shared is None
+            or shared.bit_count() > _NARROW
+            or any(e > 1 for f, e in wide if f is not loop)
+        ):
             loop = None
         elif shared and not certain:
             certain = self._draws[(shared & -shared).bit_length() - 1][0]
         if loop and not certain and len(wide) == 1:
-            others, count = tuple(power for power in factors if power[0] is not loop), int(wide[0][1])
+            others, count = (
+                tuple(power for power in factors if power[0] is not loop),
+                int(wide[0][1]),
+            )
             mean: Number = 0.0
             for taken in range(count + 1):
                 powers = zip(loop.operands, (float(taken), float(count - taken)), strict=True)
@@ -154,8 +191,15 @@ class Expectation:
                 )
             return mean
         wide = [power for power in wide if power[0] is not loop]
-        if not certain and wide and sums and sum(exponent for _, exponent in wide) <= _MAX_WIDE_SUMS:
-            split = max((factor for factor, _ in wide), key=lambda factor: self._masks[factor].bit_count())
+        if (
+            not certain
+            and wide
+            and sums
+            and sum(exponent for _, exponent in wide) <= _MAX_WIDE_SUMS
+        ):
+            split = max(
+                (factor for factor, _ in wide), key=lambda factor: self._masks[factor].bit_count()
+            )
             others = tuple((f, e - (f is split)) for f, e in factors if e - (f is split))
             total: Number = 0.0
             for summand in _summands(split):
@@ -167,7 +211,12 @@ class Expectation:
             fixed: list[tuple[Number, float]] = []
             for factor, exponent in sorted(factors, key=lambda power: power[0] is not certain):
                 fixed.append(
-                    ((yield self._given, factor, bit, value) if self._masks[factor] & bit else factor, exponent)
+                    (
+                        (yield self._given, factor, bit, value)
+                        if self._masks[factor] & bit
+                        else factor,
+                        exponent,
+                    )
                 )
                 if fixed[-1][0] == 0.0:
                     break
@@ -191,7 +240,9 @@ class Expectation:
             return value
         operands = []
         for operand in term.operands:
-            operands.append((yield self._given, operand, bit, value) if self._mask(operand) & bit else operand)
+            operands.append(
+                (yield self._given, operand, bit, value) if self._mask(operand) & bit else operand
+            )
             if term.operator is MULTIPLY and operands[-1] == 0.0:
                 return 0.0
         return self._make(term.operator, *operands)

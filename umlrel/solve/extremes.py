@@ -45,7 +45,9 @@ def _slopes(program: Differentiable, point: Array, seeds: Array) -> tuple[Array,
     return gradient[:, 0] - gradient[:, 1], np.abs(gradient).sum(axis=1)
 
 
-def _improved(boxes: Boxes, point: Array, slopes: Array, sizes: Array, simplices: Sequence[Simplex]) -> Array:
+def _improved(
+    boxes: Boxes, point: Array, slopes: Array, sizes: Array, simplices: Sequence[Simplex]
+) -> Array:
     """The steepest vertex, but for the decisions that would gain no more than rounding can feign."""
     moved = boxes.vertex(slopes, simplices)
     steps = difference(moved, point)
@@ -56,7 +58,11 @@ def _improved(boxes: Boxes, point: Array, slopes: Array, sizes: Array, simplices
 
 
 def policy_iteration(
-    program: Differentiable, boxes: Boxes, simplices: Sequence[Simplex], sense: int, rounds: int = _MAX_ROUNDS
+    program: Differentiable,
+    boxes: Boxes,
+    simplices: Sequence[Simplex],
+    sense: int,
+    rounds: int = _MAX_ROUNDS,
 ) -> Extreme:
     """Exact where every decision can be made on its own, as in an interval Markov chain, once none can gain.
 
@@ -80,18 +86,25 @@ def policy_iteration(
         reached = program(flat(moved + _TRICKLE))
         before, after = (seeds * outputs[:, active]).sum(axis=0), (seeds * reached).sum(axis=0)
         better = after >= before - 1e-9 * np.abs(before)
-        point[:, :, active[better]], outputs[:, active[better]] = moved[:, :, better], reached[:, better]
+        point[:, :, active[better]], outputs[:, active[better]] = (
+            moved[:, :, better],
+            reached[:, better],
+        )
         active, exact = active[better], exact and bool(better.all())
         if not len(active):
             break
     plain = program(flat(point))
     # They differ only where a policy would stay for ever in a cycle that cannot fail.
     return Extreme(
-        np.where(np.abs(plain - outputs).max(axis=0) < 1e-9, plain, outputs), point, exact and not len(active)
+        np.where(np.abs(plain - outputs).max(axis=0) < 1e-9, plain, outputs),
+        point,
+        exact and not len(active),
     )
 
 
-def branch_and_bound(program: Program, boxes: Boxes, simplices: Sequence[Simplex], sense: int, work: float) -> Extreme:
+def branch_and_bound(
+    program: Program, boxes: Boxes, simplices: Sequence[Simplex], sense: int, work: float
+) -> Extreme:
     """Halves boxes until their enclosures meet the best point found, or `work` operations are spent."""
     search = _Search(program, boxes, simplices, sense)
     rounds = min(_MAX_ROUNDS, max(1, int(work / (len(program.steps) + 50))))
@@ -112,11 +125,15 @@ def branch_and_bound(program: Program, boxes: Boxes, simplices: Sequence[Simplex
     # The objective is plus or minus one of the two outputs.
     value = np.clip(top * search.seeds.sum(axis=0), 0.0, 1.0)
     bound = np.where(search.seeds != 0, value, 1 - value)
-    return Extreme(np.where(top > search.best, bound, search.outputs), search.point, not len(owners))
+    return Extreme(
+        np.where(top > search.best, bound, search.outputs), search.point, not len(owners)
+    )
 
 
 class _Search:
-    def __init__(self, program: Program, boxes: Boxes, simplices: Sequence[Simplex], sense: int) -> None:
+    def __init__(
+        self, program: Program, boxes: Boxes, simplices: Sequence[Simplex], sense: int
+    ) -> None:
         self._program = program
         self._simplices = simplices
         self._loose = np.ones((len(boxes.lower), 1), dtype=bool)
@@ -131,30 +148,52 @@ class _Search:
         outputs = self._program(flat(points))
         values: Array = (self.seeds[:, owners] * outputs).sum(axis=0)
         better = np.flatnonzero(values > self.best[owners])
-        better = better[np.argsort(values[better])]  # so that the best of each owner is written last
+        better = better[
+            np.argsort(values[better])
+        ]  # so that the best of each owner is written last
         self.best[owners[better]] = values[better]
-        self.point[:, :, owners[better]], self.outputs[:, owners[better]] = points[:, :, better], outputs[:, better]
+        self.point[:, :, owners[better]], self.outputs[:, owners[better]] = (
+            points[:, :, better],
+            outputs[:, better],
+        )
         return values
 
-    def examine(self, boxes: Boxes, owners: NDArray[np.intp]) -> tuple[Boxes, NDArray[np.intp], Array, Array]:
+    def examine(
+        self, boxes: Boxes, owners: NDArray[np.intp]
+    ) -> tuple[Boxes, NDArray[np.intp], Array, Array]:
         """The boxes that may hold something better, their ceilings, and each side's part in the doubt."""
         seeds = self.seeds[:, owners]
-        direct, gradient = enclose(self._program, flat(np.minimum(*boxes)), flat(np.maximum(*boxes)), seeds)
-        least, most = gradient.lower[0::2] - gradient.upper[1::2], gradient.upper[0::2] - gradient.lower[1::2]
+        direct, gradient = enclose(
+            self._program, flat(np.minimum(*boxes)), flat(np.maximum(*boxes)), seeds
+        )
+        least, most = (
+            gradient.lower[0::2] - gradient.upper[1::2],
+            gradient.upper[0::2] - gradient.lower[1::2],
+        )
         # A side along which the objective can only rise, or only fall, shrinks to that end.
         rises, falls = ((self._loose & sure)[:, None] for sure in (least >= 0, most <= 0))
-        boxes = Boxes(np.where(rises, boxes.upper, boxes.lower), np.where(falls & ~rises, boxes.lower, boxes.upper))
+        boxes = Boxes(
+            np.where(rises, boxes.upper, boxes.lower),
+            np.where(falls & ~rises, boxes.lower, boxes.upper),
+        )
         with np.errstate(invalid="ignore", over="ignore"):
             slopes, widths = np.nan_to_num((least + most) / 2, posinf=0, neginf=0), boxes.widths
             centre, vertex = boxes.centre(self._simplices), boxes.vertex(slopes, self._simplices)
             self._try(vertex, owners)
             doubts = np.where(widths > 0, (most - least) / 2 * widths, 0.0)
-            linear = self._try(centre, owners) + (slopes * difference(vertex, centre) + doubts).sum(axis=0)
+            linear = self._try(centre, owners) + (slopes * difference(vertex, centre) + doubts).sum(
+                axis=0
+            )
         ceilings = np.fmin(np.fmin(direct.upper, linear), np.maximum(seeds.sum(axis=0), 0))
         best = self.best[owners]
         kept = ceilings > best + _TOLERANCE * np.abs(best) + 1e-300
         informative = np.isfinite(doubts).all(axis=0) & (doubts.max(axis=0) > 0)
-        return boxes.columns(kept), owners[kept], ceilings[kept], np.where(informative, doubts, widths)[:, kept]
+        return (
+            boxes.columns(kept),
+            owners[kept],
+            ceilings[kept],
+            np.where(informative, doubts, widths)[:, kept],
+        )
 
 
 def _halved(boxes: Boxes, doubts: Array) -> tuple[Boxes, Array]:

@@ -14,7 +14,9 @@ _MAX_ROUNDS = 200
 _TOLERANCE = 1e-11
 
 
-def fixed_point(unknowns: Sequence[Term], images: Sequence[Number], start: Sequence[float]) -> list[Number]:
+def fixed_point(
+    unknowns: Sequence[Term], images: Sequence[Number], start: Sequence[float]
+) -> list[Number]:
     """The non-negative values at which each unknown equals its image, approached from `start`."""
     if len(unknowns) > MAX_UNKNOWNS:
         raise UnsolvableError(f"a recursion has more than {MAX_UNKNOWNS} unknowns")
@@ -39,7 +41,9 @@ class _Newton(Kernel):
         size, columns = self.results, point.shape[1]
         seeds = np.tile(np.eye(size), columns)
         slopes = self._program.gradient(np.repeat(point, size, axis=1), seeds)[:size]
-        return np.eye(size) - np.nan_to_num(slopes.T.reshape(columns, size, size), posinf=0, neginf=0)
+        return np.eye(size) - np.nan_to_num(
+            slopes.T.reshape(columns, size, size), posinf=0, neginf=0
+        )
 
     def forward(self, operands: Array) -> Array:
         values = np.repeat(self._start, operands.shape[1], axis=1)

@@ -25,9 +25,14 @@ class ChainProgram:
     def solution(self, inputs: Array) -> Solution:
         values = np.ascontiguousarray(inputs[0::2, 0])
         if self._solved is None or self._solved[0] != values.tobytes():
-            rows = csr_array((values, self._pattern.indices, self._pattern.indptr), shape=self._pattern.shape)
+            rows = csr_array(
+                (values, self._pattern.indices, self._pattern.indptr), shape=self._pattern.shape
+            )
             exits = rows[:, -2:].toarray()
-            self._solved = values.tobytes(), SparseChain(rows[:, :-2], exits @ np.ones(2)).totals(exits, _TRAPPED)
+            self._solved = (
+                values.tobytes(),
+                SparseChain(rows[:, :-2], exits @ np.ones(2)).totals(exits, _TRAPPED),
+            )
         return self._solved[1]
 
     def __call__(self, inputs: Array) -> Array:
@@ -44,7 +49,8 @@ class ChainProgram:
     def steps(self, inputs: Array) -> float:
         """The most moves that a walk from any state is expected to make."""
         rows = csr_array(
-            (inputs[0::2, 0].copy(), self._pattern.indices, self._pattern.indptr), shape=self._pattern.shape
+            (inputs[0::2, 0].copy(), self._pattern.indices, self._pattern.indptr),
+            shape=self._pattern.shape,
         )
         chain = SparseChain(rows[:, :-2], rows[:, -2:].sum(axis=1))
         return float(chain.totals(np.ones((rows.shape[0], 1)), np.ones(1)).totals.max())

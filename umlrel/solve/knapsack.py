@@ -26,7 +26,9 @@ class Budget(NamedTuple):
     max_weight: float
 
     def fits(self, choices: Choices) -> NDArray[np.bool_]:
-        return (totals(self.costs, choices) <= self.max_cost) & (totals(self.weights, choices) <= self.max_weight)
+        return (totals(self.costs, choices) <= self.max_cost) & (
+            totals(self.weights, choices) <= self.max_weight
+        )
 
 
 def totals(table: Array, choices: Choices) -> Array:
@@ -55,7 +57,8 @@ def additive_front(budget: Budget, losses: Array) -> Choices | None:
         options = np.flatnonzero(np.isfinite(row[0]))
         sums = (sums[:, :, None] + row[:, None, options]).reshape(3, -1)
         kept = np.flatnonzero(
-            (sums[0] + cost_left[part + 1] <= budget.max_cost) & (sums[1] + weight_left[part + 1] <= budget.max_weight)
+            (sums[0] + cost_left[part + 1] <= budget.max_cost)
+            & (sums[1] + weight_left[part + 1] <= budget.max_weight)
         )
         if np.isinf(budget.max_weight) or part == len(losses) - 1:
             kept = kept[undominated(sums[0, kept], sums[2, kept], sums[1, kept])]
@@ -65,7 +68,10 @@ def additive_front(budget: Budget, losses: Array) -> Choices | None:
             return None
         sums = sums[:, kept]
         steps.append((kept // len(options), options[kept % len(options)]))
-    choices, states = np.zeros((sums.shape[1], len(steps)), dtype=np.int16), np.arange(sums.shape[1])
+    choices, states = (
+        np.zeros((sums.shape[1], len(steps)), dtype=np.int16),
+        np.arange(sums.shape[1]),
+    )
     for part, (parents, taken) in reversed(list(enumerate(steps))):
         choices[:, part], states = taken[states], parents[states]
     return choices
@@ -75,12 +81,16 @@ def _undominated_at_each_weight(sums: Array) -> NDArray[np.intp]:
     costs, weights, losses = sums
     order = np.lexsort((losses, costs, weights))
     # Each new weight starts below all ranks so far, so one running minimum serves them all.
-    ranks = np.unique(losses, return_inverse=True)[1] - np.unique(weights, return_inverse=True)[1] * len(losses)
+    ranks = np.unique(losses, return_inverse=True)[1] - np.unique(weights, return_inverse=True)[
+        1
+    ] * len(losses)
     before = np.minimum.accumulate(np.append(len(losses), ranks[order]))[:-1]
     return order[ranks[order] < before]
 
 
-def cheapest(objective: Array, limits: list[tuple[Array, float]], seconds: float) -> tuple[Choices | None, bool]:
+def cheapest(
+    objective: Array, limits: list[tuple[Array, float]], seconds: float
+) -> tuple[Choices | None, bool]:
     """The choice with the least total of `objective` within the limits, and whether that is proven."""
     from umlrel.solve.silence import call_silently
 
@@ -88,11 +98,15 @@ def cheapest(objective: Array, limits: list[tuple[Array, float]], seconds: float
     return call_silently(_cheapest, objective, limits, seconds)
 
 
-def _cheapest(objective: Array, limits: list[tuple[Array, float]], seconds: float) -> tuple[Choices | None, bool]:
+def _cheapest(
+    objective: Array, limits: list[tuple[Array, float]], seconds: float
+) -> tuple[Choices | None, bool]:
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array
 
-    parts, options = np.nonzero(np.all([np.isfinite(table) for table in (objective, *(t for t, _ in limits))], axis=0))
+    parts, options = np.nonzero(
+        np.all([np.isfinite(table) for table in (objective, *(t for t, _ in limits))], axis=0)
+    )
     if len(set(parts)) < len(objective):
         return None, True
     one_each = csr_array((np.ones(len(parts)), (parts, np.arange(len(parts)))))
@@ -120,4 +134,6 @@ def _cheapest(objective: Array, limits: list[tuple[Array, float]], seconds: floa
         if solved.status or reached > ceiling * 1e-5 or not reached:
             return choice, not solved.status
         ceiling = reached  # too small for that scale to tell the best from the next
-    return choice if choice is not None else _cheapest(np.isfinite(objective) * 1.0, limits, seconds)[0], True
+    return choice if choice is not None else _cheapest(
+        np.isfinite(objective) * 1.0, limits, seconds
+    )[0], True

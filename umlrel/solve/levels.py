@@ -30,9 +30,13 @@ class Levels:
     def __init__(self, moves: Any, leave: Array) -> None:
         self._levels: list[_Level] = []
         budget = max(_MAX_MOVES, 4 * moves.nnz)
-        while len(leave) > _SMALL_CORE and not (len(leave) <= MAX_DENSE_STATES and moves.nnz * 50 > len(leave) ** 2):
+        while len(leave) > _SMALL_CORE and not (
+            len(leave) <= MAX_DENSE_STATES and moves.nnz * 50 > len(leave) ** 2
+        ):
             if moves.nnz > budget:
-                raise UnsolvableError("the chain is too large and too tangled for an answer of proven accuracy")
+                raise UnsolvableError(
+                    "the chain is too large and too tangled for an answer of proven accuracy"
+                )
             gone = _independent(moves)
             leaving, staying = moves[gone][:, ~gone], moves[~gone]
             away = leaving.sum(axis=1) + leave[gone]
@@ -41,7 +45,9 @@ class Levels:
             level = _Level(gone, away[:, None], staying[:, gone], diags_array(1 / away) @ leaving)
             merged = (staying[:, ~gone] + level.into @ level.onward).tocoo()
             kept = merged.row != merged.col
-            moves = csr_array((merged.data[kept], (merged.row[kept], merged.col[kept])), shape=merged.shape)
+            moves = csr_array(
+                (merged.data[kept], (merged.row[kept], merged.col[kept])), shape=merged.shape
+            )
             leave = leave[~gone] + level.into @ (leave[gone] / away)
             self._levels.append(level)
         self._core = DenseChain(moves.toarray(), leave)
@@ -76,7 +82,9 @@ def _merged(gone: NDArray[np.bool_], theirs: Array, others: Array) -> Array:
 def _independent(moves: Any) -> NDArray[np.bool_]:
     """The states whose elimination adds fewer moves than that of any neighbour."""
     size, pairs = moves.shape[0], moves.tocoo()
-    fill = np.diff(moves.indptr) * np.bincount(moves.indices, minlength=size) + np.random.default_rng(0).random(size)
+    fill = np.diff(moves.indptr) * np.bincount(
+        moves.indices, minlength=size
+    ) + np.random.default_rng(0).random(size)
     chosen = np.ones(size, dtype=bool)
     chosen[np.where(fill[pairs.row] > fill[pairs.col], pairs.row, pairs.col)] = False
     return chosen

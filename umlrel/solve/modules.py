@@ -56,7 +56,10 @@ class _Sharing:
         self._spans = list(zip(entered, last, strict=True))
         self._independent = [True] * leaves
         for node, (_, inputs) in enumerate(gates, leaves):
-            first, final = min(self._spans[i][0] for i in inputs), max(self._spans[i][1] for i in inputs)
+            first, final = (
+                min(self._spans[i][0] for i in inputs),
+                max(self._spans[i][1] for i in inputs),
+            )
             self._independent.append(0 < entered[node] < first and final < left[node])
             self._spans[node] = (min(first, entered[node]), max(final, last[node]))
 
@@ -73,7 +76,9 @@ class _Sharing:
                 for cluster in clusters:
                     if len(cluster) > 1:
                         self._spare_number += 1
-                        yield self._combined(self._spare_number, 1 if rule == 1 else len(cluster), cluster)
+                        yield self._combined(
+                            self._spare_number, 1 if rule == 1 else len(cluster), cluster
+                        )
                     parts.append(self._spare_number if len(cluster) > 1 else cluster[0])
                 yield _plain(number, 1 if rule == 1 else len(parts), parts)
             else:
@@ -103,5 +108,7 @@ class _Sharing:
                 pending += reversed(self._gates[node - self._leaves][1])
         local = {node: position for position, node in enumerate([*variables, *sorted(inner)])}
         gates = [*(self._gates[node - self._leaves] for node in sorted(inner)), (rule, inputs)]
-        shape = tuple((its_rule, tuple(local[node] for node in its_inputs)) for its_rule, its_inputs in gates)
+        shape = tuple(
+            (its_rule, tuple(local[node] for node in its_inputs)) for its_rule, its_inputs in gates
+        )
         return Module(number, list(variables), combined_diagram(len(variables), shape))

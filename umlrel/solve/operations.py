@@ -53,7 +53,9 @@ ADD = Operator("add", operator.add, lambda _, a, b: (1.0, 1.0))
 SUBTRACT = Operator("subtract", operator.sub, lambda _, a, b: (1.0, -1.0))
 MULTIPLY = Operator("multiply", operator.mul, lambda _, a, b: (b, a))
 DIVIDE = Operator("divide", np.divide, lambda r, a, b: (np.divide(1.0, b), np.divide(-r, b)))
-RAISE = Operator("raise", np.power, lambda r, a, b: (b * np.power(a, b - 1), np.where(a > 0, r * np.log(a), 0.0)))
+RAISE = Operator(
+    "raise", np.power, lambda r, a, b: (b * np.power(a, b - 1), np.where(a > 0, r * np.log(a), 0.0))
+)
 EXP = Operator("exp", np.exp, lambda r, a: (r,))
 EXPM1 = Operator("expm1", np.expm1, lambda r, a: (np.exp(a),))
 MINIMUM = Operator("minimum", np.minimum, lambda r, a, b: (1.0 * (a <= b), 1.0 * (a > b)))
@@ -62,7 +64,9 @@ IS_ZERO = Operator("is_zero", lambda a: 1.0 * (a == 0), lambda r, a: (0.0,))
 
 # These take a probability together with its complement. The two always move together, so the
 # whole derivative is booked on the first.
-LOG_CHANCE = Operator("log_chance", _log_chance, lambda r, chance, rest: (1 / np.maximum(chance, 1e-200), 0.0))
+LOG_CHANCE = Operator(
+    "log_chance", _log_chance, lambda r, chance, rest: (1 / np.maximum(chance, 1e-200), 0.0)
+)
 POWER = Operator("power", _power, _power_partials)
 GEOMETRIC = Operator("geometric", _geometric, _geometric_partials)
 #: a - b, from their complements if both are large.
@@ -74,6 +78,12 @@ DIFFERENCE = Operator(
 #: 1 - base^exponent, for a base of any sign or size.
 POWER_REST = Operator(
     "power_rest",
-    lambda base, rest, n: np.where(np.abs(rest) < 0.5, -np.expm1(n * np.log1p(-rest)), 1 - np.power(base, n)),
-    lambda r, base, rest, n: (-n * np.power(base, n - 1), 0.0, np.where(base > 0, (r - 1) * np.log(base), 0.0)),
+    lambda base, rest, n: np.where(
+        np.abs(rest) < 0.5, -np.expm1(n * np.log1p(-rest)), 1 - np.power(base, n)
+    ),
+    lambda r, base, rest, n: (
+        -n * np.power(base, n - 1),
+        0.0,
+        np.where(base > 0, (r - 1) * np.log(base), 0.0),
+    ),
 )

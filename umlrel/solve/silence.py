@@ -42,6 +42,8 @@ def call_silently(function: Callable[..., T], *arguments: object) -> T:
     _, ready, answer = child.stdout.partition(_READY)
     if child.returncode or not ready:
         last_words = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise UnsolvableError(f"the solver's process ended with status {child.returncode}: {last_words}")
+        raise UnsolvableError(
+            f"the solver's process ended with status {child.returncode}: {last_words}"
+        )
     result: T = pickle.loads(answer)
     return result

@@ -125,7 +125,9 @@ class SparseChain:
         exhaustive = np.array_equal(gains @ np.ones(gains.shape[1]), equations.leave)
         adding = np.ones(gains.shape[1]) if exhaustive else np.append(np.zeros(gains.shape[1]), 1.0)
         increments = gains / equations.away[:, None]
-        increments = np.ascontiguousarray(increments if exhaustive else np.column_stack([increments, leave]))
+        increments = np.ascontiguousarray(
+            increments if exhaustive else np.column_stack([increments, leave])
+        )
         sums, errors = increments[wanted].copy(), [np.inf]
         can_leave, escapes = leave > 0, False
         for sweep in range(1, _MOST_SWEEPS):
@@ -137,7 +139,12 @@ class SparseChain:
             escapes = escapes or bool(np.logical_or(can_leave, absorbed, out=can_leave).all())
             if escapes:
                 totals, error = _enclosed(
-                    sums, sums @ adding, increments, absorbed, gains.shape[1], sweep * equations.rounding
+                    sums,
+                    sums @ adding,
+                    increments,
+                    absorbed,
+                    gains.shape[1],
+                    sweep * equations.rounding,
                 )
                 if error <= TOLERANCE:
                     return Solution(totals, error, "mixing")
@@ -152,7 +159,10 @@ def _enclosed(
 ) -> tuple[Array, float]:
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = [increments[:, column] / absorbed for column in range(width)]
-    least, most = (np.nan_to_num([ufunc.reduce(r) for r in ratios], posinf=1e300) for ufunc in (np.fmin, np.fmax))
+    least, most = (
+        np.nan_to_num([ufunc.reduce(r) for r in ratios], posinf=1e300)
+        for ufunc in (np.fmin, np.fmax)
+    )
     left = np.maximum(1 - gone, 0.0)[:, None]
     lower = sums[:, :width] + np.maximum(left - rounding - EPSILON, 0.0) * least
     upper = sums[:, :width] + (left + rounding + EPSILON) * most
@@ -168,7 +178,9 @@ def leading_to(moves: Any, goals: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
     found, size = goals.copy(), len(goals)
     if not goals.all():
-        backwards = vstack([hstack([moves, csr_array(goals[:, None])]), csr_array((1, size + 1))]).T.tocsr()
+        backwards = vstack(
+            [hstack([moves, csr_array(goals[:, None])]), csr_array((1, size + 1))]
+        ).T.tocsr()
         found[breadth_first_order(backwards, size, return_predecessors=False)[1:]] = True
     return found
 

@@ -18,13 +18,17 @@ from umlrel.runs.run import Run
 
 
 def rank(
-    components: int | Iterable[int] | None, methods: str | Sequence[str], options: Mapping[str, object]
+    components: int | Iterable[int] | None,
+    methods: str | Sequence[str],
+    options: Mapping[str, object],
 ) -> StyleRanking:
     log = Log()
     ranks = []
     for size in [components] if components is None or isinstance(components, int) else components:
         given = {
-            name: _given(name, value) for name, value in {**options, "components": size}.items() if value is not None
+            name: _given(name, value)
+            for name, value in {**options, "components": size}.items()
+            if value is not None
         }
         analysis = Run({"methods": several(methods)}).analyze([_model(given, log)])
         if not analysis.ok:
@@ -35,7 +39,11 @@ def rank(
             count = int(OPTIONS["components"].default or 0) if size is None else size
             for result in found:
                 success, failure = result.reliability.lower, result.failure_probability.lower
-                ranks.append(StyleRank(result.scenario, count, method, success, failure, 1000 * success / whole))
+                ranks.append(
+                    StyleRank(
+                        result.scenario, count, method, success, failure, 1000 * success / whole
+                    )
+                )
     return StyleRanking(tuple(ranks), tuple(log))
 
 
@@ -44,7 +52,10 @@ def _given(name: str, value: object) -> Parameter:
     made = parameter(name, OPTIONS[name].quantity, str(value).strip(), place)
     if not isinstance(made.value, Decimal):
         raise error(
-            "value-unreadable", "ranks need one number", place, "for an interval, put the style in a text model"
+            "value-unreadable",
+            "ranks need one number",
+            place,
+            "for an interval, put the style in a text model",
         )
     return made
 
@@ -53,6 +64,7 @@ def _model(given: dict[str, Parameter], log: Log) -> Model:
     element = cache(lambda label: Element("component", label, Location()))
     style = Style(given, Location(), element, log)
     scenarios = tuple(
-        Scenario(Element("scenario", name, Location()), "style", style.behaviour(name)) for name in STYLES
+        Scenario(Element("scenario", name, Location()), "style", style.behaviour(name))
+        for name in STYLES
     )
     return Model("styles", "", scenarios, (), style.values)

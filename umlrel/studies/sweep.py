@@ -31,15 +31,22 @@ _PLACE = Location("--vary")
 def sweep(model: Model, vary: Mapping[str, str | Sequence[Quantity]], run: Run) -> Sweep:
     if not 1 <= len(vary) <= 2:
         raise error(
-            "usage", "a sweep takes one or two parameters", _PLACE, "give --vary NAME=FROM:TO:COUNT once or twice"
+            "usage",
+            "a sweep takes one or two parameters",
+            _PLACE,
+            "give --vary NAME=FROM:TO:COUNT once or twice",
         )
     axes = [_axis(model, name, given) for name, given in vary.items()]
     targets = [_target(model, name.strip()) for name in vary]
-    if len({(section, names, rivals(quantity)) for section, names, quantity in targets}) < len(vary):
+    if len({(section, names, rivals(quantity)) for section, names, quantity in targets}) < len(
+        vary
+    ):
         raise error("usage", f"{listing(vary)} are the same parameter", _PLACE, "vary it once")
     count = math.prod(map(len, axes))
     if not 0 < count <= MAX_POINTS:
-        raise error("usage", f"the sweep has {count:,} points", _PLACE, f"use from 1 to {MAX_POINTS:,}")
+        raise error(
+            "usage", f"the sweep has {count:,} points", _PLACE, f"use from 1 to {MAX_POINTS:,}"
+        )
     log = Log()
     points = []
     quiet = run.without_details()
@@ -50,10 +57,14 @@ def sweep(model: Model, vary: Mapping[str, str | Sequence[Quantity]], run: Run) 
         analysis = quiet.analyze([varied])
         log.extend(analysis.diagnostics)
         points += [
-            SweepPoint(tuple(text for text, _ in choice), result) for result in (*analysis.results, *analysis.system)
+            SweepPoint(tuple(text for text, _ in choice), result)
+            for result in (*analysis.results, *analysis.system)
         ]
         run.settings.progress("Sweep", done, count)
-    outcomes = {(p.result.id, p.result.method, p.result.headline_failure_probability, p.result.belief) for p in points}
+    outcomes = {
+        (p.result.id, p.result.method, p.result.headline_failure_probability, p.result.belief)
+        for p in points
+    }
     if count > 1 and points and len(outcomes) == len({outcome[:2] for outcome in outcomes}):
         log.warn("sweep-flat", f"no result depends on {listing(vary)} over these values", _PLACE)
     if any(point.result.method == "rbd" for point in points):
@@ -66,7 +77,12 @@ def _note_split_connectors(model: Model, varied: Model, log: Log) -> None:
         moved = varied.connectors[source, target] is not connector
         if moved and varied.connectors.get((target, source)) is connector:
             message = f"one direction of '{connector.name}' is swept, so 'rbd' counts each as a block of its own"
-            log.warn("method-limit", message, _PLACE, f"to vary both, write '{source.name}<->{target.name}'")
+            log.warn(
+                "method-limit",
+                message,
+                _PLACE,
+                f"to vary both, write '{source.name}<->{target.name}'",
+            )
 
 
 def _axis(model: Model, name: str, given: str | Sequence[Quantity]) -> list[tuple[str, Entry]]:
@@ -86,7 +102,9 @@ def _values(text: str) -> list[str]:
         if rest[1:] or count % 1 or not 2 <= count <= MAX_POINTS:
             raise VslError("the third number is how many values to take: a whole number from 2")
     except (VslError, ValueError) as problem:
-        hint = "write 0.9:0.99:10 for ten values, '100:500:5 h' with a unit, or a list such as 1,2,3"
+        hint = (
+            "write 0.9:0.99:10 for ten values, '100:500:5 h' with a unit, or a list such as 1,2,3"
+        )
         raise error("value-unreadable", f"cannot read '{text}': {problem}", _PLACE, hint) from None
     steps = (first + (last - first) * step / (count - 1) for step in range(int(count)))
     return [f"{show(value)} {unit}".strip() for value in steps]
@@ -110,19 +128,32 @@ def _target(model: Model, name: str) -> tuple[str, tuple[str, ...], str]:
         found.append(("variables", (name.removeprefix("$"),), "variable"))
     for subject, wanted in ((name, ""), name.rpartition(".")[::2]):
         for section, (kinds, _, quantities, _) in SECTIONS.items():
-            ends = tuple(end.strip() for end in re.split("<?->", subject)) if section == "connectors" else (subject,)
+            ends = (
+                tuple(end.strip() for end in re.split("<?->", subject))
+                if section == "connectors"
+                else (subject,)
+            )
             # With no quantity, only what a section is mainly about can match.
             kinds = kinds if wanted or section in ("components", "connectors") else kinds[:1]
-            fits = len(ends) == 1 + (section == "connectors") and all(names.matches(end, kinds) for end in ends)
+            fits = len(ends) == 1 + (section == "connectors") and all(
+                names.matches(end, kinds) for end in ends
+            )
             if fits and (not wanted or wanted in quantities):
                 found.append((section, ends, wanted or quantities[0]))
     if not found:
         known = [*model.variables, *(element.name for element in model.elements)]
         raise error(
-            "name-unknown", f"the model has nothing to vary that is named '{name}'", _PLACE, suggestion(name, known)
+            "name-unknown",
+            f"the model has nothing to vary that is named '{name}'",
+            _PLACE,
+            suggestion(name, known),
         )
     if len({quantity for _, _, quantity in found}) > 1:
         meanings = dict.fromkeys(quantity for _, _, quantity in found)
-        choices = " or ".join(f"'${name}'" if q == "variable" else f"'{name}.{q}'" for q in meanings)
-        raise error("name-ambiguous", f"'{name}' can mean several things", _PLACE, f"write {choices}")
+        choices = " or ".join(
+            f"'${name}'" if q == "variable" else f"'{name}.{q}'" for q in meanings
+        )
+        raise error(
+            "name-ambiguous", f"'{name}' can mean several things", _PLACE, f"write {choices}"
+        )
     return found[0]

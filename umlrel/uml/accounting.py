@@ -84,17 +84,31 @@ def _unused(tags: Tags) -> Iterator[Unused]:
 def _judge_tag(tags: Tags, element: EObject, tag: Tag) -> tuple[str, str]:
     """The code and the reason for a value that umlrel can read."""
     if tag.name == "hostDemand":
-        return "value-irrelevant", "only the usual or the greatest demand of a single step can count"
-    if tag.name in _NEUTRAL_AT_ONE and isinstance(tag.value, Decimal) and tag.value == 1 and not tag.unit:
+        return (
+            "value-irrelevant",
+            "only the usual or the greatest demand of a single step can count",
+        )
+    if (
+        tag.name in _NEUTRAL_AT_ONE
+        and isinstance(tag.value, Decimal)
+        and tag.value == 1
+        and not tag.unit
+    ):
         return "value-irrelevant", "1 is what holds without it"
     if tag.name == "faultOcc":
         return _judge_threat(tags, element)
     if tag.source == "req":
-        return "requirement-unchecked", "only the reliability that is required of a scenario is checked"
+        return (
+            "requirement-unchecked",
+            "only the reliability that is required of a scenario is checked",
+        )
     if rival := _superseding(tags, element, tag):
         return "value-irrelevant", f"{rival.name} = {show(rival.value)} is used instead"
     if tag.name in ("serviceProb", "accessProb"):
-        return "value-ignored", "each serviceProb must go with a 'request' for a service that has no other share"
+        return (
+            "value-ignored",
+            "each serviceProb must go with a 'request' for a service that has no other share",
+        )
     if tag.name not in QUANTITY_OF:
         return "value-ignored", "umlrel has no rule for this tag"
     if isinstance(tag.value, Invalid):
@@ -146,4 +160,7 @@ def _judge_unread(tags: Tags, unread: Unread) -> tuple[str, str]:
 def _judge_threat(tags: Tags, element: EObject | None) -> tuple[str, str]:
     if any(QUANTITY_OF.get(tag.name) in FAILING for tag in tags.taken_on(element)):
         return "value-irrelevant", "the element's failure value is used instead"
-    return "value-ignored", "only a value for the failure counts, as not every fault, error or hazard is one"
+    return (
+        "value-ignored",
+        "only a value for the failure counts, as not every fault, error or hazard is one",
+    )

@@ -9,7 +9,15 @@ from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log, error
 from umlrel.uml.reader import UML, UmlReader
 
-_CONTENTS = ("node", "ownedNode", "structuredNode", "group", "ownedGroup", "partition", "executableNode")
+_CONTENTS = (
+    "node",
+    "ownedNode",
+    "structuredNode",
+    "group",
+    "ownedGroup",
+    "partition",
+    "executableNode",
+)
 
 
 class Edge(NamedTuple):
@@ -36,7 +44,10 @@ class ActivityGraph:
         self.suppliers: set[EObject] = set()
         #: Everything that was found in the activity.
         self.found: list[EObject] = []
-        edges = [Edge(edge, self._end(edge, "source"), self._end(edge, "target")) for edge in self._collect()]
+        edges = [
+            Edge(edge, self._end(edge, "source"), self._end(edge, "target"))
+            for edge in self._collect()
+        ]
         self._dissolve_groupings(edges)
         for node, parent in self.parent.items():
             self.children[parent].append(node)
@@ -56,8 +67,12 @@ class ActivityGraph:
                         self.partitions.append(item)
                     elif isinstance(item, UML.InterruptibleActivityRegion):
                         message = f"region '{self._reader.name(item)}' is taken never to cut its actions short"
-                        self._log.assume("interruption-ignored", message, self._reader.location(item))
-                    elif isinstance(item, UML.ActivityNode) and not isinstance(item, UML.ExpansionNode | UML.Pin):
+                        self._log.assume(
+                            "interruption-ignored", message, self._reader.location(item)
+                        )
+                    elif isinstance(item, UML.ActivityNode) and not isinstance(
+                        item, UML.ExpansionNode | UML.Pin
+                    ):
                         self.parent[item] = scope
                         if isinstance(item, UML.StructuredActivityNode):
                             scopes.append(item)
@@ -67,11 +82,18 @@ class ActivityGraph:
         end = self._reader.follow(edge, feature)
         if end in self.parent:
             return end
-        if isinstance(end, UML.ExpansionNode) and (region := end.regionAsInput or end.regionAsOutput) in self.parent:
+        if (
+            isinstance(end, UML.ExpansionNode)
+            and (region := end.regionAsInput or end.regionAsOutput) in self.parent
+        ):
             return region
         if end is not None and (owner := next(self._reader.owners(end), None)) in self.parent:
             return owner
-        cause = "is not set" if end is None else f"is '{self._reader.name(end)}', which is not a node of this activity"
+        cause = (
+            "is not set"
+            if end is None
+            else f"is '{self._reader.name(end)}', which is not a node of this activity"
+        )
         raise error(
             "dangling-reference",
             f"the {feature} of edge '{self._reader.name(edge)}' {cause}",
@@ -90,16 +112,30 @@ class ActivityGraph:
         """A plain structured node that control flows cross is only a frame around its nodes."""
         crossed: dict[EObject, None] = {}
         for edge in edges:
-            if self.parent[edge.source] is not self.parent[edge.target] and isinstance(edge.uml, UML.ControlFlow):
+            if self.parent[edge.source] is not self.parent[edge.target] and isinstance(
+                edge.uml, UML.ControlFlow
+            ):
                 around = [self._enclosing(end)[1:] for end in (edge.source, edge.target)]
                 crossed.update(
-                    {frame: None for frame in (*around[0], *around[1]) if (frame in around[0]) != (frame in around[1])}
+                    {
+                        frame: None
+                        for frame in (*around[0], *around[1])
+                        if (frame in around[0]) != (frame in around[1])
+                    }
                 )
-        attached = {end for edge in edges for end in (edge.source, edge.target)} if crossed else set()
+        attached = (
+            {end for edge in edges for end in (edge.source, edge.target)} if crossed else set()
+        )
         for frame in crossed:
-            if frame.eClass.name == "StructuredActivityNode" and not frame.handler and frame not in attached:
+            if (
+                frame.eClass.name == "StructuredActivityNode"
+                and not frame.handler
+                and frame not in attached
+            ):
                 outer = self.parent.pop(frame)
-                self.parent.update({node: outer for node, parent in self.parent.items() if parent is frame})
+                self.parent.update(
+                    {node: outer for node, parent in self.parent.items() if parent is frame}
+                )
 
     def _lift(self, edge: Edge) -> Edge | None:
         if self.parent[edge.source] is self.parent[edge.target]:
@@ -138,5 +174,7 @@ def _carries_control(flow: Edge, target_controlled: bool) -> bool:
     if isinstance(flow.target, UML.DecisionNode) and flow.target.decisionInputFlow is flow.uml:
         return False
     # Dropping a decision's branch, or a way into a merge or join, would lose part of the run.
-    structural = isinstance(flow.source, UML.DecisionNode) or isinstance(flow.target, UML.MergeNode | UML.JoinNode)
+    structural = isinstance(flow.source, UML.DecisionNode) or isinstance(
+        flow.target, UML.MergeNode | UML.JoinNode
+    )
     return structural or not target_controlled

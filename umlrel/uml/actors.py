@@ -11,7 +11,11 @@ from umlrel.uml.catalogue import Catalogue
 
 
 def note_all_actors(
-    diagram: EObject, noun: str, roles: Collection[tuple[Element, ...]], catalogue: Catalogue, log: Log
+    diagram: EObject,
+    noun: str,
+    roles: Collection[tuple[Element, ...]],
+    catalogue: Catalogue,
+    log: Log,
 ) -> None:
     """`roles` are its lifelines or partitions, each with its component last."""
     if not roles or not all(role[-1].actor for role in roles):

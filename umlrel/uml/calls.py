@@ -21,10 +21,17 @@ def has_flow(behaviour: EObject | None) -> bool:
         for fragment in pending:
             if isinstance(fragment, UML.CombinedFragment):
                 pending.extend(inner for operand in fragment.operand for inner in operand.fragment)
-        return bool(behaviour.message) or any(isinstance(fragment, UML.InteractionUse) for fragment in pending)
+        return bool(behaviour.message) or any(
+            isinstance(fragment, UML.InteractionUse) for fragment in pending
+        )
     if not isinstance(behaviour, UML.StateMachine):
         return False
-    states = [vertex for region in behaviour.region for vertex in region.subvertex if isinstance(vertex, UML.State)]
+    states = [
+        vertex
+        for region in behaviour.region
+        for vertex in region.subvertex
+        if isinstance(vertex, UML.State)
+    ]
     # Some tools put an unconnected initial and final state into every new diagram.
     if all(isinstance(state, UML.FinalState) for state in states):
         return bool(states) and any(region.transition for region in behaviour.region)

@@ -39,7 +39,9 @@ def plain_text(body: str) -> str:
 def assignments(text: str) -> Iterator[tuple[str, str]]:
     """The (name, value) pairs of a comment. A line of prose comes with an empty name."""
     try:
-        lines = list(split(text, "\r\n"))  # a value may go on over several lines inside its brackets
+        lines = list(
+            split(text, "\r\n")
+        )  # a value may go on over several lines inside its brackets
     except VslError:
         lines = text.splitlines()
     for line in filter(str.strip, lines):

@@ -57,7 +57,9 @@ def _component(catalogue: Catalogue, end: EObject | None) -> Element | None:
     return catalogue.elements.get(("host", end)) or catalogue.elements.get(("component", end))
 
 
-def _ambiguous(catalogue: Catalogue, pair: tuple[Element, Element], one: Element, other: Element) -> Element:
+def _ambiguous(
+    catalogue: Catalogue, pair: tuple[Element, Element], one: Element, other: Element
+) -> Element:
     """A connector whose value is an error, should control ever pass that way."""
     element = replace(other, name=f"{pair[0].name} -> {pair[1].name}")
     problem = Diagnostic(

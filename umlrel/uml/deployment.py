@@ -44,20 +44,29 @@ class _Deployment:
 
     def _note(self, relation: EObject) -> None:
         if isinstance(relation, UML.Deployment):
-            carried, carriers = [*relation.deployedArtifact, *relation.supplier], [relation.location]
+            carried, carriers = (
+                [*relation.deployedArtifact, *relation.supplier],
+                [relation.location],
+            )
         else:
             self._report_lost_ends(relation, ("utilizedElement", "supplier", "client"))
             carried, carriers = [relation.utilizedElement, *relation.supplier], []
-        carrier = next(filter(None, [*carriers, *relation.client, *self._reader.owners(relation)]), None)
+        carrier = next(
+            filter(None, [*carriers, *relation.client, *self._reader.owners(relation)]), None
+        )
         for element in dict.fromkeys(filter(None, carried)):
             for thing in [element, *getattr(element, "classifier", ())]:
                 self._carriers[thing].append(carrier)
         if not any(carried):
             message = f"this {relation.eClass.name.lower()} leads to nothing that can be found, so it is not used"
-            self._log.warn("deployment-dangling", message, self._reader.location(relation), "draw it again")
+            self._log.warn(
+                "deployment-dangling", message, self._reader.location(relation), "draw it again"
+            )
 
     def placements(self) -> dict[Element, tuple[Placement, ...]]:
-        found: dict[Element, tuple[Placement, ...]] = {self._host(n): (self._around(n),) for n in self._nodes}
+        found: dict[Element, tuple[Placement, ...]] = {
+            self._host(n): (self._around(n),) for n in self._nodes
+        }
         for (kind, source), element in list(self._catalogue.elements.items()):
             if kind not in ("component", "role", "step") or isinstance(source, str):
                 continue
@@ -65,7 +74,11 @@ class _Deployment:
                 found[element] = tuple(self._around(node) for node in named)
             elif kind == "component" and isinstance(source, UML.Node):
                 found[element] = ((*self._around(source), *self._inside(source)),)
-            elif kind != "step" and self._nodes and (nodes := self._runs_on(source, kind == "component")):
+            elif (
+                kind != "step"
+                and self._nodes
+                and (nodes := self._runs_on(source, kind == "component"))
+            ):
                 found[element] = tuple(self._around(node) for node in nodes)
         return found
 
@@ -73,7 +86,11 @@ class _Deployment:
         """The nodes in the `host` tags of an element, or of the execution bar that goes with a message."""
         tags = self._catalogue.tags
         for carrier in [source, *self._catalogue.carriers.get(element, ())]:
-            named = [tag for tag in tags.references(carrier, "host") if tag.referent and _is_host(tag.referent)]
+            named = [
+                tag
+                for tag in tags.references(carrier, "host")
+                if tag.referent and _is_host(tag.referent)
+            ]
             if named:
                 return [tag.referent for tag in tags.take(named)]
         return []
@@ -92,7 +109,9 @@ class _Deployment:
                 or typed
                 or [next(self._reader.owners(thing), None)] * (with_owners or thing is not element)
             )
-            reached += [carrier for carrier in onward if carrier is not None and carrier not in reached]
+            reached += [
+                carrier for carrier in onward if carrier is not None and carrier not in reached
+            ]
         return nodes
 
     def _around(self, node: EObject) -> Placement:
@@ -100,7 +119,12 @@ class _Deployment:
         while outer := [above for above in self._runs_on(chain[-1], True) if above not in chain]:
             if len(outer) > 1:
                 message = f"'{self._reader.name(chain[-1])}' is on several nodes; it is taken to need the first alone"
-                self._log.assume("host-nested", message, self._reader.location(chain[-1]), "model one for each node")
+                self._log.assume(
+                    "host-nested",
+                    message,
+                    self._reader.location(chain[-1]),
+                    "model one for each node",
+                )
             chain.append(outer[0])
         return tuple(map(self._host, chain))
 
@@ -115,7 +139,10 @@ class _Deployment:
             name = self._reader.name(node)
             message = f"steps on '{name}' are taken to need {listing(map(self._reader.name, inner))} inside it"
             self._log.assume(
-                "host-nested", message, self._reader.location(node), "let partitions represent the inner nodes"
+                "host-nested",
+                message,
+                self._reader.location(node),
+                "let partitions represent the inner nodes",
             )
         return [self._host(other) for other in inner]
 
@@ -126,9 +153,13 @@ class _Deployment:
             # On a node that also executes steps, a reliability is that of one execution.
             own = () if ("component", node) in self._catalogue.elements else RELIABILITY
             for source in [*getattr(node, "classifier", ()), node]:
-                self._catalogue.read(host, [source], [*LIFETIME, *REDUNDANCY, "cost", "weight", *own])
+                self._catalogue.read(
+                    host, [source], [*LIFETIME, *REDUNDANCY, "cost", "weight", *own]
+                )
         return host
 
 
 def _is_host(element: EObject) -> bool:
-    return any(isinstance(thing, UML.Node) for thing in (element, *getattr(element, "classifier", ())))
+    return any(
+        isinstance(thing, UML.Node) for thing in (element, *getattr(element, "classifier", ()))
+    )

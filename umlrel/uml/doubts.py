@@ -38,21 +38,29 @@ class Doubts:
     gaps: dict[Element, tuple[Diagnostic, ...]] = field(default_factory=dict)
 
     def added_to(self, scenario: Scenario) -> Scenario:
-        return replace(scenario, diagnostics=(*scenario.diagnostics, *self.of_scenarios.get(scenario, ())))
+        return replace(
+            scenario, diagnostics=(*scenario.diagnostics, *self.of_scenarios.get(scenario, ()))
+        )
 
     def add_gap(self, element: Element, diagnostic: Diagnostic) -> None:
         self.gaps[element] = (*self.gaps.get(element, ()), diagnostic)
 
 
 def place_doubts(
-    catalogue: Catalogue, scenarios: dict[EObject, Scenario], listed: Collection[Scenario], executed: list[Element]
+    catalogue: Catalogue,
+    scenarios: dict[EObject, Scenario],
+    listed: Collection[Scenario],
+    executed: list[Element],
 ) -> Doubts:
     """`listed` are the scenarios that get a result, and `executed` the elements that executions ask for values."""
     doubts = Doubts()
     for element, cause in catalogue.types_missing.items():
         message = f"'{element.name}' takes the value of a partition around it, but may have one of its own: {cause}"
         hint = "put that file back, or give it a value in a parameter file"
-        doubts.add_gap(element, Diagnostic("assumption", "type-value-inherited", message, element.location, hint))
+        doubts.add_gap(
+            element,
+            Diagnostic("assumption", "type-value-inherited", message, element.location, hint),
+        )
     holders = _holders(catalogue, executed)
     for source, diagnostic, is_threat in account(catalogue.tags, catalogue.reader):
         scenario = scenarios.get(_diagram_of(source, catalogue.reader))
@@ -68,7 +76,10 @@ def place_doubts(
 
 
 def place_unread_numbers(
-    unread: list[UnreadNumber], catalogue: Catalogue, scenarios: dict[EObject, Scenario], doubts: Doubts
+    unread: list[UnreadNumber],
+    catalogue: Catalogue,
+    scenarios: dict[EObject, Scenario],
+    doubts: Doubts,
 ) -> None:
     """Each counts against the diagram that draws its element, or else those that execute it."""
     if not unread:

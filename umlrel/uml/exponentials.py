@@ -17,7 +17,9 @@ def exponential_mean(value: Value, is_probability: bool, is_distribution: bool) 
     No mean is 0 or less, and no power of e with a positive exponent is a probability.
     `is_distribution` says that the tag is marked `statQ=distrib`.
     """
-    powers = [part for part in walk(value) if isinstance(part, Operation) and part.operator == "exp"]
+    powers = [
+        part for part in walk(value) if isinstance(part, Operation) and part.operator == "exp"
+    ]
     if powers and powers[0] is value:
         argument = powers[0].operands[0]
         if is_distribution or _is_positive(argument):

@@ -36,10 +36,14 @@ class _Interaction:
         self._breaks = 0
 
     def read(self) -> Behaviour:
-        body = self._enclosing(lambda: sequence([self._fragments(self._interaction), self._messages.unplaced()]))
+        body = self._enclosing(
+            lambda: sequence([self._fragments(self._interaction), self._messages.unplaced()])
+        )
         self._note_actions()
         report_leftovers(self._interaction, self._messages.found(), self._reader, self._log)
-        note_all_actors(self._interaction, "lifeline", self._messages.roles.values(), self._catalogue, self._log)
+        note_all_actors(
+            self._interaction, "lifeline", self._messages.roles.values(), self._catalogue, self._log
+        )
         return sequence([self._messages.opening or SKIP, body])
 
     def _note_actions(self) -> None:
@@ -48,7 +52,12 @@ class _Interaction:
             methods = getattr(getattr(action, "operation", None), "method", ())
             if any(map(has_flow, [getattr(action, "behavior", None), *methods])):
                 message = f"the call '{self._reader.name(action)}', the action of an execution bar, is not run"
-                self._log.warn("construct-ignored", message, self._reader.location(action), "use a ref to run it")
+                self._log.warn(
+                    "construct-ignored",
+                    message,
+                    self._reader.location(action),
+                    "use a ref to run it",
+                )
 
     def _enclosing(self, read: Callable[[], Behaviour]) -> Behaviour:
         """What `read` gives, as the fragment that a `break` directly inside it leaves."""
@@ -58,7 +67,9 @@ class _Interaction:
         return Scope((body,)) if broken else body
 
     def _fragments(self, container: EObject) -> Behaviour:
-        return sequence([self._fragment(fragment) for fragment in self._reader.follow(container, "fragment")])
+        return sequence(
+            [self._fragment(fragment) for fragment in self._reader.follow(container, "fragment")]
+        )
 
     def _fragment(self, fragment: EObject) -> Behaviour:
         if isinstance(fragment, UML.CombinedFragment):
@@ -66,7 +77,9 @@ class _Interaction:
         if isinstance(fragment, UML.InteractionUse):
             return self._reference(fragment)
         if isinstance(fragment, UML.Continuation | UML.InteractionOperand):
-            message = f"{self._reader.stated_type(fragment)} '{self._reader.name(fragment)}' is ignored"
+            message = (
+                f"{self._reader.stated_type(fragment)} '{self._reader.name(fragment)}' is ignored"
+            )
             code = "construct-ignored" if self._could_steer(fragment) else "construct-inert"
             self._log.warn(code, message, self._reader.location(fragment))
         return self._messages.at(fragment)
@@ -80,7 +93,9 @@ class _Interaction:
     def _reference(self, use: EObject) -> Behaviour:
         target = callee_of(use, "refersTo", self._reader, self._log)
         call = call_of(target, self._catalogue, self._log)
-        own = self._catalogue.valued("step" if call else "component", use, [*RELIABILITY, "count", "probability"])
+        own = self._catalogue.valued(
+            "step" if call else "component", use, [*RELIABILITY, "count", "probability"]
+        )
         gap = None
         if call is None and not self._reader.unresolved(use, "refersTo"):
             what = "nothing" if target is None else f"'{self._reader.name(target)}', which is empty"
@@ -101,7 +116,9 @@ class _Interaction:
             name = f"{operator} '{name}'"
         operands = list(fragment.operand)
         if operator == "neg":
-            self._log.warn("neg-skipped", f"{name} shows what must not happen, so it is not run", place)
+            self._log.warn(
+                "neg-skipped", f"{name} shows what must not happen, so it is not run", place
+            )
             return SKIP
         if not any(operand.fragment for operand in operands) and operator != "break":
             message = f"{name} holds no messages, so the result may not match the drawing"
@@ -109,11 +126,22 @@ class _Interaction:
             self._log.warn("fragment-empty", message, place, hint)
             return SKIP
         if operator == "alt":
-            return Alternatives(self._arms(fragment), tuple(self._branch(fragment, o) for o in operands), name, place)
+            return Alternatives(
+                self._arms(fragment),
+                tuple(self._branch(fragment, o) for o in operands),
+                name,
+                place,
+            )
         if operator == "par":
-            return Parallel(tuple(self._enclosing(partial(self._fragments, operand)) for operand in operands))
+            return Parallel(
+                tuple(self._enclosing(partial(self._fragments, operand)) for operand in operands)
+            )
         if operator in ("opt", "loop", "break") and len(operands) > 1:
-            self._log.warn("operands-joined", f"{name} has {len(operands)} operands; they are run as one", place)
+            self._log.warn(
+                "operands-joined",
+                f"{name} has {len(operands)} operands; they are run as one",
+                place,
+            )
 
         def whole() -> Behaviour:
             return sequence([self._fragments(operand) for operand in operands])
@@ -125,9 +153,13 @@ class _Interaction:
             if operator == "break":
                 self._breaks += 1
                 body = sequence([body, LEAVE])
-            return Alternatives((body,), (self._branch(fragment, next(iter(operands), fragment)),), name, place)
+            return Alternatives(
+                (body,), (self._branch(fragment, next(iter(operands), fragment)),), name, place
+            )
         if operator not in _IN_FULL:
-            self._log.assume("operator-as-seq", f"{name} is read as if all that it holds runs once", place)
+            self._log.assume(
+                "operator-as-seq", f"{name} is read as if all that it holds runs once", place
+            )
         return body
 
     def _arms(self, alt: EObject) -> tuple[Behaviour, ...]:
@@ -139,13 +171,25 @@ class _Interaction:
             arms.append(self._enclosing(partial(self._fragments, operand)))
             openings.append(messages.opening)
         messages.opening = first = next(filter(None, openings), None)
-        senders = {node.component for node in descendants(*filter(None, openings)) if isinstance(node, Execute)}
+        senders = {
+            node.component
+            for node in descendants(*filter(None, openings))
+            if isinstance(node, Execute)
+        }
         if len(senders) > 1 and alt in self._interaction.fragment:
             messages.opening = SKIP
-            return tuple(sequence([opening or first or SKIP, arm]) for opening, arm in zip(openings, arms, strict=True))
+            return tuple(
+                sequence([opening or first or SKIP, arm])
+                for opening, arm in zip(openings, arms, strict=True)
+            )
         if len(senders) > 1:
             message = f"the sender in the first operand of '{self._reader.name(alt)}' is taken to start every run"
-            self._log.assume("first-sender", message, self._reader.location(alt), "draw a first message before it")
+            self._log.assume(
+                "first-sender",
+                message,
+                self._reader.location(alt),
+                "draw a first message before it",
+            )
         return tuple(arms)
 
     def _names(
@@ -170,7 +214,11 @@ class _Interaction:
         twins = [fragment] if len(fragment.operand) < 2 else []
         names = self._reader.names.composed(partial(self._names, fragment, operand), twins)
         branch = self._catalogue.element("branch", operand, **names)
-        carriers = [operand, getattr(operand, "guard", None), *([fragment] if len(fragment.operand) == 1 else [])]
+        carriers = [
+            operand,
+            getattr(operand, "guard", None),
+            *([fragment] if len(fragment.operand) == 1 else []),
+        ]
         self._catalogue.read(branch, carriers, ["probability"])
         return branch
 
@@ -178,7 +226,9 @@ class _Interaction:
         names = self._reader.names.composed(partial(self._loop_names, fragment, operand), [operand])
         loop = self._catalogue.element("loop", fragment, **names)
         self._catalogue.read(loop, [fragment, operand, operand.guard], ["count", "probability"])
-        least, most = (self._bound(loop, operand.guard, feature) for feature in ("minint", "maxint"))
+        least, most = (
+            self._bound(loop, operand.guard, feature) for feature in ("minint", "maxint")
+        )
         if least and not text_of(operand.guard.maxint):
             most = least  # UML's loop(n)
         if most is not None and (least or 0) > most:
@@ -198,6 +248,10 @@ class _Interaction:
         if text.isdecimal() and len(text) < 16:
             return int(text)
         if text not in ("", "*", "-1"):
-            message = f"the bound '{text}' of loop '{loop.name}' is not a whole number, and is not used"
-            self._log.warn("loop-bounds", message, loop.location, "give the count with 'rep', or under 'loops'")
+            message = (
+                f"the bound '{text}' of loop '{loop.name}' is not a whole number, and is not used"
+            )
+            self._log.warn(
+                "loop-bounds", message, loop.location, "give the count with 'rep', or under 'loops'"
+            )
         return None

@@ -49,7 +49,9 @@ _INERT_CLASSES = (
 )
 
 
-def report_leftovers(behaviour: EObject, consumed: Container[EObject], reader: UmlReader, log: Log) -> None:
+def report_leftovers(
+    behaviour: EObject, consumed: Container[EObject], reader: UmlReader, log: Log
+) -> None:
     """`consumed` holds what a rule has read, or has reported itself."""
     for part in _leftovers(behaviour, consumed, reader, log):
         name = f" '{reader.name(part)}'" if part.name else ""
@@ -63,7 +65,9 @@ def report_leftovers(behaviour: EObject, consumed: Container[EObject], reader: U
         )
 
 
-def _leftovers(behaviour: EObject, consumed: Container[EObject], reader: UmlReader, log: Log) -> Iterator[EObject]:
+def _leftovers(
+    behaviour: EObject, consumed: Container[EObject], reader: UmlReader, log: Log
+) -> Iterator[EObject]:
     holders = [behaviour]
     for holder in holders:  # grows as parts are found
         reader.note_missing_contents(holder, log)
@@ -87,6 +91,8 @@ def _is_frame(part: EObject, reader: UmlReader) -> bool:
 
 
 def _is_inert(part: EObject, reader: UmlReader) -> bool:
-    if isinstance(part, UML.ObjectNode | UML.StateInvariant | UML.ValueSpecification | UML.Lifeline):
+    if isinstance(
+        part, UML.ObjectNode | UML.StateInvariant | UML.ValueSpecification | UML.Lifeline
+    ):
         return True
     return not isinstance(part, _OF_FLOWS) and reader.stated_type(part).endswith(_INERT_CLASSES)

@@ -32,7 +32,16 @@ _NUMBER = re.compile(
     re.IGNORECASE,
 )
 # MARTE tags that hold small numbers and are about performance.
-_UNRELATED = {"utilization", "throughput", "respt", "exectime", "hostdemand", "speedfactor", "msgsize", "blockt"}
+_UNRELATED = {
+    "utilization",
+    "throughput",
+    "respt",
+    "exectime",
+    "hostdemand",
+    "speedfactor",
+    "msgsize",
+    "blockt",
+}
 
 
 class _Loose(NamedTuple):
@@ -63,11 +72,14 @@ def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> 
         if isinstance(source, str) or not (branch or kind in ("component", "role", "step")):
             continue
         found = (
-            [n for part in _parts(source) for n in attached.get(catalogue.reader.node(part), ())] if attached else []
+            [n for part in _parts(source) for n in attached.get(catalogue.reader.node(part), ())]
+            if attached
+            else []
         )
         found += _inline(source, catalogue) if branch else ()
         if found and not any(
-            (element, name) in catalogue.values for name in (("probability", "count") if branch else OF_COMPONENTS[:2])
+            (element, name) in catalogue.values
+            for name in (("probability", "count") if branch else OF_COMPONENTS[:2])
         ):
             wanted = options.probabilities_from if branch else options.reliabilities_from
             quantity = "probability" if branch else "reliability"
@@ -77,7 +89,10 @@ def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> 
             for warning in _warnings(element, found, quantity):
                 unread.append(UnreadNumber(source, element, warning))
     unread.extend(_on_lone_edges(catalogue, attached))
-    for flag, places in (("probabilities", options.probabilities_from), ("reliabilities", options.reliabilities_from)):
+    for flag, places in (
+        ("probabilities", options.probabilities_from),
+        ("reliabilities", options.reliabilities_from),
+    ):
         for place in (place for place in places if _key(place) not in used):
             log.warn(
                 "numbers-absent",
@@ -87,15 +102,21 @@ def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> 
     return unread
 
 
-def _on_lone_edges(catalogue: Catalogue, attached: dict[Node, list[_Loose]]) -> Iterator[UnreadNumber]:
+def _on_lone_edges(
+    catalogue: Catalogue, attached: dict[Node, list[_Loose]]
+) -> Iterator[UnreadNumber]:
     """On an edge that is no branch, a number cannot be a probability, whatever the user asks for."""
     for edge in catalogue.reader.all("ControlFlow", "ObjectFlow"):
-        blank = not (edge.name or edge.guard or edge.weight or catalogue.reader.node(edge) in attached)
+        blank = not (
+            edge.name or edge.guard or edge.weight or catalogue.reader.node(edge) in attached
+        )
         if blank or ("branch", edge) in catalogue.elements or catalogue.has(edge):
             continue
         for loose in (*attached.get(catalogue.reader.node(edge), ()), *_inline(edge, catalogue)):
             if loose.telling and normal(loose.place) not in _UNRELATED:
-                ends = " -> ".join(catalogue.reader.name(end) if end else "?" for end in (edge.source, edge.target))
+                ends = " -> ".join(
+                    catalogue.reader.name(end) if end else "?" for end in (edge.source, edge.target)
+                )
                 warning = Diagnostic(
                     "warning",
                     "value-ignored",
@@ -113,7 +134,12 @@ def _key(place: str) -> str:
 
 
 def _use(
-    element: Element, found: list[_Loose], quantity: str, wanted: tuple[str, ...], catalogue: Catalogue, log: Log
+    element: Element,
+    found: list[_Loose],
+    quantity: str,
+    wanted: tuple[str, ...],
+    catalogue: Catalogue,
+    log: Log,
 ) -> list[str]:
     for place in map(_key, wanted):
         if numbers := [loose for loose in found if _key(loose.place) == place]:
@@ -130,7 +156,9 @@ def _use(
 
 
 def _warnings(element: Element, found: list[_Loose], quantity: str) -> Iterator[Diagnostic]:
-    for loose in (loose for loose in found if loose.telling and normal(loose.place) not in _UNRELATED):
+    for loose in (
+        loose for loose in found if loose.telling and normal(loose.place) not in _UNRELATED
+    ):
         flag = "probabilities" if quantity == "probability" else "reliabilities"
         yield Diagnostic(
             "warning",
@@ -161,23 +189,43 @@ def _inline(source: EObject, catalogue: Catalogue) -> Iterator[_Loose]:
         yield from _parse("guard", text_of(guard) or (guard and guard.name), location)
         yield from _parse("name", part.name, location)
         # A weight of 0 or 1 is the tool's default, whatever the user asks for.
-        yield from (n for n in _parse("weight", text_of(getattr(part, "weight", None)), location) if n.telling)
+        yield from (
+            n
+            for n in _parse("weight", text_of(getattr(part, "weight", None)), location)
+            if n.telling
+        )
 
 
 def _attached(document: Document) -> Iterator[tuple[Node, _Loose]]:
     for comment in document.of_type("Comment", "ownedComment"):
         body = comment_body(comment)
-        for loose in _parse("comment", plain_text(body), document.location(comment)) if len(body) < 2000 else ():
-            targets = [document.find(key) for key in references(document, comment, "annotatedElement")]
-            yield from ((node, loose) for node in targets or [comment.getparent()] if node is not None)
+        for loose in (
+            _parse("comment", plain_text(body), document.location(comment))
+            if len(body) < 2000
+            else ()
+        ):
+            targets = [
+                document.find(key) for key in references(document, comment, "annotatedElement")
+            ]
+            yield from (
+                (node, loose) for node in targets or [comment.getparent()] if node is not None
+            )
     for application in application_nodes(document):
         tags = [(name, text, application) for name, text in application.items()]
         tags += [(str(child.tag), child.text or "", child) for child in application]
-        for name, text, written in (tag for tag in tags if "}" not in tag[0] and not is_known_tag(tag[0])):
+        for name, text, written in (
+            tag for tag in tags if "}" not in tag[0] and not is_known_tag(tag[0])
+        ):
             for loose in _parse(local_name(name).lstrip("_"), text, document.location(written)):
                 bases = {document.find(key) for key in base_references(document, application)}
-                loose = loose._replace(telling=loose.telling and not _is_harmless(application, name, text))
-                yield from ((node, loose) for node in bases if node is not None and not name.startswith("base_"))
+                loose = loose._replace(
+                    telling=loose.telling and not _is_harmless(application, name, text)
+                )
+                yield from (
+                    (node, loose)
+                    for node in bases
+                    if node is not None and not name.startswith("base_")
+                )
 
 
 def _is_harmless(application: Node, name: str, text: str) -> bool:

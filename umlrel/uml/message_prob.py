@@ -17,7 +17,9 @@ _SENSES = {
 }
 
 
-def read_message_probabilities(logs: dict[EObject, Log], catalogue: Catalogue, chosen: MessageProb) -> None:
+def read_message_probabilities(
+    logs: dict[EObject, Log], catalogue: Catalogue, chosen: MessageProb
+) -> None:
     """`logs` has each interaction's own log."""
     found: dict[EObject, list[tuple[EObject, list[Tag]]]] = {}
     for interaction in logs:
@@ -32,7 +34,9 @@ def read_message_probabilities(logs: dict[EObject, Log], catalogue: Catalogue, c
     for interaction, messages in found.items():
         if sense == "share":
             catalogue.put(
-                catalogue.element("scenario", interaction), [t for _, tags in messages for t in tags], "share"
+                catalogue.element("scenario", interaction),
+                [t for _, tags in messages for t in tags],
+                "share",
             )
         for message, tags in messages:
             step = catalogue.element("step", message)
@@ -51,4 +55,6 @@ def read_message_probabilities(logs: dict[EObject, Log], catalogue: Catalogue, c
 def _are_shares(found: dict[EObject, list[tuple[EObject, list[Tag]]]]) -> bool:
     values = [tag.value for messages in found.values() for _, tags in messages for tag in tags]
     numbers = [value for value in values if isinstance(value, Decimal)]
-    return len(found) == len(values) == len(numbers) > 1 and abs(sum(numbers, Decimal(-1))) <= Decimal("0.01")
+    return len(found) == len(values) == len(numbers) > 1 and abs(
+        sum(numbers, Decimal(-1))
+    ) <= Decimal("0.01")

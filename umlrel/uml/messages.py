@@ -50,7 +50,12 @@ class Messages:
 
     def found(self) -> set[EObject]:
         """Every part of the diagram that has a rule."""
-        return {*self._containers, *self._operands, *self._interaction.message, *self._interaction.action}
+        return {
+            *self._containers,
+            *self._operands,
+            *self._interaction.message,
+            *self._interaction.action,
+        }
 
     def _place(self, message: EObject) -> None:
         name, place = self._reader.name(message), self._reader.location(message)
@@ -91,12 +96,20 @@ class Messages:
                 latest[lifeline] = received.get(fragment)
         self._matched = set(self._executions.values())
         # The first sender's execution has no message to start it.
-        first = next((self._placed[event][0] for event in self._containers if event in self._placed), None)
+        first = next(
+            (self._placed[event][0] for event in self._containers if event in self._placed), None
+        )
         lifelines = list(getattr(first and first.sendEvent, "covered", ()))
         bars = (
-            f for f in self._containers if isinstance(f, UML.ExecutionSpecification) and list(f.covered) == lifelines
+            f
+            for f in self._containers
+            if isinstance(f, UML.ExecutionSpecification) and list(f.covered) == lifelines
         )
-        if (bar := next(bars, None)) is not None and bar not in self._matched and self._catalogue.has(bar):
+        if (
+            (bar := next(bars, None)) is not None
+            and bar not in self._matched
+            and self._catalogue.has(bar)
+        ):
             self._opening_bar = bar
             self._matched.add(bar)
 
@@ -114,9 +127,13 @@ class Messages:
 
     def at(self, fragment: EObject) -> Behaviour:
         """What happens at an event or an execution bar."""
-        if isinstance(fragment, UML.BehaviorExecutionSpecification) and self._is_other_flow(fragment, "behavior"):
+        if isinstance(fragment, UML.BehaviorExecutionSpecification) and self._is_other_flow(
+            fragment, "behavior"
+        ):
             message = f"'{self._reader.name(fragment.behavior)}', the behaviour of an execution bar, is not run"
-            self._log.warn("construct-ignored", message, self._reader.location(fragment), "use a ref to run it")
+            self._log.warn(
+                "construct-ignored", message, self._reader.location(fragment), "use a ref to run it"
+            )
         if isinstance(fragment, UML.ExecutionSpecification) and fragment not in self._matched:
             role = self._role(fragment)
             if role and self._catalogue.has(fragment):  # work that the lifeline does on its own
@@ -150,11 +167,17 @@ class Messages:
                 self._reader.location(event),
                 "reconnect or delete its message in the modelling tool",
             )
-        if isinstance(lifeline, UML.Lifeline) and (parts := self._reader.optional(lifeline, "decomposedAs", self._log)):
-            has_run = not isinstance(parts, UML.PartDecomposition) or self._is_other_flow(parts, "refersTo")
+        if isinstance(lifeline, UML.Lifeline) and (
+            parts := self._reader.optional(lifeline, "decomposedAs", self._log)
+        ):
+            has_run = not isinstance(parts, UML.PartDecomposition) or self._is_other_flow(
+                parts, "refersTo"
+            )
             message = f"lifeline '{self._reader.name(lifeline)}' counts as one component; its decomposition is not run"
             self._log.warn(
-                "construct-ignored" if has_run else "construct-inert", message, self._reader.location(lifeline)
+                "construct-ignored" if has_run else "construct-inert",
+                message,
+                self._reader.location(lifeline),
             )
 
     def _message(self, message: EObject) -> Behaviour:
@@ -164,7 +187,12 @@ class Messages:
             self.opening = self._first_execution(sender)
         own = catalogue.element("step", message)
         carriers = [message, *filter(None, [self._executions.get(message)])]
-        tags = [tag for carrier in carriers for name in RELIABILITY for tag in catalogue.tags.peek(carrier, name)]
+        tags = [
+            tag
+            for carrier in carriers
+            for name in RELIABILITY
+            for tag in catalogue.tags.peek(carrier, name)
+        ]
         catalogue.put(own, [tag for tag in tags if tag.origin != "DaConnector"])
         catalogue.read(own, carriers, ["count"])
         connector = None
@@ -180,7 +208,9 @@ class Messages:
                 f"so it costs {'no connector' if receiver else 'nothing but a value of its own'}",
                 own.location,
             )
-        transfer = Transfer(sender[-1] if sender else None, receiver[-1] if receiver else None, connector)
+        transfer = Transfer(
+            sender[-1] if sender else None, receiver[-1] if receiver else None, connector
+        )
         if not receiver:
             return Occurrence((sequence([transfer, Execute(own, ((own,),), optional=True)]),), own)
         returning = (message.messageSort or "").strip() == "reply"
@@ -191,4 +221,6 @@ class Messages:
             self._log.warn("construct-ignored", text, own.location, "use a ref to run it")
         if catalogue.has(signature):
             holders.insert(1, (catalogue.valued("step", signature, RELIABILITY),))
-        return Occurrence((sequence([transfer, Execute(receiver[-1], tuple(holders), returning)]),), own)
+        return Occurrence(
+            (sequence([transfer, Execute(receiver[-1], tuple(holders), returning)]),), own
+        )

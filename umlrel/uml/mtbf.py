@@ -6,7 +6,15 @@ from dataclasses import replace
 from decimal import Decimal
 
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
-from umlrel.model.values.expressions import ONE, Interval, Invalid, Operation, Parameter, Value, span
+from umlrel.model.values.expressions import (
+    ONE,
+    Interval,
+    Invalid,
+    Operation,
+    Parameter,
+    Value,
+    span,
+)
 from umlrel.model.values.quantities import in_standard_unit, rivals
 from umlrel.uml.catalogue import Catalogue
 
@@ -26,7 +34,9 @@ def take_repair_out_of_mtbf(catalogue: Catalogue, log: Log) -> None:
             log.warn("mtbf-convention", message, cycle.source, "name it MTTF to say so")
             continue
         message = f"the MTBF of '{element.name}' is read as MTTF + MTTR, so its MTTF is MTBF - MTTR"
-        log.warn("mtbf-convention", message, cycle.source, "if it is the mean up time, name it MTTF")
+        log.warn(
+            "mtbf-convention", message, cycle.source, "if it is the mean up time, name it MTTF"
+        )
         catalogue.values[element, quantity] = _up_time(cycle, repair)
 
 

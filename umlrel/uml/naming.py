@@ -10,7 +10,16 @@ from typing import TYPE_CHECKING, Any
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.elements import Element, Kind
 from umlrel.model.flow_builder import branch_names
-from umlrel.uml.places import UML, GraphPlaces, SequencePlaces, given_name, grouped, label, represented_name, tell_apart
+from umlrel.uml.places import (
+    UML,
+    GraphPlaces,
+    SequencePlaces,
+    given_name,
+    grouped,
+    label,
+    represented_name,
+    tell_apart,
+)
 
 if TYPE_CHECKING:
     from umlrel.uml.reader import UmlReader
@@ -57,12 +66,20 @@ class Namer:
         name, aliases = compose(self.name)
         former_name, former_aliases = compose(self.former_name)
         ids = filter(None, (self._reader.location(twin).element for twin in twins))
-        return {"name": name, "aliases": aliases, "former_names": (former_name, *former_aliases, *ids)}
+        return {
+            "name": name,
+            "aliases": aliases,
+            "former_names": (former_name, *former_aliases, *ids),
+        }
 
-    def of_branch(self, source: EObject, target: EObject, labels: Sequence[str | None]) -> dict[str, Any]:
+    def of_branch(
+        self, source: EObject, target: EObject, labels: Sequence[str | None]
+    ) -> dict[str, Any]:
         """The same for a branch. A guard says more than the place of an unnamed target does."""
         shown = bool(target.name) or not any(text and text.strip() for text in labels)
-        return self.composed(lambda name: branch_names(name(source), name(target) if shown else "", *labels))
+        return self.composed(
+            lambda name: branch_names(name(source), name(target) if shown else "", *labels)
+        )
 
     def element(
         self,
@@ -102,13 +119,18 @@ class Namer:
         if distinct != own:
             aliases.append(distinct)
         if distinct != own or title != given_name(diagram):
-            aliases += [f"{title}::{distinct}", f"{self._reader.path_to(diagram)}{title}::{distinct}"]
+            aliases += [
+                f"{title}::{distinct}",
+                f"{self._reader.path_to(diagram)}{title}::{distinct}",
+            ]
         return aliases
 
     def _diagram_of(self, element: EObject) -> EObject | None:
         container = element.eContainer()
         if container is None or container not in self._diagrams_around:
-            around = (owner for owner in self._reader.owners(element) if isinstance(owner, _DIAGRAMS))
+            around = (
+                owner for owner in self._reader.owners(element) if isinstance(owner, _DIAGRAMS)
+            )
             self._diagrams_around[container] = next(around, None)
         return self._diagrams_around[container]
 
@@ -147,7 +169,9 @@ class Namer:
         peers = self._reader.unnamed_peers(element, owner)
         for subject, namesakes in grouped(peers, _subject).items():
             name = f"the {noun} of '{subject}'" if subject else f"the {noun}{inside}"
-            for peer, distinct in tell_apart(namesakes, name, [self._holding], self._labels).items():
+            for peer, distinct in tell_apart(
+                namesakes, name, [self._holding], self._labels
+            ).items():
                 self._names.setdefault(peer, distinct)
         return self._names.get(element, f"the {noun}{inside}")
 
@@ -172,7 +196,11 @@ class Namer:
 
     def _labels(self, element: EObject) -> list[str]:
         """The labels of all that a diagram or partition holds."""
-        parts = element.node if isinstance(element, UML.ActivityPartition) else self._reader.parts(element)
+        parts = (
+            element.node
+            if isinstance(element, UML.ActivityPartition)
+            else self._reader.parts(element)
+        )
         steps = (UML.Action, UML.State, UML.Message)
         return sorted(label(part) for part in parts if isinstance(part, steps) and label(part))
 

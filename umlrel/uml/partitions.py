@@ -50,7 +50,9 @@ class Partitions:
             )
         if innermost[0] not in self._holders:
             nesting = self._nesting(innermost[0])
-            self._holders[innermost[0]] = tuple(self._catalogue.role(partition, self._log) for partition in nesting)
+            self._holders[innermost[0]] = tuple(
+                self._catalogue.role(partition, self._log) for partition in nesting
+            )
         return self._holders[innermost[0]]
 
     @property

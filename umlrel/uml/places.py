@@ -65,7 +65,10 @@ def label(element: EObject) -> str:
 
 
 def tell_apart(
-    namesakes: list[EObject], name: str, qualifiers: Sequence[Qualifier], order: Callable[[EObject], Any]
+    namesakes: list[EObject],
+    name: str,
+    qualifiers: Sequence[Qualifier],
+    order: Callable[[EObject], Any],
 ) -> dict[EObject, str]:
     """A name of its own for each: with the qualifiers that make a difference, and last a number."""
     if len(namesakes) == 1:
@@ -82,7 +85,9 @@ def tell_apart(
     return names
 
 
-def grouped(elements: Iterable[EObject], key: Callable[[EObject], Hashable]) -> dict[Any, list[EObject]]:
+def grouped(
+    elements: Iterable[EObject], key: Callable[[EObject], Hashable]
+) -> dict[Any, list[EObject]]:
     groups = defaultdict(list)
     for element in elements:
         groups[key(element)].append(element)

@@ -20,7 +20,14 @@ from umlrel.xmi.workspace import UnresolvedError, Workspace
 UML = load_metamodel("uml")
 
 # UML has dozens of classes that are all the same to us; they are known by how their names end.
-_FAMILIES = ("Action", "Pin", "OccurrenceSpecification", "ExecutionSpecification", "Behavior", "StateMachine")
+_FAMILIES = (
+    "Action",
+    "Pin",
+    "OccurrenceSpecification",
+    "ExecutionSpecification",
+    "Behavior",
+    "StateMachine",
+)
 # The classes that EMF leaves unstated, for features whose owners the metamodel does not hold.
 _IMPLIED = {
     "ownedAttribute": "Property",
@@ -106,12 +113,21 @@ class UmlReader(Objects):
         for document in documents:
             for proxy in document.root.iter("packagedElement", "ownedBehavior", "nestedPackage"):
                 try:
-                    if (reference := proxy.get("href")) and document.type_of(proxy) != "Profile":  # it has no flows
-                        fragment = self.workspace.document_of(self.workspace.resolve(document, reference))
+                    if (reference := proxy.get("href")) and document.type_of(
+                        proxy
+                    ) != "Profile":  # it has no flows
+                        fragment = self.workspace.document_of(
+                            self.workspace.resolve(document, reference)
+                        )
                         documents += [fragment] if fragment not in documents else []
                 except UnresolvedError as problem:
                     message = f"a part of the model is in another file, and is left out: {problem}"
-                    self._log.warn("fragment-missing", message, document.location(proxy), "keep the files together")
+                    self._log.warn(
+                        "fragment-missing",
+                        message,
+                        document.location(proxy),
+                        "keep the files together",
+                    )
         return documents
 
     def notes(self, scenario: EObject) -> Log:
@@ -125,7 +141,11 @@ class UmlReader(Objects):
     def all(self, *types: str) -> list[EObject]:
         """The objects of these classes in every file opened so far."""
         names = [*types, *(tag for tag, name in _IMPLIED.items() if name in types)]
-        return [self.element(node) for document in self.workspace.documents for node in document.of_type(*names)]
+        return [
+            self.element(node)
+            for document in self.workspace.documents
+            for node in document.of_type(*names)
+        ]
 
     def owners(self, element: EObject) -> Iterator[EObject]:
         """The owner, its owner, and so on."""
@@ -158,7 +178,9 @@ class UmlReader(Objects):
                 yield part
                 continue
             is_text = not child.attrib and not len(child)
-            is_reference = child.get("href") or child.get(self.workspace.document_of(node).idref_key)
+            is_reference = child.get("href") or child.get(
+                self.workspace.document_of(node).idref_key
+            )
             if not (is_text or is_reference):
                 yield self.element(child)
 
@@ -224,7 +246,11 @@ class UmlReader(Objects):
     def identified(self, element: EObject) -> Location:
         """The element's place, with its path standing in for an id if it has none."""
         place, node = self.location(element), self.node(element)
-        return place if place.element else place._replace(element=self.workspace.document_of(node).path_of(node))
+        return (
+            place
+            if place.element
+            else place._replace(element=self.workspace.document_of(node).path_of(node))
+        )
 
 
 def text_of(specification: EObject | None) -> str:
@@ -240,6 +266,8 @@ def text_of(specification: EObject | None) -> str:
         text = specification.symbol or ""
     elif isinstance(specification, UML.LiteralSpecification):
         # Files leave out a value that is the default of its type.
-        default = {"LiteralString": "", "LiteralBoolean": "false"}.get(specification.eClass.name, "0")
+        default = {"LiteralString": "", "LiteralBoolean": "false"}.get(
+            specification.eClass.name, "0"
+        )
         text = default if specification.value is None else specification.value
     return " ".join(text.split())

@@ -24,8 +24,14 @@ def read_redundancy(
             for name in ("DaVariant", "DaAdjudicator", "DaController")
         )
         if not members:  # a primary with its spares
-            inside = {catalogue.component(s) for s in tags.stereotyped("DaSpare") if package in reader.owners(s)}
-            components = [primary for primary, spares in backups.items() if inside.intersection(spares)]
+            inside = {
+                catalogue.component(s)
+                for s in tags.stereotyped("DaSpare")
+                if package in reader.owners(s)
+            }
+            components = [
+                primary for primary, spares in backups.items() if inside.intersection(spares)
+            ]
         else:
             components = [catalogue.component(member) for member in members]
         if not components:
@@ -39,17 +45,24 @@ def read_redundancy(
             detection = [tag for judge in judges for tag in tags.peek(judge, "detection")]
             catalogue.put(group if len(together) > 1 else together[0], detection, "coverage")
             variants.update(dict.fromkeys(together, Variants(group, tuple(together), managers)))
-    copies = [*tags.stereotyped("DaSpare"), *tags.stereotyped("DaVariant"), *tags.referring("substitutedBy")]
+    copies = [
+        *tags.stereotyped("DaSpare"),
+        *tags.stereotyped("DaVariant"),
+        *tags.referring("substitutedBy"),
+    ]
     for node in (part for part in copies if isinstance(part, UML.Node)):
         message = f"the node '{reader.name(node)}' does not stand in for another as a host"
         hint = "deploy the component on both nodes, or give one node a resMult"
         log.warn("construct-ignored", message, reader.location(node), hint)
     for name in ("DaVariant", "DaAdjudicator", "DaController"):
         for stray in (part for part in tags.stereotyped(name) if part not in placed):
-            message = (
-                f"the «{name}» '{reader.name(stray)}' is in no «DaRedundantStructure», so it is an ordinary component"
+            message = f"the «{name}» '{reader.name(stray)}' is in no «DaRedundantStructure», so it is an ordinary component"
+            log.warn(
+                "construct-ignored",
+                message,
+                reader.location(stray),
+                "put the variants in one such package",
             )
-            log.warn("construct-ignored", message, reader.location(stray), "put the variants in one such package")
     return backups, variants
 
 

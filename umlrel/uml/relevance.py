@@ -65,7 +65,9 @@ _FIGURE = re.compile(r"[\s(\[]*(-?\.?\d|\$|(value|expr)\s*=)|\(.*=.*[\d$]|[A-Za-
 def profile_of(application: str) -> Profile:
     """`application` is the name of an XML element, as in `{namespace}DaStep`."""
     namespace, _, stereotype = application.removeprefix("{").partition("}")
-    if namespace.startswith("urn:umlrel:"):  # a tool's tagged values, which need belong to no profile
+    if namespace.startswith(
+        "urn:umlrel:"
+    ):  # a tool's tagged values, which need belong to no profile
         return "other"
     if _DAM_STEREOTYPE.fullmatch(stereotype):
         return "DAM"
@@ -88,7 +90,9 @@ def relevance(profile: Profile, path: str, text: str) -> Relevance:
 
 
 def _in_dam(path: str, names: list[str]) -> Relevance:
-    if names == ["to"] or names == ["cost"]:  # a reallocation's target; a cost that a budget should count
+    if names == ["to"] or names == [
+        "cost"
+    ]:  # a reallocation's target; a cost that a budget should count
         return "bears"
     if names[0] in _PERFORMANCE or _DESCRIPTIVE.intersection(names) or names[-1] in _LINKS:
         return "harmless"
@@ -113,7 +117,9 @@ def _is_misspelt(word: str) -> bool:
         return False
     from difflib import get_close_matches
 
-    return bool(get_close_matches(word, ("reliability", "unreliability", "availability"), cutoff=0.88))
+    return bool(
+        get_close_matches(word, ("reliability", "unreliability", "availability"), cutoff=0.88)
+    )
 
 
 def _words(path: str) -> set[str]:

@@ -9,7 +9,15 @@ from math import prod
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
-from umlrel.model.values.expressions import ONE, Expression, Operation, Parameter, Value, show, total
+from umlrel.model.values.expressions import (
+    ONE,
+    Expression,
+    Operation,
+    Parameter,
+    Value,
+    show,
+    total,
+)
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import Tags
@@ -45,7 +53,9 @@ def _services(tags: Tags, user: EObject) -> list[EObject | None]:
     return [request.referent for request in requests]
 
 
-def _unstated_access(tags: Tags, user: EObject, users: list[EObject], reader: UmlReader, log: Log) -> Tag:
+def _unstated_access(
+    tags: Tags, user: EObject, users: list[EObject], reader: UmlReader, log: Log
+) -> Tag:
     """Users with no accessProb have equal parts of what the others leave."""
     first = tags.named(user, "serviceProb")[0]
     # A request that is applied to a diagram stands for no user of its own.
@@ -68,11 +78,18 @@ def _give_share(tags: Tags, service: EObject, terms: list[_Term], name: str) -> 
     for term in terms:
         tags.take(list(term))
     if not own:
-        tags.add(service, replace(terms[0][1], name="request/serviceProb", value=share, unit="", statistic=""))
+        tags.add(
+            service,
+            replace(terms[0][1], name="request/serviceProb", value=share, unit="", statistic=""),
+        )
 
 
 def _agree(one: Value, other: Value) -> bool:
-    return isinstance(one, Decimal) and isinstance(other, Decimal) and abs(one - other) < Decimal("1e-9")
+    return (
+        isinstance(one, Decimal)
+        and isinstance(other, Decimal)
+        and abs(one - other) < Decimal("1e-9")
+    )
 
 
 def _share(terms: list[_Term], name: str) -> Expression:

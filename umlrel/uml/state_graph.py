@@ -79,7 +79,9 @@ class StateGraph:
         if (extended := self._reader.optional(region, "extendedRegion", self._log)) is not None:
             heir, parent = self._reader.name(region), self._reader.name(extended)
             message = f"the states that '{heir}' inherits from '{parent}' are left out"
-            self._log.warn("construct-ignored", message, self._reader.location(region), "draw them in place")
+            self._log.warn(
+                "construct-ignored", message, self._reader.location(region), "draw them in place"
+            )
 
     def _end(self, transition: EObject, feature: str) -> EObject:
         end = self._reader.follow(transition, feature)
@@ -88,17 +90,30 @@ class StateGraph:
         # The connection points of a submachine or of an orthogonal state stand for that state.
         if end is not None and (state := next(self._reader.owners(end), None)) in self.region:
             message = f"the connection point of '{self._reader.name(state)}' is read as its ordinary start or end"
-            self._log.assume("connection-point", message, self._reader.location(end), "draw the states in place")
+            self._log.assume(
+                "connection-point", message, self._reader.location(end), "draw the states in place"
+            )
             return state
         message = f"the {feature} of transition '{self._reader.name(transition)}' is not a state of this machine"
-        raise error("dangling-reference", message, self._reader.location(transition), "reconnect or delete it")
+        raise error(
+            "dangling-reference",
+            message,
+            self._reader.location(transition),
+            "reconnect or delete it",
+        )
 
     def _connect(self, transition: EObject) -> None:
         reader = self._reader
         if transition.kind == "internal":
-            costs = has_flow(transition.effect) or any(map(self._catalogue.has, (transition, transition.effect)))
+            costs = has_flow(transition.effect) or any(
+                map(self._catalogue.has, (transition, transition.effect))
+            )
             message = f"the internal transition '{reader.name(transition)}' is taken never to fire"
-            self._log.warn("construct-ignored" if costs else "construct-inert", message, reader.location(transition))
+            self._log.warn(
+                "construct-ignored" if costs else "construct-inert",
+                message,
+                reader.location(transition),
+            )
             return
         ends = self._end(transition, "source"), self._end(transition, "target")
         sources, targets = map(self.outwards, ends)
@@ -115,7 +130,9 @@ class StateGraph:
                 f"transition '{name}' crosses the border of a state with several regions; "
                 f"it is read as going from '{reader.name(source)}' to '{reader.name(target)}'"
             )
-            self._log.assume("transition-crosses-state", message, place, "connect it to the state itself")
+            self._log.assume(
+                "transition-crosses-state", message, place, "connect it to the state itself"
+            )
             if any(target is way.target for way in self.outgoing[source]):
                 return
         self.outgoing[source].append(Way(transition, target))
@@ -140,7 +157,9 @@ class StateGraph:
     def around(self, vertex: EObject) -> list[EObject]:
         """The composite states around a vertex that share its chain, innermost first."""
         states = []
-        while (vertex := self.owner[self.region[vertex]]) is not self.machine and len(regions_of(vertex)) == 1:
+        while (vertex := self.owner[self.region[vertex]]) is not self.machine and len(
+            regions_of(vertex)
+        ) == 1:
             states.append(vertex)
         return states
 
@@ -154,7 +173,11 @@ class StateGraph:
 
     def start(self, region: EObject, log: Log) -> EObject:
         reader, owner = self._reader, self.owner[region]
-        initial = [vertex for vertex in region.subvertex if kind_of(vertex) == "initial" and self.ways_from(vertex)]
+        initial = [
+            vertex
+            for vertex in region.subvertex
+            if kind_of(vertex) == "initial" and self.ways_from(vertex)
+        ]
         if len(initial) > 1:
             message = "this region has several initial states; the first is used"
             log.assume("implicit-start", message, reader.location(initial[0]))
@@ -167,7 +190,11 @@ class StateGraph:
             starts = [vertex for vertex in region.subvertex if vertex in self.entered]
         name = reader.name(owner)
         if not starts:
-            raise self.no_run(f"'{name}' has no initial state", "add an initial pseudostate with a transition")
+            raise self.no_run(
+                f"'{name}' has no initial state", "add an initial pseudostate with a transition"
+            )
         message = f"a region of '{name}' has no initial state; it is taken to start in '{reader.name(starts[0])}'"
-        log.assume("implicit-start", message, reader.location(starts[0]), "add an initial pseudostate")
+        log.assume(
+            "implicit-start", message, reader.location(starts[0]), "add an initial pseudostate"
+        )
         return starts[0]

@@ -41,7 +41,9 @@ def read_state_machine(machine: EObject, catalogue: Catalogue, log: Log) -> Beha
 
 
 class _Machine:
-    def __init__(self, machine: EObject, catalogue: Catalogue, log: Log, callers: tuple[EObject, ...] = ()) -> None:
+    def __init__(
+        self, machine: EObject, catalogue: Catalogue, log: Log, callers: tuple[EObject, ...] = ()
+    ) -> None:
         """`callers` are the machines that run this one inside a state which they can leave."""
         self._machine = machine
         self._catalogue = catalogue
@@ -63,7 +65,9 @@ class _Machine:
     def _chain(self, region: EObject) -> Behaviour:
         graph = self._graph
         name, place = self._reader.name(graph.owner[region]), self._reader.location(region)
-        flow, reached = build_flow(name, place, [Arc(graph.start(region, self._log))], self._describe)
+        flow, reached = build_flow(
+            name, place, [Arc(graph.start(region, self._log))], self._describe
+        )
         if len({edge.source for edge in flow.edges}) == len(flow.nodes):
             hint = "add a final state, to say where one run is complete"
             if any(isinstance(vertex, UML.FinalState) for vertex in region.subvertex):
@@ -83,7 +87,13 @@ class _Machine:
         return flow
 
     def _node(self, kind: NodeKind, vertex: EObject, component: Element | None = None) -> FlowNode:
-        return FlowNode(kind, self._reader.name(vertex), self._reader.location(vertex), component, not label(vertex))
+        return FlowNode(
+            kind,
+            self._reader.name(vertex),
+            self._reader.location(vertex),
+            component,
+            not label(vertex),
+        )
 
     def _describe(self, key: EObject) -> tuple[FlowNode, Behaviour, list[Arc]]:
         vertex = key[0] if isinstance(key, tuple) else key
@@ -100,8 +110,16 @@ class _Machine:
         own, body = self._entering(vertex)
         self._note_waiting_triggers(vertex)
         if len(regions) == 1:
-            return self._node("action", vertex, own), body, [Arc(self._graph.start(regions[0], self._log))]
-        return self._node("action", vertex, own), sequence([body, self._activity(vertex.exit)]), self._arcs(vertex)
+            return (
+                self._node("action", vertex, own),
+                body,
+                [Arc(self._graph.start(regions[0], self._log))],
+            )
+        return (
+            self._node("action", vertex, own),
+            sequence([body, self._activity(vertex.exit)]),
+            self._arcs(vertex),
+        )
 
     def _describe_transient(self, vertex: EObject) -> tuple[FlowNode, Behaviour, list[Arc]]:
         """A pseudostate or a final state."""
@@ -110,23 +128,41 @@ class _Machine:
             message = f"history '{self._reader.name(vertex)}' is taken to start its region afresh"
             self._log.assume("history-ignored", message, self._reader.location(vertex))
             if not graph.ways_from(vertex):
-                return self._node("merge", vertex), SKIP, [Arc(graph.start(graph.region[vertex], self._log))]
-        if (isinstance(vertex, UML.FinalState) or stated == "terminate") and self._catalogue.has(vertex):
-            return self._node("action", vertex), own_cost(vertex, self._catalogue), self._arcs(vertex)
+                return (
+                    self._node("merge", vertex),
+                    SKIP,
+                    [Arc(graph.start(graph.region[vertex], self._log))],
+                )
+        if (isinstance(vertex, UML.FinalState) or stated == "terminate") and self._catalogue.has(
+            vertex
+        ):
+            return (
+                self._node("action", vertex),
+                own_cost(vertex, self._catalogue),
+                self._arcs(vertex),
+            )
         kind = _BARS.get(stated, "decision")
-        if kind == "join" and len(self._sources_of(vertex)) < 2:  # its inputs were lifted to one state
+        if (
+            kind == "join" and len(self._sources_of(vertex)) < 2
+        ):  # its inputs were lifted to one state
             kind = "decision"
         return self._node(kind, vertex), SKIP, self._arcs(vertex)
 
     def _sources_of(self, vertex: EObject) -> list[EObject]:
-        return [source for source, ways in self._graph.outgoing.items() if any(way.target is vertex for way in ways)]
+        return [
+            source
+            for source, ways in self._graph.outgoing.items()
+            if any(way.target is vertex for way in ways)
+        ]
 
     def _note_waiting_triggers(self, state: EObject) -> None:
         """Triggers could cut a composite or submachine state short, but wait for one that completes."""
         regions = regions_of(state) or regions_of(state.submachine)
         if not regions or not any(way.transition.trigger for way in self._graph.ways_from(state)):
             return
-        if self._inlined.get(state.submachine) or any(map(self._preemption.cannot_complete, regions_of(state))):
+        if self._inlined.get(state.submachine) or any(
+            map(self._preemption.cannot_complete, regions_of(state))
+        ):
             return
         name = self._reader.name(state)
         message = f"the transitions out of '{name}' are taken only once it is complete, whatever their triggers"
@@ -142,8 +178,12 @@ class _Machine:
         if len(regions) > 1:
             inner: Behaviour | None = self._regions(state)
         else:
-            inner = self._cut_short(submachine, state) or call_of(submachine, self._catalogue, self._log)
-        if any(kind_of(v) == "terminate" for region in regions_of(submachine) for v in region.subvertex):
+            inner = self._cut_short(submachine, state) or call_of(
+                submachine, self._catalogue, self._log
+            )
+        if any(
+            kind_of(v) == "terminate" for region in regions_of(submachine) for v in region.subvertex
+        ):
             message = f"a terminate in '{self._reader.name(submachine)}' is taken to end only that machine"
             self._log.assume("terminate-local", message, self._reader.location(state))
         doing = self._cut_short(state.doActivity, state) or self._activity(state.doActivity)
@@ -244,10 +284,18 @@ class _Machine:
         """What follows a vertex that nothing leaves."""
         graph, stated = self._graph, kind_of(vertex)
         name, place = self._reader.name(vertex), self._reader.location(vertex)
-        if not (isinstance(vertex, UML.FinalState) or stated in ("terminate", "exitPoint") or vertex in graph.escapes):
-            message = f"no transition leaves '{name}'; its region is taken to end there, successfully"
+        if not (
+            isinstance(vertex, UML.FinalState)
+            or stated in ("terminate", "exitPoint")
+            or vertex in graph.escapes
+        ):
+            message = (
+                f"no transition leaves '{name}'; its region is taken to end there, successfully"
+            )
             self._log.warn("dead-end", message, place, "connect it to a final state")
-        if stated == "terminate" and (len(graph.outwards(vertex)) > 1 or len(regions_of(self._machine)) > 1):
+        if stated == "terminate" and (
+            len(graph.outwards(vertex)) > 1 or len(regions_of(self._machine)) > 1
+        ):
             message = f"'{name}' is taken to end only its own region; the rest of the run goes on"
             self._log.assume("terminate-local", message, place)
         completion = graph.completed_by(vertex)
@@ -259,7 +307,9 @@ class _Machine:
         decides = several or catalogue.has(transition, ["probability"])
         branch = connector = None
         if decides or catalogue.has(transition):
-            names = self._reader.names.of_branch(source, target, (text_of(transition.guard), transition.name))
+            names = self._reader.names.of_branch(
+                source, target, (text_of(transition.guard), transition.name)
+            )
             if decides:
                 branch = catalogue.valued("branch", transition, ["probability"], **names)
             if catalogue.has(transition):

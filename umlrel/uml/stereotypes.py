@@ -8,7 +8,14 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from umlrel.ecore.metamodel import EClass, EObject, load_metamodel
-from umlrel.formats.uml_xmi.entries import Entry, as_spelled, in_element, in_text, is_property, tuples_in
+from umlrel.formats.uml_xmi.entries import (
+    Entry,
+    as_spelled,
+    in_element,
+    in_text,
+    is_property,
+    tuples_in,
+)
 from umlrel.model.diagnostics import Diagnostic, Location, Log
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.relevance import Relevance, profile_of, relevance
@@ -36,7 +43,11 @@ def normal(name: str) -> str:
 
 @cache
 def _features(eclass: EClass) -> dict[str, Any]:
-    return {normal(name): feature for name, feature in DAM.features(eclass).items() if feature.is_reference}
+    return {
+        normal(name): feature
+        for name, feature in DAM.features(eclass).items()
+        if feature.is_reference
+    }
 
 
 def is_known_tag(name: str) -> bool:
@@ -48,7 +59,11 @@ def application_nodes(document: Document) -> Iterator[Node]:
     for root in document.roots:
         for node in (root, *root):
             tag = str(node.tag)
-            if tag.startswith("{") and not tag.startswith(document.xmi) and not _UML_ITSELF.match(tag):
+            if (
+                tag.startswith("{")
+                and not tag.startswith(document.xmi)
+                and not _UML_ITSELF.match(tag)
+            ):
                 yield node
 
 
@@ -84,7 +99,9 @@ class Stereotypes:
 
     def read(self, document: Document) -> None:
         for node in application_nodes(document):
-            has_known_tag = any(is_known_tag(str(key)) for key in (*node.attrib, *(child.tag for child in node)))
+            has_known_tag = any(
+                is_known_tag(str(key)) for key in (*node.attrib, *(child.tag for child in node))
+            )
             if has_known_tag or local_name(node.tag) in _MARKERS or base_references(document, node):
                 self._read_application(document, node)
 
@@ -116,12 +133,16 @@ class Stereotypes:
         bases, problems = [], []
         for reference in base_references(document, node):
             try:
-                bases.append(self._reader.element(self._reader.workspace.resolve(document, reference)))
+                bases.append(
+                    self._reader.element(self._reader.workspace.resolve(document, reference))
+                )
             except UnresolvedError as problem:
                 problems.append(problem)
         return list(dict.fromkeys(bases)), problems
 
-    def _report_detached(self, stereotype: str, problems: list[UnresolvedError], place: Location) -> None:
+    def _report_detached(
+        self, stereotype: str, problems: list[UnresolvedError], place: Location
+    ) -> None:
         message = f"«{stereotype}» is applied to nothing, so its values are not used"
         if problems:
             message += f": {problems[0]}"
@@ -154,7 +175,9 @@ class Stereotypes:
         if text:
             self._add(document, owner, feature, text, child)
         elif feature.eType.name != "NFP":
-            self._append(owner, feature, self._build(document, child, feature.eType, f"{feature.name}/"))
+            self._append(
+                owner, feature, self._build(document, child, feature.eType, f"{feature.name}/")
+            )
         elif fields := _fields_of(child):
             self._add(document, owner, feature, f"({fields})", child)
 
@@ -162,11 +185,15 @@ class Stereotypes:
         owner.__dict__.setdefault(feature.name, []).append(entry)
         self.features_set.setdefault(owner, {})[feature.name] = None
 
-    def _add(self, document: Document, owner: EObject, feature: Any, text: str, written: Node) -> None:
+    def _add(
+        self, document: Document, owner: EObject, feature: Any, text: str, written: Node
+    ) -> None:
         text = text.strip()
         if text in ("", "null"):  # how editors store a tag that was cleared
             return
-        if feature.name == "kind" and step_kind(text) is None:  # other profiles have kinds of their own
+        if (
+            feature.name == "kind" and step_kind(text) is None
+        ):  # other profiles have kinds of their own
             self._entries.append(Entry("kind", text, document.location(written)))
         elif feature.eType.name == "NFP":
             tag = DAM.maker(feature.eType)()
@@ -176,7 +203,9 @@ class Stereotypes:
         else:
             self._add_complex(document, owner, feature, text, written)
 
-    def _add_complex(self, document: Document, owner: EObject, feature: Any, text: str, written: Node) -> None:
+    def _add_complex(
+        self, document: Document, owner: EObject, feature: Any, text: str, written: Node
+    ) -> None:
         """A complex type written as text, as in failure=(occurrenceProb=0.01)."""
         inner, place = _features(feature.eType), document.location(written)
         for fields in tuples_in(text):
@@ -187,7 +216,9 @@ class Stereotypes:
                 if normal(name) in inner:
                     self._add(document, built, inner[normal(name)], content, written)
                 elif not is_unnamed:
-                    self._entries += in_text(content, f"{feature.name}/{as_spelled(name, text)}", place)
+                    self._entries += in_text(
+                        content, f"{feature.name}/{as_spelled(name, text)}", place
+                    )
             if is_unnamed:
                 self._log.warn(
                     "value-ignored",

@@ -37,7 +37,9 @@ _DECLARATION = re.compile(
 )
 _NEXT_DECLARATION = re.compile(r"\s*(?:in|out|inout)?\s*\$")
 #: By the ends of their names: the tags that hold a probability, and those that hold a mean time.
-_PROBABILITY = re.compile(r"(reliability|prob|probability|share|coverage|avail|availability|cause)$", re.IGNORECASE)
+_PROBABILITY = re.compile(
+    r"(reliability|prob|probability|share|coverage|avail|availability|cause)$", re.IGNORECASE
+)
 _MEAN_TIME = re.compile(r"mt[tb][fr]$", re.IGNORECASE)
 _NO_TIME = re.compile(r"^[^$]*(rate|rep|count|resMult)$", re.IGNORECASE)
 _EXP_CALL = re.compile(r"\bexp\s*\(", re.IGNORECASE)
@@ -81,7 +83,9 @@ class TagValues:
             if match := _DECLARATION.fullmatch(declaration):
                 self._declare(context, match["name"], (match["default"] or "").strip(), location)
                 continue
-            message = f"the context '{_short(declaration.strip())}' declares no variable that can be read"
+            message = (
+                f"the context '{_short(declaration.strip())}' declares no variable that can be read"
+            )
             code = "value-ignored" if re.search(r"=|\b[0-9]", declaration) else "context-unread"
             self._log.warn(code, message, location, "write it as 'in $name : NFP_Real = 0.9'")
 
@@ -102,7 +106,13 @@ class TagValues:
         defaults.append((context, default))
 
     def read(
-        self, name: str, text: str, referent: EObject | None, base: EObject, location: Location, origin: str
+        self,
+        name: str,
+        text: str,
+        referent: EObject | None,
+        base: EObject,
+        location: Location,
+        origin: str,
     ) -> Tag | None:
         """The tag, or None if it holds no value. An unreadable one has an `Invalid` value."""
         tag = Tag(name, ZERO, location, origin, referent=referent)
@@ -116,7 +126,11 @@ class TagValues:
             cause = Diagnostic("error", "value-unreadable", message, location, problem.hint)
             if re.fullmatch(r"_[\w-]+|\S*#\S+", text) and referent is None:
                 message = f"{name} on '{owner}' refers to '{_short(text)}', which cannot be found"
-                hint = "set the tag again, or put that file back" if "#" in text else "set the tag again"
+                hint = (
+                    "set the tag again, or put that file back"
+                    if "#" in text
+                    else "set the tag again"
+                )
                 cause = Diagnostic("error", "dangling-reference", message, location, hint)
             return replace(tag, value=Invalid(cause))
 
@@ -138,16 +152,22 @@ class TagValues:
             statistic = ""  # it only says what the value itself shows
         return replace(tag, value=found[0], unit=found[1], statistic=statistic)
 
-    def _from_fields(self, fields: dict[str, str], base: EObject, tag: Tag) -> tuple[Value, str] | None:
+    def _from_fields(
+        self, fields: dict[str, str], base: EObject, tag: Tag
+    ) -> tuple[Value, str] | None:
         """The value and unit in a tuple, if it holds any."""
         if written := fields.get("expr") or fields.get("value"):
             value, unit = self._parse(written, base, tag)
             if fields.get("expr") and fields.get("value") and isinstance(value, Variable):
                 given, its_unit = self._parse(fields["value"], base, tag)
-                default = Parameter(value.name, "variable", given, tag.location, "" if tag.unit else its_unit)
+                default = Parameter(
+                    value.name, "variable", given, tag.location, "" if tag.unit else its_unit
+                )
                 value = Variable(value.name, self._agreed(value, default))
         elif fields.get("best") and fields.get("worst"):
-            (best, unit), (worst, other_unit) = (self._parse(fields[end], base, tag) for end in ("best", "worst"))
+            (best, unit), (worst, other_unit) = (
+                self._parse(fields[end], base, tag) for end in ("best", "worst")
+            )
             if unit != other_unit:
                 raise VslError("its ends have different units", "use one unit for both")
             value = interval(*sorted(map(constant, (best, worst))))
@@ -165,11 +185,24 @@ class TagValues:
         value = fields.get("value") or fields.get("expr")
         for name, content in fields.items():
             if content and name not in NFP_FIELDS:
-                message = f"{where} has a field '{name}', which MARTE does not define, and is not used"
-                self._log.warn("value-ignored", message, tag.location, suggestion(name, sorted(NFP_FIELDS)))
-            elif value and name in ("best", "worst", "precision") and content not in ("", "0", "0.0", value):
+                message = (
+                    f"{where} has a field '{name}', which MARTE does not define, and is not used"
+                )
+                self._log.warn(
+                    "value-ignored", message, tag.location, suggestion(name, sorted(NFP_FIELDS))
+                )
+            elif (
+                value
+                and name in ("best", "worst", "precision")
+                and content not in ("", "0", "0.0", value)
+            ):
                 message = f"{where} is taken to be its value; its {name}, {content}, is not used"
-                self._log.warn("field-unused", message, tag.location, "for a range, give the value as an interval")
+                self._log.warn(
+                    "field-unused",
+                    message,
+                    tag.location,
+                    "for a range, give the value as an interval",
+                )
 
     def _agreed(self, variable: Variable, default: Parameter) -> Parameter:
         """The default that a tuple gives its variable, which must not differ from another."""
@@ -178,7 +211,10 @@ class TagValues:
             return first
         message = f"{variable} is {show(default.value)} here, but {show(first.value)} on line {first.source.line}"
         hint = f"make them agree, or settle it with --set {variable.name}=VALUE"
-        return replace(default, value=Invalid(Diagnostic("error", "value-conflict", message, default.source, hint)))
+        return replace(
+            default,
+            value=Invalid(Diagnostic("error", "value-conflict", message, default.source, hint)),
+        )
 
     def _parse(self, text: str, base: EObject, tag: Tag) -> tuple[Value, str]:
         if re.match(r"[({]\s*\w+\s*=", text):
@@ -200,14 +236,18 @@ class TagValues:
     def _exponential(self, mean: Value, base: EObject, tag: Tag) -> Value:
         """The value of MARTE's `exp(mean)`. A time to failure or repair is exponential already."""
         is_mean_time = _MEAN_TIME.search(tag.name)
-        meaning = "an exponentially distributed time" if is_mean_time else "an exponential distribution"
+        meaning = (
+            "an exponentially distributed time" if is_mean_time else "an exponential distribution"
+        )
         value = mean if is_mean_time else distribution("exponential", [constant(mean)])
         if tag.statistic != "distrib":
             message = (
                 f"{tag.name} on '{self._reader.name(base)}' is read as {meaning} "
                 f"with mean {show(mean)}, as in MARTE, and not as e to that power"
             )
-            self._log.warn("exp-as-distribution", message, tag.location, "to confirm it, add statQ=distrib")
+            self._log.warn(
+                "exp-as-distribution", message, tag.location, "to confirm it, add statQ=distrib"
+            )
         return value
 
     def _variable(self, written: str, base: EObject) -> Variable | None:
@@ -235,7 +275,9 @@ class TagValues:
             if element.defaultValue is not None:
                 place = self._reader.location(element.defaultValue)
                 # A parameter's default is plain UML, in which `exp` is the function.
-                value = self._referred(element.defaultValue, element, Tag(f"${name}", ZERO, place, "comment"))
+                value = self._referred(
+                    element.defaultValue, element, Tag(f"${name}", ZERO, place, "comment")
+                )
                 self._defaults[element] = Parameter(name, "variable", value, place)
         return Variable(name, self._defaults[element])
 
@@ -257,8 +299,12 @@ class TagValues:
         text = text_of(element)
         if isinstance(element, UML.Expression) and element.operand:
             if text not in OPERATORS:
-                raise VslError(f"the operator '{text}' is not known", f"use one of {' '.join(OPERATORS)}")
-            result, *others = (_expression(self._referred(operand, base, tag)) for operand in element.operand)
+                raise VslError(
+                    f"the operator '{text}' is not known", f"use one of {' '.join(OPERATORS)}"
+                )
+            result, *others = (
+                _expression(self._referred(operand, base, tag)) for operand in element.operand
+            )
             if text == "-" and not others:
                 return Operation("-", (ZERO, result))
             for other in others:

@@ -55,7 +55,10 @@ QUANTITY_OF = {
     "repair/MTTR": "mttr",
     "repair/rate": "repair_rate",
     "missionTime": "mission_time",
-    **{name: name for name in (*REDUNDANCY, "availability", "failure_rate", "repair_rate", "cost", "weight")},
+    **{
+        name: name
+        for name in (*REDUNDANCY, "availability", "failure_rate", "repair_rate", "cost", "weight")
+    },
 }
 _PERCENTAGES = ("ssAvail", "failureCoverage", "errorDetecCoverage")
 _REFERENCES = ("host", "substituteFor", "substitutedBy", "request")
@@ -96,10 +99,14 @@ class Tags:
                 self._stereotypes.read(document)
         for base, applications in self._stereotypes.by_base.items():
             for declaration in (tag for application in applications for tag in application.context):
-                self._values.declare(base, declaration.text, self._stereotypes.location(declaration))
+                self._values.declare(
+                    base, declaration.text, self._stereotypes.location(declaration)
+                )
         for base, applications in self._stereotypes.by_base.items():
             for application in applications:
-                self._tags.setdefault(base, []).extend(self._read(base, application, application.stereotype))
+                self._tags.setdefault(base, []).extend(
+                    self._read(base, application, application.stereotype)
+                )
         for document in documents:
             for comment, text in marked_comments(reader, document):
                 self._read_comment(comment, text)
@@ -117,7 +124,9 @@ class Tags:
 
     def stereotyped(self, name: str) -> list[EObject]:
         by_base = self._stereotypes.by_base
-        return [base for base, found in by_base.items() if any(one.stereotype == name for one in found)]
+        return [
+            base for base, found in by_base.items() if any(one.stereotype == name for one in found)
+        ]
 
     def references(self, element: EObject, name: str) -> list[Tag]:
         """The tags that refer to other elements. One that leads nowhere has no `referent`."""
@@ -132,13 +141,17 @@ class Tags:
     def named(self, element: EObject, name: str) -> list[Tag]:
         """The values of a tag that is no quantity of its own."""
         tags = self._tags.get(element, ())
-        return [tag for tag in tags if tag.name == name and tag.source != "req" and is_single_value(tag)]
+        return [
+            tag for tag in tags if tag.name == name and tag.source != "req" and is_single_value(tag)
+        ]
 
     def peek(self, element: EObject | None, quantity: str, requirement: bool = False) -> list[Tag]:
         found = [
             tag
             for tag in self._tags.get(element, ())
-            if QUANTITY_OF.get(tag.name) == quantity and (tag.source == "req") == requirement and is_single_value(tag)
+            if QUANTITY_OF.get(tag.name) == quantity
+            and (tag.source == "req") == requirement
+            and is_single_value(tag)
         ]
         if quantity == "mttf" and not requirement:
             found = self._without_needless_mtbf(element, found)
@@ -184,7 +197,9 @@ class Tags:
         kinds = [tag for tag in self._tags[element] if tag.name == "kind"]
         if not kinds:
             return
-        own = [tag for quantity in FAILING for tag in self.peek(element, quantity) if tag not in kinds]
+        own = [
+            tag for quantity in FAILING for tag in self.peek(element, quantity) if tag not in kinds
+        ]
         # A «DaConnector» on a message is about the link, not the step.
         needless = kinds if any(tag.origin != "DaConnector" for tag in own) else kinds[1:]
         self._tags[element] = [tag for tag in self._tags[element] if tag not in needless]
@@ -198,23 +213,37 @@ class Tags:
                 place = self._stereotypes.location(entry)
                 if name == "context":
                     if "$" not in entry.text:  # it declares no variable
-                        self._unread.append(Unread(base, Entry(name, entry.text, place), "harmless"))
+                        self._unread.append(
+                            Unread(base, Entry(name, entry.text, place), "harmless")
+                        )
                 elif name in _REFERENCES:
                     reference = Tag(name, ZERO, place, origin, referent=entry.specification)
                     self._references.setdefault(base, []).append(reference)
-                elif tag := self._tag(prefix + name, entry.text, entry.specification, base, place, origin):
+                elif tag := self._tag(
+                    prefix + name, entry.text, entry.specification, base, place, origin
+                ):
                     yield replace(tag, mode=holder) if prefix else tag
 
     def _tag(
-        self, name: str, text: str, referent: EObject | None, base: EObject, place: Location, origin: str
+        self,
+        name: str,
+        text: str,
+        referent: EObject | None,
+        base: EObject,
+        place: Location,
+        origin: str,
     ) -> Tag | None:
         """None for an entry that gives no value."""
         if name == "kind":
             return self._kind(text, base, place, origin)
         if tag := self._values.read(name, text, referent, base, place, origin):
             return _with_unit(tag)
-        if _has_a_number(text) and not (is_diagram(base) or isinstance(base, UML.UseCase)):  # else a result's slot
-            found: Literal["harmless", "calculated"] = "harmless" if name == "hostDemand" else "calculated"
+        if _has_a_number(text) and not (
+            is_diagram(base) or isinstance(base, UML.UseCase)
+        ):  # else a result's slot
+            found: Literal["harmless", "calculated"] = (
+                "harmless" if name == "hostDemand" else "calculated"
+            )
             self._unread.append(Unread(base, Entry(name, text, place), found))
         return None
 
@@ -224,7 +253,9 @@ class Tags:
             return Tag("kind", ONE, place, origin)
         if kind is None:
             message = f"'{text[:60]}' in a umlrel: comment is not a kind of step"
-            self._log.extend([Diagnostic("error", "comment-unknown", message, place, suggestion(text, KINDS))])
+            self._log.extend(
+                [Diagnostic("error", "comment-unknown", message, place, suggestion(text, KINDS))]
+            )
         else:
             self._unread.append(Unread(base, Entry("kind", kind, place), "kind"))
         return None
@@ -236,7 +267,13 @@ class Tags:
             if problem.no_file or problem.external:
                 self._log.warn("value-ignored", message, place)
                 return
-            self._log.extend([Diagnostic("error", "dangling-reference", message, place, "attach the comment again")])
+            self._log.extend(
+                [
+                    Diagnostic(
+                        "error", "dangling-reference", message, place, "attach the comment again"
+                    )
+                ]
+            )
             return
         pairs = list(assignments(text))
         for base in list(comment.annotatedElement) or [next(self._reader.owners(comment), comment)]:
@@ -248,7 +285,15 @@ class Tags:
                 elif written:
                     message = f"'{written}' in a umlrel: comment is not a value that umlrel knows"
                     self._log.extend(
-                        [Diagnostic("error", "comment-unknown", message, place, suggestion(written, QUANTITY_OF))]
+                        [
+                            Diagnostic(
+                                "error",
+                                "comment-unknown",
+                                message,
+                                place,
+                                suggestion(written, QUANTITY_OF),
+                            )
+                        ]
                     )
                 elif position == 0 or _looks_like_a_value(value):
                     message = f"'{value[:60]}' in a umlrel: comment is not of the form name = value"
@@ -273,7 +318,9 @@ class Tags:
 
 
 def _with_unit(tag: Tag) -> Tag:
-    return replace(tag, unit=PERCENT_OR_FRACTION) if tag.name in _PERCENTAGES and not tag.unit else tag
+    return (
+        replace(tag, unit=PERCENT_OR_FRACTION) if tag.name in _PERCENTAGES and not tag.unit else tag
+    )
 
 
 def _looks_like_a_value(line: str) -> bool:

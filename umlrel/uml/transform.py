@@ -49,7 +49,9 @@ def transform(source: Source, options: LoadOptions) -> Model:
     read_message_probabilities(interactions, catalogue, options.message_prob)
     backups, variants = read_redundancy(catalogue, log)
     for tagged in catalogue.tags.tagged:  # a parameter file may make any of these a backup
-        if tagged.eClass.name in ("Component", "Class", "Artifact") and catalogue.has(tagged, OF_COMPONENTS):
+        if tagged.eClass.name in ("Component", "Class", "Artifact") and catalogue.has(
+            tagged, OF_COMPONENTS
+        ):
             catalogue.component(tagged)
     placements = read_deployment(catalogue, log)
     read_connectors(catalogue)
@@ -58,18 +60,31 @@ def transform(source: Source, options: LoadOptions) -> Model:
     unread = read_loose_numbers(catalogue, options, log)
     read_requests(catalogue.tags, reader, log)
     by_diagram = {
-        d: Scenario(_scenario(d, catalogue), _DIAGRAMS[d.eClass.name][0], behaviours[d], tuple(logs[d]))
+        d: Scenario(
+            _scenario(d, catalogue), _DIAGRAMS[d.eClass.name][0], behaviours[d], tuple(logs[d])
+        )
         for d in diagrams
     }
     scenarios = tuple(by_diagram.values())
     own_files = {document.source.path for document in reader.own_documents}
-    listed = dict.fromkeys(s for s in scenarios if s.element.location.file in own_files and _has_a_run(s, log))
+    listed = dict.fromkeys(
+        s for s in scenarios if s.element.location.file in own_files and _has_a_run(s, log)
+    )
     if not listed:
         refuse_foreign(source.data, source.path)
-        message = "the model has no activity, sequence diagram or state machine with a run to analyse"
+        message = (
+            "the model has no activity, sequence diagram or state machine with a run to analyse"
+        )
         hint = "draw how one run flows through the components; structure alone has no reliability"
         raise UmlrelError(
-            Diagnostic("error", "no-scenario", message, reader.document.location(reader.document.root), hint), *log
+            Diagnostic(
+                "error",
+                "no-scenario",
+                message,
+                reader.document.location(reader.document.root),
+                hint,
+            ),
+            *log,
         )
     executed = executed_by(*scenarios)
     demands = _read_demands(catalogue, executed)
@@ -90,7 +105,9 @@ def transform(source: Source, options: LoadOptions) -> Model:
         backups,
         variants,
         demands=demands,
-        failure_steps=frozenset(element for (element, _), tag in catalogue.filed.items() if tag.name == "kind"),
+        failure_steps=frozenset(
+            element for (element, _), tag in catalogue.filed.items() if tag.name == "kind"
+        ),
         gaps=doubts.gaps,
         unread_numbers={number.warning: number.element for number in unread if number.element},
     )
@@ -119,13 +136,20 @@ def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
     # Building one diagram can open a file that has more.
     while len(everything := reader.all(*_DIAGRAMS)) > len(found):
         found = everything
-    own = {reader.element(node) for document in reader.own_documents for node in document.of_type(*_DIAGRAMS)}
+    own = {
+        reader.element(node)
+        for document in reader.own_documents
+        for node in document.of_type(*_DIAGRAMS)
+    }
     note_empty_diagrams([d for d in found if d in own and not has_flow(d)], reader, log)
     return [diagram for diagram in found if has_flow(diagram)]
 
 
 def _has_a_run(scenario: Scenario, log: Log) -> bool:
-    if isinstance(scenario.behaviour, Broken) and (cause := scenario.behaviour.diagnostics[0]).code == NO_RUN:
+    if (
+        isinstance(scenario.behaviour, Broken)
+        and (cause := scenario.behaviour.diagnostics[0]).code == NO_RUN
+    ):
         log.warn(cause.code, f"{cause.message}, so it is skipped", cause.location, cause.hint)
         return False
     return True
@@ -154,9 +178,16 @@ def _scenario(diagram: EObject, catalogue: Catalogue) -> Element:
         if (element, "share") not in catalogue.values and (
             carrier is diagram or _stands_for(diagram, carrier, catalogue)
         ):
-            catalogue.put(element, tags.peek(carrier, "share") + tags.peek(carrier, "probability"), "share")
-        if not any((element, name) in catalogue.values for name in ("min_reliability", "max_failure_probability")):
-            least, most = (tags.peek(carrier, quantity, requirement=True) for quantity in RELIABILITY)
+            catalogue.put(
+                element, tags.peek(carrier, "share") + tags.peek(carrier, "probability"), "share"
+            )
+        if not any(
+            (element, name) in catalogue.values
+            for name in ("min_reliability", "max_failure_probability")
+        ):
+            least, most = (
+                tags.peek(carrier, quantity, requirement=True) for quantity in RELIABILITY
+            )
             catalogue.put(element, least + tags.peek(carrier, "min_reliability"), "min_reliability")
             catalogue.put(element, most, "max_failure_probability")
     return element

@@ -54,7 +54,9 @@ class Document:
         uris = self.root.nsmap
         uri = uris.get("xmi") or next((uri for uri in uris.values() if "/XMI" in uri), "")
         self.xmi = f"{{{uri}}}" if uri else ""
-        self.id_key, self.type_key, self.idref_key = (self.xmi + name for name in ("id", "type", "idref"))
+        self.id_key, self.type_key, self.idref_key = (
+            self.xmi + name for name in ("id", "type", "idref")
+        )
         self.duplicate_ids: dict[str, Node] = {}
         self._children: dict[Node, dict[str, list[Node]]] = {}
         for name in ("roots", "_index"):
@@ -75,7 +77,11 @@ class Document:
 
     @property
     def namespaces(self) -> list[str]:
-        return list(dict.fromkeys(uri for node in (self.root, *self.root[:20]) for uri in node.nsmap.values()))
+        return list(
+            dict.fromkeys(
+                uri for node in (self.root, *self.root[:20]) for uri in node.nsmap.values()
+            )
+        )
 
     @cached_property
     def roots(self) -> list[Node]:
@@ -92,7 +98,9 @@ class Document:
         for node in self.root.iter("*"):
             if hidden and node in hidden:
                 continue
-            if (key := node.get(id_key) or node.get("id")) and by_id.setdefault(key, node) is not node:
+            if (key := node.get(id_key) or node.get("id")) and by_id.setdefault(
+                key, node
+            ) is not node:
                 self.duplicate_ids[key] = node
             by_type[node.get(type_key) or node.get(XSI_TYPE) or str(node.tag)].append(node)
         merged: dict[str, list[Node]] = defaultdict(list)
@@ -109,7 +117,10 @@ class Document:
 
     def xmi_prefix(self, node: Node) -> str:
         """The prefix that markup spliced in at this element needs for XMI's attributes."""
-        return next((prefix for prefix, uri in node.nsmap.items() if prefix and f"{{{uri}}}" == self.xmi), "xmi")
+        return next(
+            (prefix for prefix, uri in node.nsmap.items() if prefix and f"{{{uri}}}" == self.xmi),
+            "xmi",
+        )
 
     def id_of(self, node: Node) -> str | None:
         return node.get(self.id_key) or node.get("id")
@@ -124,7 +135,9 @@ class Document:
     def of_type(self, *names: str) -> list[Node]:
         """The elements of these classes (or untyped ones with these tags), in the order of their lines."""
         found = [node for name in names for node in self._index[1].get(name, ())]
-        defined = (node for node in found if node.get("href") is None and node.get(self.idref_key) is None)
+        defined = (
+            node for node in found if node.get("href") is None and node.get(self.idref_key) is None
+        )
         return sorted(defined, key=lambda node: self.line(node) or 0)
 
     def location(self, node: Node) -> Location:

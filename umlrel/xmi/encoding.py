@@ -11,7 +11,13 @@ from umlrel.model.diagnostics import Location, Log, error
 _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _LABEL = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 # Tools that write these labels mean the Windows supersets.
-_SUPERSETS = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949", "big5": "cp950"}
+_SUPERSETS = {
+    "shift_jis": "cp932",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "euc_kr": "cp949",
+    "big5": "cp950",
+}
 _ALIASES = {"windows-31j": "cp932", "x-sjis": "cp932", "windows-874": "cp874"}
 _CHUNK = 1 << 20
 
@@ -21,7 +27,12 @@ def detect(data: bytes, file: str, log: Log) -> str:
     for codec in _WIDE:
         if data.startswith(tuple(start.encode(codec) for start in "\ufeff<")):
             if not _decodes(data, codec):
-                raise error("xml-truncated", f"the file is damaged {codec}", Location(file), "export it again")
+                raise error(
+                    "xml-truncated",
+                    f"the file is damaged {codec}",
+                    Location(file),
+                    "export it again",
+                )
             return codec
     match = _LABEL.match(data, 3 if data.startswith(codecs.BOM_UTF8) else 0, 400)
     label = match[1].decode() if match else "UTF-8"
@@ -35,7 +46,9 @@ def detect(data: bytes, file: str, log: Log) -> str:
             "encoding-mislabelled",
             f"the file is not in {label}, as it says; it is read as {codec}",
             Location(file, 1),
-            "" if codec == "utf-8" else "if names look wrong, correct the encoding in the file's first line",
+            ""
+            if codec == "utf-8"
+            else "if names look wrong, correct the encoding in the file's first line",
         )
     return codec
 

@@ -64,7 +64,9 @@ class Objects:
                 "dangling-reference",
                 self._lost(built, feature, problem),
                 self.location(built),
-                "put that file back, or mend it" if problem.no_file else "reconnect or delete it in the modelling tool",
+                "put that file back, or mend it"
+                if problem.no_file
+                else "reconnect or delete it in the modelling tool",
             )
         return getattr(built, feature)
 
@@ -103,7 +105,9 @@ class Objects:
                 continue
             if not feature.is_reference:
                 _store(built, feature, text)
-            elif (named := by_id.get(text)) is not None and not (feature.containment or text in document.duplicate_ids):
+            elif (named := by_id.get(text)) is not None and not (
+                feature.containment or text in document.duplicate_ids
+            ):
                 self._link(built, feature, named)  # by far the commonest case
             elif not feature.containment:
                 for reference in text.split():
@@ -138,11 +142,15 @@ class Objects:
     def _link(self, built: EObject, feature: Feature, node: Node) -> None:
         target = self._objects.get(node) or self._create(node, feature.eType)
         if not isinstance(target, feature.eType.python_class):
-            cause = f"line {line_of(node)} has a {self.stated_type(target)}, not a {feature.eType.name}"
+            cause = (
+                f"line {line_of(node)} has a {self.stated_type(target)}, not a {feature.eType.name}"
+            )
             self._unresolved[built, feature.name] = UnresolvedError(cause)
         elif not feature.containment:
             _store(built, feature, target)
-        elif self._spans_files and (target.eContainer() not in (None, built) or _is_within(built, target)):
+        elif self._spans_files and (
+            target.eContainer() not in (None, built) or _is_within(built, target)
+        ):
             cause = f"line {line_of(node)} has a part that belongs to two elements, or to itself"
             self._unresolved[built, feature.name] = UnresolvedError(cause)
         else:

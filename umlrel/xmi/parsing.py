@@ -28,7 +28,12 @@ def parse(data: bytes, codec: str, file: str) -> Node:
     if b"\r" in data and b"\n" not in data:  # the parser would count no lines
         data = data.replace(b"\r", b"\n")
     parser = etree.XMLParser(
-        encoding="utf-8", resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+        encoding="utf-8",
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_comments=True,
+        remove_pis=True,
     )
     parser.resolvers.add(_Nothing())
     try:
@@ -36,7 +41,9 @@ def parse(data: bytes, codec: str, file: str) -> Node:
     except etree.XMLSyntaxError as problem:
         raise _explain(problem, data, file) from None
     dtd = root.getroottree().docinfo.internalDTD
-    if (dtd is not None and dtd.entities()) or any(e.type_name == "WAR_UNDECLARED_ENTITY" for e in parser.error_log):
+    if (dtd is not None and dtd.entities()) or any(
+        e.type_name == "WAR_UNDECLARED_ENTITY" for e in parser.error_log
+    ):
         raise _entities(file, 1)
     return root
 
@@ -79,7 +86,12 @@ def _explain(problem: etree.XMLSyntaxError, data: bytes, file: str) -> UmlrelErr
     if b"<!ENTITY" in data:
         return _entities(file, line)
     if "Excessive depth" in cause:
-        return error("limit-nesting", "elements nest more than 256 deep", Location(file, line), "flatten the model")
+        return error(
+            "limit-nesting",
+            "elements nest more than 256 deep",
+            Location(file, line),
+            "flatten the model",
+        )
     root = re.search(rb"<([A-Za-z_][^\s/>]*)", re.sub(rb"(?s)<!--.*?-->", b"", text[:8192]))
     if line >= data.rstrip().count(b"\n") + 1 and not (root and b"</" + root[1] in text[-4096:]):
         return error(

@@ -72,11 +72,17 @@ class Splicer:
 
     def _lines(self, markup: str, lead: str) -> str:
         """Markup at an indent. A tab marks a line break between its elements, and `\\n` one in its text."""
-        return re.sub(r"\t( *)", lambda m: lead and lead + m[1], markup.replace("\n", self._newline))
+        return re.sub(
+            r"\t( *)", lambda m: lead and lead + m[1], markup.replace("\n", self._newline)
+        )
 
     def insert_first(self, parent: Node, markup: str) -> None:
         span = self._spans[parent]
-        lead = self._lead(parent[0]) if len(parent) else self._lead(parent) and self._lead(parent) + "  "
+        lead = (
+            self._lead(parent[0])
+            if len(parent)
+            else self._lead(parent) and self._lead(parent) + "  "
+        )
         if span.close == span.end:
             self._opened[parent] = self._opened.get(parent, "") + lead + self._lines(markup, lead)
         else:
@@ -102,7 +108,9 @@ class Splicer:
     def set_attribute(self, node: Node, name: str, text: str) -> None:
         """Replace the value of an attribute that is there."""
         span = self._spans[node]
-        match = next(m for m in _ATTRIBUTE.finditer(self._text, span.start, span.content) if m[1] == name)
+        match = next(
+            m for m in _ATTRIBUTE.finditer(self._text, span.start, span.content) if m[1] == name
+        )
         quoted = html_escape(text).translate({ord(space): f"&#{ord(space)};" for space in "\n\r\t"})
         self._edits.append((match.start(2) + 1, match.end(2) - 1, quoted))
 
@@ -121,8 +129,13 @@ class Splicer:
         codec = self._document.codec
         if self._text.encode(codec) != self._document.data:
             new = (text.encode(codec, "xmlcharrefreplace") for text in (*added, ""))
-            return b"".join(self._original(*span) + text for span, text in zip(kept, new, strict=True))
-        pieces = (self._text[start:end] + text for (start, end), text in zip(kept, [*added, ""], strict=True))
+            return b"".join(
+                self._original(*span) + text for span, text in zip(kept, new, strict=True)
+            )
+        pieces = (
+            self._text[start:end] + text
+            for (start, end), text in zip(kept, [*added, ""], strict=True)
+        )
         return "".join(pieces).encode(codec, "xmlcharrefreplace")
 
     def _original(self, start: int, end: int) -> bytes:

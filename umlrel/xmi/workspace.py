@@ -32,7 +32,9 @@ class UnresolvedError(LookupError):
 
 
 class Workspace:
-    def __init__(self, log: Log, prepare: Callable[[Document], None] = lambda document: None) -> None:
+    def __init__(
+        self, log: Log, prepare: Callable[[Document], None] = lambda document: None
+    ) -> None:
         #: For what concerns the whole model.
         self.log = log
         self._prepare = prepare
@@ -74,7 +76,9 @@ class Workspace:
         if node is None:
             raise UnresolvedError(f"'{fragment}' is not in {name_of(document.source.path)}")
         if (twin := document.duplicate_ids.get(fragment)) is not None:
-            raise UnresolvedError(f"the id '{fragment}' is on both line {line_of(node)} and line {line_of(twin)}")
+            raise UnresolvedError(
+                f"the id '{fragment}' is on both line {line_of(node)} and line {line_of(twin)}"
+            )
         return node
 
     def stand_ins(self, origin: Source, path: str) -> Iterator[tuple[Source, bool]]:
@@ -113,7 +117,9 @@ class Workspace:
         if name := places.pathmap_name(path):
             cause = f"it is in '{file}', which is opened only with --pathmap {name}=FOLDER"
             raise UnresolvedError(cause, external=True)
-        raise UnresolvedError(f"it is in '{file}', and only relative paths are opened", external=True)
+        raise UnresolvedError(
+            f"it is in '{file}', and only relative paths are opened", external=True
+        )
 
     def _stand_in(self, origin: Source, file: str, path: str) -> Source | None:
         for source, tell in self.stand_ins(origin, path):
@@ -144,7 +150,10 @@ class Workspace:
         if source.files is None:
             return None
         for document in self.documents:
-            if _may_be_one(document.source.path, source.path) and document.source.data == source.data:
+            if (
+                _may_be_one(document.source.path, source.path)
+                and document.source.data == source.data
+            ):
                 return document
         return None
 

@@ -27,13 +27,17 @@ TWO = {"One": {"CPU": (9, 1, False)}, "Two": {"CPU": (8, 2, True), "HDD": (7, 3,
 
 
 def analyze(model, yaml=None, *changes, **options):
-    return umlrel.analyze([model.source(*changes)], parameters=yaml and memory("p.yaml", yaml), **options)
+    return umlrel.analyze(
+        [model.source(*changes)], parameters=yaml and memory("p.yaml", yaml), **options
+    )
 
 
 def reliability(model, yaml=None, *changes, **options):
     (result,) = analyze(model, yaml, *changes, **options).results
     return (
-        result.reliability.lower if result.reliability.lower == result.reliability.upper else ends(result.reliability)
+        result.reliability.lower
+        if result.reliability.lower == result.reliability.upper
+        else ends(result.reliability)
     )
 
 
@@ -61,10 +65,16 @@ def test_palladios_own_answers(folder, case):
     if expected := case.get("expect") or [run["success"] for run in case["palladio"]]:
         assert [result.reliability.lower for result in analysis.results] == close(expected)
     for result, run in zip(analysis.results, case.get("palladio", ()), strict=False):
-        points = {p.key: p.failure_probability for p in result.failure_points if p.origin != "other"}
+        points = {
+            p.key: p.failure_probability for p in result.failure_points if p.origin != "other"
+        }
         if not case.get("palladio_is_wrong"):
-            assert points == pytest.approx({key: p for key, p in run["failures"].items() if p}, rel=1e-9)
-    assert not case.get("warn") or any(diagnostic.severity == "warning" for diagnostic in analysis.diagnostics)
+            assert points == pytest.approx(
+                {key: p for key, p in run["failures"].items() if p}, rel=1e-9
+            )
+    assert not case.get("warn") or any(
+        diagnostic.severity == "warning" for diagnostic in analysis.diagnostics
+    )
     blank = memory("blank.yaml", umlrel.parameter_template(umlrel.inspect(folder)))
     assert umlrel.analyze(folder, parameters=blank).results == analysis.results
     assert all(umlrel.analyze(folder, methods=method).ok for method in ("visits", "rbd"))
@@ -90,7 +100,10 @@ def test_palladios_own_answers(folder, case):
     ],
 )
 def test_stochastic_expressions(guard, chance):
-    model = alone(branch((guard, [work("a", F=0.5)]), (f"NOT ({guard})", [])), x="IntPMF[(1;0.2)(2;0.3)(5;0.5)]")
+    model = alone(
+        branch((guard, [work("a", F=0.5)]), (f"NOT ({guard})", [])),
+        x="IntPMF[(1;0.2)(2;0.3)(5;0.5)]",
+    )
     assert reliability(model) == close(1 - chance / 2)
 
 
@@ -119,7 +132,9 @@ def test_recursion_on_a_falling_input():
 
 
 def test_a_billion_retries_are_not_unrolled():
-    model = Palladio({"A.run": [call("B.run", 10**9, ["F"])], "B.run": [work("b", F=0.5, G=0.1)]}, RUN)
+    model = Palladio(
+        {"A.run": [call("B.run", 10**9, ["F"])], "B.run": [work("b", F=0.5, G=0.1)]}, RUN
+    )
     assert reliability(model) == close(0.4 / 0.5)
 
 
@@ -130,7 +145,9 @@ def test_events_reach_every_handler_and_cross_each_link_once():
         {"B": "Two", "News": "Bus"},
         [(0.5, "One", "Two", "Bus")],
     )
-    assert reliability(Palladio({"A.run": [emit("B.on", "C.on")], **handlers}, RUN, *where)) == close(0.72 * 0.5)
+    assert reliability(
+        Palladio({"A.run": [emit("B.on", "C.on")], **handlers}, RUN, *where)
+    ) == close(0.72 * 0.5)
     through = Palladio({"A.run": [emit("B.on", "C.on", channel="News")], **handlers}, RUN, *where)
     assert reliability(through) == close(0.72 * 0.5**3 * 0.95)
     filtered = emit("C.on", when="e.VALUE > 1", e="IntPMF[(1;0.75)(2;0.25)]")
@@ -151,13 +168,24 @@ def test_a_composite_is_entered_and_left_by_delegation():
         },
         RUN,
     )
-    box = add(model.repository, "components__Repository", "repository:CompositeComponent", id="_box")
-    inner = add(box, "assemblyContexts__ComposedStructure", id="_in", encapsulatedComponent__AssemblyContext="_B")
+    box = add(
+        model.repository, "components__Repository", "repository:CompositeComponent", id="_box"
+    )
+    inner = add(
+        box,
+        "assemblyContexts__ComposedStructure",
+        id="_in",
+        encapsulatedComponent__AssemblyContext="_B",
+    )
     model.variables(inner, "configParameterUsages__AssemblyContext", {"n": "2"})
     for side, role in (("Provided", "_serves_B"), ("Required", "_B_needs_C_")):
         kind = f"{side}DelegationConnector"
         add(box, f"{side.lower()}Roles_Interface{side[:-2]}ingEntity", id=f"_{side}")
-        features = {f"outer{side}Role": f"_{side}", f"inner{side}Role": role, "assemblyContext": "_in"}
+        features = {
+            f"outer{side}Role": f"_{side}",
+            f"inner{side}Role": role,
+            "assemblyContext": "_in",
+        }
         add(
             box,
             "connectors__ComposedStructure",
@@ -176,7 +204,10 @@ def test_thirty_servers_in_failover_pairs():
 
 
 SHOP = {
-    "A.run": [work("check", "CPU", F=0.1, G=0.2), branch((0.25, [call("B.run")], "far"), (0.75, []))],
+    "A.run": [
+        work("check", "CPU", F=0.1, G=0.2),
+        branch((0.25, [call("B.run")], "far"), (0.75, [])),
+    ],
     "B.run": [loop(2, work("store", "HDD", F=0.5))],
 }
 
@@ -189,7 +220,10 @@ def shop(check=0.7, far=0.25, store=0.5, passes=2, link=0.9, one=0.9):
     ("yaml", "expected"),
     [
         ("components: {store: 0.9}", shop(store=0.9)),
-        ("components: {'B::run::store': {failure_probability: [0.1, 0.2]}}", [shop(store=0.8), shop(store=0.9)]),
+        (
+            "components: {'B::run::store': {failure_probability: [0.1, 0.2]}}",
+            [shop(store=0.8), shop(store=0.9)],
+        ),
         ("components: {check/G: {failure_probability: 0}}", shop(check=0.9)),
         ("components: {A: 0.99}", shop(check=0.99)),
         ("components: {B: {replicas: 2}}", shop(store=0.75)),
@@ -206,18 +240,24 @@ def test_parameter_files_overrule_the_model(yaml, expected):
     analysis = analyze(model, yaml)
     (result,) = analysis.results
     assert (reliability(model, yaml), analysis.diagnostics) == (close(expected), ())
-    assert sum(kind.failure_probability for kind in result.failure_types) == close(result.failure_probability.upper)
+    assert sum(kind.failure_probability for kind in result.failure_types) == close(
+        result.failure_probability.upper
+    )
 
 
 def test_a_failure_that_is_handled_can_help():
     """Failing early leads to a sound alternative; getting through leads to an unhandled risk."""
     model = alone(recover([work("a", F=0.1), work("b", G=0.5)], (["F"], [])))
-    assert reliability(model, "components: {a: {failure_probability: [0.2, 0.6]}}") == close([0.6, 0.8])
+    assert reliability(model, "components: {a: {failure_probability: [0.2, 0.6]}}") == close(
+        [0.6, 0.8]
+    )
     assert analyze(model, methods="rbd").results[0].diagram.cut_sets == (("b",),)
 
 
 def test_a_guard_and_a_count_can_be_overruled():
-    test = branch(("x.VALUE > 1", [loop("x.VALUE", work("a", F=0.5))], "many"), ("x.VALUE <= 1", []))
+    test = branch(
+        ("x.VALUE > 1", [loop("x.VALUE", work("a", F=0.5))], "many"), ("x.VALUE <= 1", [])
+    )
     model = alone(test, x="IntPMF[(1;0.5)(2;0.5)]")
     assert reliability(model, "branches: {many: 0.2}\nloops: {repeat: 3}") == close(0.8 + 0.2 / 8)
     assert codes(alone(test, x="1"), "branches: {many: 0.2}") == ["branch-ruled-out"]
@@ -256,8 +296,12 @@ def test_a_mission_time_needs_the_models_unit():
     ],
 )
 def test_bad_input(old, new, code):
-    analysis = analyze(Palladio(SHOP, RUN, TWO, {"B": "Two"}, [(0.1, "One", "Two")]), None, (old, new))
-    (problem,) = (diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "error")
+    analysis = analyze(
+        Palladio(SHOP, RUN, TWO, {"B": "Two"}, [(0.1, "One", "Two")]), None, (old, new)
+    )
+    (problem,) = (
+        diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "error"
+    )
     assert (problem.code, analysis.results) == (code, ())
     assert problem.location.line and problem.hint
 
@@ -272,19 +316,29 @@ def test_bad_input(old, new, code):
         ),
         ("m.repository#", "platform:/resource/Project/m.repository#", []),
         ("m.repository#", "file:/C:/work/m.repository#", ["file-relocated"] * 2),
-        ("pathmap://PCM_MODELS/", "platform:/plugin/org.palladiosimulator.pcm.resources/defaultModels/", []),
+        (
+            "pathmap://PCM_MODELS/",
+            "platform:/plugin/org.palladiosimulator.pcm.resources/defaultModels/",
+            [],
+        ),
     ],
 )
 def test_other_ways_to_save_the_same_model(old, new, warned):
     model = Palladio(SHOP, RUN, TWO, {"B": "Two"}, [(0.1, "One", "Two")])
-    assert (reliability(model, None, (old, new)), codes(model, None, (old, new))) == (close(shop()), warned)
+    assert (reliability(model, None, (old, new)), codes(model, None, (old, new))) == (
+        close(shop()),
+        warned,
+    )
 
 
 def test_a_folder_with_several_models_lists_them(run, tmp_path):
     alone(work("a", F=0.1)).save(tmp_path)
     Palladio({"A.run": [work("a", F=0.5)]}, RUN, name="other").save(tmp_path)
     answer = run("analyze", tmp_path)
-    assert answer.exit_code == 2 and "'m.usagemodel', 'other.usagemodel', 'm.allocation' and" in answer.stderr
+    assert (
+        answer.exit_code == 2
+        and "'m.usagemodel', 'other.usagemodel', 'm.allocation' and" in answer.stderr
+    )
     for command in ("analyze", "inspect", "sensitivity", "init"):
         answer = run(command, tmp_path / "other.allocation", tmp_path / "other.usagemodel")
         assert answer.exit_code == 0 and "0.5" in answer.stdout
@@ -312,7 +366,10 @@ def test_the_sample():
     payment = link**2 * (1 - 0.002 - 0.0001)
     again = (1 - link) + link * 0.002 + link * (1 - 0.0021) * (1 - link)
     up, query = cpu * disk, 1 - 5e-5
-    seat = {1: link**2 * query, 0: 0.0}  # by whether the primary is up; a failure on the way there is not handled
+    seat = {
+        1: link**2 * query,
+        0: 0.0,
+    }  # by whether the primary is up; a failure on the way there is not handled
     total = 0.0
     for primary, chance in ((1, up), (0, 1 - up)):
         for standby, other in ((1, up), (0, 1 - up)):
@@ -332,17 +389,29 @@ def test_the_sample():
     ],
 )
 def test_one_draw_keeps_the_meaning_of_the_operations(x, term):
-    arms = (f"{term} < 2", []), (f"{term} >= 2 AND {term} < 3", [work("a", F=0.5)]), (f"{term} >= 3", [])
+    arms = (
+        (f"{term} < 2", []),
+        (f"{term} >= 2 AND {term} < 3", [work("a", F=0.5)]),
+        (f"{term} >= 3", []),
+    )
     assert reliability(alone(branch(*arms), x=x)) == close(0.65)
 
 
 def test_whole_and_real_inputs_are_not_taken_for_each_other():
     test = branch(("x.VALUE / 2 > 2", [work("a", F=0.1)]), ("x.VALUE / 2 <= 2", []))
-    assert reliability(Palladio({"A.run": [test]}, {"Run": [call("A.run", x="5"), call("A.run", x="5.0")]})) == 0.9
+    assert (
+        reliability(
+            Palladio({"A.run": [test]}, {"Run": [call("A.run", x="5"), call("A.run", x="5.0")]})
+        )
+        == 0.9
+    )
 
 
 def test_an_event_connector_that_has_lost_its_source_is_an_error():
-    model = Palladio({"A.run": [emit("B.on", "C.on")], "B.on": [work("b", F=0.1)], "C.on": [work("c", F=0.2)]}, RUN)
+    model = Palladio(
+        {"A.run": [emit("B.on", "C.on")], "B.on": [work("b", F=0.1)], "C.on": [work("c", F=0.2)]},
+        RUN,
+    )
     model.system.find(".//sourceRole__AssemblyEventConnector").set("href", "m.repository#_gone")
     assert codes(model) == ["dangling-reference"]
 
@@ -352,12 +421,16 @@ def test_values_that_would_be_lost_are_reported():
     assert codes(model, "components: {a: {mttf: 5 h}}") == ["name-kind"]
     assert codes(model, "components: {a: 0.5, a/F: 0.99}") == ["value-unused"]
     assert codes(model, "components: {b: 0.5}") == ["failure-untyped"]
-    gap = alone(branch(("x.VALUE == 1", [], "one"), ("x.VALUE == 2", [])), x="IntPMF[(1;0.4)(2;0.4)(3;0.2)]")
+    gap = alone(
+        branch(("x.VALUE == 1", [], "one"), ("x.VALUE == 2", [])), x="IntPMF[(1;0.4)(2;0.4)(3;0.2)]"
+    )
     assert "branch-sum" in codes(gap, "branches: {one: 0.4}")
 
 
 def test_a_parameter_file_can_give_a_count_that_cannot_be_worked_out():
-    assert reliability(alone(loop("Pois(3)", work("a", F=0.1))), "loops: {repeat: 2}") == close(0.81)
+    assert reliability(alone(loop("Pois(3)", work("a", F=0.1))), "loops: {repeat: 2}") == close(
+        0.81
+    )
 
 
 @pytest.mark.parametrize("database", [False, True])
@@ -367,11 +440,17 @@ def test_a_load_balancer_in_a_loop(database):
     services = {f"{name}.run": [call("D.run")] * database for name in names} | {"D.run": []}
     services["A.run"] = [loop(10, branch(*((0.05, [call(f"{name}.run")]) for name in names)))]
     servers = {"Front": {}} | {f"S{name}": {"CPU": (9, 1, True)} for name in [*names, "D"]}
-    model = Palladio(services, RUN, servers, {name: f"S{name}" for name in [*names, "D"]}, [(0, *servers)])
-    expected = sum(math.comb(20, up) * 0.9**up * 0.1 ** (20 - up) * (up / 20) ** 10 for up in range(21))
+    model = Palladio(
+        services, RUN, servers, {name: f"S{name}" for name in [*names, "D"]}, [(0, *servers)]
+    )
+    expected = sum(
+        math.comb(20, up) * 0.9**up * 0.1 ** (20 - up) * (up / 20) ** 10 for up in range(21)
+    )
     (result,) = analyze(model).results
     assert result.reliability.lower == close(expected * 0.9**database)
-    assert sum(point.failure_probability for point in result.failure_points) == close(1 - result.reliability.lower)
+    assert sum(point.failure_probability for point in result.failure_points) == close(
+        1 - result.reliability.lower
+    )
 
 
 def test_a_trillion_executions_through_shared_calls():
@@ -379,4 +458,6 @@ def test_a_trillion_executions_through_shared_calls():
     scenarios = {"Run": [call("C0.run")]}
     plain = Palladio(services | {"C40.run": [work("a", F=1e-13)]}, scenarios)
     assert reliability(plain) == close(math.exp(-1e-13 * 2**40), 1e-11)
-    assert codes(Palladio(services | {"C40.run": [work("a", "CPU", F=1e-13)]}, scenarios, TWO)) == ["accuracy-lost"]
+    assert codes(Palladio(services | {"C40.run": [work("a", "CPU", F=1e-13)]}, scenarios, TWO)) == [
+        "accuracy-lost"
+    ]

@@ -19,14 +19,21 @@ class System:
         self.rng, self.names = random.Random(seed), itertools.count()
         pick = self.rng.choice
         self.servers = {
-            name: {kind: (pick([2, 5, 9]), 1, pick([True, False, False])) for kind in pick([["CPU"], ["CPU", "HDD"]])}
+            name: {
+                kind: (pick([2, 5, 9]), 1, pick([True, False, False]))
+                for kind in pick([["CPU"], ["CPU", "HDD"]])
+            }
             for name in ("S0", "S1", "S2")
         }
         self.placed = {f"C{n}": pick(list(self.servers)) for n in range(4)}
         self.actions = []
         self.services = {f"C{n}.run": self.body(n, 2) for n in range(4)}
         self.model = Palladio(
-            self.services, {"Run": [call("C0.run")]}, self.servers, self.placed, [(0.05, *self.servers)]
+            self.services,
+            {"Run": [call("C0.run")]},
+            self.servers,
+            self.placed,
+            [(0.05, *self.servers)],
         )
 
     def body(self, level, depth):
@@ -34,9 +41,15 @@ class System:
 
     def action(self, level, depth):
         rng = self.rng
-        kind = rng.choice(["work", "call", "call", "branch", "loop", "recover", "recover"][: 7 if depth else 3])
+        kind = rng.choice(
+            ["work", "call", "call", "branch", "loop", "recover", "recover"][: 7 if depth else 3]
+        )
         if kind == "call" and level < 3:
-            return call(f"C{rng.randint(level + 1, 3)}.run", rng.randint(0, 2), rng.sample(TYPES, rng.randint(0, 3)))
+            return call(
+                f"C{rng.randint(level + 1, 3)}.run",
+                rng.randint(0, 2),
+                rng.sample(TYPES, rng.randint(0, 3)),
+            )
         if kind == "branch":
             return branch((0.3, self.body(level, depth - 1)), (0.7, self.body(level, depth - 1)))
         if kind == "loop":
@@ -45,7 +58,9 @@ class System:
             first, second, third = ((rng.sample(TYPES, 2), self.body(level, 0)) for _ in range(3))
             return recover(self.body(level, depth - 1), (*first, third), second)
         failures = {kind: rng.choice([0.1, 0.2]) for kind in rng.sample("FG", rng.randint(1, 2))}
-        self.actions.append(work(f"a{next(self.names)}", *rng.sample(["CPU", "HDD"], rng.randint(0, 2)), **failures))
+        self.actions.append(
+            work(f"a{next(self.names)}", *rng.sample(["CPU", "HDD"], rng.randint(0, 2)), **failures)
+        )
         return self.actions[-1]
 
     def enumerated(self):
@@ -54,7 +69,10 @@ class System:
         result = Counter()
         for state in itertools.product([False, True], repeat=len(resources)):
             self.down = {resource for resource, down in zip(resources, state, strict=True) if down}
-            ups = (self.servers[server][kind][0] / (self.servers[server][kind][0] + 1) for server, kind in resources)
+            ups = (
+                self.servers[server][kind][0] / (self.servers[server][kind][0] + 1)
+                for server, kind in resources
+            )
             chance = math.prod(1 - up if down else up for up, down in zip(ups, state, strict=True))
             self.known = {}
             result.update({end: chance * p for end, p in self.service("C0.run").items()})
@@ -64,7 +82,9 @@ class System:
         if name not in self.known:
             server = self.placed[name[:2]]
             required = [kind for kind, figures in self.servers[server].items() if figures[2]]
-            self.known[name] = then(self.check(server, required), self.run(self.services[name], server))
+            self.known[name] = then(
+                self.check(server, required), self.run(self.services[name], server)
+            )
         return self.known[name]
 
     def check(self, server, kinds):
@@ -79,7 +99,11 @@ class System:
             failures = {(key(name), failure): p for failure, p in rest[1].items()}
             return then(self.check(server, rest[0]), {None: 1 - sum(failures.values()), **failures})
         if kind == "call":
-            link = {None: 0.95, ("_link1", "LAN"): 0.05} if self.placed[name[:2]] != server else {None: 1}
+            link = (
+                {None: 0.95, ("_link1", "LAN"): 0.05}
+                if self.placed[name[:2]] != server
+                else {None: 1}
+            )
             result = attempt = then(link, self.service(name), link)
             for _ in range(rest[0]):
                 result = catch(result, [(rest[1], attempt)])
@@ -91,7 +115,10 @@ class System:
         return self.attempt(server, *rest[0])
 
     def attempt(self, server, types, body, *alternatives):
-        return catch(self.run(body, server), [(other[0], self.attempt(server, *other)) for other in alternatives])
+        return catch(
+            self.run(body, server),
+            [(other[0], self.attempt(server, *other)) for other in alternatives],
+        )
 
 
 def mixed(pairs):
@@ -102,12 +129,15 @@ def mixed(pairs):
 
 
 def then(first, *others):
-    return mixed((p, then(*others) if end is None and others else {end: 1}) for end, p in first.items())
+    return mixed(
+        (p, then(*others) if end is None and others else {end: 1}) for end, p in first.items()
+    )
 
 
 def catch(outcome, handlers):
     return mixed(
-        (p, next((h for types, h in handlers if end and end[1] in types), {end: 1})) for end, p in outcome.items()
+        (p, next((h for types, h in handlers if end and end[1] in types), {end: 1}))
+        for end, p in outcome.items()
     )
 
 
@@ -117,8 +147,12 @@ def test_every_point_of_failure(seed):
     (result,) = umlrel.analyze(system.model.source()).results
     expected = system.enumerated()
     assert result.reliability.lower == pytest.approx(expected.pop(None), rel=1e-12)
-    points = {f"{place}/{RESOURCES.get(kind, key(kind))}": p for (place, kind), p in expected.items() if p}
-    assert {point.key: point.failure_probability for point in result.failure_points} == pytest.approx(points, rel=1e-9)
+    points = {
+        f"{place}/{RESOURCES.get(kind, key(kind))}": p for (place, kind), p in expected.items() if p
+    }
+    assert {
+        point.key: point.failure_probability for point in result.failure_points
+    } == pytest.approx(points, rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(12))

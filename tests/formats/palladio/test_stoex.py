@@ -58,12 +58,22 @@ def test_named_distributions_in_a_guard(guard, expected):
 def test_named_distributions_as_counts():
     assert reliability(alone(loop("Pois(3)", work("a", F=0.1)))) == close(math.exp(-0.3))
     stay = math.exp(-0.5)  # a truncated exponential is geometric
-    assert reliability(alone(loop("Trunc(Exp(0.5))", work("a", F=0.1)))) == close((1 - stay) / (1 - 0.9 * stay))
+    assert reliability(alone(loop("Trunc(Exp(0.5))", work("a", F=0.1)))) == close(
+        (1 - stay) / (1 - 0.9 * stay)
+    )
 
 
 @pytest.mark.parametrize(
     "count",
-    ["Pois(-1)", "Pois()", "Pois(1e9)", "Pois(UniInt(1, 2))", "Binom(0.5, 3)", "Exp(1)", "Ceil(Lognorm(900, 1))"],
+    [
+        "Pois(-1)",
+        "Pois()",
+        "Pois(1e9)",
+        "Pois(UniInt(1, 2))",
+        "Binom(0.5, 3)",
+        "Exp(1)",
+        "Ceil(Lognorm(900, 1))",
+    ],
 )
 def test_a_distribution_that_gives_no_count(count):
     assert "expression-unusable" in codes(alone(loop(count, work("a", F=0.1))))
@@ -82,7 +92,9 @@ def test_actions_of_one_name_are_told_apart():
 
 def test_containers_of_one_name_are_told_apart():
     servers = {"One": {"CPU": (9, 1, True)}, "Two": {"CPU": (8, 2, True)}}
-    model = Palladio({"A.run": [call("B.run")], "B.run": []}, RUN, servers, {"B": "Two"}, [(0, "One", "Two")])
+    model = Palladio(
+        {"A.run": [call("B.run")], "B.run": []}, RUN, servers, {"B": "Two"}, [(0, "One", "Two")]
+    )
     (result,) = analyze(model, None, ('entityName="Two"', 'entityName="One"')).results
     names = {point.name for point in result.failure_points if point.failure_probability}
     assert names == {"One (1 of 2)", "One (2 of 2)"}
@@ -90,10 +102,16 @@ def test_containers_of_one_name_are_told_apart():
 
 @pytest.mark.parametrize(
     ("cpu", "code"),
-    [((9, 1, False), "construct-ignored"), ((9, 1, True), "construct-harmless"), ((0, 0, False), "construct-harmless")],
+    [
+        ((9, 1, False), "construct-ignored"),
+        ((9, 1, True), "construct-harmless"),
+        ((0, 0, False), "construct-harmless"),
+    ],
 )
 def test_an_ignored_demand_blocks_only_if_it_could_fail(cpu, code):
-    model = Palladio({"A.run": [work("a", F=0.1)]}, RUN, {"One": {"CPU": cpu, "HDD": (9, 1, False)}})
+    model = Palladio(
+        {"A.run": [work("a", F=0.1)]}, RUN, {"One": {"CPU": cpu, "HDD": (9, 1, False)}}
+    )
     demand = add(next(model.repository.iter("steps_Behaviour")), "resourceDemand_Action")
     resource = f"pathmap://PCM_MODELS/Palladio.resourcetype#{RESOURCES['CPU']}"
     add(demand, "requiredResource_ParametricResourceDemand", href=resource)

@@ -23,9 +23,15 @@ class ArgoUml(Uml1Dialect):
             return None
         if _is_argouml(document):
             version = re.search(r"[0-9]+(\.[0-9]+)+", header(document, "exporterVersion") or "")
-            return f"ArgoUML {version[0]}" if version and exporter.startswith("ArgoUML") else "ArgoUML"
+            return (
+                f"ArgoUML {version[0]}" if version and exporter.startswith("ArgoUML") else "ArgoUML"
+            )
         is_uml = document.root.find("XMI.header/XMI.metamodel[@xmi.name='UML']") is not None
-        return f"{exporter or 'an unnamed tool'} (UML 1.x)" if is_uml or "UML" in document.root.nsmap else None
+        return (
+            f"{exporter or 'an unnamed tool'} (UML 1.x)"
+            if is_uml or "UML" in document.root.nsmap
+            else None
+        )
 
     def normalise(self, document: Document, log: Log) -> None:
         if not _is_argouml(document):

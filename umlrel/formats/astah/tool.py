@@ -10,7 +10,16 @@ from functools import cached_property
 from urllib.parse import quote_plus, unquote_plus
 
 from umlrel.formats.uml_xmi.rewriting import storable
-from umlrel.formats.uml_xmi.uml1.drawings import Drawing, Exchange, Fragment, Graph, Item, Message, Operand, Reference
+from umlrel.formats.uml_xmi.uml1.drawings import (
+    Drawing,
+    Exchange,
+    Fragment,
+    Graph,
+    Item,
+    Message,
+    Operand,
+    Reference,
+)
 from umlrel.formats.uml_xmi.uml1.source import Target, kind, raw_text, wrappers
 from umlrel.formats.uml_xmi.uml1.standard import causal_order, messages_of, read_graph, read_message
 from umlrel.formats.uml_xmi.uml1.tool import Tag, Tool
@@ -19,7 +28,9 @@ from umlrel.xmi.parsing import Node
 _ENCODED = re.compile(r"(?:[A-Za-z0-9_.*+-]|%[0-9A-Fa-f]{2})*+")
 # Values of an action's `actionType`.
 _REPLY, _DESTROY = "2", "4"
-_MODEL_LINK = re.compile(r"type=(?:model,name=(?P<id>[^,]+)|file,name=(?P<file>[^,]+\.(?:asta|jude)),)")
+_MODEL_LINK = re.compile(
+    r"type=(?:model,name=(?P<id>[^,]+)|file,name=(?P<file>[^,]+\.(?:asta|jude)),)"
+)
 _FRAMES = ("CombinedFragment", "InteractionUse")
 
 
@@ -30,7 +41,9 @@ def _decoded(text: str) -> str:
 
 def _numbers(node: Node, feature: str) -> list[float]:
     try:
-        found = [float(field.text or "") for wrapper in wrappers(node, feature)[:1] for field in wrapper]
+        found = [
+            float(field.text or "") for wrapper in wrappers(node, feature)[:1] for field in wrapper
+        ]
     except ValueError:
         return []
     return found if all(map(math.isfinite, found)) else []
@@ -47,7 +60,9 @@ class Astah(Tool):
 
     def tag_values(self, node: Node) -> list[str]:
         # A plus between digits is arithmetic or an exponent, in a value that was not encoded.
-        return [_decoded(v) if re.search(r"%|\+[A-Za-z]", v) else v for v in super().tag_values(node)]
+        return [
+            _decoded(v) if re.search(r"%|\+[A-Za-z]", v) else v for v in super().tag_values(node)
+        ]
 
     def is_users(self, tag: Tag) -> bool:
         return not tag.name.startswith("jude.")
@@ -75,7 +90,9 @@ class Astah(Tool):
     @cached_property
     def _views(self) -> dict[Node, list[Node]]:
         views = defaultdict(list)
-        for view in (node for node in self.source.elements() if kind(node).endswith("Presentation")):
+        for view in (
+            node for node in self.source.elements() if kind(node).endswith("Presentation")
+        ):
             for shown in self.source.all(view, "semanticModel"):
                 views[shown].append(view)
         return dict(views)
@@ -102,14 +119,20 @@ class Astah(Tool):
         return found
 
     def _check_links(self, graph: Graph) -> None:
-        steps = {vertex.node: vertex for vertex in graph.everything() if vertex.kind in ("action", "state")}
+        steps = {
+            vertex.node: vertex
+            for vertex in graph.everything()
+            if vertex.kind in ("action", "state")
+        }
         for node, key in self._hyperlinks:
             if node in steps and steps[node].calls is None and self.source.find(key) is None:
                 cause = f"'{steps[node].name}' has a link to something that is not in the file, and counts as one step"
                 graph.doubt(cause, node, "export the project that holds it, or remove the link")
 
     def drawings(self) -> list[Drawing]:
-        graphs = [read_graph(self, node) for node in self.source.of_kind("ActivityGraph", "StateMachine")]
+        graphs = [
+            read_graph(self, node) for node in self.source.of_kind("ActivityGraph", "StateMachine")
+        ]
         for graph in graphs:
             graph.one_at_a_time = False  # it draws UML 2
             self._check_links(graph)
@@ -123,13 +146,19 @@ class Astah(Tool):
         exchange = Exchange(interaction, self.name(interaction))
         messages = [node for node in messages_of(self, exchange) if not self._is_stop(node)]
         frames = self._frames(interaction)
-        heights = {node: y for node in (*messages, *frames) if (y := self._height(node)) is not None}
+        heights = {
+            node: y for node in (*messages, *frames) if (y := self._height(node)) is not None
+        }
         numbers = {node: n for node in messages if (n := self._number(node))}
         if len(heights) == len(messages) + len(frames):
             ordered = sorted(heights, key=heights.__getitem__)
         else:
             numbered = len(numbers) == len(messages)
-            ordered = sorted(numbers, key=numbers.__getitem__) if numbered else causal_order(self, exchange, messages)
+            ordered = (
+                sorted(numbers, key=numbers.__getitem__)
+                if numbered
+                else causal_order(self, exchange, messages)
+            )
             ordered += frames
             if frames:
                 cause = "not everything has a place on the diagram, and frames are put after the messages"
@@ -141,7 +170,10 @@ class Astah(Tool):
         source = self.source
         diagrams = [diagram for diagram, shown in self._diagrams.items() if shown is interaction]
         drawn = [
-            n for d in diagrams for view in source.all(d, "presentations") for n in source.all(view, "semanticModel")
+            n
+            for d in diagrams
+            for view in source.all(d, "presentations")
+            for n in source.all(view, "semanticModel")
         ]
         held = [node for node in source.of_kind(*_FRAMES) if interaction in node.iterancestors()]
         listed = source.all(interaction, "fragment", "fragments")
@@ -165,7 +197,9 @@ class Astah(Tool):
 
     def _height(self, node: Node) -> float | None:
         view = next(iter(self._views.get(node, ())), None)
-        if view is None or kind(view) == "MessageCLPresentation":  # a communication diagram has no time axis
+        if (
+            view is None or kind(view) == "MessageCLPresentation"
+        ):  # a communication diagram has no time axis
             return None
         if kind(node) in _FRAMES:
             return next(iter(_numbers(view, "location")[1:]), None)
@@ -191,15 +225,21 @@ class Astah(Tool):
             return self._message(node)
         operator = self.text(node, "operator") or self.text(node, "interactionOperator")
         if not operator:
-            exchange.doubt("a frame has no operator, and all that it holds runs once", node, "set its operator")
-        operands = [Operand(self.guard(one), node=one) for one in source.all(node, "operand", "operands")]
+            exchange.doubt(
+                "a frame has no operator, and all that it holds runs once", node, "set its operator"
+            )
+        operands = [
+            Operand(self.guard(one), node=one) for one in source.all(node, "operand", "operands")
+        ]
         return Fragment(node, operator or "seq", operands)
 
     def _message(self, node: Node) -> Message:
         message = read_message(self, node)
         message.reply = self._action_type(node) == _REPLY
         message.sender, message.receiver = (
-            None if end is None or (not isinstance(end, str) and kind(end) in ("Gate", *_FRAMES)) else end
+            None
+            if end is None or (not isinstance(end, str) and kind(end) in ("Gate", *_FRAMES))
+            else end
             for end in (message.sender, message.receiver)
         )
         return message
@@ -208,20 +248,35 @@ class Astah(Tool):
         """The interaction lists everything; an operand lists what it holds, or is named by it."""
         source = self.source
         frames = [item for item in items.values() if isinstance(item, Fragment)]
-        operands = {operand.node: operand for frame in frames for operand in frame.operands if operand.node is not None}
+        operands = {
+            operand.node: operand
+            for frame in frames
+            for operand in frame.operands
+            if operand.node is not None
+        }
         places = {
             member: operand
             for node, operand in operands.items()
             for member in source.all(node, "message", "messages", "fragment", "fragments")
         }
         for node, item in items.items():
-            named = () if isinstance(item, Fragment) else source.all(node, "operand", "interactionOperand")
-            around = (operands[n] for n in (*named, *source.all(node, "enclosingOperand")) if n in operands)
+            named = (
+                ()
+                if isinstance(item, Fragment)
+                else source.all(node, "operand", "interactionOperand")
+            )
+            around = (
+                operands[n]
+                for n in (*named, *source.all(node, "enclosingOperand"))
+                if n in operands
+            )
             place = places.get(node) or next(around, None)
             (place.items if place else exchange.items).append(item)
         reached = list(exchange.items)
         for item in reached:
-            reached += [inner for operand in getattr(item, "operands", ()) for inner in operand.items]
+            reached += [
+                inner for operand in getattr(item, "operands", ()) for inner in operand.items
+            ]
             if len(reached) > len(items):
                 break
         if len(reached) != len(items):

@@ -28,7 +28,9 @@ class Bouml(Dialect):
             if entry.tag == "stereotype":
                 add_stereotype(document, base, entry.get("name", ""), entry)
             else:
-                add_tagged_value(document, base, entry.get("tag", ""), entry.get("value", ""), entry)
+                add_tagged_value(
+                    document, base, entry.get("tag", ""), entry.get("value", ""), entry
+                )
         if lifelines := list(document.root.iter("lifeline")):
             _reconnect(document, lifelines)
         mend_state_machines(document)
@@ -49,21 +51,32 @@ def _reconnect(document: Document, lifelines: list[Node]) -> None:
     instances: dict[tuple[str | None, ...], list[Node]] = {}
     for member in defined.values():
         if document.type_of(member) == "InstanceSpecification" and member.get("name"):
-            instances.setdefault((member.get("name"), *references(document, member, "classifier")), []).append(member)
+            instances.setdefault(
+                (member.get("name"), *references(document, member, "classifier")), []
+            ).append(member)
     for lifeline in lifelines:
         interaction = lifeline.getparent()
         if interaction is None or (collaboration := interaction.getparent()) is None:
             continue
         roles = collaboration.iterchildren("ownedAttribute")
-        role = next((role for role in roles if document.id_of(role) == lifeline.get("represents")), None)
+        role = next(
+            (role for role in roles if document.id_of(role) == lifeline.get("represents")), None
+        )
         if role is None or not (classifier := role.get("type")):
             continue
         name = lifeline.get("name")
         alike = instances.get((role.get("name"), classifier), [])
         # The link matters only if the instance says something of its own.
-        if len(alike) == 1 and any(True for _ in alike[0].iterchildren("ownedComment", "{*}Extension")):
+        if len(alike) == 1 and any(
+            True for _ in alike[0].iterchildren("ownedComment", "{*}Extension")
+        ):
             lifeline.set("represents", document.id_of(alike[0]) or "")
-            assume(document, interaction, f"lifeline '{name}' is taken to be the instance of that name", lifeline)
+            assume(
+                document,
+                interaction,
+                f"lifeline '{name}' is taken to be the instance of that name",
+                lifeline,
+            )
         elif len(alike) > 1:
             message = f"lifeline '{name}' could be any of {len(alike)} instances, so it has the values of none"
             assume(document, interaction, message, lifeline, "give the instances different names")

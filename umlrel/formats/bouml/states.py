@@ -37,7 +37,16 @@ def _unnest_machines(document: Document, vertices: list[Node], transitions: list
         move(document, machine, _package_of(document, machine), "packagedElement")
         if ends:
             state = f"{key}-state"
-            add(document, region, "subvertex", "State", machine, id=state, name=machine.get("name"), submachine=key)
+            add(
+                document,
+                region,
+                "subvertex",
+                "State",
+                machine,
+                id=state,
+                name=machine.get("name"),
+                submachine=key,
+            )
             for transition, feature in ends:
                 transition.set(feature, state)
 
@@ -50,7 +59,9 @@ def _ends_at(key: str | None, transitions: list[Node]) -> list[tuple[Node, str]]
 
 
 def _package_of(document: Document, node: Node) -> Node:
-    packages = (above for above in node.iterancestors() if document.type_of(above) in ("Model", "Package"))
+    packages = (
+        above for above in node.iterancestors() if document.type_of(above) in ("Model", "Package")
+    )
     return next(packages, document.root)
 
 

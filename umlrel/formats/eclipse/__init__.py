@@ -14,7 +14,10 @@ class Eclipse(Dialect):
     priority = 10  # several other tools use its namespace
 
     def recognise(self, document: Document) -> str | None:
-        versions = (re.fullmatch(r"http://www\.eclipse\.org/uml2/([\d.]+)/UML", uri) for uri in document.namespaces)
+        versions = (
+            re.fullmatch(r"http://www\.eclipse\.org/uml2/([\d.]+)/UML", uri)
+            for uri in document.namespaces
+        )
         version = next(filter(None, versions), None)
         return version and f"Eclipse UML2 {version[1]} (Papyrus or another Eclipse tool)"
 

@@ -35,7 +35,10 @@ class Box(NamedTuple):
         return (self.right - self.left) * (self.bottom - self.top)
 
     def holds_centre_of(self, other: Box) -> bool:
-        return self.left <= (other.left + other.right) / 2 < self.right and self.top <= other.middle < self.bottom
+        return (
+            self.left <= (other.left + other.right) / 2 < self.right
+            and self.top <= other.middle < self.bottom
+        )
 
 
 def _numbers(text: str, *names: str) -> list[int] | None:
@@ -59,7 +62,10 @@ def message_box(points: str) -> Box | None:
 
 def operands(xrefs: str) -> list[tuple[str, int]]:
     """The guard and height of each operand from the top down. The file lists them from the bottom up."""
-    found = (re.match(r"Name=(.*?);Size=([0-9]{1,9});", part, re.DOTALL) for part in xrefs.split("@PAR;")[1:])
+    found = (
+        re.match(r"Name=(.*?);Size=([0-9]{1,9});", part, re.DOTALL)
+        for part in xrefs.split("@PAR;")[1:]
+    )
     return [(match[1], int(match[2])) for match in found if match][::-1]
 
 
@@ -80,7 +86,11 @@ class Frame(NamedTuple):
         Resizing a frame leaves the stored heights as they were; the last operand takes up the difference.
         """
         box = self.box
-        if not (box.top <= item.middle <= box.bottom and item.left <= box.right and item.right >= box.left):
+        if not (
+            box.top <= item.middle <= box.bottom
+            and item.left <= box.right
+            and item.right >= box.left
+        ):
             return None
         return sum(box.top + border <= item.middle for border in accumulate(self.heights[:-1]))
 
@@ -103,7 +113,11 @@ class Nesting(Generic[Key]):
                 self.ambiguous.append(key)
 
     def _around(self, box: Box, frames: list[tuple[Key, Frame]]) -> list[tuple[Key, int]]:
-        return [(key, operand) for key, frame in frames if (operand := frame.operand_of(box)) is not None]
+        return [
+            (key, operand)
+            for key, frame in frames
+            if (operand := frame.operand_of(box)) is not None
+        ]
 
     def _chain(self, key: Key) -> list[tuple[Key, int]]:
         chain = []

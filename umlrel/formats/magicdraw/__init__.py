@@ -14,7 +14,9 @@ from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name, parse
 
 # What the tool ships, and so is not missed when it is in another file.
-_LIBRARY = re.compile(r"(MARTE|SysML|UML Standard Profile|MD Customization|QUDV|ISO-80000|SI ?Definitions)")
+_LIBRARY = re.compile(
+    r"(MARTE|SysML|UML Standard Profile|MD Customization|QUDV|ISO-80000|SI ?Definitions)"
+)
 _NOTE = "a note holds umlrel: values, which are not used, as a note is not a part of the model"
 _NOTE_HINT = "make it a comment, and anchor that to its element"
 
@@ -47,24 +49,42 @@ def _drop_library_proxies(document: Document) -> None:
 
 
 def _marked_notes(root: Node) -> list[Node]:
-    shapes = (text.getparent() for text in root.iter("text") if VALUES_MARKER.search(text.text or ""))
-    return [shape for shape in shapes if shape is not None and shape.get("elementClass") in ("Note", "TextBox")]
+    shapes = (
+        text.getparent() for text in root.iter("text") if VALUES_MARKER.search(text.text or "")
+    )
+    return [
+        shape
+        for shape in shapes
+        if shape is not None and shape.get("elementClass") in ("Note", "TextBox")
+    ]
 
 
 def _check_other_members(document: Document, log: Log) -> None:
     """An archive keeps each diagram, and the packages that the project shares, apart from the model."""
     from umlrel.xmi.archives import Archive
 
-    archive, place = Archive(document.source.data, document.source.path), Location(document.source.path)
+    archive, place = (
+        Archive(document.source.data, document.source.path),
+        Location(document.source.path),
+    )
     for member in archive.members:
         if member.filename.endswith(".uml_model.shared_model"):
             shared = parse(archive.read(member), "utf-8", place.file)
             for package in _own_packages(shared):
                 message = f"the shared package '{package.get('name')}' is kept apart in the archive, and is left out"
-                log.warn("fragment-missing", message, place, "save the project as .mdxml, or export it as XMI")
+                log.warn(
+                    "fragment-missing",
+                    message,
+                    place,
+                    "save the project as .mdxml, or export it as XMI",
+                )
         elif member.filename.startswith("BINARY-"):
             data = archive.read(member)
-            if b"umlrel" in data and b"<mdOwnedViews" in data[:200] and _marked_notes(parse(data, "utf-8", place.file)):
+            if (
+                b"umlrel" in data
+                and b"<mdOwnedViews" in data[:200]
+                and _marked_notes(parse(data, "utf-8", place.file))
+            ):
                 log.warn("value-ignored", _NOTE, place, _NOTE_HINT)
 
 
@@ -74,7 +94,10 @@ def _own_packages(root: Node) -> list[Node]:
         top
         for top in tops
         if local_name(top.tag) in ("Model", "Package", "Profile")
-        and (not _LIBRARY.match(top.get("name", "")) or next(top.iter("edge", "message"), None) is not None)
+        and (
+            not _LIBRARY.match(top.get("name", ""))
+            or next(top.iter("edge", "message"), None) is not None
+        )
     ]
 
 

@@ -43,7 +43,10 @@ def _behaviours_shown(document: Document) -> dict[str, str]:
     """The id of what each diagram of a flow belongs to. Early versions call a diagram an `mdElement`."""
     shown = {}
     for diagram in document.root.iter("ownedDiagram", "mdElement"):
-        key, owner = document.id_of(diagram), diagram.get("context") or diagram.get("ownerOfDiagram")
+        key, owner = (
+            document.id_of(diagram),
+            diagram.get("context") or diagram.get("ownerOfDiagram"),
+        )
         if key and owner and _shows_a_flow(diagram):
             shown[key] = owner
     return shown

@@ -15,8 +15,14 @@ class Modelio(Dialect):
             # Its OMG format wraps the annotation in a vendor section.
             for holder in (model, *model.iterchildren("{*}Extension")):
                 if (annotation := holder.find("eAnnotations[@source='Objing']")) is not None:
-                    version = annotation.find("contents[@name='exporterVersion']/defaultValue[@value]")
-                    return "Modelio" if version is None else f"Modelio (exporter {version.get('value')})"
+                    version = annotation.find(
+                        "contents[@name='exporterVersion']/defaultValue[@value]"
+                    )
+                    return (
+                        "Modelio"
+                        if version is None
+                        else f"Modelio (exporter {version.get('value')})"
+                    )
         return None
 
     def normalise(self, document: Document, log: Log) -> None:

@@ -37,7 +37,12 @@ class PalladioLoader:
         """Palladio's files have no place for results, so those go into a file of their own."""
         if output and os.path.splitext(output)[1].lower() in SUFFIXES:
             message = "the results of a Palladio model are a model of their own, and would replace this file"
-            raise error("output-is-input", message, Location(output), f"name the output NAME{RESULTS_SUFFIX}")
+            raise error(
+                "output-is-input",
+                message,
+                Location(output),
+                f"name the output NAME{RESULTS_SUFFIX}",
+            )
         return output or os.path.splitext(choose_files(source)[0].path)[0] + RESULTS_SUFFIX
 
     def annotate(self, source: Source, analysis: Analysis) -> bytes:

@@ -37,7 +37,12 @@ class Actions:
         if not isinstance(action, PCM.AbstractAction):
             return own
         self._warn_of_ignored(action, frame)
-        return sequence([own, *[self._infrastructure(call, frame) for call in action.infrastructureCall__Action]])
+        return sequence(
+            [
+                own,
+                *[self._infrastructure(call, frame) for call in action.infrastructureCall__Action],
+            ]
+        )
 
     def _own(self, action: EObject, frame: Frame) -> Behaviour:
         reader, control = self._reader, self.control
@@ -52,27 +57,48 @@ class Actions:
                 return self._loop(action, frame)
             case "ForkAction":
                 point = action.synchronisingBehaviours_ForkAction
-                joined = point.synchronousForkedBehaviours_SynchronisationPoint if point is not None else ()
+                joined = (
+                    point.synchronousForkedBehaviours_SynchronisationPoint
+                    if point is not None
+                    else ()
+                )
                 return sequence(
-                    [control.steps(b, frame) for b in (*action.asynchronousForkedBehaviours_ForkAction, *joined)]
+                    [
+                        control.steps(b, frame)
+                        for b in (*action.asynchronousForkedBehaviours_ForkAction, *joined)
+                    ]
                 )
             case "RecoveryAction":
                 return control.recovery(action, frame)
             case "SetVariableAction":
-                given = self._variables.assign(action.localVariableUsages_SetVariableAction, frame.values)
+                given = self._variables.assign(
+                    action.localVariableUsages_SetVariableAction, frame.values
+                )
                 self._variables.add(frame.outputs, given, action)
                 return SKIP
             case "EntryLevelSystemCall":
                 return self.calls.entry(action, frame)
             case "ExternalCallAction":
-                role, signature = (reader.need(action, f"{name}_ExternalService") for name in ("role", "calledService"))
-                return control.retried(action, partial(self.calls.call, action, role, signature), frame)
+                role, signature = (
+                    reader.need(action, f"{name}_ExternalService")
+                    for name in ("role", "calledService")
+                )
+                return control.retried(
+                    action, partial(self.calls.call, action, role, signature), frame
+                )
             case "EmitEventAction":
                 return self.calls.emit(action, frame)
             case "InternalCallAction":
                 return self._internal_call(action, frame)
-        message = f"'{reader.name(action)}' is a {reader.stated_type(action)}, which is not supported"
-        raise error("unsupported", message, reader.location(action), "replace it with Palladio's standard actions")
+        message = (
+            f"'{reader.name(action)}' is a {reader.stated_type(action)}, which is not supported"
+        )
+        raise error(
+            "unsupported",
+            message,
+            reader.location(action),
+            "replace it with Palladio's standard actions",
+        )
 
     def _internal(self, action: EObject, frame: Frame) -> Behaviour:
         catalogue = self._catalogue
@@ -84,7 +110,9 @@ class Actions:
             "softwareInducedFailureType__InternalFailureOccurrenceDescription",
             catalogue.among_namesakes(action),
         )
-        return sequence([self._hardware.demand(action, self._hardware.container(frame.stack)), software])
+        return sequence(
+            [self._hardware.demand(action, self._hardware.container(frame.stack)), software]
+        )
 
     def _loop(self, action: EObject, frame: Frame) -> Behaviour:
         reader = self._reader
@@ -93,14 +121,16 @@ class Actions:
             reader.need(action, "parameter_CollectionIteratorAction")
             return self.control.loop(action, action, iterated(action), frame, body)
         count = reader.need(
-            action, "loopIteration_Loop" if isinstance(action, PCM.Loop) else "iterationCount_LoopAction"
+            action,
+            "loopIteration_Loop" if isinstance(action, PCM.Loop) else "iterationCount_LoopAction",
         )
         return self.control.loop(action, count, count.specification or "", frame, body)
 
     def _infrastructure(self, call: EObject, frame: Frame) -> Behaviour:
         reader = self._reader
         role, signature, count = (
-            reader.need(call, f"{name}__InfrastructureCall") for name in ("requiredRole", "signature", "numberOfCalls")
+            reader.need(call, f"{name}__InfrastructureCall")
+            for name in ("requiredRole", "signature", "numberOfCalls")
         )
         message = f"the infrastructure call of '{reader.name(signature)}' counts; Palladio leaves out its failures"
         self._log.warn("palladio-differs", message, reader.location(call))
@@ -112,7 +142,12 @@ class Actions:
         called = reader.need(action, "calledResourceDemandingInternalBehaviour")
         if self._open.count(called) > 20:
             message = f"the internal behaviour that '{reader.name(action)}' calls is recursive, which is not supported"
-            raise error("unsupported", message, reader.location(action), "make it a service that calls itself")
+            raise error(
+                "unsupported",
+                message,
+                reader.location(action),
+                "make it a service that calls itself",
+            )
         message = f"the behaviour that '{reader.name(action)}' calls counts; Palladio has no rule for internal calls"
         self._log.warn("palladio-differs", message, reader.location(action))
         inputs = self._variables.assign(action.inputVariableUsages__CallAction, frame.values)
@@ -127,7 +162,10 @@ class Actions:
     def _warn_of_ignored(self, action: EObject, frame: Frame) -> None:
         hardware = self._hardware
         if action.resourceDemand_Action and not isinstance(action, PCM.InternalAction):
-            kinds = [demand.requiredResource_ParametricResourceDemand for demand in action.resourceDemand_Action]
+            kinds = [
+                demand.requiredResource_ParametricResourceDemand
+                for demand in action.resourceDemand_Action
+            ]
             matters = any(hardware.could_stop(frame.stack, kind) for kind in kinds)
             self._ignored(action, "resource demands", matters)
         if action.resourceCall__Action:

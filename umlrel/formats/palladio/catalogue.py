@@ -57,7 +57,10 @@ class Catalogue:
         while (built := built.eContainer()) is not None:
             if isinstance(built, PCM.RepositoryComponent | PCM.UsageScenario):
                 names.append(self.reader.name(built))
-            elif isinstance(built, PCM.ServiceEffectSpecification) and built.describedService__SEFF is not None:
+            elif (
+                isinstance(built, PCM.ServiceEffectSpecification)
+                and built.describedService__SEFF is not None
+            ):
                 names.append(self.reader.name(built.describedService__SEFF))
         return names[::-1]
 
@@ -71,7 +74,9 @@ class Catalogue:
         by_name: dict[tuple[str, ...], list[EObject]] = {}
         for built in self.reader.everything():
             if built.eClass is eclass:
-                by_name.setdefault((*self._owners(built), self.reader.name(built)), []).append(built)
+                by_name.setdefault((*self._owners(built), self.reader.name(built)), []).append(
+                    built
+                )
         places = {}
         for namesakes in by_name.values():
             if len(namesakes) == 1:
@@ -98,25 +103,38 @@ class Catalogue:
         except (InvalidOperation, ValueError):
             pass
         message = f"the {feature} '{text}' is not a number"
-        raise error("value-unreadable", message, self.reader.location(built), "write it as in 0.001 or 1.0E-3")
+        raise error(
+            "value-unreadable",
+            message,
+            self.reader.location(built),
+            "write it as in 0.001 or 1.0E-3",
+        )
 
     def flag(self, built: EObject, feature: str) -> bool:
         text = (getattr(built, feature, None) or "false").strip().lower()
         if text not in ("true", "false", "1", "0"):
             message = f"the {feature} '{text}' is neither true nor false"
-            raise error("value-unreadable", message, self.reader.location(built), "write true or false")
+            raise error(
+                "value-unreadable", message, self.reader.location(built), "write true or false"
+            )
         return text in ("true", "1")
 
-    def put(self, element: Element, quantity: str, number: Decimal, source: EObject, unit: str = "") -> None:
+    def put(
+        self, element: Element, quantity: str, number: Decimal, source: EObject, unit: str = ""
+    ) -> None:
         self.values.setdefault(
-            (element, quantity), Parameter(element.name, quantity, number, self.reader.location(source), unit)
+            (element, quantity),
+            Parameter(element.name, quantity, number, self.reader.location(source), unit),
         )
 
     def failure_type(self, built: EObject) -> tuple[str, str, str]:
         """Its origin, and the id and name that handlers know it by."""
         origin = "software"
         if isinstance(built, PCM.HardwareInducedFailureType):
-            origin, built = "hardware", self.reader.need(built, "processingResourceType__HardwareInducedFailureType")
+            origin, built = (
+                "hardware",
+                self.reader.need(built, "processingResourceType__HardwareInducedFailureType"),
+            )
         elif isinstance(built, PCM.NetworkInducedFailureType):
             origin, built = (
                 "network",
@@ -132,7 +150,13 @@ class Catalogue:
         return frozenset(self.failure_type(built)[1] for built in types)
 
     def fallible(
-        self, component: Element, step: Element, key: str, occurrences: Sequence[EObject], type_feature: str, twin: str
+        self,
+        component: Element,
+        step: Element,
+        key: str,
+        occurrences: Sequence[EObject],
+        type_feature: str,
+        twin: str,
     ) -> Fallible:
         """One execution with its failure probabilities. With one type, the step itself holds the value.
 
@@ -140,8 +164,13 @@ class Catalogue:
         """
         by_type: dict[tuple[str, str, str], list[EObject]] = {}
         for occurrence in occurrences:
-            if self.number(occurrence, "failureProbability") or getattr(occurrence, type_feature) is not None:
-                by_type.setdefault(self.failure_type(self.reader.need(occurrence, type_feature)), []).append(occurrence)
+            if (
+                self.number(occurrence, "failureProbability")
+                or getattr(occurrence, type_feature) is not None
+            ):
+                by_type.setdefault(
+                    self.failure_type(self.reader.need(occurrence, type_feature)), []
+                ).append(occurrence)
         title = step.qualified_name + twin
         modes = []
         for (origin, type_id, type_name), found in by_type.items():
@@ -153,10 +182,23 @@ class Catalogue:
                 element = self.elements.setdefault((step, type_id), mode)
             numbers = [self.number(occurrence, "failureProbability") for occurrence in found]
             for number, occurrence in zip(numbers, found, strict=True):
-                check_range(Parameter(element.name, "failure_probability", number, self.reader.location(occurrence)))
+                check_range(
+                    Parameter(
+                        element.name,
+                        "failure_probability",
+                        number,
+                        self.reader.location(occurrence),
+                    )
+                )
             self.put(element, "failure_probability", sum(numbers, ZERO), found[0])
             type_title = type_name + self.among_namesakes(getattr(found[0], type_feature))
-            point = Point(f"{key}/{type_id}", title, origin, type_id, type_title if origin == "software" else type_name)
+            point = Point(
+                f"{key}/{type_id}",
+                title,
+                origin,
+                type_id,
+                type_title if origin == "software" else type_name,
+            )
             modes.append((element, Cause("component", component.name, point)))
         untyped = Cause("component", component.name, Point(key, title, "software", "", "untyped"))
         return Fallible(component, step, tuple(modes), untyped)

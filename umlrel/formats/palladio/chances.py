@@ -11,7 +11,16 @@ from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from umlrel.formats.palladio.curves import CONTINUOUS, DISCRETE, Curve, continuous, discrete
-from umlrel.formats.palladio.stoex import Apply, Chain, Constant, Mention, Scalar, StoExError, Table, Term
+from umlrel.formats.palladio.stoex import (
+    Apply,
+    Chain,
+    Constant,
+    Mention,
+    Scalar,
+    StoExError,
+    Table,
+    Term,
+)
 from umlrel.model.values.expressions import ONE, ZERO, show
 
 MAX_VALUES = 200_000
@@ -38,7 +47,9 @@ class Density(NamedTuple):
             return ONE
         if self.curve is None:
             return Decimal(repr((end - start) / (upper - lower)))
-        first, last = (self.curve.below((value - lower) / (upper - lower)) for value in (start, end))
+        first, last = (
+            self.curve.below((value - lower) / (upper - lower)) for value in (start, end)
+        )
         return Decimal(repr(max(last - first, 0.0)))
 
 
@@ -64,7 +75,9 @@ def is_random(chances: Chances) -> bool:
 
 def truth(chances: Chances) -> Decimal:
     """The probability of true."""
-    if isinstance(chances, Density) or not all(isinstance(value, bool) for value, _ in chances.rows):
+    if isinstance(chances, Density) or not all(
+        isinstance(value, bool) for value, _ in chances.rows
+    ):
         raise StoExError("it is not true or false")
     return sum((mass for value, mass in chances.rows if value), ZERO)
 
@@ -80,7 +93,9 @@ def counts(chances: Chances) -> tuple[tuple[int, Decimal], ...]:
 
 def _quotient(a: Any, b: Any) -> Any:
     """Whole numbers divide as in Java."""
-    return (abs(a) // abs(b)) * (1 if (a < 0) == (b < 0) else -1) if isinstance(a + b, int) else a / b
+    return (
+        (abs(a) // abs(b)) * (1 if (a < 0) == (b < 0) else -1) if isinstance(a + b, int) else a / b
+    )
 
 
 def _rounded(value: float) -> int:
@@ -136,7 +151,9 @@ def _scalar(name: str, values: tuple[Scalar, ...]) -> Scalar:
             return result  # type: ignore[no-any-return]
     except (ArithmeticError, TypeError, ValueError):
         pass
-    raise StoExError(f"'{'/' if name == 'scale' else name}' cannot be applied to {', '.join(map(repr, values))}")
+    raise StoExError(
+        f"'{'/' if name == 'scale' else name}' cannot be applied to {', '.join(map(repr, values))}"
+    )
 
 
 def evaluate(term: Term, variables: Mapping[str, Chances], warn: Warn) -> Chances:
@@ -154,20 +171,30 @@ def evaluate(term: Term, variables: Mapping[str, Chances], warn: Warn) -> Chance
             return result
         case Apply("?", (condition, first, second)):
             chance = truth(evaluate(condition, variables, warn))
-            arms = [(evaluate(arm, variables, warn), p) for arm, p in ((first, chance), (second, 1 - chance)) if p]
-            return _gathered((value, mass * p) for arm, p in arms for value, mass in _discrete(arm, "?").rows)
+            arms = [
+                (evaluate(arm, variables, warn), p)
+                for arm, p in ((first, chance), (second, 1 - chance))
+                if p
+            ]
+            return _gathered(
+                (value, mass * p) for arm, p in arms for value, mass in _discrete(arm, "?").rows
+            )
     if term.name in CONTINUOUS | DISCRETE:
         return _named(term.name, [evaluate(operand, variables, warn) for operand in term.operands])
     if term.name not in (*_NUMERIC, *_LOGICAL, "UniInt") or not term.operands:
         raise StoExError(f"the function '{term.name}' is not supported in a guard or a count")
-    return _apply(term.name, [evaluate(operand, variables, warn) for operand in term.operands], warn)
+    return _apply(
+        term.name, [evaluate(operand, variables, warn) for operand in term.operands], warn
+    )
 
 
 def _named(name: str, operands: list[Chances]) -> Chances:
     """A distribution such as `Exp(0.5)`."""
     arguments = []
     for operand in operands:
-        if is_random(operand) or isinstance(value := _discrete(operand, name).rows[0][0], bool | str):
+        if is_random(operand) or isinstance(
+            value := _discrete(operand, name).rows[0][0], bool | str
+        ):
             raise StoExError(f"the arguments of {name} must be numbers that are not random")
         if not abs(value) < 1e300:
             raise StoExError(f"an argument of {name} is too large")
@@ -185,13 +212,21 @@ def _table(table: Table, warn: Warn) -> Chances:
     if abs(whole - 1) > _NORMALISED:
         raise StoExError(f"its probabilities add up to {show(whole)}, not 1")
     if abs(whole - 1) > Decimal("1e-12"):
-        warn("branch-normalised", f"its probabilities add up to {show(whole)}; they are scaled to add up to 1")
+        warn(
+            "branch-normalised",
+            f"its probabilities add up to {show(whole)}; they are scaled to add up to 1",
+        )
     if not table.density:
         return _gathered((value, mass / whole) for value, mass in table.rows)
     ends = [0.0, *(float(end) for end, _ in table.rows if not isinstance(end, str))]
     if len(ends) <= len(table.rows) or ends != sorted(ends) or not math.isfinite(ends[-1]):
         raise StoExError("the ends of a DoublePDF must be numbers that rise from 0")
-    return Density(tuple((a, b, mass / whole) for (a, b), (_, mass) in zip(pairwise(ends), table.rows, strict=True)))
+    return Density(
+        tuple(
+            (a, b, mass / whole)
+            for (a, b), (_, mass) in zip(pairwise(ends), table.rows, strict=True)
+        )
+    )
 
 
 def _discrete(chances: Chances, name: str) -> Masses:
@@ -210,14 +245,23 @@ def _apply(name: str, operands: list[Chances], warn: Warn) -> Chances:
         ends = [count for operand in operands for count, _ in counts(operand)]
         if len(ends) != 2 or len(rows) != 2 or not 0 <= ends[1] - ends[0] < MAX_VALUES:
             raise StoExError("UniInt takes two whole numbers, the smaller first")
-        return _gathered((value, ONE / (ends[1] - ends[0] + 1)) for value in range(ends[0], ends[1] + 1))
+        return _gathered(
+            (value, ONE / (ends[1] - ends[0] + 1)) for value in range(ends[0], ends[1] + 1)
+        )
     drawn = any(_discrete(operand, name).drawn for operand in operands)
     name = "scale" if name == "/" and drawn else name
-    if name == "Trunc" and not drawn and len({_scalar(way, rows[0][0][:1]) for way in ("Trunc", "Round")}) > 1:
+    if (
+        name == "Trunc"
+        and not drawn
+        and len({_scalar(way, rows[0][0][:1]) for way in ("Trunc", "Round")}) > 1
+    ):
         warn("palladio-quirk", "Trunc of a constant rounds it, as it does in Palladio")
         name = "Round"
     found = (
-        (_scalar(name, tuple(value for value, _ in row)), math.prod((mass for _, mass in row), start=ONE))
+        (
+            _scalar(name, tuple(value for value, _ in row)),
+            math.prod((mass for _, mass in row), start=ONE),
+        )
         for row in product(*rows)
     )
     return _gathered(found, drawn)
@@ -228,9 +272,15 @@ def limits_on(name: str, term: Term) -> list[float] | None:
     match term:
         case Mention():
             return None if term.name == name else []
-        case Chain(first, ((sign, second),)) if sign in ("<", "<=", ">", ">=") and Mention(name) in (first, second):
+        case Chain(first, ((sign, second),)) if sign in ("<", "<=", ">", ">=") and Mention(
+            name
+        ) in (first, second):
             other = second if isinstance(first, Mention) else first
-            return [other.value] if isinstance(other, Constant) and not isinstance(other.value, str) else None
+            return (
+                [other.value]
+                if isinstance(other, Constant) and not isinstance(other.value, str)
+                else None
+            )
         case Chain(first, rest):
             parts = [first, *(operand for _, operand in rest)]
         case _:
@@ -243,7 +293,9 @@ def cut(density: Density, limits: list[float]) -> Masses:
     """One value for each stretch between the limits."""
     rows = []
     for lower, upper, mass in density.boxes:
-        for a, b in pairwise([lower, *sorted({limit for limit in limits if lower < limit < upper}), upper]):
+        for a, b in pairwise(
+            [lower, *sorted({limit for limit in limits if lower < limit < upper}), upper]
+        ):
             rows.append(((a + b) / 2, mass * density.within(lower, upper, a, b)))
     return _gathered(rows)
 
@@ -263,29 +315,42 @@ def _with_density(name: str, operands: list[Chances], warn: Warn) -> Chances:
     density, *others = operands if first else operands[::-1]
     assert isinstance(density, Density) or others
     if isinstance(density, Density) and not others and name in ("Trunc", "Round", "Ceil"):
-        warn("palladio-differs", "a density is rounded exactly; Palladio's coarser bins give a slightly other figure")
+        warn(
+            "palladio-differs",
+            "a density is rounded exactly; Palladio's coarser bins give a slightly other figure",
+        )
         return _binned(density, name)
     if isinstance(density, Density) and not others and name == "negate":
         return _moved(density, "*", [(-1.0, ONE)], first)
     rows = _discrete(others[0], name).rows if len(others) == 1 else ()
     numbers = [(float(value), mass) for value, mass in rows if not isinstance(value, bool | str)]
-    if not isinstance(density, Density) or not numbers or len(numbers) * len(density.boxes) > MAX_VALUES:
+    if (
+        not isinstance(density, Density)
+        or not numbers
+        or len(numbers) * len(density.boxes) > MAX_VALUES
+    ):
         raise StoExError(f"'{name}' is not supported on these densities")
     if name in ("<", "<=", ">", ">="):
         less = name.startswith("<") == first
-        below = sum((mass * _below(density, limit, ("=" in name) == less) for limit, mass in numbers), ZERO)
+        below = sum(
+            (mass * _below(density, limit, ("=" in name) == less) for limit, mass in numbers), ZERO
+        )
         return _gathered([(less, below), (not less, 1 - below)])
     if name not in ("+", "-", "*") and not (name == "/" and first):
         raise StoExError(f"'{name}' is not supported on these densities")
     return _moved(density, name, numbers, first)
 
 
-def _moved(density: Density, name: str, numbers: list[tuple[float, Decimal]], first: bool) -> Density:
+def _moved(
+    density: Density, name: str, numbers: list[tuple[float, Decimal]], first: bool
+) -> Density:
     """A density shifted or scaled by each of some numbers. It is the `first` operand or the second."""
     boxes = []
     turned = set()
     for (number, weight), (*ends, mass) in product(numbers, density.boxes):
-        start, end = (float(_scalar(name, (end, number) if first else (number, end))) for end in ends)
+        start, end = (
+            float(_scalar(name, (end, number) if first else (number, end))) for end in ends
+        )
         boxes.append((min(start, end), max(start, end), mass * weight))
         if start != end:
             turned.add(start > end)
@@ -303,7 +368,11 @@ def _binned(density: Density, name: str) -> Masses:
     rows: list[tuple[Scalar, Decimal]] = []
     shift = 0.5 if name == "Round" else 0.0
     for lower, upper, mass in density.boxes:
-        cuts = [lower, *(n - shift for n in range(math.floor(lower + shift) + 1, math.ceil(upper + shift))), upper]
+        cuts = [
+            lower,
+            *(n - shift for n in range(math.floor(lower + shift) + 1, math.ceil(upper + shift))),
+            upper,
+        ]
         for a, b in pairwise(cuts):
             rows.append((_scalar(name, ((a + b) / 2,)), mass * density.within(lower, upper, a, b)))
     return _gathered(rows)

@@ -26,7 +26,10 @@ class Control:
     """`action` gives the behaviour of one action, and comes back here for those that hold others."""
 
     def __init__(
-        self, catalogue: Catalogue, variables: Variables, action: Callable[[EObject, Frame], Behaviour]
+        self,
+        catalogue: Catalogue,
+        variables: Variables,
+        action: Callable[[EObject, Frame], Behaviour],
     ) -> None:
         self._catalogue = catalogue
         self._reader = catalogue.reader
@@ -39,21 +42,39 @@ class Control:
     def _chain(self, body: EObject) -> list[EObject]:
         reader, usage = self._reader, isinstance(body, PCM.ScenarioBehaviour)
         actions = list(body.actions_ScenarioBehaviour if usage else body.steps_Behaviour)
-        working = [action for action in actions if not isinstance(action, (*_STARTS, PCM.Stop, PCM.StopAction))]
+        working = [
+            action
+            for action in actions
+            if not isinstance(action, (*_STARTS, PCM.Stop, PCM.StopAction))
+        ]
         action = next((action for action in actions if isinstance(action, _STARTS)), None)
         if action is None and working:
             message = f"the behaviour around '{reader.name(working[0])}' has no start action"
-            raise error("no-start", message, reader.location(body), "add one, and lead it to the first action")
+            raise error(
+                "no-start",
+                message,
+                reader.location(body),
+                "add one, and lead it to the first action",
+            )
         chain: dict[EObject, None] = {}
         while action is not None:
             if action in chain or action.eContainer() is not body:
                 message = f"the successors of '{reader.name(action)}' go round in a circle, or leave their behaviour"
-                raise error("cycle-no-exit", message, reader.location(action), "use a loop action to repeat steps")
+                raise error(
+                    "cycle-no-exit",
+                    message,
+                    reader.location(action),
+                    "use a loop action to repeat steps",
+                )
             chain[action] = None
             action = reader.follow(action, "successor" if usage else "successor_AbstractAction")
         if stray := [action for action in working if action not in chain]:
-            message = f"no successor leads to {listing(map(reader.name, stray))}, so no run includes that"
-            self._catalogue.log.warn("action-unreached", message, reader.location(stray[0]), "connect or delete it")
+            message = (
+                f"no successor leads to {listing(map(reader.name, stray))}, so no run includes that"
+            )
+            self._catalogue.log.warn(
+                "action-unreached", message, reader.location(stray[0]), "connect or delete it"
+            )
         return list(chain)
 
     def branch(self, action: EObject, frame: Frame) -> Behaviour:
@@ -61,14 +82,18 @@ class Control:
         arms = list(action.branchTransitions_Branch if usage else action.branches_Branch)
         owner = catalogue.element("group", action)
         guarded = [isinstance(arm, PCM.GuardedBranchTransition) for arm in arms]
-        if len(set(guarded)) != 1 or not all(hasattr(arm, _GUARD) or hasattr(arm, "branchProbability") for arm in arms):
+        if len(set(guarded)) != 1 or not all(
+            hasattr(arm, _GUARD) or hasattr(arm, "branchProbability") for arm in arms
+        ):
             message = f"the branch '{owner.name}' needs transitions that are all guarded or all probabilistic"
             raise error("unsupported", message, owner.location, "give it transitions of one kind")
         branches = []
         for number, arm in enumerate(arms, 1):
             named = (arm.entityName or "aName").strip() not in ("", "aName")
             name = f"{owner.name} -> {reader.name(arm) if named else number}"
-            branches.append(catalogue.element("branch", arm, name, (reader.name(arm),) if named else ()))
+            branches.append(
+                catalogue.element("branch", arm, name, (reader.name(arm),) if named else ())
+            )
         if guarded[0]:
             weights = self._guards(action, arms, frame)
         else:
@@ -76,7 +101,9 @@ class Control:
             for arm, branch, weight in zip(arms, branches, weights, strict=True):
                 catalogue.put(branch, "probability", weight, arm)
         parts, before, after = [], frame.tested, frame.tested
-        feature = "branchedBehaviour_BranchTransition" if usage else "branchBehaviour_BranchTransition"
+        feature = (
+            "branchedBehaviour_BranchTransition" if usage else "branchBehaviour_BranchTransition"
+        )
         for arm, branch, weight in zip(arms, branches, weights, strict=True):
             frame.tested = before
             if weight or not guarded[0]:
@@ -84,14 +111,20 @@ class Control:
             else:  # its guard may be all that ends a recursion
                 message = f"the guard of '{branch.name}' rules it out here, so it cannot be given a probability"
                 hint = "change the inputs in the usage model instead"
-                parts.append(Unreached(error("branch-ruled-out", message, branch.location, hint).diagnostics))
+                parts.append(
+                    Unreached(error("branch-ruled-out", message, branch.location, hint).diagnostics)
+                )
             after |= frame.tested
         frame.tested = after
         if not guarded[0]:
             return Branching(tuple(parts), tuple(branches), owner)
         title = owner.qualified_name + catalogue.among_namesakes(action)
-        point = Point(f"{catalogue.key(action)}/no-guard", title, "other", "no-guard", "no guard holds")
-        return Branching(tuple(parts), tuple(branches), owner, tuple(weights), Cause("branch", owner.name, point))
+        point = Point(
+            f"{catalogue.key(action)}/no-guard", title, "other", "no-guard", "no guard holds"
+        )
+        return Branching(
+            tuple(parts), tuple(branches), owner, tuple(weights), Cause("branch", owner.name, point)
+        )
 
     def _body(self, owner: EObject, feature: str, frame: Frame) -> Behaviour:
         return self.steps(self._reader.need(owner, feature), frame)
@@ -108,8 +141,13 @@ class Control:
     def _guards(self, action: EObject, arms: list[EObject], frame: Frame) -> list[Decimal]:
         name, place = self._reader.name(action), self._reader.location(action)
         guards = [self._reader.need(arm, _GUARD) for arm in arms]
-        found = [self._variables.use(guard, guard.specification or "", frame.values, truth) for guard in guards]
-        self._variables.test(frame, frozenset().union(*(value.origins for _, value in found)), action)
+        found = [
+            self._variables.use(guard, guard.specification or "", frame.values, truth)
+            for guard in guards
+        ]
+        self._variables.test(
+            frame, frozenset().union(*(value.origins for _, value in found)), action
+        )
         weights = [weight for weight, _ in found]
         whole = sum(weights, ZERO)
         if abs(whole - 1) <= _ROUNDING:
@@ -127,12 +165,20 @@ class Control:
             raise error("branch-sum", message, place, "make the guards exclude each other")
         message = f"no guard of '{name}' holds with probability {float(1 - whole):.6g}; such a run counts as failed"
         self._catalogue.log.warn(
-            "guard-gap", message, place, "add a transition for the remaining cases, if only an empty one"
+            "guard-gap",
+            message,
+            place,
+            "add a transition for the remaining cases, if only an empty one",
         )
         return weights
 
     def loop(
-        self, loop: EObject, owner: EObject, text: str, frame: Frame, body: Callable[[Frame], Behaviour]
+        self,
+        loop: EObject,
+        owner: EObject,
+        text: str,
+        frame: Frame,
+        body: Callable[[Frame], Behaviour],
     ) -> Behaviour:
         """`text` is the count, written at `owner`."""
         element = self._catalogue.element("loop", loop, key="loop")
@@ -146,7 +192,9 @@ class Control:
         most = max(count for count, _ in passes)
         return Counted((self.repeatedly(body, frame, most, loop),), element, passes)
 
-    def repeatedly(self, body: Callable[[Frame], Behaviour], frame: Frame, most: int, where: EObject) -> Behaviour:
+    def repeatedly(
+        self, body: Callable[[Frame], Behaviour], frame: Frame, most: int, where: EObject
+    ) -> Behaviour:
         before, outside = frame.tested, frame.origins
         built = self._maybe(body, frame, most > 0)
         if most > 1:
@@ -160,33 +208,51 @@ class Control:
         def attempt(behaviour: EObject) -> Behaviour:
             if behaviour in done:
                 if (built := done[behaviour]) is None:
-                    message = f"the recovery alternative '{reader.name(behaviour)}' leads back to itself"
-                    raise error("cycle-no-exit", message, reader.location(behaviour), "use a retry count instead")
+                    message = (
+                        f"the recovery alternative '{reader.name(behaviour)}' leads back to itself"
+                    )
+                    raise error(
+                        "cycle-no-exit",
+                        message,
+                        reader.location(behaviour),
+                        "use a retry count instead",
+                    )
                 return built
             done[behaviour] = None
             parts, catches = [self.steps(behaviour, frame)], list[frozenset[str]]()
-            for alternative in reader.follow(behaviour, "failureHandlingAlternatives__RecoveryActionBehaviour"):
+            for alternative in reader.follow(
+                behaviour, "failureHandlingAlternatives__RecoveryActionBehaviour"
+            ):
                 if types := self._catalogue.handled(alternative).difference(*catches):
                     parts.append(attempt(alternative))
                     catches.append(types)
-            built = Recover(tuple(parts), reader.name(action), reader.location(action), tuple(catches))
+            built = Recover(
+                tuple(parts), reader.name(action), reader.location(action), tuple(catches)
+            )
             done[behaviour] = built = built if catches else parts[0]
             return built
 
         result = attempt(reader.need(action, "primaryBehaviour__RecoveryAction"))
-        for idle in (other for other in action.recoveryActionBehaviours__RecoveryAction if other not in done):
+        for idle in (
+            other for other in action.recoveryActionBehaviours__RecoveryAction if other not in done
+        ):
             message = f"the recovery alternative '{reader.name(idle)}' never runs: no failure type is left to it"
             hint = "list it as an alternative of another behaviour, with failure types of its own"
             self._catalogue.log.warn("alternative-unused", message, reader.location(idle), hint)
         return result
 
-    def retried(self, call: EObject, attempt: Callable[[Frame], Behaviour], frame: Frame) -> Behaviour:
+    def retried(
+        self, call: EObject, attempt: Callable[[Frame], Behaviour], frame: Frame
+    ) -> Behaviour:
         reader, types = self._reader, self._catalogue.handled(call)
         retries = max(int(self._catalogue.number(call, "retryCount")), 0)
         if retries and not types:
             message = f"'{reader.name(call)}' has a retry count but lists no failure type, so it is never retried"
             self._catalogue.log.warn(
-                "retry-ignored", message, reader.location(call), "list the failure types to retry on"
+                "retry-ignored",
+                message,
+                reader.location(call),
+                "list the failure types to retry on",
             )
         attempts = min(retries, 2**31) + 1 if types else 1
         result = once = self.repeatedly(attempt, frame, attempts, call)

@@ -98,7 +98,11 @@ def discrete(name: str, arguments: Sequence[float], most: int) -> list[tuple[int
     from scipy import stats
 
     _check(name, arguments)
-    law: Any = stats.poisson(*arguments) if name == "Pois" else stats.binom(int(arguments[0]), arguments[1])
+    law: Any = (
+        stats.poisson(*arguments)
+        if name == "Pois"
+        else stats.binom(int(arguments[0]), arguments[1])
+    )
     # By Bernstein's inequality, less than `_TAIL` lies further from the mean.
     reach = 10 * math.sqrt(law.var()) + 30
     if reach > most / 2:

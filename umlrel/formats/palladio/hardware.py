@@ -33,7 +33,9 @@ class Hardware:
         self._allocation = allocation
         self._allocated: dict[EObject, list[EObject]] = {}
         for context in allocation.allocationContexts_Allocation:
-            part = context.assemblyContext_AllocationContext or context.eventChannel__AllocationContext
+            part = (
+                context.assemblyContext_AllocationContext or context.eventChannel__AllocationContext
+            )
             self._allocated.setdefault(part, []).append(context)
         self._links: dict[EObject, list[EObject]] = {}
         for link in reader.need(
@@ -55,7 +57,9 @@ class Hardware:
             message = f"'{reader.name(stack[0])}' is not allocated to a resource container"
             hint = f"add an allocation context for it to {reader.location(self._allocation).file}"
             raise error("not-allocated", message, reader.location(stack[0]), hint)
-        first, *others = (reader.need(c, "resourceContainer_AllocationContext") for c in self._allocated[part])
+        first, *others = (
+            reader.need(c, "resourceContainer_AllocationContext") for c in self._allocated[part]
+        )
         if others := [other for other in others if other is not first]:
             self._catalogue.log.warn(
                 "allocation-several",
@@ -71,12 +75,20 @@ class Hardware:
 
     def entry(self, container: EObject) -> Behaviour:
         """What every service in a container needs."""
-        resources = (r for c in _with_outer(container) for r in c.activeResourceSpecifications_ResourceContainer)
+        resources = (
+            r
+            for c in _with_outer(container)
+            for r in c.activeResourceSpecifications_ResourceContainer
+        )
         return self._demand(r for r in resources if self._catalogue.flag(r, "requiredByContainer"))
 
     def demand(self, action: EObject, container: EObject) -> Behaviour:
         reader, found = self._reader, []
-        own = [r for c in _with_outer(container) for r in c.activeResourceSpecifications_ResourceContainer]
+        own = [
+            r
+            for c in _with_outer(container)
+            for r in c.activeResourceSpecifications_ResourceContainer
+        ]
         for demand in action.resourceDemand_Action:
             kind = reader.need(demand, "requiredResource_ParametricResourceDemand")
             key = self._catalogue.key(kind)
@@ -97,10 +109,16 @@ class Hardware:
         catalogue = self._catalogue
         for container in _with_outer(self.container(stack)):
             for resource in container.activeResourceSpecifications_ResourceContainer:
-                if catalogue.flag(resource, "requiredByContainer") or not catalogue.number(resource, "MTTF"):
+                if catalogue.flag(resource, "requiredByContainer") or not catalogue.number(
+                    resource, "MTTF"
+                ):
                     continue
                 own_kind = getattr(resource, _RESOURCE_TYPE)
-                if kind is None or own_kind is None or catalogue.key(own_kind) == catalogue.key(kind):
+                if (
+                    kind is None
+                    or own_kind is None
+                    or catalogue.key(own_kind) == catalogue.key(kind)
+                ):
                     return True
         return False
 
@@ -113,24 +131,33 @@ class Hardware:
         container, kind = resource.eContainer(), reader.need(resource, _RESOURCE_TYPE)
         key, place = f"{catalogue.key(container)}/{catalogue.key(kind)}", reader.location(resource)
         name = f"{reader.name(container)}/{reader.name(kind)}"
-        host = catalogue.element("host", resource, name, (reader.name(container),), ids=(key, catalogue.key(container)))
+        host = catalogue.element(
+            "host", resource, name, (reader.name(container),), ids=(key, catalogue.key(container))
+        )
         mttf, mttr = catalogue.number(resource, "MTTF"), catalogue.number(resource, "MTTR")
         if mttf > 0 and mttr >= 0:
             catalogue.put(host, "mttf", mttf, resource, MODEL_TIME)
             catalogue.put(host, "mttr", mttr, resource, MODEL_TIME)
         if (mttf or mttr) and min(mttf, mttr) <= 0:
             message = f"'{name}' has an MTTF of {mttf} and an MTTR of {mttr}; as in Palladio it is then always up"
-            self._catalogue.log.warn("resource-always-up", message, place, "give both a value above 0")
+            self._catalogue.log.warn(
+                "resource-always-up", message, place, "give both a value above 0"
+            )
         elif mttf and (resource.numberOfReplicas or "1").strip() not in ("0", "1"):
             message = f"'{name}' has a numberOfReplicas of {resource.numberOfReplicas}; as in Palladio they fail as one"
             self._catalogue.log.warn(
-                "replicas-ignored", message, place, "for spares, give the host 'replicas' in a parameter file"
+                "replicas-ignored",
+                message,
+                place,
+                "for spares, give the host 'replicas' in a parameter file",
             )
         title = reader.name(container) + catalogue.among_namesakes(container)
         point = Point(key, title, "hardware", catalogue.key(kind), reader.name(kind))
         return host, Cause("host", name, point)
 
-    def crossing(self, here: EObject, there: EObject, components: tuple[Element, Element] | None) -> Behaviour:
+    def crossing(
+        self, here: EObject, there: EObject, components: tuple[Element, Element] | None
+    ) -> Behaviour:
         """One message from one container to another."""
         reader, catalogue = self._reader, self._catalogue
         pair: tuple[tuple[Element, Element], ...] = (components,) if components else ()
@@ -138,22 +165,41 @@ class Hardware:
         if _with_outer(here)[-1] is _with_outer(there)[-1]:
             return Crossing(None, Cause("connector", name), pair) if pair else SKIP
         far = {link for container in _with_outer(there) for link in self._links.get(container, ())}
-        links = [link for container in _with_outer(here) for link in self._links.get(container, ()) if link in far]
+        links = [
+            link
+            for container in _with_outer(here)
+            for link in self._links.get(container, ())
+            if link in far
+        ]
         between = " and ".join(sorted(f"'{reader.name(container)}'" for container in (here, there)))
-        for link in (*self._links.get(here, ()), *self._links.get(there, ()), *self._links.get(None, ())):
-            if link not in links:  # it may have lost just the container that would make it the one to use
+        for link in (
+            *self._links.get(here, ()),
+            *self._links.get(there, ()),
+            *self._links.get(None, ()),
+        ):
+            if (
+                link not in links
+            ):  # it may have lost just the container that would make it the one to use
                 reader.follow(link, "connectedResourceContainers_LinkingResource")
         ends = (*pair, *product(self._known_hosts(here), self._known_hosts(there)))
         if not links:
-            message = f"no link joins {between}; as in Palladio calls between them never fail on the way"
+            message = (
+                f"no link joins {between}; as in Palladio calls between them never fail on the way"
+            )
             place = min(map(reader.location, (here, there)), key=str)
-            self._catalogue.log.warn("link-missing", message, place, "connect both to one linking resource")
-            return Crossing(None, Cause("connector", name, Point(name, name, "network", LAN, "LAN")), ends)
+            self._catalogue.log.warn(
+                "link-missing", message, place, "connect both to one linking resource"
+            )
+            return Crossing(
+                None, Cause("connector", name, Point(name, name, "network", LAN, "LAN")), ends
+            )
         if links[1:]:
             message = f"several links join {between}; as in Palladio only the first, '{reader.name(links[0])}', is used"
             self._catalogue.log.warn("link-several", message, reader.location(links[1]))
         link, type_id, type_name = self._link(links[0]), LAN, "LAN"
-        if (specification := links[0].communicationLinkResourceSpecifications_LinkingResource) is not None:
+        if (
+            specification := links[0].communicationLinkResourceSpecifications_LinkingResource
+        ) is not None:
             failure = catalogue.number(specification, "failureProbability")
             if specification.failureProbability:
                 catalogue.put(link, "failure_probability", failure, specification)
@@ -161,7 +207,9 @@ class Hardware:
                 type_id, type_name = catalogue.key(kind), reader.name(kind)
             elif failure:
                 self._catalogue.log.assume(
-                    "link-type", f"'{link.name}' has no type; it is taken to be a LAN", link.location
+                    "link-type",
+                    f"'{link.name}' has no type; it is taken to be a LAN",
+                    link.location,
                 )
         title = link.name + catalogue.among_namesakes(links[0])
         point = Point(f"{catalogue.key(links[0])}/{type_id}", title, "network", type_id, type_name)
@@ -170,10 +218,16 @@ class Hardware:
     def _link(self, link: EObject) -> Element:
         name = self._reader.name(link)
         if name == link.id:  # Palladio's editor does not ask for a link's name
-            name = " - ".join(map(self._reader.name, link.connectedResourceContainers_LinkingResource[:4]))
+            name = " - ".join(
+                map(self._reader.name, link.connectedResourceContainers_LinkingResource[:4])
+            )
         return self._catalogue.element("connector", link, name)
 
     def _known_hosts(self, container: EObject) -> list[Element]:
         """A parameter file can join two containers by naming a resource of each."""
         resources = container.activeResourceSpecifications_ResourceContainer
-        return [self._host(resource)[0] for resource in resources if getattr(resource, _RESOURCE_TYPE) is not None]
+        return [
+            self._host(resource)[0]
+            for resource in resources
+            if getattr(resource, _RESOURCE_TYPE) is not None
+        ]

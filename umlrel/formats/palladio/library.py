@@ -15,7 +15,11 @@ _SOFTWARE = "_sLBREFf0EeW5Q6z-Ts8kIg"
 
 def _failure_type(kind: str, key: str, name: str, resource: str = "") -> str:
     feature = "communicationLinkResourceType" if kind == "Network" else "processingResourceType"
-    link = f'{feature}__{kind}InducedFailureType="Palladio.resourcetype#{resource}"' if resource else ""
+    link = (
+        f'{feature}__{kind}InducedFailureType="Palladio.resourcetype#{resource}"'
+        if resource
+        else ""
+    )
     return f'<failureTypes__Repository xsi:type="{kind}InducedFailureType" id="{key}" entityName="{name}" {link}/>'
 
 
@@ -28,12 +32,18 @@ FOLDER = "(Palladio)"
 FILES = {
     f"{FOLDER}/Palladio.resourcetype": _file(
         "ResourceRepository",
-        [f'<availableResourceTypes_ResourceRepository id="{key}" entityName="{name}"/>' for name, key, _ in _TYPES],
+        [
+            f'<availableResourceTypes_ResourceRepository id="{key}" entityName="{name}"/>'
+            for name, key, _ in _TYPES
+        ],
     ),
     f"{FOLDER}/FailureTypes.repository": _file(
         "Repository",
         [
-            *(_failure_type("Network" if key == LAN else "Hardware", own, name, key) for name, key, own in _TYPES),
+            *(
+                _failure_type("Network" if key == LAN else "Hardware", own, name, key)
+                for name, key, own in _TYPES
+            ),
             _failure_type("Software", _SOFTWARE, "SoftwareInducedFailure"),
         ],
     ),

@@ -13,7 +13,9 @@ _JOINT = re.compile(r"(::|/| -> | - )")
 _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
-def names_without_ids(name: str, qualified: str, aliases: Sequence[str], reader: PcmReader) -> tuple[str, ...]:
+def names_without_ids(
+    name: str, qualified: str, aliases: Sequence[str], reader: PcmReader
+) -> tuple[str, ...]:
     """An element's names, the most readable first and the qualified one last."""
     full = _described(qualified, reader)
     if _described(name, reader) != name:  # a description says little without its owners
@@ -32,7 +34,10 @@ def _described(name: str, reader: PcmReader) -> str:
 
 def _description(unnamed: EObject, reader: PcmReader) -> str:
     """Such as "the internal action", or "the role that requires 'Bank'"."""
-    for feature in ("requiredInterface__OperationRequiredRole", "requiredInterface__InfrastructureRequiredRole"):
+    for feature in (
+        "requiredInterface__OperationRequiredRole",
+        "requiredInterface__InfrastructureRequiredRole",
+    ):
         interface = getattr(unnamed, feature, None)
         if interface is not None and reader.name(interface) not in reader.unnamed:
             return f"the role that requires '{reader.name(interface)}'"

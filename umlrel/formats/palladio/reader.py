@@ -24,13 +24,23 @@ def _classify(stated: str | None, tag: str, expected: EClass) -> EClass:
 
 
 def version_of(document: Document) -> str:
-    found = (re.search(r"PalladioComponentModel/(?:\w+/)*(\d+\.\d+)$", uri) for uri in document.namespaces)
+    found = (
+        re.search(r"PalladioComponentModel/(?:\w+/)*(\d+\.\d+)$", uri)
+        for uri in document.namespaces
+    )
     versions = sorted({match[1] for match in found if match})
     place = document.location(document.root)
     if not versions:
-        raise error("not-palladio", "the file is not a Palladio model", place, "give a file that Palladio has saved")
+        raise error(
+            "not-palladio",
+            "the file is not a Palladio model",
+            place,
+            "give a file that Palladio has saved",
+        )
     if unknown := [version for version in versions if version not in _VERSIONS]:
-        message = f"the file is in version {unknown[0]} of Palladio's metamodel; 5.0 to 5.2 are supported"
+        message = (
+            f"the file is in version {unknown[0]} of Palladio's metamodel; 5.0 to 5.2 are supported"
+        )
         raise error("palladio-version", message, place, "migrate it with Palladio 3.3 or later")
     return versions[-1]
 
@@ -81,7 +91,9 @@ class PcmReader(Objects):
         node = next((node for node in document.roots if document.type_of(node) == kind), None)
         if node is None:
             message = f"the file holds no {kind}"
-            raise error("not-palladio", message, document.location(document.root), "check the file's suffix")
+            raise error(
+                "not-palladio", message, document.location(document.root), "check the file's suffix"
+            )
         return self.build(node, PCM.classes[kind])
 
     def everything(self) -> Iterator[EObject]:
@@ -100,5 +112,10 @@ class PcmReader(Objects):
         if (value := self.follow(built, feature)) is None:
             title = f" '{self.name(built)}'" if hasattr(built, "entityName") else ""
             message = f"{self.stated_type(built)}{title} has no {feature.partition('_')[0]}"
-            raise error("palladio-incomplete", message, self.location(built), f"set its {feature} in Palladio")
+            raise error(
+                "palladio-incomplete",
+                message,
+                self.location(built),
+                f"set its {feature} in Palladio",
+            )
         return value

@@ -16,10 +16,18 @@ _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|.)", re.DOTALL)
 _ESCAPED = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", '"': '"', "'": "'", "\\": "\\"}
 _NAME = r"[^\W\d]\w*(?:\s*\.\s*[^\W\d]\w*)*"
 _TOKEN = re.compile(
-    rf"\s+|{_COMMENT}|((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{_STRING}|{_NAME}|<=|>=|==|<>|\S)", re.DOTALL
+    rf"\s+|{_COMMENT}|((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{_STRING}|{_NAME}|<=|>=|==|<>|\S)",
+    re.DOTALL,
 )
 # From loosest to tightest. As in Palladio, OR binds tighter than AND.
-_LEVELS = (("AND",), ("OR", "XOR"), ("<", "<=", "==", "<>", ">=", ">"), ("+", "-"), ("*", "/", "%"), ("^",))
+_LEVELS = (
+    ("AND",),
+    ("OR", "XOR"),
+    ("<", "<=", "==", "<>", ">=", ">"),
+    ("+", "-"),
+    ("*", "/", "%"),
+    ("^",),
+)
 _TABLES = ("IntPMF", "DoublePMF", "EnumPMF", "BoolPMF", "DoublePDF")
 _CHARACTERISATIONS = ("VALUE", "NUMBER_OF_ELEMENTS", "BYTESIZE", "TYPE", "STRUCTURE")
 
@@ -108,7 +116,9 @@ class _Parser:
 
     def expect(self, wanted: str) -> None:
         if self._take(wanted) is None:
-            raise StoExError(f"'{self._next()}' stands where {repr(wanted) if wanted else 'the end'} should")
+            raise StoExError(
+                f"'{self._next()}' stands where {repr(wanted) if wanted else 'the end'} should"
+            )
 
     def conditional(self) -> Term:
         self._depth += 1

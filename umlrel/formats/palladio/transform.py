@@ -24,9 +24,17 @@ def transform(source: Source) -> Model:
     log = Log()
     reader = PcmReader(log)
     usage_file, allocation_file = choose_files(source)
-    usage, allocation = reader.root(usage_file, "UsageModel"), reader.root(allocation_file, "Allocation")
+    usage, allocation = (
+        reader.root(usage_file, "UsageModel"),
+        reader.root(allocation_file, "Allocation"),
+    )
     if not usage.usageScenario_UsageModel:
-        raise error("no-scenario", "the usage model has no scenario", reader.location(usage), "add a usage scenario")
+        raise error(
+            "no-scenario",
+            "the usage model has no scenario",
+            reader.location(usage),
+            "add a usage scenario",
+        )
     catalogue = Catalogue(reader)
     actions = Actions(catalogue, usage, allocation)
     scenarios = []
@@ -37,12 +45,16 @@ def transform(source: Source) -> Model:
         behaviour: Behaviour
         try:
             with _deep_stack():
-                behaviour = actions.control.steps(reader.need(scenario, "scenarioBehaviour_UsageScenario"), Frame())
+                behaviour = actions.control.steps(
+                    reader.need(scenario, "scenarioBehaviour_UsageScenario"), Frame()
+                )
         except UmlrelError as problem:
             behaviour = Broken(problem.diagnostics)
         except RecursionError:
             message = f"the calls of '{element.name}' nest too deeply"
-            behaviour = Broken(error("limit-calls", message, element.location, "flatten the services").diagnostics)
+            behaviour = Broken(
+                error("limit-calls", message, element.location, "flatten the services").diagnostics
+            )
         scenarios.append(Scenario(element, "usage scenario", behaviour, tuple(catalogue.log)))
     return Model(
         f"{source.path} + {name_of(allocation_file.path)}" if source.companion else source.path,

@@ -95,7 +95,9 @@ def _needed(reader: PcmReader) -> set[str]:
             names += mentions(built.specification or "")
     for name in names:  # grows
         names += [
-            other for specification in sources.pop(name, ()) for other in mentions(specification.specification or "")
+            other
+            for specification in sources.pop(name, ())
+            for other in mentions(specification.specification or "")
         ]
     return set(names)
 
@@ -111,7 +113,9 @@ class Variables:
         found: Values = {}
         for name, specification in _assignments(usages):
             if name in self._needed:
-                found.setdefault(name, self._value(specification, specification.specification or "", values))
+                found.setdefault(
+                    name, self._value(specification, specification.specification or "", values)
+                )
         return found
 
     def add(self, values: Values, more: Values, where: EObject) -> None:
@@ -120,10 +124,14 @@ class Variables:
             if (first := values.setdefault(name, value)).chances != value.chances:
                 message = f"'{name}' is given another value here; as in Palladio the first one stands in every run"
                 hint = "give it one distribution, in one place"
-                note = Diagnostic("warning", "variable-reassigned", message, self._reader.location(where), hint)
+                note = Diagnostic(
+                    "warning", "variable-reassigned", message, self._reader.location(where), hint
+                )
                 values[name] = replace(first, notes=(*first.notes, note))
 
-    def use(self, owner: EObject, text: str, values: Values, read: Callable[[Chances], T]) -> tuple[T, Value]:
+    def use(
+        self, owner: EObject, text: str, values: Values, read: Callable[[Chances], T]
+    ) -> tuple[T, Value]:
         """What a guard or a count comes to."""
         value = self._value(owner, text, values)
         if value.chances is None:
@@ -138,14 +146,23 @@ class Variables:
         """The probability of a guard if each variable is drawn once; None if that is too much work."""
         drawn = {name: values[name].chances for name in mentions(text)}
         for name, chances in drawn.items():
-            if isinstance(chances, Density) and (limits := limits_on(name, self._parse(text))) is not None:
+            if (
+                isinstance(chances, Density)
+                and (limits := limits_on(name, self._parse(text))) is not None
+            ):
                 drawn[name] = cut(chances, limits)
         tables = {name: chances for name, chances in drawn.items() if isinstance(chances, Masses)}
-        if len(tables) < len(drawn) or math.prod(len(table.rows) for table in tables.values()) > MAX_VALUES // 10:
+        if (
+            len(tables) < len(drawn)
+            or math.prod(len(table.rows) for table in tables.values()) > MAX_VALUES // 10
+        ):
             return None
         whole = ZERO
         for rows in product(*(table.rows for table in tables.values())):
-            fixed = {name: certain(value, tables[name].drawn) for name, (value, _) in zip(tables, rows, strict=True)}
+            fixed = {
+                name: certain(value, tables[name].drawn)
+                for name, (value, _) in zip(tables, rows, strict=True)
+            }
             try:
                 chance = truth(evaluate(self._parse(text), fixed, lambda code, message: None))
             except StoExError:
@@ -156,7 +173,9 @@ class Variables:
     def test(self, frame: Frame, origins: frozenset[EObject], where: EObject) -> None:
         """Note that these draws steer the run."""
         if frame.tested & origins:
-            self._catalogue.log.extend([self._redrawn(self._reader.location(where), f"'{self._reader.name(where)}'")])
+            self._catalogue.log.extend(
+                [self._redrawn(self._reader.location(where), f"'{self._reader.name(where)}'")]
+            )
         frame.tested |= origins
 
     def _redrawn(self, place: Location, what: str) -> Diagnostic:
@@ -166,7 +185,12 @@ class Variables:
 
     def _unusable(self, text: str, problem: Exception, place: Location) -> UmlrelError:
         message = f"cannot work out '{_short(text)}': {problem}"
-        return error("expression-unusable", message, place, "mend the expression; a guard or a loop count needs it")
+        return error(
+            "expression-unusable",
+            message,
+            place,
+            "mend the expression; a guard or a loop count needs it",
+        )
 
     def _value(self, owner: EObject, text: str, values: Values) -> Value:
         place = self._reader.location(owner)
@@ -183,19 +207,27 @@ class Variables:
                 if name not in values:
                     message = f"'{_short(text)}' needs '{name}', which has no value here"
                     hint = "pass it as an input of the call that leads here, or make it a parameter of the component"
-                    return Value(None, notes=error("variable-unbound", message, place, hint).diagnostics)
+                    return Value(
+                        None, notes=error("variable-unbound", message, place, hint).diagnostics
+                    )
                 if (chances := values[name].chances) is None:
                     return values[name]
                 known[name] = chances
                 notes += values[name].notes
-                notes += [self._redrawn(place, f"'{_short(text)}'")] if origins & values[name].origins else []
+                notes += (
+                    [self._redrawn(place, f"'{_short(text)}'")]
+                    if origins & values[name].origins
+                    else []
+                )
                 origins |= values[name].origins
             found = evaluate(term, known, warn)
         except StoExError as problem:
             return Value(None, notes=self._unusable(text, problem, place).diagnostics)
         if any(word in text for word in ("PMF", "PDF", "UniInt", *CONTINUOUS, *DISCRETE)):
             origins |= {owner}
-        return Value(found, origins if is_random(found) else frozenset(), tuple(dict.fromkeys(notes)))
+        return Value(
+            found, origins if is_random(found) else frozenset(), tuple(dict.fromkeys(notes))
+        )
 
 
 def _short(text: str) -> str:

@@ -13,7 +13,9 @@ from umlrel.model.diagnostics import error
 Stack = tuple[EObject, ...]
 
 
-def _features(kind: str, separator: str, keys: str, targets: str) -> tuple[str, tuple[list[str], list[str]]]:
+def _features(
+    kind: str, separator: str, keys: str, targets: str
+) -> tuple[str, tuple[list[str], list[str]]]:
     def full(names: str) -> list[str]:
         return [name if "_" in name else f"{name}{separator}{kind}" for name in names.split()]
 
@@ -24,26 +26,66 @@ def _features(kind: str, separator: str, keys: str, targets: str) -> tuple[str, 
 _CONNECTORS = dict(
     _features(*row)
     for row in (
-        ("AssemblyConnector", "_", "requiringAssemblyContext requiredRole", "providingAssemblyContext providedRole"),
+        (
+            "AssemblyConnector",
+            "_",
+            "requiringAssemblyContext requiredRole",
+            "providingAssemblyContext providedRole",
+        ),
         (
             "AssemblyInfrastructureConnector",
             "__",
             "requiringAssemblyContext requiredRole",
             "providingAssemblyContext providedRole",
         ),
-        ("AssemblyEventConnector", "__", "sourceAssemblyContext sourceRole", "sinkAssemblyContext sinkRole"),
-        ("ProvidedDelegationConnector", "_", "outerProvidedRole", "assemblyContext innerProvidedRole"),
-        ("ProvidedInfrastructureDelegationConnector", "__", "outerProvidedRole", "assemblyContext innerProvidedRole"),
-        ("SinkDelegationConnector", "__", "outerSinkRole__SinkRole", "assemblyContext innerSinkRole__SinkRole"),
-        ("RequiredDelegationConnector", "_", "assemblyContext innerRequiredRole", "outerRequiredRole"),
-        ("RequiredInfrastructureDelegationConnector", "__", "assemblyContext innerRequiredRole", "outerRequiredRole"),
+        (
+            "AssemblyEventConnector",
+            "__",
+            "sourceAssemblyContext sourceRole",
+            "sinkAssemblyContext sinkRole",
+        ),
+        (
+            "ProvidedDelegationConnector",
+            "_",
+            "outerProvidedRole",
+            "assemblyContext innerProvidedRole",
+        ),
+        (
+            "ProvidedInfrastructureDelegationConnector",
+            "__",
+            "outerProvidedRole",
+            "assemblyContext innerProvidedRole",
+        ),
+        (
+            "SinkDelegationConnector",
+            "__",
+            "outerSinkRole__SinkRole",
+            "assemblyContext innerSinkRole__SinkRole",
+        ),
+        (
+            "RequiredDelegationConnector",
+            "_",
+            "assemblyContext innerRequiredRole",
+            "outerRequiredRole",
+        ),
+        (
+            "RequiredInfrastructureDelegationConnector",
+            "__",
+            "assemblyContext innerRequiredRole",
+            "outerRequiredRole",
+        ),
         (
             "SourceDelegationConnector",
             "__",
             "assemblyContext innerSourceRole__SourceRole",
             "outerSourceRole__SourceRole",
         ),
-        ("EventChannelSourceConnector", "__", "assemblyContext sourceRole__EventChannelSourceRole", "eventChannel"),
+        (
+            "EventChannelSourceConnector",
+            "__",
+            "assemblyContext sourceRole__EventChannelSourceRole",
+            "eventChannel",
+        ),
         ("EventChannelSinkConnector", "__", "eventChannel", "assemblyContext sinkRole"),
     )
 )
@@ -73,7 +115,9 @@ class Wiring:
     def component(self, context: EObject) -> EObject:
         return self._reader.need(context, "encapsulatedComponent__AssemblyContext")
 
-    def one(self, receivers: list[Receiver], stack: Stack, role: EObject, caller: EObject) -> Receiver:
+    def one(
+        self, receivers: list[Receiver], stack: Stack, role: EObject, caller: EObject
+    ) -> Receiver:
         """The receiver of a call, which unlike an event has exactly one."""
         reader = self._reader
         owner = f"'{reader.name(stack[-1])}'" if stack else "the system"
@@ -100,12 +144,19 @@ class Wiring:
             index = self._indexes[structure] = {}
             for connector in structure.connectors__ComposedStructure:
                 if features := _CONNECTORS.get(connector.eClass.name):
-                    index.setdefault(tuple(getattr(connector, name) for name in features[0]), []).append(connector)
-        if isinstance(key[-1], PCM.EventChannel) or self._reader.stated_type(key[-1]) in ("SourceRole", "SinkRole"):
+                    index.setdefault(
+                        tuple(getattr(connector, name) for name in features[0]), []
+                    ).append(connector)
+        if isinstance(key[-1], PCM.EventChannel) or self._reader.stated_type(key[-1]) in (
+            "SourceRole",
+            "SinkRole",
+        ):
             # An event has any number of receivers, so one whose connector has lost its start would not be missed.
             for lost in ((*key[:-1], None), (None, *key[1:]), (None,) * len(key)):
                 for connector in self._indexes[structure].get(lost, ()):
-                    for feature in _CONNECTORS[connector.eClass.name][0] if _carries_events(connector) else ():
+                    for feature in (
+                        _CONNECTORS[connector.eClass.name][0] if _carries_events(connector) else ()
+                    ):
                         self._reader.need(connector, feature)
         for connector in self._indexes[structure].get(key, ()):
             first, *others = _CONNECTORS[connector.eClass.name][1]
@@ -115,10 +166,14 @@ class Wiring:
     def _role(self, connector: EObject, feature: str, context: EObject) -> EObject:
         """A basic component's service is found by its signature, so its role can be done without."""
         reader = self._reader
-        if getattr(connector, feature) is not None or not isinstance(self.component(context), PCM.BasicComponent):
+        if getattr(connector, feature) is not None or not isinstance(
+            self.component(context), PCM.BasicComponent
+        ):
             return reader.need(connector, feature)
         message = f"the connector '{reader.name(connector)}' has lost its role in '{reader.name(context)}'"
-        self._catalogue.log.warn("role-lost", message, reader.location(connector), "connect it again in Palladio")
+        self._catalogue.log.warn(
+            "role-lost", message, reader.location(connector), "connect it again in Palladio"
+        )
         return connector
 
     def providers(self, stack: Stack, role: EObject) -> list[Receiver]:
@@ -129,12 +184,20 @@ class Wiring:
                 return [Receiver(stack, role)]
             name = self._reader.name(component)
             if not isinstance(component, PCM.ComposedStructure):
-                message = f"'{name}' is a {self._reader.stated_type(component)}, which has no behaviour"
-                raise error("unsupported", message, place, "assemble a component that implements it")
+                message = (
+                    f"'{name}' is a {self._reader.stated_type(component)}, which has no behaviour"
+                )
+                raise error(
+                    "unsupported", message, place, "assemble a component that implements it"
+                )
             if stack[-1] in stack[:-1]:
-                raise error("component-cycle", f"'{name}' contains itself", place, "take it out of itself")
+                raise error(
+                    "component-cycle", f"'{name}' contains itself", place, "take it out of itself"
+                )
         inner = [ends for _, ends in self._connectors(stack, role)]
-        return [found for context, role in inner for found in self.providers((*stack, context), role)]
+        return [
+            found for context, role in inner for found in self.providers((*stack, context), role)
+        ]
 
     def receivers(self, stack: Stack, role: EObject) -> list[Receiver]:
         """Everything that a required role of the innermost context leads to."""
@@ -146,9 +209,12 @@ class Wiring:
                 found += self.receivers(outer, ends[0])
                 continue
             channel = ends[0] if isinstance(ends[0], PCM.EventChannel) else None
-            for last, (context, inner) in self._connectors(outer, channel) if channel else [(connector, ends)]:
+            for last, (context, inner) in (
+                self._connectors(outer, channel) if channel else [(connector, ends)]
+            ):
                 condition = getattr(last, f"filterCondition__{last.eClass.name}", None)
                 found += [
-                    r._replace(channel=channel, condition=condition) for r in self.providers((*outer, context), inner)
+                    r._replace(channel=channel, condition=condition)
+                    for r in self.providers((*outer, context), inner)
                 ]
         return found

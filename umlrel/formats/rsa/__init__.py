@@ -14,14 +14,24 @@ from umlrel.xmi.parsing import Node
 class RationalSoftwareArchitect(Dialect):
     def recognise(self, document: Document) -> str | None:
         uris = document.namespaces
-        signed = b"com.ibm.xtools" in document.data[:4096] or any("ibm.com/xtools" in uri for uri in uris)
-        return "IBM Rational Software Architect" if signed and any("/uml2/" in uri for uri in uris) else None
+        signed = b"com.ibm.xtools" in document.data[:4096] or any(
+            "ibm.com/xtools" in uri for uri in uris
+        )
+        return (
+            "IBM Rational Software Architect"
+            if signed and any("/uml2/" in uri for uri in uris)
+            else None
+        )
 
     def normalise(self, document: Document, log: Log) -> None:
         standardise(document)
         for annotation in list(document.root.iter("eAnnotations")):
             owner = annotation.getparent()
-            if annotation.get("source") == "keywords" and owner is not None and (key := document.id_of(owner)):
+            if (
+                annotation.get("source") == "keywords"
+                and owner is not None
+                and (key := document.id_of(owner))
+            ):
                 for keyword in annotation.iterchildren("details"):
                     add_stereotype(document, key, keyword.get("key", ""), keyword)
             elif annotation.get("source") == "uml2.diagrams":
@@ -36,11 +46,25 @@ def _read_notes(document: Document, diagram: Node, log: Log) -> None:
     if not isinstance(notes, list) or not notes:
         return
     shapes = {document.id_of(shape): shape for shape in diagram.iter("children", "edges")}
-    lines = [(line.get("source"), line.get("target")) for line in diagram.iterfind("edges[@type='NoteAttachment']")]
+    lines = [
+        (line.get("source"), line.get("target"))
+        for line in diagram.iterfind("edges[@type='NoteAttachment']")
+    ]
     for note in (note for note in notes if isinstance(note, Node)):
-        text = next(filter(None, (part.get("description") for part in (note, *note.iterchildren("styles")))), "")
+        text = next(
+            filter(
+                None, (part.get("description") for part in (note, *note.iterchildren("styles")))
+            ),
+            "",
+        )
         own = document.id_of(note)
-        others = [shapes[end] for ends in lines if own in ends for end in ends if end != own and end in shapes]
+        others = [
+            shapes[end]
+            for ends in lines
+            if own in ends
+            for end in ends
+            if end != own and end in shapes
+        ]
         elements = [element for shape in others if (element := shape.get("element"))]
         for element in elements if text else ():
             add_comment(document, element, text, note)

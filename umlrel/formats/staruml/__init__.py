@@ -9,7 +9,14 @@ from umlrel.formats.uml_xmi.finishing import finish
 from umlrel.formats.uml_xmi.links import follow_links, nested_behaviours
 from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
 from umlrel.formats.uml_xmi.result_tags import write_result_tags
-from umlrel.formats.uml_xmi.rewriting import add, add_stereotype, add_tagged_value, doubt, retype, storable
+from umlrel.formats.uml_xmi.rewriting import (
+    add,
+    add_stereotype,
+    add_tagged_value,
+    doubt,
+    retype,
+    storable,
+)
 from umlrel.formats.uml_xmi.xmi2 import (
     add_comment,
     behaviour_around,
@@ -52,7 +59,9 @@ class StarUml(Dialect):
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
         markup = f'<tag {RESULT_TAG}="{{}}"/>'
-        write_result_tags(document, splicer, results, "StarUML", markup, lambda tag: RESULT_TAG in tag.attrib)
+        write_result_tags(
+            document, splicer, results, "StarUML", markup, lambda tag: RESULT_TAG in tag.attrib
+        )
 
 
 def _decoded(text: str) -> str:
@@ -78,14 +87,21 @@ def _mend_guards(document: Document, guards: list[Node]) -> None:
 
 
 def _read_extensions(document: Document, entries: list[Node]) -> None:
-    stereotypes = members(document, {entry.get("value", "") for entry in entries if entry.tag == "stereotype"})
+    stereotypes = members(
+        document, {entry.get("value", "") for entry in entries if entry.tag == "stereotype"}
+    )
     for entry in entries:
         base = extended(document, entry) or ""
         text = entry.get("value", "")
         if entry.tag == "documentation":
             add_comment(document, base, text, entry)
         elif entry.tag == "stereotype":
-            add_stereotype(document, base, stereotypes[text].get("name", "") if text in stereotypes else text, entry)
+            add_stereotype(
+                document,
+                base,
+                stereotypes[text].get("name", "") if text in stereotypes else text,
+                entry,
+            )
         else:
             for name, value in entry.items():
                 if name != RESULT_TAG:
@@ -95,9 +111,14 @@ def _read_extensions(document: Document, entries: list[Node]) -> None:
 def _check_interaction(document: Document, interaction: Node) -> None:
     gates = {document.id_of(gate) for gate in interaction.iterchildren("formalGate")}
     for fragment in interaction.iterchildren("fragment"):
-        if (covered := fragment.get("covered")) and covered in gates:  # the message has no lifeline at this end
+        if (
+            covered := fragment.get("covered")
+        ) and covered in gates:  # the message has no lifeline at this end
             del fragment.attrib["covered"]
-        if document.type_of(fragment) == "CombinedFragment" and fragment.find("operand/fragment") is None:
+        if (
+            document.type_of(fragment) == "CombinedFragment"
+            and fragment.find("operand/fragment") is None
+        ):
             cause = "StarUML does not export what a combined fragment holds; every message is taken to happen once"
             hint = "draw the flow as an activity diagram, or write it as a text model"
             doubt(document, interaction, cause, fragment, hint)

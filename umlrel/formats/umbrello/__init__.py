@@ -21,14 +21,27 @@ class Umbrello(Uml1Dialect):
     def recognise(self, document: Document) -> str | None:
         exporter, version = header(document, "exporter"), header(document, "exporterVersion")
         if exporter is None:  # recent versions can also save XMI 2
-            about = next((node for node in document.root[:5] if str(node.tag).endswith("}Documentation")), None)
-            exporter, version = ("", "") if about is None else (about.get("exporter", ""), about.get("exporterVersion"))
-        return f"Umbrello {version or ''}".strip() if (exporter or "").lower().startswith("umbrello") else None
+            about = next(
+                (node for node in document.root[:5] if str(node.tag).endswith("}Documentation")),
+                None,
+            )
+            exporter, version = (
+                ("", "")
+                if about is None
+                else (about.get("exporter", ""), about.get("exporterVersion"))
+            )
+        return (
+            f"Umbrello {version or ''}".strip()
+            if (exporter or "").lower().startswith("umbrello")
+            else None
+        )
 
     def normalise(self, document: Document, log: Log) -> None:
         widget = next(document.root.iter(*_WIDGETS), None)
         place = document.location(document.root if widget is None else widget)
-        cause = "Umbrello saves sequence, activity and state diagrams as drawing widgets, not as UML"
+        cause = (
+            "Umbrello saves sequence, activity and state diagrams as drawing widgets, not as UML"
+        )
         if next(document.root.iter(*_FLOWS), None) is None:
             raise error("not-xmi", f"{cause}, so the file holds no flow", place, _INSTEAD)
         if widget is not None:

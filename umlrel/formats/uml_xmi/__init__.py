@@ -16,7 +16,11 @@ class UmlLoader:
         # Tools export XMI under any suffix, so this loader takes whatever no other one claims.
         if source.suffix in (".uml", ".xmi", ".mdxml", ".mdzip", ".zargo", ".emx"):
             return 50
-        return 40 if source.suffix == ".xml" and re.search(rb"<XMI\b|xmlns:xmi\b", source.start()) else 1
+        return (
+            40
+            if source.suffix == ".xml" and re.search(rb"<XMI\b|xmlns:xmi\b", source.start())
+            else 1
+        )
 
     def load(self, source: Source, options: LoadOptions) -> Model:
         from umlrel.uml.transform import transform

@@ -82,7 +82,9 @@ class Actors:
         actor = self._by_name.get(name)
         if actor is None:
             key = f"{document.id_of(role)}-actor"
-            actor = add(document, document.root, "packagedElement", "Actor", role, id=key, name=name)
+            actor = add(
+                document, document.root, "packagedElement", "Actor", role, id=key, name=name
+            )
             actor.set("inferred", "true")
         if name:
             self._by_name[name] = actor

@@ -32,7 +32,11 @@ class Dialect:
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
         """Splice the results into a document that has *not* been normalised."""
-        nodes = {node: found for key, found in results.items() if (node := document.find(key)) is not None}
+        nodes = {
+            node: found
+            for key, found in results.items()
+            if (node := document.find(key)) is not None
+        }
         write_result_comments(document, splicer, nodes, self.body_attribute)
 
 

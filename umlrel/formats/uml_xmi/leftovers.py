@@ -20,7 +20,9 @@ _MARKUP = re.compile(r"<[^<>]*>")
 _HINT = "draw it again in its diagram, or delete it from the model"
 
 
-def report_lost(document: Document, log: Log, node: Node, what: str, scenarios: Iterable[Node]) -> None:
+def report_lost(
+    document: Document, log: Log, node: Node, what: str, scenarios: Iterable[Node]
+) -> None:
     """Say that a part of a flow is left out: with the scenarios that it touches, if these are known."""
     cause = f"{what} is in the export, but has no place in the flow that was read"
     touched = list(dict.fromkeys(scenarios))

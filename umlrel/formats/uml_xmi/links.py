@@ -14,7 +14,13 @@ from umlrel.xmi.parsing import Node
 _PLAIN_ACTIONS = ("Action", "OpaqueAction", "CallBehaviorAction", "StructuredActivityNode")
 _CALL_FEATURES = ("behavior", "submachine", "refersTo")
 # A link on these leads the reader somewhere, and cannot stand for work.
-_SIGNPOSTS = ("Comment", "InitialNode", "CentralBufferNode", "DataStoreNode", "ActivityParameterNode")
+_SIGNPOSTS = (
+    "Comment",
+    "InitialNode",
+    "CentralBufferNode",
+    "DataStoreNode",
+    "ActivityParameterNode",
+)
 
 
 class Link(NamedTuple):

@@ -16,7 +16,13 @@ from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 
 _BEHAVIOURS = ("Activity", "Interaction", "StateMachine")
-_STRUCTURED = ("StructuredActivityNode", "SequenceNode", "LoopNode", "ConditionalNode", "ExpansionRegion")
+_STRUCTURED = (
+    "StructuredActivityNode",
+    "SequenceNode",
+    "LoopNode",
+    "ConditionalNode",
+    "ExpansionRegion",
+)
 _NODE_FEATURES = ("node", "ownedNode", "structuredNode", "group", "ownedGroup", "executableNode")
 _VERTICES = ("State", "FinalState", "Pseudostate")
 _GROUPS = ("ActivityPartition", "InterruptibleActivityRegion")
@@ -42,9 +48,19 @@ class _Family(NamedTuple):
     keepers: tuple[str, ...]
 
 
-_EDGES = _Family("Activity", "edge", ("ControlFlow", "ObjectFlow"), ("source", "target"), ("Activity", *_STRUCTURED))
-_TRANSITIONS = _Family("StateMachine", "transition", ("Transition",), ("source", "target"), ("Region",))
-_MESSAGES = _Family("Interaction", "message", ("Message",), ("sendEvent", "receiveEvent"), ("Interaction",))
+_EDGES = _Family(
+    "Activity",
+    "edge",
+    ("ControlFlow", "ObjectFlow"),
+    ("source", "target"),
+    ("Activity", *_STRUCTURED),
+)
+_TRANSITIONS = _Family(
+    "StateMachine", "transition", ("Transition",), ("source", "target"), ("Region",)
+)
+_MESSAGES = _Family(
+    "Interaction", "message", ("Message",), ("sendEvent", "receiveEvent"), ("Interaction",)
+)
 
 #: Each link with the ends that the file holds.
 _Links = dict[Node, list[Node]]
@@ -65,7 +81,9 @@ class _Ownership:
         self._put_vertices_in_regions()
         for family in (_EDGES, _TRANSITIONS, _MESSAGES):
             links = self._links(family)
-            astray = {link: ends for link, ends in links.items() if not self._is_plain(link, ends, family)}
+            astray = {
+                link: ends for link, ends in links.items() if not self._is_plain(link, ends, family)
+            }
             if astray and family is _EDGES:
                 self._gather_nodes(links)
             for link, ends in astray.items():
@@ -84,7 +102,11 @@ class _Ownership:
         """The innermost behaviour around a node."""
         parent = node.getparent()
         if parent not in self._behaviours:
-            around = (above for above in node.iterancestors() if self._class_of(above).endswith(_BEHAVIOURS))
+            around = (
+                above
+                for above in node.iterancestors()
+                if self._class_of(above).endswith(_BEHAVIOURS)
+            )
             self._behaviours[parent] = next(around, None)
         return self._behaviours[parent]
 
@@ -126,7 +148,9 @@ class _Ownership:
         if home is stored_in and self._is_kept(link, family):
             return
         if len(homes) == 1 and (len(ends) == 2 or family is _MESSAGES):
-            self._move(link, self._region_of(home) if family is _TRANSITIONS else home, family.feature)
+            self._move(
+                link, self._region_of(home) if family is _TRANSITIONS else home, family.feature
+            )
         elif stored_in is None:
             self._notes(home).warn(
                 "element-unread",
@@ -149,7 +173,10 @@ class _Ownership:
             owner = vertex.getparent()
             if owner is None or owner.tag == "region" or vertex.tag == "connectionPoint":
                 continue
-            if self._class_of(owner) not in ("StateMachine", "State") or len(owner.findall("region")) > 1:
+            if (
+                self._class_of(owner) not in ("StateMachine", "State")
+                or len(owner.findall("region")) > 1
+            ):
                 continue
             if vertex.get("kind") in ("entryPoint", "exitPoint"):
                 self._move(vertex, owner, "connectionPoint")
@@ -201,7 +228,9 @@ class _Ownership:
         initial = [node for node in nodes if self._class_of(node) == "InitialNode"]
         for witnesses in (initial, nodes, edges):
             around = set(map(self._behaviour_of, witnesses))
-            activities = [behaviour for behaviour in around if self._class_of(behaviour) == "Activity"]
+            activities = [
+                behaviour for behaviour in around if self._class_of(behaviour) == "Activity"
+            ]
             if activities:
                 return activities[0] if len(activities) == 1 else None
         return None
@@ -222,7 +251,9 @@ class _Ownership:
         misfiled = around == "Activity" and node.tag not in _NODE_FEATURES
         if not (misfiled or around in _GROUPS):
             return
-        keepers = (above for above in node.iterancestors() if self._class_of(above) in _EDGES.keepers)
+        keepers = (
+            above for above in node.iterancestors() if self._class_of(above) in _EDGES.keepers
+        )
         if (keeper := next(keepers, None)) is not None and self._behaviour_of(node) is not None:
             self._keep_partition(node)
             self._move(node, keeper, "node")
@@ -230,4 +261,6 @@ class _Ownership:
     def _keep_partition(self, node: Node) -> None:
         document, parent = self._document, node.getparent()
         if parent is not None and self._class_of(parent) == "ActivityPartition":
-            add(document, parent, "node", None, node).set(document.idref_key, document.id_of(node) or "")
+            add(document, parent, "node", None, node).set(
+                document.idref_key, document.id_of(node) or ""
+            )

@@ -38,7 +38,10 @@ def quoted(text: str) -> str:
 
 
 def write_result_comments(
-    document: Document, splicer: Splicer, results: Mapping[Node, Sequence[Result]], body_attribute: bool
+    document: Document,
+    splicer: Splicer,
+    results: Mapping[Node, Sequence[Result]],
+    body_attribute: bool,
 ) -> None:
     for scenario, found in results.items():
         comments = scenario.findall("ownedComment")
@@ -48,7 +51,13 @@ def write_result_comments(
         if not found:
             continue
         # An earlier comment keeps its id, since a diagram may show it.
-        markup = _markup(document, scenario, document.id_of(earlier[0]) if earlier else None, found, body_attribute)
+        markup = _markup(
+            document,
+            scenario,
+            document.id_of(earlier[0]) if earlier else None,
+            found,
+            body_attribute,
+        )
         if earlier:
             splicer.replace(earlier[0], markup)
         elif comments:  # behind the others, as files without ids refer to comments by position
@@ -58,16 +67,18 @@ def write_result_comments(
 
 
 def _markup(
-    document: Document, scenario: Node, own_id: str | None, results: Sequence[Result], body_attribute: bool
+    document: Document,
+    scenario: Node,
+    own_id: str | None,
+    results: Sequence[Result],
+    body_attribute: bool,
 ) -> str:
     prefix = document.xmi_prefix(scenario)
     attributes = ""
     if ":" in (stated := scenario.get(document.type_key, "")):
         attributes += f' {prefix}:type="{quoted(stated.partition(":")[0])}:Comment"'
     if scenario_id := document.id_of(scenario):
-        attributes += (
-            f' {prefix}:id="{quoted(own_id or result_id(scenario_id))}" annotatedElement="{quoted(scenario_id)}"'
-        )
+        attributes += f' {prefix}:id="{quoted(own_id or result_id(scenario_id))}" annotatedElement="{quoted(scenario_id)}"'
     if body_attribute:
         return f'<ownedComment{attributes} body="{quoted(result_text(results))}"/>'
     return f"<ownedComment{attributes}>\t  <body>{escape(result_text(results))}</body>\t</ownedComment>"

@@ -13,13 +13,22 @@ from umlrel.xmi.splice import Splicer
 
 
 def write_result_tags(
-    document: Document, splicer: Splicer, results: Results, extender: str, markup: str, is_ours: Callable[[Node], bool]
+    document: Document,
+    splicer: Splicer,
+    results: Results,
+    extender: str,
+    markup: str,
+    is_ours: Callable[[Node], bool],
 ) -> None:
     """`markup` is one tag, with `{}` for its value."""
     for key, found in results.items():
         if (scenario := document.find(key)) is None:
             continue
-        sections = [section for section in scenario.iterchildren("{*}Extension") if section.get("extender") == extender]
+        sections = [
+            section
+            for section in scenario.iterchildren("{*}Extension")
+            if section.get("extender") == extender
+        ]
         earlier = [tag for section in sections for tag in section if is_ours(tag)]
         for stale in earlier[bool(found) :]:
             section = stale.getparent()
@@ -34,5 +43,6 @@ def write_result_tags(
         else:
             prefix = document.xmi_prefix(scenario)
             splicer.insert_first(
-                scenario, f'<{prefix}:Extension extender="{extender}">\t  {tag}\t</{prefix}:Extension>'
+                scenario,
+                f'<{prefix}:Extension extender="{extender}">\t  {tag}\t</{prefix}:Extension>',
             )

@@ -21,7 +21,13 @@ _COMPLEX_TAGS = ("failure", "fault", "error", "hazard", "repair", "recovery", "c
 
 
 def add(
-    document: Document, parent: Node, tag: str, uml_type: str | None, like: Node, /, **attributes: str | None
+    document: Document,
+    parent: Node,
+    tag: str,
+    uml_type: str | None,
+    like: Node,
+    /,
+    **attributes: str | None,
 ) -> Node:
     """A new last child, on the line of `like`. The keyword `id` sets its `xmi:id`."""
     node = etree.SubElement(parent, tag)
@@ -70,7 +76,15 @@ def add_tagged_value(document: Document, base: str, name: str, value: str, like:
     """
     if name.strip().lower() == "umlrel":
         body = f"umlrel: {value}"
-        add(document, _top(document), "ownedComment", "Comment", like, annotatedElement=base, body=body)
+        add(
+            document,
+            _top(document),
+            "ownedComment",
+            "Comment",
+            like,
+            annotatedElement=base,
+            body=body,
+        )
         return
     *outer, own = _QUALIFIER.split(name.strip())
     if outer and outer[-1].strip().lower() in _COMPLEX_TAGS:
@@ -115,9 +129,13 @@ def qualify_tagged_values(document: Document) -> None:
 def doubt(document: Document, scenario: Node, cause: str, like: Node, hint: str) -> None:
     """Warn, with the scenario's result, that the export has lost or contradicts a part of its flow."""
     message = f"{cause}, so the result may not match the drawing"
-    document.notes.setdefault(scenario, Log()).warn("export-doubtful", message, document.location(like), hint)
+    document.notes.setdefault(scenario, Log()).warn(
+        "export-doubtful", message, document.location(like), hint
+    )
 
 
 def assume(document: Document, scenario: Node, message: str, like: Node, hint: str = "") -> None:
     """Report, with the scenario's result, something that had to be guessed to recover its flow."""
-    document.notes.setdefault(scenario, Log()).assume("export-recovered", message, document.location(like), hint)
+    document.notes.setdefault(scenario, Log()).assume(
+        "export-recovered", message, document.location(like), hint
+    )

@@ -35,14 +35,22 @@ _VALUE = re.compile(r"\s*value\s*=", re.IGNORECASE)
 def fill_slots(document: Document, splicer: Splicer, results: Results) -> None:
     """The slots on each scenario, and on a use case that owns only it, get the first method's figures."""
     first = {
-        node: next(iter(found), None) for key, found in results.items() if (node := document.find(key)) is not None
+        node: next(iter(found), None)
+        for key, found in results.items()
+        if (node := document.find(key)) is not None
     }
     for node, result in list(first.items()):
         owner = node.getparent()
-        if owner is not None and document.type_of(owner) == "UseCase" and len(owner.findall("ownedBehavior")) == 1:
+        if (
+            owner is not None
+            and document.type_of(owner) == "UseCase"
+            and len(owner.findall("ownedBehavior")) == 1
+        ):
             first[owner] = result
     for application in application_nodes(document):
-        for base in {document.find(reference) for reference in base_references(document, application)}:
+        for base in {
+            document.find(reference) for reference in base_references(document, application)
+        }:
             if base is not None and base in first:
                 _fill_application(splicer, application, first[base])
                 break
@@ -118,7 +126,11 @@ def _items_but_value(text: str, fields: dict[str, str]) -> list[str]:
     """The slot's other fields: as they are written if all have names, and else named."""
     items = list(split(text.strip()[1:-1], ","))
     if not all(_NAMED.match(item) for item in items):
-        items = [f"{name.replace('statq', 'statQ')}={content}" for name, content in fields.items() if content]
+        items = [
+            f"{name.replace('statq', 'statQ')}={content}"
+            for name, content in fields.items()
+            if content
+        ]
     items = [item for item in items if not _VALUE.match(item)]
     if not fields.get("expr") and "$" in fields.get("value", ""):
         items = [item for item in items if not item.strip().lower().startswith("expr")]

@@ -12,7 +12,13 @@ from umlrel.xmi.parsing import Node
 #: The tags under which packages and classifiers hold their members.
 MEMBERS = ("packagedElement", "ownedMember", "ownedBehavior", "nestedClassifier")
 BEHAVIOURS = ("Activity", "Interaction", "StateMachine")
-STRUCTURED = ("StructuredActivityNode", "SequenceNode", "LoopNode", "ConditionalNode", "ExpansionRegion")
+STRUCTURED = (
+    "StructuredActivityNode",
+    "SequenceNode",
+    "LoopNode",
+    "ConditionalNode",
+    "ExpansionRegion",
+)
 _STEPS = ("State", "InteractionUse", *STRUCTURED)
 _FLOW_CLASSES = (
     *("ControlFlow", "ObjectFlow", "Transition", "Message", "CombinedFragment", *_STEPS),
@@ -28,7 +34,12 @@ def documented_exporter(document: Document, pattern: str) -> str | None:
     """The exporter and version that `xmi:Documentation` names, if the exporter matches."""
     for header in document.root.iterchildren("{*}Documentation", "{*}documentation"):
         name, version = (
-            (header.get(key) or header.get(document.xmi + key) or header.findtext(f"{{*}}{key}") or "").strip()
+            (
+                header.get(key)
+                or header.get(document.xmi + key)
+                or header.findtext(f"{{*}}{key}")
+                or ""
+            ).strip()
             for key in ("exporter", "exporterVersion")
         )
         if re.search(pattern, name, re.IGNORECASE):
@@ -47,7 +58,9 @@ def by_tag(document: Document, *tags: str) -> dict[str, list[Node]]:
 def members(document: Document, ids: Collection[str]) -> dict[str, Node]:
     """Some members by id, without the cost of indexing a tree that is still to change."""
     found = document.root.iter(*MEMBERS) if ids else ()
-    return {key: node for node in found if (key := node.get(document.id_key)) is not None and key in ids}
+    return {
+        key: node for node in found if (key := node.get(document.id_key)) is not None and key in ids
+    }
 
 
 def detach(node: Node) -> None:
@@ -67,14 +80,18 @@ def add_comment(document: Document, base: str, body: str, like: Node) -> None:
 
 
 def behaviour_around(document: Document, node: Node) -> Node | None:
-    return next((above for above in node.iterancestors() if document.type_of(above) in BEHAVIOURS), None)
+    return next(
+        (above for above in node.iterancestors() if document.type_of(above) in BEHAVIOURS), None
+    )
 
 
 def has_steps(document: Document, node: Node) -> bool:
     """Whether an element is a behaviour in which something is drawn."""
     if document.type_of(node) not in BEHAVIOURS:
         return False
-    for part in node.iter("node", "ownedNode", "structuredNode", "subvertex", "message", "fragment"):
+    for part in node.iter(
+        "node", "ownedNode", "structuredNode", "subvertex", "message", "fragment"
+    ):
         kind = document.type_of(part) or ""
         if part.tag == "message" or kind.endswith("Action") or kind in _STEPS:
             return True
@@ -138,10 +155,16 @@ def _use_cases(document: Document, parts: list[Node]) -> Iterator[Node]:
 def _unpack_groups(document: Document, groups: list[Node]) -> None:
     """A partition or region only refers to nodes. Where it holds them, they go to the flow around it."""
     for group in groups:
-        kind = document.type_of(group) or ("ActivityPartition" if "partition" in str(group.tag) else None)
+        kind = document.type_of(group) or (
+            "ActivityPartition" if "partition" in str(group.tag) else None
+        )
         if kind not in ("ActivityPartition", "InterruptibleActivityRegion"):
             continue
-        scopes = (above for above in group.iterancestors() if document.type_of(above) in ("Activity", *STRUCTURED))
+        scopes = (
+            above
+            for above in group.iterancestors()
+            if document.type_of(above) in ("Activity", *STRUCTURED)
+        )
         if (scope := next(scopes, None)) is None:
             continue
         if kind == "ActivityPartition":
@@ -155,20 +178,29 @@ def _unpack_groups(document: Document, groups: list[Node]) -> None:
                     extend_references(group, "node", key)
 
 
-def _signatures_from_events(document: Document, fragments: list[Node], messages: list[Node]) -> None:
+def _signatures_from_events(
+    document: Document, fragments: list[Node], messages: list[Node]
+) -> None:
     """Up to UML 2.3, the operation that a message calls is stated only by the events at its ends."""
     events = {
         key: found[0]
         for occurrence in fragments
-        if (key := document.id_of(occurrence)) and (found := references(document, occurrence, "event"))
+        if (key := document.id_of(occurrence))
+        and (found := references(document, occurrence, "event"))
     }
     defined = members(document, set(events.values()))
     for message in messages if defined else ():
         if message.get("signature") or message.find("signature") is not None:
             continue
-        ends = (end for feature in ("receiveEvent", "sendEvent") for end in references(document, message, feature))
+        ends = (
+            end
+            for feature in ("receiveEvent", "sendEvent")
+            for end in references(document, message, feature)
+        )
         for event in (defined[events[end]] for end in ends if events.get(end) in defined):
             elsewhere = [link.get("href") for link in event.iterchildren("operation")]
-            if operation := next(filter(None, [*references(document, event, "operation"), *elsewhere]), None):
+            if operation := next(
+                filter(None, [*references(document, event, "operation"), *elsewhere]), None
+            ):
                 add(document, message, "signature", None, message, href=operation)
                 break

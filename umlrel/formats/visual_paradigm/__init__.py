@@ -15,7 +15,14 @@ class VisualParadigm(Dialect):
         return documented_exporter(document, "Visual Paradigm")
 
     def normalise(self, document: Document, log: Log) -> None:
-        from umlrel.formats.visual_paradigm import activities, actors, leftovers, sequences, state_machines, values
+        from umlrel.formats.visual_paradigm import (
+            activities,
+            actors,
+            leftovers,
+            sequences,
+            state_machines,
+            values,
+        )
         from umlrel.formats.visual_paradigm.export import Export
 
         export = Export(document, log)
@@ -35,7 +42,8 @@ class VisualParadigm(Dialect):
         from umlrel.formats.visual_paradigm.export import MADE
 
         anchored = {
-            key if document.find(key) is not None else key.removesuffix(MADE): found for key, found in results.items()
+            key if document.find(key) is not None else key.removesuffix(MADE): found
+            for key, found in results.items()
         }
         super().write(document, splicer, anchored)
 

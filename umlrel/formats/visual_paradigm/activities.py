@@ -8,7 +8,15 @@ from umlrel.formats.visual_paradigm.export import Export
 from umlrel.formats.visual_paradigm.flows import Flows, Link
 from umlrel.xmi.parsing import Node
 
-_MARKERS = ("initialNode", "activityFinalNode", "flowFinalNode", "decisionNode", "mergeNode", "forkNode", "joinNode")
+_MARKERS = (
+    "initialNode",
+    "activityFinalNode",
+    "flowFinalNode",
+    "decisionNode",
+    "mergeNode",
+    "forkNode",
+    "joinNode",
+)
 # For an export without the vendor's sections. A decision with one way out is a merge.
 _KINDS = {
     "initial": "InitialNode",
@@ -26,7 +34,9 @@ def rebuild(export: Export) -> None:
 
 
 def _is_node(kind: str) -> bool:
-    return kind in STRUCTURED or (kind.endswith(("Action", "Node")) and kind not in ("Node", "ExpansionNode"))
+    return kind in STRUCTURED or (
+        kind.endswith(("Action", "Node")) and kind not in ("Node", "ExpansionNode")
+    )
 
 
 class _Activities:
@@ -43,8 +53,14 @@ class _Activities:
         ends = {edge.get(end) for edge in self._edges for end in _ENDS}
         found = []
         for node in self._export.of_type("Pseudostate"):
-            markers = [str(entry.tag) for entry in self._export.entries(node) if entry.tag in _MARKERS]
-            kind = markers[0][0].upper() + markers[0][1:] if markers else _KINDS.get(node.get("kind", "initial"))
+            markers = [
+                str(entry.tag) for entry in self._export.entries(node) if entry.tag in _MARKERS
+            ]
+            kind = (
+                markers[0][0].upper() + markers[0][1:]
+                if markers
+                else _KINDS.get(node.get("kind", "initial"))
+            )
             if kind and (markers or self._export.id(node) in ends):
                 retype(self._document, node, kind)
                 found.append(node)
@@ -59,19 +75,30 @@ class _Activities:
         links = [Link(edge, self._ends(edge, top)) for edge in self._edges]
         shown = {node: flows.diagrams_of(node) for node in outermost}
         for calls in self._calls.values():
-            shown.update({call: [] if diagram is None else [diagram] for diagram, call in calls.items()})
+            shown.update(
+                {call: [] if diagram is None else [diagram] for diagram, call in calls.items()}
+            )
         lanes = self._lanes()
         flows.gather(shown, links)
         for tag, parts in (("node", list(shown)), ("edge", self._edges)):
             for part in (part for part in parts if part in flows.home):
                 put(self._document, part, flows.home[part], tag)
-        homes = {node: flows.home[unit] for unit in shown if unit in flows.home for node in unit.iter("*")}
+        homes = {
+            node: flows.home[unit]
+            for unit in shown
+            if unit in flows.home
+            for node in unit.iter("*")
+        }
         self._place_groups(lanes, homes)
         self._refine(homes)
         self._mark_opaque()
 
     def _listed(self, group: Node) -> list[str]:
-        return [key for feature in ("containedNode", "node") for key in references(self._document, group, feature)]
+        return [
+            key
+            for feature in ("containedNode", "node")
+            for key in references(self._document, group, feature)
+        ]
 
     def _nest(self) -> list[Node]:
         """Put the contents of structured nodes in them, and give the nodes that are in none."""
@@ -83,7 +110,9 @@ class _Activities:
                     put(self._document, inner, frame, "node")
         outermost = []
         for node in self._nodes:
-            if (around := next((above for above in node.iterancestors() if above in frames), None)) is None:
+            if (
+                around := next((above for above in node.iterancestors() if above in frames), None)
+            ) is None:
                 outermost.append(node)
             else:
                 put(self._document, node, around, "node")
@@ -91,7 +120,9 @@ class _Activities:
 
     def _ends(self, edge: Node, top: dict[str, Node]) -> list[Node]:
         export, flows = self._export, self._flows
-        found = [top.get(key, export.by_id.get(key)) for key in (edge.get(end, "") for end in _ENDS)]
+        found = [
+            top.get(key, export.by_id.get(key)) for key in (edge.get(end, "") for end in _ENDS)
+        ]
         ends = []
         for feature, end, other in zip(_ENDS, found, reversed(found), strict=True):
             if end is None:
@@ -110,10 +141,18 @@ class _Activities:
         key = self._export.id(activity)
         calls = self._calls.setdefault(key, {})
         # An edge that is on no diagram still meets the step.
-        diagram = next(iter([*self._flows.diagrams_of(edge), *self._flows.diagrams_of(activity)]), None)
+        diagram = next(
+            iter([*self._flows.diagrams_of(edge), *self._flows.diagrams_of(activity)]), None
+        )
         if diagram not in calls and (owner := activity.getparent()) is not None:
-            attributes = {"id": f"{key}-call{len(calls) + 1}", "name": activity.get("name"), "behavior": key}
-            calls[diagram] = add(self._document, owner, "node", "CallBehaviorAction", activity, **attributes)
+            attributes = {
+                "id": f"{key}-call{len(calls) + 1}",
+                "name": activity.get("name"),
+                "behavior": key,
+            }
+            calls[diagram] = add(
+                self._document, owner, "node", "CallBehaviorAction", activity, **attributes
+            )
         edge.set(feature, self._export.id(calls[diagram]))
         return calls[diagram]
 
@@ -136,7 +175,11 @@ class _Activities:
         partitions = {group for group in lanes if export.kind(group) == "ActivityPartition"}
         placed = set()
         for group, nodes in lanes.items():
-            outer = [above for above in group.iterancestors() if above in partitions] if group in partitions else []
+            outer = (
+                [above for above in group.iterancestors() if above in partitions]
+                if group in partitions
+                else []
+            )
             if outer:
                 put(self._document, group, outer[0], "subpartition")
             for node in (node for node in nodes if node in homes):
@@ -161,17 +204,38 @@ class _Activities:
                 assume(self._document, homes[node], message, node)
             elif export.has_detail(node):
                 cause = f"'{export.name(node)}' counts as one step, without its sub-diagrams"
-                doubt(self._document, homes[node], cause, node, "to run one, make it the behaviour of the action")
+                doubt(
+                    self._document,
+                    homes[node],
+                    cause,
+                    node,
+                    "to run one, make it the behaviour of the action",
+                )
         for key, calls in self._calls.items():
             activity = export.by_id.get(key)
-            if activity is not None and export.has_detail(activity) and activity.find("node") is None:
+            if (
+                activity is not None
+                and export.has_detail(activity)
+                and activity.find("node") is None
+            ):
                 cause = f"'{export.name(activity)}' counts as one step, without its sub-diagrams"
                 for call in (call for call in calls.values() if call in homes):
-                    doubt(self._document, homes[call], cause, activity, "export its activity diagram with the model")
+                    doubt(
+                        self._document,
+                        homes[call],
+                        cause,
+                        activity,
+                        "export its activity diagram with the model",
+                    )
 
     def _mark_opaque(self) -> None:
         """An activity that is only a named step, or a state's or transition's action, is no empty diagram."""
         for activity in self._export.of_type("Activity"):
-            step = self._export.id(activity) in self._calls or activity.tag in ("entry", "exit", "doActivity", "effect")
+            step = self._export.id(activity) in self._calls or activity.tag in (
+                "entry",
+                "exit",
+                "doActivity",
+                "effect",
+            )
             if step and activity.find("node") is None:
                 retype(self._document, activity, "OpaqueBehavior")

@@ -18,8 +18,26 @@ from umlrel.xmi.parsing import Node
 MADE = "-flow"
 _HOLDERS = (
     *MEMBERS,
-    *("node", "edge", "group", "partition", "subpartition", "structuredNode", "containedNode", "containedEdge"),
-    *("subvertex", "transition", "submachine", "entry", "exit", "doActivity", "effect", "ownedComment"),
+    *(
+        "node",
+        "edge",
+        "group",
+        "partition",
+        "subpartition",
+        "structuredNode",
+        "containedNode",
+        "containedEdge",
+    ),
+    *(
+        "subvertex",
+        "transition",
+        "submachine",
+        "entry",
+        "exit",
+        "doActivity",
+        "effect",
+        "ownedComment",
+    ),
 )
 _DIAGRAMS = ("ActivityDiagram", "StateDiagram", "InteractionDiagram")
 _OTHER_FLOWS = ("CommunicationDiagram", "InteractionOverviewDiagram", "BusinessProcessDiagram")
@@ -32,7 +50,10 @@ class Shape(NamedTuple):
     @property
     def numbers(self) -> list[float]:
         """x, y, width and height of a box; x and y of each point of a line."""
-        found = [float(n) for n in re.findall(r"-?[0-9]{1,9}(?:\.[0-9]+)?", self.node.get("geometry", ""))]
+        found = [
+            float(n)
+            for n in re.findall(r"-?[0-9]{1,9}(?:\.[0-9]+)?", self.node.get("geometry", ""))
+        ]
         return found if len(found) >= 4 else []
 
 
@@ -46,7 +67,9 @@ class Export:
             if key := node.get(document.id_key):
                 self.by_id[key] = node
                 self._by_type[self.kind(node)].append(node)
-        self.diagrams = [d for d in document.root.iterchildren("{*}Diagram") if d.get("diagramType") in _DIAGRAMS]
+        self.diagrams = [
+            d for d in document.root.iterchildren("{*}Diagram") if d.get("diagramType") in _DIAGRAMS
+        ]
         self._structure_diagrams = {
             self.id(diagram)
             for diagram in document.root.iterchildren("{*}Diagram")
@@ -60,7 +83,9 @@ class Export:
         #: The element that each diagram is a sub-diagram of, by the diagram's id.
         self.refined: dict[str, Node] = {}
         for link in document.root.iter("subdiagram"):
-            if (section := link.getparent()) is not None and (owner := section.getparent()) is not None:
+            if (section := link.getparent()) is not None and (
+                owner := section.getparent()
+            ) is not None:
                 self.refined[self.value(link)] = owner
 
     def id(self, node: Node) -> str:
@@ -92,7 +117,11 @@ class Export:
         return any(self.value(link) not in self._structure_diagrams for link in links)
 
     def shapes(self, node: Node, diagram_type: str) -> list[Shape]:
-        return [s for s in self._shapes.get(self.id(node), ()) if s.diagram.get("diagramType") == diagram_type]
+        return [
+            s
+            for s in self._shapes.get(self.id(node), ())
+            if s.diagram.get("diagramType") == diagram_type
+        ]
 
     def drop_layout(self) -> None:
         """Layout is most of a large export, and nothing reads it from here on."""

@@ -27,8 +27,14 @@ class Flows:
         self._diagram_type = diagram_type
         self._leader: dict[Node, Node] = {}
         # The exporter keeps whatever has no other owner in a behaviour without a name, across all diagrams.
-        self._frames = {node: None for node in export.of_type(kind) if node.get("name") and export.kind(node) == kind}
-        self._diagrams = {export.id(d): d for d in export.diagrams if d.get("diagramType") == diagram_type}
+        self._frames = {
+            node: None
+            for node in export.of_type(kind)
+            if node.get("name") and export.kind(node) == kind
+        }
+        self._diagrams = {
+            export.id(d): d for d in export.diagrams if d.get("diagramType") == diagram_type
+        }
         #: The scenario that each node, link and diagram has become a part of.
         self.home: dict[Node, Node] = {}
 
@@ -65,13 +71,21 @@ class Flows:
         edges = {link.edge for link in links}
         for members in groups.values():
             own = [member for member in members if member in nodes]
-            if own and (scenario := self._scenario(members, own, [m for m in members if m in edges])) is not None:
+            if (
+                own
+                and (scenario := self._scenario(members, own, [m for m in members if m in edges]))
+                is not None
+            ):
                 self.home.update(dict.fromkeys(members, scenario))
         for link in links:
             self._check(link)
         self._check_diagrams(edges)
         for holder in self._export.of_type(self._kind):
-            if not holder.get("name") and holder.tag in ("ownedMember", "packagedElement", "ownedBehavior"):
+            if not holder.get("name") and holder.tag in (
+                "ownedMember",
+                "packagedElement",
+                "ownedBehavior",
+            ):
                 retype(self._export.document, holder, "Package")
 
     def _scenario(self, members: list[Node], nodes: list[Node], edges: list[Node]) -> Node | None:
@@ -81,7 +95,9 @@ class Flows:
         steps = {node.get("behavior") for node in nodes}
         if not (frames or diagrams or edges):
             message = f"'{export.name(nodes[0])}' is on no diagram and joined to nothing, so it is left out"
-            export.log.warn("element-unused", message, document.location(nodes[0]), "connect it, or delete it")
+            export.log.warn(
+                "element-unused", message, document.location(nodes[0]), "connect it, or delete it"
+            )
             return None
         if len(frames) == 1 and export.id(frames[0]) not in steps:
             scenario = frames[0]
@@ -92,7 +108,13 @@ class Flows:
             scenario = self._make(diagrams, nodes, edges)
             if frames:
                 cause = f"edges cross the border of {listing(map(export.name, frames))}, which is read as no border"
-                doubt(document, scenario, cause, frames[0], "connect the edges to the frame or to its parameters")
+                doubt(
+                    document,
+                    scenario,
+                    cause,
+                    frames[0],
+                    "connect the edges to the frame or to its parameters",
+                )
         if len(diagrams) > 1:
             cause = f"the diagrams {listing(map(export.name, diagrams))} share nodes, and are read as one flow"
             doubt(document, scenario, cause, diagrams[0], "give each diagram nodes of its own")
@@ -100,7 +122,11 @@ class Flows:
 
     def _make(self, diagrams: list[Node], nodes: list[Node], edges: list[Node]) -> Node:
         export, document = self._export, self._export.document
-        packages = (a for a in nodes[0].iterancestors() if export.kind(a) in ("Model", "Package") and a.get("name"))
+        packages = (
+            a
+            for a in nodes[0].iterancestors()
+            if export.kind(a) in ("Model", "Package") and a.get("name")
+        )
         owner = next(packages, document.root)
         if diagrams:
             anchor, name = diagrams[0], export.name(diagrams[0])
@@ -112,7 +138,15 @@ class Flows:
             first = next((node for node in nodes if node.get("name")), anchor)
             name = f"Flow with {export.name(first)}"
             message = f"the export has no diagram for '{name}'; nodes that are joined are taken to be one scenario"
-        scenario = add(document, owner, "ownedBehavior", self._kind, anchor, id=export.id(anchor) + MADE, name=name)
+        scenario = add(
+            document,
+            owner,
+            "ownedBehavior",
+            self._kind,
+            anchor,
+            id=export.id(anchor) + MADE,
+            name=name,
+        )
         assume(document, scenario, message, anchor)
         return scenario
 
@@ -128,7 +162,11 @@ class Flows:
         elif not self.diagrams_of(link.edge) and any(map(self.diagrams_of, link.ends)):
             cause = f"the edge {' -> '.join(map(export.name, link.ends))} is in the model but on no diagram, and counts"
             doubt(
-                document, self.home[link.edge], cause, link.edge, "show it on the diagram, or delete it from the model"
+                document,
+                self.home[link.edge],
+                cause,
+                link.edge,
+                "show it on the diagram, or delete it from the model",
             )
 
     def _check_diagrams(self, edges: set[Node]) -> None:
@@ -138,15 +176,33 @@ class Flows:
         for diagram in self._diagrams.values():
             shapes = list(diagram.iter("{*}DiagramElement"))
             subjects = (export.by_id.get(shape.get("subject", "")) for shape in shapes)
-            homes = dict.fromkeys(self.home[s] for s in (diagram, *subjects) if s is not None and s in self.home)
+            homes = dict.fromkeys(
+                self.home[s] for s in (diagram, *subjects) if s is not None and s in self.home
+            )
             for shape in shapes:
                 kind = shape.get("preferredShapeType", "line")
-                if shape.get("fromDiagramElement") and shape.get("subject") not in known and kind != "Anchor":
+                if (
+                    shape.get("fromDiagramElement")
+                    and shape.get("subject") not in known
+                    and kind != "Anchor"
+                ):
                     for home in homes:
-                        cause = f"the diagram '{export.name(diagram)}' shows a {kind} that is not read"
-                        doubt(export.document, home, cause, shape, "if control passes along it, draw it as a flow")
+                        cause = (
+                            f"the diagram '{export.name(diagram)}' shows a {kind} that is not read"
+                        )
+                        doubt(
+                            export.document,
+                            home,
+                            cause,
+                            shape,
+                            "if control passes along it, draw it as a flow",
+                        )
 
     def refinements(self, node: Node) -> list[Node]:
         """The scenarios that a node has as its sub-diagrams."""
         keys = (self._export.value(link) for link in self._export.entries(node, "subdiagram"))
-        return [self.home[d] for key in keys if (d := self._diagrams.get(key)) is not None and d in self.home]
+        return [
+            self.home[d]
+            for key in keys
+            if (d := self._diagrams.get(key)) is not None and d in self.home
+        ]

@@ -21,13 +21,19 @@ def rebuild(export: Export) -> None:
         top[export.id(vertex)] = [vertex, *around][-1]
         _mend(export, vertex, around)
     transitions = export.of_type("Transition")
-    ends = ([top[key] for end in ("source", "target") if (key := t.get(end, "")) in top] for t in transitions)
+    ends = (
+        [top[key] for end in ("source", "target") if (key := t.get(end, "")) in top]
+        for t in transitions
+    )
     links = list(map(Link, transitions, ends))
     flows = Flows(export, "StateMachine", "StateDiagram")
     flows.gather({vertex: flows.diagrams_of(vertex) for vertex in top.values()}, links)
     for transition in transitions:
         transition.set("kind", transition.get("kind", "external").lower())
-    for tag, parts in (("subvertex", list(dict.fromkeys(top.values()))), ("transition", transitions)):
+    for tag, parts in (
+        ("subvertex", list(dict.fromkeys(top.values()))),
+        ("transition", transitions),
+    ):
         for part in (part for part in parts if part in flows.home):
             machine, parent = flows.home[part], part.getparent()
             if part.tag == "connectionPoint" or part in machine.iterancestors():
@@ -37,12 +43,19 @@ def rebuild(export: Export) -> None:
                 move(
                     document,
                     part,
-                    add(document, machine, "region", "Region", machine) if region is None else region,
+                    add(document, machine, "region", "Region", machine)
+                    if region is None
+                    else region,
                     tag,
                 )
     for vertex in vertices:
         if (home := flows.home.get(top[export.id(vertex)])) is not None:
-            _refine(export, vertex, home, [flow for flow in flows.refinements(vertex) if flow is not home])
+            _refine(
+                export,
+                vertex,
+                home,
+                [flow for flow in flows.refinements(vertex) if flow is not home],
+            )
 
 
 def _lift_submachines(export: Export) -> None:
@@ -54,11 +67,15 @@ def _lift_submachines(export: Export) -> None:
         inner = [machine for machine in wrapper if export.kind(machine) == "StateMachine"]
         renamed[export.id(wrapper)] = export.id(inner[0] if inner else wrapper)
         state.set("submachine", export.id(wrapper))
-        packages = (above for above in state.iterancestors() if export.kind(above) in ("Model", "Package"))
+        packages = (
+            above for above in state.iterancestors() if export.kind(above) in ("Model", "Package")
+        )
         move(document, wrapper, next(packages, document.root), "ownedMember")
         if inner:
             retype(document, wrapper, "Package")
-            export.refined.update({key: inner[0] for key, owner in export.refined.items() if owner is wrapper})
+            export.refined.update(
+                {key: inner[0] for key, owner in export.refined.items() if owner is wrapper}
+            )
     for state in export.of_type("State"):
         if (key := state.get("submachine")) in renamed:
             state.set("submachine", renamed[key])
@@ -72,7 +89,10 @@ def _mend(export: Export, vertex: Node, around: list[Node]) -> None:
         retype(document, vertex, "FinalState")
     if not around or parent is None:
         return
-    if kind in ("entryPoint", "exitPoint"):  # exported in a region of their own, which would run in parallel
+    if kind in (
+        "entryPoint",
+        "exitPoint",
+    ):  # exported in a region of their own, which would run in parallel
         move(document, vertex, around[0], "connectionPoint")
     elif parent.tag == "region":
         vertex.tag = "subvertex"
@@ -87,7 +107,9 @@ def _refine(export: Export, state: Node, home: Node, details: list[Node]) -> Non
         return
     if len(details) == 1 and state.find("region/subvertex") is None:
         state.set("submachine", export.id(details[0]))
-        message = f"'{export.name(state)}' is taken to run its sub-diagram '{export.name(details[0])}'"
+        message = (
+            f"'{export.name(state)}' is taken to run its sub-diagram '{export.name(details[0])}'"
+        )
         assume(export.document, home, message, state)
     else:
         cause = f"'{export.name(state)}' counts without its sub-diagrams"

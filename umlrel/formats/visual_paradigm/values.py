@@ -15,7 +15,10 @@ _FRACTION = re.compile(r"(?<![0-9.])0?[.,][0-9]|[0-9][eE]-[0-9]|[0-9]\s*%")
 def read(export: Export) -> None:
     _tagged_values(export)
     document = export.document
-    names = {export.id(stereotype): stereotype.get("name", "") for stereotype in export.of_type("Stereotype")}
+    names = {
+        export.id(stereotype): stereotype.get("name", "")
+        for stereotype in export.of_type("Stereotype")
+    }
     for entry in list(document.root.iter("appliedStereotype")):
         if export.value(entry) in names and (base := extended(document, entry)):
             add_stereotype(document, base, names[export.value(entry)], entry)
@@ -46,7 +49,10 @@ def _tagged_values(export: Export) -> None:
                 unowned.pop(export.id(tag), None)
                 add_tagged_value(document, base, tag.get("tag", ""), tag.get("value", ""), tag)
         for inline in container.iterfind(".//vpumlModel[@modelType='TaggedValue']"):
-            fields = {field.get("name"): field.get("value", "") for field in inline.iterfind("properties/property")}
+            fields = {
+                field.get("name"): field.get("value", "")
+                for field in inline.iterfind("properties/property")
+            }
             if not fields.get("value") or inline.get("id") in tags:
                 continue
             if base:
@@ -61,6 +67,11 @@ def _report_unowned(export: Export, name: str, value: str, tag: Node) -> None:
     """A fraction may be a probability under any name. Any other value matters only if its name does."""
     if _FRACTION.search(value):
         message = f"the export does not say which element has the tag '{name}', so it is not used"
-        export.log.warn("value-ignored", message, export.document.location(tag), "give the value in a parameter file")
+        export.log.warn(
+            "value-ignored",
+            message,
+            export.document.location(tag),
+            "give the value in a parameter file",
+        )
     else:
         add_tagged_value(export.document, "", name, value, tag)

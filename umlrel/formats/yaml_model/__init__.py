@@ -24,7 +24,11 @@ class TextLoader:
             return 0
         # Parameter files and other tools' settings are YAML too.
         text = source.start(1 << 26)
-        return 50 if (scenarios := _SCENARIOS.search(text)) and _STRUCTURE.search(text, scenarios.end()) else 2
+        return (
+            50
+            if (scenarios := _SCENARIOS.search(text)) and _STRUCTURE.search(text, scenarios.end())
+            else 2
+        )
 
     def load(self, source: Source, options: LoadOptions) -> Model:
         from umlrel.formats.yaml_model.document import read_text_model

@@ -11,7 +11,9 @@ from umlrel.parameters.yaml.nodes import text_codec
 from umlrel.results.analysis import Analysis
 from umlrel.results.annotations import RESULT_MARKER, result_lines
 
-_EARLIER = re.compile(rf"^#> {RESULT_MARKER} \(format \d+\) of (.*?)\r?\n(?:#>   .*\n?)*", re.MULTILINE)
+_EARLIER = re.compile(
+    rf"^#> {RESULT_MARKER} \(format \d+\) of (.*?)\r?\n(?:#>   .*\n?)*", re.MULTILINE
+)
 
 
 def annotate(source: Source, analysis: Analysis) -> bytes:
@@ -25,7 +27,10 @@ def annotate(source: Source, analysis: Analysis) -> bytes:
         name = json.dumps(scenario.name)
         if results := [result for result in analysis.results if result.id == scenario.element.id]:
             title, *lines = result_lines(results)
-            blocks += [f"#> {title} of {name}{newline}", *(f"#>   {line}{newline}" for line in lines)]
+            blocks += [
+                f"#> {title} of {name}{newline}",
+                *(f"#>   {line}{newline}" for line in lines),
+            ]
         elif scenario.element.id not in failed:  # it was not asked for
             blocks.append(earlier.get(name, ""))
     text = _EARLIER.sub("", text)

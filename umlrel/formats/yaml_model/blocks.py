@@ -50,9 +50,13 @@ class Blocks:
         self._open: list[str | None] = []
         self._named: dict[str, Behaviour] = {}
 
-    def scenario(self, name: str, node: YamlNode, fields: dict[str, YamlNode]) -> tuple[str, Behaviour]:
+    def scenario(
+        self, name: str, node: YamlNode, fields: dict[str, YamlNode]
+    ) -> tuple[str, Behaviour]:
         kind, content = _only(node, fields)
-        behaviour = self.behaviour(content, name) if kind == "block" else self._of_kind(kind, content, name)
+        behaviour = (
+            self.behaviour(content, name) if kind == "block" else self._of_kind(kind, content, name)
+        )
         if isinstance(behaviour, Structure | Passes | Execute):
             return "block diagram", behaviour
         return "style" if kind == "style" else "chain", behaviour
@@ -72,14 +76,21 @@ class Blocks:
     @contextmanager
     def _inside(self, node: YamlNode) -> Iterator[None]:
         if node.is_list:
-            raise node.refuse("is a list, which is not a block", "say how its items combine, as in {series: [A, B]}")
+            raise node.refuse(
+                "is a list, which is not a block",
+                "say how its items combine, as in {series: [A, B]}",
+            )
         name = None if node.is_mapping else node.text()
         if name is not None and name in self._open:
             circle = [block for block in self._open[self._open.index(name) :] if block]
             problem = f"makes the block '{name}' contain itself: {' > '.join([*circle, name])}"
-            raise node.refuse(problem, "use a chain, or a loop, for something that repeats", "block-cycle")
+            raise node.refuse(
+                problem, "use a chain, or a loop, for something that repeats", "block-cycle"
+            )
         if len(self._open) > MAX_DEPTH:
-            raise node.refuse(f"is nested more than {MAX_DEPTH} deep", "flatten the blocks", "limit-nesting")
+            raise node.refuse(
+                f"is nested more than {MAX_DEPTH} deep", "flatten the blocks", "limit-nesting"
+            )
         self._open.append(name)
         yield
         self._open.pop()
@@ -106,7 +117,9 @@ class Blocks:
                 if component := self._registry.components.get(name):
                     diagram.handles[name] = diagram.gates.leaf(Execute(component, ((component,),)))
                 else:
-                    diagram.handles[name] = self._handle(self._registry.block(name, node.location), name, diagram)
+                    diagram.handles[name] = self._handle(
+                        self._registry.block(name, node.location), name, diagram
+                    )
             return diagram.handles[name]
 
     def _handles(self, node: YamlNode, name: str, diagram: _Diagram) -> list[int]:
@@ -121,8 +134,13 @@ class Blocks:
                 return gates.any(self._handles(content, name, diagram))
             case "k_of_n":
                 fields = content.fields(["required", "blocks"], required=["required", "blocks"])
-                inputs, required = self._handles(fields["blocks"], name, diagram), fields["required"].text()
-                if not (required.isdecimal() and len(required) < 9 and 1 <= int(required) <= len(inputs)):
+                inputs, required = (
+                    self._handles(fields["blocks"], name, diagram),
+                    fields["required"].text(),
+                )
+                if not (
+                    required.isdecimal() and len(required) < 9 and 1 <= int(required) <= len(inputs)
+                ):
                     problem = f"is {required}, but there are {len(inputs)} blocks"
                     hint = f"give a whole number from 1 to {len(inputs)}"
                     raise fields["required"].refuse(problem, hint, "required-above-replicas")
@@ -141,11 +159,16 @@ class Blocks:
         if content.is_list:
             return diagram.gates.any(self._handles(content, name, diagram))
         fields = content.fields(["primary", "backups", "coverage"], required=["primary", "backups"])
-        inputs = [self._handle(fields["primary"], name, diagram), *self._handles(fields["backups"], name, diagram)]
+        inputs = [
+            self._handle(fields["primary"], name, diagram),
+            *self._handles(fields["backups"], name, diagram),
+        ]
         detection = None
         if "coverage" in fields:
             label = name if fields["primary"].is_mapping else fields["primary"].text()
-            detection = Trial(self._registry.element("group", label, fields["coverage"]), "detection")
+            detection = Trial(
+                self._registry.element("group", label, fields["coverage"]), "detection"
+            )
             self._registry.give(detection.element, "coverage", fields["coverage"])
         return diagram.gates.standby(inputs, detection)
 
@@ -160,7 +183,9 @@ class Blocks:
         fields = content.fields(["from", "to", "links"], required=["from", "to", "links"])
         junctions = {fields["from"].text(): 0, fields["to"].text(): 1}
         if len(junctions) < 2:
-            raise content.refuse("starts where it ends", "name two different junctions", "network-open")
+            raise content.refuse(
+                "starts where it ends", "name two different junctions", "network-open"
+            )
         links, inputs = [], []
         for item in fields["links"].some_items():
             link = item.fields(["from", "to", "between", "block"], required=["block"])
@@ -180,16 +205,24 @@ class Blocks:
         if 1 not in reached:
             problem = f"has no path from '{fields['from'].text()}' to '{fields['to'].text()}'"
             raise content.refuse(
-                problem, f"check the links; the junctions are {listing(junctions, 12)}", "network-open"
+                problem,
+                f"check the links; the junctions are {listing(junctions, 12)}",
+                "network-open",
             )
         if stray := [junction for junction, number in junctions.items() if number not in reached]:
-            self._log.warn("unreachable", f"no link leads to {listing(stray)} in '{name}'", content.location)
+            self._log.warn(
+                "unreachable", f"no link leads to {listing(stray)} in '{name}'", content.location
+            )
         return diagram.gates.gate(tuple(links), inputs)
 
     def _note_repeats(self, diagram: _Diagram) -> None:
-        seen: set[Element] = {self._registry.components[n] for n in diagram.handles if n in self._registry.components}
+        seen: set[Element] = {
+            self._registry.components[n] for n in diagram.handles if n in self._registry.components
+        }
         for node, behaviour in diagram.executing:
-            inside = dict.fromkeys(part.component for part in descendants(behaviour) if isinstance(part, Execute))
+            inside = dict.fromkeys(
+                part.component for part in descendants(behaviour) if isinstance(part, Execute)
+            )
             if again := [component.name for component in inside if component in seen]:
                 self._log.assume(
                     "executions-independent",
@@ -202,5 +235,8 @@ class Blocks:
 
 def _only(node: YamlNode, fields: dict[str, YamlNode]) -> tuple[str, YamlNode]:
     if len(fields) != 1:
-        raise node.refuse(f"must have exactly one kind of block, not {len(fields)}", f"use one of {listing(KINDS, 20)}")
+        raise node.refuse(
+            f"must have exactly one kind of block, not {len(fields)}",
+            f"use one of {listing(KINDS, 20)}",
+        )
     return next(iter(fields.items()))

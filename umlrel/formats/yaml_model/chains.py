@@ -21,7 +21,9 @@ _OF_TRANSITIONS = ("probability", *rivals("reliability"))
 
 
 class Chains:
-    def __init__(self, registry: Registry, log: Log, behaviour: Callable[[YamlNode, str], Behaviour]) -> None:
+    def __init__(
+        self, registry: Registry, log: Log, behaviour: Callable[[YamlNode, str], Behaviour]
+    ) -> None:
         self._registry = registry
         self._log = log
         self._behaviour = behaviour
@@ -44,21 +46,28 @@ class Chains:
                 return Passes((self._behaviour(fields["block"], name),), loop)
         return read_style(content, name, self._registry, self._log)
 
-    def weighted(self, node: YamlNode, name: str, all_given: bool = False) -> list[tuple[YamlNode, Element]]:
+    def weighted(
+        self, node: YamlNode, name: str, all_given: bool = False
+    ) -> list[tuple[YamlNode, Element]]:
         """Blocks with a probability each: `{A: 0.3, B: 0.7}`, or a list of `{block: A, probability: 0.3}`."""
         if node.is_list:
             items = [
-                item.fields(["block", "probability"], required=["block", "probability"]) for item in node.some_items()
+                item.fields(["block", "probability"], required=["block", "probability"])
+                for item in node.some_items()
             ]
             pairs = [(item["block"], item["probability"]) for item in items]
         else:
             pairs = list(node.pairs())
         if not pairs:
-            raise node.refuse("is empty", "list the blocks with their probabilities, as in {A: 0.3, B: 0.7}")
+            raise node.refuse(
+                "is empty", "list the blocks with their probabilities, as in {A: 0.3, B: 0.7}"
+            )
         found = []
         for number, (block, probability) in enumerate(pairs, 1):
             label = f"branch {number}" if block.is_mapping else block.text()
-            found.append((block, self._registry.element("branch", f"{name} -> {label}", probability)))
+            found.append(
+                (block, self._registry.element("branch", f"{name} -> {label}", probability))
+            )
             if all_given or not probability.empty:
                 self._registry.give(found[-1][1], "probability", probability)
         return found
@@ -71,7 +80,11 @@ class Chains:
             item, behaviour = items[key], self._behaviour(items[key], name)
             label = f"item {key + 1} of {name}" if item.is_mapping else item.text()
             onward = [Arc(key + 1)] if key + 1 < len(items) else []
-            return FlowNode("action", label, item.location, _component(behaviour)), behaviour, onward
+            return (
+                FlowNode("action", label, item.location, _component(behaviour)),
+                behaviour,
+                onward,
+            )
 
         return build_flow(name, content.location, [Arc(0)], describe)[0]
 
@@ -91,7 +104,11 @@ class Chains:
             callee = self._behaviour(calls[key][0], name)
             ends = _component(caller), _component(callee)
             body = sequence([Transfer(*ends), callee, Transfer(*ends[::-1])])
-            return FlowNode("action", calls[key][1].name, calls[key][0].location), body, [Arc("choose")]
+            return (
+                FlowNode("action", calls[key][1].name, calls[key][0].location),
+                body,
+                [Arc("choose")],
+            )
 
         return Sequence((caller, build_flow(label, content.location, [Arc("choose")], describe)[0]))
 
@@ -99,7 +116,9 @@ class Chains:
         fields = content.fields(["start", "states"], required=["start", "states"])
         states = {key.text(): (key, node) for key, node in fields["states"].pairs()}
         if _END in states:
-            raise states[_END][0].refuse("is 'end', which means the end of the run", "rename the state")
+            raise states[_END][0].refuse(
+                "is 'end', which means the end of the run", "rename the state"
+            )
 
         def describe(key: Hashable) -> tuple[FlowNode, Behaviour, list[Arc]]:
             if key == _END:
@@ -109,18 +128,34 @@ class Chains:
             run = state.get("run", title)
             if run.is_mapping and any(kind.text() == "parallel" for kind, _ in run.pairs()):
                 hint = "write 'concurrent' if all must succeed, or 'redundant' if one is enough"
-                raise run.refuse("is 'parallel', which chains and block diagrams use in opposite senses", hint)
+                raise run.refuse(
+                    "is 'parallel', which chains and block diagrams use in opposite senses", hint
+                )
             behaviour = self._behaviour(run, title.text())
             arcs = self._arcs(state["next"], title.text(), states)
-            return FlowNode("action", title.text(), title.location, _component(behaviour)), behaviour, arcs
+            return (
+                FlowNode("action", title.text(), title.location, _component(behaviour)),
+                behaviour,
+                arcs,
+            )
 
-        flow, reached = build_flow(name, content.location, self._arcs(fields["start"], "start", states), describe)
+        flow, reached = build_flow(
+            name, content.location, self._arcs(fields["start"], "start", states), describe
+        )
         for lost in (title for key, (title, _) in states.items() if key not in reached):
-            self._log.warn("unreachable", f"no transition reaches '{lost.text()}', so it is left out", lost.location)
+            self._log.warn(
+                "unreachable",
+                f"no transition reaches '{lost.text()}', so it is left out",
+                lost.location,
+            )
         return flow
 
-    def _arcs(self, node: YamlNode, source: str, states: dict[str, tuple[YamlNode, YamlNode]]) -> list[Arc]:
-        pairs: list[tuple[YamlNode, YamlNode | None]] = list(node.pairs()) if node.is_mapping else [(node, None)]
+    def _arcs(
+        self, node: YamlNode, source: str, states: dict[str, tuple[YamlNode, YamlNode]]
+    ) -> list[Arc]:
+        pairs: list[tuple[YamlNode, YamlNode | None]] = (
+            list(node.pairs()) if node.is_mapping else [(node, None)]
+        )
         arcs = []
         for target, value in pairs:
             if target.text() != _END and target.text() not in states:
@@ -154,6 +189,10 @@ class Chains:
 
 def _component(behaviour: Behaviour) -> Element | None:
     """The component at which connectors arrive and leave: a lone one, or the caller of a call and return."""
-    if isinstance(behaviour, Sequence) and len(behaviour.parts) == 2 and isinstance(behaviour.parts[1], Flow):
+    if (
+        isinstance(behaviour, Sequence)
+        and len(behaviour.parts) == 2
+        and isinstance(behaviour.parts[1], Flow)
+    ):
         behaviour = behaviour.parts[0]
     return behaviour.component if isinstance(behaviour, Execute) else None

@@ -26,7 +26,10 @@ def read_text_model(source: Source) -> Model:
     root.check_version(TEXT_MODEL_FORMAT)
     scenarios = next((node for key, node in root.pairs() if key.text() == "scenarios"), None)
     if scenarios is None or not any(
-        k.text() in ("block", *KINDS) for _, s in scenarios.pairs() if s.is_mapping for k, _ in s.pairs()
+        k.text() in ("block", *KINDS)
+        for _, s in scenarios.pairs()
+        if s.is_mapping
+        for k, _ in s.pairs()
     ):
         hint = "a parameter file goes after -p; a text model lists its chains and block diagrams under 'scenarios'"
         raise root.refuse("has no scenario with a structure", hint, "no-scenario")
@@ -59,7 +62,9 @@ def _scenario(key: YamlNode, node: YamlNode, registry: Registry) -> Scenario:
     log = Log()
     try:
         fields = node.fields([*SECTIONS["scenarios"].quantities, "block", *KINDS])
-        own = {name: fields.pop(name) for name in SECTIONS["scenarios"].quantities if name in fields}
+        own = {
+            name: fields.pop(name) for name in SECTIONS["scenarios"].quantities if name in fields
+        }
         for parameter in read_fields(element.name, node, own):
             registry.values[element, parameter.quantity] = replace(parameter, name=element.name)
         kind, behaviour = Blocks(registry, log).scenario(element.name, node, fields)

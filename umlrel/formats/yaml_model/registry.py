@@ -22,7 +22,9 @@ class Registry:
         self._used: set[str] = set()
         for entry in entries:
             if entry.section == "components":
-                self.components[entry.names[0]] = Element("component", entry.names[0], entry.location)
+                self.components[entry.names[0]] = Element(
+                    "component", entry.names[0], entry.location
+                )
                 self.elements.append(self.components[entry.names[0]])
             elif entry.section == "hosts":
                 self.elements.append(Element("host", entry.names[0], entry.location))
@@ -56,7 +58,12 @@ class Registry:
         return self._blocks[name]
 
     def unused_blocks(self) -> Iterator[tuple[str, Location]]:
-        return ((name, node.location) for name, node in self._blocks.items() if name not in self._used)
+        return (
+            (name, node.location) for name, node in self._blocks.items() if name not in self._used
+        )
 
     def variables(self) -> list[str]:
-        return [*self._declared, *(value.name for value in walk(*self.values.values()) if isinstance(value, Variable))]
+        return [
+            *self._declared,
+            *(value.name for value in walk(*self.values.values()) if isinstance(value, Variable)),
+        ]

@@ -16,7 +16,9 @@ def read_style(content: YamlNode, name: str, registry: Registry, log: Log) -> Be
     style = fields.pop("name")
     if style.text() not in STYLES:
         raise style.refuse(
-            f"is '{style.text()}', which is not a style", suggestion(style.text(), STYLES), "name-unknown"
+            f"is '{style.text()}', which is not a style",
+            suggestion(style.text(), STYLES),
+            "name-unknown",
         )
     given = {key: read_value(name, OPTIONS[key].quantity, node) for key, node in fields.items()}
 

@@ -5,11 +5,22 @@ from umlrel.model.codes.declaration import fault, interpretation, omission, rema
 CODES = (
     fault("cannot-listen", "The service cannot listen on the given address."),
     fault("cluster-unreachable", "The Dask scheduler cannot be reached, or has no worker."),
-    fault("export-differs", "An export would not give the figure that umlrel computes, so it is not written."),
-    remark("export-folded", "A part that the format cannot express is exported as one element, with its exact figure."),
+    fault(
+        "export-differs",
+        "An export would not give the figure that umlrel computes, so it is not written.",
+    ),
+    remark(
+        "export-folded",
+        "A part that the format cannot express is exported as one element, with its exact figure.",
+    ),
     fault("export-limit", "An export would be larger than umlrel writes."),
-    remark("export-not-bound", "No single case gives the lower bound, so the export holds the worst that was found."),
-    remark("export-worst-case", "A scenario has uncertain values, so the export holds its worst case."),
+    remark(
+        "export-not-bound",
+        "No single case gives the lower bound, so the export holds the worst that was found.",
+    ),
+    remark(
+        "export-worst-case", "A scenario has uncertain values, so the export holds its worst case."
+    ),
     fault("extra-missing", "A feature needs packages that are not installed."),
     fault("foreign-host", "A request names a host that the service does not answer for."),
     fault("foreign-origin", "A request comes from a page of another site."),
@@ -20,8 +31,12 @@ CODES = (
     fault("limit-upload", "A request is larger than the service allows."),
     remark("model-skipped", "A file that was only come across is excluded, or has no scenario."),
     interpretation("no-model", "A folder or pattern holds no model."),
-    fault("not-installed", "umlrel's own loaders and methods cannot be found, as it is not installed."),
-    remark("output-suffix", "The suffix of an output file promises a format that it does not hold."),
+    fault(
+        "not-installed", "umlrel's own loaders and methods cannot be found, as it is not installed."
+    ),
+    remark(
+        "output-suffix", "The suffix of an output file promises a format that it does not hold."
+    ),
     fault("parameters-orphan", "A parameter file lies beside no model that would read it."),
     omission("plugin-broken", "A plugin could not be loaded, or failed on a file.").also("error"),
     fault("plugin-unknown", "No installed plugin has the given name."),

@@ -11,8 +11,14 @@ CODES = (
         "call-suspected",
         "An action has the name of an activity, in a tool whose export loses calls. It counts as one step.",
     ),
-    remark("element-unused", "An element is on no diagram, or joined to no flow, so it is in no scenario."),
+    remark(
+        "element-unused",
+        "An element is on no diagram, or joined to no flow, so it is in no scenario.",
+    ),
     omission("export-doubtful", "The export contradicts itself or has lost a part of the drawing."),
-    assumption("export-recovered", "What the export lacks was worked out from names, order, links or geometry."),
+    assumption(
+        "export-recovered",
+        "What the export lacks was worked out from names, order, links or geometry.",
+    ),
     omission("tag-unnamed", "A tag's name is kept outside the file, so its value has no meaning."),
 )

@@ -3,21 +3,40 @@
 from umlrel.model.codes.declaration import fault, interpretation, omission, remark
 
 CODES = (
-    fault("archive-ambiguous", "An archive holds several models, and none stands out as the main one."),
-    fault("archive-damaged", "An archive cannot be unpacked."),
-    remark("context-unread", "An entry of an analysis context declares no variable, and holds no value."),
-    fault("dangling-reference", "An element refers to another that cannot be found, or is of the wrong kind."),
-    interpretation("encoding-mislabelled", "A file is not in the encoding that it declares, and is read in another."),
-    interpretation(
-        "exp-as-distribution", "In a tag, exp(30) is read as MARTE's distribution with mean 30, not as a power of e."
+    fault(
+        "archive-ambiguous", "An archive holds several models, and none stands out as the main one."
     ),
-    interpretation("field-unused", "A tag gives a best case, worst case or precision beside the value that is used."),
+    fault("archive-damaged", "An archive cannot be unpacked."),
+    remark(
+        "context-unread",
+        "An entry of an analysis context declares no variable, and holds no value.",
+    ),
+    fault(
+        "dangling-reference",
+        "An element refers to another that cannot be found, or is of the wrong kind.",
+    ),
     interpretation(
-        "file-relocated", "A referenced file is not where the model says, and one of the same name is read."
+        "encoding-mislabelled",
+        "A file is not in the encoding that it declares, and is read in another.",
+    ),
+    interpretation(
+        "exp-as-distribution",
+        "In a tag, exp(30) is read as MARTE's distribution with mean 30, not as a power of e.",
+    ),
+    interpretation(
+        "field-unused",
+        "A tag gives a best case, worst case or precision beside the value that is used.",
+    ),
+    interpretation(
+        "file-relocated",
+        "A referenced file is not where the model says, and one of the same name is read.",
     ),
     fault("file-unreadable", "A file is missing, or cannot be opened."),
     fault("format-version", "A file was written in a later format than this umlrel reads."),
-    omission("fragment-missing", "A part of the model is kept in another file or package, which was not read."),
+    omission(
+        "fragment-missing",
+        "A part of the model is kept in another file or package, which was not read.",
+    ),
     fault("limit-archive", "An archive unpacks to more than umlrel accepts."),
     fault("limit-file-size", "A file is larger than umlrel accepts."),
     fault("limit-nesting", "Elements are nested more deeply than umlrel accepts."),
@@ -29,9 +48,13 @@ CODES = (
     fault("output-exists", "The output file exists already, and would be overwritten."),
     fault("output-is-input", "The output would overwrite one of the inputs."),
     omission(
-        "reference-missing", "An element refers into a file that is not at hand, and the figure lacks what is there."
+        "reference-missing",
+        "An element refers into a file that is not at hand, and the figure lacks what is there.",
     ),
-    remark("result-elsewhere", "A scenario lies in another file, so its result was not written into this one."),
+    remark(
+        "result-elsewhere",
+        "A scenario lies in another file, so its result was not written into this one.",
+    ),
     fault("text-encoding", "A text file is in no encoding that umlrel can recognise."),
     fault("write-failed", "A file could not be written."),
     fault("write-unsafe", "Writing the results could damage the model, so nothing was written."),

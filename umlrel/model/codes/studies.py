@@ -3,11 +3,24 @@
 from umlrel.model.codes.declaration import assumption, fault, omission, remark
 
 CODES = (
-    fault("alternative-incomplete", "An alternative lacks a value that the component it could replace has."),
-    assumption("alternative-totals", "The cost or weight of an alternative's host or backup counts in every design."),
-    omission("alternative-partial", "Something that an alternative gives is not used where it is chosen."),
-    remark("blame-grouped", "A redundant group on many hosts is one row of 'where it fails', with its hosts."),
-    assumption("branch-scaled", "In a sweep, the other branches of a decision keep their proportions."),
+    fault(
+        "alternative-incomplete",
+        "An alternative lacks a value that the component it could replace has.",
+    ),
+    assumption(
+        "alternative-totals",
+        "The cost or weight of an alternative's host or backup counts in every design.",
+    ),
+    omission(
+        "alternative-partial", "Something that an alternative gives is not used where it is chosen."
+    ),
+    remark(
+        "blame-grouped",
+        "A redundant group on many hosts is one row of 'where it fails', with its hosts.",
+    ),
+    assumption(
+        "branch-scaled", "In a sweep, the other branches of a decision keep their proportions."
+    ),
     fault("budget-impossible", "No design fits the budget."),
     remark("distribution-end", "Not raised: the search uses the mean of a distribution."),
     assumption("max-replicas", "A component has no limit on its replicas, and takes the default."),
@@ -15,10 +28,19 @@ CODES = (
     fault("nothing-to-choose", "No component can have replicas or alternatives."),
     fault("nothing-to-improve", "The scenarios to optimise have no values."),
     omission("requirement-unheeded", "A requirement in the model is no constraint on the search."),
-    remark("search-sampled", "The search among many designs takes fewer draws than the analysis of the best one."),
+    remark(
+        "search-sampled",
+        "The search among many designs takes fewer draws than the analysis of the best one.",
+    ),
     remark("sweep-flat", "No result depends on a swept value."),
-    remark("sweep-replaces", "A swept value replaces one of another kind, as a reliability does a lifetime."),
-    remark("target-by-mean", "The design's mean reaches the target, but not with the probability that a check asks."),
+    remark(
+        "sweep-replaces",
+        "A swept value replaces one of another kind, as a reliability does a lifetime.",
+    ),
+    remark(
+        "target-by-mean",
+        "The design's mean reaches the target, but not with the probability that a check asks.",
+    ),
     fault("target-unreachable", "No design reaches the target."),
     assumption("weakest-scenario", "Without shares, the optimiser improves the weakest scenario."),
 )

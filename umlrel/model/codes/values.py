@@ -4,41 +4,66 @@ from umlrel.model.codes.declaration import assumption, fault, interpretation, om
 
 CODES = (
     fault("backup-cycle", "Components are each other's backups in a circle."),
-    interpretation("branch-normalised", "Probabilities that add up to nearly 1 are scaled to add up to 1."),
+    interpretation(
+        "branch-normalised", "Probabilities that add up to nearly 1 are scaled to add up to 1."
+    ),
     fault("branch-sum", "The probabilities of a decision cannot add up to 1."),
     assumption("branch-uniform", "Branches without a probability are taken as equally likely."),
-    remark("branch-unknown", "Branches have no probability, so the result spans the best and the worst case."),
-    assumption("connector-across-call", "Entering and leaving a call is taken to cost no connector."),
-    assumption("default-reliability", "A component has no value, and takes --default-reliability."),
-    interpretation("distribution-cut", "A distribution reaches past its quantity's range, and is cut there."),
-    interpretation("evidence-conflict", "Sources disagree, and Dempster's rule discards what they disagree on.").also(
-        "error"
+    remark(
+        "branch-unknown",
+        "Branches have no probability, so the result spans the best and the worst case.",
     ),
+    assumption(
+        "connector-across-call", "Entering and leaving a call is taken to cost no connector."
+    ),
+    assumption("default-reliability", "A component has no value, and takes --default-reliability."),
+    interpretation(
+        "distribution-cut", "A distribution reaches past its quantity's range, and is cut there."
+    ),
+    interpretation(
+        "evidence-conflict", "Sources disagree, and Dempster's rule discards what they disagree on."
+    ).also("error"),
     fault("failure-sum", "The failure probabilities of one step add up to more than 1."),
     assumption("failure-untyped", "A failure has no type, so no retry or recovery handles it."),
     fault("limit-evidence", "Sources have too many intervals to combine."),
     interpretation("lognormal-cut", "A lognormal probability can exceed 1; such draws count as 1."),
     interpretation(
-        "loop-bounds", "A loop's bounds cannot be used as drawn, or disagree with its count or probability."
+        "loop-bounds",
+        "A loop's bounds cannot be used as drawn, or disagree with its count or probability.",
     ).also("error"),
     assumption(
-        "loop-once", "A loop has no count or probability, and is taken to run as seldom as it can, but at least once."
+        "loop-once",
+        "A loop has no count or probability, and is taken to run as seldom as it can, but at least once.",
     ),
     assumption("missing-reliability", "A component has no value, and is taken never to fail."),
-    fault("mission-time-missing", "A part has a lifetime, but nothing says for how long it must last."),
-    omission("no-values", "Nothing in a scenario has a value, so its figure says nothing about the design."),
-    assumption("optional-half", "An optional part has no probability, and is taken to happen in half of the runs."),
-    assumption(
-        "path-missing", "No communication path with a value joins two hosts, so their link is taken never to fail."
-    ),
-    assumption("path-several", "Replicas are joined in several ways, and one is taken for all."),
-    assumption("replica-placement", "The model does not say which replica runs on which host, so they are dealt out."),
-    fault("required-above-replicas", "More replicas are required than there are."),
-    assumption(
-        "required-one", "A redundant structure does not say how many variants it needs; one is taken to be enough."
+    fault(
+        "mission-time-missing", "A part has a lifetime, but nothing says for how long it must last."
     ),
     omission(
-        "share-none", "A scenario has no share while the others add up to 1, so the system's figure leaves it out."
+        "no-values",
+        "Nothing in a scenario has a value, so its figure says nothing about the design.",
+    ),
+    assumption(
+        "optional-half",
+        "An optional part has no probability, and is taken to happen in half of the runs.",
+    ),
+    assumption(
+        "path-missing",
+        "No communication path with a value joins two hosts, so their link is taken never to fail.",
+    ),
+    assumption("path-several", "Replicas are joined in several ways, and one is taken for all."),
+    assumption(
+        "replica-placement",
+        "The model does not say which replica runs on which host, so they are dealt out.",
+    ),
+    fault("required-above-replicas", "More replicas are required than there are."),
+    assumption(
+        "required-one",
+        "A redundant structure does not say how many variants it needs; one is taken to be enough.",
+    ),
+    omission(
+        "share-none",
+        "A scenario has no share while the others add up to 1, so the system's figure leaves it out.",
     ),
     assumption("share-scaled", "The scenarios' shares add up to less than 1, and are scaled up."),
     assumption("uniform-prior", "A count of failures in runs is read with a uniform prior."),

@@ -59,7 +59,9 @@ def span_of_sum(whole: Expression) -> Interval:
     if _is_fixed(whole):
         return span(whole)
     offset, slopes = affine(whole)
-    return span(total([offset, *(Operation("*", (slope, atom)) for atom, slope in slopes.items() if slope)]))
+    return span(
+        total([offset, *(Operation("*", (slope, atom)) for atom, slope in slopes.items() if slope)])
+    )
 
 
 def _is_fixed(expression: Expression) -> bool:
@@ -67,4 +69,8 @@ def _is_fixed(expression: Expression) -> bool:
 
 
 def _shape(expression: Expression) -> object:
-    return (expression.operator, *map(_shape, expression.operands)) if isinstance(expression, Operation) else expression
+    return (
+        (expression.operator, *map(_shape, expression.operands))
+        if isinstance(expression, Operation)
+        else expression
+    )

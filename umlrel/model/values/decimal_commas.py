@@ -8,7 +8,9 @@ from itertools import combinations, pairwise
 
 from umlrel.model.values.vsl_text import VslError, split
 
-_WITH_COMMA = re.compile(r"(?<![\w.$])[0-9]+,[0-9]+(?![0-9]|\.[0-9])(?P<suffix>[eE][+-]?[0-9]+|\s*%)?")
+_WITH_COMMA = re.compile(
+    r"(?<![\w.$])[0-9]+,[0-9]+(?![0-9]|\.[0-9])(?P<suffix>[eE][+-]?[0-9]+|\s*%)?"
+)
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _GROUPED = re.compile(r"\s*([1-9][0-9]{0,2}(?:([,.])[0-9]{3})+)([,.][0-9]+)?(?![0-9,.])")
 _ENDS_WHOLE = re.compile(r"(?<![\w.$])(?<![0-9.][eE][+-])[0-9]+$")
@@ -49,7 +51,9 @@ def regrouped(pieces: Sequence[str], count: int) -> list[str]:
     """Pieces that were cut at every comma, joined again where that alone makes them `count`."""
     if not count < len(pieces) <= _MAX_PIECES:
         return list(pieces)
-    commas = [place for place in range(1, len(pieces)) if cuts_a_number(pieces[place - 1], pieces[place])]
+    commas = [
+        place for place in range(1, len(pieces)) if cuts_a_number(pieces[place - 1], pieces[place])
+    ]
     readings = []
     for chosen in combinations(commas, len(pieces) - count):
         if all(later - earlier > 1 for earlier, later in pairwise(chosen)):
@@ -74,7 +78,9 @@ def _shown(items: Sequence[str]) -> str:
 
 
 def _two_readings(first: str, second: str) -> VslError:
-    return VslError("a comma in it can be read in two ways", f"write either '{first}' or '{second}'")
+    return VslError(
+        "a comma in it can be read in two ways", f"write either '{first}' or '{second}'"
+    )
 
 
 def _operands(text: str) -> list[str]:
@@ -109,7 +115,9 @@ def _points(text: str, small: bool) -> str:
         if not (small or number["suffix"]) and _THOUSANDS.fullmatch(number[0]):
             fraction = number[0].replace(",", ".").rstrip("0").rstrip(".")
             whole = number[0].replace(",", "")
-            raise VslError(f"'{number[0]}' may be {fraction} or {whole}", f"write either {whole} or {fraction}")
+            raise VslError(
+                f"'{number[0]}' may be {fraction} or {whole}", f"write either {whole} or {fraction}"
+            )
     return _WITH_COMMA.sub(lambda number: number[0].replace(",", "."), text)
 
 

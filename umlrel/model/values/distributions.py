@@ -53,9 +53,15 @@ class Distribution(Estimate):
 
     @property
     def span(self) -> Interval:
-        lower, upper = (ZERO, ONE) if self.kind in ("beta", "observed") else (min(self.arguments), max(self.arguments))
+        lower, upper = (
+            (ZERO, ONE)
+            if self.kind in ("beta", "observed")
+            else (min(self.arguments), max(self.arguments))
+        )
         if self.kind == "lognormal":
-            lower, upper = (self.arguments[0] * (side * _SIGMAS * self.sigma).exp() for side in (-1, 1))
+            lower, upper = (
+                self.arguments[0] * (side * _SIGMAS * self.sigma).exp() for side in (-1, 1)
+            )
         if self.kind in laws.LAWS:
             lower, upper = map(_decimal, laws.ends(self.kind, self._floats))
         lower, upper = times(lower, self.factor), times(upper, self.factor)
@@ -92,7 +98,11 @@ class Distribution(Estimate):
             return min(plain, math.sqrt(mean * (float(self.span.upper) - mean)))
         if self.kind == "beta":
             return math.sqrt(a / (a + b) * b / (a + b) / (a + b + 1)) * float(self.factor)
-        scatter = math.hypot(b - a, c - b, c - a) / 6 if self.kind == "triangular" else (b - a) / math.sqrt(12)
+        scatter = (
+            math.hypot(b - a, c - b, c - a) / 6
+            if self.kind == "triangular"
+            else (b - a) / math.sqrt(12)
+        )
         return scatter * float(self.factor)
 
     def scaled(self, factor: Decimal) -> Distribution:
@@ -130,10 +140,17 @@ def distribution(kind: str, arguments: list[Decimal]) -> Distribution:
         if first != min(arguments):
             raise VslError("its first number is not its least", hint)
         arguments = sorted(arguments)  # the mode may also come last
-    elif kind == "observed" and not (0 <= first <= second and second > 0 and first % 1 == second % 1 == 0):
-        raise VslError("it needs whole numbers, and no more failures than runs", "write 2 failures in 1000 runs")
+    elif kind == "observed" and not (
+        0 <= first <= second and second > 0 and first % 1 == second % 1 == 0
+    ):
+        raise VslError(
+            "it needs whole numbers, and no more failures than runs",
+            "write 2 failures in 1000 runs",
+        )
     elif kind == "beta" and min(arguments) <= 0:
         raise VslError("both of a beta's numbers must be above 0", hint)
     elif kind == "lognormal" and not (first > 0 and 1 <= second <= 1000):
-        raise VslError("a lognormal needs a median above 0 and an error factor from 1 to 1000", hint)
+        raise VslError(
+            "a lognormal needs a median above 0 and an error factor from 1 to 1000", hint
+        )
     return Distribution(kind, tuple(arguments))

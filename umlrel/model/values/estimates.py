@@ -10,14 +10,27 @@ from umlrel.model.values.decimal_commas import listed
 from umlrel.model.values.distributions import KINDS, distribution
 from umlrel.model.values.evidence import Evidence, Statement, statement
 from umlrel.model.values.expressions import ONE, Value
-from umlrel.model.values.vsl import Scope, VslError, constant, dollar_variables, parse_formula, split
+from umlrel.model.values.vsl import (
+    Scope,
+    VslError,
+    constant,
+    dollar_variables,
+    parse_formula,
+    split,
+)
 
-_RULES: dict[str, Combination | None] = {"evidence": None, "mixture": "mixture", "dempster": "dempster"}
+_RULES: dict[str, Combination | None] = {
+    "evidence": None,
+    "mixture": "mixture",
+    "dempster": "dempster",
+}
 _CALL = re.compile(
     rf"\s*(?:[A-Za-z]\w*(?:::|\.))*({'|'.join([*KINDS, *_RULES])}|exp(?=\s*\(\s*mean\s*=))\s*\((.*)\)([^()]*)",
     re.DOTALL | re.IGNORECASE,
 )
-_OBSERVED = re.compile(r"\s*(\S+)\s+failures?\s+(?:in|of|out\s+of)\s+(\S+)(?:\s+\w+)?\s*", re.IGNORECASE)
+_OBSERVED = re.compile(
+    r"\s*(\S+)\s+failures?\s+(?:in|of|out\s+of)\s+(\S+)(?:\s+\w+)?\s*", re.IGNORECASE
+)
 _NAMED = re.compile(r"\s*(\w+)\s*=(.*)", re.DOTALL)
 #: MARTE's names for the arguments of its distributions, where ours differ.
 _MARTE_NAMES = {
@@ -30,7 +43,9 @@ _MARTE_NAMES = {
 }
 
 
-def parse_value(text: str, scope: Scope = dollar_variables, small: bool = False) -> tuple[Value, str]:
+def parse_value(
+    text: str, scope: Scope = dollar_variables, small: bool = False
+) -> tuple[Value, str]:
     """Any value, and the unit written after it. A `small` one cannot be in the thousands."""
     if observed := _OBSERVED.fullmatch(text):
         return distribution("observed", [number(part) for part in observed.groups()]), ""
@@ -39,12 +54,19 @@ def parse_value(text: str, scope: Scope = dollar_variables, small: bool = False)
         return parse_formula(text, scope, small)
     name, inside = call[1].lower(), call[2]
     if re.search(r"[-+*^$]|/\s*\d", call[3]):
-        raise VslError(f"{name}(...) cannot be part of a formula", "make it a variable, and use that in the formula")
+        raise VslError(
+            f"{name}(...) cannot be part of a formula",
+            "make it a variable, and use that in the formula",
+        )
     unit = parse_formula(f"[0, 0] {call[3]}")[1]
     if name not in _RULES:
         kind = "exponential" if name == "exp" else name
         return distribution(kind, _arguments(kind, inside)), unit
-    sources = [_statement(part, position) for position, part in enumerate(split(inside, ";"), 1) if part.strip()]
+    sources = [
+        _statement(part, position)
+        for position, part in enumerate(split(inside, ";"), 1)
+        if part.strip()
+    ]
     return Evidence(tuple(sources), _RULES[name]), unit
 
 
@@ -69,7 +91,9 @@ def _arguments(kind: str, text: str) -> list[Decimal]:
 def number(text: str) -> Decimal:
     value, unit = parse_formula(text)
     if unit not in ("", "%"):
-        raise VslError(f"'{unit}' is not expected there", "put the unit once, after the whole value")
+        raise VslError(
+            f"'{unit}' is not expected there", "put the unit once, after the whole value"
+        )
     return constant(value) / 100 if unit else constant(value)
 
 
@@ -79,9 +103,14 @@ def _statement(text: str, position: int) -> Statement:
     name, _, weight = head.partition("*")
     if re.sub(r"\[[^\[\]]*\]|[\s,]", "", body):
         raise VslError(
-            "a source must be a list of intervals", "write evidence(name: [lower, upper, mass], ...; other: ...)"
+            "a source must be a list of intervals",
+            "write evidence(name: [lower, upper, mass], ...; other: ...)",
         )
     rows = []
     for row in re.findall(r"\[([^\[\]]*)\]", body):
         rows.append([number(cell) for cell in listed(row.replace("..", ", "), 3)])
-    return statement(" ".join(name.split()) or f"source {position}", number(weight) if weight.strip() else ONE, rows)
+    return statement(
+        " ".join(name.split()) or f"source {position}",
+        number(weight) if weight.strip() else ONE,
+        rows,
+    )

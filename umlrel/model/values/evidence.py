@@ -34,15 +34,21 @@ def statement(source: str, weight: Decimal, rows: list[list[Decimal]]) -> Statem
     masses: Masses = defaultdict(Decimal)
     for row in rows:
         if len(row) != 3 and not (len(row) == 2 and len(rows) == 1):
-            raise VslError(f"'{source}' has a row of {len(row)} numbers", "write each as [lower, upper, mass]")
+            raise VslError(
+                f"'{source}' has a row of {len(row)} numbers", "write each as [lower, upper, mass]"
+            )
         if row[2:] and row[2] < 0:
             raise VslError(f"'{source}' has a negative mass", "give masses from 0 to 1")
         masses[interval(row[0], row[1])] += row[2] if row[2:] else ONE
     whole = sum(masses.values(), ZERO)
     if abs(whole - 1) > _MASS_TOLERANCE:
-        hint = "make them add up to 1; mass that a source cannot place belongs on the widest interval"
+        hint = (
+            "make them add up to 1; mass that a source cannot place belongs on the widest interval"
+        )
         raise VslError(f"the masses of '{source}' add up to {show(whole)}, not 1", hint)
-    return Statement(source, weight, {focal: mass / whole for focal, mass in masses.items() if mass})
+    return Statement(
+        source, weight, {focal: mass / whole for focal, mass in masses.items() if mass}
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +67,9 @@ class Evidence(Estimate):
         first, *others = (one.masses for one in self.statements if one.weight)
         for masses in others:
             if len(first) * len(masses) > _MAX_PAIRS:
-                raise VslError("its sources have too many intervals to intersect", "merge some intervals")
+                raise VslError(
+                    "its sources have too many intervals to intersect", "merge some intervals"
+                )
             common: Masses = defaultdict(Decimal)
             for (a, mass_a), (b, mass_b) in product(first.items(), masses.items()):
                 if (lower := max(a.lower, b.lower)) <= (upper := min(a.upper, b.upper)):
@@ -96,24 +104,38 @@ class Evidence(Estimate):
     def middle(self) -> Decimal:
         first = self.span.lower  # offsets keep the digits of a number near 1
         return first + sum(
-            (mass * (f.lower + f.upper - 2 * first) / 2 for f, mass in self.focal_elements.items()), ZERO
+            (mass * (f.lower + f.upper - 2 * first) / 2 for f, mass in self.focal_elements.items()),
+            ZERO,
         )
 
     @property
     def deviation(self) -> float:
-        offsets = (((f.lower + f.upper) / 2 - self.middle, mass) for f, mass in self.focal_elements.items())
+        offsets = (
+            ((f.lower + f.upper) / 2 - self.middle, mass) for f, mass in self.focal_elements.items()
+        )
         return float(sum((mass * offset**2 for offset, mass in offsets), ZERO).sqrt())
 
     def scaled(self, factor: Decimal) -> Evidence:
         def scale(masses: Masses) -> Masses:
-            return {Interval(times(f.lower, factor), times(f.upper, factor)): mass for f, mass in masses.items()}
+            return {
+                Interval(times(f.lower, factor), times(f.upper, factor)): mass
+                for f, mass in masses.items()
+            }
 
-        return replace(self, statements=tuple(one._replace(masses=scale(one.masses)) for one in self.statements))
+        return replace(
+            self,
+            statements=tuple(one._replace(masses=scale(one.masses)) for one in self.statements),
+        )
 
     def __str__(self) -> str:
         def written(one: Statement) -> str:
-            name = "".join(character if character not in ":;*()[]{}" else " " for character in one.source)
-            rows = ", ".join(f"[{show(f.lower)}, {show(f.upper)}, {show(mass)}]" for f, mass in one.masses.items())
+            name = "".join(
+                character if character not in ":;*()[]{}" else " " for character in one.source
+            )
+            rows = ", ".join(
+                f"[{show(f.lower)}, {show(f.upper)}, {show(mass)}]"
+                for f, mass in one.masses.items()
+            )
             return f"{name}{'' if one.weight == 1 else f' * {show(one.weight)}'}: {rows}"
 
         return f"{self.rule or 'evidence'}({'; '.join(map(written, self.statements))})"

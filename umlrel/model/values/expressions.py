@@ -89,7 +89,9 @@ class Operation:
         if self.operator.isalpha():
             return f"{self.operator}({', '.join(map(show, self.operands))})"
         return f" {self.operator} ".join(
-            f"({operand})" if isinstance(operand, Operation) and not operand.operator.isalpha() else show(operand)
+            f"({operand})"
+            if isinstance(operand, Operation) and not operand.operator.isalpha()
+            else show(operand)
             for operand in self.operands
         )
 
@@ -130,7 +132,11 @@ class Parameter:
         """The parameter in words, for messages."""
         if self.quantity == "variable":
             return f"variable ${self.name}"
-        quantity = self.quantity.upper() if self.quantity in ("mttf", "mttr") else self.quantity.replace("_", " ")
+        quantity = (
+            self.quantity.upper()
+            if self.quantity in ("mttf", "mttr")
+            else self.quantity.replace("_", " ")
+        )
         return f"{quantity} of '{self.name}'"
 
     def __str__(self) -> str:
@@ -140,7 +146,11 @@ class Parameter:
 Expression = Decimal | Variable | Operation | Parameter
 Value = Expression | Interval | Estimate | Invalid
 
-FUNCTIONS: dict[str, Callable[[Decimal], Decimal]] = {"exp": _ROUNDED.exp, "log": _ROUNDED.ln, "sqrt": _ROUNDED.sqrt}
+FUNCTIONS: dict[str, Callable[[Decimal], Decimal]] = {
+    "exp": _ROUNDED.exp,
+    "log": _ROUNDED.ln,
+    "sqrt": _ROUNDED.sqrt,
+}
 OPERATORS: dict[str, Callable[[Decimal, Decimal], Decimal]] = {
     "+": _EXACT.add,
     "-": _EXACT.subtract,

@@ -19,7 +19,9 @@ class Law(NamedTuple):
 
 
 LAWS = {
-    "exponential": Law(("mean",), "a mean above 0", lambda mean: mean > 0, "expon", lambda mean: {"scale": mean}),
+    "exponential": Law(
+        ("mean",), "a mean above 0", lambda mean: mean > 0, "expon", lambda mean: {"scale": mean}
+    ),
     "normal": Law(
         ("mean", "deviation"),
         "a standard deviation above 0",
@@ -45,7 +47,9 @@ LAWS = {
     "binomial": Law(
         ("probability", "trials"),
         "a probability from 0 to 1, and a whole number of trials up to 1e9",
-        lambda probability, trials: 0 <= probability <= 1 and 1 <= trials <= 1e9 and trials % 1 == 0,
+        lambda probability, trials: (
+            0 <= probability <= 1 and 1 <= trials <= 1e9 and trials % 1 == 0
+        ),
         "binom",
         lambda probability, trials: {"n": int(trials), "p": probability},
         discrete=True,

@@ -11,7 +11,14 @@ from typing import NamedTuple
 
 from umlrel.model.diagnostics import error
 from umlrel.model.values.expressions import Estimate, Parameter, scaled, show, span
-from umlrel.model.values.units import HOURS, PER_CENT, PER_HOUR, PERCENT_OR_FRACTION, unit_key, why_unfit
+from umlrel.model.values.units import (
+    HOURS,
+    PER_CENT,
+    PER_HOUR,
+    PERCENT_OR_FRACTION,
+    unit_key,
+    why_unfit,
+)
 
 
 class Range(NamedTuple):
@@ -107,7 +114,11 @@ def in_standard_unit(parameter: Parameter) -> Parameter:
         return replace(parameter, unit="") if parameter.unit else parameter
     factor = allowed.units.get(unit_key(unit))
     if factor is None:
-        examples = {"h": "s, min, h, day or yr", "/h": "/s, /h, /day, /yr, fail_hr or FIT", "": "% or no unit"}
+        examples = {
+            "h": "s, min, h, day or yr",
+            "/h": "/s, /h, /day, /yr, fail_hr or FIT",
+            "": "% or no unit",
+        }
         message = f"{parameter.label} cannot have the unit '{unit}'"
         if reason := why_unfit(unit):
             message += f": {reason}"
@@ -119,7 +130,11 @@ def check_range(parameter: Parameter) -> None:
     """Refuse a parameter, free of unbound variables, that can leave its quantity's range."""
     allowed = QUANTITIES[parameter.quantity]
     try:
-        found = parameter.value.checked_span if isinstance(parameter.value, Estimate) else span(parameter)
+        found = (
+            parameter.value.checked_span
+            if isinstance(parameter.value, Estimate)
+            else span(parameter)
+        )
     except ArithmeticError:
         raise error(
             "value-undefined",
@@ -128,7 +143,11 @@ def check_range(parameter: Parameter) -> None:
             "look for a division by zero, a root or logarithm of a negative number, or an overflow",
         ) from None
     whole = found.lower == found.upper == found.lower.to_integral_value()
-    if allowed.lower <= found.lower and found.upper <= allowed.upper and (whole or not allowed.whole):
+    if (
+        allowed.lower <= found.lower
+        and found.upper <= allowed.upper
+        and (whole or not allowed.whole)
+    ):
         return
     value = show(found.lower if found.lower == found.upper else found)
     written = show(parameter.value)

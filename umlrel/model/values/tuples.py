@@ -181,6 +181,8 @@ def _by_kind(items: Sequence[str], named: dict[str, str], timed: bool) -> dict[s
         if not fitting:
             raise VslError(f"'{content}' has no field name", _HINT)
         if len(fitting) > 1 and contents[0] != content:
-            raise VslError(f"'{content}' may be minutes or a minimum", "write unit=min or statQ=min")
+            raise VslError(
+                f"'{content}' may be minutes or a minimum", "write unit=min or statQ=min"
+            )
         fields[fitting[0]] = content
     return fields

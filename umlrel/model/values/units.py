@@ -19,11 +19,19 @@ _SECONDS = {
     "y yr yrs year years": "31536000",
 }
 
-HOURS = {name: _DIGITS.divide(Decimal(s), 3600) for names, s in _SECONDS.items() for name in names.split()}
+HOURS = {
+    name: _DIGITS.divide(Decimal(s), 3600)
+    for names, s in _SECONDS.items()
+    for name in names.split()
+}
 #: For times in a model that states no unit but keeps to one, so that their ratios need no guess.
 MODEL_TIME = "time units"
 HOURS["timeunits"] = Decimal(1)
-PER_HOUR = {f"/{name}": _DIGITS.divide(3600, Decimal(s)) for names, s in _SECONDS.items() for name in names.split()}
+PER_HOUR = {
+    f"/{name}": _DIGITS.divide(3600, Decimal(s))
+    for names, s in _SECONDS.items()
+    for name in names.split()
+}
 PER_HOUR |= {"hz": PER_HOUR["/s"], "rpm": PER_HOUR["/min"], "fit": Decimal("1e-9")}
 _HERTZ = {"millihz": "1e-3", "khz": "1e3", "mhz": "1e6", "ghz": "1e9"}
 PER_HOUR |= {name: Decimal(hertz) * PER_HOUR["/s"] for name, hertz in _HERTZ.items()}

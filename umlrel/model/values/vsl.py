@@ -46,7 +46,9 @@ def dollar_variables(name: str) -> Variable | None:
     return Variable(name[1:]) if name.startswith("$") else None
 
 
-def parse_formula(text: str, scope: Scope = dollar_variables, small: bool = False) -> tuple[Value, str]:
+def parse_formula(
+    text: str, scope: Scope = dollar_variables, small: bool = False
+) -> tuple[Value, str]:
     """A number, interval or formula, and the unit written after it.
 
     A `small` value, such as a probability, cannot be in the thousands, which settles `1,000`.
@@ -58,7 +60,9 @@ def parse_formula(text: str, scope: Scope = dollar_variables, small: bool = Fals
     text = _in_standard_form(text, small)
     if percentage := re.fullmatch(rf"\s*({_NUMBER})\s*%\s*", text):
         return _number(percentage[1]), "%"
-    parser = _Parser(re.sub(r"(?<=[\d\])])\s+(?:1\s*/|per\s)\s*(?=[^\W\d]+\s*$)", " /", text), scope)  # 1/h, per hour
+    parser = _Parser(
+        re.sub(r"(?<=[\d\])])\s+(?:1\s*/|per\s)\s*(?=[^\W\d]+\s*$)", " /", text), scope
+    )  # 1/h, per hour
     value = parser.interval() if parser.take("[") else parser.sum()
     return value, parser.unit()
 
@@ -84,14 +88,19 @@ def _too_long() -> VslError:
 
 def interval(lower: Decimal, upper: Decimal) -> Interval:
     if lower > upper:
-        raise VslError("the interval's ends are reversed", f"write the lower end first: {Interval(upper, lower)}")
+        raise VslError(
+            "the interval's ends are reversed",
+            f"write the lower end first: {Interval(upper, lower)}",
+        )
     return Interval(lower, upper)
 
 
 def constant(value: Value) -> Decimal:
     """The number that a formula without variables comes to."""
     if any(isinstance(part, Variable | Interval | Estimate) for part in walk(value)):
-        raise VslError("a plain number is needed here", "use a number, or make the whole value a variable")
+        raise VslError(
+            "a plain number is needed here", "use a number, or make the whole value a variable"
+        )
     try:
         return span(value).lower
     except ArithmeticError:
@@ -104,7 +113,9 @@ def _number(text: str) -> Decimal:
         # '1-0E-05', a slip for '1.0E-05', would otherwise read as 1 minus 0.
         raise VslError(f"'{text}' is zero with an exponent, which looks like a typing slip")
     if len(text) > _MAX_EXPONENT or abs(number.adjusted()) > _MAX_EXPONENT:
-        raise VslError("the number is too large, too small or too long", "stay between 1e-300 and 1e300")
+        raise VslError(
+            "the number is too large, too small or too long", "stay between 1e-300 and 1e300"
+        )
     return number
 
 
@@ -154,16 +165,24 @@ class _Parser:
     def _at_rate_unit(self) -> bool:
         """Whether all that is left is a unit such as `/h`."""
         rest = self._tokens
-        return len(rest) == 2 and rest[1] == "/" and rest[0].isalpha() and self._scope(rest[0]) is None
+        return (
+            len(rest) == 2 and rest[1] == "/" and rest[0].isalpha() and self._scope(rest[0]) is None
+        )
 
     def _signed(self) -> Expression:
         self._depth += 1
         if self._depth > MAX_NESTING:
-            raise VslError(f"it is nested more than {MAX_NESTING} deep", "split the formula into variables")
+            raise VslError(
+                f"it is nested more than {MAX_NESTING} deep", "split the formula into variables"
+            )
         if sign := self.take("-", "+"):
             result = self._signed()
             if sign == "-":
-                result = result.copy_negate() if isinstance(result, Decimal) else Operation("-", (ZERO, result))
+                result = (
+                    result.copy_negate()
+                    if isinstance(result, Decimal)
+                    else Operation("-", (ZERO, result))
+                )
         else:
             result = self._atom()
             if self.take("%"):

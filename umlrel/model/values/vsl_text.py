@@ -14,7 +14,9 @@ class VslError(ValueError):
 
     def __init__(self, cause: str, hint: str = "") -> None:
         super().__init__(cause)
-        self.hint = hint or "write a number (0.99), an interval ([0.98, 0.99]) or a formula (1 - $p)"
+        self.hint = (
+            hint or "write a number (0.99), an interval ([0.98, 0.99]) or a formula (1 - $p)"
+        )
 
 
 def split(text: str, separators: str) -> Iterator[str]:

@@ -8,17 +8,36 @@ from difflib import get_close_matches
 from umlrel.model.diagnostics import Log, UmlrelError, listing
 from umlrel.model.values.quantities import DURATION, QUANTITIES
 from umlrel.parameters.sheets.grid import MAX_COLUMNS, Row, Sheet, too_large
-from umlrel.parameters.sheets.headings import LINK_WORDS, NUMBERS, PARTS, QUANTITY_WORDS, Column, columns_of, squash
+from umlrel.parameters.sheets.headings import (
+    LINK_WORDS,
+    NUMBERS,
+    PARTS,
+    QUANTITY_WORDS,
+    Column,
+    columns_of,
+    squash,
+)
 from umlrel.parameters.sheets.unread import column_may_count
 
 #: Quantities that are only totalled, in whatever unit the user counts them.
 TOTALLED = ("cost", "weight")
 AS_NOTE = "to keep a column without reading it, start its heading with 'Note'"
-_MISSPELLABLE = (*QUANTITY_WORDS, *LINK_WORDS, "lower", "upper", "source", "sourceweight", "quantity", "section")
+_MISSPELLABLE = (
+    *QUANTITY_WORDS,
+    *LINK_WORDS,
+    "lower",
+    "upper",
+    "source",
+    "sourceweight",
+    "quantity",
+    "section",
+)
 
 
 class Header:
-    def __init__(self, sheet: Sheet, row: Row, body: Sequence[Row], titles: Sequence[str], log: Log) -> None:
+    def __init__(
+        self, sheet: Sheet, row: Row, body: Sequence[Row], titles: Sequence[str], log: Log
+    ) -> None:
         self._sheet, self._row, self._body, self._titles, self._log = sheet, row, body, titles, log
         self._columns = columns_of([cell.text for cell in row.cells])
 
@@ -34,9 +53,14 @@ class Header:
                 self._report_unknown(column)
             elif column.role != "note" and (first := seen.setdefault(key, column)) is not column:
                 what = "the names" if column.role == "name" else "the same thing"
-                raise self._ambiguous(f"'{first.heading}' and '{column.heading}' both give {what}", AS_NOTE)
+                raise self._ambiguous(
+                    f"'{first.heading}' and '{column.heading}' both give {what}", AS_NOTE
+                )
             elif "mtbf" in squash(column.heading) and column.role != "note":
-                self._assume(f"'{column.heading}' is read as the MTTF, the time up without the repair", "name it MTTF")
+                self._assume(
+                    f"'{column.heading}' is read as the MTTF, the time up without the repair",
+                    "name it MTTF",
+                )
         self._report_headless()
         return self._columns
 
@@ -50,7 +74,9 @@ class Header:
         return self._sheet.refuse(self._row, "sheet-ambiguous", message, hint)
 
     def _assume(self, message: str, hint: str) -> None:
-        self._log.assume("sheet-column", self._sheet.about(message), self._sheet.location(self._row), hint)
+        self._log.assume(
+            "sheet-column", self._sheet.about(message), self._sheet.location(self._row), hint
+        )
 
     def _names(self, column: Column) -> Column:
         word = squash(column.heading)
@@ -58,8 +84,15 @@ class Header:
             return column._replace(role="link", subject=LINK_WORDS[word])
         if word == "source" and self._having("to") and not self._having("from", "between", "name"):
             return column._replace(role="from")
-        if column.role == "to" and word != "to" and self._having("name") and not self._having("from", "between"):
-            return column._replace(role="unknown")  # a component's target is a goal, not the end of a connector
+        if (
+            column.role == "to"
+            and word != "to"
+            and self._having("name")
+            and not self._having("from", "between")
+        ):
+            return column._replace(
+                role="unknown"
+            )  # a component's target is a goal, not the end of a connector
         return column
 
     def _weights(self, column: Column) -> Column:
@@ -74,18 +107,26 @@ class Header:
         naming = self._having("name", "from", "between", "to")
         names = {tuple(row.cell(c.position).text for c in naming) for row in self._body}
         if len(names) == len(self._body) and all(map(any, names)) and not self._having("mass"):
-            self._assume(f"'{column.heading}' is read as the weight of the part, not of its source", hint)
+            self._assume(
+                f"'{column.heading}' is read as the weight of the part, not of its source", hint
+            )
             return column
         if any(other.subject == "cost" for other in self._columns):
-            raise self._ambiguous(f"'{column.heading}' may be the weight of the part or of the source", hint)
-        self._assume(f"'{column.heading}' is read as the weight of the source, not of the part", hint)
+            raise self._ambiguous(
+                f"'{column.heading}' may be the weight of the part or of the source", hint
+            )
+        self._assume(
+            f"'{column.heading}' is read as the weight of the source, not of the part", hint
+        )
         return column._replace(role="source_weight", subject="")
 
     def _unit(self, column: Column) -> Column:
         """Each of several plain 'Unit' columns belongs to the column before it."""
         if column.role != "unit" or column.subject or not self._having("unit")[1:]:
             return column
-        before = (other for other in self._having(*NUMBERS) if other.position == column.position - 1)
+        before = (
+            other for other in self._having(*NUMBERS) if other.position == column.position - 1
+        )
         return column._replace(subject=next((other.subject for other in before), ""))
 
     def _subject(self, column: Column, estimated: list[str]) -> Column:
@@ -114,14 +155,18 @@ class Header:
         return [column for column in self._having(*roles) if not column.subject]
 
     def _positions(self, *roles: str) -> dict[str, int]:
-        return {column.subject: column.position for column in self._having(*roles) if column.subject}
+        return {
+            column.subject: column.position for column in self._having(*roles) if column.subject
+        }
 
     def _estimated(self) -> list[str]:
         """The quantities that the columns of intervals and evidence may be about."""
         if self._plain("value"):
             return []
         bounded, positions = self._positions("lower", "upper"), self._positions("value")
-        single = [q for q in positions if q not in (*TOTALLED, *bounded) and not QUANTITIES[q].whole]
+        single = [
+            q for q in positions if q not in (*TOTALLED, *bounded) and not QUANTITIES[q].whole
+        ]
         if not (ends := self._plain("lower", "upper")):
             return list(bounded) or single
         before = [quantity for quantity in single if positions[quantity] < ends[-1].position]
@@ -137,9 +182,16 @@ class Header:
         """A plain 'Value' under the title 'Failure probabilities' must not be read as a reliability."""
         text = squash(" ".join([self._sheet.title, *self._titles])).replace("ities", "ity")
         for word, quantity in QUANTITY_WORDS.items():
-            if word in text and (QUANTITIES[quantity].unit or "failure" in quantity) and quantity != "mission_time":
+            if (
+                word in text
+                and (QUANTITIES[quantity].unit or "failure" in quantity)
+                and quantity != "mission_time"
+            ):
                 hint = f"put the quantity in the heading, as in '{quantity.replace('_', ' ')} {column.heading.lower()}'"
-                raise self._ambiguous(f"'{column.heading}' names no quantity, and the title speaks of {quantity}", hint)
+                raise self._ambiguous(
+                    f"'{column.heading}' names no quantity, and the title speaks of {quantity}",
+                    hint,
+                )
 
     def _report_unknown(self, column: Column) -> None:
         """A column that was meant to be read is an error, since the model's own values would stand in for it."""
@@ -149,13 +201,21 @@ class Header:
         given = {squash(other.subject or other.role) for other in self._columns}
         near = get_close_matches(word, _MISSPELLABLE, 1, 0.82)
         if any(text[0].isdigit() for text in texts):
-            near += [known for known, quantity in QUANTITY_WORDS.items() if known in word and quantity not in TOTALLED]
+            near += [
+                known
+                for known, quantity in QUANTITY_WORDS.items()
+                if known in word and quantity not in TOTALLED
+            ]
         message = f"the column '{column.heading}' is not one that umlrel reads"
         near = [known for known in near if squash(QUANTITY_WORDS.get(known, known)) not in given]
         if near and word != "source":
             hint = f"did you mean '{QUANTITY_WORDS.get(near[0], near[0])}'? Or, {AS_NOTE}"
             raise self._sheet.refuse(self._row, "sheet-column-unknown", message, hint)
-        code = "sheet-column-unknown" if self._may_count(column.position, column.heading) else "sheet-text"
+        code = (
+            "sheet-column-unknown"
+            if self._may_count(column.position, column.heading)
+            else "sheet-text"
+        )
         self._log.warn(code, self._sheet.about(message), self._sheet.location(self._row), AS_NOTE)
 
     def _may_count(self, position: int, heading: str) -> bool:

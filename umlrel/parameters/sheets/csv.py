@@ -12,7 +12,17 @@ from itertools import islice
 from umlrel.model.diagnostics import Location, error
 from umlrel.model.sources import Source
 from umlrel.model.values.expressions import show
-from umlrel.parameters.sheets.grid import BLANK, MAX_BYTES, MAX_CELLS, MAX_ROWS, Cell, Row, Rows, Sheet, too_large
+from umlrel.parameters.sheets.grid import (
+    BLANK,
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_ROWS,
+    Cell,
+    Row,
+    Rows,
+    Sheet,
+    too_large,
+)
 from umlrel.parameters.sheets.headings import columns_of, is_header
 from umlrel.parameters.yaml.nodes import text_codec
 
@@ -53,7 +63,9 @@ def _separator(text: str) -> str:
     for separator in _SEPARATORS:
         for line in (line for line in lines if separator in line):
             with contextlib.suppress(csv.Error):
-                columns = columns_of(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
+                columns = columns_of(
+                    next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+                )
                 known = sum(column.role != "unknown" for column in columns)
                 if is_header(columns) and known > best[0]:
                     best = known, separator
@@ -62,7 +74,9 @@ def _separator(text: str) -> str:
 
 def _rows(text: str, separator: str, file: str, mended: bool = False) -> list[Row]:
     # Strict, because a quote that is never closed would otherwise swallow the rows after it.
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+    )
     rows: list[Row] = []
     line = 1
     try:
@@ -71,22 +85,32 @@ def _rows(text: str, separator: str, file: str, mended: bool = False) -> list[Ro
                 message = "the file has unresolved merge-conflict markers"
                 raise error("merge-conflict", message, Location(file, line), "finish the merge")
             if any(map(str.strip, fields)):
-                rows.append(Row(line, [Cell(_UNGUARD.sub("", f.strip())) if f else BLANK for f in fields]))
+                rows.append(
+                    Row(line, [Cell(_UNGUARD.sub("", f.strip())) if f else BLANK for f in fields])
+                )
             if len(rows) > MAX_ROWS:
                 raise too_large(file, "rows")
             line = reader.line_num + 1
     except csv.Error as problem:
         if not mended:  # spaces after a closing quote are harmless
-            return _rows(re.sub(rf'"[ \xa0]+(?=[{re.escape(separator)}\r\n]|$)', '"', text), separator, file, True)
+            return _rows(
+                re.sub(rf'"[ \xa0]+(?=[{re.escape(separator)}\r\n]|$)', '"', text),
+                separator,
+                file,
+                True,
+            )
         hint = 'look for a quote that is not closed; inside quotes, write " as ""'
-        raise error("sheet-malformed", f"not valid CSV: {problem}", Location(file, line), hint) from None
+        raise error(
+            "sheet-malformed", f"not valid CSV: {problem}", Location(file, line), hint
+        ) from None
     return rows
 
 
 def write_csv(rows: Rows, separator: str) -> bytes:
     output = io.StringIO()
     csv.writer(output, delimiter=separator, lineterminator="\n").writerows(
-        [show(cell) if isinstance(cell, Decimal) else _GUARD.sub("'", cell) for cell in row] for row in rows
+        [show(cell) if isinstance(cell, Decimal) else _GUARD.sub("'", cell) for cell in row]
+        for row in rows
     )
     text = output.getvalue()
     # Without the mark, Excel reads UTF-8 as the local code page.

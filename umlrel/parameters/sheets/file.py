@@ -53,12 +53,18 @@ def read_sheets(sheets: Sequence[Sheet], log: Log) -> list[Entry]:
                     draft = drafts.setdefault(found[0], _Draft(table.sheet, row))
                     for name, reading in found[1].items():
                         draft.readings.setdefault(name, []).append(reading)
-                        numbers[table.sheet] += [reading[r] for r in NUMBERS if r in reading and name in QUANTITIES]
+                        numbers[table.sheet] += [
+                            reading[r] for r in NUMBERS if r in reading and name in QUANTITIES
+                        ]
     _raise(problems)  # evidence that lacks a row would only add misleading errors
     values = ValueReader({sheet: Notation(spots, log) for sheet, spots in numbers.items()}, log)
     entries = []
     for key, draft in drafts.items():
-        totals = _TOTALS if re.match(r"(sub|grand )?totals?\b|sum$", " ".join(key.names), re.IGNORECASE) else ""
+        totals = (
+            _TOTALS
+            if re.match(r"(sub|grand )?totals?\b|sum$", " ".join(key.names), re.IGNORECASE)
+            else ""
+        )
         with _collecting(problems, totals):
             entries.append(_entry(key, draft, values, totals or draft.sheet.aside))
     _raise(problems)
@@ -73,7 +79,9 @@ def _raise(problems: Log) -> None:
 def _tables(sheets: Sequence[Sheet], log: Log) -> list[Table]:
     found = {sheet: find_tables(sheet, log) for sheet in sheets if sheet.rows}
     if found and not any(found.values()):
-        raise UmlrelError(*(diagnostic for sheet in found for diagnostic in no_header(sheet).diagnostics))
+        raise UmlrelError(
+            *(diagnostic for sheet in found for diagnostic in no_header(sheet).diagnostics)
+        )
     for sheet in (sheet for sheet, tables in found.items() if not tables):
         message = f"worksheet '{sheet.title}' has no header row, and is not read"
         if rows_may_count(sheet.rows):
@@ -85,18 +93,34 @@ def _tables(sheets: Sequence[Sheet], log: Log) -> list[Table]:
 
 def _entry(key: Key, draft: _Draft, values: ValueReader, aside: str) -> Entry:
     name = (" <-> " if key.both_ways else " -> ").join(key.names) or SYSTEM.name
-    given = {quantity: readings for quantity, readings in draft.readings.items() if quantity in QUANTITIES}
+    given = {
+        quantity: readings
+        for quantity, readings in draft.readings.items()
+        if quantity in QUANTITIES
+    }
     for quantity in given:
-        both = [other for other in (LOOP_RIVALS if quantity == "count" else rivals(quantity)) if other in given]
+        both = [
+            other
+            for other in (LOOP_RIVALS if quantity == "count" else rivals(quantity))
+            if other in given
+        ]
         if both[1:]:
             spot = first_spot(given[both[1]][0])
             message = f"'{name}' has both {both[0]} and {both[1]}"
             raise spot.sheet.refuse(spot.row, "value-conflict", message, f"keep one; {AS_NOTE}")
-    parameters = tuple(values.parameter(name, quantity, readings) for quantity, readings in given.items())
-    links = {link: _linked(name, link, readings) for link, readings in draft.readings.items() if link not in given}
+    parameters = tuple(
+        values.parameter(name, quantity, readings) for quantity, readings in given.items()
+    )
+    links = {
+        link: _linked(name, link, readings)
+        for link, readings in draft.readings.items()
+        if link not in given
+    }
     location = draft.sheet.location(draft.row)
     labels = {quantity: label for quantity in given if (label := values.label(quantity))}
-    return Entry(key.section, key.names, location, parameters, key.both_ways, links, True, aside, labels)
+    return Entry(
+        key.section, key.names, location, parameters, key.both_ways, links, True, aside, labels
+    )
 
 
 def _linked(name: str, link: str, readings: list[Reading]) -> tuple[str, ...]:
@@ -104,7 +128,9 @@ def _linked(name: str, link: str, readings: list[Reading]) -> tuple[str, ...]:
     spots = [first_spot(reading) for reading in readings]
     for spot, reading in zip(spots, readings, strict=True):
         if reading.keys() & {"lower", "upper", "mass"}:
-            raise spot.sheet.refuse(spot.row, "sheet-shape", f"{link} takes a name", "give it under 'Value'")
+            raise spot.sheet.refuse(
+                spot.row, "sheet-shape", f"{link} takes a name", "give it under 'Value'"
+            )
     if all(spot.column.role == "value" for spot in spots):
         names = [spot.text for spot in spots]
     elif other := next((spot for spot in spots if spot.text != spots[0].text), None):

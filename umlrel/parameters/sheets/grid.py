@@ -16,7 +16,9 @@ MAX_COLUMNS = 500
 MAX_CELLS = 3_000_000
 
 _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-DATE = re.compile(rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}([ T].*)?|\d+:\d\d.*|\d+[-. ]+{_MONTH}\b.*|{_MONTH}[-. ]+\d+")
+DATE = re.compile(
+    rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}([ T].*)?|\d+:\d\d.*|\d+[-. ]+{_MONTH}\b.*|{_MONTH}[-. ]+\d+"
+)
 
 #: Rows to write. Text must stay text, whatever it looks like.
 Rows = Sequence[Sequence[str | Decimal]]
@@ -69,4 +71,9 @@ class Sheet:
 
 def too_large(file: str, what: str) -> UmlrelError:
     hint = f"the limits are {MAX_BYTES >> 20} MiB, {MAX_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells"
-    return error("limit-sheet", f"the file has too many {what}", Location(file), f"{hint}; copy out the parameters")
+    return error(
+        "limit-sheet",
+        f"the file has too many {what}",
+        Location(file),
+        f"{hint}; copy out the parameters",
+    )

@@ -37,11 +37,17 @@ def _spellings(roles: dict[str, str]) -> dict[str, str]:
 
 
 def _forms(plural: str) -> list[str]:
-    return [squash(plural), squash(plural).removesuffix("s"), re.sub("(?<=ch)es$", "", squash(plural))]
+    return [
+        squash(plural),
+        squash(plural).removesuffix("s"),
+        re.sub("(?<=ch)es$", "", squash(plural)),
+    ]
 
 
 SECTION_WORDS = {word: section for section in SECTIONS for word in _forms(section)}
-LINK_WORDS = {word: key for section in SECTIONS.values() for key in section.links for word in _forms(key)}
+LINK_WORDS = {
+    word: key for section in SECTIONS.values() for key in section.links for word in _forms(key)
+}
 QUANTITY_WORDS = {squash(quantity): quantity for quantity in QUANTITIES} | _spellings(
     {
         "failure_probability": "probabilityoffailure failureprob unreliability",
@@ -82,11 +88,17 @@ _WORDS: dict[str, tuple[str, str]] = {
     **{word: ("value", quantity) for word, quantity in QUANTITY_WORDS.items()},
     **{word: (role, "") for word, role in (_PART_WORDS | _OTHER_WORDS).items()},
     **{word: ("link", key) for word, key in LINK_WORDS.items()},
-    **{word + tail: ("name", section) for word, section in SECTION_WORDS.items() for tail in ("", "name")},
+    **{
+        word + tail: ("name", section)
+        for word, section in SECTION_WORDS.items()
+        for tail in ("", "name")
+    },
 }
 _NOTE = re.compile(r"(notes?|comments?|remarks?|description)\b", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_TRAILING_UNIT = re.compile(r"(.+?)(?:[\s_,]+(?:in[\s_]+)?|(?=[%/]))((?:per[\s_]+|1?/\s*)?(?:\w+|%))", re.IGNORECASE)
+_TRAILING_UNIT = re.compile(
+    r"(.+?)(?:[\s_,]+(?:in[\s_]+)?|(?=[%/]))((?:per[\s_]+|1?/\s*)?(?:\w+|%))", re.IGNORECASE
+)
 _UNITS = {unit for allowed in QUANTITIES.values() for unit in allowed.units}
 
 
@@ -95,7 +107,11 @@ def tidy_unit(unit: str) -> str:
     unit = re.sub(r"^in\s+", "", unit.strip(), flags=re.IGNORECASE)
     if squash(unit) in ("percent", "pct"):
         return "%"
-    return "" if unit in ("-", "0-1", "0..1") else re.sub(r"\s*\bper[\s_]+", "/", unit, flags=re.IGNORECASE)
+    return (
+        ""
+        if unit in ("-", "0-1", "0..1")
+        else re.sub(r"\s*\bper[\s_]+", "/", unit, flags=re.IGNORECASE)
+    )
 
 
 def is_unit(text: str) -> bool:
@@ -109,9 +125,15 @@ def meaning(heading: str) -> tuple[str, str, str]:
     if len(heading) > _MAX_LENGTH:
         return "unknown", "", ""
     asides = _BRACKETS.findall(heading)
-    name = " ".join([_BRACKETS.sub(" ", heading), *(a for a in asides if squash(a) in _PART_WORDS)]).strip()
+    name = " ".join(
+        [_BRACKETS.sub(" ", heading), *(a for a in asides if squash(a) in _PART_WORDS)]
+    ).strip()
     units = [aside for aside in asides if squash(aside) not in _PART_WORDS]
-    if (split := _TRAILING_UNIT.fullmatch(name)) and is_unit(split[2]) and squash(split[1]) in _WORDS:
+    if (
+        (split := _TRAILING_UNIT.fullmatch(name))
+        and is_unit(split[2])
+        and squash(split[1]) in _WORDS
+    ):
         name, units = split[1], [*units, split[2]]
     elif "%" in name:
         units.append("%")
@@ -142,6 +164,8 @@ def _as_bound(heading: str, present: set[str]) -> str:
 def is_header(columns: Sequence[Column]) -> bool:
     """Whether a row says both where its names are and where its values are."""
     roles = [column.role for column in columns]
-    linked = roles.count("name") > 1 and any(squash(column.heading) in LINK_WORDS for column in columns)
+    linked = roles.count("name") > 1 and any(
+        squash(column.heading) in LINK_WORDS for column in columns
+    )
     valued = linked or any(role in (*NUMBERS, "link") for role in roles)
     return valued and any(role in ("name", "from", "to", "between", "quantity") for role in roles)

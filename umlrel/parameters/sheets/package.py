@@ -40,7 +40,10 @@ class Package:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             members = archive.infolist()
             self._check_format(archive.namelist())
-            if len(members) > _MAX_MEMBERS or sum(member.file_size for member in members) > MAX_BYTES:
+            if (
+                len(members) > _MAX_MEMBERS
+                or sum(member.file_size for member in members) > MAX_BYTES
+            ):
                 raise too_large(source.path, "bytes once unpacked")
             self._parts = {member.filename: _unpack(archive, member) for member in members}
         if any(b"<!ENTITY" in part.replace(b"\0", b"") for part in self._parts.values()):
@@ -54,7 +57,9 @@ class Package:
         other = next((what for name, what in _OTHER_FORMATS.items() if name in names), "")
         if other or "[Content_Types].xml" not in names:
             message = f"this is {other or 'a zip archive'}, not an .xlsx workbook"
-            raise error("sheet-format", message, Location(self._file), "save the sheet as .xlsx or .csv")
+            raise error(
+                "sheet-format", message, Location(self._file), "save the sheet as .xlsx or .csv"
+            )
 
     def repacked(self) -> io.BytesIO:
         """Just the bytes that were counted: a member may unpack to more than it declares."""
@@ -69,7 +74,9 @@ class Package:
     def markup(self, path: str) -> Markup:
         markup, line = Markup(), 0
         stream = io.BytesIO(self._parts[path])
-        for _, element in etree.iterparse(stream, tag=("{*}row", "{*}mergeCell"), resolve_entities=False):
+        for _, element in etree.iterparse(
+            stream, tag=("{*}row", "{*}mergeCell"), resolve_entities=False
+        ):
             if str(element.tag).endswith("mergeCell"):
                 markup.merged.append(element.attrib["ref"])
                 continue
@@ -81,7 +88,9 @@ class Package:
                 markup.hidden_rows.add(line)
             for cell in element.iterfind("{*}c/{*}f/.."):
                 result = cell.findtext("{*}v")
-                if (not result and cell.get("t") != "str") or (result == "0" and self._placeholders):
+                if (not result and cell.get("t") != "str") or (
+                    result == "0" and self._placeholders
+                ):
                     markup.uncomputed.add(cell.attrib["r"])
             element.clear()
         return markup
@@ -95,6 +104,8 @@ class Package:
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise ValueError("it is not packed by deflate")  # the others cannot be unpacked a bounded piece at a time
+        raise ValueError(
+            "it is not packed by deflate"
+        )  # the others cannot be unpacked a bounded piece at a time
     with archive.open(member) as stream:
         return stream.read(member.file_size)

@@ -25,9 +25,9 @@ from umlrel.parameters.sheets.headings import (
 from umlrel.parameters.sheets.tables import Table
 
 NO_VALUE = ("-", "\u2013", "\u2014", "n/a", "n.a.")
-_BOTH_WAYS = dict.fromkeys(("yes", "y", "true", "x", "1", "both", "both ways", "<->"), True) | dict.fromkeys(
-    ("no", "n", "false", "0", "one", "one way", "->"), False
-)
+_BOTH_WAYS = dict.fromkeys(
+    ("yes", "y", "true", "x", "1", "both", "both ways", "<->"), True
+) | dict.fromkeys(("no", "n", "false", "0", "one", "one way", "->"), False)
 
 
 class Spot(NamedTuple):
@@ -68,7 +68,11 @@ Reading = dict[str, Spot]
 
 
 def keys_of(section: str) -> tuple[str, ...]:
-    return SYSTEM_QUANTITIES if section == "system" else (*SECTIONS[section].quantities, *SECTIONS[section].links)
+    return (
+        SYSTEM_QUANTITIES
+        if section == "system"
+        else (*SECTIONS[section].quantities, *SECTIONS[section].links)
+    )
 
 
 def _leaves_a_gap(blank: Spot, filled: list[Spot]) -> bool:
@@ -95,29 +99,47 @@ class RowReader:
         for spot in self._spots(row):
             role = spot.column.role
             (readings[spot.column.subject] if role in (*PARTS, "link") else about)[role] = spot
-        readings = {name: cells for name, cells in readings.items() if cells.keys() & {*NUMBERS, "link"}}
+        readings = {
+            name: cells for name, cells in readings.items() if cells.keys() & {*NUMBERS, "link"}
+        }
         plainly_named = about.keys() == {"name"} and not about["name"].column.subject
         if plainly_named and meaning(about["name"].text)[1] in SYSTEM_QUANTITIES:
             about = {"quantity": about["name"]}
-        quantity = self._quantity(about["quantity"], readings.get("", {})) if "quantity" in about else ""
+        quantity = (
+            self._quantity(about["quantity"], readings.get("", {})) if "quantity" in about else ""
+        )
         if about.keys() & {"name", "from", "between", "to"} or quantity in SYSTEM_QUANTITIES:
             key = self._key(row, about, [name for name in (quantity, *readings) if name])
         elif not readings:
             return None
-        elif above and not about and any(cells.keys() & {"mass", "source"} for cells in readings.values()):
+        elif (
+            above
+            and not about
+            and any(cells.keys() & {"mass", "source"} for cells in readings.values())
+        ):
             key, quantity = above
-            message = self._sheet.about(f"a row of evidence with no name continues '{' -> '.join(key.names)}'")
-            self._log.assume("sheet-continued", message, self._sheet.location(row), "repeat the name on each row")
+            message = self._sheet.about(
+                f"a row of evidence with no name continues '{' -> '.join(key.names)}'"
+            )
+            self._log.assume(
+                "sheet-continued", message, self._sheet.location(row), "repeat the name on each row"
+            )
         else:
-            raise self._sheet.refuse(row, "sheet-shape", "the row has a value but no name", "name it, or delete it")
+            raise self._sheet.refuse(
+                row, "sheet-shape", "the row has a value but no name", "name it, or delete it"
+            )
         self._above = key, quantity
         if plain := readings.pop("", None):
             quantity = quantity or self._default(key.section)
             if readings.setdefault(quantity, plain) is not plain:
-                raise self._sheet.refuse(row, "value-conflict", f"the row gives {quantity} twice", "keep one")
+                raise self._sheet.refuse(
+                    row, "value-conflict", f"the row gives {quantity} twice", "keep one"
+                )
         for name in readings.keys() - keys_of(key.section):
             message = f"'{name}' is not a quantity of {key.section}"
-            raise self._sheet.refuse(row, "unknown-key", message, suggestion(name, keys_of(key.section)))
+            raise self._sheet.refuse(
+                row, "unknown-key", message, suggestion(name, keys_of(key.section))
+            )
         return key, readings
 
     def _spots(self, row: Row) -> list[Spot]:
@@ -134,7 +156,9 @@ class RowReader:
                 spots.append(spot)
         for spot in blanks:
             code = "sheet-blank" if _leaves_a_gap(spot, spots) else "sheet-text"
-            self._log.assume(code, self._sheet.about(spot.about("is read as a blank")), spot.location)
+            self._log.assume(
+                code, self._sheet.about(spot.about("is read as a blank")), spot.location
+            )
         return spots
 
     def _check_commas(self, row: Row) -> None:
@@ -142,21 +166,30 @@ class RowReader:
         separator, texts = self._sheet.separator, [cell.text for cell in row.cells]
         extra = texts[self._table.width :] if separator else []
         for position, (left, right) in enumerate(pairwise(texts if separator == "," else ())):
-            if not (re.fullmatch(r"\D?\d+", left) and re.fullmatch(r"\d+([eE][+-]?\d+)?\s*[^\d.]*", right)):
+            if not (
+                re.fullmatch(r"\D?\d+", left)
+                and re.fullmatch(r"\d+([eE][+-]?\d+)?\s*[^\d.]*", right)
+            ):
                 continue
             here, after = self._columns.get(position), self._columns.get(position + 1)
             if not here or here.role not in (*NUMBERS, "source_weight"):
                 continue
-            shifted = any(extra) or (extra and not any(re.search(r"\d\.\d", text) for text in texts))
+            shifted = any(extra) or (
+                extra and not any(re.search(r"\d\.\d", text) for text in texts)
+            )
             unread = not after or after.role in ("note", "unknown", "source")
             fraction = left == "0" and here.role == "value" and here.subject not in TOTALLED
             if shifted or fraction or (re.match(r"0\d", right) and not unread):
-                message = f"'{left},{right}' may be one number, which the comma splits into two cells"
+                message = (
+                    f"'{left},{right}' may be one number, which the comma splits into two cells"
+                )
                 hint = f"write it without the comma or in quotes; if they are two numbers, write {left}.0"
                 raise self._sheet.refuse(row, "sheet-ambiguous", message, hint)
         if any(extra):
             message = f"the row has {len(texts)} cells, but the header has {self._table.width}"
-            raise self._sheet.refuse(row, "sheet-shape", message, f"put quotes around a cell that holds {separator!r}")
+            raise self._sheet.refuse(
+                row, "sheet-shape", message, f"put quotes around a cell that holds {separator!r}"
+            )
 
     def _quantity(self, spot: Spot, cells: Reading) -> str:
         """The quantity that a cell names. A unit in it passes to the row's numbers."""
@@ -165,23 +198,38 @@ class RowReader:
         if known := QUANTITY_WORDS.get(word) or LINK_WORDS.get(word):
             subject = known
         elif role != "value":
-            hint = suggestion(spot.text, [key for section in ("system", *SECTIONS) for key in keys_of(section)])
+            hint = suggestion(
+                spot.text, [key for section in ("system", *SECTIONS) for key in keys_of(section)]
+            )
             raise spot.refuse("unknown-key", "is not a quantity", hint)
         for part in ("value", "lower", "upper") if unit else ():
             if number := cells.get(part):
                 if number.column.unit not in ("", unit):
-                    raise spot.refuse("sheet-ambiguous", f"has another unit than '{number.column.heading}'", "keep one")
+                    raise spot.refuse(
+                        "sheet-ambiguous",
+                        f"has another unit than '{number.column.heading}'",
+                        "keep one",
+                    )
                 cells[part] = number._replace(column=number.column._replace(unit=unit))
         if "mtbf" in word:
-            self._log.assume("sheet-column", self._sheet.about(spot.about("is read as the MTTF")), spot.location)
+            self._log.assume(
+                "sheet-column", self._sheet.about(spot.about("is read as the MTTF")), spot.location
+            )
         return subject
 
     def _default(self, section: str) -> str:
         quantity = keys_of(section)[0]
         if keys_of(section)[1:]:
-            message = self._sheet.about(f"values of {section} that name no quantity are read as {quantity}")
+            message = self._sheet.about(
+                f"values of {section} that name no quantity are read as {quantity}"
+            )
             location = self._sheet.location(self._table.rows[0])
-            self._log.assume("sheet-column", message, location, "name the quantity in the heading, or under 'Quantity'")
+            self._log.assume(
+                "sheet-column",
+                message,
+                location,
+                "name the quantity in the heading, or under 'Quantity'",
+            )
         return quantity
 
     def _key(self, row: Row, about: Reading, given: list[str]) -> Key:
@@ -191,7 +239,10 @@ class RowReader:
         if section == "system":
             if name or ends:
                 raise self._sheet.refuse(
-                    row, "sheet-shape", "a value of the whole design takes no name", "remove the name"
+                    row,
+                    "sheet-shape",
+                    "a value of the whole design takes no name",
+                    "remove the name",
                 )
             return Key(section, ())
         if section == "connectors":
@@ -200,19 +251,27 @@ class RowReader:
             return Key(section, (" -> ".join(ends),))
         if ends:
             message = f"the row has ends, as a connector does, but is one of the {section}"
-            raise self._sheet.refuse(row, "sheet-shape", message, "for an interval, use 'Lower' and 'Upper'")
+            raise self._sheet.refuse(
+                row, "sheet-shape", message, "for an interval, use 'Lower' and 'Upper'"
+            )
         return Key(section, (name.removeprefix("$") if section == "variables" else name,))
 
     def _section(self, about: Reading, given: list[str]) -> str:
         if spot := about.get("section"):
             if (section := SECTION_WORDS.get(word := squash(spot.text))) or word == "system":
                 return section or word
-            raise spot.refuse("unknown-key", "is not a section", suggestion(spot.text, ["system", *SECTIONS]))
+            raise spot.refuse(
+                "unknown-key", "is not a section", suggestion(spot.text, ["system", *SECTIONS])
+            )
         if given and given[0] in SYSTEM_QUANTITIES:
             return "system"
         name = about.get("name")
         if section := name and name.column.subject:
-            return "connectors" if section == "components" and about.keys() == {"name", "to"} else section
+            return (
+                "connectors"
+                if section == "components" and about.keys() == {"name", "to"}
+                else section
+            )
         if about.keys() & {"from", "between", "to"}:
             return "branches" if given == ["probability"] else "connectors"
         if section := SECTION_WORDS.get(squash(self._sheet.title)):
@@ -225,7 +284,9 @@ class RowReader:
     def _connector(self, row: Row, about: Reading, name: str, ends: list[str]) -> Key:
         both_ways = "between" in about
         if name and len(ends) == 2:
-            message = self._sheet.about(about["name"].about("is not read: a connector is found by its ends"))
+            message = self._sheet.about(
+                about["name"].about("is not read: a connector is found by its ends")
+            )
             self._log.assume("sheet-text", message, about["name"].location)
         elif name and ends:
             ends = [name, *ends] if "to" in about else [*ends, name]
@@ -237,6 +298,10 @@ class RowReader:
         if spot := about.get("both_ways"):
             answer = _BOTH_WAYS.get(spot.text.casefold())
             if answer is None or (both_ways and not answer):
-                raise spot.refuse("value-unreadable", "does not say if the value holds both ways", "write yes or no")
+                raise spot.refuse(
+                    "value-unreadable",
+                    "does not say if the value holds both ways",
+                    "write yes or no",
+                )
             both_ways = answer
         return Key("connectors", tuple(ends), both_ways)

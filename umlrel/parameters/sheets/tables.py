@@ -23,9 +23,15 @@ from umlrel.parameters.sheets.headings import (
 )
 from umlrel.parameters.sheets.unread import is_row_of_values, looks_like_a_value
 
-HEADER_HINT = "a header row needs a column of names and one of values, as in 'Component' and 'Reliability'"
+HEADER_HINT = (
+    "a header row needs a column of names and one of values, as in 'Component' and 'Reliability'"
+)
 _VERSION = re.compile(r"(?:#\s*)?format[ _]version[\s:=]*(\S*)", re.IGNORECASE)
-_SETTING = [Column(0, "Quantity", "quantity"), Column(1, "Value", "value"), Column(2, "Unit", "unit")]
+_SETTING = [
+    Column(0, "Quantity", "quantity"),
+    Column(1, "Value", "value"),
+    Column(2, "Unit", "unit"),
+]
 
 
 class Table(NamedTuple):
@@ -50,7 +56,9 @@ def find_tables(sheet: Sheet, log: Log) -> list[Table]:
         if headings := _as_header(row, columns):
             if found and not found[-1][1] and len(found[-1][0].cells) > 2 and headings != columns:
                 hint = "write each heading in one cell, as in 'Reliability lower'"
-                raise sheet.refuse(row, "sheet-ambiguous", "the header is spread over two rows", hint)
+                raise sheet.refuse(
+                    row, "sheet-ambiguous", "the header is spread over two rows", hint
+                )
             if found:
                 subtitles[row.line] = _take_title(found[-1][1])
             found.append((row, []))
@@ -72,7 +80,9 @@ def find_tables(sheet: Sheet, log: Log) -> list[Table]:
             continue
         above = [*titles, *subtitles.get(header.line, ())]
         texts = [" ".join(row.texts) for row in above]
-        tables.append(Table(sheet, Header(sheet, header, body, texts, log).columns(), len(header.cells), body))
+        tables.append(
+            Table(sheet, Header(sheet, header, body, texts, log).columns(), len(header.cells), body)
+        )
     for own in subtitles.values():
         _report_titles(sheet, own, [], log)
     return tables
@@ -95,7 +105,9 @@ def _report_titles(sheet: Sheet, rows: list[Row], columns: list[Column], log: Lo
         if not is_row_of_values(row, columns):
             titles.append(row)
             continue
-        message = f"'{' '.join(row.texts)[:80]}' stands above the header, so its values are not read"
+        message = (
+            f"'{' '.join(row.texts)[:80]}' stands above the header, so its values are not read"
+        )
         hint = "move it below the header; or if it is a title, start it with '# '"
         log.warn("sheet-above-header", sheet.about(message), sheet.location(row), hint)
     if titles:
@@ -106,22 +118,36 @@ def _report_titles(sheet: Sheet, rows: list[Row], columns: list[Column], log: Lo
 
 def no_header(sheet: Sheet) -> UmlrelError:
     """The error for a sheet with no table, at the row that is most like a header."""
-    row = max(sheet.rows[:50], key=lambda row: sum(c.role not in ("unknown", "note") for c in columns_of(row.texts)))
-    message = sheet.about(f"found no header row; the nearest has {listing(text[:60] for text in row.texts)}")
-    separators = "; separate cells by comma, semicolon, tab or |" if sheet.separator and not row.texts[1:] else ""
+    row = max(
+        sheet.rows[:50],
+        key=lambda row: sum(c.role not in ("unknown", "note") for c in columns_of(row.texts)),
+    )
+    message = sheet.about(
+        f"found no header row; the nearest has {listing(text[:60] for text in row.texts)}"
+    )
+    separators = (
+        "; separate cells by comma, semicolon, tab or |"
+        if sheet.separator and not row.texts[1:]
+        else ""
+    )
     return error("sheet-header", message, Location(sheet.file, row.line), HEADER_HINT + separators)
 
 
 def _is_version(sheet: Sheet, row: Row) -> bool:
     """The number is in the same cell, or else the nearest one, since columns may have been moved."""
     texts = row.texts
-    at, found = next(((n, match) for n, text in enumerate(texts) if (match := _VERSION.fullmatch(text))), (0, None))
+    at, found = next(
+        ((n, match) for n, text in enumerate(texts) if (match := _VERSION.fullmatch(text))),
+        (0, None),
+    )
     if not found or any(squash(text) in SECTION_WORDS for text in texts):
         return False
     nearest = sorted(range(len(texts)), key=lambda n: abs(n - at - 0.1))
     version = found[1] or next((texts[n] for n in nearest if texts[n][0].isdigit()), "")
     if version and re.sub(r"[.,]0+$", "", version) not in map(str, range(1, PARAMETER_FORMAT + 1)):
-        message = f"format_version is {version}, but this release reads versions up to {PARAMETER_FORMAT}"
+        message = (
+            f"format_version is {version}, but this release reads versions up to {PARAMETER_FORMAT}"
+        )
         raise sheet.refuse(row, "format-version", message, "upgrade umlrel")
     return True
 
@@ -129,19 +155,29 @@ def _is_version(sheet: Sheet, row: Row) -> bool:
 def _with_units(header: Row, below: Row) -> Row | None:
     """The header with the units that the row below it gives, if that row holds nothing else."""
     units = {n: cell.text.strip("()[] ") for n, cell in enumerate(below.cells) if cell.text}
-    roles = {column.position: column.role for column in columns_of([cell.text for cell in header.cells])}
+    roles = {
+        column.position: column.role for column in columns_of([cell.text for cell in header.cells])
+    }
     if any(roles.get(n) not in (*NUMBERS, "source_weight", "note", "unknown") for n in units):
         return None
-    if any(below.cell(n).fault or (re.search(r"\d", unit) and not is_unit(unit)) for n, unit in units.items()):
+    if any(
+        below.cell(n).fault or (re.search(r"\d", unit) and not is_unit(unit))
+        for n, unit in units.items()
+    ):
         return None
-    cells = [Cell(f"{c.text} ({units[n]})") if c.text and n in units else c for n, c in enumerate(header.cells)]
+    cells = [
+        Cell(f"{c.text} ({units[n]})") if c.text and n in units else c
+        for n, c in enumerate(header.cells)
+    ]
     return Row(header.line, cells)
 
 
 def _is_comment(row: Row) -> bool:
     """'#1' beside a value is a name, and '#' alone heads a column of row numbers."""
     first = row.cell(0)
-    return not first.fault and (first.text.startswith("# ") or (first.text.startswith("#") and not row.texts[1:]))
+    return not first.fault and (
+        first.text.startswith("# ") or (first.text.startswith("#") and not row.texts[1:])
+    )
 
 
 def _as_header(row: Row, above: list[Column]) -> list[Column]:

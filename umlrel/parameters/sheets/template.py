@@ -27,7 +27,11 @@ _HEADINGS = (
 
 def template_rows(inventory: Inventory, set_aside: SetAside = NOTHING) -> Rows:
     # The version is a row of the table, so that the header stays first and the table can be sorted.
-    version: _Cells = {"Section": "system", "Quantity": "format_version", "Value": Decimal(PARAMETER_FORMAT)}
+    version: _Cells = {
+        "Section": "system",
+        "Quantity": "format_version",
+        "Value": Decimal(PARAMETER_FORMAT),
+    }
     rows = [version]
     for section in ("system", *SECTIONS):
         for slot, both_ways in listed(inventory, section):
@@ -58,7 +62,10 @@ def _values(slot: Slot) -> Iterator[_Cells]:
     if not values or (slot.missing and all(value.quantity != usual for value in values)):
         yield {"Quantity": usual}
     for parameter in values:
-        yield from ({"Quantity": parameter.quantity, "Unit": parameter.unit, **c} for c in _numbers(parameter))
+        yield from (
+            {"Quantity": parameter.quantity, "Unit": parameter.unit, **c}
+            for c in _numbers(parameter)
+        )
     for key, names in slot.links.items() if slot.relinked else ():
         for name in [quoted_link(name) for name in names] or [NO_LINKS]:
             yield {"Quantity": key, "Value": name}
@@ -85,8 +92,17 @@ def _evidence(evidence: Evidence) -> Iterator[_Cells]:
             source = f"{source} ({position})".strip()
         used.add(source.casefold())
         for focal, mass in one.masses.items():
-            cells: _Cells = {"Lower": focal.lower, "Upper": focal.upper, "Mass": mass, "Source": source}
-            yield cells | {"Source weight": one.weight} | ({"Rule": evidence.rule} if evidence.rule else {})
+            cells: _Cells = {
+                "Lower": focal.lower,
+                "Upper": focal.upper,
+                "Mass": mass,
+                "Source": source,
+            }
+            yield (
+                cells
+                | {"Source weight": one.weight}
+                | ({"Rule": evidence.rule} if evidence.rule else {})
+            )
 
 
 def _one_line(cell: str | Decimal) -> str | Decimal:

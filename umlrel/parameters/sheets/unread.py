@@ -6,10 +6,19 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from umlrel.parameters.sheets.grid import DATE, Row
-from umlrel.parameters.sheets.headings import LINK_WORDS, NUMBERS, QUANTITY_WORDS, SECTION_WORDS, Column, squash
+from umlrel.parameters.sheets.headings import (
+    LINK_WORDS,
+    NUMBERS,
+    QUANTITY_WORDS,
+    SECTION_WORDS,
+    Column,
+    squash,
+)
 
 #: A number, an interval or a variable after any symbols; or a call, such as beta(9, 1).
-_VALUE_START = re.compile(r"\W*\d|.*\$[^\W\d]|\w+\s*\(\W*\w*\W*\d|(ca|approx|about|USD|EUR|GBP)\W*\d")
+_VALUE_START = re.compile(
+    r"\W*\d|.*\$[^\W\d]|\w+\s*\(\W*\w*\W*\d|(ca|approx|about|USD|EUR|GBP)\W*\d"
+)
 _LIST_ITEM = re.compile(r"\d+[.):] +[^\W\d]")
 _WORD = re.compile(r"(?<![\w$])[^\W\d]{2,}(?![\w(=])")
 _MOST_WORDS = 3

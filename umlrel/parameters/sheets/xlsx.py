@@ -22,7 +22,10 @@ from umlrel.parameters.sheets.headings import is_unit
 from umlrel.parameters.sheets.package import SHIELD, Markup, Package
 from umlrel.parameters.sheets.unread import rows_may_count
 
-_UNCOMPUTED = Cell("=", fault=("is a formula with no saved result", "open the workbook, recalculate it and save it"))
+_UNCOMPUTED = Cell(
+    "=",
+    fault=("is a formula with no saved result", "open the workbook, recalculate it and save it"),
+)
 _DATE = "is a date or a time", "format the cell as a number or as text, and type the value again"
 # In a number format: quoted text, an escaped character, or padding, a colour or a locale.
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
@@ -42,13 +45,19 @@ def read_xlsx(source: Source, log: Log) -> list[Sheet]:
         raise
     except Exception as problem:  # openpyxl lets any kind of exception out of a damaged file
         message = f"cannot read the workbook: {str(problem.__cause__ or problem)[:200] or type(problem).__name__}"
-        raise error("sheet-malformed", message, Location(source.path), "save it again as .xlsx, or as .csv") from None
+        raise error(
+            "sheet-malformed", message, Location(source.path), "save it again as .xlsx, or as .csv"
+        ) from None
 
 
 def _sheets(source: Source, log: Log) -> Iterator[Sheet]:
     package = Package(source)
-    book = openpyxl.load_workbook(package.repacked(), read_only=True, data_only=True, keep_links=False)
-    if len(book.sheetnames) < package.sheet_count or not book.worksheets:  # openpyxl drops those it cannot find
+    book = openpyxl.load_workbook(
+        package.repacked(), read_only=True, data_only=True, keep_links=False
+    )
+    if (
+        len(book.sheetnames) < package.sheet_count or not book.worksheets
+    ):  # openpyxl drops those it cannot find
         raise ValueError("a worksheet is missing")
     worksheet: Any
     for worksheet in book.worksheets:
@@ -60,11 +69,16 @@ def _sheets(source: Source, log: Log) -> Iterator[Sheet]:
         markup = package.markup(worksheet._worksheet_path)
         rows = list(_rows(worksheet, markup, source.path))
         _fill_merged(rows, markup.merged, source.path)
-        sheet = Sheet(source.path, rows, worksheet.title, aside=f"it is on worksheet '{worksheet.title}'")
+        sheet = Sheet(
+            source.path, rows, worksheet.title, aside=f"it is on worksheet '{worksheet.title}'"
+        )
         if hidden := [row for row in rows if row.line in markup.hidden_rows]:
             message = f"hidden rows are read like the others: {listing((str(row.line) for row in hidden), quote='')}"
             log.warn(
-                "sheet-hidden", sheet.about(message), sheet.location(hidden[0]), "delete any that should not count"
+                "sheet-hidden",
+                sheet.about(message),
+                sheet.location(hidden[0]),
+                "delete any that should not count",
             )
         yield sheet
 
@@ -84,7 +98,10 @@ def _rows(worksheet: Any, markup: Markup, file: str) -> Iterator[Row]:
         count += len(found) or 1
         if count > MAX_CELLS:
             raise too_large(file, "cells")
-        cells = [_UNCOMPUTED if (line, n) in uncomputed else _cell(cell) for n, cell in enumerate(found, 1)]
+        cells = [
+            _UNCOMPUTED if (line, n) in uncomputed else _cell(cell)
+            for n, cell in enumerate(found, 1)
+        ]
         if any(cell.text for cell in cells):
             yield Row(line, cells)
 
@@ -154,7 +171,14 @@ def _put(cell: Any, content: str | Decimal) -> None:
         return
     text = show(content) if isinstance(content, Decimal) else content
     if len(text) > _EXCEL_CHARACTERS:
-        raise error("sheet-format", f"a workbook cannot hold the text {text[:60]!r}", Location(), "write YAML instead")
+        raise error(
+            "sheet-format",
+            f"a workbook cannot hold the text {text[:60]!r}",
+            Location(),
+            "write YAML instead",
+        )
     cell.value = _escaped(text)
     cell.data_type = "s"  # openpyxl takes '=A1' for a formula, and '#N/A' for an error
-    cell.quotePrefix = text.startswith(("=", "+", "-", "@", "'")) or text[0].isdigit()  # so would Excel, on an edit
+    cell.quotePrefix = (
+        text.startswith(("=", "+", "-", "@", "'")) or text[0].isdigit()
+    )  # so would Excel, on an edit

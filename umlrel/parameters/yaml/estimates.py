@@ -50,12 +50,19 @@ def read_estimate(node: YamlNode) -> tuple[Estimate, str]:
     unit, content = fields["unit"].text() if "unit" in fields else "", fields[form]
     with _at(content):
         if form == "evidence":
-            sources = tuple(_statement(item, position) for position, item in enumerate(content.some_items(), 1))
+            sources = tuple(
+                _statement(item, position) for position, item in enumerate(content.some_items(), 1)
+            )
             return Evidence(sources, _rule(fields["rule"]) if "rule" in fields else None), unit
         named = content.fields(KINDS[form], KINDS[form]) if content.is_mapping else None
         return distribution(
             form,
-            [_number(n) for n in ([named[k] for k in KINDS[form]] if named else content.numbers(len(KINDS[form])))],
+            [
+                _number(n)
+                for n in (
+                    [named[k] for k in KINDS[form]] if named else content.numbers(len(KINDS[form]))
+                )
+            ],
         ), unit
 
 
@@ -64,7 +71,9 @@ def _rule(node: YamlNode) -> Combination:
     for rule in rules:
         if rule == node.text().lower():
             return rule
-    raise node.refuse("is not a rule of combination", suggestion(node.text(), rules), "value-unreadable")
+    raise node.refuse(
+        "is not a rule of combination", suggestion(node.text(), rules), "value-unreadable"
+    )
 
 
 def _statement(item: YamlNode, position: int) -> Statement:

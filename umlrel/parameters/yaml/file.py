@@ -50,7 +50,10 @@ def _entry(section: str, key: YamlNode, value: YamlNode) -> Entry:
         return Entry(section, (name,), key.location, read_values(name, quantities, value))
     fields = value.fields([*quantities, *link_keys])
     nodes = {link: fields.pop(link) for link in link_keys if link in fields}
-    links = {link: tuple(n.text() for n in (node.items() if node.is_list else [node])) for link, node in nodes.items()}
+    links = {
+        link: tuple(n.text() for n in (node.items() if node.is_list else [node]))
+        for link, node in nodes.items()
+    }
     return Entry(section, (name,), key.location, read_fields(name, value, fields), links=links)
 
 

@@ -47,15 +47,22 @@ class YamlNode:
 
     def text(self) -> str:
         if self._node is None or self._node.id != "scalar":
-            raise self.refuse("must be a single value", "put quotes around a name that has : , [ or { in it")
+            raise self.refuse(
+                "must be a single value", "put quotes around a name that has : , [ or { in it"
+            )
         return str(self._node.value).strip()
 
     def items(self) -> list[YamlNode]:
         if self.empty:
             return []
         if not self.is_list:
-            raise self.refuse("must be a list", "start each item with '- ', or write [first, second]")
-        return [YamlNode(item, self.location.file, f"an item of {self.what}") for item in self._node.value]
+            raise self.refuse(
+                "must be a list", "start each item with '- ', or write [first, second]"
+            )
+        return [
+            YamlNode(item, self.location.file, f"an item of {self.what}")
+            for item in self._node.value
+        ]
 
     def numbers(self, count: int) -> list[YamlNode]:
         """The items of a list of `count` numbers, which YAML cuts apart at their decimal commas."""
@@ -69,8 +76,13 @@ class YamlNode:
         try:
             texts = regrouped(pieces, count)
         except VslError as problem:
-            raise self.refuse(f"cannot be read: {problem}", problem.hint, "value-unreadable") from None
-        return [YamlNode(_with_text(items[0]._node, text), self.location.file, items[0].what) for text in texts]
+            raise self.refuse(
+                f"cannot be read: {problem}", problem.hint, "value-unreadable"
+            ) from None
+        return [
+            YamlNode(_with_text(items[0]._node, text), self.location.file, items[0].what)
+            for text in texts
+        ]
 
     def some_items(self) -> list[YamlNode]:
         if not (items := self.items()):
@@ -83,7 +95,9 @@ class YamlNode:
         both_ways = "between" in given
         ends = given["between"].items() if both_ways else list(given.values())
         if len(ends) != 2 or (both_ways and len(given) > 1):
-            raise self.refuse("needs two ends", "write {from: A, to: B, ...}, or {between: [A, B], ...}")
+            raise self.refuse(
+                "needs two ends", "write {from: A, to: B, ...}, or {between: [A, B], ...}"
+            )
         return tuple(end.text() for end in ends), both_ways
 
     def pairs(self) -> Iterator[tuple[YamlNode, YamlNode]]:
@@ -91,7 +105,9 @@ class YamlNode:
         if self.empty:
             return
         if not self.is_mapping:
-            raise self.refuse("must be a mapping", "write 'name: value', with a space after the colon")
+            raise self.refuse(
+                "must be a mapping", "write 'name: value', with a space after the colon"
+            )
         seen: dict[str, YamlNode] = {}
         merged: list[YamlNode] = []
         for raw_key, raw_value in _with_decimal_commas(self._node.value):
@@ -105,9 +121,15 @@ class YamlNode:
                 raise error("duplicate-name", message, key.location, "keep one")
             yield key, value
         for mapping in merged:
-            yield from ((key, value) for key, value in mapping.pairs() if seen.setdefault(key.text(), key) is key)
+            yield from (
+                (key, value)
+                for key, value in mapping.pairs()
+                if seen.setdefault(key.text(), key) is key
+            )
 
-    def fields(self, allowed: Collection[str], required: Collection[str] = ()) -> dict[str, YamlNode]:
+    def fields(
+        self, allowed: Collection[str], required: Collection[str] = ()
+    ) -> dict[str, YamlNode]:
         """The mapping's filled-in values, by keys that must be among `allowed`."""
         found = {}
         for key, value in self.pairs():
@@ -115,7 +137,9 @@ class YamlNode:
                 hint = suggestion(key.text(), allowed)
                 if key.text().isdecimal():
                     hint = "write decimals with a point: inside { } and [ ] a comma separates items"
-                raise error("unknown-key", f"'{key.text()}' is not a key of {self.what}", key.location, hint)
+                raise error(
+                    "unknown-key", f"'{key.text()}' is not a key of {self.what}", key.location, hint
+                )
             if not value.empty:
                 found[key.text()] = value
         if missing := [key for key in required if key not in found]:
@@ -167,7 +191,9 @@ def read_yaml(source: Source, what: str) -> YamlNode:
 
     text = decode_text(source).replace("\xa0", " ")  # text pasted from a page has no-break spaces
     lines = text.splitlines()
-    if conflict := next((n for n, line in enumerate(lines, 1) if line.startswith(("<<<<<<< ", ">>>>>>> "))), None):
+    if conflict := next(
+        (n for n, line in enumerate(lines, 1) if line.startswith(("<<<<<<< ", ">>>>>>> "))), None
+    ):
         message = "the file has unresolved merge-conflict markers"
         raise error("merge-conflict", message, Location(source.path, conflict), "finish the merge")
     try:
@@ -177,7 +203,10 @@ def read_yaml(source: Source, what: str) -> YamlNode:
         cause = getattr(problem, "problem", None) or str(problem).splitlines()[0]
         hint = "indent with spaces, not tabs, and put quotes around names that hold : # ? or start with a symbol"
         raise error(
-            "yaml-malformed", f"not valid YAML: {cause}", Location(source.path, mark.line + 1 if mark else 1), hint
+            "yaml-malformed",
+            f"not valid YAML: {cause}",
+            Location(source.path, mark.line + 1 if mark else 1),
+            hint,
         ) from None
     except RecursionError:
         raise _too_large(source) from None
@@ -193,7 +222,9 @@ def _measure(node: Any, sizes: dict[int, int], depth: int, source: Source) -> in
     if id(node) not in sizes:
         if depth > MAX_DEPTH:
             raise _too_large(source)
-        children = node.value if node.id == "sequence" else [part for pair in node.value for part in pair]
+        children = (
+            node.value if node.id == "sequence" else [part for pair in node.value for part in pair]
+        )
         sizes[id(node)] = 1 + sum(_measure(child, sizes, depth + 1, source) for child in children)
         if sizes[id(node)] > MAX_NODES:
             raise _too_large(source)
@@ -216,7 +247,11 @@ def decode_text(source: Source) -> str:
 def text_codec(source: Source) -> str:
     """The codec of a text file that is Unicode, or else in the Western Windows code page."""
     data = source.data
-    marked = [c for c in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be") if data.startswith("\ufeff".encode(c))]
+    marked = [
+        c
+        for c in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+        if data.startswith("\ufeff".encode(c))
+    ]
     if marked:
         candidates = marked[:1]
     elif b"\0" in data[:64]:
@@ -229,5 +264,8 @@ def text_codec(source: Source) -> str:
             data.decode(codec)
             return codec
     raise error(
-        "text-encoding", "the file is not text in a known encoding", Location(source.path, 1), "save it as UTF-8"
+        "text-encoding",
+        "the file is not text in a known encoding",
+        Location(source.path, 1),
+        "save it as UTF-8",
     )

@@ -59,7 +59,11 @@ def _entry(slot: Slot, both_ways: bool) -> str:
     if slot.relinked:
         links = (f"{key}: [{', '.join(map(scalar, names))}]" for key, names in slot.links.items())
         fields = ", ".join(filter(None, [fields, *links]))
-    bare = list(slot.names) if slot.section == "system" else list(SECTIONS[slot.section].quantities[:1])
+    bare = (
+        list(slot.names)
+        if slot.section == "system"
+        else list(SECTIONS[slot.section].quantities[:1])
+    )
     if slot.section == "connectors":
         source, target = map(scalar, slot.names)
         ends = f"between: [{source}, {target}]" if both_ways else f"from: {source}, to: {target}"
@@ -82,7 +86,9 @@ def scalar(name: str) -> str:
     plain = re.fullmatch(r"[^\W\d][\w.]*([ -][\w.]+)*", name)
     if plain and name.lower() not in ("null", "true", "false", "yes", "no", "on", "off", "y", "n"):
         return name
-    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in json.dumps(name, ensure_ascii=False))
+    return "".join(
+        c if c.isprintable() else f"\\U{ord(c):08x}" for c in json.dumps(name, ensure_ascii=False)
+    )
 
 
 def _one_line(text: str) -> str:

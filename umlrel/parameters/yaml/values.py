@@ -23,12 +23,17 @@ def read_value(name: str, quantity: str, node: YamlNode) -> Parameter:
     if len(ends) == 1 and re.search(r"\.\.|;", ends[0]):
         return parameter(name, quantity, f"[{ends[0]}]", node.location)
     if len(ends) != 2:
-        raise node.refuse(f"is a list of {len(ends)}, not an interval", "write [lower, upper], with decimal points")
+        raise node.refuse(
+            f"is a list of {len(ends)}, not an interval",
+            "write [lower, upper], with decimal points",
+        )
     try:
         (lower, lower_unit), (upper, unit) = map(parse_value, ends)
         if lower_unit not in ("", unit):
             raise VslError("its ends have different units", "use one unit for both")
-        return parameter(name, quantity, (interval(constant(lower), constant(upper)), unit), node.location)
+        return parameter(
+            name, quantity, (interval(constant(lower), constant(upper)), unit), node.location
+        )
     except VslError as problem:
         raise _unreadable(node, problem) from None
 
@@ -47,7 +52,9 @@ def read_fields(name: str, node: YamlNode, fields: dict[str, YamlNode]) -> tuple
         if (
             len(
                 both := [
-                    other for other in (LOOP_RIVALS if quantity == "count" else rivals(quantity)) if other in fields
+                    other
+                    for other in (LOOP_RIVALS if quantity == "count" else rivals(quantity))
+                    if other in fields
                 ]
             )
             > 1

@@ -30,7 +30,9 @@ class Axis:
         return (value - self.low) / (self.high - self.low)
 
 
-def linear(title: str, values: Iterable[float], most: float = math.inf, whole: bool = False) -> Axis:
+def linear(
+    title: str, values: Iterable[float], most: float = math.inf, whole: bool = False
+) -> Axis:
     """It reaches to round numbers around the values, but not past `most`, nor below 0 if they do not."""
     found = list(values)
     low, high = min(found), max(found)
@@ -38,12 +40,19 @@ def linear(title: str, values: Iterable[float], most: float = math.inf, whole: b
         room = 0.1 * min(abs(high), most - high or 1) or 1.0
         low, high = max(low - room, 0) if low >= 0 else low - room, min(high + room, most)
     rough = Decimal(f"{max((high - low) / 5, 1 if whole else 1e-300):.9e}")
-    step = next(s for digit in (1, 2, 5, 10) if (s := Decimal(digit).scaleb(rough.adjusted())) >= rough).normalize()
+    step = next(
+        s for digit in (1, 2, 5, 10) if (s := Decimal(digit).scaleb(rough.adjusted())) >= rough
+    ).normalize()
     slack = Decimal("1e-6")
-    first, last = math.floor(Decimal(repr(low)) / step + slack), math.ceil(Decimal(repr(high)) / step - slack)
+    first, last = (
+        math.floor(Decimal(repr(low)) / step + slack),
+        math.ceil(Decimal(repr(high)) / step - slack),
+    )
     marks = [count * step for count in range(first, max(last, first + 1) + 1)]
     plain = -3 <= max(map(abs, marks)).adjusted() < 9
-    ticks = tuple((float(m), f"{m:,f}" if plain else f"{m.normalize():e}" if m else "0") for m in marks)
+    ticks = tuple(
+        (float(m), f"{m:,f}" if plain else f"{m.normalize():e}" if m else "0") for m in marks
+    )
     return Axis(title, ticks, ticks[0][0], ticks[-1][0])
 
 
@@ -54,10 +63,19 @@ def logarithmic(title: str, values: Iterable[float]) -> Axis:
     step = max(1, math.ceil((last - first) / 6))
     exponents = range(last - step * max(1, math.ceil((last - first) / step)), last + 1, step)
     plain = exponents[0] >= -3 and last <= 5
-    ticks = [(10.0**e, f"{Decimal(1).scaleb(e):,f}" if plain else f"1e{e}" if e else "1") for e in exponents]
+    ticks = [
+        (10.0**e, f"{Decimal(1).scaleb(e):,f}" if plain else f"1e{e}" if e else "1")
+        for e in exponents
+    ]
     ticks = [tick for tick in ticks if tick[0] > 0]  # a float ends near 1e-324
     zero = len(powers) < len(found)
-    return Axis(f"{title} (log scale)", (*[(0.0, "0")] * zero, *ticks), exponents[0] - step * zero, last, log=True)
+    return Axis(
+        f"{title} (log scale)",
+        (*[(0.0, "0")] * zero, *ticks),
+        exponents[0] - step * zero,
+        last,
+        log=True,
+    )
 
 
 def categories(title: str, names: Sequence[str]) -> Axis:
@@ -97,7 +115,9 @@ class Scale(NamedTuple):
 def scale_for(chances: Sequence[Chance]) -> Scale:
     """Reliability, unless it would crowd against 1: then the failure probability."""
     successes = [end for c in chances for end in (c.reliability.lower, c.reliability.upper)]
-    failures = [end for c in chances for end in (c.failure_probability.lower, c.failure_probability.upper)]
+    failures = [
+        end for c in chances for end in (c.failure_probability.lower, c.failure_probability.upper)
+    ]
     least = min((failure for failure in failures if failure > 0), default=1.0)
     if 0 < max(failures) < 0.01 or (least < 1e-3 and spans_decades(failures)):
         axis = (logarithmic if spans_decades(failures) else linear)("Failure probability", failures)

@@ -39,7 +39,11 @@ def belief_plot(result: Result) -> Plot | None:
             for colour, value in ((1, result.plausibility), (0, result.belief))
             if value is not None
         ]
-    claim = "that the failure probability is at most x" if scale.of_failure else "that the reliability is at least x"
+    claim = (
+        "that the failure probability is at most x"
+        if scale.of_failure
+        else "that the reliability is at least x"
+    )
     title = f"Belief and plausibility for {result.scenario}, by {result.method}"
     return Plot(title, scale.axis, linear(f"Support {claim}", (0, 1)), series, rules)
 
@@ -71,7 +75,9 @@ def _jumps(result: Result) -> tuple[Jumps, Jumps]:
     if evidence and evidence.coarsened and 1 - evidence.belief_curve[-1][0] > _RESOLVED:
         return _thinned(evidence.belief_curve, 0), _thinned(evidence.plausibility_curve, 1)
     worst, best = [], []
-    for focal in evidence.focal_elements if evidence else [FocalElement(whole.lower, whole.upper, 1.0)]:
+    for focal in (
+        evidence.focal_elements if evidence else [FocalElement(whole.lower, whole.upper, 1.0)]
+    ):
         failure = focal.failure_probability or result.failure_probability
         worst.append((Chance.point(focal.lower, failure.upper), focal.mass))
         best.append((Chance.point(focal.upper, failure.lower), focal.mass))
@@ -82,7 +88,10 @@ def _thinned(curve: Sequence[tuple[float, float]], shift: int) -> Jumps:
     """The mass between two given steps lies at the first of them, or with `shift` at the second."""
     ends = [curve[min(number + shift, len(curve) - 1)][0] for number in range(len(curve))]
     after = [*(value for _, value in curve[1:]), 0.0]
-    return [(Chance.point(x, 1 - x), value - rest) for x, (_, value), rest in zip(ends, curve, after, strict=True)]
+    return [
+        (Chance.point(x, 1 - x), value - rest)
+        for x, (_, value), rest in zip(ends, curve, after, strict=True)
+    ]
 
 
 def _curve(jumps: Jumps, scale: Scale) -> list[Point]:

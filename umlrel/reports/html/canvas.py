@@ -33,7 +33,10 @@ def shortened(text: str, width: float) -> str:
     text = " ".join(text.split())
     if text_width(text) <= width:
         return text
-    cuts = (f"{text[: n - n // 3]}…{text[len(text) - n // 3 :]}" for n in range(min(len(text), int(width / 4)), 0, -1))
+    cuts = (
+        f"{text[: n - n // 3]}…{text[len(text) - n // 3 :]}"
+        for n in range(min(len(text), int(width / 4)), 0, -1)
+    )
     return next((cut for cut in cuts if text_width(cut) <= width), "…")
 
 
@@ -55,12 +58,18 @@ def shape(parent: Element, tag: str, kind: str, tip: str = "", **measures: float
     return element
 
 
-def label(parent: Element, text: str, x: float, y: float, kind: str = "", anchor: str = "start") -> None:
-    shape(parent, "text", kind, x=x, y=y, **{"text-anchor": anchor}).text = xml_text(printable(text))
+def label(
+    parent: Element, text: str, x: float, y: float, kind: str = "", anchor: str = "start"
+) -> None:
+    shape(parent, "text", kind, x=x, y=y, **{"text-anchor": anchor}).text = xml_text(
+        printable(text)
+    )
 
 
 def new_image() -> Element:
-    return etree.Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "class": "chart", "role": "img"})
+    return etree.Element(
+        "svg", {"xmlns": "http://www.w3.org/2000/svg", "class": "chart", "role": "img"}
+    )
 
 
 def finished(image: Element, title: str, width: float, height: float) -> str:

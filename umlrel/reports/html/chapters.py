@@ -65,7 +65,10 @@ def panels(chapter: Chapter) -> tuple[list[Panel], list[Panel]]:
     if is_blank(first):
         return [], []
     by = f", by {first.method}" if chapter.results[1:] else ""
-    splits, importance = list(_failures(first, by)), _importance(chapter.importance, by) if chapter.importance else ()
+    splits, importance = (
+        list(_failures(first, by)),
+        _importance(chapter.importance, by) if chapter.importance else (),
+    )
     beliefs, others = list(_beliefs(chapter.results)), [*splits[1:], *_cut_sets(chapter.results)]
     if beliefs[1:] or (first.evidence and first.evidence.percentiles):
         return [*splits[:1], *importance], [*others, *beliefs]
@@ -74,12 +77,21 @@ def panels(chapter: Chapter) -> tuple[list[Panel], list[Panel]]:
 
 def _shares_axis(title: str, shares: Sequence[float]) -> Axis:
     axis = linear(title, (0, min(1.0, max(shares))), most=1)
-    return Axis(title, tuple((value, f"{100 * value:g}%") for value, _ in axis.ticks), axis.low, axis.high)
+    return Axis(
+        title, tuple((value, f"{100 * value:g}%") for value, _ in axis.ticks), axis.low, axis.high
+    )
 
 
-def _bars(title: str, meaning: str, parts: Sequence[tuple[str, float]], whole: float, colour: int) -> Rows:
+def _bars(
+    title: str, meaning: str, parts: Sequence[tuple[str, float]], whole: float, colour: int
+) -> Rows:
     rows = [
-        Row(name, Bounds(0, min(1.0, amount / whole)), f"{probability(amount)} ({percent(amount / whole)})", colour)
+        Row(
+            name,
+            Bounds(0, min(1.0, amount / whole)),
+            f"{probability(amount)} ({percent(amount / whole)})",
+            colour,
+        )
         for name, amount in parts
     ]
     return Rows(title, _shares_axis(meaning, [row.value.upper for row in rows]), rows, bars=True)
@@ -88,16 +100,25 @@ def _bars(title: str, meaning: str, parts: Sequence[tuple[str, float]], whole: f
 def _split(title: str, parts: list[tuple[str, float]]) -> Rows:
     if len(parts) > _MOST_BARS + 1:
         others = parts[_MOST_BARS:]
-        parts = [*parts[:_MOST_BARS], (f"{len(others):,} others", sum(amount for _, amount in others))]
+        parts = [
+            *parts[:_MOST_BARS],
+            (f"{len(others):,} others", sum(amount for _, amount in others)),
+        ]
     return _bars(title, "Share of the failures", parts, sum(amount for _, amount in parts), 1)
 
 
 def _failures(result: Result, by: str) -> Iterator[Panel]:
     case = split_case(result)
     splits = {
-        "Where it fails": [(part_name(c.kind, c.name), c.failure_probability) for c in result.contributions],
-        "By type of failure": [(f"{t.name} ({t.origin})", t.failure_probability) for t in result.failure_types],
-        "By point of failure": [(f"{p.name} ({p.type_name})", p.failure_probability) for p in result.failure_points],
+        "Where it fails": [
+            (part_name(c.kind, c.name), c.failure_probability) for c in result.contributions
+        ],
+        "By type of failure": [
+            (f"{t.name} ({t.origin})", t.failure_probability) for t in result.failure_types
+        ],
+        "By point of failure": [
+            (f"{p.name} ({p.type_name})", p.failure_probability) for p in result.failure_points
+        ],
     }
     notes = [f"The probability that a run fails first at each part{case}."]
     for title, parts in splits.items():
@@ -107,9 +128,15 @@ def _failures(result: Result, by: str) -> Iterator[Panel]:
 
 
 def _cut_sets(results: Sequence[Result]) -> Iterator[Panel]:
-    if not (diagram := next((r.diagram for r in sorted(results, key=lambda r: r.method != "rbd") if r.diagram), None)):
+    if not (
+        diagram := next(
+            (r.diagram for r in sorted(results, key=lambda r: r.method != "rbd") if r.diagram), None
+        )
+    ):
         return
-    notes = [f"Single points of failure: {listing(diagram.single_points_of_failure, 20, quote='') or 'none'}."]
+    notes = [
+        f"Single points of failure: {listing(diagram.single_points_of_failure, 20, quote='') or 'none'}."
+    ]
     if larger := [f"{{{', '.join(cut)}}}" for cut in diagram.cut_sets if len(cut) > 1]:
         notes.append(f"Other minimal cut sets: {listing(larger, 20, quote='')}.")
     if diagram.cut_set_limit:
@@ -139,7 +166,11 @@ def _importance(found: ScenarioSensitivity, by: str) -> Iterator[Panel]:
         return
     title = f"Importance: {found.scenario}"
     chart = _bars(title, "Failures that would go", gains[:_MOST_BARS], found.failure_probability, 0)
-    middle = ", with every estimate at its middle" if found.hartley or any(p.spread for p in found.parameters) else ""
+    middle = (
+        ", with every estimate at its middle"
+        if found.hartley or any(p.spread for p in found.parameters)
+        else ""
+    )
     cut = f" These are the first {_MOST_BARS} of {len(gains):,}." if len(gains) > _MOST_BARS else ""
     whole = probability(found.failure_probability)
     meaning = f"How far the failure probability of {whole} would fall if one part never failed{middle}.{cut}"

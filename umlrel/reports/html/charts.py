@@ -34,14 +34,20 @@ class Rows:
 
     def draw(self, parent: Element, width: float) -> float:
         """Returns the height."""
-        names, texts = (max(text_width(getattr(row, key)) for row in self.rows) for key in ("name", "text"))
+        names, texts = (
+            max(text_width(getattr(row, key)) for row in self.rows) for key in ("name", "text")
+        )
         # Where there is no room beside the marks, the words go above them.
         beside = width - names - texts - 40 >= 280
         left, right = (names + 16, width - texts - 24) if beside else (8, width - 8)
         grid, y = shape(parent, "g", ""), -11.0
         for row in self.rows:
             group = shape(parent, "g", f"row c{row.colour}", f"{row.name}: {row.text}")
-            lines = [row.name] if beside else _two_lines(row.name, width, width - text_width(row.text) - 12)
+            lines = (
+                [row.name]
+                if beside
+                else _two_lines(row.name, width, width - text_width(row.text) - 12)
+            )
             y += 26 if beside else 23 + LINE * len(lines)
             baseline = y + 4 if beside else y - 12
             for number, line in enumerate(lines, 1):
@@ -55,7 +61,9 @@ class Rows:
         return bottom + 2 * LINE + 8
 
     def _mark(self, group: Element, value: Bounds, left: float, right: float, y: float) -> None:
-        low, high = (left + (right - left) * self.axis.place(end) for end in (value.lower, value.upper))
+        low, high = (
+            left + (right - left) * self.axis.place(end) for end in (value.lower, value.upper)
+        )
         if self.bars:
             shape(group, "rect", "bar", x=left, y=y - 6, width=max(high - left, 0), height=12)
         elif value.lower == value.upper:
@@ -117,19 +125,34 @@ class Plot:
         inset = max(abs(series.aside) for series in self.series)
         frame = _Frame(self, left + inset, width - 12 - inset, 28, 28 + min(250, 0.56 * width))
         for value, text in self.y.ticks:
-            shape(parent, "line", "grid y", x1=left, x2=frame.right, y1=frame.y(value), y2=frame.y(value))
+            shape(
+                parent,
+                "line",
+                "grid y",
+                x1=left,
+                x2=frame.right,
+                y1=frame.y(value),
+                y2=frame.y(value),
+            )
             label(parent, text, left - 8, frame.y(value) + 4, "soft y", "end")
         _horizontal(parent, self.x, frame.left, frame.right, frame.top, frame.bottom, width)
         for rule in self.rules:
             x, y = (frame.x(rule.value), None) if rule.along == "x" else (None, frame.y(rule.value))
-            ends = {"x1": x or left, "x2": x or frame.right, "y1": y or frame.top, "y2": y or frame.bottom}
+            ends = {
+                "x1": x or left,
+                "x2": x or frame.right,
+                "y1": y or frame.top,
+                "y2": y or frame.bottom,
+            }
             shape(parent, "line", "rule", rule.name, **ends)
         for series in self.series:
             frame.draw(shape(parent, "g", f"series c{series.colour}", series.name), series)
         return self._legend(parent, frame.bottom + 3 * LINE + 12, width)
 
     def _legend(self, parent: Element, y: float, width: float) -> float:
-        entries = [(series.name, series.style, series.colour) for series in self.series if series.name]
+        entries = [
+            (series.name, series.style, series.colour) for series in self.series if series.name
+        ]
         x = 0.0
         for name, style, colour in (*entries, *((rule.name, rule.along, 0) for rule in self.rules)):
             text = shortened(name, width - 30)
@@ -141,7 +164,15 @@ class Plot:
             elif style == "x":
                 shape(key, "line", "rule", x1=x + 16, x2=x + 16, y1=y - 13, y2=y + 5)
             else:
-                shape(key, "line", "rule" if style == "y" else "curve", x1=x, x2=x + 22, y1=y - 4, y2=y - 4)
+                shape(
+                    key,
+                    "line",
+                    "rule" if style == "y" else "curve",
+                    x1=x,
+                    x2=x + 22,
+                    y1=y - 4,
+                    y2=y - 4,
+                )
             label(key, text, x + 28, y)
             x += 46 + text_width(text)
         return y + 8 if x else y - LINE
@@ -172,18 +203,41 @@ class _Frame(NamedTuple):
             if present:
                 self._line(group, [point for point in run if point])
         large = series.style == "chosen"
-        for point in points if series.style != "line" or len(points) <= _MOST_DOTS or None in series.points else ():
-            x, low, high = self.x(point.x) + series.aside, self.y(point.y.lower), self.y(point.y.upper)
+        for point in (
+            points
+            if series.style != "line" or len(points) <= _MOST_DOTS or None in series.points
+            else ()
+        ):
+            x, low, high = (
+                self.x(point.x) + series.aside,
+                self.y(point.y.lower),
+                self.y(point.y.upper),
+            )
             if point.y.lower == point.y.upper:
                 shape(group, "circle", "dot", point.tip, cx=x, cy=low, r=5.5 if large else 3)
             else:
-                shape(group, "line", "span thick" if large else "span", point.tip, x1=x, x2=x, y1=low, y2=high)
+                shape(
+                    group,
+                    "line",
+                    "span thick" if large else "span",
+                    point.tip,
+                    x1=x,
+                    x2=x,
+                    y1=low,
+                    y2=high,
+                )
                 half = 7 if large else 3
-                shape(group, "path", "cap", d="".join(f"M{x - half:.1f} {y:.1f}h{2 * half}" for y in (low, high)))
+                shape(
+                    group,
+                    "path",
+                    "cap",
+                    d="".join(f"M{x - half:.1f} {y:.1f}h{2 * half}" for y in (low, high)),
+                )
 
     def _line(self, group: Element, points: list[Point]) -> None:
         lower, upper = (
-            [f"{self.x(p.x):.1f},{self.y(getattr(p.y, end)):.1f}" for p in points] for end in ("lower", "upper")
+            [f"{self.x(p.x):.1f},{self.y(getattr(p.y, end)):.1f}" for p in points]
+            for end in ("lower", "upper")
         )
         if lower != upper:
             shape(group, "polygon", "band", points=" ".join([*lower, *reversed(upper)]))
@@ -200,16 +254,31 @@ class _Frame(NamedTuple):
 def _horizontal(
     parent: Element, axis: Axis, left: float, right: float, top: float, bottom: float, width: float
 ) -> None:
-    ticks = [(left + (right - left) * axis.place(value), shortened(text, 130)) for value, text in axis.ticks]
+    ticks = [
+        (left + (right - left) * axis.place(value), shortened(text, 130))
+        for value, text in axis.ticks
+    ]
     # A label at either end moves inwards, rather than off the image.
-    centred = [(min(max(x, text_width(text) / 2), width - text_width(text) / 2), text) for x, text in ticks]
+    centred = [
+        (min(max(x, text_width(text) / 2), width - text_width(text) / 2), text) for x, text in ticks
+    ]
     stride = next(n for n in range(1, len(ticks) + 1) if _apart(centred[::n]))
     for (x, text), (centre, _) in zip(ticks[::stride], centred[::stride], strict=True):
         shape(parent, "line", "grid x", x1=x, x2=x, y1=top, y2=bottom + 5)
         label(parent, text, centre, bottom + LINE + 2, "soft x", "middle")
     shape(parent, "line", "axis", x1=left, x2=right, y1=bottom, y2=bottom)
-    label(parent, shortened(axis.title, right - left), (left + right) / 2, bottom + 2 * LINE + 3, "soft", "middle")
+    label(
+        parent,
+        shortened(axis.title, right - left),
+        (left + right) / 2,
+        bottom + 2 * LINE + 3,
+        "soft",
+        "middle",
+    )
 
 
 def _apart(labels: Sequence[Tick]) -> bool:
-    return all(b - a >= (text_width(one) + text_width(other)) / 2 + 8 for (a, one), (b, other) in pairwise(labels))
+    return all(
+        b - a >= (text_width(one) + text_width(other)) / 2 + 8
+        for (a, one), (b, other) in pairwise(labels)
+    )

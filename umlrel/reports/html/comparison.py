@@ -7,7 +7,15 @@ from collections.abc import Iterator
 from umlrel.reports.comparison import signed, verdict_text
 from umlrel.reports.html.axes import linear, scale_for
 from umlrel.reports.html.charts import COLOURS, Chart, Row, Rows
-from umlrel.reports.html.figures import both_sides, chance_of, flags, is_blank, measure, on_scale, table_of
+from umlrel.reports.html.figures import (
+    both_sides,
+    chance_of,
+    flags,
+    is_blank,
+    measure,
+    on_scale,
+    table_of,
+)
 from umlrel.reports.html.sheets import Panel, Sheet, remarks
 from umlrel.reports.layout import amount_range
 from umlrel.results.analysis import Bounds, Result
@@ -47,7 +55,9 @@ def _scenario(names: list[str], changes: list[Change]) -> Panel:
             "Design": name,
             **both_sides(result),
             "Change": signed(judged[name].reliability) if name in judged else "",
-            f"Belief of R ≥ {before.threshold}": measure(result, result.belief) if _alike(result, before) else "",
+            f"Belief of R ≥ {before.threshold}": measure(result, result.belief)
+            if _alike(result, before)
+            else "",
             "Note": ", ".join(flags(result)),
         }
         for name, result in results.items()
@@ -64,7 +74,9 @@ def _scenario(names: list[str], changes: list[Change]) -> Panel:
     ]
     tables = [table_of(rows, ["Design", "Note"]), table_of(causes, ["Cause", "In", "What"])]
     notes = [f"{name}: {verdict_text(change)}." for name, change in judged.items()]
-    return Panel(title, list(_charts(title, names, results)), [*notes, *remarks(results.values())], tables)
+    return Panel(
+        title, list(_charts(title, names, results)), [*notes, *remarks(results.values())], tables
+    )
 
 
 def _alike(result: Result, before: Result) -> bool:
@@ -73,16 +85,27 @@ def _alike(result: Result, before: Result) -> bool:
 
 
 def _charts(title: str, names: list[str], results: dict[str, Result]) -> Iterator[Chart]:
-    drawn = [(name, result, names.index(name) % COLOURS) for name, result in results.items() if not is_blank(result)]
+    drawn = [
+        (name, result, names.index(name) % COLOURS)
+        for name, result in results.items()
+        if not is_blank(result)
+    ]
     if not drawn:
         return
     scale = scale_for([chance_of(result) for _, result, _ in drawn])
     yield Rows(
-        title, scale.axis, [Row(n, scale.span(chance_of(r)), on_scale(chance_of(r), scale), c) for n, r, c in drawn]
+        title,
+        scale.axis,
+        [Row(n, scale.span(chance_of(r)), on_scale(chance_of(r), scale), c) for n, r, c in drawn],
     )
     first = drawn[0][1]
     beliefs = [
-        Row(n, Bounds(r.belief, r.plausibility), f"{measure(r, r.belief)} to {measure(r, r.plausibility)}", colour)
+        Row(
+            n,
+            Bounds(r.belief, r.plausibility),
+            f"{measure(r, r.belief)} to {measure(r, r.plausibility)}",
+            colour,
+        )
         for n, r, colour in drawn
         if r.belief is not None and r.plausibility is not None and _alike(r, first)
     ]

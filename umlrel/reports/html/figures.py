@@ -33,7 +33,9 @@ class Table(NamedTuple):
 def table_of(rows: Sequence[Mapping[str, str]], words: Collection[str]) -> Table:
     """Without the columns that would be empty. All but the columns of `words` hold numbers."""
     header = [column for column in rows[0] if any(row[column] for row in rows)] if rows else []
-    return Table(header, [[row[column] for column in header] for row in rows], set(header) - set(words))
+    return Table(
+        header, [[row[column] for column in header] for row in rows], set(header) - set(words)
+    )
 
 
 def is_blank(result: Result) -> bool:
@@ -48,7 +50,11 @@ def chance_of(result: Result | Design) -> Chance:
 
 
 def on_scale(chance: Chance, scale: Scale) -> str:
-    return probability_range(chance.failure_probability) if scale.of_failure else reliability_range(*chance)
+    return (
+        probability_range(chance.failure_probability)
+        if scale.of_failure
+        else reliability_range(*chance)
+    )
 
 
 def both_sides(result: Result) -> dict[str, str]:
@@ -97,9 +103,17 @@ def counted(count: int, noun: str) -> str:
 def odds(failure: float, how: str) -> str:
     """How often runs fail, rounded against the design. `how` is "about" or "at most"."""
     if failure > 0.1:
-        return f"in {how} {Context(3, ROUND_CEILING).plus(Decimal(f'{100 * failure:.9g}')):f}% of runs"
-    runs = Context(3 if failure < 0.01 else 2, ROUND_FLOOR).plus(Context(10).divide(1, Decimal(failure)))
-    return f"{how} once in {runs:,f} runs" if runs < 10**12 else f"{how} once in {runs.normalize():e} runs"
+        return (
+            f"in {how} {Context(3, ROUND_CEILING).plus(Decimal(f'{100 * failure:.9g}')):f}% of runs"
+        )
+    runs = Context(3 if failure < 0.01 else 2, ROUND_FLOOR).plus(
+        Context(10).divide(1, Decimal(failure))
+    )
+    return (
+        f"{how} once in {runs:,f} runs"
+        if runs < 10**12
+        else f"{how} once in {runs.normalize():e} runs"
+    )
 
 
 def place(location: Location) -> str:

@@ -16,12 +16,22 @@ from umlrel.results.revisions import Design, Optimum
 
 def sheet(optimum: Optimum) -> Sheet:
     best, present = optimum.best, optimum.present
-    proof = "It is proven optimal." if optimum.optimal else "It is the best found, and not proven optimal."
+    proof = (
+        "It is proven optimal."
+        if optimum.optimal
+        else "It is the best found, and not proven optimal."
+    )
     title = "Pareto front" if optimum.pareto_complete else "Pareto front, as far as it was found"
     notes = ["The front has the designs within the limits that no cheaper one matches."]
-    if any(design.headline.lower != design.headline.upper for design in (best, present, *optimum.pareto)):
+    if any(
+        design.headline.lower != design.headline.upper
+        for design in (best, present, *optimum.pareto)
+    ):
         notes.append("A span reaches from the worst case to the best.")
-    pair = [{"Design": name, **_row(design, optimum)} for name, design in (("Present", present), ("Best", best))]
+    pair = [
+        {"Design": name, **_row(design, optimum)}
+        for name, design in (("Present", present), ("Best", best))
+    ]
     front = [_row(design, optimum) for design in optimum.pareto]
     panels = [
         Panel("The best design", tables=[table_of(pair, ["Design", "Changes"])]),
@@ -54,12 +64,20 @@ def _charts(optimum: Optimum) -> Iterator[Plot]:
     total = "cost" if any(design.cost for design in designs) else "weight"
     limit = optimum.max_cost if total == "cost" else optimum.max_weight
     limits = [] if limit is None else [Rule("x", limit, f"Limit: {amount(limit)}")]
-    across = linear(total.capitalize(), [*(getattr(d, total) for d in designs), *(rule.value for rule in limits)])
+    across = linear(
+        total.capitalize(),
+        [*(getattr(d, total) for d in designs), *(rule.value for rule in limits)],
+    )
 
     def series(value: Callable[[Design], Bounds]) -> list[Series]:
         def marks(*shown: Design) -> list[Point]:
-            tips = ("; ".join(f"{k}: {v}" for k, v in _row(design, optimum).items() if v) for design in shown)
-            return [Point(getattr(d, total), value(d), tip) for d, tip in zip(shown, tips, strict=True)]
+            tips = (
+                "; ".join(f"{k}: {v}" for k, v in _row(design, optimum).items() if v)
+                for design in shown
+            )
+            return [
+                Point(getattr(d, total), value(d), tip) for d, tip in zip(shown, tips, strict=True)
+            ]
 
         return [
             Series("Front", marks(*optimum.pareto), 0, "marks"),
@@ -78,5 +96,9 @@ def _charts(optimum: Optimum) -> Iterator[Plot]:
     scale = scale_for([*map(_chance_of, designs), *levels])
     rules = [*limits, *(Rule("y", scale.span(level).lower, name) for level in levels)]
     yield Plot(
-        f"{scale.axis.title} against {total}", across, scale.axis, series(lambda d: scale.span(_chance_of(d))), rules
+        f"{scale.axis.title} against {total}",
+        across,
+        scale.axis,
+        series(lambda d: scale.span(_chance_of(d))),
+        rules,
     )

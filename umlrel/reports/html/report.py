@@ -6,7 +6,15 @@ import os
 from typing import Any
 
 from umlrel.reports.html import chapters, verdict
-from umlrel.reports.html.figures import Table, both_sides, credible_cell, flags, is_blank, measure, table_of
+from umlrel.reports.html.figures import (
+    Table,
+    both_sides,
+    credible_cell,
+    flags,
+    is_blank,
+    measure,
+    table_of,
+)
 from umlrel.reports.html.rendering import TEMPLATES
 from umlrel.reports.html.values import value_rows
 from umlrel.reports.layout import availability_cell, mttf_cell, percent, totals_phrase
@@ -83,7 +91,9 @@ def _figures(dossier: Dossier) -> list[Table]:
             "Share": "" if result.share is None else percent(result.share),
             **both_sides(result),
             **credible_cell(result, results),
-            "Threshold": "" if common or result.threshold is None or is_blank(result) else str(result.threshold),
+            "Threshold": ""
+            if common or result.threshold is None or is_blank(result)
+            else str(result.threshold),
             f"Belief{common}": measure(result, result.belief),
             "Plausibility": measure(result, result.plausibility),
             "MTTF": mttf_cell(result),
@@ -93,11 +103,18 @@ def _figures(dossier: Dossier) -> list[Table]:
         for result in results
     ]
     for failure in dossier.check.failures if rows else ():
-        lost = {"Scenario": failure.title, "Reliability": "no result", "Failure probability": "no result"}
+        lost = {
+            "Scenario": failure.title,
+            "Reliability": "no result",
+            "Failure probability": "no result",
+        }
         rows.append(dict.fromkeys(rows[0], "") | lost | {"Note": "error"})
     whole = table_of(rows, _WORDS)
     if len(whole.header) <= _MOST_COLUMNS:
         return [whole] if rows else []
     first = [{column: row[column] for column in row if column in _MAIN} for row in rows]
-    second = [{column: row[column] for column in row if column not in _MAIN[2:]} for row in rows[: len(results)]]
+    second = [
+        {column: row[column] for column in row if column not in _MAIN[2:]}
+        for row in rows[: len(results)]
+    ]
     return [table_of(first, _WORDS), table_of(second, _WORDS)]

@@ -32,8 +32,14 @@ class Sheet:
 
     @property
     def caveat(self) -> str:
-        found = {severity: group for severity, group in by_severity(self.diagnostics).items() if severity != "note"}
-        counts = listing((counted(len(group), severity) for severity, group in found.items()), quote="")
+        found = {
+            severity: group
+            for severity, group in by_severity(self.diagnostics).items()
+            if severity != "note"
+        }
+        counts = listing(
+            (counted(len(group), severity) for severity, group in found.items()), quote=""
+        )
         return counts and f"These figures come with {counts}"
 
     def page(self) -> str:
@@ -51,7 +57,9 @@ class Sheet:
         for panel in (panel for panel in self.panels if panel.charts or not panel.tables):
             y = _write(image, panel.title, y + 18, "heading", 1.25)
             for chart in panel.charts:
-                y += 14 + chart.draw(shape(image, "g", "", transform=f"translate({_MARGIN} {y + 14:.0f})"), WIDE)
+                y += 14 + chart.draw(
+                    shape(image, "g", "", transform=f"translate({_MARGIN} {y + 14:.0f})"), WIDE
+                )
             for note in panel.notes:
                 y = _write(image, note, y, "soft")
         return finished(image, self.title, WIDE + 2 * _MARGIN, y + _MARGIN) + "\n"
@@ -76,5 +84,9 @@ def remarks(results: Iterable[Result]) -> Iterator[str]:
         yield "Where values are distributions, the figure is the mean."
     if any(result.outer for result in found):
         yield "Some spans are outer bounds, and may be wider than the true range."
-    if errors := [result.evidence.sampling.error for result in found if result.evidence and result.evidence.sampling]:
+    if errors := [
+        result.evidence.sampling.error
+        for result in found
+        if result.evidence and result.evidence.sampling
+    ]:
         yield f"Beliefs and plausibilities come from samples, and may be off by {max(errors):.2g}."

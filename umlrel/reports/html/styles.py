@@ -16,10 +16,15 @@ def sheet(ranking: StyleRanking) -> Sheet:
     panels = []
     for method in dict.fromkeys(rank.method for rank in ranking.styles):
         ranks = sorted(
-            (r for r in ranking.styles if r.method == method), key=lambda r: (r.components, -round(r.rank, 9))
+            (r for r in ranking.styles if r.method == method),
+            key=lambda r: (r.components, -round(r.rank, 9)),
         )
         one_size = ranks[0].components == ranks[-1].components
-        size = counted(ranks[0].components, "component") if one_size else "Over the number of components"
+        size = (
+            counted(ranks[0].components, "component")
+            if one_size
+            else "Over the number of components"
+        )
         title = f"{size} in a transaction, by {method}"
         rows = [
             {
@@ -33,9 +38,7 @@ def sheet(ranking: StyleRanking) -> Sheet:
         ]
         chart = (_rows if one_size else _lines)(title, ranks)
         panels.append(Panel(title, [chart], tables=[table_of(rows, ["Style"])]))
-    lead = (
-        "The reliability of one transaction in each style. Rank is 1000 times a style's part of the sum of all eight."
-    )
+    lead = "The reliability of one transaction in each style. Rank is 1000 times a style's part of the sum of all eight."
     return Sheet("Architectural styles", lead, panels, ranking.diagnostics)
 
 
@@ -45,7 +48,11 @@ def _chance(rank: StyleRank) -> Chance:
 
 def _rows(title: str, ranks: Sequence[StyleRank]) -> Chart:
     scale = scale_for(list(map(_chance, ranks)))
-    return Rows(title, scale.axis, [Row(r.style, scale.span(_chance(r)), on_scale(_chance(r), scale)) for r in ranks])
+    return Rows(
+        title,
+        scale.axis,
+        [Row(r.style, scale.span(_chance(r)), on_scale(_chance(r), scale)) for r in ranks],
+    )
 
 
 def _lines(title: str, ranks: Sequence[StyleRank]) -> Chart:
@@ -54,11 +61,16 @@ def _lines(title: str, ranks: Sequence[StyleRank]) -> Chart:
     alike: dict[tuple[str, ...], list[list[StyleRank]]] = {}
     for style in dict.fromkeys(rank.style for rank in ranks):
         own = [rank for rank in ranks if rank.style == style]
-        alike.setdefault(tuple(f"{scale.span(_chance(rank)).lower:.9e}" for rank in own), []).append(own)
+        alike.setdefault(
+            tuple(f"{scale.span(_chance(rank)).lower:.9e}" for rank in own), []
+        ).append(own)
     series = [
         Series(
             ", ".join(own[0].style for own in group),
-            [Point(r.components, scale.span(_chance(r)), on_scale(_chance(r), scale)) for r in group[0]],
+            [
+                Point(r.components, scale.span(_chance(r)), on_scale(_chance(r), scale))
+                for r in group[0]
+            ],
             colour,
         )
         for colour, group in enumerate(alike.values())

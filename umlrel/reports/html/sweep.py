@@ -24,15 +24,26 @@ from umlrel.reports.html.sheets import Panel, Sheet, remarks
 from umlrel.results.analysis import Bounds, Sweep, SweepPoint
 
 _MOST_ROWS = 500
-_NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?)\s*([A-Za-z%_]*|/[A-Za-z]+)")
+_NUMBER = re.compile(
+    r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?)\s*([A-Za-z%_]*|/[A-Za-z]+)"
+)
 
 
 def sheet(sweep: Sweep) -> Sheet:
     groups: dict[tuple[str, str, str], list[SweepPoint]] = {}
     for point in sweep.points:
-        groups.setdefault((point.result.id, point.result.title, point.result.method), []).append(point)
-    panels = [_panel(f"{name}, by {method}", sweep, points) for (_, name, method), points in groups.items()]
-    lead = f"Each mark is one analysis of {sweep.points[0].result.model}." if panels else "No point could be analysed."
+        groups.setdefault((point.result.id, point.result.title, point.result.method), []).append(
+            point
+        )
+    panels = [
+        _panel(f"{name}, by {method}", sweep, points)
+        for (_, name, method), points in groups.items()
+    ]
+    lead = (
+        f"Each mark is one analysis of {sweep.points[0].result.model}."
+        if panels
+        else "No point could be analysed."
+    )
     return Sheet(f"Sweep of {listing(sweep.names, quote='')}", lead, panels, sweep.diagnostics)
 
 
@@ -43,37 +54,65 @@ def _across(name: str, texts: list[str]) -> tuple[Axis, dict[str, float], bool]:
         return categories(name, texts), {text: number for number, text in enumerate(texts)}, False
     places = {match[0]: float(match[1]) for match in matches}
     values, title = sorted(places.values()), f"{name} ({matches[0][2]})" if matches[0][2] else name
-    if values[0] >= 0 and spans_decades(values) and spans_decades(b - a for a, b in pairwise(values)):
+    if (
+        values[0] >= 0
+        and spans_decades(values)
+        and spans_decades(b - a for a, b in pairwise(values))
+    ):
         return logarithmic(title, values), places, True
     most = 1 if values[-1] < 1 else float("inf")
-    return linear(title, values, most, whole=all(value.is_integer() for value in values)), places, True
+    return (
+        linear(title, values, most, whole=all(value.is_integer() for value in values)),
+        places,
+        True,
+    )
 
 
 def _panel(title: str, sweep: Sweep, points: list[SweepPoint]) -> Panel:
-    notes, tables = list(remarks(point.result for point in points)), [_table(sweep.names, points[:_MOST_ROWS])]
+    notes, tables = (
+        list(remarks(point.result for point in points)),
+        [_table(sweep.names, points[:_MOST_ROWS])],
+    )
     if len(points) > _MOST_ROWS:
-        notes.append(f"The table has the first {_MOST_ROWS} of {len(points):,} points; --format csv has them all.")
+        notes.append(
+            f"The table has the first {_MOST_ROWS} of {len(points):,} points; --format csv has them all."
+        )
     drawn = {point.values: point.result for point in points if not is_blank(point.result)}
     if not drawn:
         return Panel(title, (), notes, tables)
-    across, places, numeric = _across(sweep.names[0], list(dict.fromkeys(point.values[0] for point in sweep.points)))
+    across, places, numeric = _across(
+        sweep.names[0], list(dict.fromkeys(point.values[0] for point in sweep.points))
+    )
     others = list(dict.fromkeys(values[1:] for values in drawn))
     if len(others) > COLOURS:
         notes.append(f"The chart has {COLOURS} of the {len(others):,} values of {sweep.names[1]}.")
         others = [others[round(n * (len(others) - 1) / (COLOURS - 1))] for n in range(COLOURS)]
-    scale = scale_for([chance_of(result) for values, result in drawn.items() if values[1:] in others])
+    scale = scale_for(
+        [chance_of(result) for values, result in drawn.items() if values[1:] in others]
+    )
     figures, beliefs = [], []
     for colour, other in enumerate(others):
         aside = 5 * (colour - (len(others) - 1) / 2)
         name = f"{sweep.names[1]} = {other[0]}" if other else ""
-        line = [(text, places[text], drawn.get((text, *other))) for text in sorted(places, key=places.__getitem__)]
+        line = [
+            (text, places[text], drawn.get((text, *other)))
+            for text in sorted(places, key=places.__getitem__)
+        ]
         marks = [
-            Point(x, scale.span(chance_of(r)), f"{t}: {on_scale(chance_of(r), scale)}") if r else None
+            Point(x, scale.span(chance_of(r)), f"{t}: {on_scale(chance_of(r), scale)}")
+            if r
+            else None
             for t, x, r in line
         ]
-        figures.append(Series(name, marks, colour) if numeric else Series(name, marks, colour, "marks", aside))
+        figures.append(
+            Series(name, marks, colour) if numeric else Series(name, marks, colour, "marks", aside)
+        )
         measures = [
-            Point(x, Bounds(r.belief, r.plausibility), f"{t}: {measure(r, r.belief)} to {measure(r, r.plausibility)}")
+            Point(
+                x,
+                Bounds(r.belief, r.plausibility),
+                f"{t}: {measure(r, r.belief)} to {measure(r, r.plausibility)}",
+            )
             for t, x, r in line
             if r and r.belief is not None and r.plausibility is not None
         ]
@@ -102,4 +141,8 @@ def _table(names: Sequence[str], points: Sequence[SweepPoint]) -> Table:
     ]
     # Joined by position, since a parameter may have the name of a column.
     header, cells, numeric = table_of(rows, ["Note"])
-    return Table([*names, *header], [[*p.values, *row] for p, row in zip(points, cells, strict=True)], numeric)
+    return Table(
+        [*names, *header],
+        [[*p.values, *row] for p, row in zip(points, cells, strict=True)],
+        numeric,
+    )

@@ -42,7 +42,9 @@ def value_rows(inventory: Inventory) -> dict[str, list[ValueRow]]:
     found: dict[str, list[ValueRow]] = {}
     for slot in inventory.slots:
         if slot.values or slot.missing or slot.section not in ("connectors", "scenarios"):
-            found.setdefault(SECTION_TITLES.get(slot.section, slot.section.capitalize()), []).extend(_rows(slot))
+            found.setdefault(
+                SECTION_TITLES.get(slot.section, slot.section.capitalize()), []
+            ).extend(_rows(slot))
     return found
 
 
@@ -54,6 +56,12 @@ def _rows(slot: Slot) -> Iterator[ValueRow]:
         quantity = "" if slot.section in ("system", "variables") else in_words(value.quantity)
         yield ValueRow(name, quantity, written(value), place(value.source), "given")
     for key, names in slot.links.items():
-        yield ValueRow(name, key, ", ".join(names) or "none", "" if slot.relinked else place(slot.location), "given")
+        yield ValueRow(
+            name,
+            key,
+            ", ".join(names) or "none",
+            "" if slot.relinked else place(slot.location),
+            "given",
+        )
     if not (slot.missing or slot.values):
         yield ValueRow(name, "", slot.note or "not given", place(slot.location), "unset")

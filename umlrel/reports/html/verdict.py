@@ -50,7 +50,9 @@ def verdict(check: Check) -> Verdict:
     if not check.results:
         return Verdict("error", "Nothing could be analysed.", "")
     if check.ok and all(map(is_blank, check.results)) and not check.counts["failed"]:
-        return Verdict("assumed", "There is no result yet.", "Nothing in the model has a reliability value.")
+        return Verdict(
+            "assumed", "There is no result yet.", "Nothing in the model has a reliability value."
+        )
     statuses, weakest = [finding.status for finding in findings(check)], _weakest(check)
     if not check.ok:
         failed = f"{_some(statuses, 'failed')} not met. " if "failed" in statuses else ""
@@ -58,12 +60,18 @@ def verdict(check: Check) -> Verdict:
     if "failed" in statuses:
         return Verdict("failed", f"{_some(statuses, 'failed')} not met.", weakest)
     if "undecided" in statuses:
-        return Verdict("undecided", f"{_some(statuses, 'undecided')} not decided by what is known.", weakest)
+        return Verdict(
+            "undecided", f"{_some(statuses, 'undecided')} not decided by what is known.", weakest
+        )
     if not statuses:
-        return Verdict("unchecked", weakest, "No requirement is stated, so nothing is passed or failed.")
+        return Verdict(
+            "unchecked", weakest, "No requirement is stated, so nothing is passed or failed."
+        )
     if free := [f"'{case.title}'" for case in check.cases if case.status == "unchecked"]:
         weakest += f" There is no requirement for {listing(free, 4, quote='')}."
-    met = {1: "The requirement is met", 2: "Both requirements are met"}.get(len(statuses), "Every requirement is met")
+    met = {1: "The requirement is met", 2: "Both requirements are met"}.get(
+        len(statuses), "Every requirement is met"
+    )
     if "assumed" in statuses:
         return Verdict("assumed", f"{met}, but only on assumptions.", weakest)
     return Verdict("passed", f"{met}.", weakest)
@@ -93,7 +101,9 @@ def _weakest(check: Check) -> str:
     failure, how, level = _worst_failure(result)
     if not failure:
         assumed = any(result.assumptions for result in check.results)
-        return "No run fails, but only on assumptions." if assumed else "No run fails on these values."
+        return (
+            "No run fails, but only on assumptions." if assumed else "No run fails on these values."
+        )
     subject = f"'{result.title}'"
     if len({(r.location, r.scenario) for r in known}) > 1:
         whole = len(known) == len(check.results) and check.ok
@@ -113,7 +123,9 @@ def findings(check: Check) -> Iterator[Finding]:
 def _finding(case: Case, requirement: Requirement) -> Finding:
     several = len({result.method for result in case.results}) > 1
     subject = f"{case.title}, by {requirement.method}" if several else case.title
-    status = "assumed" if requirement.status == "passed" and case.diagnostics else requirement.status
+    status = (
+        "assumed" if requirement.status == "passed" and case.diagnostics else requirement.status
+    )
     return Finding(subject, status, WORDS[status], requirement.message, requirement)
 
 
@@ -121,8 +133,14 @@ def caveats(dossier: Dossier) -> Iterator[Caveat]:
     check, found = dossier.check, by_severity(dossier.check.diagnostics)
     if errors := found.get("error"):
         lost = listing(failure.title for failure in check.failures)
-        messages = "; ".join(error.message for error in errors[:_MOST_ERRORS]) + "; …" * (len(errors) > _MOST_ERRORS)
-        text = f"There is no result for {lost}: {messages}." if lost else f"{messages[0].upper()}{messages[1:]}."
+        messages = "; ".join(error.message for error in errors[:_MOST_ERRORS]) + "; …" * (
+            len(errors) > _MOST_ERRORS
+        )
+        text = (
+            f"There is no result for {lost}: {messages}."
+            if lost
+            else f"{messages[0].upper()}{messages[1:]}."
+        )
         yield Caveat("error", counted(len(errors), "error"), text, "errors")
     if missing := [" → ".join(slot.names) for slot in dossier.inventory.slots if slot.missing]:
         text = f"Nothing is given for {listing(missing)}. Where a figure needs one, it may be too good."
@@ -133,9 +151,17 @@ def caveats(dossier: Dossier) -> Iterator[Caveat]:
             text = f"{group[0].message[0].upper()}{group[0].message[1:]}{more}."
             yield Caveat(severity, counted(len(group), severity), text, f"{severity}s")
     results = (*check.results, *check.system)
-    if outer := dict.fromkeys(r.title for r in results if r.outer or (r.evidence and r.evidence.outer)):
-        yield Caveat("outer", "Outer bounds", f"For {listing(outer)}, the true range may be narrower than is shown.")
-    if sampled := {r.title: r.evidence.sampling for r in results if r.evidence and r.evidence.sampling}:
+    if outer := dict.fromkeys(
+        r.title for r in results if r.outer or (r.evidence and r.evidence.outer)
+    ):
+        yield Caveat(
+            "outer",
+            "Outer bounds",
+            f"For {listing(outer)}, the true range may be narrower than is shown.",
+        )
+    if sampled := {
+        r.title: r.evidence.sampling for r in results if r.evidence and r.evidence.sampling
+    }:
         least = max(sampled.values(), key=lambda sampling: sampling.error)
         text = (
             f"For {listing(sampled)}, beliefs and percentiles come from {least.samples:,} samples. With "
@@ -144,8 +170,18 @@ def caveats(dossier: Dossier) -> Iterator[Caveat]:
         yield Caveat("sampled", "Sampling", text)
     for result in results:
         if result.priors and result.method == results[0].method:
-            yield Caveat("sampled", "Priors", f"For '{result.title}', {priors_sentence(result.priors)}")
+            yield Caveat(
+                "sampled", "Priors", f"For '{result.title}', {priors_sentence(result.priors)}"
+            )
     if any(name == "scenarios" for name, _ in dossier.options):
-        left = len(dossier.inventory.scenarios) - len({r.location for r in check.results}) - len(check.failures)
+        left = (
+            len(dossier.inventory.scenarios)
+            - len({r.location for r in check.results})
+            - len(check.failures)
+        )
         if left > 0:
-            yield Caveat("partial", f"{counted(left, 'scenario')} left out", "Only those that were named are analysed.")
+            yield Caveat(
+                "partial",
+                f"{counted(left, 'scenario')} left out",
+                "Only those that were named are analysed.",
+            )

@@ -32,12 +32,18 @@ def named_designs(givens: Sequence[Given], options: Any) -> list[tuple[str, Mode
         if files:
             plans.insert(0, _Plan(model, []))
         elif len(shared) > 1:  # each -p file over those before it
-            plans, shared = [_Plan(model, shared[:count]) for count in range(1, len(shared) + 1)], []
+            plans, shared = (
+                [_Plan(model, shared[:count]) for count in range(1, len(shared) + 1)],
+                [],
+            )
     if len(plans) < 2:
         example = "umlrel compare MODEL -p BASE.yaml CHANGE.yaml"
         hint = f"give two models, or a model and then parameter files, as in: {example}"
         raise error("usage", "there is only one design", Location(), hint)
-    applied = [Inputs(options | {"parameters": [*shared, *plan.files]}).applied(plan.model) for plan in plans]
+    applied = [
+        Inputs(options | {"parameters": [*shared, *plan.files]}).applied(plan.model)
+        for plan in plans
+    ]
     _refuse_strays(plans, [unknown for _, unknown in applied])
     return [(name, model) for name, (model, _) in zip(_names(plans), applied, strict=True)]
 
@@ -81,7 +87,9 @@ def _refuse_strays(plans: list[_Plan], unknowns: list[dict[Entry, Diagnostic]]) 
     for plan, unknown in zip(plans, unknowns, strict=True):
         own = {file.path for file in plan.files}
         strays = [cause for cause in unknown.values() if cause.location.file in own]
-        strays = strays or [cause for entry, cause in unknown.items() if (entry.location, entry.names) in nowhere]
+        strays = strays or [
+            cause for entry, cause in unknown.items() if (entry.location, entry.names) in nowhere
+        ]
         if strays:
             raise UmlrelError(*strays)
 

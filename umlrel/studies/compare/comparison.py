@@ -47,7 +47,11 @@ def compare(givens: Sequence[Given], options: Any) -> Comparison:
     changes: list[Change] = []
     for (name, model), analysis in zip(named, analyses, strict=True):
         cost, weight = _totals(analysis)
-        designs.append(Candidate(name, analysis, cost, weight, _moved(first_cost, cost), _moved(first_weight, weight)))
+        designs.append(
+            Candidate(
+                name, analysis, cost, weight, _moved(first_cost, cost), _moved(first_weight, weight)
+            )
+        )
         log.extend(analysis.diagnostics)
         if analysis is not first:
             changes += _changes(name, (first_model, model), (first, analysis), run, log)
@@ -60,7 +64,9 @@ def _totals(analysis: Analysis) -> tuple[Bounds | None, Bounds | None]:
 
 
 def _moved(before: Bounds | None, after: Bounds | None) -> Bounds | None:
-    return Bounds(after.lower - before.lower, after.upper - before.upper) if before and after else None
+    return (
+        Bounds(after.lower - before.lower, after.upper - before.upper) if before and after else None
+    )
 
 
 def _keyed(analysis: Analysis, namesakes: Collection[str]) -> dict[_Key, Result]:
@@ -85,7 +91,9 @@ def _namesakes(analyses: tuple[Analysis, Analysis]) -> set[str]:
     """The names that several scenarios of one design have."""
     names: set[str] = set()
     for analysis in analyses:
-        names.update(result.scenario for result in analysis.results if result.title != result.scenario)
+        names.update(
+            result.scenario for result in analysis.results if result.title != result.scenario
+        )
     return names
 
 
@@ -143,11 +151,24 @@ def _changes(
         moved = Bounds(_gain(before, after), _gain(before, after, "upper", "upper"))
         alone = [(difference, results[key]) for difference, results in effects if key in results]
         reasons = _reasons(models, before, after, alone)
-        belief = None if before.belief is None or after.belief is None else after.belief - before.belief
+        belief = (
+            None if before.belief is None or after.belief is None else after.belief - before.belief
+        )
         verdict = _verdict(before, after, moved)
         if withheld := why_withheld(verdict, (before, after), models):
             verdict = "undecided"
-        yield Change(name, before.scenario, key.method, verdict, before, after, moved, belief, reasons, withheld)
+        yield Change(
+            name,
+            before.scenario,
+            key.method,
+            verdict,
+            before,
+            after,
+            moved,
+            belief,
+            reasons,
+            withheld,
+        )
 
 
 def _paired(
@@ -158,21 +179,40 @@ def _paired(
     if one_each and old.keys().isdisjoint(new):
         only, other = next(iter(old)), next(iter(new))
         log.assume(
-            "scenario-matched", f"the only scenarios, '{only.scenario}' and '{other.scenario}', are compared", place
+            "scenario-matched",
+            f"the only scenarios, '{only.scenario}' and '{other.scenario}', are compared",
+            place,
         )
         new = {only._replace(method=key.method): result for key, result in new.items()}
-    unmatched = [result for side, rest in ((old, new), (new, old)) for key, result in side.items() if key not in rest]
+    unmatched = [
+        result
+        for side, rest in ((old, new), (new, old))
+        for key, result in side.items()
+        if key not in rest
+    ]
     for result in unmatched:
-        log.warn("scenario-unmatched", f"'{result.title}' has no result in the other design", result.location)
+        log.warn(
+            "scenario-unmatched",
+            f"'{result.title}' has no result in the other design",
+            result.location,
+        )
     return old, new
 
 
 def _reasons(
-    models: tuple[Model, Model], before: Result, after: Result, alone: list[tuple[Difference, Result]]
+    models: tuple[Model, Model],
+    before: Result,
+    after: Result,
+    alone: list[tuple[Difference, Result]],
 ) -> tuple[Reason, ...]:
     """What each difference does alone, largest first, and then whatever these leave unexplained."""
-    tried = (Reason(difference.name, difference.description, _gain(before, result)) for difference, result in alone)
-    reasons = sorted((reason for reason in tried if reason.effect), key=lambda reason: -abs(reason.effect))
+    tried = (
+        Reason(difference.name, difference.description, _gain(before, result))
+        for difference, result in alone
+    )
+    reasons = sorted(
+        (reason for reason in tried if reason.effect), key=lambda reason: -abs(reason.effect)
+    )
     whole, effects = _gain(before, after), [reason.effect for reason in reasons]
     rest = whole - math.fsum(effects)
     if abs(rest) > 1e-9 * max(map(abs, [whole, *effects])):
@@ -183,10 +223,14 @@ def _reasons(
 def _remainder(models: tuple[Model, Model], before: Result, after: Result, effect: float) -> Reason:
     if models[0].file == models[1].file:
         return Reason("the changes together", "beyond what each does alone", effect)
-    old, new = (dict.fromkeys(part.name for part in result.contributions) for result in (before, after))
+    old, new = (
+        dict.fromkeys(part.name for part in result.contributions) for result in (before, after)
+    )
     parts = [f"'{part}' is gone" for part in old if part not in new]
     parts += [f"'{part}' is new" for part in new if part not in old]
-    return Reason("the structure", f"{', '.join(parts[:6]) or 'the flows'}, and the changes together", effect)
+    return Reason(
+        "the structure", f"{', '.join(parts[:6]) or 'the flows'}, and the changes together", effect
+    )
 
 
 def _effects(
@@ -200,7 +244,9 @@ def _effects(
     tied: list[Difference] = []
     for done, difference in enumerate(found[:MOST_DIFFERENCES], 1):
         analysis = quiet.analyze([difference.apply(models[0])])
-        if analysis.ok and not any(note.code == "branch-normalised" for note in analysis.diagnostics):
+        if analysis.ok and not any(
+            note.code == "branch-normalised" for note in analysis.diagnostics
+        ):
             yield difference, analysis
         else:
             tied.append(difference)

@@ -58,14 +58,20 @@ def differences(old: Model, new: Model) -> list[Difference]:
 
 
 def _of_elements(
-    old: Model, new: Model, pairs: list[tuple[Element, Element]], same: dict[Element, Element], added: _Values
+    old: Model,
+    new: Model,
+    pairs: list[tuple[Element, Element]],
+    same: dict[Element, Element],
+    added: _Values,
 ) -> Iterator[Difference]:
     """`same` gives the element of the first design that stands for each of the second."""
     old_values, new_values = _by_element(old), _by_element(new)
     for element, counterpart in pairs:
         given = new_values.get(counterpart, {})
         texts = list(_changed_values(old_values.get(element, {}), given))
-        hosts = tuple(tuple(same[host] for host in place) for place in new.placements.get(counterpart, ()))
+        hosts = tuple(
+            tuple(same[host] for host in place) for place in new.placements.get(counterpart, ())
+        )
         if hosts != old.placements.get(element, ()):
             texts.append("other hosts")
         backups = tuple(same[backup] for backup in new.backups.get(counterpart, ()))
@@ -93,9 +99,15 @@ def _changed_values(old: dict[str, Parameter], new: dict[str, Parameter]) -> Ite
             yield _step(quantity.replace("_", " "), before, after)
 
 
-def _of_connectors(old: Model, new: Model, same: dict[Element, Element], added: _Values) -> Iterator[Difference]:
-    links = {(same[first], same[second]): same[link] for (first, second), link in new.connectors.items()}
-    for link in dict.fromkeys(link for pair, link in links.items() if old.connectors.get(pair) is not link):
+def _of_connectors(
+    old: Model, new: Model, same: dict[Element, Element], added: _Values
+) -> Iterator[Difference]:
+    links = {
+        (same[first], same[second]): same[link] for (first, second), link in new.connectors.items()
+    }
+    for link in dict.fromkeys(
+        link for pair, link in links.items() if old.connectors.get(pair) is not link
+    ):
         ends = {pair: link for pair in links if links[pair] is link}
         yield Difference(link.name, "a new connector", partial(_with_connector, ends, added))
 
@@ -117,12 +129,20 @@ def _with_element(
 ) -> Model:
     values = {slot: value for slot, value in model.values.items() if slot[0] is not element}
     values |= added | {(element, quantity): parameter for quantity, parameter in given.items()}
-    placements = {part: found for part, found in {**model.placements, element: hosts}.items() if found}
-    return replace(model, values=values, placements=placements, backups={**model.backups, element: backups})
+    placements = {
+        part: found for part, found in {**model.placements, element: hosts}.items() if found
+    }
+    return replace(
+        model, values=values, placements=placements, backups={**model.backups, element: backups}
+    )
 
 
-def _with_connector(pairs: dict[tuple[Element, Element], Element], added: _Values, model: Model) -> Model:
-    return replace(model, values={**model.values, **added}, connectors={**model.connectors, **pairs})
+def _with_connector(
+    pairs: dict[tuple[Element, Element], Element], added: _Values, model: Model
+) -> Model:
+    return replace(
+        model, values={**model.values, **added}, connectors={**model.connectors, **pairs}
+    )
 
 
 def _with_variables(variables: dict[str, Parameter | None], model: Model) -> Model:

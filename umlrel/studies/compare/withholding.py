@@ -9,7 +9,9 @@ from umlrel.results.analysis import Result
 from umlrel.results.revisions import Verdict
 
 
-def why_withheld(verdict: Verdict, results: tuple[Result, Result], models: tuple[Model, Model]) -> str:
+def why_withheld(
+    verdict: Verdict, results: tuple[Result, Result], models: tuple[Model, Model]
+) -> str:
     """Empty if the verdict stands. The first of each pair is the design that the second is held against."""
     before, after = results
     if not (before.has_figure and after.has_figure):
@@ -31,7 +33,11 @@ def _gaps(result: Result, model: Model, count_defaults: bool) -> list[Diagnostic
     for note in (*result.diagnostics, *model.diagnostics):
         left_out = note.severity == "warning" and meaning(note.code).blocks == "always"
         defaulted = count_defaults and note.code == "default-reliability"
-        if note.code == "missing-reliability" or defaulted or (left_out and note.code != "no-values"):
+        if (
+            note.code == "missing-reliability"
+            or defaulted
+            or (left_out and note.code != "no-values")
+        ):
             gaps.append(note)
     return gaps
 

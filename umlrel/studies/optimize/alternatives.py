@@ -49,14 +49,18 @@ def _reconnect(model: Model, swaps: Swaps, rank: int) -> Model:
         key = original, frozenset([source, target])
         if key not in copies:  # one copy serves both directions, as its original does
             arrow = "<->" if inherited.get((target, source)) is original else "->"
-            copy = copies[key] = Element("connector", f"{source.name} {arrow} {target.name}", original.location)
+            copy = copies[key] = Element(
+                "connector", f"{source.name} {arrow} {target.name}", original.location
+            )
             for quantity in rivals("reliability"):
                 if value := model.values.get((original, quantity)):
                     values[copy, quantity] = replace(value, name=copy.name, rank=rank)
         connectors[source, target] = copies[key]
     replaced = set(model.connectors.values()).difference(connectors.values())
     values = {slot: value for slot, value in values.items() if slot[0] not in replaced}
-    return replace(model, elements=(*model.elements, *copies.values()), values=values, connectors=connectors)
+    return replace(
+        model, elements=(*model.elements, *copies.values()), values=values, connectors=connectors
+    )
 
 
 def _inherited_connectors(model: Model, swaps: Swaps) -> dict[_Pair, Element]:

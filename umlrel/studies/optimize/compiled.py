@@ -61,7 +61,11 @@ def compile_space(space: Space, goal: Goal, method: str, drawn: bool) -> Compile
         return None
     if any(has_links(model, other) for other in chain(*model.alternatives.values())):
         return None
-    grouped = {*model.backups, *model.variants, *(backup for found in model.backups.values() for backup in found)}
+    grouped = {
+        *model.backups,
+        *model.variants,
+        *(backup for found in model.backups.values() for backup in found),
+    }
     grouped.update(manager for variants in model.variants.values() for manager in variants.managers)
     valued = {element for element, quantity in model.values if quantity in (*FAILING, *REDUNDANCY)}
     for node in descendants(*(scenario.behaviour for scenario in model.behaviours.values())):
@@ -86,7 +90,12 @@ def _has_lifetimes(space: Space) -> bool:
 
 def _quantity(options: list[Option], method: str) -> str:
     """What stands for a part: a chance at each execution, or one for the whole run; never both."""
-    given = {quantity for option in options for quantity in option.values if quantity in (*FAILING, "coverage")}
+    given = {
+        quantity
+        for option in options
+        for quantity in option.values
+        if quantity in (*FAILING, "coverage")
+    }
     if not all(option.values.keys() & FAILING for option in options):
         return ""
     if given <= {*rivals("reliability"), "coverage"}:
@@ -96,12 +105,16 @@ def _quantity(options: list[Option], method: str) -> str:
 
 def _alone(space: Space, goal: Goal) -> Iterator[tuple[int, int, BoundScenario]]:
     """One execution of each option."""
-    values = {slot: parameter for slot, parameter in space.model.values.items() if slot[0] is SYSTEM}
+    values = {
+        slot: parameter for slot, parameter in space.model.values.items() if slot[0] is SYSTEM
+    }
     scenarios = {}
     for row, options in enumerate(space.options):
         for column, option in enumerate(options):
             part = Element("component", option.variant.name, option.variant.location)
-            values.update({(part, quantity): parameter for quantity, parameter in option.values.items()})
+            values.update(
+                {(part, quantity): parameter for quantity, parameter in option.values.items()}
+            )
             scenarios[row, column] = Scenario(part, "option", Execute(part, ((part,),)))
     model = Model("", "", tuple(scenarios.values()), (), values, variables=space.model.variables)
     binder = Binder(model, goal.run.settings)
@@ -158,7 +171,9 @@ class Compiled:
         (scenario, name, _), *others = bound
         # A system is a mean over its scenarios, and so no product, whatever the method.
         product = not others and scenario.scenario.kind != "system" and self._bounders[0].monotone
-        self.losses = self._own_losses() if product and _in_series(scenario, name, set(free)) else None
+        self.losses = (
+            self._own_losses() if product and _in_series(scenario, name, set(free)) else None
+        )
 
     def _add_option(self, row: int, column: int, scenario: BoundScenario) -> None:
         uncertain = [parameter for parameter in scenario.parameters if parameter.uncertain]
@@ -170,7 +185,9 @@ class Compiled:
                 cases.options[:, row, column] = chances[:, None]
             return
         # Parts that share an uncertain value need not have their worst cases together.
-        self.sound &= all(parameter.quantity not in ("variable", "mission_time") for parameter in uncertain)
+        self.sound &= all(
+            parameter.quantity not in ("variable", "mission_time") for parameter in uncertain
+        )
         bounder = Bounder(scenario, cheung)
         extremes = envelope(bounder)
         self.sound &= all(extreme.exact for extreme in extremes)
@@ -220,7 +237,9 @@ class Compiled:
         drawn = self._drawn_options[np.arange(choices.shape[1]), choices]
         for number, (mean, failure) in enumerate(self._ranges(choices, self._draws)):
             if always_drawn or drawn[number].any():
-                figures[number] = figures[number]._replace(mean=mean, mean_failure_probability=failure)
+                figures[number] = figures[number]._replace(
+                    mean=mean, mean_failure_probability=failure
+                )
         return figures
 
     def _ranges(self, choices: Choices, cases: _Cases) -> Iterator[tuple[Bounds, Bounds]]:
@@ -251,9 +270,13 @@ def _in_series(scenario: BoundScenario, method: str, free: set[Parameter]) -> bo
         if method != "cheung" and not hosts and isinstance(node, Choice | Graph | While):
             return True  # both approximations are products
         if isinstance(node, Graph):
-            return all(exits.decision is None for exits in node.exits) and any(END in e.targets for e in node.exits)
+            return all(exits.decision is None for exits in node.exits) and any(
+                END in e.targets for e in node.exits
+            )
         return isinstance(node, Step | Sequence | Parallel | Repeat | Once | Call)
 
     others = (node for node in nodes if not multiplies(node))
     below = descendants(*others, parts=scenario.below)
-    return free.isdisjoint(walk(*(expression for node in below for expression in node.expressions())))
+    return free.isdisjoint(
+        walk(*(expression for node in below for expression in node.expressions()))
+    )

@@ -27,14 +27,22 @@ def _without_orphans(model: Model, present: Model) -> Model:
             model,
             elements=tuple(element for element in model.elements if element not in orphans),
             values={slot: value for slot, value in model.values.items() if slot[0] not in orphans},
-            placements={part: hosts for part, hosts in model.placements.items() if part not in orphans},
+            placements={
+                part: hosts for part, hosts in model.placements.items() if part not in orphans
+            },
             backups={part: others for part, others in model.backups.items() if part not in orphans},
-            connectors={pair: link for pair, link in model.connectors.items() if orphans.isdisjoint(pair)},
+            connectors={
+                pair: link for pair, link in model.connectors.items() if orphans.isdisjoint(pair)
+            },
         )
     connectors = set(model.connectors.values())
     values = {}
     for (element, quantity), value in model.values.items():
-        if element in connectors or element.kind != "connector" or element.location.file not in files:
+        if (
+            element in connectors
+            or element.kind != "connector"
+            or element.location.file not in files
+        ):
             values[element, quantity] = value
     return replace(model, values=values)
 
@@ -48,7 +56,9 @@ def _linked(model: Model) -> set[Element]:
 
 def _without_outranked(model: Model) -> Model:
     """In one file all values have one rank, so a value that lost to a later one would count again."""
-    values = {slot: value for slot, value in model.values.items() if not _is_outranked(model, *slot)}
+    values = {
+        slot: value for slot, value in model.values.items() if not _is_outranked(model, *slot)
+    }
     return replace(model, values=values)
 
 

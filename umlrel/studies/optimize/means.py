@@ -34,7 +34,9 @@ def all_values(model: Model, settings: Settings) -> list[Parameter]:
 
 def mean_of(bounder: Bounder, settings: Settings) -> tuple[Bounds, Bounds, bool]:
     """The mean reliability and failure probability, and whether no outer bound went into them."""
-    propagation = conditioned(bounder, settings) or Propagation(bounder, settings, 0, settings.samples)
+    propagation = conditioned(bounder, settings) or Propagation(
+        bounder, settings, 0, settings.samples
+    )
     found = propagation.result("")
     least, most_failure = found.worst.mean(axis=1).tolist()
     most, least_failure = found.best.mean(axis=1).tolist()

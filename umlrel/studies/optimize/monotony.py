@@ -14,12 +14,16 @@ from umlrel.studies.optimize.means import all_values, has_distributions, has_evi
 from umlrel.studies.optimize.space import Space
 
 
-def is_monotone(space: Space, scenarios: Sequence[BoundScenario], method: str, settings: Settings) -> bool:
+def is_monotone(
+    space: Space, scenarios: Sequence[BoundScenario], method: str, settings: Settings
+) -> bool:
     """Whether a design with a perfect part is at least as good as with any of that part's options."""
     model = space.model
     # Under handlers for some failure types, a part that fails less can make a run fail more.
     for scenario in scenarios:
-        if any(isinstance(node, Recover) and node.catches for node in descendants(*scenario.behaviours)):
+        if any(
+            isinstance(node, Recover) and node.catches for node in descendants(*scenario.behaviours)
+        ):
             return False
     # A perfect part still pays for its connectors, which an alternative can change.
     has_paths = any(source.kind == "host" for source, _ in model.connectors)

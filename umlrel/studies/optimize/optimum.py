@@ -26,7 +26,13 @@ from umlrel.solve.knapsack import Budget
 from umlrel.studies.optimize import DEFAULT_TIME_LIMIT
 from umlrel.studies.optimize.compiled import Compiled, compile_space
 from umlrel.studies.optimize.design_file import writable
-from umlrel.studies.optimize.limits import cheapest_design, loss_at, read_limits, read_target, require_a_problem
+from umlrel.studies.optimize.limits import (
+    cheapest_design,
+    loss_at,
+    read_limits,
+    read_target,
+    require_a_problem,
+)
 from umlrel.studies.optimize.means import all_values, has_distributions
 from umlrel.studies.optimize.scores import Analysed, Figures, Goal, loss_of, weakest
 from umlrel.studies.optimize.search import Search
@@ -44,13 +50,20 @@ def find_optimum(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
         return _optimize(model, run, options)
     except UnsolvableError as problem:
         message = f"cannot solve one of the designs: {problem}"
-        raise error("unsolvable", message, Location(model.file), "allow fewer replicas, or split the model") from None
+        raise error(
+            "unsolvable", message, Location(model.file), "allow fewer replicas, or split the model"
+        ) from None
 
 
 def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
     seconds, most = options.get("time_limit", DEFAULT_TIME_LIMIT), options.get("max_replicas")
     if not (seconds > 0 and (most is None or 1 <= most <= 1000)):
-        raise error("usage", "this value cannot be used", Location(), "give a time above 0, and 1 to 1000 replicas")
+        raise error(
+            "usage",
+            "this value cannot be used",
+            Location(),
+            "give a time above 0, and 1 to 1000 replicas",
+        )
     goal, log, binder = Goal(run), Log(model.diagnostics), Binder(model, run.settings)
     bound = goal.bound(model, Log())
     scenarios, method = [scenario for scenario, _, _ in bound], bound[0][1]
@@ -67,7 +80,9 @@ def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
     budget = Budget(weights, costs, weight_room, cost_room) if by_weight else space.budget
     start = cheapest_design(space, budget, limits)
     score = _scorer(space, goal, bound, log)
-    search = Search(budget, score, loss_at(target) if target else None, seconds, run.settings.progress)
+    search = Search(
+        budget, score, loss_at(target) if target else None, seconds, run.settings.progress
+    )
     search.run(start)
     run.settings.progress("Searching", 1, 1)
     place, results = _confirmed(space, goal, search, target, log)
@@ -81,12 +96,16 @@ def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
         _note_mean_target(results, target, log)
     _note_doubts(model, search, goal, log)
     # Evenly spaced along the front, and the best among them.
-    shown = np.union1d(np.linspace(0, len(search.front) - 1, _MOST_ON_FRONT).round(), [place]).astype(int)
+    shown = np.union1d(
+        np.linspace(0, len(search.front) - 1, _MOST_ON_FRONT).round(), [place]
+    ).astype(int)
     pareto = tuple(
         best if number == place else _design(space, space.chosen(search.front[number]), figures)
         for number, figures in zip(shown, score.figures(search.front[shown]), strict=True)
     )
-    present = _design(space, [space.present[part] for part in space.parts], weakest(goal.results(model, Log())))
+    present = _design(
+        space, [space.present[part] for part in space.parts], weakest(goal.results(model, Log()))
+    )
     traded, gained = "weight" if by_weight else "cost", "belief" if threshold else "reliability"
     return Optimum(
         model=model.file,
@@ -107,7 +126,9 @@ def _optimize(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
     )
 
 
-def _scorer(space: Space, goal: Goal, bound: list[tuple[BoundScenario, str, Method]], log: Log) -> Analysed | Compiled:
+def _scorer(
+    space: Space, goal: Goal, bound: list[tuple[BoundScenario, str, Method]], log: Log
+) -> Analysed | Compiled:
     settings = goal.run.settings
     drawn = not settings.threshold and _may_be_drawn(space, goal)
     if drawn and math.prod(map(len, space.options)) <= _FEW_DESIGNS:
@@ -172,8 +193,15 @@ def _titles(model: Model, scenarios: list[BoundScenario]) -> tuple[str, ...]:
 
 def _names_in_use(scenarios: list[BoundScenario]) -> set[str]:
     """Of the parts that a scenario can fail by."""
-    steps = (node for scenario in scenarios for node in descendants(*scenario.behaviours) if isinstance(node, Step))
-    return {name for step in steps for name in (step.block.name, step.cause.name if step.cause else "")}
+    steps = (
+        node
+        for scenario in scenarios
+        for node in descendants(*scenario.behaviours)
+        if isinstance(node, Step)
+    )
+    return {
+        name for step in steps for name in (step.block.name, step.cause.name if step.cause else "")
+    }
 
 
 def _names_of_choices(model: Model) -> set[str]:
@@ -192,9 +220,18 @@ def _out_of_reach(best: Design, search: Search, target: Parameter | None) -> Uml
     if best.mean:
         reliability = f"a mean of {reliability}"
     shown = reliability if best.belief is None else mass(best.belief)
-    none = "no design within the limits reaches" if search.optimal else "no design was found that reaches"
+    none = (
+        "no design within the limits reaches"
+        if search.optimal
+        else "no design was found that reaches"
+    )
     message = f"{none} {show(span(target).upper)}; the best one found has {shown}, at a cost of {best.cost:.12g}"
-    return error("target-unreachable", message, target.source, "lower the target, or allow more or better parts")
+    return error(
+        "target-unreachable",
+        message,
+        target.source,
+        "lower the target, or allow more or better parts",
+    )
 
 
 def _design(space: Space, options: Sequence[Option], figures: Figures) -> Design:
@@ -214,11 +251,22 @@ def _total(amounts: list[float]) -> float:
 
 
 def _note_doubts(model: Model, search: Search, goal: Goal, log: Log) -> None:
-    if stated := [value for (_, quantity), value in model.values.items() if quantity in REQUIREMENTS]:
+    if stated := [
+        value for (_, quantity), value in model.values.items() if quantity in REQUIREMENTS
+    ]:
         message = f"the {stated[0].label} is no constraint on the search"
-        log.warn("requirement-unheeded", message, stated[0].source, "run 'umlrel check' on the chosen design")
+        log.warn(
+            "requirement-unheeded",
+            message,
+            stated[0].source,
+            "run 'umlrel check' on the chosen design",
+        )
     if not (search.optimal and goal.exact):
-        cause = "its figures are sampled or outer bounds" if search.optimal else "the search did not finish"
+        cause = (
+            "its figures are sampled or outer bounds"
+            if search.optimal
+            else "the search did not finish"
+        )
         hint = "" if search.optimal else "raise --time-limit, or lower 'max_replicas'"
         message = f"this is the best design found; {cause}, so a better one may exist"
         log.warn("not-proven", message, Location(model.file), hint)
@@ -228,7 +276,9 @@ def _note_choices(scenarios: list[BoundScenario], log: Log) -> None:
     place = scenarios[0].scenario.element.location
     if len(scenarios) > 1:
         message = f"{listing(s.scenario.name for s in scenarios)} are not weighed by shares, so the weakest one counts"
-        log.assume("weakest-scenario", message, place, "give them shares, or name one with --scenario")
+        log.assume(
+            "weakest-scenario", message, place, "give them shares, or name one with --scenario"
+        )
 
 
 def _note_mean_target(results: list[Result], target: Parameter, log: Log) -> None:

@@ -66,7 +66,9 @@ class Goal:
         if errors := [note for note in (*model.diagnostics, *log) if note.severity == "error"]:
             raise UmlrelError(*errors)
         if len(found[0][1]) > 1:
-            raise error("usage", "a design is optimised by one method", Location("--method"), "name one")
+            raise error(
+                "usage", "a design is optimised by one method", Location("--method"), "name one"
+            )
         whole = [pair for pair in found if pair[0].scenario.kind == "system"]
         return [(scenario, *next(iter(methods.items()))) for scenario, methods in whole or found]
 
@@ -114,8 +116,12 @@ def weakest(results: Sequence[Result]) -> Figures:
         return figures
     return figures._replace(
         mean=_least([result.headline for result in results]),
-        mean_failure_probability=_greatest([result.headline_failure_probability for result in results]),
-        credible=max(results, key=lambda result: result.headline_failure_probability.upper).credible,
+        mean_failure_probability=_greatest(
+            [result.headline_failure_probability for result in results]
+        ),
+        credible=max(
+            results, key=lambda result: result.headline_failure_probability.upper
+        ).credible,
     )
 
 
@@ -140,11 +146,15 @@ class Analysed:
     #: Each option's own loss, if the losses add up.
     losses: Array | None = None
 
-    def __init__(self, space: Space, goal: Goal, bound: list[tuple[BoundScenario, str, Method]]) -> None:
+    def __init__(
+        self, space: Space, goal: Goal, bound: list[tuple[BoundScenario, str, Method]]
+    ) -> None:
         self._space = space
         self._goal = goal
         self._known: dict[bytes, Figures] = {}
-        self._options = [[*options, space.perfect(row)] for row, options in enumerate(space.options)]
+        self._options = [
+            [*options, space.perfect(row)] for row, options in enumerate(space.options)
+        ]
         method = bound[0][1]
         self.monotone = is_monotone(space, [entry[0] for entry in bound], method, goal.run.settings)
         #: Of two options of a part, that with the higher merit is at least as good. NaN where that is not known.
@@ -156,7 +166,9 @@ class Analysed:
 
     def figures(self, choices: Choices) -> list[Figures]:
         for choice in (choice for choice in choices if choice.tobytes() not in self._known):
-            options: list[Option] = [row[number] for row, number in zip(self._options, choice, strict=True)]
+            options: list[Option] = [
+                row[number] for row, number in zip(self._options, choice, strict=True)
+            ]
             self._known[choice.tobytes()] = self._goal.figures(self._space.applied(options))
         return [self._known[choice.tobytes()] for choice in choices]
 

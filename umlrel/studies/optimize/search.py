@@ -9,7 +9,16 @@ import numpy as np
 
 from umlrel.model.settings import Progress
 from umlrel.solve.circuit import Array
-from umlrel.solve.knapsack import SLACK, Budget, Choices, additive_front, cheapest, least_after, totals, undominated
+from umlrel.solve.knapsack import (
+    SLACK,
+    Budget,
+    Choices,
+    additive_front,
+    cheapest,
+    least_after,
+    totals,
+    undominated,
+)
 
 #: Past this many designs, a search for the whole front would only use up its time.
 _HOPELESS = 1e18
@@ -29,7 +38,9 @@ class Score(Protocol):
 class Search:
     """`front` holds the undominated choices found so far, cheapest first. `target` is a loss to reach cheaply."""
 
-    def __init__(self, budget: Budget, score: Score, target: float | None, seconds: float, progress: Progress) -> None:
+    def __init__(
+        self, budget: Budget, score: Score, target: float | None, seconds: float, progress: Progress
+    ) -> None:
         self._budget = budget
         self._score = score
         self._target = target
@@ -53,7 +64,11 @@ class Search:
         losses = self._score.losses
         small = np.log(self._counts).sum() < np.log(_HOPELESS)
         adds_up = losses is not None and (small or np.isinf(self._budget.max_weight))
-        if losses is not None and adds_up and (front := additive_front(self._budget, losses)) is not None:
+        if (
+            losses is not None
+            and adds_up
+            and (front := additive_front(self._budget, losses)) is not None
+        ):
             self._add(front)
             self.optimal = self.complete = True
             return
@@ -89,7 +104,9 @@ class Search:
     def _climb(self, choice: Choices) -> None:
         """Always takes the change that gains most for its part of the budget."""
         costs, weights, max_cost, max_weight = self._budget
-        price = costs / (max_cost if 0 < max_cost < np.inf else 1e-9 + costs[np.isfinite(costs)].sum())
+        price = costs / (
+            max_cost if 0 < max_cost < np.inf else 1e-9 + costs[np.isfinite(costs)].sum()
+        )
         price = price + (weights / max_weight if 0 < max_weight < np.inf else 0)
         rows, path = np.arange(len(choice)), []
         while self._in_time():
@@ -97,11 +114,17 @@ class Search:
                 table - table[rows, choice, None] for table in (costs, weights, price)
             )
             cost, weight = costs[rows, choice].sum(), weights[rows, choice].sum()
-            open_ = np.isfinite(costs) & (cost + more_cost <= max_cost) & (weight + more_weight <= max_weight)
+            open_ = (
+                np.isfinite(costs)
+                & (cost + more_cost <= max_cost)
+                & (weight + more_weight <= max_weight)
+            )
             gains = np.where(open_, self._gains(choice, open_), 0.0)
             if not (gains > 0).any():
                 break
-            worth = np.where(gains > 0, gains / np.maximum(np.where(open_, more_price, 1.0), 1e-12), 0.0)
+            worth = np.where(
+                gains > 0, gains / np.maximum(np.where(open_, more_price, 1.0), 1e-12), 0.0
+            )
             part, option = np.unravel_index(worth.argmax(), worth.shape)
             choice = choice.copy()
             choice[part] = option
@@ -124,7 +147,9 @@ class Search:
         for start in range(0, len(choices), self._score.batch):
             if start and not self._in_time():
                 break
-            losses[start : start + self._score.batch] = self._add(choices[start : start + self._score.batch])
+            losses[start : start + self._score.batch] = self._add(
+                choices[start : start + self._score.batch]
+            )
         return losses
 
     def _exchange(self) -> None:
@@ -149,7 +174,11 @@ class Search:
             found, proven = cheapest(losses, limits, seconds)
         else:
             room = self._target - float(self._score(start)[0] - totals(losses, start)[0])
-            found, proven = cheapest(budget.costs, [*limits, (losses, room)], seconds) if room >= 0 else (None, True)
+            found, proven = (
+                cheapest(budget.costs, [*limits, (losses, room)], seconds)
+                if room >= 0
+                else (None, True)
+            )
         if found is not None:
             reached = self._add(found)[0] <= (np.inf if self._target is None else self._target)
             proven &= bool(reached and budget.fits(found)[0])
@@ -166,7 +195,9 @@ class Search:
             parents = pending.pop()
             depth = parents.shape[1] + 1
             options = np.arange(self._counts[depth - 1], dtype=np.int16)
-            nodes = np.column_stack([np.repeat(parents, len(options), axis=0), np.tile(options, len(parents))])
+            nodes = np.column_stack(
+                [np.repeat(parents, len(options), axis=0), np.tile(options, len(parents))]
+            )
             costs = totals(budget.costs, nodes) + cost_left[depth]
             weights = totals(budget.weights, nodes) + weight_left[depth]
             fits = (costs <= budget.max_cost) & (weights <= budget.max_weight)
@@ -180,7 +211,9 @@ class Search:
                 order = np.flatnonzero(self._promising(costs, hopes, whole_front))
                 order = order[np.argsort(-hopes[order], kind="stable")]
                 size = max(1, self._score.batch // 4)
-                pending += [nodes[order[start : start + size]] for start in range(0, len(order), size)]
+                pending += [
+                    nodes[order[start : start + size]] for start in range(0, len(order), size)
+                ]
         return True
 
     def _hopes(self, nodes: Choices, cost_room: Array, weight_room: Array) -> Array:
@@ -190,15 +223,23 @@ class Search:
         columns = []
         for part in range(nodes.shape[1], len(self._counts)):
             row = part, slice(self._counts[part])
-            costs, weights, merits = self._budget.costs[row], self._budget.weights[row], self._score.merits[row]
-            within = (costs - costs.min() <= cost_room[:, None]) & (weights - weights.min() <= weight_room[:, None])
+            costs, weights, merits = (
+                self._budget.costs[row],
+                self._budget.weights[row],
+                self._score.merits[row],
+            )
+            within = (costs - costs.min() <= cost_room[:, None]) & (
+                weights - weights.min() <= weight_room[:, None]
+            )
             ranked = np.where(within, merits, -np.inf).argmax(axis=1)
             # Where the options cannot be ranked, the one past the last stands for a perfect part.
             columns.append(np.full(len(nodes), len(costs)) if np.isnan(merits).any() else ranked)
         return self._score(np.column_stack([nodes, *columns]).astype(np.int16))
 
     def _promising(self, costs: Array, hopes: Array, whole_front: bool) -> Array:
-        reached = np.append(np.inf, self._losses)[np.searchsorted(self._costs, costs * (1 + SLACK), side="right")]
+        reached = np.append(np.inf, self._losses)[
+            np.searchsorted(self._costs, costs * (1 + SLACK), side="right")
+        ]
         if whole_front:
             limit = np.inf
         elif self._target is None:

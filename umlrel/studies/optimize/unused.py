@@ -39,17 +39,26 @@ def _left_out(model: Model, part: Element, other: Element) -> Iterator[tuple[str
     if other in model.spares:  # else these serve it where the design uses it
         for (element, quantity), value in model.values.items():
             if element is other and quantity == "replicas":
-                yield f"the {value.label} are not used: the search chooses their number", value.source
+                yield (
+                    f"the {value.label} are not used: the search chooses their number",
+                    value.source,
+                )
             elif element is other and quantity not in QUANTITIES:
                 yield f"the {value.label} is not used in the place of '{part.name}'", value.source
         if model.alternatives.get(other):
-            yield f"the alternatives of '{other.name}' are not tried for '{part.name}'", other.location
+            yield (
+                f"the alternatives of '{other.name}' are not tried for '{part.name}'",
+                other.location,
+            )
     if other in model.variants and model.variants[other] is not model.variants.get(part):
         yield f"the variants of '{other.name}' do not come with it to '{part.name}'", other.location
     if part in model.backups.get(other, ()):
         yield f"'{part.name}' cannot back up '{other.name}', which takes its place", other.location
     if other in model.placements and (holder := _placed_before(model, part)):
-        yield f"the host of '{other.name}' is not used where '{holder.name}' has its own", other.location
+        yield (
+            f"the host of '{other.name}' is not used where '{holder.name}' has its own",
+            other.location,
+        )
 
 
 def _placed_before(model: Model, part: Element) -> Element | None:
@@ -74,7 +83,12 @@ def _note_totals(model: Model, part: Element, other: Element, log: Log) -> None:
             value = model.values.get((companion, quantity))
             if value and value.value != 0:
                 message = f"the {value.label} counts in every design, whether or not '{other.name}' is chosen"
-                log.assume("alternative-totals", message, value.source, "add it to that of the part that needs it")
+                log.assume(
+                    "alternative-totals",
+                    message,
+                    value.source,
+                    "add it to that of the part that needs it",
+                )
 
 
 def _companions(model: Model, part: Element) -> list[Element]:

@@ -31,7 +31,10 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_DRAWINGS: dict[Literal["cheung", "rbd"], str] = {"cheung": "The Markov chain", "rbd": "The block diagram"}
+_DRAWINGS: dict[Literal["cheung", "rbd"], str] = {
+    "cheung": "The Markov chain",
+    "rbd": "The block diagram",
+}
 #: The options that a reader needs to know of, with the values that go without saying.
 _SHOWN = {
     "scenarios": "",
@@ -54,7 +57,9 @@ def gather(model: Model, options: ReportOptions, seconds: float = math.inf) -> D
     least = option("--min-reliability", "min_reliability", options.get("min_reliability"))
     analysis = run.analyze([model])
     cases = tuple(Judge(model, run, Rules((least,) if least else ())).cases(analysis))
-    notes = tuple(Log([*analysis.diagnostics, *(note for case in cases for note in case.diagnostics)]))
+    notes = tuple(
+        Log([*analysis.diagnostics, *(note for case in cases for note in case.diagnostics)])
+    )
     check = Check(**{**vars(analysis), "diagnostics": notes}, cases=cases)
     results: dict[tuple[Location, str, str], list[Result]] = {}
     for result in (*analysis.results, *analysis.system):
@@ -64,7 +69,9 @@ def gather(model: Model, options: ReportOptions, seconds: float = math.inf) -> D
         scenario = bound.scenario
         if found := results.get((scenario.element.location, scenario.name, scenario.kind)):
             chapters.append(extras.chapter(bound, methods[found[0].method], tuple(found)))
-    return Dossier(check, tuple(chapters), _inventory(model, run.settings), tuple(_options(options)), legend())
+    return Dossier(
+        check, tuple(chapters), _inventory(model, run.settings), tuple(_options(options)), legend()
+    )
 
 
 def _inventory(model: Model, settings: Settings) -> Inventory:
@@ -86,7 +93,13 @@ def _options(options: ReportOptions) -> Iterator[tuple[str, str]]:
         yield "parameters", ", ".join(as_source(file).path for file in files)
     for name, default in _SHOWN.items():
         given = options.get(name)
-        text = ", ".join(map(str, given)) if isinstance(given, list | tuple) else "" if given is None else str(given)
+        text = (
+            ", ".join(map(str, given))
+            if isinstance(given, list | tuple)
+            else ""
+            if given is None
+            else str(given)
+        )
         if text not in ("", default):
             yield name.replace("_", " "), text
     for name, value in (options.get("variables") or {}).items():
@@ -101,7 +114,9 @@ class _Extras:
         self._progress = settings.progress
         self._settings = replace(settings, progress=self._advance)
 
-    def chapter(self, scenario: BoundScenario, method: Method, results: tuple[Result, ...]) -> Chapter:
+    def chapter(
+        self, scenario: BoundScenario, method: Method, results: tuple[Result, ...]
+    ) -> Chapter:
         first, log = results[0], Log()
         gaps: list[str] = []
         pictures = [
@@ -109,7 +124,9 @@ class _Extras:
             for name, title in _DRAWINGS.items()
             if first.kind != "system" and (name == "rbd" or first.kind != "block diagram")
         ]
-        weigh = partial(sensitivity, first.model, scenario, first.method, method, self._settings, log)
+        weigh = partial(
+            sensitivity, first.model, scenario, first.method, method, self._settings, log
+        )
         importance = self._attempt("The importance of the parts", weigh, gaps)
         gaps += [f"{note.message}." for note in log if note.code == "improvement-linear"]
         return Chapter(results, tuple(filter(None, pictures)), importance, tuple(gaps))

@@ -15,11 +15,21 @@ from umlrel.xmi.parsing import Node
 _FLOWS = ("ControlFlow", "ObjectFlow", "StateFlow", "InterruptFlow")
 _PINS = ("ActionPin", "ObjectNode", "ExpansionNode")
 _FLOW_DIAGRAMS = ("ActivityDiagram", "SequenceDiagram", "StateDiagram")
-_DRAWN_PARTS = ("Action", "Event", "State", "Decision", "InteractionFragment", "InteractionOccurrence")
+_DRAWN_PARTS = (
+    "Action",
+    "Event",
+    "State",
+    "Decision",
+    "InteractionFragment",
+    "InteractionOccurrence",
+)
 _KINDS = {
     **dict.fromkeys(("Action", "Event", "InteractionOccurrence", *BEHAVIOURS), "action"),
     **dict.fromkeys(("State", "StateMachine"), "state"),
-    **dict.fromkeys(("Object", "CentralBufferNode", "DataStore", "ActivityParameter", "Artifact", *_PINS), "object"),
+    **dict.fromkeys(
+        ("Object", "CentralBufferNode", "DataStore", "ActivityParameter", "Artifact", *_PINS),
+        "object",
+    ),
     **dict.fromkeys(("Decision", "MergeNode"), "choice"),
     "Synchronization": "bar",
     "EntryPoint": "entryPoint",
@@ -58,10 +68,16 @@ class _Reader:
         source = ea.source
         connectors = source.of_kind("Transition", "Dependency", "Association")
         self._transitions = [
-            self._transition(n) for n in connectors if kind(n) == "Transition" or ea.uml2_class(n) in _FLOWS
+            self._transition(n)
+            for n in connectors
+            if kind(n) == "Transition" or ea.uml2_class(n) in _FLOWS
         ]
         self._connected = {end for flow in self._transitions for end in self._ends(flow)}
-        listed = [n for state in source.of_kind("CompositeState") for n in source.all(state, "substate", "subvertex")]
+        listed = [
+            n
+            for state in source.of_kind("CompositeState")
+            for n in source.all(state, "substate", "subvertex")
+        ]
         unconnected = (n for n in listed if self._kind(n) in ("action", "state", "initial"))
         ends = (end for flow in self._transitions for end in self._ends(flow))
         owners = {owner for node in (*listed, *self._connected) for owner in self._ea.owners(node)}
@@ -78,11 +94,19 @@ class _Reader:
         ea, stated = self._ea, self._ea.uml2_class(node)
         drawn: list[Target | None] = [*ends_of(ea.source, node)]
         if len(drawn) != 2:
-            drawn = [ea.source.target(node, "source", "client"), ea.source.target(node, "target", "supplier")]
+            drawn = [
+                ea.source.target(node, "source", "client"),
+                ea.source.target(node, "target", "supplier"),
+            ]
         source, target = map(self._vertex_at, drawn)
         weight = "" if stated == "StateFlow" else ea.own(node, "privatedata3")
         return Transition(
-            node, source, target, ea.guard(node) or ea.own(node, "privatedata2"), weight, stated == "ObjectFlow"
+            node,
+            source,
+            target,
+            ea.guard(node) or ea.own(node, "privatedata2"),
+            weight,
+            stated == "ObjectFlow",
         )
 
     def _vertex_at(self, end: Target | None) -> Target | None:
@@ -91,12 +115,20 @@ class _Reader:
         if kind(end) == "EAStub":  # the flow goes on in a package that was not exported
             return self._ea.source.id_of(end)
         owner = self._ea.source.find(self._ea.own(end, "owner"))
-        pin = self._ea.uml2_class(end) in _PINS and owner is not None and self._ea.uml2_class(owner) == "Action"
+        pin = (
+            self._ea.uml2_class(end) in _PINS
+            and owner is not None
+            and self._ea.uml2_class(owner) == "Action"
+        )
         return owner if pin else end
 
     @staticmethod
     def _ends(flow: Transition) -> list[Node]:
-        return [end for end in (flow.source, flow.target) if end is not None and not isinstance(end, str)]
+        return [
+            end
+            for end in (flow.source, flow.target)
+            if end is not None and not isinstance(end, str)
+        ]
 
     def _kind(self, node: Node) -> str:
         stated = self._ea.uml2_class(node)
@@ -106,10 +138,15 @@ class _Reader:
             return _KINDS[stated]
         # Partitions, regions and the like are all written as action states.
         found = vertex_kind(self._ea, node)
-        return "unknown" if found in ("action", "state") and self._ea.own(node, "ea_stype") else found
+        return (
+            "unknown" if found in ("action", "state") and self._ea.own(node, "ea_stype") else found
+        )
 
     def _behaviour(self, node: Node) -> Node | None:
-        return next((owner for owner in self._ea.owners(node) if self._ea.uml2_class(owner) in BEHAVIOURS), None)
+        return next(
+            (owner for owner in self._ea.owners(node) if self._ea.uml2_class(owner) in BEHAVIOURS),
+            None,
+        )
 
     def _composite(self, node: Node) -> Node | None:
         """The state or action that a node is drawn in."""
@@ -123,7 +160,9 @@ class _Reader:
     def _pieces(self) -> list[list[Node]]:
         """The sets of nodes that flows, or composite states, hold together."""
         neighbours: dict[Node, list[Node]] = defaultdict(list)
-        nested = ([node, outer] for node in self._vertices if (outer := self._composite(node)) is not None)
+        nested = (
+            [node, outer] for node in self._vertices if (outer := self._composite(node)) is not None
+        )
         for pair in (*map(self._ends, self._transitions), *nested):
             for node in pair:
                 neighbours[node] += pair
@@ -133,7 +172,9 @@ class _Reader:
                 seen.add(start)
                 pieces.append(piece := [start])
                 for node in piece:
-                    fresh = [other for other in dict.fromkeys(neighbours[node]) if other not in seen]
+                    fresh = [
+                        other for other in dict.fromkeys(neighbours[node]) if other not in seen
+                    ]
                     seen.update(fresh)
                     piece += fresh
         return pieces
@@ -142,7 +183,10 @@ class _Reader:
         ea = self._ea
         groups: dict[tuple[Node | None, Node | None, Node | None], list[Node]] = defaultdict(list)
         for piece in self._pieces():
-            diagram = next(iter(Counter(d for node in piece for d in self._diagrams[node]).most_common(1)), (None,))[0]
+            diagram = next(
+                iter(Counter(d for node in piece for d in self._diagrams[node]).most_common(1)),
+                (None,),
+            )[0]
             owners = {self._behaviour(node) for node in piece}
             owner = owners.pop() if len(owners) == 1 else None
             # With no diagram and no owner, nothing says that two pieces belong to one run.
@@ -156,12 +200,19 @@ class _Reader:
         graphs = []
         for diagram, owner, alone in flowing:
             nodes = groups[diagram, owner, alone]
-            choices = (owner if uses[owner] == 1 else None, diagram if owner is None or uses[diagram] == 1 else None)
+            choices = (
+                owner if uses[owner] == 1 else None,
+                diagram if owner is None or uses[diagram] == 1 else None,
+            )
             holder = next((node for node in choices if node is not None), self._start(nodes))
             graphs.append(self._graph(holder, diagram, owner, nodes))
         for key, nodes in groups.items():
             if key not in flowing:
-                beside = [graph for graph, other in zip(graphs, flowing, strict=True) if other[0] is key[0]]
+                beside = [
+                    graph
+                    for graph, other in zip(graphs, flowing, strict=True)
+                    if other[0] is key[0]
+                ]
                 self._leave_out(nodes, [] if key[0] is None else beside)
         # A flow's first node may hold its result, and is not thereby something to call.
         holders = {g.holder for g in graphs if g.holder in ea.shown or g.holder in self._holding}
@@ -177,17 +228,24 @@ class _Reader:
         """A node without flows can matter only to the graphs that it is drawn beside."""
         ea = self._ea
         for node in nodes:
-            cause, hint = f"'{ea.name(node)}' is connected to no flow, and is left out", "connect it, or delete it"
+            cause, hint = (
+                f"'{ea.name(node)}' is connected to no flow, and is left out",
+                "connect it, or delete it",
+            )
             for graph in beside:
                 graph.doubt(cause, node, hint)
             if not beside:
                 ea.log.warn("element-unused", cause, ea.document.location(node), hint)
 
     def _start(self, nodes: list[Node]) -> Node:
-        initial = [n for n in nodes if self._vertices[n].kind == "initial" and self._composite(n) is None]
+        initial = [
+            n for n in nodes if self._vertices[n].kind == "initial" and self._composite(n) is None
+        ]
         return min(initial or nodes, key=self._ea.source.id_of)
 
-    def _graph(self, holder: Node, diagram: Node | None, owner: Node | None, nodes: list[Node]) -> Graph:
+    def _graph(
+        self, holder: Node, diagram: Node | None, owner: Node | None, nodes: list[Node]
+    ) -> Graph:
         ea, members = self._ea, set(nodes)
         package = next((node for node in enclosing(holder) if kind(node) == "Package"), holder)
         titled = [holder] if holder in (diagram, owner) else [diagram, owner, package]
@@ -195,11 +253,17 @@ class _Reader:
         if holder not in (diagram, owner) and ea.name(holder):
             name = f"{name} ({ea.name(holder)})"
         kinds = {self._vertices[node].kind for node in nodes}
-        graph = Graph(holder, name, is_activity="action" in kinds or "state" not in kinds, one_at_a_time=False)
-        graph.transitions = [flow for flow in self._transitions if not members.isdisjoint(self._ends(flow))]
+        graph = Graph(
+            holder, name, is_activity="action" in kinds or "state" not in kinds, one_at_a_time=False
+        )
+        graph.transitions = [
+            flow for flow in self._transitions if not members.isdisjoint(self._ends(flow))
+        ]
         for node in nodes:
             outer = self._composite(node)
-            (graph.vertices if outer is None else self._vertices[outer].children).append(self._vertices[node])
+            (graph.vertices if outer is None else self._vertices[outer].children).append(
+                self._vertices[node]
+            )
         if len(graph.everything()) < len(nodes):
             raise ea.too_deep(nodes[0])
         graph.lanes = read_lanes(ea, graph, diagram)
@@ -210,23 +274,48 @@ class _Reader:
         ea = self._ea
         for node in nodes:
             name, stated = ea.name(node), ea.uml2_class(node)
-            if diagram is not None and node not in ea.shown[diagram] and self._composite(node) is None:
+            if (
+                diagram is not None
+                and node not in ea.shown[diagram]
+                and self._composite(node) is None
+            ):
                 cause = f"'{name}' is connected to the flow, and counts, but is not on diagram '{ea.name(diagram)}'"
-                graph.doubt(cause, node, "delete it from the model, or give each diagram its own nodes")
+                graph.doubt(
+                    cause, node, "delete it from the model, or give each diagram its own nodes"
+                )
             if stated == "State" and len(ea.compartments(node)) > 1:
-                graph.doubt(f"the regions of '{name}' are read as one", node, "export the package as XMI 2.1")
+                graph.doubt(
+                    f"the regions of '{name}' are read as one",
+                    node,
+                    "export the package as XMI 2.1",
+                )
             for owner in (node, *self._ea.owners(node)):
-                if ea.uml2_class(owner) in (*REPEATING, "InterruptibleActivityRegion") and owner is not graph.holder:
+                if (
+                    ea.uml2_class(owner) in (*REPEATING, "InterruptibleActivityRegion")
+                    and owner is not graph.holder
+                ):
                     cause = f"{ea.uml2_class(owner)} '{ea.name(owner)}' is taken to run all that it holds, once"
-                    graph.doubt(cause, owner, "draw it with decisions, or export the package as XMI 2.1")
+                    graph.doubt(
+                        cause, owner, "draw it with decisions, or export the package as XMI 2.1"
+                    )
         for flow in graph.transitions:
             if ea.uml2_class(flow.node) == "InterruptFlow":
-                graph.doubt("an interrupt flow is read as an ordinary one", flow.node, "draw it as a decision")
+                graph.doubt(
+                    "an interrupt flow is read as an ordinary one",
+                    flow.node,
+                    "draw it as a decision",
+                )
             if ea.own(flow.node, "direction") in ("Destination -> Source", "Bi-Directional"):
                 cause = "a flow's arrowhead is not at its target alone, but it is followed from source to target"
                 graph.doubt(cause, flow.node, "draw it again in the direction that it runs")
 
-    def _link(self, graph: Graph, vertex: Vertex, holders: set[Node], diagrams: dict[Node | None, list[Node]]) -> None:
+    def _link(
+        self,
+        graph: Graph,
+        vertex: Vertex,
+        holders: set[Node],
+        diagrams: dict[Node | None, list[Node]],
+    ) -> None:
         """A step runs the flow that it holds, or that of its classifier."""
         ea, node = self._ea, vertex.node
         if vertex.kind not in ("action", "state"):
@@ -245,6 +334,8 @@ class _Reader:
             vertex.calls = below[0]
         elif below or called in self._holding:
             cause = f"what '{vertex.name}' holds or calls is not one flow of its own, and it counts as one step"
-            graph.doubt(cause, node, "draw its contents on one diagram, with no flow across its border")
+            graph.doubt(
+                cause, node, "draw its contents on one diagram, with no flow across its border"
+            )
         elif ea.uml2_class(called) in BEHAVIOURS:
             vertex.calls = called

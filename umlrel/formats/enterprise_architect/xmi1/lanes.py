@@ -16,13 +16,22 @@ def read_lanes(ea: EnterpriseArchitect, graph: Graph, diagram: Node | None) -> l
     lanes: dict[Node, Lane] = {}
     shown = {} if diagram is None else ea.shown[diagram]
     boxes = {lane: box for lane, box in shown.items() if box and ea.uml2_class(lane) in _LANES}
-    listed = {member: [lane] for lane in ea.source.of_kind("Partition") for member in ea.source.all(lane, "contents")}
-    for node in (vertex.node for vertex in graph.everything() if vertex.kind in ("action", "state")):
+    listed = {
+        member: [lane]
+        for lane in ea.source.of_kind("Partition")
+        for member in ea.source.all(lane, "contents")
+    }
+    for node in (
+        vertex.node for vertex in graph.everything() if vertex.kind in ("action", "state")
+    ):
         chain = _owning(ea, node) or listed.get(node, [])
         drawn = _around(shown.get(node), boxes)
         if drawn and not chain:
             chain = [drawn[0], *_owning(ea, drawn[0])]
-            graph.assume(f"'{ea.name(node)}' is taken to be in '{ea.name(drawn[0])}', where it is drawn", node)
+            graph.assume(
+                f"'{ea.name(node)}' is taken to be in '{ea.name(drawn[0])}', where it is drawn",
+                node,
+            )
         elif drawn and chain[0] not in drawn:
             cause = f"'{ea.name(node)}' is drawn in '{ea.name(drawn[0])}' but belongs to '{ea.name(chain[0])}'"
             graph.doubt(cause, node, "drag it out of its partition and in again")
@@ -44,5 +53,9 @@ def _around(step: Box | None, lanes: dict[Node, Box]) -> list[Node]:
     if step is None:
         return []
     x, y = (step.left + step.right) / 2, step.middle
-    around = [lane for lane, box in lanes.items() if box.left <= x <= box.right and box.top <= y <= box.bottom]
+    around = [
+        lane
+        for lane, box in lanes.items()
+        if box.left <= x <= box.right and box.top <= y <= box.bottom
+    ]
     return sorted(around, key=lambda lane: lanes[lane].area)

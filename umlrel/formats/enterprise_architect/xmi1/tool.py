@@ -29,7 +29,10 @@ _NOTES = re.compile(r"#NOTES#|\$ea_notes=")
 
 def settings(text: str) -> dict[str, float]:
     """The numbers of a list such as `Left=10;Top=20;`."""
-    return {name: float(value) for name, value in re.findall(r"(?<!\w)(\w+)=(-?[0-9]{1,9}(?:\.[0-9]+)?)", text)}
+    return {
+        name: float(value)
+        for name, value in re.findall(r"(?<!\w)(\w+)=(-?[0-9]{1,9}(?:\.[0-9]+)?)", text)
+    }
 
 
 class EnterpriseArchitect(Tool):
@@ -72,7 +75,11 @@ class EnterpriseArchitect(Tool):
         return kind(node) if kind(node) == "Association" and stated == "Aggregation" else stated
 
     def owner(self, node: Node) -> Node | None:
-        keys = (self.own(node, "parent"), node.get("owner")) if kind(node) == "Diagram" else (self.own(node, "owner"),)
+        keys = (
+            (self.own(node, "parent"), node.get("owner"))
+            if kind(node) == "Diagram"
+            else (self.own(node, "owner"),)
+        )
         found = (owner for key in keys if (owner := self.source.find(key)) is not None)
         return next(found, super().owner(node))
 
@@ -92,7 +99,11 @@ class EnterpriseArchitect(Tool):
         else:
             found = super().classifier(role)
         # Every role must have a base, so one without a class is given a made-up one.
-        return None if found is None or (not isinstance(found, str) and self.name(found) == "EARootClass") else found
+        return (
+            None
+            if found is None or (not isinstance(found, str) and self.name(found) == "EARootClass")
+            else found
+        )
 
     def name(self, node: Node) -> str:
         if kind(node) == "ClassifierRole" and isinstance(self.classifier(node), str):
@@ -105,7 +116,9 @@ class EnterpriseArchitect(Tool):
 
     def notes(self) -> Iterator[tuple[Node, str, list[Target]]]:
         source = self.source
-        links = [ends_of(source, node) for node in self.tags if self.own(node, "ea_type") == "NoteLink"]
+        links = [
+            ends_of(source, node) for node in self.tags if self.own(node, "ea_type") == "NoteLink"
+        ]
         for note, text, targets in super().notes():
             targets += [end for ends in links if note in ends for end in ends if end is not note]
             # A note on a connector lists it, since a link cannot end on one.
@@ -125,7 +138,11 @@ class EnterpriseArchitect(Tool):
             for view in self.source.all(diagram, "element"):
                 if (subject := self.source.find(view.get("subject"))) is not None:
                     numbers = settings(view.get("geometry", ""))
-                    sides = [abs(numbers[side]) for side in ("Left", "Top", "Right", "Bottom") if side in numbers]
+                    sides = [
+                        abs(numbers[side])
+                        for side in ("Left", "Top", "Right", "Bottom")
+                        if side in numbers
+                    ]
                     diagrams[diagram][subject] = Box(*sides) if len(sides) == 4 else None
         return diagrams
 
@@ -136,6 +153,11 @@ class EnterpriseArchitect(Tool):
 
     def compartments(self, node: Node) -> list[tuple[str, float]]:
         """The name and height of a frame's operands or a state's regions, from the top. EA lists them from below."""
-        text = "".join(tag.value for tag in self.tags.get(node, ()) if tag.name == "$ea_xref_property")
-        parts = (part.partition("@ENDPAR")[0].rpartition(";Size=") for part in text.split("@PAR;Name=")[1:])
+        text = "".join(
+            tag.value for tag in self.tags.get(node, ()) if tag.name == "$ea_xref_property"
+        )
+        parts = (
+            part.partition("@ENDPAR")[0].rpartition(";Size=")
+            for part in text.split("@PAR;Name=")[1:]
+        )
         return [(name, settings(f"Size={rest}").get("Size", 0.0)) for name, _, rest in parts][::-1]

@@ -18,10 +18,14 @@ _TOOL = "Enterprise Architect"
 class EnterpriseArchitect(Dialect):
     def recognise(self, document: Document) -> str | None:
         headers = document.root.iterchildren("{*}Documentation", "{*}Extension")
-        if not document.xmi or not any(_TOOL in (node.get("exporter"), node.get("extender")) for node in headers):
+        if not document.xmi or not any(
+            _TOOL in (node.get("exporter"), node.get("extender")) for node in headers
+        ):
             return None
         # exporterVersion is 6.5 in every release, so it would only mislead.
-        version = document.root.get(f"{document.xmi}version") or ("2.5.1" if "20131001" in document.xmi else "2")
+        version = document.root.get(f"{document.xmi}version") or (
+            "2.5.1" if "20131001" in document.xmi else "2"
+        )
         return f"{_TOOL} (XMI {version})"
 
     def normalise(self, document: Document, log: Log) -> None:

@@ -11,9 +11,23 @@ from umlrel.formats.uml_xmi.rewriting import add, assume, references, retype
 from umlrel.xmi.parsing import Node
 
 _FLOWS = {"ControlFlow": "ControlFlow", "ObjectFlow": "ObjectFlow", "InterruptFlow": "ControlFlow"}
-_STRUCTURED = ("StructuredActivityNode", "LoopNode", "ConditionalNode", "SequenceNode", "ExpansionRegion")
+_STRUCTURED = (
+    "StructuredActivityNode",
+    "LoopNode",
+    "ConditionalNode",
+    "SequenceNode",
+    "ExpansionRegion",
+)
 _CONTROL = ("InitialNode", "FinalNode", "DecisionNode", "MergeNode", "ForkNode", "JoinNode")
-_NODES = ("Action", *_STRUCTURED, *_CONTROL, "ObjectNode", "BufferNode", "DataStoreNode", "ActivityParameterNode")
+_NODES = (
+    "Action",
+    *_STRUCTURED,
+    *_CONTROL,
+    "ObjectNode",
+    "BufferNode",
+    "DataStoreNode",
+    "ActivityParameterNode",
+)
 _DATA = ("InstanceSpecification", "Artifact", "Signal", "DataType")
 
 
@@ -29,7 +43,9 @@ class _Activities:
         self._document = export.document
         self._nodes = nodes
         self._partitions = Partitions(export)
-        self._called = {key for node in nodes for key in references(self._document, node, "behavior")}
+        self._called = {
+            key for node in nodes for key in references(self._document, node, "behavior")
+        }
 
     def arrange(self, arrows: list[Arrow]) -> None:
         export = self._export
@@ -54,11 +70,18 @@ class _Activities:
         export = self._export
         for node in self._nodes:
             around = (*export.owners(node), *node.iterancestors())
-            frame = next((above for above in around if export.kind(above) in ("Activity", *_STRUCTURED)), None)
+            frame = next(
+                (above for above in around if export.kind(above) in ("Activity", *_STRUCTURED)),
+                None,
+            )
             if frame is not None and export.kind(frame) in _STRUCTURED:
                 export.put(node, frame, "node")
         for frame in (node for node in self._nodes if export.kind(node) in _STRUCTURED):
-            keys = (key for feature in ("node", "containedNode") for key in references(self._document, frame, feature))
+            keys = (
+                key
+                for feature in ("node", "containedNode")
+                for key in references(self._document, frame, feature)
+            )
             for node in [export.nodes[key] for key in keys if key in export.nodes]:
                 if export.kind(node).endswith(_NODES) and frame not in node.iterancestors():
                     export.put(node, frame, "node")
@@ -104,7 +127,9 @@ class _Activities:
                 end = export.nodes.get(arrow.node.get(feature, ""))
                 if end is None or (member := self._holder(end)) not in steps:
                     continue
-                if end.getparent() is not steps[member]:  # a pin that is in its action needs no help
+                if (
+                    end.getparent() is not steps[member]
+                ):  # a pin that is in its action needs no help
                     arrow.node.set(feature, export.key(steps[member]))
         inner = {node: node for member in steps.values() for node in member.iterdescendants("node")}
         self._partitions.assign(scenario, steps | inner)
@@ -119,13 +144,19 @@ class _Activities:
             return member
         needed = member in graphs or key in self._called or member in scenario.iterancestors()
         if kind in ("Activity", "InteractionUse") and not needed:
-            retype(document, member, "OpaqueAction")  # a plain step, which keeps its id and so its values
+            retype(
+                document, member, "OpaqueAction"
+            )  # a plain step, which keeps its id and so its values
             export.put(member, scenario, "node")
             return member
-        step = add(document, scenario, "node", "CallBehaviorAction", member, id=f"{key}-step", name=name)
+        step = add(
+            document, scenario, "node", "CallBehaviorAction", member, id=f"{key}-step", name=name
+        )
         if kind in ("Activity", "Interaction", "StateMachine"):
             step.set("behavior", key)
-        elif kind in _DATA or all(export.kind(a.node) == "ObjectFlow" for a in graph.arrows if member in a.ends):
+        elif kind in _DATA or all(
+            export.kind(a.node) == "ObjectFlow" for a in graph.arrows if member in a.ends
+        ):
             retype(document, step, "CentralBufferNode")
         else:
             retype(document, step, "OpaqueAction")
@@ -147,7 +178,11 @@ class _Activities:
             if joins or forks:
                 retype(document, bar, "JoinNode" if joins else "ForkNode")
             if joins and forks and owner is not None:
-                add(document, owner, "node", "ForkNode", bar, id=f"{key}-fork", name=bar.get("name"))
-                add(document, scenario, "edge", "ControlFlow", bar, source=key, target=f"{key}-fork")
+                add(
+                    document, owner, "node", "ForkNode", bar, id=f"{key}-fork", name=bar.get("name")
+                )
+                add(
+                    document, scenario, "edge", "ControlFlow", bar, source=key, target=f"{key}-fork"
+                )
                 for edge in edges["source", key]:
                     edge.set("source", f"{key}-fork")

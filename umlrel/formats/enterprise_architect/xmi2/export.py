@@ -18,7 +18,9 @@ from umlrel.xmi.parsing import Node, local_name
 _INVENTED = re.compile(r"EA_(Activity|Interaction|StateMachine|Collaboration)[0-9]*")
 _OWN_DIAGRAMS = ("UseCase", "Class", "Component", "Collaboration", "Package")
 _FLOW_DIAGRAMS = ("Activity", "Collaboration", "InteractionOverview", "Sequence", "Statechart")
-EXPORT_AGAIN = "export the whole model again, with its diagrams and Enterprise Architect's extensions"
+EXPORT_AGAIN = (
+    "export the whole model again, with its diagrams and Enterprise Architect's extensions"
+)
 
 
 def detail(entry: Node | None, child: str, attribute: str) -> str:
@@ -57,7 +59,11 @@ class Diagram:
     @cached_property
     def hidden(self) -> set[str]:
         shapes = self.node.iterfind("elements/element")
-        return {shape.get("subject", "") for shape in shapes if "Hidden=1" in shape.get("style", "").split(";")}
+        return {
+            shape.get("subject", "")
+            for shape in shapes
+            if "Hidden=1" in shape.get("style", "").split(";")
+        }
 
 
 class Export:
@@ -78,7 +84,11 @@ class Export:
         self.nodes: dict[str, Node] = {}
         self._by_type: dict[str, list[Node]] = defaultdict(list)
         # The document's own index would also walk the tool's section, which is most of the file.
-        tops = [top for top in document.root if local_name(top.tag) not in ("Extension", "Documentation")]
+        tops = [
+            top
+            for top in document.root
+            if local_name(top.tag) not in ("Extension", "Documentation")
+        ]
         self.model = tops[0] if tops else document.root
         id_key, type_key = document.id_key, document.type_key
         for node in (node for top in tops for node in top.iter("*")):
@@ -93,14 +103,22 @@ class Export:
 
     def of_kind(self, *endings: str) -> list[Node]:
         """The elements whose class, as exported, ends so. Give `:Name` for exactly one class."""
-        return [node for stated, nodes in self._by_type.items() if stated.endswith(endings) for node in nodes]
+        return [
+            node
+            for stated, nodes in self._by_type.items()
+            if stated.endswith(endings)
+            for node in nodes
+        ]
 
     def entry(self, node: Node) -> Node | None:
         key = self.key(node)
         return self.elements.get(key, self.connectors.get(key))
 
     def label(self, node: Node) -> str:
-        return " ".join(node.get("name", "").split()) or f"{self.kind(node)} at line {self.document.line(node)}"
+        return (
+            " ".join(node.get("name", "").split())
+            or f"{self.kind(node)} at line {self.document.line(node)}"
+        )
 
     def names(self, nodes: Iterable[Node]) -> str:
         return listing(map(self.label, nodes))
@@ -112,7 +130,9 @@ class Export:
     def owners(self, node: Node) -> Iterator[Node]:
         """What the element is under in the tool's browser, from the inside out; packages are not listed."""
         seen = {node}
-        while (owner := self.nodes.get(detail(self.entry(node), "model", "owner"))) is not None and owner not in seen:
+        while (
+            owner := self.nodes.get(detail(self.entry(node), "model", "owner"))
+        ) is not None and owner not in seen:
             yield owner
             seen.add(node := owner)
 
@@ -142,16 +162,24 @@ class Export:
 
     def new_scenario(self, diagram: Diagram, kind: str, near: Node) -> Node:
         """A behaviour for a diagram. It takes the diagram's id, which is the same in every export."""
-        owners = (self.nodes.get(detail(diagram.node, "model", name)) for name in ("parent", "package"))
+        owners = (
+            self.nodes.get(detail(diagram.node, "model", name)) for name in ("parent", "package")
+        )
         owner = next((node for node in owners if self.kind(node) in _OWN_DIAGRAMS), None)
         owner = self.package_of(near) if owner is None else owner
         tag = "ownedBehavior" if self.kind(owner) == "UseCase" else "packagedElement"
-        key = f"{diagram.key}-{kind}" if diagram.key in self.nodes else diagram.key  # one diagram can mix two kinds
-        self.nodes[key] = add(self.document, owner, tag, kind, diagram.node, id=key, name=diagram.name or None)
+        key = (
+            f"{diagram.key}-{kind}" if diagram.key in self.nodes else diagram.key
+        )  # one diagram can mix two kinds
+        self.nodes[key] = add(
+            self.document, owner, tag, kind, diagram.node, id=key, name=diagram.name or None
+        )
         return self.nodes[key]
 
     def package_of(self, node: Node) -> Node:
-        return next((above for above in node.iterancestors() if self.kind(above) == "Package"), self.model)
+        return next(
+            (above for above in node.iterancestors() if self.kind(above) == "Package"), self.model
+        )
 
     def put(self, node: Node, parent: Node, tag: str | None = None) -> None:
         put(self.document, node, parent, tag)

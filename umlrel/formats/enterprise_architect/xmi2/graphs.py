@@ -39,8 +39,19 @@ def read_arrows(export: Export, tag: str, kinds: dict[str, str]) -> list[Arrow]:
     found = dict.fromkeys(export.of_kind(*(f":{kind}" for kind in kinds.values())), False)
     for key, entry in export.connectors.items():
         if key not in export.nodes and (kind := kinds.get(detail(entry, "properties", "ea_type"))):
-            ends = {end: detail(entry, end, export.document.idref_key) for end in ("source", "target")}
-            node = add(export.document, export.model, tag, kind, entry, id=key, name=entry.get("name"), **ends)
+            ends = {
+                end: detail(entry, end, export.document.idref_key) for end in ("source", "target")
+            }
+            node = add(
+                export.document,
+                export.model,
+                tag,
+                kind,
+                entry,
+                id=key,
+                name=entry.get("name"),
+                **ends,
+            )
             export.nodes[key] = node
             found[node] = True
     arrows = []
@@ -59,7 +70,9 @@ class Sorter:
         self._kind = kind
         self._member_of = member_of
         self._behaviours = export.of_kind(f":{kind}")
-        self._hosts = {key: behaviour for behaviour in self._behaviours for key in export.opens(behaviour)[:1]}
+        self._hosts = {
+            key: behaviour for behaviour in self._behaviours for key in export.opens(behaviour)[:1]
+        }
         self._made: dict[Diagram | Node, Node] = {}
 
     def sort(self, nodes: list[Node], arrows: list[Arrow]) -> dict[Node, Graph]:
@@ -67,7 +80,9 @@ class Sorter:
         export = self._export
         erased = {arrow.node: arrow for arrow in arrows if self._erased(arrow)}
         kept = [arrow for arrow in arrows if arrow.node not in erased]
-        pieces = [(piece, self._owner(piece), self._diagram(piece)) for piece in self._pieces(nodes, kept)]
+        pieces = [
+            (piece, self._owner(piece), self._diagram(piece)) for piece in self._pieces(nodes, kept)
+        ]
         drawn = {owner for _, owner, diagram in pieces if diagram}
         graphs: dict[Node, Graph] = defaultdict(Graph)
         for piece, owner, diagram in pieces:
@@ -88,8 +103,12 @@ class Sorter:
         for arrow in erased.values():
             export.leave_out(arrow.node)
             text = f"the arrow {self._ends(arrow)} is in the model, but no diagram shows it; it is left out"
-            for home in (homes[member] for member in map(self._member_of, arrow.ends) if member in homes):
-                assume(self._document, home, text, arrow.node, "delete it from the model, or draw it")
+            for home in (
+                homes[member] for member in map(self._member_of, arrow.ends) if member in homes
+            ):
+                assume(
+                    self._document, home, text, arrow.node, "delete it from the model, or draw it"
+                )
         for behaviour in self._behaviours:
             if export.invented(behaviour) and behaviour not in graphs:
                 export.dissolve(behaviour)
@@ -100,7 +119,9 @@ class Sorter:
 
     def _showing(self, end: Node) -> list[Diagram]:
         export, owner = self._export, end.getparent()
-        if owner is not None and (export.kind(end).endswith(_ON_A_BORDER) or end.tag == "connectionPoint"):
+        if owner is not None and (
+            export.kind(end).endswith(_ON_A_BORDER) or end.tag == "connectionPoint"
+        ):
             return export.showing(end) or export.showing(owner)
         return export.showing(end)
 
@@ -110,7 +131,9 @@ class Sorter:
         if any(showing) and not all(showing):
             return True
         common = [diagram for diagram in showing[0] if diagram in showing[-1]]
-        return bool(common) and all(self._export.key(arrow.node) in diagram.hidden for diagram in common)
+        return bool(common) and all(
+            self._export.key(arrow.node) in diagram.hidden for diagram in common
+        )
 
     def _pieces(self, nodes: list[Node], arrows: list[Arrow]) -> Iterator[Graph]:
         """The connected parts."""
@@ -118,7 +141,10 @@ class Sorter:
         for arrow in arrows:
             for end in arrow.ends:
                 touching.setdefault(self._member_of(end), []).append(arrow)
-        order = {node: position for position, node in enumerate([*touching, *(arrow.node for arrow in arrows)])}
+        order = {
+            node: position
+            for position, node in enumerate([*touching, *(arrow.node for arrow in arrows)])
+        }
         seen: set[Node] = set()
         for start in touching:
             if start in seen:
@@ -137,7 +163,9 @@ class Sorter:
     def _owner(self, piece: Graph) -> Node | None:
         """The user's own behaviour that most of the piece is in, and that is not one of its steps."""
         owners = Counter(self._owner_of(member) for member in piece.members)
-        return next((owner for owner, _ in owners.most_common() if owner not in piece.members), None)
+        return next(
+            (owner for owner, _ in owners.most_common() if owner not in piece.members), None
+        )
 
     def _owner_of(self, member: Node) -> Node | None:
         export = self._export
@@ -162,14 +190,23 @@ class Sorter:
                 self._made[diagram] = host
             return self._made[diagram]
         above = (node for member in piece.members for node in member.iterancestors())
-        invented = next((node for node in above if export.kind(node) == self._kind and export.invented(node)), None)
+        invented = next(
+            (node for node in above if export.kind(node) == self._kind and export.invented(node)),
+            None,
+        )
         if invented is not None:
             return invented
         package = export.package_of(first)
         if package not in self._made:
             key = f"{export.key(package)}-{self._kind}"
             self._made[package] = add(
-                self._document, package, "packagedElement", self._kind, first, id=key, name=package.get("name")
+                self._document,
+                package,
+                "packagedElement",
+                self._kind,
+                first,
+                id=key,
+                name=package.get("name"),
             )
         return self._made[package]
 
@@ -189,27 +226,55 @@ class Sorter:
     def _check(self, scenario: Node, graph: Graph) -> None:
         export, document = self._export, self._document
         main = self._diagram(graph)
-        others = {d: None for m in graph.members if main not in self._showing(m) for d in self._showing(m)}
-        for arrow in (arrow for arrow in graph.arrows if main and export.key(arrow.node) in main.hidden):
-            others.update((diagram, None) for diagram in self._showing(arrow.ends[0]) if diagram is not main)
+        others = {
+            d: None for m in graph.members if main not in self._showing(m) for d in self._showing(m)
+        }
+        for arrow in (
+            arrow for arrow in graph.arrows if main and export.key(arrow.node) in main.hidden
+        ):
+            others.update(
+                (diagram, None) for diagram in self._showing(arrow.ends[0]) if diagram is not main
+            )
         if main and others:
             names = listing(diagram.name for diagram in (main, *others))
             cause = f"diagrams {names} share elements or an owner, and are read as one flow"
-            doubt(document, scenario, cause, main.node, "give each diagram its own elements, and call what they share")
-        if not main and export.entry(scenario) is None and len(list(self._pieces(graph.members, graph.arrows))) > 1:
-            cause = (
-                "the file has no diagrams, and its unconnected flows, which may be several diagrams, are read as one"
+            doubt(
+                document,
+                scenario,
+                cause,
+                main.node,
+                "give each diagram its own elements, and call what they share",
             )
+        if (
+            not main
+            and export.entry(scenario) is None
+            and len(list(self._pieces(graph.members, graph.arrows))) > 1
+        ):
+            cause = "the file has no diagrams, and its unconnected flows, which may be several diagrams, are read as one"
             doubt(document, scenario, cause, scenario, EXPORT_AGAIN)
         members = set(graph.members)
         for frame in dict.fromkeys(self._owner_of(member) for member in graph.members):
             if frame is not None and frame in members:
                 cause = f"arrows lead both to '{export.label(frame)}' and across its border; it counts as one step"
-                doubt(document, scenario, cause, frame, "connect the arrows either to it or to the nodes inside it")
+                doubt(
+                    document,
+                    scenario,
+                    cause,
+                    frame,
+                    "connect the arrows either to it or to the nodes inside it",
+                )
         for arrow in graph.arrows:
             if arrow.recovered:
                 text = f"the arrow {self._ends(arrow)} is only in the tool's own section, and is read without its guard"
                 assume(document, scenario, text, arrow.node)
-            if detail(export.entry(arrow.node), "properties", "direction").startswith(("Destination", "Bi-")):
+            if detail(export.entry(arrow.node), "properties", "direction").startswith(
+                ("Destination", "Bi-")
+            ):
                 cause = f"the arrow {self._ends(arrow)} has had its direction changed, and is read as it is exported"
-                doubt(document, scenario, cause, arrow.node, "draw it again from its source to its target")
+                doubt(
+                    document,
+                    scenario,
+                    cause,
+                    arrow.node,
+                    "draw it again from its source to its target",
+                )

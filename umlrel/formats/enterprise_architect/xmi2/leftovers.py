@@ -9,7 +9,16 @@ from umlrel.formats.uml_xmi.xmi2 import is_flow_part
 from umlrel.xmi.parsing import Node
 
 #: The tool's own names for the nodes of a flow.
-_NODES = ("Action", "Activity", "Decision", "Event", "MergeNode", "State", "StateNode", "Synchronization")
+_NODES = (
+    "Action",
+    "Activity",
+    "Decision",
+    "Event",
+    "MergeNode",
+    "State",
+    "StateNode",
+    "Synchronization",
+)
 
 
 def report_leftovers(export: Export) -> None:

@@ -6,7 +6,16 @@ from umlrel.formats.enterprise_architect.xmi2.export import Export
 from umlrel.formats.uml_xmi.rewriting import references
 from umlrel.xmi.parsing import Node
 
-_CLASSIFIERS = ("Actor", "Artifact", "Class", "Component", "Device", "ExecutionEnvironment", "Interface", "Node")
+_CLASSIFIERS = (
+    "Actor",
+    "Artifact",
+    "Class",
+    "Component",
+    "Device",
+    "ExecutionEnvironment",
+    "Interface",
+    "Node",
+)
 
 
 def mend_lifelines(export: Export) -> None:

@@ -21,7 +21,11 @@ Plan = dict[Node, Place]
 
 def events(export: Export, message: Node) -> list[Node]:
     ends = (export.nodes.get(message.get(end, "")) for end in ("sendEvent", "receiveEvent"))
-    return [end for end in ends if end is not None and export.kind(end).endswith("OccurrenceSpecification")]
+    return [
+        end
+        for end in ends
+        if end is not None and export.kind(end).endswith("OccurrenceSpecification")
+    ]
 
 
 def plan_of(export: Export, diagram: Diagram, items: list[Node], scenario: Node) -> Plan:
@@ -39,7 +43,11 @@ class _Planner:
         self._boxes: dict[Node, Box] = {}
         for item in items:
             points = detail(export.entry(item), "extendedProperties", "sequence_points")
-            if box := diagram.shapes.get(export.key(item)) if item in self._shapes else message_box(points):
+            if (
+                box := diagram.shapes.get(export.key(item))
+                if item in self._shapes
+                else message_box(points)
+            ):
                 self._boxes[item] = box
 
     def plan(self) -> Plan:
@@ -52,7 +60,9 @@ class _Planner:
                 cause = f"the contents of {self._export.names(framed)} cannot be checked against the diagram"
                 self._doubt(cause, framed[0], EXPORT_AGAIN)
             return {item: exported[item] for item in self._in_exported_order()}
-        nesting = Nesting(frames, {item: box for item, box in self._boxes.items() if item not in frames})
+        nesting = Nesting(
+            frames, {item: box for item, box in self._boxes.items() if item not in frames}
+        )
         self._compare(nesting, frames, exported)
         return {item: nesting.place[item] for item in self._in_drawn_order()}
 
@@ -60,15 +70,28 @@ class _Planner:
         doubt(self._export.document, self._scenario, cause, like, hint)
 
     def _order_messages(self) -> None:
-        stated = {message: detail(self._export.entry(message), "appearance", "seqno") for message in self._messages}
-        numbers = {message: int(text) for message, text in stated.items() if text.isdecimal() and len(text) < 10}
-        heights = {message: self._boxes[message].top for message in self._messages if message in self._boxes}
+        stated = {
+            message: detail(self._export.entry(message), "appearance", "seqno")
+            for message in self._messages
+        }
+        numbers = {
+            message: int(text)
+            for message, text in stated.items()
+            if text.isdecimal() and len(text) < 10
+        }
+        heights = {
+            message: self._boxes[message].top
+            for message in self._messages
+            if message in self._boxes
+        }
         if len(numbers) == len(self._messages):
             self._messages.sort(key=lambda message: (numbers[message], heights.get(message, 0)))
         elif len(heights) == len(self._messages):
             self._messages.sort(key=heights.__getitem__)
         else:
-            self._doubt("the file does not give the order of the messages", self._messages[0], EXPORT_AGAIN)
+            self._doubt(
+                "the file does not give the order of the messages", self._messages[0], EXPORT_AGAIN
+            )
             return
         for earlier, later in pairwise(message for message in self._messages if message in heights):
             if heights[later] < heights[earlier]:
@@ -102,9 +125,7 @@ class _Planner:
         export = self._export
         moved = [item for item in self._in_drawn_order() if nesting.place[item] != exported[item]]
         if moved:
-            text = (
-                f"the export and the diagram put {export.names(moved)} in different operands; the diagram is followed"
-            )
+            text = f"the export and the diagram put {export.names(moved)} in different operands; the diagram is followed"
             hint = "make each frame wide enough to hold both ends of its messages"
             assume(export.document, self._scenario, text, moved[0], hint)
         # With heights that do not add up, only the export's agreement vouches for a border.
@@ -120,14 +141,20 @@ class _Planner:
             self._doubt(cause, frame, "drag the borders between its operands, then export it again")
         if nesting.ambiguous:
             cause = f"frames overlap around {export.names(nesting.ambiguous)}, and the smallest is taken to hold them"
-            self._doubt(cause, nesting.ambiguous[0], "draw each frame wholly inside one operand, or apart")
+            self._doubt(
+                cause, nesting.ambiguous[0], "draw each frame wholly inside one operand, or apart"
+            )
 
     def _in_drawn_order(self) -> list[Node]:
         ranks: dict[Node, tuple[int, int, float]]
         ranks = {message: (position, 1, 0) for position, message in enumerate(self._messages)}
         for shape in self._shapes:
             top = self._boxes[shape].top
-            below = (position for position, message in enumerate(self._messages) if self._boxes[message].top >= top)
+            below = (
+                position
+                for position, message in enumerate(self._messages)
+                if self._boxes[message].top >= top
+            )
             ranks[shape] = (next(below, len(self._messages)), 0, top)
         return sorted(ranks, key=ranks.__getitem__)
 
@@ -136,7 +163,13 @@ class _Planner:
         lines = {item: self._export.document.line(self._anchor(item)) or 0 for item in self._items}
         ranks = {message: (position, 1, 0) for position, message in enumerate(self._messages)}
         for shape in self._shapes:
-            inside = [message for message in self._messages if shape in self._anchor(message).iterancestors()]
-            after = inside or [message for message in self._messages if lines[message] > lines[shape]]
+            inside = [
+                message
+                for message in self._messages
+                if shape in self._anchor(message).iterancestors()
+            ]
+            after = inside or [
+                message for message in self._messages if lines[message] > lines[shape]
+            ]
             ranks[shape] = (ranks[after[0]][0] if after else len(self._messages), 0, lines[shape])
         return sorted(ranks, key=ranks.__getitem__)

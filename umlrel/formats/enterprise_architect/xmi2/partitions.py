@@ -17,7 +17,9 @@ class Partitions:
     def __init__(self, export: Export) -> None:
         self._export = export
         self._document = export.document
-        self._groups = dict.fromkeys(export.of_kind(":ActivityPartition", ":InterruptibleActivityRegion"))
+        self._groups = dict.fromkeys(
+            export.of_kind(":ActivityPartition", ":InterruptibleActivityRegion")
+        )
         self._listed: dict[Node, list[Node]] = defaultdict(list)
         self._homes: dict[Node, Node] = {}
         for group in self._groups:
@@ -46,7 +48,9 @@ class Partitions:
         export = self._export
         stated = [export.nodes.get(key) for key in references(self._document, node, "inPartition")]
         found = (*self._listed.get(node, ()), *stated, next(export.owners(node), None))
-        return list(dict.fromkeys(group for group in found if group is not None and group in self._groups))
+        return list(
+            dict.fromkeys(group for group in found if group is not None and group in self._groups)
+        )
 
     def _drawn(self, node: Node) -> list[Node]:
         """The groups that the node's centre lies in, the smallest first."""
@@ -54,7 +58,11 @@ class Partitions:
         for diagram in export.showing(node):
             box = diagram.shapes.get(export.key(node))
             for group in self._groups if box else ():
-                if box and (lane := diagram.shapes.get(export.key(group))) and lane.holds_centre_of(box):
+                if (
+                    box
+                    and (lane := diagram.shapes.get(export.key(group)))
+                    and lane.holds_centre_of(box)
+                ):
                     found[group] = lane.area
         return sorted(found, key=found.__getitem__)
 
@@ -68,7 +76,9 @@ class Partitions:
         regions: dict[Node, None] = {}
         for element, step in steps.items():
             listed, drawn = self._exported(element), self._drawn(element)
-            regions.update(dict.fromkeys(group for group in (*listed, *drawn) if not self._is_partition(group)))
+            regions.update(
+                dict.fromkeys(group for group in (*listed, *drawn) if not self._is_partition(group))
+            )
             listed, drawn = self._innermost(listed), self._innermost(drawn)
             # A partition that is drawn around nodes afterwards does not come to own them.
             if drawn and set(drawn) != set(listed) and export.kind(step).endswith("Action"):
@@ -79,12 +89,17 @@ class Partitions:
             for partition in drawn or listed:
                 self._adopt(scenario, partition)
         for region in regions:
-            add(self._document, scenario, "group", export.kind(region), region, name=export.label(region))
+            add(
+                self._document,
+                scenario,
+                "group",
+                export.kind(region),
+                region,
+                name=export.label(region),
+            )
             export.leave_out(region)
         if moved:
-            text = (
-                f"the export and the diagram put {export.names(moved)} in different partitions; the diagram is followed"
-            )
+            text = f"the export and the diagram put {export.names(moved)} in different partitions; the diagram is followed"
             assume(self._document, scenario, text, moved[0], "drag each into its partition again")
 
     def _adopt(self, scenario: Node, partition: Node) -> None:
@@ -94,4 +109,10 @@ class Partitions:
             self._export.put(outermost, scenario, "group")
         elif self._homes[outermost] is not scenario and outermost is not partition:
             cause = f"partition '{self._export.label(outermost)}' also serves another diagram, and gives no values here"
-            doubt(self._document, scenario, cause, partition, "give each diagram its own nested partitions")
+            doubt(
+                self._document,
+                scenario,
+                cause,
+                partition,
+                "give each diagram its own nested partitions",
+            )

@@ -10,7 +10,9 @@ from umlrel.xmi.parsing import Node
 _FEATURES = {
     "InteractionUse": "refersTo",
     "State": "submachine",
-    **dict.fromkeys(("Action", "OpaqueAction", "CallBehaviorAction", "StructuredActivityNode"), "behavior"),
+    **dict.fromkeys(
+        ("Action", "OpaqueAction", "CallBehaviorAction", "StructuredActivityNode"), "behavior"
+    ),
 }
 
 
@@ -19,18 +21,32 @@ def link_diagrams(export: Export) -> None:
     exported = export.of_kind(*(f":{kind}" for kind in (*_FEATURES, *BEHAVIOURS)))
     for node in exported:
         feature = _FEATURES.get(export.kind(node))
-        scenario = next((above for above in node.iterancestors() if export.kind(above) in BEHAVIOURS), None)
-        if feature is None or scenario is None or node.find("node") is not None or node.find("region/*") is not None:
+        scenario = next(
+            (above for above in node.iterancestors() if export.kind(above) in BEHAVIOURS), None
+        )
+        if (
+            feature is None
+            or scenario is None
+            or node.find("node") is not None
+            or node.find("region/*") is not None
+        ):
             continue
         stated = [export.nodes.get(key) for key in references(export.document, node, feature)]
-        if any(target is None or export.kind(target) in (*BEHAVIOURS, "OpaqueBehavior") for target in stated):
+        if any(
+            target is None or export.kind(target) in (*BEHAVIOURS, "OpaqueBehavior")
+            for target in stated
+        ):
             continue
         if (target := _target(export, node, scenario)) is None:
             continue
         if feature == "behavior":
             retype(export.document, node, "CallBehaviorAction")
         keys = export.copies.get(export.key(node), ())
-        copies = [other for other in export.model.iter("fragment", "node") if export.key(other) in keys] if keys else []
+        copies = (
+            [other for other in export.model.iter("fragment", "node") if export.key(other) in keys]
+            if keys
+            else []
+        )
         for caller in (node, *copies):
             for child in caller.findall(feature):
                 caller.remove(child)
@@ -98,6 +114,8 @@ def _add_absent_type(export: Export, key: str, stub: Node | None, name: str, lik
         kind = "Actor" if stub.get("UMLType") == "Actor" else kind
     if not name:
         return
-    export.nodes[key] = add(document, export.model, "packagedElement", kind, like, id=key, name=name)
+    export.nodes[key] = add(
+        document, export.model, "packagedElement", kind, like, id=key, name=name
+    )
     message = f"'{name}' is known by name alone: its package is not in the file"
     export.log.warn("type-external", message, document.location(like), "export the whole model")

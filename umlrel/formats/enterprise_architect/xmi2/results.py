@@ -21,8 +21,13 @@ from umlrel.xmi.splice import Splicer
 MEMO = "<memo>"
 
 
-def write_results(document: Document, normalised: Document, splicer: Splicer, results: Results) -> None:
-    scenarios = {normalised.id_of(node): node for node in normalised.of_type("Activity", "Interaction", "StateMachine")}
+def write_results(
+    document: Document, normalised: Document, splicer: Splicer, results: Results
+) -> None:
+    scenarios = {
+        normalised.id_of(node): node
+        for node in normalised.of_type("Activity", "Interaction", "StateMachine")
+    }
     untouched = {_tag_id(key) for key in scenarios if key and key not in results}
     elements = entries(document, "elements/element")
     prefix = document.xmi_prefix(document.root)
@@ -31,7 +36,10 @@ def write_results(document: Document, normalised: Document, splicer: Splicer, re
     for key, found in results.items():
         if not found or key not in scenarios:
             continue
-        owners = [normalised.id_of(node) or "" for node in (scenarios[key], *scenarios[key].iterancestors())]
+        owners = [
+            normalised.id_of(node) or ""
+            for node in (scenarios[key], *scenarios[key].iterancestors())
+        ]
         text, own_id = f"{result_text(found)}\nscenario = {found[0].scenario}", _tag_id(key)
         if owner := next((owner for owner in owners if owner in elements), None):
             wanted[elements[owner]][own_id] = (
@@ -39,7 +47,10 @@ def write_results(document: Document, normalised: Document, splicer: Splicer, re
                 f'modelElement="{quoted(owner)}"/>'
             )
         else:
-            nodes = (*(document.find(owner) for owner in owners if owner), *document.root.iterfind("{*}Model"))
+            nodes = (
+                *(document.find(owner) for owner in owners if owner),
+                *document.root.iterfind("{*}Model"),
+            )
             wanted[next((node for node in nodes if node is not None), document.root)][own_id] = (
                 f'<ownedComment {prefix}:type="uml:Comment" {prefix}:id="{own_id}" body="{quoted(text)}"/>'
             )
@@ -59,7 +70,9 @@ def write_results(document: Document, normalised: Document, splicer: Splicer, re
 
 def _tag_id(scenario_id: str) -> str:
     """The tool wants a GUID."""
-    return "EAID_" + str(uuid.uuid5(uuid.NAMESPACE_URL, f"urn:umlrel:{scenario_id}")).upper().replace("-", "_")
+    return "EAID_" + str(
+        uuid.uuid5(uuid.NAMESPACE_URL, f"urn:umlrel:{scenario_id}")
+    ).upper().replace("-", "_")
 
 
 def _earlier(document: Document) -> list[tuple[Node, Node]]:
@@ -69,8 +82,14 @@ def _earlier(document: Document) -> list[tuple[Node, Node]]:
         for entry in document.root.iterfind("{*}Extension/elements/element")
         for tag in entry.iterfind(f"tags/tag[@name='{RESULT_TAG}']")
     ]
-    comments = (comment for comment in document.root.iter("ownedComment") if is_result(comment_body(comment)))
-    return tags + [(comment, owner) for comment in comments if (owner := comment.getparent()) is not None]
+    comments = (
+        comment
+        for comment in document.root.iter("ownedComment")
+        if is_result(comment_body(comment))
+    )
+    return tags + [
+        (comment, owner) for comment in comments if (owner := comment.getparent()) is not None
+    ]
 
 
 def _insert(splicer: Splicer, holder: Node, markups: list[str]) -> None:
@@ -85,5 +104,7 @@ def _insert(splicer: Splicer, holder: Node, markups: list[str]) -> None:
 def _remove_echoes(document: Document, splicer: Splicer, changed: set[str | None]) -> None:
     """Some releases export every tag a second time, as a stereotype application, which would keep the old result."""
     for echo in document.root.iter(f"{{*}}{RESULT_TAG}"):
-        if any(local_name(name).startswith("base_") and key in changed for name, key in echo.items()):
+        if any(
+            local_name(name).startswith("base_") and key in changed for name, key in echo.items()
+        ):
             splicer.remove(echo)

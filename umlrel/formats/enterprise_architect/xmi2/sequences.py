@@ -27,13 +27,20 @@ class _Sequences:
         self._diagrams = dict(export.diagrams)
         self._contents: dict[Diagram, list[Node]] = defaultdict(list)
         # In an interaction overview, refs are the steps of an activity.
-        steps = {edge.get(end) for edge in export.of_kind(":ControlFlow") for end in ("source", "target")}
+        steps = {
+            edge.get(end) for edge in export.of_kind(":ControlFlow") for end in ("source", "target")
+        }
         #: The interaction that each message and shape was exported in.
         self._origin = {
             item: origin
             for item in export.of_kind(":Message", *_SHAPES)
             if export.key(item) not in steps
-            if (origin := next((a for a in item.iterancestors() if export.kind(a) == "Interaction"), None)) is not None
+            if (
+                origin := next(
+                    (a for a in item.iterancestors() if export.kind(a) == "Interaction"), None
+                )
+            )
+            is not None
         }
         self._interactions = interactions
         self._merged: dict[Node, dict[Diagram, None]] = defaultdict(dict)
@@ -63,7 +70,9 @@ class _Sequences:
             self._report_lost(diagram, scenarios[diagram])
             export.scenarios[diagram.key] = scenarios[diagram]
         for origin in self._interactions:
-            self._finish(origin, strays[origin], [scenarios[diagram] for diagram in self._merged[origin]])
+            self._finish(
+                origin, strays[origin], [scenarios[diagram] for diagram in self._merged[origin]]
+            )
         for scenario in dict.fromkeys((*self._interactions, *scenarios.values())):
             self._report_conditions(scenario)
 
@@ -94,8 +103,17 @@ class _Sequences:
         export = self._export
         candidates = list(self._merged[self._origin[shape]])
         # A frame's entry names the diagram that it is on, but a ref's names the one that it runs.
-        frames = (frame for frame in (shape, *shape.iterancestors()) if export.kind(frame) == "CombinedFragment")
-        stated = next(filter(None, (detail(export.entry(f), "extendedProperties", "diagram") for f in frames)), "")
+        frames = (
+            frame
+            for frame in (shape, *shape.iterancestors())
+            if export.kind(frame) == "CombinedFragment"
+        )
+        stated = next(
+            filter(
+                None, (detail(export.entry(f), "extendedProperties", "diagram") for f in frames)
+            ),
+            "",
+        )
         if stated:
             candidates = [diagram for diagram in candidates if diagram.key == stated]
         return candidates if len(candidates) == 1 and not candidates[0].exported else []
@@ -104,7 +122,9 @@ class _Sequences:
         """The user's own Interaction, if this is its only diagram, since values may be on it."""
         export, first = self._export, self._contents[diagram][0]
         for interaction in self._interactions:
-            drawn = [merged.key for merged in self._merged[interaction]] or export.opens(interaction)
+            drawn = [merged.key for merged in self._merged[interaction]] or export.opens(
+                interaction
+            )
             if drawn == [diagram.key] and not export.invented(interaction):
                 interaction.set("name", interaction.get("name") or diagram.name)
                 return interaction
@@ -113,7 +133,9 @@ class _Sequences:
     def _build(self, scenario: Node, plan: Plan) -> None:
         export = self._export
         own = {item: self._own(item, scenario) for item in plan}
-        for node in own.values():  # out of the way first, as the drawing may nest frames the other way round
+        for node in (
+            own.values()
+        ):  # out of the way first, as the drawing may nest frames the other way round
             export.put(node, scenario)
         for item, place in plan.items():
             parent = scenario if place is None else own[place[0]].findall("operand")[place[1]]
@@ -144,7 +166,9 @@ class _Sequences:
             entry = export.elements.get(key, export.connectors.get(key))
             kind = detail(entry, "properties", "sType") or detail(entry, "properties", "ea_type")
             message = kind == "Sequence" and key in export.connectors
-            if entry is not None and (message or kind in ("InteractionFragment", "InteractionOccurrence")):
+            if entry is not None and (
+                message or kind in ("InteractionFragment", "InteractionOccurrence")
+            ):
                 cause = f"a {'message' if message else 'frame'} of the diagram is missing from the exported interaction"
                 doubt(self._document, scenario, cause, entry, EXPORT_AGAIN)
 
@@ -169,7 +193,9 @@ class _Sequences:
         for scenario in scenarios if shapes else ():
             if all(diagram.exported for diagram in self._merged[origin]):
                 text = f"the model holds frames that are on no diagram, and they are left out: {export.names(shapes)}"
-                assume(document, scenario, text, shapes[0], "delete them from the model, or draw them")
+                assume(
+                    document, scenario, text, shapes[0], "delete them from the model, or draw them"
+                )
             else:
                 cause = f"the file does not say which diagram {export.names(shapes)} belong to, and they are left out"
                 doubt(document, scenario, cause, shapes[0], EXPORT_AGAIN)

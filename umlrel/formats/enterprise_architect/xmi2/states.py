@@ -43,7 +43,14 @@ def _fill(export: Export, machine: Node, graph: Graph, graphs: dict[Node, Graph]
         if is_machine and (member in graphs or member in machine.iterancestors()):
             renamed[key] = f"{key}-state"
             add(
-                document, region, "subvertex", "State", member, id=renamed[key], name=member.get("name"), submachine=key
+                document,
+                region,
+                "subvertex",
+                "State",
+                member,
+                id=renamed[key],
+                name=member.get("name"),
+                submachine=key,
             )
         elif is_machine:  # drawn as a state, with nothing in it
             retype(document, member, "State")
@@ -71,7 +78,13 @@ def _fill(export: Export, machine: Node, graph: Graph, graphs: dict[Node, Graph]
 
 
 def _is_in(export: Export, vertex: Node, machine: Node) -> bool:
-    return next((above for above in vertex.iterancestors() if export.kind(above) == "StateMachine"), None) is machine
+    return (
+        next(
+            (above for above in vertex.iterancestors() if export.kind(above) == "StateMachine"),
+            None,
+        )
+        is machine
+    )
 
 
 def _forget_effects(export: Export, key: str) -> None:

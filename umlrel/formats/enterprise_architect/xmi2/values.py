@@ -49,7 +49,9 @@ def _value(text: str, notes: str = "") -> str:
     return ("".join(rest) or notes if value.strip() in (MEMO, f"{MEMO}*") else value).strip()
 
 
-def _read_applications(export: Export, stereotypes: dict[tuple[str, str], Node]) -> Counter[tuple[str, str, str]]:
+def _read_applications(
+    export: Export, stereotypes: dict[tuple[str, str], Node]
+) -> Counter[tuple[str, str, str]]:
     """The base, name and value of each tag that a stereotype application repeats."""
     applied: Counter[tuple[str, str, str]] = Counter()
     for application in (*export.document.root, *export.model):
@@ -91,9 +93,19 @@ def _read_notes(export: Export, key: str, entry: Node) -> None:
     document = export.document
     if detail(entry, "properties", "sType") not in ("Note", "Text"):
         bases = " ".join(_bases(export, key))
-        add(document, export.model, "ownedComment", "Comment", entry, annotatedElement=bases, body=_plain(text))
+        add(
+            document,
+            export.model,
+            "ownedComment",
+            "Comment",
+            entry,
+            annotatedElement=bases,
+            body=_plain(text),
+        )
     elif key not in export.nodes:
-        export.nodes[key] = add(document, export.model, "ownedComment", "Comment", entry, id=key, body=text)
+        export.nodes[key] = add(
+            document, export.model, "ownedComment", "Comment", entry, id=key, body=text
+        )
 
 
 def _read_diagram_notes(export: Export, key: str, scenario: Node) -> None:
@@ -108,7 +120,9 @@ def _attach_notes(export: Export) -> None:
     document = export.document
     notes = {key: node for key, node in export.nodes.items() if node.tag == "ownedComment"}
     linked: dict[str, list[str]] = {
-        key: re.findall(r"idref[0-9]+=([^;]+)", detail(export.entry(note), "extendedProperties", "relatedlinks"))
+        key: re.findall(
+            r"idref[0-9]+=([^;]+)", detail(export.entry(note), "extendedProperties", "relatedlinks")
+        )
         for key, note in notes.items()
     }
     for connector in export.connectors.values() if notes else ():
@@ -117,7 +131,10 @@ def _attach_notes(export: Export) -> None:
             for note_key, other in (ends, ends[::-1]):
                 linked.get(note_key, []).append(other)
     for key, note in notes.items():
-        targets = [*references(document, note, "annotatedElement"), *(k for k in linked[key] if k in export.nodes)]
+        targets = [
+            *references(document, note, "annotatedElement"),
+            *(k for k in linked[key] if k in export.nodes),
+        ]
         targets += [copy for target in targets for copy in export.copies.get(target, ())]
         for child in note.findall("annotatedElement"):
             if child.get(document.idref_key):

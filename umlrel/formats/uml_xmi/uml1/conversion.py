@@ -78,7 +78,9 @@ def _tags(output: Output) -> None:
         for tag in filter(tool.gives_a_value, tags):
             if tag.name != "documentation":
                 for node in output.counterparts(old):
-                    add_tagged_value(output.document, output.key(node), tag.name, tag.value, tag.node)
+                    add_tagged_value(
+                        output.document, output.key(node), tag.name, tag.value, tag.node
+                    )
             elif kind(old) != "Comment":  # there it is the note's own text
                 _note(output, tag.node, tag.value, [old])
     for tag in filter(tool.gives_a_value, tool.unowned_tags()):
@@ -92,11 +94,22 @@ def _note(output: Output, note: Node, text: str, targets: list[Target]) -> None:
     keys = [
         key
         for target in targets
-        for key in ([target] if isinstance(target, str) else map(output.key, output.counterparts(target)))
+        for key in (
+            [target] if isinstance(target, str) else map(output.key, output.counterparts(target))
+        )
     ]
     if keys:
         annotated = " ".join(dict.fromkeys(keys))
-        output.add(output.document.root, "ownedComment", "Comment", note, annotatedElement=annotated, body=text)
+        output.add(
+            output.document.root,
+            "ownedComment",
+            "Comment",
+            note,
+            annotatedElement=annotated,
+            body=text,
+        )
     elif marked:
         message = "this note is attached to nothing, so its values are not used"
-        output.tool.log.warn("value-ignored", message, output.document.location(note), "attach it to its element")
+        output.tool.log.warn(
+            "value-ignored", message, output.document.location(note), "attach it to its element"
+        )

@@ -33,14 +33,24 @@ class _Interaction:
                 self._fragment(item, container, depth)
             else:
                 target = None if item.holder is None else self._output.behaviour(item.holder)
-                self._output.convert(item.node, container, "fragment", "InteractionUse", refersTo=target)
+                self._output.convert(
+                    item.node, container, "fragment", "InteractionUse", refersTo=target
+                )
 
     def _fragment(self, fragment: Fragment, container: Node, depth: int) -> None:
         output, old = self._output, fragment.node
-        node = output.convert(old, container, "fragment", "CombinedFragment", interactionOperator=fragment.operator)
+        node = output.convert(
+            old, container, "fragment", "CombinedFragment", interactionOperator=fragment.operator
+        )
         for number, operand in enumerate(fragment.operands, 1):
             if operand.node is None:
-                built = output.add(node, "operand", "InteractionOperand", old, id=f"{output.key(node)}.operand{number}")
+                built = output.add(
+                    node,
+                    "operand",
+                    "InteractionOperand",
+                    old,
+                    id=f"{output.key(node)}.operand{number}",
+                )
             else:
                 built = output.convert(operand.node, node, "operand", "InteractionOperand")
             output.guard(built, "InteractionConstraint", operand.guard, old)
@@ -48,7 +58,9 @@ class _Interaction:
 
     def _message(self, message: Message, container: Node) -> None:
         output, old = self._output, message.node
-        node = output.convert(old, self._interaction, "message", "Message", name=message.name or None)
+        node = output.convert(
+            old, self._interaction, "message", "Message", name=message.name or None
+        )
         key = output.key(node)
         if message.reply:
             node.set("messageSort", "reply")
@@ -59,7 +71,14 @@ class _Interaction:
         for feature, end in (("sendEvent", message.sender), ("receiveEvent", message.receiver)):
             event = f"{key}.{feature}"
             covered = None if end is None else self._lifeline(end)
-            output.add(container, "fragment", "MessageOccurrenceSpecification", old, id=event, covered=covered)
+            output.add(
+                container,
+                "fragment",
+                "MessageOccurrenceSpecification",
+                old,
+                id=event,
+                covered=covered,
+            )
             node.set(feature, event)
 
     def _frame(self, message: Message, key: str, container: Node) -> Node:
@@ -92,7 +111,9 @@ class _Interaction:
             output, tool = self._output, self._tool
             if tool.uml2_class(role) in CLASSIFIERS:  # drawn itself, and not through a role
                 key = f"{output.key(self._interaction)}.{tool.source.id_of(role)}"
-                node = output.add(self._interaction, "lifeline", "Lifeline", role, id=key, name=tool.name(role))
+                node = output.add(
+                    self._interaction, "lifeline", "Lifeline", role, id=key, name=tool.name(role)
+                )
                 represents: str | None = output.key(output.structure(role))
             else:
                 node = output.convert(role, self._interaction, "lifeline", "Lifeline")

@@ -31,8 +31,12 @@ class _Builder:
         self._inputs = Counter(transition.target for transition in self._flows)
         self._outputs = Counter(transition.source for transition in self._flows)
 
-    def _convert(self, vertex: Vertex, parent: Node, tag: str, uml_type: str, **attributes: str | None) -> Node:
-        node = self._output.convert(vertex.node, parent, tag, uml_type, name=vertex.name or None, **attributes)
+    def _convert(
+        self, vertex: Vertex, parent: Node, tag: str, uml_type: str, **attributes: str | None
+    ) -> Node:
+        node = self._output.convert(
+            vertex.node, parent, tag, uml_type, name=vertex.name or None, **attributes
+        )
         self._ids[vertex.node] = self._output.key(node)
         return node
 
@@ -47,12 +51,20 @@ class _Builder:
 
     def _label(self, transition: Transition) -> str | None:
         trigger = self._tool.source.one(transition.node, "trigger")
-        return self._tool.name(transition.node) or (None if trigger is None else self._tool.name(trigger)) or None
+        return (
+            self._tool.name(transition.node)
+            or (None if trigger is None else self._tool.name(trigger))
+            or None
+        )
 
     def _unknown(self, vertex: Vertex) -> None:
         what = f"{self._tool.uml2_class(vertex.node)} '{vertex.name}'"
         hint = "draw it as an action, a state or a control node"
-        self._graph.doubt(f"{what} has no meaning here, and control passes through it at no cost", vertex.node, hint)
+        self._graph.doubt(
+            f"{what} has no meaning here, and control passes through it at no cost",
+            vertex.node,
+            hint,
+        )
 
 
 class _Activity(_Builder):
@@ -68,7 +80,9 @@ class _Activity(_Builder):
             self._node(vertex, self._activity)
         for flow in self._graph.transitions:
             if flow.internal:
-                self._graph.doubt("an internal transition is taken never to fire", flow.node, "draw it as a flow")
+                self._graph.doubt(
+                    "an internal transition is taken never to fire", flow.node, "draw it as a flow"
+                )
             else:
                 self._edge(flow)
         self._partitions()
@@ -104,16 +118,27 @@ class _Activity(_Builder):
         key = f"{own}.{uml_type}"
         self._output.add(parent, "node", uml_type, vertex.node, id=key, name=vertex.name or None)
         source, target = (key, own) if before else (own, key)
-        self._output.add(self._activity, "edge", "ControlFlow", vertex.node, source=source, target=target)
+        self._output.add(
+            self._activity, "edge", "ControlFlow", vertex.node, source=source, target=target
+        )
         return key
 
     def _edge(self, flow: Transition) -> None:
         source, target = self._end(flow.source), self._end(flow.target)
         if not flow.carries_data:
-            source, target = self._after.get(flow.source, source), self._before.get(flow.target, target)
+            source, target = (
+                self._after.get(flow.source, source),
+                self._before.get(flow.target, target),
+            )
         uml_type = "ObjectFlow" if flow.carries_data else "ControlFlow"
         edge = self._output.convert(
-            flow.node, self._activity, "edge", uml_type, name=self._label(flow), source=source, target=target
+            flow.node,
+            self._activity,
+            "edge",
+            uml_type,
+            name=self._label(flow),
+            source=source,
+            target=target,
         )
         self._output.guard(edge, "OpaqueExpression", flow.guard, flow.node)
         if flow.weight:
@@ -133,7 +158,9 @@ class _Activity(_Builder):
                     self._activity if outer is None else partition(outer, depth + 1),
                     "group" if outer is None else "subpartition",
                     "ActivityPartition",
-                    node=" ".join(self._ids[member] for member in lane.members if member in self._ids),
+                    node=" ".join(
+                        self._ids[member] for member in lane.members if member in self._ids
+                    ),
                     represents=self._output.classifier(self._graph, lane.node, lane.represents),
                 )
             return built[lane.node]
@@ -177,13 +204,17 @@ class _Machine(_Builder):
 
     def _vertex(self, vertex: Vertex, region: Node) -> None:
         if vertex.kind in ("state", "action", "region"):
-            state = self._convert(vertex, region, "subvertex", "State", submachine=self._called(vertex))
+            state = self._convert(
+                vertex, region, "subvertex", "State", submachine=self._called(vertex)
+            )
             self._behaviours(vertex.node, state, "entry", "doActivity", "exit")
             self._regions(vertex.children, state, vertex.node)
         elif vertex.kind == "final":
             self._convert(vertex, region, "subvertex", "FinalState")
         else:
-            self._convert(vertex, region, "subvertex", "Pseudostate", kind=self._pseudostate(vertex))
+            self._convert(
+                vertex, region, "subvertex", "Pseudostate", kind=self._pseudostate(vertex)
+            )
 
     def _pseudostate(self, vertex: Vertex) -> str:
         if vertex.kind == "bar":

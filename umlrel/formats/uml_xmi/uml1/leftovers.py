@@ -32,7 +32,11 @@ def report_leftovers(output: Output, drawings: list[Drawing]) -> None:
 
 def _scenarios(output: Output, part: Node) -> Iterator[Node]:
     """Those that hold the part in the file, or that hold something that it is tied to."""
-    for old in (*part.iterancestors(), *output.tool.source.all(part, *_TIES), *output.tool.showing(part)):
+    for old in (
+        *part.iterancestors(),
+        *output.tool.source.all(part, *_TIES),
+        *output.tool.showing(part),
+    ):
         if old in output.scenarios:
             yield output.scenarios[old]
         for node in output.made.get(old, ()):

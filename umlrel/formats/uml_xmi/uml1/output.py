@@ -20,7 +20,14 @@ CLASSIFIERS = ("Class", "Component", "Actor", "Interface", "Artifact", "UseCase"
 _KEPT = {*CLASSIFIERS, "Model", "Package", "Operation", "Association", "Dependency", "Usage"}
 _RENAMED = {"Subsystem": "Component", "AssociationRole": "Association", "EAStub": "Class"}
 # Containers that a user never sees, and that would only lengthen qualified names.
-_UNSEEN = ("Collaboration", "ActivityModel", "ActivityGraph", "StateMachine", "CompositeState", "Interaction")
+_UNSEEN = (
+    "Collaboration",
+    "ActivityModel",
+    "ActivityGraph",
+    "StateMachine",
+    "CompositeState",
+    "Interaction",
+)
 
 
 class Output:
@@ -40,17 +47,31 @@ class Output:
         self._holders = dict.fromkeys(holders)
         self._copies = Counter(list(self._holders))
 
-    def add(self, parent: Node, tag: str, uml_type: str | None, like: Node, /, **attributes: str | None) -> Node:
+    def add(
+        self, parent: Node, tag: str, uml_type: str | None, like: Node, /, **attributes: str | None
+    ) -> Node:
         node = add(self.document, parent, tag, uml_type, like, **attributes)
-        if (line := self.document.lines[node]) and line < 0xFFFF:  # messages about references ask the node itself
+        if (
+            line := self.document.lines[node]
+        ) and line < 0xFFFF:  # messages about references ask the node itself
             node.sourceline = line  # type: ignore[misc]
         return node
 
-    def convert(self, old: Node, parent: Node, tag: str, uml_type: str, /, **attributes: str | None) -> Node:
+    def convert(
+        self, old: Node, parent: Node, tag: str, uml_type: str, /, **attributes: str | None
+    ) -> Node:
         """The counterpart of an old element, with its id, and later its tags and notes."""
         self._copies[old] += 1
-        key = self.tool.source.id_of(old) + (f".{self._copies[old]}" if self._copies[old] > 1 else "")
-        node = self.add(parent, tag, uml_type, old, **{"id": key, "name": self.tool.name(old) or None, **attributes})
+        key = self.tool.source.id_of(old) + (
+            f".{self._copies[old]}" if self._copies[old] > 1 else ""
+        )
+        node = self.add(
+            parent,
+            tag,
+            uml_type,
+            old,
+            **{"id": key, "name": self.tool.name(old) or None, **attributes},
+        )
         self.made[old].append(node)
         return node
 
@@ -62,13 +83,26 @@ class Output:
         if text and uml_type == "OpaqueExpression":
             self.add(parent, "guard", uml_type, like, body=text)
         elif text:
-            self.add(self.add(parent, "guard", uml_type, like), "specification", "OpaqueExpression", like, body=text)
+            self.add(
+                self.add(parent, "guard", uml_type, like),
+                "specification",
+                "OpaqueExpression",
+                like,
+                body=text,
+            )
 
     def scenario(self, drawing: Drawing, uml_type: str) -> Node:
         holder = drawing.holder
         owner = self._owner(holder, 0)
         tag = "ownedBehavior" if self.document.type_of(owner) in CLASSIFIERS else "packagedElement"
-        node = self.add(owner, tag, uml_type, holder, id=self.tool.source.id_of(holder), name=drawing.name or None)
+        node = self.add(
+            owner,
+            tag,
+            uml_type,
+            holder,
+            id=self.tool.source.id_of(holder),
+            name=drawing.name or None,
+        )
         self.scenarios[holder] = node
         return node
 
@@ -101,12 +135,18 @@ class Output:
         if old not in self._structure:
             stated = self.tool.uml2_class(old)
             uml_type = _RENAMED.get(stated) or (stated if stated in _KEPT else "Element")
-            self._structure[old] = self.convert(old, self._owner(old, depth), "packagedElement", uml_type)
+            self._structure[old] = self.convert(
+                old, self._owner(old, depth), "packagedElement", uml_type
+            )
         return self._structure[old]
 
     def _owner(self, old: Node, depth: int) -> Node:
         owner = self.tool.owner(old)
-        while owner is not None and depth <= MAX_DEPTH and (kind(owner) in _UNSEEN or owner in self._holders):
+        while (
+            owner is not None
+            and depth <= MAX_DEPTH
+            and (kind(owner) in _UNSEEN or owner in self._holders)
+        ):
             owner, depth = self.tool.owner(owner), depth + 1
         if depth > MAX_DEPTH:
             raise self.tool.too_deep(old)

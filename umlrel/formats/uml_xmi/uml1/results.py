@@ -36,26 +36,41 @@ class _Writer:
         metamodel = source.root.find("XMI.header/XMI.metamodel")
         old = metamodel is not None and metamodel.get("xmi.version", "") < "1.4"
         self._inline = tool.names_tags_inline or old
-        self._definition = next((d for d in source.of_kind("TagDefinition") if tool.name(d) == RESULT_TAG), None)
+        self._definition = next(
+            (d for d in source.of_kind("TagDefinition") if tool.name(d) == RESULT_TAG), None
+        )
 
     def write(self, results: Results) -> None:
         source, tags = self._source, self._tool.tags
         unnamed = {
-            source.id_of(n): n for n in source.of_kind("ActivityGraph", "ActivityModel", "StateMachine", "Interaction")
+            source.id_of(n): n
+            for n in source.of_kind("ActivityGraph", "ActivityModel", "StateMachine", "Interaction")
         }
-        holders = {key: node for key in results if (node := unnamed.get(key, source.find(key))) is not None}
+        holders = {
+            key: node for key in results if (node := unnamed.get(key, source.find(key))) is not None
+        }
         for key, holder in holders.items():
             self._write(holder, key, results[key])
         written = [holder for key, holder in holders.items() if results[key]]
-        others = (tag for node, found in tags.items() if node not in holders.values() for tag in found)
+        others = (
+            tag for node, found in tags.items() if node not in holders.values() for tag in found
+        )
         if written and not self._inline and self._definition is None:
             self._define(written[0])
         needed = written or any(tag.name == RESULT_TAG for tag in others)
-        if not needed and self._definition is not None and self._definition.get("xmi.id") == _DEFINITION_ID:
+        if (
+            not needed
+            and self._definition is not None
+            and self._definition.get("xmi.id") == _DEFINITION_ID
+        ):
             self._splicer.remove(self._definition)
 
     def _write(self, holder: Node, key: str, found: Sequence[Result]) -> None:
-        earlier = list(dict.fromkeys(tag.node for tag in self._tool.tags.get(holder, ()) if tag.name == RESULT_TAG))
+        earlier = list(
+            dict.fromkeys(
+                tag.node for tag in self._tool.tags.get(holder, ()) if tag.name == RESULT_TAG
+            )
+        )
         for stale in earlier[bool(found) :]:
             wrapper = stale.getparent()
             alone = wrapper is not None and kind(wrapper) == "taggedValue" and len(wrapper) == 1
@@ -81,19 +96,37 @@ class _Writer:
 
     def _markup(self, holder: Node, key: str, earlier: Node | None, text: str) -> str:
         name = self._name(holder, _EXTENSIONS, "TaggedValue")
-        attributes = f' xmi.id="{quoted((earlier is not None and earlier.get("xmi.id")) or result_id(key))}"'
+        attributes = (
+            f' xmi.id="{quoted((earlier is not None and earlier.get("xmi.id")) or result_id(key))}"'
+        )
         parent = None if earlier is None else earlier.getparent()
-        if parent is not None and kind(parent) != "taggedValue":  # the tool has moved it out of its element
+        if (
+            parent is not None and kind(parent) != "taggedValue"
+        ):  # the tool has moved it out of its element
             attributes += f' modelElement="{quoted(key)}"'
         if not self._inline:
-            definition = _DEFINITION_ID if self._definition is None else self._source.id_of(self._definition)
-            reference = f'<{self._name(holder, _CORE, "TagDefinition")} xmi.idref="{quoted(definition)}"/>'
+            definition = (
+                _DEFINITION_ID if self._definition is None else self._source.id_of(self._definition)
+            )
+            reference = (
+                f'<{self._name(holder, _CORE, "TagDefinition")} xmi.idref="{quoted(definition)}"/>'
+            )
             value = f"<{name}.dataValue>{escape(text)}</{name}.dataValue>"
-            return _element(name, [value, _element(f"{name}.type", [reference])], f'{attributes} name="{RESULT_TAG}"')
+            return _element(
+                name,
+                [value, _element(f"{name}.type", [reference])],
+                f'{attributes} name="{RESULT_TAG}"',
+            )
         if name.startswith(_EXTENSIONS):
             fields = (("tag", RESULT_TAG), ("value", escape(text)))
-            return _element(name, [f"<{name}.{field}>{value}</{name}.{field}>" for field, value in fields], attributes)
-        return f'<{name}{attributes} tag="{RESULT_TAG}" value="{quoted(self._tool.encoded(text))}"/>'
+            return _element(
+                name,
+                [f"<{name}.{field}>{value}</{name}.{field}>" for field, value in fields],
+                attributes,
+            )
+        return (
+            f'<{name}{attributes} tag="{RESULT_TAG}" value="{quoted(self._tool.encoded(text))}"/>'
+        )
 
     def _define(self, holder: Node) -> None:
         """UML 1.4 names a tag by a definition, which goes into the outermost package."""

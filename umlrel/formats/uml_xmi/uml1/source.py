@@ -29,12 +29,16 @@ def wrappers(node: Node, *features: str) -> list[Node]:
 def raw_text(node: Node, feature: str) -> str:
     if (value := node.get(feature)) is not None:
         return value
-    return next((child.get("xmi.value") or child.text or "" for child in wrappers(node, feature)), "")
+    return next(
+        (child.get("xmi.value") or child.text or "" for child in wrappers(node, feature)), ""
+    )
 
 
 def enclosing(node: Node) -> Iterator[Node]:
     """The model elements around one, from the inside out."""
-    return (above for above in node.iterancestors() if kind(above)[:1].isupper() and above.tag != "XMI")
+    return (
+        above for above in node.iterancestors() if kind(above)[:1].isupper() and above.tag != "XMI"
+    )
 
 
 class Source:
@@ -66,7 +70,9 @@ class Source:
             return key
         if node not in self._given_ids:
             name = kind(node)
-            self._given_ids.update({other: f"{name}.{n}" for n, other in enumerate(self.of_kind(name), 1)})
+            self._given_ids.update(
+                {other: f"{name}.{n}" for n, other in enumerate(self.of_kind(name), 1)}
+            )
         return self._given_ids.get(node, kind(node))
 
     def targets(self, node: Node, *features: str) -> list[Target]:
@@ -74,7 +80,10 @@ class Source:
         found: list[Target] = []
         for feature in features:
             text = node.get(feature, "")
-            found += [self._by_id.get(key, key) for key in ([text] if text in self._by_id else text.split())]
+            found += [
+                self._by_id.get(key, key)
+                for key in ([text] if text in self._by_id else text.split())
+            ]
         for child in (child for wrapper in wrappers(node, *features) for child in wrapper):
             key = child.get("xmi.idref") or child.get("href")
             found.append(child if key is None else self._by_id.get(key.removeprefix("#"), key))
@@ -85,7 +94,9 @@ class Source:
 
     def all(self, node: Node, *features: str) -> list[Node]:
         """Those of the targets that are in the file."""
-        return list(dict.fromkeys(t for t in self.targets(node, *features) if not isinstance(t, str)))
+        return list(
+            dict.fromkeys(t for t in self.targets(node, *features) if not isinstance(t, str))
+        )
 
     def one(self, node: Node, *features: str) -> Node | None:
         return next(iter(self.all(node, *features)), None)

@@ -5,7 +5,15 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict
 
-from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH, Exchange, Graph, Lane, Message, Transition, Vertex
+from umlrel.formats.uml_xmi.uml1.drawings import (
+    MAX_DEPTH,
+    Exchange,
+    Graph,
+    Lane,
+    Message,
+    Transition,
+    Vertex,
+)
 from umlrel.formats.uml_xmi.uml1.source import Target, enclosing, kind
 from umlrel.formats.uml_xmi.uml1.tool import Tool
 from umlrel.xmi.parsing import Node
@@ -62,14 +70,22 @@ def read_graph(tool: Tool, machine: Node) -> Graph:
         data = ends != drawn or any(
             not isinstance(e, str) and e in vertices and vertices[e].kind == "object" for e in ends
         )
-        graph.transitions.append(Transition(node, ends[0], ends[1], tool.guard(node), carries_data=data))
+        graph.transitions.append(
+            Transition(node, ends[0], ends[1], tool.guard(node), carries_data=data)
+        )
     for node, vertex in vertices.items():
         vertex.calls = source.target(node, "submachine")
         if tool.text(node, "isDynamic") == "true":
-            cause = f"'{vertex.name}' runs once for each of a list of arguments, but is counted once"
+            cause = (
+                f"'{vertex.name}' runs once for each of a list of arguments, but is counted once"
+            )
             graph.doubt(cause, node, "give it a count")
         if lost := [key for key in source.targets(node, "outgoing") if isinstance(key, str)]:
-            graph.doubt(f"the transition '{lost[0]}' out of '{vertex.name}' is not in the file", node, "draw it again")
+            graph.doubt(
+                f"the transition '{lost[0]}' out of '{vertex.name}' is not in the file",
+                node,
+                "draw it again",
+            )
     _mark_regions(tool, graph, tops)
     graph.lanes = _lanes(tool, machine)
     return graph
@@ -92,11 +108,19 @@ def _label(tool: Tool, node: Node) -> str:
 
 def _mark_regions(tool: Tool, graph: Graph, tops: list[Node]) -> None:
     """A region is a composite state inside a concurrent one. Tools set the flags loosely, so it must be unconnected."""
-    connected = {end for transition in graph.transitions for end in (transition.source, transition.target)}
-    families = [*((top, graph.vertices) for top in tops), *((v.node, v.children) for v in graph.everything())]
+    connected = {
+        end for transition in graph.transitions for end in (transition.source, transition.target)
+    }
+    families = [
+        *((top, graph.vertices) for top in tops),
+        *((v.node, v.children) for v in graph.everything()),
+    ]
     for parent, children in families:
         for child in children:
-            flagged = "true" in (tool.text(parent, "isConcurrent"), tool.text(child.node, "isRegion"))
+            flagged = "true" in (
+                tool.text(parent, "isConcurrent"),
+                tool.text(child.node, "isRegion"),
+            )
             if flagged and kind(child.node) == "CompositeState" and child.node not in connected:
                 child.kind = "region"
 
@@ -104,34 +128,54 @@ def _mark_regions(tool: Tool, graph: Graph, tops: list[Node]) -> None:
 def _lanes(tool: Tool, machine: Node) -> list[Lane]:
     source = tool.source
     nodes = source.all(machine, "partition")
-    nodes += [p for p in source.of_kind("Partition") if p not in nodes and source.one(p, "activityGraph") is machine]
+    nodes += [
+        p
+        for p in source.of_kind("Partition")
+        if p not in nodes and source.one(p, "activityGraph") is machine
+    ]
     outer: dict[Node, Node | None] = {node: source.one(node, "superPartition") for node in nodes}
     for node in nodes:
         for inner in source.all(node, "subGroup"):
             nodes += [] if inner in outer else [inner]
             outer[inner] = node
     # Astah puts the lanes of each direction under a partition that is not drawn.
-    hidden = {node for node in outer.values() if node is not None and outer.get(node) is None and _is_axis(tool, node)}
+    hidden = {
+        node
+        for node in outer.values()
+        if node is not None and outer.get(node) is None and _is_axis(tool, node)
+    }
     return [
-        Lane(node, source.all(node, "contents"), None if outer[node] in hidden else outer[node], tool.classifier(node))
+        Lane(
+            node,
+            source.all(node, "contents"),
+            None if outer[node] in hidden else outer[node],
+            tool.classifier(node),
+        )
         for node in nodes
         if node not in hidden
     ]
 
 
 def _is_axis(tool: Tool, partition: Node) -> bool:
-    return tool.text(partition, "isDimension") == "true" or tool.name(partition).rstrip("0123456789") == "Dimension"
+    return (
+        tool.text(partition, "isDimension") == "true"
+        or tool.name(partition).rstrip("0123456789") == "Dimension"
+    )
 
 
 def read_message(tool: Tool, node: Node) -> Message:
     source = tool.source
-    message = Message(node, source.target(node, "sender"), source.target(node, "receiver"), tool.name(node))
+    message = Message(
+        node, source.target(node, "sender"), source.target(node, "receiver"), tool.name(node)
+    )
     message.condition = tool.guard(node)
     if (action := source.one(node, "action", "dispatchAction")) is not None:
         message.reply = kind(action) == "ReturnAction"
         message.operation = source.one(action, "operation")
         called = "" if message.operation is None else tool.name(message.operation)
-        message.name = message.name or called or tool.expression(action, "script") or tool.name(action)
+        message.name = (
+            message.name or called or tool.expression(action, "script") or tool.name(action)
+        )
         if recurrence := tool.expression(action, "recurrence"):
             # As drawn, `*[i := 1..n]` is an iteration and `[x > 0]` a condition.
             message.repeated = recurrence.startswith("*") or ".." in recurrence
@@ -142,8 +186,13 @@ def read_message(tool: Tool, node: Node) -> Message:
 def read_exchange(tool: Tool, interaction: Node) -> Exchange:
     names = [tool.name(node) for node in (interaction, *list(enclosing(interaction))[:1])]
     # ArgoUML gives every interaction the same name, and shows that of its collaboration.
-    exchange = Exchange(interaction, next((name for name in names if name not in ("", "newInteraction")), names[0]))
-    exchange.items += [read_message(tool, node) for node in causal_order(tool, exchange, messages_of(tool, exchange))]
+    exchange = Exchange(
+        interaction, next((name for name in names if name not in ("", "newInteraction")), names[0])
+    )
+    exchange.items += [
+        read_message(tool, node)
+        for node in causal_order(tool, exchange, messages_of(tool, exchange))
+    ]
     return exchange
 
 
@@ -157,21 +206,32 @@ def read_stimuli(tool: Tool) -> list[Exchange]:
     exchanges = []
     for holder, stimuli in groups.items():
         exchange = Exchange(holder, tool.name(holder))
-        exchange.items += [read_message(tool, node) for node in causal_order(tool, exchange, stimuli)]
+        exchange.items += [
+            read_message(tool, node) for node in causal_order(tool, exchange, stimuli)
+        ]
         exchanges.append(exchange)
     return exchanges
 
 
 def messages_of(tool: Tool, exchange: Exchange) -> list[Node]:
-    for lost in (key for key in tool.source.targets(exchange.holder, "message") if isinstance(key, str)):
-        exchange.doubt(f"the message '{lost}' is not in the file", exchange.holder, "export the whole model again")
+    for lost in (
+        key for key in tool.source.targets(exchange.holder, "message") if isinstance(key, str)
+    ):
+        exchange.doubt(
+            f"the message '{lost}' is not in the file",
+            exchange.holder,
+            "export the whole model again",
+        )
     return tool.source.all(exchange.holder, "message")
 
 
 def causal_order(tool: Tool, exchange: Exchange, messages: list[Node]) -> list[Node]:
     """Each message after its predecessors and its activator, and otherwise as in the file."""
     position = {node: index for index, node in enumerate(messages)}
-    waiting = {node: set(tool.source.all(node, "predecessor", "activator")) & position.keys() for node in messages}
+    waiting = {
+        node: set(tool.source.all(node, "predecessor", "activator")) & position.keys()
+        for node in messages
+    }
     followers: dict[Node, list[Node]] = defaultdict(list)
     for node, earlier in waiting.items():
         for before in earlier:
@@ -190,5 +250,7 @@ def causal_order(tool: Tool, exchange: Exchange, messages: list[Node]) -> list[N
             if not waiting[node]:
                 heapq.heappush(ready, position[node])
     if circular := [node for node in messages if waiting[node]]:
-        exchange.doubt("some messages are their own predecessors", circular[0], "set their order again")
+        exchange.doubt(
+            "some messages are their own predecessors", circular[0], "set their order again"
+        )
     return ordered + circular

@@ -95,7 +95,9 @@ class Tool:
 
     def owner(self, node: Node) -> Node | None:
         context = self.source.one(node, "context", "representedClassifier")
-        if context is not None and kind(context) == "UseCase":  # its share and requirement are the diagram's
+        if (
+            context is not None and kind(context) == "UseCase"
+        ):  # its share and requirement are the diagram's
             return context
         return next(enclosing(node), None)
 
@@ -147,7 +149,9 @@ class Tool:
             return name
         definition = self.source.target(node, "type")
         if not isinstance(definition, str):
-            return (definition is not None and self.name(definition)) or self.name(node) or "unnamed"
+            return (
+                (definition is not None and self.name(definition)) or self.name(node) or "unnamed"
+            )
         if "/default-uml14.xmi#" in definition and definition[-4:] in _STANDARD_TAGS:
             return _STANDARD_TAGS[definition[-4:]]
         if name := self.name(node):
@@ -172,13 +176,17 @@ class Tool:
             if kind(node) == "Stereotype":
                 yield from ((base, self.name(node)) for base in source.all(node, "extendedElement"))
             else:
-                yield from ((node, self.name(stereotype)) for stereotype in source.all(node, "stereotype"))
+                yield from (
+                    (node, self.name(stereotype)) for stereotype in source.all(node, "stereotype")
+                )
 
     def notes(self) -> Iterator[tuple[Node, str, list[Target]]]:
         """Each note, its text, and what it is attached to."""
         source = self.source
         comments = source.of_kind("Comment")
-        attached: dict[Node, list[Target]] = {c: source.targets(c, "annotatedElement") for c in comments}
+        attached: dict[Node, list[Target]] = {
+            c: source.targets(c, "annotatedElement") for c in comments
+        }
         for node in source.elements() if comments else ():
             for comment in source.all(node, "comment"):
                 attached.setdefault(comment, []).append(node)
@@ -190,4 +198,9 @@ class Tool:
 
     def too_deep(self, node: Node) -> UmlrelError:
         message = f"'{self.name(node) or self.source.id_of(node)}' is inside itself, or nested over {MAX_DEPTH} deep"
-        return error("limit-nesting", message, self.document.location(node), "flatten the model, or export it again")
+        return error(
+            "limit-nesting",
+            message,
+            self.document.location(node),
+            "flatten the model, or export it again",
+        )
