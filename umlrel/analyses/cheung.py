@@ -23,15 +23,15 @@ from umlrel.model.behaviours import (
     Behaviour,
     Cause,
     Graph,
-    Once,
     Parallel,
+    PerRun,
     Recover,
     Repeat,
     Sequence,
+    Simultaneous,
     Step,
     Structure,
-    Together,
-    Typed,
+    TypedFailure,
     While,
     descendants,
 )
@@ -70,17 +70,17 @@ class CheungWalker(Walker):
         return Outcome(success, {FAILED: failure, BLAME: failure * self.numbers.marker(cause)})
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
-        if isinstance(behaviour, Typed):
+        if isinstance(behaviour, TypedFailure):
             return self._typed(behaviour, parts[0])
-        if isinstance(behaviour, Together):
+        if isinstance(behaviour, Simultaneous):
             return together(parts)
         if isinstance(behaviour, Structure):
             return self._structure(behaviour, parts)
-        if isinstance(behaviour, Once):
+        if isinstance(behaviour, PerRun):
             return self._once(behaviour, parts[0])
         return super().combine(behaviour, parts)
 
-    def _once(self, once: Once, part: Outcome) -> Outcome:
+    def _once(self, once: PerRun, part: Outcome) -> Outcome:
         up, down = part.success, part.stopped
         drawn = once in self.repeated and up != 0.0 and down != 0.0
         if drawn:
@@ -107,7 +107,9 @@ class CheungWalker(Walker):
         """The group's own cause, if splitting its blame would take every state of many hosts."""
         if group.cause is None or not self.repeated:
             return None
-        count = sum(isinstance(node, Once) and node in self.repeated for node in descendants(group))
+        count = sum(
+            isinstance(node, PerRun) and node in self.repeated for node in descendants(group)
+        )
         if count <= _MOST_HOSTS_TOLD_APART:
             return None
         self.numbers.log.warn(
@@ -126,7 +128,7 @@ class CheungWalker(Walker):
             needs += self._needs.get(node, ())
         return tuple(needs)
 
-    def _typed(self, node: Typed, part: Outcome) -> Outcome:
+    def _typed(self, node: TypedFailure, part: Outcome) -> Outcome:
         amounts = [self.numbers[weight].value for weight in node.weights] or [part.stopped]
         if node.relative:
             even = is_zero(whole := add_up(amounts))
@@ -149,7 +151,7 @@ def _always_run(behaviour: Behaviour) -> tuple[Behaviour, ...]:
 
 def _met_again(scenario: BoundScenario, nodes: list[Behaviour]) -> set[Behaviour]:
     """The behaviours that a run may meet more than once. For the others, once a run and each time are the same."""
-    if not any(isinstance(node, Once) for node in nodes):
+    if not any(isinstance(node, PerRun) for node in nodes):
         return set()
     whole = scenario.bodies[scenario.scenario.element]
     uses = Counter([whole, *(part for node in nodes for part in scenario.below(node))])

@@ -4,12 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 
-from umlrel.model.behaviours import Behaviour, Call, Recover, Step, Structure, Typed, descendants
+from umlrel.model.behaviours import (
+    Behaviour,
+    Call,
+    Recover,
+    Step,
+    Structure,
+    TypedFailure,
+    descendants,
+)
 from umlrel.model.design import BoundScenario
 from umlrel.model.gates import Gates
 from umlrel.solve.cut_sets import minimal_cut_sets
 
-_Block = Step | Structure | Recover | Typed
+_Block = Step | Structure | Recover | TypedFailure
 #: Ids of failure types, with "" for a failure that has none; or None for all.
 Types = frozenset[str] | None
 
@@ -32,7 +40,9 @@ class _FaultTree:
     def __init__(self, scenario: BoundScenario) -> None:
         self._bodies = scenario.bodies
         self._handles: dict[Hashable, int | None] = {}
-        typed = (node for node in descendants(*scenario.behaviours) if isinstance(node, Typed))
+        typed = (
+            node for node in descendants(*scenario.behaviours) if isinstance(node, TypedFailure)
+        )
         self._types = frozenset(["", *(cause.type_id for node in typed for cause in node.causes)])
         self.gates = Gates()
         #: Stands for "this branch is not needed", which is taken to be false.
@@ -56,7 +66,7 @@ class _FaultTree:
         return () if isinstance(behaviour, _Block) else behaviour.parts
 
     def _block(self, block: _Block, types: Types) -> int | None:
-        if isinstance(block, Typed):
+        if isinstance(block, TypedFailure):
             wanted = types is None or any(cause.type_id in types for cause in block.causes)
             return self.needs(block.parts[0]) if wanted else None
         if isinstance(block, Recover):

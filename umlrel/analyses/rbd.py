@@ -11,7 +11,7 @@ from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated
 from umlrel.model.behaviours import (
     Behaviour,
     Cause,
-    Once,
+    PerRun,
     Recover,
     Repeat,
     Step,
@@ -50,7 +50,7 @@ class _Diagram:
         ]
 
     def _outcome(self, block: Behaviour) -> Outcome:
-        if isinstance(block, Step | Once):
+        if isinstance(block, Step | PerRun):
             return self._exact.outcome(block)
         if isinstance(block, Structure):
             return self._exact.combine(block, [self._outcome(part) for part in block.parts])
@@ -74,7 +74,7 @@ class _Diagram:
         owners: dict[Cause, list[Behaviour]] = {}
         for block in blocks:
             steps = descendants(
-                block, parts=lambda node: () if isinstance(node, Once) else node.parts
+                block, parts=lambda node: () if isinstance(node, PerRun) else node.parts
             )
             for cause in {step.cause for step in steps if isinstance(step, Step) and step.cause}:
                 owners.setdefault(cause, []).append(block)
@@ -105,7 +105,7 @@ def _product(blocks: list[tuple[Behaviour, Outcome, Outcome]]) -> Outcome:
 def _name(block: Behaviour) -> Cause:
     if isinstance(block, Recover):
         return Cause("recovery", block.name)
-    if isinstance(block, Once):
+    if isinstance(block, PerRun):
         return block.cause if block.cause.kind == "host" else Cause("lifetime", block.cause.name)
     assert isinstance(block, Step | Structure | Repeat) and block.block
     return Cause("group" if isinstance(block, Structure) else block.block.kind, block.block.name)

@@ -12,7 +12,7 @@ from umlrel.analyses.envelope import envelope
 from umlrel.analyses.spread import at_means, with_spread
 from umlrel.engine.endless import note_endless_cycles
 from umlrel.engine.evaluator import Evaluator, Method, exact_point
-from umlrel.model.behaviours import Cause, Point
+from umlrel.model.behaviours import Cause, PointOfFailure
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
 from umlrel.model.settings import Settings
@@ -183,7 +183,7 @@ def _blame(
 
 def _mean_blame(bounder: Bounder, settings: Settings, failure: float) -> dict[Cause, float]:
     """The shares come from a smaller sample than the mean `failure`, which they are made to add up to."""
-    from umlrel.analyses.propagation import Propagation
+    from umlrel.analyses.focal_elements import Propagation
 
     sums: dict[Cause, float] = {}
     for boxes, masses in Propagation(bounder, settings, 0, _DRAWS_FOR_BLAME).boxes():
@@ -208,6 +208,8 @@ def _points(blame: dict[Cause, float]) -> tuple[FailurePoint, ...]:
         return ()
     found = []
     for cause, share in sorted(blame.items(), key=lambda item: -item[1]):
-        key, name, *kind = cause.point or Point(cause.name, cause.name, "other", "", "untyped")
+        key, name, *kind = cause.point or PointOfFailure(
+            cause.name, cause.name, "other", "", "untyped"
+        )
         found.append(FailurePoint(key, name, cause.name, kind[0], kind[1], kind[2], share))
     return tuple(found)

@@ -10,7 +10,7 @@ from decimal import Decimal
 import numpy as np
 
 from umlrel.analyses.bounds import Bounder
-from umlrel.analyses.propagation import Propagation
+from umlrel.analyses.focal_elements import Propagation
 from umlrel.engine.evaluator import Method, exact_point
 from umlrel.engine.nominal import decisions_of, nominal_values
 from umlrel.engine.numbers import Numbers

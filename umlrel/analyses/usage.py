@@ -16,8 +16,8 @@ from umlrel.model.behaviours import (
     Call,
     Exits,
     Graph,
-    Once,
     Parallel,
+    PerRun,
     Recover,
     Repeat,
     Sequence,
@@ -41,7 +41,7 @@ def block_key(behaviour: Behaviour) -> Hashable | None:
         return behaviour.block
     if isinstance(behaviour, Repeat):
         return behaviour.block and behaviour
-    return behaviour if isinstance(behaviour, Once | Recover) else None
+    return behaviour if isinstance(behaviour, PerRun | Recover) else None
 
 
 class Usage(Walker):

@@ -9,7 +9,15 @@ from umlrel.engine.evaluator import markov
 from umlrel.engine.numbers import Numbers
 from umlrel.engine.outcomes import BLAME, FAILED, NEUTRAL, Lane, Outcome, in_series, untyped
 from umlrel.engine.walker import Walker
-from umlrel.model.behaviours import Behaviour, Once, Recover, Step, Structure, Typed, descendants
+from umlrel.model.behaviours import (
+    Behaviour,
+    PerRun,
+    Recover,
+    Step,
+    Structure,
+    TypedFailure,
+    descendants,
+)
 from umlrel.model.design import BoundScenario
 from umlrel.solve.circuit import apply, fraction
 from umlrel.solve.operations import EXP, EXPM1, LOG_CHANCE
@@ -36,10 +44,10 @@ class _VisitWalker(Walker):
         )
 
     def parts(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
-        return () if isinstance(behaviour, Recover | Structure | Once) else behaviour.parts
+        return () if isinstance(behaviour, Recover | Structure | PerRun) else behaviour.parts
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
-        if isinstance(behaviour, Once):
+        if isinstance(behaviour, PerRun):
             return NEUTRAL
         if isinstance(behaviour, Recover):
             self.numbers.log.warn(
@@ -51,7 +59,7 @@ class _VisitWalker(Walker):
         elif not isinstance(behaviour, Structure):
             return super().combine(behaviour, parts)
         if self._exact.repeated.intersection(
-            n for n in descendants(behaviour) if isinstance(n, Once)
+            n for n in descendants(behaviour) if isinstance(n, PerRun)
         ):
             owner = behaviour if isinstance(behaviour, Recover) else behaviour.block
             self.numbers.log.warn(
@@ -73,12 +81,12 @@ class _HostWalker(CheungWalker):
         return NEUTRAL
 
     def parts(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
-        return () if isinstance(behaviour, Recover | Structure | Once) else behaviour.parts
+        return () if isinstance(behaviour, Recover | Structure | PerRun) else behaviour.parts
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
-        if isinstance(behaviour, Typed):
+        if isinstance(behaviour, TypedFailure):
             return parts[0]
-        if isinstance(behaviour, Once):
+        if isinstance(behaviour, PerRun):
             parts = [self._exact.outcome(behaviour.parts[0])]
         return (
             NEUTRAL
@@ -100,7 +108,7 @@ def visits(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     steps = Outcome(
         apply(EXP, exponent), {FAILED: failure, BLAME: failure * fraction(run(BLAME), run(_HAZARD))}
     )
-    if any(isinstance(node, Once) for node in descendants(*scenario.behaviours)):
+    if any(isinstance(node, PerRun) for node in descendants(*scenario.behaviours)):
         return in_series([_HostWalker(scenario, numbers).solve(), steps])
     # A run that loops for ever fails, whatever its steps are worth.
     return in_series([Outcome(run.success, {FAILED: run(FAILED)}), steps])

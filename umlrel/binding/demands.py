@@ -17,7 +17,7 @@ from umlrel.binding.lifetimes import Lifetimes, survival
 from umlrel.model.behaviours import (
     SKIP,
     Behaviour,
-    Once,
+    PerRun,
     Sequence,
     Step,
     Structure,
@@ -34,7 +34,7 @@ from umlrel.model.values.expressions import Expression, Operation, Parameter, wa
 
 class _Survey(NamedTuple):
     #: The parts that some step gives a demand to.
-    demanded: set[Once]
+    demanded: set[PerRun]
     #: The steps whose demand no part needs.
     idle: list[Element]
     #: What has a demand, but is no step of any run.
@@ -86,22 +86,22 @@ class Demands:
                 return group[0]
         return None
 
-    def _exposed(self, behaviour: Behaviour) -> Iterator[Once]:
+    def _exposed(self, behaviour: Behaviour) -> Iterator[PerRun]:
         """The parts that fail only while they work, once for each place where they are needed."""
-        if not isinstance(behaviour, Once):
+        if not isinstance(behaviour, PerRun):
             for part in behaviour.parts:
                 yield from self._exposed(part)
         elif self._stand_in(behaviour) is not None:
             yield behaviour
 
-    def _stand_in(self, part: Once) -> Parameter | None:
+    def _stand_in(self, part: PerRun) -> Parameter | None:
         for node in descendants(part):
             for value in walk(*node.expressions()):
                 if isinstance(value, Parameter) and value in self._lifetimes.untimed:
                     return value
         return None
 
-    def _state_rule(self, part: Once, execute: Execute, step: Element | None, log: Log) -> None:
+    def _state_rule(self, part: PerRun, execute: Execute, step: Element | None, log: Log) -> None:
         stand_in = self._stand_in(part)
         assert stand_in
         untimed = self._lifetimes.untimed[stand_in]
@@ -131,7 +131,7 @@ class Demands:
             message = f"'{first.name}' has no hostDemand; it is taken to need no time of '{stand_in.name}'"
             log.assume("demand-missing", message, first.location, "give it a hostDemand")
 
-    def _during(self, part: Once, step: Element, hours: Expression) -> Behaviour:
+    def _during(self, part: PerRun, step: Element, hours: Expression) -> Behaviour:
         """The part, for the time of one execution of a step."""
         stand_in = self._stand_in(part)
         assert stand_in
@@ -157,7 +157,7 @@ class Demands:
 
     @cached_property
     def _survey(self) -> _Survey:
-        demanded: set[Once] = set()
+        demanded: set[PerRun] = set()
         is_needed: dict[Element, bool] = {}
         roots = [scenario.behaviour for scenario in self._model.behaviours.values()]
         for node in descendants(*roots):
@@ -182,10 +182,10 @@ class Demands:
 
 
 def _replaced(
-    behaviour: Behaviour, parts: dict[Once, Behaviour], block: Element | None
+    behaviour: Behaviour, parts: dict[PerRun, Behaviour], block: Element | None
 ) -> Behaviour:
     """The behaviour with other parts. What does not change stays the same object, as a host must."""
-    if isinstance(behaviour, Once):
+    if isinstance(behaviour, PerRun):
         return parts.get(behaviour, behaviour)
     inner = tuple(_replaced(part, parts, block) for part in behaviour.parts)
     if inner == behaviour.parts:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
 
-from umlrel.model.behaviours import Behaviour, Once, Sequence, Step, Structure, descendants
+from umlrel.model.behaviours import Behaviour, PerRun, Sequence, Step, Structure, descendants
 from umlrel.model.drawn import Execute
 from umlrel.model.gates import Gates
 
@@ -17,7 +17,7 @@ def share_stand_ins(drawn: Structure, parts: list[Behaviour]) -> Structure:
         part for part, leaf in zip(parts, drawn.parts, strict=True) if isinstance(leaf, Execute)
     ]
     steps = (
-        descendants(group, parts=lambda node: () if isinstance(node, Once) else node.parts)
+        descendants(group, parts=lambda node: () if isinstance(node, PerRun) else node.parts)
         for group in groups
     )
     uses = Counter(

@@ -11,18 +11,18 @@ from umlrel.model.behaviours import (
     SKIP,
     Behaviour,
     Cause,
-    Once,
+    PerRun,
     Recover,
     Sequence,
+    Simultaneous,
     Step,
-    Together,
-    Typed,
+    TypedFailure,
     descendants,
     sequence,
 )
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log, error
-from umlrel.model.drawn import Crossing, Demand, Fallible
+from umlrel.model.drawn import Fallible, HostsNeeded, LinkUse
 from umlrel.model.values.expressions import (
     ONE,
     ZERO,
@@ -72,7 +72,7 @@ class Failures:
         )
         # Hosts and lifetimes from a parameter file stand before the step, and keep their own blame.
         *before, last = bound.parts if isinstance(bound, Sequence) and bound.parts else (bound,)
-        if last is SKIP or isinstance(last, Once):
+        if last is SKIP or isinstance(last, PerRun):
             return bound
         if not drawn.modes and drawn in self._protected:
             message = f"the model gives '{drawn.step.name}' no failure type, so no retry or recovery handles its failure"
@@ -83,7 +83,7 @@ class Failures:
                 "give it a failure description in the model",
             )
         relative = bool(weights) and not (exact and isinstance(last, Step))
-        return sequence([*before, Typed((last,), causes, weights, relative)])
+        return sequence([*before, TypedFailure((last,), causes, weights, relative)])
 
     def _remainder(self, drawn: Fallible, weights: tuple[Expression, ...]) -> Expression:
         rest = complement(total(list(weights)))
@@ -97,17 +97,17 @@ class Failures:
             )
         return rest if least >= 0 else Operation("max", (rest, ZERO))
 
-    def demand(self, drawn: Demand, log: Log) -> Behaviour:
+    def demand(self, drawn: HostsNeeded, log: Log) -> Behaviour:
         checks = []
         for host, cause in drawn.hosts:
             if (bound := self._steps.host(host, log)) is not SKIP:
-                checks.append(self._demands.setdefault(host, Typed((bound,), (cause,))))
+                checks.append(self._demands.setdefault(host, TypedFailure((bound,), (cause,))))
         # One object for one check keeps the circuit small.
         return self._demands.setdefault(
-            drawn.hosts, Together(tuple(checks)) if checks[1:] else sequence(checks)
+            drawn.hosts, Simultaneous(tuple(checks)) if checks[1:] else sequence(checks)
         )
 
-    def crossing(self, drawn: Crossing) -> Behaviour:
+    def crossing(self, drawn: LinkUse) -> Behaviour:
         given = [link for pair in drawn.ends if (link := self._model.connectors.get(pair))]
         links = [*given, *filter(None, [drawn.link])]
         link = self._values.holder(links, *_RELIABILITY)
@@ -116,4 +116,6 @@ class Failures:
         step = self._steps.plain(
             link, self._values.reliability(links), Cause("connector", link.name)
         )
-        return step if step is SKIP else Typed((step,), (drawn.cause._replace(name=link.name),))
+        return (
+            step if step is SKIP else TypedFailure((step,), (drawn.cause._replace(name=link.name),))
+        )

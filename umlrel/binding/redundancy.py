@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from umlrel.binding.lifetimes import Lifetimes
 from umlrel.binding.values import Values
-from umlrel.model.behaviours import SKIP, Behaviour, Cause, Nature, Once, Step, sequence
+from umlrel.model.behaviours import SKIP, Behaviour, Cause, Nature, PerRun, Step, sequence
 from umlrel.model.design import Model, Placement
 from umlrel.model.diagnostics import Log, error, listing
 from umlrel.model.elements import Element
@@ -226,7 +226,7 @@ class Copies:
             return (
                 SKIP
                 if chance is None
-                else Once((Step(owner, chance, cause, label=label),), owner, cause)
+                else PerRun((Step(owner, chance, cause, label=label),), owner, cause)
             )
 
         step = self._step(work, _portion(work.reliability, part), label)
@@ -250,7 +250,7 @@ class Copies:
         cause, copies = Cause("host", host.name), self._count([host], ((),), log)
         required = self._required([host], copies, f"'{host.name}' has {copies} replicas")
         if copies == 1:
-            return Once((Step(host, chance, cause),), host, cause)
+            return PerRun((Step(host, chance, cause),), host, cause)
         gates, beta = Gates(), self._values.get(host, "common_cause")
         own = _portion(chance, beta and complement(beta)) or chance
         leaves = [
@@ -261,7 +261,7 @@ class Copies:
             needed.append(
                 gates.leaf(Step(host, Operation("^", (chance, beta)), cause, label="common cause"))
             )
-        return Once((gates.structure(gates.all(needed), host, cause),), host, cause)
+        return PerRun((gates.structure(gates.all(needed), host, cause),), host, cause)
 
 
 def _whole(parameter: Parameter) -> int:

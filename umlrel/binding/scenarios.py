@@ -38,15 +38,15 @@ from umlrel.model.drawn import (
     Alternatives,
     Branching,
     Broken,
-    Counted,
-    Crossing,
-    Demand,
+    DistributedLoop,
     Execute,
     Fallible,
     Flow,
+    HostsNeeded,
+    LinkUse,
     Loop,
+    LoopBlock,
     Occurrence,
-    Passes,
     Transfer,
     Trial,
     Unreached,
@@ -211,7 +211,7 @@ class Binder:
                 return self._steps.execution(drawn, self._log)
             case Trial():
                 return self._steps.trial(drawn)
-            case Passes(loop=loop):
+            case LoopBlock(loop=loop):
                 count = self._values.get(loop, "count")
                 if count is None:
                     raise error(
@@ -242,13 +242,13 @@ class Binder:
                 return share_stand_ins(drawn, parts)
             case Fallible():
                 return self._failures.execution(drawn, self._log)
-            case Demand():
+            case HostsNeeded():
                 return self._failures.demand(drawn, self._log)
-            case Crossing():
+            case LinkUse():
                 return self._failures.crossing(drawn)
             case Branching():
                 return bind_branching(drawn, parts, self._values, self._steps, self._log)
-            case Counted():
+            case DistributedLoop():
                 return bind_counted(drawn, parts[0], self._values, self._log)
             case Broken(diagnostics) | Unreached(diagnostics):
                 raise UmlrelError(*diagnostics)

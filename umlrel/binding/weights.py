@@ -8,9 +8,17 @@ from umlrel.binding.decisions import decide
 from umlrel.binding.loops import bind_loop
 from umlrel.binding.steps import Steps
 from umlrel.binding.values import Values
-from umlrel.model.behaviours import SKIP, Behaviour, Choice, Decision, Repeat, Typed, sequence
+from umlrel.model.behaviours import (
+    SKIP,
+    Behaviour,
+    Choice,
+    Decision,
+    Repeat,
+    TypedFailure,
+    sequence,
+)
 from umlrel.model.diagnostics import Log, UmlrelError, error
-from umlrel.model.drawn import Branching, Counted, Loop
+from umlrel.model.drawn import Branching, DistributedLoop, Loop
 from umlrel.model.values.expressions import (
     ONE,
     ZERO,
@@ -67,7 +75,7 @@ def live_parts(drawn: Behaviour, values: Values) -> tuple[Behaviour, ...]:
                 part if span(weight).upper else SKIP
                 for part, weight in zip(drawn.parts, weights, strict=True)
             )
-        if isinstance(drawn, Counted):
+        if isinstance(drawn, DistributedLoop):
             given = values.strongest([drawn.loop], *LOOP_RIVALS)
             return (
                 drawn.parts
@@ -89,11 +97,11 @@ def bind_branching(
         return choice
     gap = steps.plain(drawn.owner, covered, drawn.gap._replace(point=None))
     return sequence(
-        [gap if gap is SKIP else Typed((gap,), (drawn.gap,)), choice if covered else SKIP]
+        [gap if gap is SKIP else TypedFailure((gap,), (drawn.gap,)), choice if covered else SKIP]
     )
 
 
-def bind_counted(drawn: Counted, body: Behaviour, values: Values, log: Log) -> Behaviour:
+def bind_counted(drawn: DistributedLoop, body: Behaviour, values: Values, log: Log) -> Behaviour:
     if values.holder([drawn.loop], *LOOP_RIVALS):
         return bind_loop(Loop(drawn.parts, drawn.loop), body, values, log)
     if drawn.diagnostics:

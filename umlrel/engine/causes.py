@@ -9,7 +9,7 @@ from umlrel.model.behaviours import (
     Behaviour,
     Cause,
     Graph,
-    Once,
+    PerRun,
     Step,
     Structure,
     While,
@@ -39,7 +39,7 @@ class Causes:
                 if places[node] == 1:  # a lifetime that others need too is its owner's
                     self._groups.setdefault(node, group.cause)
 
-    def of(self, part: Step | Once) -> Cause | None:
+    def of(self, part: Step | PerRun) -> Cause | None:
         if own := own_row(part):
             return own
         if part.cause and part.cause.kind == "component":
@@ -55,14 +55,14 @@ class Causes:
             return None
         cause = self.of_group(group)
         for node in descendants(group, parts=_outside_hosts):
-            if isinstance(node, Step | Once) and self.of(node) != cause:
+            if isinstance(node, Step | PerRun) and self.of(node) != cause:
                 return None
         return cause
 
 
 def own_row(part: Behaviour) -> Cause | None:
     """That of a common cause or of a missed switch, named as in the cut sets."""
-    step = part.parts[0] if isinstance(part, Once) else part
+    step = part.parts[0] if isinstance(part, PerRun) else part
     if not isinstance(step, Step):
         return None
     if step.nature == "detection":
@@ -73,7 +73,7 @@ def own_row(part: Behaviour) -> Cause | None:
 
 
 def _outside_hosts(node: Behaviour) -> tuple[Behaviour, ...]:
-    return () if isinstance(node, Once) else node.parts
+    return () if isinstance(node, PerRun) else node.parts
 
 
 def can_loop(scenario: BoundScenario) -> bool:

@@ -13,7 +13,7 @@ from umlrel.model.behaviours import (
     Recover,
     Repeat,
     Step,
-    Typed,
+    TypedFailure,
     While,
     descendants,
     fold,
@@ -57,7 +57,7 @@ def _under_partial_handlers(nodes: list[Behaviour]) -> set[Behaviour]:
     raised: dict[Behaviour, frozenset[str]] = {}
 
     def types(node: Behaviour, parts: list[frozenset[str]]) -> frozenset[str]:
-        if isinstance(node, Typed):
+        if isinstance(node, TypedFailure):
             return frozenset(cause.type_id for cause in node.causes)
         return frozenset([""]) if isinstance(node, Step | Call) else frozenset().union(*parts)
 
@@ -74,7 +74,7 @@ def _under_partial_handlers(nodes: list[Behaviour]) -> set[Behaviour]:
     handled = [
         n
         for n in below
-        if isinstance(n, Typed) and any(cause.type_id in caught for cause in n.causes)
+        if isinstance(n, TypedFailure) and any(cause.type_id in caught for cause in n.causes)
     ]
     return {*descendants(*handled), *(node for node in below if not isinstance(node, Step))}
 

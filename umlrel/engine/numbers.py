@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
-from umlrel.model.behaviours import Cause, Once
+from umlrel.model.behaviours import Cause, PerRun
 from umlrel.model.diagnostics import Log
 from umlrel.model.values.expressions import (
     ONE,
@@ -46,7 +46,7 @@ class Numbers:
         self.markers: dict[Cause, Term] = {}
         #: Inputs that are 1 or 0 for a whole run, with their chances. Results are averaged over them.
         self.draws: dict[Term, Chance] = {}
-        self._drawn: dict[Once, Term] = {}
+        self._drawn: dict[PerRun, Term] = {}
         #: For a method that has them: each block, the chance that it is needed, and that it works.
         self.blocks: list[tuple[Cause, Number, Chance]] = []
         self._lowered: dict[Value, Decimal | Chance] = {
@@ -65,7 +65,7 @@ class Numbers:
             self.markers[cause] = Term()
         return self.markers[cause]
 
-    def draw(self, once: Once, chance: Chance) -> Term:
+    def draw(self, once: PerRun, chance: Chance) -> Term:
         if once not in self._drawn:
             self._drawn[once] = Term()
             self.draws[self._drawn[once]] = chance

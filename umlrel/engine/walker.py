@@ -17,15 +17,15 @@ from umlrel.model.behaviours import (
     Decision,
     Graph,
     Leave,
-    Once,
     Parallel,
+    PerRun,
     Recover,
     Repeat,
     Scope,
     Sequence,
     Step,
     Structure,
-    Typed,
+    TypedFailure,
     While,
     fold,
 )
@@ -90,7 +90,7 @@ class Walker(ABC):
                 if self.fails and behaviour.catches:
                     return outcomes.caught(parts[0], parts[1:], behaviour.catches)
                 return outcomes.recovered(*parts) if self.fails else parts[0]
-            case Typed():
+            case TypedFailure():
                 return parts[0]
             case Scope():
                 return outcomes.scoped(parts[0])
@@ -141,7 +141,7 @@ class _CallCounter(Walker):
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
         if isinstance(behaviour, Call):
             return Outcome(1.0, {Lane(behaviour.target, False): 1.0})
-        if isinstance(behaviour, Structure | Once):
+        if isinstance(behaviour, Structure | PerRun):
             return outcomes.in_series(parts)
         return super().combine(behaviour, parts)
 

@@ -20,11 +20,11 @@ from umlrel.engine.outcomes import (
     untyped,
     weighted,
 )
-from umlrel.exports.case import Case
 from umlrel.exports.names import Key, blame_keys, blamed_inside, component_and_step
+from umlrel.exports.worst_case import WorstCase
 from umlrel.model.behaviours import (
     Behaviour,
-    Once,
+    PerRun,
     Recover,
     Repeat,
     Rule,
@@ -81,10 +81,10 @@ class Optional(Node):
 class Whole(Node):
     """A recovery or a counted loop, which has a figure but no diagram. Its parts are its `hosts`."""
 
-    hosts: tuple[Once, ...] = ()
+    hosts: tuple[PerRun, ...] = ()
 
 
-def derive_blocks(case: Case) -> Node:
+def derive_blocks(case: WorstCase) -> Node:
     scenario = case.scenario
     root, outcome = _Builder(case).product(scenario.groups[-1][scenario.scenario.element])
     case.require(*case.mean(outcome), "block diagram")
@@ -107,9 +107,9 @@ def bottom_up(root: Node) -> Iterator[Node]:
 class _Builder:
     """Follows `umlrel.analyses.rbd`: a host is one node everywhere, and a step is a new one in each block."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: WorstCase) -> None:
         self._case = case
-        self._hosts: dict[Once, Node] = {}
+        self._hosts: dict[PerRun, Node] = {}
         self._room = MOST_BLOCKS
 
     def product(self, behaviour: Behaviour) -> tuple[Node, Outcome]:
@@ -138,7 +138,7 @@ class _Builder:
                 outcome=outcome,
                 detection=detection,
             )
-        elif isinstance(block, Once):
+        elif isinstance(block, PerRun):
             if block not in self._hosts:
                 inner = self._block(block.parts[0])[0]
                 detail = ", ".join(
@@ -189,7 +189,7 @@ class _Builder:
     def _whole(self, block: Behaviour, name: str, detail: str, outcome: Outcome) -> Node:
         inside = descendants(block, parts=self._case.scenario.below)
         hosts = tuple(
-            node for node in inside if isinstance(node, Once) and node in self._case.hosts
+            node for node in inside if isinstance(node, PerRun) and node in self._case.hosts
         )
         keys = blamed_inside(block, self._case.scenario)
         parts = tuple(self._block(host)[0] for host in hosts)

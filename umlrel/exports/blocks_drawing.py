@@ -7,10 +7,10 @@ from contextlib import suppress
 
 from umlrel.exports import dot, wiring
 from umlrel.exports.blocks import Network, Node, Optional, Part, Vote, Whole
-from umlrel.exports.case import Case
 from umlrel.exports.dot import Shares
 from umlrel.exports.overview import ranking
 from umlrel.exports.wiring import Shape
+from umlrel.exports.worst_case import WorstCase
 from umlrel.reports.layout import percent
 
 _WIDEST, _DEEPEST = 900, 60
@@ -20,7 +20,9 @@ class _TooLargeError(Exception):
     pass
 
 
-def draw_blocks(case: Case, root: Node, shares: Shares | None, most_nodes: int) -> dot.Document:
+def draw_blocks(
+    case: WorstCase, root: Node, shares: Shares | None, most_nodes: int
+) -> dot.Document:
     for closed in (False, True):
         with suppress(_TooLargeError):
             return _Layout(case, shares, most_nodes, closed).document(root)
@@ -30,7 +32,9 @@ def draw_blocks(case: Case, root: Node, shares: Shares | None, most_nodes: int) 
 class _Layout:
     """With `closed`, a redundant group is one box."""
 
-    def __init__(self, case: Case, shares: Shares | None, most_nodes: int, closed: bool) -> None:
+    def __init__(
+        self, case: WorstCase, shares: Shares | None, most_nodes: int, closed: bool
+    ) -> None:
         self._case = case
         self._shares = shares
         self._room = most_nodes

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, cast
 
 from umlrel.engine.outcomes import Lane, Outcome
-from umlrel.exports.case import Case
 from umlrel.exports.control import Control, Place, Target
 from umlrel.exports.names import title
+from umlrel.exports.worst_case import WorstCase
 from umlrel.model.behaviours import Behaviour, Repeat, fold
 from umlrel.model.diagnostics import Log, error, listing
 from umlrel.solve.elimination import Row, expected_gains
@@ -48,7 +48,7 @@ class _Known(NamedTuple):
 _Ends = list[tuple[Lane | None, float]]
 
 
-def derive_chain(case: Case, log: Log) -> Chain:
+def derive_chain(case: WorstCase, log: Log) -> Chain:
     """A host is drawn when a run first needs it, and is part of the state for as long as it may be needed again."""
     start, states = _Explorer(case, log).explore()
     _end_endless_runs(states)
@@ -58,7 +58,7 @@ def derive_chain(case: Case, log: Log) -> Chain:
 
 
 class _Explorer:
-    def __init__(self, case: Case, log: Log) -> None:
+    def __init__(self, case: WorstCase, log: Log) -> None:
         self._case = case
         self._control = Control(case, log)
         self._hosts = list(case.hosts)

@@ -8,10 +8,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from umlrel.exports import dot
-from umlrel.exports.case import Case
 from umlrel.exports.dot import Shares
 from umlrel.exports.names import blamed_inside, component_and_step, loop_name
 from umlrel.exports.overview import component_graph
+from umlrel.exports.worst_case import WorstCase
 from umlrel.model.behaviours import (
     END,
     SKIP,
@@ -21,16 +21,16 @@ from umlrel.model.behaviours import (
     Decision,
     Graph,
     Leave,
-    Once,
     Parallel,
+    PerRun,
     Recover,
     Repeat,
     Scope,
     Sequence,
+    Simultaneous,
     Step,
     Structure,
-    Together,
-    Typed,
+    TypedFailure,
     While,
     descendants,
 )
@@ -58,7 +58,7 @@ class _Arrow(NamedTuple):
 _Arrows = list[_Arrow]
 
 
-def draw_chain(case: Case, shares: Shares | None, most_nodes: int) -> dot.Document:
+def draw_chain(case: WorstCase, shares: Shares | None, most_nodes: int) -> dot.Document:
     try:
         statements = _Sketch(case, shares, most_nodes).statements()
     except _TooLargeError:
@@ -70,7 +70,7 @@ def draw_chain(case: Case, shares: Shares | None, most_nodes: int) -> dot.Docume
 
 
 class _Sketch:
-    def __init__(self, case: Case, shares: Shares | None, most_nodes: int) -> None:
+    def __init__(self, case: WorstCase, shares: Shares | None, most_nodes: int) -> None:
         self._case = case
         self._shares = shares
         self._bodies = case.scenario.bodies
@@ -83,11 +83,11 @@ class _Sketch:
         self._edges: list[str] = []
         self._called = {case.scenario.scenario.element}
         self._breaks: list[_Arrows] = [[]]
-        self._hosts: dict[Once, None] = {}
+        self._hosts: dict[PerRun, None] = {}
         self._types = {
             cause.type_id: cause.point.type_name
             for node in descendants(*case.scenario.behaviours)
-            if isinstance(node, Typed)
+            if isinstance(node, TypedFailure)
             for cause in node.causes
             if cause.point
         }
@@ -106,9 +106,9 @@ class _Sketch:
         self._depth += 1
         if self._depth > _DEEPEST:
             raise _TooLargeError
-        needs: list[Once] = []
+        needs: list[PerRun] = []
         for part in self._in_order(behaviour):
-            if isinstance(part, Once):
+            if isinstance(part, PerRun):
                 needs.append(part)
                 continue
             if isinstance(part, Step | Structure) and not (
@@ -127,7 +127,7 @@ class _Sketch:
             if self._visits < 0:
                 raise _TooLargeError
             part = pending.pop()
-            if isinstance(part, Sequence | Typed | Together):
+            if isinstance(part, Sequence | TypedFailure | Simultaneous):
                 pending += reversed(part.parts)
             else:
                 yield part
@@ -168,12 +168,12 @@ class _Sketch:
                 return self._call(part, arrows)
         raise TypeError(f"{type(part).__name__} is not a bound behaviour")
 
-    def _step(self, step: Step | Structure, needs: list[Once], arrows: _Arrows) -> _Arrows:
+    def _step(self, step: Step | Structure, needs: list[PerRun], arrows: _Arrows) -> _Arrows:
         name, detail = component_and_step(step)
         notes = [detail, _group_note(step) if isinstance(step, Structure) else ""]
         notes.append(f"R = {dot.reliability(*self._case.mean(self._case.walker.outcome(step)))}")
         self._hosts.update(
-            (n, None) for n in descendants(step) if isinstance(n, Once) and n.cause.kind == "host"
+            (n, None) for n in descendants(step) if isinstance(n, PerRun) and n.cause.kind == "host"
         )
         if needs:
             self._hosts.update(dict.fromkeys(needs))
@@ -192,7 +192,7 @@ class _Sketch:
             shape = {"style": "filled,dashed", "fontsize": 9, "height": 0.3}
         return [_Arrow(self._node(arrows, label=lines, **shape, **colours))]
 
-    def _checks(self, needs: list[Once], arrows: _Arrows) -> _Arrows:
+    def _checks(self, needs: list[PerRun], arrows: _Arrows) -> _Arrows:
         """Hosts that no step goes with."""
         if not needs:
             return arrows
@@ -211,7 +211,7 @@ class _Sketch:
             )
         ]
 
-    def _host(self, host: Once) -> str:
+    def _host(self, host: PerRun) -> str:
         figure = f"up {dot.reliability(*self._case.mean(self._case.walker.outcome(host)))}"
         lines, colours = dot.look(host.cause.name, [figure], [host.cause[:2]], self._shares)
         return self._node([], label=lines, shape="box3d", **colours)

@@ -10,8 +10,8 @@ from operator import or_
 from typing import NamedTuple
 
 from umlrel.engine.outcomes import FAILED, LEFT, Lane, typed
-from umlrel.exports.case import Case
 from umlrel.exports.names import title
+from umlrel.exports.worst_case import WorstCase
 from umlrel.model.behaviours import (
     END,
     Behaviour,
@@ -19,16 +19,16 @@ from umlrel.model.behaviours import (
     Choice,
     Graph,
     Leave,
-    Once,
     Parallel,
+    PerRun,
     Recover,
     Repeat,
     Scope,
     Sequence,
+    Simultaneous,
     Step,
     Structure,
-    Together,
-    Typed,
+    TypedFailure,
     While,
     descendants,
     fold,
@@ -39,7 +39,7 @@ from umlrel.solve.graphs import strong_components
 
 #: A counted loop, or a part that is used in several places, is written out up to this many states.
 MOST_UNROLLED = 1000
-_ATOMS = (Step, Typed, Together, Once, Structure)
+_ATOMS = (Step, TypedFailure, Simultaneous, PerRun, Structure)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class _Start(NamedTuple):
 
 
 class Control:
-    def __init__(self, case: Case, log: Log) -> None:
+    def __init__(self, case: WorstCase, log: Log) -> None:
         self._case = case
         self._bodies = case.scenario.bodies
         self._frames: dict[tuple[Behaviour, int, Frame | None], Frame] = {}
@@ -232,7 +232,9 @@ class Control:
         def combine(node: Behaviour, parts: list[int]) -> int:
             if isinstance(node, Call):
                 return called.get(node.target, 0)
-            return reduce(or_, parts, bits[node] if isinstance(node, Once) and node in bits else 0)
+            return reduce(
+                or_, parts, bits[node] if isinstance(node, PerRun) and node in bits else 0
+            )
 
         for group in self._case.scenario.groups:
             # Behaviours that call each other have the same hosts, which a first pass collects.

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from umlrel.exports.case import Case
 from umlrel.exports.names import Key, one_line
+from umlrel.exports.worst_case import WorstCase
 from umlrel.reports.layout import percent, reliability_point
 
 #: Each contribution's share of the failures, from 0 to 1.
@@ -67,7 +67,7 @@ class Caption(NamedTuple):
     notes: list[str]
 
 
-def caption(case: Case, kind: str, shares: Shares | None, *given: str) -> Caption:
+def caption(case: WorstCase, kind: str, shares: Shares | None, *given: str) -> Caption:
     notes = list(given)
     if case.uncertain:
         notes.append("Ranges are at their worst case, and distributions at their mean.")

@@ -10,9 +10,9 @@ from umlrel.analyses.cheung import cheung
 from umlrel.analyses.rbd import rbd
 from umlrel.exports.blocks import derive_blocks
 from umlrel.exports.blocks_drawing import draw_blocks
-from umlrel.exports.case import Case
 from umlrel.exports.chain_drawing import draw_chain
 from umlrel.exports.dot import Shares
+from umlrel.exports.worst_case import WorstCase
 from umlrel.model.design import BoundScenario
 from umlrel.results.dossier import Picture
 
@@ -23,20 +23,20 @@ def chain_dot(
     scenario: BoundScenario, shares: Shares | None = None, most_nodes: int = MOST_NODES
 ) -> str:
     """The steps and decisions. `shares` maps a contribution's (kind, name) to its share of the failures."""
-    return draw_chain(Case(scenario, cheung, typical=True), shares, max(most_nodes, 2)).text()
+    return draw_chain(WorstCase(scenario, cheung, typical=True), shares, max(most_nodes, 2)).text()
 
 
 def blocks_dot(
     scenario: BoundScenario, shares: Shares | None = None, most_nodes: int = MOST_NODES
 ) -> str:
     """The block diagram, from left to right."""
-    case = Case(scenario, rbd, typical=True)
+    case = WorstCase(scenario, rbd, typical=True)
     return draw_blocks(case, derive_blocks(case), shares, max(most_nodes, 2)).text()
 
 
 def picture(scenario: BoundScenario, method: Literal["cheung", "rbd"]) -> Picture:
     """The chain or the blocks, coloured by that method's shares, for a page that sets the caption itself."""
-    case = Case(scenario, rbd if method == "rbd" else cheung, typical=True)
+    case = WorstCase(scenario, rbd if method == "rbd" else cheung, typical=True)
     if method == "rbd":
         drawn = draw_blocks(case, derive_blocks(case), case.shares(), MOST_NODES)
     else:

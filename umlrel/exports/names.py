@@ -6,12 +6,12 @@ from umlrel.engine.causes import own_row
 from umlrel.model.behaviours import (
     Behaviour,
     Call,
-    Once,
+    PerRun,
     Repeat,
+    Simultaneous,
     Step,
     Structure,
-    Together,
-    Typed,
+    TypedFailure,
     While,
     descendants,
 )
@@ -43,11 +43,11 @@ def loop_name(loop: Repeat | While) -> str:
 
 def title(part: Behaviour) -> str:
     match part:
-        case Typed():
+        case TypedFailure():
             return title(part.parts[0])
-        case Together():
+        case Simultaneous():
             return " and ".join(map(title, part.parts))
-        case Once():
+        case PerRun():
             return f"{part.cause.name} is up"
         case Step() | Structure():
             name = ": ".join(filter(None, component_and_step(part)))
@@ -67,7 +67,7 @@ def title(part: Behaviour) -> str:
 
 def blame_key(part: Behaviour) -> Key | None:
     """The contribution that is named after a part, if one is."""
-    return part.cause[:2] if isinstance(part, Step | Structure | Once) and part.cause else None
+    return part.cause[:2] if isinstance(part, Step | Structure | PerRun) and part.cause else None
 
 
 def blame_keys(part: Behaviour) -> tuple[Key, ...]:
@@ -77,7 +77,7 @@ def blame_keys(part: Behaviour) -> tuple[Key, ...]:
         return ()
 
     def below(node: Behaviour) -> tuple[Behaviour, ...]:
-        return node.parts if node is part or not isinstance(node, Once) else ()
+        return node.parts if node is part or not isinstance(node, PerRun) else ()
 
     keys = [key]
     for node in descendants(part, parts=below):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from lxml import etree
 
 from umlrel.exports.blocks import Network, Node, Optional, Part, Vote, Whole, bottom_up
-from umlrel.exports.case import Case
 from umlrel.exports.names import one_line
+from umlrel.exports.worst_case import WorstCase
 from umlrel.model.diagnostics import Log
 from umlrel.model.version import VERSION
 from umlrel.reports.markup import add_element, xml_document
@@ -30,12 +30,12 @@ class _Event(NamedTuple):
 _Failure = _Event | bool
 
 
-def open_psa(case: Case, root: Node, log: Log) -> str:
+def open_psa(case: WorstCase, root: Node, log: Log) -> str:
     return _FaultTree(case, log).document(root)
 
 
 class _FaultTree:
-    def __init__(self, case: Case, log: Log) -> None:
+    def __init__(self, case: WorstCase, log: Log) -> None:
         self._case = case
         self._log = log
         self._names: Counter[str] = Counter([_TOP])

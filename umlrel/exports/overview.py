@@ -7,9 +7,9 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from umlrel.exports import dot
-from umlrel.exports.case import Case
 from umlrel.exports.dot import Shares
 from umlrel.exports.names import Key, blame_key, blame_keys
+from umlrel.exports.worst_case import WorstCase
 from umlrel.model.behaviours import (
     END,
     Behaviour,
@@ -43,7 +43,7 @@ class _Ends(NamedTuple):
     left: frozenset[Key] = frozenset()
 
 
-def component_graph(case: Case, shares: Shares | None, most_nodes: int) -> dot.Document:
+def component_graph(case: WorstCase, shares: Shares | None, most_nodes: int) -> dot.Document:
     """An arrow says that one part can run straight after another."""
     keys = _parts(case)
     edges = _Successions(case).edges if len(keys) <= most_nodes else None
@@ -66,7 +66,7 @@ def component_graph(case: Case, shares: Shares | None, most_nodes: int) -> dot.D
     )
 
 
-def ranking(case: Case, kind: str, shares: Shares | None, most_nodes: int) -> dot.Document:
+def ranking(case: WorstCase, kind: str, shares: Shares | None, most_nodes: int) -> dot.Document:
     """The largest contributors in rows, with no structure."""
     order = case.shares() if shares is None else shares
     rows = _parts(case)
@@ -101,7 +101,7 @@ def _below(node: Behaviour) -> tuple[Behaviour, ...]:
     return () if blame_key(node) else node.parts
 
 
-def _parts(case: Case) -> dict[Key, list[Key]]:
+def _parts(case: WorstCase) -> dict[Key, list[Key]]:
     """Each part, with the contributions that its box stands for."""
     parts: dict[Key, list[Key]] = {}
     for node in descendants(*reversed(case.scenario.behaviours), parts=_below):
@@ -113,7 +113,7 @@ def _parts(case: Case) -> dict[Key, list[Key]]:
 class _Successions:
     """Which part can follow which, as in Glushkov's automaton; nothing is unrolled."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: WorstCase) -> None:
         self.edges: set[tuple[Key, Key]] = set()
         self._called: dict[Element, _Ends] = {}
         done: dict[Behaviour, _Ends] = {}

@@ -30,7 +30,7 @@ class Behaviour:
         return ()
 
 
-class Point(NamedTuple):
+class PointOfFailure(NamedTuple):
     """One type of failure at one place."""
 
     key: str
@@ -46,7 +46,7 @@ class Cause(NamedTuple):
 
     kind: str
     name: str
-    point: Point | None = None
+    point: PointOfFailure | None = None
 
     @property
     def type_id(self) -> str:
@@ -93,12 +93,12 @@ class Parallel(Behaviour):
     parts: tuple[Behaviour, ...] = field()
 
 
-class Together(Parallel):
+class Simultaneous(Parallel):
     """All parts, checked in one instant, so those that fail share the blame equally."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Typed(Behaviour):
+class TypedFailure(Behaviour):
     """The only part, whose failure has exactly one of these causes, and with it a type."""
 
     parts: tuple[Behaviour] = field()
@@ -189,7 +189,7 @@ class Structure(Behaviour):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Once(Behaviour):
+class PerRun(Behaviour):
     """Something that is up or down for a whole run, such as a host. Its only part gives the chance."""
 
     parts: tuple[Behaviour] = field()

@@ -95,7 +95,7 @@ class Loop(Behaviour):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Passes(Behaviour):
+class LoopBlock(Behaviour):
     """A loop block: the only part, `count` times, in a block diagram too."""
 
     parts: tuple[Behaviour] = field()
@@ -119,14 +119,14 @@ class Fallible(Behaviour):
 
 
 @dataclass(frozen=True, eq=False)
-class Demand(Behaviour):
+class HostsNeeded(Behaviour):
     """These hosts must be up."""
 
     hosts: tuple[tuple[Element, Cause], ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Crossing(Behaviour):
+class LinkUse(Behaviour):
     """One message over a link, unless one of the pairs in `ends` has a connector."""
 
     link: Element | None
@@ -148,7 +148,7 @@ class Branching(Behaviour):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Counted(Behaviour):
+class DistributedLoop(Behaviour):
     """The only part, as often as the value of `loop` says, or else by these (count, probability) pairs."""
 
     parts: tuple[Behaviour] = field()

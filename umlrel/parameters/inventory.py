@@ -12,14 +12,14 @@ from umlrel.model.drawn import (
     Alternatives,
     Branching,
     Broken,
-    Counted,
-    Crossing,
-    Demand,
+    DistributedLoop,
     Execute,
     Fallible,
     Flow,
+    HostsNeeded,
+    LinkUse,
     Loop,
-    Passes,
+    LoopBlock,
     Transfer,
     Trial,
 )
@@ -178,7 +178,7 @@ class _Stock:
                 yield from (
                     self.slot("components", mode) for mode, _ in node.modes if mode is not node.step
                 )
-        for link in dict.fromkeys(node.link for node in self.nodes if isinstance(node, Crossing)):
+        for link in dict.fromkeys(node.link for node in self.nodes if isinstance(node, LinkUse)):
             yield from [self.slot("links", link, note="never fails")] if link else []
 
     def hosts(self) -> Iterator[Slot]:
@@ -190,7 +190,7 @@ class _Stock:
             for host in hosts
         }
         used.update(
-            host for node in self.nodes if isinstance(node, Demand) for host, _ in node.hosts
+            host for node in self.nodes if isinstance(node, HostsNeeded) for host, _ in node.hosts
         )
         for host in filter(used.__contains__, self._model.elements):
             yield self.slot("hosts", host, note="always up")
@@ -250,7 +250,7 @@ class _Stock:
                 pairs[node.source, node.target] = None
             elif isinstance(node, Flow):
                 pairs.update(dict.fromkeys(_handovers(node)))
-            elif isinstance(node, Crossing):
+            elif isinstance(node, LinkUse):
                 pairs.update({pair: None for pair in node.ends if pair in self._model.connectors})
         kinds, _, quantities, _ = SECTIONS["connectors"]
         pairs.update({pair: None for pair in self._model.connectors if pair[0].kind == "host"})
@@ -303,9 +303,9 @@ class _Stock:
 
     def loops(self) -> Iterator[Slot]:
         for node in self.nodes:
-            if isinstance(node, Passes):
+            if isinstance(node, LoopBlock):
                 yield self.slot("loops", node.loop)
-            elif isinstance(node, Counted):
+            elif isinstance(node, DistributedLoop):
                 missing = not node.counts and not self._values(
                     node.loop, SECTIONS["loops"].quantities
                 )

@@ -13,12 +13,12 @@ from umlrel.model.flow_builder import Arc, build_flow
 from umlrel.uml.activity_graph import ActivityGraph, Edge
 from umlrel.uml.actors import note_all_actors
 from umlrel.uml.calls import call_of, callee_of, has_flow, own_cost
-from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
 from umlrel.uml.events import Awaiting, Events, Joined
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.partitions import Holders, Partitions
 from umlrel.uml.places import given_name, label
 from umlrel.uml.reader import UML, text_of
+from umlrel.uml.registry import OF_COMPONENTS, RELIABILITY, ElementRegistry
 
 _KINDS: dict[str, NodeKind] = {
     "DecisionNode": "decision",
@@ -31,18 +31,18 @@ _KINDS: dict[str, NodeKind] = {
 }
 
 
-def read_activity(activity: EObject, catalogue: Catalogue, log: Log) -> Behaviour:
-    return _Activity(activity, catalogue, log).read()
+def read_activity(activity: EObject, registry: ElementRegistry, log: Log) -> Behaviour:
+    return _Activity(activity, registry, log).read()
 
 
 class _Activity:
-    def __init__(self, activity: EObject, catalogue: Catalogue, log: Log) -> None:
+    def __init__(self, activity: EObject, registry: ElementRegistry, log: Log) -> None:
         self._activity = activity
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
+        self._registry = registry
+        self._reader = registry.reader
         self._log = log
         self._graph = ActivityGraph(activity, self._reader, log)
-        self._partitions = Partitions(self._graph, catalogue, log)
+        self._partitions = Partitions(self._graph, registry, log)
         self._events = Events(self._graph)
         actions = [node for node in self._graph.parent if isinstance(node, UML.Action)]
         self._handler_bodies = {
@@ -59,7 +59,7 @@ class _Activity:
         self._note_behaviours_not_run()
         flow = self._flow(self._activity, self._graph.children[self._activity])
         note_all_actors(
-            self._activity, "partition", self._partitions.components, self._catalogue, self._log
+            self._activity, "partition", self._partitions.components, self._registry, self._log
         )
         return flow
 
@@ -111,7 +111,7 @@ class _Activity:
             if node not in reached and not isinstance(node, UML.ObjectNode | UML.InitialNode):
                 self._log.warn(
                     "unreachable"
-                    if isinstance(node, UML.Action) or self._catalogue.has(node)
+                    if isinstance(node, UML.Action) or self._registry.has(node)
                     else "construct-inert",
                     f"no flow reaches '{self._reader.name(node)}', so it is left out",
                     self._reader.location(node),
@@ -185,7 +185,7 @@ class _Activity:
         if not several:
             return Arc(node)
         if len(edges) != 1:
-            return Arc(node, self._catalogue.valued("branch", node, ["probability"]))
+            return Arc(node, self._registry.valued("branch", node, ["probability"]))
         return self._arc(edges[0], True, node)._replace(guarded=False)
 
     def _describe(
@@ -228,8 +228,8 @@ class _Activity:
                 }.values()
             )
         arcs = [self._arc(edge, len(edges) > 1) for edge in edges]
-        if kind == "final" and self._catalogue.has(node):
-            return self._node("action", node), own_cost(node, self._catalogue), arcs
+        if kind == "final" and self._registry.has(node):
+            return self._node("action", node), own_cost(node, self._registry), arcs
         if not isinstance(node, UML.Action):
             return FlowNode(kind, name, place, None, not node.name), SKIP, arcs
         behaviour, component = self._action(node)
@@ -244,19 +244,19 @@ class _Activity:
         return Joined(edge.target) if arrivals and edge in arrivals else edge.target
 
     def _arc(self, edge: Edge, several: bool, initial: EObject | None = None) -> Arc:
-        catalogue, uml = self._catalogue, edge.uml
-        if not (several or catalogue.tags.any_on(uml)):
+        registry, uml = self._registry, edge.uml
+        if not (several or registry.tags.any_on(uml)):
             return Arc(self._target(edge))
         guard = text_of(uml.guard) or (uml.guard and uml.guard.name) or ""
         guarded = guard.lower() not in ("", "true")
         carriers = [uml] if initial is None else [uml, initial]
         branch = connector = None
-        if catalogue.has(uml):
+        if registry.has(uml):
             names = self._reader.names.composed(
                 lambda name: (f"{name(edge.source)} -> {name(edge.target)}", ())
             )
-            connector = catalogue.valued("connector", uml, RELIABILITY, **names)
-        valued = catalogue.has(uml, ["probability"])
+            connector = registry.valued("connector", uml, RELIABILITY, **names)
+        valued = registry.has(uml, ["probability"])
         if not (several or valued):
             return Arc(self._target(edge), None, connector)
         # MARTE also puts a branch's probability on the first step of the branch.
@@ -267,7 +267,7 @@ class _Activity:
             first_step
             and not valued
             and isinstance(edge.target, UML.Action)
-            and catalogue.has(edge.target, ["probability"])
+            and registry.has(edge.target, ["probability"])
         ):
             carriers = [edge.target]
             self._branch_steps.add(edge.target)
@@ -276,16 +276,16 @@ class _Activity:
                 "prob-on-action", message, self._reader.location(edge.target), "put it on the edge"
             )
         labels = (guard if guarded else None, uml.name, initial.name if initial else None)
-        branch = catalogue.element(
+        branch = registry.element(
             "branch", uml, **self._reader.names.of_branch(edge.source, edge.target, labels)
         )
-        catalogue.read(branch, carriers, ["probability"])
+        registry.read(branch, carriers, ["probability"])
         return Arc(self._target(edge), branch, connector, guarded)
 
     def _action(self, action: EObject) -> tuple[Behaviour, Element]:
         """What an action does, and its component."""
-        catalogue, name, place = (
-            self._catalogue,
+        registry, name, place = (
+            self._registry,
             self._reader.name(action),
             self._reader.location(action),
         )
@@ -298,7 +298,7 @@ class _Activity:
         if (
             action not in self._branch_steps
             and not repeats
-            and catalogue.has(action, ["probability"])
+            and registry.has(action, ["probability"])
         ):
             quantities.append("probability")
             self._log.warn(
@@ -310,11 +310,11 @@ class _Activity:
         if isinstance(action, UML.StructuredActivityNode):
             inner = self._structured(action)
         else:
-            inner = call_of(next(iter(callees), None), catalogue, self._log)
+            inner = call_of(next(iter(callees), None), registry, self._log)
         if inner is not None:
             # What is drawn as a plain step is a component to parameter files.
             drawn_as_step = not partitions and self._reader.is_inferred(action)
-            own = catalogue.valued("component" if drawn_as_step else "step", action, quantities)
+            own = registry.valued("component" if drawn_as_step else "step", action, quantities)
             component = partitions[0][-1] if partitions else own
             body = sequence([Execute(component, ((own,),), optional=True), inner])
         else:
@@ -333,19 +333,19 @@ class _Activity:
         self, action: EObject, quantities: list[str], callees: list[EObject], partitions: Holders
     ) -> tuple[Element, Execute]:
         """The element and the execution of an action that has no flow inside it."""
-        catalogue = self._catalogue
-        valued = [catalogue.valued("step", c, RELIABILITY) for c in callees if catalogue.has(c)]
+        registry = self._registry
+        valued = [registry.valued("step", c, RELIABILITY) for c in callees if registry.has(c)]
         called = [(callee,) for callee in valued]
         if partitions:
-            own = catalogue.valued("step", action, quantities)
+            own = registry.valued("step", action, quantities)
             return own, Execute(partitions[0][-1], ((own,), *called, *partitions))
         if given_name(action) or not label(action):
-            own = catalogue.valued("component", action, quantities)
+            own = registry.valued("component", action, quantities)
             return own, Execute(own, ((own,), *called))
         # Unnamed calls are drawn with the name of what they call, so they are uses of one part.
         part = self._called_part(callees[-1])
-        role = catalogue.valued("role", action, OF_COMPONENTS, component=part, is_call=True)
-        own = catalogue.valued(
+        role = registry.valued("role", action, OF_COMPONENTS, component=part, is_call=True)
+        own = registry.valued(
             "step", action, [name for name in quantities if name not in OF_COMPONENTS]
         )
         return own, Execute(part, ((role,), (role, *valued, part)))
@@ -353,7 +353,7 @@ class _Activity:
     def _called_part(self, callee: EObject) -> Element:
         """The component that an empty behaviour or an operation is. Its name may be another's too."""
         alias = f"the calls of '{self._reader.name(callee)}'"
-        return self._catalogue.element("component", callee, aliases=(alias,), former_names=(alias,))
+        return self._registry.element("component", callee, aliases=(alias,), former_names=(alias,))
 
     def _callees(self, action: EObject) -> list[EObject]:
         """What an action calls: a behaviour, or an operation after its method."""
@@ -386,7 +386,7 @@ class _Activity:
             setup = [child for child in children if child in getattr(node, "setupPart", ())]
             body = self._flow(node, [child for child in children if child not in setup])
             tested_first = getattr(node, "isTestedFirst", "true") == "true"
-            loop = self._catalogue.valued("loop", node, ["count", "probability"])
+            loop = self._registry.valued("loop", node, ["count", "probability"])
             return sequence(
                 [self._flow(node, setup), Loop((body,), loop, tested_first=tested_first)]
             )
@@ -394,7 +394,7 @@ class _Activity:
 
     def _clause(self, node: EObject, clause: EObject, number: int) -> Element:
         names = self._reader.names.composed(lambda name: (f"{name(node)} -> clause {number}", ()))
-        return self._catalogue.valued("branch", clause, ["probability"], **names)
+        return self._registry.valued("branch", clause, ["probability"], **names)
 
     def _protected(self, action: EObject, body: Behaviour) -> Behaviour:
         if not action.handler:

@@ -7,14 +7,14 @@ from collections.abc import Collection
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
 from umlrel.model.elements import Element
-from umlrel.uml.catalogue import Catalogue
+from umlrel.uml.registry import ElementRegistry
 
 
 def note_all_actors(
     diagram: EObject,
     noun: str,
     roles: Collection[tuple[Element, ...]],
-    catalogue: Catalogue,
+    registry: ElementRegistry,
     log: Log,
 ) -> None:
     """`roles` are its lifelines or partitions, each with its component last."""
@@ -22,8 +22,8 @@ def note_all_actors(
         return
     log.warn(
         "all-actors",
-        f"every {noun} of '{catalogue.reader.name(diagram)}' is an actor, so none can fail "
+        f"every {noun} of '{registry.reader.name(diagram)}' is an actor, so none can fail "
         "without a value of its own, and no default reliability is used for them",
-        catalogue.reader.identified(diagram),
+        registry.reader.identified(diagram),
         "draw the system as a class or component, or give the actor that stands for it a reliability",
     )

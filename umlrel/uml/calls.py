@@ -7,9 +7,9 @@ from umlrel.model.behaviours import Call
 from umlrel.model.diagnostics import Location, Log
 from umlrel.model.drawn import Execute
 from umlrel.model.sources import Source
-from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.reader import UML, UmlReader
+from umlrel.uml.registry import RELIABILITY, ElementRegistry
 
 
 def has_flow(behaviour: EObject | None) -> bool:
@@ -38,19 +38,19 @@ def has_flow(behaviour: EObject | None) -> bool:
     return True
 
 
-def call_of(behaviour: EObject | None, catalogue: Catalogue, log: Log) -> Call | None:
+def call_of(behaviour: EObject | None, registry: ElementRegistry, log: Log) -> Call | None:
     """None for a behaviour without a flow. It is not read, so any part of a flow in it is reported."""
     if has_flow(behaviour):
-        return Call(catalogue.element("scenario", behaviour))
+        return Call(registry.element("scenario", behaviour))
     if isinstance(behaviour, UML.Behavior):
-        _report_hidden_flow(behaviour, catalogue.reader, log)
+        _report_hidden_flow(behaviour, registry.reader, log)
     return None
 
 
-def own_cost(source: EObject, catalogue: Catalogue) -> Execute:
+def own_cost(source: EObject, registry: ElementRegistry) -> Execute:
     """The execution of something that costs nothing but the value that its own tags give."""
-    own = catalogue.element("component", source)
-    catalogue.read(own, [source], RELIABILITY)
+    own = registry.element("component", source)
+    registry.read(own, [source], RELIABILITY)
     return Execute(own, ((own,),))
 
 

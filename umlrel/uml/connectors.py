@@ -8,31 +8,31 @@ from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Invalid
-from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.reader import UML
+from umlrel.uml.registry import RELIABILITY, ElementRegistry
 
 
-def read_connectors(catalogue: Catalogue) -> None:
+def read_connectors(registry: ElementRegistry) -> None:
     """To be called once every component is known."""
-    for relation in catalogue.tags.tagged:
-        if not catalogue.has(relation):
+    for relation in registry.tags.tagged:
+        if not registry.has(relation):
             continue
         pairs = [
             (source, target)
             for start, end in _ends(relation)
-            if (source := _component(catalogue, start))
-            and (target := _component(catalogue, end))
+            if (source := _component(registry, start))
+            and (target := _component(registry, end))
             and source is not target
         ]
         if not pairs:
             continue
         arrow = "->" if isinstance(relation, UML.Dependency) else "<->"
         name = relation.name or f"{pairs[0][0].name} {arrow} {pairs[0][1].name}"
-        connector = catalogue.valued("connector", relation, RELIABILITY, name=name)
+        connector = registry.valued("connector", relation, RELIABILITY, name=name)
         for pair in pairs:
-            rival = catalogue.connectors.setdefault(pair, connector)
+            rival = registry.connectors.setdefault(pair, connector)
             if rival is not connector:
-                catalogue.connectors[pair] = _ambiguous(catalogue, pair, rival, connector)
+                registry.connectors[pair] = _ambiguous(registry, pair, rival, connector)
 
 
 def _ends(relation: EObject) -> list[tuple[EObject, EObject]]:
@@ -47,18 +47,18 @@ def _ends(relation: EObject) -> list[tuple[EObject, EObject]]:
     return [(start, end) for start in ends for end in ends if start is not end]
 
 
-def _component(catalogue: Catalogue, end: EObject | None) -> Element | None:
-    if role := catalogue.elements.get(("role", end)):
+def _component(registry: ElementRegistry, end: EObject | None) -> Element | None:
+    if role := registry.elements.get(("role", end)):
         return role.component
     if isinstance(end, UML.Port):
-        end = next(catalogue.reader.owners(end), None)
+        end = next(registry.reader.owners(end), None)
     elif isinstance(end, UML.TypedElement):
         end = end.type
-    return catalogue.elements.get(("host", end)) or catalogue.elements.get(("component", end))
+    return registry.elements.get(("host", end)) or registry.elements.get(("component", end))
 
 
 def _ambiguous(
-    catalogue: Catalogue, pair: tuple[Element, Element], one: Element, other: Element
+    registry: ElementRegistry, pair: tuple[Element, Element], one: Element, other: Element
 ) -> Element:
     """A connector whose value is an error, should control ever pass that way."""
     element = replace(other, name=f"{pair[0].name} -> {pair[1].name}")
@@ -70,6 +70,6 @@ def _ambiguous(
         other.location,
         "keep the value on one, set each message's connector, or overrule them in a parameter file",
     )
-    given = next(value for name in RELIABILITY if (value := catalogue.values.get((other, name))))
-    catalogue.values[element, given.quantity] = replace(given, value=Invalid(problem))
+    given = next(value for name in RELIABILITY if (value := registry.values.get((other, name))))
+    registry.values[element, given.quantity] = replace(given, value=Invalid(problem))
     return element

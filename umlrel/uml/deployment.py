@@ -9,19 +9,19 @@ from umlrel.model.design import Placement
 from umlrel.model.diagnostics import Log, listing
 from umlrel.model.elements import Element
 from umlrel.model.values.quantities import LIFETIME, REDUNDANCY
-from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.reader import UML
+from umlrel.uml.registry import RELIABILITY, ElementRegistry
 
 
-def read_deployment(catalogue: Catalogue, log: Log) -> dict[Element, tuple[Placement, ...]]:
+def read_deployment(registry: ElementRegistry, log: Log) -> dict[Element, tuple[Placement, ...]]:
     """To be called once every component is known."""
-    return _Deployment(catalogue, log).placements()
+    return _Deployment(registry, log).placements()
 
 
 class _Deployment:
-    def __init__(self, catalogue: Catalogue, log: Log) -> None:
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
+    def __init__(self, registry: ElementRegistry, log: Log) -> None:
+        self._registry = registry
+        self._reader = registry.reader
         self._log = log
         self._nodes = self._reader.all("Node", "Device", "ExecutionEnvironment")
         #: What carries each element: the nodes that it is deployed on, or the artifacts that manifest it.
@@ -67,7 +67,7 @@ class _Deployment:
         found: dict[Element, tuple[Placement, ...]] = {
             self._host(n): (self._around(n),) for n in self._nodes
         }
-        for (kind, source), element in list(self._catalogue.elements.items()):
+        for (kind, source), element in list(self._registry.elements.items()):
             if kind not in ("component", "role", "step") or isinstance(source, str):
                 continue
             if named := self._named_hosts(element, source):
@@ -84,8 +84,8 @@ class _Deployment:
 
     def _named_hosts(self, element: Element, source: EObject) -> list[EObject]:
         """The nodes in the `host` tags of an element, or of the execution bar that goes with a message."""
-        tags = self._catalogue.tags
-        for carrier in [source, *self._catalogue.carriers.get(element, ())]:
+        tags = self._registry.tags
+        for carrier in [source, *self._registry.carriers.get(element, ())]:
             named = [
                 tag
                 for tag in tags.references(carrier, "host")
@@ -133,7 +133,7 @@ class _Deployment:
         inner = [
             other
             for other in self._nodes
-            if node in self._reader.owners(other) and self._catalogue.has(other, LIFETIME)
+            if node in self._reader.owners(other) and self._registry.has(other, LIFETIME)
         ]
         if inner:
             name = self._reader.name(node)
@@ -147,13 +147,13 @@ class _Deployment:
         return [self._host(other) for other in inner]
 
     def _host(self, node: EObject) -> Element:
-        known = ("host", node) in self._catalogue.elements
-        host = self._catalogue.element("host", node)
+        known = ("host", node) in self._registry.elements
+        host = self._registry.element("host", node)
         if not known:
             # On a node that also executes steps, a reliability is that of one execution.
-            own = () if ("component", node) in self._catalogue.elements else RELIABILITY
+            own = () if ("component", node) in self._registry.elements else RELIABILITY
             for source in [*getattr(node, "classifier", ()), node]:
-                self._catalogue.read(
+                self._registry.read(
                     host, [source], [*LIFETIME, *REDUNDANCY, "cost", "weight", *own]
                 )
         return host

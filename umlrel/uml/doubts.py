@@ -12,9 +12,9 @@ from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.drawn import Broken, Execute
 from umlrel.model.elements import Element
 from umlrel.uml.accounting import account
-from umlrel.uml.catalogue import Catalogue
-from umlrel.uml.loose_numbers import UnreadNumber
+from umlrel.uml.informal_values import UnreadNumber
 from umlrel.uml.reader import UML, UmlReader
+from umlrel.uml.registry import ElementRegistry
 from umlrel.uml.tags import is_diagram
 
 #: What belongs to one diagram alone, unlike a class or a part that the diagram happens to own.
@@ -47,23 +47,23 @@ class Doubts:
 
 
 def place_doubts(
-    catalogue: Catalogue,
+    registry: ElementRegistry,
     scenarios: dict[EObject, Scenario],
     listed: Collection[Scenario],
     executed: list[Element],
 ) -> Doubts:
     """`listed` are the scenarios that get a result, and `executed` the elements that executions ask for values."""
     doubts = Doubts()
-    for element, cause in catalogue.types_missing.items():
+    for element, cause in registry.types_missing.items():
         message = f"'{element.name}' takes the value of a partition around it, but may have one of its own: {cause}"
         hint = "put that file back, or give it a value in a parameter file"
         doubts.add_gap(
             element,
             Diagnostic("assumption", "type-value-inherited", message, element.location, hint),
         )
-    holders = _holders(catalogue, executed)
-    for source, diagnostic, is_threat in account(catalogue.tags, catalogue.reader):
-        scenario = scenarios.get(_diagram_of(source, catalogue.reader))
+    holders = _holders(registry, executed)
+    for source, diagnostic, is_threat in account(registry.tags, registry.reader):
+        scenario = scenarios.get(_diagram_of(source, registry.reader))
         if is_threat and source in holders:
             doubts.add_gap(holders[source], diagnostic)
         elif scenario is None:
@@ -77,7 +77,7 @@ def place_doubts(
 
 def place_unread_numbers(
     unread: list[UnreadNumber],
-    catalogue: Catalogue,
+    registry: ElementRegistry,
     scenarios: dict[EObject, Scenario],
     doubts: Doubts,
 ) -> None:
@@ -85,10 +85,10 @@ def place_unread_numbers(
     if not unread:
         return
     executed = {scenario: set(executed_by(scenario)) for scenario in scenarios.values()}
-    holders = _holders(catalogue, executed_by(*scenarios.values()))
+    holders = _holders(registry, executed_by(*scenarios.values()))
     for source, element, warning in unread:
         touched = []
-        if drawn_in := scenarios.get(_diagram_of(source, catalogue.reader)):
+        if drawn_in := scenarios.get(_diagram_of(source, registry.reader)):
             touched = [drawn_in]
         elif source in holders:
             touched = [scenario for scenario in executed if element in executed[scenario]]
@@ -109,12 +109,12 @@ def executed_by(*scenarios: Scenario) -> list[Element]:
     return list(found)
 
 
-def _holders(catalogue: Catalogue, executed: list[Element]) -> dict[object, Element]:
+def _holders(registry: ElementRegistry, executed: list[Element]) -> dict[object, Element]:
     """The element of each UML object that counts only where it is executed: not a host, spare or variant."""
     wanted = set(executed)
     found: dict[object, Element] = {}
-    for (_, source), element in catalogue.elements.items():
-        is_more = ("host", source) in catalogue.elements or catalogue.is_redundant(source)
+    for (_, source), element in registry.elements.items():
+        is_more = ("host", source) in registry.elements or registry.is_redundant(source)
         if element in wanted and not is_more:
             found[source] = element
     return found

@@ -13,26 +13,26 @@ from umlrel.model.elements import Element
 from umlrel.model.flow_builder import branch_names
 from umlrel.uml.actors import note_all_actors
 from umlrel.uml.calls import call_of, callee_of, has_flow
-from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.messages import Messages
 from umlrel.uml.places import given_name
 from umlrel.uml.reader import UML, text_of
+from umlrel.uml.registry import RELIABILITY, ElementRegistry
 
 _IN_FULL = ("seq", "strict", "critical")
 
 
-def read_interaction(interaction: EObject, catalogue: Catalogue, log: Log) -> Behaviour:
-    return _Interaction(interaction, catalogue, log).read()
+def read_interaction(interaction: EObject, registry: ElementRegistry, log: Log) -> Behaviour:
+    return _Interaction(interaction, registry, log).read()
 
 
 class _Interaction:
-    def __init__(self, interaction: EObject, catalogue: Catalogue, log: Log) -> None:
+    def __init__(self, interaction: EObject, registry: ElementRegistry, log: Log) -> None:
         self._interaction = interaction
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
+        self._registry = registry
+        self._reader = registry.reader
         self._log = log
-        self._messages = Messages(interaction, catalogue, log)
+        self._messages = Messages(interaction, registry, log)
         self._breaks = 0
 
     def read(self) -> Behaviour:
@@ -42,7 +42,7 @@ class _Interaction:
         self._note_actions()
         report_leftovers(self._interaction, self._messages.found(), self._reader, self._log)
         note_all_actors(
-            self._interaction, "lifeline", self._messages.roles.values(), self._catalogue, self._log
+            self._interaction, "lifeline", self._messages.roles.values(), self._registry, self._log
         )
         return sequence([self._messages.opening or SKIP, body])
 
@@ -92,8 +92,8 @@ class _Interaction:
 
     def _reference(self, use: EObject) -> Behaviour:
         target = callee_of(use, "refersTo", self._reader, self._log)
-        call = call_of(target, self._catalogue, self._log)
-        own = self._catalogue.valued(
+        call = call_of(target, self._registry, self._log)
+        own = self._registry.valued(
             "step" if call else "component", use, [*RELIABILITY, "count", "probability"]
         )
         gap = None
@@ -213,19 +213,19 @@ class _Interaction:
     def _branch(self, fragment: EObject, operand: EObject) -> Element:
         twins = [fragment] if len(fragment.operand) < 2 else []
         names = self._reader.names.composed(partial(self._names, fragment, operand), twins)
-        branch = self._catalogue.element("branch", operand, **names)
+        branch = self._registry.element("branch", operand, **names)
         carriers = [
             operand,
             getattr(operand, "guard", None),
             *([fragment] if len(fragment.operand) == 1 else []),
         ]
-        self._catalogue.read(branch, carriers, ["probability"])
+        self._registry.read(branch, carriers, ["probability"])
         return branch
 
     def _loop(self, fragment: EObject, operand: EObject, body: Behaviour) -> Behaviour:
         names = self._reader.names.composed(partial(self._loop_names, fragment, operand), [operand])
-        loop = self._catalogue.element("loop", fragment, **names)
-        self._catalogue.read(loop, [fragment, operand, operand.guard], ["count", "probability"])
+        loop = self._registry.element("loop", fragment, **names)
+        self._registry.read(loop, [fragment, operand, operand.guard], ["count", "probability"])
         least, most = (
             self._bound(loop, operand.guard, feature) for feature in ("minint", "maxint")
         )

@@ -7,7 +7,7 @@ from decimal import Decimal
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
 from umlrel.model.sources import MessageProb
-from umlrel.uml.catalogue import RELIABILITY, Catalogue
+from umlrel.uml.registry import RELIABILITY, ElementRegistry
 from umlrel.uml.tag_values import Tag
 
 _SENSES = {
@@ -18,31 +18,31 @@ _SENSES = {
 
 
 def read_message_probabilities(
-    logs: dict[EObject, Log], catalogue: Catalogue, chosen: MessageProb
+    logs: dict[EObject, Log], registry: ElementRegistry, chosen: MessageProb
 ) -> None:
     """`logs` has each interaction's own log."""
     found: dict[EObject, list[tuple[EObject, list[Tag]]]] = {}
     for interaction in logs:
         for message in interaction.message:
-            step = catalogue.elements.get(("step", message))
-            if step and (tags := catalogue.tags.peek(message, "probability")):
+            step = registry.elements.get(("step", message))
+            if step and (tags := registry.tags.peek(message, "probability")):
                 if all(tag.origin == "comment" for tag in tags):  # our own syntax has one meaning
-                    catalogue.put(step, tags)
+                    registry.put(step, tags)
                 else:
                     found.setdefault(interaction, []).append((message, tags))
     sense = chosen if chosen != "auto" else "share" if _are_shares(found) else "execution"
     for interaction, messages in found.items():
         if sense == "share":
-            catalogue.put(
-                catalogue.element("scenario", interaction),
+            registry.put(
+                registry.element("scenario", interaction),
                 [t for _, tags in messages for t in tags],
                 "share",
             )
         for message, tags in messages:
-            step = catalogue.element("step", message)
-            taken = any((step, quantity) in catalogue.values for quantity in RELIABILITY)
+            step = registry.element("step", message)
+            taken = any((step, quantity) in registry.values for quantity in RELIABILITY)
             if sense == "execution" or (sense == "reliability" and not taken):
-                catalogue.put(step, tags, "probability" if sense == "execution" else "reliability")
+                registry.put(step, tags, "probability" if sense == "execution" else "reliability")
             if chosen == "auto":
                 logs[interaction].warn(
                     "message-prob",

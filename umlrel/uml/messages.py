@@ -8,8 +8,8 @@ from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Execute, Occurrence, Transfer
 from umlrel.model.elements import Element
 from umlrel.uml.calls import has_flow
-from umlrel.uml.catalogue import RELIABILITY, Catalogue
 from umlrel.uml.reader import UML
+from umlrel.uml.registry import RELIABILITY, ElementRegistry
 
 _OF_STEPS = (*RELIABILITY, "count")
 # Some exports let an event cover what a lifeline would represent.
@@ -17,9 +17,9 @@ _COVERABLE = (UML.Lifeline, UML.Classifier, UML.TypedElement, UML.InstanceSpecif
 
 
 class Messages:
-    def __init__(self, interaction: EObject, catalogue: Catalogue, log: Log) -> None:
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
+    def __init__(self, interaction: EObject, registry: ElementRegistry, log: Log) -> None:
+        self._registry = registry
+        self._reader = registry.reader
         self._log = log
         #: Each fragment's operand or interaction, in the order of the diagram.
         self._containers: dict[EObject, EObject] = {}
@@ -108,7 +108,7 @@ class Messages:
         if (
             (bar := next(bars, None)) is not None
             and bar not in self._matched
-            and self._catalogue.has(bar)
+            and self._registry.has(bar)
         ):
             self._opening_bar = bar
             self._matched.add(bar)
@@ -119,7 +119,7 @@ class Messages:
         bar = self._opening_bar
         if bar is None or self._role(bar) != sender:
             return Execute(sender[-1], (sender,))
-        own = self._catalogue.valued("step", bar, _OF_STEPS)
+        own = self._registry.valued("step", bar, _OF_STEPS)
         return Occurrence((Execute(sender[-1], ((own,), sender)),), own)
 
     def unplaced(self) -> Behaviour:
@@ -136,8 +136,8 @@ class Messages:
             )
         if isinstance(fragment, UML.ExecutionSpecification) and fragment not in self._matched:
             role = self._role(fragment)
-            if role and self._catalogue.has(fragment):  # work that the lifeline does on its own
-                own = self._catalogue.valued("step", fragment, _OF_STEPS)
+            if role and self._registry.has(fragment):  # work that the lifeline does on its own
+                own = self._registry.valued("step", fragment, _OF_STEPS)
                 return Occurrence((Execute(role[-1], ((own,),)),), own)
         return sequence([self._message(message) for message in self._placed.get(fragment, ())])
 
@@ -155,7 +155,7 @@ class Messages:
             return ()
         if lifeline not in self.roles:
             self._check_lifeline(lifeline, event)
-            self.roles[lifeline] = self._catalogue.role(lifeline, self._log)
+            self.roles[lifeline] = self._registry.role(lifeline, self._log)
         return self.roles[lifeline]
 
     def _check_lifeline(self, lifeline: EObject, event: EObject) -> None:
@@ -181,26 +181,26 @@ class Messages:
             )
 
     def _message(self, message: EObject) -> Behaviour:
-        catalogue = self._catalogue
+        registry = self._registry
         sender, receiver = self._role(message.sendEvent), self._role(message.receiveEvent)
         if self.opening is None:
             self.opening = self._first_execution(sender)
-        own = catalogue.element("step", message)
+        own = registry.element("step", message)
         carriers = [message, *filter(None, [self._executions.get(message)])]
         tags = [
             tag
             for carrier in carriers
             for name in RELIABILITY
-            for tag in catalogue.tags.peek(carrier, name)
+            for tag in registry.tags.peek(carrier, name)
         ]
-        catalogue.put(own, [tag for tag in tags if tag.origin != "DaConnector"])
-        catalogue.read(own, carriers, ["count"])
+        registry.put(own, [tag for tag in tags if tag.origin != "DaConnector"])
+        registry.read(own, carriers, ["count"])
         connector = None
         if on_the_wire := [tag for tag in tags if tag.origin == "DaConnector"]:
-            connector = catalogue.element("connector", message)
-            catalogue.put(connector, on_the_wire)
-        elif catalogue.has(self._reader.optional(message, "connector", self._log)):
-            connector = catalogue.valued("connector", message.connector, RELIABILITY)
+            connector = registry.element("connector", message)
+            registry.put(connector, on_the_wire)
+        elif registry.has(self._reader.optional(message, "connector", self._log)):
+            connector = registry.valued("connector", message.connector, RELIABILITY)
         if not (sender and receiver):
             self._log.warn(
                 "message-one-ended",
@@ -219,8 +219,8 @@ class Messages:
         if isinstance(signature, UML.Operation) and self._is_other_flow(signature, "method"):
             text = f"message '{own.name}' does not run the diagram that is its operation's method"
             self._log.warn("construct-ignored", text, own.location, "use a ref to run it")
-        if catalogue.has(signature):
-            holders.insert(1, (catalogue.valued("step", signature, RELIABILITY),))
+        if registry.has(signature):
+            holders.insert(1, (registry.valued("step", signature, RELIABILITY),))
         return Occurrence(
             (sequence([transfer, Execute(receiver[-1], tuple(holders), returning)]),), own
         )

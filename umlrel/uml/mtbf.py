@@ -16,19 +16,19 @@ from umlrel.model.values.expressions import (
     span,
 )
 from umlrel.model.values.quantities import in_standard_unit, rivals
-from umlrel.uml.catalogue import Catalogue
+from umlrel.uml.registry import ElementRegistry
 
 
-def take_repair_out_of_mtbf(catalogue: Catalogue, log: Log) -> None:
+def take_repair_out_of_mtbf(registry: ElementRegistry, log: Log) -> None:
     """To be called once every component and host is known. Until then an MTBF is filed as an MTTF."""
-    for (element, quantity), tag in catalogue.filed.items():
+    for (element, quantity), tag in registry.filed.items():
         if not tag.name.endswith("MTBF"):
             continue
-        cycle = catalogue.values[element, quantity]
+        cycle = registry.values[element, quantity]
         repair = None
         for holder in filter(None, (element, element.component)):
             for name in rivals("mttr"):
-                repair = repair or catalogue.values.get((holder, name))
+                repair = repair or registry.values.get((holder, name))
         if repair is None:
             message = f"the MTBF of '{element.name}' stands for its MTTF, as the model gives it no repair time"
             log.warn("mtbf-convention", message, cycle.source, "name it MTTF to say so")
@@ -37,7 +37,7 @@ def take_repair_out_of_mtbf(catalogue: Catalogue, log: Log) -> None:
         log.warn(
             "mtbf-convention", message, cycle.source, "if it is the mean up time, name it MTTF"
         )
-        catalogue.values[element, quantity] = _up_time(cycle, repair)
+        registry.values[element, quantity] = _up_time(cycle, repair)
 
 
 def _up_time(cycle: Parameter, repair: Parameter) -> Parameter:

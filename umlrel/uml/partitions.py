@@ -8,15 +8,15 @@ from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log, listing
 from umlrel.model.elements import Element
 from umlrel.uml.activity_graph import ActivityGraph
-from umlrel.uml.catalogue import Catalogue
+from umlrel.uml.registry import ElementRegistry
 
 Holders = tuple[tuple[Element, ...], ...]
 
 
 class Partitions:
-    def __init__(self, graph: ActivityGraph, catalogue: Catalogue, log: Log) -> None:
+    def __init__(self, graph: ActivityGraph, registry: ElementRegistry, log: Log) -> None:
         self._graph = graph
-        self._catalogue = catalogue
+        self._registry = registry
         self._log = log
         self._outer: dict[EObject, EObject] = {}
         self._listed: dict[EObject, list[EObject]] = defaultdict(list)
@@ -30,7 +30,7 @@ class Partitions:
 
     def holders(self, node: EObject) -> Holders:
         """A group for each partition around the node, innermost first. A group ends in its component."""
-        reader = self._catalogue.reader
+        reader = self._registry.reader
         if (
             not (self._graph.partitions or reader.follow(node, "inPartition"))
             and self._graph.parent[node] not in self._graph.parent
@@ -51,7 +51,7 @@ class Partitions:
         if innermost[0] not in self._holders:
             nesting = self._nesting(innermost[0])
             self._holders[innermost[0]] = tuple(
-                self._catalogue.role(partition, self._log) for partition in nesting
+                self._registry.role(partition, self._log) for partition in nesting
             )
         return self._holders[innermost[0]]
 

@@ -6,16 +6,16 @@ from umlrel.ecore.metamodel import EObject
 from umlrel.model.design import Variants
 from umlrel.model.diagnostics import Diagnostic, Log
 from umlrel.model.elements import Element
-from umlrel.uml.catalogue import Catalogue
 from umlrel.uml.reader import UML
+from umlrel.uml.registry import ElementRegistry
 
 
 def read_redundancy(
-    catalogue: Catalogue, log: Log
+    registry: ElementRegistry, log: Log
 ) -> tuple[dict[Element, tuple[Element, ...]], dict[Element, Variants]]:
     """Each component's backups, and the variants that run with it."""
-    tags, reader = catalogue.tags, catalogue.reader
-    backups = _read_backups(catalogue, log)
+    tags, reader = registry.tags, registry.reader
+    backups = _read_backups(registry, log)
     variants: dict[Element, Variants] = {}
     placed: set[EObject] = set()
     for package in tags.stereotyped("DaRedundantStructure"):
@@ -25,7 +25,7 @@ def read_redundancy(
         )
         if not members:  # a primary with its spares
             inside = {
-                catalogue.component(s)
+                registry.component(s)
                 for s in tags.stereotyped("DaSpare")
                 if package in reader.owners(s)
             }
@@ -33,17 +33,17 @@ def read_redundancy(
                 primary for primary, spares in backups.items() if inside.intersection(spares)
             ]
         else:
-            components = [catalogue.component(member) for member in members]
+            components = [registry.component(member) for member in members]
         if not components:
             message = f"'{reader.name(package)}' has no «DaVariant» or «DaSpare», so it adds no redundancy"
             log.warn("construct-inert", message, reader.location(package))
             continue
         placed.update(members, judges, controllers)
-        group = catalogue.valued("group", package, ["required", "common_failure_probability"])
-        managers = tuple(catalogue.component(part) for part in (*judges, *controllers))
+        group = registry.valued("group", package, ["required", "common_failure_probability"])
+        managers = tuple(registry.component(part) for part in (*judges, *controllers))
         for together in [components] if members else [[primary] for primary in components]:
             detection = [tag for judge in judges for tag in tags.peek(judge, "detection")]
-            catalogue.put(group if len(together) > 1 else together[0], detection, "coverage")
+            registry.put(group if len(together) > 1 else together[0], detection, "coverage")
             variants.update(dict.fromkeys(together, Variants(group, tuple(together), managers)))
     copies = [
         *tags.stereotyped("DaSpare"),
@@ -66,9 +66,9 @@ def read_redundancy(
     return backups, variants
 
 
-def _read_backups(catalogue: Catalogue, log: Log) -> dict[Element, tuple[Element, ...]]:
+def _read_backups(registry: ElementRegistry, log: Log) -> dict[Element, tuple[Element, ...]]:
     """A primary's own list comes first. A pair that both of its ends name counts once."""
-    tags, reader = catalogue.tags, catalogue.reader
+    tags, reader = registry.tags, registry.reader
     pairs: list[tuple[EObject, EObject]] = []
     for primary in tags.referring("substitutedBy"):
         for tag in tags.take(tags.references(primary, "substitutedBy")):
@@ -91,6 +91,6 @@ def _read_backups(catalogue: Catalogue, log: Log) -> dict[Element, tuple[Element
                 pairs.append((tag.referent, spare))
     backups: dict[Element, tuple[Element, ...]] = {}
     for primary, spare in dict.fromkeys(pairs):
-        component = catalogue.component(primary)
-        backups[component] = (*backups.get(component, ()), catalogue.component(spare))
+        component = registry.component(primary)
+        backups[component] = (*backups.get(component, ()), registry.component(spare))
     return backups

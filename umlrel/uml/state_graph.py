@@ -11,8 +11,8 @@ from typing import NamedTuple
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.uml.calls import has_flow
-from umlrel.uml.catalogue import Catalogue
 from umlrel.uml.reader import UML
+from umlrel.uml.registry import ElementRegistry
 
 #: The code of the error for a machine that has no run to analyse, and that is skipped unless it is called.
 NO_RUN = "state-machine-endless"
@@ -38,10 +38,10 @@ def kind_of(vertex: EObject) -> str:
 
 
 class StateGraph:
-    def __init__(self, machine: EObject, catalogue: Catalogue, log: Log) -> None:
+    def __init__(self, machine: EObject, registry: ElementRegistry, log: Log) -> None:
         self.machine = machine
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
+        self._registry = registry
+        self._reader = registry.reader
         self._log = log
         #: The region of each vertex, and the state or machine of each region.
         self.region: dict[EObject, EObject] = {}
@@ -106,7 +106,7 @@ class StateGraph:
         reader = self._reader
         if transition.kind == "internal":
             costs = has_flow(transition.effect) or any(
-                map(self._catalogue.has, (transition, transition.effect))
+                map(self._registry.has, (transition, transition.effect))
             )
             message = f"the internal transition '{reader.name(transition)}' is taken never to fire"
             self._log.warn(

@@ -11,11 +11,11 @@ from umlrel.model.drawn import Execute, FlowNode, NodeKind, Occurrence
 from umlrel.model.elements import Element
 from umlrel.model.flow_builder import Arc, build_flow
 from umlrel.uml.calls import call_of, callee_of, has_flow, own_cost
-from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.places import label
 from umlrel.uml.preemption import Preemption, is_resting
 from umlrel.uml.reader import UML, text_of
+from umlrel.uml.registry import OF_COMPONENTS, RELIABILITY, ElementRegistry
 from umlrel.uml.state_graph import NO_RUN as NO_RUN
 from umlrel.uml.state_graph import Completion, StateGraph, Way, kind_of, regions_of
 
@@ -36,21 +36,25 @@ class _Cutoff(NamedTuple):
     state: EObject
 
 
-def read_state_machine(machine: EObject, catalogue: Catalogue, log: Log) -> Behaviour:
-    return _Machine(machine, catalogue, log).read()
+def read_state_machine(machine: EObject, registry: ElementRegistry, log: Log) -> Behaviour:
+    return _Machine(machine, registry, log).read()
 
 
 class _Machine:
     def __init__(
-        self, machine: EObject, catalogue: Catalogue, log: Log, callers: tuple[EObject, ...] = ()
+        self,
+        machine: EObject,
+        registry: ElementRegistry,
+        log: Log,
+        callers: tuple[EObject, ...] = (),
     ) -> None:
         """`callers` are the machines that run this one inside a state which they can leave."""
         self._machine = machine
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
+        self._registry = registry
+        self._reader = registry.reader
         self._log = log
         self._callers = callers
-        self._graph = StateGraph(machine, catalogue, log)
+        self._graph = StateGraph(machine, registry, log)
         self._preemption = Preemption(self._graph)
         self._crossed: set[EObject] = set()
         self._inlined: dict[EObject, Behaviour | None] = {}
@@ -77,7 +81,7 @@ class _Machine:
             if vertex in reached or vertex in self._crossed or not isinstance(vertex, UML.State):
                 continue
             if graph.chain_of(vertex) is region:
-                inert = isinstance(vertex, UML.FinalState) and not self._catalogue.has(vertex)
+                inert = isinstance(vertex, UML.FinalState) and not self._registry.has(vertex)
                 self._log.warn(
                     "construct-inert" if inert else "unreachable",
                     f"no transition reaches '{self._reader.name(vertex)}', so it is left out",
@@ -133,12 +137,12 @@ class _Machine:
                     SKIP,
                     [Arc(graph.start(graph.region[vertex], self._log))],
                 )
-        if (isinstance(vertex, UML.FinalState) or stated == "terminate") and self._catalogue.has(
+        if (isinstance(vertex, UML.FinalState) or stated == "terminate") and self._registry.has(
             vertex
         ):
             return (
                 self._node("action", vertex),
-                own_cost(vertex, self._catalogue),
+                own_cost(vertex, self._registry),
                 self._arcs(vertex),
             )
         kind = _BARS.get(stated, "decision")
@@ -179,7 +183,7 @@ class _Machine:
             inner: Behaviour | None = self._regions(state)
         else:
             inner = self._cut_short(submachine, state) or call_of(
-                submachine, self._catalogue, self._log
+                submachine, self._registry, self._log
             )
         if any(
             kind_of(v) == "terminate" for region in regions_of(submachine) for v in region.subvertex
@@ -189,7 +193,7 @@ class _Machine:
         doing = self._cut_short(state.doActivity, state) or self._activity(state.doActivity)
         activities = sequence([self._activity(state.entry), doing])
         composite = bool(regions or inner) or activities is not SKIP
-        own = self._catalogue.valued("component", state, [*OF_COMPONENTS, "count"])
+        own = self._registry.valued("component", state, [*OF_COMPONENTS, "count"])
         execution = Execute(own, ((own,),), optional=composite)
         return own, Occurrence((sequence([execution, activities, inner or SKIP]),), own)
 
@@ -207,7 +211,7 @@ class _Machine:
             self._inlined[machine] = None
             log = self._reader.notes(machine)
             try:
-                inner = _Machine(machine, self._catalogue, log, callers)
+                inner = _Machine(machine, self._registry, log, callers)
                 if any(map(inner._preemption.cannot_complete, regions_of(machine))):
                     self._inlined[machine] = inner.read()
                     self._log.extend(log)
@@ -236,9 +240,9 @@ class _Machine:
         """An entry, exit, do or effect behaviour costs its flow, else its own value, else nothing."""
         if behaviour is None:
             return SKIP
-        if call := call_of(behaviour, self._catalogue, self._log):
+        if call := call_of(behaviour, self._registry, self._log):
             return call
-        return own_cost(behaviour, self._catalogue) if self._catalogue.has(behaviour) else SKIP
+        return own_cost(behaviour, self._registry) if self._registry.has(behaviour) else SKIP
 
     def _arcs(self, vertex: EObject) -> list[Arc]:
         own = self._graph.ways_from(vertex)
@@ -269,7 +273,7 @@ class _Machine:
             return []
         self._note_cut_short(owner, "leaving it")
         name = f"{self._reader.name(vertex)} -> out of {self._reader.name(owner)}"
-        branch = self._catalogue.element("branch", vertex, name)
+        branch = self._registry.element("branch", vertex, name)
         return [Arc(_Cutoff(vertex), branch, guarded=True)]
 
     def _note_cut_short(self, owner: EObject, what: str) -> None:
@@ -303,18 +307,18 @@ class _Machine:
 
     def _arc(self, vertex: EObject, source: EObject, way: Way, several: bool) -> Arc:
         """The arc out of a vertex, for a transition whose source is that vertex or a state around it."""
-        catalogue, (transition, target) = self._catalogue, way
-        decides = several or catalogue.has(transition, ["probability"])
+        registry, (transition, target) = self._registry, way
+        decides = several or registry.has(transition, ["probability"])
         branch = connector = None
-        if decides or catalogue.has(transition):
+        if decides or registry.has(transition):
             names = self._reader.names.of_branch(
                 source, target, (text_of(transition.guard), transition.name)
             )
             if decides:
-                branch = catalogue.valued("branch", transition, ["probability"], **names)
-            if catalogue.has(transition):
+                branch = registry.valued("branch", transition, ["probability"], **names)
+            if registry.has(transition):
                 names.update(aliases=(), former_names=names["former_names"][:1])
-                connector = catalogue.valued("connector", transition, RELIABILITY, **names)
+                connector = registry.valued("connector", transition, RELIABILITY, **names)
         passage = _Passage(transition, vertex, target)
         following = target if self._passage(passage) is SKIP else passage
         return Arc(following, branch, connector, several and kind_of(source) != "fork")

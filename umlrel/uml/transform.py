@@ -15,21 +15,21 @@ from umlrel.model.sources import LoadOptions, Source
 from umlrel.model.values.expressions import Parameter
 from umlrel.uml.activities import read_activity
 from umlrel.uml.calls import has_flow, note_empty_diagrams
-from umlrel.uml.catalogue import OF_COMPONENTS, RELIABILITY, Catalogue
 from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
 from umlrel.uml.doubts import executed_by, place_doubts, place_unread_numbers
+from umlrel.uml.informal_values import read_informal_values
 from umlrel.uml.interactions import read_interaction
-from umlrel.uml.loose_numbers import read_loose_numbers
 from umlrel.uml.message_prob import read_message_probabilities
 from umlrel.uml.mtbf import take_repair_out_of_mtbf
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.redundancy import read_redundancy
+from umlrel.uml.registry import OF_COMPONENTS, RELIABILITY, ElementRegistry
 from umlrel.uml.requests import read_requests
 from umlrel.uml.state_machines import NO_RUN, read_state_machine
 from umlrel.uml.tags import Tags
 
-_DIAGRAMS: dict[str, tuple[str, Callable[[EObject, Catalogue, Log], Behaviour]]] = {
+_DIAGRAMS: dict[str, tuple[str, Callable[[EObject, ElementRegistry, Log], Behaviour]]] = {
     "Activity": ("activity", read_activity),
     "Interaction": ("sequence", read_interaction),
     "StateMachine": ("state machine", read_state_machine),
@@ -42,26 +42,26 @@ def transform(source: Source, options: LoadOptions) -> Model:
     log = Log()
     reader = UmlReader(source, log)
     diagrams = _diagrams(reader, log)
-    catalogue = Catalogue(reader, Tags(reader, log), log)
+    registry = ElementRegistry(reader, Tags(reader, log), log)
     logs = {diagram: reader.notes(diagram) for diagram in diagrams}
-    behaviours = {diagram: _read(diagram, catalogue, logs[diagram]) for diagram in diagrams}
+    behaviours = {diagram: _read(diagram, registry, logs[diagram]) for diagram in diagrams}
     interactions = {d: logs[d] for d in diagrams if isinstance(d, UML.Interaction)}
-    read_message_probabilities(interactions, catalogue, options.message_prob)
-    backups, variants = read_redundancy(catalogue, log)
-    for tagged in catalogue.tags.tagged:  # a parameter file may make any of these a backup
-        if tagged.eClass.name in ("Component", "Class", "Artifact") and catalogue.has(
+    read_message_probabilities(interactions, registry, options.message_prob)
+    backups, variants = read_redundancy(registry, log)
+    for tagged in registry.tags.tagged:  # a parameter file may make any of these a backup
+        if tagged.eClass.name in ("Component", "Class", "Artifact") and registry.has(
             tagged, OF_COMPONENTS
         ):
-            catalogue.component(tagged)
-    placements = read_deployment(catalogue, log)
-    read_connectors(catalogue)
-    take_repair_out_of_mtbf(catalogue, log)
-    _read_mission_time(catalogue)
-    unread = read_loose_numbers(catalogue, options, log)
-    read_requests(catalogue.tags, reader, log)
+            registry.component(tagged)
+    placements = read_deployment(registry, log)
+    read_connectors(registry)
+    take_repair_out_of_mtbf(registry, log)
+    _read_mission_time(registry)
+    unread = read_informal_values(registry, options, log)
+    read_requests(registry.tags, reader, log)
     by_diagram = {
         d: Scenario(
-            _scenario(d, catalogue), _DIAGRAMS[d.eClass.name][0], behaviours[d], tuple(logs[d])
+            _scenario(d, registry), _DIAGRAMS[d.eClass.name][0], behaviours[d], tuple(logs[d])
         )
         for d in diagrams
     }
@@ -87,18 +87,18 @@ def transform(source: Source, options: LoadOptions) -> Model:
             *log,
         )
     executed = executed_by(*scenarios)
-    demands = _read_demands(catalogue, executed)
-    doubts = place_doubts(catalogue, by_diagram, listed, executed)
-    place_unread_numbers(unread, catalogue, by_diagram, doubts)
+    demands = _read_demands(registry, executed)
+    doubts = place_doubts(registry, by_diagram, listed, executed)
+    place_unread_numbers(unread, registry, by_diagram, doubts)
     log.extend(doubts.of_model)
     return Model(
         source.path,
         reader.exporter,
         tuple(map(doubts.added_to, listed)),
-        tuple(catalogue.elements.values()),
-        catalogue.values,
-        catalogue.connectors,
-        dict.fromkeys(catalogue.tags.variables),
+        tuple(registry.elements.values()),
+        registry.values,
+        registry.connectors,
+        dict.fromkeys(registry.tags.variables),
         tuple(log),
         tuple(doubts.added_to(scenario) for scenario in scenarios if scenario not in listed),
         placements,
@@ -106,27 +106,27 @@ def transform(source: Source, options: LoadOptions) -> Model:
         variants,
         demands=demands,
         failure_steps=frozenset(
-            element for (element, _), tag in catalogue.filed.items() if tag.name == "kind"
+            element for (element, _), tag in registry.filed.items() if tag.name == "kind"
         ),
         gaps=doubts.gaps,
         unread_numbers={number.warning: number.element for number in unread if number.element},
     )
 
 
-def _read_mission_time(catalogue: Catalogue) -> None:
+def _read_mission_time(registry: ElementRegistry) -> None:
     """A mission time holds for the whole system, whichever element carries it."""
     found = []
-    for element in catalogue.tags.tagged:
-        found.extend(catalogue.tags.peek(element, "mission_time"))
-    catalogue.put(SYSTEM, found)
+    for element in registry.tags.tagged:
+        found.extend(registry.tags.peek(element, "mission_time"))
+    registry.put(SYSTEM, found)
 
 
-def _read_demands(catalogue: Catalogue, executed: list[Element]) -> dict[Element, Parameter]:
+def _read_demands(registry: ElementRegistry, executed: list[Element]) -> dict[Element, Parameter]:
     """With those on work that is no step, which binding reports where demands turn out to count."""
-    demands = {step: demand for step in executed if (demand := catalogue.demand(step))}
-    for source, tag in catalogue.tags.untaken():
+    demands = {step: demand for step in executed if (demand := registry.demand(step))}
+    for source, tag in registry.tags.untaken():
         if tag.name == "hostDemand" and tag.source != "req" and isinstance(source, _WORK):
-            stray = Element("step", catalogue.reader.name(source), tag.location)
+            stray = Element("step", registry.reader.name(source), tag.location)
             demands[stray] = Parameter(stray.name, "host_demand", tag.value, tag.location, tag.unit)
     return demands
 
@@ -155,39 +155,39 @@ def _has_a_run(scenario: Scenario, log: Log) -> bool:
     return True
 
 
-def _stands_for(diagram: EObject, use_case: EObject, catalogue: Catalogue) -> bool:
+def _stands_for(diagram: EObject, use_case: EObject, registry: ElementRegistry) -> bool:
     """A use case's share goes to its classifier behaviour, or else to its only diagram."""
     if has_flow(use_case.classifierBehavior):
         return use_case.classifierBehavior is diagram
-    owned = map(catalogue.reader.element, catalogue.reader.node(use_case).findall("ownedBehavior"))
+    owned = map(registry.reader.element, registry.reader.node(use_case).findall("ownedBehavior"))
     return sum(map(has_flow, owned)) == 1
 
 
-def _read(diagram: EObject, catalogue: Catalogue, log: Log) -> Behaviour:
+def _read(diagram: EObject, registry: ElementRegistry, log: Log) -> Behaviour:
     try:
-        return _DIAGRAMS[diagram.eClass.name][1](diagram, catalogue, log)
+        return _DIAGRAMS[diagram.eClass.name][1](diagram, registry, log)
     except UmlrelError as problem:
         return Broken(problem.diagnostics)
 
 
-def _scenario(diagram: EObject, catalogue: Catalogue) -> Element:
+def _scenario(diagram: EObject, registry: ElementRegistry) -> Element:
     """The scenario's element, with the share and the requirement that it or its use case has."""
-    element, tags = catalogue.element("scenario", diagram), catalogue.tags
-    owner = next(catalogue.reader.owners(diagram), None)
+    element, tags = registry.element("scenario", diagram), registry.tags
+    owner = next(registry.reader.owners(diagram), None)
     for carrier in [diagram, *([owner] if isinstance(owner, UML.UseCase) else [])]:
-        if (element, "share") not in catalogue.values and (
-            carrier is diagram or _stands_for(diagram, carrier, catalogue)
+        if (element, "share") not in registry.values and (
+            carrier is diagram or _stands_for(diagram, carrier, registry)
         ):
-            catalogue.put(
+            registry.put(
                 element, tags.peek(carrier, "share") + tags.peek(carrier, "probability"), "share"
             )
         if not any(
-            (element, name) in catalogue.values
+            (element, name) in registry.values
             for name in ("min_reliability", "max_failure_probability")
         ):
             least, most = (
                 tags.peek(carrier, quantity, requirement=True) for quantity in RELIABILITY
             )
-            catalogue.put(element, least + tags.peek(carrier, "min_reliability"), "min_reliability")
-            catalogue.put(element, most, "max_failure_probability")
+            registry.put(element, least + tags.peek(carrier, "min_reliability"), "min_reliability")
+            registry.put(element, most, "max_failure_probability")
     return element

@@ -12,17 +12,17 @@ from urllib.parse import quote_plus, unquote_plus
 from umlrel.formats.uml_xmi.rewriting import storable
 from umlrel.formats.uml_xmi.uml1.drawings import (
     Drawing,
-    Exchange,
     Fragment,
     Graph,
+    Interaction,
     Item,
     Message,
     Operand,
     Reference,
 )
-from umlrel.formats.uml_xmi.uml1.source import Target, kind, raw_text, wrappers
 from umlrel.formats.uml_xmi.uml1.standard import causal_order, messages_of, read_graph, read_message
 from umlrel.formats.uml_xmi.uml1.tool import Tag, Tool
+from umlrel.formats.uml_xmi.uml1.tree import Target, kind, raw_text, wrappers
 from umlrel.xmi.parsing import Node
 
 _ENCODED = re.compile(r"(?:[A-Za-z0-9_.*+-]|%[0-9A-Fa-f]{2})*+")
@@ -142,8 +142,8 @@ class Astah(Tool):
             drawing.name = titles.get(drawing.holder) or drawing.name
         return drawings
 
-    def _exchange(self, interaction: Node) -> Exchange:
-        exchange = Exchange(interaction, self.name(interaction))
+    def _exchange(self, interaction: Node) -> Interaction:
+        exchange = Interaction(interaction, self.name(interaction))
         messages = [node for node in messages_of(self, exchange) if not self._is_stop(node)]
         frames = self._frames(interaction)
         heights = {
@@ -216,7 +216,7 @@ class Astah(Tool):
         top, fraction = _numbers(bar, "location")[1:], _numbers(view, "sourceEnd")[1:]
         return top[0] + fraction[0] * float(bar.get("height", "")) if top and fraction else None
 
-    def _item(self, exchange: Exchange, node: Node) -> Item:
+    def _item(self, exchange: Interaction, node: Node) -> Item:
         source = self.source
         if kind(node) == "InteractionUse":
             target = source.one(node, "refersTo")
@@ -244,7 +244,7 @@ class Astah(Tool):
         )
         return message
 
-    def _nest(self, exchange: Exchange, items: dict[Node, Item]) -> None:
+    def _nest(self, exchange: Interaction, items: dict[Node, Item]) -> None:
         """The interaction lists everything; an operand lists what it holds, or is named by it."""
         source = self.source
         frames = [item for item in items.values() if isinstance(item, Fragment)]

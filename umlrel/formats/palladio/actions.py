@@ -6,10 +6,10 @@ from functools import partial
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.formats.palladio.calls import Calls
-from umlrel.formats.palladio.catalogue import Catalogue
 from umlrel.formats.palladio.control import Control
 from umlrel.formats.palladio.hardware import Hardware
 from umlrel.formats.palladio.reader import PCM
+from umlrel.formats.palladio.registry import ElementRegistry
 from umlrel.formats.palladio.variables import Frame, Variables, iterated
 from umlrel.model.behaviours import SKIP, Behaviour, sequence
 from umlrel.model.diagnostics import Log, error
@@ -18,19 +18,19 @@ _NEUTRAL = ("Start", "Stop", "Delay", "StartAction", "StopAction", "AcquireActio
 
 
 class Actions:
-    def __init__(self, catalogue: Catalogue, usage: EObject, allocation: EObject) -> None:
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
-        self._variables = Variables(catalogue)
-        self._hardware = Hardware(allocation, catalogue)
-        self.control = Control(catalogue, self._variables, self._action)
+    def __init__(self, registry: ElementRegistry, usage: EObject, allocation: EObject) -> None:
+        self._registry = registry
+        self._reader = registry.reader
+        self._variables = Variables(registry)
+        self._hardware = Hardware(allocation, registry)
+        self.control = Control(registry, self._variables, self._action)
         system = self._reader.need(allocation, "system_Allocation")
-        self.calls = Calls(catalogue, self._variables, self._hardware, self.control, system, usage)
+        self.calls = Calls(registry, self._variables, self._hardware, self.control, system, usage)
         self._open: list[EObject] = []
 
     @property
     def _log(self) -> Log:
-        return self._catalogue.log
+        return self._registry.log
 
     def _action(self, action: EObject, frame: Frame) -> Behaviour:
         own = self._own(action, frame)
@@ -101,14 +101,14 @@ class Actions:
         )
 
     def _internal(self, action: EObject, frame: Frame) -> Behaviour:
-        catalogue = self._catalogue
-        software = catalogue.fallible(
+        registry = self._registry
+        software = registry.fallible(
             self.calls.component(frame.stack),
-            catalogue.element("step", action),
-            catalogue.key(action),
+            registry.element("step", action),
+            registry.key(action),
             action.internalFailureOccurrenceDescriptions__InternalAction,
             "softwareInducedFailureType__InternalFailureOccurrenceDescription",
-            catalogue.among_namesakes(action),
+            registry.among_namesakes(action),
         )
         return sequence(
             [self._hardware.demand(action, self._hardware.container(frame.stack)), software]
@@ -170,7 +170,7 @@ class Actions:
             self._ignored(action, "resource demands", matters)
         if action.resourceCall__Action:
             self._ignored(action, "resource calls", hardware.could_stop(frame.stack, None))
-        if self._catalogue.flag(action, "timeout"):
+        if self._registry.flag(action, "timeout"):
             self._ignored(action, "timeout", matters=True)
 
     def _ignored(self, action: EObject, what: str, matters: bool) -> None:

@@ -6,11 +6,11 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.palladio.catalogue import Catalogue
-from umlrel.formats.palladio.chances import truth
 from umlrel.formats.palladio.control import Control
+from umlrel.formats.palladio.distributions import truth
 from umlrel.formats.palladio.hardware import Hardware
 from umlrel.formats.palladio.reader import PCM
+from umlrel.formats.palladio.registry import ElementRegistry
 from umlrel.formats.palladio.variables import Frame, Values, Variables
 from umlrel.formats.palladio.wiring import Receiver, Stack, Wiring
 from umlrel.model.behaviours import SKIP, Behaviour, Call, Choice, Decision, sequence
@@ -36,19 +36,19 @@ class _Service:
 class Calls:
     def __init__(
         self,
-        catalogue: Catalogue,
+        registry: ElementRegistry,
         variables: Variables,
         hardware: Hardware,
         control: Control,
         system: EObject,
         usage: EObject,
     ) -> None:
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
+        self._registry = registry
+        self._reader = registry.reader
         self._variables = variables
         self._hardware = hardware
         self._control = control
-        self._wiring = Wiring(catalogue, system)
+        self._wiring = Wiring(registry, system)
         self._system = system
         self._user_data = [
             (
@@ -65,14 +65,14 @@ class Calls:
 
     @property
     def _log(self) -> Log:
-        return self._catalogue.log
+        return self._registry.log
 
     def forget(self) -> None:
         """Build services anew from here on, so that each scenario hears of all that concerns it."""
         self._services.clear()
 
     def component(self, stack: Stack) -> Element:
-        return self._catalogue.element("component", self._wiring.component(stack[-1]))
+        return self._registry.element("component", self._wiring.component(stack[-1]))
 
     def entry(self, action: EObject, frame: Frame) -> Behaviour:
         role = self._reader.need(action, "providedRole_EntryLevelSystemCall")
@@ -276,7 +276,7 @@ class Calls:
 
     def _outside(self, role: EObject, signature: EObject) -> tuple[Behaviour, Frame]:
         """A call that leaves the system, with what the system's annotations say of it."""
-        reader, catalogue = self._reader, self._catalogue
+        reader, registry = self._reader, self._registry
         occurrences: list[EObject] = []
         outputs: Values = {}
         for group in self._system.qosAnnotations_System:
@@ -296,19 +296,19 @@ class Calls:
                     outputs |= self._variables.assign(
                         note.expectedExternalOutputs_SpecifiedOutputParameterAbstraction, {}
                     )
-        component = catalogue.element("component", role)
-        step = catalogue.element(
+        component = registry.element("component", role)
+        step = registry.element(
             "step", role, f"{component.name}::{reader.name(signature)}", key=signature
         )
-        key = f"{catalogue.key(role)}/{catalogue.key(signature)}"
+        key = f"{registry.key(role)}/{registry.key(signature)}"
         overloading = _overloading(reader.node(signature))
-        fallible = catalogue.fallible(
+        fallible = registry.fallible(
             component,
             step,
             key,
             occurrences,
             "failureType__ExternalFailureOccurrenceDescription",
-            catalogue.among_namesakes(role) + overloading,
+            registry.among_namesakes(role) + overloading,
         )
         return replace(fallible, needs_value=not occurrences), Frame(outputs=outputs)
 

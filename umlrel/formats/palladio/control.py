@@ -7,14 +7,14 @@ from decimal import Decimal
 from functools import partial
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.palladio.catalogue import Catalogue
-from umlrel.formats.palladio.chances import counts, truth
+from umlrel.formats.palladio.distributions import counts, truth
 from umlrel.formats.palladio.reader import PCM
+from umlrel.formats.palladio.registry import ElementRegistry
 from umlrel.formats.palladio.stoex import mentions
 from umlrel.formats.palladio.variables import Frame, Variables
-from umlrel.model.behaviours import Behaviour, Cause, Point, Recover, sequence
+from umlrel.model.behaviours import Behaviour, Cause, PointOfFailure, Recover, sequence
 from umlrel.model.diagnostics import UmlrelError, error, listing
-from umlrel.model.drawn import Branching, Counted, Unreached
+from umlrel.model.drawn import Branching, DistributedLoop, Unreached
 from umlrel.model.values.expressions import ZERO, show
 
 _ROUNDING = Decimal("1e-12")
@@ -27,12 +27,12 @@ class Control:
 
     def __init__(
         self,
-        catalogue: Catalogue,
+        registry: ElementRegistry,
         variables: Variables,
         action: Callable[[EObject, Frame], Behaviour],
     ) -> None:
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
+        self._registry = registry
+        self._reader = registry.reader
         self._variables = variables
         self._action = action
 
@@ -72,15 +72,15 @@ class Control:
             message = (
                 f"no successor leads to {listing(map(reader.name, stray))}, so no run includes that"
             )
-            self._catalogue.log.warn(
+            self._registry.log.warn(
                 "action-unreached", message, reader.location(stray[0]), "connect or delete it"
             )
         return list(chain)
 
     def branch(self, action: EObject, frame: Frame) -> Behaviour:
-        reader, catalogue, usage = self._reader, self._catalogue, isinstance(action, PCM.Branch)
+        reader, registry, usage = self._reader, self._registry, isinstance(action, PCM.Branch)
         arms = list(action.branchTransitions_Branch if usage else action.branches_Branch)
-        owner = catalogue.element("group", action)
+        owner = registry.element("group", action)
         guarded = [isinstance(arm, PCM.GuardedBranchTransition) for arm in arms]
         if len(set(guarded)) != 1 or not all(
             hasattr(arm, _GUARD) or hasattr(arm, "branchProbability") for arm in arms
@@ -92,14 +92,14 @@ class Control:
             named = (arm.entityName or "aName").strip() not in ("", "aName")
             name = f"{owner.name} -> {reader.name(arm) if named else number}"
             branches.append(
-                catalogue.element("branch", arm, name, (reader.name(arm),) if named else ())
+                registry.element("branch", arm, name, (reader.name(arm),) if named else ())
             )
         if guarded[0]:
             weights = self._guards(action, arms, frame)
         else:
-            weights = [catalogue.number(arm, "branchProbability") for arm in arms]
+            weights = [registry.number(arm, "branchProbability") for arm in arms]
             for arm, branch, weight in zip(arms, branches, weights, strict=True):
-                catalogue.put(branch, "probability", weight, arm)
+                registry.put(branch, "probability", weight, arm)
         parts, before, after = [], frame.tested, frame.tested
         feature = (
             "branchedBehaviour_BranchTransition" if usage else "branchBehaviour_BranchTransition"
@@ -118,9 +118,9 @@ class Control:
         frame.tested = after
         if not guarded[0]:
             return Branching(tuple(parts), tuple(branches), owner)
-        title = owner.qualified_name + catalogue.among_namesakes(action)
-        point = Point(
-            f"{catalogue.key(action)}/no-guard", title, "other", "no-guard", "no guard holds"
+        title = owner.qualified_name + registry.among_namesakes(action)
+        point = PointOfFailure(
+            f"{registry.key(action)}/no-guard", title, "other", "no-guard", "no guard holds"
         )
         return Branching(
             tuple(parts), tuple(branches), owner, tuple(weights), Cause("branch", owner.name, point)
@@ -158,13 +158,13 @@ class Control:
                 f"with a new draw at each use, the guards of '{name}' add up to {float(whole):.6g}; "
                 "so each variable is drawn once in each guard, and Palladio's figure differs"
             )
-            self._catalogue.log.warn("palladio-differs", message, place)
+            self._registry.log.warn("palladio-differs", message, place)
             return [(weight or ZERO) / mended for weight in exact]
         if whole > 1:
             message = f"the guards of '{name}' overlap: their probabilities add up to {show(round(whole, 12))}"
             raise error("branch-sum", message, place, "make the guards exclude each other")
         message = f"no guard of '{name}' holds with probability {float(1 - whole):.6g}; such a run counts as failed"
-        self._catalogue.log.warn(
+        self._registry.log.warn(
             "guard-gap",
             message,
             place,
@@ -181,16 +181,18 @@ class Control:
         body: Callable[[Frame], Behaviour],
     ) -> Behaviour:
         """`text` is the count, written at `owner`."""
-        element = self._catalogue.element("loop", loop, key="loop")
+        element = self._registry.element("loop", loop, key="loop")
         try:
             passes, value = self._variables.use(owner, text, frame.values, counts)
         except UmlrelError as problem:  # a parameter file can still give the count
-            return Counted((self._maybe(body, frame, False),), element, (), problem.diagnostics)
+            return DistributedLoop(
+                (self._maybe(body, frame, False),), element, (), problem.diagnostics
+            )
         if len(passes) == 1 and not any(mentions(text)):
-            self._catalogue.put(element, "count", Decimal(passes[0][0]), owner)
+            self._registry.put(element, "count", Decimal(passes[0][0]), owner)
         self._variables.test(frame, value.origins, loop)
         most = max(count for count, _ in passes)
-        return Counted((self.repeatedly(body, frame, most, loop),), element, passes)
+        return DistributedLoop((self.repeatedly(body, frame, most, loop),), element, passes)
 
     def repeatedly(
         self, body: Callable[[Frame], Behaviour], frame: Frame, most: int, where: EObject
@@ -223,7 +225,7 @@ class Control:
             for alternative in reader.follow(
                 behaviour, "failureHandlingAlternatives__RecoveryActionBehaviour"
             ):
-                if types := self._catalogue.handled(alternative).difference(*catches):
+                if types := self._registry.handled(alternative).difference(*catches):
                     parts.append(attempt(alternative))
                     catches.append(types)
             built = Recover(
@@ -238,17 +240,17 @@ class Control:
         ):
             message = f"the recovery alternative '{reader.name(idle)}' never runs: no failure type is left to it"
             hint = "list it as an alternative of another behaviour, with failure types of its own"
-            self._catalogue.log.warn("alternative-unused", message, reader.location(idle), hint)
+            self._registry.log.warn("alternative-unused", message, reader.location(idle), hint)
         return result
 
     def retried(
         self, call: EObject, attempt: Callable[[Frame], Behaviour], frame: Frame
     ) -> Behaviour:
-        reader, types = self._reader, self._catalogue.handled(call)
-        retries = max(int(self._catalogue.number(call, "retryCount")), 0)
+        reader, types = self._reader, self._registry.handled(call)
+        retries = max(int(self._registry.number(call, "retryCount")), 0)
         if retries and not types:
             message = f"'{reader.name(call)}' has a retry count but lists no failure type, so it is never retried"
-            self._catalogue.log.warn(
+            self._registry.log.warn(
                 "retry-ignored",
                 message,
                 reader.location(call),

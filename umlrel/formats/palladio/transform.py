@@ -8,9 +8,9 @@ from contextlib import contextmanager
 
 from umlrel.formats.palladio.actions import Actions
 from umlrel.formats.palladio.calls import MAX_DEPTH
-from umlrel.formats.palladio.catalogue import Catalogue
 from umlrel.formats.palladio.files import choose_files
 from umlrel.formats.palladio.reader import PcmReader, version_of
+from umlrel.formats.palladio.registry import ElementRegistry
 from umlrel.formats.palladio.variables import Frame
 from umlrel.model.behaviours import Behaviour
 from umlrel.model.design import Model, Scenario
@@ -35,13 +35,13 @@ def transform(source: Source) -> Model:
             reader.location(usage),
             "add a usage scenario",
         )
-    catalogue = Catalogue(reader)
-    actions = Actions(catalogue, usage, allocation)
+    registry = ElementRegistry(reader)
+    actions = Actions(registry, usage, allocation)
     scenarios = []
     for scenario in usage.usageScenario_UsageModel:
-        catalogue.log = Log()
+        registry.log = Log()
         actions.calls.forget()
-        element = catalogue.element("scenario", scenario)
+        element = registry.element("scenario", scenario)
         behaviour: Behaviour
         try:
             with _deep_stack():
@@ -55,13 +55,13 @@ def transform(source: Source) -> Model:
             behaviour = Broken(
                 error("limit-calls", message, element.location, "flatten the services").diagnostics
             )
-        scenarios.append(Scenario(element, "usage scenario", behaviour, tuple(catalogue.log)))
+        scenarios.append(Scenario(element, "usage scenario", behaviour, tuple(registry.log)))
     return Model(
         f"{source.path} + {name_of(allocation_file.path)}" if source.companion else source.path,
         f"Palladio Component Model {version_of(reader.workspace.documents[0])}",
         tuple(scenarios),
-        tuple(catalogue.elements.values()),
-        catalogue.values,
+        tuple(registry.elements.values()),
+        registry.values,
         diagnostics=tuple(log),
         library=tuple(actions.calls.library),
         typed=True,

@@ -12,8 +12,8 @@ from itertools import product
 from typing import TypeVar
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.palladio.catalogue import Catalogue
-from umlrel.formats.palladio.chances import (
+from umlrel.formats.palladio.curves import CONTINUOUS, DISCRETE
+from umlrel.formats.palladio.distributions import (
     MAX_VALUES,
     Chances,
     Density,
@@ -25,8 +25,8 @@ from umlrel.formats.palladio.chances import (
     limits_on,
     truth,
 )
-from umlrel.formats.palladio.curves import CONTINUOUS, DISCRETE
 from umlrel.formats.palladio.reader import PCM, PcmReader
+from umlrel.formats.palladio.registry import ElementRegistry
 from umlrel.formats.palladio.stoex import StoExError, mentions, parse
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
 from umlrel.model.values.expressions import ONE, ZERO
@@ -103,10 +103,10 @@ def _needed(reader: PcmReader) -> set[str]:
 
 
 class Variables:
-    def __init__(self, catalogue: Catalogue) -> None:
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
-        self._needed = _needed(catalogue.reader)
+    def __init__(self, registry: ElementRegistry) -> None:
+        self._registry = registry
+        self._reader = registry.reader
+        self._needed = _needed(registry.reader)
         self._parse = cache(parse)
 
     def assign(self, usages: Iterable[EObject], values: Values) -> Values:
@@ -136,7 +136,7 @@ class Variables:
         value = self._value(owner, text, values)
         if value.chances is None:
             raise UmlrelError(*(note for note in value.notes if note.severity == "error"))
-        self._catalogue.log.extend(value.notes)
+        self._registry.log.extend(value.notes)
         try:
             return read(value.chances), value
         except StoExError as problem:
@@ -173,7 +173,7 @@ class Variables:
     def test(self, frame: Frame, origins: frozenset[EObject], where: EObject) -> None:
         """Note that these draws steer the run."""
         if frame.tested & origins:
-            self._catalogue.log.extend(
+            self._registry.log.extend(
                 [self._redrawn(self._reader.location(where), f"'{self._reader.name(where)}'")]
             )
         frame.tested |= origins

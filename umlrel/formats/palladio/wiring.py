@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.palladio.catalogue import Catalogue
 from umlrel.formats.palladio.reader import PCM
+from umlrel.formats.palladio.registry import ElementRegistry
 from umlrel.model.diagnostics import error
 
 Stack = tuple[EObject, ...]
@@ -106,9 +106,9 @@ class Receiver(NamedTuple):
 
 
 class Wiring:
-    def __init__(self, catalogue: Catalogue, system: EObject) -> None:
-        self._catalogue = catalogue
-        self._reader = catalogue.reader
+    def __init__(self, registry: ElementRegistry, system: EObject) -> None:
+        self._registry = registry
+        self._reader = registry.reader
         self._system = system
         self._indexes: dict[EObject, dict[tuple[EObject, ...], list[EObject]]] = {}
 
@@ -135,7 +135,7 @@ class Wiring:
         receivers = [found for found in receivers if isinstance(found.role, PCM.Role)] or receivers
         if len(set(receivers)) > 1:
             message = f"the role '{reader.name(role)}' of {owner} has several connectors; only the first is used"
-            self._catalogue.log.warn("connector-several", message, reader.location(caller))
+            self._registry.log.warn("connector-several", message, reader.location(caller))
         return receivers[0]
 
     def _connectors(self, stack: Stack, *key: EObject) -> Iterator[tuple[EObject, list[EObject]]]:
@@ -171,7 +171,7 @@ class Wiring:
         ):
             return reader.need(connector, feature)
         message = f"the connector '{reader.name(connector)}' has lost its role in '{reader.name(context)}'"
-        self._catalogue.log.warn(
+        self._registry.log.warn(
             "role-lost", message, reader.location(connector), "connect it again in Palladio"
         )
         return connector

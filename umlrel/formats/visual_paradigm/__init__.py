@@ -23,9 +23,9 @@ class VisualParadigm(Dialect):
             state_machines,
             values,
         )
-        from umlrel.formats.visual_paradigm.export import Export
+        from umlrel.formats.visual_paradigm.file import VpFile
 
-        export = Export(document, log)
+        export = VpFile(document, log)
         sequences.rebuild(export)
         activities.rebuild(export)
         state_machines.rebuild(export)
@@ -39,7 +39,7 @@ class VisualParadigm(Dialect):
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
         """A scenario that is no element of the file has its result on the element that its id was made from."""
-        from umlrel.formats.visual_paradigm.export import MADE
+        from umlrel.formats.visual_paradigm.file import MADE
 
         anchored = {
             key if document.find(key) is not None else key.removesuffix(MADE): found

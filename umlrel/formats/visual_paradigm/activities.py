@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from umlrel.formats.uml_xmi.rewriting import add, assume, doubt, put, references, retype
 from umlrel.formats.uml_xmi.xmi2 import STRUCTURED, extend_references
-from umlrel.formats.visual_paradigm.export import Export
+from umlrel.formats.visual_paradigm.file import VpFile
 from umlrel.formats.visual_paradigm.flows import Flows, Link
 from umlrel.xmi.parsing import Node
 
@@ -29,7 +29,7 @@ _KINDS = {
 _ENDS = ("source", "target")
 
 
-def rebuild(export: Export) -> None:
+def rebuild(export: VpFile) -> None:
     _Activities(export).rebuild()
 
 
@@ -40,7 +40,7 @@ def _is_node(kind: str) -> bool:
 
 
 class _Activities:
-    def __init__(self, export: Export) -> None:
+    def __init__(self, export: VpFile) -> None:
         self._export = export
         self._document = export.document
         self._flows = Flows(export, "Activity", "ActivityDiagram")

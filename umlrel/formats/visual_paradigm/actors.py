@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from umlrel.formats.uml_xmi.actors import Actors
-from umlrel.formats.visual_paradigm.export import Export
+from umlrel.formats.visual_paradigm.file import VpFile
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 
 
-def marked_lifelines(export: Export) -> list[Node]:
+def marked_lifelines(export: VpFile) -> list[Node]:
     """Those that say that they are actors, or that are drawn as one."""
     drawn = set()
     for shape in export.document.root.iter("{*}DiagramElement"):

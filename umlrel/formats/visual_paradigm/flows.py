@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from umlrel.formats.uml_xmi.rewriting import add, assume, doubt, retype
-from umlrel.formats.visual_paradigm.export import MADE, Export
+from umlrel.formats.visual_paradigm.file import MADE, VpFile
 from umlrel.model.diagnostics import listing
 from umlrel.xmi.parsing import Node, local_name
 
@@ -21,7 +21,7 @@ class Link(NamedTuple):
 class Flows:
     """Nodes belong together if a link joins them, one diagram shows them, or one named behaviour owns them."""
 
-    def __init__(self, export: Export, kind: str, diagram_type: str) -> None:
+    def __init__(self, export: VpFile, kind: str, diagram_type: str) -> None:
         self._export = export
         self._kind = kind
         self._diagram_type = diagram_type

@@ -5,20 +5,20 @@ from __future__ import annotations
 from umlrel.formats.uml_xmi.leftovers import report_unplaced
 from umlrel.formats.uml_xmi.rewriting import doubt
 from umlrel.formats.uml_xmi.xmi2 import BEHAVIOURS, behaviour_around, is_flow_part
-from umlrel.formats.visual_paradigm.export import Export
+from umlrel.formats.visual_paradigm.file import VpFile
 from umlrel.xmi.parsing import Node
 
 # Steps have rules of their own for sub-diagrams.
 _WITHOUT_A_RULE = ("message", "lifeline", "fragment", "operand", "edge", "transition")
 
 
-def report(export: Export) -> None:
+def report(export: VpFile) -> None:
     report_unplaced(export.document, export.log, export.where(is_flow_part))
     for owner in dict.fromkeys(export.refined.values()):
         _check_sub_diagrams(export, owner)
 
 
-def _check_sub_diagrams(export: Export, owner: Node) -> None:
+def _check_sub_diagrams(export: VpFile, owner: Node) -> None:
     scenario = behaviour_around(export.document, owner)
     if scenario is None or export.kind(owner) in BEHAVIOURS or owner.get("refersTo"):
         return

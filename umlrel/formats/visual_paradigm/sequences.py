@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from umlrel.formats.uml_xmi.rewriting import add, assume, doubt, move, retype
-from umlrel.formats.visual_paradigm.export import Export, Shape
+from umlrel.formats.visual_paradigm.file import Shape, VpFile
 from umlrel.model.diagnostics import listing
 from umlrel.xmi.parsing import Node
 
@@ -18,7 +18,7 @@ _ENDS = {"sendEvent": "from", "receiveEvent": "to"}
 Position = tuple[float, ...]
 
 
-def rebuild(export: Export) -> None:
+def rebuild(export: VpFile) -> None:
     for interaction in export.of_type("Interaction"):
         _Sequence(export, interaction).rebuild()
 
@@ -29,7 +29,7 @@ def _property(model: Node, name: str, attribute: str = "value") -> str | None:
 
 
 class _Sequence:
-    def __init__(self, export: Export, interaction: Node) -> None:
+    def __init__(self, export: VpFile, interaction: Node) -> None:
         self._export = export
         self._document = export.document
         self._interaction = interaction

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from umlrel.formats.uml_xmi.rewriting import add, assume, doubt, move, retype
-from umlrel.formats.visual_paradigm.export import Export
+from umlrel.formats.visual_paradigm.file import VpFile
 from umlrel.formats.visual_paradigm.flows import Flows, Link
 from umlrel.xmi.parsing import Node
 
 _VERTICES = ("State", "FinalState", "Pseudostate")
 
 
-def rebuild(export: Export) -> None:
+def rebuild(export: VpFile) -> None:
     document = export.document
     # The pseudostates of activities have become control nodes by now.
     vertices = dict.fromkeys(v for v in export.of_type(*_VERTICES) if export.kind(v) in _VERTICES)
@@ -58,7 +58,7 @@ def rebuild(export: Export) -> None:
             )
 
 
-def _lift_submachines(export: Export) -> None:
+def _lift_submachines(export: VpFile) -> None:
     """A submachine is exported inside its state, and inside a second machine that only wraps it."""
     document, renamed = export.document, {}
     for wrapper in export.of_type("StateMachine"):
@@ -81,7 +81,7 @@ def _lift_submachines(export: Export) -> None:
             state.set("submachine", renamed[key])
 
 
-def _mend(export: Export, vertex: Node, around: list[Node]) -> None:
+def _mend(export: VpFile, vertex: Node, around: list[Node]) -> None:
     document, kind, parent = export.document, vertex.get("kind"), vertex.getparent()
     if kind == "final" and export.entries(vertex, "terminate"):
         vertex.set("kind", "terminate")
@@ -102,7 +102,7 @@ def _mend(export: Export, vertex: Node, around: list[Node]) -> None:
         move(document, vertex, region, "subvertex")
 
 
-def _refine(export: Export, state: Node, home: Node, details: list[Node]) -> None:
+def _refine(export: VpFile, state: Node, home: Node, details: list[Node]) -> None:
     if state.get("submachine") or not export.has_detail(state):
         return
     if len(details) == 1 and state.find("region/subvertex") is None:

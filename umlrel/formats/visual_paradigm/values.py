@@ -6,13 +6,13 @@ import re
 
 from umlrel.formats.uml_xmi.rewriting import add_stereotype, add_tagged_value
 from umlrel.formats.uml_xmi.xmi2 import extend_references, extended
-from umlrel.formats.visual_paradigm.export import Export
+from umlrel.formats.visual_paradigm.file import VpFile
 from umlrel.xmi.parsing import Node
 
 _FRACTION = re.compile(r"(?<![0-9.])0?[.,][0-9]|[0-9][eE]-[0-9]|[0-9]\s*%")
 
 
-def read(export: Export) -> None:
+def read(export: VpFile) -> None:
     _tagged_values(export)
     document = export.document
     names = {
@@ -31,14 +31,14 @@ def read(export: Export) -> None:
                 extend_references(note, "annotatedElement", other)
 
 
-def _owner(export: Export, container: Node) -> str | None:
+def _owner(export: VpFile, container: Node) -> str | None:
     """The id of the element that has these tagged values, if it is in the UML model."""
     for model in container.iterancestors("vpumlModel"):
         return model.get("id") if model.get("modelType") == "Message" else None
     return extended(export.document, container)
 
 
-def _tagged_values(export: Export) -> None:
+def _tagged_values(export: VpFile) -> None:
     document = export.document
     tags = {export.id(tag): tag for tag in export.of_type("TaggedValue") if tag.get("value")}
     unowned = dict(tags)
@@ -63,7 +63,7 @@ def _tagged_values(export: Export) -> None:
         _report_unowned(export, tag.get("tag", ""), tag.get("value", ""), tag)
 
 
-def _report_unowned(export: Export, name: str, value: str, tag: Node) -> None:
+def _report_unowned(export: VpFile, name: str, value: str, tag: Node) -> None:
     """A fraction may be a probability under any name. Any other value matters only if its name does."""
     if _FRACTION.search(value):
         message = f"the export does not say which element has the tag '{name}', so it is not used"

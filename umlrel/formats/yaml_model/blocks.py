@@ -14,7 +14,7 @@ from umlrel.formats.yaml_model.chains import EXECUTING_KINDS, Chains
 from umlrel.formats.yaml_model.registry import Registry
 from umlrel.model.behaviours import Behaviour, Structure, descendants
 from umlrel.model.diagnostics import Log, listing
-from umlrel.model.drawn import Execute, Passes, Trial
+from umlrel.model.drawn import Execute, LoopBlock, Trial
 from umlrel.model.elements import Element
 from umlrel.model.gates import Gates
 from umlrel.parameters.yaml.nodes import YamlNode
@@ -57,7 +57,7 @@ class Blocks:
         behaviour = (
             self.behaviour(content, name) if kind == "block" else self._of_kind(kind, content, name)
         )
-        if isinstance(behaviour, Structure | Passes | Execute):
+        if isinstance(behaviour, Structure | LoopBlock | Execute):
             return "block diagram", behaviour
         return "style" if kind == "style" else "chain", behaviour
 

@@ -8,7 +8,7 @@ from umlrel.formats.yaml_model.registry import Registry
 from umlrel.formats.yaml_model.styles import read_style
 from umlrel.model.behaviours import SKIP, Behaviour, Parallel, Sequence, sequence
 from umlrel.model.diagnostics import Log, error, suggestion
-from umlrel.model.drawn import Execute, Flow, FlowNode, Passes, Transfer
+from umlrel.model.drawn import Execute, Flow, FlowNode, LoopBlock, Transfer
 from umlrel.model.elements import Element
 from umlrel.model.flow_builder import Arc, build_flow
 from umlrel.model.values.quantities import rivals
@@ -43,7 +43,7 @@ class Chains:
                 label = name if fields["block"].is_mapping else fields["block"].text()
                 loop = self._registry.element("loop", label, content)
                 self._registry.give(loop, "count", fields["count"])
-                return Passes((self._behaviour(fields["block"], name),), loop)
+                return LoopBlock((self._behaviour(fields["block"], name),), loop)
         return read_style(content, name, self._registry, self._log)
 
     def weighted(

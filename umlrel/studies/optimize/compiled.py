@@ -21,8 +21,8 @@ from umlrel.model.behaviours import (
     Choice,
     Graph,
     Leave,
-    Once,
     Parallel,
+    PerRun,
     Repeat,
     Sequence,
     Step,
@@ -260,7 +260,7 @@ class Compiled:
 def _in_series(scenario: BoundScenario, method: str, free: set[Parameter]) -> bool:
     """Whether the reliability is a product with a factor for each part."""
     nodes = list(descendants(*scenario.behaviours))
-    hosts = any(isinstance(node, Once) for node in nodes)
+    hosts = any(isinstance(node, PerRun) for node in nodes)
     if scenario.recursive or any(isinstance(node, Leave) for node in nodes):
         return False
 
@@ -273,7 +273,7 @@ def _in_series(scenario: BoundScenario, method: str, free: set[Parameter]) -> bo
             return all(exits.decision is None for exits in node.exits) and any(
                 END in e.targets for e in node.exits
             )
-        return isinstance(node, Step | Sequence | Parallel | Repeat | Once | Call)
+        return isinstance(node, Step | Sequence | Parallel | Repeat | PerRun | Call)
 
     others = (node for node in nodes if not multiplies(node))
     below = descendants(*others, parts=scenario.below)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 
-from umlrel.formats.enterprise_architect.xmi1.lanes import read_lanes
+from umlrel.formats.enterprise_architect.xmi1.partitions import read_lanes
 from umlrel.formats.enterprise_architect.xmi1.tool import BEHAVIOURS, REPEATING, EnterpriseArchitect
 from umlrel.formats.uml_xmi.uml1.drawings import Graph, Transition, Vertex
 from umlrel.formats.uml_xmi.uml1.relations import ends_of
-from umlrel.formats.uml_xmi.uml1.source import Target, enclosing, kind
 from umlrel.formats.uml_xmi.uml1.standard import vertex_kind
+from umlrel.formats.uml_xmi.uml1.tree import Target, enclosing, kind
 from umlrel.xmi.parsing import Node
 
 _FLOWS = ("ControlFlow", "ObjectFlow", "StateFlow", "InterruptFlow")

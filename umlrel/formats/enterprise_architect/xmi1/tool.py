@@ -9,8 +9,8 @@ from functools import cached_property
 from umlrel.formats.enterprise_architect.geometry import Box
 from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH, Drawing
 from umlrel.formats.uml_xmi.uml1.relations import ends_of
-from umlrel.formats.uml_xmi.uml1.source import Target, kind
 from umlrel.formats.uml_xmi.uml1.tool import Tag, Tool
+from umlrel.formats.uml_xmi.uml1.tree import Target, kind
 from umlrel.xmi.parsing import Node
 
 # The columns of EA's own tables. A user's tag of the same name is told from them by its id.
@@ -39,8 +39,8 @@ class EnterpriseArchitect(Tool):
     names_tags_inline = True
 
     def drawings(self) -> list[Drawing]:
-        from umlrel.formats.enterprise_architect.xmi1.exchanges import read_exchanges
         from umlrel.formats.enterprise_architect.xmi1.graphs import read_graphs
+        from umlrel.formats.enterprise_architect.xmi1.interactions import read_exchanges
 
         return [*read_graphs(self), *read_exchanges(self)]
 

@@ -30,7 +30,7 @@ class EnterpriseArchitect(Dialect):
 
     def normalise(self, document: Document, log: Log) -> None:
         from umlrel.formats.enterprise_architect.xmi2.activities import arrange_activities
-        from umlrel.formats.enterprise_architect.xmi2.export import Export
+        from umlrel.formats.enterprise_architect.xmi2.file import EaFile
         from umlrel.formats.enterprise_architect.xmi2.leftovers import report_leftovers
         from umlrel.formats.enterprise_architect.xmi2.lifelines import mend_lifelines
         from umlrel.formats.enterprise_architect.xmi2.references import (
@@ -42,7 +42,7 @@ class EnterpriseArchitect(Dialect):
         from umlrel.formats.enterprise_architect.xmi2.states import arrange_state_machines
         from umlrel.formats.enterprise_architect.xmi2.values import read_values
 
-        export = Export(document, log)
+        export = EaFile(document, log)
         mend_lifelines(export)
         arrange_sequences(export)
         arrange_activities(export)

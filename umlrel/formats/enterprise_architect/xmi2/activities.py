@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from umlrel.formats.enterprise_architect.xmi2.export import Export
+from umlrel.formats.enterprise_architect.xmi2.file import EaFile
 from umlrel.formats.enterprise_architect.xmi2.graphs import Arrow, Graph, Sorter, read_arrows
 from umlrel.formats.enterprise_architect.xmi2.partitions import Partitions
 from umlrel.formats.uml_xmi.rewriting import add, assume, references, retype
@@ -31,14 +31,14 @@ _NODES = (
 _DATA = ("InstanceSpecification", "Artifact", "Signal", "DataType")
 
 
-def arrange_activities(export: Export) -> None:
+def arrange_activities(export: EaFile) -> None:
     nodes, arrows = export.of_kind(*_NODES), read_arrows(export, "edge", _FLOWS)
     if nodes or arrows:
         _Activities(export, nodes).arrange(arrows)
 
 
 class _Activities:
-    def __init__(self, export: Export, nodes: list[Node]) -> None:
+    def __init__(self, export: EaFile, nodes: list[Node]) -> None:
         self._export = export
         self._document = export.document
         self._nodes = nodes

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from umlrel.formats.enterprise_architect.xmi2.export import EXPORT_AGAIN, Diagram, Export, detail
+from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile, detail
 from umlrel.formats.uml_xmi.rewriting import add, assume, doubt
 from umlrel.model.diagnostics import Log, listing
 from umlrel.xmi.parsing import Node
@@ -34,7 +34,7 @@ class Graph:
     arrows: list[Arrow] = field(default_factory=list)
 
 
-def read_arrows(export: Export, tag: str, kinds: dict[str, str]) -> list[Arrow]:
+def read_arrows(export: EaFile, tag: str, kinds: dict[str, str]) -> list[Arrow]:
     """`kinds` gives the UML class for each of the tool's connector types."""
     found = dict.fromkeys(export.of_kind(*(f":{kind}" for kind in kinds.values())), False)
     for key, entry in export.connectors.items():
@@ -64,7 +64,7 @@ def read_arrows(export: Export, tag: str, kinds: dict[str, str]) -> list[Arrow]:
 class Sorter:
     """`member_of` gives the outermost node of a scenario that holds an arrow's end."""
 
-    def __init__(self, export: Export, kind: str, member_of: Callable[[Node], Node]) -> None:
+    def __init__(self, export: EaFile, kind: str, member_of: Callable[[Node], Node]) -> None:
         self._export = export
         self._document = export.document
         self._kind = kind

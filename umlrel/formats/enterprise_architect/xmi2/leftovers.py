@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from umlrel.formats.enterprise_architect.xmi2.export import EXPORT_AGAIN, Diagram, Export, detail
+from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile, detail
 from umlrel.formats.uml_xmi.leftovers import report_unplaced
 from umlrel.formats.uml_xmi.rewriting import doubt
 from umlrel.formats.uml_xmi.xmi2 import is_flow_part
@@ -21,7 +21,7 @@ _NODES = (
 )
 
 
-def report_leftovers(export: Export) -> None:
+def report_leftovers(export: EaFile) -> None:
     parts = [node for node in export.nodes.values() if is_flow_part(export.kind(node))]
     report_unplaced(export.document, export.log, parts)
     for key, scenario in export.scenarios.items():
@@ -29,7 +29,7 @@ def report_leftovers(export: Export) -> None:
             _report_unexported(export, export.diagrams[key], scenario)
 
 
-def _report_unexported(export: Export, diagram: Diagram, scenario: Node) -> None:
+def _report_unexported(export: EaFile, diagram: Diagram, scenario: Node) -> None:
     """A node that is drawn, and that only the tool's section describes."""
     for key in diagram.shapes:
         entry = export.elements.get(key)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from umlrel.formats.enterprise_architect.xmi2.export import Export
+from umlrel.formats.enterprise_architect.xmi2.file import EaFile
 from umlrel.formats.uml_xmi.rewriting import references
 from umlrel.xmi.parsing import Node
 
@@ -18,12 +18,12 @@ _CLASSIFIERS = (
 )
 
 
-def mend_lifelines(export: Export) -> None:
+def mend_lifelines(export: EaFile) -> None:
     for lifeline in export.of_kind(":Lifeline"):
         _read_classifier(export, lifeline)
 
 
-def _read_classifier(export: Export, lifeline: Node) -> None:
+def _read_classifier(export: EaFile, lifeline: Node) -> None:
     """A lifeline's class may be in the tool's section alone."""
     entry = export.entry(lifeline)
     classifier = "" if entry is None else entry.get("classifier", "")

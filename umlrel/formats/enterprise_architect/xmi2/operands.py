@@ -9,7 +9,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from umlrel.formats.enterprise_architect.geometry import Box, Frame, Nesting, message_box, operands
-from umlrel.formats.enterprise_architect.xmi2.export import EXPORT_AGAIN, Diagram, Export, detail
+from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile, detail
 from umlrel.formats.uml_xmi.rewriting import assume, doubt
 from umlrel.xmi.parsing import Node
 
@@ -19,7 +19,7 @@ Place = tuple[Node, int] | None
 Plan = dict[Node, Place]
 
 
-def events(export: Export, message: Node) -> list[Node]:
+def events(export: EaFile, message: Node) -> list[Node]:
     ends = (export.nodes.get(message.get(end, "")) for end in ("sendEvent", "receiveEvent"))
     return [
         end
@@ -28,13 +28,13 @@ def events(export: Export, message: Node) -> list[Node]:
     ]
 
 
-def plan_of(export: Export, diagram: Diagram, items: list[Node], scenario: Node) -> Plan:
+def plan_of(export: EaFile, diagram: Diagram, items: list[Node], scenario: Node) -> Plan:
     """To be called before anything has been moved."""
     return _Planner(export, diagram, items, scenario).plan()
 
 
 class _Planner:
-    def __init__(self, export: Export, diagram: Diagram, items: list[Node], scenario: Node) -> None:
+    def __init__(self, export: EaFile, diagram: Diagram, items: list[Node], scenario: Node) -> None:
         self._export = export
         self._scenario = scenario
         self._items = items

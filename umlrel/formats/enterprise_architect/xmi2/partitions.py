@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from umlrel.formats.enterprise_architect.xmi2.export import Export
+from umlrel.formats.enterprise_architect.xmi2.file import EaFile
 from umlrel.formats.uml_xmi.rewriting import add, assume, doubt, references
 from umlrel.xmi.parsing import Node
 
@@ -14,7 +14,7 @@ _LISTS = ("node", "containedNode")
 class Partitions:
     """To be made before any node has been moved."""
 
-    def __init__(self, export: Export) -> None:
+    def __init__(self, export: EaFile) -> None:
         self._export = export
         self._document = export.document
         self._groups = dict.fromkeys(

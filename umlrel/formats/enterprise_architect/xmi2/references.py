@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from umlrel.formats.enterprise_architect.xmi2.export import EXPORT_AGAIN, Export, detail
+from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, EaFile, detail
 from umlrel.formats.uml_xmi.rewriting import add, doubt, references, retype
 from umlrel.formats.uml_xmi.xmi2 import BEHAVIOURS, behaviour_around
 from umlrel.xmi.parsing import Node
@@ -16,7 +16,7 @@ _FEATURES = {
 }
 
 
-def link_diagrams(export: Export) -> None:
+def link_diagrams(export: EaFile) -> None:
     """A ref, or a composite step or state, runs the diagram that it opens."""
     exported = export.of_kind(*(f":{kind}" for kind in (*_FEATURES, *BEHAVIOURS)))
     for node in exported:
@@ -53,7 +53,7 @@ def link_diagrams(export: Export) -> None:
             caller.set(feature, export.key(target))
 
 
-def _target(export: Export, node: Node, scenario: Node) -> Node | None:
+def _target(export: EaFile, node: Node, scenario: Node) -> Node | None:
     entry, name = export.entry(node), export.label(node)
     classifier = None if entry is None else export.nodes.get(entry.get("classifier", ""))
     if export.kind(classifier) in BEHAVIOURS:
@@ -74,7 +74,7 @@ def _target(export: Export, node: Node, scenario: Node) -> Node | None:
     return next(iter(targets), None)
 
 
-def _opens_unread_flow(export: Export, node: Node, scenario: Node) -> bool:
+def _opens_unread_flow(export: EaFile, node: Node, scenario: Node) -> bool:
     for key in export.opens(node):
         diagram = export.diagrams.get(key)
         if diagram and diagram.shows_a_flow and export.scenarios.get(key) is not scenario:
@@ -82,7 +82,7 @@ def _opens_unread_flow(export: Export, node: Node, scenario: Node) -> bool:
     return False
 
 
-def report_other_links(export: Export) -> None:
+def report_other_links(export: EaFile) -> None:
     """Any element can be given a diagram, but only a plain step, a state or a ref runs it."""
     for node in export.of_kind("Action", ":Lifeline"):
         scenario = behaviour_around(export.document, node)
@@ -93,7 +93,7 @@ def report_other_links(export: Export) -> None:
             doubt(export.document, scenario, cause, node, "to run it, draw a plain action or a ref")
 
 
-def name_absent_types(export: Export) -> None:
+def name_absent_types(export: EaFile) -> None:
     """A lifeline's or partition's class may be in a package that was not exported. Its name is still there."""
     document = export.document
     stubs = {export.key(stub): stub for stub in document.root.iterfind("{*}Extension//EAStub")}
@@ -107,7 +107,7 @@ def name_absent_types(export: Export) -> None:
                 node = export.nodes.get(key, node)
 
 
-def _add_absent_type(export: Export, key: str, stub: Node | None, name: str, like: Node) -> None:
+def _add_absent_type(export: EaFile, key: str, stub: Node | None, name: str, like: Node) -> None:
     document, kind = export.document, "Class"
     if stub is not None:
         name = stub.get("name") or name

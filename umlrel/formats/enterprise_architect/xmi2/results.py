@@ -9,7 +9,7 @@ from __future__ import annotations
 import uuid
 from collections import defaultdict
 
-from umlrel.formats.enterprise_architect.xmi2.export import entries
+from umlrel.formats.enterprise_architect.xmi2.file import entries
 from umlrel.formats.uml_xmi.dialect import Results
 from umlrel.formats.uml_xmi.result_comments import RESULT_TAG, comment_body, quoted, result_text
 from umlrel.results.annotations import is_result

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from copy import deepcopy
 
-from umlrel.formats.enterprise_architect.xmi2.export import EXPORT_AGAIN, Diagram, Export, detail
+from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile, detail
 from umlrel.formats.enterprise_architect.xmi2.operands import Plan, events, plan_of
 from umlrel.formats.uml_xmi.rewriting import assume, doubt
 from umlrel.xmi.parsing import Node
@@ -15,13 +15,13 @@ _FRAMES = (":CombinedFragment", ":ConsiderIgnoreFragment")
 _SHAPES = (*_FRAMES, ":InteractionUse", ":Continuation", ":StateInvariant")
 
 
-def arrange_sequences(export: Export) -> None:
+def arrange_sequences(export: EaFile) -> None:
     if interactions := export.of_kind(":Interaction"):
         _Sequences(export, interactions).arrange()
 
 
 class _Sequences:
-    def __init__(self, export: Export, interactions: list[Node]) -> None:
+    def __init__(self, export: EaFile, interactions: list[Node]) -> None:
         self._export = export
         self._document = export.document
         self._diagrams = dict(export.diagrams)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from umlrel.formats.enterprise_architect.xmi2.export import Export
+from umlrel.formats.enterprise_architect.xmi2.file import EaFile
 from umlrel.formats.enterprise_architect.xmi2.graphs import Graph, Sorter, read_arrows
 from umlrel.formats.uml_xmi.rewriting import add, retype
 from umlrel.xmi.parsing import Node
@@ -12,7 +12,7 @@ from umlrel.xmi.parsing import Node
 _VERTICES = ("State", "FinalState", "Pseudostate")
 
 
-def arrange_state_machines(export: Export) -> None:
+def arrange_state_machines(export: EaFile) -> None:
     vertices = export.of_kind(*(f":{kind}" for kind in _VERTICES))
     arrows = read_arrows(export, "transition", {"StateFlow": "Transition"})
     if not (vertices or arrows):
@@ -32,7 +32,7 @@ def arrange_state_machines(export: Export) -> None:
         _fill(export, machine, graph, graphs)
 
 
-def _fill(export: Export, machine: Node, graph: Graph, graphs: dict[Node, Graph]) -> None:
+def _fill(export: EaFile, machine: Node, graph: Graph, graphs: dict[Node, Graph]) -> None:
     document = export.document
     region = machine.find("region")
     if region is None:
@@ -77,7 +77,7 @@ def _fill(export: Export, machine: Node, graph: Graph, graphs: dict[Node, Graph]
             add(document, owner, "transition", "Transition", bar, source=key, target=f"{key}-fork")
 
 
-def _is_in(export: Export, vertex: Node, machine: Node) -> bool:
+def _is_in(export: EaFile, vertex: Node, machine: Node) -> bool:
     return (
         next(
             (above for above in vertex.iterancestors() if export.kind(above) == "StateMachine"),
@@ -87,7 +87,7 @@ def _is_in(export: Export, vertex: Node, machine: Node) -> bool:
     )
 
 
-def _forget_effects(export: Export, key: str) -> None:
+def _forget_effects(export: EaFile, key: str) -> None:
     """An effect that names an empty machine costs nothing, and must not lead to the state that it has become."""
     for transition in export.of_kind(":Transition"):
         for effect in transition.iterchildren("effect"):

@@ -6,7 +6,7 @@ import html
 import re
 from collections import Counter
 
-from umlrel.formats.enterprise_architect.xmi2.export import Export, detail
+from umlrel.formats.enterprise_architect.xmi2.file import EaFile, detail
 from umlrel.formats.enterprise_architect.xmi2.results import MEMO
 from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
 from umlrel.formats.uml_xmi.rewriting import add, add_stereotype, add_tagged_value, references
@@ -17,7 +17,7 @@ _TRUE_NAME = "__EAStereoName"
 _NOT_VALUES = (RESULT_TAG, "ea_guid", "operation_guid")
 
 
-def read_values(export: Export) -> None:
+def read_values(export: EaFile) -> None:
     stereotypes: dict[tuple[str, str], Node] = {}
     applied = _read_applications(export, stereotypes)
     for section in export.document.root.iterchildren("{*}Extension"):
@@ -38,7 +38,7 @@ def read_values(export: Export) -> None:
     _attach_notes(export)
 
 
-def _bases(export: Export, key: str) -> list[str]:
+def _bases(export: EaFile, key: str) -> list[str]:
     """No base at all, for an element that is not in the UML part, has its value reported as unused."""
     return [key, *export.copies.get(key, ())] if key in export.nodes else [""]
 
@@ -50,7 +50,7 @@ def _value(text: str, notes: str = "") -> str:
 
 
 def _read_applications(
-    export: Export, stereotypes: dict[tuple[str, str], Node]
+    export: EaFile, stereotypes: dict[tuple[str, str], Node]
 ) -> Counter[tuple[str, str, str]]:
     """The base, name and value of each tag that a stereotype application repeats."""
     applied: Counter[tuple[str, str, str]] = Counter()
@@ -69,7 +69,7 @@ def _read_applications(
     return applied
 
 
-def _read_tag(export: Export, tag: Node, applied: Counter[tuple[str, str, str]]) -> None:
+def _read_tag(export: EaFile, tag: Node, applied: Counter[tuple[str, str, str]]) -> None:
     name, value = tag.get("name", ""), _value(tag.get("value", ""), tag.get("notes", ""))
     entry = next((above for above in tag.iterancestors() if above.tag != "tags"), tag)
     # The end of a connector has the id of the element at that end, but its tags are not that element's.
@@ -86,7 +86,7 @@ def _plain(notes: str) -> str:
     return html.unescape(re.sub(r"(?i)</?(b|i|u|font|sup|sub|ul|ol|li|a)\b[^<>]*>", "", notes))
 
 
-def _read_notes(export: Export, key: str, entry: Node) -> None:
+def _read_notes(export: EaFile, key: str, entry: Node) -> None:
     text = detail(entry, "properties", "documentation") or detail(entry, "documentation", "value")
     if not text or not ("umlrel" in text.lower() or (len(text) < 200 and re.search("[0-9]", text))):
         return
@@ -108,14 +108,14 @@ def _read_notes(export: Export, key: str, entry: Node) -> None:
         )
 
 
-def _read_diagram_notes(export: Export, key: str, scenario: Node) -> None:
+def _read_diagram_notes(export: EaFile, key: str, scenario: Node) -> None:
     diagram = export.diagrams.get(key)
     text = detail(diagram.node, "properties", "documentation") if diagram else ""
     if diagram and "umlrel" in text.lower():
         add_comment(export.document, export.key(scenario), _plain(text), diagram.node)
 
 
-def _attach_notes(export: Export) -> None:
+def _attach_notes(export: EaFile) -> None:
     """A note on a diagram is tied to elements by links, and to connectors by a list of its own."""
     document = export.document
     notes = {key: node for key, node in export.nodes.items() if node.tag == "ownedComment"}

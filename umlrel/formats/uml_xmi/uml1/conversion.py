@@ -8,14 +8,14 @@ from umlrel.formats.uml_xmi.finishing import finish
 from umlrel.formats.uml_xmi.links import Link, follow_links
 from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
 from umlrel.formats.uml_xmi.rewriting import add_stereotype, add_tagged_value
-from umlrel.formats.uml_xmi.uml1.drawings import Drawing, Exchange, Graph
-from umlrel.formats.uml_xmi.uml1.exchanges import build_exchange
+from umlrel.formats.uml_xmi.uml1.drawings import Drawing, Graph, Interaction
 from umlrel.formats.uml_xmi.uml1.graphs import build_graph
+from umlrel.formats.uml_xmi.uml1.interactions import build_exchange
 from umlrel.formats.uml_xmi.uml1.leftovers import report_leftovers
 from umlrel.formats.uml_xmi.uml1.output import Output
 from umlrel.formats.uml_xmi.uml1.relations import convert_deployment, convert_ends
-from umlrel.formats.uml_xmi.uml1.source import Target, kind
 from umlrel.formats.uml_xmi.uml1.tool import Tool
+from umlrel.formats.uml_xmi.uml1.tree import Target, kind
 from umlrel.xmi.parsing import Node
 
 _NUMERIC = re.compile(r"[^0-9]{0,15}[0-9][0-9.,eE%\s\])}-]*")
@@ -34,7 +34,7 @@ def convert(tool: Tool) -> None:
     for drawing in drawings:
         if isinstance(drawing, Graph):
             build_graph(output, drawing)
-        elif isinstance(drawing, Exchange):
+        elif isinstance(drawing, Interaction):
             build_exchange(output, drawing)
         else:
             output.scenario(drawing, "Activity")

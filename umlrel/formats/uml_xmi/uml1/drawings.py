@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from umlrel.formats.uml_xmi.uml1.source import Target
+from umlrel.formats.uml_xmi.uml1.tree import Target
 from umlrel.xmi.parsing import Node
 
 #: How deep references and geometry may nest things. Whatever reads the result recurses.
@@ -55,7 +55,7 @@ class Transition:
 
 
 @dataclass(eq=False)
-class Lane:
+class Partition:
     node: Node
     members: list[Node]
     outer: Node | None = None
@@ -69,7 +69,7 @@ class Graph(Drawing):
     is_activity: bool = True
     vertices: list[Vertex] = field(default_factory=list)
     transitions: list[Transition] = field(default_factory=list)
-    lanes: list[Lane] = field(default_factory=list)
+    lanes: list[Partition] = field(default_factory=list)
     #: In UML 1 an action takes one of its transitions at a time; in UML 2 it takes them all.
     one_at_a_time: bool = True
 
@@ -116,7 +116,7 @@ Item = Message | Fragment | Reference
 
 
 @dataclass(eq=False)
-class Exchange(Drawing):
+class Interaction(Drawing):
     """A sequence or collaboration diagram."""
 
     items: list[Item] = field(default_factory=list)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 
-from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH, Graph, Lane, Transition, Vertex
+from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH, Graph, Partition, Transition, Vertex
 from umlrel.formats.uml_xmi.uml1.output import Output
-from umlrel.formats.uml_xmi.uml1.source import Target
+from umlrel.formats.uml_xmi.uml1.tree import Target
 from umlrel.xmi.parsing import Node
 
 _NODES = {
@@ -148,7 +148,7 @@ class _Activity(_Builder):
         lanes = {lane.node: lane for lane in self._graph.lanes}
         built: dict[Node, Node] = {}
 
-        def partition(lane: Lane, depth: int) -> Node:
+        def partition(lane: Partition, depth: int) -> Node:
             if depth > MAX_DEPTH:
                 raise self._tool.too_deep(lane.node)
             if lane.node not in built:

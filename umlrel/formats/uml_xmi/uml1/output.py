@@ -9,8 +9,8 @@ from lxml import etree
 
 from umlrel.formats.uml_xmi.rewriting import add, assume, doubt, retype
 from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH, Drawing
-from umlrel.formats.uml_xmi.uml1.source import Target, kind
 from umlrel.formats.uml_xmi.uml1.tool import Tool
+from umlrel.formats.uml_xmi.uml1.tree import Target, kind
 from umlrel.xmi.parsing import Node
 
 _XMI = "http://www.omg.org/spec/XMI/20131001"

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from umlrel.formats.uml_xmi.uml1.output import CLASSIFIERS, HOSTS, Output
-from umlrel.formats.uml_xmi.uml1.source import Source, Target, kind
+from umlrel.formats.uml_xmi.uml1.tree import Target, Uml1Tree, kind
 from umlrel.xmi.parsing import Node
 
 
-def ends_of(source: Source, relation: Node) -> list[Target]:
+def ends_of(source: Uml1Tree, relation: Node) -> list[Target]:
     """What an association joins, or a dependency's clients and then its suppliers."""
     ends = [
         target

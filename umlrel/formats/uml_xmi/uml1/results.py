@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from umlrel.formats.uml_xmi.dialect import Results
 from umlrel.formats.uml_xmi.result_comments import RESULT_TAG, quoted, result_id, result_text
-from umlrel.formats.uml_xmi.uml1.source import kind, wrappers
 from umlrel.formats.uml_xmi.uml1.tool import Tool
+from umlrel.formats.uml_xmi.uml1.tree import kind, wrappers
 from umlrel.results.analysis import Result
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.splice import Splicer, escape

@@ -7,15 +7,15 @@ from collections import defaultdict
 
 from umlrel.formats.uml_xmi.uml1.drawings import (
     MAX_DEPTH,
-    Exchange,
     Graph,
-    Lane,
+    Interaction,
     Message,
+    Partition,
     Transition,
     Vertex,
 )
-from umlrel.formats.uml_xmi.uml1.source import Target, enclosing, kind
 from umlrel.formats.uml_xmi.uml1.tool import Tool
+from umlrel.formats.uml_xmi.uml1.tree import Target, enclosing, kind
 from umlrel.xmi.parsing import Node
 
 _VERTICES = {
@@ -125,7 +125,7 @@ def _mark_regions(tool: Tool, graph: Graph, tops: list[Node]) -> None:
                 child.kind = "region"
 
 
-def _lanes(tool: Tool, machine: Node) -> list[Lane]:
+def _lanes(tool: Tool, machine: Node) -> list[Partition]:
     source = tool.source
     nodes = source.all(machine, "partition")
     nodes += [
@@ -145,7 +145,7 @@ def _lanes(tool: Tool, machine: Node) -> list[Lane]:
         if node is not None and outer.get(node) is None and _is_axis(tool, node)
     }
     return [
-        Lane(
+        Partition(
             node,
             source.all(node, "contents"),
             None if outer[node] in hidden else outer[node],
@@ -183,10 +183,10 @@ def read_message(tool: Tool, node: Node) -> Message:
     return message
 
 
-def read_exchange(tool: Tool, interaction: Node) -> Exchange:
+def read_exchange(tool: Tool, interaction: Node) -> Interaction:
     names = [tool.name(node) for node in (interaction, *list(enclosing(interaction))[:1])]
     # ArgoUML gives every interaction the same name, and shows that of its collaboration.
-    exchange = Exchange(
+    exchange = Interaction(
         interaction, next((name for name in names if name not in ("", "newInteraction")), names[0])
     )
     exchange.items += [
@@ -196,7 +196,7 @@ def read_exchange(tool: Tool, interaction: Node) -> Exchange:
     return exchange
 
 
-def read_stimuli(tool: Tool) -> list[Exchange]:
+def read_stimuli(tool: Tool) -> list[Interaction]:
     """A sequence diagram of objects is a collaboration that holds the stimuli between them."""
     groups: dict[Node, list[Node]] = defaultdict(list)
     for stimulus in tool.source.of_kind("Stimulus"):
@@ -205,7 +205,7 @@ def read_stimuli(tool: Tool) -> list[Exchange]:
             groups[holder].append(stimulus)
     exchanges = []
     for holder, stimuli in groups.items():
-        exchange = Exchange(holder, tool.name(holder))
+        exchange = Interaction(holder, tool.name(holder))
         exchange.items += [
             read_message(tool, node) for node in causal_order(tool, exchange, stimuli)
         ]
@@ -213,7 +213,7 @@ def read_stimuli(tool: Tool) -> list[Exchange]:
     return exchanges
 
 
-def messages_of(tool: Tool, exchange: Exchange) -> list[Node]:
+def messages_of(tool: Tool, exchange: Interaction) -> list[Node]:
     for lost in (
         key for key in tool.source.targets(exchange.holder, "message") if isinstance(key, str)
     ):
@@ -225,7 +225,7 @@ def messages_of(tool: Tool, exchange: Exchange) -> list[Node]:
     return tool.source.all(exchange.holder, "message")
 
 
-def causal_order(tool: Tool, exchange: Exchange, messages: list[Node]) -> list[Node]:
+def causal_order(tool: Tool, exchange: Interaction, messages: list[Node]) -> list[Node]:
     """Each message after its predecessors and its activator, and otherwise as in the file."""
     position = {node: index for index, node in enumerate(messages)}
     waiting = {

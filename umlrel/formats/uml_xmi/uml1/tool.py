@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
 from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH, Drawing
-from umlrel.formats.uml_xmi.uml1.source import Source, Target, enclosing, kind, raw_text, wrappers
+from umlrel.formats.uml_xmi.uml1.tree import Target, Uml1Tree, enclosing, kind, raw_text, wrappers
 from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
@@ -44,7 +44,7 @@ class Tool:
     def __init__(self, document: Document, log: Log) -> None:
         self.document = document
         self.log = log
-        self.source = Source(document.root)
+        self.source = Uml1Tree(document.root)
 
     def drawings(self) -> list[Drawing]:
         from umlrel.formats.uml_xmi.uml1.standard import read_exchange, read_graph, read_stimuli

@@ -18,9 +18,9 @@ from umlrel.model.diagnostics import Diagnostic, Location, Log
 from umlrel.model.elements import Element
 from umlrel.model.sources import LoadOptions
 from umlrel.model.values.expressions import Parameter, show
-from umlrel.uml.catalogue import OF_COMPONENTS, Catalogue
 from umlrel.uml.comments import plain_text
 from umlrel.uml.reader import UML, text_of
+from umlrel.uml.registry import OF_COMPONENTS, ElementRegistry
 from umlrel.uml.relevance import profile_of, relevance
 from umlrel.uml.stereotypes import application_nodes, base_references, is_known_tag, normal
 from umlrel.xmi.document import Document
@@ -59,36 +59,38 @@ class UnreadNumber(NamedTuple):
     warning: Diagnostic
 
 
-def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> list[UnreadNumber]:
+def read_informal_values(
+    registry: ElementRegistry, options: LoadOptions, log: Log
+) -> list[UnreadNumber]:
     """Uses the numbers that the user asks for, and returns the others. All tags must be read first."""
     unread: list[UnreadNumber] = []
     attached: dict[Node, list[_Loose]] = defaultdict(list)
-    for document in catalogue.reader.workspace.documents:
+    for document in registry.reader.workspace.documents:
         for node, loose in _attached(document):
             attached[node].append(loose)
     used: set[str] = set()
-    for (kind, source), element in catalogue.elements.items():
+    for (kind, source), element in registry.elements.items():
         branch = kind in ("branch", "loop")
         if isinstance(source, str) or not (branch or kind in ("component", "role", "step")):
             continue
         found = (
-            [n for part in _parts(source) for n in attached.get(catalogue.reader.node(part), ())]
+            [n for part in _parts(source) for n in attached.get(registry.reader.node(part), ())]
             if attached
             else []
         )
-        found += _inline(source, catalogue) if branch else ()
+        found += _inline(source, registry) if branch else ()
         if found and not any(
-            (element, name) in catalogue.values
+            (element, name) in registry.values
             for name in (("probability", "count") if branch else OF_COMPONENTS[:2])
         ):
             wanted = options.probabilities_from if branch else options.reliabilities_from
             quantity = "probability" if branch else "reliability"
-            if places_used := _use(element, found, quantity, wanted, catalogue, log):
+            if places_used := _use(element, found, quantity, wanted, registry, log):
                 used.update(places_used)
                 continue
             for warning in _warnings(element, found, quantity):
                 unread.append(UnreadNumber(source, element, warning))
-    unread.extend(_on_lone_edges(catalogue, attached))
+    unread.extend(_on_lone_edges(registry, attached))
     for flag, places in (
         ("probabilities", options.probabilities_from),
         ("reliabilities", options.reliabilities_from),
@@ -97,25 +99,25 @@ def read_loose_numbers(catalogue: Catalogue, options: LoadOptions, log: Log) -> 
             log.warn(
                 "numbers-absent",
                 f"--{flag}-from {place} finds no number to use",
-                Location(catalogue.reader.document.source.path),
+                Location(registry.reader.document.source.path),
             )
     return unread
 
 
 def _on_lone_edges(
-    catalogue: Catalogue, attached: dict[Node, list[_Loose]]
+    registry: ElementRegistry, attached: dict[Node, list[_Loose]]
 ) -> Iterator[UnreadNumber]:
     """On an edge that is no branch, a number cannot be a probability, whatever the user asks for."""
-    for edge in catalogue.reader.all("ControlFlow", "ObjectFlow"):
+    for edge in registry.reader.all("ControlFlow", "ObjectFlow"):
         blank = not (
-            edge.name or edge.guard or edge.weight or catalogue.reader.node(edge) in attached
+            edge.name or edge.guard or edge.weight or registry.reader.node(edge) in attached
         )
-        if blank or ("branch", edge) in catalogue.elements or catalogue.has(edge):
+        if blank or ("branch", edge) in registry.elements or registry.has(edge):
             continue
-        for loose in (*attached.get(catalogue.reader.node(edge), ()), *_inline(edge, catalogue)):
+        for loose in (*attached.get(registry.reader.node(edge), ()), *_inline(edge, registry)):
             if loose.telling and normal(loose.place) not in _UNRELATED:
                 ends = " -> ".join(
-                    catalogue.reader.name(end) if end else "?" for end in (edge.source, edge.target)
+                    registry.reader.name(end) if end else "?" for end in (edge.source, edge.target)
                 )
                 warning = Diagnostic(
                     "warning",
@@ -138,16 +140,16 @@ def _use(
     found: list[_Loose],
     quantity: str,
     wanted: tuple[str, ...],
-    catalogue: Catalogue,
+    registry: ElementRegistry,
     log: Log,
 ) -> list[str]:
     for place in map(_key, wanted):
         if numbers := [loose for loose in found if _key(loose.place) == place]:
-            catalogue.values[element, quantity] = Parameter(
+            registry.values[element, quantity] = Parameter(
                 element.name, quantity, numbers[0].number, numbers[0].location
             )
             for loose in numbers:
-                catalogue.tags.take_unread(loose.place, loose.location)
+                registry.tags.take_unread(loose.place, loose.location)
             if len({loose.number for loose in numbers}) > 1:
                 message = f"'{element.name}' has several numbers in its {numbers[0].place}s; the first is used"
                 log.assume("numbers-several", message, numbers[0].location)
@@ -182,9 +184,9 @@ def _parse(place: str, text: str | None, location: Location) -> Iterator[_Loose]
             yield _Loose(place, number, location, 0 < number < 1)
 
 
-def _inline(source: EObject, catalogue: Catalogue) -> Iterator[_Loose]:
+def _inline(source: EObject, registry: ElementRegistry) -> Iterator[_Loose]:
     for part in _parts(source):
-        location = catalogue.reader.location(part)
+        location = registry.reader.location(part)
         guard = getattr(part, "guard", None)
         yield from _parse("guard", text_of(guard) or (guard and guard.name), location)
         yield from _parse("name", part.name, location)

@@ -9,15 +9,15 @@ from itertools import accumulate
 from umlrel.formats.enterprise_architect.geometry import Box
 from umlrel.formats.enterprise_architect.xmi1.tool import EnterpriseArchitect, settings
 from umlrel.formats.uml_xmi.uml1.drawings import (
-    Exchange,
     Fragment,
+    Interaction,
     Item,
     Message,
     Operand,
     Reference,
 )
-from umlrel.formats.uml_xmi.uml1.source import Target, enclosing, kind
 from umlrel.formats.uml_xmi.uml1.standard import causal_order, read_message
+from umlrel.formats.uml_xmi.uml1.tree import Target, enclosing, kind
 from umlrel.xmi.parsing import Node
 
 _OPERATORS = (
@@ -42,7 +42,7 @@ _SLACK = 3
 _EXPORT_DIAGRAMS = "open the diagram, save it, and export the package with its diagrams"
 
 
-def read_exchanges(ea: EnterpriseArchitect) -> list[Exchange]:
+def read_exchanges(ea: EnterpriseArchitect) -> list[Interaction]:
     groups: dict[tuple[Node, str], list[Node]] = defaultdict(list)
     diagram_of = {node: diagram for diagram, shown in ea.shown.items() for node in shown}
     for message in ea.source.of_kind("Message"):
@@ -61,7 +61,7 @@ def read_exchanges(ea: EnterpriseArchitect) -> list[Exchange]:
     exchanges = []
     for (holder, key), messages in groups.items():
         # Where the diagram was not exported, its first message stands for it.
-        exchange = Exchange(messages[0] if key else holder, ea.name(holder))
+        exchange = Interaction(messages[0] if key else holder, ea.name(holder))
         _Reader(ea, exchange, drawn).read(messages)
         if holder not in ea.shown:
             package = next(
@@ -79,7 +79,9 @@ def read_exchanges(ea: EnterpriseArchitect) -> list[Exchange]:
 
 
 class _Reader:
-    def __init__(self, ea: EnterpriseArchitect, exchange: Exchange, diagrams: list[Node]) -> None:
+    def __init__(
+        self, ea: EnterpriseArchitect, exchange: Interaction, diagrams: list[Node]
+    ) -> None:
         self._ea = ea
         self._exchange = exchange
         self._diagrams = diagrams

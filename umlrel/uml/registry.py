@@ -37,7 +37,7 @@ _STEPS = (
 )
 
 
-class Catalogue:
+class ElementRegistry:
     def __init__(self, reader: UmlReader, tags: Tags, log: Log) -> None:
         self.reader = reader
         self.tags = tags

@@ -41,7 +41,7 @@ def enclosing(node: Node) -> Iterator[Node]:
     )
 
 
-class Source:
+class Uml1Tree:
     def __init__(self, root: Node) -> None:
         self.root = root
         self._by_id: dict[str, Node] = {}

@@ -57,7 +57,7 @@ class Shape(NamedTuple):
         return found if len(found) >= 4 else []
 
 
-class Export:
+class VpFile:
     def __init__(self, document: Document, log: Log) -> None:
         self.document = document
         self.log = log

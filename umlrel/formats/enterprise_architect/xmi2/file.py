@@ -66,7 +66,7 @@ class Diagram:
         }
 
 
-class Export:
+class EaFile:
     def __init__(self, document: Document, log: Log) -> None:
         self.document = document
         self.log = log

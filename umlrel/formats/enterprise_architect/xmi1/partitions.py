@@ -6,14 +6,14 @@ from itertools import takewhile
 
 from umlrel.formats.enterprise_architect.geometry import Box
 from umlrel.formats.enterprise_architect.xmi1.tool import BEHAVIOURS, EnterpriseArchitect
-from umlrel.formats.uml_xmi.uml1.drawings import Graph, Lane
+from umlrel.formats.uml_xmi.uml1.drawings import Graph, Partition
 from umlrel.xmi.parsing import Node
 
 _LANES = ("ActivityPartition", "Partition")
 
 
-def read_lanes(ea: EnterpriseArchitect, graph: Graph, diagram: Node | None) -> list[Lane]:
-    lanes: dict[Node, Lane] = {}
+def read_lanes(ea: EnterpriseArchitect, graph: Graph, diagram: Node | None) -> list[Partition]:
+    lanes: dict[Node, Partition] = {}
     shown = {} if diagram is None else ea.shown[diagram]
     boxes = {lane: box for lane, box in shown.items() if box and ea.uml2_class(lane) in _LANES}
     listed = {
@@ -36,7 +36,7 @@ def read_lanes(ea: EnterpriseArchitect, graph: Graph, diagram: Node | None) -> l
             cause = f"'{ea.name(node)}' is drawn in '{ea.name(drawn[0])}' but belongs to '{ea.name(chain[0])}'"
             graph.doubt(cause, node, "drag it out of its partition and in again")
         for lane, outer in zip(chain, (*chain[1:], None), strict=False):
-            lanes.setdefault(lane, Lane(lane, [], outer, ea.classifier(lane)))
+            lanes.setdefault(lane, Partition(lane, [], outer, ea.classifier(lane)))
         if chain:
             lanes[chain[0]].members.append(node)
     return list(lanes.values())

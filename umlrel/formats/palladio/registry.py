@@ -10,7 +10,7 @@ from decimal import Decimal, InvalidOperation
 from umlrel.ecore.metamodel import EClass, EObject
 from umlrel.formats.palladio.naming import names_without_ids
 from umlrel.formats.palladio.reader import PCM, PcmReader
-from umlrel.model.behaviours import Cause, Point
+from umlrel.model.behaviours import Cause, PointOfFailure
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Fallible
 from umlrel.model.elements import Element, Kind
@@ -18,7 +18,7 @@ from umlrel.model.values.expressions import ZERO, Parameter
 from umlrel.model.values.quantities import check_range
 
 
-class Catalogue:
+class ElementRegistry:
     def __init__(self, reader: PcmReader) -> None:
         self.reader = reader
         #: Of the scenario that is being built.
@@ -192,7 +192,7 @@ class Catalogue:
                 )
             self.put(element, "failure_probability", sum(numbers, ZERO), found[0])
             type_title = type_name + self.among_namesakes(getattr(found[0], type_feature))
-            point = Point(
+            point = PointOfFailure(
                 f"{key}/{type_id}",
                 title,
                 origin,
@@ -200,5 +200,7 @@ class Catalogue:
                 type_title if origin == "software" else type_name,
             )
             modes.append((element, Cause("component", component.name, point)))
-        untyped = Cause("component", component.name, Point(key, title, "software", "", "untyped"))
+        untyped = Cause(
+            "component", component.name, PointOfFailure(key, title, "software", "", "untyped")
+        )
         return Fallible(component, step, tuple(modes), untyped)

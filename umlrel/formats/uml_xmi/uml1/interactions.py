@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH, Exchange, Fragment, Item, Message
+from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH, Fragment, Interaction, Item, Message
 from umlrel.formats.uml_xmi.uml1.output import CLASSIFIERS, Output
-from umlrel.formats.uml_xmi.uml1.source import Target
+from umlrel.formats.uml_xmi.uml1.tree import Target
 from umlrel.xmi.parsing import Node
 
 
-def build_exchange(output: Output, exchange: Exchange) -> None:
+def build_exchange(output: Output, exchange: Interaction) -> None:
     _Interaction(output, exchange).build()
 
 
 class _Interaction:
-    def __init__(self, output: Output, exchange: Exchange) -> None:
+    def __init__(self, output: Output, exchange: Interaction) -> None:
         self._output = output
         self._exchange = exchange
         self._tool = output.tool

@@ -15,7 +15,7 @@ from umlrel.analyses.cheung import CheungWalker
 from umlrel.engine.evaluator import Method, exact_point
 from umlrel.engine.numbers import Numbers
 from umlrel.engine.outcomes import Outcome
-from umlrel.model.behaviours import Once, descendants
+from umlrel.model.behaviours import PerRun, descendants
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log, error, listing
 from umlrel.model.values.distributions import Distribution
@@ -29,7 +29,7 @@ _TOLERANCE = 1e-9
 _TRICKLE = 1e-30
 
 
-class Case:
+class WorstCase:
     """A scenario at its worst case by one method. With `typical`, a distribution is at its mean instead."""
 
     def __init__(
@@ -57,9 +57,11 @@ class Case:
         self.walker = CheungWalker(scenario, self.numbers)
         self.walker.solve()
         #: The hosts that a run may meet twice, each with the input that says whether it is up.
-        self.hosts: dict[Once, Term] = {}
+        self.hosts: dict[PerRun, Term] = {}
         for node in descendants(*scenario.behaviours):
-            if isinstance(node, Once) and isinstance(up := self.walker.outcome(node).success, Term):
+            if isinstance(node, PerRun) and isinstance(
+                up := self.walker.outcome(node).success, Term
+            ):
                 self.hosts[node] = up
 
     def _settle(self) -> None:
@@ -79,8 +81,8 @@ class Case:
     def table(
         self,
         numbers: Sequence[Number],
-        hosts: Sequence[Once] = (),
-        known: Mapping[Once, bool] | None = None,
+        hosts: Sequence[PerRun] = (),
+        known: Mapping[PerRun, bool] | None = None,
     ) -> dict[tuple[bool, ...], list[float]]:
         """The numbers for each way that `hosts` can be up or down, averaged over those that are not `known` either."""
         if len(hosts) > MOST_HOSTS_AT_ONCE:
