@@ -167,14 +167,14 @@ def _scenario(model: Model, options: ExportOptions, log: Log) -> BoundScenario:
 
 
 def _write(name: str, scenario: BoundScenario, method: str, log: Log) -> str:
-    from umlrel.exports import blocks, case, chain, drawing, open_psa, prism
+    from umlrel.exports import blocks, chain, drawing, open_psa, prism, worst_case
 
     if name in ("dot", "svg"):
         method = "rbd" if scenario.scenario.kind == "block diagram" else method
-        shares = case.Case(scenario, plugins.method(method), log, typical=True).shares()
+        shares = worst_case.WorstCase(scenario, plugins.method(method), log, typical=True).shares()
         dot = (drawing.blocks_dot if method == "rbd" else drawing.chain_dot)(scenario, shares)
         return dot if name == "dot" else drawing.svg(dot)
-    worst = case.Case(scenario, plugins.method(method), log)
+    worst = worst_case.WorstCase(scenario, plugins.method(method), log)
     worst.note_ranges(log)
     if name == "prism":
         return prism.prism(chain.derive_chain(worst, log))
