@@ -3,14 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from typing import assert_never
 
 from umlrel.model.behaviours import (
     Behaviour,
     Call,
+    Choice,
+    Graph,
+    Leave,
+    Parallel,
+    PerRun,
     Recover,
+    Repeat,
+    Scope,
+    Sequence,
     Step,
     Structure,
     TypedFailure,
+    While,
+    as_bound,
     descendants,
 )
 from umlrel.model.design import BoundScenario
@@ -61,9 +72,19 @@ class _FaultTree:
         return self.gates.all(handles) if handles else None
 
     def _in_series(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
-        if isinstance(behaviour, Call):
-            return (self._bodies[behaviour.target],)
-        return () if isinstance(behaviour, _Block) else behaviour.parts
+        """The parts of which each may be needed, down to the next blocks."""
+        node = as_bound(behaviour)
+        match node:
+            case Step() | Structure() | Recover() | TypedFailure():
+                return ()
+            case Call():
+                return (self._bodies[node.target],)
+            case Sequence() | Parallel() | Choice() | Graph() | Repeat() | While():
+                return node.parts
+            case PerRun() | Scope() | Leave():
+                return node.parts
+            case _:
+                assert_never(node)
 
     def _block(self, block: _Block, types: Types) -> int | None:
         if isinstance(block, TypedFailure):

@@ -6,6 +6,7 @@ That is the probability that the run would fail if this block always did and not
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from typing import assert_never
 
 from umlrel.engine.numbers import Numbers
 from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, in_series
@@ -14,15 +15,21 @@ from umlrel.model.behaviours import (
     END,
     Behaviour,
     Call,
+    Choice,
     Exits,
     Graph,
+    Leave,
     Parallel,
     PerRun,
     Recover,
     Repeat,
+    Scope,
     Sequence,
     Step,
     Structure,
+    TypedFailure,
+    While,
+    as_bound,
     descendants,
     fold,
 )
@@ -37,11 +44,20 @@ _Uses = tuple[Outcome, dict[Hashable, Outcome]]
 
 def block_key(behaviour: Behaviour) -> Hashable | None:
     """What is the same for all executions of one block; None for a behaviour that only arranges others."""
-    if isinstance(behaviour, Step | Structure):
-        return behaviour.block
-    if isinstance(behaviour, Repeat):
-        return behaviour.block and behaviour
-    return behaviour if isinstance(behaviour, PerRun | Recover) else None
+    node = as_bound(behaviour)
+    match node:
+        case Step() | Structure():
+            return node.block
+        case Sequence() | Parallel() | Choice() | Graph() | While():
+            return None
+        case TypedFailure() | Scope() | Leave() | Call():
+            return None
+        case Repeat():
+            return node if node.block else None
+        case PerRun() | Recover():
+            return node
+        case _:
+            assert_never(node)
 
 
 class Usage(Walker):

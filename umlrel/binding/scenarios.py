@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache, partial
-from typing import Any
+from typing import Any, assert_never
 
 from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide, unknown_probability
@@ -23,6 +23,7 @@ from umlrel.binding.weights import bind_branching, bind_counted, live_parts
 from umlrel.model.behaviours import (
     SKIP,
     Behaviour,
+    Bound,
     Call,
     Choice,
     Decision,
@@ -33,12 +34,13 @@ from umlrel.model.behaviours import (
     fold,
 )
 from umlrel.model.design import BoundScenario, Model, Scenario
-from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error
+from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error
 from umlrel.model.drawn import (
     Alternatives,
     Branching,
     Broken,
     DistributedLoop,
+    Drawn,
     Execute,
     Fallible,
     Flow,
@@ -205,7 +207,25 @@ class Binder:
             diagram.has_values = any(parameter.rank >= 0 for parameter in _parameters(steps))
         return self._diagrams[element]
 
-    def _bind(self, drawn: Behaviour, parts: list[Behaviour]) -> Behaviour:
+    def _bind(self, node: Behaviour, parts: list[Behaviour]) -> Behaviour:
+        if isinstance(node, Drawn):
+            return self._bind_drawn(node, parts)
+        if isinstance(node, Structure):
+            return share_stand_ins(node, parts)
+        if not isinstance(node, Bound):
+            self._note_foreign(node)
+        rebuilt: Any = node
+        return replace(rebuilt, parts=tuple(parts)) if parts else node
+
+    def _note_foreign(self, node: Behaviour) -> None:
+        """A plugin's loader may make a form of its own, for that plugin's method to read."""
+        message = (
+            f"the model holds a {type(node).__name__}, which is a plugin's own kind of behaviour; "
+            "only that plugin's methods can analyse it"
+        )
+        self._log.warn("behaviour-foreign", message, Location(self._model.file))
+
+    def _bind_drawn(self, drawn: Drawn, parts: list[Behaviour]) -> Behaviour:
         match drawn:
             case Execute():
                 return self._steps.execution(drawn, self._log)
@@ -238,8 +258,6 @@ class Binder:
                 return unfold(
                     self._links.with_calls(drawn), parts, self._values, self._links, self._log
                 )
-            case Structure():
-                return share_stand_ins(drawn, parts)
             case Fallible():
                 return self._failures.execution(drawn, self._log)
             case HostsNeeded():
@@ -252,8 +270,8 @@ class Binder:
                 return bind_counted(drawn, parts[0], self._values, self._log)
             case Broken(diagnostics) | Unreached(diagnostics):
                 raise UmlrelError(*diagnostics)
-        node: Any = drawn
-        return replace(node, parts=tuple(parts)) if parts else drawn
+            case _:
+                assert_never(drawn)
 
     def _alternatives(self, drawn: Alternatives, parts: list[Behaviour]) -> Behaviour:
         if len(parts) > 1:

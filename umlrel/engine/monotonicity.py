@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from typing import assert_never
 
 from umlrel.model.behaviours import (
     SKIP,
     Behaviour,
+    Bound,
     Call,
     Choice,
+    Graph,
     Leave,
+    Parallel,
+    PerRun,
     Recover,
     Repeat,
+    Scope,
+    Sequence,
     Step,
+    Structure,
     TypedFailure,
     While,
     descendants,
@@ -29,13 +37,7 @@ def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
     nodes = list(descendants(*behaviours))
     unsettled = _under_partial_handlers(nodes)
     for behaviour in nodes:
-        effect = (
-            RISES
-            if isinstance(behaviour, Step)
-            else FALLS
-            if isinstance(behaviour, Repeat | While)
-            else EITHER
-        )
+        effect = _effect(behaviour)
         expressions = behaviour.expressions()
         if isinstance(behaviour, Choice) and _is_optional(behaviour):
             effect, expressions = FALLS, behaviour.decision.weights[:1]
@@ -47,6 +49,25 @@ def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
                     direction if found.get(parameter, direction) == direction else EITHER
                 )
     return found
+
+
+def _effect(node: Behaviour) -> int:
+    """Which way reliability moves when one of the node's own numbers rises."""
+    if not isinstance(node, Bound):  # a plugin's own form
+        return EITHER
+    match node:
+        case Step():
+            return RISES
+        case Repeat() | While():
+            return FALLS
+        case Choice() | Graph() | TypedFailure():
+            return EITHER
+        case Sequence() | Parallel() | Recover() | Structure() | PerRun():
+            return EITHER  # these have no numbers of their own
+        case Scope() | Leave() | Call():
+            return EITHER  # nor have these
+        case _:
+            assert_never(node)
 
 
 def _under_partial_handlers(nodes: list[Behaviour]) -> set[Behaviour]:

@@ -4,18 +4,47 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from typing import assert_never
 
-from umlrel.model.behaviours import Behaviour, Choice, Decision, Graph, descendants
+from umlrel.model.behaviours import (
+    Behaviour,
+    Bound,
+    Call,
+    Choice,
+    Decision,
+    Graph,
+    Leave,
+    Parallel,
+    PerRun,
+    Recover,
+    Repeat,
+    Scope,
+    Sequence,
+    Step,
+    Structure,
+    TypedFailure,
+    While,
+    descendants,
+)
 from umlrel.model.values.expressions import ZERO, Parameter, middle, span, walk
 
 
 def decisions_of(behaviours: Iterable[Behaviour]) -> Iterator[Decision]:
     """A decision comes once for each place where it is made."""
     for node in descendants(*behaviours):
-        if isinstance(node, Choice):
-            yield node.decision
-        elif isinstance(node, Graph):
-            yield from (decision for _, decision in node.exits if decision)
+        if not isinstance(node, Bound):  # a plugin's own form, which cannot hold a decision
+            continue
+        match node:
+            case Step() | Sequence() | Parallel() | TypedFailure() | Repeat() | While():
+                pass
+            case Recover() | Structure() | PerRun() | Scope() | Leave() | Call():
+                pass
+            case Choice():
+                yield node.decision
+            case Graph():
+                yield from (exits.decision for exits in node.exits if exits.decision)
+            case _:
+                assert_never(node)
 
 
 def nominal_values(behaviours: Iterable[Behaviour]) -> dict[Parameter, Decimal]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from typing import assert_never
 
 from umlrel.engine import outcomes
 from umlrel.engine.monotonicity import FALLS, directions
@@ -27,6 +28,7 @@ from umlrel.model.behaviours import (
     Structure,
     TypedFailure,
     While,
+    as_bound,
     fold,
 )
 from umlrel.model.design import BoundScenario
@@ -72,6 +74,7 @@ class Walker(ABC):
         return fold(behaviour, self.combine, parts=self.parts)
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
+        behaviour = as_bound(behaviour)
         match behaviour:
             case Step():
                 return self.step(behaviour)
@@ -98,7 +101,10 @@ class Walker(ABC):
                 return Outcome(0.0, {LEFT: 1.0})
             case Call():
                 return self._called[behaviour.target]
-        raise TypeError(f"{type(behaviour).__name__} is not a bound behaviour")
+            case Structure() | PerRun():
+                raise TypeError(f"{type(self).__name__} has no rule for {type(behaviour).__name__}")
+            case _:
+                assert_never(behaviour)
 
     def _weights(self, decision: Decision | None) -> list[Number]:
         return [self.numbers[weight].value for weight in decision.weights] if decision else [1.0]

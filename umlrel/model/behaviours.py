@@ -233,6 +233,33 @@ class Graph(Behaviour):
         return [weight for _, decision in self.exits if decision for weight in decision.weights]
 
 
+#: Every form that an analysis can meet. An interpreter matches on `as_bound(node)` and ends with
+#: `assert_never`, so that mypy names each one that a new form is missing from.
+Bound = (
+    Step
+    | Sequence
+    | Parallel
+    | TypedFailure
+    | Choice
+    | Repeat
+    | While
+    | Recover
+    | Structure
+    | PerRun
+    | Scope
+    | Leave
+    | Call
+    | Graph
+)
+
+
+def as_bound(behaviour: Behaviour) -> Bound:
+    """The same behaviour, checked to be one of the bound forms."""
+    if not isinstance(behaviour, Bound):
+        raise TypeError(f"{type(behaviour).__name__} is not a bound behaviour")
+    return behaviour
+
+
 SKIP = Sequence(())
 LEAVE = Leave()
 

@@ -210,3 +210,23 @@ class Broken(Behaviour):
     """A diagram that could not be read. It fails every scenario that needs it, and no other."""
 
     diagnostics: tuple[Diagnostic, ...]
+
+
+#: Every form that awaits values. A loader may mix them with the `Bound` forms.
+Drawn = (
+    Execute
+    | Trial
+    | Transfer
+    | Occurrence
+    | Alternatives
+    | Loop
+    | LoopBlock
+    | Fallible
+    | HostsNeeded
+    | LinkUse
+    | Branching
+    | DistributedLoop
+    | Unreached
+    | Flow
+    | Broken
+)

@@ -3,6 +3,10 @@
 from umlrel.model.codes.declaration import assumption, fault, interpretation, omission, remark
 
 CODES = (
+    remark(
+        "behaviour-foreign",
+        "A plugin's loader made a kind of behaviour that only that plugin's methods can analyse.",
+    ),
     interpretation(
         "accuracy-lost",
         "A scenario has so many executions that rounding errors exceed the usual accuracy.",
