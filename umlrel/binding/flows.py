@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 from umlrel.binding.connectors import Connectors
@@ -99,9 +100,10 @@ class _Unfolding:
             elif valued or guarded or (node.kind == "decision" and len(edges) > 1):
                 name = node.title if node.kind == "decision" or node.described else f"'{node.name}'"
                 try:
-                    decisions[index] = decide(
+                    decision = decide(
                         name, node.location, [e.branch for e in edges], values, self._log
                     )
+                    decisions[index] = replace(decision, label=node.name)
                 except UmlrelError as problem:
                     problems.extend(problem.diagnostics)
         if problems:

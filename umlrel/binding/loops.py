@@ -11,6 +11,7 @@ from umlrel.model.behaviours import (
     Behaviour,
     Choice,
     Decision,
+    DecisionKind,
     Repeat,
     Scope,
     While,
@@ -22,9 +23,16 @@ from umlrel.model.values.expressions import ONE, Expression, Interval, Parameter
 
 
 def either(
-    chance: Expression, body: Behaviour, otherwise: Behaviour, name: str, location: Location
+    chance: Expression,
+    body: Behaviour,
+    otherwise: Behaviour,
+    name: str,
+    location: Location,
+    kind: DecisionKind = "branch",
 ) -> Choice:
-    return Choice((body, otherwise), Decision(name, (chance, complement(chance)), location))
+    return Choice(
+        (body, otherwise), Decision(name, (chance, complement(chance)), location, kind=kind)
+    )
 
 
 def bind_occurrence(occurrence: Occurrence, body: Behaviour, values: Values, log: Log) -> Behaviour:
@@ -86,7 +94,7 @@ def _tested(drawn: Loop, body: Behaviour, chance: Parameter, log: Log) -> Behavi
         )
     further: Behaviour
     if most is not None:
-        one_pass = either(chance, body, LEAVE, f"loop '{loop.name}'", loop.location)
+        one_pass = either(chance, body, LEAVE, f"loop '{loop.name}'", loop.location, "loop test")
         further = Scope((Repeat((one_pass,), Decimal(most - least)),))
     elif span(chance).lower == ONE:
         raise error(

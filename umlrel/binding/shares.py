@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from decimal import Decimal
 
 from umlrel.binding.decisions import decide
@@ -44,6 +45,10 @@ def decide_shares(model: Model, values: Values, log: Log) -> tuple[list[Scenario
         message = f"the scenarios' shares add up to only {show(span(whole).lower)}; they are scaled to add up to 1"
         log.assume("share-scaled", message, place, "model the remaining runs as a scenario too")
         return members, Decision(
-            "the system", tuple(Operation("/", (share, whole)) for share in given.values()), place
+            "the system",
+            tuple(Operation("/", (share, whole)) for share in given.values()),
+            place,
+            kind="scenario",
         )
-    return members, decide("the system", place, [s.element for s in members], values, log, "share")
+    decision = decide("the system", place, [s.element for s in members], values, log, "share")
+    return members, replace(decision, kind="scenario")

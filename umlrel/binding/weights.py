@@ -108,6 +108,10 @@ def bind_counted(drawn: DistributedLoop, body: Behaviour, values: Values, log: L
         raise UmlrelError(*drawn.diagnostics)
     passes = tuple(Repeat((body,), Decimal(count)) if count else SKIP for count, _ in drawn.counts)
     decision = Decision(
-        f"loop '{drawn.loop.name}'", tuple(mass for _, mass in drawn.counts), drawn.loop.location
+        f"loop '{drawn.loop.name}'",
+        tuple(mass for _, mass in drawn.counts),
+        drawn.loop.location,
+        kind="loop count",
+        label=drawn.loop.name,
     )
     return Choice(passes, decision) if passes[1:] else passes[0]

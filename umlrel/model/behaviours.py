@@ -111,16 +111,30 @@ class TypedFailure(Behaviour):
         return self.weights if self.relative else ()  # else they are all in the part's reliability
 
 
+#: What a decision picks: a `branch`; whether a loop goes on (`loop test`); how many passes a loop
+#: makes (`loop count`); or which `scenario` of the system a run is.
+DecisionKind = Literal["branch", "loop test", "loop count", "scenario"]
+
+
 @dataclass(frozen=True, eq=False)
 class Decision:
     """The probabilities of a set of branches, which add up to 1."""
 
+    #: How a message speaks of it, as in "decision 'In stock?'".
     name: str
     weights: tuple[Expression, ...]
     location: Location
     #: Uncertain parameters that may take only values that add up to 1 together with `fixed`.
     free: tuple[Parameter, ...] = ()
     fixed: Decimal = ZERO
+    kind: DecisionKind = "branch"
+    #: What a drawing writes on it, as in "In stock?". By default the name, without outer quotes.
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.label:
+            is_quoted = self.name.startswith("'") and self.name.endswith("'")
+            object.__setattr__(self, "label", self.name[1:-1] if is_quoted else self.name)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
