@@ -11,6 +11,7 @@ import numpy as np
 from umlrel.engine.evaluator import Evaluator, Method, exact_point
 from umlrel.engine.monotonicity import EITHER, RISES, directions, influences
 from umlrel.engine.nominal import decisions_of
+from umlrel.engine.traits import traits_of
 from umlrel.model.behaviours import (
     Behaviour,
     Choice,
@@ -55,7 +56,7 @@ class Bounder:
         self.simplices = _simplices(places, self.parameters)
         self._separable = (
             not self.monotone
-            and getattr(method, "markov", False)
+            and traits_of(method).markov
             and not self.evaluator.has_draws
             and _decided_alone(scenario, places, {p for p, way in moves.items() if way == EITHER})
         )

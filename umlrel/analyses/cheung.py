@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 
 from umlrel.engine.causes import Causes
-from umlrel.engine.evaluator import markov
 from umlrel.engine.numbers import Chance, Numbers
 from umlrel.engine.outcomes import (
     BLAME,
@@ -18,6 +17,7 @@ from umlrel.engine.outcomes import (
     typed,
     untyped,
 )
+from umlrel.engine.traits import Traits, declares
 from umlrel.engine.walker import Walker
 from umlrel.model.behaviours import (
     Behaviour,
@@ -167,7 +167,7 @@ def _met_again(scenario: BoundScenario, nodes: list[Behaviour]) -> set[Behaviour
     return found
 
 
-@markov
+@declares(Traits(markov=True, exact=True, modular=True, keeps_lifetimes=True))
 def cheung(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     """Exact absorption probability of the Markov chain."""
     return untyped(CheungWalker(scenario, numbers, points=True).solve())

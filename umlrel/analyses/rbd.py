@@ -8,6 +8,7 @@ from umlrel.analyses.cheung import CheungWalker
 from umlrel.analyses.usage import Usage
 from umlrel.engine.numbers import Chance, Numbers
 from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, untyped, weighted
+from umlrel.engine.traits import Traits, declares
 from umlrel.model.behaviours import (
     Behaviour,
     Cause,
@@ -22,6 +23,7 @@ from umlrel.model.design import BoundScenario
 from umlrel.model.elements import Element
 
 
+@declares(Traits(modular=True, product_form=True, keeps_lifetimes=True, counts_blocks=True))
 def rbd(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     """Product over blocks of 1 - P (1 - R), where P is the chance that a run needs the block."""
     return _Diagram(scenario, numbers).solve()

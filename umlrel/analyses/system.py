@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from umlrel.engine.evaluator import Method, markov
+from umlrel.engine.evaluator import Method
 from umlrel.engine.numbers import Numbers
 from umlrel.engine.outcomes import Outcome, weighted
+from umlrel.engine.traits import Traits, declares, traits_of
 from umlrel.model.behaviours import Call, Choice, Decision
 from umlrel.model.design import BoundScenario, Scenario
 from umlrel.model.elements import Element
@@ -40,6 +41,7 @@ def system_scenario(members: Sequence[BoundScenario], shares: Decision) -> Bound
 def system_method(members: Sequence[BoundScenario], shares: Decision, method: Method) -> Method:
     """The weighted mean of a method's results, which for an approximation differs from its result for a choice."""
 
+    @declares(Traits(markov=traits_of(method).markov))
     def mean(scenario: BoundScenario, numbers: Numbers) -> Outcome:
         outcome = weighted(
             [numbers[share].value for share in shares.weights],
@@ -48,4 +50,4 @@ def system_method(members: Sequence[BoundScenario], shares: Decision, method: Me
         numbers.blocks.clear()
         return outcome
 
-    return markov(mean) if getattr(method, "markov", False) else mean
+    return mean

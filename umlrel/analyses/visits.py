@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import cached_property
 
 from umlrel.analyses.cheung import CheungWalker
-from umlrel.engine.evaluator import markov
 from umlrel.engine.numbers import Numbers
 from umlrel.engine.outcomes import BLAME, FAILED, NEUTRAL, Lane, Outcome, in_series, untyped
+from umlrel.engine.traits import Traits, declares
 from umlrel.engine.walker import Walker
 from umlrel.model.behaviours import (
     Behaviour,
@@ -99,7 +99,7 @@ class _HostWalker(CheungWalker):
         return CheungWalker(self.scenario, self.numbers)
 
 
-@markov
+@declares(Traits(markov=True, modular=True, product_form=True))
 def visits(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     """Product of reliabilities raised to their expected visits; a lower approximation."""
     run = _VisitWalker(scenario, numbers).solve()

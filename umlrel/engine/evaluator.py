@@ -27,12 +27,6 @@ _ROUNDING = 1e-6
 Method = Callable[[BoundScenario, Numbers], Outcome]
 
 
-def markov(method: Method) -> Method:
-    """Marks a method under which each decision has one best branch, so that policy iteration is exact."""
-    vars(method)["markov"] = True
-    return method
-
-
 class Evaluator:
     """`parameters` are the free ones, in the order of a vector's entries.
 
