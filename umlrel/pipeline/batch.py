@@ -17,8 +17,9 @@ from umlrel.model.sources import Source
 from umlrel.pipeline.baseline import Baseline
 from umlrel.pipeline.discovery import discover
 from umlrel.pipeline.gate import Rules
-from umlrel.pipeline.jobs import Job, Outcome, run_in
+from umlrel.pipeline.jobs import Job, Outcome, Setup, run_in
 from umlrel.pipeline.options import DEFAULT_TIMEOUT
+from umlrel.pipeline.requirements import as_check
 from umlrel.pipeline.workers import Pool
 from umlrel.results.analysis import Result, merged
 from umlrel.results.verdicts import Case, Check
@@ -29,34 +30,39 @@ _LIMITS = ("min_reliability", "max_failure_probability", "min_belief", "max_cost
 
 
 def check(paths: Sequence[PathLike | Source], options: dict[str, Any]) -> Check:
+    """Finds the models, checks each in a process of its own, and gathers the verdicts."""
     progress = options.pop("progress", no_progress)
-    for name in ("jobs", "timeout", "tolerance"):
-        if not options.get(name, 0) >= 0:
-            raise error(
-                "usage", "this value cannot be used", Location(f"--{name}"), "give 0 or more"
-            )
+    _refuse_negative(options)
     baseline = _baseline(options)
-    shared, rules, log = _shared(options), _rules(options), Log()
-    setup = pickle.dumps((shared, rules, baseline.draws if baseline else set()))
+    setup = Setup(_shared(options), _rules(options), baseline.draws if baseline else set())
+
+    log = Log()
     plugins.loaders(log)  # one that cannot be imported finds none of its models, which must be said
-    found = discover(paths, several(options.get("exclude")), log)
-    jobs = [
-        Job(source, named, setup, options.get("timeout", DEFAULT_TIMEOUT))
-        for source, named in found.items()
-    ]
-    done: dict[int, Outcome] = {}
+    sources = discover(paths, several(options.get("exclude")), log)
+    pickled = pickle.dumps(setup)
+    seconds = options.get("timeout", DEFAULT_TIMEOUT)
+    jobs = [Job(source, named, pickled, seconds) for source, named in sources.items()]
+
+    finished: dict[int, Outcome] = {}
     for number, outcome in _outcomes(jobs, options):
-        done[number] = outcome
-        progress("Checking", len(done), len(jobs))
-    return _gathered([done[number] for number in range(len(jobs))], baseline, rules, log)
+        finished[number] = outcome
+        progress("Checking", len(finished), len(jobs))
+    outcomes = [finished[number] for number in range(len(jobs))]
+    return _gathered(outcomes, baseline, setup.rules, log)
+
+
+def _refuse_negative(options: dict[str, Any]) -> None:
+    for name in ("jobs", "timeout", "tolerance"):
+        if not options.get(name, 0) >= 0:  # so written that NaN is refused too
+            flag = Location(f"--{name}")
+            raise error("usage", "this value cannot be used", flag, "give 0 or more")
 
 
 def _gathered(outcomes: list[Outcome], baseline: Baseline | None, rules: Rules, log: Log) -> Check:
     """All models' verdicts as one check. `log` holds what was noticed outside any one model."""
     whole = merged(outcome.check for outcome in outcomes)
-    log.extend(
-        named_nowhere([outcome.unknown for outcome in outcomes if outcome.unknown is not None])
-    )
+    unknowns = [outcome.unknown for outcome in outcomes if outcome.unknown is not None]
+    log.extend(named_nowhere(unknowns))
     cases: list[Case] = []
     replays: dict[Any, Result] = {}
     for outcome in outcomes:
@@ -67,24 +73,25 @@ def _gathered(outcomes: list[Outcome], baseline: Baseline | None, rules: Rules, 
         cases = baseline.judged(cases, whole.system, replays, rules, log)
     if objections := rules.objections(log):
         cases = [replace(case, diagnostics=(*case.diagnostics, *objections)) for case in cases]
-    cases += [
-        Case(d.location.file, "", d.location, diagnostics=(d,))
-        for d in log
-        if d.severity == "error"
-    ]
+    for note in log:
+        if note.severity == "error":
+            cases.append(Case(note.location.file, "", note.location, diagnostics=(note,)))
     _warn_of_unknown_codes(rules, {note.code for note in whole.diagnostics}, log)
-    if all(case.status == "unchecked" for case in cases):
-        hint = "give --min-reliability or --baseline, or a requirement in the model or its parameter file"
-        message = "no scenario has a requirement" if cases else "no model with a scenario was found"
-        log.warn(
-            "nothing-to-check",
-            f"there is nothing to check: {message}",
-            Location(),
-            hint if cases else "",
+    _warn_if_idle(cases, log)
+    return as_check(whole, cases, log)
+
+
+def _warn_if_idle(cases: list[Case], log: Log) -> None:
+    if not cases:
+        message = "there is nothing to check: no model with a scenario was found"
+        log.warn("nothing-to-check", message, Location())
+    elif all(case.status == "unchecked" for case in cases):
+        message = "there is nothing to check: no scenario has a requirement"
+        hint = (
+            "give --min-reliability or --baseline, "
+            "or a requirement in the model or its parameter file"
         )
-    return Check(
-        **{**vars(whole), "diagnostics": tuple(Log([*whole.diagnostics, *log]))}, cases=tuple(cases)
-    )
+        log.warn("nothing-to-check", message, Location(), hint)
 
 
 def _warn_of_unknown_codes(rules: Rules, raised: set[str], log: Log) -> None:
@@ -96,16 +103,17 @@ def _warn_of_unknown_codes(rules: Rules, raised: set[str], log: Log) -> None:
 def _baseline(options: dict[str, Any]) -> Baseline | None:
     """Takes the file out of the options, which go to every worker."""
     file = options.pop("baseline", None)
-    return None if file is None else Baseline(as_source(file), options.get("tolerance", 0.0))
+    if file is None:
+        return None
+    return Baseline(as_source(file), options.get("tolerance", 0.0))
 
 
 def _shared(options: dict[str, Any]) -> Any:
-    """The options of all jobs. They are tried here, so that a bad one is one error, and not one for each model."""
+    """The options of all jobs, with the parameter files read into memory."""
     files = [as_source(file) for file in several(options.get("parameters"))]
-    shared: Any = {
-        **options,
-        "parameters": [Source(file.path, {file.path: file.data}) for file in files],
-    }
+    in_memory = [Source(file.path, {file.path: file.data}) for file in files]
+    shared: Any = {**options, "parameters": in_memory}
+    # They are tried here, so that a bad one is one error, and not one for each model.
     Inputs(shared)
     Run(shared)
     return shared
@@ -122,13 +130,19 @@ def _rules(options: dict[str, Any]) -> Rules:
 
 
 def _outcomes(jobs: list[Job], options: dict[str, Any]) -> Iterator[tuple[int, Outcome]]:
+    """Each job's number and outcome, as they finish."""
     if address := options.get("scheduler"):
-        from umlrel.pipeline.cluster import run_on_cluster
+        from umlrel.pipeline.cluster import run_on_cluster  # it needs an optional extra
 
         yield from run_on_cluster(jobs, address)
     elif jobs:
-        size = min(options.get("jobs", 1) or os.cpu_count() or 1, len(jobs))
-        # The pool closes first, so that an interrupt does not wait for the models that are left.
-        with ThreadPoolExecutor(size) as threads, Pool(size) as pool:
-            numbers = {threads.submit(run_in, pool, job): number for number, job in enumerate(jobs)}
-            yield from ((numbers[future], future.result()) for future in as_completed(numbers))
+        size = options.get("jobs", 1) or os.cpu_count() or 1
+        yield from _run_here(jobs, min(size, len(jobs)))
+
+
+def _run_here(jobs: list[Job], size: int) -> Iterator[tuple[int, Outcome]]:
+    # The pool closes first, so that an interrupt does not wait for the models that are left.
+    with ThreadPoolExecutor(size) as threads, Pool(size) as pool:
+        numbers = {threads.submit(run_in, pool, job): number for number, job in enumerate(jobs)}
+        for future in as_completed(numbers):
+            yield numbers[future], future.result()

@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from umlrel import plugins
 from umlrel.model.diagnostics import Location, UmlrelError, error, missing_extra
@@ -32,7 +32,10 @@ _local = threading.local()
 
 
 class _Parcel(Mapping[str, bytes]):
-    """The files that were sent. Which others a model refers to shows only as it is read, so misses are noted."""
+    """The files that were sent with a job.
+
+    Which others a model refers to shows only as it is read, so misses are noted.
+    """
 
     def __init__(self, files: dict[str, bytes]) -> None:
         self.files = files
@@ -61,7 +64,7 @@ def _with_files(job: Job, files: Iterable[Source]) -> Job:
 
 
 def _on_worker(job: Job, version: str) -> Outcome:
-    """Each of Dask's threads keeps a process of its own, which can be stopped without harm to the cluster."""
+    """Each of Dask's threads keeps a process, which can be stopped without harm to the cluster."""
     if version != VERSION:
         raise RuntimeError(f"the worker has umlrel {VERSION}, not {version}")
     if not hasattr(_local, "pool"):
@@ -76,26 +79,26 @@ async def _first_worker(client: Any) -> None:
 
 def _connect(address: str) -> Any:
     try:
-        from distributed import Client
+        from distributed import Client  # an optional extra
     except ImportError:
         raise missing_extra("--scheduler", "cluster") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as problem:
         message = f"cannot reach the scheduler at {address}: {problem}"
-        raise error(
-            "cluster-unreachable", message, Location("--scheduler"), "give it as tcp://HOST:8786"
-        ) from None
+        raise _unreachable(message, "give it as tcp://HOST:8786") from None
     try:
         # `wait_for_workers` would wait for ever on a scheduler that stops answering.
         client.sync(_first_worker, client, callback_timeout=_WORKER_SECONDS)
     except Exception:  # the time is up, or the scheduler went away meanwhile
         _close(client)
         hint = f"start one with: dask worker {address}"
-        raise error(
-            "cluster-unreachable", "the cluster has no worker", Location("--scheduler"), hint
-        ) from None
+        raise _unreachable("the cluster has no worker", hint) from None
     return client
+
+
+def _unreachable(message: str, hint: str) -> UmlrelError:
+    return error("cluster-unreachable", message, Location("--scheduler"), hint)
 
 
 class _Watch:
@@ -125,7 +128,7 @@ class _Watch:
 
 
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[int, Outcome]]:
-    """Each job's number and outcome, as they finish. If the cluster is lost, the rest are errors."""
+    """Each job's number and outcome, as they finish. A lost cluster makes errors of the rest."""
     unfinished = dict(enumerate(jobs))
     client = _connect(address)
     try:
@@ -147,30 +150,38 @@ def _close(client: Any) -> None:
         client.close(timeout=_CONNECT_SECONDS)
 
 
+class _Waiting(NamedTuple):
+    number: int
+    job: Job
+    #: The files that a worker asked for. Empty for a job that was never sent.
+    asked_for: list[Source]
+
+
 def _outcomes(client: Any, jobs: Sequence[Job]) -> Iterator[tuple[int, Outcome]]:
+    """A job whose model refers to files that were not sent is sent again, with those."""
     watch = _Watch(client)
-    #: Each job's number, the job, and the files that a worker asked for.
-    waiting: list[tuple[int, Job, list[Source]]] = [(n, job, []) for n, job in enumerate(jobs)]
+    waiting = [_Waiting(number, job, []) for number, job in enumerate(jobs)]
     waiting.reverse()
     sent: dict[Any, tuple[int, Job]] = {}
     while waiting or sent:
         if waiting and len(sent) < _IN_FLIGHT:
-            number, job, more = waiting.pop()
+            number, job, asked_for = waiting.pop()
             try:
-                job = _with_files(job, more or _first_files(job.source))
+                job = _with_files(job, asked_for or _first_files(job.source))
             except UmlrelError as problem:
                 yield number, failure(job.source.path, problem)
-                continue
-            sent[_submit(client, job)] = number, job
+            else:
+                sent[_submit(client, job)] = number, job
             continue
+
         future = _next_finished(sent, watch)
         number, job = sent.pop(future)
         while (outcome := _result(future, job)) is None:
             watch.check()
-        on_disk = jobs[number].source.files is None
-        more = [Source(path) for path in outcome.wanted if on_disk and os.path.isfile(path)]
-        if more:
-            waiting.append((number, job, more))
+        is_on_disk = jobs[number].source.files is None
+        asked_for = [Source(path) for path in outcome.wanted if is_on_disk and os.path.isfile(path)]
+        if asked_for:
+            waiting.append(_Waiting(number, job, asked_for))
         else:
             yield number, outcome
 
@@ -201,18 +212,13 @@ def _result(future: Any, job: Job) -> Outcome | None:
     try:
         outcome: Outcome = future.result(timeout=_RETURN_SECONDS)
     except MemoryError:
+        message = "the analysis ran out of memory"
         hint = "give the workers more memory, or split the model"
-        return failure(
-            path, error("worker-memory", "the analysis ran out of memory", Location(path), hint)
-        )
+        return failure(path, error("worker-memory", message, Location(path), hint))
     except (Exception, asyncio.CancelledError) as problem:  # it must not cost the other results
         if isinstance(problem, TimeoutError) and future.status != "error":
             return None
         message = f"the cluster gave no result: {problem!r}"
-        return failure(
-            path,
-            error(
-                "worker-crash", message, Location(path), f"install umlrel {VERSION} on each worker"
-            ),
-        )
+        hint = f"install umlrel {VERSION} on each worker"
+        return failure(path, error("worker-crash", message, Location(path), hint))
     return outcome

@@ -16,9 +16,11 @@ from umlrel.pipeline.patterns import fixed_folder, is_excluded, matching_paths
 from umlrel.runs.inputs import PathLike, as_source
 
 _SIDECARS = re.compile(r"\.umlrel\.ya?ml$", re.IGNORECASE)
-_MODEL_SECTIONS = [
-    re.compile(rb"\b%s[\"']?\s*:" % word) for word in (b"components", b"(scenarios?|blocks)")
-]
+#: A text model has both of these keys.
+_MODEL_SECTIONS = (
+    re.compile(rb"\bcomponents[\"']?\s*:"),
+    re.compile(rb"\b(scenarios?|blocks)[\"']?\s*:"),
+)
 _NEVER_ENTERED = ("node_modules", "__pycache__", "site-packages")
 
 
@@ -31,7 +33,7 @@ class _Found(NamedTuple):
 def discover(
     paths: Sequence[PathLike | Source], exclude: Sequence[str], log: Log
 ) -> dict[Source, bool]:
-    """Each model, and whether it was named itself. One that was only come across may turn out to have no scenario."""
+    """Each model, and whether it was named itself. Any other may turn out to have no scenario."""
     found: dict[str, _Found] = {}
     for given in map(as_source, paths):
         for model in _expand(given, exclude, log):
@@ -66,16 +68,15 @@ def _expand(given: Source, exclude: Sequence[str], log: Log) -> list[_Found]:
 def _search(
     given: str, matches: list[str], root: str, exclude: Sequence[str], log: Log
 ) -> list[_Found]:
-    """The models in the files and folders that a path stands for, and those whose parameter files are there."""
-    files = [
-        file
-        for match in matches
-        for file in _files(match, log)
-        if not is_excluded(file, root, exclude)
-    ]
+    """The models among these files and folders, and those whose parameter files are there."""
+    files = []
+    for match in matches:
+        files += [file for file in _files(match, log) if not is_excluded(file, root, exclude)]
     found = list(_models(files))
     found += [_Found(source, named=True) for source in map(Source, files) if _misspelt(source)]
-    read = {sidecar for model in found for sidecar in _sidecar_paths(model.source)}
+    read: set[str] = set()
+    for model in found:
+        read |= _sidecar_paths(model.source)
     for file in files:
         if _SIDECARS.search(file) and os.path.realpath(file) not in read:
             found += _owners(file, log)
@@ -99,36 +100,39 @@ def _files(path: str, log: Log) -> Iterator[str]:
     seen = set()
     for folder, folders, files in os.walk(path, onerror=unreadable, followlinks=True):
         seen.add(os.path.realpath(folder))
-        entered = (
-            name for name in folders if not name.startswith(".") and name not in _NEVER_ENTERED
-        )
-        folders[:] = sorted(
-            name for name in entered if os.path.realpath(os.path.join(folder, name)) not in seen
-        )
-        yield from (
-            os.path.normpath(os.path.join(folder, name))
-            for name in sorted(files)
-            if not name.startswith(".")
-        )
+        entered = []
+        for name in sorted(folders):
+            is_new = os.path.realpath(os.path.join(folder, name)) not in seen  # links can loop
+            if is_new and not name.startswith(".") and name not in _NEVER_ENTERED:
+                entered.append(name)
+        folders[:] = entered
+        for name in sorted(files):
+            if not name.startswith("."):
+                yield os.path.normpath(os.path.join(folder, name))
 
 
 def _models(paths: Iterable[str]) -> Iterator[_Found]:
+    """The files that some loader takes for a model."""
     loaders = plugins.loaders(Log())
-    for source in (Source(path) for path in paths if not _SIDECARS.search(path)):
-        faults = Log()  # a file on which a loader fails may be its model, so it is checked too
-        if any(plugins.confidence(loader, source, faults) >= SURE for loader in loaders) or any(
-            faults
-        ):
-            yield _Found(Source(source.path), named=False)  # without whatever was read of it
+    for path in paths:
+        if _SIDECARS.search(path):
+            continue
+        source = Source(path)
+        faults = Log()
+        is_model = any(plugins.confidence(loader, source, faults) >= SURE for loader in loaders)
+        # A file on which a loader fails may be its model, so it is checked too.
+        if is_model or any(faults):
+            yield _Found(Source(path), named=False)  # without whatever was read of it
 
 
 def _misspelt(source: Source) -> bool:
-    """YAML with our sections that is neither a model nor a parameter file is most likely a model with a slip in it."""
-    if (
-        source.suffix not in (".yaml", ".yml")
-        or _SIDECARS.search(source.path)
-        or any(_models([source.path]))
-    ):
+    """Whether it is YAML with our sections, yet neither a model nor a parameter file.
+
+    That is most likely a model with a slip in it.
+    """
+    if source.suffix not in (".yaml", ".yml") or _SIDECARS.search(source.path):
+        return False
+    if any(_models([source.path])):
         return False
     if not all(section.search(source.start()) for section in _MODEL_SECTIONS):
         return False
@@ -148,13 +152,18 @@ def _sidecar_paths(source: Source) -> set[str]:
 
 
 def _owners(path: str, log: Log) -> list[_Found]:
-    """The models that a parameter file belongs to. If one was renamed, its requirements must not lapse unseen."""
+    """The models that a parameter file belongs to.
+
+    Having none is an error: if a model was renamed, its requirements must not lapse unseen.
+    """
     stem = glob.escape(path.removesuffix(SIDECAR))
-    near = (file for tail in ("", ".*", f"{os.sep}*") for file in sorted(glob.glob(stem + tail)))
-    candidates = _models(filter(os.path.isfile, near))
-    found = [
-        model for model in candidates if os.path.realpath(path) in _sidecar_paths(model.source)
-    ]
+    near = []
+    for pattern in (stem, f"{stem}.*", f"{stem}{os.sep}*"):
+        near += sorted(glob.glob(pattern))
+    found = []
+    for model in _models(filter(os.path.isfile, near)):
+        if os.path.realpath(path) in _sidecar_paths(model.source):
+            found.append(model)
     if not found:
         hint = f"name it after its model, as NAME{SIDECAR}, or delete it"
         _refuse(log, "parameters-orphan", "no model reads this parameter file", path, hint)

@@ -85,11 +85,14 @@ class Drops:
         )
 
     def _decisive(self, finding: Finding, now: Figure, before: Figure, earlier: Stored) -> Finding:
-        """A pass is withheld where the baseline's figure is so loose that a drop could hide in it."""
+        """Withholds a pass where the baseline is so loose that a drop could hide in it."""
         if finding.status != "passed" or self._keeps(now, earlier.best):
             return finding
         if not before.success:
-            message = "the baseline's worst case is 0, so no drop could show; narrow the values that allow that"
+            message = (
+                "the baseline's worst case is 0, so no drop could show; "
+                "narrow the values that allow that"
+            )
             return finding._replace(status="undecided", message=message)
         if earlier.outer and not self._keeps(before, now):
             message = (

@@ -23,7 +23,7 @@ class Rules:
     strict: bool = False
 
     def objections(self, diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
-        """Those that block a pass, each once. Errors are not among them: they leave nothing to pass."""
+        """Those that block a pass, each once. An error is none: it leaves nothing to pass."""
         return tuple(dict.fromkeys(filter(self._blocks, diagnostics)))
 
     def _blocks(self, diagnostic: Diagnostic) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pickle import loads
-from typing import Any
+from typing import Any, NamedTuple
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
@@ -21,9 +21,18 @@ from umlrel.results.verdicts import Case, Check
 from umlrel.runs.inputs import Inputs, several
 from umlrel.runs.run import Run
 
-#: What a file says that was only come across, and is a library, a profile or no model at all.
+#: The errors of a file that is a library, a profile or no model at all.
 _NO_MODEL = ("no-scenario", "not-uml", "not-xmi")
 _MAY_HIDE_A_SCENARIO = ("fragment-missing", "construct-ignored", "export-doubtful")
+
+
+class Setup(NamedTuple):
+    """What all jobs of one check share."""
+
+    options: Any
+    rules: Rules
+    #: Every way in which the baseline's results were sampled.
+    draws: set[Draws]
 
 
 @dataclass(frozen=True)
@@ -31,7 +40,7 @@ class Job:
     source: Source
     #: Whether the user named this file itself.
     named: bool
-    #: The pickled options, `Rules` and baseline's `Draws`, the same for all jobs, so that a worker prepares them once.
+    #: The pickled `Setup`. It is the same for all jobs, so a worker prepares it once.
     setup: bytes
     seconds: float | None
 
@@ -39,7 +48,8 @@ class Job:
 @dataclass(frozen=True)
 class Outcome:
     check: Check
-    #: The names from shared parameter files and options that this model lacks; None if it could not be read.
+    #: The names from shared parameter files and options that this model lacks.
+    #: None if it could not be read.
     unknown: dict[object, Diagnostic] | None = None
     #: For files in memory, the paths that were looked for in vain.
     wanted: frozenset[str] = field(default=frozenset())
@@ -49,88 +59,90 @@ class Outcome:
 
 
 def failure(model: str, problem: UmlrelError) -> Outcome:
-    errors = tuple(
-        diagnostic for diagnostic in problem.diagnostics if diagnostic.severity == "error"
-    )
-    return Outcome(
-        Check(
-            diagnostics=problem.diagnostics,
-            cases=(Case(model, "", errors[0].location, (), errors),),
-        )
-    )
+    """The outcome of a model that could not be checked."""
+    errors = tuple(note for note in problem.diagnostics if note.severity == "error")
+    case = Case(model, "", errors[0].location, diagnostics=errors)
+    return Outcome(Check(diagnostics=problem.diagnostics, cases=(case,)))
 
 
 def run_in(pool: Pool, job: Job) -> Outcome:
+    """Checks a model in one of the pool's processes."""
     try:
         return pool.run(check_model, job, seconds=job.seconds)
     except WorkerError as problem:
-        message, hint = {
-            "timeout": (
-                f"the analysis took more than {job.seconds or 0:g} s",
-                "raise --timeout, or split the model",
-            ),
-            "memory": ("the analysis ran out of memory", "use fewer --jobs, or split the model"),
-            "crash": (
-                f"the analysis crashed ({problem.detail})",
-                "run 'umlrel analyze' on it alone to see more",
-            ),
-        }[problem.reason]
-        return failure(
-            job.source.path,
-            error(f"worker-{problem.reason}", message, Location(job.source.path), hint),
-        )
+        return failure(job.source.path, _worker_error(problem, job))
+
+
+def _worker_error(problem: WorkerError, job: Job) -> UmlrelError:
+    place = Location(job.source.path)
+    if problem.reason == "timeout":
+        message = f"the analysis took more than {job.seconds or 0:g} s"
+        return error("worker-timeout", message, place, "raise --timeout, or split the model")
+    if problem.reason == "memory":
+        message = "the analysis ran out of memory"
+        return error("worker-memory", message, place, "use fewer --jobs, or split the model")
+    message = f"the analysis crashed ({problem.detail})"
+    return error("worker-crash", message, place, "run 'umlrel analyze' on it alone to see more")
 
 
 @lru_cache(maxsize=1)
-def _prepared(setup: bytes) -> tuple[Any, Inputs, Rules, set[Draws]]:
-    options, rules, draws = loads(setup)
-    return options, Inputs(options), rules, draws
+def _prepared(pickled: bytes) -> tuple[Setup, Inputs]:
+    setup: Setup = loads(pickled)
+    return setup, Inputs(setup.options)
 
 
 def check_model(job: Job) -> Outcome:
+    """Checks a model in this process."""
     try:
         outcome = _check(job.source, *_prepared(job.setup))
     except UmlrelError as problem:
-        outcome, cause = failure(job.source.path, problem), problem.diagnostics[0]
-        if not job.named and cause.code in _NO_MODEL and cause.location.file == job.source.path:
-            skipped = Diagnostic(
-                "warning", "model-skipped", f"skipped: {cause.message}", cause.location
-            )
-            doubts = tuple(
-                note for note in problem.diagnostics if note.code in _MAY_HIDE_A_SCENARIO
-            )
-            outcome = Outcome(Check(diagnostics=(skipped, *doubts)), doubts=doubts)
-    return replace(outcome, wanted=frozenset(getattr(job.source.files, "missed", ())))
+        outcome = _skipped_or_failed(job, problem)
+    missed = getattr(job.source.files, "missed", ())  # only a cluster's parcel notes these
+    return replace(outcome, wanted=frozenset(missed))
 
 
-def _check(
-    source: Source, options: Any, inputs: Inputs, rules: Rules, draws: set[Draws]
-) -> Outcome:
+def _skipped_or_failed(job: Job, problem: UmlrelError) -> Outcome:
+    """A file that was only come across need not be a model."""
+    cause = problem.diagnostics[0]
+    is_no_model = cause.code in _NO_MODEL and cause.location.file == job.source.path
+    if job.named or not is_no_model:
+        return failure(job.source.path, problem)
+    skipped = Diagnostic("warning", "model-skipped", f"skipped: {cause.message}", cause.location)
+    doubts = tuple(note for note in problem.diagnostics if note.code in _MAY_HIDE_A_SCENARIO)
+    return Outcome(Check(diagnostics=(skipped, *doubts)), doubts=doubts)
+
+
+def _check(source: Source, setup: Setup, inputs: Inputs) -> Outcome:
     model, lacking = inputs.applied(source)
-    unknown: dict[object, Diagnostic] = {
-        (e.location, e.section, e.names): cause for e, cause in lacking.items()
-    }
-    names, wanted = (
-        Names(scenario.element for scenario in model.scenarios),
-        several(options.get("scenarios")),
-    )
-    for name in (name for name in wanted if not names.matches(name, ["scenario"])):
+    unknown: dict[object, Diagnostic] = {}
+    for entry, cause in lacking.items():
+        unknown[entry.location, entry.section, entry.names] = cause
+    wanted = several(setup.options.get("scenarios"))
+    unknown |= _unknown_scenarios(model, wanted)
+    chosen = [name for name in wanted if name not in unknown]
+    if wanted and not chosen:
+        return Outcome(Check(), unknown)
+
+    run = Run(setup.options | {"scenarios": chosen})
+    analysis = run.analyze([model])
+    if chosen:
+        analysis += Analysis(diagnostics=tuple(run.unused_values(model)))
+    check = Judge(model, run, setup.rules).check(analysis)
+    return Outcome(check, unknown, replays=_replays(model, run, analysis, setup.draws))
+
+
+def _unknown_scenarios(model: Model, wanted: list[str]) -> dict[object, Diagnostic]:
+    """The error for each name that none of this model's scenarios has."""
+    names = Names(scenario.element for scenario in model.scenarios)
+    unknown: dict[object, Diagnostic] = {}
+    for name in wanted:
+        if names.matches(name, ["scenario"]):
+            continue
         try:
             names.find(name, ("scenario",), "scenario", Location(model.file))
         except UmlrelError as problem:
             unknown[name] = problem.diagnostics[0]
-    if wanted and not (wanted := [name for name in wanted if name not in unknown]):
-        return Outcome(Check(), unknown)
-    run = Run(options | {"scenarios": wanted})
-    analysis = run.analyze([model])
-    if wanted:
-        analysis += Analysis(diagnostics=tuple(run.unused_values(model)))
-    cases = tuple(Judge(model, run, rules).cases(analysis))
-    notes = dict.fromkeys(
-        [*analysis.diagnostics, *(note for case in cases for note in case.diagnostics)]
-    )
-    check = Check(**{**vars(analysis), "diagnostics": tuple(notes)}, cases=cases)
-    return Outcome(check, unknown, replays=_replays(model, run, analysis, draws))
+    return unknown
 
 
 def _replays(model: Model, run: Run, analysis: Analysis, wanted: set[Draws]) -> Replays:

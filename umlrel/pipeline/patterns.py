@@ -54,9 +54,9 @@ def is_excluded(path: str, root: str, patterns: Sequence[str]) -> bool:
     for pattern in map(forward_slashes, patterns):
         names = posixpath.normpath(pattern).removeprefix("**/")
         for tail in ("", "/*"):  # the thing itself, or anything in it
-            if fnmatchcase(below, f"*/{names}{tail}") or fnmatchcase(
-                whole, _absolute(pattern) + tail
-            ):
+            if fnmatchcase(below, f"*/{names}{tail}"):
+                return True
+            if fnmatchcase(whole, _absolute(pattern) + tail):
                 return True
     return False
 

@@ -1,4 +1,4 @@
-"""Runs functions in other processes, so that one that hangs, crashes or eats the memory costs only itself.
+"""Runs functions in other processes, so that one that hangs or crashes costs only itself.
 
 `concurrent.futures` cannot stop a task and gives up its whole pool when one process dies, and
 `multiprocessing` imports the caller's main module again.
@@ -24,18 +24,28 @@ from umlrel.model.diagnostics import UmlrelError
 T = TypeVar("T")
 Reason = Literal["timeout", "memory", "crash"]
 
-# These reserve address space that they never use: a stack of 1 GiB in oxidd, and 64 MiB a thread in glibc.
+#: These reserve address space that they never use: a stack of 1 GiB in oxidd, and 64 MiB for each
+#: thread in glibc.
 _FRUGAL = {"OXIDD_STACK_SIZE": str(64 << 20), "MALLOC_ARENA_MAX": "1"}
-# Rust and OpenBLAS end the process when an allocation fails, so their last words are the only sign of it.
+#: The workers are the parallelism; threads inside each would only compete.
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+#: Rust and OpenBLAS end the process when an allocation fails, so their last words are the only
+#: sign of it.
 _OUT_OF_MEMORY = re.compile(
-    rb"(?i)memory allocation|cannot allocate memory|MemoryError|bad_alloc|could not build thread pool|failed to spawn"
+    rb"memory allocation|cannot allocate memory|MemoryError|bad_alloc"
+    rb"|could not build thread pool|failed to spawn",
+    re.IGNORECASE,
 )
+_LAST_WORDS_BYTES = 1 << 16
 #: Megabytes. A process that came this near its limit may have been refused memory.
 _MARGIN = 32
 
 
 class WorkerError(Exception):
-    """A task that gave no answer. A crash that was `raised` is a fault in the task; in any other, the process died."""
+    """A task that gave no answer.
+
+    A crash that was `raised` is a fault in the task; in any other, the process died.
+    """
 
     def __init__(self, reason: Reason, detail: str = "", raised: bool = False) -> None:
         super().__init__(reason, detail, raised)
@@ -44,22 +54,26 @@ class WorkerError(Exception):
         self.detail = detail
 
 
+def _environment(megabytes: int | None) -> dict[str, str]:
+    """What the user has set wins. The worker imports from where this process does."""
+    defaults = dict(_ONE_THREAD)
+    if megabytes:
+        defaults |= _FRUGAL
+    search_path = os.pathsep.join(map(os.path.abspath, sys.path))
+    return {**defaults, **os.environ, "PYTHONPATH": search_path}
+
+
 class _Worker:
+    """One process. Pickles go down its standard input, and come back up its standard output."""
+
     def __init__(self, megabytes: int | None) -> None:
-        # The workers are the parallelism; threads inside each would only compete.
-        threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
-        defaults = {**threads, **(_FRUGAL if megabytes else {})}
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import work; work({megabytes})"],
             start_new_session=True,  # so that Ctrl-C reaches the parent alone
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE if megabytes else None,
-            env={
-                **defaults,
-                **os.environ,
-                "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-            },
+            env=_environment(megabytes),
         )
         self._ready = False
         self._last_words = b""
@@ -70,8 +84,8 @@ class _Worker:
         if not self.process.stderr:
             return
         with self.process.stderr as stream:
-            while chunk := os.read(stream.fileno(), 1 << 16):
-                self._last_words = (self._last_words + chunk)[-(1 << 16) :]
+            while chunk := os.read(stream.fileno(), _LAST_WORDS_BYTES):
+                self._last_words = (self._last_words + chunk)[-_LAST_WORDS_BYTES:]
                 with contextlib.suppress(OSError):
                     os.write(2, chunk)
 
@@ -86,22 +100,21 @@ class _Worker:
 
         timer = threading.Timer(min(seconds or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), stop)
         try:
-            self._ready = self._ready or pickle.load(
-                self.process.stdout
-            )  # starting up is not the task's time
+            if not self._ready:  # starting up is not the task's time
+                self._ready = pickle.load(self.process.stdout)
             self._last_words = b""
             timer.start()
             self.process.stdin.write(task)
             self.process.stdin.flush()
             answer: tuple[bool, Any] = pickle.load(self.process.stdout)
-            if not pickle.load(self.process.stdout):  # whether it is fit for another task
+            is_fit_for_more = pickle.load(self.process.stdout)
+            if not is_fit_for_more:
                 self.close()
             return answer
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.close()
-            return False, WorkerError(
-                "timeout" if late.is_set() else self._cause(), f"status {self.process.returncode}"
-            )
+            reason = "timeout" if late.is_set() else self._cause()
+            return False, WorkerError(reason, f"status {self.process.returncode}")
         finally:
             timer.cancel()
             if timer.is_alive():  # it may be firing just now, and must not hit the next task
@@ -133,8 +146,12 @@ class Pool:
             self._idle.put(number)
 
     def run(self, function: Callable[..., T], *arguments: Any, seconds: float | None = None) -> T:
-        """Waits for a free worker. Raises the function's `UmlrelError`, or a `WorkerError`. Any thread may call it."""
-        task, number = pickle.dumps((function, arguments)), self._idle.get()
+        """Waits for a free worker, and runs the function there. Any thread may call it.
+
+        Raises the function's `UmlrelError`, or a `WorkerError`.
+        """
+        task = pickle.dumps((function, arguments))
+        number = self._idle.get()
         try:
             returned, answer = self._revived(number).run(task, seconds)
             if isinstance(answer, WorkerError) and answer.reason == "memory":
@@ -173,38 +190,43 @@ def work(megabytes: int | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(100_000, 20, 20)
     if megabytes:
-        with contextlib.suppress(ImportError, OSError, ValueError):
-            import resource
-
-            resource.setrlimit(
-                resource.RLIMIT_CORE, (0, 0)
-            )  # an abort at the limit must not put the model on disk
-            resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
-    answer, fit = b"", True
+        _limit_memory(megabytes)
+    # The first word to the parent is no answer, but says that the worker is ready.
+    answer = b""
+    is_fit_for_more = True
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             answers.write(answer)
-            pickle.dump(fit, answers)
+            pickle.dump(is_fit_for_more, answers)
             answers.flush()
             answer = _answer(*pickle.load(sys.stdin.buffer))
-            if megabytes:
-                # A failed allocation can look like bad XML, or like a plugin that cannot be imported. A caller may
-                # go on without that file or plugin, so not even a result can be trusted.
-                if _address_space("VmPeak") > megabytes - _MARGIN:
-                    answer = pickle.dumps((False, WorkerError("memory")))
-                # What one task leaves behind must not count against the next.
-                fit = _address_space("VmSize") < megabytes / 2
+            if not megabytes:
+                continue
+            # A failed allocation can look like bad XML, or like a plugin that cannot be imported.
+            # A caller may go on without that file or plugin, so not even a result can be trusted.
+            if _address_space("VmPeak") > megabytes - _MARGIN:
+                answer = pickle.dumps((False, WorkerError("memory")))
+            # What one task leaves behind must not count against the next.
+            is_fit_for_more = _address_space("VmSize") < megabytes / 2
+
+
+def _limit_memory(megabytes: int) -> None:
+    with contextlib.suppress(ImportError, OSError, ValueError):
+        import resource  # Windows lacks it
+
+        # An abort at the limit must not put the model on disk.
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
 
 
 def _address_space(figure: str) -> int:
     """In megabytes; 0 where the system does not say."""
-    try:
-        with open("/proc/self/status", encoding="ascii", errors="replace") as status:
-            return next(
-                (int(line.split()[1]) >> 10 for line in status if line.startswith(figure)), 0
-            )
-    except OSError:
-        return 0
+    with contextlib.suppress(OSError), open("/proc/self/status", "rb") as status:
+        for line in status:
+            if line.startswith(figure.encode()):
+                kilobytes = int(line.split()[1])
+                return kilobytes >> 10
+    return 0
 
 
 def _answer(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:

@@ -27,18 +27,20 @@ def report(
 ) -> HtmlReport:
     """One self-contained HTML page on a model. With `output` it is also written there.
 
-    A scenario that cannot be analysed is an error on the page, and the others are still reported: check `ok`.
+    A scenario that cannot be analysed is an error on the page, and the others are still reported:
+    check `ok`.
     """
+    # Templates and drawings are slow to import, and no other call needs them.
     from umlrel.reports.html.report import report_page
     from umlrel.results.dossier import HtmlReport
     from umlrel.studies.report.gathering import gather
 
     check_keywords(options, ReportOptions)
-    loaded, path = Inputs(options).one(model), None if output is None else os.fspath(output)
-    if path is not None:
-        refuse_to_overwrite(path, input_files(loaded, options))
+    loaded = Inputs(options).one(model)
+    if output is not None:
+        refuse_to_overwrite(os.fspath(output), input_files(loaded, options))
     dossier = gather(loaded, options)
     text = report_page(dossier)
-    if path is not None:
-        write_atomically(path, text.encode())
+    if output is not None:
+        write_atomically(os.fspath(output), text.encode())
     return HtmlReport(text, dossier)

@@ -31,7 +31,9 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_DRAWINGS: dict[Literal["cheung", "rbd"], str] = {
+_Drawn = Literal["cheung", "rbd"]
+
+_DRAWINGS: dict[_Drawn, str] = {
     "cheung": "The Markov chain",
     "rbd": "The block diagram",
 }
@@ -52,39 +54,43 @@ _SHOWN = {
 
 
 def gather(model: Model, options: ReportOptions, seconds: float = math.inf) -> Dossier:
-    """Drawings and importance that are not made within `seconds` of the start are left out, with a note."""
-    deadline, run = time.monotonic() + seconds, Run(options)
-    least = option("--min-reliability", "min_reliability", options.get("min_reliability"))
-    analysis = run.analyze([model])
-    cases = tuple(Judge(model, run, Rules((least,) if least else ())).cases(analysis))
-    notes = tuple(
-        Log([*analysis.diagnostics, *(note for case in cases for note in case.diagnostics)])
+    """Drawings and importance that are not made within `seconds` are left out, with a note."""
+    deadline = time.monotonic() + seconds
+    run = Run(options)
+    rules = Rules()
+    if least := option("--min-reliability", "min_reliability", options.get("min_reliability")):
+        rules = Rules(limits=(least,))
+    check = Judge(model, run, rules).check(run.analyze([model]))
+    return Dossier(
+        check=check,
+        chapters=tuple(_chapters(model, run, check, _Extras(run.settings, deadline))),
+        inventory=_inventory(model, run.settings),
+        options=tuple(_options(options)),
+        legend=legend(),
     )
-    check = Check(**{**vars(analysis), "diagnostics": notes}, cases=cases)
-    results: dict[tuple[Location, str, str], list[Result]] = {}
-    for result in (*analysis.results, *analysis.system):
-        results.setdefault((result.location, result.scenario, result.kind), []).append(result)
-    extras, chapters = _Extras(run.settings, deadline), []
+
+
+def _chapters(model: Model, run: Run, check: Check, extras: _Extras) -> Iterator[Chapter]:
+    by_scenario: dict[tuple[Location, str, str], list[Result]] = {}
+    for result in (*check.results, *check.system):
+        by_scenario.setdefault((result.location, result.scenario, result.kind), []).append(result)
     for bound, methods in run.bound(model, Log()):
         scenario = bound.scenario
-        if found := results.get((scenario.element.location, scenario.name, scenario.kind)):
-            chapters.append(extras.chapter(bound, methods[found[0].method], tuple(found)))
-    return Dossier(
-        check, tuple(chapters), _inventory(model, run.settings), tuple(_options(options)), legend()
-    )
+        results = by_scenario.get((scenario.element.location, scenario.name, scenario.kind))
+        if results:
+            yield extras.chapter(bound, methods[results[0].method], tuple(results))
 
 
 def _inventory(model: Model, settings: Settings) -> Inventory:
     """With the mission time that was used, where an option overrules the model's."""
     inventory = take_inventory(model)
-    if (mission := settings.mission_time) is None:
+    if settings.mission_time is None:
         return inventory
-    slots = (
-        replace(slot, values=(mission,), missing=False)
-        if (slot.section, slot.names) == ("system", ("mission_time",))
-        else slot
-        for slot in inventory.slots
-    )
+    slots = []
+    for slot in inventory.slots:
+        if (slot.section, slot.names) == ("system", ("mission_time",)):
+            slot = replace(slot, values=(settings.mission_time,), missing=False)
+        slots.append(slot)
     return replace(inventory, slots=tuple(slots))
 
 
@@ -92,18 +98,28 @@ def _options(options: ReportOptions) -> Iterator[tuple[str, str]]:
     if files := several(options.get("parameters")):
         yield "parameters", ", ".join(as_source(file).path for file in files)
     for name, default in _SHOWN.items():
-        given = options.get(name)
-        text = (
-            ", ".join(map(str, given))
-            if isinstance(given, list | tuple)
-            else ""
-            if given is None
-            else str(given)
-        )
+        text = _shown(options.get(name))
         if text not in ("", default):
             yield name.replace("_", " "), text
     for name, value in (options.get("variables") or {}).items():
         yield f"${name}", as_text(value)
+
+
+def _shown(given: object) -> str:
+    if given is None:
+        return ""
+    if isinstance(given, list | tuple):
+        return ", ".join(map(str, given))
+    return str(given)
+
+
+def _drawn_by(result: Result) -> list[_Drawn]:
+    """The methods whose drawings suit a kind of scenario."""
+    if result.kind == "system":
+        return []
+    if result.kind == "block diagram":
+        return ["rbd"]
+    return ["cheung", "rbd"]
 
 
 class _Extras:
@@ -117,13 +133,12 @@ class _Extras:
     def chapter(
         self, scenario: BoundScenario, method: Method, results: tuple[Result, ...]
     ) -> Chapter:
-        first, log = results[0], Log()
+        first = results[0]
         gaps: list[str] = []
-        pictures = [
-            self._attempt(title, partial(picture, scenario, name), gaps)
-            for name, title in _DRAWINGS.items()
-            if first.kind != "system" and (name == "rbd" or first.kind != "block diagram")
-        ]
+        pictures = []
+        for name in _drawn_by(first):
+            pictures.append(self._attempt(_DRAWINGS[name], partial(picture, scenario, name), gaps))
+        log = Log()
         weigh = partial(
             sensitivity, first.model, scenario, first.method, method, self._settings, log
         )
