@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from umlrel import plugins
@@ -15,6 +15,9 @@ from umlrel.runs.inputs import Given, Inputs, as_models, as_source, several
 
 _PARAMETER_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx")
 
+#: What an entry of a shared file has in common in every design that reads it.
+_Place = tuple[Location, tuple[str, ...]]
+
 
 class _Plan(NamedTuple):
     model: Source | Model
@@ -23,29 +26,33 @@ class _Plan(NamedTuple):
 
 
 def named_designs(givens: Sequence[Given], options: Any) -> list[tuple[str, Model]]:
-    """Each model, or else each of the parameter files that follow it. A lone design is held against its base."""
-    items = [item for group in _joined(givens) for item in as_models(group)]
+    """Each model, or else each of the parameter files that follow it."""
+    items = []
+    for group in _joined(givens):
+        items += as_models(group)
     shared = [as_source(file) for file in several(options.get("parameters"))]
     plans = _plans(items)
     if len(plans) == 1:
         model, files = plans[0]
-        if files:
+        if files:  # a lone change is held against the bare model
             plans.insert(0, _Plan(model, []))
-        elif len(shared) > 1:  # each -p file over those before it
-            plans, shared = (
-                [_Plan(model, shared[:count]) for count in range(1, len(shared) + 1)],
-                [],
-            )
+        elif len(shared) > 1:  # each -p file is laid over those before it
+            plans = [_Plan(model, shared[:count]) for count in range(1, len(shared) + 1)]
+            shared = []
     if len(plans) < 2:
         example = "umlrel compare MODEL -p BASE.yaml CHANGE.yaml"
         hint = f"give two models, or a model and then parameter files, as in: {example}"
         raise error("usage", "there is only one design", Location(), hint)
-    applied = [
-        Inputs(options | {"parameters": [*shared, *plan.files]}).applied(plan.model)
-        for plan in plans
-    ]
-    _refuse_strays(plans, [unknown for _, unknown in applied])
-    return [(name, model) for name, (model, _) in zip(_names(plans), applied, strict=True)]
+
+    models = []
+    unknowns = []
+    for plan in plans:
+        inputs = Inputs(options | {"parameters": [*shared, *plan.files]})
+        model, unknown = inputs.applied(plan.model)
+        models.append(model)
+        unknowns.append(unknown)
+    _refuse_strays(plans, unknowns)
+    return list(zip(_names(plans), models, strict=True))
 
 
 def _joined(givens: Sequence[Given]) -> Iterator[list[Given]]:
@@ -81,33 +88,41 @@ def _is_parameters(source: Source) -> bool:
 
 
 def _refuse_strays(plans: list[_Plan], unknowns: list[dict[Entry, Diagnostic]]) -> None:
-    """A name in a design's own file must match in that design; one in a shared file need only match in some."""
-    lacking = [{(entry.location, entry.names) for entry in unknown} for unknown in unknowns]
-    nowhere = set.intersection(*lacking)
+    """A name in a design's own file must match there; one in a shared file, in some design."""
+    nowhere = set.intersection(*map(_places, unknowns))
     for plan, unknown in zip(plans, unknowns, strict=True):
-        own = {file.path for file in plan.files}
-        strays = [cause for cause in unknown.values() if cause.location.file in own]
-        strays = strays or [
-            cause for entry, cause in unknown.items() if (entry.location, entry.names) in nowhere
-        ]
-        if strays:
-            raise UmlrelError(*strays)
+        own_files = {file.path for file in plan.files}
+        own = [cause for cause in unknown.values() if cause.location.file in own_files]
+        shared = [cause for entry, cause in unknown.items() if _place(entry) in nowhere]
+        if own or shared:
+            raise UmlrelError(*(own or shared))
+
+
+def _place(entry: Entry) -> _Place:
+    return entry.location, entry.names
+
+
+def _places(entries: Iterable[Entry]) -> set[_Place]:
+    return set(map(_place, entries))
 
 
 def _names(plans: list[_Plan]) -> list[str]:
-    """The shortest that tell the designs apart: the files' names, their paths, or their paths with a number."""
+    """The shortest that tell the designs apart: file names, paths, or paths with a number."""
     one_model = all(plan.model is plans[0].model for plan in plans)
-    paths = []
-    for model, files in plans:
-        own = [file.path for file in files]
-        paths.append(own if one_model and own else [_path(model), *own])
-    short = [" + ".join(map(os.path.basename, parts)) for parts in paths]
-    full = [" + ".join(parts) for parts in paths]
-    for names in (short, full):
+    short_names = []
+    full_names = []
+    for plan in plans:
+        paths = [file.path for file in plan.files]
+        if not (one_model and paths):
+            paths.insert(0, _path(plan.model))
+        short_names.append(" + ".join(map(os.path.basename, paths)))
+        full_names.append(" + ".join(paths))
+    for names in (short_names, full_names):
         if len(set(names)) == len(names):
             return names
-    return [f"{number}: {name}" for number, name in enumerate(full, 1)]
+    return [f"{number}: {name}" for number, name in enumerate(full_names, 1)]
 
 
 def _path(given: Source | Model) -> str:
-    return (given.file if isinstance(given, Model) else given.path).rstrip("/") or "/"
+    path = given.file if isinstance(given, Model) else given.path
+    return path.rstrip("/") or "/"

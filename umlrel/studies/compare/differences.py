@@ -1,19 +1,28 @@
-"""The values in which two designs differ. Elements are matched by kind and name, since the models may be two files."""
+"""The values in which two designs differ.
+
+Elements are matched by kind and name, since the designs may be two files.
+"""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
-from umlrel.model.design import SYSTEM, Model
+from umlrel.model.design import SYSTEM, Model, Placement
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter, show
 from umlrel.model.values.quantities import BUDGET, REQUIREMENTS
 
+#: The quantities that do not bear on reliability.
 _IRRELEVANT = (*REQUIREMENTS, *BUDGET, "cost", "weight", "max_replicas")
+#: Two values are quoted only if together they are shorter than this.
+_MOST_CHARACTERS = 60
 
 _Values = dict[tuple[Element, str], Parameter]
+_Connectors = dict[tuple[Element, Element], Element]
 
 
 @dataclass(frozen=True)
@@ -24,126 +33,142 @@ class Difference:
     apply: Callable[[Model], Model]
 
 
-def _by_key(model: Model) -> dict[Hashable, Element]:
-    found: dict[Hashable, Element] = {}
-    counts: dict[Hashable, int] = {}
-    for element in (SYSTEM, *model.elements):
-        name = element.kind, element.name
-        counts[name] = counts.get(name, 0) + 1
-        found[name, counts[name]] = element
-    return found
+class _Setup(NamedTuple):
+    """What the second design gives one element."""
 
-
-def _written(parameter: Parameter | None, absent: str = "none") -> str:
-    return f"{show(parameter.value)} {parameter.unit}".strip() if parameter else absent
-
-
-def _step(what: str, before: str, after: str) -> str:
-    return f"{what} {before} -> {after}" if len(before + after) < 60 else f"another {what}"
+    values: dict[str, Parameter]
+    hosts: tuple[Placement, ...]
+    backups: tuple[Element, ...]
 
 
 def differences(old: Model, new: Model) -> list[Difference]:
     """Those of the elements, then the new connectors, then those of the variables."""
-    olds, news = _by_key(old), _by_key(new)
-    pairs = [(element, news[key]) for key, element in olds.items() if key in news]
-    # An element that only the second design has, such as a new backup, is brought along as it is.
-    same = {element: olds.get(key, element) for key, element in news.items()}
-    known = set(olds.values())
-    added = {slot: value for slot, value in new.values.items() if same.get(slot[0]) not in known}
-    return [
-        *_of_elements(old, new, pairs, same, added),
-        *_of_connectors(old, new, same, added),
-        *_of_variables(old, new),
-    ]
+    matcher = _Matcher(old, new)
+    return [*matcher.of_elements(), *matcher.of_connectors(), *_of_variables(old, new)]
 
 
-def _of_elements(
-    old: Model,
-    new: Model,
-    pairs: list[tuple[Element, Element]],
-    same: dict[Element, Element],
-    added: _Values,
-) -> Iterator[Difference]:
-    """`same` gives the element of the first design that stands for each of the second."""
-    old_values, new_values = _by_element(old), _by_element(new)
-    for element, counterpart in pairs:
-        given = new_values.get(counterpart, {})
-        texts = list(_changed_values(old_values.get(element, {}), given))
-        hosts = tuple(
-            tuple(same[host] for host in place) for place in new.placements.get(counterpart, ())
-        )
-        if hosts != old.placements.get(element, ()):
-            texts.append("other hosts")
-        backups = tuple(same[backup] for backup in new.backups.get(counterpart, ()))
-        if backups != old.backups.get(element, ()):
-            texts.append("other backups")
-        if texts:
-            change = partial(_with_element, element, given, hosts, backups, added)
-            yield Difference(element.name, ", ".join(texts), change)
+class _Matcher:
+    """Translates the second design into the elements of the first."""
+
+    def __init__(self, old: Model, new: Model) -> None:
+        self._old = old
+        self._new = new
+        olds = _by_key(old)
+        news = _by_key(new)
+        self._pairs = [(element, news[key]) for key, element in olds.items() if key in news]
+        # An element that only the second design has, such as a new backup, stands for itself.
+        self._in_old = {element: olds.get(key, element) for key, element in news.items()}
+        known = set(olds.values())
+        #: The values of such elements, which every trial brings along.
+        self._added: _Values = {}
+        for (element, quantity), value in new.values.items():
+            if self._in_old.get(element) not in known:
+                self._added[element, quantity] = value
+
+    def _translated(self, elements: tuple[Element, ...]) -> tuple[Element, ...]:
+        return tuple(self._in_old[element] for element in elements)
+
+    def of_elements(self) -> Iterator[Difference]:
+        old_values = _by_element(self._old)
+        new_values = _by_element(self._new)
+        for element, counterpart in self._pairs:
+            setup = _Setup(
+                values=new_values.get(counterpart, {}),
+                hosts=tuple(map(self._translated, self._new.placements.get(counterpart, ()))),
+                backups=self._translated(self._new.backups.get(counterpart, ())),
+            )
+            changes = list(_changed_values(old_values.get(element, {}), setup.values))
+            if setup.hosts != self._old.placements.get(element, ()):
+                changes.append("other hosts")
+            if setup.backups != self._old.backups.get(element, ()):
+                changes.append("other backups")
+            if changes:
+                apply = partial(_with_element, element, setup, self._added)
+                yield Difference(element.name, ", ".join(changes), apply)
+
+    def of_connectors(self) -> Iterator[Difference]:
+        connectors: _Connectors = {}
+        for (source, target), connector in self._new.connectors.items():
+            connectors[self._in_old[source], self._in_old[target]] = self._in_old[connector]
+        changed = []
+        for ends, connector in connectors.items():
+            if self._old.connectors.get(ends) is not connector and connector not in changed:
+                changed.append(connector)
+        for connector in changed:
+            joined = {ends: connector for ends in connectors if connectors[ends] is connector}
+            apply = partial(_with_connector, joined, self._added)
+            yield Difference(connector.name, "a new connector", apply)
+
+
+def _by_key(model: Model) -> dict[Hashable, Element]:
+    """By kind, name, and place among namesakes."""
+    elements: dict[Hashable, Element] = {}
+    seen: Counter[tuple[str, str]] = Counter()
+    for element in (SYSTEM, *model.elements):
+        seen[element.kind, element.name] += 1
+        elements[element.kind, element.name, seen[element.kind, element.name]] = element
+    return elements
 
 
 def _by_element(model: Model) -> dict[Element, dict[str, Parameter]]:
     """The values that bear on reliability, by element and quantity."""
-    found: dict[Element, dict[str, Parameter]] = {}
+    values: dict[Element, dict[str, Parameter]] = {}
     for (element, quantity), parameter in model.values.items():
         if quantity not in _IRRELEVANT:
-            found.setdefault(element, {})[quantity] = parameter
-    return found
+            values.setdefault(element, {})[quantity] = parameter
+    return values
 
 
 def _changed_values(old: dict[str, Parameter], new: dict[str, Parameter]) -> Iterator[str]:
     for quantity in old | new:
         absent = "1" if quantity == "replicas" else "none"
-        before, after = _written(old.get(quantity), absent), _written(new.get(quantity), absent)
+        before = _written(old.get(quantity), absent)
+        after = _written(new.get(quantity), absent)
         if before != after:
-            yield _step(quantity.replace("_", " "), before, after)
-
-
-def _of_connectors(
-    old: Model, new: Model, same: dict[Element, Element], added: _Values
-) -> Iterator[Difference]:
-    links = {
-        (same[first], same[second]): same[link] for (first, second), link in new.connectors.items()
-    }
-    for link in dict.fromkeys(
-        link for pair, link in links.items() if old.connectors.get(pair) is not link
-    ):
-        ends = {pair: link for pair in links if links[pair] is link}
-        yield Difference(link.name, "a new connector", partial(_with_connector, ends, added))
+            yield _described(quantity.replace("_", " "), before, after)
 
 
 def _of_variables(old: Model, new: Model) -> Iterator[Difference]:
     for name, value in new.variables.items():
-        if name in old.variables and _written(value) != _written(old.variables[name]):
-            text = _step("value", _written(old.variables[name]), _written(value))
-            yield Difference(f"${name}", text, partial(_with_variables, {name: value}))
+        if name not in old.variables:
+            continue
+        before = _written(old.variables[name])
+        after = _written(value)
+        if before != after:
+            apply = partial(_with_variable, name, value)
+            yield Difference(f"${name}", _described("value", before, after), apply)
 
 
-def _with_element(
-    element: Element,
-    given: dict[str, Parameter],
-    hosts: tuple[tuple[Element, ...], ...],
-    backups: tuple[Element, ...],
-    added: _Values,
-    model: Model,
-) -> Model:
-    values = {slot: value for slot, value in model.values.items() if slot[0] is not element}
-    values |= added | {(element, quantity): parameter for quantity, parameter in given.items()}
-    placements = {
-        part: found for part, found in {**model.placements, element: hosts}.items() if found
-    }
-    return replace(
-        model, values=values, placements=placements, backups={**model.backups, element: backups}
-    )
+def _written(parameter: Parameter | None, absent: str = "none") -> str:
+    if parameter is None:
+        return absent
+    return f"{show(parameter.value)} {parameter.unit}".strip()
 
 
-def _with_connector(
-    pairs: dict[tuple[Element, Element], Element], added: _Values, model: Model
-) -> Model:
-    return replace(
-        model, values={**model.values, **added}, connectors={**model.connectors, **pairs}
-    )
+def _described(what: str, before: str, after: str) -> str:
+    if len(before + after) < _MOST_CHARACTERS:
+        return f"{what} {before} -> {after}"
+    return f"another {what}"
 
 
-def _with_variables(variables: dict[str, Parameter | None], model: Model) -> Model:
-    return replace(model, variables={**model.variables, **variables})
+def _with_element(element: Element, setup: _Setup, added: _Values, model: Model) -> Model:
+    values = {}
+    for (owner, quantity), parameter in model.values.items():
+        if owner is not element:
+            values[owner, quantity] = parameter
+    values |= added
+    for quantity, parameter in setup.values.items():
+        values[element, quantity] = parameter
+    placements = {**model.placements, element: setup.hosts}
+    placed = {part: hosts for part, hosts in placements.items() if hosts}
+    backups = {**model.backups, element: setup.backups}
+    return replace(model, values=values, placements=placed, backups=backups)
+
+
+def _with_connector(joined: _Connectors, added: _Values, model: Model) -> Model:
+    values = {**model.values, **added}
+    return replace(model, values=values, connectors={**model.connectors, **joined})
+
+
+def _with_variable(name: str, value: Parameter | None, model: Model) -> Model:
+    return replace(model, variables={**model.variables, name: value})

@@ -12,7 +12,7 @@ from umlrel.results.revisions import Verdict
 def why_withheld(
     verdict: Verdict, results: tuple[Result, Result], models: tuple[Model, Model]
 ) -> str:
-    """Empty if the verdict stands. The first of each pair is the design that the second is held against."""
+    """Empty if the verdict stands. In each pair, the second is held against the first."""
     before, after = results
     if not (before.has_figure and after.has_figure):
         return "one of the designs has no values"
