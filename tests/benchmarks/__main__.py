@@ -1,4 +1,6 @@
-"""`python -m tests.benchmarks [NAME...]` runs the benchmarks, and exits with 1 if one misses its target."""
+"""`python -m tests.benchmarks [NAME...]` runs the benchmarks, and exits with 1 if one
+misses its target.
+"""
 
 import compileall
 import sys
@@ -20,7 +22,8 @@ for name in sys.argv[1:] or available:
             verdict = "ok" if ours / peer <= target else "MISSED"
             missed |= verdict != "ok"
             print(
-                f"{work}: {ours:.3g} {unit} / {peer:.3g} {unit} = {ours / peer:.3g} (at most {target:g}) {verdict}",
+                f"{work}: {ours:.3g} {unit} / {peer:.3g} {unit} "
+                f"= {ours / peer:.3g} (at most {target:g}) {verdict}",
                 flush=True,
             )
 sys.exit(missed)

@@ -1,4 +1,7 @@
-"""10,000 blocks, as 2,000 bridges in series. Each side builds the structure from Python and solves it."""
+"""10,000 blocks, as 2,000 bridges in series.
+
+Each side builds the structure from Python and solves it.
+"""
 
 import numpy as np
 import relibmss

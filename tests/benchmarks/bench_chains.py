@@ -1,4 +1,7 @@
-"""Large chains against Storm, from a built matrix on both sides. Our checking and ordering are in our time."""
+"""Large chains against Storm, from a built matrix on both sides.
+
+Our checking and ordering are in our time.
+"""
 
 import math
 import multiprocessing
@@ -29,7 +32,8 @@ def storm_model(folder, chain, upper=None):
 
     with open(path := folder / "chain.drn", "w") as file:
         file.write(
-            f"@type: DTMC\n@value_type: {'double-interval' if upper else 'double'}\n@parameters\n\n@reward_models\n\n"
+            f"@type: DTMC\n@value_type: {'double-interval' if upper else 'double'}\n"
+            "@parameters\n\n@reward_models\n\n"
         )
         file.write(f"@nr_states\n{size + 2}\n@nr_choices\n{size + 2}\n@model\n")
         for state in range(size):

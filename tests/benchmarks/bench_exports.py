@@ -7,17 +7,21 @@ from tests.support import close
 from tests.support.papyrus import Model
 
 CLASS = """\
-    <packagedElement xmi:type="uml:Class" xmi:id="_class_{n:016}" name="Customer record {n}" visibility="public">
-      <ownedAttribute xmi:type="uml:Property" xmi:id="_field_{n:016}" name="next" type="_class_{n:016}">
+    <packagedElement xmi:type="uml:Class" xmi:id="_class_{n:016}" \
+name="Customer record {n}" visibility="public">
+      <ownedAttribute xmi:type="uml:Property" xmi:id="_field_{n:016}" \
+name="next" type="_class_{n:016}">
         <lowerValue xmi:type="uml:LiteralInteger" xmi:id="_lower_{n:016}" value="1"/>
       </ownedAttribute>
-      <ownedOperation xmi:type="uml:Operation" xmi:id="_method_{n:016}" name="update" visibility="public"/>
+      <ownedOperation xmi:type="uml:Operation" xmi:id="_method_{n:016}" \
+name="update" visibility="public"/>
     </packagedElement>
 """
 SHAPE = """    <mdElement elementClass="Class" xmi:id="_shape_{n:016}">
       <elementID xmi:idref="_class_{n:016}"/>
       <geometry>120, 340, 210, 96</geometry>
-      <compartment compartmentID="ATTRIBUTES" isContentLocked="false" xmi:value="_field_{n:016}^_method_{n:016}"/>
+      <compartment compartmentID="ATTRIBUTES" isContentLocked="false" \
+xmi:value="_field_{n:016}^_method_{n:016}"/>
     </mdElement>
 """
 

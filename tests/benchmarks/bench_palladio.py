@@ -1,4 +1,6 @@
-"""Palladio models, whole process: hardware states are not enumerated, and loops are not unrolled."""
+"""Palladio models, whole process: hardware states are not enumerated, and loops are not
+unrolled.
+"""
 
 import json
 

@@ -1,4 +1,7 @@
-"""Measures umlrel against a peer in the same run. Targets are ratios, so they hold on any machine."""
+"""Measures umlrel against a peer in the same run.
+
+Targets are ratios, so they hold on any machine.
+"""
 
 import os
 import subprocess
@@ -61,7 +64,8 @@ _MEASURE = f"""
 import os, sys, time
 start = time.perf_counter()
 quiet = [(os.POSIX_SPAWN_OPEN, 2, {os.devnull!r}, os.O_WRONLY, 0)]
-_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet), 0)
+child = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet)
+_, status, usage = os.wait4(child, 0)
 print(chr(0), time.perf_counter() - start, usage.ru_maxrss, status)
 """
 

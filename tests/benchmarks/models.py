@@ -1,4 +1,7 @@
-"""Models of any size. Each function returns the path, and the exact reliability if every step has `R`."""
+"""Models of any size.
+
+Each function returns the path, and the exact reliability if every step has `R`.
+"""
 
 import json
 

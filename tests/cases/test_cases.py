@@ -6,7 +6,7 @@
 | `expect` | What must happen, with the calculation |
 | `status` | The last step's exit status |
 | `reliability` | The first result's figure; for a distribution, its mean |
-| `says`, `never`, `file_never` | Patterns that the output, or a written file, must and must not match |
+| `says`, `never`, `file_never` | What the output, or a written file, must and must not match |
 | `env`, `setup` | What else it takes |
 
 A case that takes more, or that these keys cannot judge, has a test of its own elsewhere.

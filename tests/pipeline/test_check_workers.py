@@ -1,4 +1,6 @@
-"""One broken, slow or crashing model costs only itself: in processes, and on a real cluster on loopback."""
+"""One broken, slow or crashing model costs only itself: in processes, and on a real
+cluster on loopback.
+"""
 
 import os
 import shutil

@@ -17,7 +17,10 @@ SOUND = "components: {A: 0.99, B: 0.99}\nscenarios: {Run: {series: [A, B]}, Othe
 UNUSED = (
     "components: {A: 0.99, B: 0.99, Spare: 0.5}\nscenarios: {Run: {block: A}, Other: {block: B}}\n"
 )
-SCALED = "components: {A: 0.99}\nscenarios: {Run: {chain: {start: A, states: {A: {next: {A: 0.5, end: 0.499}}}}}}"
+SCALED = (
+    "components: {A: 0.99}\n"
+    "scenarios: {Run: {chain: {start: A, states: {A: {next: {A: 0.5, end: 0.499}}}}}}"
+)
 
 
 def statuses(text, **options):

@@ -125,6 +125,11 @@ def test_shell_commands(page, run, folder):
                     pytest.fail(f"no test runs this: {line}")
 
 
+def test_ci_runs_the_readmes_test_command():
+    _, tests, *_ = re.findall(r"```sh\n(.*?)\n```", PAGES[0].read_text("utf-8"), re.DOTALL)
+    assert "pytest" in tests and tests in (ROOT / ".ci" / "run").read_text("utf-8")
+
+
 @pytest.mark.parametrize("block", blocks("toml"))
 def test_the_settings_example(block, run, folder):
     (folder / "umlrel.toml").write_text(block)

@@ -1,4 +1,6 @@
-"""An installed umlrel gives the same results as the checkout, and takes plugins like its own parts."""
+"""An installed umlrel gives the same results as the checkout, and takes plugins like its
+own parts.
+"""
 
 import json
 import os
@@ -82,7 +84,8 @@ def test_a_third_party_report_registers_and_a_broken_loader_is_only_a_warning(tm
         "[umlrel.reports]\ncodes = extra:CODES\n[umlrel.loaders]\nbad = absent:LOADER\n"
     )
     (site / "extra.py").write_text(
-        "from umlrel.reports import Report\nCODES = Report(lambda a: f'{len(a.results)} {a.diagnostics[0].code}')"
+        "from umlrel.reports import Report\n"
+        "CODES = Report(lambda a: f'{len(a.results)} {a.diagnostics[0].code}')"
     )
     assert (
         installed(site, "-m", "umlrel", "analyze", SAMPLES / "shop.uml", "--format", "codes")

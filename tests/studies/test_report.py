@@ -1,4 +1,6 @@
-"""The report shows the figures of the analysis, and all that a reader must know before relying on them."""
+"""The report shows the figures of the analysis, and all that a reader must know before
+relying on them.
+"""
 
 import json
 import shutil

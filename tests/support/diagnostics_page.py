@@ -1,4 +1,6 @@
-"""Writes the manual's list of diagnostic codes from their declarations: python -m tests.support.diagnostics_page"""
+"""Writes the manual's list of diagnostic codes from their declarations: python -m
+tests.support.diagnostics_page
+"""
 
 from tests.support import ROOT
 from umlrel.model.codes import TOPICS
@@ -11,7 +13,8 @@ INTRODUCTION = """\
 Every diagnostic has a code, which stays the same in later releases. An *error* leaves no figure.
 For an *assumption* or a *warning*, the last column says when it keeps
 [a check](pipelines.md#what-blocks-a-pass) from passing, unless
-`--allow CODE` is given. `python -m tests.support.diagnostics_page` writes this page from the codes' declarations.
+`--allow CODE` is given.
+`python -m tests.support.diagnostics_page` writes this page from the codes' declarations.
 """
 BLOCKS = {"always": "yes", "strict": "with `--strict`", "never": "no"}
 

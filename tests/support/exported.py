@@ -1,4 +1,6 @@
-"""Models that hold every construct, and readers for exported files that share no code with umlrel."""
+"""Models that hold every construct, and readers for exported files that share no code
+with umlrel.
+"""
 
 import json
 import random
@@ -98,7 +100,9 @@ def undecided():
 
 
 def closable():
-    """Going round costs nothing, so a worst case may all but close the cycle, which floats cannot follow."""
+    """Going round costs nothing, so a worst case may all but close the cycle, which
+    floats cannot follow.
+    """
     model = Model()
     model.activity("Run", "* ?0 a ?1 c .", "?0 b ?1", "?1 d ?1", "?1 e ?1").rate(
         a=0.9, b=1, c=0.9, d=1, e=1

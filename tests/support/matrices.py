@@ -25,13 +25,17 @@ def long_chain(size, risk=1e-7, seed=0):
 
 
 def long_chain_log_success(failure):
-    """Each loop is passed with probability 0.7 r / (1 - 0.3 r), where r is the product of its five states."""
+    """Each loop is passed with probability 0.7 r / (1 - 0.3 r), where r is the product of
+    its five states.
+    """
     logs = np.log1p(-failure).reshape(-1, 5).sum(axis=1)
     return float((logs - np.log1p(-0.3 * np.expm1(logs) / 0.7)).sum())
 
 
 def random_chain(size, exits=0.01, degree=4, seed=0, failing=1.0):
-    """Each state leads to `degree` others anywhere, and is left for good with the chance `exits`."""
+    """Each state leads to `degree` others anywhere, and is left for good with the chance
+    `exits`.
+    """
     rng = np.random.default_rng(seed)
     weights = rng.uniform(0.2, 1, (size, degree))
     weights *= (1 - exits) / weights.sum(axis=1, keepdims=True)

@@ -1,4 +1,6 @@
-"""Reads pages and charts back as a person would: figures from tables, and values from where marks stand."""
+"""Reads pages and charts back as a person would: figures from tables, and values from
+where marks stand.
+"""
 
 import math
 import re

@@ -85,7 +85,9 @@ def add(parent, tag, kind=None, **attributes):
 
 
 class Palladio:
-    """`servers` maps a name to {resource: (MTTF, MTTR, required)}; `links` are (failure probability, *servers)."""
+    """`servers` maps a name to {resource: (MTTF, MTTR, required)}; `links` are (failure
+    probability, *servers).
+    """
 
     def __init__(self, services, scenarios, servers=None, placed=None, links=(), name="m"):
         self.name, self._serial, self._types, self._wired = name, itertools.count(), set(), set()

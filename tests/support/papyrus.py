@@ -115,7 +115,9 @@ class Activity(Element):
         return edge
 
     def flow(self, *paths):
-        """Each path is node names with spaces between; a number between two is that edge's probability."""
+        """Each path is node names with spaces between; a number between two is that
+        edge's probability.
+        """
         for path in paths:
             names, probs = [], {}
             for word in path.split():
@@ -209,7 +211,9 @@ class Fragments(Element):
         return self.send(sender, receiver, name, "reply")
 
     def combined(self, operator, *probs, name=None, guards=(), bounds=None):
-        """The operands of a new fragment: one for each probability (None for none), and at least one."""
+        """The operands of a new fragment: one for each probability (None for none), and
+        at least one.
+        """
         fragment = self.add("fragment", "CombinedFragment", name=name, interactionOperator=operator)
         operands = []
         for position, prob in enumerate(probs or [None]):

@@ -77,7 +77,10 @@ def _with_units(section):
 
 
 def random_design(seed, choices=False, scale=0.3):
-    """With `choices` there are costs and alternatives. Failure probabilities reach up to `scale`."""
+    """With `choices` there are costs and alternatives.
+
+    Failure probabilities reach up to `scale`.
+    """
     return _Generator(seed, scale).design(choices)
 
 
