@@ -25,8 +25,11 @@ def origin(parameter: Parameter) -> Parameter:
 
 
 def affine(expression: Expression) -> tuple[Decimal, dict[Expression, Decimal]]:
-    """A constant, and the slope of each uncertain parameter or non-linear part. Equal parts count as one."""
-    add, multiply, divide = (OPERATORS[symbol] for symbol in "+*/")
+    """A constant, and the slope of each uncertain parameter or non-linear part.
+
+    Equal parts count as one.
+    """
+    add, multiply, divide = OPERATORS["+"], OPERATORS["*"], OPERATORS["/"]
     offset = ZERO
     slopes: dict[Expression, Decimal] = {}
     atoms: dict[object, Expression] = {}
@@ -43,9 +46,10 @@ def affine(expression: Expression) -> tuple[Decimal, dict[Expression, Decimal]]:
                 pending += [(operand, slope) for operand in operands]
             case Operation("-", (left, right)):
                 pending += [(left, slope), (right, slope.copy_negate())]
-            case Operation("*", (left, right)) if _is_fixed(left) or _is_fixed(right):
-                factor, other = (left, right) if _is_fixed(left) else (right, left)
-                pending.append((other, multiply(slope, span(factor).lower)))
+            case Operation("*", (left, right)) if _is_fixed(left):
+                pending.append((right, multiply(slope, span(left).lower)))
+            case Operation("*", (left, right)) if _is_fixed(right):
+                pending.append((left, multiply(slope, span(right).lower)))
             case Operation("/", (left, right)) if _is_fixed(right):
                 pending.append((left, divide(slope, span(right).lower)))
             case _:
@@ -59,9 +63,8 @@ def span_of_sum(whole: Expression) -> Interval:
     if _is_fixed(whole):
         return span(whole)
     offset, slopes = affine(whole)
-    return span(
-        total([offset, *(Operation("*", (slope, atom)) for atom, slope in slopes.items() if slope)])
-    )
+    terms = [Operation("*", (slope, atom)) for atom, slope in slopes.items() if slope]
+    return span(total([offset, *terms]))
 
 
 def _is_fixed(expression: Expression) -> bool:
@@ -69,8 +72,7 @@ def _is_fixed(expression: Expression) -> bool:
 
 
 def _shape(expression: Expression) -> object:
-    return (
-        (expression.operator, *map(_shape, expression.operands))
-        if isinstance(expression, Operation)
-        else expression
-    )
+    """A key that is equal for equal formulas; operations themselves compare by identity."""
+    if isinstance(expression, Operation):
+        return (expression.operator, *map(_shape, expression.operands))
+    return expression

@@ -8,11 +8,16 @@ from itertools import combinations, pairwise
 
 from umlrel.model.values.vsl_text import VslError, split
 
+# A number with a decimal comma, and any exponent or per cent sign after it.
 _WITH_COMMA = re.compile(
     r"(?<![\w.$])[0-9]+,[0-9]+(?![0-9]|\.[0-9])(?P<suffix>[eE][+-]?[0-9]+|\s*%)?"
 )
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
-_GROUPED = re.compile(r"\s*([1-9][0-9]{0,2}(?:([,.])[0-9]{3})+)([,.][0-9]+)?(?![0-9,.])")
+_GROUPED = re.compile(
+    r"\s*(?P<whole>[1-9][0-9]{0,2}(?:(?P<mark>[,.])[0-9]{3})+)"
+    r"(?P<fraction>[,.][0-9]+)?(?![0-9,.])"
+)
+# A whole number at the end of a text, and at its start.
 _ENDS_WHOLE = re.compile(r"(?<![\w.$])(?<![0-9.][eE][+-])[0-9]+$")
 _STARTS_WHOLE = re.compile(r"[0-9]+(?![0-9]|\.[0-9])")
 _LIST_CALL = re.compile(r"\b(?:min|max)\s*\(")
@@ -20,7 +25,10 @@ _MAX_PIECES = 12
 
 
 def with_points(formula: str, small: bool = False) -> str:
-    """A formula with a point for each decimal comma. A `small` value cannot be in the thousands."""
+    """A formula with a point for each decimal comma.
+
+    A `small` value cannot be in the thousands.
+    """
     if "," not in formula and ";" not in formula:
         return formula
     _refuse_groups(formula)
@@ -51,16 +59,22 @@ def regrouped(pieces: Sequence[str], count: int) -> list[str]:
     """Pieces that were cut at every comma, joined again where that alone makes them `count`."""
     if not count < len(pieces) <= _MAX_PIECES:
         return list(pieces)
-    commas = [
-        place for place in range(1, len(pieces)) if cuts_a_number(pieces[place - 1], pieces[place])
-    ]
     readings = []
-    for chosen in combinations(commas, len(pieces) - count):
-        if all(later - earlier > 1 for earlier, later in pairwise(chosen)):
-            readings.append(_joined(pieces, chosen))
+    for commas in combinations(_possible_decimal_commas(pieces), len(pieces) - count):
+        one_to_a_number = all(later - earlier > 1 for earlier, later in pairwise(commas))
+        if one_to_a_number:
+            readings.append(_joined(pieces, commas))
+    if not readings:
+        return list(pieces)
     if len(readings) > 1:
-        raise _two_readings(*(_shown(reading) for reading in readings[:2]))
-    return readings[0] if readings else list(pieces)
+        raise _two_readings(_shown(readings[0]), _shown(readings[1]))
+    return readings[0]
+
+
+def _possible_decimal_commas(pieces: Sequence[str]) -> list[int]:
+    """The places of the pieces that may be the decimals of the piece before."""
+    places = range(1, len(pieces))
+    return [place for place in places if cuts_a_number(pieces[place - 1], pieces[place])]
 
 
 def _joined(pieces: Sequence[str], commas: Sequence[int]) -> list[str]:
@@ -78,9 +92,8 @@ def _shown(items: Sequence[str]) -> str:
 
 
 def _two_readings(first: str, second: str) -> VslError:
-    return VslError(
-        "a comma in it can be read in two ways", f"write either '{first}' or '{second}'"
-    )
+    hint = f"write either '{first}' or '{second}'"
+    return VslError("a comma in it can be read in two ways", hint)
 
 
 def _operands(text: str) -> list[str]:
@@ -90,10 +103,12 @@ def _operands(text: str) -> list[str]:
         return operands
     pieces = list(split(text, ","))
     spaced = any(piece[:1].isspace() for piece in pieces[1:])
-    for place in range(1, len(pieces)):
+    for place in _possible_decimal_commas(pieces):
         padded = re.match("0[0-9]", pieces[place])
-        if cuts_a_number(pieces[place - 1], pieces[place]) and (spaced or padded):
-            raise _two_readings(_shown(_joined(pieces, [place])), ", ".join(map(str.strip, pieces)))
+        if spaced or padded:
+            as_decimal = _shown(_joined(pieces, [place]))
+            as_separator = ", ".join(map(str.strip, pieces))
+            raise _two_readings(as_decimal, as_separator)
     return pieces
 
 
@@ -111,20 +126,25 @@ def _closing(text: str, start: int) -> int:
 
 
 def _points(text: str, small: bool) -> str:
+    """Replace the decimal commas of a text that holds no list. Refuse `1,000` if it is unclear."""
     for number in _WITH_COMMA.finditer(text):
-        if not (small or number["suffix"]) and _THOUSANDS.fullmatch(number[0]):
-            fraction = number[0].replace(",", ".").rstrip("0").rstrip(".")
-            whole = number[0].replace(",", "")
-            raise VslError(
-                f"'{number[0]}' may be {fraction} or {whole}", f"write either {whole} or {fraction}"
-            )
+        if small or number["suffix"] or not _THOUSANDS.fullmatch(number[0]):
+            continue
+        fraction = number[0].replace(",", ".").rstrip("0").rstrip(".")
+        whole = number[0].replace(",", "")
+        hint = f"write either {whole} or {fraction}"
+        raise VslError(f"'{number[0]}' may be {fraction} or {whole}", hint)
     return _WITH_COMMA.sub(lambda number: number[0].replace(",", "."), text)
 
 
 def _refuse_groups(formula: str) -> None:
     """A number with several marks, as 1,000,000 or 1.000,5 has, groups its thousands."""
     number = _GROUPED.match(formula)
-    if number is None or "," not in number[0] or len(re.findall("[,.]", number[0])) < 2:
+    if number is None:
         return
-    plain = number[1].replace(number[2], "") + (number[3] or "").replace(",", ".")
-    raise VslError("it has a thousands separator", f"write {plain}")
+    marks = re.findall("[,.]", number[0])
+    if "," not in marks or len(marks) < 2:
+        return
+    whole = number["whole"].replace(number["mark"], "")
+    fraction = (number["fraction"] or "").replace(",", ".")
+    raise VslError("it has a thousands separator", f"write {whole}{fraction}")

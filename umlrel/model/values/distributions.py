@@ -19,7 +19,7 @@ KINDS = {
     "observed": ("failures", "runs"),
     **{kind: law.arguments for kind, law in laws.LAWS.items()},
 }
-#: A lognormal's error factor is its 95th percentile over its median, which lies this many sigmas up.
+#: A lognormal's error factor is its 95th percentile, this many sigmas up, over its median.
 Z_95 = Decimal("1.6448536269514722")
 # A lognormal is cut here, where each tail holds about 1e-12.
 _SIGMAS = 7
@@ -27,6 +27,8 @@ _SIGMAS = 7
 
 @dataclass(frozen=True, eq=False)
 class Distribution(Estimate):
+    """One of `KINDS`, with its arguments in the order given there."""
+
     kind: str
     arguments: tuple[Decimal, ...]
     #: Multiplies every draw, as a unit does.
@@ -49,70 +51,89 @@ class Distribution(Estimate):
 
     @property
     def sigma(self) -> Decimal:
+        """For a lognormal, the standard deviation of its logarithm."""
         return self.arguments[1].ln() / Z_95
 
     @property
     def span(self) -> Interval:
-        lower, upper = (
-            (ZERO, ONE)
-            if self.kind in ("beta", "observed")
-            else (min(self.arguments), max(self.arguments))
-        )
-        if self.kind == "lognormal":
-            lower, upper = (
-                self.arguments[0] * (side * _SIGMAS * self.sigma).exp() for side in (-1, 1)
-            )
-        if self.kind in laws.LAWS:
-            lower, upper = map(_decimal, laws.ends(self.kind, self._floats))
-        lower, upper = times(lower, self.factor), times(upper, self.factor)
+        lower, upper = self._unscaled_ends()
+        lower = times(lower, self.factor)
+        upper = times(upper, self.factor)
         if self.floor is not None:
             lower = max(lower, self.floor)
         if self.ceiling is not None:
             upper = min(upper, self.ceiling)
         return Interval(lower, upper)
 
+    def _unscaled_ends(self) -> tuple[Decimal, Decimal]:
+        if self.kind in laws.LAWS:
+            lower, upper = laws.ends(self.kind, self._floats)
+            return _decimal(lower), _decimal(upper)
+        if self.kind == "lognormal":
+            median = self.arguments[0]
+            reach = _SIGMAS * self.sigma
+            return median * (-reach).exp(), median * reach.exp()
+        if self.kind in ("beta", "observed"):
+            return ZERO, ONE
+        return min(self.arguments), max(self.arguments)
+
     @property
     def middle(self) -> Decimal:
         """The mean."""
+        return min(times(self._unscaled_mean(), self.factor), self.span.upper)
+
+    def _unscaled_mean(self) -> Decimal:
+        if self.kind in laws.LAWS:
+            return _decimal(laws.frozen(self.kind, self._floats).mean())
         if self.kind == "lognormal":
-            mean = self.arguments[0] * (self.sigma**2 / 2).exp()
-            if self.ceiling and self.sigma:
-                cut = self.ceiling / self.factor
-                z = (cut / self.arguments[0]).ln() / self.sigma
-                mean = mean * _normal_below(z - self.sigma) + cut * _normal_below(-z)
-        elif self.kind in laws.LAWS:
-            mean = _decimal(laws.frozen(self.kind, self._floats).mean())
-        else:
-            whole = sum(self.arguments, ZERO)
-            mean = self.arguments[0] / whole if self.kind == "beta" else whole / len(self.arguments)
-        return min(times(mean, self.factor), self.span.upper)
+            return self._lognormal_mean()
+        whole = sum(self.arguments, ZERO)
+        if self.kind == "beta":
+            return self.arguments[0] / whole
+        return whole / len(self.arguments)
+
+    def _lognormal_mean(self) -> Decimal:
+        """Before scaling, and with the tail above any ceiling set to that ceiling."""
+        median, sigma = self.arguments[0], self.sigma
+        mean = median * (sigma**2 / 2).exp()
+        if not self.ceiling or not sigma:
+            return mean
+        cut = self.ceiling / self.factor
+        z = (cut / median).ln() / sigma
+        return mean * _normal_below(z - sigma) + cut * _normal_below(-z)
 
     @property
     def deviation(self) -> float:
+        if self.kind != "lognormal":
+            return self._unscaled_deviation() * float(self.factor)
+        mean = float(self.middle)
+        uncut = mean * math.sqrt(math.expm1(float(self.sigma) ** 2))
+        # A cut one is no wider than a coin with the same mean.
+        coin = math.sqrt(mean * (float(self.span.upper) - mean))
+        return min(uncut, coin)
+
+    def _unscaled_deviation(self) -> float:
         if self.kind in laws.LAWS:
-            return float(laws.frozen(self.kind, self._floats).std()) * float(self.factor)
-        a, b, c = (float(self.arguments[index]) for index in (0, 1, -1))
-        if self.kind == "lognormal":  # a cut one is no wider than a coin with the same mean
-            mean = float(self.middle)
-            plain = mean * math.sqrt(math.expm1(float(self.sigma) ** 2))
-            return min(plain, math.sqrt(mean * (float(self.span.upper) - mean)))
+            return float(laws.frozen(self.kind, self._floats).std())
+        if self.kind == "triangular":
+            lower, mode, upper = self._floats
+            return math.hypot(mode - lower, upper - mode, upper - lower) / 6
+        a, b = self._floats
         if self.kind == "beta":
-            return math.sqrt(a / (a + b) * b / (a + b) / (a + b + 1)) * float(self.factor)
-        scatter = (
-            math.hypot(b - a, c - b, c - a) / 6
-            if self.kind == "triangular"
-            else (b - a) / math.sqrt(12)
-        )
-        return scatter * float(self.factor)
+            return math.sqrt(a / (a + b) * b / (a + b) / (a + b + 1))
+        return (b - a) / math.sqrt(12)
 
     def scaled(self, factor: Decimal) -> Distribution:
         return replace(self, factor=times(self.factor, factor))
 
     def __str__(self) -> str:
+        numbers = [show(argument) for argument in self.arguments]
         if self.kind == "observed":
-            return f"{show(self.arguments[0])} failures in {show(self.arguments[1])} runs"
-        scale = "" if self.factor == 1 else f" * {show(self.factor)}"
-        return f"{self.kind}({', '.join(map(show, self.arguments))}){scale}"
+            return f"{numbers[0]} failures in {numbers[1]} runs"
+        text = f"{self.kind}({', '.join(numbers)})"
+        if self.factor != 1:
+            text += f" * {show(self.factor)}"
+        return text
 
 
 def _decimal(number: float) -> Decimal:
@@ -120,37 +141,42 @@ def _decimal(number: float) -> Decimal:
 
 
 def _normal_below(z: Decimal) -> Decimal:
+    """The standard normal distribution function."""
     return Decimal(math.erfc(-float(z) / math.sqrt(2)) / 2)
 
 
 def distribution(kind: str, arguments: list[Decimal]) -> Distribution:
     """A checked distribution."""
-    hint = f"write {kind}({', '.join(KINDS[kind])})"
-    if len(arguments) != len(KINDS[kind]):
-        raise VslError(f"{kind} takes {len(KINDS[kind])} numbers, not {len(arguments)}", hint)
+    names = KINDS[kind]
+    hint = f"write {kind}({', '.join(names)})"
+    if len(arguments) != len(names):
+        raise VslError(f"{kind} takes {len(names)} numbers, not {len(arguments)}", hint)
     if kind in laws.LAWS:
+        law = laws.LAWS[kind]
         numbers = [float(argument) for argument in arguments]
-        if not (all(map(math.isfinite, numbers)) and laws.LAWS[kind].accepts(*numbers)):
-            raise VslError(f"{kind} needs {laws.LAWS[kind].needs}", hint)
-        return Distribution(kind, tuple(arguments))
-    first, second = arguments[:2]
-    if kind == "uniform":
-        interval(first, second)
+        if not all(map(math.isfinite, numbers)) or not law.accepts(*numbers):
+            raise VslError(f"{kind} needs {law.needs}", hint)
+    elif kind == "uniform":
+        interval(*arguments)  # refuses reversed ends
     elif kind == "triangular":
-        if first != min(arguments):
+        if arguments[0] != min(arguments):
             raise VslError("its first number is not its least", hint)
         arguments = sorted(arguments)  # the mode may also come last
-    elif kind == "observed" and not (
-        0 <= first <= second and second > 0 and first % 1 == second % 1 == 0
-    ):
-        raise VslError(
-            "it needs whole numbers, and no more failures than runs",
-            "write 2 failures in 1000 runs",
-        )
-    elif kind == "beta" and min(arguments) <= 0:
-        raise VslError("both of a beta's numbers must be above 0", hint)
-    elif kind == "lognormal" and not (first > 0 and 1 <= second <= 1000):
-        raise VslError(
-            "a lognormal needs a median above 0 and an error factor from 1 to 1000", hint
-        )
+    elif kind == "observed":
+        _check_counts(*arguments)
+    elif kind == "beta":
+        if min(arguments) <= 0:
+            raise VslError("both of a beta's numbers must be above 0", hint)
+    elif kind == "lognormal":
+        median, error_factor = arguments
+        if median <= 0 or not 1 <= error_factor <= 1000:
+            cause = "a lognormal needs a median above 0 and an error factor from 1 to 1000"
+            raise VslError(cause, hint)
     return Distribution(kind, tuple(arguments))
+
+
+def _check_counts(failures: Decimal, runs: Decimal) -> None:
+    if 0 <= failures <= runs and runs > 0 and failures % 1 == runs % 1 == 0:
+        return
+    cause = "it needs whole numbers, and no more failures than runs"
+    raise VslError(cause, "write 2 failures in 1000 runs")

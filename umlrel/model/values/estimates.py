@@ -24,10 +24,15 @@ _RULES: dict[str, Combination | None] = {
     "mixture": "mixture",
     "dempster": "dempster",
 }
+_CALL_NAMES = "|".join([*KINDS, *_RULES])
 _CALL = re.compile(
-    rf"\s*(?:[A-Za-z]\w*(?:::|\.))*({'|'.join([*KINDS, *_RULES])}|exp(?=\s*\(\s*mean\s*=))\s*\((.*)\)([^()]*)",
+    r"\s*(?:[A-Za-z]\w*(?:::|\.))*"  # any qualifiers
+    rf"(?P<name>{_CALL_NAMES}|exp(?=\s*\(\s*mean\s*=))"  # without `mean=`, exp is the function
+    r"\s*\((?P<inside>.*)\)(?P<after>[^()]*)",
     re.DOTALL | re.IGNORECASE,
 )
+_ARITHMETIC = re.compile(r"[-+*^$]|/\s*\d")
+_ROW = re.compile(r"\[([^\[\]]*)\]")
 _OBSERVED = re.compile(
     r"\s*(\S+)\s+failures?\s+(?:in|of|out\s+of)\s+(\S+)(?:\s+\w+)?\s*", re.IGNORECASE
 )
@@ -48,69 +53,80 @@ def parse_value(
 ) -> tuple[Value, str]:
     """Any value, and the unit written after it. A `small` one cannot be in the thousands."""
     if observed := _OBSERVED.fullmatch(text):
-        return distribution("observed", [number(part) for part in observed.groups()]), ""
+        counts = [number(part) for part in observed.groups()]
+        return distribution("observed", counts), ""
     call = _CALL.fullmatch(text)
     if not call:
         return parse_formula(text, scope, small)
-    name, inside = call[1].lower(), call[2]
-    if re.search(r"[-+*^$]|/\s*\d", call[3]):
-        raise VslError(
-            f"{name}(...) cannot be part of a formula",
-            "make it a variable, and use that in the formula",
-        )
-    unit = parse_formula(f"[0, 0] {call[3]}")[1]
-    if name not in _RULES:
-        kind = "exponential" if name == "exp" else name
-        return distribution(kind, _arguments(kind, inside)), unit
-    sources = [
-        _statement(part, position)
-        for position, part in enumerate(split(inside, ";"), 1)
-        if part.strip()
-    ]
-    return Evidence(tuple(sources), _RULES[name]), unit
+    name = call["name"].lower()
+    unit = _unit_after(name, call["after"])
+    if name in _RULES:
+        return Evidence(_statements(call["inside"]), _RULES[name]), unit
+    kind = "exponential" if name == "exp" else name
+    return distribution(kind, _arguments(kind, call["inside"])), unit
+
+
+def _unit_after(name: str, text: str) -> str:
+    """The unit in the text that follows `name(...)`."""
+    if _ARITHMETIC.search(text):
+        hint = "make it a variable, and use that in the formula"
+        raise VslError(f"{name}(...) cannot be part of a formula", hint)
+    # An interval takes a unit in the same way, so let one stand in for the call.
+    _, unit = parse_formula(f"[0, 0] {text}")
+    return unit
 
 
 def _arguments(kind: str, text: str) -> list[Decimal]:
     """A distribution's numbers in order. They may be named, as in `normal(mean=5, standDev=1)`."""
-    items = listed(text, len(KINDS[kind]))
+    names = KINDS[kind]
+    items = listed(text, len(names))
     if "=" not in text:
         return [number(item) for item in items]
     by_name = {}
     for item in items:
         if named := _NAMED.fullmatch(item):
-            by_name[_MARTE_NAMES.get(named[1].lower(), named[1].lower())] = number(named[2])
-    if len(by_name) != len(items) or by_name.keys() != set(KINDS[kind]):
-        hint = f"write {kind}({', '.join(f'{name}=...' for name in KINDS[kind])})"
-        raise VslError(f"these are not the arguments of {kind}", hint)
-    numbers = [by_name[name] for name in KINDS[kind]]
+            name = named[1].lower()
+            by_name[_MARTE_NAMES.get(name, name)] = number(named[2])
+    if len(by_name) != len(items) or by_name.keys() != set(names):
+        fields = ", ".join(f"{name}=..." for name in names)
+        raise VslError(f"these are not the arguments of {kind}", f"write {kind}({fields})")
+    numbers = [by_name[name] for name in names]
     if kind == "triangular" and numbers != sorted(numbers):
         raise VslError("its mode is not between its ends")
     return numbers
 
 
 def number(text: str) -> Decimal:
+    """A plain number or a percentage, as one stands inside evidence or a distribution."""
     value, unit = parse_formula(text)
-    if unit not in ("", "%"):
-        raise VslError(
-            f"'{unit}' is not expected there", "put the unit once, after the whole value"
-        )
-    return constant(value) / 100 if unit else constant(value)
+    if not unit:
+        return constant(value)
+    if unit == "%":
+        return constant(value) / 100
+    hint = "put the unit once, after the whole value"
+    raise VslError(f"'{unit}' is not expected there", hint)
+
+
+def _statements(text: str) -> tuple[Statement, ...]:
+    statements = []
+    for position, part in enumerate(split(text, ";"), 1):
+        if part.strip():
+            statements.append(_statement(part, position))
+    return tuple(statements)
 
 
 def _statement(text: str, position: int) -> Statement:
-    """`supplier * 2: [0.98, 1, 0.6], [0.96, 0.98, 0.4]`, where the name and the weight are optional."""
+    """Read `supplier * 2: [0.98, 1, 0.6], [0.96, 0.98, 0.4]`. Name and weight are optional."""
     head, _, body = text.rpartition(":")
-    name, _, weight = head.partition("*")
-    if re.sub(r"\[[^\[\]]*\]|[\s,]", "", body):
-        raise VslError(
-            "a source must be a list of intervals",
-            "write evidence(name: [lower, upper, mass], ...; other: ...)",
-        )
+    outside_rows = _ROW.sub("", body)
+    if re.search(r"[^\s,]", outside_rows):
+        hint = "write evidence(name: [lower, upper, mass], ...; other: ...)"
+        raise VslError("a source must be a list of intervals", hint)
     rows = []
-    for row in re.findall(r"\[([^\[\]]*)\]", body):
-        rows.append([number(cell) for cell in listed(row.replace("..", ", "), 3)])
-    return statement(
-        " ".join(name.split()) or f"source {position}",
-        number(weight) if weight.strip() else ONE,
-        rows,
-    )
+    for row in _ROW.findall(body):
+        cells = listed(row.replace("..", ", "), 3)
+        rows.append([number(cell) for cell in cells])
+    name, _, written_weight = head.partition("*")
+    source = " ".join(name.split()) or f"source {position}"
+    weight = number(written_weight) if written_weight.strip() else ONE
+    return statement(source, weight, rows)

@@ -35,7 +35,7 @@ class Interval:
 
 
 class Estimate(ABC):
-    """Knowledge about a number that says more than an interval does: evidence, or a distribution."""
+    """Knowledge of a number that says more than an interval: evidence, or a distribution."""
 
     @property
     @abstractmethod
@@ -88,12 +88,14 @@ class Operation:
     def __str__(self) -> str:
         if self.operator.isalpha():
             return f"{self.operator}({', '.join(map(show, self.operands))})"
-        return f" {self.operator} ".join(
-            f"({operand})"
-            if isinstance(operand, Operation) and not operand.operator.isalpha()
-            else show(operand)
-            for operand in self.operands
-        )
+        return f" {self.operator} ".join(map(_as_operand, self.operands))
+
+
+def _as_operand(operand: Expression) -> str:
+    """The text of an operand, in brackets if it has an infix operator of its own."""
+    if isinstance(operand, Operation) and not operand.operator.isalpha():
+        return f"({operand})"
+    return show(operand)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,26 +127,40 @@ class Parameter:
     @property
     def uncertain(self) -> bool:
         """Whether this parameter is itself a range, rather than a number or a formula."""
-        return isinstance(self.value, Interval | Estimate) and span(self).lower != span(self).upper
+        if not isinstance(self.value, Interval | Estimate):
+            return False
+        reach = span(self)
+        return reach.lower != reach.upper
 
     @property
     def label(self) -> str:
         """The parameter in words, for messages."""
         if self.quantity == "variable":
             return f"variable ${self.name}"
-        quantity = (
-            self.quantity.upper()
-            if self.quantity in ("mttf", "mttr")
-            else self.quantity.replace("_", " ")
-        )
-        return f"{quantity} of '{self.name}'"
+        if self.quantity in ("mttf", "mttr"):
+            return f"{self.quantity.upper()} of '{self.name}'"
+        return f"{self.quantity.replace('_', ' ')} of '{self.name}'"
 
     def __str__(self) -> str:
-        return f"${self.name}" if self.quantity == "variable" else show(self.value)
+        if self.quantity == "variable":
+            return f"${self.name}"
+        return show(self.value)
 
 
 Expression = Decimal | Variable | Operation | Parameter
 Value = Expression | Interval | Estimate | Invalid
+
+
+def _power(base: Decimal, exponent: Decimal) -> Decimal:
+    if not exponent:
+        return ONE  # even for 0 ^ 0, which Decimal refuses
+    return _ROUNDED.power(base, exponent)
+
+
+def _odds(favourable: Decimal, against: Decimal) -> Decimal:
+    """Odds as a probability, such as the availability MTTF / (MTTF + MTTR)."""
+    return _ROUNDED.divide(favourable, _EXACT.add(favourable, against))
+
 
 FUNCTIONS: dict[str, Callable[[Decimal], Decimal]] = {
     "exp": _ROUNDED.exp,
@@ -156,15 +172,15 @@ OPERATORS: dict[str, Callable[[Decimal, Decimal], Decimal]] = {
     "-": _EXACT.subtract,
     "*": _ROUNDED.multiply,
     "/": _ROUNDED.divide,
-    "^": lambda base, exponent: _ROUNDED.power(base, exponent) if exponent else ONE,
+    "^": _power,
     "min": min,
     "max": max,
-    # Odds of a to b as a probability, such as the availability MTTF / (MTTF + MTTR).
-    "odds": lambda a, b: _ROUNDED.divide(a, _EXACT.add(a, b)),
+    "odds": _odds,
 }
 
 
 def _combine(operator: str, left: Interval, right: Interval) -> Interval:
+    """Interval arithmetic: the extremes lie at the corners, or for a power at a base of 0."""
     apply = OPERATORS[operator]
     if operator == "/" and right.lower <= 0 <= right.upper:
         raise ZeroDivisionError
@@ -227,13 +243,17 @@ def scaled(value: Value, factor: Decimal) -> Value:
         return Interval(times(value.lower, factor), times(value.upper, factor))
     if isinstance(value, Estimate):
         return value.scaled(factor)
-    return value if isinstance(value, Invalid) else Operation("*", (value, factor))
+    if isinstance(value, Invalid):
+        return value
+    return Operation("*", (value, factor))
 
 
 def total(expressions: list[Expression]) -> Expression:
-    if len(expressions) > 1:
-        return Operation("+", tuple(expressions))
-    return expressions[0] if expressions else ZERO
+    if not expressions:
+        return ZERO
+    if len(expressions) == 1:
+        return expressions[0]
+    return Operation("+", tuple(expressions))
 
 
 def walk(*values: Value) -> Iterator[Value]:
@@ -257,4 +277,6 @@ def show(value: Value) -> str:
     if not isinstance(value, Decimal):
         return str(value)
     short = value.normalize(decimal.Context(prec=30))
-    return format(short, "f" if -5 <= short.adjusted() < 15 else "e")
+    if -5 <= short.adjusted() < 15:
+        return format(short, "f")
+    return format(short, "e")

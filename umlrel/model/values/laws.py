@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 
 class Law(NamedTuple):
+    """A family of distributions: its arguments, and how to ask SciPy for it."""
+
     arguments: tuple[str, ...]
     #: What the arguments must be, in words and as a test.
     needs: str
@@ -20,7 +22,11 @@ class Law(NamedTuple):
 
 LAWS = {
     "exponential": Law(
-        ("mean",), "a mean above 0", lambda mean: mean > 0, "expon", lambda mean: {"scale": mean}
+        ("mean",),
+        "a mean above 0",
+        lambda mean: mean > 0,
+        "expon",
+        lambda mean: {"scale": mean},
     ),
     "normal": Law(
         ("mean", "deviation"),

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
-from itertools import permutations
 from typing import NamedTuple
 
-from umlrel.model.diagnostics import error
-from umlrel.model.values.expressions import Estimate, Parameter, scaled, show, span
+from umlrel.model.diagnostics import UmlrelError, error
+from umlrel.model.values.expressions import Estimate, Interval, Parameter, scaled, show, span
 from umlrel.model.values.units import (
     HOURS,
     PER_CENT,
@@ -22,8 +21,11 @@ from umlrel.model.values.units import (
 
 
 class Range(NamedTuple):
+    """The values that a quantity may take."""
+
     lower: Decimal
     upper: Decimal
+    #: The range in words, for messages.
     wanted: str
     #: What each unit is worth, and the one that all are converted to.
     units: Mapping[str, Decimal] = PER_CENT
@@ -84,14 +86,29 @@ LOOP_RIVALS = ("count", "probability")
 
 @cache
 def rivals(quantity: str) -> tuple[str, ...]:
-    return next((group for group in RIVALS if quantity in group), (quantity,))
+    """All ways to say what this quantity says, itself included."""
+    for group in RIVALS:
+        if quantity in group:
+            return group
+    return (quantity,)
 
 
 def overruled_by(quantities: Iterable[str]) -> set[str]:
-    """What these values replace: their rivals; and a reliability an earlier lifetime, and the other way round."""
-    found = {rival for quantity in quantities for rival in rivals(quantity)}
-    ways = rivals("reliability"), ("availability", *rivals("mttf"))
-    return found.union(*(old for new, old in permutations(ways) if found.intersection(new)))
+    """What these values replace.
+
+    Each replaces its rivals. A reliability also replaces a lifetime, and the other way round.
+    """
+    given: set[str] = set()
+    for quantity in quantities:
+        given.update(rivals(quantity))
+    by_reliability = rivals("reliability")
+    by_lifetime = ("availability", *rivals("mttf"))
+    overruled = set(given)
+    if given.intersection(by_reliability):
+        overruled.update(by_lifetime)
+    if given.intersection(by_lifetime):
+        overruled.update(by_reliability)
+    return overruled
 
 
 #: What is required of a scenario, and of a whole design.
@@ -104,37 +121,50 @@ FAILING = (*rivals("reliability"), "availability", *rivals("mttf"))
 REDUNDANCY = ("replicas", "required", "coverage", "common_cause")
 
 
+#: The units to suggest, by standard unit.
+_UNIT_EXAMPLES = {
+    "h": "s, min, h, day or yr",
+    "/h": "/s, /h, /day, /yr, fail_hr or FIT",
+    "": "% or no unit",
+}
+
+
 def in_standard_unit(parameter: Parameter) -> Parameter:
     """The same parameter, free of unbound variables, in hours, per hour, or as a pure number."""
-    allowed, unit = QUANTITIES[parameter.quantity], parameter.unit
+    allowed = QUANTITIES[parameter.quantity]
+    unit = parameter.unit
+    if not unit:
+        return parameter
     if unit == PERCENT_OR_FRACTION:
         check_range(replace(parameter, quantity="variable"))
-        unit = "%" if span(parameter).upper > 1 else ""
-    if not unit:
-        return replace(parameter, unit="") if parameter.unit else parameter
+        if span(parameter).upper <= 1:
+            return replace(parameter, unit="")
+        unit = "%"
     factor = allowed.units.get(unit_key(unit))
     if factor is None:
-        examples = {
-            "h": "s, min, h, day or yr",
-            "/h": "/s, /h, /day, /yr, fail_hr or FIT",
-            "": "% or no unit",
-        }
         message = f"{parameter.label} cannot have the unit '{unit}'"
         if reason := why_unfit(unit):
             message += f": {reason}"
-        raise error("unit-unknown", message, parameter.source, f"use {examples[allowed.unit]}")
+        hint = f"use {_UNIT_EXAMPLES[allowed.unit]}"
+        raise error("unit-unknown", message, parameter.source, hint)
     return replace(parameter, value=scaled(parameter.value, factor), unit=allowed.unit)
 
 
 def check_range(parameter: Parameter) -> None:
     """Refuse a parameter, free of unbound variables, that can leave its quantity's range."""
     allowed = QUANTITIES[parameter.quantity]
+    found = _checked_span(parameter)
+    inside = allowed.lower <= found.lower and found.upper <= allowed.upper
+    whole = found.lower == found.upper == found.lower.to_integral_value()
+    if not inside or (allowed.whole and not whole):
+        raise _out_of_range(parameter, found, allowed)
+
+
+def _checked_span(parameter: Parameter) -> Interval:
     try:
-        found = (
-            parameter.value.checked_span
-            if isinstance(parameter.value, Estimate)
-            else span(parameter)
-        )
+        if isinstance(parameter.value, Estimate):
+            return parameter.value.checked_span
+        return span(parameter)
     except ArithmeticError:
         raise error(
             "value-undefined",
@@ -142,21 +172,15 @@ def check_range(parameter: Parameter) -> None:
             parameter.source,
             "look for a division by zero, a root or logarithm of a negative number, or an overflow",
         ) from None
-    whole = found.lower == found.upper == found.lower.to_integral_value()
-    if (
-        allowed.lower <= found.lower
-        and found.upper <= allowed.upper
-        and (whole or not allowed.whole)
-    ):
-        return
+
+
+def _out_of_range(parameter: Parameter, found: Interval, allowed: Range) -> UmlrelError:
     value = show(found.lower if found.lower == found.upper else found)
     written = show(parameter.value)
     hint = f"give a value that is {allowed.wanted}"
-    if allowed is PROBABILITY and 2 <= found.lower <= 100 and written == value:
+    if written != value:
+        value += f" (from {written})"
+    elif allowed is PROBABILITY and 2 <= found.lower <= 100:
         hint += f"; for {show(found.lower)} per cent, write {show(found.lower / 100)}"
-    raise error(
-        "value-out-of-range",
-        f"{parameter.label} is {value}{'' if written == value else f' (from {written})'}, but must be {allowed.wanted}",
-        parameter.source,
-        hint,
-    )
+    message = f"{parameter.label} is {value}, but must be {allowed.wanted}"
+    return error("value-out-of-range", message, parameter.source, hint)

@@ -17,9 +17,10 @@ LITERALS = {
 }
 #: The fields of MARTE's NFP_CommonType, in its library's order.
 _COMMON = ("expr", "source", "statq", "dir", "mode")
-#: What the types add after NFP_Real's `value`: nothing, a duration's, and any other measure's.
-_OWN = ((), ("unit", "clock", "precision", "worst", "best"), ("unit", "precision"))
-NFP_FIELDS = frozenset((*_COMMON, "value", *_OWN[1]))
+#: What a duration adds after NFP_Real's `value`, and what any other measure adds.
+_OF_DURATION = ("unit", "clock", "precision", "worst", "best")
+_OF_MEASURE = ("unit", "precision")
+NFP_FIELDS = frozenset((*_COMMON, "value", *_OF_DURATION))
 
 _FIELD = re.compile(r"\s*([A-Za-z_]\w*)\s*=(.*)", re.DOTALL)
 _QUALIFIED = re.compile(r"(?:[^\W\d]\w*\s*(?:::|\.)\s*)+([^\W\d]\w*)")
@@ -53,9 +54,12 @@ def parse_tuple(text: str, timed: bool = True) -> dict[str, str] | None:
         return None  # a formula in brackets
     if not any(_content(item) for item in unnamed):
         return named or {"value": ""}
-    leading = not any(_FIELD.fullmatch(item) for item in items[: len(unnamed)])
-    fields = _by_position(unnamed, named, timed) if leading else None
-    return fields or _by_kind(unnamed, named, timed)
+    unnamed_come_first = not any(_FIELD.fullmatch(item) for item in items[: len(unnamed)])
+    if unnamed_come_first:
+        fields = _by_position(unnamed, named, timed)
+        if fields:
+            return fields
+    return _by_kind(unnamed, named, timed)
 
 
 def _content(item: str) -> str:
@@ -95,7 +99,7 @@ def _by_name(items: Sequence[str]) -> tuple[dict[str, str], list[str]]:
 
 def _orders() -> Iterator[tuple[str, ...]]:
     """Tools list inherited fields first or last, and people begin with the value."""
-    for own in _OWN:
+    for own in ((), _OF_DURATION, _OF_MEASURE):
         yield (*_COMMON, "value", *own)
         yield (*own, "value", *_COMMON)
         yield ("value", *own, *_COMMON)
@@ -121,6 +125,7 @@ def _by_position(items: Sequence[str], named: dict[str, str], timed: bool) -> di
 
 
 def _in_order(order: Sequence[str], items: Sequence[str], timed: bool) -> dict[str, str] | None:
+    """The items as fields in this order, or None if they do not fit it or give no value."""
     contents = [_content(item) for item in items]
     if any(contents[len(order) :]):
         return None
@@ -128,19 +133,22 @@ def _in_order(order: Sequence[str], items: Sequence[str], timed: bool) -> dict[s
     for position, (name, content) in enumerate(zip(order, contents, strict=False)):
         if not content:
             continue
-        if not _fits(name, content, position == 0, timed):
+        if not _fits(name, content, first=position == 0, timed=timed):
             return None
         fields[name] = content
     if "value" in fields and _NUMBER.fullmatch(fields.get("expr", "")):
         return None  # two numbers, as a decimal comma leaves them
-    return None if {"value", "expr", "best"}.isdisjoint(fields) else fields
+    if fields.keys().isdisjoint(("value", "expr", "best")):
+        return None
+    return fields
 
 
 def _with_value(fields: dict[str, str]) -> dict[str, str]:
     """A lone number or formula means the same as `expr` and as `value`, so call it the value."""
     if "value" in fields:
         return fields
-    return {"value" if name == "expr" else name: content for name, content in fields.items()}
+    renamed = {"expr": "value"}
+    return {renamed.get(name, name): content for name, content in fields.items()}
 
 
 def _meaning(fields: dict[str, str]) -> str:
@@ -148,7 +156,7 @@ def _meaning(fields: dict[str, str]) -> str:
     return f"({', '.join(items)})"
 
 
-def _fits(name: str, content: str, first: bool, timed: bool) -> bool:
+def _fits(name: str, content: str, *, first: bool, timed: bool) -> bool:
     """Whether a field's type can hold this. A bare word is a variable only if it comes `first`."""
     word = literal(content)
     quoted = content[0] in "'\""
@@ -171,18 +179,17 @@ def _fits(name: str, content: str, first: bool, timed: bool) -> bool:
 def _by_kind(items: Sequence[str], named: dict[str, str], timed: bool) -> dict[str, str]:
     """For items in no known order: each goes to the one field that can hold it."""
     fields = dict(named)
-    contents = [content for item in _rejoined(items) if (content := _content(item))]
-    valued = any(named.get(name) for name in ("value", "expr"))
-    if not valued:
+    contents = [_content(item) for item in _rejoined(items) if _content(item)]
+    if not named.get("value") and not named.get("expr"):
         fields["value"] = contents.pop(0)
-    for content in sorted(contents, key=lambda content: content == "min"):  # it takes what is left
+    # `min` fits two fields, so it goes last and takes the one that is left.
+    for content in sorted(contents, key=lambda content: content == "min"):
         free = [name for name in ("unit", *LITERALS) if name not in fields]
-        fitting = [name for name in free if _fits(name, content, False, timed)]
+        fitting = [name for name in free if _fits(name, content, first=False, timed=timed)]
         if not fitting:
             raise VslError(f"'{content}' has no field name", _HINT)
         if len(fitting) > 1 and contents[0] != content:
-            raise VslError(
-                f"'{content}' may be minutes or a minimum", "write unit=min or statQ=min"
-            )
+            hint = "write unit=min or statQ=min"
+            raise VslError(f"'{content}' may be minutes or a minimum", hint)
         fields[fitting[0]] = content
     return fields

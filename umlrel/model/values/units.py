@@ -6,6 +6,7 @@ import re
 from decimal import Context, Decimal
 
 _DIGITS = Context(prec=80)
+#: The length of each unit of time in seconds, by its spellings.
 _SECONDS = {
     "ns": "1e-9",
     "us \u03bcs": "1e-6",
@@ -19,19 +20,22 @@ _SECONDS = {
     "y yr yrs year years": "31536000",
 }
 
-HOURS = {
-    name: _DIGITS.divide(Decimal(s), 3600)
-    for names, s in _SECONDS.items()
-    for name in names.split()
-}
+
+def _seconds_by_name() -> dict[str, Decimal]:
+    by_name = {}
+    for spellings, seconds in _SECONDS.items():
+        for name in spellings.split():
+            by_name[name] = Decimal(seconds)
+    return by_name
+
+
+_TIMES = _seconds_by_name()
+HOURS = {name: _DIGITS.divide(seconds, 3600) for name, seconds in _TIMES.items()}
 #: For times in a model that states no unit but keeps to one, so that their ratios need no guess.
 MODEL_TIME = "time units"
 HOURS["timeunits"] = Decimal(1)
-PER_HOUR = {
-    f"/{name}": _DIGITS.divide(3600, Decimal(s))
-    for names, s in _SECONDS.items()
-    for name in names.split()
-}
+
+PER_HOUR = {f"/{name}": _DIGITS.divide(3600, seconds) for name, seconds in _TIMES.items()}
 PER_HOUR |= {"hz": PER_HOUR["/s"], "rpm": PER_HOUR["/min"], "fit": Decimal("1e-9")}
 _HERTZ = {"millihz": "1e-3", "khz": "1e3", "mhz": "1e6", "ghz": "1e9"}
 PER_HOUR |= {name: Decimal(hertz) * PER_HOUR["/s"] for name, hertz in _HERTZ.items()}

@@ -8,15 +8,15 @@ from collections.abc import Iterator
 _BETWEEN_SQUARE_BRACKETS = re.compile(r"[\[\]]([^\[\]]*)[\[\]]")
 _STRING_FIELD = re.compile(r"""(?<=[=,])\s*("[^"]*"|'[^']*')(?=\s*(?:[,)}]|$))""")
 
+_USUAL_HINT = "write a number (0.99), an interval ([0.98, 0.99]) or a formula (1 - $p)"
+
 
 class VslError(ValueError):
     """Text that is not a value."""
 
     def __init__(self, cause: str, hint: str = "") -> None:
         super().__init__(cause)
-        self.hint = (
-            hint or "write a number (0.99), an interval ([0.98, 0.99]) or a formula (1 - $p)"
-        )
+        self.hint = hint or _USUAL_HINT
 
 
 def split(text: str, separators: str) -> Iterator[str]:
