@@ -66,13 +66,17 @@ def test_references_as_child_elements(xml):
     assert reliability(changed) == close(0.72)
 
 
-PATHS = """<uml:Model xmlns:xmi="http://www.omg.org/spec/XMI/20110701" xmlns:uml="http://www.eclipse.org/uml2/4.0.0/UML">
-  <ownedComment annotatedElement="//Pr%C3%BCfung/Do%20it.1"><body>umlrel: reliability = 0.72</body></ownedComment>
+PATHS = """<uml:Model xmlns:xmi="http://www.omg.org/spec/XMI/20110701"
+    xmlns:uml="http://www.eclipse.org/uml2/4.0.0/UML">
+  <ownedComment annotatedElement="//Pr%C3%BCfung/Do%20it.1">
+    <body>umlrel: reliability = 0.72</body>
+  </ownedComment>
   <packagedElement xmi:type="uml:Activity" name="Prüfung">
     <node xmi:type="uml:InitialNode"/>
     <node xmi:type="uml:OpaqueAction" name="Do it"/>
     <node xmi:type="uml:OpaqueAction" name="Do it"/>
-    <edge xmi:type="uml:ControlFlow" source="//@packagedElement.0/@node.0" target="//Prüfung/Do%20it.1"/>
+    <edge xmi:type="uml:ControlFlow" source="//@packagedElement.0/@node.0"
+        target="//Prüfung/Do%20it.1"/>
   </packagedElement>
 </uml:Model>"""
 

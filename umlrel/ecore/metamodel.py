@@ -1,8 +1,8 @@
-"""Our own Ecore metamodels, as pyecore classes."""
+"""Our own Ecore metamodels, as the classes of the snapshots that files are read into."""
 
 from __future__ import annotations
 
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,13 +15,16 @@ EClass = Any
 
 
 def metamodel_path(name: str) -> Path:
+    """The `.ecore` file of one of our metamodels."""
     package = Path(__file__).resolve().parent.parent
-    shipped = package / "metamodels"  # in a checkout the folder is beside the package
-    return (shipped if shipped.is_dir() else package.parent / "metamodels") / f"{name}.ecore"
+    folder = package / "metamodels"
+    if not folder.is_dir():  # in a checkout the folder is beside the package
+        folder = package.parent / "metamodels"
+    return folder / f"{name}.ecore"
 
 
 class Feature(NamedTuple):
-    """What reading needs to know of a structural feature. pyecore works out each of these at every access."""
+    """What reading needs to know of a feature. pyecore works these out anew at every access."""
 
     name: str
     many: bool
@@ -33,8 +36,9 @@ class Feature(NamedTuple):
 class _Snapshot:
     """Makes an EObject hold its values as plain attributes.
 
-    pyecore checks, wraps and announces every value, which costs ten times what reading the XML does. A loaded
-    model never changes, so it needs none of that; `eClass`, `eGet`, `eContents` and `eContainer` still work.
+    pyecore checks, wraps and announces every value, which costs ten times what reading the XML
+    does. A loaded model never changes, so it needs none of that. `eClass`, `eGet`, `eContents` and
+    `eContainer` still work, but `eIsSet` and saving do not: a snapshot is never given to a caller.
     """
 
     __new__ = object.__new__
@@ -45,95 +49,103 @@ class _Snapshot:
 class Metamodel:
     """`metamodel.Activity` is the Python class of activities.
 
-    pyecore's loader would take as long as the analysis of a small model. So the classes are made from the file
-    directly, and each gets its features in pyecore when the first instance needs them.
+    pyecore's loader would take as long as the analysis of a small model. So the classes are made
+    from the file directly, and each gets its features in pyecore when an instance first needs them.
     """
 
     def __init__(self, name: str) -> None:
         self.classes: dict[str, EClass] = {}
+        #: The features that each class declares itself.
+        self.own_features: dict[EClass, list[Feature]] = {}
         self._supertypes: dict[EClass, list[EClass]] = {}
         self._features: dict[EClass, dict[str, Feature]] = {}
         self._makers: dict[EClass, type] = {}
         self._declared: set[EClass] = set()
-        nodes = {
-            node.get("name", ""): node
-            for node in etree.fromstring(metamodel_path(name).read_bytes()).iter("eClassifiers")
-        }
+
+        package = etree.fromstring(metamodel_path(name).read_bytes())
+        nodes = {node.get("name", ""): node for node in package.iter("eClassifiers")}
         for class_name in nodes:
             self._class(class_name, nodes)
-        #: The features that each class declares itself.
-        self.own_features = {
-            self.classes[n]: list(map(self._feature, node.iter("eStructuralFeatures")))
-            for n, node in nodes.items()
-        }
-        vars(self).update({name: eclass.python_class for name, eclass in self.classes.items()})
+        for class_name, node in nodes.items():
+            eclass = self.classes[class_name]
+            features = node.iter("eStructuralFeatures")
+            self.own_features[eclass] = [self._feature(feature) for feature in features]
+            setattr(self, class_name, eclass.python_class)
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(f"the metamodel has no class {name}")
 
     def _class(self, name: str, nodes: dict[str, etree._Element]) -> EClass:
+        """The class of this name, which is made after its supertypes."""
         if name not in self.classes:
-            supertypes = [
-                self._class(uri[3:], nodes) for uri in nodes[name].get("eSuperTypes", "").split()
-            ]
-            self.classes[name] = ecore.EClass(
-                name, tuple(supertypes), abstract=nodes[name].get("abstract") == "true"
-            )
-            self._supertypes[self.classes[name]] = supertypes
+            node = nodes[name]
+            uris = node.get("eSuperTypes", "").split()
+            supertypes = [self._class(uri.removeprefix("#//"), nodes) for uri in uris]
+            eclass = ecore.EClass(name, tuple(supertypes), abstract=node.get("abstract") == "true")
+            self.classes[name] = eclass
+            self._supertypes[eclass] = supertypes
         return self.classes[name]
 
     def _feature(self, node: etree._Element) -> Feature:
-        place, _, name = node.get("eType", "").rpartition("#//")
-        kind = getattr(ecore, name) if place else self.classes[name]
-        flags = (
-            node.get("upperBound") == "-1",
-            not isinstance(kind, ecore.EDataType),
-            node.get("containment") == "true",
-        )
+        kind = self._type(node.get("eType", ""))
         return Feature(
-            node.get("name", ""),
-            *flags,
-            getattr(kind, "eClass", kind) if isinstance(kind, type) else kind,
+            name=node.get("name", ""),
+            many=node.get("upperBound") == "-1",
+            is_reference=not isinstance(kind, ecore.EDataType),
+            containment=node.get("containment") == "true",
+            eType=kind,
         )
+
+    def _type(self, uri: str) -> EClass:
+        """One of this metamodel's classes, or a class or data type of Ecore itself."""
+        other_package, _, name = uri.rpartition("#//")
+        if not other_package:
+            return self.classes[name]
+        built_in = getattr(ecore, name)
+        if isinstance(built_in, ecore.EDataType):
+            return built_in
+        return built_in.eClass
 
     def features(self, eclass: EClass) -> dict[str, Feature]:
         """All features of a class by name, inherited ones too."""
         if eclass not in self._features:
-            inherited = (
-                feature
-                for supertype in self._supertypes[eclass]
-                for feature in self.features(supertype).values()
-            )
-            self._features[eclass] = {
-                feature.name: feature for feature in (*self.own_features[eclass], *inherited)
-            }
+            features = {feature.name: feature for feature in self.own_features[eclass]}
+            for supertype in self._supertypes[eclass]:
+                features.update(self.features(supertype))
+            self._features[eclass] = features
         return self._features[eclass]
 
-    def _declare(self, eclass: EClass) -> None:
-        if eclass not in self._declared:
-            self._declared.add(eclass)
-            for supertype in self._supertypes[eclass]:
-                self._declare(supertype)
-            for name, many, is_reference, containment, kind in self.own_features[eclass]:
-                make = (
-                    partial(ecore.EReference, containment=containment)
-                    if is_reference
-                    else ecore.EAttribute
-                )
-                eclass.eStructuralFeatures.append(make(name, kind, upper=-1 if many else 1))
-
     def maker(self, eclass: EClass) -> type:
-        """Makes instances of a class, in which a feature without a value is None or empty."""
+        """Makes snapshots of a class, in which a feature without a value is None or empty."""
         if eclass not in self._makers:
             self._declare(eclass)
-            unset = {
-                name: () if feature.many else None
-                for name, feature in self.features(eclass).items()
-            }
+            unset: dict[str, object] = {}
+            for name, feature in self.features(eclass).items():
+                unset[name] = () if feature.many else None
             self._makers[eclass] = type(eclass.name, (_Snapshot, eclass.python_class), unset)
         return self._makers[eclass]
+
+    def _declare(self, eclass: EClass) -> None:
+        """Tell pyecore the features of a class and of its supertypes."""
+        if eclass in self._declared:
+            return
+        self._declared.add(eclass)
+        for supertype in self._supertypes[eclass]:
+            self._declare(supertype)
+        for feature in self.own_features[eclass]:
+            eclass.eStructuralFeatures.append(_in_pyecore(feature))
+
+
+def _in_pyecore(feature: Feature) -> EObject:
+    upper = -1 if feature.many else 1
+    if not feature.is_reference:
+        return ecore.EAttribute(feature.name, feature.eType, upper=upper)
+    return ecore.EReference(
+        feature.name, feature.eType, upper=upper, containment=feature.containment
+    )
 
 
 @cache
 def load_metamodel(name: str) -> Metamodel:
+    """The metamodel in `metamodels/NAME.ecore`."""
     return Metamodel(name)

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import unquote
 
 from lxml import etree
@@ -25,20 +25,19 @@ XSI_TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 _VENDOR_SECTIONS = ("{*}Extension", "eAnnotations")
 
 
+class _Index(NamedTuple):
+    by_id: dict[str, Node]
+    #: By the class that they state, or else by their tag.
+    by_type: dict[str, list[Node]]
+
+
 class Document:
+    """The tree of a file, which a dialect may rewrite, and the means to look things up in it."""
+
     def __init__(self, source: Source, log: Log) -> None:
         self.source = source
-        self._container: Archive | Project | None = None
-        #: The XML itself, which for an archive or a project is one member.
-        self.data = source.data
-        if self.data.startswith(b"PK\x03\x04"):
-            from umlrel.xmi.archives import Archive
-
-            self._container = archive = Archive(source.data, source.path)
-            self.data = archive.read(archive.model())
-        elif project := project_in(source.data):
-            self._container = project
-            self.data = project.model
+        #: `data` is the XML itself, which for an archive or a project is one member.
+        self._container, self.data = _unpack(source)
         self.codec = detect(self.data, source.path, log)
         self.root = parse(self.data, self.codec, source.path)
         #: The lines of the elements that a dialect has made or moved.
@@ -51,19 +50,22 @@ class Document:
 
     def refresh(self) -> None:
         """To be called when the tree has changed, before anything is looked up in it."""
-        uris = self.root.nsmap
-        uri = uris.get("xmi") or next((uri for uri in uris.values() if "/XMI" in uri), "")
+        uri = _xmi_namespace(self.root)
+        #: What the names of XMI's own attributes start with.
         self.xmi = f"{{{uri}}}" if uri else ""
-        self.id_key, self.type_key, self.idref_key = (
-            self.xmi + name for name in ("id", "type", "idref")
-        )
+        self.id_key = self.xmi + "id"
+        self.type_key = self.xmi + "type"
+        self.idref_key = self.xmi + "idref"
+        #: For each id that several elements have, the last of them. Filled with `by_id`.
         self.duplicate_ids: dict[str, Node] = {}
         self._children: dict[Node, dict[str, list[Node]]] = {}
-        for name in ("roots", "_index"):
-            vars(self).pop(name, None)
+        for cached in ("roots", "_index"):
+            vars(self).pop(cached, None)
 
     def drop_vendor_sections(self) -> None:
-        # lxml frees a subtree that nothing refers to, but rewrites the namespaces of any other, which is slow.
+        """Remove what tools keep for themselves, once their dialect has read it."""
+        # lxml frees a subtree that nothing refers to, but rewrites the namespaces of any other,
+        # which is slow. So the index lets go of the elements first.
         self.refresh()
         for section in list(self.root.iter(*_VENDOR_SECTIONS)):
             del section[:]
@@ -73,54 +75,65 @@ class Document:
         """New XML as the file holds it: in its archive or project, if it came in one."""
         if data == self.data:
             return self.source.data
-        return self._container.with_model(data) if self._container else data
+        if self._container is None:
+            return data
+        return self._container.with_model(data)
 
     @property
     def namespaces(self) -> list[str]:
-        return list(
-            dict.fromkeys(
-                uri for node in (self.root, *self.root[:20]) for uri in node.nsmap.values()
-            )
-        )
+        """The namespaces that the root and its first children declare."""
+        uris: dict[str, None] = {}
+        for node in (self.root, *self.root[:20]):
+            uris.update(dict.fromkeys(node.nsmap.values()))
+        return list(uris)
 
     @cached_property
     def roots(self) -> list[Node]:
         """The top-level objects."""
-        return list(self.root) if local_name(self.root.tag) == "XMI" else [self.root]
+        if local_name(self.root.tag) == "XMI":
+            return list(self.root)
+        return [self.root]
 
     @cached_property
-    def _index(self) -> tuple[dict[str, Node], dict[str, list[Node]]]:
+    def _index(self) -> _Index:
         """One tight pass, since most of a large export is elements that no scenario needs."""
-        hidden = {node for section in self.root.iter(*_VENDOR_SECTIONS) for node in section.iter()}
+        hidden: set[Node] = set()
+        for section in self.root.iter(*_VENDOR_SECTIONS):
+            hidden.update(section.iter())
         by_id: dict[str, Node] = {}
-        by_type: dict[str, list[Node]] = defaultdict(list)
-        id_key, type_key = self.id_key, self.type_key
+        by_stated_type: dict[str, list[Node]] = defaultdict(list)
+        id_key = self.id_key
+        type_key = self.type_key
         for node in self.root.iter("*"):
             if hidden and node in hidden:
                 continue
-            if (key := node.get(id_key) or node.get("id")) and by_id.setdefault(
-                key, node
-            ) is not node:
+            key = node.get(id_key) or node.get("id")
+            if key and by_id.setdefault(key, node) is not node:
                 self.duplicate_ids[key] = node
-            by_type[node.get(type_key) or node.get(XSI_TYPE) or str(node.tag)].append(node)
-        merged: dict[str, list[Node]] = defaultdict(list)
-        for stated, nodes in by_type.items():
-            merged[local_name(stated)] += nodes
-        return by_id, merged
+            by_stated_type[node.get(type_key) or node.get(XSI_TYPE) or str(node.tag)].append(node)
+
+        by_type: dict[str, list[Node]] = defaultdict(list)
+        for stated, nodes in by_stated_type.items():
+            by_type[local_name(stated)] += nodes
+        return _Index(by_id, by_type)
 
     @property
     def by_id(self) -> Mapping[str, Node]:
-        return self._index[0]
+        """The first element with each id, outside the vendor's sections."""
+        return self._index.by_id
 
     def line(self, node: Node) -> int | None:
-        return self.lines[node] if node in self.lines else line_of(node)
+        """The line of the file that an element comes from."""
+        if node in self.lines:
+            return self.lines[node]
+        return line_of(node)
 
     def xmi_prefix(self, node: Node) -> str:
         """The prefix that markup spliced in at this element needs for XMI's attributes."""
-        return next(
-            (prefix for prefix, uri in node.nsmap.items() if prefix and f"{{{uri}}}" == self.xmi),
-            "xmi",
-        )
+        for prefix, uri in node.nsmap.items():
+            if prefix and f"{{{uri}}}" == self.xmi:
+                return prefix
+        return "xmi"
 
     def id_of(self, node: Node) -> str | None:
         return node.get(self.id_key) or node.get("id")
@@ -133,12 +146,14 @@ class Document:
         return name if name[0].isupper() else None
 
     def of_type(self, *names: str) -> list[Node]:
-        """The elements of these classes (or untyped ones with these tags), in the order of their lines."""
-        found = [node for name in names for node in self._index[1].get(name, ())]
-        defined = (
-            node for node in found if node.get("href") is None and node.get(self.idref_key) is None
-        )
-        return sorted(defined, key=lambda node: self.line(node) or 0)
+        """The elements of these classes, or untyped ones with these tags, ordered by line."""
+        nodes = []
+        for name in names:
+            for node in self._index.by_type.get(name, ()):
+                is_reference = "href" in node.attrib or self.idref_key in node.attrib
+                if not is_reference:
+                    nodes.append(node)
+        return sorted(nodes, key=lambda node: self.line(node) or 0)
 
     def location(self, node: Node) -> Location:
         return Location(self.source.path, self.line(node), self.id_of(node))
@@ -146,7 +161,8 @@ class Document:
     def find(self, fragment: str) -> Node | None:
         """The element with this id, or at this EMF path."""
         by_id = self.by_id
-        if (node := by_id.get(fragment)) is not None:
+        node = by_id.get(fragment)
+        if node is not None:
             return node
         if fragment.startswith("/"):
             return self._follow(fragment)
@@ -155,31 +171,71 @@ class Document:
     def path_of(self, node: Node) -> str:
         """An EMF path to an element, for files that have no ids."""
         segments = []
-        while node not in self.roots and (parent := node.getparent()) is not None:
+        while node not in self.roots:
+            parent = node.getparent()
+            if parent is None:
+                break
             feature = f"@{local_name(node.tag)}"
-            segments.append(f"/{feature}.{self._children_of(parent)[feature].index(node)}")
+            position = self._children_of(parent)[feature].index(node)
+            segments.append(f"/{feature}.{position}")
             node = parent
-        return f"/{self.roots.index(node) or ''}{''.join(reversed(segments))}"
+        root_number = self.roots.index(node) or ""  # EMF leaves out a 0
+        return f"/{root_number}{''.join(reversed(segments))}"
 
     def _follow(self, path: str) -> Node | None:
+        """The element at an EMF path, such as `/1/@node.2` or `//Shop/Checkout`."""
         first, *segments = path[1:].split("/")
-        if not re.fullmatch("[0-9]{0,9}", first) or int(first or 0) >= len(self.roots):
+        if not re.fullmatch("[0-9]{0,9}", first):
             return None
-        node = self.roots[int(first or 0)]
-        for segment in map(unquote, segments):
-            children = self._children_of(node)
-            numbered = None if segment in children else re.fullmatch(r"(.*)\.([0-9]{1,9})", segment)
-            name, position = (numbered[1], int(numbered[2])) if numbered else (segment, 0)
-            if position >= len(children.get(name, ())):
+        root_number = int(first or 0)
+        if root_number >= len(self.roots):
+            return None
+        node = self.roots[root_number]
+        for segment in segments:
+            child = self._child(node, unquote(segment))
+            if child is None:
                 return None
-            node = children[name][position]
+            node = child
         return node
+
+    def _child(self, parent: Node, segment: str) -> Node | None:
+        """The child that one segment of a path names: a key, perhaps with a position."""
+        children = self._children_of(parent)
+        if segment in children:
+            return children[segment][0]
+        numbered = re.fullmatch(r"(?P<key>.*)\.(?P<position>[0-9]{1,9})", segment)
+        if numbered is None:
+            return None
+        candidates = children.get(numbered["key"], [])
+        position = int(numbered["position"])
+        return candidates[position] if position < len(candidates) else None
 
     def _children_of(self, node: Node) -> dict[str, list[Node]]:
         """Children by `@feature` and by name."""
         if node not in self._children:
             children = self._children[node] = {}
             for child in node:
-                for key in filter(None, (f"@{local_name(child.tag)}", child.get("name"))):
-                    children.setdefault(key, []).append(child)
+                children.setdefault(f"@{local_name(child.tag)}", []).append(child)
+                if name := child.get("name"):
+                    children.setdefault(name, []).append(child)
         return self._children[node]
+
+
+def _unpack(source: Source) -> tuple[Archive | Project | None, bytes]:
+    """The archive or project that a file is, if it is one, and the XML of its model."""
+    if source.data.startswith(b"PK\x03\x04"):
+        from umlrel.xmi.archives import Archive  # here, for start-up time
+
+        archive = Archive(source.data, source.path)
+        return archive, archive.read(archive.model())
+    project = project_in(source.data)
+    if project:
+        return project, project.model
+    return None, source.data
+
+
+def _xmi_namespace(root: Node) -> str:
+    """The namespace of XMI, in whichever version and under whichever prefix; empty if none."""
+    if uri := root.nsmap.get("xmi"):
+        return uri
+    return next((uri for uri in root.nsmap.values() if "/XMI" in uri), "")

@@ -24,46 +24,59 @@ _CHUNK = 1 << 20
 
 def detect(data: bytes, file: str, log: Log) -> str:
     """A Python codec that decodes the data. A byte-order mark stays in the text as U+FEFF."""
-    for codec in _WIDE:
-        if data.startswith(tuple(start.encode(codec) for start in "\ufeff<")):
-            if not _decodes(data, codec):
-                raise error(
-                    "xml-truncated",
-                    f"the file is damaged {codec}",
-                    Location(file),
-                    "export it again",
-                )
-            return codec
-    match = _LABEL.match(data, 3 if data.startswith(codecs.BOM_UTF8) else 0, 400)
-    label = match[1].decode() if match else "UTF-8"
+    wide = _wide_codec(data, file)
+    if wide:
+        return wide
+    label = _label(data)
     declared = _codec(label)
     if data.isascii():
         return declared or "utf-8"
+
     # Legacy text is almost never valid UTF-8 by chance, so valid UTF-8 outranks the label.
-    codec = next(c for c in ("utf-8", declared, "cp1252", "latin-1") if c and _decodes(data, c))
+    candidates = filter(None, ["utf-8", declared, "cp1252", "latin-1"])
+    codec = next(candidate for candidate in candidates if _decodes(data, candidate))
     if codec != declared:
-        log.warn(
-            "encoding-mislabelled",
-            f"the file is not in {label}, as it says; it is read as {codec}",
-            Location(file, 1),
-            ""
-            if codec == "utf-8"
-            else "if names look wrong, correct the encoding in the file's first line",
-        )
+        message = f"the file is not in {label}, as it says; it is read as {codec}"
+        hint = ""
+        if codec != "utf-8":
+            hint = "if names look wrong, correct the encoding in the file's first line"
+        log.warn("encoding-mislabelled", message, Location(file, 1), hint)
     return codec
+
+
+def _wide_codec(data: bytes, file: str) -> str | None:
+    """UTF-16 or UTF-32, if the data starts with a byte-order mark or a `<` in one of those."""
+    for codec in _WIDE:
+        if not data.startswith(("\ufeff".encode(codec), "<".encode(codec))):
+            continue
+        if not _decodes(data, codec):
+            message = f"the file is damaged {codec}"
+            raise error("xml-truncated", message, Location(file), "export it again")
+        return codec
+    return None
+
+
+def _label(data: bytes) -> str:
+    """The encoding that the XML declaration names."""
+    start = len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0
+    match = _LABEL.match(data, start, 400)
+    return match[1].decode() if match else "UTF-8"
 
 
 def _codec(label: str) -> str | None:
     """The codec for a label, if there is one that keeps ASCII as it is."""
+    probe = "<a b='+\\u'/>"  # UTF-7 and the escape codecs would change this
     try:
         name = codecs.lookup(_ALIASES.get(label.lower(), label)).name
-        plain = "<a b='+\\u'/>"
-        return _SUPERSETS.get(name, name) if plain.encode(name) == plain.encode() else None
+        if probe.encode(name) != probe.encode():
+            return None
     except (LookupError, ValueError):
         return None
+    return _SUPERSETS.get(name, name)
 
 
 def _decodes(data: bytes, codec: str) -> bool:
+    """Whether the data is valid in a codec. It goes in chunks, to keep no copy of the text."""
     decoder = codecs.getincrementaldecoder(codec)()
     try:
         for start in range(0, len(data), _CHUNK):

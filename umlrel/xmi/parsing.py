@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 from typing import Any
 
@@ -12,10 +13,14 @@ from umlrel.model.diagnostics import Location, UmlrelError, error
 Node = etree._Element
 
 _CONFLICT = re.compile(rb"^(?:<{7}|>{7})(?: |\r?$)", re.MULTILINE)
+_FIRST_TAG = re.compile(rb"<([A-Za-z_][^\s/>]*)")
+_COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
+#: libxml2 keeps 16 bits of an element's line.
+_LAST_COUNTED_LINE = 0xFFFF
 
 
 class _Nothing(etree.Resolver):
-    """Some parser options load a DTD as a side effect, so every outside resource is made empty."""
+    """Makes every outside resource empty, since some parser options load a DTD unasked."""
 
     def resolve(self, url: Any, public_id: Any, context: Any) -> Any:
         return self.resolve_string("", context)
@@ -23,7 +28,8 @@ class _Nothing(etree.Resolver):
 
 def parse(data: bytes, codec: str, file: str) -> Node:
     """The root element of a document in the given encoding."""
-    if codec != "utf-8" and not (data.isascii() and not codec.startswith("utf")):
+    is_plain_ascii = not codec.startswith("utf") and data.isascii()
+    if codec != "utf-8" and not is_plain_ascii:
         data = data.decode(codec).encode()
     if b"\r" in data and b"\n" not in data:  # the parser would count no lines
         data = data.replace(b"\r", b"\n")
@@ -40,18 +46,25 @@ def parse(data: bytes, codec: str, file: str) -> Node:
         root = etree.fromstring(_declaration_first(data), parser)
     except etree.XMLSyntaxError as problem:
         raise _explain(problem, data, file) from None
-    dtd = root.getroottree().docinfo.internalDTD
-    if (dtd is not None and dtd.entities()) or any(
-        e.type_name == "WAR_UNDECLARED_ENTITY" for e in parser.error_log
-    ):
+    if _uses_entities(root, parser):
         raise _entities(file, 1)
     return root
 
 
+def _uses_entities(root: Node, parser: etree.XMLParser) -> bool:
+    dtd = root.getroottree().docinfo.internalDTD
+    if dtd is not None and dtd.entities():
+        return True
+    return any(entry.type_name == "WAR_UNDECLARED_ENTITY" for entry in parser.error_log)
+
+
 def _declaration_first(data: bytes) -> bytes:
-    """Editors leave blank lines before the declaration. Moving them behind it keeps line numbers."""
+    """Editors leave blank lines before the declaration. Behind it, they still count as lines."""
     match = re.match(rb"(?:\xef\xbb\xbf)?(\s+)(<\?xml\s[^>]*>)", data)
-    return match[2] + match[1] + data[match.end() :] if match else data
+    if match is None:
+        return data
+    blanks, declaration = match.groups()
+    return declaration + blanks + data[match.end() :]
 
 
 def _entities(file: str, line: int) -> UmlrelError:
@@ -64,48 +77,41 @@ def _entities(file: str, line: int) -> UmlrelError:
 
 
 def _explain(problem: etree.XMLSyntaxError, data: bytes, file: str) -> UmlrelError:
-    line = problem.lineno or 1
+    """The likeliest reason why a file does not parse, with its cure."""
     if problem.code == etree.ErrorTypes.ERR_NO_MEMORY:
         raise MemoryError
-    cause = re.sub(r", line \d+, column \d+$", "", problem.msg or "").strip()
-    if conflict := _CONFLICT.search(data):
-        return error(
-            "merge-conflict",
-            "the file has unresolved merge-conflict markers",
-            Location(file, data.count(b"\n", 0, conflict.start()) + 1),
-            "finish the merge, keeping one side of each <<<<<<< ... >>>>>>> block",
-        )
-    text = data.removeprefix(b"\xef\xbb\xbf").strip()
+    conflict = _CONFLICT.search(data)
+    if conflict:
+        message = "the file has unresolved merge-conflict markers"
+        place = Location(file, data.count(b"\n", 0, conflict.start()) + 1)
+        hint = "finish the merge, keeping one side of each <<<<<<< ... >>>>>>> block"
+        return error("merge-conflict", message, place, hint)
+
+    text = data.removeprefix(codecs.BOM_UTF8).strip()
     if not text.startswith(b"<"):
-        return error(
-            "not-xml",
-            "the file is not XML" if text else "the file is empty",
-            Location(file, 1),
-            "give the model as XMI, saved or exported by its tool: in Papyrus, the .uml file",
-        )
+        message = "the file is not XML" if text else "the file is empty"
+        hint = "give the model as XMI, saved or exported by its tool: in Papyrus, the .uml file"
+        return error("not-xml", message, Location(file, 1), hint)
+
+    line = problem.lineno or 1
+    place = Location(file, line)
+    cause = re.sub(r", line \d+, column \d+$", "", problem.msg or "").strip()
     if b"<!ENTITY" in data:
         return _entities(file, line)
     if "Excessive depth" in cause:
-        return error(
-            "limit-nesting",
-            "elements nest more than 256 deep",
-            Location(file, line),
-            "flatten the model",
-        )
-    root = re.search(rb"<([A-Za-z_][^\s/>]*)", re.sub(rb"(?s)<!--.*?-->", b"", text[:8192]))
-    if line >= data.rstrip().count(b"\n") + 1 and not (root and b"</" + root[1] in text[-4096:]):
-        return error(
-            "xml-truncated",
-            f"the file is cut short: {cause}",
-            Location(file, line),
-            "export or copy it again, or restore it from version control",
-        )
-    return error(
-        "xml-malformed",
-        f"the file is not well-formed XML: {cause}",
-        Location(file, line),
-        "mend this line, or export the model again",
-    )
+        message = "elements nest more than 256 deep"
+        return error("limit-nesting", message, place, "flatten the model")
+    last_line = data.rstrip().count(b"\n") + 1
+    if line >= last_line and not _closes_its_root(text):
+        hint = "export or copy it again, or restore it from version control"
+        return error("xml-truncated", f"the file is cut short: {cause}", place, hint)
+    hint = "mend this line, or export the model again"
+    return error("xml-malformed", f"the file is not well-formed XML: {cause}", place, hint)
+
+
+def _closes_its_root(text: bytes) -> bool:
+    root = _FIRST_TAG.search(_COMMENT.sub(b"", text[:8192]))
+    return root is not None and b"</" + root[1] in text[-4096:]
 
 
 def local_name(name: object) -> str:
@@ -114,13 +120,18 @@ def local_name(name: object) -> str:
 
 
 def line_of(node: Node) -> int | None:
-    """libxml2 keeps 16 bits of an element's line. Past that it reports where the next text ends."""
+    """The line of an element, in a file of any length."""
     line = node.sourceline
-    if line is None or line < 0xFFFF:
+    if line is None or line < _LAST_COUNTED_LINE:
         return line
+    # Past that line libxml2 reports where the next text ends, so that text's lines are taken off.
     while not node.text:
-        following = node[0] if len(node) else None if node.tail else node.getnext()
-        if following is None:
+        if len(node):
+            node = node[0]
+            continue
+        following = node.getnext()
+        if node.tail or following is None:
             break
         node = following
-    return (node.sourceline or line) - (node.text or node.tail or "").count("\n")
+    next_text = node.text or node.tail or ""
+    return (node.sourceline or line) - next_text.count("\n")

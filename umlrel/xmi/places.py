@@ -9,41 +9,44 @@ from umlrel.model.sources import Source
 
 #: How many folders above a file its Eclipse workspace is looked for.
 _MAX_CLIMB = 8
-_RESOURCE = re.compile(r"platform:/+resource/+([^/]+)/+(.+)")
-_PATHMAP = re.compile(r"pathmap:/+([^/]+)/+(.+)")
+_RESOURCE = re.compile(r"platform:/+resource/+(?P<project>[^/]+)/+(?P<file>.+)")
+_PATHMAP = re.compile(r"pathmap:/+(?P<name>[^/]+)/+(?P<file>.+)")
 
 
 def in_workspace(origin: Source, path: str) -> Iterator[Source]:
-    """The places for `platform:/resource/PROJECT/FILE` in a folder named PROJECT, nearest first."""
+    """The places of `platform:/resource/PROJECT/FILE` in a folder PROJECT, nearest first."""
     if match := _parts(_RESOURCE, path):
-        yield from _above(origin, f"{match[1]}/{match[2]}")
+        yield from _above(origin, f"{match['project']}/{match['file']}")
 
 
 def in_own_project(origin: Source, path: str) -> Iterator[Source]:
     """Its places if the project is the referring file's own, in a folder of another name."""
     if match := _parts(_RESOURCE, path):
-        yield from _above(origin, match[2])
+        yield from _above(origin, match["file"])
 
 
 def mapped(origin: Source, path: str) -> Source | None:
     """The file of `pathmap://NAME/FILE`, if the user has given a folder for NAME."""
     match = _parts(_PATHMAP, path)
-    if match is None or match[1] not in origin.pathmaps:
+    if match is None or match["name"] not in origin.pathmaps:
         return None
-    return origin.at(f"{origin.pathmaps[match[1]]}/{match[2]}")
+    folder = origin.pathmaps[match["name"]]
+    return origin.at(f"{folder}/{match['file']}")
 
 
 def is_in_workspace(path: str) -> bool:
+    """Whether a reference is of the form `platform:/resource/PROJECT/FILE`."""
     return _parts(_RESOURCE, path) is not None
 
 
 def pathmap_name(path: str) -> str | None:
+    """The NAME of `pathmap://NAME/FILE`."""
     match = _parts(_PATHMAP, path)
-    return match[1] if match else None
+    return match["name"] if match else None
 
 
 def _parts(form: re.Pattern[str], path: str) -> re.Match[str] | None:
-    """A reference that could leave its project or folder, by `..` or a drive, matches no form."""
+    """A reference that could leave its folder, by `..` or a drive, matches no form."""
     after_scheme = path.partition(":")[2]
     if ":" in after_scheme or ".." in after_scheme.split("/"):
         return None

@@ -14,11 +14,14 @@ _NOT_A_LINE_BREAK = re.compile(rb"[^\r\n]+")
 
 
 class Project:
+    """A project file, in which the model lies from `start` to `end`."""
+
     def __init__(self, data: bytes, prolog: bytes, start: int, end: int) -> None:
         self._before = data[:start]
         self._after = data[end:]
+        #: The XML declaration, and a line break for each line before the model.
         self._lead = prolog + _NOT_A_LINE_BREAK.sub(b"", data[len(prolog) : start])
-        #: The model as a file of its own, with every element on the line that it has in the project.
+        #: The model as a file of its own, with every element on its line in the project.
         self.model = self._lead + data[start:end]
 
     def with_model(self, data: bytes) -> bytes:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape as html_escape
+from typing import NamedTuple
 
 from umlrel.model.diagnostics import Location, error
 from umlrel.xmi.document import Document
@@ -16,11 +18,13 @@ _MARKUP = re.compile(
     r"""|(?P<tag></?[^\s/>]+(?:[^>"']+|"[^"]*"|'[^']*')*+>)""",
     re.DOTALL,
 )
-_ATTRIBUTE = re.compile(r"""\s([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
+_ATTRIBUTE = re.compile(r"""\s(?P<name>[^\s=]+)\s*=\s*(?P<quoted>"[^"]*"|'[^']*')""")
+#: A parser would turn these into spaces in the value of an attribute.
+_WHITE_SPACE = {ord(space): f"&#{ord(space)};" for space in "\n\r\t"}
 
 
 def escape(text: str) -> str:
-    """`xml.sax.saxutils` has this too, but imports a whole HTTP client."""
+    """Text as XML content. `xml.sax.saxutils` has this too, but imports a whole HTTP client."""
     return html_escape(text, quote=False)
 
 
@@ -33,32 +37,55 @@ class _Span:
     close: int
     end: int
 
+    @property
+    def is_empty_tag(self) -> bool:
+        """Whether the element is written as `<name/>`."""
+        return self.close == self.end
+
+
+class _Edit(NamedTuple):
+    """New text for the stretch from `start` to `end`."""
+
+    start: int
+    end: int
+    text: str
+
 
 class Splicer:
-    """Collects edits to the elements of a document whose tree is as it was parsed."""
+    """Collects edits to the elements of a document whose tree is as it was parsed.
+
+    In the markup of an edit, a tab stands for a line break between elements, and the spaces after
+    it for a further indent. A `\\n` is a line break in text.
+    """
 
     def __init__(self, document: Document) -> None:
         self._document = document
         self._text = document.data.decode(document.codec)
         self._spans = dict(zip(document.root.iter("*"), self._scan(), strict=True))
-        self._edits: list[tuple[int, int, str]] = []
+        self._edits: list[_Edit] = []
+        #: The content for elements that are written as `<name/>`, and have to be opened up.
         self._opened: dict[Node, str] = {}
         line_end = re.search(r"\r\n|\n|\r", self._text)
         self._newline = line_end[0] if line_end else "\n"
 
     def _scan(self) -> list[_Span]:
+        """The span of every element, in the order of the file."""
         spans: list[_Span] = []
-        open_spans: list[_Span] = []
+        unclosed: list[_Span] = []
         for match in _MARKUP.finditer(self._text):
-            if not (tag := match["tag"]):
+            tag = match["tag"]
+            if not tag:
                 continue
-            if tag[1] == "/":
-                span = open_spans.pop()
-                span.close, span.end = match.span()
+            start, end = match.span()
+            if tag.startswith("</"):
+                span = unclosed.pop()
+                span.close = start
+                span.end = end
             else:
-                spans.append(_Span(match.start(), match.end(), match.end(), match.end()))
-                if tag[-2] != "/":
-                    open_spans.append(spans[-1])
+                span = _Span(start, content=end, close=end, end=end)
+                spans.append(span)
+                if not tag.endswith("/>"):
+                    unclosed.append(span)
         return spans
 
     def _lead(self, node: Node) -> str:
@@ -67,87 +94,107 @@ class Splicer:
         match = re.search(r"(\r\n|\n|\r)[ \t]*\Z", self._text[max(start - 1000, 0) : start])
         return match[0] if match else ""
 
-    def _name(self, node: Node) -> str:
-        return f"{node.prefix}:{local_name(node.tag)}" if node.prefix else local_name(node.tag)
+    def _lead_inside(self, parent: Node) -> str:
+        """The lead for a new child: that of the first child, or else one step further in."""
+        if len(parent):
+            return self._lead(parent[0])
+        lead = self._lead(parent)
+        return lead + "  " if lead else ""
 
-    def _lines(self, markup: str, lead: str) -> str:
-        """Markup at an indent. A tab marks a line break between its elements, and `\\n` one in its text."""
-        return re.sub(
-            r"\t( *)", lambda m: lead and lead + m[1], markup.replace("\n", self._newline)
-        )
+    def _laid_out(self, markup: str, lead: str) -> str:
+        """Markup with the file's own line breaks; all on one line if there is no lead."""
+        markup = markup.replace("\n", self._newline)
+        if not lead:
+            return re.sub(r"\t *", "", markup)
+        return markup.replace("\t", lead)
 
     def insert_first(self, parent: Node, markup: str) -> None:
+        """Add markup before the children of an element."""
         span = self._spans[parent]
-        lead = (
-            self._lead(parent[0])
-            if len(parent)
-            else self._lead(parent) and self._lead(parent) + "  "
-        )
-        if span.close == span.end:
-            self._opened[parent] = self._opened.get(parent, "") + lead + self._lines(markup, lead)
+        lead = self._lead_inside(parent)
+        text = lead + self._laid_out(markup, lead)
+        if span.is_empty_tag:
+            self._opened[parent] = self._opened.get(parent, "") + text
         else:
-            self._edits.append((span.content, span.content, lead + self._lines(markup, lead)))
+            self._edits.append(_Edit(span.content, span.content, text))
 
     def insert_after(self, sibling: Node, markup: str) -> None:
-        end, lead = self._spans[sibling].end, self._lead(sibling)
-        self._edits.append((end, end, lead + self._lines(markup, lead)))
+        """Add markup behind an element, at its indent."""
+        end = self._spans[sibling].end
+        lead = self._lead(sibling)
+        self._edits.append(_Edit(end, end, lead + self._laid_out(markup, lead)))
 
     def replace(self, node: Node, markup: str) -> None:
+        """Put markup in the place of an element."""
         span = self._spans[node]
-        self._edits.append((span.start, span.end, self._lines(markup, self._lead(node))))
+        self._edits.append(_Edit(span.start, span.end, self._laid_out(markup, self._lead(node))))
 
     def remove(self, node: Node) -> None:
+        """Take out an element, with the line break before it."""
         span = self._spans[node]
-        self._edits.append((span.start - len(self._lead(node)), span.end, ""))
+        self._edits.append(_Edit(span.start - len(self._lead(node)), span.end, ""))
 
     def set_text(self, node: Node, text: str) -> None:
         """Replace the content of an element that has some."""
         span = self._spans[node]
-        self._edits.append((span.content, span.close, self._lines(escape(text), "")))
+        self._edits.append(_Edit(span.content, span.close, self._laid_out(escape(text), "")))
 
     def set_attribute(self, node: Node, name: str, text: str) -> None:
         """Replace the value of an attribute that is there."""
         span = self._spans[node]
-        match = next(
-            m for m in _ATTRIBUTE.finditer(self._text, span.start, span.content) if m[1] == name
-        )
-        quoted = html_escape(text).translate({ord(space): f"&#{ord(space)};" for space in "\n\r\t"})
-        self._edits.append((match.start(2) + 1, match.end(2) - 1, quoted))
+        attributes = _ATTRIBUTE.finditer(self._text, span.start, span.content)
+        attribute = next(match for match in attributes if match["name"] == name)
+        start, end = attribute.span("quoted")
+        self._edits.append(_Edit(start + 1, end - 1, html_escape(text).translate(_WHITE_SPACE)))
 
     def result(self) -> bytes:
+        """The file with all edits."""
+        codec = self._document.codec
+        if self._text.encode(codec) != self._document.data:
+            return self._result_from_bytes()
+        pieces = []
+        for kept_from, edit in self._in_order():
+            pieces += [self._text[kept_from : edit.start], edit.text]
+        return "".join(pieces).encode(codec, "xmlcharrefreplace")
+
+    def _result_from_bytes(self) -> bytes:
+        """The same for a code page in which some characters have two spellings."""
+        pieces = []
+        for kept_from, edit in self._in_order():
+            pieces.append(self._original(kept_from, edit.start))
+            pieces.append(edit.text.encode(self._document.codec, "xmlcharrefreplace"))
+        return b"".join(pieces)
+
+    def _in_order(self) -> Iterator[tuple[int, _Edit]]:
+        """Each edit, with the start of the untouched text before it. The last one is empty."""
         edits = list(self._edits)
         for node, content in self._opened.items():
             end = self._spans[node].end
-            edits.append((end - 2, end, f">{content}{self._lead(node)}</{self._name(node)}>"))
-        kept, added, position = [], [], 0
-        for start, end, text in sorted(edits, key=lambda edit: edit[:2]):
-            assert start >= position, "edits overlap"
-            kept.append((position, start))
-            added.append(text)
-            position = end
-        kept.append((position, len(self._text)))
-        codec = self._document.codec
-        if self._text.encode(codec) != self._document.data:
-            new = (text.encode(codec, "xmlcharrefreplace") for text in (*added, ""))
-            return b"".join(
-                self._original(*span) + text for span, text in zip(kept, new, strict=True)
-            )
-        pieces = (
-            self._text[start:end] + text
-            for (start, end), text in zip(kept, [*added, ""], strict=True)
-        )
-        return "".join(pieces).encode(codec, "xmlcharrefreplace")
+            end_tag = f"{self._lead(node)}</{_written_name(node)}>"
+            edits.append(_Edit(end - len("/>"), end, f">{content}{end_tag}"))
+        edits.sort(key=lambda edit: (edit.start, edit.end))
+        edits.append(_Edit(len(self._text), len(self._text), ""))
+
+        position = 0
+        for edit in edits:
+            assert edit.start >= position, "edits overlap"
+            yield position, edit
+            position = edit.end
 
     def _original(self, start: int, end: int) -> bytes:
-        """The bytes of a stretch of text, in a code page where some characters have two spellings."""
+        """The file's own bytes for a stretch of its text."""
         codec = self._document.codec
-        first, last = (len(self._text[:offset].encode(codec)) for offset in (start, end))
+        first = len(self._text[:start].encode(codec))
+        last = len(self._text[:end].encode(codec))
         data = self._document.data[first:last]
         if data.decode(codec, "replace") != self._text[start:end]:
-            raise error(
-                "write-unsafe",
-                f"some characters have two spellings in {codec}, so writing would change other bytes",
-                Location(self._document.source.path),
-                "save the model as UTF-8 first",
-            )
+            cause = f"some characters have two spellings in {codec}"
+            message = f"{cause}, so writing would change other bytes"
+            place = Location(self._document.source.path)
+            raise error("write-unsafe", message, place, "save the model as UTF-8 first")
         return data
+
+
+def _written_name(node: Node) -> str:
+    name = local_name(node.tag)
+    return f"{node.prefix}:{name}" if node.prefix else name

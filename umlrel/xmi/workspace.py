@@ -1,4 +1,4 @@
-"""A set of XMI files that refer to each other. A file is opened when a reference first needs it."""
+"""XMI files that refer to each other. A file is opened when a reference first needs it."""
 
 from __future__ import annotations
 
@@ -32,6 +32,8 @@ class UnresolvedError(LookupError):
 
 
 class Workspace:
+    """The open files of one model. `prepare` is given each as soon as it is parsed."""
+
     def __init__(
         self, log: Log, prepare: Callable[[Document], None] = lambda document: None
     ) -> None:
@@ -39,16 +41,21 @@ class Workspace:
         self.log = log
         self._prepare = prepare
         self._by_path: dict[str, Document] = {}
+        #: Why each file that could not be opened could not.
         self._unreadable: dict[str, str] = {}
         self._by_root: dict[Node, Document] = {}
+        #: By the referring file and the file name in its reference, what that has led to.
         self._referred: dict[tuple[str, str], Document | UnresolvedError] = {}
+        #: Those of its keys whose file was found by its name alone, and may be a namesake.
         self._guessed: set[tuple[str, str]] = set()
 
     @property
     def documents(self) -> list[Document]:
+        """The files that are open, in the order in which they were opened."""
         return list(self._by_root.values())
 
     def open(self, source: Source) -> Document:
+        """A file's document, which is parsed only once."""
         key = os.path.abspath(source.path)
         if key not in self._by_path:
             document = self._under_another_path(source)
@@ -59,6 +66,7 @@ class Workspace:
         return self._by_path[key]
 
     def document_of(self, node: Node) -> Document:
+        """The file that an element is in."""
         if len(self._by_root) == 1:
             return next(iter(self._by_root.values()))
         return self._by_root[node.getroottree().getroot()]
@@ -71,18 +79,19 @@ class Workspace:
         file, _, fragment = reference.rpartition("#")
         document = self._document(origin, file) if file else origin
         node = document.find(fragment)
-        if node is None and (origin.source.path, file) in self._guessed:  # only a namesake
+        if node is None and (origin.source.path, file) in self._guessed:
             raise _not_in_workspace(file)
         if node is None:
             raise UnresolvedError(f"'{fragment}' is not in {name_of(document.source.path)}")
-        if (twin := document.duplicate_ids.get(fragment)) is not None:
+        twin = document.duplicate_ids.get(fragment)
+        if twin is not None:
             raise UnresolvedError(
                 f"the id '{fragment}' is on both line {line_of(node)} and line {line_of(twin)}"
             )
         return node
 
     def stand_ins(self, origin: Source, path: str) -> Iterator[tuple[Source, bool]]:
-        """Files to try when a reference's own is not there, and whether the user is told of each."""
+        """Files to try when a reference's own is not there, and whether to warn of each."""
         for source in places.in_own_project(origin, path):
             if source.path != origin.sibling(name_of(origin.path)).path:  # many are 'model.uml'
                 yield source, True
@@ -101,11 +110,14 @@ class Workspace:
         return found
 
     def _locate(self, origin: Source, file: str) -> Source:
+        """Where the file of a reference is. Nothing is ever fetched."""
         path = unquote(file).replace("\\", "/")
-        named = places.mapped(origin, path)
-        if not _NOT_RELATIVE.match(path):
+        if _NOT_RELATIVE.match(path):
+            named = places.mapped(origin, path)
+        else:
             named = origin.sibling(path)
-        for source in [named] if named else places.in_workspace(origin, path):
+        candidates = [named] if named else places.in_workspace(origin, path)
+        for source in candidates:
             if os.path.abspath(source.path) in self._by_path or source.exists():
                 return source
         if stand_in := self._stand_in(origin, file, path):
@@ -117,9 +129,8 @@ class Workspace:
         if name := places.pathmap_name(path):
             cause = f"it is in '{file}', which is opened only with --pathmap {name}=FOLDER"
             raise UnresolvedError(cause, external=True)
-        raise UnresolvedError(
-            f"it is in '{file}', and only relative paths are opened", external=True
-        )
+        cause = f"it is in '{file}', and only relative paths are opened"
+        raise UnresolvedError(cause, external=True)
 
     def _stand_in(self, origin: Source, file: str, path: str) -> Source | None:
         for source, tell in self.stand_ins(origin, path):
@@ -128,8 +139,8 @@ class Workspace:
             if tell:
                 message = f"'{path}' is not there, so '{source.path}' is read in its place"
                 self.log.warn("file-relocated", message, Location(origin.path))
-            if tell and places.is_in_workspace(path):
-                self._guessed.add((origin.path, file))
+                if places.is_in_workspace(path):
+                    self._guessed.add((origin.path, file))
             return source
         return None
 
@@ -150,22 +161,20 @@ class Workspace:
         if source.files is None:
             return None
         for document in self.documents:
-            if (
-                _may_be_one(document.source.path, source.path)
-                and document.source.data == source.data
-            ):
+            known = document.source
+            if _may_be_one(known.path, source.path) and known.data == source.data:
                 return document
         return None
 
 
 def _may_be_one(path: str, other: str) -> bool:
     """Whether two paths name the same file from some working folder."""
-    paths = sorted((portable(path), portable(other)), key=len)
-    if paths[0] == paths[1]:
+    shorter, longer = sorted((portable(path), portable(other)), key=len)
+    if shorter == longer:
         return True
-    shorter = re.sub(r"^(\.\./)+", "", paths[0])
-    comes_from_outside = paths[1].startswith("../") or _NOT_RELATIVE.match(paths[1]) is not None
-    return comes_from_outside and paths[1].endswith(f"/{shorter}")
+    tail = re.sub(r"^(\.\./)+", "", shorter)
+    comes_from_outside = longer.startswith("../") or _NOT_RELATIVE.match(longer) is not None
+    return comes_from_outside and longer.endswith(f"/{tail}")
 
 
 def _not_in_workspace(file: str) -> UnresolvedError:
