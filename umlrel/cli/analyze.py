@@ -6,10 +6,11 @@ from typing import Any
 
 import click
 
-from umlrel import api, plugins
+from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import report_analysis
+from umlrel.runs import lookup
 from umlrel.runs.files import refuse_to_overwrite
 
 
@@ -34,7 +35,7 @@ def command(
     refuse_to_overwrite(output, [*models, *given["parameters"]])
     report_analysis(
         lambda: api.analyze(models, **given),
-        plugins.report(options.report_for(format_name, output)),
+        lookup.report(options.report_for(format_name, output)),
         output,
         verbose,
     )

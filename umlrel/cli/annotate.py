@@ -6,10 +6,11 @@ from typing import Any
 
 import click
 
-from umlrel import api, plugins
+from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import report_analysis
+from umlrel.runs import lookup
 
 
 @click.command("annotate", cls=Command)
@@ -34,7 +35,7 @@ def command(
     """
     if (output is None) != in_place:
         raise click.UsageError("give either -o FILE or --in-place")
-    report = plugins.report(format_name or "text")
+    report = lookup.report(format_name or "text")
     report_analysis(
         lambda: api.annotate(model, output, in_place=in_place, **given), report, None, verbose
     )

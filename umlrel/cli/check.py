@@ -6,12 +6,13 @@ from typing import Any
 
 import click
 
-from umlrel import api, plugins
+from umlrel import api
 from umlrel.cli import options
 from umlrel.cli.help import Command
 from umlrel.cli.output import UNMET, report_analysis
 from umlrel.pipeline.options import DEFAULT_TIMEOUT
 from umlrel.results.verdicts import Check
+from umlrel.runs import lookup
 from umlrel.runs.files import refuse_to_overwrite
 
 
@@ -91,7 +92,7 @@ def command(
     refuse_to_overwrite(output, [*paths, *given["parameters"], *filter(None, [given["baseline"]])])
     answer = report_analysis(
         lambda: api.check(paths, **given),
-        plugins.report(options.report_for(format_name, output)),
+        lookup.report(options.report_for(format_name, output)),
         output,
         verbose,
     )

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Unpack
 
-from umlrel import plugins
 from umlrel.model.design import BoundScenario, Model
 from umlrel.model.diagnostics import (
     Diagnostic,
@@ -18,6 +17,7 @@ from umlrel.model.diagnostics import (
     listing,
     suggestion,
 )
+from umlrel.runs import lookup
 from umlrel.runs.files import refuse_to_overwrite, write_atomically
 from umlrel.runs.inputs import (
     Given,
@@ -171,10 +171,10 @@ def _write(name: str, scenario: BoundScenario, method: str, log: Log) -> str:
 
     if name in ("dot", "svg"):
         method = "rbd" if scenario.scenario.kind == "block diagram" else method
-        shares = worst_case.WorstCase(scenario, plugins.method(method), log, typical=True).shares()
+        shares = worst_case.WorstCase(scenario, lookup.method(method), log, typical=True).shares()
         dot = (drawing.blocks_dot if method == "rbd" else drawing.chain_dot)(scenario, shares)
         return dot if name == "dot" else drawing.svg(dot)
-    worst = worst_case.WorstCase(scenario, plugins.method(method), log)
+    worst = worst_case.WorstCase(scenario, lookup.method(method), log)
     worst.note_ranges(log)
     if name == "prism":
         return prism.prism(chain.derive_chain(worst, log))

@@ -1,19 +1,19 @@
-"""Finds and imports entry points. umlrel's own are found like anyone's."""
+"""Imports plugins by group and name. umlrel's own are found like anyone's."""
 
 from __future__ import annotations
 
-import os
-import re
-import sys
-from collections.abc import Iterator
-from functools import cache, reduce
+from functools import cache
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error, suggestion
+from umlrel.plugins.scanner import EntryPoint, scan
 
 #: What one member of each group `umlrel.<group>` is called.
 GROUPS = {"loaders": "loader", "dialects": "dialect", "analyses": "method", "reports": "format"}
+REPAIR_HINT = "repair or uninstall its package"
+
+#: The attributes that a member of each group must have.
 _NEEDS = {
     "loaders": ("confidence", "load"),
     "dialects": ("priority", "recognise", "normalise"),
@@ -22,118 +22,67 @@ _NEEDS = {
 }
 
 
-class EntryPoint(NamedTuple):
-    name: str
-    value: str
-    #: The folder with its package's metadata.
-    origin: str
-
-
-@cache
-def _everything() -> dict[str, list[EntryPoint]]:
-    """`importlib.metadata` reads the same files, but it takes longer than the analysis of a small model."""
-    found: dict[str, list[EntryPoint]] = {}
-    seen = set()
-    for origin in (path for folder in sys.path for path in _metadata_in(folder)):
-        # Of two installations of one package, the first on the path is the one that is imported.
-        if (
-            package := re.split(r"-|\.(?:dist|egg)", os.path.basename(origin))[0].lower()
-        ) not in seen:
-            seen.add(package)
-            for group, name, value in _listed(os.path.join(origin, "entry_points.txt")):
-                found.setdefault(group, []).append(EntryPoint(name, value, origin))
-    return found
-
-
-def _metadata_in(folder: str) -> list[str]:
-    try:
-        return [
-            os.path.join(folder, n)
-            for n in sorted(os.listdir(folder or "."))
-            if n.endswith((".dist-info", ".egg-info"))
-        ]
-    except OSError:
-        return []
-
-
-def _listed(path: str) -> Iterator[tuple[str, str, str]]:
-    try:
-        with open(path, "rb") as stream:
-            text = stream.read().decode(errors="replace")
-    except OSError:
-        return
-    group = ""
-    for line in map(str.strip, text.splitlines() if "[umlrel." in text else ()):
-        if line.startswith("["):
-            group = line.strip("[]")
-        elif group.startswith("umlrel.") and (
-            entry := re.match(r"([^#=]+?)\s*=\s*([\w.:]+)", line)
-        ):
-            yield group.removeprefix("umlrel."), entry[1], entry[2]
-
-
 @cache
 def declared(group: str) -> list[EntryPoint]:
     """A group's entry points, umlrel's own first."""
-    return sorted(
-        _everything().get(group, ()), key=lambda point: not point.value.startswith("umlrel.")
-    )
+    points = scan().get(group, [])
+    return sorted(points, key=lambda point: not point.value.startswith("umlrel."))
 
 
 @cache
 def registered(group: str) -> dict[str, EntryPoint]:
-    """By name. Where names clash, umlrel's own wins."""
-    found: dict[str, EntryPoint] = {}
+    """A group's entry points by name. Where names clash, umlrel's own wins."""
+    by_name: dict[str, EntryPoint] = {}
     for point in declared(group):
-        found.setdefault(point.name, point)
-    if not found:
-        raise error(
-            "not-installed",
-            "umlrel's entry points are missing",
-            Location(),
-            "install it: pip install .",
-        )
-    return found
-
-
-@cache
-def _loaded(point: EntryPoint) -> Any:
-    module, _, names = point.value.partition(":")
-    return reduce(getattr, filter(None, names.split(".")), import_module(module))
+        by_name.setdefault(point.name, point)
+    if not by_name:
+        message = "umlrel's entry points are missing"
+        raise error("not-installed", message, Location(), "install it: pip install .")
+    return by_name
 
 
 def load_one(group: str, name: str) -> Any:
+    """The plugin of this name. Raises `UmlrelError` if there is none, or if it is broken."""
     points = registered(group)
     if name not in points:
-        raise error(
-            "plugin-unknown",
-            f"there is no {GROUPS[group]} '{name}'",
-            Location(),
-            suggestion(name, points),
-        )
+        message = f"there is no {GROUPS[group]} '{name}'"
+        raise error("plugin-unknown", message, Location(), suggestion(name, points))
     try:
-        found = _loaded(points[name])
-        if lacking := [wanted for wanted in _NEEDS[group] if not hasattr(found, wanted)]:
-            raise TypeError(f"it has no {lacking[0]}")
-        return found
+        plugin = _loaded(points[name])
+        for attribute in _NEEDS[group]:
+            if not hasattr(plugin, attribute):
+                raise TypeError(f"it has no {attribute}")
     except MemoryError:  # no fault of the plugin, and without it another would read its files
         raise
     except (Exception, SystemExit) as problem:
         message = f"the {GROUPS[group]} '{name}' ({points[name].value}) failed to load: {problem!r}"
-        raise error(
-            "plugin-broken", message, Location(), "repair or uninstall its package"
-        ) from problem
+        raise error("plugin-broken", message, Location(), REPAIR_HINT) from problem
+    return plugin
+
+
+def load_or_warn(group: str, name: str, log: Log) -> Any | None:
+    """The plugin of this name; or None, with a warning, if it is broken."""
+    try:
+        return load_one(group, name)
+    except UmlrelError as problem:
+        cause = problem.diagnostics[0]
+        log.warn(cause.code, cause.message, cause.location, cause.hint)
+        return None
 
 
 def load_all(group: str, log: Log) -> list[Any]:
-    """One that fails to import is reported, and the rest still work."""
-    loaded = []
-    for name in registered(group):
-        try:
-            loaded.append(load_one(group, name))
-        except UmlrelError as problem:
-            (cause,) = problem.diagnostics
-            log.warn(cause.code, cause.message, cause.location, cause.hint)
-    if not loaded:
+    """The plugins of a group. One that is broken is reported, and the rest still work."""
+    tried = [load_or_warn(group, name, log) for name in registered(group)]
+    working = [plugin for plugin in tried if plugin is not None]
+    if not working:
         raise UmlrelError(*log)
-    return loaded
+    return working
+
+
+@cache
+def _loaded(point: EntryPoint) -> Any:
+    module, _, attributes = point.value.partition(":")
+    target = import_module(module)
+    for attribute in filter(None, attributes.split(".")):
+        target = getattr(target, attribute)
+    return target

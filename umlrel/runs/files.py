@@ -12,6 +12,7 @@ from umlrel.model.diagnostics import Location, error
 
 
 def write_atomically(path: str, data: bytes) -> None:
+    """Write a file whole or not at all."""
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # a pipe or device cannot be swapped
             with open(path, "wb") as stream:
@@ -19,15 +20,13 @@ def write_atomically(path: str, data: bytes) -> None:
         else:
             _swap(os.path.realpath(path), data)
     except OSError as problem:
-        raise error(
-            "write-failed",
-            f"cannot write the file: {problem.strerror or problem}",
-            Location(path),
-            "nothing was changed; check the folder, its permissions and the free space",
-        ) from None
+        message = f"cannot write the file: {problem.strerror or problem}"
+        hint = "nothing was changed; check the folder, its permissions and the free space"
+        raise error("write-failed", message, Location(path), hint) from None
 
 
 def _swap(path: str, data: bytes) -> None:
+    """Write a temporary file beside the path, and then rename it."""
     before = os.stat(path) if os.path.exists(path) else None
     if before and not before.st_mode & stat.S_IWUSR:
         raise PermissionError(errno.EACCES, "it is read-only")
@@ -35,11 +34,7 @@ def _swap(path: str, data: bytes) -> None:
     try:
         with open(temporary, "xb") as stream:
             if before:
-                os.chmod(temporary, stat.S_IMODE(before.st_mode))
-                with contextlib.suppress(
-                    OSError, AttributeError
-                ):  # only some users may keep the owner
-                    os.chown(temporary, before.st_uid, before.st_gid)
+                _copy_permissions(before, temporary)
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
@@ -49,18 +44,21 @@ def _swap(path: str, data: bytes) -> None:
             os.unlink(temporary)
 
 
+def _copy_permissions(original: os.stat_result, path: str) -> None:
+    os.chmod(path, stat.S_IMODE(original.st_mode))
+    # Only some users may keep the owner, and Windows has no `chown`.
+    with contextlib.suppress(OSError, AttributeError):
+        os.chown(path, original.st_uid, original.st_gid)
+
+
 def refuse_to_overwrite(output: str | None, inputs: Iterable[str]) -> None:
-    if (
-        output
-        and os.path.isfile(output)
-        and any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs)
-    ):
-        raise error(
-            "output-is-input",
-            "this is an input, and would be lost",
-            Location(output),
-            "choose another output",
-        )
+    """Raise `UmlrelError` if the output is one of the inputs, under any name."""
+    if not output or not os.path.isfile(output):
+        return
+    for path in inputs:
+        if os.path.exists(path) and os.path.samefile(output, path):
+            message = "this is an input, and would be lost"
+            raise error("output-is-input", message, Location(output), "choose another output")
 
 
 def forward_slashes(path: str) -> str:

@@ -6,8 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from itertools import groupby
-from typing import Any, TypedDict, get_args
+from typing import Any, NamedTuple, TypedDict, get_args
 
 from umlrel import plugins
 from umlrel.model.design import Model
@@ -20,160 +19,213 @@ from umlrel.parameters.entries import Entry, variable_entry
 from umlrel.parameters.formats import read_parameters
 
 PathLike = str | os.PathLike[str]
+#: One model, as a caller may give it.
 Given = PathLike | Source | Model
 #: A number, a (lower, upper) pair, or text as in a parameter file.
 Quantity = float | Decimal | str | tuple[float, float] | list[float]
 
 
 class ModelOptions(TypedDict, total=False):
+    """The keyword arguments that say how a model is read."""
+
     #: Parameter files. Later ones win, and any wins over the model's own values.
     parameters: PathLike | Source | Sequence[PathLike | Source]
     #: Values for `$variables`, which win over the files.
     variables: Mapping[str, Quantity]
-    #: Whether `NAME.umlrel.yaml` beside a model is read, before the other parameter files. It is by default.
+    #: Whether the sidecar, `NAME.umlrel.yaml` beside a model, is read. By default it is, before
+    #: the other parameter files.
     sidecar: bool
     #: What `prob` on a message means.
     message_prob: MessageProb
-    #: Where else branch probabilities are: guard, weight, name, comment, stereotype, or the name of a tag.
+    #: Where else branch probabilities are: guard, weight, name, comment, stereotype, or a tag.
     probabilities_from: str | Sequence[str]
-    #: Where else reliabilities are: comment, stereotype, or the name of a tag.
+    #: Where else reliabilities are: comment, stereotype, or a tag.
     reliabilities_from: str | Sequence[str]
     #: The folder that each `pathmap://NAME/` in a model stands for, by NAME.
     pathmaps: Mapping[str, PathLike]
+
+
+def is_single(given: object) -> bool:
+    """Whether an argument is one item, and not a sequence of them."""
+    return isinstance(given, str | os.PathLike | Source | Model)
 
 
 def several(given: Any) -> list[Any]:
     """An argument that takes one item or a sequence, as a list."""
     if given is None:
         return []
-    return [given] if isinstance(given, str | os.PathLike | Source | Model) else list(given)
+    if is_single(given):
+        return [given]
+    return list(given)
 
 
 def as_source(file: PathLike | Source) -> Source:
-    return file if isinstance(file, Source) else Source(os.fspath(file))
+    """A file, however it was given."""
+    if isinstance(file, Source):
+        return file
+    return Source(os.fspath(file))
 
 
 def as_models(givens: Iterable[Given]) -> list[Source | Model]:
-    """One item for each model."""
-    found: list[Source | Model] = []
-    for loaded, group in groupby(givens, key=lambda given: isinstance(given, Model)):
-        items: list[Any] = list(group)
-        found += items if loaded else plugins.combined(list(map(as_source, items)))
-    return found
+    """One item for each model. Files that stand together may be the parts of one."""
+    models: list[Source | Model] = []
+    files: list[Source] = []
+    for given in givens:
+        if isinstance(given, Model):
+            models += [*plugins.combined(files), given]
+            files = []
+        else:
+            files.append(as_source(given))
+    return [*models, *plugins.combined(files)]
 
 
 def one_model(given: Given | Sequence[Given]) -> Source | Model:
-    found = as_models(several(given))
-    if len(found) != 1:
+    """The model of a call that takes only one."""
+    models = as_models(several(given))
+    if len(models) != 1:
         hint = "give one file, one Palladio folder, or a .usagemodel and an .allocation"
-        raise error("usage", f"this takes one model, not {len(found)}", Location(), hint)
-    return found[0]
+        raise error("usage", f"this takes one model, not {len(models)}", Location(), hint)
+    return models[0]
 
 
 def named_nowhere(unknown: Sequence[Mapping[Any, Diagnostic]]) -> list[Diagnostic]:
-    """Of each model's unknown names, those that all lack: a name in a shared file need only match in one model."""
-    return (
-        [cause for key, cause in unknown[0].items() if all(key in other for other in unknown)]
-        if unknown
-        else []
-    )
+    """Of each model's unknown names, those that all lack.
+
+    A name in a parameter file that several models share need only match in one of them.
+    """
+    if not unknown:
+        return []
+    first, *others = unknown
+    causes = []
+    for name, cause in first.items():
+        if all(name in other for other in others):
+            causes.append(cause)
+    return causes
 
 
 def as_text(value: Quantity) -> str:
-    return (
-        f"[{', '.join(map(str, value))}]" if isinstance(value, tuple | list) else str(value).strip()
-    )
+    """A value as a parameter file would have it."""
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(str, value))}]"
+    return str(value).strip()
 
 
 def check_keywords(options: Mapping[str, object], allowed: type) -> None:
     """A misspelt keyword must not be ignored: the result would look right."""
-    if unknown := options.keys() - allowed.__annotations__.keys():
-        raise TypeError(
-            f"unexpected keyword argument '{min(unknown)}'; known: {', '.join(allowed.__annotations__)}"
-        )
+    known = allowed.__annotations__
+    unknown = options.keys() - known.keys()
+    if unknown:
+        raise TypeError(f"unexpected keyword argument '{min(unknown)}'; known: {', '.join(known)}")
+
+
+def broken_diagrams(model: Model) -> list[Broken]:
+    """The diagrams of a model that could not be read."""
+    behaviours = [scenario.behaviour for scenario in model.scenarios]
+    return [behaviour for behaviour in behaviours if isinstance(behaviour, Broken)]
+
+
+class Applied(NamedTuple):
+    """A model with all parameters laid over it."""
+
+    model: Model
+    #: The entries of the shared parameter files and variables that name nothing in it.
+    unknown: dict[Entry, Diagnostic]
 
 
 class Inputs:
+    """Loads models. The parameter files and variables are read once, and shared by all of them."""
+
     def __init__(self, options: ModelOptions) -> None:
-        sense = options.get("message_prob", "auto")
-        if sense not in get_args(MessageProb):
-            raise error(
-                "usage",
-                f"'{sense}' is not a message_prob",
-                Location(),
-                suggestion(sense, get_args(MessageProb)),
-            )
-        self._options = LoadOptions(
-            sense,
-            tuple(several(options.get("probabilities_from"))),
-            tuple(several(options.get("reliabilities_from"))),
-        )
+        self._load_options = _load_options(options)
         self._pathmaps = _pathmaps(options.get("pathmaps") or {})
+        self._reads_sidecars = options.get("sidecar", True)
         self._log = Log()
         files = [as_source(file) for file in several(options.get("parameters"))]
-        self._sidecar = options.get("sidecar", True)
-        self._given = {os.path.abspath(file.path) for file in files}
+        self._shared_paths = {os.path.abspath(file.path) for file in files}
+        #: The entries of each file, and then the variables. A later layer wins.
         self._layers = [_read_parameters(file, self._log) for file in files]
-        variables = options.get("variables") or {}
-        self._layers.append(
-            [variable_entry(name, as_text(v), Location("--set")) for name, v in variables.items()]
-        )
+        self._layers.append(_variable_entries(options.get("variables") or {}))
 
     def one(self, given: Given | Sequence[Given]) -> Model:
+        """The model. Raises `UmlrelError` if it cannot be read."""
         models, problems = self.many([one_model(given)])
         if problems:
             raise UmlrelError(*problems)
         return models[0]
 
     def many(self, givens: Iterable[Given]) -> tuple[list[Model], tuple[Diagnostic, ...]]:
-        """The models that can be read, and why the others cannot. A name need only match in one model."""
+        """The models that can be read, and why the others cannot."""
         problems = Log()
-        applied = []
+        loaded = []
         for given in as_models(givens):
             try:
-                applied.append(self.applied(given))
+                loaded.append(self.applied(given))
             except UmlrelError as problem:
                 problems.extend(problem.diagnostics)
-        models = [model for model, _ in applied]
-        if nowhere := named_nowhere([unknown for _, unknown in applied]):
-            # The name may belong to a diagram that could not be read, which is then the first thing to mend.
-            broken = [
-                s.behaviour
-                for model in models
-                for s in model.scenarios
-                if isinstance(s.behaviour, Broken)
-            ]
-            return [], (
-                *problems,
-                *(cause for diagram in broken for cause in diagram.diagnostics),
-                *nowhere,
-            )
-        return models, tuple(problems)
+        models = [one.model for one in loaded]
+        unmatched = named_nowhere([one.unknown for one in loaded])
+        if not unmatched:
+            return models, tuple(problems)
 
-    def applied(self, given: Source | Model) -> tuple[Model, dict[Entry, Diagnostic]]:
-        """A model with all parameters, and the entries of the shared files that name nothing in it."""
-        log, own = Log(self._log), []
+        # A name may belong to a diagram that could not be read, which is the first thing to mend.
+        causes = list(problems)
+        for model in models:
+            for diagram in broken_diagrams(model):
+                causes += diagram.diagnostics
+        return [], (*causes, *unmatched)
+
+    def applied(self, given: Source | Model) -> Applied:
+        """A model with its sidecars and the shared parameters. A sidecar's names must all match."""
+        log = Log(self._log)
+        own_layers = []
         if isinstance(given, Source):
-            for file in plugins.sidecars(given) if self._sidecar else ():
-                if os.path.abspath(file.path) not in self._given:
-                    message = (
-                        f"parameters for {name_of(portable(given.path))} are read from this file"
-                    )
-                    log.warn("parameters-beside", message, Location(file.path))
-                    own.append(_read_parameters(file, log))
+            own_layers = self._read_sidecars(given, log)
             loader = plugins.loader_for(given, log)
-            given = loader.load(given.with_pathmaps(self._pathmaps), self._options)
-        model, unknown = apply_parameters(
-            replace(given, diagnostics=(*log, *given.diagnostics)), [*own, *self._layers]
-        )
-        if strays := [unknown[entry] for layer in own for entry in layer if entry in unknown]:
+            given = loader.load(given.with_pathmaps(self._pathmaps), self._load_options)
+        model = replace(given, diagnostics=(*log, *given.diagnostics))
+        model, unknown = apply_parameters(model, [*own_layers, *self._layers])
+
+        strays = []
+        for layer in own_layers:
+            strays += [unknown[entry] for entry in layer if entry in unknown]
+        if strays:
             raise UmlrelError(*strays)
-        return model, unknown
+        return Applied(model, unknown)
+
+    def _read_sidecars(self, model: Source, log: Log) -> list[list[Entry]]:
+        if not self._reads_sidecars:
+            return []
+        layers = []
+        for file in plugins.sidecars(model):
+            if os.path.abspath(file.path) in self._shared_paths:
+                continue
+            message = f"parameters for {name_of(portable(model.path))} are read from this file"
+            log.warn("parameters-beside", message, Location(file.path))
+            layers.append(_read_parameters(file, log))
+        return layers
+
+
+def _load_options(options: ModelOptions) -> LoadOptions:
+    meaning = options.get("message_prob", "auto")
+    if meaning not in get_args(MessageProb):
+        hint = suggestion(meaning, get_args(MessageProb))
+        raise error("usage", f"'{meaning}' is not a message_prob", Location(), hint)
+    return LoadOptions(
+        message_prob=meaning,
+        probabilities_from=tuple(several(options.get("probabilities_from"))),
+        reliabilities_from=tuple(several(options.get("reliabilities_from"))),
+    )
+
+
+def _variable_entries(variables: Mapping[str, Quantity]) -> list[Entry]:
+    place = Location("--set")
+    return [variable_entry(name, as_text(value), place) for name, value in variables.items()]
 
 
 def _pathmaps(given: Mapping[str, PathLike]) -> dict[str, str]:
     """The folders by name. A name may be written as in the model: `pathmap://NAME/`."""
-    place, hint = Location("--pathmap"), "for pathmap://PARTS/pump.uml, give PARTS=FOLDER"
+    place = Location("--pathmap")
+    hint = "for pathmap://PARTS/pump.uml, give PARTS=FOLDER"
     if not isinstance(given, Mapping):
         raise error("usage", "pathmaps must map names to folders", place, hint)
     folders = {}

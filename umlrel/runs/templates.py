@@ -1,4 +1,4 @@
-"""What `init` writes: a model's blanks, and every value of the parameter files that it is given."""
+"""What `init` writes: a model's blanks, and every value of the parameter files it is given."""
 
 from __future__ import annotations
 
@@ -7,36 +7,45 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from umlrel import plugins
+from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError
-from umlrel.model.drawn import Broken
 from umlrel.model.sources import Source
 from umlrel.parameters.formats import set_aside_in
 from umlrel.parameters.inventory import take_inventory
 from umlrel.parameters.set_aside import SetAside, unlisted_variables, unmatched_slots
 from umlrel.results.inventory import Inventory
-from umlrel.runs.inputs import Given, Inputs, ModelOptions, as_source, one_model, several
+from umlrel.runs.inputs import (
+    Given,
+    Inputs,
+    ModelOptions,
+    as_source,
+    broken_diagrams,
+    one_model,
+    several,
+)
 
 
 class Template(NamedTuple):
+    """All that goes into a new parameter file."""
+
     inventory: Inventory
+    #: What the given files hold that has no place in the inventory.
     set_aside: SetAside
-    #: The errors, and all that concerns the parameter files: what was not read is not carried over.
+    #: The errors, and all that concerns the parameter files: what was not read is left behind.
     diagnostics: tuple[Diagnostic, ...]
 
 
 def draft_template(given: Given | Sequence[Given], options: ModelOptions) -> Template:
     """Unlike an analysis, this goes on when a file names something that the model lacks."""
-    source, log = one_model(given), Log()
+    source = one_model(given)
+    log = Log()
     files = [as_source(file) for file in several(options.get("parameters"))]
     if isinstance(source, Source) and options.get("sidecar", True):
         files = [*_sidecars(source, files, log), *files]
     model, unknown = Inputs(options | {"parameters": files, "sidecar": False}).applied(source)
     paths = {file.path for file in files}
-    if slips := [cause for cause in unknown.values() if cause.location.file not in paths]:
-        raise UmlrelError(*slips)  # from the command line
-    broken = [s.behaviour for s in model.scenarios if isinstance(s.behaviour, Broken)]
-    if unknown and broken:  # the names may be those of a diagram that has to be mended first
-        raise UmlrelError(*broken[0].diagnostics, *unknown.values())
+    _refuse_unknown_names(model, list(unknown.values()), paths)
+
     inventory = take_inventory(model)
     for note in inventory.diagnostics:
         if note.severity == "error" or note.location.file in paths:
@@ -48,12 +57,22 @@ def draft_template(given: Given | Sequence[Given], options: ModelOptions) -> Tem
     return Template(inventory, SetAside(slots, comments), tuple(log))
 
 
+def _refuse_unknown_names(model: Model, unknown: list[Diagnostic], paths: set[str]) -> None:
+    """Raise for the unknown names that cannot simply be set aside."""
+    on_command_line = [cause for cause in unknown if cause.location.file not in paths]
+    if on_command_line:
+        raise UmlrelError(*on_command_line)
+    broken = broken_diagrams(model)
+    if unknown and broken:  # the names may be those of a diagram that has to be mended first
+        raise UmlrelError(*broken[0].diagnostics, *unknown)
+
+
 def _sidecars(model: Source, named: list[Source], log: Log) -> list[Source]:
+    """The model's sidecars, but for those that were named anyway."""
     known = {os.path.abspath(file.path) for file in named}
-    found = [file for file in plugins.sidecars(model) if os.path.abspath(file.path) not in known]
-    for file in found:
-        message = (
-            f"parameters for {os.path.basename(model.path.rstrip('/'))} are read from this file"
-        )
+    sidecars = [file for file in plugins.sidecars(model) if os.path.abspath(file.path) not in known]
+    name = os.path.basename(model.path.rstrip("/"))
+    for file in sidecars:
+        message = f"parameters for {name} are read from this file"
         log.warn("parameters-beside", message, Location(file.path))
-    return found
+    return sidecars

@@ -1,0 +1,67 @@
+"""What the installed loaders say about files: which reads one, and which files go together."""
+
+from __future__ import annotations
+
+import os
+
+from umlrel.model.diagnostics import Location, Log, UmlrelError
+from umlrel.model.paths import folder_of
+from umlrel.model.sources import SIDECAR, Loader, Source
+from umlrel.plugins.entry_points import REPAIR_HINT, load_all
+
+
+def loaders(log: Log) -> list[Loader]:
+    """The loaders that work. The others are reported."""
+    return load_all("loaders", log)
+
+
+def confidence(loader: Loader, source: Source, log: Log) -> int:
+    """How sure a loader is that a file is its own; 0 if the loader fails on it."""
+    try:
+        return int(loader.confidence(source))
+    except UmlrelError:  # the loader that takes the file says so again
+        return 0
+    except MemoryError:  # no verdict on the file: a search of a folder would pass over a model
+        raise
+    except Exception as problem:
+        message = f"the loader {type(loader).__name__} failed on this file: {problem!r}"
+        log.warn("plugin-broken", message, Location(source.path), REPAIR_HINT)
+        return 0
+
+
+def loader_for(source: Source, log: Log) -> Loader:
+    """The loader that is most confident about a file."""
+    return max(loaders(log), key=lambda loader: confidence(loader, source, log))
+
+
+def combined(sources: list[Source]) -> list[Source]:
+    """One source for each model, where some formats are given as several files."""
+    if len(sources) < 2:
+        return sources
+    for loader in loaders(Log()):
+        if hasattr(loader, "combine"):
+            sources = loader.combine(sources)
+    return sources
+
+
+def main_files(source: Source) -> list[Source]:
+    """The files that a model starts from: the file itself, or those that a folder stands for."""
+    loader = loader_for(source, Log())
+    if hasattr(loader, "main_files"):
+        return list(loader.main_files(source))
+    return [source]
+
+
+def sidecars(source: Source) -> list[Source]:
+    """The parameter files that belong to a model by their names.
+
+    For `shop.uml` those are `shop.umlrel.yaml` and `shop.uml.umlrel.yaml`. A model of several
+    files goes by the name of its folder too.
+    """
+    first, *others = [file.path for file in main_files(source)]
+    stems = [os.path.splitext(first)[0], first]
+    if others and folder_of(first):
+        stems.insert(0, folder_of(first))
+    paths = dict.fromkeys(stem + SIDECAR for stem in stems)
+    candidates = [Source(path, source.files) for path in paths if path != source.path]
+    return [file for file in candidates if file.exists()]
