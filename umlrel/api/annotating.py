@@ -1,0 +1,109 @@
+"""The calls that write results back into a model."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import NamedTuple, Unpack
+
+from umlrel import plugins
+from umlrel.api.options import Options
+from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.sources import Source
+from umlrel.results.analysis import Analysis
+from umlrel.runs.files import refuse_to_overwrite, write_atomically
+from umlrel.runs.inputs import Inputs, PathLike, as_source, check_keywords, one_model, several
+from umlrel.runs.run import Run
+
+
+class Annotation(NamedTuple):
+    """What `annotate` would write."""
+
+    #: The file that would be written in place.
+    path: str
+    #: Its content; empty if there is no result.
+    data: bytes
+    analysis: Analysis
+
+
+def annotate(
+    model: PathLike | Sequence[PathLike],
+    output: PathLike | None = None,
+    *,
+    in_place: bool = False,
+    **options: Unpack[Options],
+) -> Analysis:
+    """Analyse a model and write the results into it: to `output`, or `in_place`.
+
+    Nothing is written if there is no result.
+    """
+    check_keywords(options, Options)
+    source = _source_of(model)
+    if (output is None) != in_place:
+        hint = "give either output or in_place"
+        raise error("usage", "say where the annotated model goes", Location(), hint)
+    target = _target(source, os.fspath(output) if output else None)
+    parameter_files = [as_source(file).path for file in several(options.get("parameters"))]
+    refuse_to_overwrite(target, parameter_files)
+
+    made = annotation(source, **options)
+    if made.analysis.results:
+        _write(target, made.data, source)
+    return made.analysis
+
+
+def annotation(
+    model: PathLike | Source | Sequence[PathLike | Source], **options: Unpack[Options]
+) -> Annotation:
+    """What `annotate` would write, without writing it."""
+    check_keywords(options, Options)
+    source = _source_of(model)
+    analysis = Run(options).analyze([Inputs(options).one(source)])
+    path = _target(source, None)
+    loader = plugins.loader_for(source, Log())
+    if not hasattr(loader, "annotate"):
+        message = "its loader cannot write results"
+        raise error("unsupported", message, Location(source.path), "use analyze -o FILE")
+    if not analysis.results:
+        return Annotation(path, b"", analysis)
+
+    data = loader.annotate(source, analysis)
+    if path == source.path:
+        analysis += _results_elsewhere(analysis, path)
+    return Annotation(path, data, analysis)
+
+
+def _source_of(model: PathLike | Source | Sequence[PathLike | Source]) -> Source:
+    source = one_model(model)
+    if not isinstance(source, Source):
+        raise TypeError("only a file can be annotated, not a loaded model")
+    return source
+
+
+def _target(source: Source, output: str | None) -> str:
+    """The path to write. Some formats keep their results in a file of their own."""
+    loader = plugins.loader_for(source, Log())
+    if hasattr(loader, "target"):
+        return str(loader.target(source, output))
+    return output or source.path
+
+
+def _results_elsewhere(analysis: Analysis, path: str) -> Analysis:
+    """A warning for each result whose scenario is not in the file that is written."""
+    log = Log()
+    for result in analysis.results:
+        if result.location.file != path:
+            message = f"'{result.scenario}' is in another file, so its result is not written"
+            log.warn("result-elsewhere", message, result.location, "annotate that file too")
+    return Analysis(diagnostics=tuple(log))
+
+
+def _write(target: str, data: bytes, source: Source) -> None:
+    """Write the annotated model, but never over changes that were made since it was read."""
+    if os.path.exists(target) and os.path.samefile(target, source.path):
+        if Source(source.path).data != source.data:
+            message = "the model changed during the analysis"
+            raise error("write-unsafe", message, Location(target), "run it again")
+        if data == source.data:
+            return
+    write_atomically(target, data)

@@ -1,0 +1,46 @@
+"""The calls that give a model to other tools, and to people.
+
+Each imports its work in its body, for start-up time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Unpack
+
+from umlrel.api.options import Options
+from umlrel.runs.inputs import Given, PathLike
+
+if TYPE_CHECKING:
+    from umlrel.exports.entry import Export
+    from umlrel.results.dossier import HtmlReport
+    from umlrel.studies.report import ReportOptions
+
+
+def export(
+    model: Given | Sequence[Given],
+    format: str | None = None,
+    output: PathLike | None = None,
+    **options: Unpack[Options],
+) -> Export:
+    """One scenario as prism, open-psa, dot or svg; or all results as emf.
+
+    With `output` the text is also written there, and its suffix can stand for `format`. Raises
+    `UmlrelError`, and writes nothing, if the scenario cannot be exported with its exact figure.
+    """
+    from umlrel.exports import entry
+
+    return entry.export(model, format, output, **options)
+
+
+def report(
+    model: Given | Sequence[Given], output: PathLike | None = None, **options: Unpack[ReportOptions]
+) -> HtmlReport:
+    """One self-contained HTML page on a model. With `output` it is also written there.
+
+    A scenario that cannot be analysed is an error on the page, and the others are still reported:
+    check `ok`.
+    """
+    from umlrel.studies import report as reporting
+
+    return reporting.report(model, output, **options)
