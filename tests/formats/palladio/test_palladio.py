@@ -361,7 +361,7 @@ def test_annotate_writes_a_model_that_plain_pyecore_loads(run, tmp_path):
 
 
 def test_the_sample():
-    """Worked out from its figures: a front server, a primary database with a standby, and a retried payment."""
+    """From its figures: a front server, a database with a standby, and a retried payment."""
     link, front, disk, cpu = 1 - 2e-5, 8760 / 8762, 20000 / 20012, 8760 / 8764
     payment = link**2 * (1 - 0.002 - 0.0001)
     again = (1 - link) + link * 0.002 + link * (1 - 0.0021) * (1 - link)

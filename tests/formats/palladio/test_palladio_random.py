@@ -162,7 +162,8 @@ def test_bounds_hold_under_typed_handlers(seed):
     used = {element.name for element in umlrel.load(source).elements}
     _, name, _, failures = next(action for action in system.actions if action[1] in used)
     kind = next(iter(failures))
-    yaml = f"components: {{{name}{f'/{kind}' * (len(failures) - 1)}: {{failure_probability: [0, 0.6]}}}}"
+    mode = name + f"/{kind}" * (len(failures) - 1)
+    yaml = f"components: {{{mode}: {{failure_probability: [0, 0.6]}}}}"
     found = umlrel.analyze(source, parameters=memory("p.yaml", yaml))
     reached = []
     for value in (0, 0.15, 0.3, 0.45, 0.6):

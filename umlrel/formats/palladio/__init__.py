@@ -1,4 +1,8 @@
-"""Palladio Component Models: from pyecore objects to the model, and the results as an EMF model."""
+"""Reads Palladio Component Models (PCM), and writes their results as an EMF model.
+
+`files` finds a model's files and `reader` builds their pyecore objects. `transform` then follows
+each usage scenario through `actions`, `control` and `calls` to make a behaviour of it.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +24,9 @@ class PalladioLoader:
     def confidence(self, source: Source) -> int:
         if source.suffix == ".usagemodel" or source.is_folder():
             return 50
-        return 5 if source.suffix in SUFFIXES else 0  # part of a model, but none by itself
+        if source.suffix in SUFFIXES:
+            return 5  # part of a model, but none by itself
+        return 0
 
     def main_files(self, source: Source) -> tuple[Source, Source]:
         return choose_files(source)
@@ -29,23 +35,29 @@ class PalladioLoader:
         return pair_up(sources)
 
     def load(self, source: Source, options: LoadOptions) -> Model:
+        # Imported here for start-up time.
         from umlrel.formats.palladio.transform import transform
 
         return transform(source)
 
     def target(self, source: Source, output: str | None) -> str:
         """Palladio's files have no place for results, so those go into a file of their own."""
-        if output and os.path.splitext(output)[1].lower() in SUFFIXES:
-            message = "the results of a Palladio model are a model of their own, and would replace this file"
-            raise error(
-                "output-is-input",
-                message,
-                Location(output),
-                f"name the output NAME{RESULTS_SUFFIX}",
+        if not output:
+            usage_file, _allocation_file = choose_files(source)
+            stem, _ = os.path.splitext(usage_file.path)
+            return stem + RESULTS_SUFFIX
+        _, suffix = os.path.splitext(output)
+        if suffix.lower() in SUFFIXES:
+            message = (
+                "the results of a Palladio model are a model of their own, "
+                "and would replace this file"
             )
-        return output or os.path.splitext(choose_files(source)[0].path)[0] + RESULTS_SUFFIX
+            hint = f"name the output NAME{RESULTS_SUFFIX}"
+            raise error("output-is-input", message, Location(output), hint)
+        return output
 
     def annotate(self, source: Source, analysis: Analysis) -> bytes:
+        # Imported here for start-up time.
         from umlrel.reports.emf import render
 
         return render(analysis).encode()

@@ -6,9 +6,9 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from umlrel.formats.palladio.stoex import StoExError
+from umlrel.formats.palladio.stoex import HUGE, StoExError
 
-#: What each takes.
+#: The arguments of each distribution.
 CONTINUOUS = {
     "Exp": ("rate",),
     "Norm": ("mean", "standard deviation"),
@@ -23,12 +23,16 @@ DISCRETE = {"Pois": ("mean",), "Binom": ("trials", "probability")}
 _TAIL = 1e-18
 #: A normal distribution's tail holds less than `_TAIL` from here on.
 _SIGMAS = 9
+#: Palladio counts in Java's `int`.
+_MAX_INT = 2**31
 
 
 class Curve(NamedTuple):
     """How the mass of a density lies between its two ends."""
 
+    #: normal, lognormal or gamma.
     family: str
+    #: Its two parameters: mu and sigma, or shape and scale.
     first: float
     second: float
     lower: float
@@ -41,10 +45,10 @@ class Curve(NamedTuple):
         if self.mirrored:
             return 1 - self._replace(mirrored=False).below(1 - fraction)
         if not 0 < fraction < 1:
-            return float(fraction >= 1)
+            return 1.0 if fraction >= 1 else 0.0
         value = self.lower + fraction * (self.upper - self.lower)
         if self.family == "gamma":
-            from scipy.special import gammainc
+            from scipy.special import gammainc  # here for start-up time
 
             return float(gammainc(self.first, value / self.second))
         if self.family == "lognormal":
@@ -55,19 +59,21 @@ class Curve(NamedTuple):
 def continuous(name: str, arguments: Sequence[float]) -> tuple[float, float, Curve | None]:
     """The two ends of a distribution, and its curve unless it is uniform."""
     _check(name, arguments)
-    first, second = arguments[0], arguments[-1]
+    first = arguments[0]
+    second = arguments[-1]  # the first again, for Exp
     if name == "UniDouble":
         return first, second, None
     try:
         curve = _curve(name, first, second)
     except ArithmeticError:
         curve = None
-    if curve is None or not 0 < curve.upper - curve.lower < 1e300:
+    if curve is None or not 0 < curve.upper - curve.lower < HUGE:
         raise StoExError(f"this {name} is too wide or too narrow")
     return curve.lower, curve.upper, curve
 
 
 def _curve(name: str, first: float, second: float) -> Curve:
+    """The curve of a continuous distribution that is not uniform."""
     match name:
         case "Exp":
             return _gamma(1, 1 / first)
@@ -84,7 +90,7 @@ def _curve(name: str, first: float, second: float) -> Curve:
 
 
 def _gamma(shape: float, scale: float) -> Curve:
-    from scipy.special import gammainccinv
+    from scipy.special import gammainccinv  # here for start-up time
 
     return Curve("gamma", shape, scale, 0.0, float(gammainccinv(shape, _TAIL)) * scale)
 
@@ -95,14 +101,15 @@ def _lognormal(mu: float, sigma: float) -> Curve:
 
 def discrete(name: str, arguments: Sequence[float], most: int) -> list[tuple[int, float]]:
     """Each value and its probability, if there are not more than `most`."""
-    from scipy import stats
+    from scipy import stats  # here for start-up time
 
     _check(name, arguments)
-    law: Any = (
-        stats.poisson(*arguments)
-        if name == "Pois"
-        else stats.binom(int(arguments[0]), arguments[1])
-    )
+    law: Any
+    if name == "Pois":
+        law = stats.poisson(*arguments)
+    else:
+        trials, probability = arguments
+        law = stats.binom(int(trials), probability)
     # By Bernstein's inequality, less than `_TAIL` lies further from the mean.
     reach = 10 * math.sqrt(law.var()) + 30
     if reach > most / 2:
@@ -113,6 +120,7 @@ def discrete(name: str, arguments: Sequence[float], most: int) -> list[tuple[int
 
 
 def _check(name: str, arguments: Sequence[float]) -> None:
+    """Refuse arguments that are too few, too many or out of range."""
     wanted = (CONTINUOUS | DISCRETE)[name]
     if len(arguments) != len(wanted) or not _in_range(name, arguments[0], arguments[-1]):
         raise StoExError(f"these numbers do not fit {name}({', '.join(wanted)})")
@@ -121,11 +129,11 @@ def _check(name: str, arguments: Sequence[float]) -> None:
 def _in_range(name: str, first: float, last: float) -> bool:
     match name:
         case "UniDouble":
-            return -1e300 < first <= last < 1e300
+            return -HUGE < first <= last < HUGE
         case "Binom":
-            return 0 <= first < 2**31 and first % 1 == 0 and 0 <= last <= 1
+            return 0 <= first < _MAX_INT and first % 1 == 0 and 0 <= last <= 1
         case "Pois":
-            return 0 <= first < 2**31
+            return 0 <= first < _MAX_INT
         case "Norm" | "Lognorm":
             return last > 0
     return first > 0 and last > 0

@@ -1,4 +1,7 @@
-"""Names without ids, for the keys of parameter files. Elsewhere an unnamed element goes by its id."""
+"""Names without ids, for the keys of parameter files.
+
+Elsewhere an unnamed element goes by its id. Here it is described, as in "the internal action".
+"""
 
 from __future__ import annotations
 
@@ -11,6 +14,10 @@ from umlrel.formats.palladio.reader import PcmReader
 #: What joins the names of several elements into one.
 _JOINT = re.compile(r"(::|/| -> | - )")
 _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_INTERFACE_FEATURES = (
+    "requiredInterface__OperationRequiredRole",
+    "requiredInterface__InfrastructureRequiredRole",
+)
 
 
 def names_without_ids(
@@ -25,19 +32,19 @@ def names_without_ids(
 
 
 def _described(name: str, reader: PcmReader) -> str:
+    """A name with a description in place of each id."""
     pieces = []
     for piece in _JOINT.split(name):
-        unnamed = reader.unnamed.get(piece)
-        pieces.append(piece if unnamed is None else _description(unnamed, reader))
+        if piece in reader.unnamed:
+            pieces.append(_description(reader.unnamed[piece], reader))
+        else:
+            pieces.append(piece)
     return "".join(pieces)
 
 
 def _description(unnamed: EObject, reader: PcmReader) -> str:
     """Such as "the internal action", or "the role that requires 'Bank'"."""
-    for feature in (
-        "requiredInterface__OperationRequiredRole",
-        "requiredInterface__InfrastructureRequiredRole",
-    ):
+    for feature in _INTERFACE_FEATURES:
         interface = getattr(unnamed, feature, None)
         if interface is not None and reader.name(interface) not in reader.unnamed:
             return f"the role that requires '{reader.name(interface)}'"

@@ -17,35 +17,34 @@ from umlrel.xmi.workspace import Workspace
 
 PCM = load_metamodel("pcm")
 _VERSIONS = ("5.0", "5.1", "5.2")
-
-
-def _classify(stated: str | None, tag: str, expected: EClass) -> EClass:
-    return PCM.classes.get(stated or "", expected)
+_VERSION_IN_NAMESPACE = re.compile(r"PalladioComponentModel/(?:\w+/)*(\d+\.\d+)$")
 
 
 def version_of(document: Document) -> str:
-    found = (
-        re.search(r"PalladioComponentModel/(?:\w+/)*(\d+\.\d+)$", uri)
-        for uri in document.namespaces
-    )
-    versions = sorted({match[1] for match in found if match})
+    """The version of Palladio's metamodel that a file is in. Any but ours is an error."""
+    matches = [_VERSION_IN_NAMESPACE.search(uri) for uri in document.namespaces]
+    versions = sorted({match[1] for match in matches if match})
     place = document.location(document.root)
     if not versions:
-        raise error(
-            "not-palladio",
-            "the file is not a Palladio model",
-            place,
-            "give a file that Palladio has saved",
-        )
-    if unknown := [version for version in versions if version not in _VERSIONS]:
-        message = (
-            f"the file is in version {unknown[0]} of Palladio's metamodel; 5.0 to 5.2 are supported"
-        )
-        raise error("palladio-version", message, place, "migrate it with Palladio 3.3 or later")
+        message = "the file is not a Palladio model"
+        raise error("not-palladio", message, place, "give a file that Palladio has saved")
+    for version in versions:
+        if version not in _VERSIONS:
+            message = (
+                f"the file is in version {version} of Palladio's metamodel; "
+                "5.0 to 5.2 are supported"
+            )
+            raise error("palladio-version", message, place, "migrate it with Palladio 3.3 or later")
     return versions[-1]
 
 
+def _classify(stated: str | None, tag: str, expected: EClass) -> EClass:
+    """The class that an element states, or else the one that its feature holds."""
+    return PCM.classes.get(stated or "", expected)
+
+
 def _prepare(document: Document) -> None:
+    """Check a file that has just been opened, and make its features readable."""
     version_of(document)
     if None in document.root.nsmap:  # features have no namespace, but a default one captures them
         for node in document.root.iter("*"):
@@ -54,18 +53,24 @@ def _prepare(document: Document) -> None:
 
 
 class _Project(Workspace):
-    """Eclipse writes paths from the workspace's root, or from the root of the machine that saved the file."""
+    """The files of a model, wherever Eclipse says that they are.
+
+    It writes paths from its workspace's root, or from the root of the machine that saved the file.
+    """
 
     def stand_ins(self, origin: Source, path: str) -> Iterator[tuple[Source, bool]]:
+        """The files that a path may mean, each with whether it is only a guess."""
         name = name_of(path)
         yield Source(f"{library.FOLDER}/{name}", library.FILES), False
         if re.match("pathmap:|https?:", path):
             return
         in_project = path.startswith("platform:/resource/")
-        for guess in _tails(path) if path.startswith("platform:") else ():
-            yield origin.sibling(guess), not in_project
+        if path.startswith("platform:"):
+            for tail in _tails(path):
+                yield origin.sibling(tail), not in_project
         if ":" not in name:
-            at_project_root = in_project and name == path.split("/", 3)[-1]
+            path_in_project = path.split("/", 3)[-1]  # after platform:/resource/PROJECT/
+            at_project_root = in_project and path_in_project == name
             yield origin.sibling(name), not at_project_root
         yield from super().stand_ins(origin, path)
 
@@ -81,26 +86,28 @@ def _tails(path: str) -> Iterator[str]:
 
 
 class PcmReader(Objects):
+    """The objects of one Palladio model, with their names and where they are written."""
+
     def __init__(self, log: Log) -> None:
         super().__init__(_Project(log, _prepare), PCM, _classify)
         #: Whatever `name` found no name for, by what it gave in its place.
         self.unnamed: dict[str, EObject] = {}
 
     def root(self, source: Source, kind: str) -> EObject:
+        """Open a file, and build its top element of the class `kind`."""
         document = self.workspace.open(source)
-        node = next((node for node in document.roots if document.type_of(node) == kind), None)
-        if node is None:
-            message = f"the file holds no {kind}"
-            raise error(
-                "not-palladio", message, document.location(document.root), "check the file's suffix"
-            )
-        return self.build(node, PCM.classes[kind])
+        for node in document.roots:
+            if document.type_of(node) == kind:
+                return self.build(node, PCM.classes[kind])
+        place = document.location(document.root)
+        raise error("not-palladio", f"the file holds no {kind}", place, "check the file's suffix")
 
     def everything(self) -> Iterator[EObject]:
+        """Every object that has been built."""
         return iter(self._nodes)
 
     def name(self, built: EObject) -> str:
-        """Palladio calls whatever has no name 'aName'."""
+        """An element's name, or else its id. Palladio calls whatever has no name 'aName'."""
         name = (built.entityName or "").strip()
         if name in ("", "aName"):
             name = built.id or f"{self.stated_type(built)} {self.location(built).line}"
@@ -109,13 +116,13 @@ class PcmReader(Objects):
 
     def need(self, built: EObject, feature: str) -> EObject:
         """A reference or part that the result cannot do without."""
-        if (value := self.follow(built, feature)) is None:
-            title = f" '{self.name(built)}'" if hasattr(built, "entityName") else ""
-            message = f"{self.stated_type(built)}{title} has no {feature.partition('_')[0]}"
-            raise error(
-                "palladio-incomplete",
-                message,
-                self.location(built),
-                f"set its {feature} in Palladio",
-            )
-        return value
+        value = self.follow(built, feature)
+        if value is not None:
+            return value
+        owner = self.stated_type(built)
+        if hasattr(built, "entityName"):
+            owner += f" '{self.name(built)}'"
+        short_name, _, _ = feature.partition("_")
+        message = f"{owner} has no {short_name}"
+        hint = f"set its {feature} in Palladio"
+        raise error("palladio-incomplete", message, self.location(built), hint)

@@ -1,4 +1,4 @@
-"""Parses Palladio's stochastic expressions (StoEx)."""
+"""Parses Palladio's stochastic expressions (StoEx) into terms."""
 
 from __future__ import annotations
 
@@ -9,25 +9,25 @@ from typing import NamedTuple
 
 Scalar = bool | int | float | str
 
+#: No number may be as large as this, so that each fits a float with room to spare.
+HUGE = 1e300
+
 _MAX_DEPTH = 60
+_MAX_DIGITS = 400
 _COMMENT = r"//[^\r\n]*|/\*.*?\*/"
 _STRING = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'"""
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|.)", re.DOTALL)
 _ESCAPED = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", '"': '"', "'": "'", "\\": "\\"}
 _NAME = r"[^\W\d]\w*(?:\s*\.\s*[^\W\d]\w*)*"
-_TOKEN = re.compile(
-    rf"\s+|{_COMMENT}|((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{_STRING}|{_NAME}|<=|>=|==|<>|\S)",
-    re.DOTALL,
-)
-# From loosest to tightest. As in Palladio, OR binds tighter than AND.
-_LEVELS = (
-    ("AND",),
-    ("OR", "XOR"),
-    ("<", "<=", "==", "<>", ">=", ">"),
-    ("+", "-"),
-    ("*", "/", "%"),
-    ("^",),
-)
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_TOKEN = re.compile(rf"\s+|{_COMMENT}|({_NUMBER}|{_STRING}|{_NAME}|<=|>=|==|<>|\S)", re.DOTALL)
+#: Stands for the end of the text.
+_END = ""
+
+_COMPARISONS = ("<", "<=", "==", "<>", ">=", ">")
+#: The binary operators from loosest to tightest. As in Palladio, OR binds tighter than AND.
+_LEVELS = (("AND",), ("OR", "XOR"), _COMPARISONS, ("+", "-"), ("*", "/", "%"), ("^",))
+_NON_ASSOCIATIVE = (*_COMPARISONS, "^")
 _TABLES = ("IntPMF", "DoublePMF", "EnumPMF", "BoolPMF", "DoublePDF")
 _CHARACTERISATIONS = ("VALUE", "NUMBER_OF_ELEMENTS", "BYTESIZE", "TYPE", "STRUCTURE")
 
@@ -37,6 +37,8 @@ class StoExError(ValueError):
 
 
 class Constant(NamedTuple):
+    """A number, a truth value or a string."""
+
     value: Scalar
 
 
@@ -47,7 +49,7 @@ class Mention(NamedTuple):
 
 
 class Table(NamedTuple):
-    """Values and their probabilities; for a density, the upper ends of boxes that start at 0."""
+    """Values and their probabilities; for a density, the upper ends of bins that start at 0."""
 
     rows: tuple[tuple[Scalar, Decimal], ...]
     density: bool
@@ -78,9 +80,10 @@ def _unescaped(text: str) -> str:
     """A string's value, by Java's rules. A backslash that starts no escape stands for itself."""
 
     def character(escape: re.Match[str]) -> str:
-        if len(escape[1]) > 1:
-            return chr(int(escape[1][1:], 16))
-        return _ESCAPED.get(escape[1], escape[0])
+        code = escape[1]
+        if len(code) > 1:  # u and four hexadecimal digits
+            return chr(int(code.removeprefix("u"), 16))
+        return _ESCAPED.get(code, escape[0])
 
     # Two escapes may be the halves of one character.
     halves = _ESCAPE.sub(character, text).encode("utf-16", "surrogatepass")
@@ -89,38 +92,50 @@ def _unescaped(text: str) -> str:
 
 def mentions(text: str) -> Iterator[str]:
     """The variables in an expression, which need not be readable."""
-    for token in _tokens(text) if re.search("|".join(_CHARACTERISATIONS), text) else ():
+    if not re.search("|".join(_CHARACTERISATIONS), text):
+        return
+    for token in _tokens(text):
         if "." in token and re.fullmatch(_NAME, token):
             yield "".join(token.split())
 
 
 def parse(text: str) -> Term:
+    """The term that an expression stands for."""
     parser = _Parser(text)
     term = parser.conditional()
-    parser.expect("")
+    parser.expect(_END)
     return term
 
 
 class _Parser:
+    """A recursive-descent parser, with a method for each rule of the grammar."""
+
     def __init__(self, text: str) -> None:
-        self._tokens = ["", *reversed(_tokens(text))]
+        #: Those that are left, with the next one last.
+        self._tokens = [_END, *reversed(_tokens(text))]
         self._depth = 0
 
+    def _peek(self) -> str:
+        return self._tokens[-1]
+
     def _take(self, *wanted: str) -> str | None:
-        return self._tokens.pop() if self._tokens[-1] in wanted else None
+        """Consume the next token if it is one of these."""
+        if self._tokens[-1] in wanted:
+            return self._tokens.pop()
+        return None
 
     def _next(self) -> str:
-        if not self._tokens[-1]:
+        if self._peek() == _END:
             raise StoExError("it ends too early")
         return self._tokens.pop()
 
     def expect(self, wanted: str) -> None:
         if self._take(wanted) is None:
-            raise StoExError(
-                f"'{self._next()}' stands where {repr(wanted) if wanted else 'the end'} should"
-            )
+            expected = "the end" if wanted == _END else repr(wanted)
+            raise StoExError(f"'{self._next()}' stands where {expected} should")
 
     def conditional(self) -> Term:
+        """A whole expression, which may have the form `condition ? a : b`."""
         self._depth += 1
         if self._depth > _MAX_DEPTH:
             raise StoExError(f"it nests more than {_MAX_DEPTH} deep")
@@ -133,56 +148,72 @@ class _Parser:
         return term
 
     def _binary(self, level: int) -> Term:
+        """Operands that are joined by the operators of one of `_LEVELS`."""
         if level == len(_LEVELS):
             return self._unary()
-        first, rest = self._binary(level + 1), []
+        first = self._binary(level + 1)
+        rest = []
         while operator := self._take(*_LEVELS[level]):
             rest.append((operator, self._binary(level + 1)))
-        if len(rest) > 1 and rest[0][0] in (*_LEVELS[2], "^"):
-            raise StoExError(f"'{rest[1][0]}' follows '{rest[0][0]}' without brackets")
-        return Chain(first, tuple(rest)) if rest else first
+        if not rest:
+            return first
+        operators = [operator for operator, _ in rest]
+        if len(operators) > 1 and operators[0] in _NON_ASSOCIATIVE:
+            raise StoExError(f"'{operators[1]}' follows '{operators[0]}' without brackets")
+        return Chain(first, tuple(rest))
 
     def _unary(self) -> Term:
-        operators = list(iter(lambda: self._take("-", "NOT"), None))
+        operators = []
+        while operator := self._take("-", "NOT"):
+            operators.append("negate" if operator == "-" else operator)
         if len(operators) > _MAX_DEPTH:
             raise StoExError(f"it nests more than {_MAX_DEPTH} deep")
         term = self._atom()
         for operator in reversed(operators):
-            term = Apply("negate" if operator == "-" else "NOT", (term,))
+            term = Apply(operator, (term,))
         return term
 
     def _atom(self) -> Term:
+        """An expression in brackets, a table, a constant, a variable or a function call."""
         if self._take("("):
             term = self.conditional()
             self.expect(")")
             return term
-        token = self._tokens[-1]
+        token = self._peek()
         if token in _TABLES:
             return self._table(self._next())
         if token in ("true", "false") or not re.fullmatch(_NAME, token):
             return Constant(self._scalar())
+
         name = "".join(self._next().split())
-        if "." in name and name.rpartition(".")[2] in _CHARACTERISATIONS:
+        variable, _, characterisation = name.rpartition(".")
+        if variable and characterisation in _CHARACTERISATIONS:
             return Mention(name)
         if not self._take("("):
             raise StoExError(f"'{name}' lacks a characterisation, such as .VALUE")
-        operands = [] if self._tokens[-1] == ")" else [self.conditional()]
+        operands = []
+        if self._peek() != ")":
+            operands.append(self.conditional())
         while self._take(","):
             operands.append(self.conditional())
         self.expect(")")
         return Apply(name, tuple(operands))
 
     def _scalar(self) -> Scalar:
-        sign, token = self._take("-") or "", self._next()
+        sign = self._take("-") or ""
+        token = self._next()
         if token in ("true", "false") and not sign:
             return token == "true"
         if re.fullmatch(_STRING, token, re.DOTALL) and not sign:
             return _unescaped(token[1:-1])
-        if not re.match(r"\.?[0-9]", token) or len(token) > 400:
+        if not re.match(r"\.?[0-9]", token) or len(token) > _MAX_DIGITS:
             raise StoExError(f"'{token}' stands where a value should")
-        return int(sign + token) if token.isdigit() else float(sign + token)
+        if token.isdigit():
+            return int(sign + token)
+        return float(sign + token)
 
     def _table(self, kind: str) -> Table:
+        """The rows of a table such as `IntPMF[(1;0.5)(2;0.5)]`."""
         if self._take("("):
             self.expect("ordered")
             self.expect(")")
@@ -199,4 +230,4 @@ class _Parser:
                 value = value == "true"
             rows.append((value, Decimal(repr(mass))))
         self.expect("]")
-        return Table(tuple(rows), kind == "DoublePDF")
+        return Table(tuple(rows), density=kind == "DoublePDF")

@@ -1,4 +1,4 @@
-"""A Palladio model as a model: every usage scenario is a scenario."""
+"""Turns a Palladio model into a `Model`, with a scenario for each usage scenario."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.formats.palladio.actions import Actions
 from umlrel.formats.palladio.calls import MAX_DEPTH
 from umlrel.formats.palladio.files import choose_files
@@ -19,60 +20,64 @@ from umlrel.model.drawn import Broken
 from umlrel.model.paths import name_of
 from umlrel.model.sources import Source
 
+#: How many Python frames to allow for each call from one service to another.
+_FRAMES_PER_CALL = 32
+
 
 def transform(source: Source) -> Model:
+    """The model in a folder, or in a usage model and an allocation."""
     log = Log()
     reader = PcmReader(log)
     usage_file, allocation_file = choose_files(source)
-    usage, allocation = (
-        reader.root(usage_file, "UsageModel"),
-        reader.root(allocation_file, "Allocation"),
-    )
+    usage = reader.root(usage_file, "UsageModel")
+    allocation = reader.root(allocation_file, "Allocation")
     if not usage.usageScenario_UsageModel:
-        raise error(
-            "no-scenario",
-            "the usage model has no scenario",
-            reader.location(usage),
-            "add a usage scenario",
-        )
+        message = "the usage model has no scenario"
+        raise error("no-scenario", message, reader.location(usage), "add a usage scenario")
+
     registry = ElementRegistry(reader)
     actions = Actions(registry, usage, allocation)
-    scenarios = []
-    for scenario in usage.usageScenario_UsageModel:
-        registry.log = Log()
-        actions.calls.forget()
-        element = registry.element("scenario", scenario)
-        behaviour: Behaviour
-        try:
-            with _deep_stack():
-                behaviour = actions.control.steps(
-                    reader.need(scenario, "scenarioBehaviour_UsageScenario"), Frame()
-                )
-        except UmlrelError as problem:
-            behaviour = Broken(problem.diagnostics)
-        except RecursionError:
-            message = f"the calls of '{element.name}' nest too deeply"
-            behaviour = Broken(
-                error("limit-calls", message, element.location, "flatten the services").diagnostics
-            )
-        scenarios.append(Scenario(element, "usage scenario", behaviour, tuple(registry.log)))
+    scenarios = [_scenario(each, registry, actions) for each in usage.usageScenario_UsageModel]
+
+    file = source.path
+    if source.companion:
+        file += f" + {name_of(allocation_file.path)}"
     return Model(
-        f"{source.path} + {name_of(allocation_file.path)}" if source.companion else source.path,
-        f"Palladio Component Model {version_of(reader.workspace.documents[0])}",
-        tuple(scenarios),
-        tuple(registry.elements.values()),
-        registry.values,
+        file=file,
+        exporter=f"Palladio Component Model {version_of(reader.workspace.documents[0])}",
+        scenarios=tuple(scenarios),
+        elements=tuple(registry.elements.values()),
+        values=registry.values,
         diagnostics=tuple(log),
         library=tuple(actions.calls.library),
         typed=True,
     )
 
 
+def _scenario(usage_scenario: EObject, registry: ElementRegistry, actions: Actions) -> Scenario:
+    """One scenario with its own diagnostics. An error in it leaves the others alone."""
+    registry.log = Log()
+    actions.calls.forget()
+    element = registry.element("scenario", usage_scenario)
+    behaviour: Behaviour
+    try:
+        body = registry.reader.need(usage_scenario, "scenarioBehaviour_UsageScenario")
+        with _deep_stack():
+            behaviour = actions.control.steps(body, Frame())
+    except UmlrelError as problem:
+        behaviour = Broken(problem.diagnostics)
+    except RecursionError:
+        message = f"the calls of '{element.name}' nest too deeply"
+        too_deep = error("limit-calls", message, element.location, "flatten the services")
+        behaviour = Broken(too_deep.diagnostics)
+    return Scenario(element, "usage scenario", behaviour, tuple(registry.log))
+
+
 @contextmanager
 def _deep_stack() -> Iterator[None]:
-    """Each call between services costs a few dozen Python frames."""
+    """Let Python recurse as deeply as services may call each other."""
     limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(limit, 25 * MAX_DEPTH))
+    sys.setrecursionlimit(max(limit, _FRAMES_PER_CALL * MAX_DEPTH))
     try:
         yield
     finally:

@@ -1,4 +1,8 @@
-"""Follows connectors from a required role to the components that serve it."""
+"""Follows connectors from a required role to the components that serve it.
+
+In Palladio a *role* is an interface that a component provides or requires, and an *assembly
+context* is one instance of a component, in the system or inside a composite component.
+"""
 
 from __future__ import annotations
 
@@ -10,94 +14,104 @@ from umlrel.formats.palladio.reader import PCM
 from umlrel.formats.palladio.registry import ElementRegistry
 from umlrel.model.diagnostics import error
 
+#: Nested assembly contexts, outermost first. The empty stack stands for the system itself.
 Stack = tuple[EObject, ...]
+#: Where connectors start or end: a context and its role; or one outer role or event channel.
+_End = tuple[EObject, ...]
 
 
-def _features(
-    kind: str, separator: str, keys: str, targets: str
-) -> tuple[str, tuple[list[str], list[str]]]:
-    def full(names: str) -> list[str]:
+class _Features(NamedTuple):
+    """The features of a class of connector that say where a call enters it and leaves it."""
+
+    start: list[str]
+    end: list[str]
+
+
+def _connector(kind: str, separator: str, start: str, end: str) -> tuple[str, _Features]:
+    """Palladio ends a feature's name with its class, unless the name given here has an ending."""
+
+    def in_full(names: str) -> list[str]:
         return [name if "_" in name else f"{name}{separator}{kind}" for name in names.split()]
 
-    return kind, (full(keys), full(targets))
+    return kind, _Features(in_full(start), in_full(end))
 
 
-#: For each kind of connector, the features that say where a call enters it, and where the call leaves it.
 _CONNECTORS = dict(
-    _features(*row)
-    for row in (
-        (
+    [
+        _connector(
             "AssemblyConnector",
-            "_",
-            "requiringAssemblyContext requiredRole",
-            "providingAssemblyContext providedRole",
+            separator="_",
+            start="requiringAssemblyContext requiredRole",
+            end="providingAssemblyContext providedRole",
         ),
-        (
+        _connector(
             "AssemblyInfrastructureConnector",
-            "__",
-            "requiringAssemblyContext requiredRole",
-            "providingAssemblyContext providedRole",
+            separator="__",
+            start="requiringAssemblyContext requiredRole",
+            end="providingAssemblyContext providedRole",
         ),
-        (
+        _connector(
             "AssemblyEventConnector",
-            "__",
-            "sourceAssemblyContext sourceRole",
-            "sinkAssemblyContext sinkRole",
+            separator="__",
+            start="sourceAssemblyContext sourceRole",
+            end="sinkAssemblyContext sinkRole",
         ),
-        (
+        _connector(
             "ProvidedDelegationConnector",
-            "_",
-            "outerProvidedRole",
-            "assemblyContext innerProvidedRole",
+            separator="_",
+            start="outerProvidedRole",
+            end="assemblyContext innerProvidedRole",
         ),
-        (
+        _connector(
             "ProvidedInfrastructureDelegationConnector",
-            "__",
-            "outerProvidedRole",
-            "assemblyContext innerProvidedRole",
+            separator="__",
+            start="outerProvidedRole",
+            end="assemblyContext innerProvidedRole",
         ),
-        (
+        _connector(
             "SinkDelegationConnector",
-            "__",
-            "outerSinkRole__SinkRole",
-            "assemblyContext innerSinkRole__SinkRole",
+            separator="__",
+            start="outerSinkRole__SinkRole",
+            end="assemblyContext innerSinkRole__SinkRole",
         ),
-        (
+        _connector(
             "RequiredDelegationConnector",
-            "_",
-            "assemblyContext innerRequiredRole",
-            "outerRequiredRole",
+            separator="_",
+            start="assemblyContext innerRequiredRole",
+            end="outerRequiredRole",
         ),
-        (
+        _connector(
             "RequiredInfrastructureDelegationConnector",
-            "__",
-            "assemblyContext innerRequiredRole",
-            "outerRequiredRole",
+            separator="__",
+            start="assemblyContext innerRequiredRole",
+            end="outerRequiredRole",
         ),
-        (
+        _connector(
             "SourceDelegationConnector",
-            "__",
-            "assemblyContext innerSourceRole__SourceRole",
-            "outerSourceRole__SourceRole",
+            separator="__",
+            start="assemblyContext innerSourceRole__SourceRole",
+            end="outerSourceRole__SourceRole",
         ),
-        (
+        _connector(
             "EventChannelSourceConnector",
-            "__",
-            "assemblyContext sourceRole__EventChannelSourceRole",
-            "eventChannel",
+            separator="__",
+            start="assemblyContext sourceRole__EventChannelSourceRole",
+            end="eventChannel",
         ),
-        ("EventChannelSinkConnector", "__", "eventChannel", "assemblyContext sinkRole"),
-    )
+        _connector(
+            "EventChannelSinkConnector",
+            separator="__",
+            start="eventChannel",
+            end="assemblyContext sinkRole",
+        ),
+    ]
 )
 
 
-def _carries_events(connector: EObject) -> bool:
-    return any(word in connector.eClass.name for word in ("Event", "Sink", "Source"))
-
-
 class Receiver(NamedTuple):
-    """The contexts down to a basic component; or none, for a call that leaves the system by `role`."""
+    """Where a call or an event arrives."""
 
+    #: Down to a basic component; or empty, for a call that leaves the system by `role`.
     stack: Stack
     role: EObject
     #: For an event: the channel that it passes, and the condition on which it is delivered.
@@ -106,14 +120,47 @@ class Receiver(NamedTuple):
 
 
 class Wiring:
+    """The connectors of a system and of the composite components in it."""
+
     def __init__(self, registry: ElementRegistry, system: EObject) -> None:
         self._registry = registry
         self._reader = registry.reader
         self._system = system
-        self._indexes: dict[EObject, dict[tuple[EObject, ...], list[EObject]]] = {}
+        #: The connectors of each composed structure that was looked into, by where they start.
+        self._indexes: dict[EObject, dict[_End, list[EObject]]] = {}
 
     def component(self, context: EObject) -> EObject:
+        """The component that an assembly context is an instance of."""
         return self._reader.need(context, "encapsulatedComponent__AssemblyContext")
+
+    def providers(self, stack: Stack, role: EObject) -> list[Receiver]:
+        """The basic components behind a provided role of the innermost context."""
+        if stack:
+            if isinstance(self.component(stack[-1]), PCM.BasicComponent):
+                return [Receiver(stack, role)]
+            self._check_composite(stack)
+        delegations = list(self._connectors(stack, role))
+        providers = []
+        for _, (context, inner_role) in delegations:
+            providers += self.providers((*stack, context), inner_role)
+        return providers
+
+    def receivers(self, stack: Stack, role: EObject) -> list[Receiver]:
+        """Everything that a required role of the innermost context leads to."""
+        if not stack:
+            return [Receiver((), role)]
+        outer = stack[:-1]
+        receivers = []
+        for connector, end in self._connectors(outer, stack[-1], role):
+            target = end[0]
+            if isinstance(target, PCM.Role):
+                receivers += self.receivers(outer, target)
+            elif isinstance(target, PCM.EventChannel):
+                for onward, sink in self._connectors(outer, target):
+                    receivers += self._arrivals(outer, onward, sink, channel=target)
+            else:
+                receivers += self._arrivals(outer, connector, end, channel=None)
+        return receivers
 
     def one(
         self, receivers: list[Receiver], stack: Stack, role: EObject, caller: EObject
@@ -122,99 +169,117 @@ class Wiring:
         reader = self._reader
         owner = f"'{reader.name(stack[-1])}'" if stack else "the system"
         if not receivers:
-            for structure in self._indexes:  # a lost reference is the likelier cause
-                for connector in structure.connectors__ComposedStructure:
-                    for feature in _CONNECTORS.get(connector.eClass.name, ([], []))[0]:
-                        reader.follow(connector, feature)
-            raise error(
-                "role-unconnected",
-                f"the role '{reader.name(role)}' of {owner} is not connected, but '{reader.name(caller)}' calls it",
-                reader.location(caller),
-                f"connect it in {reader.location(self._system).file}, or in the composite components on the way",
+            self._refuse_lost_references()
+            message = (
+                f"the role '{reader.name(role)}' of {owner} is not connected, "
+                f"but '{reader.name(caller)}' calls it"
             )
-        receivers = [found for found in receivers if isinstance(found.role, PCM.Role)] or receivers
-        if len(set(receivers)) > 1:
-            message = f"the role '{reader.name(role)}' of {owner} has several connectors; only the first is used"
+            system_file = reader.location(self._system).file
+            hint = f"connect it in {system_file}, or in the composite components on the way"
+            raise error("role-unconnected", message, reader.location(caller), hint)
+
+        with_roles = [receiver for receiver in receivers if isinstance(receiver.role, PCM.Role)]
+        candidates = with_roles or receivers
+        if len(set(candidates)) > 1:
+            message = (
+                f"the role '{reader.name(role)}' of {owner} has several connectors; "
+                "only the first is used"
+            )
             self._registry.log.warn("connector-several", message, reader.location(caller))
-        return receivers[0]
+        return candidates[0]
 
-    def _connectors(self, stack: Stack, *key: EObject) -> Iterator[tuple[EObject, list[EObject]]]:
-        structure = self.component(stack[-1]) if stack else self._system
-        if structure not in self._indexes:
-            index = self._indexes[structure] = {}
-            for connector in structure.connectors__ComposedStructure:
-                if features := _CONNECTORS.get(connector.eClass.name):
-                    index.setdefault(
-                        tuple(getattr(connector, name) for name in features[0]), []
-                    ).append(connector)
-        if isinstance(key[-1], PCM.EventChannel) or self._reader.stated_type(key[-1]) in (
-            "SourceRole",
-            "SinkRole",
-        ):
-            # An event has any number of receivers, so one whose connector has lost its start would not be missed.
-            for lost in ((*key[:-1], None), (None, *key[1:]), (None,) * len(key)):
-                for connector in self._indexes[structure].get(lost, ()):
-                    for feature in (
-                        _CONNECTORS[connector.eClass.name][0] if _carries_events(connector) else ()
-                    ):
-                        self._reader.need(connector, feature)
-        for connector in self._indexes[structure].get(key, ()):
-            first, *others = _CONNECTORS[connector.eClass.name][1]
-            target = self._reader.need(connector, first)
-            yield connector, [target, *(self._role(connector, name, target) for name in others)]
-
-    def _role(self, connector: EObject, feature: str, context: EObject) -> EObject:
-        """A basic component's service is found by its signature, so its role can be done without."""
-        reader = self._reader
-        if getattr(connector, feature) is not None or not isinstance(
-            self.component(context), PCM.BasicComponent
-        ):
-            return reader.need(connector, feature)
-        message = f"the connector '{reader.name(connector)}' has lost its role in '{reader.name(context)}'"
-        self._registry.log.warn(
-            "role-lost", message, reader.location(connector), "connect it again in Palladio"
-        )
-        return connector
-
-    def providers(self, stack: Stack, role: EObject) -> list[Receiver]:
-        """The basic components behind a provided role of the innermost context, or of the system."""
-        if stack:
-            component, place = self.component(stack[-1]), self._reader.location(stack[-1])
-            if isinstance(component, PCM.BasicComponent):
-                return [Receiver(stack, role)]
-            name = self._reader.name(component)
-            if not isinstance(component, PCM.ComposedStructure):
-                message = (
-                    f"'{name}' is a {self._reader.stated_type(component)}, which has no behaviour"
-                )
-                raise error(
-                    "unsupported", message, place, "assemble a component that implements it"
-                )
-            if stack[-1] in stack[:-1]:
-                raise error(
-                    "component-cycle", f"'{name}' contains itself", place, "take it out of itself"
-                )
-        inner = [ends for _, ends in self._connectors(stack, role)]
+    def _arrivals(
+        self, outer: Stack, connector: EObject, end: _End, channel: EObject | None
+    ) -> list[Receiver]:
+        """The receivers at the end of a connector, with the filter that it puts on events."""
+        context, role = end
+        condition = getattr(connector, f"filterCondition__{connector.eClass.name}", None)
         return [
-            found for context, role in inner for found in self.providers((*stack, context), role)
+            provider._replace(channel=channel, condition=condition)
+            for provider in self.providers((*outer, context), role)
         ]
 
-    def receivers(self, stack: Stack, role: EObject) -> list[Receiver]:
-        """Everything that a required role of the innermost context leads to."""
-        if not stack:
-            return [Receiver((), role)]
-        found, outer = [], stack[:-1]
-        for connector, ends in self._connectors(outer, stack[-1], role):
-            if isinstance(ends[0], PCM.Role):
-                found += self.receivers(outer, ends[0])
-                continue
-            channel = ends[0] if isinstance(ends[0], PCM.EventChannel) else None
-            for last, (context, inner) in (
-                self._connectors(outer, channel) if channel else [(connector, ends)]
-            ):
-                condition = getattr(last, f"filterCondition__{last.eClass.name}", None)
-                found += [
-                    r._replace(channel=channel, condition=condition)
-                    for r in self.providers((*outer, context), inner)
-                ]
-        return found
+    def _check_composite(self, stack: Stack) -> None:
+        """Refuse a component that has no parts, or that is a part of itself."""
+        context = stack[-1]
+        component = self.component(context)
+        name = self._reader.name(component)
+        place = self._reader.location(context)
+        if not isinstance(component, PCM.ComposedStructure):
+            message = f"'{name}' is a {self._reader.stated_type(component)}, which has no behaviour"
+            raise error("unsupported", message, place, "assemble a component that implements it")
+        if context in stack[:-1]:
+            message = f"'{name}' contains itself"
+            raise error("component-cycle", message, place, "take it out of itself")
+
+    def _connectors(self, stack: Stack, *start: EObject) -> Iterator[tuple[EObject, _End]]:
+        """The connectors inside the innermost context that start here, each with its end."""
+        structure = self.component(stack[-1]) if stack else self._system
+        index = self._index(structure)
+        if self._is_for_events(start[-1]):
+            self._refuse_lost_event_starts(index, start)
+        for connector in index.get(start, ()):
+            target_feature, *role_features = _CONNECTORS[connector.eClass.name].end
+            target = self._reader.need(connector, target_feature)
+            roles = [self._role(connector, feature, target) for feature in role_features]
+            yield connector, (target, *roles)
+
+    def _index(self, structure: EObject) -> dict[_End, list[EObject]]:
+        if structure not in self._indexes:
+            index: dict[_End, list[EObject]] = {}
+            for connector in structure.connectors__ComposedStructure:
+                features = _CONNECTORS.get(connector.eClass.name)
+                if features:
+                    start = tuple(getattr(connector, feature) for feature in features.start)
+                    index.setdefault(start, []).append(connector)
+            self._indexes[structure] = index
+        return self._indexes[structure]
+
+    def _role(self, connector: EObject, feature: str, context: EObject) -> EObject:
+        """The role at which a connector ends, or the connector itself if that is lost.
+
+        A basic component's service is found by its signature, so its role can be done without.
+        """
+        reader = self._reader
+        is_lost = getattr(connector, feature) is None
+        if is_lost and isinstance(self.component(context), PCM.BasicComponent):
+            message = (
+                f"the connector '{reader.name(connector)}' "
+                f"has lost its role in '{reader.name(context)}'"
+            )
+            hint = "connect it again in Palladio"
+            self._registry.log.warn("role-lost", message, reader.location(connector), hint)
+            return connector
+        return reader.need(connector, feature)
+
+    def _is_for_events(self, role_or_channel: EObject) -> bool:
+        if isinstance(role_or_channel, PCM.EventChannel):
+            return True
+        return self._reader.stated_type(role_or_channel) in ("SourceRole", "SinkRole")
+
+    def _refuse_lost_event_starts(self, index: dict[_End, list[EObject]], start: _End) -> None:
+        """Refuse an event connector that has lost part of its start, and so may belong here.
+
+        An event has any number of receivers, so nothing else would show that one is missing.
+        """
+        without_role = (*start[:-1], None)
+        without_context = (None, *start[1:])
+        without_either = (None,) * len(start)
+        for damaged_start in (without_role, without_context, without_either):
+            for connector in index.get(damaged_start, ()):
+                if _carries_events(connector):
+                    for feature in _CONNECTORS[connector.eClass.name].start:
+                        self._reader.need(connector, feature)
+
+    def _refuse_lost_references(self) -> None:
+        """A dangling reference in a connector is the likelier cause of an unconnected role."""
+        for structure in self._indexes:
+            for connector in structure.connectors__ComposedStructure:
+                features = _CONNECTORS.get(connector.eClass.name)
+                if features:
+                    for feature in features.start:
+                        self._reader.follow(connector, feature)
+
+
+def _carries_events(connector: EObject) -> bool:
+    return any(word in connector.eClass.name for word in ("Event", "Sink", "Source"))
