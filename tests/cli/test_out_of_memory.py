@@ -1,4 +1,4 @@
-"""A lack of memory is never taken for a bad file or plugin, since the run would then go on without it."""
+"""A lack of memory is never taken for a bad file or plugin: the run would go on without it."""
 
 from concurrent.futures import Future
 

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from umlrel.cli import windows
-from umlrel.cli.output import BAD_INPUT, prepare_streams, show_diagnostics
+from umlrel.cli.output import BAD_INPUT, INTERRUPTED, prepare_streams, show_diagnostics
 from umlrel.cli.settings import config_option
 from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
 from umlrel.model.version import VERSION
@@ -20,6 +20,7 @@ _COMMANDS = (
     *("sensitivity", "sweep", "compare", "optimize", "styles"),
     *("report", "export", "serve", "plugins"),
 )
+_BRITISH_SPELLINGS = {"analyse": "analyze", "optimise": "optimize"}
 
 
 class _Commands(click.Group):
@@ -37,7 +38,7 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        name = {"analyse": "analyze", "optimise": "optimize"}.get(cmd_name, cmd_name)
+        name = _BRITISH_SPELLINGS.get(cmd_name, cmd_name)
         if name not in _COMMANDS:
             return None
         command: click.Command = import_module(f"umlrel.cli.{name}").command
@@ -49,8 +50,10 @@ class _Commands(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        if not (ctx.resilient_parsing or args[0].startswith("-") or self.get_command(ctx, args[0])):
-            ctx.fail(f"there is no command '{args[0]}'; {suggestion(args[0], _COMMANDS)}")
+        name = args[0]
+        is_option = name.startswith("-")
+        if not (ctx.resilient_parsing or is_option or self.get_command(ctx, name)):
+            ctx.fail(f"there is no command '{name}'; {suggestion(name, _COMMANDS)}")
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -60,14 +63,11 @@ class _Commands(click.Group):
             show_diagnostics(problem.diagnostics)
             ctx.exit(BAD_INPUT)
         except MemoryError:
-            show_diagnostics(
-                error(
-                    "limit-memory", "umlrel ran out of memory", Location(), "split the model"
-                ).diagnostics
-            )
+            spent = error("limit-memory", "umlrel ran out of memory", Location(), "split the model")
+            show_diagnostics(spent.diagnostics)
             ctx.exit(BAD_INPUT)
         except KeyboardInterrupt:  # click would exit with 1, which means an unmet requirement
-            ctx.exit(130)
+            ctx.exit(INTERRUPTED)
 
 
 @click.group(
@@ -91,7 +91,8 @@ def cli() -> None:
 
 
 def main() -> None:
-    # A large model is millions of long-lived objects, which the collector would scan in vain: now, and on leaving.
+    # A large model is millions of long-lived objects, which the collector would scan in vain:
+    # now, and on leaving.
     gc.set_threshold(5_000_000, 10, 10)
     atexit.register(gc.freeze)
     prepare_streams()

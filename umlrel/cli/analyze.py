@@ -29,13 +29,9 @@ def command(
 ) -> None:
     """Show the reliability of every scenario, and where it fails.
 
-    A MODEL is a UML export (XMI), a text model in YAML, or a Palladio model: its folder, or its .usagemodel and
-    .allocation. For all the models in a folder, use 'umlrel check'.
+    A MODEL is a UML export (XMI), a text model in YAML, or a Palladio model: its folder, or its
+    .usagemodel and .allocation. For all the models in a folder, use 'umlrel check'.
     """
     refuse_to_overwrite(output, [*models, *given["parameters"]])
-    report_analysis(
-        lambda: api.analyze(models, **given),
-        lookup.report(options.report_for(format_name, output)),
-        output,
-        verbose,
-    )
+    report = lookup.report(options.report_for(format_name, output))
+    report_analysis(lambda: api.analyze(models, **given), report, output, verbose)

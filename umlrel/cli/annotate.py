@@ -30,10 +30,12 @@ def command(
 ) -> None:
     """Analyse, and write the results into the model.
 
-    Give -o FILE or --in-place. Every other byte of the model is kept, and earlier results are replaced.
-    A Palladio model is left alone: its results go to FILE, or with --in-place to NAME.umlrelresults beside it.
+    Give -o FILE or --in-place. Every other byte of the model is kept, and earlier results are
+    replaced. A Palladio model is left alone: its results go to FILE, or with --in-place to
+    NAME.umlrelresults beside it.
     """
-    if (output is None) != in_place:
+    to_file = output is not None
+    if to_file == in_place:
         raise click.UsageError("give either -o FILE or --in-place")
     report = lookup.report(format_name or "text")
     report_analysis(

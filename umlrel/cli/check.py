@@ -18,11 +18,7 @@ from umlrel.runs.files import refuse_to_overwrite
 
 @click.command("check", cls=Command)
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
-@click.option(
-    "--min-reliability",
-    metavar="R",
-    help="Required of every scenario, besides its own requirements.",
-)
+@options.required_reliability
 @click.option("--max-failure-probability", metavar="P", help="The most that any scenario may have.")
 @click.option(
     "--min-belief", metavar="B", help="The least belief that reliability reaches --threshold."
@@ -86,15 +82,15 @@ def command(
 
     A PATH is a model, a folder of models, or a pattern such as 'designs/**/*.uml'.
 
-    The status is 1 if a requirement is not met or not decided, if a result rests on assumptions or leaves out
-    a value or a part of the design, or if there is nothing to check; and 2 for bad input.
+    The status is 1 if a requirement is not met or not decided, if a result rests on assumptions or
+    leaves out a value or a part of the design, or if there is nothing to check; and 2 for bad
+    input.
     """
-    refuse_to_overwrite(output, [*paths, *given["parameters"], *filter(None, [given["baseline"]])])
-    answer = report_analysis(
-        lambda: api.check(paths, **given),
-        lookup.report(options.report_for(format_name, output)),
-        output,
-        verbose,
-    )
+    inputs = [*paths, *given["parameters"]]
+    if given["baseline"]:
+        inputs.append(given["baseline"])
+    refuse_to_overwrite(output, inputs)
+    report = lookup.report(options.report_for(format_name, output))
+    answer = report_analysis(lambda: api.check(paths, **given), report, output, verbose)
     if isinstance(answer, Check) and not answer.passed:
         click.get_current_context().exit(UNMET)

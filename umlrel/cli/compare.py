@@ -41,7 +41,4 @@ def command(
       umlrel compare model.uml -p a.yaml -p b.yaml   with a, and with a and b
     """
     refuse_to_overwrite(output, [*designs, *given["parameters"]])
-    format_name = options.format_for(format_name, output, _FORMATS)
-    deliver(
-        lambda: api.compare(designs, **given), _FORMATS[format_name], format_name, output, verbose
-    )
+    deliver(lambda: api.compare(designs, **given), _FORMATS, format_name, output, verbose)

@@ -33,4 +33,5 @@ def command(
     others, a model with several scenarios needs --scenario.
     """
     made = api.export(model, format_name, output, **given)
-    finish("" if output else made.text, made.diagnostics, output, verbose=verbose)
+    printed = "" if output else made.text  # the library has written the file
+    finish(printed, made.diagnostics, output, verbose=verbose)

@@ -8,19 +8,31 @@ import click
 _TOPICS = {
     "Values": "parameters variables sidecar default_reliability mission_time",
     "Reading the model": "message_prob probabilities_from reliabilities_from pathmaps",
-    "Analysis": "scenarios methods threshold unknown_branches combine samples seed confidence credible",
+    "Analysis": (
+        "scenarios methods threshold unknown_branches combine samples seed confidence credible"
+    ),
     "Output and settings": "format_name output progress verbose config help",
 }
-_TOPIC_OF = {name: topic for topic, names in _TOPICS.items() for name in names.split()}
+_OWN_OPTIONS = "Options"
+
+
+def _topic(option: click.Option) -> str:
+    name = "help" if "--help" in option.opts else option.name
+    for topic, names in _TOPICS.items():
+        if name in names.split():
+            return topic
+    return _OWN_OPTIONS
 
 
 class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {topic: [] for topic in ("Options", *_TOPICS)}
+        sections: dict[str, list[tuple[str, str]]] = {
+            topic: [] for topic in (_OWN_OPTIONS, *_TOPICS)
+        }
         for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                name = "help" if "--help" in parameter.opts else parameter.name or ""
-                sections[_TOPIC_OF.get(name, "Options")].append(record)
+            record = parameter.get_help_record(ctx)
+            if record and isinstance(parameter, click.Option):
+                sections[_topic(parameter)].append(record)
         for topic, records in sections.items():
             if records:
                 with formatter.section(topic):

@@ -33,29 +33,35 @@ def command(model: tuple[str, ...], output: str | None, force: bool, **given: An
     """
     if output:
         refuse_to_overwrite(output, model)
-        if os.path.isfile(output) and os.path.getsize(output) and not force:
-            hint = f"to keep its values and add new blanks, add -p {shlex.quote(output)} --force"
-            raise error(
-                "output-exists",
-                "the file exists, and its values would be lost",
-                Location(output),
-                hint,
-            )
+        if not force:
+            _refuse_to_lose_values(output)
     template = draft_template(model, cast(ModelOptions, given))
-    inventory = template.inventory
-    content = write_template(inventory, os.path.splitext(output or "")[1], template.set_aside)
-    if output:
-        write_atomically(output, content)
-    finish("" if output else content.decode(), template.diagnostics, output, verbose=True)
-    if output:
-        missing = sum(slot.missing for slot in inventory.slots)
-        then = shlex.join(["umlrel", "analyze", *model, "-p", output, *_reading(given)])
-        click.echo(f"Wrote {output}; values missing: {missing}. Next: {then}", err=True)
+    suffix = os.path.splitext(output or "")[1]
+    content = write_template(template.inventory, suffix, template.set_aside)
+    if not output:
+        finish(content.decode(), template.diagnostics, output, verbose=True)
+        return
+    write_atomically(output, content)
+    finish("", template.diagnostics, output, verbose=True)
+    missing = sum(slot.missing for slot in template.inventory.slots)
+    then = shlex.join(["umlrel", "analyze", *model, "-p", output, *_reading_options(given)])
+    click.echo(f"Wrote {output}; values missing: {missing}. Next: {then}", err=True)
 
 
-def _reading(given: dict[str, Any]) -> list[str]:
+def _refuse_to_lose_values(output: str) -> None:
+    if os.path.isfile(output) and os.path.getsize(output):
+        cause = "the file exists, and its values would be lost"
+        hint = f"to keep its values and add new blanks, add -p {shlex.quote(output)} --force"
+        raise error("output-exists", cause, Location(output), hint)
+
+
+def _reading_options(given: dict[str, Any]) -> list[str]:
     """The options that decided what the model holds, which the file does not carry."""
-    words = [] if given["message_prob"] == "auto" else ["--message-prob", given["message_prob"]]
-    for kind in ("probabilities", "reliabilities"):
-        words += [word for place in given[f"{kind}_from"] for word in (f"--{kind}-from", place)]
+    words = []
+    if given["message_prob"] != "auto":
+        words += ["--message-prob", given["message_prob"]]
+    for place in given["probabilities_from"]:
+        words += ["--probabilities-from", place]
+    for place in given["reliabilities_from"]:
+        words += ["--reliabilities-from", place]
     return words

@@ -13,11 +13,13 @@ from umlrel.cli.output import deliver
 from umlrel.reports.inventory import inventory_json, inventory_text
 from umlrel.runs.files import refuse_to_overwrite
 
+_FORMATS = {"text": inventory_text, "json": inventory_json}
+
 
 @click.command("inspect", cls=Command)
 @options.one_model
 @options.model_options
-@options.text_or_json
+@options.chosen_format(_FORMATS)
 @options.output_file
 @options.verbose
 def command(
@@ -25,6 +27,4 @@ def command(
 ) -> None:
     """List the scenarios, and the values found and missing."""
     refuse_to_overwrite(output, [*model, *given["parameters"]])
-    format_name = options.format_for(format_name, output, ["json"])
-    render = inventory_json if format_name == "json" else inventory_text
-    deliver(lambda: api.inspect(model, **given), render, format_name, output, verbose)
+    deliver(lambda: api.inspect(model, **given), _FORMATS, format_name, output, verbose)

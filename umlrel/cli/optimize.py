@@ -62,9 +62,10 @@ def command(
 ) -> None:
     """Choose the best redundancy for a budget or a target.
 
-    It chooses each component's replicas and alternative. Within --max-cost and --max-weight it maximises the lower
-    bound of the reliability, or with --threshold the belief. With --min-reliability or --min-belief it finds the
-    cheapest design that is enough. With distributions, the reliability that counts is the mean.
+    It chooses each component's replicas and alternative. Within --max-cost and --max-weight it
+    maximises the lower bound of the reliability, or with --threshold the belief. With
+    --min-reliability or --min-belief it finds the cheapest design that is enough. With
+    distributions, the reliability that counts is the mean.
 
     Give components a cost, a weight, max_replicas or alternatives in a parameter file.
     """
@@ -76,10 +77,8 @@ def command(
     def run() -> Optimum:
         found = api.optimize(model, **given)
         if design:
-            write_atomically(
-                design, api.parameter_file(api.inspect(found.chosen), os.path.splitext(design)[1])
-            )
+            suffix = os.path.splitext(design)[1]
+            write_atomically(design, api.parameter_file(api.inspect(found.chosen), suffix))
         return found
 
-    format_name = options.format_for(format_name, output, _FORMATS)
-    deliver(run, _FORMATS[format_name], format_name, output, verbose)
+    deliver(run, _FORMATS, format_name, output, verbose)

@@ -33,6 +33,8 @@ NUMBER = _Number()
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    """One decorator for several options, which `--help` lists in this order."""
+
     def decorate(command: F) -> F:
         for option in reversed(options):
             command = option(command)
@@ -52,11 +54,14 @@ def _after_settings(
 def assignments(
     context: click.Context, option: click.Parameter, texts: tuple[str, ...]
 ) -> dict[str, str]:
-    pairs = [text.rpartition("=") for text in _after_settings(context, option, texts)]
-    for name, equals, _ in pairs:
-        if not (name and equals):
+    """Reads `NAME=VALUE`, where only the name may hold another `=`."""
+    values = {}
+    for text in _after_settings(context, option, texts):
+        name, _, value = text.rpartition("=")
+        if not name:
             raise click.BadParameter(f"write {option.metavar}, with no $ before the name")
-    return {name: value for name, _, value in pairs}
+        values[name] = value
+    return values
 
 
 def _pathmaps(
@@ -87,7 +92,8 @@ model_options = together(
         multiple=True,
         callback=_after_settings,
         metavar="FILE",
-        help="A YAML, CSV or xlsx parameter file. Repeatable. Later files win, and any wins over the model.",
+        help="A YAML, CSV or xlsx parameter file. Repeatable. Later files win, "
+        "and any wins over the model.",
     ),
     click.option(
         "--set",
@@ -106,13 +112,15 @@ model_options = together(
         "--message-prob",
         type=click.Choice(get_args(MessageProb)),
         default="auto",
-        help="What 'prob' on a message means. By default the scenario's share if they add up to 1, else execution.",
+        help="What 'prob' on a message means. By default the scenario's share "
+        "if they add up to 1, else execution.",
     ),
     click.option(
         "--probabilities-from",
         multiple=True,
         metavar="PLACE",
-        help="Read branch probabilities from: guard, weight, name, comment, stereotype, or a tag of this name.",
+        help="Read branch probabilities from: guard, weight, name, comment, stereotype, "
+        "or a tag of this name.",
     ),
     click.option(
         "--reliabilities-from",
@@ -135,7 +143,8 @@ methods = click.option(
     "methods",
     multiple=True,
     metavar="NAME",
-    help="cheung (Markov chain; default), visits (expected visits) or rbd (block diagram). Repeatable.",
+    help="cheung (Markov chain; default), visits (expected visits) "
+    "or rbd (block diagram). Repeatable.",
 )
 
 analysis_options = together(
@@ -178,7 +187,8 @@ analysis_options = together(
         type=int,
         default=Settings.samples,
         metavar="N",
-        help=f"Draws, for distributions and for evidence too large to enumerate. Default: {Settings.samples}.",
+        help="Draws, for distributions and for evidence too large to enumerate. "
+        f"Default: {Settings.samples}.",
     ),
     click.option(
         "--seed",
@@ -204,6 +214,12 @@ analysis_options = together(
     click.option(
         "--no-progress", "progress", is_flag=True, callback=_progress, help="Show no progress bar."
     ),
+)
+
+required_reliability = click.option(
+    "--min-reliability",
+    metavar="R",
+    help="Required of every scenario, besides its own requirements.",
 )
 
 budget = together(
@@ -237,16 +253,16 @@ def chosen_format(names: Iterable[str]) -> Callable[[F], F]:
 
 
 def format_for(given: str | None, output: str | None, names: Iterable[str]) -> str:
-    return given or next(
-        (name for name in names if (output or "").lower().endswith(f".{name}")), "text"
-    )
+    """The format asked for, or else the one of these that the output's suffix names."""
+    if given:
+        return given
+    for name in names:
+        if output and output.lower().endswith(f".{name}"):
+            return name
+    return "text"
 
 
-def report_for(given: str | None, output: str | None) -> str:
-    return given or _REPORTS.get(os.path.splitext(output or "")[1].lower(), "text")
-
-
-_REPORTS = {
+REPORT_BY_SUFFIX = {
     ".json": "json",
     ".csv": "csv",
     ".xml": "junit",
@@ -254,4 +270,9 @@ _REPORTS = {
     ".md": "markdown",
     ".xmi": "emf",
 }
-text_or_json = chosen_format(["text", "json"])
+
+
+def report_for(given: str | None, output: str | None) -> str:
+    """The report asked for, or else the one that goes with the output's suffix."""
+    suffix = os.path.splitext(output or "")[1].lower()
+    return given or REPORT_BY_SUFFIX.get(suffix, "text")

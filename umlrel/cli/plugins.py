@@ -14,17 +14,18 @@ from umlrel.reports.layout import table
 
 
 @click.command("plugins", cls=Command)
-@options.text_or_json
+@options.chosen_format(["text", "json"])
 def command(format_name: str | None) -> None:
     """List the installed loaders, dialects, analyses and reports."""
-    found = installed(log := Log())
+    log = Log()
+    found = installed(log)
     if format_name == "json":
-        finish(document({"plugins": [plugin._asdict() for plugin in found]}, log), (), None)
+        listed = [plugin._asdict() for plugin in found]
+        finish(document({"plugins": listed}, log), (), output=None)
         return
-    rows = [[p.group, p.name, f"{p.package} {p.version}", p.problem or "ok"] for p in found]
-    finish(
-        "\n".join([*table(["Group", "Name", "Package", "State"], rows), ""]),
-        list(log),
-        None,
-        verbose=True,
-    )
+    rows = [
+        [plugin.group, plugin.name, f"{plugin.package} {plugin.version}", plugin.problem or "ok"]
+        for plugin in found
+    ]
+    lines = table(["Group", "Name", "Package", "State"], rows)
+    finish("\n".join(lines) + "\n", list(log), output=None, verbose=True)

@@ -24,13 +24,15 @@ class ProgressBar:
     def __call__(self, title: str, done: int, total: int) -> None:
         if done >= total:
             self.close()
-        elif self._bar or (
-            sys.stderr.isatty() and time.monotonic() - self._started > QUIET_SECONDS
-        ):
+        elif self._bar or self._is_due():
             bar = self._bar or self._open()
             bar.update(bar.task_ids[0], description=printable(title), completed=done, total=total)
 
+    def _is_due(self) -> bool:
+        return sys.stderr.isatty() and time.monotonic() - self._started > QUIET_SECONDS
+
     def _open(self) -> Progress:
+        # Imported here for start-up time: most runs end before the bar is due.
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 

@@ -15,21 +15,18 @@ from umlrel.results import verdicts
 
 @click.command("report", cls=Command)
 @options.one_model
-@click.option(
-    "--min-reliability",
-    metavar="R",
-    help="Required of every scenario, besides its own requirements.",
-)
+@options.required_reliability
 @options.analysis_options
 @options.output_file
 @options.verbose
 def command(model: tuple[str, ...], output: str | None, verbose: bool, **given: Any) -> None:
     """Write one HTML page for a design review.
 
-    It has the verdict, drawings, parameters and assumptions. Give -o FILE.html, and open that in a browser.
+    It has the verdict, drawings, parameters and assumptions. Give -o FILE.html, and open that in a
+    browser.
 
-    The page is written whatever the verdict. The status is 1 if a requirement is not met, is not decided, or is met
-    only on assumptions; and 2 for bad input.
+    The page is written whatever the verdict. The status is 1 if a requirement is not met, is not
+    decided, or is met only on assumptions; and 2 for bad input.
     """
     made = api.report(model, output, **given)
     if output is None:  # as bytes, since the page says that it is UTF-8, whatever the terminal is

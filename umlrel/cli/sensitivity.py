@@ -13,11 +13,13 @@ from umlrel.cli.output import deliver
 from umlrel.reports.sensitivity import sensitivity_json, sensitivity_text
 from umlrel.runs.files import refuse_to_overwrite
 
+_FORMATS = {"text": sensitivity_text, "json": sensitivity_json}
+
 
 @click.command("sensitivity", cls=Command)
 @options.one_model
 @options.analysis_options
-@options.text_or_json
+@options.chosen_format(_FORMATS)
 @options.output_file
 @options.verbose
 def command(
@@ -25,6 +27,4 @@ def command(
 ) -> None:
     """Say which part to improve, and which estimate to sharpen."""
     refuse_to_overwrite(output, [*model, *given["parameters"]])
-    format_name = options.format_for(format_name, output, ["json"])
-    render = sensitivity_json if format_name == "json" else sensitivity_text
-    deliver(lambda: api.sensitivity(model, **given), render, format_name, output, verbose)
+    deliver(lambda: api.sensitivity(model, **given), _FORMATS, format_name, output, verbose)

@@ -81,7 +81,8 @@ def _positive(context: click.Context, option: click.Parameter, value: float) -> 
 def command(host: str, port: int, token: str | None, **limits: Any) -> None:
     """Analyse uploaded models, in a browser or over HTTP.
 
-    Open the address that it prints; /docs there lists the routes. Nothing is stored. It needs the extra 'server'.
+    Open the address that it prints; /docs there lists the routes. Nothing is stored. It needs
+    the extra 'server'.
     """
     if not all(map(find_spec, ("fastapi", "uvicorn", "python_multipart"))):
         raise missing_extra("the service", "server")
@@ -89,11 +90,10 @@ def command(host: str, port: int, token: str | None, **limits: Any) -> None:
         raise click.BadParameter(
             "it cannot be empty, or start or end with a space", param_hint="--token"
         )
-    from umlrel.service import server
+    from umlrel.service import server  # needs the extra
 
-    gc.set_threshold(
-        2_000, 10, 10
-    )  # the command line's setting would keep finished uploads in memory
+    # The command line's setting would keep finished uploads in memory.
+    gc.set_threshold(2_000, 10, 10)
     with server.listen(host, port, token is not None) as listener:
         app = create_app(Limits(**limits), token)
         click.echo(f"Serving on {server.url(listener)}")

@@ -1,175 +1,142 @@
-"""Defaults for the options, from `umlrel.toml` or the `[tool.umlrel]` of `pyproject.toml`."""
+"""`--config`: turns a settings file into defaults for a command's options."""
 
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
-from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
-from umlrel.model.sources import Source
+from umlrel.cli.settings_file import SettingsFile, find_settings
+from umlrel.model.diagnostics import suggestion
 
 #: These are relative to the settings file.
 _PATHS = ("paths", "parameters", "baseline", "output")
-#: These would make one command do what was meant for another, so they belong in a command's own table.
-_OWN = ("format", "output", "in-place", "force", "timeout")
+#: These belong in a command's own table, or one command would do what was meant for another.
+_NEVER_SHARED = ("format", "output", "in-place", "force", "timeout")
 
 
 def config_option() -> click.Option:
-    text = "Settings to use. Default: the nearest umlrel.toml, or pyproject.toml with [tool.umlrel]. 'none' for none."
     return click.Option(
-        ["--config"], metavar="FILE", is_eager=True, expose_value=False, callback=_apply, help=text
+        ["--config"],
+        metavar="FILE",
+        is_eager=True,
+        expose_value=False,
+        callback=_apply,
+        help="Settings to use. Default: the nearest umlrel.toml, or pyproject.toml with "
+        "[tool.umlrel]. 'none' for none.",
     )
-
-
-def _candidates() -> Iterator[Path]:
-    for folder in (Path.cwd(), *Path.cwd().parents):
-        yield from (
-            folder / name for name in ("umlrel.toml", "pyproject.toml") if (folder / name).is_file()
-        )
-        if (folder / ".git").exists():
-            return
-
-
-def _read(path: str) -> tuple[dict[str, Any], str] | None:
-    data = Source(path).data
-    text = data.decode(
-        "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace"
-    )
-    shared = os.path.basename(path) == "pyproject.toml"
-    if shared and not re.search(r"tool\W+umlrel\b|^\[tool\]", text, re.MULTILINE):
-        return None
-    import tomllib
-
-    try:
-        table = tomllib.loads(
-            text, parse_float=lambda number: number.replace("_", "")
-        )  # keeps every digit
-    except tomllib.TOMLDecodeError as problem:
-        line = re.search(r"line (\d+)", str(problem))
-        place = Location(path, int(line[1]) if line else 1)
-        raise error(
-            "settings-unreadable", f"the file is not TOML: {problem}", place, "mend this line"
-        ) from None
-    tools = table.get("tool")
-    if not isinstance(tools, dict) or "umlrel" not in tools:
-        return None if shared else (table, text)
-    if not isinstance(tools["umlrel"], dict) or not (shared or table.keys() == {"tool"}):
-        hint = "in pyproject.toml use one [tool.umlrel] table; in umlrel.toml, no such table"
-        raise error(
-            "settings-unreadable", "some of these settings would be lost", Location(path, 1), hint
-        )
-    return tools["umlrel"], text
-
-
-def _keys(command: click.Command) -> dict[str, click.Parameter]:
-    """An option's long flag, and its name in the library."""
-    found = [
-        p
-        for p in command.params
-        if p.expose_value and (isinstance(p, click.Option) or p.name == "paths")
-    ]
-    names = {(p.name or "").replace("_", "-"): p for p in found if not getattr(p, "is_flag", False)}
-    return names | {flag[2:]: p for p in found for flag in p.opts if flag.startswith("--")}
 
 
 def _apply(context: click.Context, option: click.Parameter, given: str | None) -> None:
     if given == "none" or context.resilient_parsing:
         return
-    paths = [given] if given else map(os.path.relpath, _candidates())
-    found = next(((path, *content) for path in paths if (content := _read(path))), None)
-    if found is None:
-        if given:
-            raise error(
-                "settings-unreadable",
-                "the file has no [tool.umlrel]",
-                Location(given, 1),
-                "add that table",
-            )
+    settings = find_settings(given)
+    if settings is None:
         return
-    path, table, text = found
-
-    def refuse(key: str, cause: str, hint: str) -> UmlrelError:
-        match = re.search(rf"^[ \t]*\[?[\w.]*?[\"']?{re.escape(key)}\b", text, re.MULTILINE)
-        line = text.count("\n", 0, match.start()) + 1 if match else 1
-        return error(
-            "settings-unreadable", f"the setting '{key}' {cause}", Location(path, line), hint
-        )
-
-    context.default_map = defaults = dict(_defaults(context, table, os.path.dirname(path), refuse))
-    if defaults:
-        click.echo(
-            f"{path}: note: settings are read from here; --config none leaves them out", err=True
-        )
+    context.default_map = _Defaults(context, settings).read()
+    if context.default_map:
+        note = "settings are read from here; --config none leaves them out"
+        click.echo(f"{settings.path}: note: {note}", err=True)
 
 
-def _defaults(
-    context: click.Context,
-    table: dict[str, Any],
-    folder: str,
-    refuse: Callable[[str, str, str], UmlrelError],
-) -> Iterator[tuple[str, Any]]:
-    group: Any = context.find_root().command
-    commands, mine = group.list_commands(context), _keys(context.command)
-    shared = {key: value for key, value in table.items() if key not in commands}
-    own = table.get(context.command.name or "", {})
-    if not isinstance(own, dict):
-        raise refuse(
-            context.command.name or "",
-            "must be a table",
-            f"write [{context.command.name}] above its keys",
-        )
-    for section in (shared, own):
-        for written, value in section.items():
-            key = written.replace("_", "-")
-            if section is shared and key in _OWN:
-                raise refuse(
-                    written,
-                    "differs from command to command",
-                    "put it in a command's table, such as [check]",
-                )
-            if parameter := mine.get(key):
-                try:
-                    yield parameter.name or key, _value(context, parameter, value, folder)
-                except click.BadParameter as problem:
-                    raise refuse(
-                        written, f"cannot be used: {problem.message}", "see --help for this option"
-                    ) from None
-                continue
-            known = (
-                {k for name in commands for k in _keys(group.get_command(context, name))}
-                if section is shared
-                else mine
-            )
+class _Defaults:
+    """What the settings say to the running command: the shared keys, and then its own table."""
+
+    def __init__(self, context: click.Context, settings: SettingsFile) -> None:
+        self._context = context
+        self._settings = settings
+        self._group = cast(click.Group, context.find_root().command)
+        self._commands = self._group.list_commands(context)
+        self._parameters = _parameters_by_key(context.command)
+        self._values: dict[str, Any] = {}
+
+    def read(self) -> dict[str, Any]:
+        name = self._context.command.name or ""
+        own_table = self._settings.table.get(name, {})
+        if not isinstance(own_table, dict):
+            raise self._settings.refusal(name, "must be a table", f"write [{name}] above its keys")
+        for written, value in self._settings.table.items():
+            if written not in self._commands:
+                self._take(written, value, shared=True)
+        for written, value in own_table.items():
+            self._take(written, value, shared=False)
+        return self._values
+
+    def _take(self, written: str, value: Any, shared: bool) -> None:
+        key = written.replace("_", "-")
+        if shared and key in _NEVER_SHARED:
+            hint = "put it in a command's table, such as [check]"
+            raise self._settings.refusal(written, "differs from command to command", hint)
+
+        parameter = self._parameters.get(key)
+        if parameter is None:
+            known = self._keys_of_any_command() if shared else self._parameters.keys()
             if key not in known:
-                raise refuse(written, "is unknown", suggestion(key, [*known, *commands]))
+                hint = suggestion(key, [*known, *self._commands])
+                raise self._settings.refusal(written, "is unknown", hint)
+            return
+
+        folder = os.path.dirname(self._settings.path)
+        try:
+            self._values[parameter.name or key] = _value(self._context, parameter, value, folder)
+        except click.BadParameter as problem:
+            cause = f"cannot be used: {problem.message}"
+            raise self._settings.refusal(written, cause, "see --help for this option") from None
+
+    def _keys_of_any_command(self) -> set[str]:
+        keys: set[str] = set()
+        for name in self._commands:
+            if command := self._group.get_command(self._context, name):
+                keys.update(_parameters_by_key(command))
+        return keys
+
+
+def _parameters_by_key(command: click.Command) -> dict[str, click.Parameter]:
+    """A key is an option's long flag or, unless that is a switch, its name in the library."""
+    by_name = {}
+    by_flag = {}
+    for parameter in command.params:
+        can_be_set = isinstance(parameter, click.Option) or parameter.name == "paths"
+        if not (can_be_set and parameter.expose_value):
+            continue
+        if parameter.name and not _is_switch(parameter):
+            by_name[parameter.name.replace("_", "-")] = parameter
+        for flag in parameter.opts:
+            if flag.startswith("--"):
+                by_flag[flag.removeprefix("--")] = parameter
+    return by_name | by_flag
+
+
+def _is_switch(parameter: click.Parameter) -> bool:
+    return isinstance(parameter, click.Option) and parameter.is_flag
 
 
 def _value(context: click.Context, parameter: click.Parameter, value: Any, folder: str) -> Any:
-    if getattr(parameter, "is_flag", False):
+    """A setting as it would be typed on the command line, once its type is checked."""
+    if _is_switch(parameter):
         if not isinstance(value, bool):
             raise click.BadParameter("write true or false")
         return value
-    many = parameter.multiple or parameter.nargs == -1
-    if isinstance(value, dict) and many:
-        value = [f"{name}={_text(item)}" for name, item in value.items()]
-    items = [_text(item) for item in (value if isinstance(value, list) and many else [value])]
-    if parameter.name in _PATHS:
-        items = [os.path.normpath(os.path.join(folder, item)) for item in items]
-    elif parameter.name == "pathmaps":
-        items = [_pathmap_from(folder, item) for item in items]
-    elif parameter.name == "exclude":
-        items = [
-            os.path.join(folder, item) if "/" in item.rstrip("/") and item[0] != "*" else item
-            for item in items
-        ]
+    takes_many = parameter.multiple or parameter.nargs == -1
+    items = _texts(value) if takes_many else [_text(value)]
+    items = [_seen_from(folder, parameter, item) for item in items]
     for item in items:
         parameter.type.convert(item, parameter, context)
-    return items if many else items[0]
+    return items if takes_many else items[0]
+
+
+def _seen_from(folder: str, parameter: click.Parameter, item: str) -> str:
+    """The item, with any path in it taken as relative to the folder."""
+    if parameter.name in _PATHS:
+        return os.path.normpath(os.path.join(folder, item))
+    if parameter.name == "pathmaps":
+        return _pathmap_from(folder, item)
+    if parameter.name == "exclude":
+        matches_anywhere = "/" not in item.rstrip("/") or item.startswith("*")
+        if not matches_anywhere:
+            return os.path.join(folder, item)
+    return item
 
 
 def _pathmap_from(folder: str, item: str) -> str:
@@ -180,5 +147,16 @@ def _pathmap_from(folder: str, item: str) -> str:
     return f"{name}={os.path.normpath(os.path.join(folder, target))}"
 
 
+def _texts(value: Any) -> list[str]:
+    """The values of a repeatable option. A table gives `NAME=VALUE` for each of its keys."""
+    if isinstance(value, dict):
+        return [f"{name}={_text(item)}" for name, item in value.items()]
+    if isinstance(value, list):
+        return [_text(item) for item in value]
+    return [_text(value)]
+
+
 def _text(value: Any) -> str:
-    return f"[{', '.join(map(_text, value))}]" if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        return f"[{', '.join(map(_text, value))}]"
+    return str(value)

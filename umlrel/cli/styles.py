@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -17,31 +18,39 @@ from umlrel.reports.styles import styles_json, styles_text
 
 _FORMATS = {"text": styles_text, "json": styles_json, "html": chart_html, "svg": chart_svg}
 _METAVARS = {"replicas": "N", "probability": "P"}
+#: One size, or a range as in 2..7, 2-7 or 2:7.
+_RANGE = r"\s*(?P<first>[0-9]{1,4})(?:\s*(?:\.\.|-|:)\s*(?P<last>[0-9]{1,4}))?\s*"
+
+
+def _range(text: str) -> range:
+    if match := re.fullmatch(_RANGE, text):
+        first = int(match["first"])
+        last = int(match["last"] or first)
+        if 1 <= first <= last <= 1000:
+            return range(first, last + 1)
+    raise click.BadParameter("give sizes from 1 to 1000, as in 4, 2..7 or 2,4,7")
 
 
 def _sizes(
     context: click.Context, option: click.Parameter, texts: tuple[str, ...]
 ) -> list[int] | None:
     sizes: list[int] = []
-    for piece in (piece for text in texts for piece in text.split(",")):
-        match = re.fullmatch(r"\s*([0-9]{1,4})(?:\s*(?:\.\.|-|:)\s*([0-9]{1,4}))?\s*", piece)
-        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= 1000:
-            raise click.BadParameter("give sizes from 1 to 1000, as in 4, 2..7 or 2,4,7")
-        sizes += range(int(match[1]), int(match[2] or match[1]) + 1)
+    for text in texts:
+        for piece in text.split(","):
+            sizes += _range(piece)
     return list(dict.fromkeys(sizes)) or None
 
 
-_figures = options.together(
-    *(
-        click.option(
-            f"--{name.replace('_', '-')}",
-            metavar=_METAVARS.get(quantity, "R"),
-            help=f"{meaning.capitalize()}. Default: {default or 'none'}.",
-        )
-        for name, (quantity, default, meaning) in OPTIONS.items()
-        if name != "components"
+def _figure_option(name: str) -> Callable[[Any], Any]:
+    quantity, default, meaning = OPTIONS[name]
+    return click.option(
+        f"--{name.replace('_', '-')}",
+        metavar=_METAVARS.get(quantity, "R"),
+        help=f"{meaning.capitalize()}. Default: {default or 'none'}.",
     )
-)
+
+
+_figures = options.together(*(_figure_option(name) for name in OPTIONS if name != "components"))
 
 
 @click.command("styles", cls=Command)
@@ -58,7 +67,4 @@ _figures = options.together(
 @options.output_file
 def command(format_name: str | None, output: str | None, **given: Any) -> None:
     """Rank eight architectural styles by reliability."""
-    format_name = options.format_for(format_name, output, _FORMATS)
-    deliver(
-        lambda: api.rank_styles(**given), _FORMATS[format_name], format_name, output, verbose=True
-    )
+    deliver(lambda: api.rank_styles(**given), _FORMATS, format_name, output, verbose=True)

@@ -6,7 +6,7 @@ import os
 
 import click
 
-from umlrel.cli.options import report_for
+from umlrel.cli.options import REPORT_BY_SUFFIX
 from umlrel.model.diagnostics import Diagnostic, Location, listing
 
 #: Programs open files with these suffixes, and expect a format.
@@ -23,30 +23,29 @@ _FIXED = {
 
 
 def broken_promises(context: click.Context, output: str) -> list[Diagnostic]:
+    """A warning, if the file that was just written is not what its suffix says."""
     suffix = os.path.splitext(output)[1].lower()
-    # `export` refuses a suffix that it does not know.
-    if (
-        suffix not in _PROMISING
-        or context.params.get("format_name")
-        or context.command.name == "export"
-    ):
+    name = context.command.name
+    if suffix not in _PROMISING or context.params.get("format_name"):
         return []
-    content, known = _FIXED.get(context.command.name or "") or (
-        "plain text",
-        _formats(context.command),
-    )
+    if name == "export":  # it refuses a suffix that it does not know
+        return []
+    if name in _FIXED:
+        content, known = _FIXED[name]
+    else:
+        content, known = "plain text", _format_suffixes(context.command)
     if suffix in known:
         return []
-    hint = f"'umlrel {context.command.name}' knows the suffixes {listing(known, 12, quote='')}"
+    hint = f"'umlrel {name}' knows the suffixes {listing(known, 12, quote='')}"
     if suffix in (".html", ".htm", ".pdf") and content == "plain text":
         hint += "; 'umlrel report' writes a page, which a browser can print"
     message = f"the file holds {content}, not what {suffix} promises"
     return [Diagnostic("warning", "output-suffix", message, Location(output), hint)]
 
 
-def _formats(command: click.Command) -> list[str]:
+def _format_suffixes(command: click.Command) -> list[str]:
     """The suffixes that choose a format."""
     for parameter in command.params:
         if parameter.name == "format_name" and isinstance(parameter.type, click.Choice):
             return [".txt", *(f".{name}" for name in parameter.type.choices if name != "text")]
-    return [".txt", *(suffix for suffix in _PROMISING if report_for(None, f"a{suffix}") != "text")]
+    return [".txt", *REPORT_BY_SUFFIX]

@@ -42,5 +42,4 @@ def command(
 ) -> None:
     """Analyse over a range of values for one or two parameters."""
     refuse_to_overwrite(output, [*model, *given["parameters"]])
-    format_name = options.format_for(format_name, output, _FORMATS)
-    deliver(lambda: api.sweep(model, **given), _FORMATS[format_name], format_name, output, verbose)
+    deliver(lambda: api.sweep(model, **given), _FORMATS, format_name, output, verbose)

@@ -19,7 +19,7 @@ def with_home(arguments: list[str]) -> list[str]:
 
 
 def expand_models(command: click.Command) -> None:
-    """Let wildcards stand for a command's models. `check` reads the patterns in its `paths` itself."""
+    """Let wildcards stand for a command's models. `check` expands its `paths` itself."""
     for parameter in command.params:
         takes_files = isinstance(parameter, click.Argument) and parameter.nargs == -1
         if takes_files and parameter.name != "paths" and parameter.callback is None:
@@ -33,6 +33,8 @@ def _expanded(
         return given
     paths = []
     for argument in given:
-        matches = [] if os.path.exists(argument) else glob.glob(argument, recursive=True)
-        paths += sorted(matches) or [argument]
+        if os.path.exists(argument):
+            paths.append(argument)
+        else:
+            paths += sorted(glob.glob(argument, recursive=True)) or [argument]
     return tuple(paths)
