@@ -116,10 +116,11 @@ def suffixes_in(path):
 def test_the_hook_fires_on_every_file_that_is_read():
     (hook,) = YAML().load(ROOT / ".pre-commit-hooks.yaml")
     package = ROOT / "umlrel"
-    readers = [package / "cli" / "settings.py", package / "model" / "sources.py"]
-    readers += [package / "xmi" / "archives.py", package / "uml" / "__init__.py"]
-    for folder in ("pcm", "text", "parameters", "pipeline"):
-        readers += (package / folder).glob("*.py")
+    readers = [package / "cli" / "settings_file.py", package / "model" / "sources.py"]
+    readers += [package / "xmi" / "archives.py", package / "formats" / "uml_xmi" / "__init__.py"]
+    for folder in ("formats/palladio", "formats/yaml_model", "parameters", "pipeline"):
+        assert (package / folder).is_dir()
+        readers += (package / folder).rglob("*.py")
     read = set()
     for path in readers:
         read.update(suffixes_in(path))
