@@ -1,4 +1,8 @@
-"""Models written as YAML: Markov chains, block diagrams and styles, for people with no modelling tool."""
+"""Text models: Markov chains, block diagrams and styles in YAML, which need no modelling tool.
+
+`document` reads the file, and `blocks` the structure of each scenario. That is made of
+`diagrams`, whose components are drawn once, and of `chains`, which execute theirs.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +12,7 @@ from umlrel.model.design import Model
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.results.analysis import Analysis
 
+_BYTES_SEARCHED = 1 << 26
 _SCENARIOS = re.compile(rb"""scenarios["']?\s*:""")
 #: A scenario's keys in a parameter file are numbers; in a model, one of them is a structure.
 _STRUCTURE = re.compile(
@@ -22,20 +27,20 @@ class TextLoader:
     def confidence(self, source: Source) -> int:
         if source.suffix not in (".yaml", ".yml"):
             return 0
-        # Parameter files and other tools' settings are YAML too.
-        text = source.start(1 << 26)
-        return (
-            50
-            if (scenarios := _SCENARIOS.search(text)) and _STRUCTURE.search(text, scenarios.end())
-            else 2
-        )
+        text = source.start(_BYTES_SEARCHED)
+        scenarios = _SCENARIOS.search(text)
+        if scenarios and _STRUCTURE.search(text, scenarios.end()):
+            return 50
+        return 2  # parameter files and other tools' settings are YAML too
 
     def load(self, source: Source, options: LoadOptions) -> Model:
+        # Imported here for start-up time.
         from umlrel.formats.yaml_model.document import read_text_model
 
         return read_text_model(source)
 
     def annotate(self, source: Source, analysis: Analysis) -> bytes:
+        # Imported here for start-up time.
         from umlrel.formats.yaml_model.annotations import annotate
 
         return annotate(source, analysis)

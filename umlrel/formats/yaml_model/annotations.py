@@ -11,27 +11,35 @@ from umlrel.parameters.yaml.nodes import text_codec
 from umlrel.results.analysis import Analysis
 from umlrel.results.annotations import RESULT_MARKER, result_lines
 
-_EARLIER = re.compile(
+#: The comment lines that hold one scenario's results. The group is its name, in quotes.
+_RESULT_COMMENT = re.compile(
     rf"^#> {RESULT_MARKER} \(format \d+\) of (.*?)\r?\n(?:#>   .*\n?)*", re.MULTILINE
 )
 
 
 def annotate(source: Source, analysis: Analysis) -> bytes:
+    """The file with these results. A scenario that was not asked for keeps its earlier ones."""
     codec = text_codec(source)
     text = source.data.decode(codec)
     newline = "\r\n" if "\r\n" in text else "\n"
-    earlier = {match[1]: match[0].rstrip("\r\n") + newline for match in _EARLIER.finditer(text)}
+    earlier = {}
+    for match in _RESULT_COMMENT.finditer(text):
+        earlier[match[1]] = match[0].rstrip("\r\n")
     failed = {failure.location.element for failure in analysis.failures}
-    blocks = []
+
+    comments = []
     for scenario in read_text_model(source).scenarios:
         name = json.dumps(scenario.name)
-        if results := [result for result in analysis.results if result.id == scenario.element.id]:
+        results = [result for result in analysis.results if result.id == scenario.element.id]
+        if results:
             title, *lines = result_lines(results)
-            blocks += [
-                f"#> {title} of {name}{newline}",
-                *(f"#>   {line}{newline}" for line in lines),
-            ]
-        elif scenario.element.id not in failed:  # it was not asked for
-            blocks.append(earlier.get(name, ""))
-    text = _EARLIER.sub("", text)
-    return (text + ("" if text.endswith("\n") else newline) + "".join(blocks)).encode(codec)
+            comments.append(f"#> {title} of {name}")
+            comments.extend(f"#>   {line}" for line in lines)
+        elif name in earlier and scenario.element.id not in failed:
+            comments.append(earlier[name])
+
+    text = _RESULT_COMMENT.sub("", text)
+    if not text.endswith("\n"):
+        text += newline
+    text += "".join(comment + newline for comment in comments)
+    return text.encode(codec)

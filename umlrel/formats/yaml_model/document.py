@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from umlrel.formats.yaml_model.blocks import KINDS, Blocks
+from umlrel.formats.yaml_model.blocks import Blocks
+from umlrel.formats.yaml_model.kinds import KINDS
 from umlrel.formats.yaml_model.registry import Registry
 from umlrel.model.design import Model, Scenario
 from umlrel.model.diagnostics import Log, UmlrelError
@@ -18,37 +19,30 @@ from umlrel.parameters.yaml.file import read_sections
 from umlrel.parameters.yaml.nodes import YamlNode, read_yaml
 from umlrel.parameters.yaml.values import read_fields
 
-_VALUES = ("variables", "components", "hosts", "connectors", *SYSTEM_QUANTITIES)
+#: The top-level keys that a text model shares with a parameter file.
+_VALUE_KEYS = ("variables", "components", "hosts", "connectors", *SYSTEM_QUANTITIES)
+#: A scenario gives its structure under one of these keys.
+_STRUCTURE_KEYS = ("block", *KINDS)
 
 
 def read_text_model(source: Source) -> Model:
+    """The model in a file, with the values that the file itself gives."""
     root = read_yaml(source, "the model")
     root.check_version(TEXT_MODEL_FORMAT)
-    scenarios = next((node for key, node in root.pairs() if key.text() == "scenarios"), None)
-    if scenarios is None or not any(
-        k.text() in ("block", *KINDS)
-        for _, s in scenarios.pairs()
-        if s.is_mapping
-        for k, _ in s.pairs()
-    ):
-        hint = "a parameter file goes after -p; a text model lists its chains and block diagrams under 'scenarios'"
-        raise root.refuse("has no scenario with a structure", hint, "no-scenario")
-    sections = root.fields(["format_version", *_VALUES, "blocks", "scenarios"])
-    entries = read_sections({name: node for name, node in sections.items() if name in _VALUES})
+    _refuse_parameter_file(root)
+    sections = root.fields(["format_version", *_VALUE_KEYS, "blocks", "scenarios"])
+    entries = read_sections({key: node for key, node in sections.items() if key in _VALUE_KEYS})
     registry = Registry(entries, sections.get("blocks"))
-    found = [_scenario(key, node, registry) for key, node in scenarios.pairs()]
-    log = Log()
-    if not any(isinstance(scenario.behaviour, Broken) for scenario in found):
-        for name, place in registry.unused_blocks():
-            log.warn("block-unused", f"no scenario uses the block '{name}'", place)
+    scenarios = [_scenario(title, node, registry) for title, node in sections["scenarios"].pairs()]
+
     model = Model(
-        source.path,
-        f"umlrel text model, format {TEXT_MODEL_FORMAT}",
-        tuple(found),
-        tuple(registry.elements),
-        registry.values,
+        file=source.path,
+        exporter=f"umlrel text model, format {TEXT_MODEL_FORMAT}",
+        scenarios=tuple(scenarios),
+        elements=tuple(registry.elements),
+        values=registry.values,
         variables=dict.fromkeys(registry.variables()),
-        diagnostics=tuple(log),
+        diagnostics=tuple(_unused_blocks(scenarios, registry)),
     )
     model, unknown = apply_parameters(model, [entries], own=True)
     if unknown:
@@ -56,18 +50,46 @@ def read_text_model(source: Source) -> Model:
     return model
 
 
-def _scenario(key: YamlNode, node: YamlNode, registry: Registry) -> Scenario:
-    element = Element("scenario", key.text(), key.location._replace(element=key.text()))
+def _refuse_parameter_file(root: YamlNode) -> None:
+    """Refuse a file in which no scenario has a structure."""
+    section = next((node for key, node in root.pairs() if key.text() == "scenarios"), None)
+    if section is not None and any(_has_structure(node) for _, node in section.pairs()):
+        return
+    hint = (
+        "a parameter file goes after -p; "
+        "a text model lists its chains and block diagrams under 'scenarios'"
+    )
+    raise root.refuse("has no scenario with a structure", hint, "no-scenario")
+
+
+def _has_structure(scenario: YamlNode) -> bool:
+    return scenario.is_mapping and any(key.text() in _STRUCTURE_KEYS for key, _ in scenario.pairs())
+
+
+def _scenario(title: YamlNode, node: YamlNode, registry: Registry) -> Scenario:
+    """One scenario with its own diagnostics. An error in it leaves the others alone."""
+    name = title.text()
+    element = Element("scenario", name, title.location._replace(element=name))
     registry.elements.append(element)
+    quantities = SECTIONS["scenarios"].quantities
     log = Log()
     try:
-        fields = node.fields([*SECTIONS["scenarios"].quantities, "block", *KINDS])
-        own = {
-            name: fields.pop(name) for name in SECTIONS["scenarios"].quantities if name in fields
-        }
-        for parameter in read_fields(element.name, node, own):
-            registry.values[element, parameter.quantity] = replace(parameter, name=element.name)
-        kind, behaviour = Blocks(registry, log).scenario(element.name, node, fields)
+        fields = node.fields([*quantities, *_STRUCTURE_KEYS])
+        values = {key: fields[key] for key in quantities if key in fields}
+        structure = {key: fields[key] for key in _STRUCTURE_KEYS if key in fields}
+        for parameter in read_fields(name, node, values):
+            registry.values[element, parameter.quantity] = replace(parameter, name=name)
+        kind, behaviour = Blocks(registry, log).scenario(name, node, structure)
     except UmlrelError as problem:
-        kind, behaviour = "block diagram", Broken(problem.diagnostics)
+        return Scenario(element, "block diagram", Broken(problem.diagnostics), tuple(log))
     return Scenario(element, kind, behaviour, tuple(log))
+
+
+def _unused_blocks(scenarios: list[Scenario], registry: Registry) -> Log:
+    """A warning for each block that no scenario uses."""
+    log = Log()
+    if any(isinstance(scenario.behaviour, Broken) for scenario in scenarios):
+        return log  # the part of it that was not read may use them
+    for name, place in registry.unused_blocks():
+        log.warn("block-unused", f"no scenario uses the block '{name}'", place)
+    return log

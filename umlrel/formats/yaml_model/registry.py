@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from umlrel.model.diagnostics import Location, error, suggestion
+from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element, Kind
 from umlrel.model.values.expressions import Parameter, Variable, walk
 from umlrel.parameters.entries import Entry
@@ -13,57 +14,74 @@ from umlrel.parameters.yaml.values import read_value
 
 
 class Registry:
+    """The elements, values and named blocks that all scenarios share."""
+
     def __init__(self, entries: Iterable[Entry], blocks: YamlNode | None) -> None:
         self.elements: list[Element] = []
         self.values: dict[tuple[Element, str], Parameter] = {}
         self.components: dict[str, Element] = {}
-        self._declared: list[str] = []
-        self._made: dict[Hashable, Element] = {}
-        self._used: set[str] = set()
+        self._declared_variables: list[str] = []
+        self._by_place: dict[tuple[Kind, str], Element] = {}
+        self._blocks: dict[str, YamlNode] = {}
+        self._used_blocks: set[str] = set()
         for entry in entries:
-            if entry.section == "components":
-                self.components[entry.names[0]] = Element(
-                    "component", entry.names[0], entry.location
-                )
-                self.elements.append(self.components[entry.names[0]])
-            elif entry.section == "hosts":
-                self.elements.append(Element("host", entry.names[0], entry.location))
-            elif entry.section == "variables":
-                self._declared.append(entry.names[0])
-        self._blocks = {key.text(): node for key, node in (blocks.pairs() if blocks else ())}
-        for name in self._blocks.keys() & self.components.keys():
-            raise self._blocks[name].refuse(
-                "is the name of both a block and a component", "rename one", "duplicate-name"
-            )
+            self._declare(entry)
+        if blocks is not None:
+            self._declare_blocks(blocks)
 
     def element(self, kind: Kind, name: str, node: YamlNode) -> Element:
         """One element for one place in the file, however many scenarios reach it."""
         key = f"{name}@{node.location.line}:{node.column}"
-        if (kind, key) not in self._made:
-            self._made[kind, key] = Element(kind, name, node.location._replace(element=key))
-            self.elements.append(self._made[kind, key])
-        return self._made[kind, key]
+        if (kind, key) not in self._by_place:
+            element = Element(kind, name, node.location._replace(element=key))
+            self._by_place[kind, key] = element
+            self.elements.append(element)
+        return self._by_place[kind, key]
 
-    def give(self, element: Element, quantity: str, node: YamlNode) -> Parameter:
+    def give(self, element: Element, quantity: str, node: YamlNode) -> None:
+        """Give an element the value that is written at `node`, unless it has one."""
         if (element, quantity) not in self.values:
             self.values[element, quantity] = read_value(element.name, quantity, node)
-        return self.values[element, quantity]
+
+    def execution(self, name: str) -> Execute:
+        """One execution of the component of this name."""
+        component = self.components[name]
+        return Execute(component, holders=((component,),))
 
     def block(self, name: str, place: Location) -> YamlNode:
+        """The definition of a named block, which is used at `place`."""
         if name not in self._blocks:
             nearest = suggestion(name, [*self.components, *self._blocks])
             hint = f"declare it under 'components' or 'blocks'; {nearest}"
             raise error("name-unknown", f"there is no component or block '{name}'", place, hint)
-        self._used.add(name)
+        self._used_blocks.add(name)
         return self._blocks[name]
 
     def unused_blocks(self) -> Iterator[tuple[str, Location]]:
-        return (
-            (name, node.location) for name, node in self._blocks.items() if name not in self._used
-        )
+        for name, node in self._blocks.items():
+            if name not in self._used_blocks:
+                yield name, node.location
 
     def variables(self) -> list[str]:
-        return [
-            *self._declared,
-            *(value.name for value in walk(*self.values.values()) if isinstance(value, Variable)),
-        ]
+        """The names of the variables that are declared, and of those that the scenarios use."""
+        terms = walk(*self.values.values())
+        used = [term.name for term in terms if isinstance(term, Variable)]
+        return self._declared_variables + used
+
+    def _declare(self, entry: Entry) -> None:
+        """Note what an entry names. Its values are applied later, as a parameter file's are."""
+        if entry.section == "components":
+            component = Element("component", entry.names[0], entry.location)
+            self.components[component.name] = component
+            self.elements.append(component)
+        elif entry.section == "hosts":
+            self.elements.append(Element("host", entry.names[0], entry.location))
+        elif entry.section == "variables":
+            self._declared_variables.append(entry.names[0])
+
+    def _declare_blocks(self, section: YamlNode) -> None:
+        self._blocks = {title.text(): node for title, node in section.pairs()}
+        for name, node in self._blocks.items():
+            if name in self.components:
+                problem = "is the name of both a block and a component"
+                raise node.refuse(problem, "rename one", "duplicate-name")

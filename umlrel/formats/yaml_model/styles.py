@@ -12,21 +12,20 @@ from umlrel.parameters.yaml.values import read_value
 
 
 def read_style(content: YamlNode, name: str, registry: Registry, log: Log) -> Behaviour:
+    """The behaviour of a style, whose components are named after the block `name`."""
     fields = content.fields(["name", *OPTIONS], required=["name"])
-    style = fields.pop("name")
-    if style.text() not in STYLES:
-        raise style.refuse(
-            f"is '{style.text()}', which is not a style",
-            suggestion(style.text(), STYLES),
-            "name-unknown",
-        )
-    given = {key: read_value(name, OPTIONS[key].quantity, node) for key, node in fields.items()}
+    title = fields.pop("name")
+    style_name = title.text()
+    if style_name not in STYLES:
+        problem = f"is '{style_name}', which is not a style"
+        raise title.refuse(problem, suggestion(style_name, STYLES), "name-unknown")
+    options = {key: read_value(name, OPTIONS[key].quantity, node) for key, node in fields.items()}
 
-    def element(label: str) -> Element:
+    def component(label: str) -> Element:
         return registry.element("component", f"{name} {label}", content)
 
-    built = Style(given, content.location, element, log)
-    behaviour = built.behaviour(style.text())
-    for slot, parameter in built.values.items():
+    style = Style(options, content.location, component, log)
+    behaviour = style.behaviour(style_name)
+    for slot, parameter in style.values.items():
         registry.values.setdefault(slot, parameter)
     return behaviour
