@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
 from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, suggestion
 from umlrel.model.elements import Element, Kind
-from umlrel.model.values.expressions import Variable, walk
+from umlrel.model.values.expressions import Parameter, Variable, walk
 from umlrel.model.values.quantities import LIFETIME, LOOP_RIVALS, REQUIREMENTS, overruled_by, rivals
-from umlrel.parameters.entries import LINK_KINDS, SECTIONS, Entry
+from umlrel.parameters.entries import LINK_KINDS, SECTIONS, Entry, connector_name
 from umlrel.parameters.names import Names
 from umlrel.parameters.settled import without_settled
-from umlrel.parameters.unused import Usage
+from umlrel.parameters.unused import Applied, diagnostics_after
+
+#: The sections that may add elements to a model, each with the link that must use them.
+_NEWCOMERS = (("hosts", "host"), ("components", "backups"), ("components", "alternatives"))
 
 
 def apply_parameters(
@@ -28,7 +31,10 @@ def apply_parameters(
         return model, {}
     log = Log()
     readings = [_in_code_page(layer, model, log) for layer in layers]
-    overlay = _Overlay(model, [list(reading.values()) for reading in readings], log)
+    entries: list[Entry] = []
+    for reading in readings:
+        entries.extend(reading.values())
+    overlay = _Overlay(model, entries, log)
     unknown: dict[Entry, Diagnostic] = {}
     problems: list[Diagnostic] = []
     for reading in readings:
@@ -38,18 +44,20 @@ def apply_parameters(
             try:
                 overlay.add(entry)
             except UmlrelError as problem:
-                if problem.diagnostics[0].code == "name-unknown":
-                    cause = problem.diagnostics[0]
-                    unknown[given] = (
-                        replace(cause, hint=f"{cause.hint} ({entry.aside})")
-                        if entry.aside
-                        else cause
-                    )
+                cause = problem.diagnostics[0]
+                if cause.code == "name-unknown":
+                    unknown[given] = _with_aside(cause, entry.aside)
                 else:
                     problems += problem.diagnostics
     if problems:
         raise UmlrelError(*problems, *unknown.values())
     return without_settled(overlay.model()), unknown
+
+
+def _with_aside(diagnostic: Diagnostic, aside: str) -> Diagnostic:
+    if not aside:
+        return diagnostic
+    return replace(diagnostic, hint=f"{diagnostic.hint} ({aside})")
 
 
 def _in_code_page(layer: Sequence[Entry], model: Model, log: Log) -> dict[Entry, Entry]:
@@ -59,32 +67,34 @@ def _in_code_page(layer: Sequence[Entry], model: Model, log: Log) -> dict[Entry,
     return {entry: entry for entry in layer}
 
 
-def _newcomers(model: Model, entries: list[Entry]) -> Iterator[Element]:
+def _newcomers(model: Model, entries: Sequence[Entry]) -> list[Element]:
     """Hosts, backups and alternatives that the model lacks.
 
     A name must be both described and used, so a slip is still an error.
     """
     names = Names(model.elements)
-    for section, key in (
-        ("hosts", "host"),
-        ("components", "backups"),
-        ("components", "alternatives"),
-    ):
+    newcomers = {}
+    for section, key in _NEWCOMERS:
         kinds = SECTIONS[section].kinds
-        used = {name for entry in entries for name in entry.links.get(key, ())}
-        described = {
-            entry.names[0]: entry
-            for entry in entries
-            if entry.section == section and entry.names[0] in used
-        }
+        used: set[str] = set()
+        for entry in entries:
+            used.update(entry.links.get(key, ()))
+        described = {}
+        for entry in entries:
+            if entry.section == section and entry.names[0] in used:
+                described[entry.names[0]] = entry
         for name, entry in described.items():
             if not entry.matches(name, kinds, names):
-                yield Element(kinds[0], name, entry.location)
+                newcomers[section, name] = Element(kinds[0], name, entry.location)
+    return list(newcomers.values())
 
 
 class _Overlay:
-    def __init__(self, model: Model, layers: Sequence[Sequence[Entry]], log: Log) -> None:
+    """A working copy of all in a model that entries can change."""
+
+    def __init__(self, model: Model, entries: Sequence[Entry], log: Log) -> None:
         self._model = model
+        self._log = log
         self._values = dict(model.values)
         self._connectors = dict(model.connectors)
         self._variables = dict(model.variables)
@@ -92,79 +102,79 @@ class _Overlay:
         self._backups = dict(model.backups)
         self._alternatives = dict(model.alternatives)
         self._relinked = set(model.relinked)
-        newcomers = _newcomers(model, [entry for layer in layers for entry in layer])
-        self._added = list(
-            {(element.kind, element.name): element for element in newcomers}.values()
-        )
+        self._added = _newcomers(model, entries)
         self._names = Names([*model.elements, *self._added])
-        self._log = log
-        self._labelled: dict[tuple[Element, str], Entry] = {}
+        #: The entry that last gave each value.
+        self._givers: dict[tuple[Element, str], Entry] = {}
+        #: What the entries of this layer have given. No other entry of it may give the same.
         self._claims: dict[object, Entry] = {}
-        given = [*model.values.values(), *filter(None, model.variables.values())]
-        self._rank = max((parameter.rank for parameter in given), default=0)
-        parameters = [
-            parameter for layer in layers for entry in layer for parameter in entry.parameters
-        ]
-        self._mentioning = [*given, *parameters]
-        #: Each entry with the element that took it; a variable has none.
-        self._applied: list[tuple[Element | None, Entry]] = []
-        for mentioned in walk(*parameters):
-            if isinstance(mentioned, Variable):
-                self._variables.setdefault(mentioned.name, None)
+        self._applied: list[Applied] = []
+
+        earlier = [*model.values.values(), *filter(None, model.variables.values())]
+        self._rank = max((parameter.rank for parameter in earlier), default=0)
+        given: list[Parameter] = []
+        for entry in entries:
+            given.extend(entry.parameters)
+        self._all_parameters = [*earlier, *given]
+        for part in walk(*given):
+            if isinstance(part, Variable):
+                self._variables.setdefault(part.name, None)
 
     def next_layer(self, own: bool) -> None:
-        self._rank += not own
+        if not own:
+            self._rank += 1
         self._claims.clear()
 
     def add(self, entry: Entry) -> None:
         if entry.section == "variables":
             self._add_variable(entry)
-            self._applied.append((None, entry))
             return
         if entry.section == "system":
-            self._values.update(
-                {(SYSTEM, p.quantity): replace(p, rank=self._rank) for p in entry.parameters}
-            )
+            for parameter in entry.parameters:
+                self._values[SYSTEM, parameter.quantity] = replace(parameter, rank=self._rank)
             return
         section = SECTIONS[entry.section]
         found = [self._find(name, section.kinds, section.noun, entry) for name in entry.names]
-        elements = self._connect(entry, *found) if entry.section == "connectors" else found[0]
+        if entry.section == "connectors":
+            elements = self._connect(entry, *found)
+        else:
+            elements = found[0]
         for element in elements:
-            self._applied.append((element, entry))
+            self._applied.append(Applied(element, entry))
             self._drop_overruled(element, entry)
             for parameter in entry.parameters:
-                if parameter.quantity == "probability" and not self._has_a_probability(element):
-                    message = f"'{element.name}' is a step, not a branch or a loop, so it takes no probability"
-                    hint = "name a branch as 'Source -> Target'; 'umlrel init' lists them"
-                    raise error("name-kind", message, entry.location, hint)
-                if element.kind == "step" and parameter.quantity in LIFETIME:
-                    message = f"'{element.name}' is a step, so it takes no {parameter.quantity.replace('_', ' ')}"
-                    raise error(
-                        "name-kind",
-                        message,
-                        entry.location,
-                        "give it to the step's component, or to a host",
-                    )
-                group = LOOP_RIVALS if element.kind == "loop" else rivals(parameter.quantity)
-                self._claim((element, group), entry)
-                for quantity in group:
-                    self._values.pop((element, quantity), None)
-                self._values[element, parameter.quantity] = replace(
-                    parameter, name=element.name, rank=self._rank
-                )
-                self._labelled[element, parameter.quantity] = entry
+                self._check_kind(element, parameter.quantity, entry)
+                self._set(element, parameter, entry)
         self._link_all(elements, entry)
 
+    def _check_kind(self, element: Element, quantity: str, entry: Entry) -> None:
+        """Refuse a quantity that the section has, but that this element cannot take."""
+        what = f"'{element.name}' is a step"
+        if quantity == "probability" and not self._has_a_probability(element):
+            message = f"{what}, not a branch or a loop, so it takes no probability"
+            hint = "name a branch as 'Source -> Target'; 'umlrel init' lists them"
+            raise error("name-kind", message, entry.location, hint)
+        if element.kind == "step" and quantity in LIFETIME:
+            message = f"{what}, so it takes no {quantity.replace('_', ' ')}"
+            hint = "give it to the step's component, or to a host"
+            raise error("name-kind", message, entry.location, hint)
+
+    def _set(self, element: Element, parameter: Parameter, entry: Entry) -> None:
+        """Give an element a value, in place of any rival."""
+        quantity = parameter.quantity
+        group = LOOP_RIVALS if element.kind == "loop" else rivals(quantity)
+        self._claim((element, group), entry)
+        for rival in group:
+            self._values.pop((element, rival), None)
+        self._values[element, quantity] = replace(parameter, name=element.name, rank=self._rank)
+        self._givers[element, quantity] = entry
+
     def _find(self, name: str, kinds: tuple[Kind, ...], noun: str, entry: Entry) -> list[Element]:
-        spelled = self._names.respelled(name, kinds) if entry.any_case else name
+        spelled = entry.spelled(name, kinds, self._names)
         found = self._names.find(spelled, kinds, noun, entry.location)
         if spelled != name:
-            self._log.assume(
-                "name-case",
-                f"'{name}' is read as '{found[0].name}'",
-                entry.location,
-                "match its case",
-            )
+            message = f"'{name}' is read as '{found[0].name}'"
+            self._log.assume("name-case", message, entry.location, "match its case")
         if self._names.is_position(spelled, kinds):
             message = f"'{name}' is taken by its position to be the one at {found[0].location}"
             hint = "give it a name of its own in the model, since a new export may change the order"
@@ -192,28 +202,32 @@ class _Overlay:
             raise problems[0]
 
     def _link(self, element: Element, key: str, others: list[Element]) -> None:
-        if self._rank:
+        if self._rank > 0:
             self._relinked.add(element)
         if key == "host":
-            nesting = self._model.placements
-            places = tuple(nesting.get(host, [(host,)])[0] for host in others)
-            self._placements[element] = places or ((),)
+            places = tuple(self._with_outer_hosts(host) for host in others)
+            self._placements[element] = places or ((),)  # or one place, on no host
             return
-        held = self._backups if key == "backups" else self._alternatives
-        held[element.component or element] = tuple(other.component or other for other in others)
+        stand_ins = self._backups if key == "backups" else self._alternatives
+        component = element.component or element
+        stand_ins[component] = tuple(other.component or other for other in others)
+
+    def _with_outer_hosts(self, host: Element) -> tuple[Element, ...]:
+        """A host, and those that the model nests it in."""
+        return self._model.placements.get(host, [(host,)])[0]
 
     def _drop_overruled(self, element: Element, entry: Entry) -> None:
-        given = {parameter.quantity for parameter in entry.parameters}
+        given = {parameter.quantity: parameter for parameter in entry.parameters}
         for quantity in sorted(overruled_by(given)):
             old = self._values.get((element, quantity))
-            if (
-                old
-                and quantity in REQUIREMENTS
-                and (quantity, str(old)) not in {(p.quantity, str(p)) for p in entry.parameters}
-            ):
-                message = f"this replaces the {old.label}, which is {old} in {old.source}"
-                self._log.warn("requirement-replaced", message, entry.location)
-            if old and not given.intersection(rivals(quantity)):  # rivals go as each value is set
+            if old is None:
+                continue
+            if quantity in REQUIREMENTS:
+                restated = quantity in given and str(given[quantity]) == str(old)
+                if not restated:
+                    message = f"this replaces the {old.label}, which is {old} in {old.source}"
+                    self._log.warn("requirement-replaced", message, entry.location)
+            if given.keys().isdisjoint(rivals(quantity)):  # rivals go as each value is set
                 del self._values[element, quantity]
 
     def _has_a_probability(self, element: Element) -> bool:
@@ -224,23 +238,26 @@ class _Overlay:
         if name not in self._variables:
             hint = suggestion(name, self._variables)
             if self._names.matches(name, SECTIONS["components"].kinds):
-                hint = f"'{name}' is a component: give its value under 'components' in a parameter file"
+                remedy = "give its value under 'components' in a parameter file"
+                hint = f"'{name}' is a component: {remedy}"
             raise error("name-unknown", f"the model has no variable '{name}'", entry.location, hint)
         for parameter in entry.parameters:
             self._variables[name] = replace(parameter, rank=self._rank)
+        self._applied.append(Applied(None, entry))
 
     def _connect(
         self, entry: Entry, sources: list[Element], targets: list[Element]
     ) -> list[Element]:
+        """A new connector from each source to each target; none if the entry gives no value."""
         if not entry.parameters:
             return []
-        pairs = list(dict.fromkeys(product(map(self._end, sources), map(self._end, targets))))
-        arrow = "<->" if entry.both_ways else "->"
-        connector = Element(
-            "connector", f"{pairs[0][0].name} {arrow} {pairs[0][1].name}", entry.location
-        )
+        pairs = list(product(map(self._end, sources), map(self._end, targets)))
+        name = connector_name([end.name for end in pairs[0]], entry.both_ways)
+        connector = Element("connector", name, entry.location)
         self._added.append(connector)
-        for pair in dict.fromkeys([*pairs, *((t, s) for s, t in pairs if entry.both_ways)]):
+        if entry.both_ways:
+            pairs += [(target, source) for source, target in pairs]
+        for pair in pairs:
             self._claim((pair, entry.both_ways), entry)
             self._connectors[pair] = connector
         return [connector]
@@ -254,29 +271,36 @@ class _Overlay:
         return element.component or element
 
     def _claim(self, slot: object, entry: Entry) -> None:
-        if (first := self._claims.setdefault(slot, entry)) is not entry:
-            message = f"'{' -> '.join(entry.names)}' already has this value from line {first.location.line}"
+        first = self._claims.setdefault(slot, entry)
+        if first is not entry:
+            name = " -> ".join(entry.names)
+            message = f"'{name}' already has this value from line {first.location.line}"
             raise error("duplicate-name", message, entry.location, "keep one")
 
     def _check_labels(self) -> None:
         """One file is held to one unit as it is read. Those of several files meet only here."""
-        first: dict[str, Entry] = {}
-        for (_, quantity), entry in self._labelled.items():
-            if not (label := entry.labels.get(quantity)):
+        firsts: dict[str, Entry] = {}
+        for (_, quantity), entry in self._givers.items():
+            label = entry.labels.get(quantity)
+            if not label:
                 continue
-            other = first.setdefault(quantity, entry)
-            if label.casefold() != (usual := other.labels[quantity]).casefold():
-                message = (
-                    f"this {quantity} is in {label}, but the one at {other.location} is in {usual}"
-                )
-                self._log.assume(
-                    "units-mixed", message, entry.location, f"give every {quantity} in one unit"
-                )
+            first = firsts.setdefault(quantity, entry)
+            usual = first.labels[quantity]
+            if label.casefold() != usual.casefold():
+                contrast = f"the one at {first.location} is in {usual}"
+                message = f"this {quantity} is in {label}, but {contrast}"
+                hint = f"give every {quantity} in one unit"
+                self._log.assume("units-mixed", message, entry.location, hint)
+
+    def _replaced_connectors(self) -> set[Element]:
+        """Those whose ends have all gone to later connectors."""
+        connectors = set(self._model.connectors.values())
+        connectors.update(element for element in self._added if element.kind == "connector")
+        return connectors - set(self._connectors.values())
 
     def model(self) -> Model:
         self._check_labels()
-        added = (element for element in self._added if element.kind == "connector")
-        replaced = {*self._model.connectors.values(), *added} - set(self._connectors.values())
+        replaced = self._replaced_connectors()
         model = replace(
             self._model,
             elements=(*self._model.elements, *self._added),
@@ -289,4 +313,5 @@ class _Overlay:
             relinked=frozenset(self._relinked),
             diagnostics=(*self._model.diagnostics, *self._log),
         )
-        return replace(model, diagnostics=Usage(model, self._mentioning).diagnostics(self._applied))
+        diagnostics = diagnostics_after(model, self._applied, self._all_parameters)
+        return replace(model, diagnostics=diagnostics)

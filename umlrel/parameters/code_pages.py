@@ -49,8 +49,9 @@ def read_legacy(source: Source, read: Reader, log: Log) -> list[Entry]:
     """The entries in the first code page that can be read. They know the way to the others."""
     problems = []
     for codec in _FIRST_TRIED:
+        notes = Log()
         try:
-            entries = read(in_unicode(source, codec), notes := Log())
+            entries = read(in_unicode(source, codec), notes)
         except UnicodeError:
             continue
         except UmlrelError as problem:
@@ -61,8 +62,9 @@ def read_legacy(source: Source, read: Reader, log: Log) -> list[Entry]:
     raise problems[0]
 
 
-def in_unicode(source: Source, codec: str) -> Source:
-    return Source(source.path, {source.path: source.data.decode(codec).encode()})
+def in_unicode(source: Source, codec: str, errors: str = "strict") -> Source:
+    text = source.data.decode(codec, errors)
+    return Source(source.path, {source.path: text.encode()})
 
 
 class CodePages:
@@ -72,7 +74,7 @@ class CodePages:
         self._source = source
         self._read = read
         self._first = codec
-        self._readings: dict[str, list[Entry] | None] = {codec: entries}
+        self._readings: dict[str, list[Entry]] = {codec: entries}
         #: The first reading, by which callers know the entries in whichever code page they apply.
         self.entries = [replace(entry, code_pages=self) for entry in entries]
 
@@ -81,7 +83,8 @@ class CodePages:
         names = Names(model.elements)
         matched = {}
         for codec in self._candidates(model):
-            if (entries := self._reading(codec)) is not None:
+            entries = self._reading(codec)
+            if entries is not None:
                 matched[codec] = _foreign_matches(entries, names, model)
         best = max(matched, key=lambda codec: len(matched[codec]))
         rivals = [codec for codec, found in matched.items() if not found <= matched[best]]
@@ -93,7 +96,7 @@ class CodePages:
         return dict(zip(self.entries, chosen, strict=True))
 
     def _read_as(self, codec: str) -> str:
-        sound = self._source.data.decode(errors="replace").partition("\ufffd")[0]
+        sound, _, _ = self._source.data.decode(errors="replace").partition("\ufffd")
         line = sound.count("\n") + 1
         return f"line {line} is not UTF-8, so the file is read as {CODE_PAGES[codec]}"
 
@@ -109,24 +112,31 @@ class CodePages:
         log.assume("code-page", message, place, _REMEDY)
 
     def _candidates(self, model: Model) -> list[str]:
-        """The code pages in which the text has letters of the model's names. Others need no parsing."""
-        spelled = [name for element in model.elements for name in every_name(element)]
-        letters = _foreign_letters(" ".join([*spelled, *model.variables]))
+        """The code pages worth parsing: those in which the text has letters of the model's."""
+        names = []
+        for element in model.elements:
+            names += every_name(element)
+        letters = _foreign_letters(" ".join([*names, *model.variables]))
         found = [self._first]
-        for codec in CODE_PAGES if letters else ():
+        if not letters:
+            return found
+        for codec in CODE_PAGES:
             text = self._source.data.decode(codec, "ignore")
             if codec != self._first and letters & _foreign_letters(text):
                 found.append(codec)
         return found
 
     def _reading(self, codec: str) -> list[Entry] | None:
+        """The entries in a code page, or None if they cannot be paired with the first reading's."""
         if codec not in self._readings:
             try:
-                entries = self._read(in_unicode(self._source, codec), Log())
+                self._readings[codec] = self._read(in_unicode(self._source, codec), Log())
             except (UnicodeError, UmlrelError):
-                entries = []
-            self._readings[codec] = entries if len(entries) == len(self.entries) else None
-        return self._readings[codec]
+                self._readings[codec] = []
+        entries = self._readings[codec]
+        if len(entries) != len(self.entries):
+            return None
+        return entries
 
 
 def _foreign_letters(text: str) -> set[str]:

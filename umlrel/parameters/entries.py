@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,6 +14,7 @@ from umlrel.model.values.expressions import Parameter, Value, Variable, walk
 from umlrel.model.values.quantities import (
     BUDGET,
     LIFETIME,
+    LOOP_RIVALS,
     PROBABILITY,
     QUANTITIES,
     REDUNDANCY,
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
 
 
 class Section(NamedTuple):
+    """A part of a parameter file: what it names, and what it can give them."""
+
     #: What its names can match. A later kind is tried only if no earlier one matches.
     kinds: tuple[Kind, ...]
     noun: str
@@ -78,6 +81,8 @@ SYSTEM_QUANTITIES = ("mission_time", *BUDGET)
 
 @dataclass(frozen=True, eq=False)
 class Entry:
+    """All that one file gives to one element, which it knows only by name."""
+
     section: str
     #: One name, or the two ends of a connector.
     names: tuple[str, ...]
@@ -96,25 +101,32 @@ class Entry:
     #: The other readings of its file, if that is in a legacy code page.
     code_pages: CodePages | None = None
 
+    def spelled(self, name: str, kinds: tuple[Kind, ...], names: Names) -> str:
+        """One of its names, in the model's letter case if it may differ from that."""
+        if self.any_case:
+            return names.respelled(name, kinds)
+        return name
+
     def matches(self, name: str, kinds: tuple[Kind, ...], names: Names) -> bool:
         """Whether one of its names means something in a model."""
-        return bool(names.matches(names.respelled(name, kinds) if self.any_case else name, kinds))
+        return bool(names.matches(self.spelled(name, kinds, names), kinds))
 
 
 def parameter(
     name: str, quantity: str, given: str | tuple[Value, str], location: Location
 ) -> Parameter:
-    """A parameter from its text, or its value and unit. It is checked now unless it awaits binding."""
-    is_small = QUANTITIES[quantity] is PROBABILITY
-    try:
-        value, unit = parse_value(given, small=is_small) if isinstance(given, str) else given
-    except VslError as problem:
-        raise error(
-            "value-unreadable",
-            f"cannot read '{given}' for '{name}': {problem}",
-            location,
-            problem.hint,
-        ) from None
+    """A parameter from its text, or from its value and unit.
+
+    It is checked now, unless it holds a variable or a distribution, which await binding.
+    """
+    if isinstance(given, str):
+        try:
+            value, unit = parse_value(given, small=QUANTITIES[quantity] is PROBABILITY)
+        except VslError as problem:
+            message = f"cannot read '{given}' for '{name}': {problem}"
+            raise error("value-unreadable", message, location, problem.hint) from None
+    else:
+        value, unit = given
     made = Parameter(name, quantity, value, location, unit)
     if not any(isinstance(part, Variable | Distribution) for part in walk(value)):
         check_range(in_standard_unit(made))
@@ -123,4 +135,20 @@ def parameter(
 
 def variable_entry(name: str, text: str, location: Location) -> Entry:
     name = name.strip().removeprefix("$")
-    return Entry("variables", (name,), location, (parameter(name, "variable", text, location),))
+    value = parameter(name, "variable", text, location)
+    return Entry("variables", (name,), location, (value,))
+
+
+def connector_name(ends: Sequence[str], both_ways: bool) -> str:
+    arrow = " <-> " if both_ways else " -> "
+    return arrow.join(ends)
+
+
+def clashing(quantities: Collection[str]) -> list[str]:
+    """The first quantities that one entry cannot give together. Empty if there are none."""
+    for quantity in quantities:
+        group = LOOP_RIVALS if quantity == "count" else rivals(quantity)
+        given = [rival for rival in group if rival in quantities]
+        if len(given) > 1:
+            return given
+    return []

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.sources import Source
-from umlrel.parameters.code_pages import is_legacy, read_legacy
+from umlrel.parameters.code_pages import in_unicode, is_legacy, read_legacy
 from umlrel.parameters.entries import Entry
 from umlrel.parameters.set_aside import (
     HINT,
@@ -30,7 +30,7 @@ _OLE = b"\xd0\xcf\x11\xe0"
 
 
 def read_parameters(source: Source, log: Log) -> list[Entry]:
-    """The entries of a file. Its content outranks its suffix, since workbooks are often misnamed."""
+    """The entries of a file. Its content outranks its suffix: workbooks are often misnamed."""
     if _is_legacy_text(source):
         return read_legacy(source, _read, log)
     return _read(source, log)
@@ -39,9 +39,7 @@ def read_parameters(source: Source, log: Log) -> list[Entry]:
 def set_aside_in(source: Source) -> list[Comment]:
     """The values that an earlier `init` kept as comments."""
     if _is_legacy_text(source):
-        source = Source(
-            source.path, {source.path: source.data.decode("cp1252", "replace").encode()}
-        )
+        source = in_unicode(source, "cp1252", errors="replace")
     return _comments(source, _sheets(source, Log()))
 
 
@@ -52,12 +50,8 @@ def _is_legacy_text(source: Source) -> bool:
 def _read(source: Source, log: Log) -> list[Entry]:
     sheets = _sheets(source, log)
     for comment in _comments(source, sheets):
-        log.warn(
-            "value-set-aside",
-            f"this is a comment, and is not used: {comment.text}",
-            comment.location,
-            HINT,
-        )
+        message = f"this is a comment, and is not used: {comment.text}"
+        log.warn("value-set-aside", message, comment.location, HINT)
     if sheets is None:
         from umlrel.parameters.yaml.file import read_yaml_parameters
 
@@ -74,27 +68,19 @@ def _comments(source: Source, sheets: list[Sheet] | None) -> list[Comment]:
 
 
 def _sheets(source: Source, log: Log) -> list[Sheet] | None:
-    """None for YAML."""
+    """The sheets of a workbook, or the one of a text table. None for YAML."""
     if source.data.startswith(_ZIP):
         from umlrel.parameters.sheets.xlsx import read_xlsx
 
         return read_xlsx(source, log)
     if source.data.startswith(_OLE):
         message = "this is an Excel 97-2003 (.xls) workbook, or one with a password"
-        raise error(
-            "sheet-format",
-            message,
-            Location(source.path),
-            "save it as .xlsx or .csv, without a password",
-        )
+        hint = "save it as .xlsx or .csv, without a password"
+        raise error("sheet-format", message, Location(source.path), hint)
     if source.suffix in (".xlsx", *OTHER_WORKBOOKS):
         message = "this is not an .xlsx workbook"
-        raise error(
-            "sheet-format",
-            message,
-            Location(source.path),
-            "save it as .xlsx, or if it is text, name it .csv",
-        )
+        hint = "save it as .xlsx, or if it is text, name it .csv"
+        raise error("sheet-format", message, Location(source.path), hint)
     if source.suffix in _YAML:
         return None
     from umlrel.parameters.sheets.csv import is_table, read_csv
@@ -108,12 +94,8 @@ def write_template(inventory: Inventory, suffix: str, set_aside: SetAside = NOTH
     """The file that `init` writes: a sheet for .csv, .tsv and .xlsx, and otherwise YAML."""
     suffix = "." + suffix.lower().removeprefix(".")
     if suffix in OTHER_WORKBOOKS:
-        raise error(
-            "sheet-format",
-            f"umlrel does not write {suffix} files",
-            Location(),
-            "use .xlsx, .csv or .yaml",
-        )
+        message = f"umlrel does not write {suffix} files"
+        raise error("sheet-format", message, Location(), "use .xlsx, .csv or .yaml")
     if suffix == ".xlsx":
         from umlrel.parameters.sheets.template import template_rows
         from umlrel.parameters.sheets.xlsx import write_xlsx

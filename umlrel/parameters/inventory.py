@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from umlrel.model.behaviours import descendants
+from umlrel.model.behaviours import Behaviour
 from umlrel.model.design import SYSTEM, Model
-from umlrel.model.diagnostics import Location, Log
+from umlrel.model.diagnostics import Diagnostic, Location, Log
 from umlrel.model.drawn import (
     Alternatives,
     Branching,
@@ -25,129 +25,130 @@ from umlrel.model.drawn import (
 )
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Invalid, Parameter, Variable, walk
-from umlrel.model.values.quantities import BUDGET, rivals
+from umlrel.model.values.quantities import BUDGET, FAILING, rivals
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS
 from umlrel.parameters.names import Names
-from umlrel.parameters.unused import running_parts
+from umlrel.parameters.unused import drawn_nodes, running_parts
 from umlrel.results.inventory import Inventory, Slot
 
 # Through a maze of control nodes every action can follow every other; the list stays readable.
 _MAX_ONWARD_NODES = 40
-_VALUED = (*rivals("reliability"), "availability", *rivals("mttf"))
+
+_Ends = tuple[Element, Element]
 
 
 def take_inventory(model: Model) -> Inventory:
-    stock = _Stock(model)
-    log = Log(
-        [*model.diagnostics, *(d for scenario in model.scenarios for d in scenario.diagnostics)]
+    nodes = drawn_nodes(model)
+    stock = _Stock(model, nodes)
+    slots = _each_once(
+        [
+            *stock.system(),
+            *stock.budget(),
+            *stock.variables(),
+            *stock.components(),
+            *stock.typed_failures(),
+            *stock.links(),
+            *stock.hosts(),
+            *stock.connectors(),
+            *stock.branches(),
+            *stock.loops(),
+        ]
     )
-    log.extend(d for node in stock.nodes if isinstance(node, Broken) for d in node.diagnostics)
-    log.extend(
-        value.diagnostic for value in walk(*model.values.values()) if isinstance(value, Invalid)
-    )
-    slots = (
-        *stock.system(),
-        *stock.budget(),
-        *stock.variables(),
-        *stock.components(),
-        *stock.typed_failures(),
-        *stock.hosts(),
-        *stock.connectors(),
-        *stock.branches(),
-        *stock.loops(),
-    )
-    # A Palladio service is built for each set of inputs, so its branches and loops recur.
-    slots = tuple({(slot.section, slot.names, slot.location): slot for slot in slots}.values())
-    scenarios = (stock.slot("scenarios", scenario.element) for scenario in model.scenarios)
-    slots += tuple(scenarios)
-    return Inventory(
-        model.file, model.exporter, model.scenarios, (*slots, *stock.unlisted(slots)), tuple(log)
-    )
+    slots += stock.scenarios()
+    unlisted = [*stock.unlisted_values(slots), *stock.unlisted_links(slots)]
+    diagnostics = _diagnostics(model, nodes)
+    return Inventory(model.file, model.exporter, model.scenarios, (*slots, *unlisted), diagnostics)
+
+
+def _each_once(slots: Iterable[Slot]) -> list[Slot]:
+    """A Palladio service is built for each set of inputs, so its branches and loops recur."""
+    by_identity = {(slot.section, slot.names, slot.location): slot for slot in slots}
+    return list(by_identity.values())
+
+
+def _diagnostics(model: Model, nodes: Sequence[Behaviour]) -> tuple[Diagnostic, ...]:
+    """Those of the model, and those that an analysis would raise only once it met them."""
+    log = Log(model.diagnostics)
+    for scenario in model.scenarios:
+        log.extend(scenario.diagnostics)
+    for node in nodes:
+        if isinstance(node, Broken):
+            log.extend(node.diagnostics)
+    values = walk(*model.values.values())
+    log.extend(value.diagnostic for value in values if isinstance(value, Invalid))
+    return tuple(log)
 
 
 class _Stock:
-    def __init__(self, model: Model) -> None:
+    """Finds the slots of a model, section by section."""
+
+    def __init__(self, model: Model, nodes: Sequence[Behaviour]) -> None:
         self._model = model
+        self._nodes = nodes
         self._names = Names(model.elements)
-        self.nodes = list(
-            descendants(*(scenario.behaviour for scenario in model.behaviours.values()))
-        )
 
     def _values(self, element: Element | None, quantities: Sequence[str]) -> tuple[Parameter, ...]:
-        return tuple(
-            p for name in quantities if element and (p := self._model.values.get((element, name)))
-        )
+        if element is None:
+            return ()
+        values = self._model.values
+        return tuple(values[element, name] for name in quantities if (element, name) in values)
 
-    def slot(self, section: str, element: Element, missing: bool = False, note: str = "") -> Slot:
-        kinds, _, quantities, _ = SECTIONS[section]
-        values = self._values(element, quantities)
-        name = self._names.unique(element, kinds)
-        links = {}
-        if section == "components":
-            model = self._model
-            places = model.placements.get(element)
-            held = {
-                "host": None if places is None else tuple(hosts[0] for hosts in places if hosts)
-            }
-            held |= {
-                "backups": model.backups.get(element),
-                "alternatives": model.alternatives.get(element),
-            }
-            for key, others in held.items():
-                # A file may have emptied the list, and `init` must carry that over too.
-                if others or (element in model.relinked and others is not None):
-                    links[key] = tuple(
-                        self._names.unique(other, LINK_KINDS[key]) for other in others or ()
-                    )
+    def _can_fail(self, element: Element) -> bool:
+        """Whether it has a value that says how likely it is to fail."""
+        return bool(self._values(element, FAILING))
+
+    def _slot(
+        self, section: str, element: Element, *, missing: bool = False, note: str = ""
+    ) -> Slot:
+        name = self._names.unique(element, SECTIONS[section].kinds)
+        links = self._linked_names(element) if section == "components" else {}
         return Slot(
             section,
             (name,),
             element.location,
-            values,
-            missing,
-            note,
-            links,
-            element in self._model.relinked,
+            values=self._values(element, SECTIONS[section].quantities),
+            missing=missing,
+            note=note,
+            links=links,
+            relinked=element in self._model.relinked,
         )
 
-    def unlisted(self, slots: Sequence[Slot]) -> Iterator[Slot]:
-        """Whatever else a parameter file gave a value to, such as one lifeline, so that `init` does not lose it."""
-        listed = {value for slot in slots for value in slot.values}
-        for (element, quantity), value in self._model.values.items():
-            fitting = (
-                name
-                for name, s in SECTIONS.items()
-                if element.kind in s.kinds and quantity in s.quantities
-            )
-            if value.rank > 0 and value not in listed and (section := next(fitting, None)):
-                slot = self.slot(section, element)
-                listed.update(slot.values)
-                yield slot
-        named = {slot.names for slot in slots if slot.section == "components"}
-        for element in filter(self._model.relinked.__contains__, self._model.elements):
-            slot = self.slot("components", element)
-            if slot.names not in named and not any(value.rank > 0 for value in slot.values):
-                yield slot
+    def _linked_names(self, element: Element) -> dict[str, tuple[str, ...]]:
+        """The names of a component's hosts, backups and alternatives, by key."""
+        model = self._model
+        linked = {}
+        if element in model.placements:
+            linked["host"] = tuple(hosts[0] for hosts in model.placements[element] if hosts)
+        if element in model.backups:
+            linked["backups"] = model.backups[element]
+        if element in model.alternatives:
+            linked["alternatives"] = model.alternatives[element]
+        names = {}
+        for key, others in linked.items():
+            # A file may have emptied the list, and `init` must carry that over too.
+            if others or element in model.relinked:
+                names[key] = tuple(self._names.unique(other, LINK_KINDS[key]) for other in others)
+        return names
 
     def system(self) -> Iterator[Slot]:
         mission = self._values(SYSTEM, ["mission_time"])
-        timed = [e for e, quantity in self._model.values if quantity in rivals("mttf")]
-        if mission or timed:
-            unrepaired = {
-                e for e in timed if not self._values(e, ["availability", *rivals("mttr")])
-            }
-            is_missing = not mission and not unrepaired <= self._with_demands()
-            note = "parts fail only during a hostDemand" if unrepaired else "parts are repaired"
-            yield Slot("system", ("mission_time",), Location(), mission, is_missing, note)
+        timed = [part for part, quantity in self._model.values if quantity in rivals("mttf")]
+        if not mission and not timed:
+            return
+        repairs = ("availability", *rivals("mttr"))
+        unrepaired = {part for part in timed if not self._values(part, repairs)}
+        missing = not mission and not unrepaired <= self._with_demands()
+        note = "parts fail only during a hostDemand" if unrepaired else "parts are repaired"
+        yield Slot("system", ("mission_time",), Location(), mission, missing, note)
 
     def _with_demands(self) -> set[Element]:
         """The parts that work for some step with a hostDemand, with their stand-ins and hosts."""
         model = self._model
         busy = []
-        for node in self.nodes:
-            if isinstance(node, Execute) and any(
-                group[0] in model.demands for group in node.holders
-            ):
+        for node in self._nodes:
+            if not isinstance(node, Execute):
+                continue
+            if any(group[0] in model.demands for group in node.holders):
                 busy.append(node)
         parts = running_parts(model, busy)
         for part in list(parts):
@@ -156,185 +157,246 @@ class _Stock:
         return parts
 
     def budget(self) -> Iterator[Slot]:
-        yield from (
-            Slot("system", (limit.quantity,), Location(), (limit,))
-            for limit in self._values(SYSTEM, BUDGET)
-        )
-
-    def typed_failures(self) -> Iterator[Slot]:
-        steps = {node.step: node for node in self.nodes if isinstance(node, Fallible)}
-        for component in dict.fromkeys(node.component for node in steps.values()):
-            yield self.slot("components", component, note="as its actions say")
-            for node in (node for node in steps.values() if node.component is component):
-                missing = node.needs_value and not any(
-                    self._values(e, _VALUED) for e in (component, node.step)
-                )
-                yield self.slot(
-                    "components",
-                    node.step,
-                    missing,
-                    "as its types say" if node.modes else "never fails",
-                )
-                yield from (
-                    self.slot("components", mode) for mode, _ in node.modes if mode is not node.step
-                )
-        for link in dict.fromkeys(node.link for node in self.nodes if isinstance(node, LinkUse)):
-            yield from [self.slot("links", link, note="never fails")] if link else []
-
-    def hosts(self) -> Iterator[Slot]:
-        used = {
-            host
-            for part, places in self._model.placements.items()
-            if part.kind != "host"
-            for hosts in places
-            for host in hosts
-        }
-        used.update(
-            host for node in self.nodes if isinstance(node, HostsNeeded) for host, _ in node.hosts
-        )
-        for host in filter(used.__contains__, self._model.elements):
-            yield self.slot("hosts", host, note="always up")
+        for limit in self._values(SYSTEM, BUDGET):
+            yield Slot("system", (limit.quantity,), Location(), (limit,))
 
     def variables(self) -> Iterator[Slot]:
-        uses: dict[str, list[tuple[Variable, Location]]] = defaultdict(list)
+        # What each use of a variable stands for: None if nothing defines it there.
+        definitions: dict[str, list[Parameter | None]] = defaultdict(list)
+        first_uses: dict[str, Location] = {}
         pending = list(self._model.values.values())
-        for parameter in pending:
-            for variable in (value for value in walk(parameter) if isinstance(value, Variable)):
-                definition = self._model.variables.get(variable.name) or variable.default
-                if definition and variable.name not in uses:
-                    pending.append(definition)
-                uses[variable.name].append((variable, parameter.source))
-        for name, found in uses.items():
-            given = dict.fromkeys(
-                self._model.variables.get(name) or variable.default for variable, _ in found
-            )
-            yield Slot("variables", (name,), found[0][1], tuple(filter(None, given)), None in given)
+        for parameter in pending:  # which grows, since a definition may use other variables
+            for part in walk(parameter):
+                if not isinstance(part, Variable):
+                    continue
+                definition = self._model.variables.get(part.name) or part.default
+                definitions[part.name].append(definition)
+                if part.name not in first_uses:
+                    first_uses[part.name] = parameter.source
+                    if definition:
+                        pending.append(definition)
+        for name, found in definitions.items():
+            values = tuple(dict.fromkeys(filter(None, found)))
+            yield Slot("variables", (name,), first_uses[name], values, missing=None in found)
 
     def components(self) -> Iterator[Slot]:
-        holders: dict[Element, list[Element | None]] = defaultdict(list)
-        for node in self.nodes:
-            if isinstance(node, Execute):
-                valued = (e for group in node.holders for e in group if self._values(e, _VALUED))
-                if (holder := next(valued, None)) or not node.optional:
-                    holders[holder if holder and node.optional else node.component].append(holder)
-        spares = [
-            *(b for backups in self._model.backups.values() for b in backups),
-            *self._model.variants,
-        ]
-        spares += [
-            manager for variants in self._model.variants.values() for manager in variants.managers
-        ]
-        spares += [other for found in self._model.alternatives.values() for other in found]
-        for spare in spares:
-            holders[spare].append(spare if self._values(spare, _VALUED) else None)
+        holders = self._holders_by_component()
         listed = set(holders)
         for component, found in holders.items():
-            others = [
-                holder for holder in dict.fromkeys(found) if holder and holder is not component
-            ]
+            lacks_a_value = None in found
+            distinct = dict.fromkeys(filter(None, found))
+            others = [holder for holder in distinct if holder is not component]
             note = "an actor never fails" if component.actor else ""
-            if others and None not in found and not self._values(component, rivals("reliability")):
-                note = f"from '{others[0].name}'" + (" and others" if others[1:] else "")
-            yield self.slot("components", component, None in found and not component.actor, note)
-            yield from (
-                self.slot("components", other)
-                for other in others
-                if other not in listed and other.kind != "role"
-            )
+            if others and not lacks_a_value and not self._values(component, rivals("reliability")):
+                note = f"from '{others[0].name}'"
+                if len(others) > 1:
+                    note += " and others"
+            missing = lacks_a_value and not component.actor
+            yield self._slot("components", component, missing=missing, note=note)
+            for other in others:
+                if other not in listed and other.kind != "role":
+                    yield self._slot("components", other)
             listed.update(others)
 
+    def _holders_by_component(self) -> dict[Element, list[Element | None]]:
+        """For each use of each component, the holder that supplies its value, or None."""
+        holders: dict[Element, list[Element | None]] = defaultdict(list)
+        for node in self._nodes:
+            if not isinstance(node, Execute):
+                continue
+            holder = self._holder(node)
+            if not node.optional:
+                holders[node.component].append(holder)
+            elif holder:
+                holders[holder].append(holder)
+        for spare in _spares(self._model):
+            holders[spare].append(spare if self._can_fail(spare) else None)
+        return holders
+
+    def _holder(self, node: Execute) -> Element | None:
+        for group in node.holders:
+            for element in group:
+                if self._can_fail(element):
+                    return element
+        return None
+
+    def typed_failures(self) -> Iterator[Slot]:
+        """Palladio's components, each followed by its actions and their types of failure."""
+        steps = {node.step: node for node in self._nodes if isinstance(node, Fallible)}
+        by_component = defaultdict(list)
+        for node in steps.values():
+            by_component[node.component].append(node)
+        for component, nodes in by_component.items():
+            yield self._slot("components", component, note="as its actions say")
+            for node in nodes:
+                has_a_value = self._can_fail(component) or self._can_fail(node.step)
+                missing = node.needs_value and not has_a_value
+                note = "as its types say" if node.modes else "never fails"
+                yield self._slot("components", node.step, missing=missing, note=note)
+                for mode, _ in node.modes:
+                    if mode is not node.step:
+                        yield self._slot("components", mode)
+
+    def links(self) -> Iterator[Slot]:
+        links = [node.link for node in self._nodes if isinstance(node, LinkUse) and node.link]
+        for link in dict.fromkeys(links):
+            yield self._slot("links", link, note="never fails")
+
+    def hosts(self) -> Iterator[Slot]:
+        used: set[Element] = set()
+        for part, places in self._model.placements.items():
+            if part.kind != "host":
+                used.update(*places)
+        for node in self._nodes:
+            if isinstance(node, HostsNeeded):
+                used.update(host for host, _ in node.hosts)
+        for element in self._model.elements:
+            if element in used:
+                yield self._slot("hosts", element, note="always up")
+
     def connectors(self) -> Iterator[Slot]:
-        pairs: dict[tuple[Element, Element], None] = {}
-        for node in self.nodes:
-            if isinstance(node, Transfer) and node.source and node.target:
-                pairs[node.source, node.target] = None
-            elif isinstance(node, Flow):
-                pairs.update(dict.fromkeys(_handovers(node)))
-            elif isinstance(node, LinkUse):
-                pairs.update({pair: None for pair in node.ends if pair in self._model.connectors})
-        kinds, _, quantities, _ = SECTIONS["connectors"]
-        pairs.update({pair: None for pair in self._model.connectors if pair[0].kind == "host"})
-        given = [
-            pair for pair, connector in self._model.connectors.items() if self._is_given(connector)
-        ]
-        for pair in dict.fromkeys([*(pair for pair in pairs if pair[0] is not pair[1]), *given]):
-            if all(end.kind in kinds for end in pair):
-                names = tuple(self._names.unique(end, kinds) for end in pair)
-                values = self._values(self._model.connectors.get(pair), quantities)
+        connectors = self._model.connectors
+        section = SECTIONS["connectors"]
+        pairs = [(source, target) for source, target in self._used_ends() if source is not target]
+        for pair, connector in connectors.items():
+            if _has_given_value(self._values(connector, section.quantities)):
+                pairs.append(pair)
+        for pair in dict.fromkeys(pairs):
+            if all(end.kind in section.kinds for end in pair):
+                names = tuple(self._names.unique(end, section.kinds) for end in pair)
+                values = self._values(connectors.get(pair), section.quantities)
                 yield Slot("connectors", names, pair[0].location, values, note="never fails")
 
-    def _is_given(self, connector: Element) -> bool:
-        """Whether its value comes from a parameter file."""
-        return any(value.rank > 0 for value in self._values(connector, rivals("reliability")))
+    def _used_ends(self) -> Iterator[_Ends]:
+        """The pairs between which control passes, and then those of hosts that the model joins."""
+        connectors = self._model.connectors
+        for node in self._nodes:
+            if isinstance(node, Transfer) and node.source and node.target:
+                yield node.source, node.target
+            elif isinstance(node, Flow):
+                yield from _handovers(node)
+            elif isinstance(node, LinkUse):
+                yield from (pair for pair in node.ends if pair in connectors)
+        for source, target in connectors:
+            if source.kind == "host":
+                yield source, target
 
     def branches(self) -> Iterator[Slot]:
-        for node in self.nodes:
+        for node in self._nodes:
             if isinstance(node, Trial) and node.nature == "disuse":
-                yield self.slot("branches", node.element)
+                yield self._slot("branches", node.element)
             elif isinstance(node, Branching):
-                yield from (
-                    self.slot("branches", branch, note="as its guard says")
-                    for branch in node.branches
-                )
+                for branch in node.branches:
+                    yield self._slot("branches", branch, note="as its guard says")
             elif isinstance(node, Alternatives):
-                yield from self._decision(node.branches, True)
+                yield from self._decision(node.branches, decides=True)
             elif isinstance(node, Flow):
-                leaving = defaultdict(list)
-                for edge in node.edges:
-                    if edge.branch and node.nodes[edge.source].kind != "fork":
-                        leaving[edge.source].append(edge)
-                for source, edges in leaving.items():
-                    decides = node.nodes[source].kind == "decision" or any(
-                        edge.guarded for edge in edges
-                    )
-                    yield from self._decision(
-                        [edge.branch for edge in edges if edge.branch], decides
-                    )
+                yield from self._flow_branches(node)
 
-    def _decision(self, branches: Sequence[Element], decides: bool) -> Iterator[Slot]:
+    def _flow_branches(self, flow: Flow) -> Iterator[Slot]:
+        leaving = defaultdict(list)
+        for edge in flow.edges:
+            if edge.branch and flow.nodes[edge.source].kind != "fork":
+                leaving[edge.source].append(edge)
+        for source, edges in leaving.items():
+            guarded = any(edge.guarded for edge in edges)
+            decides = guarded or flow.nodes[source].kind == "decision"
+            branches = [edge.branch for edge in edges if edge.branch]
+            yield from self._decision(branches, decides=decides)
+
+    def _decision(self, branches: Sequence[Element], *, decides: bool) -> Iterator[Slot]:
+        """The branches that leave one node. Unless it `decides`, only a value makes it a choice."""
         unknown = {branch for branch in branches if not self._values(branch, ["probability"])}
         for branch in branches:
             if not decides and len(unknown) == len(branches):
-                yield self.slot("branches", branch, note="runs in parallel")
-            elif len(unknown) == 1 < len(branches):
-                yield self.slot("branches", branch, note="the remainder")
+                yield self._slot("branches", branch, note="runs in parallel")
+            elif len(unknown) == 1 and len(branches) > 1:
+                yield self._slot("branches", branch, note="the remainder")
             else:
-                yield self.slot("branches", branch, branch in unknown)
+                yield self._slot("branches", branch, missing=branch in unknown)
 
     def loops(self) -> Iterator[Slot]:
-        for node in self.nodes:
+        for node in self._nodes:
             if isinstance(node, LoopBlock):
-                yield self.slot("loops", node.loop)
+                yield self._slot("loops", node.loop)
             elif isinstance(node, DistributedLoop):
-                missing = not node.counts and not self._values(
-                    node.loop, SECTIONS["loops"].quantities
-                )
-                yield self.slot("loops", node.loop, missing, "as its expression says")
+                missing = not node.counts and self._lacks_a_count(node.loop)
+                yield self._slot("loops", node.loop, missing=missing, note="as its expression says")
+            elif isinstance(node, Loop) and node.maximum is None:
+                yield self._slot("loops", node.loop, missing=self._lacks_a_count(node.loop))
             elif isinstance(node, Loop):
-                bounded = node.maximum is not None
-                missing = not bounded and not self._values(node.loop, SECTIONS["loops"].quantities)
-                yield self.slot(
-                    "loops",
-                    node.loop,
-                    missing,
-                    f"{node.minimum or 0}..{node.maximum}" if bounded else "",
-                )
+                yield self._slot("loops", node.loop, note=f"{node.minimum or 0}..{node.maximum}")
         for element, quantity in self._model.values:
             if quantity == "count" and element.kind != "loop":
-                yield self.slot("loops", element)
+                yield self._slot("loops", element)
+
+    def _lacks_a_count(self, loop: Element) -> bool:
+        """Whether it has neither a count nor the probability of another pass."""
+        return not self._values(loop, SECTIONS["loops"].quantities)
+
+    def scenarios(self) -> Iterator[Slot]:
+        for scenario in self._model.scenarios:
+            yield self._slot("scenarios", scenario.element)
+
+    def unlisted_values(self, slots: Sequence[Slot]) -> Iterator[Slot]:
+        """Whatever else a file gave a value to, such as one lifeline. `init` must not lose it."""
+        listed: set[Parameter] = set()
+        for slot in slots:
+            listed.update(slot.values)
+        for (element, quantity), value in self._model.values.items():
+            if value.rank <= 0 or value in listed:
+                continue
+            if section := _section_for(element, quantity):
+                slot = self._slot(section, element)
+                listed.update(slot.values)
+                yield slot
+
+    def unlisted_links(self, slots: Sequence[Slot]) -> Iterator[Slot]:
+        """Whatever else a file gave hosts or stand-ins to, but no value."""
+        listed = {slot.names for slot in slots if slot.section == "components"}
+        for element in self._model.elements:
+            if element not in self._model.relinked:
+                continue
+            slot = self._slot("components", element)
+            if slot.names not in listed and not _has_given_value(slot.values):
+                yield slot
 
 
-def _handovers(flow: Flow) -> Iterator[tuple[Element, Element]]:
+def _has_given_value(values: Iterable[Parameter]) -> bool:
+    """Whether any of these comes from a parameter file."""
+    return any(value.rank > 0 for value in values)
+
+
+def _section_for(element: Element, quantity: str) -> str | None:
+    for name, section in SECTIONS.items():
+        if element.kind in section.kinds and quantity in section.quantities:
+            return name
+    return None
+
+
+def _spares(model: Model) -> Iterator[Element]:
+    """The components that need a value even where no step executes them."""
+    for backups in model.backups.values():
+        yield from backups
+    yield from model.variants
+    for variants in model.variants.values():
+        yield from variants.managers
+    for alternatives in model.alternatives.values():
+        yield from alternatives
+
+
+def _handovers(flow: Flow) -> Iterator[_Ends]:
     """The pairs of components between which control can pass."""
     successors: list[list[int]] = [[] for _ in flow.nodes]
     for edge in flow.edges:
         successors[edge.source].append(edge.target)
     for node, following in zip(flow.nodes, successors, strict=True):
-        onward = list(following) if node.component else []
-        for index in onward:
-            if node.component and (target := flow.nodes[index].component):
+        if not node.component:
+            continue
+        onward = list(following)
+        for index in onward:  # which grows, to look past the nodes that have no component
+            if target := flow.nodes[index].component:
                 yield node.component, target
             elif len(onward) < _MAX_ONWARD_NODES:
-                onward += [
-                    later for later in successors[index][:_MAX_ONWARD_NODES] if later not in onward
-                ]
+                beyond = successors[index][:_MAX_ONWARD_NODES]
+                onward += [later for later in beyond if later not in onward]

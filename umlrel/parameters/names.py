@@ -13,7 +13,8 @@ from typing import get_args
 from umlrel.model.diagnostics import Location, error, listing, suggestion
 from umlrel.model.elements import Element, Kind
 
-_POSITION = re.compile(r"(.*?) ?\((\d{1,9}) of (\d{1,9})\)")
+_POSITION = re.compile(r"(?P<name>.*?) ?\((?P<position>\d{1,9}) of (?P<count>\d{1,9})\)")
+_MAX_CHOICES = 10
 _Index = dict[tuple[Kind, str], list[Element]]
 
 
@@ -25,6 +26,8 @@ def _key(name: str) -> str:
 
 
 class Names:
+    """The elements of a model, indexed on demand by each way to name them."""
+
     def __init__(self, elements: Iterable[Element]) -> None:
         self._elements = list(elements)
         self._ordered: dict[tuple[str, tuple[Kind, ...]], list[Element]] = {}
@@ -40,7 +43,7 @@ class Names:
         return _index_of((element, _lasting_names(element)) for element in renamed)
 
     def matches(self, name: str, kinds: Iterable[Kind]) -> list[Element]:
-        """The elements of the first kind that has any. An element's own name beats another's alias."""
+        """The elements of the first kind that has any. An own name beats another's alias."""
         kinds = tuple(kinds)
         return self._by_name(name, kinds) or self._by_position(name, kinds)
 
@@ -50,17 +53,21 @@ class Names:
     def knows(self, name: str) -> bool:
         """Whether any element has this name, in any letter case."""
         key = _key(name).casefold()
-        keys = [key, position[1]] if (position := _POSITION.fullmatch(key)) else [key]
+        keys = [key]
+        if numbered := _POSITION.fullmatch(key):
+            keys.append(numbered["name"])
         return any(pair in self._spellings for pair in product(get_args(Kind), keys))
 
     def _by_name(self, name: str, kinds: tuple[Kind, ...]) -> list[Element]:
         key = _key(name)
         for kind in kinds:
             if found := self._stored.get((kind, key)):
-                return [e for e in found if _key((e.former_names or [e.name])[0]) == key] or found
+                owners = [element for element in found if _key(_stored_name(element)) == key]
+                return owners or found
         for kind in kinds:
             if found := self._made_up.get((kind, key)):
-                return [e for e in found if _key(e.name) == key] or found
+                owners = [element for element in found if _key(element.name) == key]
+                return owners or found
         return []
 
     def _by_position(self, name: str, kinds: tuple[Kind, ...]) -> list[Element]:
@@ -68,9 +75,11 @@ class Names:
         found = _POSITION.fullmatch(_key(name))
         if not found:
             return []
-        namesakes = self._namesakes(found[1], kinds)
-        position, count = int(found[2]), int(found[3])
-        return [namesakes[position - 1]] if 1 <= position <= count == len(namesakes) else []
+        namesakes = self._namesakes(found["name"], kinds)
+        position, count = int(found["position"]), int(found["count"])
+        if count != len(namesakes) or not 1 <= position <= count:
+            return []
+        return [namesakes[position - 1]]
 
     @cached_property
     def _own(self) -> _Index:
@@ -80,14 +89,16 @@ class Names:
         """The elements whose own name this is: kind by kind, in the order of their file."""
         key = _key(name)
         if (key, kinds) not in self._ordered:
-            namesakes = self._ordered[key, kinds] = []
+            namesakes: list[Element] = []
             for kind in kinds:
                 named = self._own.get((kind, key), ())
                 namesakes += sorted(named, key=lambda element: element.location.line or 0)
+            self._ordered[key, kinds] = namesakes
         return self._ordered[key, kinds]
 
     @cached_property
     def _spellings(self) -> dict[tuple[Kind, str], set[str]]:
+        """The letter cases in which each name occurs."""
         spellings = defaultdict(set)
         for kind, key in (*self._stored, *self._made_up):
             spellings[kind, key.casefold()].add(key)
@@ -97,10 +108,13 @@ class Names:
         """The name in the model's letter case, if it matches in exactly one and not as it is."""
         if self.matches(name, kinds):
             return name
-        found = {
-            key for kind in kinds for key in self._spellings.get((kind, _key(name).casefold()), ())
-        }
-        return found.pop() if len(found) == 1 else name
+        folded = _key(name).casefold()
+        spellings: set[str] = set()
+        for kind in kinds:
+            spellings.update(self._spellings.get((kind, folded), ()))
+        if len(spellings) == 1:
+            return spellings.pop()
+        return name
 
     def find(
         self, name: str, kinds: tuple[Kind, ...], noun: str, location: Location
@@ -108,25 +122,25 @@ class Names:
         """What a name means: one element, or several that are the same thing to a user."""
         found = self.matches(name, kinds)
         if not found:
-            known = [
-                element.name
-                for kind in kinds[:2]
-                for element in self._elements
-                if element.kind == kind
-            ]
-            raise error(
-                "name-unknown",
-                f"the model has no {noun} '{name}'",
-                location,
-                suggestion(name, known),
-            )
+            hint = suggestion(name, self._all_of(kinds[:2]))
+            raise error("name-unknown", f"the model has no {noun} '{name}'", location, hint)
         if not _one_thing(found):
-            choices = (f"'{self.unique(e, kinds)}' (line {e.location.line})" for e in found[:11])
             message = f"'{name}' matches {len(found)} elements of the model"
-            raise error(
-                "name-ambiguous", message, location, f"name one of {listing(choices, 10, quote='')}"
-            )
+            hint = f"name one of {self._choices(found, kinds)}"
+            raise error("name-ambiguous", message, location, hint)
         return found
+
+    def _all_of(self, kinds: tuple[Kind, ...]) -> list[str]:
+        names = []
+        for kind in kinds:
+            names += [element.name for element in self._elements if element.kind == kind]
+        return names
+
+    def _choices(self, elements: list[Element], kinds: tuple[Kind, ...]) -> str:
+        choices = []
+        for element in elements[: _MAX_CHOICES + 1]:
+            choices.append(f"'{self.unique(element, kinds)}' (line {element.location.line})")
+        return listing(choices, _MAX_CHOICES, quote="")
 
     def unique(self, element: Element, kinds: Iterable[Kind]) -> str:
         """The most readable name that means this element alone, and that a new export keeps."""
@@ -135,9 +149,10 @@ class Names:
             found = self.matches(name, kinds)
             if element in found and len(found) < 50 and _one_thing(found):
                 return name
-        namesakes = self._namesakes(_own_name(element), kinds)
+        own = _own_name(element)
+        namesakes = self._namesakes(own, kinds)
         if element in namesakes:
-            name = f"{_own_name(element)} ({namesakes.index(element) + 1} of {len(namesakes)})"
+            name = f"{own} ({namesakes.index(element) + 1} of {len(namesakes)})"
             if self.matches(name, kinds) == [element]:
                 return name
         return element.id or element.name
@@ -155,6 +170,13 @@ def every_name(element: Element) -> list[str]:
     return [*_lasting_names(element), *element.former_names, element.id]
 
 
+def _stored_name(element: Element) -> str:
+    """The element's own name, as stored files have it."""
+    if element.former_names:
+        return element.former_names[0]
+    return element.name
+
+
 def _stored_names(element: Element) -> list[str]:
     if not element.former_names:
         return [*_lasting_names(element), element.id]
@@ -163,27 +185,29 @@ def _stored_names(element: Element) -> list[str]:
 
 def _lasting_names(element: Element) -> list[str]:
     """The names that a new export keeps, unlike an id. The most readable come first."""
-    if len(element.names_without_ids) == 1:
-        return [*element.names_without_ids]
-    *short, qualified = element.names_without_ids or (
-        element.name,
-        *element.aliases,
-        element.qualified_name,
-    )
+    names = element.names_without_ids
+    if len(names) == 1:
+        return list(names)
+    if not names:
+        names = (element.name, *element.aliases, element.qualified_name)
+    *short, qualified = names
     return [*short, *_tails(qualified), qualified]
 
 
 def _own_name(element: Element) -> str:
-    return element.names_without_ids[0] if element.names_without_ids else element.name
+    if element.names_without_ids:
+        return element.names_without_ids[0]
+    return element.name
 
 
 def _tails(qualified: str) -> list[str]:
-    """The shortest first."""
+    """`C` and `B::C` for `A::B::C`: the shortest first."""
     return [qualified[match.end() :] for match in re.finditer("::", qualified)][::-1]
 
 
 def _one_thing(elements: list[Element]) -> bool:
-    """The lifelines of one component, or a class and the lifelines that share nothing but its name."""
+    """Whether these are the lifelines of one component, or a class and its untyped namesakes."""
     if elements[0].kind == "role":
         return len({element.component for element in elements}) == 1
-    return sum(not element.untyped for element in elements) <= 1
+    typed = [element for element in elements if not element.untyped]
+    return len(typed) <= 1

@@ -30,6 +30,8 @@ class Comment(NamedTuple):
 
 
 class SetAside(NamedTuple):
+    """All that `init` is to write as comments."""
+
     #: Each with whether it is a connector for both directions.
     slots: Sequence[tuple[Slot, bool]] = ()
     comments: Sequence[Comment] = ()
@@ -98,7 +100,9 @@ def comments_in_yaml(text: str, file: str) -> Iterator[Comment]:
             section = heading[0]
         elif found := _YAML_COMMENT.fullmatch(line):
             indent, entry = found.groups()
-            yield Comment(f"{section} {entry}" if indent else entry, Location(file, number))
+            if indent:
+                entry = f"{section} {entry}"
+            yield Comment(entry, Location(file, number))
 
 
 def comments_in_sheets(sheets: Sequence[Sheet]) -> Iterator[Comment]:

@@ -35,7 +35,9 @@ def without_settled(model: Model) -> Model:
 
 
 def _is_overruled(element: Element, model: Model) -> bool:
-    quantities = LOOP_RIVALS if element.kind in ("branch", "loop") else rivals("reliability")
+    quantities = rivals("reliability")
+    if element.kind in ("branch", "loop"):
+        quantities = LOOP_RIVALS
     # A file's value for a component beats the model's for its lifelines and partitions.
     for holder in filter(None, (element, element.component)):
         for quantity in quantities:

@@ -25,7 +25,9 @@ def apply_swept(model: Model, entries: Sequence[Entry], log: Log) -> Model:
     for entry in entries:
         varied = _apply(varied, entry, log)
     # Where nothing moves, no branch has to give way to a swept one.
-    return model if _says_the_same(varied, model) else varied
+    if _says_the_same(varied, model):
+        return model
+    return varied
 
 
 def _apply(model: Model, entry: Entry, log: Log) -> Model:
@@ -71,15 +73,15 @@ def _with_new_value(model: Model, layered: Model, log: Log) -> Model:
     """Reports what the new value has replaced, which is never the sweep's other parameter."""
     values = dict(layered.values)
     for slot, old in model.values.items():
-        if slot in values or slot[0].kind == "connector":
+        element, _ = slot
+        if slot in values or element.kind == "connector":
             continue
         if old.swept:
             values[slot] = old
         else:
             message = f"the swept value replaces the {old.label}"
-            log.warn(
-                "sweep-replaces", message, old.source, "give the model both values to keep both"
-            )
+            hint = "give the model both values to keep both"
+            log.warn("sweep-replaces", message, old.source, hint)
     return replace(layered, values=values)
 
 

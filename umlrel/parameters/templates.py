@@ -16,7 +16,8 @@ def listed(inventory: Inventory, section: str) -> Iterator[tuple[Slot, bool]]:
     for names, slot in slots.items():
         # Written once for each direction, one uncertain number would become two independent ones.
         back = slots.get(names[::-1], slot)
-        both_ways = back is not slot and bool(carried(slot)) and carried(back) == carried(slot)
+        values = carried(slot)
+        both_ways = back is not slot and bool(values) and carried(back) == values
         if names not in served:
             yield slot, both_ways
         if both_ways:
@@ -29,15 +30,16 @@ def carried(slot: Slot) -> list[Parameter]:
 
 
 def remark(slot: Slot) -> str:
-    own = ", ".join(
-        f"{p.quantity} {show(p.value)} {p.unit}".strip() for p in slot.values if p.rank <= 0
-    )
-    return (
-        "missing"
-        if slot.missing
-        else f"the model has {own}"
-        if own
-        else ""
-        if carried(slot)
-        else slot.note
-    )
+    """What holds for a slot if the file leaves it blank."""
+    if slot.missing:
+        return "missing"
+    own = [f"{value.quantity} {with_unit(value)}" for value in slot.values if value.rank <= 0]
+    if own:
+        return f"the model has {', '.join(own)}"
+    if carried(slot):
+        return ""
+    return slot.note
+
+
+def with_unit(parameter: Parameter) -> str:
+    return f"{show(parameter.value)} {parameter.unit}".strip()

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
-from umlrel.model.behaviours import descendants
+from umlrel.model.behaviours import Behaviour, descendants
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.diagnostics import Diagnostic, Log
 from umlrel.model.drawn import Broken, Execute, Fallible, Transfer
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter, Variable, walk
@@ -16,44 +17,46 @@ from umlrel.parameters.entries import Entry
 _NOT_FOR_STEPS = ("backups", "alternatives", "max_replicas")
 
 
-class Usage:
-    """What counts in a model that has all its parameters. `earlier` are values that they replaced."""
+class Applied(NamedTuple):
+    """An entry, and the element that took it. A variable has none."""
 
-    def __init__(self, model: Model, earlier: Iterable[Parameter]) -> None:
-        self._model = model
-        self._parameters = [
-            *earlier,
-            *model.values.values(),
-            *filter(None, model.variables.values()),
-        ]
+    element: Element | None
+    entry: Entry
 
-    def diagnostics(
-        self, applied: Sequence[tuple[Element | None, Entry]]
-    ) -> tuple[Diagnostic, ...]:
-        """The model's, brought up to date: a file may put to use what the model left unused."""
-        known = self._model.diagnostics
-        concerned = [pair for pair in applied if _may_be_idle(*pair)]
-        if not concerned and all(note.code != "entry-unused" for note in known):
-            return known
-        nodes = list(
-            descendants(*(scenario.behaviour for scenario in self._model.behaviours.values()))
-        )
-        if any(isinstance(node, Broken) for node in nodes):  # no telling what it would use
-            return known
-        running = running_parts(self._model, nodes)
-        mentioned = {value.name for value in walk(*self._parameters) if isinstance(value, Variable)}
-        settled = {_idle(element) for element in running} | set(map(_unmentioned, mentioned))
-        found = [note for note in known if note.message not in settled]
-        for element, entry in concerned:
-            for message in _complaints(element, entry, running, mentioned):
-                found.append(Diagnostic("warning", "entry-unused", message, entry.location))
-        return tuple(dict.fromkeys(found))
+
+def diagnostics_after(
+    model: Model, applied: Sequence[Applied], earlier: Iterable[Parameter]
+) -> tuple[Diagnostic, ...]:
+    """The diagnostics of a model that has all its parameters, brought up to date.
+
+    A file may give something in vain, or put to use what the model left unused. A variable counts
+    as used even if only an `earlier` value mentions it, which a later one has replaced.
+    """
+    known = model.diagnostics
+    suspects = [one for one in applied if _may_be_idle(one.element, one.entry)]
+    if not suspects and all(note.code != "entry-unused" for note in known):
+        return known
+    nodes = drawn_nodes(model)
+    if any(isinstance(node, Broken) for node in nodes):  # no telling what it would use
+        return known
+    running = running_parts(model, nodes)
+    parameters = [*earlier, *model.values.values(), *filter(None, model.variables.values())]
+    mentioned = {part.name for part in walk(*parameters) if isinstance(part, Variable)}
+
+    outdated = {*map(_idle, running), *map(_unmentioned, mentioned)}
+    log = Log(note for note in known if note.message not in outdated)
+    for element, entry in suspects:
+        for message in _complaints(element, entry, running, mentioned):
+            log.warn("entry-unused", message, entry.location)
+    return tuple(log)
 
 
 def _may_be_idle(element: Element | None, entry: Entry) -> bool:
     if element is None:
         return bool(entry.parameters)
-    return bool(entry.links) or any(value.quantity in _NOT_FOR_STEPS for value in entry.parameters)
+    if entry.links:
+        return True
+    return any(value.quantity in _NOT_FOR_STEPS for value in entry.parameters)
 
 
 def _complaints(
@@ -63,10 +66,12 @@ def _complaints(
         if entry.names[0] not in mentioned:
             yield _unmentioned(entry.names[0])
         return
-    keys = [*entry.links, *(value.quantity for value in entry.parameters)]
-    for key in keys if element.kind == "step" else ():
-        if key in _NOT_FOR_STEPS:
-            yield f"'{element.name}' is a step, so its {key} are not used: give them to its component"
+    if element.kind == "step":
+        quantities = [value.quantity for value in entry.parameters]
+        for key in (*entry.links, *quantities):
+            if key in _NOT_FOR_STEPS:
+                problem = f"'{element.name}' is a step, so its {key} are not used"
+                yield f"{problem}: give them to its component"
     has_links = entry.links.get("host") or entry.links.get("backups")
     if has_links and element not in running:
         yield _idle(element)
@@ -78,6 +83,12 @@ def _idle(element: Element) -> str:
 
 def _unmentioned(variable: str) -> str:
     return f"no value uses the variable ${variable}"
+
+
+def drawn_nodes(model: Model) -> list[Behaviour]:
+    """Every node of every behaviour that a model has."""
+    roots = [scenario.behaviour for scenario in model.behaviours.values()]
+    return list(descendants(*roots))
 
 
 def running_parts(model: Model, nodes: Iterable[object]) -> set[Element]:
