@@ -77,7 +77,7 @@ def test_the_worst_case_is_reported():
 
 @pytest.mark.parametrize("exact", [True, False])
 def test_a_worst_case_that_closes_a_cycle(model, monkeypatch, exact):
-    """Going round is as good as leaving, so only rounding decides whether a search ends at this case."""
+    """Going round is as good as leaving, so only rounding decides whether a search ends here."""
     closed = Extreme(np.array([[0.9], [0.1]]), exact_point([Decimal(1), Decimal(0)]), exact)
     monkeypatch.setattr(Bounder, "extremes", lambda *_: (closed, closed))
     model.activity("Run", "* &m a ?d &m", "?d b .").rate(a=1, b=0.9)

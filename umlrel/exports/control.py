@@ -1,16 +1,17 @@
-"""Where control goes in a bound scenario. A place is a behaviour together with what awaits its end."""
+"""Where control goes in a bound scenario.
+
+A place is a behaviour together with what awaits its end.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass
-from functools import reduce
-from itertools import accumulate
-from operator import or_
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from umlrel.engine.outcomes import FAILED, LEFT, Lane, typed
+from umlrel.exports.folding import Atom, find_folded
 from umlrel.exports.names import title
+from umlrel.exports.needed_hosts import NeededHosts
 from umlrel.exports.worst_case import WorstCase
 from umlrel.model.behaviours import (
     END,
@@ -20,33 +21,24 @@ from umlrel.model.behaviours import (
     Graph,
     Leave,
     Parallel,
-    PerRun,
     Recover,
     Repeat,
     Scope,
     Sequence,
-    Simultaneous,
-    Step,
-    Structure,
-    TypedFailure,
     While,
-    descendants,
-    fold,
+    as_bound,
 )
 from umlrel.model.diagnostics import Log
-from umlrel.model.elements import Element
-from umlrel.solve.graphs import strong_components
 
-#: A counted loop, or a part that is used in several places, is written out up to this many states.
-MOST_UNROLLED = 1000
-_ATOMS = (Step, TypedFailure, Simultaneous, PerRun, Structure)
+#: The behaviours that wait for a part to end, and so have frames.
+_Waiting = Sequence | Parallel | Repeat | While | Graph | Recover | Scope
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
     """A behaviour that is under way, at one of its parts or passes."""
 
-    behaviour: Behaviour
+    behaviour: _Waiting
     position: int
     outer: Frame | None
     #: A bit for each host that the rest of the run may need.
@@ -70,24 +62,32 @@ class _Start(NamedTuple):
     frame: Frame | None
 
 
+#: Control between two places: at the start of a behaviour, at the end of a frame's part,
+#: or (None) at the end of the scenario.
+_Between = _Start | Frame | None
+
+
+def hosts_awaited(frame: Frame | None) -> int:
+    """The hosts that a run may need once the part in this frame has ended."""
+    return frame.hosts if frame else 0
+
+
 class Control:
     def __init__(self, case: WorstCase, log: Log) -> None:
         self._case = case
+        self._log = log
         self._bodies = case.scenario.bodies
         self._frames: dict[tuple[Behaviour, int, Frame | None], Frame] = {}
-        self._ahead: dict[Behaviour, list[int]] = {}
-        #: A bit for each host inside each behaviour.
-        self.hosts = self._find_hosts()
-        #: The behaviours that become one state, and why.
-        self.folded = self._find_folded()
-        self._log = log
+        self.hosts = NeededHosts(case)
+        self._folded = find_folded(case)
 
     def start(self) -> Target:
-        return self._go(_Start(self._bodies[self._case.scenario.scenario.element], None))
+        body = self._bodies[self._case.scenario.scenario.element]
+        return self._go(_Start(body, None))
 
     def is_whole(self, behaviour: Behaviour) -> bool:
         """Whether it is one state, which has its exact outcome."""
-        return isinstance(behaviour, _ATOMS) or behaviour in self.folded
+        return isinstance(behaviour, Atom) or behaviour in self._folded
 
     def after(self, frame: Frame | None, lane: Lane | None) -> Target:
         """Where a part leads if it stops in this lane, or with None if it succeeds."""
@@ -103,186 +103,139 @@ class Control:
         return False
 
     def branches(self, place: Place) -> tuple[str, list[tuple[float, Target]]]:
-        """The name of a decision, and where it leads."""
+        """The name of a decision, and where it leads with what probability."""
         behaviour, frame, position = place
-        options: list[_Start | Frame | None]
+        options: list[_Between]
         if isinstance(behaviour, While):
-            name, weights = (
-                f"test of {title(behaviour)}",
-                list(self._case.chance(behaviour.probability)),
-            )
             options = [self._part(behaviour, 0, frame), frame]
+            weights = list(self._case.chance(behaviour.probability))
+            return f"test of {title(behaviour)}", self._follow(weights, options)
+        if isinstance(behaviour, Graph):
+            targets, decision = behaviour.exits[position]
+            options = [self._transition(behaviour, target, frame) for target in targets]
         else:
-            if isinstance(behaviour, Choice):
-                decision, options = (
-                    behaviour.decision,
-                    [_Start(part, frame) for part in behaviour.parts],
-                )
-            else:
-                assert isinstance(behaviour, Graph)
-                targets, found = behaviour.exits[position]
-                assert found
-                decision, options = (
-                    found,
-                    [frame if t == END else self._part(behaviour, t, frame) for t in targets],
-                )
-            name, weights = decision.name, [self._case.value(weight) for weight in decision.weights]
-        return name, [
-            (weight, self._go(option))
-            for weight, option in zip(weights, options, strict=True)
-            if weight > 0
-        ]
+            assert isinstance(behaviour, Choice), "nothing else stops at a place to decide"
+            decision = behaviour.decision
+            options = [_Start(part, frame) for part in behaviour.parts]
+        assert decision
+        weights = [self._case.value(weight) for weight in decision.weights]
+        return decision.name, self._follow(weights, options)
 
     def needed(self, place: Place) -> int:
         """The hosts that a run may need from this place on."""
         behaviour, frame, position = place
-        inside = self.hosts[behaviour]
         if isinstance(behaviour, Graph) and not self.is_whole(behaviour):
-            inside = self._hosts_after(behaviour)[position]
-        return inside | (frame.hosts if frame else 0)
+            return self.hosts.after(behaviour, position) | hosts_awaited(frame)
+        return self.hosts.inside[behaviour] | hosts_awaited(frame)
 
-    def _go(self, here: _Start | Frame | None) -> Target:
-        """Runs on, from the start of a behaviour or from the end of a frame's part, to the next chance."""
+    def _follow(self, weights: list[float], options: list[_Between]) -> list[tuple[float, Target]]:
+        pairs = zip(weights, options, strict=True)
+        return [(weight, self._go(option)) for weight, option in pairs if weight > 0]
+
+    def _go(self, here: _Between) -> Target:
+        """Runs on to the next chance, or to the end."""
         passed = set()
         while here is not None:
             if here in passed:  # a cycle with no step and no decision never ends
                 return False
             passed.add(here)
-            onward = self._resume(here) if isinstance(here, Frame) else self._enter(*here)
-            if isinstance(onward, Place | bool):
+            onward: Target | _Between
+            if isinstance(here, Frame):
+                onward = self._resume(here)
+            else:
+                onward = self._enter(here.behaviour, here.frame)
+            if isinstance(onward, Target):
                 return onward
             here = onward
         return True
 
-    def _enter(self, behaviour: Behaviour, frame: Frame | None) -> Target | _Start | Frame | None:
-        if reason := self.folded.get(behaviour):
-            message = f"{title(behaviour)} {reason}, so the chain has one state for it, with its exact outcome"
-            self._log.warn("export-folded", message, self._case.scenario.scenario.element.location)
-        if self.is_whole(behaviour) or isinstance(behaviour, Choice | While):
+    def _enter(self, behaviour: Behaviour, frame: Frame | None) -> Target | _Between:
+        """One step on from the start of a behaviour."""
+        if behaviour in self._folded:
+            self._note_folded(behaviour)
             return Place(behaviour, frame)
-        match behaviour:
+        node = as_bound(behaviour)
+        if isinstance(node, Atom):
+            return Place(node, frame)
+        match node:
+            case Choice() | While():
+                return Place(node, frame)
             case Call():
-                return _Start(self._bodies[behaviour.target], frame)
+                return _Start(self._bodies[node.target], frame)
             case Leave():
                 return self.after(frame, LEFT)
             case Repeat():
-                return (
-                    self._part(behaviour, 0, frame) if self._case.value(behaviour.count) else frame
-                )
+                if self._case.value(node.count) == 0:
+                    return frame
+                return self._part(node, 0, frame)
             case Sequence() | Parallel() | Graph() | Recover() | Scope():
-                return self._part(behaviour, 0, frame) if behaviour.parts else frame
-        raise TypeError(f"{type(behaviour).__name__} is not a bound behaviour")
+                if not node.parts:
+                    return frame
+                return self._part(node, 0, frame)
+            case _:
+                assert_never(node)
 
-    def _resume(self, frame: Frame) -> Place | _Start | Frame | None:
-        behaviour, position, outer = frame.behaviour, frame.position, frame.outer
+    def _resume(self, frame: Frame) -> Place | _Between:
+        """One step on from the successful end of a frame's part."""
+        behaviour = frame.behaviour
+        following = frame.position + 1
         match behaviour:
-            case Sequence() | Parallel() if position + 1 < len(behaviour.parts):
-                return self._part(behaviour, position + 1, outer)
-            case Repeat() if position + 1 < self._case.value(behaviour.count):
-                return self._part(behaviour, position + 1, outer)
+            case Sequence() | Parallel():
+                if following < len(behaviour.parts):
+                    return self._part(behaviour, following, frame.outer)
+                return frame.outer
+            case Repeat():
+                if following < self._case.value(behaviour.count):
+                    return self._part(behaviour, following, frame.outer)
+                return frame.outer
             case While():
-                return Place(behaviour, outer)
+                return Place(behaviour, frame.outer)
             case Graph():
-                targets, decision = behaviour.exits[position]
+                targets, decision = behaviour.exits[frame.position]
                 if decision:
-                    return Place(behaviour, outer, position)
-                return outer if targets[0] == END else self._part(behaviour, targets[0], outer)
-        return outer
+                    return Place(behaviour, frame.outer, frame.position)
+                return self._transition(behaviour, targets[0], frame.outer)
+            case Recover() | Scope():
+                return frame.outer
+            case _:
+                assert_never(behaviour)
 
-    def _part(self, behaviour: Behaviour, position: int, outer: Frame | None) -> _Start:
+    def _transition(self, graph: Graph, target: int, outer: Frame | None) -> _Between:
+        if target == END:
+            return outer
+        return self._part(graph, target, outer)
+
+    def _part(self, behaviour: _Waiting, position: int, outer: Frame | None) -> _Start:
+        """The start of a part or a pass. Equal frames are one object, so places compare fast."""
         key = (behaviour, position, outer)
         if key not in self._frames:
-            if isinstance(behaviour, Repeat | While):
-                last = isinstance(behaviour, Repeat) and position + 1 == self._case.value(
-                    behaviour.count
-                )
-                later = 0 if last else self.hosts[behaviour]
-            else:
-                later = self._hosts_after(behaviour)[position]
-            self._frames[key] = Frame(*key, later | (outer.hosts if outer else 0))
-        return _Start(
-            behaviour.parts[0 if isinstance(behaviour, Repeat) else position], self._frames[key]
+            hosts = self._hosts_after(behaviour, position) | hosts_awaited(outer)
+            self._frames[key] = Frame(behaviour, position, outer, hosts)
+        if isinstance(behaviour, Repeat):
+            return _Start(behaviour.parts[0], self._frames[key])
+        return _Start(behaviour.parts[position], self._frames[key])
+
+    def _hosts_after(self, behaviour: _Waiting, position: int) -> int:
+        """The hosts that a behaviour may still need after this part or pass."""
+        if isinstance(behaviour, Repeat) and position + 1 == self._case.value(behaviour.count):
+            return 0
+        if isinstance(behaviour, Repeat | While):
+            return self.hosts.inside[behaviour]
+        return self.hosts.after(behaviour, position)
+
+    def _note_folded(self, behaviour: Behaviour) -> None:
+        message = (
+            f"{title(behaviour)} {self._folded[behaviour]}, "
+            "so the chain has one state for it, with its exact outcome"
         )
-
-    def _hosts_after(self, behaviour: Behaviour) -> list[int]:
-        """For each part, the hosts of the parts that can follow it. The others are forgotten, which saves states."""
-        if behaviour not in self._ahead:
-            own = [self.hosts[part] for part in behaviour.parts]
-            later = list(accumulate(reversed(own), or_, initial=0))[-2::-1]
-            if isinstance(behaviour, Graph):
-                later = [0] * len(own)
-                successors = [
-                    [target for target in targets if target != END]
-                    for targets, _ in behaviour.exits
-                ]
-                for states in strong_components(successors):
-                    reached = reduce(
-                        or_, (own[t] | later[t] for state in states for t in successors[state]), 0
-                    )
-                    for state in states:
-                        later[state] = reached
-            self._ahead[behaviour] = later
-        return self._ahead[behaviour]
-
-    def _find_hosts(self) -> dict[Behaviour, int]:
-        bits = {host: 1 << bit for bit, host in enumerate(self._case.hosts)}
-        found: dict[Behaviour, int] = {}
-        called: dict[Element, int] = {}
-
-        def combine(node: Behaviour, parts: list[int]) -> int:
-            if isinstance(node, Call):
-                return called.get(node.target, 0)
-            return reduce(
-                or_, parts, bits[node] if isinstance(node, PerRun) and node in bits else 0
-            )
-
-        for group in self._case.scenario.groups:
-            # Behaviours that call each other have the same hosts, which a first pass collects.
-            called.update(
-                dict.fromkeys(group, reduce(or_, (fold(body, combine) for body in group.values())))
-            )
-            for body in group.values():
-                fold(body, combine, found)
-        return found
-
-    def _find_folded(self) -> dict[Behaviour, str]:
-        scenario = self._case.scenario
-        nodes = list(descendants(*scenario.behaviours))
-        uses = Counter(part for node in nodes for part in node.parts)
-        calls = Counter(node.target for node in nodes if isinstance(node, Call))
-        folded: dict[Behaviour, str] = {}
-        sizes: dict[Behaviour, float] = {}
-
-        def size(node: Behaviour, parts: list[float]) -> float:
-            states, reason = max(1.0, sum(parts)), ""
-            if isinstance(node, _ATOMS):
-                return 1
-            if isinstance(node, Call) and node.target in scenario.recursive:
-                reason = "is recursive"
-            elif isinstance(node, Call):
-                states = sizes[self._bodies[node.target]]
-            elif isinstance(node, Repeat):
-                count = self._case.value(node.count)
-                states *= count
-                if count % 1 or (count > 1 and states > MOST_UNROLLED):
-                    reason = f"runs {count:,.15g} times"
-            shared = uses[node] > 1 or (isinstance(node, Call) and calls[node.target] > 1)
-            if shared and states > MOST_UNROLLED and not reason:
-                reason = f"has over {MOST_UNROLLED:,} states and is used in several places"
-            if reason:
-                folded[node] = reason
-            return 1 if reason else states
-
-        for body in scenario.behaviours:
-            fold(body, size, sizes)
-        return folded
+        self._log.warn("export-folded", message, self._case.scenario.scenario.element.location)
 
 
 def _handler(recover: Recover, lane: Lane) -> Behaviour | None:
+    """The part that takes over after a stop in this lane, if one does."""
     if not recover.catches:
         return recover.parts[1] if lane == FAILED else None
-    pairs = zip(recover.parts[1:], recover.catches, strict=True)
-    return next(
-        (handler for handler, names in pairs if any(lane == typed(FAILED, name) for name in names)),
-        None,
-    )
+    for handler, names in zip(recover.parts[1:], recover.catches, strict=True):
+        if any(lane == typed(FAILED, name) for name in names):
+            return handler
+    return None

@@ -7,16 +7,24 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from umlrel.exports.names import Key, one_line
+from umlrel.exports.names import Key, joined, one_line
 from umlrel.exports.worst_case import WorstCase
 from umlrel.reports.layout import percent, reliability_point
 
 #: Each contribution's share of the failures, from 0 to 1.
 Shares = Mapping[Key, float]
+Attributes = dict[str, object]
 
-INK, FAINT = "#1f2933", "#6b7580"
+INK = "#1f2933"
+FAINT = "#6b7580"
+FRAME = "#9aa5b1"
 FONT = "Helvetica,Arial,sans-serif"
-# Oranges that darken steadily, so the order needs no sense of hue. Each is for the shares below its limit.
+#: The attributes of the nodes that a run starts and ends in.
+START: Attributes = {"shape": "point", "width": 0.16, "fillcolor": INK, "tooltip": "start"}
+SUCCESS: Attributes = {"label": "success", "shape": "ellipse", "peripheries": 2, "height": 0.3}
+
+# Oranges that darken steadily, so the order needs no sense of hue.
+# Each is for the shares below its limit.
 _SCALE = (
     (0.01, "#fff5eb"),
     (0.05, "#fee6ce"),
@@ -25,41 +33,71 @@ _SCALE = (
     (0.5, "#fd8d3c"),
 )
 _DARKEST = "#a63603"
-_LINE, _MOST_LINES, _LONGEST_TOOLTIP = 26, 3, 400
+_LINE = 26
+_CAPTION_LINE = 90
+_MOST_LINES = 3
+_LONGEST_TOOLTIP = 400
+_SHARES_NOTE = (
+    "Darker is a larger share of the failures. A part shows its whole share at each place."
+)
+
+
+class TooLargeError(Exception):
+    """A drawing has run out of room, so a coarser one must stand in."""
 
 
 class Look(NamedTuple):
     """A box: its lines, and the attributes for its colours and tooltip."""
 
     lines: list[str]
-    attributes: dict[str, object]
+    attributes: Attributes
 
 
-def look(name: str, notes: Iterable[str], keys: Sequence[Key], shares: Shares | None) -> Look:
-    notes = [note for note in notes if note]
+def look(
+    name: str, notes: Iterable[str] = (), keys: Sequence[Key] = (), shares: Shares | None = None
+) -> Look:
+    """A box that is coloured by the shares of the contributions in `keys`."""
+    texts = [name, *notes]
+    share = sum(shares.get(key, 0.0) for key in keys) if shares else 0.0
     fill = "white"
-    if shares is not None and (share := sum(shares.get(key, 0.0) for key in keys)) > 0:
-        fill = next((colour for limit, colour in _SCALE if share < limit), _DARKEST)
-        notes += [f"{percent(share)} of failures", *["(sum of its parts)"] * (len(keys) > 1)]
-    lines = [line for text in (name, *notes) for line in wrapped(text)]
-    tooltip = "; ".join(filter(None, [name, *notes]))
-    return Look(
-        lines,
-        {"fillcolor": fill, "fontcolor": "white" if fill == _DARKEST else INK, "tooltip": tooltip},
-    )
+    if share > 0:
+        fill = _colour(share)
+        texts.append(f"{percent(share)} of failures")
+        if len(keys) > 1:
+            texts.append("(sum of its parts)")
+    ink = "white" if fill == _DARKEST else INK
+    tooltip = joined("; ", *texts)
+    return Look(wrapped(*texts), {"fillcolor": fill, "fontcolor": ink, "tooltip": tooltip})
 
 
-def wrapped(text: str, width: int = _LINE) -> list[str]:
-    return textwrap.wrap(one_line(text), width, max_lines=_MOST_LINES, placeholder="…")
+def _colour(share: float) -> str:
+    for limit, colour in _SCALE:
+        if share < limit:
+            return colour
+    return _DARKEST
+
+
+def wrapped(*texts: str, width: int = _LINE) -> list[str]:
+    """The lines of a label. Each text starts a new one, and is cut short after a few."""
+    lines = []
+    for text in texts:
+        lines += textwrap.wrap(one_line(text), width, max_lines=_MOST_LINES, placeholder="…")
+    return lines
 
 
 def chance(probability: float) -> str:
-    return f"{probability:.4g}" if probability < 0.9995 else f"{probability:.15g}"
+    """Four digits, or all where four would round to 1."""
+    if probability < 0.9995:
+        return f"{probability:.4g}"
+    return f"{probability:.15g}"
 
 
 def reliability(success: float, failure: float) -> str:
+    """As reports write it, without trailing zeros."""
     text = reliability_point(success, failure)
-    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+    if "." in text and "e" not in text:
+        return text.rstrip("0").rstrip(".")
+    return text
 
 
 class Caption(NamedTuple):
@@ -72,9 +110,7 @@ def caption(case: WorstCase, kind: str, shares: Shares | None, *given: str) -> C
     if case.uncertain:
         notes.append("Ranges are at their worst case, and distributions at their mean.")
     if shares:
-        notes.append(
-            "Darker is a larger share of the failures. A part shows its whole share at each place."
-        )
+        notes.append(_SHARES_NOTE)
     figure = f"reliability {reliability(case.success, case.failure)}"
     if not case.failure and any(note.code == "no-values" for note in case.scenario.diagnostics):
         figure = "no values"
@@ -83,13 +119,31 @@ def caption(case: WorstCase, kind: str, shares: Shares | None, *given: str) -> C
 
 def legend() -> tuple[tuple[str, str], ...]:
     """Each colour, after the shares that it stands for."""
-    limits = [f"{limit:.0%}" for limit, _ in _SCALE]
-    spans = [
-        f"under {limits[0]}",
-        *(f"{a[:-1]} to {b}" for a, b in pairwise(limits)),
-        f"{limits[-1]} or more",
-    ]
-    return tuple(zip(spans, [*(colour for _, colour in _SCALE), _DARKEST], strict=True))
+    limits = [limit for limit, _ in _SCALE]
+    spans = [f"under {limits[0]:.0%}"]
+    spans += [f"{100 * lower:.0f} to {upper:.0%}" for lower, upper in pairwise(limits)]
+    spans.append(f"{limits[-1]:.0%} or more")
+    colours = [*(colour for _, colour in _SCALE), _DARKEST]
+    return tuple(zip(spans, colours, strict=True))
+
+
+def attributes(**values: object) -> str:
+    """What stands between the brackets of a statement. A list is the lines of a label."""
+    return ", ".join(f'{key}="{_written(key, value)}"' for key, value in values.items())
+
+
+def stacked(nodes: Iterable[str]) -> list[str]:
+    """Invisible edges that set each node below the one before."""
+    return [f"{above} -> {below} [style=invis]" for above, below in pairwise(nodes)]
+
+
+def _written(key: str, value: object) -> str:
+    if isinstance(value, list):
+        return "\\n".join(_escaped(one_line(line)) for line in value)
+    text = one_line(str(value))
+    if key == "tooltip":  # its backslashes are read twice
+        text = text[:_LONGEST_TOOLTIP].replace("\\", "\\\\")
+    return _escaped(text)
 
 
 def _escaped(text: str) -> str:
@@ -97,51 +151,26 @@ def _escaped(text: str) -> str:
     return text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
 
 
-def attributes(**values: object) -> str:
-    """A list is the lines of a label."""
-
-    def quoted(key: str, value: object) -> str:
-        lines = [one_line(str(line)) for line in (value if isinstance(value, list) else [value])]
-        if key == "tooltip":  # its backslashes are read twice
-            lines = [lines[0][:_LONGEST_TOOLTIP].replace("\\", "\\\\")]
-        return "\\n".join(map(_escaped, lines))
-
-    return ", ".join(f'{key}="{quoted(key, value)}"' for key, value in values.items())
-
-
 class Document(NamedTuple):
     caption: Caption
     statements: list[str]
-    settings: dict[str, object]
+    #: The attributes of the whole graph.
+    settings: Attributes
 
     def text(self, captioned: bool = True) -> str:
-        text = {"fontname": FONT, "fontcolor": INK}
-        whole = attributes(
-            labelloc="t",
-            labeljust="l",
-            fontsize=11,
-            bgcolor="white",
-            pad=0.2,
-            **text,
-            **self.settings,
-        )
+        font = {"fontname": FONT, "fontcolor": INK}
+        page = {"labelloc": "t", "labeljust": "l", "fontsize": 11, "bgcolor": "white", "pad": 0.2}
+        graph = attributes(**page, **font, **self.settings)
         if captioned:
-            label = [
-                line
-                for part in (self.caption.title, *self.caption.notes)
-                for line in wrapped(part, 90)
-            ]
-            # Each line is set flush left, and a blank one keeps the caption off the drawing.
-            whole += (
-                ', label="' + "".join(f"{_escaped(one_line(line))}\\l" for line in label) + ' \\l"'
-            )
-        box = attributes(
-            shape="box", style="filled", fillcolor="white", color=FAINT, fontsize=11, **text
-        )
-        edge = attributes(color=FAINT, fontsize=10, arrowsize=0.7, **text)
-        lines = [f"graph [{whole}]", f"node [{box}]", f"edge [{edge}]", *self.statements]
+            graph += f', label="{_caption_label(self.caption)}"'
+        box = {"shape": "box", "style": "filled", "fillcolor": "white", "color": FAINT}
+        node = attributes(**box, fontsize=11, **font)
+        edge = attributes(color=FAINT, fontsize=10, arrowsize=0.7, **font)
+        lines = [f"graph [{graph}]", f"node [{node}]", f"edge [{edge}]", *self.statements]
         return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
 
 
-def document(label: Caption, statements: Iterable[str], **settings: object) -> Document:
-    return Document(label, list(statements), settings)
+def _caption_label(caption: Caption) -> str:
+    """Each line is set flush left, and a blank one keeps the caption off the drawing."""
+    lines = wrapped(caption.title, *caption.notes, width=_CAPTION_LINE)
+    return "".join(f"{_escaped(one_line(line))}\\l" for line in lines) + " \\l"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Unpack
 
-from umlrel.model.design import BoundScenario, Model
+from umlrel.model.design import BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import (
     Diagnostic,
     Location,
@@ -64,118 +64,130 @@ def export(
 
     With `output` the text is also written there, and its suffix can stand for `format`. Raises
     `UmlrelError`, and writes nothing, if the scenario cannot be exported with its exact figure.
-    As in `analyze`, emf reports the scenarios that it can, and has errors for the others in `diagnostics`.
+    As in `analyze`, emf reports the scenarios that it can, and has errors for the others in
+    `diagnostics`.
     """
     check_keywords(options, ExportOptions)
     path = None if output is None else os.fspath(output)
-    name, loaded = _format(format, path), Inputs(options).one(model)
+    name = _format(format, path)
+    loaded = Inputs(options).one(model)
     if path is not None:
         refuse_to_overwrite(path, input_files(loaded, options))
     if name == "emf":
-        from umlrel.reports.emf import render
-
-        analysis = Run(options).analyze([loaded])
-        made = Export(name, render(analysis), analysis.diagnostics)
+        made = _export_results(loaded, options)
     else:
-        log = Log(loaded.diagnostics)
-        method = _method(name, several(options.get("methods")))
-        scenario = _scenario(loaded, options, log)
-        try:
-            made = Export(name, _write(name, scenario, method, log), tuple(log))
-        except UnsolvableError as problem:
-            element = scenario.scenario.element
-            message = f"cannot solve '{element.name}': {problem}"
-            raise error(
-                "unsolvable", message, element.location, "simplify or split that part"
-            ) from None
+        made = _export_scenario(name, loaded, options)
     if path is not None:
         write_atomically(path, made.text.encode())
     return made
 
 
 def input_files(model: Model, options: ModelOptions) -> set[str]:
-    from umlrel.formats.palladio.files import SUFFIXES
+    """The files that a model and its values came from, which no output may replace."""
+    from umlrel.formats.palladio.files import SUFFIXES  # here, for start-up time
 
     files = {model.file, *(element.location.file for element in model.elements)}
     # Some files of a Palladio model hold only wiring, so no element names them.
     folders = {os.path.dirname(file) or "." for file in files if file.lower().endswith(SUFFIXES)}
-    beside = (
-        file for folder in filter(os.path.isdir, folders) for file in as_source(folder).children()
-    )
-    files.update(file.path for file in beside if file.suffix in SUFFIXES)
-    return files | {as_source(file).path for file in several(options.get("parameters"))}
+    for folder in filter(os.path.isdir, folders):
+        beside = as_source(folder).children()
+        files.update(file.path for file in beside if file.suffix in SUFFIXES)
+    files.update(as_source(file).path for file in several(options.get("parameters")))
+    return files
+
+
+def _export_results(model: Model, options: ExportOptions) -> Export:
+    from umlrel.reports.emf import render  # here, for start-up time
+
+    analysis = Run(options).analyze([model])
+    return Export("emf", render(analysis), analysis.diagnostics)
+
+
+def _export_scenario(name: str, model: Model, options: ExportOptions) -> Export:
+    log = Log(model.diagnostics)
+    method = _method(name, several(options.get("methods")))
+    scenario = _only_scenario(model, options, log)
+    try:
+        text = _write(name, scenario, method, log)
+    except UnsolvableError as problem:
+        element = scenario.scenario.element
+        message = f"cannot solve '{element.name}': {problem}"
+        hint = "simplify or split that part"
+        raise error("unsolvable", message, element.location, hint) from None
+    return Export(name, text, tuple(log))
 
 
 def _format(given: str | None, path: str | None) -> str:
-    suffix = os.path.splitext(path or "")[1][1:].lower()
-    name = given.lower() if given else _SUFFIXES.get(suffix, suffix)
-    if (name := _ALIASES.get(name, name)) in _METHODS:
+    """The format that is given, or else the one that the output's suffix stands for."""
+    if given:
+        name = given.lower()
+    else:
+        suffix = os.path.splitext(path or "")[1][1:].lower()
+        name = _SUFFIXES.get(suffix, suffix)
+    name = _ALIASES.get(name, name)
+    if name in _METHODS:
         return name
     if given:
-        raise error(
-            "usage",
-            f"'{given}' is not an export format",
-            Location("--format"),
-            suggestion(given, _METHODS),
-        )
-    raise error(
-        "usage",
-        "say which format to export",
-        Location("--format"),
-        f"the choices are {listing(_METHODS)}",
-    )
+        message = f"'{given}' is not an export format"
+        hint = suggestion(given, _METHODS)
+    else:
+        message = "say which format to export"
+        hint = f"the choices are {listing(_METHODS)}"
+    raise error("usage", message, Location("--format"), hint)
 
 
 def _method(name: str, given: list[str]) -> str:
-    methods, possible = list(dict.fromkeys(given)), _METHODS[name]
-    if methods[1:] or not set(methods) <= set(possible):
+    """The one method that is given, which the format must be able to hold; or else its default."""
+    possible = _METHODS[name]
+    methods = list(dict.fromkeys(given))
+    if not methods:
+        return possible[0]
+    if len(methods) > 1 or methods[0] not in possible:
+        message = f"{name} cannot hold the model of {listing(methods)}"
         hint = f"give {' or '.join(possible)}, or leave the method out"
-        raise error(
-            "usage",
-            f"{name} cannot hold the model of {listing(methods)}",
-            Location("--method"),
-            hint,
-        )
-    return (methods or possible)[0]
+        raise error("usage", message, Location("--method"), hint)
+    return methods[0]
 
 
-def _scenario(model: Model, options: ExportOptions, log: Log) -> BoundScenario:
+def _only_scenario(model: Model, options: ExportOptions, log: Log) -> BoundScenario:
+    """The model's one scenario, or the one that the options pick."""
     chosen = list(model.scenarios)
     found = []
     if len(chosen) == 1 or options.get("scenarios"):
-        found = [
-            bound for bound, _ in Run(options).bound(model, log) if bound.scenario.kind != "system"
-        ]
+        everything = Run(options).bound(model, log)
+        found = [bound for bound, _ in everything if bound.scenario.kind != "system"]
         chosen = [bound.scenario for bound in found]
     if any(diagnostic.severity == "error" for diagnostic in log):
         raise UmlrelError(*log)
     if not chosen:
-        raise UmlrelError(
-            *log,
-            *error("usage", "there is no scenario to export", Location(model.file), "").diagnostics,
-        )
+        nothing = error("usage", "there is no scenario to export", Location(model.file), "")
+        raise UmlrelError(*log, *nothing.diagnostics)
     if len(found) != 1:
-        alike = len({scenario.name for scenario in chosen}) < len(chosen)
-        names = [
-            scenario.element.id or scenario.name if alike else scenario.name for scenario in chosen
-        ]
-        hint = f"give --scenario with one of {listing(names, 50)}"
-        raise error(
-            "usage", f"an export holds one scenario, not {len(chosen)}", Location(model.file), hint
-        )
+        message = f"an export holds one scenario, not {len(chosen)}"
+        hint = f"give --scenario with one of {listing(_names_to_pick_by(chosen), 50)}"
+        raise error("usage", message, Location(model.file), hint)
     return found[0]
 
 
+def _names_to_pick_by(scenarios: list[Scenario]) -> list[str]:
+    """Their names, or their ids if two have the same name."""
+    names = [scenario.name for scenario in scenarios]
+    if len(set(names)) == len(names):
+        return names
+    return [scenario.element.id or scenario.name for scenario in scenarios]
+
+
 def _write(name: str, scenario: BoundScenario, method: str, log: Log) -> str:
+    # Imported here, for start-up time.
     from umlrel.exports import blocks, chain, drawing, open_psa, prism, worst_case
 
     if name in ("dot", "svg"):
-        method = "rbd" if scenario.scenario.kind == "block diagram" else method
-        shares = worst_case.WorstCase(scenario, lookup.method(method), log, typical=True).shares()
-        dot = (drawing.blocks_dot if method == "rbd" else drawing.chain_dot)(scenario, shares)
+        if scenario.scenario.kind == "block diagram":
+            method = "rbd"
+        dot = drawing.coloured_dot(scenario, lookup.method(method), log)
         return dot if name == "dot" else drawing.svg(dot)
-    worst = worst_case.WorstCase(scenario, lookup.method(method), log)
-    worst.note_ranges(log)
+    case = worst_case.WorstCase(scenario, lookup.method(method), log)
+    case.note_ranges(log)
     if name == "prism":
-        return prism.prism(chain.derive_chain(worst, log))
-    return open_psa.open_psa(worst, blocks.derive_blocks(worst), log)
+        return prism.prism(chain.derive_chain(case, log))
+    return open_psa.open_psa(case, blocks.derive_blocks(case), log)

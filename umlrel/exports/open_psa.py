@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import chain, pairwise
+from typing import NamedTuple, assert_never
 
 from lxml import etree
 
@@ -19,6 +20,7 @@ from umlrel.solve.diagrams import diagram_of
 
 #: The name of the top gate, which no part of the design may take.
 _TOP = "top"
+_LONGEST_NAME = 60
 
 
 class _Event(NamedTuple):
@@ -43,120 +45,147 @@ class _FaultTree:
         self._inputs: dict[_Event, Sequence[_Event]] = {}
 
     def document(self, root: Node) -> str:
-        nodes = list(bottom_up(root))
-        uses = Counter(part for node in nodes for part in node.parts)
-        failures: dict[Node, _Failure] = {}
-        for node in nodes:
-            failures[node] = self._failure(node, [failures[part] for part in node.parts], uses)
-        title, top = self._case.scenario.scenario.name, failures[root]
-        if isinstance(top, bool):
-            top = self._basic("always" if top else "never", float(top))
-        top = self._gate("", [top], f"{title} fails", _TOP)
+        title = self._case.scenario.scenario.name
+        top = self._top_event(root, f"{title} fails")
         document = etree.Element("opsa-mef")
-        _label(
-            document,
-            f"Written by umlrel {VERSION}. The top event has probability {self._case.failure!r}",
-        )
+        figure = f"The top event has probability {self._case.failure!r}"
+        _label(document, f"Written by umlrel {VERSION}. {figure}")
         tree = add_element(document, "define-fault-tree", name=self._name(title))
         data = add_element(document, "model-data")
-        # Only what the top event reaches, since a tool takes every unused gate for another top event.
-        reached, seen = [top], {top}
-        for event in reached:
-            (tree if event.tag == "gate" else data).append(self._definitions[event])
-            reached += (fresh := [more for more in self._inputs.get(event, ()) if more not in seen])
-            seen.update(fresh)
+        # A tool takes every unused gate for another top event, so those are left out.
+        for event in self._reached_from(top):
+            section = tree if event.tag == "gate" else data
+            section.append(self._definitions[event])
         return xml_document(document)
 
+    def _top_event(self, root: Node, label: str) -> _Event:
+        nodes = list(bottom_up(root))
+        uses = Counter(chain.from_iterable(node.parts for node in nodes))
+        failures: dict[Node, _Failure] = {}
+        for node in nodes:
+            parts = [failures[part] for part in node.parts]
+            failures[node] = self._failure(node, parts, uses)
+        failure = failures[root]
+        if isinstance(failure, bool):
+            failure = self._basic("always" if failure else "never", float(failure))
+        return self._gate("", [failure], label, name=_TOP)
+
+    def _reached_from(self, top: _Event) -> list[_Event]:
+        reached = [top]
+        seen = {top}
+        for event in reached:  # grows, breadth first
+            fresh = [other for other in self._inputs.get(event, ()) if other not in seen]
+            reached += fresh
+            seen.update(fresh)
+        return reached
+
     def _failure(self, node: Node, parts: list[_Failure], uses: Counter[Node]) -> _Failure:
+        """The failure of a node, given those of its parts."""
         label = f"{node.name} ({node.detail})" if node.detail else node.name
         match node:
             case Part():
-                label = (
-                    label.replace("failure detected", "undetected failure")
-                    if node.detection
-                    else label
-                )
-                return self._basic(label, self._case.mean(node.outcome)[1])
+                if node.detection:
+                    label = label.replace("failure detected", "undetected failure")
+                _, failure = self._case.mean(node.outcome)
+                return self._basic(label, failure)
             case Optional():
                 needed = self._basic(f"{node.parts[0].name or 'a branch'} is needed", node.use)
                 return self._at_least(2, [needed, *parts], label)
             case Vote():
                 return self._at_least(len(parts) - node.required + 1, parts, label)
             case Network():
-                # Nothing works better for a failed link, so the decision diagram needs no negation.
-                found: list[_Failure] = [True, False]
-                for position, if_up, if_down in diagram_of(node.links, len(parts)):
-                    found.append(
-                        self._at_least(
-                            1, [found[if_up], self._at_least(2, [parts[position], found[if_down]])]
-                        )
-                    )
-                return found[-1]
-        assert isinstance(node, Whole)
-        return self._whole(
-            node, label, [n for n, part in enumerate(node.parts) if uses[part] > 1], parts
-        )
+                return self._network(node, parts)
+            case Whole():
+                shared = [number for number, part in enumerate(node.parts) if uses[part] > 1]
+                return self._whole(node, label, shared, parts)
+            case _:
+                assert_never(node)
 
-    def _whole(self, node: Whole, label: str, shared: list[int], parts: list[_Failure]) -> _Failure:
+    def _network(self, network: Network, links: list[_Failure]) -> _Failure:
+        """Follows its decision diagram, with no negation: nothing gains from a failed link."""
+        found: list[_Failure] = [True, False]
+        for position, if_up, if_down in diagram_of(network.links, len(links)):
+            with_link_down = self._both(links[position], found[if_down])
+            found.append(self._either(found[if_up], with_link_down))
+        return found[-1]
+
+    def _whole(self, node: Whole, label: str, shared: list[int], hosts: list[_Failure]) -> _Failure:
         """One basic event for each figure that the hosts shared with other blocks can give it."""
-        message = f"'{node.name}' has no diagram of its own, so it is a basic event with its exact probability"
-        message += " for each state of the hosts that it shares" if shared else ""
-        self._log.warn("export-folded", message, self._case.scenario.scenario.element.location)
-        table = self._case.table([node.outcome.stopped], [node.hosts[n] for n in shared])
+        self._note_whole(node, shared)
+        table = self._case.table([node.outcome.stopped], [node.hosts[number] for number in shared])
+        names = [node.parts[number].name for number in shared]
         # The states of the hosts exclude each other, so those with one figure can share an event.
         events: dict[float, _Failure] = {0.0: False, 1.0: True}
         for way, (failure,) in table.items():
             if failure not in events:
-                down = ", ".join(
-                    node.parts[n].name for n, up in zip(shared, way, strict=True) if not up
-                )
-                events[failure] = self._basic(
-                    f"{label}, with {down} down" if down else label, failure
-                )
+                events[failure] = self._basic(_with_hosts_down(label, names, way), failure)
+        # Shannon's expansion, from the last host up: neighbours differ only in that host.
         layer = [events[failure] for (failure,) in table.values()]
-        for position in reversed(shared):
+        for number in reversed(shared):
             pairs = list(zip(layer[0::2], layer[1::2], strict=True))
-            made = {pair: self._either(parts[position], *pair) for pair in dict.fromkeys(pairs)}
+            made = {pair: self._depending_on(hosts[number], *pair) for pair in dict.fromkeys(pairs)}
             layer = [made[pair] for pair in pairs]
         return layer[0]
 
-    def _either(self, down: _Failure, if_up: _Failure, if_down: _Failure) -> _Failure:
+    def _note_whole(self, node: Whole, shared: list[int]) -> None:
+        message = (
+            f"'{node.name}' has no diagram of its own, "
+            "so it is a basic event with its exact probability"
+        )
+        if shared:
+            message += " for each state of the hosts that it shares"
+        self._log.warn("export-folded", message, self._case.scenario.scenario.element.location)
+
+    def _depending_on(self, down: _Failure, if_up: _Failure, if_down: _Failure) -> _Failure:
+        """One failure while a host is up, and another while it is `down`."""
         if isinstance(down, bool) or if_up == if_down:
             return if_down if down else if_up
         if if_down is not True and if_up is not False:
-            if_up = self._at_least(2, [self._gate("not", [down], ""), if_up])
-        return self._at_least(1, [self._at_least(2, [down, if_down]), if_up])
+            if_up = self._both(self._gate("not", [down], ""), if_up)
+        return self._either(self._both(down, if_down), if_up)
+
+    def _both(self, first: _Failure, second: _Failure) -> _Failure:
+        return self._at_least(2, [first, second])
+
+    def _either(self, first: _Failure, second: _Failure) -> _Failure:
+        return self._at_least(1, [first, second])
 
     def _at_least(self, count: int, inputs: Sequence[_Failure], label: str = "") -> _Failure:
-        count -= sum(failure is True for failure in inputs)
+        """That `count` or more of the inputs occur, by the simplest gate that says so."""
+        count -= inputs.count(True)
         events = [failure for failure in inputs if not isinstance(failure, bool)]
-        if not 0 < count <= len(events):
-            return count <= 0
+        if count <= 0:
+            return True
+        if count > len(events):
+            return False
+        distinct = list(dict.fromkeys(events))
         if count in (1, len(events)):
-            events = list(dict.fromkeys(events))
-            return (
-                self._gate("or" if count == 1 else "and", events, label)
-                if events[1:]
-                else events[0]
-            )
-        if len(set(events)) == len(events):
+            if len(distinct) == 1:
+                return distinct[0]
+            return self._gate("or" if count == 1 else "and", distinct, label)
+        if len(distinct) == len(events):
             return self._gate("atleast", events, label, least=count)
-        # A gate may not name an event twice, so such a vote is spelt out.
+        return self._spelt_out(count, events)
+
+    def _spelt_out(self, count: int, events: list[_Event]) -> _Failure:
+        """A vote as and-gates and or-gates, since one gate may not name an event twice."""
+        # Entry k says that at least k of the events so far occur.
         reached: list[_Failure] = [True, *[False] * count]
         for event in events:
-            more = (self._at_least(2, [event, fewer]) for fewer in reached)
-            reached = [
-                True,
-                *(self._at_least(1, pair) for pair in zip(reached[1:], more, strict=False)),
-            ]
+            following: list[_Failure] = [True]
+            for one_fewer, already in pairwise(reached):
+                following.append(self._either(already, self._both(event, one_fewer)))
+            reached = following
         return reached[count]
 
     def _gate(
         self, kind: str, inputs: list[_Event], label: str, name: str = "", least: int | None = None
     ) -> _Event:
+        """Defines a gate. One of no `kind` passes on its only input."""
         event = _Event("gate", name or self._name(label or kind))
-        element = self._define(event, label)
-        formula = add_element(element, kind, min=least) if kind else element
+        formula = self._define(event, label)
+        if kind:
+            formula = add_element(formula, kind, min=least)
         for tag, target in inputs:
             add_element(formula, tag, name=target)
         self._inputs[event] = inputs
@@ -168,16 +197,24 @@ class _FaultTree:
         return event
 
     def _define(self, event: _Event, label: str) -> etree._Element:
-        element = self._definitions[event] = etree.Element(f"define-{event.tag}", name=event.name)
+        element = etree.Element(f"define-{event.tag}", name=event.name)
         _label(element, label)
+        self._definitions[event] = element
         return element
 
     def _name(self, label: str) -> str:
-        """An identifier that no other has, in any case of letters. Only the numbering uses a hyphen."""
-        name = re.sub(r"[^A-Za-z0-9]+", "_", label)[:60].strip("_")
-        name = name if name[:1].isalpha() else f"e_{name}"
+        """An identifier that no other has, in any case of letters. Only numbering uses a hyphen."""
+        name = re.sub(r"[^A-Za-z0-9]+", "_", label)[:_LONGEST_NAME].strip("_")
+        if not name[:1].isalpha():
+            name = f"e_{name}"
         self._names[name.lower()] += 1
-        return name if (number := self._names[name.lower()]) == 1 else f"{name}-{number}"
+        number = self._names[name.lower()]
+        return name if number == 1 else f"{name}-{number}"
+
+
+def _with_hosts_down(label: str, names: list[str], way: tuple[bool, ...]) -> str:
+    down = ", ".join(name for name, is_up in zip(names, way, strict=True) if not is_up)
+    return f"{label}, with {down} down" if down else label
 
 
 def _label(element: etree._Element, text: str) -> None:

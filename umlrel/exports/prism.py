@@ -10,7 +10,9 @@ from umlrel.exports.names import one_line
 from umlrel.model.values.expressions import ONE, OPERATORS
 from umlrel.model.version import VERSION
 
+#: A longer number is written as a difference, if that has few terms.
 _LONGEST_NUMBER = 40
+_FEW_TERMS = 10
 
 
 def prism(chain: Chain) -> str:
@@ -26,11 +28,15 @@ def prism(chain: Chain) -> str:
         "",
     ]
     for number, state in enumerate(chain.states):
-        moves = " + ".join(
-            f"{chance}:(s'={target})" for target, chance in _row(state.moves).items()
-        )
-        lines += [f"  {_comment(state.name)}", f"  [] s={number} -> {moves};"]
-    lines += ["endmodule", "", f'label "success" = s={SUCCESS};', f'label "failure" = s={FAILURE};']
+        moves = [f"{chance}:(s'={target})" for target, chance in _row(state.moves).items()]
+        lines.append(f"  {_comment(state.name)}")
+        lines.append(f"  [] s={number} -> {' + '.join(moves)};")
+    lines += [
+        "endmodule",
+        "",
+        f'label "success" = s={SUCCESS};',
+        f'label "failure" = s={FAILURE};',
+    ]
     return "\n".join(lines) + "\n"
 
 
@@ -39,10 +45,10 @@ def _comment(text: str) -> str:
 
 
 def _row(moves: dict[int, float]) -> dict[int, str]:
-    """The largest entry is exactly 1 minus the others, which keeps the digits of the small ones."""
+    """The largest entry is exactly 1 minus the others, so the small ones keep their digits."""
     largest = max(moves, key=moves.__getitem__)
     others = {target: repr(chance) for target, chance in moves.items() if target != largest}
     rest = f"{reduce(OPERATORS['-'], map(Decimal, others.values()), ONE):f}"
-    if len(rest) > _LONGEST_NUMBER and len(others) < 10:
+    if len(rest) > _LONGEST_NUMBER and len(others) < _FEW_TERMS:
         rest = f"({' - '.join(['1', *others.values()])})"
     return {largest: rest, **others}

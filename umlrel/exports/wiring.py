@@ -1,4 +1,4 @@
-"""Lays out boxes in series, in parallel and in networks. Graphviz's own layouts do not draw straight rails.
+"""Lays out boxes in series and in parallel. Graphviz's own layouts do not draw straight rails.
 
 Lengths are in points, and y grows downwards.
 """
@@ -8,21 +8,26 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise, permutations
+from itertools import pairwise
 from typing import NamedTuple
 
 from umlrel.exports import dot
 
-_GAP, _LINE_HEIGHT, _LETTER, _PADDING = 16.0, 13.5, 6.4, 10.0
-_MOST_LINKS_TO_SORT = 6
+#: The length of the wire between two boxes.
+GAP = 16.0
+_PADDING = 10.0
+_LINE_HEIGHT = 13.5
+_LETTER_WIDTH = 6.4
+_POINTS_PER_INCH = 72
+#: In inches, the dots at the two ends of a diagram.
+_TERMINAL = 0.12
 
-Link = tuple[int, int, bool]
 _Point = tuple[float, float]
 
 
 class _Box(NamedTuple):
     centre: _Point
-    attributes: dict[str, object]
+    attributes: dot.Attributes
 
 
 class _Wire(NamedTuple):
@@ -33,7 +38,10 @@ class _Wire(NamedTuple):
 
 @dataclass
 class Shape:
-    """A wire enters at (0, 0) and leaves at (width, 0). The shape reaches `above` and `below` that line."""
+    """A wire enters at (0, 0) and leaves at (width, 0).
+
+    The shape reaches `above` and `below` that line.
+    """
 
     width: float = 0.0
     above: float = 0.0
@@ -42,82 +50,66 @@ class Shape:
     wires: list[_Wire] = field(default_factory=list)
 
     def place(self, other: Shape, x: float, y: float) -> None:
+        """Adds a copy of another shape, which is entered at (x, y)."""
+
         def moved(point: _Point) -> _Point:
             return point[0] + x, point[1] + y
 
         self.boxes += [_Box(moved(centre), attributes) for centre, attributes in other.boxes]
         self.wires += [_Wire(moved(start), moved(end), arrow) for start, end, arrow in other.wires]
         self.width = max(self.width, x + other.width)
-        self.above, self.below = max(self.above, other.above - y), max(self.below, other.below + y)
+        self.above = max(self.above, other.above - y)
+        self.below = max(self.below, other.below + y)
+
+    def hang(self, other: Shape, x: float, y: float, left: float, right: float) -> None:
+        """Places another shape, with level wires to the `left` and the `right`."""
+        self.place(other, x, y)
+        self.wire((left, y), (x, y))
+        self.wire((x + other.width, y), (right, y))
 
     def wire(self, *points: _Point, arrow: bool = False) -> None:
-        self.wires += [_Wire(a, b, arrow) for a, b in pairwise(points) if a != b]
+        self.wires += [_Wire(start, end, arrow) for start, end in pairwise(points) if start != end]
 
     def joint(self, x: float, y: float, size: float = 0.07) -> None:
-        self.boxes.append(
-            _Box((x, y), {"shape": "point", "width": size, "fillcolor": dot.INK, "color": dot.INK})
-        )
+        attributes = {"shape": "point", "width": size, "fillcolor": dot.INK, "color": dot.INK}
+        self.boxes.append(_Box((x, y), attributes))
 
     def statements(self) -> list[str]:
-        def at(point: _Point) -> str:
-            return f"{point[0] / 72:.4f},{-point[1] / 72:.4f}!"
-
-        lines = [
-            f"n{n} [{dot.attributes(pos=at(centre), **more)}]"
-            for n, (centre, more) in enumerate(self.boxes)
-        ]
-        corners = {at(point): None for wire in self.wires for point in wire[:2]}
-        names = {position: f"w{number}" for number, position in enumerate(corners)}
-        lines += [
-            f'{name} [pos="{position}", shape=point, width=0, style=invis]'
-            for position, name in names.items()
-        ]
-        for start, end, arrow in self.wires:
-            head = "normal" if arrow else "none"
-            lines.append(
-                f"{names[at(start)]} -> {names[at(end)]} [arrowhead={head}, headclip=false, tailclip=false]"
-            )
-        return lines
-
-
-def _text_width(lines: Iterable[str]) -> float:
-    def letters(line: str) -> float:
-        return sum(
-            1.8 if unicodedata.east_asian_width(c) in "WF" or c in "MWm@%" else 1 + c.isupper() / 4
-            for c in line
-        )
-
-    return _LETTER * max(map(letters, lines), default=0)
-
-
-def _sized(width: float, height: float) -> dict[str, object]:
-    return {"fixedsize": "shape", "width": f"{width / 72:.4f}", "height": f"{height / 72:.4f}"}
+        """In DOT, where a wire is an edge between two invisible nodes."""
+        lines = []
+        for number, (centre, attributes) in enumerate(self.boxes):
+            lines.append(f"n{number} [{dot.attributes(pos=_position(centre), **attributes)}]")
+        corners: dict[str, str] = {}
+        edges = []
+        for wire in self.wires:
+            tail = corners.setdefault(_position(wire.start), f"w{len(corners)}")
+            head = corners.setdefault(_position(wire.end), f"w{len(corners)}")
+            tip = "normal" if wire.arrow else "none"
+            edges.append(f"{tail} -> {head} [arrowhead={tip}, headclip=false, tailclip=false]")
+        for position, name in corners.items():
+            lines.append(f'{name} [pos="{position}", shape=point, width=0, style=invis]')
+        return lines + edges
 
 
 def box(look: dot.Look, **attributes: object) -> Shape:
-    width, height = _text_width(look.lines) + _PADDING, _LINE_HEIGHT * len(look.lines) + _PADDING
-    drawn = _Box(
-        (width / 2, 0.0),
-        {"label": look.lines, **_sized(width, height), **look.attributes, **attributes},
-    )
-    return Shape(width, height / 2, height / 2, [drawn])
+    width = _text_width(look.lines) + _PADDING
+    height = _LINE_HEIGHT * len(look.lines) + _PADDING
+    attributes = {"label": look.lines, **_sized(width, height), **look.attributes, **attributes}
+    return Shape(width, height / 2, height / 2, [_Box((width / 2, 0.0), attributes)])
 
 
 def framed(inner: Shape, look: dot.Look) -> Shape:
     """The title is a box of its own above the contents, so that no wire runs over a colour."""
     width = max(inner.width + 2 * _PADDING, _text_width(look.lines) + _PADDING)
-    title, top, bottom = (
-        _LINE_HEIGHT * len(look.lines) + 6,
-        inner.above + _PADDING,
-        inner.below + _PADDING,
-    )
-    shape, margin = Shape(width, top + title, bottom), (width - inner.width) / 2
-    frame = {"label": "", "style": "dashed", "color": "#9aa5b1", **_sized(width, top + bottom)}
-    heading = {"label": look.lines, "color": "#9aa5b1", **_sized(width, title), **look.attributes}
-    shape.boxes += [
-        _Box((width / 2, (bottom - top) / 2), frame),
-        _Box((width / 2, -top - title / 2), heading),
-    ]
+    title_height = _LINE_HEIGHT * len(look.lines) + 6
+    top = inner.above + _PADDING
+    bottom = inner.below + _PADDING
+    frame = {"label": "", "style": "dashed", "color": dot.FRAME, **_sized(width, top + bottom)}
+    title = {"label": look.lines, "color": dot.FRAME, **_sized(width, title_height)}
+    shape = Shape(width, top + title_height, bottom)
+    shape.boxes.append(_Box((width / 2, (bottom - top) / 2), frame))
+    shape.boxes.append(_Box((width / 2, -top - title_height / 2), title | look.attributes))
+    margin = (width - inner.width) / 2
     shape.place(inner, margin, 0)
     shape.wire((0, 0), (margin, 0))
     shape.wire((width - margin, 0), (width, 0))
@@ -125,138 +117,97 @@ def framed(inner: Shape, look: dot.Look) -> Shape:
 
 
 def series(parts: Sequence[Shape]) -> Shape:
-    shape = Shape(0 if parts else _GAP)
-    shape.wire((0, 0), (shape.width, 0))
-    for number, part in enumerate(parts):
-        x = shape.width + (_GAP if number else 0)
+    if not parts:
+        shape = Shape(GAP)
+        shape.wire((0, 0), (GAP, 0))
+        return shape
+    shape = Shape(0)
+    shape.place(parts[0], 0, 0)
+    for part in parts[1:]:
+        x = shape.width + GAP
         shape.wire((shape.width, 0), (x, 0))
         shape.place(part, x, 0)
     return shape
 
 
 def parallel(parts: Sequence[Shape]) -> Shape:
-    width = max(part.width for part in parts) + 2 * _GAP
-    rows = _rows([(part.above, part.below) for part in parts])
-    rows = [y - rows[-1] / 2 for y in rows]
+    width = max(part.width for part in parts) + 2 * GAP
+    heights = row_heights([[part] for part in parts])
     shape = Shape(width)
-    for part, y in zip(parts, rows, strict=True):
-        _hang(shape, part, 0, width, y, (width - part.width) / 2)
+    for part, y in zip(parts, heights, strict=True):
+        shape.hang(part, (width - part.width) / 2, y, left=0, right=width)
     for x in (0, width):
-        shape.wire((x, rows[0]), (x, rows[-1]))
+        shape.wire((x, heights[0]), (x, heights[-1]))
     return shape
 
 
-def network(parts: Sequence[Shape], links: Sequence[Link]) -> Shape:
-    """Each junction is an upright rail, and each part hangs between two. Wires meet only at a dot."""
-    order = [0]
-    for junction in order:  # grows, breadth first
-        order += {
-            j: 0
-            for link in links
-            if junction in link[:2]
-            for j in link[:2]
-            if j not in order and j != 1
-        }
-    order += [*{j: 0 for link in links for j in link[:2] if j not in order and j != 1}, 1]
-    spans = [sorted((order.index(a), order.index(b))) for a, b, _ in links]
-    orders = (
-        permutations(range(len(links)))
-        if len(links) <= _MOST_LINKS_TO_SORT
-        else [tuple(range(len(links)))]
-    )
-    levels = min(
-        (_levels(spans, one) for one in orders),
-        key=lambda found: (_crossings(spans, found), max(found)),
-    )
-    # A part stands in the gap after its left rail, where no other rail can run through it.
-    rails = [0.0]
-    for column in range(len(order) - 1):
-        widths = (part.width for part, span in zip(parts, spans, strict=True) if span[0] == column)
-        rails.append(rails[-1] + max(widths, default=0) + 3 * _GAP)
-    groups = [
-        [p for p, its in zip(parts, levels, strict=True) if its == level]
-        for level in range(max(levels) + 1)
-    ]
-    rows = _rows([(max(p.above for p in group), max(p.below for p in group)) for group in groups])
-    rows = [y - rows[-1] / 2 for y in rows]
-    shape = Shape(rails[-1])
-    meetings: dict[int, list[float]] = {0: [0.0], len(order) - 1: [0.0]}
-    for part, (source, _, both), (left, right), level in zip(
-        parts, links, spans, levels, strict=True
-    ):
-        if left == right:  # a link from a junction to itself carries nothing
-            continue
-        x, y = rails[left] + 1.5 * _GAP, rows[level]
-        _hang(shape, part, rails[left], rails[right], y, x)
-        if not both:
-            forwards = order.index(source) == left
-            tip = x if forwards else x + part.width
-            shape.wire((tip + (-_GAP if forwards else _GAP), y), (tip, y), arrow=True)
-        for column in (left, right):
-            shape.joint(rails[column], y)
-            meetings.setdefault(column, []).append(y)
-    for column, heights in meetings.items():
-        shape.wire((rails[column], min(heights)), (rails[column], max(heights)))
-    return shape
+def row_heights(rows: Sequence[Sequence[Shape]]) -> list[float]:
+    """The y of each row of shapes, when the rows are stacked around y = 0."""
+    heights = [0.0]
+    for upper, lower in pairwise(rows):
+        below = max(shape.below for shape in upper)
+        above = max(shape.above for shape in lower)
+        heights.append(heights[-1] + below + above + _PADDING)
+    return [y - heights[-1] / 2 for y in heights]
 
 
 def lines_of(parts: Sequence[Shape], widest: float) -> Shape:
-    """A whole diagram: a series between two ends, which goes on in a new line when it gets too wide."""
-    lines: list[list[Shape]] = [[]]
-    for part in parts:
-        if lines[-1] and sum(other.width + _GAP for other in lines[-1]) + part.width > widest:
-            lines.append([])
-        lines[-1].append(part)
-    shape, y, end = Shape(), 0.0, None
-    for line in map(series, lines):
-        if end is None:
-            shape.joint(0, 0, 0.12)
-        else:
-            back = shape.below + _GAP
-            y = back + _GAP + line.above
-            shape.wire(end, (end[0], back), (0, back), (0, y))
-        shape.wire((0, y), (_GAP, y), arrow=end is not None)
-        shape.place(line, _GAP, y)
-        end = (line.width + 2 * _GAP, y)
-        shape.wire((line.width + _GAP, y), end)
-    shape.joint(end[0] if end else 0, y, 0.12)
+    """A whole diagram: a series between two ends, in as many lines as its width needs."""
+    first, *others = [series(line) for line in _break_lines(parts, widest)]
+    shape = Shape()
+    shape.joint(0, 0, _TERMINAL)
+    end = _add_line(shape, first, 0.0, arrow=False)
+    for line in others:
+        way_back = shape.below + GAP
+        y = way_back + GAP + line.above
+        shape.wire(end, (end[0], way_back), (0, way_back), (0, y))
+        end = _add_line(shape, line, y, arrow=True)
+    shape.joint(*end, _TERMINAL)
     return shape
 
 
-def _hang(shape: Shape, part: Shape, left: float, right: float, y: float, x: float) -> None:
-    shape.place(part, x, y)
-    shape.wire((left, y), (x, y))
-    shape.wire((x + part.width, y), (right, y))
+def _break_lines(parts: Sequence[Shape], widest: float) -> list[list[Shape]]:
+    lines: list[list[Shape]] = [[]]
+    for part in parts:
+        taken = sum(other.width + GAP for other in lines[-1])
+        if lines[-1] and taken + part.width > widest:
+            lines.append([])
+        lines[-1].append(part)
+    return lines
 
 
-def _rows(reaches: Sequence[tuple[float, float]]) -> list[float]:
-    rows = [0.0]
-    for (_, below), (above, _) in pairwise(reaches):
-        rows.append(rows[-1] + below + above + _PADDING)
-    return rows
+def _add_line(shape: Shape, line: Shape, y: float, arrow: bool) -> _Point:
+    """Places one line of a diagram, and returns where its wire ends."""
+    end = (line.width + 2 * GAP, y)
+    shape.wire((0, y), (GAP, y), arrow=arrow)
+    shape.place(line, GAP, y)
+    shape.wire((line.width + GAP, y), end)
+    return end
 
 
-def _levels(spans: list[list[int]], order: Iterable[int]) -> list[int]:
-    """Each link in turn takes the first row that has room."""
-    levels: dict[int, int] = {}
-    for link in order:
-        taken = {
-            row
-            for n, row in levels.items()
-            if spans[n][0] < spans[link][1] and spans[link][0] < spans[n][1]
-        }
-        levels[link] = min(set(range(len(spans))) - taken)
-    return [levels[link] for link in range(len(spans))]
+def _text_width(lines: Iterable[str]) -> float:
+    """An estimate, since only Graphviz knows the font."""
+    widths = [sum(map(_relative_width, line)) for line in lines]
+    return _LETTER_WIDTH * max(widths, default=0)
 
 
-def _crossings(spans: list[list[int]], levels: list[int]) -> int:
-    rails: dict[int, list[int]] = {}
-    for span, level in zip(spans, levels, strict=True):
-        for column in span:
-            rails.setdefault(column, []).append(level)
-    pairs = zip(spans, levels, strict=True)
-    return sum(
-        a < c < b and min(rows) < level < max(rows)
-        for (a, b), level in pairs
-        for c, rows in rails.items()
-    )
+def _relative_width(letter: str) -> float:
+    if unicodedata.east_asian_width(letter) in ("W", "F") or letter in "MWm@%":
+        return 1.8
+    if letter.isupper():
+        return 1.25
+    return 1.0
+
+
+def _inches(points: float) -> str:
+    return f"{points / _POINTS_PER_INCH:.4f}"
+
+
+def _position(point: _Point) -> str:
+    """Graphviz's y grows upwards, and "!" pins a node."""
+    x, y = point
+    return f"{_inches(x)},{_inches(-y)}!"
+
+
+def _sized(width: float, height: float) -> dot.Attributes:
+    return {"fixedsize": "shape", "width": _inches(width), "height": _inches(height)}

@@ -30,7 +30,10 @@ _TRICKLE = 1e-30
 
 
 class WorstCase:
-    """A scenario at its worst case by one method. With `typical`, a distribution is at its mean instead."""
+    """A scenario at its worst case by one method.
+
+    With `typical`, a distribution is at its mean instead.
+    """
 
     def __init__(
         self, scenario: BoundScenario, method: Method, log: Log | None = None, typical: bool = False
@@ -39,35 +42,43 @@ class WorstCase:
         bounder = Bounder(scenario, method, log)
         worst, _ = bounder.extremes(bounder.hull())
         self.uncertain = bounder.parameters
-        self._evaluator, self._point, self._bound = (
-            bounder.evaluator,
-            worst.point.copy(),
-            worst.bound[:, 0].tolist(),
-        )
-        self._settle()
+        self._evaluator = bounder.evaluator
+        #: The success and failure that bound every case.
+        self._bound = worst.bound[:, 0].tolist()
+        self._point = worst.point.copy()
+        self._evaluate()
         if worst.exact and not self._agrees(*self._bound):
-            # The bound is that of the runs that end, so a cycle that this case closes keeps a way out.
+            # The bound is that of the runs that end, so a cycle that this case closes
+            # keeps a way out.
             self._point += _TRICKLE
-        for row, parameter in enumerate(self.uncertain):
-            if typical and isinstance(parameter.value, Distribution):
-                self._point[row] = exact_point([parameter.value.middle])[0]
-        self._settle()
-        values = (_decimal(*pair) for pair in self._point[:, :, 0].tolist())
+        if typical:
+            self._take_distributions_at_their_means()
+        self._evaluate()
+        values = [_decimal(value, rest) for value, rest in self._point[:, :, 0].tolist()]
         self.numbers = Numbers(pinned=dict(zip(self.uncertain, values, strict=True)))
         self.walker = CheungWalker(scenario, self.numbers)
         self.walker.solve()
         #: The hosts that a run may meet twice, each with the input that says whether it is up.
-        self.hosts: dict[PerRun, Term] = {}
-        for node in descendants(*scenario.behaviours):
-            if isinstance(node, PerRun) and isinstance(
-                up := self.walker.outcome(node).success, Term
-            ):
-                self.hosts[node] = up
+        self.hosts = self._find_hosts()
 
-    def _settle(self) -> None:
-        self.success, self.failure = (
-            float(figures[0]) for figures in self._evaluator.at(self._point)
-        )
+    def _evaluate(self) -> None:
+        successes, failures = self._evaluator.at(self._point)
+        self.success = float(successes[0])
+        self.failure = float(failures[0])
+
+    def _take_distributions_at_their_means(self) -> None:
+        for row, parameter in enumerate(self.uncertain):
+            if isinstance(parameter.value, Distribution):
+                self._point[row] = exact_point([parameter.value.middle])[0]
+
+    def _find_hosts(self) -> dict[PerRun, Term]:
+        hosts = {}
+        for node in descendants(*self.scenario.behaviours):
+            if isinstance(node, PerRun):
+                is_up = self.walker.outcome(node).success
+                if isinstance(is_up, Term):
+                    hosts[node] = is_up
+        return hosts
 
     def value(self, expression: Expression) -> float:
         return self.chance(expression)[0]
@@ -84,28 +95,36 @@ class WorstCase:
         hosts: Sequence[PerRun] = (),
         known: Mapping[PerRun, bool] | None = None,
     ) -> dict[tuple[bool, ...], list[float]]:
-        """The numbers for each way that `hosts` can be up or down, averaged over those that are not `known` either."""
-        if len(hosts) > MOST_HOSTS_AT_ONCE:
-            element = self.scenario.scenario.element
-            raise error(
-                "export-limit",
-                f"one part of '{element.name}' shares {len(hosts)} hosts or lifetimes with the rest of the run "
-                f"({listing((host.cause.name for host in hosts), 3)}); an export can hold {MOST_HOSTS_AT_ONCE}",
-                element.location,
-                "export a smaller scenario; 'umlrel analyze' has no such limit",
-            )
-        ways, known = list(product((True, False), repeat=len(hosts))), known or {}
+        """The numbers for each way that `hosts` can be up (True) or down.
+
+        They are averaged over the hosts that are not `known` either.
+        """
+        self._refuse_too_many(hosts)
+        known = known or {}
+        ways = list(product((True, False), repeat=len(hosts)))
         if not any(isinstance(number, Term) for number in numbers):
             return dict.fromkeys(ways, cast(list[float], list(numbers)))
         given = [self.hosts[host] for host in (*hosts, *known)]
-        average = Expectation(
-            {term: chance for term, chance in self.numbers.draws.items() if term not in given}
+        others = {term: chance for term, chance in self.numbers.draws.items() if term not in given}
+        average = Expectation(others)
+        averages = [average(number) for number in numbers]
+        program = Program(given, averages, ones=self.numbers.markers.values())
+        states = np.array([(*way, *known.values()) for way in ways], dtype=float)
+        inputs = states.reshape(len(ways), len(given)).T
+        figures = self._evaluator.checked(program(inputs))
+        return dict(zip(ways, figures.T.tolist(), strict=True))
+
+    def _refuse_too_many(self, hosts: Sequence[PerRun]) -> None:
+        if len(hosts) <= MOST_HOSTS_AT_ONCE:
+            return
+        element = self.scenario.scenario.element
+        names = listing((host.cause.name for host in hosts), 3)
+        message = (
+            f"one part of '{element.name}' shares {len(hosts)} hosts or lifetimes with the rest "
+            f"of the run ({names}); an export can hold {MOST_HOSTS_AT_ONCE}"
         )
-        program = Program(given, list(map(average, numbers)), ones=self.numbers.markers.values())
-        inputs = np.array([(*way, *known.values()) for way in ways], dtype=float).reshape(
-            len(ways), len(given)
-        )
-        return dict(zip(ways, self._evaluator.checked(program(inputs.T)).T.tolist(), strict=True))
+        hint = "export a smaller scenario; 'umlrel analyze' has no such limit"
+        raise error("export-limit", message, element.location, hint)
 
     def mean(self, outcome: Outcome) -> tuple[float, float]:
         """Success and failure, whatever the hosts do."""
@@ -114,51 +133,57 @@ class WorstCase:
 
     def shares(self) -> dict[tuple[str, str], float]:
         """Each contribution's share of the failures, by kind and name."""
+        if not self.failure:
+            return {}
         found: dict[tuple[str, str], float] = {}
-        for (kind, name, _), amount in (
-            self._evaluator.blame(self._point).items() if self.failure else ()
-        ):
+        for (kind, name, _), amount in self._evaluator.blame(self._point).items():
             found[kind, name] = found.get((kind, name), 0.0) + amount / self.failure
         return found
 
     def note_ranges(self, log: Log) -> None:
+        """Warns that the export holds one case of many."""
         if not self.uncertain:
             return
         element = self.scenario.scenario.element
+        labels = listing((parameter.label for parameter in self.uncertain), 3, quote="")
         message = (
-            f"'{element.name}' has uncertain values ({listing((p.label for p in self.uncertain), 3, quote='')}), "
+            f"'{element.name}' has uncertain values ({labels}), "
             f"so the export holds its worst case, with a reliability of {self.success:.12g}"
         )
-        log.warn(
-            "export-worst-case",
-            message,
-            element.location,
-            "give single values to export another case",
-        )
+        hint = "give single values to export another case"
+        log.warn("export-worst-case", message, element.location, hint)
         if not self._agrees(*self._bound):
             message = (
-                f"no single case was found that gives the lower bound of '{element.name}', {self._bound[0]:.12g}; "
-                f"the export gives {self.success:.12g}"
+                f"no single case was found that gives the lower bound of '{element.name}', "
+                f"{self._bound[0]:.12g}; the export gives {self.success:.12g}"
             )
             log.warn("export-not-bound", message, element.location)
 
     def require(self, success: float, failure: float, what: str) -> None:
         """The last guard against an export that looks right and gives another figure."""
-        if not self._agrees(success, failure):
-            element = self.scenario.scenario.element
-            raise error(
-                "export-differs",
-                f"the {what} of '{element.name}' would fail with probability {failure:.12g}, "
-                f"where the analysis gives {self.failure:.12g}, so it is not exported",
-                element.location,
-                "rounding over billions of calls, or a handler around a cycle that never ends, can cause this",
-            )
+        if self._agrees(success, failure):
+            return
+        element = self.scenario.scenario.element
+        message = (
+            f"the {what} of '{element.name}' would fail with probability {failure:.12g}, "
+            f"where the analysis gives {self.failure:.12g}, so it is not exported"
+        )
+        hint = (
+            "rounding over billions of calls, or a handler around a cycle that never ends, "
+            "can cause this"
+        )
+        raise error("export-differs", message, element.location, hint)
 
     def _agrees(self, success: float, failure: float) -> bool:
-        pairs = ((success, self.success), (failure, self.failure))
-        return all(math.isclose(*pair, rel_tol=_TOLERANCE, abs_tol=1e-290) for pair in pairs)
+        return _is_close(success, self.success) and _is_close(failure, self.failure)
+
+
+def _is_close(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=_TOLERANCE, abs_tol=1e-290)
 
 
 def _decimal(value: float, rest: float) -> Decimal:
     """From whichever of a number and its complement has more digits."""
-    return one_minus(Decimal(repr(rest))) if abs(rest) < 0.5 else Decimal(repr(value))
+    if abs(rest) < 0.5:
+        return one_minus(Decimal(repr(rest)))
+    return Decimal(repr(value))
