@@ -8,11 +8,11 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.uml_xmi.entries import briefly
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.remarks import irrelevant
 from umlrel.model.values.expressions import Invalid, show
 from umlrel.model.values.quantities import FAILING, LIFETIME
+from umlrel.uml.entries import briefly
 from umlrel.uml.reader import UmlReader
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import QUANTITY_OF, Tags, Unread, is_diagram, is_single_value

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import Call
-from umlrel.model.diagnostics import Location, Log
+from umlrel.model.diagnostics import Log
 from umlrel.model.drawn import Execute
-from umlrel.model.sources import Source
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.registry import RELIABILITY, ElementRegistry
@@ -76,13 +75,6 @@ def note_empty_diagrams(diagrams: list[EObject], reader: UmlReader, log: Log) ->
             message = f"'{reader.name(diagram)}' is empty, and is skipped"
             log.warn("diagram-empty", message, reader.identified(diagram))
             _report_hidden_flow(diagram, reader, log)
-
-
-def empty_diagrams(source: Source) -> list[Location]:
-    """Where the diagrams without a flow are, those that `note_empty_diagrams` passes over too."""
-    reader = UmlReader(source, Log())
-    diagrams = reader.all("Activity", "Interaction", "StateMachine")
-    return [reader.identified(diagram) for diagram in diagrams if not has_flow(diagram)]
 
 
 def _report_hidden_flow(behaviour: EObject, reader: UmlReader, log: Log) -> None:

@@ -7,54 +7,66 @@ import re
 from collections.abc import Iterator
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.uml_xmi.result_comments import VALUES_MARKER, comment_body
 from umlrel.model.values.vsl import VslError, split
 from umlrel.results.annotations import is_result
-from umlrel.uml.reader import UML, UmlReader
-from umlrel.xmi.document import Document
+from umlrel.uml.front_end import UmlModel
+
+#: In a comment that is no result, values follow this.
+VALUES_MARKER = re.compile(r"umlrel\s*:", re.IGNORECASE)
 
 _ASSIGNMENT = re.compile(r"\s*([^\W\d][\w /]*?)\s*=\s*(.*?)\s*", re.DOTALL)
 _NEXT_NAME = re.compile(r"\s*[^\W\d][\w /]*=")
 
 
-def marked_comments(reader: UmlReader, document: Document) -> Iterator[tuple[EObject, str]]:
+def marked_comments(model: UmlModel) -> Iterator[tuple[EObject, str]]:
     """Each comment that has the marker, with the text after it."""
-    for node in document.of_type("Comment", "ownedComment"):
-        if "umlrel" in comment_body(node).lower():
-            comment = reader.build(node, UML.classes["Comment"])
-            text = plain_text(comment.body or "")
-            if not is_result(text) and (marker := VALUES_MARKER.search(text)):
-                yield comment, VALUES_MARKER.sub("\n", text[marker.end() :])
+    for comment in model.comments(lambda body: "umlrel" in body.lower()):
+        text = plain_text(comment.body or "")
+        marker = VALUES_MARKER.search(text)
+        if marker and not is_result(text):
+            yield comment, VALUES_MARKER.sub("\n", text[marker.end() :])
 
 
 def plain_text(body: str) -> str:
-    """Rich-text editors store comments as HTML."""
-    if not re.search(r"</(p|div|span|html|font|b)>|<br\b", body, re.IGNORECASE):
+    """A comment's text without its markup, since rich-text editors store comments as HTML."""
+    is_html = re.search(r"</(p|div|span|html|font|b)>|<br\b", body, re.IGNORECASE)
+    if not is_html:
         return body
-    body = re.sub(r"(?is)<style\b[^<>]*>[^<]*</style>", "", body)
-    body = re.sub(r"(?i)</(p|div|li)>|<br\b[^<>]*>", "\n", re.sub(r"\s+", " ", body))
-    return html.unescape(re.sub(r"<[^<>]*>", "", body))
+    without_styles = re.sub(r"(?is)<style\b[^<>]*>[^<]*</style>", "", body)
+    one_line = re.sub(r"\s+", " ", without_styles)
+    lines = re.sub(r"(?i)</(p|div|li)>|<br\b[^<>]*>", "\n", one_line)
+    return html.unescape(re.sub(r"<[^<>]*>", "", lines))
 
 
 def assignments(text: str) -> Iterator[tuple[str, str]]:
     """The (name, value) pairs of a comment. A line of prose comes with an empty name."""
+    for line in _lines(text):
+        for statement in _statements(line):
+            if match := _ASSIGNMENT.fullmatch(statement):
+                yield match[1], match[2]
+            else:
+                yield "", statement
+
+
+def _lines(text: str) -> list[str]:
+    """A value may go on over several lines inside its brackets."""
     try:
-        lines = list(
-            split(text, "\r\n")
-        )  # a value may go on over several lines inside its brackets
+        return list(split(text, "\r\n"))
     except VslError:
-        lines = text.splitlines()
-    for line in filter(str.strip, lines):
-        try:
-            statements = [piece for part in split(line, ";") for piece in _at_commas(part)]
-        except VslError:
-            statements = [line]
-        for statement in filter(str.strip, statements):
-            match = _ASSIGNMENT.fullmatch(statement.strip())
-            yield (match[1], match[2]) if match else ("", statement.strip())
+        return text.splitlines()
 
 
-def _at_commas(text: str) -> list[str]:
+def _statements(line: str) -> list[str]:
+    statements = []
+    try:
+        for part in split(line, ";"):
+            statements += _split_at_commas(part)
+    except VslError:
+        statements = [line]
+    return [statement.strip() for statement in statements if statement.strip()]
+
+
+def _split_at_commas(text: str) -> list[str]:
     """Split only before another name, so that a decimal comma stays whole and is reported."""
     pieces: list[str] = []
     for piece in split(text, ","):

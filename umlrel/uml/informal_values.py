@@ -12,19 +12,16 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.uml_xmi.result_comments import comment_body
-from umlrel.formats.uml_xmi.rewriting import references
 from umlrel.model.diagnostics import Diagnostic, Location, Log
 from umlrel.model.elements import Element
 from umlrel.model.sources import LoadOptions
 from umlrel.model.values.expressions import Parameter, show
 from umlrel.uml.comments import plain_text
-from umlrel.uml.reader import UML, text_of
+from umlrel.uml.front_end import Application
+from umlrel.uml.reader import UML, UmlReader, text_of
 from umlrel.uml.registry import OF_COMPONENTS, ElementRegistry
 from umlrel.uml.relevance import profile_of, relevance
-from umlrel.uml.stereotypes import application_nodes, base_references, is_known_tag, normal
-from umlrel.xmi.document import Document
-from umlrel.xmi.parsing import Node, local_name
+from umlrel.uml.stereotypes import is_known_tag, normal
 
 _NUMBER = re.compile(
     r"[\s\[({]*(?:(?:p|prob|probability|r|reliability)\s*[=:]\s*)?"
@@ -42,6 +39,10 @@ _UNRELATED = {
     "msgsize",
     "blockt",
 }
+
+
+# No longer a comment is taken for a number, whatever markup it has.
+_LONGEST_COMMENT = 2000
 
 
 class _Loose(NamedTuple):
@@ -64,20 +65,19 @@ def read_informal_values(
 ) -> list[UnreadNumber]:
     """Uses the numbers that the user asks for, and returns the others. All tags must be read first."""
     unread: list[UnreadNumber] = []
-    attached: dict[Node, list[_Loose]] = defaultdict(list)
-    for document in registry.reader.workspace.documents:
-        for node, loose in _attached(document):
-            attached[node].append(loose)
+    edges = registry.reader.all("ControlFlow", "ObjectFlow")
+    attached: dict[EObject, list[_Loose]] = defaultdict(list)
+    for base, loose in (*_in_comments(registry.reader), *_in_tags(registry.reader, options)):
+        attached[base].append(loose)
     used: set[str] = set()
     for (kind, source), element in registry.elements.items():
         branch = kind in ("branch", "loop")
         if isinstance(source, str) or not (branch or kind in ("component", "role", "step")):
             continue
-        found = (
-            [n for part in _parts(source) for n in attached.get(registry.reader.node(part), ())]
-            if attached
-            else []
-        )
+        found: list[_Loose] = []
+        if attached:
+            for part in _parts(source):
+                found += attached.get(part, ())
         found += _inline(source, registry) if branch else ()
         if found and not any(
             (element, name) in registry.values
@@ -90,7 +90,7 @@ def read_informal_values(
                 continue
             for warning in _warnings(element, found, quantity):
                 unread.append(UnreadNumber(source, element, warning))
-    unread.extend(_on_lone_edges(registry, attached))
+    unread.extend(_on_lone_edges(edges, registry, attached))
     for flag, places in (
         ("probabilities", options.probabilities_from),
         ("reliabilities", options.reliabilities_from),
@@ -99,22 +99,20 @@ def read_informal_values(
             log.warn(
                 "numbers-absent",
                 f"--{flag}-from {place} finds no number to use",
-                Location(registry.reader.document.source.path),
+                Location(registry.reader.model.location.file),
             )
     return unread
 
 
 def _on_lone_edges(
-    registry: ElementRegistry, attached: dict[Node, list[_Loose]]
+    edges: list[EObject], registry: ElementRegistry, attached: dict[EObject, list[_Loose]]
 ) -> Iterator[UnreadNumber]:
     """On an edge that is no branch, a number cannot be a probability, whatever the user asks for."""
-    for edge in registry.reader.all("ControlFlow", "ObjectFlow"):
-        blank = not (
-            edge.name or edge.guard or edge.weight or registry.reader.node(edge) in attached
-        )
+    for edge in edges:
+        blank = not (edge.name or edge.guard or edge.weight or edge in attached)
         if blank or ("branch", edge) in registry.elements or registry.has(edge):
             continue
-        for loose in (*attached.get(registry.reader.node(edge), ()), *_inline(edge, registry)):
+        for loose in (*attached.get(edge, ()), *_inline(edge, registry)):
             if loose.telling and normal(loose.place) not in _UNRELATED:
                 ends = " -> ".join(
                     registry.reader.name(end) if end else "?" for end in (edge.source, edge.target)
@@ -198,38 +196,39 @@ def _inline(source: EObject, registry: ElementRegistry) -> Iterator[_Loose]:
         )
 
 
-def _attached(document: Document) -> Iterator[tuple[Node, _Loose]]:
-    for comment in document.of_type("Comment", "ownedComment"):
-        body = comment_body(comment)
-        for loose in (
-            _parse("comment", plain_text(body), document.location(comment))
-            if len(body) < 2000
-            else ()
-        ):
-            targets = [
-                document.find(key) for key in references(document, comment, "annotatedElement")
-            ]
-            yield from (
-                (node, loose) for node in targets or [comment.getparent()] if node is not None
-            )
-    for application in application_nodes(document):
-        tags = [(name, text, application) for name, text in application.items()]
-        tags += [(str(child.tag), child.text or "", child) for child in application]
-        for name, text, written in (
-            tag for tag in tags if "}" not in tag[0] and not is_known_tag(tag[0])
-        ):
-            for loose in _parse(local_name(name).lstrip("_"), text, document.location(written)):
-                bases = {document.find(key) for key in base_references(document, application)}
-                loose = loose._replace(
-                    telling=loose.telling and not _is_harmless(application, name, text)
-                )
-                yield from (
-                    (node, loose)
-                    for node in bases
-                    if node is not None and not name.startswith("base_")
-                )
+def _in_comments(reader: UmlReader) -> Iterator[tuple[EObject, _Loose]]:
+    """The comments that are only a number, each with the elements that it is on."""
+    for comment in reader.model.comments(_is_a_number):
+        elements = list(comment.annotatedElement)
+        if not elements and not reader.unresolved(comment, "annotatedElement"):
+            elements = [reader.model.owner(comment)]
+        for loose in _parse("comment", plain_text(comment.body or ""), reader.location(comment)):
+            for element in elements:
+                yield element, loose
 
 
-def _is_harmless(application: Node, name: str, text: str) -> bool:
-    """True for a property of DAM or MARTE that is known to be no reliability and no probability."""
-    return relevance(profile_of(str(application.tag)), name, text) == "harmless"
+def _is_a_number(body: str) -> bool:
+    return len(body) < _LONGEST_COMMENT and _NUMBER.fullmatch(plain_text(body)) is not None
+
+
+def _in_tags(reader: UmlReader, options: LoadOptions) -> Iterator[tuple[EObject, _Loose]]:
+    """The numbers in unknown tags that are telling or asked for, each with its elements."""
+    asked_for = set(map(_key, (*options.probabilities_from, *options.reliabilities_from)))
+    for application in reader.model.applications():
+        for loose in _in_application(application):
+            # Most are neither, and finding a base may open a file.
+            is_reported = loose.telling and normal(loose.place) not in _UNRELATED
+            if is_reported or _key(loose.place) in asked_for:
+                bases, _ = reader.bases(application)
+                yield from ((base, loose) for base in bases)
+
+
+def _in_application(application: Application) -> Iterator[_Loose]:
+    profile = profile_of(application.profile, application.stereotype)
+    for tag in application.tags:
+        if is_known_tag(tag.name):
+            continue
+        for loose in _parse(tag.name.lstrip("_"), tag.text, tag.location):
+            # Some properties of DAM and MARTE are known to be no reliability and no probability.
+            is_harmless = relevance(profile, tag.name, tag.text) == "harmless"
+            yield loose._replace(telling=loose.telling and not is_harmless)

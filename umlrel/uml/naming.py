@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.elements import Element, Kind
 from umlrel.model.flow_builder import branch_names
+from umlrel.uml.metamodel import UML
 from umlrel.uml.places import (
-    UML,
     GraphPlaces,
     SequencePlaces,
     given_name,

@@ -11,12 +11,11 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from umlrel.ecore.metamodel import EObject, load_metamodel
+from umlrel.ecore.metamodel import EObject
+from umlrel.uml.metamodel import UML
 
 if TYPE_CHECKING:
     from umlrel.uml.reader import UmlReader
-
-UML = load_metamodel("uml")
 
 #: Words to add to a name, such as "after 'Scan'"; empty if there are none.
 Qualifier = Callable[[EObject], str]

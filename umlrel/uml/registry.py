@@ -258,9 +258,7 @@ class ElementRegistry:
         # A node's lifetime and replicas belong to it as a host.
         quantities = _OF_NODES if isinstance(classifier, UML.Node) else OF_COMPONENTS
         is_actor = isinstance(classifier, UML.Actor)
-        is_inferred = (
-            self.reader.node(classifier).get("inferred") == "true"
-        )  # by a dialect, for an untyped lifeline
+        is_inferred = self.reader.is_inferred(classifier)  # for an untyped lifeline
         return self.valued("component", classifier, quantities, actor=is_actor, untyped=is_inferred)
 
     def _by_name(self, source: EObject) -> Element:

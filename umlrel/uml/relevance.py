@@ -62,12 +62,8 @@ _FIGURE = re.compile(r"[\s(\[]*(-?\.?\d|\$|(value|expr)\s*=)|\(.*=.*[\d$]|[A-Za-
 
 
 @lru_cache(maxsize=1024)
-def profile_of(application: str) -> Profile:
-    """`application` is the name of an XML element, as in `{namespace}DaStep`."""
-    namespace, _, stereotype = application.removeprefix("{").partition("}")
-    if namespace.startswith(
-        "urn:umlrel:"
-    ):  # a tool's tagged values, which need belong to no profile
+def profile_of(namespace: str, stereotype: str) -> Profile:
+    if namespace.startswith("urn:umlrel:"):  # a tool's tagged values need belong to no profile
         return "other"
     if _DAM_STEREOTYPE.fullmatch(stereotype):
         return "DAM"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.model.diagnostics import Diagnostic, Location, suggestion
+from umlrel.model.diagnostics import Diagnostic, Location, Log, suggestion
 from umlrel.model.values.distributions import Distribution, distribution
 from umlrel.model.values.estimates import parse_value
 from umlrel.model.values.expressions import (
@@ -67,9 +67,9 @@ class Tag:
 class TagValues:
     """Knows the variables that the model declares, and where each holds."""
 
-    def __init__(self, reader: UmlReader) -> None:
+    def __init__(self, reader: UmlReader, log: Log) -> None:
         self._reader = reader
-        self._log = reader.workspace.log
+        self._log = log
         self.declared: dict[str, list[tuple[EObject, Parameter]]] = {}
         self._defaults: dict[EObject, Parameter | None] = {}
         self._tuple_defaults: dict[str, Parameter] = {}
@@ -77,7 +77,7 @@ class TagValues:
 
     def declare(self, context: EObject, text: str, location: Location) -> None:
         """Take note of a declaration such as `in$cameras=100`, or of several."""
-        if self._reader.document.find(text) is not None:
+        if self._reader.find(text, location) is not None:
             return  # other profiles have a tag of this name that refers to an element
         for declaration in _declarations(text):
             if match := _DECLARATION.fullmatch(declaration):

@@ -8,18 +8,17 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.uml_xmi.entries import Entry, tuples_in
 from umlrel.model.diagnostics import Diagnostic, Location, Log, suggestion
 from umlrel.model.values.expressions import ONE, ZERO
 from umlrel.model.values.quantities import FAILING, REDUNDANCY
 from umlrel.model.values.units import PERCENT_OR_FRACTION
 from umlrel.uml.comments import assignments, marked_comments
+from umlrel.uml.entries import Entry, tuples_in
 from umlrel.uml.reader import UML, UmlReader
 from umlrel.uml.relevance import Relevance, relevance
 from umlrel.uml.step_kinds import KINDS, step_kind
 from umlrel.uml.stereotypes import DAM, Stereotypes, normal
 from umlrel.uml.tag_values import Tag, TagValues
-from umlrel.xmi.document import Document
 
 #: The quantity that each tag gives.
 QUANTITY_OF = {
@@ -85,18 +84,12 @@ class Tags:
         self._reader = reader
         self._log = log
         self._stereotypes = Stereotypes(reader, log)
-        self._values = TagValues(reader)
+        self._values = TagValues(reader, log)
         self._tags: dict[EObject, list[Tag]] = {}
         self._references: dict[EObject, list[Tag]] = {}
         self._taken: set[Tag] = set()
         self._unread: list[Unread] = []
         self._taken_unread: set[tuple[str, str, int | None]] = set()
-        # Reading one file's tags can open another.
-        documents: list[Document] = []
-        while unread := [d for d in reader.workspace.documents if d not in documents]:
-            documents += unread
-            for document in unread:
-                self._stereotypes.read(document)
         for base, applications in self._stereotypes.by_base.items():
             for declaration in (tag for application in applications for tag in application.context):
                 self._values.declare(
@@ -107,9 +100,8 @@ class Tags:
                 self._tags.setdefault(base, []).extend(
                     self._read(base, application, application.stereotype)
                 )
-        for document in documents:
-            for comment, text in marked_comments(reader, document):
-                self._read_comment(comment, text)
+        for comment, text in marked_comments(reader.model):
+            self._read_comment(comment, text)
         self._unread += [Unread(*entry) for entry in self._stereotypes.unmodelled]
         for element in self._tags:
             self._settle_failure_kind(element)

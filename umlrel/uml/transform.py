@@ -1,116 +1,136 @@
-"""A UML file as a model: every diagram with a flow is a scenario."""
+"""A UML model as a design to analyse: every diagram with a flow is a scenario."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.uml_xmi.foreign import refuse_foreign
 from umlrel.model.behaviours import Behaviour
 from umlrel.model.design import SYSTEM, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
 from umlrel.model.drawn import Broken
 from umlrel.model.elements import Element
-from umlrel.model.sources import LoadOptions, Source
+from umlrel.model.sources import LoadOptions
 from umlrel.model.values.expressions import Parameter
 from umlrel.uml.activities import read_activity
 from umlrel.uml.calls import has_flow, note_empty_diagrams
 from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
 from umlrel.uml.doubts import executed_by, place_doubts, place_unread_numbers
+from umlrel.uml.front_end import UmlModel
 from umlrel.uml.informal_values import read_informal_values
 from umlrel.uml.interactions import read_interaction
 from umlrel.uml.message_prob import read_message_probabilities
+from umlrel.uml.metamodel import DIAGRAMS, UML
 from umlrel.uml.mtbf import take_repair_out_of_mtbf
-from umlrel.uml.reader import UML, UmlReader
+from umlrel.uml.reader import UmlReader
 from umlrel.uml.redundancy import read_redundancy
-from umlrel.uml.registry import OF_COMPONENTS, RELIABILITY, ElementRegistry
+from umlrel.uml.registry import OF_COMPONENTS, ElementRegistry
 from umlrel.uml.requests import read_requests
 from umlrel.uml.state_machines import NO_RUN, read_state_machine
 from umlrel.uml.tags import Tags
 
-_DIAGRAMS: dict[str, tuple[str, Callable[[EObject, ElementRegistry, Log], Behaviour]]] = {
-    "Activity": ("activity", read_activity),
-    "Interaction": ("sequence", read_interaction),
-    "StateMachine": ("state machine", read_state_machine),
+_KINDS = {"Activity": "activity", "Interaction": "sequence", "StateMachine": "state machine"}
+_READERS: dict[str, Callable[[EObject, ElementRegistry, Log], Behaviour]] = {
+    "Activity": read_activity,
+    "Interaction": read_interaction,
+    "StateMachine": read_state_machine,
 }
 #: What may take time beside the steps of a run.
 _WORK = (UML.ExecutionSpecification, UML.Operation, UML.Transition)
+_REQUIREMENTS = ("min_reliability", "max_failure_probability")
+
+#: Each diagram's flow, with what was said while it was read.
+_Flows = dict[EObject, tuple[Behaviour, Log]]
 
 
-def transform(source: Source, options: LoadOptions) -> Model:
+def transform(model: UmlModel, options: LoadOptions) -> Model:
+    """What a UML model means for reliability. Raises `UmlrelError` if it has no scenario."""
     log = Log()
-    reader = UmlReader(source, log)
+    reader = UmlReader(model)
     diagrams = _diagrams(reader, log)
     registry = ElementRegistry(reader, Tags(reader, log), log)
-    logs = {diagram: reader.notes(diagram) for diagram in diagrams}
-    behaviours = {diagram: _read(diagram, registry, logs[diagram]) for diagram in diagrams}
-    interactions = {d: logs[d] for d in diagrams if isinstance(d, UML.Interaction)}
-    read_message_probabilities(interactions, registry, options.message_prob)
+    flows = _read_flows(diagrams, registry, options)
+
     backups, variants = read_redundancy(registry, log)
-    for tagged in registry.tags.tagged:  # a parameter file may make any of these a backup
-        if tagged.eClass.name in ("Component", "Class", "Artifact") and registry.has(
-            tagged, OF_COMPONENTS
-        ):
-            registry.component(tagged)
+    _read_idle_components(registry)
     placements = read_deployment(registry, log)
     read_connectors(registry)
     take_repair_out_of_mtbf(registry, log)
     _read_mission_time(registry)
     unread = read_informal_values(registry, options, log)
     read_requests(registry.tags, reader, log)
-    by_diagram = {
-        d: Scenario(
-            _scenario(d, registry), _DIAGRAMS[d.eClass.name][0], behaviours[d], tuple(logs[d])
-        )
-        for d in diagrams
-    }
-    scenarios = tuple(by_diagram.values())
-    own_files = {document.source.path for document in reader.own_documents}
-    listed = dict.fromkeys(
-        s for s in scenarios if s.element.location.file in own_files and _has_a_run(s, log)
-    )
-    if not listed:
-        refuse_foreign(source.data, source.path)
-        message = (
-            "the model has no activity, sequence diagram or state machine with a run to analyse"
-        )
-        hint = "draw how one run flows through the components; structure alone has no reliability"
-        raise UmlrelError(
-            Diagnostic(
-                "error",
-                "no-scenario",
-                message,
-                reader.document.location(reader.document.root),
-                hint,
-            ),
-            *log,
-        )
-    executed = executed_by(*scenarios)
+
+    scenarios = _scenarios(flows, registry)
+    listed = _listed(scenarios, model, log)
+    only_called = [scenario for scenario in scenarios.values() if scenario not in listed]
+    executed = executed_by(*scenarios.values())
     demands = _read_demands(registry, executed)
-    doubts = place_doubts(registry, by_diagram, listed, executed)
-    place_unread_numbers(unread, registry, by_diagram, doubts)
-    log.extend(doubts.of_model)
+    doubts = place_doubts(registry, scenarios, listed, executed)
+    place_unread_numbers(unread, registry, scenarios, doubts)
     return Model(
-        source.path,
-        reader.exporter,
-        tuple(map(doubts.added_to, listed)),
-        tuple(registry.elements.values()),
-        registry.values,
-        registry.connectors,
-        dict.fromkeys(registry.tags.variables),
-        tuple(log),
-        tuple(doubts.added_to(scenario) for scenario in scenarios if scenario not in listed),
-        placements,
-        backups,
-        variants,
+        file=model.location.file,
+        exporter=model.exporter,
+        scenarios=tuple(map(doubts.added_to, listed)),
+        elements=tuple(registry.elements.values()),
+        values=registry.values,
+        connectors=registry.connectors,
+        variables=dict.fromkeys(registry.tags.variables),
+        diagnostics=tuple(Log([*model.diagnostics, *log, *doubts.of_model])),
+        library=tuple(map(doubts.added_to, only_called)),
+        placements=placements,
+        backups=backups,
+        variants=variants,
         demands=demands,
-        failure_steps=frozenset(
-            element for (element, _), tag in registry.filed.items() if tag.name == "kind"
-        ),
+        failure_steps=_failure_steps(registry),
         gaps=doubts.gaps,
         unread_numbers={number.warning: number.element for number in unread if number.element},
     )
+
+
+def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
+    """The diagrams that have a flow. The model's own empty ones are reported."""
+    found: list[EObject] = []
+    latest = reader.all(*DIAGRAMS)
+    while len(latest) > len(found):  # building one diagram can open a file that has more
+        found, latest = latest, reader.all(*DIAGRAMS)
+
+    with_flow, empty = [], []
+    for diagram in found:
+        if has_flow(diagram):
+            with_flow.append(diagram)
+        elif reader.location(diagram).file in reader.model.own_files:
+            empty.append(diagram)
+    note_empty_diagrams(empty, reader, log)
+    return with_flow
+
+
+def _read_flows(diagrams: list[EObject], registry: ElementRegistry, options: LoadOptions) -> _Flows:
+    flows: _Flows = {}
+    interactions = {}
+    for diagram in diagrams:
+        log = registry.reader.notes(diagram)
+        flows[diagram] = _read_flow(diagram, registry, log), log
+        if isinstance(diagram, UML.Interaction):
+            interactions[diagram] = log
+    read_message_probabilities(interactions, registry, options.message_prob)
+    return flows
+
+
+def _read_flow(diagram: EObject, registry: ElementRegistry, log: Log) -> Behaviour:
+    """An error in one diagram does not stop the others."""
+    try:
+        return _READERS[diagram.eClass.name](diagram, registry, log)
+    except UmlrelError as problem:
+        return Broken(problem.diagnostics)
+
+
+def _read_idle_components(registry: ElementRegistry) -> None:
+    """Whatever has a component's values is one, since a parameter file may make it a backup."""
+    for tagged in registry.tags.tagged:
+        is_component = tagged.eClass.name in ("Component", "Class", "Artifact")
+        if is_component and registry.has(tagged, OF_COMPONENTS):
+            registry.component(tagged)
 
 
 def _read_mission_time(registry: ElementRegistry) -> None:
@@ -122,8 +142,14 @@ def _read_mission_time(registry: ElementRegistry) -> None:
 
 
 def _read_demands(registry: ElementRegistry, executed: list[Element]) -> dict[Element, Parameter]:
-    """With those on work that is no step, which binding reports where demands turn out to count."""
-    demands = {step: demand for step in executed if (demand := registry.demand(step))}
+    """The time that each step takes.
+
+    Demands on work that is no step are included, for binding to report if demands come to count.
+    """
+    demands = {}
+    for step in executed:
+        if demand := registry.demand(step):
+            demands[step] = demand
     for source, tag in registry.tags.untaken():
         if tag.name == "hostDemand" and tag.source != "req" and isinstance(source, _WORK):
             stray = Element("step", registry.reader.name(source), tag.location)
@@ -131,63 +157,81 @@ def _read_demands(registry: ElementRegistry, executed: list[Element]) -> dict[El
     return demands
 
 
-def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
-    found: list[EObject] = []
-    # Building one diagram can open a file that has more.
-    while len(everything := reader.all(*_DIAGRAMS)) > len(found):
-        found = everything
-    own = {
-        reader.element(node)
-        for document in reader.own_documents
-        for node in document.of_type(*_DIAGRAMS)
-    }
-    note_empty_diagrams([d for d in found if d in own and not has_flow(d)], reader, log)
-    return [diagram for diagram in found if has_flow(diagram)]
+def _failure_steps(registry: ElementRegistry) -> frozenset[Element]:
+    """The steps that fail because they are of the kind `failure`."""
+    return frozenset(element for (element, _), tag in registry.filed.items() if tag.name == "kind")
 
 
-def _has_a_run(scenario: Scenario, log: Log) -> bool:
-    if (
-        isinstance(scenario.behaviour, Broken)
-        and (cause := scenario.behaviour.diagnostics[0]).code == NO_RUN
-    ):
-        log.warn(cause.code, f"{cause.message}, so it is skipped", cause.location, cause.hint)
-        return False
-    return True
+def _scenarios(flows: _Flows, registry: ElementRegistry) -> dict[EObject, Scenario]:
+    scenarios = {}
+    for diagram, (behaviour, log) in flows.items():
+        element = _scenario_element(diagram, registry)
+        scenarios[diagram] = Scenario(element, _KINDS[diagram.eClass.name], behaviour, tuple(log))
+    return scenarios
 
 
-def _stands_for(diagram: EObject, use_case: EObject, registry: ElementRegistry) -> bool:
+def _scenario_element(diagram: EObject, registry: ElementRegistry) -> Element:
+    """The scenario's element, with the share and the requirement that it or its use case has."""
+    element = registry.element("scenario", diagram)
+    _read_share(element, diagram, registry)
+    _read_requirement(element, diagram, registry)
+    use_case = registry.reader.model.owner(diagram)
+    if not isinstance(use_case, UML.UseCase):
+        return element
+    has_share = (element, "share") in registry.values
+    if not has_share and _stands_for(diagram, use_case, registry.reader.model):
+        _read_share(element, use_case, registry)
+    if not any((element, name) in registry.values for name in _REQUIREMENTS):
+        _read_requirement(element, use_case, registry)
+    return element
+
+
+def _read_share(scenario: Element, carrier: EObject, registry: ElementRegistry) -> None:
+    tags = registry.tags
+    shares = tags.peek(carrier, "share") + tags.peek(carrier, "probability")
+    registry.put(scenario, shares, "share")
+
+
+def _read_requirement(scenario: Element, carrier: EObject, registry: ElementRegistry) -> None:
+    tags = registry.tags
+    least = tags.peek(carrier, "reliability", requirement=True)
+    registry.put(scenario, least + tags.peek(carrier, "min_reliability"), "min_reliability")
+    most = tags.peek(carrier, "failure_probability", requirement=True)
+    registry.put(scenario, most, "max_failure_probability")
+
+
+def _stands_for(diagram: EObject, use_case: EObject, model: UmlModel) -> bool:
     """A use case's share goes to its classifier behaviour, or else to its only diagram."""
     if has_flow(use_case.classifierBehavior):
         return use_case.classifierBehavior is diagram
-    owned = map(registry.reader.element, registry.reader.node(use_case).findall("ownedBehavior"))
-    return sum(map(has_flow, owned)) == 1
+    owned = model.contents(use_case, lambda feature: feature == "ownedBehavior")
+    return len(list(filter(has_flow, owned))) == 1
 
 
-def _read(diagram: EObject, registry: ElementRegistry, log: Log) -> Behaviour:
-    try:
-        return _DIAGRAMS[diagram.eClass.name][1](diagram, registry, log)
-    except UmlrelError as problem:
-        return Broken(problem.diagnostics)
+def _listed(scenarios: dict[EObject, Scenario], model: UmlModel, log: Log) -> dict[Scenario, None]:
+    """The scenarios that get a result, in order. It is an error if there are none."""
+    listed: dict[Scenario, None] = {}
+    for scenario in scenarios.values():
+        if scenario.element.location.file in model.own_files and _has_a_run(scenario, log):
+            listed[scenario] = None
+    if listed:
+        return listed
+    problem = Diagnostic(
+        "error",
+        "no-scenario",
+        "the model has no activity, sequence diagram or state machine with a run to analyse",
+        model.location,
+        "draw how one run flows through the components; structure alone has no reliability",
+    )
+    raise UmlrelError(problem, *Log([*model.diagnostics, *log]))
 
 
-def _scenario(diagram: EObject, registry: ElementRegistry) -> Element:
-    """The scenario's element, with the share and the requirement that it or its use case has."""
-    element, tags = registry.element("scenario", diagram), registry.tags
-    owner = next(registry.reader.owners(diagram), None)
-    for carrier in [diagram, *([owner] if isinstance(owner, UML.UseCase) else [])]:
-        if (element, "share") not in registry.values and (
-            carrier is diagram or _stands_for(diagram, carrier, registry)
-        ):
-            registry.put(
-                element, tags.peek(carrier, "share") + tags.peek(carrier, "probability"), "share"
-            )
-        if not any(
-            (element, name) in registry.values
-            for name in ("min_reliability", "max_failure_probability")
-        ):
-            least, most = (
-                tags.peek(carrier, quantity, requirement=True) for quantity in RELIABILITY
-            )
-            registry.put(element, least + tags.peek(carrier, "min_reliability"), "min_reliability")
-            registry.put(element, most, "max_failure_probability")
-    return element
+def _has_a_run(scenario: Scenario, log: Log) -> bool:
+    """False, with a warning, for a state machine that never starts or never ends."""
+    if not isinstance(scenario.behaviour, Broken):
+        return True
+    cause = scenario.behaviour.diagnostics[0]
+    if cause.code != NO_RUN:
+        return True
+    log.warn(cause.code, f"{cause.message}, so it is skipped", cause.location, cause.hint)
+    return False

@@ -6,33 +6,46 @@ stereotypes, and it fetches `http:` references.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Collection
 
 from umlrel.ecore.metamodel import EClass, EObject, Feature, Metamodel
-from umlrel.model.diagnostics import Location, Log, error
+from umlrel.ecore.references import References, UnresolvedError, references_in
+from umlrel.model.diagnostics import Location
 from umlrel.xmi.document import XSI_TYPE, Document
 from umlrel.xmi.parsing import Node, line_of, local_name
-from umlrel.xmi.workspace import UnresolvedError, Workspace
+from umlrel.xmi.workspace import Workspace
 
-#: Picks the class for an element from its stated type (if any), its tag, and the class expected there.
+#: Picks an element's class from its stated type (if any), its tag, and the class expected there.
 Classify = Callable[[str | None, str, EClass], EClass]
 
 
-class Objects:
-    """A reference that leads nowhere is left unset, and is an error once `follow` needs it."""
+class Objects(References):
+    """The objects of a workspace. The features named in `left_empty` are never filled."""
 
-    def __init__(self, workspace: Workspace, metamodel: Metamodel, classify: Classify) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        metamodel: Metamodel,
+        classify: Classify,
+        left_empty: Collection[str] = (),
+    ) -> None:
+        #: Why each reference that leads nowhere does so.
+        self.lost: dict[tuple[EObject, str], UnresolvedError] = {}
+        super().__init__(self.lost)
         self.workspace = workspace
+        #: The objects that have been built so far.
+        self.by_node: dict[Node, EObject] = {}
+        self._nodes: dict[EObject, Node] = {}
         self._metamodel = metamodel
         self._classify = classify
-        self._objects: dict[Node, EObject] = {}
-        self._nodes: dict[EObject, Node] = {}
-        self._places: dict[EObject, Location] = {}
+        self._left_empty = left_empty
+        self._locations: dict[EObject, Location] = {}
         self._unfilled: list[tuple[Document, Node, EObject]] = []
         self._makers: dict[object, type] = {}
+        #: The features to fill, by the Python class of an object and then by name.
+        self._features: dict[type, dict[str, Feature]] = {}
+        #: Whether any object contains one from another file.
         self._spans_files = False
-        self._unresolved: dict[tuple[EObject, str], UnresolvedError] = {}
 
     def build(self, node: Node, expected: EClass) -> EObject:
         """The object for an element, with everything that it contains or refers to."""
@@ -41,127 +54,117 @@ class Objects:
             self._fill(*self._unfilled.pop())
         return built
 
-    def node(self, built: EObject) -> Node:
-        return self._nodes[built]
+    def node(self, element: EObject) -> Node:
+        return self._nodes[element]
 
-    def location(self, built: EObject) -> Location:
-        if (place := self._places.get(built)) is None:
-            place = self._places[built] = self.workspace.location(self._nodes[built])
-        return place
+    def location(self, element: EObject) -> Location:
+        if element not in self._locations:
+            self._locations[element] = self.workspace.location(self._nodes[element])
+        return self._locations[element]
 
-    def stated_type(self, built: EObject) -> str:
-        """The class as the file names it, which may be finer than the metamodel's."""
-        node = self._nodes[built]
-        return self.workspace.document_of(node).type_of(node) or str(built.eClass.name)
-
-    def unresolved(self, built: EObject, feature: str) -> UnresolvedError | None:
-        return self._unresolved.get((built, feature))
-
-    def follow(self, built: EObject, feature: str) -> Any:
-        """The value of a reference that the result depends on."""
-        if self._unresolved and (problem := self.unresolved(built, feature)):
-            raise error(
-                "dangling-reference",
-                self._lost(built, feature, problem),
-                self.location(built),
-                "put that file back, or mend it"
-                if problem.no_file
-                else "reconnect or delete it in the modelling tool",
-            )
-        return getattr(built, feature)
-
-    def optional(self, built: EObject, feature: str, log: Log) -> Any:
-        """The value of a reference that a figure can do without, but that may change it."""
-        problem = self.unresolved(built, feature)
-        if problem and (problem.no_file or problem.external):
-            message = self._lost(built, feature, problem)
-            hint = "put that file back; what it holds is left out"
-            log.warn("reference-missing", message, self.location(built), hint)
-        return getattr(built, feature)
-
-    def _lost(self, built: EObject, feature: str, problem: UnresolvedError) -> str:
-        owner = self.stated_type(built)
-        if name := getattr(built, "name", None) or getattr(built, "entityName", None):
-            owner += f" {name!r}"
-        return f"the {feature} of {owner} cannot be found: {problem}"
+    def stated_type(self, element: EObject) -> str:
+        node = self._nodes[element]
+        return self.workspace.document_of(node).type_of(node) or str(element.eClass.name)
 
     def _create(self, node: Node, expected: EClass) -> EObject:
-        if (built := self._objects.get(node)) is None:
-            document = self.workspace.document_of(node)
-            key = (node.get(document.type_key) or node.get(XSI_TYPE), node.tag, expected)
-            if (maker := self._makers.get(key)) is None:
-                eclass = self._classify(document.type_of(node), local_name(node.tag), expected)
-                maker = self._makers[key] = self._metamodel.maker(eclass)
-            built = self._objects[node] = maker()
-            self._nodes[built] = node
-            self._unfilled.append((document, node, built))
+        """An element's object. A new one is empty, and waits to be filled."""
+        if node in self.by_node:
+            return self.by_node[node]
+        document = self.workspace.document_of(node)
+        key = (node.get(document.type_key) or node.get(XSI_TYPE), node.tag, expected)
+        maker = self._makers.get(key)
+        if maker is None:
+            eclass = self._classify(document.type_of(node), local_name(node.tag), expected)
+            maker = self._makers[key] = self._maker(eclass)
+        built = self.by_node[node] = maker()
+        self._nodes[built] = node
+        self._unfilled.append((document, node, built))
         return built
 
+    def _maker(self, eclass: EClass) -> type:
+        maker = self._metamodel.maker(eclass)
+        features = self._metamodel.features(eclass)
+        self._features[maker] = {
+            name: feature for name, feature in features.items() if name not in self._left_empty
+        }
+        return maker
+
     def _fill(self, document: Document, node: Node, built: EObject) -> None:
-        features, by_id = self._metamodel.features(built.eClass), document.by_id
+        features = self._features[type(built)]
         for key, text in node.items():
-            feature = features.get(key)
-            if feature is None:
-                continue
-            if not feature.is_reference:
-                _store(built, feature, text)
-            elif (named := by_id.get(text)) is not None and not (
-                feature.containment or text in document.duplicate_ids
-            ):
-                self._link(built, feature, named)  # by far the commonest case
-            elif not feature.containment:
-                for reference in text.split():
-                    # EMF may put the target's type, as in 'uml:Class', before a reference to another file.
-                    if not ("#" in text and ":" in reference and "#" not in reference):
-                        self._refer(document, built, feature, reference)
+            if feature := features.get(key):
+                self._read_attribute(document, built, feature, text)
         for child in node:
-            feature = features.get(str(child.tag))
-            if feature is None:
-                continue
-            if not feature.is_reference:
-                _store(built, feature, child.text or "")
-            elif target := child.get("href") or child.get(document.idref_key):
-                self._refer(document, built, feature, target)
-            else:
-                self._link(built, feature, child)
-        for name, value in (values := built.__dict__).items():
-            if type(value) is dict:
+            if feature := features.get(str(child.tag)):
+                self._read_child(document, built, feature, child)
+        values = built.__dict__
+        for name, value in values.items():
+            if type(value) is dict:  # as `_store` has gathered them
                 values[name] = tuple(value)
+
+    def _read_attribute(
+        self, document: Document, built: EObject, feature: Feature, text: str
+    ) -> None:
+        if not feature.is_reference:
+            _store(built, feature, text)
+            return
+        if feature.containment:
+            return
+        target = document.by_id.get(text)
+        if target is not None and text not in document.duplicate_ids:  # by far the commonest case
+            self._link(built, feature, target)
+            return
+        for reference in references_in(text):
+            self._refer(document, built, feature, reference)
+
+    def _read_child(
+        self, document: Document, built: EObject, feature: Feature, child: Node
+    ) -> None:
+        if not feature.is_reference:
+            _store(built, feature, child.text or "")
+        elif reference := child.get("href") or child.get(document.idref_key):
+            self._refer(document, built, feature, reference)
+        else:
+            self._link(built, feature, child)
 
     def _refer(self, document: Document, built: EObject, feature: Feature, reference: str) -> None:
         try:
             target = self.workspace.resolve(document, reference)
         except UnresolvedError as problem:
-            self._unresolved[built, feature.name] = problem
+            self.lost[built, feature.name] = problem
             return
-        # A list of contents may repeat, by reference, what another element of the file owns.
-        if not (feature.containment and self.workspace.document_of(target) is document):
-            self._spans_files |= feature.containment
-            self._link(built, feature, target)
+        if feature.containment:
+            # A list of contents may repeat, by reference, what another element of the file owns.
+            if self.workspace.document_of(target) is document:
+                return
+            self._spans_files = True
+        self._link(built, feature, target)
 
     def _link(self, built: EObject, feature: Feature, node: Node) -> None:
-        target = self._objects.get(node) or self._create(node, feature.eType)
+        target = self.by_node.get(node) or self._create(node, feature.eType)
         if not isinstance(target, feature.eType.python_class):
-            cause = (
-                f"line {line_of(node)} has a {self.stated_type(target)}, not a {feature.eType.name}"
-            )
-            self._unresolved[built, feature.name] = UnresolvedError(cause)
+            found = f"a {self.stated_type(target)}, not a {feature.eType.name}"
+            self._refuse(built, feature, node, found)
         elif not feature.containment:
             _store(built, feature, target)
-        elif self._spans_files and (
-            target.eContainer() not in (None, built) or _is_within(built, target)
-        ):
-            cause = f"line {line_of(node)} has a part that belongs to two elements, or to itself"
-            self._unresolved[built, feature.name] = UnresolvedError(cause)
+        elif self._spans_files and not _can_contain(built, target):
+            self._refuse(built, feature, node, "a part that belongs to two elements, or to itself")
         else:
             target._container = built
             _store(built, feature, target)
 
+    def _refuse(self, built: EObject, feature: Feature, node: Node, found: str) -> None:
+        self.lost[built, feature.name] = UnresolvedError(f"line {line_of(node)} has {found}")
 
-def _is_within(inner: EObject | None, outer: EObject) -> bool:
-    while inner is not None and inner is not outer:
-        inner = inner.eContainer()
-    return inner is outer
+
+def _can_contain(container: EObject, part: EObject) -> bool:
+    """False if the part has another container, or is around this one."""
+    if part.eContainer() not in (None, container):
+        return False
+    around = container
+    while around is not None and around is not part:
+        around = around.eContainer()
+    return around is None
 
 
 def _store(built: EObject, feature: Feature, value: object) -> None:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from urllib.parse import unquote
 
+from umlrel.ecore.references import UnresolvedError
 from umlrel.model.diagnostics import Location, Log, UmlrelError
 from umlrel.model.paths import name_of, portable
 from umlrel.model.sources import Source
@@ -16,19 +17,6 @@ from umlrel.xmi.parsing import Node, line_of
 
 #: A scheme, a drive, or the root.
 _NOT_RELATIVE = re.compile(r"[A-Za-z][\w+.-]*:|/")
-
-
-class UnresolvedError(LookupError):
-    """A reference that leads nowhere.
-
-    `external` ones name a library or another project that is not at hand. With `no_file`, the file
-    was looked for, and is missing or unreadable. Both can hold.
-    """
-
-    def __init__(self, cause: str, external: bool = False, no_file: bool = False) -> None:
-        super().__init__(cause)
-        self.external = external
-        self.no_file = no_file
 
 
 class Workspace:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from umlrel.formats.uml_xmi.result_comments import write_result_comments
-from umlrel.model.diagnostics import Log
+from umlrel.model.diagnostics import Log, error
 from umlrel.plugins.entry_points import load_all
 from umlrel.results.analysis import Result
 from umlrel.xmi.document import Document
+from umlrel.xmi.parsing import local_name
 from umlrel.xmi.splice import Splicer
 
 #: Results by the id of their scenario. An empty list says that an earlier result must go.
@@ -40,10 +41,15 @@ class Dialect:
         write_result_comments(document, splicer, nodes, self.body_attribute)
 
 
-def dialect_of(document: Document, log: Log) -> tuple[Dialect, str] | None:
+def recognised(document: Document, log: Log) -> tuple[Dialect, str]:
     """The dialect of a file, and its exporter."""
     dialects: list[Dialect] = load_all("dialects", log)
     for dialect in sorted(dialects, key=lambda dialect: -dialect.priority):
         if exporter := dialect.recognise(document):
             return dialect, exporter
-    return None
+    raise error(
+        "not-uml",
+        f"the file is XML, but not a UML model: its root is <{local_name(document.root.tag)}>",
+        document.location(document.root),
+        "export the model as XMI; in Papyrus, give the .uml file",
+    )

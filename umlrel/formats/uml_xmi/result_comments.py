@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import re
 import zlib
 from collections.abc import Mapping, Sequence
 
 from umlrel.results.analysis import Result
 from umlrel.results.annotations import is_result, result_lines
+from umlrel.uml.comments import VALUES_MARKER as VALUES_MARKER
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.splice import Splicer, escape
 
-#: In a comment that is no result, values follow this.
-VALUES_MARKER = re.compile(r"umlrel\s*:", re.IGNORECASE)
 #: The name of a result in the tools that keep it as a tagged value.
 RESULT_TAG = "umlrel_result"
 

@@ -3,55 +3,47 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import Location
 from umlrel.model.values.vsl import VslError, parse_tuple, split
-from umlrel.xmi.document import Document
-from umlrel.xmi.parsing import Node
+from umlrel.uml.front_end import TaggedValue
 
+#: How editors store a tag that was cleared.
+CLEARED = ("", "null")
 _VALUE_FIELDS = {"value", "expr", "best", "worst"}
 _MAX_DEPTH = 8
 _MAX_SHOWN = 40
 
 
 class Entry(NamedTuple):
-    """One value as it is written. `path` names it from the stereotype down, as in `fault/occurrenceProb`."""
+    """One value as it is written."""
 
+    #: Its name from the stereotype down, as in `fault/occurrenceProb`.
     path: str
     text: str
     location: Location
 
 
-def is_property(name: object) -> bool:
-    """False for what XMI itself puts on an application, such as its id and its base."""
-    return isinstance(name, str) and "}" not in name and not name.startswith("base_")
-
-
-def in_element(document: Document, node: Node, path: str) -> Iterator[Entry]:
-    """Every value in an XML element, however deeply it is nested."""
-    place = document.location(node)
-    text = node.get("href") or node.get(document.idref_key) or (node.text or "").strip()
-    if text:
-        yield from in_text(text, path, place)
+def in_tag(tag: TaggedValue, path: str) -> Iterator[Entry]:
+    """Every value in a tag, however deeply it is nested."""
+    if tag.text:
+        yield from in_text(tag.text, path, tag.location)
         return
-    attributes = {str(key): str(value) for key, value in node.items() if is_property(key)}
-    if _VALUE_FIELDS.intersection(attributes):
-        fields = ", ".join(f"{key}={value}" for key, value in attributes.items())
-        yield Entry(path, f"({fields})", place)
-    else:
-        for key, value in attributes.items():
-            yield from in_text(value, f"{path}/{key}", place)
-    for child in node:
-        if is_property(child.tag):
-            yield from in_element(document, child, f"{path}/{child.tag!s}")
+    fields = list(tag.fields)
+    inline = [field for field in fields if field.inline]
+    if any(field.name in _VALUE_FIELDS for field in inline):  # together they are one value
+        yield Entry(path, as_tuple(inline), tag.location)
+        fields = [field for field in fields if not field.inline]
+    for field in fields:
+        yield from in_tag(field, f"{path}/{field.name}")
 
 
 def in_text(text: str, path: str, place: Location) -> Iterator[Entry]:
-    """Every value in a text, which may be a complex type such as `(occurrenceProb=0.1, latency=2)`."""
+    """Every value in a text, which may be a complex type, as in `(occurrenceProb=0.1, cost=2)`."""
     text = text.strip()
-    if text in ("", "null"):  # how editors store a tag that was cleared
+    if text in CLEARED:
         return
     tuples = tuples_in(text)
     is_complex = all(fields and _VALUE_FIELDS.isdisjoint(fields) for fields in tuples)
@@ -63,10 +55,18 @@ def in_text(text: str, path: str, place: Location) -> Iterator[Entry]:
             yield from in_text(content, f"{path}/{as_spelled(name, text)}", place)
 
 
+def as_tuple(fields: Iterable[TaggedValue]) -> str:
+    """Fields that are stored one by one, as the VSL tuple that they stand for."""
+    items = ", ".join(f"{field.name}={field.text}" for field in fields)
+    return f"({items})"
+
+
 def tuples_in(text: str) -> list[dict[str, str]]:
     """The fields of a tuple, or of each in a list. What is no tuple has no fields."""
     try:
-        items = list(split(text[1:-1], ",")) if text.startswith(("[(", "{(")) else [text]
+        items = [text]
+        if text.startswith(("[(", "{(")):
+            items = list(split(text[1:-1], ","))
         return [parse_tuple(item) or {} for item in items]
     except VslError:
         return [{}]
@@ -84,4 +84,6 @@ def briefly(text: str) -> str:
     if written := fields.get("value") or fields.get("expr"):
         text = f"{written} {fields.get('unit', '')}"
     text = " ".join(text.split())
-    return text if len(text) <= _MAX_SHOWN else f"{text[: _MAX_SHOWN - 3]}..."
+    if len(text) > _MAX_SHOWN:
+        return f"{text[: _MAX_SHOWN - 3]}..."
+    return text

@@ -1,0 +1,32 @@
+"""The part of UML that umlrel reads, and which of its classes stands for each of UML's."""
+
+from __future__ import annotations
+
+from umlrel.ecore.metamodel import EClass, load_metamodel
+
+UML = load_metamodel("uml")
+
+#: The classes of the behaviours that can be scenarios.
+DIAGRAMS = ("Activity", "Interaction", "StateMachine")
+
+# UML has dozens of classes that are all the same to us; they are known by how their names end.
+_FAMILIES = (
+    "Action",
+    "Pin",
+    "OccurrenceSpecification",
+    "ExecutionSpecification",
+    "Behavior",
+    "StateMachine",
+)
+
+
+def class_for(stated: str) -> EClass | None:
+    """The class that stands for one of UML's, such as `Action` for `OpaqueAction`, if any does."""
+    if stated in UML.classes and not UML.classes[stated].abstract:
+        return UML.classes[stated]
+    if stated.startswith("Accept") and stated.endswith("Action"):
+        return UML.classes["AcceptEventAction"]
+    for family in _FAMILIES:
+        if stated.endswith(family):
+            return UML.classes[family]
+    return None
