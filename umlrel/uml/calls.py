@@ -79,5 +79,9 @@ def note_empty_diagrams(diagrams: list[EObject], reader: UmlReader, log: Log) ->
 
 def _report_hidden_flow(behaviour: EObject, reader: UmlReader, log: Log) -> None:
     # The parts that the metamodel knows are those in which `has_flow` has found nothing to run.
-    known = {part for part in reader.parts(behaviour) if part.eContainer() is not None}
+    known = set()
+    for part in reader.parts(behaviour):
+        container = part.eContainer()
+        if container is not None and part not in container.ownedElement:
+            known.add(part)
     report_leftovers(behaviour, known, reader, log)

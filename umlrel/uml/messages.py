@@ -144,7 +144,7 @@ class Messages:
     def _is_other_flow(self, holder: EObject, feature: str) -> bool:
         """Whether a feature leads to a diagram with a flow, other than the one that is being run."""
         found = self._reader.optional(holder, feature, self._log)
-        behaviours = found if isinstance(found, tuple) else [found]
+        behaviours = [found] if found is None or isinstance(found, UML.Element) else found
         return any(other is not self._interaction and has_flow(other) for other in behaviours)
 
     def _role(self, event: EObject | None) -> tuple[Element, ...]:

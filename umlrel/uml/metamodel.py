@@ -8,6 +8,16 @@ UML = load_metamodel("uml")
 
 #: The classes of the behaviours that can be scenarios.
 DIAGRAMS = ("Activity", "Interaction", "StateMachine")
+#: The features that give a model its structure. A lazy front end leaves them empty, since to fill
+#: them is to build the whole model, so rules ask `UmlModel` for owners and contents instead.
+OWNERSHIP = (
+    "packagedElement",
+    "ownedAttribute",
+    "ownedOperation",
+    "ownedBehavior",
+    "ownedComment",
+    "ownedElement",
+)
 
 # UML has dozens of classes that are all the same to us; they are known by how their names end.
 _FAMILIES = (

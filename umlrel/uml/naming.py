@@ -141,7 +141,7 @@ class Namer:
             return ""
         if isinstance(element, UML.InteractionOperand):
             fragment = element.eContainer()
-            if not isinstance(fragment, UML.CombinedFragment):
+            if not isinstance(fragment, UML.CombinedFragment) or element not in fragment.operand:
                 return ""
             return f"{self._in_diagram(fragment)} -> operand {fragment.operand.index(element) + 1}"
         if isinstance(element, _SEQUENCE_PARTS):

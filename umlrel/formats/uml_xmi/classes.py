@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from umlrel.ecore.metamodel import EClass
-from umlrel.uml.metamodel import UML, class_for
+from umlrel.uml.metamodel import OWNERSHIP, UML, class_for
 
 #: The classes that EMF leaves unstated, for the features that are not followed from their owners.
 IMPLIED = {
@@ -29,7 +29,7 @@ def _classes_by_tag() -> dict[str, EClass]:
     held: dict[str, set[EClass]] = defaultdict(set)
     for features in UML.own_features.values():
         for feature in features:
-            if feature.containment:
+            if feature.containment and feature.name not in OWNERSHIP:
                 held[feature.name].add(feature.eType)
     by_tag = {tag: classes.pop() for tag, classes in held.items() if len(classes) == 1}
     return by_tag | {tag: UML.classes[name] for tag, name in IMPLIED.items()}

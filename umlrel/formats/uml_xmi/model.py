@@ -15,7 +15,7 @@ from umlrel.formats.uml_xmi.result_comments import comment_body
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError
 from umlrel.model.sources import Source
 from umlrel.uml.front_end import Application, Origin
-from umlrel.uml.metamodel import UML
+from umlrel.uml.metamodel import OWNERSHIP, UML
 from umlrel.xmi.document import Document
 from umlrel.xmi.objects import Objects
 from umlrel.xmi.parsing import Node, local_name
@@ -30,7 +30,7 @@ class XmiModel:
     def __init__(self, source: Source) -> None:
         self._log = Log()
         self._workspace = Workspace(self._log, self._prepare)
-        self._objects = Objects(self._workspace, UML, classify)
+        self._objects = Objects(self._workspace, UML, classify, left_empty=OWNERSHIP)
         self._by_file: dict[str, Document] = {}
         self._applications: dict[Document, list[Application]] = {}
         self.exporter = ""
@@ -78,7 +78,10 @@ class XmiModel:
                 continue
             if child in self._objects.by_node:
                 yield self._objects.by_node[child]
-            elif _is_element(self._workspace.document_of(node), child):
+                continue
+            document = self._workspace.document_of(node)
+            is_application = isinstance(owner, UML.Package) and is_of_a_profile(document, child)
+            if _is_element(document, child) and not is_application:
                 yield self._element(child)
 
     def parts(self, owner: EObject) -> Iterator[EObject]:
