@@ -16,7 +16,7 @@ from umlrel.parameters.set_aside import (
     comments_in_sheets,
     comments_in_yaml,
 )
-from umlrel.parameters.yaml.nodes import decode_text
+from umlrel.parameters.text_files import decode_text
 
 if TYPE_CHECKING:
     from umlrel.parameters.sheets.grid import Sheet

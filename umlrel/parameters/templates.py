@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from umlrel.model.values.expressions import Parameter, show
+from umlrel.parameters.entries import SECTIONS
 from umlrel.results.inventory import Inventory, Slot
 
 
@@ -27,6 +28,13 @@ def listed(inventory: Inventory, section: str) -> Iterator[tuple[Slot, bool]]:
 def carried(slot: Slot) -> list[Parameter]:
     """The model's own values stay remarks: a copy would hide later changes to the model."""
     return [value for value in slot.values if value.rank > 0]
+
+
+def usual_quantity(slot: Slot) -> str:
+    """The quantity that a bare value gives."""
+    if slot.section == "system":
+        return slot.names[0]
+    return SECTIONS[slot.section].quantities[0]
 
 
 def remark(slot: Slot) -> str:

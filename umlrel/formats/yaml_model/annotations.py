@@ -7,7 +7,7 @@ import re
 
 from umlrel.formats.yaml_model.document import read_text_model
 from umlrel.model.sources import Source
-from umlrel.parameters.yaml.nodes import text_codec
+from umlrel.parameters.text_files import text_codec
 from umlrel.results.analysis import Analysis
 from umlrel.results.annotations import RESULT_MARKER, result_lines
 

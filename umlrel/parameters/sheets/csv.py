@@ -24,7 +24,7 @@ from umlrel.parameters.sheets.grid import (
     too_large,
 )
 from umlrel.parameters.sheets.headings import columns_of, is_header
-from umlrel.parameters.yaml.nodes import text_codec
+from umlrel.parameters.text_files import text_codec
 
 _SEPARATORS = ",;\t|"
 _HEAD_LINES = 200

@@ -9,7 +9,7 @@ from typing import get_args
 
 from umlrel.model.diagnostics import suggestion
 from umlrel.model.settings import Combination
-from umlrel.model.values.distributions import KINDS, distribution
+from umlrel.model.values.distributions import KINDS, Distribution, distribution
 from umlrel.model.values.estimates import number
 from umlrel.model.values.evidence import Evidence, Statement, statement
 from umlrel.model.values.expressions import ONE, Estimate
@@ -25,10 +25,11 @@ def is_estimate(node: YamlNode) -> bool:
 
 @contextmanager
 def _at(node: YamlNode) -> Iterator[None]:
+    """Report an unreadable value at this node."""
     try:
         yield
     except VslError as problem:
-        raise node.refuse(f"cannot be read: {problem}", problem.hint, "value-unreadable") from None
+        raise node.unreadable(problem) from None
 
 
 def _number(node: YamlNode) -> Decimal:
@@ -38,32 +39,43 @@ def _number(node: YamlNode) -> Decimal:
 
 def read_estimate(node: YamlNode) -> tuple[Estimate, str]:
     """The estimate and its unit."""
-    forms = [key for key in node.fields([*_FORMS, "runs", "rule", "unit"]) if key in _FORMS]
+    keys = node.fields([*_FORMS, "runs", "rule", "unit"])
+    forms = [key for key in keys if key in _FORMS]
     if len(forms) != 1:
         raise node.refuse("must hold one estimate", f"give one of {', '.join(_FORMS)}")
     (form,) = forms
     if form == "failures":
-        fields = node.fields(KINDS["observed"], KINDS["observed"])
-        with _at(node):
-            return distribution("observed", [_number(fields[key]) for key in KINDS["observed"]]), ""
-    fields = node.fields([form, "unit", *(["rule"] if form == "evidence" else [])])
-    unit, content = fields["unit"].text() if "unit" in fields else "", fields[form]
-    with _at(content):
-        if form == "evidence":
-            sources = tuple(
-                _statement(item, position) for position, item in enumerate(content.some_items(), 1)
-            )
-            return Evidence(sources, _rule(fields["rule"]) if "rule" in fields else None), unit
-        named = content.fields(KINDS[form], KINDS[form]) if content.is_mapping else None
-        return distribution(
-            form,
-            [
-                _number(n)
-                for n in (
-                    [named[k] for k in KINDS[form]] if named else content.numbers(len(KINDS[form]))
-                )
-            ],
-        ), unit
+        return _distribution("observed", node), ""
+    if form == "evidence":
+        fields = node.fields([form, "unit", "rule"])
+        unit = _unit(fields)
+        return _evidence(fields[form], fields.get("rule")), unit
+    fields = node.fields([form, "unit"])
+    unit = _unit(fields)
+    return _distribution(form, fields[form]), unit
+
+
+def _unit(fields: dict[str, YamlNode]) -> str:
+    return fields["unit"].text() if "unit" in fields else ""
+
+
+def _distribution(kind: str, node: YamlNode) -> Distribution:
+    """From its arguments, by name or in a list."""
+    names = KINDS[kind]
+    if node.is_mapping:
+        fields = node.fields(names, required=names)
+        arguments = [fields[name] for name in names]
+    else:
+        arguments = node.numbers(len(names))
+    with _at(node):
+        return distribution(kind, [_number(argument) for argument in arguments])
+
+
+def _evidence(sources: YamlNode, rule: YamlNode | None) -> Evidence:
+    items = enumerate(sources.some_items(), 1)
+    statements = tuple(_statement(item, position) for position, item in items)
+    with _at(sources):
+        return Evidence(statements, _rule(rule) if rule else None)
 
 
 def _rule(node: YamlNode) -> Combination:
@@ -71,14 +83,18 @@ def _rule(node: YamlNode) -> Combination:
     for rule in rules:
         if rule == node.text().lower():
             return rule
-    raise node.refuse(
-        "is not a rule of combination", suggestion(node.text(), rules), "value-unreadable"
-    )
+    hint = suggestion(node.text(), rules)
+    raise node.refuse("is not a rule of combination", hint, "value-unreadable")
 
 
 def _statement(item: YamlNode, position: int) -> Statement:
-    fields = item.fields(["source", "weight", "intervals"], ["intervals"])
-    name = fields["source"].text() if "source" in fields else f"source {position}"
-    rows = [[_number(cell) for cell in row.numbers(3)] for row in fields["intervals"].some_items()]
+    fields = item.fields(["source", "weight", "intervals"], required=["intervals"])
+    name = f"source {position}"
+    if "source" in fields:
+        name = fields["source"].text()
+    rows = []
+    for row in fields["intervals"].some_items():
+        rows.append([_number(cell) for cell in row.numbers(3)])
+    weight = _number(fields["weight"]) if "weight" in fields else ONE
     with _at(item):
-        return statement(name, _number(fields["weight"]) if "weight" in fields else ONE, rows)
+        return statement(name, weight, rows)

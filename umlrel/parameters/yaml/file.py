@@ -9,7 +9,7 @@ from umlrel.model.design import SYSTEM
 from umlrel.model.diagnostics import Diagnostic, UmlrelError
 from umlrel.model.sources import Source
 from umlrel.model.version import PARAMETER_FORMAT
-from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES, Entry
+from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES, Entry, connector_name
 from umlrel.parameters.yaml.estimates import is_estimate
 from umlrel.parameters.yaml.nodes import YamlNode, read_yaml
 from umlrel.parameters.yaml.values import read_fields, read_value, read_values
@@ -44,16 +44,19 @@ def read_sections(sections: dict[str, YamlNode]) -> list[Entry]:
 
 
 def _entry(section: str, key: YamlNode, value: YamlNode) -> Entry:
-    name = key.text().removeprefix("$") if section == "variables" else key.text()
-    quantities, link_keys = SECTIONS[section].quantities, SECTIONS[section].links
-    if not (link_keys and value.is_mapping) or is_estimate(value):
+    name = key.text()
+    if section == "variables":
+        name = name.removeprefix("$")
+    quantities = SECTIONS[section].quantities
+    link_keys = SECTIONS[section].links
+    may_have_links = link_keys and value.is_mapping and not is_estimate(value)
+    if not may_have_links:
         return Entry(section, (name,), key.location, read_values(name, quantities, value))
     fields = value.fields([*quantities, *link_keys])
-    nodes = {link: fields.pop(link) for link in link_keys if link in fields}
-    links = {
-        link: tuple(n.text() for n in (node.items() if node.is_list else [node]))
-        for link, node in nodes.items()
-    }
+    links = {}
+    for link in link_keys:
+        if link in fields:
+            links[link] = tuple(other.text() for other in fields.pop(link).one_or_more())
     return Entry(section, (name,), key.location, read_fields(name, value, fields), links=links)
 
 
@@ -64,5 +67,5 @@ def _system_entry(quantity: str, node: YamlNode) -> Entry:
 def _connector(item: YamlNode) -> Entry:
     fields = item.fields(["from", "to", "between", *SECTIONS["connectors"].quantities])
     names, both_ways = item.ends(fields)
-    label = f" {'<->' if both_ways else '->'} ".join(names)
-    return Entry("connectors", names, item.location, read_fields(label, item, fields), both_ways)
+    parameters = read_fields(connector_name(names, both_ways), item, fields)
+    return Entry("connectors", names, item.location, parameters, both_ways)

@@ -5,19 +5,22 @@ Scalars stay text, so `No` is a name and 0.999999999999999 keeps every digit.
 
 from __future__ import annotations
 
-import contextlib
 import copy
 from collections.abc import Collection, Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from umlrel.model.diagnostics import Location, UmlrelError, error, listing, suggestion
 from umlrel.model.sources import Source
 from umlrel.model.values.decimal_commas import cuts_a_number, regrouped
 from umlrel.model.values.vsl_text import VslError
+from umlrel.parameters.text_files import CONFLICT_MARKERS, decode_text, merge_conflict
 
 MAX_NODES = 2_000_000
 MAX_DEPTH = 100
+
+_NULL = "tag:yaml.org,2002:null"
+_MERGE = "tag:yaml.org,2002:merge"
 
 
 class YamlNode:
@@ -27,12 +30,19 @@ class YamlNode:
         self._node = node
         #: Names the node in messages.
         self.what = what
-        self.location = Location(file, node.start_mark.line + 1 if node else 1)
-        self.column: int = node.start_mark.column + 1 if node else 1
+        line = column = 1
+        if node is not None:  # an empty file has no node
+            line += node.start_mark.line
+            column += node.start_mark.column
+        self.location = Location(file, line)
+        self.column = column
+
+    def _child(self, node: Any, what: str) -> YamlNode:
+        return YamlNode(node, self.location.file, what)
 
     @property
     def empty(self) -> bool:
-        return self._node is None or self._node.tag == "tag:yaml.org,2002:null"
+        return self._node is None or self._node.tag == _NULL
 
     @property
     def is_mapping(self) -> bool:
@@ -45,24 +55,28 @@ class YamlNode:
     def refuse(self, problem: str, hint: str, code: str = "yaml-shape") -> UmlrelError:
         return error(code, f"{self.what} {problem}", self.location, hint)
 
+    def unreadable(self, problem: VslError) -> UmlrelError:
+        return self.refuse(f"cannot be read: {problem}", problem.hint, "value-unreadable")
+
     def text(self) -> str:
         if self._node is None or self._node.id != "scalar":
-            raise self.refuse(
-                "must be a single value", "put quotes around a name that has : , [ or { in it"
-            )
+            hint = "put quotes around a name that has : , [ or { in it"
+            raise self.refuse("must be a single value", hint)
         return str(self._node.value).strip()
 
     def items(self) -> list[YamlNode]:
         if self.empty:
             return []
         if not self.is_list:
-            raise self.refuse(
-                "must be a list", "start each item with '- ', or write [first, second]"
-            )
-        return [
-            YamlNode(item, self.location.file, f"an item of {self.what}")
-            for item in self._node.value
-        ]
+            hint = "start each item with '- ', or write [first, second]"
+            raise self.refuse("must be a list", hint)
+        return [self._child(item, f"an item of {self.what}") for item in self._node.value]
+
+    def one_or_more(self) -> list[YamlNode]:
+        """The items of a list, or else the node itself."""
+        if self.is_list:
+            return self.items()
+        return [self]
 
     def numbers(self, count: int) -> list[YamlNode]:
         """The items of a list of `count` numbers, which YAML cuts apart at their decimal commas."""
@@ -76,28 +90,29 @@ class YamlNode:
         try:
             texts = regrouped(pieces, count)
         except VslError as problem:
-            raise self.refuse(
-                f"cannot be read: {problem}", problem.hint, "value-unreadable"
-            ) from None
-        return [
-            YamlNode(_with_text(items[0]._node, text), self.location.file, items[0].what)
-            for text in texts
-        ]
+            raise self.unreadable(problem) from None
+        first = items[0]
+        return [self._child(_with_text(first._node, text), first.what) for text in texts]
 
     def some_items(self) -> list[YamlNode]:
-        if not (items := self.items()):
+        items = self.items()
+        if not items:
             raise self.refuse("is empty", "list at least one item")
         return items
 
     def ends(self, fields: dict[str, YamlNode]) -> tuple[tuple[str, ...], bool]:
-        """Takes `from` and `to`, or `between`, out of this node's fields: the two names, and whether both ways."""
-        given = {key: fields.pop(key) for key in ("from", "to", "between") if key in fields}
-        both_ways = "between" in given
-        ends = given["between"].items() if both_ways else list(given.values())
-        if len(ends) != 2 or (both_ways and len(given) > 1):
-            raise self.refuse(
-                "needs two ends", "write {from: A, to: B, ...}, or {between: [A, B], ...}"
-            )
+        """Take `from` and `to`, or `between`, out of this node's fields.
+
+        Gives the two names, and whether they are joined both ways.
+        """
+        ends = [fields.pop(key) for key in ("from", "to") if key in fields]
+        both_ways = "between" in fields
+        mixed = both_ways and bool(ends)
+        if both_ways:
+            ends = fields.pop("between").items()
+        if mixed or len(ends) != 2:
+            hint = "write {from: A, to: B, ...}, or {between: [A, B], ...}"
+            raise self.refuse("needs two ends", hint)
         return tuple(end.text() for end in ends), both_ways
 
     def pairs(self) -> Iterator[tuple[YamlNode, YamlNode]]:
@@ -105,27 +120,27 @@ class YamlNode:
         if self.empty:
             return
         if not self.is_mapping:
-            raise self.refuse(
-                "must be a mapping", "write 'name: value', with a space after the colon"
-            )
+            hint = "write 'name: value', with a space after the colon"
+            raise self.refuse("must be a mapping", hint)
         seen: dict[str, YamlNode] = {}
         merged: list[YamlNode] = []
         for raw_key, raw_value in _with_decimal_commas(self._node.value):
-            key = YamlNode(raw_key, self.location.file, f"a name in {self.what}")
-            value = YamlNode(raw_value, self.location.file, f"'{key.text()}'")
-            if raw_key.tag == "tag:yaml.org,2002:merge":
-                merged += value.items() if value.is_list else [value]
+            key = self._child(raw_key, f"a name in {self.what}")
+            name = key.text()
+            value = self._child(raw_value, f"'{name}'")
+            if raw_key.tag == _MERGE:
+                merged += value.one_or_more()
                 continue
-            if (first := seen.setdefault(key.text(), key)) is not key:
-                message = f"'{key.text()}' is given twice, first on line {first.location.line}"
+            if name in seen:
+                message = f"'{name}' is given twice, first on line {seen[name].location.line}"
                 raise error("duplicate-name", message, key.location, "keep one")
+            seen[name] = key
             yield key, value
         for mapping in merged:
-            yield from (
-                (key, value)
-                for key, value in mapping.pairs()
-                if seen.setdefault(key.text(), key) is key
-            )
+            for key, value in mapping.pairs():
+                if key.text() not in seen:
+                    seen[key.text()] = key
+                    yield key, value
 
     def fields(
         self, allowed: Collection[str], required: Collection[str] = ()
@@ -133,33 +148,32 @@ class YamlNode:
         """The mapping's filled-in values, by keys that must be among `allowed`."""
         found = {}
         for key, value in self.pairs():
-            if key.text() not in allowed:
-                hint = suggestion(key.text(), allowed)
-                if key.text().isdecimal():
+            name = key.text()
+            if name not in allowed:
+                hint = suggestion(name, allowed)
+                if name.isdecimal():
                     hint = "write decimals with a point: inside { } and [ ] a comma separates items"
-                raise error(
-                    "unknown-key", f"'{key.text()}' is not a key of {self.what}", key.location, hint
-                )
+                message = f"'{name}' is not a key of {self.what}"
+                raise error("unknown-key", message, key.location, hint)
             if not value.empty:
-                found[key.text()] = value
+                found[name] = value
         if missing := [key for key in required if key not in found]:
             raise self.refuse(f"lacks '{missing[0]}'", f"it needs {listing(required)}")
         return found
 
     def check_version(self, supported: int) -> None:
-        """To be called on a file first: a later format may have keys that this release does not know."""
+        """Call this first on a file: a later format may have keys unknown to this release."""
+        known = [str(version) for version in range(1, supported + 1)]
         for key, value in self.pairs():
-            if (
-                key.text() == "format_version"
-                and not value.empty
-                and value.text() not in map(str, range(1, supported + 1))
-            ):
+            if key.text() != "format_version" or value.empty:
+                continue
+            if value.text() not in known:
                 problem = f"is {value.text()}, but this release reads versions up to {supported}"
                 raise value.refuse(problem, "upgrade umlrel", "format-version")
 
 
 def _with_decimal_commas(pairs: list[Any]) -> list[Any]:
-    """YAML reads `{a: 0,99}` as `a: 0` and a key `99` without a value. This joins the two again."""
+    """Join `{a: 0,99}` again, which YAML reads as `a: 0` and a key `99` without a value."""
     joined: list[Any] = []
     for key, value in pairs:
         if joined and value.value == "" and _is_fraction(joined[-1][1], key):
@@ -186,86 +200,60 @@ def _with_text(scalar: Any, text: str) -> Any:
 
 
 def read_yaml(source: Source, what: str) -> YamlNode:
-    from ruamel.yaml import YAML
-    from ruamel.yaml.error import YAMLError
-
+    """The root of a file. `what` names the file in messages."""
     text = decode_text(source).replace("\xa0", " ")  # text pasted from a page has no-break spaces
-    lines = text.splitlines()
-    if conflict := next(
-        (n for n, line in enumerate(lines, 1) if line.startswith(("<<<<<<< ", ">>>>>>> "))), None
-    ):
-        message = "the file has unresolved merge-conflict markers"
-        raise error("merge-conflict", message, Location(source.path, conflict), "finish the merge")
-    try:
-        root = YAML(typ="safe", pure=True).compose(text)
-    except YAMLError as problem:
-        mark = getattr(problem, "problem_mark", None)
-        cause = getattr(problem, "problem", None) or str(problem).splitlines()[0]
-        hint = "indent with spaces, not tabs, and put quotes around names that hold : # ? or start with a symbol"
-        raise error(
-            "yaml-malformed",
-            f"not valid YAML: {cause}",
-            Location(source.path, mark.line + 1 if mark else 1),
-            hint,
-        ) from None
-    except RecursionError:
-        raise _too_large(source) from None
+    for number, line in enumerate(text.splitlines(), 1):
+        if line.startswith(CONFLICT_MARKERS):
+            raise merge_conflict(Location(source.path, number))
+    root = _compose(text, source)
     if root is not None:
         _measure(root, {}, 0, source)
     return YamlNode(root, source.path, what)
 
 
+def _compose(text: str, source: Source) -> Any:
+    # Slow to import, and a run without YAML does not need it.
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
+
+    try:
+        return YAML(typ="safe", pure=True).compose(text)
+    except YAMLError as problem:
+        mark = getattr(problem, "problem_mark", None)
+        line = mark.line + 1 if mark else 1
+        cause = getattr(problem, "problem", None) or str(problem).splitlines()[0]
+        hint = (
+            "indent with spaces, not tabs, "
+            "and put quotes around names that hold : # ? or start with a symbol"
+        )
+        location = Location(source.path, line)
+        raise error("yaml-malformed", f"not valid YAML: {cause}", location, hint) from None
+    except RecursionError:
+        raise _too_large(source) from None
+
+
 def _measure(node: Any, sizes: dict[int, int], depth: int, source: Source) -> int:
-    """The size of a node with its aliases written out."""
+    """The size of a node with its aliases written out. Refuses a file beyond the limits."""
     if node.id == "scalar":
         return 1
-    if id(node) not in sizes:
-        if depth > MAX_DEPTH:
-            raise _too_large(source)
-        children = (
-            node.value if node.id == "sequence" else [part for pair in node.value for part in pair]
-        )
-        sizes[id(node)] = 1 + sum(_measure(child, sizes, depth + 1, source) for child in children)
-        if sizes[id(node)] > MAX_NODES:
-            raise _too_large(source)
-    return sizes[id(node)]
+    if id(node) in sizes:
+        return sizes[id(node)]
+    if depth > MAX_DEPTH:
+        raise _too_large(source)
+    children = node.value
+    if node.id == "mapping":
+        children = chain.from_iterable(node.value)
+    size = 1 + sum(_measure(child, sizes, depth + 1, source) for child in children)
+    if size > MAX_NODES:
+        raise _too_large(source)
+    sizes[id(node)] = size
+    return size
 
 
 def _too_large(source: Source) -> UmlrelError:
-    return error(
-        "limit-yaml",
-        f"with its aliases written out, the file nests over {MAX_DEPTH} deep or has over {MAX_NODES:,} items",
-        Location(source.path, 1),
-        "look for an alias that contains itself, or aliases of aliases",
+    message = (
+        "with its aliases written out, "
+        f"the file nests over {MAX_DEPTH} deep or has over {MAX_NODES:,} items"
     )
-
-
-def decode_text(source: Source) -> str:
-    return source.data.decode(text_codec(source)).removeprefix("\ufeff")
-
-
-def text_codec(source: Source) -> str:
-    """The codec of a text file that is Unicode, or else in the Western Windows code page."""
-    data = source.data
-    marked = [
-        c
-        for c in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
-        if data.startswith("\ufeff".encode(c))
-    ]
-    if marked:
-        candidates = marked[:1]
-    elif b"\0" in data[:64]:
-        candidates = ["utf-16-be" if data[:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"]
-    else:
-        # A wrong guess can only garble names, and a name that matches nothing is an error.
-        candidates = ["utf-8", "cp1252"]
-    for codec in candidates:
-        with contextlib.suppress(UnicodeError):
-            data.decode(codec)
-            return codec
-    raise error(
-        "text-encoding",
-        "the file is not text in a known encoding",
-        Location(source.path, 1),
-        "save it as UTF-8",
-    )
+    hint = "look for an alias that contains itself, or aliases of aliases"
+    return error("limit-yaml", message, Location(source.path, 1), hint)
