@@ -9,6 +9,7 @@ from umlrel.model.diagnostics import Log
 from umlrel.xmi.document import Document
 
 if TYPE_CHECKING:
+    from umlrel.formats.uml_xmi.uml1.drawings import Drawing
     from umlrel.formats.uml_xmi.uml1.tool import Tool
 
 
@@ -23,6 +24,12 @@ class AstahXml(Uml1Dialect):
         from umlrel.formats.astah.tool import Astah
 
         return Astah(document, log)
+
+    def read(self, document: Document, log: Log) -> tuple[Tool, list[Drawing]]:
+        from umlrel.formats.astah.tool import Astah
+
+        astah = Astah(document, log)
+        return astah, astah.drawings()
 
 
 DIALECT = AstahXml()

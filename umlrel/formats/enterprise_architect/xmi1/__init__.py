@@ -9,6 +9,7 @@ from umlrel.model.diagnostics import Log
 from umlrel.xmi.document import Document
 
 if TYPE_CHECKING:
+    from umlrel.formats.uml_xmi.uml1.drawings import Drawing
     from umlrel.formats.uml_xmi.uml1.tool import Tool
 
 
@@ -23,6 +24,14 @@ class EnterpriseArchitect1(Uml1Dialect):
         from umlrel.formats.enterprise_architect.xmi1.tool import EnterpriseArchitect
 
         return EnterpriseArchitect(document, log)
+
+    def read(self, document: Document, log: Log) -> tuple[Tool, list[Drawing]]:
+        from umlrel.formats.enterprise_architect.xmi1.graphs import read_graphs
+        from umlrel.formats.enterprise_architect.xmi1.interactions import read_exchanges
+        from umlrel.formats.enterprise_architect.xmi1.tool import EnterpriseArchitect
+
+        ea = EnterpriseArchitect(document, log)
+        return ea, [*read_graphs(ea), *read_exchanges(ea)]
 
 
 DIALECT = EnterpriseArchitect1()

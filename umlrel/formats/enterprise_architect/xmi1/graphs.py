@@ -5,24 +5,19 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 
 from umlrel.formats.enterprise_architect.xmi1.partitions import read_lanes
-from umlrel.formats.enterprise_architect.xmi1.tool import BEHAVIOURS, REPEATING, EnterpriseArchitect
+from umlrel.formats.enterprise_architect.xmi1.tool import (
+    BEHAVIOURS,
+    FLOWS,
+    REPEATING,
+    EnterpriseArchitect,
+)
 from umlrel.formats.uml_xmi.uml1.drawings import Graph, Transition, Vertex
 from umlrel.formats.uml_xmi.uml1.relations import ends_of
 from umlrel.formats.uml_xmi.uml1.standard import vertex_kind
 from umlrel.formats.uml_xmi.uml1.tree import Target, enclosing, kind
 from umlrel.xmi.parsing import Node
 
-_FLOWS = ("ControlFlow", "ObjectFlow", "StateFlow", "InterruptFlow")
 _PINS = ("ActionPin", "ObjectNode", "ExpansionNode")
-_FLOW_DIAGRAMS = ("ActivityDiagram", "SequenceDiagram", "StateDiagram")
-_DRAWN_PARTS = (
-    "Action",
-    "Event",
-    "State",
-    "Decision",
-    "InteractionFragment",
-    "InteractionOccurrence",
-)
 _KINDS = {
     **dict.fromkeys(("Action", "Event", "InteractionOccurrence", *BEHAVIOURS), "action"),
     **dict.fromkeys(("State", "StateMachine"), "state"),
@@ -52,16 +47,6 @@ def read_graphs(ea: EnterpriseArchitect) -> list[Graph]:
     return _Reader(ea).graphs()
 
 
-def flow_parts(ea: EnterpriseArchitect) -> list[Node]:
-    """Flows and messages, and whatever a diagram shows as a step or a frame, however it is exported."""
-    parts = dict.fromkeys(ea.source.of_kind("Transition", "Message"))
-    parts.update((node, None) for node in ea.tags if ea.uml2_class(node) in _FLOWS)
-    for diagram, shown in ea.shown.items():
-        if diagram.get("diagramType") in _FLOW_DIAGRAMS:
-            parts.update((node, None) for node in shown if ea.uml2_class(node) in _DRAWN_PARTS)
-    return list(parts)
-
-
 class _Reader:
     def __init__(self, ea: EnterpriseArchitect) -> None:
         self._ea = ea
@@ -70,7 +55,7 @@ class _Reader:
         self._transitions = [
             self._transition(n)
             for n in connectors
-            if kind(n) == "Transition" or ea.uml2_class(n) in _FLOWS
+            if kind(n) == "Transition" or ea.uml2_class(n) in FLOWS
         ]
         self._connected = {end for flow in self._transitions for end in self._ends(flow)}
         listed = [

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from umlrel.formats.enterprise_architect.geometry import Box
-from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH, Drawing
+from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH
 from umlrel.formats.uml_xmi.uml1.relations import ends_of
 from umlrel.formats.uml_xmi.uml1.tool import Tag, Tool
 from umlrel.formats.uml_xmi.uml1.tree import Target, kind
@@ -24,6 +24,16 @@ _OWN_TAGS = re.compile(
 )
 REPEATING = ("LoopNode", "ExpansionRegion", "ConditionalNode")
 BEHAVIOURS = ("Activity", "StateMachine", "StructuredActivityNode", *REPEATING)
+FLOWS = ("ControlFlow", "ObjectFlow", "StateFlow", "InterruptFlow")
+_FLOW_DIAGRAMS = ("ActivityDiagram", "SequenceDiagram", "StateDiagram")
+_DRAWN_PARTS = (
+    "Action",
+    "Event",
+    "State",
+    "Decision",
+    "InteractionFragment",
+    "InteractionOccurrence",
+)
 _NOTES = re.compile(r"#NOTES#|\$ea_notes=")
 
 
@@ -38,16 +48,16 @@ def settings(text: str) -> dict[str, float]:
 class EnterpriseArchitect(Tool):
     names_tags_inline = True
 
-    def drawings(self) -> list[Drawing]:
-        from umlrel.formats.enterprise_architect.xmi1.graphs import read_graphs
-        from umlrel.formats.enterprise_architect.xmi1.interactions import read_exchanges
-
-        return [*read_graphs(self), *read_exchanges(self)]
-
     def flow_parts(self) -> list[Node]:
-        from umlrel.formats.enterprise_architect.xmi1.graphs import flow_parts
-
-        return flow_parts(self)
+        """Flows and messages, and whatever a diagram shows as a step or a frame, however it is exported."""
+        parts = dict.fromkeys(self.source.of_kind("Transition", "Message"))
+        parts.update((node, None) for node in self.tags if self.uml2_class(node) in FLOWS)
+        for diagram, shown in self.shown.items():
+            if diagram.get("diagramType") in _FLOW_DIAGRAMS:
+                parts.update(
+                    (node, None) for node in shown if self.uml2_class(node) in _DRAWN_PARTS
+                )
+        return list(parts)
 
     def showing(self, node: Node) -> list[Node]:
         return [diagram for diagram, shown in self.shown.items() if node in shown]

@@ -13,6 +13,7 @@ from umlrel.xmi.document import Document
 from umlrel.xmi.splice import Splicer
 
 if TYPE_CHECKING:
+    from umlrel.formats.uml_xmi.uml1.drawings import Drawing
     from umlrel.formats.uml_xmi.uml1.tool import Tool
 
 
@@ -32,10 +33,17 @@ class Uml1Dialect(Dialect):
 
         return Tool(document, log)
 
+    def read(self, document: Document, log: Log) -> tuple[Tool, list[Drawing]]:
+        from umlrel.formats.uml_xmi.uml1.standard import read_drawings
+
+        tool = self.tool(document, log)
+        return tool, read_drawings(tool)
+
     def normalise(self, document: Document, log: Log) -> None:
         from umlrel.formats.uml_xmi.uml1.conversion import convert
 
-        convert(self.tool(document, log))
+        tool, drawings = self.read(document, log)
+        convert(tool, drawings)
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
         from umlrel.formats.uml_xmi.uml1.results import write_results

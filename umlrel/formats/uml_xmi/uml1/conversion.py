@@ -21,8 +21,7 @@ from umlrel.xmi.parsing import Node
 _NUMERIC = re.compile(r"[^0-9]{0,15}[0-9][0-9.,eE%\s\])}-]*")
 
 
-def convert(tool: Tool) -> None:
-    drawings = tool.drawings()
+def convert(tool: Tool, drawings: list[Drawing]) -> None:
     holders = {drawing.holder for drawing in drawings}
     # What has a result but no longer a flow becomes an empty diagram, whose result is removed.
     drawings += [

@@ -7,6 +7,7 @@ from collections import defaultdict
 
 from umlrel.formats.uml_xmi.uml1.drawings import (
     MAX_DEPTH,
+    Drawing,
     Graph,
     Interaction,
     Message,
@@ -31,6 +32,15 @@ _PSEUDOSTATES = {
     **{name.lower(): name for name in ("shallowHistory", "deepHistory")},
 }
 _HOLDERS_OF_STIMULI = ("Collaboration", "CollaborationInstanceSet", "InteractionInstanceSet")
+
+
+def read_drawings(tool: Tool) -> list[Drawing]:
+    graphs = tool.source.of_kind("ActivityGraph", "ActivityModel", "StateMachine")
+    return [
+        *(read_graph(tool, node) for node in graphs),
+        *(read_exchange(tool, node) for node in tool.source.of_kind("Interaction")),
+        *read_stimuli(tool),
+    ]
 
 
 def vertex_kind(tool: Tool, node: Node) -> str:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
-from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH, Drawing
+from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH
 from umlrel.formats.uml_xmi.uml1.tree import Target, Uml1Tree, enclosing, kind, raw_text, wrappers
 from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.xmi.document import Document
@@ -45,17 +45,6 @@ class Tool:
         self.document = document
         self.log = log
         self.source = Uml1Tree(document.root)
-
-    def drawings(self) -> list[Drawing]:
-        from umlrel.formats.uml_xmi.uml1.standard import read_exchange, read_graph, read_stimuli
-
-        source = self.source
-        graphs = source.of_kind("ActivityGraph", "ActivityModel", "StateMachine")
-        return [
-            *(read_graph(self, node) for node in graphs),
-            *(read_exchange(self, node) for node in source.of_kind("Interaction")),
-            *read_stimuli(self),
-        ]
 
     def flow_parts(self) -> list[Node]:
         """The elements that must each become a part of a scenario, or be reported."""
