@@ -365,8 +365,7 @@ def test_a_result_goes_when_its_diagram_is_emptied(tmp_path):
 
 def test_recognising_imports_none_of_the_conversion():
     modules = ", ".join(
-        f"umlrel.formats.uml_xmi.dialect.{m}"
-        for m in ("argouml", "astah", "umbrello", "enterprise_architect_1")
+        f"umlrel.formats.{m}" for m in ("argouml", "astah", "umbrello", "enterprise_architect.xmi1")
     )
     script = f"import sys, {modules}; sys.exit(any('.uml1.' in name for name in sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 0

@@ -1,4 +1,7 @@
-"""ArgoUML, alone or in a `.zargo`. It writes plain UML 1.x, so this also reads tools that have no dialect."""
+"""ArgoUML, alone or in a `.zargo`.
+
+It writes plain UML 1.x, so this also reads the files of tools that have no dialect of their own.
+"""
 
 from __future__ import annotations
 
@@ -9,12 +12,9 @@ from umlrel.model.diagnostics import Log
 from umlrel.xmi.document import Document
 
 
-def _is_argouml(document: Document) -> bool:
-    # Its early versions wrote the name of their library.
-    return (header(document, "exporter") or "").startswith(("ArgoUML", "Novosoft"))
-
-
 class ArgoUml(Uml1Dialect):
+    """Any UML 1.x file that no other dialect claims."""
+
     priority = 55  # below the other tools that write XMI 1.x
 
     def recognise(self, document: Document) -> str | None:
@@ -23,26 +23,36 @@ class ArgoUml(Uml1Dialect):
             return None
         if _is_argouml(document):
             version = re.search(r"[0-9]+(\.[0-9]+)+", header(document, "exporterVersion") or "")
-            return (
-                f"ArgoUML {version[0]}" if version and exporter.startswith("ArgoUML") else "ArgoUML"
-            )
-        is_uml = document.root.find("XMI.header/XMI.metamodel[@xmi.name='UML']") is not None
-        return (
-            f"{exporter or 'an unnamed tool'} (UML 1.x)"
-            if is_uml or "UML" in document.root.nsmap
-            else None
-        )
+            if version and exporter.startswith("ArgoUML"):
+                return f"ArgoUML {version[0]}"
+            return "ArgoUML"
+        if _holds_uml(document):
+            return f"{exporter or 'an unnamed tool'} (UML 1.x)"
+        return None
 
     def normalise(self, document: Document, log: Log) -> None:
         if not _is_argouml(document):
             log.warn(
                 "export-doubtful",
-                "only the standard UML 1.x in this tool's file is read; frames and whatever else it keeps in "
-                "sections of its own are not, so results may not match the drawings",
+                "only the standard UML 1.x in this tool's file is read; "
+                "frames and whatever else it keeps in sections of its own are not, "
+                "so results may not match the drawings",
                 document.location(document.root),
                 "export XMI 2 if the tool can",
             )
         super().normalise(document, log)
+
+
+def _is_argouml(document: Document) -> bool:
+    """Its early versions wrote the name of their library, Novosoft."""
+    exporter = header(document, "exporter") or ""
+    return exporter.startswith(("ArgoUML", "Novosoft"))
+
+
+def _holds_uml(document: Document) -> bool:
+    """XMI 1.x carries other metamodels too."""
+    metamodel = document.root.find("XMI.header/XMI.metamodel[@xmi.name='UML']")
+    return metamodel is not None or "UML" in document.root.nsmap
 
 
 DIALECT = ArgoUml()

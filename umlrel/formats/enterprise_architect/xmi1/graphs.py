@@ -12,8 +12,7 @@ from umlrel.formats.enterprise_architect.xmi1.tool import (
     EnterpriseArchitect,
 )
 from umlrel.formats.uml_xmi.uml1.drawings import Graph, Transition, Vertex
-from umlrel.formats.uml_xmi.uml1.relations import ends_of
-from umlrel.formats.uml_xmi.uml1.standard import vertex_kind
+from umlrel.formats.uml_xmi.uml1.standard_graphs import vertex_kind
 from umlrel.formats.uml_xmi.uml1.tree import Target, enclosing, kind
 from umlrel.xmi.parsing import Node
 
@@ -50,7 +49,7 @@ def read_graphs(ea: EnterpriseArchitect) -> list[Graph]:
 class _Reader:
     def __init__(self, ea: EnterpriseArchitect) -> None:
         self._ea = ea
-        source = ea.source
+        source = ea.tree
         connectors = source.of_kind("Transition", "Dependency", "Association")
         self._transitions = [
             self._transition(n)
@@ -77,11 +76,11 @@ class _Reader:
 
     def _transition(self, node: Node) -> Transition:
         ea, stated = self._ea, self._ea.uml2_class(node)
-        drawn: list[Target | None] = [*ends_of(ea.source, node)]
+        drawn: list[Target | None] = [*ea.tree.ends_of(node)]
         if len(drawn) != 2:
             drawn = [
-                ea.source.target(node, "source", "client"),
-                ea.source.target(node, "target", "supplier"),
+                ea.tree.target(node, "source", "client"),
+                ea.tree.target(node, "target", "supplier"),
             ]
         source, target = map(self._vertex_at, drawn)
         weight = "" if stated == "StateFlow" else ea.own(node, "privatedata3")
@@ -98,8 +97,8 @@ class _Reader:
         if end is None or isinstance(end, str):
             return end
         if kind(end) == "EAStub":  # the flow goes on in a package that was not exported
-            return self._ea.source.id_of(end)
-        owner = self._ea.source.find(self._ea.own(end, "owner"))
+            return self._ea.tree.id_of(end)
+        owner = self._ea.tree.find(self._ea.own(end, "owner"))
         pin = (
             self._ea.uml2_class(end) in _PINS
             and owner is not None
@@ -200,12 +199,12 @@ class _Reader:
                 ]
                 self._leave_out(nodes, [] if key[0] is None else beside)
         # A flow's first node may hold its result, and is not thereby something to call.
-        holders = {g.holder for g in graphs if g.holder in ea.shown or g.holder in self._holding}
+        holders = {g.anchor for g in graphs if g.anchor in ea.shown or g.anchor in self._holding}
         diagrams: dict[Node | None, list[Node]] = defaultdict(list)
-        for holder in (graph.holder for graph in graphs if graph.holder in ea.shown):
+        for holder in (graph.anchor for graph in graphs if graph.anchor in ea.shown):
             diagrams[ea.owner(holder)].append(holder)
         for graph in graphs:
-            for vertex in graph.everything():
+            for vertex in graph.all_vertices():
                 self._link(graph, vertex, holders, diagrams)
         return graphs
 
@@ -226,7 +225,7 @@ class _Reader:
         initial = [
             n for n in nodes if self._vertices[n].kind == "initial" and self._composite(n) is None
         ]
-        return min(initial or nodes, key=self._ea.source.id_of)
+        return min(initial or nodes, key=self._ea.tree.id_of)
 
     def _graph(
         self, holder: Node, diagram: Node | None, owner: Node | None, nodes: list[Node]
@@ -249,9 +248,9 @@ class _Reader:
             (graph.vertices if outer is None else self._vertices[outer].children).append(
                 self._vertices[node]
             )
-        if len(graph.everything()) < len(nodes):
+        if len(graph.all_vertices()) < len(nodes):
             raise ea.too_deep(nodes[0])
-        graph.lanes = read_lanes(ea, graph, diagram)
+        graph.partitions = read_lanes(ea, graph, diagram)
         self._check(graph, diagram, nodes)
         return graph
 
@@ -277,7 +276,7 @@ class _Reader:
             for owner in (node, *self._ea.owners(node)):
                 if (
                     ea.uml2_class(owner) in (*REPEATING, "InterruptibleActivityRegion")
-                    and owner is not graph.holder
+                    and owner is not graph.anchor
                 ):
                     cause = f"{ea.uml2_class(owner)} '{ea.name(owner)}' is taken to run all that it holds, once"
                     graph.doubt(
@@ -315,7 +314,7 @@ class _Reader:
         below = diagrams.get(called, [])
         if called in holders:
             vertex.calls = called
-        elif len(below) == 1 and below[0] is not graph.holder:
+        elif len(below) == 1 and below[0] is not graph.anchor:
             vertex.calls = below[0]
         elif below or called in self._holding:
             cause = f"what '{vertex.name}' holds or calls is not one flow of its own, and it counts as one step"

@@ -16,7 +16,7 @@ from umlrel.formats.uml_xmi.uml1.drawings import (
     Operand,
     Reference,
 )
-from umlrel.formats.uml_xmi.uml1.standard import causal_order, read_message
+from umlrel.formats.uml_xmi.uml1.standard_interactions import causal_order, read_message
 from umlrel.formats.uml_xmi.uml1.tree import Target, enclosing, kind
 from umlrel.xmi.parsing import Node
 
@@ -45,9 +45,9 @@ _EXPORT_DIAGRAMS = "open the diagram, save it, and export the package with its d
 def read_exchanges(ea: EnterpriseArchitect) -> list[Interaction]:
     groups: dict[tuple[Node, str], list[Node]] = defaultdict(list)
     diagram_of = {node: diagram for diagram, shown in ea.shown.items() for node in shown}
-    for message in ea.source.of_kind("Message"):
+    for message in ea.tree.of_kind("Message"):
         key = ea.own(message, "diagram")
-        diagram = ea.source.find(key) if key else diagram_of.get(message)
+        diagram = ea.tree.find(key) if key else diagram_of.get(message)
         if diagram is not None and kind(diagram) == "Diagram":
             groups[diagram, ""].append(message)
         else:
@@ -85,7 +85,7 @@ class _Reader:
         self._ea = ea
         self._exchange = exchange
         self._diagrams = diagrams
-        self._shown = ea.shown.get(exchange.holder, {})
+        self._shown = ea.shown.get(exchange.anchor, {})
 
     def read(self, nodes: list[Node]) -> None:
         ea, exchange = self._ea, self._exchange
@@ -94,7 +94,7 @@ class _Reader:
         heights = [box.top for box in arrows.values()]
         if heights != sorted(heights):
             cause = "the messages are numbered in another order than they are drawn"
-            exchange.doubt(cause, exchange.holder, _EXPORT_DIAGRAMS)
+            exchange.doubt(cause, exchange.anchor, _EXPORT_DIAGRAMS)
         frames = {node: box for node, box in self._shown.items() if ea.uml2_class(node) in _FRAMES}
         boxes = {self._frame(node): box for node, box in frames.items() if box}
         if not frames:
@@ -161,7 +161,7 @@ class _Reader:
                 self._exchange.doubt(cause, node, "set its type")
             guards = [guard for guard, _ in ea.compartments(node)] or [""]
             return Fragment(node, operator or "seq", [Operand(guard) for guard in guards])
-        others = [diagram for diagram in self._diagrams if diagram is not self._exchange.holder]
+        others = [diagram for diagram in self._diagrams if diagram is not self._exchange.anchor]
         linked = [diagram for diagram in others if diagram.get("xmi.id") == ea.own(node, "diagram")]
         if (
             not linked

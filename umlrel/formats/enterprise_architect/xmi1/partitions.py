@@ -18,11 +18,11 @@ def read_lanes(ea: EnterpriseArchitect, graph: Graph, diagram: Node | None) -> l
     boxes = {lane: box for lane, box in shown.items() if box and ea.uml2_class(lane) in _LANES}
     listed = {
         member: [lane]
-        for lane in ea.source.of_kind("Partition")
-        for member in ea.source.all(lane, "contents")
+        for lane in ea.tree.of_kind("Partition")
+        for member in ea.tree.all(lane, "contents")
     }
     for node in (
-        vertex.node for vertex in graph.everything() if vertex.kind in ("action", "state")
+        vertex.node for vertex in graph.all_vertices() if vertex.kind in ("action", "state")
     ):
         chain = _owning(ea, node) or listed.get(node, [])
         drawn = _around(shown.get(node), boxes)

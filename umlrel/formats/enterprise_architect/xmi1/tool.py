@@ -8,8 +8,7 @@ from functools import cached_property
 
 from umlrel.formats.enterprise_architect.geometry import Box
 from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH
-from umlrel.formats.uml_xmi.uml1.relations import ends_of
-from umlrel.formats.uml_xmi.uml1.tool import Tag, Tool
+from umlrel.formats.uml_xmi.uml1.tool import Note, Tag, Tool
 from umlrel.formats.uml_xmi.uml1.tree import Target, kind
 from umlrel.xmi.parsing import Node
 
@@ -50,7 +49,7 @@ class EnterpriseArchitect(Tool):
 
     def flow_parts(self) -> list[Node]:
         """Flows and messages, and whatever a diagram shows as a step or a frame, however it is exported."""
-        parts = dict.fromkeys(self.source.of_kind("Transition", "Message"))
+        parts = dict.fromkeys(self.tree.of_kind("Transition", "Message"))
         parts.update((node, None) for node in self.tags if self.uml2_class(node) in FLOWS)
         for diagram, shown in self.shown.items():
             if diagram.get("diagramType") in _FLOW_DIAGRAMS:
@@ -90,14 +89,14 @@ class EnterpriseArchitect(Tool):
             if kind(node) == "Diagram"
             else (self.own(node, "owner"),)
         )
-        found = (owner for key in keys if (owner := self.source.find(key)) is not None)
+        found = (owner for key in keys if (owner := self.tree.find(key)) is not None)
         return next(found, super().owner(node))
 
     def owners(self, node: Node) -> Iterator[Node]:
         """The elements that one is nested in, from the inside out."""
         start = node
         for _ in range(MAX_DEPTH):
-            if (owner := self.source.find(self.own(node, "owner"))) is None:
+            if (owner := self.tree.find(self.own(node, "owner"))) is None:
                 return
             yield (node := owner)
         raise self.too_deep(start)
@@ -105,7 +104,7 @@ class EnterpriseArchitect(Tool):
     def classifier(self, role: Node) -> Target | None:
         key = self.own(role, "classifier")
         if key:
-            found: Target | None = key if (node := self.source.find(key)) is None else node
+            found: Target | None = key if (node := self.tree.find(key)) is None else node
         else:
             found = super().classifier(role)
         # Every role must have a base, so one without a class is given a made-up one.
@@ -124,17 +123,17 @@ class EnterpriseArchitect(Tool):
         yield from super().stereotypes()
         yield from ((node, name) for node in self.tags if (name := self.own(node, "stereotype")))
 
-    def notes(self) -> Iterator[tuple[Node, str, list[Target]]]:
-        source = self.source
+    def notes(self) -> Iterator[Note]:
+        source = self.tree
         links = [
-            ends_of(source, node) for node in self.tags if self.own(node, "ea_type") == "NoteLink"
+            source.ends_of(node) for node in self.tags if self.own(node, "ea_type") == "NoteLink"
         ]
         for note, text, targets in super().notes():
             targets += [end for ends in links if note in ends for end in ends if end is not note]
             # A note on a connector lists it, since a link cannot end on one.
             for key in re.findall(r"idref[0-9]*=([^;]+)", self.own(note, "relatedlinks")):
                 targets.append(key if (found := source.find(key)) is None else found)
-            yield note, text, targets
+            yield Note(note, text, targets)
 
     def note_text(self, comment: Node) -> str:
         return self.own(comment, "documentation") or super().note_text(comment)
@@ -143,10 +142,10 @@ class EnterpriseArchitect(Tool):
     def shown(self) -> dict[Node, dict[Node, Box | None]]:
         """What each diagram shows, and where."""
         diagrams: dict[Node, dict[Node, Box | None]] = {}
-        for diagram in self.source.of_kind("Diagram"):
+        for diagram in self.tree.of_kind("Diagram"):
             diagrams[diagram] = {}
-            for view in self.source.all(diagram, "element"):
-                if (subject := self.source.find(view.get("subject"))) is not None:
+            for view in self.tree.all(diagram, "element"):
+                if (subject := self.tree.find(view.get("subject"))) is not None:
                     numbers = settings(view.get("geometry", ""))
                     sides = [
                         abs(numbers[side])
@@ -159,7 +158,7 @@ class EnterpriseArchitect(Tool):
     @cached_property
     def operations(self) -> dict[str, Node]:
         """By the GUID that messages refer to them with."""
-        return {self.own(node, "ea_guid"): node for node in self.source.of_kind("Operation")}
+        return {self.own(node, "ea_guid"): node for node in self.tree.of_kind("Operation")}
 
     def compartments(self, node: Node) -> list[tuple[str, float]]:
         """The name and height of a frame's operands or a state's regions, from the top. EA lists them from below."""

@@ -10,58 +10,71 @@ from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
 from umlrel.formats.uml_xmi.rewriting import add_stereotype, add_tagged_value
 from umlrel.formats.uml_xmi.uml1.drawings import Drawing, Graph, Interaction
 from umlrel.formats.uml_xmi.uml1.graphs import build_graph
-from umlrel.formats.uml_xmi.uml1.interactions import build_exchange
+from umlrel.formats.uml_xmi.uml1.interactions import build_interaction
 from umlrel.formats.uml_xmi.uml1.leftovers import report_leftovers
 from umlrel.formats.uml_xmi.uml1.output import Output
-from umlrel.formats.uml_xmi.uml1.relations import convert_deployment, convert_ends
-from umlrel.formats.uml_xmi.uml1.tool import Tool
-from umlrel.formats.uml_xmi.uml1.tree import Target, kind
-from umlrel.xmi.parsing import Node
+from umlrel.formats.uml_xmi.uml1.relations import connect_relations, convert_deployment
+from umlrel.formats.uml_xmi.uml1.tool import Note, Tool
+from umlrel.formats.uml_xmi.uml1.tree import kind
 
+#: A number, perhaps after a short label, as in `p = 0.25`.
 _NUMERIC = re.compile(r"[^0-9]{0,15}[0-9][0-9.,eE%\s\])}-]*")
+_DAM_STEREOTYPE = re.compile("Da[A-Z][A-Za-z]+")
 
 
 def convert(tool: Tool, drawings: list[Drawing]) -> None:
-    holders = {drawing.holder for drawing in drawings}
-    # What has a result but no longer a flow becomes an empty diagram, whose result is removed.
-    drawings += [
-        Drawing(node, tool.name(node))
-        for node, tags in tool.tags.items()
-        if node not in holders and any(tag.name == RESULT_TAG for tag in tags)
-    ]
-    output = Output(tool, (drawing.holder for drawing in drawings))
+    """Give the tool's document a new tree: first the scenarios, then what gives them values."""
+    drawings = drawings + _emptied_drawings(tool, drawings)
+    output = Output(tool, anchors=[drawing.anchor for drawing in drawings])
     for drawing in drawings:
-        if isinstance(drawing, Graph):
-            build_graph(output, drawing)
-        elif isinstance(drawing, Interaction):
-            build_exchange(output, drawing)
-        else:
-            output.scenario(drawing, "Activity")
-        output.report(drawing)
+        _build_scenario(output, drawing)
     report_leftovers(output, drawings)
     follow_links(tool.document, _links(output))
+
     convert_deployment(output)
-    _stereotypes(output)
-    _tags(output)
-    for note, text, targets in tool.notes():
-        _note(output, note, text, targets)
-    convert_ends(output)
+    _convert_stereotypes(output)
+    _convert_tags(output)
+    for note in tool.notes():
+        _convert_note(output, note)
+    connect_relations(output)
+
     finish(tool.document, tool.log)
     tool.document.refresh()
 
 
+def _emptied_drawings(tool: Tool, drawings: list[Drawing]) -> list[Drawing]:
+    """An empty diagram for what has a result but no flow, so that its result gets removed."""
+    anchors = {drawing.anchor for drawing in drawings}
+    emptied = []
+    for node, tags in tool.tags.items():
+        if node not in anchors and any(tag.name == RESULT_TAG for tag in tags):
+            emptied.append(Drawing(node, tool.name(node)))
+    return emptied
+
+
+def _build_scenario(output: Output, drawing: Drawing) -> None:
+    if isinstance(drawing, Graph):
+        build_graph(output, drawing)
+    elif isinstance(drawing, Interaction):
+        build_interaction(output, drawing)
+    else:
+        output.scenario(drawing, "Activity")
+    output.report_remarks(drawing)
+
+
 def _links(output: Output) -> list[Link]:
+    """The hyperlinks that lead to a scenario, between elements of the new tree."""
     links = []
-    for old, holder in output.tool.links():
-        if holder in output.scenarios:
-            links += [Link(node, output.scenarios[holder]) for node in output.made.get(old, ())]
+    for old, anchor in output.tool.links():
+        if anchor in output.scenarios:
+            links += [Link(node, output.scenarios[anchor]) for node in output.made.get(old, ())]
     return links
 
 
-def _stereotypes(output: Output) -> None:
+def _convert_stereotypes(output: Output) -> None:
     """Only those that can matter, since an element is converted for each."""
     for old, name in dict.fromkeys(output.tool.stereotypes()):
-        if re.fullmatch("Da[A-Z][A-Za-z]+", name) or _NUMERIC.fullmatch(name):
+        if _DAM_STEREOTYPE.fullmatch(name) or _NUMERIC.fullmatch(name):
             nodes = output.counterparts(old)
         elif name.lower() == "actor":
             nodes = output.made.get(old, [])
@@ -71,44 +84,44 @@ def _stereotypes(output: Output) -> None:
             add_stereotype(output.document, output.key(node), name, old)
 
 
-def _tags(output: Output) -> None:
+def _convert_tags(output: Output) -> None:
     tool = output.tool
     for old, tags in tool.tags.items():
         for tag in filter(tool.gives_a_value, tags):
             if tag.name != "documentation":
-                for node in output.counterparts(old):
-                    add_tagged_value(
-                        output.document, output.key(node), tag.name, tag.value, tag.node
-                    )
+                for key in output.counterpart_keys(old):
+                    add_tagged_value(output.document, key, tag.name, tag.value, tag.node)
             elif kind(old) != "Comment":  # there it is the note's own text
-                _note(output, tag.node, tag.value, [old])
+                _convert_note(output, Note(tag.node, tag.value, [old]))
     for tag in filter(tool.gives_a_value, tool.unowned_tags()):
+        # With no element, the value is reported as unused.
         add_tagged_value(output.document, "", tag.name, tag.value, tag.node)
 
 
-def _note(output: Output, note: Node, text: str, targets: list[Target]) -> None:
-    marked = "umlrel" in text.lower()
-    if not (marked or _NUMERIC.fullmatch(text.strip())):
+def _convert_note(output: Output, note: Note) -> None:
+    """Only a note that may hold a value, since an element is converted for each."""
+    is_marked = "umlrel" in note.text.lower()
+    if not is_marked and not _NUMERIC.fullmatch(note.text.strip()):
         return
-    keys = [
-        key
-        for target in targets
-        for key in (
-            [target] if isinstance(target, str) else map(output.key, output.counterparts(target))
-        )
-    ]
+    keys = []
+    for target in note.targets:
+        if isinstance(target, str):
+            keys.append(target)
+        else:
+            keys += output.counterpart_keys(target)
     if keys:
-        annotated = " ".join(dict.fromkeys(keys))
         output.add(
             output.document.root,
             "ownedComment",
             "Comment",
-            note,
-            annotatedElement=annotated,
-            body=text,
+            note.node,
+            annotatedElement=" ".join(dict.fromkeys(keys)),
+            body=note.text,
         )
-    elif marked:
-        message = "this note is attached to nothing, so its values are not used"
+    elif is_marked:
         output.tool.log.warn(
-            "value-ignored", message, output.document.location(note), "attach it to its element"
+            "value-ignored",
+            "this note is attached to nothing, so its values are not used",
+            output.document.location(note.node),
+            "attach it to its element",
         )

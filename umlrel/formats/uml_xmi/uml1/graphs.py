@@ -9,6 +9,7 @@ from umlrel.formats.uml_xmi.uml1.output import Output
 from umlrel.formats.uml_xmi.uml1.tree import Target
 from umlrel.xmi.parsing import Node
 
+#: The kinds of vertex whose class in an activity does not depend on their arrows.
 _NODES = {
     "initial": "InitialNode",
     "final": "ActivityFinalNode",
@@ -18,217 +19,234 @@ _NODES = {
 
 
 def build_graph(output: Output, graph: Graph) -> None:
-    (_Activity if graph.is_activity else _Machine)(output, graph).build()
+    if graph.is_activity:
+        _ActivityBuilder(output, graph).build()
+    else:
+        _MachineBuilder(output, graph).build()
 
 
 class _Builder:
+    """What activities and state machines have in common."""
+
     def __init__(self, output: Output, graph: Graph) -> None:
         self._output = output
         self._graph = graph
         self._tool = output.tool
-        self._ids: dict[Target | None, str] = {}
+        #: The id that each vertex has in the new tree.
+        self._keys: dict[Node, str] = {}
         self._flows = [transition for transition in graph.transitions if not transition.internal]
-        self._inputs = Counter(transition.target for transition in self._flows)
-        self._outputs = Counter(transition.source for transition in self._flows)
+        self._incoming = Counter(flow.target for flow in self._flows)
+        self._outgoing = Counter(flow.source for flow in self._flows)
 
     def _convert(
         self, vertex: Vertex, parent: Node, tag: str, uml_type: str, **attributes: str | None
     ) -> Node:
-        node = self._output.convert(
-            vertex.node, parent, tag, uml_type, name=vertex.name or None, **attributes
-        )
-        self._ids[vertex.node] = self._output.key(node)
+        name = vertex.name or None
+        node = self._output.convert(vertex.node, parent, tag, uml_type, name=name, **attributes)
+        self._keys[vertex.node] = self._output.key(node)
         return node
 
-    def _end(self, end: Target | None) -> str | None:
-        """An end that is no vertex is kept as it is, for the reader to refuse."""
-        if end is None or isinstance(end, str):
+    def _end_key(self, end: Target | None) -> str | None:
+        """An end that is no vertex is kept as it is, to be refused when the flow is read."""
+        if not isinstance(end, Node):
             return end
-        return self._ids.get(end) or self._tool.source.id_of(end)
-
-    def _called(self, vertex: Vertex) -> str | None:
-        return None if vertex.calls is None else self._output.behaviour(vertex.calls)
+        return self._keys.get(end) or self._tool.tree.id_of(end)
 
     def _label(self, transition: Transition) -> str | None:
-        trigger = self._tool.source.one(transition.node, "trigger")
-        return (
-            self._tool.name(transition.node)
-            or (None if trigger is None else self._tool.name(trigger))
-            or None
-        )
+        """A transition's name, or else that of its trigger."""
+        name = self._tool.name(transition.node)
+        trigger = self._tool.tree.one(transition.node, "trigger")
+        if not name and trigger is not None:
+            name = self._tool.name(trigger)
+        return name or None
 
-    def _unknown(self, vertex: Vertex) -> None:
+    def _report_unknown(self, vertex: Vertex) -> None:
         what = f"{self._tool.uml2_class(vertex.node)} '{vertex.name}'"
-        hint = "draw it as an action, a state or a control node"
-        self._graph.doubt(
-            f"{what} has no meaning here, and control passes through it at no cost",
-            vertex.node,
-            hint,
-        )
+        cause = f"{what} has no meaning here, and control passes through it at no cost"
+        self._graph.doubt(cause, vertex.node, "draw it as an action, a state or a control node")
 
 
-class _Activity(_Builder):
-    def build(self) -> None:
-        output = self._output
-        self._activity = output.scenario(self._graph, "Activity")
-        self._control_in = Counter(flow.target for flow in self._flows if not flow.carries_data)
-        self._control_out = Counter(flow.source for flow in self._flows if not flow.carries_data)
-        #: The control nodes that UML 2 needs before and after a vertex, to mean what UML 1 means.
+class _ActivityBuilder(_Builder):
+    def __init__(self, output: Output, graph: Graph) -> None:
+        super().__init__(output, graph)
+        self._activity = output.scenario(graph, "Activity")
+        control_flows = [flow for flow in self._flows if not flow.carries_data]
+        self._control_in = Counter(flow.target for flow in control_flows)
+        self._control_out = Counter(flow.source for flow in control_flows)
+        #: The ids of the control nodes that have been put before and after a vertex.
         self._before: dict[Target | None, str] = {}
         self._after: dict[Target | None, str] = {}
-        for vertex in self._graph.vertices:
-            self._node(vertex, self._activity)
-        for flow in self._graph.transitions:
-            if flow.internal:
-                self._graph.doubt(
-                    "an internal transition is taken never to fire", flow.node, "draw it as a flow"
-                )
-            else:
-                self._edge(flow)
-        self._partitions()
+        self._partitions = {partition.node: partition for partition in graph.partitions}
+        self._groups: dict[Node, Node] = {}
 
-    def _type(self, vertex: Vertex) -> str:
+    def build(self) -> None:
+        for vertex in self._graph.vertices:
+            self._add_node(vertex, self._activity)
+        for transition in self._graph.transitions:
+            if transition.internal:
+                cause = "an internal transition is taken never to fire"
+                self._graph.doubt(cause, transition.node, "draw it as a flow")
+            else:
+                self._add_edge(transition)
+        for partition in self._partitions.values():
+            self._group(partition, depth=0)
+
+    def _node_type(self, vertex: Vertex) -> str:
         if vertex.children or vertex.kind == "region":
             return "StructuredActivityNode"
-        if vertex.kind in ("action", "state"):
+        if vertex.is_step:
             return "OpaqueAction" if vertex.calls is None else "CallBehaviorAction"
         if vertex.kind == "bar":
-            return "JoinNode" if self._inputs[vertex.node] > 1 else "ForkNode"
+            return "JoinNode" if self._incoming[vertex.node] > 1 else "ForkNode"
         if vertex.kind in _NODES:
             return _NODES[vertex.kind]
         if vertex.kind != "choice":
-            self._unknown(vertex)
-        return "DecisionNode" if self._outputs[vertex.node] > 1 else "MergeNode"
+            self._report_unknown(vertex)
+        return "DecisionNode" if self._outgoing[vertex.node] > 1 else "MergeNode"
 
-    def _node(self, vertex: Vertex, parent: Node) -> None:
-        uml_type, old = self._type(vertex), vertex.node
-        node = self._convert(vertex, parent, "node", uml_type, behavior=self._called(vertex))
+    def _add_node(self, vertex: Vertex, parent: Node) -> None:
+        """The node, and the control nodes that UML 2 needs to mean what the drawing means."""
+        uml_type = self._node_type(vertex)
+        called = self._output.behaviour_key(vertex.calls)
+        node = self._convert(vertex, parent, "node", uml_type, behavior=called)
         for child in vertex.children:
-            self._node(child, node)
-        exclusive = self._graph.one_at_a_time and vertex.kind in ("action", "state", "initial")
-        if exclusive and self._control_in[old] > 1:
-            self._before[old] = self._beside(vertex, parent, "MergeNode", before=True)
-        if exclusive and self._control_out[old] > 1:
-            self._after[old] = self._beside(vertex, parent, "DecisionNode", before=False)
-        elif uml_type == "JoinNode" and self._outputs[old] > 1:
-            self._after[old] = self._beside(vertex, parent, "ForkNode", before=False)
+            self._add_node(child, node)
 
-    def _beside(self, vertex: Vertex, parent: Node, uml_type: str, before: bool) -> str:
-        own = self._ids[vertex.node]
-        key = f"{own}.{uml_type}"
+        one_at_a_time = self._graph.one_at_a_time and (vertex.is_step or vertex.kind == "initial")
+        if one_at_a_time and self._control_in[vertex.node] > 1:
+            self._add_before(vertex, parent, "MergeNode")
+        if one_at_a_time and self._control_out[vertex.node] > 1:
+            self._add_after(vertex, parent, "DecisionNode")
+        elif uml_type == "JoinNode" and self._outgoing[vertex.node] > 1:
+            self._add_after(vertex, parent, "ForkNode")
+
+    def _add_before(self, vertex: Vertex, parent: Node, uml_type: str) -> None:
+        key = self._add_control_node(vertex, parent, uml_type)
+        self._connect(key, self._keys[vertex.node], like=vertex.node)
+        self._before[vertex.node] = key
+
+    def _add_after(self, vertex: Vertex, parent: Node, uml_type: str) -> None:
+        key = self._add_control_node(vertex, parent, uml_type)
+        self._connect(self._keys[vertex.node], key, like=vertex.node)
+        self._after[vertex.node] = key
+
+    def _add_control_node(self, vertex: Vertex, parent: Node, uml_type: str) -> str:
+        key = f"{self._keys[vertex.node]}.{uml_type}"
         self._output.add(parent, "node", uml_type, vertex.node, id=key, name=vertex.name or None)
-        source, target = (key, own) if before else (own, key)
-        self._output.add(
-            self._activity, "edge", "ControlFlow", vertex.node, source=source, target=target
-        )
         return key
 
-    def _edge(self, flow: Transition) -> None:
-        source, target = self._end(flow.source), self._end(flow.target)
-        if not flow.carries_data:
-            source, target = (
-                self._after.get(flow.source, source),
-                self._before.get(flow.target, target),
-            )
-        uml_type = "ObjectFlow" if flow.carries_data else "ControlFlow"
-        edge = self._output.convert(
-            flow.node,
-            self._activity,
-            "edge",
-            uml_type,
-            name=self._label(flow),
-            source=source,
-            target=target,
-        )
-        self._output.guard(edge, "OpaqueExpression", flow.guard, flow.node)
-        if flow.weight:
-            self._output.add(edge, "weight", "LiteralString", flow.node, value=flow.weight)
+    def _connect(self, source: str, target: str, like: Node) -> None:
+        self._output.add(self._activity, "edge", "ControlFlow", like, source=source, target=target)
 
-    def _partitions(self) -> None:
-        lanes = {lane.node: lane for lane in self._graph.lanes}
-        built: dict[Node, Node] = {}
-
-        def partition(lane: Partition, depth: int) -> Node:
-            if depth > MAX_DEPTH:
-                raise self._tool.too_deep(lane.node)
-            if lane.node not in built:
-                outer = None if lane.outer is None else lanes.get(lane.outer)
-                built[lane.node] = self._output.convert(
-                    lane.node,
-                    self._activity if outer is None else partition(outer, depth + 1),
-                    "group" if outer is None else "subpartition",
-                    "ActivityPartition",
-                    node=" ".join(
-                        self._ids[member] for member in lane.members if member in self._ids
-                    ),
-                    represents=self._output.classifier(self._graph, lane.node, lane.represents),
-                )
-            return built[lane.node]
-
-        for lane in lanes.values():
-            partition(lane, 0)
-
-
-class _Machine(_Builder):
-    def build(self) -> None:
+    def _add_edge(self, flow: Transition) -> None:
         output = self._output
-        machine = output.scenario(self._graph, "StateMachine")
-        self._regions(self._graph.vertices, machine, self._graph.holder)
+        source = self._end_key(flow.source)
+        target = self._end_key(flow.target)
+        if flow.carries_data:
+            uml_type = "ObjectFlow"
+        else:
+            uml_type = "ControlFlow"
+            source = self._after.get(flow.source, source)
+            target = self._before.get(flow.target, target)
+        name = self._label(flow)
+        edge = output.convert(
+            flow.node, self._activity, "edge", uml_type, name=name, source=source, target=target
+        )
+        if flow.guard:
+            output.add(edge, "guard", "OpaqueExpression", flow.node, body=flow.guard)
+        if flow.weight:
+            output.add(edge, "weight", "LiteralString", flow.node, value=flow.weight)
+
+    def _group(self, partition: Partition, depth: int) -> Node:
+        """The counterpart of a partition, made once, and after the one that it is in."""
+        if depth > MAX_DEPTH:
+            raise self._tool.too_deep(partition.node)
+        if partition.node in self._groups:
+            return self._groups[partition.node]
+        if partition.outer is not None and partition.outer in self._partitions:
+            parent = self._group(self._partitions[partition.outer], depth + 1)
+            tag = "subpartition"
+        else:
+            parent = self._activity
+            tag = "group"
+        members = " ".join(self._keys[node] for node in partition.members if node in self._keys)
+        represents = self._output.classifier_key(self._graph, partition.node, partition.represents)
+        group = self._output.convert(
+            partition.node, parent, tag, "ActivityPartition", node=members, represents=represents
+        )
+        self._groups[partition.node] = group
+        return group
+
+
+class _MachineBuilder(_Builder):
+    def build(self) -> None:
+        machine = self._output.scenario(self._graph, "StateMachine")
+        self._add_regions(self._graph.vertices, machine, like=self._graph.anchor)
         region = machine.find("region")
-        for flow in self._graph.transitions if region is not None else ():
-            assert region is not None
-            transition = output.convert(
-                flow.node,
-                region,
-                "transition",
-                "Transition",
-                name=self._label(flow),
-                source=self._end(flow.source),
-                target=self._end(flow.target),
-                kind="internal" if flow.internal else None,
-            )
-            output.guard(transition, "Constraint", flow.guard, flow.node)
-            if self._tool.source.targets(flow.node, "trigger"):
-                output.add(transition, "trigger", None, flow.node)
-            self._behaviours(flow.node, transition, "effect")
+        if region is None:
+            return
+        for transition in self._graph.transitions:
+            self._add_transition(transition, region)
 
-    def _regions(self, vertices: list[Vertex], owner: Node, like: Node) -> None:
-        if plain := [vertex for vertex in vertices if vertex.kind != "region"]:
+    def _add_regions(self, vertices: list[Vertex], owner: Node, like: Node) -> None:
+        """UML 2 keeps every vertex in a region, so those that are in none are given one."""
+        loose = [vertex for vertex in vertices if vertex.kind != "region"]
+        if loose:
             region = self._output.add(owner, "region", "Region", like)
-            for vertex in plain:
-                self._vertex(vertex, region)
-        for vertex in (vertex for vertex in vertices if vertex.kind == "region"):
-            region = self._output.convert(vertex.node, owner, "region", "Region")
-            for child in vertex.children:
-                self._vertex(child, region)
+            for vertex in loose:
+                self._add_vertex(vertex, region)
+        for vertex in vertices:
+            if vertex.kind == "region":
+                region = self._output.convert(vertex.node, owner, "region", "Region")
+                for child in vertex.children:
+                    self._add_vertex(child, region)
 
-    def _vertex(self, vertex: Vertex, region: Node) -> None:
-        if vertex.kind in ("state", "action", "region"):
-            state = self._convert(
-                vertex, region, "subvertex", "State", submachine=self._called(vertex)
-            )
-            self._behaviours(vertex.node, state, "entry", "doActivity", "exit")
-            self._regions(vertex.children, state, vertex.node)
+    def _add_vertex(self, vertex: Vertex, region: Node) -> None:
+        if vertex.is_step or vertex.kind == "region":
+            called = self._output.behaviour_key(vertex.calls)
+            state = self._convert(vertex, region, "subvertex", "State", submachine=called)
+            for feature in ("entry", "doActivity", "exit"):
+                self._add_behaviour(vertex.node, state, feature)
+            self._add_regions(vertex.children, state, like=vertex.node)
         elif vertex.kind == "final":
             self._convert(vertex, region, "subvertex", "FinalState")
         else:
-            self._convert(
-                vertex, region, "subvertex", "Pseudostate", kind=self._pseudostate(vertex)
-            )
+            kind = self._pseudostate_kind(vertex)
+            self._convert(vertex, region, "subvertex", "Pseudostate", kind=kind)
 
-    def _pseudostate(self, vertex: Vertex) -> str:
-        if vertex.kind == "bar":
-            if self._inputs[vertex.node] > 1 and self._outputs[vertex.node] > 1:
-                cause = f"'{vertex.name}' both joins and forks, and is read as a join"
-                self._graph.doubt(cause, vertex.node, "draw a join and then a fork")
-            return "join" if self._inputs[vertex.node] > 1 else "fork"
+    def _pseudostate_kind(self, vertex: Vertex) -> str:
         if vertex.kind in ("unknown", "object"):
-            self._unknown(vertex)
+            self._report_unknown(vertex)
             return "junction"
-        return vertex.kind
+        if vertex.kind != "bar":
+            return vertex.kind
+        if self._incoming[vertex.node] <= 1:
+            return "fork"
+        if self._outgoing[vertex.node] > 1:
+            cause = f"'{vertex.name}' both joins and forks, and is read as a join"
+            self._graph.doubt(cause, vertex.node, "draw a join and then a fork")
+        return "join"
 
-    def _behaviours(self, old: Node, parent: Node, *features: str) -> None:
-        for feature in features:
-            if (action := self._tool.source.one(old, feature)) is not None:
-                name = self._tool.name(action) or self._tool.expression(action, "script")
-                self._output.convert(action, parent, feature, "OpaqueBehavior", name=name or None)
+    def _add_transition(self, transition: Transition, region: Node) -> None:
+        old = transition.node
+        node = self._output.convert(
+            old,
+            region,
+            "transition",
+            "Transition",
+            name=self._label(transition),
+            source=self._end_key(transition.source),
+            target=self._end_key(transition.target),
+            kind="internal" if transition.internal else None,
+        )
+        self._output.constrain(node, "Constraint", transition.guard, old)
+        if self._tool.tree.targets(old, "trigger"):
+            self._output.add(node, "trigger", None, old)
+        self._add_behaviour(old, node, "effect")
+
+    def _add_behaviour(self, old: Node, parent: Node, feature: str) -> None:
+        """The action that a feature of a state or a transition holds, if there is one."""
+        action = self._tool.tree.one(old, feature)
+        if action is not None:
+            name = self._tool.name(action) or self._tool.expression(action, "script")
+            self._output.convert(action, parent, feature, "OpaqueBehavior", name=name or None)

@@ -15,7 +15,10 @@ _TIES = ("source", "target", "container", "stateMachine", "interaction", "incomi
 
 
 def report_leftovers(output: Output, drawings: list[Drawing]) -> None:
-    """To be called when the drawings are built, and before anything is made for a tag or a note."""
+    """Report each part of a flow that is in no scenario, and that nothing has been said about.
+
+    To be called when the drawings are built, and before anything is made for a tag or a note.
+    """
     tool = output.tool
     remarked: set[Node] = set()
     for drawing in drawings:
@@ -24,21 +27,20 @@ def report_leftovers(output: Output, drawings: list[Drawing]) -> None:
     for part in tool.flow_parts():
         if output.made.get(part) or part in output.scenarios:
             continue
-        if part in remarked or tool.source.id_of(part) in reported:
+        if part in remarked or tool.tree.id_of(part) in reported:
             continue
-        what = f"{tool.uml2_class(part)} '{tool.name(part) or tool.source.id_of(part)}'"
-        report_lost(output.document, tool.log, part, what, _scenarios(output, part))
+        what = f"{tool.uml2_class(part)} '{tool.label(part)}'"
+        report_lost(output.document, tool.log, part, what, _scenarios_touched(output, part))
 
 
-def _scenarios(output: Output, part: Node) -> Iterator[Node]:
-    """Those that hold the part in the file, or that hold something that it is tied to."""
-    for old in (
-        *part.iterancestors(),
-        *output.tool.source.all(part, *_TIES),
-        *output.tool.showing(part),
-    ):
+def _scenarios_touched(output: Output, part: Node) -> Iterator[Node]:
+    """The scenarios that hold the part in the file, or that hold something that it is tied to."""
+    tool = output.tool
+    related = [*part.iterancestors(), *tool.tree.all(part, *_TIES), *tool.showing(part)]
+    for old in related:
         if old in output.scenarios:
             yield output.scenarios[old]
         for node in output.made.get(old, ()):
-            if (scenario := behaviour_around(output.document, node)) is not None:
+            scenario = behaviour_around(output.document, node)
+            if scenario is not None:
                 yield scenario

@@ -1,4 +1,4 @@
-"""Where the standard keeps names, tags, notes and diagrams. A tool that departs from it overrides a method."""
+"""Where UML 1.x keeps names, tags, notes and stereotypes."""
 
 from __future__ import annotations
 
@@ -14,7 +14,9 @@ from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 
-# ArgoUML's own profile is not in its files, which refer to these definitions by the ids that end so.
+#: The classes of an activity or a state machine.
+GRAPHS = ("ActivityGraph", "ActivityModel", "StateMachine")
+# ArgoUML's own profile is not in its files, which refer to its tags by ids with these endings.
 _STANDARD_TAGS = {
     "087C": "documentation",
     "E4A7": "derived",
@@ -32,36 +34,36 @@ _FLOW_PARTS = (
 
 
 class Tag(NamedTuple):
+    """One value of a tagged value."""
+
     name: str
     value: str
     node: Node
 
 
+class Note(NamedTuple):
+    """A text, and what it is attached to."""
+
+    node: Node
+    text: str
+    targets: list[Target]
+
+
 class Tool:
+    """A file as the standard has it. A tool that departs from the standard overrides a method."""
+
     #: Whether a tagged value names its tag itself, as in UML 1.3, and not through a definition.
     names_tags_inline = False
 
     def __init__(self, document: Document, log: Log) -> None:
         self.document = document
         self.log = log
-        self.source = Uml1Tree(document.root)
+        self.tree = Uml1Tree(document.root)
 
-    def flow_parts(self) -> list[Node]:
-        """The elements that must each become a part of a scenario, or be reported."""
-        tops = set()
-        for machine in self.source.of_kind("ActivityGraph", "ActivityModel", "StateMachine"):
-            tops.update(self.source.all(machine, "top"))
-        return [node for node in self.source.of_kind(*_FLOW_PARTS) if node not in tops]
-
-    def showing(self, node: Node) -> list[Node]:
-        """The holders of the diagrams that an element is drawn on, where the file tells."""
-        return []
-
-    def links(self) -> Iterator[tuple[Node, Node]]:
-        """Each element that has a link, with what the link leads to."""
-        return iter(())
+    # Text
 
     def text(self, node: Node, feature: str) -> str:
+        """The value of a feature as the user wrote it."""
         return raw_text(node, feature).strip()
 
     def encoded(self, text: str) -> str:
@@ -71,125 +73,162 @@ class Tool:
     def name(self, node: Node) -> str:
         return self.text(node, "name")
 
-    def expression(self, node: Node | None, *features: str) -> str:
+    def label(self, node: Node) -> str:
+        """What a diagnostic calls an element."""
+        return self.name(node) or self.tree.id_of(node)
+
+    def expression(self, node: Node, feature: str) -> str:
         """The body of the expression that a feature holds."""
-        held = None if node is None else self.source.one(node, *features)
-        return "" if held is None else self.text(held, "body")
+        expression = self.tree.one(node, feature)
+        if expression is None:
+            return ""
+        return self.text(expression, "body")
 
     def guard(self, node: Node) -> str:
-        guard = self.source.one(node, "guard")
+        """The condition on a transition, a message or an operand."""
+        guard = self.tree.one(node, "guard")
         if guard is None:
             return self.text(node, "guard")
         return self.expression(guard, "expression") or self.text(guard, "body") or self.name(guard)
 
-    def owner(self, node: Node) -> Node | None:
-        context = self.source.one(node, "context", "representedClassifier")
-        if (
-            context is not None and kind(context) == "UseCase"
-        ):  # its share and requirement are the diagram's
-            return context
-        return next(enclosing(node), None)
+    # Structure
 
     def uml2_class(self, node: Node) -> str:
+        """What the element is to the user, which may not be what it is stored as."""
         return kind(node)
+
+    def owner(self, node: Node) -> Node | None:
+        """What the element is filed under in the new tree."""
+        context = self.tree.one(node, "context", "representedClassifier")
+        if context is not None and kind(context) == "UseCase":
+            return context  # its share and its requirement are the diagram's
+        return next(enclosing(node), None)
 
     def classifier(self, role: Node) -> Target | None:
         """The class of a lifeline or partition."""
-        return self.source.target(role, "base", "classifier", "represents")
+        return self.tree.target(role, "base", "classifier", "represents")
 
     def stands_for(self, node: Node) -> Node:
         """The element that the tags and notes on this one are about."""
         return node
 
+    def flow_parts(self) -> list[Node]:
+        """The elements that must each become a part of a scenario, or be reported."""
+        top_states = set()
+        for graph in self.tree.of_kind(*GRAPHS):
+            top_states.update(self.tree.all(graph, "top"))
+        return [node for node in self.tree.of_kind(*_FLOW_PARTS) if node not in top_states]
+
+    def showing(self, node: Node) -> list[Node]:
+        """The anchors of the diagrams that an element is drawn on, where the file tells."""
+        return []
+
+    def links(self) -> Iterator[tuple[Node, Node]]:
+        """Each element that has a hyperlink, with what the link leads to."""
+        return iter(())
+
+    def too_deep(self, node: Node) -> UmlrelError:
+        """The error to raise when following an element's owners or contents does not end."""
+        return error(
+            "limit-nesting",
+            f"'{self.label(node)}' is inside itself, or nested over {MAX_DEPTH} deep",
+            self.document.location(node),
+            "flatten the model, or export it again",
+        )
+
+    # Tags
+
     @cached_property
     def tags(self) -> dict[Node, list[Tag]]:
         """The tagged values of each element, the tool's own included."""
-        found: dict[Node, list[Tag]] = defaultdict(list)
-        for node in self.source.of_kind("TaggedValue"):
-            if (base := self._tagged(node)) is not None:
-                found[base] += self._read_tag(node)
-        return dict(found)
+        tags: dict[Node, list[Tag]] = defaultdict(list)
+        for node in self.tree.of_kind("TaggedValue"):
+            element = self._tagged_element(node)
+            if element is not None:
+                tags[element] += self._read_tag(node)
+        return dict(tags)
 
     def unowned_tags(self) -> Iterator[Tag]:
         """The tagged values whose element is not in the file."""
-        for node in self.source.of_kind("TaggedValue"):
-            if self._tagged(node) is None:
+        for node in self.tree.of_kind("TaggedValue"):
+            if self._tagged_element(node) is None:
                 yield from self._read_tag(node)
 
-    def _tagged(self, tag: Node) -> Node | None:
-        parent = tag.getparent()
-        if parent is not None and kind(parent) == "taggedValue":
-            return parent.getparent()
-        return self.source.one(tag, "modelElement")
-
-    def _read_tag(self, node: Node) -> list[Tag]:
-        name = self._tag_name(node)
-        return [Tag(name, value, node) for value in self.tag_values(node)]
+    def is_users(self, tag: Tag) -> bool:
+        """Whether a person wrote the tag. Tools keep their own settings in tags too."""
+        return True
 
     def gives_a_value(self, tag: Tag) -> bool:
         return tag.name != RESULT_TAG and bool(tag.value.strip()) and self.is_users(tag)
 
     def tag_values(self, node: Node) -> list[str]:
+        """The values of a `TaggedValue`, which in UML 1.4 can have several."""
         several = [child.text or "" for child in wrappers(node, "dataValue")]
         return several or [raw_text(node, "value") or raw_text(node, "dataValue")]
+
+    def _tagged_element(self, node: Node) -> Node | None:
+        parent = node.getparent()
+        if parent is not None and kind(parent) == "taggedValue":
+            return parent.getparent()
+        return self.tree.one(node, "modelElement")
+
+    def _read_tag(self, node: Node) -> list[Tag]:
+        name = self._tag_name(node)
+        return [Tag(name, value, node) for value in self.tag_values(node)]
 
     def _tag_name(self, node: Node) -> str:
         if name := self.text(node, "tag"):
             return name
-        definition = self.source.target(node, "type")
-        if not isinstance(definition, str):
-            return (
-                (definition is not None and self.name(definition)) or self.name(node) or "unnamed"
-            )
-        if "/default-uml14.xmi#" in definition and definition[-4:] in _STANDARD_TAGS:
-            return _STANDARD_TAGS[definition[-4:]]
+        definition = self.tree.target(node, "type")
+        if definition is None:
+            return self.name(node) or "unnamed"
+        if isinstance(definition, str):
+            return self._external_tag_name(node, definition)
+        return self.name(definition) or self.name(node) or "unnamed"
+
+    def _external_tag_name(self, node: Node, reference: str) -> str:
+        """The name of a tag that is defined in a profile outside the file."""
+        ending = reference[-4:]
+        if "/default-uml14.xmi#" in reference and ending in _STANDARD_TAGS:
+            return _STANDARD_TAGS[ending]
         if name := self.name(node):
             return name
-        name = f"tag_{definition[-4:]}"
-        if any(character.isdigit() for value in self.tag_values(node) for character in value):
+        name = f"tag_{ending}"
+        values = "".join(self.tag_values(node))
+        if any(character.isdigit() for character in values):
             self.log.warn(
                 "tag-unnamed",
-                f"this tag's name is not in the file ({definition}), so it is called '{name}' and has no meaning",
+                f"this tag's name is not in the file ({reference}), "
+                f"so it is called '{name}' and has no meaning",
                 self.document.location(node),
-                "define the tag in the model itself, or write the value in a note, as in 'umlrel: reliability = 0.99'",
+                "define the tag in the model itself, or write the value in a note, "
+                "as in 'umlrel: reliability = 0.99'",
             )
         return name
 
-    def is_users(self, tag: Tag) -> bool:
-        return True
+    # Stereotypes and notes
 
     def stereotypes(self) -> Iterator[tuple[Node, str]]:
-        """Each element that has a stereotype, with its name."""
-        source = self.source
-        for node in source.elements():
+        """Each element that has a stereotype, with its name. Either may refer to the other."""
+        for node in self.tree.elements():
             if kind(node) == "Stereotype":
-                yield from ((base, self.name(node)) for base in source.all(node, "extendedElement"))
+                for element in self.tree.all(node, "extendedElement"):
+                    yield element, self.name(node)
             else:
-                yield from (
-                    (node, self.name(stereotype)) for stereotype in source.all(node, "stereotype")
-                )
+                for stereotype in self.tree.all(node, "stereotype"):
+                    yield node, self.name(stereotype)
 
-    def notes(self) -> Iterator[tuple[Node, str, list[Target]]]:
-        """Each note, its text, and what it is attached to."""
-        source = self.source
-        comments = source.of_kind("Comment")
-        attached: dict[Node, list[Target]] = {
-            c: source.targets(c, "annotatedElement") for c in comments
-        }
-        for node in source.elements() if comments else ():
-            for comment in source.all(node, "comment"):
+    def notes(self) -> Iterator[Note]:
+        """The comments. A comment may refer to its element, or the element to it."""
+        comments = self.tree.of_kind("Comment")
+        if not comments:
+            return
+        attached = {comment: self.tree.targets(comment, "annotatedElement") for comment in comments}
+        for node in self.tree.elements():
+            for comment in self.tree.all(node, "comment"):
                 attached.setdefault(comment, []).append(node)
         for comment, targets in attached.items():
-            yield comment, self.note_text(comment), targets
+            yield Note(comment, self.note_text(comment), targets)
 
     def note_text(self, comment: Node) -> str:
         return self.text(comment, "body") or self.name(comment)  # UML 1.3 has no body
-
-    def too_deep(self, node: Node) -> UmlrelError:
-        message = f"'{self.name(node) or self.source.id_of(node)}' is inside itself, or nested over {MAX_DEPTH} deep"
-        return error(
-            "limit-nesting",
-            message,
-            self.document.location(node),
-            "flatten the model, or export it again",
-        )

@@ -1,4 +1,9 @@
-"""Reads an XMI 1.x tree, in which a feature is an attribute or a wrapper element, with a short or a long name."""
+"""Reads an XMI 1.x tree.
+
+A feature of an element is either an XML attribute, or a child that wraps its value:
+`<UML:State name="On"/>` says the same as a state that holds `<UML:ModelElement.name>On</...>`.
+Classes start with a capital letter, and features do not.
+"""
 
 from __future__ import annotations
 
@@ -23,25 +28,31 @@ def kind(node: Node) -> str:
 
 
 def wrappers(node: Node, *features: str) -> list[Node]:
+    """The children that wrap the values of these features."""
     return [child for child in node if kind(child) in features]
 
 
 def raw_text(node: Node, feature: str) -> str:
-    if (value := node.get(feature)) is not None:
+    """The value of a feature as it is stored; empty if it is left out."""
+    value = node.get(feature)
+    if value is not None:
         return value
-    return next(
-        (child.get("xmi.value") or child.text or "" for child in wrappers(node, feature)), ""
-    )
+    for child in node:
+        if kind(child) == feature:
+            return child.get("xmi.value") or child.text or ""
+    return ""
 
 
 def enclosing(node: Node) -> Iterator[Node]:
     """The model elements around one, from the inside out."""
-    return (
-        above for above in node.iterancestors() if kind(above)[:1].isupper() and above.tag != "XMI"
-    )
+    for above in node.iterancestors():
+        if kind(above)[:1].isupper() and above.tag != "XMI":
+            yield above
 
 
 class Uml1Tree:
+    """The elements of a file by id and by class, and the references between them."""
+
     def __init__(self, root: Node) -> None:
         self.root = root
         self._by_id: dict[str, Node] = {}
@@ -55,7 +66,11 @@ class Uml1Tree:
                     self._by_id.setdefault(key, node)
 
     def of_kind(self, *kinds: str) -> list[Node]:
-        return [node for name in kinds for node in self._by_kind.get(name, ())]
+        """The elements of these classes, one class after another."""
+        nodes: list[Node] = []
+        for name in kinds:
+            nodes += self._by_kind.get(name, ())
+        return nodes
 
     def elements(self) -> Iterator[Node]:
         """All that have an id."""
@@ -64,39 +79,65 @@ class Uml1Tree:
     def find(self, key: str | None) -> Node | None:
         return self._by_id.get(key or "")
 
+    def resolve(self, key: str) -> Target:
+        """The element that has this id; the id itself if there is none."""
+        return self._by_id.get(key, key)
+
     def id_of(self, node: Node) -> str:
-        """Its own id, else one from its position among its class, which writing a result does not change."""
+        """Its own id, or else its class and its number in that class.
+
+        Writing a result into the file changes neither.
+        """
         if key := node.get("xmi.id"):
             return key
+        name = kind(node)
         if node not in self._given_ids:
-            name = kind(node)
-            self._given_ids.update(
-                {other: f"{name}.{n}" for n, other in enumerate(self.of_kind(name), 1)}
-            )
-        return self._given_ids.get(node, kind(node))
+            for number, other in enumerate(self.of_kind(name), 1):
+                self._given_ids[other] = f"{name}.{number}"
+        return self._given_ids.get(node, name)
 
     def targets(self, node: Node, *features: str) -> list[Target]:
         """What features hold or refer to."""
-        found: list[Target] = []
+        targets: list[Target] = []
         for feature in features:
             text = node.get(feature, "")
-            found += [
-                self._by_id.get(key, key)
-                for key in ([text] if text in self._by_id else text.split())
-            ]
-        for child in (child for wrapper in wrappers(node, *features) for child in wrapper):
-            key = child.get("xmi.idref") or child.get("href")
-            found.append(child if key is None else self._by_id.get(key.removeprefix("#"), key))
-        return found
+            if text in self._by_id:  # one id, even if it has spaces in it
+                targets.append(self._by_id[text])
+            elif text:
+                targets += map(self.resolve, text.split())
+        for wrapper in wrappers(node, *features):
+            for child in wrapper:
+                key = child.get("xmi.idref") or child.get("href")
+                if key is None:
+                    targets.append(child)
+                else:
+                    targets.append(self._by_id.get(key.removeprefix("#"), key))
+        return targets
 
     def target(self, node: Node, *features: str) -> Target | None:
+        """The first of the targets."""
         return next(iter(self.targets(node, *features)), None)
 
     def all(self, node: Node, *features: str) -> list[Node]:
-        """Those of the targets that are in the file."""
-        return list(
-            dict.fromkeys(t for t in self.targets(node, *features) if not isinstance(t, str))
-        )
+        """The targets that are in the file, each once."""
+        present = [target for target in self.targets(node, *features) if isinstance(target, Node)]
+        return list(dict.fromkeys(present))
 
     def one(self, node: Node, *features: str) -> Node | None:
+        """The first target that is in the file."""
         return next(iter(self.all(node, *features)), None)
+
+    def missing(self, node: Node, *features: str) -> list[str]:
+        """The references that lead to nothing in the file."""
+        return [target for target in self.targets(node, *features) if isinstance(target, str)]
+
+    def ends_of(self, relation: Node) -> list[Target]:
+        """What an association joins, or a dependency's clients and then its suppliers."""
+        participants = []
+        for end in self.all(relation, "connection"):
+            participants += self.targets(end, "participant", "type")
+        if participants:
+            return participants
+        clients = self.targets(relation, "client", "source")
+        suppliers = self.targets(relation, "supplier", "target")
+        return clients + suppliers
