@@ -140,7 +140,10 @@ def test_a_host_counts_once_however_often_it_is_used(
 
 @pytest.mark.parametrize("method", METHODS)
 def test_two_replicas_on_one_host_are_not_independent(model, server, method):
-    yaml = "hosts: {{H: 0.9, G: 0.9}}\ncomponents: {{Server: {{reliability: 0.8, replicas: {}, host: [{}]}}, a: {{}}}}"
+    yaml = (
+        "hosts: {{H: 0.9, G: 0.9}}\n"
+        "components: {{Server: {{reliability: 0.8, replicas: {}, host: [{}]}}, a: {{}}}}"
+    )
     assert model.reliability(yaml.format(3, "H, H, G"), methods=method) == close(
         1 - (1 - 0.9 * 0.96) * (1 - 0.72)
     )
@@ -193,7 +196,10 @@ def test_a_missing_path_is_an_assumption(model):
 
 @pytest.mark.parametrize(("replicas", "required"), [(1, 1), (3, 1), (3, 2), (40, 20)])
 def test_mttf_and_availability(model, server, replicas, required):
-    yaml = f"components: {{Server: {{mttf: 100 h, mttr: 25 h, replicas: {replicas}, required: {required}}}}}"
+    yaml = (
+        f"components: {{Server: {{mttf: 100 h, mttr: 25 h, replicas: {replicas}, "
+        f"required: {required}}}}}"
+    )
     result = model.result(yaml, methods="rbd", mission_time="10 h")
 
     def enough(p):

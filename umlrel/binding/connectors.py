@@ -2,36 +2,102 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 
 from umlrel.binding.steps import Steps
-from umlrel.binding.values import Values
-from umlrel.model.behaviours import SKIP, Behaviour, Cause, descendants
+from umlrel.binding.values import RELIABILITY, Values
+from umlrel.model.behaviours import SKIP, Behaviour, Call, Cause, descendants
 from umlrel.model.design import Model, Placement
 from umlrel.model.diagnostics import Log
-from umlrel.model.drawn import Execute, Flow
+from umlrel.model.drawn import Execute, Flow, Transfer
 from umlrel.model.elements import Element
-from umlrel.model.values.quantities import rivals
 
 
 class Connectors:
+    """The connectors and communication paths of one model that have a value."""
+
     def __init__(self, model: Model, values: Values, steps: Steps) -> None:
+        self._model = model
         self._values = values
         self._steps = steps
-        self._model = model
-        self._placements = model.placements
-        self._links = {
-            pair: link for pair, link in model.connectors.items() if self.has_value(link)
-        }
+        self._scenarios = model.behaviours
+        self._links: dict[tuple[Element, Element], Element] = {}
+        for ends, connector in model.connectors.items():
+            if self.has_value(connector):
+                self._links[ends] = connector
+
         #: The components out of which a connector with a value may lead.
         self.senders = {source for source, _ in self._links}
         self._has_network = any(source.kind == "host" for source in self.senders)
         if self._has_network:
             self.senders.update(model.placements)
         #: The single calls at which a connector ends.
-        self._calls = {end for pair in self._links for end in pair if end.is_call}
+        self._calls = {end for end in chain.from_iterable(self._links) if end.is_call}
         self.senders.update([call for call in self._calls if call.component in self.senders])
+
+    def has_value(self, element: Element | None) -> bool:
+        return self._values.first_given(element, *RELIABILITY) is not None
+
+    def connector(self, connector: Element | None) -> Behaviour:
+        """One use of it."""
+        if connector is None:
+            return SKIP
+        reliability = self._values.reliability([connector])
+        return self._steps.plain(connector, reliability, Cause("connector", connector.name))
+
+    def transfer(self, drawn: Transfer, log: Log) -> Behaviour:
+        if self.has_value(drawn.own):
+            return self.connector(drawn.own)
+        return self.between(drawn.source, drawn.target, log)
+
+    def between(self, source: Element | None, target: Element | None, log: Log) -> Behaviour:
+        """The connector of two components, else the communication path between their hosts."""
+        if source is None or target is None or source is target:
+            return SKIP
+        sender, receiver = _whole(source), _whole(target)
+        for start, end in product((source, sender), (target, receiver)):
+            if start is not end and (start, end) in self._links:
+                return self.connector(self._links[start, end])
+        if sender is receiver or not self._has_network:
+            return SKIP
+        return self.connector(self._path_for(sender, receiver, log))
+
+    def _path_for(self, source: Element, target: Element, log: Log) -> Element | None:
+        """The first communication path that joins any copies of two components."""
+        paths = []
+        for here, there in product(self._all_placements(source), self._all_placements(target)):
+            path = self._path_joining(here, there)
+            if path is None and set(here).isdisjoint(there):
+                _note_missing_path(source, here[0], target, there[0], log)
+            paths.append(path)
+
+        taken = next((path for path in paths if path), None)
+        if taken and len(set(paths)) > 1:
+            message = (
+                f"the copies and stand-ins of '{source.name}' and '{target.name}' "
+                f"are joined in several ways; control always takes '{taken.name}'"
+            )
+            hint = "give the two components a connector in a parameter file"
+            log.assume("path-several", message, taken.location, hint)
+        return taken
+
+    def _path_joining(self, here: Placement, there: Placement) -> Element | None:
+        for hosts in product(here, there):
+            if hosts in self._links:
+                return self._links[hosts]
+        return None
+
+    def _all_placements(self, component: Element) -> list[Placement]:
+        """Where the component runs, and where its backups and variants do."""
+        parts = [component, *self._model.backups.get(component, ())]
+        if variants := self._model.variants.get(component):
+            parts += variants.members
+        placements: list[Placement] = []
+        for part in dict.fromkeys(parts):
+            placements += self._model.placements.get(part, ())
+        return placements
 
     def with_calls(self, flow: Flow) -> Flow:
         """The flow, with each call that a connector names in the place of its component."""
@@ -40,84 +106,78 @@ class Connectors:
         nodes = list(flow.nodes)
         for index, part in enumerate(flow.parts):
             for inner in descendants(part):
-                if (
-                    not isinstance(inner, Execute)
-                    or (call := inner.holders[0][0]) not in self._calls
-                ):
+                if not isinstance(inner, Execute):
                     continue
-                if call.location == nodes[index].location:
+                call = inner.holders[0][0]
+                if call in self._calls and call.location == nodes[index].location:
                     nodes[index] = nodes[index]._replace(component=call)
         return replace(flow, nodes=tuple(nodes))
 
-    def has_value(self, element: Element | None) -> bool:
-        return any(self._values.given(element, quantity) for quantity in rivals("reliability"))
+    def note_uncounted(self, flow: Flow, log: Log) -> None:
+        """Connectors are paid between the nodes of one flow, never across the edge of a call."""
+        if not self.senders:
+            return
+        contents = []
+        for node, part in zip(flow.nodes, flow.parts, strict=True):
+            components = self._executed_in(part)
+            if node.component:
+                components.add(node.component)
+            contents.append(components)
+        node_counts = Counter(chain.from_iterable(contents))
 
-    def connector(self, connector: Element | None) -> Behaviour:
-        if connector is None:
-            return SKIP
-        return self._steps.plain(
-            connector, self._values.reliability([connector]), Cause("connector", connector.name)
-        )
-
-    def link(self, source: Element | None, target: Element | None, log: Log) -> Behaviour:
-        """The connector between two components, else the communication path between their hosts."""
-        if source is None or target is None or source is target:
-            return SKIP
-        for pair in product((source, _whole(source)), (target, _whole(target))):
-            if pair in self._links and pair[0] is not pair[1]:
-                return self.connector(self._links[pair])
-        source, target = _whole(source), _whole(target)
-        if source is target or not self._has_network:
-            return SKIP
-        paths = []
-        for here, there in product(self._with_stand_ins(source), self._with_stand_ins(target)):
-            path = next(
-                (self._links[pair] for pair in product(here, there) if pair in self._links), None
-            )
-            if path is None and set(here).isdisjoint(there):
-                log.assume(
-                    "path-missing",
-                    f"no communication path with a value joins '{here[0].name}' and '{there[0].name}'; "
-                    f"passing from '{source.name}' to '{target.name}' there is taken never to fail",
-                    here[0].location,
-                    "add a path, or a connector in a parameter file; routes over other nodes are not followed",
+        for node, components in zip(flow.nodes, contents, strict=True):
+            inside = {component for component in components if component is not node.component}
+            if not inside:
+                continue
+            only_inside = {component for component in inside if node_counts[component] == 1}
+            if link := self._first_joining(inside, node_counts.keys() - only_inside):
+                message = (
+                    f"entering and leaving the inside of '{node.name}' costs no connector, "
+                    f"not even '{link.name}'"
                 )
-            paths.append(path)
-        found = [path for path in dict.fromkeys(paths) if path]
-        if found and len(set(paths)) > 1:
-            log.assume(
-                "path-several",
-                f"the copies and stand-ins of '{source.name}' and '{target.name}' are joined in several ways; "
-                f"control always takes '{found[0].name}'",
-                found[0].location,
-                "give the two components a connector in a parameter file",
-            )
-        return self.connector(found[0] if found else None)
+                hint = "give the cost as a reliability on the edge into or out of the node"
+                log.assume("connector-across-call", message, node.location, hint)
 
-    def _with_stand_ins(self, component: Element) -> list[Placement]:
-        variants = self._model.variants.get(component)
-        others = (*self._model.backups.get(component, ()), *(variants.members if variants else ()))
-        return [
-            hosts
-            for part in dict.fromkeys((component, *others))
-            for hosts in self._placements.get(part, ())
-        ]
+    def _executed_in(self, part: Behaviour) -> set[Element]:
+        """The components that work in a part, or in a scenario that it calls directly."""
+        nodes = list(descendants(part))
+        callees = [self._scenarios[node.target] for node in nodes if isinstance(node, Call)]
+        nodes += descendants(*(callee.behaviour for callee in callees))
+        return {node.component for node in nodes if isinstance(node, Execute)}
 
-    def linked(self, inside: set[Element], outside: set[Element]) -> list[Element]:
-        """The connectors with a value that join the two sets of components, or their hosts."""
-        inside, outside = (
-            side
-            | {host for part in side for hosts in self._placements.get(part, ()) for host in hosts}
-            for side in (inside, outside)
-        )
-        return [
-            link
-            for (source, target), link in self._links.items()
-            if (_whole(source) in inside and _whole(target) in outside)
-            or (_whole(source) in outside and _whole(target) in inside)
-        ]
+    def _first_joining(self, inside: set[Element], outside: set[Element]) -> Element | None:
+        """A connector that joins the two sets of components, or their hosts, either way."""
+        inside, outside = self._with_hosts(inside), self._with_hosts(outside)
+        for (start, end), link in self._links.items():
+            source, target = _whole(start), _whole(end)
+            leaves = source in inside and target in outside
+            enters = source in outside and target in inside
+            if leaves or enters:
+                return link
+        return None
+
+    def _with_hosts(self, components: set[Element]) -> set[Element]:
+        found = set(components)
+        for component in components:
+            found.update(*self._model.placements.get(component, ()))
+        return found
 
 
 def _whole(end: Element) -> Element:
     """The component of a call, and any other end as it is."""
-    return end.component if end.is_call and end.component else end
+    if end.is_call and end.component:
+        return end.component
+    return end
+
+
+def _note_missing_path(
+    source: Element, source_host: Element, target: Element, target_host: Element, log: Log
+) -> None:
+    message = (
+        f"no communication path with a value joins '{source_host.name}' and '{target_host.name}'; "
+        f"passing from '{source.name}' to '{target.name}' there is taken never to fail"
+    )
+    hint = (
+        "add a path, or a connector in a parameter file; routes over other nodes are not followed"
+    )
+    log.assume("path-missing", message, source_host.location, hint)

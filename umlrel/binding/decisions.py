@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from decimal import Decimal
 
-from umlrel.binding.values import Values
+from umlrel.binding.values import ASSUMED, Values
 from umlrel.model.behaviours import Decision
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
 from umlrel.model.elements import Element
@@ -25,15 +25,16 @@ from umlrel.model.values.expressions import (
     total,
 )
 
+# Sums this near to 1 are scaled to it.
 _NORMALISED = Decimal("0.01")
 # Sums this near to 1 come from writing thirds and the like as floats; they need no warning.
 _ROUNDING = Decimal("1e-12")
 
 
 def unknown_probability(branch: Element | None, location: Location) -> Parameter:
-    return Parameter(
-        branch.name if branch else "", "probability", Interval(ZERO, ONE), location, rank=-1
-    )
+    """Anything from 0 to 1."""
+    name = branch.name if branch else ""
+    return Parameter(name, "probability", Interval(ZERO, ONE), location, rank=ASSUMED)
 
 
 def decide(
@@ -46,66 +47,19 @@ def decide(
 ) -> Decision:
     """`name` says what decides, as in "decision 'In stock?'"."""
     given = _weights(branches, values, quantity)
-    known = [weight for weight in given if weight]
-    missing = [
-        branch.name if branch else ""
-        for branch, weight in zip(branches, given, strict=True)
-        if not weight
-    ]
-    missing = [branch.removeprefix(f"{name} -> ") for branch in missing]  # a long name is said once
-    if (
-        not missing
-        and any(weight.swept for weight in known)
-        and (scaled := _make_room(name, location, known, log))
-    ):
-        return scaled
-    whole = total(list(known))
-    reach = span_of_sum(whole)
-    if len(missing) > 1 and reach.lower < ONE and values.settings.unknown_branches == "bounds":
-        message = f"{name}: {listing(missing)} have no {quantity}, so the result spans the best and the worst case"
-        log.warn("branch-unknown", message, location)
-        weights = [
-            weight or unknown_probability(branch, location)
-            for branch, weight in zip(branches, given, strict=True)
-        ]
-        return _constrained(name, location, weights, weights)
-    if missing and reach.lower <= ONE:
-        # Where the given ones could exceed 1, the remainder becomes a parameter that keeps them from it.
-        rest = (
-            unknown_probability(branches[given.index(None)], location)
-            if reach.upper > ONE
-            else None
-        )
-        share = rest or complement(whole)
-        if len(missing) > 1:
-            share = Operation("/", (share, Decimal(len(missing))))
-        if len(missing) > 1 and reach.lower < ONE:
-            log.assume(
-                "branch-uniform",
-                f"{name}: {listing(missing)} have no {quantity}, and are taken as equally likely",
-                location,
-                "give them in the model or a parameter file, or use --unknown-branches bounds",
-            )
-        shared = [weight or share for weight in given]
-        return (
-            _constrained(name, location, shared, [*known, rest])
-            if rest
-            else Decision(name, tuple(shared), location)
-        )
+    draft = _Draft(name, location, branches, given, quantity, log)
+    if swept := draft.with_room_for_sweep():
+        return swept
+
+    reach = span_of_sum(draft.sum)
+    is_open = len(draft.missing) > 1 and reach.lower < ONE
+    if is_open and values.settings.unknown_branches == "bounds":
+        return draft.with_any_split()
+    if draft.missing and reach.lower <= ONE:
+        return draft.with_equal_split(reach)
     if reach.lower != reach.upper:
-        return _constrained(name, location, known, known)
-    if abs(reach.lower - ONE) > _NORMALISED:
-        raise _bad_sum(name, location, known)
-    if reach.lower == ONE:
-        return Decision(name, tuple(known), location)
-    if abs(reach.lower - ONE) > _ROUNDING:
-        message = (
-            f"branches of {name} add up to {show(reach.lower)}; they are scaled to add up to 1"
-        )
-        log.warn("branch-normalised", message, location)
-    return Decision(
-        name, tuple(Operation("/", (w, reach.lower)) if w else ZERO for w in given), location
-    )
+        return draft.constrained(draft.known, draft.known)
+    return draft.normalised(reach.lower)
 
 
 def _weights(
@@ -124,70 +78,161 @@ def _weights(
     return weights
 
 
-def _make_room(
-    name: str, location: Location, weights: list[Parameter], log: Log
-) -> Decision | None:
-    """A swept branch moves alone, so the others shrink or grow in proportion."""
-    swept, others = (
-        total([weight for weight in weights if weight.swept == side]) for side in (True, False)
-    )
-    if span(swept).upper > ONE or not span(others).lower:
-        return None
-    log.assume(
-        "branch-scaled",
-        f"the other branches of {name} keep their proportions in the sweep",
-        location,
-    )
-    room = Operation("/", (complement(swept), others))
-    return Decision(
-        name, tuple(w if w.swept else Operation("*", (w, room)) for w in weights), location
-    )
+class _Draft:
+    """A decision with the weights that it was given, and the ways to make them add up to 1."""
 
+    def __init__(
+        self,
+        name: str,
+        location: Location,
+        branches: Sequence[Element | None],
+        given: list[Parameter | None],
+        quantity: str,
+        log: Log,
+    ) -> None:
+        self._name = name
+        self._location = location
+        self._branches = branches
+        self._given = given
+        self._quantity = quantity
+        self._log = log
+        self.known = [weight for weight in given if weight]
+        self.sum = total([*self.known])
+        #: The branches that have no weight.
+        self.missing = [one for one, weight in zip(branches, given, strict=True) if not weight]
 
-def _constrained(
-    name: str, location: Location, weights: Sequence[Expression], terms: list[Parameter]
-) -> Decision:
-    """A decision whose uncertain `terms` may take only values that add up to 1 with the others."""
-    free = [origin(term) for term in terms if span(term).lower != span(term).upper]
-    if len(set(free)) < len(free) or not all(
-        p.uncertain and not isinstance(p.value, Distribution) for p in free
-    ):
-        raise error(
-            "branch-sum",
-            f"branches of {name} do not add up to 1 for every value of their formulas or distributions",
-            location,
-            "leave one branch out to take the remainder, and keep the sum of the others at most 1",
+    def with_room_for_sweep(self) -> Decision | None:
+        """A swept branch moves alone, so the others shrink or grow in proportion, if they can."""
+        if self.missing or not any(weight.swept for weight in self.known):
+            return None
+        swept = total([weight for weight in self.known if weight.swept])
+        others = total([weight for weight in self.known if not weight.swept])
+        if span(swept).upper > ONE or span(others).lower == 0:
+            return None
+
+        message = f"the other branches of {self._name} keep their proportions in the sweep"
+        self._log.assume("branch-scaled", message, self._location)
+        room = Operation("/", (complement(swept), others))
+        weights: list[Expression] = []
+        for weight in self.known:
+            weights.append(weight if weight.swept else Operation("*", (weight, room)))
+        return self._decision(weights)
+
+    def with_any_split(self) -> Decision:
+        """The branches without a weight may split the remainder in any way."""
+        message = f"{self._what_is_missing()}, so the result spans the best and the worst case"
+        self._log.warn("branch-unknown", message, self._location)
+        weights = []
+        for branch, weight in zip(self._branches, self._given, strict=True):
+            weights.append(weight or unknown_probability(branch, self._location))
+        return self.constrained(weights, weights)
+
+    def with_equal_split(self, reach: Interval) -> Decision:
+        """The branches without a weight get equal parts of what `reach`, the sum, leaves."""
+        if len(self.missing) > 1 and reach.lower < ONE:
+            message = f"{self._what_is_missing()}, and are taken as equally likely"
+            hint = "give them in the model or a parameter file, or use --unknown-branches bounds"
+            self._log.assume("branch-uniform", message, self._location, hint)
+        if reach.upper <= ONE:
+            return self._decision(self._filled_from(complement(self.sum)))
+        # The given ones could exceed 1, so the remainder is a parameter that keeps them from it.
+        remainder = unknown_probability(self.missing[0], self._location)
+        return self.constrained(self._filled_from(remainder), [*self.known, remainder])
+
+    def _filled_from(self, remainder: Expression) -> list[Expression]:
+        share = remainder
+        if len(self.missing) > 1:
+            share = Operation("/", (remainder, Decimal(len(self.missing))))
+        return [weight or share for weight in self._given]
+
+    def normalised(self, amount: Decimal) -> Decision:
+        """For weights that are plain numbers and add up to `amount`."""
+        if amount == ONE:
+            return self._decision(self.known)
+        if abs(amount - ONE) > _NORMALISED:
+            raise self._bad_sum(self.known, _shown(self.sum))
+        if abs(amount - ONE) > _ROUNDING:
+            message = (
+                f"branches of {self._name} add up to {show(amount)}; they are scaled to add up to 1"
+            )
+            self._log.warn("branch-normalised", message, self._location)
+        weights: list[Expression] = []
+        for weight in self._given:
+            weights.append(Operation("/", (weight, amount)) if weight else ZERO)
+        return self._decision(weights)
+
+    def constrained(self, weights: Sequence[Expression], terms: list[Parameter]) -> Decision:
+        """Its uncertain `terms` may take only values that add up to 1 with the others."""
+        free = [origin(term) for term in terms if not _is_number(term)]
+        are_distinct = len(set(free)) == len(free)
+        if not (are_distinct and all(map(_can_be_constrained, free))):
+            message = (
+                f"branches of {self._name} do not add up to 1 "
+                "for every value of their formulas or distributions"
+            )
+            hint = (
+                "leave one branch out to take the remainder, "
+                "and keep the sum of the others at most 1"
+            )
+            raise error("branch-sum", message, self._location, hint)
+
+        fixed = _exact_sum([term for term in terms if _is_number(term)])
+        cores = [_core(parameter) for parameter in free]
+        least = _exact_sum([fixed, *(core.lower for core in cores)])
+        most = _exact_sum([fixed, *(core.upper for core in cores)])
+        if least > ONE + _ROUNDING or most < ONE - _ROUNDING:
+            amount = f"at least {show(least)}" if least > ONE else f"at most {show(most)}"
+            raise self._bad_sum(terms, amount)
+        return Decision(self._name, tuple(weights), self._location, tuple(free), fixed)
+
+    def _decision(self, weights: Sequence[Expression]) -> Decision:
+        return Decision(self._name, tuple(weights), self._location)
+
+    def _what_is_missing(self) -> str:
+        names = []
+        for branch in self.missing:
+            name = branch.name if branch else ""
+            names.append(name.removeprefix(f"{self._name} -> "))  # a long name is said once
+        return f"{self._name}: {listing(names)} have no {self._quantity}"
+
+    def _bad_sum(self, terms: list[Parameter], amount: str) -> UmlrelError:
+        statements = []
+        for term in terms:
+            place = str(term.source)
+            if term.source.file == self._location.file:
+                place = f"line {term.source.line}"
+            statements.append(f"'{term.name}' is {_shown(term)} ({place})")
+        message = f"branches of {self._name} add up to {amount}, not 1"
+        hint = (
+            f"{listing(statements, quote='')}; change one, or leave one out to take the remainder"
         )
-    fixed = span(total([term for term in terms if span(term).lower == span(term).upper])).lower
-    ranges = [
-        list(p.value.focal_elements) if isinstance(p.value, Evidence) else [span(p)] for p in free
-    ]
-    least = span(total([fixed, *(max(r.lower for r in options) for options in ranges)])).lower
-    most = span(total([fixed, *(min(r.upper for r in options) for options in ranges)])).lower
-    if least > ONE + _ROUNDING or most < ONE - _ROUNDING:
-        raise _bad_sum(
-            name,
-            location,
-            terms,
-            f"{'at least' if least > ONE else 'at most'} {show(least if least > ONE else most)}",
-        )
-    return Decision(name, tuple(weights), location, tuple(free), fixed)
+        return error("branch-sum", message, self._location, hint)
 
 
-def _bad_sum(
-    name: str, location: Location, known: list[Parameter], amount: str = ""
-) -> UmlrelError:
-    def shown(expression: Expression) -> str:
-        reach = span(expression)
-        return show(reach.lower if reach.lower == reach.upper else reach)
+def _is_number(expression: Expression) -> bool:
+    reach = span(expression)
+    return reach.lower == reach.upper
 
-    def place(source: Location) -> str:
-        return f"line {source.line}" if source.file == location.file else str(source)
 
-    parts = listing((f"'{p.name}' is {shown(p)} ({place(p.source)})" for p in known), quote="")
-    return error(
-        "branch-sum",
-        f"branches of {name} add up to {amount or shown(total(list(known)))}, not 1",
-        location,
-        f"{parts}; change one, or leave one out to take the remainder",
-    )
+def _can_be_constrained(parameter: Parameter) -> bool:
+    """An interval or evidence can. A formula or a distribution takes its values by itself."""
+    return parameter.uncertain and not isinstance(parameter.value, Distribution)
+
+
+def _core(parameter: Parameter) -> Interval:
+    """The highest lower end and the lowest upper end of its focal elements. They may cross."""
+    if not isinstance(parameter.value, Evidence):
+        return span(parameter)
+    intervals = parameter.value.focal_elements
+    lower = max(interval.lower for interval in intervals)
+    upper = min(interval.upper for interval in intervals)
+    return Interval(lower, upper)
+
+
+def _exact_sum(numbers: list[Expression]) -> Decimal:
+    return span(total(numbers)).lower
+
+
+def _shown(expression: Expression) -> str:
+    reach = span(expression)
+    return show(reach.lower if reach.lower == reach.upper else reach)

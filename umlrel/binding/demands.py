@@ -1,4 +1,4 @@
-"""Parts that have a failure rate but no mission time or repair time, and so fail only while they work.
+"""Parts with a failure rate but no mission time or repair time, which fail only while they work.
 
 Such a part is first built like any other with a lifetime, around a stand-in for its chance. Each
 execution then gets its own copy, which survives with exp(-rate x demand) and is drawn anew.
@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from umlrel.binding.lifetimes import Lifetimes, survival
 from umlrel.model.behaviours import (
@@ -23,6 +23,7 @@ from umlrel.model.behaviours import (
     Structure,
     descendants,
     sequence,
+    with_parts,
 )
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error
@@ -61,24 +62,24 @@ class Demands:
                 log.extend([self._remark_on_unused])
             return built
         for part in uses:
+            self._require_demand(part, step)
             self._state_rule(part, execute, step, log)
         if step is None:
             return _replaced(built, dict.fromkeys(uses, SKIP), None)
+
         hours = self._lifetimes.timed(self._model.demands[step], log)
-        copies = {part: self._during(part, step, hours) for part in uses}
-        shared = [part for part in uses if uses[part] > 1]
         in_front = []
-        for part in shared:
-            message = (
-                f"copies of '{execute.component.name}' share '{part.block.name}'; "
-                "its failure during an execution is taken to stop all copies"
-            )
-            log.assume(
-                "demand-shared", message, part.block.location, "give a mission time or an MTTR"
-            )
-            in_front.append(copies[part])
-            copies[part] = SKIP
-        return sequence([*in_front, _replaced(built, copies, self._block(execute.component, step))])
+        in_place = {}
+        for part, count in uses.items():
+            during_step = self._during(part, step, hours)
+            if count == 1:
+                in_place[part] = during_step
+            else:
+                _note_shared(part, execute.component, log)
+                in_front.append(during_step)
+                in_place[part] = SKIP
+        block = self._block(execute.component, step)
+        return sequence([*in_front, _replaced(built, in_place, block)])
 
     def _step_with_demand(self, execute: Execute) -> Element | None:
         for group in execute.holders:
@@ -101,34 +102,46 @@ class Demands:
                     return value
         return None
 
-    def _state_rule(self, part: PerRun, execute: Execute, step: Element | None, log: Log) -> None:
+    def _require_demand(self, part: PerRun, step: Element | None) -> None:
+        """Some step must give the part a time to last for, and this one's must have a unit."""
         stand_in = self._stand_in(part)
         assert stand_in
         untimed = self._lifetimes.untimed[stand_in]
         if part not in self._survey.demanded:
             raise untimed.refusal
-        if step is not None and untimed.has_unit and not self._model.demands[step].unit:
+        if step is None:
+            return
+        demand = self._model.demands[step]
+        if untimed.has_unit and not demand.unit:
             # Hours, which other times default to, would nearly always be wrong for a demand.
-            message = f"'{stand_in.name}' has no mission time or repair time, and its hostDemand has no unit"
+            message = (
+                f"'{stand_in.name}' has no mission time or repair time, "
+                "and its hostDemand has no unit"
+            )
             hint = "write the unit, as in (value=2, unit=ms), or give --mission-time"
-            raise error("mission-time-missing", message, self._model.demands[step].source, hint)
+            raise error("mission-time-missing", message, demand.source, hint)
+
+    def _state_rule(self, part: PerRun, execute: Execute, step: Element | None, log: Log) -> None:
+        """Says how the part is taken to fail, and which demands are unused or missing for that."""
+        stand_in = self._stand_in(part)
+        assert stand_in
         message = (
-            f"'{stand_in.name}' has no mission time or repair time; it is taken to fail only while it works, "
-            "so an execution survives with exp(-rate x hostDemand), whatever a host's speedFactor"
+            f"'{stand_in.name}' has no mission time or repair time; "
+            "it is taken to fail only while it works, so an execution survives with "
+            "exp(-rate x hostDemand), whatever a host's speedFactor"
         )
-        log.assume(
-            "rate-times-demand",
-            message,
-            stand_in.source,
-            "if it ages all the time, give --mission-time",
-        )
+        hint = "if it ages all the time, give --mission-time"
+        log.assume("rate-times-demand", message, stand_in.source, hint)
         for stray in self._survey.stray:
             message = f"hostDemand on '{stray.name}' is not used, as that is no step of its own"
             hint = "put it on the action or message that starts the work"
             log.warn("value-ignored", message, self._model.demands[stray].source, hint)
         if step is None:
             first = execute.holders[0][0]
-            message = f"'{first.name}' has no hostDemand; it is taken to need no time of '{stand_in.name}'"
+            message = (
+                f"'{first.name}' has no hostDemand; "
+                f"it is taken to need no time of '{stand_in.name}'"
+            )
             log.assume("demand-missing", message, first.location, "give it a hostDemand")
 
     def _during(self, part: PerRun, step: Element, hours: Expression) -> Behaviour:
@@ -140,9 +153,8 @@ class Demands:
 
         def copy(node: Behaviour) -> Behaviour:
             if isinstance(node, Step) and node.nature != "detection":
-                return replace(
-                    node, block=block, reliability=_substituted(node.reliability, stand_in, chance)
-                )
+                reliability = _substituted(node.reliability, stand_in, chance)
+                return replace(node, block=block, reliability=reliability)
             if isinstance(node, Structure):  # the nodes of a cluster
                 return replace(node, block=block, parts=tuple(map(copy, node.parts)))
             return node
@@ -159,19 +171,21 @@ class Demands:
     def _survey(self) -> _Survey:
         demanded: set[PerRun] = set()
         is_needed: dict[Element, bool] = {}
-        roots = [scenario.behaviour for scenario in self._model.behaviours.values()]
-        for node in descendants(*roots):
-            if not isinstance(node, Execute) or (step := self._step_with_demand(node)) is None:
+        for node in self._model.nodes():
+            if not isinstance(node, Execute):
+                continue
+            step = self._step_with_demand(node)
+            if step is None:
                 continue
             is_needed.setdefault(step, False)
             with suppress(UmlrelError):  # it is reported when its own scenario is bound
-                if parts := set(self._exposed(self._build(node, Log()))):
-                    demanded |= parts
+                built = self._build(node, Log())
+                for part in self._exposed(built):
+                    demanded.add(part)
                     is_needed[step] = True
         idle = [step for step, needed in is_needed.items() if not needed]
-        return _Survey(
-            demanded, idle, [step for step in self._model.demands if step not in is_needed]
-        )
+        stray = [element for element in self._model.demands if element not in is_needed]
+        return _Survey(demanded, idle, stray)
 
     @cached_property
     def _remark_on_unused(self) -> Diagnostic:
@@ -181,10 +195,18 @@ class Demands:
         return irrelevant(f"hostDemand on '{idle[0].name}'", reason, places)
 
 
+def _note_shared(part: PerRun, component: Element, log: Log) -> None:
+    message = (
+        f"copies of '{component.name}' share '{part.block.name}'; "
+        "its failure during an execution is taken to stop all copies"
+    )
+    log.assume("demand-shared", message, part.block.location, "give a mission time or an MTTR")
+
+
 def _replaced(
     behaviour: Behaviour, parts: dict[PerRun, Behaviour], block: Element | None
 ) -> Behaviour:
-    """The behaviour with other parts. What does not change stays the same object, as a host must."""
+    """The behaviour with other parts. What is unchanged stays one object, as a host must."""
     if isinstance(behaviour, PerRun):
         return parts.get(behaviour, behaviour)
     inner = tuple(_replaced(part, parts, block) for part in behaviour.parts)
@@ -194,9 +216,7 @@ def _replaced(
         return sequence(inner)
     if isinstance(behaviour, Structure) and block is not None:
         return replace(behaviour, parts=inner, block=block)
-    node: Any = behaviour
-    rebuilt: Behaviour = replace(node, parts=inner)
-    return rebuilt
+    return with_parts(behaviour, inner)
 
 
 def _substituted(expression: Expression, old: Parameter, new: Expression) -> Expression:

@@ -18,82 +18,52 @@ _OF_SUCCESS = ("reliability", "return_reliability", "availability", "coverage")
 
 
 def settle(parameter: Parameter, rule: Combination, log: Log) -> Parameter:
-    if isinstance(parameter.value, Evidence):
-        return replace(
-            parameter,
-            value=_combined(
-                parameter, replace(parameter.value, rule=parameter.value.rule or rule), log
-            ),
-        )
-    if isinstance(parameter.value, Distribution):
-        return replace(parameter, value=_fitted(parameter, parameter.value, log))
+    """Gives evidence its rule of combination, and fits a distribution to its quantity."""
+    value = parameter.value
+    if isinstance(value, Evidence):
+        evidence = replace(value, rule=value.rule or rule)
+        _check_combination(parameter, evidence, log)
+        return replace(parameter, value=evidence)
+    if isinstance(value, Distribution):
+        return replace(parameter, value=_fitted(parameter, value, log))
     return parameter
 
 
-def _combined(parameter: Parameter, evidence: Evidence, log: Log) -> Evidence:
-    sources = listing(one.source for one in evidence.statements if one.weight)
+def _check_combination(parameter: Parameter, evidence: Evidence, log: Log) -> None:
+    label, place = parameter.label, parameter.source
     try:
         conflict = evidence.conflict
     except VslError as problem:
-        raise error(
-            "limit-evidence", f"the {parameter.label}: {problem}", parameter.source, problem.hint
-        ) from None
+        raise error("limit-evidence", f"the {label}: {problem}", place, problem.hint) from None
     if evidence.rule != "dempster":
-        return evidence
+        return
+
+    counted = [statement for statement in evidence.statements if statement.weight]
+    sources = listing(statement.source for statement in counted)
     if not evidence.focal_elements:
-        message = f"the sources {sources} are in total conflict about the {parameter.label}: no value suits them all"
-        raise error(
-            "evidence-conflict",
-            message,
-            parameter.source,
-            "recheck them, or combine them as a mixture",
+        message = (
+            f"the sources {sources} are in total conflict about the {label}: "
+            "no value suits them all"
         )
+        hint = "recheck them, or combine them as a mixture"
+        raise error("evidence-conflict", message, place, hint)
     if conflict:
-        message = f"Dempster's rule discards a conflict of {float(conflict):.3g} between {sources} on the {parameter.label}"
-        log.warn(
-            "evidence-conflict",
-            message,
-            parameter.source,
-            "a mixture keeps the disagreement in the result",
+        message = (
+            f"Dempster's rule discards a conflict of {float(conflict):.3g} "
+            f"between {sources} on the {label}"
         )
-    if len({one.weight for one in evidence.statements if one.weight}) > 1:
-        log.warn(
-            "weights-ignored",
-            f"Dempster's rule does not use the weights of {sources}",
-            parameter.source,
-        )
-    return evidence
+        hint = "a mixture keeps the disagreement in the result"
+        log.warn("evidence-conflict", message, place, hint)
+    if len({statement.weight for statement in counted}) > 1:
+        message = f"Dempster's rule does not use the weights of {sources}"
+        log.warn("weights-ignored", message, place)
 
 
 def _fitted(parameter: Parameter, given: Distribution, log: Log) -> Distribution:
     if given.kind == "observed":
-        if parameter.quantity not in (*_OF_FAILURE, *_OF_SUCCESS):
-            message = f"'{given}' says nothing about the {parameter.label}"
-            raise error(
-                "value-unreadable",
-                message,
-                parameter.source,
-                "use it for a reliability, or write a beta(...)",
-            )
-        failures, runs = given.arguments
-        shape = (failures + 1, runs - failures + 1)
-        if parameter.quantity in _OF_FAILURE:
-            posterior = Distribution("beta", shape, frequency=failures / runs)
-        else:
-            posterior = Distribution("beta", shape[::-1], frequency=one_minus(failures / runs))
-        message = f"'{given}' for '{parameter.name}' is read with a uniform prior, as {posterior}"
-        log.assume(
-            "uniform-prior",
-            message,
-            parameter.source,
-            "write the beta(...) itself to choose the prior",
-        )
-        return posterior
-    if (
-        given.kind == "lognormal"
-        and QUANTITIES[parameter.quantity] is PROBABILITY
-        and given.span.upper > ONE
-    ):
+        return _posterior(parameter, given, log)
+    is_probability = QUANTITIES[parameter.quantity] is PROBABILITY
+    if given.kind == "lognormal" and is_probability and given.span.upper > ONE:
         message = f"the lognormal {parameter.label} can exceed 1; such draws count as 1"
         log.warn("lognormal-cut", message, parameter.source)
         return replace(given, ceiling=ONE)
@@ -102,9 +72,32 @@ def _fitted(parameter: Parameter, given: Distribution, log: Log) -> Distribution
     return given
 
 
+def _posterior(parameter: Parameter, observed: Distribution, log: Log) -> Distribution:
+    """The beta distribution that so many failures in so many runs make of a uniform prior."""
+    failures, runs = observed.arguments
+    successes = runs - failures
+    if parameter.quantity in _OF_FAILURE:
+        shape = (failures + 1, successes + 1)
+        frequency = failures / runs
+    elif parameter.quantity in _OF_SUCCESS:
+        shape = (successes + 1, failures + 1)
+        frequency = one_minus(failures / runs)
+    else:
+        message = f"'{observed}' says nothing about the {parameter.label}"
+        hint = "use it for a reliability, or write a beta(...)"
+        raise error("value-unreadable", message, parameter.source, hint)
+
+    posterior = Distribution("beta", shape, frequency=frequency)
+    message = f"'{observed}' for '{parameter.name}' is read with a uniform prior, as {posterior}"
+    hint = "write the beta(...) itself to choose the prior"
+    log.assume("uniform-prior", message, parameter.source, hint)
+    return posterior
+
+
 def _cut_to_range(parameter: Parameter, given: Distribution, log: Log) -> Distribution:
-    """Cuts an endless tail. A mean outside the range is a mistake, which the range check reports."""
-    allowed, reach = QUANTITIES[parameter.quantity], given.span
+    """Cuts an endless tail. A mean outside the range is a mistake, left to the range check."""
+    allowed = QUANTITIES[parameter.quantity]
+    reach = given.span
     if not allowed.lower <= given.middle <= allowed.upper:
         return given
     if reach.lower < allowed.lower:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide
@@ -12,51 +13,65 @@ from umlrel.binding.markings import Marking, Senders, Token, TokenGame
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import END, Behaviour, Decision, Exits, Graph, sequence
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, listing
-from umlrel.model.drawn import Flow, FlowNode
+from umlrel.model.drawn import Flow, FlowEdge, FlowNode
 from umlrel.model.values.expressions import span
 from umlrel.solve.graphs import strong_components
 
 #: How many more moves than a well-nested flow of the same size needs are explored.
 MAX_EXTRA_MOVES = 200_000
+#: How many more tokens than edges a flow may hold before they are taken to pile up for ever.
+_MAX_EXTRA_TOKENS = 50
 #: The nodes that pass on every token as it comes.
 _MERGING = ("merge", "decision", "fork")
 
 
 def unfold(
-    flow: Flow, parts: list[Behaviour], values: Values, links: Connectors, log: Log
+    flow: Flow, parts: list[Behaviour], values: Values, connectors: Connectors, log: Log
 ) -> Behaviour:
     """A join that cannot get all its flows is read as a merge, and the flow is unfolded again."""
     merging: set[int] = set()
     while True:
-        attempt_log = Log()
-        attempt = _Unfolding(flow, parts, links, merging, attempt_log)
+        attempt = _Unfolding(flow, parts, connectors, merging)
         try:
             chain = attempt.chain(values)
         except UmlrelError:
             if not attempt.misdrawn_joins():
-                log.extend(attempt_log)
+                log.extend(attempt.log)
                 raise
-        if not (found := attempt.misdrawn_joins()):
-            log.extend(attempt_log)
+        misdrawn = attempt.misdrawn_joins()
+        if not misdrawn:
+            log.extend(attempt.log)
             return chain
-        merging.update(found)
-        for node in (flow.nodes[join] for join in found):
-            log.warn(
-                "join-as-merge",
-                f"{node.title} is read as a merge of those of its inputs that exclude one another",
-                node.location,
-                "flows that come from a decision or round a loop meet at a merge, not at a join",
-            )
+        merging.update(misdrawn)
+        for join in misdrawn:
+            _warn_of_merge(flow.nodes[join], log)
+
+
+def _warn_of_merge(join: FlowNode, log: Log) -> None:
+    message = f"{join.title} is read as a merge of those of its inputs that exclude one another"
+    hint = "flows that come from a decision or round a loop meet at a merge, not at a join"
+    log.warn("join-as-merge", message, join.location, hint)
+
+
+class _Stretch(NamedTuple):
+    """What happens in one state of the chain."""
+
+    steps: list[Behaviour]
+    #: The nodes of the flow that it passes.
+    nodes: list[int]
+    exits: Exits
 
 
 class _Unfolding:
+    """One attempt at a chain, in which the joins in `merging` are read as merges."""
+
     def __init__(
-        self, flow: Flow, parts: list[Behaviour], links: Connectors, merging: set[int], log: Log
+        self, flow: Flow, parts: list[Behaviour], connectors: Connectors, merging: set[int]
     ) -> None:
+        self.log = Log()
         self._flow = flow
         self._parts = parts
-        self._links = links
-        self._log = log
+        self._connectors = connectors
         self._game = TokenGame(flow, frozenset(merging))
         self._outgoing: list[list[int]] = [[] for _ in flow.nodes]
         for index, edge in enumerate(flow.edges):
@@ -71,6 +86,21 @@ class _Unfolding:
         self._deadlocked: FlowNode | None = None
         self._overrun = False
 
+    def chain(self, values: Values) -> Behaviour:
+        self._decisions = self._decide(values)
+        no_tokens = Marking(stack=None, waiting=(), ended=False)
+        self._state(self._game.push(no_tokens, Token(node=0, inlet=None, senders=())))
+        stretches = []
+        for marking, edge in self._pending:  # grows as states are found
+            stretches.append(self._play(marking, edge))
+        self._refuse_deadlock()
+        _require_exits(self._flow, stretches)
+
+        bodies = tuple(sequence(stretch.steps) for stretch in stretches)
+        if len(bodies) == 1:
+            return bodies[0]
+        return Graph(bodies, tuple(stretch.exits for stretch in stretches))
+
     def misdrawn_joins(self) -> list[int]:
         """The joins that this attempt has shown to be merges."""
         if not (self._held or self._overrun):
@@ -81,48 +111,21 @@ class _Unfolding:
         return first_stuck_join(self._game, self._held)
 
     def _decide(self, values: Values) -> dict[int, Decision]:
+        """The nodes that take one of their edges. All that are wrong are reported together."""
         decisions = {}
         problems: list[Diagnostic] = []
         for index, node in enumerate(self._flow.nodes):
             edges = [self._flow.edges[edge] for edge in self._outgoing[index]]
-            if len(edges) == 1 and edges[0].branch is None and node.kind != "fork":
+            if len(edges) == 1 and edges[0].branch is None:  # as most nodes have
                 continue
-            valued = any(values.given(edge.branch, "probability") for edge in edges)
-            guarded = len(edges) > 1 and any(edge.guarded for edge in edges)
-            if node.kind == "fork":
-                if guarded or valued:
-                    self._log.assume(
-                        "fork-guard",
-                        f"every branch of {node.title} is taken, whatever its guard or probability",
-                        node.location,
-                        "put a decision on a branch that runs only sometimes",
-                    )
-            elif valued or guarded or (node.kind == "decision" and len(edges) > 1):
-                name = node.title if node.kind == "decision" or node.described else f"'{node.name}'"
-                try:
-                    decision = decide(
-                        name, node.location, [e.branch for e in edges], values, self._log
-                    )
-                    decisions[index] = replace(decision, label=node.name)
-                except UmlrelError as problem:
-                    problems.extend(problem.diagnostics)
+            try:
+                if decision := _decision_at(node, edges, values, self.log):
+                    decisions[index] = decision
+            except UmlrelError as problem:
+                problems.extend(problem.diagnostics)
         if problems:
             raise UmlrelError(*problems)
         return decisions
-
-    def chain(self, values: Values) -> Behaviour:
-        self._decisions = self._decide(values)
-        self._state(self._game.push(Marking(None, (), False), Token(0, None, ())))
-        bodies, exits, visits = [], [], []
-        for marking, edge in self._pending:  # grows as states are found
-            body: list[Behaviour] = []
-            visited: list[int] = []
-            exits.append(self._run(marking, edge, body, visited))
-            bodies.append(sequence(body))
-            visits.append(visited)
-        self._refuse_deadlock()
-        self._require_exits(exits, visits)
-        return Graph(tuple(bodies), tuple(exits)) if len(bodies) > 1 else bodies[0]
 
     def _state(self, marking: Marking, edge: int | None = None) -> int:
         """The state for a marking; with `edge`, for its top token having chosen that edge."""
@@ -132,170 +135,215 @@ class _Unfolding:
             self._pending.append(key)
         return self._states[key]
 
-    def _run(
-        self, marking: Marking, chosen: int | None, body: list[Behaviour], visited: list[int]
-    ) -> Exits:
+    def _play(self, marking: Marking, chosen: int | None) -> _Stretch:
         """Play on to the next decision, or to a node where other runs may come together."""
+        steps: list[Behaviour] = []
+        passed: list[int] = []
         if chosen is not None and marking.stack:
-            marking = self._send(marking.popped(), chosen, marking.stack.top.senders, body)
-        while (marking := self._game.settle(marking)).stack:
-            assert marking.stack
+            marking = self._send(marking.popped(), chosen, marking.stack.top.senders, steps)
+        marking = self._game.settle(marking)
+        while marking.stack:
             index, _, senders = marking.stack.top
-            node = self._flow.nodes[index]
-            if self._game.inlet_counts[index] > 1 and (visited or chosen is not None):
-                return Exits((self._state(marking),))
-            self._spend(index, marking.stack.depth + len(marking.waiting))
-            visited.append(index)
+            flows_meet = self._game.inlet_counts[index] > 1
+            if flows_meet and (passed or chosen is not None):
+                return _Stretch(steps, passed, Exits((self._state(marking),)))
+            self._spend_move(index, marking.stack.depth + len(marking.waiting))
+            passed.append(index)
             marking = marking.popped()
-            others_under_way = marking.stack or marking.waiting
-            if others_under_way and node.kind in _MERGING and self._game.inlet_counts[index] > 1:
-                self._note_merge(index, marking)
+            if flows_meet:
+                self._note_concurrent_merge(index, marking)
+
+            node = self._flow.nodes[index]
             if node.kind == "action":
-                body.append(self._parts[index])
-                senders = (
-                    (node.component,)
-                    if node.component in self._links.senders and node.component
-                    else ()
-                )
-            edges = self._outgoing[index]
+                steps.append(self._parts[index])
+                senders = self._senders_after(node)
             if index in self._decisions:
-                marking = self._game.push(marking, Token(index, None, senders))
-                return Exits(
-                    tuple(self._state(marking, edge) for edge in edges), self._decisions[index]
-                )
+                return _Stretch(steps, passed, self._branch(marking, index, senders))
+            edges = self._outgoing[index]
             if not edges:
                 marking = marking._replace(ended=True)
             for edge in self._push_order(edges):
-                marking = self._send(marking, edge, senders, body)
+                marking = self._send(marking, edge, senders, steps)
+            marking = self._game.settle(marking)
         self._note_leftovers(marking)
-        return Exits((END,))
+        return _Stretch(steps, passed, Exits((END,)))
+
+    def _senders_after(self, action: FlowNode) -> Senders:
+        if action.component and action.component in self._connectors.senders:
+            return (action.component,)
+        return ()
+
+    def _branch(self, marking: Marking, decision: int, senders: Senders) -> Exits:
+        """A state for each edge that the token at a decision can take."""
+        marking = self._game.push(marking, Token(decision, None, senders))
+        targets = tuple(self._state(marking, edge) for edge in self._outgoing[decision])
+        return Exits(targets, self._decisions[decision])
 
     def _push_order(self, edges: list[int]) -> list[int]:
         """Branches that can return to their fork run last, so that the others do not pile up."""
         if len(edges) < 2:
             return edges
-        home = self._cycle_of[self._flow.edges[edges[0]].source]
-        return sorted(
-            edges, key=lambda edge: (self._cycle_of[self._flow.edges[edge].target] != home, -edge)
-        )
+
+        def position(index: int) -> tuple[bool, int]:
+            edge = self._flow.edges[index]
+            leaves_cycle = self._cycle_of[edge.target] != self._cycle_of[edge.source]
+            return leaves_cycle, -index  # the last one pushed runs first
+
+        return sorted(edges, key=position)
 
     @cached_property
     def _cycle_of(self) -> dict[int, int]:
-        return {
-            node: i
-            for i, nodes in enumerate(strong_components(self._game.successors))
-            for node in nodes
-        }
+        """For each node, the number of its strongly connected component."""
+        cycle_of: dict[int, int] = {}
+        for number, nodes in enumerate(strong_components(self._game.successors)):
+            for node in nodes:
+                cycle_of[node] = number
+        return cycle_of
 
     def _send(
-        self, marking: Marking, index: int, senders: Senders, body: list[Behaviour]
+        self, marking: Marking, index: int, senders: Senders, steps: list[Behaviour]
     ) -> Marking:
         """Put a token on an edge, and pay for connectors as soon as their far end is certain."""
         edge = self._flow.edges[index]
-        if edge.connector and self._links.has_value(edge.connector):
-            body.append(self._links.connector(edge.connector))
+        if edge.connector and self._connectors.has_value(edge.connector):
+            steps.append(self._connectors.connector(edge.connector))
             senders = ()
         if senders:
             stop = self._stop_after(edge.target)
             node = self._flow.nodes[stop]
             if node.kind == "action":
-                body.extend(
-                    self._links.link(sender, node.component, self._log) for sender in senders
-                )
+                for sender in senders:
+                    steps.append(self._connectors.between(sender, node.component, self.log))
             if node.kind == "action" or len(self._outgoing[stop]) < 2:
                 senders = ()
         return self._game.push(marking, self._game.token(index, edge.target, senders))
 
     def _stop_after(self, node: int) -> int:
-        """The first node on from here that acts, splits, ends, or leaves by an edge with its own value."""
-        passed: dict[int, None] = {}
+        """The first node from here that acts, splits, ends, or leaves by an edge with a value."""
+        passed: set[int] = set()
         while node not in self._next_stop and node not in passed:
-            edges = [self._flow.edges[edge] for edge in self._outgoing[node][:2]]
-            if self._flow.nodes[node].kind == "action" or len(edges) != 1:
+            outgoing = self._outgoing[node]
+            if self._flow.nodes[node].kind == "action" or len(outgoing) != 1:
                 break
-            if self._links.has_value(edges[0].connector):
+            edge = self._flow.edges[outgoing[0]]
+            if self._connectors.has_value(edge.connector):
                 break
-            passed[node] = None
-            node = edges[0].target
+            passed.add(node)
+            node = edge.target
         stop = self._next_stop.get(node, node)
         self._next_stop.update(dict.fromkeys(passed, stop))
         return stop
 
-    def _spend(self, index: int, tokens: int) -> None:
+    def _spend_move(self, index: int, tokens: int) -> None:
+        """Counts a move into a node, and gives up where the markings would not end."""
         self._moves_left -= 1
+        piled_up = tokens > len(self._flow.edges) + _MAX_EXTRA_TOKENS
+        if not piled_up and self._moves_left >= 0:
+            return
+        self._overrun = True
         node = self._flow.nodes[index]
-        piled_up = tokens > len(self._flow.edges) + 50
-        self._overrun = piled_up or self._moves_left < 0
         if piled_up:
-            raise error(
-                "tokens-unbounded",
-                f"tokens pile up without limit around '{node.name}'",
-                node.location,
-                "a cycle passes through a fork whose branches never come together; add a join inside the cycle",
+            message = f"tokens pile up without limit around '{node.name}'"
+            hint = (
+                "a cycle passes through a fork whose branches never come together; "
+                "add a join inside the cycle"
             )
-        if self._moves_left < 0:
-            raise error(
-                "limit-markings",
-                f"the forks around '{node.name}' are too entangled: solving takes over {MAX_EXTRA_MOVES:,} moves",
-                node.location,
-                "give each fork one matching join, or move a part into an activity of its own",
-            )
+            raise error("tokens-unbounded", message, node.location, hint)
+        message = (
+            f"the forks around '{node.name}' are too entangled: "
+            f"solving takes over {MAX_EXTRA_MOVES:,} moves"
+        )
+        hint = "give each fork one matching join, or move a part into an activity of its own"
+        raise error("limit-markings", message, node.location, hint)
 
-    def _note_merge(self, index: int, marking: Marking) -> None:
+    def _note_concurrent_merge(self, index: int, others: Marking) -> None:
+        """Warns if a token passes a merge that `others` are still heading for."""
         node = self._flow.nodes[index]
+        others_under_way = others.stack or others.waiting
+        if not others_under_way or node.kind not in _MERGING:
+            return
         onward = self._flow.nodes[self._stop_after(index)]
-        if onward.kind != "final" and self._game.awaited(index, marking):
-            self._log.warn(
-                "merge-after-fork",
-                f"concurrent flows meet at {node.title}, so what follows runs once for each of them",
-                node.location,
-                "use a join if it should run once",
+        if onward.kind != "final" and self._game.awaited(index, others):
+            message = (
+                f"concurrent flows meet at {node.title}, so what follows runs once for each of them"
             )
+            hint = "use a join if it should run once"
+            self.log.warn("merge-after-fork", message, node.location, hint)
 
     def _note_leftovers(self, marking: Marking) -> None:
+        """Deals with the tokens that still wait at a join when none can move."""
         for entry in marking.waiting:
             node = self._flow.nodes[entry.node]
             self._held.add(entry.node)
-            if not marking.ended:
-                self._deadlocked = self._deadlocked or node
-                continue
-            self._log.warn(
-                "join-starved",
-                f"in some runs a flow ends before it reaches {node.title}; "
-                "those runs succeed without what follows the join",
-                node.location,
-            )
+            if marking.ended:
+                message = (
+                    f"in some runs a flow ends before it reaches {node.title}; "
+                    "those runs succeed without what follows the join"
+                )
+                self.log.warn("join-starved", message, node.location)
+            elif self._deadlocked is None:
+                self._deadlocked = node
 
     def _refuse_deadlock(self) -> None:
-        if node := self._deadlocked:
-            raise error(
-                "join-deadlock",
-                f"in some runs {node.title} waits for a flow that never comes, so they cannot finish",
-                node.location,
-                "let every run that brings one of its flows bring the others too, or use a merge",
-            )
+        node = self._deadlocked
+        if node is None:
+            return
+        message = (
+            f"in some runs {node.title} waits for a flow that never comes, so they cannot finish"
+        )
+        hint = "let every run that brings one of its flows bring the others too, or use a merge"
+        raise error("join-deadlock", message, node.location, hint)
 
-    def _require_exits(self, exits: list[Exits], visits: list[list[int]]) -> None:
-        def possible(state: Exits) -> tuple[int, ...]:
-            if state.decision is None:
-                return state.targets
-            return tuple(
-                t
-                for t, w in zip(state.targets, state.decision.weights, strict=True)
-                if span(w).upper
-            )
 
-        onward = [possible(state) for state in exits]
-        for states in strong_components([[t for t in targets if t != END] for targets in onward]):
-            inside = set(states)
-            if all(target in inside for state in states for target in onward[state]):
-                nodes = [
-                    self._flow.nodes[n] for n in dict.fromkeys(n for s in states for n in visits[s])
-                ]
-                actions = [node for node in nodes if node.kind == "action"] or nodes
-                raise error(
-                    "cycle-no-exit",
-                    f"the cycle through {listing(node.name for node in actions)} has no exit",
-                    actions[0].location,
-                    "add a decision with a branch that leaves the cycle, and give it a probability above 0",
-                )
+def _decision_at(
+    node: FlowNode, edges: list[FlowEdge], values: Values, log: Log
+) -> Decision | None:
+    """How a node picks one of its outgoing edges; None if it takes them all."""
+    is_valued = any(values.given(edge.branch, "probability") for edge in edges)
+    is_guarded = len(edges) > 1 and any(edge.guarded for edge in edges)
+    if node.kind == "fork":
+        if is_valued or is_guarded:
+            message = f"every branch of {node.title} is taken, whatever its guard or probability"
+            hint = "put a decision on a branch that runs only sometimes"
+            log.assume("fork-guard", message, node.location, hint)
+        return None
+    is_drawn_so = node.kind == "decision" and len(edges) > 1
+    if not (is_valued or is_guarded or is_drawn_so):
+        return None
+
+    name = f"'{node.name}'"
+    if node.kind == "decision" or node.described:
+        name = node.title
+    branches = [edge.branch for edge in edges]
+    return replace(decide(name, node.location, branches, values, log), label=node.name)
+
+
+def _require_exits(flow: Flow, stretches: list[_Stretch]) -> None:
+    """Refuses a cycle that a run can enter but never leave."""
+    onward = [_possible_targets(stretch.exits) for stretch in stretches]
+    successors = []
+    for targets in onward:
+        successors.append([target for target in targets if target != END])
+    for states in strong_components(successors):
+        inside = set(states)
+        if all(inside.issuperset(onward[state]) for state in states):
+            raise _no_exit(flow, [stretches[state] for state in states])
+
+
+def _possible_targets(exits: Exits) -> list[int]:
+    if exits.decision is None:
+        return list(exits.targets)
+    branches = zip(exits.targets, exits.decision.weights, strict=True)
+    return [target for target, weight in branches if span(weight).upper]
+
+
+def _no_exit(flow: Flow, cycle: list[_Stretch]) -> UmlrelError:
+    passed: list[int] = []
+    for stretch in cycle:
+        passed += stretch.nodes
+    nodes = [flow.nodes[index] for index in dict.fromkeys(passed)]
+    actions = [node for node in nodes if node.kind == "action"]
+    named = actions or nodes
+    message = f"the cycle through {listing(node.name for node in named)} has no exit"
+    hint = "add a decision with a branch that leaves the cycle, and give it a probability above 0"
+    return error("cycle-no-exit", message, named[0].location, hint)

@@ -5,25 +5,25 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from umlrel.binding.values import Values
+from umlrel.binding.values import RELIABILITY, Values
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.drawn import Execute
-from umlrel.model.values.quantities import FAILING, rivals
+from umlrel.model.values.quantities import FAILING
 
 
 def open_gaps(execute: Execute, model: Model, values: Values) -> Iterator[Diagnostic]:
     """What must be said about the elements that one execution asks for its value."""
-    rated = [values.holder(group, *rivals("reliability")) is not None for group in execute.holders]
+    is_rated = [values.holder(group, *RELIABILITY) is not None for group in execute.holders]
     for position, group in enumerate(execute.holders):
-        has_own = values.holder(group, *FAILING) is not None
-        inherits = not any(rated[: position + 1]) and any(rated[position + 1 :])
+        has_own_value = values.holder(group, *FAILING) is not None
+        inherits_value = True in is_rated and is_rated.index(True) > position
         for element in group:
             for gap in model.gaps.get(element, ()):
                 if gap.code == "type-value-inherited":
-                    if inherits:
+                    if inherits_value:
                         yield gap
-                elif has_own:
+                elif has_own_value:
                     yield replace(gap, code="value-irrelevant", hint="")
                 else:
                     yield gap

@@ -14,7 +14,9 @@ from umlrel.model.values.expressions import ONE, ZERO, Expression, Operation, Pa
 from umlrel.model.values.quantities import QUANTITIES, rivals
 from umlrel.model.values.units import MODEL_TIME, PERCENT_OR_FRACTION
 
-_FAILING = ("availability", *rivals("mttf"))
+_TIME_TO_FAILURE = rivals("mttf")
+_TIME_TO_REPAIR = rivals("mttr")
+_FAILING = ("availability", *_TIME_TO_FAILURE)
 
 
 class Untimed(NamedTuple):
@@ -23,12 +25,14 @@ class Untimed(NamedTuple):
     rate: Expression
     #: Whether the rate or MTTF states its unit.
     has_unit: bool
-    #: The error if none has.
+    #: The error if no step has a demand.
     refusal: UmlrelError
 
 
 def survival(rate: Expression, hours: Expression) -> Expression:
-    return Operation("exp", (Operation("-", (ZERO, Operation("*", (rate, hours)))),))
+    """exp(-rate x hours)."""
+    expected_failures = Operation("*", (rate, hours))
+    return Operation("exp", (Operation("-", (ZERO, expected_failures)),))
 
 
 class Lifetimes:
@@ -37,10 +41,10 @@ class Lifetimes:
     def __init__(self, values: Values, settings: Settings, with_demands: bool = False) -> None:
         self._values = values
         self._settings = settings
+        self._with_demands = with_demands
         self._chances: dict[Element, Parameter] = {}
         #: Whether failures that have no lifetime count too.
         self.counts_runs = settings.view == "run"
-        self._with_demands = with_demands
         #: By the stand-in for its chance, which `Demands` replaces in each execution.
         self.untimed: dict[Parameter, Untimed] = {}
 
@@ -48,83 +52,97 @@ class Lifetimes:
         return self._values.holder(holders, *_FAILING) is not None
 
     def chance(self, holders: Sequence[Element], log: Log) -> Expression | None:
-        """None if the part is always up."""
-        view = self._settings.view
+        """None if the part is always up.
+
+        The first rule that has its values wins: survival to the mission time, the availability
+        as given, the availability under repair, and survival of each step's demand.
+        """
         holder = self._values.holder(holders, *_FAILING)
         if holder is None:
             return None
-        availability, lifetime = (
-            next(filter(None, (self._values.given(holder, name) for name in group)), None)
-            for group in (["availability"], rivals("mttf"))
-        )
-        mission = self._settings.mission_time or self._values.given(SYSTEM, "mission_time")
-        if (
-            lifetime
-            and mission
-            and view != "steady"
-            and not (availability and availability.rank > lifetime.rank)
-        ):
-            return self._named(
-                holder, survival(self._rate(lifetime, log), self.timed(mission, log)), lifetime
-            )
-        if view == "survival":
+        availability = self._values.given(holder, "availability")
+        lifetime = self._values.first_given(holder, *_TIME_TO_FAILURE)
+        mission = self._mission_time()
+
+        if lifetime and mission and not _overrules(availability, lifetime):
+            chance = survival(self._rate(lifetime, log), self.timed(mission, log))
+            return self._named(holder, chance, lifetime)
+        if self._settings.view == "survival":
             return None
-        if availability and not (lifetime and lifetime.rank > availability.rank):
+        if availability and not _overrules(lifetime, availability):
             return self.percentage(availability, log)
         assert lifetime
-        repairer = self._values.holder(holders, *rivals("mttr"))
-        repair = next(
-            filter(None, (self._values.given(repairer, name) for name in rivals("mttr"))), None
-        )
-        if repair is None:
-            refusal = error(
-                "mission-time-missing",
-                f"'{holder.name}' has {'an MTTF' if lifetime.quantity == 'mttf' else 'a failure rate'}, "
-                "but there is no mission time and it has no repair time",
-                lifetime.source,
-                "give --mission-time, as in --mission-time 24h, or an MTTR; the design's MTTF is then shown too",
-            )
-            if not self._with_demands:
-                raise refusal
-            rate = self._rate(lifetime, log)
-            stand_in = self._named(holder, survival(rate, ONE), lifetime)
-            self.untimed[stand_in] = Untimed(rate, bool(lifetime.unit), refusal)
-            return stand_in
-        log = Log() if lifetime.unit == repair.unit == MODEL_TIME else log  # the unit cancels
+        repairer = self._values.holder(holders, *_TIME_TO_REPAIR)
+        if repair := self._values.first_given(repairer, *_TIME_TO_REPAIR):
+            return self._named(holder, self._under_repair(lifetime, repair, log), lifetime)
+        return self._stand_in(holder, lifetime, log)
+
+    def _mission_time(self) -> Parameter | None:
+        if self._settings.view == "steady":
+            return None
+        return self._settings.mission_time or self._values.given(SYSTEM, "mission_time")
+
+    def _under_repair(self, lifetime: Parameter, repair: Parameter, log: Log) -> Expression:
+        """The steady-state availability, 1 / (1 + rate x MTTR)."""
+        if lifetime.unit == repair.unit == MODEL_TIME:
+            log = Log()  # the unit cancels, so taking it for hours assumes nothing
         downtime: Expression = self.timed(repair, log)
         if repair.quantity == "repair_rate":
             downtime = Operation("/", (ONE, downtime))
-        return self._named(
-            holder,
-            Operation("odds", (ONE, Operation("*", (self._rate(lifetime, log), downtime)))),
-            lifetime,
+        down_per_up = Operation("*", (self._rate(lifetime, log), downtime))
+        return Operation("odds", (ONE, down_per_up))
+
+    def _stand_in(self, holder: Element, lifetime: Parameter, log: Log) -> Parameter:
+        """What holds the place of the chance until a step's demand gives the time."""
+        what = "an MTTF" if lifetime.quantity == "mttf" else "a failure rate"
+        message = (
+            f"'{holder.name}' has {what}, but there is no mission time and it has no repair time"
         )
+        hint = (
+            "give --mission-time, as in --mission-time 24h, or an MTTR; "
+            "the design's MTTF is then shown too"
+        )
+        refusal = error("mission-time-missing", message, lifetime.source, hint)
+        if not self._with_demands:
+            raise refusal
+        rate = self._rate(lifetime, log)
+        stand_in = self._named(holder, survival(rate, ONE), lifetime)
+        self.untimed[stand_in] = Untimed(rate, bool(lifetime.unit), refusal)
+        return stand_in
 
     def _named(self, holder: Element, chance: Expression, lifetime: Parameter) -> Parameter:
         """The chance as one parameter for all replicas, so that it has an importance of its own."""
-        return self._chances.setdefault(
-            holder, Parameter(holder.name, "availability", chance, lifetime.source)
-        )
+        named = Parameter(holder.name, "availability", chance, lifetime.source)
+        return self._chances.setdefault(holder, named)
 
     def percentage(self, given: Parameter, log: Log) -> Parameter:
         """A value that DAM defines as a percentage."""
         bound = self._values.bind(given)
         if given.unit == PERCENT_OR_FRACTION and str(bound.value) == str(given.value):
-            message = f"the {given.label} is {given}, which is read as a fraction, although DAM defines a percentage"
+            message = (
+                f"the {given.label} is {given}, which is read as a fraction, "
+                "although DAM defines a percentage"
+            )
             log.warn("percent-as-fraction", message, given.source, "write it with %, as in 99.9%")
         return bound
 
     def _rate(self, lifetime: Parameter, log: Log) -> Expression:
         bound = self.timed(lifetime, log)
-        return Operation("/", (ONE, bound)) if lifetime.quantity == "mttf" else bound
+        if lifetime.quantity == "mttf":
+            return Operation("/", (ONE, bound))
+        return bound
 
     def timed(self, given: Parameter, log: Log) -> Parameter:
         """A time in hours, or a rate per hour."""
         bound = self._values.bind(given)
         if given.unit in ("", MODEL_TIME):
             unit = QUANTITIES[given.quantity].unit
-            message = f"the {given.label} has no unit; it is taken to be {'in hours' if unit == 'h' else 'per hour'}"
-            log.assume(
-                "unit-hours", message, given.source, f"write the unit, as in '{given} {unit}'"
-            )
+            in_words = "in hours" if unit == "h" else "per hour"
+            message = f"the {given.label} has no unit; it is taken to be {in_words}"
+            hint = f"write the unit, as in '{given} {unit}'"
+            log.assume("unit-hours", message, given.source, hint)
         return bound
+
+
+def _overrules(one: Parameter | None, other: Parameter) -> bool:
+    return one is not None and one.rank > other.rank

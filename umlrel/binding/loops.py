@@ -1,10 +1,11 @@
-"""How often the body of a loop, an option or a repeated step runs."""
+"""How often the body of a loop, an alternative or a repeated step runs."""
 
 from __future__ import annotations
 
 from decimal import Decimal
 
-from umlrel.binding.values import Values
+from umlrel.binding.decisions import decide, unknown_probability
+from umlrel.binding.values import ASSUMED, Values
 from umlrel.model.behaviours import (
     LEAVE,
     SKIP,
@@ -18,21 +19,38 @@ from umlrel.model.behaviours import (
     sequence,
 )
 from umlrel.model.diagnostics import Location, Log, error
-from umlrel.model.drawn import Gap, Loop, Occurrence
+from umlrel.model.drawn import Alternatives, Gap, Loop, LoopBlock, Occurrence
 from umlrel.model.values.expressions import ONE, Expression, Interval, Parameter, complement, span
+from umlrel.model.values.quantities import LOOP_RIVALS
+
+_HALF = Decimal("0.5")
 
 
-def either(
-    chance: Expression,
-    body: Behaviour,
-    otherwise: Behaviour,
-    name: str,
-    location: Location,
-    kind: DecisionKind = "branch",
-) -> Choice:
-    return Choice(
-        (body, otherwise), Decision(name, (chance, complement(chance)), location, kind=kind)
-    )
+def bind_alternatives(
+    drawn: Alternatives, parts: list[Behaviour], values: Values, log: Log
+) -> Behaviour:
+    if len(parts) > 1:
+        decision = decide(drawn.name, drawn.location, drawn.branches, values, log)
+        return Choice(tuple(parts), decision)
+    chance = _chance_of_option(drawn, values, log)
+    return Choice((parts[0], SKIP), _yes_or_no(drawn.name, chance, drawn.location))
+
+
+def _chance_of_option(drawn: Alternatives, values: Values, log: Log) -> Parameter:
+    """The probability that a single alternative is taken, and not skipped."""
+    (branch,) = drawn.branches
+    if given := values.get(branch, "probability"):
+        return given
+    if values.settings.unknown_branches == "bounds":
+        message = (
+            f"{drawn.name} has no probability, so the result spans the best and the worst case"
+        )
+        log.warn("branch-unknown", message, drawn.location)
+        return unknown_probability(branch, branch.location)
+    message = f"{drawn.name} has no probability; it is taken to happen in half of the runs"
+    hint = "give a probability in the model, or under 'branches' in a parameter file"
+    log.assume("optional-half", message, drawn.location, hint)
+    return Parameter(branch.name, "probability", _HALF, branch.location, rank=ASSUMED)
 
 
 def bind_occurrence(occurrence: Occurrence, body: Behaviour, values: Values, log: Log) -> Behaviour:
@@ -42,67 +60,109 @@ def bind_occurrence(occurrence: Occurrence, body: Behaviour, values: Values, log
     if count := values.get(step, "count"):
         body = Repeat((body,), count)
     if chance := values.get(step, "probability"):
-        body = either(chance, body, SKIP, f"'{step.name}'", step.location)
+        body = Choice((body, SKIP), _yes_or_no(f"'{step.name}'", chance, step.location))
     return body
 
 
 def _note_gap(gap: Gap, values: Values, log: Log) -> None:
-    found = (values.reliability([holder]) for holder in gap.holders)
-    reliability = next((value for value in found if value is not None), None)
-    if reliability is None or (gap.must_fail and span(reliability).upper > 0):
+    if not _is_made_up_for(gap, values):
         log.extend([gap.warning])
     elif gap.otherwise:
         log.extend([gap.otherwise])
 
 
+def _is_made_up_for(gap: Gap, values: Values) -> bool:
+    for holder in gap.holders:
+        reliability = values.reliability([holder])
+        if reliability is not None:
+            return not gap.must_fail or span(reliability).upper <= 0
+    return False
+
+
+def bind_loop_block(drawn: LoopBlock, body: Behaviour, values: Values) -> Behaviour:
+    loop = drawn.loop
+    count = values.get(loop, "count")
+    if count is None:
+        message = f"the loop block '{loop.name}' needs a count"
+        raise error("name-kind", message, loop.location, "give it one")
+    return Repeat((body,), count, loop)
+
+
 def bind_loop(drawn: Loop, body: Behaviour, values: Values, log: Log) -> Behaviour:
-    loop, least, most = drawn.loop, drawn.minimum or 0, drawn.maximum
-    given = values.strongest([loop], "count", "probability")
-    if given and given.quantity == "count":
-        reach = span(given)
-        if given.rank <= 0 and (reach.lower < least or (most is not None and reach.upper > most)):
-            message = f"the count of loop '{loop.name}' is used, although it is outside the loop's drawn bounds"
-            log.warn("loop-bounds", message, given.source)
+    """By its count or its probability, if it has one; else by its drawn bounds."""
+    given = values.strongest([drawn.loop], *LOOP_RIVALS)
+    if given is None:
+        count = Parameter(drawn.loop.name, "count", _drawn_count(drawn, log), drawn.loop.location)
+        return Repeat((body,), count)
+    if given.quantity == "count":
+        _warn_if_outside_bounds(drawn, given, log)
         return Repeat((body,), given)
-    if given and not drawn.tested_first:
-        return sequence([body, _tested(drawn, body, given, log)])
-    if given:
-        return _tested(drawn, body, given, log)
+    tested = _tested(drawn, body, given, log)
+    if drawn.tested_first:
+        return tested
+    return sequence([body, tested])
+
+
+def _drawn_count(drawn: Loop, log: Log) -> Decimal | Interval:
+    loop, least, most = drawn.loop, drawn.minimum or 0, drawn.maximum
+    if most == least:
+        return Decimal(least)
     if most is not None:
-        passes = Decimal(most) if least == most else Interval(Decimal(least), Decimal(most))
-        return Repeat((body,), Parameter(loop.name, "count", passes, loop.location))
-    log.assume(
-        "loop-once",
+        return Interval(Decimal(least), Decimal(most))
+    how_often = f"its minimum of {least} times" if least > 1 else "once"
+    message = (
         f"loop '{loop.name}' has no count, upper bound or probability; "
-        f"it is taken to run {f'its minimum of {least} times' if least > 1 else 'once'}",
-        loop.location,
-        "give a count under 'loops' in a parameter file",
+        f"it is taken to run {how_often}"
     )
-    return Repeat((body,), Parameter(loop.name, "count", Decimal(max(least, 1)), loop.location))
+    hint = "give a count under 'loops' in a parameter file"
+    log.assume("loop-once", message, loop.location, hint)
+    return Decimal(max(least, 1))
+
+
+def _warn_if_outside_bounds(drawn: Loop, count: Parameter, log: Log) -> None:
+    if count.rank > 0:  # a parameter file overrules the drawing on purpose
+        return
+    reach = span(count)
+    too_few = reach.lower < (drawn.minimum or 0)
+    too_many = drawn.maximum is not None and reach.upper > drawn.maximum
+    if too_few or too_many:
+        message = (
+            f"the count of loop '{drawn.loop.name}' is used, "
+            "although it is outside the loop's drawn bounds"
+        )
+        log.warn("loop-bounds", message, count.source)
 
 
 def _tested(drawn: Loop, body: Behaviour, chance: Parameter, log: Log) -> Behaviour:
     """The passes that the lower bound demands, then a test before each further one."""
     loop, least, most = drawn.loop, drawn.minimum or 0, drawn.maximum
+    name = f"loop '{loop.name}'"
     if least or most is not None:
-        log.warn(
-            "loop-bounds",
-            f"loop '{loop.name}' has both a probability and the bounds {least}..{'*' if most is None else most}; "
-            "the probability is tested only before the passes that the bounds leave open",
-            loop.location,
-            "set the bounds to 0..* if the probability alone should decide",
+        upper = "*" if most is None else most
+        message = (
+            f"{name} has both a probability and the bounds {least}..{upper}; "
+            "the probability is tested only before the passes that the bounds leave open"
         )
+        hint = "set the bounds to 0..* if the probability alone should decide"
+        log.warn("loop-bounds", message, loop.location, hint)
+
     further: Behaviour
     if most is not None:
-        one_pass = either(chance, body, LEAVE, f"loop '{loop.name}'", loop.location, "loop test")
+        test = _yes_or_no(name, chance, loop.location, kind="loop test")
+        one_pass = Choice((body, LEAVE), test)
         further = Scope((Repeat((one_pass,), Decimal(most - least)),))
     elif span(chance).lower == ONE:
-        raise error(
-            "cycle-no-exit",
-            f"loop '{loop.name}' repeats with probability 1, so it has no exit",
-            chance.source,
-            "give a probability below 1, or a count",
-        )
+        message = f"{name} repeats with probability 1, so it has no exit"
+        hint = "give a probability below 1, or a count"
+        raise error("cycle-no-exit", message, chance.source, hint)
     else:
         further = While((body,), chance)
-    return sequence([Repeat((body,), Decimal(least)) if least else SKIP, further])
+    if not least:
+        return further
+    return sequence([Repeat((body,), Decimal(least)), further])
+
+
+def _yes_or_no(
+    name: str, chance: Expression, location: Location, kind: DecisionKind = "branch"
+) -> Decision:
+    return Decision(name, (chance, complement(chance)), location, kind=kind)

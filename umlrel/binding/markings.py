@@ -47,6 +47,8 @@ class Waiting(NamedTuple):
 
 
 class Marking(NamedTuple):
+    """Where all the tokens of a run are."""
+
     stack: Stack | None
     waiting: tuple[Waiting, ...]
     #: Whether some flow of this run has ended while others went on.
@@ -59,8 +61,9 @@ class Marking(NamedTuple):
 
 
 class TokenGame:
+    """`merging` are the joins that, like actions, wait only for the tokens that can still come."""
+
     def __init__(self, flow: Flow, merging: Collection[int] = ()) -> None:
-        """`merging` are the joins that, like actions, wait only for the tokens that can still come."""
         self._nodes = flow.nodes
         self._merging = merging
         #: The nodes that have had a token on every incoming edge at once.
@@ -69,63 +72,75 @@ class TokenGame:
         self._regions: dict[int, set[int]] = {}
         self.successors: list[list[int]] = [[] for _ in flow.nodes]
         self.inlet_counts = [0] * len(flow.nodes)
-        self.inlets: list[int] = []
+        #: For each edge, its number among those that enter its target.
+        self._inlets: list[int] = []
         for edge in flow.edges:
             self.successors[edge.source].append(edge.target)
-            self.inlets.append(self.inlet_counts[edge.target])
+            self._inlets.append(self.inlet_counts[edge.target])
             self.inlet_counts[edge.target] += 1
 
     def push(self, marking: Marking, token: Token) -> Marking:
+        """The marking with one more token, which moves first."""
         key = (token, marking.stack)
-        if (stack := self._stacks.get(key)) is None:
-            stack = self._stacks[key] = Stack(*key)
+        stack = self._stacks.get(key)
+        if stack is None:
+            stack = self._stacks[key] = Stack(token, marking.stack)
         return Marking(stack, marking.waiting, marking.ended)
 
     def settle(self, marking: Marking) -> Marking:
         """Move tokens into joins until the top token is let in, or none can move."""
         while True:
-            if marking.waiting and (ready := self._ready_action(marking)) is not None:
-                rest = tuple(entry for entry in marking.waiting if entry is not ready)
-                return self.push(
-                    marking._replace(waiting=rest), Token(ready.node, None, ready.senders)
-                )
-            if marking.stack is None or (inlet := marking.stack.top.inlet) is None:
+            if marking.waiting:
+                ready = self._ready_to_go_on(marking)
+                if ready is not None:
+                    return self._let_in(marking, ready)
+            if marking.stack is None:
                 return marking
-            marking = self._arrive(marking.popped(), marking.stack.top, 1 << inlet)
+            top = marking.stack.top
+            if top.inlet is None:
+                return marking
+            marking = self._arrive(marking.popped(), top, 1 << top.inlet)
+
+    def _let_in(self, marking: Marking, ready: Waiting) -> Marking:
+        others = tuple(entry for entry in marking.waiting if entry is not ready)
+        return self.push(marking._replace(waiting=others), Token(ready.node, None, ready.senders))
 
     def token(self, edge: int, node: int, senders: Senders) -> Token:
-        waits = self.inlet_counts[node] > 1 and self._nodes[node].kind in ("join", "action")
-        return Token(node, self.inlets[edge] if waits else None, senders)
+        """A token on the edge into a node. It is let in at once, unless that node joins flows."""
+        if self.inlet_counts[node] > 1 and self._nodes[node].kind in ("join", "action"):
+            return Token(node, self._inlets[edge], senders)
+        return Token(node, None, senders)
 
     def is_lenient(self, node: int) -> bool:
         """Whether it goes on without the tokens that cannot come."""
         return self._nodes[node].kind == "action" or node in self._merging
 
     def _arrive(self, marking: Marking, token: Token, bit: int) -> Marking:
+        """The token joins the first that wait at its node and lack its inlet, whose bit this is."""
         waiting = list(marking.waiting)
-        held = Waiting(token.node, bit, token.senders)
         for position, entry in enumerate(waiting):
             if entry.node == token.node and not entry.inlets & bit:
                 held = Waiting(token.node, entry.inlets | bit, entry.senders + token.senders)
                 waiting[position] = held
                 break
         else:
+            held = Waiting(token.node, bit, token.senders)
             position = len(waiting)
             waiting.append(held)
-        if held.inlets + 1 == 1 << self.inlet_counts[token.node]:
+
+        all_inlets = (1 << self.inlet_counts[token.node]) - 1
+        if held.inlets == all_inlets:
             del waiting[position]
             self.completed.add(token.node)
             marking = self.push(marking, Token(token.node, None, held.senders))
         return Marking(marking.stack, tuple(waiting), marking.ended)
 
-    def _ready_action(self, marking: Marking) -> Waiting | None:
+    def _ready_to_go_on(self, marking: Marking) -> Waiting | None:
         """A lenient node that holds tokens and that no concurrent token is still heading for."""
-        if (
-            marking.stack
-            and marking.stack.top.inlet is None
-            and self.inlet_counts[marking.stack.top.node] > 1
-        ):
-            return None
+        if marking.stack:
+            top = marking.stack.top
+            if top.inlet is None and self.inlet_counts[top.node] > 1:
+                return None  # it has just been let in where flows meet, and moves first
         held = [entry for entry in marking.waiting if self.is_lenient(entry.node)]
         for entry in reversed(held):
             if not self.awaited(entry.node, marking):
@@ -141,9 +156,8 @@ class TokenGame:
             if stack.top.node in self.region(node):
                 return True
             stack = stack.rest
-        return any(
-            entry.node != node and entry.node in self.region(node) for entry in marking.waiting
-        )
+        elsewhere = (entry.node for entry in marking.waiting if entry.node != node)
+        return any(other in self.region(node) for other in elsewhere)
 
     def region(self, node: int) -> set[int]:
         """The nodes that lead to this one from the place where its incoming paths part."""
@@ -168,4 +182,5 @@ class TokenGame:
 
     @cached_property
     def rank(self) -> dict[int, int]:
+        """The position of each node in the order of the flow."""
         return {node: position for position, node in enumerate(flow_order(self.successors))}

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from umlrel.binding.lifetimes import Lifetimes
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import SKIP, Behaviour, Cause, Nature, PerRun, Step, sequence
-from umlrel.model.design import Model, Placement
+from umlrel.model.design import Model, Placement, Variants
 from umlrel.model.diagnostics import Log, error, listing
 from umlrel.model.elements import Element
 from umlrel.model.gates import Gates
 from umlrel.model.values.expressions import Expression, Operation, Parameter, complement, span
 from umlrel.model.values.quantities import LIFETIME, REDUNDANCY
+
+_MAX_BACKUP_CHAIN = 20
+#: The placements of what is deployed nowhere: one copy, which needs no host.
+_UNDEPLOYED: tuple[Placement, ...] = ((),)
+#: The label of the step whose failure takes all copies down.
+_COMMON_CAUSE = "common cause"
 
 
 class Work(NamedTuple):
@@ -27,8 +34,18 @@ class Work(NamedTuple):
     reliability: Expression | None
     nature: Nature
 
+    @property
+    def component(self) -> Element:
+        return self.identity[-1]
+
+    @property
+    def cause(self) -> Cause:
+        return Cause("component", self.component.name)
+
 
 class Copies:
+    """`alone` gives the work of a component that stands in for another, or runs beside it."""
+
     def __init__(
         self,
         model: Model,
@@ -41,7 +58,8 @@ class Copies:
         self._lifetimes = lifetimes
         self._alone = alone
         self._built: dict[object, tuple[Behaviour, Log]] = {}
-        self._open: list[Element] = []
+        #: The components whose backups are being built, outermost first.
+        self._primaries: list[Element] = []
         quantities = {*LIFETIME, *REDUNDANCY}
         #: The elements for which an execution is more than one step.
         self._special = {element for element, quantity in model.values if quantity in quantities}
@@ -50,196 +68,177 @@ class Copies:
     def execution(self, work: Work, log: Log) -> Behaviour:
         if self._special.isdisjoint(work.holders):
             first = work.holders[0]
-            return self._step(
-                work, work.reliability, "", first.name if first.kind == "step" else ""
-            )
-        work = work._replace(
-            holders=tuple(holder for holder in work.holders if holder in self._special)
-        )
-        return self._shared(work, log, lambda own_log: self._group(work, own_log))
+            title = first.name if first.kind == "step" else ""
+            return _step(work, work.reliability, title=title)
+        # Without the holders that change nothing, more executions are alike and share one object.
+        special = tuple(holder for holder in work.holders if holder in self._special)
+        work = work._replace(holders=special)
+        return self._shared(work, partial(self._redundant, work), log)
 
-    def _shared(self, key: object, log: Log, build: Callable[[Log], Behaviour]) -> Behaviour:
+    def host(self, host: Element, log: Log) -> Behaviour:
+        """That the host is up, which is drawn once for a run."""
+        return self._shared(host, partial(self._build_host, host), log)
+
+    def _shared(self, key: object, build: Callable[[Log], Behaviour], log: Log) -> Behaviour:
         """One object for one thing, which is what makes a host the same host all through a run."""
         if key not in self._built:
-            own_log = Log()
-            self._built[key] = build(own_log), own_log
-        log.extend(self._built[key][1])
-        return self._built[key][0]
+            notes = Log()
+            self._built[key] = build(notes), notes
+        behaviour, notes = self._built[key]
+        log.extend(notes)
+        return behaviour
 
-    def _step(
-        self, work: Work, reliability: Expression | None, label: str, title: str = ""
-    ) -> Behaviour:
-        cause = Cause("component", work.identity[-1].name)
-        return (
-            SKIP
-            if reliability is None
-            else Step(work.block, reliability, cause, work.nature, label, title)
-        )
+    def _redundant(self, work: Work, log: Log) -> Behaviour:
+        if variants := self._model.variants.get(work.component):
+            return self._with_variants(work, variants, log)
+        return self._with_backups(work, log)
 
-    def _group(self, work: Work, log: Log) -> Behaviour:
-        variants = self._model.variants.get(work.identity[-1])
-        if variants is None:
-            return self._with_backups(work, log)
-        group, gates = variants.group, Gates()
-        members = [
-            work if member is work.identity[-1] else self._alone(member, log)
-            for member in variants.members
-        ]
-        required = self._required(
-            [group], len(members), f"'{group.name}' has {len(members)} variants"
-        )
-        if len(members) > 1 and not self._values.given(group, "required"):
-            message = f"'{group.name}' has no FTlevel; one of its {len(members)} variants is taken to be enough"
-            log.assume(
-                "required-one",
-                message,
-                group.location,
-                "set FTlevel to the number that must succeed",
-            )
+    def _with_variants(self, work: Work, variants: Variants, log: Log) -> Behaviour:
+        """Enough variants succeed, and every manager does, and no common failure strikes."""
+        group = variants.group
+        members = []
+        for member in variants.members:
+            members.append(work if member is work.component else self._alone(member, log))
+        required = self._required_variants(group, len(members), log)
+
+        gates = Gates()
         leaves = [gates.leaf(self._with_backups(member, log)) for member in members]
         needed = [gates.vote(required, leaves, self._detection([group], log))]
-        needed += [
-            gates.leaf(self._with_backups(self._alone(manager, log), log))
-            for manager in variants.managers
-        ]
+        for manager in variants.managers:
+            needed.append(gates.leaf(self._with_backups(self._alone(manager, log), log)))
         if common := self._values.get(group, "common_failure_probability"):
-            own = work._replace(identity=(group,), block=group)
-            needed.append(
-                gates.leaf(
-                    self._step(
-                        own,
-                        complement(common) if self._lifetimes.counts_runs else None,
-                        "common cause",
-                    )
-                )
-            )
+            escapes = complement(common) if self._lifetimes.counts_runs else None
+            of_group = work._replace(identity=(group,), block=group)
+            needed.append(gates.leaf(_step(of_group, escapes, _COMMON_CAUSE)))
         block = group if len(members) > 1 else work.block
         return gates.structure(gates.all(needed), block, Cause("group", group.name), work.nature)
 
+    def _required_variants(self, group: Element, count: int, log: Log) -> int:
+        required = self._required([group], count, f"'{group.name}' has {count} variants")
+        if count > 1 and not self._values.given(group, "required"):
+            message = (
+                f"'{group.name}' has no FTlevel; one of its {count} variants is taken to be enough"
+            )
+            hint = "set FTlevel to the number that must succeed"
+            log.assume("required-one", message, group.location, hint)
+        return required
+
     def _with_backups(self, work: Work, log: Log) -> Behaviour:
-        component = work.identity[-1]
-        if component in self._open or len(self._open) > 20:
-            names = listing(element.name for element in self._open)
-            raise error(
-                "backup-cycle",
-                f"{names} back each other up in a circle",
-                component.location,
-                "list all the backups under the primary",
-            )
+        """Enough replicas succeed, or else a backup does; and no common cause strikes."""
+        component = work.component
+        self._refuse_cycle(component)
         backups = self._model.backups.get(component, ())
-        placements = self._placements(work)
-        copies = self._count(work.identity, placements, log)
-        if copies == 1 and not backups:
+        placements = self._place_replicas(work, log)
+        count = len(placements)
+        if count == 1 and not backups:
             self._required(work.identity, 1, f"'{component.name}' has 1 replica")
-            return self._copy(work, placements[0], "", None, log)
-        gates = Gates()
+            return self._copy(work, placements[0], log)
+
+        # Hosts that every copy needs stand before the group, where they get their own blame.
+        common_hosts = [] if backups else _needed_by_all(placements)
         beta = self._values.strongest(work.identity, "common_cause")
-        spread = [placements[number % len(placements)] for number in range(copies)]
-        # Hosts that every replica needs stand before the group, where their failures get their own blame.
-        outside = tuple(
-            host for host in spread[0] if not backups and all(host in hosts for hosts in spread)
-        )
-        leaves = [
-            gates.leaf(
-                self._copy(
-                    work,
-                    tuple(h for h in hosts if h not in outside),
-                    f"#{number}" if copies > 1 else "",
-                    beta and complement(beta),
-                    log,
-                )
-            )
-            for number, hosts in enumerate(spread, 1)
-        ]
-        required = self._required(
-            work.identity, copies, f"'{component.name}' has {copies} replicas"
-        )
+        own_share = complement(beta) if beta else None
+        gates = Gates()
+        leaves = []
+        for number, hosts in enumerate(placements, 1):
+            own_hosts = tuple(host for host in hosts if host not in common_hosts)
+            label = f"#{number}" if count > 1 else ""
+            leaves.append(gates.leaf(self._copy(work, own_hosts, log, label, own_share)))
+
+        required = self._required(work.identity, count, f"'{component.name}' has {count} replicas")
         detection = self._detection(work.identity, log)
-        root = gates.vote(required, leaves, None if backups else detection)
-        self._open.append(component)
-        try:
-            spares = [
-                gates.leaf(self._with_backups(self._alone(backup, log), log)) for backup in backups
-            ]
-        finally:
-            self._open.pop()
-        root = gates.standby([root, *spares], detection)
+        # Where there are backups, the coverage is that of switching over to them.
+        primary = gates.vote(required, leaves, None if backups else detection)
+        spares = [gates.leaf(spare) for spare in self._backups_of(component, log)]
+        root = gates.standby([primary, *spares], detection)
         if beta:
-            root = gates.all([gates.leaf(self._copy(work, (), "common cause", beta, log)), root])
-        group = gates.structure(root, work.block, Cause("component", component.name), work.nature)
-        return sequence([*(self.host(host, log) for host in outside), group])
+            common_cause = self._copy(work, (), log, _COMMON_CAUSE, beta)
+            root = gates.all([gates.leaf(common_cause), root])
+        group = gates.structure(root, work.block, work.cause, work.nature)
+        in_front = [self.host(host, log) for host in common_hosts]
+        return sequence([*in_front, group])
 
-    def _placements(self, work: Work) -> tuple[Placement, ...]:
-        return next(
-            (self._model.placements[h] for h in work.holders if h in self._model.placements), ((),)
-        )
+    def _refuse_cycle(self, component: Element) -> None:
+        if component in self._primaries or len(self._primaries) > _MAX_BACKUP_CHAIN:
+            names = listing(primary.name for primary in self._primaries)
+            message = f"{names} back each other up in a circle"
+            hint = "list all the backups under the primary"
+            raise error("backup-cycle", message, component.location, hint)
 
-    def _count(
-        self, identity: Sequence[Element], placements: tuple[Placement, ...], log: Log
-    ) -> int:
-        given = self._values.strongest(identity, "replicas")
-        copies = _whole(given) if given else len(placements)
-        if len(placements) > 1 and not (given and copies == len(placements)):
-            log.assume(
-                "replica-placement",
-                f"'{identity[-1].name}' is deployed on {listing(hosts[0].name for hosts in placements)}; "
-                + (
-                    f"its {copies} replicas are dealt out in turn"
-                    if given
-                    else "it is taken to have a replica on each"
-                ),
-                identity[-1].location,
-                "give it as many replicas as hosts, listing a host twice if it holds two",
-            )
-        return copies
+    def _backups_of(self, component: Element, log: Log) -> list[Behaviour]:
+        backups = self._model.backups.get(component, ())
+        self._primaries.append(component)
+        try:
+            return [self._with_backups(self._alone(backup, log), log) for backup in backups]
+        finally:
+            self._primaries.pop()
 
-    def _required(self, holders: Sequence[Element], available: int, what: str) -> int:
+    def _place_replicas(self, work: Work, log: Log) -> list[Placement]:
+        """The hosts of each replica."""
+        deployed = self._deployment(work)
+        given = self._values.strongest(work.identity, "replicas")
+        count = _whole(given) if given else len(deployed)
+        is_stated = given is not None and count == len(deployed)
+        if len(deployed) > 1 and not is_stated:
+            if given:
+                reading = f"its {count} replicas are dealt out in turn"
+            else:
+                reading = "it is taken to have a replica on each"
+            names = listing(hosts[0].name for hosts in deployed)
+            message = f"'{work.component.name}' is deployed on {names}; {reading}"
+            hint = "give it as many replicas as hosts, listing a host twice if it holds two"
+            log.assume("replica-placement", message, work.component.location, hint)
+        return [deployed[number % len(deployed)] for number in range(count)]
+
+    def _deployment(self, work: Work) -> tuple[Placement, ...]:
+        for holder in work.holders:
+            if holder in self._model.placements:
+                return self._model.placements[holder]
+        return _UNDEPLOYED
+
+    def _required(self, holders: Sequence[Element], available: int, in_words: str) -> int:
+        """How many of the `available` copies must succeed. It is an error to ask for more."""
         given = self._values.strongest(holders, "required")
-        if given and _whole(given) > available:
-            message = f"{what}, but {_whole(given)} are required"
-            raise error(
-                "required-above-replicas",
-                message,
-                given.source,
-                f"require at most {available}, or add more",
-            )
-        return _whole(given) if given else 1
+        if given is None:
+            return 1
+        required = _whole(given)
+        if required > available:
+            message = f"{in_words}, but {required} are required"
+            hint = f"require at most {available}, or add more"
+            raise error("required-above-replicas", message, given.source, hint)
+        return required
 
     def _detection(self, holders: Sequence[Element], log: Log) -> Step | None:
+        """The chance that the failure of a copy is noticed, if it has a coverage."""
         holder = self._values.holder(holders, "coverage")
-        given = self._values.given(holder, "coverage")
-        return (
-            Step(holder, self._lifetimes.percentage(given, log), None, "detection")
-            if holder and given
-            else None
-        )
+        coverage = self._values.given(holder, "coverage")
+        if holder is None or coverage is None:
+            return None
+        return Step(holder, self._lifetimes.percentage(coverage, log), None, "detection")
 
     def _copy(
-        self, work: Work, hosts: Placement, label: str, part: Expression | None, log: Log
+        self,
+        work: Work,
+        hosts: Placement,
+        log: Log,
+        label: str = "",
+        share: Expression | None = None,
     ) -> Behaviour:
-        """One copy, with the `part` of the component's failures that is its own."""
-        owner = self._values.holder(work.identity, *LIFETIME) or work.identity[-1]
+        """One copy, with the `share` of the component's failures that is its own; else with all."""
+        owner = self._values.holder(work.identity, *LIFETIME) or work.component
 
-        def alive(own_log: Log) -> Behaviour:
-            chance = _portion(self._lifetimes.chance(work.identity, own_log), part)
-            cause = Cause("component", work.identity[-1].name)
-            return (
-                SKIP
-                if chance is None
-                else PerRun((Step(owner, chance, cause, label=label),), owner, cause)
-            )
+        def build_is_up(notes: Log) -> Behaviour:
+            chance = self._lifetimes.chance(work.identity, notes)
+            if chance is None:
+                return SKIP
+            step = Step(owner, _escaping(chance, share), work.cause, label=label)
+            return PerRun((step,), owner, work.cause)
 
-        step = self._step(work, _portion(work.reliability, part), label)
-        return sequence(
-            [
-                *(self.host(host, log) for host in hosts),
-                self._shared((owner, label), log, alive),
-                step,
-            ]
-        )
-
-    def host(self, host: Element, log: Log) -> Behaviour:
-        return self._shared(host, log, lambda own_log: self._build_host(host, own_log))
+        parts = [self.host(host, log) for host in hosts]
+        parts.append(self._shared((owner, label), build_is_up, log))
+        if work.reliability is not None:
+            parts.append(_step(work, _escaping(work.reliability, share), label))
+        return sequence(parts)
 
     def _build_host(self, host: Element, log: Log) -> Behaviour:
         chance = self._lifetimes.chance([host], log)
@@ -247,27 +246,46 @@ class Copies:
             chance = self._values.reliability([host])
         if chance is None:
             return SKIP
-        cause, copies = Cause("host", host.name), self._count([host], ((),), log)
-        required = self._required([host], copies, f"'{host.name}' has {copies} replicas")
-        if copies == 1:
+        cause = Cause("host", host.name)
+        replicas = self._values.get(host, "replicas")
+        count = _whole(replicas) if replicas else 1
+        required = self._required([host], count, f"'{host.name}' has {count} replicas")
+        if count == 1:
             return PerRun((Step(host, chance, cause),), host, cause)
-        gates, beta = Gates(), self._values.get(host, "common_cause")
-        own = _portion(chance, beta and complement(beta)) or chance
-        leaves = [
-            gates.leaf(Step(host, own, cause, label=f"#{number + 1}")) for number in range(copies)
-        ]
+
+        beta = self._values.get(host, "common_cause")
+        own_chance = _escaping(chance, complement(beta)) if beta else chance
+        gates = Gates()
+        leaves = []
+        for number in range(1, count + 1):
+            leaves.append(gates.leaf(Step(host, own_chance, cause, label=f"#{number}")))
         needed = [gates.vote(required, leaves, self._detection([host], log))]
         if beta:
-            needed.append(
-                gates.leaf(Step(host, Operation("^", (chance, beta)), cause, label="common cause"))
-            )
-        return PerRun((gates.structure(gates.all(needed), host, cause),), host, cause)
+            common_cause = Step(host, _escaping(chance, beta), cause, label=_COMMON_CAUSE)
+            needed.append(gates.leaf(common_cause))
+        cluster = gates.structure(gates.all(needed), host, cause)
+        return PerRun((cluster,), host, cause)
+
+
+def _step(
+    work: Work, reliability: Expression | None, label: str = "", title: str = ""
+) -> Behaviour:
+    if reliability is None:
+        return SKIP
+    return Step(work.block, reliability, work.cause, work.nature, label, title)
+
+
+def _needed_by_all(placements: list[Placement]) -> list[Element]:
+    common = set(placements[0]).intersection(*placements)
+    return [host for host in placements[0] if host in common]
 
 
 def _whole(parameter: Parameter) -> int:
     return int(span(parameter).lower)
 
 
-def _portion(chance: Expression | None, part: Expression | None) -> Expression | None:
-    """The chance of escaping a part of the failures, as the beta factor splits a failure rate."""
-    return chance if chance is None or part is None else Operation("^", (chance, part))
+def _escaping(chance: Expression, share: Expression | None) -> Expression:
+    """The chance of escaping a share of the failures, as the beta factor splits a failure rate."""
+    if share is None:
+        return chance
+    return Operation("^", (chance, share))

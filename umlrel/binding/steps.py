@@ -3,94 +3,94 @@
 from __future__ import annotations
 
 from decimal import Decimal
+from itertools import chain
 
 from umlrel.binding.demands import Demands
 from umlrel.binding.gaps import open_gaps
 from umlrel.binding.lifetimes import Lifetimes
 from umlrel.binding.redundancy import Copies, Work
-from umlrel.binding.values import Values
+from umlrel.binding.values import ASSUMED, RELIABILITY, Values
 from umlrel.model.behaviours import SKIP, Behaviour, Cause, Nature, Step
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log
-from umlrel.model.drawn import Execute, Trial
+from umlrel.model.drawn import Execute, Fallible, Trial
 from umlrel.model.elements import Element
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import ONE, Expression, Parameter, complement, span
-from umlrel.model.values.quantities import rivals
 
 
 class Steps:
+    """Finds the reliability of each execution, and has `Copies` and `Demands` build around it."""
+
     def __init__(self, model: Model, values: Values, settings: Settings) -> None:
         self._model = model
         self._values = values
-        self._settings = settings
         self._valued = {element for element, _ in model.values}
+        self._default = settings.default_reliability
         self._default_text = str(settings.default_reliability)
-        self._defaults: dict[Element, Parameter] = {}
-        with_demands = bool(model.demands) and settings.view == "run"
+        self._assumed: dict[Element, Parameter] = {}
+        #: The other views count lifetimes alone.
+        self._counts_runs = settings.view == "run"
+
+        with_demands = bool(model.demands) and self._counts_runs
         self._lifetimes = Lifetimes(values, settings, with_demands)
-        self._demands = Demands(model, self._lifetimes, self._with_copies) if with_demands else None
         self._copies = Copies(model, values, self._lifetimes, self._alone)
+        self._demands: Demands | None = None
+        if with_demands:
+            self._demands = Demands(model, self._lifetimes, self._with_copies)
 
     def execution(self, execute: Execute, log: Log) -> Behaviour:
         if self._model.gaps:
             log.extend(open_gaps(execute, self._model, self._values))
         built = self._with_copies(execute, log)
-        return self._demands.apply(execute, built, log) if self._demands else built
+        if self._demands is None:
+            return built
+        return self._demands.apply(execute, built, log)
 
     def _with_copies(self, execute: Execute, log: Log) -> Behaviour:
         component = execute.component
-        holder, reliability = self._own_value(execute)
-        if execute.optional or self._is_failure_step(holder, reliability):
-            return self.plain(holder, reliability, Cause("component", component.name))
+        block, reliability = self._own_value(execute)
+        if execute.optional or self._is_failure_step(block, reliability):
+            return self.plain(block, reliability, Cause("component", component.name))
         identity = _identity(execute)
-        timed = not self._valued.isdisjoint(identity) and self._lifetimes.given(identity)
-        if reliability is None and not component.actor and not timed:
-            reliability = self._default(component, log)
-        if self._settings.view != "run":
-            reliability = None
-        nature: Nature = "aside" if execute.aside else "return" if execute.returning else "call"
-        holders = tuple(element for group in execute.holders for element in group)
-        return self._copies.execution(Work(identity, holders, holder, reliability, nature), log)
+        if reliability is None and not component.actor and not self._has_lifetime(identity):
+            reliability = self._assume_reliability(component, log)
+        holders = tuple(chain.from_iterable(execute.holders))
+        work = Work(identity, holders, block, self._in_view(reliability), _nature(execute))
+        return self._copies.execution(work, log)
 
-    def work(
-        self,
-        component: Element,
-        holders: tuple[Element, ...],
-        block: Element,
-        reliability: Expression | None,
-        needs_value: bool,
-        log: Log,
+    def fallible(
+        self, drawn: Fallible, block: Element, reliability: Expression | None, log: Log
     ) -> Behaviour:
         """An execution whose reliability has been worked out, if it has one."""
-        if reliability is None and (needs_value or self._settings.default_reliability):
-            reliability = self._default(component, log)
-        reliability = reliability if self._settings.view == "run" else None
-        return self._copies.execution(Work((component,), holders, block, reliability, "call"), log)
+        component = drawn.component
+        if reliability is None and (drawn.needs_value or self._default):
+            reliability = self._assume_reliability(component, log)
+        holders = (drawn.step, component)
+        work = Work((component,), holders, block, self._in_view(reliability), "call")
+        return self._copies.execution(work, log)
 
     def host(self, host: Element, log: Log) -> Behaviour:
         return self._copies.host(host, log)
 
     def plain(self, block: Element, reliability: Expression | None, cause: Cause) -> Behaviour:
         """A step with no host and no redundancy."""
-        return (
-            SKIP
-            if reliability is None or self._settings.view != "run"
-            else Step(block, reliability, cause)
-        )
+        if reliability is None or not self._counts_runs:
+            return SKIP
+        return Step(block, reliability, cause)
 
     def trial(self, trial: Trial) -> Behaviour:
-        chance = self._values.get(
-            trial.element, "coverage" if trial.nature == "detection" else "probability"
-        )
-        assert chance, "a loader makes a trial only for a value that it has"
-        return Step(
-            trial.element,
-            chance if trial.nature == "detection" else complement(chance),
-            None,
-            trial.nature,
-            trial.label,
-        )
+        is_detection = trial.nature == "detection"
+        given = self._values.get(trial.element, "coverage" if is_detection else "probability")
+        assert given, "a loader makes a trial only for a value that it has"
+        chance = given if is_detection else complement(given)
+        return Step(trial.element, chance, None, trial.nature, trial.label)
+
+    def _in_view(self, reliability: Expression | None) -> Expression | None:
+        return reliability if self._counts_runs else None
+
+    def _has_lifetime(self, identity: tuple[Element, ...]) -> bool:
+        return not self._valued.isdisjoint(identity) and self._lifetimes.given(identity)
 
     def _is_failure_step(self, holder: Element, reliability: Expression | None) -> bool:
         """Reaching such a step is the failure, so no copy of its component can make up for it."""
@@ -100,16 +100,11 @@ class Steps:
 
     def _alone(self, component: Element, log: Log) -> Work:
         """What a component does when it stands in for another, or runs beside it."""
-        reliability = self._values.reliability([component])
-        if reliability is None and not self._lifetimes.given((component,)):
-            reliability = self._default(component, log)
-        return Work(
-            (component,),
-            (component,),
-            component,
-            reliability if self._settings.view == "run" else None,
-            "call",
-        )
+        itself = (component,)
+        reliability = self._values.reliability(itself)
+        if reliability is None and not self._has_lifetime(itself):
+            reliability = self._assume_reliability(component, log)
+        return Work(itself, itself, component, self._in_view(reliability), "call")
 
     def _own_value(self, execute: Execute) -> tuple[Element, Expression | None]:
         """The block that the step belongs to, and its reliability."""
@@ -122,40 +117,52 @@ class Steps:
             if reliability is None:
                 reliability = self._values.reliability(group)
             if reliability is not None:
-                holder = self._values.holder(group, *rivals("reliability"))
-                own = holder and (holder.kind == "step" or holder.component is execute.component)
-                return holder if holder and own else execute.component, reliability
+                return self._block(execute.component, group), reliability
         return execute.component, None
 
-    def _default(self, component: Element, log: Log) -> Parameter:
-        default = self._settings.default_reliability
-        if default:
-            log.assume(
-                "default-reliability",
-                f"'{component.name}' has no reliability; the default {self._default_text} is used",
-                component.location,
+    def _block(self, component: Element, holders: tuple[Element, ...]) -> Element:
+        """A step, or a role of the component, is a block of its own if the value is its own."""
+        holder = self._values.holder(holders, *RELIABILITY)
+        if holder and (holder.kind == "step" or holder.component is component):
+            return holder
+        return component
+
+    def _assume_reliability(self, component: Element, log: Log) -> Parameter:
+        """The default, or else 1, as one parameter for all executions of the component."""
+        if self._default:
+            message = (
+                f"'{component.name}' has no reliability; the default {self._default_text} is used"
             )
+            log.assume("default-reliability", message, component.location)
         else:
-            log.assume(
-                "missing-reliability",
-                f"'{component.name}' has no reliability; it is taken never to fail",
-                component.location,
-                "give a value in the model or a parameter file, or use --default-reliability",
-            )
-        if component not in self._defaults:
-            value, source = (
-                (default.value, default.source) if default else (ONE, component.location)
-            )
-            own = Parameter(component.name, "reliability", value, source, rank=-1)
-            # A plain number was checked when the option was read.
-            self._defaults[component] = (
-                own if isinstance(value, Decimal) else self._values.bind(own)
-            )
-        return self._defaults[component]
+            message = f"'{component.name}' has no reliability; it is taken never to fail"
+            hint = "give a value in the model or a parameter file, or use --default-reliability"
+            log.assume("missing-reliability", message, component.location, hint)
+        if component not in self._assumed:
+            self._assumed[component] = self._default_for(component)
+        return self._assumed[component]
+
+    def _default_for(self, component: Element) -> Parameter:
+        if self._default is None:
+            return Parameter(component.name, "reliability", ONE, component.location, rank=ASSUMED)
+        value, source = self._default.value, self._default.source
+        own = Parameter(component.name, "reliability", value, source, rank=ASSUMED)
+        if isinstance(value, Decimal):  # it was checked when the option was read
+            return own
+        return self._values.bind(own)
 
 
 def _identity(execute: Execute) -> tuple[Element, ...]:
     """The component, after the lifeline or partition that stands for it here."""
-    return next(
-        (group for group in execute.holders if execute.component in group), (execute.component,)
-    )
+    for group in execute.holders:
+        if execute.component in group:
+            return group
+    return (execute.component,)
+
+
+def _nature(execute: Execute) -> Nature:
+    if execute.aside:
+        return "aside"
+    if execute.returning:
+        return "return"
+    return "call"

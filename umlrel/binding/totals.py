@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from decimal import Decimal
 
 from umlrel.binding.values import Values
@@ -9,43 +10,53 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log, listing
 from umlrel.model.elements import Element
 from umlrel.model.values.affine import span_of_sum
-from umlrel.model.values.expressions import Expression, Operation, total
+from umlrel.model.values.expressions import ONE, Expression, Operation, total
 from umlrel.results.analysis import Bounds, Totals
 
 
 def add_up_totals(model: Model, values: Values, log: Log) -> Totals | None:
     """Sums over all components and hosts, each times its replicas."""
-    cost, weight = (_total(model, values, quantity, log) for quantity in ("cost", "weight"))
-    return Totals(model.file, cost, weight) if cost or weight else None
+    cost = _total(model, values, "cost", log)
+    weight = _total(model, values, "weight", log)
+    if cost is None and weight is None:
+        return None
+    return Totals(model.file, cost, weight)
 
 
 def _total(model: Model, values: Values, quantity: str, log: Log) -> Bounds | None:
-    given = {
-        element: value
-        for element, name in model.values
-        if name == quantity and (value := values.get(element, name))
-    }
-    given = {element: value for element, value in given.items() if element not in model.spares}
+    given = {}
+    for (element, its_quantity), written in model.values.items():
+        if its_quantity != quantity:
+            continue
+        value = values.bind(written)  # that of a spare is checked too
+        if element not in model.spares:
+            given[element] = value
     if not given:
         return None
-    covered = {element.component or element for element in given} | model.spares
-    if lacking := [
-        e for e in model.elements if e.kind == "component" and not e.actor and e not in covered
-    ]:
-        message = f"the total {quantity} leaves out {listing(element.name for element in lacking)}, for which none is given"
-        log.warn(
-            "total-incomplete", message, lacking[0].location, f"give each a {quantity}, if only 0"
-        )
-    reach = span_of_sum(
-        total(
-            [
-                Operation("*", (value, _copies(model, values, element)))
-                for element, value in given.items()
-            ]
-        )
-    )
+
+    _warn_if_incomplete(model, given, quantity, log)
+    terms: list[Expression] = []
+    for element, value in given.items():
+        terms.append(Operation("*", (value, _copies(model, values, element))))
+    reach = span_of_sum(total(terms))
     return Bounds(float(reach.lower), float(reach.upper))
 
 
+def _warn_if_incomplete(model: Model, given: Iterable[Element], quantity: str, log: Log) -> None:
+    covered = {element.component or element for element in given} | model.spares
+    components = [element for element in model.elements if element.kind == "component"]
+    lacking = [part for part in components if not part.actor and part not in covered]
+    if not lacking:
+        return
+    names = listing(part.name for part in lacking)
+    message = f"the total {quantity} leaves out {names}, for which none is given"
+    hint = f"give each a {quantity}, if only 0"
+    log.warn("total-incomplete", message, lacking[0].location, hint)
+
+
 def _copies(model: Model, values: Values, element: Element) -> Expression:
-    return values.get(element, "replicas") or Decimal(len(model.placements.get(element, [()])))
+    if replicas := values.get(element, "replicas"):
+        return replicas
+    if element in model.placements:
+        return Decimal(len(model.placements[element]))
+    return ONE

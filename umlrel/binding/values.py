@@ -20,6 +20,11 @@ from umlrel.model.values.expressions import (
 )
 from umlrel.model.values.quantities import check_range, in_standard_unit, rivals
 
+#: The two ways to give a reliability.
+RELIABILITY = rivals("reliability")
+#: The rank of a value that umlrel assumes, which is below that of any that is given.
+ASSUMED = -1
+
 _MAX_VARIABLE_CHAIN = 20
 
 
@@ -32,103 +37,123 @@ class Values:
         self.notes: dict[Parameter, Log] = {}
         self._model = model
         self._bound: dict[Parameter, Parameter] = {}
-        self._open: list[Parameter] = []
+        #: The formulas whose variables are being bound, outermost first.
+        self._under_way: list[Parameter] = []
         self._read: set[Parameter] = set()
 
     def given(self, element: Element | None, quantity: str) -> Parameter | None:
         """The parameter as it was written, without counting it as used."""
-        return None if element is None else self._model.values.get((element, quantity))
+        if element is None:
+            return None
+        return self._model.values.get((element, quantity))
+
+    def first_given(self, element: Element | None, *quantities: str) -> Parameter | None:
+        """As `given`, for the first of these quantities that the element has."""
+        for quantity in quantities:
+            if parameter := self.given(element, quantity):
+                return parameter
+        return None
 
     def get(self, element: Element | None, quantity: str) -> Parameter | None:
+        """The parameter, bound and counted as used."""
         parameter = self.given(element, quantity)
-        return parameter and self.bind(parameter)
+        if parameter is None:
+            return None
+        return self.bind(parameter)
 
     def strongest(self, elements: Iterable[Element], *quantities: str) -> Parameter | None:
         """The value of highest rank; among equals, that of the first element and quantity."""
-        found = [
-            p for element in elements for name in quantities if (p := self.given(element, name))
-        ]
-        if not found:
+        candidates = self._candidates(elements, quantities)
+        if not candidates:
             return None
-        best = max(found, key=lambda parameter: parameter.rank)
-        self._read.update(other for other in found if other.rank < best.rank)
+        best = max(candidates, key=_rank)
+        overruled = [other for other in candidates if other.rank < best.rank]
+        self._read.update(overruled)
         return self.bind(best)
 
     def holder(self, elements: Iterable[Element], *quantities: str) -> Element | None:
         """The element whose value `strongest` gives."""
-        found = [
-            (p.rank, element)
-            for element in elements
-            for name in quantities
-            if (p := self.given(element, name))
-        ]
-        return max(found, key=lambda pair: pair[0])[1] if found else None
+        candidates = self._candidates(elements, quantities)
+        if not candidates:
+            return None
+        return candidates[max(candidates, key=_rank)]
+
+    def _candidates(
+        self, elements: Iterable[Element], quantities: tuple[str, ...]
+    ) -> dict[Parameter, Element]:
+        """The values that these elements were given, each with the first that has it."""
+        candidates: dict[Parameter, Element] = {}
+        for element in elements:
+            for quantity in quantities:
+                if parameter := self._model.values.get((element, quantity)):
+                    candidates.setdefault(parameter, element)
+        return candidates
 
     def reliability(self, elements: Iterable[Element]) -> Expression | None:
-        parameter = self.strongest(elements, *rivals("reliability"))
+        """The strongest reliability, which may have been given as a failure probability."""
+        parameter = self.strongest(elements, *RELIABILITY)
         if parameter and parameter.quantity == "failure_probability":
             return complement(parameter)
         return parameter
 
     def unread(self) -> list[Parameter]:
-        """The values that nothing has asked for."""
-        return [
-            p
-            for (element, _), p in self._model.values.items()
-            if not (p in self._read or element in self._model.spares)
-        ]
+        """The values that nothing has asked for, but for those of mere alternatives."""
+        unread = []
+        for (element, _), parameter in self._model.values.items():
+            if parameter not in self._read and element not in self._model.spares:
+                unread.append(parameter)
+        return unread
 
     def bind(self, parameter: Parameter) -> Parameter:
+        """The parameter without variables, in its standard unit, and checked."""
         self._read.add(parameter)
         if parameter not in self._bound:
-            bound = parameter
-            if isinstance(parameter.value, Variable | Operation):
-                self._require_variables(parameter)
-                self._open.append(parameter)
-                try:
-                    bound = replace(parameter, value=self._substitute(parameter.value))
-                finally:
-                    self._open.pop()
-            bound = in_standard_unit(bound)
-            if isinstance(bound.value, Estimate):
-                from umlrel.binding.estimates import settle
-
-                bound = settle(bound, self.settings.combine, notes := Log())
-                self.notes[bound] = notes
-            check_range(bound)
-            self._bound[parameter] = bound
+            self._bound[parameter] = self._bind_anew(parameter)
         return self._bound[parameter]
+
+    def _bind_anew(self, parameter: Parameter) -> Parameter:
+        bound = in_standard_unit(self._without_variables(parameter))
+        if isinstance(bound.value, Estimate):
+            # Imported here for start-up time: most models have no evidence or distribution.
+            from umlrel.binding.estimates import settle
+
+            notes = Log()
+            bound = settle(bound, self.settings.combine, notes)
+            self.notes[bound] = notes
+        check_range(bound)
+        return bound
+
+    def _without_variables(self, parameter: Parameter) -> Parameter:
+        if not isinstance(parameter.value, Variable | Operation):
+            return parameter
+        self._refuse_cycle(parameter)
+        self._require_variables(parameter)
+        self._under_way.append(parameter)
+        try:
+            return replace(parameter, value=self._substitute(parameter.value))
+        finally:
+            self._under_way.pop()
 
     def _definition(self, variable: Variable) -> Parameter | None:
         return self._model.variables.get(variable.name) or variable.default
 
+    def _refuse_cycle(self, parameter: Parameter) -> None:
+        if parameter not in self._under_way and len(self._under_way) <= _MAX_VARIABLE_CHAIN:
+            return
+        names = [f"${outer.name}" for outer in self._under_way if outer.quantity == "variable"]
+        message = (
+            f"variables {listing(names, quote='')} are defined by each other, "
+            "in a circle or too deeply"
+        )
+        raise error("variable-cycle", message, parameter.source, "give one of them a number")
+
     def _require_variables(self, parameter: Parameter) -> None:
-        if parameter in self._open or len(self._open) > _MAX_VARIABLE_CHAIN:
-            names = [f"${p.name}" for p in self._open if p.quantity == "variable"]
-            raise error(
-                "variable-cycle",
-                f"variables {listing(names, quote='')} are defined by each other, in a circle or too deeply",
-                parameter.source,
-                "give one of them a number",
-            )
-        missing = {
-            v.name: v
-            for v in walk(parameter.value)
-            if isinstance(v, Variable) and not self._definition(v)
-        }
-        if missing:
-            raise UmlrelError(
-                *(
-                    Diagnostic(
-                        "error",
-                        "variable-unbound",
-                        f"{parameter.label} needs the variable ${name}, which has no value",
-                        parameter.source,
-                        f"give it with --set {name}=VALUE, or under 'variables' in a parameter file",
-                    )
-                    for name in missing
-                )
-            )
+        problems = {}
+        for value in walk(parameter.value):
+            if isinstance(value, Variable) and not self._definition(value):
+                problems[value.name] = _unbound(value.name, parameter)
+        if problems:
+            raise UmlrelError(*problems.values())
 
     def _substitute(self, expression: Expression) -> Expression:
         if isinstance(expression, Variable):
@@ -138,5 +163,16 @@ class Values:
         if isinstance(expression, Parameter):
             return self.bind(expression)
         if isinstance(expression, Operation):
-            return Operation(expression.operator, tuple(map(self._substitute, expression.operands)))
+            operands = tuple(self._substitute(operand) for operand in expression.operands)
+            return Operation(expression.operator, operands)
         return expression
+
+
+def _rank(parameter: Parameter) -> int:
+    return parameter.rank
+
+
+def _unbound(name: str, needed_by: Parameter) -> Diagnostic:
+    message = f"{needed_by.label} needs the variable ${name}, which has no value"
+    hint = f"give it with --set {name}=VALUE, or under 'variables' in a parameter file"
+    return Diagnostic("error", "variable-unbound", message, needed_by.source, hint)

@@ -33,85 +33,103 @@ from umlrel.model.values.quantities import LOOP_RIVALS
 _NO_GAP = Decimal("1e-20")
 
 
-def decision_of(drawn: Branching, values: Values, log: Log) -> Decision:
-    name, place = f"'{drawn.owner.name}'", drawn.owner.location
-    given = [values.get(branch, "probability") for branch in drawn.branches]
-    others = sum(
-        (weight for weight, own in zip(drawn.weights, given, strict=False) if not own), ZERO
-    )
-    if not drawn.weights or (any(given) and not others):
-        return decide(name, place, drawn.branches, values, log)
-    if any(given) and ONE - sum(drawn.weights, ZERO) > _NO_GAP:
-        message = (
-            f"the guards of {name} leave a gap, so what its other branches should get is unclear"
-        )
-        raise error(
-            "branch-sum",
-            message,
-            place,
-            "give every branch a probability, or close the gap in the model",
-        )
-    rest = complement(total([weight for weight in given if weight]))
-    if span(rest).lower < 0:
-        raise error(
-            "branch-sum",
-            f"branches of {name} can add up to more than 1",
-            place,
-            "lower one of them",
-        )
-    weights: list[Expression] = [
-        own or (Operation("*", (rest, weight / others)) if weight else ZERO)
-        for weight, own in zip(drawn.weights, given, strict=True)
-    ]
-    return Decision(name, tuple(weights), place)
-
-
 def live_parts(drawn: Behaviour, values: Values) -> tuple[Behaviour, ...]:
     """The parts that a run can enter. The others are not bound, so their faults spoil nothing."""
     try:
         if isinstance(drawn, Branching):
-            weights = decision_of(drawn, values, Log()).weights
-            return tuple(
-                part if span(weight).upper else SKIP
-                for part, weight in zip(drawn.parts, weights, strict=True)
-            )
-        if isinstance(drawn, DistributedLoop):
-            given = values.strongest([drawn.loop], *LOOP_RIVALS)
-            return (
-                drawn.parts
-                if (span(given).upper if given else any(n for n, _ in drawn.counts))
-                else (SKIP,)
-            )
+            return _live_branches(drawn, values)
+        if isinstance(drawn, DistributedLoop) and not _can_run(drawn, values):
+            return (SKIP,)
     except UmlrelError:  # reported when the node itself is bound
         return (SKIP,) * len(drawn.parts)
     return drawn.parts
 
 
+def _live_branches(drawn: Branching, values: Values) -> tuple[Behaviour, ...]:
+    weights = _decision_of(drawn, values, Log()).weights
+    parts = []
+    for part, weight in zip(drawn.parts, weights, strict=True):
+        parts.append(part if span(weight).upper else SKIP)
+    return tuple(parts)
+
+
+def _can_run(drawn: DistributedLoop, values: Values) -> bool:
+    if given := values.strongest([drawn.loop], *LOOP_RIVALS):
+        return span(given).upper > 0
+    return any(count for count, _ in drawn.counts)
+
+
 def bind_branching(
     drawn: Branching, parts: list[Behaviour], values: Values, steps: Steps, log: Log
 ) -> Behaviour:
-    choice = Choice(tuple(parts), decision_of(drawn, values, log))
-    covered = sum(drawn.weights, ZERO)
-    overruled = any(values.given(branch, "probability") for branch in drawn.branches)
-    if not drawn.gap or overruled or ONE - covered <= _NO_GAP:
+    """The choice, after the chance that any of its guards holds."""
+    choice = Choice(tuple(parts), _decision_of(drawn, values, log))
+    is_overruled = any(values.given(branch, "probability") for branch in drawn.branches)
+    if not drawn.gap or is_overruled or not _guards_leave_gap(drawn):
         return choice
-    gap = steps.plain(drawn.owner, covered, drawn.gap._replace(point=None))
-    return sequence(
-        [gap if gap is SKIP else TypedFailure((gap,), (drawn.gap,)), choice if covered else SKIP]
-    )
+    covered = sum(drawn.weights, ZERO)
+    guard_holds = steps.plain(drawn.owner, covered, drawn.gap._replace(point=None))
+    if guard_holds is not SKIP:
+        guard_holds = TypedFailure((guard_holds,), (drawn.gap,))
+    if covered == 0:
+        return guard_holds
+    return sequence([guard_holds, choice])
 
 
-def bind_counted(drawn: DistributedLoop, body: Behaviour, values: Values, log: Log) -> Behaviour:
-    if values.holder([drawn.loop], *LOOP_RIVALS):
-        return bind_loop(Loop(drawn.parts, drawn.loop), body, values, log)
+def _guards_leave_gap(drawn: Branching) -> bool:
+    return ONE - sum(drawn.weights, ZERO) > _NO_GAP
+
+
+def _decision_of(drawn: Branching, values: Values, log: Log) -> Decision:
+    """The branches that were given no probability share the rest as their guards do."""
+    name = f"'{drawn.owner.name}'"
+    place = drawn.owner.location
+    given = [values.get(branch, "probability") for branch in drawn.branches]
+    if not drawn.weights:
+        return decide(name, place, drawn.branches, values, log)
+    pairs = list(zip(given, drawn.weights, strict=True))
+    by_guards = sum((guarded for own, guarded in pairs if not own), ZERO)
+    if any(given) and by_guards == 0:
+        return decide(name, place, drawn.branches, values, log)
+
+    if any(given) and _guards_leave_gap(drawn):
+        message = (
+            f"the guards of {name} leave a gap, so what its other branches should get is unclear"
+        )
+        hint = "give every branch a probability, or close the gap in the model"
+        raise error("branch-sum", message, place, hint)
+    rest = complement(total([own for own in given if own]))
+    if span(rest).lower < 0:
+        message = f"branches of {name} can add up to more than 1"
+        raise error("branch-sum", message, place, "lower one of them")
+
+    weights: list[Expression] = []
+    for own, guarded in pairs:
+        if own:
+            weights.append(own)
+        elif guarded:
+            weights.append(Operation("*", (rest, guarded / by_guards)))
+        else:
+            weights.append(ZERO)
+    return Decision(name, tuple(weights), place)
+
+
+def bind_distributed_loop(
+    drawn: DistributedLoop, body: Behaviour, values: Values, log: Log
+) -> Behaviour:
+    """An ordinary loop if it was given a value; else a choice among its counts."""
+    loop = drawn.loop
+    if values.holder([loop], *LOOP_RIVALS):
+        return bind_loop(Loop(drawn.parts, loop), body, values, log)
     if drawn.diagnostics:
         raise UmlrelError(*drawn.diagnostics)
-    passes = tuple(Repeat((body,), Decimal(count)) if count else SKIP for count, _ in drawn.counts)
-    decision = Decision(
-        f"loop '{drawn.loop.name}'",
-        tuple(mass for _, mass in drawn.counts),
-        drawn.loop.location,
-        kind="loop count",
-        label=drawn.loop.name,
-    )
-    return Choice(passes, decision) if passes[1:] else passes[0]
+
+    passes = []
+    for count, _ in drawn.counts:
+        passes.append(Repeat((body,), Decimal(count)) if count else SKIP)
+    if len(passes) == 1:
+        return passes[0]
+    masses = tuple(mass for _, mass in drawn.counts)
+    name = f"loop '{loop.name}'"
+    decision = Decision(name, masses, loop.location, kind="loop count", label=loop.name)
+    return Choice(tuple(passes), decision)

@@ -6,9 +6,9 @@ These are the forms that analyses read. `umlrel.model.drawn` has those that stil
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from umlrel.model.diagnostics import Location
 from umlrel.model.elements import Element
@@ -284,6 +284,13 @@ def sequence(parts: Iterable[Behaviour]) -> Behaviour:
     if len(kept) > 1:
         return Sequence(kept)
     return kept[0] if kept else SKIP
+
+
+def with_parts(behaviour: Behaviour, parts: Iterable[Behaviour]) -> Behaviour:
+    """A copy with other parts."""
+    composite: Any = behaviour  # a dataclass, as every form with parts is
+    rebuilt: Behaviour = replace(composite, parts=tuple(parts))
+    return rebuilt
 
 
 def fold(

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 
 from umlrel.model.behaviours import Behaviour, Call, descendants
 from umlrel.model.diagnostics import Diagnostic, Location
@@ -84,14 +85,15 @@ class Model:
     @cached_property
     def spares(self) -> set[Element]:
         """The components that are only alternatives."""
-        listed = {other for found in self.alternatives.values() for other in found}
-        nodes = (
-            descendants(*(scenario.behaviour for scenario in self.behaviours.values()))
-            if listed
-            else ()
-        )
-        backups = (backup for found in self.backups.values() for backup in found)
-        return listed.difference((getattr(node, "component", None) for node in nodes), backups)
+        spares = set(chain.from_iterable(self.alternatives.values()))
+        if spares:  # else the walk is saved
+            spares.difference_update(getattr(node, "component", None) for node in self.nodes())
+            spares.difference_update(*self.backups.values())
+        return spares
+
+    def nodes(self) -> Iterator[Behaviour]:
+        """Every behaviour that is drawn in a scenario or in the library, each once."""
+        return descendants(*(scenario.behaviour for scenario in self.behaviours.values()))
 
     @property
     def behaviours(self) -> dict[Element, Scenario]:
