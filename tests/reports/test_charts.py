@@ -245,7 +245,10 @@ def test_names_stay_text(name):
 
 
 def test_the_text_formats_do_not_pay_for_templates():
-    code = "import sys, umlrel.cli.sweep, umlrel.cli.styles; print({'jinja2', 'pygraphviz'} & set(sys.modules))"
+    code = (
+        "import sys, umlrel.cli.sweep, umlrel.cli.styles; "
+        "print({'jinja2', 'pygraphviz'} & set(sys.modules))"
+    )
     assert (
         subprocess.run(
             [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True

@@ -143,7 +143,10 @@ def test_json_matches_the_schema(run, arguments):
 
 
 def test_the_services_schemas_name_the_same_keys():
-    """OpenAPI has its own, looser copy, whose names clients are generated from. The two must not drift apart."""
+    """OpenAPI has its own, looser copy, whose names clients are generated from.
+
+    The two must not drift apart.
+    """
     service = json.loads((ROOT / "umlrel" / "service" / "schemas.json").read_text())
     top, parts = SCHEMA["properties"], SCHEMA["$defs"]
     for name, published in {

@@ -42,7 +42,8 @@ def test_skewed_values_in_parallel_keep_their_mean(write, method):
 
 def test_skewed_values_keep_their_mean_beside_an_interval_and_replicas(write):
     model = write(
-        'components: {A: "beta(1000, 0.001)", B: {reliability: "beta(8, 2)", replicas: 2}, C: [0.8, 0.9]}\n'
+        'components: {A: "beta(1000, 0.001)", B: {reliability: "beta(8, 2)", replicas: 2}, '
+        "C: [0.8, 0.9]}\n"
         "scenarios: {S: {parallel: [A, B, C]}}"
     )
     both = 0.001 / 1000.001 * (2 * 3) / (10 * 11)
@@ -69,7 +70,8 @@ def test_renaming_a_component_keeps_to_the_baseline(write, tmp_path, name):
 def test_availability_is_shown_as_its_mean_and_the_mttf_as_an_envelope(write):
     model = write(
         'mission_time: 100 h\nhosts: {Rack: {availability: "beta(99, 1)"}}\n'
-        'components: {A: {mttf: "uniform(900, 1100) h", mttr: 0 h, host: Rack}}\nscenarios: {S: {block: A}}'
+        'components: {A: {mttf: "uniform(900, 1100) h", mttr: 0 h, host: Rack}}\n'
+        "scenarios: {S: {block: A}}"
     )
     entry = json.loads(run("analyze", model, "--samples", "2000", "--format", "json").stdout)[
         "results"

@@ -1,4 +1,4 @@
-"""What code scanning and test dashboards need: a place for each result, and a name for each case."""
+"""What code scanning and test dashboards need: a place for each result, a name for each case."""
 
 import json
 

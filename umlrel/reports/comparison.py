@@ -6,10 +6,19 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from umlrel.reports.json import document, result_entry
-from umlrel.reports.layout import amount_range, headline_range, is_outer, mass, printable, table
+from umlrel.reports.json import document, optional_entry, result_entry
+from umlrel.reports.layout import (
+    amount_range,
+    cell,
+    headline_range,
+    is_outer,
+    mass,
+    printable,
+    table,
+    without_empty_columns,
+)
 from umlrel.results.analysis import Bounds, Result
-from umlrel.results.revisions import Change, Comparison
+from umlrel.results.revisions import Candidate, Change, Comparison
 
 VERDICTS = {
     "better": "better",
@@ -21,127 +30,130 @@ _MOST_REASONS = 8
 
 
 def comparison_json(comparison: Comparison) -> str:
-    designs = [
-        {
-            "name": design.name,
-            "results": list(map(result_entry, design.analysis.results)),
-            "system": list(map(result_entry, design.analysis.system)),
-            **{
-                key: value and asdict(value)
-                for key, value in vars(design).items()
-                if key not in ("name", "analysis")
-            },
-        }
-        for design in comparison.designs
-    ]
-    return document(
-        {"designs": designs, "changes": list(map(_change_entry, comparison.changes))},
-        comparison.diagnostics,
-    )
+    content = {
+        "designs": [_design_entry(design) for design in comparison.designs],
+        "changes": [_change_entry(change) for change in comparison.changes],
+    }
+    return document(content, comparison.diagnostics)
+
+
+def _design_entry(design: Candidate) -> dict[str, Any]:
+    return {
+        "name": design.name,
+        "results": [result_entry(result) for result in design.analysis.results],
+        "system": [result_entry(result) for result in design.analysis.system],
+        "cost": optional_entry(design.cost),
+        "weight": optional_entry(design.weight),
+        "cost_change": optional_entry(design.cost_change),
+        "weight_change": optional_entry(design.weight_change),
+    }
 
 
 def _change_entry(change: Change) -> dict[str, Any]:
-    plain = {
-        key: getattr(change, key)
-        for key in ("design", "scenario", "method", "verdict", "belief", "withheld")
-    }
-    return plain | {
+    return {
+        "design": change.design,
+        "scenario": change.scenario,
+        "method": change.method,
+        "verdict": change.verdict,
+        "belief": change.belief,
+        "withheld": change.withheld,
         "reliability": asdict(change.reliability),
-        "reasons": list(map(asdict, change.reasons)),
+        "reasons": [asdict(reason) for reason in change.reasons],
     }
+
+
+def changes_by_result(comparison: Comparison) -> list[list[Change]]:
+    """For each result of the first design, how the other designs change it."""
+    groups: dict[int, list[Change]] = {}
+    for change in comparison.changes:
+        groups.setdefault(id(change.before), []).append(change)
+    return list(groups.values())
+
+
+def _signed_number(number: float, form: str = "+.4g") -> str:
+    return format(number, form) if number else "0"
 
 
 def signed(moved: Bounds | None, form: str = "+.4g") -> str:
     """How far each bound moves."""
-    ends = (
-        list(dict.fromkeys(format(end, form) if end else "0" for end in (moved.lower, moved.upper)))
-        if moved
-        else [""]
-    )
-    return f"[{', '.join(ends)}]" if ends[1:] else ends[0]
+    if moved is None:
+        return ""
+    lower, upper = _signed_number(moved.lower, form), _signed_number(moved.upper, form)
+    return lower if lower == upper else f"[{lower}, {upper}]"
 
 
 def verdict_text(change: Change) -> str:
     if change.withheld:
         return f"no verdict: {change.withheld}"
-    ends = (change.before.headline, change.after.headline)
-    if change.verdict == "undecided" and all(end.lower == end.upper for end in ends):
+    if change.verdict == "undecided" and not _has_intervals(change):
         return "the means are too near to tell apart"
     return VERDICTS[change.verdict]
 
 
-def _filled(header: list[str], rows: list[list[str]]) -> list[str]:
-    kept = [number for number in range(len(header)) if any(row[number] for row in rows)]
-    return table([header[n] for n in kept], [[row[n] for n in kept] for row in rows])
+def _has_intervals(change: Change) -> bool:
+    figures = (change.before.headline, change.after.headline)
+    return any(figure.lower != figure.upper for figure in figures)
 
 
-def _row(name: str, result: Result, change: Change | None) -> list[str]:
-    reliability = headline_range(result) if result.has_figure else "no values"
-    if result.mean:
-        reliability += " (mean)"
-    if is_outer(result):
-        reliability += " (outer)"
-    belief = "" if result.belief is None else mass(result.belief)
-    if change is None:
-        return [name, reliability, "", belief, "", ""]
-    moved = "" if change.belief is None else signed(Bounds(change.belief, change.belief))
-    return [name, reliability, signed(change.reliability), belief, moved, verdict_text(change)]
+def totals_rows(comparison: Comparison) -> list[list[str]]:
+    """For each design: its name, cost, change of cost, weight and change of weight.
+
+    There are no rows if no design has a cost or a weight.
+    """
+    if not any(design.cost or design.weight for design in comparison.designs):
+        return []
+    first, *others = comparison.designs
+    rows = [[first.name, amount_range(first.cost), "", amount_range(first.weight), ""]]
+    for design in others:
+        cost = [amount_range(design.cost), signed(design.cost_change, "+,.12g")]
+        weight = [amount_range(design.weight), signed(design.weight_change, "+,.12g")]
+        rows.append([design.name, *cost, *weight])
+    return rows
+
+
+def comparison_text(comparison: Comparison) -> str:
+    lines: list[str] = []
+    for changes in changes_by_result(comparison):
+        lines += _scenario(comparison.designs[0].name, changes)
+    if rows := totals_rows(comparison):
+        header = ["Design", "Cost", "Change", "Weight", "Change"]
+        lines += ["Totals", *table(*without_empty_columns(header, rows)), ""]
+    return printable("\n".join(lines))
 
 
 def _scenario(first: str, changes: list[Change]) -> Iterator[str]:
     before = changes[0].before
     yield f"'{before.title}' by {before.method}"
-    rows = [
-        _row(first, before, None),
-        *(_row(change.design, change.after, change) for change in changes),
-    ]
-    yield from _filled(
-        [
-            "Design",
-            "Reliability",
-            "Change",
-            f"Belief of R >= {before.threshold}",
-            "Change",
-            "Verdict",
-        ],
-        rows,
-    )
-    for change in (change for change in changes if change.reasons):
-        interval = any(r.headline.lower != r.headline.upper for r in (before, change.after))
-        rows = [[r.name, r.description, f"{r.effect:+.4g}"] for r in change.reasons[:_MOST_REASONS]]
-        if others := change.reasons[_MOST_REASONS:]:
-            rows.append(
-                [f"{len(others)} others", "", f"{sum(reason.effect for reason in others):+.4g}"]
-            )
-        yield ""
-        yield from table(
-            [
-                f"Cause in {change.design}",
-                "What",
-                "Effect on the lower bound" if interval else "Effect",
-            ],
-            rows,
-        )
+    belief = f"Belief of R >= {before.threshold}"
+    header = ["Design", "Reliability", "Change", belief, "Change", "Verdict"]
+    rows = [_row(first, before, None)]
+    rows += [_row(change.design, change.after, change) for change in changes]
+    yield from table(*without_empty_columns(header, rows))
+    for change in changes:
+        if change.reasons:
+            yield ""
+            yield from _reasons(change)
     yield ""
 
 
-def comparison_text(comparison: Comparison) -> str:
-    groups: dict[int, list[Change]] = {}
-    for change in comparison.changes:
-        groups.setdefault(id(change.before), []).append(change)
-    first = comparison.designs[0]
-    lines = [line for changes in groups.values() for line in _scenario(first.name, changes)]
-    if any(design.cost or design.weight for design in comparison.designs):
-        rows = [
-            [
-                d.name,
-                amount_range(d.cost),
-                signed(d.cost_change, "+,.12g"),
-                amount_range(d.weight),
-                signed(d.weight_change, "+,.12g"),
-            ]
-            for d in comparison.designs
-        ]
-        rows[0][2] = rows[0][4] = ""
-        lines += ["Totals", *_filled(["Design", "Cost", "Change", "Weight", "Change"], rows), ""]
-    return printable("\n".join(lines))
+def _row(name: str, result: Result, change: Change | None) -> list[str]:
+    reliability = headline_range(result)
+    if result.mean:
+        reliability += " (mean)"
+    if is_outer(result):
+        reliability += " (outer)"
+    belief = cell(result.belief, mass)
+    if change is None:
+        return [name, reliability, "", belief, "", ""]
+    moved = cell(change.belief, _signed_number)
+    return [name, reliability, signed(change.reliability), belief, moved, verdict_text(change)]
+
+
+def _reasons(change: Change) -> list[str]:
+    listed, others = change.reasons[:_MOST_REASONS], change.reasons[_MOST_REASONS:]
+    rows = [[reason.name, reason.description, f"{reason.effect:+.4g}"] for reason in listed]
+    if others:
+        rest = sum(reason.effect for reason in others)
+        rows.append([f"{len(others)} others", "", f"{rest:+.4g}"])
+    effect = "Effect on the lower bound" if _has_intervals(change) else "Effect"
+    return table([f"Cause in {change.design}", "What", effect], rows)

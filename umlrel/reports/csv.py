@@ -8,44 +8,54 @@ from collections.abc import Iterable, Sequence
 
 from umlrel.reports import Report
 from umlrel.reports.check import finding
+from umlrel.reports.layout import sampling_of
 from umlrel.results.analysis import Analysis, Result
 from umlrel.results.verdicts import Check, cases_of
 
 Cell = str | float | None
 _COLUMNS = (
-    *("model", "scenario", "id", "kind", "method"),
-    *(
-        "reliability_lower",
-        "reliability_upper",
-        "failure_probability_lower",
-        "failure_probability_upper",
-        "outer",
-    ),
-    *("threshold", "belief", "plausibility", "sampling_error", "assumptions", "status", "finding"),
+    "model",
+    "scenario",
+    "id",
+    "kind",
+    "method",
+    "reliability_lower",
+    "reliability_upper",
+    "failure_probability_lower",
+    "failure_probability_upper",
+    "outer",
+    "threshold",
+    "belief",
+    "plausibility",
+    "sampling_error",
+    "assumptions",
+    "status",
+    "finding",
     "qualified_name",
-    *(
-        "mean_lower",
-        "mean_upper",
-        "mean_failure_probability_lower",
-        "mean_failure_probability_upper",
-    ),
-    *("credible_level", "credible_lower", "credible_upper"),
+    "mean_lower",
+    "mean_upper",
+    "mean_failure_probability_lower",
+    "mean_failure_probability_upper",
+    "credible_level",
+    "credible_lower",
+    "credible_upper",
 )
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
-def figures(result: Result) -> list[tuple[str, Cell]]:
-    """Those of a scenario with no values are empty."""
-    cells: list[tuple[str, Cell]] = []
-    for name, bounds in (
-        ("reliability", result.reliability),
-        ("failure_probability", result.failure_probability),
-    ):
-        cells += [(f"{name}_lower", bounds.lower), (f"{name}_upper", bounds.upper)]
+def figures(result: Result) -> dict[str, Cell]:
+    """The cells that every result has. The figures of a scenario with no values are empty."""
+    cells: dict[str, Cell] = {
+        "reliability_lower": result.reliability.lower,
+        "reliability_upper": result.reliability.upper,
+        "failure_probability_lower": result.failure_probability.lower,
+        "failure_probability_upper": result.failure_probability.upper,
+    }
     if result.threshold is not None:
-        cells += [("belief", result.belief), ("plausibility", result.plausibility)]
+        cells |= {"belief": result.belief, "plausibility": result.plausibility}
     if not result.has_figure:
-        cells = [(column, None) for column, _ in cells]
-    return [("scenario", result.scenario), ("method", result.method), *cells]
+        cells = dict.fromkeys(cells)
+    return {"scenario": result.scenario, "method": result.method, **cells}
 
 
 def means(result: Result) -> dict[str, Cell]:
@@ -65,9 +75,9 @@ def means(result: Result) -> dict[str, Cell]:
 
 def sheet(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
     output = io.StringIO()
-    csv.writer(output, lineterminator="\n").writerows(
-        [_inert(cell) for cell in row] for row in (header, *rows)
-    )
+    writer = csv.writer(output, lineterminator="\n")
+    for row in (header, *rows):
+        writer.writerow(map(_inert, row))
     return output.getvalue()
 
 
@@ -83,36 +93,37 @@ def render(analysis: Analysis) -> str:
         }
         if checked or case.status == "error":
             about |= {"status": case.status, "finding": finding(case)}
-        rows += [about | _cells(result) for result in case.results] or [about]
-    rows += [{"model": result.model, **_cells(result)} for result in analysis.system if not checked]
-    return sheet(_COLUMNS, [[row.get(column) for column in _COLUMNS] for row in rows])
+        if case.results:
+            rows += [about | _cells(result) for result in case.results]
+        else:
+            rows.append(about)
+    if not checked:
+        rows += [{"model": result.model, **_cells(result)} for result in analysis.system]
+    return sheet(_COLUMNS, map(_in_order, rows))
+
+
+def _in_order(row: dict[str, Cell]) -> list[Cell]:
+    return [row.get(column) for column in _COLUMNS]
 
 
 def _cells(result: Result) -> dict[str, Cell]:
-    sampling = result.evidence.sampling if result.evidence else None
-    more: dict[str, Cell] = {
+    sampling = sampling_of(result)
+    return {
+        **figures(result),
+        **means(result),
         "kind": result.kind,
         "threshold": result.threshold,
         "assumptions": result.assumptions,
+        "qualified_name": result.qualified_name,
+        "outer": str(result.outer).lower(),
+        "sampling_error": sampling.error if sampling else None,
     }
-    return (
-        dict(figures(result))
-        | more
-        | means(result)
-        | {"qualified_name": result.qualified_name}
-        | {
-            "outer": str(result.outer).lower(),
-            "sampling_error": sampling.error if sampling else None,
-        }
-    )
 
 
 def _inert(cell: Cell) -> Cell:
-    return (
-        f"'{cell}"
-        if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@", "'"))
-        else cell
-    )
+    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
 
 
 REPORT = Report(render)

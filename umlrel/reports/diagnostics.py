@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from umlrel.model.diagnostics import Diagnostic, listing
 from umlrel.reports.layout import printable
@@ -18,27 +19,39 @@ def grouped(diagnostics: Iterable[Diagnostic], everything: bool = False) -> Iter
     """Errors come last, where they are seen. A hint that a group shares is given once."""
     groups: dict[tuple[str, str, str], list[Diagnostic]] = {}
     for diagnostic in sorted(diagnostics, key=lambda diagnostic: _ORDER.index(diagnostic.severity)):
-        groups.setdefault(
-            (diagnostic.severity, diagnostic.code, diagnostic.location.file), []
-        ).append(diagnostic)
-    for (severity, _, _), group in groups.items():
-        if len(group) > _SHOWN_IN_FULL[severity] and not everything:
-            shown = _SHOWN_IN_FULL[severity] if severity == "error" else 1
-            group[shown - 1 :] = [_summary(group[shown - 1], group[shown:])]
-        for diagnostic, following in zip(group, [*group[1:], None], strict=True):
-            repeated = following and following.hint == diagnostic.hint and severity != "error"
-            yield replace(diagnostic, hint="") if repeated else diagnostic
+        kind = (diagnostic.severity, diagnostic.code, diagnostic.location.file)
+        groups.setdefault(kind, []).append(diagnostic)
+    for group in groups.values():
+        if not everything:
+            group = _shortened(group)
+        for diagnostic, following in pairwise(group):
+            if diagnostic.severity != "error" and following.hint == diagnostic.hint:
+                yield replace(diagnostic, hint="")
+            else:
+                yield diagnostic
+        yield group[-1]
 
 
-def _summary(first: Diagnostic, others: list[Diagnostic]) -> Diagnostic:
-    names = list(
-        dict.fromkeys(name[1] for other in others if (name := _QUOTED.search(other.message)))
-    )
+def _shortened(group: list[Diagnostic]) -> list[Diagnostic]:
+    """A long group is cut to its first errors, or else to one. The last stands for the rest."""
+    severity = group[0].severity
+    most = _SHOWN_IN_FULL[severity]
+    if len(group) <= most:
+        return group
+    shown = most if severity == "error" else 1
+    *first, last = group[:shown]
+    return [*first, _summary(last, group[shown:])]
+
+
+def _summary(last_shown: Diagnostic, others: list[Diagnostic]) -> Diagnostic:
+    """The others are named if each quotes a name of its own."""
+    matches = [_QUOTED.search(other.message) for other in others]
+    names = dict.fromkeys(match[1] for match in matches if match)
     examples = f": {listing(names, 4)}" if len(names) == len(others) else ""
-    return replace(first, message=f"{first.message} (and {len(others)} more alike{examples})")
+    message = f"{last_shown.message} (and {len(others)} more alike{examples})"
+    return replace(last_shown, message=message)
 
 
 def render_diagnostics(diagnostics: Iterable[Diagnostic], everything: bool = False) -> str:
-    return "".join(
-        f"{printable(str(diagnostic))}\n" for diagnostic in grouped(diagnostics, everything)
-    )
+    shown = grouped(diagnostics, everything)
+    return "".join(f"{printable(str(diagnostic))}\n" for diagnostic in shown)

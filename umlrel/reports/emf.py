@@ -6,30 +6,55 @@ from lxml import etree
 
 from umlrel.model.version import RESULT_FORMAT, VERSION
 from umlrel.reports import Report
+from umlrel.reports.layout import sampling_of
 from umlrel.reports.markup import add_element, xml_document
 from umlrel.results.analysis import Analysis, Result
 
-_RESULTS, _XMI = "urn:umlrel:results:1", "http://www.omg.org/XMI"
+_RESULTS = "urn:umlrel:results:1"
+_XMI = "http://www.omg.org/XMI"
+
+
+def render(analysis: Analysis) -> str:
+    attributes = {
+        f"{{{_XMI}}}version": "2.0",
+        "formatVersion": str(RESULT_FORMAT),
+        "umlrel": VERSION,
+    }
+    prefixes = {"xmi": _XMI, "results": _RESULTS}
+    root = etree.Element(f"{{{_RESULTS}}}Analysis", attributes, nsmap=prefixes)
+    for result in analysis.results:
+        _add_result(root, "results", result)
+    for result in analysis.system:
+        _add_result(root, "system", result)
+    for note in analysis.diagnostics:
+        add_element(
+            root,
+            "diagnostics",
+            severity=note.severity,
+            code=note.code,
+            message=note.message,
+            hint=note.hint,
+            file=note.location.file,
+            line=note.location.line,
+        )
+    return xml_document(root)
 
 
 def _add_result(root: etree._Element, tag: str, result: Result) -> None:
-    sampling = result.evidence and result.evidence.sampling
-    plain = (
-        "model",
-        "scenario",
-        "kind",
-        "method",
-        "assumptions",
-        "outer",
-        "share",
-        "threshold",
-        "belief",
-        "plausibility",
-    )
+    sampling = sampling_of(result)
     node = add_element(
         root,
         tag,
-        **{name: getattr(result, name) for name in plain},
+        model=result.model,
+        scenario=result.scenario,
+        kind=result.kind,
+        method=result.method,
+        assumptions=result.assumptions,
+        outer=result.outer,
+        share=result.share,
+        threshold=result.threshold,
+        belief=result.belief,
+        plausibility=result.plausibility,
         file=result.location.file,
         element=result.id,
         qualifiedName=result.qualified_name,
@@ -38,17 +63,31 @@ def _add_result(root: etree._Element, tag: str, result: Result) -> None:
     )
     if not result.has_figure:
         return
-    for name, bounds in (
-        ("reliability", result.reliability),
-        ("failureProbability", result.failure_probability),
-        ("mttfHours", result.mttf),
-        ("availability", result.availability),
-        ("mean", result.mean),
-        ("meanFailureProbability", result.mean_failure_probability),
-        ("credible", result.credible.reliability if result.credible else None),
-    ):
+    _add_figures(node, result)
+    _add_causes(node, result)
+    if result.evidence:
+        for focal in result.evidence.focal_elements:
+            add_element(
+                node, "focalElements", lower=focal.lower, upper=focal.upper, mass=focal.mass
+            )
+
+
+def _add_figures(node: etree._Element, result: Result) -> None:
+    figures = {
+        "reliability": result.reliability,
+        "failureProbability": result.failure_probability,
+        "mttfHours": result.mttf,
+        "availability": result.availability,
+        "mean": result.mean,
+        "meanFailureProbability": result.mean_failure_probability,
+        "credible": result.credible.reliability if result.credible else None,
+    }
+    for name, bounds in figures.items():
         if bounds:
             add_element(node, name, lower=bounds.lower, upper=bounds.upper)
+
+
+def _add_causes(node: etree._Element, result: Result) -> None:
     for part in result.contributions:
         add_element(
             node,
@@ -58,36 +97,17 @@ def _add_result(root: etree._Element, tag: str, result: Result) -> None:
             failureProbability=part.failure_probability,
         )
     for point in result.failure_points:
-        names = {"key": point.key, "name": point.name, "part": point.part, "origin": point.origin}
-        types = {"typeId": point.type_id, "typeName": point.type_name}
         add_element(
-            node, "failurePoints", **names, **types, failureProbability=point.failure_probability
+            node,
+            "failurePoints",
+            key=point.key,
+            name=point.name,
+            part=point.part,
+            origin=point.origin,
+            typeId=point.type_id,
+            typeName=point.type_name,
+            failureProbability=point.failure_probability,
         )
-    for focal in result.evidence.focal_elements if result.evidence else ():
-        add_element(node, "focalElements", lower=focal.lower, upper=focal.upper, mass=focal.mass)
-
-
-def render(analysis: Analysis) -> str:
-    attributes = {
-        f"{{{_XMI}}}version": "2.0",
-        "formatVersion": str(RESULT_FORMAT),
-        "umlrel": VERSION,
-    }
-    root = etree.Element(
-        f"{{{_RESULTS}}}Analysis", attributes, nsmap={"xmi": _XMI, "results": _RESULTS}
-    )
-    for tag, results in (("results", analysis.results), ("system", analysis.system)):
-        for result in results:
-            _add_result(root, tag, result)
-    for note in analysis.diagnostics:
-        said = {
-            "severity": note.severity,
-            "code": note.code,
-            "message": note.message,
-            "hint": note.hint,
-        }
-        add_element(root, "diagnostics", **said, file=note.location.file, line=note.location.line)
-    return xml_document(root)
 
 
 REPORT = Report(render, holds=("error", "warning", "assumption"))

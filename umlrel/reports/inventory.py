@@ -2,42 +2,56 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+from umlrel.model.design import Scenario
+from umlrel.model.diagnostics import Location
 from umlrel.model.values.expressions import Parameter, show
 from umlrel.model.values.quantities import BUDGET
 from umlrel.reports.json import document
-from umlrel.reports.layout import printable, table
+from umlrel.reports.layout import paragraphs, table
 from umlrel.results.inventory import Inventory, Slot
+
+#: Connectors and scenarios are many, so they are listed only if they have a value.
+SPARSE_SECTIONS = ("connectors", "scenarios")
+#: The slot's name says what these are.
+_UNNAMED_QUANTITIES = ("variable", "probability", "mission_time", *BUDGET)
+
+
+def section_title(section: str) -> str:
+    if section == "scenarios":
+        return "Shares and requirements"
+    return section.capitalize()
 
 
 def inventory_text(inventory: Inventory) -> str:
     blocks = [[inventory.model, f"Exporter: {inventory.exporter}"]]
-    rows = [
-        [s.name, s.kind, s.element.id, str(s.element.location.line or "")]
-        for s in inventory.scenarios
-    ]
+    rows = [_scenario_row(scenario) for scenario in inventory.scenarios]
     blocks.append(["Scenarios", *table(["Name", "Kind", "Id", "Line"], rows)])
+
     for section in dict.fromkeys(slot.section for slot in inventory.slots):
-        slots = [
-            s
-            for s in inventory.section(section)
-            if s.values or section not in ("connectors", "scenarios")
-        ]
+        slots = inventory.section(section)
+        if section in SPARSE_SECTIONS:
+            slots = [slot for slot in slots if slot.values]
         if slots:
-            rows = [
-                [" -> ".join(slot.names), _values(slot), _sources(slot, inventory.model)]
-                for slot in slots
-            ]
-            title = "Shares and requirements" if section == "scenarios" else section.capitalize()
-            blocks.append([title, *table(["Name", "Value", "From"], rows)])
+            rows = [[_name(slot), _values(slot), _sources(slot, inventory.model)] for slot in slots]
+            blocks.append([section_title(section), *table(["Name", "Value", "From"], rows)])
+
     if missing := sum(slot.missing for slot in inventory.slots):
-        blocks.append(
-            [
-                f"Values missing: {missing}. 'umlrel init MODEL -o FILE' writes a parameter file for them."
-            ]
-        )
+        advice = "'umlrel init MODEL -o FILE' writes a parameter file for them."
+        blocks.append([f"Values missing: {missing}. {advice}"])
     else:
         blocks.append(["No value is missing."])
-    return printable("\n".join("\n".join(block) + "\n" for block in blocks))
+    return paragraphs(blocks)
+
+
+def _scenario_row(scenario: Scenario) -> list[str]:
+    element = scenario.element
+    return [scenario.name, scenario.kind, element.id, str(element.location.line or "")]
+
+
+def _name(slot: Slot) -> str:
+    return " -> ".join(slot.names)
 
 
 def _written(parameter: Parameter) -> str:
@@ -45,45 +59,60 @@ def _written(parameter: Parameter) -> str:
 
 
 def _values(slot: Slot) -> str:
-    bare = ("variable", "probability", "mission_time", *BUDGET)
-    parts = [
-        _written(p) if p.quantity in bare else f"{p.quantity} {_written(p)}" for p in slot.values
-    ]
-    parts += [f"{key} {' and '.join(names) or 'none'}" for key, names in slot.links.items()]
-    return ", ".join(["missing"] * slot.missing + parts) or f"({slot.note})"
+    parts = ["missing"] if slot.missing else []
+    for parameter in slot.values:
+        if parameter.quantity in _UNNAMED_QUANTITIES:
+            parts.append(_written(parameter))
+        else:
+            parts.append(f"{parameter.quantity} {_written(parameter)}")
+    for key, names in slot.links.items():
+        parts.append(f"{key} {' and '.join(names) or 'none'}")
+    return ", ".join(parts) or f"({slot.note})"
 
 
 def _sources(slot: Slot, model: str) -> str:
     places = dict.fromkeys(parameter.source for parameter in slot.values)
-    return ", ".join(
-        f"line {place.line}" if place.file == model else str(place) for place in places
-    )
+    return ", ".join(_place(place, model) for place in places)
+
+
+def _place(location: Location, model: str) -> str:
+    if location.file == model:
+        return f"line {location.line}"
+    return str(location)
 
 
 def inventory_json(inventory: Inventory) -> str:
     content = {
         "model": inventory.model,
         "exporter": inventory.exporter,
-        "scenarios": [
-            {"name": s.name, "id": s.element.id, "kind": s.kind, "line": s.element.location.line}
-            for s in inventory.scenarios
-        ],
-        "parameters": [
-            {
-                "section": slot.section,
-                "name": " -> ".join(slot.names),
-                "missing": slot.missing,
-                "values": [
-                    {
-                        "quantity": p.quantity,
-                        "value": _written(p),
-                        "file": p.source.file,
-                        "line": p.source.line,
-                    }
-                    for p in slot.values
-                ],
-            }
-            for slot in inventory.slots
-        ],
+        "scenarios": [_scenario_entry(scenario) for scenario in inventory.scenarios],
+        "parameters": [_slot_entry(slot) for slot in inventory.slots],
     }
     return document(content, inventory.diagnostics)
+
+
+def _scenario_entry(scenario: Scenario) -> dict[str, Any]:
+    return {
+        "name": scenario.name,
+        "id": scenario.element.id,
+        "kind": scenario.kind,
+        "line": scenario.element.location.line,
+    }
+
+
+def _slot_entry(slot: Slot) -> dict[str, Any]:
+    return {
+        "section": slot.section,
+        "name": _name(slot),
+        "missing": slot.missing,
+        "values": [_value_entry(parameter) for parameter in slot.values],
+    }
+
+
+def _value_entry(parameter: Parameter) -> dict[str, Any]:
+    return {
+        "quantity": parameter.quantity,
+        "value": _written(parameter),
+        "file": parameter.source.file,
+        "line": parameter.source.line,
+    }

@@ -17,21 +17,27 @@ from umlrel.results.verdicts import Case, Check
 def document(content: dict[str, Any], diagnostics: Iterable[Diagnostic]) -> str:
     """The content in the envelope that every command's JSON shares."""
     whole = {"format_version": RESULT_FORMAT, "umlrel": VERSION, **content}
-    whole["diagnostics"] = [
-        {
-            "severity": d.severity,
-            "code": d.code,
-            "message": d.message,
-            "hint": d.hint,
-            **d.location._asdict(),
-        }
-        for d in diagnostics
-    ]
+    whole["diagnostics"] = [_diagnostic_entry(diagnostic) for diagnostic in diagnostics]
     return json.dumps(whole, indent=2, allow_nan=False) + "\n"
+
+
+def _diagnostic_entry(diagnostic: Diagnostic) -> dict[str, Any]:
+    return {
+        "severity": diagnostic.severity,
+        "code": diagnostic.code,
+        "message": diagnostic.message,
+        "hint": diagnostic.hint,
+        **diagnostic.location._asdict(),
+    }
 
 
 def bounds(figure: Bounds) -> dict[str, float]:
     return {"lower": figure.lower, "upper": figure.upper}
+
+
+def optional_entry(record: Any) -> dict[str, Any] | None:
+    """The fields of a dataclass, if there is one."""
+    return None if record is None else asdict(record)
 
 
 def result_entry(result: Result) -> dict[str, Any]:
@@ -54,42 +60,45 @@ def result_entry(result: Result) -> dict[str, Any]:
 
 
 def _optional(result: Result) -> dict[str, Any]:
-    diagram = result.diagram
-    found = {
+    """The keys that a result has only if they apply."""
+    found: dict[str, Any] = {
         "has_values": None if result.has_values else False,
-        "mean": result.mean and bounds(result.mean),
-        "mean_failure_probability": result.mean_failure_probability
-        and bounds(result.mean_failure_probability),
-        "credible": result.credible and asdict(result.credible),
-        "priors": result.priors and asdict(result.priors),
+        "mean": optional_entry(result.mean),
+        "mean_failure_probability": optional_entry(result.mean_failure_probability),
+        "credible": optional_entry(result.credible),
+        "priors": optional_entry(result.priors),
         "share": result.share,
         "outer": result.outer or None,
         "threshold": result.threshold,
         "belief": result.belief,
         "plausibility": result.plausibility,
-        "failure_types": list(map(asdict, result.failure_types)) or None,
-        "failure_points": list(map(asdict, result.failure_points)) or None,
-        "evidence": result.evidence and asdict(result.evidence),
-        "mttf_hours": result.mttf and bounds(result.mttf),
-        "availability": result.availability and bounds(result.availability),
-        "expected_availability": result.expected_availability
-        and bounds(result.expected_availability),
-        "diagram": diagram
-        and {**asdict(diagram), "single_points_of_failure": diagram.single_points_of_failure},
+        "failure_types": [asdict(kind) for kind in result.failure_types] or None,
+        "failure_points": [asdict(point) for point in result.failure_points] or None,
+        "evidence": optional_entry(result.evidence),
+        "mttf_hours": optional_entry(result.mttf),
+        "availability": optional_entry(result.availability),
+        "expected_availability": optional_entry(result.expected_availability),
     }
+    if diagram := result.diagram:
+        single_points = diagram.single_points_of_failure
+        found["diagram"] = {**asdict(diagram), "single_points_of_failure": single_points}
     return {key: value for key, value in found.items() if value is not None}
 
 
 def _case(case: Case) -> dict[str, Any]:
-    requirements = [{**asdict(r), "source": r.source._asdict()} for r in case.requirements]
-    about = {
+    requirements = [
+        {**asdict(requirement), "source": requirement.source._asdict()}
+        for requirement in case.requirements
+    ]
+    return {
         "model": case.model,
         "scenario": case.scenario,
         "id": case.location.element,
         "status": case.status,
+        "title": case.title,
+        "requirements": requirements,
+        "reasons": case.reasons,
     }
-    about["title"] = case.title
-    return {**about, "requirements": requirements, "reasons": case.reasons}
 
 
 def render(analysis: Analysis) -> str:

@@ -24,12 +24,8 @@ def _add_case(suite: etree._Element, case: Case, name: str, checked: bool) -> No
         line=case.location.line,
     )
     if case.status in (*UNMET, "error"):
-        problem = add_element(
-            node,
-            "error" if case.status == "error" else "failure",
-            type=case.status,
-            message=finding(case),
-        )
+        tag = "error" if case.status == "error" else "failure"
+        problem = add_element(node, tag, type=case.status, message=finding(case))
         problem.text = xml_text("\n".join(case.reasons))
     elif case.status == "unchecked" and checked:
         add_element(node, "skipped", message=f"no requirement; {finding(case)}")
@@ -39,13 +35,10 @@ def _add_case(suite: etree._Element, case: Case, name: str, checked: bool) -> No
 
 def _count(node: etree._Element) -> None:
     counts = Counter(str(inner.tag) for inner in node.iter())
-    for attribute, tag in (
-        ("tests", "testcase"),
-        ("failures", "failure"),
-        ("errors", "error"),
-        ("skipped", "skipped"),
-    ):
-        node.set(attribute, str(counts[tag]))
+    node.set("tests", str(counts["testcase"]))
+    node.set("failures", str(counts["failure"]))
+    node.set("errors", str(counts["error"]))
+    node.set("skipped", str(counts["skipped"]))
 
 
 def render(analysis: Analysis) -> str:
@@ -57,14 +50,11 @@ def render(analysis: Analysis) -> str:
             suites[case.model] = add_element(root, "testsuite", name=case.model)
         _add_case(suites[case.model], case, name, isinstance(analysis, Check))
     # A report of nothing but skipped cases would show as green.
-    for note in (note for note in analysis.diagnostics if note.code == "nothing-to-check"):
-        idle = add_element(
-            add_element(root, "testsuite", name="umlrel"),
-            "testcase",
-            name="check",
-            classname="umlrel",
-        )
-        add_element(idle, "failure", type=note.code, message=note.message)
+    for note in analysis.diagnostics:
+        if note.code == "nothing-to-check":
+            suite = add_element(root, "testsuite", name="umlrel")
+            idle = add_element(suite, "testcase", name="check", classname="umlrel")
+            add_element(idle, "failure", type=note.code, message=note.message)
     for node in (root, *root):
         _count(node)
     return xml_document(root)

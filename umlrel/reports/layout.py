@@ -3,45 +3,83 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from itertools import compress
 
 from umlrel.model.values.expressions import one_minus
-from umlrel.results.analysis import Bounds, Credible, Result, Totals
+from umlrel.results.analysis import Bounds, Credible, Result, Sampling, Totals
 
 NO_VALUES = "no values"
 
 
 def printable(text: str) -> str:
     """Text from a model must not move the cursor or colour the terminal."""
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c.isprintable() or c == "\n" else " " for c in text)
-    )
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
+
+
+def paragraphs(blocks: Iterable[Iterable[str]]) -> str:
+    """Printable text, with an empty line between one block of lines and the next."""
+    return printable("\n".join("\n".join(block) + "\n" for block in blocks))
 
 
 def _width(text: str) -> int:
     if text.isascii():
         return len(text)
-    from rich.cells import cell_len
+    from rich.cells import cell_len  # here for start-up time
 
     return cell_len(text)
+
+
+def _one_line(text: str) -> str:
+    return printable(text).replace("\n", " ")
 
 
 def table(
     header: Sequence[str], rows: Sequence[Sequence[str]], right: Collection[int] = ()
 ) -> list[str]:
-    """Indented lines with aligned columns. Nothing is wrapped or cut, so each row can be searched for."""
-    cells = [[printable(cell).replace("\n", " ") for cell in row] for row in (header, *rows)]
+    """Indented lines with aligned columns; those whose numbers are in `right` align to the right.
+
+    Nothing is wrapped or cut, so each row can be searched for.
+    """
+    cells = [list(map(_one_line, row)) for row in (header, *rows)]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
 
-    def padded(column: int, cell: str) -> str:
-        gap = " " * (widths[column] - _width(cell))
-        return gap + cell if column in right else cell + gap
+    def padded(column: int, text: str) -> str:
+        gap = " " * (widths[column] - _width(text))
+        return gap + text if column in right else text + gap
 
-    return [("  " + "  ".join(padded(*cell) for cell in enumerate(row))).rstrip() for row in cells]
+    lines = []
+    for row in cells:
+        line = "  ".join(padded(column, text) for column, text in enumerate(row))
+        lines.append(f"  {line}".rstrip())
+    return lines
+
+
+def without_empty_columns(
+    header: Sequence[str], rows: Sequence[Sequence[str]]
+) -> tuple[list[str], list[list[str]]]:
+    filled = [any(column) for column in zip(*rows, strict=True)]
+    return list(compress(header, filled)), [list(compress(row, filled)) for row in rows]
+
+
+def filled_columns(rows: Sequence[Mapping[str, str]]) -> tuple[list[str], list[list[str]]]:
+    """The header and cells of rows that are given by column, without the empty columns."""
+    if not rows:
+        return [], []
+    header = list(rows[0])
+    cells = []
+    for row in rows:
+        cells.append([row[column] for column in header])
+    return without_empty_columns(header, cells)
+
+
+def cell(number: float | None, written: Callable[[float], str]) -> str:
+    """A number as `written` shows it, or an empty cell for none."""
+    return "" if number is None else written(number)
 
 
 def _rounded(number: float, digits: int, rounding: str) -> Decimal:
@@ -55,7 +93,8 @@ def probability(number: float, rounding: str = ROUND_HALF_EVEN) -> str:
         return "0"
     if number < 1e-3:
         return f"{float(_rounded(number, 4, rounding)):.3e}"
-    return f"{_rounded(number, 12, rounding).quantize(Decimal('1e-6'), rounding):f}"
+    decimals = _rounded(number, 12, rounding).quantize(Decimal("1e-6"), rounding)
+    return f"{decimals:f}"
 
 
 def _reliability(success: float, failure: float, rounding: str) -> str:
@@ -67,7 +106,8 @@ def _reliability(success: float, failure: float, rounding: str) -> str:
     places = 2 - math.floor(math.log10(failure))
     if places > 18:
         return f"1 - {probability(failure)}"
-    return f"{one_minus(Decimal(f'{failure:.11e}')).quantize(Decimal(10) ** -places, rounding):f}"
+    complement = one_minus(Decimal(f"{failure:.11e}"))
+    return f"{complement.quantize(Decimal(10) ** -places, rounding):f}"
 
 
 def reliability_point(success: float, failure: float) -> str:
@@ -79,13 +119,16 @@ def reliability_range(success: Bounds, failure: Bounds) -> str:
     if failure.lower == failure.upper and success.lower == success.upper:
         return reliability_point(success.lower, failure.lower)
     lower = _reliability(success.lower, failure.upper, ROUND_FLOOR)
-    return f"[{lower}, {_reliability(success.upper, failure.lower, ROUND_CEILING)}]"
+    upper = _reliability(success.upper, failure.lower, ROUND_CEILING)
+    return f"[{lower}, {upper}]"
 
 
 def probability_range(bounds: Bounds) -> str:
     if bounds.lower == bounds.upper:
         return probability(bounds.lower)
-    return f"[{probability(bounds.lower, ROUND_FLOOR)}, {probability(bounds.upper, ROUND_CEILING)}]"
+    lower = probability(bounds.lower, ROUND_FLOOR)
+    upper = probability(bounds.upper, ROUND_CEILING)
+    return f"[{lower}, {upper}]"
 
 
 def headline_range(result: Result) -> str:
@@ -96,12 +139,15 @@ def headline_range(result: Result) -> str:
 
 
 def headline_failure_range(result: Result) -> str:
-    return (
-        probability_range(result.headline_failure_probability) if result.has_figure else NO_VALUES
-    )
+    if not result.has_figure:
+        return NO_VALUES
+    return probability_range(result.headline_failure_probability)
 
 
-def credible_range(credible: Credible) -> str:
+def credible_range(credible: Credible | None) -> str:
+    """Empty for a figure that depends on no distribution."""
+    if credible is None:
+        return ""
     return reliability_range(credible.reliability, credible.failure_probability)
 
 
@@ -111,8 +157,27 @@ def level_percent(level: float) -> str:
 
 def credible_column(results: Iterable[Result]) -> str:
     """The heading for the credible ranges of results, which all have one level."""
-    levels = [result.credible.level for result in results if result.credible]
-    return f"{level_percent(levels[0])} credible range" if levels else "Credible range"
+    for result in results:
+        if result.credible:
+            return f"{level_percent(result.credible.level)} credible range"
+    return "Credible range"
+
+
+def common_threshold(results: Iterable[Result]) -> float | None:
+    """The threshold of those results that have one, if it is the same for all."""
+    thresholds = {result.threshold for result in results} - {None}
+    return thresholds.pop() if len(thresholds) == 1 else None
+
+
+def belief_column(threshold: float | None, sign: str) -> str:
+    """The heading for beliefs, with the threshold if they share one."""
+    if threshold is None:
+        return "Belief"
+    return f"Belief of R {sign} {threshold}"
+
+
+def sampling_of(result: Result) -> Sampling | None:
+    return result.evidence.sampling if result.evidence else None
 
 
 def is_outer(result: Result) -> bool:
@@ -126,33 +191,48 @@ def split_case(result: Result) -> str:
     """For which values the failure probability is split by cause, as the end of a sentence."""
     failure = result.headline_failure_probability
     has_intervals = failure.lower < failure.upper
+    if result.mean and has_intervals:
+        return ", on average, with each interval at its worst"
     if result.mean:
-        return ", on average, with each interval at its worst" if has_intervals else ", on average"
-    return ", in the worst case" if has_intervals else ""
+        return ", on average"
+    if has_intervals:
+        return ", in the worst case"
+    return ""
 
 
 def mass(value: float, digits: int = 6) -> str:
     """A belief, a plausibility or a mass. Never 1 for a figure that is not."""
-    return f"{value:.{digits}g}" if value < 1 - 10.0**-digits else f"{value:.12g}"
+    if value < 1 - 10.0**-digits:
+        return f"{value:.{digits}g}"
+    return f"{value:.12g}"
 
 
 def percent(share: float) -> str:
     """Never 0% or 100% for a figure that is not."""
     if 0 < share < 0.0005:
         return "<0.1%"
-    return ">99.9%" if 0.9995 <= share < 1 - 1e-12 else f"{share:.1%}"
+    if 0.9995 <= share < 1 - 1e-12:
+        return ">99.9%"
+    return f"{share:.1%}"
 
 
-def part_name(kind: str, name: str) -> str:
-    return name if kind == "component" else f"{name} ({kind})"
+def counted(count: int, noun: str, commas: bool = True) -> str:
+    """As in `1 error` and `1,200 errors`."""
+    if count == 1:
+        return f"1 {noun}"
+    if commas:
+        return f"{count:,} {noun}s"
+    return f"{count} {noun}s"
 
 
 def availability_range(bounds: Bounds | None) -> str:
-    """It comes without its complement, so past the digits of a float it can only be said to be near 1."""
-    if bounds and bounds.upper == 1:
+    """It comes without its complement, so past a float's digits it is only known to be near 1."""
+    if bounds is None:
+        return ""
+    if bounds.upper == 1:
         least = _reliability(bounds.lower, max(1 - bounds.lower, 1e-15), ROUND_FLOOR)
         return f"at least {least.rstrip('0')}"
-    return reliability_range(bounds, Bounds(1 - bounds.upper, 1 - bounds.lower)) if bounds else ""
+    return reliability_range(bounds, Bounds(1 - bounds.upper, 1 - bounds.lower))
 
 
 def availability_cell(result: Result) -> str:
@@ -165,8 +245,9 @@ def mttf_cell(result: Result) -> str:
     """Beside a mean, a range could be taken for a credible one."""
     if result.mttf is None:
         return ""
-    is_envelope = result.mean and result.mttf.lower < result.mttf.upper
-    return hours_range(result.mttf) + (" (envelope)" if is_envelope else "")
+    if result.mean and result.mttf.lower < result.mttf.upper:
+        return f"{hours_range(result.mttf)} (envelope)"
+    return hours_range(result.mttf)
 
 
 def amount(number: float) -> str:
@@ -174,14 +255,20 @@ def amount(number: float) -> str:
 
 
 def amount_range(bounds: Bounds | None) -> str:
-    return " to ".join(dict.fromkeys(map(amount, (bounds.lower, bounds.upper)))) if bounds else ""
+    if bounds is None:
+        return ""
+    lower, upper = amount(bounds.lower), amount(bounds.upper)
+    return lower if lower == upper else f"{lower} to {upper}"
 
 
 def totals_phrase(totals: Iterable[Totals]) -> str:
-    given = (pair for total in totals for pair in (("cost", total.cost), ("weight", total.weight)))
-    return ", ".join(
-        f"total {name} {amount_range(bounds)}" for name, bounds in given if bounds
-    ).capitalize()
+    phrases = []
+    for total in totals:
+        if total.cost:
+            phrases.append(f"total cost {amount_range(total.cost)}")
+        if total.weight:
+            phrases.append(f"total weight {amount_range(total.weight)}")
+    return ", ".join(phrases).capitalize()
 
 
 def hours_range(bounds: Bounds) -> str:

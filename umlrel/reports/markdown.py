@@ -13,37 +13,37 @@ from umlrel.results.analysis import Analysis
 from umlrel.results.verdicts import Check
 
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "\n": " "}
+#: A character of Markdown, the colon of an address or of an emoji's name, or the dot after www.
+_MARKUP = r"[\\`*_\[\]|~#$!@]|:(?=//|\w+:)|(?<=www)\."
 
 
 def _text(text: str) -> str:
     """No markup, HTML, link or mention comes of a name."""
-    text = re.sub(r"[\\`*_\[\]|~#$!@]|:(?=//|\w+:)|(?<=www)\.", r"\\\g<0>", printable(text))
+    text = re.sub(_MARKUP, r"\\\g<0>", printable(text))
     return re.sub("[<>&\n]", lambda match: _ENTITIES[match[0]], text)
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    lines = [f"| {' | '.join(map(_text, row))} |" for row in (header, ["---"] * len(header), *rows)]
-    return [*lines, ""] if rows else []
+    if not rows:
+        return []
+    rule = ["---"] * len(header)
+    lines = [f"| {' | '.join(map(_text, row))} |" for row in (header, rule, *rows)]
+    return [*lines, ""]
 
 
 def render(analysis: Analysis) -> str:
     lines = ["## Reliability", ""]
     if isinstance(analysis, Check):
-        lines += [
-            f"**{check.summary(analysis)}**",
-            "",
-            *_table(check.HEADER, check.rows(analysis.cases)),
-        ]
+        lines += [f"**{check.summary(analysis)}**", ""]
+        lines += _table(check.HEADER, check.rows(analysis.cases))
     elif results := [*analysis.results, *analysis.system]:
         header, rows = figure_rows(results)
-        lines += _table(
-            ["Model", *header],
-            [[result.model, *row] for result, row in zip(results, rows, strict=True)],
-        )
-    notes = [
-        [d.severity, str(d.location), d.message, d.hint] for d in grouped(analysis.diagnostics)
-    ]
-    return "\n".join([*lines, *_table(["Severity", "Where", "What", "Hint"], notes[::-1])])
+        rows = [[result.model, *row] for result, row in zip(results, rows, strict=True)]
+        lines += _table(["Model", *header], rows)
+    gravest_first = reversed(list(grouped(analysis.diagnostics)))
+    rows = [[note.severity, str(note.location), note.message, note.hint] for note in gravest_first]
+    lines += _table(["Severity", "Where", "What", "Hint"], rows)
+    return "\n".join(lines)
 
 
 REPORT = Report(render, holds=("assumption",))

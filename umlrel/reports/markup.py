@@ -16,15 +16,16 @@ def xml_text(text: str) -> str:
 
 def add_element(parent: etree._Element, tag: str, /, **attributes: object) -> etree._Element:
     """A child with those of the attributes that have a value."""
-    texts = {
-        key: str(v).lower() if isinstance(v, bool) else str(v)
-        for key, v in attributes.items()
-        if v is not None
-    }
-    return etree.SubElement(parent, tag, {key: xml_text(text) for key, text in texts.items()})
+    texts = {key: _attribute(value) for key, value in attributes.items() if value is not None}
+    return etree.SubElement(parent, tag, texts)
+
+
+def _attribute(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return xml_text(str(value))
 
 
 def xml_document(root: etree._Element) -> str:
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(
-        root, encoding="unicode", pretty_print=True
-    )
+    body = etree.tostring(root, encoding="unicode", pretty_print=True)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}'

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, fields
+from dataclasses import asdict
 
 from umlrel.reports.json import document
 from umlrel.reports.layout import (
@@ -10,7 +10,7 @@ from umlrel.reports.layout import (
     credible_range,
     level_percent,
     mass,
-    printable,
+    paragraphs,
     probability_range,
     reliability_range,
     table,
@@ -23,122 +23,169 @@ _MOST_CHANGES = 4
 
 def optimum_json(optimum: Optimum) -> str:
     content = {
-        f.name: getattr(optimum, f.name)
-        for f in fields(optimum)
-        if f.name not in ("diagnostics", "chosen")
+        "model": optimum.model,
+        "scenarios": optimum.scenarios,
+        "method": optimum.method,
+        "objective": optimum.objective,
+        "threshold": optimum.threshold,
+        "max_cost": optimum.max_cost,
+        "max_weight": optimum.max_weight,
+        "target": optimum.target,
+        "present": _entry(optimum.present),
+        "best": _entry(optimum.best),
+        "optimal": optimum.optimal,
+        "pareto": [_entry(design) for design in optimum.pareto],
+        "pareto_complete": optimum.pareto_complete,
     }
-    content |= {"present": _entry(optimum.present), "best": _entry(optimum.best)}
-    return document(content | {"pareto": list(map(_entry, optimum.pareto))}, optimum.diagnostics)
+    return document(content, optimum.diagnostics)
 
 
 def _entry(design: Design) -> dict[str, object]:
     """As in a result, the keys for distributions are there only if they apply."""
-    return {
-        key: value for key, value in asdict(design).items() if value is not None or key == "belief"
-    }
+    fields = asdict(design)
+    return {key: value for key, value in fields.items() if value is not None or key == "belief"}
+
+
+def all_designs(optimum: Optimum) -> list[Design]:
+    return [optimum.present, optimum.best, *optimum.pareto]
 
 
 def reliability_heading(optimum: Optimum) -> str:
-    designs = (optimum.present, optimum.best, *optimum.pareto)
-    return "Mean reliability" if any(design.mean for design in designs) else "Reliability"
+    if any(design.mean for design in all_designs(optimum)):
+        return "Mean reliability"
+    return "Reliability"
 
 
 def headline(optimum: Optimum) -> str:
-    measure = (
-        reliability_heading(optimum).lower()
-        if optimum.threshold is None
-        else f"belief of R >= {optimum.threshold}"
-    )
-    aim = f"The highest {measure}"
-    if optimum.target is not None:
-        aim = f"The lowest {optimum.objective} for a {measure} of at least {optimum.target}"
-    stated = (("cost", optimum.max_cost), ("weight", optimum.max_weight))
-    limits = " and ".join(
-        f"a {name} of {amount(most)}" for name, most in stated if most is not None
-    )
-    names = (
-        " and ".join(f"'{name}'" for name in optimum.scenarios)
-        if len(optimum.scenarios) < 4
-        else "the scenarios"
-    )
-    subject = f"the weakest of {names}" if len(optimum.scenarios) > 1 else names
-    return f"{aim} of {subject} by {optimum.method}{limits and f', within {limits}'}"
+    """The question that was asked."""
+    question = f"{_aim(optimum)} of {_subject(optimum.scenarios)} by {optimum.method}"
+    limits = []
+    if optimum.max_cost is not None:
+        limits.append(f"a cost of {amount(optimum.max_cost)}")
+    if optimum.max_weight is not None:
+        limits.append(f"a weight of {amount(optimum.max_weight)}")
+    if limits:
+        question += f", within {' and '.join(limits)}"
+    return question
+
+
+def _aim(optimum: Optimum) -> str:
+    if optimum.threshold is None:
+        measure = reliability_heading(optimum).lower()
+    else:
+        measure = f"belief of R >= {optimum.threshold}"
+    if optimum.target is None:
+        return f"The highest {measure}"
+    return f"The lowest {optimum.objective} for a {measure} of at least {optimum.target}"
+
+
+def _subject(scenarios: tuple[str, ...]) -> str:
+    if len(scenarios) > 3:
+        return "the weakest of the scenarios"
+    names = " and ".join(f"'{name}'" for name in scenarios)
+    if len(scenarios) > 1:
+        return f"the weakest of {names}"
+    return names
+
+
+def proof(optimum: Optimum) -> str:
+    if optimum.optimal:
+        return "It is proven optimal."
+    return "It is the best found, and not proven optimal."
+
+
+def front_title(optimum: Optimum) -> str:
+    if optimum.pareto_complete:
+        return "Pareto front"
+    return "Pareto front, as far as it was found"
 
 
 def changes(design: Design, present: Design) -> list[str]:
     """How a design differs from the present one."""
     found = []
     for name, count in design.replicas.items():
-        other = design.alternatives.get(name)
-        if other or count != present.replicas[name]:
-            found.append(f"{count} x {other} for {name}" if other else f"{count} x {name}")
+        if alternative := design.alternatives.get(name):
+            found.append(f"{count} x {alternative} for {name}")
+        elif count != present.replicas[name]:
+            found.append(f"{count} x {name}")
     return found
+
+
+def optimum_text(optimum: Optimum) -> str:
+    blocks = [
+        [headline(optimum)],
+        _before_and_after(optimum),
+        [proof(optimum)],
+        _changed_parts(optimum.present, optimum.best),
+        _front(optimum),
+    ]
+    return paragraphs(blocks)
+
+
+def _figure_header(optimum: Optimum) -> list[str]:
+    header = ["Cost", "Weight", reliability_heading(optimum)]
+    if optimum.best.belief is not None:
+        header.append("Belief")
+    return header
 
 
 def _figures(design: Design) -> list[str]:
     reliability = reliability_range(design.headline, design.headline_failure_probability)
-    belief = [] if design.belief is None else [mass(design.belief)]
-    return [amount(design.cost), amount(design.weight), reliability, *belief]
+    cells = [amount(design.cost), amount(design.weight), reliability]
+    if design.belief is not None:
+        cells.append(mass(design.belief))
+    return cells
 
 
-def optimum_text(optimum: Optimum) -> str:
-    best, present = optimum.best, optimum.present
-    header = [
-        "Cost",
-        "Weight",
-        reliability_heading(optimum),
-        *(["Belief"] if best.belief is not None else []),
-    ]
-    lines = [headline(optimum), "", *_before_and_after(present, best, header), ""]
-    lines += [
-        "It is proven optimal."
-        if optimum.optimal
-        else "It is the best found, and not proven optimal.",
-        "",
-    ]
-    rows = [
-        [name, str(present.replicas[name]), str(count), best.alternatives.get(name, "")]
-        for name, count in best.replicas.items()
-        if count != present.replicas[name] or name in best.alternatives
-    ]
-    columns = ["Part", "Replicas now", "Replicas", "Alternative"][: 3 + bool(best.alternatives)]
-    lines += (
-        table(columns, [row[: len(columns)] for row in rows], [1, 2])
-        if rows
-        else ["  Nothing changes."]
-    )
-    front = optimum.pareto
-    step = max(1.0, (len(front) - 1) / (_MOST_ROWS - 1))
-    shown = [
-        d
-        for n, d in enumerate(front)
-        if d is best or n in {round(k * step) for k in range(_MOST_ROWS)}
-    ]
-    title = "Pareto front" if optimum.pareto_complete else "Pareto front, as far as it was found"
-    lines += [
-        "",
-        title + (f" ({len(shown)} of {len(front)} designs)" if len(shown) < len(front) else ""),
-    ]
-    lines += table(
-        [*header, "Changes"], [[*_figures(d), _summary(changes(d, present))] for d in shown], [0, 1]
-    )
-    return printable("\n".join([*lines, ""]))
-
-
-def _before_and_after(present: Design, best: Design, header: list[str]) -> list[str]:
-    header = ["Design", *header, "Failure probability"]
-    credible = present.credible or best.credible
+def _before_and_after(optimum: Optimum) -> list[str]:
+    header = ["Design", *_figure_header(optimum), "Failure probability"]
+    credible = optimum.present.credible or optimum.best.credible
     if credible:
         header.append(f"{level_percent(credible.level)} credible range")
     rows = []
-    for name, design in (("Present", present), ("Best", best)):
+    for name, design in (("Present", optimum.present), ("Best", optimum.best)):
         row = [name, *_figures(design), probability_range(design.headline_failure_probability)]
         if credible:
-            row.append(credible_range(design.credible) if design.credible else "")
+            row.append(credible_range(design.credible))
         rows.append(row)
-    return table(header, rows, [1, 2])
+    return table(header, rows, right=[1, 2])
+
+
+def _changed_parts(present: Design, best: Design) -> list[str]:
+    header = ["Part", "Replicas now", "Replicas"]
+    if best.alternatives:
+        header.append("Alternative")
+    rows = []
+    for name, count in best.replicas.items():
+        if count == present.replicas[name] and name not in best.alternatives:
+            continue
+        row = [name, str(present.replicas[name]), str(count)]
+        if best.alternatives:
+            row.append(best.alternatives.get(name, ""))
+        rows.append(row)
+    if not rows:
+        return ["  Nothing changes."]
+    return table(header, rows, right=[1, 2])
+
+
+def _front(optimum: Optimum) -> list[str]:
+    """The best design, and others evenly spread along the Pareto front."""
+    front = optimum.pareto
+    step = max(1.0, (len(front) - 1) / (_MOST_ROWS - 1))
+    picked = {round(row * step) for row in range(_MOST_ROWS)}
+    rows = [
+        [*_figures(design), _summary(changes(design, optimum.present))]
+        for number, design in enumerate(front)
+        if number in picked or design is optimum.best
+    ]
+    title = front_title(optimum)
+    if len(rows) < len(front):
+        title += f" ({len(rows)} of {len(front)} designs)"
+    return [title, *table([*_figure_header(optimum), "Changes"], rows, right=[0, 1])]
 
 
 def _summary(found: list[str]) -> str:
-    more = [f"and {len(found) - _MOST_CHANGES} more"] if len(found) > _MOST_CHANGES else []
-    return ", ".join([*found[:_MOST_CHANGES], *more]) or "none"
+    shown = found[:_MOST_CHANGES]
+    if len(found) > _MOST_CHANGES:
+        shown.append(f"and {len(found) - _MOST_CHANGES} more")
+    return ", ".join(shown) or "none"

@@ -109,7 +109,9 @@ def _diagnostics(analysis: Analysis) -> Iterator[_Finding]:
             level = "error"
         elif note.severity == "assumption" or note.code in NOTES:
             level = "note"
-        text = f"{note.message} (hint: {note.hint})" if note.hint else note.message
+        text = note.message
+        if note.hint:
+            text += f" (hint: {note.hint})"
         yield _Finding(_rule_of(note.code), level, text, note.location)
 
 
@@ -153,8 +155,9 @@ def _result(finding: _Finding) -> dict[str, Any]:
 
 
 def _notification(finding: _Finding) -> dict[str, Any]:
-    option = finding.place.file
-    text = f"{option}: {finding.text}" if option else finding.text
+    text = finding.text
+    if option := finding.place.file:
+        text = f"{option}: {text}"
     return {
         "descriptor": {"id": finding.rule.id},
         "level": finding.level,

@@ -8,8 +8,9 @@ from dataclasses import asdict
 from umlrel.reports.json import document
 from umlrel.reports.layout import (
     NO_VALUES,
+    cell,
+    paragraphs,
     percent,
-    printable,
     probability,
     reliability_point,
     table,
@@ -17,6 +18,8 @@ from umlrel.reports.layout import (
 from umlrel.results.analysis import Importance, ScenarioSensitivity, Sensitivity
 
 _MOST_ROWS = 25
+#: So many of the most imprecise parameters are listed even past `_MOST_ROWS`.
+_MOST_IMPRECISE = 5
 
 
 def sensitivity_json(answer: Sensitivity) -> str:
@@ -24,9 +27,7 @@ def sensitivity_json(answer: Sensitivity) -> str:
 
 
 def sensitivity_text(answer: Sensitivity) -> str:
-    return printable(
-        "\n".join("".join(f"{line}\n" for line in _lines(result)) for result in answer.results)
-    )
+    return paragraphs(_lines(result) for result in answer.results)
 
 
 def improvement(result: ScenarioSensitivity) -> str:
@@ -40,59 +41,73 @@ def improvement(result: ScenarioSensitivity) -> str:
 
 def sharpening(result: ScenarioSensitivity) -> str:
     """Which estimate to sharpen, as a sentence."""
-    uncertain = _imprecise(result)
-    scattered = max(result.parameters, key=lambda p: p.spread or 0, default=None)
-    # The Hartley measure sees only the width of intervals; where chance moves the result more, that comes first.
-    if (
-        scattered
-        and (spread := scattered.spread)
-        and (spread > 2**result.hartley - 1 or not uncertain)
-    ):
-        return f"Sharpen '{scattered.name}': its scatter moves the result by about {spread:.2g} (one sigma)."
+    imprecise = _imprecise(result)
+    scattered = max(result.parameters, key=lambda parameter: parameter.spread or 0, default=None)
+    if scattered and scattered.spread:
+        # The Hartley measure sees only the width of intervals.
+        # Where chance moves the result more, that comes first.
+        width = 2**result.hartley - 1
+        if scattered.spread > width or not imprecise:
+            return (
+                f"Sharpen '{scattered.name}': its scatter moves the result "
+                f"by about {scattered.spread:.2g} (one sigma)."
+            )
     if result.outer:
         return "Which estimate to sharpen is not known: only outer bounds could be found."
-    if not uncertain:
+    if not imprecise:
         return "Nothing to sharpen: no uncertain value affects the result."
-    drop = uncertain[0].hartley_reduction / result.hartley
+    widest = imprecise[0]
+    drop = widest.hartley_reduction / result.hartley
     basis = " (estimated from samples)" if result.sampled else ""
-    return f"Sharpen '{uncertain[0].name}': if it were known, {drop:.0%} of the imprecision would go{basis}."
+    return (
+        f"Sharpen '{widest.name}': if it were known, {drop:.0%} of the imprecision would go{basis}."
+    )
 
 
 def _imprecise(result: ScenarioSensitivity) -> list[Importance]:
-    return sorted(
-        (p for p in result.parameters if p.hartley_reduction > 0),
-        key=lambda p: -p.hartley_reduction,
-    )
+    """The parameters that widen the result, the one that does so most first."""
+    found = [parameter for parameter in result.parameters if parameter.hartley_reduction > 0]
+    return sorted(found, key=lambda parameter: -parameter.hartley_reduction)
 
 
 def _lines(result: ScenarioSensitivity) -> Iterator[str]:
+    subject = f"'{result.scenario}' by {result.method}"
     if not (result.has_values or result.failure_probability):
-        yield f"'{result.scenario}' by {result.method}: {NO_VALUES}"
+        yield f"{subject}: {NO_VALUES}"
         return
     shown = reliability_point(result.reliability, result.failure_probability)
-    uncertain = _imprecise(result)
-    middle = (
-        ", with every estimate at its middle"
-        if uncertain or any(p.spread for p in result.parameters)
-        else ""
-    )
-    yield f"'{result.scenario}' by {result.method}: {shown}{middle}"
-    yield from (f"  {advice}" for advice in (improvement(result), sharpening(result)) if advice)
+    if _imprecise(result) or any(parameter.spread for parameter in result.parameters):
+        shown += ", with every estimate at its middle"
+    yield f"{subject}: {shown}"
+    for advice in (improvement(result), sharpening(result)):
+        if advice:
+            yield f"  {advice}"
     yield ""
-    listed = [p for n, p in enumerate(result.parameters) if n < _MOST_ROWS or p in uncertain[:5]]
-    rows = [
-        [
-            p.name,
-            "" if p.birnbaum is None else f"{p.birnbaum:.4g}",
-            "" if p.criticality is None else percent(p.criticality),
-            "" if p.improvement_potential is None else probability(p.improvement_potential),
-            f"{p.hartley_reduction:.4g}" if p.hartley_reduction else "",
-        ]
-        for p in listed
+    yield from _parameter_table(result)
+
+
+def _parameter_table(result: ScenarioSensitivity) -> Iterator[str]:
+    imprecise = _imprecise(result)[:_MOST_IMPRECISE]
+    listed = [
+        parameter
+        for number, parameter in enumerate(result.parameters)
+        if number < _MOST_ROWS or parameter in imprecise
     ]
-    header = ["Parameter", "Birnbaum", "Criticality", "Improvement potential", "Hartley drop"][
-        : 4 + bool(uncertain)
-    ]
-    yield from table(header, [row[: len(header)] for row in rows], [1, 2, 3, 4])
+    header = ["Parameter", "Birnbaum", "Criticality", "Improvement potential"]
+    if imprecise:
+        header.append("Hartley drop")
+    rows = [_row(parameter)[: len(header)] for parameter in listed]
+    yield from table(header, rows, right=[1, 2, 3, 4])
     if len(listed) < len(result.parameters):
         yield f"  and {len(result.parameters) - len(listed)} more; --format json lists them all"
+
+
+def _row(parameter: Importance) -> list[str]:
+    four_digits = "{:.4g}".format
+    return [
+        parameter.name,
+        cell(parameter.birnbaum, four_digits),
+        cell(parameter.criticality, percent),
+        cell(parameter.improvement_potential, probability),
+        cell(parameter.hartley_reduction or None, four_digits),
+    ]

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import asdict
 
 from umlrel.reports.json import document
-from umlrel.reports.layout import reliability_point, table
+from umlrel.reports.layout import counted, paragraphs, reliability_point, table
 from umlrel.results.analysis import StyleRank, StyleRanking
 
 
@@ -19,11 +20,17 @@ def styles_text(ranking: StyleRanking) -> str:
         groups.setdefault((rank.components, rank.method), []).append(rank)
     blocks = []
     for (size, method), ranks in groups.items():
-        ranks.sort(key=lambda r: -round(r.rank, 9))
-        rows = [
-            [r.style, reliability_point(r.reliability, r.failure_probability), f"{r.rank:.1f}"]
-            for r in ranks
-        ]
-        title = f"{size} component{'s' if size > 1 else ''} in a transaction, by {method}"
-        blocks.append("\n".join([title, *table(["Style", "Reliability", "Rank"], rows, [2]), ""]))
-    return "\n".join(blocks)
+        rows = [_row(rank) for rank in best_first(ranks)]
+        title = f"{counted(size, 'component', commas=False)} in a transaction, by {method}"
+        blocks.append([title, *table(["Style", "Reliability", "Rank"], rows, right=[2])])
+    return paragraphs(blocks)
+
+
+def best_first(ranks: Iterable[StyleRank]) -> list[StyleRank]:
+    """Styles whose ranks differ only by the noise of floats keep their order."""
+    return sorted(ranks, key=lambda rank: -round(rank.rank, 9))
+
+
+def _row(rank: StyleRank) -> list[str]:
+    reliability = reliability_point(rank.reliability, rank.failure_probability)
+    return [rank.style, reliability, f"{rank.rank:.1f}"]

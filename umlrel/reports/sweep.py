@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from umlrel.reports.csv import figures, means, sheet
+from umlrel.reports.csv import Cell, figures, means, sheet
 from umlrel.reports.json import document, result_entry
 from umlrel.reports.layout import (
     credible_column,
@@ -13,40 +13,46 @@ from umlrel.reports.layout import (
     headline_range,
     is_outer,
     mass,
-    printable,
+    paragraphs,
+    sampling_of,
     table,
 )
-from umlrel.results.analysis import Sweep, SweepPoint
+from umlrel.results.analysis import Result, Sweep, SweepPoint
+
+
+def points_by_result(sweep: Sweep) -> list[list[SweepPoint]]:
+    """The points of each scenario by each method."""
+    groups: dict[tuple[str, str, str], list[SweepPoint]] = {}
+    for point in sweep.points:
+        result = point.result
+        groups.setdefault((result.id, result.title, result.method), []).append(point)
+    return list(groups.values())
 
 
 def sweep_text(sweep: Sweep) -> str:
-    groups: dict[tuple[str, str, str], list[SweepPoint]] = {}
-    for point in sweep.points:
-        groups.setdefault((point.result.id, point.result.title, point.result.method), []).append(
-            point
-        )
     blocks = []
-    for (_, title, method), points in groups.items():
-        blocks.append(
-            "\n".join([printable(f"'{title}' by {method}"), *_table(sweep.names, points), ""])
-        )
-    return "\n".join(blocks)
+    for points in points_by_result(sweep):
+        first = points[0].result
+        blocks.append([f"'{first.title}' by {first.method}", *_table(sweep.names, points)])
+    return paragraphs(blocks)
 
 
 def _table(names: Sequence[str], points: list[SweepPoint]) -> list[str]:
     results = [point.result for point in points]
     has_means = any(result.mean for result in results)
-    header = [*names, "Mean reliability" if has_means else "Reliability", "Failure probability"]
     if has_means:
-        header.append(credible_column(results))
+        header = [*names, "Mean reliability", "Failure probability", credible_column(results)]
+    else:
+        header = [*names, "Reliability", "Failure probability"]
     if results[0].belief is not None:
         header += ["Belief", "Plausibility"]
     rows = []
     for point, result in zip(points, results, strict=True):
-        note = " (outer bound)" if is_outer(result) else ""
-        row = [*point.values, headline_range(result), headline_failure_range(result) + note]
+        row = [*point.values, headline_range(result), headline_failure_range(result)]
+        if is_outer(result):
+            row[-1] += " (outer bound)"
         if has_means:
-            row.append(credible_range(result.credible) if result.credible else "")
+            row.append(credible_range(result.credible))
         for measure in (result.belief, result.plausibility):
             if measure is not None:
                 row.append(mass(measure, 4) if result.has_figure else "")
@@ -55,35 +61,37 @@ def _table(names: Sequence[str], points: list[SweepPoint]) -> list[str]:
 
 
 def sweep_csv(sweep: Sweep) -> str:
+    if not sweep.points:
+        return ""
+    results = _result_cells([point.result for point in sweep.points])
+    # Joined by position, since a parameter may have the name of a column.
     rows = [
-        [*zip(sweep.names, map(_cell, point.values), strict=True), *figures(point.result)]
-        for point in sweep.points
+        [*map(_number_or_text, point.values), *cells.values()]
+        for point, cells in zip(sweep.points, results, strict=True)
     ]
-    if any(point.result.outer for point in sweep.points):
-        rows = [
-            [*row, ("outer", str(p.result.outer).lower())]
-            for row, p in zip(rows, sweep.points, strict=True)
-        ]
-    samplings = [
-        point.result.evidence.sampling if point.result.evidence else None for point in sweep.points
-    ]
-    if any(samplings):
-        rows = [
-            [*row, ("sampling_error", s.error if s else 0.0)]
-            for row, s in zip(rows, samplings, strict=True)
-        ]
-    drawn = [means(point.result) for point in sweep.points]
-    columns = max(drawn, key=len, default={})
-    for row, cells in zip(rows, drawn, strict=True):
-        row += [(column, cells.get(column)) for column in columns]
-    return (
-        sheet([name for name, _ in rows[0]], [[value for _, value in row] for row in rows])
-        if rows
-        else ""
-    )
+    return sheet([*sweep.names, *results[0]], rows)
 
 
-def _cell(text: str) -> str | float:
+def _result_cells(results: list[Result]) -> list[dict[str, Cell]]:
+    """Each result by column. A column that no result needs is left out."""
+    any_outer = any(result.outer for result in results)
+    any_sampled = any(sampling_of(result) for result in results)
+    empty_means: dict[str, Cell] = {}
+    for result in results:
+        empty_means |= dict.fromkeys(means(result))
+    rows = []
+    for result in results:
+        cells = figures(result)
+        if any_outer:
+            cells["outer"] = str(result.outer).lower()
+        if any_sampled:
+            sampling = sampling_of(result)
+            cells["sampling_error"] = sampling.error if sampling else 0.0
+        rows.append(cells | empty_means | means(result))
+    return rows
+
+
+def _number_or_text(text: str) -> str | float:
     try:
         return float(text)
     except ValueError:
@@ -91,11 +99,8 @@ def _cell(text: str) -> str | float:
 
 
 def sweep_json(sweep: Sweep) -> str:
-    points = [
-        {
-            "values": dict(zip(sweep.names, map(_cell, point.values), strict=True)),
-            **result_entry(point.result),
-        }
-        for point in sweep.points
-    ]
+    points = []
+    for point in sweep.points:
+        values = dict(zip(sweep.names, map(_number_or_text, point.values), strict=True))
+        points.append({"values": values, **result_entry(point.result)})
     return document({"points": points}, sweep.diagnostics)

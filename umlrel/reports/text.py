@@ -5,30 +5,35 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import groupby
 
-from umlrel.model.diagnostics import listing
-from umlrel.reports import Report
+from umlrel.model.diagnostics import Diagnostic, Location, listing
+from umlrel.reports import Report, failures
 from umlrel.reports.check import check_text
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import (
     availability_cell,
+    belief_column,
+    cell,
+    common_threshold,
+    counted,
     credible_column,
     credible_range,
+    filled_columns,
     headline_failure_range,
     headline_range,
     is_outer,
     mass,
     mttf_cell,
-    part_name,
+    paragraphs,
     percent,
-    printable,
     probability,
     reliability_point,
+    sampling_of,
     split_case,
     table,
     totals_phrase,
 )
 from umlrel.reports.uncertainty import evidence_lines
-from umlrel.results.analysis import Analysis, Result
+from umlrel.results.analysis import Analysis, Block, BlockDiagram, Result
 from umlrel.results.verdicts import Check
 
 _TOP = 5
@@ -39,43 +44,53 @@ def render(analysis: Analysis) -> str:
     if isinstance(analysis, Check):
         return check_text(analysis)
     blocks: list[list[str]] = []
-    for model, group in groupby(analysis.results, key=lambda result: result.model):
-        results = list(group)
-        system = [result for result in analysis.system if result.model == model]
-        blocks += [[model], table(*figure_rows(results + system))]
-        blocks += [
-            [f"  {totals_phrase([totals])}"] for totals in analysis.totals if totals.model == model
-        ]
-        blocks += [list(evidence_lines(result)) for result in results + system if result.evidence]
-        blocks += [*_contributions(results), *_diagrams(results)]
-    assumed = [
-        diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "assumption"
-    ]
+    for model, results in groupby(analysis.results, key=lambda result: result.model):
+        blocks += _model_blocks(analysis, model, list(results))
+    assumed = [note for note in analysis.diagnostics if note.severity == "assumption"]
     if assumed:
-        lines = ["Assumed"]
-        for diagnostic in grouped(assumed):
-            lines.append(f"  {diagnostic.location}: {diagnostic.message}")
-            lines += [f"    hint: {diagnostic.hint}"] if diagnostic.hint else []
-        blocks.append(lines)
-    return printable("\n".join("\n".join(block) + "\n" for block in blocks))
+        blocks.append(_assumed(assumed))
+    return paragraphs(blocks)
+
+
+def _model_blocks(analysis: Analysis, model: str, results: list[Result]) -> Iterator[list[str]]:
+    system = [result for result in analysis.system if result.model == model]
+    yield [model]
+    yield table(*figure_rows(results + system))
+    for totals in analysis.totals:
+        if totals.model == model:
+            yield [f"  {totals_phrase([totals])}"]
+    for result in results + system:
+        if result.evidence:
+            yield list(evidence_lines(result))
+    yield from _contributions(results)
+    yield from _diagrams(results)
+
+
+def _assumed(assumptions: list[Diagnostic]) -> list[str]:
+    lines = ["Assumed"]
+    for assumption in grouped(assumptions):
+        lines.append(f"  {assumption.location}: {assumption.message}")
+        if assumption.hint:
+            lines.append(f"    hint: {assumption.hint}")
+    return lines
 
 
 def figure_rows(results: list[Result]) -> tuple[list[str], list[list[str]]]:
     """The header and the rows, without the columns that would be empty."""
-    thresholds = {result.threshold for result in results} - {None}
-    common = f" of R >= {next(iter(thresholds))}" if len(thresholds) == 1 else ""
+    threshold = common_threshold(results)
+    belief = belief_column(threshold, ">=")
     credible = credible_column(results)
     rows = [
         {
             "Scenario": result.title,
             "Kind": result.kind.replace("system", "by shares"),
-            "Share": "" if result.share is None else percent(result.share),
+            "Share": cell(result.share, percent),
             "Method": result.method,
             "Reliability": headline_range(result),
             "Failure probability": headline_failure_range(result),
-            credible: credible_range(result.credible) if result.credible else "",
-            "Threshold": "" if common or result.threshold is None else str(result.threshold),
-            f"Belief{common}": _measure(result, result.belief),
+            credible: credible_range(result.credible),
+            "Threshold": cell(result.threshold, str) if threshold is None else "",
+            belief: _measure(result, result.belief),
             "Plausibility": _measure(result, result.plausibility),
             "MTTF": mttf_cell(result),
             "Availability": availability_cell(result),
@@ -83,15 +98,16 @@ def figure_rows(results: list[Result]) -> tuple[list[str], list[list[str]]]:
         }
         for result in results
     ]
-    header = [column for column in rows[0] if any(row[column] for row in rows)]
-    return header, [[row[column] for column in header] for row in rows]
+    return filled_columns(rows)
 
 
 def _measure(result: Result, value: float | None) -> str:
+    """A belief or a plausibility."""
     if value is None or not result.has_figure:
         return ""
-    sampling = result.evidence and result.evidence.sampling
-    return f"{value:.3f} +/- {sampling.error:.2g}" if sampling else mass(value)
+    if sampling := sampling_of(result):
+        return f"{value:.3f} +/- {sampling.error:.2g}"
+    return mass(value)
 
 
 def _notes(result: Result) -> Iterator[str]:
@@ -106,7 +122,7 @@ def _notes(result: Result) -> Iterator[str]:
     elif not result.has_values:
         yield "NO VALUES IN THE MODEL: see 'umlrel init'"
     elif result.assumptions:
-        yield f"{result.assumptions} assumption{'s' if result.assumptions > 1 else ''}"
+        yield counted(result.assumptions, "assumption", commas=False)
 
 
 def _contributions(results: list[Result]) -> Iterator[list[str]]:
@@ -114,61 +130,55 @@ def _contributions(results: list[Result]) -> Iterator[list[str]]:
     for result in results:
         if result.method != results[0].method or not result.contributions:
             continue
-        case = split_case(result)
-        parts = [
-            (part_name(part.kind, part.name), part.failure_probability)
-            for part in result.contributions
-        ]
-        yield [f"Where '{result.title}' fails{case}", *_shares("Part", parts)]
+        title = f"Where '{result.title}' fails{split_case(result)}"
+        yield [title, *_shares("Part", failures.by_part(result))]
         if result.failure_points:
-            yield _shares(
-                "Failure type",
-                [(f"{t.name} ({t.origin})", t.failure_probability) for t in result.failure_types],
-            )
-            points = [
-                (f"{p.name} ({p.type_name})", p.failure_probability) for p in result.failure_points
-            ]
-            yield _shares("Point of failure", points)
+            yield _shares("Failure type", failures.by_type(result))
+            yield _shares("Point of failure", failures.by_point(result))
 
 
-def _shares(title: str, parts: list[tuple[str, float]]) -> list[str]:
-    whole = sum(amount for _, amount in parts)
-    if len(parts) > _TOP + 1:
-        parts = [
-            *parts[:_TOP],
-            (f"{len(parts) - _TOP} others", sum(amount for _, amount in parts[_TOP:])),
-        ]
-    rows = [[name, probability(amount), percent(amount / whole)] for name, amount in parts]
-    return table([title, "Failure probability", "Share"], rows, [2])
+def _shares(title: str, causes: list[failures.Cause]) -> list[str]:
+    whole = failures.total(causes)
+    others = causes[_TOP:]
+    if len(others) > 1:
+        rest = failures.Cause(f"{len(others)} others", failures.total(others))
+        causes = [*causes[:_TOP], rest]
+    rows = [[name, probability(amount), percent(amount / whole)] for name, amount in causes]
+    return table([title, "Failure probability", "Share"], rows, right=[2])
 
 
 def _diagrams(results: list[Result]) -> Iterator[list[str]]:
-    for result in {
-        r.location: r for r in sorted(results, key=lambda r: r.method == "rbd") if r.diagram
-    }.values():
-        assert result.diagram
-        blocks, cuts = result.diagram.blocks, result.diagram.cut_sets
-        lines = [f"Block diagram of '{result.title}'"]
-        if len(blocks) > 1:
-            rows = [
-                [
-                    part_name(b.kind, b.name),
-                    percent(b.use),
-                    reliability_point(b.reliability, b.failure_probability),
-                ]
-                for b in sorted(blocks, key=lambda block: -block.use * block.failure_probability)[
-                    :_MOST_BLOCKS
-                ]
-            ]
-            rows += [[f"{len(blocks) - len(rows)} others", "", ""]] * (len(blocks) > len(rows))
-            lines += [*table(["Block", "Needed by", "Reliability"], rows, [1]), ""]
-        single = listing(result.diagram.single_points_of_failure, _MOST_BLOCKS, quote="")
-        lines.append(f"  Single points of failure: {single or 'none'}")
-        if larger := [f"{{{', '.join(cut)}}}" for cut in cuts if len(cut) > 1]:
-            lines.append(f"  Other minimal cut sets: {listing(larger, _MOST_BLOCKS, quote='')}")
-        if limit := result.diagram.cut_set_limit:
-            lines.append(f"  Cut sets of more than {limit} are too many to list.")
-        yield lines
+    """One for each scenario: that of the method `rbd`, if it was asked for."""
+    by_scenario: dict[Location, tuple[str, BlockDiagram]] = {}
+    rbd_last = sorted(results, key=lambda result: result.method == "rbd")
+    for result in rbd_last:
+        if result.diagram:
+            by_scenario[result.location] = (result.title, result.diagram)
+    for title, diagram in by_scenario.values():
+        lines = [f"Block diagram of '{title}'"]
+        if len(diagram.blocks) > 1:
+            lines += [*_block_table(diagram.blocks), ""]
+        yield [*lines, *_cut_sets(diagram)]
+
+
+def _block_table(blocks: tuple[Block, ...]) -> list[str]:
+    weakest_first = sorted(blocks, key=lambda block: -block.use * block.failure_probability)
+    rows = []
+    for block in weakest_first[:_MOST_BLOCKS]:
+        reliability = reliability_point(block.reliability, block.failure_probability)
+        rows.append([failures.part_name(block.kind, block.name), percent(block.use), reliability])
+    if len(blocks) > _MOST_BLOCKS:
+        rows.append([f"{len(blocks) - _MOST_BLOCKS} others", "", ""])
+    return table(["Block", "Needed by", "Reliability"], rows, right=[1])
+
+
+def _cut_sets(diagram: BlockDiagram) -> Iterator[str]:
+    single = listing(diagram.single_points_of_failure, _MOST_BLOCKS, quote="")
+    yield f"  Single points of failure: {single or 'none'}"
+    if larger := failures.larger_cut_sets(diagram):
+        yield f"  Other minimal cut sets: {listing(larger, _MOST_BLOCKS, quote='')}"
+    if diagram.cut_set_limit:
+        yield f"  Cut sets of more than {diagram.cut_set_limit} are too many to list."
 
 
 REPORT = Report(render, holds=("assumption",))

@@ -1,10 +1,11 @@
-"""The part of the text report that is about evidence and distributions."""
+"""What reports say about evidence and distributions."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from umlrel.reports.layout import (
+    counted,
     mass,
     percent,
     probability_range,
@@ -12,13 +13,22 @@ from umlrel.reports.layout import (
     reliability_range,
     table,
 )
-from umlrel.results.analysis import Bounds, Priors, Result
+from umlrel.results.analysis import (
+    Bounds,
+    FocalElement,
+    Percentile,
+    Priors,
+    Result,
+    ResultEvidence,
+    Sampling,
+)
 
+PERCENTILE_HEADER = ["Percentile", "Reliability", "Failure probability"]
 _MOST_ROWS = 12
 
 
 def priors_sentence(priors: Priors) -> str:
-    values = "1 value" if priors.count == 1 else f"{priors.count} values"
+    values = counted(priors.count, "value", commas=False)
     alone = reliability_point(priors.reliability, priors.failure_probability)
     return (
         f"{percent(priors.share)} of the failure probability comes from the priors of {values}; "
@@ -26,41 +36,61 @@ def priors_sentence(priors: Priors) -> str:
     )
 
 
+def sampling_sentence(sampling: Sampling, claim: str) -> str:
+    return (
+        f"From {sampling.samples:,} samples (seed {sampling.seed}). "
+        f"With {sampling.confidence:.0%} confidence, {claim}."
+    )
+
+
+def evidence_caveats(evidence: ResultEvidence) -> Iterator[str]:
+    if evidence.outer:
+        yield (
+            "The intervals are outer bounds: "
+            "the true belief may be higher, and the true plausibility lower."
+        )
+    for sources in evidence.conflicts:
+        if sources.conflict:
+            yield (
+                f"The sources for '{sources.parameter}' have a conflict of "
+                f"{sources.conflict:.3g} ({sources.rule})."
+            )
+
+
+def percentile_row(percentile: Percentile) -> list[str]:
+    return [
+        f"{percentile.level}%",
+        reliability_range(percentile.reliability, percentile.failure_probability),
+        probability_range(percentile.failure_probability),
+    ]
+
+
 def evidence_lines(result: Result) -> Iterator[str]:
+    """The text report's part on a result that has evidence."""
     evidence = result.evidence
     assert evidence
     yield f"Evidence about '{result.title}' by {result.method}"
     if evidence.percentiles:
-        rows = [
-            [
-                f"{p.level}%",
-                reliability_range(p.reliability, p.failure_probability),
-                probability_range(p.failure_probability),
-            ]
-            for p in evidence.percentiles
-        ]
-        yield from table(["Percentile", "Reliability", "Failure probability"], rows, [0])
+        rows = [percentile_row(percentile) for percentile in evidence.percentiles]
+        yield from table(PERCENTILE_HEADER, rows, right=[0])
     elif len(evidence.focal_elements) <= _MOST_ROWS and not evidence.coarsened:
-        rows = [
-            [
-                reliability_range(
-                    Bounds(f.lower, f.upper), f.failure_probability or result.failure_probability
-                ),
-                mass(f.mass, 4),
-            ]
-            for f in sorted(evidence.focal_elements, key=lambda f: (-f.lower, -f.upper))
-        ]
+        best_first = sorted(evidence.focal_elements, key=lambda focal: (-focal.lower, -focal.upper))
+        rows = [_focal_row(focal, result) for focal in best_first]
         yield from table(["Focal element", "Mass"], rows)
     elif not evidence.sampling:
-        yield f"  From all {evidence.combinations:,} combinations; --format json has the focal elements and the curves."
-    if sampling := evidence.sampling:
         yield (
-            f"  From {sampling.samples:,} samples (seed {sampling.seed}). With {sampling.confidence:.0%} confidence, "
-            f"every belief, plausibility and percentile level is within {sampling.error:.2g}."
+            f"  From all {evidence.combinations:,} combinations; "
+            "--format json has the focal elements and the curves."
         )
+    if sampling := evidence.sampling:
+        claim = f"every belief, plausibility and percentile level is within {sampling.error:.2g}"
+        yield f"  {sampling_sentence(sampling, claim)}"
     if result.priors:
         yield f"  {priors_sentence(result.priors)}"
-    if evidence.outer:
-        yield "  The intervals are outer bounds: the true belief may be higher, and the true plausibility lower."
-    for conflict in filter(lambda conflict: conflict.conflict, evidence.conflicts):
-        yield f"  The sources for '{conflict.parameter}' have a conflict of {conflict.conflict:.3g} ({conflict.rule})."
+    for caveat in evidence_caveats(evidence):
+        yield f"  {caveat}"
+
+
+def _focal_row(focal: FocalElement, result: Result) -> list[str]:
+    failure = focal.failure_probability or result.failure_probability
+    return [reliability_range(Bounds(focal.lower, focal.upper), failure), mass(focal.mass, 4)]

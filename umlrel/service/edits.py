@@ -13,7 +13,8 @@ from umlrel.model.values.quantities import QUANTITIES, rivals
 from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES
 from umlrel.parameters.yaml.template import scalar
 from umlrel.reports.html.figures import place
-from umlrel.reports.html.values import SECTION_TITLES, in_words, slot_name, written
+from umlrel.reports.html.values import in_words, slot_name, written
+from umlrel.reports.inventory import section_title
 from umlrel.results.dossier import ENTERED
 from umlrel.results.inventory import Inventory, Slot
 
@@ -50,7 +51,7 @@ def offers(inventory: Inventory) -> list[Offer]:
 
 
 def _offers(slot: Slot) -> Iterator[Offer]:
-    group = SECTION_TITLES.get(slot.section, slot.section.capitalize())
+    group = section_title(slot.section)
 
     def offer(quantity: str, value: str, source: str = "", missing: bool = False) -> Offer:
         key, words = (

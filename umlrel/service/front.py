@@ -8,11 +8,11 @@ from dataclasses import replace
 
 from umlrel import api
 from umlrel.model.diagnostics import Diagnostic, UmlrelError
-from umlrel.reports.html.figures import counted
 from umlrel.reports.html.rendering import environment
 from umlrel.reports.html.report import report_body
 from umlrel.reports.html.verdict import verdict
 from umlrel.reports.json import document
+from umlrel.reports.layout import counted
 from umlrel.results.dossier import Dossier
 from umlrel.runs.inputs import ModelOptions
 from umlrel.service import jobs

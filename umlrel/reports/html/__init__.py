@@ -1,4 +1,7 @@
-"""Pages and charts. Commands import this package whatever their format, so it loads the rest only on use."""
+"""Pages and charts.
+
+Commands import this package whatever their format, so it loads the rest only on use.
+"""
 
 from __future__ import annotations
 
@@ -24,10 +27,12 @@ def chart_svg(answer: Charted) -> str:
 
 
 def _sheet(answer: Charted) -> Sheet:
-    from umlrel.reports.html import comparison, optimum, styles, sweep
+    from umlrel.reports.html import comparison, optimum, styles, sweep  # for start-up time
 
     if isinstance(answer, StyleRanking):
         return styles.sheet(answer)
     if isinstance(answer, Sweep):
         return sweep.sheet(answer)
-    return comparison.sheet(answer) if isinstance(answer, Comparison) else optimum.sheet(answer)
+    if isinstance(answer, Comparison):
+        return comparison.sheet(answer)
+    return optimum.sheet(answer)

@@ -10,8 +10,12 @@ from typing import NamedTuple
 
 from umlrel.results.analysis import Bounds
 
-Tick = tuple[float, str]
 _NOISE = 1e-9
+
+
+class Tick(NamedTuple):
+    value: float
+    text: str
 
 
 @dataclass(frozen=True)
@@ -33,54 +37,76 @@ class Axis:
 def linear(
     title: str, values: Iterable[float], most: float = math.inf, whole: bool = False
 ) -> Axis:
-    """It reaches to round numbers around the values, but not past `most`, nor below 0 if they do not."""
-    found = list(values)
-    low, high = min(found), max(found)
-    if high - low <= _NOISE * abs(high):
-        room = 0.1 * min(abs(high), most - high or 1) or 1.0
-        low, high = max(low - room, 0) if low >= 0 else low - room, min(high + room, most)
-    rough = Decimal(f"{max((high - low) / 5, 1 if whole else 1e-300):.9e}")
-    step = next(
-        s for digit in (1, 2, 5, 10) if (s := Decimal(digit).scaleb(rough.adjusted())) >= rough
-    ).normalize()
-    slack = Decimal("1e-6")
-    first, last = (
-        math.floor(Decimal(repr(low)) / step + slack),
-        math.ceil(Decimal(repr(high)) / step - slack),
-    )
+    """An axis that reaches to round numbers around the values.
+
+    It does not go past `most`, nor below 0 if they do not. With `whole`, its ticks are integers.
+    """
+    low, high = _extent(list(values), most)
+    least_step = 1 if whole else 1e-300
+    step = _round_step(max((high - low) / 5, least_step))
+    slack = Decimal("1e-6")  # a value within noise of a tick does not call for another
+    first = math.floor(Decimal(repr(low)) / step + slack)
+    last = math.ceil(Decimal(repr(high)) / step - slack)
     marks = [count * step for count in range(first, max(last, first + 1) + 1)]
     plain = -3 <= max(map(abs, marks)).adjusted() < 9
-    ticks = tuple(
-        (float(m), f"{m:,f}" if plain else f"{m.normalize():e}" if m else "0") for m in marks
-    )
-    return Axis(title, ticks, ticks[0][0], ticks[-1][0])
+    ticks = tuple(Tick(float(mark), _mark_text(mark, plain)) for mark in marks)
+    return Axis(title, ticks, ticks[0].value, ticks[-1].value)
+
+
+def _extent(values: list[float], most: float) -> tuple[float, float]:
+    """The least and the greatest value, moved apart if they are all but the same."""
+    low, high = min(values), max(values)
+    if high - low > _NOISE * abs(high):
+        return low, high
+    headroom = (most - high) or 1
+    room = 0.1 * min(abs(high), headroom) or 1.0
+    floor = 0 if low >= 0 else -math.inf
+    return max(low - room, floor), min(high + room, most)
+
+
+def _round_step(least: float) -> Decimal:
+    """The first of 1, 2 and 5 times a power of ten that is at least so large."""
+    rough = Decimal(f"{least:.9e}")
+    steps = (Decimal(digit).scaleb(rough.adjusted()) for digit in (1, 2, 5, 10))
+    return next(step for step in steps if step >= rough).normalize()
+
+
+def _mark_text(mark: Decimal, plain: bool) -> str:
+    if plain:
+        return f"{mark:,f}"
+    if mark:
+        return f"{mark.normalize():e}"
+    return "0"
 
 
 def logarithmic(title: str, values: Iterable[float]) -> Axis:
+    """An axis with ticks at up to seven powers of ten, and at 0 if that is among the values."""
     found = list(values)
     powers = [math.log10(value) for value in found if value > 0]
-    first, last = math.floor(min(powers) + _NOISE), math.ceil(max(powers) - _NOISE)
+    first = math.floor(min(powers) + _NOISE)
+    last = math.ceil(max(powers) - _NOISE)
     step = max(1, math.ceil((last - first) / 6))
-    exponents = range(last - step * max(1, math.ceil((last - first) / step)), last + 1, step)
-    plain = exponents[0] >= -3 and last <= 5
-    ticks = [
-        (10.0**e, f"{Decimal(1).scaleb(e):,f}" if plain else f"1e{e}" if e else "1")
-        for e in exponents
-    ]
-    ticks = [tick for tick in ticks if tick[0] > 0]  # a float ends near 1e-324
-    zero = len(powers) < len(found)
-    return Axis(
-        f"{title} (log scale)",
-        (*[(0.0, "0")] * zero, *ticks),
-        exponents[0] - step * zero,
-        last,
-        log=True,
-    )
+    steps = max(1, math.ceil((last - first) / step))
+    low = last - step * steps
+    plain = low >= -3 and last <= 5
+    ticks = [Tick(10.0**power, _power_text(power, plain)) for power in range(low, last + 1, step)]
+    ticks = [tick for tick in ticks if tick.value > 0]  # a float ends near 1e-324
+    if len(powers) < len(found):
+        ticks.insert(0, Tick(0.0, "0"))
+        low -= step
+    return Axis(f"{title} (log scale)", tuple(ticks), low, last, log=True)
+
+
+def _power_text(power: int, plain: bool) -> str:
+    if plain:
+        return f"{Decimal(1).scaleb(power):,f}"
+    return f"1e{power}" if power else "1"
 
 
 def categories(title: str, names: Sequence[str]) -> Axis:
     """The names stand at 0, 1, 2 and so on."""
-    return Axis(title, tuple(enumerate(names)), -0.5, len(names) - 0.5)
+    ticks = tuple(Tick(number, name) for number, name in enumerate(names))
+    return Axis(title, ticks, -0.5, len(names) - 0.5)
 
 
 def spans_decades(values: Iterable[float]) -> bool:
@@ -109,19 +135,23 @@ class Scale(NamedTuple):
     of_failure: bool
 
     def span(self, chance: Chance) -> Bounds:
-        return chance.failure_probability if self.of_failure else chance.reliability
+        if self.of_failure:
+            return chance.failure_probability
+        return chance.reliability
 
 
 def scale_for(chances: Sequence[Chance]) -> Scale:
     """Reliability, unless it would crowd against 1: then the failure probability."""
-    successes = [end for c in chances for end in (c.reliability.lower, c.reliability.upper)]
-    failures = [
-        end for c in chances for end in (c.failure_probability.lower, c.failure_probability.upper)
-    ]
+    successes, failures = [], []
+    for success, failure in chances:
+        successes += [success.lower, success.upper]
+        failures += [failure.lower, failure.upper]
     least = min((failure for failure in failures if failure > 0), default=1.0)
-    if 0 < max(failures) < 0.01 or (least < 1e-3 and spans_decades(failures)):
-        axis = (logarithmic if spans_decades(failures) else linear)("Failure probability", failures)
-        return Scale(axis, True)
+    all_small = 0 < max(failures) < 0.01
+    if spans_decades(failures) and (all_small or least < 1e-3):
+        return Scale(logarithmic("Failure probability", failures), of_failure=True)
+    if all_small:
+        return Scale(linear("Failure probability", failures), of_failure=True)
     if max(successes) < 0.5 and spans_decades(successes):
-        return Scale(logarithmic("Reliability", successes), False)
-    return Scale(linear("Reliability", successes, most=1), False)
+        return Scale(logarithmic("Reliability", successes), of_failure=False)
+    return Scale(linear("Reliability", successes, most=1), of_failure=False)

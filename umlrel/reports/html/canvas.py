@@ -17,15 +17,15 @@ _FONT_SIZE = 12.5
 
 def text_width(text: str) -> float:
     """An estimate for Arial and its like, on the wide side."""
+    return _FONT_SIZE * sum(map(_ems, text))
 
-    def ems(character: str) -> float:
-        if character in " .,:;'|!iljtfI[]()-":
-            return 0.32
-        if character in "mwMW%@…" or unicodedata.east_asian_width(character) in "WF":
-            return 1.0
-        return 0.72 if character.isupper() else 0.57
 
-    return _FONT_SIZE * sum(map(ems, text))
+def _ems(character: str) -> float:
+    if character in " .,:;'|!iljtfI[]()-":
+        return 0.32
+    if character in "mwMW%@…" or unicodedata.east_asian_width(character) in "WF":
+        return 1.0
+    return 0.72 if character.isupper() else 0.57
 
 
 def shortened(text: str, width: float) -> str:
@@ -33,11 +33,13 @@ def shortened(text: str, width: float) -> str:
     text = " ".join(text.split())
     if text_width(text) <= width:
         return text
-    cuts = (
-        f"{text[: n - n // 3]}…{text[len(text) - n // 3 :]}"
-        for n in range(min(len(text), int(width / 4)), 0, -1)
-    )
-    return next((cut for cut in cuts if text_width(cut) <= width), "…")
+    most = min(len(text), int(width / 4))  # no character is narrower than 4 pixels
+    for kept in range(most, 0, -1):
+        tail = kept // 3
+        cut = text[: kept - tail] + "…" + text[len(text) - tail :]
+        if text_width(cut) <= width:
+            return cut
+    return "…"
 
 
 def wrapped(text: str, width: float) -> Iterator[str]:
@@ -51,33 +53,37 @@ def wrapped(text: str, width: float) -> Iterator[str]:
 
 
 def shape(parent: Element, tag: str, kind: str, tip: str = "", **measures: float | str) -> Element:
-    rounded = {key: v if isinstance(v, str) else f"{v:.1f}" for key, v in measures.items()}
+    """An element of the CSS class `kind`, which shows its `tip` under the pointer."""
+    rounded = {key: _measure(value) for key, value in measures.items()}
     element = add_element(parent, tag, **{"class": kind or None}, **rounded)
     if tip:
-        add_element(element, "title").text = xml_text(printable(tip))
+        add_element(element, "title").text = _text(tip)
     return element
+
+
+def _measure(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.1f}"
+
+
+def _text(text: str) -> str:
+    return xml_text(printable(text))
 
 
 def label(
     parent: Element, text: str, x: float, y: float, kind: str = "", anchor: str = "start"
 ) -> None:
-    shape(parent, "text", kind, x=x, y=y, **{"text-anchor": anchor}).text = xml_text(
-        printable(text)
-    )
+    element = shape(parent, "text", kind, x=x, y=y, **{"text-anchor": anchor})
+    element.text = _text(text)
 
 
 def new_image() -> Element:
-    return etree.Element(
-        "svg", {"xmlns": "http://www.w3.org/2000/svg", "class": "chart", "role": "img"}
-    )
+    attributes = {"xmlns": "http://www.w3.org/2000/svg", "class": "chart", "role": "img"}
+    return etree.Element("svg", attributes)
 
 
 def finished(image: Element, title: str, width: float, height: float) -> str:
-    image.set("aria-label", xml_text(printable(title)))
-    for key, value in (
-        ("width", f"{width:.0f}"),
-        ("height", f"{height:.0f}"),
-        ("viewBox", f"0 0 {width:.0f} {height:.0f}"),
-    ):
-        image.set(key, value)
+    image.set("aria-label", _text(title))
+    image.set("width", f"{width:.0f}")
+    image.set("height", f"{height:.0f}")
+    image.set("viewBox", f"0 0 {width:.0f} {height:.0f}")
     return etree.tostring(image, encoding="unicode")

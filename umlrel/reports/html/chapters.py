@@ -9,25 +9,25 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from umlrel.model.diagnostics import listing
-from umlrel.reports.html.axes import Axis, linear
+from umlrel.reports import failures
+from umlrel.reports.html.axes import Axis, Tick, linear
 from umlrel.reports.html.belief import belief_notes, belief_plot
 from umlrel.reports.html.charts import Row, Rows
-from umlrel.reports.html.figures import is_blank, table_of
+from umlrel.reports.html.figures import Table, is_blank
 from umlrel.reports.html.sheets import Panel
 from umlrel.reports.layout import (
-    part_name,
     percent,
     probability,
-    probability_range,
     reliability_point,
-    reliability_range,
     split_case,
 )
 from umlrel.reports.sensitivity import improvement, sharpening
-from umlrel.results.analysis import Bounds, Result, ScenarioSensitivity
+from umlrel.reports.uncertainty import PERCENTILE_HEADER, percentile_row
+from umlrel.results.analysis import BlockDiagram, Bounds, Result, ScenarioSensitivity
 from umlrel.results.dossier import Chapter, Picture
 
 _MOST_BARS = 10
+_MOST_CUT_SETS = 20
 
 
 class Drawing(NamedTuple):
@@ -49,10 +49,16 @@ def _drawing(picture: Picture, result: Result) -> Drawing:
         lead = "Nothing has a value yet, so each R = 1 is only assumed."
     elif picture.method != result.method and not _agrees(picture, result):
         lead += f" That is another method than {result.method}, with assumptions of its own."
-    points = re.search(r'width="([\d.]+)pt"', picture.svg)
-    width = round(float(points[1]) * 4 / 3) if points else 0
     title = "Markov chain" if picture.method == "cheung" else "Block diagram"
-    return Drawing(title, Markup(picture.svg), width, " ".join([lead, *picture.notes]))
+    caption = " ".join([lead, *picture.notes])
+    return Drawing(title, Markup(picture.svg), _pixels_wide(picture.svg), caption)
+
+
+def _pixels_wide(svg: str) -> int:
+    points = re.search(r'width="([\d.]+)pt"', svg)
+    if not points:
+        return 0
+    return round(float(points[1]) * 4 / 3)
 
 
 def _agrees(picture: Picture, result: Result) -> bool:
@@ -64,81 +70,72 @@ def panels(chapter: Chapter) -> tuple[list[Panel], list[Panel]]:
     first = chapter.results[0]
     if is_blank(first):
         return [], []
-    by = f", by {first.method}" if chapter.results[1:] else ""
-    splits, importance = (
-        list(_failures(first, by)),
-        _importance(chapter.importance, by) if chapter.importance else (),
-    )
-    beliefs, others = list(_beliefs(chapter.results)), [*splits[1:], *_cut_sets(chapter.results)]
-    if beliefs[1:] or (first.evidence and first.evidence.percentiles):
-        return [*splits[:1], *importance], [*others, *beliefs]
-    return [*splits[:1], *beliefs, *importance], others
+    by_method = f", by {first.method}" if len(chapter.results) > 1 else ""
+    splits = list(_failures(first, by_method))
+    main_split, other_splits = splits[:1], splits[1:]
+    importance = list(_importance(chapter.importance, by_method))
+    beliefs = list(_beliefs(chapter.results))
+    others = [*other_splits, *_cut_sets(chapter.results)]
+    beliefs_are_tall = len(beliefs) > 1 or (first.evidence and first.evidence.percentiles)
+    if beliefs_are_tall:
+        return [*main_split, *importance], [*others, *beliefs]
+    return [*main_split, *beliefs, *importance], others
 
 
-def _shares_axis(title: str, shares: Sequence[float]) -> Axis:
-    axis = linear(title, (0, min(1.0, max(shares))), most=1)
-    return Axis(
-        title, tuple((value, f"{100 * value:g}%") for value, _ in axis.ticks), axis.low, axis.high
-    )
+def _shares_axis(title: str, largest: float) -> Axis:
+    axis = linear(title, (0, largest), most=1)
+    ticks = tuple(Tick(tick.value, f"{100 * tick.value:g}%") for tick in axis.ticks)
+    return Axis(title, ticks, axis.low, axis.high)
 
 
 def _bars(
-    title: str, meaning: str, parts: Sequence[tuple[str, float]], whole: float, colour: int
+    title: str, meaning: str, causes: Sequence[failures.Cause], whole: float, colour: int
 ) -> Rows:
-    rows = [
-        Row(
-            name,
-            Bounds(0, min(1.0, amount / whole)),
-            f"{probability(amount)} ({percent(amount / whole)})",
-            colour,
-        )
-        for name, amount in parts
-    ]
-    return Rows(title, _shares_axis(meaning, [row.value.upper for row in rows]), rows, bars=True)
+    """A bar for each cause's share of the whole."""
+    rows = []
+    for name, amount in causes:
+        share = amount / whole
+        text = f"{probability(amount)} ({percent(share)})"
+        rows.append(Row(name, Bounds(0, min(1.0, share)), text, colour))
+    largest = max(row.value.upper for row in rows)
+    return Rows(title, _shares_axis(meaning, largest), rows, bars=True)
 
 
-def _split(title: str, parts: list[tuple[str, float]]) -> Rows:
-    if len(parts) > _MOST_BARS + 1:
-        others = parts[_MOST_BARS:]
-        parts = [
-            *parts[:_MOST_BARS],
-            (f"{len(others):,} others", sum(amount for _, amount in others)),
-        ]
-    return _bars(title, "Share of the failures", parts, sum(amount for _, amount in parts), 1)
+def _split(title: str, causes: list[failures.Cause]) -> Rows:
+    others = causes[_MOST_BARS:]
+    if len(others) > 1:
+        rest = failures.Cause(f"{len(others):,} others", failures.total(others))
+        causes = [*causes[:_MOST_BARS], rest]
+    return _bars(title, "Share of the failures", causes, failures.total(causes), colour=1)
 
 
-def _failures(result: Result, by: str) -> Iterator[Panel]:
-    case = split_case(result)
+def _failures(result: Result, by_method: str) -> Iterator[Panel]:
     splits = {
-        "Where it fails": [
-            (part_name(c.kind, c.name), c.failure_probability) for c in result.contributions
-        ],
-        "By type of failure": [
-            (f"{t.name} ({t.origin})", t.failure_probability) for t in result.failure_types
-        ],
-        "By point of failure": [
-            (f"{p.name} ({p.type_name})", p.failure_probability) for p in result.failure_points
-        ],
+        "Where it fails": failures.by_part(result),
+        "By type of failure": failures.by_type(result),
+        "By point of failure": failures.by_point(result),
     }
-    notes = [f"The probability that a run fails first at each part{case}."]
-    for title, parts in splits.items():
-        if parts:
-            yield Panel(title + by, [_split(f"{title}: {result.scenario}", parts)], notes)
-            notes = []
+    notes = [f"The probability that a run fails first at each part{split_case(result)}."]
+    for title, causes in splits.items():
+        if causes:
+            yield Panel(title + by_method, [_split(f"{title}: {result.scenario}", causes)], notes)
+            notes = []  # only the first panel has the note
+
+
+def _block_diagram(results: Sequence[Result]) -> BlockDiagram | None:
+    """That of the method `rbd`, or else of any method that has one."""
+    rbd_first = sorted(results, key=lambda result: result.method != "rbd")
+    return next((result.diagram for result in rbd_first if result.diagram), None)
 
 
 def _cut_sets(results: Sequence[Result]) -> Iterator[Panel]:
-    if not (
-        diagram := next(
-            (r.diagram for r in sorted(results, key=lambda r: r.method != "rbd") if r.diagram), None
-        )
-    ):
+    diagram = _block_diagram(results)
+    if diagram is None:
         return
-    notes = [
-        f"Single points of failure: {listing(diagram.single_points_of_failure, 20, quote='') or 'none'}."
-    ]
-    if larger := [f"{{{', '.join(cut)}}}" for cut in diagram.cut_sets if len(cut) > 1]:
-        notes.append(f"Other minimal cut sets: {listing(larger, 20, quote='')}.")
+    single = listing(diagram.single_points_of_failure, _MOST_CUT_SETS, quote="")
+    notes = [f"Single points of failure: {single or 'none'}."]
+    if larger := failures.larger_cut_sets(diagram):
+        notes.append(f"Other minimal cut sets: {listing(larger, _MOST_CUT_SETS, quote='')}.")
     if diagram.cut_set_limit:
         notes.append(f"Cut sets of more than {diagram.cut_set_limit} are too many to list.")
     yield Panel("Cut sets", notes=notes)
@@ -146,33 +143,41 @@ def _cut_sets(results: Sequence[Result]) -> Iterator[Panel]:
 
 def _beliefs(results: Sequence[Result]) -> Iterator[Panel]:
     for result in results:
-        if plot := belief_plot(result):
-            rows = [
-                {
-                    "Percentile": f"{p.level}%",
-                    "Reliability": reliability_range(p.reliability, p.failure_probability),
-                    "Failure probability": probability_range(p.failure_probability),
-                }
-                for p in (result.evidence.percentiles if result.evidence else ())
-            ]
-            title = "Belief and plausibility" + (f", by {result.method}" if results[1:] else "")
-            yield Panel(title, [plot], list(belief_notes(result)), [table_of(rows, ["Percentile"])])
+        plot = belief_plot(result)
+        if plot is None:
+            continue
+        title = "Belief and plausibility"
+        if len(results) > 1:
+            title += f", by {result.method}"
+        percentiles = result.evidence.percentiles if result.evidence else ()
+        rows = [percentile_row(percentile) for percentile in percentiles]
+        table = Table(PERCENTILE_HEADER, rows, numeric=PERCENTILE_HEADER[1:])
+        yield Panel(title, [plot], list(belief_notes(result)), [table])
 
 
-def _importance(found: ScenarioSensitivity, by: str) -> Iterator[Panel]:
-    gains = [(p.name, p.improvement_potential) for p in found.parameters if p.improvement_potential]
-    gains = [(name, gain) for name, gain in gains if gain > 0]
-    if not (gains and found.failure_probability):
+def _importance(found: ScenarioSensitivity | None, by_method: str) -> Iterator[Panel]:
+    if found is None or not found.failure_probability:
         return
+    gains = []
+    for parameter in found.parameters:
+        gain = parameter.improvement_potential
+        if gain is not None and gain > 0:
+            gains.append(failures.Cause(parameter.name, gain))
+    if not gains:
+        return
+    whole = found.failure_probability
     title = f"Importance: {found.scenario}"
-    chart = _bars(title, "Failures that would go", gains[:_MOST_BARS], found.failure_probability, 0)
-    middle = (
-        ", with every estimate at its middle"
-        if found.hartley or any(p.spread for p in found.parameters)
-        else ""
+    chart = _bars(title, "Failures that would go", gains[:_MOST_BARS], whole, colour=0)
+
+    meaning = (
+        f"How far the failure probability of {probability(whole)} would fall "
+        "if one part never failed"
     )
-    cut = f" These are the first {_MOST_BARS} of {len(gains):,}." if len(gains) > _MOST_BARS else ""
-    whole = probability(found.failure_probability)
-    meaning = f"How far the failure probability of {whole} would fall if one part never failed{middle}.{cut}"
-    advice = f"{improvement(found)} {sharpening(found) if middle else ''}".strip()
-    yield Panel("What to improve" + by, [chart], [meaning, advice])
+    advice = improvement(found)
+    if found.hartley or any(parameter.spread for parameter in found.parameters):
+        meaning += ", with every estimate at its middle"
+        advice = f"{advice} {sharpening(found)}".strip()
+    meaning += "."
+    if len(gains) > _MOST_BARS:
+        meaning += f" These are the first {_MOST_BARS} of {len(gains):,}."
+    yield Panel("What to improve" + by_method, [chart], [meaning, advice])

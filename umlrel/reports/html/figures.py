@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import Location
 from umlrel.reports.html.axes import Chance, Scale
 from umlrel.reports.layout import (
-    NO_VALUES,
-    credible_column,
-    credible_range,
+    counted,
+    filled_columns,
+    headline_failure_range,
     headline_range,
     mass,
     percent,
     probability_range,
     reliability_range,
+    sampling_of,
 )
-from umlrel.results.analysis import Result
+from umlrel.results.analysis import Bounds, Result
 from umlrel.results.dossier import ENTERED
 from umlrel.results.revisions import Design
 
@@ -32,52 +33,54 @@ class Table(NamedTuple):
 
 def table_of(rows: Sequence[Mapping[str, str]], words: Collection[str]) -> Table:
     """Without the columns that would be empty. All but the columns of `words` hold numbers."""
-    header = [column for column in rows[0] if any(row[column] for row in rows)] if rows else []
-    return Table(
-        header, [[row[column] for column in header] for row in rows], set(header) - set(words)
-    )
+    header, cells = filled_columns(rows)
+    return Table(header, cells, set(header) - set(words))
 
 
 def is_blank(result: Result) -> bool:
-    """Its reliability is 1 only because nothing has a value, which must not be shown as a figure."""
+    """Its reliability is 1 only because nothing has a value, which is no figure to show."""
     return not result.has_figure
 
 
-def chance_of(result: Result | Design) -> Chance:
-    if isinstance(result, Result):
-        return Chance(result.headline, result.headline_failure_probability)
-    return Chance(result.reliability, result.failure_probability)
+def has_outer_bounds(result: Result) -> bool:
+    """Whether its envelope or its evidence may be wider than the true range."""
+    return result.outer or bool(result.evidence and result.evidence.outer)
+
+
+def chance_of(found: Result | Design) -> Chance:
+    return Chance(found.headline, found.headline_failure_probability)
 
 
 def on_scale(chance: Chance, scale: Scale) -> str:
-    return (
-        probability_range(chance.failure_probability)
-        if scale.of_failure
-        else reliability_range(*chance)
-    )
+    """The side of the figure that the scale shows."""
+    if scale.of_failure:
+        return probability_range(chance.failure_probability)
+    return reliability_range(*chance)
 
 
 def both_sides(result: Result) -> dict[str, str]:
-    if is_blank(result):
-        return {"Reliability": NO_VALUES, "Failure probability": NO_VALUES}
     return {
         "Reliability": headline_range(result),
-        "Failure probability": probability_range(result.headline_failure_probability),
+        "Failure probability": headline_failure_range(result),
     }
-
-
-def credible_cell(result: Result, among: Iterable[Result]) -> dict[str, str]:
-    """The credible range under its heading; empty for a result that depends on no distribution."""
-    return {credible_column(among): credible_range(result.credible) if result.credible else ""}
 
 
 def measure(result: Result, value: float | None) -> str:
     """A belief or a plausibility."""
     if value is None or is_blank(result):
         return ""
-    if sampling := result.evidence and result.evidence.sampling:
+    if sampling := sampling_of(result):
         return f"{value:.3f} ± {sampling.error:.2g}"
     return mass(value)
+
+
+def support(result: Result) -> tuple[Bounds, str] | None:
+    """The span from its belief to its plausibility, and that in words, if it has a threshold."""
+    belief, plausibility = result.belief, result.plausibility
+    if belief is None or plausibility is None:
+        return None
+    text = f"{measure(result, belief)} to {measure(result, plausibility)}"
+    return Bounds(belief, plausibility), text
 
 
 def flags(result: Result) -> Iterator[str]:
@@ -90,31 +93,25 @@ def flags(result: Result) -> Iterator[str]:
         yield f"{percent(result.priors.share)} of failures from priors"
     if result.assumptions:
         yield counted(result.assumptions, "assumption")
-    if result.outer or (result.evidence and result.evidence.outer):
+    if has_outer_bounds(result):
         yield "outer bound"
-    if result.evidence and result.evidence.sampling:
+    if sampling_of(result):
         yield "sampled"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def odds(failure: float, how: str) -> str:
     """How often runs fail, rounded against the design. `how` is "about" or "at most"."""
     if failure > 0.1:
-        return (
-            f"in {how} {Context(3, ROUND_CEILING).plus(Decimal(f'{100 * failure:.9g}')):f}% of runs"
-        )
-    runs = Context(3 if failure < 0.01 else 2, ROUND_FLOOR).plus(
-        Context(10).divide(1, Decimal(failure))
-    )
-    return (
-        f"{how} once in {runs:,f} runs"
-        if runs < 10**12
-        else f"{how} once in {runs.normalize():e} runs"
-    )
+        per_cent = Context(3, ROUND_CEILING).plus(Decimal(f"{100 * failure:.9g}"))
+        return f"in {how} {per_cent:f}% of runs"
+    digits = 3 if failure < 0.01 else 2
+    runs = Context(digits, ROUND_FLOOR).plus(Context(10).divide(1, Decimal(failure)))
+    if runs < 10**12:
+        return f"{how} once in {runs:,f} runs"
+    return f"{how} once in {runs.normalize():e} runs"
 
 
 def place(location: Location) -> str:
-    return ENTERED if location.file == ENTERED else str(location)
+    if location.file == ENTERED:
+        return ENTERED
+    return str(location)

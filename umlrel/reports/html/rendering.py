@@ -9,11 +9,13 @@ from umlrel.model.diagnostics import NOTES, Diagnostic
 from umlrel.model.version import VERSION
 from umlrel.reports.html.canvas import finished, new_image
 from umlrel.reports.html.charts import Chart
-from umlrel.reports.html.figures import counted, place
-from umlrel.reports.layout import printable
+from umlrel.reports.html.figures import place
+from umlrel.reports.layout import counted, printable
 
-#: A chart is drawn at both widths, and the style sheet shows one, so that its text keeps its size on a phone.
-WIDE, NARROW = 720, 340
+#: A chart is drawn at both widths, and the style sheet shows one,
+#: so that its text keeps its size on a phone.
+WIDE = 720
+NARROW = 340
 #: In place of `WIDE`, for a chart that may stand beside a drawing.
 BESIDE = 590
 
@@ -26,23 +28,32 @@ def environment(*packages: str) -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=_printable,
     )
     made.globals.update(version=VERSION, WIDE=WIDE, NARROW=NARROW, BESIDE=BESIDE)
     made.filters.update(drawn=_drawn, place=place, counted=counted, by_severity=by_severity)
     return made
 
 
+def _printable(value: object) -> object:
+    """`Markup` is a kind of `str` too, but is our own, and stays as it is."""
+    if type(value) is str:
+        return printable(value)
+    return value
+
+
 def _drawn(chart: Chart, width: int) -> Markup:
     image = new_image()
-    return Markup(finished(image, chart.title, width, chart.draw(image, width)))
+    height = chart.draw(image, width)
+    return Markup(finished(image, chart.title, width, height))
 
 
 def by_severity(diagnostics: tuple[Diagnostic, ...]) -> dict[str, list[Diagnostic]]:
     """The gravest first."""
     groups: dict[str, list[Diagnostic]] = {"error": [], "warning": [], "assumption": [], "note": []}
     for diagnostic in diagnostics:
-        groups["note" if diagnostic.code in NOTES else diagnostic.severity].append(diagnostic)
+        severity = "note" if diagnostic.code in NOTES else diagnostic.severity
+        groups[severity].append(diagnostic)
     return {severity: group for severity, group in groups.items() if group}
 
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 from umlrel.reports.html import chapters, verdict
+from umlrel.reports.html.caveats import caveats
 from umlrel.reports.html.figures import (
     Table,
     both_sides,
-    credible_cell,
     flags,
     is_blank,
     measure,
@@ -17,12 +18,25 @@ from umlrel.reports.html.figures import (
 )
 from umlrel.reports.html.rendering import TEMPLATES
 from umlrel.reports.html.values import value_rows
-from umlrel.reports.layout import availability_cell, mttf_cell, percent, totals_phrase
+from umlrel.reports.layout import (
+    availability_cell,
+    belief_column,
+    cell,
+    common_threshold,
+    credible_column,
+    credible_range,
+    mttf_cell,
+    percent,
+    totals_phrase,
+)
 from umlrel.results.analysis import Result
-from umlrel.results.dossier import Dossier
+from umlrel.results.dossier import Chapter, Dossier
+from umlrel.results.verdicts import Check
 
 _WORDS = ("Scenario", "Method", "Note")
-_MAIN = ("Scenario", "Method", "Share", "Reliability", "Failure probability", "Note")
+#: Where there are two tables, both have the names, and only the first has the main figures.
+_NAMES = ("Scenario", "Method")
+_MAIN_FIGURES = ("Share", "Reliability", "Failure probability", "Note")
 _MOST_COLUMNS = 6
 
 
@@ -41,25 +55,27 @@ def _context(dossier: Dossier) -> dict[str, Any]:
         "dossier": dossier,
         "name": os.path.basename(dossier.inventory.model.rstrip("/")) or dossier.inventory.model,
         "verdict": verdict.verdict(check),
-        "caveats": list(verdict.caveats(dossier)),
+        "caveats": list(caveats(dossier)),
         "findings": list(verdict.findings(check)),
-        "figures": _figures(dossier),
+        "figures": _figures(check),
         "totals": totals_phrase(check.totals),
         "intervals": any(map(_is_interval, check.results)),
         "means": any(result.mean for result in check.results),
-        "chapters": [
-            {
-                "result": chapter.results[0],
-                "name": _name(chapter.results[0]),
-                "figures": _summary(chapter.results[0]),
-                "flags": list(flags(chapter.results[0])),
-                "drawings": chapters.drawings(chapter),
-                "panels": chapters.panels(chapter),
-                "gaps": chapter.gaps,
-            }
-            for chapter in dossier.chapters
-        ],
+        "chapters": [_chapter(chapter) for chapter in dossier.chapters],
         "values": value_rows(dossier.inventory),
+    }
+
+
+def _chapter(chapter: Chapter) -> dict[str, Any]:
+    first = chapter.results[0]
+    return {
+        "result": first,
+        "name": _name(first),
+        "figures": _summary(first),
+        "flags": list(flags(first)),
+        "drawings": chapters.drawings(chapter),
+        "panels": chapters.panels(chapter),
+        "gaps": chapter.gaps,
     }
 
 
@@ -68,53 +84,68 @@ def _is_interval(result: Result) -> bool:
 
 
 def _name(result: Result) -> str:
-    return "System, by shares" if result.kind == "system" else result.title
+    if result.kind == "system":
+        return "System, by shares"
+    return result.title
 
 
 def _summary(result: Result) -> dict[str, str]:
     figures = both_sides(result)
     if result.credible:
-        figures |= credible_cell(result, [result])
+        figures[credible_column([result])] = credible_range(result.credible)
     return figures
 
 
-def _figures(dossier: Dossier) -> list[Table]:
+def _figures(check: Check) -> list[Table]:
     """Two tables where one would be too wide for the page."""
-    results = (*dossier.check.results, *dossier.check.system)
-    thresholds = {result.threshold for result in results} - {None}
-    common = f" of R ≥ {next(iter(thresholds))}" if len(thresholds) == 1 else ""
-    several = len({result.method for result in results}) > 1
-    rows = [
-        {
+    rows = _result_rows([*check.results, *check.system])
+    if not rows:
+        return []
+    failed = [_failure_row(failure.title, rows[0]) for failure in check.failures]
+    whole = table_of(rows + failed, _WORDS)
+    if len(whole.header) <= _MOST_COLUMNS:
+        return [whole]
+    main = [column for column in rows[0] if column in _NAMES + _MAIN_FIGURES]
+    further = [column for column in rows[0] if column not in _MAIN_FIGURES]
+    return [
+        table_of([_only(main, row) for row in rows + failed], _WORDS),
+        table_of([_only(further, row) for row in rows], _WORDS),
+    ]
+
+
+def _result_rows(results: list[Result]) -> list[dict[str, str]]:
+    threshold = common_threshold(results)
+    belief = belief_column(threshold, "≥")
+    credible = credible_column(results)
+    several_methods = len({result.method for result in results}) > 1
+    rows = []
+    for result in results:
+        shows_threshold = threshold is None and not is_blank(result)
+        row = {
             "Scenario": _name(result),
-            "Method": result.method if several else "",
-            "Share": "" if result.share is None else percent(result.share),
+            "Method": result.method if several_methods else "",
+            "Share": cell(result.share, percent),
             **both_sides(result),
-            **credible_cell(result, results),
-            "Threshold": ""
-            if common or result.threshold is None or is_blank(result)
-            else str(result.threshold),
-            f"Belief{common}": measure(result, result.belief),
+            credible: credible_range(result.credible),
+            "Threshold": cell(result.threshold, str) if shows_threshold else "",
+            belief: measure(result, result.belief),
             "Plausibility": measure(result, result.plausibility),
             "MTTF": mttf_cell(result),
             "Availability": availability_cell(result),
             "Note": ", ".join(flags(result)),
         }
-        for result in results
-    ]
-    for failure in dossier.check.failures if rows else ():
-        lost = {
-            "Scenario": failure.title,
-            "Reliability": "no result",
-            "Failure probability": "no result",
-        }
-        rows.append(dict.fromkeys(rows[0], "") | lost | {"Note": "error"})
-    whole = table_of(rows, _WORDS)
-    if len(whole.header) <= _MOST_COLUMNS:
-        return [whole] if rows else []
-    first = [{column: row[column] for column in row if column in _MAIN} for row in rows]
-    second = [
-        {column: row[column] for column in row if column not in _MAIN[2:]}
-        for row in rows[: len(results)]
-    ]
-    return [table_of(first, _WORDS), table_of(second, _WORDS)]
+        rows.append(row)
+    return rows
+
+
+def _failure_row(title: str, columns: Iterable[str]) -> dict[str, str]:
+    return dict.fromkeys(columns, "") | {
+        "Scenario": title,
+        "Reliability": "no result",
+        "Failure probability": "no result",
+        "Note": "error",
+    }
+
+
+def _only(columns: list[str], row: dict[str, str]) -> dict[str, str]:
+    return {column: row[column] for column in columns}

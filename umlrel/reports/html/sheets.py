@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from umlrel.model.diagnostics import Diagnostic, listing
 from umlrel.reports.html.canvas import LINE, Element, finished, label, new_image, shape, wrapped
 from umlrel.reports.html.charts import Chart
-from umlrel.reports.html.figures import Table, counted, is_blank
+from umlrel.reports.html.figures import Table, is_blank
 from umlrel.reports.html.rendering import TEMPLATES, WIDE, by_severity
+from umlrel.reports.layout import counted, sampling_of
 from umlrel.results.analysis import Result
 
 _MARGIN = 24
@@ -32,15 +33,13 @@ class Sheet:
 
     @property
     def caveat(self) -> str:
-        found = {
-            severity: group
-            for severity, group in by_severity(self.diagnostics).items()
-            if severity != "note"
-        }
-        counts = listing(
-            (counted(len(group), severity) for severity, group in found.items()), quote=""
-        )
-        return counts and f"These figures come with {counts}"
+        """How many diagnostics there are, notes aside; empty if there are none."""
+        groups = by_severity(self.diagnostics)
+        groups.pop("note", None)
+        if not groups:
+            return ""
+        counts = [counted(len(group), severity) for severity, group in groups.items()]
+        return f"These figures come with {listing(counts, quote='')}"
 
     def page(self) -> str:
         return TEMPLATES.get_template("sheet.html").render(sheet=self)
@@ -54,20 +53,29 @@ class Sheet:
         y = _write(image, self.lead, y + 4, "soft")
         if self.caveat:
             y = _write(image, f"{self.caveat}; --format html lists them.", y + 4, "caveat", 1.1)
-        for panel in (panel for panel in self.panels if panel.charts or not panel.tables):
-            y = _write(image, panel.title, y + 18, "heading", 1.25)
-            for chart in panel.charts:
-                y += 14 + chart.draw(
-                    shape(image, "g", "", transform=f"translate({_MARGIN} {y + 14:.0f})"), WIDE
-                )
-            for note in panel.notes:
-                y = _write(image, note, y, "soft")
+        for panel in self.panels:
+            is_only_tables = panel.tables and not panel.charts
+            if not is_only_tables:
+                y = _draw_panel(image, panel, y)
         return finished(image, self.title, WIDE + 2 * _MARGIN, y + _MARGIN) + "\n"
 
 
+def _draw_panel(image: Element, panel: Panel, y: float) -> float:
+    """Draws it below `y`, without its tables, and returns where it ends."""
+    y = _write(image, panel.title, y + 18, "heading", 1.25)
+    for chart in panel.charts:
+        group = shape(image, "g", "", transform=f"translate({_MARGIN} {y + 14:.0f})")
+        y += 14 + chart.draw(group, WIDE)
+    for note in panel.notes:
+        y = _write(image, note, y, "soft")
+    return y
+
+
 def _write(image: Element, text: str, y: float, kind: str, size: float = 1) -> float:
+    """Writes below `y`, and returns the last baseline. `size` is that of the font of `kind`."""
     for line in wrapped(text, WIDE / size):
-        label(image, line, _MARGIN, y := y + LINE * size, kind)
+        y += LINE * size
+        label(image, line, _MARGIN, y, kind)
     return y
 
 
@@ -84,9 +92,6 @@ def remarks(results: Iterable[Result]) -> Iterator[str]:
         yield "Where values are distributions, the figure is the mean."
     if any(result.outer for result in found):
         yield "Some spans are outer bounds, and may be wider than the true range."
-    if errors := [
-        result.evidence.sampling.error
-        for result in found
-        if result.evidence and result.evidence.sampling
-    ]:
+    errors = [sampling.error for sampling in map(sampling_of, found) if sampling]
+    if errors:
         yield f"Beliefs and plausibilities come from samples, and may be off by {max(errors):.2g}."

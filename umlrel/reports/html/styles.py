@@ -6,40 +6,45 @@ from collections.abc import Sequence
 
 from umlrel.reports.html.axes import Chance, linear, scale_for
 from umlrel.reports.html.charts import Chart, Plot, Point, Row, Rows, Series
-from umlrel.reports.html.figures import counted, on_scale, table_of
+from umlrel.reports.html.figures import on_scale, table_of
 from umlrel.reports.html.sheets import Panel, Sheet
-from umlrel.reports.layout import probability_range, reliability_range
+from umlrel.reports.layout import counted, probability_range, reliability_range
+from umlrel.reports.styles import best_first
 from umlrel.results.analysis import StyleRank, StyleRanking
 
 
 def sheet(ranking: StyleRanking) -> Sheet:
-    panels = []
-    for method in dict.fromkeys(rank.method for rank in ranking.styles):
-        ranks = sorted(
-            (r for r in ranking.styles if r.method == method),
-            key=lambda r: (r.components, -round(r.rank, 9)),
-        )
-        one_size = ranks[0].components == ranks[-1].components
-        size = (
-            counted(ranks[0].components, "component")
-            if one_size
-            else "Over the number of components"
-        )
-        title = f"{size} in a transaction, by {method}"
-        rows = [
-            {
-                "Style": rank.style,
-                "Components": "" if one_size else str(rank.components),
-                "Reliability": reliability_range(*_chance(rank)),
-                "Failure probability": probability_range(_chance(rank).failure_probability),
-                "Rank": f"{rank.rank:.1f}",
-            }
-            for rank in ranks
-        ]
-        chart = (_rows if one_size else _lines)(title, ranks)
-        panels.append(Panel(title, [chart], tables=[table_of(rows, ["Style"])]))
-    lead = "The reliability of one transaction in each style. Rank is 1000 times a style's part of the sum of all eight."
+    by_method: dict[str, list[StyleRank]] = {}
+    for rank in ranking.styles:
+        by_method.setdefault(rank.method, []).append(rank)
+    panels = [_panel(method, ranks) for method, ranks in by_method.items()]
+    lead = (
+        "The reliability of one transaction in each style. "
+        "Rank is 1000 times a style's part of the sum of all eight."
+    )
     return Sheet("Architectural styles", lead, panels, ranking.diagnostics)
+
+
+def _panel(method: str, ranks: list[StyleRank]) -> Panel:
+    ranks = sorted(best_first(ranks), key=lambda rank: rank.components)
+    one_size = ranks[0].components == ranks[-1].components
+    if one_size:
+        title = f"{counted(ranks[0].components, 'component')} in a transaction, by {method}"
+        chart = _rows(title, ranks)
+    else:
+        title = f"Over the number of components in a transaction, by {method}"
+        chart = _lines(title, ranks)
+    rows = [
+        {
+            "Style": rank.style,
+            "Components": "" if one_size else str(rank.components),
+            "Reliability": reliability_range(*_chance(rank)),
+            "Failure probability": probability_range(_chance(rank).failure_probability),
+            "Rank": f"{rank.rank:.1f}",
+        }
+        for rank in ranks
+    ]
+    return Panel(title, [chart], tables=[table_of(rows, ["Style"])])
 
 
 def _chance(rank: StyleRank) -> Chance:
@@ -47,33 +52,30 @@ def _chance(rank: StyleRank) -> Chance:
 
 
 def _rows(title: str, ranks: Sequence[StyleRank]) -> Chart:
-    scale = scale_for(list(map(_chance, ranks)))
-    return Rows(
-        title,
-        scale.axis,
-        [Row(r.style, scale.span(_chance(r)), on_scale(_chance(r), scale)) for r in ranks],
-    )
+    scale = scale_for([_chance(rank) for rank in ranks])
+    rows = []
+    for rank in ranks:
+        chance = _chance(rank)
+        rows.append(Row(rank.style, scale.span(chance), on_scale(chance, scale)))
+    return Rows(title, scale.axis, rows)
 
 
 def _lines(title: str, ranks: Sequence[StyleRank]) -> Chart:
-    scale = scale_for(list(map(_chance, ranks)))
+    scale = scale_for([_chance(rank) for rank in ranks])
+    lines: dict[str, list[Point]] = {}
+    for rank in ranks:
+        chance = _chance(rank)
+        point = Point(rank.components, scale.span(chance), on_scale(chance, scale))
+        lines.setdefault(rank.style, []).append(point)
+
     # Styles with the same figures share a line, since one would hide the other.
-    alike: dict[tuple[str, ...], list[list[StyleRank]]] = {}
-    for style in dict.fromkeys(rank.style for rank in ranks):
-        own = [rank for rank in ranks if rank.style == style]
-        alike.setdefault(
-            tuple(f"{scale.span(_chance(rank)).lower:.9e}" for rank in own), []
-        ).append(own)
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for style, points in lines.items():
+        figures = tuple(f"{point.y.lower:.9e}" for point in points)
+        alike.setdefault(figures, []).append(style)
     series = [
-        Series(
-            ", ".join(own[0].style for own in group),
-            [
-                Point(r.components, scale.span(_chance(r)), on_scale(_chance(r), scale))
-                for r in group[0]
-            ],
-            colour,
-        )
-        for colour, group in enumerate(alike.values())
+        Series(", ".join(styles), lines[styles[0]], colour)
+        for colour, styles in enumerate(alike.values())
     ]
     sizes = linear("Components in a transaction", (rank.components for rank in ranks), whole=True)
     return Plot(title, sizes, scale.axis, series)
