@@ -1,4 +1,8 @@
-"""Visual Paradigm, whose export follows its own repository more than it follows UML."""
+"""Visual Paradigm, whose export follows its own repository more than it follows UML.
+
+`file` indexes an export. `sequences`, `activities` and `state_machines` then rebuild its
+diagrams as standard UML, and `values` attaches its tags and notes.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,7 @@ class VisualParadigm(Dialect):
         return documented_exporter(document, "Visual Paradigm")
 
     def normalise(self, document: Document, log: Log) -> None:
+        # Imported here for start-up time.
         from umlrel.formats.visual_paradigm import (
             activities,
             actors,
@@ -31,20 +36,22 @@ class VisualParadigm(Dialect):
         state_machines.rebuild(export)
         values.read(export)
         leftovers.report(export)
-        marked = actors.marked_lifelines(export)
+        actor_lifelines = actors.marked_lifelines(export)
         export.drop_layout()
         standardise(document)
-        actors.mark(document, marked)
+        actors.mark(document, actor_lifelines)
         finish(document, log)
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
-        """A scenario that is no element of the file has its result on the element that its id was made from."""
+        """A scenario that is not in the file has its result on the element it was made from."""
+        # Imported here for start-up time.
         from umlrel.formats.visual_paradigm.file import MADE
 
-        anchored = {
-            key if document.find(key) is not None else key.removesuffix(MADE): found
-            for key, found in results.items()
-        }
+        anchored = {}
+        for key, found in results.items():
+            is_in_file = document.find(key) is not None
+            anchor = key if is_in_file else key.removesuffix(MADE)
+            anchored[anchor] = found
         super().write(document, splicer, anchored)
 
 

@@ -1,24 +1,27 @@
-"""Activity diagrams, whose nodes are exported as pseudostates and actions that belong to a package."""
+"""Activity diagrams, whose nodes are exported as pseudostates and actions of a package."""
 
 from __future__ import annotations
 
-from umlrel.formats.uml_xmi.rewriting import add, assume, doubt, put, references, retype
-from umlrel.formats.uml_xmi.xmi2 import STRUCTURED, extend_references
-from umlrel.formats.visual_paradigm.file import VpFile
+from umlrel.formats.uml_xmi.rewriting import put, retype
+from umlrel.formats.uml_xmi.xmi2 import STRUCTURED
+from umlrel.formats.visual_paradigm.calls import ActivityCalls
+from umlrel.formats.visual_paradigm.file import ENDS, VpFile
 from umlrel.formats.visual_paradigm.flows import Flows, Link
+from umlrel.formats.visual_paradigm.groups import group_members, listed_nodes, place_groups
 from umlrel.xmi.parsing import Node
 
-_MARKERS = (
-    "initialNode",
-    "activityFinalNode",
-    "flowFinalNode",
-    "decisionNode",
-    "mergeNode",
-    "forkNode",
-    "joinNode",
-)
-# For an export without the vendor's sections. A decision with one way out is a merge.
-_KINDS = {
+#: A control node's class, by the entry that marks it in the vendor's section.
+_CLASS_BY_MARK = {
+    "initialNode": "InitialNode",
+    "activityFinalNode": "ActivityFinalNode",
+    "flowFinalNode": "FlowFinalNode",
+    "decisionNode": "DecisionNode",
+    "mergeNode": "MergeNode",
+    "forkNode": "ForkNode",
+    "joinNode": "JoinNode",
+}
+#: For an export without the vendor's sections. A decision with one way out is a merge.
+_CLASS_BY_KIND = {
     "initial": "InitialNode",
     "final": "ActivityFinalNode",
     "junction": "DecisionNode",
@@ -26,17 +29,36 @@ _KINDS = {
     "fork": "ForkNode",
     "join": "JoinNode",
 }
-_ENDS = ("source", "target")
 
 
 def rebuild(export: VpFile) -> None:
+    """Make an activity of each set of nodes and edges that belong together."""
     _Activities(export).rebuild()
 
 
 def _is_node(kind: str) -> bool:
-    return kind in STRUCTURED or (
-        kind.endswith(("Action", "Node")) and kind not in ("Node", "ExpansionNode")
-    )
+    if kind in ("Node", "ExpansionNode"):  # a machine, and a region's pin
+        return False
+    return kind in STRUCTURED or kind.endswith(("Action", "Node"))
+
+
+def _retype_control_nodes(export: VpFile, edges: list[Node]) -> list[Node]:
+    """Give their own classes to the pseudostates that belong to activities, and list them."""
+    edge_ends: set[str | None] = set()
+    for edge in edges:
+        edge_ends.update(edge.get(end) for end in ENDS)
+    control_nodes = []
+    for node in export.of_type("Pseudostate"):
+        marks = [str(entry.tag) for entry in export.entries(node) if entry.tag in _CLASS_BY_MARK]
+        kind = node.get("kind", "initial")
+        if marks:
+            retype(export.document, node, _CLASS_BY_MARK[marks[0]])
+        elif kind in _CLASS_BY_KIND and export.id(node) in edge_ends:
+            retype(export.document, node, _CLASS_BY_KIND[kind])
+        else:
+            continue
+        control_nodes.append(node)
+    return control_nodes
 
 
 class _Activities:
@@ -44,198 +66,108 @@ class _Activities:
         self._export = export
         self._document = export.document
         self._flows = Flows(export, "Activity", "ActivityDiagram")
+        self._calls = ActivityCalls(export, self._flows)
         self._edges = export.of_type("ControlFlow", "ObjectFlow")
-        self._nodes = dict.fromkeys([*self._control_nodes(), *export.where(_is_node)])
-        #: The calls that stand for an activity where it is drawn as a step, by its id and the diagram.
-        self._calls: dict[str, dict[Node | None, Node]] = {}
-
-    def _control_nodes(self) -> list[Node]:
-        ends = {edge.get(end) for edge in self._edges for end in _ENDS}
-        found = []
-        for node in self._export.of_type("Pseudostate"):
-            markers = [
-                str(entry.tag) for entry in self._export.entries(node) if entry.tag in _MARKERS
-            ]
-            kind = (
-                markers[0][0].upper() + markers[0][1:]
-                if markers
-                else _KINDS.get(node.get("kind", "initial"))
-            )
-            if kind and (markers or self._export.id(node) in ends):
-                retype(self._document, node, kind)
-                found.append(node)
-        return found
+        control_nodes = _retype_control_nodes(export, self._edges)
+        #: An ordered set.
+        self._nodes = dict.fromkeys([*control_nodes, *export.where(_is_node)])
 
     def rebuild(self) -> None:
-        export, flows = self._export, self._flows
+        export = self._export
         outermost = self._nest()
-        # An edge may end at a pin, or at a node inside a structured one.
-        top = {export.id(part): node for node in outermost for part in node.iter("*")}
-        top.pop("", None)
-        links = [Link(edge, self._ends(edge, top)) for edge in self._edges]
-        shown = {node: flows.diagrams_of(node) for node in outermost}
-        for calls in self._calls.values():
-            shown.update(
-                {call: [] if diagram is None else [diagram] for diagram, call in calls.items()}
-            )
-        lanes = self._lanes()
-        flows.gather(shown, links)
-        for tag, parts in (("node", list(shown)), ("edge", self._edges)):
-            for part in (part for part in parts if part in flows.home):
-                put(self._document, part, flows.home[part], tag)
-        homes = {
-            node: flows.home[unit]
-            for unit in shown
-            if unit in flows.home
-            for node in unit.iter("*")
-        }
-        self._place_groups(lanes, homes)
-        self._refine(homes)
-        self._mark_opaque()
+        links = self._links(outermost)
+        diagrams_by_node = {node: self._flows.diagrams_of(node) for node in outermost}
+        diagrams_by_node |= self._calls.diagrams()
+        members = group_members(export, self._nodes, self._calls)  # before the nodes move
 
-    def _listed(self, group: Node) -> list[str]:
-        return [
-            key
-            for feature in ("containedNode", "node")
-            for key in references(self._document, group, feature)
-        ]
+        self._flows.gather(diagrams_by_node, links)
+        homes = self._move_home(list(diagrams_by_node))
+        place_groups(export, members, homes)
+        for node in self._nodes:
+            if node in homes and not node.get("behavior"):
+                self._refine(node, homes[node])
+        self._calls.check_details(homes)
+        self._calls.mark_opaque()
 
     def _nest(self) -> list[Node]:
         """Put the contents of structured nodes in them, and give the nodes that are in none."""
         export = self._export
         frames = dict.fromkeys(export.of_type(*STRUCTURED))
         for frame in frames:
-            for inner in map(export.by_id.get, self._listed(frame)):
+            for key in listed_nodes(export, frame):
+                inner = export.by_id.get(key)
                 if inner is not None and inner in self._nodes:
                     put(self._document, inner, frame, "node")
         outermost = []
         for node in self._nodes:
-            if (
-                around := next((above for above in node.iterancestors() if above in frames), None)
-            ) is None:
+            around = next((above for above in node.iterancestors() if above in frames), None)
+            if around is None:
                 outermost.append(node)
             else:
                 put(self._document, node, around, "node")
         return outermost
 
-    def _ends(self, edge: Node, top: dict[str, Node]) -> list[Node]:
-        export, flows = self._export, self._flows
-        found = [
-            top.get(key, export.by_id.get(key)) for key in (edge.get(end, "") for end in _ENDS)
-        ]
+    def _links(self, outermost: list[Node]) -> list[Link]:
+        # An edge may end at a pin, or at a node inside a structured one.
+        outermost_by_id = {}
+        for node in outermost:
+            for part in node.iter("*"):
+                if key := self._export.id(part):
+                    outermost_by_id[key] = node
+        return [Link(edge, self._ends(edge, outermost_by_id)) for edge in self._edges]
+
+    def _ends(self, edge: Node, outermost_by_id: dict[str, Node]) -> list[Node]:
+        """The nodes that an edge joins. One that ends at an activity is led to a call of it."""
+        keys = [edge.get(feature, "") for feature in ENDS]
+        found = [outermost_by_id.get(key, self._export.by_id.get(key)) for key in keys]
         ends = []
-        for feature, end, other in zip(_ENDS, found, reversed(found), strict=True):
+        for feature, end, other_end in zip(ENDS, found, reversed(found), strict=True):
             if end is None:
                 continue
-            # From outside, an activity's parameter is a pin of the step that runs it.
-            frame = flows.frame_of(end) if export.kind(end) == "ActivityParameterNode" else None
-            if frame is not None and other is not None and frame not in other.iterancestors():
-                ends.append(self._call(frame, edge, feature))
-            elif export.kind(end) == "Activity":
-                ends.append(self._call(end, edge, feature))
-            elif edge.get(feature) in top:
+            activity = self._activity_at(end, other_end)
+            if activity is not None:
+                ends.append(self._calls.lead_to_call(edge, feature, activity))
+            elif edge.get(feature) in outermost_by_id:
                 ends.append(end)
         return ends
 
-    def _call(self, activity: Node, edge: Node, feature: str) -> Node:
-        key = self._export.id(activity)
-        calls = self._calls.setdefault(key, {})
-        # An edge that is on no diagram still meets the step.
-        diagram = next(
-            iter([*self._flows.diagrams_of(edge), *self._flows.diagrams_of(activity)]), None
-        )
-        if diagram not in calls and (owner := activity.getparent()) is not None:
-            attributes = {
-                "id": f"{key}-call{len(calls) + 1}",
-                "name": activity.get("name"),
-                "behavior": key,
-            }
-            calls[diagram] = add(
-                self._document, owner, "node", "CallBehaviorAction", activity, **attributes
-            )
-        edge.set(feature, self._export.id(calls[diagram]))
-        return calls[diagram]
+    def _activity_at(self, end: Node, other_end: Node | None) -> Node | None:
+        """The activity that an edge's end draws as a step, if any."""
+        kind = self._export.kind(end)
+        if kind == "Activity":
+            return end
+        if kind != "ActivityParameterNode" or other_end is None:
+            return None
+        # From outside, an activity's parameter is a pin of the step that runs it.
+        frame = self._flows.frame_of(end)
+        if frame is None or frame in other_end.iterancestors():
+            return None
+        return frame
 
-    def _lanes(self) -> dict[Node, list[Node]]:
-        """The nodes of each partition and region, taken before they move."""
-        export, lanes = self._export, {}
-        for group in export.of_type("ActivityPartition", "InterruptibleActivityRegion"):
-            held: list[Node] = []
-            for key in (*self._listed(group), *map(export.id, group)):
-                if key in self._calls:
-                    held += self._calls[key].values()
-                elif (node := export.by_id.get(key)) is not None:
-                    inside = node.iter("*") if export.kind(node) == "Activity" else [node]
-                    held += [part for part in inside if part in self._nodes]
-            lanes[group] = held
-        return lanes
+    def _move_home(self, outermost: list[Node]) -> dict[Node, Node]:
+        """Move nodes and edges into their activities. Gives that of each node, however deep."""
+        home = self._flows.home
+        placed = [node for node in outermost if node in home]
+        for node in placed:
+            put(self._document, node, home[node], "node")
+        for edge in self._edges:
+            if edge in home:
+                put(self._document, edge, home[edge], "edge")
+        homes = {}
+        for node in placed:
+            homes.update(dict.fromkeys(node.iter("*"), home[node]))
+        return homes
 
-    def _place_groups(self, lanes: dict[Node, list[Node]], homes: dict[Node, Node]) -> None:
+    def _refine(self, node: Node, home: Node) -> None:
+        """An action that has one sub-diagram runs it."""
         export = self._export
-        partitions = {group for group in lanes if export.kind(group) == "ActivityPartition"}
-        placed = set()
-        for group, nodes in lanes.items():
-            outer = (
-                [above for above in group.iterancestors() if above in partitions]
-                if group in partitions
-                else []
-            )
-            if outer:
-                put(self._document, group, outer[0], "subpartition")
-            for node in (node for node in nodes if node in homes):
-                if group in partitions:
-                    extend_references(node, "inPartition", export.id(group))
-                if (whole := [group, *outer][-1]) not in placed:
-                    placed.add(whole)
-                    put(self._document, whole, homes[node], "group")
-            for link in group.findall("containedNode") + group.findall("node"):
-                if link.get(self._document.idref_key):
-                    group.remove(link)
-
-    def _refine(self, homes: dict[Node, Node]) -> None:
-        """An action is detailed by giving it a sub-diagram."""
-        export = self._export
-        for node in (node for node in self._nodes if node in homes and not node.get("behavior")):
-            details = [flow for flow in self._flows.refinements(node) if flow is not homes[node]]
-            if len(details) == 1 and export.kind(node) in ("CallBehaviorAction", "OpaqueAction"):
-                retype(self._document, node, "CallBehaviorAction")
-                node.set("behavior", export.id(details[0]))
-                message = f"'{export.name(node)}' is taken to run its sub-diagram '{export.name(details[0])}'"
-                assume(self._document, homes[node], message, node)
-            elif export.has_detail(node):
-                cause = f"'{export.name(node)}' counts as one step, without its sub-diagrams"
-                doubt(
-                    self._document,
-                    homes[node],
-                    cause,
-                    node,
-                    "to run one, make it the behaviour of the action",
-                )
-        for key, calls in self._calls.items():
-            activity = export.by_id.get(key)
-            if (
-                activity is not None
-                and export.has_detail(activity)
-                and activity.find("node") is None
-            ):
-                cause = f"'{export.name(activity)}' counts as one step, without its sub-diagrams"
-                for call in (call for call in calls.values() if call in homes):
-                    doubt(
-                        self._document,
-                        homes[call],
-                        cause,
-                        activity,
-                        "export its activity diagram with the model",
-                    )
-
-    def _mark_opaque(self) -> None:
-        """An activity that is only a named step, or a state's or transition's action, is no empty diagram."""
-        for activity in self._export.of_type("Activity"):
-            step = self._export.id(activity) in self._calls or activity.tag in (
-                "entry",
-                "exit",
-                "doActivity",
-                "effect",
-            )
-            if step and activity.find("node") is None:
-                retype(self._document, activity, "OpaqueBehavior")
+        name = export.name(node)
+        details = [flow for flow in self._flows.refinements(node) if flow is not home]
+        if len(details) == 1 and export.kind(node) in ("CallBehaviorAction", "OpaqueAction"):
+            retype(self._document, node, "CallBehaviorAction")
+            node.set("behavior", export.id(details[0]))
+            message = f"'{name}' is taken to run its sub-diagram '{export.name(details[0])}'"
+            export.assume(home, message, node)
+        elif export.has_detail(node):
+            cause = f"'{name}' counts as one step, without its sub-diagrams"
+            export.doubt(home, cause, node, "to run one, make it the behaviour of the action")

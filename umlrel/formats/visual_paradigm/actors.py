@@ -21,6 +21,7 @@ def marked_lifelines(export: VpFile) -> list[Node]:
 
 
 def mark(document: Document, lifelines: list[Node]) -> None:
+    """Make actors of the lifelines, once the tree has its final form."""
     if not lifelines:
         return
     document.refresh()

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from umlrel.formats.uml_xmi.leftovers import report_unplaced
-from umlrel.formats.uml_xmi.rewriting import doubt
 from umlrel.formats.uml_xmi.xmi2 import BEHAVIOURS, behaviour_around, is_flow_part
 from umlrel.formats.visual_paradigm.file import VpFile
 from umlrel.xmi.parsing import Node
 
-# Steps have rules of their own for sub-diagrams.
+#: The elements whose sub-diagrams are never run. Steps have rules of their own.
 _WITHOUT_A_RULE = ("message", "lifeline", "fragment", "operand", "edge", "transition")
 
 
 def report(export: VpFile) -> None:
+    """Report the parts of flows that are in no scenario, and sub-diagrams that are not run."""
     report_unplaced(export.document, export.log, export.where(is_flow_part))
     for owner in dict.fromkeys(export.refined.values()):
         _check_sub_diagrams(export, owner)
@@ -24,4 +24,4 @@ def _check_sub_diagrams(export: VpFile, owner: Node) -> None:
         return
     if owner.tag in _WITHOUT_A_RULE and export.has_detail(owner):
         cause = f"'{export.name(owner)}' counts without its sub-diagrams"
-        doubt(export.document, scenario, cause, owner, "to run one, draw a call or a ref")
+        export.doubt(scenario, cause, owner, "to run one, draw a call or a ref")

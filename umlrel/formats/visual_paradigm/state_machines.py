@@ -1,9 +1,9 @@
-"""State diagrams, whose states may belong to a package and whose transitions to a machine without a name."""
+"""State diagrams, whose states may belong to a package, and transitions to a nameless machine."""
 
 from __future__ import annotations
 
-from umlrel.formats.uml_xmi.rewriting import add, assume, doubt, move, retype
-from umlrel.formats.visual_paradigm.file import VpFile
+from umlrel.formats.uml_xmi.rewriting import add, move, retype
+from umlrel.formats.visual_paradigm.file import ENDS, VpFile
 from umlrel.formats.visual_paradigm.flows import Flows, Link
 from umlrel.xmi.parsing import Node
 
@@ -11,106 +11,124 @@ _VERTICES = ("State", "FinalState", "Pseudostate")
 
 
 def rebuild(export: VpFile) -> None:
-    document = export.document
+    """Make a state machine of each set of states and transitions that belong together."""
     # The pseudostates of activities have become control nodes by now.
-    vertices = dict.fromkeys(v for v in export.of_type(*_VERTICES) if export.kind(v) in _VERTICES)
+    vertices = [node for node in export.of_type(*_VERTICES) if export.kind(node) in _VERTICES]
     _lift_submachines(export)
-    top: dict[str, Node] = {}
-    for vertex in vertices:
-        around = [above for above in vertex.iterancestors() if above in vertices]
-        top[export.id(vertex)] = [vertex, *around][-1]
-        _mend(export, vertex, around)
+    outermost_by_id = _nest(export, vertices)
+    outermost = dict.fromkeys(outermost_by_id.values())
     transitions = export.of_type("Transition")
-    ends = (
-        [top[key] for end in ("source", "target") if (key := t.get(end, "")) in top]
-        for t in transitions
-    )
-    links = list(map(Link, transitions, ends))
+    links = [_link(transition, outermost_by_id) for transition in transitions]
     flows = Flows(export, "StateMachine", "StateDiagram")
-    flows.gather({vertex: flows.diagrams_of(vertex) for vertex in top.values()}, links)
+    flows.gather({vertex: flows.diagrams_of(vertex) for vertex in outermost}, links)
+
+    for vertex in outermost:
+        _move_home(export, vertex, flows.home.get(vertex), "subvertex")
     for transition in transitions:
         transition.set("kind", transition.get("kind", "external").lower())
-    for tag, parts in (
-        ("subvertex", list(dict.fromkeys(top.values()))),
-        ("transition", transitions),
-    ):
-        for part in (part for part in parts if part in flows.home):
-            machine, parent = flows.home[part], part.getparent()
-            if part.tag == "connectionPoint" or part in machine.iterancestors():
-                continue
-            if parent is None or parent.tag != "region" or machine not in part.iterancestors():
-                region = machine.find("region")
-                move(
-                    document,
-                    part,
-                    add(document, machine, "region", "Region", machine)
-                    if region is None
-                    else region,
-                    tag,
-                )
+        _move_home(export, transition, flows.home.get(transition), "transition")
     for vertex in vertices:
-        if (home := flows.home.get(top[export.id(vertex)])) is not None:
-            _refine(
-                export,
-                vertex,
-                home,
-                [flow for flow in flows.refinements(vertex) if flow is not home],
-            )
+        machine = flows.home.get(outermost_by_id[export.id(vertex)])
+        if machine is not None:
+            _refine(export, flows, vertex, machine)
 
 
 def _lift_submachines(export: VpFile) -> None:
     """A submachine is exported inside its state, and inside a second machine that only wraps it."""
-    document, renamed = export.document, {}
+    document = export.document
+    wrapped_ids = {}  # by the wrapper's id
     for wrapper in export.of_type("StateMachine"):
-        if wrapper.tag != "submachine" or (state := wrapper.getparent()) is None:
+        state = wrapper.getparent()
+        if wrapper.tag != "submachine" or state is None:
             continue
-        inner = [machine for machine in wrapper if export.kind(machine) == "StateMachine"]
-        renamed[export.id(wrapper)] = export.id(inner[0] if inner else wrapper)
         state.set("submachine", export.id(wrapper))
-        packages = (
-            above for above in state.iterancestors() if export.kind(above) in ("Model", "Package")
-        )
-        move(document, wrapper, next(packages, document.root), "ownedMember")
-        if inner:
-            retype(document, wrapper, "Package")
-            export.refined.update(
-                {key: inner[0] for key, owner in export.refined.items() if owner is wrapper}
-            )
+        package = next(export.packages_around(state), document.root)
+        move(document, wrapper, package, "ownedMember")
+        wrapped = next((child for child in wrapper if export.kind(child) == "StateMachine"), None)
+        if wrapped is None:
+            continue
+        retype(document, wrapper, "Package")
+        wrapped_ids[export.id(wrapper)] = export.id(wrapped)
+        for diagram_id, owner in export.refined.items():
+            if owner is wrapper:
+                export.refined[diagram_id] = wrapped
+
     for state in export.of_type("State"):
-        if (key := state.get("submachine")) in renamed:
-            state.set("submachine", renamed[key])
+        key = state.get("submachine", "")
+        if key in wrapped_ids:
+            state.set("submachine", wrapped_ids[key])
 
 
-def _mend(export: VpFile, vertex: Node, around: list[Node]) -> None:
-    document, kind, parent = export.document, vertex.get("kind"), vertex.getparent()
-    if kind == "final" and export.entries(vertex, "terminate"):
-        vertex.set("kind", "terminate")
-    elif kind == "final":
-        retype(document, vertex, "FinalState")
-    if not around or parent is None:
+def _nest(export: VpFile, vertices: list[Node]) -> dict[str, Node]:
+    """Mend each vertex and its place in a composite state. Gives the outermost one around each."""
+    known = set(vertices)
+    outermost_by_id = {}
+    for vertex in vertices:
+        around = [above for above in vertex.iterancestors() if above in known]
+        outermost_by_id[export.id(vertex)] = around[-1] if around else vertex
+        _mend_final(export, vertex)
+        if around:
+            _place_in_state(export, vertex, around[0])
+    return outermost_by_id
+
+
+def _mend_final(export: VpFile, vertex: Node) -> None:
+    """Both a final state and a terminate node are exported as a pseudostate of the kind `final`."""
+    if vertex.get("kind") != "final":
         return
-    if kind in (
-        "entryPoint",
-        "exitPoint",
-    ):  # exported in a region of their own, which would run in parallel
-        move(document, vertex, around[0], "connectionPoint")
-    elif parent.tag == "region":
+    if export.entries(vertex, "terminate"):
+        vertex.set("kind", "terminate")
+    else:
+        retype(export.document, vertex, "FinalState")
+
+
+def _place_in_state(export: VpFile, vertex: Node, state: Node) -> None:
+    document = export.document
+    if vertex.get("kind") in ("entryPoint", "exitPoint"):
+        # It is exported in a region of its own, which would run in parallel.
+        move(document, vertex, state, "connectionPoint")
+    elif _is_in_region(vertex):
         vertex.tag = "subvertex"
-    else:  # drawn in the state without a region
-        regions = [region for region in around[0].findall("region") if not export.id(region)]
-        region = regions[0] if regions else add(document, around[0], "region", "Region", around[0])
+    else:
+        # Those that are drawn in no region share a new one, which is the one without an id.
+        region = next((each for each in state.findall("region") if not export.id(each)), None)
+        if region is None:
+            region = add(document, state, "region", "Region", state)
         move(document, vertex, region, "subvertex")
 
 
-def _refine(export: VpFile, state: Node, home: Node, details: list[Node]) -> None:
+def _is_in_region(part: Node) -> bool:
+    parent = part.getparent()
+    return parent is not None and parent.tag == "region"
+
+
+def _link(transition: Node, outermost_by_id: dict[str, Node]) -> Link:
+    keys = [transition.get(end, "") for end in ENDS]
+    return Link(transition, [outermost_by_id[key] for key in keys if key in outermost_by_id])
+
+
+def _move_home(export: VpFile, part: Node, machine: Node | None, tag: str) -> None:
+    """Move a vertex or a transition into a region of its machine, unless it is in one."""
+    if machine is None or part.tag == "connectionPoint" or part in machine.iterancestors():
+        return
+    if _is_in_region(part) and machine in part.iterancestors():
+        return
+    region = machine.find("region")
+    if region is None:
+        region = add(export.document, machine, "region", "Region", machine)
+    move(export.document, part, region, tag)
+
+
+def _refine(export: VpFile, flows: Flows, state: Node, machine: Node) -> None:
+    """A simple state that has one sub-diagram runs it."""
     if state.get("submachine") or not export.has_detail(state):
         return
+    name = export.name(state)
+    details = [flow for flow in flows.refinements(state) if flow is not machine]
     if len(details) == 1 and state.find("region/subvertex") is None:
         state.set("submachine", export.id(details[0]))
-        message = (
-            f"'{export.name(state)}' is taken to run its sub-diagram '{export.name(details[0])}'"
-        )
-        assume(export.document, home, message, state)
+        message = f"'{name}' is taken to run its sub-diagram '{export.name(details[0])}'"
+        export.assume(machine, message, state)
     else:
-        cause = f"'{export.name(state)}' counts without its sub-diagrams"
-        doubt(export.document, home, cause, state, "to run one, make this a submachine state")
+        cause = f"'{name}' counts without its sub-diagrams"
+        export.doubt(machine, cause, state, "to run one, make this a submachine state")
