@@ -1,4 +1,4 @@
-"""BOUML's state machines, whose nested machines, entry points and actions are not where UML has them."""
+"""BOUML's state machines, whose nested machines, entry points and actions are out of place."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ _IMPLICIT_REGION = "Bouml_Implicit_Region"
 
 
 def mend_state_machines(document: Document) -> None:
+    """Bring each part of a state machine to the place and the class that UML has for it."""
     found = by_tag(document, "transition", "subvertex", "region", *_STATE_BEHAVIOURS)
     _unnest_machines(document, found["subvertex"], found["transition"])
     for region in found["region"]:
@@ -29,29 +30,24 @@ def _unnest_machines(document: Document, vertices: list[Node], transitions: list
         return
     called = {vertex.get("submachine") for vertex in vertices}
     for machine in machines:
-        key, region = document.id_of(machine), machine.getparent()
+        key = document.id_of(machine)
+        region = machine.getparent()
         ends = _ends_at(key, transitions)
-        if region is None or (ends and key not in called):
+        is_composite_state = bool(ends) and key not in called
+        if region is None or is_composite_state:
             retype(document, machine, "State")
             continue
         move(document, machine, _package_of(document, machine), "packagedElement")
-        if ends:
-            state = f"{key}-state"
-            add(
-                document,
-                region,
-                "subvertex",
-                "State",
-                machine,
-                id=state,
-                name=machine.get("name"),
-                submachine=key,
-            )
+        if ends:  # it is a state too, so a submachine state takes its place
+            state_id = f"{key}-state"
+            attributes = {"id": state_id, "name": machine.get("name"), "submachine": key}
+            add(document, region, "subvertex", "State", machine, **attributes)
             for transition, feature in ends:
-                transition.set(feature, state)
+                transition.set(feature, state_id)
 
 
 def _ends_at(key: str | None, transitions: list[Node]) -> list[tuple[Node, str]]:
+    """The transitions that leave or enter a vertex, each with the feature that says so."""
     ends = []
     for transition in transitions:
         ends += [(transition, end) for end in ("source", "target") if transition.get(end) == key]
@@ -59,17 +55,18 @@ def _ends_at(key: str | None, transitions: list[Node]) -> list[tuple[Node, str]]
 
 
 def _package_of(document: Document, node: Node) -> Node:
-    packages = (
-        above for above in node.iterancestors() if document.type_of(above) in ("Model", "Package")
-    )
-    return next(packages, document.root)
+    for above in node.iterancestors():
+        if document.type_of(above) in ("Model", "Package"):
+            return above
+    return document.root
 
 
 def _lift_connection_points(document: Document, region: Node) -> None:
-    """Entry and exit points alone in a region of the exporter's would run beside the real regions."""
-    owner, vertices = region.getparent(), region.findall("subvertex")
+    """Entry and exit points alone in a region of the exporter's would run beside the real ones."""
+    owner = region.getparent()
     if owner is None or region.get("name") != _IMPLICIT_REGION:
         return
+    vertices = region.findall("subvertex")
     if all(vertex.get("kind") in ("entryPoint", "exitPoint") for vertex in vertices):
         for point in vertices:
             move(document, point, owner, "connectionPoint")

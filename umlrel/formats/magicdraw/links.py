@@ -1,4 +1,4 @@
-"""MagicDraw's hyperlinks, which are the tags of a stereotype and lead to a diagram or an element."""
+"""MagicDraw's hyperlinks, which are a stereotype's tags and lead to a diagram or an element."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ _FLOW_DIAGRAM = re.compile("Activity|Sequence|Communication|State|Interaction")
 
 
 def read_hyperlinks(document: Document) -> None:
+    """Follow the links from elements to the behaviours that detail them."""
     applications = list(document.root.iterchildren("{*}HyperlinkOwner"))
     if not applications:
         return
@@ -27,7 +28,8 @@ def read_hyperlinks(document: Document) -> None:
             continue
         _check_other_files(document, application, source)
         for key in _targets(document, application):
-            if (target := document.find(shown.get(key, key))) is not None:
+            target = document.find(shown.get(key, key))
+            if target is not None:
                 links.append(Link(source, target))
     follow_links(document, links)
 
@@ -40,13 +42,11 @@ def _targets(document: Document, application: Node) -> list[str]:
 
 
 def _behaviours_shown(document: Document) -> dict[str, str]:
-    """The id of what each diagram of a flow belongs to. Early versions call a diagram an `mdElement`."""
+    """The id of what each diagram of a flow belongs to, by the diagram's id."""
     shown = {}
-    for diagram in document.root.iter("ownedDiagram", "mdElement"):
-        key, owner = (
-            document.id_of(diagram),
-            diagram.get("context") or diagram.get("ownerOfDiagram"),
-        )
+    for diagram in document.root.iter("ownedDiagram", "mdElement"):  # the latter in early versions
+        key = document.id_of(diagram)
+        owner = diagram.get("context") or diagram.get("ownerOfDiagram")
         if key and owner and _shows_a_flow(diagram):
             shown[key] = owner
     return shown
@@ -62,8 +62,10 @@ def _shows_a_flow(diagram: Node) -> bool:
 
 def _check_other_files(document: Document, application: Node, source: Node) -> None:
     """A link into another project is not followed, and may lead to a step's detail."""
-    scenario, kind = behaviour_around(document, source), document.type_of(source) or ""
-    if scenario is None or not (kind.endswith("Action") or kind == "State"):
+    scenario = behaviour_around(document, source)
+    kind = document.type_of(source) or ""
+    is_step = kind.endswith("Action") or kind == "State"
+    if scenario is None or not is_step:
         return
     if source.get("behavior") or source.get("submachine"):
         return
