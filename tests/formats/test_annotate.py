@@ -30,7 +30,8 @@ def path(model, tmp_path):
     ],
 )
 def test_only_the_comment_is_added_and_a_second_run_changes_nothing(path, codec, label, newline):
-    tricky = "<!-- <node> --><?keep <me>?><xmi:Extension a='>'><![CDATA[</x>]]></xmi:Extension>\n  <uml:Model"
+    extension = "<xmi:Extension a='>'><![CDATA[</x>]]></xmi:Extension>"
+    tricky = f"<!-- <node> --><?keep <me>?>{extension}\n  <uml:Model"
     text = (
         path.read_text("utf-8")
         .replace("UTF-8", label)

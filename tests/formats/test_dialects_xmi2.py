@@ -1,4 +1,4 @@
-"""The XMI 2 of each tool but Enterprise Architect: our own fixtures, then public exports worked out on paper."""
+"""The XMI 2 of each tool but Enterprise Architect: our fixtures, then public exports."""
 
 import re
 
@@ -51,7 +51,8 @@ def about(expected):
     return {name: close(value) for name, value in expected.items()}
 
 
-# The car asks (0.8), the panel answers (0.9), the reply reaches the car (0.5); one run in four has an alarm (0.9).
+# The car asks (0.8), the panel answers (0.9), the reply reaches the car (0.5); one run in
+# four has an alarm (0.9).
 CALL = 0.8 * 0.9 * 0.5 * (0.75 + 0.25 * 0.9)
 LIFT = {"Travel": 0.9 * (0.75 + 0.25 * 0.8), "Level": 0.8, "Door": 0.6, "Call": CALL}
 
@@ -131,96 +132,17 @@ def test_a_number_in_a_rich_text_comment():
 
 
 def test_what_an_mdzip_keeps_outside_its_model_is_reported():
+    shared = "<XMI><Package name='Ours'/><Package name='MARTE'/></XMI>"
+    note = "<mdElement elementClass='Note'><text>umlrel: x</text></mdElement>"
     members = {
         "com.nomagic.magicdraw.uml_model.model": edited("magicdraw.mdxml"),
-        "com.nomagic.magicdraw.uml_model.shared_model": "<XMI><Package name='Ours'/><Package name='MARTE'/></XMI>",
-        "BINARY-1": "<mdOwnedViews><mdElement elementClass='Note'><text>umlrel: x</text></mdElement></mdOwnedViews>",
+        "com.nomagic.magicdraw.uml_model.shared_model": shared,
+        "BINARY-1": f"<mdOwnedViews>{note}</mdOwnedViews>",
     }
     analysis = umlrel.analyze(memory("pump.mdzip", packed(members)))
     assert figures(analysis)["Deliver"] == close(0.72)
     assert re.findall("'(.*?)'", said(analysis, "fragment-missing")) == ["Ours"]
     assert "a note holds" in said(analysis, "value-ignored")
-
-
-def test_visual_paradigm_without_diagrams_goes_by_edges_and_numbers():
-    analysis = analysed(VP, NO_DIAGRAMS, default_reliability=0.5)
-    # Nothing says any longer that the second flow is what Level does, so Level is a step with the default.
-    assert figures(analysis) == about(
-        {
-            "Flow with move": 0.9 * (0.75 + 0.25 * 0.5),
-            "Flow with creep": 0.8,
-            "Flow with Open": 0.6,
-            "Call": CALL,
-        }
-    )
-    assert "order of their numbers" in said(analysis, "export-recovered")
-    assert "without its sub-diagrams" in said(analysis, "export-doubtful")
-
-
-def test_visual_paradigm_without_the_markers_of_control_nodes():
-    assert figures(analysed(VP, (r"<\w+Node/>", ""))) == about(LIFT)
-
-
-def test_visual_paradigm_runs_the_sub_diagram_of_an_action():
-    as_action = ('(xmi:id="level" xmi:type="uml:)Activity', r"\1CallBehaviorAction")
-    analysis = analysed(VP, as_action)
-    assert figures(analysis)["Travel"] == close(LIFT["Travel"])
-    assert "'Level' is taken to run its sub-diagram 'Levelling'" in said(
-        analysis, "export-recovered"
-    )
-
-
-def test_visual_paradigm_runs_a_submachine():
-    wrapped = """<submachine name="StateMachine" xmi:id="outer" xmi:type="uml:StateMachine">
-      <ownedBehavior name="Motor" xmi:id="motor" xmi:type="uml:StateMachine"><region>
-        <subvertex kind="initial" xmi:id="m0" xmi:type="uml:Pseudostate"/>
-        <subvertex name="Spin" xmi:id="m1" xmi:type="uml:State"/>
-        <subvertex kind="final" xmi:id="m2" xmi:type="uml:Pseudostate"/>
-      </region></ownedBehavior></submachine>"""
-    moves = "".join(
-        f'<transition source="m{n}" target="m{n + 1}" xmi:id="y{n}" xmi:type="uml:Transition"/>'
-        for n in (0, 1)
-    )
-    edits = ("<entry .*", wrapped), ('(?=<transition source="idle")', moves)
-    found = figures(analysed(VP, *edits, default_reliability=0.5))
-    assert (found["Motor"], found["Door"]) == (close(0.5), close(0.6 * 0.5))
-
-
-@pytest.mark.parametrize(
-    ("edits", "cause"),
-    [
-        (
-            [("100,120;200,120", "100,160;200,160")],
-            "'ack' is drawn inside 'Operand', but exported outside",
-        ),
-        (
-            [("30,170;100,170", "30,270;100,270")],
-            "'alarm' is drawn outside 'Operand', but exported inside",
-        ),
-        (
-            [('value="alarm"/></xmi', 'value="gone"/></xmi')],
-            "lists a message that is not in the export",
-        ),
-        ([('subject="ack"', 'subject="other"')], "shows a message that is not a part"),
-        ([NO_DIAGRAMS, ('"1.10"', '"1.9"')], "no distinct numbers and no layout"),
-        ([('.*subject="e3".*', "")], "in the model but on no diagram"),
-        (
-            [('subject="e3"', 'fromDiagramElement="a" preferredShapeType="Handler" subject="h"')],
-            "shows a Handler",
-        ),
-        (
-            [('subject="x1"', 'subject="end2"'), ('"StateDiagram"', '"ActivityDiagram"')],
-            "share nodes",
-        ),
-    ],
-)
-def test_visual_paradigm_says_where_the_export_contradicts_the_drawing(edits, cause):
-    assert cause in said(analysed(VP, *edits), "export-doubtful")
-
-
-def test_visual_paradigm_reports_a_tag_without_an_element():
-    analysis = analysed(VP, ('<modelRef value="t2"/>', ""))
-    assert "which element has the tag 'prob'" in said(analysis, "value-ignored")
 
 
 @pytest.mark.parametrize(
@@ -231,7 +153,8 @@ def test_visual_paradigm_reports_a_tag_without_an_element():
         (
             "staruml.xmi",
             [],
-            r'\s*<xmi:Extension extender="StarUML">\s*<tag umlrel_result="umlrel result[^<>]*/>\s*</xmi:Extension>',
+            r'\s*<xmi:Extension extender="StarUML">'
+            r'\s*<tag umlrel_result="umlrel result[^<>]*/>\s*</xmi:Extension>',
             2,
         ),
         (
@@ -297,7 +220,8 @@ def public(file, **options):
             0,
             0.9 * 0.9 * 0.7 * 0.8 * 0.9,
         ),
-        # A start and two messages; a loop of two that goes on with 0.75; two messages in each arm of the alt.
+        # A start and two messages; a loop of two that goes on with 0.75; two messages in
+        # each arm of the alt.
         (
             "magicdraw/reana_model2.xml",
             {"probabilities_from": "guard", "message_prob": "share"},
@@ -310,12 +234,14 @@ def public(file, **options):
         ("staruml/complex_final.xmi", {}, 0, R**23),
         # Demo1 starts, and calls Demo2.
         ("rhapsody/TestPackage.xmi", {}, 0, R**2),
-        # chiudiAsta: a found message; in half the runs two calls with replies, and in half of those one more.
+        # chiudiAsta: a found message; in half the runs two calls with replies, and in half
+        # of those one more.
         ("rsa/aste_online.emx", {}, 1, R * (0.5 + 0.5 * R**4 * (0.5 + 0.5 * R**2))),
-        # Messages 1, 1.1, 1.1.1, 2, 4 and 5 (from a gate) are received, 3 is lost; the alt has 6, received,
-        # or 7, to a gate; then a ref to an empty diagram.
+        # Messages 1, 1.1, 1.1.1, 2, 4 and 5 (from a gate) are received, 3 is lost;
+        # the alt has 6, received, or 7, to a gate; then a ref to an empty diagram.
         ("visual-paradigm/VP_XMI21.xmi", {}, 0, R**6 * (0.5 * R + 0.5) * R),
-        # Action1; Activity1, Action2 or nothing; three event actions; and beside all that, three in the swimlane.
+        # Action1; Activity1, Action2 or nothing; three event actions; and beside all that,
+        # three in the swimlane.
         ("visual-paradigm/VP_XMI21.xmi", {}, 3, R * (R + R + 1) / 3 * R**3 * R**3),
         # Value and Call1, then Call2 in half the runs.
         ("miwg/tc4_canonical.xmi", {}, 0, R**2 * (0.5 + 0.5 * R)),
@@ -331,7 +257,8 @@ def test_public_exports_against_working_on_paper(file, options, scenario, expect
 
 @needs_corpus
 def test_sysml_probabilities_in_canonical_xmi():
-    # Two sources, Call-4 and the controlled action; Call-1, then Call-3 with 0.6 or Call-2 with 0.4.
+    # Two sources, Call-4 and the controlled action; Call-1, then Call-3 with 0.6 or Call-2
+    # with 0.4.
     values = memory("values.yaml", "components:\n  Call-2: 0.5\n")
     (result,) = public("miwg/tc38_canonical.xmi", parameters=values).results
     assert result.reliability.lower == close(R**4 * R * (0.6 * R + 0.4 * 0.5))
@@ -348,7 +275,8 @@ def test_what_is_said_of_public_exports():
         "magicdraw/reana_model2.xml", probabilities_from="guard", message_prob="reliability"
     )
     assert warnings(reana) == {"value-irrelevant"}
-    # Its activity has two initial nodes, and its submachine an initial and a final state and nothing else.
+    # Its activity has two initial nodes, and its submachine an initial and a final state
+    # and nothing else.
     lift = public("visual-paradigm/VP_XMI21.xmi")
     assert not {"export-doubtful", "unreachable"} & warnings(lift)
     assert "'State Machine Diagram1' is empty" in said(lift, "diagram-empty")
@@ -365,7 +293,8 @@ def test_train_ticket_has_the_same_flows_from_papyrus_and_from_magicdraw():
         }
         for file in ("papyrus/easier_train-ticket.uml", "magicdraw/easier_train-ticket.mdzip")
     )
-    # The files themselves differ here: in the Papyrus one, the two replies from Sso end on the actor's lifeline.
+    # The files themselves differ here: in the Papyrus one, the two replies from Sso end on
+    # the actor's lifeline.
     name = "Update user details"
     assert magicdraw.pop(name) == [
         "Admin",

@@ -1,4 +1,4 @@
-"""What holds for the files of every tool: loose numbers, several files, archives, encodings and wrong formats."""
+"""For every tool: informal values, several files, archives, encodings and wrong formats."""
 
 import io
 import re

@@ -91,7 +91,7 @@ def test_text_models(name):
     ids=lambda path: path.name,
 )
 def test_damaged_exports(path):
-    """Most damage keeps the XML well-formed: it rewires references, changes types and drops elements."""
+    """Most damage keeps the XML well-formed: it changes references and types, or drops parts."""
     rng, text = random.Random(path.name), path.read_bytes().decode("latin-1")
     for _ in range(12):
         values = list(re.finditer(r'="([^"]*)"', text))

@@ -1,4 +1,7 @@
-"""Actors, links to diagrams, stray parts and tags, as each tool writes them. Every step has reliability 0.9."""
+"""Actors, links to diagrams, stray parts and tags, as each tool writes them.
+
+Every step has reliability 0.9.
+"""
 
 from urllib.parse import quote
 
@@ -61,7 +64,8 @@ def activity(name, *steps, tag="packagedElement", inside=None):
     nodes.append(f'<node xmi:type="uml:ActivityFinalNode" xmi:id="{name}9"/>')
     for source, target in zip((f"{name}0", *steps), (*steps, f"{name}9"), strict=True):
         nodes.append(
-            f'<edge xmi:type="uml:ControlFlow" xmi:id="to-{target}" source="{source}" target="{target}"/>'
+            f'<edge xmi:type="uml:ControlFlow" xmi:id="to-{target}" '
+            f'source="{source}" target="{target}"/>'
         )
     return (
         f'<{tag} xmi:type="uml:Activity" xmi:id="{name}-id" name="{name}">'
@@ -74,17 +78,20 @@ def talk(person="", role="", message=""):
     """A person asks a kiosk: two executions, or one if the person is an actor."""
     return f"""<packagedElement xmi:type="uml:Interaction" xmi:id="ask" name="Ask">
 <ownedAttribute xmi:type="uml:Property" xmi:id="role" {role}/>
-<lifeline xmi:type="uml:Lifeline" xmi:id="person" name="Person" represents="role">{person}</lifeline>
+<lifeline xmi:type="uml:Lifeline" xmi:id="person" name="Person"
+  represents="role">{person}</lifeline>
 <lifeline xmi:type="uml:Lifeline" xmi:id="kiosk" name="Kiosk"/>
 <fragment xmi:type="uml:MessageOccurrenceSpecification" xmi:id="sent" covered="person"/>
 <fragment xmi:type="uml:MessageOccurrenceSpecification" xmi:id="got" covered="kiosk"/>
-<message xmi:type="uml:Message" xmi:id="m" name="ask" sendEvent="sent" receiveEvent="got">{message}</message>
+<message xmi:type="uml:Message" xmi:id="m" name="ask"
+  sendEvent="sent" receiveEvent="got">{message}</message>
 </packagedElement>"""
 
 
 def xmi1(exporter, content, beside=""):
     return f"""<XMI xmi.version="1.2" xmlns:UML="org.omg.xmi.namespace.UML" xmlns:J="urn:diagrams">
-<XMI.header><XMI.documentation><XMI.exporter>{exporter}</XMI.exporter></XMI.documentation></XMI.header>
+<XMI.header><XMI.documentation><XMI.exporter>{exporter}</XMI.exporter>
+</XMI.documentation></XMI.header>
 <XMI.content><UML:Model xmi.id="model" name="Demo"><UML:Namespace.ownedElement>
 {content}
 </UML:Namespace.ownedElement></UML:Model>{beside}</XMI.content>
@@ -97,9 +104,8 @@ def graph(name, *steps, inside=None):
         f'<UML:FinalState xmi.id="{name}9"/>',
     ]
     for step in steps:
-        states.append(
-            f'<UML:ActionState xmi.id="{step}" name="{step}">{(inside or {}).get(step, "")}</UML:ActionState>'
-        )
+        content = (inside or {}).get(step, "")
+        states.append(f'<UML:ActionState xmi.id="{step}" name="{step}">{content}</UML:ActionState>')
     ends = zip((f"{name}0", *steps), (*steps, f"{name}9"), strict=True)
     arrows = "".join(
         f'<UML:Transition xmi.id="to-{b}" source="{a}" target="{b}"/>' for a, b in ends
@@ -173,7 +179,10 @@ def test_a_stereotype_on_a_lifeline_does_not_make_an_actor_of_its_component():
 
 def test_a_partition_can_be_an_actor():
     mark = own('<stereotype value="actor"/>')
-    lane = f'<groups xmi:type="uml:ActivityPartition" xmi:id="lane" name="Guest" node="a">{mark}</groups>'
+    lane = (
+        '<groups xmi:type="uml:ActivityPartition" xmi:id="lane" name="Guest" node="a">'
+        f"{mark}</groups>"
+    )
     text = xmi2("StarUML", activity("Main", "a", "b").replace("<edge", lane + "<edge", 1))
     assert figures(analysed(text)) == {"Main": close(R)}
 
@@ -201,7 +210,8 @@ def astah(**links):
 def magicdraw(base="a", shows="Activity Diagram"):
     view = f'<md:DiagramRepresentationObject umlType="{shows}"/>'
     diagram = own(f'<ownedDiagram xmi:id="diagram" context="Detail-id">{view}</ownedDiagram>')
-    link = f'<md:HyperlinkOwner base_Element="{base}"><hyperlinkModel xmi:idref="diagram"/></md:HyperlinkOwner>'
+    target = '<hyperlinkModel xmi:idref="diagram"/>'
+    link = f'<md:HyperlinkOwner base_Element="{base}">{target}</md:HyperlinkOwner>'
     return xmi2(
         "MagicDraw", activity("Main", "a", "b") + activity("Detail", "x", "y", "z") + diagram, link
     )
@@ -295,7 +305,8 @@ def test_a_lifelines_own_diagram_in_enterprise_architect_is_doubted():
 
 
 def arrow(source, target):
-    return f'<transition xmi:type="uml:Transition" xmi:id="{source}-{target}" source="{source}" target="{target}"/>'
+    ends = f'source="{source}" target="{target}"'
+    return f'<transition xmi:type="uml:Transition" xmi:id="{source}-{target}" {ends}/>'
 
 
 def region(prefix, states):
@@ -312,7 +323,10 @@ def test_boumls_transitions_stand_beside_the_regions_at_every_depth(kind):
     inner = region("in", states) + arrow("in0", "x") + arrow("x", "y") + arrow("y", "in9")
     outer = f'<subvertex xmi:type="uml:{kind}" xmi:id="busy" name="busy">{inner}</subvertex>'
     content = region("out", outer) + arrow("out0", "busy") + arrow("busy", "out9")
-    machine = f'<packagedElement xmi:type="uml:StateMachine" xmi:id="wash" name="Wash">{content}</packagedElement>'
+    machine = (
+        '<packagedElement xmi:type="uml:StateMachine" xmi:id="wash" name="Wash">'
+        f"{content}</packagedElement>"
+    )
     analysis = analysed(xmi2("Bouml", machine))
     assert figures(analysis) == {"Wash": close(R**2)}
     assert not omissions(analysis)
@@ -331,7 +345,8 @@ def test_an_edge_that_a_region_holds_as_interrupting_is_followed():
 def test_stimuli_between_objects_are_messages():
     content = """<UML:Actor xmi.id="user" name="User"/>
 <UML:Collaboration xmi.id="ask" name="Ask"><UML:Namespace.ownedElement>
-<UML:Object xmi.id="u" classifier="user"/><UML:Object xmi.id="k" name="Kiosk"/><UML:Object xmi.id="b" name="Bank"/>
+<UML:Object xmi.id="u" classifier="user"/><UML:Object xmi.id="k" name="Kiosk"/>
+<UML:Object xmi.id="b" name="Bank"/>
 <UML:Stimulus xmi.id="s1" name="ask" sender="u" receiver="k"/>
 <UML:Stimulus xmi.id="s2" name="check" sender="k" receiver="b"/>
 </UML:Namespace.ownedElement></UML:Collaboration>"""
