@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import replace
 
-from umlrel.model.behaviours import Behaviour, PerRun, Sequence, Step, Structure, descendants
+from umlrel.model.behaviours import (
+    Behaviour,
+    Sequence,
+    Step,
+    Structure,
+    descendants,
+    parts_outside_hosts,
+)
 from umlrel.model.drawn import Execute
 from umlrel.model.gates import Gates
 
@@ -35,17 +42,12 @@ def _overlap(groups: list[Behaviour]) -> bool:
     """Whether two groups hold the same step."""
     seen: set[Hashable] = set()
     for group in groups:
-        nodes = descendants(group, parts=_parts_drawn_anew)
+        nodes = descendants(group, parts=parts_outside_hosts)
         steps = {_identity(node) for node in nodes if isinstance(node, Step)}
         if not seen.isdisjoint(steps):
             return True
         seen |= steps
     return False
-
-
-def _parts_drawn_anew(node: Behaviour) -> tuple[Behaviour, ...]:
-    """What is drawn once for a run is shared as it is."""
-    return () if isinstance(node, PerRun) else node.parts
 
 
 def _identity(part: Behaviour) -> Hashable:

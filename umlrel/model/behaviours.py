@@ -108,7 +108,8 @@ class TypedFailure(Behaviour):
     relative: bool = False
 
     def expressions(self) -> Iterable[Expression]:
-        return self.weights if self.relative else ()  # else they are all in the part's reliability
+        # Probabilities are all in the part's reliability already.
+        return self.weights if self.relative else ()
 
 
 #: What a decision picks: a `branch`; whether a loop goes on (`loop test`); how many passes a loop
@@ -133,8 +134,13 @@ class Decision:
 
     def __post_init__(self) -> None:
         if not self.label:
-            is_quoted = self.name.startswith("'") and self.name.endswith("'")
-            object.__setattr__(self, "label", self.name[1:-1] if is_quoted else self.name)
+            object.__setattr__(self, "label", _unquoted(self.name))
+
+
+def _unquoted(name: str) -> str:
+    if name.startswith("'") and name.endswith("'"):
+        return name[1:-1]
+    return name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -179,7 +185,7 @@ class Recover(Behaviour):
     parts: tuple[Behaviour, ...] = field()
     name: str
     location: Location
-    #: The failure types of each handler, none twice. Without them there is one handler, for every failure.
+    #: The failure types of each handler, none twice. Without them, one handler takes every failure.
     catches: tuple[frozenset[str], ...] = ()
 
 
@@ -192,7 +198,7 @@ Gate = tuple[Rule, tuple[int, ...]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Structure(Behaviour):
-    """A block diagram. Each part is drawn once, however many gates it feeds; the last gate decides."""
+    """A block diagram, whose last gate decides. A part that feeds many gates is drawn once."""
 
     parts: tuple[Behaviour, ...] = field()
     gates: tuple[Gate, ...]
@@ -204,7 +210,7 @@ class Structure(Behaviour):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PerRun(Behaviour):
-    """Something that is up or down for a whole run, such as a host. Its only part gives the chance."""
+    """Something that is up or down for a whole run, such as a host. Its part gives the chance."""
 
     parts: tuple[Behaviour] = field()
     block: Element
@@ -244,7 +250,11 @@ class Graph(Behaviour):
     exits: tuple[Exits, ...]
 
     def expressions(self) -> Iterable[Expression]:
-        return [weight for _, decision in self.exits if decision for weight in decision.weights]
+        weights: list[Expression] = []
+        for exits in self.exits:
+            if exits.decision:
+                weights += exits.decision.weights
+        return weights
 
 
 #: Every form that an analysis can meet. An interpreter matches on `as_bound(node)` and ends with
@@ -281,9 +291,11 @@ LEAVE = Leave()
 def sequence(parts: Iterable[Behaviour]) -> Behaviour:
     """The parts in order, without needless wrapping."""
     kept = tuple(part for part in parts if part is not SKIP)
-    if len(kept) > 1:
-        return Sequence(kept)
-    return kept[0] if kept else SKIP
+    if not kept:
+        return SKIP
+    if len(kept) == 1:
+        return kept[0]
+    return Sequence(kept)
 
 
 def with_parts(behaviour: Behaviour, parts: Iterable[Behaviour]) -> Behaviour:
@@ -293,21 +305,34 @@ def with_parts(behaviour: Behaviour, parts: Iterable[Behaviour]) -> Behaviour:
     return rebuilt
 
 
+def all_parts(behaviour: Behaviour) -> tuple[Behaviour, ...]:
+    return behaviour.parts
+
+
+def parts_outside_hosts(behaviour: Behaviour) -> tuple[Behaviour, ...]:
+    """For a walk that stops at whatever is up or down for a whole run."""
+    return () if isinstance(behaviour, PerRun) else behaviour.parts
+
+
 def fold(
     root: Behaviour,
     combine: Callable[[Behaviour, list[T]], T],
     done: dict[Behaviour, T] | None = None,
-    parts: Callable[[Behaviour], tuple[Behaviour, ...]] = lambda behaviour: behaviour.parts,
+    parts: Callable[[Behaviour], tuple[Behaviour, ...]] = all_parts,
 ) -> T:
-    """Combine the results of the parts, bottom up. Shared parts are visited once; depth is unlimited."""
-    done = {} if done is None else done
+    """Combine the results of the parts, bottom up, at any depth.
+
+    A shared part is visited once. `done` keeps the results from one call to the next.
+    """
+    if done is None:
+        done = {}
     pending = [(root, False)]
     while pending:
-        behaviour, ready = pending.pop()
+        behaviour, has_results = pending.pop()
         if behaviour in done:
             continue
         children = parts(behaviour)
-        if ready or not children:
+        if has_results or not children:
             done[behaviour] = combine(behaviour, [done[child] for child in children])
         else:
             pending.append((behaviour, True))
@@ -317,7 +342,7 @@ def fold(
 
 def descendants(
     *roots: Behaviour,
-    parts: Callable[[Behaviour], tuple[Behaviour, ...]] = lambda behaviour: behaviour.parts,
+    parts: Callable[[Behaviour], tuple[Behaviour, ...]] = all_parts,
 ) -> Iterator[Behaviour]:
     """The roots and all their parts, each once, in reading order. Calls are not followed."""
     seen: set[Behaviour] = set()

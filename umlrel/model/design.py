@@ -69,9 +69,10 @@ class Model:
     variants: Mapping[Element, Variants] = field(default_factory=dict)
     #: The elements whose hosts, backups or alternatives come from a parameter file.
     relinked: frozenset[Element] = frozenset()
-    #: Whether its failures have types. Such a model's own values are there for all uses, not for these scenarios.
+    #: Whether its failures have types. Such a model's own values are there for all uses, not for
+    #: these scenarios.
     typed: bool = False
-    #: The components that could take the place of each. They are no part of the design until they are chosen.
+    #: The components that could take the place of each. Until chosen, they are not in the design.
     alternatives: Mapping[Element, tuple[Element, ...]] = field(default_factory=dict)
     #: How long one execution of a step keeps its component and hosts busy.
     demands: Mapping[Element, Parameter] = field(default_factory=dict)
@@ -79,7 +80,7 @@ class Model:
     failure_steps: frozenset[Element] = frozenset()
     #: What puts an element's failure value in doubt, for as long as it is given none.
     gaps: Mapping[Element, tuple[Diagnostic, ...]] = field(default_factory=dict)
-    #: The warnings about numbers that look like an element's value. A parameter file can settle them.
+    #: Warnings about numbers that look like an element's value. A parameter file can settle them.
     unread_numbers: Mapping[Diagnostic, Element] = field(default_factory=dict)
 
     @cached_property
@@ -119,12 +120,30 @@ class BoundScenario:
     @cached_property
     def bodies(self) -> Mapping[Element, Behaviour]:
         """What a call of each element runs."""
-        return {element: body for group in self.groups for element, body in group.items()}
+        bodies: dict[Element, Behaviour] = {}
+        for group in self.groups:
+            bodies.update(group)
+        return bodies
+
+    @property
+    def body(self) -> Behaviour:
+        """What the scenario itself runs."""
+        return self.bodies[self.scenario.element]
 
     @property
     def behaviours(self) -> list[Behaviour]:
-        return [behaviour for group in self.groups for behaviour in group.values()]
+        behaviours: list[Behaviour] = []
+        for group in self.groups:
+            behaviours += group.values()
+        return behaviours
+
+    @property
+    def has_values(self) -> bool:
+        """False if no step has a value, so that any figure comes from defaults alone."""
+        return all(note.code != "no-values" for note in self.diagnostics)
 
     def below(self, node: Behaviour) -> tuple[Behaviour, ...]:
         """Its parts; for a call, what that runs."""
-        return (self.bodies[node.target],) if isinstance(node, Call) else node.parts
+        if isinstance(node, Call):
+            return (self.bodies[node.target],)
+        return node.parts

@@ -43,14 +43,18 @@ class Diagnostic:
             raise LookupError(f"no {self.severity} '{self.code}' is declared in umlrel.model.codes")
 
     def __hash__(self) -> int:
-        return hash(self.message) ^ (
-            self.location.line or 0
-        )  # a string remembers its hash; logs ask for it often
+        # Logs ask for it often, and a string remembers its hash.
+        line = self.location.line or 0
+        return hash(self.message) ^ line
 
     def __str__(self) -> str:
-        place = f"{self.location}: " if self.location.file else ""
-        hint = f"\n  hint: {self.hint}" if self.hint else ""
-        return f"{place}{'note' if self.code in NOTES else self.severity}: {self.message}{hint}"
+        kind = "note" if self.code in NOTES else self.severity
+        text = f"{kind}: {self.message}"
+        if self.location.file:
+            text = f"{self.location}: {text}"
+        if self.hint:
+            text += f"\n  hint: {self.hint}"
+        return text
 
 
 def _raised_by_umlrel() -> bool:
@@ -79,9 +83,8 @@ def error(code: str, message: str, location: Location, hint: str) -> UmlrelError
 
 def missing_extra(feature: str, extra: str) -> UmlrelError:
     message = f"{feature} needs the extra '{extra}', which is not installed"
-    return error(
-        "extra-missing", message, Location(), f"in a clone of umlrel, run: pip install '.[{extra}]'"
-    )
+    hint = f"in a clone of umlrel, run: pip install '.[{extra}]'"
+    return error("extra-missing", message, Location(), hint)
 
 
 class Log:
@@ -108,16 +111,19 @@ def listing(names: Iterable[str], most: int = 6, quote: str = "'") -> str:
     items = [f"{quote}{name}{quote}" for name in names]
     if len(items) > most:
         items[most:] = [f"{len(items) - most} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A hint that offers the known names nearest to a misspelt one."""
-    from difflib import get_close_matches
+    from difflib import get_close_matches  # here, for start-up time
 
     folded = {candidate.casefold(): candidate for candidate in known if candidate}
     if not folded:
         return "there are none to choose from"
     if nearest := get_close_matches(name.casefold(), folded, n=3):
-        return "did you mean " + " or ".join(f"'{folded[match]}'" for match in nearest) + "?"
-    return f"the choices are {listing(folded.values(), 12)}"
+        offers = " or ".join(f"'{folded[match]}'" for match in nearest)
+        return f"did you mean {offers}?"
+    return f"the choices are {listing(folded.values(), most=12)}"

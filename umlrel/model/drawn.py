@@ -36,7 +36,7 @@ class Execute(Behaviour):
 
 @dataclass(frozen=True, eq=False)
 class Trial(Behaviour):
-    """A chance inside a `Structure`: the `coverage` of an element, or that a branch is not taken."""
+    """A chance inside a `Structure`: an element's `coverage`, or that a branch is not taken."""
 
     element: Element
     nature: Literal["detection", "disuse"]
@@ -45,7 +45,7 @@ class Trial(Behaviour):
 
 @dataclass(frozen=True, eq=False)
 class Transfer(Behaviour):
-    """Control passes between components, over `own` if that has a value, else over their connector."""
+    """Control passes between components: over `own` if that has a value, else their connector."""
 
     source: Element | None
     target: Element | None
@@ -85,7 +85,7 @@ class Alternatives(Behaviour):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Loop(Behaviour):
-    """The only part, repeated by the `count` or the `probability` of `loop`, within the drawn bounds."""
+    """The only part, repeated by the `count` or `probability` of `loop`, within its bounds."""
 
     parts: tuple[Behaviour] = field()
     loop: Element
@@ -136,7 +136,10 @@ class LinkUse(Behaviour):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Branching(Behaviour):
-    """One part, by the probability of its branch. Branches that have none keep the proportions of `weights`."""
+    """One part, by the probability of its branch.
+
+    Branches that have none keep the proportions of `weights`.
+    """
 
     parts: tuple[Behaviour, ...] = field()
     branches: tuple[Element, ...]
@@ -149,10 +152,11 @@ class Branching(Behaviour):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DistributedLoop(Behaviour):
-    """The only part, as often as the value of `loop` says, or else by these (count, probability) pairs."""
+    """The only part, as often as the value of `loop` says, or else as `counts` do."""
 
     parts: tuple[Behaviour] = field()
     loop: Element
+    #: Each number of passes, with its probability.
     counts: tuple[tuple[int, Decimal], ...]
     #: Why there are no counts.
     diagnostics: tuple[Diagnostic, ...] = ()
@@ -169,7 +173,7 @@ NodeKind = Literal["action", "decision", "merge", "fork", "join", "final"]
 
 
 class FlowNode(NamedTuple):
-    """An `action` joins the concurrent flows that enter it, and forks unless its edges say otherwise."""
+    """An `action` joins the flows that enter it, and forks unless its edges say otherwise."""
 
     kind: NodeKind
     name: str
@@ -183,7 +187,9 @@ class FlowNode(NamedTuple):
         """How a message speaks of it."""
         if self.described:
             return self.name
-        return f"'{self.name}'" if self.kind == "action" else f"{self.kind} '{self.name}'"
+        if self.kind == "action":
+            return f"'{self.name}'"
+        return f"{self.kind} '{self.name}'"
 
 
 class FlowEdge(NamedTuple):
@@ -198,7 +204,10 @@ class FlowEdge(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Flow(Behaviour):
-    """A token flow. Each node runs the part of the same index; the first node starts, and reaches all."""
+    """A token flow. Each node runs the part of the same index.
+
+    The first node starts, and reaches all the others.
+    """
 
     parts: tuple[Behaviour, ...] = field()
     nodes: tuple[FlowNode, ...]

@@ -9,7 +9,7 @@ from umlrel.model.diagnostics import Location
 
 #: A `step` is one use of a component (an action, message or operation), and a `role` is its
 #: appearance in one diagram (a lifeline or partition). Both can carry a value of their own.
-#: A `group` is a set of redundant components, and the `system` holds the values of the whole design.
+#: A `group` is a set of redundant components, and the `system` holds the whole design's values.
 Kind = Literal[
     "component",
     "role",

@@ -26,7 +26,11 @@ def build_flow(
     starts: list[Arc],
     describe: Callable[[Hashable], tuple[FlowNode, Behaviour, list[Arc]]],
 ) -> tuple[Flow, set[Hashable]]:
-    """The flow, and the nodes that it reaches. Starts run together unless they have probabilities."""
+    """The flow, and the nodes that it reaches.
+
+    Starts run together unless they have probabilities. `describe` gives a node, what it runs and
+    the edges that leave it.
+    """
     nodes = [FlowNode("action", f"start of {name}", location)]
     parts: list[Behaviour] = [SKIP]
     edges: list[FlowEdge] = []
@@ -40,14 +44,14 @@ def build_flow(
                 nodes.append(node)
                 parts.append(part)
                 leaving.append(onward)
-            edges.append(
-                FlowEdge(source, index[arc.target], arc.branch, arc.connector, arc.guarded)
-            )
+            target = index[arc.target]
+            edges.append(FlowEdge(source, target, arc.branch, arc.connector, arc.guarded))
     return Flow(tuple(parts), tuple(nodes), tuple(edges)), set(index)
 
 
 def branch_names(source: str, target: str, *labels: str | None) -> tuple[str, tuple[str, ...]]:
-    """A branch's name, "In stock? -> Ship", and its other names, from its labels such as the guard."""
-    given = [" ".join(label.split()) for label in labels if label and label.strip()]
-    ends = list(dict.fromkeys([target, *given] if target else given))
-    return f"{source} -> {ends[0]}", (*(f"{source} -> {end}" for end in ends[1:]), *given)
+    """A branch's name, "In stock? -> Ship", and its other names, from labels such as its guard."""
+    tidied = [" ".join(label.split()) for label in labels if label and label.strip()]
+    ends = [target, *tidied] if target else tidied
+    name, *other_names = [f"{source} -> {end}" for end in dict.fromkeys(ends)]
+    return name, (*other_names, *tidied)

@@ -11,7 +11,10 @@ from umlrel.model.elements import Element
 
 
 class Gates:
-    """Each call returns a handle for later gates. A handle that is used twice is one shared block."""
+    """Each call returns a handle for later gates. A handle that is used twice is one shared block.
+
+    Leaves have the handles 0, 1, 2, ... and gates -1, -2, -3, ...
+    """
 
     def __init__(self) -> None:
         self._leaves: list[Behaviour] = []
@@ -46,16 +49,25 @@ class Gates:
             return self.any(inputs)
         result = inputs[-1]
         for number in reversed(range(1, len(inputs))):
-            trial = replace(detection, label=f"#{number}" if len(inputs) > 2 else "")
-            result = self.any([inputs[number - 1], self.all([self.leaf(trial), result])])
+            label = f"#{number}" if len(inputs) > 2 else ""
+            is_detected = self.leaf(replace(detection, label=label))
+            takes_over = self.all([is_detected, result])
+            result = self.any([inputs[number - 1], takes_over])
         return result
 
     def structure(
         self, root: int, block: Element, cause: Cause | None = None, nature: Nature = "call"
     ) -> Structure:
-        def number(handle: int) -> int:
-            return handle if handle >= 0 else len(self._leaves) - handle - 1
-
-        gates = self._gates[:-root] if root < 0 else [(1, [root])]
-        numbered = tuple((rule, tuple(map(number, inputs))) for rule, inputs in gates)
+        """The diagram that `root` decides."""
+        if root < 0:
+            gates = self._gates[:-root]  # the root must come last
+        else:
+            gates = [(1, [root])]  # a leaf cannot decide without a gate
+        numbered = tuple((rule, tuple(map(self._number, inputs))) for rule, inputs in gates)
         return Structure(tuple(self._leaves), numbered, block, cause, nature)
+
+    def _number(self, handle: int) -> int:
+        """In a `Structure`, the gates are numbered after the leaves."""
+        if handle >= 0:
+            return handle
+        return len(self._leaves) - handle - 1

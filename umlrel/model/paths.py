@@ -13,9 +13,11 @@ def portable(path: str) -> str:
 def folder_of(path: str) -> str:
     """All before the last separator, as it is spelled."""
     end = max(path.rfind("/"), path.rfind("\\"))
-    if end == 0:
+    if end < 0:
+        return ""
+    if end == 0:  # the root
         return path[0]
-    return path[: max(end, 0)]
+    return path[:end]
 
 
 def name_of(path: str) -> str:
@@ -25,4 +27,6 @@ def name_of(path: str) -> str:
 def spelled_like(example: str, path: str) -> str:
     """A path in its shortest form, with the separator that `example` uses."""
     path = portable(path)
-    return path.replace("/", "\\") if "\\" in example else path
+    if "\\" in example:
+        return path.replace("/", "\\")
+    return path

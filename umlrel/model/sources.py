@@ -24,7 +24,7 @@ MessageProb = Literal["auto", "execution", "reliability", "share"]
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A file to read. With `files`, it and all that it refers to come from there, never from disk."""
+    """A file to read. With `files`, it and all that it refers to come from there, not from disk."""
 
     path: str
     files: Mapping[str, bytes] | None = None
@@ -35,70 +35,48 @@ class Source:
 
     @cached_property
     def data(self) -> bytes:
-        place = Location(self.path)
-        if self.files is not None:
-            if (key := self._key()) is None:
-                raise error(
-                    "file-unreadable", "this file was not supplied", place, "add it to the files"
-                )
-            return self.files[key]
-        try:
-            with open(self.path, "rb") as stream:
-                size = os.fstat(stream.fileno()).st_size
-                # A pipe or device has no size, so its read is capped instead.
-                data = b"" if size > MAX_FILE_BYTES else stream.read(size or MAX_FILE_BYTES + 1)
-        except (OSError, ValueError) as problem:
-            cause = getattr(problem, "strerror", None) or str(problem)
-            raise error(
-                "file-unreadable", f"cannot read the file: {cause}", place, "check the path"
-            ) from None
-        if max(size, len(data)) > MAX_FILE_BYTES:
-            raise error(
-                "limit-file-size",
-                "the file is larger than 1 GiB",
-                place,
-                "export a part of the model",
-            )
-        return data
+        if self.files is None:
+            return _read_file(self.path)
+        key = self._key()
+        if key is None:
+            message = "this file was not supplied"
+            raise error("file-unreadable", message, Location(self.path), "add it to the files")
+        return self.files[key]
 
     @property
     def suffix(self) -> str:
         return os.path.splitext(name_of(self.path))[1].lower()
 
     def start(self, length: int = 1 << 16) -> bytes:
-        """The first bytes, to recognise a file by; none if it cannot be read. UTF-16 comes without its zeros."""
+        """The first bytes, to recognise a file by; none if it cannot be read.
+
+        UTF-16 comes without its zeros.
+        """
+        head = b""
         if self.files is not None:
-            return self.files.get(self._key() or self.path, b"")[:length].replace(b"\0", b"")
-        with contextlib.suppress(OSError, ValueError):
-            if self.exists():  # reading a pipe would use it up
-                with open(self.path, "rb") as stream:
-                    return stream.read(length).replace(b"\0", b"")
-        return b""
+            head = self.files.get(self._key() or self.path, b"")[:length]
+        elif self.exists():  # a pipe does not, and reading it would use it up
+            with contextlib.suppress(OSError, ValueError), open(self.path, "rb") as stream:
+                head = stream.read(length)
+        return head.replace(b"\0", b"")
 
     def exists(self) -> bool:
-        return os.path.isfile(self.path) if self.files is None else self._key() is not None
+        if self.files is None:
+            return os.path.isfile(self.path)
+        return self._key() is not None
 
     def is_folder(self) -> bool:
-        return os.path.isdir(self.path) if self.files is None else bool(self.children())
+        if self.files is None:
+            return os.path.isdir(self.path)
+        return bool(self.children())
 
     def children(self) -> list[Source]:
         """The files directly in this folder."""
-        if self.files is not None:
-            paths = [
-                path for path in self.files if portable(folder_of(path)) == portable(self.path)
-            ]
+        if self.files is None:
+            paths = _files_in(self.path)
         else:
-            try:
-                paths = [
-                    os.path.normpath(entry.path)
-                    for entry in os.scandir(self.path)
-                    if entry.is_file()
-                ]
-            except OSError as problem:
-                message = f"cannot read the folder: {problem.strerror}"
-                raise error(
-                    "file-unreadable", message, Location(self.path), "check the path"
-                ) from None
+            folder = portable(self.path)
+            paths = [path for path in self.files if portable(folder_of(path)) == folder]
         return [Source(path, self.files, pathmaps=self.pathmaps) for path in sorted(paths)]
 
     def sibling(self, relative: str) -> Source:
@@ -118,14 +96,14 @@ class Source:
         """The same file, whose references may also lead into these folders."""
         if not pathmaps:
             return self
-        companion = self.companion and self.companion.with_pathmaps(pathmaps)
+        companion = self.companion.with_pathmaps(pathmaps) if self.companion else None
         mapped = replace(self, companion=companion, pathmaps={**self.pathmaps, **pathmaps})
         if not self.is_folder():
             vars(mapped)["data"] = self.data  # read once, so that both stand for the same bytes
         return mapped
 
     def _key(self) -> str | None:
-        """The name under which this file is in `files`, which may be spelled with other slashes."""
+        """The name under which this file is in `files`, perhaps with other slashes."""
         assert self.files is not None
         if self.path in self.files:
             return self.path
@@ -136,13 +114,40 @@ class Source:
         return None
 
 
+def _read_file(path: str) -> bytes:
+    data = b""
+    try:
+        with open(path, "rb") as stream:
+            size = os.fstat(stream.fileno()).st_size
+            if size <= MAX_FILE_BYTES:
+                # A pipe or device has no size, so its read is capped instead.
+                data = stream.read(size or MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as problem:
+        cause = getattr(problem, "strerror", None) or str(problem)
+        message = f"cannot read the file: {cause}"
+        raise error("file-unreadable", message, Location(path), "check the path") from None
+    if max(size, len(data)) > MAX_FILE_BYTES:
+        message = "the file is larger than 1 GiB"
+        raise error("limit-file-size", message, Location(path), "export a part of the model")
+    return data
+
+
+def _files_in(folder: str) -> list[str]:
+    try:
+        return [os.path.normpath(entry.path) for entry in os.scandir(folder) if entry.is_file()]
+    except OSError as problem:
+        message = f"cannot read the folder: {problem.strerror}"
+        raise error("file-unreadable", message, Location(folder), "check the path") from None
+
+
 @dataclass(frozen=True)
 class LoadOptions:
     """Choices about how to read a model."""
 
     #: What `prob` on a message means.
     message_prob: MessageProb = "auto"
-    #: Where branch probabilities are, besides their tags: guard, weight, name, comment, stereotype or a tag's name.
+    #: Where branch probabilities are, besides their tags: guard, weight, name, comment,
+    #: stereotype or a tag's name.
     probabilities_from: tuple[str, ...] = ()
     #: Likewise for reliabilities: comment, stereotype or a tag's name.
     reliabilities_from: tuple[str, ...] = ()
@@ -151,14 +156,19 @@ class LoadOptions:
 class Loader(Protocol):
     """Reads one family of formats. Register an instance under the entry point `umlrel.loaders`.
 
-    More methods are optional. `annotate(source, analysis)` gives the bytes of the annotated file.
-    `combine(sources)` joins the files that were given for one model, through
-    `Source.companion`. `main_files(source)` lists the files that a folder or such a pair stands for.
-    `target(source, output)` is the path that `annotate` writes, where that is not the model.
+    More methods are optional:
+
+    - `annotate(source, analysis)` gives the bytes of the annotated file.
+    - `combine(sources)` joins the files that were given for one model, through `Source.companion`.
+    - `main_files(source)` lists the files that a folder or such a pair stands for.
+    - `target(source, output)` is the path that `annotate` writes, where that is not the model.
     """
 
     def confidence(self, source: Source) -> int:
-        """From 0 (not mine) to 100 (surely mine). The most confident loader reads the file; see also `SURE`."""
+        """From 0 (not mine) to 100 (surely mine).
+
+        The most confident loader reads the file; see also `SURE`.
+        """
 
     def load(self, source: Source, options: LoadOptions) -> Model:
         """The model, or an `UmlrelError`."""

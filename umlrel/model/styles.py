@@ -15,7 +15,7 @@ from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element
 from umlrel.model.gates import Gates
-from umlrel.model.values.expressions import ONE, Parameter, show
+from umlrel.model.values.expressions import ONE, ZERO, Parameter, show
 from umlrel.model.values.quantities import in_standard_unit
 
 STYLES = (
@@ -51,6 +51,12 @@ OPTIONS = {
     "use_case_classes": Option("replicas", "3", "the number of classes of a use case's own"),
 }
 _CLASSES_PER_COMPONENT = 3
+#: By option, the name of the element that holds its value for all components of that sort.
+_SORTS = {
+    "reliability": "components",
+    "infrastructure": "infrastructure",
+    "return_reliability": "returns",
+}
 
 
 class Style:
@@ -70,133 +76,126 @@ class Style:
         self.values: dict[tuple[Element, str], Parameter] = {}
 
     def behaviour(self, style: str) -> Behaviour:
-        """The block diagram leaves out whoever asks for the transaction, and the returns from calls."""
-        call, back = self._call, self._return
+        """A block diagram leaves out whoever asks for the transaction, and all returns."""
         match style:
             case "repository":
-                return sequence([call("component"), call("repository", "infrastructure")])
+                parts = [self._call("component"), self._infrastructure("repository")]
             case "blackboard":
-                control, board = ((label, "infrastructure") for label in ("control", "blackboard"))
-                return sequence(
-                    [
-                        call(*control),
-                        call(*board),
-                        back(control[0]),
-                        call("knowledge source"),
-                        back(board[0]),
-                    ]
-                )
+                parts = [
+                    self._infrastructure("control"),
+                    self._infrastructure("blackboard"),
+                    self._return("control"),
+                    self._call("knowledge source"),
+                    self._return("blackboard"),
+                ]
             case "pipe-and-filter":
-                return self._several("filter", self._number("components"))
+                parts = [self._calls("filter", self._number("components"))]
             case "layered":
                 layers = self._number("components")
-                return sequence(
-                    [self._several("layer", layers), self._returns("layer", layers - 1)]
-                )
+                parts = [self._calls("layer", layers), self._returns("layer", layers - 1)]
             case "implicit-invocation":
-                return sequence(
-                    [
-                        call("announcer", aside=True),
-                        call("dispatcher", "infrastructure"),
-                        call("listener"),
-                    ]
-                )
+                parts = [
+                    self._call("announcer", aside=True),
+                    self._infrastructure("dispatcher"),
+                    self._call("listener"),
+                ]
             case "client-server":
-                return self._served([])
+                parts = self._served(middleware=[])
             case "broker":
-                return self._served(["client proxy", "broker", "server proxy"])
-        return self._objects()
+                parts = self._served(middleware=["client proxy", "broker", "server proxy"])
+            case _:
+                parts = self._object_oriented()
+        return sequence(parts)
 
-    def _served(self, middle: list[str]) -> Behaviour:
-        servers = self._number("components") * self._number("server_share")
-        there = [
+    def _served(self, middleware: list[str]) -> list[Behaviour]:
+        """A client's request on its way to the server's repository, and back."""
+        server_parts = self._number("components") * self._number("server_share")
+        return [
             self._call("client", aside=True),
-            *(self._call(label, "infrastructure") for label in middle),
+            *(self._infrastructure(label) for label in middleware),
+            self._calls("server part", server_parts),
+            self._infrastructure("repository"),
+            self._returns("server part", server_parts),
+            *(self._return(label) for label in reversed(middleware)),
+            self._return("client"),
         ]
-        there += [self._several("server part", servers), self._call("repository", "infrastructure")]
-        returns = [
-            self._returns("server part", servers),
-            *map(self._return, [*reversed(middle), "client"]),
-        ]
-        return sequence(there + returns)
 
-    def _objects(self) -> Behaviour:
-        common = self._number("components") * _CLASSES_PER_COMPONENT * self._number("common_share")
+    def _object_oriented(self) -> list[Behaviour]:
+        classes = self._number("components") * _CLASSES_PER_COMPONENT
+        common = classes * self._number("common_share")
         if common < 1:
-            message = f"with {show(common)} common classes, object-oriented is taken to have no returns, not fewer than none"
-            self._log.assume("style-returns", message, self._place)
-        use_cases: Behaviour = SKIP
-        if "use_cases" in self._given:
-            gates, classes = Gates(), self._number("use_case_classes")
-            cases = [
-                self._several(f"use case {n + 1} class", classes)
-                for n in range(int(self._number("use_cases")))
-            ]
-            use_cases = gates.structure(
-                gates.any([gates.leaf(case) for case in cases]), self._element("use cases")
+            message = (
+                f"with {show(common)} common classes, "
+                "object-oriented is taken to have no returns, not fewer than none"
             )
-        return sequence(
-            [
-                self._several("class", common),
-                use_cases,
-                self._returns("class", max(common - 1, Decimal(0))),
-            ]
-        )
+            self._log.assume("style-returns", message, self._place)
+        use_cases = self._any_use_case()
+        returns = max(common - 1, ZERO)
+        return [self._calls("class", common), use_cases, self._returns("class", returns)]
+
+    def _any_use_case(self) -> Behaviour:
+        if "use_cases" not in self._given:
+            return SKIP
+        classes = self._number("use_case_classes")
+        gates = Gates()
+        leaves = []
+        for number in range(1, int(self._number("use_cases")) + 1):
+            leaves.append(gates.leaf(self._calls(f"use case {number} class", classes)))
+        return gates.structure(gates.any(leaves), self._element("use cases"))
 
     def _option(self, name: str) -> Parameter:
         if name in self._given:
             return self._given[name]
         quantity, default, meaning = OPTIONS[name]
-        self._log.assume(
-            "style-default",
-            f"{meaning} is taken to be {default}",
-            self._place,
-            f"give --{name.replace('_', '-')}, or in a text model {name}",
-        )
+        message = f"{meaning} is taken to be {default}"
+        hint = f"give --{name.replace('_', '-')}, or in a text model {name}"
+        self._log.assume("style-default", message, self._place, hint)
         return Parameter(name, quantity, Decimal(default or 0), self._place)
 
     def _number(self, name: str) -> Decimal:
         given = self._option(name)
         if not isinstance(given.value, Decimal):
-            raise error(
-                "value-unreadable",
-                f"{name} shapes the style, so it must be one number",
-                given.source,
-                "give a number",
-            )
+            message = f"{name} shapes the style, so it must be one number"
+            raise error("value-unreadable", message, given.source, "give a number")
         number = in_standard_unit(given).value
         assert isinstance(number, Decimal)
         return number
 
-    def _execute(self, label: str, option: str, returning: bool, aside: bool) -> Behaviour:
+    def _sort(self, option: str) -> Element:
         """Components of one sort share one parameter, unless a parameter file gives one its own."""
-        component = self._element(label)
-        shared = self._element(
-            {"reliability": "components", "return_reliability": "returns"}.get(option, option)
-        )
+        sort = self._element(_SORTS[option])
         given = self._option(option)
-        self.values.setdefault((shared, given.quantity), replace(given, name=shared.name))
-        groups = ((shared,), (component,)) if returning else ((component,), (shared,))
-        return Execute(component, groups, returning, aside=aside)
+        self.values.setdefault((sort, given.quantity), replace(given, name=sort.name))
+        return sort
 
     def _call(self, label: str, option: str = "reliability", aside: bool = False) -> Behaviour:
-        return self._execute(label, option, False, aside)
+        component = self._element(label)
+        holders = ((component,), (self._sort(option),))
+        return Execute(component, holders, aside=aside)
+
+    def _infrastructure(self, label: str) -> Behaviour:
+        return self._call(label, "infrastructure")
 
     def _return(self, label: str) -> Behaviour:
-        return self._execute(label, "return_reliability", True, True)
+        component = self._element(label)
+        holders = ((self._sort("return_reliability"),), (component,))
+        return Execute(component, holders, returning=True, aside=True)
 
-    def _several(self, label: str, count: Decimal) -> Behaviour:
-        return self._counted(label, count, self._call, True)
+    def _calls(self, label: str, count: Decimal) -> Behaviour:
+        return self._counted(label, count, self._call, are_blocks=True)
 
     def _returns(self, label: str, count: Decimal) -> Behaviour:
-        return self._counted(label, count, self._return, False)
+        return self._counted(label, count, self._return, are_blocks=False)
 
     def _counted(
-        self, label: str, count: Decimal, make: Callable[[str], Behaviour], block: bool
+        self, label: str, count: Decimal, make: Callable[[str], Behaviour], are_blocks: bool
     ) -> Behaviour:
         """The paper's counts may be fractional: the last component then counts in part."""
-        parts = [make(f"{label} {number + 1}") for number in range(int(count))]
-        if part := count % ONE:
-            last = f"{label} {int(count) + 1}"
-            parts.append(Repeat((make(last),), part, self._element(last) if block else None))
+        whole = int(count)
+        parts = [make(f"{label} {number}") for number in range(1, whole + 1)]
+        if fraction := count % ONE:
+            last = f"{label} {whole + 1}"
+            body = make(last)
+            block = self._element(last) if are_blocks else None
+            parts.append(Repeat((body,), fraction, block))
         return sequence(parts)

@@ -19,7 +19,7 @@ def titles(elements: Iterable[Element]) -> dict[Element, str]:
 
 
 def _shortest_tails(namesakes: list[Element]) -> list[str]:
-    """The shortest endings of their qualified names that tell as many apart as the whole names do."""
+    """The shortest endings of their qualified names that tell as many apart as the whole names."""
     paths = [_path(element) for element in namesakes]
     length = 1
     while len({path[-length:] for path in paths}) < len(set(paths)):

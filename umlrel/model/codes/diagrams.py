@@ -118,7 +118,8 @@ CODES = (
     fault("tokens-unbounded", "A cycle through a fork starts ever more concurrent flows."),
     assumption(
         "transition-crosses-state",
-        "A transition across the border of a state with several regions is read as ending at the state.",
+        "A transition across the border of a state with several regions "
+        "is read as ending at the state.",
     ),
     interpretation(
         "trigger-after-submachine",

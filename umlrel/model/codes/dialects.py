@@ -5,11 +5,13 @@ from umlrel.model.codes.declaration import assumption, interpretation, omission,
 CODES = (
     interpretation(
         "actor-by-stereotype",
-        "An element with the stereotype «actor» is read as an actor, which never fails unless it has a value.",
+        "An element with the stereotype «actor» is read as an actor, "
+        "which never fails unless it has a value.",
     ),
     interpretation(
         "call-suspected",
-        "An action has the name of an activity, in a tool whose export loses calls. It counts as one step.",
+        "An action has the name of an activity, "
+        "in a tool whose export loses calls. It counts as one step.",
     ),
     remark(
         "element-unused",

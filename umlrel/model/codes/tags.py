@@ -19,7 +19,8 @@ CODES = (
     ),
     assumption(
         "demand-shared",
-        "Copies share a host that fails only while it works; its failure is taken to stop them all.",
+        "Copies share a host that fails only while it works; "
+        "its failure is taken to stop them all.",
     ),
     omission(
         "deployment-dangling",
@@ -57,7 +58,8 @@ CODES = (
     ),
     assumption(
         "rate-times-demand",
-        "A part has a failure rate but no mission or repair time, and is taken to fail only while it works.",
+        "A part has a failure rate but no mission or repair time, "
+        "and is taken to fail only while it works.",
     ),
     interpretation(
         "requirement-unchecked",
@@ -79,7 +81,8 @@ CODES = (
     ),
     assumption(
         "type-value-inherited",
-        "A component's own value may be in a file that is not at hand, and it takes that of a partition around it.",
+        "A component's own value may be in a file that is not at hand, "
+        "and it takes that of a partition around it.",
     ),
     fault("value-conflict", "One element has values that disagree.").also("assumption"),
     omission("value-ignored", "A value in the model could bear on the figure, but is not used."),

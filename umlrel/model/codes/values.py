@@ -33,7 +33,8 @@ CODES = (
     ).also("error"),
     assumption(
         "loop-once",
-        "A loop has no count or probability, and is taken to run as seldom as it can, but at least once.",
+        "A loop has no count or probability, and is taken to run as seldom as it can, "
+        "but at least once.",
     ),
     assumption("missing-reliability", "A component has no value, and is taken never to fail."),
     fault(
@@ -63,7 +64,8 @@ CODES = (
     ),
     omission(
         "share-none",
-        "A scenario has no share while the others add up to 1, so the system's figure leaves it out.",
+        "A scenario has no share while the others add up to 1, "
+        "so the system's figure leaves it out.",
     ),
     assumption("share-scaled", "The scenarios' shares add up to less than 1, and are scaled up."),
     assumption("uniform-prior", "A count of failures in runs is read with a uniform prior."),
