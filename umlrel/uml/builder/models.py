@@ -1,0 +1,104 @@
+"""Builds a whole model: where its elements are written, and the values that they carry."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Self
+
+from umlrel.ecore.metamodel import EObject
+from umlrel.model.diagnostics import Location, Log
+from umlrel.model.sources import Source
+from umlrel.uml.builder.draft import Draft, Target, element_of
+from umlrel.uml.builder.packages import PackageBuilder
+from umlrel.uml.front_end import Application, TaggedValue
+from umlrel.uml.metamodel import UML
+from umlrel.uml.object_model import ObjectModel
+
+#: The feature by which each class of element runs a diagram.
+_CALLING_FEATURES = {
+    "CallBehaviorAction": "behavior",
+    "InteractionUse": "refersTo",
+    "State": "submachine",
+}
+
+
+class UmlBuilder(PackageBuilder):
+    """Builds a model, and is its outermost package. `finish` gives what `transform` takes."""
+
+    def __init__(self, source: Source, exporter: str, name: str = "") -> None:
+        draft = Draft(source.path, exporter, name)
+        super().__init__(draft, draft.root)
+        #: For what concerns the model as a whole. Each diagram has a log of its own.
+        self.log = Log()
+
+    def at(self, line: int | None, file: str = "") -> Self:
+        """Say where all that is added from now on is written. `file` is for an included one."""
+        self._draft.place = Location(file or self._draft.records.location.file, line)
+        return self
+
+    @property
+    def place(self) -> Location:
+        """The file and line that `at` was last given."""
+        return self._draft.place
+
+    def identify(self, target: Target, own_id: str) -> None:
+        """Give an element the id that its file has for it, in place of one made from names."""
+        origins, element = self._draft.records.origins, element_of(target)
+        location = origins[element].location._replace(element=own_id)
+        origins[element] = origins[element]._replace(location=location)
+
+    def link(self, caller: Target, diagram: Target) -> None:
+        """Make a call, a ref or a state run a diagram, which may have been added after it."""
+        uml_class = element_of(caller).eClass.name
+        if uml_class not in _CALLING_FEATURES:
+            raise ValueError(f"a {uml_class} cannot run a diagram")
+        self._draft.set(caller, _CALLING_FEATURES[uml_class], diagram)
+
+    def comment(self, target: Target, text: str) -> EObject:
+        """A comment on an element. What follows `umlrel:` in it is read as values."""
+        return self._draft.add(self, "ownedComment", "Comment", annotatedElement=target, body=text)
+
+    def values(self, target: Target, /, **values: str | float) -> None:
+        """Give an element values as a `umlrel:` comment does, as in `probability="90%"`."""
+        for name, value in values.items():
+            self.comment(target, f"umlrel: {name} = {value}")
+
+    def tag(self, target: Target, stereotype: str, /, **tags: object) -> None:
+        """Apply a stereotype, such as `DaStep`.
+
+        A tag is a text or a number, an element that it refers to, a mapping of its fields as in
+        `failure={"MTTF": "100 h"}`, or a list of these.
+        """
+        application = Application(stereotype, (element_of(target),), self._tags(tags), self.place)
+        self._draft.records.applications.append(application)
+
+    def add(
+        self, owner: Target, feature: str, uml_class: str, name: str = "", **values: object
+    ) -> EObject:
+        """Any other element, by the names that UML has for its feature, class and references."""
+        return self._draft.add(owner, feature, uml_class, name, **values)
+
+    def finish(self) -> ObjectModel:
+        """The model. Nothing may be added afterwards."""
+        records = self._draft.records
+        records.diagnostics = list(self.log)
+        records.notes = {diagram: list(log) for diagram, log in self._draft.logs.items()}
+        return ObjectModel([self.element], records)
+
+    def _tags(self, tags: Mapping[str, object]) -> tuple[TaggedValue, ...]:
+        written = []
+        for name, given in tags.items():
+            values = given if isinstance(given, list) else [given]
+            written += [self._tagged_value(name, value) for value in values]
+        return tuple(written)
+
+    def _tagged_value(self, name: str, value: object) -> TaggedValue:
+        if isinstance(value, Mapping):
+            return TaggedValue(name, "", self.place, self._tags(value))
+        referent = element_of(value)
+        if not isinstance(referent, UML.Element):
+            return TaggedValue(name, str(value).strip(), self.place)
+        references = self._draft.records.references
+        reference = f"#{len(references) + 1}:{self._draft.id_of(referent)}"  # ids may repeat
+        references[self.place.file, reference] = referent
+        return TaggedValue(name, reference, self.place)
