@@ -98,10 +98,15 @@ def test_a_third_party_report_registers_and_a_broken_loader_is_only_a_warning(tm
     ]
 
 
-def test_the_example_plugin_once_installed(tmp_path, model):
+@pytest.mark.parametrize(
+    ("plugin", "entry_points"),
+    [(SAMPLES / "plugin", 5), (ROOT / "tests" / "fixtures" / "released_plugin", 4)],
+    ids=["today's", "that of release 0.1"],
+)
+def test_the_example_plugin_once_installed(tmp_path, model, plugin, entry_points):
     site = tmp_path / "site"
-    pip("install", shutil.copytree(SAMPLES / "plugin", tmp_path / "plugin"), "--target", site)
-    assert installed(site, "-m", "umlrel", "plugins").count("umlrel-example 1.0") == 4
+    pip("install", shutil.copytree(plugin, tmp_path / "plugin"), "--target", site)
+    assert installed(site, "-m", "umlrel", "plugins").count("umlrel-example 1.0") == entry_points
     (tmp_path / "run.steps").write_text("Pump = [0.995, 1]\nValve = 0.995\n")
     assert (
         installed(

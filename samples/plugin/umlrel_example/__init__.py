@@ -1,0 +1,1 @@
+"""Plugins of each kind. They import nothing of umlrel but `umlrel.extend`."""
