@@ -152,7 +152,11 @@ def test_dropped_files_parameter_files_and_hostile_names(front):
         "components": dict.fromkeys(HOSTILE, 0.5),
         "scenarios": {HOSTILE[0]: {"series": HOSTILE}},
     }
-    script = "text => { const d = new DataTransfer(); d.items.add(new File([text], '<b>.yaml')); return d; }"
+    script = """text => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File([text], '<b>.yaml'));
+        return transfer;
+    }"""
     front.dispatch_event(
         "#model-zone", "drop", {"dataTransfer": front.evaluate_handle(script, json.dumps(content))}
     )
@@ -178,7 +182,8 @@ def test_without_scripts_the_form_gives_the_report(browser, address):
 
 
 CLIPPED = """() => [...document.querySelectorAll('.chart text, .scroll table')].filter(part => {
-    const [inner, outer] = [part, part.closest('svg, .scroll')].map(one => one.getBoundingClientRect());
+    const inner = part.getBoundingClientRect();
+    const outer = part.closest('svg, .scroll').getBoundingClientRect();
     return inner.left < outer.left - 1 || inner.right > outer.right + 1;
 }).map(part => part.textContent)"""
 

@@ -102,7 +102,8 @@ def test_each_field_of_the_table_sets_the_value_that_it_stands_beside(model, par
 def test_an_edit_can_name_anything(name):
     model = memory(
         "m.yaml",
-        f"components:\n  ? {json.dumps(name)}\n  : 0.5\nscenarios: {{S: {{series: [{json.dumps(name)}]}}}}",
+        f"components:\n  ? {json.dumps(name)}\n  : 0.5\n"
+        f"scenarios: {{S: {{series: [{json.dumps(name)}]}}}}",
     )
     edits = Edits([json.dumps([*json.loads(offers(umlrel.inspect(model))[0].key), "[0.25, 0.5]"])])
     assert umlrel.analyze(model, parameters=edits.files).results[0].reliability == umlrel.Bounds(

@@ -16,7 +16,7 @@ __all__ = ["Limits", "create_app"]
 
 
 def create_app(limits: Limits | None = None, token: str | None = None) -> FastAPI:
-    """The ASGI application. Without a token, it answers only requests that are addressed to loopback."""
-    from umlrel.service.app import build
+    """The ASGI application. Without a token, it answers only requests addressed to loopback."""
+    from umlrel.service.app import build  # needs the extra 'server'
 
     return build(limits or Limits(), token)

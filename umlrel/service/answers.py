@@ -1,4 +1,4 @@
-"""Answers as plain values, which can come back from a worker, and the status that each error gets."""
+"""Answers as plain values, which can come back from a worker, and the status of each error."""
 
 from __future__ import annotations
 
@@ -42,10 +42,17 @@ def text_answer(
     text: str, diagnostics: Iterable[Diagnostic], media_type: str = "application/json"
 ) -> Answer:
     """A document or a page, with the status and the headers that its diagnostics call for."""
-    status = next((_STATUS.get(d.code, 422) for d in diagnostics if d.severity == "error"), 200)
-    return Answer(
-        text.encode(errors="backslashreplace"), media_type, status, _HEADERS.get(status, {})
-    )
+    status = _status(diagnostics)
+    body = text.encode(errors="backslashreplace")
+    return Answer(body, media_type, status, _HEADERS.get(status, {}))
+
+
+def _status(diagnostics: Iterable[Diagnostic]) -> int:
+    """The first error decides."""
+    for diagnostic in diagnostics:
+        if diagnostic.severity == "error":
+            return _STATUS.get(diagnostic.code, 422)
+    return 200
 
 
 def refusal(diagnostics: Sequence[Diagnostic]) -> Answer:
@@ -66,15 +73,20 @@ def no_analysis(diagnostics: Sequence[Diagnostic]) -> Answer:
 
 
 def download(path: str, data: bytes, diagnostics: Sequence[Diagnostic] = ()) -> Answer:
-    name = os.path.basename(path)
-    plain = re.sub(r"[^\w. -]", "_", name, flags=re.ASCII)
-    exact = "" if plain == name else f"; filename*=UTF-8''{quote(name, safe='', errors='replace')}"
-    headers = {"Content-Disposition": f'attachment; filename="{plain}"{exact}'}
-    for severity in (
-        "warning",
-        "assumption",
-    ):  # a file has no room for them, but they must not pass unseen
-        headers[f"Umlrel-{severity.title()}s"] = str(
-            sum(d.severity == severity for d in diagnostics)
-        )
+    """A file has no room for warnings and assumptions, so the headers count them."""
+    severities = [diagnostic.severity for diagnostic in diagnostics]
+    headers = {
+        "Content-Disposition": _attachment(os.path.basename(path)),
+        "Umlrel-Warnings": str(severities.count("warning")),
+        "Umlrel-Assumptions": str(severities.count("assumption")),
+    }
     return Answer(data, "application/octet-stream", 200, headers)
+
+
+def _attachment(name: str) -> str:
+    """The name in plain ASCII, and exactly too if that differs."""
+    plain = re.sub(r"[^\w. -]", "_", name, flags=re.ASCII)
+    header = f'attachment; filename="{plain}"'
+    if plain != name:
+        header += "; filename*=UTF-8''" + quote(name, safe="", errors="replace")
+    return header

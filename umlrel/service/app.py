@@ -39,7 +39,8 @@ def build(limits: Limits, token: str | None) -> FastAPI:
     app = FastAPI(
         title="umlrel",
         version=VERSION,
-        description="The reliability of a design, from its UML, Palladio or YAML model. Nothing is stored.",
+        description="The reliability of a design, from its UML, Palladio or YAML model. "
+        "Nothing is stored.",
         openapi_url=None,  # this also turns off FastAPI's own pages, which load from a CDN
         redirect_slashes=False,
         lifespan=lifespan,
@@ -49,48 +50,55 @@ def build(limits: Limits, token: str | None) -> FastAPI:
     app.add_middleware(Guard, token=token)
     app.state.runner = runner
     _add_analyses(app, runner)
-    _add_pages(app, runner, token is not None)
+    _add_pages(app, runner, has_token=token is not None)
     _add_front(app, runner)
     return app
 
 
 def _add_analyses(app: FastAPI, runner: Runner) -> None:
-    analysis = operation(
-        ANALYSIS_FIELDS, json_answer("Every scenario was analysed.", "Analysis"), "Analysis"
+    analysed = json_answer("Every scenario was analysed.", "Analysis")
+    analysis = operation(ANALYSIS_FIELDS, analysed, bad_input="Analysis")
+    annotation = operation(
+        ANALYSIS_FIELDS, file_answer("The annotated file."), bad_input="Analysis"
     )
-    annotation = operation(ANALYSIS_FIELDS, file_answer("The annotated file."), "Analysis")
     inventory = operation(MODEL_FIELDS, json_answer("The model was read.", "Inventory"))
+    page = page_operation(REPORT_FIELDS, "Whatever the verdict.")
 
     @app.post("/analyze", response_class=Response, openapi_extra=analysis)
     async def analyze(request: Request) -> Response:
         """The reliability of every scenario, as from 'umlrel analyze --format json'."""
         return await runner.answer(request, jobs.analyze, ANALYSIS_FIELDS, no_analysis)
 
-    @app.post("/annotate", response_class=Response, openapi_extra=annotation)
+    @app.post(
+        "/annotate",
+        response_class=Response,
+        openapi_extra=annotation,
+        description="The model with its results written in. "
+        "For a Palladio model, the results as an EMF model.",
+    )
     async def annotate(request: Request) -> Response:
-        """The model with its results written in. For a Palladio model, the results as an EMF model."""
         return await runner.answer(request, jobs.annotate, ANALYSIS_FIELDS, no_analysis)
 
-    @app.post("/inspect", response_class=Response, openapi_extra=inventory)
+    @app.post(
+        "/inspect",
+        response_class=Response,
+        openapi_extra=inventory,
+        description="The scenarios, and the values found and missing, "
+        "as from 'umlrel inspect --format json'.",
+    )
     async def inspect(request: Request) -> Response:
-        """The scenarios, and the values found and missing, as from 'umlrel inspect --format json'."""
         return await runner.answer(request, jobs.inspect, MODEL_FIELDS)
 
-    @app.post(
-        "/report",
-        response_class=Response,
-        openapi_extra=page_operation(REPORT_FIELDS, "Whatever the verdict."),
-    )
+    @app.post("/report", response_class=Response, openapi_extra=page)
     async def report(request: Request) -> Response:
         """One self-contained HTML page, as from 'umlrel report'."""
         return await runner.answer(request, jobs.report, REPORT_FIELDS)
 
 
 def _add_pages(app: FastAPI, runner: Runner, has_token: bool) -> None:
-    @app.get(
-        "/health",
-        openapi_extra={"security": [], "responses": {"200": json_answer("It is up.", "Health")}},
-    )
+    open_to_all = {"security": [], "responses": {"200": json_answer("It is up.", "Health")}}
+
+    @app.get("/health", openapi_extra=open_to_all)
     async def health() -> Response:
         """Whether the service is up. It needs no token."""
         return JSONResponse({"status": "ok", "umlrel": VERSION, "requests": runner.requests})
@@ -102,9 +110,8 @@ def _add_pages(app: FastAPI, runner: Runner, has_token: bool) -> None:
     @app.get("/docs", include_in_schema=False)
     async def docs(request: Request) -> Response:
         page = TEMPLATES.get_template("docs.html")
-        return HTMLResponse(
-            page.render(api=describe(app, has_token), limits=runner.limits, base=request.base_url)
-        )
+        api = describe(app, has_token)
+        return HTMLResponse(page.render(api=api, limits=runner.limits, base=request.base_url))
 
 
 def _add_front(app: FastAPI, runner: Runner) -> None:
@@ -127,7 +134,6 @@ def _add_front(app: FastAPI, runner: Runner) -> None:
 
 
 async def _no_route(request: Request, problem: HTTPException) -> Response:
-    answer = refuse(
-        "usage", f"there is no {request.method} {request.scope['path']}", "/docs lists the routes"
-    )
+    message = f"there is no {request.method} {request.scope['path']}"
+    answer = refuse("usage", message, "/docs lists the routes")
     return as_response(replace(answer, status=problem.status_code, headers=problem.headers or {}))

@@ -1,4 +1,7 @@
-"""Finds the model among the files of an upload. Where more than one could be meant, the sender has to say."""
+"""Finds the model among the files of an upload.
+
+Where more than one could be meant, the sender has to say.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from collections.abc import Mapping, Sequence
 
 from umlrel import plugins
 from umlrel.formats.palladio.files import SUFFIXES as PALLADIO
-from umlrel.model.diagnostics import Location, Log, error, listing, suggestion
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing, suggestion
 from umlrel.model.sources import Source
 from umlrel.runs.inputs import one_model
 
@@ -23,13 +26,14 @@ _XMI = (
 )
 _BESIDE_A_MODEL = (".umlrel.yaml", ".umlrel.yml")
 _PARAMETERS = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_NAME_IT = "name it with the field 'main'"
 _SEND_APART = "a parameter file is applied only if it is sent as 'parameters'"
 
 
 def choose_model(files: Mapping[str, bytes], main: Sequence[str]) -> Source:
-    sources = [
-        Source(path, files) for path in sorted(files) if not path.lower().endswith(_BESIDE_A_MODEL)
-    ]
+    """The model that `main` names, or else the only one that there is."""
+    paths = [path for path in sorted(files) if not path.lower().endswith(_BESIDE_A_MODEL)]
+    sources = [Source(path, files) for path in paths]
     if main:
         model = one_model([_named(name, sources) for name in main])
         assert isinstance(model, Source)
@@ -38,34 +42,35 @@ def choose_model(files: Mapping[str, bytes], main: Sequence[str]) -> Source:
         return sources[0]
     models = _models([source for source in sources if not _hidden(source.path)])
     if not models:
-        hint = (
-            f"name it with the field 'main'; the files are {listing(files, 30)}"
-            if sources
-            else "send one"
-        )
+        hint = "send one"
+        if sources:
+            hint = f"{_NAME_IT}; the files are {listing(files, 30)}"
         raise error("upload-no-model", "no file of the upload looks like a model", Location(), hint)
     if len(models) > 1:
-        choices = (
-            " + ".join(f"'{part.path}'" for part in (model, model.companion) if part)
-            for model in models
-        )
-        message = f"the model could be any of {listing(choices, 100, quote='')}"
-        hint = "name it with the field 'main'"
-        hint += ", once for each file of a pair" if any(model.companion for model in models) else ""
-        hint += (
-            f"; {_SEND_APART}" if any(may_hold_parameters(model.path) for model in models) else ""
-        )
-        raise error("upload-ambiguous", message, Location(), hint)
+        raise _several(models)
     (model,) = models
-    if strays := [s.path for s in sources if may_hold_parameters(s.path) and s.path != model.path]:
+    strays = [path for path in paths if may_hold_parameters(path) and path != model.path]
+    if strays:
+        message = f"{listing(strays)} came with the model, and would not be read"
         hint = f"{_SEND_APART}; to go without, name '{model.path}' with the field 'main'"
-        raise error(
-            "upload-ambiguous",
-            f"{listing(strays)} came with the model, and would not be read",
-            Location(),
-            hint,
-        )
+        raise error("upload-ambiguous", message, Location(), hint)
     return model
+
+
+def _several(models: Sequence[Source]) -> UmlrelError:
+    choices = listing(map(_quoted_files, models), 100, quote="")
+    hint = _NAME_IT
+    if any(model.companion for model in models):
+        hint += ", once for each file of a pair"
+    if any(may_hold_parameters(model.path) for model in models):
+        hint += f"; {_SEND_APART}"
+    return error("upload-ambiguous", f"the model could be any of {choices}", Location(), hint)
+
+
+def _quoted_files(model: Source) -> str:
+    if model.companion:
+        return f"'{model.path}' + '{model.companion.path}'"
+    return f"'{model.path}'"
 
 
 def may_hold_parameters(path: str) -> bool:
@@ -78,7 +83,8 @@ def _hidden(path: str) -> bool:
 
 def _models(sources: Sequence[Source]) -> list[Source]:
     models = plugins.combined(list(filter(_may_be_model, sources)))
-    # Palladio files without a usage model are one incomplete model, and its loader says what is missing.
+    # Palladio files without a usage model are one incomplete model,
+    # and its loader says what is missing.
     parts = [
         model for model in models if model.suffix in PALLADIO and model.suffix != ".usagemodel"
     ]
@@ -98,20 +104,15 @@ def _named(name: str, sources: Sequence[Source]) -> Source:
     """A file or a Palladio folder, by its path or by an end of its path that no other has."""
     path = os.path.normpath(name.replace("\\", "/"))
     known = {source.path: source for source in sources}
-    folders = {
-        folder.path: folder for folder in (source.sibling(".") for source in sources)
-    } | known
-    found = (
-        [path] if path in folders else [other for other in folders if other.endswith(os.sep + path)]
-    )
+    folders = [source.sibling(".") for source in sources]
+    candidates = {folder.path: folder for folder in folders} | known
+    if path in candidates:
+        return candidates[path]
+    found = [other for other in candidates if other.endswith(os.sep + path)]
     if len(found) > 1:
-        raise error(
-            "upload-ambiguous",
-            f"'{name}' could be {listing(found, 100)}",
-            Location(),
-            "give the whole path",
-        )
+        message = f"'{name}' could be {listing(found, 100)}"
+        raise error("upload-ambiguous", message, Location(), "give the whole path")
     if not found:
         message = f"'{name}' is not a model file of the upload"
         raise error("upload-no-model", message, Location(), suggestion(path[:500], known))
-    return folders[found[0]]
+    return candidates[found[0]]

@@ -1,9 +1,12 @@
-"""The front page's table: the values that it offers, and those that were typed into it, as one more parameter file."""
+"""The front page's table.
+
+It offers the model's values, and what is typed into it becomes one more parameter file.
+"""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -46,100 +49,111 @@ class Offer(NamedTuple):
 
 def offers(inventory: Inventory) -> list[Offer]:
     """What is missing comes first."""
-    found = {offer.key: offer for slot in inventory.slots for offer in _offers(slot)}
-    return sorted(found.values(), key=lambda offer: not offer.missing)
+    by_key = {}
+    for slot in inventory.slots:
+        for offer in _offers(slot):
+            by_key[offer.key] = offer
+    return sorted(by_key.values(), key=lambda offer: not offer.missing)
 
 
 def _offers(slot: Slot) -> Iterator[Offer]:
-    group = section_title(slot.section)
+    """A field for each value, and one for the slot's main quantity where that has none."""
+    if slot.section == "system":
+        main = slot.names[0]
+    else:
+        main = SECTIONS[slot.section].quantities[0]
+    given = {value.quantity for value in slot.values}
+    lacks_share = slot.section == "scenarios" and given.isdisjoint(rivals(main))
+    if slot.missing and main not in given:
+        yield _offer(slot, main, "missing", missing=True)
+    elif not given or lacks_share:
+        yield _offer(slot, main, slot.note or "not given")
+    for value in slot.values:
+        missing = slot.missing and value.quantity == main
+        yield _offer(slot, value.quantity, written(value), place(value.source), missing)
 
-    def offer(quantity: str, value: str, source: str = "", missing: bool = False) -> Offer:
-        key, words = (
-            Target(slot.section, slot.names, quantity).key,
-            "value" if slot.section == "system" else quantity,
-        )
-        hint = _UNITS.get(QUANTITIES[quantity].unit, "")
-        return Offer(
-            key,
-            "To fill in" if missing else group,
-            slot_name(slot),
-            in_words(words),
-            value,
-            source,
-            missing,
-            hint,
-        )
 
-    main = slot.names[0] if slot.section == "system" else SECTIONS[slot.section].quantities[0]
-    if slot.missing and all(value.quantity != main for value in slot.values):
-        yield offer(main, "missing", missing=True)
-    elif not slot.values or (
-        slot.section == "scenarios" and all(v.quantity not in rivals(main) for v in slot.values)
-    ):
-        yield offer(main, slot.note or "not given")
-    yield from (
-        offer(
-            value.quantity,
-            written(value),
-            place(value.source),
-            slot.missing and value.quantity == main,
-        )
-        for value in slot.values
+def _offer(slot: Slot, quantity: str, value: str, source: str = "", missing: bool = False) -> Offer:
+    return Offer(
+        key=Target(slot.section, slot.names, quantity).key,
+        group="To fill in" if missing else section_title(slot.section),
+        name=slot_name(slot),
+        quantity="value" if slot.section == "system" else in_words(quantity),
+        value=value,
+        source=source,
+        missing=missing,
+        placeholder=_UNITS.get(QUANTITIES[quantity].unit, ""),
     )
 
 
+class _Line(NamedTuple):
+    text: str
+    #: What the value on this line is for, if it has one.
+    target: Target | None = None
+
+
 class Edits:
+    """The values that were typed, as a YAML file in memory."""
+
     def __init__(self, sent: Sequence[str]) -> None:
         self._texts = dict(map(_parsed, sent))
         if len(self._texts) < len(sent):
             raise error("usage", "a value is edited twice", Location(), "send each once")
         self._lines = list(self._write())
-        # Without a suffix, the first line tells that it is YAML.
-        data = "".join(f"{line}\n" for line, _ in self._lines).encode()
+        data = "".join(f"{line.text}\n" for line in self._lines).encode()
         self.files = [Source(ENTERED, {ENTERED: data})] if sent else []
 
     def key_at(self, location: Location) -> str | None:
-        """The field that a diagnostic is about."""
+        """The field that a diagnostic is about: that of the first value from its line on."""
         if location.file != ENTERED or not location.line:
             return None
-        return next((target.key for _, target in self._lines[location.line - 1 :] if target), None)
+        for line in self._lines[location.line - 1 :]:
+            if line.target:
+                return line.target.key
+        return None
 
-    def _write(self) -> Iterator[tuple[str, Target | None]]:
+    def _write(self) -> Iterator[_Line]:
         """Each value has a line of its own, so that an error's line names its field."""
-        yield "---", None
-        for section, in_section in groupby(sorted(self._texts), lambda target: target.section):
-            if section != "system":
-                yield f"{section}:", None
-            for names, targets in groupby(in_section, lambda target: target.names):
-                if section == "connectors":
-                    yield f"  - from: {scalar(names[0])}", None
-                    yield f"    to: {scalar(names[1])}", None
-                elif section != "system":
-                    yield f"  ? {scalar(names[0])}", None  # a plain key is limited in length
-                    yield "  :", None
-                for target in targets:
-                    yield (
-                        f"{'    ' * (section != 'system')}{target.quantity}: {scalar(self._texts[target])}",
-                        target,
-                    )
+        yield _Line("---")  # without a suffix, this tells that it is YAML
+        for section, targets in groupby(sorted(self._texts), lambda target: target.section):
+            if section == "system":
+                yield from self._values(targets, indent="")
+                continue
+            yield _Line(f"{section}:")
+            for names, of_one_entry in groupby(targets, lambda target: target.names):
+                yield from map(_Line, _entry_head(section, names))
+                yield from self._values(of_one_entry, indent="    ")
+
+    def _values(self, targets: Iterable[Target], indent: str) -> Iterator[_Line]:
+        for target in targets:
+            yield _Line(f"{indent}{target.quantity}: {scalar(self._texts[target])}", target)
+
+
+def _entry_head(section: str, names: tuple[str, ...]) -> list[str]:
+    if section == "connectors":
+        return [f"  - from: {scalar(names[0])}", f"    to: {scalar(names[1])}"]
+    return [f"  ? {scalar(names[0])}", "  :"]  # a plain key is limited in length
 
 
 def _parsed(sent: str) -> tuple[Target, str]:
+    """An edit is a JSON list of the section, the quantity, the names and the text."""
     try:
         parts = json.loads(sent)
     except (ValueError, RecursionError):
         parts = None
     if isinstance(parts, list) and len(parts) >= 4 and all(isinstance(part, str) for part in parts):
         section, quantity, *names, text = parts
-        known = (
-            SYSTEM_QUANTITIES
-            if section == "system"
-            else SECTIONS[section].quantities
-            if section in SECTIONS
-            else ()
-        )
-        if quantity in known and len(names) == 1 + (section == "connectors"):
-            return Target(section, tuple(names), quantity), text
-    raise error(
-        "usage", f"the edit '{sent[:100]}' cannot be read", Location(), "load the page again"
-    )
+        target = Target(section, tuple(names), quantity)
+        if _is_known(target):
+            return target, text
+    message = f"the edit '{sent[:100]}' cannot be read"
+    raise error("usage", message, Location(), "load the page again")
+
+
+def _is_known(target: Target) -> bool:
+    names_needed = 2 if target.section == "connectors" else 1
+    if len(target.names) != names_needed:
+        return False
+    if target.section == "system":
+        return target.quantity in SYSTEM_QUANTITIES
+    return target.section in SECTIONS and target.quantity in SECTIONS[target.section].quantities

@@ -27,40 +27,53 @@ class Field:
 
     def value(self, texts: Sequence[str]) -> Any:
         if len(texts) > 1 and not self.repeatable:
-            raise self.refuse(
-                f"is given {len(texts)} times", "give it once, in the form or in the query"
-            )
+            hint = "give it once, in the form or in the query"
+            raise self.refuse(f"is given {len(texts)} times", hint)
         values = [self._one(text) for text in texts]
-        return (
-            dict(values) if self.kind == "assignment" else values if self.repeatable else values[0]
-        )
+        if self.kind == "assignment":
+            return dict(values)
+        return values if self.repeatable else values[0]
 
     def _one(self, text: str) -> Any:
         if self.choices and text not in self.choices:
-            raise self.refuse(f"cannot be '{text}'", suggestion(text, self.choices))
-        if self.kind == "boolean":
-            if text.lower() not in ("true", "false"):
-                raise self.refuse(f"cannot be '{text}'", "give true or false")
-            return text.lower() == "true"
-        if self.kind == "assignment":
-            name, _, value = text.rpartition("=")
-            if not name:
-                raise self.refuse(
-                    f"cannot be '{text}'", "write NAME=VALUE, with no $ before the name"
-                )
-            return name, value
-        if self.kind == "number":
-            return self._number(text)
-        try:
-            return int(text) if self.kind == "integer" else text
-        except ValueError:
-            raise self.refuse(f"cannot be '{text}'", "give a whole number") from None
+            raise self._cannot_be(text, suggestion(text, self.choices))
+        match self.kind:
+            case "boolean":
+                return self._boolean(text)
+            case "assignment":
+                return self._assignment(text)
+            case "number":
+                return self._number(text)
+            case "integer":
+                return self._integer(text)
+            case _:
+                return text
+
+    def _boolean(self, text: str) -> bool:
+        if text.lower() not in ("true", "false"):
+            raise self._cannot_be(text, "give true or false")
+        return text.lower() == "true"
+
+    def _assignment(self, text: str) -> tuple[str, str]:
+        name, _, value = text.rpartition("=")
+        if not name:
+            raise self._cannot_be(text, "write NAME=VALUE, with no $ before the name")
+        return name, value
 
     def _number(self, text: str) -> float:
         try:
             return float(with_points(text))
         except ValueError:
-            raise self.refuse(f"cannot be '{text}'", "give a number, such as 0.95") from None
+            raise self._cannot_be(text, "give a number, such as 0.95") from None
+
+    def _integer(self, text: str) -> int:
+        try:
+            return int(text)
+        except ValueError:
+            raise self._cannot_be(text, "give a whole number") from None
+
+    def _cannot_be(self, text: str, hint: str) -> UmlrelError:
+        return self.refuse(f"cannot be '{text}'", hint)
 
     def refuse(self, fault: str, hint: str) -> UmlrelError:
         return error("usage", f"the field '{self.name}' {fault}", Location(), hint)
@@ -71,10 +84,12 @@ MODEL_FIELDS = (
         "model",
         "The model: one file, several, or a zip of them.",
         "file",
-        True,
+        repeatable=True,
         aliases=("file", "files"),
     ),
-    Field("parameters", "YAML, CSV or xlsx parameter files. Later ones win.", "file", True),
+    Field(
+        "parameters", "YAML, CSV or xlsx parameter files. Later ones win.", "file", repeatable=True
+    ),
     Field(
         "main",
         "Which file is the model, if several could be. A Palladio model can take two.",
@@ -84,7 +99,7 @@ MODEL_FIELDS = (
         "set",
         "NAME=VALUE: a variable, without its $. Wins over files.",
         "assignment",
-        True,
+        repeatable=True,
         keyword="variables",
     ),
     Field(
@@ -95,7 +110,8 @@ MODEL_FIELDS = (
     Field("message_prob", "What 'prob' on a message means.", choices=get_args(MessageProb)),
     Field(
         "probabilities_from",
-        "Read branch probabilities from: guard, weight, name, comment, stereotype, or a tag of this name.",
+        "Read branch probabilities from: guard, weight, name, comment, stereotype, "
+        "or a tag of this name.",
         repeatable=True,
     ),
     Field(

@@ -33,11 +33,35 @@ class Form:
 
 def as_form(parts: Iterable[Part], fields: Sequence[Field]) -> Form:
     """Whatever cannot be used is refused: a result without it would look right."""
-    known = {name: field for field in fields for name in (field.name, *field.aliases)}
+    values: dict[str, Any] = {}
+    for field, sent in _by_field(parts, fields).items():
+        keyword = field.keyword or field.name
+        values[keyword] = sent if field.kind == "file" else field.value(sent)
+
+    model = values.pop("model", [])
+    sample = values.pop("sample", "")
+    if model and sample:
+        raise error("usage", "both a model and a sample were sent", Location(), "send one of them")
+    if not (model or sample):
+        hint = "send it as the file 'model': curl -F model=@FILE"
+        raise error("usage", "no model was sent", Location(), hint)
+    parameters = values.pop("parameters", [])
+    main = values.pop("main", [])
+    edits = values.pop("edit", ())
+    return Form(model, parameters, main, options=values, sample=sample, edits=edits)
+
+
+def _by_field(parts: Iterable[Part], fields: Sequence[Field]) -> dict[Field, list[Any]]:
+    """The texts or files that were sent for each field, blanks aside."""
+    known: dict[str, Field] = {}
+    for declared in fields:
+        known |= dict.fromkeys((declared.name, *declared.aliases), declared)
+
     given: dict[Field, list[Any]] = {}
     for name, value in parts:
-        if (field := known.get(name.replace("-", "_"))) is None:
-            hint = suggestion(name[:100], (field.name for field in fields))
+        field = known.get(name.replace("-", "_"))
+        if field is None:
+            hint = suggestion(name[:100], (declared.name for declared in fields))
             raise error("usage", f"this route has no field '{name[:100]}'", Location(), hint)
         if value in ("", File("", b"")):  # how a browser sends an input that was left blank
             continue
@@ -46,25 +70,4 @@ def as_form(parts: Iterable[Part], fields: Sequence[Field]) -> Form:
         if field.kind != "file" and isinstance(value, File):
             raise field.refuse("takes text, not a file", f"with curl, write -F {name}=VALUE")
         given.setdefault(field, []).append(value)
-    values: dict[str, Any] = {
-        f.keyword or f.name: sent if f.kind == "file" else f.value(sent)
-        for f, sent in given.items()
-    }
-    sample, edits = values.pop("sample", ""), values.pop("edit", ())
-    if sample and "model" in values:
-        raise error("usage", "both a model and a sample were sent", Location(), "send one of them")
-    if not sample and "model" not in values:
-        raise error(
-            "usage",
-            "no model was sent",
-            Location(),
-            "send it as the file 'model': curl -F model=@FILE",
-        )
-    return Form(
-        values.pop("model", []),
-        values.pop("parameters", []),
-        values.pop("main", []),
-        values,
-        sample,
-        edits,
-    )
+    return given

@@ -1,4 +1,7 @@
-"""What the front page asks of a worker. Nothing is stored, so each request brings the files and every edit."""
+"""What the front page asks of a worker.
+
+Nothing is stored, so each request brings the files and every edit.
+"""
 
 from __future__ import annotations
 
@@ -21,17 +24,22 @@ from umlrel.service.edits import offers
 from umlrel.service.uploads import Upload
 
 TEMPLATES = environment("umlrel.service")
-_OPTIONS = ("--min-reliability", "--threshold", "--default-reliability")
+#: The page's fields, by the option at which a diagnostic about each is located.
+_OPTION_FIELDS = {
+    "--min-reliability": "min_reliability",
+    "--threshold": "threshold",
+    "--default-reliability": "default_reliability",
+}
 
 
 def view(upload: Upload) -> Answer:
-    """JSON with the parts of the page as HTML; or, if a value is bad, with a message for its field."""
+    """JSON with the parts of the page as HTML, or with a message for each field that is bad."""
     try:
         dossier = jobs.dossier_of(upload)
     except UmlrelError as problem:
         return _bad_input(upload, problem.diagnostics)
     diagnostics = dossier.check.diagnostics
-    if _fields(upload, diagnostics):
+    if any(_field_of(diagnostic, upload) for diagnostic in diagnostics):
         return _bad_input(upload, diagnostics)
     content = {
         "report": report_body(dossier),
@@ -46,34 +54,31 @@ def _summary(dossier: Dossier) -> str:
     """The verdict in a line, for when the report itself is out of sight."""
     found = verdict(dossier.check)
     missing = sum(slot.missing for slot in dossier.inventory.slots)
-    return " ".join(
-        filter(
-            None,
-            [
-                found.headline,
-                found.detail * (found.status != "unchecked"),
-                f"{counted(missing, 'missing value')}." * bool(missing),
-            ],
-        )
-    )
+    sentences = [found.headline]
+    if found.detail and found.status != "unchecked":
+        sentences.append(found.detail)
+    if missing:
+        sentences.append(f"{counted(missing, 'missing value')}.")
+    return " ".join(filter(None, sentences))
 
 
-def _fields(upload: Upload, diagnostics: Sequence[Diagnostic]) -> dict[str, str]:
-    found = {}
-    for problem in (d for d in diagnostics if d.severity == "error"):
-        file = problem.location.file
-        if (
-            key := file[2:].replace("-", "_")
-            if file in _OPTIONS
-            else upload.edits.key_at(problem.location)
-        ):
-            found[key] = "; ".join(filter(None, [problem.message, problem.hint]))
-    return found
+def _field_of(diagnostic: Diagnostic, upload: Upload) -> str | None:
+    """The key of the page's field that an error is about, if any."""
+    if diagnostic.severity != "error":
+        return None
+    location = diagnostic.location
+    return _OPTION_FIELDS.get(location.file) or upload.edits.key_at(location)
 
 
 def _bad_input(upload: Upload, diagnostics: Sequence[Diagnostic]) -> Answer:
-    elsewhere = [d for d in diagnostics if not _fields(upload, [d])]
-    return text_answer(document({"fields": _fields(upload, diagnostics)}, elsewhere), diagnostics)
+    messages = {}
+    elsewhere = []
+    for diagnostic in diagnostics:
+        if key := _field_of(diagnostic, upload):
+            messages[key] = "; ".join(filter(None, [diagnostic.message, diagnostic.hint]))
+        else:
+            elsewhere.append(diagnostic)
+    return text_answer(document({"fields": messages}, elsewhere), diagnostics)
 
 
 def annotated(upload: Upload) -> Answer:
@@ -89,11 +94,8 @@ def parameters(upload: Upload) -> Answer:
         if name in ModelOptions.__annotations__
     }
     inventory = api.inspect(upload.model, **options)
-    return download(
-        f"{_stem(upload)}-parameters.yaml",
-        api.parameter_file(inventory, ".yaml"),
-        inventory.diagnostics,
-    )
+    data = api.parameter_file(inventory, ".yaml")
+    return download(f"{_stem(upload)}-parameters.yaml", data, inventory.diagnostics)
 
 
 def report(upload: Upload) -> Answer:

@@ -18,8 +18,8 @@ from umlrel.service.runner import as_response
 
 _HEADERS = {
     "Content-Security-Policy": (
-        "default-src 'self'; style-src 'self' 'unsafe-inline'; base-uri 'none'; form-action 'self'; "
-        "frame-ancestors 'none'"
+        "default-src 'self'; style-src 'self' 'unsafe-inline'; base-uri 'none'; "
+        "form-action 'self'; frame-ancestors 'none'"
     ),
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
@@ -42,37 +42,30 @@ class Guard:
         headers = Headers(scope=scope)
         refused = self._refusal(scope, headers)
         exchange = _Exchange(headers, receive, send)
-        return await (as_response(refused) if refused else self._app)(
-            scope, exchange.receive, exchange.send
-        )
+        app = as_response(refused) if refused else self._app
+        return await app(scope, exchange.receive, exchange.send)
 
     def _refusal(self, scope: Scope, headers: Headers) -> Answer | None:
-        scheme, _, credentials = headers.get("authorization", "").partition(" ")
-        scheme, reading = scheme.lower(), scope.get("method") in ("GET", "HEAD")
+        only_reads = scope.get("method") in ("GET", "HEAD")
         if self._digest is None:
             # A web page can point a name of its own at 127.0.0.1, and is then of the same origin.
             if not _is_loopback(headers.get("host", "")):
+                message = "without a token, the service answers only under a loopback name"
                 hint = "address it as localhost or 127.0.0.1, or start it with --token"
-                return refuse(
-                    "foreign-host",
-                    "without a token, the service answers only under a loopback name",
-                    hint,
-                )
-        elif reading and scope["path"] == "/health":
-            return None
-        elif not hmac.compare_digest(_digest(_offered(scheme, credentials.strip())), self._digest):
-            hint = "send 'Authorization: Bearer TOKEN', or give the token as the password"
-            return refuse("token-needed", "the token is missing or wrong", hint)
-        elif (
-            scheme == "bearer"
-        ):  # unlike a password, a browser never adds this to another site's request
-            return None
-        if not reading and _is_cross_origin(headers):
-            return refuse(
-                "foreign-origin",
-                "a page of another site cannot post here",
-                "use the service's own address",
-            )
+                return refuse("foreign-host", message, hint)
+        else:
+            if only_reads and scope["path"] == "/health":
+                return None
+            scheme, token = _authorization(headers)
+            if not hmac.compare_digest(_digest(token), self._digest):
+                hint = "send 'Authorization: Bearer TOKEN', or give the token as the password"
+                return refuse("token-needed", "the token is missing or wrong", hint)
+            if scheme == "bearer":
+                # Unlike a password, a browser never adds this to another site's request.
+                return None
+        if not only_reads and _is_cross_origin(headers):
+            message = "a page of another site cannot post here"
+            return refuse("foreign-origin", message, "use the service's own address")
         return None
 
 
@@ -81,40 +74,47 @@ def _digest(token: bytes) -> bytes:
     return hashlib.sha256(token).digest()
 
 
-def _offered(scheme: str, credentials: str) -> bytes:
+def _authorization(headers: Headers) -> tuple[str, bytes]:
+    """The scheme in lower case, and the token that is offered, which is empty if there is none."""
+    scheme, _, credentials = headers.get("authorization", "").partition(" ")
+    scheme = scheme.lower()
+    credentials = credentials.strip()
+    if scheme == "bearer":
+        return scheme, credentials.encode("latin-1")
     if scheme == "basic":
         with contextlib.suppress(ValueError):
-            return base64.b64decode(credentials, validate=True).partition(b":")[2]
-    return credentials.encode("latin-1") if scheme == "bearer" else b""
+            _user, _, password = base64.b64decode(credentials, validate=True).partition(b":")
+            return scheme, password
+    return scheme, b""
 
 
 def _is_loopback(host: str) -> bool:
     name = re.sub(r":\d+$", "", host).lower()
+    if name == "localhost":
+        return True
     try:
-        return (
-            name == "localhost"
-            or ipaddress.ip_address(name.removeprefix("[").removesuffix("]")).is_loopback
-        )
+        return ipaddress.ip_address(name.removeprefix("[").removesuffix("]")).is_loopback
     except ValueError:
         return False
 
 
 def _is_cross_origin(headers: Headers) -> bool:
-    if site := headers.get(
-        "sec-fetch-site"
-    ):  # the browser's own verdict, which also holds behind a proxy
+    # The browser's own verdict, which also holds behind a proxy.
+    if site := headers.get("sec-fetch-site"):
         return site not in ("same-origin", "none")
     origin = headers.get("origin")
-    return (
-        origin is not None and origin.partition("://")[2].lower() != headers.get("host", "").lower()
-    )
+    if origin is None:
+        return False
+    _scheme, _, origin_host = origin.partition("://")
+    return origin_host.lower() != headers.get("host", "").lower()
 
 
 class _Exchange:
     """Adds the headers, and lets a client finish sending before its connection is closed."""
 
     def __init__(self, headers: Headers, receive: Receive, send: Send) -> None:
-        self._receive, self._send = receive, send
+        self._receive = receive
+        self._send = send
         self._closing = "close" in headers.get("connection", "").lower()
         self._sending = "expect" not in headers
 
@@ -126,7 +126,8 @@ class _Exchange:
     async def send(self, message: Message) -> None:
         if message["type"] == "http.response.start":
             MutableHeaders(scope=message).update(_HEADERS)
-            # Closing with data unread resets the connection, and the client would never see why it was refused.
+            # Closing with data unread resets the connection,
+            # and the client would never see why it was refused.
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_DRAIN_SECONDS):
                     while self._closing and self._sending:

@@ -1,4 +1,7 @@
-"""What each route does in a worker. A job renders its answer there too, so that the limits cover all of the work."""
+"""What each route does in a worker.
+
+A job renders its answer there too, so that the limits cover all of the work.
+"""
 
 from __future__ import annotations
 
@@ -38,12 +41,8 @@ def annotate(upload: Upload) -> Answer:
     if not analysis.ok:
         return analysis_answer(analysis)
     if not analysis.results:
-        nothing = error(
-            "no-scenario",
-            "there is no result to write",
-            Location(path),
-            "see the other diagnostics",
-        )
+        hint = "see the other diagnostics"
+        nothing = error("no-scenario", "there is no result to write", Location(path), hint)
         return analysis_answer(analysis + Analysis(diagnostics=nothing.diagnostics))
     return download(path, data, analysis.diagnostics)
 
@@ -55,6 +54,7 @@ def inspect(upload: Upload) -> Answer:
 
 
 def report(upload: Upload) -> Answer:
+    # Imported here for a worker's start-up time, as most jobs make no page.
     from umlrel.reports.html.report import report_page
 
     dossier = dossier_of(upload)
@@ -62,9 +62,10 @@ def report(upload: Upload) -> Answer:
 
 
 def dossier_of(upload: Upload) -> Dossier:
-    from umlrel.studies.report.gathering import gather
+    from umlrel.studies.report.gathering import gather  # likewise for start-up time
 
-    # Drawings and importance stop well before the worker would be stopped, and the figures lost with it.
+    # Drawings and importance stop well before the worker would be stopped,
+    # and the figures lost with it.
     deadline = time.monotonic() + upload.limits.timeout / 2
     options = cast(ReportOptions, upload.options)
     model = Inputs(options).one(upload.model)

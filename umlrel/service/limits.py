@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from umlrel.model.diagnostics import Location, error
 
+_MEGABYTE = 1 << 20
+_SEND_LESS = "send only the model's own files, or start the service with a larger --max-upload"
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -22,13 +25,7 @@ class Limits:
     upload_timeout: float = 120
 
     def check_size(self, size: int, what: str = "the upload") -> None:
-        if size > self.max_upload * (1 << 20):
-            hint = (
-                "send only the model's own files, or start the service with a larger --max-upload"
-            )
-            raise error(
-                "limit-upload",
-                f"{what} is larger than the limit of {self.max_upload:g} MB",
-                Location(),
-                hint,
-            )
+        """Refuses more bytes than `max_upload` allows."""
+        if size > self.max_upload * _MEGABYTE:
+            message = f"{what} is larger than the limit of {self.max_upload:g} MB"
+            raise error("limit-upload", message, Location(), _SEND_LESS)

@@ -17,7 +17,8 @@ _REFUSALS = {
     "403": "The request is for a foreign host name, or from a page of another site.",
     "408": "The upload took too long to arrive.",
     "413": "The upload is too large, as sent or once unpacked.",
-    "422": "Bad input, or the limit on time or memory. Scenarios that could be analysed still have their results.",
+    "422": "Bad input, or the limit on time or memory. "
+    "Scenarios that could be analysed still have their results.",
     "500": "A fault in umlrel.",
     "503": "The queue is full, or the worker died. Try again after Retry-After seconds.",
 }
@@ -28,24 +29,22 @@ def json_answer(description: str, schema: str) -> dict[str, Any]:
     return {"description": description, "content": content}
 
 
+def _header(description: str, kind: str) -> dict[str, Any]:
+    return {"description": description, "schema": {"type": kind}}
+
+
 def file_answer(description: str) -> dict[str, Any]:
     headers = {
-        "Content-Disposition": {"description": "The file's name.", "schema": {"type": "string"}},
-        "Umlrel-Warnings": {
-            "description": "How many warnings there were.",
-            "schema": {"type": "integer"},
-        },
-        "Umlrel-Assumptions": {
-            "description": "How many assumptions were made.",
-            "schema": {"type": "integer"},
-        },
+        "Content-Disposition": _header("The file's name.", "string"),
+        "Umlrel-Warnings": _header("How many warnings there were.", "integer"),
+        "Umlrel-Assumptions": _header("How many assumptions were made.", "integer"),
     }
     content = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
     return {"description": description, "headers": headers, "content": content}
 
 
 def page_operation(fields: Sequence[Field], description: str) -> dict[str, Any]:
-    """Of a route that answers with a page, as it also does where only some scenarios have errors."""
+    """Of a route that answers with a page, as it also does if only some scenarios fail."""
     content = {"text/html": {"schema": {"type": "string"}}}
     described = operation(fields, {"description": description, "content": content})
     described["responses"]["422"]["content"] |= content
@@ -63,35 +62,35 @@ def operation(
         "properties": properties,
         "additionalProperties": False,
     }
-    refusals = {
-        status: json_answer(text, bad_input if status == "422" else "Document")
-        for status, text in _REFUSALS.items()
-    }
+    refusals = {status: json_answer(text, "Document") for status, text in _REFUSALS.items()}
+    refusals["422"] = json_answer(_REFUSALS["422"], bad_input)
     refusals["503"]["headers"] = {"Retry-After": {"schema": {"type": "integer"}}}
+    query = [
+        {"name": field.name, "in": "query", "schema": _schema(field)}
+        for field in fields
+        if field.kind != "file"
+    ]
     return {
-        "parameters": [
-            {"name": f.name, "in": "query", "schema": _schema(f)}
-            for f in fields
-            if f.kind != "file"
-        ],
+        "parameters": query,
         "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": form}}},
         "responses": {"200": success, **refusals},
     }
 
 
 def _schema(field: Field) -> dict[str, Any]:
-    schema: dict[str, Any] = {
-        "type": field.kind if field.kind in ("integer", "number", "boolean") else "string"
-    }
+    schema: dict[str, Any] = {"type": "string"}
+    if field.kind in ("integer", "number", "boolean"):
+        schema["type"] = field.kind
     if field.kind == "file":
         schema |= {"format": "binary", "contentMediaType": "application/octet-stream"}
     if field.choices:
         schema["enum"] = list(field.choices)
-    aliases = f" Also accepted as {' or '.join(field.aliases)}." if field.aliases else ""
-    return {
-        **({"type": "array", "items": schema} if field.repeatable else schema),
-        "description": field.help + aliases,
-    }
+    if field.repeatable:
+        schema = {"type": "array", "items": schema}
+    schema["description"] = field.help
+    if field.aliases:
+        schema["description"] += f" Also accepted as {' or '.join(field.aliases)}."
+    return schema
 
 
 def describe(app: FastAPI, has_token: bool) -> dict[str, Any]:
@@ -99,9 +98,8 @@ def describe(app: FastAPI, has_token: bool) -> dict[str, Any]:
         title=app.title, version=app.version, description=app.description, routes=app.routes
     )
     components = whole.setdefault("components", {})
-    components.setdefault("schemas", {}).update(
-        json.loads((files("umlrel.service") / "schemas.json").read_bytes())
-    )
+    schemas = json.loads((files("umlrel.service") / "schemas.json").read_bytes())
+    components.setdefault("schemas", {}).update(schemas)
     if has_token:
         components["securitySchemes"] = {
             scheme: {"type": "http", "scheme": scheme} for scheme in ("bearer", "basic")

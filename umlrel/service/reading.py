@@ -1,12 +1,13 @@
 """Reads a request's form into memory.
 
-Starlette's own reader spools large files to disk, and takes a body that was cut short for a whole one.
+Starlette's own reader spools large files to disk, and takes a body that was cut short for a
+whole one.
 """
 
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from urllib.parse import parse_qsl
 
 from python_multipart.multipart import MultipartParser, parse_options_header
@@ -18,21 +19,19 @@ from umlrel.service.forms import File, Form, Part, as_form
 from umlrel.service.limits import Limits
 
 _MAX_PARTS = 10_000
+#: The transfer encodings that leave a part's bytes as they are.
+_PLAIN_ENCODINGS = (b"", b"binary", b"8bit", b"7bit")
 
 
 async def read_form(request: Request, fields: Sequence[Field], limits: Limits) -> Form:
     """The form and the query together. Raises `UmlrelError`."""
-    if (length := request.headers.get("content-length", "")).isdecimal():
+    length = request.headers.get("content-length", "")
+    if length.isdecimal():
         limits.check_size(int(length))
     try:
-        query = parse_qsl(
-            request.scope["query_string"].decode(), keep_blank_values=True, errors="strict"
-        )
-        body, size = _Multipart(request.headers.get("content-type")), 0
-        async with asyncio.timeout(limits.upload_timeout):
-            async for chunk in request.stream():
-                limits.check_size(size := size + len(chunk))
-                body.parser.write(chunk)
+        query_text = request.scope["query_string"].decode()
+        query = parse_qsl(query_text, keep_blank_values=True, errors="strict")
+        body = await _read_body(request, limits)
     except UnicodeError:
         raise _malformed("a name or a text is not UTF-8") from None
     except ValueError as problem:  # the parser's errors
@@ -47,16 +46,25 @@ async def read_form(request: Request, fields: Sequence[Field], limits: Limits) -
     return as_form([*query, *body.parts], fields)
 
 
+async def _read_body(request: Request, limits: Limits) -> _Multipart:
+    body = _Multipart(request.headers.get("content-type"))
+    size = 0
+    async with asyncio.timeout(limits.upload_timeout):
+        async for chunk in request.stream():
+            size += len(chunk)
+            limits.check_size(size)
+            body.parser.write(chunk)
+    return body
+
+
 def _malformed(cause: str) -> UmlrelError:
-    return error(
-        "form-malformed",
-        f"cannot read the form: {cause}",
-        Location(),
-        "send it as curl -F model=@FILE does",
-    )
+    hint = "send it as curl -F model=@FILE does"
+    return error("form-malformed", f"cannot read the form: {cause}", Location(), hint)
 
 
 class _Multipart:
+    """Gathers the parts of a body from what is written to its `parser`."""
+
     def __init__(self, content_type: str | None) -> None:
         kind, options = parse_options_header(content_type)
         if kind != b"multipart/form-data" or not options.get(b"boundary"):
@@ -64,47 +72,49 @@ class _Multipart:
         self.parts: list[Part] = []
         self.complete = False
         self._headers: dict[bytes, bytes] = {}
-        self._name, self._value, self._data = bytearray(), bytearray(), bytearray()
+        self._header_name = bytearray()
+        self._header_value = bytearray()
+        self._data = bytearray()
         self.parser = MultipartParser(
             options[b"boundary"],
             {
-                "on_header_field": lambda data, start, end: self._name.extend(data[start:end]),
-                "on_header_value": lambda data, start, end: self._value.extend(data[start:end]),
+                "on_header_field": _appender(self._header_name),
+                "on_header_value": _appender(self._header_value),
                 "on_header_end": self._end_header,
-                "on_part_data": lambda data, start, end: self._data.extend(data[start:end]),
+                "on_part_data": _appender(self._data),
                 "on_part_end": self._end_part,
                 "on_end": self._end,
             },
         )
 
     def _end_header(self) -> None:
-        self._headers[bytes(self._name).lower()] = bytes(self._value)
-        self._name.clear()
-        self._value.clear()
+        self._headers[bytes(self._header_name).lower()] = bytes(self._header_value)
+        self._header_name.clear()
+        self._header_value.clear()
 
     def _end_part(self) -> None:
         _, options = parse_options_header(self._headers.get(b"content-disposition"))
         if b"name" not in options:
             raise _malformed("a part has no name")
-        if self._headers.get(b"content-transfer-encoding", b"").lower() not in (
-            b"",
-            b"binary",
-            b"8bit",
-            b"7bit",
-        ):
+        encoding = self._headers.get(b"content-transfer-encoding", b"")
+        if encoding.lower() not in _PLAIN_ENCODINGS:
             raise _malformed("a part has a Content-Transfer-Encoding")
         if len(self.parts) >= _MAX_PARTS:
-            raise error(
-                "limit-upload",
-                f"the form has more than {_MAX_PARTS:,} parts",
-                Location(),
-                "send a zip",
-            )
-        file = options.get(b"filename")
-        value = self._data.decode() if file is None else File(file.decode(), bytes(self._data))
+            message = f"the form has more than {_MAX_PARTS:,} parts"
+            raise error("limit-upload", message, Location(), "send a zip")
+        value: str | File
+        if b"filename" in options:
+            value = File(options[b"filename"].decode(), bytes(self._data))
+        else:
+            value = self._data.decode()
         self.parts.append((options[b"name"].decode(), value))
         self._headers.clear()
         self._data.clear()
 
     def _end(self) -> None:
         self.complete = True
+
+
+def _appender(buffer: bytearray) -> Callable[[bytes, int, int], None]:
+    """A callback for the parser, which gives a field in pieces."""
+    return lambda data, start, end: buffer.extend(data[start:end])

@@ -35,7 +35,8 @@ class Runner:
         #: The requests that are uploading, waiting or running. Only the event loop changes it.
         self.requests = 0
         self._pool: Pool | None = None
-        # A thread for each worker, to wait for its answer. The executor's own queue holds the other requests.
+        # A thread for each worker, to wait for its answer.
+        # The executor's own queue holds the other requests.
         self._threads = ThreadPoolExecutor(limits.workers)
 
     def start(self) -> Pool:
@@ -64,14 +65,10 @@ class Runner:
 
     @contextmanager
     def admitted(self) -> Iterator[None]:
-        """A place in the queue. It is taken before the upload is read, so that it bounds the memory too."""
+        """A place in the queue, taken before the upload is read so that it bounds memory too."""
         if self.requests >= self.limits.workers + self.limits.queue:
-            raise error(
-                "service-busy",
-                "every worker is busy and the queue is full",
-                Location(),
-                "try again shortly",
-            )
+            message = "every worker is busy and the queue is full"
+            raise error("service-busy", message, Location(), "try again shortly")
         self.requests += 1
         try:
             yield
@@ -79,7 +76,7 @@ class Runner:
             self.requests -= 1
 
     async def run(self, function: Callable[..., T], *arguments: Any) -> T:
-        """Calls a function in a worker, under the limits. Whatever goes wrong is an `UmlrelError`."""
+        """Calls a function in a worker, under the limits. Any failure is an `UmlrelError`."""
         task = partial(self.start().run, function, *arguments, seconds=self.limits.timeout)
         try:
             return await asyncio.get_running_loop().run_in_executor(self._threads, task)
@@ -96,12 +93,7 @@ class Runner:
             return error("limit-memory", message, Location(), hint + "--max-memory")
         _log.error("a worker failed: %s", problem.detail)
         if problem.raised:
-            return error(
-                "internal",
-                "umlrel failed on this input",
-                Location(),
-                "please report it, with the service's log",
-            )
-        return error(
-            "worker-lost", f"the worker process died ({problem.detail})", Location(), "try again"
-        )
+            hint = "please report it, with the service's log"
+            return error("internal", "umlrel failed on this input", Location(), hint)
+        message = f"the worker process died ({problem.detail})"
+        return error("worker-lost", message, Location(), "try again")

@@ -18,13 +18,21 @@ class Sample(NamedTuple):
 
     def read(self) -> tuple[Files, Files]:
         """The model's files and the parameter files, by name."""
-        package = Path(__file__).resolve().parent.parent
-        shipped = package / "samples"  # in a checkout the folder is beside the package
-        folder = shipped if shipped.is_dir() else package.parent / "samples"
+        folder = _folder()
         model = folder / self.model
-        parts = sorted(model.iterdir()) if model.is_dir() else [model]
+        parts = [model]
+        if model.is_dir():
+            parts = sorted(model.iterdir())
         values = [(name, (folder / name).read_bytes()) for name in self.parameters]
         return [(part.name, part.read_bytes()) for part in parts], values
+
+
+def _folder() -> Path:
+    """The samples are installed inside the package; in a checkout they lie beside it."""
+    package = Path(__file__).resolve().parent.parent
+    if (package / "samples").is_dir():
+        return package / "samples"
+    return package.parent / "samples"
 
 
 SAMPLES = {
@@ -34,8 +42,8 @@ SAMPLES = {
         "Satellite",
         "UML, with experts' evidence",
         "satellite.uml",
-        ("satellite_evidence.yaml",),
-        "0.85",
+        parameters=("satellite_evidence.yaml",),
+        threshold="0.85",
     ),
     "satellite-blank": Sample("Satellite, blank", "No values yet: fill them in", "satellite.uml"),
     "cooling-plant": Sample("Cooling plant", "A block diagram in YAML", "cooling_plant.yaml"),

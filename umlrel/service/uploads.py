@@ -8,6 +8,7 @@ import re
 import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 from umlrel.model.diagnostics import Diagnostic, Location, error
@@ -45,11 +46,12 @@ class Upload:
     limits: Limits
 
     def unused(self) -> tuple[Diagnostic, ...]:
-        """To be asked once the model is loaded: a warning for each file whose values the sender may be counting on."""
-        message, hint = (
-            "this file came with the model, and was not read",
-            "to apply it, send it as 'parameters'",
-        )
+        """A warning for each unread file whose values the sender may be counting on.
+
+        To be asked once the model is loaded.
+        """
+        message = "this file came with the model, and was not read"
+        hint = "to apply it, send it as 'parameters'"
         return tuple(
             Diagnostic("warning", "upload-unused", message, Location(path), hint)
             for path in self.files
@@ -59,28 +61,42 @@ class Upload:
 
 def unpack(form: Form, limits: Limits) -> Upload:
     if form.sample:
-        models, values = (list(map(File._make, found)) for found in SAMPLES[form.sample].read())
-        form = replace(form, model=models, parameters=[*values, *form.parameters])
-    files, edits = _Files(), Edits(form.edits)
+        form = _with_sample_files(form)
+    edits = Edits(form.edits)
     size = sum(_unpacked_size(file.data) for file in (*form.model, *form.parameters))
     limits.check_size(size, _UNPACKED)
-    for name, data in (member for file in form.model for member in _members(file)):
+    files = _model_files(form.model)
+    model = choose_model(files, form.main)
+    came_in_a_zip = model.exists() and all(model.data is not file.data for file in form.model)
+    if came_in_a_zip:  # it may be an archive too, as a .mdzip is
+        limits.check_size(size - len(model.data) + _unpacked_size(model.data), _UNPACKED)
+    parameters = [Source(name, {name: data}) for name, data in form.parameters]
+    options = {**form.options, "parameters": [*parameters, *edits.files]}
+    return Upload(model, options, files, edits, limits)
+
+
+def _with_sample_files(form: Form) -> Form:
+    model_files, parameter_files = SAMPLES[form.sample].read()
+    model = [File(name, data) for name, data in model_files]
+    parameters = [File(name, data) for name, data in parameter_files]
+    return replace(form, model=model, parameters=[*parameters, *form.parameters])
+
+
+def _model_files(sent: Iterable[File]) -> _Files:
+    """By path, with the members of each zip in its place."""
+    files = _Files()
+    for name, data in chain.from_iterable(map(_members, sent)):
         path = _path(name)
         if "__MACOSX" in path.split(os.sep) or os.path.basename(path).startswith("._"):
             continue  # macOS adds one of these for each file, with the same suffix
         if path in files:
-            hint = "keep their folders: send a zip, or with curl write -F 'model=@FILE;filename=FOLDER/NAME'"
+            hint = (
+                "keep their folders: send a zip, "
+                "or with curl write -F 'model=@FILE;filename=FOLDER/NAME'"
+            )
             raise error("upload-name", "two files have this name", Location(path), hint)
         files[path] = data
-    model = choose_model(files, form.main)
-    if model.exists() and all(
-        model.data is not file.data for file in form.model
-    ):  # as a .mdzip in a zip
-        limits.check_size(size - len(model.data) + _unpacked_size(model.data), _UNPACKED)
-    parameters = [Source(name, {name: data}) for name, data in form.parameters]
-    return Upload(
-        model, {**form.options, "parameters": [*parameters, *edits.files]}, files, edits, limits
-    )
+    return files
 
 
 def _unpacked_size(data: bytes) -> int:
@@ -88,18 +104,16 @@ def _unpacked_size(data: bytes) -> int:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             return max(len(data), sum(member.file_size for member in archive.infolist()))
-    except (
-        zipfile.BadZipFile,
-        NotImplementedError,
-        ValueError,
-    ):  # if it should be one, its reader will say so
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        # If it should be an archive, its reader will say so.
         return len(data)
 
 
 def _members(file: File) -> Iterable[File]:
-    """A zip under any other suffix, such as .mdzip or .zargo, is a tool's own format and stays whole."""
+    """A zip under another suffix, such as .mdzip or .zargo, is a tool's format and stays whole."""
     suffix = os.path.splitext(file.name)[1].lower()
-    if suffix != ".zip" and (suffix or not file.data.startswith(_ZIP)):
+    is_zip = suffix == ".zip" or (not suffix and file.data.startswith(_ZIP))
+    if not is_zip:
         return [file]
     archive = Archive(file.data, file.name)
     return (File(member.filename, archive.read(member)) for member in archive.members)
@@ -109,7 +123,8 @@ def _path(name: str) -> str:
     """The name in the form that `Source.sibling` looks for."""
     plain = name.replace("\\", "/")
     path = os.path.normpath(plain)
-    if re.match(r"/|[A-Za-z]:/", plain) or ".." in plain.split("/") or path == os.curdir:
+    is_absolute = re.match(r"/|[A-Za-z]:/", plain)
+    if is_absolute or ".." in plain.split("/") or path == os.curdir:
         hint = "name each file by its path from the model's folder, or from a folder above it"
         raise error("upload-name", f"'{name}' is not a path inside the upload", Location(), hint)
     return path
