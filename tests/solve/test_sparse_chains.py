@@ -87,7 +87,10 @@ def test_each_method_hands_over_to_the_next(monkeypatch):
 
 
 def test_a_walk_that_is_too_stiff_for_any_proof_is_eliminated():
-    """It drifts back to the start, so it takes about 9^205 steps to reach the end; the failure there is as rare."""
+    """It drifts back to the start, so it takes about 9^205 steps to reach the end.
+
+    The failure at the start is as rare.
+    """
     size = 205
     states = np.arange(size)
     rows, columns = np.append(states[:-1], states[1:]), np.append(states[1:], states[:-1])

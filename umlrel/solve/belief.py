@@ -9,6 +9,7 @@ import numpy as np
 
 from umlrel.solve.boxes import difference
 from umlrel.solve.circuit import Array
+from umlrel.solve.operations import rounded
 
 # A result that equals the threshold but for the rounding of floats meets it.
 _SLACK = 1e-12
@@ -25,12 +26,14 @@ class RandomSet(NamedTuple):
         """Belief and plausibility that reliability is at least the threshold."""
 
         def mass(ends: Array) -> float:
-            meets = (
-                ends[1] <= complement * (1 + _SLACK)
-                if threshold > 0.5
-                else ends[0] >= threshold * (1 - _SLACK)
-            )
-            return 1.0 if meets.all() else min(1.0, float(self.masses[meets].sum()))
+            successes, failures = ends
+            if threshold > 0.5:
+                meets = failures <= complement * (1 + _SLACK)
+            else:
+                meets = successes >= threshold * (1 - _SLACK)
+            if meets.all():
+                return 1.0
+            return min(1.0, float(self.masses[meets].sum()))
 
         return mass(self.worst), mass(self.best)
 
@@ -44,15 +47,11 @@ class RandomSet(NamedTuple):
 
     def merged(self) -> RandomSet:
         """With equal intervals as one, in the order in which they first come."""
-        mantissas, exponents = np.frexp(np.vstack([self.worst, self.best]))
-        keys = np.ldexp(np.round(mantissas, 13), exponents)
+        keys = rounded(np.vstack([self.worst, self.best]), 13)
         _, first, group = np.unique(keys, axis=1, return_index=True, return_inverse=True)
+        masses = np.bincount(group.ravel(), self.masses).astype(float)
         order = np.argsort(first)
-        return RandomSet(
-            self.worst[:, first[order]],
-            self.best[:, first[order]],
-            np.bincount(group.ravel(), self.masses).astype(float)[order],
-        )
+        return RandomSet(self.worst[:, first[order]], self.best[:, first[order]], masses[order])
 
     def coarsened(self, count: int) -> RandomSet:
         """`count` wider intervals, each of which holds a run of neighbours."""
@@ -71,35 +70,28 @@ class Curve:
     """The distribution of one end of the intervals."""
 
     def __init__(self, ends: Array, masses: Array) -> None:
-        order = np.argsort(np.where(ends[0] > 0.5, -ends[1], ends[0] - 2))
+        successes, failures = ends
+        # By rising success, each told by its smaller row. The -2 puts the lower half first.
+        order = np.argsort(np.where(successes > 0.5, -failures, successes - 2))
         self._ends = ends[:, order]
+        #: The mass before each end.
         self._below = np.cumsum(masses[order]) - masses[order]
 
     def quantile(self, level: float) -> tuple[float, float]:
         """The success and failure below which this much of the mass lies."""
-        success, failure = self._ends[
-            :, max(0, int(np.searchsorted(self._below, level - _SLACK)) - 1)
-        ].tolist()
+        first_above = int(np.searchsorted(self._below, level - _SLACK))
+        success, failure = self._ends[:, max(0, first_above - 1)].tolist()
         return success, failure
 
     def points(self, most: int) -> list[tuple[float, float]]:
-        """(threshold, mass at or above it) at every step, or at `most` steps of about equal mass."""
+        """(threshold, mass at or above it) at each step, or at `most` steps of about equal mass."""
         _, steps = np.unique(self._ends[0], return_index=True)
         if len(steps) > most:
-            steps = np.unique(
-                steps[
-                    np.minimum(
-                        np.searchsorted(self._below[steps], np.linspace(0, 1, most)), len(steps) - 1
-                    )
-                ]
-            )
-        return list(
-            zip(
-                self._ends[0, steps].tolist(),
-                np.clip(1 - self._below[steps], 0, 1).tolist(),
-                strict=True,
-            )
-        )
+            picked = np.searchsorted(self._below[steps], np.linspace(0, 1, most))
+            steps = np.unique(steps[np.minimum(picked, len(steps) - 1)])
+        thresholds = self._ends[0, steps].tolist()
+        masses = np.clip(1 - self._below[steps], 0, 1).tolist()
+        return list(zip(thresholds, masses, strict=True))
 
 
 def sampling_error(samples: int, confidence: float) -> float:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from umlrel.solve.circuit import Number, fraction
-from umlrel.solve.diagrams import Diagram
+from umlrel.solve.diagrams import FAILS, FIRST_NODE, Diagram, root_of
 
 
 class Part(NamedTuple):
@@ -35,7 +35,7 @@ def series_blame(parts: Iterable[Part], rest: Number = 0.0) -> Number:
 
 
 def redundancy_blame(diagram: Diagram, parts: Sequence[Part], hosts: Sequence[Part]) -> Number:
-    """Single points of failure come first: the `hosts`, then such parts. The others share the rest."""
+    """Single points of failure come first: the `hosts`, then such parts. Others share the rest."""
     fatal = _single_points(diagram)
     others = list(parts)
     for position in fatal:
@@ -56,11 +56,12 @@ def vital_needs(diagram: Diagram | None, needs: Sequence[Sequence[Part]]) -> lis
 
 
 def _fails_without(diagram: Diagram, positions: set[int]) -> bool:
-    reference = len(diagram) + 1
-    while reference > 1:
-        position, if_up, if_down = diagram[reference - 2]
+    """Whether the module fails when these inputs are down and all others are up."""
+    reference = root_of(diagram)
+    while reference >= FIRST_NODE:
+        position, if_up, if_down = diagram[reference - FIRST_NODE]
         reference = if_down if position in positions else if_up
-    return reference == 0
+    return reference == FAILS
 
 
 def _single_points(diagram: Diagram) -> list[int]:
@@ -69,11 +70,12 @@ def _single_points(diagram: Diagram) -> list[int]:
     for _, if_up, _ in diagram:
         works_if_rest_is_up.append(works_if_rest_is_up[if_up])
     found = []
-    reference = len(diagram) + 1
-    while reference > 1:
-        position, reference, if_down = diagram[reference - 2]
+    reference = root_of(diagram)
+    while reference >= FIRST_NODE:
+        position, if_up, if_down = diagram[reference - FIRST_NODE]
         if not works_if_rest_is_up[if_down]:
             found.append(position)
+        reference = if_up
     return found
 
 
@@ -83,20 +85,17 @@ def _shared_blame(diagram: Diagram, parts: Sequence[Part]) -> Number:
     for position, if_up, if_down in diagram:
         part = parts[position]
         failures.append(part.success * failures[if_up] + part.failure * failures[if_down])
-
     importances = _importances(diagram, parts, failures)
-
-    def found_down(weights: Sequence[Number | None]) -> Number:
-        total: Number = 0.0
-        for weight, importance in zip(weights, importances, strict=True):
-            total = total + (weight or 0.0) * importance
-        return total
-
-    marked = found_down([part.blame for part in parts])
+    marked: Number = 0.0
+    for part, importance in zip(parts, importances, strict=True):
+        marked = marked + (part.blame or 0.0) * importance
     # A quotient entangles the hosts, which makes their mean costly, so a constant is better.
     if count := _constant_count(diagram, parts):
         return marked * (1 / count)
-    plain = found_down([None if part.blame is None else part.failure for part in parts])
+    plain: Number = 0.0
+    for part, importance in zip(parts, importances, strict=True):
+        if part.blame is not None:
+            plain = plain + part.failure * importance
     return failures[-1] * fraction(marked, plain)
 
 
@@ -108,11 +107,12 @@ def _importances(
     No marker enters them, so for a large diagram of plain values they are plain arithmetic.
     """
     importances: list[Number] = [0.0] * len(parts)
-    reached: list[Number] = [0.0] * (len(diagram) + 2)
-    reached[-1] = 1.0
-    for reference in reversed(range(2, len(reached))):
-        position, if_up, if_down = diagram[reference - 2]
-        part, chance = parts[position], reached[reference]
+    reached: list[Number] = [0.0] * (FIRST_NODE + len(diagram))
+    reached[root_of(diagram)] = 1.0
+    for reference in reversed(range(FIRST_NODE, len(reached))):
+        position, if_up, if_down = diagram[reference - FIRST_NODE]
+        part = parts[position]
+        chance = reached[reference]
         importances[position] = importances[position] + chance * failures[if_down]
         reached[if_up] = reached[if_up] + chance * part.success
         reached[if_down] = reached[if_down] + chance * part.failure
@@ -121,13 +121,18 @@ def _importances(
 
 def _constant_count(diagram: Diagram, parts: Sequence[Part]) -> int | None:
     """How many parts are blamed on every way to failure, if that is always the same number."""
+    # The count from each reference on; None where no way leads to failure.
     counts: list[int | None] = [0, None]
     for position, if_up, if_down in diagram:
-        ways = {counts[if_up]}
-        if (later := counts[if_down]) is not None and parts[position].failure != 0.0:
-            ways.add(later if parts[position].blame is None else later + 1)
-        ways.discard(None)
-        if len(ways) > 1:
+        part = parts[position]
+        when_up = counts[if_up]
+        when_down = counts[if_down]
+        if when_down is None or part.failure == 0.0:
+            counts.append(when_up)
+            continue
+        if part.blame is not None:
+            when_down += 1
+        if when_up not in (None, when_down):
             return None
-        counts.append(ways.pop() if ways else None)
+        counts.append(when_down)
     return counts[-1]

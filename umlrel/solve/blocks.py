@@ -14,17 +14,24 @@ def solve_blocks(leaves: Sequence[Part], gates: Sequence[Gate]) -> Part:
     """The last gate, with the blame for its failure if any leaf has blame."""
     solved = dict(enumerate(leaves))
     for number, inputs, diagram in modules(len(leaves), gates):
-        parts = [solved[node] for node in inputs]
-        success, failure = _in_series(parts) if diagram is None else _by_diagram(diagram, parts)
-        needs = tuple(vital_needs(diagram, [part.needs for part in parts]))
-        if all(part.blame is None for part in parts):
-            blame = None
-        elif diagram is None:
-            blame = series_blame(parts)
-        else:
-            blame = redundancy_blame(diagram, parts, needs)
-        whole = solved[number] = Part(success, failure, blame, needs)
-    return whole
+        solved[number] = _solve_module(diagram, [solved[node] for node in inputs])
+    return solved[number]
+
+
+def _solve_module(diagram: Diagram | None, parts: Sequence[Part]) -> Part:
+    """With no diagram, the parts are in series."""
+    if diagram is None:
+        success, failure = _in_series(parts)
+    else:
+        success, failure = _by_diagram(diagram, parts)
+    needs = tuple(vital_needs(diagram, [part.needs for part in parts]))
+    if all(part.blame is None for part in parts):
+        blame = None
+    elif diagram is None:
+        blame = series_blame(parts)
+    else:
+        blame = redundancy_blame(diagram, parts, needs)
+    return Part(success, failure, blame, needs)
 
 
 def _in_series(parts: Sequence[Part]) -> tuple[Number, Number]:
@@ -37,6 +44,7 @@ def _in_series(parts: Sequence[Part]) -> tuple[Number, Number]:
 
 
 def _by_diagram(diagram: Diagram, parts: Sequence[Part]) -> tuple[Number, Number]:
+    """Success and failure apart, so that neither is found by subtraction."""
     successes: list[Number] = [0.0, 1.0]
     failures: list[Number] = [1.0, 0.0]
     for position, if_up, if_down in diagram:

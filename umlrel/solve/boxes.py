@@ -15,7 +15,7 @@ from umlrel.solve.circuit import Array
 
 
 class Simplex(NamedTuple):
-    """Sets of parameters, all of one size, each of which adds up to 1 together with a `fixed` amount."""
+    """Sets of parameters, all of one size. Each set adds up to 1 with a `fixed` amount."""
 
     #: A column for each set.
     members: NDArray[np.intp]
@@ -49,58 +49,69 @@ class Boxes(NamedTuple):
         """The point at which a linear function with these slopes is greatest."""
         point = np.where(slopes[:, None] > 0, self.upper, self.lower)
         for members, fixed in simplices:
+            size, sets = members.shape
             # Each set in each box is a column of its own.
-            lower, upper = (
-                np.swapaxes(end[members], 1, 2).reshape(len(members), 2, -1) for end in self
+            filled = _fill(
+                slopes=slopes[members].reshape(size, -1),
+                lower=np.swapaxes(self.lower[members], 1, 2).reshape(size, 2, -1),
+                upper=np.swapaxes(self.upper[members], 1, 2).reshape(size, 2, -1),
+                fixed=np.repeat(fixed, point.shape[2]),
             )
-            filled = self._fill(
-                slopes[members].reshape(len(members), -1),
-                lower,
-                upper,
-                np.repeat(fixed, point.shape[2]),
-            )
-            point[members] = np.swapaxes(filled.reshape(len(members), 2, len(fixed), -1), 1, 2)
+            point[members] = np.swapaxes(filled.reshape(size, 2, sets, -1), 1, 2)
         return point
-
-    @staticmethod
-    def _fill(slopes: Array, lower: Array, upper: Array, fixed: Array) -> Array:
-        """The steepest members get their upper ends, one takes what is left, and the rest stay low."""
-        order = np.argsort(-slopes, axis=0, kind="stable")
-        used = np.cumsum(np.take_along_axis(upper[:, 0] - lower[:, 0], order, axis=0), axis=0)
-        full = np.minimum((used <= 1 - fixed - lower[:, 0].sum(axis=0)).sum(axis=0), len(order) - 1)
-        rank = np.argsort(order, axis=0)
-        point = np.where((rank < full)[:, None], upper, lower)
-        others = np.where(rank == full, 0.0, point[:, 0])
-        # Starting from the largest one's own complement keeps the digits of a tiny remainder.
-        largest = (np.arange(len(order))[:, None] == others.argmax(axis=0)) & (rank != full)
-        start = np.where(largest.any(axis=0), (point[:, 1] * largest).sum(axis=0), 1.0)
-        left = start - fixed - (others * ~largest).sum(axis=0)
-        left = np.where(left < 1e-15 * start, 0.0, left)
-        partial = np.stack([left, fixed + others.sum(axis=0)])
-        partial = np.clip(partial, np.minimum(lower, upper), np.maximum(lower, upper))
-        return np.where((rank == full)[:, None], partial, point)
 
     def tightened(self, simplices: Sequence[Simplex]) -> tuple[Boxes, NDArray[np.bool_]]:
         """Without the values that no sum allows, and whether each box has any left."""
-        lower, upper = self.lower.copy(), self.upper.copy()
+        lower = self.lower.copy()
+        upper = self.upper.copy()
         feasible = np.ones(lower.shape[2], dtype=bool)
         for members, fixed in simplices:
-            low, high = lower[members, 0], upper[members, 0]
+            low = lower[members, 0]
+            high = upper[members, 0]
             room = 1 - fixed[:, None]
-            feasible &= (
-                (low.sum(axis=0) <= room + 1e-12) & (high.sum(axis=0) >= room - 1e-12)
-            ).all(axis=0)
+            can_add_up = (low.sum(axis=0) <= room + 1e-12) & (high.sum(axis=0) >= room - 1e-12)
+            feasible &= can_add_up.all(axis=0)
+            # A member is least when the others are greatest, and the other way round.
             for ends, others in ((lower, high), (upper, low)):
                 value = np.clip(room - (others.sum(axis=0) - others), low, high)
                 moved = np.abs(value - ends[members, 0]) > 1e-15
-                ends[members] = np.where(
-                    moved[:, :, None], np.stack([value, 1 - value], axis=2), ends[members]
-                )
+                with_complement = np.stack([value, 1 - value], axis=2)
+                ends[members] = np.where(moved[:, :, None], with_complement, ends[members])
         return Boxes(lower, upper), feasible
 
 
+def _fill(slopes: Array, lower: Array, upper: Array, fixed: Array) -> Array:
+    """The greedy solution of a fractional knapsack, for each column.
+
+    The steepest members get their upper ends, one takes what is left, and the rest stay low.
+    """
+    order = np.argsort(-slopes, axis=0, kind="stable")
+    rank = np.argsort(order, axis=0)
+    widths = np.take_along_axis(upper[:, 0] - lower[:, 0], order, axis=0)
+    room = 1 - fixed - lower[:, 0].sum(axis=0)
+    fitting = np.count_nonzero(np.cumsum(widths, axis=0) <= room, axis=0)
+    full = np.minimum(fitting, len(order) - 1)
+    point = np.where((rank < full)[:, None], upper, lower)
+    is_partial = rank == full
+    partial = _remainder(point, is_partial, fixed)
+    partial = np.clip(partial, np.minimum(lower, upper), np.maximum(lower, upper))
+    return np.where(is_partial[:, None], partial, point)
+
+
+def _remainder(point: Array, is_partial: NDArray[np.bool_], fixed: Array) -> Array:
+    """What the other members leave for the partial one, above its complement."""
+    others = np.where(is_partial, 0.0, point[:, 0])
+    # Starting from the largest one's own complement keeps the digits of a tiny remainder.
+    is_largest = (np.arange(len(point))[:, None] == others.argmax(axis=0)) & ~is_partial
+    complement = np.where(is_largest, point[:, 1], 0.0).sum(axis=0)
+    start = np.where(is_largest.any(axis=0), complement, 1.0)
+    left = start - fixed - np.where(is_largest, 0.0, others).sum(axis=0)
+    left = np.where(left < 1e-15 * start, 0.0, left)
+    return np.stack([left, fixed + others.sum(axis=0)])
+
+
 class Extreme(NamedTuple):
-    """Rows of success and failure that bound every box, and the best point that was really reached."""
+    """Rows of success and failure that bound every box, and the best point that was reached."""
 
     bound: Array
     point: Array

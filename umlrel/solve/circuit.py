@@ -22,10 +22,15 @@ _serials = count()
 # Batches run in slices, so that the live arrays stay in cache and a backward pass in memory.
 _SLICE = 8192
 _BACKWARD_CELLS = 1 << 24
+#: Up to this many vectors run one by one, since floats beat arrays of a few entries.
+_FEW_COLUMNS = 4
 
 
 class Term:
-    """An input (no operator), or an operation on numbers of which at least one is a term."""
+    """An input (no operator), or an operation on numbers of which at least one is a term.
+
+    Its `serial` is greater than those of its operands.
+    """
 
     __slots__ = ("operands", "operator", "serial")
 
@@ -35,34 +40,49 @@ class Term:
         self.serial = next(_serials)
 
     def __add__(self, other: Number) -> Term:
-        return self if other == 0.0 else Term(ADD, (self, other))
+        if other == 0.0:
+            return self
+        return Term(ADD, (self, other))
 
     def __mul__(self, other: Number) -> Number:
         if other == 0.0:
             return 0.0
-        return self if other == 1.0 else Term(MULTIPLY, (self, other))
+        if other == 1.0:
+            return self
+        return Term(MULTIPLY, (self, other))
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __sub__(self, other: Number) -> Term:
-        return self if other == 0.0 else Term(SUBTRACT, (self, other))
+        if other == 0.0:
+            return self
+        return Term(SUBTRACT, (self, other))
 
     def __rsub__(self, other: Number) -> Term:
         return Term(SUBTRACT, (other, self))
 
     def __truediv__(self, other: Number) -> Term:
-        return self if other == 1.0 else Term(DIVIDE, (self, other))
+        if other == 1.0:
+            return self
+        return Term(DIVIDE, (self, other))
 
     def __rtruediv__(self, other: float) -> Number:
-        return 0.0 if other == 0.0 else Term(DIVIDE, (other, self))
+        if other == 0.0:
+            return 0.0
+        return Term(DIVIDE, (other, self))
 
 
 Number = float | Term
 
 
+def has_terms(numbers: Iterable[Number]) -> bool:
+    return any(isinstance(number, Term) for number in numbers)
+
+
 def apply(operator: Operator, *operands: Number) -> Number:
-    if any(isinstance(operand, Term) for operand in operands):
+    """Records an operation, or computes it at once if all operands are plain."""
+    if has_terms(operands):
         return Term(operator, operands)
     with np.errstate(all="ignore"):
         return float(operator.apply(*operands))
@@ -76,7 +96,10 @@ def add_up(numbers: Iterable[Number]) -> Number:
 
 
 def is_zero(number: Number) -> Number:
-    return Term(IS_ZERO, (number,)) if isinstance(number, Term) else float(number == 0.0)
+    """1 if it is zero, and else 0."""
+    if isinstance(number, Term):
+        return Term(IS_ZERO, (number,))
+    return float(number == 0.0)
 
 
 def fraction(part: Number, whole: Number) -> Number:
@@ -90,22 +113,24 @@ class Kernel(ABC):
     Arrays have a row per operand or result, and a column per parameter vector.
     """
 
+    #: How many results it has.
     results: int
 
     @abstractmethod
-    def forward(self, operands: Array) -> Array: ...
+    def forward(self, operands: Array) -> Array:
+        """The results."""
 
     @abstractmethod
-    def backward(self, operands: Array, results: Array, adjoints: Array) -> Array: ...
+    def backward(self, operands: Array, results: Array, adjoints: Array) -> Array:
+        """The adjoints of the operands, from those of the results."""
 
     def __call__(self, operands: Sequence[Number]) -> list[Number]:
-        if not any(isinstance(operand, Term) for operand in operands):
-            with np.errstate(all="ignore"):
-                return list(
-                    self.forward(np.array(operands, dtype=float).reshape(-1, 1))[:, 0].tolist()
-                )
-        call = Term(KernelCall(self), tuple(operands))
-        return [Term(Pick(index), (call,)) for index in range(self.results)]
+        if has_terms(operands):
+            call = Term(KernelCall(self), tuple(operands))
+            return [Term(Pick(row), (call,)) for row in range(self.results)]
+        column = np.array(operands, dtype=float).reshape(-1, 1)
+        with np.errstate(all="ignore"):
+            return list(self.forward(column)[:, 0].tolist())
 
 
 class KernelCall(Operator):
@@ -114,9 +139,10 @@ class KernelCall(Operator):
     kernel: Kernel
 
     def __new__(cls, kernel: Kernel) -> KernelCall:
-        call = super().__new__(
-            cls, "kernel", lambda *operands: kernel.forward(_rows(operands)), tuple
-        )
+        def run(*operands: Any) -> Array:
+            return kernel.forward(_rows(operands))
+
+        call = super().__new__(cls, "kernel", run, _no_partials)
         call.kernel = kernel
         return call
 
@@ -127,23 +153,17 @@ class Pick(Operator):
     row: int
 
     def __new__(cls, row: int) -> Pick:
-        pick = super().__new__(cls, "pick", lambda results: results[row], tuple)
+        pick = super().__new__(cls, "pick", lambda results: results[row], _no_partials)
         pick.row = row
         return pick
 
 
-def _rows(values: Sequence[Any], width: int = 1) -> Array:
-    width = max([width, *(value.size for value in values if type(value) is np.ndarray)])
-    if width == 1 and not any(type(value) is np.ndarray for value in values):
-        return np.array(values, dtype=float).reshape(-1, 1)
-    rows = np.empty((len(values), width))
-    for index, value in enumerate(values):
-        rows[index] = value
-    return rows
+def _no_partials(*_: Any) -> tuple[Any, ...]:
+    raise TypeError("the backward pass has its own rule for this operation")
 
 
 def terms_below(roots: Iterable[Number], stop: Iterable[Term] = ()) -> list[Term]:
-    """The terms that the roots are computed from, operands first, leaving out `stop` and what is below."""
+    """The terms that the roots are computed from, operands first. The walk ends before `stop`."""
     seen = set(stop)
     found = []
     pending = list(roots)
@@ -156,17 +176,26 @@ def terms_below(roots: Iterable[Number], stop: Iterable[Term] = ()) -> list[Term
     return sorted(found, key=lambda term: term.serial)
 
 
+#: An operator, the slots of its operands, and the slot of its result.
+#: A plain tuple, since a program may unpack millions.
+_Step = tuple[Operator, list[int], int]
+
+
 class Program:
-    """A function from inputs to outputs. Arrays have a row for each, and a column per vector."""
+    """A function from inputs to outputs. Arrays have a row for each, and a column per vector.
+
+    Every number has a slot in a list of values, and the inputs have the first `width`.
+    """
 
     def __init__(
         self, inputs: Sequence[Term], outputs: Sequence[Number], ones: Collection[Term] = ()
     ) -> None:
         """`ones` are further inputs that are held at 1."""
         self.width = len(inputs)
+        #: What each slot holds from the start; None for an input or a result.
+        self.constants: list[Any] = [None] * self.width + [1.0]
         slots: dict[Number, int] = {term: slot for slot, term in enumerate(inputs)}
-        self.constants: list[Any] = [None] * len(inputs) + [1.0]
-        slots.update(dict.fromkeys(ones, len(inputs)))
+        slots.update(dict.fromkeys(ones, self.width))
 
         def slot_of(number: Number) -> int:
             if number not in slots:
@@ -174,47 +203,48 @@ class Program:
                 self.constants.append(None if isinstance(number, Term) else number)
             return slots[number]
 
-        self.steps: list[tuple[Operator, list[int], int]] = []
+        self.steps: list[_Step] = []
+        #: For each slot, the target of the last step that reads it. An output is never done with.
+        self._last_use: dict[int, int | None] = {}
         for term in terms_below(outputs, [*inputs, *ones]):
             assert term.operator is not None, "an output depends on an undeclared input"
-            self.steps.append(
-                (term.operator, [slot_of(operand) for operand in term.operands], slot_of(term))
-            )
+            operands = [slot_of(operand) for operand in term.operands]
+            target = slot_of(term)
+            self.steps.append((term.operator, operands, target))
+            for slot in operands:
+                self._last_use[slot] = target
         self.outputs = [slot_of(output) for output in outputs]
-        self._last_use = {slot: target for _, operands, target in self.steps for slot in operands}
-        self._last_use.update(dict.fromkeys(self.outputs, -1))
+        self._last_use.update(dict.fromkeys(self.outputs, None))
 
     def __call__(self, inputs: Array) -> Array:
         results = np.empty((len(self.outputs), inputs.shape[1]))
-        for part in self._slices(inputs, _SLICE):
+        for part in _slices(inputs.shape[1], _SLICE):
             values = self._forward(inputs[:, part], keep=False)
             for row, slot in enumerate(self.outputs):
                 results[row, part] = values[slot]
         return results
 
     def gradient(self, inputs: Array, seeds: Array) -> Array:
-        """The derivative, by every input, of the outputs weighted by `seeds`: one backward pass."""
+        """The derivative, by every input, of the outputs weighted by `seeds`.
+
+        This is reverse-mode automatic differentiation: one pass forwards and one backwards.
+        """
         gradient = np.zeros(inputs.shape)
-        for part in self._slices(
-            inputs, min(_SLICE, _BACKWARD_CELLS // (len(self.constants) + 1) + 1)
-        ):
+        fitting_in_memory = _BACKWARD_CELLS // (len(self.constants) + 1) + 1
+        for part in _slices(inputs.shape[1], min(_SLICE, fitting_in_memory)):
+            columns = part.stop - part.start
             values = self._forward(inputs[:, part], keep=True)
             adjoints: list[Any] = [0.0] * len(values)
-            for slot, seed in zip(self.outputs, _columns(seeds[:, part]), strict=True):
+            for slot, seed in zip(self.outputs, _values(seeds[:, part]), strict=True):
                 adjoints[slot] = adjoints[slot] + seed
             with np.errstate(all="ignore"):
-                self._backward(values, adjoints, part.stop - part.start)
-            gradient[:, part] = _rows(adjoints[: self.width], part.stop - part.start)
+                self._backward(values, adjoints, columns)
+            gradient[:, part] = _rows(adjoints[: self.width], columns)
         return gradient
 
-    @staticmethod
-    def _slices(inputs: Array, size: int) -> list[slice]:
-        columns = inputs.shape[1]
-        size = 1 if columns <= 4 else size  # floats beat arrays of a few entries
-        return [slice(start, min(start + size, columns)) for start in range(0, columns, size)]
-
     def _forward(self, inputs: Array, keep: bool) -> list[Any]:
-        values = [*_columns(inputs), *self.constants[self.width :]]
+        """The value in each slot. Unless they are to be kept, arrays go after their last use."""
+        values = [*_values(inputs), *self.constants[self.width :]]
         release = not keep and inputs.shape[1] > 1
         with np.errstate(all="ignore"):
             for operator, operands, target in self.steps:
@@ -225,33 +255,59 @@ class Program:
                             values[slot] = None
         return values
 
-    def _backward(self, values: list[Any], adjoints: list[Any], width: int) -> None:
+    def _backward(self, values: list[Any], adjoints: list[Any], columns: int) -> None:
         for operator, operands, target in reversed(self.steps):
             adjoint = adjoints[target]
-            if (
-                operator is ADD or operator is MULTIPLY
-            ):  # nearly all steps, so they skip the general way
-                a, b = operands
-                adjoints[a] = adjoints[a] + (adjoint if operator is ADD else adjoint * values[b])
-                adjoints[b] = adjoints[b] + (adjoint if operator is ADD else adjoint * values[a])
-                continue
-            if isinstance(operator, Pick):
+            # Sums and products are nearly all steps, so they skip the general way.
+            if operator is ADD:
+                left, right = operands
+                adjoints[left] = adjoints[left] + adjoint
+                adjoints[right] = adjoints[right] + adjoint
+            elif operator is MULTIPLY:
+                left, right = operands
+                adjoints[left] = adjoints[left] + adjoint * values[right]
+                adjoints[right] = adjoints[right] + adjoint * values[left]
+            elif isinstance(operator, Pick):
                 (call,) = operands
                 if np.ndim(adjoints[call]) < 2:
-                    adjoints[call] = np.zeros((len(values[call]), width))
+                    adjoints[call] = np.zeros((len(values[call]), columns))
                 adjoints[call][operator.row] += adjoint
-                continue
-            arguments = [values[slot] for slot in operands]
-            if isinstance(operator, KernelCall):
-                results = np.broadcast_to(values[target], adjoint.shape)
-                shares = list(operator.kernel.backward(_rows(arguments, width), results, adjoint))
             else:
-                shares = [
-                    adjoint * partial for partial in operator.partials(values[target], *arguments)
-                ]
-            for slot, share in zip(operands, shares, strict=True):
-                adjoints[slot] = adjoints[slot] + share
+                arguments = [values[slot] for slot in operands]
+                shares = _chain_rule(operator, arguments, values[target], adjoint, columns)
+                for slot, share in zip(operands, shares, strict=True):
+                    adjoints[slot] = adjoints[slot] + share
 
 
-def _columns(rows: Array) -> list[Any]:
-    return list(rows[:, 0].tolist()) if rows.shape[1] == 1 else list(np.ascontiguousarray(rows))
+def _chain_rule(
+    operator: Operator, arguments: list[Any], result: Any, adjoint: Any, columns: int
+) -> list[Any]:
+    """Each operand's share of the adjoint of a result."""
+    if isinstance(operator, KernelCall):
+        results = np.broadcast_to(result, adjoint.shape)
+        return list(operator.kernel.backward(_rows(arguments, columns), results, adjoint))
+    return [adjoint * partial for partial in operator.partials(result, *arguments)]
+
+
+def _slices(columns: int, size: int) -> list[slice]:
+    if columns <= _FEW_COLUMNS:
+        size = 1
+    return [slice(start, min(start + size, columns)) for start in range(0, columns, size)]
+
+
+def _values(rows: Array) -> list[Any]:
+    """Each row as an array; or as a float, if there is only one column."""
+    if rows.shape[1] == 1:
+        return list(rows[:, 0].tolist())
+    return list(np.ascontiguousarray(rows))
+
+
+def _rows(values: Sequence[Any], columns: int = 1) -> Array:
+    """Floats and arrays as the rows of one array, with at least this many columns."""
+    sizes = [value.size for value in values if type(value) is np.ndarray]
+    if columns == 1 and not sizes:
+        return np.array(values, dtype=float).reshape(-1, 1)
+    rows = np.empty((len(values), max([columns, *sizes])))
+    for index, value in enumerate(values):
+        rows[index] = value
+    return rows

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import product
+from itertools import chain, product
 
 from umlrel.solve.diagrams import Diagram, Gate
 from umlrel.solve.modules import Module, modules
@@ -13,6 +13,8 @@ MAX_CUT_SETS = 10_000
 _MAX_WORK = 300_000
 
 Cut = frozenset[int]
+#: The only cut set of what has failed already.
+_EMPTY: Cut = frozenset()
 
 
 class _TooManyError(Exception):
@@ -22,7 +24,10 @@ class _TooManyError(Exception):
 def minimal_cut_sets(
     leaves: int, gates: Sequence[Gate], failed: int, sound: int
 ) -> tuple[list[Cut], int | None]:
-    """The cut sets while the leaf `failed` is down and `sound` is up, and any limit put on their size."""
+    """The cut sets while the leaf `failed` is down and `sound` is up.
+
+    If there are too many, only those up to some size are given, and that size with them.
+    """
     parts = list(modules(leaves, gates))
     for limit in (None, 4, 3, 2):
         try:
@@ -43,36 +48,42 @@ class _Search:
             raise _TooManyError
 
     def cuts(self, parts: list[Module], failed: int, sound: int) -> list[Cut]:
-        found: dict[int, list[Cut]] = {failed: [frozenset()], sound: []}
+        found: dict[int, list[Cut]] = {failed: [_EMPTY], sound: []}
         for number, inputs, diagram in parts:
-            options = [found.get(node, [frozenset([node])]) for node in inputs]
+            # A leaf is its own only cut set.
+            of_inputs = [found.get(node, [frozenset([node])]) for node in inputs]
             if diagram is None:
-                cuts = [cut for option in options for cut in option]
-                found[number] = cuts if all(cuts) else [frozenset()]
-                continue
-            found[number] = []
-            for cut in self._of_diagram(
-                diagram, {p for p, option in enumerate(options) if option == [frozenset()]}
-            ):
-                self._spend(math.prod(len(options[position]) for position in cut))
-                unions = (
-                    frozenset().union(*choice)
-                    for choice in product(*(options[position] for position in cut))
-                )
-                found[number] += [union for union in unions if len(union) <= self._largest]
-        if sum(len(cut) > 1 for cut in found[number]) > MAX_CUT_SETS:
+                found[number] = _of_series(of_inputs)
+            else:
+                found[number] = self._of_module(diagram, of_inputs)
+        cuts = found[parts[-1].number]
+        if len([cut for cut in cuts if len(cut) > 1]) > MAX_CUT_SETS:
             raise _TooManyError
-        return found[number]
+        return cuts
+
+    def _of_module(self, diagram: Diagram, of_inputs: list[list[Cut]]) -> list[Cut]:
+        """Each cut set of inputs, with each input replaced by any of its own cut sets."""
+        down = {position for position, cuts in enumerate(of_inputs) if cuts == [_EMPTY]}
+        found = []
+        for positions in self._of_diagram(diagram, down):
+            options = [of_inputs[position] for position in positions]
+            self._spend(math.prod(map(len, options)))
+            for choice in product(*options):
+                cut = _EMPTY.union(*choice)
+                if len(cut) <= self._largest:
+                    found.append(cut)
+        return found
 
     def _of_diagram(self, diagram: Diagram, down: set[int]) -> list[Cut]:
         """As in Rauzy, "New algorithms for fault trees analysis"."""
-        cuts: list[list[Cut]] = [[frozenset()], []]
+        cuts: list[list[Cut]] = [[_EMPTY], []]
         for position, if_up, if_down in diagram:
             if position in down:
                 cuts.append(cuts[if_down])
                 continue
             self._spend(len(cuts[if_up]) + len(cuts[if_down]))
-            # In a monotone function, a minimal cut of one side that also cuts the other is minimal there too.
+            # In a monotone function, a minimal cut of one side that also cuts the other side
+            # is minimal there too.
             anyway = set(cuts[if_up])
             needing = [
                 cut | {position}
@@ -81,3 +92,10 @@ class _Search:
             ]
             cuts.append(cuts[if_up] + needing)
         return cuts[-1]
+
+
+def _of_series(of_inputs: list[list[Cut]]) -> list[Cut]:
+    cuts = list(chain.from_iterable(of_inputs))
+    if _EMPTY in cuts:
+        return [_EMPTY]
+    return cuts

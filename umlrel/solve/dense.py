@@ -12,25 +12,33 @@ _BLOCK = 64
 
 
 class DenseChain:
-    """The factors of a chain's matrix, found by blocked elimination with no subtraction."""
+    """The LU factors of a chain's matrix, by blocked Grassmann-Taksar-Heyman elimination.
+
+    A pivot is the sum of a state's ways out, so nothing is subtracted.
+    """
 
     def __init__(self, moves: Array, leave: Array) -> None:
         size = len(leave)
-        self._factors = factors = np.column_stack([moves, leave])
+        factors = np.column_stack([moves, leave])
+        self._factors = factors
         self._away = np.empty(size)
+        #: 1 for the last state of each part that has no way out, which is made an exit.
         self.stuck = np.zeros(size)
         for start in range(0, size, _BLOCK):
             end = min(start + _BLOCK, size)
             for k in range(start, end):
+                # Crout's order: row and column k catch up with the block's earlier states.
                 row = factors[k, k + 1 :]
                 row += factors[k, start:k] @ factors[start:k, k + 1 :]
                 factors[k + 1 :, k] += factors[k + 1 :, start:k] @ factors[start:k, k]
                 if row.sum() < RAREST_EXIT:
                     if _can_leave(moves, leave, k):
                         raise UnsolvableError(TOO_RARE)
-                    self.stuck[k] = row[-1] = 1.0
+                    self.stuck[k] = 1.0
+                    row[-1] = 1.0
                 self._away[k] = row.sum()
                 row /= self._away[k]
+            # All later states catch up with the whole block in one product.
             factors[end:, end:] += factors[end:, start:end] @ factors[start:end, end:]
 
     def totals(self, gains: Array) -> Array:
@@ -43,6 +51,7 @@ class DenseChain:
 
 
 def _can_leave(moves: Array, leave: Array, state: int) -> bool:
+    """Whether any path leads from the state to an exit."""
     reached = fresh = np.arange(len(leave)) == state
     while fresh.any():
         fresh = moves[fresh].any(axis=0) & ~reached
@@ -51,6 +60,7 @@ def _can_leave(moves: Array, leave: Array, state: int) -> bool:
 
 
 def _substitute(factors: Array, values: Array, down: Array, up: Array) -> Array:
+    """Forward and then back substitution, with the pivots `down` and `up`."""
     values = values.copy()
     for k in range(len(values)):
         values[k] = (values[k] + factors[k, :k] @ values[:k]) / down[k]

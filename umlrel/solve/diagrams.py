@@ -1,18 +1,23 @@
 """Decision diagrams of monotone structure functions: k-out-of-n, networks, and any nesting of them.
 
 A diagram is a tuple of nodes `(input, if_up, if_down)`, children first, and its last node is its
-root. References 0 and 1 are failure and success; reference n + 2 is node n.
+root. `if_up` and `if_down` are references: `FAILS`, `WORKS`, or `FIRST_NODE` + n for node n.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain, product
 from typing import Any
 
 from umlrel.solve.errors import UnsolvableError
 
-Diagram = tuple[tuple[int, int, int], ...]
+FAILS, WORKS, FIRST_NODE = 0, 1, 2
+
+#: A plain tuple, since a diagram may have a million.
+_Node = tuple[int, int, int]
+Diagram = tuple[_Node, ...]
 #: One per input: the two junctions that it joins, and whether both ways. Junction 0 must reach 1.
 Links = tuple[tuple[int, int, bool], ...]
 #: How many of its inputs a gate needs, or the network that they form.
@@ -23,101 +28,155 @@ Gate = tuple[Rule, Sequence[int]]
 MAX_NODES = 1_000_000
 _TOO_LARGE = f"its decision diagram has more than {MAX_NODES:,} nodes"
 
+_SOURCE, _SINK = 0, 1
+#: Pairs of junctions, of which the first reaches the second over the links that are up so far.
+_Reach = frozenset[tuple[int, int]]
+#: A state of the search through a network; or `FAILS` or `WORKS`, once that is decided.
+_State = _Reach | int
+#: For each state before a link, the next one if the link is up and if it is down.
+_Level = dict[_Reach, tuple[_State, _State]]
+
+
+def root_of(diagram: Diagram) -> int:
+    """The reference of the root."""
+    return FIRST_NODE + len(diagram) - 1
+
 
 @lru_cache(maxsize=256)
 def diagram_of(rule: Rule, inputs: int) -> Diagram:
-    return _k_out_of_n(rule, inputs) if isinstance(rule, int) else _network(rule)
+    if isinstance(rule, int):
+        return _k_out_of_n(rule, inputs)
+    return _Frontier(rule).diagram()
+
+
+def _constant(reference: int) -> Diagram:
+    return ((0, reference, reference),)
 
 
 def _k_out_of_n(required: int, inputs: int) -> Diagram:
     if required * (inputs - required + 1) > MAX_NODES:
         raise UnsolvableError(_TOO_LARGE)
-    nodes: list[tuple[int, int, int]] = []
-    later = {0: 1}  # by how many more are needed
+    nodes: list[_Node] = []
+    # The references of the next input's nodes, by how many more inputs must be up.
+    later = {0: WORKS}
     for position in reversed(range(inputs)):
-        here = {0: 1}
-        for needed in range(max(1, required - position), min(required, inputs - position) + 1):
-            nodes.append((position, later.get(needed - 1, 0), later.get(needed, 0)))
-            here[needed] = len(nodes) + 1
+        here = {0: WORKS}
+        fewest = max(1, required - position)
+        most = min(required, inputs - position)
+        for needed in range(fewest, most + 1):
+            here[needed] = FIRST_NODE + len(nodes)
+            nodes.append((position, later.get(needed - 1, FAILS), later.get(needed, FAILS)))
         later = here
     return tuple(nodes)
 
 
-def _network(links: Links) -> Diagram:
-    """The frontier method: a state is who reaches whom, among the junctions that still have links to come."""
-    order = _outwards(links)
-    last_use = {junction: step for step, index in enumerate(order) for junction in links[index][:2]}
-    State = frozenset[tuple[int, int]]
+class _Frontier:
+    """Frontier-based search, which decides one link at each step.
 
-    def settled(reach: set[tuple[int, int]], step: int) -> State | int:
-        if (0, 1) in reach:
-            return 1
-        live = {junction for pair in reach for junction in pair if last_use[junction] > step}
-        kept = frozenset(
-            (a, b)
-            for a, b in reach
-            if (a == 0 or a in live) and (b == 1 or b in live) and b != 0 and a != 1
-        )
-        hopeless = last_use[0] <= step and all(a != 0 for a, _ in kept)
-        return 0 if hopeless or step == len(order) - 1 else kept
+    A state is who reaches whom, among the junctions that still have links to come.
+    """
 
-    levels: list[dict[State, tuple[State | int, State | int]]] = []
-    states: list[State] = [frozenset()]
-    size = 0
-    for step, index in enumerate(order):
-        start, end, both_ways = links[index]
-        level = {}
-        for state in states:
-            reach = set(state)
-            for a, b in ((start, end), (end, start))[: 1 + both_ways]:
-                before, after = (
-                    [a, *(x for x, y in reach if y == a)],
-                    [b, *(y for x, y in reach if x == b)],
-                )
-                reach.update((x, y) for x in before for y in after if x != y)
-            level[state] = (settled(reach, step), settled(set(state), step))
-        levels.append(level)
-        states = list(
-            dict.fromkeys(s for pair in level.values() for s in pair if not isinstance(s, int))
-        )
-        if (size := size + len(states)) > MAX_NODES // 5:
-            raise UnsolvableError("its network is too densely meshed")
-    nodes: dict[tuple[int, int, int], int] = {}
-    below: dict[State | int, int] = {}
-    for index, level in zip(reversed(order), reversed(levels), strict=True):
-        below.update({0: 0, 1: 1})
-        children = {state: (below[up], below[down]) for state, (up, down) in level.items()}
-        below = {
-            state: up if up == down else nodes.setdefault((index, up, down), len(nodes) + 2)
-            for state, (up, down) in children.items()
-        }
-    root = below[frozenset()]
-    return tuple(nodes)[: root - 1] if root > 1 else ((0, root, root),)
+    def __init__(self, links: Links) -> None:
+        self._links = links
+        self._order = _outwards(links)
+        #: The last step that touches each junction.
+        self._last_use: dict[int, int] = {}
+        for step, index in enumerate(self._order):
+            start, end, _ = links[index]
+            self._last_use[start] = self._last_use[end] = step
+
+    def diagram(self) -> Diagram:
+        """Reduces the levels from the last up: equal nodes merge, and needless ones go."""
+        nodes: dict[_Node, int] = {}
+        below: dict[_State, int] = {FAILS: FAILS, WORKS: WORKS}
+        for index, level in zip(reversed(self._order), reversed(self._levels()), strict=True):
+            here: dict[_State, int] = {FAILS: FAILS, WORKS: WORKS}
+            for state, (if_up, if_down) in level.items():
+                up, down = below[if_up], below[if_down]
+                if up == down:
+                    here[state] = up
+                else:
+                    here[state] = nodes.setdefault((index, up, down), FIRST_NODE + len(nodes))
+            below = here
+        root = below[frozenset()]
+        if root < FIRST_NODE:
+            return _constant(root)
+        return tuple(nodes)[: root - FIRST_NODE + 1]
+
+    def _levels(self) -> list[_Level]:
+        levels = []
+        states: list[_Reach] = [frozenset()]
+        size = 0
+        for step, index in enumerate(self._order):
+            level: _Level = {}
+            for state in states:
+                linked = _with_link(state, *self._links[index])
+                level[state] = (self._settled(linked, step), self._settled(state, step))
+            levels.append(level)
+            reached = dict.fromkeys(chain.from_iterable(level.values()))
+            states = [state for state in reached if not isinstance(state, int)]
+            size += len(states)
+            if size > MAX_NODES // 5:
+                raise UnsolvableError("its network is too densely meshed")
+        return levels
+
+    def _settled(self, reach: _Reach, step: int) -> _State:
+        """The state after a step, without the pairs that can no longer matter."""
+        if (_SOURCE, _SINK) in reach:
+            return WORKS
+        if step == len(self._order) - 1:
+            return FAILS
+        kept = []
+        for start, end in reach:
+            start_matters = start == _SOURCE or (start != _SINK and self._last_use[start] > step)
+            end_matters = end == _SINK or (end != _SOURCE and self._last_use[end] > step)
+            if start_matters and end_matters:
+                kept.append((start, end))
+        source_is_done = self._last_use[_SOURCE] <= step
+        if source_is_done and all(start != _SOURCE for start, _ in kept):
+            return FAILS
+        return frozenset(kept)
+
+
+def _with_link(reach: _Reach, start: int, end: int, both_ways: bool) -> _Reach:
+    """The transitive closure, with one more link up."""
+    before = [start, *(first for first, second in reach if second == start)]
+    after = [end, *(second for first, second in reach if first == end)]
+    closure = reach.union(pair for pair in product(before, after) if pair[0] != pair[1])
+    if both_ways:
+        return _with_link(closure, end, start, both_ways=False)
+    return closure
 
 
 def _outwards(links: Links) -> list[int]:
     """The links breadth first from the source, which keeps the frontier narrow."""
     touching: dict[int, list[int]] = {}
     for index, (start, end, _) in enumerate(links):
-        for junction in (start, end):
-            touching.setdefault(junction, []).append(index)
-    junctions, seen = [0], {0}
-    order: dict[int, None] = {}
-    for junction in junctions:
+        touching.setdefault(start, []).append(index)
+        touching.setdefault(end, []).append(index)
+    junctions = [_SOURCE]
+    seen = {_SOURCE}
+    order = []
+    for junction in junctions:  # grows as junctions are found
         for index in touching[junction]:
-            order[index] = None
-            junctions += [end for end in links[index][:2] if end not in seen]
-            seen.update(links[index][:2])
-    return list(order)
+            order.append(index)
+            start, end, _ = links[index]
+            junctions += [other for other in (start, end) if other not in seen]
+            seen.update((start, end))
+    return list(dict.fromkeys(order))
 
 
 @lru_cache(maxsize=256)
 def combined_diagram(leaves: int, gates: tuple[tuple[Rule, tuple[int, ...]], ...]) -> Diagram:
     """The binary decision diagram of nested gates that share inputs."""
+    # Imported here, for start-up time.
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
-    manager = BDDManager(8 * MAX_NODES, 1 << (12 if leaves < 30 else 20), 1)
+    capacity = 8 * MAX_NODES
+    cache_size = 1 << 12 if leaves < 30 else 1 << 20
+    threads = 1
+    manager = BDDManager(capacity, cache_size, threads)
     functions = [manager.var(variable) for variable in manager.add_vars(leaves)]
     try:
         for rule, inputs in gates:
@@ -129,11 +188,12 @@ def combined_diagram(leaves: int, gates: tuple[tuple[Rule, tuple[int, ...]], ...
         raise UnsolvableError(_TOO_LARGE) from None
     if functions[-1].node_count() > MAX_NODES:
         raise UnsolvableError(_TOO_LARGE)
-    return _flatten(functions[-1], {manager.false(): 0, manager.true(): 1})
+    return _flatten(functions[-1], {manager.false(): FAILS, manager.true(): WORKS})
 
 
 def _flatten(root: Any, references: dict[Any, int]) -> Diagram:
-    nodes = []
+    """One of OxiDD's functions as a diagram, given the references of the two constants."""
+    nodes: list[_Node] = []
     pending = [root]
     while pending:
         function = pending[-1]
@@ -142,8 +202,8 @@ def _flatten(root: Any, references: dict[Any, int]) -> Diagram:
             continue
         up, down = function.cofactors()
         if up in references and down in references:
+            references[function] = FIRST_NODE + len(nodes)
             nodes.append((function.node_var(), references[up], references[down]))
-            references[function] = len(nodes) + 1
         else:
             pending += [up, down]
-    return tuple(nodes) or ((0, references[root], references[root]),)
+    return tuple(nodes) or _constant(references[root])

@@ -10,14 +10,15 @@ from __future__ import annotations
 import heapq
 from dataclasses import dataclass
 
-from umlrel.solve.circuit import Number, Term, add_up, is_zero
+from umlrel.solve.circuit import Number, add_up, has_terms, is_zero
 from umlrel.solve.errors import RAREST_EXIT, TOO_RARE, UnsolvableError
 from umlrel.solve.graphs import strong_components
 
 # Past this many new transitions per eliminated state, array arithmetic is the faster way.
 _MAX_FILL = 100
 _SMALL_CORE = 24
-# From this size on, a chain of plain numbers goes to the sparse solver whole, which repays importing scipy.
+# From this size on, a chain of plain numbers goes to the sparse solver whole, which repays
+# importing scipy.
 _LARGE = 5000
 
 
@@ -33,80 +34,113 @@ class Row:
     gains: list[Number]
 
 
+#: The expected total gains of a walk from each state.
+_Totals = dict[int, list[Number]]
+
+
 def expected_gains(rows: list[Row], trapped: list[float]) -> list[Number]:
     """The total gains of a walk from state 0. The rows are consumed.
 
     A walk that enters a cycle with no way out gains `trapped` instead.
     """
-    if len(rows) >= _LARGE and not any(
-        isinstance(n, Term) for row in rows for n in (row.leave, *row.moves.values())
-    ):
-        from umlrel.solve.chains import solve_rows
-
-        return solve_rows(
-            {state: (r.moves, r.leave, r.gains) for state, r in enumerate(rows)}, trapped, 1
-        )[0]
-    totals: dict[int, list[Number]] = {}
+    if len(rows) >= _LARGE and not any(map(_has_varying_chances, rows)):
+        return _solve_as_matrix(dict(enumerate(rows)), trapped, wanted=1)[0]
+    totals: _Totals = {}
     for component in strong_components([row.moves for row in rows]):
         for state in component:
-            row = rows[state]
-            for target in [target for target in row.moves if target in totals]:
-                chance = row.moves.pop(target)
-                row.leave = row.leave + chance
-                row.gains = _add_scaled(row.gains, chance, totals[target])
-        if len(component) == 1 and not rows[component[0]].moves:
-            totals[component[0]] = rows[component[0]].gains
+            _absorb_solved(rows[state], totals)
+        first = component[0]
+        if len(component) == 1 and not rows[first].moves:
+            totals[first] = rows[first].gains
         else:
-            _solve_cycle({state: rows[state] for state in component}, totals, trapped)
+            totals.update(_Cycle({state: rows[state] for state in component}).solve(trapped))
     return totals[0]
+
+
+def _has_varying_chances(row: Row) -> bool:
+    return has_terms([row.leave, *row.moves.values()])
+
+
+def _solve_as_matrix(rows: dict[int, Row], trapped: list[float], wanted: int) -> _Totals:
+    from umlrel.solve.chains import solve_rows  # here, for start-up time
+
+    return solve_rows(rows, trapped, wanted)
+
+
+def _absorb_solved(row: Row, totals: _Totals) -> None:
+    """A move to a state that is solved becomes an exit, which gains that state's total."""
+    solved = [target for target in row.moves if target in totals]
+    for target in solved:
+        chance = row.moves.pop(target)
+        row.leave = row.leave + chance
+        row.gains = _add_scaled(row.gains, chance, totals[target])
 
 
 def _add_scaled(gains: list[Number], factor: Number, more: list[Number]) -> list[Number]:
     return [gain + factor * extra for gain, extra in zip(gains, more, strict=True)]
 
 
-def _solve_cycle(
-    rows: dict[int, Row], totals: dict[int, list[Number]], trapped: list[float]
-) -> None:
-    sources: dict[int, set[int]] = {state: set() for state in rows}
-    for state, row in rows.items():
-        row.moves.pop(state, None)
-        for target in row.moves:
-            sources[target].add(state)
+class _Cycle:
+    """One strongly connected component. The state with the least fill-in goes first (Markowitz)."""
 
-    def fill(state: int) -> int:
-        return len(sources[state]) * len(rows[state].moves)
+    def __init__(self, rows: dict[int, Row]) -> None:
+        self._rows = rows
+        self._sources: dict[int, set[int]] = {state: set() for state in rows}
+        for state, row in rows.items():
+            row.moves.pop(state, None)
+            for target in row.moves:
+                self._sources[target].add(state)
 
-    has_exit = any(isinstance(row.leave, float) and row.leave > 0 for row in rows.values())
-    queue = [(fill(state), state) for state in rows]
-    heapq.heapify(queue)
-    eliminated: list[tuple[int, Row]] = []
-    while rows:
-        cost, state = heapq.heappop(queue)
-        if state not in rows or cost != fill(state):
-            continue
-        if cost > _MAX_FILL and len(rows) > _SMALL_CORE:
-            from umlrel.solve.chains import solve_rows
+    def solve(self, trapped: list[float]) -> _Totals:
+        eliminated = self._eliminate(trapped)
+        totals: _Totals = {}
+        if self._rows:
+            totals = _solve_as_matrix(self._rows, trapped, wanted=len(self._rows))
+        for state, row in reversed(eliminated):  # back substitution
+            gains = row.gains
+            for target, chance in row.moves.items():
+                gains = _add_scaled(gains, chance, totals[target])
+            totals[state] = gains
+        return totals
 
-            totals.update(
-                solve_rows(
-                    {s: (r.moves, r.leave, r.gains) for s, r in rows.items()}, trapped, len(rows)
-                )
-            )
-            break
-        row = _normalised(rows.pop(state), trapped, has_exit)
-        eliminated.append((state, row))
-        for target in row.moves:
-            sources[target].discard(state)
-        for source in sources[state]:
-            _bypass(source, rows[source], state, row, sources)
-        for neighbour in (*sources.pop(state), *row.moves):
-            heapq.heappush(queue, (fill(neighbour), neighbour))
-    for state, row in reversed(eliminated):
-        gains = row.gains
-        for target, chance in row.moves.items():
-            gains = _add_scaled(gains, chance, totals[target])
-        totals[state] = gains
+    def _eliminate(self, trapped: list[float]) -> list[tuple[int, Row]]:
+        """Takes states out, until none is left or the rest are too tangled."""
+        rows = self._rows
+        has_exit = any(isinstance(row.leave, float) and row.leave > 0 for row in rows.values())
+        queue = [(self._fill(state), state) for state in rows]
+        heapq.heapify(queue)
+        eliminated = []
+        while rows:
+            fill, state = heapq.heappop(queue)
+            if state not in rows or fill != self._fill(state):  # an outdated entry
+                continue
+            if fill > _MAX_FILL and len(rows) > _SMALL_CORE:
+                break
+            row = _normalised(rows.pop(state), trapped, has_exit)
+            eliminated.append((state, row))
+            for target in row.moves:
+                self._sources[target].discard(state)
+            sources = self._sources.pop(state)
+            for source in sources:
+                self._bypass(source, state, row)
+            for neighbour in (*sources, *row.moves):
+                heapq.heappush(queue, (self._fill(neighbour), neighbour))
+        return eliminated
+
+    def _fill(self, state: int) -> int:
+        """The most moves that taking the state out can add."""
+        return len(self._sources[state]) * len(self._rows[state].moves)
+
+    def _bypass(self, source: int, state: int, removed: Row) -> None:
+        """Replaces the move from `source` to `state` with moves to where that leads."""
+        row = self._rows[source]
+        chance = row.moves.pop(state)
+        row.leave = row.leave + chance * removed.leave
+        row.gains = _add_scaled(row.gains, chance, removed.gains)
+        for target, onward in removed.moves.items():
+            if target != source:
+                row.moves[target] = row.moves.get(target, 0.0) + chance * onward
+                self._sources[target].add(source)
 
 
 def _normalised(row: Row, trapped: list[float], has_exit: bool) -> Row:
@@ -114,20 +148,11 @@ def _normalised(row: Row, trapped: list[float], has_exit: bool) -> Row:
     away = add_up(row.moves.values()) + row.leave
     if has_exit and isinstance(away, float) and away < RAREST_EXIT:
         raise UnsolvableError(TOO_RARE)
+    # A state with no way on is made an exit, in arithmetic that a circuit can record.
     stuck = is_zero(away)
     away = away + stuck
     return Row(
-        {target: chance / away for target, chance in row.moves.items()},
-        (row.leave + stuck) / away,
-        [gain / away for gain in _add_scaled(row.gains, stuck, list(trapped))],
+        moves={target: chance / away for target, chance in row.moves.items()},
+        leave=(row.leave + stuck) / away,
+        gains=[gain / away for gain in _add_scaled(row.gains, stuck, list(trapped))],
     )
-
-
-def _bypass(source: int, row: Row, state: int, removed: Row, sources: dict[int, set[int]]) -> None:
-    chance = row.moves.pop(state)
-    row.leave = row.leave + chance * removed.leave
-    row.gains = _add_scaled(row.gains, chance, removed.gains)
-    for target, onward in removed.moves.items():
-        if target != source:
-            row.moves[target] = row.moves.get(target, 0.0) + chance * onward
-            sources[target].add(source)

@@ -1,4 +1,4 @@
-"""Runs a program on boxes of inputs, enclosing its outputs and its gradient."""
+"""Interval arithmetic: runs a program on boxes, enclosing its outputs and its gradient."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from umlrel.solve import operations as op
 from umlrel.solve.circuit import Array, Program
-from umlrel.solve.operations import Operator
+from umlrel.solve.operations import Operator, indicator
 
 
 class Span(NamedTuple):
@@ -21,7 +21,56 @@ class Span(NamedTuple):
 
 
 _UNKNOWN = Span(np.nan, np.nan)
-_ZERO, _ONE, _MINUS_ONE = Span(0.0, 0.0), Span(1.0, 1.0), Span(-1.0, -1.0)
+_ZERO = Span(0.0, 0.0)
+_ONE = Span(1.0, 1.0)
+_MINUS_ONE = Span(-1.0, -1.0)
+
+#: The enclosure of an operation, and of its derivative by each operand.
+_Enclosure = tuple[Span, list[Span]]
+_Rule = Callable[..., _Enclosure]
+
+
+def enclose(program: Program, lower: Array, upper: Array, seeds: Array) -> tuple[Span, Span]:
+    """Enclosures of the outputs weighted by `seeds`, and of their gradient.
+
+    In each box, one seed is not zero.
+    """
+    with np.errstate(all="ignore"):
+        values, slopes = _forward(program, lower, upper)
+        result = _ZERO
+        for slot, seed in zip(program.outputs, seeds, strict=True):
+            weighted = _times(Span(seed, seed), values[slot])
+            # An output with no weight adds 0, even if nothing is known of it.
+            result = _plus(result, _where(seed == 0, 0.0, weighted))
+        by_input = _backward(program, slopes, seeds)
+    boxes = lower.shape[1]
+    least = np.array([np.broadcast_to(span.lower, boxes) for span in by_input])
+    most = np.array([np.broadcast_to(span.upper, boxes) for span in by_input])
+    return result, Span(least, most)
+
+
+def _forward(program: Program, lower: Array, upper: Array) -> tuple[list[Span], list[list[Span]]]:
+    """The value in each slot, and the partial derivatives of each step."""
+    values = list(map(Span, lower, upper))
+    values += [Span(constant, constant) for constant in program.constants[program.width :]]
+    slopes = []
+    for operator, operands, target in program.steps:
+        rule: _Rule = _RULES.get(operator, _unknown)
+        values[target], partials = rule(*[values[slot] for slot in operands])
+        slopes.append(partials)
+    return values, slopes
+
+
+def _backward(program: Program, slopes: list[list[Span]], seeds: Array) -> list[Span]:
+    """The adjoint of each input."""
+    adjoints = [_ZERO] * len(program.constants)
+    for slot, seed in zip(program.outputs, seeds, strict=True):
+        adjoints[slot] = _plus(adjoints[slot], Span(seed, seed))
+    steps = zip(reversed(program.steps), reversed(slopes), strict=True)
+    for (_, operands, target), partials in steps:
+        for slot, partial in zip(operands, partials, strict=True):
+            adjoints[slot] = _plus(adjoints[slot], _times(adjoints[target], partial))
+    return adjoints[: program.width]
 
 
 def _hull(values: list[Any]) -> Span:
@@ -42,14 +91,27 @@ def _minus(a: Span, b: Span) -> Span:
     return Span(a.lower - b.upper, a.upper - b.lower)
 
 
+def _negated(a: Span) -> Span:
+    return _minus(_ZERO, a)
+
+
 def _times(a: Span, b: Span) -> Span:
     if a is _ZERO or b is _ZERO:
         return _ZERO
-    return a if b is _ONE else _corners(np.multiply, a, b)
+    if b is _ONE:
+        return a
+    return _corners(np.multiply, a, b)
+
+
+def _where(condition: Any, value: float, otherwise: Span) -> Span:
+    lower = np.where(condition, value, otherwise.lower)
+    upper = np.where(condition, value, otherwise.upper)
+    return Span(lower, upper)
 
 
 def _unless(doubt: Any, found: Span) -> Span:
-    return Span(np.where(doubt, np.nan, found.lower), np.where(doubt, np.nan, found.upper))
+    """Nothing is known where there is doubt."""
+    return _where(doubt, np.nan, found)
 
 
 def _over(a: Span, b: Span) -> Span:
@@ -59,109 +121,136 @@ def _over(a: Span, b: Span) -> Span:
 def _raised(base: Span, exponent: Span) -> Span:
     found = _corners(np.power, base, exponent)
     through_zero = (base.lower < 0) & (base.upper > 0)
-    found = Span(np.where(through_zero, np.minimum(found.lower, 0.0), found.lower), found.upper)
-    return _unless(through_zero & (exponent.lower < 0), found)
+    lower = np.where(through_zero, np.minimum(found.lower, 0.0), found.lower)
+    return _unless(through_zero & (exponent.lower < 0), Span(lower, found.upper))
 
 
-def _of_chance(operator: Operator, chance: Span, rest: Span, *more: Span) -> Span:
+def _of_chance(function: Callable[..., Any], chance: Span, rest: Span, *more: Span) -> Span:
     """For a monotone function of a probability that comes with its complement."""
-    ends = [(chance.lower, rest.upper), (chance.upper, rest.lower)]
-    ends = [(np.clip(value, 0.0, 1.0), np.clip(other, 0.0, 1.0)) for value, other in ends]
-    return _hull([operator.apply(*end, *corner) for end in ends for corner in product(*more)])
+    values = []
+    for value, complement in ((chance.lower, rest.upper), (chance.upper, rest.lower)):
+        end = np.clip(value, 0.0, 1.0), np.clip(complement, 0.0, 1.0)
+        values += [function(*end, *corner) for corner in product(*more)]
+    return _hull(values)
 
 
-def _rule(operator: Operator, spans: list[Span]) -> tuple[Span, list[Span]]:
-    """The enclosure of an operation, and of its derivative by each operand."""
-    a, b = (*spans, _ZERO)[:2]
-    if operator is op.ADD:
-        return _plus(a, b), [_ONE, _ONE]
-    if operator is op.SUBTRACT:
-        return _minus(a, b), [_ONE, _MINUS_ONE]
-    if operator is op.DIFFERENCE:
-        return _minus(a, spans[2]), [_ONE, _ZERO, _MINUS_ONE, _ZERO]
-    if operator is op.MULTIPLY:
-        return _times(a, b), [b, a]
-    if operator is op.DIVIDE:
-        result = _over(a, b)
-        return result, [_over(_ONE, b), _minus(_ZERO, _over(result, b))]
-    if operator in (op.EXP, op.EXPM1):
-        return _corners(operator.apply, a), [_corners(np.exp, a)]
-    if operator in (op.MINIMUM, op.MAXIMUM):
-        surely, maybe = 1.0 * (a.upper < b.lower), 1.0 * (a.lower <= b.upper)
-        slopes = [Span(surely, maybe), Span(1 - maybe, 1 - surely)]
-        return _corners(operator.apply, a, b), slopes if operator is op.MINIMUM else slopes[::-1]
-    if operator is op.IS_ZERO:
-        result = Span(1.0 * (a.upper == 0), 1.0 * ~np.greater(a.lower, 0))
-        return result, [_unless(result.lower != result.upper, _ZERO)]
-    if operator is op.LOG_CHANCE:
-        return _hull([operator.apply(a.lower, b.upper), operator.apply(a.upper, b.lower)]), [
-            _over(_ONE, a),
-            _ZERO,
-        ]
-    if operator in (op.RAISE, op.POWER_REST):
-        count = spans[-1]
-        power = _raised(a, count)
-        slopes = [
-            _times(count, _raised(a, _minus(count, _ONE))),
-            _times(power, _corners(np.log, a)),
-        ]
-        if operator is op.RAISE:
-            return power, slopes
-        return _minus(_ONE, power), [_minus(_ZERO, slopes[0]), _ZERO, _minus(_ZERO, slopes[1])]
-    if operator in (op.POWER, op.GEOMETRIC):
-        return _repetition(operator, *spans)
-    return _UNKNOWN, [_UNKNOWN] * len(spans)
+# A rule for each operation, from the enclosures of its operands.
 
 
-def _repetition(
-    operator: Operator, chance: Span, rest: Span, count: Span
-) -> tuple[Span, list[Span]]:
-    power = _of_chance(op.POWER, chance, rest, count)
-    by_count = _times(power, _of_chance(op.LOG_CHANCE, chance, rest))
-    if operator is op.POWER:
-        return power, [
-            _times(count, _of_chance(op.POWER, chance, rest, _minus(count, _ONE))),
-            _ZERO,
-            by_count,
-        ]
+def _unknown(*operands: Span) -> _Enclosure:
+    return _UNKNOWN, [_UNKNOWN] * len(operands)
+
+
+def _add(a: Span, b: Span) -> _Enclosure:
+    return _plus(a, b), [_ONE, _ONE]
+
+
+def _subtract(a: Span, b: Span) -> _Enclosure:
+    return _minus(a, b), [_ONE, _MINUS_ONE]
+
+
+def _difference(a: Span, a_rest: Span, b: Span, b_rest: Span) -> _Enclosure:
+    return _minus(a, b), [_ONE, _ZERO, _MINUS_ONE, _ZERO]
+
+
+def _multiply(a: Span, b: Span) -> _Enclosure:
+    return _times(a, b), [b, a]
+
+
+def _divide(a: Span, b: Span) -> _Enclosure:
+    quotient = _over(a, b)
+    return quotient, [_over(_ONE, b), _negated(_over(quotient, b))]
+
+
+def _exp(a: Span) -> _Enclosure:
+    result = _corners(np.exp, a)
+    return result, [result]
+
+
+def _expm1(a: Span) -> _Enclosure:
+    return _corners(np.expm1, a), [_corners(np.exp, a)]
+
+
+def _minimum(a: Span, b: Span) -> _Enclosure:
+    return _corners(np.minimum, a, b), _slopes_of_minimum(a, b)
+
+
+def _maximum(a: Span, b: Span) -> _Enclosure:
+    by_a, by_b = _slopes_of_minimum(a, b)
+    return _corners(np.maximum, a, b), [by_b, by_a]
+
+
+def _slopes_of_minimum(a: Span, b: Span) -> list[Span]:
+    surely_a = indicator(a.upper < b.lower)
+    maybe_a = indicator(a.lower <= b.upper)
+    return [Span(surely_a, maybe_a), Span(1 - maybe_a, 1 - surely_a)]
+
+
+def _is_zero(a: Span) -> _Enclosure:
+    """For an operand that is not negative."""
+    surely = indicator(a.upper == 0)
+    maybe = indicator(~np.greater(a.lower, 0))
+    return Span(surely, maybe), [_unless(surely != maybe, _ZERO)]
+
+
+def _log_chance(chance: Span, rest: Span) -> _Enclosure:
+    least = op.LOG_CHANCE.apply(chance.lower, rest.upper)
+    most = op.LOG_CHANCE.apply(chance.upper, rest.lower)
+    return _hull([least, most]), [_over(_ONE, chance), _ZERO]
+
+
+def _raise(base: Span, exponent: Span) -> _Enclosure:
+    power = _raised(base, exponent)
+    by_base = _times(exponent, _raised(base, _minus(exponent, _ONE)))
+    by_exponent = _times(power, _corners(np.log, base))
+    return power, [by_base, by_exponent]
+
+
+def _power_rest(base: Span, rest: Span, exponent: Span) -> _Enclosure:
+    power, (by_base, by_exponent) = _raise(base, exponent)
+    return _minus(_ONE, power), [_negated(by_base), _ZERO, _negated(by_exponent)]
+
+
+def _power(chance: Span, rest: Span, count: Span) -> _Enclosure:
+    power, by_count = _power_and_slope_by_count(chance, rest, count)
+    one_fewer = _of_chance(op.POWER.apply, chance, rest, _minus(count, _ONE))
+    return power, [_times(count, one_fewer), _ZERO, by_count]
+
+
+def _power_and_slope_by_count(chance: Span, rest: Span, count: Span) -> tuple[Span, Span]:
+    power = _of_chance(op.POWER.apply, chance, rest, count)
+    return power, _times(power, _of_chance(op.LOG_CHANCE.apply, chance, rest))
+
+
+def _geometric(chance: Span, rest: Span, count: Span) -> _Enclosure:
     # For a fixed count the slope is monotone in the chance; for a range of counts it need not be.
-    slope = op.GEOMETRIC._replace(
-        apply=lambda *x: op.GEOMETRIC.partials(op.GEOMETRIC.apply(*x), *x)[0]
-    )
-    by_chance = _unless(
-        np.less(count.lower, np.minimum(count.upper, 1)), _of_chance(slope, chance, rest, count)
-    )
-    return _of_chance(operator, chance, rest, count), [
-        by_chance,
-        _ZERO,
-        _over(_minus(_ZERO, by_count), rest),
-    ]
+    doubt = np.less(count.lower, np.minimum(count.upper, 1))
+    by_chance = _unless(doubt, _of_chance(_geometric_slope, chance, rest, count))
+    _, power_by_count = _power_and_slope_by_count(chance, rest, count)
+    by_count = _over(_negated(power_by_count), rest)
+    return _of_chance(op.GEOMETRIC.apply, chance, rest, count), [by_chance, _ZERO, by_count]
 
 
-def enclose(program: Program, lower: Array, upper: Array, seeds: Array) -> tuple[Span, Span]:
-    """Enclosures of the outputs weighted by `seeds` (one of which is set per box), and of their gradient."""
-    values = [
-        *map(Span, lower, upper),
-        *(Span(constant, constant) for constant in program.constants[program.width :]),
-    ]
-    slopes = []
-    with np.errstate(all="ignore"):
-        for operator, operands, target in program.steps:
-            values[target], partials = _rule(operator, [values[slot] for slot in operands])
-            slopes.append(partials)
-        adjoints = [_ZERO] * len(values)
-        result = _ZERO
-        for slot, seed in zip(program.outputs, seeds, strict=True):
-            adjoints[slot] = _plus(adjoints[slot], Span(seed, seed))
-            chosen = _times(Span(seed, seed), values[slot])
-            result = _plus(result, Span(*(np.where(seed == 0, 0.0, end) for end in chosen)))
-        for (_, operands, target), partials in zip(
-            reversed(program.steps), reversed(slopes), strict=True
-        ):
-            for slot, partial in zip(operands, partials, strict=True):
-                adjoints[slot] = _plus(adjoints[slot], _times(adjoints[target], partial))
-    ends = (
-        [np.broadcast_to(end, lower.shape[1]) for end in adjoint]
-        for adjoint in adjoints[: program.width]
-    )
-    return result, Span(*np.moveaxis(np.array(list(ends)), 1, 0))
+def _geometric_slope(chance: Any, rest: Any, count: Any) -> Any:
+    total = op.GEOMETRIC.apply(chance, rest, count)
+    by_chance, _, _ = op.GEOMETRIC.partials(total, chance, rest, count)
+    return by_chance
+
+
+_RULES: dict[Operator, _Rule] = {
+    op.ADD: _add,
+    op.SUBTRACT: _subtract,
+    op.DIFFERENCE: _difference,
+    op.MULTIPLY: _multiply,
+    op.DIVIDE: _divide,
+    op.EXP: _exp,
+    op.EXPM1: _expm1,
+    op.MINIMUM: _minimum,
+    op.MAXIMUM: _maximum,
+    op.IS_ZERO: _is_zero,
+    op.LOG_CHANCE: _log_chance,
+    op.RAISE: _raise,
+    op.POWER_REST: _power_rest,
+    op.POWER: _power,
+    op.GEOMETRIC: _geometric,
+}

@@ -1,14 +1,15 @@
 """The expected value of a circuit over yes/no draws, without enumerating their states.
 
 A sum is split into its terms, and a product into factors that share no draw. Only factors that
-stay entangled are split on the two values of a draw, and every result is remembered.
+stay entangled are split on the two values of a draw (Shannon's expansion), and every result is
+remembered.
 """
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from typing import Any
 
 from umlrel.solve.circuit import KernelCall, Number, Pick, Term, apply, terms_below
@@ -25,23 +26,39 @@ from umlrel.solve.operations import (
 )
 
 MAX_WORK = 1_500_000
-_NARROW = 3  # a factor with this few draws is cheaper to split than to multiply out
+_TOO_MUCH_WORK = "too many hosts depend on each other, through cycles, long loops or redundancy"
+#: A factor with this few draws is cheaper to split than to multiply out. Any other is wide.
+_NARROW = 3
 _MAX_WIDE_SUMS = 8
 _MAX_PASSES = 1000
 _MAX_BINOMIAL = 100
+#: A larger power of a plain float would lose the digits that POWER keeps.
+_MAX_EXPONENT = 1e5
 
+#: A method and its arguments.
+_Call = tuple[Any, ...]
 #: A computation that yields the calls that it needs, so that depth costs no Python stack.
-Task = Generator[tuple[Any, ...], Any, Any]
+#: `x = yield self._f, a` reads as `x = self._f(a)`.
+_Task = Generator[_Call, Any, Any]
+#: A base and its exponent.
+_Power = tuple[Number, float]
+#: A power of a term that depends on draws.
+_Factor = tuple[Term, float]
 
 
 class Expectation:
-    """`draws` gives each input that is 1 or 0, with the probabilities of the two."""
+    """`draws` gives each input that is 1 or 0, with the probabilities of the two.
+
+    A mask is a set of draws, with one bit for each.
+    """
 
     def __init__(self, draws: Mapping[Term, tuple[Number, Number]]) -> None:
-        self._draws = list(draws.items())
-        self._masks: dict[Term, int] = {draw: 1 << bit for bit, draw in enumerate(draws)}
+        self._draws = {1 << number: draw for number, draw in enumerate(draws)}
+        self._chances = dict(draws)
+        #: The draws that each term depends on.
+        self._masks = {draw: bit for bit, draw in self._draws.items()}
         self._terms: dict[tuple[Any, ...], Term] = {}
-        self._answers: dict[tuple[Any, ...], Any] = {}
+        self._answers: dict[_Call, Any] = {}
         self._work = 0
 
     def __call__(self, number: Number) -> Number:
@@ -51,32 +68,37 @@ class Expectation:
         self._work = MAX_WORK + 50 * len(terms)
         for term in terms:
             self._note(term)
-        result: Number = self._run(self._mean, ((number, 1.0),))
+        result: Number = self._run((self._mean, ((number, 1.0),)))
         return result
 
-    def _run(self, *call: Any) -> Any:
-        stack: list[tuple[tuple[Any, ...], Task]] = [(call, call[0](*call[1:]))]
+    def _run(self, call: _Call) -> Any:
+        """A trampoline, which makes each distinct call only once."""
+        stack = [(call, _start(call))]
         answer = None
         while stack:
+            call, task = stack[-1]
             try:
-                call = stack[-1][1].send(answer)
+                needed = task.send(answer)
             except StopIteration as done:
-                answer = self._answers[stack.pop()[0]] = done.value
+                stack.pop()
+                answer = self._answers[call] = done.value
                 continue
-            if (answer := self._answers.get(call)) is None:
+            answer = self._answers.get(needed)
+            if answer is None:
                 self._spend(1)
-                stack.append((call, call[0](*call[1:])))
+                stack.append((needed, _start(needed)))
         return answer
 
     def _spend(self, amount: int) -> None:
         self._work -= amount
         if self._work < 0:
-            raise UnsolvableError(
-                "too many hosts depend on each other, through cycles, long loops or redundancy"
-            )
+            raise UnsolvableError(_TOO_MUCH_WORK)
 
     def _mask(self, number: Number) -> int:
         return self._masks.get(number, 0) if isinstance(number, Term) else 0
+
+    def _width(self, term: Term) -> int:
+        return self._masks[term].bit_count()
 
     def _note(self, term: Term) -> None:
         mask = 0
@@ -85,7 +107,7 @@ class Expectation:
         self._masks[term] = mask
 
     def _make(self, operator: Operator, *operands: Number) -> Number:
-        """An operation, simplified. Equal operations are one term, so that their results are shared."""
+        """An operation, simplified. Equal operations are one term, and so share their results."""
         key = (operator.apply, *operands)
         if key in self._terms:
             return self._terms[key]
@@ -102,153 +124,200 @@ class Expectation:
             self._note(made)
         return made
 
-    def _mean(self, powers: tuple[tuple[Number, float], ...]) -> Task:
+    def _mean(self, powers: tuple[_Power, ...]) -> _Task:
         """The expected value of a product of powers."""
         result, factors = yield from self._multiply(powers)
-        groups: dict[int, list[tuple[Term, float]]] = {}
-        seen = 0
-        for factor, exponent in factors.items():
-            mask, members = self._masks[factor], [(factor, exponent)]
-            for other in [other for other in groups if other & mask] if mask & seen else ():
-                members += groups.pop(other)
-                mask |= other
-            groups[mask] = members
-            seen |= mask
-        for members in groups.values():
-            if result != 0.0:
-                result = result * (
-                    yield self._entangled, tuple(sorted(members, key=lambda m: m[0].serial))
-                )
+        for group in self._independent_groups(factors):
+            if result == 0.0:
+                break
+            group.sort(key=lambda factor: factor[0].serial)
+            mean = yield self._entangled, tuple(group)
+            result = result * mean
         return result
 
-    def _multiply(self, powers: tuple[tuple[Number, float], ...]) -> Task:
+    def _independent_groups(self, factors: dict[Term, float]) -> list[list[_Factor]]:
+        """The factors, in groups that share no draw with each other."""
+        groups: dict[int, list[_Factor]] = {}
+        seen = 0
+        for term, exponent in factors.items():
+            mask = self._masks[term]
+            members = [(term, exponent)]
+            if mask & seen:
+                overlapping = [other for other in groups if other & mask]
+                for other in overlapping:
+                    members += groups.pop(other)
+                    mask |= other
+            groups[mask] = members
+            seen |= mask
+        return list(groups.values())
+
+    def _multiply(self, powers: tuple[_Power, ...]) -> _Task:
+        """A product, as a part that depends on no draw and the exponent of each other factor."""
         constant: Number = 1.0
         factors: dict[Term, float] = {}
         for base, exponent in powers:
-            own, inner = (yield self._factorise, base) if self._mask(base) else (base, {})
-            constant = constant * (own if exponent == 1 else apply(RAISE, own, exponent))
+            if self._mask(base):
+                own, inner = yield self._factorise, base
+            else:
+                own, inner = base, {}
+            if exponent != 1:
+                own = apply(RAISE, own, exponent)
+            constant = constant * own
             self._spend(len(inner) // 20)
-            for factor, power in inner.items():
-                factors[factor] = (
-                    1.0 if factor.operator is None else factors.get(factor, 0.0) + power * exponent
-                )
+            for term, power in inner.items():
+                if term.operator is None:  # a draw is 0 or 1, and so equals all its powers
+                    factors[term] = 1.0
+                else:
+                    factors[term] = factors.get(term, 0.0) + power * exponent
         return constant, factors
 
-    def _factorise(self, term: Term) -> Task:
-        operands = term.operands
-        if term.operator is MULTIPLY:
-            return (yield from self._multiply(((operands[0], 1.0), (operands[1], 1.0))))
-        if term.operator is DIVIDE and operands[0] != 1.0:
-            return (
-                yield from self._multiply(
-                    ((operands[0], 1.0), (self._make(DIVIDE, 1.0, operands[1]), 1.0))
-                )
-            )
-        # A larger power of a plain float would lose the digits that POWER keeps.
-        if term.operator is POWER and isinstance(operands[2], float) and 0 < operands[2] <= 1e5:
-            return (yield from self._multiply(((operands[0], operands[2]),)))
-        return 1.0, {term: 1.0}
+    def _factorise(self, term: Term) -> _Task:
+        """One term, in the form that `_multiply` returns."""
+        powers = self._as_product(term)
+        if not powers:
+            return 1.0, {term: 1.0}
+        return (yield from self._multiply(powers))
 
-    def _entangled(self, factors: tuple[tuple[Term, float], ...]) -> Task:
-        """The expected value of factors that are connected through their draws."""
-        certain = next(
-            (
-                f
-                for f, _ in factors
-                if f.operator in (None, SUBTRACT) and self._masks[f].bit_count() == 1
-            ),
-            None,
-        )
-        wide = [
-            (factor, exponent)
-            for factor, exponent in factors
-            if self._masks[factor].bit_count() > _NARROW
-        ]
-        sums = all(_summands(factor) and exponent.is_integer() for factor, exponent in wide)
-        # A choice among hosts inside a loop is a power of a sum whose terms share few draws.
-        loop = next(
-            (f for f, e in wide if sums and f.operator is ADD and 1 < e <= _MAX_BINOMIAL), None
-        )
-        shared = self._mask(loop.operands[0]) & self._mask(loop.operands[1]) if loop else None
-        if (
-            shared is None
-            or shared.bit_count() > _NARROW
-            or any(e > 1 for f, e in wide if f is not loop)
-        ):
-            loop = None
-        elif shared and not certain:
-            certain = self._draws[(shared & -shared).bit_length() - 1][0]
-        if loop and not certain and len(wide) == 1:
-            others, count = (
-                tuple(power for power in factors if power[0] is not loop),
-                int(wide[0][1]),
-            )
-            mean: Number = 0.0
-            for taken in range(count + 1):
-                powers = zip(loop.operands, (float(taken), float(count - taken)), strict=True)
-                mean = mean + float(math.comb(count, taken)) * (
-                    yield self._mean, (*others, *(p for p in powers if p[1]))
-                )
-            return mean
-        wide = [power for power in wide if power[0] is not loop]
-        if (
-            not certain
-            and wide
-            and sums
-            and sum(exponent for _, exponent in wide) <= _MAX_WIDE_SUMS
-        ):
-            split = max(
-                (factor for factor, _ in wide), key=lambda factor: self._masks[factor].bit_count()
-            )
-            others = tuple((f, e - (f is split)) for f, e in factors if e - (f is split))
-            total: Number = 0.0
-            for summand in _summands(split):
-                total = total + (yield self._mean, (*others, summand) if summand[1] else others)
-            return total
-        bit = self._masks[certain] if certain else self._most_shared(factors)
-        total = 0.0
-        for value, chance in zip((1.0, 0.0), self._draws[bit.bit_length() - 1][1], strict=True):
-            fixed: list[tuple[Number, float]] = []
-            for factor, exponent in sorted(factors, key=lambda power: power[0] is not certain):
-                fixed.append(
-                    (
-                        (yield self._given, factor, bit, value)
-                        if self._masks[factor] & bit
-                        else factor,
-                        exponent,
-                    )
-                )
-                if fixed[-1][0] == 0.0:
-                    break
-            else:
-                total = total + chance * (yield self._mean, tuple(fixed))
+    def _as_product(self, term: Term) -> tuple[_Power, ...]:
+        """The powers that a term is the product of, or none."""
+        if term.operator is MULTIPLY:
+            left, right = term.operands
+            return (left, 1.0), (right, 1.0)
+        if term.operator is DIVIDE:
+            numerator, denominator = term.operands
+            if numerator != 1.0:
+                return (numerator, 1.0), (self._make(DIVIDE, 1.0, denominator), 1.0)
+        if term.operator is POWER:
+            chance, _, count = term.operands
+            if isinstance(count, float) and 0 < count <= _MAX_EXPONENT:
+                return ((chance, count),)
+        return ()
+
+    def _entangled(self, factors: tuple[_Factor, ...]) -> _Task:
+        """Picks the cheapest way to the mean of factors that are connected through their draws."""
+        for term, _ in factors:
+            # A draw, or one minus it, is 0 on one side of a split, which then costs nothing.
+            if term.operator in (None, SUBTRACT) and self._width(term) == 1:
+                return self._split(factors, self._masks[term], first=term)
+        wide = [(term, exponent) for term, exponent in factors if self._width(term) > _NARROW]
+        if not all(_summands(term) and exponent.is_integer() for term, exponent in wide):
+            return self._split(factors, self._most_shared(factors))
+        if loop := self._binomial_among(wide):
+            if shared := self._shared_by_summands(loop):
+                bit = _lowest_bit(shared)
+                return self._split(factors, bit, first=self._draws[bit])
+            if len(wide) == 1:
+                return self._expand_binomial(factors, wide[0])
+            wide = [(term, exponent) for term, exponent in wide if term is not loop]
+        if wide and sum(exponent for _, exponent in wide) <= _MAX_WIDE_SUMS:
+            widest = max((term for term, _ in wide), key=self._width)
+            return self._multiply_out(factors, widest)
+        return self._split(factors, self._most_shared(factors))
+
+    def _binomial_among(self, wide: list[_Factor]) -> Term | None:
+        """The only repeated factor, if it is a sum of two terms that share few draws.
+
+        A choice among hosts inside a loop has this form.
+        """
+        repeated = [(term, exponent) for term, exponent in wide if exponent > 1]
+        if len(repeated) != 1:
+            return None
+        term, exponent = repeated[0]
+        if term.operator is not ADD or exponent > _MAX_BINOMIAL:
+            return None
+        if self._shared_by_summands(term).bit_count() > _NARROW:
+            return None
+        return term
+
+    def _shared_by_summands(self, term: Term) -> int:
+        left, right = term.operands
+        return self._mask(left) & self._mask(right)
+
+    def _expand_binomial(self, factors: tuple[_Factor, ...], binomial: _Factor) -> _Task:
+        """The mean, with one factor (left + right)^count written out by the binomial theorem."""
+        term, exponent = binomial
+        left, right = term.operands
+        count = int(exponent)
+        others = [factor for factor in factors if factor[0] is not term]
+        total: Number = 0.0
+        for taken in range(count + 1):
+            powers = [(left, float(taken)), (right, float(count - taken))]
+            mean = yield self._mean, (*others, *_without_zeroth(powers))
+            total = total + float(math.comb(count, taken)) * mean
         return total
 
-    def _most_shared(self, factors: tuple[tuple[Term, float], ...]) -> int:
-        """Of the draws in the most factors, the one that a run meets first: if it is down, the rest is moot."""
+    def _multiply_out(self, factors: tuple[_Factor, ...], chosen: Term) -> _Task:
+        """The mean, with one power of the chosen sum distributed over the other factors."""
+        exponents = dict(factors)
+        exponents[chosen] -= 1
+        others = list(exponents.items())
+        total: Number = 0.0
+        for summand in _summands(chosen):
+            mean = yield self._mean, _without_zeroth([*others, summand])
+            total = total + mean
+        return total
+
+    def _split(self, factors: tuple[_Factor, ...], bit: int, first: Term | None = None) -> _Task:
+        """The mean over the two values of one draw. `first` is the factor most likely to vanish."""
+        in_order = sorted(factors, key=lambda factor: factor[0] is not first)
+        chances = self._chances[self._draws[bit]]
+        total: Number = 0.0
+        for value, chance in zip((1.0, 0.0), chances, strict=True):
+            fixed: list[_Power] = []
+            for term, exponent in in_order:
+                base: Number = term
+                if self._masks[term] & bit:
+                    base = yield self._given, term, bit, value
+                if base == 0.0:
+                    break
+                fixed.append((base, exponent))
+            else:  # no factor vanished
+                mean = yield self._mean, tuple(fixed)
+                total = total + chance * mean
+        return total
+
+    def _most_shared(self, factors: tuple[_Factor, ...]) -> int:
+        """Of the draws in the most factors, the one that a run meets first.
+
+        If that one is down, the rest is moot.
+        """
         counts: Counter[int] = Counter()
-        for factor, _ in factors:
-            mask = self._masks[factor]
+        for term, _ in factors:
+            mask = self._masks[term]
             while mask:
-                counts[mask & -mask] += 1
-                mask &= mask - 1
+                bit = _lowest_bit(mask)
+                counts[bit] += 1
+                mask ^= bit
         return min(counts, key=lambda bit: (-counts[bit], bit))
 
-    def _given(self, term: Term, bit: int, value: float) -> Task:
+    def _given(self, term: Term, bit: int, value: float) -> _Task:
         """The term with one draw fixed."""
         if term.operator is None:
             return value
         operands = []
         for operand in term.operands:
-            operands.append(
-                (yield self._given, operand, bit, value) if self._mask(operand) & bit else operand
-            )
-            if term.operator is MULTIPLY and operands[-1] == 0.0:
+            if self._mask(operand) & bit:
+                operand = yield self._given, operand, bit, value
+            if term.operator is MULTIPLY and operand == 0.0:
                 return 0.0
+            operands.append(operand)
         return self._make(term.operator, *operands)
 
 
-def _summands(term: Term) -> list[tuple[Number, float]]:
+def _start(call: _Call) -> _Task:
+    task: _Task = call[0](*call[1:])
+    return task
+
+
+def _lowest_bit(mask: int) -> int:
+    return mask & -mask
+
+
+def _without_zeroth(powers: Sequence[_Power]) -> tuple[_Power, ...]:
+    return tuple(power for power in powers if power[1] != 0)
+
+
+def _summands(term: Term) -> list[_Power]:
     """The powers that a term is the sum of, or none."""
     if term.operator is ADD:
         return [(operand, 1.0) for operand in term.operands]

@@ -1,12 +1,12 @@
 """The least and the greatest reliability over boxes, where it is not monotone.
 
-The program's outputs are success and failure. `sense` is 1 for the best case and -1 for the worst.
+The program's outputs are success and failure. `sense` is 1 for the best case, -1 for the worst.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,10 +20,14 @@ _TOLERANCE = 1e-10
 # Every branch keeps this much while slopes are taken, so that a decision that the present
 # policy never reaches still shows which way it should go.
 _TRICKLE = 1e-30
+# Behind many closed branches the trickle underflows, and a slope below this shows nothing.
 _FADED = 1e-250
 #: Targets whose worth differs by no more than this part are equally good.
 TIE = 1e-14
-_FEW_BOXES = 256
+#: Up to this many boxes cost about as much as one, so they are halved again unexamined.
+_FEW_BOXES = 64
+#: What examining a box costs beside running the program, counted in steps.
+_OVERHEAD = 50
 _MAX_CELLS = 4_000_000
 
 
@@ -36,24 +40,34 @@ class Differentiable(Protocol):
 def _seeds(outputs: Array, sense: int) -> Array:
     """Weights that make the smaller output, which has more digits, the thing to maximise."""
     by_failure = outputs[1] <= 0.5
-    return np.array([sense * ~by_failure, -sense * by_failure], dtype=float)
+    of_success = np.where(by_failure, 0, sense)
+    of_failure = np.where(by_failure, -sense, 0)
+    return np.array([of_success, of_failure], dtype=float)
+
+
+def _objective(seeds: Array, outputs: Array) -> Array:
+    values: Array = (seeds * outputs).sum(axis=0)
+    return values
 
 
 def _slopes(program: Differentiable, point: Array, seeds: Array) -> tuple[Array, Array]:
     """Each parameter's slope, and the size of the terms that it is the difference of."""
-    gradient = np.nan_to_num(program.gradient(flat(point + _TRICKLE), seeds).reshape(point.shape))
+    gradient = program.gradient(flat(point + _TRICKLE), seeds)
+    gradient = np.nan_to_num(gradient.reshape(point.shape))
     return gradient[:, 0] - gradient[:, 1], np.abs(gradient).sum(axis=1)
 
 
 def _improved(
     boxes: Boxes, point: Array, slopes: Array, sizes: Array, simplices: Sequence[Simplex]
 ) -> Array:
-    """The steepest vertex, but for the decisions that would gain no more than rounding can feign."""
+    """The steepest vertex, but for the decisions that would gain only what rounding can feign."""
     moved = boxes.vertex(slopes, simplices)
     steps = difference(moved, point)
-    gains, noise = slopes * steps, TIE * sizes * np.abs(steps)
+    gains = slopes * steps
+    noise = TIE * sizes * np.abs(steps)
     for members, _ in simplices:
-        gains[members], noise[members] = gains[members].sum(axis=0), noise[members].sum(axis=0)
+        gains[members] = gains[members].sum(axis=0)
+        noise[members] = noise[members].sum(axis=0)
     return np.where((gains > noise)[:, None], moved, point)
 
 
@@ -64,141 +78,198 @@ def policy_iteration(
     sense: int,
     rounds: int = _MAX_ROUNDS,
 ) -> Extreme:
-    """Exact where every decision can be made on its own, as in an interval Markov chain, once none can gain.
+    """Howard's method: improves every decision until none can gain.
 
+    It is exact where each decision can be made on its own, as in an interval Markov chain.
     The slope of a branch is the visits to its decision times the worth of its target, so moving
-    to the steepest vertex is a step of policy iteration.
+    to the steepest vertex is a step of policy improvement.
     """
-    point = boxes.centre(simplices)
-    outputs = program(flat(point + _TRICKLE))
-    active, exact = np.arange(point.shape[2]), True
-    widths = boxes.widths
+    policies = _Policies(program, boxes, simplices, sense)
+    active = np.arange(boxes.lower.shape[2])
     for _ in range(rounds):
-        seeds, present = _seeds(outputs[:, active], sense), point[:, :, active]
-        slopes, sizes = _slopes(program, present, seeds)
-        moved = _improved(boxes.columns(active), present, slopes, sizes, simplices)
+        active = policies.improve(active)
+        if len(active) == 0:
+            break
+    plain = program(flat(policies.point))
+    # The trickle matters only where a policy would stay for ever in a cycle that cannot fail.
+    agrees = np.abs(plain - policies.outputs).max(axis=0) < 1e-9
+    bound = np.where(agrees, plain, policies.outputs)
+    return Extreme(bound, policies.point, exact=policies.sound and len(active) == 0)
+
+
+class _Policies:
+    """One point in each box, and its outputs."""
+
+    def __init__(
+        self, program: Differentiable, boxes: Boxes, simplices: Sequence[Simplex], sense: int
+    ) -> None:
+        self._program = program
+        self._boxes = boxes
+        self._simplices = simplices
+        self._sense = sense
+        self._is_free = boxes.widths > 0
+        self.point = boxes.centre(simplices)
+        self.outputs = program(flat(self.point + _TRICKLE))
+        #: Whether every box that has stopped did so because nothing could gain.
+        self.sound = True
+
+    def improve(self, active: NDArray[np.intp]) -> NDArray[np.intp]:
+        """One step in each of these boxes. Returns those that have moved."""
+        seeds = _seeds(self.outputs[:, active], self._sense)
+        present = self.point[:, :, active]
+        slopes, sizes = _slopes(self._program, present, seeds)
+        moved = _improved(self._boxes.columns(active), present, slopes, sizes, self._simplices)
         changed = (moved != present).any(axis=(0, 1))
-        # Behind many closed branches the trickle underflows, and a decision no longer shows which way it should go.
-        exact &= not ((sizes > 0) & (sizes < _FADED) & (widths[:, active] > 0))[:, ~changed].any()
-        active, seeds, moved = active[changed], seeds[:, changed], moved[:, :, changed]
-        if not len(active):
-            break
-        reached = program(flat(moved + _TRICKLE))
-        before, after = (seeds * outputs[:, active]).sum(axis=0), (seeds * reached).sum(axis=0)
+        faded = (sizes > 0) & (sizes < _FADED) & self._is_free[:, active]
+        if faded[:, ~changed].any():
+            self.sound = False
+        if not changed.any():
+            return active[:0]
+        return self._move(active[changed], moved[:, :, changed], seeds[:, changed])
+
+    def _move(self, active: NDArray[np.intp], moved: Array, seeds: Array) -> NDArray[np.intp]:
+        """Takes each new point that is no worse than the old, and returns those boxes."""
+        reached = self._program(flat(moved + _TRICKLE))
+        before = _objective(seeds, self.outputs[:, active])
+        after = _objective(seeds, reached)
         better = after >= before - 1e-9 * np.abs(before)
-        point[:, :, active[better]], outputs[:, active[better]] = (
-            moved[:, :, better],
-            reached[:, better],
-        )
-        active, exact = active[better], exact and bool(better.all())
-        if not len(active):
-            break
-    plain = program(flat(point))
-    # They differ only where a policy would stay for ever in a cycle that cannot fail.
-    return Extreme(
-        np.where(np.abs(plain - outputs).max(axis=0) < 1e-9, plain, outputs),
-        point,
-        exact and not len(active),
-    )
+        if not better.all():
+            self.sound = False
+        taken: NDArray[np.intp] = active[better]
+        self.point[:, :, taken] = moved[:, :, better]
+        self.outputs[:, taken] = reached[:, better]
+        return taken
+
+
+class _Pieces(NamedTuple):
+    """Parts of the given boxes that may hold a better point than the best so far."""
+
+    boxes: Boxes
+    #: The given box that each is a part of.
+    owners: NDArray[np.intp]
+    #: What the objective cannot exceed in each.
+    ceilings: Array
+    #: Each side's part in the looseness of that ceiling.
+    doubts: Array
 
 
 def branch_and_bound(
     program: Program, boxes: Boxes, simplices: Sequence[Simplex], sense: int, work: float
 ) -> Extreme:
-    """Halves boxes until their enclosures meet the best point found, or `work` operations are spent."""
+    """Halves boxes until their enclosures meet the best point, or `work` operations are spent."""
     search = _Search(program, boxes, simplices, sense)
-    rounds = min(_MAX_ROUNDS, max(1, int(work / (len(program.steps) + 50))))
-    owners = np.arange(boxes.lower.shape[2])
-    for remaining in reversed(range(rounds)):
-        boxes, feasible = boxes.tightened(simplices)
-        boxes, owners = boxes.columns(feasible), owners[feasible]
-        boxes, owners, ceilings, doubts = search.examine(boxes, owners)
-        if not len(owners) or not remaining or len(owners) * (len(program.steps) + 50) > _MAX_CELLS:
+    cost = len(program.steps) + _OVERHEAD
+    rounds = min(_MAX_ROUNDS, int(work / cost))
+    pieces = search.examine(boxes, np.arange(boxes.lower.shape[2]))
+    for _ in range(rounds - 1):
+        count = len(pieces.owners)
+        if count == 0 or count * cost > _MAX_CELLS:
             break
-        while True:
-            boxes, doubts = _halved(boxes, doubts)
-            owners = np.tile(owners, 2)
-            if len(owners) > _FEW_BOXES // 4:
-                break
-    top = search.best.copy()
-    np.maximum.at(top, owners, ceilings)
-    # The objective is plus or minus one of the two outputs.
-    value = np.clip(top * search.seeds.sum(axis=0), 0.0, 1.0)
-    bound = np.where(search.seeds != 0, value, 1 - value)
-    return Extreme(
-        np.where(top > search.best, bound, search.outputs), search.point, not len(owners)
-    )
+        pieces = search.examine(*_branched(pieces))
+    return search.extreme(pieces)
 
 
 class _Search:
+    """The best point so far in each of the given boxes."""
+
     def __init__(
         self, program: Program, boxes: Boxes, simplices: Sequence[Simplex], sense: int
     ) -> None:
         self._program = program
         self._simplices = simplices
+        #: The parameters that are in no sum.
         self._loose = np.ones((len(boxes.lower), 1), dtype=bool)
         for simplex in simplices:
             self._loose[simplex.members] = False
-        self.point = policy_iteration(program, boxes, simplices, sense).point
-        self.outputs = program(flat(self.point))
-        self.seeds = _seeds(self.outputs, sense)
-        self.best = (self.seeds * self.outputs).sum(axis=0)
+        self._point = policy_iteration(program, boxes, simplices, sense).point
+        self._outputs = program(flat(self._point))
+        self._seeds = _seeds(self._outputs, sense)
+        self._best = _objective(self._seeds, self._outputs)
 
-    def _try(self, points: Array, owners: NDArray[np.intp]) -> Array:
-        outputs = self._program(flat(points))
-        values: Array = (self.seeds[:, owners] * outputs).sum(axis=0)
-        better = np.flatnonzero(values > self.best[owners])
-        better = better[
-            np.argsort(values[better])
-        ]  # so that the best of each owner is written last
-        self.best[owners[better]] = values[better]
-        self.point[:, :, owners[better]], self.outputs[:, owners[better]] = (
-            points[:, :, better],
-            outputs[:, better],
-        )
-        return values
-
-    def examine(
-        self, boxes: Boxes, owners: NDArray[np.intp]
-    ) -> tuple[Boxes, NDArray[np.intp], Array, Array]:
-        """The boxes that may hold something better, their ceilings, and each side's part in the doubt."""
-        seeds = self.seeds[:, owners]
-        direct, gradient = enclose(
-            self._program, flat(np.minimum(*boxes)), flat(np.maximum(*boxes)), seeds
-        )
-        least, most = (
-            gradient.lower[0::2] - gradient.upper[1::2],
-            gradient.upper[0::2] - gradient.lower[1::2],
-        )
-        # A side along which the objective can only rise, or only fall, shrinks to that end.
-        rises, falls = ((self._loose & sure)[:, None] for sure in (least >= 0, most <= 0))
-        boxes = Boxes(
-            np.where(rises, boxes.upper, boxes.lower),
-            np.where(falls & ~rises, boxes.lower, boxes.upper),
-        )
+    def examine(self, boxes: Boxes, owners: NDArray[np.intp]) -> _Pieces:
+        """Bounds the objective in each box, and keeps those that may hold something better."""
+        boxes, feasible = boxes.tightened(self._simplices)
+        boxes = boxes.columns(feasible)
+        owners = owners[feasible]
+        seeds = self._seeds[:, owners]
+        lower, upper = flat(np.minimum(*boxes)), flat(np.maximum(*boxes))
+        direct, gradient = enclose(self._program, lower, upper, seeds)
+        # A complement falls as its parameter rises.
+        least = gradient.lower[0::2] - gradient.upper[1::2]
+        most = gradient.upper[0::2] - gradient.lower[1::2]
+        boxes = self._monotonicity_test(boxes, least, most)
         with np.errstate(invalid="ignore", over="ignore"):
-            slopes, widths = np.nan_to_num((least + most) / 2, posinf=0, neginf=0), boxes.widths
-            centre, vertex = boxes.centre(self._simplices), boxes.vertex(slopes, self._simplices)
-            self._try(vertex, owners)
-            doubts = np.where(widths > 0, (most - least) / 2 * widths, 0.0)
-            linear = self._try(centre, owners) + (slopes * difference(vertex, centre) + doubts).sum(
-                axis=0
-            )
-        ceilings = np.fmin(np.fmin(direct.upper, linear), np.maximum(seeds.sum(axis=0), 0))
-        best = self.best[owners]
+            linear, doubts = self._mean_value_form(boxes, owners, least, most)
+        # Success is at most 1, and minus failure at most 0.
+        trivial = np.maximum(seeds.sum(axis=0), 0)
+        ceilings = np.fmin(np.fmin(direct.upper, linear), trivial)
+        best = self._best[owners]
         kept = ceilings > best + _TOLERANCE * np.abs(best) + 1e-300
         informative = np.isfinite(doubts).all(axis=0) & (doubts.max(axis=0) > 0)
-        return (
-            boxes.columns(kept),
-            owners[kept],
-            ceilings[kept],
-            np.where(informative, doubts, widths)[:, kept],
-        )
+        doubts = np.where(informative, doubts, boxes.widths)
+        return _Pieces(boxes.columns(kept), owners[kept], ceilings[kept], doubts[:, kept])
+
+    def extreme(self, left: _Pieces) -> Extreme:
+        """The best points, with an outer bound where pieces are left."""
+        top = self._best.copy()
+        np.maximum.at(top, left.owners, left.ceilings)
+        # The objective is plus or minus one of the two outputs.
+        value = np.clip(top * self._seeds.sum(axis=0), 0.0, 1.0)
+        outer = np.where(self._seeds != 0, value, 1 - value)
+        bound = np.where(top > self._best, outer, self._outputs)
+        return Extreme(bound, self._point, exact=len(left.owners) == 0)
+
+    def _monotonicity_test(self, boxes: Boxes, least: Array, most: Array) -> Boxes:
+        """A side along which the objective can only rise, or only fall, shrinks to its best end."""
+        rises = (self._loose & (least >= 0))[:, None]
+        falls = (self._loose & (most <= 0))[:, None]
+        lower = np.where(rises, boxes.upper, boxes.lower)
+        upper = np.where(falls & ~rises, boxes.lower, boxes.upper)
+        return Boxes(lower, upper)
+
+    def _mean_value_form(
+        self, boxes: Boxes, owners: NDArray[np.intp], least: Array, most: Array
+    ) -> tuple[Array, Array]:
+        """A ceiling from the centre and the range of each slope, and each side's doubt in it."""
+        slopes = np.nan_to_num((least + most) / 2, posinf=0, neginf=0)
+        widths = boxes.widths
+        centre = boxes.centre(self._simplices)
+        vertex = boxes.vertex(slopes, self._simplices)
+        self._try(vertex, owners)
+        at_centre = self._try(centre, owners)
+        doubts = np.where(widths > 0, (most - least) / 2 * widths, 0.0)
+        rise = (slopes * difference(vertex, centre) + doubts).sum(axis=0)
+        return at_centre + rise, doubts
+
+    def _try(self, points: Array, owners: NDArray[np.intp]) -> Array:
+        """The objective at these points. Any that beats its owner's best takes its place."""
+        outputs = self._program(flat(points))
+        values = _objective(self._seeds[:, owners], outputs)
+        better = np.flatnonzero(values > self._best[owners])
+        # In rising order, so that the best of each owner is written last.
+        better = better[np.argsort(values[better])]
+        self._best[owners[better]] = values[better]
+        self._point[:, :, owners[better]] = points[:, :, better]
+        self._outputs[:, owners[better]] = outputs[:, better]
+        return values
+
+
+def _branched(pieces: _Pieces) -> tuple[Boxes, NDArray[np.intp]]:
+    """The pieces halved at least once, with their owners."""
+    boxes, owners, _, doubts = pieces
+    while True:
+        boxes, doubts = _halved(boxes, doubts)
+        owners = np.tile(owners, 2)
+        if len(owners) > _FEW_BOXES:
+            return boxes, owners
 
 
 def _halved(boxes: Boxes, doubts: Array) -> tuple[Boxes, Array]:
+    """Each box cut across its most doubtful side: all lower halves, then all upper ones."""
     side = np.arange(len(doubts))[:, None] == doubts.argmax(axis=0)
     middle = (boxes.lower + boxes.upper) / 2
-    lower = np.concatenate([boxes.lower, np.where(side[:, None], middle, boxes.lower)], axis=2)
-    upper = np.concatenate([np.where(side[:, None], middle, boxes.upper), boxes.upper], axis=2)
+    raised = np.where(side[:, None], middle, boxes.lower)
+    lowered = np.where(side[:, None], middle, boxes.upper)
+    lower = np.concatenate([boxes.lower, raised], axis=2)
+    upper = np.concatenate([lowered, boxes.upper], axis=2)
     return Boxes(lower, upper), np.tile(np.where(side, doubts / 2, doubts), 2)

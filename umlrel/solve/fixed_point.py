@@ -20,17 +20,25 @@ def fixed_point(
     """The non-negative values at which each unknown equals its image, approached from `start`."""
     if len(unknowns) > MAX_UNKNOWNS:
         raise UnsolvableError(f"a recursion has more than {MAX_UNKNOWNS} unknowns")
+    given = _parameters(unknowns, images)
+    solve = _Newton(Program([*unknowns, *given], images), start)
+    return solve(given)
+
+
+def _parameters(unknowns: Sequence[Term], images: Sequence[Number]) -> list[Term]:
+    """The terms that the equations read and that depend on no unknown."""
     inner: set[Number] = set(unknowns)
     outer = [image for image in images if isinstance(image, Term)]
     for term in terms_below(images):
         if any(operand in inner for operand in term.operands):
             inner.add(term)
             outer.extend(operand for operand in term.operands if isinstance(operand, Term))
-    given = [term for term in dict.fromkeys(outer) if term not in inner]
-    return _Newton(Program([*unknowns, *given], images), start)(given)
+    return [term for term in dict.fromkeys(outer) if term not in inner]
 
 
 class _Newton(Kernel):
+    """The program's inputs are the unknowns and then the operands; its outputs are the images."""
+
     def __init__(self, program: Program, start: Sequence[float]) -> None:
         self._program = program
         self._start = np.array(start).reshape(-1, 1)
@@ -38,28 +46,31 @@ class _Newton(Kernel):
 
     def _system(self, point: Array) -> Array:
         """I minus the Jacobian, for each column of `point`."""
-        size, columns = self.results, point.shape[1]
+        size = self.results
+        columns = point.shape[1]
         seeds = np.tile(np.eye(size), columns)
         slopes = self._program.gradient(np.repeat(point, size, axis=1), seeds)[:size]
-        return np.eye(size) - np.nan_to_num(
-            slopes.T.reshape(columns, size, size), posinf=0, neginf=0
-        )
+        jacobians = slopes.T.reshape(columns, size, size)
+        return np.eye(size) - np.nan_to_num(jacobians, posinf=0, neginf=0)
 
     def forward(self, operands: Array) -> Array:
         values = np.repeat(self._start, operands.shape[1], axis=1)
         for _ in range(_MAX_ROUNDS):
             point = np.vstack([values, operands])
             step = _solve(self._system(point), self._program(point) - values)
+            stepped = np.maximum(values + step, 0.0)
             # One plain iteration after the step restores exact zeros, which a linear solve blurs.
-            point[: self.results] = np.maximum(values + step, 0.0)
-            previous, values = values, self._program(point)
+            point[: self.results] = stepped
+            previous = values
+            values = self._program(point)
             # A diverging sum has a negative solution, which the step would hide by stopping at 0.
-            change = np.maximum(np.abs(values - previous), np.abs(values - point[: self.results]))
+            change = np.maximum(np.abs(values - previous), np.abs(values - stepped))
             if np.all(change <= _TOLERANCE * values + 1e-300):
                 return np.where(values > 1e-300, values, 0.0)
         raise UnsolvableError("the recursion is too close to never ending for an accurate answer")
 
     def backward(self, operands: Array, results: Array, adjoints: Array) -> Array:
+        """By the implicit function theorem, so the iterations need not be replayed."""
         point = np.vstack([results, operands])
         seeds = _solve(self._system(point).transpose(0, 2, 1), adjoints)
         return self._program.gradient(point, seeds)[self.results :]

@@ -6,36 +6,41 @@ networkx has these too, but importing it takes as long as the whole analysis of 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from functools import reduce
 
 Successors = Sequence[Collection[int]]
 
 
 def strong_components(successors: Successors, roots: Iterable[int] = (0,)) -> list[list[int]]:
-    """The strongly connected components reachable from the roots, each after all that it reaches (Tarjan)."""
-    finished = len(successors) + 1
+    """The strongly connected components that the roots reach, each after all that it reaches.
+
+    This is Tarjan's algorithm, where a node's number is its height on the stack.
+    """
+    # A node's low link is 0 until it is met, and above every height once its component is out.
     low = [0] * len(successors)
-    open_nodes: list[int] = []
+    finished = len(successors) + 1
+    stack: list[int] = []
     components = []
     for root in roots:
         if low[root]:
             continue
-        open_nodes.append(root)
+        stack.append(root)
         low[root] = 1
         path = [(root, 1, iter(successors[root]))]
         while path:
-            node, depth, rest = path[-1]
-            for target in rest:
+            node, height, untried = path[-1]
+            for target in untried:
                 if not low[target]:
-                    open_nodes.append(target)
-                    low[target] = len(open_nodes)
-                    path.append((target, len(open_nodes), iter(successors[target])))
+                    stack.append(target)
+                    low[target] = len(stack)
+                    path.append((target, len(stack), iter(successors[target])))
                     break
                 low[node] = min(low[node], low[target])
-            else:
+            else:  # all successors are done
                 path.pop()
-                if low[node] == depth:
-                    components.append(open_nodes[depth - 1 :])
-                    del open_nodes[depth - 1 :]
+                if low[node] == height:
+                    components.append(stack[height - 1 :])
+                    del stack[height - 1 :]
                     for member in components[-1]:
                         low[member] = finished
                 else:
@@ -45,19 +50,21 @@ def strong_components(successors: Successors, roots: Iterable[int] = (0,)) -> li
 
 
 def flow_order(successors: Successors) -> list[int]:
-    """The nodes reachable from 0 in reverse postorder: each before its successors, cycles aside."""
-    order = []
+    """The nodes that 0 reaches, in reverse postorder: each before its successors, cycles aside."""
+    postorder = []
     seen = {0}
     path = [(0, iter(successors[0]))]
     while path:
-        for target in path[-1][1]:
+        node, untried = path[-1]
+        for target in untried:
             if target not in seen:
                 seen.add(target)
                 path.append((target, iter(successors[target])))
                 break
-        else:
-            order.append(path.pop()[0])
-    return order[::-1]
+        else:  # all successors are done
+            path.pop()
+            postorder.append(node)
+    return postorder[::-1]
 
 
 def predecessors_of(successors: Successors) -> list[list[int]]:
@@ -77,17 +84,22 @@ def immediate_dominators(successors: Successors) -> dict[int, int]:
     rank = {node: position for position, node in enumerate(order)}
     predecessors = predecessors_of(successors)
     dominators = {0: 0}
+
+    def nearest_common(first: int, second: int) -> int:
+        while first != second:
+            if rank[first] > rank[second]:
+                first = dominators[first]
+            else:
+                second = dominators[second]
+        return first
+
     changed = True
     while changed:
         changed = False
         for node in order[1:]:
-            common, *others = (source for source in predecessors[node] if source in dominators)
-            for other in others:
-                while other != common:
-                    if rank[other] > rank[common]:
-                        other = dominators[other]
-                    else:
-                        common = dominators[common]
-            changed |= dominators.get(node) != common
-            dominators[node] = common
+            sources = [source for source in predecessors[node] if source in dominators]
+            common = reduce(nearest_common, sources)
+            if dominators.get(node) != common:
+                dominators[node] = common
+                changed = True
     return dominators

@@ -15,31 +15,32 @@ _TRAPPED = np.array([0.0, 1.0])
 
 
 class ChainProgram:
-    """Stands in for a `Program` of the entries of `pattern`, whose last two columns are success and failure."""
+    """Stands in for a `Program` whose parameters are the entries of `pattern`.
+
+    Its last two columns are success and failure. The inputs are each entry and its complement.
+    """
 
     def __init__(self, pattern: Any, start: int) -> None:
         self._pattern = pattern
         self._start = start
-        self._solved: tuple[bytes, Solution] | None = None
+        #: The last solution, by the bytes of its entries.
+        self._latest: dict[bytes, Solution] = {}
 
     def solution(self, inputs: Array) -> Solution:
-        values = np.ascontiguousarray(inputs[0::2, 0])
-        if self._solved is None or self._solved[0] != values.tobytes():
-            rows = csr_array(
-                (values, self._pattern.indices, self._pattern.indptr), shape=self._pattern.shape
-            )
+        entries = _entries(inputs)
+        key = entries.tobytes()
+        if key not in self._latest:
+            rows = self._rows(entries)
             exits = rows[:, -2:].toarray()
-            self._solved = (
-                values.tobytes(),
-                SparseChain(rows[:, :-2], exits @ np.ones(2)).totals(exits, _TRAPPED),
-            )
-        return self._solved[1]
+            chain = SparseChain(rows[:, :-2], exits @ np.ones(2))
+            self._latest = {key: chain.totals(exits, _TRAPPED)}
+        return self._latest[key]
 
     def __call__(self, inputs: Array) -> Array:
         return self.solution(inputs).totals[self._start, :, None]
 
     def gradient(self, inputs: Array, seeds: Array) -> Array:
-        """Each move's slope, but for the visits to its state, which are the same for all moves of one decision."""
+        """Each move's slope, but for the visits to its state, which all of its moves share."""
         worth = np.vstack([self.solution(inputs).totals, np.eye(2)]) @ seeds
         worth[np.abs(worth) < 1e-240] = 0.0  # what is left of the trickle
         gradient = np.zeros(inputs.shape)
@@ -48,22 +49,34 @@ class ChainProgram:
 
     def steps(self, inputs: Array) -> float:
         """The most moves that a walk from any state is expected to make."""
-        rows = csr_array(
-            (inputs[0::2, 0].copy(), self._pattern.indices, self._pattern.indptr),
-            shape=self._pattern.shape,
-        )
+        rows = self._rows(_entries(inputs))
         chain = SparseChain(rows[:, :-2], rows[:, -2:].sum(axis=1))
-        return float(chain.totals(np.ones((rows.shape[0], 1)), np.ones(1)).totals.max())
+        one_each = np.ones((rows.shape[0], 1))
+        return float(chain.totals(one_each, trapped=np.ones(1)).totals.max())
+
+    def _rows(self, entries: Array) -> Any:
+        pattern = self._pattern
+        return csr_array((entries, pattern.indices, pattern.indptr), shape=pattern.shape)
+
+
+def _entries(inputs: Array) -> Array:
+    return inputs[0::2, 0].copy()
 
 
 def closable(least: Any, most: Any) -> NDArray[np.bool_]:
-    """The states from which some choice keeps a walk going for ever. The last two columns are the exits."""
+    """The states from which some choice keeps a walk going for ever.
+
+    The last two columns are the exits. This is a greatest fixed point: states drop out until all
+    that are left can keep among themselves.
+    """
     size = least.shape[0]
     inside = np.ones(size, dtype=bool)
     forced = least[:, :size] > 0
     while True:
-        mask = np.append(inside, [False, False])
-        out = ~inside | (least @ ~mask > 0) | (most @ mask < 1 - 1e-15)
+        columns_inside = np.append(inside, [False, False])
+        must_leak = least @ ~columns_inside > 0
+        lacks_room = most @ columns_inside < 1 - 1e-15
+        out = ~inside | must_leak | lacks_room
         if (out == ~inside).all():
             return inside
         inside = ~leading_to(forced, out)

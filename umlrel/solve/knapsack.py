@@ -1,4 +1,4 @@
-"""One option for each part, where the options' costs, weights and losses all add up.
+"""The multiple-choice knapsack: one option for each part, where costs, weights and losses add up.
 
 A table has a row for each part and a column for each option; a missing option costs infinity.
 A choice is a row with each part's option.
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from umlrel.solve.circuit import Array
+from umlrel.solve.operations import rounded
 
 Choices = NDArray[np.int16]
 #: Sums of floats that differ by no more than this are equal.
@@ -26,114 +27,82 @@ class Budget(NamedTuple):
     max_weight: float
 
     def fits(self, choices: Choices) -> NDArray[np.bool_]:
-        return (totals(self.costs, choices) <= self.max_cost) & (
-            totals(self.weights, choices) <= self.max_weight
-        )
+        within_cost = totals(self.costs, choices) <= self.max_cost
+        within_weight = totals(self.weights, choices) <= self.max_weight
+        return within_cost & within_weight
+
+
+class _Stage(NamedTuple):
+    """For each partial choice that is kept, the one that it extends, and with which option."""
+
+    parents: NDArray[np.intp]
+    options: NDArray[np.intp]
 
 
 def totals(table: Array, choices: Choices) -> Array:
-    """For choices of the first few parts too."""
-    return np.asarray(table[np.arange(choices.shape[1]), choices].sum(axis=1), dtype=float)
+    """The sum of each choice's entries. A choice may be of the first few parts only."""
+    parts = np.arange(choices.shape[1])
+    return np.asarray(table[parts, choices].sum(axis=1), dtype=float)
 
 
 def least_after(table: Array) -> Array:
     """The least total of the parts from each on."""
-    return np.append(np.cumsum(table.min(axis=1, initial=np.inf)[::-1])[::-1], 0.0)
+    least = table.min(axis=1, initial=np.inf)
+    return np.append(np.cumsum(least[::-1])[::-1], 0.0)
 
 
 def undominated(costs: Array, losses: Array, ties: Array) -> NDArray[np.intp]:
     """The positions, cheapest first, at which the loss is less than at any that costs no more."""
-    mantissas, exponents = np.frexp(costs)
-    order = np.lexsort((ties, losses, np.ldexp(np.round(mantissas, 12), exponents)))
-    before = np.minimum.accumulate(np.append(np.inf, losses[order]))[:-1]
-    return np.extract((losses[order] < before * (1 - SLACK)) | (np.arange(len(order)) == 0), order)
+    order = np.lexsort((ties, losses, rounded(costs, 12)))
+    least_before = np.minimum.accumulate(np.append(np.inf, losses[order]))[:-1]
+    kept = losses[order] < least_before * (1 - SLACK)
+    kept[:1] = True
+    return np.extract(kept, order)
 
 
 def additive_front(budget: Budget, losses: Array) -> Choices | None:
-    """Every choice within the budget that no cheaper one matches; None if too many would have to be kept on the way."""
-    cost_left, weight_left = least_after(budget.costs), least_after(budget.weights)
-    sums, steps = np.zeros((3, 1)), []
-    for part, row in enumerate(np.stack([budget.costs, budget.weights, losses], axis=1)):
-        options = np.flatnonzero(np.isfinite(row[0]))
-        sums = (sums[:, :, None] + row[:, None, options]).reshape(3, -1)
-        kept = np.flatnonzero(
-            (sums[0] + cost_left[part + 1] <= budget.max_cost)
-            & (sums[1] + weight_left[part + 1] <= budget.max_weight)
-        )
+    """Every choice within the budget that no cheaper one matches: the Pareto front.
+
+    The method is Nemhauser and Ullmann's, which adds one part at a time and drops what is
+    dominated. None if too many choices would have to be kept on the way.
+    """
+    cost_left = least_after(budget.costs)
+    weight_left = least_after(budget.weights)
+    # Rows of cost, weight and loss, with a column for each partial choice.
+    sums = np.zeros((3, 1))
+    stages = []
+    for part, amounts in enumerate(np.stack([budget.costs, budget.weights, losses], axis=1)):
+        options = np.flatnonzero(np.isfinite(budget.costs[part]))
+        sums = (sums[:, :, None] + amounts[:, None, options]).reshape(3, -1)
+        within_cost = sums[0] + cost_left[part + 1] <= budget.max_cost
+        within_weight = sums[1] + weight_left[part + 1] <= budget.max_weight
+        kept = np.flatnonzero(within_cost & within_weight)
+        cost, weight, loss = sums[:, kept]
         if np.isinf(budget.max_weight) or part == len(losses) - 1:
-            kept = kept[undominated(sums[0, kept], sums[2, kept], sums[1, kept])]
+            kept = kept[undominated(cost, loss, ties=weight)]
         else:
-            kept = kept[_undominated_at_each_weight(sums[:, kept])]
+            kept = kept[_undominated_at_each_weight(cost, weight, loss)]
         if len(kept) > _MAX_STATES:
             return None
         sums = sums[:, kept]
-        steps.append((kept // len(options), options[kept % len(options)]))
-    choices, states = (
-        np.zeros((sums.shape[1], len(steps)), dtype=np.int16),
-        np.arange(sums.shape[1]),
-    )
-    for part, (parents, taken) in reversed(list(enumerate(steps))):
-        choices[:, part], states = taken[states], parents[states]
+        stages.append(_Stage(kept // len(options), options[kept % len(options)]))
+    return _traced_back(stages, sums.shape[1])
+
+
+def _traced_back(stages: list[_Stage], count: int) -> Choices:
+    choices = np.zeros((count, len(stages)), dtype=np.int16)
+    states = np.arange(count)
+    for part in reversed(range(len(stages))):
+        choices[:, part] = stages[part].options[states]
+        states = stages[part].parents[states]
     return choices
 
 
-def _undominated_at_each_weight(sums: Array) -> NDArray[np.intp]:
-    costs, weights, losses = sums
+def _undominated_at_each_weight(costs: Array, weights: Array, losses: Array) -> NDArray[np.intp]:
     order = np.lexsort((losses, costs, weights))
+    _, loss_ranks = np.unique(losses, return_inverse=True)
+    _, weight_ranks = np.unique(weights, return_inverse=True)
     # Each new weight starts below all ranks so far, so one running minimum serves them all.
-    ranks = np.unique(losses, return_inverse=True)[1] - np.unique(weights, return_inverse=True)[
-        1
-    ] * len(losses)
-    before = np.minimum.accumulate(np.append(len(losses), ranks[order]))[:-1]
-    return order[ranks[order] < before]
-
-
-def cheapest(
-    objective: Array, limits: list[tuple[Array, float]], seconds: float
-) -> tuple[Choices | None, bool]:
-    """The choice with the least total of `objective` within the limits, and whether that is proven."""
-    from umlrel.solve.silence import call_silently
-
-    # HiGHS prints to standard output, whatever its options say.
-    return call_silently(_cheapest, objective, limits, seconds)
-
-
-def _cheapest(
-    objective: Array, limits: list[tuple[Array, float]], seconds: float
-) -> tuple[Choices | None, bool]:
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import csr_array
-
-    parts, options = np.nonzero(
-        np.all([np.isfinite(table) for table in (objective, *(t for t, _ in limits))], axis=0)
-    )
-    if len(set(parts)) < len(objective):
-        return None, True
-    one_each = csr_array((np.ones(len(parts)), (parts, np.arange(len(parts)))))
-    constraints = [LinearConstraint(one_each, 1, 1)]
-    # The solver's tolerances are absolute, so everything is scaled to where they are negligible.
-    constraints += [
-        LinearConstraint(table[parts, options] * (1e6 / (most or 1)), -np.inf, 1e6 if most else 0)
-        for table, most in limits
-        if np.isfinite(most)
-    ]
-    values, choice = objective[parts, options], None
-    ceiling = values.max() * len(objective)
-    while ceiling > 0:
-        solved = milp(
-            np.minimum(values / ceiling, 2.0) * 1e9,
-            constraints=constraints,
-            integrality=1,
-            bounds=Bounds(0, 1),
-            options={"mip_rel_gap": 0, "time_limit": max(seconds, 0.1)},
-        )
-        if solved.x is None:
-            return choice, choice is None and solved.status == 2
-        choice = options[solved.x > 0.5].astype(np.int16)[None]
-        reached = float(totals(objective, choice)[0])
-        if solved.status or reached > ceiling * 1e-5 or not reached:
-            return choice, not solved.status
-        ceiling = reached  # too small for that scale to tell the best from the next
-    return choice if choice is not None else _cheapest(
-        np.isfinite(objective) * 1.0, limits, seconds
-    )[0], True
+    ranks = (loss_ranks - weight_ranks * len(losses))[order]
+    least_before = np.minimum.accumulate(np.append(len(losses), ranks))[:-1]
+    return np.extract(ranks < least_before, order)

@@ -1,4 +1,7 @@
-"""State elimination without subtraction, a level at a time. No move joins two states of one level."""
+"""State elimination without subtraction, a level at a time.
+
+A level is an independent set: no move joins two of its states.
+"""
 
 from __future__ import annotations
 
@@ -14,9 +17,13 @@ from umlrel.solve.errors import RAREST_EXIT, TOO_RARE, UnsolvableError
 
 _SMALL_CORE = 100
 _MAX_MOVES = 30_000_000
+#: A matrix is best held in full once one cell in this many is set.
+_CELLS_PER_MOVE = 50
+_TOO_TANGLED = "the chain is too large and too tangled for an answer of proven accuracy"
 
 
 class _Level(NamedTuple):
+    #: The states that are eliminated, and a column with their chances to move on or to leave.
     gone: NDArray[np.bool_]
     away: Array
     #: The moves from the states that stay into the others, and where those lead.
@@ -30,29 +37,31 @@ class Levels:
     def __init__(self, moves: Any, leave: Array) -> None:
         self._levels: list[_Level] = []
         budget = max(_MAX_MOVES, 4 * moves.nnz)
-        while len(leave) > _SMALL_CORE and not (
-            len(leave) <= MAX_DENSE_STATES and moves.nnz * 50 > len(leave) ** 2
-        ):
+        while not _is_core(moves):
             if moves.nnz > budget:
-                raise UnsolvableError(
-                    "the chain is too large and too tangled for an answer of proven accuracy"
-                )
-            gone = _independent(moves)
-            leaving, staying = moves[gone][:, ~gone], moves[~gone]
-            away = leaving.sum(axis=1) + leave[gone]
-            if away.min() < RAREST_EXIT:
-                raise UnsolvableError(TOO_RARE)
-            level = _Level(gone, away[:, None], staying[:, gone], diags_array(1 / away) @ leaving)
-            merged = (staying[:, ~gone] + level.into @ level.onward).tocoo()
-            kept = merged.row != merged.col
-            moves = csr_array(
-                (merged.data[kept], (merged.row[kept], merged.col[kept])), shape=merged.shape
-            )
-            leave = leave[~gone] + level.into @ (leave[gone] / away)
-            self._levels.append(level)
+                raise UnsolvableError(_TOO_TANGLED)
+            moves, leave = self._eliminate_level(moves, leave)
         self._core = DenseChain(moves.toarray(), leave)
 
+    def _eliminate_level(self, moves: Any, leave: Array) -> tuple[Any, Array]:
+        """The moves and exits of the states that stay."""
+        gone = _independent(moves)
+        leaving = moves[gone][:, ~gone]
+        staying = moves[~gone]
+        away = leaving.sum(axis=1) + leave[gone]
+        if away.min() < RAREST_EXIT:
+            raise UnsolvableError(TOO_RARE)
+        into = staying[:, gone]
+        onward = diags_array(1 / away) @ leaving
+        self._levels.append(_Level(gone, away[:, None], into, onward))
+        merged = (staying[:, ~gone] + into @ onward).tocoo()
+        kept = merged.row != merged.col
+        places = (merged.row[kept], merged.col[kept])
+        new_moves = csr_array((merged.data[kept], places), shape=merged.shape)
+        return new_moves, leave[~gone] + into @ (leave[gone] / away)
+
     def totals(self, gains: Array) -> Array:
+        """The expected total gains from each state."""
         own = []
         for level in self._levels:
             own.append(gains[level.gone] / level.away)
@@ -63,6 +72,7 @@ class Levels:
         return totals
 
     def visits(self, entries: Array) -> Array:
+        """The expected visits to each state, given the weights with which walks start there."""
         own = []
         for level in self._levels:
             own.append(entries[level.gone])
@@ -73,18 +83,29 @@ class Levels:
         return visits
 
 
+def _is_core(moves: Any) -> bool:
+    """Whether what is left is best finished as a full matrix."""
+    size = moves.shape[0]
+    is_dense = moves.nnz * _CELLS_PER_MOVE > size**2
+    return bool(size <= _SMALL_CORE or (size <= MAX_DENSE_STATES and is_dense))
+
+
 def _merged(gone: NDArray[np.bool_], theirs: Array, others: Array) -> Array:
     whole = np.empty((len(gone), theirs.shape[1]))
-    whole[gone], whole[~gone] = theirs, others
+    whole[gone] = theirs
+    whole[~gone] = others
     return whole
 
 
 def _independent(moves: Any) -> NDArray[np.bool_]:
     """The states whose elimination adds fewer moves than that of any neighbour."""
-    size, pairs = moves.shape[0], moves.tocoo()
-    fill = np.diff(moves.indptr) * np.bincount(
-        moves.indices, minlength=size
-    ) + np.random.default_rng(0).random(size)
+    size = moves.shape[0]
+    out_degrees = np.diff(moves.indptr)
+    in_degrees = np.bincount(moves.indices, minlength=size)
+    # Ties are broken at random, as in Luby's algorithm, so that a regular chain has large levels.
+    fill = out_degrees * in_degrees + np.random.default_rng(0).random(size)
+    pairs = moves.tocoo()
+    losers = np.where(fill[pairs.row] > fill[pairs.col], pairs.row, pairs.col)
     chosen = np.ones(size, dtype=bool)
-    chosen[np.where(fill[pairs.row] > fill[pairs.col], pairs.row, pairs.col)] = False
+    chosen[losers] = False
     return chosen

@@ -7,6 +7,7 @@ is from Dutuit and Rauzy, "A Linear-Time Algorithm to Find Modules of Fault Tree
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from umlrel.solve.diagrams import Diagram, Gate, Rule, combined_diagram, diagram_of
@@ -22,46 +23,73 @@ class Module(NamedTuple):
 
 def modules(leaves: int, gates: Sequence[Gate]) -> Iterator[Module]:
     """The modules of the last gate, which comes last itself."""
-    used = [node for _, inputs in gates for node in inputs]
+    used = list(chain.from_iterable(inputs for _, inputs in gates))
     if len(set(used)) < len(used):
         return _Sharing(leaves, gates).modules()
     return (_plain(number, rule, inputs) for number, (rule, inputs) in enumerate(gates, leaves))
 
 
 def _plain(number: int, rule: Rule, inputs: Sequence[int]) -> Module:
-    return Module(number, inputs, None if rule == len(inputs) else diagram_of(rule, len(inputs)))
+    """A gate whose inputs are independent."""
+    if rule == len(inputs):
+        return Module(number, inputs, None)
+    return Module(number, inputs, diagram_of(rule, len(inputs)))
+
+
+class _Dates(NamedTuple):
+    """When a depth-first walk from the last gate is at each node; 0 for never."""
+
+    entered: list[int]
+    #: When it has been through all of a gate's inputs.
+    left: list[int]
+    last_visited: list[int]
+
+
+def _dates_of_visit(leaves: int, gates: Sequence[Gate]) -> _Dates:
+    size = leaves + len(gates)
+    dates = _Dates([0] * size, [0] * size, [0] * size)
+    top = size - 1
+    _, top_inputs = gates[-1]
+    date = dates.entered[top] = 1
+    path = [(top, iter(top_inputs))]
+    while path:
+        date += 1
+        gate, unvisited = path[-1]
+        node = next(unvisited, None)
+        if node is None:
+            path.pop()
+            dates.left[gate] = dates.last_visited[gate] = date
+            continue
+        dates.last_visited[node] = date
+        if not dates.entered[node]:
+            dates.entered[node] = date
+            if node >= leaves:
+                _, inputs = gates[node - leaves]
+                path.append((node, iter(inputs)))
+    return dates
 
 
 class _Sharing:
+    """A diagram in which some node feeds several gates."""
+
     def __init__(self, leaves: int, gates: Sequence[Gate]) -> None:
         self._leaves = leaves
         self._gates = gates
-        size = leaves + len(gates)
-        self._spare_number = size
-        entered, left, last = [0] * size, [0] * size, [0] * size
-        date = entered[-1] = 1
-        path = [(size - 1, iter(gates[-1][1]))]
-        while path:
-            date += 1
-            node = next(path[-1][1], None)
-            if node is None:
-                node = path.pop()[0]
-                left[node] = date
-            elif not entered[node]:
-                entered[node] = date
-                if node >= leaves:
-                    path.append((node, iter(gates[node - leaves][1])))
-            last[node] = date
-        #: The first and last date at which each node, or anything below it, is visited.
-        self._spans = list(zip(entered, last, strict=True))
+        #: Modules that are no gate of the diagram take the numbers above this.
+        self._spare_number = leaves + len(gates)
+        dates = _dates_of_visit(leaves, gates)
+        #: The first and the last date at which each node, or anything below it, is visited.
+        self._earliest = list(dates.entered)
+        self._latest = list(dates.last_visited)
+        #: A gate is independent if all below it is visited only while the walk is inside it.
         self._independent = [True] * leaves
-        for node, (_, inputs) in enumerate(gates, leaves):
-            first, final = (
-                min(self._spans[i][0] for i in inputs),
-                max(self._spans[i][1] for i in inputs),
-            )
-            self._independent.append(0 < entered[node] < first and final < left[node])
-            self._spans[node] = (min(first, entered[node]), max(final, last[node]))
+        for gate, (_, inputs) in enumerate(gates, leaves):
+            earliest = min(self._earliest[node] for node in inputs)
+            latest = max(self._latest[node] for node in inputs)
+            encloses = 0 < dates.entered[gate] < earliest and latest < dates.left[gate]
+            self._independent.append(encloses)
+            self._earliest[gate] = min(earliest, dates.entered[gate])
+            self._latest[gate] = max(latest, dates.last_visited[gate])
 
     def modules(self) -> Iterator[Module]:
         for number, (rule, inputs) in enumerate(self._gates, self._leaves):
@@ -71,28 +99,38 @@ class _Sharing:
             if len(clusters) == len(inputs):
                 yield _plain(number, rule, inputs)
             elif rule in (1, len(inputs)) and len(clusters) > 1:
-                # Series and parallel are associative, so each cluster can be a module.
-                parts = []
-                for cluster in clusters:
-                    if len(cluster) > 1:
-                        self._spare_number += 1
-                        yield self._combined(
-                            self._spare_number, 1 if rule == 1 else len(cluster), cluster
-                        )
-                    parts.append(self._spare_number if len(cluster) > 1 else cluster[0])
-                yield _plain(number, 1 if rule == 1 else len(parts), parts)
+                yield from self._regrouped(number, clusters, in_parallel=rule == 1)
             else:
                 yield self._combined(number, rule, inputs)
 
     def _clusters(self, inputs: Sequence[int]) -> list[list[int]]:
+        """The inputs in groups whose dates overlap. Two groups share nothing."""
         clusters: list[list[int]] = []
-        reach = 0
-        for node in sorted(inputs, key=lambda node: self._spans[node][0]):
-            if self._spans[node][0] > reach:
+        latest = 0
+        for node in sorted(inputs, key=self._earliest.__getitem__):
+            if self._earliest[node] > latest:
                 clusters.append([])
             clusters[-1].append(node)
-            reach = max(reach, self._spans[node][1])
+            latest = max(latest, self._latest[node])
         return clusters
+
+    def _regrouped(
+        self, number: int, clusters: list[list[int]], in_parallel: bool
+    ) -> Iterator[Module]:
+        """Series and parallel are associative, so each cluster can be a module."""
+
+        def required(inputs: list[int]) -> int:
+            return 1 if in_parallel else len(inputs)
+
+        parts = []
+        for cluster in clusters:
+            if len(cluster) == 1:
+                parts.append(cluster[0])
+            else:
+                self._spare_number += 1
+                parts.append(self._spare_number)
+                yield self._combined(self._spare_number, required(cluster), cluster)
+        yield _plain(number, required(parts), parts)
 
     def _combined(self, number: int, rule: Rule, inputs: Sequence[int]) -> Module:
         """Renumbered from 0 in depth-first order, so that modules of one shape share a diagram."""
@@ -105,10 +143,11 @@ class _Sharing:
                 variables[node] = None
             elif node not in inner:
                 inner.add(node)
-                pending += reversed(self._gates[node - self._leaves][1])
+                _, below = self._gates[node - self._leaves]
+                pending += reversed(below)
         local = {node: position for position, node in enumerate([*variables, *sorted(inner)])}
-        gates = [*(self._gates[node - self._leaves] for node in sorted(inner)), (rule, inputs)]
-        shape = tuple(
-            (its_rule, tuple(local[node] for node in its_inputs)) for its_rule, its_inputs in gates
-        )
-        return Module(number, list(variables), combined_diagram(len(variables), shape))
+        gates = [self._gates[node - self._leaves] for node in sorted(inner)]
+        shape = []
+        for its_rule, its_inputs in [*gates, (rule, inputs)]:
+            shape.append((its_rule, tuple(local[node] for node in its_inputs)))
+        return Module(number, list(variables), combined_diagram(len(variables), tuple(shape)))

@@ -22,12 +22,55 @@ class Operator(NamedTuple):
     partials: Callable[..., tuple[Any, ...]]
 
 
+def indicator(condition: Any) -> Any:
+    """1 where the condition holds and 0 elsewhere, for a plain truth value or an array."""
+    return 1.0 * condition
+
+
+def rounded(values: Any, decimals: int) -> Any:
+    """With their mantissas rounded, so that values of any size that differ by noise are equal."""
+    mantissas, exponents = np.frexp(values)
+    return np.ldexp(np.round(mantissas, decimals), exponents)
+
+
+def _quotient_partials(result: Any, a: Any, b: Any) -> tuple[Any, ...]:
+    return np.divide(1.0, b), np.divide(-result, b)
+
+
+def _raise_partials(result: Any, base: Any, exponent: Any) -> tuple[Any, ...]:
+    by_base = exponent * np.power(base, exponent - 1)
+    by_exponent = np.where(base > 0, result * np.log(base), 0.0)
+    return by_base, by_exponent
+
+
+ADD = Operator("add", operator.add, lambda _, a, b: (1.0, 1.0))
+SUBTRACT = Operator("subtract", operator.sub, lambda _, a, b: (1.0, -1.0))
+MULTIPLY = Operator("multiply", operator.mul, lambda _, a, b: (b, a))
+DIVIDE = Operator("divide", np.divide, _quotient_partials)
+RAISE = Operator("raise", np.power, _raise_partials)
+EXP = Operator("exp", np.exp, lambda result, a: (result,))
+EXPM1 = Operator("expm1", np.expm1, lambda _, a: (np.exp(a),))
+MINIMUM = Operator("minimum", np.minimum, lambda _, a, b: (indicator(a <= b), indicator(a > b)))
+MAXIMUM = Operator("maximum", np.maximum, lambda _, a, b: (indicator(a >= b), indicator(a < b)))
+IS_ZERO = Operator("is_zero", lambda a: indicator(a == 0), lambda _, a: (0.0,))
+
+
+# The operations below take a number together with its complement, `rest`, and use whichever is
+# held more exactly. The two always move together, so the whole derivative is booked on the first.
+
+
 def _log_chance(chance: Any, rest: Any) -> Any:
-    """log(chance), taken from whichever of `chance` and `rest` = 1 - chance is held more exactly."""
-    return np.maximum(np.where(np.abs(rest) < 0.5, np.log1p(-rest), np.log(chance)), LOG_ZERO)
+    """log(chance), and no less than `LOG_ZERO`."""
+    logarithm = np.where(np.abs(rest) < 0.5, np.log1p(-rest), np.log(chance))
+    return np.maximum(logarithm, LOG_ZERO)
+
+
+def _log_chance_partials(result: Any, chance: Any, rest: Any) -> tuple[Any, ...]:
+    return 1 / np.maximum(chance, 1e-200), 0.0
 
 
 def _power(chance: Any, rest: Any, count: Any) -> Any:
+    """chance^count."""
     return np.where(rest < 0.5, np.exp(count * np.log1p(-rest)), np.power(chance, count))
 
 
@@ -38,7 +81,8 @@ def _power_partials(result: Any, chance: Any, rest: Any, count: Any) -> tuple[An
 
 def _geometric(chance: Any, rest: Any, count: Any) -> Any:
     """1 + chance + ... + chance^(count - 1)."""
-    return np.where(rest > 0, np.divide(-np.expm1(count * _log_chance(chance, rest)), rest), count)
+    one_minus_power = -np.expm1(count * _log_chance(chance, rest))
+    return np.where(rest > 0, np.divide(one_minus_power, rest), count)
 
 
 def _geometric_partials(result: Any, chance: Any, rest: Any, count: Any) -> tuple[Any, ...]:
@@ -49,41 +93,25 @@ def _geometric_partials(result: Any, chance: Any, rest: Any, count: Any) -> tupl
     return slope, 0.0, np.where(rest > 0, np.divide(-by_count, rest), 1.0)
 
 
-ADD = Operator("add", operator.add, lambda _, a, b: (1.0, 1.0))
-SUBTRACT = Operator("subtract", operator.sub, lambda _, a, b: (1.0, -1.0))
-MULTIPLY = Operator("multiply", operator.mul, lambda _, a, b: (b, a))
-DIVIDE = Operator("divide", np.divide, lambda r, a, b: (np.divide(1.0, b), np.divide(-r, b)))
-RAISE = Operator(
-    "raise", np.power, lambda r, a, b: (b * np.power(a, b - 1), np.where(a > 0, r * np.log(a), 0.0))
-)
-EXP = Operator("exp", np.exp, lambda r, a: (r,))
-EXPM1 = Operator("expm1", np.expm1, lambda r, a: (np.exp(a),))
-MINIMUM = Operator("minimum", np.minimum, lambda r, a, b: (1.0 * (a <= b), 1.0 * (a > b)))
-MAXIMUM = Operator("maximum", np.maximum, lambda r, a, b: (1.0 * (a >= b), 1.0 * (a < b)))
-IS_ZERO = Operator("is_zero", lambda a: 1.0 * (a == 0), lambda r, a: (0.0,))
+def _difference(a: Any, a_rest: Any, b: Any, b_rest: Any) -> Any:
+    """a - b, from their complements if both are large."""
+    return np.where((a > 0.5) & (b > 0.5), b_rest - a_rest, a - b)
 
-# These take a probability together with its complement. The two always move together, so the
-# whole derivative is booked on the first.
-LOG_CHANCE = Operator(
-    "log_chance", _log_chance, lambda r, chance, rest: (1 / np.maximum(chance, 1e-200), 0.0)
-)
+
+def _power_rest(base: Any, rest: Any, exponent: Any) -> Any:
+    """1 - base^exponent, for a base of any sign or size."""
+    from_rest = -np.expm1(exponent * np.log1p(-rest))
+    return np.where(np.abs(rest) < 0.5, from_rest, 1 - np.power(base, exponent))
+
+
+def _power_rest_partials(result: Any, base: Any, rest: Any, exponent: Any) -> tuple[Any, ...]:
+    by_base = -exponent * np.power(base, exponent - 1)
+    by_exponent = np.where(base > 0, (result - 1) * np.log(base), 0.0)
+    return by_base, 0.0, by_exponent
+
+
+LOG_CHANCE = Operator("log_chance", _log_chance, _log_chance_partials)
 POWER = Operator("power", _power, _power_partials)
 GEOMETRIC = Operator("geometric", _geometric, _geometric_partials)
-#: a - b, from their complements if both are large.
-DIFFERENCE = Operator(
-    "difference",
-    lambda a, a_rest, b, b_rest: np.where((a > 0.5) & (b > 0.5), b_rest - a_rest, a - b),
-    lambda *_: (1.0, 0.0, -1.0, 0.0),
-)
-#: 1 - base^exponent, for a base of any sign or size.
-POWER_REST = Operator(
-    "power_rest",
-    lambda base, rest, n: np.where(
-        np.abs(rest) < 0.5, -np.expm1(n * np.log1p(-rest)), 1 - np.power(base, n)
-    ),
-    lambda r, base, rest, n: (
-        -n * np.power(base, n - 1),
-        0.0,
-        np.where(base > 0, (r - 1) * np.log(base), 0.0),
-    ),
-)
+DIFFERENCE = Operator("difference", _difference, lambda *_: (1.0, 0.0, -1.0, 0.0))
+POWER_REST = Operator("power_rest", _power_rest, _power_rest_partials)

@@ -16,7 +16,7 @@ from umlrel.solve.errors import UnsolvableError
 T = TypeVar("T")
 
 _READY = b"\0umlrel answer\0"
-# The child keeps its standard output for the answer, and sends all that is printed to standard error.
+# The child keeps its standard output for the answer. All that is printed goes to standard error.
 _CHILD = f"""
 import os, pickle, sys
 answer = os.fdopen(os.dup(1), "wb")
@@ -42,8 +42,7 @@ def call_silently(function: Callable[..., T], *arguments: object) -> T:
     _, ready, answer = child.stdout.partition(_READY)
     if child.returncode or not ready:
         last_words = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise UnsolvableError(
-            f"the solver's process ended with status {child.returncode}: {last_words}"
-        )
+        message = f"the solver's process ended with status {child.returncode}: {last_words}"
+        raise UnsolvableError(message)
     result: T = pickle.loads(answer)
     return result

@@ -13,12 +13,12 @@ from umlrel.model.design import SYSTEM
 from umlrel.model.diagnostics import Location, error
 from umlrel.model.values.expressions import Parameter, span
 from umlrel.runs.run import Run, option
+from umlrel.solve.integer_program import cheapest
 from umlrel.solve.knapsack import (
     SLACK,
     Budget,
     Choices,
     additive_front,
-    cheapest,
     least_after,
     totals,
 )

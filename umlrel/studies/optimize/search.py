@@ -9,12 +9,12 @@ import numpy as np
 
 from umlrel.model.settings import Progress
 from umlrel.solve.circuit import Array
+from umlrel.solve.integer_program import cheapest
 from umlrel.solve.knapsack import (
     SLACK,
     Budget,
     Choices,
     additive_front,
-    cheapest,
     least_after,
     totals,
     undominated,
