@@ -43,8 +43,8 @@ def _cheapest(objective: Array, limits: list[Limit], seconds: float) -> tuple[Ch
     values = objective[parts, options]
     ceiling = values.max() * len(objective)
     if ceiling <= 0:  # all choices are equally good, so any within the limits will do
-        choice, _ = _cheapest(np.isfinite(objective).astype(float), limits, seconds)
-        return choice, True
+        choice, proven = _cheapest(np.isfinite(objective).astype(float), limits, seconds)
+        return choice, proven or choice is not None
     constraints = _constraints(parts, options, limits)
     choice = None
     while True:
