@@ -58,7 +58,8 @@ def test_a_connector_may_end_at_one_of_several_unnamed_calls(
     lines = ["components: {Weigh: 0.9, x: 1}", "connectors:"]
     for source, target, value in connectors:
         lines.append(
-            f"- {{from: {calls.get(source, source)}, to: {calls.get(target, target)}, reliability: {value}}}"
+            f"- {{from: {calls.get(source, source)}, to: {calls.get(target, target)}, "
+            f"reliability: {value}}}"
         )
     old, new = tmp_path / "old.yaml", tmp_path / "new.yaml"
     old.write_text("\n".join(lines))

@@ -219,8 +219,10 @@ def test_cells(cell, heading, expected):
             "column",
         ),
         (
-            "Name,Source,Weight,Reliability,Mass,Rule\nA,x,2,[0.8; 1],60%,Dempster\n,,,0.9,40%,\nA,y,1,0.9,,",
-            "components A reliability=dempster(x * 2: [0.8, 1, 0.6], [0.9, 0.9, 0.4]; y: [0.9, 0.9, 1])",
+            "Name,Source,Weight,Reliability,Mass,Rule\n"
+            "A,x,2,[0.8; 1],60%,Dempster\n,,,0.9,40%,\nA,y,1,0.9,,",
+            "components A reliability="
+            "dempster(x * 2: [0.8, 1, 0.6], [0.9, 0.9, 0.4]; y: [0.9, 0.9, 1])",
             "column continued",
         ),
     ],

@@ -132,7 +132,10 @@ def test_an_empty_workbook_or_table_blocks():
 
 
 def named(one, other):
-    return f"components: {{{one}: 0.5, {other}: 0.5}}\nscenarios: {{Run: {{series: [{one}, {other}]}}}}"
+    return (
+        f"components: {{{one}: 0.5, {other}: 0.5}}\n"
+        f"scenarios: {{Run: {{series: [{one}, {other}]}}}}"
+    )
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,10 @@ MAX_CELLS = 3_000_000
 
 _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 DATE = re.compile(
-    rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}([ T].*)?|\d+:\d\d.*|\d+[-. ]+{_MONTH}\b.*|{_MONTH}[-. ]+\d+"
+    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T].*)?"  # 2024-03-01, with any time
+    r"|\d+:\d\d.*"  # 9:30
+    rf"|\d+[-. ]+{_MONTH}\b.*"  # 1-Mar
+    rf"|{_MONTH}[-. ]+\d+"  # Mar-24
 )
 
 #: Rows to write. Text must stay text, whatever it looks like.
@@ -28,7 +31,7 @@ class Cell(NamedTuple):
     text: str = ""
     #: A workbook stored it as a number, so its point is a decimal point.
     exact: bool = False
-    #: Why it has no usable content, and the remedy. It is an error only in a column that is read.
+    #: Why it has no usable content, and the remedy. An error only in a column that is read.
     fault: tuple[str, str] | None = None
 
 
@@ -40,10 +43,13 @@ class Row(NamedTuple):
     cells: list[Cell]
 
     def cell(self, index: int) -> Cell:
-        return self.cells[index] if index < len(self.cells) else BLANK
+        if index < len(self.cells):
+            return self.cells[index]
+        return BLANK
 
     @property
     def texts(self) -> list[str]:
+        """Those of the cells that are filled in."""
         return [cell.text for cell in self.cells if cell.text]
 
 
@@ -63,17 +69,17 @@ class Sheet:
 
     def about(self, message: str) -> str:
         """A location has no room for the worksheet, so the message names it."""
-        return f"worksheet '{self.title}': {message}" if self.title else message
+        if self.title:
+            return f"worksheet '{self.title}': {message}"
+        return message
 
     def refuse(self, row: Row, code: str, message: str, hint: str) -> UmlrelError:
         return error(code, self.about(message), self.location(row), hint)
 
 
 def too_large(file: str, what: str) -> UmlrelError:
-    hint = f"the limits are {MAX_BYTES >> 20} MiB, {MAX_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells"
-    return error(
-        "limit-sheet",
-        f"the file has too many {what}",
-        Location(file),
-        f"{hint}; copy out the parameters",
+    hint = (
+        f"the limits are {MAX_BYTES >> 20} MiB, {MAX_ROWS:,} rows, {MAX_COLUMNS} columns "
+        f"and {MAX_CELLS:,} cells; copy out the parameters"
     )
+    return error("limit-sheet", f"the file has too many {what}", Location(file), hint)

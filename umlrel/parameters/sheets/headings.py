@@ -1,26 +1,40 @@
-"""What the heading of a column says. The words come from the tables of sections and quantities."""
+"""What the heading of a column says, in the words of the sections and quantities."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from umlrel.model.values.quantities import QUANTITIES
-from umlrel.model.values.units import unit_key
-from umlrel.parameters.entries import SECTIONS
+from umlrel.model.values.units import HOURS, PER_CENT, PER_HOUR, unit_key
+from umlrel.parameters.entries import LINK_KINDS, SECTIONS
+from umlrel.parameters.sheets.grid import Row
 
 #: The roles of the columns that hold a quantity's numbers, and of those that say more about them.
 NUMBERS = ("value", "lower", "upper", "mass")
 PARTS = (*NUMBERS, "source", "source_weight", "rule", "unit")
+#: The roles of the columns that hold an end of a connector or branch, and any kind of name.
+ENDS = ("from", "between", "to")
+NAMING = ("name", *ENDS)
+#: The roles of the columns that are not read.
+UNREAD = ("note", "unknown")
 _MAX_LENGTH = 120
+
+
+class Meaning(NamedTuple):
+    """What a heading says. The fields are those of `Column`."""
+
+    role: str
+    subject: str = ""
+    unit: str = ""
 
 
 class Column(NamedTuple):
     position: int
     heading: str
-    #: One of `PARTS`, or section, name, from, to, between, both_ways, quantity, link, note or unknown.
+    #: One of `PARTS`, `NAMING` or `UNREAD`; or section, quantity, link or both_ways.
     role: str
     #: The quantity of a part, the section of a name, or the key of a link, if the heading gives it.
     subject: str = ""
@@ -32,22 +46,26 @@ def squash(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
-def _spellings(roles: dict[str, str]) -> dict[str, str]:
-    return {word: role for role, words in roles.items() for word in words.split()}
+def _spellings(meanings: dict[str, str]) -> dict[str, str]:
+    """Turn the words for each meaning, with spaces between them, into each word's meaning."""
+    by_word: dict[str, str] = {}
+    for meant, words in meanings.items():
+        by_word |= dict.fromkeys(words.split(), meant)
+    return by_word
 
 
-def _forms(plural: str) -> list[str]:
-    return [
-        squash(plural),
-        squash(plural).removesuffix("s"),
-        re.sub("(?<=ch)es$", "", squash(plural)),
-    ]
+def _singular_and_plural(plurals: Iterable[str]) -> dict[str, str]:
+    """Each of these names, by its squashed plural and singular."""
+    by_word: dict[str, str] = {}
+    for plural in plurals:
+        word = squash(plural)
+        forms = (word, word.removesuffix("s"), re.sub("(?<=ch)es$", "", word))
+        by_word |= dict.fromkeys(forms, plural)
+    return by_word
 
 
-SECTION_WORDS = {word: section for section in SECTIONS for word in _forms(section)}
-LINK_WORDS = {
-    word: key for section in SECTIONS.values() for key in section.links for word in _forms(key)
-}
+SECTION_WORDS = _singular_and_plural(SECTIONS)
+LINK_WORDS = _singular_and_plural(LINK_KINDS)
 QUANTITY_WORDS = {squash(quantity): quantity for quantity in QUANTITIES} | _spellings(
     {
         "failure_probability": "probabilityoffailure failureprob unreliability",
@@ -78,28 +96,35 @@ _OTHER_WORDS = _spellings(
         "quantity": "quantity parameter property",
     }
 )
-_WORDS: dict[str, tuple[str, str]] = {
-    **{
-        joined: (role, quantity)
-        for name, quantity in QUANTITY_WORDS.items()
-        for word, role in _PART_WORDS.items()
-        for joined in (name + word, word + name, f"{word}of{name}")
-    },
-    **{word: ("value", quantity) for word, quantity in QUANTITY_WORDS.items()},
-    **{word: (role, "") for word, role in (_PART_WORDS | _OTHER_WORDS).items()},
-    **{word: ("link", key) for word, key in LINK_WORDS.items()},
-    **{
-        word + tail: ("name", section)
-        for word, section in SECTION_WORDS.items()
-        for tail in ("", "name")
-    },
-}
+
+
+def _all_headings() -> dict[str, Meaning]:
+    """The meaning of each squashed heading. Where a word has two, the later one holds."""
+    meanings = {}
+    for name, quantity in QUANTITY_WORDS.items():
+        for word, role in _PART_WORDS.items():
+            for joined in (name + word, word + name, f"{word}of{name}"):
+                meanings[joined] = Meaning(role, quantity)
+    for word, quantity in QUANTITY_WORDS.items():
+        meanings[word] = Meaning("value", quantity)
+    for word, role in (_PART_WORDS | _OTHER_WORDS).items():
+        meanings[word] = Meaning(role)
+    for word, key in LINK_WORDS.items():
+        meanings[word] = Meaning("link", key)
+    for word, section in SECTION_WORDS.items():
+        meanings[word] = meanings[f"{word}name"] = Meaning("name", section)
+    return meanings
+
+
+_HEADINGS = _all_headings()
 _NOTE = re.compile(r"(notes?|comments?|remarks?|description)\b", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# As in 'MTTF h', 'MTTF in hours', 'Failure rate/h' and 'Reliability%'.
 _TRAILING_UNIT = re.compile(
-    r"(.+?)(?:[\s_,]+(?:in[\s_]+)?|(?=[%/]))((?:per[\s_]+|1?/\s*)?(?:\w+|%))", re.IGNORECASE
+    r"(?P<name>.+?)(?:[\s_,]+(?:in[\s_]+)?|(?=[%/]))(?P<unit>(?:per[\s_]+|1?/\s*)?(?:\w+|%))",
+    re.IGNORECASE,
 )
-_UNITS = {unit for allowed in QUANTITIES.values() for unit in allowed.units}
+_UNITS = {*HOURS, *PER_HOUR, *PER_CENT}
 
 
 def tidy_unit(unit: str) -> str:
@@ -107,65 +132,78 @@ def tidy_unit(unit: str) -> str:
     unit = re.sub(r"^in\s+", "", unit.strip(), flags=re.IGNORECASE)
     if squash(unit) in ("percent", "pct"):
         return "%"
-    return (
-        ""
-        if unit in ("-", "0-1", "0..1")
-        else re.sub(r"\s*\bper[\s_]+", "/", unit, flags=re.IGNORECASE)
-    )
+    if unit in ("-", "0-1", "0..1"):
+        return ""
+    return re.sub(r"\s*\bper[\s_]+", "/", unit, flags=re.IGNORECASE)
 
 
 def is_unit(text: str) -> bool:
     return unit_key(tidy_unit(text)) in _UNITS
 
 
-def meaning(heading: str) -> tuple[str, str, str]:
-    """The role, subject and unit."""
+def meaning(heading: str) -> Meaning:
     if _NOTE.match(heading):
-        return "note", "", ""
+        return Meaning("note")
     if len(heading) > _MAX_LENGTH:
-        return "unknown", "", ""
-    asides = _BRACKETS.findall(heading)
-    name = " ".join(
-        [_BRACKETS.sub(" ", heading), *(a for a in asides if squash(a) in _PART_WORDS)]
-    ).strip()
-    units = [aside for aside in asides if squash(aside) not in _PART_WORDS]
-    if (
-        (split := _TRAILING_UNIT.fullmatch(name))
-        and is_unit(split[2])
-        and squash(split[1]) in _WORDS
-    ):
-        name, units = split[1], [*units, split[2]]
-    elif "%" in name:
+        return Meaning("unknown")
+    name, units = _name_and_units(heading)
+    role, subject, _ = _HEADINGS.get(squash(name), Meaning("unknown"))
+    return Meaning(role, subject, " ".join(map(tidy_unit, units)).strip())
+
+
+def _name_and_units(heading: str) -> tuple[str, list[str]]:
+    """Brackets hold a unit, or else a part of the name, as in 'MTTF (lower) [h]'."""
+    words = [_BRACKETS.sub(" ", heading)]
+    units = []
+    for bracketed in _BRACKETS.findall(heading):
+        if squash(bracketed) in _PART_WORDS:
+            words.append(bracketed)
+        else:
+            units.append(bracketed)
+    name = " ".join(words).strip()
+    trailing = _TRAILING_UNIT.fullmatch(name)
+    if trailing and is_unit(trailing["unit"]) and squash(trailing["name"]) in _HEADINGS:
+        return trailing["name"], [*units, trailing["unit"]]
+    if "%" in name:
         units.append("%")
-    role, subject = _WORDS.get(squash(name), ("unknown", ""))
-    return role, subject, " ".join(map(tidy_unit, units)).strip()
+    return name, units
 
 
 def columns_of(headings: Sequence[str]) -> list[Column]:
     """The columns that have a heading."""
     headings = [" ".join(heading.split()) for heading in headings]
     present = set(map(squash, headings))
-    return [
-        Column(position, heading, *meaning(_as_bound(heading, present)))
-        for position, heading in enumerate(headings)
-        if heading
-    ]
+    columns = []
+    for position, heading in enumerate(headings):
+        if heading:
+            role, subject, unit = meaning(_as_bound(heading, present))
+            columns.append(Column(position, heading, role, subject, unit))
+    return columns
+
+
+def columns_in(header: Row) -> list[Column]:
+    return columns_of([cell.text for cell in header.cells])
 
 
 def _as_bound(heading: str, present: set[str]) -> str:
     """'Min' is an end of an interval only beside 'max': alone, it is minutes or a requirement."""
     for word, other, bound in (("min", "max", "lower"), ("max", "min", "upper")):
-        found = re.compile(rf"(?<![a-z]){word}(imum)?(?![a-z])", re.IGNORECASE)
-        if found.search(heading) and squash(found.sub(rf"{other}\1", heading, count=1)) in present:
-            return found.sub(bound, heading, count=1)
+        pattern = re.compile(rf"(?<![a-z]){word}(imum)?(?![a-z])", re.IGNORECASE)
+        if not pattern.search(heading):
+            continue
+        counterpart = pattern.sub(rf"{other}\1", heading, count=1)
+        if squash(counterpart) in present:
+            return pattern.sub(bound, heading, count=1)
     return heading
 
 
 def is_header(columns: Sequence[Column]) -> bool:
     """Whether a row says both where its names are and where its values are."""
     roles = [column.role for column in columns]
-    linked = roles.count("name") > 1 and any(
-        squash(column.heading) in LINK_WORDS for column in columns
-    )
-    valued = linked or any(role in (*NUMBERS, "link") for role in roles)
-    return valued and any(role in ("name", "from", "to", "between", "quantity") for role in roles)
+    if not any(role in (*NAMING, "quantity") for role in roles):
+        return False
+    if any(role in (*NUMBERS, "link") for role in roles):
+        return True
+    # 'Host' beside 'Component' holds links.
+    has_a_link_word = any(squash(column.heading) in LINK_WORDS for column in columns)
+    return has_a_link_word and roles.count("name") > 1

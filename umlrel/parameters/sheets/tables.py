@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
+from umlrel.model.diagnostics import Diagnostic, Log, listing
 from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.parameters.entries import SYSTEM_QUANTITIES
 from umlrel.parameters.sheets.columns import Header
@@ -14,7 +15,9 @@ from umlrel.parameters.sheets.headings import (
     NUMBERS,
     QUANTITY_WORDS,
     SECTION_WORDS,
+    UNREAD,
     Column,
+    columns_in,
     columns_of,
     is_header,
     is_unit,
@@ -27,6 +30,7 @@ HEADER_HINT = (
     "a header row needs a column of names and one of values, as in 'Component' and 'Reliability'"
 )
 _VERSION = re.compile(r"(?:#\s*)?format[ _]version[\s:=]*(\S*)", re.IGNORECASE)
+#: The columns of the settings above a header, which have no header of their own.
 _SETTING = [
     Column(0, "Quantity", "quantity"),
     Column(1, "Value", "value"),
@@ -42,61 +46,96 @@ class Table(NamedTuple):
     rows: list[Row]
 
 
+@dataclass
+class _Block:
+    """A header row, with the rows below it and any title of its own above it."""
+
+    header: Row
+    titles: list[Row]
+    body: list[Row] = field(default_factory=list)
+
+
+class _Layout:
+    """Sorts the rows of a sheet, from the top, into titles, settings and blocks."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        #: Those of the last header.
+        self._columns: list[Column] = []
+        #: Titles and settings stand above the first header.
+        self.titles: list[Row] = []
+        self.settings: list[Row] = []
+        self.blocks: list[_Block] = []
+
+    def add(self, row: Row) -> None:
+        if len(row.texts) > MAX_COLUMNS:
+            raise too_large(self._sheet.file, "columns")
+        if columns := _as_header(row, self._columns):
+            self._start_block(row, columns)
+        elif self.blocks:
+            self._continue_block(row)
+        elif setting := _as_setting(row):
+            self.settings.append(setting)
+        else:
+            self.titles.append(row)
+
+    def _start_block(self, header: Row, columns: list[Column]) -> None:
+        titles = []
+        if self.blocks:
+            last = self.blocks[-1]
+            if not last.body and len(last.header.cells) > 2 and columns != self._columns:
+                message = "the header is spread over two rows"
+                hint = "write each heading in one cell, as in 'Reliability lower'"
+                raise self._sheet.refuse(header, "sheet-ambiguous", message, hint)
+            if _ends_in_a_title(last.body):
+                titles.append(last.body.pop())
+        self.blocks.append(_Block(header, titles))
+        self._columns = columns
+
+    def _continue_block(self, row: Row) -> None:
+        block = self.blocks[-1]
+        if not block.body and _holds_only_units(row, block.header):
+            block.header = _with_units(block.header, row)
+        else:
+            block.body.append(row)
+
+
 def find_tables(sheet: Sheet, log: Log) -> list[Table]:
     # The version comes first: a later format may have columns that this release does not know.
     rows = [row for row in sheet.rows if not _is_version(sheet, row) and not _is_comment(row)]
-    titles: list[Row] = []
-    subtitles: dict[int, list[Row]] = {}
-    settings: list[Row] = []
-    found: list[tuple[Row, list[Row]]] = []
-    columns: list[Column] = []
+    layout = _Layout(sheet)
     for row in rows:
-        if len(row.texts) > MAX_COLUMNS:
-            raise too_large(sheet.file, "columns")
-        if headings := _as_header(row, columns):
-            if found and not found[-1][1] and len(found[-1][0].cells) > 2 and headings != columns:
-                hint = "write each heading in one cell, as in 'Reliability lower'"
-                raise sheet.refuse(
-                    row, "sheet-ambiguous", "the header is spread over two rows", hint
-                )
-            if found:
-                subtitles[row.line] = _take_title(found[-1][1])
-            found.append((row, []))
-            columns = headings
-        elif found and not found[-1][1] and (header := _with_units(found[-1][0], row)):
-            found[-1] = header, []
-        elif found:
-            found[-1][1].append(row)
-        elif setting := _as_setting(row):
-            settings.append(setting)
-        else:
-            titles.append(row)
-    tables = [Table(sheet, _SETTING, len(_SETTING), settings)] if settings else []
-    if found or settings:
-        _report_titles(sheet, titles, _columns_of(found[0][0]) if found else _SETTING, log)
-    for header, body in found:
-        if not body:
-            tables.append(Table(sheet, [], 0, []))
-            continue
-        above = [*titles, *subtitles.get(header.line, ())]
-        texts = [" ".join(row.texts) for row in above]
-        tables.append(
-            Table(sheet, Header(sheet, header, body, texts, log).columns(), len(header.cells), body)
-        )
-    for own in subtitles.values():
-        _report_titles(sheet, own, [], log)
+        layout.add(row)
+
+    if layout.blocks:
+        _report_titles(sheet, layout.titles, columns_in(layout.blocks[0].header), log)
+    elif layout.settings:
+        _report_titles(sheet, layout.titles, _SETTING, log)
+    tables = []
+    if layout.settings:
+        tables.append(Table(sheet, _SETTING, len(_SETTING), layout.settings))
+    for block in layout.blocks:
+        tables.append(_table(sheet, block, layout.titles, log))
+    for block in layout.blocks:
+        _report_titles(sheet, block.titles, [], log)
     return tables
 
 
-def _columns_of(header: Row) -> list[Column]:
-    return columns_of([cell.text for cell in header.cells])
+def _table(sheet: Sheet, block: _Block, sheet_titles: list[Row], log: Log) -> Table:
+    if not block.body:
+        return Table(sheet, columns=[], width=0, rows=[])
+    titles = [" ".join(row.texts) for row in (*sheet_titles, *block.titles)]
+    columns = Header(sheet, block.header, block.body, titles, log).columns()
+    return Table(sheet, columns, len(block.header.cells), block.body)
 
 
-def _take_title(body: list[Row]) -> list[Row]:
-    """Removes the title of the next table from the end of this one: one cell, after an empty row."""
-    if len(body) < 2 or len(body[-1].texts) > 1 or body[-1].line == body[-2].line + 1:
-        return []
-    return [] if looks_like_a_value(body[-1].texts[0]) else [body.pop()]
+def _ends_in_a_title(body: list[Row]) -> bool:
+    """Whether the last row is the next table's title: one cell, after an empty row."""
+    if len(body) < 2:
+        return False
+    before, last = body[-2:]
+    after_a_gap = last.line != before.line + 1
+    return after_a_gap and len(last.texts) == 1 and not looks_like_a_value(last.texts[0])
 
 
 def _report_titles(sheet: Sheet, rows: list[Row], columns: list[Column], log: Log) -> None:
@@ -105,92 +144,112 @@ def _report_titles(sheet: Sheet, rows: list[Row], columns: list[Column], log: Lo
         if not is_row_of_values(row, columns):
             titles.append(row)
             continue
-        message = (
-            f"'{' '.join(row.texts)[:80]}' stands above the header, so its values are not read"
-        )
+        message = f"'{_excerpt(row)}' stands above the header, so its values are not read"
         hint = "move it below the header; or if it is a title, start it with '# '"
         log.warn("sheet-above-header", sheet.about(message), sheet.location(row), hint)
     if titles:
-        texts = [" ".join(row.texts)[:80] for row in titles]
-        message = sheet.about(f"read as a title, with no values: {listing(texts, 3)}")
+        texts = listing(map(_excerpt, titles), 3)
+        message = sheet.about(f"read as a title, with no values: {texts}")
         log.assume("sheet-title", message, sheet.location(titles[0]), "start a comment with '# '")
 
 
-def no_header(sheet: Sheet) -> UmlrelError:
+def _excerpt(row: Row) -> str:
+    return " ".join(row.texts)[:80]
+
+
+def no_header(sheet: Sheet) -> Diagnostic:
     """The error for a sheet with no table, at the row that is most like a header."""
-    row = max(
-        sheet.rows[:50],
-        key=lambda row: sum(c.role not in ("unknown", "note") for c in columns_of(row.texts)),
-    )
-    message = sheet.about(
-        f"found no header row; the nearest has {listing(text[:60] for text in row.texts)}"
-    )
-    separators = (
-        "; separate cells by comma, semicolon, tab or |"
-        if sheet.separator and not row.texts[1:]
-        else ""
-    )
-    return error("sheet-header", message, Location(sheet.file, row.line), HEADER_HINT + separators)
+    row = max(sheet.rows[:50], key=_headings_read)
+    texts = listing(text[:60] for text in row.texts)
+    message = sheet.about(f"found no header row; the nearest has {texts}")
+    hint = HEADER_HINT
+    if sheet.separator and len(row.texts) <= 1:
+        hint += "; separate cells by comma, semicolon, tab or |"
+    return Diagnostic("error", "sheet-header", message, sheet.location(row), hint)
+
+
+def _headings_read(row: Row) -> int:
+    return len([column for column in columns_of(row.texts) if column.role not in UNREAD])
 
 
 def _is_version(sheet: Sheet, row: Row) -> bool:
-    """The number is in the same cell, or else the nearest one, since columns may have been moved."""
+    """Whether a row states the version of the format. Refuses one that is not known."""
     texts = row.texts
-    at, found = next(
-        ((n, match) for n, text in enumerate(texts) if (match := _VERSION.fullmatch(text))),
-        (0, None),
-    )
-    if not found or any(squash(text) in SECTION_WORDS for text in texts):
+    version = _stated_version(texts)
+    if version is None or any(squash(text) in SECTION_WORDS for text in texts):
         return False
-    nearest = sorted(range(len(texts)), key=lambda n: abs(n - at - 0.1))
-    version = found[1] or next((texts[n] for n in nearest if texts[n][0].isdigit()), "")
-    if version and re.sub(r"[.,]0+$", "", version) not in map(str, range(1, PARAMETER_FORMAT + 1)):
-        message = (
-            f"format_version is {version}, but this release reads versions up to {PARAMETER_FORMAT}"
-        )
+    known = [str(number) for number in range(1, PARAMETER_FORMAT + 1)]
+    if version and re.sub(r"[.,]0+$", "", version) not in known:
+        limit = f"this release reads versions up to {PARAMETER_FORMAT}"
+        message = f"format_version is {version}, but {limit}"
         raise sheet.refuse(row, "format-version", message, "upgrade umlrel")
     return True
 
 
-def _with_units(header: Row, below: Row) -> Row | None:
-    """The header with the units that the row below it gives, if that row holds nothing else."""
-    units = {n: cell.text.strip("()[] ") for n, cell in enumerate(below.cells) if cell.text}
-    roles = {
-        column.position: column.role for column in columns_of([cell.text for cell in header.cells])
-    }
-    if any(roles.get(n) not in (*NUMBERS, "source_weight", "note", "unknown") for n in units):
-        return None
-    if any(
-        below.cell(n).fault or (re.search(r"\d", unit) and not is_unit(unit))
-        for n, unit in units.items()
-    ):
-        return None
-    cells = [
-        Cell(f"{c.text} ({units[n]})") if c.text and n in units else c
-        for n, c in enumerate(header.cells)
-    ]
+def _stated_version(texts: list[str]) -> str | None:
+    """The number that goes with 'format_version': empty if there is none, None without the word."""
+    for position, text in enumerate(texts):
+        if found := _VERSION.fullmatch(text):
+            return found[1] or _nearest_number(texts, position)
+    return None
+
+
+def _nearest_number(texts: list[str], position: int) -> str:
+    """Columns may have been moved, so look to both sides, and to the right first."""
+    for distance in range(1, len(texts)):
+        for index in (position + distance, position - distance):
+            if 0 <= index < len(texts) and texts[index][0].isdigit():
+                return texts[index]
+    return ""
+
+
+def _holds_only_units(row: Row, header: Row) -> bool:
+    """Whether the row below a header gives the units of its columns, and nothing else."""
+    roles = {column.position: column.role for column in columns_in(header)}
+    for position, cell in enumerate(row.cells):
+        if not cell.text:
+            continue
+        if cell.fault or roles.get(position) not in (*NUMBERS, "source_weight", *UNREAD):
+            return False
+        if re.search(r"\d", cell.text) and not is_unit(_bare_unit(cell)):
+            return False
+    return True
+
+
+def _with_units(header: Row, units: Row) -> Row:
+    cells = []
+    for position, heading in enumerate(header.cells):
+        unit = units.cell(position)
+        if heading.text and unit.text:
+            heading = Cell(f"{heading.text} ({_bare_unit(unit)})")
+        cells.append(heading)
     return Row(header.line, cells)
+
+
+def _bare_unit(cell: Cell) -> str:
+    return cell.text.strip("()[] ")
 
 
 def _is_comment(row: Row) -> bool:
     """'#1' beside a value is a name, and '#' alone heads a column of row numbers."""
     first = row.cell(0)
-    return not first.fault and (
-        first.text.startswith("# ") or (first.text.startswith("#") and not row.texts[1:])
-    )
+    if first.fault or not first.text.startswith("#"):
+        return False
+    return first.text.startswith("# ") or len(row.texts) == 1
 
 
 def _as_header(row: Row, above: list[Column]) -> list[Column]:
-    if any(text[0].isdigit() for text in row.texts) and above:
+    """The row's columns if it is a header, and else none. `above` are the last header's."""
+    if above and any(text[0].isdigit() for text in row.texts):
         return []
-    # A row that lists 'components' and 'reliability' under 'Section' and 'Quantity' is no new header.
+    # 'components' under 'Section', or 'reliability' under 'Quantity', is data and no heading.
     for column in above:
         word = squash(row.cell(column.position).text)
-        if (column.role == "section" and word in SECTION_WORDS) or (
-            column.role == "quantity" and word in QUANTITY_WORDS
-        ):
+        if column.role == "section" and word in SECTION_WORDS:
             return []
-    columns = columns_of([cell.text for cell in row.cells])
+        if column.role == "quantity" and word in QUANTITY_WORDS:
+            return []
+    columns = columns_in(row)
     return columns if is_header(columns) else []
 
 
@@ -198,5 +257,7 @@ def _as_setting(row: Row) -> Row | None:
     """A value of the whole design above the header, as in 'Mission time: 24 h'."""
     first, *others = (cell for cell in row.cells if cell.text)
     label, *rest = (text.strip() for text in re.split("[:=]", first.text, maxsplit=1))
-    cells = [Cell(label), *(Cell(text) for text in rest if text), *others]
-    return Row(row.line, cells) if meaning(label)[1] in SYSTEM_QUANTITIES else None
+    if meaning(label).subject not in SYSTEM_QUANTITIES:
+        return None
+    in_same_cell = [Cell(text) for text in rest if text]
+    return Row(row.line, [Cell(label), *in_same_cell, *others])

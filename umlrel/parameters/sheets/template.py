@@ -1,4 +1,4 @@
-"""The rows that `init` writes to a sheet: one for each value or blank, and for each interval of evidence."""
+"""The rows that `init` writes to a sheet: one for each value, blank or interval of evidence."""
 
 from __future__ import annotations
 
@@ -10,13 +10,14 @@ from umlrel.model.values.expressions import Interval, Parameter, show
 from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.parameters.entries import SECTIONS
 from umlrel.parameters.set_aside import MARK, NOTHING, SetAside
-from umlrel.parameters.sheets.file import NO_LINKS, quoted_link
 from umlrel.parameters.sheets.grid import Rows
+from umlrel.parameters.sheets.links import NO_LINKS, quoted_link
 from umlrel.parameters.sheets.numbers import looks_like_a_range
-from umlrel.parameters.sheets.rows import NO_VALUE, keys_of
-from umlrel.parameters.templates import carried, listed, remark
+from umlrel.parameters.sheets.spots import NO_VALUE
+from umlrel.parameters.templates import carried, listed, remark, usual_quantity
 from umlrel.results.inventory import Inventory, Slot
 
+#: The cells of one row, by heading.
 _Cells = dict[str, str | Decimal]
 
 _HEADINGS = (
@@ -49,26 +50,33 @@ def _in_order(row: _Cells) -> list[str | Decimal]:
 
 
 def _rows(slot: Slot, both_ways: bool) -> list[_Cells]:
-    names = () if slot.section == "system" else slot.names
-    head: _Cells = {"Section": slot.section, **dict(zip(("Name", "To"), names, strict=False))}
+    head: _Cells = {"Section": slot.section}
+    if slot.section != "system":
+        head["Name"] = slot.names[0]
+    if slot.section == "connectors":
+        head["To"] = slot.names[1]
     if both_ways:
         head["Both ways"] = "yes"
     return [head | cells for cells in _values(slot)]
 
 
 def _values(slot: Slot) -> Iterator[_Cells]:
-    usual = slot.names[0] if slot.section == "system" else keys_of(slot.section)[0]
+    """A blank to fill in where one is wanted, and then the values and links to carry over."""
+    usual = usual_quantity(slot)
     values = carried(slot)
-    if not values or (slot.missing and all(value.quantity != usual for value in values)):
+    has_the_usual = any(value.quantity == usual for value in values)
+    if not values or (slot.missing and not has_the_usual):
         yield {"Quantity": usual}
     for parameter in values:
-        yield from (
-            {"Quantity": parameter.quantity, "Unit": parameter.unit, **c}
-            for c in _numbers(parameter)
-        )
-    for key, names in slot.links.items() if slot.relinked else ():
-        for name in [quoted_link(name) for name in names] or [NO_LINKS]:
-            yield {"Quantity": key, "Value": name}
+        for cells in _numbers(parameter):
+            yield {"Quantity": parameter.quantity, "Unit": parameter.unit, **cells}
+    if not slot.relinked:
+        return
+    for key, names in slot.links.items():
+        if not names:
+            yield {"Quantity": key, "Value": NO_LINKS}
+        for name in names:
+            yield {"Quantity": key, "Value": quoted_link(name)}
 
 
 def _numbers(parameter: Parameter) -> Iterator[_Cells]:
@@ -79,8 +87,10 @@ def _numbers(parameter: Parameter) -> Iterator[_Cells]:
         yield {"Lower": value.lower, "Upper": value.upper}
     elif isinstance(value, Evidence):
         yield from _evidence(value)
+    elif looks_like_a_range(show(value)):
+        yield {"Value": f"({show(value)})"}
     else:
-        yield {"Value": f"({show(value)})" if looks_like_a_range(show(value)) else show(value)}
+        yield {"Value": show(value)}
 
 
 def _evidence(evidence: Evidence) -> Iterator[_Cells]:
@@ -92,19 +102,18 @@ def _evidence(evidence: Evidence) -> Iterator[_Cells]:
             source = f"{source} ({position})".strip()
         used.add(source.casefold())
         for focal, mass in one.masses.items():
-            cells: _Cells = {
+            yield {
                 "Lower": focal.lower,
                 "Upper": focal.upper,
                 "Mass": mass,
                 "Source": source,
+                "Source weight": one.weight,
+                "Rule": evidence.rule or "",
             }
-            yield (
-                cells
-                | {"Source weight": one.weight}
-                | ({"Rule": evidence.rule} if evidence.rule else {})
-            )
 
 
 def _one_line(cell: str | Decimal) -> str | Decimal:
     """Spacing never tells two names apart."""
-    return " ".join(cell.split()) if isinstance(cell, str) else cell
+    if isinstance(cell, Decimal):
+        return cell
+    return " ".join(cell.split())

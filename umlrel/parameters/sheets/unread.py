@@ -24,7 +24,8 @@ _WORD = re.compile(r"(?<![\w$])[^\W\d]{2,}(?![\w(=])")
 _MOST_WORDS = 3
 #: Headings over words that can change a design: where a part runs, and what stands in for it.
 _STRUCTURAL = re.compile(
-    r"host|node|server|machine|runs on|deploy|allocat|backup|back-up|spare|stand-?by|redundan|replica|"
+    r"host|node|server|machine|runs on|deploy|allocat|"
+    r"backup|back-up|spare|stand-?by|redundan|replica|"
     r"fail-?over|fall-?back|alternative|depends",
     re.IGNORECASE,
 )
@@ -77,12 +78,15 @@ def is_row_of_values(row: Row, columns: Sequence[Column]) -> bool:
         return False
     roles = {column.position: column.role for column in columns}
     if list(roles.values()).count("name") > 1:  # 'Host' beside 'Component' holds links
-        roles |= {c.position: "link" for c in columns if squash(c.heading) in LINK_WORDS}
+        for column in columns:
+            if squash(column.heading) in LINK_WORDS:
+                roles[column.position] = "link"
     filled = {position: cell.text for position, cell in enumerate(row.cells) if cell.text}
     return any(_fits(text, roles.get(position, "")) for position, text in filled.items())
 
 
 def _fits(text: str, role: str) -> bool:
+    """Whether text could be data in a column with this role, or with no heading."""
     if role == "link":
         return True
     if role == "section":

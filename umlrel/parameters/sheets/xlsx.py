@@ -44,43 +44,40 @@ def read_xlsx(source: Source, log: Log) -> list[Sheet]:
     except (UmlrelError, MemoryError):
         raise
     except Exception as problem:  # openpyxl lets any kind of exception out of a damaged file
-        message = f"cannot read the workbook: {str(problem.__cause__ or problem)[:200] or type(problem).__name__}"
-        raise error(
-            "sheet-malformed", message, Location(source.path), "save it again as .xlsx, or as .csv"
-        ) from None
+        cause = str(problem.__cause__ or problem)[:200] or type(problem).__name__
+        message = f"cannot read the workbook: {cause}"
+        hint = "save it again as .xlsx, or as .csv"
+        raise error("sheet-malformed", message, Location(source.path), hint) from None
 
 
 def _sheets(source: Source, log: Log) -> Iterator[Sheet]:
     package = Package(source)
-    book = openpyxl.load_workbook(
-        package.repacked(), read_only=True, data_only=True, keep_links=False
-    )
-    if (
-        len(book.sheetnames) < package.sheet_count or not book.worksheets
-    ):  # openpyxl drops those it cannot find
+    stream = package.repacked()
+    book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+    # openpyxl drops the worksheets that it cannot find.
+    if len(book.sheetnames) < package.sheet_count or not book.worksheets:
         raise ValueError("a worksheet is missing")
     worksheet: Any
     for worksheet in book.worksheets:
-        if worksheet.sheet_state != "visible":
+        if worksheet.sheet_state == "visible":
+            markup = package.markup(worksheet._worksheet_path)
+            yield _sheet(worksheet, markup, source.path, log)
+        else:
             message = f"worksheet '{worksheet.title}' is hidden, and is not read"
             code = "sheet-unread" if _may_count(worksheet, source.path) else "sheet-text"
             log.warn(code, message, Location(source.path), "unhide it if it holds parameters")
-            continue
-        markup = package.markup(worksheet._worksheet_path)
-        rows = list(_rows(worksheet, markup, source.path))
-        _fill_merged(rows, markup.merged, source.path)
-        sheet = Sheet(
-            source.path, rows, worksheet.title, aside=f"it is on worksheet '{worksheet.title}'"
-        )
-        if hidden := [row for row in rows if row.line in markup.hidden_rows]:
-            message = f"hidden rows are read like the others: {listing((str(row.line) for row in hidden), quote='')}"
-            log.warn(
-                "sheet-hidden",
-                sheet.about(message),
-                sheet.location(hidden[0]),
-                "delete any that should not count",
-            )
-        yield sheet
+
+
+def _sheet(worksheet: Any, markup: Markup, file: str, log: Log) -> Sheet:
+    rows = list(_rows(worksheet, markup, file))
+    _fill_merged(rows, markup.merged, file)
+    sheet = Sheet(file, rows, worksheet.title, aside=f"it is on worksheet '{worksheet.title}'")
+    if hidden := [row for row in rows if row.line in markup.hidden_rows]:
+        lines = listing([str(row.line) for row in hidden], quote="")
+        message = sheet.about(f"hidden rows are read like the others: {lines}")
+        hint = "delete any that should not count"
+        log.warn("sheet-hidden", message, sheet.location(hidden[0]), hint)
+    return sheet
 
 
 def _may_count(hidden: Any, file: str) -> bool:
@@ -98,10 +95,12 @@ def _rows(worksheet: Any, markup: Markup, file: str) -> Iterator[Row]:
         count += len(found) or 1
         if count > MAX_CELLS:
             raise too_large(file, "cells")
-        cells = [
-            _UNCOMPUTED if (line, n) in uncomputed else _cell(cell)
-            for n, cell in enumerate(found, 1)
-        ]
+        cells = []
+        for column, cell in enumerate(found, 1):
+            if (line, column) in uncomputed:
+                cells.append(_UNCOMPUTED)
+            else:
+                cells.append(_cell(cell))
         if any(cell.text for cell in cells):
             yield Row(line, cells)
 
@@ -116,13 +115,21 @@ def _cell(cell: Any) -> Cell:
         return Cell(_unescaped(str(value)).strip())
     if not isinstance(value, int | float):
         return Cell(str(value), fault=_DATE)
+    return Cell(_number_text(value, cell.number_format), exact=True)
+
+
+def _number_text(value: float, number_format: str) -> str:
+    """A number with all its digits, and with the per cent sign or unit that its format shows."""
     # The shortest digits that give the float are the ones that were typed.
-    number, form = Decimal(repr(value)), cell.number_format.partition(";")[0]
+    number = Decimal(repr(value))
+    form, _, _ = number_format.partition(";")  # the part for positive numbers
     if "%" in _LITERAL.sub("", form):
-        return Cell(f"{show(number.scaleb(2))}%", exact=True)
+        return f"{show(number.scaleb(2))}%"
     # A format such as 0 "days" shows a unit that the stored number lacks.
     shown = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(form)).strip()
-    return Cell(f"{show(number)} {shown}" if is_unit(shown) else show(number), exact=True)
+    if is_unit(shown):
+        return f"{show(number)} {shown}"
+    return show(number)
 
 
 def _unescaped(text: str) -> str:
@@ -134,24 +141,33 @@ def _escaped(text: str) -> str:
 
 
 def _fill_merged(rows: list[Row], merged: list[str], file: str) -> None:
-    """A cell that is merged downwards is seen in each of its rows, but is stored only in the first."""
-    lines, count = [row.line for row in rows], 0
-    for first, _, last in (area.partition(":") for area in merged):
-        (top, column), (bottom, _) = coordinate_to_tuple(first), coordinate_to_tuple(last or first)
+    """A cell that is merged downwards is seen in each of its rows, but stored only in the first."""
+    lines = [row.line for row in rows]
+    count = 0
+    for area in merged:
+        first, _, last = area.partition(":")
+        top, column = coordinate_to_tuple(first)
+        bottom, _ = coordinate_to_tuple(last or first)
         start = bisect_right(lines, top)
-        if start and lines[start - 1] == top and (cell := rows[start - 1].cell(column - 1)).text:
-            for row in rows[start : bisect_right(lines, bottom)]:
-                count += max(1, column - len(row.cells))
-                if count > MAX_CELLS:
-                    raise too_large(file, "cells")
-                row.cells.extend([BLANK] * (column - len(row.cells)))
-                row.cells[column - 1] = cell
+        if start == 0 or lines[start - 1] != top:  # the top row is empty
+            continue
+        cell = rows[start - 1].cell(column - 1)
+        if not cell.text:
+            continue
+        for row in rows[start : bisect_right(lines, bottom)]:
+            lacking = column - len(row.cells)
+            count += max(1, lacking)
+            if count > MAX_CELLS:
+                raise too_large(file, "cells")
+            row.cells.extend([BLANK] * lacking)
+            row.cells[column - 1] = cell
 
 
 def write_xlsx(rows: Rows) -> bytes:
     book = openpyxl.Workbook()
     worksheet = book.worksheets[0]
-    worksheet.title, worksheet.freeze_panes = "Parameters", "A2"
+    worksheet.title = "Parameters"
+    worksheet.freeze_panes = "A2"
     for line, row in enumerate(rows, 1):
         for column, content in enumerate(row, 1):
             if content != "":
@@ -159,26 +175,28 @@ def write_xlsx(rows: Rows) -> bytes:
     for column, contents in enumerate(zip(*rows, strict=True), 1):
         worksheet.cell(1, column).font = Font(bold=True)
         longest = max(len(str(content)) for content in contents)
-        worksheet.column_dimensions[get_column_letter(column)].width = min(max(longest + 2, 10), 50)
+        width = min(max(longest + 2, 10), 50)
+        worksheet.column_dimensions[get_column_letter(column)].width = width
     output = io.BytesIO()
     book.save(output)
     return output.getvalue()
 
 
 def _put(cell: Any, content: str | Decimal) -> None:
-    if isinstance(content, Decimal) and Decimal(f"{float(content):.{_EXCEL_DIGITS}g}") == content:
+    """Write a number as a number if Excel keeps all its digits, and anything else as text."""
+    if isinstance(content, str):
+        _put_text(cell, content)
+    elif Decimal(f"{float(content):.{_EXCEL_DIGITS}g}") == content:
         cell.value = float(content)
-        return
-    text = show(content) if isinstance(content, Decimal) else content
+    else:
+        _put_text(cell, show(content))
+
+
+def _put_text(cell: Any, text: str) -> None:
     if len(text) > _EXCEL_CHARACTERS:
-        raise error(
-            "sheet-format",
-            f"a workbook cannot hold the text {text[:60]!r}",
-            Location(),
-            "write YAML instead",
-        )
+        message = f"a workbook cannot hold the text {text[:60]!r}"
+        raise error("sheet-format", message, Location(), "write YAML instead")
     cell.value = _escaped(text)
-    cell.data_type = "s"  # openpyxl takes '=A1' for a formula, and '#N/A' for an error
-    cell.quotePrefix = (
-        text.startswith(("=", "+", "-", "@", "'")) or text[0].isdigit()
-    )  # so would Excel, on an edit
+    # openpyxl takes '=A1' for a formula, and '#N/A' for an error. So would Excel, on an edit.
+    cell.data_type = "s"
+    cell.quotePrefix = text.startswith(("=", "+", "-", "@", "'")) or text[0].isdigit()
