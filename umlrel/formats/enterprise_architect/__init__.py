@@ -1,1 +1,4 @@
-"""The steps that turn an XMI 2 export of Enterprise Architect into UML."""
+"""Enterprise Architect's exports.
+
+`xmi1` and `xmi2` read its two forms of XMI. The modules beside them know no file format.
+"""

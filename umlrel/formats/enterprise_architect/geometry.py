@@ -1,16 +1,19 @@
-"""Where Enterprise Architect draws things, and so which operand holds what.
-
-The reader of XMI 1.x shares `Box`, but has its own rules for borders and overlaps, in `uml1/ea_exchanges.py`.
-"""
+"""Where Enterprise Architect draws things, and so which operand holds what."""
 
 from __future__ import annotations
 
 import re
+from bisect import bisect_right
 from collections.abc import Hashable, Mapping
 from itertools import accumulate
 from typing import Generic, NamedTuple, TypeVar
 
 Key = TypeVar("Key", bound=Hashable)
+
+_SETTING = re.compile(r"(?:^|;)\s*(\w+)=(-?[0-9]{1,9})(?=;|$)")
+_COMPARTMENT = re.compile(r"Name=(.*?);Size=([0-9]{1,9});", re.DOTALL)
+#: By how many pixels the heights of a frame's operands may miss that of the frame.
+_SLACK = 2
 
 
 class Box(NamedTuple):
@@ -22,51 +25,70 @@ class Box(NamedTuple):
     bottom: float
 
     @property
-    def middle(self) -> float:
-        return (self.top + self.bottom) / 2
+    def width(self) -> float:
+        return self.right - self.left
 
     @property
-    def size(self) -> tuple[float, float]:
-        """Height and width."""
-        return self.bottom - self.top, self.right - self.left
+    def height(self) -> float:
+        return self.bottom - self.top
 
     @property
     def area(self) -> float:
-        return (self.right - self.left) * (self.bottom - self.top)
+        return self.width * self.height
+
+    @property
+    def middle(self) -> float:
+        """The y of its centre."""
+        return (self.top + self.bottom) / 2
 
     def holds_centre_of(self, other: Box) -> bool:
-        return (
-            self.left <= (other.left + other.right) / 2 < self.right
-            and self.top <= other.middle < self.bottom
-        )
+        """A centre on the border of two neighbours is in the right or the lower one."""
+        x = (other.left + other.right) / 2
+        return self.left <= x < self.right and self.top <= other.middle < self.bottom
 
 
-def _numbers(text: str, *names: str) -> list[int] | None:
-    found = dict(re.findall(r"(?:^|;)\s*(\w+)=(-?[0-9]{1,9})(?=;|$)", text))
-    return [int(found[name]) for name in names] if all(name in found for name in names) else None
+class Compartment(NamedTuple):
+    """An operand of a frame, whose name is its guard, or a region of a state."""
+
+    name: str
+    height: int
+
+
+def _numbers(settings: str, *names: str) -> list[int] | None:
+    """From a list such as `Left=10;Top=20;`. None unless it has all of these."""
+    found = dict(_SETTING.findall(settings))
+    if not all(name in found for name in names):
+        return None
+    return [int(found[name]) for name in names]
 
 
 def shape_box(geometry: str) -> Box | None:
     """From `Left=..;Top=..;Right=..;Bottom=..;`."""
     numbers = _numbers(geometry, "Left", "Top", "Right", "Bottom")
-    return Box(numbers[0], abs(numbers[1]), numbers[2], abs(numbers[3])) if numbers else None
+    if numbers is None:
+        return None
+    left, top, right, bottom = numbers
+    return Box(left, abs(top), right, abs(bottom))
 
 
 def message_box(points: str) -> Box | None:
-    """From `sequence_points`, whose heights are negative, and zero for a message that was never laid out."""
+    """From `sequence_points`, where y is negative, or zero until the diagram is laid out."""
     numbers = _numbers(points, "PtStartX", "PtEndX", "PtStartY")
-    if not numbers or not numbers[2]:
+    if numbers is None:
         return None
-    return Box(min(numbers[:2]), abs(numbers[2]), max(numbers[:2]), abs(numbers[2]))
+    start, end, y = numbers
+    if y == 0:
+        return None
+    return Box(min(start, end), abs(y), max(start, end), abs(y))
 
 
-def operands(xrefs: str) -> list[tuple[str, int]]:
-    """The guard and height of each operand from the top down. The file lists them from the bottom up."""
-    found = (
-        re.match(r"Name=(.*?);Size=([0-9]{1,9});", part, re.DOTALL)
-        for part in xrefs.split("@PAR;")[1:]
-    )
-    return [(match[1], int(match[2])) for match in found if match][::-1]
+def compartments(xrefs: str) -> list[Compartment]:
+    """From the top down. The tool lists them from the bottom up."""
+    found = []
+    for part in reversed(xrefs.split("@PAR;")[1:]):
+        if match := _COMPARTMENT.match(part):
+            found.append(Compartment(name=match[1], height=int(match[2])))
+    return found
 
 
 class Frame(NamedTuple):
@@ -77,51 +99,62 @@ class Frame(NamedTuple):
 
     @property
     def adds_up(self) -> bool:
-        """Whether the borders between operands are the same when measured from the top and from the bottom."""
-        return len(self.heights) < 2 or abs(sum(self.heights) - self.box.size[0]) <= 2
+        """Whether the borders between operands are the same from the top and from the bottom."""
+        return len(self.heights) < 2 or abs(sum(self.heights) - self.box.height) <= _SLACK
 
     def operand_of(self, item: Box) -> int | None:
-        """Frames are often narrower than their messages, so reaching into one is enough.
+        """The number of the operand that an item's middle is in. On a border, it is the lower one.
 
-        Resizing a frame leaves the stored heights as they were; the last operand takes up the difference.
+        Frames are often narrower than their messages, so reaching into one is enough. Resizing a
+        frame leaves the stored heights as they were; the last operand takes up the difference.
         """
         box = self.box
-        if not (
-            box.top <= item.middle <= box.bottom
-            and item.left <= box.right
-            and item.right >= box.left
-        ):
+        is_level = box.top <= item.middle <= box.bottom
+        reaches_in = item.left <= box.right and item.right >= box.left
+        if not (is_level and reaches_in):
             return None
-        return sum(box.top + border <= item.middle for border in accumulate(self.heights[:-1]))
+        borders = list(accumulate(self.heights[:-1]))
+        return bisect_right(borders, item.middle - box.top)
+
+
+class Place(NamedTuple, Generic[Key]):
+    """A frame, and the number of one of its operands."""
+
+    frame: Key
+    operand: int
 
 
 class Nesting(Generic[Key]):
     """The frame and operand that each item and frame of one diagram is drawn in."""
 
     def __init__(self, frames: Mapping[Key, Frame], items: Mapping[Key, Box]) -> None:
-        ordered = sorted(frames.items(), key=lambda pair: pair[1].box.size)
+        self._frames = frames
         #: None for what is in no frame.
-        self.place: dict[Key, tuple[Key, int] | None] = {}
-        #: The items that lie in frames which overlap, and are not one inside an operand of the other.
+        self.place: dict[Key, Place[Key] | None] = {}
+        #: The items in frames that overlap, and are not one inside an operand of the other.
         self.ambiguous: list[Key] = []
-        for position, (key, frame) in enumerate(ordered):
-            self.place[key] = next(iter(self._around(frame.box, ordered[position + 1 :])), None)
-        for key, box in items.items():
-            around = self._around(box, ordered)
+        by_size = sorted(frames, key=lambda key: (frames[key].box.height, frames[key].box.width))
+        for position, key in enumerate(by_size):
+            around = self._around(frames[key].box, by_size[position + 1 :])
             self.place[key] = next(iter(around), None)
-            if around != self._chain(key):
+        for key, box in items.items():
+            around = self._around(box, by_size)
+            self.place[key] = next(iter(around), None)
+            if around != self._places_outwards(key):
                 self.ambiguous.append(key)
 
-    def _around(self, box: Box, frames: list[tuple[Key, Frame]]) -> list[tuple[Key, int]]:
-        return [
-            (key, operand)
-            for key, frame in frames
-            if (operand := frame.operand_of(box)) is not None
-        ]
+    def _around(self, box: Box, frames: list[Key]) -> list[Place[Key]]:
+        places = []
+        for key in frames:
+            operand = self._frames[key].operand_of(box)
+            if operand is not None:
+                places.append(Place(key, operand))
+        return places
 
-    def _chain(self, key: Key) -> list[tuple[Key, int]]:
-        chain = []
+    def _places_outwards(self, key: Key) -> list[Place[Key]]:
+        """An item's place, then that of its frame, and so on."""
+        places = []
         while place := self.place[key]:
-            chain.append(place)
-            key = place[0]
-        return chain
+            places.append(place)
+            key = place.frame
+        return places

@@ -1,325 +1,186 @@
-"""Enterprise Architect's activities and state machines. A package has one flat list of the nodes of them all."""
+"""Sorts the flows of a file into activities and state machines.
+
+What transitions connect belongs together, and so does what has the same diagram and owner.
+"""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from typing import NamedTuple
 
-from umlrel.formats.enterprise_architect.xmi1.partitions import read_lanes
-from umlrel.formats.enterprise_architect.xmi1.tool import (
-    BEHAVIOURS,
-    FLOWS,
-    REPEATING,
-    EnterpriseArchitect,
-)
-from umlrel.formats.uml_xmi.uml1.drawings import Graph, Transition, Vertex
-from umlrel.formats.uml_xmi.uml1.standard_graphs import vertex_kind
-from umlrel.formats.uml_xmi.uml1.tree import Target, enclosing, kind
+from umlrel.formats.enterprise_architect.xmi1.calls import link_calls
+from umlrel.formats.enterprise_architect.xmi1.flows import Flows
+from umlrel.formats.enterprise_architect.xmi1.partitions import read_partitions
+from umlrel.formats.enterprise_architect.xmi1.tool import REPEATING, EaTool
+from umlrel.formats.uml_xmi.uml1.drawings import Graph, Transition
+from umlrel.formats.uml_xmi.uml1.tree import enclosing, kind
 from umlrel.xmi.parsing import Node
 
-_PINS = ("ActionPin", "ObjectNode", "ExpansionNode")
-_KINDS = {
-    **dict.fromkeys(("Action", "Event", "InteractionOccurrence", *BEHAVIOURS), "action"),
-    **dict.fromkeys(("State", "StateMachine"), "state"),
-    **dict.fromkeys(
-        ("Object", "CentralBufferNode", "DataStore", "ActivityParameter", "Artifact", *_PINS),
-        "object",
-    ),
-    **dict.fromkeys(("Decision", "MergeNode"), "choice"),
-    "Synchronization": "bar",
-    "EntryPoint": "entryPoint",
-    "ExitPoint": "exitPoint",
-}
-#: A `StateNode`, by its `ea_ntype`.
-_STATE_NODES = {
-    **dict.fromkeys(("3", "100"), "initial"),
-    **dict.fromkeys(("4", "101", "102"), "final"),
-    **dict.fromkeys(("10", "11"), "choice"),
-    "5": "shallowHistory",
-    "15": "deepHistory",
-    "12": "terminate",
-    "13": "entryPoint",
-    "14": "exitPoint",
-}
+#: What these mean for the nodes inside them is not in the export.
+_UNREAD_REGIONS = (*REPEATING, "InterruptibleActivityRegion")
 
 
-def read_graphs(ea: EnterpriseArchitect) -> list[Graph]:
-    return _Reader(ea).graphs()
+class _Home(NamedTuple):
+    """What the nodes of one graph have in common."""
+
+    diagram: Node | None
+    #: The behaviour that they are all in.
+    owner: Node | None
+    #: With no diagram and no owner, nothing says that two pieces belong to one run.
+    first_node: Node | None = None
+
+
+def read_graphs(ea: EaTool) -> list[Graph]:
+    return _Reader(ea).read()
 
 
 class _Reader:
-    def __init__(self, ea: EnterpriseArchitect) -> None:
+    def __init__(self, ea: EaTool) -> None:
         self._ea = ea
-        source = ea.tree
-        connectors = source.of_kind("Transition", "Dependency", "Association")
-        self._transitions = [
-            self._transition(n)
-            for n in connectors
-            if kind(n) == "Transition" or ea.uml2_class(n) in FLOWS
-        ]
-        self._connected = {end for flow in self._transitions for end in self._ends(flow)}
-        listed = [
-            n
-            for state in source.of_kind("CompositeState")
-            for n in source.all(state, "substate", "subvertex")
-        ]
-        unconnected = (n for n in listed if self._kind(n) in ("action", "state", "initial"))
-        ends = (end for flow in self._transitions for end in self._ends(flow))
-        owners = {owner for node in (*listed, *self._connected) for owner in self._ea.owners(node)}
-        # An activity that nothing leads to, and that holds nodes, is only the frame around them.
-        self._holding = {owner for owner in owners if ea.uml2_class(owner) in BEHAVIOURS}
-        nodes = [*(node for node in unconnected if node not in self._holding), *ends]
-        self._vertices = {node: Vertex(node, self._kind(node), ea.name(node)) for node in nodes}
-        self._diagrams: dict[Node, list[Node]] = defaultdict(list)
-        for diagram, shown in ea.shown.items():
-            for node in shown:
-                self._diagrams[node].append(diagram)
+        self._flows = Flows(ea)
+        self._nodes_at: dict[_Home, list[Node]] = defaultdict(list)
+        for piece in self._flows.pieces():
+            self._nodes_at[self._home_of(piece)] += piece
+        self._homes = self._homes_of_graphs()
+        #: How many graphs each diagram shows, and each owner has.
+        self._graph_counts = Counter(home.diagram for home in self._homes)
+        self._graph_counts.update(home.owner for home in self._homes)
 
-    def _transition(self, node: Node) -> Transition:
-        ea, stated = self._ea, self._ea.uml2_class(node)
-        drawn: list[Target | None] = [*ea.tree.ends_of(node)]
-        if len(drawn) != 2:
-            drawn = [
-                ea.tree.target(node, "source", "client"),
-                ea.tree.target(node, "target", "supplier"),
-            ]
-        source, target = map(self._vertex_at, drawn)
-        weight = "" if stated == "StateFlow" else ea.own(node, "privatedata3")
-        return Transition(
-            node,
-            source,
-            target,
-            ea.guard(node) or ea.own(node, "privatedata2"),
-            weight,
-            stated == "ObjectFlow",
-        )
+    def read(self) -> list[Graph]:
+        graphs = {home: self._graph(home) for home in self._homes}
+        for home in self._nodes_at:
+            if home not in graphs:
+                self._leave_out(home, graphs)
+        link_calls(self._ea, list(graphs.values()), self._flows.filled)
+        return list(graphs.values())
 
-    def _vertex_at(self, end: Target | None) -> Target | None:
-        if end is None or isinstance(end, str):
-            return end
-        if kind(end) == "EAStub":  # the flow goes on in a package that was not exported
-            return self._ea.tree.id_of(end)
-        owner = self._ea.tree.find(self._ea.own(end, "owner"))
-        pin = (
-            self._ea.uml2_class(end) in _PINS
-            and owner is not None
-            and self._ea.uml2_class(owner) == "Action"
-        )
-        return owner if pin else end
+    # Which nodes make a graph
 
-    @staticmethod
-    def _ends(flow: Transition) -> list[Node]:
-        return [
-            end
-            for end in (flow.source, flow.target)
-            if end is not None and not isinstance(end, str)
-        ]
+    def _home_of(self, piece: list[Node]) -> _Home:
+        shown: Counter[Node] = Counter()
+        for node in piece:
+            shown.update(self._ea.showing(node))
+        diagram = max(shown, key=lambda diagram: shown[diagram], default=None)
+        owners = set(map(self._flows.behaviour_of, piece))
+        owner = owners.pop() if len(owners) == 1 else None
+        if diagram is None and owner is None:
+            return _Home(None, None, self._flows.first_of(piece))
+        return _Home(diagram, owner)
 
-    def _kind(self, node: Node) -> str:
-        stated = self._ea.uml2_class(node)
-        if stated == "StateNode":
-            return _STATE_NODES.get(self._ea.own(node, "ea_ntype")) or vertex_kind(self._ea, node)
-        if stated in _KINDS:
-            return _KINDS[stated]
-        # Partitions, regions and the like are all written as action states.
-        found = vertex_kind(self._ea, node)
-        return (
-            "unknown" if found in ("action", "state") and self._ea.own(node, "ea_stype") else found
-        )
+    def _homes_of_graphs(self) -> list[_Home]:
+        """Those that have a transition, and those that are all that an activity holds."""
+        connected = self._flows.connected
+        homes = [home for home, nodes in self._nodes_at.items() if not connected.isdisjoint(nodes)]
+        flowing_owners = {home.owner for home in homes}
+        for home in self._nodes_at:
+            if home.owner is not None and home.owner not in flowing_owners:
+                homes.append(home)
+        return homes
 
-    def _behaviour(self, node: Node) -> Node | None:
-        return next(
-            (owner for owner in self._ea.owners(node) if self._ea.uml2_class(owner) in BEHAVIOURS),
-            None,
-        )
-
-    def _composite(self, node: Node) -> Node | None:
-        """The state or action that a node is drawn in."""
-        for owner in (*self._ea.owners(node), *enclosing(node)):
-            if self._ea.uml2_class(owner) in BEHAVIOURS:
-                break
-            if owner in self._vertices and self._vertices[owner].kind in ("state", "action"):
-                return owner
-        return None
-
-    def _pieces(self) -> list[list[Node]]:
-        """The sets of nodes that flows, or composite states, hold together."""
-        neighbours: dict[Node, list[Node]] = defaultdict(list)
-        nested = (
-            [node, outer] for node in self._vertices if (outer := self._composite(node)) is not None
-        )
-        for pair in (*map(self._ends, self._transitions), *nested):
-            for node in pair:
-                neighbours[node] += pair
-        pieces, seen = [], set()
-        for start in self._vertices:
-            if start not in seen:
-                seen.add(start)
-                pieces.append(piece := [start])
-                for node in piece:
-                    fresh = [
-                        other for other in dict.fromkeys(neighbours[node]) if other not in seen
-                    ]
-                    seen.update(fresh)
-                    piece += fresh
-        return pieces
-
-    def graphs(self) -> list[Graph]:
-        ea = self._ea
-        groups: dict[tuple[Node | None, Node | None, Node | None], list[Node]] = defaultdict(list)
-        for piece in self._pieces():
-            diagram = next(
-                iter(Counter(d for node in piece for d in self._diagrams[node]).most_common(1)),
-                (None,),
-            )[0]
-            owners = {self._behaviour(node) for node in piece}
-            owner = owners.pop() if len(owners) == 1 else None
-            # With no diagram and no owner, nothing says that two pieces belong to one run.
-            alone = self._start(piece) if diagram is None and owner is None else None
-            groups[diagram, owner, alone] += piece
-        flowing = [key for key, nodes in groups.items() if not self._connected.isdisjoint(nodes)]
-        owned = {key[1] for key in flowing}
-        # Actions that are all that an activity holds are what it does, connected or not.
-        flowing += [key for key in groups if key[1] is not None and key[1] not in owned]
-        uses = Counter(part for key in flowing for part in key[:2])
-        graphs = []
-        for diagram, owner, alone in flowing:
-            nodes = groups[diagram, owner, alone]
-            choices = (
-                owner if uses[owner] == 1 else None,
-                diagram if owner is None or uses[diagram] == 1 else None,
-            )
-            holder = next((node for node in choices if node is not None), self._start(nodes))
-            graphs.append(self._graph(holder, diagram, owner, nodes))
-        for key, nodes in groups.items():
-            if key not in flowing:
-                beside = [
-                    graph
-                    for graph, other in zip(graphs, flowing, strict=True)
-                    if other[0] is key[0]
-                ]
-                self._leave_out(nodes, [] if key[0] is None else beside)
-        # A flow's first node may hold its result, and is not thereby something to call.
-        holders = {g.anchor for g in graphs if g.anchor in ea.shown or g.anchor in self._holding}
-        diagrams: dict[Node | None, list[Node]] = defaultdict(list)
-        for holder in (graph.anchor for graph in graphs if graph.anchor in ea.shown):
-            diagrams[ea.owner(holder)].append(holder)
-        for graph in graphs:
-            for vertex in graph.all_vertices():
-                self._link(graph, vertex, holders, diagrams)
-        return graphs
-
-    def _leave_out(self, nodes: list[Node], beside: list[Graph]) -> None:
+    def _leave_out(self, home: _Home, graphs: dict[_Home, Graph]) -> None:
         """A node without flows can matter only to the graphs that it is drawn beside."""
         ea = self._ea
-        for node in nodes:
-            cause, hint = (
-                f"'{ea.name(node)}' is connected to no flow, and is left out",
-                "connect it, or delete it",
-            )
+        beside = []
+        if home.diagram is not None:
+            beside = [graph for other, graph in graphs.items() if other.diagram is home.diagram]
+        hint = "connect it, or delete it"
+        for node in self._nodes_at[home]:
+            cause = f"'{ea.name(node)}' is connected to no flow, and is left out"
             for graph in beside:
                 graph.doubt(cause, node, hint)
             if not beside:
                 ea.log.warn("element-unused", cause, ea.document.location(node), hint)
 
-    def _start(self, nodes: list[Node]) -> Node:
-        initial = [
-            n for n in nodes if self._vertices[n].kind == "initial" and self._composite(n) is None
-        ]
-        return min(initial or nodes, key=self._ea.tree.id_of)
+    # One graph
 
-    def _graph(
-        self, holder: Node, diagram: Node | None, owner: Node | None, nodes: list[Node]
-    ) -> Graph:
-        ea, members = self._ea, set(nodes)
-        package = next((node for node in enclosing(holder) if kind(node) == "Package"), holder)
-        titled = [holder] if holder in (diagram, owner) else [diagram, owner, package]
-        name = next((ea.name(node) for node in titled if node is not None and ea.name(node)), "")
-        if holder not in (diagram, owner) and ea.name(holder):
-            name = f"{name} ({ea.name(holder)})"
-        kinds = {self._vertices[node].kind for node in nodes}
-        graph = Graph(
-            holder, name, is_activity="action" in kinds or "state" not in kinds, one_at_a_time=False
-        )
+    def _graph(self, home: _Home) -> Graph:
+        flows = self._flows
+        nodes = self._nodes_at[home]
+        anchor = self._anchor(home)
+        kinds = {flows.vertices[node].kind for node in nodes}
+        is_activity = "action" in kinds or "state" not in kinds
+        graph = Graph(anchor, self._name(anchor, home), is_activity, one_at_a_time=False)
+        members = set(nodes)
         graph.transitions = [
-            flow for flow in self._transitions if not members.isdisjoint(self._ends(flow))
+            transition for transition in flows.transitions if members.intersection(transition.ends)
         ]
+        self._add_vertices(graph, nodes)
+        graph.partitions = read_partitions(self._ea, graph, home.diagram)
         for node in nodes:
-            outer = self._composite(node)
-            (graph.vertices if outer is None else self._vertices[outer].children).append(
-                self._vertices[node]
-            )
-        if len(graph.all_vertices()) < len(nodes):
-            raise ea.too_deep(nodes[0])
-        graph.partitions = read_lanes(ea, graph, diagram)
-        self._check(graph, diagram, nodes)
+            self._check_drawn(graph, node, home.diagram)
+            self._check_regions(graph, node)
+        for transition in graph.transitions:
+            self._check_transition(graph, transition)
         return graph
 
-    def _check(self, graph: Graph, diagram: Node | None, nodes: list[Node]) -> None:
-        ea = self._ea
-        for node in nodes:
-            name, stated = ea.name(node), ea.uml2_class(node)
-            if (
-                diagram is not None
-                and node not in ea.shown[diagram]
-                and self._composite(node) is None
-            ):
-                cause = f"'{name}' is connected to the flow, and counts, but is not on diagram '{ea.name(diagram)}'"
-                graph.doubt(
-                    cause, node, "delete it from the model, or give each diagram its own nodes"
-                )
-            if stated == "State" and len(ea.compartments(node)) > 1:
-                graph.doubt(
-                    f"the regions of '{name}' are read as one",
-                    node,
-                    "export the package as XMI 2.1",
-                )
-            for owner in (node, *self._ea.owners(node)):
-                if (
-                    ea.uml2_class(owner) in (*REPEATING, "InterruptibleActivityRegion")
-                    and owner is not graph.anchor
-                ):
-                    cause = f"{ea.uml2_class(owner)} '{ea.name(owner)}' is taken to run all that it holds, once"
-                    graph.doubt(
-                        cause, owner, "draw it with decisions, or export the package as XMI 2.1"
-                    )
-        for flow in graph.transitions:
-            if ea.uml2_class(flow.node) == "InterruptFlow":
-                graph.doubt(
-                    "an interrupt flow is read as an ordinary one",
-                    flow.node,
-                    "draw it as a decision",
-                )
-            if ea.own(flow.node, "direction") in ("Destination -> Source", "Bi-Directional"):
-                cause = "a flow's arrowhead is not at its target alone, but it is followed from source to target"
-                graph.doubt(cause, flow.node, "draw it again in the direction that it runs")
+    def _anchor(self, home: _Home) -> Node:
+        """The owner or the diagram, if it has no other graph; else the graph's first node."""
+        if home.owner is not None and self._graph_counts[home.owner] == 1:
+            return home.owner
+        # Of the graphs on a diagram, at most one has no owner.
+        has_diagram_to_itself = home.owner is None or self._graph_counts[home.diagram] == 1
+        if home.diagram is not None and has_diagram_to_itself:
+            return home.diagram
+        return self._flows.first_of(self._nodes_at[home])
 
-    def _link(
-        self,
-        graph: Graph,
-        vertex: Vertex,
-        holders: set[Node],
-        diagrams: dict[Node | None, list[Node]],
-    ) -> None:
-        """A step runs the flow that it holds, or that of its classifier."""
-        ea, node = self._ea, vertex.node
-        if vertex.kind not in ("action", "state"):
+    def _name(self, anchor: Node, home: _Home) -> str:
+        """The anchor's name. A node is named after its surroundings too: `Shop (start)`."""
+        ea = self._ea
+        if anchor in (home.diagram, home.owner):
+            return ea.name(anchor)
+        package = next((node for node in enclosing(anchor) if kind(node) == "Package"), anchor)
+        names = [ea.name(node) for node in (home.diagram, home.owner, package) if node is not None]
+        name = next(filter(None, names), "")
+        if ea.name(anchor):
+            return f"{name} ({ea.name(anchor)})"
+        return name
+
+    def _add_vertices(self, graph: Graph, nodes: list[Node]) -> None:
+        vertices = self._flows.vertices
+        for node in nodes:
+            composite = self._flows.composite_of(node)
+            if composite is None:
+                graph.vertices.append(vertices[node])
+            else:
+                vertices[composite].children.append(vertices[node])
+        if len(graph.all_vertices()) < len(nodes):  # some are inside each other
+            raise self._ea.too_deep(nodes[0])
+
+    # Doubts
+
+    def _check_drawn(self, graph: Graph, node: Node, diagram: Node | None) -> None:
+        ea = self._ea
+        if diagram is None or node in ea.shown[diagram]:
             return
-        called = node if node in self._holding or node in diagrams else ea.classifier(node)
-        if called is None:
-            return
-        if isinstance(called, str) or kind(called) == "EAStub":
-            cause = f"what '{vertex.name}' calls is not in the file, and it counts as one step"
-            graph.doubt(cause, node, "export the package that holds it too")
-            return
-        below = diagrams.get(called, [])
-        if called in holders:
-            vertex.calls = called
-        elif len(below) == 1 and below[0] is not graph.anchor:
-            vertex.calls = below[0]
-        elif below or called in self._holding:
-            cause = f"what '{vertex.name}' holds or calls is not one flow of its own, and it counts as one step"
+        if self._flows.composite_of(node) is None:
             graph.doubt(
-                cause, node, "draw its contents on one diagram, with no flow across its border"
+                f"'{ea.name(node)}' is connected to the flow, and counts, "
+                f"but is not on diagram '{ea.name(diagram)}'",
+                node,
+                "delete it from the model, or give each diagram its own nodes",
             )
-        elif ea.uml2_class(called) in BEHAVIOURS:
-            vertex.calls = called
+
+    def _check_regions(self, graph: Graph, node: Node) -> None:
+        ea = self._ea
+        if ea.uml2_class(node) == "State" and len(ea.compartments(node)) > 1:
+            cause = f"the regions of '{ea.name(node)}' are read as one"
+            graph.doubt(cause, node, "export the package as XMI 2.1")
+        for region in (node, *ea.owners(node)):
+            stated = ea.uml2_class(region)
+            if stated in _UNREAD_REGIONS and region is not graph.anchor:
+                cause = f"{stated} '{ea.name(region)}' is taken to run all that it holds, once"
+                hint = "draw it with decisions, or export the package as XMI 2.1"
+                graph.doubt(cause, region, hint)
+
+    def _check_transition(self, graph: Graph, transition: Transition) -> None:
+        node = transition.node
+        if self._ea.uml2_class(node) == "InterruptFlow":
+            cause = "an interrupt flow is read as an ordinary one"
+            graph.doubt(cause, node, "draw it as a decision")
+        if self._ea.own(node, "direction") in ("Destination -> Source", "Bi-Directional"):
+            graph.doubt(
+                "a flow's arrowhead is not at its target alone, "
+                "but it is followed from source to target",
+                node,
+                "draw it again in the direction that it runs",
+            )

@@ -1,13 +1,17 @@
-"""Enterprise Architect's sequence diagrams. A package has one list of messages, and frames are only geometry."""
+"""Reads sequence and communication diagrams.
+
+A package has one list of the messages of all its diagrams, and frames are only geometry.
+"""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
 from itertools import accumulate
+from typing import NamedTuple
 
 from umlrel.formats.enterprise_architect.geometry import Box
-from umlrel.formats.enterprise_architect.xmi1.tool import EnterpriseArchitect, settings
+from umlrel.formats.enterprise_architect.xmi1.tool import FRAMES, EaTool, settings
 from umlrel.formats.uml_xmi.uml1.drawings import (
     Fragment,
     Interaction,
@@ -20,109 +24,146 @@ from umlrel.formats.uml_xmi.uml1.standard_interactions import causal_order, read
 from umlrel.formats.uml_xmi.uml1.tree import Target, enclosing, kind
 from umlrel.xmi.parsing import Node
 
-_OPERATORS = (
-    "alt",
-    "opt",
-    "break",
-    "par",
-    "loop",
-    "critical",
-    "neg",
-    "assert",
-    "strict",
-    "seq",
-    "ignore",
-    "consider",
-)
-_BY_NUMBER = {str(number): operator for number, operator in enumerate(_OPERATORS)}
-_FRAMES = ("InteractionFragment", "InteractionOccurrence")
-_NOT_LIFELINES = ("MessageEndpoint", "Gate", "Note", "Text", *_FRAMES)
+#: A frame's operator, by its `ea_ntype`.
+_OPERATORS = {
+    "0": "alt",
+    "1": "opt",
+    "2": "break",
+    "3": "par",
+    "4": "loop",
+    "5": "critical",
+    "6": "neg",
+    "7": "assert",
+    "8": "strict",
+    "9": "seq",
+    "10": "ignore",
+    "11": "consider",
+}
+_NOT_LIFELINES = ("MessageEndpoint", "Gate", "Note", "Text", *FRAMES)
 #: By how many pixels the heights of a frame's operands may miss that of the frame.
 _SLACK = 3
 _EXPORT_DIAGRAMS = "open the diagram, save it, and export the package with its diagrams"
 
 
-def read_exchanges(ea: EnterpriseArchitect) -> list[Interaction]:
-    groups: dict[tuple[Node, str], list[Node]] = defaultdict(list)
-    diagram_of = {node: diagram for diagram, shown in ea.shown.items() for node in shown}
-    for message in ea.tree.of_kind("Message"):
-        key = ea.own(message, "diagram")
-        diagram = ea.tree.find(key) if key else diagram_of.get(message)
-        if diagram is not None and kind(diagram) == "Diagram":
-            groups[diagram, ""].append(message)
-        else:
-            groups[next(enclosing(message), message), key].append(message)
-    for diagram, shown in ea.shown.items():  # one that only refers to others
-        if diagram.get("diagramType") == "SequenceDiagram" and any(
-            ea.uml2_class(n) == _FRAMES[1] for n in shown
-        ):
-            groups.setdefault((diagram, ""), [])
-    drawn = [holder for holder, _ in groups if holder in ea.shown]
-    exchanges = []
-    for (holder, key), messages in groups.items():
+class _Home(NamedTuple):
+    """What the messages of one scenario have in common."""
+
+    #: Their diagram, or without it, what holds them in the file.
+    node: Node
+    #: The id of the diagram that they name, if that was not exported.
+    absent_diagram: str = ""
+
+
+def read_interactions(ea: EaTool) -> list[Interaction]:
+    messages_at = _sort_messages(ea)
+    diagrams = [home.node for home in messages_at if home.node in ea.shown]
+    interactions = []
+    for home, messages in messages_at.items():
         # Where the diagram was not exported, its first message stands for it.
-        exchange = Interaction(messages[0] if key else holder, ea.name(holder))
-        _Reader(ea, exchange, drawn).read(messages)
-        if holder not in ea.shown:
-            package = next(
-                (ea.name(node) for node in enclosing(holder) if kind(node) == "Package"), ""
-            )
-            first = next(item for item in exchange.items if isinstance(item, Message))
-            exchange.name = f"{package} ({first.name})" if key and first.name else package
-            if any(ea.uml2_class(node) in _FRAMES and node not in diagram_of for node in ea.tags):
-                cause = (
-                    "the model has frames, but not the diagram that says which messages they hold"
+        anchor = messages[0] if home.absent_diagram else home.node
+        interaction = Interaction(anchor, ea.name(home.node))
+        _Reader(ea, interaction, diagrams).read(messages)
+        if home.node not in ea.shown:
+            interaction.name = _name_without_diagram(ea, home, interaction)
+            if _has_undrawn_frames(ea):
+                interaction.doubt(
+                    "the model has frames, but not the diagram that says which messages they hold",
+                    messages[0],
+                    _EXPORT_DIAGRAMS,
                 )
-                exchange.doubt(cause, messages[0], _EXPORT_DIAGRAMS)
-        exchanges.append(exchange)
-    return exchanges
+        interactions.append(interaction)
+    return interactions
+
+
+def _sort_messages(ea: EaTool) -> dict[_Home, list[Node]]:
+    messages_at = defaultdict(list)
+    for message in ea.tree.of_kind("Message"):
+        messages_at[_home_of(ea, message)].append(message)
+    for diagram, shown in ea.shown.items():
+        has_refs = any(ea.uml2_class(node) == "InteractionOccurrence" for node in shown)
+        if has_refs and diagram.get("diagramType") == "SequenceDiagram":
+            messages_at.setdefault(_Home(diagram), [])  # it may do nothing but run others
+    return messages_at
+
+
+def _home_of(ea: EaTool, message: Node) -> _Home:
+    key = ea.own(message, "diagram")
+    if key:
+        diagram = ea.tree.find(key)
+        if diagram is not None and kind(diagram) == "Diagram":
+            return _Home(diagram)
+    elif showing := ea.showing(message):
+        return _Home(showing[-1])
+    return _Home(next(enclosing(message), message), absent_diagram=key)
+
+
+def _name_without_diagram(ea: EaTool, home: _Home, interaction: Interaction) -> str:
+    """The package's name. That of the first message tells its diagrams apart."""
+    packages = (ea.name(node) for node in enclosing(home.node) if kind(node) == "Package")
+    package = next(packages, "")
+    first = next(item for item in interaction.items if isinstance(item, Message))
+    if home.absent_diagram and first.name:
+        return f"{package} ({first.name})"
+    return package
+
+
+def _has_undrawn_frames(ea: EaTool) -> bool:
+    return any(ea.uml2_class(node) in FRAMES and not ea.showing(node) for node in ea.tags)
 
 
 class _Reader:
-    def __init__(
-        self, ea: EnterpriseArchitect, exchange: Interaction, diagrams: list[Node]
-    ) -> None:
+    """Fills one interaction. `diagrams` are those that a ref can run."""
+
+    def __init__(self, ea: EaTool, interaction: Interaction, diagrams: list[Node]) -> None:
         self._ea = ea
-        self._exchange = exchange
-        self._diagrams = diagrams
-        self._shown = ea.shown.get(exchange.anchor, {})
+        self._interaction = interaction
+        self._other_diagrams = [other for other in diagrams if other is not interaction.anchor]
+        self._shown = ea.shown.get(interaction.anchor, {})
 
     def read(self, nodes: list[Node]) -> None:
-        ea, exchange = self._ea, self._exchange
-        messages = [self._message(node) for node in self._ordered(nodes)]
+        ea = self._ea
+        interaction = self._interaction
+        messages = [self._message(node) for node in self._in_order(nodes)]
         arrows = {message: box for message in messages if (box := self._arrow(message.node))}
         heights = [box.top for box in arrows.values()]
         if heights != sorted(heights):
             cause = "the messages are numbered in another order than they are drawn"
-            exchange.doubt(cause, exchange.anchor, _EXPORT_DIAGRAMS)
-        frames = {node: box for node, box in self._shown.items() if ea.uml2_class(node) in _FRAMES}
+            interaction.doubt(cause, interaction.anchor, _EXPORT_DIAGRAMS)
+        frames = {node: box for node, box in self._shown.items() if ea.uml2_class(node) in FRAMES}
         boxes = {self._frame(node): box for node, box in frames.items() if box}
         if not frames:
-            exchange.items += messages
+            interaction.items += messages
         elif len(boxes) < len(frames) or len(arrows) < len(messages):
-            cause = "the file does not say where every message and frame is drawn, and each message is run once"
-            exchange.doubt(cause, next(iter(frames)), _EXPORT_DIAGRAMS)
-            exchange.items += [*messages, *(item for item in boxes if isinstance(item, Reference))]
+            cause = (
+                "the file does not say where every message and frame is drawn, "
+                "and each message is run once"
+            )
+            interaction.doubt(cause, next(iter(frames)), _EXPORT_DIAGRAMS)
+            interaction.items += messages
+            interaction.items += [item for item in boxes if isinstance(item, Reference)]
         else:
             self._nest(dict([*boxes.items(), *arrows.items()]))
 
-    def _ordered(self, nodes: list[Node]) -> list[Node]:
-        # A communication diagram numbers its messages 1, 1.1, 2 and so on.
-        tag = (
-            "privatedata4"
-            if all(self._ea.own(node, "ea_type") == "Collaboration" for node in nodes)
-            else "seqno"
-        )
-        numbers = {
-            node: tuple(map(int, re.findall("[0-9]{1,9}", self._ea.own(node, tag))))
-            for node in nodes
-        }
+    def _in_order(self, nodes: list[Node]) -> list[Node]:
+        """By their numbers; failing that from the top down, or else by their causes."""
+        numbers = self._numbers(nodes)
         if all(numbers.values()) and len(set(numbers.values())) == len(nodes):
-            return sorted(nodes, key=numbers.__getitem__)
+            return sorted(nodes, key=lambda node: numbers[node])
         heights = {node: box.top for node in nodes if (box := self._arrow(node))}
         if len(heights) == len(nodes):
-            return sorted(nodes, key=heights.__getitem__)
-        return causal_order(self._ea, self._exchange, nodes)
+            return sorted(nodes, key=lambda node: heights[node])
+        return causal_order(self._ea, self._interaction, nodes)
+
+    def _numbers(self, nodes: list[Node]) -> dict[Node, tuple[int, ...]]:
+        """A communication diagram numbers its messages 1, 1.1, 2, in a field of its own."""
+        ea = self._ea
+        is_communication = all(ea.own(node, "ea_type") == "Collaboration" for node in nodes)
+        field = "privatedata4" if is_communication else "seqno"
+        numbers = {}
+        for node in nodes:
+            parts = re.findall("[0-9]{1,9}", ea.own(node, field))
+            numbers[node] = tuple(map(int, parts))
+        return numbers
 
     def _arrow(self, message: Node) -> Box | None:
         points = settings(self._ea.own(message, "sequence_points"))
@@ -132,47 +173,58 @@ class _Reader:
         return Box(left, abs(points["PtStartY"]), right, abs(points["PtStartY"]))
 
     def _message(self, node: Node) -> Message:
-        ea, message = self._ea, read_message(self._ea, node)
-        message.sender, message.receiver = (
-            self._lifeline(message.sender),
-            self._lifeline(message.receiver),
-        )
-        flagged = ea.own(node, "privatedata4") == "1" and ea.own(node, "ea_type") != "Collaboration"
-        message.reply |= flagged or ea.own(node, "privatedata3") == "Return"
+        ea = self._ea
+        message = read_message(ea, node)
+        message.sender = self._lifeline(message.sender)
+        message.receiver = self._lifeline(message.receiver)
+        message.reply = message.reply or self._is_reply(node)
         message.condition = ea.own(node, "conditional") or message.condition
-        message.repeated |= ea.own(node, "mt").startswith("*")
+        message.repeated = message.repeated or ea.own(node, "mt").startswith("*")
         if guid := ea.own(node, "operation_guid"):
             message.operation = ea.operations.get(guid)
         return message
 
+    def _is_reply(self, message: Node) -> bool:
+        ea = self._ea
+        if ea.own(message, "privatedata3") == "Return":
+            return True
+        # In a communication diagram the field of this flag holds the message's number.
+        has_flag = ea.own(message, "ea_type") != "Collaboration"
+        return has_flag and ea.own(message, "privatedata4") == "1"
+
     def _lifeline(self, end: Target | None) -> Target | None:
-        return (
-            None
-            if end is None
-            or (not isinstance(end, str) and self._ea.uml2_class(end) in _NOT_LIFELINES)
-            else end
-        )
+        if isinstance(end, Node) and self._ea.uml2_class(end) in _NOT_LIFELINES:
+            return None
+        return end
 
     def _frame(self, node: Node) -> Item:
-        ea, name = self._ea, self._ea.name(node)
-        if ea.uml2_class(node) == "InteractionFragment":
-            if (operator := _BY_NUMBER.get(ea.own(node, "ea_ntype"))) is None:
-                cause = f"frame '{name}' has no known operator, and all that it holds runs once"
-                self._exchange.doubt(cause, node, "set its type")
-            guards = [guard for guard, _ in ea.compartments(node)] or [""]
-            return Fragment(node, operator or "seq", [Operand(guard) for guard in guards])
-        others = [diagram for diagram in self._diagrams if diagram is not self._exchange.anchor]
-        linked = [diagram for diagram in others if diagram.get("xmi.id") == ea.own(node, "diagram")]
-        if (
-            not linked
-            and len(named := [diagram for diagram in others if name and ea.name(diagram) == name])
-            == 1
-        ):
-            self._exchange.assume(
-                f"ref '{name}' is taken to refer to the diagram of that name", node
-            )
-            linked = named
-        return Reference(node, next(iter(linked), None))
+        if self._ea.uml2_class(node) == "InteractionFragment":
+            return self._fragment(node)
+        return Reference(node, self._diagram_run_by(node))
+
+    def _fragment(self, node: Node) -> Fragment:
+        ea = self._ea
+        operator = _OPERATORS.get(ea.own(node, "ea_ntype"))
+        if operator is None:
+            name = ea.name(node)
+            cause = f"frame '{name}' has no known operator, and all that it holds runs once"
+            self._interaction.doubt(cause, node, "set its type")
+            operator = "seq"
+        guards = [guard for guard, _ in ea.compartments(node)] or [""]
+        return Fragment(node, operator, [Operand(guard) for guard in guards])
+
+    def _diagram_run_by(self, ref: Node) -> Node | None:
+        """The one that it links to, or else the only one of its name."""
+        ea = self._ea
+        for diagram in self._other_diagrams:
+            if diagram.get("xmi.id") == ea.own(ref, "diagram"):
+                return diagram
+        name = ea.name(ref)
+        named = [diagram for diagram in self._other_diagrams if ea.name(diagram) == name]
+        if not name or len(named) != 1:
+            return None
+        self._interaction.assume(f"ref '{name}' is taken to refer to the diagram of that name", ref)
+        return named[0]
 
     def _nest(self, boxes: dict[Item, Box]) -> None:
         """From the top down, each thing goes into the innermost frame that it starts in."""
@@ -187,11 +239,11 @@ class _Reader:
             ]
             for frame in (frame for frame in frames if frame not in around):
                 text = f"'{self._ea.name(item.node)}' is drawn beside frame '{self._ea.name(frame.node)}', not in it"
-                self._exchange.assume(text, item.node, "widen the frame if it belongs there")
+                self._interaction.assume(text, item.node, "widen the frame if it belongs there")
             holder = (
                 self._operand(around[-1], boxes[around[-1]], item, box)
                 if around
-                else self._exchange
+                else self._interaction
             )
             holder.items.append(item)
             if isinstance(item, Fragment):
@@ -206,7 +258,9 @@ class _Reader:
             cause = (
                 f"frame '{self._ea.name(item.node)}' is only partly inside an operand of another"
             )
-            self._exchange.doubt(cause, item.node, "resize the frames so that one holds the other")
+            self._interaction.doubt(
+                cause, item.node, "resize the frames so that one holds the other"
+            )
         return frame.operands[index]
 
     def _check(self, frame: Fragment, box: Box) -> None:
@@ -215,9 +269,9 @@ class _Reader:
             [size for _, size in self._ea.compartments(frame.node)],
         )
         message = f"what {frame.operator} '{name}' holds is not in the export, and is taken from where it is drawn"
-        self._exchange.assume(message, frame.node)
+        self._interaction.assume(message, frame.node)
         if len(sizes) > 1 and abs(sum(sizes) - (box.bottom - box.top)) > _SLACK:
             cause = f"the operands of '{name}' are {sum(sizes):g} high in all, but the frame is {box.bottom - box.top:g}"
-            self._exchange.doubt(
+            self._interaction.doubt(
                 cause, frame.node, "drag the lines between its operands, and export again"
             )

@@ -5,14 +5,14 @@ from __future__ import annotations
 from itertools import takewhile
 
 from umlrel.formats.enterprise_architect.geometry import Box
-from umlrel.formats.enterprise_architect.xmi1.tool import BEHAVIOURS, EnterpriseArchitect
+from umlrel.formats.enterprise_architect.xmi1.tool import BEHAVIOURS, EaTool
 from umlrel.formats.uml_xmi.uml1.drawings import Graph, Partition
 from umlrel.xmi.parsing import Node
 
 _LANES = ("ActivityPartition", "Partition")
 
 
-def read_lanes(ea: EnterpriseArchitect, graph: Graph, diagram: Node | None) -> list[Partition]:
+def read_partitions(ea: EaTool, graph: Graph, diagram: Node | None) -> list[Partition]:
     lanes: dict[Node, Partition] = {}
     shown = {} if diagram is None else ea.shown[diagram]
     boxes = {lane: box for lane, box in shown.items() if box and ea.uml2_class(lane) in _LANES}
@@ -42,7 +42,7 @@ def read_lanes(ea: EnterpriseArchitect, graph: Graph, diagram: Node | None) -> l
     return list(lanes.values())
 
 
-def _owning(ea: EnterpriseArchitect, node: Node) -> list[Node]:
+def _owning(ea: EaTool, node: Node) -> list[Node]:
     """The partitions up to the behaviour, whose own partition is that of the step that calls it."""
     owners = takewhile(lambda owner: ea.uml2_class(owner) not in BEHAVIOURS, ea.owners(node))
     return [owner for owner in owners if ea.uml2_class(owner) in _LANES]

@@ -1,8 +1,12 @@
-"""Enterprise Architect's XMI 1.x, where what an element really is, and where it belongs, is in tagged values."""
+"""Where Enterprise Architect departs from UML 1.3.
+
+What an element really is, and where it belongs, is in tagged values that the tool adds to it.
+"""
 
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -12,27 +16,28 @@ from umlrel.formats.uml_xmi.uml1.tool import Note, Tag, Tool
 from umlrel.formats.uml_xmi.uml1.tree import Target, kind
 from umlrel.xmi.parsing import Node
 
-# The columns of EA's own tables. A user's tag of the same name is told from them by its id.
+# The columns of the tool's own tables. A user's tag of the same name is told from them by its id.
 _OWN_TAGS = re.compile(
-    r"(\$?ea_|src_|dst_|date_|privatedata|package|batch|last|is[A-Z]|gen).*|(created|modified)(_date)?|[lmr][tb]|"
-    r"version|phase|status|author|complexity|tagged|tpos|style(ex)?|EAStyle|seqno|line(mode|color|width|Style)|"
-    r"headStyle|direction|diagram|owner|parent|type|classifier|classname|stereotype|sequence_points|stateflags|"
-    r"virtualInheritance|conditional|swimlanes|matrixitems|iscontrolled|isprotected|usedtd|logxml|relatedlinks|"
-    r"containment|ordered|collection|position|pos|lowerBound|upperBound|duplicates|derived|length|precision|scale|"
-    r"static|const|synchronised|concurrency|returnarray|pure|volatile|alias|eventflags|xmlpath|difficulty|priority"
+    r"""
+    (\$?ea_|src_|dst_|date_|privatedata|package|batch|last|is[A-Z]|gen).*
+    | (created|modified)(_date)? | [lmr][tb] | style(ex)? | line(mode|color|width|Style)
+    | version | phase | status | author | complexity | tagged | tpos | EAStyle | seqno | headStyle
+    | direction | diagram | owner | parent | type | classifier | classname | stereotype
+    | sequence_points | stateflags | virtualInheritance | conditional | swimlanes | matrixitems
+    | iscontrolled | isprotected | usedtd | logxml | relatedlinks | containment | ordered
+    | collection | position | pos | lowerBound | upperBound | duplicates | derived | length
+    | precision | scale | static | const | synchronised | concurrency | returnarray | pure
+    | volatile | alias | eventflags | xmlpath | difficulty | priority
+    """,
+    re.VERBOSE,
 )
 REPEATING = ("LoopNode", "ExpansionRegion", "ConditionalNode")
 BEHAVIOURS = ("Activity", "StateMachine", "StructuredActivityNode", *REPEATING)
 FLOWS = ("ControlFlow", "ObjectFlow", "StateFlow", "InterruptFlow")
+#: A combined fragment, and a ref.
+FRAMES = ("InteractionFragment", "InteractionOccurrence")
 _FLOW_DIAGRAMS = ("ActivityDiagram", "SequenceDiagram", "StateDiagram")
-_DRAWN_PARTS = (
-    "Action",
-    "Event",
-    "State",
-    "Decision",
-    "InteractionFragment",
-    "InteractionOccurrence",
-)
+_DRAWN_PARTS = ("Action", "Event", "State", "Decision", *FRAMES)
 _NOTES = re.compile(r"#NOTES#|\$ea_notes=")
 
 
@@ -44,99 +49,133 @@ def settings(text: str) -> dict[str, float]:
     }
 
 
-class EnterpriseArchitect(Tool):
+class EaTool(Tool):
+    """A file that Enterprise Architect has exported as XMI 1.x."""
+
     names_tags_inline = True
 
-    def flow_parts(self) -> list[Node]:
-        """Flows and messages, and whatever a diagram shows as a step or a frame, however it is exported."""
-        parts = dict.fromkeys(self.tree.of_kind("Transition", "Message"))
-        parts.update((node, None) for node in self.tags if self.uml2_class(node) in FLOWS)
-        for diagram, shown in self.shown.items():
-            if diagram.get("diagramType") in _FLOW_DIAGRAMS:
-                parts.update(
-                    (node, None) for node in shown if self.uml2_class(node) in _DRAWN_PARTS
-                )
-        return list(parts)
-
-    def showing(self, node: Node) -> list[Node]:
-        return [diagram for diagram, shown in self.shown.items() if node in shown]
+    # Tags
 
     def own(self, node: Node, name: str) -> str:
-        """One of EA's own properties of an element. They come before any tag of the user's."""
-        return next((tag.value.strip() for tag in self.tags.get(node, ()) if tag.name == name), "")
+        """One of the tool's own properties of an element. They come before the user's tags."""
+        for tag in self.tags.get(node, ()):
+            if tag.name == name:
+                return tag.value.strip()
+        return ""
 
     def tag_values(self, node: Node) -> list[str]:
+        """A tag's own notes follow its value, and are the value of a long tag."""
         values = []
         for text in super().tag_values(node):
-            value, *notes = _NOTES.split(text, 1)
-            values.append("".join(notes) if value == "<memo>" else value)
+            value, *notes = _NOTES.split(text, maxsplit=1)
+            if value == "<memo>":
+                value = "".join(notes)
+            values.append(value)
         return values
 
     def is_users(self, tag: Tag) -> bool:
         return tag.node.get("xmi.id") is not None or not _OWN_TAGS.fullmatch(tag.name)
 
+    # Structure
+
     def uml2_class(self, node: Node) -> str:
-        if kind(node) == "EAStub":  # stands for an element of a package that was not exported
+        stored = kind(node)
+        if stored == "EAStub":  # stands for an element of a package that was not exported
             return node.get("UMLType") or "Class"
-        if kind(node) in ("Model", "Package", "Diagram"):
-            return kind(node)
-        stated = self.own(node, "ea_stype") or self.own(node, "ea_type") or kind(node)
-        return kind(node) if kind(node) == "Association" and stated == "Aggregation" else stated
-
-    def owner(self, node: Node) -> Node | None:
-        keys = (
-            (self.own(node, "parent"), node.get("owner"))
-            if kind(node) == "Diagram"
-            else (self.own(node, "owner"),)
-        )
-        found = (owner for key in keys if (owner := self.tree.find(key)) is not None)
-        return next(found, super().owner(node))
-
-    def owners(self, node: Node) -> Iterator[Node]:
-        """The elements that one is nested in, from the inside out."""
-        start = node
-        for _ in range(MAX_DEPTH):
-            if (owner := self.tree.find(self.own(node, "owner"))) is None:
-                return
-            yield (node := owner)
-        raise self.too_deep(start)
-
-    def classifier(self, role: Node) -> Target | None:
-        key = self.own(role, "classifier")
-        if key:
-            found: Target | None = key if (node := self.tree.find(key)) is None else node
-        else:
-            found = super().classifier(role)
-        # Every role must have a base, so one without a class is given a made-up one.
-        return (
-            None
-            if found is None or (not isinstance(found, str) and self.name(found) == "EARootClass")
-            else found
-        )
+        if stored in ("Model", "Package", "Diagram"):
+            return stored
+        stated = self.own(node, "ea_stype") or self.own(node, "ea_type") or stored
+        if stored == "Association" and stated == "Aggregation":
+            return stored
+        return stated
 
     def name(self, node: Node) -> str:
+        """A role whose class is not in the file goes by the name of that class."""
         if kind(node) == "ClassifierRole" and isinstance(self.classifier(node), str):
             return self.own(node, "classname") or super().name(node)
         return super().name(node)
 
+    def owner(self, node: Node) -> Node | None:
+        if kind(node) == "Diagram":
+            keys = [self.own(node, "parent"), node.get("owner")]
+        else:
+            keys = [self.own(node, "owner")]
+        for owner in map(self.tree.find, keys):
+            if owner is not None:
+                return owner
+        return super().owner(node)
+
+    def owners(self, node: Node) -> Iterator[Node]:
+        """The elements that one is nested in, from the inside out."""
+        inner = node
+        for _ in range(MAX_DEPTH):
+            owner = self.tree.find(self.own(inner, "owner"))
+            if owner is None:
+                return
+            yield owner
+            inner = owner
+        raise self.too_deep(node)
+
+    def classifier(self, role: Node) -> Target | None:
+        classifier: Target | None
+        if key := self.own(role, "classifier"):
+            classifier = self.tree.resolve(key)
+        else:
+            classifier = super().classifier(role)
+        # Every role must have a base, so one without a class is given a made-up one.
+        if isinstance(classifier, Node) and self.name(classifier) == "EARootClass":
+            return None
+        return classifier
+
+    @cached_property
+    def operations(self) -> dict[str, Node]:
+        """By the GUID that messages refer to them with."""
+        return {self.own(node, "ea_guid"): node for node in self.tree.of_kind("Operation")}
+
+    # Stereotypes and notes
+
     def stereotypes(self) -> Iterator[tuple[Node, str]]:
         yield from super().stereotypes()
-        yield from ((node, name) for node in self.tags if (name := self.own(node, "stereotype")))
+        for node in self.tags:
+            if name := self.own(node, "stereotype"):
+                yield node, name
 
     def notes(self) -> Iterator[Note]:
-        source = self.tree
-        links = [
-            source.ends_of(node) for node in self.tags if self.own(node, "ea_type") == "NoteLink"
-        ]
-        for note, text, targets in super().notes():
-            targets += [end for ends in links if note in ends for end in ends if end is not note]
+        links = [node for node in self.tags if self.own(node, "ea_type") == "NoteLink"]
+        linked = [self.tree.ends_of(link) for link in links]
+        for note in super().notes():
+            for ends in linked:
+                if note.node in ends:
+                    note.targets.extend(end for end in ends if end is not note.node)
             # A note on a connector lists it, since a link cannot end on one.
-            for key in re.findall(r"idref[0-9]*=([^;]+)", self.own(note, "relatedlinks")):
-                targets.append(key if (found := source.find(key)) is None else found)
-            yield Note(note, text, targets)
+            keys = re.findall(r"idref[0-9]*=([^;]+)", self.own(note.node, "relatedlinks"))
+            note.targets.extend(map(self.tree.resolve, keys))
+            yield note
 
     def note_text(self, comment: Node) -> str:
         return self.own(comment, "documentation") or super().note_text(comment)
+
+    # Diagrams
+
+    def flow_parts(self) -> list[Node]:
+        """Flows, messages, and all that is drawn as a step or a frame, however it is exported."""
+        parts = self.tree.of_kind("Transition", "Message")
+        parts += [node for node in self.tags if self.uml2_class(node) in FLOWS]
+        for diagram, shown in self.shown.items():
+            if diagram.get("diagramType") in _FLOW_DIAGRAMS:
+                parts += [node for node in shown if self.uml2_class(node) in _DRAWN_PARTS]
+        return list(dict.fromkeys(parts))
+
+    def showing(self, node: Node) -> list[Node]:
+        return self._showing.get(node, [])
+
+    @cached_property
+    def _showing(self) -> dict[Node, list[Node]]:
+        showing = defaultdict(list)
+        for diagram, shown in self.shown.items():
+            for node in shown:
+                showing[node].append(diagram)
+        return showing
 
     @cached_property
     def shown(self) -> dict[Node, dict[Node, Box | None]]:
@@ -154,11 +193,6 @@ class EnterpriseArchitect(Tool):
                     ]
                     diagrams[diagram][subject] = Box(*sides) if len(sides) == 4 else None
         return diagrams
-
-    @cached_property
-    def operations(self) -> dict[str, Node]:
-        """By the GUID that messages refer to them with."""
-        return {self.own(node, "ea_guid"): node for node in self.tree.of_kind("Operation")}
 
     def compartments(self, node: Node) -> list[tuple[str, float]]:
         """The name and height of a frame's operands or a state's regions, from the top. EA lists them from below."""

@@ -2,12 +2,13 @@
 
 A file describes its model twice: as UML, and in the tool's own section. The UML part merges the
 diagrams of a package, so scenarios are put together again from the tool's section.
+
+This module is imported at every start, so it imports the others only for a file that needs them.
 """
 
 from __future__ import annotations
 
 from umlrel.formats.uml_xmi.dialect import Dialect, Results
-from umlrel.formats.uml_xmi.finishing import finish
 from umlrel.model.diagnostics import Log
 from umlrel.xmi.document import Document
 from umlrel.xmi.splice import Splicer
@@ -17,42 +18,18 @@ _TOOL = "Enterprise Architect"
 
 class EnterpriseArchitect(Dialect):
     def recognise(self, document: Document) -> str | None:
-        headers = document.root.iterchildren("{*}Documentation", "{*}Extension")
-        if not document.xmi or not any(
-            _TOOL in (node.get("exporter"), node.get("extender")) for node in headers
-        ):
+        if not document.xmi:
             return None
-        # exporterVersion is 6.5 in every release, so it would only mislead.
-        version = document.root.get(f"{document.xmi}version") or (
-            "2.5.1" if "20131001" in document.xmi else "2"
-        )
-        return f"{_TOOL} (XMI {version})"
+        for header in document.root.iterchildren("{*}Documentation", "{*}Extension"):
+            if _TOOL in (header.get("exporter"), header.get("extender")):
+                # exporterVersion is 6.5 in every release, so it would only mislead.
+                return f"{_TOOL} (XMI {_xmi_version(document)})"
+        return None
 
     def normalise(self, document: Document, log: Log) -> None:
-        from umlrel.formats.enterprise_architect.xmi2.activities import arrange_activities
-        from umlrel.formats.enterprise_architect.xmi2.file import EaFile
-        from umlrel.formats.enterprise_architect.xmi2.leftovers import report_leftovers
-        from umlrel.formats.enterprise_architect.xmi2.lifelines import mend_lifelines
-        from umlrel.formats.enterprise_architect.xmi2.references import (
-            link_diagrams,
-            name_absent_types,
-            report_other_links,
-        )
-        from umlrel.formats.enterprise_architect.xmi2.sequences import arrange_sequences
-        from umlrel.formats.enterprise_architect.xmi2.states import arrange_state_machines
-        from umlrel.formats.enterprise_architect.xmi2.values import read_values
+        from umlrel.formats.enterprise_architect.xmi2.conversion import convert
 
-        export = EaFile(document, log)
-        mend_lifelines(export)
-        arrange_sequences(export)
-        arrange_activities(export)
-        arrange_state_machines(export)
-        link_diagrams(export)
-        report_other_links(export)
-        name_absent_types(export)
-        read_values(export)
-        report_leftovers(export)
-        finish(document, log)
+        convert(document, log)
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
         from umlrel.formats.enterprise_architect.xmi2.results import write_results
@@ -62,6 +39,12 @@ class EnterpriseArchitect(Dialect):
         self.normalise(normalised, Log())
         normalised.drop_vendor_sections()
         write_results(document, normalised, splicer, results)
+
+
+def _xmi_version(document: Document) -> str:
+    if stated := document.root.get(f"{document.xmi}version"):
+        return stated
+    return "2.5.1" if "20131001" in document.xmi else "2"
 
 
 DIALECT = EnterpriseArchitect()

@@ -1,10 +1,9 @@
-"""What is left over when the scenarios of an Enterprise Architect export have been put together."""
+"""What is left over when the scenarios have been put together."""
 
 from __future__ import annotations
 
 from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile, detail
 from umlrel.formats.uml_xmi.leftovers import report_unplaced
-from umlrel.formats.uml_xmi.rewriting import doubt
 from umlrel.formats.uml_xmi.xmi2 import is_flow_part
 from umlrel.xmi.parsing import Node
 
@@ -34,6 +33,8 @@ def _report_unexported(export: EaFile, diagram: Diagram, scenario: Node) -> None
     for key in diagram.shapes:
         entry = export.elements.get(key)
         kind = detail(entry, "properties", "sType")
-        if entry is not None and kind in _NODES and key not in export.nodes:
-            cause = f"the diagram shows {kind} '{entry.get('name', key)}', which is missing from the exported flow"
-            doubt(export.document, scenario, cause, entry, EXPORT_AGAIN)
+        if entry is None or kind not in _NODES or key in export.nodes:
+            continue
+        name = entry.get("name", key)
+        cause = f"the diagram shows {kind} '{name}', which is missing from the exported flow"
+        export.doubt(scenario, cause, entry, EXPORT_AGAIN)

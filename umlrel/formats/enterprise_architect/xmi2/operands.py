@@ -1,4 +1,4 @@
-"""The order of an Enterprise Architect sequence diagram, and which operand holds what.
+"""The order of a sequence diagram, and which operand holds what.
 
 The exporter derives operands from the drawing, and gets them wrong when a frame is narrower than
 its messages or has been resized. So the drawing decides, and every difference is reported.
@@ -6,26 +6,33 @@ its messages or has been resized. So the drawing decides, and every difference i
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
 
-from umlrel.formats.enterprise_architect.geometry import Box, Frame, Nesting, message_box, operands
+from umlrel.formats.enterprise_architect.geometry import (
+    Box,
+    Frame,
+    Nesting,
+    Place,
+    compartments,
+    message_box,
+)
 from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile, detail
-from umlrel.formats.uml_xmi.rewriting import assume, doubt
 from umlrel.xmi.parsing import Node
 
-#: A frame, and the number of one of its operands.
-Place = tuple[Node, int] | None
-#: Every message and shape of a diagram with its place, in the order of time.
-Plan = dict[Node, Place]
+#: Every message and shape of a diagram in the order of time, with its place if it is in a frame.
+Plan = dict[Node, Place[Node] | None]
 
 
 def events(export: EaFile, message: Node) -> list[Node]:
-    ends = (export.nodes.get(message.get(end, "")) for end in ("sendEvent", "receiveEvent"))
-    return [
-        end
-        for end in ends
-        if end is not None and export.kind(end).endswith("OccurrenceSpecification")
-    ]
+    """The sending and the receiving, which give a message its place among the fragments."""
+    found = []
+    for end in ("sendEvent", "receiveEvent"):
+        event = export.nodes.get(message.get(end, ""))
+        if event is not None and export.kind(event).endswith("OccurrenceSpecification"):
+            found.append(event)
+    return found
 
 
 def plan_of(export: EaFile, diagram: Diagram, items: list[Node], scenario: Node) -> Plan:
@@ -42,134 +49,163 @@ class _Planner:
         self._shapes = dict.fromkeys(item for item in items if export.kind(item) != "Message")
         self._boxes: dict[Node, Box] = {}
         for item in items:
-            points = detail(export.entry(item), "extendedProperties", "sequence_points")
-            if (
-                box := diagram.shapes.get(export.key(item))
-                if item in self._shapes
-                else message_box(points)
-            ):
+            if box := self._box(item, diagram):
                 self._boxes[item] = box
+
+    def _box(self, item: Node, diagram: Diagram) -> Box | None:
+        if item in self._shapes:
+            return diagram.shapes.get(self._export.key(item))
+        return message_box(self._export.detail(item, "extendedProperties", "sequence_points"))
 
     def plan(self) -> Plan:
         self._order_messages()
-        framed = [shape for shape in self._shapes if shape.find("operand") is not None]
-        frames = {node: frame for node in framed if (frame := self._frame(node))}
+        fragments = [shape for shape in self._shapes if shape.find("operand") is not None]
+        frames = {}
+        for fragment in fragments:
+            if frame := self._frame(fragment):
+                frames[fragment] = frame
         exported = {item: self._exported_place(item) for item in self._items}
-        if len(self._boxes) < len(self._items) or len(frames) < len(framed):
-            if framed:
-                cause = f"the contents of {self._export.names(framed)} cannot be checked against the diagram"
-                self._doubt(cause, framed[0], EXPORT_AGAIN)
-            return {item: exported[item] for item in self._in_exported_order()}
-        nesting = Nesting(
-            frames, {item: box for item, box in self._boxes.items() if item not in frames}
-        )
-        self._compare(nesting, frames, exported)
-        return {item: nesting.place[item] for item in self._in_drawn_order()}
+        if len(self._boxes) == len(self._items) and len(frames) == len(fragments):
+            return self._drawn_plan(frames, exported)
+        if fragments:
+            names = self._export.names(fragments)
+            cause = f"the contents of {names} cannot be checked against the diagram"
+            self._doubt(cause, fragments[0], EXPORT_AGAIN)
+        return {item: exported[item] for item in self._in_exported_order()}
 
     def _doubt(self, cause: str, like: Node, hint: str) -> None:
-        doubt(self._export.document, self._scenario, cause, like, hint)
+        self._export.doubt(self._scenario, cause, like, hint)
+
+    # The order of the messages
 
     def _order_messages(self) -> None:
-        stated = {
-            message: detail(self._export.entry(message), "appearance", "seqno")
-            for message in self._messages
-        }
-        numbers = {
-            message: int(text)
-            for message, text in stated.items()
-            if text.isdecimal() and len(text) < 10
-        }
-        heights = {
-            message: self._boxes[message].top
-            for message in self._messages
-            if message in self._boxes
-        }
+        """By their numbers, or else from the top down."""
+        numbers = {}
+        heights = {}
+        for message in self._messages:
+            number = self._export.detail(message, "appearance", "seqno")
+            if number.isdecimal() and len(number) < 10:
+                numbers[message] = int(number)
+            if message in self._boxes:
+                heights[message] = self._boxes[message].top
         if len(numbers) == len(self._messages):
             self._messages.sort(key=lambda message: (numbers[message], heights.get(message, 0)))
+            self._check_numbers(heights)
         elif len(heights) == len(self._messages):
-            self._messages.sort(key=heights.__getitem__)
+            self._messages.sort(key=lambda message: heights[message])
         else:
-            self._doubt(
-                "the file does not give the order of the messages", self._messages[0], EXPORT_AGAIN
-            )
-            return
-        for earlier, later in pairwise(message for message in self._messages if message in heights):
+            cause = "the file does not give the order of the messages"
+            self._doubt(cause, self._messages[0], EXPORT_AGAIN)
+
+    def _check_numbers(self, heights: Mapping[Node, float]) -> None:
+        label = self._export.label
+        drawn = [message for message in self._messages if message in heights]
+        for earlier, later in pairwise(drawn):
             if heights[later] < heights[earlier]:
-                first, second = map(self._export.label, (earlier, later))
-                cause = f"message '{second}' is numbered after '{first}', and drawn above it"
-                self._doubt(cause, later, "open and save the diagram, then export it again")
+                self._doubt(
+                    f"message '{label(later)}' is numbered after '{label(earlier)}', "
+                    "and drawn above it",
+                    later,
+                    "open and save the diagram, then export it again",
+                )
                 return
 
-    def _frame(self, node: Node) -> Frame | None:
-        """Its operands are put in the order of the drawing."""
-        exported = node.findall("operand")
-        drawn = operands(detail(self._export.entry(node), "xrefs", "value"))
-        if node not in self._boxes or max(len(drawn), 1) != len(exported):
+    # As drawn
+
+    def _frame(self, fragment: Node) -> Frame | None:
+        """How a fragment is drawn, if the file tells. Its operands are put in that order."""
+        exported = fragment.findall("operand")
+        drawn = compartments(self._export.detail(fragment, "xrefs", "value"))
+        # A frame that lists no compartment has one operand.
+        if fragment not in self._boxes or max(len(drawn), 1) != len(exported):
             return None
         by_guard = {detail(operand, "guard/specification", "body"): operand for operand in exported}
-        if sorted(by_guard) == sorted(guard for guard, _ in drawn):
-            node.extend([by_guard[guard] for guard, _ in drawn])
-        return Frame(self._boxes[node], tuple(height for _, height in drawn))
+        guards = [compartment.name for compartment in drawn]
+        if sorted(by_guard) == sorted(guards):
+            fragment.extend([by_guard[guard] for guard in guards])
+        return Frame(self._boxes[fragment], tuple(compartment.height for compartment in drawn))
 
-    def _anchor(self, item: Node) -> Node:
-        """What stands for the item among the fragments."""
-        return item if item in self._shapes else next(iter(events(self._export, item)), item)
-
-    def _exported_place(self, item: Node) -> Place:
-        for operand in self._anchor(item).iterancestors("operand"):
-            if (frame := operand.getparent()) is not None and frame in self._shapes:
-                return frame, frame.findall("operand").index(operand)
-        return None
-
-    def _compare(self, nesting: Nesting[Node], frames: dict[Node, Frame], exported: Plan) -> None:
+    def _drawn_plan(self, frames: dict[Node, Frame], exported: Plan) -> Plan:
         export = self._export
-        moved = [item for item in self._in_drawn_order() if nesting.place[item] != exported[item]]
+        others = {item: box for item, box in self._boxes.items() if item not in frames}
+        nesting = Nesting(frames, others)
+        drawn = {item: nesting.place[item] for item in self._in_drawn_order()}
+        moved = {item: place for item, place in drawn.items() if place != exported[item]}
         if moved:
-            text = f"the export and the diagram put {export.names(moved)} in different operands; the diagram is followed"
-            hint = "make each frame wide enough to hold both ends of its messages"
-            assume(export.document, self._scenario, text, moved[0], hint)
-        # With heights that do not add up, only the export's agreement vouches for a border.
-        unsure: dict[Node, list[Node]] = {}
-        for item in moved:
-            if (place := nesting.place[item]) and not frames[place[0]].adds_up:
-                unsure.setdefault(place[0], []).append(item)
-        for frame, items in unsure.items():
-            cause = (
-                f"the operands of '{export.label(frame)}' do not add up to its height, "
-                f"which leaves the operand of {export.names(items)} in doubt"
+            export.assume(
+                self._scenario,
+                f"the export and the diagram put {export.names(moved)} in different operands; "
+                "the diagram is followed",
+                next(iter(moved)),
+                "make each frame wide enough to hold both ends of its messages",
             )
-            self._doubt(cause, frame, "drag the borders between its operands, then export it again")
+        self._report_unsure_borders(moved, frames)
         if nesting.ambiguous:
-            cause = f"frames overlap around {export.names(nesting.ambiguous)}, and the smallest is taken to hold them"
             self._doubt(
-                cause, nesting.ambiguous[0], "draw each frame wholly inside one operand, or apart"
+                f"frames overlap around {export.names(nesting.ambiguous)}, "
+                "and the smallest is taken to hold them",
+                nesting.ambiguous[0],
+                "draw each frame wholly inside one operand, or apart",
+            )
+        return drawn
+
+    def _report_unsure_borders(self, moved: Plan, frames: dict[Node, Frame]) -> None:
+        """With heights that do not add up, only the export's agreement vouches for a border."""
+        export = self._export
+        unsure = defaultdict(list)
+        for item, place in moved.items():
+            if place is not None and not frames[place.frame].adds_up:
+                unsure[place.frame].append(item)
+        for frame, items in unsure.items():
+            self._doubt(
+                f"the operands of '{export.label(frame)}' do not add up to its height, "
+                f"which leaves the operand of {export.names(items)} in doubt",
+                frame,
+                "drag the borders between its operands, then export it again",
             )
 
     def _in_drawn_order(self) -> list[Node]:
-        ranks: dict[Node, tuple[int, int, float]]
-        ranks = {message: (position, 1, 0) for position, message in enumerate(self._messages)}
-        for shape in self._shapes:
-            top = self._boxes[shape].top
+        """A shape goes before the first message that is not above it."""
+        boxes = self._boxes
+        before = defaultdict(list)
+        for shape in sorted(self._shapes, key=lambda shape: boxes[shape].top):
             below = (
-                position
-                for position, message in enumerate(self._messages)
-                if self._boxes[message].top >= top
+                message for message in self._messages if boxes[message].top >= boxes[shape].top
             )
-            ranks[shape] = (next(below, len(self._messages)), 0, top)
-        return sorted(ranks, key=ranks.__getitem__)
+            before[next(below, None)].append(shape)
+        return self._interleaved(before)
+
+    def _interleaved(self, before: Mapping[Node | None, list[Node]]) -> list[Node]:
+        """The messages, each after the shapes that go before it. Those before None go last."""
+        items: list[Node] = []
+        for message in self._messages:
+            items += before.get(message, ())
+            items.append(message)
+        return items + before.get(None, [])
+
+    # As exported
+
+    def _fragment_of(self, item: Node) -> Node:
+        """What stands for an item among the fragments."""
+        if item in self._shapes:
+            return item
+        return next(iter(events(self._export, item)), item)
+
+    def _exported_place(self, item: Node) -> Place[Node] | None:
+        for operand in self._fragment_of(item).iterancestors("operand"):
+            frame = operand.getparent()
+            if frame is not None and frame in self._shapes:
+                return Place(frame, frame.findall("operand").index(operand))
+        return None
 
     def _in_exported_order(self) -> list[Node]:
-        """A frame goes before its first message; any other shape, before the message that follows it in the file."""
-        lines = {item: self._export.document.line(self._anchor(item)) or 0 for item in self._items}
-        ranks = {message: (position, 1, 0) for position, message in enumerate(self._messages)}
-        for shape in self._shapes:
-            inside = [
-                message
-                for message in self._messages
-                if shape in self._anchor(message).iterancestors()
-            ]
-            after = inside or [
-                message for message in self._messages if lines[message] > lines[shape]
-            ]
-            ranks[shape] = (ranks[after[0]][0] if after else len(self._messages), 0, lines[shape])
-        return sorted(ranks, key=ranks.__getitem__)
+        """A frame goes before its first message; any other shape, before the next in the file."""
+        document = self._export.document
+        fragments = {item: self._fragment_of(item) for item in self._items}
+        lines = {item: document.line(fragment) or 0 for item, fragment in fragments.items()}
+        before = defaultdict(list)
+        for shape in sorted(self._shapes, key=lambda shape: lines[shape]):
+            inside = [item for item in self._messages if shape in fragments[item].iterancestors()]
+            later = [item for item in self._messages if lines[item] > lines[shape]]
+            before[next(iter(inside or later), None)].append(shape)
+        return self._interleaved(before)

@@ -1,144 +1,193 @@
-"""Enterprise Architect's tagged values, notes and stereotype names, as values on UML elements."""
+"""Turns the tool's tagged values, notes and stereotype names into values on UML elements."""
 
 from __future__ import annotations
 
 import html
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from typing import NamedTuple
 
 from umlrel.formats.enterprise_architect.xmi2.file import EaFile, detail
 from umlrel.formats.enterprise_architect.xmi2.results import MEMO
 from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
-from umlrel.formats.uml_xmi.rewriting import add, add_stereotype, add_tagged_value, references
+from umlrel.formats.uml_xmi.rewriting import add_stereotype, add_tagged_value
 from umlrel.formats.uml_xmi.xmi2 import add_comment
 from umlrel.xmi.parsing import Node
 
+#: Where an application keeps the name of a stereotype that is no valid name in XML.
 _TRUE_NAME = "__EAStereoName"
 _NOT_VALUES = (RESULT_TAG, "ea_guid", "operation_guid")
+_FORMATTING = re.compile(r"(?i)</?(b|i|u|font|sup|sub|ul|ol|li|a)\b[^<>]*>")
+#: A note that is this long is prose, whatever numbers it holds.
+_PROSE_LENGTH = 200
+
+
+class _Tag(NamedTuple):
+    #: The id of its element.
+    base: str
+    name: str
+    value: str
 
 
 def read_values(export: EaFile) -> None:
-    stereotypes: dict[tuple[str, str], Node] = {}
-    applied = _read_applications(export, stereotypes)
-    for section in export.document.root.iterchildren("{*}Extension"):
-        for tag in section.iter("tag"):
-            _read_tag(export, tag, applied)
-        for operation in section.iterfind("elements/element/operations/operation"):
-            _read_notes(export, operation.get(export.document.idref_key, ""), operation)
-    for key, entry in (*export.elements.items(), *export.connectors.items()):
-        _read_notes(export, key, entry)
-        listed = re.findall(r"@STEREO;Name=([^;]*);", detail(entry, "xrefs", "value"))
-        for name in filter(None, (detail(entry, "properties", "stereotype"), *listed)):
-            stereotypes.setdefault((key, name), entry)
-    for (key, name), like in stereotypes.items():
-        for base in _bases(export, key) if key in export.nodes else ():
-            add_stereotype(export.document, base, name, like)
-    for key, scenario in export.scenarios.items():
-        _read_diagram_notes(export, key, scenario)
-    _attach_notes(export)
+    _ValueReader(export).read()
 
 
-def _bases(export: EaFile, key: str) -> list[str]:
-    """No base at all, for an element that is not in the UML part, has its value reported as unused."""
-    return [key, *export.copies.get(key, ())] if key in export.nodes else [""]
+class _ValueReader:
+    def __init__(self, export: EaFile) -> None:
+        self._export = export
+        self._document = export.document
+        #: What states each stereotype, by its element's id and its name.
+        self._stereotypes: dict[tuple[str, str], Node] = {}
+        #: The tags that stereotype applications hold, and that the tool's section will repeat.
+        self._applied: Counter[_Tag] = Counter()
+
+    def read(self) -> None:
+        export = self._export
+        for node in (*self._document.root, *export.model):
+            self._read_application(node)
+        for section in self._document.root.iterchildren("{*}Extension"):
+            for tag in section.iter("tag"):
+                self._read_tag(tag)
+            for operation in section.iterfind("elements/element/operations/operation"):
+                self._read_notes(operation.get(self._document.idref_key, ""), operation)
+        for key, entry in (*export.elements.items(), *export.connectors.items()):
+            self._read_notes(key, entry)
+            for name in _stereotype_names(entry):
+                self._stereotypes.setdefault((key, name), entry)
+        self._add_stereotypes()
+        for key, scenario in export.scenarios.items():
+            self._read_diagram_notes(key, scenario)
+        _attach_notes(export)
+
+    def _bases(self, key: str) -> list[str]:
+        """The ids that take a value: the element's own, and those of its copies."""
+        if key not in self._export.nodes:
+            return [""]  # with no base, a value is reported as unused
+        return [key, *self._export.copies.get(key, ())]
+
+    def _read_application(self, node: Node) -> None:
+        """If this is a stereotype application, clean its values and extend it to any copies."""
+        bases = [str(key) for name, key in node.items() if str(name).startswith("base_")]
+        if not bases:
+            return
+        base = bases[0]
+        if true_name := node.attrib.pop(_TRUE_NAME, ""):
+            self._stereotypes[base, str(true_name)] = node
+        for name, text in node.items():
+            if str(name).startswith(("base_", "{")):
+                continue
+            tag = _Tag(base, str(name), _value(str(text)))
+            node.set(tag.name, tag.value)
+            if tag.name.lower() != "umlrel":  # that one is read from the tool's section alone
+                self._applied[tag] += 1
+        for number, copy in enumerate(self._export.copies.get(base, ())):
+            node.set(f"base_Copy{number}", copy)
+
+    def _read_tag(self, node: Node) -> None:
+        value = _value(node.get("value", ""), node.get("notes", ""))
+        tag = _Tag(self._tagged_key(node), node.get("name", ""), value)
+        if self._applied[tag]:  # read twice, a failure mode would be added to itself
+            self._applied[tag] -= 1
+        elif tag.value and tag.name not in _NOT_VALUES:
+            for base in self._bases(tag.base):
+                add_tagged_value(self._document, base, tag.name, tag.value, node)
+
+    def _tagged_key(self, tag: Node) -> str:
+        entry = next((above for above in tag.iterancestors() if above.tag != "tags"), tag)
+        if entry.tag in ("source", "target"):
+            return ""  # a connector's end has the id of the element there, but tags of its own
+        return entry.get(self._document.idref_key, "")
+
+    def _add_stereotypes(self) -> None:
+        for (key, name), like in self._stereotypes.items():
+            if key in self._export.nodes:
+                for base in self._bases(key):
+                    add_stereotype(self._document, base, name, like)
+
+    def _read_notes(self, key: str, entry: Node) -> None:
+        """The notes of an element, or the text of a note that the UML part lacks."""
+        export = self._export
+        text = detail(entry, "properties", "documentation")
+        text = text or detail(entry, "documentation", "value")
+        if not _may_hold_a_value(text):
+            return
+        if detail(entry, "properties", "sType") not in ("Note", "Text"):
+            self._add_note(entry, annotatedElement=" ".join(self._bases(key)), body=_plain(text))
+        elif key not in export.nodes:
+            export.nodes[key] = self._add_note(entry, id=key, body=text)
+
+    def _add_note(self, like: Node, **attributes: str) -> Node:
+        return self._export.add(self._export.model, "ownedComment", "Comment", like, **attributes)
+
+    def _read_diagram_notes(self, key: str, scenario: Node) -> None:
+        diagram = self._export.diagrams.get(key)
+        if diagram is None:
+            return
+        text = detail(diagram.node, "properties", "documentation")
+        if "umlrel" in text.lower():
+            add_comment(self._document, self._export.key(scenario), _plain(text), diagram.node)
+
+
+def _stereotype_names(entry: Node) -> list[str]:
+    first = detail(entry, "properties", "stereotype")
+    listed = re.findall(r"@STEREO;Name=([^;]*);", detail(entry, "xrefs", "value"))
+    return [name for name in (first, *listed) if name]
 
 
 def _value(text: str, notes: str = "") -> str:
     """A tag's own notes follow its value, and are the value of a long tag."""
-    value, *rest = re.split(r"#NOTES#|\$ea_notes=", text, maxsplit=1)
-    return ("".join(rest) or notes if value.strip() in (MEMO, f"{MEMO}*") else value).strip()
+    value, *own_notes = re.split(r"#NOTES#|\$ea_notes=", text, maxsplit=1)
+    if value.strip() in (MEMO, f"{MEMO}*"):
+        value = "".join(own_notes) or notes
+    return value.strip()
 
 
-def _read_applications(
-    export: EaFile, stereotypes: dict[tuple[str, str], Node]
-) -> Counter[tuple[str, str, str]]:
-    """The base, name and value of each tag that a stereotype application repeats."""
-    applied: Counter[tuple[str, str, str]] = Counter()
-    for application in (*export.document.root, *export.model):
-        bases = [str(key) for name, key in application.items() if str(name).startswith("base_")]
-        if not bases:
-            continue
-        if name := application.attrib.pop(_TRUE_NAME, ""):
-            stereotypes[bases[0], str(name)] = application
-        for name, text in application.items():
-            if not str(name).startswith(("base_", "{")):
-                application.set(name, value := _value(str(text)))
-                applied[bases[0], str(name), value] += name.lower() != "umlrel"
-        for number, copy in enumerate(export.copies.get(bases[0], ())):
-            application.set(f"base_Copy{number}", copy)
-    return applied
-
-
-def _read_tag(export: EaFile, tag: Node, applied: Counter[tuple[str, str, str]]) -> None:
-    name, value = tag.get("name", ""), _value(tag.get("value", ""), tag.get("notes", ""))
-    entry = next((above for above in tag.iterancestors() if above.tag != "tags"), tag)
-    # The end of a connector has the id of the element at that end, but its tags are not that element's.
-    key = "" if entry.tag in ("source", "target") else entry.get(export.document.idref_key, "")
-    if applied[key, name, value]:  # read twice, a failure mode would be added to itself
-        applied[key, name, value] -= 1
-    elif value and name not in _NOT_VALUES:
-        for base in _bases(export, key):
-            add_tagged_value(export.document, base, name, value, tag)
+def _may_hold_a_value(text: str) -> bool:
+    if "umlrel" in text.lower():
+        return True
+    return len(text) < _PROSE_LENGTH and re.search("[0-9]", text) is not None
 
 
 def _plain(notes: str) -> str:
     """Notes have a little HTML, but real line breaks."""
-    return html.unescape(re.sub(r"(?i)</?(b|i|u|font|sup|sub|ul|ol|li|a)\b[^<>]*>", "", notes))
-
-
-def _read_notes(export: EaFile, key: str, entry: Node) -> None:
-    text = detail(entry, "properties", "documentation") or detail(entry, "documentation", "value")
-    if not text or not ("umlrel" in text.lower() or (len(text) < 200 and re.search("[0-9]", text))):
-        return
-    document = export.document
-    if detail(entry, "properties", "sType") not in ("Note", "Text"):
-        bases = " ".join(_bases(export, key))
-        add(
-            document,
-            export.model,
-            "ownedComment",
-            "Comment",
-            entry,
-            annotatedElement=bases,
-            body=_plain(text),
-        )
-    elif key not in export.nodes:
-        export.nodes[key] = add(
-            document, export.model, "ownedComment", "Comment", entry, id=key, body=text
-        )
-
-
-def _read_diagram_notes(export: EaFile, key: str, scenario: Node) -> None:
-    diagram = export.diagrams.get(key)
-    text = detail(diagram.node, "properties", "documentation") if diagram else ""
-    if diagram and "umlrel" in text.lower():
-        add_comment(export.document, export.key(scenario), _plain(text), diagram.node)
+    return html.unescape(_FORMATTING.sub("", notes))
 
 
 def _attach_notes(export: EaFile) -> None:
     """A note on a diagram is tied to elements by links, and to connectors by a list of its own."""
-    document = export.document
     notes = {key: node for key, node in export.nodes.items() if node.tag == "ownedComment"}
-    linked: dict[str, list[str]] = {
-        key: re.findall(
-            r"idref[0-9]+=([^;]+)", detail(export.entry(note), "extendedProperties", "relatedlinks")
-        )
-        for key, note in notes.items()
-    }
-    for connector in export.connectors.values() if notes else ():
-        if detail(connector, "properties", "ea_type") == "NoteLink":
-            ends = [detail(connector, end, document.idref_key) for end in ("source", "target")]
-            for note_key, other in (ends, ends[::-1]):
-                linked.get(note_key, []).append(other)
+    if not notes:
+        return
+    linked = _note_links(export)
     for key, note in notes.items():
-        targets = [
-            *references(document, note, "annotatedElement"),
-            *(k for k in linked[key] if k in export.nodes),
-        ]
-        targets += [copy for target in targets for copy in export.copies.get(target, ())]
-        for child in note.findall("annotatedElement"):
-            if child.get(document.idref_key):
-                note.remove(child)
-        note.set("annotatedElement", " ".join(dict.fromkeys(targets)))
+        listed = export.detail(note, "extendedProperties", "relatedlinks")
+        tied = re.findall(r"idref[0-9]+=([^;]+)", listed) + linked[key]
+        _attach(export, note, [other for other in tied if other in export.nodes])
         if body := note.get("body"):
             note.set("body", _plain(body))
+
+
+def _note_links(export: EaFile) -> dict[str, list[str]]:
+    """For the id at either end of a note's link, the ids at the other end."""
+    idref = export.document.idref_key
+    linked = defaultdict(list)
+    for connector in export.connectors.values():
+        if detail(connector, "properties", "ea_type") == "NoteLink":
+            source = detail(connector, "source", idref)
+            target = detail(connector, "target", idref)
+            linked[source].append(target)
+            linked[target].append(source)
+    return linked
+
+
+def _attach(export: EaFile, note: Node, keys: list[str]) -> None:
+    """Make a note annotate these elements too, and the copies of all that it annotates."""
+    targets = export.references(note, "annotatedElement") + keys
+    copies: list[str] = []
+    for target in targets:
+        copies += export.copies.get(target, ())
+    for child in note.findall("annotatedElement"):
+        if child.get(export.document.idref_key):
+            note.remove(child)
+    note.set("annotatedElement", " ".join(dict.fromkeys(targets + copies)))
