@@ -27,7 +27,7 @@ def at_least(required, chances):
 
 
 class Problem:
-    """Four components; the reliability of each design is worked out here, by the states of two hosts."""
+    """Four components. Each design's reliability is worked out here, by the states of two hosts."""
 
     def __init__(self, seed, shape, hosts):
         rng = self.rng = random.Random(f"{seed}{shape}{hosts}")

@@ -205,7 +205,8 @@ def test_many_designs_with_distributions(shape):
 def test_a_target_that_only_the_mean_reaches_says_so(run, tmp_path):
     path = tmp_path / "m.yaml"
     path.write_text(
-        "components: {Store: {reliability: 'beta(9, 1)', cost: 1, max_replicas: 2}}\nscenarios: {S: {block: Store}}"
+        "components: {Store: {reliability: 'beta(9, 1)', cost: 1, max_replicas: 2}}\n"
+        "scenarios: {S: {block: Store}}"
     )
 
     def optimize(target, *more):

@@ -1,4 +1,7 @@
-"""Chooses replicas and alternatives: the most reliable design within a budget, or the cheapest that is enough."""
+"""Chooses replicas and alternatives.
+
+The best design is the most reliable within a budget, or the cheapest that is enough.
+"""
 
 from __future__ import annotations
 

@@ -4,15 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 
+from umlrel.model.behaviours import descendants
 from umlrel.model.design import Model
+from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element
 from umlrel.model.values.quantities import rivals
 
 #: The alternative that takes the place of each of some components.
 Swaps = Mapping[Element, Element]
 _Pair = tuple[Element, Element]
+
+
+def all_alternatives(model: Model) -> list[Element]:
+    return list(chain(*model.alternatives.values()))
+
+
+def executions(model: Model) -> list[Execute]:
+    """Wherever a diagram has a component do something."""
+    nodes = descendants(*(scenario.behaviour for scenario in model.behaviours.values()))
+    return [node for node in nodes if isinstance(node, Execute)]
+
+
+def companions(model: Model, component: Element) -> list[Element]:
+    """A component's backups, and the hosts of it and of them."""
+    backups = model.backups.get(component, ())
+    found = list(backups)
+    for member in (component, *backups):
+        found += chain(*model.placements.get(member, ()))
+    return found
 
 
 def has_links(model: Model, other: Element) -> bool:
@@ -27,7 +48,9 @@ def relink(model: Model, swaps: Swaps, rank: int) -> Model:
     """Each component takes the links that its alternative gives, and keeps its other ones."""
     if not swaps:
         return model
-    placements, backups, relinked = dict(model.placements), dict(model.backups), set(model.relinked)
+    placements = dict(model.placements)
+    backups = dict(model.backups)
+    relinked = set(model.relinked)
     for part, other in swaps.items():
         if other in model.placements:
             placements[part] = model.placements[other]
@@ -40,27 +63,27 @@ def relink(model: Model, swaps: Swaps, rank: int) -> Model:
 
 
 def _reconnect(model: Model, swaps: Swaps, rank: int) -> Model:
+    """Each component takes a copy of the connectors of its alternative."""
     inherited = _inherited_connectors(model, swaps)
     if not inherited:
         return model
-    values, connectors = dict(model.values), dict(model.connectors)
+    values = dict(model.values)
+    connectors = dict(model.connectors)
     copies: dict[tuple[Element, frozenset[Element]], Element] = {}
     for (source, target), original in inherited.items():
         key = original, frozenset([source, target])
         if key not in copies:  # one copy serves both directions, as its original does
             arrow = "<->" if inherited.get((target, source)) is original else "->"
-            copy = copies[key] = Element(
-                "connector", f"{source.name} {arrow} {target.name}", original.location
-            )
+            copy = Element("connector", f"{source.name} {arrow} {target.name}", original.location)
+            copies[key] = copy
             for quantity in rivals("reliability"):
                 if value := model.values.get((original, quantity)):
                     values[copy, quantity] = replace(value, name=copy.name, rank=rank)
         connectors[source, target] = copies[key]
     replaced = set(model.connectors.values()).difference(connectors.values())
     values = {slot: value for slot, value in values.items() if slot[0] not in replaced}
-    return replace(
-        model, elements=(*model.elements, *copies.values()), values=values, connectors=connectors
-    )
+    elements = (*model.elements, *copies.values())
+    return replace(model, elements=elements, values=values, connectors=connectors)
 
 
 def _inherited_connectors(model: Model, swaps: Swaps) -> dict[_Pair, Element]:
@@ -68,14 +91,16 @@ def _inherited_connectors(model: Model, swaps: Swaps) -> dict[_Pair, Element]:
     places: dict[Element, list[Element]] = {}
     for part, other in swaps.items():
         places.setdefault(other, []).append(part)
-    inherited = {}
+    by_receiver: dict[_Pair, Element] = {}
+    by_sender: dict[_Pair, Element] = {}
+    by_both: dict[_Pair, Element] = {}
     for (source, target), connector in model.connectors.items():
         if not any((connector, quantity) in model.values for quantity in rivals("reliability")):
             continue
-        sources, targets = [source, *places.get(source, ())], [target, *places.get(target, ())]
-        for pair in product(sources, targets):
-            precedence = pair[0] is not source, pair[1] is not target
-            if any(precedence) and pair[0] is not pair[1]:
-                inherited[precedence, pair] = connector
-    in_order = sorted(inherited, key=lambda key: key[0])
-    return {pair: inherited[precedence, pair] for precedence, pair in in_order}
+        senders = places.get(source, [])
+        receivers = places.get(target, [])
+        by_receiver.update(dict.fromkeys(product([source], receivers), connector))
+        by_sender.update(dict.fromkeys(product(senders, [target]), connector))
+        by_both.update(dict.fromkeys(product(senders, receivers), connector))
+    inherited = by_receiver | by_sender | by_both
+    return {pair: connector for pair, connector in inherited.items() if pair[0] is not pair[1]}

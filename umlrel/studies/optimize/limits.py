@@ -24,21 +24,41 @@ from umlrel.solve.knapsack import (
 )
 from umlrel.studies.optimize import DEFAULT_TIME_LIMIT
 from umlrel.studies.optimize.scores import hazard
-from umlrel.studies.optimize.space import Space
+from umlrel.studies.optimize.space import Price, Space
+
+_MOST_REPLICAS = 1000
 
 
 class Limits(NamedTuple):
     cost: Parameter | None
     weight: Parameter | None
 
+    def as_price(self) -> Price:
+        """An uncertain limit counts at its least, and a missing one as infinite."""
+        return Price(_least(self.cost), _least(self.weight))
+
+
+def _least(limit: Parameter | None) -> float:
+    if limit is None:
+        return math.inf
+    return float(span(limit).lower)
+
+
+def read_effort(options: dict[str, Any]) -> tuple[float, int | None]:
+    """The seconds that the search may take, and the most replicas of a part that states none."""
+    seconds = options.get("time_limit", DEFAULT_TIME_LIMIT)
+    replicas = options.get("max_replicas")
+    if seconds > 0 and (replicas is None or 1 <= replicas <= _MOST_REPLICAS):
+        return seconds, replicas
+    hint = f"give a time above 0, and 1 to {_MOST_REPLICAS} replicas"
+    raise error("usage", "this value cannot be used", Location(), hint)
+
 
 def read_limits(options: dict[str, Any], binder: Binder) -> Limits:
     """An option wins over the model's own limit."""
     return Limits(
-        *(
-            _given(options, name) or binder.value(SYSTEM, name)
-            for name in ("max_cost", "max_weight")
-        )
+        cost=_given(options, "max_cost") or binder.value(SYSTEM, "max_cost"),
+        weight=_given(options, "max_weight") or binder.value(SYSTEM, "max_weight"),
     )
 
 
@@ -47,19 +67,15 @@ def _given(options: dict[str, Any], name: str) -> Parameter | None:
 
 
 def read_target(options: dict[str, Any], run: Run) -> Parameter | None:
-    reliability, belief = _given(options, "min_reliability"), _given(options, "min_belief")
+    reliability = _given(options, "min_reliability")
+    belief = _given(options, "min_belief")
     if belief and not run.settings.threshold:
-        raise error(
-            "threshold-missing",
-            "a minimum belief needs a threshold",
-            belief.source,
-            "give --threshold",
-        )
+        message = "a minimum belief needs a threshold"
+        raise error("threshold-missing", message, belief.source, "give --threshold")
     if reliability and run.settings.threshold:
+        message = "the target is either a reliability or a belief"
         hint = "with --threshold, give the target as --min-belief"
-        raise error(
-            "usage", "the target is either a reliability or a belief", reliability.source, hint
-        )
+        raise error("usage", message, reliability.source, hint)
     return reliability or belief
 
 
@@ -76,46 +92,59 @@ def require_a_problem(space: Space, limits: Limits) -> None:
         name = limit.quantity.removeprefix("max_")
         if all(quantity != name for _, quantity in space.model.values):
             message = f"there is a maximum {name}, but nothing in the model has a {name}"
-            raise error(
-                "total-missing",
-                message,
-                limit.source,
-                f"give the components a {name} in a parameter file",
-            )
+            hint = f"give the components a {name} in a parameter file"
+            raise error("total-missing", message, limit.source, hint)
     if not space.parts:
-        hint = "give components a cost or a weight, or 'max_replicas' or 'alternatives', in a parameter file"
         message = "no part of the scenarios has anything to choose"
+        hint = (
+            "give components a cost or a weight, or 'max_replicas' or 'alternatives', "
+            "in a parameter file"
+        )
         raise error("nothing-to-choose", message, Location(space.model.file), hint)
 
 
 def cheapest_design(space: Space, budget: Budget, limits: Limits) -> Choices:
-    """The cheapest design within the budget."""
-    costs, weights, cost_room, weight_room = space.budget
-    least_cost, least_weight = least_after(costs)[0], least_after(weights)[0]
-    for limit, exceeded in (
-        (limits.cost, least_cost > cost_room),
-        (limits.weight, least_weight > weight_room),
-    ):
-        if limit and exceeded:
-            cost, weight = space.fixed[0] + least_cost, space.fixed[1] + least_weight
-            message = f"no design is within this budget: the least possible cost is {cost:.12g}, and weight {weight:.12g}"
-            raise error(
-                "budget-impossible",
-                message,
-                limit.source,
-                f"raise the {limit.quantity.replace('_', ' ')}",
-            )
+    """The cheapest design within the budget, which is the space's own or has weights for costs."""
+    _require_each_limit_alone(space, limits)
     start: Choices = budget.costs.argmin(axis=1).astype(np.int16)[None]
     if budget.fits(start)[0]:
         return start
-    front = additive_front(Budget(costs, weights, cost_room, math.inf), weights)
-    if front is None:
-        front, _ = cheapest(weights, [(costs, cost_room)], DEFAULT_TIME_LIMIT)
-    assert front is not None and limits.weight, (
-        "the cost limit can be met, so the weight limit is what is broken"
-    )
-    if (fits := space.budget.fits(front)).any():
+    front = _lightest_within_cost(space.budget)
+    fits = space.budget.fits(front)
+    if fits.any():
         return np.compress(fits, front, axis=0)[:1]
-    least = space.fixed[1] + totals(weights, front).min()
-    message = f"no design is within both limits: within the cost, the least possible weight is {least:.12g}"
+    assert limits.weight, "the cost limit can be met, so the weight limit is what is broken"
+    least = space.fixed.weight + totals(space.budget.weights, front).min()
+    message = (
+        "no design is within both limits: "
+        f"within the cost, the least possible weight is {least:.12g}"
+    )
     raise error("budget-impossible", message, limits.weight.source, "raise one of them")
+
+
+def _require_each_limit_alone(space: Space, limits: Limits) -> None:
+    least_cost = least_after(space.budget.costs)[0]
+    least_weight = least_after(space.budget.weights)[0]
+    if limits.cost and least_cost > space.budget.max_cost:
+        broken = limits.cost
+    elif limits.weight and least_weight > space.budget.max_weight:
+        broken = limits.weight
+    else:
+        return
+    cost = space.fixed.cost + least_cost
+    weight = space.fixed.weight + least_weight
+    message = (
+        "no design is within this budget: "
+        f"the least possible cost is {cost:.12g}, and weight {weight:.12g}"
+    )
+    hint = f"raise the {broken.quantity.replace('_', ' ')}"
+    raise error("budget-impossible", message, broken.source, hint)
+
+
+def _lightest_within_cost(budget: Budget) -> Choices:
+    """The lightest design at each cost; or if those are too many, the lightest of all."""
+    front = additive_front(budget._replace(max_weight=math.inf), losses=budget.weights)
+    if front is None:
+        front, _ = cheapest(budget.weights, [(budget.costs, budget.max_cost)], DEFAULT_TIME_LIMIT)
+    assert front is not None, "the cost limit can be met"
+    return front

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,13 @@ from umlrel.model.values.evidence import Evidence
 from umlrel.model.values.expressions import Parameter, walk
 from umlrel.results.analysis import Bounds
 from umlrel.solve.boxes import Boxes
+
+
+class Mean(NamedTuple):
+    reliability: Bounds
+    failure_probability: Bounds
+    #: Whether no outer bound went into them.
+    tight: bool
 
 
 def has_distributions(parameters: Iterable[Parameter]) -> bool:
@@ -32,15 +40,14 @@ def all_values(model: Model, settings: Settings) -> list[Parameter]:
     return list(filter(None, [*given, settings.default_reliability, settings.mission_time]))
 
 
-def mean_of(bounder: Bounder, settings: Settings) -> tuple[Bounds, Bounds, bool]:
-    """The mean reliability and failure probability, and whether no outer bound went into them."""
-    propagation = conditioned(bounder, settings) or Propagation(
-        bounder, settings, 0, settings.samples
-    )
+def mean_of(bounder: Bounder, settings: Settings) -> Mean:
+    propagation = conditioned(bounder, settings)
+    if propagation is None:
+        propagation = Propagation(bounder, settings, 0, settings.samples)
     found = propagation.result("")
     least, most_failure = found.worst.mean(axis=1).tolist()
     most, least_failure = found.best.mean(axis=1).tolist()
-    return Bounds(least, most), Bounds(least_failure, most_failure), propagation.tight
+    return Mean(Bounds(least, most), Bounds(least_failure, most_failure), propagation.tight)
 
 
 def drawn_boxes(bounder: Bounder, settings: Settings) -> Boxes:
@@ -48,4 +55,6 @@ def drawn_boxes(bounder: Bounder, settings: Settings) -> Boxes:
     if not has_distributions(bounder.parameters):
         return Boxes(*(np.repeat(end, settings.samples, axis=2) for end in bounder.hull()))
     chunks = [boxes for boxes, _ in Propagation(bounder, settings, 0, settings.samples).boxes()]
-    return Boxes(*(np.concatenate(ends, axis=2) for ends in zip(*chunks, strict=True)))
+    lower = np.concatenate([chunk.lower for chunk in chunks], axis=2)
+    upper = np.concatenate([chunk.upper for chunk in chunks], axis=2)
+    return Boxes(lower, upper)

@@ -1,11 +1,16 @@
-"""Searches the designs: greedily first, then by branch and bound, or by adding up where the losses do."""
+"""Searches the designs.
+
+Where the parts' losses add up, this is a knapsack problem. Elsewhere a greedy climb and a local
+search find good designs, and branch and bound then proves the best.
+"""
 
 from __future__ import annotations
 
 import time
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from umlrel.model.settings import Progress
 from umlrel.solve.circuit import Array
@@ -25,18 +30,36 @@ _HOPELESS = 1e18
 
 
 class Score(Protocol):
-    """The loss of each of some choices."""
+    """Gives the loss of each of some choices.
 
+    Past the last of a part's options comes a perfect one, which is at least as good as any.
+    """
+
+    #: How many choices to score at once.
     batch: int
+    #: Whether a better part never makes the whole worse.
     monotone: bool
+    #: Of two options of a part, that with the higher merit is at least as good. NaN if unknown.
     merits: Array
+    #: Each option's own loss, if the losses add up.
     losses: Array | None
 
     def __call__(self, choices: Choices) -> Array: ...
 
 
+class _Nodes(NamedTuple):
+    """Choices of the first few parts, and the least cost and weight of a design with each."""
+
+    choices: Choices
+    costs: Array
+    weights: Array
+
+
 class Search:
-    """`front` holds the undominated choices found so far, cheapest first. `target` is a loss to reach cheaply."""
+    """`front` holds the undominated choices found so far, cheapest first.
+
+    `target` is a loss to reach cheaply.
+    """
 
     def __init__(
         self, budget: Budget, score: Score, target: float | None, seconds: float, progress: Progress
@@ -47,84 +70,113 @@ class Search:
         self._seconds = seconds
         self._deadline = time.monotonic() + seconds
         self._progress = progress
-        self._counts = np.isfinite(budget.costs).sum(axis=1)
+        #: Which cells of a table are options, and how many each part has.
+        self._exists = np.isfinite(budget.costs)
+        self._counts = self._exists.sum(axis=1)
+        self._cost_left = least_after(budget.costs)
+        self._weight_left = least_after(budget.weights)
         self.front = np.zeros((0, len(budget.costs)), dtype=np.int16)
-        self._costs, self._losses = np.zeros(0), np.zeros(0)
-        self.optimal = self.complete = False
+        self._costs = np.zeros(0)
+        self._losses = np.zeros(0)
+        #: Whether the best design is proven to be, and whether the front is proven to be whole.
+        self.optimal = False
+        self.complete = False
 
     @property
     def best(self) -> int | None:
         """Its place in the front; None if the target is out of reach."""
         if self._target is None:
             return len(self.front) - 1
-        return next(iter(np.flatnonzero(self._losses <= self._target).tolist()), None)
+        enough = np.flatnonzero(self._losses <= self._target)
+        return int(enough[0]) if len(enough) else None
 
     def run(self, start: Choices) -> None:
+        """`start` holds one design within the budget."""
         self._add(start)
-        losses = self._score.losses
-        small = np.log(self._counts).sum() < np.log(_HOPELESS)
-        adds_up = losses is not None and (small or np.isinf(self._budget.max_weight))
-        if (
-            losses is not None
-            and adds_up
-            and (front := additive_front(self._budget, losses)) is not None
-        ):
-            self._add(front)
-            self.optimal = self.complete = True
+        is_small = np.log(self._counts).sum() < np.log(_HOPELESS)
+        if self._score.losses is not None:
+            self._solve_knapsack(self._score.losses, start, is_small)
             return
         self._climb(start[0])
-        if losses is not None:
-            self._solve_linear(losses, start)
-            return
         self._exchange()
-        self.optimal = self._branch(whole_front=False)
-        self._deadline = min(self._deadline, time.monotonic() + self._seconds / 3)
-        self.complete = small and self.optimal and self._branch(whole_front=True)
+        self.optimal = self._branch_and_bound(whole_front=False)
+        if is_small and self.optimal:
+            self._deadline = min(self._deadline, time.monotonic() + self._seconds / 3)
+            self.complete = self._branch_and_bound(whole_front=True)
 
     def _in_time(self) -> bool:
+        """Reports the progress too."""
         left = self._deadline - time.monotonic()
-        self._progress("Searching", int(min(0.999, 1 - left / self._seconds) * 1000), 1000)
+        done = min(0.999, 1 - left / self._seconds)
+        self._progress("Searching", int(done * 1000), 1000)
         return left > 0
 
-    def _add(self, choices: Choices, losses: Array | None = None) -> Array:
-        losses = self._score(choices) if losses is None else losses
+    def _add(self, choices: Choices) -> Array:
+        """Scores the choices, and merges those within the budget into the front."""
+        losses = self._score(choices)
         fits = self._budget.fits(choices)
-        front, found = np.vstack([self.front, choices[fits]]), np.append(self._losses, losses[fits])
+        front = np.vstack([self.front, choices[fits]])
+        front_losses = np.append(self._losses, losses[fits])
         costs = totals(self._budget.costs, front)
-        kept = undominated(costs, found, totals(self._budget.weights, front))
-        self.front, self._costs, self._losses = front[kept], costs[kept], found[kept]
+        kept = undominated(costs, front_losses, ties=totals(self._budget.weights, front))
+        self.front = front[kept]
+        self._costs = costs[kept]
+        self._losses = front_losses[kept]
         return losses
 
-    def _neighbours(self, choice: Choices) -> Choices:
-        parts, options = np.nonzero(np.isfinite(self._budget.costs))
-        found = np.tile(choice, (len(parts), 1))
-        found[np.arange(len(parts)), parts] = options
-        return np.compress(options != choice[parts], found, axis=0)
+    def _add_in_time(self, choices: Choices) -> Array:
+        """Batch by batch. Those that time leaves out have an infinite loss."""
+        losses = np.full(len(choices), np.inf)
+        for start in range(0, len(choices), self._score.batch):
+            if start > 0 and not self._in_time():
+                break
+            batch = slice(start, start + self._score.batch)
+            losses[batch] = self._add(choices[batch])
+        return losses
+
+    def _solve_knapsack(self, losses: Array, start: Choices, is_small: bool) -> None:
+        """The whole front if it can be had, and else the best design by an integer program."""
+        if is_small or np.isinf(self._budget.max_weight):
+            front = additive_front(self._budget, losses)
+            if front is not None:
+                self._add(front)
+                self.optimal = self.complete = True
+                return
+        self._climb(start[0])
+        found, self.optimal = self._integer_program(losses, start)
+        if found is None:
+            return
+        # The solver has its tolerances, so its answer counts only if it passes our own tests.
+        (loss,) = self._add(found)
+        is_enough = self._target is None or loss <= self._target
+        if not (is_enough and self._budget.fits(found)[0]):
+            self.optimal = False
+
+    def _integer_program(self, losses: Array, start: Choices) -> tuple[Choices | None, bool]:
+        budget = self._budget
+        seconds = self._deadline - time.monotonic()
+        limits = [(budget.costs, budget.max_cost), (budget.weights, budget.max_weight)]
+        if self._target is None:
+            # No design that is better than the greedy one has an option that alone loses more.
+            greedy = totals(losses, self.front[-1:])[0]
+            return cheapest(np.where(losses <= greedy, losses, np.inf), limits, seconds)
+        unavoidable = float(self._score(start)[0] - totals(losses, start)[0])
+        room = self._target - unavoidable
+        if room < 0:
+            return None, True
+        return cheapest(budget.costs, [*limits, (losses, room)], seconds)
 
     def _climb(self, choice: Choices) -> None:
-        """Always takes the change that gains most for its part of the budget."""
-        costs, weights, max_cost, max_weight = self._budget
-        price = costs / (
-            max_cost if 0 < max_cost < np.inf else 1e-9 + costs[np.isfinite(costs)].sum()
-        )
-        price = price + (weights / max_weight if 0 < max_weight < np.inf else 0)
-        rows, path = np.arange(len(choice)), []
+        """Greedy: always takes the change that gains most for its part of the budget."""
+        prices = self._prices()
+        path = []
         while self._in_time():
-            more_cost, more_weight, more_price = (
-                table - table[rows, choice, None] for table in (costs, weights, price)
-            )
-            cost, weight = costs[rows, choice].sum(), weights[rows, choice].sum()
-            open_ = (
-                np.isfinite(costs)
-                & (cost + more_cost <= max_cost)
-                & (weight + more_weight <= max_weight)
-            )
-            gains = np.where(open_, self._gains(choice, open_), 0.0)
+            affordable = self._affordable_changes(choice)
+            gains = np.where(affordable, self._gains(choice, affordable), 0.0)
             if not (gains > 0).any():
                 break
-            worth = np.where(
-                gains > 0, gains / np.maximum(np.where(open_, more_price, 1.0), 1e-12), 0.0
-            )
+            extra = np.where(affordable, _increases(prices, choice), 1.0)
+            worth = np.where(gains > 0, gains / np.maximum(extra, 1e-12), 0.0)
             part, option = np.unravel_index(worth.argmax(), worth.shape)
             choice = choice.copy()
             choice[part] = option
@@ -132,118 +184,135 @@ class Search:
         if path:
             self._add(np.array(path))
 
-    def _gains(self, choice: Choices, wanted: Array) -> Array:
-        if (losses := self._score.losses) is not None:
-            return np.asarray(losses[np.arange(len(choice)), choice, None] - losses, dtype=float)
+    def _prices(self) -> Array:
+        """The part of the budget that each option takes, cost and weight together."""
+        costs, weights, max_cost, max_weight = self._budget
+        if not 0 < max_cost < np.inf:
+            max_cost = 1e-9 + costs[self._exists].sum()
+        if 0 < max_weight < np.inf:
+            return costs / max_cost + weights / max_weight
+        return costs / max_cost
+
+    def _affordable_changes(self, choice: Choices) -> NDArray[np.bool_]:
+        """The options that keep the design within the budget, if nothing else changes."""
+        costs, weights, max_cost, max_weight = self._budget
+        parts = np.arange(len(choice))
+        new_costs = costs[parts, choice].sum() + _increases(costs, choice)
+        new_weights = weights[parts, choice].sum() + _increases(weights, choice)
+        return np.asarray(self._exists & (new_costs <= max_cost) & (new_weights <= max_weight))
+
+    def _gains(self, choice: Choices, wanted: NDArray[np.bool_]) -> Array:
+        """By how much each of the wanted options lowers the loss, if nothing else changes."""
+        if self._score.losses is not None:
+            return -_increases(self._score.losses, choice)
         parts, options = np.nonzero(wanted)
-        tried = np.tile(choice, (len(parts) + 1, 1))
-        tried[np.arange(len(parts)), parts] = options
-        found, gains = self._scored_in_time(tried[::-1])[::-1], np.zeros(wanted.shape)
-        gains[parts, options] = found[-1] * (1 - SLACK) - found[:-1]
+        tried = np.vstack([_changed(choice, parts, options), choice])
+        # From the last, so that the present design is scored even if time runs out.
+        losses = self._add_in_time(tried[::-1])[::-1]
+        gains = np.zeros(wanted.shape)
+        gains[parts, options] = losses[-1] * (1 - SLACK) - losses[:-1]
         return gains
 
-    def _scored_in_time(self, choices: Choices) -> Array:
-        losses = np.full(len(choices), np.inf)
-        for start in range(0, len(choices), self._score.batch):
-            if start and not self._in_time():
-                break
-            losses[start : start + self._score.batch] = self._add(
-                choices[start : start + self._score.batch]
-            )
-        return losses
-
     def _exchange(self) -> None:
-        """Changes one or two parts of the best design, for as long as that helps."""
+        """Local search: changes one or two parts of the best design, for as long as that helps."""
         if self._score.batch <= 1:  # one design at a time is too slow for so many
             return
         seen: set[bytes] = set()
-        while (choice := self.front[-1 if self.best is None else self.best]).tobytes() not in seen:
+        while True:
+            place = self.best
+            choice = self.front[-1] if place is None else self.front[place]
+            if choice.tobytes() in seen:
+                return
             seen.add(choice.tobytes())
             for near in self._neighbours(choice):
                 if not self._in_time():
                     return
                 tried = self._neighbours(near)
-                self._scored_in_time(tried[self._budget.fits(tried)])
+                self._add_in_time(tried[self._budget.fits(tried)])
 
-    def _solve_linear(self, losses: Array, start: Choices) -> None:
-        budget, seconds = self._budget, self._deadline - time.monotonic()
-        limits = [(budget.costs, budget.max_cost), (budget.weights, budget.max_weight)]
-        if self._target is None:
-            # No design that is better than the greedy one has an option that alone loses more.
-            losses = np.where(losses <= totals(losses, self.front[-1:])[0], losses, np.inf)
-            found, proven = cheapest(losses, limits, seconds)
-        else:
-            room = self._target - float(self._score(start)[0] - totals(losses, start)[0])
-            found, proven = (
-                cheapest(budget.costs, [*limits, (losses, room)], seconds)
-                if room >= 0
-                else (None, True)
-            )
-        if found is not None:
-            reached = self._add(found)[0] <= (np.inf if self._target is None else self._target)
-            proven &= bool(reached and budget.fits(found)[0])
-        self.optimal = proven
+    def _neighbours(self, choice: Choices) -> Choices:
+        """The choices that differ in one part."""
+        parts, options = np.nonzero(self._exists)
+        differs = options != choice[parts]
+        return _changed(choice, parts[differs], options[differs])
 
-    def _branch(self, whole_front: bool) -> bool:
-        """Whether it got through all designs in time."""
-        budget = self._budget
-        cost_left, weight_left = least_after(budget.costs), least_after(budget.weights)
+    def _branch_and_bound(self, whole_front: bool) -> bool:
+        """Depth first, one part at each level. Whether it got through all designs in time."""
         pending = [np.zeros((1, 0), dtype=np.int16)]
+        size = max(1, self._score.batch // 4)
         while pending:
             if not self._in_time():
                 return False
-            parents = pending.pop()
-            depth = parents.shape[1] + 1
-            options = np.arange(self._counts[depth - 1], dtype=np.int16)
-            nodes = np.column_stack(
-                [np.repeat(parents, len(options), axis=0), np.tile(options, len(parents))]
-            )
-            costs = totals(budget.costs, nodes) + cost_left[depth]
-            weights = totals(budget.weights, nodes) + weight_left[depth]
-            fits = (costs <= budget.max_cost) & (weights <= budget.max_weight)
-            if self._target is not None and self.best is not None and not whole_front:
-                fits &= costs <= self._costs[self.best] * (1 + SLACK)
-            nodes, costs, weights = nodes[fits], costs[fits], weights[fits]
-            if len(nodes) and depth == len(self._counts):
-                self._add(nodes)
-            elif len(nodes):
-                hopes = self._hopes(nodes, budget.max_cost - costs, budget.max_weight - weights)
-                order = np.flatnonzero(self._promising(costs, hopes, whole_front))
-                order = order[np.argsort(-hopes[order], kind="stable")]
-                size = max(1, self._score.batch // 4)
-                pending += [
-                    nodes[order[start : start + size]] for start in range(0, len(order), size)
-                ]
+            nodes = self._children(pending.pop(), whole_front)
+            if len(nodes.choices) == 0:
+                continue
+            if nodes.choices.shape[1] == len(self._counts):
+                self._add(nodes.choices)
+                continue
+            hopes = self._hopes(nodes)
+            order = np.flatnonzero(self._promising(nodes.costs, hopes, whole_front))
+            # The most hopeful come last, and so are taken first.
+            order = order[np.argsort(-hopes[order], kind="stable")]
+            for start in range(0, len(order), size):
+                pending.append(nodes.choices[order[start : start + size]])
         return True
 
-    def _hopes(self, nodes: Choices, cost_room: Array, weight_room: Array) -> Array:
-        """The loss if each part that is still open took the best option that it could afford alone."""
-        if not self._score.monotone:
-            return np.zeros(len(nodes))
-        columns = []
-        for part in range(nodes.shape[1], len(self._counts)):
-            row = part, slice(self._counts[part])
-            costs, weights, merits = (
-                self._budget.costs[row],
-                self._budget.weights[row],
-                self._score.merits[row],
-            )
-            within = (costs - costs.min() <= cost_room[:, None]) & (
-                weights - weights.min() <= weight_room[:, None]
-            )
-            ranked = np.where(within, merits, -np.inf).argmax(axis=1)
-            # Where the options cannot be ranked, the one past the last stands for a perfect part.
-            columns.append(np.full(len(nodes), len(costs)) if np.isnan(merits).any() else ranked)
-        return self._score(np.column_stack([nodes, *columns]).astype(np.int16))
+    def _children(self, parents: Choices, whole_front: bool) -> _Nodes:
+        """Each parent with each option of the next part, as far as the budget allows."""
+        budget = self._budget
+        part = parents.shape[1]
+        options = np.arange(self._counts[part], dtype=np.int16)
+        repeated = np.repeat(parents, len(options), axis=0)
+        choices = np.column_stack([repeated, np.tile(options, len(parents))])
+        costs = totals(budget.costs, choices) + self._cost_left[part + 1]
+        weights = totals(budget.weights, choices) + self._weight_left[part + 1]
+        fits = (costs <= budget.max_cost) & (weights <= budget.max_weight)
+        if self._target is not None and self.best is not None and not whole_front:
+            fits &= costs <= self._costs[self.best] * (1 + SLACK)
+        return _Nodes(choices[fits], costs[fits], weights[fits])
 
-    def _promising(self, costs: Array, hopes: Array, whole_front: bool) -> Array:
-        reached = np.append(np.inf, self._losses)[
-            np.searchsorted(self._costs, costs * (1 + SLACK), side="right")
-        ]
+    def _hopes(self, nodes: _Nodes) -> Array:
+        """A lower bound: the loss if each open part took the best that it could afford alone."""
+        if not self._score.monotone:
+            return np.zeros(len(nodes.choices))
+        cost_room = self._budget.max_cost - nodes.costs
+        weight_room = self._budget.max_weight - nodes.weights
+        open_parts = range(nodes.choices.shape[1], len(self._counts))
+        columns = [self._best_affordable(part, cost_room, weight_room) for part in open_parts]
+        return self._score(np.column_stack([nodes.choices, *columns]).astype(np.int16))
+
+    def _best_affordable(self, part: int, cost_room: Array, weight_room: Array) -> NDArray[np.intp]:
+        """For each room above the part's least, its best option; if unranked, the perfect one."""
+        count = self._counts[part]
+        merits = self._score.merits[part, :count]
+        if np.isnan(merits).any():
+            return np.full(len(cost_room), count)
+        costs = self._budget.costs[part, :count]
+        weights = self._budget.weights[part, :count]
+        within_cost = costs - costs.min() <= cost_room[:, None]
+        within_weight = weights - weights.min() <= weight_room[:, None]
+        return np.asarray(np.where(within_cost & within_weight, merits, -np.inf).argmax(axis=1))
+
+    def _promising(self, costs: Array, hopes: Array, whole_front: bool) -> NDArray[np.bool_]:
+        """Which nodes may beat the front at their cost, and give what is sought."""
+        no_dearer = np.searchsorted(self._costs, costs * (1 + SLACK), side="right")
+        to_beat = np.append(np.inf, self._losses)[no_dearer]
         if whole_front:
             limit = np.inf
         elif self._target is None:
             limit = self._losses[-1] * (1 + SLACK)
         else:
             limit = self._target
-        return np.asarray((hopes < reached * (1 - SLACK)) & (hopes <= limit))
+        return np.asarray((hopes < to_beat * (1 - SLACK)) & (hopes <= limit))
+
+
+def _increases(table: Array, choice: Choices) -> Array:
+    """Each option's entry, less that of the option that its part has now."""
+    return np.asarray(table - table[np.arange(len(choice)), choice, None], dtype=float)
+
+
+def _changed(choice: Choices, parts: NDArray[np.intp], options: NDArray[np.intp]) -> Choices:
+    """A copy of the choice for each of the parts, in which that part has the option beside it."""
+    copies = np.tile(choice, (len(parts), 1))
+    copies[np.arange(len(parts)), parts] = options
+    return copies

@@ -8,15 +8,14 @@ from itertools import chain
 
 from umlrel.binding import Binder
 from umlrel.binding.values import Values
-from umlrel.model.behaviours import descendants
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, Log, UmlrelError
-from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element
 from umlrel.model.settings import Settings
 from umlrel.model.values.quantities import rivals
-from umlrel.studies.optimize.alternatives import has_links, relink
-from umlrel.studies.optimize.space import QUANTITIES, Option, Space
+from umlrel.studies.optimize.alternatives import companions, executions, has_links, relink
+from umlrel.studies.optimize.space import Option, Space
+from umlrel.studies.optimize.variants import QUANTITIES
 
 #: These count in the search, or in the design's availability, although no scenario reads them.
 _READ_ELSEWHERE = ("cost", "weight", "replicas", "max_replicas", *rivals("mttr"))
@@ -36,70 +35,61 @@ def note_unused(space: Space, settings: Settings, log: Log) -> None:
 
 
 def _left_out(model: Model, part: Element, other: Element) -> Iterator[tuple[str, Location]]:
+    """What does not come with an alternative to the place of a part."""
+    place = other.location
     if other in model.spares:  # else these serve it where the design uses it
-        for (element, quantity), value in model.values.items():
-            if element is other and quantity == "replicas":
-                yield (
-                    f"the {value.label} are not used: the search chooses their number",
-                    value.source,
-                )
-            elif element is other and quantity not in QUANTITIES:
-                yield f"the {value.label} is not used in the place of '{part.name}'", value.source
+        yield from _values_left_out(model, part, other)
         if model.alternatives.get(other):
-            yield (
-                f"the alternatives of '{other.name}' are not tried for '{part.name}'",
-                other.location,
-            )
+            yield f"the alternatives of '{other.name}' are not tried for '{part.name}'", place
     if other in model.variants and model.variants[other] is not model.variants.get(part):
-        yield f"the variants of '{other.name}' do not come with it to '{part.name}'", other.location
+        yield f"the variants of '{other.name}' do not come with it to '{part.name}'", place
     if part in model.backups.get(other, ()):
-        yield f"'{part.name}' cannot back up '{other.name}', which takes its place", other.location
+        yield f"'{part.name}' cannot back up '{other.name}', which takes its place", place
     if other in model.placements and (holder := _placed_before(model, part)):
-        yield (
-            f"the host of '{other.name}' is not used where '{holder.name}' has its own",
-            other.location,
-        )
+        yield f"the host of '{other.name}' is not used where '{holder.name}' has its own", place
+
+
+def _values_left_out(model: Model, part: Element, other: Element) -> Iterator[tuple[str, Location]]:
+    for (element, quantity), value in model.values.items():
+        if element is not other:
+            continue
+        if quantity == "replicas":
+            yield f"the {value.label} are not used: the search chooses their number", value.source
+        elif quantity not in QUANTITIES:
+            yield f"the {value.label} is not used in the place of '{part.name}'", value.source
 
 
 def _placed_before(model: Model, part: Element) -> Element | None:
     """A step or a role of the component whose own host overrules the component's."""
-    for node in descendants(*(scenario.behaviour for scenario in model.behaviours.values())):
-        if not isinstance(node, Execute) or node.component is not part:
+    for execution in executions(model):
+        if execution.component is not part:
             continue
-        for group in node.holders:
-            for holder in group:
-                if holder.kind in ("step", "role") and holder in model.placements:
-                    return holder
+        for holder in chain(*execution.holders):
+            if holder.kind in ("step", "role") and holder in model.placements:
+                return holder
     return None
 
 
 def _note_totals(model: Model, part: Element, other: Element, log: Log) -> None:
     """Of the hosts and backups that only one of the two needs."""
-    before, after = _companions(model, part), _companions(relink(model, {part: other}, 0), part)
+    before = companions(model, part)
+    after = companions(relink(model, {part: other}, rank=0), part)
     for companion in dict.fromkeys([*before, *after]):
         if companion in before and companion in after:
             continue
         for quantity in ("cost", "weight"):
             value = model.values.get((companion, quantity))
             if value and value.value != 0:
-                message = f"the {value.label} counts in every design, whether or not '{other.name}' is chosen"
-                log.assume(
-                    "alternative-totals",
-                    message,
-                    value.source,
-                    "add it to that of the part that needs it",
+                message = (
+                    f"the {value.label} counts in every design, "
+                    f"whether or not '{other.name}' is chosen"
                 )
-
-
-def _companions(model: Model, part: Element) -> list[Element]:
-    backups = model.backups.get(part, ())
-    found = list(backups)
-    for component in (part, *backups):
-        found += chain(*model.placements.get(component, ()))
-    return found
+                hint = "add it to that of the part that needs it"
+                log.assume("alternative-totals", message, value.source, hint)
 
 
 def _note_unread(space: Space, options: list[Option], settings: Settings, log: Log) -> None:
+    """The alternatives' values that binding this design does not read."""
     model = space.applied(options)
     values = Values(model, settings)
     binder = Binder(model, settings, values)

@@ -1,0 +1,58 @@
+"""What a reader of the best design must know about how it was chosen."""
+
+from __future__ import annotations
+
+from umlrel.model.design import BoundScenario, Model
+from umlrel.model.diagnostics import Location, Log, listing
+from umlrel.model.values.expressions import Parameter, show, span
+from umlrel.model.values.quantities import REQUIREMENTS
+from umlrel.reports.layout import level_percent, reliability_range
+from umlrel.results.analysis import Bounds, Result
+from umlrel.studies.optimize.limits import loss_at
+from umlrel.studies.optimize.scores import Figures, loss_of
+
+
+def note_weakest_scenario(scenarios: list[BoundScenario], log: Log) -> None:
+    if len(scenarios) < 2:
+        return
+    names = listing(bound.scenario.name for bound in scenarios)
+    message = f"{names} are not weighed by shares, so the weakest one counts"
+    hint = "give them shares, or name one with --scenario"
+    log.assume("weakest-scenario", message, scenarios[0].scenario.element.location, hint)
+
+
+def note_mean_target(result: Result, target: Parameter, log: Log) -> None:
+    """A check asks for more than the mean."""
+    if result.spread is None:
+        return
+    assured = result.spread.assured
+    if loss_of(Figures(assured.reliability, assured.failure_probability)) <= loss_at(target):
+        return
+    failure = assured.failure_probability.upper
+    least = reliability_range(Bounds(assured.lower, assured.lower), Bounds(failure, failure))
+    wanted = show(span(target).upper)
+    message = (
+        f"only the mean of '{result.scenario}' reaches {wanted}, so 'check' would not pass it: "
+        f"with probability {level_percent(assured.level)} it is at least {least}"
+    )
+    hint = f"to ask for that probability, give --threshold {wanted} --min-belief {assured.level:g}"
+    log.warn("target-by-mean", message, target.source, hint)
+
+
+def note_unheeded_requirement(model: Model, log: Log) -> None:
+    stated = [value for (_, quantity), value in model.values.items() if quantity in REQUIREMENTS]
+    if stated:
+        message = f"the {stated[0].label} is no constraint on the search"
+        hint = "run 'umlrel check' on the chosen design"
+        log.warn("requirement-unheeded", message, stated[0].source, hint)
+
+
+def note_not_proven(model: Model, search_finished: bool, log: Log) -> None:
+    if search_finished:
+        cause = "its figures are sampled or outer bounds"
+        hint = ""
+    else:
+        cause = "the search did not finish"
+        hint = "raise --time-limit, or lower 'max_replicas'"
+    message = f"this is the best design found; {cause}, so a better one may exist"
+    log.warn("not-proven", message, Location(model.file), hint)
