@@ -110,6 +110,15 @@ def test_an_ambiguous_name_lists_the_choices(model):
     assert "'Two::Save'" in error.hint
 
 
+def test_an_ambiguous_name_counts_the_choices_that_it_leaves_out(model):
+    for number in range(14):
+        model.activity(f"Run{number}", "* Save .")
+    error = model.error("components: {Save: 0.9}")
+    assert "matches 14 elements" in error.message
+    assert error.hint.count("::Save'") == 10
+    assert error.hint.endswith(" and 4 more")
+
+
 def test_with_several_models_a_name_need_match_in_one(pair):
     models = [pair.source(), SAMPLES / "shop.uml"]
     analysis = umlrel.analyze(

@@ -138,8 +138,9 @@ class Names:
 
     def _choices(self, elements: list[Element], kinds: tuple[Kind, ...]) -> str:
         choices = []
-        for element in elements[: _MAX_CHOICES + 1]:
+        for element in elements[:_MAX_CHOICES]:  # a unique name is slow to find
             choices.append(f"'{self.unique(element, kinds)}' (line {element.location.line})")
+        choices += [element.name for element in elements[_MAX_CHOICES:]]  # only counted
         return listing(choices, _MAX_CHOICES, quote="")
 
     def unique(self, element: Element, kinds: Iterable[Kind]) -> str:
