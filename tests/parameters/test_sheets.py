@@ -7,6 +7,7 @@ import random
 import subprocess
 import sys
 import zipfile
+from itertools import permutations
 
 import openpyxl
 import pytest
@@ -79,6 +80,12 @@ def outcome(model, *files):
     analysis = umlrel.analyze(model, parameters=files)
     assert analysis.ok, analysis.diagnostics
     return [(r.reliability, r.failure_probability, r.evidence) for r in analysis.results]
+
+
+@pytest.mark.parametrize("headings", list(permutations(["share", "count", "threshold"])))
+def test_of_several_misplaced_quantities_the_first_is_named(headings):
+    problem = refusal(f"Component,{','.join(headings)}\nA,0.5,0.5,0.5")
+    assert problem.message == f"'{headings[0]}' is not a quantity of components"
 
 
 def test_the_sample_gives_the_results_of_its_yaml(run):

@@ -81,9 +81,10 @@ class RowReader:
 
     def _check_fields(self, row: Row, section: str, readings: dict[str, Reading]) -> None:
         fields = fields_of(section)
-        for name in readings.keys() - fields:
-            message = f"'{name}' is not a quantity of {section}"
-            raise self._sheet.refuse(row, "unknown-key", message, suggestion(name, fields))
+        for name in readings:
+            if name not in fields:
+                message = f"'{name}' is not a quantity of {section}"
+                raise self._sheet.refuse(row, "unknown-key", message, suggestion(name, fields))
 
     def _spots(self, row: Row) -> list[Spot]:
         """The cells that are filled in, in the columns that are read."""
