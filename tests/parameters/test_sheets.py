@@ -551,7 +551,7 @@ def test_init_says_what_it_does_not_carry_over(run, tmp_path):
     assert "'Owner'" in run("init", SHOP, "-p", old, "-o", tmp_path / "new.xlsx").stderr
 
 
-@pytest.mark.parametrize(("suffix", "absent"), [("yaml", "sheet_"), ("csv", "openpyxl")])
+@pytest.mark.parametrize(("suffix", "absent"), [("yaml", "parameters.sheets"), ("csv", "openpyxl")])
 def test_imports_are_only_those_needed(suffix, absent):
     call = f"umlrel.load('samples/satellite.uml', parameters='samples/satellite_evidence.{suffix}')"
     code = f"import sys, umlrel; {call}; print(*sys.modules)"
