@@ -14,6 +14,7 @@ from umlrel.model.behaviours import (
     Structure,
     While,
     descendants,
+    parts_outside_hosts,
 )
 from umlrel.model.design import BoundScenario
 
@@ -22,10 +23,11 @@ ENDLESS = Cause("loop", "A run that never ends")
 
 
 class Causes:
-    """A redundant group answers for its members, but not for its hosts or for what has a row of its own."""
+    """A redundant group answers for its members, but not for hosts or what has a row of its own."""
 
     def __init__(self, nodes: Sequence[Behaviour]) -> None:
         """`nodes` are all the behaviours of a scenario, outer ones first."""
+        #: The cause of the outermost group that answers for each behaviour.
         self._groups: dict[Behaviour, Cause] = {}
         groups = [node for node in nodes if isinstance(node, Structure) and node.cause]
         if not groups:
@@ -35,7 +37,7 @@ class Causes:
             places.update(node.parts)
         for group in groups:
             assert group.cause
-            for node in descendants(group, parts=_outside_hosts):
+            for node in descendants(group, parts=parts_outside_hosts):
                 if places[node] == 1:  # a lifetime that others need too is its owner's
                     self._groups.setdefault(node, group.cause)
 
@@ -54,7 +56,7 @@ class Causes:
         if group.cause is None:
             return None
         cause = self.of_group(group)
-        for node in descendants(group, parts=_outside_hosts):
+        for node in descendants(group, parts=parts_outside_hosts):
             if isinstance(node, Step | PerRun) and self.of(node) != cause:
                 return None
         return cause
@@ -72,9 +74,6 @@ def own_row(part: Behaviour) -> Cause | None:
     return None
 
 
-def _outside_hosts(node: Behaviour) -> tuple[Behaviour, ...]:
-    return () if isinstance(node, PerRun) else node.parts
-
-
 def can_loop(scenario: BoundScenario) -> bool:
+    """Whether a run can go round for ever."""
     return any(isinstance(node, Graph | While) for node in descendants(*scenario.behaviours))

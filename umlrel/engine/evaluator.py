@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +18,7 @@ from umlrel.model.diagnostics import Log
 from umlrel.model.values.expressions import Parameter, one_minus
 from umlrel.results.analysis import Block
 from umlrel.solve.boxes import flat
-from umlrel.solve.circuit import Array, Program
+from umlrel.solve.circuit import Array, Number, Program
 from umlrel.solve.errors import UnsolvableError
 
 #: The part of a failure probability that the solvers of large chains may leave unexplained.
@@ -44,10 +45,14 @@ class Evaluator:
         self._scenario = scenario
         self._numbers = Numbers(free, log)
         self.parameters = tuple(self._numbers.inputs)
-        self._inputs = [term for pair in self._numbers.inputs.values() for term in pair]
+        self._inputs = list(chain.from_iterable(self._numbers.inputs.values()))
         self._outcome = method(scenario, self._numbers)
-        outputs = self._numbers.averaged(self._outcome.success, self._outcome.stopped)
-        self.program = Program(self._inputs, outputs, ones=self._numbers.markers.values())
+        self.program = self._compile(self._outcome.success, self._outcome.stopped)
+
+    def _compile(self, *outputs: Number) -> Program:
+        """A program from a point to the expected values of these numbers."""
+        averaged = self._numbers.averaged(*outputs)
+        return Program(self._inputs, averaged, ones=self._numbers.markers.values())
 
     def __call__(self, vectors: ArrayLike) -> tuple[Array, Array]:
         """Success and failure probability for each row of `vectors`."""
@@ -64,11 +69,13 @@ class Evaluator:
         return bool(self._numbers.draws)
 
     def at(self, points: Array) -> tuple[Array, Array]:
+        """Success and failure probability at each of the points."""
         success, failure = self.checked(self.program(flat(points)))
         return success, failure
 
     @staticmethod
     def checked(results: Array) -> Array:
+        """The results as probabilities, with any rounding beyond 0 and 1 taken off."""
         if not np.isfinite(results).all():
             raise UnsolvableError("the result is undefined for some values of the parameters")
         return np.clip(results, 0.0, 1.0) + 0.0  # no negative zero
@@ -76,16 +83,17 @@ class Evaluator:
     def blame(self, point: Array) -> dict[Cause, float]:
         """The failure probability split by what fails first; over several points, the mean."""
         markers = self._numbers.markers
-        program = Program(
-            [*self._inputs, *markers.values()], self._numbers.averaged(self._outcome(BLAME))
-        )
+        blamed = self._numbers.averaged(self._outcome(BLAME))
+        program = Program([*self._inputs, *markers.values()], blamed)
         columns = point.shape[2]
         inputs = np.vstack([flat(point), np.ones((len(markers), columns))])
-        shares = program.gradient(inputs, np.ones((1, columns)))[len(self._inputs) :].mean(axis=1)
-        blame = dict(zip(markers, shares.tolist(), strict=True))
+        derivatives = program.gradient(inputs, np.ones((1, columns)))
+        by_marker = derivatives[len(self._inputs) :].mean(axis=1)
+        blame = dict(zip(markers, by_marker.tolist(), strict=True))
         # A run that never ends fails at no step. A plugin's method may blame nothing at all.
         if BLAME in self._outcome.lanes and can_loop(self._scenario):
-            failure = float(self.at(point)[1].mean())
+            _, failures = self.at(point)
+            failure = float(failures.mean())
             unexplained = failure - sum(blame.values())
             if unexplained > _ROUNDING * failure:
                 blame[ENDLESS] = unexplained
@@ -93,21 +101,21 @@ class Evaluator:
 
     def blocks(self, point: Array) -> list[Block]:
         """The blocks at one point, if the method has any."""
-        blocks = self._numbers.blocks
-        outputs = self._numbers.averaged(
-            *(number for _, use, chance in blocks for number in (use, *chance))
-        )
-        figures = Program(self._inputs, outputs, ones=self._numbers.markers.values())(
-            flat(point)
-        ).reshape(-1, 3)
-        return [
-            Block(cause.kind, cause.name, *row)
-            for (cause, _, _), row in zip(blocks, figures.tolist(), strict=True)
-        ]
+        names = []
+        outputs: list[Number] = []
+        for name, use, chance in self._numbers.blocks:
+            names.append(name)
+            outputs += [use, chance.value, chance.rest]
+        figures = self._compile(*outputs)(flat(point))
+
+        blocks = []
+        for name, row in zip(names, figures.reshape(-1, 3).tolist(), strict=True):
+            use, reliability, failure = row
+            blocks.append(Block(name.kind, name.name, use, reliability, failure))
+        return blocks
 
 
 def exact_point(values: Sequence[Decimal]) -> Array:
     """The point array for one vector of decimals."""
-    return np.array([(float(value), float(one_minus(value))) for value in values]).reshape(
-        len(values), 2, 1
-    )
+    pairs = [(float(value), float(one_minus(value))) for value in values]
+    return np.array(pairs).reshape(len(values), 2, 1)

@@ -28,26 +28,28 @@ from umlrel.model.behaviours import (
 )
 from umlrel.model.values.expressions import Expression, Operation, Parameter, span
 
+#: Directions multiply like signs.
 RISES, FALLS, EITHER = 1, -1, 0
 
 
 def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
-    """The direction of every uncertain parameter; `EITHER` where the structure does not settle it."""
+    """The direction of each uncertain parameter; `EITHER` where the structure leaves it open."""
     found: dict[Parameter, int] = {}
     nodes = list(descendants(*behaviours))
     unsettled = _under_partial_handlers(nodes)
-    for behaviour in nodes:
-        effect = _effect(behaviour)
-        expressions = behaviour.expressions()
-        if isinstance(behaviour, Choice) and _is_optional(behaviour):
-            effect, expressions = FALLS, behaviour.decision.weights[:1]
-        if behaviour in unsettled:
-            effect, expressions = EITHER, behaviour.expressions()
+    for node in nodes:
+        expressions = node.expressions()
+        if node in unsettled:
+            effect = EITHER
+        elif isinstance(node, Choice) and _is_optional(node):
+            effect = FALLS
+            expressions = node.decision.weights[:1]  # the other is its complement
+        else:
+            effect = _effect(node)
         for expression in expressions:
             for parameter, direction in influences(expression, effect):
-                found[parameter] = (
-                    direction if found.get(parameter, direction) == direction else EITHER
-                )
+                if found.setdefault(parameter, direction) != direction:
+                    found[parameter] = EITHER
     return found
 
 
@@ -71,33 +73,52 @@ def _effect(node: Behaviour) -> int:
 
 
 def _under_partial_handlers(nodes: list[Behaviour]) -> set[Behaviour]:
-    """Where failing can help: an early failure that is handled forestalls a later one that is not."""
-    handlers = [node for node in nodes if isinstance(node, Recover) and node.catches]
-    if not handlers:
+    """Where failing can help: an early, handled failure forestalls a later, unhandled one."""
+    recoveries = [node for node in nodes if isinstance(node, Recover) and node.catches]
+    if not recoveries:
         return set()
-    raised: dict[Behaviour, frozenset[str]] = {}
 
-    def types(node: Behaviour, parts: list[frozenset[str]]) -> frozenset[str]:
-        if isinstance(node, TypedFailure):
-            return frozenset(cause.type_id for cause in node.causes)
-        return frozenset([""]) if isinstance(node, Step | Call) else frozenset().union(*parts)
-
-    partial = [
-        h.parts[0]
-        for h in handlers
-        if not any(fold(h.parts[0], types, raised) <= names for names in h.catches)
-    ]
-    below = list(descendants(*partial))
+    known: dict[Behaviour, frozenset[str]] = {}
+    caught: set[str] = set()
+    partly_handled = []
+    for recovery in recoveries:
+        caught.update(*recovery.catches)
+        attempt = recovery.parts[0]
+        raised = fold(attempt, _failure_types, known)
+        if not any(raised <= types for types in recovery.catches):
+            partly_handled.append(attempt)
+    below = list(descendants(*partly_handled))
     if any(isinstance(node, Call) for node in below):
         below = nodes
-    caught = frozenset().union(*(names for handler in handlers for names in handler.catches))
+
     # A failure that no handler wants is the end of the run, wherever it happens.
-    handled = [
-        n
-        for n in below
-        if isinstance(n, TypedFailure) and any(cause.type_id in caught for cause in n.causes)
-    ]
-    return {*descendants(*handled), *(node for node in below if not isinstance(node, Step))}
+    handled = [node for node in below if _can_be_caught(node, caught)]
+    arranging = [node for node in below if not isinstance(node, Step)]
+    return {*descendants(*handled), *arranging}
+
+
+def _failure_types(node: Behaviour, parts: list[frozenset[str]]) -> frozenset[str]:
+    """The ids of the types that it may fail with, where "" is none, or one that is not known."""
+    of_parts = frozenset[str]().union(*parts)
+    if not isinstance(node, Bound):  # a plugin's own form
+        return of_parts
+    match node:
+        case TypedFailure():
+            return frozenset(cause.type_id for cause in node.causes)
+        case Step() | Call():
+            return frozenset([""])
+        case Sequence() | Parallel() | Choice() | Graph() | Repeat() | While():
+            return of_parts
+        case Recover() | Structure() | PerRun() | Scope() | Leave():
+            return of_parts
+        case _:
+            assert_never(node)
+
+
+def _can_be_caught(node: Behaviour, caught: set[str]) -> bool:
+    if not isinstance(node, TypedFailure):
+        return False
+    return any(cause.type_id in caught for cause in node.causes)
 
 
 def _is_optional(choice: Choice) -> bool:
@@ -108,19 +129,18 @@ def _is_optional(choice: Choice) -> bool:
 
 
 def influences(expression: Expression, effect: int = RISES) -> Iterator[tuple[Parameter, int]]:
-    """Each uncertain parameter in an expression, with `effect` times its effect on the expression."""
+    """Each uncertain parameter in an expression, with its effect on that, times `effect`."""
     seen = set()
     pending = [(expression, effect)]
     while pending:
-        part, direction = entry = pending.pop()
+        entry = pending.pop()
         if entry in seen:
             continue
         seen.add(entry)
+        part, direction = entry
         if isinstance(part, Operation):
-            pending.extend(
-                (o, direction * slope)
-                for o, slope in zip(part.operands, _slopes(part), strict=True)
-            )
+            for operand, slope in zip(part.operands, _slopes(part), strict=True):
+                pending.append((operand, direction * slope))
         elif isinstance(part, Parameter):
             if part.uncertain:
                 yield part, direction
@@ -129,11 +149,17 @@ def influences(expression: Expression, effect: int = RISES) -> Iterator[tuple[Pa
 
 
 def _sign(expression: Expression, pivot: int = 0) -> int:
+    """The side of `pivot` that an expression keeps to."""
     reach = span(expression)
-    return RISES if reach.lower >= pivot else FALLS if reach.upper <= pivot else EITHER
+    if reach.lower >= pivot:
+        return RISES
+    if reach.upper <= pivot:
+        return FALLS
+    return EITHER
 
 
 def _slopes(operation: Operation) -> list[int]:
+    """Which way the result moves when each operand rises."""
     match operation.operator, operation.operands:
         case "-" | "odds", _:
             return [RISES, FALLS]
@@ -141,10 +167,8 @@ def _slopes(operation: Operation) -> list[int]:
             return [_sign(right), _sign(left)]
         case "/", (left, right):
             return [_sign(right), -_sign(left)]
-        case "^", (base, exponent):
-            return (
-                [_sign(exponent), _sign(base, pivot=1)]
-                if _sign(base) == RISES
-                else [EITHER, EITHER]
-            )
+        case "^", (base, exponent) if _sign(base) == RISES:
+            return [_sign(exponent), _sign(base, pivot=1)]
+        case "^", (_, _):
+            return [EITHER, EITHER]
     return [RISES] * len(operation.operands)

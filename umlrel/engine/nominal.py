@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from itertools import chain
 from typing import assert_never
 
 from umlrel.model.behaviours import (
@@ -50,15 +51,26 @@ def decisions_of(behaviours: Iterable[Behaviour]) -> Iterator[Decision]:
 def nominal_values(behaviours: Iterable[Behaviour]) -> dict[Parameter, Decimal]:
     """Mean midpoints. Those of one decision are then moved, within their ranges, to add up to 1."""
     behaviours = list(behaviours)
-    expressions = (
-        expression for node in descendants(*behaviours) for expression in node.expressions()
-    )
-    values = {p: middle(p) for p in walk(*expressions) if isinstance(p, Parameter) and p.uncertain}
+    expressions = chain.from_iterable(node.expressions() for node in descendants(*behaviours))
+    values = {}
+    for value in walk(*expressions):
+        if isinstance(value, Parameter) and value.uncertain:
+            values[value] = middle(value)
     for decision in decisions_of(behaviours):
-        gap = 1 - decision.fixed - sum((values[member] for member in decision.free), ZERO)
-        room = {m: (span(m).upper if gap > 0 else span(m).lower) - values[m] for m in decision.free}
-        if whole := sum(room.values(), ZERO):
-            values.update(
-                {member: values[member] + amount * gap / whole for member, amount in room.items()}
-            )
+        _close_gap(decision, values)
     return values
+
+
+def _close_gap(decision: Decision, values: dict[Parameter, Decimal]) -> None:
+    """Each free weight moves towards one end of its range, in proportion to the room it has."""
+    gap = 1 - decision.fixed - sum((values[member] for member in decision.free), ZERO)
+    rooms = {}
+    for member in decision.free:
+        reach = span(member)
+        end = reach.upper if gap > 0 else reach.lower
+        rooms[member] = end - values[member]
+    all_room = sum(rooms.values(), ZERO)
+    if all_room == 0:
+        return
+    for member, room in rooms.items():
+        values[member] += room * gap / all_room

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import NamedTuple
 
 from umlrel.model.behaviours import Cause, PerRun
@@ -32,7 +32,10 @@ class Chance(NamedTuple):
 
 
 class Numbers:
-    """The inputs of one circuit. Free parameters become inputs; all else is computed in decimals."""
+    """The inputs of one circuit. Free parameters become inputs; the rest is done in decimals.
+
+    An uncertain parameter that is not free has its `pinned` value, or else its middle.
+    """
 
     def __init__(
         self,
@@ -44,16 +47,17 @@ class Numbers:
         self.log = Log() if log is None else log
         self.inputs = {parameter: (Term(), Term()) for parameter in free}
         self.markers: dict[Cause, Term] = {}
-        #: Inputs that are 1 or 0 for a whole run, with their chances. Results are averaged over them.
+        #: Inputs that are 1 or 0 for a whole run, with the chances by which results are averaged.
         self.draws: dict[Term, Chance] = {}
         self._drawn: dict[PerRun, Term] = {}
         #: For a method that has them: each block, the chance that it is needed, and that it works.
         self.blocks: list[tuple[Cause, Number, Chance]] = []
-        self._lowered: dict[Value, Decimal | Chance] = {
-            p: Chance(*pair) for p, pair in self.inputs.items()
-        }
+        self._lowered: dict[Value, Decimal | Chance] = {}
+        for parameter, (value, rest) in self.inputs.items():
+            self._lowered[parameter] = Chance(value, rest)
         self._pinned = pinned or {}
-        #: An input that is added to each `nudged` parameter. At 0, the derivative by it is that by the parameter.
+        #: An input that is added to each `nudged` parameter. At 0, the derivative by it is that
+        #: by the parameter.
         self.nudges = {parameter: Term() for parameter in nudged}
 
     def __getitem__(self, expression: Expression) -> Chance:
@@ -66,6 +70,7 @@ class Numbers:
         return self.markers[cause]
 
     def draw(self, once: PerRun, chance: Chance) -> Term:
+        """An input that is 1 in the runs in which this part is up, and else 0."""
         if once not in self._drawn:
             self._drawn[once] = Term()
             self.draws[self._drawn[once]] = chance
@@ -75,23 +80,28 @@ class Numbers:
         """The expected values over all draws."""
         if not self.draws:
             return list(numbers)
-        from umlrel.solve.expectation import Expectation
+        from umlrel.solve.expectation import Expectation  # here, for start-up time
 
         return list(map(Expectation(self.draws), numbers))
 
     def _parameter(self, parameter: Parameter) -> Decimal | Chance:
         if isinstance(parameter.value, Interval | Estimate):
-            number: Decimal | Chance = (
-                self._pinned[parameter] if parameter in self._pinned else middle(parameter)
-            )
+            number: Decimal | Chance = self._stand_in(parameter)
         else:
             number = self._lower(parameter.value)
         if parameter not in self.nudges:
             return number
         value, rest = _chance(number)
-        return Chance(value + self.nudges[parameter], rest - self.nudges[parameter])
+        nudge = self.nudges[parameter]
+        return Chance(value + nudge, rest - nudge)
+
+    def _stand_in(self, uncertain: Parameter) -> Decimal:
+        if uncertain in self._pinned:
+            return self._pinned[uncertain]
+        return middle(uncertain)
 
     def _lower(self, value: Value) -> Decimal | Chance:
+        """A decimal if no input bears on the value, and else its terms in the circuit."""
         if isinstance(value, Decimal):
             return value
         if value not in self._lowered:
@@ -99,14 +109,15 @@ class Numbers:
                 self._lowered[value] = self._parameter(value)
             else:
                 assert isinstance(value, Operation), "binding leaves only parameters and operations"
-                self._lowered[value] = _operate(
-                    value.operator, [self._lower(part) for part in value.operands]
-                )
+                operands = [self._lower(operand) for operand in value.operands]
+                self._lowered[value] = _operate(value.operator, operands)
         return self._lowered[value]
 
 
 def _chance(number: Decimal | Chance) -> Chance:
-    return _of_decimal(number) if isinstance(number, Decimal) else number
+    if isinstance(number, Decimal):
+        return _of_decimal(number)
+    return number
 
 
 @lru_cache(maxsize=4096)
@@ -122,15 +133,17 @@ def _operate(operator: str, operands: list[Decimal | Chance]) -> Decimal | Chanc
     if operator == "-" and operands[0] == ONE:
         return Chance(others[0].rest, others[0].value)
     if operator == "exp":
-        return Chance(
-            apply(operations.EXP, first.value), 0.0 - apply(operations.EXPM1, first.value)
-        )
+        power = apply(operations.EXP, first.value)
+        return Chance(power, 0.0 - apply(operations.EXPM1, first.value))
     if operator == "log":
         logarithm = apply(operations.LOG_CHANCE, *first)
         return Chance(logarithm, 1.0 - logarithm)
     if operator == "sqrt":
-        operator, others = "^", [Chance(0.5, 0.5)]
-    return reduce(lambda left, right: _binary(operator, left, right), others, first)
+        return _binary("^", first, Chance(0.5, 0.5))
+    result = first
+    for other in others:
+        result = _binary(operator, result, other)
+    return result
 
 
 def _binary(operator: str, a: Chance, b: Chance) -> Chance:
@@ -145,11 +158,14 @@ def _binary(operator: str, a: Chance, b: Chance) -> Chance:
         case "/":
             return Chance(a.value / b.value, apply(operations.DIFFERENCE, *b, *a) / b.value)
         case "^":
-            return Chance(
-                apply(operations.RAISE, a.value, b.value), apply(operations.POWER_REST, *a, b.value)
-            )
+            power = apply(operations.RAISE, a.value, b.value)
+            return Chance(power, apply(operations.POWER_REST, *a, b.value))
         case "odds":
             return Chance(a.value / (a.value + b.value), b.value / (a.value + b.value))
-    least, most = operations.MINIMUM, operations.MAXIMUM
-    of_values, of_rests = (least, most) if operator == "min" else (most, least)
-    return Chance(apply(of_values, a.value, b.value), apply(of_rests, a.rest, b.rest))
+        case "min":
+            least = apply(operations.MINIMUM, a.value, b.value)
+            return Chance(least, apply(operations.MAXIMUM, a.rest, b.rest))
+        case "max":
+            most = apply(operations.MAXIMUM, a.value, b.value)
+            return Chance(most, apply(operations.MINIMUM, a.rest, b.rest))
+    raise ValueError(f"'{operator}' is not a binary operator")

@@ -1,4 +1,7 @@
-"""How the outcomes of parts make the outcome of a whole. No rule here takes a small number from a subtraction."""
+"""How the outcomes of parts make the outcome of a whole.
+
+No rule here takes a small number from a subtraction.
+"""
 
 from __future__ import annotations
 
@@ -40,6 +43,8 @@ def typed(lane: Lane, type_id: str) -> Lane:
 
 
 class Outcome(NamedTuple):
+    """The chance that a run gets through a behaviour, and what it adds to each lane there."""
+
     success: Number
     lanes: dict[Lane, Number]
 
@@ -58,30 +63,31 @@ NEUTRAL = Outcome(1.0, {})
 def _add_into(
     lanes: dict[Lane, Number], factor: Number, more: dict[Lane, Number]
 ) -> dict[Lane, Number]:
+    """Adds `factor` times `more` to `lanes`, and returns those."""
     for lane, amount in more.items():
         lanes[lane] = lanes.get(lane, 0.0) + factor * amount
     return lanes
 
 
 def in_series(outcomes: Iterable[Outcome]) -> Outcome:
+    """One after the other, for as long as they succeed."""
     success: Number = 1.0
     lanes: dict[Lane, Number] = {}
     for outcome in outcomes:
         _add_into(lanes, success, outcome.lanes)
         success = success * outcome.success
     whole = Outcome(success, lanes)
-    # A product of rounded numbers near 1 drifts, and shared calls square the drift; its complement does not drift.
-    if (
-        isinstance(success, float)
-        and success > 0.5
-        and lanes
-        and isinstance(stopped := whole.stopped, float)
-    ):
-        return Outcome(1 - stopped, lanes)
+    # A product of rounded numbers near 1 drifts, and shared calls square the drift.
+    # Its complement does not drift.
+    if isinstance(success, float) and success > 0.5 and lanes:
+        stopped = whole.stopped
+        if isinstance(stopped, float):
+            return Outcome(1 - stopped, lanes)
     return whole
 
 
 def weighted(weights: Iterable[Number], outcomes: Iterable[Outcome]) -> Outcome:
+    """One of them, each with its probability."""
     success: Number = 0.0
     lanes: dict[Lane, Number] = {}
     for weight, outcome in zip(weights, outcomes, strict=True):
@@ -91,47 +97,61 @@ def weighted(weights: Iterable[Number], outcomes: Iterable[Outcome]) -> Outcome:
 
 
 def repeated(body: Outcome, count: Number) -> Outcome:
+    """The body, `count` times."""
     stopped = body.stopped
-    passes = apply(GEOMETRIC, body.success, stopped, count)
-    return Outcome(apply(POWER, body.success, stopped, count), _add_into({}, passes, body.lanes))
+    passes_begun = apply(GEOMETRIC, body.success, stopped, count)
+    success = apply(POWER, body.success, stopped, count)
+    return Outcome(success, _add_into({}, passes_begun, body.lanes))
 
 
 def tested(body: Outcome, again: Number, done: Number) -> Outcome:
     """A test before each pass. Looping for ever counts as failure."""
-    away = done + again * body.stopped
-    stuck = is_zero(away)
-    away = away + stuck
-    return Outcome(done / away, _add_into({FAILED: stuck}, again / away, body.lanes))
+    last_round = done + again * body.stopped  # the chance that no further test follows
+    endless = is_zero(last_round)
+    last_round = last_round + endless  # so that it is never 0
+    success = done / last_round
+    passes_begun = again / last_round
+    return Outcome(success, _add_into({FAILED: endless}, passes_begun, body.lanes))
 
 
 def recovered(protected: Outcome, handler: Outcome) -> Outcome:
+    """The handler takes over from every failure."""
     failed = protected(FAILED)
     kept = {lane: amount for lane, amount in protected.lanes.items() if lane not in (FAILED, BLAME)}
-    return Outcome(
-        protected.success + failed * handler.success, _add_into(kept, failed, handler.lanes)
-    )
+    success = protected.success + failed * handler.success
+    return Outcome(success, _add_into(kept, failed, handler.lanes))
 
 
 def caught(
     protected: Outcome, handlers: Sequence[Outcome], catches: Sequence[Iterable[str]]
 ) -> Outcome:
-    success, lanes = protected.success, dict(protected.lanes)
-    amounts = [
-        add_up(lanes.pop(typed(FAILED, name), 0.0) for name in sorted(names)) for names in catches
-    ]
-    for name in (name for names in catches for name in names):
-        lanes.pop(typed(BLAME, name), None)
-    for amount, handler in zip(amounts, handlers, strict=True):
-        success = success + amount * handler.success
-        _add_into(lanes, amount, handler.lanes)
+    """Each handler takes over from the failures of its types."""
+    # All are taken out first, since no handler catches the failure of another.
+    lanes = dict(protected.lanes)
+    chances = [_take_out(lanes, type_ids) for type_ids in catches]
+    success = protected.success
+    for chance, handler in zip(chances, handlers, strict=True):
+        success = success + chance * handler.success
+        _add_into(lanes, chance, handler.lanes)
     return Outcome(success, lanes)
+
+
+def _take_out(lanes: dict[Lane, Number], type_ids: Iterable[str]) -> Number:
+    """Removes the failures of these types with their blame, and gives their probability."""
+    failures = []
+    for type_id in sorted(type_ids):
+        failures.append(lanes.pop(typed(FAILED, type_id), 0.0))
+        lanes.pop(typed(BLAME, type_id), None)
+    return add_up(failures)
 
 
 def untyped(outcome: Outcome) -> Outcome:
     """The outcome where no handler is left to tell failures apart."""
     lanes: dict[Lane, Number] = {}
     for lane, amount in outcome.lanes.items():
-        _add_into(lanes, 1.0, {lane.name.lane if isinstance(lane.name, _OfType) else lane: amount})
+        if isinstance(lane.name, _OfType):
+            lane = lane.name.lane
+        _add_into(lanes, 1.0, {lane: amount})
     return Outcome(outcome.success, lanes)
 
 
@@ -139,32 +159,39 @@ def together(parts: Sequence[Outcome]) -> Outcome:
     """If m parts fail at once, each takes 1/m of the failure."""
     lanes: dict[Lane, Number] = {}
     for position, part in enumerate(parts):
-        down: list[Number] = [1.0]  # the chance that 0, 1, ... of the others fail
-        for other in (*parts[:position], *parts[position + 1 :]):
-            down = [
-                a * other.success + b * other.stopped
-                for a, b in zip([*down, 0.0], [0.0, *down], strict=True)
-            ]
-        _add_into(lanes, add_up(chance * (1 / m) for m, chance in enumerate(down, 1)), part.lanes)
-    return Outcome(in_series(Outcome(part.success, {}) for part in parts).success, lanes)
+        others = (*parts[:position], *parts[position + 1 :])
+        chances = _how_many_fail(others)
+        share = add_up(chance * (1 / m) for m, chance in enumerate(chances, 1))
+        _add_into(lanes, share, part.lanes)
+    all_succeed = in_series(Outcome(part.success, {}) for part in parts)
+    return Outcome(all_succeed.success, lanes)
+
+
+def _how_many_fail(parts: Iterable[Outcome]) -> list[Number]:
+    """The chance that 0, 1, 2, ... of the parts fail."""
+    chances: list[Number] = [1.0]
+    for part in parts:
+        pairs = zip([*chances, 0.0], [0.0, *chances], strict=True)
+        chances = [same * part.success + one_fewer * part.stopped for same, one_fewer in pairs]
+    return chances
 
 
 def structured(parts: Sequence[Outcome], gates: Sequence[Gate], marker: Number | None) -> Outcome:
     """A block diagram, blamed as a whole if it has a marker."""
-    from umlrel.solve.blocks import solve_blocks
+    from umlrel.solve.blocks import solve_blocks  # here, for start-up time
 
-    leaves = [as_leaf(part, marker is None) for part in parts]
+    leaves = [as_leaf(part, blamed=marker is None) for part in parts]
     return of_blocks(solve_blocks(leaves, gates), marker)
 
 
 def as_leaf(outcome: Outcome, blamed: bool = True, needs: tuple[Part, ...] = ()) -> Part:
-    return Part(
-        outcome.success, outcome.stopped, outcome.lanes.get(BLAME) if blamed else None, needs
-    )
+    """The outcome as a part of a block diagram."""
+    blame = outcome.lanes.get(BLAME) if blamed else None
+    return Part(outcome.success, outcome.stopped, blame, needs)
 
 
 def of_blocks(whole: Part, marker: Number | None) -> Outcome:
-    """With a marker, that takes the blame for all but the hosts that the whole cannot do without."""
+    """A marker takes the blame for all but the hosts that the whole cannot do without."""
     blame = whole.blame or 0.0
     if marker is not None:
         blame = series_blame(whole.needs, whole.failure * marker)
@@ -172,16 +199,29 @@ def of_blocks(whole: Part, marker: Number | None) -> Outcome:
 
 
 def scoped(body: Outcome) -> Outcome:
-    return Outcome(
-        body.success + body(LEFT), {lane: n for lane, n in body.lanes.items() if lane != LEFT}
-    )
+    """A run that leaves the body early has succeeded."""
+    lanes = {lane: amount for lane, amount in body.lanes.items() if lane != LEFT}
+    return Outcome(body.success + body(LEFT), lanes)
+
+
+def lanes_of(outcomes: Iterable[Outcome]) -> list[Lane]:
+    """`FAILED`, and then every other lane that one of the outcomes has."""
+    lanes = [FAILED]
+    for outcome in outcomes:
+        lanes += outcome.lanes
+    return list(dict.fromkeys(lanes))
+
+
+def never_ending(lanes: Sequence[Lane]) -> list[float]:
+    """The success of a run that goes on for ever, and then its amount in each lane: it fails."""
+    return [0.0, *(1.0 if lane == FAILED else 0.0 for lane in lanes)]
 
 
 def chained(
     states: Sequence[Outcome], transitions: Iterable[Iterable[tuple[int, Number]]]
 ) -> Outcome:
     """A Cheung chain: each state's outcome, and its (target, probability) pairs."""
-    lanes = list(dict.fromkeys([FAILED, *(lane for state in states for lane in state.lanes)]))
+    lanes = lanes_of(states)
     rows = []
     for state, pairs in zip(states, transitions, strict=True):
         moves: dict[int, Number] = {}
@@ -189,8 +229,7 @@ def chained(
             if probability != 0.0:
                 moves[target] = moves.get(target, 0.0) + state.success * probability
         finished = moves.pop(END, 0.0)
-        rows.append(
-            Row(moves, state.stopped + finished, [finished, *(state(lane) for lane in lanes)])
-        )
-    success, *amounts = expected_gains(rows, [0.0, *(float(lane == FAILED) for lane in lanes)])
+        gains = [finished, *(state(lane) for lane in lanes)]
+        rows.append(Row(moves, state.stopped + finished, gains))
+    success, *amounts = expected_gains(rows, never_ending(lanes))
     return Outcome(success, dict(zip(lanes, amounts, strict=True)))
