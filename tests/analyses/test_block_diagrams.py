@@ -269,7 +269,10 @@ def test_too_many_cut_sets_are_limited_by_size():
     ],
 )
 def test_bad_text_models(scenario, code):
-    head = "components: {A: 0.9, B: 0.8}\nblocks: {Ring: {parallel: [B, {loop: {block: Ring, count: 2}}]}}\n"
+    head = (
+        "components: {A: 0.9, B: 0.8}\n"
+        "blocks: {Ring: {parallel: [B, {loop: {block: Ring, count: 2}}]}}\n"
+    )
     analysis = text_model(f"{head}scenarios:\n  Bad: {{{scenario}}}\n  Good: {{block: A}}")
     (error,) = [diagnostic for diagnostic in analysis.diagnostics if diagnostic.severity == "error"]
     assert (error.code, error.location.line, bool(error.hint)) == (

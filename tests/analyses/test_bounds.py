@@ -76,10 +76,9 @@ def test_an_unknown_cycle_may_never_end_and_an_unknown_opt_may_always_run(model)
 
 def test_a_tiny_interval_exit_keeps_its_digits(model):
     model.activity("Run", "* &m a ?d &m", "?d .")["a"].tag(unreliability=1e-15)
+    final = f"ActivityFinalNode {model.children[0]['.'].id}"
     result = model.result(
-        "branches: {d -> m: [0.5, 0.999999999999999], d -> ActivityFinalNode _e9: [1e-15, 0.5]}".replace(
-            "ActivityFinalNode _e9", f"ActivityFinalNode {model.children[0]['.'].id}"
-        )
+        f"branches: {{d -> m: [0.5, 0.999999999999999], d -> {final}: [1e-15, 0.5]}}"
     )
     assert ends(result.failure_probability) == close([2e-15, 0.5], 1e-9)
 

@@ -125,7 +125,10 @@ def test_the_credible_range_with_an_interval_mixed_in(level):
 
 
 def test_the_system_has_a_mean():
-    text = "components: {A: 'beta(9, 1)', B: 0.5}\nscenarios: {S: {block: A, share: 0.25}, T: {block: B}}"
+    text = (
+        "components: {A: 'beta(9, 1)', B: 0.5}\n"
+        "scenarios: {S: {block: A, share: 0.25}, T: {block: B}}"
+    )
     analysis = umlrel.analyze(memory("m.yaml", text), **FEW)
     assert analysis.system[0].mean.lower == close(0.25 * 0.9 + 0.75 * 0.5, 1e-9)
     assert analysis.results[1].mean is None

@@ -167,7 +167,10 @@ def test_evidence_on_branches_counts_and_lifetimes(model):
         for n, m in [(1, 1), (2, 3)]
     ]
     assert focal(model.result(yaml)) == [close(list(row)) for row in sorted(expected)]
-    timed = "components: {b: {mttf: {evidence: [{intervals: [[1, 2, 1]]}], unit: day}}}\nbranches: {d -> b: 1}"
+    timed = (
+        "components: {b: {mttf: {evidence: [{intervals: [[1, 2, 1]]}], unit: day}}}\n"
+        "branches: {d -> b: 1}"
+    )
     assert ends(model.result(timed, mission_time="24 h").reliability) == close(
         [math.exp(-1), math.exp(-0.5)]
     )

@@ -60,7 +60,7 @@ def test_the_mttf_of_the_dice_models(file, hours):
 
 @needs_corpus
 def test_train_ticket_with_its_shares_and_network_links():
-    # Login: an actor calls Login (rep 100), which twice calls Verification over a link, and replies.
+    # An actor calls Login (rep 100), which twice calls Verification over a link, and replies.
     login, verification, link = 1 - 0.04, 1 - 0.02, 1 - 0.015
     expected = login**100 * (link * verification * link * login) ** 2
     analysis = umlrel.analyze(PAPYRUS / "easier_train-ticket.uml")

@@ -36,7 +36,8 @@ def test_importance_keeps_its_digits_at_1e_minus_15(model):
     model.activity("Run", "* a b .")
     rows = importances(
         model,
-        "components: {a: {failure_probability: 1e-8, replicas: 2}, b: {failure_probability: 1e-15}}",
+        "components: {a: {failure_probability: 1e-8, replicas: 2}, "
+        "b: {failure_probability: 1e-15}}",
     )
     assert [rows["a"].birnbaum, rows["a"].improvement_potential, rows["b"].criticality] == close(
         [2e-8, 1e-16, 1 / 1.1], 1e-9
@@ -70,7 +71,10 @@ def test_derivatives_match_finite_differences(seed, method):
     top.node("again", "CallBehaviorAction", behavior=top)
     top.flow("* call x ?d $p again .", "?d .").rate(spare="$s").handler("x", "spare")
     yaml = "hosts: {H: $h}\n"
-    yaml += "components: {x: {reliability: $r ^ 2, replicas: 2, common_cause: $b, host: H}, spare: {host: H}}"
+    yaml += (
+        "components: {x: {reliability: $r ^ 2, replicas: 2, common_cause: $b, host: H}, "
+        "spare: {host: H}}"
+    )
     values = {"n": 1.5, "p": 0.2, "s": 0.5, "h": 0.9, "r": 0.8, "b": 0.1}
     options = {"scenarios": "Top", "methods": method}
     rows = importances(model, yaml, variables=values, **options)

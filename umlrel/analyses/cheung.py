@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from typing import assert_never
 
 from umlrel.engine.causes import Causes
 from umlrel.engine.numbers import Chance, Numbers
@@ -21,18 +22,23 @@ from umlrel.engine.traits import Traits, declares
 from umlrel.engine.walker import Walker
 from umlrel.model.behaviours import (
     Behaviour,
+    Call,
     Cause,
+    Choice,
     Graph,
+    Leave,
     Parallel,
     PerRun,
     Recover,
     Repeat,
+    Scope,
     Sequence,
     Simultaneous,
     Step,
     Structure,
     TypedFailure,
     While,
+    as_bound,
     descendants,
 )
 from umlrel.model.design import BoundScenario
@@ -43,6 +49,8 @@ _MOST_HOSTS_TOLD_APART = 8
 
 
 class CheungWalker(Walker):
+    """The exact outcome, with its failure blamed on whatever fails first."""
+
     fails = True
 
     def __init__(self, scenario: BoundScenario, numbers: Numbers, points: bool = False) -> None:
@@ -54,13 +62,11 @@ class CheungWalker(Walker):
         self._causes = Causes(nodes)
         #: The hosts that each of these cannot work without, where a run may meet them again.
         self._needs: dict[Behaviour, tuple[Part, ...]] = {}
-        self._caught = {
-            name
-            for node in nodes
-            if isinstance(node, Recover)
-            for names in node.catches
-            for name in names
-        }
+        #: The failure types that some handler wants.
+        self._caught: set[str] = set()
+        for node in nodes:
+            if isinstance(node, Recover):
+                self._caught.update(*node.catches)
 
     def step(self, step: Step) -> Outcome:
         success, failure = self.numbers[step.reliability]
@@ -77,48 +83,52 @@ class CheungWalker(Walker):
         if isinstance(behaviour, Structure):
             return self._structure(behaviour, parts)
         if isinstance(behaviour, PerRun):
-            return self._once(behaviour, parts[0])
+            return self._per_run(behaviour, parts[0])
         return super().combine(behaviour, parts)
 
-    def _once(self, once: PerRun, part: Outcome) -> Outcome:
+    def _per_run(self, node: PerRun, part: Outcome) -> Outcome:
+        """If a run may meet it again, its state is drawn, unless that state is certain."""
         up, down = part.success, part.stopped
-        drawn = once in self.repeated and up != 0.0 and down != 0.0
-        if drawn:
-            up = self.numbers.draw(once, Chance(up, down))
+        is_drawn = node in self.repeated and up != 0.0 and down != 0.0
+        if is_drawn:
+            up = self.numbers.draw(node, Chance(up, down))
             down = 1.0 - up
-        marker = self.numbers.marker(self._causes.of(once) or once.cause)
+        marker = self.numbers.marker(self._causes.of(node) or node.cause)
         outcome = Outcome(up, {FAILED: down, BLAME: down * marker})
-        if drawn:
-            self._needs.setdefault(once, (as_leaf(outcome),))
+        if is_drawn:
+            self._needs.setdefault(node, (as_leaf(outcome),))
         return outcome
 
     def _structure(self, structure: Structure, outcomes: list[Outcome]) -> Outcome:
-        from umlrel.solve.blocks import solve_blocks
+        from umlrel.solve.blocks import solve_blocks  # here, for start-up time
 
         cause = self._causes.sole(structure) or self._too_entangled(structure)
         leaves = []
         for part, outcome in zip(structure.parts, outcomes, strict=True):
-            leaves.append(as_leaf(outcome, cause is None, self._needs_of(part)))
+            leaves.append(as_leaf(outcome, blamed=cause is None, needs=self._needs_of(part)))
         whole = solve_blocks(leaves, structure.gates)
         self._needs[structure] = whole.needs
-        return of_blocks(whole, self.numbers.marker(cause) if cause else None)
+        marker = self.numbers.marker(cause) if cause else None
+        return of_blocks(whole, marker)
 
     def _too_entangled(self, group: Structure) -> Cause | None:
         """The group's own cause, if splitting its blame would take every state of many hosts."""
         if group.cause is None or not self.repeated:
             return None
-        count = sum(
-            isinstance(node, PerRun) and node in self.repeated for node in descendants(group)
-        )
+        count = len(self.drawn_in(group))
         if count <= _MOST_HOSTS_TOLD_APART:
             return None
-        self.numbers.log.warn(
-            "blame-grouped",
-            f"'{group.cause.name}' rests on {count} hosts or lifetimes, so in 'where it fails' its row "
-            "has the failures of its whole redundant group",
-            group.block.location,
+        message = (
+            f"'{group.cause.name}' rests on {count} hosts or lifetimes, so in 'where it fails' "
+            "its row has the failures of its whole redundant group"
         )
+        self.numbers.log.warn("blame-grouped", message, group.block.location)
         return self._causes.of_group(group)
+
+    def drawn_in(self, behaviour: Behaviour) -> list[PerRun]:
+        """The hosts and lifetimes in a behaviour that a run may meet more than once."""
+        nodes = descendants(behaviour)
+        return [node for node in nodes if isinstance(node, PerRun) and node in self.repeated]
 
     def _needs_of(self, behaviour: Behaviour) -> tuple[Part, ...]:
         if not self.repeated:
@@ -129,42 +139,63 @@ class CheungWalker(Walker):
         return tuple(needs)
 
     def _typed(self, node: TypedFailure, part: Outcome) -> Outcome:
-        amounts = [self.numbers[weight].value for weight in node.weights] or [part.stopped]
-        if node.relative:
-            even = is_zero(whole := add_up(amounts))
-            amounts = [
-                part.stopped * ((amount + even) / (whole + even * len(amounts)))
-                for amount in amounts
-            ]
         lanes: dict[Lane, Number] = {}
-        for cause, amount in zip(node.causes, amounts, strict=True):
-            marker = self.numbers.marker(cause if self._points else cause._replace(point=None))
-            for lane, share in ((FAILED, amount), (BLAME, amount * marker)):
-                lane = typed(lane, cause.type_id) if cause.type_id in self._caught else lane
-                lanes[lane] = lanes.get(lane, 0.0) + share
+        for cause, failure in zip(node.causes, self._split(node, part), strict=True):
+            blamed = cause if self._points else cause._replace(point=None)
+            blame = failure * self.numbers.marker(blamed)
+            for lane, amount in ((FAILED, failure), (BLAME, blame)):
+                if cause.type_id in self._caught:
+                    lane = typed(lane, cause.type_id)
+                lanes[lane] = lanes.get(lane, 0.0) + amount
         return Outcome(part.success, lanes)
+
+    def _split(self, node: TypedFailure, part: Outcome) -> list[Number]:
+        """The probability of each cause."""
+        weights = [self.numbers[weight].value for weight in node.weights] or [part.stopped]
+        if not node.relative:
+            return weights
+        whole = add_up(weights)
+        even = is_zero(whole)  # if all weights are 0, each counts as 1
+        failures = []
+        for weight in weights:
+            failures.append(part.stopped * ((weight + even) / (whole + even * len(weights))))
+        return failures
 
 
 def _always_run(behaviour: Behaviour) -> tuple[Behaviour, ...]:
-    return behaviour.parts if isinstance(behaviour, Sequence | Parallel) else ()
+    if isinstance(behaviour, Sequence | Parallel):
+        return behaviour.parts
+    return ()
 
 
 def _met_again(scenario: BoundScenario, nodes: list[Behaviour]) -> set[Behaviour]:
-    """The behaviours that a run may meet more than once. For the others, once a run and each time are the same."""
+    """The behaviours that a run may meet more than once.
+
+    For the others, being drawn once for a run and being drawn each time are the same.
+    """
     if not any(isinstance(node, PerRun) for node in nodes):
         return set()
-    whole = scenario.bodies[scenario.scenario.element]
-    uses = Counter([whole, *(part for node in nodes for part in scenario.below(node))])
-    pending = [node for node, count in uses.items() if count > 1]
-    pending += [
-        part for node in nodes if isinstance(node, Repeat | While | Graph) for part in node.parts
-    ]
-    found = set(pending)
-    while pending:
-        fresh = [part for part in scenario.below(pending.pop()) if part not in found]
-        found.update(fresh)
-        pending += fresh
-    return found
+    places = Counter([scenario.body])
+    looped: list[Behaviour] = []
+    for node in nodes:
+        places.update(scenario.below(node))
+        if _repeats_parts(node):
+            looped += node.parts
+    shared = [node for node, count in places.items() if count > 1]
+    return set(descendants(*shared, *looped, parts=scenario.below))
+
+
+def _repeats_parts(behaviour: Behaviour) -> bool:
+    node = as_bound(behaviour)
+    match node:
+        case Repeat() | While() | Graph():
+            return True
+        case Sequence() | Parallel() | Choice() | Recover() | Structure() | Scope():
+            return False
+        case Step() | TypedFailure() | PerRun() | Leave() | Call():
+            return False
+        case _:
+            assert_never(node)
 
 
 @declares(Traits(markov=True, exact=True, modular=True, keeps_lifetimes=True))

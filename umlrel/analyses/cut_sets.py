@@ -9,6 +9,7 @@ from umlrel.model.behaviours import (
     Behaviour,
     Call,
     Choice,
+    Gate,
     Graph,
     Leave,
     Parallel,
@@ -29,37 +30,43 @@ from umlrel.model.gates import Gates
 from umlrel.solve.cut_sets import minimal_cut_sets
 
 _Block = Step | Structure | Recover | TypedFailure
-#: Ids of failure types, with "" for a failure that has none; or None for all.
+#: Ids of failure types; or None for all.
 Types = frozenset[str] | None
+#: The type id of a failure that has none.
+_UNTYPED = ""
+#: The gate of a protected part and its one handler.
+_EITHER_OF_TWO: Gate = (1, (0, 1))
 
 
 def cut_sets(scenario: BoundScenario) -> tuple[tuple[tuple[str, ...], ...], int | None]:
-    """The minimal cut sets by name, over all that a run may need, and the size that they were limited to."""
+    """The minimal cut sets by name, over all that a run may need; and any limit on their size."""
     tree = _FaultTree(scenario)
-    root = tree.needs(scenario.groups[-1][scenario.scenario.element])
+    root = tree.needs(scenario.body)
     if root is None:
         return (), None
     structure = tree.gates.structure(root, scenario.scenario.element)
     found, limit = minimal_cut_sets(len(structure.parts), structure.gates, tree.taken, tree.never)
-    ordered = sorted((sorted(cut) for cut in found), key=lambda cut: (len(cut), cut))
-    return tuple(tuple(tree.names[leaf] for leaf in cut) for cut in ordered), limit
+    cuts = [sorted(cut) for cut in found]
+    cuts.sort(key=lambda cut: (len(cut), cut))
+    return tuple(tree.names_of(cut) for cut in cuts), limit
 
 
 class _FaultTree:
-    """None stands for something that cannot fail."""
+    """Its methods give handles of `gates`, where None stands for something that cannot fail."""
 
     def __init__(self, scenario: BoundScenario) -> None:
         self._bodies = scenario.bodies
         self._handles: dict[Hashable, int | None] = {}
-        typed = (
-            node for node in descendants(*scenario.behaviours) if isinstance(node, TypedFailure)
-        )
-        self._types = frozenset(["", *(cause.type_id for node in typed for cause in node.causes)])
+        self._all_types = _failure_types(scenario)
         self.gates = Gates()
         #: Stands for "this branch is not needed", which is taken to be false.
         self.taken = self.gates.leaf(Behaviour())
-        self.names = {self.taken: ""}
+        #: Stands for an input that never fails.
         self.never = self.gates.leaf(Behaviour())
+        self._names = {self.taken: ""}
+
+    def names_of(self, leaves: list[int]) -> tuple[str, ...]:
+        return tuple(self._names[leaf] for leaf in leaves)
 
     def needs(self, behaviour: Behaviour, types: Types = None) -> int | None:
         """What keeps a behaviour from failing; with `types`, from failing in one of those ways."""
@@ -69,7 +76,9 @@ class _FaultTree:
 
     def _all(self, blocks: Iterable[int | None]) -> int | None:
         handles = [handle for handle in dict.fromkeys(blocks) if handle is not None]
-        return self.gates.all(handles) if handles else None
+        if not handles:
+            return None
+        return self.gates.all(handles)
 
     def _in_series(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
         """The parts of which each may be needed, down to the next blocks."""
@@ -88,54 +97,77 @@ class _FaultTree:
 
     def _block(self, block: _Block, types: Types) -> int | None:
         if isinstance(block, TypedFailure):
-            wanted = types is None or any(cause.type_id in types for cause in block.causes)
-            return self.needs(block.parts[0]) if wanted else None
-        if isinstance(block, Recover):
-            key: Hashable = (block, types)
-        elif block.nature in ("aside", "disuse") or (types is not None and "" not in types):
-            return self.taken if block.nature == "disuse" else None
-        else:
-            key = (
-                (block.block, block.label, block.nature == "detection")
-                if isinstance(block, Step)
-                else block
-            )
+            if types is None or any(cause.type_id in types for cause in block.causes):
+                return self.needs(block.parts[0])
+            return None
+        if not isinstance(block, Recover):
+            if block.nature == "disuse":
+                return self.taken
+            wants_untyped = types is None or _UNTYPED in types
+            if block.nature == "aside" or not wants_untyped:
+                return None
+        key = _identity(block, types)
         if key not in self._handles:
             self._handles[key] = None  # a recursive call adds nothing new
-            if isinstance(block, Recover) and block.catches:
-                self._handles[key] = self._recovery(block, self._types if types is None else types)
-            else:
-                self._handles[key] = (
-                    self._leaf(block) if isinstance(block, Step) else self._group(block)
-                )
+            self._handles[key] = self._build(block, types)
         return self._handles[key]
 
-    def _recovery(self, block: Recover, types: frozenset[str]) -> int | None:
+    def _build(self, block: Step | Structure | Recover, types: Types) -> int | None:
+        if isinstance(block, Step):
+            handle = self.gates.leaf(block)
+            self._names[handle] = _name(block)
+            return handle
+        if isinstance(block, Structure):
+            return self._group(block.parts, block.gates)
+        if not block.catches:
+            return self._group(block.parts, [_EITHER_OF_TWO])
+        if types is None:
+            types = self._all_types
+        return self._typed_recovery(block, types)
+
+    def _typed_recovery(self, block: Recover, types: frozenset[str]) -> int | None:
+        """It fails by a type that no handler catches, or by one that does and then its handler."""
         protected, *handlers = block.parts
         needed = [self.needs(protected, types.difference(*block.catches))]
-        for handler, names in zip(handlers, block.catches, strict=True):
-            first, second = self.needs(protected, names), self.needs(handler, types)
-            needed.append(
-                None if first is None or second is None else self.gates.any([first, second])
-            )
+        for handler, caught in zip(handlers, block.catches, strict=True):
+            not_raised = self.needs(protected, caught)
+            handled = self.needs(handler, types)
+            if not_raised is not None and handled is not None:
+                needed.append(self.gates.any([not_raised, handled]))
         return self._all(needed)
 
-    def _leaf(self, step: Step) -> int:
-        handle = self.gates.leaf(step)
-        name = (
-            f"{step.block.name} (undetected failure)"
-            if step.nature == "detection"
-            else step.block.name
-        )
-        self.names[handle] = (
-            f"{name} ({step.label})" if step.label[:1].isalpha() else f"{name} {step.label}".strip()
-        )
-        return handle
-
-    def _group(self, block: Structure | Recover) -> int | None:
-        handles = [
-            self.never if handle is None else handle for handle in map(self.needs, block.parts)
-        ]
-        for rule, inputs in block.gates if isinstance(block, Structure) else [(1, (0, 1))]:
+    def _group(self, parts: Iterable[Behaviour], gates: Iterable[Gate]) -> int:
+        handles = []
+        for part in parts:
+            handle = self.needs(part)
+            handles.append(self.never if handle is None else handle)
+        for rule, inputs in gates:
             handles.append(self.gates.gate(rule, [handles[index] for index in inputs]))
         return handles[-1]
+
+
+def _failure_types(scenario: BoundScenario) -> frozenset[str]:
+    types = {_UNTYPED}
+    for node in descendants(*scenario.behaviours):
+        if isinstance(node, TypedFailure):
+            types.update(cause.type_id for cause in node.causes)
+    return frozenset(types)
+
+
+def _identity(block: Step | Structure | Recover, types: Types) -> Hashable:
+    """Equal for all that is one event of the tree, such as every execution of one replica."""
+    if isinstance(block, Step):
+        return block.block, block.label, block.nature == "detection"
+    if isinstance(block, Recover):
+        return block, types
+    return block
+
+
+def _name(step: Step) -> str:
+    """As in "Pump #2" and "Pump (common cause)"."""
+    name = step.block.name
+    if step.nature == "detection":
+        name += " (undetected failure)"
+    if step.label[:1].isalpha():
+        return f"{name} ({step.label})"
+    return f"{name} {step.label}".strip()

@@ -41,9 +41,10 @@ class Strata:
         for parameter in parameters:
             if not isinstance(parameter.value, Estimate):
                 continue
-            ordered = _levels(count)
             if isinstance(parameter.value, Distribution):
                 ordered = _stratified(parameter.value, count)
+            else:
+                ordered = _levels(count)
             namesakes[parameter.label] += 1
             stream = f"{parameter.label} {namesakes[parameter.label]}"
             self._drawn[parameter] = ordered[_order(stream, seed, count)]
@@ -104,17 +105,25 @@ def _quantiles(
     if given.kind == "triangular":
         return lower + (upper - lower) * _triangular(given.arguments, levels, mirrored)
     if given.kind == "beta":
-        alpha, beta = map(float, given.arguments[::-1] if mirrored else given.arguments)
+        alpha, beta = map(float, given.arguments)
+        if mirrored:
+            alpha, beta = beta, alpha
         return lower + (upper - lower) * _beta(alpha, beta, levels)
     values = float(given.factor) * _unbounded(given, levels)
-    return 1 - values[::-1] if mirrored else values
+    if mirrored:
+        return 1 - values[::-1]
+    return values
 
 
 def _triangular(corners: tuple[Decimal, ...], levels: Array, mirrored: bool) -> Array:
     """On the range from 0 to 1."""
     lower, mode, upper = corners
-    rise = upper - mode if mirrored else mode - lower
-    peak = float(rise / (upper - lower)) if upper > lower else 0.5
+    rise = mode - lower
+    if mirrored:
+        rise = upper - mode
+    peak = 0.5
+    if upper > lower:
+        peak = float(rise / (upper - lower))
     rising = np.sqrt(levels * peak)
     falling = 1 - np.sqrt((1 - levels) * (1 - peak))
     return np.where(levels < peak, rising, falling)
@@ -132,7 +141,7 @@ def _beta(alpha: float, beta: float, levels: Array) -> Array:
 
 
 def _unbounded(given: Distribution, levels: Array) -> Array:
-    from scipy import special
+    from scipy import special  # here, for start-up time
 
     if given.kind == "lognormal":
         median = float(given.arguments[0])
@@ -147,8 +156,8 @@ def _unbounded(given: Distribution, levels: Array) -> Array:
 
 
 def _interpolated(quantile: Callable[[Array], Array], levels: Array) -> Array:
-    """Quantiles are smooth in the normal scores of their levels, so they are interpolated in those."""
-    from scipy import special
+    """Quantiles are interpolated in the normal scores of their levels, where they are smooth."""
+    from scipy import special  # here, for start-up time
 
     if len(levels) <= _NODES:
         return quantile(levels)

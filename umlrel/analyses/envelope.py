@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from umlrel.analyses.bounds import SEARCH_WORK, Bounder
+from umlrel.analyses.bounds import BEST, SEARCH_WORK, WORST, Bounder
 from umlrel.engine.evaluator import exact_point
 from umlrel.model.values.evidence import Evidence
 from umlrel.model.values.expressions import Interval
@@ -29,7 +29,7 @@ _Gap = tuple[int, Interval]
 def envelope(bounder: Bounder) -> tuple[Extreme, Extreme]:
     """The worst case and the best."""
     gaps = [] if bounder.monotone else _gaps(bounder)
-    return _extreme(bounder, gaps, -1), _extreme(bounder, gaps, 1)
+    return _extreme(bounder, gaps, WORST), _extreme(bounder, gaps, BEST)
 
 
 def _gaps(bounder: Bounder) -> list[_Gap]:

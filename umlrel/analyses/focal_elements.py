@@ -1,11 +1,13 @@
-"""Carries evidence and distributions through a scenario, as boxes of values that each have a mass."""
+"""Carries evidence and distributions through a scenario, as boxes that each have a mass."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from umlrel.analyses.bounds import SEARCH_WORK, Bounder
 from umlrel.analyses.draws import Strata
@@ -19,11 +21,21 @@ from umlrel.solve.belief import RandomSet
 from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array
 
+#: A chunk has about this many values, but within these numbers of boxes.
 _CELLS = 1 << 20
+_SMALLEST_CHUNK, _LARGEST_CHUNK = 64, 16_384
+
+
+class _Options(NamedTuple):
+    """A parameter's focal elements, one to a column. Each end is above its complement."""
+
+    lower: Array
+    upper: Array
+    masses: Array
 
 
 class Propagation:
-    """Every combination of focal elements if there are at most `limit`, and else `samples` seeded draws."""
+    """Every combination of focal elements if there are at most `limit`; else `samples` draws."""
 
     def __init__(
         self,
@@ -38,12 +50,14 @@ class Propagation:
         self._bounder = bounder
         self._settings = settings
         self._options = [_options(parameter) for parameter in bounder.parameters]
-        self.has_distributions = any(isinstance(p.value, Distribution) for p in bounder.parameters)
-        self.combinations = math.prod(len(masses) for _, masses in self._options)
+        values = [parameter.value for parameter in bounder.parameters]
+        self.has_distributions = any(isinstance(value, Distribution) for value in values)
+        self.combinations = math.prod(len(options.masses) for options in self._options)
         self.sampled = self.has_distributions or self.combinations > limit
         self.size = samples if self.sampled else self.combinations
+        fitting = _CELLS // max(1, len(self._options))
         #: How many boxes to solve at once.
-        self.chunk = max(64, min(16_384, _CELLS // max(1, len(self._options))))
+        self.chunk = max(_SMALLEST_CHUNK, min(_LARGEST_CHUNK, fitting))
         #: Whether every interval so far is attained, and not just an outer bound.
         self.tight = True
 
@@ -52,7 +66,10 @@ class Propagation:
         sampler = self._sampler()
         for start in range(0, self.size, self.chunk):
             chosen = slice(start, min(start + self.chunk, self.size))
-            yield self._drawn(sampler, chosen) if self.sampled else self._enumerated(chosen)
+            if self.sampled:
+                yield self._drawn(sampler, chosen)
+            else:
+                yield self._enumerated(chosen)
 
     def _sampler(self) -> Strata | Independent:
         if self.has_distributions and self._settings.stratified:
@@ -61,31 +78,38 @@ class Propagation:
 
     def _drawn(self, sampler: Strata | Independent, chosen: slice) -> tuple[Boxes, Array]:
         count = chosen.stop - chosen.start
-        boxes = Boxes(*np.empty((2, len(self._options), 2, count)))
+        boxes = self._empty_boxes(count)
         for row, parameter in enumerate(self._bounder.parameters):
             if row in self._pinned:
                 boxes.lower[row] = boxes.upper[row] = self._pinned[row]
-                continue
-            if isinstance(parameter.value, Distribution):
+            elif isinstance(parameter.value, Distribution):
                 boxes.lower[row] = boxes.upper[row] = sampler.values(parameter, chosen)
-                continue
-            (lower, upper), masses = self._options[row]
-            picks = np.searchsorted(np.cumsum(masses)[:-1], sampler.levels(parameter, chosen))
-            boxes.lower[row] = np.take(lower, picks, axis=1)
-            boxes.upper[row] = np.take(upper, picks, axis=1)
+            else:
+                borders = np.cumsum(self._options[row].masses)[:-1]
+                picks = np.searchsorted(borders, sampler.levels(parameter, chosen))
+                self._fill(boxes, row, picks)
         return boxes, np.full(count, 1 / self.size)
 
     def _enumerated(self, chosen: slice) -> tuple[Boxes, Array]:
-        """A combination's number, written in a mixed radix, picks a focal element of each parameter."""
+        """A combination's number, in a mixed radix, picks a focal element of each parameter."""
         numbers = np.arange(chosen.start, chosen.stop)
-        boxes = Boxes(*np.empty((2, len(self._options), 2, len(numbers))))
-        weights = np.ones(len(numbers))
-        for row, ((lower, upper), masses) in enumerate(self._options):
-            numbers, picks = np.divmod(numbers, len(masses))
-            weights *= masses[picks]
-            boxes.lower[row] = np.take(lower, picks, axis=1)
-            boxes.upper[row] = np.take(upper, picks, axis=1)
-        return boxes, weights
+        boxes = self._empty_boxes(len(numbers))
+        masses = np.ones(len(numbers))
+        for row, options in enumerate(self._options):
+            numbers, picks = np.divmod(numbers, len(options.masses))
+            masses *= options.masses[picks]
+            self._fill(boxes, row, picks)
+        return boxes, masses
+
+    def _empty_boxes(self, count: int) -> Boxes:
+        lower, upper = np.empty((2, len(self._options), 2, count))
+        return Boxes(lower, upper)
+
+    def _fill(self, boxes: Boxes, row: int, picks: NDArray[np.intp]) -> None:
+        """Gives one parameter, in each box, the focal element that was picked for that."""
+        options = self._options[row]
+        boxes.lower[row] = np.take(options.lower, picks, axis=1)
+        boxes.upper[row] = np.take(options.upper, picks, axis=1)
 
     def solve(self, boxes: Boxes, masses: Array, batches: int) -> RandomSet:
         """`batches` is how many such calls share the work of one question."""
@@ -94,18 +118,26 @@ class Propagation:
         return RandomSet(worst.bound, best.bound, masses)
 
     def result(self, title: str) -> RandomSet:
-        batches, parts = math.ceil(self.size / self.chunk), []
+        """The focal elements of the reliability. `title` is for the progress display."""
+        batches = math.ceil(self.size / self.chunk)
+        parts = []
         for boxes, masses in self.boxes():
             parts.append(self.solve(boxes, masses, batches))
             self._settings.progress(title, len(parts), batches)
-        return RandomSet(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
+        return RandomSet(
+            np.concatenate([part.worst for part in parts], axis=-1),
+            np.concatenate([part.best for part in parts], axis=-1),
+            np.concatenate([part.masses for part in parts]),
+        )
 
 
-def _options(parameter: Parameter) -> tuple[tuple[Array, Array], Array]:
-    """The lower and upper ends of a parameter's focal elements, with their complements, and their masses."""
-    value = parameter.value
-    focal = value.focal_elements if isinstance(value, Evidence) else {span(parameter): ONE}
-    lower, upper = (
-        exact_point([getattr(one, end) for one in focal])[:, :, 0].T for end in ("lower", "upper")
-    )
-    return (lower, upper), np.array([float(mass) for mass in focal.values()])
+def _options(parameter: Parameter) -> _Options:
+    """Anything but evidence has one focal element: its whole range."""
+    if isinstance(parameter.value, Evidence):
+        masses = parameter.value.focal_elements
+    else:
+        masses = {span(parameter): ONE}
+    lower = exact_point([interval.lower for interval in masses])
+    upper = exact_point([interval.upper for interval in masses])
+    as_floats = np.array([float(mass) for mass in masses.values()])
+    return _Options(lower[:, :, 0].T, upper[:, :, 0].T, as_floats)

@@ -18,6 +18,8 @@ from umlrel.solve.circuit import Array
 
 
 class Independent:
+    """Each call takes the next numbers of the stream, so the order of the calls matters."""
+
     def __init__(self, seed: int) -> None:
         self._random = np.random.default_rng(seed)
 
@@ -27,7 +29,8 @@ class Independent:
 
     def values(self, parameter: Parameter, chosen: slice) -> Array:
         """Draws of a parameter that has a distribution, beside their complements."""
-        given, count = parameter.value, chosen.stop - chosen.start
+        given = parameter.value
+        count = chosen.stop - chosen.start
         assert isinstance(given, Distribution)
         lower, upper = exact_point([given.span.lower, given.span.upper])
         if given.kind in ("beta", "uniform", "triangular"):
@@ -53,7 +56,8 @@ class Independent:
             part = self._random.random(count)
         else:
             lower, mode, upper = given.arguments
-            part = self._random.triangular(0, float((mode - lower) / (upper - lower)), 1, count)
+            peak = float((mode - lower) / (upper - lower))
+            part = self._random.triangular(0, peak, 1, count)
         return np.array([part, 1 - part])
 
     def _log_gamma(self, shape: float, count: int) -> Array:

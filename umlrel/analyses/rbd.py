@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 from umlrel.analyses.cheung import CheungWalker
 from umlrel.analyses.usage import Usage
@@ -18,6 +19,7 @@ from umlrel.model.behaviours import (
     Step,
     Structure,
     descendants,
+    parts_outside_hosts,
 )
 from umlrel.model.design import BoundScenario
 from umlrel.model.elements import Element
@@ -29,6 +31,13 @@ def rbd(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     return _Diagram(scenario, numbers).solve()
 
 
+class _Block(NamedTuple):
+    behaviour: Behaviour
+    #: Fails in just the runs that need the block.
+    use: Outcome
+    outcome: Outcome
+
+
 class _Diagram:
     def __init__(self, scenario: BoundScenario, numbers: Numbers) -> None:
         self._scenario = scenario
@@ -36,20 +45,20 @@ class _Diagram:
         self._exact = CheungWalker(scenario, numbers)
 
     def solve(self) -> Outcome:
-        blocks = self._blocks(self._scenario.groups[-1][self._scenario.scenario.element])
-        self._numbers.blocks += [
-            (_name(b), use(FAILED), Chance(o.success, o.stopped)) for b, use, o in blocks
-        ]
-        self._warn_of_overlap([block for block, _, _ in blocks])
+        blocks = self._blocks(self._scenario.body)
+        for behaviour, use, outcome in blocks:
+            chance = Chance(outcome.success, outcome.stopped)
+            self._numbers.blocks.append((_name(behaviour), use(FAILED), chance))
+        self._warn_of_overlap([block.behaviour for block in blocks])
         return _product(blocks)
 
-    def _blocks(self, behaviour: Behaviour) -> list[tuple[Behaviour, Outcome, Outcome]]:
-        """Each block, its use and its outcome."""
+    def _blocks(self, behaviour: Behaviour) -> list[_Block]:
         usage = Usage(self._scenario, self._numbers)
-        uses = usage.of(behaviour)
-        return [
-            (usage.blocks[key], use, self._outcome(usage.blocks[key])) for key, use in uses.items()
-        ]
+        blocks = []
+        for key, use in usage.of(behaviour).items():
+            block = usage.blocks[key]
+            blocks.append(_Block(block, use, self._outcome(block)))
+        return blocks
 
     def _outcome(self, block: Behaviour) -> Outcome:
         if isinstance(block, Step | PerRun):
@@ -59,55 +68,76 @@ class _Diagram:
         if isinstance(block, Repeat) and block.block:
             return repeated(self._outcome(block.parts[0]), self._numbers[block.count].value)
         if isinstance(block, Recover):
-            self._numbers.log.warn(
-                "method-limit",
-                f"method 'rbd' counts '{block.name}' and its recovery as one block, with their exact reliability",
-                block.location,
+            message = (
+                f"method 'rbd' counts '{block.name}' and its recovery as one block, "
+                "with their exact reliability"
             )
+            self._numbers.log.warn("method-limit", message, block.location)
             return untyped(self._with_calls.outcome(block))
         return _product(self._blocks(block))
 
     @cached_property
     def _with_calls(self) -> CheungWalker:
+        """The exact walker, once it knows the outcome of every call."""
         self._exact.solve()
         return self._exact
 
     def _warn_of_overlap(self, blocks: list[Behaviour]) -> None:
-        owners: dict[Cause, list[Behaviour]] = {}
+        """Blocks count as independent, which they are not if one component is in several."""
+        blocks_with: dict[Cause, list[Behaviour]] = {}
         for block in blocks:
-            steps = descendants(
-                block, parts=lambda node: () if isinstance(node, PerRun) else node.parts
+            for cause in _causes_in(block):
+                blocks_with.setdefault(cause, []).append(block)
+        for cause, found in blocks_with.items():
+            if len(found) < 2:
+                continue
+            elements = _elements_of(found)
+            if all(_is_namesake(element, cause) for element in elements):
+                continue
+            message = (
+                f"method 'rbd' counts '{cause.name}' apart in {len(found)} blocks, "
+                "since each has a value or a structure of its own"
             )
-            for cause in {step.cause for step in steps if isinstance(step, Step) and step.cause}:
-                owners.setdefault(cause, []).append(block)
-        for cause, found in owners.items():
-            elements = [
-                element
-                for block in found
-                if isinstance(element := getattr(block, "block", None), Element)
-            ]
-            # Two elements that merely share a name are not one component.
-            if len(found) > 1 and not all(
-                e.kind in ("component", "connector") and e.name == cause.name for e in elements
-            ):
-                self._numbers.log.warn(
-                    "method-limit",
-                    f"method 'rbd' counts '{cause.name}' apart in {len(found)} blocks, "
-                    "since each has a value or a structure of its own",
-                    elements[0].location if elements else self._scenario.scenario.element.location,
-                )
+            self._numbers.log.warn("method-limit", message, elements[0].location)
 
 
-def _product(blocks: list[tuple[Behaviour, Outcome, Outcome]]) -> Outcome:
-    return in_series(
-        weighted([use(FAILED), use.success], [outcome, NEUTRAL]) for _, use, outcome in blocks
-    )
+def _causes_in(block: Behaviour) -> set[Cause]:
+    nodes = descendants(block, parts=parts_outside_hosts)
+    return {node.cause for node in nodes if isinstance(node, Step) and node.cause}
+
+
+def _elements_of(blocks: list[Behaviour]) -> list[Element]:
+    """What the blocks stand for. A recovery stands for no element."""
+    elements = []
+    for block in blocks:
+        if isinstance(block, Step | Structure | Repeat | PerRun) and block.block:
+            elements.append(block.block)
+    return elements
+
+
+def _is_namesake(element: Element, cause: Cause) -> bool:
+    """A cause has only a name, and components that merely share one are rightly apart."""
+    return element.kind in ("component", "connector") and element.name == cause.name
+
+
+def _product(blocks: list[_Block]) -> Outcome:
+    return in_series(_if_needed(block) for block in blocks)
+
+
+def _if_needed(block: _Block) -> Outcome:
+    needed, not_needed = block.use(FAILED), block.use.success
+    return weighted([needed, not_needed], [block.outcome, NEUTRAL])
 
 
 def _name(block: Behaviour) -> Cause:
+    """The kind and the name of a block's row."""
     if isinstance(block, Recover):
         return Cause("recovery", block.name)
     if isinstance(block, PerRun):
-        return block.cause if block.cause.kind == "host" else Cause("lifetime", block.cause.name)
-    assert isinstance(block, Step | Structure | Repeat) and block.block
-    return Cause("group" if isinstance(block, Structure) else block.block.kind, block.block.name)
+        if block.cause.kind == "host":
+            return block.cause
+        return Cause("lifetime", block.cause.name)
+    if isinstance(block, Structure):
+        return Cause("group", block.block.name)
+    assert isinstance(block, Step | Repeat) and block.block
+    return Cause(block.block.kind, block.block.name)

@@ -4,104 +4,187 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 import numpy as np
 
-from umlrel.analyses.bounds import Bounder
-from umlrel.analyses.focal_elements import Propagation
-from umlrel.engine.evaluator import Method, exact_point
+from umlrel.analyses.hartley import hartley
+from umlrel.engine.evaluator import Method
 from umlrel.engine.nominal import decisions_of, nominal_values
 from umlrel.engine.numbers import Numbers
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import Estimate, Parameter
+from umlrel.model.values.quantities import rivals
 from umlrel.results.analysis import Importance, ScenarioSensitivity
-from umlrel.solve.belief import RandomSet
-from umlrel.solve.boxes import Boxes
-from umlrel.solve.circuit import Array, Program
+from umlrel.solve.circuit import Program
 
-#: The quantities that are a part's chance of working (1) or of failing (-1).
-_PARTS = {"reliability": 1, "availability": 1, "return_reliability": 1, "coverage": 1}
-_PARTS |= {"failure_probability": -1, "common_failure_probability": -1}
-_OWN_NAME = ("reliability", "failure_probability", "availability", "probability", "count")
+#: The quantities that are a part's chance of working, and of failing.
+_OF_WORKING = ("reliability", "availability", "return_reliability", "coverage")
+_OF_FAILING = ("failure_probability", "common_failure_probability")
+#: The quantities that a row can show under the bare name of their element.
+_PLAIN = (*rivals("reliability"), "availability", "probability", "count")
 
-# The Hartley measure is taken again for every uncertain parameter, so it gets less than a result does.
-_MAX_COMBINATIONS = 100_000
-_SAMPLES = 20_000
 _MAX_CELLS = 200_000_000
+#: Weights that add up to less have no proportions to speak of.
+_NEGLIGIBLE = 1e-9
 
 
 def sensitivity(
     file: str, scenario: BoundScenario, name: str, method: Method, settings: Settings, log: Log
 ) -> ScenarioSensitivity:
-    nominal = nominal_values(scenario.behaviours)
-    parameters = list(scenario.parameters)
-    numbers = Numbers(log=log, pinned=nominal, nudged=parameters)
-    outcome = method(scenario, numbers)
-    program = Program(
-        list(numbers.nudges.values()),
-        numbers.averaged(outcome.success, outcome.stopped),
-        numbers.markers.values(),
-    )
-    still = np.zeros((len(parameters), 1))
-    success, failure = program(still)[:, 0].tolist()
-    # The smaller of the two has more digits, and so have its derivatives.
-    seeds = np.array([[0.0], [-1.0]] if failure <= 0.5 else [[1.0], [0.0]])
-    slopes = dict(zip(parameters, program.gradient(still, seeds)[:, 0].tolist(), strict=True))
-    plain = Numbers(pinned=nominal)
-    _keep_sums(scenario, slopes, plain)
-    room = {
-        p: _PARTS[p.quantity] * _float(plain[p].rest if _PARTS[p.quantity] > 0 else plain[p].value)
-        for p in parameters
-        if p.quantity in _PARTS
-    }
-    gains = _improvements(program, seeds, parameters, room)
-    if gains is None:
-        message = f"'{scenario.scenario.name}' is so large that its improvement potentials are first-order estimates"
-        log.warn("improvement-linear", message, scenario.scenario.element.location)
-    hartley, drops, sampled, outer = _hartley(scenario, method, settings, nominal)
+    """The importance of each parameter, with all at their nominal values."""
     element = scenario.scenario.element
-    if outer:
-        message = f"the Hartley figures of '{element.name}' by {name} rest on outer bounds, and may be too large"
-        log.warn(
-            "outer-bound",
-            message,
-            element.location,
-            "fewer uncertain branches give a tighter result",
+    nominal = nominal_values(scenario.behaviours)
+    slopes = _Slopes(scenario, method, nominal, log)
+    imprecision = hartley(scenario, method, settings, nominal)
+    if imprecision.outer:
+        message = (
+            f"the Hartley figures of '{element.name}' by {name} rest on outer bounds, "
+            "and may be too large"
         )
-    rows = [
-        Importance(
-            label,
-            p.quantity,
-            _float(plain[p].value),
-            _finite(slopes[p] * _PARTS.get(p.quantity, 1)),
-            _finite(slopes[p] * room[p] / failure if failure else 0.0) if p in room else None,
-            _finite(gains[p] if gains else slopes[p] * room[p]) if p in room else None,
-            drops.get(p, 0.0),
-            _finite(abs(slopes[p]) * p.value.deviation) if isinstance(p.value, Estimate) else None,
-        )
-        for p, label in zip(parameters, _labels(parameters), strict=True)
-    ]
-    rows.sort(
-        key=lambda row: (row.improvement_potential is None, -(row.improvement_potential or 0.0))
-    )
-    has_values = all(note.code != "no-values" for note in scenario.diagnostics)
+        hint = "fewer uncertain branches give a tighter result"
+        log.warn("outer-bound", message, element.location, hint)
+
+    rows = []
+    for parameter, label in zip(scenario.parameters, _labels(scenario.parameters), strict=True):
+        reduction = imprecision.reductions.get(parameter, 0.0)
+        rows.append(slopes.importance(parameter, label, reduction))
+    rows.sort(key=_most_to_gain_first)
     return ScenarioSensitivity(
-        file,
-        element.name,
-        element.id,
-        name,
-        success,
-        failure,
-        hartley,
-        sampled,
-        tuple(rows),
-        outer,
-        has_values,
+        model=file,
+        scenario=element.name,
+        id=element.id,
+        method=name,
+        reliability=slopes.success,
+        failure_probability=slopes.failure,
+        hartley=imprecision.measure,
+        sampled=imprecision.sampled,
+        parameters=tuple(rows),
+        outer=imprecision.outer,
+        has_values=scenario.has_values,
     )
+
+
+def _most_to_gain_first(row: Importance) -> float:
+    if row.improvement_potential is None:
+        return math.inf
+    return -row.improvement_potential
+
+
+class _Slopes:
+    """How the reliability answers to a nudge of each parameter away from its nominal value."""
+
+    def __init__(
+        self,
+        scenario: BoundScenario,
+        method: Method,
+        nominal: Mapping[Parameter, Decimal],
+        log: Log,
+    ) -> None:
+        self._parameters = scenario.parameters
+        self._nominal = Numbers(pinned=nominal)
+        numbers = Numbers(log=log, pinned=nominal, nudged=self._parameters)
+        outcome = method(scenario, numbers)
+        outputs = numbers.averaged(outcome.success, outcome.stopped)
+        self._program = Program(list(numbers.nudges.values()), outputs, numbers.markers.values())
+
+        no_nudges = np.zeros((len(self._parameters), 1))
+        self.success, self.failure = self._program(no_nudges)[:, 0].tolist()
+        # The smaller of the two has more digits, and so have its derivatives.
+        if self.failure <= 0.5:
+            self._seeds = np.array([[0.0], [-1.0]])
+        else:
+            self._seeds = np.array([[1.0], [0.0]])
+        gradient = self._program.gradient(no_nudges, self._seeds)[:, 0].tolist()
+        self._partial = dict(zip(self._parameters, gradient, strict=True))
+        self._slopes = self._partial | self._slopes_of_branches(scenario)
+
+        self._to_perfect = self._nudges_to_perfect()
+        self._gains = self._improvements(scenario, log)
+
+    def importance(self, parameter: Parameter, label: str, hartley_reduction: float) -> Importance:
+        slope = self._slopes[parameter]
+        birnbaum = -slope if parameter.quantity in _OF_FAILING else slope
+        criticality = potential = spread = None
+        if parameter in self._to_perfect:
+            criticality = 0.0
+            if self.failure:
+                criticality = _finite(slope * self._to_perfect[parameter] / self.failure)
+            potential = _finite(self._gains[parameter])
+        if isinstance(parameter.value, Estimate):
+            spread = _finite(abs(slope) * parameter.value.deviation)
+        return Importance(
+            name=label,
+            quantity=parameter.quantity,
+            value=self._value(parameter),
+            birnbaum=_finite(birnbaum),
+            criticality=criticality,
+            improvement_potential=potential,
+            hartley_reduction=hartley_reduction,
+            spread=spread,
+        )
+
+    def _value(self, parameter: Parameter) -> float:
+        return _float(self._nominal[parameter].value)
+
+    def _slopes_of_branches(self, scenario: BoundScenario) -> dict[Parameter, float]:
+        """A branch cannot grow alone: where none takes the remainder, the others give way."""
+        slopes: dict[Parameter, float] = {}
+        for decision in decisions_of(scenario.behaviours):
+            for group in (decision.weights, decision.free):
+                members = [weight for weight in group if isinstance(weight, Parameter)]
+                if len(members) == len(group):
+                    slopes |= self._slopes_at_fixed_sum(members)
+        return slopes
+
+    def _slopes_at_fixed_sum(self, members: list[Parameter]) -> dict[Parameter, float]:
+        """The others give way in proportion to their values; if all those are 0, equally."""
+        partial = self._partial
+        values = {member: self._value(member) for member in members}
+        whole = sum(values.values())
+        weighted_sum = sum(value * partial[member] for member, value in values.items())
+        plain_sum = sum(partial[member] for member in members)
+        slopes = {}
+        for member, value in values.items():
+            own = partial[member]
+            if whole - value > _NEGLIGIBLE:
+                slopes[member] = own - (weighted_sum - value * own) / (whole - value)
+            elif len(members) > 1:
+                slopes[member] = own - (plain_sum - own) / (len(members) - 1)
+        return slopes
+
+    def _nudges_to_perfect(self) -> dict[Parameter, float]:
+        """For each part's chance, the nudge after which the part never fails."""
+        nudges = {}
+        for parameter in self._parameters:
+            if parameter.quantity in _OF_WORKING:
+                nudges[parameter] = _float(self._nominal[parameter].rest)
+            elif parameter.quantity in _OF_FAILING:
+                nudges[parameter] = -self._value(parameter)
+        return nudges
+
+    def _improvements(self, scenario: BoundScenario, log: Log) -> dict[Parameter, float]:
+        """What each part would gain by being perfect, from one batch with a vector per part."""
+        parts = self._to_perfect
+        cells_per_vector = max(len(self._program.steps), 4 * len(self._parameters))
+        if len(parts) * cells_per_vector > _MAX_CELLS:
+            message = (
+                f"'{scenario.scenario.name}' is so large "
+                "that its improvement potentials are first-order estimates"
+            )
+            log.warn("improvement-linear", message, scenario.scenario.element.location)
+            return {part: self._slopes[part] * nudge for part, nudge in parts.items()}
+
+        nudges = np.zeros((len(self._parameters), 1 + len(parts)))  # the first vector has none
+        rows = {parameter: row for row, parameter in enumerate(self._parameters)}
+        for column, (part, nudge) in enumerate(parts.items(), 1):
+            nudges[rows[part], column] = nudge
+        results = (self._seeds * self._program(nudges)).sum(axis=0)
+        gains = results[1:] - results[0]
+        return dict(zip(parts, gains.tolist(), strict=True))
 
 
 def _float(number: object) -> float:
@@ -110,97 +193,29 @@ def _float(number: object) -> float:
 
 
 def _finite(number: float) -> float | None:
-    return number + 0.0 if math.isfinite(number) else None
+    if not math.isfinite(number):
+        return None
+    return number + 0.0  # no negative zero
 
 
 def _labels(parameters: Sequence[Parameter]) -> list[str]:
-    def label(parameter: Parameter, own: bool) -> str:
-        if parameter.quantity == "variable":
-            return f"${parameter.name}"
-        return (
-            parameter.name if own else f"{parameter.name} ({parameter.quantity.replace('_', ' ')})"
-        )
+    """A name for each row, with the quantity or the line where it takes that to tell rows apart."""
+    # One quantity goes under each bare name: a reliability if there is one, else the last.
+    plain = [parameter for parameter in parameters if parameter.quantity in _PLAIN]
+    plain.sort(key=lambda parameter: parameter.quantity in rivals("reliability"))
+    bare = {parameter.name: parameter.quantity for parameter in plain}
 
-    first = {
-        p.name: p
-        for p in sorted(parameters, key=lambda p: p.quantity in _OWN_NAME[:2])
-        if p.quantity in _OWN_NAME
-    }
-    labels = [
-        label(p, p.quantity in _OWN_NAME and p.quantity == first[p.name].quantity)
-        for p in parameters
-    ]
+    labels = [_label(parameter, bare.get(parameter.name)) for parameter in parameters]
     counts = Counter(labels)
-    return [
-        f"{text} (line {p.source.line})" if counts[text] > 1 else text
-        for text, p in zip(labels, parameters, strict=True)
-    ]
+    for position, parameter in enumerate(parameters):
+        if counts[labels[position]] > 1:
+            labels[position] += f" (line {parameter.source.line})"
+    return labels
 
 
-def _keep_sums(scenario: BoundScenario, slopes: dict[Parameter, float], plain: Numbers) -> None:
-    """A branch cannot grow alone: where none takes the remainder, the others give way in proportion."""
-    raw = dict(slopes)
-    for decision in decisions_of(scenario.behaviours):
-        for group in (decision.weights, decision.free):
-            members = [weight for weight in group if isinstance(weight, Parameter)]
-            if len(members) < len(group):
-                continue
-            values = {member: _float(plain[member].value) for member in members}
-            whole, pull = (
-                sum(values.values()),
-                sum(value * raw[member] for member, value in values.items()),
-            )
-            for member, value in values.items():
-                others = whole - value
-                if others > 1e-9:
-                    slopes[member] = raw[member] - (pull - value * raw[member]) / others
-                elif len(members) > 1:
-                    slopes[member] = raw[member] - (sum(raw[m] for m in members) - raw[member]) / (
-                        len(members) - 1
-                    )
-
-
-def _improvements(
-    program: Program, seeds: Array, parameters: list[Parameter], room: dict[Parameter, float]
-) -> dict[Parameter, float] | None:
-    """What each part would gain by being perfect, from one batch with a vector per part."""
-    if len(room) * max(len(program.steps), 4 * len(parameters)) > _MAX_CELLS:
-        return None
-    nudges = np.zeros((len(parameters), len(room) + 1))
-    rows = {parameter: row for row, parameter in enumerate(parameters)}
-    for column, (parameter, amount) in enumerate(room.items(), 1):
-        nudges[rows[parameter], column] = amount
-    values = (seeds * program(nudges)).sum(axis=0)
-    return dict(zip(room, (values[1:] - values[0]).tolist(), strict=True))
-
-
-def _hartley(
-    scenario: BoundScenario, method: Method, settings: Settings, nominal: dict[Parameter, Decimal]
-) -> tuple[float, dict[Parameter, float], bool, bool]:
-    """The measure, its drop when each uncertain parameter is pinned, and whether these are sampled, or outer."""
-    if not nominal:
-        return 0.0, {}, False, False
-    bounder = Bounder(scenario, method)
-    propagation = Propagation(bounder, settings, _MAX_COMBINATIONS, min(_SAMPLES, settings.samples))
-    pins = exact_point([nominal[parameter] for parameter in bounder.parameters])
-    cases = len(pins) + 1  # the last pins nothing
-    together = max(1, propagation.chunk // propagation.size)
-    batches = math.ceil(propagation.size / propagation.chunk) * math.ceil(cases / together)
-    measures, done = np.zeros(cases), 0
-    for boxes, masses in propagation.boxes():
-        for first in range(0, cases, together):
-            rows = range(first, min(first + together, cases))
-            pinned = Boxes(*(np.tile(ends, len(rows)) for ends in boxes))
-            columns = {
-                row: slice(n * len(masses), (n + 1) * len(masses)) for n, row in enumerate(rows)
-            }
-            for row in filter(lambda row: row < len(pins), rows):
-                pinned.lower[row, :, columns[row]] = pinned.upper[row, :, columns[row]] = pins[row]
-            found = propagation.solve(pinned, masses, batches)
-            for row, part in columns.items():
-                measures[row] += RandomSet(
-                    found.worst[:, part], found.best[:, part], masses
-                ).hartley()
-            settings.progress(scenario.scenario.name, done := done + 1, batches)
-    drops = dict(zip(bounder.parameters, (measures[-1] - measures[:-1]).tolist(), strict=True))
-    return float(measures[-1]), drops, propagation.sampled, not propagation.tight
+def _label(parameter: Parameter, bare_quantity: str | None) -> str:
+    if parameter.quantity == "variable":
+        return f"${parameter.name}"
+    if parameter.quantity == bare_quantity:
+        return parameter.name
+    return f"{parameter.name} ({parameter.quantity.replace('_', ' ')})"

@@ -1,4 +1,4 @@
-"""What the draws of distributions say about a result: its mean, and how far it may be from that."""
+"""What the draws of distributions say about a result: its mean, and how far it may be off."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from umlrel.solve.belief import Curve, RandomSet
 from umlrel.solve.circuit import Array
 from umlrel.solve.errors import UnsolvableError
 
-#: A sample's share below a quantile is at most this many standard errors too small, 99 times in 100.
+#: 99 times in 100, a sample's share below a quantile is at most so many standard errors too low.
 _STANDARD_ERRORS = 2.33
 
 
@@ -24,17 +24,11 @@ def with_spread(
     result: Result, found: RandomSet, bounder: Bounder, settings: Settings, worst_case: Array
 ) -> Result:
     """The result, with the mean and the ranges that its draws give."""
-    from umlrel.analyses.conditioning import (
-        conditioned,  # only models with distributions pay for it
-    )
-
-    worst, best = Curve(found.worst, found.masses), Curve(found.best, found.masses)
+    worst = Curve(found.worst, found.masses)
+    best = Curve(found.best, found.masses)
     samples = len(found.masses)
-    sharper = conditioned(bounder, settings)
-    for_mean = sharper.result(result.scenario) if sharper else found
-    least, most_failure = for_mean.worst.mean(axis=1).tolist()
-    most, least_failure = for_mean.best.mean(axis=1).tolist()
-    drawn = [p.label for p in bounder.parameters if isinstance(p.value, Distribution)]
+    mean, mean_failure = _means(found, bounder, settings, result.scenario)
+    drawn = [one.label for one in bounder.parameters if isinstance(one.value, Distribution)]
     spread = Spread(
         assured=_assured(result, worst, best, settings.confidence, samples),
         standard_error=float(found.worst.std(axis=1).min()) / math.sqrt(samples),
@@ -42,12 +36,27 @@ def with_spread(
     )
     return replace(
         result,
-        mean=Bounds(*sorted([least, most])),
-        mean_failure_probability=Bounds(*sorted([least_failure, most_failure])),
-        credible=_between(settings.credible, worst, best, (1 - settings.credible) / 2),
+        mean=mean,
+        mean_failure_probability=mean_failure,
+        credible=_between(settings.credible, worst, best, tail=(1 - settings.credible) / 2),
         priors=_priors(bounder, worst_case),
         spread=spread,
     )
+
+
+def _means(
+    found: RandomSet, bounder: Bounder, settings: Settings, title: str
+) -> tuple[Bounds, Bounds]:
+    """Those of the reliability and of the failure probability, from the best sample there is."""
+    # Only models with distributions pay for this import.
+    from umlrel.analyses.conditioning import conditioned
+
+    if sharper := conditioned(bounder, settings):
+        found = sharper.result(title)
+    least, most_failure = found.worst.mean(axis=1).tolist()
+    most, least_failure = found.best.mean(axis=1).tolist()
+    # Rounding may have put the ends in the wrong order.
+    return Bounds(*sorted([least, most])), Bounds(*sorted([least_failure, most_failure]))
 
 
 def at_means(bounder: Bounder, point: Array) -> Array:
@@ -89,12 +98,14 @@ def _priors(bounder: Bounder, worst_case: Array) -> Priors | None:
             count += 1
     if not count:
         return None
+    both = np.concatenate([with_priors, without], axis=2)
     try:
-        successes, failures = bounder.evaluator.at(np.concatenate([with_priors, without], axis=2))
-    except (
-        UnsolvableError
-    ):  # as with an endless loop that never fails: only the priors give a figure
+        successes, failures = bounder.evaluator.at(both)
+    except UnsolvableError:
+        # As with an endless loop that never fails: only the priors give a figure.
         return Priors(count, share=1.0, reliability=1.0, failure_probability=0.0)
     failure, plain_failure = failures.tolist()
-    share = min(1.0, abs(failure - plain_failure) / failure) if failure else 0.0
+    share = 0.0
+    if failure:
+        share = min(1.0, abs(failure - plain_failure) / failure)
     return Priors(count, share, float(successes[1]), plain_failure)

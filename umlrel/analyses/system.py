@@ -10,6 +10,7 @@ from umlrel.engine.outcomes import Outcome, weighted
 from umlrel.engine.traits import Traits, declares, traits_of
 from umlrel.model.behaviours import Call, Choice, Decision
 from umlrel.model.design import BoundScenario, Scenario
+from umlrel.model.diagnostics import Log
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter, walk
 
@@ -18,36 +19,40 @@ def system_scenario(members: Sequence[BoundScenario], shares: Decision) -> Bound
     """One scenario, so that a parameter that the members share has one value in all of them."""
     element = Element("scenario", "System", shares.location._replace(element=None))
     choice = Choice(tuple(Call(member.scenario.element) for member in members), shares)
-    groups = {frozenset(group): group for member in members for group in member.groups}
-    own = [value for value in walk(*shares.weights) if isinstance(value, Parameter)]
-    notes = dict.fromkeys(diagnostic for member in members for diagnostic in member.diagnostics)
-    valued = any(
-        all(diagnostic.code != "no-values" for diagnostic in member.diagnostics)
-        for member in members
-    )
+    groups = {}  # each once, though several members may call it
+    recursive: set[Element] = set()
+    parameters = [value for value in walk(*shares.weights) if isinstance(value, Parameter)]
+    log = Log()
+    for member in members:
+        for group in member.groups:
+            groups[frozenset(group)] = group
+        recursive |= member.recursive
+        parameters += member.parameters
+        log.extend(member.diagnostics)
+
+    notes = list(log)
+    if any(member.has_values for member in members):
+        notes = [note for note in notes if note.code != "no-values"]
     return BoundScenario(
-        Scenario(element, "system", choice),
-        (*groups.values(), {element: choice}),
-        frozenset().union(*(member.recursive for member in members)),
-        tuple(
-            dict.fromkeys(
-                [*own, *(parameter for member in members for parameter in member.parameters)]
-            )
-        ),
-        tuple(note for note in notes if not (valued and note.code == "no-values")),
+        scenario=Scenario(element, "system", choice),
+        groups=(*groups.values(), {element: choice}),
+        recursive=frozenset(recursive),
+        parameters=tuple(dict.fromkeys(parameters)),
+        diagnostics=tuple(notes),
     )
 
 
 def system_method(members: Sequence[BoundScenario], shares: Decision, method: Method) -> Method:
-    """The weighted mean of a method's results, which for an approximation differs from its result for a choice."""
+    """The weighted mean of a method's results.
+
+    For an approximation, that differs from its result for a choice among the members.
+    """
 
     @declares(Traits(markov=traits_of(method).markov))
     def mean(scenario: BoundScenario, numbers: Numbers) -> Outcome:
-        outcome = weighted(
-            [numbers[share].value for share in shares.weights],
-            [method(m, numbers) for m in members],
-        )
-        numbers.blocks.clear()
-        return outcome
+        weights = [numbers[share].value for share in shares.weights]
+        outcomes = [method(member, numbers) for member in members]
+        numbers.blocks.clear()  # they are the members', and make no diagram of the system
+        return weighted(weights, outcomes)
 
     return mean

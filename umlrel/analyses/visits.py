@@ -19,14 +19,19 @@ from umlrel.model.behaviours import (
     descendants,
 )
 from umlrel.model.design import BoundScenario
-from umlrel.solve.circuit import apply, fraction
+from umlrel.model.diagnostics import Location
+from umlrel.solve.circuit import Number, apply, fraction
 from umlrel.solve.operations import EXP, EXPM1, LOG_CHANCE
 
 #: The expected sum of -log(reliability) over the executions of a failure-free run.
-_HAZARD = Lane("hazard", False)
+_HAZARD = Lane("hazard", stops=False)
+#: The forms that the approximation does not look into.
+_Opaque = Recover | Structure | PerRun
 
 
 class _VisitWalker(Walker):
+    """Adds up the hazard of the steps, and leaves hosts to `_HostWalker`."""
+
     @cached_property
     def _exact(self) -> CheungWalker:
         walker = CheungWalker(self.scenario, self.numbers)
@@ -34,44 +39,48 @@ class _VisitWalker(Walker):
         return walker
 
     def step(self, step: Step) -> Outcome:
-        hazard = 0.0 - apply(LOG_CHANCE, *self.numbers[step.reliability])
-        return Outcome(
-            1.0,
-            {
-                _HAZARD: hazard,
-                BLAME: hazard * self.numbers.marker(step.cause) if step.cause else 0.0,
-            },
-        )
+        hazard = _hazard(*self.numbers[step.reliability])
+        blame: Number = 0.0
+        if step.cause:
+            blame = hazard * self.numbers.marker(step.cause)
+        return Outcome(1.0, {_HAZARD: hazard, BLAME: blame})
 
     def parts(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
-        return () if isinstance(behaviour, Recover | Structure | PerRun) else behaviour.parts
+        return _open_parts(behaviour)
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
         if isinstance(behaviour, PerRun):
             return NEUTRAL
         if isinstance(behaviour, Recover):
-            self.numbers.log.warn(
-                "method-limit",
+            message = (
                 f"method 'visits' cannot express the recovery at '{behaviour.name}'; "
-                "it counts the whole as one step, with its exact reliability",
-                behaviour.location,
+                "it counts the whole as one step, with its exact reliability"
             )
-        elif not isinstance(behaviour, Structure):
-            return super().combine(behaviour, parts)
-        if self._exact.repeated.intersection(
-            n for n in descendants(behaviour) if isinstance(n, PerRun)
-        ):
-            owner = behaviour if isinstance(behaviour, Recover) else behaviour.block
-            self.numbers.log.warn(
-                "method-limit",
-                f"method 'visits' cannot express that what '{owner.name}' runs on stays up or down; "
-                "it draws that anew at each execution",
-                owner.location,
+            self.numbers.log.warn("method-limit", message, behaviour.location)
+            return self._as_one_step(behaviour, behaviour.name, behaviour.location)
+        if isinstance(behaviour, Structure):
+            return self._as_one_step(behaviour, behaviour.block.name, behaviour.block.location)
+        return super().combine(behaviour, parts)
+
+    def _as_one_step(self, behaviour: Behaviour, name: str, location: Location) -> Outcome:
+        if self._exact.drawn_in(behaviour):
+            message = (
+                f"method 'visits' cannot express that what '{name}' runs on stays up or down; "
+                "it draws that anew at each execution"
             )
+            self.numbers.log.warn("method-limit", message, location)
         whole = untyped(self._exact.outcome(behaviour))
         success, failure, blame = self.numbers.averaged(whole.success, whole.stopped, whole(BLAME))
-        hazard = 0.0 - apply(LOG_CHANCE, success, failure)
+        hazard = _hazard(success, failure)
         return Outcome(1.0, {_HAZARD: hazard, BLAME: hazard * fraction(blame, failure)})
+
+
+def _hazard(success: Number, failure: Number) -> Number:
+    return 0.0 - apply(LOG_CHANCE, success, failure)
+
+
+def _open_parts(behaviour: Behaviour) -> tuple[Behaviour, ...]:
+    return () if isinstance(behaviour, _Opaque) else behaviour.parts
 
 
 class _HostWalker(CheungWalker):
@@ -81,18 +90,16 @@ class _HostWalker(CheungWalker):
         return NEUTRAL
 
     def parts(self, behaviour: Behaviour) -> tuple[Behaviour, ...]:
-        return () if isinstance(behaviour, Recover | Structure | PerRun) else behaviour.parts
+        return _open_parts(behaviour)
 
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
         if isinstance(behaviour, TypedFailure):
             return parts[0]
+        if isinstance(behaviour, Recover | Structure):
+            return NEUTRAL
         if isinstance(behaviour, PerRun):
             parts = [self._exact.outcome(behaviour.parts[0])]
-        return (
-            NEUTRAL
-            if isinstance(behaviour, Recover | Structure)
-            else super().combine(behaviour, parts)
-        )
+        return super().combine(behaviour, parts)
 
     @cached_property
     def _exact(self) -> CheungWalker:
@@ -105,9 +112,9 @@ def visits(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     run = _VisitWalker(scenario, numbers).solve()
     exponent = 0.0 - run(_HAZARD)
     failure = 0.0 - apply(EXPM1, exponent)
-    steps = Outcome(
-        apply(EXP, exponent), {FAILED: failure, BLAME: failure * fraction(run(BLAME), run(_HAZARD))}
-    )
+    success = apply(EXP, exponent)
+    blame = failure * fraction(run(BLAME), run(_HAZARD))
+    steps = Outcome(success, {FAILED: failure, BLAME: blame})
     if any(isinstance(node, PerRun) for node in descendants(*scenario.behaviours)):
         return in_series([_HostWalker(scenario, numbers).solve(), steps])
     # A run that loops for ever fails, whatever its steps are worth.
