@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
-from umlrel.formats.uml_xmi.result_comments import VALUES_MARKER
 from umlrel.formats.uml_xmi.xmi2 import detach
 from umlrel.model.diagnostics import Location, Log
 from umlrel.model.sources import Source
+from umlrel.uml.comments import VALUES_MARKER
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name, parse
 

@@ -37,7 +37,7 @@ def read_actor_stereotypes(document: Document, log: Log) -> None:
 
 
 class Actors:
-    """To be made on a tree whose index is up to date."""
+    """Turns elements into actors. To be made on a tree whose index is up to date."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
@@ -68,9 +68,10 @@ class Actors:
             if feature is None:
                 break
             keys = references(self._document, chain[-1], feature)
-            if not keys and chain[-1].find(feature) is None:
-                return chain
-            target = self._document.find(keys[0]) if keys else None
+            if not keys:
+                is_typed_from_elsewhere = chain[-1].find(feature) is not None
+                return [] if is_typed_from_elsewhere else chain
+            target = self._document.find(keys[0])
             if target is None:
                 break
             chain.append(target)
@@ -82,10 +83,8 @@ class Actors:
         actor = self._by_name.get(name)
         if actor is None:
             key = f"{document.id_of(role)}-actor"
-            actor = add(
-                document, document.root, "packagedElement", "Actor", role, id=key, name=name
-            )
-            actor.set("inferred", "true")
+            actor = add(document, document.root, "packagedElement", "Actor", role, id=key)
+            actor.attrib.update({"name": name, "inferred": "true"})
         if name:
             self._by_name[name] = actor
         return document.id_of(actor) or ""

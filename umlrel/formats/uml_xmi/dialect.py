@@ -1,4 +1,4 @@
-"""One module per modelling tool. Each brings its files to the form that Eclipse UML2 writes."""
+"""A dialect brings one modelling tool's files to the form that Eclipse UML2 writes."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ Results = Mapping[str, Sequence[Result]]
 
 
 class Dialect:
-    """Register an instance under the entry point `umlrel.dialects`. This base class is standard XMI 2."""
+    """How one tool writes XMI. Register an instance under the entry point `umlrel.dialects`."""
 
     #: Of the dialects that recognise a file, the one with the highest priority reads it.
     priority = 50
@@ -29,16 +29,15 @@ class Dialect:
         raise NotImplementedError
 
     def normalise(self, document: Document, log: Log) -> None:
-        """Rewrite the tree in place, with `rewriting`. The vendor's sections are dropped afterwards."""
+        """Rewrite the tree in place, with `rewriting`. Vendor sections are dropped afterwards."""
 
     def write(self, document: Document, splicer: Splicer, results: Results) -> None:
         """Splice the results into a document that has *not* been normalised."""
-        nodes = {
-            node: found
-            for key, found in results.items()
-            if (node := document.find(key)) is not None
-        }
-        write_result_comments(document, splicer, nodes, self.body_attribute)
+        by_scenario = {}
+        for key, found in results.items():
+            if (scenario := document.find(key)) is not None:
+                by_scenario[scenario] = found
+        write_result_comments(document, splicer, by_scenario, self.body_attribute)
 
 
 def recognised(document: Document, log: Log) -> tuple[Dialect, str]:

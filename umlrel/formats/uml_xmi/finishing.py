@@ -1,4 +1,4 @@
-"""The last step of every dialect whose tool keeps stereotypes, tags or notes in data of its own."""
+"""The last step of a dialect whose tool keeps stereotypes, tags or notes in data of its own."""
 
 from __future__ import annotations
 

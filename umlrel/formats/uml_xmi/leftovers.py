@@ -1,4 +1,4 @@
-"""What a dialect has not brought into the model, and that would otherwise vanish with the tool's data."""
+"""Reports what a dialect has not brought into the model, before the tool's data is dropped."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ import html
 import re
 from collections.abc import Iterable, Iterator
 
-from umlrel.formats.uml_xmi.result_comments import VALUES_MARKER, comment_body
+from umlrel.formats.uml_xmi.result_comments import comment_body
 from umlrel.formats.uml_xmi.rewriting import doubt
 from umlrel.formats.uml_xmi.xmi2 import behaviour_around, label
 from umlrel.model.diagnostics import Log
 from umlrel.results.annotations import is_result
+from umlrel.uml.comments import VALUES_MARKER
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 
@@ -23,7 +24,7 @@ _HINT = "draw it again in its diagram, or delete it from the model"
 def report_lost(
     document: Document, log: Log, node: Node, what: str, scenarios: Iterable[Node]
 ) -> None:
-    """Say that a part of a flow is left out: with the scenarios that it touches, if these are known."""
+    """Say that a part of a flow is left out, with the scenarios that it touches, if any."""
     cause = f"{what} is in the export, but has no place in the flow that was read"
     touched = list(dict.fromkeys(scenarios))
     for scenario in touched:
@@ -53,12 +54,14 @@ def reported_ids(log: Log) -> set[str]:
 def _scenarios_of_ends(document: Document, part: Node) -> Iterator[Node]:
     for feature in ("source", "target", "sendEvent", "receiveEvent"):
         end = document.find(part.get(feature, ""))
-        if end is not None and (scenario := behaviour_around(document, end)) is not None:
+        if end is None:
+            continue
+        if (scenario := behaviour_around(document, end)) is not None:
             yield scenario
 
 
 def report_unread_values(document: Document, log: Log) -> None:
-    """A `umlrel:` text anywhere in the tool's own data must have become a comment, or be reported."""
+    """A `umlrel:` text in the tool's own data must have become a comment, or be reported."""
     if "umlrel".encode(document.codec) not in document.data.lower():
         return
     read = {_numbers(comment_body(comment)) for comment in document.root.iter("ownedComment")}
@@ -70,7 +73,8 @@ def report_unread_values(document: Document, log: Log) -> None:
             if unread and document.line(node) not in reported:
                 log.warn(
                     "value-ignored",
-                    "the tool keeps these umlrel: values in a place that is not read, so they are not used",
+                    "the tool keeps these umlrel: values in a place that is not read, "
+                    "so they are not used",
                     document.location(node),
                     "write them in a comment that is attached to their element",
                 )
@@ -82,5 +86,6 @@ def _gives_values(text: str) -> bool:
 
 def _numbers(text: str) -> tuple[str, ...]:
     """What stays the same when a text is copied with other markup, spacing or encoding."""
-    after_marker = VALUES_MARKER.split(html.unescape(_MARKUP.sub(" ", text)), maxsplit=1)[-1]
+    plain = html.unescape(_MARKUP.sub(" ", text))
+    after_marker = VALUES_MARKER.split(plain, maxsplit=1)[-1]
     return tuple(re.findall(r"[0-9]+", after_marker))

@@ -24,7 +24,8 @@ _SIGNPOSTS = (
 
 
 class Link(NamedTuple):
-    #: The element that has the link, and the behaviour that it leads to.
+    """The element that has a link, and the behaviour that it leads to."""
+
     source: Node
     target: Node
 
@@ -41,8 +42,10 @@ def follow_links(document: Document, links: list[Link]) -> None:
     for source, linked in targets.items():
         scenario = behaviour_around(document, source)
         assert scenario is not None
-        name, names = label(document, source), listing(label(document, one) for one in linked)
+        name = label(document, source)
+        names = listing(label(document, target) for target in linked)
         feature = _call_feature(document, source, linked[0])
+        # A link that leads back here is a way to navigate, and no recursion.
         if feature and len(linked) == 1 and scenario not in _reached(linked[0], onward):
             _call(document, source, feature, linked[0])
             message = f"'{name}' has a link to the diagram {names}, and is taken to run it"
@@ -63,6 +66,7 @@ def nested_behaviours(document: Document) -> list[Link]:
 
 
 def _adds_work(document: Document, source: Node, target: Node) -> bool:
+    """Whether a link may stand for a flow that its element does not already call."""
     if document.type_of(source) in _SIGNPOSTS or not has_steps(document, target):
         return False
     if document.type_of(source) in BEHAVIOURS or source.get("kind") == "initial":
@@ -83,7 +87,9 @@ def _call_feature(document: Document, source: Node, target: Node) -> str | None:
         return "behavior"
     if kind == "State" and called == "StateMachine" and source.find("region/subvertex") is None:
         return "submachine"
-    return "refersTo" if kind == "InteractionUse" else None
+    if kind == "InteractionUse":
+        return "refersTo"
+    return None
 
 
 def _call(document: Document, source: Node, feature: str, target: Node) -> None:
@@ -96,7 +102,7 @@ def _call(document: Document, source: Node, feature: str, target: Node) -> None:
 def _reached(start: Node, onward: dict[Node, set[Node]]) -> set[Node]:
     """The diagrams that links lead to from one, itself included."""
     reached, pending = {start}, [start]
-    for scenario in pending:
+    for scenario in pending:  # grows as diagrams are reached
         fresh = onward.get(scenario, set()) - reached
         reached |= fresh
         pending += fresh

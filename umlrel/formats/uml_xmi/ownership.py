@@ -10,19 +10,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from umlrel.formats.uml_xmi.rewriting import add, put, references
-from umlrel.model.diagnostics import Log
+from umlrel.formats.uml_xmi.leftovers import LEFT_OUT
+from umlrel.formats.uml_xmi.rewriting import add, notes_on, put, references
+from umlrel.formats.uml_xmi.xmi2 import BEHAVIOURS, STRUCTURED
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 
-_BEHAVIOURS = ("Activity", "Interaction", "StateMachine")
-_STRUCTURED = (
-    "StructuredActivityNode",
-    "SequenceNode",
-    "LoopNode",
-    "ConditionalNode",
-    "ExpansionRegion",
-)
 _NODE_FEATURES = ("node", "ownedNode", "structuredNode", "group", "ownedGroup", "executableNode")
 _VERTICES = ("State", "FinalState", "Pseudostate")
 _GROUPS = ("ActivityPartition", "InterruptibleActivityRegion")
@@ -33,8 +26,6 @@ _IMPLIED = {
     "partition": "ActivityPartition",
     "subpartition": "ActivityPartition",
 }
-#: The tag of what a dialect has left out on purpose, and has reported.
-_LEFT_OUT = "undrawn"
 
 
 class _Family(NamedTuple):
@@ -49,17 +40,25 @@ class _Family(NamedTuple):
 
 
 _EDGES = _Family(
-    "Activity",
-    "edge",
-    ("ControlFlow", "ObjectFlow"),
-    ("source", "target"),
-    ("Activity", *_STRUCTURED),
+    behaviour="Activity",
+    feature="edge",
+    classes=("ControlFlow", "ObjectFlow"),
+    ends=("source", "target"),
+    keepers=("Activity", *STRUCTURED),
 )
 _TRANSITIONS = _Family(
-    "StateMachine", "transition", ("Transition",), ("source", "target"), ("Region",)
+    behaviour="StateMachine",
+    feature="transition",
+    classes=("Transition",),
+    ends=("source", "target"),
+    keepers=("Region",),
 )
 _MESSAGES = _Family(
-    "Interaction", "message", ("Message",), ("sendEvent", "receiveEvent"), ("Interaction",)
+    behaviour="Interaction",
+    feature="message",
+    classes=("Message",),
+    ends=("sendEvent", "receiveEvent"),
+    keepers=("Interaction",),
 )
 
 #: Each link with the ends that the file holds.
@@ -81,13 +80,11 @@ class _Ownership:
         self._put_vertices_in_regions()
         for family in (_EDGES, _TRANSITIONS, _MESSAGES):
             links = self._links(family)
-            astray = {
-                link: ends for link, ends in links.items() if not self._is_plain(link, ends, family)
-            }
+            astray = [link for link in links if not self._is_plain(link, links[link], family)]
             if astray and family is _EDGES:
                 self._gather_nodes(links)
-            for link, ends in astray.items():
-                self._return_link(link, ends, family)
+            for link in astray:
+                self._return_link(link, links[link], family)
         if self._moved:
             self._document.refresh()
 
@@ -102,18 +99,17 @@ class _Ownership:
         """The innermost behaviour around a node."""
         parent = node.getparent()
         if parent not in self._behaviours:
-            around = (
-                above
-                for above in node.iterancestors()
-                if self._class_of(above).endswith(_BEHAVIOURS)
-            )
-            self._behaviours[parent] = next(around, None)
+            self._behaviours[parent] = None
+            for above in node.iterancestors():
+                if self._class_of(above).endswith(BEHAVIOURS):
+                    self._behaviours[parent] = above
+                    break
         return self._behaviours[parent]
 
     def _move(self, node: Node, parent: Node, feature: str) -> None:
         put(self._document, node, parent, feature)
         self._moved = True
-        if len(node):
+        if len(node):  # all that it holds may now be in another behaviour
             self._behaviours = {None: None}
 
     def _links(self, family: _Family) -> _Links:
@@ -125,7 +121,7 @@ class _Ownership:
                 key = link.get(feature) or next(iter(references(document, link, feature)), "")
                 if (end := by_id.get(key)) is not None:
                     ends.append(end)
-            if ends and link.tag != _LEFT_OUT:
+            if ends and link.tag != LEFT_OUT:
                 links[link] = ends
         return links
 
@@ -141,18 +137,19 @@ class _Ownership:
         return link.tag == family.feature and self._class_of(link.getparent()) in family.keepers
 
     def _return_link(self, link: Node, ends: list[Node], family: _Family) -> None:
+        """Move a link to the behaviour that holds its ends."""
         homes = {self._behaviour_of(end) for end in ends}
         home, stored_in = self._behaviour_of(ends[0]), self._behaviour_of(link)
         if home is None or self._class_of(home) != family.behaviour:
             return
         if home is stored_in and self._is_kept(link, family):
             return
-        if len(homes) == 1 and (len(ends) == 2 or family is _MESSAGES):
-            self._move(
-                link, self._region_of(home) if family is _TRANSITIONS else home, family.feature
-            )
+        is_complete = len(ends) == 2 or family is _MESSAGES  # a message may be lost or found
+        if len(homes) == 1 and is_complete:
+            keeper = self._region_of(home) if family is _TRANSITIONS else home
+            self._move(link, keeper, family.feature)
         elif stored_in is None:
-            self._notes(home).warn(
+            notes_on(self._document, home).warn(
                 "element-unread",
                 f"a {self._class_of(link) or family.feature} that is stored outside every diagram "
                 "has only one end in this one, so it is left out",
@@ -160,12 +157,11 @@ class _Ownership:
                 "reconnect or delete it in the modelling tool",
             )
 
-    def _notes(self, behaviour: Node) -> Log:
-        return self._document.notes.setdefault(behaviour, Log())
-
     def _region_of(self, owner: Node) -> Node:
         region = owner.find("region")
-        return add(self._document, owner, "region", "Region", owner) if region is None else region
+        if region is None:
+            region = add(self._document, owner, "region", "Region", owner)
+        return region
 
     def _put_vertices_in_regions(self) -> None:
         """A vertex right under a machine or state is in its region, if it has no more than one."""
@@ -173,10 +169,9 @@ class _Ownership:
             owner = vertex.getparent()
             if owner is None or owner.tag == "region" or vertex.tag == "connectionPoint":
                 continue
-            if (
-                self._class_of(owner) not in ("StateMachine", "State")
-                or len(owner.findall("region")) > 1
-            ):
+            if self._class_of(owner) not in ("StateMachine", "State"):
+                continue
+            if len(owner.findall("region")) > 1:
                 continue
             if vertex.get("kind") in ("entryPoint", "exitPoint"):
                 self._move(vertex, owner, "connectionPoint")
@@ -184,6 +179,7 @@ class _Ownership:
                 self._move(vertex, self._region_of(owner), "subvertex")
 
     def _gather_nodes(self, edges: _Links) -> None:
+        """Bring the nodes that edges join into one activity."""
         for nodes, own_edges in self._connected(edges):
             home = self._home_of(nodes, own_edges)
             for node in nodes:
@@ -217,31 +213,37 @@ class _Ownership:
         """The node at the end of an edge: for a pin, its action. None if it is no activity node."""
         parent = end.getparent()
         around = self._class_of(parent)
-        if around.endswith("Action") or (around in _STRUCTURED and end.tag not in _NODE_FEATURES):
+        if around.endswith("Action") or (around in STRUCTURED and end.tag not in _NODE_FEATURES):
             return parent
-        stated = "" if end.tag == _LEFT_OUT else self._class_of(end)
-        is_node = stated != "Node" and stated.endswith(("Action", "Node", "ExpansionRegion"))
-        return end if is_node else None
+        stated = self._class_of(end)
+        if end.tag == LEFT_OUT or stated == "Node":  # which is a host
+            return None
+        return end if stated.endswith(("Action", "Node", "ExpansionRegion")) else None
 
     def _home_of(self, nodes: list[Node], edges: list[Node]) -> Node | None:
         """The one activity that stores their initial nodes, else the nodes, else the edges."""
         initial = [node for node in nodes if self._class_of(node) == "InitialNode"]
         for witnesses in (initial, nodes, edges):
             around = set(map(self._behaviour_of, witnesses))
-            activities = [
-                behaviour for behaviour in around if self._class_of(behaviour) == "Activity"
-            ]
+            activities = [one for one in around if self._class_of(one) == "Activity"]
             if activities:
                 return activities[0] if len(activities) == 1 else None
         return None
 
     def _adopt(self, node: Node, activity: Node) -> None:
-        while (parent := node.getparent()) is not None and self._class_of(parent) in _STRUCTURED:
-            node = parent
+        """Move a node into an activity, with the structured nodes that it is in."""
+        for above in node.iterancestors():
+            if self._class_of(above) not in STRUCTURED:
+                break
+            node = above
         name = " ".join(node.get("name", "").split())
         what = f"'{name}'" if name else f"an unnamed {self._class_of(node)}"
-        message = f"{what} is stored outside the activity that connects it; it is read as a part of that activity"
-        self._notes(activity).warn("element-adopted", message, self._document.location(node))
+        notes_on(self._document, activity).warn(
+            "element-adopted",
+            f"{what} is stored outside the activity that connects it; "
+            "it is read as a part of that activity",
+            self._document.location(node),
+        )
         self._keep_partition(node)
         self._move(node, activity, "node")
 
@@ -249,18 +251,17 @@ class _Ownership:
         """A partition or an interruptible region only refers to its nodes."""
         around = self._class_of(node.getparent())
         misfiled = around == "Activity" and node.tag not in _NODE_FEATURES
-        if not (misfiled or around in _GROUPS):
+        if not (misfiled or around in _GROUPS) or self._behaviour_of(node) is None:
             return
-        keepers = (
-            above for above in node.iterancestors() if self._class_of(above) in _EDGES.keepers
-        )
-        if (keeper := next(keepers, None)) is not None and self._behaviour_of(node) is not None:
-            self._keep_partition(node)
-            self._move(node, keeper, "node")
+        for above in node.iterancestors():
+            if self._class_of(above) in _EDGES.keepers:
+                self._keep_partition(node)
+                self._move(node, above, "node")
+                return
 
     def _keep_partition(self, node: Node) -> None:
+        """A partition that is about to lose a node goes on referring to it."""
         document, parent = self._document, node.getparent()
         if parent is not None and self._class_of(parent) == "ActivityPartition":
-            add(document, parent, "node", None, node).set(
-                document.idref_key, document.id_of(node) or ""
-            )
+            reference = add(document, parent, "node", None, node)
+            reference.set(document.idref_key, document.id_of(node) or "")

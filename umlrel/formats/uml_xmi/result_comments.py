@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 
 from umlrel.results.analysis import Result
 from umlrel.results.annotations import is_result, result_lines
-from umlrel.uml.comments import VALUES_MARKER as VALUES_MARKER
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.splice import Splicer, escape
@@ -41,42 +40,41 @@ def write_result_comments(
     results: Mapping[Node, Sequence[Result]],
     body_attribute: bool,
 ) -> None:
+    """`body_attribute` says that the tool keeps a comment's text in an attribute."""
     for scenario, found in results.items():
         comments = scenario.findall("ownedComment")
         earlier = [comment for comment in comments if is_result(comment_body(comment))]
-        for stale in earlier[bool(found) :]:
+        reused = earlier.pop(0) if earlier and found else None
+        for stale in earlier:
             splicer.remove(stale)
         if not found:
             continue
-        # An earlier comment keeps its id, since a diagram may show it.
-        markup = _markup(
-            document,
-            scenario,
-            document.id_of(earlier[0]) if earlier else None,
-            found,
-            body_attribute,
-        )
-        if earlier:
-            splicer.replace(earlier[0], markup)
+        attributes = _attributes(document, scenario, reused)
+        markup = _markup(attributes, result_text(found), body_attribute)
+        if reused is not None:
+            splicer.replace(reused, markup)
         elif comments:  # behind the others, as files without ids refer to comments by position
             splicer.insert_after(comments[-1], markup)
         else:
             splicer.insert_first(scenario, markup)
 
 
-def _markup(
-    document: Document,
-    scenario: Node,
-    own_id: str | None,
-    results: Sequence[Result],
-    body_attribute: bool,
-) -> str:
-    prefix = document.xmi_prefix(scenario)
+def _attributes(document: Document, scenario: Node, reused: Node | None) -> str:
+    """A comment has a type and an id only if its scenario has them."""
+    xmi = document.xmi_prefix(scenario)
     attributes = ""
-    if ":" in (stated := scenario.get(document.type_key, "")):
-        attributes += f' {prefix}:type="{quoted(stated.partition(":")[0])}:Comment"'
+    uml, colon, _ = scenario.get(document.type_key, "").partition(":")
+    if colon:
+        attributes += f' {xmi}:type="{quoted(uml)}:Comment"'
     if scenario_id := document.id_of(scenario):
-        attributes += f' {prefix}:id="{quoted(own_id or result_id(scenario_id))}" annotatedElement="{quoted(scenario_id)}"'
+        comment_id = result_id(scenario_id)
+        if reused is not None:  # it keeps its id, since a diagram may show it
+            comment_id = document.id_of(reused) or comment_id
+        attributes += f' {xmi}:id="{quoted(comment_id)}" annotatedElement="{quoted(scenario_id)}"'
+    return attributes
+
+
+def _markup(attributes: str, text: str, body_attribute: bool) -> str:
     if body_attribute:
-        return f'<ownedComment{attributes} body="{quoted(result_text(results))}"/>'
-    return f"<ownedComment{attributes}>\t  <body>{escape(result_text(results))}</body>\t</ownedComment>"
+        return f'<ownedComment{attributes} body="{quoted(text)}"/>'
+    return f"<ownedComment{attributes}>\t  <body>{escape(text)}</body>\t</ownedComment>"

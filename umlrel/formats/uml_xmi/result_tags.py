@@ -22,27 +22,37 @@ def write_result_tags(
 ) -> None:
     """`markup` is one tag, with `{}` for its value."""
     for key, found in results.items():
-        if (scenario := document.find(key)) is None:
+        scenario = document.find(key)
+        if scenario is None:
             continue
-        sections = [
-            section
-            for section in scenario.iterchildren("{*}Extension")
-            if section.get("extender") == extender
-        ]
-        earlier = [tag for section in sections for tag in section if is_ours(tag)]
-        for stale in earlier[bool(found) :]:
-            section = stale.getparent()
-            splicer.remove(section if section is not None and len(section) == 1 else stale)
+        sections = _sections(scenario, extender)
+        earlier: list[Node] = []
+        for section in sections:
+            earlier += filter(is_ours, section)
+        reused = earlier.pop(0) if earlier and found else None
+        for stale in earlier:
+            _remove(splicer, stale)
         if not found:
             continue
         tag = markup.format(quoted("; ".join(result_lines(found))))
-        if earlier:
-            splicer.replace(earlier[0], tag)
+        if reused is not None:
+            splicer.replace(reused, tag)
         elif sections:
             splicer.insert_first(sections[0], tag)
         else:
-            prefix = document.xmi_prefix(scenario)
-            splicer.insert_first(
-                scenario,
-                f'<{prefix}:Extension extender="{extender}">\t  {tag}\t</{prefix}:Extension>',
-            )
+            name = f"{document.xmi_prefix(scenario)}:Extension"
+            splicer.insert_first(scenario, f'<{name} extender="{extender}">\t  {tag}\t</{name}>')
+
+
+def _sections(scenario: Node, extender: str) -> list[Node]:
+    sections = scenario.iterchildren("{*}Extension")
+    return [section for section in sections if section.get("extender") == extender]
+
+
+def _remove(splicer: Splicer, tag: Node) -> None:
+    """A section goes with its only tag."""
+    section = tag.getparent()
+    if section is not None and len(section) == 1:
+        splicer.remove(section)
+    else:
+        splicer.remove(tag)

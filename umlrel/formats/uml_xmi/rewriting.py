@@ -64,8 +64,11 @@ def move(document: Document, node: Node, parent: Node, tag: str | None = None) -
 
 def references(document: Document, node: Node, feature: str) -> list[str]:
     """The ids that a feature holds, as an attribute or as `xmi:idref` children."""
-    children = (child.get(document.idref_key) for child in node.iterchildren(feature))
-    return [*node.get(feature, "").split(), *filter(None, children)]
+    ids = node.get(feature, "").split()
+    for child in node.iterchildren(feature):
+        if key := child.get(document.idref_key):
+            ids.append(key)
+    return ids
 
 
 def add_tagged_value(document: Document, base: str, name: str, value: str, like: Node) -> None:
@@ -74,36 +77,33 @@ def add_tagged_value(document: Document, base: str, name: str, value: str, like:
     A tag named `umlrel` holds the same text as a comment. For a stereotype whose name is a
     number, use the name `stereotype`. With an empty `base`, a value is reported as unused.
     """
+    top = _top(document)
     if name.strip().lower() == "umlrel":
         body = f"umlrel: {value}"
-        add(
-            document,
-            _top(document),
-            "ownedComment",
-            "Comment",
-            like,
-            annotatedElement=base,
-            body=body,
-        )
+        add(document, top, "ownedComment", "Comment", like, annotatedElement=base, body=body)
         return
     *outer, own = _QUALIFIER.split(name.strip())
     if outer and outer[-1].strip().lower() in _COMPLEX_TAGS:
         own, value = outer[-1], f"({_attribute_name(own)}={value})"
-    application = add(document, _top(document), _TAGGED_VALUE, None, like, base_Element=base)
+    application = add(document, top, _TAGGED_VALUE, None, like, base_Element=base)
     application.set(_attribute_name(own), value)
 
 
 def _attribute_name(tag: str) -> str:
+    """A tag's name, as XML allows it for an attribute."""
     key = re.sub(r"[^A-Za-z0-9]+", "_", tag).strip("_") or "unnamed"
     return key if key[0].isalpha() else f"_{key}"
 
 
 def _top(document: Document) -> Node:
-    return document.root if local_name(document.root.tag) == "XMI" else document.roots[0]
+    """Where applications and comments go that belong to no element."""
+    if local_name(document.root.tag) == "XMI":
+        return document.root
+    return document.roots[0]
 
 
 def add_stereotype(document: Document, base: str, name: str, like: Node) -> None:
-    """Give an element a stereotype that the tool keeps as a name. Some people use a number as one."""
+    """Give an element a stereotype that the tool keeps as a name. Some use a number as one."""
     name = name.strip()
     if any(map(str.isdigit, name)):
         add_tagged_value(document, base, "stereotype", name, like)
@@ -127,15 +127,16 @@ def qualify_tagged_values(document: Document) -> None:
 
 
 def doubt(document: Document, scenario: Node, cause: str, like: Node, hint: str) -> None:
-    """Warn, with the scenario's result, that the export has lost or contradicts a part of its flow."""
+    """Warn, with the scenario's result, that the export loses or contradicts a part of its flow."""
     message = f"{cause}, so the result may not match the drawing"
-    document.notes.setdefault(scenario, Log()).warn(
-        "export-doubtful", message, document.location(like), hint
-    )
+    notes_on(document, scenario).warn("export-doubtful", message, document.location(like), hint)
 
 
 def assume(document: Document, scenario: Node, message: str, like: Node, hint: str = "") -> None:
     """Report, with the scenario's result, something that had to be guessed to recover its flow."""
-    document.notes.setdefault(scenario, Log()).assume(
-        "export-recovered", message, document.location(like), hint
-    )
+    notes_on(document, scenario).assume("export-recovered", message, document.location(like), hint)
+
+
+def notes_on(document: Document, scenario: Node) -> Log:
+    """The log that is reported with a scenario's result."""
+    return document.notes.setdefault(scenario, Log())

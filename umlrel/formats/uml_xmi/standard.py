@@ -14,8 +14,9 @@ class Standard(Dialect):
     priority = 0
 
     def recognise(self, document: Document) -> str | None:
-        known = any(re.search(r"omg\.org/spec/UML/[\d.]+", uri) for uri in document.namespaces)
-        return "OMG XMI 2" if known else None
+        if any(re.search(r"omg\.org/spec/UML/[\d.]+", uri) for uri in document.namespaces):
+            return "OMG XMI 2"
+        return None
 
     def normalise(self, document: Document, log: Log) -> None:
         standardise(document)
@@ -24,7 +25,7 @@ class Standard(Dialect):
 
 
 def _lift_names(document: Document) -> None:
-    """Canonical XMI writes every property as an element, and qualified names are made of attributes."""
+    """Canonical XMI writes names as elements, but only attributes make up a qualified name."""
     for owner in document.root.iter("{*}Model", "{*}Package", "packagedElement", "ownedBehavior"):
         if name := owner.findtext("name"):
             owner.set("name", name)

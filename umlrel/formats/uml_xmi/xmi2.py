@@ -1,9 +1,9 @@
-"""Traits that several XMI 2 exporters share. Each looks only at the few tags that it is about."""
+"""Traits that several XMI 2 exporters share. Each looks only at the tags that it is about."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from umlrel.formats.uml_xmi.rewriting import add, add_tagged_value, move, references
 from umlrel.xmi.document import Document
@@ -20,6 +20,7 @@ STRUCTURED = (
     "ExpansionRegion",
 )
 _STEPS = ("State", "InteractionUse", *STRUCTURED)
+_STEP_TAGS = ("node", "ownedNode", "structuredNode", "subvertex", "message", "fragment")
 _FLOW_CLASSES = (
     *("ControlFlow", "ObjectFlow", "Transition", "Message", "CombinedFragment", *_STEPS),
     *("InitialNode", "DecisionNode", "MergeNode", "ForkNode", "JoinNode", "Pseudostate"),
@@ -33,22 +34,21 @@ _GROUP_TAGS = ("group", "ownedGroup", "partition", "subpartition", "subgroup", "
 def documented_exporter(document: Document, pattern: str) -> str | None:
     """The exporter and version that `xmi:Documentation` names, if the exporter matches."""
     for header in document.root.iterchildren("{*}Documentation", "{*}documentation"):
-        name, version = (
-            (
-                header.get(key)
-                or header.get(document.xmi + key)
-                or header.findtext(f"{{*}}{key}")
-                or ""
-            ).strip()
-            for key in ("exporter", "exporterVersion")
-        )
+        name = _header_field(document, header, "exporter")
+        version = _header_field(document, header, "exporterVersion")
         if re.search(pattern, name, re.IGNORECASE):
             return f"{name} {version}".strip()
     return None
 
 
+def _header_field(document: Document, header: Node, key: str) -> str:
+    """Tools write it as an attribute, with or without XMI's prefix, or as an element."""
+    text = header.get(key) or header.get(document.xmi + key) or header.findtext(f"{{*}}{key}")
+    return (text or "").strip()
+
+
 def by_tag(document: Document, *tags: str) -> dict[str, list[Node]]:
-    """The elements with each of these tags. Even lxml's own pass over a large tree is worth sharing."""
+    """The elements with each of these tags, in one pass, since a large tree makes even one slow."""
     found: dict[str, list[Node]] = {tag: [] for tag in tags}
     for node in document.root.iter(*tags):
         found[str(node.tag)].append(node)
@@ -57,10 +57,14 @@ def by_tag(document: Document, *tags: str) -> dict[str, list[Node]]:
 
 def members(document: Document, ids: Collection[str]) -> dict[str, Node]:
     """Some members by id, without the cost of indexing a tree that is still to change."""
-    found = document.root.iter(*MEMBERS) if ids else ()
-    return {
-        key: node for node in found if (key := node.get(document.id_key)) is not None and key in ids
-    }
+    if not ids:
+        return {}
+    found = {}
+    for node in document.root.iter(*MEMBERS):
+        key = node.get(document.id_key)
+        if key is not None and key in ids:
+            found[key] = node
+    return found
 
 
 def detach(node: Node) -> None:
@@ -70,8 +74,10 @@ def detach(node: Node) -> None:
 
 def extended(document: Document, entry: Node) -> str | None:
     """The id of the element whose vendor section holds an entry."""
-    owners = (section.getparent() for section in entry.iterancestors("{*}Extension"))
-    owner = next(owners, None)
+    section = next(entry.iterancestors("{*}Extension"), None)
+    if section is None:
+        return None
+    owner = section.getparent()
     return None if owner is None else document.id_of(owner)
 
 
@@ -80,18 +86,22 @@ def add_comment(document: Document, base: str, body: str, like: Node) -> None:
 
 
 def behaviour_around(document: Document, node: Node) -> Node | None:
-    return next(
-        (above for above in node.iterancestors() if document.type_of(above) in BEHAVIOURS), None
-    )
+    """The innermost behaviour that a node is in."""
+    return _innermost(document, node, BEHAVIOURS)
+
+
+def _innermost(document: Document, node: Node, classes: Collection[str]) -> Node | None:
+    for above in node.iterancestors():
+        if document.type_of(above) in classes:
+            return above
+    return None
 
 
 def has_steps(document: Document, node: Node) -> bool:
     """Whether an element is a behaviour in which something is drawn."""
     if document.type_of(node) not in BEHAVIOURS:
         return False
-    for part in node.iter(
-        "node", "ownedNode", "structuredNode", "subvertex", "message", "fragment"
-    ):
+    for part in node.iter(*_STEP_TAGS):
         kind = document.type_of(part) or ""
         if part.tag == "message" or kind.endswith("Action") or kind in _STEPS:
             return True
@@ -104,12 +114,15 @@ def is_flow_part(kind: str) -> bool:
 
 
 def label(document: Document, node: Node) -> str:
+    """How a message speaks of an element: by its name, else by its class and line."""
     name = " ".join(node.get("name", "").split())
     return name or f"{document.type_of(node) or str(node.tag)} at line {document.line(node)}"
 
 
 def extend_references(node: Node, feature: str, *ids: str | None) -> None:
-    node.set(feature, " ".join(dict.fromkeys([*node.get(feature, "").split(), *filter(None, ids)])))
+    """Add ids to those that an attribute lists, each once."""
+    listed = node.get(feature, "").split() + [key for key in ids if key]
+    node.set(feature, " ".join(dict.fromkeys(listed)))
 
 
 def selectors_as_tags(document: Document, selectors: list[Node]) -> None:
@@ -117,27 +130,30 @@ def selectors_as_tags(document: Document, selectors: list[Node]) -> None:
     for selector in selectors:
         lifeline = next(selector.iterancestors("lifeline"), None)
         text = selector.get("value") or selector.get("body") or selector.findtext("body")
-        if text and lifeline is not None and (key := document.id_of(lifeline)):
+        if not text or lifeline is None:
+            continue
+        if key := document.id_of(lifeline):
             add_tagged_value(document, key, "selector", text, selector)
 
 
 def standardise(document: Document) -> None:
     """Bring the forms that earlier versions of UML allow to those of the current one."""
     found = by_tag(document, *_RENAMED_PARTS, "fragment", "message", *_FLOW_PARTS, *_GROUP_TAGS)
-    for tag in ("Node", "Edge"):
-        for part in found[f"contained{tag}"]:
-            part.tag = tag.lower()
+    for part in found["containedNode"]:
+        part.tag = "node"
+    for part in found["containedEdge"]:
+        part.tag = "edge"
     _own_interrupting_edges(document, found["interruptingEdge"])
-    _unpack_groups(document, [group for tag in _GROUP_TAGS for group in found[tag]])
+    for tag in _GROUP_TAGS:
+        for group in found[tag]:
+            _unpack_group(document, group)
     _signatures_from_events(document, found["fragment"], found["message"])
-    for use_case in _use_cases(document, [part for tag in _FLOW_PARTS for part in found[tag]]):
-        for member in use_case.findall("ownedMember"):
-            if document.type_of(member) in BEHAVIOURS:
-                member.tag = "ownedBehavior"
+    for tag in _FLOW_PARTS:
+        _own_behaviours_of_use_cases(document, found[tag])
 
 
 def _own_interrupting_edges(document: Document, edges: list[Node]) -> None:
-    """A region only refers to the edges that interrupt it. One that it holds is an edge like any other."""
+    """A region only refers to the edges that interrupt it. One that it holds is like any other."""
     for edge in edges:
         key, region = document.id_of(edge), edge.getparent()
         if key and region is not None:
@@ -145,62 +161,68 @@ def _own_interrupting_edges(document: Document, edges: list[Node]) -> None:
             extend_references(region, "interruptingEdge", key)
 
 
-def _use_cases(document: Document, parts: list[Node]) -> Iterator[Node]:
-    behaviours = {part.getparent() for part in parts}
-    for owner in {behaviour.getparent() for behaviour in behaviours if behaviour is not None}:
-        if owner is not None and document.type_of(owner) == "UseCase":
-            yield owner
+def _own_behaviours_of_use_cases(document: Document, flow_parts: list[Node]) -> None:
+    """A use case may hold its behaviours as plain members. They are found by their parts."""
+    behaviours = {part.getparent() for part in flow_parts}
+    owners = {behaviour.getparent() for behaviour in behaviours if behaviour is not None}
+    for owner in owners:
+        if owner is None or document.type_of(owner) != "UseCase":
+            continue
+        for member in owner.findall("ownedMember"):
+            if document.type_of(member) in BEHAVIOURS:
+                member.tag = "ownedBehavior"
 
 
-def _unpack_groups(document: Document, groups: list[Node]) -> None:
-    """A partition or region only refers to nodes. Where it holds them, they go to the flow around it."""
-    for group in groups:
-        kind = document.type_of(group) or (
-            "ActivityPartition" if "partition" in str(group.tag) else None
-        )
-        if kind not in ("ActivityPartition", "InterruptibleActivityRegion"):
-            continue
-        scopes = (
-            above
-            for above in group.iterancestors()
-            if document.type_of(above) in ("Activity", *STRUCTURED)
-        )
-        if (scope := next(scopes, None)) is None:
-            continue
-        if kind == "ActivityPartition":
-            extend_references(group, "node", *group.get("containedNode", "").split())
-            if group.tag == "subgroup":
-                group.tag = "subpartition"
-        for part in list(group.iterchildren("node", "edge")):
-            if key := document.id_of(part):
-                move(document, part, scope)
-                if part.tag == "node" and kind == "ActivityPartition":
-                    extend_references(group, "node", key)
+def _unpack_group(document: Document, group: Node) -> None:
+    """A partition or region only refers to nodes. Those that it holds go to the flow around it."""
+    kind = document.type_of(group)
+    if not kind and "partition" in str(group.tag):
+        kind = "ActivityPartition"
+    if kind not in ("ActivityPartition", "InterruptibleActivityRegion"):
+        return
+    scope = _innermost(document, group, ("Activity", *STRUCTURED))
+    if scope is None:
+        return
+    is_partition = kind == "ActivityPartition"
+    if is_partition:
+        extend_references(group, "node", *group.get("containedNode", "").split())
+        if group.tag == "subgroup":
+            group.tag = "subpartition"
+    for part in list(group.iterchildren("node", "edge")):
+        if key := document.id_of(part):
+            move(document, part, scope)
+            if is_partition and part.tag == "node":
+                extend_references(group, "node", key)
 
 
 def _signatures_from_events(
     document: Document, fragments: list[Node], messages: list[Node]
 ) -> None:
-    """Up to UML 2.3, the operation that a message calls is stated only by the events at its ends."""
-    events = {
-        key: found[0]
-        for occurrence in fragments
-        if (key := document.id_of(occurrence))
-        and (found := references(document, occurrence, "event"))
-    }
-    defined = members(document, set(events.values()))
-    for message in messages if defined else ():
+    """Up to UML 2.3, only the events at a message's ends state the operation that it calls."""
+    events = _events_by_occurrence(document, fragments)
+    if not events:
+        return
+    for message in messages:
         if message.get("signature") or message.find("signature") is not None:
             continue
-        ends = (
-            end
-            for feature in ("receiveEvent", "sendEvent")
-            for end in references(document, message, feature)
-        )
-        for event in (defined[events[end]] for end in ends if events.get(end) in defined):
-            elsewhere = [link.get("href") for link in event.iterchildren("operation")]
-            if operation := next(
-                filter(None, [*references(document, event, "operation"), *elsewhere]), None
-            ):
-                add(document, message, "signature", None, message, href=operation)
-                break
+        ends = references(document, message, "receiveEvent")
+        ends += references(document, message, "sendEvent")
+        operations = [_operation_of(document, events[end]) for end in ends if end in events]
+        if operation := next(filter(None, operations), None):
+            add(document, message, "signature", None, message, href=operation)
+
+
+def _events_by_occurrence(document: Document, fragments: list[Node]) -> dict[str, Node]:
+    event_ids = {}
+    for occurrence in fragments:
+        key, found = document.id_of(occurrence), references(document, occurrence, "event")
+        if key and found:
+            event_ids[key] = found[0]
+    defined = members(document, set(event_ids.values()))
+    return {key: defined[event] for key, event in event_ids.items() if event in defined}
+
+
+def _operation_of(document: Document, event: Node) -> str | None:
+    """A reference to an event's operation, which may be in another file."""
+    elsewhere = [link.get("href") for link in event.iterchildren("operation")]
+    return next(filter(None, [*references(document, event, "operation"), *elsewhere]), None)
