@@ -100,7 +100,7 @@ def test_a_third_party_report_registers_and_a_broken_loader_is_only_a_warning(tm
 
 @pytest.mark.parametrize(
     ("plugin", "entry_points"),
-    [(SAMPLES / "plugin", 5), (ROOT / "tests" / "fixtures" / "released_plugin", 4)],
+    [(SAMPLES / "plugin", 5), (ROOT / "tests" / "project" / "released_plugin", 4)],
     ids=["today's", "that of release 0.1"],
 )
 def test_the_example_plugin_once_installed(tmp_path, model, plugin, entry_points):
