@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -105,16 +106,23 @@ def _export_results(model: Model, options: ExportOptions) -> Export:
 
 def _export_scenario(name: str, model: Model, options: ExportOptions) -> Export:
     log = Log(model.diagnostics)
-    method = _method(name, several(options.get("methods")))
-    scenario = _only_scenario(model, options, log)
-    try:
+    method = method_for(name, _METHODS[name], several(options.get("methods")))
+    scenario = only_scenario(model, options, log)
+    with solving(scenario):
         text = _write(name, scenario, method, log)
+    return Export(name, text, tuple(log))
+
+
+@contextmanager
+def solving(scenario: BoundScenario) -> Iterator[None]:
+    """Turns a solver's refusal into an error about the scenario."""
+    try:
+        yield
     except UnsolvableError as problem:
         element = scenario.scenario.element
         message = f"cannot solve '{element.name}': {problem}"
         hint = "simplify or split that part"
         raise error("unsolvable", message, element.location, hint) from None
-    return Export(name, text, tuple(log))
 
 
 def _format(given: str | None, path: str | None) -> str:
@@ -136,9 +144,8 @@ def _format(given: str | None, path: str | None) -> str:
     raise error("usage", message, Location("--format"), hint)
 
 
-def _method(name: str, given: list[str]) -> str:
+def method_for(name: str, possible: Sequence[str], given: list[str]) -> str:
     """The one method that is given, which the format must be able to hold; or else its default."""
-    possible = _METHODS[name]
     methods = list(dict.fromkeys(given))
     if not methods:
         return possible[0]
@@ -149,7 +156,7 @@ def _method(name: str, given: list[str]) -> str:
     return methods[0]
 
 
-def _only_scenario(model: Model, options: ExportOptions, log: Log) -> BoundScenario:
+def only_scenario(model: Model, options: ExportOptions, log: Log) -> BoundScenario:
     """The model's one scenario, or the one that the options pick."""
     chosen = list(model.scenarios)
     found = []
