@@ -4,8 +4,10 @@ The names are those of `umlrel.api.public`. They are imported at first use, so t
 loads only what it needs.
 """
 
+import sys
 from importlib import import_module
 from importlib.util import find_spec
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from umlrel.model.version import VERSION
@@ -29,4 +31,17 @@ else:
 
 
 def _is_submodule(name: str) -> bool:
-    return name.isidentifier() and find_spec(f"umlrel.{name}") is not None
+    """A folder of data, such as the installed `metamodels`, can be imported but has no origin."""
+    spec = find_spec(f"umlrel.{name}") if name.isidentifier() else None
+    return spec is not None and spec.origin is not None
+
+
+class _Library(ModuleType):
+    """Keeps an import of that folder, as by `importlib.resources`, from hiding the function."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name != "metamodels" or not isinstance(value, ModuleType):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Library

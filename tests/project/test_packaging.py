@@ -68,6 +68,10 @@ def test_the_same_results_once_installed(project, tmp_path, way):
         "-c",
         "from umlrel.service.samples import SAMPLES; [one.read() for one in SAMPLES.values()]",
     )
+    # The installed folder `metamodels` must not hide the function, even once it is imported.
+    for imports in ("umlrel", "umlrel.metamodels"):
+        listing = f"import {imports}; from umlrel import metamodels; print(*metamodels())"
+        assert "urn:umlrel:results:1" in installed(site, "-c", listing)
     assert "0.979388" in installed(site, "-m", "umlrel", "report", SAMPLES / "shop.uml")
     output = json.loads(
         installed(site, "-m", "umlrel", "analyze", SAMPLES / "shop.uml", "--format", "json")

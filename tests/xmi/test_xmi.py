@@ -193,7 +193,7 @@ def test_a_profile_may_have_uml_in_its_namespace(xml):
     ) == close(0.72)
 
 
-@pytest.mark.parametrize("name", ["uml", "marte_dam", "pcm", "results"])
+@pytest.mark.parametrize("name", ["uml", "marte_dam", "pcm", "results", "stereotypes"])
 def test_our_metamodels_are_what_pyecores_own_loader_reads(name):
     def described(eclass):
         features = eclass.eAllStructuralFeatures()

@@ -7,9 +7,10 @@ whatever a small `analyze` does not need.
 from umlrel.api.analysing import analyze, evaluator, load, sensitivity
 from umlrel.api.annotating import Annotation, annotate, annotation
 from umlrel.api.checking import check
-from umlrel.api.exporting import export, report
+from umlrel.api.exporting import export, graph, report
 from umlrel.api.inspecting import inspect, parameter_file, parameter_template
 from umlrel.api.options import Options
+from umlrel.api.resources import metamodels, read, results_resource
 from umlrel.api.studying import compare, optimize, rank_styles, sweep
 
 __all__ = [
@@ -22,13 +23,17 @@ __all__ = [
     "compare",
     "evaluator",
     "export",
+    "graph",
     "inspect",
     "load",
+    "metamodels",
     "optimize",
     "parameter_file",
     "parameter_template",
     "rank_styles",
+    "read",
     "report",
+    "results_resource",
     "sensitivity",
     "sweep",
 ]

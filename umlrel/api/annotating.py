@@ -12,7 +12,17 @@ from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.sources import Source
 from umlrel.results.analysis import Analysis
 from umlrel.runs.files import refuse_to_overwrite, write_atomically
-from umlrel.runs.inputs import Inputs, PathLike, as_source, check_keywords, one_model, several
+from umlrel.runs.inputs import (
+    Given,
+    Inputs,
+    Objects,
+    PathLike,
+    as_source,
+    check_keywords,
+    is_objects,
+    one_model,
+    several,
+)
 from umlrel.runs.run import Run
 
 
@@ -27,7 +37,7 @@ class Annotation(NamedTuple):
 
 
 def annotate(
-    model: PathLike | Sequence[PathLike],
+    model: PathLike | Sequence[PathLike] | Objects,
     output: PathLike | None = None,
     *,
     in_place: bool = False,
@@ -35,9 +45,11 @@ def annotate(
 ) -> Analysis:
     """Analyse a model and write the results into it: to `output`, or `in_place`.
 
-    Nothing is written if there is no result.
+    Nothing is written if there is no result. A UML resource gets `Comment` objects, in place.
     """
     check_keywords(options, Options)
+    if any(map(is_objects, several(model))):
+        return _annotate_objects(several(model), output is None and in_place, options)
     source = _source_of(model)
     if (output is None) != in_place:
         hint = "give either output or in_place"
@@ -73,7 +85,33 @@ def annotation(
     return Annotation(path, data, analysis)
 
 
-def _source_of(model: PathLike | Source | Sequence[PathLike | Source]) -> Source:
+def _annotate_objects(givens: list[Objects], in_place: bool, options: Options) -> Analysis:
+    # Imported here for start-up time.
+    from umlrel.formats.resources.comments import add_results
+    from umlrel.formats.resources.taking import take
+
+    models = take(givens) if all(map(is_objects, givens)) else []
+    if len(models) != 1:
+        raise error("usage", "this takes one model", Location(), "annotate each by itself")
+    (taken,) = models
+    place = Location(taken.source.path)
+    if taken.is_palladio:
+        message = "a Palladio model has no place for results"
+        raise error("unsupported", message, place, "use results_resource(analyze(resource))")
+    if not in_place:
+        message = "a resource is only annotated in place"
+        hint = "give in_place=True and no output, and then call its save(output=...)"
+        raise error("usage", message, place, hint)
+
+    analysis = Run(options).analyze([Inputs(options).one(taken.source)])
+    if analysis.results:
+        add_results(taken, analysis)
+    return analysis
+
+
+def _source_of(model: Given | Sequence[Given]) -> Source:
+    if any(map(is_objects, several(model))):
+        raise TypeError("a resource has no bytes; use annotate(resource, in_place=True)")
     source = one_model(model)
     if not isinstance(source, Source):
         raise TypeError("only a file can be annotated, not a loaded model")

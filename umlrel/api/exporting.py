@@ -9,9 +9,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Unpack
 
 from umlrel.api.options import Options
-from umlrel.runs.inputs import Given, PathLike
+from umlrel.runs.inputs import Given, Inputs, PathLike, check_keywords
 
 if TYPE_CHECKING:
+    import networkx
+
     from umlrel.exports.entry import Export
     from umlrel.results.dossier import HtmlReport
     from umlrel.studies.report import ReportOptions
@@ -31,6 +33,25 @@ def export(
     from umlrel.exports import entry
 
     return entry.export(model, format, output, **options)
+
+
+def graph(
+    model: Given | Sequence[Given], scenario: str | None = None, **options: Unpack[Options]
+) -> networkx.DiGraph[str]:
+    """The Markov chain of one scenario. Each edge has its `probability`.
+
+    A run starts at the node `graph["start"]`, and ends at "success" or "failure". Uncertain values
+    are at their worst case, which `graph["worst_case"]` and `graph["diagnostics"]` then say.
+    Raises `UmlrelError` if no one scenario is chosen, or if it has no exact chain.
+    """
+    from umlrel.exports.graph import chain_graph
+
+    check_keywords(options, Options)
+    if scenario is not None:
+        if options.get("scenarios"):
+            raise TypeError("give scenario or scenarios, not both")
+        options["scenarios"] = [scenario]
+    return chain_graph(Inputs(options).one(model), options)
 
 
 def report(

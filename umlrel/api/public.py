@@ -9,17 +9,22 @@ from umlrel.api import (
     compare,
     evaluator,
     export,
+    graph,
     inspect,
     load,
+    metamodels,
     optimize,
     parameter_file,
     parameter_template,
     rank_styles,
+    read,
     report,
+    results_resource,
     sensitivity,
     sweep,
 )
 from umlrel.engine.evaluator import Evaluator
+from umlrel.exports.entry import Export
 from umlrel.model.design import Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError
 from umlrel.model.sources import Source
@@ -59,6 +64,7 @@ __all__ = [
     "Design",
     "Diagnostic",
     "Evaluator",
+    "Export",
     "FocalElement",
     "Importance",
     "Inventory",
@@ -84,13 +90,17 @@ __all__ = [
     "compare",
     "evaluator",
     "export",
+    "graph",
     "inspect",
     "load",
+    "metamodels",
     "optimize",
     "parameter_file",
     "parameter_template",
     "rank_styles",
+    "read",
     "report",
+    "results_resource",
     "sensitivity",
     "solve_chain",
     "sweep",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from umlrel.api.options import OptimumOptions, Options, StyleOptions
 from umlrel.results.analysis import StyleRanking, Sweep
-from umlrel.runs.inputs import Given, Inputs, Quantity, check_keywords, several
+from umlrel.runs.inputs import Given, Inputs, Quantity, check_keywords, several, written_out
 from umlrel.runs.run import Run
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def compare(designs: Sequence[Given], **options: Unpack[Options]) -> Comparison:
     from umlrel.studies.compare import comparison
 
     check_keywords(options, Options)
-    return comparison.compare(several(designs), dict(options))
+    return comparison.compare(written_out(several(designs)), dict(options))
 
 
 def rank_styles(

@@ -114,6 +114,10 @@ class Source:
         return None
 
 
+class ResourceSource(Source):
+    """A caller's pyecore objects, written out in memory. It is a whole model, whatever its path."""
+
+
 def _read_file(path: str) -> bytes:
     data = b""
     try:
@@ -162,6 +166,9 @@ class Loader(Protocol):
     - `combine(sources)` joins the files that were given for one model, through `Source.companion`.
     - `main_files(source)` lists the files that a folder or such a pair stands for.
     - `target(source, output)` is the path that `annotate` writes, where that is not the model.
+    - `uml_model(source)` gives a UML format's `UmlModel`, of which `umlrel.read` makes a resource.
+    - `resource(source, sidecars)` makes that resource itself, for a format that is not UML.
+    - `sidecars(source)` lists the parameter files that a model carries inside it.
     """
 
     def confidence(self, source: Source) -> int:

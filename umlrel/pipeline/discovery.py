@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from umlrel import plugins
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError
-from umlrel.model.sources import SIDECAR, SURE, Source
+from umlrel.model.sources import SIDECAR, SURE, ResourceSource, Source
 from umlrel.parameters.formats import read_parameters
 from umlrel.pipeline.patterns import fixed_folder, is_excluded, matching_paths
 from umlrel.runs.inputs import PathLike, as_source
@@ -34,15 +34,22 @@ def discover(
     paths: Sequence[PathLike | Source], exclude: Sequence[str], log: Log
 ) -> dict[Source, bool]:
     """Each model, and whether it was named itself. Any other may turn out to have no scenario."""
-    found: dict[str, _Found] = {}
+    found: dict[str | Source, _Found] = {}
     for given in map(as_source, paths):
         for model in _expand(given, exclude, log):
-            key = os.path.realpath(model.source.path)
+            key = _identity(model.source)
             if key not in found or (model.named and not found[key].named):
                 found[key] = model
     named_paths = {model.source.path for model in found.values() if model.named}
     sources = plugins.combined([model.source for model in found.values()])
     return {source: source.path in named_paths for source in sources}
+
+
+def _identity(source: Source) -> str | Source:
+    """A file counts once, by any path. A resource bears its file's name, but may differ from it."""
+    if isinstance(source, ResourceSource):
+        return source
+    return os.path.realpath(source.path)
 
 
 def _expand(given: Source, exclude: Sequence[str], log: Log) -> list[_Found]:

@@ -7,6 +7,7 @@ from umlrel.plugins.loading import (
     loader_for,
     loaders,
     main_files,
+    named_after,
     sidecars,
 )
 
@@ -18,5 +19,6 @@ __all__ = [
     "loader_for",
     "loaders",
     "main_files",
+    "named_after",
     "sidecars",
 ]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+from itertools import groupby
 
 from umlrel.model.diagnostics import Location, Log, UmlrelError
 from umlrel.model.paths import folder_of
-from umlrel.model.sources import SIDECAR, Loader, Source
+from umlrel.model.sources import SIDECAR, Loader, ResourceSource, Source
 from umlrel.plugins.entry_points import REPAIR_HINT, load_all
 
 
@@ -38,10 +39,14 @@ def combined(sources: list[Source]) -> list[Source]:
     """One source for each model, where some formats are given as several files."""
     if len(sources) < 2:
         return sources
-    for loader in loaders(Log()):
-        if hasattr(loader, "combine"):
-            sources = loader.combine(sources)
-    return sources
+    models: list[Source] = []
+    for is_resource, neighbours in groupby(sources, lambda one: isinstance(one, ResourceSource)):
+        group = list(neighbours)
+        for loader in loaders(Log()):
+            if hasattr(loader, "combine") and not is_resource:  # a resource is a whole model
+                group = loader.combine(group)
+        models += group
+    return models
 
 
 def main_files(source: Source) -> list[Source]:
@@ -53,15 +58,25 @@ def main_files(source: Source) -> list[Source]:
 
 
 def sidecars(source: Source) -> list[Source]:
-    """The parameter files that belong to a model by their names.
+    """The parameter files that belong to a model: those that it carries, and those beside it."""
+    first, *others = main_files(source)
+    beside = named_after(Source(first.path, source.files), with_folder=bool(others))
+    beside = [file for file in beside if file.path != source.path]
+    loader = loader_for(source, Log())
+    if not hasattr(loader, "sidecars"):
+        return beside
+    newer = {os.path.abspath(file.path) for file in beside}
+    carried = [file for file in loader.sidecars(source) if os.path.abspath(file.path) not in newer]
+    return [*carried, *beside]
 
-    For `shop.uml` those are `shop.umlrel.yaml` and `shop.uml.umlrel.yaml`. A model of several
-    files goes by the name of its folder too.
+
+def named_after(model: Source, with_folder: bool) -> list[Source]:
+    """For `shop.uml`, `shop.umlrel.yaml` and `shop.uml.umlrel.yaml`, where they exist.
+
+    A model of several files goes by the name of its folder too.
     """
-    first, *others = [file.path for file in main_files(source)]
-    stems = [os.path.splitext(first)[0], first]
-    if others and folder_of(first):
-        stems.insert(0, folder_of(first))
-    paths = dict.fromkeys(stem + SIDECAR for stem in stems)
-    candidates = [Source(path, source.files) for path in paths if path != source.path]
+    stems = [os.path.splitext(model.path)[0], model.path]
+    if with_folder and folder_of(model.path):
+        stems.insert(0, folder_of(model.path))
+    candidates = [Source(stem + SIDECAR, model.files) for stem in dict.fromkeys(stems)]
     return [file for file in candidates if file.exists()]

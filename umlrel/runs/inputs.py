@@ -6,7 +6,8 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any, NamedTuple, TypedDict, get_args
+from itertools import groupby
+from typing import Any, NamedTuple, Protocol, TypedDict, get_args
 
 from umlrel import plugins
 from umlrel.model.design import Model
@@ -18,9 +19,21 @@ from umlrel.parameters.apply import apply_parameters
 from umlrel.parameters.entries import Entry, variable_entry
 from umlrel.parameters.formats import read_parameters
 
+
+class _Resource(Protocol):
+    contents: Any
+    resource_set: Any
+
+
+class _Root(Protocol):
+    eClass: Any
+
+
 PathLike = str | os.PathLike[str]
+#: A pyecore resource, or its root object.
+Objects = _Resource | _Root
 #: One model, as a caller may give it.
-Given = PathLike | Source | Model
+Given = PathLike | Source | Model | Objects
 #: A number, a (lower, upper) pair, or text as in a parameter file.
 Quantity = float | Decimal | str | tuple[float, float] | list[float]
 
@@ -45,9 +58,14 @@ class ModelOptions(TypedDict, total=False):
     pathmaps: Mapping[str, PathLike]
 
 
+def is_objects(given: object) -> bool:
+    """Whether an argument is pyecore's. Its classes are not asked, for start-up time."""
+    return hasattr(given, "eClass") or hasattr(given, "resource_set")
+
+
 def is_single(given: object) -> bool:
     """Whether an argument is one item, and not a sequence of them."""
-    return isinstance(given, str | os.PathLike | Source | Model)
+    return isinstance(given, str | os.PathLike | Source | Model) or is_objects(given)
 
 
 def several(given: Any) -> list[Any]:
@@ -66,11 +84,24 @@ def as_source(file: PathLike | Source) -> Source:
     return Source(os.fspath(file))
 
 
+def written_out(givens: Iterable[Given]) -> list[Any]:
+    """The same models, with a source in memory in place of each that is pyecore objects."""
+    models: list[Any] = []
+    for are_objects, neighbours in groupby(givens, is_objects):
+        if not are_objects:
+            models += neighbours
+            continue
+        from umlrel.formats.resources.taking import take  # here, for start-up time
+
+        models += [taken.source for taken in take(list(neighbours))]
+    return models
+
+
 def as_models(givens: Iterable[Given]) -> list[Source | Model]:
     """One item for each model. Files that stand together may be the parts of one."""
     models: list[Source | Model] = []
     files: list[Source] = []
-    for given in givens:
+    for given in written_out(givens):
         if isinstance(given, Model):
             models += [*plugins.combined(files), given]
             files = []
@@ -191,6 +222,21 @@ class Inputs:
         if strays:
             raise UmlrelError(*strays)
         return Applied(model, unknown)
+
+    def resource(self, given: Source) -> Any:
+        """A model as real pyecore objects, which carry its sidecars."""
+        source = given.with_pathmaps(self._pathmaps)
+        loader = plugins.loader_for(source, Log())
+        files = plugins.sidecars(source) if self._reads_sidecars else []
+        sidecars = {file.path: file.data for file in files}
+        if hasattr(loader, "uml_model"):
+            from umlrel.formats.resources.uml_out import read  # here, for start-up time
+
+            return read(loader.uml_model(source), sidecars)
+        if hasattr(loader, "resource"):
+            return loader.resource(source, sidecars)
+        message = "only a UML or Palladio model can be read as a resource"
+        raise error("unsupported", message, Location(source.path), "use umlrel.load")
 
     def _read_sidecars(self, model: Source, log: Log) -> list[list[Entry]]:
         if not self._reads_sidecars:

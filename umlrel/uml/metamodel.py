@@ -17,6 +17,7 @@ OWNERSHIP = (
     "ownedBehavior",
     "ownedComment",
     "ownedElement",
+    "stereotypeApplication",
 )
 
 # UML has dozens of classes that are all the same to us; they are known by how their names end.

@@ -42,6 +42,8 @@ class Document:
         self.root = parse(self.data, self.codec, source.path)
         #: The lines of the elements that a dialect has made or moved.
         self.lines: dict[Node, int | None] = {}
+        #: In a saved resource, where each element was first written.
+        self.origins: dict[Node, Location] = {}
         #: What a dialect has to say about each scenario.
         self.notes: dict[Node, Log] = {}
         #: The stereotypes that a dialect has found in the tool's own data: an id, and a name.
@@ -156,6 +158,8 @@ class Document:
         return sorted(nodes, key=lambda node: self.line(node) or 0)
 
     def location(self, node: Node) -> Location:
+        if node in self.origins:
+            return self.origins[node]
         return Location(self.source.path, self.line(node), self.id_of(node))
 
     def find(self, fragment: str) -> Node | None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 
 from umlrel.ecore.metamodel import EClass, EObject, load_metamodel
 from umlrel.formats.palladio import library
-from umlrel.model.diagnostics import Log, error
+from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.paths import name_of
 from umlrel.model.sources import Source
 from umlrel.xmi.document import Document
@@ -18,16 +18,24 @@ from umlrel.xmi.workspace import Workspace
 PCM = load_metamodel("pcm")
 _VERSIONS = ("5.0", "5.1", "5.2")
 _VERSION_IN_NAMESPACE = re.compile(r"PalladioComponentModel/(?:\w+/)*(\d+\.\d+)$")
+#: These features give their contents an owner in a resource. An analysis reaches those by
+#: reference, and names them without that owner.
+ONLY_OWNING = (
+    "providedRoles_InterfaceProvidingEntity",
+    "requiredRoles_InterfaceRequiringEntity",
+    "parameters__OperationSignature",
+    "parameters__InfrastructureSignature",
+    "parameter__EventType",
+    "eventChannel__ComposedStructure",
+    "resourceDemandingInternalBehaviours",
+    "resourceDemandingInternalBehaviours__BasicComponent",
+)
 
 
-def version_of(document: Document) -> str:
-    """The version of Palladio's metamodel that a file is in. Any but ours is an error."""
-    matches = [_VERSION_IN_NAMESPACE.search(uri) for uri in document.namespaces]
+def exporter_of(namespaces: Iterable[str], place: Location) -> str:
+    """Palladio with the version that the namespaces state, if they do. Any but ours is an error."""
+    matches = [_VERSION_IN_NAMESPACE.search(uri) for uri in namespaces]
     versions = sorted({match[1] for match in matches if match})
-    place = document.location(document.root)
-    if not versions:
-        message = "the file is not a Palladio model"
-        raise error("not-palladio", message, place, "give a file that Palladio has saved")
     for version in versions:
         if version not in _VERSIONS:
             message = (
@@ -35,7 +43,7 @@ def version_of(document: Document) -> str:
                 "5.0 to 5.2 are supported"
             )
             raise error("palladio-version", message, place, "migrate it with Palladio 3.3 or later")
-    return versions[-1]
+    return f"Palladio Component Model {versions[-1]}" if versions else ""
 
 
 def _classify(stated: str | None, tag: str, expected: EClass) -> EClass:
@@ -43,9 +51,12 @@ def _classify(stated: str | None, tag: str, expected: EClass) -> EClass:
     return PCM.classes.get(stated or "", expected)
 
 
-def _prepare(document: Document) -> None:
+def prepare(document: Document) -> None:
     """Check a file that has just been opened, and make its features readable."""
-    version_of(document)
+    place = document.location(document.root)
+    if not exporter_of(document.namespaces, place):
+        message = "the file is not a Palladio model"
+        raise error("not-palladio", message, place, "give a file that Palladio has saved")
     if None in document.root.nsmap:  # features have no namespace, but a default one captures them
         for node in document.root.iter("*"):
             node.tag = local_name(node.tag)
@@ -88,8 +99,13 @@ def _tails(path: str) -> Iterator[str]:
 class PcmReader(Objects):
     """The objects of one Palladio model, with their names and where they are written."""
 
-    def __init__(self, log: Log) -> None:
-        super().__init__(_Project(log, _prepare), PCM, _classify)
+    def __init__(
+        self,
+        log: Log,
+        prepare: Callable[[Document], None] = prepare,
+        left_empty: Collection[str] = ONLY_OWNING,
+    ) -> None:
+        super().__init__(_Project(log, prepare), PCM, _classify, left_empty)
         #: Whatever `name` found no name for, by what it gave in its place.
         self.unnamed: dict[str, EObject] = {}
 
@@ -110,7 +126,9 @@ class PcmReader(Objects):
         """An element's name, or else its id. Palladio calls whatever has no name 'aName'."""
         name = (built.entityName or "").strip()
         if name in ("", "aName"):
-            name = built.id or f"{self.stated_type(built)} {self.location(built).line}"
+            # An object that was added to a resource has no line, but its place there will do.
+            number = self.location(built).line or self.node(built).sourceline
+            name = built.id or f"{self.stated_type(built)} {number}"
             self.unnamed[name] = built
         return name
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.formats.palladio.actions import Actions
 from umlrel.formats.palladio.calls import MAX_DEPTH
 from umlrel.formats.palladio.files import choose_files
-from umlrel.formats.palladio.reader import PcmReader, version_of
+from umlrel.formats.palladio.reader import PcmReader, exporter_of
 from umlrel.formats.palladio.registry import ElementRegistry
 from umlrel.formats.palladio.variables import Frame
 from umlrel.model.behaviours import Behaviour
@@ -24,27 +25,48 @@ from umlrel.model.sources import Source
 _FRAMES_PER_CALL = 32
 
 
+class Opened(NamedTuple):
+    """The two objects that a model starts from."""
+
+    reader: PcmReader
+    usage: EObject
+    allocation: EObject
+    #: What the model's results are filed under.
+    name: str
+    exporter: str
+
+
 def transform(source: Source) -> Model:
     """The model in a folder, or in a usage model and an allocation."""
     log = Log()
-    reader = PcmReader(log)
+    return model_of(open_files(source, PcmReader(log)), log)
+
+
+def open_files(source: Source, reader: PcmReader) -> Opened:
     usage_file, allocation_file = choose_files(source)
     usage = reader.root(usage_file, "UsageModel")
     allocation = reader.root(allocation_file, "Allocation")
+    name = source.path
+    if source.companion:
+        name += f" + {name_of(allocation_file.path)}"
+    first = reader.workspace.documents[0]
+    exporter = exporter_of(first.namespaces, first.location(first.root))
+    return Opened(reader, usage, allocation, name, exporter)
+
+
+def model_of(opened: Opened, log: Log) -> Model:
+    """The model that starts from these objects. `log` is that of their reader."""
+    reader, usage = opened.reader, opened.usage
     if not usage.usageScenario_UsageModel:
         message = "the usage model has no scenario"
         raise error("no-scenario", message, reader.location(usage), "add a usage scenario")
 
     registry = ElementRegistry(reader)
-    actions = Actions(registry, usage, allocation)
+    actions = Actions(registry, usage, opened.allocation)
     scenarios = [_scenario(each, registry, actions) for each in usage.usageScenario_UsageModel]
-
-    file = source.path
-    if source.companion:
-        file += f" + {name_of(allocation_file.path)}"
     return Model(
-        file=file,
-        exporter=f"Palladio Component Model {version_of(reader.workspace.documents[0])}",
+        file=opened.name,
+        exporter=opened.exporter,
         scenarios=tuple(scenarios),
         elements=tuple(registry.elements.values()),
         values=registry.values,

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import re
+from typing import TYPE_CHECKING
 
+from umlrel.formats.resources import CERTAIN, UML_NAMESPACES, carried_sidecars, is_saved
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import UmlrelError
+from umlrel.model.diagnostics import Location, UmlrelError, error
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.results.analysis import Analysis
+
+if TYPE_CHECKING:
+    from umlrel.uml.front_end import UmlModel
 
 _SUFFIXES = (".uml", ".xmi", ".mdxml", ".mdzip", ".zargo", ".emx")
 
@@ -18,6 +23,8 @@ class UmlLoader:
     # Every loader is imported for every file, so the methods import what they need themselves.
 
     def confidence(self, source: Source) -> int:
+        if is_saved(source, *UML_NAMESPACES):
+            return CERTAIN
         if source.suffix in _SUFFIXES:
             return 50
         if source.suffix == ".xml" and re.search(rb"<XMI\b|xmlns:xmi\b", source.start()):
@@ -27,10 +34,9 @@ class UmlLoader:
 
     def load(self, source: Source, options: LoadOptions) -> Model:
         from umlrel.formats.uml_xmi.foreign import refuse_foreign
-        from umlrel.formats.uml_xmi.model import XmiModel
         from umlrel.uml.transform import transform
 
-        model = XmiModel(source)
+        model = self.uml_model(source)
         try:
             return transform(model, options)
         except UmlrelError as problem:
@@ -38,9 +44,25 @@ class UmlLoader:
                 refuse_foreign(source.data, source.path)
             raise
 
+    def uml_model(self, source: Source) -> UmlModel:
+        if is_saved(source, *UML_NAMESPACES):
+            from umlrel.formats.resources.uml_in import saved_model
+
+            return saved_model(source)
+        from umlrel.formats.uml_xmi.model import XmiModel
+
+        return XmiModel(source)
+
+    def sidecars(self, source: Source) -> list[Source]:
+        return carried_sidecars(source, *UML_NAMESPACES)
+
     def annotate(self, source: Source, analysis: Analysis) -> bytes:
         from umlrel.formats.uml_xmi.annotations import annotate
 
+        if is_saved(source, *UML_NAMESPACES):
+            message = "a saved resource is not annotated as a file"
+            hint = "use annotate(resource, in_place=True) in Python, and save it again"
+            raise error("unsupported", message, Location(source.path), hint)
         return annotate(source, analysis)
 
 

@@ -45,6 +45,7 @@ CODES = (
     fault("not-uml", "A file is not a UML model that umlrel can read."),
     fault("not-xmi", "An XML file is not XMI."),
     fault("not-xml", "A file is not XML."),
+    fault("origin-damaged", "What umlrel.read has recorded on an object can no longer be read."),
     fault("output-exists", "The output file exists already, and would be overwritten."),
     fault("output-is-input", "The output would overwrite one of the inputs."),
     omission(
