@@ -346,3 +346,14 @@ def test_a_connector_into_a_nested_block_is_reported():
     assert [diagnostic.code for diagnostic in text_model(content).diagnostics] == [
         "connector-across-call"
     ]
+
+
+def test_components_in_several_blocks_are_reported_in_reading_order():
+    names = list("ABCDEFGH")
+    content = {
+        "components": dict.fromkeys(names, 0.9),
+        "scenarios": {"Run": {"sequence": [{"parallel": names}, *names]}},
+    }
+    notes = text_model(content, methods="rbd").diagnostics
+    counted_apart = [note.message.split("'")[3] for note in notes if note.code == "method-limit"]
+    assert counted_apart == names

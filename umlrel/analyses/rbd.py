@@ -101,9 +101,11 @@ class _Diagram:
             self._numbers.log.warn("method-limit", message, elements[0].location)
 
 
-def _causes_in(block: Behaviour) -> set[Cause]:
+def _causes_in(block: Behaviour) -> list[Cause]:
+    """Each once, in reading order."""
     nodes = descendants(block, parts=parts_outside_hosts)
-    return {node.cause for node in nodes if isinstance(node, Step) and node.cause}
+    causes = [node.cause for node in nodes if isinstance(node, Step) and node.cause]
+    return list(dict.fromkeys(causes))
 
 
 def _elements_of(blocks: list[Behaviour]) -> list[Element]:
