@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -19,8 +20,6 @@ from umlrel.model.values.quantities import LIFETIME, REDUNDANCY
 _MAX_BACKUP_CHAIN = 20
 #: The placements of what is deployed nowhere: one copy, which needs no host.
 _UNDEPLOYED: tuple[Placement, ...] = ((),)
-#: The label of the step whose failure takes all copies down.
-_COMMON_CAUSE = "common cause"
 
 
 class Work(NamedTuple):
@@ -41,6 +40,34 @@ class Work(NamedTuple):
     @property
     def cause(self) -> Cause:
         return Cause("component", self.component.name)
+
+
+class _Copy(NamedTuple):
+    """One of the copies in a redundant group, or the common cause that takes them all down."""
+
+    label: str = ""
+    #: Its share of the failures of a single copy; None for all of them.
+    share: Expression | None = None
+    is_common_cause: bool = False
+
+    def step(
+        self, block: Element, chance: Expression, cause: Cause, nature: Nature = "call"
+    ) -> Step:
+        """It escapes its share of the failures, as the beta factor splits a failure rate."""
+        if self.share is not None:
+            chance = Operation("^", (chance, self.share))
+        return Step(block, chance, cause, nature, self.label, common_cause=self.is_common_cause)
+
+
+def _replica(number: int, count: int, beta: Parameter | None) -> _Copy:
+    label = f"#{number}" if count > 1 else ""
+    if beta is None:
+        return _Copy(label)
+    return _Copy(label, complement(beta))
+
+
+def _common_cause(beta: Parameter | None = None) -> _Copy:
+    return _Copy("common cause", beta, is_common_cause=True)
 
 
 class Copies:
@@ -67,9 +94,7 @@ class Copies:
 
     def execution(self, work: Work, log: Log) -> Behaviour:
         if self._special.isdisjoint(work.holders):
-            first = work.holders[0]
-            title = first.name if first.kind == "step" else ""
-            return _step(work, work.reliability, title=title)
+            return _single_step(work)
         # Without the holders that change nothing, more executions are alike and share one object.
         special = tuple(holder for holder in work.holders if holder in self._special)
         work = work._replace(holders=special)
@@ -107,9 +132,11 @@ class Copies:
         for manager in variants.managers:
             needed.append(gates.leaf(self._with_backups(self._alone(manager, log), log)))
         if common := self._values.get(group, "common_failure_probability"):
-            escapes = complement(common) if self._lifetimes.counts_runs else None
-            of_group = work._replace(identity=(group,), block=group)
-            needed.append(gates.leaf(_step(of_group, escapes, _COMMON_CAUSE)))
+            escapes: Behaviour = SKIP
+            if self._lifetimes.counts_runs:
+                cause = Cause("component", group.name)
+                escapes = _common_cause().step(group, complement(common), cause, work.nature)
+            needed.append(gates.leaf(escapes))
         block = group if len(members) > 1 else work.block
         return gates.structure(gates.all(needed), block, Cause("group", group.name), work.nature)
 
@@ -132,18 +159,17 @@ class Copies:
         count = len(placements)
         if count == 1 and not backups:
             self._required(work.identity, 1, f"'{component.name}' has 1 replica")
-            return self._copy(work, placements[0], log)
+            return self._copy(work, _Copy(), placements[0], log)
 
         # Hosts that every copy needs stand before the group, where they get their own blame.
         common_hosts = [] if backups else _needed_by_all(placements)
         beta = self._values.strongest(work.identity, "common_cause")
-        own_share = complement(beta) if beta else None
         gates = Gates()
         leaves = []
         for number, hosts in enumerate(placements, 1):
             own_hosts = tuple(host for host in hosts if host not in common_hosts)
-            label = f"#{number}" if count > 1 else ""
-            leaves.append(gates.leaf(self._copy(work, own_hosts, log, label, own_share)))
+            replica = self._copy(work, _replica(number, count, beta), own_hosts, log)
+            leaves.append(gates.leaf(replica))
 
         required = self._required(work.identity, count, f"'{component.name}' has {count} replicas")
         detection = self._detection(work.identity, log)
@@ -152,7 +178,7 @@ class Copies:
         spares = [gates.leaf(spare) for spare in self._backups_of(component, log)]
         root = gates.standby([primary, *spares], detection)
         if beta:
-            common_cause = self._copy(work, (), log, _COMMON_CAUSE, beta)
+            common_cause = self._copy(work, _common_cause(beta), (), log)
             root = gates.all([gates.leaf(common_cause), root])
         group = gates.structure(root, work.block, work.cause, work.nature)
         in_front = [self.host(host, log) for host in common_hosts]
@@ -216,28 +242,20 @@ class Copies:
             return None
         return Step(holder, self._lifetimes.percentage(coverage, log), None, "detection")
 
-    def _copy(
-        self,
-        work: Work,
-        hosts: Placement,
-        log: Log,
-        label: str = "",
-        share: Expression | None = None,
-    ) -> Behaviour:
-        """One copy, with the `share` of the component's failures that is its own; else with all."""
+    def _copy(self, work: Work, copy: _Copy, hosts: Placement, log: Log) -> Behaviour:
+        """Its hosts are up, and so is the copy itself, and it does the work."""
         owner = self._values.holder(work.identity, *LIFETIME) or work.component
 
         def build_is_up(notes: Log) -> Behaviour:
             chance = self._lifetimes.chance(work.identity, notes)
             if chance is None:
                 return SKIP
-            step = Step(owner, _escaping(chance, share), work.cause, label=label)
-            return PerRun((step,), owner, work.cause)
+            return PerRun((copy.step(owner, chance, work.cause),), owner, work.cause)
 
         parts = [self.host(host, log) for host in hosts]
-        parts.append(self._shared((owner, label), build_is_up, log))
+        parts.append(self._shared((owner, copy.label), build_is_up, log))
         if work.reliability is not None:
-            parts.append(_step(work, _escaping(work.reliability, share), label))
+            parts.append(copy.step(work.block, work.reliability, work.cause, work.nature))
         return sequence(parts)
 
     def _build_host(self, host: Element, log: Log) -> Behaviour:
@@ -254,25 +272,23 @@ class Copies:
             return PerRun((Step(host, chance, cause),), host, cause)
 
         beta = self._values.get(host, "common_cause")
-        own_chance = _escaping(chance, complement(beta)) if beta else chance
+        # The nodes of a cluster share one expression, which is then worked out once.
+        node = _replica(1, count, beta).step(host, chance, cause)
         gates = Gates()
-        leaves = []
-        for number in range(1, count + 1):
-            leaves.append(gates.leaf(Step(host, own_chance, cause, label=f"#{number}")))
+        leaves = [gates.leaf(replace(node, label=f"#{number}")) for number in range(1, count + 1)]
         needed = [gates.vote(required, leaves, self._detection([host], log))]
         if beta:
-            common_cause = Step(host, _escaping(chance, beta), cause, label=_COMMON_CAUSE)
-            needed.append(gates.leaf(common_cause))
+            needed.append(gates.leaf(_common_cause(beta).step(host, chance, cause)))
         cluster = gates.structure(gates.all(needed), host, cause)
         return PerRun((cluster,), host, cause)
 
 
-def _step(
-    work: Work, reliability: Expression | None, label: str = "", title: str = ""
-) -> Behaviour:
-    if reliability is None:
+def _single_step(work: Work) -> Behaviour:
+    if work.reliability is None:
         return SKIP
-    return Step(work.block, reliability, work.cause, work.nature, label, title)
+    first = work.holders[0]
+    title = first.name if first.kind == "step" else ""
+    return Step(work.block, work.reliability, work.cause, work.nature, title=title)
 
 
 def _needed_by_all(placements: list[Placement]) -> list[Element]:
@@ -282,10 +298,3 @@ def _needed_by_all(placements: list[Placement]) -> list[Element]:
 
 def _whole(parameter: Parameter) -> int:
     return int(span(parameter).lower)
-
-
-def _escaping(chance: Expression, share: Expression | None) -> Expression:
-    """The chance of escaping a share of the failures, as the beta factor splits a failure rate."""
-    if share is None:
-        return chance
-    return Operation("^", (chance, share))

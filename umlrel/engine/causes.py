@@ -69,7 +69,7 @@ def own_row(part: Behaviour) -> Cause | None:
         return None
     if step.nature == "detection":
         return Cause("component", f"{step.block.name} (undetected failure)")
-    if step.cause and step.label == "common cause":
+    if step.cause and step.common_cause:
         return step.cause._replace(name=f"{step.cause.name} (common cause)")
     return None
 

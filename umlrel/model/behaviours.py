@@ -74,6 +74,8 @@ class Step(Behaviour):
     label: str = ""
     #: The action or message, for drawings.
     title: str = ""
+    #: Whether its failure takes down all copies of its block at once.
+    common_cause: bool = False
 
     def expressions(self) -> Iterable[Expression]:
         return (self.reliability,)
