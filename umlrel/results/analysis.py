@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
+from itertools import chain
 
 from umlrel.model.diagnostics import Diagnostic, Location
 
@@ -94,7 +95,7 @@ class Conflict:
 
 @dataclass(frozen=True)
 class Percentile:
-    """With this per cent probability, the reliability is lower, and the failure probability higher."""
+    """With `level` per cent probability, reliability is lower and failure probability higher."""
 
     level: int
     reliability: Bounds
@@ -117,7 +118,8 @@ class ResultEvidence:
     exact: bool
     combinations: int
     focal_elements: tuple[FocalElement, ...]
-    #: Whether `focal_elements` are too many to list, and neighbours are joined. Nothing else is affected.
+    #: Whether `focal_elements` are too many to list, and neighbours are joined. That affects
+    #: nothing else.
     coarsened: bool
     #: (threshold, value) at each step, or at up to 201 of them.
     belief_curve: tuple[tuple[float, float], ...]
@@ -161,7 +163,7 @@ class Priors:
 class Spread:
     """What verdicts need to know of a result's draws."""
 
-    #: The reliability is at least the lower end with probability `level`; likewise at most the upper.
+    #: With probability `level` the reliability is at least the lower end; likewise for the upper.
     assured: Credible
     #: That of the mean of so many independent draws. Stratified ones do better.
     standard_error: float
@@ -245,14 +247,14 @@ class Result:
 
     @property
     def failure_types(self) -> tuple[FailureType, ...]:
+        """The failure points, added up by type. Largest first."""
         sums: dict[tuple[str, str, str], float] = {}
         for point in self.failure_points:
             key = point.type_id, point.type_name, point.origin
             sums[key] = sums.get(key, 0.0) + point.failure_probability
-        return tuple(
-            FailureType(*key, amount)
-            for key, amount in sorted(sums.items(), key=lambda item: -item[1])
-        )
+        types = [FailureType(*key, amount) for key, amount in sums.items()]
+        types.sort(key=lambda one: one.failure_probability, reverse=True)
+        return tuple(types)
 
 
 @dataclass(frozen=True)
@@ -288,10 +290,13 @@ class Analysis:
 
 
 def merged(analyses: Iterable[Analysis]) -> Analysis:
+    """One analysis that holds all that these hold, in order."""
     parts = list(analyses)
-    return Analysis(
-        *(tuple(item for part in parts for item in getattr(part, f.name)) for f in fields(Analysis))
-    )
+    joined = {}
+    for member in fields(Analysis):
+        contents = [getattr(part, member.name) for part in parts]
+        joined[member.name] = tuple(chain.from_iterable(contents))
+    return Analysis(**joined)
 
 
 @dataclass(frozen=True)
@@ -313,7 +318,7 @@ class StyleRanking:
 
 @dataclass(frozen=True)
 class Importance:
-    """One parameter. For one that is not a part's chance of working, `birnbaum` is the plain derivative."""
+    """One parameter. Unless it is a part's chance, `birnbaum` is the plain derivative."""
 
     name: str
     quantity: str
@@ -322,7 +327,7 @@ class Importance:
     criticality: float | None
     improvement_potential: float | None
     hartley_reduction: float
-    #: For an uncertain parameter: its standard deviation, if it varies by chance, times its derivative.
+    #: For a parameter with evidence or a distribution: its standard deviation times its derivative.
     spread: float | None = None
 
 

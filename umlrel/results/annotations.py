@@ -17,11 +17,10 @@ def is_result(text: str) -> bool:
 
 
 def figure(bounds: Bounds, separator: str = ", ") -> str:
-    return (
-        repr(bounds.lower)
-        if bounds.lower == bounds.upper
-        else f"[{bounds.lower!r}{separator}{bounds.upper!r}]"
-    )
+    """A number or an interval, with all its digits."""
+    if bounds.lower == bounds.upper:
+        return repr(bounds.lower)
+    return f"[{bounds.lower!r}{separator}{bounds.upper!r}]"
 
 
 def _figures(result: Result) -> Iterator[str]:
@@ -37,6 +36,28 @@ def _figures(result: Result) -> Iterator[str]:
     yield f"failure_probability = {figure(result.failure_probability)}"
 
 
+def _evidence(result: Result) -> Iterator[str]:
+    evidence = result.evidence
+    if result.threshold is not None:
+        yield f"threshold = {result.threshold!r}"
+        yield f"belief = {result.belief!r}"
+        yield f"plausibility = {result.plausibility!r}"
+        if evidence and evidence.sampling:
+            yield f"sampling_error = {evidence.sampling.error:.2g}"
+    if evidence:
+        for percentile in evidence.percentiles:
+            yield f"percentile_{percentile.level} = {figure(percentile.reliability)}"
+
+
+def _lifetime(result: Result) -> Iterator[str]:
+    if result.mttf:
+        yield f"mttf = {figure(result.mttf)} h"
+    if result.availability:
+        yield f"availability = {figure(result.availability)}"
+    if result.expected_availability:
+        yield f"expected_availability = {figure(result.expected_availability)}"
+
+
 def result_lines(results: Sequence[Result]) -> Iterator[str]:
     """One scenario's results, by each method."""
     yield f"{RESULT_MARKER} (format {ANNOTATION_FORMAT})"
@@ -48,19 +69,6 @@ def result_lines(results: Sequence[Result]) -> Iterator[str]:
         yield from _figures(result)
         if result.outer:
             yield "bounds = outer"
-        if result.threshold is not None:
-            yield from (
-                f"{name} = {getattr(result, name)!r}"
-                for name in ("threshold", "belief", "plausibility")
-            )
-            if sampling := result.evidence and result.evidence.sampling:
-                yield f"sampling_error = {sampling.error:.2g}"
-        for percentile in result.evidence.percentiles if result.evidence else ():
-            yield f"percentile_{percentile.level} = {figure(percentile.reliability)}"
-        if result.mttf:
-            yield f"mttf = {figure(result.mttf)} h"
-        if result.availability:
-            yield f"availability = {figure(result.availability)}"
-        if result.expected_availability:
-            yield f"expected_availability = {figure(result.expected_availability)}"
+        yield from _evidence(result)
+        yield from _lifetime(result)
         yield f"assumptions = {result.assumptions}"

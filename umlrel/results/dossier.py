@@ -9,13 +9,14 @@ from umlrel.results.analysis import Result, ScenarioSensitivity
 from umlrel.results.inventory import Inventory
 from umlrel.results.verdicts import Check
 
-#: Stands for the file of values that were typed into the service's page. Its lines mean nothing to a reader.
+#: Stands for the file of values that were typed into the service's page. Its lines mean nothing
+#: to a reader.
 ENTERED = "entered on the page"
 
 
 @dataclass(frozen=True)
 class Picture:
-    """The Markov chain (`cheung`) or the block diagram (`rbd`), with the figure of the case that is drawn."""
+    """The Markov chain (`cheung`) or block diagram (`rbd`), with the figure of the drawn case."""
 
     method: str
     svg: str = field(repr=False)

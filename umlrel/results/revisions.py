@@ -13,7 +13,10 @@ from umlrel.results.analysis import Analysis, Bounds, Credible, Result
 
 @dataclass(frozen=True)
 class Design:
-    """One choice of replicas and alternatives, by component. Uncertain costs and weights count at their most."""
+    """One choice of replicas and alternatives, by component.
+
+    Uncertain costs and weights count at their most.
+    """
 
     replicas: Mapping[str, int]
     alternatives: Mapping[str, str]
@@ -44,7 +47,8 @@ class Optimum:
     #: Of several scenarios, the weakest counts.
     scenarios: tuple[str, ...]
     method: str
-    #: What was made best: the highest `reliability` (its lower bound) or `belief`, or the lowest `cost` or `weight`.
+    #: What was made best: the highest `reliability` (its lower bound) or `belief`, or the lowest
+    #: `cost` or `weight`.
     objective: str
     threshold: float | None
     max_cost: float | None
@@ -55,7 +59,8 @@ class Optimum:
     best: Design
     #: False if it is only the best that was found.
     optimal: bool
-    #: Within the limits, the designs that no cheaper one matches, cheapest first. Without costs, weight stands in.
+    #: Within the limits, the designs that no cheaper one matches, cheapest first. Without costs,
+    #: weight stands in.
     pareto: tuple[Design, ...]
     pareto_complete: bool
     diagnostics: tuple[Diagnostic, ...]
@@ -65,10 +70,11 @@ class Optimum:
 
 @dataclass(frozen=True)
 class Reason:
-    """One difference between two designs, and what it alone does to the lower bound of the reliability."""
+    """One difference between two designs, and what it alone does to the lower bound."""
 
     name: str
     description: str
+    #: The change of the reliability.
     effect: float
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -35,7 +35,7 @@ class Requirement:
 
 @dataclass(frozen=True)
 class Case:
-    """One scenario by all methods; or a model's totals; or, with no scenario, a file that could not be used."""
+    """One scenario by all methods; a model's totals; or, with no scenario, an unusable file."""
 
     model: str
     scenario: str
@@ -48,29 +48,26 @@ class Case:
     title: str = ""
 
     def __post_init__(self) -> None:
-        known = self.results[0].title if self.results else self.scenario
-        object.__setattr__(self, "title", self.title or known)
+        if not self.title:
+            title = self.results[0].title if self.results else self.scenario
+            object.__setattr__(self, "title", title)
 
     @property
     def status(self) -> Status:
         if any(diagnostic.severity == "error" for diagnostic in self.diagnostics):
             return "error"
         status = worst(requirement.status for requirement in self.requirements)
-        return "assumed" if status == "passed" and self.diagnostics else status
+        if status == "passed" and self.diagnostics:
+            return "assumed"
+        return status
 
     @property
     def reasons(self) -> list[str]:
         """Why it does not pass."""
-        found = [
-            requirement.message
-            for requirement in self.requirements
-            if requirement.status != "passed"
-        ]
-        return found + [
-            str(diagnostic)
-            for diagnostic in self.diagnostics
-            if self.status in ("assumed", "error")
-        ]
+        reasons = [one.message for one in self.requirements if one.status != "passed"]
+        if self.status in ("assumed", "error"):
+            reasons += [str(diagnostic) for diagnostic in self.diagnostics]
+        return reasons
 
 
 @dataclass(frozen=True)
@@ -92,22 +89,37 @@ def cases_of(analysis: Analysis) -> tuple[Case, ...]:
     """A check's cases; or for a plain analysis, cases without requirements."""
     if isinstance(analysis, Check):
         return analysis.cases
-    scenarios: dict[tuple[str, str, Location], list[Result]] = {}
+    return (*_solved_cases(analysis), *_failed_cases(analysis), *_file_cases(analysis))
+
+
+def _solved_cases(analysis: Analysis) -> Iterator[Case]:
+    by_scenario: dict[tuple[str, str, Location], list[Result]] = {}
     for result in analysis.results:
-        scenarios.setdefault((result.model, result.scenario, result.location), []).append(result)
-    cases = [Case(*key, results=tuple(results)) for key, results in scenarios.items()]
-    cases += [
-        Case(f.model, f.scenario, f.location, diagnostics=f.diagnostics, title=f.title)
-        for f in analysis.failures
-    ]
-    placed = {diagnostic for failure in analysis.failures for diagnostic in failure.diagnostics}
-    files: dict[str, list[Diagnostic]] = {}
-    for problem in (d for d in analysis.diagnostics if d.severity == "error" and d not in placed):
-        files.setdefault(problem.location.file, []).append(problem)
-    return (
-        *cases,
-        *(
-            Case(file, "", found[0].location, diagnostics=tuple(found))
-            for file, found in files.items()
-        ),
-    )
+        key = (result.model, result.scenario, result.location)
+        by_scenario.setdefault(key, []).append(result)
+    for (model, scenario, location), results in by_scenario.items():
+        yield Case(model, scenario, location, results=tuple(results))
+
+
+def _failed_cases(analysis: Analysis) -> Iterator[Case]:
+    for failure in analysis.failures:
+        yield Case(
+            failure.model,
+            failure.scenario,
+            failure.location,
+            diagnostics=failure.diagnostics,
+            title=failure.title,
+        )
+
+
+def _file_cases(analysis: Analysis) -> Iterator[Case]:
+    """One for each file with errors that belong to no scenario."""
+    of_scenarios: set[Diagnostic] = set()
+    for failure in analysis.failures:
+        of_scenarios.update(failure.diagnostics)
+    by_file: dict[str, list[Diagnostic]] = {}
+    for diagnostic in analysis.diagnostics:
+        if diagnostic.severity == "error" and diagnostic not in of_scenarios:
+            by_file.setdefault(diagnostic.location.file, []).append(diagnostic)
+    for file, errors in by_file.items():
+        yield Case(file, "", errors[0].location, diagnostics=tuple(errors))
