@@ -13,6 +13,7 @@ from umlrel.model.codes import (
     parameters,
     studies,
     tags,
+    traces,
     values,
 )
 from umlrel.model.codes.declaration import Code
@@ -26,6 +27,7 @@ TOPICS: dict[str, tuple[Code, ...]] = {
     "Values": values.CODES,
     "Parameter files and text models": parameters.CODES,
     "Palladio": palladio.CODES,
+    "Traces and test reports": traces.CODES,
     "Analyses": analyses.CODES,
     "Sweeps and the optimiser": studies.CODES,
     "Checks": checks.CODES,

@@ -1,0 +1,1 @@
+"""Flat tables with a row for each span: CSV, JSON lines and Parquet."""
