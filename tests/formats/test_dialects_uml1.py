@@ -225,6 +225,12 @@ def test_ea_splits_one_activity_model_into_its_flows():
     assert "'Check' is taken to be in 'Desk'" in said(found, "export-recovered")
 
 
+def test_ea_partition_that_an_action_is_drawn_in_wins():
+    found = analysis(EA_FLOWS, own_tag("Check", "owner", "Store"))
+    assert figures(found)["Order"] == close(EA_ORDER)
+    assert "drawn in 'Desk' but belongs to 'Store'" in said(found, "export-recovered")
+
+
 def test_ea_action_calls_its_classifier():
     found = analysis(EA_FLOWS, own_tag("Check", "classifier", "Deliver"))
     assert figures(found)["Order"] == close(0.56 * (0.75 * 0.56 + 0.25))
@@ -255,6 +261,7 @@ def test_ea_flows_without_diagrams_stay_apart():
     ("name", "change", "cause"),
     [
         (EA_SEQUENCES, ("Size=140", "Size=40"), "100 high in all, but the frame is 200"),
+        (EA_SEQUENCES, ("Size=140", "Size="), "an operand of 'cached' has no height"),
         (EA_SEQUENCES, ("Bottom=350", "Bottom=440"), "only partly inside"),
         (EA_SEQUENCES, ("PtStartY=-240", "PtStartY=0"), "each message is run once"),
         (EA_SEQUENCES, ("PtStartY=-240", "PtStartY=-90"), "numbered in another order"),
@@ -262,7 +269,6 @@ def test_ea_flows_without_diagrams_stay_apart():
         (EA_SEQUENCES, NO_DIAGRAMS, "has frames, but not the diagram"),
         (EA_FLOWS, ('subject="ok"', 'subject="gone"'), "'ok' is connected to the flow, and counts"),
         (EA_FLOWS, own_tag("Check", "classifier", "elsewhere"), "calls is not in the file"),
-        (EA_FLOWS, own_tag("Check", "owner", "Store"), "drawn in 'Desk' but belongs to 'Store'"),
         (EA_FLOWS, ('value="Activity"', 'value="LoopNode"'), "all that it holds, once"),
         (EA_FLOWS, own_tag("Bill", "ea_stype", "Requirement"), "'Bill' has no meaning"),
         (

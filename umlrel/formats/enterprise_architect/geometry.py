@@ -1,18 +1,20 @@
-"""Where Enterprise Architect draws things, and so which operand holds what."""
+"""What a drawing says: which partition or operand holds what, and in which order things happen.
+
+Every reader of the tool's files asks here, so that one drawing has one meaning. A `Key` is
+whatever a reader knows its elements by. Ties are broken by position, never by a file's order.
+"""
 
 from __future__ import annotations
 
-import re
 from bisect import bisect_right
-from collections.abc import Hashable, Mapping
-from itertools import accumulate
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from itertools import accumulate, pairwise
 from typing import Generic, NamedTuple, TypeVar
 
 Key = TypeVar("Key", bound=Hashable)
 
-_SETTING = re.compile(r"(?:^|;)\s*(\w+)=(-?[0-9]{1,9})(?=;|$)")
-_COMPARTMENT = re.compile(r"Name=(.*?);Size=([0-9]{1,9});", re.DOTALL)
-#: By how many pixels the heights of a frame's operands may miss that of the frame.
+#: By how many pixels two lines may differ, and still count as one.
 _SLACK = 2
 
 
@@ -23,6 +25,18 @@ class Box(NamedTuple):
     top: float
     right: float
     bottom: float
+
+    @staticmethod
+    def of_shape(left: float, top: float, right: float, bottom: float) -> Box:
+        """The tool stores y with either sign."""
+        return Box(left, abs(top), right, abs(bottom))
+
+    @staticmethod
+    def of_message(start_x: float, end_x: float, y: float) -> Box | None:
+        """Its y is zero until the diagram has been laid out."""
+        if y == 0:
+            return None
+        return Box(min(start_x, end_x), abs(y), max(start_x, end_x), abs(y))
 
     @property
     def width(self) -> float:
@@ -46,49 +60,43 @@ class Box(NamedTuple):
         x = (other.left + other.right) / 2
         return self.left <= x < self.right and self.top <= other.middle < self.bottom
 
+    def is_level_with(self, other: Box) -> bool:
+        """Whether its middle is between the other's top and bottom."""
+        return other.top <= self.middle <= other.bottom
 
-class Compartment(NamedTuple):
-    """An operand of a frame, whose name is its guard, or a region of a state."""
-
-    name: str
-    height: int
-
-
-def _numbers(settings: str, *names: str) -> list[int] | None:
-    """From a list such as `Left=10;Top=20;`. None unless it has all of these."""
-    found = dict(_SETTING.findall(settings))
-    if not all(name in found for name in names):
-        return None
-    return [int(found[name]) for name in names]
+    def reaches_into(self, other: Box) -> bool:
+        """Whether the two have an x in common."""
+        return self.left <= other.right and self.right >= other.left
 
 
-def shape_box(geometry: str) -> Box | None:
-    """From `Left=..;Top=..;Right=..;Bottom=..;`."""
-    numbers = _numbers(geometry, "Left", "Top", "Right", "Bottom")
-    if numbers is None:
-        return None
-    left, top, right, bottom = numbers
-    return Box(left, abs(top), right, abs(bottom))
+# Partitions
 
 
-def message_box(points: str) -> Box | None:
-    """From `sequence_points`, where y is negative, or zero until the diagram is laid out."""
-    numbers = _numbers(points, "PtStartX", "PtEndX", "PtStartY")
-    if numbers is None:
-        return None
-    start, end, y = numbers
-    if y == 0:
-        return None
-    return Box(min(start, end), abs(y), max(start, end), abs(y))
+def drawn_around(
+    step: Key, outlines: Collection[Key], diagrams: Iterable[Mapping[Key, Box | None]]
+) -> list[Key]:
+    """The partitions or regions that hold a step's centre on some diagram, the smallest first."""
+    around: dict[Key, Box] = {}
+    for boxes in diagrams:
+        step_box = boxes.get(step)
+        if step_box is None:
+            continue
+        for outline in outlines:
+            box = boxes.get(outline)
+            if box is not None and box.holds_centre_of(step_box):
+                around[outline] = box
+    return sorted(around, key=lambda outline: (around[outline].area, around[outline]))
 
 
-def compartments(xrefs: str) -> list[Compartment]:
-    """From the top down. The tool lists them from the bottom up."""
-    found = []
-    for part in reversed(xrefs.split("@PAR;")[1:]):
-        if match := _COMPARTMENT.match(part):
-            found.append(Compartment(name=match[1], height=int(match[2])))
-    return found
+def innermost(partitions: Sequence[Key], owners: Callable[[Key], Iterable[Key]]) -> list[Key]:
+    """Those that own none of the others."""
+    outer: set[Key] = set()
+    for partition in partitions:
+        outer.update(owners(partition))
+    return [partition for partition in partitions if partition not in outer]
+
+
+# Frames
 
 
 class Frame(NamedTuple):
@@ -102,19 +110,30 @@ class Frame(NamedTuple):
         """Whether the borders between operands are the same from the top and from the bottom."""
         return len(self.heights) < 2 or abs(sum(self.heights) - self.box.height) <= _SLACK
 
+    @property
+    def borders(self) -> list[float]:
+        """The y of each line between two operands.
+
+        Resizing a frame leaves the stored heights as they were, and the last operand takes up
+        the difference.
+        """
+        return [self.box.top + depth for depth in accumulate(self.heights[:-1])]
+
     def operand_of(self, item: Box) -> int | None:
         """The number of the operand that an item's middle is in. On a border, it is the lower one.
 
-        Frames are often narrower than their messages, so reaching into one is enough. Resizing a
-        frame leaves the stored heights as they were; the last operand takes up the difference.
+        Frames are often narrower than their messages, so reaching into one is enough.
         """
-        box = self.box
-        is_level = box.top <= item.middle <= box.bottom
-        reaches_in = item.left <= box.right and item.right >= box.left
-        if not (is_level and reaches_in):
-            return None
-        borders = list(accumulate(self.heights[:-1]))
-        return bisect_right(borders, item.middle - box.top)
+        if item.is_level_with(self.box) and item.reaches_into(self.box):
+            return bisect_right(self.borders, item.middle)
+        return None
+
+    def cuts(self, item: Box) -> bool:
+        """Whether its top, its bottom or a border between operands runs through an item."""
+        if not item.reaches_into(self.box):
+            return False
+        lines = (self.box.top, *self.borders, self.box.bottom)
+        return any(item.top + _SLACK < y < item.bottom - _SLACK for y in lines)
 
 
 class Place(NamedTuple, Generic[Key]):
@@ -125,31 +144,56 @@ class Place(NamedTuple, Generic[Key]):
 
 
 class Nesting(Generic[Key]):
-    """The frame and operand that each item and frame of one diagram is drawn in."""
+    """The operand that each item and frame of one diagram is in: that of the smallest frame."""
 
     def __init__(self, frames: Mapping[Key, Frame], items: Mapping[Key, Box]) -> None:
         self._frames = frames
+        self._boxes = {**items, **{key: frame.box for key, frame in frames.items()}}
+        self._by_size = sorted(frames, key=self._size)
         #: None for what is in no frame.
-        self.place: dict[Key, Place[Key] | None] = {}
+        self.place = {key: next(iter(self._around(key)), None) for key in self._boxes}
         #: The items in frames that overlap, and are not one inside an operand of the other.
-        self.ambiguous: list[Key] = []
-        by_size = sorted(frames, key=lambda key: (frames[key].box.height, frames[key].box.width))
-        for position, key in enumerate(by_size):
-            around = self._around(frames[key].box, by_size[position + 1 :])
-            self.place[key] = next(iter(around), None)
-        for key, box in items.items():
-            around = self._around(box, by_size)
-            self.place[key] = next(iter(around), None)
-            if around != self._places_outwards(key):
-                self.ambiguous.append(key)
+        self.ambiguous = [key for key in items if self._is_ambiguous(key)]
 
-    def _around(self, box: Box, frames: list[Key]) -> list[Place[Key]]:
+    def straddles(self, key: Key) -> bool:
+        """Whether a frame or a ref is only partly inside an operand."""
+        box = self._boxes[key]
+        return any(self._frames[frame].cuts(box) for frame in self._possible_frames(key))
+
+    def beside(self, key: Key) -> list[Key]:
+        """The frames that would hold something, if they were wider."""
+        box = self._boxes[key]
+        outlines = {frame: self._boxes[frame] for frame in self._possible_frames(key)}
+        return [
+            frame
+            for frame, outline in outlines.items()
+            if box.is_level_with(outline) and not box.reaches_into(outline)
+        ]
+
+    def _size(self, frame: Key) -> tuple[float, float, Box]:
+        box = self._boxes[frame]
+        return box.height, box.width, box
+
+    def _possible_frames(self, key: Key) -> list[Key]:
+        """The smallest first. A frame can only be in a larger one."""
+        if key in self._frames:
+            return self._by_size[self._by_size.index(key) + 1 :]
+        return self._by_size
+
+    def _around(self, key: Key) -> list[Place[Key]]:
         places = []
-        for key in frames:
-            operand = self._frames[key].operand_of(box)
+        for frame in self._possible_frames(key):
+            operand = self._frames[frame].operand_of(self._boxes[key])
             if operand is not None:
-                places.append(Place(key, operand))
+                places.append(Place(frame, operand))
         return places
+
+    def _is_ambiguous(self, key: Key) -> bool:
+        around = self._around(key)
+        outlines = {self._boxes[place.frame] for place in around}
+        if len(outlines) < len(around):  # one frame lies exactly on another
+            return True
+        return around != self._places_outwards(key)
 
     def _places_outwards(self, key: Key) -> list[Place[Key]]:
         """An item's place, then that of its frame, and so on."""
@@ -158,3 +202,36 @@ class Nesting(Generic[Key]):
             places.append(place)
             key = place.frame
         return places
+
+
+# Time. Messages come in the order of their numbers, and the drawing puts the shapes between them.
+
+
+def first_out_of_order(messages: Iterable[Key], boxes: Mapping[Key, Box]) -> tuple[Key, Key] | None:
+    """Two successive messages of which the later is drawn higher, if there are such."""
+    drawn = [message for message in messages if message in boxes]
+    for earlier, later in pairwise(drawn):
+        if boxes[later].top < boxes[earlier].top:
+            return earlier, later
+    return None
+
+
+def in_drawn_order(
+    messages: Sequence[Key], shapes: Iterable[Key], boxes: Mapping[Key, Box]
+) -> list[Key]:
+    """The messages as they are, and each frame or ref before the first that is not above it."""
+    before = defaultdict(list)
+    for shape in sorted(shapes, key=lambda shape: (boxes[shape].top, boxes[shape])):
+        top = boxes[shape].top
+        below = (message for message in messages if boxes[message].top >= top)
+        before[next(below, None)].append(shape)
+    return interleaved(messages, before)
+
+
+def interleaved(messages: Iterable[Key], before: Mapping[Key | None, list[Key]]) -> list[Key]:
+    """The messages, each after the shapes that go before it. Those before None go last."""
+    items: list[Key] = []
+    for message in messages:
+        items += before.get(message, ())
+        items.append(message)
+    return items + before.get(None, [])

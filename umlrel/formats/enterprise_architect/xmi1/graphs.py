@@ -8,16 +8,18 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from umlrel.formats.enterprise_architect.settings import compartment_count
 from umlrel.formats.enterprise_architect.xmi1.calls import link_calls
 from umlrel.formats.enterprise_architect.xmi1.flows import Flows
-from umlrel.formats.enterprise_architect.xmi1.partitions import read_partitions
+from umlrel.formats.enterprise_architect.xmi1.partitions import Partitions
 from umlrel.formats.enterprise_architect.xmi1.tool import REPEATING, EaTool
 from umlrel.formats.uml_xmi.uml1.drawings import Graph, Transition
 from umlrel.formats.uml_xmi.uml1.tree import enclosing, kind
 from umlrel.xmi.parsing import Node
 
+_INTERRUPTIBLE = "InterruptibleActivityRegion"
 #: What these mean for the nodes inside them is not in the export.
-_UNREAD_REGIONS = (*REPEATING, "InterruptibleActivityRegion")
+_UNREAD_REGIONS = (*REPEATING, _INTERRUPTIBLE)
 
 
 class _Home(NamedTuple):
@@ -38,6 +40,8 @@ class _Reader:
     def __init__(self, ea: EaTool) -> None:
         self._ea = ea
         self._flows = Flows(ea)
+        self._partitions = Partitions(ea)
+        self._interruptible = ea.drawn(_INTERRUPTIBLE)
         self._nodes_at: dict[_Home, list[Node]] = defaultdict(list)
         for piece in self._flows.pieces():
             self._nodes_at[self._home_of(piece)] += piece
@@ -105,7 +109,7 @@ class _Reader:
             transition for transition in flows.transitions if members.intersection(transition.ends)
         ]
         self._add_vertices(graph, nodes)
-        graph.partitions = read_partitions(self._ea, graph, home.diagram)
+        graph.partitions = self._partitions.of_graph(graph)
         for node in nodes:
             self._check_drawn(graph, node, home.diagram)
             self._check_regions(graph, node)
@@ -162,10 +166,11 @@ class _Reader:
 
     def _check_regions(self, graph: Graph, node: Node) -> None:
         ea = self._ea
-        if ea.uml2_class(node) == "State" and len(ea.compartments(node)) > 1:
+        if ea.uml2_class(node) == "State" and compartment_count(ea.xrefs(node)) > 1:
             cause = f"the regions of '{ea.name(node)}' are read as one"
             graph.doubt(cause, node, "export the package as XMI 2.1")
-        for region in (node, *ea.owners(node)):
+        around = (node, *ea.owners(node), *ea.drawn_around(node, self._interruptible))
+        for region in dict.fromkeys(around):
             stated = ea.uml2_class(region)
             if stated in _UNREAD_REGIONS and region is not graph.anchor:
                 cause = f"{stated} '{ea.name(region)}' is taken to run all that it holds, once"

@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from itertools import accumulate
 from typing import NamedTuple
 
-from umlrel.formats.enterprise_architect.geometry import Box
-from umlrel.formats.enterprise_architect.xmi1.tool import FRAMES, EaTool, settings
+from umlrel.formats.enterprise_architect.geometry import Box, first_out_of_order
+from umlrel.formats.enterprise_architect.settings import compartments, message_box
+from umlrel.formats.enterprise_architect.xmi1.frames import nest
+from umlrel.formats.enterprise_architect.xmi1.tool import FRAMES, EaTool
 from umlrel.formats.uml_xmi.uml1.drawings import (
     Fragment,
     Interaction,
@@ -40,8 +41,6 @@ _OPERATORS = {
     "11": "consider",
 }
 _NOT_LIFELINES = ("MessageEndpoint", "Gate", "Note", "Text", *FRAMES)
-#: By how many pixels the heights of a frame's operands may miss that of the frame.
-_SLACK = 3
 _EXPORT_DIAGRAMS = "open the diagram, save it, and export the package with its diagrams"
 
 
@@ -123,36 +122,46 @@ class _Reader:
     def read(self, nodes: list[Node]) -> None:
         ea = self._ea
         interaction = self._interaction
-        messages = [self._message(node) for node in self._in_order(nodes)]
-        arrows = {message: box for message in messages if (box := self._arrow(message.node))}
-        heights = [box.top for box in arrows.values()]
-        if heights != sorted(heights):
+        arrows = self._arrows(nodes)
+        ordered = self._in_order(nodes, arrows)
+        if first_out_of_order(ordered, arrows):
             cause = "the messages are numbered in another order than they are drawn"
             interaction.doubt(cause, interaction.anchor, _EXPORT_DIAGRAMS)
+        messages = [self._message(node) for node in ordered]
         frames = {node: box for node, box in self._shown.items() if ea.uml2_class(node) in FRAMES}
-        boxes = {self._frame(node): box for node, box in frames.items() if box}
+        shapes = {self._frame(node): box for node, box in frames.items() if box}
         if not frames:
             interaction.items += messages
-        elif len(boxes) < len(frames) or len(arrows) < len(messages):
+        elif len(shapes) == len(frames) and len(arrows) == len(messages):
+            nest(ea, interaction, {message: arrows[message.node] for message in messages}, shapes)
+        else:
             cause = (
                 "the file does not say where every message and frame is drawn, "
                 "and each message is run once"
             )
             interaction.doubt(cause, next(iter(frames)), _EXPORT_DIAGRAMS)
             interaction.items += messages
-            interaction.items += [item for item in boxes if isinstance(item, Reference)]
-        else:
-            self._nest(dict([*boxes.items(), *arrows.items()]))
+            interaction.items += [shape for shape in shapes if isinstance(shape, Reference)]
 
-    def _in_order(self, nodes: list[Node]) -> list[Node]:
-        """By their numbers; failing that from the top down, or else by their causes."""
+    def _arrows(self, nodes: list[Node]) -> dict[Node, Box]:
+        """Where the messages are drawn, for those that have been laid out."""
+        arrows = {}
+        for node in nodes:
+            if box := message_box(self._ea.own(node, "sequence_points")):
+                arrows[node] = box
+        return arrows
+
+    def _in_order(self, nodes: list[Node], arrows: dict[Node, Box]) -> list[Node]:
+        """By their numbers, then from the top down; failing both, by their causes."""
         numbers = self._numbers(nodes)
-        if all(numbers.values()) and len(set(numbers.values())) == len(nodes):
+        are_numbered = all(numbers.values())
+        if len(arrows) == len(nodes):
+            nodes = sorted(nodes, key=lambda node: arrows[node].top)
+        elif not are_numbered or len(set(numbers.values())) < len(nodes):
+            return causal_order(self._ea, self._interaction, nodes)
+        if are_numbered:
             return sorted(nodes, key=lambda node: numbers[node])
-        heights = {node: box.top for node in nodes if (box := self._arrow(node))}
-        if len(heights) == len(nodes):
-            return sorted(nodes, key=lambda node: heights[node])
-        return causal_order(self._ea, self._interaction, nodes)
+        return nodes
 
     def _numbers(self, nodes: list[Node]) -> dict[Node, tuple[int, ...]]:
         """A communication diagram numbers its messages 1, 1.1, 2, in a field of its own."""
@@ -164,13 +173,6 @@ class _Reader:
             parts = re.findall("[0-9]{1,9}", ea.own(node, field))
             numbers[node] = tuple(map(int, parts))
         return numbers
-
-    def _arrow(self, message: Node) -> Box | None:
-        points = settings(self._ea.own(message, "sequence_points"))
-        if not points.get("PtStartY"):  # 0 until the diagram has been laid out
-            return None
-        left, right = sorted((points.get("PtStartX", 0.0), points.get("PtEndX", float("inf"))))
-        return Box(left, abs(points["PtStartY"]), right, abs(points["PtStartY"]))
 
     def _message(self, node: Node) -> Message:
         ea = self._ea
@@ -210,7 +212,7 @@ class _Reader:
             cause = f"frame '{name}' has no known operator, and all that it holds runs once"
             self._interaction.doubt(cause, node, "set its type")
             operator = "seq"
-        guards = [guard for guard, _ in ea.compartments(node)] or [""]
+        guards = [operand.name for operand in compartments(ea.xrefs(node))] or [""]
         return Fragment(node, operator, [Operand(guard) for guard in guards])
 
     def _diagram_run_by(self, ref: Node) -> Node | None:
@@ -225,53 +227,3 @@ class _Reader:
             return None
         self._interaction.assume(f"ref '{name}' is taken to refer to the diagram of that name", ref)
         return named[0]
-
-    def _nest(self, boxes: dict[Item, Box]) -> None:
-        """From the top down, each thing goes into the innermost frame that it starts in."""
-        frames: list[Fragment] = []
-        for item in sorted(
-            boxes, key=lambda item: (boxes[item].top, -boxes[item].bottom, boxes[item].left)
-        ):
-            box = boxes[item]
-            frames = [frame for frame in frames if boxes[frame].bottom >= box.top]
-            around = [
-                f for f in frames if box.left <= boxes[f].right and box.right >= boxes[f].left
-            ]
-            for frame in (frame for frame in frames if frame not in around):
-                text = f"'{self._ea.name(item.node)}' is drawn beside frame '{self._ea.name(frame.node)}', not in it"
-                self._interaction.assume(text, item.node, "widen the frame if it belongs there")
-            holder = (
-                self._operand(around[-1], boxes[around[-1]], item, box)
-                if around
-                else self._interaction
-            )
-            holder.items.append(item)
-            if isinstance(item, Fragment):
-                frames.append(item)
-                self._check(item, box)
-
-    def _operand(self, frame: Fragment, outer: Box, item: Item, box: Box) -> Operand:
-        sizes = [size for _, size in self._ea.compartments(frame.node)]
-        bottoms = [*(outer.top + depth for depth in accumulate(sizes[:-1])), outer.bottom]
-        index = next(index for index, bottom in enumerate(bottoms) if box.top <= bottom)
-        if box.bottom > bottoms[index] + _SLACK:
-            cause = (
-                f"frame '{self._ea.name(item.node)}' is only partly inside an operand of another"
-            )
-            self._interaction.doubt(
-                cause, item.node, "resize the frames so that one holds the other"
-            )
-        return frame.operands[index]
-
-    def _check(self, frame: Fragment, box: Box) -> None:
-        name, sizes = (
-            self._ea.name(frame.node),
-            [size for _, size in self._ea.compartments(frame.node)],
-        )
-        message = f"what {frame.operator} '{name}' holds is not in the export, and is taken from where it is drawn"
-        self._interaction.assume(message, frame.node)
-        if len(sizes) > 1 and abs(sum(sizes) - (box.bottom - box.top)) > _SLACK:
-            cause = f"the operands of '{name}' are {sum(sizes):g} high in all, but the frame is {box.bottom - box.top:g}"
-            self._interaction.doubt(
-                cause, frame.node, "drag the lines between its operands, and export again"
-            )

@@ -10,7 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
-from umlrel.formats.enterprise_architect.geometry import Box
+from umlrel.formats.enterprise_architect.geometry import Box, drawn_around
+from umlrel.formats.enterprise_architect.settings import shape_box
 from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH
 from umlrel.formats.uml_xmi.uml1.tool import Note, Tag, Tool
 from umlrel.formats.uml_xmi.uml1.tree import Target, kind
@@ -39,14 +40,6 @@ FRAMES = ("InteractionFragment", "InteractionOccurrence")
 _FLOW_DIAGRAMS = ("ActivityDiagram", "SequenceDiagram", "StateDiagram")
 _DRAWN_PARTS = ("Action", "Event", "State", "Decision", *FRAMES)
 _NOTES = re.compile(r"#NOTES#|\$ea_notes=")
-
-
-def settings(text: str) -> dict[str, float]:
-    """The numbers of a list such as `Left=10;Top=20;`."""
-    return {
-        name: float(value)
-        for name, value in re.findall(r"(?<!\w)(\w+)=(-?[0-9]{1,9}(?:\.[0-9]+)?)", text)
-    }
 
 
 class EaTool(Tool):
@@ -184,23 +177,21 @@ class EaTool(Tool):
         for diagram in self.tree.of_kind("Diagram"):
             diagrams[diagram] = {}
             for view in self.tree.all(diagram, "element"):
-                if (subject := self.tree.find(view.get("subject"))) is not None:
-                    numbers = settings(view.get("geometry", ""))
-                    sides = [
-                        abs(numbers[side])
-                        for side in ("Left", "Top", "Right", "Bottom")
-                        if side in numbers
-                    ]
-                    diagrams[diagram][subject] = Box(*sides) if len(sides) == 4 else None
+                subject = self.tree.find(view.get("subject"))
+                if subject is not None:
+                    diagrams[diagram][subject] = shape_box(view.get("geometry", ""))
         return diagrams
 
-    def compartments(self, node: Node) -> list[tuple[str, float]]:
-        """The name and height of a frame's operands or a state's regions, from the top. EA lists them from below."""
-        text = "".join(
-            tag.value for tag in self.tags.get(node, ()) if tag.name == "$ea_xref_property"
-        )
-        parts = (
-            part.partition("@ENDPAR")[0].rpartition(";Size=")
-            for part in text.split("@PAR;Name=")[1:]
-        )
-        return [(name, settings(f"Size={rest}").get("Size", 0.0)) for name, _, rest in parts][::-1]
+    def drawn(self, *classes: str) -> list[Node]:
+        """The elements of these classes that are on some diagram."""
+        return [node for node in self._showing if self.uml2_class(node) in classes]
+
+    def drawn_around(self, node: Node, outlines: list[Node]) -> list[Node]:
+        """Those of these partitions or regions that a node is drawn in, the smallest first."""
+        diagrams = [self.shown[diagram] for diagram in self.showing(node)]
+        return drawn_around(node, outlines, diagrams)
+
+    def xrefs(self, node: Node) -> str:
+        """The text that lists a frame's operands or a state's regions."""
+        tags = self.tags.get(node, ())
+        return "".join(tag.value for tag in tags if tag.name == "$ea_xref_property")

@@ -7,17 +7,18 @@ its messages or has been resized. So the drawing decides, and every difference i
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
-from itertools import pairwise
 
+from umlrel.formats.enterprise_architect.doubts import overlapping_frames, straddling_frame
 from umlrel.formats.enterprise_architect.geometry import (
     Box,
     Frame,
     Nesting,
     Place,
-    compartments,
-    message_box,
+    first_out_of_order,
+    in_drawn_order,
+    interleaved,
 )
+from umlrel.formats.enterprise_architect.settings import compartments, message_box
 from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile, detail
 from umlrel.xmi.parsing import Node
 
@@ -90,25 +91,18 @@ class _Planner:
                 heights[message] = self._boxes[message].top
         if len(numbers) == len(self._messages):
             self._messages.sort(key=lambda message: (numbers[message], heights.get(message, 0)))
-            self._check_numbers(heights)
+            self._check_numbers()
         elif len(heights) == len(self._messages):
             self._messages.sort(key=lambda message: heights[message])
         else:
             cause = "the file does not give the order of the messages"
             self._doubt(cause, self._messages[0], EXPORT_AGAIN)
 
-    def _check_numbers(self, heights: Mapping[Node, float]) -> None:
-        label = self._export.label
-        drawn = [message for message in self._messages if message in heights]
-        for earlier, later in pairwise(drawn):
-            if heights[later] < heights[earlier]:
-                self._doubt(
-                    f"message '{label(later)}' is numbered after '{label(earlier)}', "
-                    "and drawn above it",
-                    later,
-                    "open and save the diagram, then export it again",
-                )
-                return
+    def _check_numbers(self) -> None:
+        if pair := first_out_of_order(self._messages, self._boxes):
+            earlier, later = map(self._export.label, pair)
+            cause = f"message '{later}' is numbered after '{earlier}', and drawn above it"
+            self._doubt(cause, pair[1], "open and save the diagram, then export it again")
 
     # As drawn
 
@@ -129,7 +123,8 @@ class _Planner:
         export = self._export
         others = {item: box for item, box in self._boxes.items() if item not in frames}
         nesting = Nesting(frames, others)
-        drawn = {item: nesting.place[item] for item in self._in_drawn_order()}
+        ordered = in_drawn_order(self._messages, self._shapes, self._boxes)
+        drawn = {item: nesting.place[item] for item in ordered}
         moved = {item: place for item, place in drawn.items() if place != exported[item]}
         if moved:
             export.assume(
@@ -139,18 +134,17 @@ class _Planner:
                 next(iter(moved)),
                 "make each frame wide enough to hold both ends of its messages",
             )
+        # Where a drawing is untidy, the export's agreement vouches for what has not moved.
         self._report_unsure_borders(moved, frames)
+        for item in filter(nesting.straddles, moved):
+            doubt = straddling_frame(export.label(item))
+            self._doubt(doubt.cause, item, doubt.hint)
         if nesting.ambiguous:
-            self._doubt(
-                f"frames overlap around {export.names(nesting.ambiguous)}, "
-                "and the smallest is taken to hold them",
-                nesting.ambiguous[0],
-                "draw each frame wholly inside one operand, or apart",
-            )
+            doubt = overlapping_frames(export.names(nesting.ambiguous))
+            self._doubt(doubt.cause, nesting.ambiguous[0], doubt.hint)
         return drawn
 
     def _report_unsure_borders(self, moved: Plan, frames: dict[Node, Frame]) -> None:
-        """With heights that do not add up, only the export's agreement vouches for a border."""
         export = self._export
         unsure = defaultdict(list)
         for item, place in moved.items():
@@ -163,25 +157,6 @@ class _Planner:
                 frame,
                 "drag the borders between its operands, then export it again",
             )
-
-    def _in_drawn_order(self) -> list[Node]:
-        """A shape goes before the first message that is not above it."""
-        boxes = self._boxes
-        before = defaultdict(list)
-        for shape in sorted(self._shapes, key=lambda shape: boxes[shape].top):
-            below = (
-                message for message in self._messages if boxes[message].top >= boxes[shape].top
-            )
-            before[next(below, None)].append(shape)
-        return self._interleaved(before)
-
-    def _interleaved(self, before: Mapping[Node | None, list[Node]]) -> list[Node]:
-        """The messages, each after the shapes that go before it. Those before None go last."""
-        items: list[Node] = []
-        for message in self._messages:
-            items += before.get(message, ())
-            items.append(message)
-        return items + before.get(None, [])
 
     # As exported
 
@@ -208,4 +183,4 @@ class _Planner:
             inside = [item for item in self._messages if shape in fragments[item].iterancestors()]
             later = [item for item in self._messages if lines[item] > lines[shape]]
             before[next(iter(inside or later), None)].append(shape)
-        return self._interleaved(before)
+        return interleaved(self._messages, before)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from umlrel.formats.enterprise_architect.geometry import drawn_around, innermost
 from umlrel.formats.enterprise_architect.xmi2.file import EaFile
 from umlrel.xmi.parsing import Node
 
@@ -17,7 +18,7 @@ class Partitions:
     def __init__(self, export: EaFile) -> None:
         self._export = export
         groups = export.of_kind(":ActivityPartition", ":InterruptibleActivityRegion")
-        self._groups = dict.fromkeys(groups)
+        self._groups = {export.key(group): group for group in groups}
         #: The groups that list or hold each node.
         self._listed: dict[Node, list[Node]] = defaultdict(list)
         #: The scenario that each outermost partition has been moved into.
@@ -57,28 +58,18 @@ class Partitions:
         owner = next(export.owners(node), None)
         if owner is not None:
             candidates.append(owner)
-        return [group for group in dict.fromkeys(candidates) if group in self._groups]
+        return [group for group in dict.fromkeys(candidates) if export.key(group) in self._groups]
 
     def _drawn(self, node: Node) -> list[Node]:
         """The groups that the node's centre lies in, the smallest first."""
         export = self._export
-        areas = {}
-        for diagram in export.showing(node):
-            box = diagram.shapes.get(export.key(node))
-            if box is None:
-                continue
-            for group in self._groups:
-                outline = diagram.shapes.get(export.key(group))
-                if outline and outline.holds_centre_of(box):
-                    areas[group] = outline.area
-        return sorted(areas, key=lambda group: areas[group])
+        diagrams = [diagram.shapes for diagram in export.showing(node)]
+        return [self._groups[key] for key in drawn_around(export.key(node), self._groups, diagrams)]
 
     def _innermost(self, groups: list[Node]) -> list[Node]:
         """The partitions among these that hold none of the others."""
-        outer: set[Node] = set()
-        for group in groups:
-            outer.update(group.iterancestors())
-        return [group for group in groups if self._is_partition(group) and group not in outer]
+        inner = innermost(groups, owners=lambda group: group.iterancestors())
+        return list(filter(self._is_partition, inner))
 
     def assign(self, scenario: Node, steps: dict[Node, Node]) -> None:
         """Put each step into its partitions. `steps` has the node for each exported element."""
