@@ -10,6 +10,7 @@ import pytest
 import umlrel
 from tests.support import ROOT, SAMPLES, close
 from tests.support.papyrus import memory
+from tests.support.resources import outcome, reloaded
 from umlrel import extend
 from umlrel.plugins import loading
 
@@ -176,3 +177,10 @@ def test_every_name_is_there_and_no_other():
 def test_a_plugin_does_not_make_every_start_load_uml():
     script = "import sys, umlrel.extend; sys.exit('umlrel.uml.metamodel' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 0
+
+
+def test_a_loader_that_builds_uml_gives_resources_too(tmp_path):
+    source = memory("a.calls", CALLS)
+    resource = reloaded(umlrel.read(source), tmp_path / "saved.xmi")
+    assert reliability(resource) == close(FORKED)
+    assert outcome(resource) == outcome(source)

@@ -209,7 +209,7 @@ def _labels(parameters: Sequence[Parameter]) -> list[str]:
     counts = Counter(labels)
     for position, parameter in enumerate(parameters):
         if counts[labels[position]] > 1:
-            labels[position] += f" (line {parameter.source.line})"
+            labels[position] += f" ({parameter.source.in_file})"
     return labels
 
 

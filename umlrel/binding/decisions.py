@@ -200,7 +200,7 @@ class _Draft:
         for term in terms:
             place = str(term.source)
             if term.source.file == self._location.file:
-                place = f"line {term.source.line}"
+                place = term.source.in_file
             statements.append(f"'{term.name}' is {_shown(term)} ({place})")
         message = f"branches of {self._name} add up to {amount}, not 1"
         hint = (

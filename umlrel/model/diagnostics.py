@@ -24,6 +24,13 @@ class Location(NamedTuple):
     def __str__(self) -> str:
         return f"{self.file}:{self.line}" if self.line else self.file
 
+    @property
+    def in_file(self) -> str:
+        """Where in its file it is. An object that a caller has put in a resource has no line."""
+        if self.line:
+            return f"line {self.line}"
+        return f"id {self.element}" if self.element else "no line"
+
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:

@@ -20,4 +20,6 @@ def irrelevant(first: str, reason: str, places: Sequence[Location]) -> Diagnosti
 
 
 def _line(place: Location, first: Location) -> str:
-    return str(place.line) if place.file == first.file else str(place)
+    if place.line and place.file == first.file:
+        return str(place.line)
+    return str(place)

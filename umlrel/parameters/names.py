@@ -139,7 +139,7 @@ class Names:
     def _choices(self, elements: list[Element], kinds: tuple[Kind, ...]) -> str:
         choices = []
         for element in elements[:_MAX_CHOICES]:  # a unique name is slow to find
-            choices.append(f"'{self.unique(element, kinds)}' (line {element.location.line})")
+            choices.append(f"'{self.unique(element, kinds)}' ({element.location.in_file})")
         choices += [element.name for element in elements[_MAX_CHOICES:]]  # only counted
         return listing(choices, _MAX_CHOICES, quote="")
 

@@ -77,7 +77,7 @@ def _sources(slot: Slot, model: str) -> str:
 
 def _place(location: Location, model: str) -> str:
     if location.file == model:
-        return f"line {location.line}"
+        return location.in_file
     return str(location)
 
 

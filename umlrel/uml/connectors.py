@@ -62,11 +62,13 @@ def _ambiguous(
 ) -> Element:
     """A connector whose value is an error, should control ever pass that way."""
     element = replace(other, name=f"{pair[0].name} -> {pair[1].name}")
+    places = f"{one.location.in_file} and {other.location.in_file}"
+    if one.location.line and other.location.line:
+        places = f"lines {one.location.line} and {other.location.line}"
     problem = Diagnostic(
         "error",
         "value-conflict",
-        f"two connectors with values join '{pair[0].name}' and '{pair[1].name}' "
-        f"(lines {one.location.line} and {other.location.line})",
+        f"two connectors with values join '{pair[0].name}' and '{pair[1].name}' ({places})",
         other.location,
         "keep the value on one, set each message's connector, or overrule them in a parameter file",
     )

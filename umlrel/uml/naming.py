@@ -56,7 +56,7 @@ class Namer:
         if name := given_name(element):
             return name
         place = self._reader.location(element)
-        return f"{self._reader.stated_type(element)} {place.element or f'at line {place.line}'}"
+        return f"{self._reader.stated_type(element)} {place.element or f'at {place.in_file}'}"
 
     def composed(self, compose: Composition, twins: Sequence[EObject] = ()) -> dict[str, Any]:
         """The arguments of `element` for one whose name is made of others, as a branch's is.

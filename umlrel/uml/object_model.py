@@ -167,7 +167,7 @@ class ObjectModel:
         self, owner: EObject | None, entered: Callable[[EObject], bool]
     ) -> Iterator[EObject]:
         """Depth first. An element that is not `entered` is left out, with all that it holds."""
-        pending = list(reversed(self._contents.get(owner, ())))
+        pending: list[EObject] = list(reversed(self._contents.get(owner, ())))
         while pending:
             element = pending.pop()
             if entered(element):

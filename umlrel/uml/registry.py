@@ -177,7 +177,7 @@ class ElementRegistry:
         if len({_meaning(parameter) for parameter in parameters}) == 1:
             return first
         given = listing(
-            (f"{t.name} = {show(t.value)} (line {t.location.line})" for t in tags), quote=""
+            (f"{t.name} = {show(t.value)} ({t.location.in_file})" for t in tags), quote=""
         )
         message = f"'{first.name}' has values that disagree: {given}"
         own = [

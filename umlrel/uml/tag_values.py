@@ -209,7 +209,7 @@ class TagValues:
         first = variable.default or self._tuple_defaults.setdefault(variable.name, default)
         if (show(first.value), first.unit) == (show(default.value), default.unit):
             return first
-        message = f"{variable} is {show(default.value)} here, but {show(first.value)} on line {first.source.line}"
+        message = f"{variable} is {show(default.value)} here, but {show(first.value)} on {first.source.in_file}"
         hint = f"make them agree, or settle it with --set {variable.name}=VALUE"
         return replace(
             default,

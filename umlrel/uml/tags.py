@@ -89,7 +89,7 @@ class Tags:
         self._references: dict[EObject, list[Tag]] = {}
         self._taken: set[Tag] = set()
         self._unread: list[Unread] = []
-        self._taken_unread: set[tuple[str, str, int | None]] = set()
+        self._taken_unread: set[tuple[str, str, str]] = set()
         for base, applications in self._stereotypes.by_base.items():
             for declaration in (tag for application in applications for tag in application.context):
                 self._values.declare(
@@ -159,12 +159,12 @@ class Tags:
 
     def take_unread(self, name: str, place: Location) -> None:
         """Count as used an entry that the metamodel does not know."""
-        self._taken_unread.add((normal(name), place.file, place.line))
+        self._taken_unread.add((normal(name), place.file, place.in_file))
 
     def untaken_unread(self) -> Iterator[Unread]:
         for unread in self._unread:
             path, _, place = unread.entry
-            if (normal(path), place.file, place.line) not in self._taken_unread:
+            if (normal(path), place.file, place.in_file) not in self._taken_unread:
                 yield unread
 
     def taken_on(self, element: EObject | None) -> list[Tag]:

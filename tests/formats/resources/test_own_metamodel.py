@@ -230,3 +230,10 @@ def test_a_metamodel_without_comments_cannot_be_annotated(tmp_path):
     resource = Pipeline(tmp_path, with_comments=False).load()
     with pytest.raises(umlrel.UmlrelError, match="no ownedComment"):
         umlrel.annotate(resource, in_place=True)
+
+
+def test_a_message_names_ids_where_there_are_no_lines(pipeline):
+    resource = pipeline.load(SHOP.replace('prob="0.25"', 'prob="0.5"'))
+    (problem,) = umlrel.analyze(resource).diagnostics
+    assert "add up to 1.25" in problem.message
+    assert "(id a2)" in str(problem)

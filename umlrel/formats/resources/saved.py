@@ -10,6 +10,9 @@ from umlrel.model.sources import Source
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 
+#: The classes whose ids results are filed under.
+_DIAGRAMS = ("Activity", "Interaction", "StateMachine")
+
 
 class SavedRecords:
     """The records of the documents that have been restored."""
@@ -27,8 +30,8 @@ class SavedRecords:
             if text is None:
                 continue
             record = decode(text, _place(document, node))
-            if record.location.element and node.tag != "tag":  # tags share their owner's place
-                if record.location in taken:  # a caller's copy must not pass for the original
+            if record.location.element and document.type_of(node) in _DIAGRAMS:
+                if record.location in taken:  # a caller's copy must not take the original's results
                     own = Location(record.location.file, None, document.id_of(node))
                     record = record._replace(location=own)
                 taken.add(record.location)
