@@ -45,7 +45,8 @@ def before(anchor, markup):
 
 
 def user_tag(element, name, value):
-    tag = f'<UML:TaggedValue xmi.id="new_{element}" tag="{name}" value="{value}" modelElement="{element}"/>'
+    content = f'tag="{name}" value="{value}" modelElement="{element}"'
+    tag = f'<UML:TaggedValue xmi.id="new_{element}" {content}/>'
     return before("</XMI.content>", tag)
 
 
@@ -99,9 +100,9 @@ def test_an_order_that_the_file_leaves_open_is_reported():
 def test_a_stereotype_and_an_association_give_a_connector():
     ends = "".join(f'<UML:AssociationEnd participant="{end}"/>' for end in ("client", "server"))
     link = (
-        '<UML:AssociationRole xmi.id="wire"><UML:ModelElement.taggedValue><UML:TaggedValue tag="reliability" '
-        f'value="0.5"/></UML:ModelElement.taggedValue><UML:Association.connection>{ends}'
-        "</UML:Association.connection></UML:AssociationRole>"
+        '<UML:AssociationRole xmi.id="wire"><UML:ModelElement.taggedValue>'
+        '<UML:TaggedValue tag="reliability" value="0.5"/></UML:ModelElement.taggedValue>'
+        f"<UML:Association.connection>{ends}</UML:Association.connection></UML:AssociationRole>"
     )
     # Both the call and the reply cross it.
     assert figures(analysis(ARGO, before("<UML:ReturnAction", link)))["Query"] == close(
@@ -111,8 +112,9 @@ def test_a_stereotype_and_an_association_give_a_connector():
 
 def test_a_component_needs_the_node_that_it_is_deployed_on():
     node = (
-        '<UML:Node xmi.id="box" name="Box" deployedComponent="Server"><UML:ModelElement.taggedValue>'
-        '<UML:TaggedValue tag="reliability" value="0.25"/></UML:ModelElement.taggedValue></UML:Node>'
+        '<UML:Node xmi.id="box" name="Box" deployedComponent="Server">'
+        '<UML:ModelElement.taggedValue><UML:TaggedValue tag="reliability" value="0.25"/>'
+        "</UML:ModelElement.taggedValue></UML:Node>"
     )
     assert figures(analysis(ARGO, before("<UML:Comment ", node)))["Query"] == close(0.225 * 0.25)
 
@@ -164,7 +166,7 @@ AUDIT = 0.9 * 0.7
 
 
 def query(hit=0.8, miss=0.7**2):
-    """An actor asks Server; Cache is hit, or Disk is read twice; Server gets the reply; then Audit runs."""
+    """An actor asks Server; Cache is hit, or Disk read twice; Server is answered; Audit runs."""
     return 0.9 * (0.5 * hit + 0.5 * miss) * 0.9 * AUDIT
 
 
@@ -331,12 +333,14 @@ def test_results_are_updated_in_place_and_go_when_their_diagram_fails(tmp_path, 
         r.id for r in first.results
     ]
     assert path.read_text() == written
-    # With every flow broken and a sound one added, the file must end as if it had never had results.
+    # With every flow broken and a sound one added, the file must end as if it never had results.
     extra = (
         '<UML:ActivityGraph xmi.id="extra" name="Extra"><UML:StateMachine.top><UML:CompositeState>'
         '<UML:CompositeState.subvertex><UML:ActionState xmi.id="x"/><UML:FinalState xmi.id="y"/>'
-        "</UML:CompositeState.subvertex></UML:CompositeState></UML:StateMachine.top><UML:StateMachine.transitions>"
-        '<UML:Transition xmi.id="xy" source="x" target="y"/></UML:StateMachine.transitions></UML:ActivityGraph>'
+        "</UML:CompositeState.subvertex></UML:CompositeState></UML:StateMachine.top>"
+        "<UML:StateMachine.transitions>"
+        '<UML:Transition xmi.id="xy" source="x" target="y"/>'
+        "</UML:StateMachine.transitions></UML:ActivityGraph>"
     )
 
     def broken(text):

@@ -256,7 +256,10 @@ def annotated(path, text, **options):
 
 def result_tags(text):
     """The owner and reliability of each scenario's result."""
-    pattern = r'name="umlrel_result" value="[^"]*?;reliability = ([\d.]+)[^"]*scenario = ([^"]*)" modelElement="(\w+)"'
+    pattern = (
+        r'name="umlrel_result" value="[^"]*?;reliability = ([\d.]+)[^"]*'
+        r'scenario = ([^"]*)" modelElement="(\w+)"'
+    )
     found = re.findall(pattern, text)
     assert len(found) == text.count("umlrel_result")
     return {name: (owner, float(value)) for value, name, owner in found}
@@ -334,10 +337,11 @@ def test_corpus_sequence_diagrams_that_were_merged():
 def test_corpus_file_with_every_kind_of_diagram():
     analysis, r = umlrel.analyze(EA / "EA_XMI21.xmi", default_reliability=0.9), 0.9
     # Two initial nodes start side by side. One leads to Action1, Action2, Activity1, the accept and
-    # the send, each once, as the two flows from Action1 and Action2 meet at a bar; one to three actions in lanes.
+    # the send, each once, as the two flows from Action1 and Action2 meet at a bar; one to three
+    # actions in lanes.
     activity = r**5 * r**3
-    # Received: FoundMessage, Message1, QueryOperation, its reply, AsynchronousMessage, fromGate; then an
-    # alt with one message to Lifeline3, or one to a gate.
+    # Received: FoundMessage, Message1, QueryOperation, its reply, AsynchronousMessage, fromGate;
+    # then an alt with one message to Lifeline3, or one to a gate.
     sequence = r**6 * (0.5 * r + 0.5)
     # Lifeline6 starts, calls Lifeline4, and is called back.
     communication = r**3
