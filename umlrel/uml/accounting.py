@@ -1,4 +1,4 @@
-"""Reports every value of a model that no rule has used, and says whether it could bear on the figure."""
+"""Reports every value that no rule has used, and says whether it could bear on the figure."""
 
 from __future__ import annotations
 
@@ -13,111 +13,123 @@ from umlrel.model.remarks import irrelevant
 from umlrel.model.values.expressions import Invalid, show
 from umlrel.model.values.quantities import FAILING, LIFETIME
 from umlrel.uml.entries import briefly
+from umlrel.uml.metamodel import is_diagram
 from umlrel.uml.reader import UmlReader
+from umlrel.uml.tag_names import QUANTITY_OF
+from umlrel.uml.tag_reader import Unread
 from umlrel.uml.tag_values import Tag
-from umlrel.uml.tags import QUANTITY_OF, Tags, Unread, is_diagram, is_single_value
+from umlrel.uml.tags import Tags
 
 #: Tags for which 1 is the profile's default, or what umlrel takes anyway.
 _NEUTRAL_AT_ONE = ("prob", "rep", "resMult", "accessProb", "dormancyFactor")
-_CANNOT_CHANGE = "it cannot change the figure"
-_NO_MEANING = "no scenario reaches the element, or the tag has no meaning there"
+_NO_RULE = "umlrel has no rule for this tag"
 _HINT = "mend or delete it; if it does not matter, give 'check' --allow value-ignored"
 
 
-class Unused(NamedTuple):
-    """One value that is not used. `element` is None if its stereotype is applied to nothing."""
+class Finding(NamedTuple):
+    """What is reported of an unused value, or of several alike."""
 
     element: EObject | None
-    name: str
-    shown: str
-    location: Location
-    code: str
-    reason: str
+    diagnostic: Diagnostic
     #: Whether a failure value for the element would make it harmless.
     is_threat: bool = False
 
 
-class Finding(NamedTuple):
-    element: EObject | None
-    diagnostic: Diagnostic
+class _Judgement(NamedTuple):
+    """Why a value is not used, and the code under which that is reported."""
+
+    code: str
+    reason: str
     is_threat: bool = False
+
+
+class _Unused(NamedTuple):
+    """One value that is not used. `element` is None if its stereotype is applied to nothing."""
+
+    element: EObject | None
+    name: str
+    location: Location
+    judgement: _Judgement
+    shown: str = ""
 
 
 def account(tags: Tags, reader: UmlReader) -> Iterator[Finding]:
     """To be called once every rule has taken its tags."""
-    harmless: dict[tuple[str, str], list[Unused]] = defaultdict(list)
+    harmless: dict[tuple[str, str], list[_Unused]] = defaultdict(list)
     for unused in _unused(tags):
-        if unused.code == "value-irrelevant":
-            harmless[unused.name, unused.reason].append(unused)
+        code, reason, is_threat = unused.judgement
+        if code == "value-irrelevant":
+            harmless[unused.name, reason].append(unused)
             continue
-        message = f"{_described(unused, reader)} is not used: {unused.reason}"
-        hint = _HINT if unused.code == "value-ignored" else ""
-        diagnostic = Diagnostic("warning", unused.code, message, unused.location, hint)
-        yield Finding(unused.element, diagnostic, unused.is_threat)
-    for alike in harmless.values():
+        message = f"{_described(unused, reader)} is not used: {reason}"
+        hint = _HINT if code == "value-ignored" else ""
+        diagnostic = Diagnostic("warning", code, message, unused.location, hint)
+        yield Finding(unused.element, diagnostic, is_threat)
+    for (_, reason), alike in harmless.items():
         places = [unused.location for unused in alike]
-        yield Finding(None, irrelevant(_described(alike[0], reader), alike[0].reason, places))
+        yield Finding(None, irrelevant(_described(alike[0], reader), reason, places))
 
 
-def _described(unused: Unused, reader: UmlReader) -> str:
-    value = f"{unused.name} = {unused.shown}" if unused.shown else unused.name
+def _described(unused: _Unused, reader: UmlReader) -> str:
+    value = unused.name
+    if unused.shown:
+        value += f" = {unused.shown}"
     if unused.element is None:
         return f"{value}, on nothing that can be found,"
     return f"{value} on {reader.stated_type(unused.element)} '{reader.name(unused.element)}'"
 
 
-def _unused(tags: Tags) -> Iterator[Unused]:
+def _unused(tags: Tags) -> Iterator[_Unused]:
     for element, tag in tags.untaken():
-        code, reason = _judge_tag(tags, element, tag)
-        is_threat = tag.name == "faultOcc" and code == "value-ignored"
-        yield Unused(element, tag.name, "", tag.location, code, reason, is_threat)
-    for element, reference in tags.untaken_references():
-        code, reason = _judge_reference(tags, reference)
-        yield Unused(element, reference.name, "", reference.location, code, reason)
+        yield _Unused(element, tag.name, tag.location, _judge_tag(tags, element, tag))
+    for element, tag in tags.untaken_references():
+        yield _Unused(element, tag.name, tag.location, _judge_reference(tags, tag))
     for unread in tags.untaken_unread():
-        code, reason = _judge_unread(tags, unread)
         path, text, place = unread.entry
-        is_threat = unread.relevance == "threat" and code == "value-ignored"
-        yield Unused(unread.element, path, briefly(text), place, code, reason, is_threat)
+        yield _Unused(unread.element, path, place, _judge_unread(tags, unread), briefly(text))
 
 
-def _judge_tag(tags: Tags, element: EObject, tag: Tag) -> tuple[str, str]:
-    """The code and the reason for a value that umlrel can read."""
+def _ignored(reason: str) -> _Judgement:
+    """The value might have changed the figure."""
+    return _Judgement("value-ignored", reason)
+
+
+def _harmless(reason: str) -> _Judgement:
+    return _Judgement("value-irrelevant", reason)
+
+
+def _judge_tag(tags: Tags, element: EObject, tag: Tag) -> _Judgement:
+    """For a tag of the metamodel."""
     if tag.name == "hostDemand":
-        return (
-            "value-irrelevant",
-            "only the usual or the greatest demand of a single step can count",
-        )
-    if (
-        tag.name in _NEUTRAL_AT_ONE
-        and isinstance(tag.value, Decimal)
-        and tag.value == 1
-        and not tag.unit
-    ):
-        return "value-irrelevant", "1 is what holds without it"
+        return _harmless("only the usual or the greatest demand of a single step can count")
+    if tag.name in _NEUTRAL_AT_ONE and _is_one(tag):
+        return _harmless("1 is what holds without it")
     if tag.name == "faultOcc":
         return _judge_threat(tags, element)
-    if tag.source == "req":
-        return (
-            "requirement-unchecked",
-            "only the reliability that is required of a scenario is checked",
-        )
+    if tag.is_requirement:
+        reason = "only the reliability that is required of a scenario is checked"
+        return _Judgement("requirement-unchecked", reason)
     if rival := _superseding(tags, element, tag):
-        return "value-irrelevant", f"{rival.name} = {show(rival.value)} is used instead"
+        return _harmless(f"{rival.name} = {show(rival.value)} is used instead")
+    return _ignored(_why_ignored(element, tag))
+
+
+def _is_one(tag: Tag) -> bool:
+    return isinstance(tag.value, Decimal) and tag.value == 1 and not tag.unit
+
+
+def _why_ignored(element: EObject, tag: Tag) -> str:
     if tag.name in ("serviceProb", "accessProb"):
-        return (
-            "value-ignored",
-            "each serviceProb must go with a 'request' for a service that has no other share",
-        )
+        return "each serviceProb must go with a 'request' for a service that has no other share"
     if tag.name not in QUANTITY_OF:
-        return "value-ignored", "umlrel has no rule for this tag"
+        return _NO_RULE
     if isinstance(tag.value, Invalid):
-        return "value-ignored", "it cannot be read"
-    if not is_single_value(tag):
-        return "value-ignored", f"it is a '{tag.statistic}', not a value"
+        return "it cannot be read"
+    if not tag.is_single_value:
+        return f"it is a '{tag.statistic}', not a value"
     if is_diagram(element) and QUANTITY_OF[tag.name] in FAILING:
-        return "value-ignored", "the figure of a diagram is worked out from its steps"
-    return "value-ignored", _NO_MEANING
+        return "the figure of a diagram is worked out from its steps"
+    return "no scenario reaches the element, or the tag has no meaning there"
 
 
 def _superseding(tags: Tags, element: EObject, tag: Tag) -> Tag | None:
@@ -127,40 +139,39 @@ def _superseding(tags: Tags, element: EObject, tag: Tag) -> Tag | None:
             continue  # of another way to fail
         if tag.statistic in ("variance", "percent") and other.name == tag.name:
             return other
-        if tag.name.endswith("MTBF") and QUANTITY_OF.get(other.name) in ("mttf", "failure_rate"):
+        if tag.is_mtbf and QUANTITY_OF.get(other.name) in ("mttf", "failure_rate"):
             return other
     return None
 
 
-def _judge_reference(tags: Tags, reference: Tag) -> tuple[str, str]:
+def _judge_reference(tags: Tags, reference: Tag) -> _Judgement:
     if reference.name == "request":
-        return "value-irrelevant", "it has no serviceProb that could be a share"
+        return _harmless("it has no serviceProb that could be a share")
     if reference.referent is None:
-        return "value-ignored", "what it refers to cannot be found"
+        return _ignored("what it refers to cannot be found")
     if reference.name != "host":
-        return "value-ignored", "it must be on a «DaSpare»"
-    if any(tags.peek(reference.referent, quantity) for quantity in (*FAILING, *LIFETIME)):
-        return "value-ignored", "it must lead from a component or a step to a node"
-    return "value-irrelevant", "what it refers to has no value"
+        return _ignored("it must be on a «DaSpare»")
+    if tags.peek_all([reference.referent], (*FAILING, *LIFETIME)):
+        return _ignored("it must lead from a component or a step to a node")
+    return _harmless("what it refers to has no value")
 
 
-def _judge_unread(tags: Tags, unread: Unread) -> tuple[str, str]:
-    """The code and the reason for a property that umlrel has no rule for."""
+def _judge_unread(tags: Tags, unread: Unread) -> _Judgement:
+    """For an entry that gives no value that a rule could take."""
     if unread.relevance == "harmless":
-        return "value-irrelevant", _CANNOT_CHANGE
+        return _harmless("it cannot change the figure")
     if unread.relevance == "threat":
         return _judge_threat(tags, unread.element)
     if unread.relevance == "kind":
-        return "step-kind", "only a failure ends a run, so this counts as an ordinary step"
+        reason = "only a failure ends a run, so this counts as an ordinary step"
+        return _Judgement("step-kind", reason)
     if unread.relevance == "calculated":
-        return "value-ignored", "source=calc marks a result, which is never input"
-    return "value-ignored", "umlrel has no rule for this tag"
+        return _ignored("source=calc marks a result, which is never input")
+    return _ignored(_NO_RULE)
 
 
-def _judge_threat(tags: Tags, element: EObject | None) -> tuple[str, str]:
+def _judge_threat(tags: Tags, element: EObject | None) -> _Judgement:
     if any(QUANTITY_OF.get(tag.name) in FAILING for tag in tags.taken_on(element)):
-        return "value-irrelevant", "the element's failure value is used instead"
-    return (
-        "value-ignored",
-        "only a value for the failure counts, as not every fault, error or hazard is one",
-    )
+        return _harmless("the element's failure value is used instead")
+    reason = "only a value for the failure counts, as not every fault, error or hazard is one"
+    return _Judgement("value-ignored", reason, is_threat=True)

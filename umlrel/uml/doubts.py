@@ -13,9 +13,9 @@ from umlrel.model.drawn import Broken, Execute
 from umlrel.model.elements import Element
 from umlrel.uml.accounting import account
 from umlrel.uml.informal_values import UnreadNumber
-from umlrel.uml.reader import UML, UmlReader
+from umlrel.uml.metamodel import UML, is_diagram
+from umlrel.uml.reader import UmlReader
 from umlrel.uml.registry import ElementRegistry
-from umlrel.uml.tags import is_diagram
 
 #: What belongs to one diagram alone, unlike a class or a part that the diagram happens to own.
 _DRAWN = (
@@ -32,15 +32,16 @@ _DRAWN = (
 
 @dataclass
 class Doubts:
+    """Diagnostics, by what they count against."""
+
     of_model: list[Diagnostic] = field(default_factory=list)
     of_scenarios: dict[Scenario, list[Diagnostic]] = field(default_factory=dict)
     #: See `Model.gaps`. A parameter file may still settle these.
     gaps: dict[Element, tuple[Diagnostic, ...]] = field(default_factory=dict)
 
     def added_to(self, scenario: Scenario) -> Scenario:
-        return replace(
-            scenario, diagnostics=(*scenario.diagnostics, *self.of_scenarios.get(scenario, ()))
-        )
+        added = self.of_scenarios.get(scenario, ())
+        return replace(scenario, diagnostics=(*scenario.diagnostics, *added))
 
     def add_gap(self, element: Element, diagnostic: Diagnostic) -> None:
         self.gaps[element] = (*self.gaps.get(element, ()), diagnostic)
@@ -52,15 +53,13 @@ def place_doubts(
     listed: Collection[Scenario],
     executed: list[Element],
 ) -> Doubts:
-    """`listed` are the scenarios that get a result, and `executed` the elements that executions ask for values."""
+    """Report the unused tags, and the types that are not at hand.
+
+    `listed` are the scenarios that get a result. `executed` is what `executed_by` gives.
+    """
     doubts = Doubts()
     for element, cause in registry.types_missing.items():
-        message = f"'{element.name}' takes the value of a partition around it, but may have one of its own: {cause}"
-        hint = "put that file back, or give it a value in a parameter file"
-        doubts.add_gap(
-            element,
-            Diagnostic("assumption", "type-value-inherited", message, element.location, hint),
-        )
+        doubts.add_gap(element, _value_inherited(element, cause))
     holders = _holders(registry, executed)
     for source, diagnostic, is_threat in account(registry.tags, registry.reader):
         scenario = scenarios.get(_diagram_of(source, registry.reader))
@@ -73,6 +72,15 @@ def place_doubts(
         elif scenario not in listed:  # a listed one has its error, and was not read to its end
             doubts.of_model.append(diagnostic)
     return doubts
+
+
+def _value_inherited(element: Element, cause: str) -> Diagnostic:
+    message = (
+        f"'{element.name}' takes the value of a partition around it, "
+        f"but may have one of its own: {cause}"
+    )
+    hint = "put that file back, or give it a value in a parameter file"
+    return Diagnostic("assumption", "type-value-inherited", message, element.location, hint)
 
 
 def place_unread_numbers(
@@ -102,7 +110,8 @@ def place_unread_numbers(
 def executed_by(*scenarios: Scenario) -> list[Element]:
     """Every element that may give an execution its value."""
     found: dict[Element, None] = {}
-    for node in descendants(*(scenario.behaviour for scenario in scenarios)):
+    behaviours = [scenario.behaviour for scenario in scenarios]
+    for node in descendants(*behaviours):
         if isinstance(node, Execute):
             for group in node.holders:
                 found.update(dict.fromkeys(group))
@@ -110,12 +119,12 @@ def executed_by(*scenarios: Scenario) -> list[Element]:
 
 
 def _holders(registry: ElementRegistry, executed: list[Element]) -> dict[object, Element]:
-    """The element of each UML object that counts only where it is executed: not a host, spare or variant."""
+    """The elements that count only where they are executed, by their UML objects."""
     wanted = set(executed)
     found: dict[object, Element] = {}
     for (_, source), element in registry.elements.items():
-        is_more = ("host", source) in registry.elements or registry.is_redundant(source)
-        if element in wanted and not is_more:
+        counts_elsewhere = ("host", source) in registry.elements or registry.is_redundant(source)
+        if element in wanted and not counts_elsewhere:
             found[source] = element
     return found
 

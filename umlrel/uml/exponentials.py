@@ -17,9 +17,7 @@ def exponential_mean(value: Value, is_probability: bool, is_distribution: bool) 
     No mean is 0 or less, and no power of e with a positive exponent is a probability.
     `is_distribution` says that the tag is marked `statQ=distrib`.
     """
-    powers = [
-        part for part in walk(value) if isinstance(part, Operation) and part.operator == "exp"
-    ]
+    powers = _powers_of_e(value)
     if powers and powers[0] is value:
         argument = powers[0].operands[0]
         if is_distribution or _is_positive(argument):
@@ -33,6 +31,11 @@ def exponential_mean(value: Value, is_probability: bool, is_distribution: bool) 
     return None
 
 
+def _powers_of_e(value: Value) -> list[Operation]:
+    operations = [part for part in walk(value) if isinstance(part, Operation)]
+    return [operation for operation in operations if operation.operator == "exp"]
+
+
 def _is_positive(argument: Value) -> bool:
     number = _number(argument)
     return number is not None and number > 0
@@ -40,7 +43,8 @@ def _is_positive(argument: Value) -> bool:
 
 def _looks_negative(argument: Value) -> bool:
     """True for a number up to 0, and for a formula such as `-$rate * $t` or `$n * log($r)`."""
-    if (number := _number(argument)) is not None:
+    number = _number(argument)
+    if number is not None:
         return number <= 0
     if not isinstance(argument, Operation):
         return False
@@ -60,8 +64,11 @@ def _number(argument: Value) -> Decimal | None:
 
 def _two_readings(argument: Value) -> VslError:
     shown = show(argument)
-    exponent = shown if re.fullmatch(r"[\w$.]+", shown) else f"({shown})"
+    exponent = shown
+    if not re.fullmatch(r"[\w$.]+", shown):
+        exponent = f"({shown})"
     return VslError(
         f"exp({shown}) may be MARTE's exponential distribution with that mean, or e to that power",
-        f"for the distribution, let it stand alone with statQ=distrib; for the power, write {_E}^{exponent}",
+        "for the distribution, let it stand alone with statQ=distrib; "
+        f"for the power, write {_E}^{exponent}",
     )

@@ -1,7 +1,8 @@
-"""Several failure entries of one stereotype are competing ways to fail, so their rates add up."""
+"""Several failure entries are several ways to fail, so their probabilities or rates add up."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from umlrel.model.diagnostics import Diagnostic, Log
@@ -10,27 +11,49 @@ from umlrel.model.values.quantities import rivals
 from umlrel.uml.tag_values import Tag
 
 
-def are_competing(parameters: list[Parameter], tags: list[Tag]) -> bool:
-    """Whether each of these is the lifetime of another failure entry."""
+def total_of_modes(parameters: list[Parameter], tags: list[Tag], log: Log) -> Parameter | None:
+    """The sum of several values, if each is of another failure entry and they can be added."""
     modes = {tag.mode for tag in tags}
-    if len(tags) < 2 or len(modes) < len(tags) or None in modes:
-        return False
-    return parameters[0].quantity in rivals("mttf") and len({tag.origin for tag in tags}) == 1
+    if len(modes) < len(tags) or None in modes:
+        return None
+    quantity = parameters[0].quantity
+    if quantity == "failure_probability":
+        return _total_probability(parameters, log)
+    of_one_stereotype = len({tag.origin for tag in tags}) == 1
+    if quantity in rivals("mttf") and of_one_stereotype:
+        return _total_rate(parameters, tags, log)
+    return None
 
 
-def total_rate(parameters: list[Parameter], tags: list[Tag], log: Log) -> Parameter:
+def _total_probability(parameters: list[Parameter], log: Log) -> Parameter:
+    first = parameters[0]
+    message = f"'{first.name}' has {len(parameters)} failure entries; their probabilities are added"
+    log.assume("failure-modes-added", message, first.source)
+    return replace(first, value=Operation("+", tuple(_numbered(parameters))), unit="")
+
+
+def _total_rate(parameters: list[Parameter], tags: list[Tag], log: Log) -> Parameter:
+    """The rate of competing risks."""
     first = parameters[0]
     entries = f"'{first.name}' has {len(tags)} failure entries"
-    if any(tag.name.endswith("MTBF") for tag in tags):
+    if any(tag.is_mtbf for tag in tags):
         message = f"{entries}, and an MTBF among them has no repair time of its own"
         hint = "give each an MTTF or an occurrenceRate"
         problem = Diagnostic("error", "value-conflict", message, first.source, hint)
         return replace(first, value=Invalid(problem))
     log.assume("failure-modes-added", f"{entries}; their rates are added", first.source)
-    rates: list[Expression] = []
-    for number, parameter in enumerate(parameters, 1):
-        mode = replace(parameter, name=f"{parameter.name} (mode {number})")
-        rates.append(Operation("/", (ONE, mode)) if mode.quantity == "mttf" else mode)
+    rates = tuple(map(_rate, _numbered(parameters)))
     # With no unit, binding reports that it assumes hours.
     unit = "/h" if all(parameter.unit for parameter in parameters) else ""
-    return replace(first, quantity="failure_rate", value=Operation("+", tuple(rates)), unit=unit)
+    return replace(first, quantity="failure_rate", value=Operation("+", rates), unit=unit)
+
+
+def _numbered(parameters: list[Parameter]) -> Iterator[Parameter]:
+    for number, parameter in enumerate(parameters, 1):
+        yield replace(parameter, name=f"{parameter.name} (mode {number})")
+
+
+def _rate(lifetime: Parameter) -> Expression:
+    if lifetime.quantity == "mttf":
+        return Operation("/", (ONE, lifetime))
+    return lifetime

@@ -1,6 +1,7 @@
-"""Numbers that people put where UML has no meaning for them: in guards, weights, names, notes and odd tags.
+"""Numbers that people put where UML has no meaning for them.
 
-They are used only from the places that the user names. Otherwise they are reported.
+Those places are guards, weights, names, comments and unknown tags. A number is used only from the
+places that the user names. Otherwise it is reported.
 """
 
 from __future__ import annotations
@@ -18,14 +19,16 @@ from umlrel.model.sources import LoadOptions
 from umlrel.model.values.expressions import Parameter, show
 from umlrel.uml.comments import plain_text
 from umlrel.uml.front_end import Application
-from umlrel.uml.reader import UML, UmlReader, text_of
-from umlrel.uml.registry import OF_COMPONENTS, ElementRegistry
+from umlrel.uml.metamodel import UML
+from umlrel.uml.reader import UmlReader, text_of
+from umlrel.uml.registry import RELIABILITY, ElementRegistry
 from umlrel.uml.relevance import profile_of, relevance
 from umlrel.uml.stereotypes import is_known_tag, normal
 
 _NUMBER = re.compile(
     r"[\s\[({]*(?:(?:p|prob|probability|r|reliability)\s*[=:]\s*)?"
-    r"([0-9]{0,20}[.,][0-9]{1,40}|[0-9]{1,20})([eE]-[0-9]{1,2})?\s*(%?)[\s\])}]*",
+    r"(?P<digits>[0-9]{0,20}[.,][0-9]{1,40}|[0-9]{1,20})(?P<exponent>[eE]-[0-9]{1,2})?"
+    r"\s*(?P<percent>%?)[\s\])}]*",
     re.IGNORECASE,
 )
 # MARTE tags that hold small numbers and are about performance.
@@ -39,18 +42,10 @@ _UNRELATED = {
     "msgsize",
     "blockt",
 }
-
-
 # No longer a comment is taken for a number, whatever markup it has.
 _LONGEST_COMMENT = 2000
-
-
-class _Loose(NamedTuple):
-    place: str
-    number: Decimal
-    location: Location
-    #: 0 and 1 are also what tools write by default, so alone they are no sign of a probability.
-    telling: bool
+#: The word for each quantity in its option, as in `--probabilities-from`.
+_FLAGS = {"probability": "probabilities", "reliability": "reliabilities"}
 
 
 class UnreadNumber(NamedTuple):
@@ -60,175 +55,224 @@ class UnreadNumber(NamedTuple):
     warning: Diagnostic
 
 
+class _Number(NamedTuple):
+    """A number from 0 to 1."""
+
+    #: `guard`, `weight`, `name`, `comment` or the name of a tag.
+    place: str
+    value: Decimal
+    location: Location
+    #: 0 and 1 are also what tools write by default, so alone they are no sign of a probability.
+    telling: bool
+
+    @property
+    def is_worth_reporting(self) -> bool:
+        return self.telling and normal(self.place) not in _UNRELATED
+
+
 def read_informal_values(
     registry: ElementRegistry, options: LoadOptions, log: Log
 ) -> list[UnreadNumber]:
-    """Uses the numbers that the user asks for, and returns the others. All tags must be read first."""
-    unread: list[UnreadNumber] = []
-    edges = registry.reader.all("ControlFlow", "ObjectFlow")
-    attached: dict[EObject, list[_Loose]] = defaultdict(list)
-    for base, loose in (*_in_comments(registry.reader), *_in_tags(registry.reader, options)):
-        attached[base].append(loose)
-    used: set[str] = set()
-    for (kind, source), element in registry.elements.items():
-        branch = kind in ("branch", "loop")
-        if isinstance(source, str) or not (branch or kind in ("component", "role", "step")):
-            continue
-        found: list[_Loose] = []
-        if attached:
-            for part in _parts(source):
-                found += attached.get(part, ())
-        found += _inline(source, registry) if branch else ()
-        if found and not any(
-            (element, name) in registry.values
-            for name in (("probability", "count") if branch else OF_COMPONENTS[:2])
-        ):
-            wanted = options.probabilities_from if branch else options.reliabilities_from
-            quantity = "probability" if branch else "reliability"
-            if places_used := _use(element, found, quantity, wanted, registry, log):
-                used.update(places_used)
-                continue
-            for warning in _warnings(element, found, quantity):
-                unread.append(UnreadNumber(source, element, warning))
-    unread.extend(_on_lone_edges(edges, registry, attached))
-    for flag, places in (
-        ("probabilities", options.probabilities_from),
-        ("reliabilities", options.reliabilities_from),
-    ):
-        for place in (place for place in places if _key(place) not in used):
-            log.warn(
-                "numbers-absent",
-                f"--{flag}-from {place} finds no number to use",
-                Location(registry.reader.model.location.file),
+    """Uses the numbers that the user asks for, and returns the others.
+
+    To be called once all tags are read.
+    """
+    return _InformalValues(registry, options, log).read()
+
+
+class _InformalValues:
+    def __init__(self, registry: ElementRegistry, options: LoadOptions, log: Log) -> None:
+        self._registry = registry
+        self._reader = registry.reader
+        self._log = log
+        #: The places that the user names, for each quantity.
+        self._wanted = {
+            "probability": options.probabilities_from,
+            "reliability": options.reliabilities_from,
+        }
+        self._places_used: set[str] = set()
+        self._unread: list[UnreadNumber] = []
+        # Before the tags are searched, which may open further files.
+        self._edges = self._reader.all("ControlFlow", "ObjectFlow")
+        #: The numbers in the comments and tags of each UML object.
+        self._attached: dict[EObject, list[_Number]] = defaultdict(list)
+        for base, number in (*_in_comments(self._reader), *_in_tags(self._reader, options)):
+            self._attached[base].append(number)
+
+    def read(self) -> list[UnreadNumber]:
+        for (kind, source), element in self._registry.elements.items():
+            if kind in ("branch", "loop"):
+                self._read_probability(element, source)
+            elif self._attached and kind in ("component", "role", "step"):
+                self._read_reliability(element, source)
+        for edge in self._edges:
+            self._note_lone_edge(edge)
+        self._report_places_unused()
+        return self._unread
+
+    def _read_probability(self, element: Element, source: EObject) -> None:
+        numbers = [*self._attached_to(source), *_inline(source, self._reader)]
+        if numbers and not self._registry.has_value(element, ("probability", "count")):
+            self._use_or_report(element, source, numbers, "probability")
+
+    def _read_reliability(self, element: Element, source: EObject) -> None:
+        numbers = self._attached_to(source)
+        if numbers and not self._registry.has_value(element, RELIABILITY):
+            self._use_or_report(element, source, numbers, "reliability")
+
+    def _attached_to(self, source: EObject) -> list[_Number]:
+        numbers: list[_Number] = []
+        for part in _parts(source):
+            numbers += self._attached.get(part, ())
+        return numbers
+
+    def _use_or_report(
+        self, element: Element, source: EObject, numbers: list[_Number], quantity: str
+    ) -> None:
+        """Of the places that the user names, the first that has a number counts."""
+        for place in map(_key, self._wanted[quantity]):
+            there = [number for number in numbers if _key(number.place) == place]
+            if there:
+                self._use(element, there, quantity)
+                self._places_used.add(place)
+                return
+        for number in numbers:
+            if number.is_worth_reporting:
+                warning = _not_read(element, number, quantity)
+                self._unread.append(UnreadNumber(source, element, warning))
+
+    def _use(self, element: Element, numbers: list[_Number], quantity: str) -> None:
+        first = numbers[0]
+        parameter = Parameter(element.name, quantity, first.value, first.location)
+        self._registry.values[element, quantity] = parameter
+        for number in numbers:
+            self._registry.tags.take_unread(number.place, number.location)
+        if any(number.value != first.value for number in numbers):
+            message = (
+                f"'{element.name}' has several numbers in its {first.place}s; the first is used"
             )
-    return unread
+            self._log.assume("numbers-several", message, first.location)
 
+    def _note_lone_edge(self, edge: EObject) -> None:
+        """On an edge that is no branch, a number is no probability, whatever the user asks for."""
+        is_blank = not (edge.name or edge.guard or edge.weight or edge in self._attached)
+        if is_blank or ("branch", edge) in self._registry.elements or self._registry.has(edge):
+            return
+        for number in (*self._attached_to(edge), *_inline(edge, self._reader)):
+            if number.is_worth_reporting:
+                warning = _no_choice(edge, number, self._reader)
+                self._unread.append(UnreadNumber(edge, None, warning))
 
-def _on_lone_edges(
-    edges: list[EObject], registry: ElementRegistry, attached: dict[EObject, list[_Loose]]
-) -> Iterator[UnreadNumber]:
-    """On an edge that is no branch, a number cannot be a probability, whatever the user asks for."""
-    for edge in edges:
-        blank = not (edge.name or edge.guard or edge.weight or edge in attached)
-        if blank or ("branch", edge) in registry.elements or registry.has(edge):
-            continue
-        for loose in (*attached.get(edge, ()), *_inline(edge, registry)):
-            if loose.telling and normal(loose.place) not in _UNRELATED:
-                ends = " -> ".join(
-                    registry.reader.name(end) if end else "?" for end in (edge.source, edge.target)
-                )
-                warning = Diagnostic(
-                    "warning",
-                    "value-ignored",
-                    f"edge '{edge.name or ends}' has {show(loose.number)} as its {loose.place}, "
-                    "which is not used, as no run has a choice there",
-                    loose.location,
-                    f"if it is the edge's reliability, write 'umlrel: reliability = {show(loose.number)}' in a comment",
-                )
-                yield UnreadNumber(edge, None, warning)
+    def _report_places_unused(self) -> None:
+        whole_file = Location(self._reader.model.location.file)
+        for quantity, places in self._wanted.items():
+            for place in places:
+                if _key(place) not in self._places_used:
+                    message = f"--{_FLAGS[quantity]}-from {place} finds no number to use"
+                    self._log.warn("numbers-absent", message, whole_file)
 
 
 def _key(place: str) -> str:
+    """The name of a place, however it is spelt, and in the singular."""
     name = normal(place)
-    return name[:-1] if name in ("guards", "weights", "names", "comments", "stereotypes") else name
+    if name in ("guards", "weights", "names", "comments", "stereotypes"):
+        return name.removesuffix("s")
+    return name
 
 
-def _use(
-    element: Element,
-    found: list[_Loose],
-    quantity: str,
-    wanted: tuple[str, ...],
-    registry: ElementRegistry,
-    log: Log,
-) -> list[str]:
-    for place in map(_key, wanted):
-        if numbers := [loose for loose in found if _key(loose.place) == place]:
-            registry.values[element, quantity] = Parameter(
-                element.name, quantity, numbers[0].number, numbers[0].location
-            )
-            for loose in numbers:
-                registry.tags.take_unread(loose.place, loose.location)
-            if len({loose.number for loose in numbers}) > 1:
-                message = f"'{element.name}' has several numbers in its {numbers[0].place}s; the first is used"
-                log.assume("numbers-several", message, numbers[0].location)
-            return [place]
-    return []
+def _not_read(element: Element, number: _Number, quantity: str) -> Diagnostic:
+    flag = _FLAGS[quantity]
+    message = (
+        f"'{element.name}' has {show(number.value)} as its {number.place}, "
+        f"which is not read as a {quantity}"
+    )
+    hint = f"if it is one, give --{flag}-from {number.place}"
+    return Diagnostic("warning", f"{flag}-unused", message, number.location, hint)
 
 
-def _warnings(element: Element, found: list[_Loose], quantity: str) -> Iterator[Diagnostic]:
-    for loose in (
-        loose for loose in found if loose.telling and normal(loose.place) not in _UNRELATED
-    ):
-        flag = "probabilities" if quantity == "probability" else "reliabilities"
-        yield Diagnostic(
-            "warning",
-            f"{flag}-unused",
-            f"'{element.name}' has {show(loose.number)} as its {loose.place}, which is not read as a {quantity}",
-            loose.location,
-            f"if it is one, give --{flag}-from {loose.place}",
-        )
+def _no_choice(edge: EObject, number: _Number, reader: UmlReader) -> Diagnostic:
+    ends = [reader.name(end) if end else "?" for end in (edge.source, edge.target)]
+    name = edge.name or " -> ".join(ends)
+    shown = show(number.value)
+    message = (
+        f"edge '{name}' has {shown} as its {number.place}, "
+        "which is not used, as no run has a choice there"
+    )
+    hint = f"if it is the edge's reliability, write 'umlrel: reliability = {shown}' in a comment"
+    return Diagnostic("warning", "value-ignored", message, number.location, hint)
 
 
 def _parts(source: EObject) -> list[EObject]:
     """A loop's numbers may be on its fragment or on its operand."""
-    operands = list(source.operand[:1]) if isinstance(source, UML.CombinedFragment) else []
-    return [source, *operands]
+    if isinstance(source, UML.CombinedFragment) and source.operand:
+        return [source, source.operand[0]]
+    return [source]
 
 
-def _parse(place: str, text: str | None, location: Location) -> Iterator[_Loose]:
-    if match := _NUMBER.fullmatch(text or ""):
-        number = Decimal(match[1].replace(",", ".") + (match[2] or "")) / (100 if match[3] else 1)
-        if number <= 1:
-            yield _Loose(place, number, location, 0 < number < 1)
+def _parse(place: str, text: str | None, location: Location) -> _Number | None:
+    """None unless the whole text is a number from 0 to 1."""
+    match = _NUMBER.fullmatch(text or "")
+    if match is None:
+        return None
+    digits = match["digits"].replace(",", ".")
+    scale = 100 if match["percent"] else 1
+    value = Decimal(digits + (match["exponent"] or "")) / scale
+    if value > 1:
+        return None
+    return _Number(place, value, location, telling=0 < value < 1)
 
 
-def _inline(source: EObject, registry: ElementRegistry) -> Iterator[_Loose]:
+def _inline(source: EObject, reader: UmlReader) -> Iterator[_Number]:
+    """The numbers in the guard, name and weight of a branch or loop."""
     for part in _parts(source):
-        location = registry.reader.location(part)
+        location = reader.location(part)
         guard = getattr(part, "guard", None)
-        yield from _parse("guard", text_of(guard) or (guard and guard.name), location)
-        yield from _parse("name", part.name, location)
+        condition = text_of(guard) or getattr(guard, "name", None)
+        for place, text in (("guard", condition), ("name", part.name)):
+            if number := _parse(place, text, location):
+                yield number
+        weight = _parse("weight", text_of(getattr(part, "weight", None)), location)
         # A weight of 0 or 1 is the tool's default, whatever the user asks for.
-        yield from (
-            n
-            for n in _parse("weight", text_of(getattr(part, "weight", None)), location)
-            if n.telling
-        )
+        if weight and weight.telling:
+            yield weight
 
 
-def _in_comments(reader: UmlReader) -> Iterator[tuple[EObject, _Loose]]:
+def _in_comments(reader: UmlReader) -> Iterator[tuple[EObject, _Number]]:
     """The comments that are only a number, each with the elements that it is on."""
     for comment in reader.model.comments(_is_a_number):
         elements = list(comment.annotatedElement)
         if not elements and not reader.unresolved(comment, "annotatedElement"):
             elements = [reader.model.owner(comment)]
-        for loose in _parse("comment", plain_text(comment.body or ""), reader.location(comment)):
+        if number := _parse("comment", plain_text(comment.body or ""), reader.location(comment)):
             for element in elements:
-                yield element, loose
+                yield element, number
 
 
 def _is_a_number(body: str) -> bool:
     return len(body) < _LONGEST_COMMENT and _NUMBER.fullmatch(plain_text(body)) is not None
 
 
-def _in_tags(reader: UmlReader, options: LoadOptions) -> Iterator[tuple[EObject, _Loose]]:
+def _in_tags(reader: UmlReader, options: LoadOptions) -> Iterator[tuple[EObject, _Number]]:
     """The numbers in unknown tags that are telling or asked for, each with its elements."""
     asked_for = set(map(_key, (*options.probabilities_from, *options.reliabilities_from)))
     for application in reader.model.applications():
-        for loose in _in_application(application):
+        for number in _in_application(application):
             # Most are neither, and finding a base may open a file.
-            is_reported = loose.telling and normal(loose.place) not in _UNRELATED
-            if is_reported or _key(loose.place) in asked_for:
+            if number.is_worth_reporting or _key(number.place) in asked_for:
                 bases, _ = reader.bases(application)
-                yield from ((base, loose) for base in bases)
+                for base in bases:
+                    yield base, number
 
 
-def _in_application(application: Application) -> Iterator[_Loose]:
+def _in_application(application: Application) -> Iterator[_Number]:
     profile = profile_of(application.profile, application.stereotype)
     for tag in application.tags:
         if is_known_tag(tag.name):
             continue
-        for loose in _parse(tag.name.lstrip("_"), tag.text, tag.location):
-            # Some properties of DAM and MARTE are known to be no reliability and no probability.
-            is_harmless = relevance(profile, tag.name, tag.text) == "harmless"
-            yield loose._replace(telling=loose.telling and not is_harmless)
+        number = _parse(tag.name.lstrip("_"), tag.text, tag.location)
+        if number is None:
+            continue
+        # Some properties of DAM and MARTE are known to be no reliability and no probability.
+        if relevance(profile, tag.name, tag.text) == "harmless":
+            number = number._replace(telling=False)
+        yield number

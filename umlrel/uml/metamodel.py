@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from umlrel.ecore.metamodel import EClass, load_metamodel
+from umlrel.ecore.metamodel import EClass, EObject, load_metamodel
 
 UML = load_metamodel("uml")
 
@@ -29,6 +29,10 @@ _FAMILIES = (
     "Behavior",
     "StateMachine",
 )
+
+
+def is_diagram(element: EObject | None) -> bool:
+    return isinstance(element, UML.Activity | UML.Interaction | UML.StateMachine)
 
 
 def class_for(stated: str) -> EClass | None:

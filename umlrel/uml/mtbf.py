@@ -6,8 +6,10 @@ from dataclasses import replace
 from decimal import Decimal
 
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
+from umlrel.model.elements import Element
 from umlrel.model.values.expressions import (
     ONE,
+    Expression,
     Interval,
     Invalid,
     Operation,
@@ -20,24 +22,29 @@ from umlrel.uml.registry import ElementRegistry
 
 
 def take_repair_out_of_mtbf(registry: ElementRegistry, log: Log) -> None:
-    """To be called once every component and host is known. Until then an MTBF is filed as an MTTF."""
+    """To be called once every component and host is known. Till then an MTBF is filed as MTTF."""
     for (element, quantity), tag in registry.filed.items():
-        if not tag.name.endswith("MTBF"):
+        if not tag.is_mtbf:
             continue
         cycle = registry.values[element, quantity]
-        repair = None
-        for holder in filter(None, (element, element.component)):
-            for name in rivals("mttr"):
-                repair = repair or registry.values.get((holder, name))
-        if repair is None:
-            message = f"the MTBF of '{element.name}' stands for its MTTF, as the model gives it no repair time"
-            log.warn("mtbf-convention", message, cycle.source, "name it MTTF to say so")
-            continue
-        message = f"the MTBF of '{element.name}' is read as MTTF + MTTR, so its MTTF is MTBF - MTTR"
-        log.warn(
-            "mtbf-convention", message, cycle.source, "if it is the mean up time, name it MTTF"
-        )
-        registry.values[element, quantity] = _up_time(cycle, repair)
+        subject = f"the MTBF of '{element.name}'"
+        if repair := _repair_of(element, registry):
+            registry.values[element, quantity] = _up_time(cycle, repair)
+            message = f"{subject} is read as MTTF + MTTR, so its MTTF is MTBF - MTTR"
+            hint = "if it is the mean up time, name it MTTF"
+        else:
+            message = f"{subject} stands for its MTTF, as the model gives it no repair time"
+            hint = "name it MTTF to say so"
+        log.warn("mtbf-convention", message, cycle.source, hint)
+
+
+def _repair_of(element: Element, registry: ElementRegistry) -> Parameter | None:
+    """The repair time or rate of an element, or else that of the component which plays it."""
+    for holder in filter(None, (element, element.component)):
+        for quantity in rivals("mttr"):
+            if repair := registry.values.get((holder, quantity)):
+                return repair
+    return None
 
 
 def _up_time(cycle: Parameter, repair: Parameter) -> Parameter:
@@ -45,21 +52,32 @@ def _up_time(cycle: Parameter, repair: Parameter) -> Parameter:
     unit = "h" if cycle.unit else ""
     whole, down = _in_hours(cycle), _in_hours(repair)
     if whole is None or down is None:
-        downtime = repair if repair.quantity == "mttr" else Operation("/", (ONE, repair))
-        between = replace(cycle, name=f"{cycle.name} (between failures)")
-        return replace(cycle, value=Operation("-", (between, downtime)), unit=unit)
+        return replace(cycle, value=_as_formula(cycle, repair), unit=unit)
     # The least availability has the least MTBF with the greatest MTTR, so these ends lose nothing.
     least, most = whole.lower - down.upper, whole.upper - down.lower
-    value: Value = least if least == most else Interval(least, most)
+    value: Value
     if least <= 0:
         message = f"the MTBF of '{cycle.name}' must be longer than its MTTR, which is a part of it"
         hint = "check the units; if it is the mean up time, name it MTTF"
         value = Invalid(Diagnostic("error", "value-out-of-range", message, cycle.source, hint))
+    elif least == most:
+        value = least
+    else:
+        value = Interval(least, most)
     return replace(cycle, value=value, unit=unit)
 
 
+def _as_formula(cycle: Parameter, repair: Parameter) -> Operation:
+    """MTBF - MTTR, for binding to work out."""
+    downtime: Expression = repair
+    if repair.quantity != "mttr":
+        downtime = Operation("/", (ONE, repair))
+    between = replace(cycle, name=f"{cycle.name} (between failures)")
+    return Operation("-", (between, downtime))
+
+
 def _in_hours(given: Parameter) -> Interval | None:
-    """The time that a number or interval comes to. None for what only binding can work out or refuse."""
+    """The time that a number or interval comes to. None if binding must work it out."""
     if not isinstance(given.value, Decimal | Interval):
         return None
     try:
@@ -68,4 +86,6 @@ def _in_hours(given: Parameter) -> Interval | None:
         return None
     if given.quantity != "repair_rate":
         return ends
-    return Interval(1 / ends.upper, 1 / ends.lower) if ends.lower > 0 else None
+    if ends.lower <= 0:
+        return None
+    return Interval(1 / ends.upper, 1 / ends.lower)

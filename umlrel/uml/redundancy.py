@@ -6,91 +6,137 @@ from umlrel.ecore.metamodel import EObject
 from umlrel.model.design import Variants
 from umlrel.model.diagnostics import Diagnostic, Log
 from umlrel.model.elements import Element
-from umlrel.uml.reader import UML
+from umlrel.uml.metamodel import UML
 from umlrel.uml.registry import ElementRegistry
 
+#: The spares of each component, in the order in which they take over.
+Backups = dict[Element, tuple[Element, ...]]
 
-def read_redundancy(
-    registry: ElementRegistry, log: Log
-) -> tuple[dict[Element, tuple[Element, ...]], dict[Element, Variants]]:
+
+def read_redundancy(registry: ElementRegistry, log: Log) -> tuple[Backups, dict[Element, Variants]]:
     """Each component's backups, and the variants that run with it."""
-    tags, reader = registry.tags, registry.reader
-    backups = _read_backups(registry, log)
-    variants: dict[Element, Variants] = {}
-    placed: set[EObject] = set()
-    for package in tags.stereotyped("DaRedundantStructure"):
-        members, judges, controllers = (
-            [part for part in tags.stereotyped(name) if package in reader.owners(part)]
-            for name in ("DaVariant", "DaAdjudicator", "DaController")
-        )
-        if not members:  # a primary with its spares
-            inside = {
-                registry.component(s)
-                for s in tags.stereotyped("DaSpare")
-                if package in reader.owners(s)
-            }
-            components = [
-                primary for primary, spares in backups.items() if inside.intersection(spares)
-            ]
-        else:
-            components = [registry.component(member) for member in members]
-        if not components:
-            message = f"'{reader.name(package)}' has no «DaVariant» or «DaSpare», so it adds no redundancy"
-            log.warn("construct-inert", message, reader.location(package))
-            continue
-        placed.update(members, judges, controllers)
+    redundancy = _Redundancy(registry, log)
+    redundancy.read()
+    return redundancy.backups, redundancy.variants
+
+
+class _Redundancy:
+    def __init__(self, registry: ElementRegistry, log: Log) -> None:
+        self._registry = registry
+        self._tags = registry.tags
+        self._reader = registry.reader
+        self._log = log
+        self.backups: Backups = {}
+        self.variants: dict[Element, Variants] = {}
+        #: The variants, adjudicators and controllers that are in a structure.
+        self._placed: set[EObject] = set()
+
+    def read(self) -> None:
+        self._read_backups()
+        for package in self._tags.stereotyped("DaRedundantStructure"):
+            self._read_structure(package)
+        self._report_redundant_nodes()
+        self._report_strays()
+
+    def _read_backups(self) -> None:
+        """A primary's own list comes first. A pair that both of its ends name counts once."""
+        pairs = self._named_by_primaries()
+        pairs += self._named_by_spares(listed={spare for _, spare in pairs})
+        for primary, spare in dict.fromkeys(pairs):
+            component = self._registry.component(primary)
+            earlier = self.backups.get(component, ())
+            self.backups[component] = (*earlier, self._registry.component(spare))
+
+    def _named_by_primaries(self) -> list[tuple[EObject, EObject]]:
+        """The pairs of a primary and its spare that `substitutedBy` gives."""
+        pairs = []
+        for primary in self._tags.referring("substitutedBy"):
+            for tag in self._tags.take(self._tags.references(primary, "substitutedBy")):
+                if tag.referent is not None:
+                    pairs.append((primary, tag.referent))
+                    continue
+                message = (
+                    f"a spare in the substitutedBy of '{self._reader.name(primary)}' "
+                    "cannot be found, so it is not used"
+                )
+                self._log.warn("spare-unattached", message, tag.location, "set the tag again")
+        return pairs
+
+    def _named_by_spares(self, listed: set[EObject]) -> list[tuple[EObject, EObject]]:
+        """The same for `substituteFor`. The spares that a primary has `listed` need none."""
+        pairs = []
+        for spare in self._tags.stereotyped("DaSpare"):
+            primaries = self._tags.take(self._tags.references(spare, "substituteFor"))
+            name = self._reader.name(spare)
+            message = f"what the spare '{name}' stands in for cannot be found, so it is not used"
+            hint = "set its substituteFor"
+            if not primaries and spare not in listed:
+                self._log.warn("spare-unattached", message, self._reader.location(spare), hint)
+            for tag in primaries:
+                if tag.referent is None:
+                    problem = Diagnostic("error", "spare-unattached", message, tag.location, hint)
+                    self._log.extend([problem])
+                else:
+                    pairs.append((tag.referent, spare))
+        return pairs
+
+    def _read_structure(self, package: EObject) -> None:
+        registry = self._registry
+        members = self._inside(package, "DaVariant")
+        teams = self._teams(package, members)
+        if not teams:
+            name = self._reader.name(package)
+            message = f"'{name}' has no «DaVariant» or «DaSpare», so it adds no redundancy"
+            self._log.warn("construct-inert", message, self._reader.location(package))
+            return
+        judges = self._inside(package, "DaAdjudicator")
+        controllers = self._inside(package, "DaController")
+        self._placed.update(members, judges, controllers)
         group = registry.valued("group", package, ["required", "common_failure_probability"])
         managers = tuple(registry.component(part) for part in (*judges, *controllers))
-        for together in [components] if members else [[primary] for primary in components]:
-            detection = [tag for judge in judges for tag in tags.peek(judge, "detection")]
-            registry.put(group if len(together) > 1 else together[0], detection, "coverage")
-            variants.update(dict.fromkeys(together, Variants(group, tuple(together), managers)))
-    copies = [
-        *tags.stereotyped("DaSpare"),
-        *tags.stereotyped("DaVariant"),
-        *tags.referring("substitutedBy"),
-    ]
-    for node in (part for part in copies if isinstance(part, UML.Node)):
-        message = f"the node '{reader.name(node)}' does not stand in for another as a host"
-        hint = "deploy the component on both nodes, or give one node a resMult"
-        log.warn("construct-ignored", message, reader.location(node), hint)
-    for name in ("DaVariant", "DaAdjudicator", "DaController"):
-        for stray in (part for part in tags.stereotyped(name) if part not in placed):
-            message = f"the «{name}» '{reader.name(stray)}' is in no «DaRedundantStructure», so it is an ordinary component"
-            log.warn(
-                "construct-ignored",
-                message,
-                reader.location(stray),
-                "put the variants in one such package",
-            )
-    return backups, variants
+        detection = self._tags.peek_all(judges, ("detection",))
+        for team in teams:
+            covered = group if len(team) > 1 else team[0]
+            registry.put(covered, detection, "coverage")
+            self.variants.update(dict.fromkeys(team, Variants(group, team, managers)))
 
+    def _teams(self, package: EObject, members: list[EObject]) -> list[tuple[Element, ...]]:
+        """What runs together: all the variants, or else each primary that has a spare here."""
+        if members:
+            return [tuple(map(self._registry.component, members))]
+        inside = set(map(self._registry.component, self._inside(package, "DaSpare")))
+        teams: list[tuple[Element, ...]] = []
+        for primary, spares in self.backups.items():
+            if inside.intersection(spares):
+                teams.append((primary,))
+        return teams
 
-def _read_backups(registry: ElementRegistry, log: Log) -> dict[Element, tuple[Element, ...]]:
-    """A primary's own list comes first. A pair that both of its ends name counts once."""
-    tags, reader = registry.tags, registry.reader
-    pairs: list[tuple[EObject, EObject]] = []
-    for primary in tags.referring("substitutedBy"):
-        for tag in tags.take(tags.references(primary, "substitutedBy")):
-            if tag.referent is not None:
-                pairs.append((primary, tag.referent))
+    def _inside(self, package: EObject, stereotype: str) -> list[EObject]:
+        parts = self._tags.stereotyped(stereotype)
+        return [part for part in parts if package in self._reader.owners(part)]
+
+    def _report_redundant_nodes(self) -> None:
+        copies = [
+            *self._tags.stereotyped("DaSpare"),
+            *self._tags.stereotyped("DaVariant"),
+            *self._tags.referring("substitutedBy"),
+        ]
+        for part in copies:
+            if not isinstance(part, UML.Node):
                 continue
-            message = f"a spare in the substitutedBy of '{reader.name(primary)}' cannot be found, so it is not used"
-            log.warn("spare-unattached", message, tag.location, "set the tag again")
-    listed = {spare for _, spare in pairs}
-    for spare in tags.stereotyped("DaSpare"):
-        primaries = tags.take(tags.references(spare, "substituteFor"))
-        message = f"what the spare '{reader.name(spare)}' stands in for cannot be found, so it is not used"
-        hint = "set its substituteFor"
-        if not primaries and spare not in listed:
-            log.warn("spare-unattached", message, reader.location(spare), hint)
-        for tag in primaries:
-            if tag.referent is None:
-                log.extend([Diagnostic("error", "spare-unattached", message, tag.location, hint)])
-            else:
-                pairs.append((tag.referent, spare))
-    backups: dict[Element, tuple[Element, ...]] = {}
-    for primary, spare in dict.fromkeys(pairs):
-        component = registry.component(primary)
-        backups[component] = (*backups.get(component, ()), registry.component(spare))
-    return backups
+            name = self._reader.name(part)
+            message = f"the node '{name}' does not stand in for another as a host"
+            hint = "deploy the component on both nodes, or give one node a resMult"
+            self._log.warn("construct-ignored", message, self._reader.location(part), hint)
+
+    def _report_strays(self) -> None:
+        for stereotype in ("DaVariant", "DaAdjudicator", "DaController"):
+            for part in self._tags.stereotyped(stereotype):
+                if part in self._placed:
+                    continue
+                message = (
+                    f"the «{stereotype}» '{self._reader.name(part)}' is in no "
+                    "«DaRedundantStructure», so it is an ordinary component"
+                )
+                hint = "put the variants in one such package"
+                self._log.warn("construct-ignored", message, self._reader.location(part), hint)

@@ -25,14 +25,15 @@ def _names(text: str) -> frozenset[str]:
     return frozenset(text.lower().split())
 
 
+#: DAM's properties that only describe.
 _DESCRIPTIVE = _names(
     """
     stateful origin complexity coupling percPermFault qos service skill
     availLevel reliabLevel reliabilityLevel safetyLevel confLevel integLevel
     kindRepS kindRealS kindActS prio preemption failCause agents threats
     description domain consistency consequence risk cost condition detectability
-    latency persistency phaseCreation sysBoundaries phenomCause dimension objective intent capability
-    severity level guideword accident accidentLikelihood from to
+    latency persistency phaseCreation sysBoundaries phenomCause dimension objective intent
+    capability severity level guideword accident accidentLikelihood from to
     """
 )
 #: What DAM's stereotypes inherit from MARTE's.
@@ -46,6 +47,7 @@ _PERFORMANCE = _names(
 )
 #: MARTE's ways for a step to run other steps, which may fail.
 _CALLS = _names("servDemand behavDemand childScenario")
+#: DAM's links along the chain from a fault to an error, a failure and a hazard.
 _LINKS = _names("cause causeF causeE effect effectE effectF effectH")
 
 _THREAT_WORDS = _names("fault error hazard")
@@ -55,10 +57,17 @@ _DEPENDABILITY_WORDS = _names(
     mttf mtbf mttr repair replicas redundancy pfd pfh
     """
 )
+#: These are about dependability only beside one of the `_FIGURE_WORDS`.
 _EVENT_WORDS = _names("error hazard recovery occurrence")
 _FIGURE_WORDS = _names("prob probability rate prop propagation")
+_OFTEN_MISSPELT = ("reliability", "unreliability", "availability")
+#: A word of a name in camel case.
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
-_FIGURE = re.compile(r"[\s(\[]*(-?\.?\d|\$|(value|expr)\s*=)|\(.*=.*[\d$]|[A-Za-z]+\(\s*[\d.$]")
+_FIGURE = re.compile(
+    r"[\s(\[]*(-?\.?\d|\$|(value|expr)\s*=)"  # a number, a variable or a value
+    r"|\(.*=.*[\d$]"  # a tuple that holds one
+    r"|[A-Za-z]+\(\s*[\d.$]"  # a function of one
+)
 
 
 @lru_cache(maxsize=1024)
@@ -73,7 +82,7 @@ def profile_of(namespace: str, stereotype: str) -> Profile:
 
 
 def relevance(profile: Profile, path: str, text: str) -> Relevance:
-    """`path` is that of a `Entry`, and `text` its value."""
+    """`path` is that of an `Entry`, and `text` its value."""
     names = path.lower().split("/")
     in_a_dam_type = len(names) > 1 and names[0] in ("failure", "repair", "commonmodefailure")
     if profile == "DAM" or in_a_dam_type:
@@ -82,13 +91,14 @@ def relevance(profile: Profile, path: str, text: str) -> Relevance:
         return "bears"
     if _sounds_like_dependability(path) and _FIGURE.match(text):
         return _in_dam(path, names)
-    return "harmless" if profile == "MARTE" else "foreign"
+    if profile == "MARTE":
+        return "harmless"
+    return "foreign"
 
 
 def _in_dam(path: str, names: list[str]) -> Relevance:
-    if names == ["to"] or names == [
-        "cost"
-    ]:  # a reallocation's target; a cost that a budget should count
+    # Alone, these are the target of a reallocation, and a cost that a budget should count.
+    if path.lower() in ("to", "cost"):
         return "bears"
     if names[0] in _PERFORMANCE or _DESCRIPTIVE.intersection(names) or names[-1] in _LINKS:
         return "harmless"
@@ -97,13 +107,17 @@ def _in_dam(path: str, names: list[str]) -> Relevance:
         return "bears"
     if words.intersection(("prop", "propagation")):
         return "bears"
-    return "harmless" if names[-1] == "duration" else "threat"
+    if names[-1] == "duration":
+        return "harmless"
+    return "threat"
 
 
 @lru_cache(maxsize=4096)
 def _sounds_like_dependability(path: str) -> bool:
     words = _words(path)
-    if words & _DEPENDABILITY_WORDS or (words & _EVENT_WORDS and words & _FIGURE_WORDS):
+    if words & _DEPENDABILITY_WORDS:
+        return True
+    if words & _EVENT_WORDS and words & _FIGURE_WORDS:
         return True
     return any(_is_misspelt(word) for word in words)
 
@@ -111,11 +125,9 @@ def _sounds_like_dependability(path: str) -> bool:
 def _is_misspelt(word: str) -> bool:
     if len(word) < 9 or not word.startswith(("re", "un", "av")):
         return False
-    from difflib import get_close_matches
+    from difflib import get_close_matches  # here, for start-up time
 
-    return bool(
-        get_close_matches(word, ("reliability", "unreliability", "availability"), cutoff=0.88)
-    )
+    return bool(get_close_matches(word, _OFTEN_MISSPELT, cutoff=0.88))
 
 
 def _words(path: str) -> set[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 from decimal import Decimal
-from math import prod
+from typing import NamedTuple
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
@@ -18,12 +18,21 @@ from umlrel.model.values.expressions import (
     show,
     total,
 )
-from umlrel.uml.reader import UML, UmlReader
+from umlrel.uml.metamodel import UML
+from umlrel.uml.reader import UmlReader
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import Tags
 
-#: One user's part of a service's share: the chance of that user, and that they ask for the service.
-_Term = tuple[Tag, Tag]
+_TOLERANCE = Decimal("1e-9")
+
+
+class _Term(NamedTuple):
+    """One user's part of a service's share."""
+
+    #: The `accessProb`: the chance of that user.
+    access: Tag
+    #: The `serviceProb`: the chance that they ask for the service.
+    chance: Tag
 
 
 def read_requests(tags: Tags, reader: UmlReader, log: Log) -> None:
@@ -33,20 +42,23 @@ def read_requests(tags: Tags, reader: UmlReader, log: Log) -> None:
     for user in users:
         chances = tags.named(user, "serviceProb")
         services = _services(tags, user)
-        if len(services) != len(chances) or len(tags.named(user, "accessProb")) > 1:
-            continue
-        access = next(iter(tags.named(user, "accessProb")), None)
-        if access is None:
+        stated = tags.named(user, "accessProb")
+        if len(services) != len(chances) or len(stated) > 1:
+            continue  # its tags stay untaken, and are reported
+        if stated:
+            access = stated[0]
+        else:
             access = _unstated_access(tags, user, users, reader, log)
         tags.take(tags.references(user, "request"))
         for service, chance in zip(services, chances, strict=True):
             if service is not None:
-                terms[service].append((access, chance))
+                terms[service].append(_Term(access, chance))
     for service, its_terms in terms.items():
         _give_share(tags, service, its_terms, reader.name(service))
 
 
 def _services(tags: Tags, user: EObject) -> list[EObject | None]:
+    """What a user asks for. A sequence diagram that names nothing asks for itself."""
     requests = tags.references(user, "request")
     if not requests and isinstance(user, UML.Interaction):
         return [user]
@@ -62,7 +74,9 @@ def _unstated_access(
     people = [other for other in users if not isinstance(other, UML.Interaction)]
     if user not in people or len(people) == 1:
         return Tag("accessProb", ONE, first.location, first.origin)
-    stated = [tag for other in people for tag in tags.named(other, "accessProb")]
+    stated = []
+    for person in people:
+        stated += tags.named(person, "accessProb")
     left = ONE - sum(tag.value for tag in stated if isinstance(tag.value, Decimal) and not tag.unit)
     part = left / max(len(people) - len(stated), 1)
     message = f"'{reader.name(user)}' has no accessProb; it is taken to be {show(round(part, 6))}"
@@ -71,38 +85,43 @@ def _unstated_access(
 
 
 def _give_share(tags: Tags, service: EObject, terms: list[_Term], name: str) -> None:
+    """A share of the service's own prevails. The terms then count as used only if they agree."""
     share = _share(terms, name)
-    own = tags.peek(service, "share") + tags.peek(service, "probability")
-    if own and not all(_agree(tag.value, share) for tag in own):
+    own = tags.peek_all([service], ("share", "probability"))
+    if not all(_agree(tag.value, share) for tag in own):
         return
     for term in terms:
-        tags.take(list(term))
+        tags.take([term.access, term.chance])
     if not own:
-        tags.add(
-            service,
-            replace(terms[0][1], name="request/serviceProb", value=share, unit="", statistic=""),
-        )
+        first = terms[0].chance
+        tag = replace(first, name="request/serviceProb", value=share, unit="", statistic="")
+        tags.add(service, tag)
 
 
 def _agree(one: Value, other: Value) -> bool:
-    return (
-        isinstance(one, Decimal)
-        and isinstance(other, Decimal)
-        and abs(one - other) < Decimal("1e-9")
-    )
+    if isinstance(one, Decimal) and isinstance(other, Decimal):
+        return abs(one - other) < _TOLERANCE
+    return False
 
 
 def _share(terms: list[_Term], name: str) -> Expression:
-    products: list[Expression] = []
-    for term in terms:
-        factors = tuple(_factor(tag, name) for tag in term)
-        numbers = [factor for factor in factors if isinstance(factor, Decimal)]
-        products.append(prod(numbers, start=ONE) if len(numbers) == 2 else Operation("*", factors))
+    """A number if every factor is one, and else a formula."""
+    products = [_product(term, name) for term in terms]
     numbers = [product for product in products if isinstance(product, Decimal)]
-    return sum(numbers, Decimal(0)) if len(numbers) == len(products) else total(products)
+    if len(numbers) == len(products):
+        return sum(numbers, Decimal(0))
+    return total(products)
+
+
+def _product(term: _Term, name: str) -> Expression:
+    access, chance = _factor(term.access, name), _factor(term.chance, name)
+    if isinstance(access, Decimal) and isinstance(chance, Decimal):
+        return access * chance
+    return Operation("*", (access, chance))
 
 
 def _factor(tag: Tag, name: str) -> Expression:
+    """Anything but a plain probability is left for binding to work out and check."""
     if isinstance(tag.value, Decimal) and 0 <= tag.value <= 1 and not tag.unit:
         return tag.value
     return Parameter(f"{name} ({tag.name})", "probability", tag.value, tag.location, tag.unit)

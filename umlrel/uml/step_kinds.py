@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-#: DAM's `StepKind`. The first is also what a step with no kind has by default, which means nothing.
+#: DAM's `StepKind`. The first is also the default, so on a step it means nothing.
 KINDS = ("error", "failure", "hazard", "reallocation", "replacement", "activation", "fault")
 
 

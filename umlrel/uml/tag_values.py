@@ -25,24 +25,19 @@ from umlrel.model.values.expressions import (
 )
 from umlrel.model.values.tuples import LITERALS, NFP_FIELDS, literal, parse_tuple
 from umlrel.model.values.units import unit_key
-from umlrel.model.values.vsl import VslError, constant, interval, split
+from umlrel.model.values.vsl import VslError, constant, interval
+from umlrel.uml.declarations import DECLARATION, declarations_in
+from umlrel.uml.entries import Entry
 from umlrel.uml.exponentials import exponential_mean
-from umlrel.uml.reader import UML, UmlReader, text_of
+from umlrel.uml.metamodel import UML
+from umlrel.uml.reader import UmlReader, text_of
+from umlrel.uml.tag_names import holds_mean_time, holds_probability, may_hold_time
 
-_DECLARATION = re.compile(
-    r"\s*(?:in|out|inout)?\s*\$\s*(?P<name>\w+)\s*"
-    r"(?::\s*\w+(?:\s*(?:::|\.)\s*\w+)*\s*)?"  # its type
-    r"(?:=(?P<default>.*))?",
-    re.DOTALL,
-)
-_NEXT_DECLARATION = re.compile(r"\s*(?:in|out|inout)?\s*\$")
-#: By the ends of their names: the tags that hold a probability, and those that hold a mean time.
-_PROBABILITY = re.compile(
-    r"(reliability|prob|probability|share|coverage|avail|availability|cause)$", re.IGNORECASE
-)
-_MEAN_TIME = re.compile(r"mt[tb][fr]$", re.IGNORECASE)
-_NO_TIME = re.compile(r"^[^$]*(rate|rep|count|resMult)$", re.IGNORECASE)
 _EXP_CALL = re.compile(r"\bexp\s*\(", re.IGNORECASE)
+_TUPLE_START = re.compile(r"[({]\s*\w+\s*=")
+#: An id, or a reference into another file.
+_REFERENCE = re.compile(r"_[\w-]+|\S*#\S+")
+_PARAMETER_REFERENCE = re.compile(r"RefToPara\(\s*(\w+)\s*\)")
 _MAX_REFERENCES = 50
 
 
@@ -63,166 +58,159 @@ class Tag:
     mode: object = None
     referent: EObject | None = None
 
+    @property
+    def is_single_value(self) -> bool:
+        """False for a statistic that cannot stand for the quantity, such as its variance."""
+        return self.statistic in ("", "mean", "determ", "min", "max", "range")
+
+    @property
+    def is_requirement(self) -> bool:
+        return self.source == "req"
+
+    @property
+    def is_mtbf(self) -> bool:
+        return self.name.endswith("MTBF")
+
 
 class TagValues:
-    """Knows the variables that the model declares, and where each holds."""
+    """Reads values. It knows the variables that the model declares, and where each holds.
+
+    Throughout, `base` is the element that the tag is on, and `tag` is what is known of it so far.
+    """
 
     def __init__(self, reader: UmlReader, log: Log) -> None:
         self._reader = reader
         self._log = log
-        self.declared: dict[str, list[tuple[EObject, Parameter]]] = {}
+        #: For each variable, the default that each analysis context gives it.
+        self.declared: dict[str, dict[EObject, Parameter]] = {}
+        #: The default of each UML parameter or property that is used as a variable.
         self._defaults: dict[EObject, Parameter | None] = {}
+        #: The first default that a tuple such as `(expr=$r, value=0.9)` gave each variable.
         self._tuple_defaults: dict[str, Parameter] = {}
+        #: How many references are being followed.
         self._depth = 0
 
     def declare(self, context: EObject, text: str, location: Location) -> None:
         """Take note of a declaration such as `in$cameras=100`, or of several."""
         if self._reader.find(text, location) is not None:
             return  # other profiles have a tag of this name that refers to an element
-        for declaration in _declarations(text):
-            if match := _DECLARATION.fullmatch(declaration):
-                self._declare(context, match["name"], (match["default"] or "").strip(), location)
-                continue
-            message = (
-                f"the context '{_short(declaration.strip())}' declares no variable that can be read"
-            )
-            code = "value-ignored" if re.search(r"=|\b[0-9]", declaration) else "context-unread"
-            self._log.warn(code, message, location, "write it as 'in $name : NFP_Real = 0.9'")
-
-    def _declare(self, context: EObject, name: str, text: str, location: Location) -> None:
-        defaults = self.declared.setdefault(name, [])
-        tag = self.read(f"${name}", text, None, context, location, "context") if text else None
-        if tag is None:
-            return
-        if tag.statistic in ("variance", "percent", "other"):
-            message = f"the default of ${name} is not used: it is a '{tag.statistic}', not a value"
-            self._log.warn("value-ignored", message, location)
-            return
-        default = Parameter(name, "variable", tag.value, location, tag.unit)
-        for position, (earlier_context, earlier) in enumerate(defaults):
-            if earlier_context is context:
-                defaults[position] = context, self._agreed(Variable(name, earlier), default)
-                return
-        defaults.append((context, default))
+        for declaration in declarations_in(text):
+            if match := DECLARATION.fullmatch(declaration):
+                default = (match["default"] or "").strip()
+                self._declare(context, match["name"], default, location)
+            else:
+                self._report_unreadable_declaration(declaration, location)
 
     def read(
-        self,
-        name: str,
-        text: str,
-        referent: EObject | None,
-        base: EObject,
-        location: Location,
-        origin: str,
+        self, entry: Entry, base: EObject, origin: str, referent: EObject | None = None
     ) -> Tag | None:
         """The tag, or None if it holds no value. An unreadable one has an `Invalid` value."""
-        tag = Tag(name, ZERO, location, origin, referent=referent)
+        tag = Tag(entry.path, ZERO, entry.location, origin, referent=referent)
         try:
             if referent is not None:
                 return replace(tag, value=self._referred(referent, base, tag))
-            return self._from_text(tag, text, base)
+            return self._from_text(entry.text, base, tag)
         except VslError as problem:
-            owner = self._reader.name(base)
-            message = f"cannot read {name} = '{_short(text)}' on '{owner}': {problem}"
-            cause = Diagnostic("error", "value-unreadable", message, location, problem.hint)
-            if re.fullmatch(r"_[\w-]+|\S*#\S+", text) and referent is None:
-                message = f"{name} on '{owner}' refers to '{_short(text)}', which cannot be found"
-                hint = (
-                    "set the tag again, or put that file back"
-                    if "#" in text
-                    else "set the tag again"
-                )
-                cause = Diagnostic("error", "dangling-reference", message, location, hint)
+            cause = self._why_unreadable(problem, entry.text, base, tag)
             return replace(tag, value=Invalid(cause))
 
-    def _from_text(self, tag: Tag, text: str, base: EObject) -> Tag | None:
-        timed = not (_is_probability(tag) or _NO_TIME.search(tag.name))
-        fields = parse_tuple(text, timed) or {"value": "" if text == "null" else text}
+    def _why_unreadable(self, problem: VslError, text: str, base: EObject, tag: Tag) -> Diagnostic:
+        owner = self._reader.name(base)
+        if tag.referent is None and _REFERENCE.fullmatch(text):
+            message = f"{tag.name} on '{owner}' refers to '{_short(text)}', which cannot be found"
+            hint = "set the tag again"
+            if "#" in text:
+                hint += ", or put that file back"
+            return Diagnostic("error", "dangling-reference", message, tag.location, hint)
+        message = f"cannot read {tag.name} = '{_short(text)}' on '{owner}': {problem}"
+        return Diagnostic("error", "value-unreadable", message, tag.location, problem.hint)
+
+    # Values that are written as text.
+
+    def _from_text(self, text: str, base: EObject, tag: Tag) -> Tag | None:
+        fields = parse_tuple(text, may_hold_time(tag.name))
+        if not fields:
+            fields = {"value": "" if text == "null" else text}
         source = literal(fields.get("source", "")).lower()
         statistic = literal(fields.get("statq", "")).lower()
         if "calc" in (source, statistic):
             return None
         if source and source not in LITERALS["source"]:
             raise VslError(f"'{source}' is not a source", "use est, meas, calc or req")
+
         tag = replace(tag, source=source, statistic=statistic, unit=fields.get("unit", ""))
         found = self._from_fields(fields, base, tag)
         if found is None:
             return None
+        value, unit = found
+        if unit and tag.unit and unit_key(tag.unit) != unit_key(unit):
+            raise VslError("it has two different units", "keep one")
         self._report_unused(fields, base, tag)
-        if statistic == "distrib" and (not isinstance(found[0], Decimal) or _EXP_CALL.search(text)):
+        if statistic == "distrib" and (not isinstance(value, Decimal) or _EXP_CALL.search(text)):
             statistic = ""  # it only says what the value itself shows
-        return replace(tag, value=found[0], unit=found[1], statistic=statistic)
+        return replace(tag, value=value, unit=unit or tag.unit, statistic=statistic)
 
     def _from_fields(
         self, fields: dict[str, str], base: EObject, tag: Tag
     ) -> tuple[Value, str] | None:
-        """The value and unit in a tuple, if it holds any."""
-        if written := fields.get("expr") or fields.get("value"):
-            value, unit = self._parse(written, base, tag)
-            if fields.get("expr") and fields.get("value") and isinstance(value, Variable):
-                given, its_unit = self._parse(fields["value"], base, tag)
-                default = Parameter(
-                    value.name, "variable", given, tag.location, "" if tag.unit else its_unit
-                )
-                value = Variable(value.name, self._agreed(value, default))
-        elif fields.get("best") and fields.get("worst"):
-            (best, unit), (worst, other_unit) = (
-                self._parse(fields[end], base, tag) for end in ("best", "worst")
-            )
-            if unit != other_unit:
-                raise VslError("its ends have different units", "use one unit for both")
-            value = interval(*sorted(map(constant, (best, worst))))
-        elif {"value", "expr"}.isdisjoint(fields) or fields.get("best") or fields.get("worst"):
+        """The value in a tuple, with any unit that is written after it. None if it is empty."""
+        formula, plain = fields.get("expr"), fields.get("value")
+        if formula and plain:
+            return self._with_default(formula, plain, base, tag)
+        if written := formula or plain:
+            return self._parse(written, base, tag)
+        best, worst = fields.get("best"), fields.get("worst")
+        if best and worst:
+            return self._between(best, worst, base, tag)
+        if best or worst or {"value", "expr"}.isdisjoint(fields):
             raise VslError("it has neither 'value' nor 'expr'", "write it as (value=0.99)")
-        else:
-            return None
-        if unit and tag.unit and unit_key(tag.unit) != unit_key(unit):
-            raise VslError("it has two different units", "keep one")
-        return value, unit or tag.unit
+        return None
+
+    def _with_default(self, formula: str, plain: str, base: EObject, tag: Tag) -> tuple[Value, str]:
+        """In `(expr=$r, value=0.9)`, the value is the default of the variable."""
+        value, unit = self._parse(formula, base, tag)
+        if not isinstance(value, Variable):
+            return value, unit
+        given, given_unit = self._parse(plain, base, tag)
+        if tag.unit:
+            given_unit = ""
+        default = Parameter(value.name, "variable", given, tag.location, given_unit)
+        earlier = value.default or self._tuple_defaults.setdefault(value.name, default)
+        return Variable(value.name, _agreed(value.name, earlier, default)), unit
+
+    def _between(self, best: str, worst: str, base: EObject, tag: Tag) -> tuple[Value, str]:
+        one_end, unit = self._parse(best, base, tag)
+        other_end, other_unit = self._parse(worst, base, tag)
+        if unit != other_unit:
+            raise VslError("its ends have different units", "use one unit for both")
+        lower, upper = sorted([constant(one_end), constant(other_end)])
+        return interval(lower, upper), unit
 
     def _report_unused(self, fields: dict[str, str], base: EObject, tag: Tag) -> None:
         """Report the fields that a tuple gives beside its value, and that no rule reads."""
         where = f"{tag.name} on '{self._reader.name(base)}'"
         value = fields.get("value") or fields.get("expr")
         for name, content in fields.items():
+            is_spread = name in ("best", "worst", "precision")
             if content and name not in NFP_FIELDS:
                 message = (
                     f"{where} has a field '{name}', which MARTE does not define, and is not used"
                 )
-                self._log.warn(
-                    "value-ignored", message, tag.location, suggestion(name, sorted(NFP_FIELDS))
-                )
-            elif (
-                value
-                and name in ("best", "worst", "precision")
-                and content not in ("", "0", "0.0", value)
-            ):
+                hint = suggestion(name, sorted(NFP_FIELDS))
+                self._log.warn("value-ignored", message, tag.location, hint)
+            elif is_spread and value and content not in ("", "0", "0.0", value):
                 message = f"{where} is taken to be its value; its {name}, {content}, is not used"
-                self._log.warn(
-                    "field-unused",
-                    message,
-                    tag.location,
-                    "for a range, give the value as an interval",
-                )
-
-    def _agreed(self, variable: Variable, default: Parameter) -> Parameter:
-        """The default that a tuple gives its variable, which must not differ from another."""
-        first = variable.default or self._tuple_defaults.setdefault(variable.name, default)
-        if (show(first.value), first.unit) == (show(default.value), default.unit):
-            return first
-        message = f"{variable} is {show(default.value)} here, but {show(first.value)} on {first.source.in_file}"
-        hint = f"make them agree, or settle it with --set {variable.name}=VALUE"
-        return replace(
-            default,
-            value=Invalid(Diagnostic("error", "value-conflict", message, default.source, hint)),
-        )
+                hint = "for a range, give the value as an interval"
+                self._log.warn("field-unused", message, tag.location, hint)
 
     def _parse(self, text: str, base: EObject, tag: Tag) -> tuple[Value, str]:
-        if re.match(r"[({]\s*\w+\s*=", text):
+        """The value and the unit in a text that is no tuple."""
+        if _TUPLE_START.match(text):
             raise VslError("it has tuples inside it", "give the tag one value for each tuple")
-        is_probability = _is_probability(tag)
-        small = is_probability or tag.unit == "%"
-        value, unit = parse_value(text, lambda name: self._variable(name, base), small)
-        if tag.origin == "comment":
+        is_probability = holds_probability(tag.name)
+        is_small = is_probability or tag.unit == "%"
+        value, unit = parse_value(text, lambda name: self._variable(name, base), is_small)
+        if tag.origin == "comment":  # only MARTE has a second meaning for `exp`
             return value, unit
         mean: Value | None
         if isinstance(value, Distribution) and _EXP_CALL.match(text.strip()):
@@ -235,51 +223,86 @@ class TagValues:
 
     def _exponential(self, mean: Value, base: EObject, tag: Tag) -> Value:
         """The value of MARTE's `exp(mean)`. A time to failure or repair is exponential already."""
-        is_mean_time = _MEAN_TIME.search(tag.name)
-        meaning = (
-            "an exponentially distributed time" if is_mean_time else "an exponential distribution"
-        )
-        value = mean if is_mean_time else distribution("exponential", [constant(mean)])
+        if holds_mean_time(tag.name):
+            meaning = "an exponentially distributed time"
+            value = mean
+        else:
+            meaning = "an exponential distribution"
+            value = distribution("exponential", [constant(mean)])
         if tag.statistic != "distrib":
             message = (
                 f"{tag.name} on '{self._reader.name(base)}' is read as {meaning} "
                 f"with mean {show(mean)}, as in MARTE, and not as e to that power"
             )
-            self._log.warn(
-                "exp-as-distribution", message, tag.location, "to confirm it, add statQ=distrib"
-            )
+            hint = "to confirm it, add statQ=distrib"
+            self._log.warn("exp-as-distribution", message, tag.location, hint)
         return value
 
+    # Variables.
+
+    def _declare(self, context: EObject, name: str, text: str, location: Location) -> None:
+        defaults = self.declared.setdefault(name, {})
+        if not text:
+            return
+        tag = self.read(Entry(f"${name}", text, location), context, "context")
+        if tag is None:
+            return
+        if tag.statistic in ("variance", "percent", "other"):
+            message = f"the default of ${name} is not used: it is a '{tag.statistic}', not a value"
+            self._log.warn("value-ignored", message, location)
+            return
+        default = Parameter(name, "variable", tag.value, location, tag.unit)
+        if context in defaults:
+            default = _agreed(name, defaults[context], default)
+        defaults[context] = default
+
+    def _report_unreadable_declaration(self, declaration: str, location: Location) -> None:
+        shown = _short(declaration.strip())
+        message = f"the context '{shown}' declares no variable that can be read"
+        may_give_a_value = re.search(r"=|\b[0-9]", declaration)
+        code = "value-ignored" if may_give_a_value else "context-unread"
+        self._log.warn(code, message, location, "write it as 'in $name : NFP_Real = 0.9'")
+
     def _variable(self, written: str, base: EObject) -> Variable | None:
-        """A variable, with the default of the nearest parameter or analysis context that declares it."""
+        """A variable, with the default of the nearest behaviour or context that declares it.
+
+        None for a name that has no `$` and is not declared.
+        """
         name = written.removeprefix("$")
-        contexts = self.declared.get(name, [])
+        defaults = self.declared.get(name, {})
         for scope in (base, *self._reader.owners(base)):
-            for parameter in scope.ownedParameter if isinstance(scope, UML.Behavior) else ():
-                if parameter.name == name:
-                    return self._parameter(parameter)
-            for context, default in contexts:
-                if context is scope:
-                    return Variable(name, default)
+            if parameter := _parameter_named(name, scope):
+                return self._as_variable(parameter)
+            if scope in defaults:
+                return Variable(name, defaults[scope])
         if written == name and name not in self.declared:
             return None
-        self.declared.setdefault(name, [])
-        agreed = len({str(default.value) for _, default in contexts}) == 1
-        return Variable(name, contexts[0][1] if agreed else None)
+        self.declared.setdefault(name, {})
+        # Contexts elsewhere in the model give it a default only if they all agree.
+        elsewhere = list(defaults.values())
+        if len({str(default.value) for default in elsewhere}) == 1:
+            return Variable(name, elsewhere[0])
+        return Variable(name, None)
 
-    def _parameter(self, element: EObject) -> Variable:
+    def _as_variable(self, element: EObject) -> Variable:
+        """The variable that a UML parameter or property stands for."""
         name = self._reader.name(element)
-        self.declared.setdefault(name, [])
+        self.declared.setdefault(name, {})
         if element not in self._defaults:
-            self._defaults[element] = None
-            if element.defaultValue is not None:
-                place = self._reader.location(element.defaultValue)
-                # A parameter's default is plain UML, in which `exp` is the function.
-                value = self._referred(
-                    element.defaultValue, element, Tag(f"${name}", ZERO, place, "comment")
-                )
-                self._defaults[element] = Parameter(name, "variable", value, place)
+            self._defaults[element] = None  # for a default that refers back to it
+            self._defaults[element] = self._default_of(element, name)
         return Variable(name, self._defaults[element])
+
+    def _default_of(self, element: EObject, name: str) -> Parameter | None:
+        if element.defaultValue is None:
+            return None
+        place = self._reader.location(element.defaultValue)
+        # It is plain UML, in which `exp` is the function, as it is in a comment.
+        tag = Tag(f"${name}", ZERO, place, "comment")
+        value = self._referred(element.defaultValue, element, tag)
+        return Parameter(name, "variable", value, place)
+
+    # Values that are UML elements.
 
     def _referred(self, element: EObject, base: EObject, tag: Tag) -> Value:
         self._depth += 1
@@ -292,63 +315,62 @@ class TagValues:
 
     def _specification(self, element: EObject, base: EObject, tag: Tag) -> Value:
         if isinstance(element, UML.TypedElement):
-            return self._parameter(element)
+            return self._as_variable(element)
         if isinstance(element, UML.Interval) and element.min and element.max:
-            ends = (self._referred(end, base, tag) for end in (element.min, element.max))
-            return interval(*map(constant, ends))
-        text = text_of(element)
+            lower = constant(self._referred(element.min, base, tag))
+            upper = constant(self._referred(element.max, base, tag))
+            return interval(lower, upper)
         if isinstance(element, UML.Expression) and element.operand:
-            if text not in OPERATORS:
-                raise VslError(
-                    f"the operator '{text}' is not known", f"use one of {' '.join(OPERATORS)}"
-                )
-            result, *others = (
-                _expression(self._referred(operand, base, tag)) for operand in element.operand
-            )
-            if text == "-" and not others:
-                return Operation("-", (ZERO, result))
-            for other in others:
-                result = Operation(text, (result, other))
-            return result
+            return self._operation(element, base, tag)
+        text = text_of(element)
         if not text:
-            raise VslError(
-                f"it refers to {self._reader.stated_type(element)} '{self._reader.name(element)}', which has no value"
-            )
-        value, unit = self._parse(re.sub(r"RefToPara\(\s*(\w+)\s*\)", r"$\1", text), base, tag)
+            kind, name = self._reader.stated_type(element), self._reader.name(element)
+            raise VslError(f"it refers to {kind} '{name}', which has no value")
+        value, unit = self._parse(_PARAMETER_REFERENCE.sub(r"$\1", text), base, tag)
         if unit:
             raise VslError(f"'{unit}' is not expected in the value that it refers to")
         return value
 
-
-def _declarations(text: str) -> list[str]:
-    """Each declaration in a text, which may list several."""
-    text = text.strip()
-    if text[:1] + text[-1:] in ("{}", "[]"):
-        text = text[1:-1]
-    try:
-        pieces = list(split(text, ",;\n"))
-    except VslError:
-        return [text]
-    found: list[str] = []
-    start = 0
-    for piece in pieces:
-        if found and not _NEXT_DECLARATION.match(piece):
-            found[-1] += text[start - 1] + piece  # as after a decimal comma
-        else:
-            found.append(piece)
-        start += len(piece) + 1
-    return [declaration.rstrip(",; \n") for declaration in found if declaration.strip()]
+    def _operation(self, expression: EObject, base: EObject, tag: Tag) -> Expression:
+        """A UML expression tree. Its operands are taken from left to right."""
+        operator = text_of(expression)
+        if operator not in OPERATORS:
+            hint = f"use one of {' '.join(OPERATORS)}"
+            raise VslError(f"the operator '{operator}' is not known", hint)
+        operands = [_operand(self._referred(part, base, tag)) for part in expression.operand]
+        result, *others = operands
+        if operator == "-" and not others:
+            return Operation("-", (ZERO, result))
+        for other in others:
+            result = Operation(operator, (result, other))
+        return result
 
 
-def _is_probability(tag: Tag) -> bool:
-    return not tag.name.startswith("$") and _PROBABILITY.search(tag.name) is not None
+def _parameter_named(name: str, scope: EObject) -> EObject | None:
+    if isinstance(scope, UML.Behavior):
+        for parameter in scope.ownedParameter:
+            if parameter.name == name:
+                return parameter
+    return None
+
+
+def _agreed(name: str, first: Parameter, second: Parameter) -> Parameter:
+    """The default of a variable that is given two. It is invalid if they differ."""
+    if show(first.value) == show(second.value) and first.unit == second.unit:
+        return first
+    message = (
+        f"${name} is {show(second.value)} here, but {show(first.value)} on {first.source.in_file}"
+    )
+    hint = f"make them agree, or settle it with --set {name}=VALUE"
+    problem = Diagnostic("error", "value-conflict", message, second.source, hint)
+    return replace(second, value=Invalid(problem))
 
 
 def _short(text: str) -> str:
     return text if len(text) < 80 else f"{text[:77]}..."
 
 
-def _expression(value: Value) -> Expression:
+def _operand(value: Value) -> Expression:
     if isinstance(value, Interval | Estimate | Invalid):
         raise VslError("an interval or estimate cannot be part of a formula", "make it a variable")
     return value

@@ -1,0 +1,75 @@
+"""What the name of a tag says about its value."""
+
+from __future__ import annotations
+
+import re
+
+from umlrel.model.values.quantities import REDUNDANCY
+
+_NAMED_AFTER_QUANTITY = (
+    *REDUNDANCY,
+    "availability",
+    "failure_rate",
+    "repair_rate",
+    "cost",
+    "weight",
+)
+#: The quantity that each tag gives.
+QUANTITY_OF = {
+    "reliability": "reliability",
+    "unreliability": "failure_probability",
+    "occurrenceProb": "failure_probability",
+    "failure/occurrenceProb": "failure_probability",
+    "failure_probability": "failure_probability",
+    "kind": "failure_probability",
+    "return_reliability": "return_reliability",
+    "prob": "probability",
+    "probability": "probability",
+    "execProb": "probability",
+    "share": "share",
+    "request/serviceProb": "share",
+    "hostDemand": "host_demand",
+    "rep": "count",
+    "count": "count",
+    "min_reliability": "min_reliability",
+    "resMult": "replicas",
+    "FTlevel": "required",
+    "failureCoverage": "coverage",
+    "errorDetecCoverage": "detection",
+    "commonModeFailure/occurrenceProb": "common_failure_probability",
+    "ssAvail": "availability",
+    "MTTF": "mttf",
+    "failure/MTTF": "mttf",
+    "MTBF": "mttf",
+    "failure/MTBF": "mttf",
+    "occurrenceRate": "failure_rate",
+    "failure/occurrenceRate": "failure_rate",
+    "MTTR": "mttr",
+    "repair/MTTR": "mttr",
+    "repair/rate": "repair_rate",
+    "missionTime": "mission_time",
+    **{name: name for name in _NAMED_AFTER_QUANTITY},
+}
+#: The tags whose plain numbers may be percentages or fractions.
+PERCENTAGES = ("ssAvail", "failureCoverage", "errorDetecCoverage")
+#: The tags that refer to an element, and hold no value.
+REFERENCES = ("host", "substituteFor", "substitutedBy", "request")
+
+_PROBABILITY = re.compile(
+    r"(reliability|prob|probability|share|coverage|avail|availability|cause)$", re.IGNORECASE
+)
+_MEAN_TIME = re.compile(r"mt[tb][fr]$", re.IGNORECASE)
+_RATE_OR_COUNT = re.compile(r"^[^$]*(rate|rep|count|resMult)$", re.IGNORECASE)
+
+
+def holds_probability(name: str) -> bool:
+    """A name that starts with `$` is a variable's, and says nothing."""
+    return not name.startswith("$") and _PROBABILITY.search(name) is not None
+
+
+def holds_mean_time(name: str) -> bool:
+    return _MEAN_TIME.search(name) is not None
+
+
+def may_hold_time(name: str) -> bool:
+    return not (holds_probability(name) or _RATE_OR_COUNT.search(name))

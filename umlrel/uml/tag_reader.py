@@ -1,0 +1,194 @@
+"""Collects the tags of each UML element, from stereotypes and comments alike."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from umlrel.ecore.metamodel import EObject
+from umlrel.ecore.references import UnresolvedError
+from umlrel.model.diagnostics import Diagnostic, Location, Log, suggestion
+from umlrel.model.values.expressions import ONE, ZERO
+from umlrel.model.values.units import PERCENT_OR_FRACTION
+from umlrel.uml.comments import assignments, marked_comments
+from umlrel.uml.entries import Entry, tuples_in
+from umlrel.uml.metamodel import UML, is_diagram
+from umlrel.uml.reader import UmlReader
+from umlrel.uml.relevance import Relevance, relevance
+from umlrel.uml.step_kinds import KINDS, step_kind
+from umlrel.uml.stereotypes import DAM, Stereotypes, normal
+from umlrel.uml.tag_names import PERCENTAGES, QUANTITY_OF, REFERENCES
+from umlrel.uml.tag_values import Tag, TagValues
+
+_BY_NORMAL_NAME = {normal(name): name for name in QUANTITY_OF}
+#: One or two words on each side of a colon, as in 'failure chance: 0.1'.
+_LABELLED = re.compile(r"(\w+(?: \w+)?)\s*:\s*(\S+(?: \S+)?)")
+
+
+class Unread(NamedTuple):
+    """An entry that gives no value that a rule could take."""
+
+    element: EObject | None
+    entry: Entry
+    #: Or the `kind` of a step that is no failure, or an input that is marked as `calculated`.
+    relevance: Relevance | Literal["kind", "calculated"]
+
+
+class TagReader:
+    """Reads the whole model as it is made. Its attributes hold what it has found."""
+
+    def __init__(self, reader: UmlReader, log: Log) -> None:
+        self._reader = reader
+        self._log = log
+        self.stereotypes = Stereotypes(reader, log)
+        self.values = TagValues(reader, log)
+        #: The tags that hold values, by their element.
+        self.tags: dict[EObject, list[Tag]] = {}
+        #: The tags that refer to other elements, by their element.
+        self.references: dict[EObject, list[Tag]] = {}
+        self.unread: list[Unread] = []
+
+        self._declare_variables()  # first, as any tag may use them
+        self._read_stereotypes()
+        for comment, text in marked_comments(reader.model):
+            self._read_comment(comment, text)
+        self.unread += [Unread(*entry) for entry in self.stereotypes.unmodelled]
+
+    def _declare_variables(self) -> None:
+        for base, applications in self.stereotypes.by_base.items():
+            for application in applications:
+                for declaration in application.context:
+                    place = self.stereotypes.location(declaration)
+                    self.values.declare(base, declaration.text, place)
+
+    def _read_stereotypes(self) -> None:
+        for base, applications in self.stereotypes.by_base.items():
+            tags = self.tags[base] = []
+            for application in applications:
+                tags.extend(self._tags_in(application, base, application.stereotype))
+
+    def _tags_in(
+        self, owner: EObject, base: EObject, origin: str, prefix: str = ""
+    ) -> Iterator[Tag]:
+        """The values in an application, or in a complex tag whose path is `prefix`."""
+        for name in self.stereotypes.features_set.get(owner, ()):
+            for value in getattr(owner, name):
+                if not isinstance(value, DAM.NFP):
+                    yield from self._tags_in(value, base, origin, f"{name}/")
+                    continue
+                entry = Entry(prefix + name, value.text, self.stereotypes.location(value))
+                referent = value.specification
+                if name == "context":
+                    if "$" not in entry.text:  # it declares no variable
+                        self.unread.append(Unread(base, entry, "harmless"))
+                elif name in REFERENCES:
+                    reference = Tag(name, ZERO, entry.location, origin, referent=referent)
+                    self.references.setdefault(base, []).append(reference)
+                elif tag := self._tag(entry, base, origin, referent):
+                    if prefix:
+                        tag = replace(tag, mode=owner)
+                    yield tag
+
+    def _tag(
+        self, entry: Entry, base: EObject, origin: str, referent: EObject | None = None
+    ) -> Tag | None:
+        """None for an entry that gives no value."""
+        if entry.path == "kind":
+            return self._kind(entry, base, origin)
+        tag = self.values.read(entry, base, origin, referent)
+        if tag is None:
+            self._note_calculated(entry, base)
+        elif tag.name in PERCENTAGES and not tag.unit:
+            tag = replace(tag, unit=PERCENT_OR_FRACTION)
+        return tag
+
+    def _note_calculated(self, entry: Entry, base: EObject) -> None:
+        """A number that is marked as a result may be meant as input, but not where results go."""
+        holds_results = is_diagram(base) or isinstance(base, UML.UseCase)
+        if holds_results or not _has_a_number(entry.text):
+            return
+        if entry.path == "hostDemand":
+            self.unread.append(Unread(base, entry, "harmless"))
+        else:
+            self.unread.append(Unread(base, entry, "calculated"))
+
+    def _kind(self, entry: Entry, base: EObject, origin: str) -> Tag | None:
+        """The kind `failure` is a failure probability of 1. No other kind gives a value."""
+        kind = step_kind(entry.text)
+        if kind == "failure":
+            return Tag("kind", ONE, entry.location, origin)
+        if kind is None:
+            message = f"'{entry.text[:60]}' in a umlrel: comment is not a kind of step"
+            hint = suggestion(entry.text, KINDS)
+            self._log_error("comment-unknown", message, entry.location, hint)
+        else:
+            self.unread.append(Unread(base, entry._replace(text=kind), "kind"))
+        return None
+
+    def _read_comment(self, comment: EObject, text: str) -> None:
+        place = self._reader.location(comment)
+        if problem := self._reader.unresolved(comment, "annotatedElement"):
+            self._report_detached(problem, place)
+            return
+        bases = list(comment.annotatedElement)
+        if not bases:
+            bases = [self._reader.model.owner(comment) or comment]
+        statements = list(assignments(text))
+        for base in bases:
+            for position, (name, content) in enumerate(statements):
+                if name:
+                    self._read_assignment(name, content, base, place)
+                elif position == 0 or _looks_like_a_value(content):
+                    self._report_malformed(content, place)
+                else:
+                    self._note_prose(content, base, place)
+
+    def _read_assignment(self, written: str, text: str, base: EObject, place: Location) -> None:
+        name = _BY_NORMAL_NAME.get(normal(written))
+        if name is None:
+            message = f"'{written}' in a umlrel: comment is not a value that umlrel knows"
+            self._log_error("comment-unknown", message, place, suggestion(written, QUANTITY_OF))
+            return
+        # An empty text would pass for a tag that was cleared, and go unreported.
+        entry = Entry(name, text or "?", place)
+        if tag := self._tag(entry, base, "comment"):
+            self.tags.setdefault(base, []).append(tag)
+
+    def _note_prose(self, line: str, base: EObject, place: Location) -> None:
+        """A line such as 'failure chance: 0.1' is no assignment, but may be meant as one."""
+        match = _LABELLED.fullmatch(line)
+        if match is None:
+            return
+        label, text = match.groups()
+        judgement = relevance("other", label, text)
+        if judgement != "foreign":
+            self.unread.append(Unread(base, Entry(label, text, place), judgement))
+
+    def _report_detached(self, problem: UnresolvedError, place: Location) -> None:
+        message = f"this comment's element cannot be found: {problem}"
+        if problem.elsewhere:
+            self._log.warn("value-ignored", message, place)
+        else:
+            self._log_error("dangling-reference", message, place, "attach the comment again")
+
+    def _report_malformed(self, line: str, place: Location) -> None:
+        message = f"'{line[:60]}' in a umlrel: comment is not of the form name = value"
+        hint = "write it as in 'umlrel: reliability = 0.99'"
+        self._log_error("comment-unreadable", message, place, hint)
+
+    def _log_error(self, code: str, message: str, place: Location, hint: str) -> None:
+        self._log.extend([Diagnostic("error", code, message, place, hint)])
+
+
+def _looks_like_a_value(line: str) -> bool:
+    """True for 'reliability: 0.9', and false for prose."""
+    match = re.match(r"(.*?)[\s:]*[\d$\[.]", line)
+    return match is not None and normal(match[1]) in _BY_NORMAL_NAME
+
+
+def _has_a_number(text: str) -> bool:
+    """Whether a tuple holds a value, and not only the name of an output."""
+    value = tuples_in(text)[0].get("value", "")
+    return "$" not in value and any(character.isdigit() for character in value)
