@@ -140,6 +140,10 @@ def test_what_a_file_leaves_unclear_is_reported(name, text, code):
     assert code in [found.code for found in analysis.diagnostics]
 
 
+def test_a_loader_that_builds_uml_gives_pyecore_objects_too():
+    assert reliability(umlrel.read(memory("a.calls", CALLS))) == close(FORKED)
+
+
 def test_a_structured_flow_needs_no_graph():
     place = extend.Location("a.txt", 1, "run")
     run = extend.Element("scenario", "Run", place)
