@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.model.diagnostics import Log, error
-from umlrel.uml.reader import UML, UmlReader
+from umlrel.model.diagnostics import Log, UmlrelError, error
+from umlrel.uml.metamodel import UML
+from umlrel.uml.reader import UmlReader
 
+#: The features in which an activity or a structured node may hold its nodes and groups.
 _CONTENTS = (
     "node",
     "ownedNode",
@@ -18,6 +21,7 @@ _CONTENTS = (
     "partition",
     "executableNode",
 )
+_PINS = (UML.Pin, UML.ExpansionNode)
 
 
 class Edge(NamedTuple):
@@ -30,13 +34,14 @@ class Edge(NamedTuple):
 
 class ActivityGraph:
     def __init__(self, activity: EObject, reader: UmlReader, log: Log) -> None:
-        self._activity = activity
+        self.activity = activity
         self._reader = reader
         self._log = log
         #: The activity or structured node that each node runs in.
         self.parent: dict[EObject, EObject] = {}
         self.children: dict[EObject, list[EObject]] = defaultdict(list)
         self.partitions: list[EObject] = []
+        #: The edges that carry control, by their source. The next two are about these edges too.
         self.outgoing: dict[EObject, list[Edge]] = defaultdict(list)
         self.entered: set[EObject] = set()
         self.input_counts: Counter[EObject] = Counter()
@@ -44,119 +49,139 @@ class ActivityGraph:
         self.suppliers: set[EObject] = set()
         #: Everything that was found in the activity.
         self.found: list[EObject] = []
-        edges = [
-            Edge(edge, self._end(edge, "source"), self._end(edge, "target"))
-            for edge in self._collect()
-        ]
-        self._dissolve_groupings(edges)
+
+        edges = []
+        for edge in self._collect():
+            edges.append(Edge(edge, self._end(edge, "source"), self._end(edge, "target")))
+        self._dissolve_frames(edges)
         for node, parent in self.parent.items():
             self.children[parent].append(node)
-        self._connect([lifted for edge in edges if (lifted := self._lift(edge))])
+        lifted = [self._lift(edge) for edge in edges]
+        self._connect([edge for edge in lifted if edge is not None])
         self.found.extend(edge.uml for edge in edges)
 
+    def handlers(self) -> set[EObject]:
+        """The exception handlers of all the actions."""
+        found = set()
+        for node in self.parent:
+            if isinstance(node, UML.Action):
+                found.update(node.handler)
+        return found
+
+    def targets_of(self, nodes: list[EObject]) -> set[EObject]:
+        """The nodes that control passes to from any of these."""
+        targets = set()
+        for node in nodes:
+            for edge in self.outgoing.get(node, ()):
+                targets.add(edge.target)
+        return targets
+
     def _collect(self) -> list[EObject]:
+        """Take note of every node and group, and return the edges."""
         edges = []
-        scopes = [self._activity]
-        for scope in scopes:
+        scopes = [self.activity]
+        for scope in scopes:  # grows as structured nodes are found
             edges += self._reader.follow(scope, "edge")
-            for feature in filter(lambda name: hasattr(scope, name), _CONTENTS):
-                for item in self._reader.follow(scope, feature):
-                    if isinstance(item, UML.ActivityNode | UML.InterruptibleActivityRegion):
-                        self.found.append(item)
-                    if isinstance(item, UML.ActivityPartition):
-                        self.partitions.append(item)
-                    elif isinstance(item, UML.InterruptibleActivityRegion):
-                        message = f"region '{self._reader.name(item)}' is taken never to cut its actions short"
-                        self._log.assume(
-                            "interruption-ignored", message, self._reader.location(item)
-                        )
-                    elif isinstance(item, UML.ActivityNode) and not isinstance(
-                        item, UML.ExpansionNode | UML.Pin
-                    ):
-                        self.parent[item] = scope
-                        if isinstance(item, UML.StructuredActivityNode):
-                            scopes.append(item)
+            for item in self._contents(scope):
+                self._add(item, scope)
+                if isinstance(item, UML.StructuredActivityNode):
+                    scopes.append(item)
         return edges
 
+    def _contents(self, scope: EObject) -> Iterator[EObject]:
+        for feature in _CONTENTS:
+            if hasattr(scope, feature):
+                yield from self._reader.follow(scope, feature)
+
+    def _add(self, item: EObject, scope: EObject) -> None:
+        if isinstance(item, UML.ActivityNode):
+            self.found.append(item)
+            if not isinstance(item, _PINS):
+                self.parent[item] = scope
+        elif isinstance(item, UML.ActivityPartition):
+            self.partitions.append(item)
+        elif isinstance(item, UML.InterruptibleActivityRegion):
+            self.found.append(item)
+            message = f"region '{self._reader.name(item)}' is taken never to cut its actions short"
+            self._log.assume("interruption-ignored", message, self._reader.location(item))
+
     def _end(self, edge: EObject, feature: str) -> EObject:
+        """The node at one end of an edge. A pin stands for its action."""
         end = self._reader.follow(edge, feature)
         if end in self.parent:
             return end
-        if (
-            isinstance(end, UML.ExpansionNode)
-            and (region := end.regionAsInput or end.regionAsOutput) in self.parent
-        ):
-            return region
-        if end is not None and (owner := next(self._reader.owners(end), None)) in self.parent:
+        if end is None:
+            raise self._dangling(edge, feature, "is not set")
+        if isinstance(end, UML.ExpansionNode):
+            region = end.regionAsInput or end.regionAsOutput
+            if region in self.parent:
+                return region
+        owner = self._reader.model.owner(end)
+        if owner in self.parent:
             return owner
-        cause = (
-            "is not set"
-            if end is None
-            else f"is '{self._reader.name(end)}', which is not a node of this activity"
-        )
-        raise error(
-            "dangling-reference",
-            f"the {feature} of edge '{self._reader.name(edge)}' {cause}",
-            self._reader.location(edge),
-            "reconnect or delete the edge in the modelling tool",
-        )
+        cause = f"is '{self._reader.name(end)}', which is not a node of this activity"
+        raise self._dangling(edge, feature, cause)
+
+    def _dangling(self, edge: EObject, feature: str, cause: str) -> UmlrelError:
+        message = f"the {feature} of edge '{self._reader.name(edge)}' {cause}"
+        hint = "reconnect or delete the edge in the modelling tool"
+        return error("dangling-reference", message, self._reader.location(edge), hint)
 
     def _enclosing(self, node: EObject) -> list[EObject]:
         """The node, and the structured nodes around it from the inside out."""
         chain = [node]
-        while self.parent[chain[-1]] is not self._activity:
+        while self.parent[chain[-1]] is not self.activity:
             chain.append(self.parent[chain[-1]])
         return chain
 
-    def _dissolve_groupings(self, edges: list[Edge]) -> None:
+    def _dissolve_frames(self, edges: list[Edge]) -> None:
         """A plain structured node that control flows cross is only a frame around its nodes."""
-        crossed: dict[EObject, None] = {}
-        for edge in edges:
-            if self.parent[edge.source] is not self.parent[edge.target] and isinstance(
-                edge.uml, UML.ControlFlow
-            ):
-                around = [self._enclosing(end)[1:] for end in (edge.source, edge.target)]
-                crossed.update(
-                    {
-                        frame: None
-                        for frame in (*around[0], *around[1])
-                        if (frame in around[0]) != (frame in around[1])
-                    }
-                )
-        attached = (
-            {end for edge in edges for end in (edge.source, edge.target)} if crossed else set()
-        )
+        crossed = self._crossed_by_control(edges)
+        if not crossed:
+            return
+        attached = {edge.source for edge in edges} | {edge.target for edge in edges}
         for frame in crossed:
-            if (
-                frame.eClass.name == "StructuredActivityNode"
-                and not frame.handler
-                and frame not in attached
-            ):
-                outer = self.parent.pop(frame)
-                self.parent.update(
-                    {node: outer for node, parent in self.parent.items() if parent is frame}
-                )
+            is_plain = frame.eClass.name == "StructuredActivityNode" and not frame.handler
+            if not is_plain or frame in attached:
+                continue
+            outer = self.parent.pop(frame)
+            inside = [node for node, parent in self.parent.items() if parent is frame]
+            self.parent.update(dict.fromkeys(inside, outer))
+
+    def _crossed_by_control(self, edges: list[Edge]) -> list[EObject]:
+        """The structured nodes that have one end of a control flow inside, and one outside."""
+        crossed = []
+        for edge in edges:
+            if self.parent[edge.source] is self.parent[edge.target]:
+                continue
+            if isinstance(edge.uml, UML.ControlFlow):
+                around_source = self._enclosing(edge.source)[1:]
+                around_target = self._enclosing(edge.target)[1:]
+                crossed += [frame for frame in around_source if frame not in around_target]
+                crossed += [frame for frame in around_target if frame not in around_source]
+        return list(dict.fromkeys(crossed))
 
     def _lift(self, edge: Edge) -> Edge | None:
+        """The edge, with each end moved out to the structured node beside the other end."""
         if self.parent[edge.source] is self.parent[edge.target]:
             return edge
+        self.suppliers.add(edge.source)
         sources, targets = self._enclosing(edge.source), self._enclosing(edge.target)
         while sources and targets and sources[-1] is targets[-1]:
             sources.pop()
             targets.pop()
         if not sources or not targets:  # between a structured node's own pin and its contents
-            self.suppliers.add(edge.source)
             return None
+        source, target = sources[-1], targets[-1]
         if isinstance(edge.uml, UML.ControlFlow):
             self._log.warn(
                 "edge-crosses-node",
-                f"an edge crosses the border of a structured node; it is read as going from "
-                f"'{self._reader.name(sources[-1])}' to '{self._reader.name(targets[-1])}'",
+                "an edge crosses the border of a structured node; it is read as going from "
+                f"'{self._reader.name(source)}' to '{self._reader.name(target)}'",
                 self._reader.location(edge.uml),
                 "connect the edge to the structured node itself",
             )
-        self.suppliers.add(edge.source)
-        return Edge(edge.uml, sources[-1], targets[-1])
+        return Edge(edge.uml, source, target)
 
     def _connect(self, edges: list[Edge]) -> None:
         controlled = {edge.target for edge in edges if not isinstance(edge.uml, UML.ObjectFlow)}
@@ -171,10 +196,10 @@ class ActivityGraph:
 
 
 def _carries_control(flow: Edge, target_controlled: bool) -> bool:
+    """An object flow does, unless a control flow leads to its target too."""
     if isinstance(flow.target, UML.DecisionNode) and flow.target.decisionInputFlow is flow.uml:
         return False
     # Dropping a decision's branch, or a way into a merge or join, would lose part of the run.
-    structural = isinstance(flow.source, UML.DecisionNode) or isinstance(
-        flow.target, UML.MergeNode | UML.JoinNode
-    )
-    return structural or not target_controlled
+    is_branch = isinstance(flow.source, UML.DecisionNode)
+    is_way_in = isinstance(flow.target, UML.MergeNode | UML.JoinNode)
+    return is_branch or is_way_in or not target_controlled

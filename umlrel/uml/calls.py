@@ -2,43 +2,57 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import Call
 from umlrel.model.diagnostics import Log
 from umlrel.model.drawn import Execute
 from umlrel.uml.leftovers import report_leftovers
-from umlrel.uml.reader import UML, UmlReader
+from umlrel.uml.metamodel import UML
+from umlrel.uml.reader import UmlReader
 from umlrel.uml.registry import RELIABILITY, ElementRegistry
 
 
 def has_flow(behaviour: EObject | None) -> bool:
+    """Whether it is a diagram with anything to run."""
     if isinstance(behaviour, UML.Activity):
-        nodes = (*behaviour.node, *behaviour.ownedNode, *behaviour.structuredNode, *behaviour.group)
-        return any(isinstance(node, UML.Action) for node in nodes)
+        return _has_action(behaviour)
     if isinstance(behaviour, UML.Interaction):
-        pending = list(behaviour.fragment)
-        for fragment in pending:
-            if isinstance(fragment, UML.CombinedFragment):
-                pending.extend(inner for operand in fragment.operand for inner in operand.fragment)
-        return bool(behaviour.message) or any(
-            isinstance(fragment, UML.InteractionUse) for fragment in pending
-        )
-    if not isinstance(behaviour, UML.StateMachine):
-        return False
-    states = [
-        vertex
-        for region in behaviour.region
-        for vertex in region.subvertex
-        if isinstance(vertex, UML.State)
-    ]
+        return bool(behaviour.message) or _has_ref(behaviour)
+    if isinstance(behaviour, UML.StateMachine):
+        return _has_state(behaviour)
+    return False
+
+
+def _has_action(activity: EObject) -> bool:
+    nodes = chain(activity.node, activity.ownedNode, activity.structuredNode, activity.group)
+    return any(isinstance(node, UML.Action) for node in nodes)
+
+
+def _has_ref(interaction: EObject) -> bool:
+    fragments = list(interaction.fragment)
+    for fragment in fragments:  # grows as operands are found
+        if isinstance(fragment, UML.InteractionUse):
+            return True
+        if isinstance(fragment, UML.CombinedFragment):
+            for operand in fragment.operand:
+                fragments += operand.fragment
+    return False
+
+
+def _has_state(machine: EObject) -> bool:
+    states = []
+    for region in machine.region:
+        states += [vertex for vertex in region.subvertex if isinstance(vertex, UML.State)]
     # Some tools put an unconnected initial and final state into every new diagram.
     if all(isinstance(state, UML.FinalState) for state in states):
-        return bool(states) and any(region.transition for region in behaviour.region)
+        return bool(states) and any(region.transition for region in machine.region)
     return True
 
 
 def call_of(behaviour: EObject | None, registry: ElementRegistry, log: Log) -> Call | None:
-    """None for a behaviour without a flow. It is not read, so any part of a flow in it is reported."""
+    """None for a behaviour without a flow. As it is not read, any part of a flow is reported."""
     if has_flow(behaviour):
         return Call(registry.element("scenario", behaviour))
     if isinstance(behaviour, UML.Behavior):
@@ -56,8 +70,9 @@ def own_cost(source: EObject, registry: ElementRegistry) -> Execute:
 def callee_of(caller: EObject, feature: str, reader: UmlReader, log: Log) -> EObject | None:
     """What an action, ref or state calls. If its file is not at hand, the call is one step."""
     problem = reader.unresolved(caller, feature)
-    if problem and (problem.external or problem.no_file):
-        message = f"'{reader.name(caller)}' counts as one step, as what it calls is not at hand: {problem}"
+    if problem and problem.elsewhere:
+        name = reader.name(caller)
+        message = f"'{name}' counts as one step, as what it calls is not at hand: {problem}"
         log.warn("call-external", message, reader.location(caller))
         return None
     return reader.follow(caller, feature)
@@ -69,7 +84,8 @@ def note_empty_diagrams(diagrams: list[EObject], reader: UmlReader, log: Log) ->
         return
     called = {call.behavior for call in reader.all("CallBehaviorAction")}
     for call in reader.all("CallOperationAction"):
-        called.update(call.operation.method if call.operation else ())
+        if call.operation:
+            called.update(call.operation.method)
     for diagram in diagrams:
         if diagram not in called:
             message = f"'{reader.name(diagram)}' is empty, and is skipped"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.uml.activity_graph import ActivityGraph, Edge
-from umlrel.uml.reader import UML
+from umlrel.uml.metamodel import UML
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,8 @@ class Events:
                 arriving[edge.target][event] = edge
         awaited: set[EObject] = set()
         for join, edges in arriving.items():
-            if len(edges) < self._graph.input_counts[join]:
+            has_other_flows = len(edges) < self._graph.input_counts[join]
+            if has_other_flows:
                 self.awaited_by[join] = list(edges)
                 self.arrivals.update(edges.values())
                 awaited.update(edges)
@@ -53,8 +54,10 @@ class Events:
 
     def _arrival(self, node: EObject) -> Edge | None:
         """The edge into the join that a node leads to, on a path that neither splits nor merges."""
-        while len(edges := self._graph.outgoing.get(node, [])) == 1:
-            node = edges[0].target
-            if self._graph.input_counts[node] > 1:
-                return edges[0] if isinstance(node, UML.JoinNode) else None
+        graph = self._graph
+        while len(graph.outgoing.get(node, ())) == 1:
+            edge = graph.outgoing[node][0]
+            node = edge.target
+            if graph.input_counts[node] > 1:
+                return edge if isinstance(node, UML.JoinNode) else None
         return None

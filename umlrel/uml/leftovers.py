@@ -6,7 +6,8 @@ from collections.abc import Container, Iterator
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
-from umlrel.uml.reader import UML, UmlReader
+from umlrel.uml.metamodel import UML
+from umlrel.uml.reader import UmlReader
 
 #: What a flow is made of.
 _OF_FLOWS = (
@@ -19,6 +20,8 @@ _OF_FLOWS = (
     UML.Message,
     UML.InteractionFragment,
 )
+#: What may be drawn in a flow, and does nothing in a run.
+_PASSIVE = (UML.ObjectNode, UML.StateInvariant, UML.ValueSpecification, UML.Lifeline)
 #: The features that hold a behaviour which its owner runs.
 _RUN_BY_OWNER = {"entry", "exit", "doActivity", "effect"}
 #: The features of UML behaviours and their parts that hold data, structure, text or layout.
@@ -54,29 +57,35 @@ def report_leftovers(
 ) -> None:
     """`consumed` holds what a rule has read, or has reported itself."""
     for part in _leftovers(behaviour, consumed, reader, log):
-        name = f" '{reader.name(part)}'" if part.name else ""
-        kind = reader.stated_type(part)
-        log.warn(
-            "element-unread",
-            f"the {'element' if kind == 'Element' else kind}{name}, stored as <{reader.feature_of(part)}> "
-            f"in '{reader.name(behaviour)}', has no rule there, so it is left out",
-            reader.location(part),
-            "move it to where the diagram's other parts are, or delete it",
+        message = (
+            f"the {_described(part, reader)}, stored as <{reader.feature_of(part)}> "
+            f"in '{reader.name(behaviour)}', has no rule there, so it is left out"
         )
+        hint = "move it to where the diagram's other parts are, or delete it"
+        log.warn("element-unread", message, reader.location(part), hint)
+
+
+def _described(part: EObject, reader: UmlReader) -> str:
+    noun = reader.stated_type(part)
+    if noun == "Element":
+        noun = "element"
+    if part.name:
+        return f"{noun} '{reader.name(part)}'"
+    return noun
 
 
 def _leftovers(
     behaviour: EObject, consumed: Container[EObject], reader: UmlReader, log: Log
 ) -> Iterator[EObject]:
-    holders = [behaviour]
-    for holder in holders:  # grows as parts are found
-        reader.note_missing_contents(holder, log)
-        for part in reader.children(holder, _INERT_FEATURES):
+    owners = [behaviour]
+    for owner in owners:  # grows as parts are found
+        reader.note_missing_contents(owner, log)
+        for part in reader.children(owner, _INERT_FEATURES):
             if isinstance(part, UML.Behavior):  # its contents are read on their own
                 if part not in consumed and reader.feature_of(part) in _RUN_BY_OWNER:
                     yield part
             elif part in consumed or _is_frame(part, reader):
-                holders.append(part)
+                owners.append(part)
             elif not _is_inert(part, reader):
                 yield part
 
@@ -91,8 +100,6 @@ def _is_frame(part: EObject, reader: UmlReader) -> bool:
 
 
 def _is_inert(part: EObject, reader: UmlReader) -> bool:
-    if isinstance(
-        part, UML.ObjectNode | UML.StateInvariant | UML.ValueSpecification | UML.Lifeline
-    ):
+    if isinstance(part, _PASSIVE):
         return True
     return not isinstance(part, _OF_FLOWS) and reader.stated_type(part).endswith(_INERT_CLASSES)

@@ -6,61 +6,61 @@ from collections import defaultdict
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log, listing
-from umlrel.model.elements import Element
 from umlrel.uml.activity_graph import ActivityGraph
-from umlrel.uml.registry import ElementRegistry
-
-Holders = tuple[tuple[Element, ...], ...]
+from umlrel.uml.registry import ElementRegistry, Role
 
 
 class Partitions:
     def __init__(self, graph: ActivityGraph, registry: ElementRegistry, log: Log) -> None:
         self._graph = graph
         self._registry = registry
+        self._reader = registry.reader
         self._log = log
+        #: The partition that each subpartition is in.
         self._outer: dict[EObject, EObject] = {}
-        self._listed: dict[EObject, list[EObject]] = defaultdict(list)
-        self._holders: dict[EObject, Holders] = {}
+        #: The partitions that list each node. A node may name them instead, or as well.
+        self._listing: dict[EObject, list[EObject]] = defaultdict(list)
+        #: The roles of each partition and of those around it.
+        self._roles: dict[EObject, tuple[Role, ...]] = {}
         partitions = list(graph.partitions)
-        for partition in partitions:
+        for partition in partitions:  # grows as subpartitions are found
             partitions += partition.subpartition
             self._outer.update(dict.fromkeys(partition.subpartition, partition))
             for node in partition.node:
-                self._listed[node].append(partition)
+                self._listing[node].append(partition)
 
-    def holders(self, node: EObject) -> Holders:
-        """A group for each partition around the node, innermost first. A group ends in its component."""
-        reader = self._registry.reader
-        if (
-            not (self._graph.partitions or reader.follow(node, "inPartition"))
-            and self._graph.parent[node] not in self._graph.parent
-        ):
-            return ()
-        found = dict.fromkeys((*reader.follow(node, "inPartition"), *self._listed.get(node, ())))
-        if not found:
+    def around(self, node: EObject) -> tuple[Role, ...]:
+        """The role of each partition around a node, innermost first."""
+        named = self._reader.follow(node, "inPartition")
+        if not named and node not in self._listing:
             frame = self._graph.parent[node]
-            return self.holders(frame) if frame in self._graph.parent else ()
-        outer = {above for partition in found for above in self._nesting(partition)[1:]}
-        innermost = [partition for partition in found if partition not in outer]
-        if len(innermost) > 1:
-            self._log.assume(
-                "partition-several",
-                f"'{reader.name(node)}' is in partitions {listing(map(reader.name, innermost))}; the first counts",
-                reader.location(node),
-            )
-        if innermost[0] not in self._holders:
-            nesting = self._nesting(innermost[0])
-            self._holders[innermost[0]] = tuple(
-                self._registry.role(partition, self._log) for partition in nesting
-            )
-        return self._holders[innermost[0]]
+            if frame is self._graph.activity:
+                return ()
+            return self.around(frame)
+        partition = self._innermost(node, [*named, *self._listing.get(node, ())])
+        if partition not in self._roles:
+            roles = [self._registry.role(part, self._log) for part in self._nesting(partition)]
+            self._roles[partition] = tuple(roles)
+        return self._roles[partition]
 
     @property
-    def components(self) -> list[tuple[Element, ...]]:
-        """The innermost partitions of the nodes so far, each with its component last."""
-        return [holders[0] for holders in self._holders.values()]
+    def roles(self) -> list[Role]:
+        """Those of the innermost partitions of the nodes so far."""
+        return [nested[0] for nested in self._roles.values()]
+
+    def _innermost(self, node: EObject, partitions: list[EObject]) -> EObject:
+        outer = set()
+        for partition in partitions:
+            outer.update(self._nesting(partition)[1:])
+        innermost = [part for part in dict.fromkeys(partitions) if part not in outer]
+        if len(innermost) > 1:
+            names = listing(map(self._reader.name, innermost))
+            message = f"'{self._reader.name(node)}' is in partitions {names}; the first counts"
+            self._log.assume("partition-several", message, self._reader.location(node))
+        return innermost[0]
 
     def _nesting(self, partition: EObject) -> list[EObject]:
+        """The partition, and those around it from the inside out."""
         chain = [partition]
         while chain[-1] in self._outer:
             chain.append(self._outer[chain[-1]])
