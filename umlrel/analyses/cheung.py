@@ -127,7 +127,9 @@ class CheungWalker(Walker):
 
     def drawn_in(self, behaviour: Behaviour) -> list[PerRun]:
         """The hosts and lifetimes in a behaviour that a run may meet more than once."""
-        nodes = descendants(behaviour)
+        if not self.repeated:
+            return []
+        nodes = descendants(behaviour, parts=self.scenario.below)
         return [node for node in nodes if isinstance(node, PerRun) and node in self.repeated]
 
     def _needs_of(self, behaviour: Behaviour) -> tuple[Part, ...]:

@@ -27,6 +27,7 @@ from umlrel.model.behaviours import (
 )
 from umlrel.model.design import BoundScenario
 from umlrel.model.gates import Gates
+from umlrel.model.values.expressions import span
 from umlrel.solve.cut_sets import minimal_cut_sets
 
 _Block = Step | Structure | Recover | TypedFailure
@@ -34,8 +35,6 @@ _Block = Step | Structure | Recover | TypedFailure
 Types = frozenset[str] | None
 #: The type id of a failure that has none.
 _UNTYPED = ""
-#: The gate of a protected part and its one handler.
-_EITHER_OF_TWO: Gate = (1, (0, 1))
 
 
 def cut_sets(scenario: BoundScenario) -> tuple[tuple[tuple[str, ...], ...], int | None]:
@@ -120,10 +119,24 @@ class _FaultTree:
         if isinstance(block, Structure):
             return self._group(block.parts, block.gates)
         if not block.catches:
-            return self._group(block.parts, [_EITHER_OF_TWO])
+            return self._recovery(block, types)
         if types is None:
             types = self._all_types
         return self._typed_recovery(block, types)
+
+    def _recovery(self, block: Recover, types: Types) -> int | None:
+        """It fails if its handler fails too, or does not run."""
+        protected, handler = block.parts
+        chance = span(block.chance)
+        needed = []
+        if chance.lower < 1:
+            needed.append(self.needs(protected, types))
+        if chance.upper > 0:
+            not_raised = self.needs(protected)
+            handled = self.needs(handler, types)
+            if not_raised is not None and handled is not None:
+                needed.append(self.gates.any([not_raised, handled]))
+        return self._all(needed)
 
     def _typed_recovery(self, block: Recover, types: frozenset[str]) -> int | None:
         """It fails by a type that no handler catches, or by one that does and then its handler."""

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from umlrel.analyses.cheung import CheungWalker
-from umlrel.analyses.usage import Usage
+from umlrel.analyses.usage import Usage, block_element, is_solved_whole
 from umlrel.engine.numbers import Chance, Numbers
 from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, untyped, weighted
 from umlrel.engine.traits import Traits, declares
@@ -63,18 +63,26 @@ class _Diagram:
     def _outcome(self, block: Behaviour) -> Outcome:
         if isinstance(block, Step | PerRun):
             return self._exact.outcome(block)
+        if is_solved_whole(block):
+            self._warn_of_whole(block)
+            return untyped(self._with_calls.outcome(block))
         if isinstance(block, Structure):
             return self._exact.combine(block, [self._outcome(part) for part in block.parts])
         if isinstance(block, Repeat) and block.block:
             return repeated(self._outcome(block.parts[0]), self._numbers[block.count].value)
+        return _product(self._blocks(block))
+
+    def _warn_of_whole(self, block: Behaviour) -> None:
         if isinstance(block, Recover):
             message = (
                 f"method 'rbd' counts '{block.name}' and its recovery as one block, "
                 "with their exact reliability"
             )
             self._numbers.log.warn("method-limit", message, block.location)
-            return untyped(self._with_calls.outcome(block))
-        return _product(self._blocks(block))
+            return
+        element = block_element(block)
+        message = f"method 'rbd' counts '{element.name}' as one block, with its exact reliability"
+        self._numbers.log.warn("method-limit", message, element.location)
 
     @cached_property
     def _with_calls(self) -> CheungWalker:
@@ -110,11 +118,7 @@ def _causes_in(block: Behaviour) -> list[Cause]:
 
 def _elements_of(blocks: list[Behaviour]) -> list[Element]:
     """What the blocks stand for. A recovery stands for no element."""
-    elements = []
-    for block in blocks:
-        if isinstance(block, Step | Structure | Repeat | PerRun) and block.block:
-            elements.append(block.block)
-    return elements
+    return [block_element(block) for block in blocks if not isinstance(block, Recover)]
 
 
 def _is_namesake(element: Element, cause: Cause) -> bool:
@@ -141,5 +145,5 @@ def _name(block: Behaviour) -> Cause:
         return Cause("lifetime", block.cause.name)
     if isinstance(block, Structure):
         return Cause("group", block.block.name)
-    assert isinstance(block, Step | Repeat) and block.block
-    return Cause(block.block.kind, block.block.name)
+    element = block_element(block)
+    return Cause(element.kind, element.name)

@@ -34,6 +34,7 @@ from umlrel.model.behaviours import (
     fold,
 )
 from umlrel.model.design import BoundScenario
+from umlrel.model.elements import Element
 from umlrel.solve.graphs import strong_components
 
 _NEEDED = Outcome(0.0, {FAILED: 1.0})
@@ -54,8 +55,10 @@ def block_key(behaviour: Behaviour) -> Hashable | None:
     match node:
         case Step() | Structure():
             return node.block
-        case Sequence() | Parallel() | Choice() | Graph() | While():
+        case Sequence() | Parallel() | Graph() | While():
             return None
+        case Choice():
+            return node if _picks_loop_block(node) else None
         case TypedFailure() | Scope() | Leave() | Call():
             return None
         case Repeat():
@@ -64,6 +67,34 @@ def block_key(behaviour: Behaviour) -> Hashable | None:
             return node
         case _:
             assert_never(node)
+
+
+def _picks_loop_block(choice: Choice) -> bool:
+    """Whether it only picks how many passes a loop block makes."""
+    first = choice.parts[0]
+    is_loop_block = isinstance(first, Repeat) and first.block is not None
+    return choice.decision.kind == "loop count" and is_loop_block
+
+
+def is_solved_whole(block: Behaviour) -> bool:
+    """Whether a block has its exact reliability, since no diagram of its inside would do.
+
+    Such are a recovery, a loop block with several counts, and a block that holds calls, which
+    may lead back to it.
+    """
+    if block_key(block) is None:
+        return False
+    if isinstance(block, Recover | Choice):
+        return True
+    return any(isinstance(node, Call) for node in descendants(block))
+
+
+def block_element(block: Behaviour) -> Element:
+    """What any block but a recovery stands for."""
+    if isinstance(block, Choice):
+        block = block.parts[0]
+    assert isinstance(block, Step | Structure | Repeat | PerRun) and block.block
+    return block.block
 
 
 class Usage(Walker):

@@ -11,6 +11,7 @@ from umlrel.engine.traits import Traits, declares
 from umlrel.engine.walker import Walker
 from umlrel.model.behaviours import (
     Behaviour,
+    Exposed,
     PerRun,
     Recover,
     Step,
@@ -26,7 +27,7 @@ from umlrel.solve.operations import EXP, EXPM1, LOG_CHANCE
 #: The expected sum of -log(reliability) over the executions of a failure-free run.
 _HAZARD = Lane("hazard", stops=False)
 #: The forms that the approximation does not look into.
-_Opaque = Recover | Structure | PerRun
+_Opaque = Recover | Structure | Exposed | PerRun
 
 
 class _VisitWalker(Walker):
@@ -58,7 +59,8 @@ class _VisitWalker(Walker):
             )
             self.numbers.log.warn("method-limit", message, behaviour.location)
             return self._as_one_step(behaviour, behaviour.name, behaviour.location)
-        if isinstance(behaviour, Structure):
+        if isinstance(behaviour, Structure | Exposed):
+            assert behaviour.block
             return self._as_one_step(behaviour, behaviour.block.name, behaviour.block.location)
         return super().combine(behaviour, parts)
 
@@ -95,7 +97,7 @@ class _HostWalker(CheungWalker):
     def combine(self, behaviour: Behaviour, parts: list[Outcome]) -> Outcome:
         if isinstance(behaviour, TypedFailure):
             return parts[0]
-        if isinstance(behaviour, Recover | Structure):
+        if isinstance(behaviour, Recover | Structure | Exposed):
             return NEUTRAL
         if isinstance(behaviour, PerRun):
             parts = [self._exact.outcome(behaviour.parts[0])]

@@ -9,7 +9,7 @@ from itertools import chain, product
 from umlrel.binding.steps import Steps
 from umlrel.binding.values import RELIABILITY, Values
 from umlrel.model.behaviours import SKIP, Behaviour, Call, Cause, descendants
-from umlrel.model.design import Model, Placement
+from umlrel.model.design import OPERATION, Model, Placement
 from umlrel.model.diagnostics import Log
 from umlrel.model.drawn import Execute, Flow, Transfer
 from umlrel.model.elements import Element
@@ -115,7 +115,7 @@ class Connectors:
 
     def note_uncounted(self, flow: Flow, log: Log) -> None:
         """Connectors are paid between the nodes of one flow, never across the edge of a call."""
-        if not self.senders:
+        if flow.of_calls or not self.senders:
             return
         contents = []
         for node, part in zip(flow.nodes, flow.parts, strict=True):
@@ -142,7 +142,9 @@ class Connectors:
         """The components that work in a part, or in a scenario that it calls directly."""
         nodes = list(descendants(part))
         callees = [self._scenarios[node.target] for node in nodes if isinstance(node, Call)]
-        nodes += descendants(*(callee.behaviour for callee in callees))
+        # The calls of an operation pay their own connectors.
+        bodies = [callee.behaviour for callee in callees if callee.kind != OPERATION]
+        nodes += descendants(*bodies)
         return {node.component for node in nodes if isinstance(node, Execute)}
 
     def _first_joining(self, inside: set[Element], outside: set[Element]) -> Element | None:

@@ -11,8 +11,10 @@ from umlrel.binding.connectors import Connectors
 from umlrel.binding.failures import Failures
 from umlrel.binding.flows import unfold
 from umlrel.binding.loops import bind_alternatives, bind_loop, bind_loop_block, bind_occurrence
-from umlrel.binding.stand_ins import share_stand_ins
+from umlrel.binding.recoveries import bind_recovery
+from umlrel.binding.stand_ins import note_unshared, share_stand_ins
 from umlrel.binding.steps import Steps
+from umlrel.binding.tolerance import Tolerance, Tolerated
 from umlrel.binding.values import ASSUMED, Values
 from umlrel.binding.weights import bind_branching, bind_distributed_loop, live_parts
 from umlrel.model.behaviours import (
@@ -42,6 +44,7 @@ from umlrel.model.drawn import (
     Loop,
     LoopBlock,
     Occurrence,
+    Recovery,
     Transfer,
     Trial,
     Unreached,
@@ -73,8 +76,11 @@ class Diagrams:
         self._steps = Steps(model, values, settings)
         self._connectors = Connectors(model, values, self._steps)
         self._failures = Failures(model, values, self._steps)
+        self._tolerance = Tolerance(model, values)
         self._scenarios = model.behaviours
         self._bound: dict[Element, Diagram] = {}
+        #: What each node of the present diagram has been bound to.
+        self._done: dict[Behaviour, Behaviour] = {}
 
     def __getitem__(self, element: Element) -> Diagram:
         if element not in self._bound:
@@ -93,8 +99,10 @@ class Diagrams:
                 errors.extend(problem.diagnostics)
                 return SKIP
 
+        drawn = self._tolerance.laid_over(scenario.behaviour)
         parts_to_bind = cache(partial(live_parts, values=self._values))
-        behaviour = fold(scenario.behaviour, bind_node, parts=parts_to_bind)
+        self._done = {}
+        behaviour = fold(drawn, bind_node, self._done, parts_to_bind)
 
         nodes = list(descendants(behaviour))
         callees = dict.fromkeys(node.target for node in nodes if isinstance(node, Call))
@@ -115,9 +123,12 @@ class Diagrams:
 
     def _bind_node(self, node: Behaviour, parts: list[Behaviour], log: Log) -> Behaviour:
         """One node, given its parts, which are already bound."""
+        if isinstance(node, Tolerated):
+            return self._tolerance.bind(node, parts[0])
         if isinstance(node, Drawn):
             return self._bind_drawn(node, parts, log)
         if isinstance(node, Structure):
+            note_unshared(node, parts, log)
             return share_stand_ins(node, parts)
         if not isinstance(node, Bound):
             self._note_foreign(node, log)
@@ -140,6 +151,8 @@ class Diagrams:
                 return self._steps.trial(drawn)
             case LoopBlock():
                 return bind_loop_block(drawn, parts[0], values)
+            case Recovery():
+                return bind_recovery(drawn, parts, values)
             case Occurrence():
                 return bind_occurrence(drawn, parts[0], values, log)
             case Transfer():
@@ -151,7 +164,8 @@ class Diagrams:
             case Flow():
                 self._connectors.note_uncounted(drawn, log)
                 flow = self._connectors.with_calls(drawn)
-                return unfold(flow, parts, values, self._connectors, log)
+                covers = self._tolerance.covers(flow, self._done)
+                return unfold(flow, parts, covers, values, self._connectors, log)
             case Fallible():
                 return self._failures.execution(drawn, log)
             case HostsNeeded():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,10 +11,12 @@ from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide
 from umlrel.binding.joins import exclusive_joins, first_stuck_join
 from umlrel.binding.markings import Marking, Senders, Token, TokenGame
+from umlrel.binding.tolerance import Cover
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import END, Behaviour, Decision, Exits, Graph, sequence
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, listing
 from umlrel.model.drawn import Flow, FlowEdge, FlowNode
+from umlrel.model.elements import Element
 from umlrel.model.values.expressions import span
 from umlrel.solve.graphs import strong_components
 
@@ -26,12 +29,20 @@ _MERGING = ("merge", "decision", "fork")
 
 
 def unfold(
-    flow: Flow, parts: list[Behaviour], values: Values, connectors: Connectors, log: Log
+    flow: Flow,
+    parts: list[Behaviour],
+    covers: Mapping[int, Cover],
+    values: Values,
+    connectors: Connectors,
+    log: Log,
 ) -> Behaviour:
-    """A join that cannot get all its flows is read as a merge, and the flow is unfolded again."""
+    """A join that cannot get all its flows is read as a merge, and the flow is unfolded again.
+
+    The actions in `covers` pay for the connectors that lead to them inside their own recovery.
+    """
     merging: set[int] = set()
     while True:
-        attempt = _Unfolding(flow, parts, connectors, merging)
+        attempt = _Unfolding(flow, parts, covers, connectors, merging)
         try:
             chain = attempt.chain(values)
         except UmlrelError:
@@ -66,11 +77,18 @@ class _Unfolding:
     """One attempt at a chain, in which the joins in `merging` are read as merges."""
 
     def __init__(
-        self, flow: Flow, parts: list[Behaviour], connectors: Connectors, merging: set[int]
+        self,
+        flow: Flow,
+        parts: list[Behaviour],
+        covers: Mapping[int, Cover],
+        connectors: Connectors,
+        merging: set[int],
     ) -> None:
         self.log = Log()
         self._flow = flow
         self._parts = parts
+        self._covers = covers
+        self._covered: dict[tuple[int, Senders], Behaviour] = {}
         self._connectors = connectors
         self._game = TokenGame(flow, frozenset(merging))
         self._outgoing: list[list[int]] = [[] for _ in flow.nodes]
@@ -155,7 +173,7 @@ class _Unfolding:
 
             node = self._flow.nodes[index]
             if node.kind == "action":
-                steps.append(self._parts[index])
+                steps.append(self._action(index, senders))
                 senders = self._senders_after(node)
             if index in self._decisions:
                 return _Stretch(steps, passed, self._branch(marking, index, senders))
@@ -167,6 +185,21 @@ class _Unfolding:
             marking = self._game.settle(marking)
         self._note_leftovers(marking)
         return _Stretch(steps, passed, Exits((END,)))
+
+    def _action(self, index: int, senders: Senders) -> Behaviour:
+        """What an action runs, with the connectors that were left for it to pay."""
+        if index not in self._covers or not senders:
+            return self._parts[index]
+        if (index, senders) not in self._covered:
+            component = self._flow.nodes[index].component
+            way_in = sequence([self._way_from(sender, component) for sender in senders])
+            self._covered[index, senders] = self._covers[index](way_in)
+        return self._covered[index, senders]
+
+    def _way_from(self, sender: Element, target: Element | None) -> Behaviour:
+        if sender.kind == "connector":
+            return self._connectors.connector(sender)
+        return self._connectors.between(sender, target, self.log)
 
     def _senders_after(self, action: FlowNode) -> Senders:
         if action.component and action.component in self._connectors.senders:
@@ -205,10 +238,14 @@ class _Unfolding:
     ) -> Marking:
         """Put a token on an edge, and pay for connectors as soon as their far end is certain."""
         edge = self._flow.edges[index]
+        is_covered = bool(self._covers) and self._stop_after(edge.target) in self._covers
         if edge.connector and self._connectors.has_value(edge.connector):
-            steps.append(self._connectors.connector(edge.connector))
-            senders = ()
-        if senders:
+            if is_covered:
+                senders = (edge.connector,)
+            else:
+                steps.append(self._connectors.connector(edge.connector))
+                senders = ()
+        if senders and not is_covered:
             stop = self._stop_after(edge.target)
             node = self._flow.nodes[stop]
             if node.kind == "action":

@@ -16,6 +16,7 @@ from umlrel.model.elements import Element
 from umlrel.solve.graphs import flow_order, immediate_dominators, predecessors_of
 
 #: The components that control last came from, where a connector is still to be paid for.
+#: An edge's own connector stands for itself.
 Senders = tuple[Element, ...]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import replace
 
+from umlrel.binding.tolerance import Tolerated
 from umlrel.model.behaviours import (
     Behaviour,
     Sequence,
@@ -13,6 +14,7 @@ from umlrel.model.behaviours import (
     descendants,
     parts_outside_hosts,
 )
+from umlrel.model.diagnostics import Log
 from umlrel.model.drawn import Execute
 from umlrel.model.gates import Gates
 
@@ -36,6 +38,23 @@ def share_stand_ins(drawn: Structure, parts: list[Behaviour]) -> Structure:
         else:
             handles.append(wiring.gates.leaf(part))
     return wiring.gates.structure(wiring.rewired(drawn, handles), drawn.block)
+
+
+def note_unshared(drawn: Structure, parts: list[Behaviour], log: Log) -> None:
+    """A component with attempts, or a harmless one, draws anew what it shares with the others."""
+    if not any(isinstance(leaf, Tolerated) for leaf in drawn.parts):
+        return
+    pairs = list(zip(drawn.parts, parts, strict=True))
+    groups = [part for leaf, part in pairs if isinstance(leaf, Execute | Tolerated)]
+    for leaf, part in pairs:
+        if not isinstance(leaf, Tolerated):
+            continue
+        if any(_overlap([part, other]) for other in groups if other is not part):
+            message = (
+                f"'{leaf.element.name}' and its backups fail independently "
+                f"of their other places in '{drawn.block.name}'"
+            )
+            log.assume("executions-independent", message, drawn.block.location)
 
 
 def _overlap(groups: list[Behaviour]) -> bool:

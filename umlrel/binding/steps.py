@@ -8,6 +8,7 @@ from itertools import chain
 from umlrel.binding.demands import Demands
 from umlrel.binding.gaps import open_gaps
 from umlrel.binding.lifetimes import Lifetimes
+from umlrel.binding.recoveries import exposed
 from umlrel.binding.redundancy import Copies, Work
 from umlrel.binding.values import ASSUMED, RELIABILITY, Values
 from umlrel.model.behaviours import SKIP, Behaviour, Cause, Nature, Step
@@ -43,9 +44,11 @@ class Steps:
         if self._model.gaps:
             log.extend(open_gaps(execute, self._model, self._values))
         built = self._with_copies(execute, log)
-        if self._demands is None:
-            return built
-        return self._demands.apply(execute, built, log)
+        if self._demands:
+            built = self._demands.apply(execute, built, log)
+        if execute.operation:
+            return exposed(built, execute.operation, "exposure", self._values)
+        return built
 
     def _with_copies(self, execute: Execute, log: Log) -> Behaviour:
         component = execute.component

@@ -61,6 +61,12 @@ class Values:
             return None
         return self.bind(parameter)
 
+    def overrule(self, element: Element, quantity: str) -> None:
+        """Counts one of the model's own values as used, since a parameter file has replaced it."""
+        parameter = self.given(element, quantity)
+        if parameter and parameter.rank == 0:
+            self._read.add(parameter)
+
     def strongest(self, elements: Iterable[Element], *quantities: str) -> Parameter | None:
         """The value of highest rank; among equals, that of the first element and quantity."""
         candidates = self._candidates(elements, quantities)

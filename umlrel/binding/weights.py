@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from decimal import Decimal
 
 from umlrel.binding.decisions import decide
-from umlrel.binding.loops import bind_loop
+from umlrel.binding.loops import bind_loop, bind_loop_block
 from umlrel.binding.steps import Steps
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import (
@@ -18,7 +19,7 @@ from umlrel.model.behaviours import (
     sequence,
 )
 from umlrel.model.diagnostics import Log, UmlrelError, error
-from umlrel.model.drawn import Branching, DistributedLoop, Loop
+from umlrel.model.drawn import Branching, DistributedLoop, Loop, LoopBlock
 from umlrel.model.values.expressions import (
     ONE,
     ZERO,
@@ -38,7 +39,7 @@ def live_parts(drawn: Behaviour, values: Values) -> tuple[Behaviour, ...]:
     try:
         if isinstance(drawn, Branching):
             return _live_branches(drawn, values)
-        if isinstance(drawn, DistributedLoop) and not _can_run(drawn, values):
+        if isinstance(drawn, DistributedLoop) and not (drawn.branches or _can_run(drawn, values)):
             return (SKIP,)
     except UmlrelError:  # reported when the node itself is bound
         return (SKIP,) * len(drawn.parts)
@@ -119,6 +120,8 @@ def bind_distributed_loop(
 ) -> Behaviour:
     """An ordinary loop if it was given a value; else a choice among its counts."""
     loop = drawn.loop
+    if drawn.branches:
+        return _bind_loop_block(drawn, body, values, log)
     if values.holder([loop], *LOOP_RIVALS):
         return bind_loop(Loop(drawn.parts, loop), body, values, log)
     if drawn.diagnostics:
@@ -129,7 +132,21 @@ def bind_distributed_loop(
         passes.append(Repeat((body,), Decimal(count)) if count else SKIP)
     if len(passes) == 1:
         return passes[0]
-    masses = tuple(mass for _, mass in drawn.counts)
+    masses = tuple(mass for _, mass in drawn.counts if isinstance(mass, Decimal))
     name = f"loop '{loop.name}'"
     decision = Decision(name, masses, loop.location, kind="loop count", label=loop.name)
     return Choice(tuple(passes), decision)
+
+
+def _bind_loop_block(
+    drawn: DistributedLoop, body: Behaviour, values: Values, log: Log
+) -> Behaviour:
+    """A choice among loop blocks, unless the loop was given one count."""
+    loop = drawn.loop
+    if values.holder([loop], *LOOP_RIVALS):
+        for branch in drawn.branches:
+            values.overrule(branch, "probability")
+        return bind_loop_block(LoopBlock(drawn.parts, loop), body, values)
+    passes = tuple(Repeat((body,), Decimal(count), loop) for count, _ in drawn.counts)
+    decision = decide(f"loop '{loop.name}'", loop.location, drawn.branches, values, log)
+    return Choice(passes, replace(decision, kind="loop count", label=loop.name))

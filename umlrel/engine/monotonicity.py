@@ -58,13 +58,13 @@ def _effect(node: Behaviour) -> int:
     if not isinstance(node, Bound):  # a plugin's own form
         return EITHER
     match node:
-        case Step():
+        case Step() | Recover():
             return RISES
         case Repeat() | While():
             return FALLS
         case Choice() | Graph() | TypedFailure():
             return EITHER
-        case Sequence() | Parallel() | Recover() | Structure() | PerRun():
+        case Sequence() | Parallel() | Structure() | PerRun():
             return EITHER  # these have no numbers of their own
         case Scope() | Leave() | Call():
             return EITHER  # nor have these

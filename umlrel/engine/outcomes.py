@@ -42,6 +42,11 @@ def typed(lane: Lane, type_id: str) -> Lane:
     return Lane(_OfType(lane, type_id), lane.stops)
 
 
+def whole_lane(lane: Lane) -> Lane:
+    """The lane that a typed one is a part of; any other as it is."""
+    return lane.name.lane if isinstance(lane.name, _OfType) else lane
+
+
 class Outcome(NamedTuple):
     """The chance that a run gets through a behaviour, and what it adds to each lane there."""
 
@@ -114,12 +119,19 @@ def tested(body: Outcome, again: Number, done: Number) -> Outcome:
     return Outcome(success, _add_into({FAILED: endless}, passes_begun, body.lanes))
 
 
-def recovered(protected: Outcome, handler: Outcome) -> Outcome:
-    """The handler takes over from every failure."""
-    failed = protected(FAILED)
-    kept = {lane: amount for lane, amount in protected.lanes.items() if lane not in (FAILED, BLAME)}
-    success = protected.success + failed * handler.success
-    return Outcome(success, _add_into(kept, failed, handler.lanes))
+def recovered(
+    protected: Outcome, handler: Outcome, handled: Number = 1.0, unhandled: Number = 0.0
+) -> Outcome:
+    """With the chance `handled`, the handler takes over from a failure of any type."""
+    lanes = {}
+    for lane, amount in protected.lanes.items():
+        if whole_lane(lane) not in (FAILED, BLAME):
+            lanes[lane] = amount
+        elif unhandled != 0.0:
+            lanes[lane] = unhandled * amount
+    taken_over = handled * untyped(protected)(FAILED)
+    success = protected.success + taken_over * handler.success
+    return Outcome(success, _add_into(lanes, taken_over, handler.lanes))
 
 
 def caught(
@@ -149,9 +161,7 @@ def untyped(outcome: Outcome) -> Outcome:
     """The outcome where no handler is left to tell failures apart."""
     lanes: dict[Lane, Number] = {}
     for lane, amount in outcome.lanes.items():
-        if isinstance(lane.name, _OfType):
-            lane = lane.name.lane
-        _add_into(lanes, 1.0, {lane: amount})
+        _add_into(lanes, 1.0, {whole_lane(lane): amount})
     return Outcome(outcome.success, lanes)
 
 

@@ -125,7 +125,7 @@ class Walker(ABC):
             return protected
         if recovery.catches:
             return outcomes.caught(protected, handlers, recovery.catches)
-        return outcomes.recovered(protected, *handlers)
+        return outcomes.recovered(protected, handlers[0], *self.numbers[recovery.chance])
 
     def _solve_recursion(self, group: Mapping[Element, Behaviour]) -> None:
         """The outcomes of behaviours that call each other are a fixed point of their bodies."""

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import assert_never
 
-from umlrel.analyses.usage import Usage
+from umlrel.analyses.usage import Usage, block_element, is_solved_whole
 from umlrel.engine.outcomes import (
     FAILED,
     NEUTRAL,
@@ -28,6 +28,7 @@ from umlrel.model.behaviours import (
     Behaviour,
     Call,
     Choice,
+    Exposed,
     Graph,
     Leave,
     Parallel,
@@ -157,16 +158,22 @@ class _Builder:
                 return self._host(block), self._case.walker.outcome(block)
             case Step():
                 node = self._step(block)
-            case Structure():
-                node = self._structure(block)
             case Recover():
                 outcome = untyped(self._case.walker.outcome(block))
                 node = self._whole(block, block.name, "with its recovery", outcome)
+            case Structure() | Repeat() | Choice() if is_solved_whole(block):
+                outcome = self._case.walker.outcome(block)
+                node = self._whole(block, block_element(block).name, "as a whole", outcome)
+            case Structure():
+                node = self._structure(block)
             case Repeat() if block.block:
                 count = self._case.value(block.count)
                 _, one_pass = self._block(block.parts[0])
                 outcome = repeated(one_pass, count)
-                node = self._whole(block, block.block.name, f"{count:,.15g} passes", outcome)
+                detail = f"{count:,.15g} passes"
+                if isinstance(block, Exposed):
+                    detail = f"exposure {count:,.15g}"
+                node = self._whole(block, block.block.name, detail, outcome)
             case Sequence() | Parallel() | Choice() | Graph() | Repeat() | While():
                 return self.product(block)
             case TypedFailure() | Scope() | Leave() | Call():

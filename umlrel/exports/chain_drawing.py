@@ -19,6 +19,7 @@ from umlrel.model.behaviours import (
     Call,
     Choice,
     Decision,
+    Exposed,
     Graph,
     Leave,
     Parallel,
@@ -136,6 +137,10 @@ class _Sketch:
                 return self._choice(part, arrows)
             case Graph():
                 return self._graph(part, arrows)
+            case Exposed():
+                exposure = f"exposure {self._case.value(part.count):.6g}"
+                with self._canvas.frame(arrows, loop_name(part), exposure) as inside:
+                    return self._draw(part.parts[0], [inside])
             case Repeat():
                 passes = _times(self._case.value(part.count))
                 return self._loop(part, loop_name(part), passes, arrows)
@@ -288,7 +293,8 @@ class _Sketch:
     def _failures(self, recover: Recover, handler: int) -> str:
         """What one handler catches."""
         if not recover.catches:
-            return "failure"
+            handled, unhandled = self._case.chance(recover.chance)
+            return f"failure: {dot.chance(handled)}" if unhandled else "failure"
         possible = recover.catches[handler] & self._type_names.keys()
         names = sorted(self._type_names[type_id] for type_id in possible)
         return ", ".join(names) or "failures that cannot occur"
@@ -374,6 +380,10 @@ def _group_note(group: Structure) -> str:
     return " ".join(notes)
 
 
+def _are_alike(first: Recover, second: Recover) -> bool:
+    return first.location == second.location and first.chance == second.chance
+
+
 def _attempts(recover: Recover, done: dict[Recover, _Attempts]) -> _Attempts:
     """Retries are bound as a nest of recoveries from one place, whose handlers try again.
 
@@ -381,13 +391,13 @@ def _attempts(recover: Recover, done: dict[Recover, _Attempts]) -> _Attempts:
     """
 
     def attempts_in(part: Behaviour) -> _Attempts:
-        if isinstance(part, Recover) and part.location == recover.location:
+        if isinstance(part, Recover) and _are_alike(part, recover):
             return _attempts(part, done)
         return _Attempts(part, 1)
 
     if recover not in done:
         done[recover] = _Attempts(recover, 1)
-        if len(recover.catches) == 1:
+        if len(recover.parts) == 2:
             first, retry = map(attempts_in, recover.parts)
             if first.body is retry.body:
                 done[recover] = _Attempts(first.body, first.times + retry.times)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple, assert_never
 
-from umlrel.engine.outcomes import FAILED, LEFT, Lane, typed
+from umlrel.engine.outcomes import FAILED, LEFT, Lane, typed, whole_lane
 from umlrel.exports.folding import Atom, find_folded
 from umlrel.exports.names import title
 from umlrel.exports.needed_hosts import NeededHosts
@@ -110,6 +110,10 @@ class Control:
             options = [self._part(behaviour, 0, frame), frame]
             weights = list(self._case.chance(behaviour.probability))
             return f"test of {title(behaviour)}", self._follow(weights, options)
+        if isinstance(behaviour, Recover):  # whether a failure would be handled is drawn first
+            options = [self._part(behaviour, 0, frame), _Start(behaviour.parts[0], frame)]
+            weights = list(self._case.chance(behaviour.chance))
+            return f"recovery of '{behaviour.name}'", self._follow(weights, options)
         if isinstance(behaviour, Graph):
             targets, decision = behaviour.exits[position]
             options = [self._transition(behaviour, target, frame) for target in targets]
@@ -159,6 +163,8 @@ class Control:
             return Place(node, frame)
         match node:
             case Choice() | While():
+                return Place(node, frame)
+            case Recover() if self._case.chance(node.chance)[1] > 0:
                 return Place(node, frame)
             case Call():
                 return _Start(self._bodies[node.target], frame)
@@ -234,7 +240,7 @@ class Control:
 def _handler(recover: Recover, lane: Lane) -> Behaviour | None:
     """The part that takes over after a stop in this lane, if one does."""
     if not recover.catches:
-        return recover.parts[1] if lane == FAILED else None
+        return recover.parts[1] if whole_lane(lane) == FAILED else None
     for handler, names in zip(recover.parts[1:], recover.catches, strict=True):
         if any(lane == typed(FAILED, name) for name in names):
             return handler

@@ -10,6 +10,7 @@ from umlrel.model.behaviours import (
     Behaviour,
     Call,
     Choice,
+    Exposed,
     Graph,
     Leave,
     Parallel,
@@ -82,6 +83,8 @@ class _Sizer:
                 if node.target in self._case.scenario.recursive:
                     return _Size(in_parts, "is recursive")
                 return _Size(self._states[self._bodies[node.target]])
+            case Exposed() if self._case.value(node.count) != 1:
+                return _Size(in_parts, f"is {self._case.value(node.count):,.15g}")
             case Repeat():
                 count = self._case.value(node.count)
                 states = in_parts * count

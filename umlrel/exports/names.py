@@ -9,6 +9,7 @@ from umlrel.model.behaviours import (
     Behaviour,
     Call,
     Choice,
+    Exposed,
     Graph,
     Leave,
     Parallel,
@@ -88,6 +89,8 @@ def title(behaviour: Behaviour) -> str:
             return f"{name} (connector)" if is_connector(part) else name
         case Call():
             return f"call of '{part.target.name}'"
+        case Exposed():
+            return f"the exposure of '{loop_name(part)}'"
         case Repeat() | While():
             if name := loop_name(part):
                 return f"loop '{name}'"

@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from umlrel.model.diagnostics import Location
 from umlrel.model.elements import Element
-from umlrel.model.values.expressions import ZERO, Expression, Parameter
+from umlrel.model.values.expressions import ONE, ZERO, Expression, Parameter
 
 T = TypeVar("T")
 
@@ -169,6 +169,10 @@ class Repeat(Behaviour):
         return (self.count,)
 
 
+class Exposed(Repeat):
+    """The only part, once, at `count` times its failure rate: it succeeds with R^count."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class While(Behaviour):
     """The only part, for as long as a test before each pass says so."""
@@ -189,6 +193,11 @@ class Recover(Behaviour):
     location: Location
     #: The failure types of each handler, none twice. Without them, one handler takes every failure.
     catches: tuple[frozenset[str], ...] = ()
+    #: Without `catches`: the chance that the handler runs. Otherwise the failure stands.
+    chance: Expression = ONE
+
+    def expressions(self) -> Iterable[Expression]:
+        return (self.chance,)
 
 
 #: How many of its inputs a gate needs; or for a network, the junctions that each input joins and

@@ -27,6 +27,9 @@ class Scenario:
         return self.element.name
 
 
+#: The kind of the library behaviours that hold the calls of a text model's operations.
+OPERATION = "operation"
+
 #: The hosts that one copy of a component needs: where it runs, then those around that.
 Placement = tuple[Element, ...]
 

@@ -32,6 +32,8 @@ class Execute(Behaviour):
     optional: bool = False
     #: Left out of the block diagram.
     aside: bool = False
+    #: The operation whose `exposure`, if it has one, multiplies the failure rate.
+    operation: Element | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +104,21 @@ class LoopBlock(Behaviour):
     loop: Element
 
 
+RecoveryKind = Literal["retry", "harmless", "fallback"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recovery(Behaviour):
+    """The first part, whose failure is retried, is harmless, or makes the second part run."""
+
+    parts: tuple[Behaviour, ...] = field()
+    kind: RecoveryKind
+    #: Its `probability` is the chance that a failure is dealt with. Without one, each is.
+    branch: Element
+    #: For a retry, what holds its `attempts`, its `exposure` and its `later_exposure`.
+    step: Element | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Fallible(Behaviour):
     """One execution that can fail in several ways, which exclude each other.
@@ -116,6 +133,8 @@ class Fallible(Behaviour):
     cause: Cause
     #: Whether having no value is a gap in the model, and not a statement that it never fails.
     needs_value: bool = False
+    #: Whether the `HostsNeeded` just before it is a part of the same action.
+    has_demands: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,10 +175,15 @@ class DistributedLoop(Behaviour):
 
     parts: tuple[Behaviour] = field()
     loop: Element
-    #: Each number of passes, with its probability.
-    counts: tuple[tuple[int, Decimal], ...]
+    #: Each number of passes, with its probability or else with the branch that holds that.
+    counts: tuple[tuple[int, Decimal | Element], ...]
     #: Why there are no counts.
     diagnostics: tuple[Diagnostic, ...] = ()
+
+    @property
+    def branches(self) -> list[Element]:
+        """With these it is a loop block, which a block diagram repeats too."""
+        return [chance for _, chance in self.counts if isinstance(chance, Element)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,6 +236,8 @@ class Flow(Behaviour):
     parts: tuple[Behaviour, ...] = field()
     nodes: tuple[FlowNode, ...]
     edges: tuple[FlowEdge, ...]
+    #: Whether its nodes are the calls of one operation, so that none hands over to the next.
+    of_calls: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,6 +256,7 @@ Drawn = (
     | Alternatives
     | Loop
     | LoopBlock
+    | Recovery
     | Fallible
     | HostsNeeded
     | LinkUse

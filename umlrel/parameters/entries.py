@@ -19,6 +19,7 @@ from umlrel.model.values.quantities import (
     QUANTITIES,
     REDUNDANCY,
     REQUIREMENTS,
+    TOLERANCE,
     check_range,
     in_standard_unit,
     rivals,
@@ -52,6 +53,7 @@ SECTIONS = {
             "return_reliability",
             *REDUNDANCY,
             *LIFETIME,
+            *TOLERANCE,
             "cost",
             "weight",
             "max_replicas",
@@ -77,6 +79,8 @@ LINK_KINDS: dict[str, tuple[Kind, ...]] = {
 }
 #: The values of the design as a whole, which stand at the top of a file.
 SYSTEM_QUANTITIES = ("mission_time", *BUDGET)
+#: The words that `harmless` takes in place of a probability.
+YES_OR_NO = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +124,8 @@ def parameter(
     It is checked now, unless it holds a variable or a distribution, which await binding.
     """
     if isinstance(given, str):
+        if quantity == "harmless":
+            given = YES_OR_NO.get(given.strip().casefold(), given)
         try:
             value, unit = parse_value(given, small=QUANTITIES[quantity] is PROBABILITY)
         except VslError as problem:

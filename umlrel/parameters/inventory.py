@@ -20,6 +20,7 @@ from umlrel.model.drawn import (
     LinkUse,
     Loop,
     LoopBlock,
+    Recovery,
     Transfer,
     Trial,
 )
@@ -47,6 +48,7 @@ def take_inventory(model: Model) -> Inventory:
             *stock.variables(),
             *stock.components(),
             *stock.typed_failures(),
+            *stock.retries(),
             *stock.links(),
             *stock.hosts(),
             *stock.connectors(),
@@ -237,6 +239,11 @@ class _Stock:
                     if mode is not node.step:
                         yield self._slot("components", mode)
 
+    def retries(self) -> Iterator[Slot]:
+        for node in self._nodes:
+            if isinstance(node, Recovery) and node.step:
+                yield self._slot("components", node.step)
+
     def links(self) -> Iterator[Slot]:
         links = [node.link for node in self._nodes if isinstance(node, LinkUse) and node.link]
         for link in dict.fromkeys(links):
@@ -288,8 +295,10 @@ class _Stock:
             elif isinstance(node, Branching):
                 for branch in node.branches:
                     yield self._slot("branches", branch, note="as its guard says")
-            elif isinstance(node, Alternatives):
+            elif isinstance(node, Alternatives | DistributedLoop):
                 yield from self._decision(node.branches, decides=True)
+            elif isinstance(node, Recovery):
+                yield self._slot("branches", node.branch, note="after every failure")
             elif isinstance(node, Flow):
                 yield from self._flow_branches(node)
 
@@ -321,7 +330,8 @@ class _Stock:
                 yield self._slot("loops", node.loop)
             elif isinstance(node, DistributedLoop):
                 missing = not node.counts and self._lacks_a_count(node.loop)
-                yield self._slot("loops", node.loop, missing=missing, note="as its expression says")
+                note = "as its counts say" if node.branches else "as its expression says"
+                yield self._slot("loops", node.loop, missing=missing, note=note)
             elif isinstance(node, Loop) and node.maximum is None:
                 yield self._slot("loops", node.loop, missing=self._lacks_a_count(node.loop))
             elif isinstance(node, Loop):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from umlrel.ecore.metamodel import EObject
@@ -100,7 +101,7 @@ class Actions:
             numbering=registry.among_namesakes(action),
         )
         hardware = self._hardware.demand(action, self._hardware.container(frame.stack))
-        return sequence([hardware, software])
+        return sequence([hardware, replace(software, has_demands=hardware is not SKIP)])
 
     def _loop(self, action: EObject, frame: Frame) -> Behaviour:
         reader = self._reader

@@ -17,7 +17,10 @@ _SCENARIOS = re.compile(rb"""scenarios["']?\s*:""")
 #: A scenario's keys in a parameter file are numbers; in a model, one of them is a structure.
 _STRUCTURE = re.compile(
     rb"""\b(block|series|layered|parallel|redundant|k_of_n|fault_tolerant|branch|star"""
-    rb"""|network|chain|sequence|concurrent|call_and_return|loop|style)["']?\s*:"""
+    rb"""|network|chain|sequence|concurrent|call_and_return|loop|style|one_of)["']?\s*:"""
+    rb"""|\boperation["']?\s*:[\s{]*["']?(component|exposure|calls)\b"""
+    # Before a name, and not before a value, as a parameter file has it.
+    rb"""|\bharmless["']?\s*:\s*["']?(?!(?i:true|false|yes|no)\b|\w+\s*[(:])[A-Za-z]"""
 )
 
 

@@ -6,14 +6,17 @@ kinds in `chains` execute their components, so each is one leaf with draws of it
 
 from __future__ import annotations
 
+from functools import partial
+
 from umlrel.formats.yaml_model.chains import Chains
 from umlrel.formats.yaml_model.kinds import KINDS, STRUCTURAL_KINDS, kind_and_content, label_of
 from umlrel.formats.yaml_model.nesting import Nesting
 from umlrel.formats.yaml_model.networks import Network
+from umlrel.formats.yaml_model.operations import Operations
 from umlrel.formats.yaml_model.registry import Registry
-from umlrel.model.behaviours import Behaviour, descendants
+from umlrel.model.behaviours import Behaviour, Call, descendants
 from umlrel.model.diagnostics import Log, listing
-from umlrel.model.drawn import Execute, Trial
+from umlrel.model.drawn import Transfer, Trial
 from umlrel.model.gates import Gates
 from umlrel.parameters.yaml.nodes import YamlNode
 
@@ -24,8 +27,11 @@ _MAX_DIGITS = 8
 class Diagram:
     """Builds one block diagram. A *handle* is the number by which `Gates` knows a leaf or gate."""
 
-    def __init__(self, registry: Registry, log: Log, chains: Chains, nesting: Nesting) -> None:
+    def __init__(
+        self, registry: Registry, operations: Operations, log: Log, chains: Chains, nesting: Nesting
+    ) -> None:
         self._registry = registry
+        self._operations = operations
         self._log = log
         self._chains = chains
         self._nesting = nesting
@@ -38,7 +44,11 @@ class Diagram:
     def read(self, kind: str, content: YamlNode, name: str) -> Behaviour:
         """The diagram whose outermost gate is of this kind."""
         root = self._gate(kind, content, name)
-        self._note_repeats(name)
+        leaves = descendants(*(behaviour for _, behaviour in self._executing))
+        if any(isinstance(node, Call) for node in leaves):
+            self._operations.once_read(partial(self._note_repeats, name))
+        else:
+            self._note_repeats(name)
         return self._gates.structure(root, self._registry.element("group", name, content))
 
     def _handle(self, block: YamlNode, name: str) -> int:
@@ -61,11 +71,19 @@ class Diagram:
         if name in self._named:
             return self._named[name]
         if name in self._registry.components:
-            handle = self._gates.leaf(self._registry.execution(name))
+            handle = self._component(name)
         else:
             handle = self._handle(self._registry.block(name, reference.location), name)
         self._named[name] = handle
         return handle
+
+    def _component(self, name: str) -> int:
+        """Among an operation's calls, the connector that leads to it must work too."""
+        execution = self._registry.execution(name)
+        if self._chains.caller is None:
+            return self._gates.leaf(execution)
+        way_in = Transfer(self._chains.caller, execution.component)
+        return self._gates.all([self._gates.leaf(way_in), self._gates.leaf(execution)])
 
     def _gate(self, kind: str, content: YamlNode, name: str) -> int:
         match kind:
@@ -141,8 +159,7 @@ class Diagram:
         components = self._registry.components
         seen = {components[name] for name in self._named if name in components}
         for node, behaviour in self._executing:
-            executions = [part for part in descendants(behaviour) if isinstance(part, Execute)]
-            inside = dict.fromkeys(execution.component for execution in executions)
+            inside = self._operations.components_in(behaviour)
             again = [component.name for component in inside if component in seen]
             seen.update(inside)
             if not again:

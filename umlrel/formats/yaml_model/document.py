@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from umlrel.formats.yaml_model.blocks import Blocks
 from umlrel.formats.yaml_model.kinds import KINDS
+from umlrel.formats.yaml_model.operations import Calls, Operations
 from umlrel.formats.yaml_model.registry import Registry
+from umlrel.model.behaviours import Behaviour, sequence
 from umlrel.model.design import Model, Scenario
 from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.model.drawn import Broken
@@ -33,7 +36,11 @@ def read_text_model(source: Source) -> Model:
     sections = root.fields(["format_version", *_VALUE_KEYS, "blocks", "scenarios"])
     entries = read_sections({key: node for key, node in sections.items() if key in _VALUE_KEYS})
     registry = Registry(entries, sections.get("blocks"))
-    scenarios = [_scenario(title, node, registry) for title, node in sections["scenarios"].pairs()]
+    operations = Operations(registry)
+    scenarios = []
+    for title, node in sections["scenarios"].pairs():
+        scenarios.append(_scenario(title, node, registry, operations))
+    library = operations.library()
 
     model = Model(
         file=source.path,
@@ -42,7 +49,8 @@ def read_text_model(source: Source) -> Model:
         elements=tuple(registry.elements),
         values=registry.values,
         variables=dict.fromkeys(registry.variables()),
-        diagnostics=tuple(_unused_blocks(scenarios, registry)),
+        diagnostics=tuple(_unused_blocks([*scenarios, *library], registry)),
+        library=library,
     )
     model, unknown = apply_parameters(model, [entries], own=True)
     if unknown:
@@ -66,7 +74,9 @@ def _has_structure(scenario: YamlNode) -> bool:
     return scenario.is_mapping and any(key.text() in _STRUCTURE_KEYS for key, _ in scenario.pairs())
 
 
-def _scenario(title: YamlNode, node: YamlNode, registry: Registry) -> Scenario:
+def _scenario(
+    title: YamlNode, node: YamlNode, registry: Registry, operations: Operations
+) -> Scenario:
     """One scenario with its own diagnostics. An error in it leaves the others alone."""
     name = title.text()
     element = Element("scenario", name, title.location._replace(element=name))
@@ -79,10 +89,16 @@ def _scenario(title: YamlNode, node: YamlNode, registry: Registry) -> Scenario:
         structure = {key: fields[key] for key in _STRUCTURE_KEYS if key in fields}
         for parameter in read_fields(name, node, values):
             registry.values[element, parameter.quantity] = replace(parameter, name=name)
-        kind, behaviour = Blocks(registry, log).scenario(name, node, structure)
+        kind, behaviour = Blocks(registry, operations, log).scenario(name, node, structure)
     except UmlrelError as problem:
-        return Scenario(element, "block diagram", Broken(problem.diagnostics), tuple(log))
+        kind, behaviour = "block diagram", Broken(problem.diagnostics)
+    operations.read_calls(partial(_read_calls, registry, operations))
     return Scenario(element, kind, behaviour, tuple(log))
+
+
+def _read_calls(registry: Registry, operations: Operations, calls: Calls, log: Log) -> Behaviour:
+    blocks = Blocks(registry, operations, log, calls.caller)
+    return sequence([blocks.behaviour(block, calls.name) for block in calls.blocks])
 
 
 def _unused_blocks(scenarios: list[Scenario], registry: Registry) -> Log:

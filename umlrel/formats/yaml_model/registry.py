@@ -29,11 +29,15 @@ class Registry:
         if blocks is not None:
             self._declare_blocks(blocks)
 
-    def element(self, kind: Kind, name: str, node: YamlNode) -> Element:
-        """One element for one place in the file, however many scenarios reach it."""
+    def element(self, kind: Kind, name: str, node: YamlNode, owner: str = "") -> Element:
+        """One element for one place in the file, however many scenarios reach it.
+
+        `owner` is the block or scenario around it, which tells it from its namesakes.
+        """
         key = f"{name}@{node.location.line}:{node.column}"
         if (kind, key) not in self._by_place:
-            element = Element(kind, name, node.location._replace(element=key))
+            qualified_name = f"{owner}::{name}" if owner else ""
+            element = Element(kind, name, node.location._replace(element=key), qualified_name)
             self._by_place[kind, key] = element
             self.elements.append(element)
         return self._by_place[kind, key]
@@ -47,6 +51,22 @@ class Registry:
         """One execution of the component of this name."""
         component = self.components[name]
         return Execute(component, holders=((component,),))
+
+    def component(self, reference: YamlNode) -> Element:
+        """The component that a node names."""
+        name = reference.text()
+        if name not in self.components:
+            hint = f"declare it under 'components'; {suggestion(name, self.components)}"
+            raise error("name-unknown", f"there is no component '{name}'", reference.location, hint)
+        return self.components[name]
+
+    def is_content_of(self, name: str, content: YamlNode) -> bool:
+        """Whether a node is what the block of this name has under its kind."""
+        block = self._blocks.get(name)
+        if block is None or not block.is_mapping:
+            return False
+        place = content.location, content.column
+        return any((value.location, value.column) == place for _, value in block.pairs())
 
     def block(self, name: str, place: Location) -> YamlNode:
         """The definition of a named block, which is used at `place`."""

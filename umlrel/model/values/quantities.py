@@ -39,6 +39,9 @@ AMOUNT = Range(Decimal(0), _INFINITY, "0 or more")
 DURATION = AMOUNT._replace(units=HOURS, unit="h")
 RATE = AMOUNT._replace(units=PER_HOUR, unit="/h")
 COPIES = Range(Decimal(1), Decimal(1000), "one whole number from 1 to 1000", whole=True)
+ATTEMPTS = Range(Decimal(1), Decimal(100), "one whole number from 1 to 100", whole=True)
+# At 0 it would make a part succeed even while its host is down.
+EXPOSURE = AMOUNT._replace(lower=Decimal("1e-300"), wanted="above 0")
 
 QUANTITIES: dict[str, Range] = {
     "reliability": PROBABILITY,
@@ -53,6 +56,10 @@ QUANTITIES: dict[str, Range] = {
     "max_cost": AMOUNT,
     "max_weight": AMOUNT,
     "count": AMOUNT,
+    "attempts": ATTEMPTS,
+    "harmless": PROBABILITY,
+    "exposure": EXPOSURE,
+    "later_exposure": EXPOSURE,
     "replicas": COPIES,
     "required": COPIES,
     "max_replicas": COPIES,
@@ -119,6 +126,8 @@ LIFETIME = ("availability", "mttf", "failure_rate", "mttr", "repair_rate")
 #: The ways to say how likely something is to fail.
 FAILING = (*rivals("reliability"), "availability", *rivals("mttf"))
 REDUNDANCY = ("replicas", "required", "coverage", "common_cause")
+#: What becomes of a failed execution.
+TOLERANCE = ("attempts", "harmless")
 
 
 #: The units to suggest, by standard unit.

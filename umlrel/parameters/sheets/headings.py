@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from umlrel.model.values.quantities import QUANTITIES
+from umlrel.model.values.quantities import EXPOSURE, QUANTITIES
 from umlrel.model.values.units import HOURS, PER_CENT, PER_HOUR, unit_key
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS
 from umlrel.parameters.sheets.grid import Row
@@ -66,7 +66,9 @@ def _singular_and_plural(plurals: Iterable[str]) -> dict[str, str]:
 
 SECTION_WORDS = _singular_and_plural(SECTIONS)
 LINK_WORDS = _singular_and_plural(LINK_KINDS)
-QUANTITY_WORDS = {squash(quantity): quantity for quantity in QUANTITIES} | _spellings(
+# Only a text model gives exposures, and in a hazard analysis that heading means something else.
+_QUANTITIES = [quantity for quantity in QUANTITIES if QUANTITIES[quantity] is not EXPOSURE]
+QUANTITY_WORDS = {squash(quantity): quantity for quantity in _QUANTITIES} | _spellings(
     {
         "failure_probability": "probabilityoffailure failureprob unreliability",
         "mttf": "meantimetofailure mtbf",

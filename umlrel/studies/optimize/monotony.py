@@ -8,7 +8,7 @@ from umlrel.engine.traits import Traits
 from umlrel.model.behaviours import Recover, descendants
 from umlrel.model.design import BoundScenario
 from umlrel.model.settings import Settings
-from umlrel.model.values.quantities import LIFETIME
+from umlrel.model.values.quantities import LIFETIME, TOLERANCE
 from umlrel.studies.optimize.alternatives import all_alternatives, has_connectors
 from umlrel.studies.optimize.means import all_values, has_distributions, has_evidence
 from umlrel.studies.optimize.space import Space
@@ -26,6 +26,8 @@ def is_monotone(
     has_paths = any(source.kind == "host" for source, _ in model.connectors)
     for other in all_alternatives(model):
         if has_connectors(model, other):
+            return False
+        if any((other, quantity) in model.values for quantity in TOLERANCE):
             return False
         if has_paths and (other in model.placements or other in model.backups):
             return False

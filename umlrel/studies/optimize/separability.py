@@ -29,7 +29,7 @@ from umlrel.model.behaviours import (
 from umlrel.model.design import BoundScenario, Model
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter, walk
-from umlrel.model.values.quantities import LIFETIME, REDUNDANCY, rivals
+from umlrel.model.values.quantities import LIFETIME, REDUNDANCY, TOLERANCE, rivals
 from umlrel.studies.optimize.alternatives import all_alternatives, executions, has_links
 from umlrel.studies.optimize.space import Option, Space
 from umlrel.studies.optimize.variants import FAILING
@@ -53,6 +53,9 @@ def _parts_stand_alone(space: Space) -> bool:
         return False
     # With a demand, a part that has a lifetime may fail at each execution, and not once for a run.
     if model.demands and _has_lifetimes(space):
+        return False
+    # Attempts and harmless failures reach beyond a part, to the connector that leads to it.
+    if any(option.values.keys() & TOLERANCE for option in chain(*space.options)):
         return False
     if any(has_links(model, other) for other in all_alternatives(model)):
         return False
