@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from umlrel.formats.enterprise_architect.geometry import Box
+from umlrel.formats.drawings.geometry import Box
 
 _SETTING = re.compile(r"(?:^|;)\s*(\w+)=(-?[0-9]{1,9})(?=;|$)")
 _COMPARTMENT = re.compile(r"Name=(.*?);Size=([0-9]{1,9});", re.DOTALL)

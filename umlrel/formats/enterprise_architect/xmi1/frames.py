@@ -6,8 +6,8 @@ leaves open is reported.
 
 from __future__ import annotations
 
-from umlrel.formats.enterprise_architect.doubts import overlapping_frames, straddling_frame
-from umlrel.formats.enterprise_architect.geometry import Box, Frame, Nesting, in_drawn_order
+from umlrel.formats.drawings.doubts import overlapping_frames, straddling_frame
+from umlrel.formats.drawings.geometry import Box, Frame, Nesting, in_drawn_order
 from umlrel.formats.enterprise_architect.settings import compartment_count, compartments
 from umlrel.formats.enterprise_architect.xmi1.tool import EaTool
 from umlrel.formats.uml_xmi.uml1.drawings import Fragment, Interaction, Item

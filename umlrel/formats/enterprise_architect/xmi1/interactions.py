@@ -9,7 +9,7 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from umlrel.formats.enterprise_architect.geometry import Box, first_out_of_order
+from umlrel.formats.drawings.geometry import Box, first_out_of_order
 from umlrel.formats.enterprise_architect.settings import compartments, message_box
 from umlrel.formats.enterprise_architect.xmi1.frames import nest
 from umlrel.formats.enterprise_architect.xmi1.tool import FRAMES, EaTool

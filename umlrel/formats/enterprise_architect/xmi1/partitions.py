@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from umlrel.formats.enterprise_architect.geometry import innermost
+from umlrel.formats.drawings.geometry import innermost
 from umlrel.formats.enterprise_architect.xmi1.tool import BEHAVIOURS, EaTool
 from umlrel.formats.uml_xmi.uml1.drawings import Graph, Partition
 from umlrel.model.diagnostics import listing

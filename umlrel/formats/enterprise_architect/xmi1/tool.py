@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
-from umlrel.formats.enterprise_architect.geometry import Box, drawn_around
+from umlrel.formats.drawings.geometry import Box, drawn_around
 from umlrel.formats.enterprise_architect.settings import shape_box
 from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH
 from umlrel.formats.uml_xmi.uml1.tool import Note, Tag, Tool

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from umlrel.formats.enterprise_architect.geometry import Box
+from umlrel.formats.drawings.geometry import Box
 from umlrel.formats.enterprise_architect.settings import shape_box
 from umlrel.formats.uml_xmi import rewriting
 from umlrel.formats.uml_xmi.leftovers import LEFT_OUT

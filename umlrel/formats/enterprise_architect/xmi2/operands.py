@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from umlrel.formats.enterprise_architect.doubts import overlapping_frames, straddling_frame
-from umlrel.formats.enterprise_architect.geometry import (
+from umlrel.formats.drawings.doubts import overlapping_frames, straddling_frame
+from umlrel.formats.drawings.geometry import (
     Box,
     Frame,
     Nesting,

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from umlrel.formats.enterprise_architect.geometry import drawn_around, innermost
+from umlrel.formats.drawings.geometry import drawn_around, innermost
 from umlrel.formats.enterprise_architect.xmi2.file import EaFile
 from umlrel.xmi.parsing import Node
 

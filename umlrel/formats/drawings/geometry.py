@@ -1,7 +1,8 @@
 """What a drawing says: which partition or operand holds what, and in which order things happen.
 
-Every reader of the tool's files asks here, so that one drawing has one meaning. A `Key` is
-whatever a reader knows its elements by. Ties are broken by position, never by a file's order.
+The readers of Enterprise Architect's and StarUML's files ask here, so that one drawing has one
+meaning. A `Key` is whatever a reader knows its elements by. Ties are broken by position, never by
+a file's order.
 """
 
 from __future__ import annotations
@@ -28,12 +29,12 @@ class Box(NamedTuple):
 
     @staticmethod
     def of_shape(left: float, top: float, right: float, bottom: float) -> Box:
-        """The tool stores y with either sign."""
+        """Enterprise Architect stores y with either sign."""
         return Box(left, abs(top), right, abs(bottom))
 
     @staticmethod
     def of_message(start_x: float, end_x: float, y: float) -> Box | None:
-        """Its y is zero until the diagram has been laid out."""
+        """In Enterprise Architect, its y is zero until the diagram has been laid out."""
         if y == 0:
             return None
         return Box(min(start_x, end_x), abs(y), max(start_x, end_x), abs(y))
@@ -103,7 +104,7 @@ class Frame(NamedTuple):
     """A combined fragment, with the heights of its operands from the top down."""
 
     box: Box
-    heights: tuple[int, ...]
+    heights: tuple[float, ...]
 
     @property
     def adds_up(self) -> bool:
