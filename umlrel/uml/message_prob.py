@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from decimal import Decimal
+from itertools import chain
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
@@ -15,46 +16,64 @@ _SENSES = {
     "reliability": "the step's reliability",
     "share": "the scenario's share, since these add up to 1",
 }
+_HINT = "choose its meaning with --message-prob execution, reliability or share"
+
+#: For each interaction, the `prob` tags of each message that has any.
+_Found = dict[EObject, dict[EObject, list[Tag]]]
 
 
 def read_message_probabilities(
     logs: dict[EObject, Log], registry: ElementRegistry, chosen: MessageProb
 ) -> None:
     """`logs` has each interaction's own log."""
-    found: dict[EObject, list[tuple[EObject, list[Tag]]]] = {}
+    found: _Found = {}
     for interaction in logs:
-        for message in interaction.message:
-            step = registry.elements.get(("step", message))
-            if step and (tags := registry.tags.peek(message, "probability")):
-                if all(tag.origin == "comment" for tag in tags):  # our own syntax has one meaning
-                    registry.put(step, tags)
-                else:
-                    found.setdefault(interaction, []).append((message, tags))
-    sense = chosen if chosen != "auto" else "share" if _are_shares(found) else "execution"
+        if messages := _ambiguous_in(interaction, registry):
+            found[interaction] = messages
+    sense = chosen
+    if chosen == "auto":
+        sense = "share" if _are_shares(found) else "execution"
+
     for interaction, messages in found.items():
         if sense == "share":
-            registry.put(
-                registry.element("scenario", interaction),
-                [t for _, tags in messages for t in tags],
-                "share",
-            )
-        for message, tags in messages:
+            scenario = registry.element("scenario", interaction)
+            registry.put(scenario, _all_tags(messages), "share")
+        for message, tags in messages.items():
             step = registry.element("step", message)
-            taken = any((step, quantity) in registry.values for quantity in RELIABILITY)
-            if sense == "execution" or (sense == "reliability" and not taken):
-                registry.put(step, tags, "probability" if sense == "execution" else "reliability")
+            if sense == "execution":
+                registry.put(step, tags, "probability")
+            elif sense == "reliability" and not registry.has_value(step, RELIABILITY):
+                registry.put(step, tags, "reliability")
             if chosen == "auto":
-                logs[interaction].warn(
-                    "message-prob",
-                    f"'{tags[0].name}' on message '{step.name}' is read as {_SENSES[sense]}",
-                    tags[0].location,
-                    "choose its meaning with --message-prob execution, reliability or share",
-                )
+                text = f"'{tags[0].name}' on message '{step.name}' is read as {_SENSES[sense]}"
+                logs[interaction].warn("message-prob", text, tags[0].location, _HINT)
 
 
-def _are_shares(found: dict[EObject, list[tuple[EObject, list[Tag]]]]) -> bool:
-    values = [tag.value for messages in found.values() for _, tags in messages for tag in tags]
-    numbers = [value for value in values if isinstance(value, Decimal)]
-    return len(found) == len(values) == len(numbers) > 1 and abs(
-        sum(numbers, Decimal(-1))
-    ) <= Decimal("0.01")
+def _ambiguous_in(interaction: EObject, registry: ElementRegistry) -> dict[EObject, list[Tag]]:
+    """The probabilities on each message. Those in comments have one meaning, and are filed."""
+    found = {}
+    for message in interaction.message:
+        step = registry.elements.get(("step", message))
+        tags = registry.tags.peek(message, "probability")
+        if step is None or not tags:
+            continue
+        if all(tag.origin == "comment" for tag in tags):
+            registry.put(step, tags)
+        else:
+            found[message] = tags
+    return found
+
+
+def _all_tags(messages: dict[EObject, list[Tag]]) -> list[Tag]:
+    return list(chain.from_iterable(messages.values()))
+
+
+def _are_shares(found: _Found) -> bool:
+    """Whether several interactions have one number each, and these add up to about 1."""
+    total = Decimal(0)
+    for messages in found.values():
+        first, *others = _all_tags(messages)
+        if others or not isinstance(first.value, Decimal):
+            return False
+        total += first.value
+    return len(found) > 1 and abs(total - 1) <= Decimal("0.01")

@@ -1,4 +1,4 @@
-"""Where each message of a sequence diagram happens, and what it costs."""
+"""What each message and execution bar of a sequence diagram costs."""
 
 from __future__ import annotations
 
@@ -8,8 +8,10 @@ from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Execute, Occurrence, Transfer
 from umlrel.model.elements import Element
 from umlrel.uml.calls import has_flow
-from umlrel.uml.reader import UML
-from umlrel.uml.registry import RELIABILITY, ElementRegistry
+from umlrel.uml.metamodel import UML
+from umlrel.uml.registry import RELIABILITY, ElementRegistry, Role
+from umlrel.uml.tag_values import Tag
+from umlrel.uml.timeline import Timeline
 
 _OF_STEPS = (*RELIABILITY, "count")
 # Some exports let an event cover what a lifeline would represent.
@@ -17,103 +19,51 @@ _COVERABLE = (UML.Lifeline, UML.Classifier, UML.TypedElement, UML.InstanceSpecif
 
 
 class Messages:
-    def __init__(self, interaction: EObject, registry: ElementRegistry, log: Log) -> None:
+    def __init__(
+        self, interaction: EObject, timeline: Timeline, registry: ElementRegistry, log: Log
+    ) -> None:
+        self._interaction = interaction
+        self._timeline = timeline
         self._registry = registry
         self._reader = registry.reader
         self._log = log
-        #: Each fragment's operand or interaction, in the order of the diagram.
-        self._containers: dict[EObject, EObject] = {}
-        self._executions: dict[EObject, EObject] = {}
-        self._placed: dict[EObject, list[EObject]] = {}
-        self._unplaced: list[EObject] = []
-        self._opening_bar: EObject | None = None
         #: The one execution of the first message's sender; None until a message has been read.
         self.opening: Behaviour | None = None
-        #: What each lifeline so far stands for, with its component last.
-        self.roles: dict[EObject, tuple[Element, ...]] = {}
-        self._interaction = interaction
-        self._operands: list[EObject] = []
-        self._index(interaction)
-        messages = self._reader.follow(interaction, "message")
-        for message in messages:
-            self._place(message)
-        self._match_executions({message.receiveEvent: message for message in messages})
-
-    def _index(self, container: EObject) -> None:
-        for fragment in container.fragment:
-            self._containers[fragment] = container
-            if isinstance(fragment, UML.MessageOccurrenceSpecification):
-                self._reader.follow(fragment, "message")
-            for operand in fragment.operand if isinstance(fragment, UML.CombinedFragment) else ():
-                self._operands.append(operand)
-                self._index(operand)
-
-    def found(self) -> set[EObject]:
-        """Every part of the diagram that has a rule."""
-        return {
-            *self._containers,
-            *self._operands,
-            *self._interaction.message,
-            *self._interaction.action,
-        }
-
-    def _place(self, message: EObject) -> None:
-        name, place = self._reader.name(message), self._reader.location(message)
-        events = [self._reader.follow(message, end) for end in ("sendEvent", "receiveEvent")]
-        events = [event for event in events if event in self._containers]
-        if not events:
-            self._unplaced.append(message)
-            self._log.warn(
-                "message-unplaced",
-                f"message '{name}' has no place in the order of the diagram; it is taken to happen once, at the end",
-                place,
-                "draw it again, or delete it from the model",
-            )
-            return
-        if self._containers[events[0]] is not self._containers[events[-1]]:
-            self._log.warn(
-                "message-straddles",
-                f"message '{name}' is sent and received in different fragments; "
-                "it counts where it is received, which may not match the drawing",
-                place,
-                "move both of its ends into the same operand",
-            )
-            events = events[-1:]
-        # Tools sometimes let messages share an event.
-        self._placed.setdefault(events[0], []).append(message)
-
-    def _match_executions(self, received: dict[EObject, EObject]) -> None:
-        """An execution bar that starts where a message arrives is that message's execution."""
-        latest: dict[EObject, EObject | None] = {}
-        for fragment in self._containers:
-            lifeline = next(iter(fragment.covered), None)
-            if isinstance(fragment, UML.ExecutionSpecification):
-                message = received.get(fragment.start) if fragment.start is not None else None
-                if message := message or latest.get(lifeline):
-                    self._executions.setdefault(message, fragment)
-                latest[lifeline] = None
-            elif not isinstance(fragment, UML.ExecutionOccurrenceSpecification):
-                latest[lifeline] = received.get(fragment)
-        self._matched = set(self._executions.values())
-        # The first sender's execution has no message to start it.
-        first = next(
-            (self._placed[event][0] for event in self._containers if event in self._placed), None
-        )
-        lifelines = list(getattr(first and first.sendEvent, "covered", ()))
-        bars = (
-            f
-            for f in self._containers
-            if isinstance(f, UML.ExecutionSpecification) and list(f.covered) == lifelines
-        )
-        if (
-            (bar := next(bars, None)) is not None
-            and bar not in self._matched
-            and self._registry.has(bar)
-        ):
+        #: What each lifeline so far stands for.
+        self.roles: dict[EObject, Role] = {}
+        #: The bars that are the execution of a message, or the opening.
+        self._claimed_bars = set(timeline.bars.values())
+        #: The bar that gives the opening its value.
+        self._opening_bar: EObject | None = None
+        bar = timeline.first_senders_bar()
+        if bar not in self._claimed_bars and registry.has(bar):
             self._opening_bar = bar
-            self._matched.add(bar)
+            self._claimed_bars.add(bar)
 
-    def _first_execution(self, sender: tuple[Element, ...]) -> Behaviour:
+    def at(self, fragment: EObject) -> Behaviour:
+        """What happens at an event or an execution bar."""
+        if isinstance(fragment, UML.ExecutionSpecification):
+            self._note_behaviour_not_run(fragment)
+            if work := self._own_work(fragment):
+                return work
+        messages = self._timeline.placed.get(fragment, ())
+        return sequence([self._message(message) for message in messages])
+
+    def unplaced(self) -> Behaviour:
+        return sequence([self._message(message) for message in self._timeline.unplaced])
+
+    def _own_work(self, bar: EObject) -> Behaviour | None:
+        """A bar with a value, and with no message, is work that its lifeline does on its own."""
+        if bar in self._claimed_bars:
+            return None
+        role = self._role(bar)
+        if not role or not self._registry.has(bar):
+            return None
+        own = self._registry.valued("step", bar, _OF_STEPS)
+        return Occurrence((Execute(role[-1], ((own,),)),), own)
+
+    def _first_execution(self, sender: Role) -> Behaviour:
+        """The first sender's execution, which no message starts."""
         if not sender:
             return SKIP
         bar = self._opening_bar
@@ -122,105 +72,115 @@ class Messages:
         own = self._registry.valued("step", bar, _OF_STEPS)
         return Occurrence((Execute(sender[-1], ((own,), sender)),), own)
 
-    def unplaced(self) -> Behaviour:
-        return sequence([self._message(message) for message in self._unplaced])
+    def _message(self, message: EObject) -> Behaviour:
+        """A message crosses its connector, and executes its receiver."""
+        sender, receiver = self._role(message.sendEvent), self._role(message.receiveEvent)
+        if self.opening is None:
+            self.opening = self._first_execution(sender)
+        own, on_the_wire = self._step(message)
+        connector = self._connector(message, on_the_wire)
+        if not sender or not receiver:
+            self._report_one_ended(own, has_receiver=bool(receiver))
+        transfer = Transfer(_component(sender), _component(receiver), connector)
+        if receiver:
+            execution = self._execution(message, own, receiver)
+        else:
+            execution = Execute(own, ((own,),), optional=True)
+        return Occurrence((sequence([transfer, execution]),), own)
 
-    def at(self, fragment: EObject) -> Behaviour:
-        """What happens at an event or an execution bar."""
-        if isinstance(fragment, UML.BehaviorExecutionSpecification) and self._is_other_flow(
-            fragment, "behavior"
-        ):
-            message = f"'{self._reader.name(fragment.behavior)}', the behaviour of an execution bar, is not run"
-            self._log.warn(
-                "construct-ignored", message, self._reader.location(fragment), "use a ref to run it"
-            )
-        if isinstance(fragment, UML.ExecutionSpecification) and fragment not in self._matched:
-            role = self._role(fragment)
-            if role and self._registry.has(fragment):  # work that the lifeline does on its own
-                own = self._registry.valued("step", fragment, _OF_STEPS)
-                return Occurrence((Execute(role[-1], ((own,),)),), own)
-        return sequence([self._message(message) for message in self._placed.get(fragment, ())])
+    def _step(self, message: EObject) -> tuple[Element, list[Tag]]:
+        """The element of a message, and those of its tags that are about the link instead."""
+        registry = self._registry
+        own = registry.element("step", message)
+        carriers = [message]
+        if bar := self._timeline.bars.get(message):
+            carriers.append(bar)
+        tags = registry.tags.peek_all(carriers, RELIABILITY)
+        registry.put(own, [tag for tag in tags if tag.origin != "DaConnector"])
+        registry.read(own, carriers, ["count"])
+        return own, [tag for tag in tags if tag.origin == "DaConnector"]
 
-    def _is_other_flow(self, holder: EObject, feature: str) -> bool:
-        """Whether a feature leads to a diagram with a flow, other than the one that is being run."""
-        found = self._reader.optional(holder, feature, self._log)
-        behaviours = [found] if found is None or isinstance(found, UML.Element) else found
-        return any(other is not self._interaction and has_flow(other) for other in behaviours)
+    def _connector(self, message: EObject, on_the_wire: list[Tag]) -> Element | None:
+        """The link with a value that a message has of its own, or that it names."""
+        registry = self._registry
+        if on_the_wire:
+            connector = registry.element("connector", message)
+            registry.put(connector, on_the_wire)
+            return connector
+        named = self._reader.optional(message, "connector", self._log)
+        if registry.has(named):
+            return registry.valued("connector", named, RELIABILITY)
+        return None
 
-    def _role(self, event: EObject | None) -> tuple[Element, ...]:
+    def _execution(self, message: EObject, own: Element, receiver: Role) -> Execute:
+        """Its value is the message's, else that of its operation, else the receiver's."""
+        if (message.messageSort or "").strip() == "reply":
+            return Execute(receiver[-1], ((own,), receiver), returning=True)
+        signature = self._reader.optional(message, "signature", self._log)
+        if isinstance(signature, UML.Operation) and self._leads_to_flow(signature, "method"):
+            text = f"message '{own.name}' does not run the diagram that is its operation's method"
+            self._log.warn("construct-ignored", text, own.location, "use a ref to run it")
+        if not self._registry.has(signature):
+            return Execute(receiver[-1], ((own,), receiver))
+        operation = self._registry.valued("step", signature, RELIABILITY)
+        return Execute(receiver[-1], ((own,), (operation,), receiver))
+
+    def _role(self, event: EObject | None) -> Role:
+        """That of the lifeline which an event or a bar is on; empty if it is on none."""
         if not isinstance(event, UML.InteractionFragment):
             return ()
         lifeline = next(iter(self._reader.follow(event, "covered")), None)
         if lifeline is None:
             return ()
         if lifeline not in self.roles:
-            self._check_lifeline(lifeline, event)
+            self._check_coverable(lifeline, event)
+            self._note_decomposition(lifeline)
             self.roles[lifeline] = self._registry.role(lifeline, self._log)
         return self.roles[lifeline]
 
-    def _check_lifeline(self, lifeline: EObject, event: EObject) -> None:
-        if not isinstance(lifeline, _COVERABLE):
-            raise error(
-                "dangling-reference",
-                f"an event covers {self._reader.stated_type(lifeline)} '{self._reader.name(lifeline)}', "
-                "which is neither a lifeline nor a component",
-                self._reader.location(event),
-                "reconnect or delete its message in the modelling tool",
-            )
-        if isinstance(lifeline, UML.Lifeline) and (
-            parts := self._reader.optional(lifeline, "decomposedAs", self._log)
-        ):
-            has_run = not isinstance(parts, UML.PartDecomposition) or self._is_other_flow(
-                parts, "refersTo"
-            )
-            message = f"lifeline '{self._reader.name(lifeline)}' counts as one component; its decomposition is not run"
-            self._log.warn(
-                "construct-ignored" if has_run else "construct-inert",
-                message,
-                self._reader.location(lifeline),
-            )
+    def _check_coverable(self, covered: EObject, event: EObject) -> None:
+        if isinstance(covered, _COVERABLE):
+            return
+        kind, name = self._reader.stated_type(covered), self._reader.name(covered)
+        message = f"an event covers {kind} '{name}', which is neither a lifeline nor a component"
+        hint = "reconnect or delete its message in the modelling tool"
+        raise error("dangling-reference", message, self._reader.location(event), hint)
 
-    def _message(self, message: EObject) -> Behaviour:
-        registry = self._registry
-        sender, receiver = self._role(message.sendEvent), self._role(message.receiveEvent)
-        if self.opening is None:
-            self.opening = self._first_execution(sender)
-        own = registry.element("step", message)
-        carriers = [message, *filter(None, [self._executions.get(message)])]
-        tags = [
-            tag
-            for carrier in carriers
-            for name in RELIABILITY
-            for tag in registry.tags.peek(carrier, name)
-        ]
-        registry.put(own, [tag for tag in tags if tag.origin != "DaConnector"])
-        registry.read(own, carriers, ["count"])
-        connector = None
-        if on_the_wire := [tag for tag in tags if tag.origin == "DaConnector"]:
-            connector = registry.element("connector", message)
-            registry.put(connector, on_the_wire)
-        elif registry.has(self._reader.optional(message, "connector", self._log)):
-            connector = registry.valued("connector", message.connector, RELIABILITY)
-        if not (sender and receiver):
-            self._log.warn(
-                "message-one-ended",
-                f"message '{own.name}' has no {'sender' if receiver else 'receiver'}, "
-                f"so it costs {'no connector' if receiver else 'nothing but a value of its own'}",
-                own.location,
-            )
-        transfer = Transfer(
-            sender[-1] if sender else None, receiver[-1] if receiver else None, connector
-        )
-        if not receiver:
-            return Occurrence((sequence([transfer, Execute(own, ((own,),), optional=True)]),), own)
-        returning = (message.messageSort or "").strip() == "reply"
-        holders: list[tuple[Element, ...]] = [(own,), receiver]
-        signature = None if returning else self._reader.optional(message, "signature", self._log)
-        if isinstance(signature, UML.Operation) and self._is_other_flow(signature, "method"):
-            text = f"message '{own.name}' does not run the diagram that is its operation's method"
-            self._log.warn("construct-ignored", text, own.location, "use a ref to run it")
-        if registry.has(signature):
-            holders.insert(1, (registry.valued("step", signature, RELIABILITY),))
-        return Occurrence(
-            (sequence([transfer, Execute(receiver[-1], tuple(holders), returning)]),), own
-        )
+    def _note_decomposition(self, lifeline: EObject) -> None:
+        if not isinstance(lifeline, UML.Lifeline):
+            return
+        parts = self._reader.optional(lifeline, "decomposedAs", self._log)
+        if parts is None:
+            return
+        code = "construct-ignored"
+        if isinstance(parts, UML.PartDecomposition) and not self._leads_to_flow(parts, "refersTo"):
+            code = "construct-inert"
+        name = self._reader.name(lifeline)
+        message = f"lifeline '{name}' counts as one component; its decomposition is not run"
+        self._log.warn(code, message, self._reader.location(lifeline))
+
+    def _note_behaviour_not_run(self, bar: EObject) -> None:
+        has_behaviour = isinstance(bar, UML.BehaviorExecutionSpecification)
+        if has_behaviour and self._leads_to_flow(bar, "behavior"):
+            name, place = self._reader.name(bar.behavior), self._reader.location(bar)
+            message = f"'{name}', the behaviour of an execution bar, is not run"
+            self._log.warn("construct-ignored", message, place, "use a ref to run it")
+
+    def _report_one_ended(self, step: Element, has_receiver: bool) -> None:
+        if has_receiver:
+            effect = "has no sender, so it costs no connector"
+        else:
+            effect = "has no receiver, so it costs nothing but a value of its own"
+        self._log.warn("message-one-ended", f"message '{step.name}' {effect}", step.location)
+
+    def _leads_to_flow(self, element: EObject, feature: str) -> bool:
+        """Whether a feature leads to a diagram with a flow, other than the one being read."""
+        found = self._reader.optional(element, feature, self._log)
+        if found is None:
+            return False
+        behaviours = [found] if isinstance(found, UML.Element) else found
+        return any(other is not self._interaction and has_flow(other) for other in behaviours)
+
+
+def _component(role: Role) -> Element | None:
+    return role[-1] if role else None

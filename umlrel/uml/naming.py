@@ -24,8 +24,12 @@ from umlrel.uml.places import (
 if TYPE_CHECKING:
     from umlrel.uml.reader import UmlReader
 
-#: Makes a name and its aliases, given a way to name the elements that they are made of.
-Composition = Callable[[Callable[[EObject], str]], tuple[str, tuple[str, ...]]]
+#: A name and its aliases.
+Names = tuple[str, tuple[str, ...]]
+#: A way to name a UML element: as it is named now, or as it was in release 0.1.
+NameOf = Callable[[EObject], str]
+#: Makes names out of those of other elements.
+Composition = Callable[[NameOf], Names]
 
 _NODES = (UML.ActivityNode, UML.Vertex)
 _LINKS = (UML.ActivityEdge, UML.Transition)

@@ -63,6 +63,12 @@ def label(element: EObject) -> str:
     return given_name(getattr(element, feature)) if feature else ""
 
 
+def operator_of(fragment: EObject) -> str:
+    """The operator of a combined fragment, such as `alt`."""
+    operator: str = fragment.interactionOperator or "seq"
+    return operator.strip().lower()
+
+
 def tell_apart(
     namesakes: list[EObject],
     name: str,
@@ -313,7 +319,7 @@ class SequencePlaces(Places):
             return f"the {noun} {self._between(part)}".strip()
         if not isinstance(part, UML.CombinedFragment):
             return "the ref"
-        operator = (part.interactionOperator or "seq").strip().lower()
+        operator = operator_of(part)
         first = self._first_label(part)
         return f"the {operator} around '{first}'" if first else f"the {operator}"
 
