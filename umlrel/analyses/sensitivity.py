@@ -17,13 +17,10 @@ from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import Estimate, Parameter
-from umlrel.model.values.quantities import rivals
+from umlrel.model.values.quantities import FAILURE_PROBABILITIES, SUCCESS_PROBABILITIES, rivals
 from umlrel.results.analysis import Importance, ScenarioSensitivity
 from umlrel.solve.circuit import Program
 
-#: The quantities that are a part's chance of working, and of failing.
-_OF_WORKING = ("reliability", "availability", "return_reliability", "coverage")
-_OF_FAILING = ("failure_probability", "common_failure_probability")
 #: The quantities that a row can show under the bare name of their element.
 _PLAIN = (*rivals("reliability"), "availability", "probability", "count")
 
@@ -107,7 +104,7 @@ class _Slopes:
 
     def importance(self, parameter: Parameter, label: str, hartley_reduction: float) -> Importance:
         slope = self._slopes[parameter]
-        birnbaum = -slope if parameter.quantity in _OF_FAILING else slope
+        birnbaum = -slope if parameter.quantity in FAILURE_PROBABILITIES else slope
         criticality = potential = spread = None
         if parameter in self._to_perfect:
             criticality = 0.0
@@ -160,9 +157,9 @@ class _Slopes:
         """For each part's chance, the nudge after which the part never fails."""
         nudges = {}
         for parameter in self._parameters:
-            if parameter.quantity in _OF_WORKING:
+            if parameter.quantity in SUCCESS_PROBABILITIES:
                 nudges[parameter] = _float(self._nominal[parameter].rest)
-            elif parameter.quantity in _OF_FAILING:
+            elif parameter.quantity in FAILURE_PROBABILITIES:
                 nudges[parameter] = -self._value(parameter)
         return nudges
 

@@ -10,11 +10,13 @@ from umlrel.model.values.distributions import Distribution
 from umlrel.model.values.evidence import Evidence
 from umlrel.model.values.expressions import ONE, Parameter, one_minus
 from umlrel.model.values.laws import LAWS
-from umlrel.model.values.quantities import PROBABILITY, QUANTITIES
+from umlrel.model.values.quantities import (
+    FAILURE_PROBABILITIES,
+    PROBABILITY,
+    QUANTITIES,
+    SUCCESS_PROBABILITIES,
+)
 from umlrel.model.values.vsl import VslError
-
-_OF_FAILURE = ("failure_probability", "common_failure_probability")
-_OF_SUCCESS = ("reliability", "return_reliability", "availability", "coverage")
 
 
 def settle(parameter: Parameter, rule: Combination, log: Log) -> Parameter:
@@ -76,10 +78,10 @@ def _posterior(parameter: Parameter, observed: Distribution, log: Log) -> Distri
     """The beta distribution that so many failures in so many runs make of a uniform prior."""
     failures, runs = observed.arguments
     successes = runs - failures
-    if parameter.quantity in _OF_FAILURE:
+    if parameter.quantity in FAILURE_PROBABILITIES:
         shape = (failures + 1, successes + 1)
         frequency = failures / runs
-    elif parameter.quantity in _OF_SUCCESS:
+    elif parameter.quantity in SUCCESS_PROBABILITIES:
         shape = (successes + 1, failures + 1)
         frequency = one_minus(failures / runs)
     else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from umlrel.model.values.expressions import Parameter, show
+from umlrel.model.values.expressions import Parameter
 from umlrel.parameters.entries import SECTIONS
 from umlrel.results.inventory import Inventory, Slot
 
@@ -41,13 +41,9 @@ def remark(slot: Slot) -> str:
     """What holds for a slot if the file leaves it blank."""
     if slot.missing:
         return "missing"
-    own = [f"{value.quantity} {with_unit(value)}" for value in slot.values if value.rank <= 0]
+    own = [f"{value.quantity} {value.with_unit}" for value in slot.values if value.rank <= 0]
     if own:
         return f"the model has {', '.join(own)}"
     if carried(slot):
         return ""
     return slot.note
-
-
-def with_unit(parameter: Parameter) -> str:
-    return f"{show(parameter.value)} {parameter.unit}".strip()

@@ -62,16 +62,17 @@ class Drops:
     def _by_percentiles(self, result: Result, earlier: Stored) -> Finding:
         """It passes if no percentile has dropped, and fails if the median has."""
         present = {}
-        for percentile in result.evidence.percentiles if result.evidence else ():
-            present[percentile.level] = worst_end(
-                percentile.reliability, percentile.failure_probability
-            )
+        if result.evidence:
+            for percentile in result.evidence.percentiles:
+                worst = worst_end(percentile.reliability, percentile.failure_probability)
+                present[percentile.level] = worst
         findings = {}
         for level, before in earlier.percentiles:
             now = present.get(level, worst_end(result.reliability, result.failure_probability))
-            what = (
-                "median reliability" if level == _MEDIAN else f"reliability at percentile {level}"
-            )
+            if level == _MEDIAN:
+                what = "median reliability"
+            else:
+                what = f"reliability at percentile {level}"
             findings[level] = self._decisive(self._held(what, now, before), now, before, earlier)
         median = findings.get(_MEDIAN)
         if median and median.status != "passed":
@@ -80,9 +81,10 @@ class Drops:
             if finding.status == "failed":
                 message = f"{finding.message}, which has no mean to compare; write a new baseline"
                 return finding._replace(status="undecided", message=message)
-        return median or Finding(
-            "undecided", "the baseline has neither a mean nor a median", earlier.worst.success
-        )
+        if median:
+            return median
+        message = "the baseline has neither a mean nor a median"
+        return Finding("undecided", message, earlier.worst.success)
 
     def _decisive(self, finding: Finding, now: Figure, before: Figure, earlier: Stored) -> Finding:
         """Withholds a pass where the baseline is so loose that a drop could hide in it."""

@@ -11,6 +11,7 @@ from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter, span
+from umlrel.model.values.quantities import BUDGET
 from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.limits import hold_belief, hold_reliability, hold_total
 from umlrel.results.analysis import Analysis, Bounds, Result
@@ -18,7 +19,6 @@ from umlrel.results.verdicts import Case, Check, Requirement, cases_of
 from umlrel.runs.run import Run
 
 _OF_SCENARIOS = ("min_reliability", "max_failure_probability", "min_belief")
-_OF_TOTALS = ("max_cost", "max_weight")
 
 
 def as_check(analysis: Analysis, cases: Iterable[Case], more: Iterable[Diagnostic]) -> Check:
@@ -123,7 +123,7 @@ class Judge:
         notes = [note for note in self._model.diagnostics if note.severity == "warning"]
         requirements = []
         try:
-            for limit in self._limits(SYSTEM, _OF_TOTALS):
+            for limit in self._limits(SYSTEM, BUDGET):
                 name = limit.quantity.removeprefix("max_")
                 requirements.append(hold_total(name, self._total(analysis, name, limit), limit))
                 notes += _gaps_in_total(analysis, name)

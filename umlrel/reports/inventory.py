@@ -6,7 +6,7 @@ from typing import Any
 
 from umlrel.model.design import Scenario
 from umlrel.model.diagnostics import Location
-from umlrel.model.values.expressions import Parameter, show
+from umlrel.model.values.expressions import Parameter
 from umlrel.model.values.quantities import BUDGET
 from umlrel.reports.json import document
 from umlrel.reports.layout import paragraphs, table
@@ -54,17 +54,13 @@ def _name(slot: Slot) -> str:
     return " -> ".join(slot.names)
 
 
-def _written(parameter: Parameter) -> str:
-    return f"{show(parameter.value)} {parameter.unit}".strip()
-
-
 def _values(slot: Slot) -> str:
     parts = ["missing"] if slot.missing else []
     for parameter in slot.values:
         if parameter.quantity in _UNNAMED_QUANTITIES:
-            parts.append(_written(parameter))
+            parts.append(parameter.with_unit)
         else:
-            parts.append(f"{parameter.quantity} {_written(parameter)}")
+            parts.append(f"{parameter.quantity} {parameter.with_unit}")
     for key, names in slot.links.items():
         parts.append(f"{key} {' and '.join(names) or 'none'}")
     return ", ".join(parts) or f"({slot.note})"
@@ -112,7 +108,7 @@ def _slot_entry(slot: Slot) -> dict[str, Any]:
 def _value_entry(parameter: Parameter) -> dict[str, Any]:
     return {
         "quantity": parameter.quantity,
-        "value": _written(parameter),
+        "value": parameter.with_unit,
         "file": parameter.source.file,
         "line": parameter.source.line,
     }

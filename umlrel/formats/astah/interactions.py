@@ -125,9 +125,8 @@ class _InteractionReader:
                 listed_in[member] = operand
 
         for item in items:
-            container = (
-                listed_in.get(item.node) or self._named_operand(item, operands) or self._interaction
-            )
+            own_operand = listed_in.get(item.node) or self._named_operand(item, operands)
+            container = own_operand or self._interaction
             container.items.append(item)
         if not _reaches_exactly(self._interaction, len(items)):
             raise self._astah.too_deep(fragments[0].node)

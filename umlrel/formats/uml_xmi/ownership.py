@@ -12,12 +12,11 @@ from typing import NamedTuple
 
 from umlrel.formats.uml_xmi.leftovers import LEFT_OUT
 from umlrel.formats.uml_xmi.rewriting import add, notes_on, put, references
-from umlrel.formats.uml_xmi.xmi2 import BEHAVIOURS, STRUCTURED
+from umlrel.formats.uml_xmi.xmi2 import BEHAVIOURS, STRUCTURED, VERTICES
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 
 _NODE_FEATURES = ("node", "ownedNode", "structuredNode", "group", "ownedGroup", "executableNode")
-_VERTICES = ("State", "FinalState", "Pseudostate")
 _GROUPS = ("ActivityPartition", "InterruptibleActivityRegion")
 #: The classes that a file may leave unstated.
 _IMPLIED = {
@@ -165,7 +164,7 @@ class _Ownership:
 
     def _put_vertices_in_regions(self) -> None:
         """A vertex right under a machine or state is in its region, if it has no more than one."""
-        for vertex in self._document.of_type(*_VERTICES):
+        for vertex in self._document.of_type(*VERTICES):
             owner = vertex.getparent()
             if owner is None or owner.tag == "region" or vertex.tag == "connectionPoint":
                 continue

@@ -12,7 +12,7 @@ from umlrel.xmi.parsing import Node, local_name
 
 _TAGGED_VALUE = "{urn:umlrel:tagged-values}TaggedValue"
 _PROFILE = "{urn:umlrel:stereotypes}"
-_DAM_STEREOTYPE = re.compile("Da[A-Z][A-Za-z]+")
+DAM_STEREOTYPE = re.compile("Da[A-Z][A-Za-z]+")
 _QUALIFIERS = ("DaConnector", "DaComponent", "DaStep")
 #: What comes between the parts of `DaStep::failure/occurrenceProb` or `failure.MTTF`.
 _QUALIFIER = re.compile(r"/|::|(?<=[A-Za-z])\.(?=[A-Za-z])")
@@ -112,7 +112,7 @@ def add_stereotype(document: Document, base: str, name: str, like: Node) -> None
     if (base, name) in document.stereotypes:
         return
     document.stereotypes[base, name] = None
-    if _DAM_STEREOTYPE.fullmatch(name):
+    if DAM_STEREOTYPE.fullmatch(name):
         add(document, _top(document), _PROFILE + name, None, like, base_Element=base)
 
 

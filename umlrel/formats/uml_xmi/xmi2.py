@@ -12,6 +12,7 @@ from umlrel.xmi.parsing import Node
 #: The tags under which packages and classifiers hold their members.
 MEMBERS = ("packagedElement", "ownedMember", "ownedBehavior", "nestedClassifier")
 BEHAVIOURS = ("Activity", "Interaction", "StateMachine")
+VERTICES = ("State", "FinalState", "Pseudostate")
 STRUCTURED = (
     "StructuredActivityNode",
     "SequenceNode",

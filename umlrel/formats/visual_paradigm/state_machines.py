@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from umlrel.formats.uml_xmi.rewriting import add, move, retype
+from umlrel.formats.uml_xmi.xmi2 import VERTICES
 from umlrel.formats.visual_paradigm.file import ENDS, VpFile
 from umlrel.formats.visual_paradigm.flows import Flows, Link
 from umlrel.xmi.parsing import Node
-
-_VERTICES = ("State", "FinalState", "Pseudostate")
 
 
 def rebuild(export: VpFile) -> None:
     """Make a state machine of each set of states and transitions that belong together."""
     # The pseudostates of activities have become control nodes by now.
-    vertices = [node for node in export.of_type(*_VERTICES) if export.kind(node) in _VERTICES]
+    vertices = [node for node in export.of_type(*VERTICES) if export.kind(node) in VERTICES]
     _lift_submachines(export)
     outermost_by_id = _nest(export, vertices)
     outermost = dict.fromkeys(outermost_by_id.values())

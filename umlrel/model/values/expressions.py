@@ -141,6 +141,11 @@ class Parameter:
             return f"{self.quantity.upper()} of '{self.name}'"
         return f"{self.quantity.replace('_', ' ')} of '{self.name}'"
 
+    @property
+    def with_unit(self) -> str:
+        """Its value as a user would write it."""
+        return f"{show(self.value)} {self.unit}".strip()
+
     def __str__(self) -> str:
         if self.quantity == "variable":
             return f"${self.name}"

@@ -90,6 +90,10 @@ RIVALS: tuple[tuple[str, ...], ...] = (
 # A step may have both; a loop runs by one or the other.
 LOOP_RIVALS = ("count", "probability")
 
+#: The quantities that are a part's chance of working, and of failing.
+SUCCESS_PROBABILITIES = ("reliability", "return_reliability", "availability", "coverage")
+FAILURE_PROBABILITIES = ("failure_probability", "common_failure_probability")
+
 
 @cache
 def rivals(quantity: str) -> tuple[str, ...]:

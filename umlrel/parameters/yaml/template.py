@@ -10,7 +10,7 @@ from umlrel.model.values.expressions import Parameter
 from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.parameters.entries import SECTIONS
 from umlrel.parameters.set_aside import MARK, NOTHING, SetAside
-from umlrel.parameters.templates import carried, listed, remark, usual_quantity, with_unit
+from umlrel.parameters.templates import carried, listed, remark, usual_quantity
 from umlrel.results.inventory import Inventory, Slot
 
 #: YAML allows 1,024 characters in a key that is not marked with `?`.
@@ -104,7 +104,7 @@ def _fields(slot: Slot) -> str:
 
 
 def _value(parameter: Parameter) -> str:
-    text = with_unit(parameter)
+    text = parameter.with_unit
     if _PLAIN_VALUE.fullmatch(text):
         return text
     return json.dumps(text)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from umlrel.model.design import SYSTEM, Model, Placement
 from umlrel.model.elements import Element
-from umlrel.model.values.expressions import Parameter, show
+from umlrel.model.values.expressions import Parameter
 from umlrel.model.values.quantities import BUDGET, REQUIREMENTS
 
 #: The quantities that do not bear on reliability.
@@ -142,7 +142,7 @@ def _of_variables(old: Model, new: Model) -> Iterator[Difference]:
 def _written(parameter: Parameter | None, absent: str = "none") -> str:
     if parameter is None:
         return absent
-    return f"{show(parameter.value)} {parameter.unit}".strip()
+    return parameter.with_unit
 
 
 def _described(what: str, before: str, after: str) -> str:

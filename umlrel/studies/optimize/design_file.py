@@ -26,9 +26,8 @@ def _without_orphans(model: Model, present: Model) -> Model:
     in_use = set(model.connectors.values())
     values = {}
     for (element, quantity), value in model.values.items():
-        is_added_connector = (
-            element.kind == "connector" and element.location.file in parameter_files
-        )
+        is_added = element.location.file in parameter_files
+        is_added_connector = is_added and element.kind == "connector"
         if element in in_use or not is_added_connector:
             values[element, quantity] = value
     return replace(model, values=values)

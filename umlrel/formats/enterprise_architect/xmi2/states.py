@@ -7,9 +7,8 @@ from functools import partial
 
 from umlrel.formats.enterprise_architect.xmi2.file import EaFile
 from umlrel.formats.enterprise_architect.xmi2.graphs import Graph, Sorter, read_arrows
+from umlrel.formats.uml_xmi.xmi2 import VERTICES
 from umlrel.xmi.parsing import Node
-
-_VERTICES = ("State", "FinalState", "Pseudostate")
 
 
 def arrange_state_machines(export: EaFile) -> None:
@@ -43,7 +42,7 @@ def _fill(export: EaFile, machine: Node, graphs: dict[Node, Graph]) -> None:
     #: The id of the state that runs a machine, by the id of that machine.
     stand_ins = {}
     for member in graph.members:
-        if export.kind(member) in _VERTICES:
+        if export.kind(member) in VERTICES:
             if export.enclosing(member, "StateMachine") is not machine:
                 export.put(member, region, "subvertex")
         elif export.kind(member) == "StateMachine":
