@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 import umlrel
-from tests.formats.test_annotate import COMMENT
+from tests.formats.uml_xmi.test_annotate import COMMENT
 from tests.support import CORPUS, ROOT, close
 from tests.support.papyrus import Model, memory
 
