@@ -131,3 +131,15 @@ def test_a_connector_into_a_nested_block_is_reported():
     assert [diagnostic.code for diagnostic in text_model(content).diagnostics] == [
         "connector-across-call"
     ]
+
+
+@pytest.mark.parametrize("names", ["ABCDEFGH", "HGFEDCBA", "DAHBGCFE"])
+def test_the_first_block_with_the_name_of_a_component_is_reported(names):
+    """No one order of a set could give all three answers."""
+    lines = ["blocks:", "  Fine: {series: [Z]}"]
+    lines += [f"  {name}: {{series: [Z]}}" for name in names]
+    lines += ["components:", *(f"  {name}: 0.9" for name in "ABCDEFGHZ")]
+    lines += ["scenarios: {Run: {block: Fine}}"]
+    (error,) = text_model("\n".join(lines)).diagnostics
+    assert (error.code, error.location.line) == ("duplicate-name", 3)
+    assert f"{names[0]}' is the name of both a block and a component" in error.message
