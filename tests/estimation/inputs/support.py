@@ -1,10 +1,16 @@
 """Builds small inputs, and reads them as the command does."""
 
+import base64
+import csv
+import io
 import json
 import pickle
 from typing import NamedTuple
 
+import pyarrow.parquet
 import pytest
+from google.protobuf.json_format import ParseDict
+from opentelemetry.proto.trace.v1.trace_pb2 import TracesData
 
 from umlrel.estimation import inputs
 from umlrel.model.diagnostics import Log, UmlrelError
@@ -101,3 +107,74 @@ def facts_of(name="work", kind="server", attributes=None, **fields):
 
 def numbers(result):
     return [int(span.id, 16) for span in result.spans]
+
+
+def protobuf(*resources):
+    """OTLP's JSON as a message. Protobuf's own parser wants the ids in base64."""
+    resources = json.loads(json.dumps(resources))
+    for resource in resources:
+        for span in resource["scopeSpans"][0]["spans"]:
+            for key in {"traceId", "spanId", "parentSpanId"} & span.keys():
+                span[key] = base64.b64encode(bytes.fromhex(span[key])).decode()
+    return ParseDict({"resourceSpans": resources}, TracesData()).SerializeToString()
+
+
+def prefixed(*messages):
+    return b"".join(len(message).to_bytes(4) + message for message in messages)
+
+
+def jaeger_span(number=1, tags=None, references=(), **fields):
+    return {
+        "traceID": TRACE,
+        "spanID": f"{number:016x}",
+        "operationName": "work",
+        "references": list(references),
+        "startTime": START // 1000,
+        "duration": 7,
+        "tags": [{"key": key, "value": value} for key, value in (tags or {}).items()],
+        "processID": "p1",
+        **fields,
+    }
+
+
+def jaeger_trace(*spans):
+    return {"traceID": TRACE, "spans": list(spans), "processes": {"p1": {"serviceName": "shop"}}}
+
+
+def zipkin_span(number=1, **fields):
+    return {
+        "traceId": TRACE,
+        "id": f"{number:016x}",
+        "name": "work",
+        "timestamp": START // 1000,
+        "duration": 7,
+        "localEndpoint": {"serviceName": "shop"},
+        **fields,
+    }
+
+
+def row(number=1, **cells):
+    return {
+        "trace_id": TRACE,
+        "span_id": f"{number:016x}",
+        "parent_id": "",
+        "service": "shop",
+        "name": "work",
+        "start": START,
+        **cells,
+    }
+
+
+def table(rows, delimiter=",", **options):
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), delimiter=delimiter, **options)
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def parquet(rows, **options):
+    sink = io.BytesIO()
+    content = pyarrow.Table.from_pylist(rows) if isinstance(rows, list) else rows
+    pyarrow.parquet.write_table(content, sink, **options)
+    return sink.getvalue()

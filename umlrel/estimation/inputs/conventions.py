@@ -115,10 +115,13 @@ def facts_of(*raw: Any) -> Facts:
 
     They come flat because that is the cheapest key for the cache, which nearly every span hits.
     """
-    service, name, *rest = raw
-    if name and "/" in name:
-        name = names.with_plain_ids_masked_in_name(name)
-    return _facts(service, name, *rest)
+    # Ids make every span miss this cache. Without them it may well hit the next.
+    masked = list(raw)
+    masked[1] = names.with_plain_ids_masked_in_name(raw[1] or "")
+    for position in range(len(Stated._fields), len(raw), 2):
+        if raw[position] in URL_KEYS:
+            masked[position + 1] = names.with_all_ids_masked(raw[position + 1])
+    return _facts(*masked)
 
 
 @lru_cache(_CACHED_FACTS)

@@ -8,7 +8,7 @@ import msgspec
 
 from umlrel.estimation.inputs import conventions, ids
 from umlrel.estimation.inputs.pieces import BadRecordError
-from umlrel.estimation.inputs.times import Microseconds
+from umlrel.estimation.inputs.times import Microseconds, end_of
 from umlrel.estimation.spans import Span
 from umlrel.model.diagnostics import Location, Log
 
@@ -40,7 +40,7 @@ class _Span(msgspec.Struct, gc=False, rename="camel"):
     operation_name: str | None = None
     references: list[_Reference] | None = None
     start_time: Microseconds = 0
-    duration: Microseconds = 0
+    duration: int = 0
     tags: list[_Tag] | None = None
     #: Elasticsearch may keep tags as fields, with "@" for ".".
     tag: dict[str, Any] | None = None
@@ -116,7 +116,7 @@ def _span(span: _Span, processes: dict[str, _Process]) -> Span:
         weight=conventions.weight_in_tags(tags),
     )
     start = 1000 * span.start_time
-    end = start + 1000 * span.duration
+    end = end_of(start, 1000 * span.duration)
     return Span(trace, ids.normal_id(span.id), parent, start, end, stated.facts(tags))
 
 

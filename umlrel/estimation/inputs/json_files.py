@@ -24,6 +24,8 @@ _KEY = re.compile(rb'"([^"\\\n]{1,200})"\s*:')
 #: An empty list, or Jaeger's answer when it finds nothing.
 _NO_RESULTS = re.compile(rb'[\s\[\]{},]*\Z|\s*\{\s*"data"\s*:\s*(\[\s*\]|null)\s*[,}]')
 _BLANKS = re.compile(r"[ \t\r\n\ufeff]*")
+#: An object that is followed by another on the next line.
+_ONE_LINE = re.compile(r'\{"[^\n]*(?<![,\r])\r?\n\{"')
 _PATH_STEP = re.compile(r"\.(\w+)|\[(\d+)\]")
 
 
@@ -86,7 +88,9 @@ def _format_with(keys: set[str]) -> JsonFormat | None:
         return _JAEGER
     if "binaryAnnotations" in keys:
         raise unrecognised("it is in Zipkin's old format, v1", "export it through Zipkin's API v2")
-    if {"traceId", "id"} <= keys and "localEndpoint" in keys:
+    if keys & {"vStr", "vBool", "vInt64"} and "operationName" in keys:
+        raise unrecognised("it is in Jaeger's internal format", "export it through Jaeger's UI")
+    if {"traceId", "id"} <= keys and keys & {"localEndpoint", "remoteEndpoint"}:
         return _ZIPKIN
     return None
 
@@ -123,20 +127,17 @@ class JsonPiece(Piece):
             except RecursionError:
                 raise limits.too_deep(Location(self.file, line)) from None
             except ValueError as problem:
-                raise self._syntax_error(problem, line) from None
+                raise self._syntax_error(problem, start, line) from None
             if value:
                 yield _Document(text[start:end], line, data)
             start = _after_blanks(text, end)
 
-    def _syntax_error(self, problem: ValueError, line: int) -> UmlrelError:
+    def _syntax_error(self, problem: ValueError, start: int, line: int) -> UmlrelError:
         cause = "a number is too long"
         if isinstance(problem, json.JSONDecodeError):
             cause = problem.msg.lower().removesuffix(" at").removesuffix(" starting")
-            # A line that was cut off is only noticed on the next.
-            before = problem.doc[: problem.pos].rstrip()
-            if problem.doc.startswith("\n{", problem.pos - 1):
-                line = self.line + before.count("\n")
-            else:
+            # A line that was cut off may only be noticed on a later one.
+            if not _ONE_LINE.match(problem.doc, start):
                 line = self.line + problem.lineno - 1
         hint = "mend or remove this line, or export the file again"
         return BadRecordError(f"this is not valid JSON: {cause}", hint).at(
@@ -153,6 +154,7 @@ class JsonPiece(Piece):
         except msgspec.DecodeError as problem:
             # msgspec names types and fields, and no values.
             cause, _, path = str(problem).replace("`", "'").partition(" - at '$")
+            path = path.removeprefix("[0]")  # the number of the document
             cause = cause[0].lower() + cause[1:]
             if names := re.findall(r"\.(\w+)", path):
                 cause += f" in '{names[-1]}'"
@@ -173,7 +175,7 @@ class _Document(NamedTuple):
     data: bytes
 
     def line_of(self, path: str) -> int:
-        """The line of the value at a path such as `.data[3].spans`, as far as it can be followed."""
+        """The line at a path such as `.data[3].spans`, as far as that can be followed."""
         whole = self.text.encode(errors="replace")
         value = whole
         offset = 0

@@ -22,7 +22,7 @@ from umlrel.estimation.spans import Span, TestCount
 from umlrel.model.diagnostics import Log, UmlrelError, error, listing
 from umlrel.xmi import encoding
 
-_COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
+_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)", re.DOTALL)
 _FIRST_TAG = re.compile(rb"<(?:\w+:)?([A-Za-z_][\w.-]*)")
 _DECLARATION = re.compile(rb"(\s*)<\?xml\s[^>]*>")
 #: Surefire's elements for the failed attempts beside the one that decides.

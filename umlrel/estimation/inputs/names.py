@@ -11,10 +11,16 @@ UNNAMED_SERVICE = "unknown_service"
 MAX_LENGTH = 120
 #: No more of a raw text is looked at, so that a huge one costs no time.
 LONGEST_READ = 2_000
+_LONGEST_URL = 500
 _LONGEST_SEGMENT = 40
 
-#: A whole segment that is a number, a UUID or long hex.
-_PLAIN_ID = re.compile(r"/(?:\d+|[0-9a-fA-F][0-9a-fA-F-]{15,})(?![^/])")
+#: A whole segment that is a number, or that has four digits in a row or letters between digits,
+#: as nearly every UUID and token has. A version such as v1beta1 is none.
+_PLAIN_ID = re.compile(
+    r"/(?<!//)(?:\d++|(?:[A-Za-z_-]*+(?<![vV])\d)+?(?:\d{3}|[A-Za-z]++\d)[\w-]*+)(?![^/])",
+    re.ASCII,
+)
+_PLAIN_ID_IN_NAME = re.compile(r"\b[0-9a-fA-F]{8}(?:-?[0-9a-fA-F]{4}){2,}\b|\d{4,}", re.ASCII)
 _ORIGIN = re.compile(r"(?:[a-zA-Z][\w+.:-]*:)?//[^/]*")
 #: A password may hold a slash or a question mark, though it should not. A port has only digits.
 _USER_INFO = re.compile(r"(?<=//)(?:[^/?#\s]*|[^/?#:\s]*:(?!\d+[/?#])\S*)@")
@@ -75,12 +81,21 @@ def with_plain_ids_masked(url: str) -> str:
     """
     if "@" in url:
         url = without_user_info(url)
-    url = url.partition("?")[0][:LONGEST_READ]
-    return _PLAIN_ID.sub("/0", url)
+    return _PLAIN_ID.sub("/0", url[:_LONGEST_URL].partition("?")[0])
 
 
 def with_plain_ids_masked_in_name(name: str) -> str:
-    return _PLAIN_ID.sub("/0", name[:LONGEST_READ])
+    return _PLAIN_ID_IN_NAME.sub("0000", name[:LONGEST_READ])
+
+
+def with_all_ids_masked(url: str) -> str:
+    """The same for the rest of the ids, at more cost."""
+    origin = _ORIGIN.match(url)
+    if not url.startswith("/") and origin is None:
+        return url
+    start = origin.end() if origin else 0
+    segments = url[start:].partition("#")[0].split("/")
+    return url[:start] + "/".join(map(_template_segment, segments))
 
 
 def has_placeholder(path: str) -> bool:
@@ -163,7 +178,7 @@ def _clean_route_segment(segment: str) -> str:
 
 def template_name(name: str) -> str:
     """A name that someone chose stays, but for the data that was put into it."""
-    name = _BODY.sub("", name[:LONGEST_READ]) or ID
+    name = _BODY.sub("", name[:LONGEST_READ])
     parts = []
     start = 0
     for path in _PATH_IN_NAME.finditer(name):

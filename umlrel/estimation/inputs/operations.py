@@ -19,6 +19,8 @@ _SAYS_NOTHING = re.compile(
 )
 _GRPC_PATH = re.compile(r"/(?:\w+\.)+[A-Z]\w*/[A-Za-z]\w*")
 _ONLY_A_HOST = re.compile(r"//[^/]*")
+#: Before a statement, it would pass for a path.
+_LEADING_COMMENT = re.compile(r"^/\*.*?\*/\s*(?=\w+\s)", re.DOTALL)
 _UNNAMED = "(unnamed)"
 
 
@@ -42,14 +44,15 @@ class Operation(NamedTuple):
 
 
 def operation_of(clues: Clues) -> Operation:
-    name, is_from_path = _choose(clues._replace(name=clues.name[: names.LONGEST_READ].strip()))
+    name = _LEADING_COMMENT.sub("", clues.name[: names.LONGEST_READ].strip())
+    name, is_from_path = _choose(clues._replace(name=name))
     return Operation(names.one_line(name) or _UNNAMED, is_from_path)
 
 
 def _choose(clues: Clues) -> Operation:
     name = clues.name
     http_name = _HTTP_NAME.fullmatch(name)
-    named_path = http_name[1] if http_name else None
+    named_path = http_name[1] if http_name else _relative_path_in(name, clues.method)
     method = _method(clues.method) or _method_in(name)
 
     if clues.route:
@@ -82,6 +85,15 @@ def _method(stated: str) -> str:
 def _method_in(name: str) -> str:
     match = re.match(rf"(?:HTTPS?[ :]+)?({_METHODS})(?:[ :]|$)", name, re.IGNORECASE)
     return match[1].upper() if match else ""
+
+
+def _relative_path_in(name: str, method: str) -> str | None:
+    """Some frameworks write a route with no slash before it, as in "GET api/orders"."""
+    match = re.fullmatch(rf"(?:{_METHODS}) (\S+)", name, re.IGNORECASE)
+    if match is None:
+        return None
+    is_path = "/" in match[1] or match[0].upper().startswith(f"{method.upper()} ")
+    return f"/{match[1]}" if is_path else None
 
 
 def _rpc_name(clues: Clues) -> str:

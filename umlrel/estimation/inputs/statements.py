@@ -11,7 +11,8 @@ _LITERAL = re.compile(r"'(?:[^'\\]|\\.)*(?:'|\\?$)|\$\w*\$.*", re.DOTALL)
 _FLAGS = re.IGNORECASE | re.DOTALL
 #: What shows a name to be SQL in any case of letters, with its verb and perhaps its table.
 _SQL = [
-    re.compile(rf"(select|delete)\b.*?\bfrom\s+(?:{_TABLE}|\()", _FLAGS),
+    re.compile(rf"(select)\b.*?\bfrom\s+(?:{_TABLE}|\()", _FLAGS),
+    re.compile(rf"(delete)\s+from\s+{_TABLE}", _FLAGS),
     re.compile(rf"(insert|replace|merge|upsert)\s+(?:\w+\s+)?into\s+{_TABLE}", _FLAGS),
     re.compile(rf"(update)\s+{_TABLE}.*?\bset\b", _FLAGS),
     re.compile(rf"(call|exec|execute)\s+{_TABLE}\s*[(@']", _FLAGS),
@@ -42,7 +43,8 @@ def shortened(name: str) -> str:
             if match := pattern.match(candidate):
                 table = re.sub(r'[`"\[\]]', "", match[2] or "")
                 return f"{match[1].upper()} {table}".strip()
-    if verb := _KEY_VERB.match(name):
+    verb = _KEY_VERB.match(name)
+    if verb and not re.fullmatch(r"GET [A-Za-z]+", name):
         return verb[1]
     verb = _SQL_VERB.match(statement)
     if verb and not _VERB_AND_TABLE.fullmatch(name):

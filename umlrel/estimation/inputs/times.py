@@ -12,8 +12,7 @@ import msgspec
 
 #: Times are kept in 64 bits.
 LATEST = 2**63 - 1
-#: Small enough for a start and a duration to add up.
-Microseconds = Annotated[int, msgspec.Meta(ge=0, le=LATEST // 2_000)]
+Microseconds = Annotated[int, msgspec.Meta(ge=0, le=LATEST // 1_000)]
 
 SECOND = 10**9
 UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": SECOND}
@@ -23,7 +22,7 @@ _UNIT_WORDS = {
     "ms": r"ms|millis?|milliseconds?",
     "s": r"s|secs?|seconds?",
 }
-_NUMBER = r"\d{1,30}(?:[.,]\d{0,30})?(?:[eE][+-]?\d{1,2})?"
+_NUMBER = r"-?\d{1,30}(?:[.,]\d{0,30})?(?:[eE][+-]?\d{1,2})?"
 _AMOUNT = re.compile(rf"({_NUMBER}) ?([a-zµμ]*)")
 _CLOCK = re.compile(rf"(?:(\d+) days? )?(\d+):(\d\d):({_NUMBER})")
 _ISO_TIME = re.compile(
@@ -82,6 +81,13 @@ def _whole_seconds(text: str, zone: str) -> int:
     return (moment - _EPOCH) // timedelta(seconds=1)
 
 
+def end_of(start: int, nanoseconds: int) -> int:
+    """A clock that is set back gives a negative duration, or a huge one without its sign."""
+    if 0 <= nanoseconds <= LATEST - start:
+        return start + nanoseconds
+    return start
+
+
 def is_number(value: Any) -> bool:
     return _number(value) is not None
 
@@ -90,14 +96,14 @@ def duration(value: Any, unit: int) -> int:
     """`unit` is for a bare number. Text may have its own, as in "12 ms" or "00:00:01.5"."""
     number = _number(value)
     if number is not None:
-        return _in_range(number * unit)
+        return int(number * unit)
     if amount := _AMOUNT.fullmatch(str(value)):
         own_unit = _unit_named(amount[2])
         if own_unit is not None:
             return duration(amount[1], own_unit)
     if clock := _CLOCK.fullmatch(str(value)):
         minutes = (int(clock[1] or 0) * 24 + int(clock[2])) * 60 + int(clock[3])
-        return _in_range(minutes * 60 * SECOND + duration(clock[4], SECOND))
+        return minutes * 60 * SECOND + duration(clock[4], SECOND)
     raise ValueError("not a duration")
 
 

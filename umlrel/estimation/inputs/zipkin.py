@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import msgspec
 
 from umlrel.estimation.inputs import conventions, ids
-from umlrel.estimation.inputs.times import Microseconds
+from umlrel.estimation.inputs.times import Microseconds, end_of
 from umlrel.estimation.spans import Span
 from umlrel.model.diagnostics import Log
 
@@ -28,7 +28,7 @@ class _Span(msgspec.Struct, gc=False, rename="camel"):
     name: str | None = None
     kind: str | None = None
     timestamp: Microseconds | None = None
-    duration: Microseconds | None = None
+    duration: int | None = None
     local_endpoint: _Endpoint | None = None
     remote_endpoint: _Endpoint | None = None
     tags: dict[str, Any] | None = None
@@ -44,7 +44,11 @@ _DECODER = msgspec.json.Decoder(_Span | list[_Span | list[_Span]], strict=False)
 
 
 def spans_of(data: bytes, file: str, log: Log) -> list[Span]:
-    return [_span(span) for span in _with_fragments_merged(_flat(_DECODER.decode_lines(data)))]
+    spans = _flat(_DECODER.decode_lines(data))
+    if not all(span.timestamp for span in spans):
+        spans = _with_fragments_merged(spans)
+        _fill_in_times(spans)
+    return [_span(span) for span in spans]
 
 
 def _flat(decoded: list[Any]) -> list[_Span]:
@@ -57,8 +61,6 @@ def _flat(decoded: list[Any]) -> list[_Span]:
 def _with_fragments_merged(spans: list[_Span]) -> list[_Span]:
     """A tracer may report more about a span later, such as its error, in a record with no time."""
     fragments = [span for span in spans if not span.timestamp]
-    if not fragments:
-        return spans
     merged = [span for span in spans if span.timestamp]
     namesakes: dict[tuple[str, str, str], list[_Span]] = {}
     for span in merged:
@@ -75,6 +77,18 @@ def _with_fragments_merged(spans: list[_Span]) -> list[_Span]:
         whole.duration = whole.duration or fragment.duration
         whole.remote_endpoint = whole.remote_endpoint or fragment.remote_endpoint
     return merged
+
+
+def _fill_in_times(spans: list[_Span]) -> None:
+    """A span that still has no time starts with its client, its parent, or else its trace."""
+    starts: dict[tuple[str, str | None], int] = {}
+    for span in spans:
+        if span.timestamp:
+            for key in ((span.trace_id, span.id), (span.trace_id, None)):
+                starts[key] = min(starts.get(key, span.timestamp), span.timestamp)
+    for span in spans:
+        for relative in (span.id, span.parent_id, None):
+            span.timestamp = span.timestamp or starts.get((span.trace_id, relative))
 
 
 def _is_part_of(fragment: _Span, span: _Span) -> bool:
@@ -107,6 +121,6 @@ def _span(span: _Span) -> Span:
         id=ids.normal_id(span.id),
         parent=ids.parent_id(span.parent_id),
         start=start,
-        end=start + 1000 * (span.duration or 0),
+        end=end_of(start, 1000 * (span.duration or 0)),
         facts=stated.facts(tags),
     )

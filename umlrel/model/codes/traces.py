@@ -23,5 +23,6 @@ CODES = (
     fault("limit-message", "One record of a file of traces is larger than umlrel accepts."),
     assumption("service-unnamed", "Spans name no service, and count as 'unknown_service'."),
     remark("signals-passed-over", "A file holds metrics or logs, which are not read."),
+    assumption("status-number", "A table gives a status as 1, which is taken for success."),
     omission("tests-never-ran", "A suite failed before any of its tests ran, and is not counted."),
 )

@@ -46,9 +46,9 @@ _UNITS = ("unixnano", "nano", "nanos", "ns", "us", "micros", "ms", "millis", "s"
 
 
 def _with_units(stems: str) -> str:
-    """The bare stems first, and then each with every unit."""
-    headings = stems.split()
+    headings = []
     for stem in stems.split():
+        headings.append(stem)
         headings += [stem + unit for unit in _UNITS]
         headings += [f"{stem}in{unit}" for unit in _UNITS]
     return " ".join(headings)
@@ -233,7 +233,9 @@ def checked_layout(headings: Sequence[str], reading: Reading, line: int | None =
         raise unrecognised("it has no columns for the ids of traces, spans and parents", hint)
 
     for field, heading in reading.columns.items():
-        if heading and heading not in headings and plain(heading) not in map(plain, headings):
+        has_members = any(other.startswith(f"{heading}.") for other in headings)
+        is_flattened = field == "attributes" and has_members
+        if heading and not is_flattened and plain(heading) not in map(plain, headings):
             message = f"the table has no column '{heading}', which was named for '{field}'"
             raise error("data-column", message, location, suggestion(heading, headings))
     missing = [field for field in ("trace", "span", "parent") if not layout.has(field)]

@@ -61,6 +61,11 @@ class RowReader:
         self._log = log
         self._first = {field: positions[0] for field, positions in layout.fields.items()}
         self._units = self._stated_units(units or {})
+        #: Under the bare heading "status", some tools write 1 for a failure.
+        self._ambiguous_status = None
+        for position in layout.fields.get("status", ()):
+            if layout.headings[position].lower() == "status":
+                self._ambiguous_status = position
         #: The status of a row that states none.
         self.unstated: Status = "unknown"
         if layout.has_status or layout.may_have_codes:
@@ -155,9 +160,17 @@ class RowReader:
                     statuses.append(_status_in(field, value, attributes))
                 except (ValueError, RecursionError):
                     raise self._unreadable(field, position) from None
+                if position == self._ambiguous_status and str(value) in ("1", "1.0"):
+                    self._assume_one_is_ok()
         if not statuses:
             return _status_in_tags(attributes) or self.unstated
         return "error" if "error" in statuses else "ok"
+
+    def _assume_one_is_ok(self) -> None:
+        message = "the status 1 is taken for success, as in OTLP"
+        hint = "if it means failure, say --column error=status"
+        self._log.assume("status-number", message, Location(self._file), hint)
+        self._ambiguous_status = None
 
     def _instant(self, field: str, values: dict[str, Any]) -> int:
         if values.get(field) is None:
@@ -171,7 +184,7 @@ class RowReader:
             self._units["duration"] = self._assumed_unit(values.get("start"))
         unit = self._units["duration"] or 1
         duration = self._read("duration", times.duration, values["duration"], unit)
-        return min(start + duration, times.LATEST)
+        return times.end_of(start, duration)
 
     def _assumed_unit(self, start: Any) -> int:
         """That of the start, if that is a number."""
