@@ -1,6 +1,7 @@
 """What the manual shows is true."""
 
 import contextlib
+import pkgutil
 import re
 import shlex
 import shutil
@@ -16,6 +17,7 @@ from tests.support import ROOT, SAMPLES
 from tests.support.papyrus import memory
 from umlrel.cli import cli
 
+PACKAGE = ROOT / "umlrel"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 #: `.ci/run` installs and tests in this way, and benchmarks are not tests.
@@ -177,6 +179,27 @@ def test_links(page):
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
         ]
+
+
+def quoted(page):
+    return re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text("utf-8"))
+
+
+@pytest.mark.parametrize("page", ["architecture.md", "contributing.md", "glossary.md"])
+def test_the_code_that_a_page_names_exists(page):
+    """As a path, such as `uml/slots.py`, or as a dotted name, such as `uml.slots.filled`."""
+    paths = [name for name in quoted(page) if re.fullmatch(r"(\w+/)+(\w+\.\w+)?", name)]
+    assert paths
+    for path in paths:
+        assert (PACKAGE / path).exists() or (ROOT / path).exists(), path
+    for name in quoted(page):
+        if re.fullmatch(r"\w+(\.\w+){2,}", name) and name != "NAME.umlrel.yaml":
+            pkgutil.resolve_name(f"umlrel.{name}")
+
+
+def test_the_architecture_names_every_package():
+    packages = {f"{path.parent.name}/" for path in PACKAGE.glob("*/__init__.py")}
+    assert packages <= set(quoted("architecture.md"))
 
 
 def test_the_text_model_examples():
