@@ -1,1 +1,1 @@
-"""Diagrams as text: what PlantUML and Mermaid have in common, in their own files or in documents."""
+"""Diagrams as text: what PlantUML and Mermaid share, in their own files or in documents."""
