@@ -241,3 +241,40 @@ def test_a_misuse_is_refused_at_once(builder):
         builder.add(run, "node", "OpaqueAction", colour="red")
     with pytest.raises(TypeError, match="is no ActivityPartition"):
         run.action("b", partition=builder.component("Server"))
+
+
+def test_a_tools_own_tags(builder):
+    run = builder.activity("Run")
+    step, host = run.action("work"), builder.node("Rack one")
+    path(run.edge, run.initial(), step, run.final())
+    builder.stereotype(step, "DAM::DaStep")
+    builder.tagged_value(step, "DaStep::failure.occurrenceProb", "0.1")
+    builder.tagged_value(step, "author", "me")
+    builder.tagged_value(step, "host", host)
+    builder.tagged_value(host, "umlrel", "availability = 0.8")
+
+    analysis = analyze(builder)
+    assert analysis.results[0].reliability.lower == close(0.9 * 0.8)
+    assert not analysis.diagnostics
+
+
+def test_a_reference_that_leads_nowhere_fails_only_its_scenario(builder):
+    one_step(builder, "Sound", 0.9)
+    broken = builder.activity("Broken")
+    call = broken.call("call")
+    path(broken.edge, broken.initial(), call)
+    builder.dangle(call, "behavior", "it was deleted")
+
+    analysis = analyze(builder)
+    assert [result.scenario for result in analysis.results] == ["Sound"]
+    assert "it was deleted" in analysis.failures[0].diagnostics[0].message
+
+
+def test_a_diagram_inside_another_element(builder):
+    region = builder.state_machine("Life").region()
+    state = region.state("On")
+    path(region.transition, region.initial(), state, region.final())
+    one_step(builder, "Other", 0.5)
+    entry = builder.inside(state, "entry").activity("Warm up")
+    path(entry.edge, entry.initial(), rated(builder, entry.action("heat"), 0.7), entry.final())
+    assert reliability(builder, scenarios=["Life"]) == close(0.7)

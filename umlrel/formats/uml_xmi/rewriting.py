@@ -7,17 +7,12 @@ import re
 from lxml import etree
 
 from umlrel.model.diagnostics import Log
+from umlrel.uml import tool_tags
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 
-_TAGGED_VALUE = "{urn:umlrel:tagged-values}TaggedValue"
+_TAGGED_VALUE = f"{{{tool_tags.NAMESPACE}}}TaggedValue"
 _PROFILE = "{urn:umlrel:stereotypes}"
-DAM_STEREOTYPE = re.compile("Da[A-Z][A-Za-z]+")
-_QUALIFIERS = ("DaConnector", "DaComponent", "DaStep")
-#: What comes between the parts of `DaStep::failure/occurrenceProb` or `failure.MTTF`.
-_QUALIFIER = re.compile(r"/|::|(?<=[A-Za-z])\.(?=[A-Za-z])")
-#: The DAM tags that have fields of their own.
-_COMPLEX_TAGS = ("failure", "fault", "error", "hazard", "repair", "recovery", "commonmodefailure")
 
 
 def add(
@@ -78,21 +73,12 @@ def add_tagged_value(document: Document, base: str, name: str, value: str, like:
     number, use the name `stereotype`. With an empty `base`, a value is reported as unused.
     """
     top = _top(document)
-    if name.strip().lower() == "umlrel":
+    if tool_tags.holds_comment(name):
         body = f"umlrel: {value}"
         add(document, top, "ownedComment", "Comment", like, annotatedElement=base, body=body)
         return
-    *outer, own = _QUALIFIER.split(name.strip())
-    if outer and outer[-1].strip().lower() in _COMPLEX_TAGS:
-        own, value = outer[-1], f"({_attribute_name(own)}={value})"
     application = add(document, top, _TAGGED_VALUE, None, like, base_Element=base)
-    application.set(_attribute_name(own), value)
-
-
-def _attribute_name(tag: str) -> str:
-    """A tag's name, as XML allows it for an attribute."""
-    key = re.sub(r"[^A-Za-z0-9]+", "_", tag).strip("_") or "unnamed"
-    return key if key[0].isalpha() else f"_{key}"
+    application.set(*tool_tags.as_profile_tag(name, value))
 
 
 def _top(document: Document) -> Node:
@@ -105,20 +91,20 @@ def _top(document: Document) -> Node:
 def add_stereotype(document: Document, base: str, name: str, like: Node) -> None:
     """Give an element a stereotype that the tool keeps as a name. Some use a number as one."""
     name = name.strip()
-    if any(map(str.isdigit, name)):
+    if tool_tags.may_be_number(name):
         add_tagged_value(document, base, "stereotype", name, like)
         return
-    name = name.rpartition(":")[2]  # its profile may come first
+    name = tool_tags.without_profile(name)
     if (base, name) in document.stereotypes:
         return
     document.stereotypes[base, name] = None
-    if DAM_STEREOTYPE.fullmatch(name):
+    if tool_tags.is_dam_stereotype(name):
         add(document, _top(document), _PROFILE + name, None, like, base_Element=base)
 
 
 def qualify_tagged_values(document: Document) -> None:
     """Some stereotypes change what an element's tags mean, so the tags become theirs."""
-    qualifiers = {base: name for base, name in document.stereotypes if name in _QUALIFIERS}
+    qualifiers = {base: name for base, name in document.stereotypes if name in tool_tags.QUALIFIERS}
     if not qualifiers:
         return
     for application in _top(document).iterchildren(_TAGGED_VALUE):

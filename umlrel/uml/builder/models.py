@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from typing import Self
 
 from umlrel.ecore.metamodel import EObject
+from umlrel.ecore.references import UnresolvedError
 from umlrel.model.diagnostics import Location, Log
 from umlrel.model.sources import Source
+from umlrel.uml import tool_tags
 from umlrel.uml.builder.draft import Draft, Target, element_of
 from umlrel.uml.builder.packages import PackageBuilder
 from umlrel.uml.front_end import Application, TaggedValue
@@ -30,6 +32,8 @@ class UmlBuilder(PackageBuilder):
         super().__init__(draft, draft.root)
         #: For what concerns the model as a whole. Each diagram has a log of its own.
         self.log = Log()
+        #: The stereotype that each element's tagged values belong to.
+        self._qualifiers: dict[EObject, str] = {}
 
     def at(self, line: int | None, file: str = "") -> Self:
         """Say where all that is added from now on is written. `file` is for an included one."""
@@ -54,6 +58,23 @@ class UmlBuilder(PackageBuilder):
             raise ValueError(f"a {uml_class} cannot run a diagram")
         self._draft.set(caller, _CALLING_FEATURES[uml_class], diagram)
 
+    def refer(self, target: Target, feature: str, referent: Target) -> None:
+        """Set any reference, or add to it. Raises `TypeError` for a referent of the wrong class."""
+        self._draft.set(target, feature, referent)
+
+    def dangle(self, target: Target, feature: str, cause: str) -> None:
+        """Say why a reference leads nowhere. It is an error for the scenarios that need it."""
+        self._draft.records.unresolved[element_of(target), feature] = UnresolvedError(cause)
+
+    def infer(self, target: Target) -> None:
+        """Mark a call that is drawn as a plain step, or a type that is known by name alone."""
+        origins, element = self._draft.records.origins, element_of(target)
+        origins[element] = origins[element]._replace(inferred=True)
+
+    def inside(self, owner: Target, feature: str) -> PackageBuilder:
+        """Makes members of any element, such as the activity that is a state's `entry`."""
+        return PackageBuilder(self._draft, element_of(owner), feature)
+
     def comment(self, target: Target, text: str) -> EObject:
         """A comment on an element. What follows `umlrel:` in it is read as values."""
         return self._draft.add(self, "ownedComment", "Comment", annotatedElement=target, body=text)
@@ -70,6 +91,31 @@ class UmlBuilder(PackageBuilder):
         `failure={"MTTF": "100 h"}`, or a list of these.
         """
         application = Application(stereotype, (element_of(target),), self._tags(tags), self.place)
+        self._draft.records.applications.append(application)
+
+    def stereotype(self, target: Target, name: str) -> None:
+        """Apply a stereotype that a tool keeps as a name. It comes before the tagged values."""
+        if tool_tags.may_be_number(name):
+            self.tagged_value(target, "stereotype", name)
+            return
+        name = tool_tags.without_profile(name)
+        if tool_tags.is_dam_stereotype(name):
+            self.tag(target, name)
+        if name in tool_tags.QUALIFIERS:
+            self._qualifiers[element_of(target)] = name
+
+    def tagged_value(self, target: Target, name: str, value: str | Target) -> None:
+        """Give an element a tool's own tag, such as `failure/MTTF`, `host` or `umlrel`."""
+        text = self._written(name, value).text
+        if tool_tags.holds_comment(name):
+            self.comment(target, f"umlrel: {text}")
+            return
+        element = element_of(target)
+        tag = TaggedValue(*tool_tags.as_profile_tag(name, text), self.place, inline=True)
+        if not isinstance(value, str):  # the text of a reference is one, whatever spaces it has
+            tag = tag._replace(inline=False)
+        stereotype = self._qualifiers.get(element, "TaggedValue")
+        application = Application(stereotype, (element,), (tag,), self.place, tool_tags.NAMESPACE)
         self._draft.records.applications.append(application)
 
     def add(
@@ -89,10 +135,10 @@ class UmlBuilder(PackageBuilder):
         written = []
         for name, given in tags.items():
             values = given if isinstance(given, list) else [given]
-            written += [self._tagged_value(name, value) for value in values]
+            written += [self._written(name, value) for value in values]
         return tuple(written)
 
-    def _tagged_value(self, name: str, value: object) -> TaggedValue:
+    def _written(self, name: str, value: object) -> TaggedValue:
         if isinstance(value, Mapping):
             return TaggedValue(name, "", self.place, self._tags(value))
         referent = element_of(value)

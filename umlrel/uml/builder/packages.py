@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.uml.builder.activities import ActivityBuilder
-from umlrel.uml.builder.draft import ElementBuilder, Target
+from umlrel.uml.builder.draft import Draft, ElementBuilder, Target
 from umlrel.uml.builder.interactions import InteractionBuilder
 from umlrel.uml.builder.state_machines import StateMachineBuilder
 
 
 class PackageBuilder(ElementBuilder):
-    """Makes the members of a package."""
+    """Makes the members of a package, or of any other element."""
+
+    def __init__(self, draft: Draft, element: EObject, feature: str = "packagedElement") -> None:
+        super().__init__(draft, element)
+        self._feature = feature
 
     def package(self, name: str) -> PackageBuilder:
         return PackageBuilder(self._draft, self._member("Package", name))
@@ -49,4 +53,4 @@ class PackageBuilder(ElementBuilder):
         return association
 
     def _member(self, uml_class: str, name: str = "", **values: object) -> EObject:
-        return self._draft.add(self, "packagedElement", uml_class, name, **values)
+        return self._draft.add(self, self._feature, uml_class, name, **values)

@@ -7,7 +7,7 @@ import re
 from umlrel.formats.uml_xmi.finishing import finish
 from umlrel.formats.uml_xmi.links import Link, follow_links
 from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
-from umlrel.formats.uml_xmi.rewriting import DAM_STEREOTYPE, add_stereotype, add_tagged_value
+from umlrel.formats.uml_xmi.rewriting import add_stereotype, add_tagged_value
 from umlrel.formats.uml_xmi.uml1.drawings import Drawing, Graph, Interaction
 from umlrel.formats.uml_xmi.uml1.graphs import build_graph
 from umlrel.formats.uml_xmi.uml1.interactions import build_interaction
@@ -16,6 +16,7 @@ from umlrel.formats.uml_xmi.uml1.output import Output
 from umlrel.formats.uml_xmi.uml1.relations import connect_relations, convert_deployment
 from umlrel.formats.uml_xmi.uml1.tool import Note, Tool
 from umlrel.formats.uml_xmi.uml1.tree import kind
+from umlrel.uml.tool_tags import is_dam_stereotype
 
 #: A number, perhaps after a short label, as in `p = 0.25`.
 _NUMERIC = re.compile(r"[^0-9]{0,15}[0-9][0-9.,eE%\s\])}-]*")
@@ -73,7 +74,7 @@ def _links(output: Output) -> list[Link]:
 def _convert_stereotypes(output: Output) -> None:
     """Only those that can matter, since an element is converted for each."""
     for old, name in dict.fromkeys(output.tool.stereotypes()):
-        if DAM_STEREOTYPE.fullmatch(name) or _NUMERIC.fullmatch(name):
+        if is_dam_stereotype(name) or _NUMERIC.fullmatch(name):
             nodes = output.counterparts(old)
         elif name.lower() == "actor":
             nodes = output.made.get(old, [])
