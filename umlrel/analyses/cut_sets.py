@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Generator, Hashable, Iterable
 from typing import assert_never
 
 from umlrel.model.behaviours import (
@@ -33,6 +33,9 @@ from umlrel.solve.cut_sets import minimal_cut_sets
 _Block = Step | Structure | Recover | TypedFailure
 #: Ids of failure types; or None for all.
 Types = frozenset[str] | None
+#: Builds a handle. It yields each part whose `needs` it wants, since calls may nest too deeply
+#: for recursion.
+_Building = Generator[tuple[Behaviour, Types], int | None, int | None]
 #: The type id of a failure that has none.
 _UNTYPED = ""
 
@@ -69,8 +72,25 @@ class _FaultTree:
 
     def needs(self, behaviour: Behaviour, types: Types = None) -> int | None:
         """What keeps a behaviour from failing; with `types`, from failing in one of those ways."""
-        nodes = descendants(behaviour, parts=self._in_series)
-        blocks = (self._block(node, types) for node in nodes if isinstance(node, _Block))
+        under_way = [self._series(behaviour, types)]
+        handle = None
+        while under_way:
+            try:
+                part, its_types = under_way[-1].send(handle)
+            except StopIteration as finished:
+                under_way.pop()
+                handle = finished.value
+            else:
+                under_way.append(self._series(part, its_types))
+                handle = None
+        return handle
+
+    def _series(self, behaviour: Behaviour, types: Types) -> _Building:
+        blocks = []
+        for node in descendants(behaviour, parts=self._in_series):
+            if isinstance(node, _Block):
+                handle = yield from self._block(node, types)
+                blocks.append(handle)
         return self._all(blocks)
 
     def _all(self, blocks: Iterable[int | None]) -> int | None:
@@ -94,10 +114,10 @@ class _FaultTree:
             case _:
                 assert_never(node)
 
-    def _block(self, block: _Block, types: Types) -> int | None:
+    def _block(self, block: _Block, types: Types) -> _Building:
         if isinstance(block, TypedFailure):
             if types is None or any(cause.type_id in types for cause in block.causes):
-                return self.needs(block.parts[0])
+                return (yield block.parts[0], None)
             return None
         if not isinstance(block, Recover):
             if block.nature == "disuse":
@@ -108,51 +128,53 @@ class _FaultTree:
         key = _identity(block, types)
         if key not in self._handles:
             self._handles[key] = None  # a recursive call adds nothing new
-            self._handles[key] = self._build(block, types)
+            self._handles[key] = yield from self._build(block, types)
         return self._handles[key]
 
-    def _build(self, block: Step | Structure | Recover, types: Types) -> int | None:
+    def _build(self, block: Step | Structure | Recover, types: Types) -> _Building:
         if isinstance(block, Step):
             handle = self.gates.leaf(block)
             self._names[handle] = _name(block)
             return handle
         if isinstance(block, Structure):
-            return self._group(block.parts, block.gates)
+            return (yield from self._group(block.parts, block.gates))
         if not block.catches:
-            return self._recovery(block, types)
+            return (yield from self._recovery(block, types))
         if types is None:
             types = self._all_types
-        return self._typed_recovery(block, types)
+        return (yield from self._typed_recovery(block, types))
 
-    def _recovery(self, block: Recover, types: Types) -> int | None:
+    def _recovery(self, block: Recover, types: Types) -> _Building:
         """It fails if its handler fails too, or does not run."""
         protected, handler = block.parts
         chance = span(block.chance)
         needed = []
         if chance.lower < 1:
-            needed.append(self.needs(protected, types))
+            unhandled = yield protected, types
+            needed.append(unhandled)
         if chance.upper > 0:
-            not_raised = self.needs(protected)
-            handled = self.needs(handler, types)
+            not_raised = yield protected, None
+            handled = yield handler, types
             if not_raised is not None and handled is not None:
                 needed.append(self.gates.any([not_raised, handled]))
         return self._all(needed)
 
-    def _typed_recovery(self, block: Recover, types: frozenset[str]) -> int | None:
+    def _typed_recovery(self, block: Recover, types: frozenset[str]) -> _Building:
         """It fails by a type that no handler catches, or by one that does and then its handler."""
         protected, *handlers = block.parts
-        needed = [self.needs(protected, types.difference(*block.catches))]
+        uncaught = yield protected, types.difference(*block.catches)
+        needed = [uncaught]
         for handler, caught in zip(handlers, block.catches, strict=True):
-            not_raised = self.needs(protected, caught)
-            handled = self.needs(handler, types)
+            not_raised = yield protected, caught
+            handled = yield handler, types
             if not_raised is not None and handled is not None:
                 needed.append(self.gates.any([not_raised, handled]))
         return self._all(needed)
 
-    def _group(self, parts: Iterable[Behaviour], gates: Iterable[Gate]) -> int:
+    def _group(self, parts: Iterable[Behaviour], gates: Iterable[Gate]) -> _Building:
         handles = []
         for part in parts:
-            handle = self.needs(part)
+            handle = yield part, None
             handles.append(self.never if handle is None else handle)
         for rule, inputs in gates:
             handles.append(self.gates.gate(rule, [handles[index] for index in inputs]))

@@ -99,7 +99,7 @@ class Diagrams:
                 errors.extend(problem.diagnostics)
                 return SKIP
 
-        drawn = self._tolerance.laid_over(scenario.behaviour)
+        drawn = self._tolerance.laid_over(scenario.behaviour, log)
         parts_to_bind = cache(partial(live_parts, values=self._values))
         self._done = {}
         behaviour = fold(drawn, bind_node, self._done, parts_to_bind)

@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TypeAlias
 
 from umlrel.binding.recoveries import recovered, retried
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import SKIP, Behaviour, Sequence, fold, sequence, with_parts
 from umlrel.model.design import Model
+from umlrel.model.diagnostics import Log, listing
 from umlrel.model.drawn import Execute, Fallible, Flow, HostsNeeded, Occurrence, Recovery, Transfer
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import span
@@ -41,11 +43,11 @@ class Tolerance:
         self._failure_steps = model.failure_steps
         self._is_given = any(quantity in TOLERANCE for _, quantity in model.values)
 
-    def laid_over(self, drawn: Behaviour) -> Behaviour:
+    def laid_over(self, drawn: Behaviour, log: Log) -> Behaviour:
         """A diagram, with `Tolerated` around all that has these values."""
         if not self._is_given:
             return drawn
-        return fold(drawn, self._rewritten)
+        return fold(drawn, partial(self._rewritten, log=log))
 
     def bind(self, drawn: Tolerated, body: Behaviour) -> Behaviour:
         attempts = self._values.get(drawn.givers.get("attempts"), "attempts")
@@ -92,7 +94,7 @@ class Tolerance:
             return False
         return self._values.first_given(node.step, "count", "probability") is None
 
-    def _rewritten(self, node: Behaviour, parts: list[Behaviour]) -> Behaviour:
+    def _rewritten(self, node: Behaviour, parts: list[Behaviour], log: Log) -> Behaviour:
         if tuple(parts) != node.parts:
             node = with_parts(node, parts)
         match node:
@@ -104,7 +106,7 @@ class Tolerance:
             case Sequence():
                 return _with_way_in(node)
             case Occurrence():
-                return self._step(node)
+                return self._step(node, log)
             case Recovery():
                 return self._block(node)
         return node
@@ -125,10 +127,12 @@ class Tolerance:
             return execute  # only the values of its step hold for it
         return _tolerated(execute, self._givers([*execute.holders, (execute.component,)]), own[0])
 
-    def _step(self, occurrence: Occurrence) -> Behaviour:
+    def _step(self, occurrence: Occurrence, log: Log) -> Behaviour:
         givers = self._givers([(occurrence.step,)])
         if not givers:
             return occurrence
+        if occurrence.is_entry_only:
+            _note_entry_only(occurrence.step, givers, log)
         (body,) = occurrence.parts
         if "attempts" in givers:  # which come before a failure is let go
             givers = self._harmless_as_a_whole(body) | givers
@@ -174,6 +178,15 @@ def _tolerated(body: Behaviour, givers: _Givers, element: Element) -> Behaviour:
     if not givers:
         return body
     return Tolerated(body, givers, element)
+
+
+def _note_entry_only(state: Element, givers: _Givers, log: Log) -> None:
+    message = (
+        f"for '{state.name}', {listing(givers)} is taken to cover only its entry and its own value, "
+        "and not the states inside it"
+    )
+    hint = "give it to those states, or move them into a submachine"
+    log.assume("recovery-partial", message, state.location, hint)
 
 
 def _with_way_in(node: Sequence) -> Behaviour:

@@ -73,6 +73,8 @@ class Occurrence(Behaviour):
     parts: tuple[Behaviour] = field()
     step: Element
     gap: Gap | None = None
+    #: Whether the step goes on beyond its part, as a state does whose substates follow in the flow.
+    is_entry_only: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -195,7 +195,8 @@ class _Machine:
         composite = bool(regions or inner) or activities is not SKIP
         own = self._registry.valued("component", state, [*OF_COMPONENTS, "count"])
         execution = Execute(own, ((own,),), optional=composite)
-        return own, Occurrence((sequence([execution, activities, inner or SKIP]),), own)
+        body = sequence([execution, activities, inner or SKIP])
+        return own, Occurrence((body,), own, is_entry_only=len(regions) == 1)
 
     def _cut_short(self, machine: EObject | None, state: EObject) -> Behaviour | None:
         """A machine that cannot complete, as it runs inside a state that is left by a trigger.

@@ -54,6 +54,10 @@ CODES = (
     ),
     assumption("path-several", "Replicas are joined in several ways, and one is taken for all."),
     assumption(
+        "recovery-partial",
+        "A composite state has attempts or is harmless, which does not cover the states inside it.",
+    ),
+    assumption(
         "replica-placement",
         "The model does not say which replica runs on which host, so they are dealt out.",
     ),
