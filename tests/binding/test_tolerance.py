@@ -243,7 +243,9 @@ def test_they_are_swept_and_compared(talk):
     found = [point.result.reliability.lower for point in swept.points]
     assert found == close([A * A * B, A * A * tried(B, 3)])
     files = [memory(f"{n}.yaml", f"components: {{ask: {{attempts: {n}}}}}") for n in (1, 3)]
-    assert "attempts 1 -> 3" in umlrel.render(umlrel.compare([talk.source(), *files]), "text")
+    (change,) = umlrel.compare([talk.source(), *files]).changes
+    assert [reason.description for reason in change.reasons] == ["attempts 1 -> 3"]
+    assert change.reliability.lower == close(found[1] - found[0])
 
 
 def test_the_optimiser_counts_the_connector_that_attempts_cover():

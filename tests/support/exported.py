@@ -93,6 +93,29 @@ def handled():
     return uml(model, HOSTS)
 
 
+def operations():
+    """Every kind of recovery in a call tree, on hosts that the attempts share."""
+    retry = {"retry": {"block": "Read", "attempts": 3, "probability": 0.9}}
+    exposed = {"retry": {"block": "C", "attempts": 3, "exposure": [2, 0.5]}}
+    calls = [
+        {"fallback": {"block": retry, "otherwise": exposed, "probability": 0.8}},
+        {"harmless": {"block": "C", "probability": 0.5}},
+        {"loop": {"block": "Read", "counts": {0: 0.2, 1: 0.3, 2: 0.5}}},
+        {"parallel": ["Read", "A"]},
+    ]
+    return text(
+        {"operation": {"component": "A", "exposure": 0.5, "calls": calls}},
+        components={
+            "A": {"reliability": 0.9, "host": "G"},
+            "B": {"reliability": 0.8, "replicas": 2, "host": ["G", "H"]},
+            "C": {"reliability": 0.7, "host": "H", "attempts": 2},
+        },
+        hosts={"G": 0.95, "H": 0.9},
+        connectors=[{"from": "A", "to": "B", "reliability": 0.99}],
+        blocks={"Read": {"operation": {"component": "B", "exposure": 2, "calls": ["C"]}}},
+    )
+
+
 def undecided():
     model = Model()
     model.activity("Run", "* ?d a .", "?d b .").rate(a=0.9, b=0.8)
@@ -212,6 +235,7 @@ CONSTRUCTS = {
     **{f"retry {n}": lambda n=n: retried(n) for n in (2, 1_000_000)},
     "recursion": recursive,
     "handler": handled,
+    "operations": operations,
     "doubling": doubling,
     "failover": lambda: {"model": failover_pairs(3, 2).source()},
     "names": nasty,

@@ -2,12 +2,16 @@
 
 import json
 import math
+import random
+from itertools import product
 
 import pytest
 
 import umlrel
 from tests.support import close, ends
+from tests.support.exported import absorbed, top_event
 from tests.support.papyrus import memory, text_model
+from tests.support.serving import post, serving
 
 A, B, C = 0.9, 0.8, 0.7
 COMPONENTS = {"A": A, "B": B, "C": C}
@@ -302,6 +306,93 @@ def test_probabilities_may_be_distributions_and_variables():
     block = {"sequence": [harmless("A", {"beta": [1, 3]}), retry("B", "$n", probability="$p")]}
     found = result(block, variables={"n": 2, "p": 0.5})
     assert found.mean.lower == close(either(A, 0.25) * either(B, 0.5 * B), 1e-5)
+
+
+def random_call(rng, depth):
+    """A block, and its chance as a function of its caller and of the components' chances."""
+    name = rng.choice("ABC")
+    p = rng.choice([0.25, 0.5, 1])
+    power = rng.choice([0.5, 1, 2.5])
+
+    def way_in(caller):
+        return {"AB": AB, "AC": AC, "BC": BC}.get(caller + name, 1)
+
+    if depth == 0:
+        return name, lambda caller, of: way_in(caller) * of[name]
+    one, first = random_call(rng, depth - 1)
+    other, second = random_call(rng, rng.randrange(depth))
+    options = [
+        (
+            operation(name, one, other, exposure=power),
+            lambda c, of: way_in(c) * of[name] ** power * first(name, of) * second(name, of),
+        ),
+        (
+            retry(one, 2, probability=p, exposure=[power, 1]),
+            lambda *at: either(first(*at) ** power, p * first(*at)),
+        ),
+        (harmless(one, p / 2), lambda *at: either(first(*at), p / 2)),
+        (fallback(one, other, probability=p), lambda *at: either(first(*at), p * second(*at))),
+        (optional(one, p), lambda *at: 1 - p + p * first(*at)),
+        (
+            {"loop": {"block": one, "counts": {1: 0.5, 2: 0.5}}},
+            lambda *at: (first(*at) + first(*at) ** 2) / 2,
+        ),
+    ]
+    return rng.choice(options)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_call_trees_against_every_state_of_their_hosts(seed):
+    call, chance = random_call(random.Random(seed), 4)
+    expected = 0
+    for g, h in product((0, 1), repeat=2):
+        of = {"A": A, "B": either(g * B, h * B), "C": h * C}
+        expected += (0.9 if g else 0.1) * (0.6 if h else 0.4) * A * chance("A", of)
+    components = {
+        "A": A,
+        "B": {"reliability": B, "replicas": 2, "host": ["G", "H"]},
+        "C": {"reliability": C, "host": "H"},
+    }
+    hosts = {"G": 0.9, "H": 0.6}
+    model = source(operation("A", call), components=components, hosts=hosts, connectors=CONNECTORS)
+    exact, by_visits, by_blocks = umlrel.analyze(model, methods=["cheung", "visits", "rbd"]).results
+    assert exact.reliability.lower == close(expected)
+    assert sum(blame(exact).values()) == close(1 - expected)
+    assert by_visits.reliability.lower <= expected + 1e-12
+    assert absorbed(umlrel.export(model, "prism").text)[0] == close(expected, 1e-9)
+    tree = umlrel.export(model, "open-psa").text
+    assert top_event(tree) == close(by_blocks.failure_probability.upper, 1e-9)
+
+
+def test_cut_sets():
+    for block, expected in (
+        (fallback("B", "C"), {("A",), ("B", "C")}),
+        (fallback("B", "C", probability=0.9), {("A",), ("B",)}),
+        (retry("B", 3), {("A",), ("B",)}),
+        ({"harmless": "B"}, {("A",)}),
+    ):
+        assert set(result(operation("A", block), methods="rbd").diagram.cut_sets) == expected
+
+
+def test_drawings_reports_annotations_init_and_the_service(tmp_path):
+    block = operation("A", retry("B", 3, probability=0.5), harmless("C", 0.5), exposure=2)
+    expected = A**2 * either(B, 0.5 * either(B, 0.5 * B)) * either(C, 0.5)
+    model = source(block)
+    drawing = umlrel.export(model, "dot").text
+    assert all(words in drawing for words in ("up to 3 attempts", "failure: 0.5", "exposure 2"))
+    page = umlrel.report(model, tmp_path / "report.html")
+    assert page.ok and "retry B" in (tmp_path / "report.html").read_text("utf-8")
+
+    (path := tmp_path / "model.yaml").write_bytes(model.data)
+    umlrel.annotate(path, in_place=True)
+    assert "#>" in path.read_text()
+    blanks = umlrel.parameter_template(umlrel.inspect(path))
+    assert "retry B:" in blanks and "harmless C:" in blanks
+    again = umlrel.analyze(path, parameters=memory("values.yaml", blanks))
+    assert again.results[0].reliability.lower == close(expected)
+    with serving() as client:
+        (answer,) = post(client, ("model.yaml", model.data)).json()["results"]
+    assert answer["reliability"]["lower"] == close(expected)
 
 
 def slopes(block, **sections):
