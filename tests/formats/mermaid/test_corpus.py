@@ -66,3 +66,18 @@ def test_every_diagram_has_the_counts_of_the_manifest():
         expected[diagram] = {column: int(row[column]) for column in found[diagram]}
     assert len(found) >= 56
     assert found == expected
+
+
+def test_only_the_flowcharts_that_are_flows_are_taken_for_one():
+    flows = []
+    for row, text in rows():
+        if row["kind"] == "flowchart" and sketch_of(text).is_surely_a_flow:
+            flows.append((row["file"].rpartition("/")[2], row["block"]))
+    assert sorted(flows) == [
+        ("20260706-worker-version-pinning.md", "1"),
+        ("20260706-worker-version-pinning.md", "2"),
+        ("Longitudinal_control.md", "1"),
+        ("find-your-reference-design.md", "1"),
+        ("sep-guidelines.mdx", "1"),
+        ("topology-considerations-guide.md", "1"),
+    ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -15,7 +16,7 @@ from umlrel.model.diagnostics import Location
 MOST_IMPLIED_LINKS = 10_000
 MOST_DEPTH = 60
 
-_ORIENTATION = re.compile(r"[ \t]*+(?:(?:TB|TD|BT|RL|LR|BR|v)\b|[<>^])?")
+_ORIENTATION = re.compile(r"[ \t]*+(?:(?:TB|TD|BT|RL|LR|BR|v)\b|[<>^])?", re.IGNORECASE)
 #: Styles stop at `>`, so that they cannot hide an arrow.
 _LOOKS = re.compile(
     r'(?:style|classDef|class|linkStyle|click)[ \t](?:"[^"\n]*+"|#\w++;|[^;\n">])*+'
@@ -44,16 +45,17 @@ _LINK = re.compile(
     r"(?:(?P<whole>-{2,}+[xo>]|-{3,}+|={2,}+[xo>]|={3,}+|-?\.++-[xo>]?|~{3,}+)|(?P<half>--|==|-\.))"
 )
 _PIPE = re.compile(r"\s*+\|")
-#: For the first half of a link: the label that follows it, and the second half.
-_HALVES = {
-    "--": (r"(?:[^-]|-(?!-))*+", r"-{2,}+[xo>]|-{3,}+"),
-    "==": (r"(?:[^=]|=(?!=))*+", r"={2,}+[xo>]|={3,}+"),
-    "-.": (r"(?:[^.-]|-(?!\.++-)|\.++(?!-))*+", r"-?\.++-[xo>]?"),
-}
+#: For the first half of a link, as in `-- text -->`: its label, and its second half.
 _INNER_LABELS = {
-    half: re.compile(rf'(?:\s*+"[^"]*+")?{label}') for half, (label, _) in _HALVES.items()
+    "--": re.compile(r'(?:\s*+"[^"]*+")?(?:[^-]|-(?!-))*+'),
+    "==": re.compile(r'(?:\s*+"[^"]*+")?(?:[^=]|=(?!=))*+'),
+    "-.": re.compile(r'(?:\s*+"[^"]*+")?(?:[^.-]|-(?!\.++-)|\.++(?!-))*+'),
 }
-_SECOND_HALVES = {half: re.compile(rest) for half, (_, rest) in _HALVES.items()}
+_SECOND_HALVES = {
+    "--": re.compile(r"-{2,}+[xo>]|-{3,}+"),
+    "==": re.compile(r"={2,}+[xo>]|={3,}+"),
+    "-.": re.compile(r"-?\.++-[xo>]?"),
+}
 
 #: The old way to give a shape: for each opening, its closing and the shape's name in the new way.
 _BRACKETS = {
@@ -71,7 +73,6 @@ _BRACKETS = {
     "[/": ("]", "slanted"),
     "[\\": ("]", "slanted"),
 }
-_CLOSINGS = {closing: re.compile(re.escape(closing)) for closing, _ in _BRACKETS.values()}
 _QUOTE_HINT = 'put a label that holds brackets or "|" in double quotes'
 
 
@@ -79,6 +80,7 @@ _QUOTE_HINT = 'put a label that holds brackets or "|" in double quotes'
 class Subgraph(Item):
     title: str
     outer: Subgraph | None
+    depth: int
 
 
 @dataclass(eq=False, slots=True)
@@ -146,21 +148,29 @@ class _ChartReader:
         scanner.expect(_STATEMENT_END, "a link or the end of the line", hint)
 
     def _open_subgraph(self, key: str, location: Location) -> None:
-        outer = self._open[-1][0] if self._open else None
-        if len(self._open) >= MOST_DEPTH:
-            message = f"subgraphs are nested more than {MOST_DEPTH} deep"
-            self._scanner.refuse(message, location, "flatten them", "limit-nesting")
-            outer = None
         subgraph = self._subgraphs.get(key.strip('"'))
         if subgraph is None:
-            subgraph = Subgraph(location, plain(key), outer)
-            self._chart.subgraphs.append(subgraph)
+            subgraph = self._new_subgraph(plain(key), location)
         if key:
             self._subgraphs[key.strip('"')] = subgraph
         self._open.append((subgraph, []))
-        self._scanner.latest = [subgraph]
+        self._scanner.latest = subgraph
         if self._scanner.take(_OPENING_BRACKET):
-            subgraph.title = self._label(_CLOSINGS["]"], "']'") or subgraph.title
+            subgraph.title = self._label("]") or subgraph.title
+
+    def _new_subgraph(self, title: str, location: Location) -> Subgraph:
+        subgraph = Subgraph(location, title, outer=None, depth=1)
+        self._chart.subgraphs.append(subgraph)
+        if not self._open:
+            return subgraph
+        outer, _ = self._open[-1]
+        if outer.depth < MOST_DEPTH:
+            subgraph.outer = outer
+            subgraph.depth = outer.depth + 1
+        else:
+            message = f"subgraphs are nested more than {MOST_DEPTH} deep"
+            self._scanner.refuse(message, location, "flatten them", "limit-nesting")
+        return subgraph
 
     def _close(self) -> None:
         if not self._open:
@@ -170,12 +180,12 @@ class _ChartReader:
         # Of the subgraphs that name a box, Mermaid draws it in the first to end.
         for box in boxes:
             box.subgraph = box.subgraph or subgraph
-        self._scanner.latest = [subgraph]
+        self._scanner.latest = subgraph
 
     def _chain(self, location: Location) -> None:
         """Boxes with links between them, as in `A & B --> C --> D`."""
         sources = self._group()
-        self._scanner.latest = sources
+        self._scanner.latest = _only(sources)
         while link := self._link():
             line, label = link
             targets = self._group()
@@ -184,7 +194,7 @@ class _ChartReader:
                 for source, target in product(sources, targets):
                     links.append(Link(location, source, target, label, line))
             self._chart.links += links
-            self._scanner.latest = links
+            self._scanner.latest = _only(links)
             sources = targets
 
     def _has_room_for(self, links: int, location: Location) -> bool:
@@ -222,12 +232,12 @@ class _ChartReader:
 
     def _old_shape(self, box: Box, opening: str) -> None:
         closing, box.shape = _BRACKETS.get(opening, _BRACKETS["["])
-        label = self._label(_CLOSINGS[closing], f"'{closing}'", box.shape)
+        label = self._label(closing, box.shape)
         box.label = label or box.key
 
-    def _label(self, closing: re.Pattern[str], what: str, shape: str = "") -> str:
+    def _label(self, closing: str, shape: str = "") -> str:
         quoted, bare = self._scanner.expect(_LABEL, "a label").groups("")
-        self._scanner.expect(closing, what, _QUOTE_HINT)
+        self._scanner.expect(re.compile(re.escape(closing)), f"'{closing}'", _QUOTE_HINT)
         if shape in ("slanted", "ellipse") and bare.endswith(("/", "\\", "-")):
             bare = bare[:-1]  # it belongs to the closing
         return plain(quoted[1:-1] + bare)
@@ -247,7 +257,7 @@ class _ChartReader:
             line += scanner.expect(_SECOND_HALVES[link["half"]], "the rest of the link", hint)[0]
             return line, plain(label)
         if scanner.take(_PIPE):
-            return line, self._label(_PIPE, "'|'")
+            return line, self._label("|")
         return line, ""
 
     def _find_subgraphs_among_boxes(self) -> None:
@@ -262,6 +272,10 @@ class _ChartReader:
         for link in self._chart.links:
             link.source = meant.get(link.source, link.source)
             link.target = meant.get(link.target, link.target)
+
+
+def _only(items: Sequence[Item]) -> Item | None:
+    return items[0] if len(items) == 1 else None
 
 
 def _with_single_quotes(tag: re.Match[str]) -> str:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 
 from umlrel.formats.mermaid.flowcharts import MOST_IMPLIED_LINKS, Box, Chart, Link, Subgraph
+from umlrel.formats.mermaid.scanner import excerpt
 from umlrel.formats.mermaid.subgraphs import Borders, Part
 from umlrel.formats.text_diagrams.sketches import (
     ActivitySketch,
@@ -80,8 +81,8 @@ class _Flow:
         #: The fork by which each subgraph with several first boxes is entered.
         self._forks: dict[Part, Node] = {}
         self._has_swimlanes = has_swimlanes
-        #: Whether anything was drawn that flows seldom have, and pictures of structure often.
-        self._looks_like_structure = False
+        #: Links without one plain head are rare in flows, and common in pictures of structure.
+        self._has_odd_links = False
 
     def read(self) -> ActivitySketch:
         sketch = self._sketch
@@ -100,7 +101,7 @@ class _Flow:
                 self._explain_fan_out(node, leaving[node])
         starts = [node for node in sketch.nodes if not arriving[node]]
         branches = any(node.kind == "decision" and len(leaving[node]) > 1 for node in sketch.nodes)
-        sketch.is_surely_a_flow = len(starts) == 1 and branches and not self._looks_like_structure
+        sketch.is_surely_a_flow = len(starts) == 1 and branches and not self._has_odd_links
         if sketch.nodes and not starts:
             self._start_at(sketch.nodes[0])
         return sketch
@@ -140,7 +141,7 @@ class _Flow:
         if isinstance(part, Box):
             return self._nodes[part]
         first = self._borders.first_boxes(part)
-        self._explain_subgraph(f"the link to '{part.title}' is taken to start", first, link)
+        self._explain_subgraph(f"the link to '{_name(part)}' is taken to start", first, link)
         if len(first) == 1:
             return self._nodes[first[0]]
         if part not in self._forks:
@@ -154,15 +155,14 @@ class _Flow:
         if isinstance(part, Box):
             return [self._nodes[part]]
         last = self._borders.last_boxes(part)
-        self._explain_subgraph(f"the link from '{part.title}' is taken to follow", last, link)
+        self._explain_subgraph(f"the link from '{_name(part)}' is taken to follow", last, link)
         return [self._nodes[box] for box in last]
 
     def _explain_subgraph(self, guess: str, boxes: list[Box], link: Link) -> None:
-        names = listing(box.label for box in boxes[:3])
+        names = listing(_name(box) for box in boxes[:3])
         more = " among others" if len(boxes) > 3 else ""
         hint = "link the boxes themselves"
         self._log.assume("link-to-subgraph", f"{guess} {names}{more}", link.location, hint)
-        self._looks_like_structure = True
 
     def _explain_line(self, link: Link) -> None:
         if link.line.endswith(">") and not link.line.startswith("<"):
@@ -173,7 +173,7 @@ class _Flow:
         if link.line.endswith(("o", "x")):
             hint += f"; if the '{link.line[-1]}' starts a name, put a space before it"
         self._log.assume("link-as-arrow", guess, link.location, hint)
-        self._looks_like_structure = True
+        self._has_odd_links = True
 
     def _kind(self, box: Box, arriving: int, leaving: int) -> NodeKind:
         if box.shape in _DIAMONDS:
@@ -221,4 +221,4 @@ class _Flow:
 
 
 def _name(part: Part) -> str:
-    return part.label if isinstance(part, Box) else part.title
+    return excerpt(part.label if isinstance(part, Box) else part.title)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import accumulate
 
 from umlrel.formats.mermaid.comments import Body
@@ -39,13 +39,14 @@ class StatementError(Exception):
 
 class Scanner:
     def __init__(self, body: Body, start: Location, log: Log) -> None:
-        self.text = "\n".join(line.text for line in body.lines)
+        self.text = "\n".join(line.text for line in body.lines).replace("\xa0", " ")
         self.position = 0
         #: The first line of the diagram.
         self.start = start
         self.log = log
-        #: The elements just before the position, to which a comment here belongs.
-        self.latest: Sequence[Item] = ()
+        #: The element just before the position, to which a comment here belongs. If there is none,
+        #: or several, the comment is left out, and the loader reports any value in it.
+        self.latest: Item | None = None
         self._lines = body.lines
         self._line_ends = list(accumulate(len(line.text) + 1 for line in body.lines))
         self._comments = deque(body.comments)
@@ -73,7 +74,7 @@ class Scanner:
 
     def read_statements(self, diagram: Item, read_one: Callable[[Location], None]) -> None:
         """Call `read_one` at the start of each statement, to take that statement."""
-        self.latest = [diagram]
+        self.latest = diagram
         while True:
             self.take(_BETWEEN_STATEMENTS)
             if self.position == len(self.text):
@@ -93,8 +94,8 @@ class Scanner:
             self.attach(remark)
 
     def attach(self, remark: Remark) -> None:
-        for item in self.latest:
-            item.remarks.append(remark)
+        if self.latest is not None:
+            self.latest.remarks.append(remark)
 
     def comments_left(self) -> list[Remark]:
         return [comment.remark for comment in self._comments]
@@ -133,7 +134,7 @@ def split_trailing_comment(text: str) -> tuple[str, str]:
 
 def excerpt(text: str, length: int = 60) -> str:
     """The start of a text, for a message."""
-    text = " ".join(text.split())
+    text = " ".join(text[: 10 * length].split())
     if len(text) <= length:
         return text
     return f"{text[:length]}..."

@@ -6,7 +6,7 @@ import re
 from typing import Literal, NamedTuple
 
 from umlrel.formats.mermaid.markup import plain, plain_lines, settings
-from umlrel.formats.mermaid.scanner import Scanner, StatementError, split_trailing_comment
+from umlrel.formats.mermaid.scanner import Scanner, StatementError, excerpt, split_trailing_comment
 from umlrel.formats.text_diagrams.sketches import (
     Event,
     Fragment,
@@ -30,7 +30,9 @@ _KEYWORD = re.compile(
     r"(?![\w-])[ \t]*+",
     re.IGNORECASE,
 )
+#: Entries for the pop-up menu of a participant.
 _MENU = re.compile(rf"(?:links?|properties|details)[ \t]++({_NAME}):{_TEXT}", re.IGNORECASE)
+#: As in `participant DB@{ "type": "database" }`.
 _CONFIGURED = re.compile(r"([^<>:,;@\s]++)@\{([^}]*+)")
 _CLOSING_BRACE = re.compile(r"\}")
 _AS = re.compile(r"\sas(?:\s|$)", re.IGNORECASE)
@@ -89,15 +91,22 @@ class _SequenceReader:
         scanner = self._scanner
         if comment := scanner.take(_COMMENT):
             scanner.attach(Remark(comment[1].strip(), location))
-            return
-        if menu := scanner.take(_MENU):
+        elif menu := scanner.take(_MENU):
+            if _RARE_ARROW.search(menu[1]):
+                raise StatementError("a name starts with a keyword", "rename the participant")
             self._participant(menu[1], location)
-            return
+        else:
+            self._message_or_command(location)
+
+    def _message_or_command(self, location: Location) -> None:
+        scanner = self._scanner
         keyword = ""
         if found := scanner.take(_KEYWORD):
             keyword = found[1].lower()
         configured = None
-        if keyword in ("participant", "actor") and (configured := scanner.take(_CONFIGURED)):
+        if keyword in ("participant", "actor"):
+            configured = scanner.take(_CONFIGURED)
+        if configured:
             scanner.expect(_CLOSING_BRACE, "'}'", "close the participant's settings")
         text, aside = split_trailing_comment(scanner.expect(_STATEMENT, "a statement")[0])
         if not keyword:
@@ -118,7 +127,7 @@ class _SequenceReader:
             self._divide(keyword, text, location)
         elif keyword in ("rect", "box"):
             self._open.append(_Block(keyword, location, None, self._items))
-            self._scanner.latest = ()
+            self._scanner.latest = None
         elif keyword == "end":
             self._close(text)
         elif keyword == "note":
@@ -149,7 +158,7 @@ class _SequenceReader:
         if name and name != key.strip():
             participant.name = name
             participant.alias = key.strip()
-        self._scanner.latest = [participant]
+        self._scanner.latest = participant
 
     def _message(self, text: str, location: Location) -> None:
         head, colon, label = text.partition(":")
@@ -168,13 +177,13 @@ class _SequenceReader:
             sender, receiver = receiver, sender
         message = Message(location, sender, receiver, plain(label), _style(arrow[0]))
         self._items.append(message)
-        self._scanner.latest = [message]
+        self._scanner.latest = message
         if arrow[0].startswith("<<"):
-            guess = f"the two-way arrow is read as one message, to '{receiver.name}'"
+            guess = f"the two-way arrow is read as one message, to '{excerpt(receiver.name)}'"
             hint = "draw a message each way"
             self._scanner.log.assume("link-as-arrow", guess, location, hint)
         elif arrow[0].endswith(("x", "X")):
-            guess = f"the message that ends in a cross is taken to reach '{receiver.name}'"
+            guess = f"the message that ends in a cross is taken to reach '{excerpt(receiver.name)}'"
             hint = "if it stands for a failure, give it 'reliability = 0'"
             self._scanner.log.assume("cross-as-message", guess, location, hint)
 
@@ -211,14 +220,14 @@ class _SequenceReader:
         operand = Operand(location, plain(guard))
         fragment.operands.append(operand)
         self._items = operand.items
-        self._scanner.latest = [operand]
+        self._scanner.latest = operand
 
     def _close(self, rest: str) -> None:
         if not self._open:
             raise StatementError("nothing is open here", "remove this 'end'")
         block = self._open.pop()
         self._items = block.items_around
-        self._scanner.latest = [block.fragment] if block.fragment else ()
+        self._scanner.latest = block.fragment
         if rest:
             raise StatementError("'end' must stand alone", "remove what follows it")
 

@@ -7,7 +7,7 @@ from collections import Counter
 from typing import Literal, NamedTuple
 
 from umlrel.formats.mermaid.markup import plain, plain_lines
-from umlrel.formats.mermaid.scanner import Scanner, StatementError, split_trailing_comment
+from umlrel.formats.mermaid.scanner import Scanner, StatementError, excerpt, split_trailing_comment
 from umlrel.formats.text_diagrams.sketches import Arrow, Remark, State, StateKind, StateSketch
 from umlrel.model.diagnostics import Location
 
@@ -95,7 +95,7 @@ class _StateReader:
         shown = scanner.take(_SHOWN_AS)
         key = scanner.expect(_DECLARED, "a state's name", hint)[1]
         state = self._mention(key, location)
-        scanner.latest = [state]
+        scanner.latest = state
         if shown:
             _show_as(state, shown[1])
         if pseudostate := scanner.take(_PSEUDOSTATE):
@@ -114,7 +114,7 @@ class _StateReader:
             raise StatementError("no composite state is open here", "remove this '}'")
         self._open.pop()
         self._times_open[composite] -= 1
-        self._scanner.latest = [composite]
+        self._scanner.latest = composite
 
     def _next_region(self) -> None:
         composite, number = self._open[-1]
@@ -122,7 +122,7 @@ class _StateReader:
             hint = "put the regions inside 'state A { ... }'"
             raise StatementError("'--' divides only a composite state", hint)
         self._open[-1] = _Region(composite, number + 1)
-        self._scanner.latest = ()
+        self._scanner.latest = None
 
     def _note(self, state: State, location: Location) -> None:
         if line := self._scanner.take(_NOTE_LINE):
@@ -141,7 +141,7 @@ class _StateReader:
             key = scanner.expect(_MENTION, "the transition's target", hint)[1]
             self._transition(source, self._mention(key, location, "final"), location)
         else:
-            scanner.latest = [source]
+            scanner.latest = source
             if description := scanner.take(_LABEL):
                 self._describe(source, description[1], location)
         if scanner.sees(_STATEMENT_END):
@@ -155,7 +155,7 @@ class _StateReader:
     def _transition(self, source: State, target: State, location: Location) -> None:
         arrow = Arrow(location, source, target)
         self._sketch.arrows.append(arrow)
-        self._scanner.latest = [arrow]
+        self._scanner.latest = arrow
         if label := self._scanner.take(_LABEL):
             text, comment = split_trailing_comment(label[1])
             arrow.label = plain(text)
@@ -188,8 +188,8 @@ class _StateReader:
         self._homes[state] = region
         if home.composite is not None:
             guess = (
-                f"'{state.name}' is named in '{home.composite.name}' and again in "
-                f"'{region.composite.name}'; it is one state, and lies where it is named last"
+                f"'{excerpt(key)}' is also named inside '{excerpt(home.composite.name)}'; "
+                "it is taken for one state, which lies where it is named last"
             )
             hint = "write a transition across a border outside all braces; or rename one of them"
             self._scanner.log.assume("state-in-several", guess, location, hint)
