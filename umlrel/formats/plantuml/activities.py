@@ -35,8 +35,8 @@ _STEP = pattern(
     r"|(?:end )?(?:fork|split)(?: again)?;?|end merge|backward ?:.*|(?:goto|label) \w++"
 )
 _BETWEEN_STEPS = pattern(
-    r"(?:floating )?note(?: left| right)?(?: ?[:#].*)?|\|[^|]++\|(?:[^|]++\|)?|-(?:>|\[).*|\(\S\)"
-    r"|(?:partition|group) .*|end ?group"
+    r"(?:floating )?note(?: left| right)?(?: ?[:#].*)?|-(?:>|\[).*|\(\S\)"
+    r"|\|(?:#[^|]++\|)?[^|]++\|[^|]*+|(?:partition|group) .*|end ?group"
 )
 
 

@@ -9,6 +9,8 @@ from umlrel.formats.text_diagrams.sketches import ActivitySketch, Arrow, Node, N
 from umlrel.model.diagnostics import Diagnostic, Location
 
 _PERCENTAGE = re.compile(r"\[?([\d.,]++ ?%)\]?")
+#: So that labelling one arrow over and over takes linear time.
+_LONGEST_LABEL = 1000
 
 
 class ActivityGraph:
@@ -68,7 +70,7 @@ class ActivityGraph:
         """An arrow may be labelled twice. A probability stays at the end, where it is read."""
         if self.loose is None or not label:
             return
-        first, second = self.loose.label, label
+        first, second = self.loose.label[-_LONGEST_LABEL:], label
         if first.endswith(("%", "%]")):
             first, second = second, first
         percentage = _PERCENTAGE.fullmatch(second)

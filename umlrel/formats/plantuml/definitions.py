@@ -11,7 +11,7 @@ LONGEST_TEXT = 200
 
 #: A name may follow the `\n` of a label directly.
 _WORD = re.compile(r"\\n|%\w++\(\)?|\$?\w++")
-_LITERAL = re.compile(r""""([^"]*+)"|'([^']*+)'|(-?[\d.]++|#\w++)""")
+_LITERAL = re.compile(r""""([^"]*+)"|'([^']*+)'|(-?[\d.]++|#\w++|true|false)""")
 _LINE_BREAKS = ("%n()", "%newline()")
 #: The built-in functions that can make a statement, or a text that comes from elsewhere.
 _POWERFUL = re.compile(

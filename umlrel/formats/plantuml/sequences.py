@@ -202,7 +202,7 @@ class SequenceReader(Reader):
             self._add(Message(self.here, sender, self._participant(name), text, style))
         self._last_message = message
         self._follow_bars(match["bars"], is_lost=bool(cross))
-        if match["left_head"] and match["right_head"]:
+        if match["left_head"] and match["right_head"] and sender is not receiver:
             self._report_two_way()
         elif cross and receiver is not None:
             self._report_lost(receiver)
