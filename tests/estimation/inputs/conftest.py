@@ -13,3 +13,4 @@ def small_pieces(monkeypatch):
 @pytest.fixture
 def small_messages(monkeypatch, small_pieces):
     monkeypatch.setattr(limits, "MAX_MESSAGE_BYTES", 1 << 15)
+    monkeypatch.setattr(limits, "MAX_TAG_BYTES", 1 << 15)

@@ -9,6 +9,7 @@ import zstandard
 
 from tests.estimation.inputs.support import (
     as_bytes,
+    lines,
     numbers,
     otlp,
     otlp_resource,
@@ -120,11 +121,12 @@ def test_what_is_no_data_is_an_error_only_if_it_was_named(content, code, tmp_pat
         '{"resourceSpans": [}]}',
         '{"resourceSpans": [{"resource": ',
         gzip.compress(as_bytes(otlp(otlp_span())))[:20],
+        lines([otlp(otlp_span())] * 2)[30:],
         table([row(status="perhaps")]),
         parquet([row()])[:-20],
         "<testsuite><testcase>",
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_damaged_data_in_a_folder_is_still_an_error(content, tmp_path):
     write(tmp_path / "a", content)

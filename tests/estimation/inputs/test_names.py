@@ -136,6 +136,8 @@ def test_a_session_in_a_path_goes():
         "update cart totals",
         "delete item from cart",
         "step-2",
+        "isUpToDateOn",
+        "GetEC2InstanceIdV2",
         "orders publish",
         "query GetCart",
         "注文を確定",
@@ -193,6 +195,10 @@ def test_names_are_short_printable_lines(name, text, key):
     assert facts.service and facts.operation
     for shown in (facts.service, facts.operation, facts.peer):
         assert shown.isprintable() and len(shown) <= 120
+
+
+def test_composed_and_decomposed_letters_are_one_name():
+    assert read(otlp(otlp_span(), service="cafe\u0301")).facts[0].service == "caf\xe9"
 
 
 PARTS = ["/", "/", "v", "1", "23", "beta", "a", "F", "-", "_", ".", "sha", "?", "#", ";", "{x}"]

@@ -19,6 +19,7 @@ from tests.estimation.inputs.support import (
     row,
     table,
 )
+from tests.support import ROOT
 from umlrel.estimation import inputs
 from umlrel.estimation.spans import Facts, Span
 
@@ -118,12 +119,17 @@ def test_the_forms_of_attributes(encode, attributes):
 
 @every_format
 def test_named_columns_overrule_known_ones(encode):
-    cells = {"T": TRACE, "S": ID, "P": "", "who": "stock", "service": "x", "name": "a", "time": 1}
+    cells = {"T": TRACE, "S": ID, "P": "", "who": "stock", "service": "x", "name": "a", "time_s": 1}
     cells.update(status="shipped", kind="LLM", bad="yes", took=3)
     columns = {"trace": "T", "span": "s", "parent": "P", "service": "who", "error": "bad"}
     result = read(encode([cells]), **columns, kind="", duration_us="took")
     facts = Facts("stock", "a", "unknown", "failed", True)
     assert (result.spans, result.codes) == ([Span(TRACE, ID, "", 10**9, 10**9 + 3000, facts)], [])
+
+
+def test_the_manual_lists_every_field():
+    page = (ROOT / "docs" / "trace-formats.md").read_text("utf-8")
+    assert [field for field in inputs.COLUMNS if f"`{field}`" not in page] == []
 
 
 def test_every_field_can_be_named():
@@ -233,6 +239,10 @@ def test_a_heading_overrules_the_magnitude():
     assert one(start=None, startTimeMillis=15).start == 15_000_000
 
 
+def test_a_spreadsheets_serial_date_is_no_silent_guess():
+    assert read(table([row(start=45306.4)])).codes == ["time-unit"]
+
+
 @pytest.mark.parametrize(
     ("cells", "codes"),
     [
@@ -240,8 +250,8 @@ def test_a_heading_overrules_the_magnitude():
         ({"durationMicros": 1500}, []),
         ({"duration": "1.5ms"}, []),
         ({"duration": "00:00:00.0015"}, []),
-        ({"duration": 1500, "start": START // 1000}, ["duration-unit"]),
-        ({"duration": 1.5, "start": "2023-11-14T22:13:20Z"}, ["duration-unit"]),
+        ({"duration": 1500, "start": START // 1000}, ["time-unit"]),
+        ({"duration": 1.5, "start": "2023-11-14T22:13:20Z"}, ["time-unit"]),
     ],
 )
 def test_durations(cells, codes):

@@ -94,4 +94,6 @@ def _service(resource: Any) -> str:
     if not isinstance(resource, dict):
         return ""
     attributes = resource.get("attributes", resource)
-    return str(attributes.get("service.name", "")) if isinstance(attributes, dict) else ""
+    if not isinstance(attributes, dict):
+        return ""
+    return str(attributes.get("service.name", ""))

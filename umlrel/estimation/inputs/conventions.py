@@ -60,6 +60,7 @@ WANTED: dict[SpanKind, frozenset[str]] = {
 _KINDS: tuple[SpanKind, ...] = get_args(SpanKind)
 OTLP_KINDS: dict[int | str | None, SpanKind] = {
     **dict(enumerate(_KINDS)),
+    **{str(number): kind for number, kind in enumerate(_KINDS)},
     **{f"SPAN_KIND_{kind.upper()}": kind for kind in _KINDS},
 }
 _KINDS_BY_NAME: dict[str, SpanKind] = {
@@ -135,7 +136,9 @@ def _facts(*raw: Any) -> Facts:
 
     service = names.one_line(stated.service) or names.UNNAMED_SERVICE
     operation = operations.operation_of(_clues(stated, attributes))
-    peer, address = _callee(attributes) if stated.kind in _OUTBOUND else ("", "")
+    peer = address = ""
+    if stated.kind in _OUTBOUND:
+        peer, address = _callee(attributes)
     facts = Facts(
         service=service,
         operation=operation.name,
@@ -191,7 +194,9 @@ def _callee(attributes: dict[str, str]) -> tuple[str, str]:
     if not host:
         host, port = peers.host_and_port(_first(attributes, ("http.host", "net.peer.ip")))
     port = port or _first(attributes, _PORT_KEYS).removesuffix(".0") or url_port
-    address = f"{host}:{port}" if host and port not in ("", "0") else host
+    address = host
+    if host and port not in ("", "0"):
+        address += f":{port}"
 
     candidates = [
         *(peers.stated_name(attributes.get(key, "")) for key in _PEER_KEYS),
@@ -248,7 +253,9 @@ def kind_named(text: str) -> SpanKind | None:
 
 def weight_of(trace_state: str) -> float:
     """By the threshold of OpenTelemetry's probability sampling; 0 if there is none."""
-    match = _THRESHOLD.search(trace_state) if "th:" in trace_state else None
+    if "th:" not in trace_state:
+        return 0.0
+    match = _THRESHOLD.search(trace_state)
     if match is None:
         return 0.0
     threshold = int(match[1].ljust(_THRESHOLD_DIGITS, "0"), 16)

@@ -70,7 +70,9 @@ def _found_at(source: Source) -> Iterator[_Found]:
 
 def _in_memory(source: Source) -> Iterator[_Found]:
     assert source.files is not None
-    inside = [] if source.exists() else _paths_inside(source.path, list(source.files))
+    inside = []
+    if not source.exists():
+        inside = _paths_inside(source.path, list(source.files))
     for path in inside or [source.path]:
         member = Source(path, source.files)
         identity = (id(source.files), portable(path))
@@ -90,7 +92,9 @@ def _paths_inside(folder: str, paths: list[str]) -> list[str]:
 def _on_disk(path: str, is_named: bool, visited: set[Hashable]) -> Iterator[_Found]:
     try:
         status = os.stat(path)
-        names = sorted(os.listdir(path)) if stat.S_ISDIR(status.st_mode) else None
+        names = None
+        if stat.S_ISDIR(status.st_mode):
+            names = sorted(os.listdir(path))
     except (OSError, ValueError) as problem:
         raise unreadable(path, problem) from None
     # Some file systems number no files.

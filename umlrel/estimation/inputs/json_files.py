@@ -185,7 +185,9 @@ class _Document(NamedTuple):
                 inner = bytes(msgspec.json.decode(value, type=shape)[key or int(index)])
             except (msgspec.DecodeError, LookupError):
                 break
-            after_key = max(0, value.find(f'"{key}"'.encode())) if key else 0
+            after_key = 0
+            if key:
+                after_key = max(0, value.find(f'"{key}"'.encode()))
             offset += value.find(inner, after_key)
             value = inner
         return self.line + whole.count(b"\n", 0, offset)

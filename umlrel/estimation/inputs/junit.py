@@ -112,12 +112,11 @@ class _Report:
         # Editors leave blank lines before the declaration, where XML allows none.
         if declaration := _DECLARATION.match(stream.peek(HEAD_BYTES)):
             self._parse(b"\n" * stream.read(declaration.end()).count(b"\n"))
-        unparsed = 0
-        while chunk := stream.read(max(limits.PIECE_BYTES, unparsed)):
+        while chunk := stream.read(limits.PIECE_BYTES):
             self._parse(chunk)
-            unparsed = stream.position - self._parser.CurrentByteIndex
-            if unparsed > limits.MAX_MESSAGE_BYTES:
-                raise limits.too_large("a tag", self._reading.at(self._parser.CurrentLineNumber))
+            if stream.position - self._parser.CurrentByteIndex > limits.MAX_TAG_BYTES:
+                location = self._reading.at(self._parser.CurrentLineNumber)
+                raise limits.too_large("a tag", location, limits.MAX_TAG_BYTES)
         self._parse(b"", is_final=True)
         return stream.position
 
@@ -202,7 +201,9 @@ class _Report:
 
     def _count(self, case: _Case) -> None:
         if case.is_dead_suite:
-            name = case.name if case.group in (_DEAD_CLASS, "pytest") else case.group
+            name = case.group
+            if name in (_DEAD_CLASS, "pytest"):
+                name = case.name
             name = one_line(name) or "(unnamed)"
             self.dead_suites[name] = None
             self._tallies[name]["skipped"] += 1
@@ -211,7 +212,10 @@ class _Report:
         has_run = case.is_failed or not case.is_skipped
         tally["attempts"] += case.failed_attempts
         tally["failures"] += case.failed_attempts
-        tally["cases" if has_run or case.failed_attempts else "skipped"] += 1
+        if has_run or case.failed_attempts:
+            tally["cases"] += 1
+        else:
+            tally["skipped"] += 1
         if has_run:
             tally["attempts"] += 1
         if case.is_failed:

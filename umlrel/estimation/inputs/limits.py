@@ -5,8 +5,10 @@ from __future__ import annotations
 from umlrel.model.diagnostics import Location, UmlrelError, error
 
 PIECE_BYTES = 2 << 20
-#: For whatever must be held whole: a prefixed message, one Jaeger trace, a row, an XML tag.
+#: For whatever must be held whole: a prefixed message, one Jaeger trace, a row.
 MAX_MESSAGE_BYTES = 128 << 20
+#: The time to parse an XML tag grows with the square of its length.
+MAX_TAG_BYTES = 16 << 20
 MAX_NESTING = 256
 #: Bytes unpacked for each byte stored. One line repeated without end comes to about 300 in gzip,
 #: and a bomb to 1,000 in gzip or to 10,000 and more in zstd.
@@ -16,8 +18,8 @@ MAX_ZSTD_RATIO = 5_000
 FREE_BYTES = 64 << 20
 
 
-def too_large(what: str, location: Location) -> UmlrelError:
-    message = f"{what} is larger than {MAX_MESSAGE_BYTES >> 20} MiB"
+def too_large(what: str, location: Location, limit: int = MAX_MESSAGE_BYTES) -> UmlrelError:
+    message = f"{what} is larger than {limit >> 20} MiB"
     hint = "check that the file is not damaged, or export it in smaller batches"
     return error("limit-message", message, location, hint)
 

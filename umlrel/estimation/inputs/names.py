@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from functools import lru_cache
 
 ID = "{id}"
@@ -40,7 +41,9 @@ _VERSION = re.compile(r"v\d{1,2}(?:\.\d{1,2}){0,2}", re.IGNORECASE)
 _WORD = re.compile(r"[^\W_]+")
 _HUMP = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 _HEX = re.compile(r"[0-9a-fA-F]{8,}")
-_NO_VOWELS = re.compile(r"[b-df-hj-np-tv-xz]{7}")
+_NO_VOWELS = re.compile(r"[b-df-hj-np-tv-xz]{8}")
+_NO_WORD = re.compile(r"[A-Za-z]{1,2}|[^aeiouyAEIOUY\d]+")
+_SHORT_WORD = re.compile(r"[Aa][nst]|[Bb]y|D[Bb]|[GgDdNnTt]o|I[DP]|[Ii][dfnps]|[Oo][fnr]|[Uu]p|V")
 
 #: What stands for data in a name, however it is spelt: e-mail addresses, quoted text, the right
 #: side of an equation, UUIDs, IP addresses, JSON web tokens, keys with known prefixes.
@@ -61,7 +64,7 @@ _PATH_IN_NAME = re.compile(r"(?<![\w/.}\]*>-])(?:[a-zA-Z][\w+.:-]*:/)?/\S*")
 
 def one_line(text: str) -> str:
     """Printable, with single spaces, and not too long."""
-    text = text[:LONGEST_READ]
+    text = unicodedata.normalize("NFC", text[:LONGEST_READ])
     if not text.isprintable():
         text = "".join(letter if letter.isprintable() else " " for letter in text)
     text = " ".join(text.split())
@@ -71,7 +74,9 @@ def one_line(text: str) -> str:
 
 
 def without_user_info(url: str) -> str:
-    return _USER_INFO.sub("", url[:LONGEST_READ], count=1) if "@" in url else url
+    if "@" not in url:
+        return url
+    return _USER_INFO.sub("", url[:LONGEST_READ], count=1)
 
 
 def with_plain_ids_masked(url: str) -> str:
@@ -125,7 +130,9 @@ def _template_segment(segment: str) -> str:
     # The full name of a gRPC service may well be long.
     if max(map(len, segment.split("."))) > _LONGEST_SEGMENT:
         return ID
-    return ID if any(map(_is_id_in_path, _WORD.findall(segment))) else segment
+    if any(map(_is_id_in_path, _WORD.findall(segment))):
+        return ID
+    return segment
 
 
 def _is_id_in_path(word: str) -> bool:
@@ -154,8 +161,12 @@ def is_token(word: str) -> bool:
     humps = _HUMP.findall(word)
     if len(word) < 12 or not humps:
         return False
-    is_choppy = len(word) < 2.7 * len(humps)
-    return is_choppy or max(map(len, humps)) > 32 or _NO_VOWELS.search(word) is not None
+    counted = [hump for hump in humps if not _SHORT_WORD.fullmatch(hump)]
+    if len(word) < 2.9 * len(counted):
+        return True  # the case changes more often than between words
+    if len([hump for hump in counted if _NO_WORD.fullmatch(hump)]) >= 4:
+        return True
+    return max(map(len, humps)) > 32 or _NO_VOWELS.search(word) is not None
 
 
 def clean_route(route: str) -> str:

@@ -52,7 +52,10 @@ def operation_of(clues: Clues) -> Operation:
 def _choose(clues: Clues) -> Operation:
     name = clues.name
     http_name = _HTTP_NAME.fullmatch(name)
-    named_path = http_name[1] if http_name else _relative_path_in(name, clues.method)
+    if http_name:
+        named_path = http_name[1]
+    else:
+        named_path = _relative_path_in(name, clues.method)
     method = _method(clues.method) or _method_in(name)
 
     if clues.route:

@@ -200,8 +200,9 @@ def _add_spans(records: list[_Span], service: str, spans: list[Span]) -> None:
             wanted = WANTED[kind]
             for attribute in span.attributes:
                 key = attribute.key
-                if key not in wanted or (value := attribute.value) is None:
+                if key not in wanted or attribute.value is None:
                     continue
+                value = attribute.value
                 if key in URL_KEYS:
                     stated += key, with_plain_ids_masked(value.string_value or "")
                 else:

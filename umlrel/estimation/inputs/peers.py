@@ -17,7 +17,9 @@ _THIS_MACHINE = ("localhost", "localhost.localdomain", "host.docker.internal")
 
 def host_and_port_of_url(url: str) -> tuple[str, str]:
     authority = _AUTHORITY.match(names.without_user_info(url))
-    return host_and_port(authority[1]) if authority else ("", "")
+    if authority is None:
+        return "", ""
+    return host_and_port(authority[1])
 
 
 def host_and_port(address: str) -> tuple[str, str]:

@@ -35,6 +35,8 @@ from umlrel.model.diagnostics import Log, error
 _ARCHIVE = re.compile(
     rb"PK\x03\x04|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x1f\x8b|\x28\xb5|.{257}ustar", re.S
 )
+#: Traces whose first line is damaged, as by `tail -c`, or is other output of the program.
+_JSON_FROM_SECOND_LINE = re.compile(rb'[^\n`]*\n\{(?:"resourceSpans"|\s+"name": )')
 
 
 def split(
@@ -130,6 +132,6 @@ def _text_pieces(stream: Stream, reading: Reading) -> Iterator[Piece]:
         raise empty()
     if start == b"<":
         return junit.pieces(stream, reading)
-    if start in (b"{", b"[", b""):
+    if start in (b"{", b"[", b"") or _JSON_FROM_SECOND_LINE.match(head):
         return json_files.pieces(stream, reading)
     return csv_files.pieces(stream, reading)

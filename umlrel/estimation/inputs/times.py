@@ -15,6 +15,8 @@ LATEST = 2**63 - 1
 Microseconds = Annotated[int, msgspec.Meta(ge=0, le=LATEST // 1_000)]
 
 SECOND = 10**9
+#: From 1973 on, the size of a number tells its unit.
+EARLIEST_TOLD = 10**17
 UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": SECOND}
 _UNIT_WORDS = {
     "ns": r"ns|nanos?|nanoseconds?",
@@ -55,7 +57,7 @@ def unit_by_magnitude(value: Any) -> int | None:
     if number is None:
         return None
     for unit in (SECOND, UNITS["ms"], UNITS["us"]):
-        if number * unit < 10**20:
+        if number * unit < 1_000 * EARLIEST_TOLD:
             return unit
     return 1
 

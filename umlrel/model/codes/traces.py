@@ -19,10 +19,10 @@ CODES = (
         "data-unrecognised",
         "A file is in no known format of traces or tests. One in a folder is passed over.",
     ).also("warning"),
-    assumption("duration-unit", "A table does not say in which unit its durations are."),
     fault("limit-message", "One record of a file of traces is larger than umlrel accepts."),
     assumption("service-unnamed", "Spans name no service, and count as 'unknown_service'."),
     remark("signals-passed-over", "A file holds metrics or logs, which are not read."),
     assumption("status-number", "A table gives a status as 1, which is taken for success."),
     omission("tests-never-ran", "A suite failed before any of its tests ran, and is not counted."),
+    assumption("time-unit", "A table does not say in which unit its times or durations are."),
 )

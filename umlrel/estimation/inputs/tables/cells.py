@@ -48,13 +48,15 @@ def value_of(cell: Any) -> Any:
 
 
 def id_of(value: Any) -> str:
+    if value is None:
+        return ""
     if isinstance(value, bytes):
         is_text = len(value) >= 16 and value.isalnum()
         value = value.decode() if is_text else value.hex()
     elif isinstance(value, float) and abs(value) > 2**53:
         raise ValueError("the id has lost digits")
     elif not isinstance(value, str | int | float):
-        value = "" if value is None else str(value).replace("-", "")  # a UUID
+        value = str(value).replace("-", "")  # a UUID
     text = str(value)
     if "." in text and re.fullmatch(r"\d[.,]\d+[eE]\+\d+", text):
         raise ValueError("the id has lost digits")
@@ -64,7 +66,9 @@ def id_of(value: Any) -> str:
 
 def parent_of(value: Any) -> str:
     parent = id_of(value)
-    return "" if parent in _NO_PARENT or not parent.strip("0") else parent
+    if parent in _NO_PARENT or not parent.strip("0"):
+        return ""
+    return parent
 
 
 def flag_of(value: Any) -> bool:
@@ -109,8 +113,10 @@ def has_links(value: Any) -> bool:
 
 def attributes_of(value: Any) -> dict[str, Any]:
     """The attributes of interest in an object, a map, a list of pairs, or the text of one."""
-    if isinstance(value, str | bytes):
-        value = _parsed(value if isinstance(value, str) else value.decode())
+    if isinstance(value, bytes):
+        value = value.decode()
+    if isinstance(value, str):
+        value = _parsed(value)
     if isinstance(value, list):
         value = dict(map(_pair, value))
     if not isinstance(value, dict):

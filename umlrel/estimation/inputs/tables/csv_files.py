@@ -55,7 +55,7 @@ def pieces(stream: Stream, reading: Reading) -> Iterator[Piece]:
         if is_last and not reading.is_cut_off:
             data = data.rstrip(b"\0\x1a")  # left by a crash, or by DOS
             end = len(data)
-        if end:
+        if data[:end].strip():
             yield CsvPiece(reading.file, end, layout, header.delimiter, line, data[:end])
         line += data.count(b"\n", 0, end)
         data = data[end:]

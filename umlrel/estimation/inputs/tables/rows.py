@@ -127,8 +127,10 @@ class RowReader:
         attributes = {}
         for position in self._layout.fields.get("attributes", ()):
             value = cells.value_of(row[position])
+            if not value:
+                continue
             try:
-                attributes.update(cells.attributes_of(value) if value else {})
+                attributes.update(cells.attributes_of(value))
             except (ValueError, RecursionError):
                 raise self._unreadable("attributes", position) from None
         for position, key in self._layout.attributes.items():
@@ -175,7 +177,17 @@ class RowReader:
     def _instant(self, field: str, values: dict[str, Any]) -> int:
         if values.get(field) is None:
             return 0
-        return self._read(field, times.instant, values[field], self._units[field])
+        instant = self._read(field, times.instant, values[field], self._units[field])
+        if 0 < instant < times.EARLIEST_TOLD and not self._units[field]:
+            self._assume_seconds(field, values[field])
+        return instant
+
+    def _assume_seconds(self, field: str, value: Any) -> None:
+        if times.is_number(value):
+            heading = one_line(self._layout.heading(field))
+            message = f"'{heading}' is too small for a time since 1970, and is taken to be in s"
+            hint = f"end the heading with its unit, such as _ms; or {_ISO_OR_NUMBER}"
+            self._log.assume("time-unit", message, Location(self._file), hint)
 
     def _end(self, start: int, values: dict[str, Any]) -> int:
         if values.get("end") is not None or values.get("duration") is None:
@@ -193,7 +205,7 @@ class RowReader:
         heading = one_line(self._layout.heading("duration"))
         message = f"'{heading}' names no unit, and is taken to be in {name}"
         hint = f"say which it is, as in --column 'duration_{name}={heading}'"
-        self._log.assume("duration-unit", message, Location(self._file), hint)
+        self._log.assume("time-unit", message, Location(self._file), hint)
         return unit
 
 
