@@ -118,6 +118,7 @@ def test_the_hook_fires_on_every_file_that_is_read():
     package = ROOT / "umlrel"
     readers = [package / "cli" / "settings_file.py", package / "model" / "sources.py"]
     readers += [package / "xmi" / "archives.py", package / "formats" / "uml_xmi" / "__init__.py"]
+    readers.append(package / "formats" / "text_diagrams" / "recognising.py")
     for folder in ("formats/palladio", "formats/yaml_model", "parameters", "pipeline"):
         assert (package / folder).is_dir()
         readers += (package / folder).rglob("*.py")
@@ -127,7 +128,7 @@ def test_the_hook_fires_on_every_file_that_is_read():
     assert read >= {".uml", ".tsv", ".json", "umlrel.toml", ".repository"}
     read -= {*OTHER_WORKBOOKS, ".umlrelresults", ".git"}  # refused, written, and a folder
     assert sorted(suffix for suffix in read if not re.search(hook["files"], f"a/b{suffix}")) == []
-    assert not re.search(hook["files"], "README.md")
+    assert not re.search(hook["files"], "setup.py")
 
 
 def test_the_top_gate_is_named_top(designs):

@@ -8,7 +8,7 @@ from typing import NamedTuple, Unpack
 
 from umlrel import plugins
 from umlrel.api.options import Options
-from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.sources import Source
 from umlrel.results.analysis import Analysis
 from umlrel.runs.files import refuse_to_overwrite, write_atomically
@@ -41,14 +41,18 @@ def annotate(
     output: PathLike | None = None,
     *,
     in_place: bool = False,
+    caption: bool = False,
     **options: Unpack[Options],
 ) -> Analysis:
     """Analyse a model and write the results into it: to `output`, or `in_place`.
 
     Nothing is written if there is no result. A UML resource gets `Comment` objects, in place.
+    `caption` also makes the result of a PlantUML or Mermaid diagram visible in its picture.
     """
     check_keywords(options, Options)
     if any(map(is_objects, several(model))):
+        if caption:
+            raise _no_caption(Location())
         return _annotate_objects(several(model), output is None and in_place, options)
     source = _source_of(model)
     if (output is None) != in_place:
@@ -58,14 +62,17 @@ def annotate(
     parameter_files = [as_source(file).path for file in several(options.get("parameters"))]
     refuse_to_overwrite(target, parameter_files)
 
-    made = annotation(source, **options)
+    made = annotation(source, caption=caption, **options)
     if made.analysis.results:
         _write(target, made.data, source)
     return made.analysis
 
 
 def annotation(
-    model: PathLike | Source | Sequence[PathLike | Source], **options: Unpack[Options]
+    model: PathLike | Source | Sequence[PathLike | Source],
+    *,
+    caption: bool = False,
+    **options: Unpack[Options],
 ) -> Annotation:
     """What `annotate` would write, without writing it."""
     check_keywords(options, Options)
@@ -76,13 +83,21 @@ def annotation(
     if not hasattr(loader, "annotate"):
         message = "its loader cannot write results"
         raise error("unsupported", message, Location(source.path), "use analyze -o FILE")
+    if caption and not hasattr(loader, "annotate_with_caption"):
+        raise _no_caption(Location(source.path))
     if not analysis.results:
         return Annotation(path, b"", analysis)
 
-    data = loader.annotate(source, analysis)
+    write = getattr(loader, "annotate_with_caption" if caption else "annotate")
+    data = write(source, analysis)
     if path == source.path:
         analysis += _results_elsewhere(analysis, path)
     return Annotation(path, data, analysis)
+
+
+def _no_caption(place: Location) -> UmlrelError:
+    message = "only a PlantUML or Mermaid diagram takes a caption"
+    return error("unsupported", message, place, "leave out --caption")
 
 
 def _annotate_objects(givens: list[Objects], in_place: bool, options: Options) -> Analysis:

@@ -22,6 +22,7 @@ def read(
     *,
     sidecar: bool = True,
     pathmaps: Mapping[str, PathLike] | None = None,
+    flowcharts: bool = False,
 ) -> Resource:
     """A UML or Palladio model, in any format, as a resource that can be edited and saved.
 
@@ -31,7 +32,8 @@ def read(
     source = one_model(path)
     if not isinstance(source, Source):
         raise TypeError("only a file can be read, not a loaded model")
-    return Inputs({"sidecar": sidecar, "pathmaps": pathmaps or {}}).resource(source)
+    inputs = Inputs({"sidecar": sidecar, "pathmaps": pathmaps or {}, "flowcharts": flowcharts})
+    return inputs.resource(source)
 
 
 def metamodels() -> dict[str, EPackage]:

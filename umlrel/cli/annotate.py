@@ -17,6 +17,9 @@ from umlrel.runs import lookup
 @options.one_model
 @click.option("-o", "--output", metavar="FILE", help="Write the annotated model here.")
 @click.option("--in-place", is_flag=True, help="Write into MODEL itself.")
+@click.option(
+    "--caption", is_flag=True, help="Also show the result in a PlantUML or Mermaid picture."
+)
 @options.analysis_options
 @options.report_format
 @options.verbose
@@ -31,8 +34,8 @@ def command(
     """Analyse, and write the results into the model.
 
     Give -o FILE or --in-place. Every other byte of the model is kept, and earlier results are
-    replaced. A Palladio model is left alone: its results go to FILE, or with --in-place to
-    NAME.umlrelresults beside it.
+    replaced. PlantUML and Mermaid get comment lines. A Palladio model is left alone: its results
+    go to FILE, or with --in-place to NAME.umlrelresults beside it.
     """
     to_file = output is not None
     if to_file == in_place:

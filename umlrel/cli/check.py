@@ -54,6 +54,11 @@ from umlrel.runs.files import refuse_to_overwrite
 )
 @click.option("--exclude", multiple=True, metavar="PATTERN", help="Files and folders to leave out.")
 @click.option(
+    "--all-diagrams",
+    is_flag=True,
+    help="In folders, also check the diagrams that have no values.",
+)
+@click.option(
     "-j",
     "--jobs",
     type=int,
@@ -80,7 +85,9 @@ def command(
 ) -> None:
     """Hold models against their requirements.
 
-    A PATH is a model, a folder of models, or a pattern such as 'designs/**/*.uml'.
+    A PATH is a model, a folder of models, or a pattern such as 'designs/**/*.uml'. In a folder,
+    PlantUML, Mermaid and tools' project files are checked only if they have values, in themselves
+    or in a parameter file.
 
     The status is 1 if a requirement is not met or not decided, if a result rests on assumptions or
     leaves out a value or a part of the design, or if there is nothing to check; and 2 for bad

@@ -64,4 +64,6 @@ def _reading_options(given: dict[str, Any]) -> list[str]:
         words += ["--probabilities-from", place]
     for place in given["reliabilities_from"]:
         words += ["--reliabilities-from", place]
+    if given["flowcharts"]:
+        words.append("--flowcharts")
     return words

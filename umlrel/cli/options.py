@@ -129,6 +129,11 @@ model_options = together(
         help="Read reliabilities from: comment, stereotype, or a tag of this name.",
     ),
     click.option(
+        "--flowcharts",
+        is_flag=True,
+        help="Read every Mermaid flowchart as a flow, even one that may show structure.",
+    ),
+    click.option(
         "--pathmap",
         "pathmaps",
         multiple=True,

@@ -85,6 +85,8 @@ class Model:
     gaps: Mapping[Element, tuple[Diagnostic, ...]] = field(default_factory=dict)
     #: Warnings about numbers that look like an element's value. A parameter file can settle them.
     unread_numbers: Mapping[Diagnostic, Element] = field(default_factory=dict)
+    #: The scenarios in which no value is written. A folder's check may pass over these.
+    sketches: frozenset[Element] = frozenset()
 
     @cached_property
     def spares(self) -> set[Element]:

@@ -11,7 +11,7 @@ from umlrel.model.codes import DECLARED
 from umlrel.model.codes.declaration import Severity as Severity
 
 #: The codes of warnings that only inform. They are shown as notes.
-NOTES = ("parameters-beside",)
+NOTES = ("parameters-beside", "diagram-skipped", "flowchart-skipped", "sketch-skipped")
 
 
 class Location(NamedTuple):

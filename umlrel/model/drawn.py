@@ -247,6 +247,8 @@ class Broken(Behaviour):
     """A diagram that could not be read. It fails every scenario that needs it, and no other."""
 
     diagnostics: tuple[Diagnostic, ...]
+    #: As much of it as could be read. It is never run, but shows what the diagram is about.
+    remains: Behaviour | None = None
 
 
 #: Every form that awaits values. A loader may mix them with the `Bound` forms.

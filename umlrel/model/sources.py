@@ -155,6 +155,8 @@ class LoadOptions:
     probabilities_from: tuple[str, ...] = ()
     #: Likewise for reliabilities: comment, stereotype or a tag's name.
     reliabilities_from: tuple[str, ...] = ()
+    #: Whether to read the flowcharts that may be pictures of structure, and not flows.
+    flowcharts: bool = False
 
 
 class Loader(Protocol):
@@ -163,10 +165,14 @@ class Loader(Protocol):
     More methods are optional:
 
     - `annotate(source, analysis)` gives the bytes of the annotated file.
+    - `annotate_with_caption(source, analysis)` does the same for `--caption`.
+    - `is_meant_for_us(source)` tells whether a file holds values for umlrel. With this method, a
+      folder's check passes over the loader's files that have none.
     - `combine(sources)` joins the files that were given for one model, through `Source.companion`.
     - `main_files(source)` lists the files that a folder or such a pair stands for.
     - `target(source, output)` is the path that `annotate` writes, where that is not the model.
     - `uml_model(source)` gives a UML format's `UmlModel`, of which `umlrel.read` makes a resource.
+    - `uml_model_with_flowcharts(source)` does the same for `flowcharts=True`.
     - `resource(source, sidecars)` makes that resource itself, for a format that is not UML.
     - `sidecars(source)` lists the parameter files that a model carries inside it.
     """

@@ -15,7 +15,7 @@ from umlrel.model.diagnostics import Location, Log, error, suggestion
 from umlrel.model.settings import no_progress
 from umlrel.model.sources import Source
 from umlrel.pipeline.baseline import Baseline
-from umlrel.pipeline.discovery import discover
+from umlrel.pipeline.discovery import Drawings, discover
 from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.jobs import Job, Outcome, Setup, run_in
 from umlrel.pipeline.options import DEFAULT_TIMEOUT
@@ -38,17 +38,49 @@ def check(paths: Sequence[PathLike | Source], options: dict[str, Any]) -> Check:
 
     log = Log()
     plugins.loaders(log)  # one that cannot be imported finds none of its models, which must be said
-    sources = discover(paths, several(options.get("exclude")), log)
+    sources = discover(paths, several(options.get("exclude")), log, _drawings(options))
     pickled = pickle.dumps(setup)
     seconds = options.get("timeout", DEFAULT_TIMEOUT)
-    jobs = [Job(source, named, pickled, seconds) for source, named in sources.items()]
+    jobs = []
+    for source, found in sources.items():
+        jobs.append(Job(source, found.named, pickled, seconds, found.standing))
 
     finished: dict[int, Outcome] = {}
     for number, outcome in _outcomes(jobs, options):
         finished[number] = outcome
         progress("Checking", len(finished), len(jobs))
     outcomes = [finished[number] for number in range(len(jobs))]
-    return _gathered(outcomes, baseline, setup.rules, log)
+    return _gathered(_counted(jobs, outcomes, log), baseline, setup.rules, log)
+
+
+def _drawings(options: dict[str, Any]) -> Drawings:
+    return Drawings(
+        are_all_taken=options.get("all_diagrams", False),
+        have_sidecars=options.get("sidecar", True),
+        have_parameters=bool(several(options.get("parameters"))),
+    )
+
+
+def _counted(jobs: list[Job], outcomes: list[Outcome], log: Log) -> list[Outcome]:
+    """Without the tentative files that have nothing but names in common with the models.
+
+    A parameter file that was written for a model must not draw in a sketch of the same system.
+    """
+    unknown_to_models = []
+    for job, outcome in zip(jobs, outcomes, strict=True):
+        if job.standing == "model" and outcome.unknown is not None:
+            unknown_to_models.append(outcome.unknown)
+
+    counted = []
+    for job, outcome in zip(jobs, outcomes, strict=True):
+        own = set(outcome.fitting).intersection(*unknown_to_models)
+        if own or not outcome.fitting:
+            counted.append(outcome)
+        else:
+            message = "not checked: it has no values but those that are given for other models"
+            hint = "to check it, name it, or use --all-diagrams"
+            log.warn("sketch-skipped", message, Location(job.source.path), hint)
+    return counted
 
 
 def _refuse_negative(options: dict[str, Any]) -> None:

@@ -10,10 +10,13 @@ from typing import Any, NamedTuple
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
 from umlrel.model.sources import Source
+from umlrel.parameters.entries import Entry
 from umlrel.parameters.names import Names
 from umlrel.pipeline.baseline import Replays, replay_key
+from umlrel.pipeline.discovery import Standing
 from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.requirements import Judge
+from umlrel.pipeline.sketches import without_sketches
 from umlrel.pipeline.stored import Draws
 from umlrel.pipeline.workers import Pool, WorkerError
 from umlrel.results.analysis import Analysis
@@ -43,6 +46,7 @@ class Job:
     #: The pickled `Setup`. It is the same for all jobs, so a worker prepares it once.
     setup: bytes
     seconds: float | None
+    standing: Standing = "model"
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,8 @@ class Outcome:
     replays: Replays = field(default_factory=dict)
     #: For a file that was skipped, what was left out of it, and may be why it has no scenario.
     doubts: tuple[Diagnostic, ...] = ()
+    #: For a tentative file, the shared entries that give it values, as `unknown` would name them.
+    fitting: frozenset[object] = frozenset()
 
 
 def failure(model: str, problem: UmlrelError) -> Outcome:
@@ -93,31 +99,53 @@ def _prepared(pickled: bytes) -> tuple[Setup, Inputs]:
 
 def check_model(job: Job) -> Outcome:
     """Checks a model in this process."""
-    try:
-        outcome = _check(job.source, *_prepared(job.setup))
-    except UmlrelError as problem:
-        outcome = _skipped_or_failed(job, problem)
+    outcome = _check_if_fitting(job) if job.standing == "tentative" else _attempt(job)
     missed = getattr(job.source.files, "missed", ())  # only a cluster's parcel notes these
     return replace(outcome, wanted=frozenset(missed))
+
+
+def _check_if_fitting(job: Job) -> Outcome:
+    _, inputs = _prepared(job.setup)
+    try:
+        fitting = frozenset(map(_key, inputs.fitting(job.source)))
+    except UmlrelError:  # if an entry was meant for it, that names nothing, which is an error
+        fitting = frozenset()
+    if not fitting:
+        return Outcome(Check())
+    return replace(_attempt(job), fitting=fitting)
+
+
+def _attempt(job: Job) -> Outcome:
+    try:
+        return _check(job, *_prepared(job.setup))
+    except UmlrelError as problem:
+        return _skipped_or_failed(job, problem)
+
+
+def _key(entry: Entry) -> object:
+    """What stands for a shared entry in every process."""
+    return entry.location, entry.section, entry.names
 
 
 def _skipped_or_failed(job: Job, problem: UmlrelError) -> Outcome:
     """A file that was only come across need not be a model."""
     cause = problem.diagnostics[0]
     is_no_model = cause.code in _NO_MODEL and cause.location.file == job.source.path
-    if job.named or not is_no_model:
+    if job.named or job.standing == "valued" or not is_no_model:
         return failure(job.source.path, problem)
+    if job.standing != "model":
+        return Outcome(Check())
     skipped = Diagnostic("warning", "model-skipped", f"skipped: {cause.message}", cause.location)
     doubts = tuple(note for note in problem.diagnostics if note.code in _MAY_HIDE_A_SCENARIO)
     return Outcome(Check(diagnostics=(skipped, *doubts)), doubts=doubts)
 
 
-def _check(source: Source, setup: Setup, inputs: Inputs) -> Outcome:
-    model, lacking = inputs.applied(source)
-    unknown: dict[object, Diagnostic] = {}
-    for entry, cause in lacking.items():
-        unknown[entry.location, entry.section, entry.names] = cause
+def _check(job: Job, setup: Setup, inputs: Inputs) -> Outcome:
+    model, lacking = inputs.applied(job.source)
+    unknown = {_key(entry): cause for entry, cause in lacking.items()}
     wanted = several(setup.options.get("scenarios"))
+    if job.standing != "model" and not job.named:
+        model = _as_found_in_a_folder(model, wanted, setup.options)
     unknown |= _unknown_scenarios(model, wanted)
     chosen = [name for name in wanted if name not in unknown]
     if wanted and not chosen:
@@ -129,6 +157,15 @@ def _check(source: Source, setup: Setup, inputs: Inputs) -> Outcome:
         analysis += Analysis(diagnostics=tuple(run.unused_values(model)))
     check = Judge(model, run, setup.rules).check(analysis)
     return Outcome(check, unknown, replays=_replays(model, run, analysis, setup.draws))
+
+
+def _as_found_in_a_folder(model: Model, wanted: list[str], options: Any) -> Model:
+    """Nothing is said of a document's diagrams that have no flow, and its sketches are left out."""
+    notes = [note for note in model.diagnostics if note.code != "diagram-skipped"]
+    model = replace(model, diagnostics=tuple(notes))
+    if options.get("all_diagrams"):
+        return model
+    return without_sketches(model, wanted)
 
 
 def _unknown_scenarios(model: Model, wanted: list[str]) -> dict[object, Diagnostic]:

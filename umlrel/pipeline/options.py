@@ -29,6 +29,8 @@ class BatchOptions(TypedDict, total=False):
     tolerance: float
     #: Patterns of files and folders to leave out.
     exclude: str | Sequence[str]
+    #: Whether a folder's diagrams are checked even if they have no values.
+    all_diagrams: bool
     #: Processes; 0 for one on each core.
     jobs: int
     #: Seconds for each model; 0 for no limit.

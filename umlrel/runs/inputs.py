@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any, NamedTuple, Protocol, TypedDict, get_args
 
 from umlrel import plugins
@@ -16,8 +16,9 @@ from umlrel.model.drawn import Broken
 from umlrel.model.paths import name_of, portable
 from umlrel.model.sources import LoadOptions, MessageProb, Source
 from umlrel.parameters.apply import apply_parameters
-from umlrel.parameters.entries import Entry, variable_entry
+from umlrel.parameters.entries import SECTIONS, Entry, variable_entry
 from umlrel.parameters.formats import read_parameters
+from umlrel.parameters.names import Names
 
 
 class _Resource(Protocol):
@@ -54,6 +55,8 @@ class ModelOptions(TypedDict, total=False):
     probabilities_from: str | Sequence[str]
     #: Where else reliabilities are: comment, stereotype, or a tag.
     reliabilities_from: str | Sequence[str]
+    #: Whether to read the flowcharts that may be pictures of structure, and not flows.
+    flowcharts: bool
     #: The folder that each `pathmap://NAME/` in a model stands for, by NAME.
     pathmaps: Mapping[str, PathLike]
 
@@ -223,6 +226,19 @@ class Inputs:
             raise UmlrelError(*strays)
         return Applied(model, unknown)
 
+    def fitting(self, given: Source) -> list[Entry]:
+        """The entries of the shared parameter files that give one of a model's elements a value."""
+        loader = plugins.loader_for(given, Log())
+        model = loader.load(given.with_pathmaps(self._pathmaps), self._load_options)
+        names = Names(model.elements)
+        found = []
+        for entry in chain.from_iterable(self._layers):
+            kinds = SECTIONS[entry.section].kinds if entry.section in SECTIONS else ()
+            gives_values = kinds and (entry.parameters or entry.links)
+            if gives_values and all(entry.matches(name, kinds, names) for name in entry.names):
+                found.append(entry)
+        return found
+
     def resource(self, given: Source) -> Any:
         """A model as real pyecore objects, which carry its sidecars."""
         source = given.with_pathmaps(self._pathmaps)
@@ -232,6 +248,8 @@ class Inputs:
         if hasattr(loader, "uml_model"):
             from umlrel.formats.resources.uml_out import read  # here, for start-up time
 
+            if self._load_options.flowcharts and hasattr(loader, "uml_model_with_flowcharts"):
+                return read(loader.uml_model_with_flowcharts(source), sidecars)
             return read(loader.uml_model(source), sidecars)
         if hasattr(loader, "resource"):
             return loader.resource(source, sidecars)
@@ -260,6 +278,7 @@ def _load_options(options: ModelOptions) -> LoadOptions:
         message_prob=meaning,
         probabilities_from=tuple(several(options.get("probabilities_from"))),
         reliabilities_from=tuple(several(options.get("reliabilities_from"))),
+        flowcharts=options.get("flowcharts", False),
     )
 
 

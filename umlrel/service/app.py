@@ -14,7 +14,13 @@ from starlette.exceptions import HTTPException
 from umlrel.model.version import VERSION
 from umlrel.service import front, jobs
 from umlrel.service.answers import no_analysis, refuse
-from umlrel.service.fields import ANALYSIS_FIELDS, MODEL_FIELDS, PAGE_FIELDS, REPORT_FIELDS
+from umlrel.service.fields import (
+    ANALYSIS_FIELDS,
+    ANNOTATION_FIELDS,
+    MODEL_FIELDS,
+    PAGE_FIELDS,
+    REPORT_FIELDS,
+)
 from umlrel.service.front import TEMPLATES
 from umlrel.service.guard import Guard
 from umlrel.service.limits import Limits
@@ -59,7 +65,7 @@ def _add_analyses(app: FastAPI, runner: Runner) -> None:
     analysed = json_answer("Every scenario was analysed.", "Analysis")
     analysis = operation(ANALYSIS_FIELDS, analysed, bad_input="Analysis")
     annotation = operation(
-        ANALYSIS_FIELDS, file_answer("The annotated file."), bad_input="Analysis"
+        ANNOTATION_FIELDS, file_answer("The annotated file."), bad_input="Analysis"
     )
     inventory = operation(MODEL_FIELDS, json_answer("The model was read.", "Inventory"))
     page = page_operation(REPORT_FIELDS, "Whatever the verdict.")
@@ -77,7 +83,7 @@ def _add_analyses(app: FastAPI, runner: Runner) -> None:
         "For a Palladio model, the results as an EMF model.",
     )
     async def annotate(request: Request) -> Response:
-        return await runner.answer(request, jobs.annotate, ANALYSIS_FIELDS, no_analysis)
+        return await runner.answer(request, jobs.annotate, ANNOTATION_FIELDS, no_analysis)
 
     @app.post(
         "/inspect",

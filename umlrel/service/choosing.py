@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from umlrel import plugins
 from umlrel.formats.palladio.files import SUFFIXES as PALLADIO
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing, suggestion
-from umlrel.model.sources import Source
+from umlrel.model.sources import LoadOptions, Source
 from umlrel.runs.inputs import one_model
 
 # The UML loader takes any file, so its confidence does not tell a model from a picture.
@@ -28,6 +29,18 @@ _BESIDE_A_MODEL = (".umlrel.yaml", ".umlrel.yml")
 _PARAMETERS = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _NAME_IT = "name it with the field 'main'"
 _SEND_APART = "a parameter file is applied only if it is sent as 'parameters'"
+
+
+class NotedFiles(dict[str, bytes]):
+    """Remembers which files were read."""
+
+    def __init__(self, files: Mapping[str, bytes]) -> None:
+        super().__init__(files)
+        self.read: set[str] = set()
+
+    def __getitem__(self, path: str) -> bytes:
+        self.read.add(path)
+        return super().__getitem__(path)
 
 
 def choose_model(files: Mapping[str, bytes], main: Sequence[str]) -> Source:
@@ -82,13 +95,37 @@ def _hidden(path: str) -> bool:
 
 
 def _models(sources: Sequence[Source]) -> list[Source]:
-    models = plugins.combined(list(filter(_may_be_model, sources)))
+    models = plugins.combined(_without_extras(list(filter(_may_be_model, sources))))
     # Palladio files without a usage model are one incomplete model,
     # and its loader says what is missing.
     parts = [
         model for model in models if model.suffix in PALLADIO and model.suffix != ".usagemodel"
     ]
     return [model for model in models if model not in parts[1:]]
+
+
+def _without_extras(candidates: list[Source]) -> list[Source]:
+    """Without the sketches that merely came along, and the files that others include."""
+    loaders: dict[Source, Any] = {one: plugins.loader_for(one, Log()) for one in candidates}
+    drawings = [one for one in candidates if hasattr(loaders[one], "is_meant_for_us")]
+    if len(candidates) < 2 or not drawings:
+        return candidates
+    has_a_model = len(drawings) < len(candidates)
+    extras = set()
+    for drawing in drawings:
+        files = NotedFiles(drawing.files or {})
+        source = Source(drawing.path, files)
+        try:
+            if has_a_model and not loaders[drawing].is_meant_for_us(source):
+                extras.add(drawing.path)
+                continue
+            loaders[drawing].load(source, LoadOptions(flowcharts=True))
+        except UmlrelError as problem:
+            if has_a_model or problem.diagnostics[0].code == "no-scenario":
+                extras.add(drawing.path)
+        else:
+            extras |= files.read - {drawing.path}
+    return [one for one in candidates if one.path not in extras] or candidates
 
 
 def _may_be_model(source: Source) -> bool:

@@ -120,6 +120,12 @@ MODEL_FIELDS = (
         repeatable=True,
     ),
     Field(
+        "flowcharts",
+        "Whether every Mermaid flowchart is read, even one that may show structure. "
+        "Default: false.",
+        "boolean",
+    ),
+    Field(
         "pathmap",
         "NAME=FOLDER: the folder of the upload that pathmap://NAME/ stands for.",
         "assignment",
@@ -153,6 +159,15 @@ ANALYSIS_FIELDS = (
         "number",
     ),
     Field("credible", "With distributions: the probability of the range that is shown.", "number"),
+)
+
+ANNOTATION_FIELDS = (
+    *ANALYSIS_FIELDS,
+    Field(
+        "caption",
+        "Whether a PlantUML or Mermaid picture shows its result too. Default: false.",
+        "boolean",
+    ),
 )
 
 REPORT_FIELDS = (

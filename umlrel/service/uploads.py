@@ -13,7 +13,7 @@ from typing import Any
 
 from umlrel.model.diagnostics import Diagnostic, Location, error
 from umlrel.model.sources import Source
-from umlrel.service.choosing import choose_model, may_hold_parameters
+from umlrel.service.choosing import NotedFiles, choose_model, may_hold_parameters
 from umlrel.service.edits import Edits
 from umlrel.service.forms import File, Form
 from umlrel.service.limits import Limits
@@ -24,23 +24,12 @@ _ZIP = b"PK\x03\x04"
 _UNPACKED = "the upload, once unpacked,"
 
 
-class _Files(dict[str, bytes]):
-    """Remembers which files were read."""
-
-    def __init__(self) -> None:
-        self.read: set[str] = set()
-
-    def __getitem__(self, path: str) -> bytes:
-        self.read.add(path)
-        return super().__getitem__(path)
-
-
 @dataclass(frozen=True)
 class Upload:
     model: Source
     #: The keyword arguments for the library, with the parameter files among them.
     options: dict[str, Any]
-    files: _Files
+    files: NotedFiles
     #: Values from the front page. They are the last of the parameter files.
     edits: Edits
     limits: Limits
@@ -82,9 +71,9 @@ def _with_sample_files(form: Form) -> Form:
     return replace(form, model=model, parameters=[*parameters, *form.parameters])
 
 
-def _model_files(sent: Iterable[File]) -> _Files:
+def _model_files(sent: Iterable[File]) -> NotedFiles:
     """By path, with the members of each zip in its place."""
-    files = _Files()
+    files = NotedFiles({})
     for name, data in chain.from_iterable(map(_members, sent)):
         path = _path(name)
         if "__MACOSX" in path.split(os.sep) or os.path.basename(path).startswith("._"):

@@ -29,6 +29,8 @@ class Origin(NamedTuple):
     qualifies: bool = True
     #: For a behaviour that has no id, what its results are filed under instead.
     path: str | None = None
+    #: The other names that its file has for it, which a parameter file may use.
+    aliases: tuple[str, ...] = ()
 
 
 class TaggedValue(NamedTuple):

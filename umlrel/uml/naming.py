@@ -103,7 +103,7 @@ class Namer:
             former = ()
         elif name or not given_name(source):
             former += (path + self.former_name(source),)
-        aliases = (*aliases, *self._aliases(source, shown))
+        aliases = (*aliases, *reader.model.origin(source).aliases, *self._aliases(source, shown))
         qualified = path + self.name(source)
         return Element(kind, shown, place, qualified, aliases, former_names=former, **details)
 

@@ -138,19 +138,14 @@ class TagReader:
         statements = list(assignments(text))
         for base in bases:
             for position, (name, content) in enumerate(statements):
-                if name:
-                    self._read_assignment(name, content, base, place)
-                elif position == 0 or _looks_like_a_value(content):
-                    self._report_malformed(content, place)
+                if fault := statement_fault(name, content, position == 0, place):
+                    self._log.extend([fault])
+                elif name:
+                    self._read_assignment(_BY_NORMAL_NAME[normal(name)], content, base, place)
                 else:
                     self._note_prose(content, base, place)
 
-    def _read_assignment(self, written: str, text: str, base: EObject, place: Location) -> None:
-        name = _BY_NORMAL_NAME.get(normal(written))
-        if name is None:
-            message = f"'{written}' in a umlrel: comment is not a value that umlrel knows"
-            self._log_error("comment-unknown", message, place, suggestion(written, QUANTITY_OF))
-            return
+    def _read_assignment(self, name: str, text: str, base: EObject, place: Location) -> None:
         # An empty text would pass for a tag that was cleared, and go unreported.
         entry = Entry(name, text or "?", place)
         if tag := self._tag(entry, base, "comment"):
@@ -173,13 +168,20 @@ class TagReader:
         else:
             self._log_error("dangling-reference", message, place, "attach the comment again")
 
-    def _report_malformed(self, line: str, place: Location) -> None:
-        message = f"'{line[:60]}' in a umlrel: comment is not of the form name = value"
-        hint = "write it as in 'umlrel: reliability = 0.99'"
-        self._log_error("comment-unreadable", message, place, hint)
-
     def _log_error(self, code: str, message: str, place: Location, hint: str) -> None:
         self._log.extend([Diagnostic("error", code, message, place, hint)])
+
+
+def statement_fault(name: str, content: str, is_first: bool, place: Location) -> Diagnostic | None:
+    """What is wrong with one of a comment's `assignments`. Prose may only follow a value."""
+    if name and normal(name) not in _BY_NORMAL_NAME:
+        message = f"'{name}' in a umlrel: comment is not a value that umlrel knows"
+        return Diagnostic("error", "comment-unknown", message, place, suggestion(name, QUANTITY_OF))
+    if not name and (is_first or _looks_like_a_value(content)):
+        message = f"'{content[:60]}' in a umlrel: comment is not of the form name = value"
+        hint = "write it as in 'umlrel: reliability = 0.99'"
+        return Diagnostic("error", "comment-unreadable", message, place, hint)
+    return None
 
 
 def _looks_like_a_value(line: str) -> bool:

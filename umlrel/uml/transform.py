@@ -9,7 +9,7 @@ from umlrel.model.behaviours import Behaviour
 from umlrel.model.design import SYSTEM, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
 from umlrel.model.drawn import Broken
-from umlrel.model.elements import Element
+from umlrel.model.elements import Element, Kind
 from umlrel.model.sources import LoadOptions
 from umlrel.model.values.expressions import Parameter
 from umlrel.uml.activities import read_activity
@@ -18,7 +18,7 @@ from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
 from umlrel.uml.doubts import executed_by, place_doubts, place_unread_numbers
 from umlrel.uml.front_end import UmlModel
-from umlrel.uml.informal_values import read_informal_values
+from umlrel.uml.informal_values import UnreadNumber, read_informal_values
 from umlrel.uml.interactions import read_interaction
 from umlrel.uml.message_prob import read_message_probabilities
 from umlrel.uml.metamodel import DIAGRAMS, UML
@@ -39,6 +39,12 @@ _READERS: dict[str, Callable[[EObject, ElementRegistry, Log], Behaviour]] = {
 #: What may take time beside the steps of a run.
 _WORK = (UML.ExecutionSpecification, UML.Operation, UML.Transition)
 _REQUIREMENTS = ("min_reliability", "max_failure_probability")
+#: For the warnings about a number that is not read, the kinds of element that could have it.
+_COULD_HAVE: dict[str, tuple[Kind, ...]] = {
+    "probabilities-unused": ("branch", "loop"),
+    "count-unused": ("branch", "loop"),
+    "reliabilities-unused": ("component", "role", "step"),
+}
 
 #: Each diagram's flow, with what was said while it was read.
 _Flows = dict[EObject, tuple[Behaviour, Log]]
@@ -84,7 +90,7 @@ def transform(model: UmlModel, options: LoadOptions) -> Model:
         demands=demands,
         failure_steps=_failure_steps(registry),
         gaps=doubts.gaps,
-        unread_numbers={number.warning: number.element for number in unread if number.element},
+        unread_numbers=_unread_numbers(unread, flows, registry),
     )
 
 
@@ -97,7 +103,7 @@ def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
 
     with_flow, empty = [], []
     for diagram in found:
-        if has_flow(diagram):
+        if has_flow(diagram) or _errors_in(diagram, reader.model):
             with_flow.append(diagram)
         elif reader.location(diagram).file in reader.model.own_files:
             empty.append(diagram)
@@ -118,11 +124,20 @@ def _read_flows(diagrams: list[EObject], registry: ElementRegistry, options: Loa
 
 
 def _read_flow(diagram: EObject, registry: ElementRegistry, log: Log) -> Behaviour:
-    """An error in one diagram does not stop the others."""
+    """An error in one diagram does not stop the others.
+
+    One that its front end found broken is read all the same, so that the names in it are known.
+    """
+    errors = _errors_in(diagram, registry.reader.model)
     try:
-        return _READERS[diagram.eClass.name](diagram, registry, log)
+        flow = _READERS[diagram.eClass.name](diagram, registry, Log() if errors else log)
     except UmlrelError as problem:
-        return Broken(problem.diagnostics)
+        return Broken(errors or problem.diagnostics)
+    return Broken(errors, remains=flow) if errors else flow
+
+
+def _errors_in(diagram: EObject, model: UmlModel) -> tuple[Diagnostic, ...]:
+    return tuple(note for note in model.notes(diagram) if note.severity == "error")
 
 
 def _read_idle_components(registry: ElementRegistry) -> None:
@@ -155,6 +170,24 @@ def _read_demands(registry: ElementRegistry, executed: list[Element]) -> dict[El
             stray = Element("step", registry.reader.name(source), tag.location)
             demands[stray] = Parameter(stray.name, "host_demand", tag.value, tag.location, tag.unit)
     return demands
+
+
+def _unread_numbers(
+    unread: list[UnreadNumber], flows: _Flows, registry: ElementRegistry
+) -> dict[Diagnostic, Element]:
+    """The element that each unread number is on. A front end's warning has its id."""
+    found = {number.warning: number.element for number in unread if number.element}
+    warnings = []
+    for diagram in flows:
+        warnings += [n for n in registry.reader.model.notes(diagram) if n.code in _COULD_HAVE]
+    if not warnings:
+        return found
+    by_id = {(element.kind, element.id): element for element in registry.elements.values()}
+    for warning in warnings:
+        for kind in _COULD_HAVE[warning.code]:
+            if element := by_id.get((kind, warning.location.element or "")):
+                found.setdefault(warning, element)
+    return found
 
 
 def _failure_steps(registry: ElementRegistry) -> frozenset[Element]:

@@ -50,6 +50,7 @@ class Record(NamedTuple):
     notes: tuple[Diagnostic, ...] = ()
     #: Only on the object that the model starts from.
     whole: Whole | None = None
+    aliases: tuple[str, ...] = ()
 
     def with_unresolved(self, key: str, problem: UnresolvedError) -> Record:
         return self._replace(unresolved={**self.unresolved, key: problem})
@@ -71,6 +72,8 @@ def encode(record: Record) -> str:
         }
     if record.notes:
         data["notes"] = [_diagnostic_data(note) for note in record.notes]
+    if record.aliases:
+        data["aliases"] = record.aliases
     if record.whole:
         data["whole"] = _whole_data(record.whole)
     return json.dumps(data, separators=(",", ":"))
@@ -109,9 +112,10 @@ def _record(data: dict[str, Any]) -> Record:
         unresolved[feature] = UnresolvedError(cause, external, no_file)
     notes = tuple(map(_diagnostic, data.pop("notes", ())))
     whole = _whole(data.pop("whole")) if "whole" in data else None
+    aliases = tuple(_checked(alias, str) for alias in data.pop("aliases", ()))
     for name, value in data.items():
         _checked(value, type(Record._field_defaults[name]))
-    return record._replace(unresolved=unresolved, notes=notes, whole=whole, **data)
+    return record._replace(unresolved=unresolved, notes=notes, whole=whole, aliases=aliases, **data)
 
 
 def _whole(data: dict[str, Any]) -> Whole:

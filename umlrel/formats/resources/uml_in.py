@@ -119,6 +119,7 @@ class OurModel(ObjectModel):
                 inferred=record.inferred,
                 qualifies=record.qualifies,
                 path=record.path or None,
+                aliases=record.aliases,
             )
             if record.notes:
                 records.notes[element] = list(record.notes)

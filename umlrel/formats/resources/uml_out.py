@@ -55,6 +55,7 @@ def _record(model: ObjectModel, element: EObject, real: EObject) -> Record:
         qualifies=origin.qualifies or not element.name,
         path=origin.path or "",
         notes=tuple(model.notes(element)),
+        aliases=origin.aliases,
     )
 
 

@@ -45,11 +45,6 @@ _FORMATS = (
         "a drawing holds no UML model; write a text model in YAML",
     ),
     _Format(
-        rb"^\W*@startuml",
-        "PlantUML text",
-        "write the flow as a text model in YAML, or export XMI from a modelling tool",
-    ),
-    _Format(
         rb"^SQLite format 3|^.{4}Standard Jet DB",
         "a modelling tool's project database",
         "export the package as XMI",

@@ -15,6 +15,7 @@ from umlrel.model.codes import (
     plantuml,
     studies,
     tags,
+    text_diagrams,
     traces,
     values,
 )
@@ -26,6 +27,7 @@ TOPICS: dict[str, tuple[Code, ...]] = {
     "Tools' exports": dialects.CODES,
     "Diagrams": diagrams.CODES,
     "Mermaid": mermaid.CODES,
+    "Diagrams as text": text_diagrams.CODES,
     "Tags and comments": tags.CODES,
     "Values": values.CODES,
     "Parameter files and text models": parameters.CODES,

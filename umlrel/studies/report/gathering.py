@@ -50,6 +50,7 @@ _SHOWN = {
     "message_prob": "auto",
     "probabilities_from": "",
     "reliabilities_from": "",
+    "flowcharts": "False",
 }
 
 

@@ -51,6 +51,15 @@ class UmlBuilder(PackageBuilder):
         location = origins[element].location._replace(element=own_id)
         origins[element] = origins[element]._replace(location=location)
 
+    def alias(self, target: Target, *names: str) -> None:
+        """Give an element further names, by which a parameter file may know it."""
+        origins, element = self._draft.records.origins, element_of(target)
+        origin = origins[element]
+        origins[element] = origin._replace(aliases=(*origin.aliases, *names))
+
+    def id_of(self, target: Target) -> str:
+        return self._draft.id_of(target)
+
     def link(self, caller: Target, diagram: Target) -> None:
         """Make a call, a ref or a state run a diagram, which may have been added after it."""
         uml_class = element_of(caller).eClass.name

@@ -1,0 +1,36 @@
+"""The codes about diagrams that are written as text, whichever their language."""
+
+from umlrel.model.codes.declaration import fault, interpretation, omission, remark
+
+CODES = (
+    interpretation(
+        "chapter-unread",
+        "A document includes another that cannot be read, so any diagram in that is left out.",
+    ),
+    omission("count-unused", "A label has a number that looks like a count, but is not read."),
+    fault(
+        "diagram-missing", "A document includes a diagram, or a part of one, that is not at hand."
+    ),
+    remark("diagram-skipped", "A diagram has no flow, as a class diagram, and gets no result."),
+    fault(
+        "diagram-unreadable",
+        "No step of a diagram could be read, and lines of it were not understood.",
+    ),
+    interpretation(
+        "encoding-assumed",
+        "A diagram is not in Unicode, and is read in the Western Windows code page.",
+    ),
+    remark(
+        "flowchart-skipped",
+        "A flowchart has no values and may show structure, so only --flowcharts reads it.",
+    ),
+    interpretation(
+        "participant-merged",
+        "A participant's name is an alias in another diagram, and both are read as one component.",
+    ),
+    fault("ref-ambiguous", "Several diagrams have the title that a 'ref' names."),
+    remark(
+        "sketch-skipped",
+        "A folder's check leaves out a diagram that has no values and no requirement.",
+    ),
+)
