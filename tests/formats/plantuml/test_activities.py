@@ -173,3 +173,9 @@ def test_a_doubt_is_reported_at_its_line(text, finding):
 def test_a_legacy_arrow_to_a_partition_is_reported():
     sketch = sketch_of("(*) --> P¦partition P {¦a --> b¦}")
     assert findings(sketch) == [("warning", "arrow-to-partition", 2)]
+
+
+def test_a_probability_after_a_legacy_if_is_not_given_to_the_arrow_into_it():
+    sketch = clean('(*) --> if "x" then¦\' umlrel: probability = 0.9¦--> a¦endif')
+    assert [remarks(arrow) for arrow in sketch.arrows] == [[], []]
+    assert remarks(sketch.arrows[0].target) == ["umlrel: probability = 0.9"]

@@ -9,7 +9,7 @@ from umlrel.formats.plantuml import activity_syntax as syntax
 from umlrel.formats.plantuml.activity_graph import ActivityGraph
 from umlrel.formats.plantuml.markup import plain
 from umlrel.formats.plantuml.preprocessor import Script
-from umlrel.formats.plantuml.reader import NotUnderstood, Reader, Rule, ignore
+from umlrel.formats.plantuml.reader import NotUnderstood, Reader, Rule, ignore, latest
 from umlrel.formats.plantuml.syntax import Match, is_hidden, pattern, unquoted
 from umlrel.formats.text_diagrams.sketches import (
     ActivitySketch,
@@ -147,6 +147,7 @@ class ActivityReader(Reader):
         return bool(_STEP.fullmatch(following) or _BETWEEN_STEPS.fullmatch(following))
 
     def _clauses(self, match: Match) -> dict[str, str]:
+        """What stands in parentheses after a keyword. It goes on while one of them is open."""
         texts = [match["clauses"] or "()"]
         depth = syntax.open_parentheses(texts[0])
         found = syntax.clauses(texts[0])
@@ -173,14 +174,17 @@ class ActivityReader(Reader):
 
     def _terminal(self, match: Match) -> None:
         keyword = match["keyword"].lower()
-        if keyword != "start":
-            self._add("final" if keyword == "stop" else "flow_final")
+        if keyword == "stop":
+            self._add("final")
+        elif keyword == "end":
+            self._add("flow_final")
         elif self._graph.loose is None:
             self._add("initial")
 
     def _arrow(self, match: Match) -> None:
-        label = self._text(match["text"])[0] if match["text"] else ""
-        self._graph.write_on_arrow(label)
+        if match["text"]:
+            label, _ = self._text(match["text"])
+            self._graph.write_on_arrow(label)
         arrow = self._graph.loose
         if arrow is None:
             return
@@ -226,6 +230,7 @@ class ActivityReader(Reader):
             self.misplaced(_CLOSERS[keyword], keyword)
 
     def _close(self, block: _Block, clauses: dict[str, str], through: NodeKind = "join") -> None:
+        """Go on after a block. The branches of a fork meet in a node of the kind `through`."""
         self._open.pop()
         subject: Item = block.head
         if block.keyword == "while":
@@ -235,9 +240,9 @@ class ActivityReader(Reader):
         elif block.keyword == "if" and not block.is_complete:
             block.ends.append(self._graph.take())
             self._graph.branch(block.head, self.here)
-        is_concurrent = block.head.kind == "fork"
-        ends = [*block.ends, self._graph.take()]
-        self._graph.gather(ends, through if is_concurrent else "merge", self.here)
+        if block.head.kind != "fork":
+            through = "merge"
+        self._graph.gather([*block.ends, self._graph.take()], through, self.here)
         self.last = subject
 
     # Decisions
@@ -400,7 +405,7 @@ class ActivityReader(Reader):
         self.check_depth(len(self._groups) + 1)
         written = match["name"] or match["words"] or ""
         name = plain(unquoted(written.removesuffix("{").strip()))
-        outer = self._groups[-1] if self._groups else None
+        outer = latest(self._groups)
         self.last = group = Partition(self.here, name, outer)
         self.sketch.partitions.append(group)
         self._groups.append(group)

@@ -130,7 +130,9 @@ class Survey(Reader):
         is_incomplete = any(found.code != "include-skipped" for found in self._script.log)
         if self._other_arrows or self._macros or is_incomplete or any(self.log):
             return SEQUENCE
-        return "diagram of no known kind" if self._unknown_lines else "diagram with no elements"
+        if self._unknown_lines:
+            return "diagram of no known kind"
+        return "diagram with no elements"
 
     def _declares_structure(self, macro: str) -> bool:
         signs = (_SIGNS[_CLASS], _SIGNS[_COMPONENT], _SHAPE)

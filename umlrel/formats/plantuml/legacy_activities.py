@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from umlrel.formats.plantuml.markup import plain
 from umlrel.formats.plantuml.preprocessor import Script, Statement
-from umlrel.formats.plantuml.reader import NotUnderstood, Reader, Rule
+from umlrel.formats.plantuml.reader import NotUnderstood, Reader, Rule, latest
 from umlrel.formats.plantuml.syntax import (
     CODE,
     DECORATIONS,
@@ -82,16 +82,18 @@ class LegacyActivityReader(Reader):
 
     def noted(self, note: Match) -> Item | None:
         if note["link"]:
-            return self.sketch.arrows[-1] if self.sketch.arrows else None
+            return latest(self.sketch.arrows)
         if note["target"]:
             return self._nodes.get(unquoted(note["target"]))
         return self._current or self.sketch
 
     def remark(self, comment: Remark) -> None:
         """A line holds both an arrow and its target. A probability is about the arrow."""
-        arrows = self.sketch.arrows
-        if arrows and arrows[-1].target is self.last and _PROBABILITY.search(comment.text):
-            arrows[-1].remarks.append(comment)
+        arrow = latest(self.sketch.arrows)
+        # After an `if` it may be meant for a branch, and must not go to the arrow before.
+        follows_arrow = arrow and arrow.target is self.last and arrow.target.kind != "decision"
+        if arrow and follows_arrow and _PROBABILITY.search(comment.text):
+            arrow.remarks.append(comment)
         else:
             super().remark(comment)
 
@@ -119,7 +121,7 @@ class LegacyActivityReader(Reader):
     # Nodes
 
     def _add(self, kind: NodeKind, name: str = "", alias: str = "") -> Node:
-        partition = self._open_partitions[-1] if self._open_partitions else None
+        partition = latest(self._open_partitions)
         node = Node(self.here, kind, name, alias, partition)
         self.sketch.nodes.append(node)
         return node
@@ -137,8 +139,9 @@ class LegacyActivityReader(Reader):
         elif quoted := _ALIASED.fullmatch(text):
             code, label = code_and_label(quoted["label"], quoted["code"])
         if code not in self._nodes:
-            alias = code if label not in ("", code) else ""
-            self._nodes[code] = self._add(kind, plain(label), alias)
+            self._nodes[code] = self._add(kind, plain(label))
+            if label and label != code:
+                self._nodes[code].alias = code
         return self._nodes[code]
 
     # Arrows
@@ -195,7 +198,7 @@ class LegacyActivityReader(Reader):
     def _partition(self, written: str) -> Partition:
         name = plain(unquoted(written))
         if name not in self._partitions:
-            outer = self._open_partitions[-1] if self._open_partitions else None
+            outer = latest(self._open_partitions)
             self._partitions[name] = Partition(self.here, name, outer)
             self.sketch.partitions.append(self._partitions[name])
         return self._partitions[name]

@@ -172,7 +172,9 @@ class _Preprocessor:
         raise _never_closed(first, "add !endprocedure, !endfunction or !enddefinelong")
 
     def _skip_json(self, value: Line, remaining: Iterator[Line | Remark]) -> None:
-        depth = _opened_brackets(value.text) if value.text.startswith(("{", "[")) else 0
+        if not value.text.startswith(("{", "[")):
+            return
+        depth = _opened_brackets(value.text)
         while depth > 0:
             entry = next(remaining, None)
             if entry is None:

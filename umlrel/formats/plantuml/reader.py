@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from umlrel.formats.plantuml.markup import note_text, plain
 from umlrel.formats.plantuml.preprocessor import Script, Statement, macro_error
@@ -24,6 +25,8 @@ from umlrel.uml.tag_names import QUANTITY_OF
 
 #: A statement's pattern, and what to do with a match.
 Rule = tuple[Pattern, Callable[[Match], None]]
+
+T = TypeVar("T")
 
 DEEPEST = 60
 
@@ -135,11 +138,12 @@ class Reader:
         before = self.last
         if not _apply(rules, text):
             return False
+        made = None if self.last is before else self.last
         for line in self._lines:
             if line.doubt and self.depends_on_text(line):
                 self.log.extend([macro_error(line.doubt, line.location)])
             if "<<" in line.text:
-                self.read_stereotypes(line, self.last if self.last is not before else None)
+                self.read_stereotypes(line, made)
         return True
 
     def depends_on_text(self, line: Statement) -> bool:
@@ -147,9 +151,10 @@ class Reader:
         return True
 
     def not_understood(self, statement: Statement) -> None:
-        call = MACRO_CALL.fullmatch(statement.text)
-        if call or statement.doubt:
-            doubt = f"the macro '{call['name']}'" if call else statement.doubt
+        doubt = statement.doubt
+        if call := MACRO_CALL.fullmatch(statement.text):
+            doubt = f"the macro '{call['name']}'"
+        if doubt:
             self.log.extend([macro_error(doubt, statement.location)])
             return
         message = f"'{statement.text[:60]}' is not understood in this {self.noun}, and is left out"
@@ -228,8 +233,8 @@ class Reader:
             name = text.partition("=")[0].strip()
             is_value = name in QUANTITY_OF or name.lower() in QUANTITY_OF
             if item is not None:
-                remark = f"umlrel: {text.strip()}" if is_value else text.strip()
-                item.remarks.append(Remark(remark, line.location))
+                marker = "umlrel: " if is_value else ""
+                item.remarks.append(Remark(marker + text.strip(), line.location))
             elif is_value:
                 message = f"<<{text}>> is on nothing that can have a value, and is not used"
                 hint = "put it on a participant, a message, an action or a state"
@@ -302,6 +307,10 @@ class Reader:
 
     def _skip_svg(self, _: Match) -> None:
         self.lines_until(_SVG_END, "</svg>")
+
+
+def latest(items: Sequence[T]) -> T | None:
+    return items[-1] if items else None
 
 
 def ignore(_: Match) -> None:

@@ -121,7 +121,9 @@ class SequenceReader(Reader):
             raise NotUnderstood
         if note["target"]:
             return self._participant(note["target"])
-        return self.sketch if note["across"] or note["name"] else self._last_event
+        if note["across"] or note["name"]:
+            return self.sketch
+        return self._last_event
 
     def place_note(self, note: Match, remark: Remark) -> None:
         if not note["more"]:
@@ -138,8 +140,10 @@ class SequenceReader(Reader):
             self.close_at_the_end(fragment.operator, "end", fragment.location)
 
     def _add(self, event: Event) -> None:
-        items = self._open[-1].operands[-1].items if self._open else self.sketch.items
-        items.append(event)
+        if self._open:
+            self._open[-1].operands[-1].items.append(event)
+        else:
+            self.sketch.items.append(event)
         self.last = self._last_event = event
 
     # Participants
@@ -218,7 +222,9 @@ class SequenceReader(Reader):
 
     def _return(self, match: Match) -> None:
         """It answers the message that began the innermost activation bar, or else the last one."""
-        call = self._activating.pop() if self._activating else self._last_message
+        call = self._last_message
+        if self._activating:
+            call = self._activating.pop()
         if call is None:
             raise NotUnderstood
         reply = Message(self.here, call.receiver, call.sender, plain(match["text"]), "reply")
@@ -250,10 +256,10 @@ class SequenceReader(Reader):
         assert self._last_message is not None
         if self._activates_itself and not signs and not is_lost:
             signs = "--" if self._last_message.style == "dashed" else "++"
-        for sign in signs[:4:2]:
-            if sign == "+":
+        for sign in (signs[:2], signs[2:]):
+            if sign == "++":
                 self._activate()
-            elif sign == "-":
+            elif sign == "--":
                 self._deactivate()
 
     def _activate(self) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from umlrel.formats.plantuml.markup import note_text, plain
 from umlrel.formats.plantuml.preprocessor import Script
-from umlrel.formats.plantuml.reader import NotUnderstood, Reader, Rule
+from umlrel.formats.plantuml.reader import NotUnderstood, Reader, Rule, latest
 from umlrel.formats.plantuml.syntax import (
     DECORATIONS,
     NAME,
@@ -89,7 +89,7 @@ class StateReader(Reader):
         if note["name"]:
             return self._notes.setdefault(note["name"], Item(self.here))
         if note["link"]:
-            return self.sketch.arrows[-1] if self.sketch.arrows else None
+            return latest(self.sketch.arrows)
         if note["target"]:
             return self._state(unquoted(note["target"]))
         # PlantUML draws it beside the newest state, even after an arrow.
@@ -186,7 +186,9 @@ class StateReader(Reader):
         self.sketch.arrows.append(self.last)
 
     def _tie_note(self, left: str, right: str) -> None:
-        name, other = (left, right) if left in self._notes else (right, left)
+        name, other = left, right
+        if name not in self._notes:
+            name, other = right, left
         if other in self._named:
             self._named[other].remarks += self._notes[name].remarks
             self._notes[name].remarks = []
