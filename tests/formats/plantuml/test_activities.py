@@ -42,7 +42,8 @@ def actions(sketch):
         ),
         (
             "repeat¦if (x) then¦break¦endif¦:a;¦repeat while (y)¦:b;",
-            "initial > merge, merge > x, x > merge, x > a, a > y, y > merge, y > merge, "
+            "initial > merge, merge > x, x [then] merge, x > a, a > y, y [again] merge, "
+            "y [done] merge, "
             "merge > b, b > final",
         ),
         (
@@ -179,3 +180,7 @@ def test_a_probability_after_a_legacy_if_is_not_given_to_the_arrow_into_it():
     sketch = clean('(*) --> if "x" then¦\' umlrel: probability = 0.9¦--> a¦endif')
     assert [remarks(arrow) for arrow in sketch.arrows] == [[], []]
     assert remarks(sketch.arrows[0].target) == ["umlrel: probability = 0.9"]
+
+
+def test_unlabelled_legacy_arrows_out_of_an_action_are_a_fork_as_an_assumption():
+    assert findings(sketch_of("(*) --> a¦a --> b¦a --> c")) == [("assumption", "fan-out", 4)]

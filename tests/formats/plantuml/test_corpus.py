@@ -1,14 +1,13 @@
 """The public diagrams, against the counts that the real PlantUML gives for them."""
 
 import csv
-import re
 from collections import Counter
 
 import pytest
 
-from tests.formats.plantuml.sketching import events, lines_of, states
+from tests.formats.plantuml.sketching import events, states
 from tests.support import CORPUS, needs_corpus
-from umlrel.formats.plantuml import parse
+from umlrel.formats.text_diagrams.diagrams import read_diagrams
 from umlrel.formats.text_diagrams.sketches import (
     ActivitySketch,
     Fragment,
@@ -18,6 +17,7 @@ from umlrel.formats.text_diagrams.sketches import (
     SequenceSketch,
     StateSketch,
 )
+from umlrel.model.diagnostics import Log
 from umlrel.model.sources import Source
 
 DIAGRAMS = CORPUS / "diagrams"
@@ -92,21 +92,8 @@ COUNTS = {
 
 
 def sketch_of_row(row):
-    path = DIAGRAMS / row["file"]
-    if "only include::" in row["remark"]:
-        path = DIAGRAMS / re.sub(
-            "docs/arc42/.*", "uml-diagrams/runtime-view/create-job.puml", row["file"]
-        )
-    text = path.read_text(encoding="utf-8")
-    blocks = re.findall(
-        r"^@start.*?^@end\w+|^\[plantuml.*?\n(?:[-.]{4,})\n(?:.*?)\n[-.]{4,}$|^```plantuml.*?^```",
-        text,
-        re.S | re.M,
-    )
-    block = blocks[int(row["block"] or 1) - 1]
-    if not block.startswith("@"):
-        block = "\n".join(block.split("\n")[1 if block[0] == "`" else 2 : -1]).strip()
-    return parse(lines_of(block, str(path)), Source(str(path)))
+    diagrams = read_diagrams(Source(str(DIAGRAMS / row["file"])), Log())
+    return diagrams[int(row["block"] or 1) - 1].sketch
 
 
 @pytest.mark.parametrize("row", manifest(), ids=lambda row: f"{row['file'][9:]}{row['block']}")

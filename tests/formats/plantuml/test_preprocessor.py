@@ -124,3 +124,11 @@ def test_definitions_of_definitions_do_not_multiply_the_text():
     doubling = "".join(f"!define D{n + 1} D{n} D{n}¦" for n in range(80))
     sketch = sketch_of(f"{doubling}A -> B : D80")
     assert findings(sketch) == [("error", "macro-unexpanded", 82)]
+
+
+def test_a_value_that_an_included_file_puts_on_nothing_is_reported():
+    part = "note over A : umlrel: cost = 1¦A -> B : pay ' umlrel: reliability = 0.9"
+    sketch = sketch_of("!include part", {"docs/part": part})
+    assert [(found.code, str(found.location)) for found in sketch.log] == [
+        ("value-ignored", "docs/part:2")
+    ]

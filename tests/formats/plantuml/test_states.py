@@ -31,7 +31,6 @@ def test_transitions_go_either_way_and_hidden_ones_are_none():
         ("state A {¦[*] --> X¦--¦[*] --> Y¦}", "A(initial X | initial Y)"),
         ("[*] --> X¦state A {¦state X¦}", "initial A(X)"),
         ("state A {¦Y --> B¦}¦state B {¦state Z¦}", "A(Y) B(Z)"),
-        ("state A {¦Y --> B¦}¦B : waits", "A(Y) B"),
         ("state A {¦state X¦}¦state B {¦X --> Y¦}", "A(X) B(Y)"),
         ("state A {¦state X¦}¦[*] --> A.X", "A(X) initial"),
         ("state A begin¦X --> [H]¦end state¦B --> A[H*]", "A(X history) B"),
@@ -40,6 +39,13 @@ def test_transitions_go_either_way_and_hidden_ones_are_none():
 )
 def test_a_state_lies_where_it_is_declared_or_else_first_named(text, expected):
     assert outline(clean(text).regions) == expected
+
+
+@pytest.mark.parametrize("line", ["B : waits", "state B"])
+def test_a_state_that_the_two_generations_draw_in_different_places_is_an_assumption(line):
+    sketch = sketch_of(f"state A {{¦Y --> B¦}}¦{line}")
+    assert outline(sketch.regions) == "A(Y) B"
+    assert findings(sketch) == [("assumption", "state-moved", 5)]
 
 
 def test_a_stereotype_gives_the_kind_and_arrows_tell_a_fork_from_a_join():

@@ -116,8 +116,8 @@ class ActivityReader(Reader):
         node = self.last = self._graph.add(kind, self.here, name)
         return node
 
-    def _branch(self, source: Node, label: str = "") -> None:
-        self.last = self._graph.branch(source, self.here, label)
+    def _branch(self, source: Node, label: str = "", role: str = "") -> None:
+        self.last = self._graph.branch(source, self.here, label, role)
 
     # Text that may go on over several lines
 
@@ -239,7 +239,7 @@ class ActivityReader(Reader):
             subject = self._close_repeat(block, clauses)
         elif block.keyword == "if" and not block.is_complete:
             block.ends.append(self._graph.take())
-            self._graph.branch(block.head, self.here)
+            self._graph.branch(block.head, self.here, role="else")
         if block.head.kind != "fork":
             through = "merge"
         self._graph.gather([*block.ends, self._graph.take()], through, self.here)
@@ -250,23 +250,23 @@ class ActivityReader(Reader):
     def _if(self, match: Match) -> None:
         clauses = self._clauses(match)
         block = self._begin("if", "decision", clauses[""])
-        self._branch(block.head, clauses.get("is", ""))
+        self._branch(block.head, clauses.get("is", ""), "then")
 
     def _else_if(self, match: Match) -> None:
         clauses = self._clauses(match)
         if block := self._innermost("elseif", "if"):
             block.ends.append(self._graph.take())
-            self._branch(block.head, syntax.arrow_label(match["incoming"] or ""))
+            self._branch(block.head, syntax.arrow_label(match["incoming"] or ""), "else")
             block.head = self._add("decision", clauses[""])
             self._else_ifs.add(block.head)
-            self._branch(block.head, clauses.get("is", ""))
+            self._branch(block.head, clauses.get("is", ""), "then")
 
     def _else(self, match: Match) -> None:
         label = plain((match["when"] or "").removesuffix(";")) or self._clauses(match)[""]
         if block := self._innermost("else", "if"):
             block.ends.append(self._graph.take())
             block.is_complete = True
-            self._branch(block.head, label)
+            self._branch(block.head, label, "else")
 
     def _end_if(self, _: Match) -> None:
         self._end("if", {})
@@ -306,7 +306,7 @@ class ActivityReader(Reader):
         clauses = self._clauses(match)
         block = self._begin("while", "merge")
         block.test = self._add("decision", clauses[""])
-        self._branch(block.test, clauses.get("is", ""))
+        self._branch(block.test, clauses.get("is", ""), "again")
 
     def _end_while(self, match: Match) -> None:
         self._end("while", self._clauses(match))
@@ -314,7 +314,7 @@ class ActivityReader(Reader):
     def _close_while(self, block: _Block, clauses: dict[str, str]) -> Arrow:
         assert block.test is not None
         self._go_back(block)
-        return self._graph.branch(block.test, self.here, clauses.get("", ""))
+        return self._graph.branch(block.test, self.here, clauses.get("", ""), "done")
 
     def _repeat(self, match: Match) -> None:
         self._begin("repeat", "merge")
@@ -328,10 +328,10 @@ class ActivityReader(Reader):
         if self._graph.loose is None and block.backward is None:
             return block.head  # every pass has ended or left, so the test is never reached
         test = self._add("decision", clauses.get("", ""))
-        again = self._graph.branch(test, self.here, clauses.get("is", ""))
+        again = self._graph.branch(test, self.here, clauses.get("is", ""), "again")
         self._graph.write_on_arrow(clauses.get("arrow", ""))
         self._go_back(block)
-        self._graph.branch(test, self.here, clauses.get("not", ""))
+        self._graph.branch(test, self.here, clauses.get("not", ""), "done")
         return again
 
     def _backward(self, match: Match) -> None:

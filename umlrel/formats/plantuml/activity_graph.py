@@ -22,6 +22,7 @@ class ActivityGraph:
         self.loose: Arrow | None = None
         #: Where new nodes lie.
         self.partition: Partition | None = None
+        self._roles: dict[Arrow, str] = {}
         self._labels: dict[str, list[Node]] = {}
         self._jumps: list[tuple[str, Arrow]] = []
         #: The circles of each letter, and those after which the flow is detached.
@@ -41,9 +42,11 @@ class ActivityGraph:
         if node.kind not in ("final", "flow_final"):
             self.branch(node, node.location)
 
-    def branch(self, source: Node, location: Location, label: str = "") -> Arrow:
-        """Go on along a new arrow out of a node."""
+    def branch(self, source: Node, location: Location, label: str = "", role: str = "") -> Arrow:
+        """Go on along a new arrow out of a node. `role` names it if nothing else does."""
         self.loose = Arrow(location, source, source, label)
+        if role:
+            self._roles[self.loose] = role
         return self.loose
 
     def lead_to(self, target: Node) -> None:
@@ -121,6 +124,9 @@ class ActivityGraph:
             self._jump(arrow, name)
         for circles in self._connectors.values():
             self._join_connectors(circles)
+        for arrow, role in self._roles.items():
+            if not arrow.label and not arrow.target.name:
+                arrow.label = role
 
     def _jump(self, arrow: Arrow, name: str) -> None:
         labels = self._labels.get(name, [])

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from umlrel.formats.plantuml.syntax import pattern, unquoted
 from umlrel.formats.text_diagrams.sketches import Line
+from umlrel.formats.text_diagrams.text_file import TextFile
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.paths import name_of, portable
 from umlrel.model.sources import Source
-from umlrel.parameters.text_files import decode_text
 
 DEEPEST = 20
 MOST_INCLUDES = 1000
@@ -65,7 +65,7 @@ class Includes:
             return None
         self._check_limits(source, len(around), location)
         select = _subparts if keyword == "includesub" else _diagram
-        lines = select(_lines_of(source), part)
+        lines = select(TextFile(source).lines, part)
         if lines is None:
             self._leave_out(f"the included file '{path}' has no part '{part}'", location)
             return None
@@ -107,11 +107,6 @@ class Includes:
         else:
             return
         raise error("limit-include", message, location, "include less, or split the diagram")
-
-
-def _lines_of(source: Source) -> list[Line]:
-    texts = re.split(r"\r\n?|\n", decode_text(source))
-    return [Line(text, Location(source.path, number)) for number, text in enumerate(texts, 1)]
 
 
 def _diagram(lines: Sequence[Line], part: str) -> Sequence[Line] | None:

@@ -111,6 +111,22 @@ class LegacyActivityReader(Reader):
         for node in self.sketch.nodes:
             if node.kind == "fork" and entering[node] > 1:
                 node.kind = "join"
+        self._report_fans()
+        self._report_arrows_to_partitions()
+
+    def _report_fans(self) -> None:
+        """Authors draw alternatives this way too, where UML sees a fork."""
+        leaving: dict[Item, list[Arrow]] = {}
+        for arrow in self.sketch.arrows:
+            if arrow.source.kind == "action":
+                leaving.setdefault(arrow.source, []).append(arrow)
+        for first, *others in leaving.values():
+            if others and not any(arrow.label or arrow.remarks for arrow in (first, *others)):
+                message = f"all {1 + len(others)} arrows out of '{first.source.name}' are followed"
+                hint = "give alternatives guards, as in -->[90%]; put a ===bar=== before a fork"
+                self.log.assume("fan-out", message, others[0].location, hint)
+
+    def _report_arrows_to_partitions(self) -> None:
         for code, node in self._nodes.items():
             partition = self._partitions.get(code)
             if partition is not None and node.partition is not partition:

@@ -37,7 +37,8 @@ class Statement(NamedTuple):
     text: str
     location: Location
     #: What it depends on and is not followed, as in "the macro '$call'".
-    doubt: str = ""
+    doubt: str
+    is_included: bool
 
 
 class Script(NamedTuple):
@@ -99,8 +100,9 @@ class _Preprocessor:
     def _add_statement(self, line: Line) -> None:
         text, macro = self._definitions.expand(line.text)
         doubt = f"the macro '{macro}'" if macro else self._condition()
+        is_included = len(self._open_files) > 1
         if text:
-            self._entries.append(Statement(text, line.location, doubt))
+            self._entries.append(Statement(text, line.location, doubt, is_included))
 
     def _condition(self) -> str:
         return f"'{self._conditions[-1].text[:60]}'" if self._conditions else ""

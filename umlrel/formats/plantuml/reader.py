@@ -38,7 +38,7 @@ _LOOKS = pattern(
     r"|(?:left to right|top to bottom) direction|rotate|minwidth \d++|page \d++ ?x? ?\d*+"
     r"|set (?:namespace)?separator \S++|url (?:of |for )?.*\]\]|(?:remove|restore) @unlinked"
 )
-_CAPTION = pattern(rf"{_PLACED}(?:header|footer|caption|legend|mainframe)(?: ?: ?| )(?P<text>.+)")
+_CAPTION = pattern(rf"{_PLACED}(?:header|footer|caption|legend|mainframe)(?: ?: ?| ).+")
 _TEXT_BLOCK = pattern(
     rf"{_PLACED}(?P<keyword>title|header|footer|caption|legend)"
     r"(?: (?:top|bottom))?(?: (?:left|right|center))?"
@@ -63,6 +63,7 @@ NOTE_END = pattern("end ?[hr]?note")
 CLOSING_BRACE = pattern(r"\}")
 
 MACRO_CALL = pattern(r"(?P<name>[$%]\w++|\w++(?=\(.*\)(?: ?\{)?$)|!\w++).*")
+_VALUE = pattern(r"\bumlrel ?: ?\w++ ?=")
 _STEREOTYPE_WITH_NUMBER = re.compile(r"<<([^<>\d]*+\d[^<>]*+)>>")
 
 
@@ -83,6 +84,7 @@ class Reader:
         #: The lines of the statement that is being read, and the comments among them.
         self._lines: list[Statement] = []
         self._comments: list[Remark] = []
+        self._is_remark = False
         self.log = sketch.log
         self.here = script.location
         #: What a comment here would be about.
@@ -125,7 +127,9 @@ class Reader:
         return True
 
     def _begin_statement(self) -> Statement | None:
+        self._report_stray_values()
         self._lines.clear()
+        self._is_remark = False
         statement = self.take_line()
         for comment in self._comments:
             self.remark(comment)
@@ -242,18 +246,28 @@ class Reader:
 
     def _note(self, note: Match) -> None:
         if note["text"] is not None or note["quoted"]:
-            remark = self._remark_of([note["text"] or unquoted(note["quoted"] or "")], self.here)
+            remark = self.remark_of([note["text"] or unquoted(note["quoted"] or "")], self.here)
         else:
             end = CLOSING_BRACE if note["brace"] else NOTE_END
             texts = self.lines_until(end, "end note")[:-1]
-            remark = self._remark_of(texts, self._lines[1].location)
+            remark = self.remark_of(texts, self._lines[1].location)
         self.place_note(note, remark)
 
     def place_note(self, note: Match, remark: Remark) -> None:
         if item := self.noted(note):
             item.remarks.append(remark)
 
-    def _remark_of(self, texts: list[str], location: Location) -> Remark:
+    def _report_stray_values(self) -> None:
+        """As at the end of a label. The loader finds those that are not in an included file."""
+        for line in self._lines:
+            if line.is_included and not self._is_remark and _VALUE.search(line.text):
+                message = f"'{line.text[:60]}' is not used: it is no comment or note on an element"
+                hint = "write the value in a comment, on a line of its own after its element"
+                self.log.warn("value-ignored", message, line.location, hint)
+
+    def remark_of(self, texts: list[str], location: Location) -> Remark:
+        """The text of the note or the description that is being read."""
+        self._is_remark = True
         text = note_text("\n".join(texts))
         if VALUES_MARKER.search(text):
             doubtful = [line for line in self._lines if line.doubt]
@@ -266,7 +280,7 @@ class Reader:
         return [
             (_TEXT_BLOCK, self._text_block),
             (_TITLE, self._title),
-            (_CAPTION, self._caption),
+            (_CAPTION, ignore),
             (_BRACED_LOOKS, self._skip_braces),
             (_STYLE, self._skip_style),
             (_SVG, self._skip_svg),
@@ -278,16 +292,11 @@ class Reader:
     def _title(self, match: Match) -> None:
         self._sketch.title = plain(unquoted(match["text"]))
 
-    def _caption(self, match: Match) -> None:
-        self._sketch.remarks.append(self._remark_of([match["text"]], self.here))
-
     def _text_block(self, match: Match) -> None:
         keyword = match["keyword"].lower()
         texts = self.lines_until(pattern(f"end ?{keyword}"), f"end {keyword}")[:-1]
         if keyword == "title":
             self._sketch.title = plain("\n".join(texts))
-        else:
-            self._sketch.remarks.append(self._remark_of(texts, self._lines[1].location))
 
     def _skip_braces(self, _: Match) -> None:
         depth = 1

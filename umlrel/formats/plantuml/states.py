@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from umlrel.formats.plantuml.markup import note_text, plain
+from umlrel.formats.plantuml.markup import plain
 from umlrel.formats.plantuml.preprocessor import Script
 from umlrel.formats.plantuml.reader import NotUnderstood, Reader, Rule, latest
 from umlrel.formats.plantuml.syntax import (
@@ -23,7 +23,7 @@ from umlrel.formats.plantuml.syntax import (
     pattern,
     unquoted,
 )
-from umlrel.formats.text_diagrams.sketches import Arrow, Item, Remark, State, StateKind, StateSketch
+from umlrel.formats.text_diagrams.sketches import Arrow, Item, Node, State, StateKind, StateSketch
 
 _END = r"\[\*\]|[\w.]*+\[H\*?\]|==++[\w.]++==++|[\w.]++"
 _TRANSITION = pattern(
@@ -101,8 +101,8 @@ class StateReader(Reader):
             self.close_at_the_end("state", "}", region.owner.location)
         for note in self._notes.values():
             self.sketch.remarks += note.remarks
-        self._fill_regions()
         self._tell_forks_from_joins()
+        self._fill_regions()
 
     # States
 
@@ -134,9 +134,20 @@ class StateReader(Reader):
             self._depths[state] = self._depths[region.owner] + 1
             self.check_depth(self._depths[state])
 
+    def _report_move(self, state: State) -> None:
+        """The older PlantUML leaves such a state where an arrow has first named it."""
+        home = self._homes[state]
+        if state in self._depths or home.owner is None or home == self._open[-1]:
+            return
+        message = f"'{state.name}' is taken to lie here, and not where '{home.owner.name}' names it"
+        hint = "declare it, where it belongs, before the first arrow that names it"
+        self.log.assume("state-moved", message, self.here, hint)
+
     def _declare(self, match: Match) -> None:
         code, label = code_and_label(match["first"], match["second"])
         state = self._state(code)
+        if not match["opens"]:
+            self._report_move(state)
         if state not in self._depths:
             state.location = self.here
         self._settle(state, self._open[-1])
@@ -145,15 +156,16 @@ class StateReader(Reader):
         for stereotype in _STEREOTYPE.findall(match["decorations"]):
             state.kind = _KINDS.get(stereotype.lower(), state.kind)
         if match["text"]:
-            state.remarks.append(Remark(note_text(match["text"]), self.here))
+            state.remarks.append(self.remark_of([match["text"]], self.here))
         if match["opens"] and not match["closes"]:
             self._open.append(_Region(state))
         self.last = state
 
     def _describe(self, match: Match) -> None:
         state = self._state(unquoted(match["name"]))
+        self._report_move(state)
         self._settle(state, self._open[-1])
-        state.remarks.append(Remark(note_text(match["text"]), self.here))
+        state.remarks.append(self.remark_of([match["text"]], self.here))
         self.last = state
 
     def _close_state(self, _: Match) -> None:
@@ -223,13 +235,18 @@ class StateReader(Reader):
             owner.regions.append(members[region])
 
     def _tell_forks_from_joins(self) -> None:
-        """Both are drawn as a bar, so the arrows say which one is meant."""
+        """Both are drawn as a bar, so the arrows say which one is meant. It may be both."""
         entering = Counter(arrow.target for arrow in self.sketch.arrows)
         leaving = Counter(arrow.source for arrow in self.sketch.arrows)
-        for state in self._homes:
-            if state.kind not in ("fork", "join"):
-                continue
-            if entering[state] > 1:
-                state.kind = "join"
-            elif leaving[state] > 1:
-                state.kind = "fork"
+        forks: dict[Node | State, State] = {}
+        for bar in [state for state in self._homes if state.kind in ("fork", "join")]:
+            if entering[bar] > 1:
+                bar.kind = "join"
+            elif leaving[bar] > 1:
+                bar.kind = "fork"
+            if bar.kind == "join" and leaving[bar] > 1:
+                forks[bar] = State(bar.location, "fork")
+                self._homes[forks[bar]] = self._homes[bar]
+        for arrow in self.sketch.arrows:
+            arrow.source = forks.get(arrow.source, arrow.source)
+        self.sketch.arrows += [Arrow(join.location, join, fork) for join, fork in forks.items()]

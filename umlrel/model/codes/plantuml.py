@@ -35,5 +35,9 @@ CODES = (
     omission("line-unread", "A line of a PlantUML diagram is not understood, and is left out."),
     fault("macro-unexpanded", "A step or a value depends on a macro or a condition of PlantUML."),
     assumption("split-as-fork", "All branches of a 'split' are taken to run."),
+    assumption(
+        "state-moved",
+        "A state is first named in a composite state, but taken to lie where it is declared.",
+    ),
     omission("text-runs-on", "An action lacks its ';', so what looks like a step is more text."),
 )
