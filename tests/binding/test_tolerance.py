@@ -1,4 +1,4 @@
-"""`attempts` and `harmless` of steps and components, against hand calculations."""
+"""`attempts`, `harmless` and `exposure` of steps and components, against hand calculations."""
 
 import pytest
 
@@ -56,6 +56,9 @@ ASK, ANSWER = AB * B, AB * A
         ("B: {attempts: 3}", A * tried(ASK, 3) * ANSWER),
         ("A: {attempts: 2}", tried(A, 2) * ASK * ANSWER),
         ("answer: {attempts: 2}", A * ASK * tried(ANSWER, 2)),
+        ("ask: {exposure: 2.5}", A * AB * B**2.5 * ANSWER),
+        ("answer: {exposure: 0.5}", A * ASK * AB * A**0.5),
+        ("ask: {exposure: 2, attempts: 2, reliability: 0.5}", A * tried(AB * 0.25, 2) * ANSWER),
         ("ask: {harmless: yes}", A * ANSWER),
         ("ask: {harmless: False}", A * ASK * ANSWER),
         ("B: {harmless: 0.5, attempts: 2}", A * either(tried(ASK, 2), 0.5) * ANSWER),
@@ -162,6 +165,7 @@ def test_attempts_come_before_an_exception_handler(model):
         ("Op", "Op: {attempts: 2}", tried(AB * B**2 * BC * C, 2)),
         ("Op", "Op: {attempts: 2}, B: {attempts: 5}", tried(AB * B**2 * BC * C, 2)),
         ("Op", "Op: {harmless: true}", 1),
+        ("Op", "Op: {exposure: 3}", AB * B**3 * BC * C),
         (retry("Op", 2), "Op: {attempts: 5}", tried(AB * B**2 * BC * C, 2)),
         (retry("Op", 2), "C: {attempts: 3}", tried(AB * B**2 * tried(BC * C, 3), 2)),
         (retry("B", 2), "B: {attempts: 5, harmless: 0.5}", either(tried(AB * B, 2), 0.5)),
@@ -208,6 +212,35 @@ def test_a_palladio_action_with_the_resources_that_it_demands():
     assert palladio(actions, "components: {S: {harmless: yes}}", servers=servers) == close(0.8)
 
 
+def test_the_exposure_of_a_palladio_action_keeps_its_types_in_proportion():
+    actions = [recover([work("job", crash=0.2, hang=0.1)], (["crash"], [work("spare")]))]
+    assert palladio(actions, "components: {job: {exposure: 2}}") == close(1 - 0.51 / 3)
+
+
+@pytest.mark.parametrize("method", ["cheung", "visits", "rbd"])
+def test_the_exposure_of_an_action_scales_neither_its_host_nor_its_calls(model, method):
+    inner = model.activity("Inner", "* c .").rate(c=C)
+    activity = model.activity("Run")
+    activity.node("call", "CallBehaviorAction", behavior=inner)
+    activity.flow("* a call .").rate(a=A, call=B)
+    yaml = "components: {a: {exposure: 0.5, host: H}, call: {exposure: 2}}\nhosts: {H: 0.6}"
+    found = model.reliability(yaml, scenarios="Run", methods=method)
+    assert found == close(0.6 * A**0.5 * B**2 * C)
+
+
+def test_an_exposure_is_for_a_step_that_can_fail(talk):
+    assert talk.error("components: {B: {exposure: 2}}").code == "name-kind"
+    assert talk.error("components: {ask: {exposure: 0}}").code == "value-out-of-range"
+    talk.interaction("Outer").ref(talk.activity("Inner", "* c .").rate(c=C))
+    assert "value-unused" in talk.codes("components: {ref: {exposure: 2}}")
+
+
+def test_a_hazard_analysis_s_exposure_is_not_read(talk):
+    for heading, power in (("Exposure exponent", 2), ("Exposure", 1)):
+        sheet = memory("values.csv", f"Name,Reliability,{heading}\nask,0.5,2\n")
+        assert talk.reliability(parameters=sheet) == close(A * A * 0.5**power)
+
+
 def test_the_type_of_the_last_failure_reaches_a_recovery_block():
     actions = [recover([work("job", crash=0.2, hang=0.1)], (["crash"], [work("spare", hang=0.5)]))]
     found = palladio(actions, "components: {job: {attempts: 2, harmless: 0.25}}")
@@ -232,10 +265,12 @@ def test_sheets(talk):
 
 @pytest.mark.parametrize("suffix", [".yaml", ".csv", ".xlsx"])
 def test_init_carries_them_over(talk, suffix):
-    given = memory("values.yaml", "components: {ask: {attempts: 2}, A: {harmless: 0.5}}")
+    given = memory(
+        "values.yaml", "components: {ask: {attempts: 2, exposure: 3}, A: {harmless: 0.5}}"
+    )
     data = umlrel.parameter_file(umlrel.inspect(talk.source(), parameters=given), suffix)
     again = umlrel.Source(f"again{suffix}", {f"again{suffix}": data})
-    assert talk.reliability(parameters=again) == close(either(A, 0.5) * tried(B, 2) * A)
+    assert talk.reliability(parameters=again) == close(either(A, 0.5) * tried(B**3, 2) * A)
 
 
 def test_they_are_swept_and_compared(talk):

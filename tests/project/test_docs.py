@@ -208,4 +208,4 @@ def test_the_text_model_examples():
     )
     assert [
         umlrel.analyze(memory("example.yaml", example)).diagnostics for example in examples
-    ] == [(), ()]
+    ] == [(), (), ()]

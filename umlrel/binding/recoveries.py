@@ -53,13 +53,15 @@ def exposed(body: Behaviour, element: Element, quantity: str, values: Values) ->
 
     What is up or down for a whole run is the same to any power, so it stays in front.
     """
-    exposure = values.get(element, quantity)
-    if exposure is None:
+    if values.given(element, quantity) is None:
         return body
     rest = list(body.parts) if isinstance(body, Sequence) else [body]
     in_front = []
     while rest and isinstance(rest[0], PerRun):
         in_front.append(rest.pop(0))
-    if not rest:
+    if not rest:  # nothing is left to scale, which is reported for a parameter file's value
+        values.excuse(element, quantity)
         return body
+    exposure = values.get(element, quantity)
+    assert exposure
     return sequence([*in_front, Exposed((sequence(rest),), exposure, element)])

@@ -27,6 +27,7 @@ class Steps:
         self._model = model
         self._values = values
         self._valued = {element for element, _ in model.values}
+        self._exposed = {element for element, quantity in model.values if quantity == "exposure"}
         self._default = settings.default_reliability
         self._default_text = str(settings.default_reliability)
         self._assumed: dict[Element, Parameter] = {}
@@ -44,10 +45,17 @@ class Steps:
         if self._model.gaps:
             log.extend(open_gaps(execute, self._model, self._values))
         built = self._with_copies(execute, log)
-        if self._demands:
-            built = self._demands.apply(execute, built, log)
-        if execute.operation:
-            return exposed(built, execute.operation, "exposure", self._values)
+        if self._exposed:
+            built = self._with_exposure(built, [execute.operation, *chain(*execute.holders)])
+        if self._demands is None:
+            return built
+        return self._demands.apply(execute, built, log)
+
+    def _with_exposure(self, built: Behaviour, steps: list[Element | None]) -> Behaviour:
+        """An execution, to the power that the first of these steps gives."""
+        for step in steps:
+            if step and step in self._exposed:
+                return exposed(built, step, "exposure", self._values)
         return built
 
     def _with_copies(self, execute: Execute, log: Log) -> Behaviour:
@@ -71,7 +79,7 @@ class Steps:
             reliability = self._assume_reliability(component, log)
         holders = (drawn.step, component)
         work = Work((component,), holders, block, self._in_view(reliability), "call")
-        return self._copies.execution(work, log)
+        return self._with_exposure(self._copies.execution(work, log), [drawn.step])
 
     def host(self, host: Element, log: Log) -> Behaviour:
         return self._copies.host(host, log)

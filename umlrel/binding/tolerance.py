@@ -47,7 +47,8 @@ class Tolerance:
         """A diagram, with `Tolerated` around all that has these values."""
         if not self._is_given:
             return drawn
-        return fold(drawn, partial(self._rewritten, log=log))
+        rewritten: Behaviour = fold(drawn, partial(self._rewritten, log=log))
+        return rewritten
 
     def bind(self, drawn: Tolerated, body: Behaviour) -> Behaviour:
         attempts = self._values.get(drawn.givers.get("attempts"), "attempts")
@@ -182,8 +183,8 @@ def _tolerated(body: Behaviour, givers: _Givers, element: Element) -> Behaviour:
 
 def _note_entry_only(state: Element, givers: _Givers, log: Log) -> None:
     message = (
-        f"for '{state.name}', {listing(givers)} is taken to cover only its entry and its own value, "
-        "and not the states inside it"
+        f"for '{state.name}', {listing(givers)} is taken to cover only its entry "
+        "and its own value, and not the states inside it"
     )
     hint = "give it to those states, or move them into a submachine"
     log.assume("recovery-partial", message, state.location, hint)

@@ -61,8 +61,8 @@ class Values:
             return None
         return self.bind(parameter)
 
-    def overrule(self, element: Element, quantity: str) -> None:
-        """Counts one of the model's own values as used, since a parameter file has replaced it."""
+    def excuse(self, element: Element, quantity: str) -> None:
+        """Counts a value as used if it is the model's own, though other values leave it idle."""
         parameter = self.given(element, quantity)
         if parameter and parameter.rank == 0:
             self._read.add(parameter)

@@ -145,7 +145,7 @@ def _bind_loop_block(
     loop = drawn.loop
     if values.holder([loop], *LOOP_RIVALS):
         for branch in drawn.branches:
-            values.overrule(branch, "probability")
+            values.excuse(branch, "probability")
         return bind_loop_block(LoopBlock(drawn.parts, loop), body, values)
     passes = tuple(Repeat((body,), Decimal(count), loop) for count, _ in drawn.counts)
     decision = decide(f"loop '{loop.name}'", loop.location, drawn.branches, values, log)

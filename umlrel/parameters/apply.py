@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import product
 
 from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, suggestion
+from umlrel.model.drawn import Occurrence
 from umlrel.model.elements import Element, Kind
 from umlrel.model.values.expressions import Parameter, Variable, walk
 from umlrel.model.values.quantities import LIFETIME, LOOP_RIVALS, REQUIREMENTS, overruled_by, rivals
@@ -158,6 +160,15 @@ class _Overlay:
             message = f"{what}, so it takes no {quantity.replace('_', ' ')}"
             hint = "give it to the step's component, or to a host"
             raise error("name-kind", message, entry.location, hint)
+        if quantity == "exposure" and element.kind != "step" and element not in self._steps:
+            message = f"'{element.name}' is not a step, so it takes no exposure"
+            hint = "give it to an action, a message or an operation"
+            raise error("name-kind", message, entry.location, hint)
+
+    @cached_property
+    def _steps(self) -> set[Element]:
+        """Among them are states, and actions in no partition, which are their own components."""
+        return {node.step for node in self._model.nodes() if isinstance(node, Occurrence)}
 
     def _set(self, element: Element, parameter: Parameter, entry: Entry) -> None:
         """Give an element a value, in place of any rival."""

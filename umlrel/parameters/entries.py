@@ -54,6 +54,7 @@ SECTIONS = {
             *REDUNDANCY,
             *LIFETIME,
             *TOLERANCE,
+            "exposure",
             "cost",
             "weight",
             "max_replicas",

@@ -20,6 +20,7 @@ from umlrel.model.drawn import (
     LinkUse,
     Loop,
     LoopBlock,
+    Occurrence,
     Recovery,
     Transfer,
     Trial,
@@ -48,7 +49,7 @@ def take_inventory(model: Model) -> Inventory:
             *stock.variables(),
             *stock.components(),
             *stock.typed_failures(),
-            *stock.retries(),
+            *stock.steps(),
             *stock.links(),
             *stock.hosts(),
             *stock.connectors(),
@@ -239,10 +240,12 @@ class _Stock:
                     if mode is not node.step:
                         yield self._slot("components", mode)
 
-    def retries(self) -> Iterator[Slot]:
+    def steps(self) -> Iterator[Slot]:
+        """A text model's retries, and the steps that have an exposure."""
         for node in self._nodes:
-            if isinstance(node, Recovery) and node.step:
-                yield self._slot("components", node.step)
+            step = node.step if isinstance(node, Recovery | Occurrence) else None
+            if step and (isinstance(node, Recovery) or self._values(step, ["exposure"])):
+                yield self._slot("components", step)
 
     def links(self) -> Iterator[Slot]:
         links = [node.link for node in self._nodes if isinstance(node, LinkUse) and node.link]

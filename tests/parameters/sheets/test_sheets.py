@@ -250,7 +250,8 @@ def test_every_quantity_of_every_section(section, quantity):
     expected = {f"{section} {name} {quantity}": "1"}
     assert read(f"Section,Name,Quantity,Value\n{section},{name},{quantity},1")[0] == expected
     if section != "variables":
-        assert read(f"{section},{quantity.replace('_', ' ')}\n{name},1")[0] == expected
+        heading = "exposure exponent" if quantity == "exposure" else quantity.replace("_", " ")
+        assert read(f"{section},{heading}\n{name},1")[0] == expected
 
 
 @pytest.mark.parametrize(

@@ -66,15 +66,18 @@ def _singular_and_plural(plurals: Iterable[str]) -> dict[str, str]:
 
 SECTION_WORDS = _singular_and_plural(SECTIONS)
 LINK_WORDS = _singular_and_plural(LINK_KINDS)
-# Only a text model gives exposures, and in a hazard analysis that heading means something else.
+# In a hazard analysis the heading "Exposure" means something else.
 _QUANTITIES = [quantity for quantity in QUANTITIES if QUANTITIES[quantity] is not EXPOSURE]
 QUANTITY_WORDS = {squash(quantity): quantity for quantity in _QUANTITIES} | _spellings(
     {
         "failure_probability": "probabilityoffailure failureprob unreliability",
         "mttf": "meantimetofailure mtbf",
         "mttr": "meantimetorepair",
+        "exposure": "exposureexponent",
     }
 )
+#: What a cell under 'Quantity' may say.
+KEY_WORDS = QUANTITY_WORDS | {"exposure": "exposure"}
 _PART_WORDS = _spellings(
     {
         "value": "value",

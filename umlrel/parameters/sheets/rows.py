@@ -12,11 +12,11 @@ from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES
 from umlrel.parameters.sheets.columns import TOTALLED
 from umlrel.parameters.sheets.grid import Row
 from umlrel.parameters.sheets.headings import (
+    KEY_WORDS,
     LINK_WORDS,
     NAMING,
     NUMBERS,
     PARTS,
-    QUANTITY_WORDS,
     UNREAD,
     meaning,
     squash,
@@ -153,7 +153,7 @@ class RowReader:
         """The quantity that a cell names. A unit in it passes to the row's `plain` numbers."""
         word = squash(spot.text)
         role, subject, unit = meaning(spot.text)
-        if known := QUANTITY_WORDS.get(word) or LINK_WORDS.get(word):
+        if known := KEY_WORDS.get(word) or LINK_WORDS.get(word):
             subject = known
         elif role != "value":
             fields: list[str] = []

@@ -12,8 +12,8 @@ from umlrel.parameters.entries import SYSTEM_QUANTITIES
 from umlrel.parameters.sheets.columns import Header
 from umlrel.parameters.sheets.grid import MAX_COLUMNS, Cell, Row, Sheet, too_large
 from umlrel.parameters.sheets.headings import (
+    KEY_WORDS,
     NUMBERS,
-    QUANTITY_WORDS,
     SECTION_WORDS,
     UNREAD,
     Column,
@@ -247,7 +247,7 @@ def _as_header(row: Row, above: list[Column]) -> list[Column]:
         word = squash(row.cell(column.position).text)
         if column.role == "section" and word in SECTION_WORDS:
             return []
-        if column.role == "quantity" and word in QUANTITY_WORDS:
+        if column.role == "quantity" and word in KEY_WORDS:
             return []
     columns = columns_in(row)
     return columns if is_header(columns) else []

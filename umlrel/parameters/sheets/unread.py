@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable, Sequence
 
 from umlrel.parameters.sheets.grid import DATE, Row
 from umlrel.parameters.sheets.headings import (
+    KEY_WORDS,
     LINK_WORDS,
     NUMBERS,
-    QUANTITY_WORDS,
     SECTION_WORDS,
     Column,
     squash,
@@ -92,7 +92,7 @@ def _fits(text: str, role: str) -> bool:
     if role == "section":
         return squash(text) in SECTION_WORDS
     if role == "quantity":
-        return squash(text) in QUANTITY_WORDS or squash(text) in LINK_WORDS
+        return squash(text) in KEY_WORDS or squash(text) in LINK_WORDS
     if role in NUMBERS and text.startswith(("#", "=")):  # a formula, or its error
         return True
     return role in (*NUMBERS, "") and looks_like_a_value(text)

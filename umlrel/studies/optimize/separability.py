@@ -54,8 +54,8 @@ def _parts_stand_alone(space: Space) -> bool:
     # With a demand, a part that has a lifetime may fail at each execution, and not once for a run.
     if model.demands and _has_lifetimes(space):
         return False
-    # Attempts and harmless failures reach beyond a part, to the connector that leads to it.
-    if any(option.values.keys() & TOLERANCE for option in chain(*space.options)):
+    # These belong to a part's executions, and may reach the connectors that lead to them.
+    if any(option.values.keys() & {*TOLERANCE, "exposure"} for option in chain(*space.options)):
         return False
     if any(has_links(model, other) for other in all_alternatives(model)):
         return False
