@@ -201,11 +201,13 @@ def either(*chances):
             lambda t: exp(-0.5 * t) * either(exp(-t), exp(-t)),
         ),
         (
-            "components: {Sorter: {replicas: 2, host: [G, H]}}\nhosts: {G: {mttf: 1 h}, H: {mttf: 4 h}}",
+            "components: {Sorter: {replicas: 2, host: [G, H]}}\n"
+            "hosts: {G: {mttf: 1 h}, H: {mttf: 4 h}}",
             lambda t: either(exp(-1.5 * t), exp(-0.75 * t)),
         ),
         (
-            "components: {Sorter: {backups: [Spare], host: H}, Spare: {mttf: 2 h, host: H}}\nhosts: {H: {mttf: 1 h}}",
+            "components: {Sorter: {backups: [Spare], host: H}, Spare: {mttf: 2 h, host: H}}\n"
+            "hosts: {H: {mttf: 1 h}}",
             lambda t: exp(-t) * either(exp(-0.5 * t), exp(-0.5 * t)),
         ),
     ],

@@ -18,7 +18,7 @@ def unname(*elements):
 
 
 def design(first_id, seed):
-    """A design full of unnamed and same-named elements, and those that take values in a fixed order."""
+    """A design full of unnamed elements and namesakes, and those that take values, in order."""
     model = Model()
     model.ids = count(first_id)
     run = model.activity("Run", "* Scan ?d a1 a2 &m Log1 Weigh Log2 ?e x1 .", "?d &m", "?e x2 .")

@@ -66,7 +66,7 @@ def random_net(rng):
 
 
 def simulate(edges, reliabilities, rng):
-    """One run of the plain token game, in a random order: the chance that none of its executions fails."""
+    """One run of the plain token game, in a random order: the chance that no execution fails."""
     tokens, chance = Counter({0: 1}), 1.0
     while True:
         marked = [i for i, n in tokens.items() if n]

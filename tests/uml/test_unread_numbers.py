@@ -1,4 +1,4 @@
-"""A number that is not read counts against the scenarios that it could touch, until a file settles it."""
+"""An unread number counts against the scenarios that it could touch, until a file settles it."""
 
 import pytest
 

@@ -51,7 +51,8 @@ def test_ways_to_write_a_value_on_any_stereotype(model, step, tags):
         "umlrel: reliability = 0.9",
         "Measured in spring.\nUMLREL:\n  failure probability = 0.1\nAsk the supplier for more.",
         "umlrel: reliability=0.9; rep=1",
-        "umlrel results were too good.\numlrel: reliability = 0.9\nReported by the supplier in 2024.",
+        "umlrel results were too good.\numlrel: reliability = 0.9\n"
+        "Reported by the supplier in 2024.",
         "umlrel: rep = 1, reliability = [0.9, 0.9]",
         "<p>umlrel:&nbsp;reliability = <b>0.9</b></p>",
     ],
