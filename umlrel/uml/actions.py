@@ -12,12 +12,11 @@ from umlrel.model.elements import Element, Kind
 from umlrel.uml.activity_arcs import Arcs
 from umlrel.uml.activity_graph import ActivityGraph
 from umlrel.uml.calls import call_of, callee_of
+from umlrel.uml.labels import CALLING_FEATURES, given_name, label
 from umlrel.uml.metamodel import UML
 from umlrel.uml.partitions import Partitions
-from umlrel.uml.places import given_name, label
 from umlrel.uml.registry import OF_COMPONENTS, RELIABILITY, ElementRegistry, Role
 
-_CALLING_FEATURES = {"CallBehaviorAction": "behavior", "CallOperationAction": "operation"}
 _LOOPS = (UML.LoopNode, UML.ExpansionRegion)
 _MAX_NESTED_HANDLERS = 50
 
@@ -85,7 +84,7 @@ class Actions:
 
     def _callees(self, action: EObject) -> list[EObject]:
         """What an action calls: a behaviour, or an operation after its method."""
-        feature = _CALLING_FEATURES.get(action.eClass.name)
+        feature = CALLING_FEATURES.get(action.eClass.name)
         if feature is None:
             return []
         callee = callee_of(action, feature, self._reader, self._log)

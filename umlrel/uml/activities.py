@@ -16,10 +16,10 @@ from umlrel.uml.activity_starts import Starts
 from umlrel.uml.actors import note_all_actors
 from umlrel.uml.calls import has_flow, own_cost
 from umlrel.uml.events import Awaiting, Events, Joined
+from umlrel.uml.labels import label
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.metamodel import UML
 from umlrel.uml.partitions import Partitions
-from umlrel.uml.places import label
 from umlrel.uml.reader import text_of
 from umlrel.uml.registry import ElementRegistry
 

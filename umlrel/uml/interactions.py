@@ -11,11 +11,11 @@ from umlrel.model.drawn import Alternatives, Execute, Gap, Occurrence
 from umlrel.model.elements import Element, Kind
 from umlrel.uml.actors import note_all_actors
 from umlrel.uml.calls import call_of, callee_of, has_flow
+from umlrel.uml.labels import given_name, operator_of
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.messages import Messages
 from umlrel.uml.metamodel import UML
 from umlrel.uml.operands import branch_of, loop_of
-from umlrel.uml.places import given_name, operator_of
 from umlrel.uml.registry import RELIABILITY, ElementRegistry
 from umlrel.uml.timeline import Timeline
 

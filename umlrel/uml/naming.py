@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.elements import Element, Kind
 from umlrel.model.flow_builder import branch_names
-from umlrel.uml.metamodel import UML
+from umlrel.uml.labels import given_name, label, represented_name
+from umlrel.uml.metamodel import DIAGRAMS, UML, is_diagram
 from umlrel.uml.places import (
+    LINKS,
+    NODES,
+    SEQUENCE_PARTS,
     GraphPlaces,
     SequencePlaces,
-    given_name,
     grouped,
-    label,
-    represented_name,
     tell_apart,
 )
 
@@ -31,10 +32,9 @@ NameOf = Callable[[EObject], str]
 #: Makes names out of those of other elements.
 Composition = Callable[[NameOf], Names]
 
-_NODES = (UML.ActivityNode, UML.Vertex)
-_LINKS = (UML.ActivityEdge, UML.Transition)
-_SEQUENCE_PARTS = (UML.Message, UML.CombinedFragment, UML.InteractionUse)
-_PLACED = (*_NODES, *_LINKS, *_SEQUENCE_PARTS, UML.InteractionOperand)
+#: What has a place in a diagram.
+_PLACED = (*NODES, *LINKS, *SEQUENCE_PARTS, UML.InteractionOperand)
+_STEPS = (UML.Action, UML.State, UML.Message)
 _DIAGRAMS = (UML.Activity, UML.Interaction, UML.StateMachine)
 _NOUNS = {"ActivityPartition": "partition", "InterruptibleActivityRegion": "region"}
 
@@ -45,12 +45,14 @@ class Namer:
         self._names: dict[EObject, str] = {}
         self._graphs: dict[EObject, GraphPlaces] = {}
         self._sequences: dict[EObject, SequencePlaces] = {}
+        #: For each container, the diagram of what it holds.
         self._diagrams_around: dict[EObject, EObject | None] = {}
         self._diagram_names: dict[EObject, str] = {}
 
     def name(self, element: EObject) -> str:
         """The element's own name, else that of what it calls, else a description of its place."""
-        if (name := self._names.get(element)) is None:
+        name = self._names.get(element)
+        if name is None:
             name = given_name(element) or self._in_diagram(element) or self._by_owner(element)
             self._names[element] = name
         return name
@@ -60,7 +62,8 @@ class Namer:
         if name := given_name(element):
             return name
         place = self._reader.location(element)
-        return f"{self._reader.stated_type(element)} {place.element or f'at {place.in_file}'}"
+        identity = place.element or f"at {place.in_file}"
+        return f"{self._reader.stated_type(element)} {identity}"
 
     def composed(self, compose: Composition, twins: Sequence[EObject] = ()) -> dict[str, Any]:
         """The arguments of `element` for one whose name is made of others, as a branch's is.
@@ -69,21 +72,25 @@ class Namer:
         """
         name, aliases = compose(self.name)
         former_name, former_aliases = compose(self.former_name)
-        ids = filter(None, (self._reader.location(twin).element for twin in twins))
+        ids = [self._reader.location(twin).element for twin in twins]
         return {
             "name": name,
             "aliases": aliases,
-            "former_names": (former_name, *former_aliases, *ids),
+            "former_names": (former_name, *former_aliases, *filter(None, ids)),
         }
 
     def of_branch(
         self, source: EObject, target: EObject, labels: Sequence[str | None]
     ) -> dict[str, Any]:
         """The same for a branch. A guard says more than the place of an unnamed target does."""
-        shown = bool(target.name) or not any(text and text.strip() for text in labels)
-        return self.composed(
-            lambda name: branch_names(name(source), name(target) if shown else "", *labels)
-        )
+        has_label = any(text and text.strip() for text in labels)
+
+        def compose(name_of: NameOf) -> Names:
+            if has_label and not target.name:
+                return branch_names(name_of(source), "", *labels)
+            return branch_names(name_of(source), name_of(target), *labels)
+
+        return self.composed(compose)
 
     def element(
         self,
@@ -96,90 +103,112 @@ class Namer:
     ) -> Element:
         """A new element for a UML object, with every name that a parameter file may use for it."""
         reader = self._reader
-        place = reader.identified(source) if kind == "scenario" else reader.location(source)
-        shown, path = name or self.name(source), reader.path_to(source)
+        if kind == "scenario":
+            place = reader.identified(source)
+        else:
+            place = reader.location(source)
+        own, path = self.name(source), reader.path_to(source)
+        shown = name or own
         former = tuple(former_names) or (name or self.former_name(source), *aliases)
-        if given_name(source) and former == (shown, *aliases):
+        is_named = bool(given_name(source))
+        if is_named and former == (shown, *aliases):  # its names are as they were
             former = ()
-        elif name or not given_name(source):
+        elif name or not is_named:
             former += (path + self.former_name(source),)
         aliases = (*aliases, *reader.model.origin(source).aliases, *self._aliases(source, shown))
-        qualified = path + self.name(source)
-        return Element(kind, shown, place, qualified, aliases, former_names=former, **details)
+        return Element(kind, shown, place, path + own, aliases, former_names=former, **details)
 
     def _aliases(self, source: EObject, shown: str) -> list[str]:
         """Names that tell an element from its namesakes, here and in other diagrams."""
         if isinstance(source, _DIAGRAMS):
-            distinct = self._diagram_name(source)
-            if distinct == self.name(source):
-                return []
-            return [distinct, self._reader.path_to(source) + distinct]
-        diagram = self._diagram_of(source) if isinstance(source, _PLACED) else None
+            return self._diagram_aliases(source)
+        diagram = self._diagram_of(source)
         if diagram is None:
             return []
-        own, title = self.name(source), self._diagram_name(diagram)
-        distinct = (self._in_diagram(source) if source.name else "") or own
-        aliases = [f"{title}::{shown}"] if shown != own else []
+        title = self._diagram_name(diagram)
+        own = distinct = self.name(source)
+        if source.name:  # a name that we made up is distinct already
+            distinct = self._in_diagram(source) or own
+        aliases = []
+        if shown != own:
+            aliases.append(f"{title}::{shown}")
         if distinct != own:
             aliases.append(distinct)
         if distinct != own or title != given_name(diagram):
-            aliases += [
-                f"{title}::{distinct}",
-                f"{self._reader.path_to(diagram)}{title}::{distinct}",
-            ]
+            in_diagram = f"{title}::{distinct}"
+            aliases += [in_diagram, self._reader.path_to(diagram) + in_diagram]
         return aliases
 
+    def _diagram_aliases(self, diagram: EObject) -> list[str]:
+        distinct = self._diagram_name(diagram)
+        if distinct == self.name(diagram):
+            return []
+        return [distinct, self._reader.path_to(diagram) + distinct]
+
     def _diagram_of(self, element: EObject) -> EObject | None:
+        """The diagram in which an element has a place, if it has one."""
+        if not isinstance(element, _PLACED):
+            return None
         container = element.eContainer()
         if container is None or container not in self._diagrams_around:
-            around = (
-                owner for owner in self._reader.owners(element) if isinstance(owner, _DIAGRAMS)
-            )
-            self._diagrams_around[container] = next(around, None)
+            owners = self._reader.owners(element)
+            self._diagrams_around[container] = next(filter(is_diagram, owners), None)
         return self._diagrams_around[container]
 
     def _in_diagram(self, element: EObject) -> str:
         """A name that is unique in the element's diagram; empty if it has no place in one."""
-        diagram = self._diagram_of(element) if isinstance(element, _PLACED) else None
+        diagram = self._diagram_of(element)
         if diagram is None:
             return ""
         if isinstance(element, UML.InteractionOperand):
-            fragment = element.eContainer()
-            if not isinstance(fragment, UML.CombinedFragment) or element not in fragment.operand:
-                return ""
-            return f"{self._in_diagram(fragment)} -> operand {fragment.operand.index(element) + 1}"
-        if isinstance(element, _SEQUENCE_PARTS):
-            if not isinstance(diagram, UML.Interaction):
-                return ""
-            if diagram not in self._sequences:
-                self._sequences[diagram] = SequencePlaces(diagram, self._reader)
-            return self._sequences[diagram].distinct_name(element)
+            return self._operand_name(element)
+        if isinstance(element, SEQUENCE_PARTS):
+            return self._in_sequence(element, diagram)
         if diagram not in self._graphs:
             self._graphs[diagram] = GraphPlaces(diagram, self._reader)
-        if isinstance(element, _LINKS):
+        if isinstance(element, LINKS):
             return self._graphs[diagram].link_name(element)
         return self._graphs[diagram].distinct_name(element)
 
+    def _operand_name(self, operand: EObject) -> str:
+        fragment = operand.eContainer()
+        if not isinstance(fragment, UML.CombinedFragment) or operand not in fragment.operand:
+            return ""
+        return f"{self._in_diagram(fragment)} -> operand {fragment.operand.index(operand) + 1}"
+
+    def _in_sequence(self, part: EObject, diagram: EObject) -> str:
+        if not isinstance(diagram, UML.Interaction):
+            return ""
+        if diagram not in self._sequences:
+            self._sequences[diagram] = SequencePlaces(diagram, self._reader)
+        return self._sequences[diagram].distinct_name(part)
+
     def _by_owner(self, element: EObject) -> str:
         """Names an element together with the unnamed ones of its class that have the same owner."""
-        owners = self._reader.owners(element)
-        owner = next(owners, None)
+        owner = self._reader.model.owner(element)
         if isinstance(element, UML.Behavior) and isinstance(owner, UML.State | UML.Transition):
             return f"the {self._reader.feature_of(element)} of '{self.name(owner)}'"
-        while owner is not None and not given_name(owner) and not isinstance(owner, _DIAGRAMS):
-            owner = next(owners, None)
+        scope = self._scope_of(element)
         noun = self._noun(element)
-        inside = f" in '{self.name(owner)}'" if owner is not None else ""
-        peers = self._reader.unnamed_peers(element, owner)
+        by_scope = f"the {noun}"
+        if scope is not None:
+            by_scope += f" in '{self.name(scope)}'"
+        peers = self._reader.unnamed_peers(element, scope)
         for subject, namesakes in grouped(peers, _subject).items():
-            name = f"the {noun} of '{subject}'" if subject else f"the {noun}{inside}"
-            for peer, distinct in tell_apart(
-                namesakes, name, [self._holding], self._labels
-            ).items():
+            name = f"the {noun} of '{subject}'" if subject else by_scope
+            for peer, distinct in self._by_contents(namesakes, name).items():
                 self._names.setdefault(peer, distinct)
-        return self._names.get(element, f"the {noun}{inside}")
+        return self._names.get(element, by_scope)
+
+    def _scope_of(self, element: EObject) -> EObject | None:
+        """The nearest owner that has a name or is a diagram."""
+        for owner in self._reader.owners(element):
+            if given_name(owner) or is_diagram(owner):
+                return owner
+        return None
 
     def _noun(self, element: EObject) -> str:
+        """The class of an element in plain words, such as `opaque behavior`."""
         stated = self._reader.stated_type(element)
         return _NOUNS.get(stated) or re.sub("(?<=[a-z])(?=[A-Z])", " ", stated).lower()
 
@@ -189,24 +218,27 @@ class Namer:
             namesakes = self._diagrams.get(self._reader.qualified_name(diagram), [])
             if diagram not in namesakes:
                 namesakes = [diagram]
-            names = tell_apart(namesakes, self.name(diagram), [self._holding], self._labels)
-            self._diagram_names.update(names)
+            self._diagram_names.update(self._by_contents(namesakes, self.name(diagram)))
         return self._diagram_names[diagram]
 
     @cached_property
     def _diagrams(self) -> dict[str, list[EObject]]:
-        diagrams = self._reader.all("Activity", "Interaction", "StateMachine")
-        return grouped(filter(given_name, diagrams), self._reader.qualified_name)
+        """The diagrams that have a name, by their qualified name."""
+        named = filter(given_name, self._reader.all(*DIAGRAMS))
+        return grouped(named, self._reader.qualified_name)
+
+    def _by_contents(self, namesakes: list[EObject], name: str) -> dict[EObject, str]:
+        """Tells namesakes apart by what they hold."""
+        return tell_apart(namesakes, name, [self._holding], self._labels)
 
     def _labels(self, element: EObject) -> list[str]:
-        """The labels of all that a diagram or partition holds."""
-        parts = (
-            element.node
-            if isinstance(element, UML.ActivityPartition)
-            else self._reader.parts(element)
-        )
-        steps = (UML.Action, UML.State, UML.Message)
-        return sorted(label(part) for part in parts if isinstance(part, steps) and label(part))
+        """The labels of all the steps that a diagram or partition holds."""
+        if isinstance(element, UML.ActivityPartition):
+            parts = element.node
+        else:
+            parts = self._reader.parts(element)
+        labels = [label(part) for part in parts if isinstance(part, _STEPS)]
+        return sorted(filter(None, labels))
 
     def _holding(self, element: EObject) -> str:
         labels = self._labels(element)

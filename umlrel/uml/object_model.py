@@ -13,8 +13,8 @@ from umlrel.ecore.references import Unresolved, UnresolvedError
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.paths import name_of
 from umlrel.uml.front_end import Application, Origin
+from umlrel.uml.labels import given_name
 from umlrel.uml.metamodel import UML
-from umlrel.uml.places import given_name
 
 
 @dataclass

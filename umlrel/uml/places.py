@@ -6,12 +6,14 @@ parts apart.
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from umlrel.ecore.metamodel import EObject
+from umlrel.uml.labels import given_name, label, operator_of, represented_name
 from umlrel.uml.metamodel import UML
 
 if TYPE_CHECKING:
@@ -19,6 +21,10 @@ if TYPE_CHECKING:
 
 #: Words to add to a name, such as "after 'Scan'"; empty if there are none.
 Qualifier = Callable[[EObject], str]
+
+NODES = (UML.ActivityNode, UML.Vertex)
+LINKS = (UML.ActivityEdge, UML.Transition)
+SEQUENCE_PARTS = (UML.Message, UML.CombinedFragment, UML.InteractionUse)
 
 _NOUNS = {
     "InitialNode": "start",
@@ -40,33 +46,6 @@ _PSEUDOSTATES = {
     "entryPoint": "entry point",
     "exitPoint": "exit point",
 }
-_CALLING_FEATURES = {
-    "CallBehaviorAction": "behavior",
-    "CallOperationAction": "operation",
-    "InteractionUse": "refersTo",
-    "Message": "signature",
-    "State": "submachine",
-}
-
-
-def given_name(element: EObject | None) -> str:
-    if element is None or not element.name:
-        return ""
-    return " ".join(element.name.split())
-
-
-def label(element: EObject) -> str:
-    """What a drawing shows: the element's own name, else that of what it calls."""
-    if name := given_name(element):
-        return name
-    feature = _CALLING_FEATURES.get(element.eClass.name)
-    return given_name(getattr(element, feature)) if feature else ""
-
-
-def operator_of(fragment: EObject) -> str:
-    """The operator of a combined fragment, such as `alt`."""
-    operator: str = fragment.interactionOperator or "seq"
-    return operator.strip().lower()
 
 
 def tell_apart(
@@ -109,7 +88,7 @@ class _Landmark(NamedTuple):
 _NOWHERE = _Landmark(0, "")
 
 
-class Places:
+class Places(ABC):
     """Names the parts of a diagram, each when it is first asked for."""
 
     def __init__(self, diagram: EObject, reader: UmlReader) -> None:
@@ -123,12 +102,12 @@ class Places:
             name = given_name(part)
             if name and self._name_counts[name] == 1:  # by far the commonest case
                 return name
-            key = self._key(part)
-            namesakes = self._namesakes.get(key, [])
+            path, shared_name = self._key(part)
+            namesakes = self._namesakes.get((path, shared_name), [])
             if part not in namesakes:
                 return ""
-            qualifiers = self._qualifiers(part) if len(namesakes) > 1 else []
-            self._names.update(tell_apart(namesakes, key[1], qualifiers, self._order))
+            qualifiers = self._qualifiers(part)
+            self._names.update(tell_apart(namesakes, shared_name, qualifiers, self._order))
         return self._names[part]
 
     @cached_property
@@ -144,18 +123,21 @@ class Places:
                 in_doubt.append(part)
         return grouped(in_doubt, self._key)
 
+    @abstractmethod
     def _parts(self) -> list[EObject]:
-        raise NotImplementedError
+        """All that is named here."""
 
+    @abstractmethod
     def _describe(self, part: EObject) -> str:
         """What a part without a label is called."""
-        raise NotImplementedError
 
+    @abstractmethod
     def _qualifiers(self, part: EObject) -> Sequence[Qualifier]:
-        raise NotImplementedError
+        """What may tell it from its namesakes, best first."""
 
+    @abstractmethod
     def _order(self, part: EObject) -> Any:
-        raise NotImplementedError
+        """The key by which namesakes are numbered, if no qualifier tells them apart."""
 
     def _key(self, part: EObject) -> tuple[str, str]:
         """Named parts are namesakes only where their qualified names are the same too."""
@@ -165,8 +147,11 @@ class Places:
 
     @cached_property
     def _path(self) -> str:
-        name = given_name(self._diagram)
-        return self._reader.path_to(self._diagram) + (f"{name}::" if name else "")
+        """What stands before the name of a part that the diagram holds directly."""
+        path = self._reader.path_to(self._diagram)
+        if name := given_name(self._diagram):
+            path += f"{name}::"
+        return path
 
 
 class GraphPlaces(Places):
@@ -174,16 +159,17 @@ class GraphPlaces(Places):
 
     def __init__(self, diagram: EObject, reader: UmlReader) -> None:
         super().__init__(diagram, reader)
+        #: The links into each node. Every node is a key.
         self._incoming: dict[EObject, list[EObject]] = {}
+        #: The same, by their sources, once they are asked for.
         self._by_source: dict[EObject, dict[EObject, list[EObject]]] = {}
         self._predecessors: dict[EObject, list[EObject]] = defaultdict(list)
         self._successors: dict[EObject, list[EObject]] = defaultdict(list)
         links = []
-        nodes, edges = (UML.ActivityNode, UML.Vertex), (UML.ActivityEdge, UML.Transition)
         for part in reader.parts(diagram):
-            if isinstance(part, edges):
+            if isinstance(part, LINKS):
                 links.append(part)
-            elif isinstance(part, nodes) and not isinstance(part, UML.Pin):
+            elif isinstance(part, NODES) and not isinstance(part, UML.Pin):
                 self._incoming[part] = []
         for link in links:
             source, target = self._node_at(link.source), self._node_at(link.target)
@@ -198,9 +184,10 @@ class GraphPlaces(Places):
             return self._names[link]
         noun = "transition" if isinstance(link, UML.Transition) else "edge"
         source, target = self._node_at(link.source), self._node_at(link.target)
+        if source is None and target is None:
+            return f"a loose {noun}"
         if source is None or target is None:
-            known = [self.distinct_name(end) for end in (source, target) if end is not None]
-            return f"the {noun} at '{known[0]}'" if known else f"a loose {noun}"
+            return f"the {noun} at '{self.distinct_name(source or target)}'"
         name = f"the {noun} from '{self.distinct_name(source)}' to '{self.distinct_name(target)}'"
         parallel = self._links_into(target).get(source, [link])
         self._names.update(tell_apart(parallel, name, [self._caption], lambda _: 0))
@@ -216,7 +203,7 @@ class GraphPlaces(Places):
         """The node at the end of a link. A pin stands for its action."""
         if end is None or end in self._incoming:
             return end
-        owner = next(self._reader.owners(end), None)
+        owner = self._reader.model.owner(end)
         return owner if owner in self._incoming else None
 
     def _parts(self) -> list[EObject]:
@@ -228,8 +215,10 @@ class GraphPlaces(Places):
         return f"the {_noun(part)} {self._after(part)}".strip()
 
     def _qualifiers(self, part: EObject) -> Sequence[Qualifier]:
-        after = [self._after] if label(part) else []
-        return [*after, self._entered_on, self._inside, self._before]
+        qualifiers = [self._entered_on, self._inside, self._before]
+        if label(part):  # else its description says what it is after
+            return [self._after, *qualifiers]
+        return qualifiers
 
     def _order(self, part: EObject) -> Any:
         return (
@@ -250,7 +239,8 @@ class GraphPlaces(Places):
         return f"before '{name}'" if name else ""
 
     def _entered_on(self, node: EObject) -> str:
-        return min(filter(None, map(self._caption, self._incoming[node])), default="")
+        captions = [self._caption(link) for link in self._incoming[node]]
+        return min(filter(None, captions), default="")
 
     def _caption(self, link: EObject) -> str:
         text = self._reader.caption(link)
@@ -266,10 +256,12 @@ class GraphPlaces(Places):
 
     @cached_property
     def _behind(self) -> dict[EObject, _Landmark]:
+        """The nearest landmark that leads to each node."""
         return self._landmarks(self._successors)
 
     @cached_property
     def _ahead(self) -> dict[EObject, _Landmark]:
+        """The nearest landmark that each node leads to."""
         return self._landmarks(self._predecessors)
 
     def _landmarks(self, onward: dict[EObject, list[EObject]]) -> dict[EObject, _Landmark]:
@@ -310,8 +302,7 @@ class SequencePlaces(Places):
         self._lifeline_names: dict[EObject, str] = {}
 
     def _parts(self) -> list[EObject]:
-        named_here = (UML.Message, UML.CombinedFragment, UML.InteractionUse)
-        return [part for part in self._positions if isinstance(part, named_here)]
+        return [part for part in self._positions if isinstance(part, SEQUENCE_PARTS)]
 
     def _describe(self, part: EObject) -> str:
         if isinstance(part, UML.Message):
@@ -319,9 +310,9 @@ class SequencePlaces(Places):
             return f"the {noun} {self._between(part)}".strip()
         if not isinstance(part, UML.CombinedFragment):
             return "the ref"
-        operator = operator_of(part)
-        first = self._first_label(part)
-        return f"the {operator} around '{first}'" if first else f"the {operator}"
+        if first := self._first_label(part):
+            return f"the {operator_of(part)} around '{first}'"
+        return f"the {operator_of(part)}"
 
     def _qualifiers(self, part: EObject) -> Sequence[Qualifier]:
         return [self._between]
@@ -349,6 +340,7 @@ class SequencePlaces(Places):
         return self._lifeline_names[lifeline]
 
     def _first_label(self, fragment: EObject) -> str:
+        """That of the first message or ref in a fragment that has one."""
         for part in self._reader.parts(fragment):
             shown = self._message_at.get(part, part)
             if isinstance(shown, UML.Message | UML.InteractionUse) and label(shown):
@@ -361,10 +353,3 @@ class SequencePlaces(Places):
         for message in self._diagram.message:
             found[message.sendEvent] = found[message.receiveEvent] = message
         return found
-
-
-def represented_name(element: EObject) -> str:
-    """The name of what a lifeline, partition or part stands for."""
-    part = getattr(element, "represents", None) or element
-    classifiers = getattr(part, "classifier", None) or [getattr(part, "type", None)]
-    return given_name(part) or given_name(classifiers[0])

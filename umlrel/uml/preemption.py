@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from contextlib import suppress
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log, UmlrelError
-from umlrel.uml.reader import UML
-from umlrel.uml.state_graph import Completion, StateGraph, Way, kind_of, regions_of
+from umlrel.uml.metamodel import UML
+from umlrel.uml.state_graph import Completion, StateGraph, Way, is_history, regions_of
 
 #: A vertex or the completion of a state. None is the end of a chain.
 _Moment = EObject | None
@@ -22,9 +21,19 @@ def is_resting(vertex: EObject) -> bool:
 
 
 class Preemption:
-    def __init__(self, graph: StateGraph) -> None:
+    def __init__(self, graph: StateGraph, machine_can_be_left: bool) -> None:
         self._graph = graph
+        self._machine_can_be_left = machine_can_be_left
         self._stuck: dict[EObject, bool] = {}
+
+    def can_be_left(self, state: EObject) -> bool:
+        """Whether a transition leaves the state, or any that it is in."""
+        graph = self._graph
+        while state is not graph.machine:
+            if graph.ways_from(state):
+                return True
+            state = graph.parent(state)
+        return self._machine_can_be_left
 
     def ways_out(self, state: EObject) -> list[Way]:
         """The transitions that cut short a state with one region; none if it can complete."""
@@ -41,50 +50,67 @@ class Preemption:
         return self._stuck[region]
 
     def _is_stuck(self, region: EObject) -> bool:
-        graph, owner = self._graph, self._graph.owner[region]
-        inline = owner is not graph.machine and len(regions_of(owner)) == 1
-        end = Completion(owner) if inline else None
+        owner = self._graph.owner[region]
+        end = Completion(owner) if self._graph.is_inline(owner) else None
+        reached, sources = self._explore(region, end)
+        if end not in sources:
+            return bool(reached)
+        can_leave: list[_Moment] = [end, None]
+        for moment in can_leave:  # grows with all that lead to a way out
+            can_leave += sources.pop(moment, [])
+        return not reached.issubset(can_leave)
+
+    def _explore(
+        self, region: EObject, end: Completion | None
+    ) -> tuple[set[_Moment], dict[_Moment, list[_Moment]]]:
+        """The moments that a run can reach in a region, and those from which each follows.
+
+        All that is outside the region counts as None, but for its `end`.
+        """
+        owner = self._graph.owner[region]
         moments = self._entries(region)
-        seen = set(moments)
+        reached = set(moments)
         sources: dict[_Moment, list[_Moment]] = defaultdict(list)
         for moment in moments:  # grows as moments are found
             for following in self._after(moment, owner):
-                if following != end and not self._is_inside(following, owner, inline):
+                if following != end and not self._is_inside(following, owner):
                     following = None
                 sources[following].append(moment)
-                if following not in (end, None) and following not in seen:
-                    seen.add(following)
+                if following not in (end, None) and following not in reached:
+                    reached.add(following)
                     moments.append(following)
-        if end not in sources:
-            return bool(moments)
-        free: list[_Moment] = [end, None]
-        for moment in free:  # grows with all that lead to a way out
-            free += sources.pop(moment, [])
-        return not seen.issubset(free)
+        return reached, sources
 
     def _entries(self, region: EObject) -> list[_Moment]:
-        with suppress(UmlrelError):  # reported if a run gets there
+        try:
             return [self._graph.start(region, Log())]
-        return []
+        except UmlrelError:  # reported if a run gets there
+            return []
 
-    def _is_inside(self, moment: _Moment, owner: EObject, inline: bool) -> bool:
-        if moment is None or not inline:
-            return moment is not None
-        vertex = moment.state if isinstance(moment, Completion) else moment
-        return owner in self._graph.around(vertex)
+    def _is_inside(self, moment: _Moment, owner: EObject) -> bool:
+        if moment is None:
+            return False
+        if not self._graph.is_inline(owner):  # no way leads out of a chain
+            return True
+        return owner in self._graph.around(_vertex_of(moment))
 
     def _after(self, moment: _Moment, owner: EObject) -> list[_Moment]:
         """What can follow, without the transitions of `owner` and of the states around it."""
         graph = self._graph
-        vertex: EObject = moment.state if isinstance(moment, Completion) else moment
-        if vertex is moment and len(regions := regions_of(vertex)) == 1:
-            return self._entries(regions[0]) or [None]
+        vertex = _vertex_of(moment)
+        is_arrival = vertex is moment
+        if is_arrival and graph.is_inline(vertex):
+            return self._entries(regions_of(vertex)[0]) or [None]
         following = [way.target for way in graph.ways_from(vertex)]
-        if not following and "History" in kind_of(vertex):
+        if not following and is_history(vertex):
             return self._entries(graph.region[vertex])
-        if vertex is moment and is_resting(vertex):
+        if is_arrival and is_resting(vertex):
             for state in graph.around(vertex):
                 if state is owner:
                     break
                 following += [way.target for way in self.ways_out(state)]
         return following or [graph.completed_by(vertex)]
+
+
+def _vertex_of(moment: _Moment) -> EObject:
+    return moment.state if isinstance(moment, Completion) else moment

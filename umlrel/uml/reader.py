@@ -8,9 +8,9 @@ from umlrel.ecore.metamodel import EObject
 from umlrel.ecore.references import References, UnresolvedError
 from umlrel.model.diagnostics import Location, Log
 from umlrel.uml.front_end import Application, UmlModel
+from umlrel.uml.labels import given_name
 from umlrel.uml.metamodel import UML as UML
 from umlrel.uml.naming import Namer
-from umlrel.uml.places import given_name
 
 #: Files leave out a literal's value if it is the default of its type. That of a number is 0.
 _DEFAULT_LITERALS = {"LiteralString": "", "LiteralBoolean": "false"}

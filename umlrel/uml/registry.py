@@ -10,8 +10,8 @@ from umlrel.model.diagnostics import Log
 from umlrel.model.elements import Element, Kind
 from umlrel.model.values.expressions import Parameter
 from umlrel.model.values.quantities import LIFETIME, REDUNDANCY, rivals
+from umlrel.uml.labels import given_name
 from umlrel.uml.metamodel import UML
-from umlrel.uml.places import given_name
 from umlrel.uml.reader import UmlReader
 from umlrel.uml.reconciling import reconcile
 from umlrel.uml.tag_names import QUANTITY_OF

@@ -27,7 +27,8 @@ from umlrel.uml.reader import UmlReader
 from umlrel.uml.redundancy import read_redundancy
 from umlrel.uml.registry import OF_COMPONENTS, ElementRegistry
 from umlrel.uml.requests import read_requests
-from umlrel.uml.state_machines import NO_RUN, read_state_machine
+from umlrel.uml.state_graph import NO_RUN
+from umlrel.uml.state_machines import read_state_machine
 from umlrel.uml.tags import Tags
 
 _KINDS = {"Activity": "activity", "Interaction": "sequence", "StateMachine": "state machine"}
