@@ -49,17 +49,18 @@ def test_a_kind_that_may_be_a_flow_is_not_passed_over_quietly(header, hint):
 @pytest.mark.parametrize(
     ("values", "lines"),
     [
-        ("umlrel:\n  requirement: 0.9990\n  share: 40%", [6, 7]),
-        ("umlrel:\n  - requirement = 0.9990\n  - share = 40%", [6, 7]),
-        ("umlrel: {requirement: 0.9990, share: 40%}", [5, 5]),
+        ("umlrel:\n  min_reliability: 0.9990\n  share: 40%", [5, 6, 7]),
+        ("umlrel:\n  - min_reliability = 0.9990\n  - share = 40%", [5, 6, 7]),
+        ("umlrel: {min_reliability: 0.9990, share: 40%}", [5, 5]),
     ],
 )
 def test_front_matter_gives_the_title_and_values(values, lines):
     top = f'---\ntitle: "Pay: by card"\nconfig:\n  theme: dark\n{values}\n---'
     sketch = sketch_of(f"{top}\nsequenceDiagram\n%% a comment\nA->>B: x")
     assert (sketch.title, findings(sketch)) == ("Pay: by card", [])
-    assert remarks(sketch) == ["umlrel: requirement = 0.9990", "umlrel: share = 40%", "a comment"]
-    assert [remark.location.line for remark in sketch.remarks[:2]] == lines
+    given = ["umlrel: min_reliability = 0.9990", "umlrel: share = 40%"]
+    assert remarks(sketch)[-3:] == [*given, "a comment"]
+    assert [remark.location.line for remark in sketch.remarks[:-1]] == lines
 
 
 def test_a_title_in_the_diagram_wins():

@@ -3,8 +3,17 @@ import pytest
 from tests.formats.mermaid.support import findings, remarks, sketch_of
 
 
-def chart(*lines):
+def whole_chart(*lines):
     return sketch_of("\n".join(["flowchart TD", *lines]))
+
+
+def chart(*lines):
+    """Without the initial node that is put before the first box."""
+    sketch = whole_chart(*lines)
+    added = [node for node in sketch.nodes if node.kind == "initial" and not node.name]
+    sketch.nodes = [node for node in sketch.nodes if node not in added]
+    sketch.arrows = [arrow for arrow in sketch.arrows if arrow.source not in added]
+    return sketch
 
 
 def arrows(sketch):
@@ -225,10 +234,19 @@ def test_start_and_end_are_no_steps_unless_they_have_values():
     assert findings(sketch) == [("start-or-end", 2), ("start-or-end", 2)]
 
 
-def test_a_flow_that_returns_to_its_first_box_starts_there():
-    sketch = chart("A --> Q{Q} --> A & B")
-    assert arrows(sketch)[-1] == "initial > A"
-    assert findings(sketch) == [("implicit-start", 2)]
+@pytest.mark.parametrize(
+    ("links", "is_marked", "found"),
+    [
+        ("A --> B", True, []),
+        ("A --> Q{Q} --> A & B", True, [("implicit-start", 2)]),
+        ("A --> Q{Q} --> A & B; Input --> A", False, []),
+        ("A & B --> C", False, []),
+    ],
+)
+def test_a_flow_starts_at_its_first_box_if_no_other_could_start_it(links, is_marked, found):
+    sketch = whole_chart(links)
+    assert ("initial > A" in arrows(sketch)) is is_marked
+    assert findings(sketch) == found
 
 
 def test_comments_and_notes():

@@ -61,6 +61,7 @@ def test_participants():
         "create actor New",
         "endpoint->>loop-2: x",
         "u->>U: x",
+        '"Shop"->>Till#35;1: x',
         "destroy New",
         "activate Nobody",
         "link U: Wiki @ https://example.org",
@@ -76,6 +77,8 @@ def test_participants():
         ("endpoint", "", False),
         ("loop-2", "", False),
         ("u", "", False),
+        ("Shop", '"Shop"', False),
+        ("Till#1", "Till#35;1", False),
     ]
     assert findings(sketch) == []
 

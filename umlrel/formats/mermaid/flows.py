@@ -102,8 +102,8 @@ class _Flow:
         starts = [node for node in sketch.nodes if not arriving[node]]
         branches = any(node.kind == "decision" and len(leaving[node]) > 1 for node in sketch.nodes)
         sketch.is_surely_a_flow = len(starts) == 1 and branches and not self._has_odd_links
-        if sketch.nodes and not starts:
-            self._start_at(sketch.nodes[0])
+        if sketch.nodes:
+            self._mark_start(starts)
         return sketch
 
     def _add_partition(self, subgraph: Subgraph) -> None:
@@ -211,13 +211,18 @@ class _Flow:
         hint = "put a diamond after it for a choice, or 'F@{ shape: fork }' for all at once"
         self._log.assume("fan-out", guess, node.location, hint)
 
-    def _start_at(self, node: Node) -> None:
-        initial = Node(node.location, "initial")
+    def _mark_start(self, starts: list[Node]) -> None:
+        """Flowcharts have no initial node. Where the start is in doubt, UML's rules choose one."""
+        first = self._sketch.nodes[0]
+        if starts not in ([], [first]) or first.kind == "initial":
+            return
+        initial = Node(first.location, "initial")
         self._sketch.nodes.append(initial)
-        self._sketch.arrows.append(Arrow(node.location, initial, node))
-        guess = f"a link leads to every box, so the flow is taken to start at '{node.name}'"
-        hint = "add 'S@{ shape: start }', with a link to the first step"
-        self._log.assume("implicit-start", guess, node.location, hint)
+        self._sketch.arrows.append(Arrow(first.location, initial, first))
+        if not starts:
+            guess = f"a link leads to every box, so the flow is taken to start at '{first.name}'"
+            hint = "add 'S@{ shape: start }', with a link to the first step"
+            self._log.assume("implicit-start", guess, first.location, hint)
 
 
 def _name(part: Part) -> str:

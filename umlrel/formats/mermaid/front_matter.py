@@ -46,16 +46,19 @@ def _read(lines: Sequence[Line], log: Log) -> FrontMatter:
             if key.text() == "title" and not value.empty:
                 title = plain(value.text())
             elif key.text() == "umlrel":
-                remarks += _remarks(value, lines)
+                remarks += _remarks(key, value, lines)
     except UmlrelError as problem:
         for found in problem.diagnostics:
             log.extend([dataclasses.replace(found, location=_outer(found.location, lines))])
     return FrontMatter(title, remarks)
 
 
-def _remarks(values: YamlNode, lines: Sequence[Line]) -> list[Remark]:
+def _remarks(key: YamlNode, values: YamlNode, lines: Sequence[Line]) -> list[Remark]:
     """The values of the key `umlrel`, each as a comment would have it."""
     remarks = []
+    if values.empty or values.location.line != key.location.line:
+        # The key alone is a remark too, or the loader would report its line as unused.
+        remarks.append(Remark("umlrel:", _outer(key.location, lines)))
     if values.is_mapping:
         for name, value in values.pairs():
             text = f"umlrel: {name.text()} = {value.text()}"

@@ -20,7 +20,7 @@ from umlrel.model.diagnostics import Location
 
 #: `;` ends a statement and `#` starts a comment, but for an entity code such as `#59;`.
 _TEXT = r"(?:[^#;\n]++|#\w++;)*+"
-_NAME = r"[^<>:,;@\n]++"
+_NAME = r"(?:#\w++;|[^<>:,;@\n])++"
 
 _STATEMENT = re.compile(_TEXT)
 _COMMENT = re.compile(r"(?:#|%(?!%))([^\n]*+)")
@@ -147,7 +147,8 @@ class _SequenceReader:
         key = written.strip()
         if key not in self._participants:
             name = plain(_checked_name(key)) or key
-            self._participants[key] = Participant(location, name)
+            alias = key if key != name else ""
+            self._participants[key] = Participant(location, name, alias)
         return self._participants[key]
 
     def _declare(self, keyword: str, text: str, config: dict[str, str], location: Location) -> None:

@@ -1,0 +1,123 @@
+"""What only Mermaid can draw, from the text to a figure that is worked out beside it."""
+
+import textwrap
+
+import pytest
+
+import umlrel
+from tests.support import close, ends
+
+STEP = 0.9
+
+CASES = {
+    "the options of critical are alternatives": (
+        """
+        sequenceDiagram
+        actor U
+        critical up [75%]
+            U->>A: a
+        option down
+            U->>B: b; B->>C: c
+        end
+        """,
+        0.75 * STEP + 0.25 * STEP**2,
+    ),
+    "a retry": (
+        """
+        flowchart
+        S([Start]) --> Try --> Q{Again?} -- 20% --> Try
+        Q --> E([End])
+        """,
+        0.8 * STEP / (1 - 0.2 * STEP),
+    ),
+    "a fan-out that meets again runs what follows once": (
+        "flowchart\nA --> B & C --> D",
+        STEP**4,
+    ),
+    "percentages out of a box": (
+        'flowchart\nA -->|"ok [70%]"| B\nA --> C --> D',
+        STEP * (0.7 * STEP + 0.3 * STEP**2),
+    ),
+    "a bar that joins and forks": (
+        "flowchart\nA --> B & C --> F@{ shape: fork } --> D & E",
+        STEP**5,
+    ),
+    "links between subgraphs": (
+        """
+        flowchart
+        A --> one --> two --> Z
+        subgraph one; Q{Q} -->|25%| B --> C; Q --> D; end
+        subgraph two; E; F; end
+        """,
+        STEP * (0.25 * STEP**2 + 0.75 * STEP) * STEP**2 * STEP,
+    ),
+    "a value in a note": (
+        'flowchart\nA --> B\nN@{ shape: comment, label: "umlrel: reliability = 0.5" } -.- B',
+        STEP * 0.5,
+    ),
+    "regions": (
+        """
+        stateDiagram-v2
+        [*] --> On
+        state On {
+            [*] --> a
+            a --> [*]
+            --
+            [*] --> b
+            b --> b : again [20%]
+            b --> [*]
+        }
+        On --> [*]
+        """,
+        STEP * 0.8 * STEP / (1 - 0.2 * STEP),
+    ),
+}
+
+
+def written(folder, text):
+    path = folder / "design.mmd"
+    path.write_text(textwrap.dedent(text), "utf-8")
+    return path
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_figures(case, tmp_path):
+    text, expected = CASES[case]
+    analysis = umlrel.analyze(written(tmp_path, text), default_reliability=STEP, flowcharts=True)
+    [result] = analysis.results
+    assert ends(result.reliability) == close([expected, expected])
+
+
+FLOW = """\
+---
+umlrel:
+  min_reliability: 0.9
+---
+flowchart
+Pay --> Q{Paid?} -- 90% --> Ship
+Q --> Cancel
+Pay
+%% umlrel: reliability = 0.99
+Ship
+%% umlrel: reliability = 0.98
+Cancel
+%% umlrel: reliability = 1
+"""
+
+
+def test_a_plain_flowchart_with_all_its_values_passes(run, tmp_path):
+    result = run("check", written(tmp_path, FLOW))
+    assert (result.exit_code, "0.972180 meets 0.9" in result.stdout) == (0, True)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "Ship -> Bill",
+        "Ship --- Cancel",
+        "Ship & Cancel\n%% umlrel: reliability = 0.1",
+        "%%{ umlrel: reliability = 0.1 }%%",
+    ],
+)
+def test_what_is_guessed_or_not_read_blocks_a_pass(more, run, tmp_path):
+    assert run("check", written(tmp_path, FLOW + more)).exit_code != 0
