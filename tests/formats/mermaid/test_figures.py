@@ -121,3 +121,9 @@ def test_a_plain_flowchart_with_all_its_values_passes(run, tmp_path):
 )
 def test_what_is_guessed_or_not_read_blocks_a_pass(more, run, tmp_path):
     assert run("check", written(tmp_path, FLOW + more)).exit_code != 0
+
+
+def test_a_caption_names_only_participants_that_a_message_names(run, tmp_path):
+    path = written(tmp_path, "sequenceDiagram\nactor End user\nA->>B: a\nparticipant Over there\n")
+    run("annotate", path, "--in-place", "--caption", "--default-reliability", STEP)
+    assert "\nNote over A,B: Reliability 0.81" in path.read_text("utf-8")

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from umlrel.formats.text_diagrams import walking
 from umlrel.formats.text_diagrams.blocks import Block
 from umlrel.formats.text_diagrams.diagrams import read_diagram
 from umlrel.formats.text_diagrams.results import CAPTION_MARKER, earlier_results
 from umlrel.formats.text_diagrams.sketches import (
+    Message,
     Participant,
     SequenceSketch,
     State,
@@ -27,7 +29,7 @@ def caption(block: Block, result: Result) -> str:
     # Mermaid has no captions, and a title would displace the diagram's own.
     sketch = read_diagram(block).sketch
     if isinstance(sketch, SequenceSketch):
-        ends = dict.fromkeys(map(_id, (sketch.participants[0], sketch.participants[-1])))
+        ends = dict.fromkeys(map(_id, _outermost_participants(sketch)))
         return f"Note over {','.join(ends)}: {text}"
     if isinstance(sketch, StateSketch):
         return f"note right of {_id(_noted_state(sketch))} : {text}"
@@ -56,6 +58,16 @@ def _free_place(block: Block) -> str:
             return place
     message = "this diagram has a caption, a footer, a header and a legend, so ours would hide one"
     raise error("write-unsafe", message, block.location, "remove one, or leave out --caption")
+
+
+def _outermost_participants(sketch: SequenceSketch) -> tuple[Participant, Participant]:
+    """Of those with a message. Mermaid lets some names be declared that no note may use."""
+    named: set[Participant | None] = set()
+    for item in walking.items(sketch):
+        if isinstance(item, Message):
+            named.update((item.sender, item.receiver))
+    usable = [participant for participant in sketch.participants if participant in named]
+    return usable[0], usable[-1]
 
 
 def _noted_state(sketch: StateSketch) -> State:
