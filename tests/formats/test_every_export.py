@@ -110,7 +110,7 @@ def test_an_archive_is_annotated_in_its_model_alone(model, tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "code", "hint"),
     [
-        ("a.mdj", '{\n "_type": "Project"}', "not-xmi", "XMI extension"),
+        ("a.bak", '{\n "_type": "Project"}', "not-xmi", "suffix .mdj"),
         ("a.xml", '<?xml version="1.0"?>\n<gaphor version="3.0"/>', "not-xmi", "text model"),
         (
             "a.notation",

@@ -10,6 +10,8 @@ from umlrel.results.analysis import Bounds, Result
 
 #: Starts a result. A result is never read as input.
 RESULT_MARKER = "umlrel result"
+#: The name of a result in the tools that keep it as a tagged value.
+RESULT_TAG = "umlrel_result"
 
 
 def is_result(text: str) -> bool:

@@ -6,11 +6,11 @@ from umlrel.formats.bouml.lifelines import reconnect_lifelines
 from umlrel.formats.bouml.states import mend_state_machines
 from umlrel.formats.uml_xmi.dialect import Dialect, Results
 from umlrel.formats.uml_xmi.finishing import finish
-from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
 from umlrel.formats.uml_xmi.result_tags import write_result_tags
 from umlrel.formats.uml_xmi.rewriting import add_stereotype, add_tagged_value
 from umlrel.formats.uml_xmi.xmi2 import documented_exporter, extended, standardise
 from umlrel.model.diagnostics import Log
+from umlrel.results.annotations import RESULT_TAG
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.splice import Splicer

@@ -1,5 +1,1 @@
-"""StarUML. `xmi` reads what its XMI extension exports."""
-
-from umlrel.formats.staruml.xmi import StarUml
-
-DIALECT = StarUml()
+"""StarUML. `mdj` reads its own project files, and `xmi` what its XMI extension exports."""

@@ -7,7 +7,6 @@ from urllib.parse import unquote
 from umlrel.formats.uml_xmi.dialect import Dialect, Results
 from umlrel.formats.uml_xmi.finishing import finish
 from umlrel.formats.uml_xmi.links import follow_links, nested_behaviours
-from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
 from umlrel.formats.uml_xmi.result_tags import write_result_tags
 from umlrel.formats.uml_xmi.rewriting import (
     add,
@@ -30,6 +29,7 @@ from umlrel.formats.uml_xmi.xmi2 import (
     standardise,
 )
 from umlrel.model.diagnostics import Log
+from umlrel.results.annotations import RESULT_TAG
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.splice import Splicer
@@ -154,3 +154,6 @@ def _check_namesakes(document: Document) -> None:
         hint = "to run the activity, move it under the action in the model explorer"
         notes = document.notes.setdefault(scenario, Log())
         notes.warn("call-suspected", message, document.location(action), hint)
+
+
+DIALECT = StarUml()

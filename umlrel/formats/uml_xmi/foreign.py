@@ -22,9 +22,8 @@ _PAPYRUS = "give the model itself, which is the .uml file beside it"
 _FORMATS = (
     _Format(
         rb'^\W*\{\s*"_type"\s*:',
-        "a StarUML project (.mdj)",
-        "export it with StarUML's XMI extension, and give that file",
-        ".mdj",
+        "a StarUML project",
+        "give it the suffix .mdj",
     ),
     _Format(
         rb"<(\w+:)?gaphor[\s>]",

@@ -11,9 +11,6 @@ from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.splice import Splicer, escape
 
-#: The name of a result in the tools that keep it as a tagged value.
-RESULT_TAG = "umlrel_result"
-
 
 def comment_body(comment: Node) -> str:
     return comment.get("body") or comment.findtext("body") or ""

@@ -15,8 +15,8 @@ from collections.abc import Iterator
 
 from umlrel.formats.enterprise_architect.xmi2.file import entries
 from umlrel.formats.uml_xmi.dialect import Results
-from umlrel.formats.uml_xmi.result_comments import RESULT_TAG, comment_body, quoted, result_text
-from umlrel.results.annotations import is_result
+from umlrel.formats.uml_xmi.result_comments import comment_body, quoted, result_text
+from umlrel.results.annotations import RESULT_TAG, is_result
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 from umlrel.xmi.splice import Splicer

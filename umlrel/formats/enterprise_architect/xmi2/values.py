@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from umlrel.formats.enterprise_architect.xmi2.file import EaFile, detail
 from umlrel.formats.enterprise_architect.xmi2.results import MEMO
-from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
 from umlrel.formats.uml_xmi.rewriting import add_stereotype, add_tagged_value
 from umlrel.formats.uml_xmi.xmi2 import add_comment
+from umlrel.results.annotations import RESULT_TAG
 from umlrel.xmi.parsing import Node
 
 #: Where an application keeps the name of a stereotype that is no valid name in XML.

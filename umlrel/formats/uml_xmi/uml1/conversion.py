@@ -6,7 +6,6 @@ import re
 
 from umlrel.formats.uml_xmi.finishing import finish
 from umlrel.formats.uml_xmi.links import Link, follow_links
-from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
 from umlrel.formats.uml_xmi.rewriting import add_stereotype, add_tagged_value
 from umlrel.formats.uml_xmi.uml1.drawings import Drawing, Graph, Interaction
 from umlrel.formats.uml_xmi.uml1.graphs import build_graph
@@ -16,6 +15,7 @@ from umlrel.formats.uml_xmi.uml1.output import Output
 from umlrel.formats.uml_xmi.uml1.relations import connect_relations, convert_deployment
 from umlrel.formats.uml_xmi.uml1.tool import Note, Tool
 from umlrel.formats.uml_xmi.uml1.tree import kind
+from umlrel.results.annotations import RESULT_TAG
 from umlrel.uml.tool_tags import is_dam_stereotype
 
 #: A number, perhaps after a short label, as in `p = 0.25`.

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from umlrel.formats.uml_xmi.dialect import Results
-from umlrel.formats.uml_xmi.result_comments import RESULT_TAG, quoted, result_id, result_text
+from umlrel.formats.uml_xmi.result_comments import quoted, result_id, result_text
 from umlrel.formats.uml_xmi.uml1.tool import GRAPHS, Tool
 from umlrel.formats.uml_xmi.uml1.tree import kind, wrappers
 from umlrel.results.analysis import Result
+from umlrel.results.annotations import RESULT_TAG
 from umlrel.xmi.parsing import Node
 from umlrel.xmi.splice import Splicer, escape
 

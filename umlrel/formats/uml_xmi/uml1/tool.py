@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from umlrel.formats.uml_xmi.result_comments import RESULT_TAG
 from umlrel.formats.uml_xmi.uml1.drawings import MAX_DEPTH
 from umlrel.formats.uml_xmi.uml1.tree import Target, Uml1Tree, enclosing, kind, raw_text, wrappers
 from umlrel.model.diagnostics import Log, UmlrelError, error
+from umlrel.results.annotations import RESULT_TAG
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 
