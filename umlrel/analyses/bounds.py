@@ -73,11 +73,15 @@ class Bounder:
         # A parameter that has a direction goes to one of its ends. The others keep their range.
         towards = sense * self._moves
         lower = np.where(towards > 0, boxes.upper, boxes.lower)
-        if self.monotone:
+        if self.monotone or self._are_points(boxes):
             return Extreme(np.array(self.evaluator.at(lower)), lower, exact=True)
         upper = np.where(towards < 0, boxes.lower, boxes.upper)
         found = self._search(Boxes(lower, upper), sense, work)
         return found._replace(bound=self.evaluator.checked(found.bound))
+
+    def _are_points(self, boxes: Boxes) -> bool:
+        """Draws from distributions are. They leave nothing to search."""
+        return not self.simplices and np.array_equal(boxes.lower, boxes.upper)
 
     def _search(self, boxes: Boxes, sense: int, work: float) -> Extreme:
         # Imported here for start-up time: most models are monotone.

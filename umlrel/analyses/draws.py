@@ -11,6 +11,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -133,11 +134,20 @@ def _beta(alpha: float, beta: float, levels: Array) -> Array:
     from scipy import special  # only models with distributions pay for this import
 
     def log_odds(nodes: Array) -> Array:
-        value = special.betaincinv(alpha, beta, nodes)
-        rest = special.betaincinv(beta, alpha, 1 - nodes)
-        return np.asarray(np.log(np.fmax(value, _TINY)) - np.log(np.fmax(rest, _TINY)))
+        return _beta_log_odds(alpha, beta, nodes.tobytes())
 
     return np.asarray(special.expit(_interpolated(log_odds, levels)))
+
+
+@lru_cache(maxsize=1024)
+def _beta_log_odds(alpha: float, beta: float, packed_levels: bytes) -> Array:
+    """It is slow, and every scenario that has the distribution asks for the same."""
+    from scipy import special  # here, for start-up time
+
+    levels = np.frombuffer(packed_levels)
+    value = special.betaincinv(alpha, beta, levels)
+    rest = special.betaincinv(beta, alpha, 1 - levels)
+    return np.asarray(np.log(np.fmax(value, _TINY)) - np.log(np.fmax(rest, _TINY)))
 
 
 def _unbounded(given: Distribution, levels: Array) -> Array:
