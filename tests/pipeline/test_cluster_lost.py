@@ -4,7 +4,7 @@ import pytest
 
 import umlrel
 from tests.support.papyrus import memory
-from umlrel.pipeline import cluster
+from umlrel.pipeline import cluster, scheduler
 
 distributed = pytest.importorskip("distributed")
 MODELS = [
@@ -14,13 +14,11 @@ MODELS = [
 
 @pytest.fixture
 def local(tmp_path, monkeypatch):
-    for name, seconds in (
-        ("_RETURN_SECONDS", 0.2),
-        ("_ASK_SECONDS", 0.05),
-        ("_IN_FLIGHT", 1),
-        ("_CONNECT_SECONDS", 5),
-    ):
-        monkeypatch.setattr(cluster, name, seconds)
+    monkeypatch.setattr(cluster, "_IN_FLIGHT", 1)
+    monkeypatch.setattr(cluster, "RETURN_SECONDS", 0.2)
+    monkeypatch.setattr(scheduler, "RETURN_SECONDS", 0.2)
+    monkeypatch.setattr(scheduler, "_ASK_SECONDS", 0.05)
+    monkeypatch.setattr(scheduler, "_CONNECT_SECONDS", 5)
     quiet = {
         "dashboard_address": None,
         "local_directory": str(tmp_path),
@@ -72,6 +70,6 @@ def test_a_worker_is_lost_with_its_result(local, monkeypatch):
 
 
 def test_a_cluster_that_never_has_a_worker(local, monkeypatch):
-    monkeypatch.setattr(cluster, "_WORKER_SECONDS", 0.2)
+    monkeypatch.setattr(scheduler, "_WORKER_SECONDS", 0.2)
     with pytest.raises(umlrel.UmlrelError, match="has no worker"):
         umlrel.check(MODELS, min_reliability=0.5, scheduler=local.scheduler_address)

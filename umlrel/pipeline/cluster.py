@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import os
 import threading
 import time
@@ -12,21 +11,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from umlrel import plugins
-from umlrel.model.diagnostics import Location, UmlrelError, error, missing_extra
+from umlrel.model.diagnostics import Location, UmlrelError, error
 from umlrel.model.sources import Source
 from umlrel.model.version import VERSION
 from umlrel.pipeline.jobs import Job, Outcome, failure, run_in
+from umlrel.pipeline.scheduler import POLL_SECONDS, RETURN_SECONDS, Watch, close, connect
 from umlrel.pipeline.workers import Pool
 from umlrel.runs.files import forward_slashes
 
-_CONNECT_SECONDS = 10
-#: How long to wait for the first worker, and for one to come back when all are gone.
-_WORKER_SECONDS = 60
-_RETURN_SECONDS = 20
-#: How often the scheduler is asked for its workers, and how long it may take to say.
-_ASK_SECONDS = 1
-_ANSWER_SECONDS = 30
-_POLL_SECONDS = 0.01
 _IN_FLIGHT = 256
 _local = threading.local()
 
@@ -72,65 +64,10 @@ def _on_worker(job: Job, version: str) -> Outcome:
     return run_in(_local.pool, job)
 
 
-async def _first_worker(client: Any) -> None:
-    while not await client.scheduler.ncores():
-        await asyncio.sleep(10 * _POLL_SECONDS)
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client  # an optional extra
-    except ImportError:
-        raise missing_extra("--scheduler", "cluster") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as problem:
-        message = f"cannot reach the scheduler at {address}: {problem}"
-        raise _unreachable(message, "give it as tcp://HOST:8786") from None
-    try:
-        # `wait_for_workers` would wait for ever on a scheduler that stops answering.
-        client.sync(_first_worker, client, callback_timeout=_WORKER_SECONDS)
-    except Exception:  # the time is up, or the scheduler went away meanwhile
-        _close(client)
-        hint = f"start one with: dask worker {address}"
-        raise _unreachable("the cluster has no worker", hint) from None
-    return client
-
-
-def _unreachable(message: str, hint: str) -> UmlrelError:
-    return error("cluster-unreachable", message, Location("--scheduler"), hint)
-
-
-class _Watch:
-    """Notices a cluster that can give no more results. Dask itself would wait for ever."""
-
-    def __init__(self, client: Any) -> None:
-        self._client = client
-        self._asked = self._staffed = time.monotonic()
-
-    def check(self) -> None:
-        if self._client.status != "running":
-            raise ConnectionError("the connection to the scheduler was lost")
-        if time.monotonic() - self._asked < _ASK_SECONDS:
-            return
-        if self._has_workers():
-            self._staffed = time.monotonic()
-        self._asked = time.monotonic()
-        if self._asked - self._staffed > _RETURN_SECONDS:
-            raise ConnectionError(f"the cluster has had no worker for {_RETURN_SECONDS:g} s")
-
-    def _has_workers(self) -> bool:
-        client = self._client
-        try:
-            return bool(client.sync(client.scheduler.ncores, callback_timeout=_ANSWER_SECONDS))
-        except Exception:  # a connection that breaks just now can raise anything
-            raise ConnectionError("the scheduler does not answer") from None
-
-
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[int, Outcome]]:
     """Each job's number and outcome, as they finish. A lost cluster makes errors of the rest."""
     unfinished = dict(enumerate(jobs))
-    client = _connect(address)
+    client = connect(address)
     try:
         for number, outcome in _outcomes(client, jobs):
             del unfinished[number]
@@ -142,12 +79,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[int, Out
             lost = error("cluster-unreachable", f"not checked: {problem}", Location(path), hint)
             yield number, failure(path, lost)
     finally:
-        _close(client)
-
-
-def _close(client: Any) -> None:
-    with contextlib.suppress(OSError):  # a scheduler that is gone cannot say goodbye
-        client.close(timeout=_CONNECT_SECONDS)
+        close(client)
 
 
 class _Waiting(NamedTuple):
@@ -159,7 +91,7 @@ class _Waiting(NamedTuple):
 
 def _outcomes(client: Any, jobs: Sequence[Job]) -> Iterator[tuple[int, Outcome]]:
     """A job whose model refers to files that were not sent is sent again, with those."""
-    watch = _Watch(client)
+    watch = Watch(client)
     waiting = [_Waiting(number, job, []) for number, job in enumerate(jobs)]
     waiting.reverse()
     sent: dict[Any, tuple[int, Job]] = {}
@@ -197,20 +129,20 @@ def _submit(client: Any, job: Job) -> Any:
         raise ConnectionError(f"the scheduler takes no more work: {problem}") from None
 
 
-def _next_finished(futures: Collection[Any], watch: _Watch) -> Any:
+def _next_finished(futures: Collection[Any], watch: Watch) -> Any:
     while True:
         watch.check()
         for future in futures:
             if future.done():
                 return future
-        time.sleep(_POLL_SECONDS)
+        time.sleep(POLL_SECONDS)
 
 
 def _result(future: Any, job: Job) -> Outcome | None:
     """None if it has not arrived: a result is lost with its worker, and Dask computes it again."""
     path = job.source.path
     try:
-        outcome: Outcome = future.result(timeout=_RETURN_SECONDS)
+        outcome: Outcome = future.result(timeout=RETURN_SECONDS)
     except MemoryError:
         message = "the analysis ran out of memory"
         hint = "give the workers more memory, or split the model"
