@@ -65,6 +65,15 @@ class TestCount(NamedTuple):
     cases: int
     skipped: int
 
+    def plus(self, other: TestCount) -> TestCount:
+        return TestCount(
+            self.name,
+            self.attempts + other.attempts,
+            self.failures + other.failures,
+            self.cases + other.cases,
+            self.skipped + other.skipped,
+        )
+
 
 class Decoded(NamedTuple):
     """The content of one piece of an input."""

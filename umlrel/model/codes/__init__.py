@@ -8,6 +8,7 @@ from umlrel.model.codes import (
     commands,
     diagrams,
     dialects,
+    estimates,
     files,
     mermaid,
     palladio,
@@ -36,6 +37,7 @@ TOPICS: dict[str, tuple[Code, ...]] = {
     "Traces and test reports": traces.CODES,
     "Analyses": analyses.CODES,
     "Sweeps and the optimiser": studies.CODES,
+    "Estimates": estimates.CODES,
     "Checks": checks.CODES,
     "Commands and the service": commands.CODES,
 }

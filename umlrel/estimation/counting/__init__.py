@@ -1,0 +1,1 @@
+"""Turns any number of spans, in any order, into a tally of executions."""
