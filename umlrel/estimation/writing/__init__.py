@@ -1,0 +1,1 @@
+"""Writes estimates as YAML that a person can read and edit."""
