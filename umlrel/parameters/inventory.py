@@ -284,7 +284,7 @@ class _Stock:
             if isinstance(node, Transfer) and node.source and node.target:
                 yield node.source, node.target
             elif isinstance(node, Flow):
-                yield from _handovers(node)
+                yield from handovers(node)
             elif isinstance(node, LinkUse):
                 yield from (pair for pair in node.ends if pair in connectors)
         for source, target in connectors:
@@ -398,7 +398,7 @@ def _spares(model: Model) -> Iterator[Element]:
         yield from alternatives
 
 
-def _handovers(flow: Flow) -> Iterator[_Ends]:
+def handovers(flow: Flow) -> Iterator[_Ends]:
     """The pairs of components between which control can pass."""
     successors: list[list[int]] = [[] for _ in flow.nodes]
     for edge in flow.edges:
