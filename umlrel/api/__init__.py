@@ -7,6 +7,7 @@ whatever a small `analyze` does not need.
 from umlrel.api.analysing import analyze, evaluator, load, sensitivity
 from umlrel.api.annotating import Annotation, annotate, annotation
 from umlrel.api.checking import check
+from umlrel.api.estimating import estimate
 from umlrel.api.exporting import export, graph, report
 from umlrel.api.inspecting import inspect, parameter_file, parameter_template
 from umlrel.api.options import Options
@@ -21,6 +22,7 @@ __all__ = [
     "annotation",
     "check",
     "compare",
+    "estimate",
     "evaluator",
     "export",
     "graph",

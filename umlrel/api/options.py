@@ -7,6 +7,7 @@ from typing import TypedDict
 from umlrel.pipeline.options import BatchOptions
 from umlrel.runs.inputs import ModelOptions
 from umlrel.runs.options import RunOptions
+from umlrel.studies.estimate import EstimateOptions
 from umlrel.studies.optimize import OptimizeOptions
 
 
@@ -20,6 +21,10 @@ class CheckOptions(Options, BatchOptions, total=False):
 
 class OptimumOptions(Options, OptimizeOptions, total=False):
     """The keyword arguments of `optimize`."""
+
+
+class EstimationOptions(ModelOptions, EstimateOptions, total=False):
+    """The keyword arguments of `estimate`."""
 
 
 class StyleOptions(TypedDict, total=False):

@@ -7,6 +7,7 @@ from umlrel.api import (
     annotation,
     check,
     compare,
+    estimate,
     evaluator,
     export,
     graph,
@@ -45,6 +46,7 @@ from umlrel.results.analysis import (
     StyleRanking,
     Sweep,
 )
+from umlrel.results.estimates import Estimate
 from umlrel.results.inventory import Inventory
 from umlrel.results.revisions import Comparison, Design, Optimum
 from umlrel.results.verdicts import Case, Check, Requirement
@@ -63,6 +65,7 @@ __all__ = [
     "Credible",
     "Design",
     "Diagnostic",
+    "Estimate",
     "Evaluator",
     "Export",
     "FocalElement",
@@ -88,6 +91,7 @@ __all__ = [
     "annotation",
     "check",
     "compare",
+    "estimate",
     "evaluator",
     "export",
     "graph",

@@ -16,7 +16,7 @@ from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
 from umlrel.model.version import VERSION
 
 _COMMANDS = (
-    *("analyze", "annotate", "inspect", "init", "check"),
+    *("analyze", "annotate", "inspect", "init", "estimate", "check"),
     *("sensitivity", "sweep", "compare", "optimize", "styles"),
     *("report", "export", "serve", "plugins"),
 )

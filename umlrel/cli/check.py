@@ -73,9 +73,7 @@ from umlrel.runs.files import refuse_to_overwrite
     metavar="S",
     help=f"Seconds for each model. Default: {DEFAULT_TIMEOUT:g}.",
 )
-@click.option(
-    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Needs the extra 'cluster'."
-)
+@options.scheduler
 @options.analysis_options
 @options.report_format
 @options.output_file

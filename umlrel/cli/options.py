@@ -43,7 +43,7 @@ def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
-def _after_settings(
+def after_settings(
     context: click.Context, option: click.Parameter, given: tuple[str, ...]
 ) -> tuple[str, ...]:
     """The command line adds to a list in the settings, which may hold requirements."""
@@ -56,7 +56,7 @@ def assignments(
 ) -> dict[str, str]:
     """Reads `NAME=VALUE`, where only the name may hold another `=`."""
     values = {}
-    for text in _after_settings(context, option, texts):
+    for text in after_settings(context, option, texts):
         name, _, value = text.rpartition("=")
         if not name:
             raise click.BadParameter(f"write {option.metavar}, with no $ before the name")
@@ -68,7 +68,7 @@ def _pathmaps(
     context: click.Context, option: click.Parameter, texts: tuple[str, ...]
 ) -> dict[str, str]:
     folders = {}
-    for text in _after_settings(context, option, texts):
+    for text in after_settings(context, option, texts):
         name, _, folder = text.partition("=")
         if not (name and folder):
             raise click.BadParameter("write NAME=FOLDER, for references to pathmap://NAME/")
@@ -90,7 +90,7 @@ model_options = together(
         "-p",
         "--parameters",
         multiple=True,
-        callback=_after_settings,
+        callback=after_settings,
         metavar="FILE",
         help="A YAML, CSV or xlsx parameter file. Repeatable. Later files win, "
         "and any wins over the model.",
@@ -150,6 +150,13 @@ methods = click.option(
     metavar="NAME",
     help="cheung (Markov chain; default), visits (expected visits) "
     "or rbd (block diagram). Repeatable.",
+)
+
+progress = click.option(
+    "--no-progress", "progress", is_flag=True, callback=_progress, help="Show no progress bar."
+)
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster. Needs the extra 'cluster'."
 )
 
 analysis_options = together(
@@ -216,9 +223,7 @@ analysis_options = together(
         metavar="P",
         help="With distributions: the probability of the range that is shown. Default: 0.9.",
     ),
-    click.option(
-        "--no-progress", "progress", is_flag=True, callback=_progress, help="Show no progress bar."
-    ),
+    progress,
 )
 
 required_reliability = click.option(

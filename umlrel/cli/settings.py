@@ -11,7 +11,7 @@ from umlrel.cli.settings_file import SettingsFile, find_settings
 from umlrel.model.diagnostics import suggestion
 
 #: These are relative to the settings file.
-_PATHS = ("paths", "parameters", "baseline", "output")
+_PATHS = ("paths", "parameters", "baseline", "output", "model")
 #: These belong in a command's own table, or one command would do what was meant for another.
 _NEVER_SHARED = ("format", "output", "in-place", "force", "timeout")
 

@@ -1,0 +1,78 @@
+"""The estimate for a model that exists: its parameter file, and what the model then predicts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from umlrel.estimation.counting.records import Operation
+from umlrel.estimation.drawn import drift
+from umlrel.estimation.drawn.comparison import Comparison, Matches, match
+from umlrel.estimation.drawn.parameter_file import parameter_file
+from umlrel.estimation.fitting.call_tree import CallTree
+from umlrel.estimation.fitting.entries import Profile
+from umlrel.model.design import Model
+from umlrel.model.diagnostics import Location, Log
+from umlrel.model.sources import Source
+from umlrel.results.estimates import DataSummary, Estimate
+from umlrel.runs.inputs import Inputs
+from umlrel.runs.run import Run
+from umlrel.studies.estimate import caveats, summary
+from umlrel.studies.estimate.from_traces import TraceStudy
+
+#: Only a mean is needed, and stratified draws give that well.
+_SAMPLES = 2_000
+_FILE = "estimate.yaml"
+
+
+def estimate_for_model(
+    study: TraceStudy, model: Model, chosen: Mapping[Operation, str], data: DataSummary, log: Log
+) -> Estimate:
+    matches = match(model, study.tree, study.profile, chosen, log)
+    comparison = Comparison(matches, study.tree, study.profile, log)
+    never_ran = drift.never_ran(comparison, study.titles)
+    not_drawn = drift.not_drawn(comparison, study.titles)
+    caveats.of_drift(never_ran, not_drawn, Location(model.file), log)
+    estimate = Estimate(
+        data,
+        summary.components(study.tree, matches.components),
+        parameter_file(comparison, data, log),
+        "parameter file",
+        never_ran=tuple(never_ran),
+        not_drawn=tuple(not_drawn),
+    )
+    predictions = _predictions(matches, *study.earlier(), log)
+    drawn = {found: drawing.scenario.name for found, drawing in matches.scenarios.items()}
+    return study.with_check(estimate, predictions, drawn)
+
+
+def _predictions(
+    matches: Matches, tree: CallTree, profile: Profile, log: Log
+) -> Mapping[Operation, float]:
+    """By the ordinary analysis of the model, with the parameter file that this tree gives it."""
+    seen = {name: found for name, found in matches.components.items() if name in tree.components}
+    comparison = Comparison(matches._replace(components=seen), tree, profile, Log())
+    model = _with_values(matches.model, parameter_file(comparison, DataSummary(), Log()))
+    run = Run({"samples": _SAMPLES}).without_details()
+
+    predictions: dict[Operation, float] = {}
+    for pairing in comparison.pairings:
+        scenario = pairing.drawing.scenario
+        others = [other for other in model.behaviours.values() if other is not scenario]
+        analysis = run.analyze([replace(model, scenarios=(scenario,), library=tuple(others))])
+        for failure in analysis.failures:
+            cause = failure.diagnostics[0]
+            message = f"'{scenario.name}' gives no prediction: {cause.message}"
+            log.warn("prediction-missing", message, cause.location, cause.hint)
+        for result in analysis.results:
+            if result.has_figure:
+                predictions |= dict.fromkeys(pairing.observed.requests, result.headline.lower)
+    return predictions
+
+
+def _with_values(model: Model, text: str) -> Model:
+    """Shares are left out: they do nothing for one scenario, and need not add up."""
+    file = Source(_FILE, {_FILE: text.encode()})
+    model = Inputs({"parameters": [file]}).one(model)
+    values = {slot: value for slot, value in model.values.items() if slot[1] != "share"}
+    return replace(model, values=values)
