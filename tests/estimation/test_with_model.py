@@ -243,3 +243,20 @@ def test_the_shipped_traces_give_what_their_script_put_in():
     assert gateway.lower < 0.97 < gateway.upper
     assert values(found)["components"]["Book delivery"]["attempts"] == 2
     assert not found.never_ran and not found.not_drawn
+
+
+def test_a_new_retry_of_an_operation_counts_once_and_an_old_exposure_goes(estimate, analyzed):
+    earlier = memory(
+        "earlier.yaml",
+        """
+        components: {front: 1, middle: 1, back: 1}
+        blocks:
+          handle: {operation: {component: middle, exposure: 0.01, calls: [fetch]}}
+          fetch: {operation: {component: back}}
+        scenarios: {Order: {operation: {component: front, calls: [handle]}}}
+        """,
+    )
+    middle = Operation("middle", "handle", [call("back", "fetch")])
+    system = front({"middle": 0.2, "back": 0.3}, Call(middle, attempts=2))
+    estimate(system.traces(4000), model=earlier)
+    assert analyzed(earlier)["Order"] == approx(1 - (1 - 0.8 * 0.7) ** 2, abs=0.02)

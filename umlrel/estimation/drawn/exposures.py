@@ -29,11 +29,14 @@ def find_exposures(comparison: Comparison, parts: Parts) -> dict[Element, float]
         for steps, exposure in _of_scenario(comparison, pairing, rates):
             for step in steps:
                 found[step.holders[0]] = max(exposure, found.get(step.holders[0], 0.0))
-    return {
-        step: exposure
-        for step, exposure in found.items()
-        if not 1 / _ABOUT_EQUAL < exposure < _ABOUT_EQUAL
-    }
+
+    exposures = {}
+    for element, exposure in found.items():
+        if not 1 / _ABOUT_EQUAL < exposure < _ABOUT_EQUAL:
+            exposures[element] = exposure
+        elif (element, "exposure") in comparison.matches.model.values:
+            exposures[element] = 1.0
+    return exposures
 
 
 def _of_scenario(

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from umlrel.estimation.drawn.comparison import Comparison, Pairing
 from umlrel.estimation.drawn.parts import Parts
+from umlrel.estimation.drawn.steps import Drawing
 from umlrel.estimation.drawn.witnesses import Witness
 from umlrel.estimation.fitting.call_tree import Site
+from umlrel.model.drawn import Occurrence
 from umlrel.model.elements import Element
 
 #: A smaller share of harmless failures than this is not worth a line.
@@ -48,7 +51,20 @@ def find_recoveries(comparison: Comparison, parts: Parts) -> dict[Element, StepR
         least = StepRecovery(min(r.attempts for r in own), min(r.harmless for r in own))
         if least != StepRecovery():
             recoveries[element] = least
+    for pairing in comparison.pairings:
+        for element in list(_covered_by_callers(pairing.drawing, recoveries)):
+            recoveries.pop(element, None)
     return recoveries
+
+
+def _covered_by_callers(drawing: Drawing, recovering: Collection[Element]) -> Iterator[Element]:
+    """The recovery of a text model's operation holds for its calls, and must not count twice."""
+    for node in drawing.nodes:
+        if isinstance(node, Occurrence) and node.step in recovering:
+            inside = set(drawing.inside(node))
+            for step in drawing.steps:
+                if step.node in inside and step.holders and step.holders[0] is not node.step:
+                    yield step.holders[0]
 
 
 def _recovery(pairing: Pairing, witness: Witness, failure: float) -> StepRecovery:

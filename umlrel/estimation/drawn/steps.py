@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
@@ -41,7 +41,9 @@ class Drawing:
     """A scenario, with all that it calls."""
 
     scenario: Scenario
-    nodes: list[Behaviour]
+    #: What each `Call` runs.
+    bodies: Mapping[Element, Behaviour]
+    nodes: list[Behaviour] = field(default_factory=list)
     steps: list[DrawnStep] = field(default_factory=list)
     #: The components between which control passes.
     pairs: set[Pair] = field(default_factory=set)
@@ -57,25 +59,30 @@ class Drawing:
         """A block diagram says what must work, and not what runs."""
         return any(isinstance(node, Structure) for node in self.nodes)
 
+    def inside(self, *roots: Behaviour) -> Iterator[Behaviour]:
+        """These behaviours, their parts, and all that they call."""
+
+        def below(node: Behaviour) -> tuple[Behaviour, ...]:
+            return (self.bodies[node.target],) if isinstance(node, Call) else node.parts
+
+        return descendants(*roots, parts=below)
+
     def steps_of(self, component: Element, *roles: Role) -> list[DrawnStep]:
         return [step for step in self.steps if step.component is component and step.role in roles]
 
 
 def read_drawing(model: Model, scenario: Scenario) -> Drawing:
     bodies = {element: called.behaviour for element, called in model.behaviours.items()}
-
-    def below(node: Behaviour) -> tuple[Behaviour, ...]:
-        return (bodies[node.target],) if isinstance(node, Call) else node.parts
-
-    drawing = Drawing(scenario, list(descendants(scenario.behaviour, parts=below)))
+    drawing = Drawing(scenario, bodies)
+    drawing.nodes = list(drawing.inside(scenario.behaviour))
     guarded = [node.parts[0] for node in drawing.nodes if isinstance(node, Recover | Recovery)]
-    protected = set(descendants(*guarded, parts=below))
+    protected = set(drawing.inside(*guarded))
     messages = set(_messages(drawing.nodes))
     replies = set(_reply_crossings(drawing.nodes))
     for node in drawing.nodes:
         drawing.pairs.update(_pairs(node))
         if isinstance(node, Execute) and not node.optional:
-            holders: list[Element] = []
+            holders = [node.operation] if node.operation else []
             for group in node.holders:
                 holders += group
             role = _role(node, messages)
