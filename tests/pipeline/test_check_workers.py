@@ -54,6 +54,9 @@ def test_a_cluster_gives_the_same_results_without_the_disk(tmp_path, monkeypatch
     distributed = pytest.importorskip("distributed")
     designs = shutil.copytree(SAMPLES, tmp_path / "designs")
     shutil.copy(designs / "shop_estimates.yaml", designs / "shop.umlrel.yaml")
+    (designs / "book.adoc").write_text("plantuml::../outer.puml[]")
+    (tmp_path / "outer.puml").write_text("@startuml\n!include designs/checkout.puml\n@enduml")
+    (designs / "sketch.mmd").write_text("sequenceDiagram\nA->>B: ask")
     (designs / "cut.uml").write_text("<xmi:XMI")
     caller, callee = Model(), Model()
     inner = callee.activity("Inner", "* a .").rate(a=0.9)
@@ -79,6 +82,7 @@ def test_a_cluster_gives_the_same_results_without_the_disk(tmp_path, monkeypatch
     assert remote == umlrel.check("designs", **options)
     assert {case.scenario: case.status for case in remote.cases}.items() >= {
         "Outer": "passed",
+        "outer": "passed",
         "Checkout": "failed",
     }.items()
 

@@ -127,6 +127,12 @@ def test_shell_commands(page, run, folder):
                     pytest.fail(f"no test runs this: {line}")
 
 
+def test_the_readmes_diagram_is_the_sample():
+    (shown,) = re.findall(r"```plantuml\n(.*?)```", PAGES[0].read_text("utf-8"), re.DOTALL)
+    assert shown == (SAMPLES / "checkout.puml").read_text("utf-8")
+    assert len(shown.splitlines()) == 10
+
+
 def test_ci_runs_the_readmes_test_command():
     _, tests, *_ = re.findall(r"```sh\n(.*?)\n```", PAGES[0].read_text("utf-8"), re.DOTALL)
     assert "pytest" in tests and tests in (ROOT / ".ci" / "run").read_text("utf-8")

@@ -78,7 +78,8 @@ class _Commands(click.Group):
 def cli() -> None:
     """The reliability of a design, straight from its model.
 
-    A MODEL is a UML export (XMI), a Palladio model's folder, or a text model in YAML.
+    A MODEL is a UML export (XMI), PlantUML or Mermaid (also in Markdown or AsciiDoc), a
+    Palladio model's folder, or a text model in YAML.
 
     \b
       umlrel analyze MODEL                  if the model has its numbers

@@ -116,7 +116,8 @@ def _search(
         read |= _sidecar_paths(model.source)
     for file in files:
         if _SIDECARS.search(file) and os.path.realpath(file) not in read:
-            found += _owners(file, log)
+            owners = _owners(file, log)
+            found += [one for one in owners if drawings.have_sidecars or one.standing == "model"]
     if not found:
         hint = "diagrams without values are taken only with --all-diagrams" if candidates else ""
         log.warn("no-model", "there is no model here", Location(given), hint)

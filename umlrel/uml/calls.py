@@ -6,10 +6,10 @@ from itertools import chain
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import Call
-from umlrel.model.diagnostics import Log
+from umlrel.model.diagnostics import Diagnostic, Log
 from umlrel.model.drawn import Execute
 from umlrel.uml.leftovers import report_leftovers
-from umlrel.uml.metamodel import UML
+from umlrel.uml.metamodel import UML, is_diagram
 from umlrel.uml.reader import UmlReader
 from umlrel.uml.registry import RELIABILITY, ElementRegistry
 
@@ -51,9 +51,16 @@ def _has_state(machine: EObject) -> bool:
     return True
 
 
+def errors_in(behaviour: EObject | None, reader: UmlReader) -> tuple[Diagnostic, ...]:
+    """Why its front end could not read a diagram. It may have a flow, however empty it seems."""
+    if not is_diagram(behaviour):
+        return ()
+    return tuple(note for note in reader.model.notes(behaviour) if note.severity == "error")
+
+
 def call_of(behaviour: EObject | None, registry: ElementRegistry, log: Log) -> Call | None:
     """None for a behaviour without a flow. As it is not read, any part of a flow is reported."""
-    if has_flow(behaviour):
+    if has_flow(behaviour) or errors_in(behaviour, registry.reader):
         return Call(registry.element("scenario", behaviour))
     if isinstance(behaviour, UML.Behavior):
         _report_hidden_flow(behaviour, registry.reader, log)

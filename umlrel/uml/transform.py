@@ -13,7 +13,7 @@ from umlrel.model.elements import Element, Kind
 from umlrel.model.sources import LoadOptions
 from umlrel.model.values.expressions import Parameter
 from umlrel.uml.activities import read_activity
-from umlrel.uml.calls import has_flow, note_empty_diagrams
+from umlrel.uml.calls import errors_in, has_flow, note_empty_diagrams
 from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
 from umlrel.uml.doubts import executed_by, place_doubts, place_unread_numbers
@@ -104,7 +104,7 @@ def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
 
     with_flow, empty = [], []
     for diagram in found:
-        if has_flow(diagram) or _errors_in(diagram, reader.model):
+        if has_flow(diagram) or errors_in(diagram, reader):
             with_flow.append(diagram)
         elif reader.location(diagram).file in reader.model.own_files:
             empty.append(diagram)
@@ -129,16 +129,12 @@ def _read_flow(diagram: EObject, registry: ElementRegistry, log: Log) -> Behavio
 
     One that its front end found broken is read all the same, so that the names in it are known.
     """
-    errors = _errors_in(diagram, registry.reader.model)
+    errors = errors_in(diagram, registry.reader)
     try:
         flow = _READERS[diagram.eClass.name](diagram, registry, Log() if errors else log)
     except UmlrelError as problem:
         return Broken(errors or problem.diagnostics)
     return Broken(errors, remains=flow) if errors else flow
-
-
-def _errors_in(diagram: EObject, model: UmlModel) -> tuple[Diagnostic, ...]:
-    return tuple(note for note in model.notes(diagram) if note.severity == "error")
 
 
 def _read_idle_components(registry: ElementRegistry) -> None:

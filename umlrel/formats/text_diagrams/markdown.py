@@ -62,7 +62,7 @@ _HEADING_ID = re.compile(r"\{[#:][^{}]*\}$")
 
 def markdown_blocks(file: TextFile) -> list[Block]:
     texts = _without_front_matter([line.text for line in file.lines])
-    parser = _parser(has_indented_code=file.source.suffix != ".mdx")
+    parser = _parser(is_mdx=file.source.suffix == ".mdx")
     tokens = parser.parse("\n".join(texts) + "\n")
 
     blocks = []
@@ -134,11 +134,12 @@ def _inline_parser() -> MarkdownIt:
 
 
 @cache
-def _parser(has_indented_code: bool) -> MarkdownIt:
+def _parser(is_mdx: bool) -> MarkdownIt:
     parser = MarkdownIt("commonmark", {"maxNesting": _MAX_NESTING})
     parser.disable(["inline", "text_join", "html_block", "reference"])
-    if not has_indented_code:
-        parser.disable("code")
+    if is_mdx:  # indentation means nothing there, so it must not make a fence a part of the text
+        parser.disable(["code", "lheading"])
+        parser.block.ruler.at("paragraph", _skip_line)
     ends_paragraphs = ["paragraph", "blockquote"]
     parser.block.ruler.before("heading", "span", _read_span, {"alt": ends_paragraphs})
     parser.block.ruler.before("heading", "box", _read_box, {"alt": ends_paragraphs})
@@ -150,6 +151,11 @@ def _text_at(state: StateBlock, line: int) -> str:
     return state.src[state.bMarks[line] + state.tShift[line] : state.eMarks[line]]
 
 
+def _skip_line(state: StateBlock, start: int, end: int, only_asks: bool) -> bool:
+    state.line = start + 1
+    return True
+
+
 def _read_span(state: StateBlock, start: int, end: int, only_asks: bool) -> bool:
     """A rule for the parser. A span that is not closed ends with the list item or the file."""
     text = _text_at(state, start)
@@ -159,12 +165,8 @@ def _read_span(state: StateBlock, start: int, end: int, only_asks: bool) -> bool
     if only_asks:
         return True
 
-    line = start
-    while line < end and not span.closing.search(_text_at(state, line)):
-        line += 1
-        if line < end and state.sCount[line] < state.blkIndent and not state.isEmpty(line):
-            end = line
-    state.line = min(line + 1, end)
+    line, is_closed = _closing_line(span, state, start, end)
+    state.line = line + 1 if is_closed else line
     if not span.language:
         return True
 
@@ -177,6 +179,22 @@ def _read_span(state: StateBlock, start: int, end: int, only_asks: bool) -> bool
     if text.startswith("<"):
         token.content = "\n".join(map(_unescaped, token.content.split("\n")))
     return True
+
+
+def _closing_line(span: _Span, state: StateBlock, start: int, end: int) -> tuple[int, bool]:
+    """The line that closes a span; or else the first that is past it, and False."""
+    is_in_diagram = False
+    for line in range(start, end):
+        if state.sCount[line] < state.blkIndent and not state.isEmpty(line):
+            return line, False
+        text = _text_at(state, line).rstrip()
+        if text.startswith(("```", "~~~", "@startuml", "@enduml")):
+            is_in_diagram = text.strip("`~") not in ("", "@enduml")
+        # A diagram that is commented out has arrows that look like the comment's end.
+        closing = span.closing.search(text)
+        if closing and (span.language or not is_in_diagram or closing.end() == len(text)):
+            return line, True
+    return end, False
 
 
 def _unescaped(text: str) -> str:

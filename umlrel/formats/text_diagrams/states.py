@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from umlrel.formats.text_diagrams import guards
 from umlrel.formats.text_diagrams.sketches import Arrow, Item, State, StateSketch
 from umlrel.formats.text_diagrams.values import Values
@@ -27,6 +29,7 @@ _PSEUDOSTATES: dict[str, PseudostateKind] = {
 def build_states(sketch: StateSketch, machine: StateMachineBuilder, values: Values) -> None:
     states = _States(values)
     states.add_regions(sketch.regions, machine)
+    states.add_forks_after_joins(sketch.arrows)
     for arrow in sketch.arrows:
         states.add_transition(arrow)
 
@@ -35,6 +38,8 @@ class _States:
     def __init__(self, values: Values) -> None:
         self._values = values
         self._vertices: dict[Item, Target] = {}
+        #: Where the transitions out of a state start, if not at its own vertex.
+        self._exits: dict[Item, Target] = {}
         self._regions: dict[Item, RegionBuilder] = {}
 
     def add_regions(
@@ -60,13 +65,22 @@ class _States:
         self._values.add_alias(vertex, state.alias)
         self._values.add_remarks(vertex, state)
 
+    def add_forks_after_joins(self, arrows: list[Arrow]) -> None:
+        """One bar may do both, but in UML several transitions out of a join would be a choice."""
+        for state, exits in Counter(arrow.source for arrow in arrows).items():
+            if state.kind == "join" and exits > 1:
+                self._values.at(state)
+                region = self._regions[state]
+                self._exits[state] = region.pseudostate("fork", state.name)
+                region.transition(self._vertices[state], self._exits[state])
+
     def add_transition(self, arrow: Arrow) -> None:
         """Its label is `trigger [guard] / effect`, and as a whole it names the branch."""
         self._values.at(arrow)
         guard = guards.read_guard(arrow.label)
         has_trigger = not arrow.label.lstrip().startswith(("[", "/"))
         transition = self._regions[arrow.source].transition(
-            self._vertices[arrow.source],
+            self._exits.get(arrow.source, self._vertices[arrow.source]),
             self._vertices[arrow.target],
             name=guard.label,
             trigger=guard.label if has_trigger else "",
