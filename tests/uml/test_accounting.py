@@ -4,7 +4,7 @@ import pytest
 
 import umlrel
 from tests.support import close, needs_corpus, profiles
-from tests.support.papyrus import Model
+from tests.support.papyrus import Model, memory
 from umlrel.model.codes import DECLARED
 
 IGNORED, IRRELEVANT = "value-ignored", "value-irrelevant"
@@ -134,6 +134,15 @@ def test_a_tag_that_an_option_reads_is_not_ignored(model):
     model.activity("Run", "* a .")["a"].tag("Core:Custom", swReliability=0.75)
     assert IGNORED in model.codes()
     assert model.codes(reliabilities_from=["swReliability"]) == []
+
+
+def test_a_tag_that_an_option_reads_does_not_hide_another_on_its_line(model):
+    model.activity("Run", "* a .")["a"].tag("Core:Custom", swReliability=0.75)
+    model.component("Idle").tag("Core:Custom", swReliability=0.5)
+    one_line = memory("model.uml", model.xml().replace("\n", ""))
+    (unused,) = umlrel.analyze(one_line, reliabilities_from=["swReliability"]).diagnostics
+    assert unused.code == IGNORED
+    assert "swReliability = 0.5 on Component 'Idle'" in unused.message
 
 
 def test_a_failure_value_supersedes_a_fault_wherever_it_is_given(model):

@@ -64,6 +64,8 @@ class _Number(NamedTuple):
     location: Location
     #: 0 and 1 are also what tools write by default, so alone they are no sign of a probability.
     telling: bool
+    #: For a tag, the first element that its stereotype is applied to.
+    base: EObject | None = None
 
     @property
     def is_worth_reporting(self) -> bool:
@@ -146,7 +148,7 @@ class _InformalValues:
         parameter = Parameter(element.name, quantity, first.value, first.location)
         self._registry.values[element, quantity] = parameter
         for number in numbers:
-            self._registry.tags.take_unread(number.place, number.location)
+            self._registry.tags.take_unread(number.base, number.place, number.location)
         if any(number.value != first.value for number in numbers):
             message = (
                 f"'{element.name}' has several numbers in its {first.place}s; the first is used"
@@ -261,7 +263,7 @@ def _in_tags(reader: UmlReader, options: LoadOptions) -> Iterator[tuple[EObject,
             if number.is_worth_reporting or _key(number.place) in asked_for:
                 bases, _ = reader.bases(application)
                 for base in bases:
-                    yield base, number
+                    yield base, number._replace(base=bases[0])
 
 
 def _in_application(application: Application) -> Iterator[_Number]:

@@ -24,7 +24,7 @@ class Tags:
         self._references = found.references
         self._unread = found.unread
         self._taken: set[Tag] = set()
-        self._taken_unread: set[tuple[str, str, str]] = set()
+        self._taken_unread: set[tuple[EObject | None, str, Location]] = set()
         #: The names of the variables that the model declares or uses.
         self.variables = list(found.values.declared)
         for element in self._tags:
@@ -90,9 +90,12 @@ class Tags:
         self._taken.update(tags)
         return tags
 
-    def take_unread(self, name: str, place: Location) -> None:
-        """Count as used an entry that the metamodel does not know."""
-        self._taken_unread.add((normal(name), place.file, place.in_file))
+    def take_unread(self, element: EObject | None, name: str, place: Location) -> None:
+        """Count as used an entry that the metamodel does not know.
+
+        The place alone would not do, as a whole file may be one line.
+        """
+        self._taken_unread.add((element, normal(name), place))
 
     def taken_on(self, element: EObject | None) -> list[Tag]:
         return [tag for tag in self._tags.get(element, ()) if tag in self._taken]
@@ -106,7 +109,7 @@ class Tags:
     def untaken_unread(self) -> Iterator[Unread]:
         for unread in self._unread:
             path, _, place = unread.entry
-            if (normal(path), place.file, place.in_file) not in self._taken_unread:
+            if (unread.element, normal(path), place) not in self._taken_unread:
                 yield unread
 
     def _untaken(self, by_element: dict[EObject, list[Tag]]) -> Iterator[tuple[EObject, Tag]]:
