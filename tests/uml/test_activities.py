@@ -368,3 +368,23 @@ def test_a_guard_may_be_only_a_name_and_a_join_spec_is_reported(model):
     activity[">j"].add("joinSpec", "LiteralString", value="x or y")
     assert model.reliability() == close(0.7)
     assert "construct-ignored" in model.codes()
+
+
+def nest_loops(model, depth):
+    node = model.activity("Deep")
+    for level in range(depth):
+        node = node.add("node", "LoopNode", name=f"level {level}").tag(rep=1)
+    node.add("node", "OpaqueAction", name="work").tag(reliability=0.8)
+
+
+def test_structured_nodes_nest_a_hundred_deep(model):
+    nest_loops(model, 100)
+    assert model.reliability() == close(0.8)
+
+
+@pytest.mark.parametrize("depth", [101, 240])
+def test_deeper_nesting_is_an_error_of_that_activity_alone(model, depth):
+    nest_loops(model, depth)
+    model.activity("Run", "* a .").rate(a=0.9)
+    assert model.error().code == "limit-nesting"
+    assert [result.reliability.lower for result in model.analyze().results] == [close(0.9)]

@@ -19,6 +19,8 @@ from umlrel.uml.registry import OF_COMPONENTS, RELIABILITY, ElementRegistry, Rol
 
 _LOOPS = (UML.LoopNode, UML.ExpansionRegion)
 _MAX_NESTED_HANDLERS = 50
+#: How deep structured nodes may nest. Reading and binding them both recurse.
+_MAX_DEPTH = 100
 
 #: Gives the flow among some of the nodes of a structured node.
 FlowReader = Callable[[EObject, list[EObject]], Behaviour]
@@ -157,11 +159,20 @@ class Actions:
         children = self._graph.children[node]
         if not children:
             return None
+        self._check_depth(node)
         if isinstance(node, UML.ConditionalNode) and node.clause:
             return self._conditional(node, children)
         if isinstance(node, _LOOPS):
             return self._loop(node, children)
         return self._read_flow(node, children)
+
+    def _check_depth(self, node: EObject) -> None:
+        if len(self._graph.enclosing(node)) <= _MAX_DEPTH:
+            return
+        name, place = self._reader.name(node), self._reader.location(node)
+        message = f"'{name}' nests structured nodes more than {_MAX_DEPTH} deep"
+        hint = "move it to an activity of its own, and call that"
+        raise error("limit-nesting", message, place, hint)
 
     def _conditional(self, node: EObject, children: list[EObject]) -> Behaviour:
         """All that is in no clause's body runs first, as the tests. Then one body runs."""

@@ -127,7 +127,7 @@ class ActivityGraph:
         hint = "reconnect or delete the edge in the modelling tool"
         return error("dangling-reference", message, self._reader.location(edge), hint)
 
-    def _enclosing(self, node: EObject) -> list[EObject]:
+    def enclosing(self, node: EObject) -> list[EObject]:
         """The node, and the structured nodes around it from the inside out."""
         chain = [node]
         while self.parent[chain[-1]] is not self.activity:
@@ -155,8 +155,8 @@ class ActivityGraph:
             if self.parent[edge.source] is self.parent[edge.target]:
                 continue
             if isinstance(edge.uml, UML.ControlFlow):
-                around_source = self._enclosing(edge.source)[1:]
-                around_target = self._enclosing(edge.target)[1:]
+                around_source = self.enclosing(edge.source)[1:]
+                around_target = self.enclosing(edge.target)[1:]
                 crossed += [frame for frame in around_source if frame not in around_target]
                 crossed += [frame for frame in around_target if frame not in around_source]
         return list(dict.fromkeys(crossed))
@@ -166,7 +166,7 @@ class ActivityGraph:
         if self.parent[edge.source] is self.parent[edge.target]:
             return edge
         self.suppliers.add(edge.source)
-        sources, targets = self._enclosing(edge.source), self._enclosing(edge.target)
+        sources, targets = self.enclosing(edge.source), self.enclosing(edge.target)
         while sources and targets and sources[-1] is targets[-1]:
             sources.pop()
             targets.pop()
