@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
-from umlrel.ecore.metamodel import EObject, Feature
+from umlrel.ecore.metamodel import EClass, EObject, Feature
 from umlrel.ecore.references import Unresolved, UnresolvedError
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.paths import name_of
@@ -126,8 +126,8 @@ class ObjectModel:
     def _seat_contents(self, owner: EObject) -> list[EObject]:
         """What an element holds, feature by feature. The seat of each is noted."""
         contents = []
-        for feature in UML.features(owner.eClass).values():
-            if not feature.containment:
+        for feature in _containments(owner.eClass):
+            if not getattr(owner, feature.name):  # by far the commonest case
                 continue
             for position, element in enumerate(values_of(owner, feature)):
                 self._seats[element] = _Seat(owner, feature.name, position)
@@ -186,6 +186,11 @@ class ObjectModel:
             else:
                 by_id[file, name] = element
         return by_id
+
+
+@cache
+def _containments(eclass: EClass) -> list[Feature]:
+    return [feature for feature in UML.features(eclass).values() if feature.containment]
 
 
 def values_of(element: EObject, feature: Feature) -> Iterable[EObject]:

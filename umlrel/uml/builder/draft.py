@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from functools import cache
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Location, Log
@@ -20,7 +20,7 @@ class Draft:
         self.place = Location(file)
         #: What has been said about each diagram.
         self.logs: dict[EObject, Log] = {}
-        self._uses_of_ids: Counter[str] = Counter()
+        self._uses_of_ids: dict[str, int] = {}
         self.root = UML.maker(UML.classes["Model"])()
         self.root.name = name or None
         self.records.origins[self.root] = Origin(self.place, "Model", "")
@@ -30,7 +30,7 @@ class Draft:
     ) -> EObject:
         """A new element in a feature of its owner. Neither need be in our metamodel."""
         owner = element_of(owner)
-        element = UML.maker(class_for(uml_class) or UML.classes["Element"])()
+        element = _maker(uml_class)()
         element.name = name or None
         for key, value in values.items():
             self.set(element, key, value)
@@ -38,7 +38,7 @@ class Draft:
         if not holder.many and getattr(owner, feature) is not None:
             raise ValueError(f"this {owner.eClass.name} has its {feature} already")
         add_value(owner, holder, element)
-        location = self.place._replace(element=self._new_id(owner, uml_class, name))
+        location = Location(self.place.file, self.place.line, self._new_id(owner, uml_class, name))
         self.records.origins[element] = Origin(location, uml_class, feature)
         return element
 
@@ -66,13 +66,19 @@ class Draft:
         """
         wanted = f"{uml_class}:{name}" if name else uml_class
         if owner is not self.root:
-            wanted = f"{self.id_of(owner)}/{wanted}"
+            wanted = f"{self.records.origins[owner].location.element}/{wanted}"
+        uses = self._uses_of_ids
         new_id = wanted
-        while self._uses_of_ids[new_id]:  # a name may itself end like a numbered one
-            self._uses_of_ids[wanted] += 1
-            new_id = f"{wanted}~{self._uses_of_ids[wanted]}"
-        self._uses_of_ids[new_id] += 1
+        while new_id in uses:  # a name may itself end like a numbered one
+            uses[wanted] += 1
+            new_id = f"{wanted}~{uses[wanted]}"
+        uses[new_id] = 1
         return new_id
+
+
+@cache
+def _maker(uml_class: str) -> type:
+    return UML.maker(class_for(uml_class) or UML.classes["Element"])
 
 
 class ElementBuilder:

@@ -10,6 +10,7 @@ from umlrel.uml.builder.draft import DiagramBuilder, Draft, ElementBuilder, Targ
 MessageSort = Literal[
     "synchCall", "asynchCall", "asynchSignal", "createMessage", "deleteMessage", "reply"
 ]
+_MESSAGE_SORTS = get_args(MessageSort)
 
 
 class SequenceBuilder(ElementBuilder):
@@ -27,15 +28,14 @@ class SequenceBuilder(ElementBuilder):
         sort: MessageSort = "synchCall",
     ) -> EObject:
         """A message between lifelines. A found one has no sender, and a lost one no receiver."""
-        check_choice(sort, get_args(MessageSort))
-        draft = self._draft
-        message = draft.add(self._interaction, "message", "Message", name, messageSort=sort)
-        for end, lifeline in (("sendEvent", sender), ("receiveEvent", receiver)):
-            if lifeline is not None:
-                event = self._add(
-                    "MessageOccurrenceSpecification", covered=lifeline, message=message
-                )
-                draft.set(message, end, event)
+        check_choice(sort, _MESSAGE_SORTS)
+        message = self._draft.add(self._interaction, "message", "Message", name)
+        # A long diagram spends its time here, so what needs no check is set directly.
+        message.messageSort = sort
+        if sender is not None:
+            message.sendEvent = self._event(message, sender)
+        if receiver is not None:
+            message.receiveEvent = self._event(message, receiver)
         return message
 
     def reply(self, sender: Target | None, receiver: Target | None, name: str = "") -> EObject:
@@ -49,6 +49,12 @@ class SequenceBuilder(ElementBuilder):
         """A combined fragment, such as `alt`, `opt`, `loop`, `par` or `break`, without operands."""
         fragment = self._add("CombinedFragment", name, interactionOperator=operator)
         return FragmentBuilder(self._draft, fragment, self._interaction)
+
+    def _event(self, message: EObject, lifeline: Target) -> EObject:
+        event = self._draft.add(self.element, "fragment", "MessageOccurrenceSpecification")
+        self._draft.set(event, "covered", lifeline)
+        event.message = message
+        return event
 
     def _add(self, uml_class: str, name: str = "", **values: object) -> EObject:
         return self._draft.add(self, "fragment", uml_class, name, **values)
