@@ -26,9 +26,7 @@ REACHED = {
 
 
 def _model():
-    return umlrel.Source(
-        "m.yaml", {"m.yaml": b"components: {A: 0.9}\nscenarios: {Run: {block: A}}\n"}
-    )
+    return umlrel.Source("m.yaml", {"m.yaml": b"components: {A: 0.9}\nscenarios: {Run: {block: A}}\n"})
 
 
 def describe():
@@ -65,10 +63,7 @@ def _arguments(name, function):
 
 
 def _is_needed(argument):
-    return argument.default is argument.empty and argument.kind not in (
-        argument.VAR_KEYWORD,
-        argument.VAR_POSITIONAL,
-    )
+    return argument.default is argument.empty and argument.kind not in (argument.VAR_KEYWORD, argument.VAR_POSITIONAL)
 
 
 def _keywords(name, function):
@@ -77,20 +72,14 @@ def _keywords(name, function):
     if "options" not in arguments or arguments["options"].kind is not inspect.Parameter.VAR_KEYWORD:
         return
     try:
-        function(
-            *[None for argument in arguments.values() if _is_needed(argument)], no_such_keyword=1
-        )
+        function(*[None for argument in arguments.values() if _is_needed(argument)], no_such_keyword=1)
     except TypeError as refusal:
         for keyword in str(refusal).partition("known: ")[2].split(", "):
             yield f"{name} takes the option {keyword}"
 
 
 def _members(name, kind):
-    if (
-        dataclasses.is_dataclass(kind)
-        or hasattr(kind, "_fields")
-        or inspect.isfunction(kind.__init__)
-    ):
+    if dataclasses.is_dataclass(kind) or hasattr(kind, "_fields") or inspect.isfunction(kind.__init__):
         yield from _arguments(name, kind)
     for base in kind.__mro__:
         if not base.__module__.startswith("umlrel"):
@@ -117,9 +106,7 @@ def _commands():
 def _routes():
     from fastapi.testclient import TestClient
 
-    with TestClient(
-        import_module("umlrel.service").create_app(), base_url="http://localhost"
-    ) as client:
+    with TestClient(import_module("umlrel.service").create_app(), base_url="http://localhost") as client:
         paths = client.get("/openapi.json").json()["paths"]
     for path, methods in paths.items():
         for method, operation in methods.items():

@@ -27,9 +27,7 @@ def in_a_copy(tmp_path, monkeypatch):
 
 
 def json_of(*arguments):
-    return json.loads(
-        CliRunner().invoke(cli, [*arguments, "--format", "json"], catch_exceptions=False).stdout
-    )
+    return json.loads(CliRunner().invoke(cli, [*arguments, "--format", "json"], catch_exceptions=False).stdout)
 
 
 def stored(name):
@@ -87,23 +85,16 @@ def test_a_plugin_may_still_raise_codes_that_it_never_declared():
 
 @pytest.mark.parametrize("suffix", ["yaml", "csv", "tsv", "xlsx"])
 def test_a_parameter_file_gives_the_released_result(suffix):
-    assert_holds_all_of(
-        stored("shop_result.json"), json_of("analyze", "shop.uml", "-p", f"values.{suffix}")
-    )
+    assert_holds_all_of(stored("shop_result.json"), json_of("analyze", "shop.uml", "-p", f"values.{suffix}"))
 
 
 @pytest.mark.parametrize("name", ["plant.yaml", "plant_annotated.yaml"])
 def test_a_text_model_gives_the_released_figures(name):
-    released, present = (
-        stored("plant_result.json"),
-        json_of("check", name, "--min-reliability", "0"),
-    )
+    released, present = stored("plant_result.json"), json_of("check", name, "--min-reliability", "0")
     assert key_paths(released) <= key_paths(present)
     for section in ("results", "system"):
         for before, now in zip(released[section], present[section], strict=True):
-            figures = {
-                key: before.get(key) for key in ("reliability", "failure_probability", "mttf_hours")
-            }
+            figures = {key: before.get(key) for key in ("reliability", "failure_probability", "mttf_hours")}
             assert_holds_all_of(figures, {"mttf_hours": None} | now)
 
 
@@ -114,46 +105,26 @@ def test_an_annotated_model_gives_the_figures_of_the_plain_one():
 
 
 @pytest.mark.parametrize(
-    ("plain", "annotated"),
-    [("shop.uml", "shop_annotated.uml"), ("plant.yaml", "plant_annotated.yaml")],
+    ("plain", "annotated"), [("shop.uml", "shop_annotated.uml"), ("plant.yaml", "plant_annotated.yaml")]
 )
 def test_released_annotations_are_replaced(plain, annotated):
-    Path("other.yaml").write_text(
-        "components: {Mailer: 0.5}" if plain == "shop.uml" else "components: {Valve: 0.5}"
-    )
-    anew, again = (
-        umlrel.annotation(name, parameters="other.yaml", samples=2000).data
-        for name in (plain, annotated)
-    )
+    Path("other.yaml").write_text("components: {Mailer: 0.5}" if plain == "shop.uml" else "components: {Valve: 0.5}")
+    anew, again = (umlrel.annotation(name, parameters="other.yaml", samples=2000).data for name in (plain, annotated))
     assert again == anew != Path(annotated).read_bytes()
 
 
 def test_a_result_serves_as_a_baseline():
     assert umlrel.check("shop.uml", parameters="values.yaml", baseline="shop_result.json").passed
     Path("worse.yaml").write_text("components: {Storefront: 0.9979}")
-    check = umlrel.check(
-        "shop.uml", parameters=["values.yaml", "worse.yaml"], baseline="shop_result.json"
-    )
+    check = umlrel.check("shop.uml", parameters=["values.yaml", "worse.yaml"], baseline="shop_result.json")
     assert {case.status for case in check.cases} == {"failed"}
 
 
 def test_a_result_with_percentiles_but_no_mean_serves_as_a_baseline():
     def statuses(change):
         Path("change.yaml").write_text(f"components: {{Controller: {change}}}")
-        check = umlrel.check(
-            "plant.yaml", parameters="change.yaml", baseline="plant_result.json", samples=1000
-        )
+        check = umlrel.check("plant.yaml", parameters="change.yaml", baseline="plant_result.json", samples=1000)
         return {case.scenario: case.status for case in check.cases}
 
-    assert statuses(0.999) == {
-        "Cool": "passed",
-        "Measure": "passed",
-        "Warn": "passed",
-        "System": "passed",
-    }
-    assert statuses(0.998999) == {
-        "Cool": "passed",
-        "Measure": "failed",
-        "Warn": "passed",
-        "System": "failed",
-    }
+    assert statuses(0.999) == {"Cool": "passed", "Measure": "passed", "Warn": "passed", "System": "passed"}
+    assert statuses(0.998999) == {"Cool": "passed", "Measure": "failed", "Warn": "passed", "System": "failed"}
