@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TypeVar
+
+from umlrel.model.records import dataclass
 
 _Method = TypeVar("_Method", bound=Callable[..., object])
 

@@ -6,12 +6,13 @@ These are the forms that analyses read. `umlrel.model.drawn` has those that stil
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from umlrel.model.diagnostics import Location
 from umlrel.model.elements import Element
+from umlrel.model.records import dataclass
 from umlrel.model.values.expressions import ONE, ZERO, Expression, Parameter
 
 T = TypeVar("T")

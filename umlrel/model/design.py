@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from itertools import chain
 
 from umlrel.model.behaviours import Behaviour, Call, descendants
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.elements import Element
+from umlrel.model.records import dataclass
 from umlrel.model.values.expressions import Parameter
 
 

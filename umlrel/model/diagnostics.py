@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from umlrel.model.codes import DECLARED
 from umlrel.model.codes.declaration import Severity as Severity
+from umlrel.model.records import dataclass
 
 #: The codes of warnings that only inform. They are shown as notes.
 NOTES = ("parameters-beside", "diagram-skipped", "flowchart-skipped", "sketch-skipped")

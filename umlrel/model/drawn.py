@@ -7,13 +7,14 @@ a connector's value adds a step. Loaders therefore emit these forms, which refer
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from umlrel.model.behaviours import Behaviour, Cause
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.elements import Element
+from umlrel.model.records import dataclass
 
 
 @dataclass(frozen=True, eq=False)

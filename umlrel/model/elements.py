@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Literal
 
 from umlrel.model.diagnostics import Location
+from umlrel.model.records import dataclass
 
 #: A `step` is one use of a component (an action, message or operation), and a `role` is its
 #: appearance in one diagram (a lifeline or partition). Both can carry a value of their own.

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Literal
 
+from umlrel.model.records import dataclass
 from umlrel.model.values.expressions import Parameter
 
 UnknownBranches = Literal["equal", "bounds"]
@@ -21,6 +21,8 @@ def no_progress(title: str, done: int, total: int) -> None:
 
 @dataclass(frozen=True)
 class Settings:
+    """What an analysis is told besides the model."""
+
     #: For every step that has no value.
     default_reliability: Parameter | None = None
     #: Overrules the model's.

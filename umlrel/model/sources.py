@@ -5,13 +5,14 @@ from __future__ import annotations
 import contextlib
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Literal, Protocol
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, error
 from umlrel.model.paths import folder_of, name_of, portable, spelled_like
+from umlrel.model.records import dataclass
 
 MAX_FILE_BYTES = 1 << 30
 #: After a model's name, the parameter file that is picked up with it.

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.model.diagnostics import Location, error
 from umlrel.model.elements import Kind
+from umlrel.model.records import dataclass
 from umlrel.model.values.distributions import Distribution
 from umlrel.model.values.estimates import parse_value
 from umlrel.model.values.expressions import Parameter, Value, Variable, walk

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from umlrel.model.codes import meaning
 from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.records import dataclass
 from umlrel.model.values.expressions import Parameter
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import lru_cache
 from pickle import loads
 from typing import Any, NamedTuple
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
+from umlrel.model.records import dataclass
 from umlrel.model.sources import Source
 from umlrel.parameters.entries import Entry
 from umlrel.parameters.names import Names
@@ -40,6 +41,8 @@ class Setup(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
+    """One model to check."""
+
     source: Source
     #: Whether the user named this file itself.
     named: bool
@@ -51,6 +54,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What came of one job."""
+
     check: Check
     #: The names from shared parameter files and options that this model lacks.
     #: None if it could not be read.

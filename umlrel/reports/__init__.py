@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from umlrel.model.diagnostics import Severity
+from umlrel.model.records import dataclass
 from umlrel.results.analysis import Analysis
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import field, fields
 from itertools import chain
 
 from umlrel.model.diagnostics import Diagnostic, Location
+from umlrel.model.records import dataclass
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class FailurePoint:
 
 @dataclass(frozen=True)
 class FailureType:
+    """The probability that a run ends with one type of failure."""
+
     id: str
     name: str
     origin: str
@@ -64,6 +67,8 @@ class Block:
 
 @dataclass(frozen=True)
 class BlockDiagram:
+    """The blocks of a scenario, and the sets of them whose failure fails it."""
+
     blocks: tuple[Block, ...]
     #: The minimal sets of parts whose failure can fail a run, smallest first.
     cut_sets: tuple[tuple[str, ...], ...]
@@ -77,6 +82,8 @@ class BlockDiagram:
 
 @dataclass(frozen=True)
 class FocalElement:
+    """An interval of reliability, and the mass that the evidence gives it."""
+
     lower: float
     upper: float
     mass: float
@@ -114,6 +121,8 @@ class Sampling:
 
 @dataclass(frozen=True)
 class ResultEvidence:
+    """What the evidence on the parameters says about a result."""
+
     #: Neither sampled nor an outer bound.
     exact: bool
     combinations: int
@@ -173,6 +182,8 @@ class Spread:
 
 @dataclass(frozen=True)
 class Totals:
+    """The cost and weight of one model."""
+
     model: str
     cost: Bounds | None
     weight: Bounds | None
@@ -301,6 +312,8 @@ def merged(analyses: Iterable[Analysis]) -> Analysis:
 
 @dataclass(frozen=True)
 class StyleRank:
+    """The reliability and rank of one architectural style."""
+
     style: str
     components: int
     method: str
@@ -312,6 +325,8 @@ class StyleRank:
 
 @dataclass(frozen=True)
 class StyleRanking:
+    """Architectural styles, ranked by reliability."""
+
     styles: tuple[StyleRank, ...]
     diagnostics: tuple[Diagnostic, ...]
 
@@ -333,6 +348,8 @@ class Importance:
 
 @dataclass(frozen=True)
 class ScenarioSensitivity:
+    """How much each parameter matters to one scenario."""
+
     model: str
     scenario: str
     id: str
@@ -353,18 +370,24 @@ class ScenarioSensitivity:
 
 @dataclass(frozen=True)
 class Sensitivity:
+    """How much each parameter matters, scenario by scenario."""
+
     results: tuple[ScenarioSensitivity, ...]
     diagnostics: tuple[Diagnostic, ...]
 
 
 @dataclass(frozen=True)
 class SweepPoint:
+    """The result for one choice of the swept values."""
+
     values: tuple[str, ...]
     result: Result
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """The results over a range of values."""
+
     names: tuple[str, ...]
     points: tuple[SweepPoint, ...]
     diagnostics: tuple[Diagnostic, ...]

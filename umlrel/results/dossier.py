@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.records import dataclass
 from umlrel.results.analysis import Result, ScenarioSensitivity
 from umlrel.results.inventory import Inventory
 from umlrel.results.verdicts import Check

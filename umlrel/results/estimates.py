@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.records import dataclass
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from umlrel.model.design import Scenario
 from umlrel.model.diagnostics import Diagnostic, Location
+from umlrel.model.records import dataclass
 from umlrel.model.values.expressions import Parameter
 
 
@@ -30,6 +31,8 @@ class Slot:
 
 @dataclass(frozen=True)
 class Inventory:
+    """A model's scenarios, and the values that it has or lacks."""
+
     model: str
     exporter: str
     scenarios: tuple[Scenario, ...]

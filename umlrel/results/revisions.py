@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.records import dataclass
 from umlrel.results.analysis import Analysis, Bounds, Credible, Result
 
 

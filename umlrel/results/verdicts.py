@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import Literal, get_args
 
 from umlrel.model.diagnostics import Diagnostic, Location
+from umlrel.model.records import dataclass
 from umlrel.results.analysis import Analysis, Bounds, Result
 
 #: From best to worst. `assumed` is met, but only on assumptions that are not allowed.
@@ -22,6 +22,8 @@ def worst(statuses: Iterable[Status]) -> Status:
 
 @dataclass(frozen=True)
 class Requirement:
+    """One limit, and whether a result keeps to it."""
+
     #: min_reliability, min_belief, max_cost, max_weight or baseline.
     kind: str
     limit: float
@@ -72,6 +74,8 @@ class Case:
 
 @dataclass(frozen=True)
 class Check(Analysis):
+    """The verdicts on all that was checked."""
+
     cases: tuple[Case, ...] = ()
 
     @property

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 from umlrel.ecore.metamodel import EObject
+from umlrel.model.records import dataclass
 from umlrel.uml.activity_graph import ActivityGraph, Edge
 from umlrel.uml.metamodel import UML
 

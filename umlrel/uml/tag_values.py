@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Diagnostic, Location, Log, suggestion
+from umlrel.model.records import dataclass
 from umlrel.model.values.distributions import Distribution, distribution
 from umlrel.model.values.estimates import parse_value
 from umlrel.model.values.expressions import (

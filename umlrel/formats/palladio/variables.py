@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from decimal import Decimal
 from functools import cache
 from itertools import product
@@ -31,6 +31,7 @@ from umlrel.formats.palladio.reader import PCM, PcmReader
 from umlrel.formats.palladio.registry import ElementRegistry
 from umlrel.formats.palladio.stoex import StoExError, mentions, parse
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError, error
+from umlrel.model.records import dataclass
 from umlrel.model.values.expressions import ONE, ZERO
 
 T = TypeVar("T")

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 
+from umlrel.model.records import dataclass
 from umlrel.model.values import laws
 from umlrel.model.values.expressions import ONE, ZERO, Estimate, Interval, show, times
 from umlrel.model.values.vsl import VslError, interval

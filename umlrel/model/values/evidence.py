@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property, reduce
 from itertools import product
 from typing import NamedTuple
 
+from umlrel.model.records import dataclass
 from umlrel.model.settings import Combination
 from umlrel.model.values.expressions import ONE, ZERO, Estimate, Interval, show, times
 from umlrel.model.values.vsl import VslError, interval

@@ -8,12 +8,12 @@ from __future__ import annotations
 import decimal
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, reduce
 from itertools import product
 
 from umlrel.model.diagnostics import Diagnostic, Location, UmlrelError
+from umlrel.model.records import dataclass
 
 ZERO = Decimal(0)
 ONE = Decimal(1)
