@@ -9,6 +9,7 @@ from typing import Any
 from pyecore.resources import URI, ResourceSet
 
 from umlrel.ecore.metamodel import EObject, metamodel_path
+from umlrel.ecore.opposites import add_opposites
 
 _PUBLIC = ("uml", "stereotypes", "pcm", "results")
 
@@ -16,7 +17,10 @@ _PUBLIC = ("uml", "stereotypes", "pcm", "results")
 @cache
 def package(name: str) -> EObject:
     """The EPackage in `metamodels/NAME.ecore`. Its classes are not those of the snapshots."""
-    return ResourceSet().get_resource(URI(str(metamodel_path(name)))).contents[0]
+    loaded = ResourceSet().get_resource(URI(str(metamodel_path(name)))).contents[0]
+    if name == "uml":
+        add_opposites(loaded)
+    return loaded
 
 
 def packages() -> dict[str, EObject]:

@@ -207,3 +207,32 @@ def test_a_resource_is_annotated_in_place_only(resource, tmp_path):
     with pytest.raises(umlrel.UmlrelError, match="not annotated as a file"):
         umlrel.annotate(tmp_path / "saved.xmi", in_place=True)
     assert not result_comments(resource)
+
+
+def test_a_step_moves_to_another_partition_from_either_end(tmp_path):
+    first = umlrel.read(SAMPLES / "shop.uml")
+    second = reloaded(first, tmp_path / "shop.xmi")
+    for resource in (first, second):
+        step = resource.resolve("_8z3XD0H9MrDzSZcXefErSg")
+        (old,) = step.inPartition
+        other = find(resource, "ActivityPartition", "Mailer")
+        if resource is first:
+            old.node.remove(step)
+            other.node.append(step)
+        else:
+            step.inPartition.clear()
+            step.inPartition.append(other)
+        # Every run checks the stock once: with the mailer's 0.996 in place of 0.998.
+        moved = reliability(resource, scenarios=["Checkout"])
+        assert moved == close(reliability(SAMPLES / "shop.uml", scenarios=["Checkout"]) * 996 / 998)
+
+
+def test_incoming_and_outgoing_follow_the_edges(resource):
+    run = find(resource, "Activity", "Run")
+    first, middle, last = run.edge
+    step_a, step_b = middle.source, middle.target
+    assert (step_a.incoming, step_a.outgoing) == ((first,), (middle,))
+    last.source = step_a
+    assert (step_a.outgoing, step_b.outgoing) == ((middle, last), ())
+    run.edge.remove(middle)
+    assert (step_a.outgoing, step_b.incoming) == ((last,), ())

@@ -24,12 +24,32 @@ def real_copies(snapshots: Iterable[EObject], name: str) -> dict[EObject, EObjec
     copies = {snapshot: classes[snapshot.eClass.name]() for snapshot in snapshots}
     for snapshot, copy in copies.items():
         for feature in metamodel.features(snapshot.eClass).values():
+            if (snapshot.eClass.name, feature.name) == ("ActivityPartition", "node"):
+                continue
             value = getattr(snapshot, feature.name)
             if feature.many:
                 _fill(copy, feature, value, copies)
             elif value is not None:
                 _fill(copy, feature, [value], copies)
+    _fill_partitions(copies)
     return copies
+
+
+def _fill_partitions(copies: Mapping[EObject, EObject]) -> None:
+    """Of a node's partitions the first counts, and to list a node adds to its `inPartition`.
+
+    So this comes last, and goes from the outside in, as the rules do.
+    """
+    partitions = [each for each in copies if each.eClass.name == "ActivityPartition"]
+    inner = set()
+    for partition in partitions:
+        inner.update(partition.subpartition)
+    ordered = [partition for partition in partitions if partition not in inner]
+    for partition in ordered:  # grows as subpartitions are found
+        ordered += partition.subpartition
+        for node in partition.node:
+            if hasattr(node, "inPartition"):  # some tools list edges too
+                copies[partition].node.append(copies[node])
 
 
 def _fill(
