@@ -3,7 +3,7 @@
 import urllib.request
 
 import pytest
-from pyecore.ecore import EDouble, EEnum, EInt
+from pyecore.ecore import EAttribute, EDouble, EEnum, EInt
 from pyecore.resources import URI, ResourceSet
 
 import umlrel
@@ -237,3 +237,13 @@ def test_a_message_names_ids_where_there_are_no_lines(pipeline):
     (problem,) = umlrel.analyze(resource).diagnostics
     assert "add up to 1.25" in problem.message
     assert "(id a2)" in str(problem)
+
+
+def test_a_default_figure_counts_but_not_a_default_of_one(pipeline):
+    resource = pipeline.load()
+    risky = pipeline.dam.define("Risky", base_NamedElement=pipeline.uml.NamedElement)
+    risky.eStructuralFeatures.append(EAttribute("reliability", EDouble, default_value=0.5))
+    risky.eStructuralFeatures.append(EAttribute("prob", EDouble, defaultValueLiteral="1.0"))
+    resource.append(risky(base_NamedElement=resource.resolve("pay")))
+    assert reliability(resource) == close(0.5 * (0.25 * 0.6 + 0.75))
+    assert "prob" not in str(umlrel.analyze(resource).diagnostics).replace("probability", "")

@@ -28,6 +28,8 @@ class Stored(NamedTuple):
     containment: bool
     #: An enumeration has a value even while it is not set.
     is_enumeration: bool
+    #: Whether its default is a figure, which pyecore shows and does not save.
+    has_default_figure: bool
     feature: EObject
 
 
@@ -45,9 +47,9 @@ class Reflection:
         return self._features[eclass]
 
     def filled(self, element: EObject) -> Iterator[tuple[Stored, list[Any]]]:
-        """The features that are set, each with its values."""
+        """The features that are set or default to a figure, each with its values."""
         for stored in self.features(element):
-            if not element.eIsSet(stored.feature):
+            if not (stored.has_default_figure or element.eIsSet(stored.feature)):
                 continue
             values = values_of(element, stored)
             if values:
@@ -77,8 +79,17 @@ def _described(feature: EObject) -> Stored:
         is_reference=feature.is_reference,
         containment=feature.is_reference and feature.containment,
         is_enumeration=not feature.is_reference and isinstance(feature.eType, EEnum),
+        has_default_figure=not feature.is_reference and _has_default_figure(feature),
         feature=feature,
     )
+
+
+def _has_default_figure(attribute: EObject) -> bool:
+    """0 is the default of every number, and 1 that of MARTE's `prob`: both stand for no value."""
+    try:
+        return float(attribute.defaultValueLiteral or attribute.default_value) not in (0, 1)
+    except (TypeError, ValueError):
+        return False
 
 
 def values_of(element: EObject, stored: Stored) -> list[Any]:
