@@ -247,3 +247,12 @@ def test_a_default_figure_counts_but_not_a_default_of_one(pipeline):
     resource.append(risky(base_NamedElement=resource.resolve("pay")))
     assert reliability(resource) == close(0.5 * (0.25 * 0.6 + 0.75))
     assert "prob" not in str(umlrel.analyze(resource).diagnostics).replace("probability", "")
+
+
+def test_stereotypes_may_stand_on_either_side_of_their_model(pipeline):
+    resource = pipeline.load()
+    pay = resource.resolve("pay")
+    own = pipeline.dam.GaStep(base_NamedElement=pay, reliability=0.5)
+    generic = apply(pay, "GaStep", reliability="0.5")
+    for models in ([own, resource], [generic, resource], [resource, generic]):
+        assert reliability(models) == close(0.5 * (0.25 * 0.6 + 0.75))

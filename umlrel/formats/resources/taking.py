@@ -46,6 +46,8 @@ def take(givens: Sequence[Any]) -> list[Taken]:
             continue
         if models and _belong_together(models[-1], roots):
             models[-1] += roots
+        elif models and _are_applications(models[-1]) and not _is_palladio(roots):
+            models[-1] = roots + models[-1]
         else:
             models.append(roots)
         previous = given
@@ -77,7 +79,15 @@ def _belong_together(roots: list[EObject], more: list[EObject]) -> bool:
     """Whether `more` is the rest of a Palladio model, or stereotypes that are kept apart."""
     if _is_palladio(roots) and _is_palladio(more):
         return not _starts(roots) & _starts(more)
-    return all(map(Reflection().bases, more))
+    return _are_applications(more)
+
+
+def _are_applications(roots: list[EObject]) -> bool:
+    """Whether all apply stereotypes: a caller's own, or any by our generic class."""
+    reflection = Reflection()
+    return all(
+        root.eClass.name == "StereotypeApplication" or reflection.bases(root) for root in roots
+    )
 
 
 def _classes(roots: list[EObject]) -> set[str]:
