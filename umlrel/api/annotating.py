@@ -46,7 +46,7 @@ def annotate(
 ) -> Analysis:
     """Analyse a model and write the results into it: to `output`, or `in_place`.
 
-    Nothing is written if there is no result. A UML resource gets `Comment` objects, in place.
+    No file is written if there is no result. A UML resource gets `Comment` objects, in place.
     `caption` also makes the result of a PlantUML or Mermaid diagram visible in its picture.
     """
     check_keywords(options, Options)
@@ -119,8 +119,7 @@ def _annotate_objects(givens: list[Objects], in_place: bool, options: Options) -
         raise error("usage", message, place, hint)
 
     analysis = Run(options).analyze([Inputs(options).one(taken.source)])
-    if analysis.results:
-        add_results(taken, analysis)
+    add_results(taken, analysis)
     return analysis
 
 

@@ -236,3 +236,11 @@ def test_incoming_and_outgoing_follow_the_edges(resource):
     assert (step_a.outgoing, step_b.outgoing) == ((middle, last), ())
     run.edge.remove(middle)
     assert (step_a.outgoing, step_b.incoming) == ((last,), ())
+
+
+def test_a_result_does_not_outlive_an_edit_that_breaks_the_only_diagram(resource):
+    umlrel.annotate(resource, in_place=True)
+    assert len(result_comments(resource)) == 1
+    find(resource, "Activity", "Run").edge[1].target = None
+    assert not umlrel.annotate(resource, in_place=True).ok
+    assert result_comments(resource) == []
