@@ -215,4 +215,8 @@ def test_our_metamodels_are_what_pyecores_own_loader_reads(name):
     for theirs in (
         ResourceSet().get_resource(URI(str(metamodel_path(name)))).contents[0].eClassifiers
     ):
+        if theirs.name in ours.finer_classes:
+            assert not theirs.eStructuralFeatures
+            assert theirs.eSuperTypes[0].name in ours.classes
+            continue
         assert described(ours.maker(ours.classes[theirs.name])().eClass) == described(theirs)

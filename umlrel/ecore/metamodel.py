@@ -63,6 +63,11 @@ class Metamodel:
         self._declared: set[EClass] = set()
 
         package = etree.fromstring(metamodel_path(name).read_bytes())
+        finer = package.findall("eClassifiers/eAnnotations[@source='finer']/..")
+        #: The classes that add only a name to their supertype. No snapshot is of one.
+        self.finer_classes = frozenset(node.get("name", "") for node in finer)
+        for node in finer:
+            package.remove(node)
         nodes = {node.get("name", ""): node for node in package.iter("eClassifiers")}
         for class_name in nodes:
             self._class(class_name, nodes)

@@ -93,7 +93,7 @@ def test_a_tag_that_names_an_element_is_a_reference(model):
 
 
 def test_a_node_that_is_taken_out_leaves_its_edges_dangling(resource):
-    node = find(resource, "Action", "B")
+    node = find(resource, "OpaqueAction", "B")
     node.eContainer().node.remove(node)
     assert not umlrel.analyze(resource).results
     assert "dangling-reference" in codes(resource)
@@ -165,7 +165,7 @@ def test_a_damaged_origin_is_an_error(resource, text):
 
 
 def test_a_text_that_xml_cannot_hold_is_an_error(resource):
-    find(resource, "Action", "A").name = "A\0"
+    find(resource, "OpaqueAction", "A").name = "A\0"
     with pytest.raises(umlrel.UmlrelError, match="no model file can hold"):
         umlrel.analyze(resource)
 
@@ -179,7 +179,7 @@ def test_annotating_replaces_the_earlier_comment(resource, tmp_path):
     assert "\nreliability = 0.72" in comment.body
 
     again = reloaded(resource, tmp_path / "saved.xmi")
-    tag_of(find(again, "Action", "A"), "reliability").value = "0.5"
+    tag_of(find(again, "OpaqueAction", "A"), "reliability").value = "0.5"
     assert umlrel.annotate(again.contents[0], in_place=True).diagnostics == ()
     (comment,) = result_comments(again)
     assert "\nreliability = 0.4\n" in comment.body
@@ -192,7 +192,7 @@ def test_a_result_does_not_outlive_its_diagram(model):
     resource = umlrel.read(model.source())
     umlrel.annotate(resource, in_place=True)
     assert len(result_comments(resource)) == 2
-    tag_of(find(resource, "Action", "B"), "reliability").value = "1.5"
+    tag_of(find(resource, "OpaqueAction", "B"), "reliability").value = "1.5"
     assert not umlrel.annotate(resource, in_place=True).ok
     assert [comment.eContainer().name for comment in result_comments(resource)] == ["Run"]
 
@@ -244,3 +244,13 @@ def test_a_result_does_not_outlive_an_edit_that_breaks_the_only_diagram(resource
     find(resource, "Activity", "Run").edge[1].target = None
     assert not umlrel.annotate(resource, in_place=True).ok
     assert result_comments(resource) == []
+
+
+def test_an_element_keeps_its_stated_class_through_saving(resource, tmp_path):
+    resource.contents[0].packagedElement.append(new("uml", "Signal", name="Go"))
+    resource.save(output=str(tmp_path / "saved.xmi"))
+    again = umlrel.read(tmp_path / "saved.xmi")
+    assert find(again, "Signal", "Go")
+    step = find(again, "OpaqueAction", "A")
+    assert [eclass.name for eclass in step.eClass.eSuperTypes] == ["Action"]
+    assert reliability(again) == close(0.72)

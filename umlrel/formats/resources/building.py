@@ -17,11 +17,22 @@ _SUFFIX = ".resource.xmi"
 _USABLE_ID = re.compile(r"[^\s#:/][^\s#:]*")
 
 
-def real_copies(snapshots: Iterable[EObject], name: str) -> dict[EObject, EObject]:
-    """An editable object for each snapshot, where the metamodel `name` is that of both."""
+def real_copies(
+    snapshots: Iterable[EObject], name: str, stated: Mapping[EObject, str] | None = None
+) -> dict[EObject, EObject]:
+    """An editable object for each snapshot, where the metamodel `name` is that of both.
+
+    It is of the class that its file has `stated`, if that is a finer one than the snapshot's.
+    """
     metamodel = load_metamodel(name)
     classes = {eclass.name: eclass for eclass in package(name).eClassifiers}
-    copies = {snapshot: classes[snapshot.eClass.name]() for snapshot in snapshots}
+    copies = {}
+    for snapshot in snapshots:
+        eclass = classes[snapshot.eClass.name]
+        finer = stated[snapshot] if stated else ""
+        if finer in metamodel.finer_classes and eclass in classes[finer].eSuperTypes:
+            eclass = classes[finer]
+        copies[snapshot] = eclass()
     for snapshot, copy in copies.items():
         for feature in metamodel.features(snapshot.eClass).values():
             if (snapshot.eClass.name, feature.name) == ("ActivityPartition", "node"):

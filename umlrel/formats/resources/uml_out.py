@@ -22,7 +22,8 @@ def read(model: UmlModel, sidecars: dict[str, bytes]) -> Any:
         nothing = error("no-scenario", "the model is empty", model.location, "export it again")
         raise UmlrelError(*model.diagnostics, *nothing.diagnostics)
 
-    real = real_copies(copy.records.origins, "uml")
+    stated = {element: origin.stated_class for element, origin in copy.records.origins.items()}
+    real = real_copies(copy.records.origins, "uml", stated)
     records = {real[element]: _record(copy, element, real[element]) for element in real}
     for (element, feature), problem in copy.unresolved.items():
         records[real[element]] = records[real[element]].with_unresolved(feature, problem)
@@ -49,7 +50,7 @@ def _record(model: ObjectModel, element: EObject, real: EObject) -> Record:
     shows_feature = holder is not None and holder.name == origin.feature
     return Record(
         location=origin.location,
-        stated_class="" if origin.stated_class == element.eClass.name else origin.stated_class,
+        stated_class="" if origin.stated_class == real.eClass.name else origin.stated_class,
         feature="" if shows_feature else origin.feature,
         inferred=origin.inferred,
         qualifies=origin.qualifies or not element.name,
