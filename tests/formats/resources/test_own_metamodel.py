@@ -256,3 +256,13 @@ def test_stereotypes_may_stand_on_either_side_of_their_model(pipeline):
     generic = apply(pay, "GaStep", reliability="0.5")
     for models in ([own, resource], [generic, resource], [resource, generic]):
         assert reliability(models) == close(0.5 * (0.25 * 0.6 + 0.75))
+
+
+def test_a_feature_that_is_named_as_a_tag_gives_its_element_that_value(pipeline):
+    pipeline.uml.add(pipeline.uml.CriticalStep, "reliability", EDouble)
+    pipeline.uml.add(pipeline.uml.CriticalStep, "rep", EInt)
+    resource = pipeline.load()
+    assert reliability(resource) == close(SHOP_RELIABILITY)
+    pay = resource.resolve("pay")
+    pay.reliability, pay.rep = 0.5, 2
+    assert reliability(resource) == close(0.5**2 * (0.25 * 0.6 + 0.75))

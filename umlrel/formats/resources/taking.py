@@ -144,17 +144,19 @@ def _name(roots: list[EObject]) -> str:
 
 def _uml(roots: list[EObject]) -> tuple[Language, str]:
     """The language, and the exporter if the caller's metamodel tells it."""
-    from umlrel.uml.metamodel import UML, class_for  # a Palladio model has no need of it
+    # Imported here, since a Palladio model has no need of them.
+    from umlrel.uml.metamodel import UML, class_for
+    from umlrel.uml.stereotypes import is_known_tag
 
     def knows(name: str) -> bool:
         return name in UML.finer_classes or class_for(name) is not None
 
     metamodels = [UML, load_metamodel("stereotypes")]
     if any(_is_of_our_uml(root) for root in roots):
-        return Language(UML_NAMESPACE, metamodels, knows, _UML_TOPS), ""
+        return Language(UML_NAMESPACE, metamodels, knows, _UML_TOPS, is_known_tag), ""
     namespace = namespace_of(roots[0])
     exporter = f"pyecore ({namespace})" if namespace else ""
-    return Language(OWN_UML_NAMESPACE, metamodels, knows, _UML_TOPS), exporter
+    return Language(OWN_UML_NAMESPACE, metamodels, knows, _UML_TOPS, is_known_tag), exporter
 
 
 def _is_of_our_uml(root: EObject) -> bool:

@@ -45,6 +45,8 @@ class Language(NamedTuple):
     knows: Callable[[str], object]
     #: The classes that a file starts with. Any other object without a container has been removed.
     top_classes: Collection[str]
+    #: Whether a feature of this name gives its object a value, as a stereotype's tag would.
+    is_tag: Callable[[str], bool] = lambda name: False
 
 
 class _Reference(NamedTuple):
@@ -66,6 +68,7 @@ class Writer:
             f"{{{_XMI}}}XMI", nsmap={"xmi": _XMI, _PREFIX: language.namespace}
         )
         self._nodes: dict[EObject, Node] = {}
+        self._own_applications: dict[EObject, Node] = {}
         self._references: list[_Reference] = []
         self._class_names: dict[EClass, str] = {}
         self._followed_features = _feature_names(language.metamodels)
@@ -122,17 +125,32 @@ class Writer:
             if not in_application:
                 self._add_default_literals(element, node)
             for stored, values in self._reflection.filled(element):
+                is_tag = not in_application and self._is_tag(stored)
+                holder = self._own_application(element, text) if is_tag else node
                 if stored.containment:
-                    self._add_parts(values, node, stored, file, in_application)
+                    self._add_parts(values, holder, stored, file, in_application or is_tag)
                 elif stored.is_reference:
-                    self._add_reference(_Reference(node, stored, values), in_application)
+                    reference = _Reference(holder, stored, values)
+                    self._add_reference(reference, in_application or is_tag)
                 else:
-                    _add_attribute(node, stored, _texts(element, values))
+                    _add_attribute(holder, stored, _texts(element, values))
         except ValueError as problem:
             message = f"a {element.eClass.name} has a name or text that no model file can hold"
             place = Location(file, None, _own_id(element))
             raise error("usage", f"{message}: {problem}", place, "remove it") from None
         return node
+
+    def _is_tag(self, stored: Stored) -> bool:
+        return stored.tag not in self._followed_features and self._language.is_tag(stored.name)
+
+    def _own_application(self, element: EObject, record: str) -> Node:
+        """The application that holds the values in an object's own features."""
+        if element not in self._own_applications:
+            place = decode(record, Location(self._name)).location
+            tag = f"{{{_SOME_PROFILE}}}{element.eClass.name}"
+            node = etree.SubElement(self._root, tag, {ATTRIBUTE: encode(Record(place))})
+            self._own_applications[element] = node
+        return self._own_applications[element]
 
     def _add_default_literals(self, element: EObject, node: Node) -> None:
         """An unset `kind` shows its metamodel's default, which need not be the standard's."""
@@ -219,6 +237,8 @@ class Writer:
         for element, node in self._nodes.items():
             node.set(_ID, ids[element])
             self.objects[ids[element]] = element
+        for element, node in self._own_applications.items():
+            node.set("base_Element", ids[element])
         for node, stored, targets in self._references:
             node.set(stored.tag, " ".join(ids[target] for target in targets))
 
