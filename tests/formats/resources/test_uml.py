@@ -254,3 +254,10 @@ def test_an_element_keeps_its_stated_class_through_saving(resource, tmp_path):
     step = find(again, "OpaqueAction", "A")
     assert [eclass.name for eclass in step.eClass.eSuperTypes] == ["Action"]
     assert reliability(again) == close(0.72)
+
+
+def test_an_object_that_was_never_added_is_reported_by_its_name(resource):
+    find(resource, "Activity", "Run").edge[1].target = new("uml", "OpaqueAction", name="Pay up")
+    analysis = umlrel.analyze(resource)
+    assert not analysis.ok
+    assert any("OpaqueAction.Pay_up" in note.message for note in analysis.diagnostics)

@@ -6,6 +6,7 @@ in another resource.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -232,7 +233,9 @@ class Writer:
         """A target that was not written gets an id too, so the reader reports it as lost."""
         wanted = {element: _own_id(element) for element in self._nodes}
         for reference in self._references:
-            wanted.update({target: _own_id(target) for target in reference.targets})
+            for target in reference.targets:
+                if target not in wanted:
+                    wanted[target] = _own_id(target) or _telling_id(target)
         ids = unique_ids(wanted)
         for element, node in self._nodes.items():
             node.set(_ID, ids[element])
@@ -269,6 +272,12 @@ def _own_id(element: EObject) -> str | None:
     """The `xmi:id`, which pyecore has no public way to get; or else Palladio's `id`."""
     key = element._internal_id or getattr(element, "id", None)
     return key if key and isinstance(key, str) else None
+
+
+def _telling_id(element: EObject) -> str:
+    """An id by which a caller knows the object in a message, such as `Component.Bank`."""
+    name = getattr(element, "name", None) or "unnamed"
+    return re.sub(r"[^\w.]", "_", f"{element.eClass.name}.{name}")
 
 
 def uri_of(resource: Any) -> str:
