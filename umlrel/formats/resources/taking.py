@@ -151,12 +151,15 @@ def _uml(roots: list[EObject]) -> tuple[Language, str]:
     def knows(name: str) -> bool:
         return name in UML.finer_classes or class_for(name) is not None
 
+    def is_tag(name: str) -> bool:
+        return name != "context" and is_known_tag(name)  # UML has a `context` of its own
+
     metamodels = [UML, load_metamodel("stereotypes")]
     if any(_is_of_our_uml(root) for root in roots):
-        return Language(UML_NAMESPACE, metamodels, knows, _UML_TOPS, is_known_tag), ""
+        return Language(UML_NAMESPACE, metamodels, knows, _UML_TOPS, is_tag), ""
     namespace = namespace_of(roots[0])
     exporter = f"pyecore ({namespace})" if namespace else ""
-    return Language(OWN_UML_NAMESPACE, metamodels, knows, _UML_TOPS, is_known_tag), exporter
+    return Language(OWN_UML_NAMESPACE, metamodels, knows, _UML_TOPS, is_tag), exporter
 
 
 def _is_of_our_uml(root: EObject) -> bool:
