@@ -24,6 +24,8 @@ def add_opposites(uml: EObject) -> None:
     members = uml.getEClassifier("ActivityPartition").findEStructuralFeature("node")
     members.eType = node
     members.eOpposite = node.findEStructuralFeature("inPartition")
+    # If both ends were saved, pyecore's JSON loader would put every member in twice.
+    members.transient = True
 
     for class_name, name, reference in _VIEWS:
         setattr(uml.getEClassifier(class_name).python_class, name, _view(reference))

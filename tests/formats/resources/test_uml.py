@@ -2,6 +2,7 @@
 
 import pytest
 from pyecore.resources import URI, Resource, ResourceSet
+from pyecore.resources.json import JsonResource
 
 import umlrel
 from tests.support import ROOT, SAMPLES, close
@@ -261,3 +262,18 @@ def test_an_object_that_was_never_added_is_reported_by_its_name(resource):
     analysis = umlrel.analyze(resource)
     assert not analysis.ok
     assert any("OpaqueAction.Pay_up" in note.message for note in analysis.diagnostics)
+
+
+def test_partitions_can_be_edited_after_a_trip_through_json(tmp_path):
+    saved = JsonResource(URI(str(tmp_path / "shop.json")))
+    saved.extend(list(umlrel.read(SAMPLES / "shop.uml").contents))
+    saved.save()
+    resources = ResourceSet()
+    resources.metamodel_registry.update(umlrel.metamodels())
+    resources.resource_factory = {"json": JsonResource}
+    again = resources.get_resource(URI(str(tmp_path / "shop.json")))
+    step = find(again, "OpaqueAction", "Check stock")
+    assert len(step.inPartition) == 1
+    step.inPartition.clear()
+    assert step not in find(again, "ActivityPartition", "Inventory").node
+    assert "missing-reliability" in codes(again)
