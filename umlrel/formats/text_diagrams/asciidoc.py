@@ -22,7 +22,7 @@ _MACRO = re.compile(r"([\w-]+)::([^\s\[][^\[]*)\[(.*)\]")
 _CONDITIONS = ("ifdef::", "ifndef::", "ifeval::", "endif::")
 #: What opens a block whose lines are not AsciiDoc: a listing, literal, passthrough or comment.
 _VERBATIM = re.compile(r"-{4,}|\.{4,}|\+{4,}|/{4,}")
-_FENCE = re.compile(r"(`{3,}|~{3,})[ \t]*([\w-]*)[^`]*")
+_FENCE = re.compile(r"(`{3,}+|~{3,}+)[ \t]*+([\w-]*+)[^`]*+")
 _ANCHOR = re.compile(r"\[\[[^\[\]]*\]\]")
 _EMPHASIS = re.compile(r"[*`]|\b_|_\b")
 

@@ -11,10 +11,11 @@ from dataclasses import dataclass
 from umlrel.formats.text_diagrams import walking
 from umlrel.formats.text_diagrams.blocks import PLANTUML_START, Block
 from umlrel.formats.text_diagrams.finding import find_blocks
+from umlrel.formats.text_diagrams.recognising import ASCIIDOC
 from umlrel.formats.text_diagrams.results import earlier_results
 from umlrel.formats.text_diagrams.sketches import Line, Remark, SequenceSketch, Sketch
 from umlrel.formats.text_diagrams.text_file import TextFile
-from umlrel.model.diagnostics import Diagnostic, Log
+from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
 from umlrel.model.paths import name_of
 from umlrel.model.sources import Source
 from umlrel.parameters.text_files import CONFLICT_MARKERS, merge_conflict
@@ -55,9 +56,13 @@ def read_diagrams(source: Source, log: Log) -> list[Diagram]:
 def holds_values(source: Source) -> bool:
     """Whether a file has a diagram with values that is neither a chapter nor a mere header."""
     words = source.data.replace(b"\0", b"").lower()
-    if not any(word in words for word in (b"umlrel", b"include", b"::")):
+    if not (b"umlrel" in words or b"!include" in words or source.suffix in ASCIIDOC):
         return False
-    for block in find_blocks(TextFile(source), Log()):
+    try:
+        blocks = find_blocks(TextFile(source), Log())
+    except UmlrelError:  # if it may have values, its check must say what is wrong
+        return b"umlrel:" in words
+    for block in blocks:
         if block.is_in_chapter or not _may_have_values(block):
             continue
         diagram = read_diagram(block)

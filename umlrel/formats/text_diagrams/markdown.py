@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import html
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from markdown_it import MarkdownIt
@@ -115,6 +115,7 @@ def _block(token: Token, language: Language, heading: str, file: TextFile) -> Bl
     )
 
 
+@lru_cache(maxsize=1)
 def _plain(heading: str) -> str:
     """A heading as it is shown: without emphasis, links' addresses or an id."""
     source = _HEADING_ID.sub("", heading[:_LONGEST_HEADING])
@@ -143,12 +144,18 @@ def _parser(is_mdx: bool) -> MarkdownIt:
     ends_paragraphs = ["paragraph", "blockquote"]
     parser.block.ruler.before("heading", "span", _read_span, {"alt": ends_paragraphs})
     parser.block.ruler.before("heading", "box", _read_box, {"alt": ends_paragraphs})
+    parser.block.ruler.before("heading", "unquoted", _ends_quotation, {"alt": ["blockquote"]})
     return parser
 
 
 def _text_at(state: StateBlock, line: int) -> str:
     """A line without the marks of its lists and quotations, and without its indentation."""
     return state.src[state.bMarks[line] + state.tShift[line] : state.eMarks[line]]
+
+
+def _ends_quotation(state: StateBlock, start: int, end: int, only_asks: bool) -> bool:
+    """Any line without `>` does. Looking on for lazy continuations takes quadratic time."""
+    return only_asks
 
 
 def _skip_line(state: StateBlock, start: int, end: int, only_asks: bool) -> bool:

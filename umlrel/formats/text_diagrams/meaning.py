@@ -8,7 +8,8 @@ from umlrel.formats.text_diagrams import guards, walking
 from umlrel.formats.text_diagrams.activities import build_activity
 from umlrel.formats.text_diagrams.components import Components
 from umlrel.formats.text_diagrams.diagrams import Diagram, read_diagrams
-from umlrel.formats.text_diagrams.sequences import Ref, build_sequence, declare_participants
+from umlrel.formats.text_diagrams.refs import Ref, link_refs
+from umlrel.formats.text_diagrams.sequences import build_sequence, declare_participants
 from umlrel.formats.text_diagrams.sketches import (
     ActivitySketch,
     Message,
@@ -22,7 +23,7 @@ from umlrel.formats.text_diagrams.states import build_states
 from umlrel.formats.text_diagrams.values import Values
 from umlrel.model.codes import meaning
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error, listing
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.uml.builder import UmlBuilder
 from umlrel.uml.builder.activities import ActivityBuilder
@@ -70,7 +71,7 @@ class _File:
                 self._add(diagram)
             else:
                 self._pass_over(diagram)
-        self._link_refs()
+        link_refs(self._refs, self._built, self._builder)
 
     def finish(self) -> UmlModel:
         """Raises `UmlrelError`, with the reason for each diagram, if none has a flow."""
@@ -140,32 +141,6 @@ class _File:
         else:
             message = f"the values in '{diagram.name}' are not used, as it {reason}"
             log.warn("value-ignored", message, place, "give them in a diagram that has a flow")
-
-    def _link_refs(self) -> None:
-        by_name: dict[str, list[Diagram]] = {}
-        for diagram in self._built:
-            by_name.setdefault(diagram.name.casefold(), []).append(diagram)
-        for caller, (reference, element) in self._refs:
-            title = " ".join(reference.title.split())
-            callees = _callees(title, by_name.get(title.casefold(), []), caller)
-            if len(callees) == 1:
-                self._builder.link(element, self._built[callees[0]])
-            elif callees:
-                self._built[caller].log.extend([_ambiguous(reference, callees)])
-
-
-def _callees(title: str, namesakes: list[Diagram], caller: Diagram) -> list[Diagram]:
-    """A title beats a heading, and the same letter case another. Only a title makes a recursion."""
-    titled = [diagram for diagram in namesakes if diagram.sketch.title]
-    found = titled or [diagram for diagram in namesakes if diagram is not caller]
-    return [diagram for diagram in found if diagram.name == title] or found
-
-
-def _ambiguous(reference: Reference, callees: list[Diagram]) -> Diagnostic:
-    places = listing((diagram.block.location.in_file for diagram in callees), quote="")
-    message = f"ref '{reference.title}' could be any of the diagrams at {places}"
-    hint = "give each a title of its own"
-    return Diagnostic("error", "ref-ambiguous", message, reference.location, hint)
 
 
 def _is_doubtful(diagram: Diagram) -> bool:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from umlrel.ecore.metamodel import EObject
 from umlrel.formats.text_diagrams import guards
 from umlrel.formats.text_diagrams.components import Components
 from umlrel.formats.text_diagrams.diagrams import is_values
 from umlrel.formats.text_diagrams.guards import Guard
+from umlrel.formats.text_diagrams.refs import Ref
 from umlrel.formats.text_diagrams.replies import Call, Change, OpenCalls
 from umlrel.formats.text_diagrams.sketches import (
     Event,
@@ -31,13 +30,6 @@ from umlrel.uml.builder.interactions import (
 
 #: The fragments of which a run takes one operand at most.
 _CHOICES = ("alt", "opt", "break")
-
-
-class Ref(NamedTuple):
-    """A frame that awaits the diagram of its title."""
-
-    reference: Reference
-    element: EObject
 
 
 def declare_participants(sketch: SequenceSketch, components: Components, values: Values) -> None:

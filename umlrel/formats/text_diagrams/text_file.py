@@ -16,6 +16,10 @@ _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 _WIDE_MARKS = (b"\xff\xfe", b"\xfe\xff")
 #: Byte order marks, also from files that were joined, and what ends a file under DOS.
 _INVISIBLE = "\ufeff\x1a"
+#: Where Windows-1252 differs from Latin-1. Bytes that it lacks stay distinct, so names do too.
+_WESTERN = {
+    byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)
+}
 
 
 class TextFile:
@@ -38,6 +42,6 @@ class TextFile:
     def _line(self, stored: str, number: int) -> Line:
         text = stored.rstrip("\r\n")
         if not text.isascii() and _ESCAPED_BYTE.search(text):
-            text = self.encode([text]).decode("cp1252", "replace")
+            text = self.encode([text]).decode("latin-1").translate(_WESTERN)
             self.guessed.add(number)
         return Line(text.strip(_INVISIBLE), Location(self.source.path, number))
