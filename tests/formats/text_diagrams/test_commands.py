@@ -49,6 +49,19 @@ def test_compare_report_and_the_rest(run, tmp_path):
     assert "Bank" in run("sensitivity", before).stdout
 
 
+def test_an_estimate_becomes_the_sidecar_of_a_document(run, tmp_path):
+    cast = ["actor User", "participant storefront as Web front", "participant I as Search index"]
+    search = ["User->>storefront: search", "opt not cached", "storefront->>I: query", "end"]
+    document = tmp_path / "shop.md"
+    document.write_text("# Search\n" + fenced("sequenceDiagram", *cast, *search))
+    traces = SAMPLES / "traces" / "shop.otlp.jsonl.gz"
+    run("estimate", traces, "--model", document, "-o", tmp_path / "shop.umlrel.yaml")
+    (result,) = umlrel.analyze(document).results
+    # Of the 1,376 searches in the traces, 0.2% fail.
+    assert result.mean.lower == pytest.approx(0.998, abs=0.002)
+    assert result.assumptions == 0
+
+
 def test_a_resource_keeps_what_is_broken_and_in_doubt():
     text = "# Bad\n" + fenced("sequenceDiagram", "A->>B: x", "end")
     text += "# Good\n" + fenced(*PAY, "loop retry 3 times", "U->>U: wait", "end")

@@ -30,7 +30,6 @@ class OpenCalls:
         # Heaps of negated numbers, so the latest call is on top. A closed one stays until it is
         # met there, which keeps every step cheap when alternatives open calls again.
         self._by_ends: dict[Call, list[int]] = {}
-        self._between_two: list[int] = []
         self._change = Change(set(), set())
 
     def open(self, call: Call) -> None:
@@ -39,11 +38,13 @@ class OpenCalls:
 
     def answer(self, call: Call) -> bool:
         """Close the latest call between these two, if there is one."""
-        return self._close_latest(self._by_ends.get(call, [])) is not None
-
-    def answer_innermost(self) -> Call | None:
-        """Close the latest call. One to the caller itself is over at once, and does not count."""
-        return self._close_latest(self._between_two)
+        heap = self._by_ends.get(call, [])
+        while heap:
+            number = -heappop(heap)
+            if number in self._open:
+                self._close(number)
+                return True
+        return False
 
     @contextmanager
     def on_trial(self) -> Iterator[Change]:
@@ -67,14 +68,6 @@ class OpenCalls:
             for number in change.opened:
                 self._reopen(number)
 
-    def _close_latest(self, heap: list[int]) -> Call | None:
-        while heap:
-            number = -heappop(heap)
-            if number in self._open:
-                self._close(number)
-                return self._calls[number]
-        return None
-
     def _close(self, number: int) -> None:
         self._open.remove(number)
         if number in self._change.opened:
@@ -87,5 +80,3 @@ class OpenCalls:
         self._open.add(number)
         self._change.opened.add(number)
         heappush(self._by_ends.setdefault(call, []), -number)
-        if call.caller is not call.callee:
-            heappush(self._between_two, -number)

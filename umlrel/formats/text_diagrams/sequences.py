@@ -17,7 +17,6 @@ from umlrel.formats.text_diagrams.sketches import (
     Operand,
     Participant,
     Reference,
-    Return,
     SequenceSketch,
 )
 from umlrel.formats.text_diagrams.values import Values
@@ -49,7 +48,7 @@ def build_sequence(
         component = components.named(name, participant)
         values.at(participant)
         lifelines[participant] = interaction.lifeline(name, component)
-    sequence = _Sequence(interaction, lifelines, values)
+    sequence = _Sequence(lifelines, values)
     sequence.add_all(sketch.items, interaction)
     return sequence.refs
 
@@ -57,12 +56,10 @@ def build_sequence(
 class _Sequence:
     def __init__(
         self,
-        interaction: InteractionBuilder,
         lifelines: dict[Participant | None, EObject | None],
         values: Values,
     ) -> None:
         self.refs: list[Ref] = []
-        self._log = interaction.log
         self._lifelines = lifelines
         self._values = values
         self._calls = OpenCalls()
@@ -73,8 +70,6 @@ class _Sequence:
             match event:
                 case Message():
                     self._add_message(event, into)
-                case Return():
-                    self._add_return(event, into)
                 case Reference():
                     self._add_ref(event, into)
                 case Fragment():
@@ -97,16 +92,6 @@ class _Sequence:
         if answers or message.style == "reply":
             return "reply"
         return "asynchCall"
-
-    def _add_return(self, answer: Return, into: SequenceBuilder) -> None:
-        call = self._calls.answer_innermost()
-        if call is None:
-            message = "this return answers no open call, and is left out"
-            hint = "draw it as an arrow between two participants"
-            self._log.warn("construct-ignored", message, answer.location, hint)
-            return
-        sender, receiver = self._lifelines[call.callee], self._lifelines[call.caller]
-        self._values.add_remarks(into.reply(sender, receiver, answer.text), answer)
 
     def _add_ref(self, reference: Reference, into: SequenceBuilder) -> None:
         element = into.ref(reference.title)

@@ -54,13 +54,6 @@ class Message(Item):
 
 
 @dataclass(eq=False, slots=True)
-class Return(Item):
-    """The answer to the innermost open call, whoever made that."""
-
-    text: str = ""
-
-
-@dataclass(eq=False, slots=True)
 class Reference(Item):
     title: str
 
@@ -79,7 +72,7 @@ class Fragment(Item):
     operands: list[Operand] = field(default_factory=list)
 
 
-Event = Message | Return | Reference | Fragment
+Event = Message | Reference | Fragment
 
 
 @dataclass(eq=False, slots=True)
