@@ -55,6 +55,10 @@ CASES = {
         'flowchart\nA --> B\nN@{ shape: comment, label: "umlrel: reliability = 0.5" } -.- B',
         STEP * 0.5,
     ),
+    "a requirement after the end does not make it a step": (
+        "flowchart\nA --> End\nEnd\n%% umlrel: min_reliability = 0.5",
+        STEP,
+    ),
     "regions": (
         """
         stateDiagram-v2

@@ -98,3 +98,8 @@ def test_a_value_on_nothing_is_reported(tmp_path, line):
     path = tmp_path / "flow.puml"
     path.write_text(f"@startuml\na -> b\n{line}\n@enduml\n")
     assert "value-ignored" in {found.code for found in umlrel.analyze(path).diagnostics}
+
+
+def test_a_requirement_after_a_group_leaves_its_steps_to_the_swimlane(tmp_path):
+    text = "|Web|¦' umlrel: reliability = 0.5¦group G¦:x;¦end group¦' umlrel: min_reliability = 0.9"
+    assert analysed(tmp_path, text, default_reliability=0.99) == close(0.5)

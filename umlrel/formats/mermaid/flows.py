@@ -8,6 +8,7 @@ from collections import Counter
 from umlrel.formats.mermaid.flowcharts import MOST_IMPLIED_LINKS, Box, Chart, Link, Subgraph
 from umlrel.formats.mermaid.scanner import excerpt
 from umlrel.formats.mermaid.subgraphs import Borders, Part
+from umlrel.formats.text_diagrams.remarks import has_own_values
 from umlrel.formats.text_diagrams.sketches import (
     ActivitySketch,
     Arrow,
@@ -192,8 +193,7 @@ class _Flow:
         """Whether a box at one end of the flow only marks that end."""
         if box.shape in shapes:
             return True
-        has_value = any("umlrel:" in remark.text.lower() for remark in box.remarks)
-        if has_value or box.label.lower() not in words:
+        if has_own_values(box) or box.label.lower() not in words:
             return False
         guess = f"'{box.label}' is taken to mark an end of the flow, and to be no step"
         shape = "start" if words is _START_WORDS else "stop"

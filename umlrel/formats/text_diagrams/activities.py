@@ -5,7 +5,7 @@ from __future__ import annotations
 from umlrel.ecore.metamodel import EObject
 from umlrel.formats.text_diagrams import guards, walking
 from umlrel.formats.text_diagrams.components import Components
-from umlrel.formats.text_diagrams.diagrams import is_values
+from umlrel.formats.text_diagrams.remarks import has_own_values
 from umlrel.formats.text_diagrams.sketches import ActivitySketch, Arrow, Item, Node, Partition
 from umlrel.formats.text_diagrams.values import Values
 from umlrel.uml.builder.activities import ActivityBuilder
@@ -47,7 +47,7 @@ def build_activity(
 def _note_numbers(decision: Node, exits: list[tuple[Arrow, EObject]], values: Values) -> None:
     """Reports the numbers at a decision that has no probabilities, as in `while (3 times)`."""
     for arrow, _ in exits:
-        if guards.read_guard(arrow.label).probability or any(map(is_values, arrow.remarks)):
+        if guards.read_guard(arrow.label).probability or has_own_values(arrow):
             return
     _, first_edge = exits[0]
     if number := guards.like_a_probability(decision.name):
@@ -93,4 +93,4 @@ class _Partitions:
 
 
 def _acts(partition: Partition) -> bool:
-    return partition.is_swimlane or any(map(is_values, partition.remarks))
+    return partition.is_swimlane or has_own_values(partition)

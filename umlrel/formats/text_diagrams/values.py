@@ -7,20 +7,15 @@ import re
 from umlrel.formats.text_diagrams import guards
 from umlrel.formats.text_diagrams.diagrams import is_values
 from umlrel.formats.text_diagrams.guards import Guard
+from umlrel.formats.text_diagrams.remarks import OF_DIAGRAMS, statements
 from umlrel.formats.text_diagrams.sketches import Item, Remark
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.uml.builder import UmlBuilder
 from umlrel.uml.builder.draft import DiagramBuilder, Target
-from umlrel.uml.comments import VALUES_MARKER, assignments, plain_text
+from umlrel.uml.comments import VALUES_MARKER
 from umlrel.uml.stereotypes import normal
 from umlrel.uml.tag_reader import statement_fault
 
-#: The values that only a whole diagram can have, and how a UML comment gives each.
-_OF_DIAGRAMS = {
-    "share": "share = {}",
-    "minreliability": "min_reliability = {}",
-    "maxfailureprobability": "failure_probability = (value={}, source=req)",
-}
 #: A line of a remark that lacks only the marker, or its colon.
 _UNMARKED = re.compile(
     r"^[ \t]*(?:umlrel[ \t]+)?(?:(?P<branch>prob|probability)|(?:min_|return_)?reliability"
@@ -87,11 +82,10 @@ class Values:
         return item.location._replace(element=self._builder.id_of(element))
 
     def _add_values(self, element: Target, remark: Remark, is_shared: bool) -> None:
-        _, *texts = VALUES_MARKER.split(plain_text(remark.text))
         own = []
-        for position, (name, content) in enumerate(assignments("\n".join(texts))):
-            if self._diagram and normal(name) in _OF_DIAGRAMS:
-                statement = _OF_DIAGRAMS[normal(name)].format(content)
+        for position, (name, content) in enumerate(statements(remark)):
+            if self._diagram and normal(name) in OF_DIAGRAMS:
+                statement = OF_DIAGRAMS[normal(name)].format(content)
                 self._builder.comment(self._diagram, f"umlrel: {statement}")
             elif fault := statement_fault(name, content, position == 0, remark.location):
                 self._report(fault, is_shared)
