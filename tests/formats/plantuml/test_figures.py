@@ -103,3 +103,8 @@ def test_a_value_on_nothing_is_reported(tmp_path, line):
 def test_a_requirement_after_a_group_leaves_its_steps_to_the_swimlane(tmp_path):
     text = "|Web|¦' umlrel: reliability = 0.5¦group G¦:x;¦end group¦' umlrel: min_reliability = 0.9"
     assert analysed(tmp_path, text, default_reliability=0.99) == close(0.5)
+
+
+def test_a_value_after_a_message_to_several_is_on_each(tmp_path):
+    text = "actor u¦u -> a & b : tell¦' umlrel: reliability = 0.5"
+    assert analysed(tmp_path, text, default_reliability=0.99) == close(0.5 * 0.5)

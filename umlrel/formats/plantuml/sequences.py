@@ -203,7 +203,9 @@ class SequenceReader(Reader):
         message = Message(self.here, sender, receiver, text, style)
         self._add(message)
         for name in match["others"].split(" & ")[1:]:
-            self._add(Message(self.here, sender, self._participant(name), text, style))
+            other = self._participant(name)
+            # One list for all, since a comment or a note is about the whole line.
+            self._add(Message(self.here, sender, other, text, style, remarks=message.remarks))
         self._last_message = message
         self._follow_bars(match["bars"], is_lost=bool(cross))
         if match["left_head"] and match["right_head"] and sender is not receiver:
