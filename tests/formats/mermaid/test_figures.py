@@ -59,6 +59,23 @@ CASES = {
         "flowchart\nA --> End\nEnd\n%% umlrel: min_reliability = 0.5",
         STEP,
     ),
+    "a value after a link that declares a step is the step's, on every way to it": (
+        """
+        flowchart
+        Q{Q} -->|25%| A --> B[Pay]
+        %% umlrel: reliability = 0.5
+        Q --> B
+        """,
+        (0.25 * STEP + 0.75) * 0.5,
+    ),
+    "but a probability is the link's": (
+        "flowchart\nQ{Q} --> A[Pay]\n%% umlrel: prob = 0.25, reliability = 0.5\nQ --> B",
+        0.25 * 0.5 + 0.75 * STEP,
+    ),
+    "and so is any value if the link declares nothing": (
+        "flowchart\nB[Pay]\nA --> B\n%% umlrel: reliability = 0.5",
+        STEP * 0.5 * STEP,
+    ),
     "regions": (
         """
         stateDiagram-v2

@@ -108,3 +108,8 @@ def test_a_requirement_after_a_group_leaves_its_steps_to_the_swimlane(tmp_path):
 def test_a_value_after_a_message_to_several_is_on_each(tmp_path):
     text = "actor u¦u -> a & b : tell¦' umlrel: reliability = 0.5"
     assert analysed(tmp_path, text, default_reliability=0.99) == close(0.5 * 0.5)
+
+
+def test_one_comment_gives_a_legacy_arrow_its_probability_and_its_target_the_rest(tmp_path):
+    text = "(*) --> if x then¦--> a¦' umlrel: prob = 0.25; reliability = 0.5¦else¦--> b¦endif"
+    assert analysed(tmp_path, text, default_reliability=A) == close(0.25 * 0.5 + 0.75 * A)

@@ -98,6 +98,8 @@ class Link(Item):
     label: str
     #: As it is written, without its label: `-->`, `<-.->`, `---`.
     line: str
+    #: Whether its target is given a shape or a label just there, as in `A --> B[Pay]`.
+    declares_target: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -122,6 +124,8 @@ class _ChartReader:
         #: Each open subgraph, and the boxes that are named directly inside it.
         self._open: list[tuple[Subgraph, list[Box]]] = []
         self._implied_links = 0
+        #: Whether the box that was read last came with a shape or a label.
+        self._is_declared = False
 
     def read(self) -> Chart:
         scanner = self._scanner
@@ -192,7 +196,7 @@ class _ChartReader:
             links = []
             if "~" not in line and self._has_room_for(len(sources) * len(targets), location):
                 for source, target in product(sources, targets):
-                    links.append(Link(location, source, target, label, line))
+                    links.append(Link(location, source, target, label, line, self._is_declared))
             self._chart.links += links
             self._scanner.latest = _only(links)
             sources = targets
@@ -228,6 +232,7 @@ class _ChartReader:
             box.shape = given.get("shape", box.shape)
             box.label = plain(given.get("label", "")) or box.label
             scanner.take(_CLASS)
+        self._is_declared = bool(opening or found)
         return box
 
     def _old_shape(self, box: Box, opening: str) -> None:

@@ -8,7 +8,8 @@ from collections import Counter
 from umlrel.formats.mermaid.flowcharts import MOST_IMPLIED_LINKS, Box, Chart, Link, Subgraph
 from umlrel.formats.mermaid.scanner import excerpt
 from umlrel.formats.mermaid.subgraphs import Borders, Part
-from umlrel.formats.text_diagrams.remarks import has_own_values
+from umlrel.formats.text_diagrams.diagrams import is_values
+from umlrel.formats.text_diagrams.remarks import has_own_values, share_out
 from umlrel.formats.text_diagrams.sketches import (
     ActivitySketch,
     Arrow,
@@ -26,6 +27,7 @@ _STOPS = {"stop", "fr-circ", "framed-circle"}
 _BARS = {"fork", "join"}
 _JUNCTIONS = {"junction", "f-circ", "filled-circle"}
 _NOTES = {"comment", "brace", "brace-l", "brace-r", "braces"}
+_NO_STEPS = _DIAMONDS | _STARTS | _STOPS | _BARS | _JUNCTIONS | _NOTES
 
 _START_WORDS = {"start", "begin"}
 _END_WORDS = {"end", "stop", "done", "finish", "finished", "exit"}
@@ -33,9 +35,22 @@ _PERCENTAGE = re.compile(r"[0-9]\s?%\]?$")
 
 
 def as_activity(chart: Chart, log: Log, has_swimlanes: bool = False) -> ActivitySketch:
+    _give_values_to_declared_steps(chart)
     _turn_notes_into_remarks(chart)
     _turn_empty_subgraphs_into_boxes(chart)
     return _Flow(chart, log, has_swimlanes).read()
+
+
+def _give_values_to_declared_steps(chart: Chart) -> None:
+    """After `A --> B[Pay]` a reliability is that of Pay, however Pay is reached."""
+    for link in chart.links:
+        step = link.target
+        if not link.declares_target or not isinstance(step, Box) or step.shape in _NO_STEPS:
+            continue
+        values = list(filter(is_values, link.remarks))
+        link.remarks = [remark for remark in link.remarks if not is_values(remark)]
+        for remark in values:
+            share_out(remark, link, step)
 
 
 def _turn_notes_into_remarks(chart: Chart) -> None:

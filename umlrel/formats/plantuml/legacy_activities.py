@@ -23,6 +23,7 @@ from umlrel.formats.plantuml.syntax import (
     pattern,
     unquoted,
 )
+from umlrel.formats.text_diagrams.remarks import share_out
 from umlrel.formats.text_diagrams.sketches import (
     ActivitySketch,
     Arrow,
@@ -54,7 +55,6 @@ _ELSE = pattern("else")
 _END_IF = pattern("end ?if")
 _PARTITION = pattern(rf"partition (?P<name>{QUOTED}|[^ {{]++)(?: \w++)?{DECORATIONS} ?\{{?")
 _PARTITION_END = pattern(r"\}|end ?partition")
-_PROBABILITY = pattern(r"\bprob(?:ability)? ?=")
 
 
 class LegacyActivityReader(Reader):
@@ -92,8 +92,8 @@ class LegacyActivityReader(Reader):
         arrow = latest(self.sketch.arrows)
         # After an `if` it may be meant for a branch, and must not go to the arrow before.
         follows_arrow = arrow and arrow.target is self.last and arrow.target.kind != "decision"
-        if arrow and follows_arrow and _PROBABILITY.search(comment.text):
-            arrow.remarks.append(comment)
+        if arrow and follows_arrow:
+            share_out(comment, arrow, arrow.target)
         else:
             super().remark(comment)
 

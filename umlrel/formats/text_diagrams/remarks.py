@@ -8,6 +8,7 @@ from umlrel.formats.text_diagrams.diagrams import is_values
 from umlrel.formats.text_diagrams.sketches import Item, Remark
 from umlrel.uml.comments import VALUES_MARKER, assignments, plain_text
 from umlrel.uml.stereotypes import normal
+from umlrel.uml.tag_names import QUANTITY_OF
 
 #: The values that only a whole diagram can have, and how a UML comment gives each.
 OF_DIAGRAMS = {
@@ -15,6 +16,7 @@ OF_DIAGRAMS = {
     "minreliability": "min_reliability = {}",
     "maxfailureprobability": "failure_probability = (value={}, source=req)",
 }
+_PROBABILITIES = {normal(name) for name in QUANTITY_OF if QUANTITY_OF[name] == "probability"}
 
 
 def statements(remark: Remark) -> Iterator[tuple[str, str]]:
@@ -29,3 +31,24 @@ def has_own_values(item: Item) -> bool:
         if any(name and normal(name) not in OF_DIAGRAMS for name, _ in statements(remark)):
             return True
     return False
+
+
+def is_probability(name: str) -> bool:
+    return normal(name) in _PROBABILITIES
+
+
+def share_out(remark: Remark, arrow: Item, target: Item) -> None:
+    """After a line that holds an arrow and its target, only a probability is the arrow's."""
+    for_arrow, for_target = [], []
+    for name, content in statements(remark):
+        if is_probability(name):
+            for_arrow.append(f"{name} = {content}")
+        else:
+            for_target.append(f"{name} = {content}" if name else content)
+    if not for_arrow:
+        target.remarks.append(remark)
+    elif not for_target:
+        arrow.remarks.append(remark)
+    else:
+        arrow.remarks.append(remark._replace(text="umlrel: " + "; ".join(for_arrow)))
+        target.remarks.append(remark._replace(text="umlrel: " + "; ".join(for_target)))
