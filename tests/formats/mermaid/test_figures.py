@@ -148,3 +148,13 @@ def test_a_caption_names_only_participants_that_a_message_names(run, tmp_path):
     path = written(tmp_path, "sequenceDiagram\nactor End user\nA->>B: a\nparticipant Over there\n")
     run("annotate", path, "--in-place", "--caption", "--default-reliability", STEP)
     assert "\nNote over A,B: Reliability 0.81" in path.read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "exit_code"),
+    [("([Start])", "([End])", 0), ("((Begin))", "(((Done)))", 0), ("([Start])", "[Finish]", 1)],
+)
+def test_ends_in_their_conventional_shapes_are_no_guess(start, end, exit_code, run, tmp_path):
+    ends = f"S{start} --> Pay\nShip & Cancel --> E{end}"
+    result = run("check", written(tmp_path, FLOW + ends))
+    assert (result.exit_code, "0.972180 meets 0.9" in result.stdout) == (exit_code, True)

@@ -219,7 +219,7 @@ def test_a_fan_out_from_a_box_is_a_guess(links, guess):
 
 def test_start_and_end_are_no_steps_unless_they_have_values():
     sketch = chart(
-        "S([Start]) --> Stop --> Q{Q} --> E((END)) & Done & R([Return 404])",
+        "S[Start] --> Stop --> Q{Q} --> E(END) & Done & R([Return 404])",
         "Done",
         "%% umlrel: reliability = 0.9",
     )

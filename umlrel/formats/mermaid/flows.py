@@ -29,6 +29,8 @@ _JUNCTIONS = {"junction", "f-circ", "filled-circle"}
 _NOTES = {"comment", "brace", "brace-l", "brace-r", "braces"}
 _NO_STEPS = _DIAMONDS | _STARTS | _STOPS | _BARS | _JUNCTIONS | _NOTES
 
+#: The shapes with which flowcharts mark their ends by convention.
+_TERMINATORS = {"stadium", "terminal", "pill", "circle", "circ", "double-circle", "dbl-circ"}
 _START_WORDS = {"start", "begin"}
 _END_WORDS = {"end", "stop", "done", "finish", "finished", "exit"}
 _PERCENTAGE = re.compile(r"[0-9]\s?%\]?$")
@@ -210,9 +212,10 @@ class _Flow:
             return True
         if has_own_values(box) or box.label.lower() not in words:
             return False
+        if box.shape in _TERMINATORS:
+            return True
         guess = f"'{box.label}' is taken to mark an end of the flow, and to be no step"
-        shape = "start" if words is _START_WORDS else "stop"
-        hint = f"to say so, write '{box.key}@{{ shape: {shape} }}'; if it is a step, rename it"
+        hint = f"to say so, write '{box.key}([{box.label}])'; if it is a step, rename it"
         self._log.assume("start-or-end", guess, box.location, hint)
         return True
 
