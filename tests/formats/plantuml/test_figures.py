@@ -33,6 +33,19 @@ def valued(*pairs):
             0.5 * A + 0.3 * B + 0.2 * C,
         ),
         (
+            "if (x) then (50%)¦{a}¦elseif (y) then (60%)¦{b}¦else (40%)¦{c}¦endif",
+            0.5 * A + 0.3 * B + 0.2 * C,
+        ),
+        (
+            "if (x) then (50%)¦{a}¦elseif (y) then (yes [30%])¦{b}¦else (20%)¦{c}¦endif",
+            0.5 * A + 0.3 * B + 0.2 * C,
+        ),
+        (
+            "if (x) then (0.5%)¦{a}¦(no) elseif (y) then (10%)¦elseif (z) then (39.5%)¦{b}¦stop"
+            "¦else¦' umlrel: probability = 0.5¦endif¦{c}",
+            (0.005 * A + 0.1 + 0.5) * C + 0.395 * B,
+        ),
+        (
             "switch (x)¦case (50%)¦{a}¦case (y [30%])¦{b}¦case (z)¦endswitch",
             0.5 * A + 0.3 * B + 0.2,
         ),

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from umlrel.formats.plantuml import activity_syntax as syntax
+from umlrel.formats.plantuml import else_ifs
 from umlrel.formats.plantuml.activity_graph import ActivityGraph
 from umlrel.formats.plantuml.markup import plain
 from umlrel.formats.plantuml.preprocessor import Script
@@ -51,6 +52,8 @@ class _Block:
     ends: list[Arrow | None] = field(default_factory=list)
     #: The test of a `while`.
     test: Node | None = None
+    #: The decisions of an `if` and its `elseif`s, once it has one.
+    chain: list[Node] = field(default_factory=list)
     #: Whether an `if` has had its `else`.
     is_complete: bool = False
     #: The action on a loop's way back, with the labels of the arrows into it and out of it.
@@ -69,7 +72,8 @@ class ActivityReader(Reader):
         self._lanes: dict[str, Partition] = {}
         self._lane: Partition | None = None
         self._groups: list[Partition] = []
-        self._else_ifs: set[Node] = set()
+        #: The decisions of each `if` that has an `elseif`.
+        self._chains: list[list[Node]] = []
 
     def rules(self) -> Sequence[Rule]:
         return [
@@ -110,7 +114,7 @@ class ActivityReader(Reader):
             self.close_at_the_end(block.keyword, _CLOSERS[block.keyword], block.head.location)
             self._close(block, {})
         self._graph.finish(self.here)
-        self._report_conditional_probabilities()
+        else_ifs.settle(self.sketch, self._chains)
 
     def _add(self, kind: NodeKind, name: str = "") -> Node:
         node = self.last = self._graph.add(kind, self.here, name)
@@ -257,8 +261,11 @@ class ActivityReader(Reader):
         if block := self._innermost("elseif", "if"):
             block.ends.append(self._graph.take())
             self._branch(block.head, syntax.arrow_label(match["incoming"] or ""), "else")
+            if not block.chain:
+                block.chain.append(block.head)
+                self._chains.append(block.chain)
             block.head = self._add("decision", clauses[""])
-            self._else_ifs.add(block.head)
+            block.chain.append(block.head)
             self._branch(block.head, clauses.get("is", ""), "then")
 
     def _else(self, match: Match) -> None:
@@ -270,22 +277,6 @@ class ActivityReader(Reader):
 
     def _end_if(self, _: Match) -> None:
         self._end("if", {})
-
-    def _report_conditional_probabilities(self) -> None:
-        """Say so where an `elseif` has one probability, which could be meant of all runs."""
-        valued: dict[Item, list[Arrow]] = {}
-        for arrow in self.sketch.arrows:
-            if arrow.source in self._else_ifs and _has_probability(arrow):
-                valued.setdefault(arrow.source, []).append(arrow)
-        for arrow, *others in valued.values():
-            if others:
-                continue
-            message = (
-                f"the probability at '{arrow.source.name}' is taken to hold "
-                "among the runs that the tests before it turn away"
-            )
-            hint = "give both ways out of an 'elseif' a probability, or use 'switch' for all runs"
-            self.log.assume("elseif-probability", message, arrow.location, hint)
 
     def _switch(self, match: Match) -> None:
         self._begin("switch", "decision", self._clauses(match)[""])
@@ -416,7 +407,3 @@ class ActivityReader(Reader):
             raise NotUnderstood
         self.last = group = self._groups.pop()
         self._graph.partition = self._lane or group.outer
-
-
-def _has_probability(arrow: Arrow) -> bool:
-    return "%" in arrow.label or any("prob" in remark.text for remark in arrow.remarks)
