@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from umlrel.ecore.metamodel import EObject
@@ -86,11 +87,24 @@ class Namer:
         has_label = any(text and text.strip() for text in labels)
 
         def compose(name_of: NameOf) -> Names:
-            if has_label and not target.name:
-                return branch_names(name_of(source), "", *labels)
-            return branch_names(name_of(source), name_of(target), *labels)
+            end = "" if has_label and not target.name else name_of(target)
+            name, aliases = branch_names(name_of(source), end, *labels)
+            by_alias = self._branch_aliases(source, target, labels, name_of)
+            return name, (*aliases, *(alias for alias in by_alias if alias != name))
 
         return self.composed(compose)
+
+    def _branch_aliases(
+        self, source: EObject, target: EObject, labels: Sequence[str | None], name_of: NameOf
+    ) -> list[str]:
+        """A branch's names by the aliases that a text diagram gives its ends."""
+        origin = self._reader.model.origin
+        starts, ends = origin(source).aliases, origin(target).aliases
+        if not starts and not ends:
+            return []
+        guards = [label for label in labels if label and label.strip()]
+        pairs = product((name_of(source), *starts), (name_of(target), *ends, *guards))
+        return [f"{start} -> {end}" for start, end in pairs]
 
     def element(
         self,

@@ -158,3 +158,12 @@ def test_ends_in_their_conventional_shapes_are_no_guess(start, end, exit_code, r
     ends = f"S{start} --> Pay\nShip & Cancel --> E{end}"
     result = run("check", written(tmp_path, FLOW + ends))
     assert (result.exit_code, "0.972180 meets 0.9" in result.stdout) == (exit_code, True)
+
+
+@pytest.mark.parametrize("key", ["Q -> A", "Q -> yes", "Q -> Ship", "Paid? -> A", "Paid? -> Ship"])
+def test_a_parameter_file_names_a_branch_by_the_ids_of_its_boxes(key, tmp_path):
+    path = written(tmp_path, "flowchart\nQ{Paid?} -->|yes| A[Ship]\nQ --> B[Cancel]")
+    parameters = tmp_path / "values.yaml"
+    parameters.write_text(f'components: {{A: 0.5, B: 1}}\nbranches: {{"{key}": 0.25}}')
+    [result] = umlrel.analyze(path, parameters=[parameters]).results
+    assert result.reliability.lower == close(0.25 * 0.5 + 0.75)
