@@ -126,3 +126,10 @@ def test_a_value_after_a_message_to_several_is_on_each(tmp_path):
 def test_one_comment_gives_a_legacy_arrow_its_probability_and_its_target_the_rest(tmp_path):
     text = "(*) --> if x then¦--> a¦' umlrel: prob = 0.25; reliability = 0.5¦else¦--> b¦endif"
     assert analysed(tmp_path, text, default_reliability=A) == close(0.25 * 0.5 + 0.75 * A)
+
+
+def test_a_condition_is_refused_once_for_all_its_lines(run, tmp_path):
+    path = tmp_path / "flow.puml"
+    path.write_text("@startuml\na -> b\n!if ($all)\na -> c\na -> d\n!endif\n@enduml\n")
+    result = run("analyze", path)
+    assert (result.exit_code, result.output.count("depends on '!if ($all)'")) == (2, 1)

@@ -85,6 +85,8 @@ class Reader:
         self._lines: list[Statement] = []
         self._comments: list[Remark] = []
         self._is_remark = False
+        #: The macros and conditions that have been reported.
+        self._refused: set[str] = set()
         self.log = sketch.log
         self.here = script.location
         #: What a comment here would be about.
@@ -145,10 +147,16 @@ class Reader:
         made = None if self.last is before else self.last
         for line in self._lines:
             if line.doubt and self.depends_on_text(line):
-                self.log.extend([macro_error(line.doubt, line.location)])
+                self._refuse_macro(line.doubt, line.location)
             if "<<" in line.text:
                 self.read_stereotypes(line, made)
         return True
+
+    def _refuse_macro(self, doubt: str, location: Location) -> None:
+        """Once for each macro or condition, since all its lines have the same cure."""
+        if doubt not in self._refused:
+            self._refused.add(doubt)
+            self.log.extend([macro_error(doubt, location)])
 
     def depends_on_text(self, line: Statement) -> bool:
         """False for a statement of this kind that cannot touch the figure, whatever it says."""
@@ -159,7 +167,7 @@ class Reader:
         if call := MACRO_CALL.fullmatch(statement.text):
             doubt = f"the macro '{call['name']}'"
         if doubt:
-            self.log.extend([macro_error(doubt, statement.location)])
+            self._refuse_macro(doubt, statement.location)
             return
         message = f"'{statement.text[:60]}' is not understood in this {self.noun}, and is left out"
         hint = "check that PlantUML draws it; a comment needs a line of its own"
