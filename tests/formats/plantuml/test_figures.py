@@ -133,3 +133,10 @@ def test_a_condition_is_refused_once_for_all_its_lines(run, tmp_path):
     path.write_text("@startuml\na -> b\n!if ($all)\na -> c\na -> d\n!endif\n@enduml\n")
     result = run("analyze", path)
     assert (result.exit_code, result.output.count("depends on '!if ($all)'")) == (2, 1)
+
+
+def test_spacing_inside_a_ref_is_no_part_of_its_name(tmp_path):
+    parameters = tmp_path / "values.yaml"
+    parameters.write_text("components: {Log in: 0.5}")
+    text = "actor u¦ref over u¦Log in¦|||¦end ref"
+    assert analysed(tmp_path, text, parameters=[parameters]) == close(0.5)

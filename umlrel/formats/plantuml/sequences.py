@@ -237,7 +237,8 @@ class SequenceReader(Reader):
         self._mention(match["names"])
         text = match["text"]
         if text is None:
-            text = "\n".join(self.lines_until(_REFERENCE_END, "end ref")[:-1])
+            lines = self.lines_until(_REFERENCE_END, "end ref")[:-1]
+            text = "\n".join(line for line in lines if line.strip() != "|||")  # meant as space
         self._add(Reference(self.here, plain(text)))
 
     # Activation bars. They cost nothing, but they say where a `return` goes.
