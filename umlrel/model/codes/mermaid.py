@@ -3,16 +3,7 @@
 from umlrel.model.codes.declaration import assumption, fault, omission
 
 CODES = (
-    assumption("cross-as-message", "A message that ends in a cross is taken to arrive."),
-    assumption(
-        "fan-out",
-        "Several links leave a box. With labels they are taken for alternatives; "
-        "without, all are followed.",
-    ),
     fault("limit-links", "The '&'s and subgraphs of a flowchart multiply into too many links."),
-    assumption(
-        "link-as-arrow", "A link with no head, two heads or an unusual one is read as one arrow."
-    ),
     assumption(
         "link-to-subgraph",
         "A link to a subgraph is taken to lead to its first boxes, and one from it to leave "
@@ -20,7 +11,6 @@ CODES = (
     ),
     omission("mermaid-kind", "A Mermaid diagram is of a kind that umlrel does not know or read."),
     fault("mermaid-syntax", "A statement of a Mermaid diagram cannot be read."),
-    assumption("note-on-both", "A value in a note over two participants is given to each."),
     assumption(
         "start-or-end", "A box with a label such as 'Start' or 'End' is taken to be no step."
     ),
