@@ -160,3 +160,11 @@ def test_submachines_triggers_and_behaviours(project):
     assert not project.said("diagram-empty") + project.said("export-doubtful")
     go.add("UMLOpaqueBehavior", "send", "effects").tag(reliability=0.5)
     assert "not 'send'" in project.messages("export-doubtful")
+
+
+@pytest.mark.parametrize("kind", ["activity", "machine"])
+def test_a_percentage_in_a_guard_is_a_probability_and_no_part_of_the_name(project, kind):
+    graph = getattr(project, kind)("Run", "* ok? a .", "ok? b .").rate(a=0.9, b=0.8)
+    graph.links["ok?", "a"].set(guard="yes [30%]")
+    assert project.reliability() == close(0.3 * 0.9 + 0.7 * 0.8)
+    assert project.reliability("branches: {yes: 0.6}") == close(0.6 * 0.9 + 0.4 * 0.8)

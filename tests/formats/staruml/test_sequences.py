@@ -49,7 +49,7 @@ def test_negative_coordinates_are_kept(project):
 
 
 def test_a_frames_name_stands_in_for_its_guard(project, talk):
-    talk.frame("opt", 120, 200, name="30%")
+    talk.frame("opt", 120, 200, name="0.3")
     talk.send("B", "C", 150)
     talk.frame("opt", 220, 300, name="cache  miss")
     talk.send("B", "D", 250)
@@ -240,3 +240,25 @@ def test_a_use_case_gives_its_share_to_its_sequence(project):
         project.sequence(name, inside=use_case).send("A", receiver, 100)
     (system,) = project.analyze().system
     assert system.reliability.lower == close(0.99 * (0.75 * 0.9 + 0.25 * 0.8))
+
+
+@pytest.mark.parametrize(
+    ("operator", "guard", "factor"),
+    [
+        ("opt", "30%", 0.3 * 0.8 + 0.7),
+        ("break", "stale [30%]", 0.3 * 0.8 + 0.7),
+        ("loop", "3 times", 0.8**3),
+        ("loop", "retry [25%]", 0.75 / (1 - 0.25 * 0.8)),
+        ("loop", "every 100ms", 0.8),
+        ("opt", "load > 80%", 0.5 * 0.8 + 0.5),
+    ],
+)
+def test_a_guard_holds_values_as_in_a_text_diagram(project, talk, operator, guard, factor):
+    talk.frame(operator, 120, 200, guards=[guard])
+    talk.send("B", "C", 150)
+    assert project.reliability() == close(OPEN * factor)
+
+
+def test_so_do_a_messages_own_guard_and_iteration(project, talk):
+    talk.send("B", "C", 150, "get", guard="stale [30%]", iteration="2")
+    assert project.reliability() == close(OPEN * (0.3 * 0.8**2 + 0.7))

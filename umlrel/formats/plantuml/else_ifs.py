@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import pairwise
 
-from umlrel.formats.text_diagrams import guards, remarks
+from umlrel.formats.drawings import guards
+from umlrel.formats.text_diagrams import remarks
 from umlrel.formats.text_diagrams.sketches import ActivitySketch, Arrow, Item, Node
 
 _Exits = dict[Item, list[Arrow]]

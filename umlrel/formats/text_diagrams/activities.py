@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.text_diagrams import guards, walking
+from umlrel.formats.drawings import guards
+from umlrel.formats.text_diagrams import walking
 from umlrel.formats.text_diagrams.components import Components
 from umlrel.formats.text_diagrams.remarks import has_own_values
 from umlrel.formats.text_diagrams.sketches import ActivitySketch, Arrow, Item, Node, Partition

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from umlrel.formats.text_diagrams import guards, walking
+from umlrel.formats.drawings import guards
+from umlrel.formats.text_diagrams import walking
 from umlrel.formats.text_diagrams.activities import build_activity
 from umlrel.formats.text_diagrams.components import Components
 from umlrel.formats.text_diagrams.diagrams import Diagram, read_diagrams

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from umlrel.ecore.metamodel import EObject
-from umlrel.formats.text_diagrams import guards
+from umlrel.formats.drawings import guards
+from umlrel.formats.drawings.guards import Guard
 from umlrel.formats.text_diagrams.components import Components
 from umlrel.formats.text_diagrams.diagrams import is_values
-from umlrel.formats.text_diagrams.guards import Guard
 from umlrel.formats.text_diagrams.refs import Ref
 from umlrel.formats.text_diagrams.replies import Call, Change, OpenCalls
 from umlrel.formats.text_diagrams.sketches import (

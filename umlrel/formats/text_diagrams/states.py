@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from umlrel.formats.text_diagrams import guards
+from umlrel.formats.drawings import guards
 from umlrel.formats.text_diagrams.sketches import Arrow, Item, State, StateSketch
 from umlrel.formats.text_diagrams.values import Values
 from umlrel.uml.builder.draft import Target

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from umlrel.formats.text_diagrams import guards
+from umlrel.formats.drawings import guards
+from umlrel.formats.drawings.guards import Guard
 from umlrel.formats.text_diagrams.diagrams import is_values
-from umlrel.formats.text_diagrams.guards import Guard
 from umlrel.formats.text_diagrams.remarks import OF_DIAGRAMS, statements
 from umlrel.formats.text_diagrams.sketches import Item, Remark
 from umlrel.model.diagnostics import Diagnostic, Location

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from umlrel.ecore.metamodel import EObject
+from umlrel.formats.drawings import guarded
 from umlrel.formats.staruml.mdj.context import Context
 from umlrel.formats.staruml.mdj.conversion import scenario_name
 from umlrel.formats.staruml.mdj.kinds import ACTIONS, STRUCTURED_NODES, is_in_flow, parts_of
@@ -109,7 +110,9 @@ class Activity:
         edge = context.add(item, self._scenario, "edge", uml_class)
         for key in ("source", "target"):
             context.refer(edge, key, item, key)
-        for feature, text in (("guard", guard), ("weight", item.text("weight"))):
+        branch = guarded.read_branch(guard)
+        guarded.add_probability(context.builder, edge, branch)
+        for feature, text in (("guard", branch.label), ("weight", item.text("weight"))):
             if text.strip():
                 context.builder.add(edge, feature, "LiteralString", value=text)
         context.calls.report_other_links(item, self._notes)

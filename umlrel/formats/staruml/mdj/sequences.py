@@ -6,6 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple, get_args
 
 from umlrel.ecore.metamodel import EObject
+from umlrel.formats.drawings import guarded
 from umlrel.formats.drawings.geometry import Place
 from umlrel.formats.staruml.mdj import frames
 from umlrel.formats.staruml.mdj.context import Context
@@ -223,7 +224,7 @@ class _Sequence:
                 "its reply, and the messages that it causes, are outside that frame",
             )
             fragment = sequence.fragment(operator, f"{operator} {message.label}")
-            sequence = fragment.operand(text)
+            sequence = guarded.add_operand(self._context.builder, fragment, text)
         return sequence
 
     def _add_fragment(self, sequence: SequenceBuilder, item: Item, depth: int) -> None:
@@ -240,13 +241,14 @@ class _Sequence:
         message = f"what the frame '{item.label}' holds is taken from where it is drawn"
         self._notes.assume(item, message)
         if not operands:
-            self._add_steps(fragment.operand(chosen_name(item)), Place(item, 0), depth)
+            operand = guarded.add_operand(context.builder, fragment, chosen_name(item))
+            self._add_steps(operand, Place(item, 0), depth)
         for number, stored in enumerate(operands):
             guard = stored.text("guard").strip()
             if not guard and len(operands) == 1:  # people write the condition as the frame's name
                 guard = chosen_name(item)
             context.at(stored)
-            operand = fragment.operand(guard)
+            operand = guarded.add_operand(context.builder, fragment, guard)
             operand.element.name = chosen_name(stored) or None
             context.adopt(stored, operand)
             context.calls.report_other_links(stored, self._notes)

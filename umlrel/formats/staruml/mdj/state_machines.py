@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import get_args
 
 from umlrel.ecore.metamodel import EObject
+from umlrel.formats.drawings import guarded
 from umlrel.formats.staruml.mdj.context import Context
 from umlrel.formats.staruml.mdj.conversion import scenario_name
 from umlrel.formats.staruml.mdj.kinds import has_steps, is_in_flow, parts_of
@@ -93,9 +94,11 @@ class StateMachine:
         transition = context.add(item, region, "transition", "Transition", kind=kind)
         for key in ("source", "target"):
             context.refer(transition, key, item, key)
-        if guard := item.text("guard").strip():
+        guard = guarded.read_branch(item.text("guard").strip())
+        guarded.add_probability(builder, transition, guard)
+        if guard.label:
             constraint = builder.add(transition, "ownedRule", "Constraint")
-            builder.add(constraint, "specification", "LiteralString", value=guard)
+            builder.add(constraint, "specification", "LiteralString", value=guard.label)
             builder.refer(transition, "guard", constraint)
         for trigger in item.held("triggers"):
             context.add(trigger, transition, "trigger", "Trigger")
