@@ -129,7 +129,7 @@ def _mend_interaction(document: Document, interaction: Node) -> None:
                 "StarUML does not export what a combined fragment holds; "
                 "every message is taken to happen once"
             )
-            hint = "draw the flow as an activity diagram, or write it as a text model"
+            hint = "give umlrel the project's .mdj file in place of this export"
             doubt(document, interaction, cause, fragment, hint)
 
 
