@@ -16,17 +16,11 @@ from tests.support.simulated_traces import (
     System,
     Together,
     bank,
+    call,
+    front,
     loop,
     sometimes,
 )
-
-
-def front(failure, *steps):
-    return System([(1.0, Operation("front", "GET /", list(steps)))], failure)
-
-
-def call(service, **options):
-    return Call(Operation(service, "work"), **options)
 
 
 def test_changes_that_were_never_observed_are_predicted(estimate, analyzed):

@@ -209,6 +209,14 @@ class System:
             yield trace.spans
 
 
+def front(failure, *steps):
+    return System([(1.0, Operation("front", "GET /", list(steps)))], failure)
+
+
+def call(service, **options):
+    return Call(Operation(service, "work"), **options)
+
+
 def bank():
     """Nine services with retries, a harmless call, a branch, a loop, a lossy link and a queue."""
     store = Operation("store", "read")

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
 from umlrel.estimation.counting.records import Call, Execution, Operation, Outbound
-from umlrel.estimation.counting.tally import SEEN, Counts, Tally
+from umlrel.estimation.counting.tally import SEEN, Counts, Period, Tally
 from umlrel.estimation.names import normalised
 from umlrel.estimation.spans import Facts
 
@@ -37,6 +37,14 @@ class Callees:
 
     def is_silent(self, service: str) -> bool:
         return service not in self._reporting
+
+    def operations_with_status(self, period: Period) -> set[Operation]:
+        """Of those that report: the ones with an execution whose outcome is known."""
+        found = set()
+        for arrival, counts in self._tally.arrivals.items():
+            if arrival.outcome != "unknown" and counts[SEEN, period].any():
+                found.add(arrival.operation)
+        return found
 
     def executions(self) -> Iterator[tuple[Execution, Counts]]:
         """All executions, with an operation as the callee of each call.

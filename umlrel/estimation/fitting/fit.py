@@ -20,10 +20,12 @@ _SIGNIFICANT = 0.001
 def fit(callees: Callees, period: Period) -> CallTree:
     fitters: dict[Operation, RoutineFitter] = {}
     connectors: dict[Link, Proportion] = defaultdict(Proportion)
+    with_status = callees.operations_with_status(period)
     for execution, counts in _executions(callees, period):
-        if execution.operation not in fitters:
-            fitters[execution.operation] = RoutineFitter(execution.operation)
-        fitters[execution.operation].learn_recoveries(execution, counts)
+        operation = execution.operation
+        if operation not in fitters:
+            fitters[operation] = RoutineFitter(operation, operation in with_status)
+        fitters[operation].learn_recoveries(execution, counts)
         _count_connectors(execution, counts, callees, connectors)
     for execution, counts in _executions(callees, period):
         fitters[execution.operation].learn_blame_and_order(execution, counts)

@@ -18,8 +18,9 @@ _SIGNIFICANT = 0.001
 
 
 class RoutineFitter:
-    def __init__(self, operation: Operation) -> None:
+    def __init__(self, operation: Operation, has_status: bool) -> None:
         self._routine = Routine(operation)
+        self._has_status = has_status
         self._recoveries = Recoveries()
         self._blame = Blame()
         self._order = Order()
@@ -31,18 +32,28 @@ class RoutineFitter:
         #: For each site and attempt, the failures that were tried again.
         self._retried: dict[Site, dict[int, Proportion]] = defaultdict(dict)
 
+    def _is_left_out(self, execution: Execution) -> bool:
+        """Beside executions with a status, one without would pass for a success."""
+        return self._has_status and execution.outcome == "unknown"
+
     def learn_recoveries(self, execution: Execution, counts: Counts) -> None:
         """The first pass."""
-        self._recoveries.observe(execution, counts)
+        if not self._is_left_out(execution):
+            self._recoveries.observe(execution, counts)
 
     def learn_blame_and_order(self, execution: Execution, counts: Counts) -> None:
         """The second pass, which needs to know what is a retry."""
+        if self._is_left_out(execution):
+            return
         visits = self._recoveries.visits(execution)
         self._blame.observe(visits, execution.outcome == "failed", counts)
         self._order.observe(visits)
 
     def count(self, execution: Execution, counts: Counts) -> None:
         """The third pass, which needs to know where an execution is censored."""
+        self._routine.executions += counts
+        if self._is_left_out(execution):
+            return
         has_failed = execution.outcome == "failed"
         walk = self._chain.walk(float(counts[WEIGHTED].sum()))
         visits = self._recoveries.visits(execution)
@@ -60,7 +71,6 @@ class RoutineFitter:
                     walk.censor(share)
         walk.finish(has_failed)
 
-        self._routine.executions += counts
         if execution.outcome != "unknown":
             self._known.trials += counts
             self._uncensored.add(walk.uncensored * counts, has_failed)

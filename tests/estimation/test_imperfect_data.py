@@ -1,0 +1,21 @@
+"""Estimates from traces that leave something out, against the closed forms of their systems."""
+
+import random
+
+from pytest import approx
+
+import umlrel
+from tests.support.estimates import component
+from tests.support.simulated_traces import Fallback, call, front, loop
+
+
+def test_spans_with_no_status_do_not_thin_out_the_failures(tmp_path):
+    """Ten of forty fail. Forty more say nothing."""
+    heading = "trace_id,span_id,parent_id,service,name"
+    stated = [f"{n + 1},1,,web,GET,{'ERROR' if n % 4 == 0 else 'OK'}" for n in range(40)]
+    (tmp_path / "with.csv").write_text("\n".join([f"{heading},status", *stated, ""]))
+    silent = [f"{n + 100},1,,web,GET" for n in range(40)]
+    (tmp_path / "without.csv").write_text("\n".join([heading, *silent, ""]))
+    web = component(umlrel.estimate(tmp_path), "web")
+    assert (web.executions, web.failures) == (80, 10)
+    assert web.reliability.estimate == approx(0.75)
