@@ -19,3 +19,13 @@ def test_spans_with_no_status_do_not_thin_out_the_failures(tmp_path):
     web = component(umlrel.estimate(tmp_path), "web")
     assert (web.executions, web.failures) == (80, 10)
     assert web.reliability.estimate == approx(0.75)
+
+
+def test_a_clock_that_stands_still_does_not_make_retried_calls_harmless(estimate, analyzed):
+    system = front({"a": 0.25, "b": 0.05}, call("a", attempts=2), loop({3: 1}, call("b")))
+    traces = list(system.traces(1500))
+    for spans in traces:
+        for span in spans:
+            span.start = span.end = spans[0].start
+    assert component(estimate(traces), "front").failures == 0
+    assert analyzed(changed={"a": 0.4, "b": 1})["System"] == approx(1 - 0.6**2, abs=0.04)

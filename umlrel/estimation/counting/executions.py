@@ -6,10 +6,8 @@ flags on inner spans skip levels, so only executions are compared with each othe
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from umlrel.estimation.counting.records import (
     Answer,
@@ -21,17 +19,11 @@ from umlrel.estimation.counting.records import (
     Outbound,
     Record,
 )
+from umlrel.estimation.counting.sequences import Started, in_sequence
 from umlrel.estimation.counting.trees import ROOT, Node
 from umlrel.estimation.spans import Facts
 
 _OUTBOUND = ("client", "producer")
-
-
-class _Started(NamedTuple):
-    """A call, with positions among the spans of the trace."""
-
-    position: int
-    call: Call
 
 
 @dataclass(slots=True, eq=False)
@@ -43,7 +35,7 @@ class _Work:
     top: Node
     upstream: frozenset[str] = frozenset()
     in_background: bool = False
-    calls: list[_Started] = field(default_factory=list)
+    calls: list[Started] = field(default_factory=list)
 
     @property
     def operation(self) -> Operation:
@@ -156,13 +148,13 @@ def _add_unanswered(work: _Work, sender: Node) -> None:
     facts = sender.facts
     is_failed = facts.outcome == "failed"
     call = Call(_outbound(facts), facts.outcome, is_failed, first_after=sender.first_after)
-    work.calls.append(_Started(sender.position, call))
+    work.calls.append(Started(sender.position, call))
 
 
 def _launch(work: _Work, sender: Node, receiver: Node) -> _Work:
     call = Call(_operation(receiver.facts), "ok", waits=False)
     position = sender.position if sender.facts.kind in _OUTBOUND else receiver.position
-    work.calls.append(_Started(position, call))
+    work.calls.append(Started(position, call))
     return _Work(receiver, "message", work.top, in_background=True)
 
 
@@ -176,7 +168,7 @@ def _call(work: _Work, sender: Node, answer: Node, is_last: bool) -> _Work:
         call = Call(callee, "failed", is_dropped, first_after=sender.first_after)
     else:
         call = Call(callee, answer.facts.outcome, first_after=answer.first_after)
-    work.calls.append(_Started(position, call))
+    work.calls.append(Started(position, call))
     upstream = work.upstream | {work.entry.facts.service}
     return _Work(answer, "called", work.top, upstream, work.in_background)
 
@@ -194,7 +186,7 @@ def _adopt_failed_orphans(works: list[_Work]) -> None:
         callers = [work for work in unexplained if _could_have_called(work, stray)]
         if len(callers) == 1:
             call = Call(stray.operation, "failed", first_after=entry.first_after)
-            callers[0].calls.append(_Started(entry.position, call))
+            callers[0].calls.append(Started(entry.position, call))
 
 
 def _could_have_called(work: _Work, stray: _Work) -> bool:
@@ -204,17 +196,9 @@ def _could_have_called(work: _Work, stray: _Work) -> bool:
 
 
 def _finish(work: _Work) -> list[Record]:
-    work.calls.sort(key=lambda started: started.position)
-    positions = [started.position for started in work.calls]
-    calls = []
-    for number, (_, call) in enumerate(work.calls):
-        if call.outcome == "failed":
-            first_after = bisect_left(positions, call.first_after, lo=number + 1)
-            call = call._replace(first_after=first_after)
-        calls.append(call)
     operation = work.operation
     outcome = work.entry.facts.outcome
     return [
-        Execution(operation, outcome, tuple(calls)),
+        Execution(operation, outcome, in_sequence(work.calls, outcome == "failed")),
         Arrival(operation, outcome, work.origin, work.upstream, work.in_background),
     ]

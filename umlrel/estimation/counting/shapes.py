@@ -41,7 +41,24 @@ def in_order(rows: Rows, facts: Sequence[Facts]) -> Traces:
     is_first = _first_copies(rows, numbers, facts)
     rows = rows.compress(is_first)
     numbers = numbers[is_first]
+    rows = _with_ties_sorted(rows, numbers, facts)
     return Traces(rows, numbers, np.flatnonzero(_changes(numbers)))
+
+
+def _with_ties_sorted(rows: Rows, numbers: Numbers, facts: Sequence[Facts]) -> Rows:
+    """Of spans that start together, those that take no time come first: successes, then failures.
+
+    A coarse clock makes many such ties, and a random id says nothing about their order.
+    """
+    is_new_time = _changes(numbers, rows["start"])
+    if is_new_time.all():
+        return rows
+    ranks = np.where(rows["end"] > rows["start"], 2, _are_failures(rows, facts))
+    return rows.take(np.lexsort((ranks, np.cumsum(is_new_time))))
+
+
+def _are_failures(rows: Rows, facts: Sequence[Facts]) -> NDArray[np.bool_]:
+    return np.array([one.outcome == "failed" for one in facts], bool).take(rows["label"])
 
 
 def _changes(*columns: NDArray[Any]) -> NDArray[np.bool_]:
@@ -114,8 +131,7 @@ def _ids_and_parents(traces: Traces) -> tuple[Numbers, Numbers]:
 def _first_after_failures(traces: Traces, facts: Sequence[Facts]) -> Numbers:
     """For each failed span, the position of the first span that started after it ended."""
     rows = traces.rows
-    is_failure = np.array([one.outcome == "failed" for one in facts])
-    failed = np.flatnonzero(is_failure[rows["label"]])
+    failed = np.flatnonzero(_are_failures(rows, facts))
     positions = np.zeros(len(rows), np.int64)
     if not len(failed):
         return positions
