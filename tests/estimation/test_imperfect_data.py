@@ -29,3 +29,9 @@ def test_a_clock_that_stands_still_does_not_make_retried_calls_harmless(estimate
             span.start = span.end = spans[0].start
     assert component(estimate(traces), "front").failures == 0
     assert analyzed(changed={"a": 0.4, "b": 1})["System"] == approx(1 - 0.6**2, abs=0.04)
+
+
+def test_a_retry_after_another_call_is_a_retry(estimate, analyzed):
+    with_fresh_token = loop({1: 1}, call("token"), call("a"))
+    estimate(front({"a": 0.1}, Fallback(call("a"), with_fresh_token)).traces(1000))
+    assert analyzed(changed={"a": 0.4})["System"] == approx(1 - 0.6**2, abs=0.01)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -52,6 +52,9 @@ class _Evidence:
 
     again_after_failure: Proportion = field(default_factory=Proportion)
     again_after_success: Proportion = field(default_factory=Proportion)
+    #: The same, with any calls in between.
+    later_after_failure: Proportion = field(default_factory=Proportion)
+    later_after_success: Proportion = field(default_factory=Proportion)
     #: Whether a failure of it was ever survived without another call of it.
     is_survived_alone: bool = False
     #: The targets whose failure came just before it; None stands for anything else.
@@ -71,22 +74,30 @@ class Recoveries:
         targets = [target_of(call) for call in calls]
         repeats = _repeats(calls, targets)
         repeated = set(repeats.values())
+        last_calls = {target: position for position, target in enumerate(targets)}
         for position, (call, target) in enumerate(zip(calls, targets, strict=True)):
             evidence = self._evidence[target]
             if call.outcome == "failed":
                 evidence.again_after_failure.add(counts, position in repeats)
+                evidence.later_after_failure.add(counts, last_calls[target] >= call.first_after)
                 if position not in repeats and execution.outcome != "failed":
                     evidence.is_survived_alone = True
             else:
                 is_again = targets[position + 1 : position + 2] == [target]
                 evidence.again_after_success.add(counts, is_again)
+                evidence.later_after_success.add(counts, last_calls[target] > position)
             if position not in repeated:
                 evidence.preceded_by.add(_failed_just_before(position, calls, targets))
                 evidence.outcomes[execution.outcome] += counts[WEIGHTED].sum()
 
     @cached_property
     def _retried(self) -> set[Target]:
-        return {target for target, evidence in self._evidence.items() if _is_retried(evidence)}
+        at_once = {target for target, found in self._evidence.items() if _is_retried(found)}
+        return at_once | self._retried_later
+
+    @cached_property
+    def _retried_later(self) -> set[Target]:
+        return {target for target, found in self._evidence.items() if _is_retried_later(found)}
 
     @cached_property
     def _fallbacks(self) -> dict[Target, Target]:
@@ -111,7 +122,7 @@ class Recoveries:
         """To be asked once everything has been observed."""
         calls = execution.calls
         targets = [target_of(call) for call in calls]
-        repeats = _repeats(calls, targets)
+        repeats = _repeats(calls, targets, self._retried_later)
         #: By the position of a call, the visit that it belongs to.
         claimed: dict[int, Visit] = {}
         visits = []
@@ -134,19 +145,27 @@ class Recoveries:
         return position < len(targets) and self._fallbacks.get(target) == targets[position]
 
 
-def _repeats(calls: Sequence[Call], targets: Sequence[Target]) -> dict[int, int]:
-    """For each failed call that was made again as soon as it had ended: that other call."""
+def _repeats(
+    calls: Sequence[Call], targets: Sequence[Target], patient: Collection[Target] = ()
+) -> dict[int, int]:
+    """For each failed call that was made again as soon as it had ended: that other call.
+
+    For the `patient` targets, other calls may lie in between.
+    """
     repeats: dict[int, int] = {}
     taken: set[int] = set()
     for position, call in enumerate(calls):
         if call.outcome != "failed":
             continue
-        later = call.first_after
-        while later in taken:  # the retry of a call that ran beside this one
-            later += 1
-        if later < len(calls) and targets[later] == targets[position]:
-            repeats[position] = later
-            taken.add(later)
+        for later in range(call.first_after, len(calls)):
+            if later in taken:  # the retry of a call that ran beside this one
+                continue
+            if targets[later] == targets[position]:
+                repeats[position] = later
+                taken.add(later)
+                break
+            if targets[position] not in patient:
+                break
     return repeats
 
 
@@ -168,5 +187,20 @@ def _is_retried(evidence: _Evidence) -> bool:
         return False
     if not evidence.is_survived_alone or not after_success.estimate:
         return True
-    is_likelier = after_failure.estimate > after_success.estimate
-    return is_likelier and chance_of_difference(after_failure, after_success) < _SIGNIFICANT
+    return _is_clearly_likelier(after_failure, after_success)
+
+
+def _is_retried_later(evidence: _Evidence) -> bool:
+    """Whether other calls come before a retry, such as one for a fresh token."""
+    after_failure = evidence.later_after_failure
+    after_success = evidence.later_after_success
+    at_once = evidence.again_after_failure
+    if after_failure.estimate <= at_once.estimate or not after_success:
+        return False
+    if not after_success.estimate:
+        return True
+    return not at_once.estimate and _is_clearly_likelier(after_failure, after_success)
+
+
+def _is_clearly_likelier(first: Proportion, second: Proportion) -> bool:
+    return first.estimate > second.estimate and chance_of_difference(first, second) < _SIGNIFICANT
