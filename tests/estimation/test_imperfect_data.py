@@ -35,3 +35,18 @@ def test_a_retry_after_another_call_is_a_retry(estimate, analyzed):
     with_fresh_token = loop({1: 1}, call("token"), call("a"))
     estimate(front({"a": 0.1}, Fallback(call("a"), with_fresh_token)).traces(1000))
     assert analyzed(changed={"a": 0.4})["System"] == approx(1 - 0.6**2, abs=0.01)
+
+
+def test_a_lost_retry_or_fallback_does_not_make_a_failure_harmless(estimate, analyzed):
+    system = front({"a": 0.1, "b": 0.2}, call("a", attempts=2), Fallback(call("b"), call("c")))
+    generator = random.Random(0)
+    kept = []
+    for root, *others in system.traces(1500):
+        answers = [span for span in others if span.kind == "server" and generator.random() > 0.08]
+        for span in answers:
+            span.parent = root.id
+        kept.append([root, *answers])
+    estimate(kept)
+    # A call whose span is lost still looks as if it was not made.
+    assert analyzed(changed={"a": 0})["System"] < 0.08 + 0.1
+    assert analyzed(changed={"b": 0, "c": 0})["System"] < 0.08 + 0.1

@@ -9,6 +9,7 @@ from umlrel.estimation.counting.tally import WEIGHTED, Counts
 from umlrel.estimation.fitting.blame import Blame
 from umlrel.estimation.fitting.call_tree import Routine, Site
 from umlrel.estimation.fitting.chains import ChainCounts
+from umlrel.estimation.fitting.losses import Losses
 from umlrel.estimation.fitting.order import Order
 from umlrel.estimation.fitting.proportions import Proportion, chance_of_difference, exposure
 from umlrel.estimation.fitting.visits import Recoveries, Target, Visit
@@ -24,13 +25,16 @@ class RoutineFitter:
         self._recoveries = Recoveries()
         self._blame = Blame()
         self._order = Order()
+        self._losses = Losses()
         self._chain = ChainCounts()
         self._sites: dict[Target, Site] = {}
         #: Own failures out of the uncensored executions, and out of all with a known outcome.
         self._uncensored = Proportion()
         self._known = Proportion()
         #: For each site and attempt, the failures that were tried again.
-        self._retried: dict[Site, dict[int, Proportion]] = defaultdict(dict)
+        self._retried: dict[Site, dict[int, Proportion]] = defaultdict(
+            lambda: defaultdict(Proportion)
+        )
 
     def _is_left_out(self, execution: Execution) -> bool:
         """Beside executions with a status, one without would pass for a success."""
@@ -48,6 +52,7 @@ class RoutineFitter:
         visits = self._recoveries.visits(execution)
         self._blame.observe(visits, execution.outcome == "failed", counts)
         self._order.observe(visits)
+        self._losses.observe(visits, counts)
 
     def count(self, execution: Execution, counts: Counts) -> None:
         """The third pass, which needs to know where an execution is censored."""
@@ -58,12 +63,16 @@ class RoutineFitter:
         walk = self._chain.walk(float(counts[WEIGHTED].sum()))
         visits = self._recoveries.visits(execution)
         blame = self._blame.shares(visits) if has_failed else {}
+        # Where the caller got over such a call, the try that saved it is taken to be lost.
+        cut_off = {visit for visit in visits if self._losses.is_cut_off(visit)}
+        if has_failed:
+            cut_off = {visit for visit in cut_off if not blame[visit]}
         for step in self._order.steps(visits):
             for visit in step:
                 walk.call(visit.target)
-                self._count_attempts(self._site(visit.target), visit, counts)
+                self._count_attempts(self._site(visit.target), visit, counts, visit in cut_off)
             for visit in step:
-                if visit.has_failed:
+                if visit.has_failed and visit not in cut_off:
                     share = blame.get(visit, 0.0)
                     fatal = self._site(visit.target).fatal
                     fatal.trials += walk.uncensored * counts
@@ -81,19 +90,19 @@ class RoutineFitter:
             self._sites[target] = Site(target)
         return self._sites[target]
 
-    def _count_attempts(self, site: Site, visit: Visit, counts: Counts) -> None:
+    def _count_attempts(self, site: Site, visit: Visit, counts: Counts, is_cut_off: bool) -> None:
         for number, has_failed in enumerate(visit.attempts):
             if number == len(site.by_attempt):
                 site.by_attempt.append(Proportion())
             site.by_attempt[number].add(counts, has_failed)
-            if has_failed:
-                retried = self._retried[site].setdefault(number, Proportion())
-                retried.add(counts, number + 1 < len(visit.attempts))
-        if visit.attempts[-1]:
+        for number in range(len(visit.attempts) - 1):
+            self._retried[site][number].add(counts, True)
+        if visit.attempts[-1] and not is_cut_off:
+            self._retried[site][len(visit.attempts) - 1].add(counts, False)
             site.fell_back.add(counts, visit.fallback is not None)
         if visit.fallback:
             site.fallback = site.fallback or Site(visit.fallback.target)
-            self._count_attempts(site.fallback, visit.fallback, counts)
+            self._count_attempts(site.fallback, visit.fallback, counts, is_cut_off=False)
 
     def conclude(self) -> Routine:
         routine = self._routine

@@ -13,6 +13,8 @@ from umlrel.estimation.counting.tally import WEIGHTED, Counts
 from umlrel.estimation.fitting.proportions import Proportion, chance_of_difference
 
 _SIGNIFICANT = 0.01
+#: What holds in this share of the cases is the rule. The rest may be spans that were lost.
+AS_A_RULE = 0.8
 
 
 class Target(NamedTuple):
@@ -57,8 +59,8 @@ class _Evidence:
     later_after_success: Proportion = field(default_factory=Proportion)
     #: Whether a failure of it was ever survived without another call of it.
     is_survived_alone: bool = False
-    #: The targets whose failure came just before it; None stands for anything else.
-    preceded_by: set[Target | None] = field(default_factory=set)
+    #: The weight of its calls, by the target whose failure came just before; None for any other.
+    preceded_by: Counter[Target | None] = field(default_factory=Counter)
     #: The weight of the executions that called it, by their outcome.
     outcomes: Counter[str] = field(default_factory=Counter)
 
@@ -74,6 +76,7 @@ class Recoveries:
         targets = [target_of(call) for call in calls]
         repeats = _repeats(calls, targets)
         repeated = set(repeats.values())
+        weight = counts[WEIGHTED].sum()
         last_calls = {target: position for position, target in enumerate(targets)}
         for position, (call, target) in enumerate(zip(calls, targets, strict=True)):
             evidence = self._evidence[target]
@@ -87,8 +90,8 @@ class Recoveries:
                 evidence.again_after_success.add(counts, is_again)
                 evidence.later_after_success.add(counts, last_calls[target] > position)
             if position not in repeated:
-                evidence.preceded_by.add(_failed_just_before(position, calls, targets))
-                evidence.outcomes[execution.outcome] += counts[WEIGHTED].sum()
+                evidence.preceded_by[_failed_just_before(position, calls, targets)] += weight
+                evidence.outcomes[execution.outcome] += weight
 
     @cached_property
     def _retried(self) -> set[Target]:
@@ -109,14 +112,17 @@ class Recoveries:
         return fallbacks
 
     def _stands_in_for(self, target: Target, evidence: _Evidence) -> Target | None:
-        """A fallback is only ever called on one other's failure, and usually saves the caller."""
-        if len(evidence.preceded_by) != 1 or not target.waits:
+        """A fallback is called on one other's failure, and usually saves the caller."""
+        ((primary, after_its_failure),) = evidence.preceded_by.most_common(1)
+        if primary is None or primary == target or not target.waits:
             return None
-        (primary,) = evidence.preceded_by
-        if primary is None or 2 * evidence.outcomes["failed"] >= evidence.outcomes.total():
+        if 2 * evidence.outcomes["failed"] >= evidence.outcomes.total():
             return None
-        # After a call that never succeeds, there is no telling a fallback from the next step.
-        return primary if self._evidence[primary].again_after_success else None
+        # After a call that seldom succeeds, there is no telling a fallback from the next step.
+        successes = self._evidence[primary].again_after_success.weight
+        calls = evidence.preceded_by.total()
+        exceptions = calls - after_its_failure
+        return primary if exceptions < (1 - AS_A_RULE) * min(calls, successes) else None
 
     def visits(self, execution: Execution) -> list[Visit]:
         """To be asked once everything has been observed."""
