@@ -46,7 +46,7 @@ def test_a_lost_retry_or_fallback_does_not_make_a_failure_harmless(estimate, ana
         for span in answers:
             span.parent = root.id
         kept.append([root, *answers])
-    estimate(kept)
+    assert not any(recovery.survived for recovery in estimate(kept).recoveries)
     # A call whose span is lost still looks as if it was not made.
     assert analyzed(changed={"a": 0})["System"] < 0.08 + 0.1
     assert analyzed(changed={"b": 0, "c": 0})["System"] < 0.08 + 0.1

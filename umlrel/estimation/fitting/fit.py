@@ -15,6 +15,11 @@ from umlrel.estimation.fitting.visits import target_of
 
 #: A service's operations share its value, unless chance would so rarely set one of them apart.
 _SIGNIFICANT = 0.001
+_LATER_PASSES = (
+    RoutineFitter.learn_order_and_losses,
+    RoutineFitter.learn_blame,
+    RoutineFitter.count,
+)
 
 
 def fit(callees: Callees, period: Period) -> CallTree:
@@ -27,10 +32,9 @@ def fit(callees: Callees, period: Period) -> CallTree:
             fitters[operation] = RoutineFitter(operation, operation in with_status)
         fitters[operation].learn_recoveries(execution, counts)
         _count_connectors(execution, counts, callees, connectors)
-    for execution, counts in _executions(callees, period):
-        fitters[execution.operation].learn_blame_and_order(execution, counts)
-    for execution, counts in _executions(callees, period):
-        fitters[execution.operation].count(execution, counts)
+    for one_pass in _LATER_PASSES:
+        for execution, counts in _executions(callees, period):
+            one_pass(fitters[execution.operation], execution, counts)
 
     routines = {operation: fitters[operation].conclude() for operation in sorted(fitters)}
     _add_unseen_callees(routines)

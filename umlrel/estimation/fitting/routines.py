@@ -1,8 +1,9 @@
-"""Fits one operation, in three passes over its executions."""
+"""Fits one operation, in four passes over its executions."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 from umlrel.estimation.counting.records import Execution, Operation
 from umlrel.estimation.counting.tally import WEIGHTED, Counts
@@ -45,17 +46,25 @@ class RoutineFitter:
         if not self._is_left_out(execution):
             self._recoveries.observe(execution, counts)
 
-    def learn_blame_and_order(self, execution: Execution, counts: Counts) -> None:
+    def learn_order_and_losses(self, execution: Execution, counts: Counts) -> None:
         """The second pass, which needs to know what is a retry."""
         if self._is_left_out(execution):
             return
         visits = self._recoveries.visits(execution)
-        self._blame.observe(visits, execution.outcome == "failed", counts)
         self._order.observe(visits)
         self._losses.observe(visits, counts)
 
+    def learn_blame(self, execution: Execution, counts: Counts) -> None:
+        """The third pass, which needs to know what was lost."""
+        if self._is_left_out(execution):
+            return
+        has_failed = execution.outcome == "failed"
+        visits = self._recoveries.visits(execution)
+        if has_failed or not any(self._losses.is_cut_off(visit) for visit in visits):
+            self._blame.observe(visits, has_failed, counts)
+
     def count(self, execution: Execution, counts: Counts) -> None:
-        """The third pass, which needs to know where an execution is censored."""
+        """The fourth pass, which needs to know where an execution is censored."""
         self._routine.executions += counts
         if self._is_left_out(execution):
             return
@@ -63,10 +72,7 @@ class RoutineFitter:
         walk = self._chain.walk(float(counts[WEIGHTED].sum()))
         visits = self._recoveries.visits(execution)
         blame = self._blame.shares(visits) if has_failed else {}
-        # Where the caller got over such a call, the try that saved it is taken to be lost.
-        cut_off = {visit for visit in visits if self._losses.is_cut_off(visit)}
-        if has_failed:
-            cut_off = {visit for visit in cut_off if not blame[visit]}
+        cut_off = {visit for visit in visits if self._has_lost_its_rescue(visit, blame)}
         for step in self._order.steps(visits):
             for visit in step:
                 walk.call(visit.target)
@@ -84,6 +90,13 @@ class RoutineFitter:
             self._known.trials += counts
             self._uncensored.add(walk.uncensored * counts, has_failed)
             self._routine.rejections.add(counts, execution.outcome == "rejected")
+
+    def _has_lost_its_rescue(self, visit: Visit, blame: Mapping[Visit, float]) -> bool:
+        """A caller that failed by another call may have got over this one first."""
+        if not self._losses.is_cut_off(visit):
+            return False
+        has_other_cause = visit.is_passed and any(blame[one] for one in blame if one is not visit)
+        return not blame.get(visit) or has_other_cause
 
     def _site(self, target: Target) -> Site:
         if target not in self._sites:
