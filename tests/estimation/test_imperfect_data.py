@@ -6,7 +6,7 @@ from pytest import approx
 
 import umlrel
 from tests.support.estimates import component
-from tests.support.simulated_traces import Fallback, call, front, loop
+from tests.support.simulated_traces import Fallback, Harmless, call, front, loop
 
 
 def test_spans_with_no_status_do_not_thin_out_the_failures(tmp_path):
@@ -50,3 +50,10 @@ def test_a_lost_retry_or_fallback_does_not_make_a_failure_harmless(estimate, ana
     # A call whose span is lost still looks as if it was not made.
     assert analyzed(changed={"a": 0})["System"] < 0.08 + 0.1
     assert analyzed(changed={"b": 0, "c": 0})["System"] < 0.08 + 0.1
+
+
+def test_one_survived_failure_does_not_make_a_call_nearly_harmless(estimate, analyzed):
+    system = front({}, Harmless(call("a")), *[call(f"s{number}") for number in range(9)])
+    estimate(system.traces(200, failure_at=lambda number: {"a": float(number == 7)}))
+    by_laplace = (1 + 1) / (1 + 2)
+    assert analyzed(changed={"a": 0})["System"] == approx(by_laplace, abs=0.01)

@@ -98,6 +98,10 @@ class CallTree:
     def success(self, failures: Proportion) -> Beta:
         return failures.of_success(self.parts)
 
+    def survival(self, site: Site) -> Beta:
+        """The chance that a failed call is harmless. Few cases must not make that nearly sure."""
+        return site.fatal.of_success(max(min(self.parts, site.fatal.seen_trials), 1))
+
     @cached_property
     def component_means(self) -> dict[str, float]:
         """1 where the data cannot say, as in a model that has no value there."""

@@ -50,7 +50,7 @@ class Prediction:
             return 1.0
         failure = 1 - self._with_fallback(caller, site)
         if site.is_survived:
-            failure *= 1 - self._tree.success(site.fatal).mean
+            failure *= 1 - self._tree.survival(site).mean
         return 1 - failure
 
     def attempt(self, caller: Routine, site: Site) -> float:

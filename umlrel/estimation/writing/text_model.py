@@ -156,7 +156,7 @@ class _Blocks:
         if not site.is_survived:
             return block
         survived = site.fatal.seen_trials - site.fatal.seen_events
-        fields = {"probability": self._tree.success(site.fatal), "block": block}
+        fields = {"probability": self._tree.survival(site), "block": block}
         remark = f"{survived:,} of {site.fatal.seen_trials:,} failures were survived"
         return Noted({"harmless": fields}, remark)
 
