@@ -5,7 +5,7 @@ import random
 from pytest import approx
 
 import umlrel
-from tests.support.estimates import component
+from tests.support.estimates import codes, component
 from tests.support.simulated_traces import Fallback, Harmless, call, front, loop
 
 
@@ -57,3 +57,11 @@ def test_one_survived_failure_does_not_make_a_call_nearly_harmless(estimate, ana
     estimate(system.traces(200, failure_at=lambda number: {"a": float(number == 7)}))
     by_laplace = (1 + 1) / (1 + 2)
     assert analyzed(changed={"a": 0})["System"] == approx(by_laplace, abs=0.01)
+
+
+def test_a_call_that_was_passed_elsewhere_is_no_dead_end(estimate):
+    usual = front({}, call("a"), call("b")).traces(50)
+    *_, longer = front({}, call("a"), call("b"), call("a")).traces(1, seed=1)
+    for span in (longer[0], *longer[-2:]):
+        span.failed = True
+    assert "calls-unseen" not in codes(estimate([*usual, longer]))

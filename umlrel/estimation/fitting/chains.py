@@ -118,8 +118,9 @@ class ChainCounts:
     @property
     def dead_ends(self) -> list[Target]:
         """The calls after which every execution was censored, so that what follows is unknown."""
-        found = [state for state, moves in self._moves.items() if not moves]
-        return sorted({state.target for state in found if state != START})
+        stretches = [state for state in self._moves if state != START]
+        passed = {stretch.target for stretch in stretches if self._moves[stretch]}
+        return sorted({stretch.target for stretch in stretches} - passed)
 
     def conclude(self) -> tuple[Chain, float]:
         """The chain, and the chance that the operation itself succeeds."""
