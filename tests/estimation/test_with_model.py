@@ -260,3 +260,11 @@ def test_a_new_retry_of_an_operation_counts_once_and_an_old_exposure_goes(estima
     system = front({"middle": 0.2, "back": 0.3}, Call(middle, attempts=2))
     estimate(system.traces(4000), model=earlier)
     assert analyzed(earlier)["Order"] == approx(1 - (1 - 0.8 * 0.7) ** 2, abs=0.02)
+
+
+def test_a_service_that_only_another_scenario_draws_is_charged_to_its_caller(estimate, analyzed):
+    system = shop(**{"shipping": 0.2})
+    search = system.entries[1][1]
+    search.steps.append(call("shipping"))
+    estimate(system.traces(2500), model=SHOP)
+    assert analyzed(SHOP)["Search"] == approx(search.reliability(system.failure), abs=0.03)

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from umlrel.estimation.counting.records import Operation
-from umlrel.estimation.drawn.comparison import Comparison, Pairing
+from umlrel.estimation.drawn.comparison import Comparison, Matches, Pairing
 from umlrel.estimation.drawn.parts import Parts, Undrawn, steps_and_executions
 from umlrel.estimation.drawn.steps import DrawnStep
 from umlrel.estimation.drawn.witnesses import routines_by_component
@@ -23,10 +23,9 @@ _ABOUT_EQUAL = 1.25
 
 def find_exposures(comparison: Comparison, parts: Parts) -> dict[Element, float]:
     """A step that several scenarios share gets the greatest that any gives it."""
-    rates = _Rates(comparison, parts)
     found: dict[Element, float] = {}
     for pairing in comparison.pairings:
-        for steps, exposure in _of_scenario(comparison, pairing, rates):
+        for steps, exposure in _of_scenario(comparison, pairing, parts):
             for step in steps:
                 found[step.holders[0]] = max(exposure, found.get(step.holders[0], 0.0))
 
@@ -40,10 +39,11 @@ def find_exposures(comparison: Comparison, parts: Parts) -> dict[Element, float]
 
 
 def _of_scenario(
-    comparison: Comparison, pairing: Pairing, rates: _Rates
+    comparison: Comparison, pairing: Pairing, parts: Parts
 ) -> Iterator[tuple[Sequence[DrawnStep], float]]:
     if not pairing.probe:
         return
+    rates = _Rates(comparison, pairing, parts)
     running = routines_by_component(pairing.observed, comparison.matches.components)
     for component, routines in running.items():
         steps = pairing.drawing.steps_of(component, "message", "work")
@@ -65,11 +65,11 @@ def _of_scenario(
 class _Rates:
     """A failure rate is minus the logarithm of a reliability, so rates in series add up."""
 
-    def __init__(self, comparison: Comparison, parts: Parts) -> None:
+    def __init__(self, comparison: Comparison, pairing: Pairing, parts: Parts) -> None:
         self._tree = comparison.tree
         self._parts = parts
         self._own = Prediction(comparison.tree)
-        self._undrawn = Undrawn(comparison.tree, comparison.matches)
+        self._undrawn = Undrawn(comparison.tree, _as_drawn_in(pairing, comparison))
 
     def is_known(self, component: Element) -> bool:
         return bool(self._parts.components[component].own_failures)
@@ -86,6 +86,26 @@ class _Rates:
             successes += weight * own * self._undrawn.of(operation) * (1 - value.loss)
         average = self._tree.success(value.own_failures).mean * (1 - value.undrawn_failure)
         return _rate(successes / executions) / (_rate(average) / value.steps)
+
+
+def _as_drawn_in(pairing: Pairing, comparison: Comparison) -> Matches:
+    """Without the components that never run in this drawing, though they may in another."""
+    matches = comparison.matches
+    stand_ins = _stand_ins(matches)
+    components = {}
+    for service, component in matches.components.items():
+        steps = pairing.drawing.steps_of(component, "message", "work")
+        if component in stand_ins or (steps and comparison.mean_steps(pairing, steps) > 1e-3):
+            components[service] = component
+    return matches._replace(components=components)
+
+
+def _stand_ins(matches: Matches) -> set[Element]:
+    """The components that have no step anywhere, such as backups."""
+    found = set(matches.drawn_components)
+    for drawing in matches.drawings:
+        found.difference_update(drawing.components)
+    return found
 
 
 def _rate(reliability: float) -> float:
