@@ -268,3 +268,15 @@ def test_a_service_that_only_another_scenario_draws_is_charged_to_its_caller(est
     search.steps.append(call("shipping"))
     estimate(system.traces(2500), model=SHOP)
     assert analyzed(SHOP)["Search"] == approx(search.reliability(system.failure), abs=0.03)
+
+
+def test_a_drawing_that_misses_a_few_failures_is_warned_of(estimate):
+    """Too few for the check against the later half. The gateway has no caller to be charged."""
+    inner = Operation("web", "work", [call("db")])
+    system = System([(1, Operation("gateway", "GET /page", [Call(inner)]))], {"gateway": 0.02})
+    text = "components: {web: 0.9, db: 0.9}\nscenarios: {page: {sequence: [web, db]}}\n"
+    found = estimate(system.traces(600), model=memory("model.yaml", text))
+    assert "drawing-flatters" in codes(found)
+    system.failure = {"db": 0.02}
+    found = estimate(system.traces(600), model=memory("model.yaml", text))
+    assert "drawing-flatters" not in codes(found)

@@ -10,6 +10,9 @@ CODES = (
     assumption(
         "calls-unseen", "A call always failed its caller, so no trace shows what would follow it."
     ),
+    omission(
+        "drawing-flatters", "With its estimated values, a drawing fails less than the traces."
+    ),
     omission("drift-never-ran", "Something is drawn, but ran less often than that, or never."),
     omission("drift-not-drawn", "Something ran that is not drawn, or more often than it is drawn."),
     assumption("entries-inferred", "The services at which requests arrive were not named."),

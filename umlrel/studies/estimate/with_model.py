@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from umlrel.estimation.drawn.comparison import Comparison, Matches, match
 from umlrel.estimation.drawn.parameter_file import parameter_file
 from umlrel.estimation.fitting.call_tree import CallTree
 from umlrel.estimation.fitting.entries import Profile
+from umlrel.estimation.fitting.prediction import Prediction
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, Log
 from umlrel.model.sources import Source
@@ -22,6 +24,8 @@ from umlrel.studies.estimate.from_traces import TraceStudy
 
 #: Only a mean is needed, and stratified draws give that well.
 _SAMPLES = 2_000
+#: A drawing may miss this share of the failures without a warning.
+_TOLERANCE = 0.15
 _FILE = "estimate.yaml"
 
 
@@ -41,7 +45,9 @@ def estimate_for_model(
         never_ran=tuple(never_ran),
         not_drawn=tuple(not_drawn),
     )
-    predictions = _predictions(matches, *study.earlier(), log)
+    tree, profile = study.earlier()
+    predictions = _predictions(matches, tree, profile, log)
+    _warn_of_flattery(predictions, tree, matches, log)
     drawn = {found: drawing.scenario.name for found, drawing in matches.scenarios.items()}
     return study.with_check(estimate, predictions, drawn)
 
@@ -68,6 +74,28 @@ def _predictions(
             if result.has_figure:
                 predictions |= dict.fromkeys(pairing.observed.requests, result.headline.lower)
     return predictions
+
+
+def _warn_of_flattery(
+    predictions: Mapping[Operation, float], tree: CallTree, matches: Matches, log: Log
+) -> None:
+    """The drawing and the call tree rest on the same traces, so chance does not part them."""
+    by_tree = Prediction(tree)
+    uses = Counter(matches.scenarios.values())
+    for operation, drawn in predictions.items():
+        drawing = matches.scenarios[operation]
+        ran = by_tree.of(operation)
+        # The tree may have more parts, and with them a little more imaginary failure.
+        executions = tree.routines[operation].own_failures.seen_trials
+        allowed = _TOLERANCE * (1 - ran) + 1 / (executions + 1)
+        if uses[drawing] == 1 and drawn - ran > allowed:
+            scenario = drawing.scenario
+            message = (
+                f"'{scenario.name}' gives {drawn:.4g} with the estimated values, "
+                f"but the calls that ran give {ran:.4g}"
+            )
+            hint = "some failures have no place in the drawing; draw what ran before you rely on it"
+            log.warn("drawing-flatters", message, scenario.element.location, hint)
 
 
 def _with_values(model: Model, text: str) -> Model:
