@@ -280,3 +280,12 @@ def test_a_drawing_that_misses_a_few_failures_is_warned_of(estimate):
     system.failure = {"db": 0.02}
     found = estimate(system.traces(600), model=memory("model.yaml", text))
     assert "drawing-flatters" not in codes(found)
+
+
+def test_the_system_has_no_prediction_if_a_scenario_has_none(estimate):
+    entries = [(0.5, Operation("web", "GET /list")), (0.5, Operation("web", "GET /buy"))]
+    text = "components: {web: 0.9, db: $open}\n"
+    text += "scenarios: {list: {sequence: [web]}, buy: {sequence: [web, db]}}\n"
+    found = estimate(System(entries, {"web": 0.1}).traces(200), model=memory("model.yaml", text))
+    assert "prediction-missing" in codes(found)
+    assert found.system.predicted is None

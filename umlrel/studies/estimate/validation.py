@@ -83,12 +83,14 @@ def _disagree(predicted: float | None, earlier: Proportion, later: Proportion) -
 def mixed(
     predictions: Mapping[Operation, float], requests: Mapping[Operation, Demand], period: Period
 ) -> float | None:
-    """The predictions, weighted by the requests of a period."""
+    """The predictions, weighted by the requests of a period. None if one of them is missing."""
     success = 0.0
     whole = 0.0
     for operation, demand in requests.items():
-        if operation in predictions:
-            weight = float(demand.failed.trials[WEIGHTED] @ period)
+        weight = float(demand.failed.trials[WEIGHTED] @ period)
+        if weight and operation not in predictions:
+            return None
+        if weight:
             success += weight * predictions[operation]
             whole += weight
     return success / whole if whole else None
