@@ -6,7 +6,7 @@ from pytest import approx
 
 import umlrel
 from tests.support.estimates import codes, component
-from tests.support.simulated_traces import Fallback, Harmless, call, front, loop
+from tests.support.simulated_traces import Call, Fallback, Harmless, Operation, call, front, loop
 
 
 def test_spans_with_no_status_do_not_thin_out_the_failures(tmp_path):
@@ -65,3 +65,11 @@ def test_a_call_that_was_passed_elsewhere_is_no_dead_end(estimate):
     for span in (longer[0], *longer[-2:]):
         span.failed = True
     assert "calls-unseen" not in codes(estimate([*usual, longer]))
+
+
+def test_a_proxy_with_one_name_is_warned_of_and_can_be_mapped_away(estimate, analyzed):
+    to_a, to_b = (Call(Operation("mesh", "proxy", [call(name)])) for name in "ab")
+    traces = list(front({"a": 0.02, "b": 0.3}, to_a, Harmless(to_b)).traces(400))
+    assert "proxy-mixes-calls" in codes(estimate(traces))
+    assert "proxy-mixes-calls" not in codes(estimate(traces, map={"mesh": "front"}))
+    assert analyzed(changed={"a": 0.6, "b": 0.5})["System"] == approx(0.6, abs=0.01)

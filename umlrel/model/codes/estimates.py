@@ -13,6 +13,7 @@ CODES = (
     omission(
         "drawing-flatters", "With its estimated values, a drawing fails less than the traces."
     ),
+    omission("proxy-mixes-calls", "An operation passes on the calls of several sites by chance."),
     omission("drift-never-ran", "Something is drawn, but ran less often than that, or never."),
     omission("drift-not-drawn", "Something ran that is not drawn, or more often than it is drawn."),
     assumption("entries-inferred", "The services at which requests arrive were not named."),

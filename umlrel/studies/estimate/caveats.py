@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
 
 from umlrel.estimation.counting.batches import Sampling
+from umlrel.estimation.counting.records import Operation
 from umlrel.estimation.counting.tally import BLOCKS, SEEN, WEIGHTED
-from umlrel.estimation.fitting.call_tree import CallTree
+from umlrel.estimation.fitting.call_tree import CallTree, Routine
 from umlrel.estimation.fitting.callees import Callees
+from umlrel.estimation.fitting.chains import END
 from umlrel.estimation.fitting.entries import Profile
 from umlrel.estimation.fitting.proportions import Proportion
 from umlrel.model.diagnostics import Location, Log, listing
@@ -92,7 +95,30 @@ def of_tree(tree: CallTree, callees: Callees, log: Log) -> None:
         hint = "each gets an 'exposure', which multiplies its service's failure rate"
         log.warn("operations-differ", message, _NOWHERE, hint)
     _of_untried_calls(tree, log)
+    _of_proxies(tree, log)
     _of_outages(tree, log)
+
+
+def _of_proxies(tree: CallTree, log: Log) -> None:
+    """One operation has one chain, so it forgets which of its callers wanted which callee."""
+    uses: Counter[Operation] = Counter()
+    for routine in tree.routines.values():
+        for stretch, lengths in routine.chain.lengths.items():
+            uses[stretch.target.operation] += max(lengths)
+    for operation, count in uses.items():
+        if count > 1 and _only_passes_on(tree.routines[operation]):
+            message = (
+                f"'{operation}' passes each call on to one of several services; "
+                "the model has it choose by chance, whoever calls, which blurs every what-if"
+            )
+            hint = f"if it is a proxy, name its spans by route, or --map {operation.service}=CALLER"
+            log.warn("proxy-mixes-calls", message, _NOWHERE, hint)
+
+
+def _only_passes_on(routine: Routine) -> bool:
+    chain = routine.chain
+    is_one_call = all(list(chain.exits[stretch]) == [END] for stretch in chain.stretches)
+    return is_one_call and len({target.operation.service for target in routine.sites}) > 1
 
 
 def _of_untried_calls(tree: CallTree, log: Log) -> None:
