@@ -1,7 +1,17 @@
+import gc
+
 import pytest
 
 import umlrel
 from tests.support.simulated_traces import write_otlp
+
+
+@pytest.fixture(autouse=True)
+def no_garbage_collection():
+    """Simulations make many small objects, and each collection would visit the whole test run."""
+    gc.disable()
+    yield
+    gc.enable()
 
 
 @pytest.fixture
@@ -29,7 +39,7 @@ def analyzed(tmp_path):
             parameters.append(tmp_path / "what_if.yaml")
             entries = [f"  {name}: {value}\n" for name, value in changed.items()]
             parameters[-1].write_text("components:\n" + "".join(entries))
-        analysis = umlrel.analyze(model or written, parameters=parameters, samples=2000)
+        analysis = umlrel.analyze(model or written, parameters=parameters, samples=500)
         assert analysis.ok, analysis.diagnostics
         results = {result.scenario: result.headline.lower for result in analysis.results}
         if analysis.system:

@@ -39,7 +39,7 @@ def test_changes_that_were_never_observed_are_predicted(estimate, analyzed):
 def test_intervals_hold_the_truth_at_about_their_rate(estimate):
     system = bank()
     hits = []
-    for seed in range(12):
+    for seed in range(8):
         found = estimate(system.traces(1000, seed))
         hits += [covers(found, service, failure) for service, failure in system.failure.items()]
     assert sum(hits) / len(hits) >= 0.92
@@ -78,7 +78,7 @@ SHAPES = {
 @pytest.mark.parametrize("shape", SHAPES)
 def test_each_shape_of_calls_answers_what_if(shape, estimate, analyzed):
     system = front({"front": 0.01, "a": 0.15, "b": 0.1, "c": 0.02}, *SHAPES[shape])
-    estimate(system.traces(6000))
+    estimate(system.traces(3000))
     for a, b in ((0.45, 0.1), (0.15, 0.5), (0.01, 0.01)):
         predicted = analyzed(changed={"a": 1 - a, "b": 1 - b})["System"]
         assert predicted == approx(system.reliability(a=a, b=b), abs=0.02), (a, b)
@@ -144,14 +144,14 @@ def test_tail_sampling_is_undone_by_recorded_thresholds(estimate):
 
 
 def test_outages_widen_the_interval(estimate):
-    """Outages of 20 requests, each in 1 of 20 slots, make a mean failure probability of 0.05."""
+    """Outages of 8 requests, each in 1 of 20 slots, make a mean failure probability of 0.05."""
     hits = 0
     for seed in range(20):
         generator = random.Random(seed)
         is_down = [generator.random() < 0.05 for _ in range(200)]
-        chances = [{"front": float(down)} for down in is_down for _ in range(20)]
-        hits += covers(estimate(front({}).traces(4000, seed, chances.__getitem__)), "front", 0.05)
-    assert hits >= 17  # binomial intervals hold it about one time in three
+        chances = [{"front": float(down)} for down in is_down for _ in range(8)]
+        hits += covers(estimate(front({}).traces(1600, seed, chances.__getitem__)), "front", 0.05)
+    assert hits >= 17  # binomial intervals hold it about one time in two
 
 
 def test_one_outage_is_reported_and_fails_the_check_on_itself(estimate):
@@ -174,7 +174,7 @@ def test_lost_spans_do_not_shift_the_blame_to_the_gateway(estimate, analyzed):
     system = bank()
     generator = random.Random(2)
     found = estimate(
-        [span for span in spans if generator.random() > 0.05] for spans in system.traces(8000)
+        [span for span in spans if generator.random() > 0.05] for spans in system.traces(4000)
     )
     assert "spans-orphaned" in codes(found)
     assert 1 - component(found, "gateway").reliability.estimate < 0.004

@@ -7,13 +7,14 @@ import json
 import math
 import random
 from dataclasses import dataclass, field
+from functools import cache
 
 KINDS = {"internal": 1, "server": 2, "client": 3, "producer": 4, "consumer": 5}
 EPOCH = 1_767_225_600 * 10**9
 TICK = 1_000_000
 
 
-@dataclass
+@dataclass(slots=True)
 class Span:
     trace: int
     id: int
@@ -249,35 +250,40 @@ def bank():
 
 
 def otlp_line(spans):
+    """Put together as text, since dictionaries for the encoder would take most of a test's time."""
     by_service = {}
     for span in spans:
         by_service.setdefault(span.service, []).append(_otlp_span(span))
     resources = []
     for service, found in by_service.items():
-        resource = {"attributes": _otlp_attributes({"service.name": service})}
-        resources.append({"resource": resource, "scopeSpans": [{"spans": found}]})
-    return json.dumps({"resourceSpans": resources}, separators=(",", ":")) + "\n"
+        resource = f'{{"attributes":{_otlp_attributes(("service.name", service))}}}'
+        scope = f'{{"spans":[{",".join(found)}]}}'
+        resources.append(f'{{"resource":{resource},"scopeSpans":[{scope}]}}')
+    return f'{{"resourceSpans":[{",".join(resources)}]}}\n'
 
 
 def _otlp_span(span):
-    found = {
-        "traceId": f"{span.trace:032x}",
-        "spanId": f"{span.id:016x}",
-        "parentSpanId": f"{span.parent:016x}" if span.parent else "",
-        "name": span.name,
-        "kind": KINDS[span.kind],
-        "startTimeUnixNano": str(span.start),
-        "endTimeUnixNano": str(span.end),
-        "attributes": _otlp_attributes(span.attributes),
-        "status": {"code": 2} if span.failed else {},
-    }
-    if span.trace_state:
-        found["traceState"] = span.trace_state
-    return found
+    parent = f"{span.parent:016x}" if span.parent else ""
+    rest = _otlp_rest(span.name, span.kind, span.failed, span.trace_state, *span.attributes.items())
+    return (
+        f'{{"traceId":"{span.trace:032x}","spanId":"{span.id:016x}","parentSpanId":"{parent}",'
+        f'"startTimeUnixNano":"{span.start}","endTimeUnixNano":"{span.end}",{rest}}}'
+    )
 
 
-def _otlp_attributes(attributes):
-    return [{"key": key, "value": {"stringValue": str(text)}} for key, text in attributes.items()]
+@cache
+def _otlp_rest(name, kind, failed, trace_state, *attributes):
+    status = '{"code":2}' if failed else "{}"
+    state = f',"traceState":{json.dumps(trace_state)}' if trace_state else ""
+    return (
+        f'"name":{json.dumps(name)},"kind":{KINDS[kind]},'
+        f'"attributes":{_otlp_attributes(*attributes)},"status":{status}{state}'
+    )
+
+
+def _otlp_attributes(*pairs):
+    attributes = [{"key": key, "value": {"stringValue": str(text)}} for key, text in pairs]
+    return json.dumps(attributes, separators=(",", ":"))
 
 
 def write_otlp(path, traces, spans_per_line=500):
