@@ -167,3 +167,9 @@ def test_test_reports_give_values_alone_and_stay_apart_from_traces():
 def test_bad_options(option, run, traces):
     result = run("estimate", traces, *option)
     assert result.exit_code == 2 and option[0] in result.stderr
+
+
+def test_a_missing_folder_is_reported_before_the_data_is_read(run, tmp_path):
+    (broken := tmp_path / "broken.json").write_text("{")
+    result = run("estimate", broken, "-o", tmp_path / "missing" / "model.yaml")
+    assert result.exit_code == 2 and "no such folder" in result.stderr

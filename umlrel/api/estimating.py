@@ -49,6 +49,10 @@ def estimate(
     if target and target.lower().endswith(_OTHER_FORMATS):
         hint = "name it FILE.yaml; --format json gives the summary, and 'umlrel init -p' a sheet"
         raise error("usage", "an estimate is written as YAML", Location(target), hint)
+    if target and not os.path.isdir(os.path.dirname(target) or os.curdir):
+        # Now, and not after minutes of reading.
+        message = "cannot write the file: there is no such folder"
+        raise error("write-failed", message, Location(target), "make the folder first")
 
     log = Log()
     paths = [one if isinstance(one, Source) else os.fspath(one) for one in several(data)]
