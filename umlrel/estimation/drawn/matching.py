@@ -114,9 +114,8 @@ def match_by_components(
         operations[frozenset(components)].append(operation)
     scenarios = defaultdict(list)
     for drawing in drawings:
-        scenarios[frozenset(found for found in drawing.components if not found.actor)].append(
-            drawing
-        )
+        drawn = frozenset(found for found in drawing.components if not found.actor)
+        scenarios[drawn].append(drawing)
 
     matched = {}
     for used, alike in scenarios.items():

@@ -150,7 +150,7 @@ class _Values:
         earlier = self.sections["components"].get(self._key("components", element))
         if isinstance(earlier, Noted) and isinstance(earlier.value, dict):
             fields = earlier.value | fields
-            remark = f"{earlier.comment}; {remark}"
+            remark = "; ".join(dict.fromkeys([*earlier.comment.split("; "), remark]))
         self._put("components", element, fields, remark)
 
     def add_connectors(self) -> None:

@@ -69,9 +69,8 @@ def measure_parts(comparison: Comparison) -> Parts:
         if source is None or target is None:
             continue
         if source is not target and (source, target) in drawn_pairs:
-            parts.connectors[source, target] = failures + parts.connectors.get(
-                (source, target), Proportion()
-            )
+            earlier = parts.connectors.get((source, target), Proportion())
+            parts.connectors[source, target] = earlier + failures
             arriving[target].trials += failures.trials
         else:
             arriving[target] += failures

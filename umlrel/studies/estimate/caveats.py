@@ -145,9 +145,7 @@ def _of_status(tree: CallTree, log: Log) -> None:
         message = f"the data cannot say how often {listing(unknown)} would fail"
         hint = "its spans have no status, or each of its executions was cut short by a failed call"
         log.warn("status-missing", message, _NOWHERE, hint)
-    elif not any(
-        found.estimate for found in (*tree.components.values(), *tree.connectors.values())
-    ):
+    elif not tree.failing_connectors and not any(one.estimate for one in tree.components.values()):
         message = "nothing failed, so the figures only reflect how much data there is"
         log.warn("no-failures", message, _NOWHERE, "make sure that failures set a span's status")
 

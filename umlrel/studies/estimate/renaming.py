@@ -73,13 +73,11 @@ class Renaming:
         """An entry may be named as the traces do, or as it is renamed."""
         entries = []
         for name in named:
-            service = (
-                name if name in services or name not in self._offered else self.component(name)
-            )
+            is_renamed = name in self._offered and name not in services
+            service = self.component(name) if is_renamed else name
             if service not in services:
                 message = f"the traces have no service '{name}'"
-                raise error(
-                    "name-unknown", message, Location("--entry"), suggestion(name, services)
-                )
+                hint = suggestion(name, services)
+                raise error("name-unknown", message, Location("--entry"), hint)
             entries.append(service)
         return entries
