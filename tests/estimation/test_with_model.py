@@ -263,7 +263,7 @@ def test_a_new_retry_of_an_operation_counts_once_and_an_old_exposure_goes(estima
 
 
 def test_a_service_that_only_another_scenario_draws_is_charged_to_its_caller(estimate, analyzed):
-    system = shop(**{"shipping": 0.2})
+    system = shop(shipping=0.2)
     search = system.entries[1][1]
     search.steps.append(call("shipping"))
     estimate(system.traces(2500), model=SHOP)
