@@ -82,12 +82,20 @@ def test_numbers_that_are_not_values(header, expected):
         (["U -> B", "' umlrel reliability = 0.5"], "reliabilities-unused"),
         (["U -> B", "note right : 99.5%"], "reliabilities-unused"),
         (["U -> B : go ' umlrel: reliability = 0.5"], "value-ignored"),
+        (["U -> B", "' umlrel:", "'   reliability = 0.5"], "value-ignored"),
+        (["U -> B", "' umlrel: share = 1", "' count = 3"], "value-ignored"),
+        (["U -> B", "' umlrel: count = 1", "' min_reliability: 0.99"], "value-ignored"),
     ],
 )
 def test_values_in_the_wrong_form_are_reported(lines, code):
     analysis = analyze(puml(*CAST, *lines))
     assert (figures(analysis), codes(analysis)) == ({"a": 0.9}, [code])
     assert lines_of(analysis, code) == [4 + len(lines)]
+
+
+def test_a_note_may_repeat_a_value_or_hold_other_numbers():
+    lines = ["U -> B", "' umlrel: count = 2", "note right : count = 2\\nport: 80"]
+    assert codes(analyze(puml(*CAST, *lines))) == []
 
 
 def test_a_value_outside_the_diagram_is_reported():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from umlrel.formats.text_diagrams.diagrams import is_values
@@ -17,6 +18,10 @@ OF_DIAGRAMS = {
     "maxfailureprobability": "failure_probability = (value={}, source=req)",
 }
 _PROBABILITIES = {normal(name) for name in QUANTITY_OF if QUANTITY_OF[name] == "probability"}
+_NAMES = {*map(normal, QUANTITY_OF), *OF_DIAGRAMS}
+_LIKE_A_VALUE = re.compile(
+    r"^[ \t]*+(?P<name>[^\W\d][\w /]{0,40}+)[=:][ \t]*+[\d.\[].{0,30}", re.MULTILINE
+)
 
 
 def statements(remark: Remark) -> Iterator[tuple[str, str]]:
@@ -31,6 +36,20 @@ def has_own_values(item: Item) -> bool:
         if any(name and normal(name) not in OF_DIAGRAMS for name, _ in statements(remark)):
             return True
     return False
+
+
+def unmarked_values(item: Item) -> Iterator[Remark]:
+    """The lines that go on with an item's values in a comment that lacks the marker."""
+    stated: set[str] = set()
+    for remark in filter(is_values, item.remarks):
+        stated.update(normal(name) for name, _ in statements(remark))
+    unstated = _NAMES - stated
+    for remark in item.remarks:
+        if is_values(remark):
+            continue
+        for line in _LIKE_A_VALUE.finditer(remark.text):
+            if normal(line["name"]) in unstated:
+                yield remark._replace(text=line[0].strip())
 
 
 def is_probability(name: str) -> bool:

@@ -7,7 +7,7 @@ import re
 from umlrel.formats.drawings import guards
 from umlrel.formats.drawings.guards import Guard
 from umlrel.formats.text_diagrams.diagrams import is_values
-from umlrel.formats.text_diagrams.remarks import OF_DIAGRAMS, statements
+from umlrel.formats.text_diagrams.remarks import OF_DIAGRAMS, statements, unmarked_values
 from umlrel.formats.text_diagrams.sketches import Item, Remark
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.uml.builder import UmlBuilder
@@ -54,6 +54,8 @@ class Values:
                 self._add_values(element, remark, is_shared)
             elif not has_values:
                 self._add_prose(element, remark)
+        if has_values:
+            self._report_unmarked(item, is_shared)
 
     def add_guard(self, element: Target, guard: Guard, item: Item) -> None:
         """For an operand, an edge or a transition that a run may or may not take."""
@@ -99,6 +101,13 @@ class Values:
     def _report(self, fault: Diagnostic, is_shared: bool) -> None:
         log = self._builder.log if is_shared else self._log
         log.extend([fault])
+
+    def _report_unmarked(self, item: Item, is_shared: bool) -> None:
+        for line in unmarked_values(item):
+            message = f"'{line.text}' is not read as a value"
+            hint = "if it is one, start its own comment or note with 'umlrel:' too"
+            fault = Diagnostic("warning", "value-ignored", message, line.location, hint)
+            self._report(fault, is_shared)
 
     def _add_prose(self, element: Target, remark: Remark) -> None:
         if unmarked := _UNMARKED.search(remark.text):
