@@ -332,3 +332,12 @@ def test_a_port_in_use(run):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         result = run("serve", "--port", taken.getsockname()[1])
     assert (result.exit_code, "cannot listen" in result.stderr) == (2, True)
+
+
+def test_a_machine_that_never_ends_gets_one_cycle(client):
+    model = Model()
+    model.state_machine("Life", "* on off on").rate(on=0.9, off=0.8)
+    file = ("life.uml", model.xml().encode())
+    assert "Life (one cycle)" in post(client, file, route="/report").text
+    (result,) = post(client, file).json()["results"]
+    assert (result["kind"], result["reliability"]["lower"]) == ("state machine cycle", close(0.72))

@@ -2,6 +2,7 @@
 
 import pytest
 
+import umlrel
 from tests.support import close
 from tests.support.papyrus import Activity, Fragments, Region
 from umlrel.model.codes import DECLARED
@@ -165,7 +166,7 @@ def test_a_submachine_that_never_ends_is_left_by_its_states_trigger(model):
     region.rate(a=A, b=B)
     top.node("on", submachine=inner)
     top.flow("* on z .").rate(z=Z)
-    assert [result.scenario for result in model.analyze().results] == ["Life"]
+    assert [result.title for result in model.analyze().results] == ["Life", "Inner (one cycle)"]
     assert model.reliability() == close(CYCLE * Z)
 
 
@@ -298,8 +299,10 @@ def test_what_cannot_touch_the_figure_does_not_block(model):
     talk.add(
         "fragment", "BehaviorExecutionSpecification", behavior=talk, covered=talk.lifeline("B")
     )
-    assert [result.reliability.lower for result in model.analyze().results] == close([A, B, A * B])
-    assert blocking(model) == set()
+    runs = [result for result in model.analyze().results if not result.is_cycle]
+    assert [result.reliability.lower for result in runs] == close([A, B, A * B])
+    checked = umlrel.check(model.source()).diagnostics  # which leaves out the lamp's cycle
+    assert {note.code for note in checked if DECLARED[note.code].blocks == "always"} == set()
 
 
 def test_an_internal_transition_that_can_fail_blocks(model):

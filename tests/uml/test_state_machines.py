@@ -1,5 +1,6 @@
 """State machines as scenarios."""
 
+import umlrel
 from tests.support import close
 
 
@@ -41,10 +42,10 @@ def test_a_submachine_and_a_do_activity_are_calls(model):
     assert model.reliability() == close(0.72)
 
 
-def test_a_machine_that_never_ends_is_skipped(model):
+def test_a_machine_that_never_ends_is_skipped_by_a_check(model):
     model.state_machine("Life", "* on off on")
     model.activity("Run", "* a .").rate(a=0.9)
-    analysis = model.analyze()
+    analysis = umlrel.check(model.source(), min_reliability=0.5)
     assert [result.scenario for result in analysis.results] == ["Run"]
     assert [(d.severity, d.code) for d in analysis.diagnostics] == [
         ("warning", "state-machine-endless")

@@ -62,6 +62,7 @@ def sensitivity(
         parameters=tuple(rows),
         outer=imprecision.outer,
         has_values=scenario.has_values,
+        is_cycle=scenario.scenario.is_cycle,
     )
 
 

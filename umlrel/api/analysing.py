@@ -58,7 +58,7 @@ def evaluator(model: Given | Sequence[Given], **options: Unpack[Options]) -> Eva
     loaded = Inputs(options).one(model)
     log = Log()
     choices = []
-    for scenario, methods in Run(options).bound(loaded, log):
+    for scenario, methods in Run(options).preferring_runs().bound(loaded, log):
         if scenario.scenario.kind != "system":
             choices += [(scenario, method) for method in methods.values()]
 

@@ -78,6 +78,15 @@ class Binder:
                 log.warn("value-unused", message, parameter.source)
         for scenario in self._model.library:
             self._warn_of_idle_requirements(scenario, log)
+        for scenario in self._model.scenarios:
+            if scenario.is_cycle:
+                self._warn_of_idle_share(scenario, log)
+
+    def _warn_of_idle_share(self, cycle: Scenario, log: Log) -> None:
+        if share := self._values.given(cycle.element, "share"):
+            message = f"the {share.label} is not used, as one cycle is no run of the system"
+            hint = "remove it, or give the machine a final state"
+            log.warn("value-unused", message, share.source, hint)
 
     def _warn_of_idle_requirements(self, scenario: Scenario, log: Log) -> None:
         """A scenario that is only there to be called can have no share and meet no requirement."""

@@ -20,7 +20,8 @@ _NEARLY_ALL = Decimal("0.99")
 def decide_shares(model: Model, values: Values, log: Log) -> tuple[list[Scenario], Decision] | None:
     """What the given shares leave goes to the scenarios that have none and that no other calls."""
     given: dict[Scenario, Parameter] = {}
-    for scenario in model.scenarios:
+    runs = [scenario for scenario in model.scenarios if not scenario.is_cycle]
+    for scenario in runs:
         if share := values.get(scenario.element, "share"):
             given[scenario] = share
     if not given:
@@ -30,12 +31,12 @@ def decide_shares(model: Model, values: Values, log: Log) -> tuple[list[Scenario
     whole = total([*shares])
     reach = span(whole)
     called = _called_by_others(model)
-    others = [one for one in model.scenarios if one not in given and one.element not in called]
+    others = [one for one in runs if one not in given and one.element not in called]
     if reach.lower >= 1:
         _warn_of_left_out(others, log)
         others = []
 
-    members = [one for one in model.scenarios if one in given or one in others]
+    members = [one for one in runs if one in given or one in others]
     place = shares[0].source
     if not others and 0 < reach.lower == reach.upper < _NEARLY_ALL:
         message = (
@@ -53,6 +54,8 @@ def decide_shares(model: Model, values: Values, log: Log) -> tuple[list[Scenario
 def _called_by_others(model: Model) -> set[Element]:
     called = set()
     for caller in model.behaviours.values():
+        if caller.is_cycle:  # what only a cycle calls keeps its place in the system
+            continue
         for node in descendants(caller.behaviour):
             if isinstance(node, Call) and node.target is not caller.element:
                 called.add(node.target)

@@ -45,7 +45,8 @@ def _total(model: Model, values: Values, quantity: str, log: Log) -> Bounds | No
 def _warn_if_incomplete(model: Model, given: Iterable[Element], quantity: str, log: Log) -> None:
     covered = {element.component or element for element in given} | model.spares
     components = [element for element in model.elements if element.kind == "component"]
-    lacking = [part for part in components if not part.actor and part not in covered]
+    covered.update(part for part in components if part.actor or part.only_in_cycle)
+    lacking = [part for part in components if part not in covered]
     if not lacking:
         return
     names = listing(part.name for part in lacking)

@@ -73,7 +73,7 @@ def derive_chain(case: WorstCase, log: Log) -> Chain:
     _end_endless_runs(states)
     success, failure = _solve(states, start)
     case.require(success, failure, "chain")
-    return Chain(case.scenario.scenario.name, tuple(states), start, case.success, case.failure)
+    return Chain(case.scenario.scenario.title, tuple(states), start, case.success, case.failure)
 
 
 class _Explorer:

@@ -114,7 +114,7 @@ def caption(case: WorstCase, kind: str, shares: Shares | None, *given: str) -> C
     figure = f"reliability {reliability(case.success, case.failure)}"
     if not case.failure and any(note.code == "no-values" for note in case.scenario.diagnostics):
         figure = "no values"
-    return Caption(f"{case.scenario.scenario.name}: {kind}, {figure}", notes)
+    return Caption(f"{case.scenario.scenario.title}: {kind}, {figure}", notes)
 
 
 def legend() -> tuple[tuple[str, str], ...]:

@@ -158,10 +158,10 @@ def method_for(name: str, possible: Sequence[str], given: list[str]) -> str:
 
 def only_scenario(model: Model, options: ExportOptions, log: Log) -> BoundScenario:
     """The model's one scenario, or the one that the options pick."""
-    chosen = list(model.scenarios)
+    chosen = [one for one in model.scenarios if not one.is_cycle] or list(model.scenarios)
     found = []
     if len(chosen) == 1 or options.get("scenarios"):
-        everything = Run(options).bound(model, log)
+        everything = Run(options).preferring_runs().bound(model, log)
         found = [bound for bound, _ in everything if bound.scenario.kind != "system"]
         chosen = [bound.scenario for bound in found]
     if any(diagnostic.severity == "error" for diagnostic in log):

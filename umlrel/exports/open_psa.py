@@ -45,7 +45,7 @@ class _FaultTree:
         self._inputs: dict[_Event, Sequence[_Event]] = {}
 
     def document(self, root: Node) -> str:
-        title = self._case.scenario.scenario.name
+        title = self._case.scenario.scenario.title
         top = self._top_event(root, f"{title} fails")
         document = etree.Element("opsa-mef")
         figure = f"The top event has probability {self._case.failure!r}"

@@ -11,7 +11,14 @@ from umlrel.model.behaviours import Behaviour, Call, descendants
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.elements import Element
 from umlrel.model.records import dataclass
+from umlrel.model.titles import titles
 from umlrel.model.values.expressions import Parameter
+from umlrel.model.values.quantities import SCENARIO_LIMITS
+
+#: The kind of a scenario that is one cycle of a state machine that never ends.
+CYCLE = "state machine cycle"
+#: What follows the name of such a scenario wherever people see its figure.
+ONE_CYCLE = " (one cycle)"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +33,15 @@ class Scenario:
     @property
     def name(self) -> str:
         return self.element.name
+
+    @property
+    def is_cycle(self) -> bool:
+        return self.kind == CYCLE
+
+    @property
+    def title(self) -> str:
+        """Its name, as it stands beside a figure."""
+        return self.name + ONE_CYCLE if self.is_cycle else self.name
 
 
 #: The kind of the library behaviours that hold the calls of a text model's operations.
@@ -97,6 +113,16 @@ class Model:
             spares.difference_update(getattr(node, "component", None) for node in self.nodes())
             spares.difference_update(*self.backups.values())
         return spares
+
+    def titles(self) -> dict[Element, str]:
+        """Each scenario's title, with as many owners as tell it from the others."""
+        found = titles(one.element for one in self.scenarios if not one.is_cycle)
+        of_cycles = titles(one.element for one in self.scenarios if one.is_cycle)
+        return found | {element: title + ONE_CYCLE for element, title in of_cycles.items()}
+
+    def has_requirement(self, scenario: Element) -> bool:
+        """Whether the model or a parameter file requires anything of this very scenario."""
+        return any((scenario, quantity) in self.values for quantity in SCENARIO_LIMITS)
 
     def nodes(self) -> Iterator[Behaviour]:
         """Every behaviour that is drawn in a scenario or in the library, each once."""

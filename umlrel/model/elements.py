@@ -46,6 +46,9 @@ class Element:
     names_without_ids: tuple[str, ...] = ()
     #: A role that is one unnamed call of its component. A connector may end at that call alone.
     is_call: bool = False
+    #: Only the cycle of a machine that never ends has it, in a model with other scenarios too.
+    #: So that their parameter files hold, it has a name only if no other element has that name.
+    only_in_cycle: bool = False
 
     @property
     def id(self) -> str:

@@ -158,6 +158,8 @@ class LoadOptions:
     reliabilities_from: tuple[str, ...] = ()
     #: Whether to read the flowcharts that may be pictures of structure, and not flows.
     flowcharts: bool = False
+    #: The places of the endless state machines to read for one cycle; None for all of them.
+    cycles: frozenset[Location] | None = None
 
 
 class Loader(Protocol):

@@ -74,7 +74,7 @@ def _newcomers(model: Model, entries: Sequence[Entry]) -> list[Element]:
 
     A name must be both described and used, so a slip is still an error.
     """
-    names = Names(model.elements)
+    names = Names(element for element in model.elements if not element.only_in_cycle)
     newcomers = {}
     for section, key in _NEWCOMERS:
         kinds = SECTIONS[section].kinds

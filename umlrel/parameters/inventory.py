@@ -349,7 +349,8 @@ class _Stock:
 
     def scenarios(self) -> Iterator[Slot]:
         for scenario in self._model.scenarios:
-            yield self._slot("scenarios", scenario.element)
+            note = "one cycle, which takes no share" if scenario.is_cycle else ""
+            yield self._slot("scenarios", scenario.element, note=note)
 
     def unlisted_values(self, slots: Sequence[Slot]) -> Iterator[Slot]:
         """Whatever else a file gave a value to, such as one lifeline. `init` must not lose it."""

@@ -29,7 +29,14 @@ class Names:
     """The elements of a model, indexed on demand by each way to name them."""
 
     def __init__(self, elements: Iterable[Element]) -> None:
-        self._elements = list(elements)
+        given = list(elements)
+        in_cycles = [element for element in given if element.only_in_cycle]
+        self._elements = given
+        #: The elements that are asked only for a name that the others lack.
+        self._in_cycles: Names | None = None
+        if 0 < len(in_cycles) < len(given):
+            self._elements = [element for element in given if not element.only_in_cycle]
+            self._in_cycles = Names(in_cycles)
         self._ordered: dict[tuple[str, tuple[Kind, ...]], list[Element]] = {}
 
     @cached_property
@@ -45,13 +52,23 @@ class Names:
     def matches(self, name: str, kinds: Iterable[Kind]) -> list[Element]:
         """The elements of the first kind that has any. An own name beats another's alias."""
         kinds = tuple(kinds)
-        return self._by_name(name, kinds) or self._by_position(name, kinds)
+        names = self._answering(name, kinds)
+        return names._by_name(name, kinds) or names._by_position(name, kinds)
+
+    def _answering(self, name: str, kinds: tuple[Kind, ...]) -> Names:
+        """Those in cycles get a name only if no other element has it, in any letter case."""
+        if self._in_cycles is None or self._cases_of(name, kinds) or self._by_position(name, kinds):
+            return self
+        return self._in_cycles
 
     def is_position(self, name: str, kinds: tuple[Kind, ...]) -> bool:
-        return not self._by_name(name, kinds) and bool(self._by_position(name, kinds))
+        names = self._answering(name, kinds)
+        return not names._by_name(name, kinds) and bool(names._by_position(name, kinds))
 
     def knows(self, name: str) -> bool:
         """Whether any element has this name, in any letter case."""
+        if self._in_cycles and self._in_cycles.knows(name):
+            return True
         key = _key(name).casefold()
         keys = [key]
         if numbered := _POSITION.fullmatch(key):
@@ -108,13 +125,17 @@ class Names:
         """The name in the model's letter case, if it matches in exactly one and not as it is."""
         if self.matches(name, kinds):
             return name
+        spellings = self._answering(name, kinds)._cases_of(name, kinds)
+        if len(spellings) == 1:
+            return spellings.pop()
+        return name
+
+    def _cases_of(self, name: str, kinds: tuple[Kind, ...]) -> set[str]:
         folded = _key(name).casefold()
         spellings: set[str] = set()
         for kind in kinds:
             spellings.update(self._spellings.get((kind, folded), ()))
-        if len(spellings) == 1:
-            return spellings.pop()
-        return name
+        return spellings
 
     def find(
         self, name: str, kinds: tuple[Kind, ...], noun: str, location: Location
@@ -127,13 +148,17 @@ class Names:
         if not _one_thing(found):
             message = f"'{name}' matches {len(found)} elements of the model"
             hint = f"name one of {self._choices(found, kinds)}"
-            raise error("name-ambiguous", message, location, hint)
+            # A file that several models share may mean the name for another of them.
+            code = "name-unknown" if found[0].only_in_cycle else "name-ambiguous"
+            raise error(code, message, location, hint)
         return found
 
     def _all_of(self, kinds: tuple[Kind, ...]) -> list[str]:
         names = []
         for kind in kinds:
             names += [element.name for element in self._elements if element.kind == kind]
+        if self._in_cycles:
+            names += self._in_cycles._all_of(kinds)
         return names
 
     def _choices(self, elements: list[Element], kinds: tuple[Kind, ...]) -> str:
@@ -151,7 +176,8 @@ class Names:
             if element in found and len(found) < 50 and _one_thing(found):
                 return name
         own = _own_name(element)
-        namesakes = self._namesakes(own, kinds)
+        names = self._in_cycles if self._in_cycles and element.only_in_cycle else self
+        namesakes = names._namesakes(own, kinds)
         if element in namesakes:
             name = f"{own} ({namesakes.index(element) + 1} of {len(namesakes)})"
             if self.matches(name, kinds) == [element]:

@@ -52,6 +52,8 @@ class Baseline:
         used = set(chain.from_iterable(counterparts))
         unreadable = {case.model for case in cases if case.status == "error"}
         left_over = [entry for entry in self._expected(models, unreadable) if entry not in used]
+        if not _has_new_cycle(cases, counterparts):  # 'analyze' writes cycles that no check takes
+            left_over = [entry for entry in left_over if not entry.is_cycle]
         for entry in left_over:
             model = "/".join(entry.path)
             message = f"'{entry.scenario}' of {model} by {entry.method} has no result now"
@@ -119,6 +121,12 @@ def _counterparts(case: Case, models: dict[str, list[Stored]]) -> list[Stored | 
     """The baseline's entry for each of a case's results."""
     entries = models.get(case.model, [])
     return [match_result(entries, result) for result in case.results]
+
+
+def _has_new_cycle(cases: Sequence[Case], counterparts: list[list[Stored | None]]) -> bool:
+    """Whether a cycle is checked that the baseline lacks, or has by another name."""
+    pairs = zip(cases, counterparts, strict=True)
+    return any(None in entries and case.results[0].is_cycle for case, entries in pairs)
 
 
 def _system_cases(

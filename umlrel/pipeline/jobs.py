@@ -14,6 +14,7 @@ from umlrel.model.sources import Source
 from umlrel.parameters.entries import Entry
 from umlrel.parameters.names import Names
 from umlrel.pipeline.baseline import Replays, replay_key
+from umlrel.pipeline.cycles import CheckedInputs
 from umlrel.pipeline.discovery import Standing
 from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.requirements import Judge
@@ -99,7 +100,7 @@ def _worker_error(problem: WorkerError, job: Job) -> UmlrelError:
 @lru_cache(maxsize=1)
 def _prepared(pickled: bytes) -> tuple[Setup, Inputs]:
     setup: Setup = loads(pickled)
-    return setup, Inputs(setup.options)
+    return setup, CheckedInputs(setup.options)
 
 
 def check_model(job: Job) -> Outcome:
@@ -183,8 +184,17 @@ def _unknown_scenarios(model: Model, wanted: list[str]) -> dict[object, Diagnost
         try:
             names.find(name, ("scenario",), "scenario", Location(model.file))
         except UmlrelError as problem:
-            unknown[name] = problem.diagnostics[0]
+            unknown[name] = _with_hint_on_machines(problem.diagnostics[0], name, model)
     return unknown
+
+
+def _with_hint_on_machines(cause: Diagnostic, name: str, model: Model) -> Diagnostic:
+    """The name may be that of a state machine which is left out."""
+    places = {element.location for element in Names(model.elements).matches(name, ["scenario"])}
+    for note in model.diagnostics:
+        if note.code == "state-machine-endless" and note.location in places:
+            return replace(cause, hint=f"{note.message}: {note.hint}")
+    return cause
 
 
 def _replays(model: Model, run: Run, analysis: Analysis, wanted: set[Draws]) -> Replays:

@@ -48,7 +48,8 @@ def _matches_at(length: int, models: dict[str, Path], stored: list[Path]) -> dic
 
 def match_result(entries: list[Stored], result: Result) -> Stored | None:
     """Renaming keeps a scenario's id, and exporting again keeps its name."""
-    same_method = [entry for entry in entries if entry.method == result.method]
+    alike = [entry for entry in entries if entry.is_cycle == result.is_cycle]
+    same_method = [entry for entry in alike if entry.method == result.method]
     by_id = [entry for entry in same_method if entry.id == result.id]
     by_name = [entry for entry in same_method if entry.scenario == result.scenario]
     by_full_name = [entry for entry in by_name if entry.qualified_name == result.qualified_name]
@@ -58,6 +59,6 @@ def match_result(entries: list[Stored], result: Result) -> Stored | None:
     if by_both:
         return by_both[0]
     # A scenario that has gained a namesake cannot be told from it by name.
-    if len(by_name) == 1 and result.title == result.scenario:
+    if len(by_name) == 1 and not result.has_namesake:
         return by_name[0]
     return next(iter(by_id), None)

@@ -11,14 +11,12 @@ from umlrel.model.design import SYSTEM, Model
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter, span
-from umlrel.model.values.quantities import BUDGET
+from umlrel.model.values.quantities import BUDGET, SCENARIO_LIMITS
 from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.limits import hold_belief, hold_reliability, hold_total
 from umlrel.results.analysis import Analysis, Bounds, Result
 from umlrel.results.verdicts import Case, Check, Requirement, cases_of
 from umlrel.runs.run import Run
-
-_OF_SCENARIOS = ("min_reliability", "max_failure_probability", "min_belief")
 
 
 def as_check(analysis: Analysis, cases: Iterable[Case], more: Iterable[Diagnostic]) -> Check:
@@ -69,9 +67,11 @@ class Judge:
         return limits + [limit for limit in self._rules.limits if limit.quantity in quantities]
 
     def _scenario(self, case: Case, element: Element, shared: list[Diagnostic]) -> Case:
+        if case.results[0].is_cycle and not self._model.has_requirement(element):
+            return case  # what is required of every run is not required of a cycle
         requirements = []
         try:
-            for limit in self._limits(element, _OF_SCENARIOS):
+            for limit in self._limits(element, SCENARIO_LIMITS):
                 for result in case.results:
                     requirements.append(self._requirement(result, limit, element))
         except UmlrelError as problem:

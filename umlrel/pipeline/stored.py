@@ -7,6 +7,7 @@ import math
 import os
 from typing import Any, NamedTuple
 
+from umlrel.model.design import CYCLE
 from umlrel.model.diagnostics import Location, error
 from umlrel.model.sources import Source
 from umlrel.model.version import RESULT_FORMAT
@@ -51,6 +52,7 @@ class Stored(NamedTuple):
     draws: Draws | None
     #: False if its reliability is 1 only because nothing had a value.
     has_figure: bool
+    is_cycle: bool
 
 
 def path_of(file: str) -> Path:
@@ -105,6 +107,7 @@ def _stored(entry: Any) -> Stored:
         percentiles=tuple(percentiles),
         draws=_draws(entry, evidence.get("sampling")) if percentiles else None,
         has_figure=bool(entry.get("has_values", True) or entry["failure_probability"]["upper"]),
+        is_cycle=entry.get("kind") == CYCLE,
     )
 
 

@@ -50,9 +50,11 @@ def _design_entry(design: Candidate) -> dict[str, Any]:
 
 
 def _change_entry(change: Change) -> dict[str, Any]:
+    kind = {"kind": change.before.kind} if change.before.is_cycle else {}
     return {
         "design": change.design,
         "scenario": change.scenario,
+        **kind,
         "method": change.method,
         "verdict": change.verdict,
         "belief": change.belief,

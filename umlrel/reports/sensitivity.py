@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from typing import Any
 
+from umlrel.model.design import CYCLE
 from umlrel.reports.json import document
 from umlrel.reports.layout import (
     NO_VALUES,
@@ -23,7 +25,14 @@ _MOST_IMPRECISE = 5
 
 
 def sensitivity_json(answer: Sensitivity) -> str:
-    return document({"results": [asdict(result) for result in answer.results]}, answer.diagnostics)
+    return document({"results": list(map(_entry, answer.results))}, answer.diagnostics)
+
+
+def _entry(result: ScenarioSensitivity) -> dict[str, Any]:
+    entry = asdict(result)
+    if entry.pop("is_cycle"):
+        entry["kind"] = CYCLE
+    return entry
 
 
 def sensitivity_text(answer: Sensitivity) -> str:
@@ -71,7 +80,7 @@ def _imprecise(result: ScenarioSensitivity) -> list[Importance]:
 
 
 def _lines(result: ScenarioSensitivity) -> Iterator[str]:
-    subject = f"'{result.scenario}' by {result.method}"
+    subject = f"'{result.title}' by {result.method}"
     if not (result.has_values or result.failure_probability):
         yield f"{subject}: {NO_VALUES}"
         return

@@ -75,6 +75,7 @@ def sweep_csv(sweep: Sweep) -> str:
 def _result_cells(results: list[Result]) -> list[dict[str, Cell]]:
     """Each result by column. A column that no result needs is left out."""
     any_outer = any(result.outer for result in results)
+    any_cycle = any(result.is_cycle for result in results)
     any_sampled = any(sampling_of(result) for result in results)
     empty_means: dict[str, Cell] = {}
     for result in results:
@@ -82,6 +83,8 @@ def _result_cells(results: list[Result]) -> list[dict[str, Cell]]:
     rows = []
     for result in results:
         cells = figures(result)
+        if any_cycle:
+            cells["kind"] = result.kind
         if any_outer:
             cells["outer"] = str(result.outer).lower()
         if any_sampled:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import field, fields
 from itertools import chain
 
+from umlrel.model.design import CYCLE, ONE_CYCLE
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.records import dataclass
 
@@ -240,7 +241,18 @@ class Result:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "qualified_name", self.qualified_name or self.scenario)
-        object.__setattr__(self, "title", self.title or self.scenario)
+        mark = ONE_CYCLE if self.is_cycle else ""
+        object.__setattr__(self, "title", self.title or self.scenario + mark)
+
+    @property
+    def is_cycle(self) -> bool:
+        """Whether the figure is that of one cycle of a state machine that never ends."""
+        return self.kind == CYCLE
+
+    @property
+    def has_namesake(self) -> bool:
+        """Whether its name alone does not tell it from the model's other scenarios."""
+        return self.title != self.scenario + (ONE_CYCLE if self.is_cycle else "")
 
     @property
     def has_figure(self) -> bool:
@@ -366,6 +378,11 @@ class ScenarioSensitivity:
     outer: bool = False
     #: As in a result.
     has_values: bool = True
+    is_cycle: bool = False
+
+    @property
+    def title(self) -> str:
+        return self.scenario + ONE_CYCLE if self.is_cycle else self.scenario
 
 
 @dataclass(frozen=True)

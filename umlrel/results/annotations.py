@@ -65,6 +65,8 @@ def result_lines(results: Sequence[Result]) -> Iterator[str]:
     yield f"{RESULT_MARKER} (format {ANNOTATION_FORMAT})"
     for result in results:
         yield f"method = {result.method}"
+        if result.is_cycle:
+            yield "of = one cycle"
         if not result.has_figure:
             yield "no values"
             continue

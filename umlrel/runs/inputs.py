@@ -14,7 +14,7 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error, suggestion
 from umlrel.model.drawn import Broken
 from umlrel.model.paths import name_of, portable
-from umlrel.model.sources import LoadOptions, MessageProb, Source
+from umlrel.model.sources import Loader, LoadOptions, MessageProb, Source
 from umlrel.parameters.apply import apply_parameters
 from umlrel.parameters.entries import SECTIONS, Entry, variable_entry
 from umlrel.parameters.formats import read_parameters
@@ -166,6 +166,14 @@ class Applied(NamedTuple):
     unknown: dict[Entry, Diagnostic]
 
 
+class Loaded(NamedTuple):
+    """A model as its loader gave it."""
+
+    model: Model
+    #: The entries that name a part of its file which was not read.
+    unread: frozenset[Entry] = frozenset()
+
+
 class Inputs:
     """Loads models. The parameter files and variables are read once, and shared by all of them."""
 
@@ -212,12 +220,14 @@ class Inputs:
         """A model with its sidecars and the shared parameters. A sidecar's names must all match."""
         log = Log(self._log)
         own_layers = []
+        unread: frozenset[Entry] = frozenset()
         if isinstance(given, Source):
             own_layers = self._read_sidecars(given, log)
             loader = plugins.loader_for(given, log)
-            given = loader.load(given.with_pathmaps(self._pathmaps), self._load_options)
+            given, unread = self._load(loader, given, list(chain(*own_layers, *self._layers)))
         model = replace(given, diagnostics=(*log, *given.diagnostics))
         model, unknown = apply_parameters(model, [*own_layers, *self._layers])
+        unknown = {entry: cause for entry, cause in unknown.items() if entry not in unread}
 
         strays = []
         for layer in own_layers:
@@ -226,13 +236,18 @@ class Inputs:
             raise UmlrelError(*strays)
         return Applied(model, unknown)
 
+    def _load(self, loader: Loader, source: Source, entries: Sequence[Entry]) -> Loaded:
+        """`entries` are all that will be laid over it."""
+        return Loaded(loader.load(source.with_pathmaps(self._pathmaps), self._load_options))
+
     def fitting(self, given: Source) -> list[Entry]:
         """The entries of the shared parameter files that give one of a model's elements a value."""
         loader = plugins.loader_for(given, Log())
-        model = loader.load(given.with_pathmaps(self._pathmaps), self._load_options)
+        entries = list(chain.from_iterable(self._layers))
+        model = self._load(loader, given, entries).model
         names = Names(model.elements)
         found = []
-        for entry in chain.from_iterable(self._layers):
+        for entry in entries:
             kinds = SECTIONS[entry.section].kinds if entry.section in SECTIONS else ()
             gives_values = kinds and (entry.parameters or entry.links)
             if gives_values and all(entry.matches(name, kinds, names) for name in entry.names):

@@ -15,7 +15,6 @@ from umlrel.model.design import SYSTEM, BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error
 from umlrel.model.elements import Element
 from umlrel.model.settings import Settings, no_progress
-from umlrel.model.titles import titles
 from umlrel.model.values.expressions import Parameter
 from umlrel.model.values.units import MODEL_TIME
 from umlrel.parameters.names import Names
@@ -38,7 +37,14 @@ class Run:
         self._methods = {name: lookup.method(name) for name in method_names}
         #: The names of the scenarios to analyse; none for all of them, and the system.
         self._wanted: list[str] = several(options.get("scenarios"))
+        self._prefers_runs = False
         self.settings = settings_from(options)
+
+    def preferring_runs(self) -> Run:
+        """The same run, which takes a machine's cycle only where nothing else could be meant."""
+        other = copy(self)
+        other._prefers_runs = True
+        return other
 
     def without_details(self) -> Run:
         """The same run, giving the bare figures and no progress."""
@@ -72,8 +78,14 @@ class Run:
         analysis = _ModelAnalysis(model, self._methods, self.settings)
         for scenario in model.scenarios:
             if scenario in chosen:
-                analysis.add_scenario(scenario)
+                analysis.add_scenario(scenario, self._is_optional(scenario, model))
         return analysis.finish(is_whole=not self._wanted)
+
+    def _is_optional(self, scenario: Scenario, model: Model) -> bool:
+        """Whether it is a cycle that nobody asked for, which must not fail a run of the others."""
+        if not scenario.is_cycle or self._wanted or model.has_requirement(scenario.element):
+            return False
+        return not all(other.is_cycle for other in model.scenarios)
 
     def sensitivity(self, model: Model) -> Sensitivity:
         """The importance of the parameters of the chosen scenarios."""
@@ -82,7 +94,8 @@ class Run:
         log = Log(model.diagnostics)
         results = []
         for scenario, methods in self.bound(model, log):
-            with _reporting(scenario.scenario.element, log):
+            is_optional = self._is_optional(scenario.scenario, model)
+            with _reporting(scenario.scenario.element, log, is_optional):
                 results += [
                     sensitivity(model.file, scenario, name, method, self.settings, log)
                     for name, method in methods.items()
@@ -98,7 +111,7 @@ class Run:
         bound = {}
         for scenario in model.scenarios:
             if scenario in chosen:
-                with _reporting(scenario.element, log):
+                with _reporting(scenario.element, log, self._is_optional(scenario, model)):
                     bound[scenario] = binder.bind(scenario)
                     log.extend(bound[scenario].diagnostics)
 
@@ -128,16 +141,22 @@ class Run:
         for model in models:
             by_element.update({scenario.element: scenario for scenario in model.scenarios})
         if not self._wanted or not by_element:
-            return set(by_element.values())
+            return set(self._preferred(by_element) or by_element.values())
 
         names = Names(by_element)
+        preferred = Names(scenario.element for scenario in self._preferred(by_element))
         chosen: set[Scenario] = set()
         for name in self._wanted:
-            matches = names.matches(name, ["scenario"])
+            matches = preferred.matches(name, ["scenario"]) or names.matches(name, ["scenario"])
             if not matches:  # `find` raises the error, with the nearest names as its hint
                 names.find(name, ("scenario",), "scenario", Location(models[0].file))
             chosen.update(by_element[element] for element in matches)
         return chosen
+
+    def _preferred(self, by_element: Mapping[Element, Scenario]) -> list[Scenario]:
+        if not self._prefers_runs:
+            return []
+        return [scenario for scenario in by_element.values() if not scenario.is_cycle]
 
 
 class _ModelAnalysis:
@@ -152,16 +171,16 @@ class _ModelAnalysis:
         self._lifetimes = Lifetimes(self._binder, settings)
         # An MTTF in hours would be a guess where the model's times have no unit.
         self._gives_lifetimes = settings.details and _times_have_units(model)
-        self._titles = titles(scenario.element for scenario in model.scenarios)
+        self._titles = model.titles()
         #: These two hold only the scenarios that have results.
         self._bound: dict[Scenario, BoundScenario] = {}
         self._results: dict[Scenario, list[Result]] = {}
         self._failures: list[Failure] = []
 
-    def add_scenario(self, scenario: Scenario) -> None:
+    def add_scenario(self, scenario: Scenario, is_optional: bool) -> None:
         """Record a scenario's results, or why it has none."""
         problems = Log()
-        with _reporting(scenario.element, problems):
+        with _reporting(scenario.element, problems, is_optional):
             bound = self._binder.bind(scenario)
             self._log.extend(bound.diagnostics)
             self._results[scenario] = self._results_of(scenario, bound)
@@ -236,13 +255,28 @@ def _times_have_units(model: Model) -> bool:
 
 
 @contextmanager
-def _reporting(element: Element, log: Log) -> Iterator[None]:
+def _reporting(element: Element, log: Log, is_optional: bool = False) -> Iterator[None]:
     """Logs what goes wrong with one scenario, so that the others still get their results."""
     try:
         yield
+        return
     except UmlrelError as problem:
-        log.extend(problem.diagnostics)
+        causes = problem.diagnostics
     except UnsolvableError as problem:
         message = f"cannot solve '{element.name}': {problem}"
         hint = "simplify or split that part"
-        log.extend(error("unsolvable", message, element.location, hint).diagnostics)
+        causes = error("unsolvable", message, element.location, hint).diagnostics
+    if is_optional:
+        _warn_of_skipped_cycle(element, causes, log)
+    else:
+        log.extend(causes)
+
+
+def _warn_of_skipped_cycle(machine: Element, causes: Sequence[Diagnostic], log: Log) -> None:
+    for cause in causes:
+        if cause.severity == "error":
+            message = (
+                f"'{machine.name}' never ends, and its cycle is skipped: "
+                f"{cause.location}: {cause.message}"
+            )
+            log.warn("state-machine-endless", message, machine.location, cause.hint)

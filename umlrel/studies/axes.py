@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, error, suggestion
+from umlrel.model.elements import Element
 from umlrel.model.values.estimates import number
 from umlrel.model.values.expressions import show
 from umlrel.model.values.vsl import VslError, split
@@ -87,7 +88,9 @@ def _evenly_spaced(text: str) -> list[str]:
 def _target(model: Model, name: str) -> Target:
     if name in SYSTEM_QUANTITIES:
         return Target("system", (), name)
-    targets = list(_meanings(model, name))
+    # What only a cycle has must not make another's name ambiguous.
+    usual = [element for element in model.elements if not element.only_in_cycle]
+    targets = list(_meanings(model, usual, name)) or list(_meanings(model, model.elements, name))
     if not targets:
         message = f"the model has nothing to vary that is named '{name}'"
         known = [*model.variables, *(element.name for element in model.elements)]
@@ -106,12 +109,12 @@ def _spelt_out(name: str, quantity: str) -> str:
     return f"'{name}.{quantity}'"
 
 
-def _meanings(model: Model, name: str) -> Iterator[Target]:
+def _meanings(model: Model, elements: Sequence[Element], name: str) -> Iterator[Target]:
     """A name may be a variable's, an element's, or an element's followed by a quantity."""
     variable = name.removeprefix("$")
     if variable in model.variables:
         yield Target("variables", (variable,), "variable")
-    names = Names(model.elements)
+    names = Names(elements)
     yield from _elements_named(names, name, quantity="")
     subject, _, quantity = name.rpartition(".")
     yield from _elements_named(names, subject, quantity)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from umlrel.ecore.metamodel import EObject
@@ -55,13 +56,23 @@ class ElementRegistry:
         self.types_missing: dict[Element, str] = {}
         #: By the components at its start and its end.
         self.connectors: dict[tuple[Element, Element], Element] = {}
+        #: Whether the elements that are made now are `only_in_cycle`.
+        self.is_in_cycle = False
         self._redundant_parts = _redundant_parts(tags)
 
     def element(self, kind: Kind, source: EObject, name: str = "", **details: Any) -> Element:
         """The one element of this kind for a UML object."""
         if (kind, source) not in self.elements:
+            if self.is_in_cycle and kind != "scenario":
+                details["only_in_cycle"] = True
             self.elements[kind, source] = self.reader.names.element(kind, source, name, **details)
         return self.elements[kind, source]
+
+    def renew(self, kind: Kind, source: EObject) -> Element:
+        """Put a copy in the place of an element that has no values yet, and return the old one."""
+        old = self.element(kind, source)
+        self.elements[kind, source] = replace(old)
+        return old
 
     def valued(
         self, kind: Kind, source: EObject, quantities: Iterable[str], **details: Any
@@ -69,8 +80,11 @@ class ElementRegistry:
         """The element, with the values that the object's own tags give for these quantities."""
         known = (kind, source) in self.elements
         element = self.element(kind, source, **details)
-        if not known:
-            self.read(element, [source], quantities)
+        if known:
+            return element
+        if element.only_in_cycle:  # a cycle leaves the totals as they are
+            quantities = [name for name in quantities if name not in ("cost", "weight")]
+        self.read(element, [source], quantities)
         return element
 
     def has(self, source: EObject | None, quantities: Iterable[str] = RELIABILITY) -> bool:

@@ -15,7 +15,7 @@ from umlrel.uml.calls import has_flow
 from umlrel.uml.metamodel import UML
 from umlrel.uml.registry import ElementRegistry
 
-#: The code of the error for a machine with no run to analyse. It is skipped unless it is called.
+#: The code of the error for a machine with no whole run. Only a call of it is an error.
 NO_RUN = "state-machine-endless"
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import SKIP, Behaviour, Parallel, sequence
 from umlrel.model.diagnostics import Log, UmlrelError
-from umlrel.model.drawn import Execute, FlowNode, NodeKind, Occurrence
+from umlrel.model.drawn import Execute, Flow, FlowNode, NodeKind, Occurrence
 from umlrel.model.elements import Element
 from umlrel.model.flow_builder import Arc, build_flow
 from umlrel.uml.calls import call_of, callee_of, has_flow, own_cost
@@ -21,14 +21,21 @@ from umlrel.uml.state_arcs import Cutoff, Passage, StateArcs
 from umlrel.uml.state_graph import Completion, StateGraph, is_history, kind_of, regions_of
 
 #: A node of the flow, what it runs, and the arcs that leave it.
-_Description = tuple[FlowNode, Behaviour, list[Arc]]
+Description = tuple[FlowNode, Behaviour, list[Arc]]
 
 
 def read_state_machine(machine: EObject, registry: ElementRegistry, log: Log) -> Behaviour:
-    return _Machine(machine, registry, log).read()
+    return Machine(machine, registry, log).read()
 
 
-class _Machine:
+def ends_of(flow: Flow) -> set[int]:
+    """The nodes that no edge leaves."""
+    return set(range(len(flow.nodes))) - {edge.source for edge in flow.edges}
+
+
+class Machine:
+    """Reads one whole run of a machine."""
+
     def __init__(
         self,
         machine: EObject,
@@ -66,18 +73,23 @@ class _Machine:
         name, place = self._reader.name(graph.owner[region]), self._reader.location(region)
         start = graph.start(region, self._log)
         flow, reached = build_flow(name, place, [Arc(start)], self._describe)
-        with_a_way_out = {edge.source for edge in flow.edges}
-        if len(with_a_way_out) == len(flow.nodes):
-            hint = "add a final state, to say where one run is complete"
-            if any(isinstance(vertex, UML.FinalState) for vertex in region.subvertex):
-                hint = "draw a transition by which a run can reach the final state"
-            raise graph.no_run(f"'{name}' never ends", hint)
+        flow = self._with_an_end(flow, region)
         for vertex in graph.region:
             if vertex in reached or vertex in self._crossed:
                 continue
             if isinstance(vertex, UML.State) and graph.chain_of(vertex) is region:
                 self._report_unreached(vertex)
         return flow
+
+    def _with_an_end(self, flow: Flow, region: EObject) -> Flow:
+        """The flow of a region. It is an error if no run can end."""
+        if ends_of(flow):
+            return flow
+        hint = "add a final state, to say where one run is complete"
+        if any(isinstance(vertex, UML.FinalState) for vertex in region.subvertex):
+            hint = "draw a transition by which a run can reach the final state"
+        name = self._reader.name(self._graph.owner[region])
+        raise self._graph.no_run(f"'{name}' never ends", hint)
 
     def _report_unreached(self, state: EObject) -> None:
         is_inert = isinstance(state, UML.FinalState) and not self._registry.has(state)
@@ -89,7 +101,7 @@ class _Machine:
         name, place = self._reader.name(element), self._reader.location(element)
         return FlowNode(kind, name, place, component, described=not label(element))
 
-    def _describe(self, key: EObject) -> _Description:
+    def _describe(self, key: EObject) -> Description:
         """`key` is whatever an arc leads to."""
         if isinstance(key, Passage):
             return self._node("action", key.transition), self._passage(key), [Arc(key.target)]
@@ -103,21 +115,25 @@ class _Machine:
             return self._describe_state(key)
         return self._describe_transient(key)
 
-    def _describe_state(self, state: EObject) -> _Description:
+    def _describe_state(self, state: EObject) -> Description:
         own, body = self._entering(state)
         self._note_waiting_triggers(state)
         node = self._node("action", state, own)
         regions = regions_of(state)
         if len(regions) == 1:  # its exit and its transitions belong to its `Completion`
             return node, body, [Arc(self._graph.start(regions[0], self._log))]
-        return node, sequence([body, self._cost(state.exit)]), self._arcs.out_of(state)
+        leaving, arcs = self._leaving(state)
+        return node, sequence([body, leaving]), arcs
 
-    def _describe_transient(self, vertex: EObject) -> _Description:
+    def _leaving(self, state: EObject) -> tuple[Behaviour, list[Arc]]:
+        """A state's exit behaviour, and its ways out."""
+        return self._cost(state.exit), self._arcs.out_of(state)
+
+    def _describe_transient(self, vertex: EObject) -> Description:
         """A pseudostate or a final state."""
         graph = self._graph
         if is_history(vertex):
-            message = f"history '{self._reader.name(vertex)}' is taken to start its region afresh"
-            self._log.assume("history-ignored", message, self._reader.location(vertex))
+            self._note_history(vertex)
             if not graph.ways_from(vertex):
                 start = graph.start(graph.region[vertex], self._log)
                 return self._node("merge", vertex), SKIP, [Arc(start)]
@@ -126,6 +142,10 @@ class _Machine:
             cost = own_cost(vertex, self._registry)
             return self._node("action", vertex), cost, self._arcs.out_of(vertex)
         return self._node(self._kind_in_flow(vertex), vertex), SKIP, self._arcs.out_of(vertex)
+
+    def _note_history(self, history: EObject) -> None:
+        message = f"history '{self._reader.name(history)}' is taken to start its region afresh"
+        self._log.assume("history-ignored", message, self._reader.location(history))
 
     def _kind_in_flow(self, vertex: EObject) -> NodeKind:
         kind = kind_of(vertex)
@@ -201,7 +221,7 @@ class _Machine:
         """None for a machine that can complete, or cannot be read."""
         log = self._reader.notes(machine)
         try:
-            inner = _Machine(machine, self._registry, log, callers)
+            inner = Machine(machine, self._registry, log, callers)
             if not inner.cannot_complete(machine):
                 return None
             behaviour = inner.read()

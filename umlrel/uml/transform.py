@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import Behaviour
-from umlrel.model.design import SYSTEM, Model, Scenario
+from umlrel.model.design import CYCLE, SYSTEM, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
 from umlrel.model.drawn import Broken
 from umlrel.model.elements import Element, Kind
@@ -17,6 +17,7 @@ from umlrel.uml.calls import errors_in, has_flow, note_empty_diagrams
 from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
 from umlrel.uml.doubts import executed_by, place_doubts, place_unread_numbers
+from umlrel.uml.endless import EndlessMachines, Flows
 from umlrel.uml.front_end import UmlModel
 from umlrel.uml.informal_values import UnreadNumber, read_informal_values
 from umlrel.uml.interactions import read_interaction
@@ -27,7 +28,6 @@ from umlrel.uml.reader import UmlReader
 from umlrel.uml.redundancy import read_redundancy
 from umlrel.uml.registry import OF_COMPONENTS, ElementRegistry
 from umlrel.uml.requests import read_requests
-from umlrel.uml.state_graph import NO_RUN
 from umlrel.uml.state_machines import read_state_machine
 from umlrel.uml.tags import Tags
 
@@ -47,9 +47,6 @@ _COULD_HAVE: dict[str, tuple[Kind, ...]] = {
     "reliabilities-unused": ("component", "role", "step"),
 }
 
-#: Each diagram's flow, with what was said while it was read.
-_Flows = dict[EObject, tuple[Behaviour, Log]]
-
 
 def transform(model: UmlModel, options: LoadOptions) -> Model:
     """What a UML model means for reliability. Raises `UmlrelError` if it has no scenario."""
@@ -58,6 +55,9 @@ def transform(model: UmlModel, options: LoadOptions) -> Model:
     diagrams = _diagrams(reader, log)
     registry = ElementRegistry(reader, Tags(reader, log), log)
     flows = _read_flows(diagrams, registry, options)
+    endless = EndlessMachines(flows, registry)
+    endless.read_cycles(options.cycles)
+    flows |= endless.cycles
 
     backups, variants = read_redundancy(registry, log)
     _read_idle_components(registry)
@@ -68,9 +68,10 @@ def transform(model: UmlModel, options: LoadOptions) -> Model:
     unread = read_informal_values(registry, options, log)
     read_requests(registry.tags, reader, log)
 
-    scenarios = _scenarios(flows, registry)
-    listed = _listed(scenarios, model, log)
+    scenarios = _scenarios(flows, endless, registry)
+    listed = _listed(scenarios, endless, model, log)
     only_called = [scenario for scenario in scenarios.values() if scenario not in listed]
+    only_called += endless.called_by(list(scenarios.values()))
     executed = executed_by(*scenarios.values())
     demands = _read_demands(registry, executed)
     doubts = place_doubts(registry, scenarios, listed, executed)
@@ -112,8 +113,8 @@ def _diagrams(reader: UmlReader, log: Log) -> list[EObject]:
     return with_flow
 
 
-def _read_flows(diagrams: list[EObject], registry: ElementRegistry, options: LoadOptions) -> _Flows:
-    flows: _Flows = {}
+def _read_flows(diagrams: list[EObject], registry: ElementRegistry, options: LoadOptions) -> Flows:
+    flows: Flows = {}
     interactions = {}
     for diagram in diagrams:
         log = registry.reader.notes(diagram)
@@ -170,7 +171,7 @@ def _read_demands(registry: ElementRegistry, executed: list[Element]) -> dict[El
 
 
 def _unread_numbers(
-    unread: list[UnreadNumber], flows: _Flows, registry: ElementRegistry
+    unread: list[UnreadNumber], flows: Flows, registry: ElementRegistry
 ) -> dict[Diagnostic, Element]:
     """The element that each unread number is on. A front end's warning has its id."""
     found = {number.warning: number.element for number in unread if number.element}
@@ -192,11 +193,14 @@ def _failure_steps(registry: ElementRegistry) -> frozenset[Element]:
     return frozenset(element for (element, _), tag in registry.filed.items() if tag.name == "kind")
 
 
-def _scenarios(flows: _Flows, registry: ElementRegistry) -> dict[EObject, Scenario]:
+def _scenarios(
+    flows: Flows, endless: EndlessMachines, registry: ElementRegistry
+) -> dict[EObject, Scenario]:
     scenarios = {}
     for diagram, (behaviour, log) in flows.items():
         element = _scenario_element(diagram, registry)
-        scenarios[diagram] = Scenario(element, _KINDS[diagram.eClass.name], behaviour, tuple(log))
+        kind = CYCLE if diagram in endless.cycles else _KINDS[diagram.eClass.name]
+        scenarios[diagram] = Scenario(element, kind, behaviour, tuple(log))
     return scenarios
 
 
@@ -238,11 +242,15 @@ def _stands_for(diagram: EObject, use_case: EObject, model: UmlModel) -> bool:
     return len(list(filter(has_flow, owned))) == 1
 
 
-def _listed(scenarios: dict[EObject, Scenario], model: UmlModel, log: Log) -> dict[Scenario, None]:
+def _listed(
+    scenarios: dict[EObject, Scenario], endless: EndlessMachines, model: UmlModel, log: Log
+) -> dict[Scenario, None]:
     """The scenarios that get a result, in order. It is an error if there are none."""
     listed: dict[Scenario, None] = {}
-    for scenario in scenarios.values():
-        if scenario.element.location.file in model.own_files and _has_a_run(scenario, log):
+    for diagram, scenario in scenarios.items():
+        if cause := endless.skipped.get(diagram):
+            log.warn(cause.code, f"{cause.message}, so it is skipped", cause.location, cause.hint)
+        elif scenario.element.location.file in model.own_files:
             listed[scenario] = None
     if listed:
         return listed
@@ -254,14 +262,3 @@ def _listed(scenarios: dict[EObject, Scenario], model: UmlModel, log: Log) -> di
         "draw how one run flows through the components; structure alone has no reliability",
     )
     raise UmlrelError(problem, *Log([*model.diagnostics, *log]))
-
-
-def _has_a_run(scenario: Scenario, log: Log) -> bool:
-    """False, with a warning, for a state machine that never starts or never ends."""
-    if not isinstance(scenario.behaviour, Broken):
-        return True
-    cause = scenario.behaviour.diagnostics[0]
-    if cause.code != NO_RUN:
-        return True
-    log.warn(cause.code, f"{cause.message}, so it is skipped", cause.location, cause.hint)
-    return False

@@ -40,6 +40,8 @@ def _text(result: Result) -> str:
     if not result.has_figure:
         return f"Reliability unknown, no values {CAPTION_MARKER}"
     subject = "Mean reliability" if result.mean else "Reliability"
+    if result.is_cycle:
+        subject += " of one cycle"
     # Brackets are markup in both languages.
     figure = headline_range(result).strip("[]").replace(", ", " to ")
     if result.assumptions:

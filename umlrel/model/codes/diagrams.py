@@ -93,6 +93,7 @@ CODES = (
     ),
     interpretation("neg-skipped", "A 'neg' fragment shows what must not happen, so it is not run."),
     fault("no-start", "A behaviour has no point at which a run could start."),
+    assumption("one-cycle", "A state machine never ends, so its figure is that of one cycle."),
     interpretation(
         "operands-joined", "A fragment has more operands than its operator takes; they run as one."
     ),
@@ -112,7 +113,8 @@ CODES = (
     ),
     interpretation(
         "state-machine-endless",
-        "A state machine never ends, so it gets no figure. A call of it is an error.",
+        "A state machine never ends, and is left out: it has no one cycle to analyse, or no "
+        "requirement to check. A call of it is an error.",
     ).also("error"),
     assumption("terminate-local", "A terminate is taken to end only its own region or machine."),
     fault("tokens-unbounded", "A cycle through a fork starts ever more concurrent flows."),

@@ -124,6 +124,8 @@ def overruled_by(quantities: Iterable[str]) -> set[str]:
 
 #: What is required of a scenario, and of a whole design.
 REQUIREMENTS = (*rivals("min_reliability"), "min_belief", "threshold")
+#: Those that a check holds a scenario to. A threshold alone asks for nothing.
+SCENARIO_LIMITS = ("min_reliability", "max_failure_probability", "min_belief")
 BUDGET = ("max_cost", "max_weight")
 #: What a part with a lifetime can be given.
 LIFETIME = ("availability", "mttf", "failure_rate", "mttr", "repair_rate")

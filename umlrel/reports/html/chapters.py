@@ -166,7 +166,7 @@ def _importance(found: ScenarioSensitivity | None, by_method: str) -> Iterator[P
     if not gains:
         return
     whole = found.failure_probability
-    title = f"Importance: {found.scenario}"
+    title = f"Importance: {found.title}"
     chart = _bars(title, "Failures that would go", gains[:_MOST_BARS], whole, colour=0)
 
     meaning = (

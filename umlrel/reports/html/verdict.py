@@ -106,6 +106,9 @@ def _weakest(check: Check) -> str:
     known = [result for result in check.results if not is_blank(result)]
     if not known:
         return ""
+    is_complete = check.ok and len(known) == len(check.results)
+    # One cycle is no whole run, so the two are not ranked together.
+    known = [result for result in known if not result.is_cycle] or known
     weakest = max(known, key=lambda result: _worst_failure(result).probability)
     failure = _worst_failure(weakest)
     if not failure.probability:
@@ -116,7 +119,7 @@ def _weakest(check: Check) -> str:
     scenarios = {(result.location, result.scenario) for result in known}
     if len(scenarios) == 1:
         subject = f"'{weakest.title}'"
-    elif check.ok and len(known) == len(check.results):
+    elif is_complete:
         subject = f"The weakest scenario, '{weakest.title}',"
     else:
         subject = f"The weakest scenario that has a result, '{weakest.title}',"

@@ -17,6 +17,8 @@ class Key(NamedTuple):
     #: Its place among the scenarios of that name.
     number: int
     method: str
+    #: One cycle is never held against a whole run.
+    is_cycle: bool = False
 
 
 class Pair(NamedTuple):
@@ -30,7 +32,7 @@ def namesakes_in(*analyses: Analysis) -> set[str]:
     names = set()
     for analysis in analyses:
         for result in analysis.results:
-            if result.title != result.scenario:
+            if result.has_namesake:
                 names.add(result.scenario)
     return names
 
@@ -38,13 +40,14 @@ def namesakes_in(*analyses: Analysis) -> set[str]:
 def keyed(analysis: Analysis, namesakes: Collection[str]) -> dict[Key, Result]:
     """Scenarios whose name is one of `namesakes` are known by their qualified names."""
     results: dict[Key, Result] = {}
-    seen: Counter[tuple[str, str]] = Counter()
+    seen: Counter[Key] = Counter()
     for result in (*analysis.results, *analysis.system):
         name = result.scenario
         if name in namesakes:
             name = _without_model(result.qualified_name)
-        results[Key(name, seen[name, result.method], result.method)] = result
-        seen[name, result.method] += 1
+        first = Key(name, 0, result.method, result.is_cycle)
+        results[first._replace(number=seen[first])] = result
+        seen[first] += 1
     return results
 
 
@@ -55,19 +58,28 @@ def _without_model(qualified_name: str) -> str:
 
 def pairs(old: dict[Key, Result], new: dict[Key, Result], place: Location, log: Log) -> list[Pair]:
     """Where each design has one scenario, the two are paired whatever their names."""
-    if _has_one_scenario(old) and _has_one_scenario(new) and old.keys().isdisjoint(new):
-        first = next(iter(old))
-        other = next(iter(new))
+    first, other = _only_scenario(old), _only_scenario(new)
+    if first and other and first.is_cycle == other.is_cycle and first not in new:
         message = f"the only scenarios, '{first.scenario}' and '{other.scenario}', are compared"
         log.assume("scenario-matched", message, place)
-        new = {first._replace(method=key.method): result for key, result in new.items()}
+        new = {_renamed(key, first): result for key, result in new.items()}
     _warn_of_unmatched(old, new, log)
     _warn_of_unmatched(new, old, log)
     return [Pair(key, before, new[key]) for key, before in old.items() if key in new]
 
 
-def _has_one_scenario(results: dict[Key, Result]) -> bool:
-    return len({(key.scenario, key.number) for key in results}) == 1
+def _only_scenario(results: dict[Key, Result]) -> Key | None:
+    """Cycles count only in a design that has nothing else."""
+    keys = [key for key in results if not key.is_cycle] or list(results)
+    if len({(key.scenario, key.number) for key in keys}) == 1:
+        return keys[0]
+    return None
+
+
+def _renamed(key: Key, only: Key) -> Key:
+    if key.is_cycle != only.is_cycle:
+        return key
+    return only._replace(method=key.method)
 
 
 def _warn_of_unmatched(results: dict[Key, Result], others: Collection[Key], log: Log) -> None:

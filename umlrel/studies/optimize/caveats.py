@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from umlrel.model.design import BoundScenario, Model
-from umlrel.model.diagnostics import Location, Log, listing
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
 from umlrel.model.values.expressions import Parameter, show, span
 from umlrel.model.values.quantities import REQUIREMENTS
 from umlrel.reports.layout import level_percent, reliability_range
@@ -45,6 +45,20 @@ def note_unheeded_requirement(model: Model, log: Log) -> None:
         message = f"the {stated[0].label} is no constraint on the search"
         hint = "run 'umlrel check' on the chosen design"
         log.warn("requirement-unheeded", message, stated[0].source, hint)
+
+
+def note_cycles_left_out(model: Model, log: Log) -> None:
+    """To be called if no scenario is named. It is an error if the model has only cycles."""
+    cycles = [scenario for scenario in model.scenarios if scenario.is_cycle]
+    for cycle in cycles:
+        message = f"'{cycle.name}' never ends, so it is no part of the objective"
+        hint = "to optimise one cycle of it, name it with --scenario"
+        log.warn("state-machine-endless", message, cycle.element.location, hint)
+    if cycles and len(cycles) == len(model.scenarios):
+        message = "the model has no scenario with a whole run to optimise"
+        hint = "name a state machine with --scenario"
+        problem = error("no-scenario", message, Location(model.file), hint)
+        raise UmlrelError(*problem.diagnostics, *log)
 
 
 def note_not_proven(model: Model, search_finished: bool, log: Log) -> None:

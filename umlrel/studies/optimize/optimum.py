@@ -12,7 +12,6 @@ from umlrel.binding import Binder
 from umlrel.engine.traits import traits_of
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error
-from umlrel.model.titles import titles
 from umlrel.model.values.expressions import Parameter, show, span
 from umlrel.reports.layout import mass, reliability_range
 from umlrel.results.analysis import Result
@@ -60,7 +59,9 @@ class _Optimiser:
         self._settings = run.settings
         self._seconds, max_replicas = read_effort(options)
         self._log = Log(model.diagnostics)
-        self._goal = Goal(run)
+        if not options.get("scenarios"):
+            caveats.note_cycles_left_out(model, self._log)
+        self._goal = Goal(run.preferring_runs())
         binder = Binder(model, run.settings)
         subjects = self._goal.bound(model, Log())
         self._scenarios = [subject.scenario for subject in subjects]
@@ -220,7 +221,7 @@ class _Optimiser:
         return "belief" if self._settings.threshold else "reliability"
 
     def _titles(self) -> tuple[str, ...]:
-        title_of = titles(scenario.element for scenario in self._model.scenarios)
+        title_of = self._model.titles()
         scenarios = [bound.scenario for bound in self._scenarios]
         return tuple(title_of.get(scenario.element, scenario.name) for scenario in scenarios)
 
