@@ -9,9 +9,19 @@ import umlrel
 from tests.support import SAMPLES
 from tests.support.estimates import codes
 from tests.support.papyrus import memory
-from tests.support.simulated_traces import Call, Operation, System, bank, write_otlp
+from tests.support.simulated_traces import (
+    Call,
+    Operation,
+    System,
+    bank,
+    call,
+    front,
+    sometimes,
+    write_otlp,
+)
 from umlrel.cli import cli
 from umlrel.estimation.counting import labels, spool, tally
+from umlrel.estimation.writing import text_model
 
 REPORT = """<testsuite name="unit">
   <testcase classname="shop.MailerTest" name="a"/>
@@ -173,3 +183,12 @@ def test_a_missing_folder_is_reported_before_the_data_is_read(run, tmp_path):
     (broken := tmp_path / "broken.json").write_text("{")
     result = run("estimate", broken, "-o", tmp_path / "missing" / "model.yaml")
     assert result.exit_code == 2 and "no such folder" in result.stderr
+
+
+def test_a_large_model_has_plain_numbers_for_its_branches(tmp_path, monkeypatch):
+    traces = list(front({}, sometimes(0.5, call("a")), call("b")).traces(20))
+    calls = len([spans for spans in traces if spans[2].service == "a"])
+    data = write_otlp(tmp_path / "t.jsonl", traces)
+    assert f"probability: {{beta: [{calls}, {20 - calls}]}}" in umlrel.estimate(data).text
+    monkeypatch.setattr(text_model, "_MANY_SITES", 1)
+    assert f"probability: {calls / 20:g}," in umlrel.estimate(data).text

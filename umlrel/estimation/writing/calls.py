@@ -39,11 +39,10 @@ class Calls:
         routine: Routine,
         visit: Callable[[Stretch], Value],
         name: Callable[[Stretch], str],
-        is_recursive: bool,
+        has_plain_branches: bool,
     ) -> None:
         """`visit` gives the block of one call, and `name` the name of its callee's block."""
-        # A distribution reaches up to 1, where a recursion would never end.
-        self._value = (lambda chance: chance.mean) if is_recursive else chance_value
+        self._value = (lambda chance: chance.mean) if has_plain_branches else chance_value
         self._chain = routine.chain
         self._visit = visit
         self._name = name

@@ -28,6 +28,9 @@ _BLOCKS = "What each operation calls. A failed call fails its caller, unless it 
 _SCENARIOS = "Where requests arrive, and each one's share of them."
 #: So many attempts are shown one by one.
 _ATTEMPTS_SHOWN = 5
+#: With more call sites, branches are plain numbers. A distribution for each would make an
+#: analysis take minutes.
+_MANY_SITES = 500
 
 
 def text_model(
@@ -119,6 +122,7 @@ class _Blocks:
     def __init__(self, tree: CallTree, routines: Sequence[Routine], taken: Iterable[str]) -> None:
         self._tree = tree
         self._routines = routines
+        self._is_large = sum(len(routine.sites) for routine in routines) > _MANY_SITES
         self._recursive: set[Routine] = set()
         for group in callees_first(routines):
             if is_recursive(group):
@@ -141,7 +145,8 @@ class _Blocks:
             routine,
             visit=lambda stretch: self._visit(routine.sites[stretch.target]),
             name=lambda stretch: self.names[stretch.target.operation],
-            is_recursive=routine in self._recursive,
+            # A distribution reaches up to 1, where a recursion would never end.
+            has_plain_branches=self._is_large or routine in self._recursive,
         ).blocks()
         if calls:
             remark = "a call always failed, so what would follow it is not known"
