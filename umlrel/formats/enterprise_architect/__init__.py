@@ -1,4 +1,5 @@
-"""Enterprise Architect's exports.
+"""Enterprise Architect's files.
 
-`xmi1` and `xmi2` read its two forms of XMI. The modules beside them know no file format.
+`xmi1` and `xmi2` read its two forms of XMI, and `qea` its own projects. The modules beside them
+know no file format.
 """

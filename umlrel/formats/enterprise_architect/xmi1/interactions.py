@@ -10,6 +10,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from umlrel.formats.drawings.geometry import Box, first_out_of_order
+from umlrel.formats.enterprise_architect.fields import OPERATORS
 from umlrel.formats.enterprise_architect.settings import compartments, message_box
 from umlrel.formats.enterprise_architect.xmi1.frames import nest
 from umlrel.formats.enterprise_architect.xmi1.tool import FRAMES, EaTool
@@ -25,21 +26,6 @@ from umlrel.formats.uml_xmi.uml1.standard_interactions import causal_order, read
 from umlrel.formats.uml_xmi.uml1.tree import Target, enclosing, kind
 from umlrel.xmi.parsing import Node
 
-#: A frame's operator, by its `ea_ntype`.
-_OPERATORS = {
-    "0": "alt",
-    "1": "opt",
-    "2": "break",
-    "3": "par",
-    "4": "loop",
-    "5": "critical",
-    "6": "neg",
-    "7": "assert",
-    "8": "strict",
-    "9": "seq",
-    "10": "ignore",
-    "11": "consider",
-}
 _NOT_LIFELINES = ("MessageEndpoint", "Gate", "Note", "Text", *FRAMES)
 _EXPORT_DIAGRAMS = "open the diagram, save it, and export the package with its diagrams"
 
@@ -206,7 +192,7 @@ class _Reader:
 
     def _fragment(self, node: Node) -> Fragment:
         ea = self._ea
-        operator = _OPERATORS.get(ea.own(node, "ea_ntype"))
+        operator = OPERATORS.get(ea.own(node, "ea_ntype"))
         if operator is None:
             name = ea.name(node)
             cause = f"frame '{name}' has no known operator, and all that it holds runs once"

@@ -13,6 +13,7 @@ import uuid
 from collections import defaultdict
 from collections.abc import Iterator
 
+from umlrel.formats.enterprise_architect.fields import MEMO
 from umlrel.formats.enterprise_architect.xmi2.file import entries
 from umlrel.formats.uml_xmi.dialect import Results
 from umlrel.formats.uml_xmi.result_comments import comment_body, quoted, result_text
@@ -20,9 +21,6 @@ from umlrel.results.annotations import RESULT_TAG, is_result
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 from umlrel.xmi.splice import Splicer
-
-#: The value of a tag whose text is in its notes. Any other value is cut at 255 characters.
-MEMO = "<memo>"
 
 
 def write_results(

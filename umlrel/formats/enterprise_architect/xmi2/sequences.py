@@ -6,18 +6,16 @@ An item is a message or a *shape*: a frame, a ref, a continuation or a state inv
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from copy import deepcopy
 
+from umlrel.formats.enterprise_architect.fields import is_conditional
 from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile, detail
 from umlrel.formats.enterprise_architect.xmi2.operands import Plan, events, plan_of
 from umlrel.xmi.parsing import Node
 
 _FRAMES = (":CombinedFragment", ":ConsiderIgnoreFragment")
 _SHAPES = (*_FRAMES, ":InteractionUse", ":Continuation", ":StateInvariant")
-#: A label such as `1.2: *[more] next()`, where `*` repeats and a bracket holds a condition.
-_MARKED_LABEL = re.compile(r"(?:[0-9.]+:?\s*)?[*\[]")
 
 
 def arrange_sequences(export: EaFile) -> None:
@@ -259,9 +257,8 @@ def _empty_copy(export: EaFile, shape: Node, scenario: Node) -> Node:
 
 def _report_conditions(export: EaFile, scenario: Node) -> None:
     for message in scenario.iterchildren("message"):
-        stated = export.detail(message, "extendedProperties", "conditional")
-        condition = stated.partition("«")[0].strip()  # the field also repeats a stereotype
-        if condition or _MARKED_LABEL.match(export.detail(message, "labels", "mt")):
+        condition = export.detail(message, "extendedProperties", "conditional")
+        if is_conditional(condition, export.detail(message, "labels", "mt")):
             name = export.label(message)
             text = f"message '{name}' has a condition or repeats; it is taken to happen once"
             export.assume(scenario, text, message, "draw an opt or a loop around it")

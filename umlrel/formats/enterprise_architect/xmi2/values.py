@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from umlrel.formats.enterprise_architect.fields import (
+    NOT_VALUES,
+    may_hold_a_value,
+    plain,
+    stereotype_names,
+    tag_value,
+)
 from umlrel.formats.enterprise_architect.xmi2.file import EaFile, detail
-from umlrel.formats.enterprise_architect.xmi2.results import MEMO
 from umlrel.formats.uml_xmi.rewriting import add_stereotype, add_tagged_value
 from umlrel.formats.uml_xmi.xmi2 import add_comment
-from umlrel.results.annotations import RESULT_TAG
 from umlrel.xmi.parsing import Node
 
 #: Where an application keeps the name of a stereotype that is no valid name in XML.
 _TRUE_NAME = "__EAStereoName"
-_NOT_VALUES = (RESULT_TAG, "ea_guid", "operation_guid")
-_FORMATTING = re.compile(r"(?i)</?(b|i|u|font|sup|sub|ul|ol|li|a)\b[^<>]*>")
-#: A note that is this long is prose, whatever numbers it holds.
-_PROSE_LENGTH = 200
 
 
 class _Tag(NamedTuple):
@@ -77,7 +77,7 @@ class _ValueReader:
         for name, text in node.items():
             if str(name).startswith(("base_", "{")):
                 continue
-            tag = _Tag(base, str(name), _value(str(text)))
+            tag = _Tag(base, str(name), tag_value(str(text)))
             node.set(tag.name, tag.value)
             if tag.name.lower() != "umlrel":  # that one is read from the tool's section alone
                 self._applied[tag] += 1
@@ -85,11 +85,11 @@ class _ValueReader:
             node.set(f"base_Copy{number}", copy)
 
     def _read_tag(self, node: Node) -> None:
-        value = _value(node.get("value", ""), node.get("notes", ""))
+        value = tag_value(node.get("value", ""), node.get("notes", ""))
         tag = _Tag(self._tagged_key(node), node.get("name", ""), value)
         if self._applied[tag]:  # read twice, a failure mode would be added to itself
             self._applied[tag] -= 1
-        elif tag.value and tag.name not in _NOT_VALUES:
+        elif tag.value and tag.name not in NOT_VALUES:
             for base in self._bases(tag.base):
                 add_tagged_value(self._document, base, tag.name, tag.value, node)
 
@@ -110,10 +110,10 @@ class _ValueReader:
         export = self._export
         text = detail(entry, "properties", "documentation")
         text = text or detail(entry, "documentation", "value")
-        if not _may_hold_a_value(text):
+        if not may_hold_a_value(text):
             return
         if detail(entry, "properties", "sType") not in ("Note", "Text"):
-            self._add_note(entry, annotatedElement=" ".join(self._bases(key)), body=_plain(text))
+            self._add_note(entry, annotatedElement=" ".join(self._bases(key)), body=plain(text))
         elif key not in export.nodes:
             export.nodes[key] = self._add_note(entry, id=key, body=text)
 
@@ -126,32 +126,12 @@ class _ValueReader:
             return
         text = detail(diagram.node, "properties", "documentation")
         if "umlrel" in text.lower():
-            add_comment(self._document, self._export.key(scenario), _plain(text), diagram.node)
+            add_comment(self._document, self._export.key(scenario), plain(text), diagram.node)
 
 
 def _stereotype_names(entry: Node) -> list[str]:
     first = detail(entry, "properties", "stereotype")
-    listed = re.findall(r"@STEREO;Name=([^;]*);", detail(entry, "xrefs", "value"))
-    return [name for name in (first, *listed) if name]
-
-
-def _value(text: str, notes: str = "") -> str:
-    """A tag's own notes follow its value, and are the value of a long tag."""
-    value, *own_notes = re.split(r"#NOTES#|\$ea_notes=", text, maxsplit=1)
-    if value.strip() in (MEMO, f"{MEMO}*"):
-        value = "".join(own_notes) or notes
-    return value.strip()
-
-
-def _may_hold_a_value(text: str) -> bool:
-    if "umlrel" in text.lower():
-        return True
-    return len(text) < _PROSE_LENGTH and re.search("[0-9]", text) is not None
-
-
-def _plain(notes: str) -> str:
-    """Notes have a little HTML, but real line breaks."""
-    return html.unescape(_FORMATTING.sub("", notes))
+    return stereotype_names(first, detail(entry, "xrefs", "value"))
 
 
 def _attach_notes(export: EaFile) -> None:
@@ -165,7 +145,7 @@ def _attach_notes(export: EaFile) -> None:
         tied = re.findall(r"idref[0-9]+=([^;]+)", listed) + linked[key]
         _attach(export, note, [other for other in tied if other in export.nodes])
         if body := note.get("body"):
-            note.set("body", _plain(body))
+            note.set("body", plain(body))
 
 
 def _note_links(export: EaFile) -> dict[str, list[str]]:
