@@ -14,6 +14,21 @@ from umlrel.model.records import dataclass
 NOTES = ("parameters-beside", "diagram-skipped", "flowchart-skipped", "sketch-skipped")
 
 
+class PlacedId(str):
+    """An element's id in a file without lines, which also says where a user finds the element.
+
+    It is equal to the id alone, so results and values follow an element that is moved or renamed.
+    """
+
+    #: The names of what it is in, and then its own, as in `Model::Shop::Pay`.
+    path: str
+
+    def __new__(cls, own_id: str, path: str = "") -> PlacedId:
+        placed = super().__new__(cls, own_id)
+        placed.path = path
+        return placed
+
+
 class Location(NamedTuple):
     """A place in an input. `file` may also be an option, such as `--set`."""
 
@@ -22,13 +37,22 @@ class Location(NamedTuple):
     element: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}" if self.line else self.file
+        if self.line:
+            return f"{self.file}:{self.line}"
+        return f"{self.file} ({self.in_file})" if self.path else self.file
+
+    @property
+    def path(self) -> str:
+        """Where its element is in the tool's browser, for a file that has no lines."""
+        return self.element.path if isinstance(self.element, PlacedId) else ""
 
     @property
     def in_file(self) -> str:
         """Where in its file it is. An object that a caller has put in a resource has no line."""
         if self.line:
             return f"line {self.line}"
+        if self.path:
+            return f"{self.path} {self.element}"
         return f"id {self.element}" if self.element else "no line"
 
 

@@ -14,7 +14,8 @@ def irrelevant(first: str, reason: str, places: Sequence[Location]) -> Diagnosti
     message = f"{first} is not used: {reason}"
     others = dict.fromkeys(_line(place, places[0]) for place in places[1:])
     if others:
-        lines = "lines" if len(others) > 1 else "line"
+        noun = "element" if places[0].path else "line"
+        lines = f"{noun}s" if len(others) > 1 else noun
         message += f"; likewise on {lines} {listing(others, _MAX_LINES, quote='')}"
     return Diagnostic("warning", "value-irrelevant", message, places[0])
 
@@ -22,4 +23,6 @@ def irrelevant(first: str, reason: str, places: Sequence[Location]) -> Diagnosti
 def _line(place: Location, first: Location) -> str:
     if place.line and place.file == first.file:
         return str(place.line)
+    if place.path and place.file == first.file:
+        return place.in_file
     return str(place)

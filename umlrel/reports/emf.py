@@ -27,6 +27,7 @@ def render(analysis: Analysis) -> str:
     for result in analysis.system:
         _add_result(root, "system", result)
     for note in analysis.diagnostics:
+        place = note.location
         add_element(
             root,
             "diagnostics",
@@ -34,8 +35,9 @@ def render(analysis: Analysis) -> str:
             code=note.code,
             message=note.message,
             hint=note.hint,
-            file=note.location.file,
-            line=note.location.line,
+            file=place.file,
+            line=place.line,
+            element=place.in_file if place.path else None,
         )
     return xml_document(root)
 

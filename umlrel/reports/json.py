@@ -22,13 +22,16 @@ def document(content: dict[str, Any], diagnostics: Iterable[Diagnostic]) -> str:
 
 
 def _diagnostic_entry(diagnostic: Diagnostic) -> dict[str, Any]:
-    return {
+    entry = {
         "severity": diagnostic.severity,
         "code": diagnostic.code,
         "message": diagnostic.message,
         "hint": diagnostic.hint,
         **diagnostic.location._asdict(),
     }
+    if diagnostic.location.path:
+        entry["path"] = diagnostic.location.path
+    return entry
 
 
 def bounds(figure: Bounds) -> dict[str, float]:

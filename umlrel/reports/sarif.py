@@ -146,10 +146,13 @@ def _result(finding: _Finding) -> dict[str, Any]:
     location: dict[str, Any] = {"physicalLocation": physical}
     if finding.scenario:
         location["logicalLocations"] = [{"fullyQualifiedName": finding.scenario}]
+    text = finding.text
+    if finding.place.path:  # viewers show no more of a place than its file and line
+        text = f"{finding.place.in_file}: {text}"
     return {
         "ruleId": finding.rule.id,
         "level": finding.level,
-        "message": _message(finding.text),
+        "message": _message(text),
         "locations": [location],
     }
 

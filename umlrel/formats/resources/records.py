@@ -12,7 +12,7 @@ from dataclasses import fields
 from typing import Any, NamedTuple, get_args
 
 from umlrel.ecore.references import UnresolvedError
-from umlrel.model.diagnostics import Diagnostic, Location, Severity, error
+from umlrel.model.diagnostics import Diagnostic, Location, PlacedId, Severity, error
 
 #: The attribute, which the objects of our UML and Palladio metamodels all have.
 ATTRIBUTE = "umlrelOrigin"
@@ -61,7 +61,7 @@ _PLAIN_FIELDS = ("stated_class", "feature", "inferred", "qualifies", "path", "in
 
 def encode(record: Record) -> str:
     """A record as text, without the fields that have their defaults."""
-    data: dict[str, Any] = {"at": record.location}
+    data: dict[str, Any] = {"at": _location_data(record.location)}
     for name in _PLAIN_FIELDS:
         if getattr(record, name) != Record._field_defaults[name]:
             data[name] = getattr(record, name)
@@ -90,7 +90,12 @@ def _whole_data(whole: Whole) -> dict[str, Any]:
 
 
 def _diagnostic_data(note: Diagnostic) -> dict[str, Any]:
-    return {field.name: getattr(note, field.name) for field in fields(note)}
+    data = {field.name: getattr(note, field.name) for field in fields(note)}
+    return data | {"location": _location_data(note.location)}
+
+
+def _location_data(location: Location) -> list[object]:
+    return [*location, location.path] if location.path else [*location]
 
 
 def decode(text: str, place: Location) -> Record:
@@ -142,7 +147,9 @@ def _diagnostic(data: dict[str, Any]) -> Diagnostic:
 
 
 def _location(data: list[Any]) -> Location:
-    file, line, element = data
+    file, line, element, *path = data
+    if path:
+        element = PlacedId(_checked(element, str), _checked(path[0], str))
     return Location(_checked(file, str), _checked(line, int | None), _checked(element, str | None))
 
 

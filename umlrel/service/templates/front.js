@@ -122,8 +122,9 @@ function showErrors(diagnostics) {
   byId("refusal").replaceChildren(...errors.map(errorItem));
 }
 
-function errorItem({ file, line, message, hint }) {
-  const place = line ? `${file}:${line}` : file;
+function errorItem({ file, line, path, element, message, hint }) {
+  let place = line ? `${file}:${line}` : file;
+  if (path) place = `${file} (${path} ${element})`;
   const item = element("p", file ? `${place}: ${message}` : message);
   if (hint) item.append(element("span", `Hint: ${hint}`, "hint"));
   return item;

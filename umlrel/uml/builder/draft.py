@@ -38,7 +38,8 @@ class Draft:
         if not holder.many and getattr(owner, feature) is not None:
             raise ValueError(f"this {owner.eClass.name} has its {feature} already")
         add_value(owner, holder, element)
-        location = Location(self.place.file, self.place.line, self._new_id(owner, uml_class, name))
+        own_id = self.place.element or self._new_id(owner, uml_class, name)
+        location = Location(self.place.file, self.place.line, own_id)
         self.records.origins[element] = Origin(location, uml_class, feature)
         return element
 

@@ -7,7 +7,7 @@ from typing import Self
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.ecore.references import UnresolvedError
-from umlrel.model.diagnostics import Location, Log
+from umlrel.model.diagnostics import Location, Log, PlacedId
 from umlrel.model.sources import Source
 from umlrel.uml import tool_tags
 from umlrel.uml.builder.draft import Draft, Target, element_of
@@ -40,9 +40,14 @@ class UmlBuilder(PackageBuilder):
         self._draft.place = Location(file or self._draft.records.location.file, line)
         return self
 
+    def at_element(self, own_id: str, path: str) -> Self:
+        """The same for a file without lines. All that is added has this id, and is shown there."""
+        self._draft.place = Location(self._draft.place.file, None, PlacedId(own_id, path))
+        return self
+
     @property
     def place(self) -> Location:
-        """The file and line that `at` was last given."""
+        """The place that `at` or `at_element` was last given."""
         return self._draft.place
 
     def identify(self, target: Target, own_id: str) -> None:
