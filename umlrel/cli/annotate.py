@@ -34,8 +34,8 @@ def command(
     """Analyse, and write the results into the model.
 
     Give -o FILE or --in-place. Every other byte of the model is kept, and earlier results are
-    replaced. PlantUML and Mermaid get comment lines. A Palladio model is left alone: its results
-    go to FILE, or with --in-place to NAME.umlrelresults beside it.
+    replaced. PlantUML and Mermaid get comment lines. A Palladio model or a .qea project is left
+    alone: its results go to FILE, or with --in-place to NAME.umlrelresults beside it.
     """
     to_file = output is not None
     if to_file == in_place:

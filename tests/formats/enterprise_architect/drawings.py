@@ -1,10 +1,12 @@
-"""Writes one drawing as Enterprise Architect exports it, in XMI 1.1 and in XMI 2.1.
+"""Writes one drawing as Enterprise Architect exports it, in XMI 1.1 and 2.1, and as its project.
 
 A box is (left, top, right, bottom). Each element's name is also its id.
 """
 
 from itertools import pairwise
 from typing import NamedTuple
+
+from tests.formats.enterprise_architect.qea.projects import Project
 
 _OPERATOR_NUMBERS = {"alt": 0, "opt": 1, "break": 2, "loop": 4}
 
@@ -212,3 +214,29 @@ def activity_xmi2(steps, lanes):
         ends = f'source="{source}" target="{target}"'
         parts.append(_element2("edge", "ControlFlow", f"to_{target}", ends))
     return _file2("Activity", parts, entries, [], _boxes(*steps, *lanes) | _START_AND_END)
+
+
+# The project
+
+
+def sequence_qea(messages, frames):
+    project = Project()
+    diagram = project.diagram("Run", "Sequence")
+    caller = diagram.draw("Sequence", "caller", reliability=1)
+    for name, reliability, y, span in messages:
+        receiver = diagram.draw("Sequence", f"{name}_receiver", reliability=reliability)
+        diagram.message(caller, receiver, name, y, span)
+    for frame in frames:
+        diagram.frame(frame.operator, frame.name, frame.box, *frame.operands)
+    return project.data()
+
+
+def activity_qea(steps, lanes):
+    project = Project()
+    diagram = project.diagram("Run", "Activity")
+    made = {"": None}
+    for lane in lanes:
+        tags = {} if lane.reliability is None else {"reliability": lane.reliability}
+        made[lane.name] = diagram.draw(lane.kind, lane.name, lane.box, made[lane.owner], **tags)
+    diagram.run(*(diagram.draw("Action", name, box, made[owner]) for name, box, owner in steps))
+    return project.data()

@@ -1,4 +1,4 @@
-"""One drawing gives one figure, whether it is exported as XMI 1.1 or as XMI 2."""
+"""One drawing gives one figure, in XMI 1.1, in XMI 2 and in the project itself."""
 
 import random
 
@@ -10,20 +10,22 @@ from tests.formats.enterprise_architect.drawings import (
     Lane,
     Message,
     Step,
+    activity_qea,
     activity_xmi1,
     activity_xmi2,
+    sequence_qea,
     sequence_xmi1,
     sequence_xmi2,
 )
 from tests.support import close
 from tests.support.papyrus import memory
 
-sequences = pytest.mark.parametrize("export", [sequence_xmi1, sequence_xmi2])
-activities = pytest.mark.parametrize("export", [activity_xmi1, activity_xmi2])
+sequences = pytest.mark.parametrize("export", [sequence_xmi1, sequence_xmi2, sequence_qea])
+activities = pytest.mark.parametrize("export", [activity_xmi1, activity_xmi2, activity_qea])
 
 
-def analysed(text):
-    model = memory("model.xml", text)
+def analysed(content):
+    model = memory("model.qea" if isinstance(content, bytes) else "model.xml", content)
     return umlrel.analyze(model, probabilities_from="guard", default_reliability=1)
 
 
@@ -154,6 +156,7 @@ def test_any_sequence_diagram_has_one_figure(seed):
     first = analysed(sequence_xmi1(messages, frames))
     second = analysed(sequence_xmi2(messages, frames))
     assert figure(first) == close(figure(second))
+    assert figure(first) == close(figure(analysed(sequence_qea(messages, frames))))
 
 
 # Partitions
@@ -229,3 +232,4 @@ def test_any_activity_has_one_figure(seed):
     first = analysed(activity_xmi1(steps, lanes))
     second = analysed(activity_xmi2(steps, lanes))
     assert figure(first) == close(figure(second))
+    assert figure(first) == close(figure(analysed(activity_qea(steps, lanes))))

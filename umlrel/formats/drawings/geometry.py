@@ -15,6 +15,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 Key = TypeVar("Key", bound=Hashable)
 
+#: The most frames or swimlanes on one diagram. Each is compared with all else that is there.
+MAX_OUTLINES = 500
 #: By how many pixels two lines may differ, and still count as one.
 _SLACK = 2
 

@@ -11,13 +11,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from umlrel.formats.palladio.files import SUFFIXES, choose_files, pair_up
-from umlrel.formats.resources import CERTAIN, PALLADIO_NAMESPACE, carried_sidecars, is_saved
+from umlrel.formats.resources import (
+    CERTAIN,
+    PALLADIO_NAMESPACE,
+    RESULTS_SUFFIX,
+    carried_sidecars,
+    is_saved,
+)
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, error
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.results.analysis import Analysis
-
-RESULTS_SUFFIX = ".umlrelresults"
 
 
 class PalladioLoader:

@@ -23,6 +23,8 @@ OWN_UML_NAMESPACE = "urn:umlrel:own-uml:1"
 UML_NAMESPACES = (UML_NAMESPACE, OWN_UML_NAMESPACE, "urn:umlrel:stereotypes:1")
 #: The confidence of the loader whose namespace a saved resource is in, whatever its name.
 CERTAIN = 100
+#: That of a file of results, for the formats that have no place for them.
+RESULTS_SUFFIX = ".umlrelresults"
 
 
 def is_saved(source: Source, *namespaces: str) -> bool:

@@ -44,9 +44,14 @@ _FORMATS = (
         "a drawing holds no UML model; write a text model in YAML",
     ),
     _Format(
-        rb"^SQLite format 3|^.{4}Standard Jet DB",
+        rb"^SQLite format 3",
         "a modelling tool's project database",
-        "export the package as XMI",
+        "if it is Enterprise Architect's, give it the suffix .qea; else export the package as XMI",
+    ),
+    _Format(
+        rb"^.{4}Standard (Jet|ACE) DB",
+        "a modelling tool's project database",
+        "transfer it to a .qea file in Enterprise Architect, or export the package as XMI",
     ),
     _Format(
         rb"^\W*(<?[?!][^>]*>\s*)*<(argo|pgml)\s",

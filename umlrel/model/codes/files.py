@@ -15,6 +15,17 @@ CODES = (
         "dangling-reference",
         "An element refers to another that cannot be found, or is of the wrong kind.",
     ),
+    fault("database-damaged", "An Enterprise Architect project is corrupt."),
+    fault(
+        "database-locked",
+        "A project has a journal beside it: it is being written, or a write was cut short.",
+    ),
+    fault("database-schema", "A project lacks a table or a column that umlrel reads."),
+    omission(
+        "database-stale",
+        "A project has a write-ahead log beside it, whose changes are not read.",
+    ),
+    fault("database-truncated", "A project ends too early, as after a failed copy."),
     interpretation(
         "encoding-mislabelled",
         "A file is not in the encoding that it declares, and is read in another.",

@@ -14,6 +14,7 @@ from umlrel.results.annotations import RESULT_TAG, is_result
 from umlrel.uml import tool_tags
 from umlrel.uml.builder import UmlBuilder
 from umlrel.uml.comments import VALUES_MARKER, assignments
+from umlrel.uml.known_tags import gives_value
 from umlrel.uml.stereotypes import is_known_tag, normal
 from umlrel.uml.tag_names import QUANTITY_OF
 
@@ -51,11 +52,7 @@ def holds_values(source: Source) -> bool:
 def _holds_values(item: Item) -> bool:
     if any(_marked_fields(item)):
         return True
-    if item.type != "Tag":
-        return False
-    name, text = tool_tags.as_profile_tag(item.name, _text_of(item))
-    is_known = is_known_tag(name) or normal(name) in _QUANTITIES
-    return tool_tags.holds_comment(name) or (is_known and any(map(str.isdigit, text)))
+    return item.type == "Tag" and gives_value(item.name, _text_of(item))
 
 
 def _marked_fields(item: Item) -> Iterator[str]:

@@ -8,12 +8,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
-from umlrel.formats.drawings.geometry import Box
+from umlrel.formats.drawings.geometry import MAX_OUTLINES, Box
 from umlrel.formats.staruml.mdj.project import Item, Project
 from umlrel.model.diagnostics import error
 
-#: The most frames or swimlanes on one diagram. Each is compared with all else that is there.
-MAX_OUTLINES = 500
 #: How many of the largest shapes of a diagram are searched for others inside them.
 _LARGEST = 100
 
