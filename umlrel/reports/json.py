@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.version import RESULT_FORMAT, VERSION
 from umlrel.reports import Report
+from umlrel.reports.indenting import indented
 from umlrel.results.analysis import Analysis, Bounds, Result
 from umlrel.results.verdicts import Case, Check
 
@@ -18,7 +18,7 @@ def document(content: dict[str, Any], diagnostics: Iterable[Diagnostic]) -> str:
     """The content in the envelope that every command's JSON shares."""
     whole = {"format_version": RESULT_FORMAT, "umlrel": VERSION, **content}
     whole["diagnostics"] = [_diagnostic_entry(diagnostic) for diagnostic in diagnostics]
-    return json.dumps(whole, indent=2, allow_nan=False) + "\n"
+    return indented(whole) + "\n"
 
 
 def _diagnostic_entry(diagnostic: Diagnostic) -> dict[str, Any]:
