@@ -17,6 +17,8 @@ from umlrel.model.records import dataclass
 MAX_FILE_BYTES = 1 << 30
 #: After a model's name, the parameter file that is picked up with it.
 SIDECAR = ".umlrel.yaml"
+#: How many bytes are enough to recognise nearly any file by.
+_HEAD_LENGTH = 1 << 16
 #: From this confidence on, a file in a folder is taken for a model.
 SURE = 10
 
@@ -48,18 +50,28 @@ class Source:
     def suffix(self) -> str:
         return os.path.splitext(name_of(self.path))[1].lower()
 
-    def start(self, length: int = 1 << 16) -> bytes:
+    def start(self, length: int = _HEAD_LENGTH) -> bytes:
         """The first bytes, to recognise a file by; none if it cannot be read.
 
         UTF-16 comes without its zeros.
         """
-        head = b""
+        head = self._head
+        if length > len(head) == _HEAD_LENGTH:
+            head = self._first_bytes(length)
+        return head[:length].replace(b"\0", b"")
+
+    @cached_property
+    def _head(self) -> bytes:
+        """Read once, since every loader asks for it."""
+        return self._first_bytes(_HEAD_LENGTH)
+
+    def _first_bytes(self, length: int) -> bytes:
         if self.files is not None:
-            head = self.files.get(self._key() or self.path, b"")[:length]
-        elif self.exists():  # a pipe does not, and reading it would use it up
+            return self.files.get(self._key() or self.path, b"")[:length]
+        if self.exists():  # a pipe does not, and reading it would use it up
             with contextlib.suppress(OSError, ValueError), open(self.path, "rb") as stream:
-                head = stream.read(length)
-        return head.replace(b"\0", b"")
+                return stream.read(length)
+        return b""
 
     def exists(self) -> bool:
         if self.files is None:

@@ -6,20 +6,22 @@ import glob
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 from umlrel import plugins
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.sources import SIDECAR, SURE, ResourceSource, Source
 from umlrel.parameters.formats import read_parameters
 from umlrel.pipeline.patterns import fixed_folder, is_excluded, matching_paths
 from umlrel.runs.inputs import PathLike, as_source
 
-_SIDECARS = re.compile(r"\.umlrel\.ya?ml$", re.IGNORECASE)
+_SIDECARS = lazy_pattern(r"\.umlrel\.ya?ml$", re.IGNORECASE)
 #: A text model has both of these keys.
 _MODEL_SECTIONS = (
-    re.compile(rb"\bcomponents[\"']?\s*:"),
-    re.compile(rb"\b(scenarios?|blocks)[\"']?\s*:"),
+    lazy_pattern(rb"\bcomponents[\"']?\s*:"),
+    lazy_pattern(rb"\b(scenarios?|blocks)[\"']?\s*:"),
 )
 _NEVER_ENTERED = ("node_modules", "__pycache__", "site-packages")
 
@@ -111,17 +113,24 @@ def _search(
     candidates = list(_models(files))
     found = list(filter(None, (_taken(candidate, drawings) for candidate in candidates)))
     found += [Found(source, named=True) for source in map(Source, files) if _misspelt(source)]
-    read: set[str] = set()
-    for model in found:
-        read |= _sidecar_paths(model.source)
-    for file in files:
-        if _SIDECARS.search(file) and os.path.realpath(file) not in read:
-            owners = _owners(file, log)
-            found += [one for one in owners if drawings.have_sidecars or one.standing == "model"]
+    for sidecar in _unread_sidecars(files, found):
+        owners = _owners(sidecar, log)
+        found += [one for one in owners if drawings.have_sidecars or one.standing == "model"]
     if not found:
         hint = "diagrams without values are taken only with --all-diagrams" if candidates else ""
         log.warn("no-model", "there is no model here", Location(given), hint)
     return [model for model in found if not is_excluded(model.source.path, root, exclude)]
+
+
+def _unread_sidecars(files: list[str], models: list[Found]) -> list[str]:
+    """The parameter files among these that none of the models reads."""
+    sidecars = list(filter(_SIDECARS.search, files))
+    if not sidecars:
+        return []
+    read: set[str] = set()
+    for model in models:
+        read |= _sidecar_paths(model.source)
+    return [sidecar for sidecar in sidecars if os.path.realpath(sidecar) not in read]
 
 
 def _taken(found: Found, drawings: Drawings) -> Found | None:
@@ -214,6 +223,7 @@ def _misspelt(source: Source) -> bool:
 
 def _sidecar_paths(source: Source) -> set[str]:
     """The real paths of the parameter files that a model reads."""
+    source = replace(source)  # what is read of it need not travel with the job
     try:
         return {os.path.realpath(sidecar.path) for sidecar in plugins.sidecars(source)}
     except UmlrelError:  # its own check says what is wrong

@@ -51,7 +51,10 @@ def combined(sources: list[Source]) -> list[Source]:
 
 def main_files(source: Source) -> list[Source]:
     """The files that a model starts from: the file itself, or those that a folder stands for."""
-    loader = loader_for(source, Log())
+    return _main_files(loader_for(source, Log()), source)
+
+
+def _main_files(loader: Loader, source: Source) -> list[Source]:
     if hasattr(loader, "main_files"):
         return list(loader.main_files(source))
     return [source]
@@ -59,10 +62,10 @@ def main_files(source: Source) -> list[Source]:
 
 def sidecars(source: Source) -> list[Source]:
     """The parameter files that belong to a model: those that it carries, and those beside it."""
-    first, *others = main_files(source)
+    loader = loader_for(source, Log())
+    first, *others = _main_files(loader, source)
     beside = named_after(Source(first.path, source.files), with_folder=bool(others))
     beside = [file for file in beside if file.path != source.path]
-    loader = loader_for(source, Log())
     if not hasattr(loader, "sidecars"):
         return beside
     newer = {os.path.abspath(file.path) for file in beside}
