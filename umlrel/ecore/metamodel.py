@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lxml import etree
 from pyecore import ecore
@@ -77,8 +77,9 @@ class Metamodel:
             self.own_features[eclass] = [self._feature(feature) for feature in features]
             setattr(self, class_name, eclass.python_class)
 
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"the metamodel has no class {name}")
+    if TYPE_CHECKING:  # at run time it would slow down every `UML.Activity`
+
+        def __getattr__(self, name: str) -> Any: ...
 
     def _class(self, name: str, nodes: dict[str, etree._Element]) -> EClass:
         """The class of this name, which is made after its supertypes."""

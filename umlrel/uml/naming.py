@@ -62,9 +62,9 @@ class Namer:
         """The name that parameter files of release 0.1 use: its own, else its class and id."""
         if name := given_name(element):
             return name
-        place = self._reader.location(element)
-        identity = place.element or f"at {place.in_file}"
-        return f"{self._reader.stated_type(element)} {identity}"
+        origin = self._reader.origin(element)
+        identity = origin.location.element or f"at {origin.location.in_file}"
+        return f"{origin.stated_class} {identity}"
 
     def composed(self, compose: Composition, twins: Sequence[EObject] = ()) -> dict[str, Any]:
         """The arguments of `element` for one whose name is made of others, as a branch's is.
@@ -129,7 +129,7 @@ class Namer:
             former = ()
         elif name or not is_named:
             former += (path + self.former_name(source),)
-        aliases = (*aliases, *reader.model.origin(source).aliases, *self._aliases(source, shown))
+        aliases = (*aliases, *reader.origin(source).aliases, *self._aliases(source, shown))
         return Element(kind, shown, place, path + own, aliases, former_names=former, **details)
 
     def _aliases(self, source: EObject, shown: str) -> list[str]:

@@ -189,6 +189,8 @@ class GraphPlaces(Places):
         if source is None or target is None:
             return f"the {noun} at '{self.distinct_name(source or target)}'"
         name = f"the {noun} from '{self.distinct_name(source)}' to '{self.distinct_name(target)}'"
+        if len(self._incoming[target]) == 1:  # by far the commonest case
+            return name
         parallel = self._links_into(target).get(source, [link])
         self._names.update(tell_apart(parallel, name, [self._caption], lambda _: 0))
         return self._names.get(link, name)

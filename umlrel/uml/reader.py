@@ -7,7 +7,7 @@ from collections.abc import Container, Iterator
 from umlrel.ecore.metamodel import EObject
 from umlrel.ecore.references import References, UnresolvedError
 from umlrel.model.diagnostics import Location, Log
-from umlrel.uml.front_end import Application, UmlModel
+from umlrel.uml.front_end import Application, Origin, UmlModel
 from umlrel.uml.labels import given_name
 from umlrel.uml.metamodel import UML as UML
 from umlrel.uml.naming import Namer
@@ -23,7 +23,7 @@ class UmlReader(References):
         super().__init__(model.unresolved)
         self.model = model
         self.names = Namer(self)
-        self._locations: dict[EObject, Location] = {}
+        self._origins: dict[EObject, Origin] = {}
         #: By an owner, what stands before the names of its parts in their qualified names.
         self._paths: dict[EObject | None, str] = {None: ""}
 
@@ -34,27 +34,31 @@ class UmlReader(References):
         """A new log that starts with what the front end has to say about a diagram."""
         return Log(self.model.notes(diagram))
 
+    def origin(self, element: EObject) -> Origin:
+        """Kept, since a front end works it out anew each time."""
+        origin = self._origins.get(element)
+        if origin is None:
+            origin = self._origins[element] = self.model.origin(element)
+        return origin
+
     def location(self, element: EObject) -> Location:
-        location = self._locations.get(element)
-        if location is None:
-            location = self._locations[element] = self.model.origin(element).location
-        return location
+        return self.origin(element).location
 
     def identified(self, diagram: EObject) -> Location:
         """A diagram's place, with its path standing in for an id if it has none."""
-        origin = self.model.origin(diagram)
+        origin = self.origin(diagram)
         return origin.location._replace(element=origin.location.element or origin.path)
 
     def stated_type(self, element: EObject) -> str:
-        return self.model.origin(element).stated_class
+        return self.origin(element).stated_class
 
     def feature_of(self, element: EObject) -> str:
         """The feature of its owner that holds an element, such as `entry`."""
-        return self.model.origin(element).feature
+        return self.origin(element).feature
 
     def is_inferred(self, element: EObject) -> bool:
         """Whether the front end has made it up, as a call from a hyperlink to a diagram."""
-        return self.model.origin(element).inferred
+        return self.origin(element).inferred
 
     def owners(self, element: EObject) -> Iterator[EObject]:
         """The owner, its owner, and so on."""
@@ -116,7 +120,7 @@ class UmlReader(References):
         if owner not in self._paths:
             path = ""
             for above in self.owners(element):
-                if given_name(above) and self.model.origin(above).qualifies:
+                if given_name(above) and self.origin(above).qualifies:
                     path = f"{given_name(above)}::{path}"
             self._paths[owner] = path
         return self._paths[owner]

@@ -103,10 +103,12 @@ class ElementRegistry:
     def read(self, element: Element, sources: list[EObject], quantities: Iterable[str]) -> None:
         """File the values that the tags of these objects give for these quantities."""
         self.carriers.setdefault(element, sources)
-        if not any(map(self.tags.any_on, sources)):
+        tagged = self.tags.quantities_on(sources)
+        if not tagged:
             return
         for group in _rival_groups(quantities):
-            self.put(element, self.tags.peek_all(sources, group))
+            if not tagged.isdisjoint(group):
+                self.put(element, self.tags.peek_all(sources, group))
 
     def put(self, element: Element, tags: list[Tag], quantity: str = "") -> None:
         """File the one value that these tags give, under their own quantity unless told another."""

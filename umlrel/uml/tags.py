@@ -53,6 +53,14 @@ class Tags:
     def any_on(self, element: EObject | None) -> bool:
         return element in self._tags
 
+    def quantities_on(self, elements: Iterable[EObject]) -> set[str | None]:
+        """The quantities that any of these elements has a tag for."""
+        found: set[str | None] = set()
+        for element in elements:
+            for tag in self._tags.get(element, ()):
+                found.add(QUANTITY_OF.get(tag.name))
+        return found
+
     def named(self, element: EObject, name: str) -> list[Tag]:
         """The values of a tag that is no quantity of its own."""
         found = []

@@ -124,6 +124,11 @@ class Document:
         """The first element with each id, outside the vendor's sections."""
         return self._index.by_id
 
+    @property
+    def by_type(self) -> Mapping[str, list[Node]]:
+        """The elements and references of each class or tag, in no certain order."""
+        return self._index.by_type
+
     def line(self, node: Node) -> int | None:
         """The line of the file that an element comes from."""
         if node in self.lines:
@@ -152,7 +157,8 @@ class Document:
         nodes = []
         for name in names:
             for node in self._index.by_type.get(name, ()):
-                is_reference = "href" in node.attrib or self.idref_key in node.attrib
+                attributes = node.keys()
+                is_reference = "href" in attributes or self.idref_key in attributes
                 if not is_reference:
                     nodes.append(node)
         return sorted(nodes, key=lambda node: self.line(node) or 0)

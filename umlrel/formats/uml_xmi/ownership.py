@@ -78,6 +78,8 @@ class _Ownership:
     def restore(self) -> None:
         self._put_vertices_in_regions()
         for family in (_EDGES, _TRANSITIONS, _MESSAGES):
+            if self._all_are_plain(family):
+                continue
             links = self._links(family)
             astray = [link for link in links if not self._is_plain(link, links[link], family)]
             if astray and family is _EDGES:
@@ -110,6 +112,20 @@ class _Ownership:
         self._moved = True
         if len(node):  # all that it holds may now be in another behaviour
             self._behaviours = {None: None}
+
+    def _all_are_plain(self, family: _Family) -> bool:
+        """One quick pass, which spares most files the ordered list of their links."""
+        by_id, by_type = self._document.by_id, self._document.by_type
+        first_end, second_end = family.ends
+        for name in (*family.classes, family.feature):
+            for link in by_type.get(name, ()):
+                first = by_id.get(link.get(first_end, ""))
+                second = by_id.get(link.get(second_end, ""))
+                if first is None or second is None:
+                    return False
+                if not self._is_plain(link, [first, second], family):
+                    return False
+        return True
 
     def _links(self, family: _Family) -> _Links:
         document, by_id = self._document, self._document.by_id
