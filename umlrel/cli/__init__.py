@@ -1,4 +1,8 @@
-"""The command line: a thin shell over `umlrel.api`."""
+"""The command line: a thin shell over `umlrel.api`.
+
+For start-up time, this module imports little at its top: the rest is imported after `main` has
+turned the garbage collector down.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +14,6 @@ from typing import Any
 import click
 
 from umlrel.cli import windows
-from umlrel.cli.output import BAD_INPUT, INTERRUPTED, prepare_streams, show_diagnostics
-from umlrel.cli.settings import config_option
 from umlrel.model.diagnostics import Location, UmlrelError, error, suggestion
 from umlrel.model.version import VERSION
 
@@ -38,6 +40,8 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        from umlrel.cli.settings import config_option
+
         name = _BRITISH_SPELLINGS.get(cmd_name, cmd_name)
         if name not in _COMMANDS:
             return None
@@ -57,6 +61,8 @@ class _Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
+        from umlrel.cli.output import BAD_INPUT, INTERRUPTED, show_diagnostics
+
         try:
             return super().invoke(ctx)
         except UmlrelError as problem:
@@ -96,5 +102,7 @@ def main() -> None:
     # now, and on leaving.
     gc.set_threshold(5_000_000, 10, 10)
     atexit.register(gc.freeze)
+    from umlrel.cli.output import prepare_streams
+
     prepare_streams()
     cli(prog_name="umlrel")

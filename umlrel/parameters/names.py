@@ -12,8 +12,9 @@ from typing import get_args
 
 from umlrel.model.diagnostics import Location, error, listing, suggestion
 from umlrel.model.elements import Element, Kind
+from umlrel.model.patterns import lazy_pattern
 
-_POSITION = re.compile(r"(?P<name>.*?) ?\((?P<position>\d{1,9}) of (?P<count>\d{1,9})\)")
+_POSITION = lazy_pattern(r"(?P<name>.*?) ?\((?P<position>\d{1,9}) of (?P<count>\d{1,9})\)")
 _MAX_CHOICES = 10
 _Index = dict[tuple[Kind, str], list[Element]]
 

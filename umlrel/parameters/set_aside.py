@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Diagnostic, Location, Log
+from umlrel.model.patterns import lazy_pattern
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS, Entry
 from umlrel.parameters.names import Names
 from umlrel.results.inventory import Inventory, Slot
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 #: The remark beside such a comment, by which it is known again.
 MARK = "not in the model"
 HINT = "move the value to its new name, or delete the comment"
-_YAML_COMMENT = re.compile(rf"(\s*)# (.*?)\s+# {MARK}.*")
+_YAML_COMMENT = lazy_pattern(rf"(\s*)# (.*?)\s+# {MARK}.*")
 
 
 class Comment(NamedTuple):

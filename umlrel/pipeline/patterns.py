@@ -13,9 +13,10 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
+from umlrel.model.patterns import lazy_pattern
 from umlrel.runs.files import forward_slashes
 
-_SET_OR_LETTER = re.compile(r"\[!?\]?[^\]]*\]|[^\W\d_]")
+_SET_OR_LETTER = lazy_pattern(r"\[!?\]?[^\]]*\]|[^\W\d_]")
 
 
 def matching_paths(pattern: str) -> list[str]:

@@ -20,6 +20,7 @@ from collections.abc import Callable
 from typing import Any, Literal, Self, TypeVar
 
 from umlrel.model.diagnostics import UmlrelError
+from umlrel.model.patterns import lazy_pattern
 
 T = TypeVar("T")
 Reason = Literal["timeout", "memory", "crash"]
@@ -31,7 +32,7 @@ _FRUGAL = {"OXIDD_STACK_SIZE": str(64 << 20), "MALLOC_ARENA_MAX": "1"}
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 #: Rust and OpenBLAS end the process when an allocation fails, so their last words are the only
 #: sign of it.
-_OUT_OF_MEMORY = re.compile(
+_OUT_OF_MEMORY = lazy_pattern(
     rb"memory allocation|cannot allocate memory|MemoryError|bad_alloc"
     rb"|could not build thread pool|failed to spawn",
     re.IGNORECASE,

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
 from umlrel.model.diagnostics import Diagnostic, listing
+from umlrel.model.patterns import lazy_pattern
 from umlrel.reports.layout import printable
 
 _SHOWN_IN_FULL = {"assumption": 3, "warning": 3, "error": 10}
-_QUOTED = re.compile(r"(?<!\w)'(.+?)'(?!\w)")
+_QUOTED = lazy_pattern(r"(?<!\w)'(.+?)'(?!\w)")
 _ORDER = ("assumption", "warning", "error")
 
 

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Iterator
 
 from umlrel.ecore.metamodel import EObject
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.values.vsl import VslError, split
 from umlrel.results.annotations import is_result
 from umlrel.uml.front_end import UmlModel
 
 #: In a comment that is no result, values follow this.
-VALUES_MARKER = re.compile(r"umlrel\s*:", re.IGNORECASE)
+VALUES_MARKER = lazy_pattern(r"umlrel\s*:", re.IGNORECASE)
 
-_ASSIGNMENT = re.compile(r"\s*([^\W\d][\w /]*?)\s*=\s*(.*?)\s*", re.DOTALL)
-_NEXT_NAME = re.compile(r"\s*[^\W\d][\w /]*=")
+_ASSIGNMENT = lazy_pattern(r"\s*([^\W\d][\w /]*?)\s*=\s*(.*?)\s*", re.DOTALL)
+_NEXT_NAME = lazy_pattern(r"\s*[^\W\d][\w /]*=")
 
 
 def marked_comments(model: UmlModel) -> Iterator[tuple[EObject, str]]:
@@ -32,6 +32,8 @@ def plain_text(body: str) -> str:
     is_html = re.search(r"</(p|div|span|html|font|b)>|<br\b", body, re.IGNORECASE)
     if not is_html:
         return body
+    import html  # here, for start-up time
+
     without_styles = re.sub(r"(?is)<style\b[^<>]*>[^<]*</style>", "", body)
     one_line = re.sub(r"\s+", " ", without_styles)
     lines = re.sub(r"(?i)</(p|div|li)>|<br\b[^<>]*>", "\n", one_line)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import re
 
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.values.vsl import VslError, split
 
-DECLARATION = re.compile(
+DECLARATION = lazy_pattern(
     r"\s*(?:in|out|inout)?\s*\$\s*(?P<name>\w+)\s*"
     r"(?::\s*\w+(?:\s*(?:::|\.)\s*\w+)*\s*)?"  # its type
     r"(?:=(?P<default>.*))?",
     re.DOTALL,
 )
-_START = re.compile(r"\s*(?:in|out|inout)?\s*\$")
+_START = lazy_pattern(r"\s*(?:in|out|inout)?\s*\$")
 
 
 def declarations_in(text: str) -> list[str]:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Diagnostic, Location, Log
 from umlrel.model.elements import Element
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.sources import LoadOptions
 from umlrel.model.values.expressions import Parameter, show
 from umlrel.uml.comments import plain_text
@@ -25,7 +26,7 @@ from umlrel.uml.registry import RELIABILITY, ElementRegistry
 from umlrel.uml.relevance import profile_of, relevance
 from umlrel.uml.stereotypes import is_known_tag, normal
 
-_NUMBER = re.compile(
+_NUMBER = lazy_pattern(
     r"[\s\[({]*(?:(?:p|prob|probability|r|reliability)\s*[=:]\s*)?"
     r"(?P<digits>[0-9]{0,20}[.,][0-9]{1,40}|[0-9]{1,20})(?P<exponent>[eE]-[0-9]{1,2})?"
     r"\s*(?P<percent>%?)[\s\])}]*",

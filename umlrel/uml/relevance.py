@@ -7,18 +7,19 @@ profile is judged by the words in a property's name.
 
 from __future__ import annotations
 
-import re
 from functools import lru_cache
 from typing import Literal
+
+from umlrel.model.patterns import lazy_pattern
 
 Profile = Literal["DAM", "MARTE", "other"]
 #: A `threat` is a figure for a fault, an error or a hazard. A figure for the failure supersedes it.
 #: What is `foreign` has nothing to do with dependability or performance, and is not reported.
 Relevance = Literal["bears", "threat", "harmless", "foreign"]
 
-_DAM_STEREOTYPE = re.compile(r"Da[A-Z][A-Za-z]+")
-_MARTE_STEREOTYPE = re.compile(r"(Ga|Pa|Sa)[A-Z][A-Za-z]+|Resource|ResourceUsage")
-_MARTE_NAMESPACE = re.compile(r"[/.](GQAM|PAM|SAM|GRM)\b")
+_DAM_STEREOTYPE = lazy_pattern(r"Da[A-Z][A-Za-z]+")
+_MARTE_STEREOTYPE = lazy_pattern(r"(Ga|Pa|Sa)[A-Z][A-Za-z]+|Resource|ResourceUsage")
+_MARTE_NAMESPACE = lazy_pattern(r"[/.](GQAM|PAM|SAM|GRM)\b")
 
 
 def _names(text: str) -> frozenset[str]:
@@ -62,8 +63,8 @@ _EVENT_WORDS = _names("error hazard recovery occurrence")
 _FIGURE_WORDS = _names("prob probability rate prop propagation")
 _OFTEN_MISSPELT = ("reliability", "unreliability", "availability")
 #: A word of a name in camel case.
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
-_FIGURE = re.compile(
+_WORD = lazy_pattern(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_FIGURE = lazy_pattern(
     r"[\s(\[]*(-?\.?\d|\$|(value|expr)\s*=)"  # a number, a variable or a value
     r"|\(.*=.*[\d$]"  # a tuple that holds one
     r"|[A-Za-z]+\(\s*[\d.$]"  # a function of one

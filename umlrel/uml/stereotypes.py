@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from typing import NamedTuple
 from umlrel.ecore.metamodel import EClass, EObject, Feature, load_metamodel
 from umlrel.ecore.references import UnresolvedError, references_in
 from umlrel.model.diagnostics import Diagnostic, Location, Log
+from umlrel.model.patterns import lazy_pattern
 from umlrel.uml.entries import CLEARED, Entry, as_spelled, as_tuple, in_tag, in_text, tuples_in
 from umlrel.uml.front_end import Application, TaggedValue
 from umlrel.uml.reader import UmlReader
@@ -25,7 +25,7 @@ _APPLICATION = DAM.classes["StereotypeApplication"]
 _DISPENSABLE = {"hostDemand", "request"}
 # Tags whose text may list several references, with spaces between.
 _LISTS_OF_REFERENCES = ("substituteFor", "substitutedBy", "request")
-_NUMBERS = re.compile(r"[\d.eE\s-]+")
+_NUMBERS = lazy_pattern(r"[\d.eE\s-]+")
 
 
 @lru_cache(maxsize=4096)

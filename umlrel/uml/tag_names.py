@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.values.quantities import REDUNDANCY
 
 _NAMED_AFTER_QUANTITY = (
@@ -55,11 +56,11 @@ PERCENTAGES = ("ssAvail", "failureCoverage", "errorDetecCoverage")
 #: The tags that refer to an element, and hold no value.
 REFERENCES = ("host", "substituteFor", "substitutedBy", "request")
 
-_PROBABILITY = re.compile(
+_PROBABILITY = lazy_pattern(
     r"(reliability|prob|probability|share|coverage|avail|availability|cause)$", re.IGNORECASE
 )
-_MEAN_TIME = re.compile(r"mt[tb][fr]$", re.IGNORECASE)
-_RATE_OR_COUNT = re.compile(r"^[^$]*(rate|rep|count|resMult)$", re.IGNORECASE)
+_MEAN_TIME = lazy_pattern(r"mt[tb][fr]$", re.IGNORECASE)
+_RATE_OR_COUNT = lazy_pattern(r"^[^$]*(rate|rep|count|resMult)$", re.IGNORECASE)
 
 
 def holds_probability(name: str) -> bool:

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from umlrel.ecore.metamodel import EObject
 from umlrel.ecore.references import UnresolvedError
 from umlrel.model.diagnostics import Diagnostic, Location, Log, suggestion
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.values.expressions import ONE, ZERO
 from umlrel.model.values.units import PERCENT_OR_FRACTION
 from umlrel.uml.comments import assignments, marked_comments
@@ -24,7 +25,7 @@ from umlrel.uml.tag_values import Tag, TagValues
 
 _BY_NORMAL_NAME = {normal(name): name for name in QUANTITY_OF}
 #: One or two words on each side of a colon, as in 'failure chance: 0.1'.
-_LABELLED = re.compile(r"(\w+(?: \w+)?)\s*:\s*(\S+(?: \S+)?)")
+_LABELLED = lazy_pattern(r"(\w+(?: \w+)?)\s*:\s*(\S+(?: \S+)?)")
 
 
 class Unread(NamedTuple):

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Diagnostic, Location, Log, suggestion
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.records import dataclass
 from umlrel.model.values.distributions import Distribution, distribution
 from umlrel.model.values.estimates import parse_value
@@ -34,11 +35,11 @@ from umlrel.uml.metamodel import UML
 from umlrel.uml.reader import UmlReader, text_of
 from umlrel.uml.tag_names import holds_mean_time, holds_probability, may_hold_time
 
-_EXP_CALL = re.compile(r"\bexp\s*\(", re.IGNORECASE)
-_TUPLE_START = re.compile(r"[({]\s*\w+\s*=")
+_EXP_CALL = lazy_pattern(r"\bexp\s*\(", re.IGNORECASE)
+_TUPLE_START = lazy_pattern(r"[({]\s*\w+\s*=")
 #: An id, or a reference into another file.
-_REFERENCE = re.compile(r"_[\w-]+|\S*#\S+")
-_PARAMETER_REFERENCE = re.compile(r"RefToPara\(\s*(\w+)\s*\)")
+_REFERENCE = lazy_pattern(r"_[\w-]+|\S*#\S+")
+_PARAMETER_REFERENCE = lazy_pattern(r"RefToPara\(\s*(\w+)\s*\)")
 _MAX_REFERENCES = 50
 
 
@@ -139,7 +140,8 @@ class TagValues:
         if source and source not in LITERALS["source"]:
             raise VslError(f"'{source}' is not a source", "use est, meas, calc or req")
 
-        tag = replace(tag, source=source, statistic=statistic, unit=fields.get("unit", ""))
+        if len(fields) > 1:  # most tags have only their value
+            tag = replace(tag, source=source, statistic=statistic, unit=fields.get("unit", ""))
         found = self._from_fields(fields, base, tag)
         if found is None:
             return None

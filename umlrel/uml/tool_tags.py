@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import re
 
+from umlrel.model.patterns import lazy_pattern
+
 #: The namespace of the stereotypes that stand in for a profile's.
 NAMESPACE = "urn:umlrel:tagged-values"
 #: The stereotypes that change what the tags of their element mean.
 QUALIFIERS = ("DaConnector", "DaComponent", "DaStep")
 
-_DAM_STEREOTYPE = re.compile("Da[A-Z][A-Za-z]+")
+_DAM_STEREOTYPE = lazy_pattern("Da[A-Z][A-Za-z]+")
 #: What comes between the parts of `DaStep::failure/occurrenceProb` or `failure.MTTF`.
-_SEPARATOR = re.compile(r"/|::|(?<=[A-Za-z])\.(?=[A-Za-z])")
+_SEPARATOR = lazy_pattern(r"/|::|(?<=[A-Za-z])\.(?=[A-Za-z])")
 #: The DAM tags that have fields of their own.
 _COMPLEX_TAGS = ("failure", "fault", "error", "hazard", "repair", "recovery", "commonmodefailure")
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import codecs
-import re
 
 from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.patterns import lazy_pattern
 
 # UTF-32 comes first, because its little-endian mark starts like that of UTF-16.
 _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
-_LABEL = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
+_LABEL = lazy_pattern(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 # Tools that write these labels mean the Windows supersets.
 _SUPERSETS = {
     "shift_jis": "cp932",

@@ -9,12 +9,13 @@ from typing import Any
 from lxml import etree
 
 from umlrel.model.diagnostics import Location, UmlrelError, error
+from umlrel.model.patterns import lazy_pattern
 
 Node = etree._Element
 
-_CONFLICT = re.compile(rb"^(?:<{7}|>{7})(?: |\r?$)", re.MULTILINE)
-_FIRST_TAG = re.compile(rb"<([A-Za-z_][^\s/>]*)")
-_COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
+_CONFLICT = lazy_pattern(rb"^(?:<{7}|>{7})(?: |\r?$)", re.MULTILINE)
+_FIRST_TAG = lazy_pattern(rb"<([A-Za-z_][^\s/>]*)")
+_COMMENT = lazy_pattern(rb"<!--.*?-->", re.DOTALL)
 #: libxml2 keeps 16 bits of an element's line.
 _LAST_COUNTED_LINE = 0xFFFF
 

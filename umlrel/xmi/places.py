@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.sources import Source
 
 #: How many folders above a file its Eclipse workspace is looked for.
 _MAX_CLIMB = 8
-_RESOURCE = re.compile(r"platform:/+resource/+(?P<project>[^/]+)/+(?P<file>.+)")
-_PATHMAP = re.compile(r"pathmap:/+(?P<name>[^/]+)/+(?P<file>.+)")
+_RESOURCE = lazy_pattern(r"platform:/+resource/+(?P<project>[^/]+)/+(?P<file>.+)")
+_PATHMAP = lazy_pattern(r"pathmap:/+(?P<name>[^/]+)/+(?P<file>.+)")
 
 
 def in_workspace(origin: Source, path: str) -> Iterator[Source]:

@@ -7,10 +7,12 @@ from __future__ import annotations
 
 import re
 
-_START = re.compile(rb"(?P<prolog>[^<]*(?:<\?xml[^>]*>)?)\s*<uml\s+version\s*=[^>]*>\s*<argo\b")
+from umlrel.model.patterns import lazy_pattern
+
+_START = lazy_pattern(rb"(?P<prolog>[^<]*(?:<\?xml[^>]*>)?)\s*<uml\s+version\s*=[^>]*>\s*<argo\b")
 # A profile of the user's own is XMI too.
-_MEMBER = re.compile(rb"<(profile|XMI|xmi:XMI)[\s>].*?</\1\s*>", re.DOTALL)
-_NOT_A_LINE_BREAK = re.compile(rb"[^\r\n]+")
+_MEMBER = lazy_pattern(rb"<(profile|XMI|xmi:XMI)[\s>].*?</\1\s*>", re.DOTALL)
+_NOT_A_LINE_BREAK = lazy_pattern(rb"[^\r\n]+")
 
 
 class Project:

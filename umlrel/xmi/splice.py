@@ -5,27 +5,29 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from html import escape as html_escape
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import Location, error
+from umlrel.model.patterns import lazy_pattern
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 
 # The file has already been parsed, so it is well-formed and declares no entities.
-_MARKUP = re.compile(
+_MARKUP = lazy_pattern(
     r"""<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|<!(?:[^>"'\[]|"[^"]*"|'[^']*')*[>\[]"""
     r"""|(?P<tag></?[^\s/>]+(?:[^>"']+|"[^"]*"|'[^']*')*+>)""",
     re.DOTALL,
 )
-_ATTRIBUTE = re.compile(r"""\s(?P<name>[^\s=]+)\s*=\s*(?P<quoted>"[^"]*"|'[^']*')""")
+_ATTRIBUTE = lazy_pattern(r"""\s(?P<name>[^\s=]+)\s*=\s*(?P<quoted>"[^"]*"|'[^']*')""")
 #: A parser would turn these into spaces in the value of an attribute.
 _WHITE_SPACE = {ord(space): f"&#{ord(space)};" for space in "\n\r\t"}
 
 
-def escape(text: str) -> str:
+def escape(text: str, quote: bool = False) -> str:
     """Text as XML content. `xml.sax.saxutils` has this too, but imports a whole HTTP client."""
-    return html_escape(text, quote=False)
+    import html  # here, for start-up time
+
+    return html.escape(text, quote)
 
 
 @dataclass(slots=True)
@@ -145,7 +147,8 @@ class Splicer:
         attributes = _ATTRIBUTE.finditer(self._text, span.start, span.content)
         attribute = next(match for match in attributes if match["name"] == name)
         start, end = attribute.span("quoted")
-        self._edits.append(_Edit(start + 1, end - 1, html_escape(text).translate(_WHITE_SPACE)))
+        value = escape(text, quote=True).translate(_WHITE_SPACE)
+        self._edits.append(_Edit(start + 1, end - 1, value))
 
     def result(self) -> bytes:
         """The file with all edits."""

@@ -10,13 +10,14 @@ from urllib.parse import unquote
 from umlrel.ecore.references import UnresolvedError
 from umlrel.model.diagnostics import Location, Log, UmlrelError
 from umlrel.model.paths import name_of, portable
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.sources import Source
 from umlrel.xmi import places
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, line_of
 
 #: A scheme, a drive, or the root.
-_NOT_RELATIVE = re.compile(r"[A-Za-z][\w+.-]*:|/")
+_NOT_RELATIVE = lazy_pattern(r"[A-Za-z][\w+.-]*:|/")
 
 
 class Workspace:

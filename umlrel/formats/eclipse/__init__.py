@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
-
 from umlrel.formats.uml_xmi.dialect import Dialect
 from umlrel.formats.uml_xmi.leftovers import report_unread_values
 from umlrel.model.diagnostics import Log
+from umlrel.model.patterns import lazy_pattern
 from umlrel.xmi.document import Document
 
-_NAMESPACE = re.compile(r"http://www\.eclipse\.org/uml2/([\d.]+)/UML")
+_NAMESPACE = lazy_pattern(r"http://www\.eclipse\.org/uml2/([\d.]+)/UML")
 
 
 class Eclipse(Dialect):

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import re
-
 from umlrel.formats.uml_xmi.xmi2 import detach
 from umlrel.model.diagnostics import Location, Log
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.sources import Source
 from umlrel.uml.comments import VALUES_MARKER
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name, parse
 
 #: What the tool ships, and so is not missed when it is in another file.
-_LIBRARY = re.compile(
+_LIBRARY = lazy_pattern(
     r"(MARTE|SysML|UML Standard Profile|MD Customization|QUDV|ISO-80000|SI ?Definitions)"
 )
 

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
-
 from umlrel.formats.uml_xmi.links import Link, follow_links
 from umlrel.formats.uml_xmi.rewriting import doubt, references
 from umlrel.formats.uml_xmi.xmi2 import BEHAVIOURS, behaviour_around, label
+from umlrel.model.patterns import lazy_pattern
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node
 
 _TAGS = ("hyperlinkModel", "hyperlinkModelActive")
-_FLOW_DIAGRAM = re.compile("Activity|Sequence|Communication|State|Interaction")
+_FLOW_DIAGRAM = lazy_pattern("Activity|Sequence|Communication|State|Interaction")
 
 
 def read_hyperlinks(document: Document) -> None:

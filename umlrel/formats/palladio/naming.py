@@ -5,15 +5,15 @@ Elsewhere an unnamed element goes by its id. Here it is described, as in "the in
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.formats.palladio.reader import PcmReader
+from umlrel.model.patterns import lazy_pattern
 
 #: What joins the names of several elements into one.
-_JOINT = re.compile(r"(::|/| -> | - )")
-_WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_JOINT = lazy_pattern(r"(::|/| -> | - )")
+_WORD_START = lazy_pattern(r"(?<=[a-z])(?=[A-Z])")
 _INTERFACE_FEATURES = (
     "requiredInterface__OperationRequiredRole",
     "requiredInterface__InfrastructureRequiredRole",

@@ -9,6 +9,7 @@ from umlrel.ecore.metamodel import EClass, EObject, load_metamodel
 from umlrel.formats.palladio import library
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.paths import name_of
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.sources import Source
 from umlrel.xmi.document import Document
 from umlrel.xmi.objects import Objects
@@ -17,7 +18,7 @@ from umlrel.xmi.workspace import Workspace
 
 PCM = load_metamodel("pcm")
 _VERSIONS = ("5.0", "5.1", "5.2")
-_VERSION_IN_NAMESPACE = re.compile(r"PalladioComponentModel/(?:\w+/)*(\d+\.\d+)$")
+_VERSION_IN_NAMESPACE = lazy_pattern(r"PalladioComponentModel/(?:\w+/)*(\d+\.\d+)$")
 #: These features give their contents an owner in a resource. An analysis reaches those by
 #: reference, and names them without that owner.
 ONLY_OWNING = (

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from umlrel.model.patterns import lazy_pattern
+
 Scalar = bool | int | float | str
 
 #: No number may be as large as this, so that each fits a float with room to spare.
@@ -16,11 +18,11 @@ _MAX_DEPTH = 60
 _MAX_DIGITS = 400
 _COMMENT = r"//[^\r\n]*|/\*.*?\*/"
 _STRING = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'"""
-_ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|.)", re.DOTALL)
+_ESCAPE = lazy_pattern(r"\\(u[0-9A-Fa-f]{4}|.)", re.DOTALL)
 _ESCAPED = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", '"': '"', "'": "'", "\\": "\\"}
 _NAME = r"[^\W\d]\w*(?:\s*\.\s*[^\W\d]\w*)*"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_TOKEN = re.compile(rf"\s+|{_COMMENT}|({_NUMBER}|{_STRING}|{_NAME}|<=|>=|==|<>|\S)", re.DOTALL)
+_TOKEN = lazy_pattern(rf"\s+|{_COMMENT}|({_NUMBER}|{_STRING}|{_NAME}|<=|>=|==|<>|\S)", re.DOTALL)
 #: Stands for the end of the text.
 _END = ""
 

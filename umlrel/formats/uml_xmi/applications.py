@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
+from umlrel.model.patterns import lazy_pattern
 from umlrel.uml.front_end import Application, TaggedValue
 from umlrel.uml.stereotypes import MARKERS, is_known_tag
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 
-_UML_ITSELF = re.compile(r"\{[^}]*(eclipse\.org/uml2/[\d.]+/UML|omg\.org/(spec/)?UML[\d./]*)\}")
+_UML_ITSELF = lazy_pattern(r"\{[^}]*(eclipse\.org/uml2/[\d.]+/UML|omg\.org/(spec/)?UML[\d./]*)\}")
 
 
 def read_applications(document: Document) -> list[Application]:

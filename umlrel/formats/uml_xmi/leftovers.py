@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Iterable, Iterator
 
@@ -10,6 +9,7 @@ from umlrel.formats.uml_xmi.result_comments import comment_body
 from umlrel.formats.uml_xmi.rewriting import doubt
 from umlrel.formats.uml_xmi.xmi2 import behaviour_around, label
 from umlrel.model.diagnostics import Log
+from umlrel.model.patterns import lazy_pattern
 from umlrel.results.annotations import is_result
 from umlrel.uml.comments import VALUES_MARKER
 from umlrel.xmi.document import Document
@@ -17,7 +17,7 @@ from umlrel.xmi.parsing import Node
 
 #: The tag of an element that a dialect has left out, and has said so.
 LEFT_OUT = "undrawn"
-_MARKUP = re.compile(r"<[^<>]*>")
+_MARKUP = lazy_pattern(r"<[^<>]*>")
 _HINT = "draw it again in its diagram, or delete it from the model"
 
 
@@ -86,6 +86,8 @@ def _gives_values(text: str) -> bool:
 
 def _numbers(text: str) -> tuple[str, ...]:
     """What stays the same when a text is copied with other markup, spacing or encoding."""
+    import html  # here, for start-up time
+
     plain = html.unescape(_MARKUP.sub(" ", text))
     after_marker = VALUES_MARKER.split(plain, maxsplit=1)[-1]
     return tuple(re.findall(r"[0-9]+", after_marker))

@@ -6,16 +6,15 @@
 
 from __future__ import annotations
 
-import re
-
 from umlrel.model.design import Model
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.results.analysis import Analysis
 
 _BYTES_SEARCHED = 1 << 26
-_SCENARIOS = re.compile(rb"""scenarios["']?\s*:""")
+_SCENARIOS = lazy_pattern(rb"""scenarios["']?\s*:""")
 #: A scenario's keys in a parameter file are numbers; in a model, one of them is a structure.
-_STRUCTURE = re.compile(
+_STRUCTURE = lazy_pattern(
     rb"""\b(block|series|layered|parallel|redundant|k_of_n|fault_tolerant|branch|star"""
     rb"""|network|chain|sequence|concurrent|call_and_return|loop|style|one_of)["']?\s*:"""
     rb"""|\boperation["']?\s*:[\s{]*["']?(component|exposure|calls)\b"""

@@ -6,21 +6,22 @@ import re
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.values.vsl_text import VslError, split
 
 # A number with a decimal comma, and any exponent or per cent sign after it.
-_WITH_COMMA = re.compile(
+_WITH_COMMA = lazy_pattern(
     r"(?<![\w.$])[0-9]+,[0-9]+(?![0-9]|\.[0-9])(?P<suffix>[eE][+-]?[0-9]+|\s*%)?"
 )
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
-_GROUPED = re.compile(
+_THOUSANDS = lazy_pattern(r"[1-9][0-9]{0,2},[0-9]{3}")
+_GROUPED = lazy_pattern(
     r"\s*(?P<whole>[1-9][0-9]{0,2}(?:(?P<mark>[,.])[0-9]{3})+)"
     r"(?P<fraction>[,.][0-9]+)?(?![0-9,.])"
 )
 # A whole number at the end of a text, and at its start.
-_ENDS_WHOLE = re.compile(r"(?<![\w.$])(?<![0-9.][eE][+-])[0-9]+$")
-_STARTS_WHOLE = re.compile(r"[0-9]+(?![0-9]|\.[0-9])")
-_LIST_CALL = re.compile(r"\b(?:min|max)\s*\(")
+_ENDS_WHOLE = lazy_pattern(r"(?<![\w.$])(?<![0-9.][eE][+-])[0-9]+$")
+_STARTS_WHOLE = lazy_pattern(r"[0-9]+(?![0-9]|\.[0-9])")
+_LIST_CALL = lazy_pattern(r"\b(?:min|max)\s*\(")
 _MAX_PIECES = 12
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.settings import Combination
 from umlrel.model.values.decimal_commas import listed
 from umlrel.model.values.distributions import KINDS, distribution
@@ -25,18 +26,18 @@ _RULES: dict[str, Combination | None] = {
     "dempster": "dempster",
 }
 _CALL_NAMES = "|".join([*KINDS, *_RULES])
-_CALL = re.compile(
+_CALL = lazy_pattern(
     r"\s*(?:[A-Za-z]\w*(?:::|\.))*"  # any qualifiers
     rf"(?P<name>{_CALL_NAMES}|exp(?=\s*\(\s*mean\s*=))"  # without `mean=`, exp is the function
     r"\s*\((?P<inside>.*)\)(?P<after>[^()]*)",
     re.DOTALL | re.IGNORECASE,
 )
-_ARITHMETIC = re.compile(r"[-+*^$]|/\s*\d")
-_ROW = re.compile(r"\[([^\[\]]*)\]")
-_OBSERVED = re.compile(
+_ARITHMETIC = lazy_pattern(r"[-+*^$]|/\s*\d")
+_ROW = lazy_pattern(r"\[([^\[\]]*)\]")
+_OBSERVED = lazy_pattern(
     r"\s*(\S+)\s+failures?\s+(?:in|of|out\s+of)\s+(\S+)(?:\s+\w+)?\s*", re.IGNORECASE
 )
-_NAMED = re.compile(r"\s*(\w+)\s*=(.*)", re.DOTALL)
+_NAMED = lazy_pattern(r"\s*(\w+)\s*=(.*)", re.DOTALL)
 #: MARTE's names for the arguments of its distributions, where ours differ.
 _MARTE_NAMES = {
     "prob": "probability",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.values.decimal_commas import cuts_a_number
 from umlrel.model.values.units import HOURS, unit_key
 from umlrel.model.values.vsl_text import VslError, split
@@ -22,10 +23,10 @@ _OF_DURATION = ("unit", "clock", "precision", "worst", "best")
 _OF_MEASURE = ("unit", "precision")
 NFP_FIELDS = frozenset((*_COMMON, "value", *_OF_DURATION))
 
-_FIELD = re.compile(r"\s*([A-Za-z_]\w*)\s*=(.*)", re.DOTALL)
-_QUALIFIED = re.compile(r"(?:[^\W\d]\w*\s*(?:::|\.)\s*)+([^\W\d]\w*)")
-_UNIT = re.compile(r"%|1?/[^\W\d]+|[^\W\d][\w/]*")
-_NUMBER = re.compile(r"[+-]?[0-9.][0-9.eE+-]*")
+_FIELD = lazy_pattern(r"\s*([A-Za-z_]\w*)\s*=(.*)", re.DOTALL)
+_QUALIFIED = lazy_pattern(r"(?:[^\W\d]\w*\s*(?:::|\.)\s*)+([^\W\d]\w*)")
+_UNIT = lazy_pattern(r"%|1?/[^\W\d]+|[^\W\d][\w/]*")
+_NUMBER = lazy_pattern(r"[+-]?[0-9.][0-9.eE+-]*")
 #: No value, and the default value.
 _ABSENT = ("", "null", "-", "/")
 _HINT = "name each field, as in (value=30, unit=hrs, statQ=mean)"

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 
+from umlrel.model.patterns import lazy_pattern
 from umlrel.model.values.decimal_commas import listed, with_points
 from umlrel.model.values.expressions import (
     FUNCTIONS,
@@ -31,15 +32,15 @@ MAX_NESTING = 50
 _MAX_EXPONENT = 300
 
 _NUMBER = r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,9})?"
-_PLAIN = re.compile(_NUMBER)
-_OTHER_BASE = re.compile("0x[0-9A-Fa-f]{1,32}|0b[01]{1,128}")
-_TOKEN = re.compile(rf"\s*({_OTHER_BASE.pattern}|{_NUMBER}|\$?[^\W\d]\w*|\.\.|\*\*|\S)")
-_INTERVAL = re.compile(r"\s*[\[\]]([^\[\]]*)[\[\]]([^\[\]]*)")
-_PERCENTAGE = re.compile(rf"\s*({_NUMBER})\s*%\s*")
+_PLAIN = lazy_pattern(_NUMBER)
+_OTHER_BASE = lazy_pattern("0x[0-9A-Fa-f]{1,32}|0b[01]{1,128}")
+_TOKEN = lazy_pattern(rf"\s*({_OTHER_BASE.pattern}|{_NUMBER}|\$?[^\W\d]\w*|\.\.|\*\*|\S)")
+_INTERVAL = lazy_pattern(r"\s*[\[\]]([^\[\]]*)[\[\]]([^\[\]]*)")
+_PERCENTAGE = lazy_pattern(rf"\s*({_NUMBER})\s*%\s*")
 # The `1/` or `per` of a closing unit, as in `3 1/h` and `3 per hour`.
-_PER = re.compile(r"(?<=[\d\])])\s+(?:1\s*/|per\s)\s*(?=[^\W\d]+\s*$)")
+_PER = lazy_pattern(r"(?<=[\d\])])\s+(?:1\s*/|per\s)\s*(?=[^\W\d]+\s*$)")
 # A unit's tokens with spaces between them: `%`, `h`, `/ h` or `fail / h`.
-_UNIT = re.compile(r"%|(/ )?[^\W\d]\w*( / [^\W\d]\w*)?")
+_UNIT = lazy_pattern(r"%|(/ )?[^\W\d]\w*( / [^\W\d]\w*)?")
 #: VSL has these too, but a formula with them is not smooth, so its bounds could not be proved.
 _UNSUPPORTED = ("mod", "?", "<", ">", "=", "and", "or", "xor")
 

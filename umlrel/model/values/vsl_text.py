@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-_BETWEEN_SQUARE_BRACKETS = re.compile(r"[\[\]]([^\[\]]*)[\[\]]")
-_STRING_FIELD = re.compile(r"""(?<=[=,])\s*("[^"]*"|'[^']*')(?=\s*(?:[,)}]|$))""")
+from umlrel.model.patterns import lazy_pattern
+
+_BETWEEN_SQUARE_BRACKETS = lazy_pattern(r"[\[\]]([^\[\]]*)[\[\]]")
+_STRING_FIELD = lazy_pattern(r"""(?<=[=,])\s*("[^"]*"|'[^']*')(?=\s*(?:[,)}]|$))""")
 
 _USUAL_HINT = "write a number (0.99), an interval ([0.98, 0.99]) or a formula (1 - $p)"
 
