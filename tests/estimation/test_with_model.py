@@ -59,6 +59,7 @@ def test_the_sample_gets_its_components_connectors_branches_loops_and_shares(est
     assert written["scenarios"]["Checkout"]["share"] == approx(0.45, abs=0.015)
     assert component(found, "catalogue-svc").component == "Catalogue"
     assert not found.never_ran and not found.not_drawn
+    assert "harmless" not in found.text  # every failure is fatal in this system
 
     results = analyzed(SHOP)
     for name, (_, entry) in zip(["Checkout", "Search"], system.entries, strict=True):

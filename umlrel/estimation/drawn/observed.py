@@ -35,6 +35,18 @@ class Observed:
             sites += [site for site in routine.all_sites() if site.target.operation in operations]
         return sites
 
+    def can_recover_from(self, operations: Collection[Operation]) -> bool:
+        """Whether any call that leads to these operations makes up for a failure."""
+        for routine in self.routines:
+            for site in routine.all_sites():
+                recovers = site.attempts > 1 or site.fallback or site.is_survived
+                if recovers or not site.target.waits:
+                    callees = [one.target.operation for one in site.with_fallbacks()]
+                    below = self._tree.reached_from(callees)
+                    if any(one.operation in operations for one in below):
+                        return True
+        return False
+
     def measure(self, operations: Collection[Operation], measure: Measure) -> float:
         """Of the executions of these operations in a request in which nothing fails."""
         distance = DISTANCE[measure]

@@ -69,6 +69,8 @@ def _covered_by_callers(drawing: Drawing, recovering: Collection[Element]) -> It
 
 def _recovery(pairing: Pairing, witness: Witness, failure: float) -> StepRecovery:
     observed = pairing.observed
+    if not observed.can_recover_from(witness.operations):
+        return StepRecovery()
     attempts = _plain_attempts(observed.sites_calling(witness.operations))
     drawn_harm = observed.unrecovered_failure(witness.operations, failure**attempts)
     if drawn_harm < 1e-9:  # too small to divide by
