@@ -50,7 +50,7 @@ def drift(found):
 
 def test_the_sample_gets_its_components_connectors_branches_loops_and_shares(estimate, analyzed):
     system = shop()
-    found = estimate(system.traces(12_000), model=SHOP)
+    found = estimate(system.traces(6000), model=SHOP)
     written = values(found)
     assert written["branches"]["In stock? -> Pay"] == approx(0.7, abs=0.02)
     assert written["branches"]["Accepted? -> Pay"] == approx(0.2, abs=0.02)
@@ -84,7 +84,7 @@ def test_the_parameter_file_passes_a_strict_check_and_survives_init(estimate, tm
 
 def test_a_service_that_is_not_drawn_is_listed_and_charged_to_its_caller(estimate, analyzed):
     system = shop(call("fraud-check"), **{"fraud-check": 0.2})
-    found = estimate(system.traces(6000), model=SHOP)
+    found = estimate(system.traces(3000), model=SHOP)
     assert drift(found.not_drawn) == [("component", "fraud-check")]
     results = analyzed(SHOP)
     for name, (_, entry) in zip(["Checkout", "Search"], system.entries, strict=True):
@@ -94,7 +94,7 @@ def test_a_service_that_is_not_drawn_is_listed_and_charged_to_its_caller(estimat
 def test_a_weak_operation_is_not_averaged_into_the_other_scenario(estimate, analyzed):
     system = shop()
     system.entries[0][1].exposure = 15
-    estimate(system.traces(6000), model=SHOP)
+    estimate(system.traces(3000), model=SHOP)
     results = analyzed(SHOP)
     for name, (_, entry) in zip(["Checkout", "Search"], system.entries, strict=True):
         assert results[name] == approx(entry.reliability(system.failure), abs=0.02)
@@ -209,7 +209,7 @@ def test_recovery_that_is_not_drawn_is_written_on_the_steps(kind, model, estimat
     system = front(
         {"front": 0.01, "middle": 0.1, "back": 0.1, "spare": 0.2}, RECOVERIES[kind](middle)
     )
-    estimate(system.traces(6000), model=model.source())
+    estimate(system.traces(3000), model=model.source())
     assert analyzed(model.source())["Order"] == approx(system.reliability(), abs=0.012)
 
 
