@@ -221,3 +221,11 @@ def test_an_action_that_raises_is_reported(project, main):
     project.give_kind(step, "RaiseException")
     main.run(step)
     assert "raise-as-step" in codes(project.analyze())
+
+
+def test_a_percentage_in_a_guard_is_a_probability(project, main):
+    decision, rare, end = main.draw("Decision"), action(main, "Rare", 0.6), main.end()
+    main.chain(main.start(), decision, end)
+    main.arrow(decision, rare, "stale [25%]")
+    main.arrow(rare, end)
+    assert figure(project.analyze()) == close(0.25 * 0.6 + 0.75)

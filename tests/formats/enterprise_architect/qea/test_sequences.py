@@ -41,7 +41,7 @@ def test_frames_nest_as_they_are_drawn(project):
     talk = Talk(project)
     for y in (100, 200, 300, 400):
         talk.ask(y, f"at {y}")
-    talk.diagram.frame("alt", "Way", (0, 150, 500, 350), ("25%", 100), ("else", 100))
+    talk.diagram.frame("alt", "Way", (0, 150, 500, 350), ("0.25", 100), ("else", 100))
     talk.diagram.frame("loop", "Thrice", (10, 270, 490, 330), rep=3)
     analysis = project.analyze(probabilities_from="guard")
     assert figure(analysis) == close(0.9 * (0.25 * 0.9 + 0.75 * 0.9**3) * 0.9)
@@ -183,3 +183,14 @@ def test_too_many_frames_cost_their_diagram_alone(frames, code):
     analysis = project.analyze()
     assert figures(analysis) == {"Checkout": close(CHECKOUT)}
     assert code in codes(analysis)
+
+
+def test_a_guard_holds_values_as_in_a_text_diagram(project):
+    talk = Talk(project)
+    for y in (200, 300):
+        talk.ask(y, f"at {y}")
+    talk.diagram.frame("opt", "Maybe", (0, 150, 500, 250), ("stale [25%]", 100))
+    talk.diagram.frame("loop", "Pages", (0, 260, 500, 360), ("3 times", 100))
+    analysis = project.analyze()
+    assert figure(analysis) == close((0.25 * 0.9 + 0.75) * 0.9**3)
+    assert codes(analysis) == FRAME

@@ -119,3 +119,11 @@ def test_a_state_whose_diagram_is_an_activity_runs_it(project, chart):
     work.run(work.draw("Action", "Fold", owner=busy, reliability=0.6), owner=busy)
     chart.run(state(chart, "New", 0.5), busy)
     assert figures(project.analyze()) == {"Order": close(0.3), "Work": close(0.6)}
+
+
+def test_a_percentage_in_a_guard_is_a_probability(project, chart):
+    new, paid, end = state(chart, "New", 0.9), state(chart, "Paid", 0.8), chart.end()
+    chart.chain(chart.start(), new, end)
+    chart.arrow(new, paid, "25%")
+    chart.arrow(paid, end)
+    assert figure(project.analyze()) == close(0.9 * (0.25 * 0.8 + 0.75))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from umlrel.ecore.metamodel import EObject
+from umlrel.formats.drawings import guarded
 from umlrel.formats.enterprise_architect.qea import schema
 from umlrel.formats.enterprise_architect.qea.bars import roles_of_bars
 from umlrel.formats.enterprise_architect.qea.context import Context
@@ -153,8 +154,10 @@ class Activity:
             source=self._forks.get(arrow.source) or self._nodes[arrow.source],
             target=self._nodes[arrow.target],
         )
-        if guard := connector.row.text("PDATA2"):
-            context.builder.add(edge, "guard", "LiteralString", value=guard)
+        guard = guarded.read_branch(connector.row.text("PDATA2"))
+        guarded.add_probability(context.builder, edge, guard)
+        if guard.label:
+            context.builder.add(edge, "guard", "LiteralString", value=guard.label)
         weight = connector.row.text("PDATA3")
         if weight and connector.type != "StateFlow":  # which has its effect there
             context.builder.add(edge, "weight", "LiteralString", value=weight)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from umlrel.ecore.metamodel import EObject
+from umlrel.formats.drawings import guarded
 from umlrel.formats.drawings.geometry import Place
 from umlrel.formats.enterprise_architect.fields import OPERATORS, is_conditional
 from umlrel.formats.enterprise_architect.qea import schema
@@ -91,7 +92,8 @@ class Interaction:
         self._context.adopt(item, fragment)
         for number, operand in enumerate(operands_of(item)):
             self._context.at(item, str(number + 1))
-            self._fill(fragment.operand(operand.name), Place(item, number))
+            made = guarded.add_operand(self._context.builder, fragment, operand.name)
+            self._fill(made, Place(item, number))
 
     def _add_ref(self, item: Item, builder: SequenceBuilder) -> None:
         calls = self._context.calls

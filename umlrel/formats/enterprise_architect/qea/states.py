@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from umlrel.ecore.metamodel import EObject
+from umlrel.formats.drawings import guarded
 from umlrel.formats.enterprise_architect.pieces import connected_pieces
 from umlrel.formats.enterprise_architect.qea import schema
 from umlrel.formats.enterprise_architect.qea.bars import roles_of_bars
@@ -208,17 +209,18 @@ class StateMachine:
 
     def _add_transition(self, arrow: Arrow, region: RegionBuilder) -> None:
         context, connector = self._context, arrow.connector
-        row = connector.row
+        guard = guarded.read_branch(connector.row.text("PDATA2"))
         is_transition = connector.type not in ("ControlFlow", "ObjectFlow", "InterruptFlow")
         context.at(connector)
         transition = region.transition(
             source=self._forks.get(arrow.source) or self._vertices[arrow.source],
             target=self._vertices[arrow.target],
-            guard=row.text("PDATA2"),
+            guard=guard.label,
             name=connector.name,
             trigger=self._trigger(connector) if is_transition else "",
         )
         context.adopt(connector, transition)
+        guarded.add_probability(context.builder, transition, guard)
         if connector.kind == "internal":
             transition.kind = "internal"
         if is_transition:
