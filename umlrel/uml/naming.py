@@ -98,7 +98,7 @@ class Namer:
         self, source: EObject, target: EObject, labels: Sequence[str | None], name_of: NameOf
     ) -> list[str]:
         """A branch's names by the aliases that a text diagram gives its ends."""
-        origin = self._reader.model.origin
+        origin = self._reader.origin
         starts, ends = origin(source).aliases, origin(target).aliases
         if not starts and not ends:
             return []

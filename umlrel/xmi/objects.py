@@ -6,6 +6,7 @@ stereotypes, and it fetches `http:` references.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Collection
 
 from umlrel.ecore.metamodel import EClass, EObject, Feature, Metamodel
@@ -41,6 +42,9 @@ class Objects(References):
         self._left_empty = left_empty
         self._locations: dict[EObject, Location] = {}
         self._unfilled: list[tuple[Document, Node, EObject]] = []
+        #: The values of each many-valued feature of the object that is being filled. A dict keeps
+        #: their order and drops repeats, as EMF does.
+        self._gathered: dict[str, dict[object, None]] = defaultdict(dict)
         self._makers: dict[object, type] = {}
         #: The features to fill, by the Python class of an object and then by name.
         self._features: dict[type, dict[str, Feature]] = {}
@@ -91,22 +95,27 @@ class Objects(References):
 
     def _fill(self, document: Document, node: Node, built: EObject) -> None:
         features = self._features[type(built)]
+        self._gathered.clear()
         for key, text in node.items():
             if feature := features.get(key):
                 self._read_attribute(document, built, feature, text)
         for child in node:
             if feature := features.get(str(child.tag)):
                 self._read_child(document, built, feature, child)
-        values = built.__dict__
-        for name, value in values.items():
-            if type(value) is dict:  # as `_store` has gathered them
-                values[name] = tuple(value)
+        for name, values in self._gathered.items():
+            setattr(built, name, tuple(values))
+
+    def _store(self, built: EObject, feature: Feature, value: object) -> None:
+        if feature.many:
+            self._gathered[feature.name][value] = None
+        else:
+            setattr(built, feature.name, value)
 
     def _read_attribute(
         self, document: Document, built: EObject, feature: Feature, text: str
     ) -> None:
         if not feature.is_reference:
-            _store(built, feature, text)
+            self._store(built, feature, text)
             return
         if feature.containment:
             return
@@ -121,7 +130,7 @@ class Objects(References):
         self, document: Document, built: EObject, feature: Feature, child: Node
     ) -> None:
         if not feature.is_reference:
-            _store(built, feature, child.text or "")
+            self._store(built, feature, child.text or "")
         elif reference := child.get("href") or child.get(document.idref_key):
             self._refer(document, built, feature, reference)
         else:
@@ -146,12 +155,12 @@ class Objects(References):
             found = f"a {self.stated_type(target)}, not a {feature.eType.name}"
             self._refuse(built, feature, node, found)
         elif not feature.containment:
-            _store(built, feature, target)
+            self._store(built, feature, target)
         elif self._spans_files and not _can_contain(built, target):
             self._refuse(built, feature, node, "a part that belongs to two elements, or to itself")
         else:
             target._container = built
-            _store(built, feature, target)
+            self._store(built, feature, target)
 
     def _refuse(self, built: EObject, feature: Feature, node: Node, found: str) -> None:
         self.lost[built, feature.name] = UnresolvedError(f"line {line_of(node)} has {found}")
@@ -165,11 +174,3 @@ def _can_contain(container: EObject, part: EObject) -> bool:
     while around is not None and around is not part:
         around = around.eContainer()
     return around is None
-
-
-def _store(built: EObject, feature: Feature, value: object) -> None:
-    """Many values gather in a dict, which keeps their order and drops repeats, as EMF does."""
-    if feature.many:
-        built.__dict__.setdefault(feature.name, {})[value] = None
-    else:
-        setattr(built, feature.name, value)
