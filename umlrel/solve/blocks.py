@@ -24,6 +24,8 @@ def _solve_module(diagram: Diagram | None, parts: Sequence[Part]) -> Part:
         success, failure = _in_series(parts)
     else:
         success, failure = _by_diagram(diagram, parts)
+    if not any(part.needs or part.blame is not None for part in parts):
+        return Part(success, failure)  # there is no blame to split, and no host to account for
     needs = tuple(vital_needs(diagram, [part.needs for part in parts]))
     if all(part.blame is None for part in parts):
         blame = None
@@ -48,7 +50,8 @@ def _by_diagram(diagram: Diagram, parts: Sequence[Part]) -> tuple[Number, Number
     successes: list[Number] = [0.0, 1.0]
     failures: list[Number] = [1.0, 0.0]
     for position, if_up, if_down in diagram:
-        up, down = parts[position].success, parts[position].failure
+        part = parts[position]
+        up, down = part.success, part.failure
         successes.append(up * successes[if_up] + down * successes[if_down])
         failures.append(up * failures[if_up] + down * failures[if_down])
     return successes[-1], failures[-1]
