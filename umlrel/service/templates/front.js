@@ -122,9 +122,9 @@ function showErrors(diagnostics) {
   byId("refusal").replaceChildren(...errors.map(errorItem));
 }
 
-function errorItem({ file, line, path, element, message, hint }) {
+function errorItem({ file, line, path, element: id, message, hint }) {
   let place = line ? `${file}:${line}` : file;
-  if (path) place = `${file} (${path} ${element})`;
+  if (path) place = `${file} (${path} ${id})`;
   const item = element("p", file ? `${place}: ${message}` : message);
   if (hint) item.append(element("span", `Hint: ${hint}`, "hint"));
   return item;
