@@ -1,3 +1,6 @@
+import gc
+import os
+
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
@@ -9,6 +12,17 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=150
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    # The workers are the parallelism, and threads in each would only compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000, 20, 20)
+
+
+def pytest_collection_finish():
+    """The modules and the tests live to the end, so the collector need not look at them again."""
+    gc.freeze()
 
 
 @pytest.fixture
