@@ -219,4 +219,6 @@ def test_our_metamodels_are_what_pyecores_own_loader_reads(name):
             assert not theirs.eStructuralFeatures
             assert theirs.eSuperTypes[0].name in ours.classes
             continue
-        assert described(ours.maker(ours.classes[theirs.name])().eClass) == described(theirs)
+        snapshot = ours.maker(ours.classes[theirs.name])()
+        assert snapshot.eContents == []
+        assert described(snapshot.eClass) == described(theirs)

@@ -44,13 +44,21 @@ class _Snapshot:
     __new__ = object.__new__
     __init__ = object.__init__
     _container = _containment_feature = _eresource = None
+    _metamodel: Metamodel
+    eClass: EClass
+
+    @property
+    def eContents(self) -> list[EObject]:
+        """pyecore finds them by reflection, so this is when it must know the features."""
+        self._metamodel.declare(self.eClass)
+        return list(super().eContents)  # type: ignore[misc]
 
 
 class Metamodel:
     """`metamodel.Activity` is the Python class of activities.
 
     pyecore's loader would take as long as the analysis of a small model. So the classes are made
-    from the file directly, and each gets its features in pyecore when an instance first needs them.
+    from the file directly, and pyecore is told their features only if it is asked to reflect.
     """
 
     def __init__(self, name: str) -> None:
@@ -124,20 +132,19 @@ class Metamodel:
     def maker(self, eclass: EClass) -> type:
         """Makes snapshots of a class, in which a feature without a value is None or empty."""
         if eclass not in self._makers:
-            self._declare(eclass)
-            unset: dict[str, object] = {}
+            unset: dict[str, object] = {"_metamodel": self}
             for name, feature in self.features(eclass).items():
                 unset[name] = () if feature.many else None
             self._makers[eclass] = type(eclass.name, (_Snapshot, eclass.python_class), unset)
         return self._makers[eclass]
 
-    def _declare(self, eclass: EClass) -> None:
+    def declare(self, eclass: EClass) -> None:
         """Tell pyecore the features of a class and of its supertypes."""
         if eclass in self._declared:
             return
         self._declared.add(eclass)
         for supertype in self._supertypes[eclass]:
-            self._declare(supertype)
+            self.declare(supertype)
         for feature in self.own_features[eclass]:
             eclass.eStructuralFeatures.append(_in_pyecore(feature))
 
