@@ -49,7 +49,8 @@ def _section(title: str, header: list[str], rows: list[list[str]], texts: int = 
     if not rows:
         return []
     shown = rows[:_MAX_ROWS]
-    used = [column for column in range(len(header)) if any(row[column] for row in shown)]
+    columns = zip(*shown, strict=True)
+    used = [column for column, texts_in_it in enumerate(columns) if any(texts_in_it)]
     numbers = [place for place, column in enumerate(used) if texts <= column < len(header) - 1]
     cells = []
     for row in (header, *shown):
