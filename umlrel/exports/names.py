@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import assert_never
 
 from umlrel.engine.causes import own_row
+from umlrel.model import plain_text
 from umlrel.model.behaviours import (
     Behaviour,
     Call,
@@ -37,7 +38,7 @@ _NATURES = {"return": "return", "detection": "failure detected"}
 
 def one_line(text: str) -> str:
     """No format can hold control characters, and a line break would end a comment."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    printable = plain_text.one_line(text)
     return " ".join(printable.split())
 
 

@@ -6,6 +6,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from umlrel.model import plain_text
+
 ID = "{id}"
 FILE = "{file}"
 UNNAMED_SERVICE = "unknown_service"
@@ -66,7 +68,7 @@ def one_line(text: str) -> str:
     """Printable, with single spaces, and not too long."""
     text = unicodedata.normalize("NFC", text[:LONGEST_READ])
     if not text.isprintable():
-        text = "".join(letter if letter.isprintable() else " " for letter in text)
+        text = plain_text.one_line(text)
     text = " ".join(text.split())
     if len(text) > MAX_LENGTH:
         return text[: MAX_LENGTH - 3] + "..."

@@ -11,6 +11,7 @@ from decimal import Decimal
 
 from umlrel.estimation.fitting.choices import Chance
 from umlrel.estimation.fitting.proportions import Beta, Proportion
+from umlrel.model.plain_text import one_line
 from umlrel.parameters.yaml.template import scalar
 
 _INDENT = "  "
@@ -30,8 +31,7 @@ Value = str | float | Decimal | Beta | None | Noted | Sequence["Value"] | Mappin
 
 
 def comment_line(text: str, depth: int = 0) -> str:
-    printable = "".join(character if character.isprintable() else " " for character in text)
-    return f"{_INDENT * depth}# {printable}".rstrip()
+    return f"{_INDENT * depth}# {one_line(text)}".rstrip()
 
 
 def section(name: str, content: Mapping[str, Value] | Sequence[Value], comment: str) -> list[str]:

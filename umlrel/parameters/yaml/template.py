@@ -6,6 +6,7 @@ import json
 import os
 import re
 
+from umlrel.model.plain_text import one_line
 from umlrel.model.values.expressions import Parameter
 from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.parameters.entries import SECTIONS
@@ -41,7 +42,7 @@ _HEADINGS = {
 
 
 def yaml_template(inventory: Inventory, set_aside: SetAside = NOTHING) -> str:
-    model = _one_line(os.path.basename(inventory.model))
+    model = one_line(os.path.basename(inventory.model))
     lines = [
         f"# Parameters for {model}. A blank changes nothing.",
         f"format_version: {PARAMETER_FORMAT}",
@@ -50,12 +51,12 @@ def yaml_template(inventory: Inventory, set_aside: SetAside = NOTHING) -> str:
     for section in SECTIONS:
         entries = [_line(slot, both_ways) for slot, both_ways in listed(inventory, section)]
         for slot, both_ways in set_aside.section(section):
-            entries.append(f"  # {_one_line(_entry(slot, both_ways))}  # {MARK}")
+            entries.append(f"  # {one_line(_entry(slot, both_ways))}  # {MARK}")
         if entries:
             lines += ["", f"# {_HEADINGS[section]}", f"{section}:", *entries]
     if set_aside.comments:
         lines.append("")
-        lines += [f"# {_one_line(comment.text)}  # {MARK}" for comment in set_aside.comments]
+        lines += [f"# {one_line(comment.text)}  # {MARK}" for comment in set_aside.comments]
     return "\n".join(lines) + "\n"
 
 
@@ -65,7 +66,7 @@ def _line(slot: Slot, both_ways: bool = False) -> str:
     note = remark(slot)
     has_own_values = len(carried(slot)) < len(slot.values)
     if has_own_values or (note and slot.section != "connectors"):
-        return f"  {entry}  # {_one_line(note)}"
+        return f"  {entry}  # {one_line(note)}"
     return f"  {entry}"
 
 
@@ -122,7 +123,3 @@ def _escaped(character: str) -> str:
     if character.isprintable():
         return character
     return f"\\U{ord(character):08x}"
-
-
-def _one_line(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
