@@ -9,6 +9,7 @@ from typing import NamedTuple, Unpack
 from umlrel import plugins
 from umlrel.api.options import Options
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error
+from umlrel.model.paths import is_same_file
 from umlrel.model.sources import Source
 from umlrel.results.analysis import Analysis
 from umlrel.runs.files import refuse_to_overwrite, write_atomically
@@ -152,7 +153,7 @@ def _results_elsewhere(analysis: Analysis, path: str) -> Analysis:
 
 def _write(target: str, data: bytes, source: Source) -> None:
     """Write the annotated model, but never over changes that were made since it was read."""
-    if os.path.exists(target) and os.path.samefile(target, source.path):
+    if is_same_file(target, source.path):
         if Source(source.path).data != source.data:
             message = "the model changed during the analysis"
             raise error("write-unsafe", message, Location(target), "run it again")

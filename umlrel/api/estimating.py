@@ -10,6 +10,7 @@ from umlrel import plugins
 from umlrel.api.options import EstimationOptions
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, Log, error
+from umlrel.model.paths import is_same_file
 from umlrel.model.sources import Source
 from umlrel.runs.files import refuse_to_overwrite, write_atomically
 from umlrel.runs.inputs import (
@@ -58,7 +59,7 @@ def estimate(
     paths = [one if isinstance(one, Source) else os.fspath(one) for one in several(data)]
     files = find_files(paths, log)
     if target and _is_earlier_estimate(target):  # as when it lies in the folder of the traces
-        files = [file for file in files if not _is_same_file(file.name, target)]
+        files = [file for file in files if not is_same_file(file.name, target)]
     refuse_to_overwrite(target, [file.name for file in files])
     loaded = _load(model, target, options) if model else None
     found = run.estimate(files, loaded, options, log)
@@ -76,7 +77,7 @@ def _load(given: Given | Sequence[Given], target: str | None, options: ModelOpti
         sidecars = [file.path for file in plugins.sidecars(model)]
         if target and not _is_earlier_estimate(target):
             read += sidecars
-        elif target and any(_is_same_file(target, sidecar) for sidecar in sidecars):
+        elif target and any(is_same_file(target, sidecar) for sidecar in sidecars):
             options = {**options, "sidecar": False}
     refuse_to_overwrite(target, read)
     return Inputs(options).one(model)
@@ -86,7 +87,3 @@ def _is_earlier_estimate(path: str) -> bool:
     from umlrel.estimation.writing.values import SIGNATURE  # here, for start-up time
 
     return os.path.isfile(path) and Source(path).start().startswith(SIGNATURE.encode())
-
-
-def _is_same_file(first: str, second: str) -> bool:
-    return os.path.exists(first) and os.path.samefile(first, second)

@@ -1,7 +1,8 @@
-"""Paths of files in memory. They may come from another system, so either slash separates."""
+"""Paths. Those of files in memory may come from another system, so either slash separates."""
 
 from __future__ import annotations
 
+import os
 import posixpath
 
 
@@ -30,3 +31,8 @@ def spelled_like(example: str, path: str) -> str:
     if "\\" in example:
         return path.replace("/", "\\")
     return path
+
+
+def is_same_file(one: str, other: str) -> bool:
+    """Whether both exist, and are one file under whatever names."""
+    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)

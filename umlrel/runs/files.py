@@ -9,6 +9,7 @@ import stat
 from collections.abc import Iterable
 
 from umlrel.model.diagnostics import Location, error
+from umlrel.model.paths import is_same_file
 
 
 def write_atomically(path: str, data: bytes) -> None:
@@ -56,7 +57,7 @@ def refuse_to_overwrite(output: str | None, inputs: Iterable[str]) -> None:
     if not output or not os.path.isfile(output):
         return
     for path in inputs:
-        if os.path.exists(path) and os.path.samefile(output, path):
+        if is_same_file(output, path):
             message = "this is an input, and would be lost"
             raise error("output-is-input", message, Location(output), "choose another output")
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from umlrel.formats.resources import RESULTS_SUFFIX
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, error
+from umlrel.model.paths import is_same_file
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.results.analysis import Analysis
 
@@ -56,7 +57,7 @@ class QeaLoader:
         if not output:
             stem, _ = os.path.splitext(source.path)
             return stem + RESULTS_SUFFIX
-        if output.lower().endswith(_PROJECT_FILES) or _is_same_file(output, source.path):
+        if output.lower().endswith(_PROJECT_FILES) or is_same_file(output, source.path):
             message = (
                 "the results of an Enterprise Architect project are a file of their own, "
                 "and would replace this one"
@@ -69,10 +70,6 @@ class QeaLoader:
         from umlrel.reports.emf import render
 
         return render(analysis).encode()
-
-
-def _is_same_file(one: str, other: str) -> bool:
-    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
 
 
 LOADER = QeaLoader()
