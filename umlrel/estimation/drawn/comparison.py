@@ -16,7 +16,7 @@ from umlrel.estimation.drawn.matching import (
 from umlrel.estimation.drawn.observed import Observed
 from umlrel.estimation.drawn.probe import Probe, Question
 from umlrel.estimation.drawn.profile import FittedProfile, Moment, fit_profile, moments_of
-from umlrel.estimation.drawn.steps import Drawing, DrawnStep, read_drawing
+from umlrel.estimation.drawn.steps import Drawing, DrawnStep, Pair, read_drawing
 from umlrel.estimation.drawn.unknowns import Unknown, unknowns_of
 from umlrel.estimation.drawn.witnesses import Witness, find_witnesses
 from umlrel.estimation.fitting.call_tree import CallTree
@@ -38,6 +38,13 @@ class Matches(NamedTuple):
     drawn_components: list[Element]
     components: dict[str, Element]
     scenarios: dict[Operation, Drawing]
+
+    def drawn_pairs(self) -> set[Pair]:
+        """The components between which some scenario passes control."""
+        pairs: set[Pair] = set()
+        for drawing in self.drawings:
+            pairs |= drawing.pairs
+        return pairs
 
     def services_of(self, component: Element) -> list[str]:
         return [service for service, found in self.components.items() if found is component]

@@ -154,9 +154,7 @@ class _Values:
         self._put("components", element, fields, remark)
 
     def add_connectors(self) -> None:
-        drawn_pairs = set()
-        for drawing in self._comparison.matches.drawings:
-            drawn_pairs |= drawing.pairs
+        drawn_pairs = self._comparison.matches.drawn_pairs()
         for (source, target), failures in self._parts.connectors.items():
             success = failures.of_success(self._parts.count)
             self._connect(source, target, success, evidence(failures, "calls"))

@@ -17,7 +17,7 @@ from umlrel.estimation.drawn.steps import DrawnStep, Pair
 from umlrel.estimation.drawn.witnesses import routines_by_component
 from umlrel.estimation.fitting.call_tree import CallTree, Link, Routine
 from umlrel.estimation.fitting.prediction import Prediction
-from umlrel.estimation.fitting.proportions import Beta, Proportion
+from umlrel.estimation.fitting.proportions import Beta, Proportion, success_among_parts
 from umlrel.model.elements import Element
 
 #: Steps and executions that differ by less than this are taken to be the same.
@@ -40,8 +40,7 @@ class ComponentValue(NamedTuple):
 
     def success(self, parts: int) -> Beta:
         trials = self.own_failures.effective_size * self.steps
-        failures = trials * self.failure_of_a_step
-        return Beta(trials - failures + 1, failures + 1 / parts)
+        return success_among_parts(self.failure_of_a_step, trials, parts)
 
 
 @dataclass
@@ -57,9 +56,7 @@ class Parts:
 
 def measure_parts(comparison: Comparison) -> Parts:
     matches, tree = comparison.matches, comparison.tree
-    drawn_pairs: set[Pair] = set()
-    for drawing in matches.drawings:
-        drawn_pairs |= drawing.pairs
+    drawn_pairs = matches.drawn_pairs()
 
     parts = Parts()
     #: For each component: all calls of it, of which the events are lost over undrawn connectors.

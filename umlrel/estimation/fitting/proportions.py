@@ -114,13 +114,14 @@ class Proportion:
         return clopper_pearson(self.estimate, self.effective_size, LEVEL)
 
     def of_success(self, parts: int) -> Beta:
-        """The chance of no event, as one of so many estimated parts of a system.
+        """The chance of no event, as one of so many estimated parts of a system."""
+        return success_among_parts(self.estimate, self.effective_size, parts)
 
-        Together, the parts' priors hold one imaginary failure. One each would sink the system.
-        """
-        size = self.effective_size
-        failures = self.estimate * size
-        return Beta(size - failures + 1, failures + 1 / parts)
+
+def success_among_parts(failure_share: float, trials: float, parts: int) -> Beta:
+    """Together, the parts' priors hold one imaginary failure. One each would sink the system."""
+    failures = failure_share * trials
+    return Beta(trials - failures + 1, failures + 1 / parts)
 
 
 def _t_quantile(degrees_of_freedom: int) -> float:

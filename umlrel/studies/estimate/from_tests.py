@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from umlrel.estimation.drawn.matching import COMPONENT_KINDS, ComponentNames
 from umlrel.estimation.drawn.steps import read_drawing
-from umlrel.estimation.fitting.proportions import LEVEL, Beta, clopper_pearson
+from umlrel.estimation.fitting.proportions import LEVEL, clopper_pearson, success_among_parts
 from umlrel.estimation.spans import TestCount
 from umlrel.estimation.writing.outline import Noted, Value, comment_line, section
 from umlrel.estimation.writing.values import SIGNATURE
@@ -86,6 +86,7 @@ def parameter_file_from_tests(estimates: Iterable[ComponentEstimate], has_model:
 def _values(estimates: list[ComponentEstimate]) -> Mapping[str, Value]:
     values = {}
     for found in estimates:
-        success = Beta(found.executions - found.failures + 1, found.failures + 1 / len(estimates))
+        failure_share = found.failures / found.executions
+        success = success_among_parts(failure_share, found.executions, len(estimates))
         values[found.name] = Noted(success, f"{found.failures:,} of {found.executions:,} failed")
     return values
