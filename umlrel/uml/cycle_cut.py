@@ -65,9 +65,10 @@ class _Cutter:
         self._flow = flow
         self._states = states
         self._leaving: list[list[FlowEdge]] = [[] for _ in flow.nodes]
+        self._successors: list[list[int]] = [[] for _ in flow.nodes]
         for edge in flow.edges:
             self._leaving[edge.source].append(edge)
-        self._successors = [[edge.target for edge in edges] for edges in self._leaving]
+            self._successors[edge.source].append(edge.target)
         self._homes: set[int] = set()
         self._has_start_up = False
 
