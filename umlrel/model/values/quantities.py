@@ -40,8 +40,10 @@ DURATION = AMOUNT._replace(units=HOURS, unit="h")
 RATE = AMOUNT._replace(units=PER_HOUR, unit="/h")
 COPIES = Range(Decimal(1), Decimal(1000), "one whole number from 1 to 1000", whole=True)
 ATTEMPTS = Range(Decimal(1), Decimal(100), "one whole number from 1 to 100", whole=True)
+POSITIVE = AMOUNT._replace(lower=Decimal("1e-300"), wanted="above 0")
+POSITIVE_DURATION = POSITIVE._replace(units=HOURS, unit="h")
 # At 0 it would make a part succeed even while its host is down.
-EXPOSURE = AMOUNT._replace(lower=Decimal("1e-300"), wanted="above 0")
+EXPOSURE = POSITIVE
 
 QUANTITIES: dict[str, Range] = {
     "reliability": PROBABILITY,
@@ -67,12 +69,21 @@ QUANTITIES: dict[str, Range] = {
     "common_cause": PROBABILITY,
     "common_failure_probability": PROBABILITY,
     "availability": PROBABILITY,
-    "mttf": DURATION._replace(lower=Decimal("1e-300"), wanted="above 0"),
+    "mttf": POSITIVE_DURATION,
     "mttr": DURATION,
     "mission_time": DURATION,
     "host_demand": DURATION,
     "failure_rate": RATE,
     "repair_rate": RATE._replace(lower=Decimal("1e-300"), wanted="above 0"),
+    "weibull_shape": POSITIVE,
+    "weibull_scale": POSITIVE_DURATION,
+    "lognormal_median": POSITIVE_DURATION,
+    "lognormal_sigma": POSITIVE,
+    "dormancy": PROBABILITY,
+    "repair_crews": COPIES,
+    "proof_test": POSITIVE_DURATION,
+    "diagnostic_coverage": PROBABILITY,
+    "common_cause_detected": PROBABILITY,
     "cost": AMOUNT,
     "weight": AMOUNT,
     "variable": Range(-_INFINITY, _INFINITY, "a finite number"),

@@ -1,0 +1,1 @@
+"""Systems over time: from parts that fail and are repaired to reliability and availability."""

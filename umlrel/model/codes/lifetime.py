@@ -1,0 +1,40 @@
+"""The codes about systems over time."""
+
+from umlrel.model.codes.declaration import assumption, fault, interpretation, omission, remark
+
+CODES = (
+    fault(
+        "lifetime-unsupported",
+        "A figure over time has no exact method here, such as a Weibull life under repair.",
+    ),
+    fault(
+        "lifetime-too-large",
+        "The parts that depend on each other over time have more states than the limit.",
+    ),
+    fault("life-incomplete", "A Weibull or lognormal life lacks one of its two numbers."),
+    omission(
+        "no-lifetimes",
+        "No part that a scenario needs has a lifetime, so it has no figures over time.",
+    ),
+    omission(
+        "availability-conflict",
+        "A part's availability differs from what its MTTF and MTTR give. Over time, those count.",
+    ),
+    assumption(
+        "repair-instant",
+        "A part has a proof test but no repair time, so its repair is taken to take no time.",
+    ),
+    interpretation(
+        "branches-all-needed",
+        "A scenario with branches is up only while the parts of every branch are.",
+    ),
+    remark(
+        "executions-apart",
+        "Failures per execution are no failures in time, so the figures over time leave them out.",
+    ),
+    remark(
+        "figure-absent",
+        "A figure over time does not apply, as when parts that are never repaired have no "
+        "long-run availability.",
+    ),
+)

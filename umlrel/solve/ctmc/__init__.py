@@ -1,0 +1,1 @@
+"""Continuous-time Markov chains, solved so that a small probability keeps its digits."""
