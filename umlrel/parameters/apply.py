@@ -12,7 +12,15 @@ from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, sugges
 from umlrel.model.drawn import Occurrence
 from umlrel.model.elements import Element, Kind
 from umlrel.model.values.expressions import Parameter, Variable, walk
-from umlrel.model.values.quantities import LIFETIME, LOOP_RIVALS, REQUIREMENTS, overruled_by, rivals
+from umlrel.model.values.quantities import (
+    LIFETIME,
+    LOOP_RIVALS,
+    REQUIREMENTS,
+    UPKEEP,
+    other_lives,
+    overruled_by,
+    rivals,
+)
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS, Entry, connector_name
 from umlrel.parameters.names import Names
 from umlrel.parameters.settled import without_settled
@@ -156,7 +164,7 @@ class _Overlay:
             message = f"{what}, not a branch or a loop, so it takes no probability"
             hint = "name a branch as 'Source -> Target'; 'umlrel init' lists them"
             raise error("name-kind", message, entry.location, hint)
-        if element.kind == "step" and quantity in LIFETIME:
+        if element.kind == "step" and quantity in (*LIFETIME, *UPKEEP):
             message = f"{what}, so it takes no {quantity.replace('_', ' ')}"
             hint = "give it to the step's component, or to a host"
             raise error("name-kind", message, entry.location, hint)
@@ -175,10 +183,19 @@ class _Overlay:
         quantity = parameter.quantity
         group = LOOP_RIVALS if element.kind == "loop" else rivals(quantity)
         self._claim((element, group), entry)
+        self._refuse_second_life(element, quantity, entry)
         for rival in group:
             self._values.pop((element, rival), None)
         self._values[element, quantity] = replace(parameter, name=element.name, rank=self._rank)
         self._givers[element, quantity] = entry
+
+    def _refuse_second_life(self, element: Element, quantity: str, entry: Entry) -> None:
+        """One file may not give two kinds of life, even in two entries."""
+        for other in other_lives(quantity):
+            if first := self._claims.get((element, rivals(other))):
+                line = first.location.line
+                message = f"'{element.name}' already has another kind of life from line {line}"
+                raise error("value-conflict", message, entry.location, "keep one")
 
     def _find(self, name: str, kinds: tuple[Kind, ...], noun: str, entry: Entry) -> list[Element]:
         spelled = entry.spelled(name, kinds, self._names)

@@ -21,8 +21,10 @@ from umlrel.model.values.quantities import (
     REDUNDANCY,
     REQUIREMENTS,
     TOLERANCE,
+    UPKEEP,
     check_range,
     in_standard_unit,
+    other_lives,
     rivals,
 )
 from umlrel.model.values.vsl import VslError
@@ -59,13 +61,14 @@ SECTIONS = {
             "cost",
             "weight",
             "max_replicas",
+            *UPKEEP,
         ),
         ("host", "backups", "alternatives"),
     ),
     "hosts": Section(
         ("host",),
         "host",
-        (*LIFETIME, *rivals("reliability"), *REDUNDANCY, "cost", "weight", "max_replicas"),
+        (*LIFETIME, *rivals("reliability"), *REDUNDANCY, "cost", "weight", "max_replicas", *UPKEEP),
     ),
     "connectors": Section(("component", "role", "host"), "component", rivals("reliability")),
     "links": Section(("connector",), "link", rivals("reliability")),
@@ -159,4 +162,7 @@ def clashing(quantities: Collection[str]) -> list[str]:
         given = [rival for rival in group if rival in quantities]
         if len(given) > 1:
             return given
+        for other in other_lives(quantity):
+            if other in quantities:
+                return [quantity, other]
     return []

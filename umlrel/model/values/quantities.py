@@ -97,6 +97,15 @@ RIVALS: tuple[tuple[str, ...], ...] = (
     ("mttr", "repair_rate"),
 )
 
+#: The laws of an ageing life, each with the quantities that it needs. A parameter file may
+#: change one of a law's quantities and keep the other, so they are no rivals of each other.
+LAWS = {
+    "weibull": ("weibull_shape", "weibull_scale"),
+    "lognormal": ("lognormal_median", "lognormal_sigma"),
+}
+AGEING = (*LAWS["weibull"], *LAWS["lognormal"])
+#: The ways to say how long a part lives. A part has only one of them.
+LIVES = (("mttf", "failure_rate"), *LAWS.values())
 
 # A step may have both; a loop runs by one or the other.
 LOOP_RIVALS = ("count", "probability")
@@ -115,20 +124,31 @@ def rivals(quantity: str) -> tuple[str, ...]:
     return (quantity,)
 
 
+@cache
+def other_lives(quantity: str) -> tuple[str, ...]:
+    """For a quantity of one kind of life, those of all other kinds."""
+    others: list[str] = []
+    if any(quantity in life for life in LIVES):
+        for life in LIVES:
+            if quantity not in life:
+                others += life
+    return tuple(others)
+
+
 def overruled_by(quantities: Iterable[str]) -> set[str]:
     """What these values replace.
 
-    Each replaces its rivals. A reliability also replaces a lifetime, and the other way round.
+    Each replaces its rivals, and one kind of life another. A reliability also replaces a
+    lifetime, and the other way round.
     """
     given: set[str] = set()
     for quantity in quantities:
-        given.update(rivals(quantity))
+        given.update(rivals(quantity), other_lives(quantity))
     by_reliability = rivals("reliability")
-    by_lifetime = ("availability", *rivals("mttf"))
     overruled = set(given)
     if given.intersection(by_reliability):
-        overruled.update(by_lifetime)
-    if given.intersection(by_lifetime):
+        overruled.update(UP_OR_DOWN)
+    if given.intersection(UP_OR_DOWN):
         overruled.update(by_reliability)
     return overruled
 
@@ -139,10 +159,20 @@ REQUIREMENTS = (*rivals("min_reliability"), "min_belief", "threshold")
 SCENARIO_LIMITS = ("min_reliability", "max_failure_probability", "min_belief")
 BUDGET = ("max_cost", "max_weight")
 #: What a part with a lifetime can be given.
-LIFETIME = ("availability", "mttf", "failure_rate", "mttr", "repair_rate")
+LIFETIME = ("availability", "mttf", "failure_rate", "mttr", "repair_rate", *AGEING)
+#: What says whether a part is up for a whole run.
+UP_OR_DOWN = ("availability", *rivals("mttf"), *AGEING)
 #: The ways to say how likely something is to fail.
-FAILING = (*rivals("reliability"), "availability", *rivals("mttf"))
+FAILING = (*rivals("reliability"), *UP_OR_DOWN)
 REDUNDANCY = ("replicas", "required", "coverage", "common_cause")
+#: How a part with a lifetime waits as a spare, is tested and is repaired.
+UPKEEP = (
+    "dormancy",
+    "repair_crews",
+    "proof_test",
+    "diagnostic_coverage",
+    "common_cause_detected",
+)
 #: What becomes of a failed execution.
 TOLERANCE = ("attempts", "harmless")
 

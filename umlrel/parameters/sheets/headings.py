@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from umlrel.model.values.quantities import EXPOSURE, QUANTITIES
+from umlrel.model.values.quantities import QUANTITIES
 from umlrel.model.values.units import HOURS, PER_CENT, PER_HOUR, unit_key
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS
 from umlrel.parameters.sheets.grid import Row
@@ -67,13 +67,15 @@ def _singular_and_plural(plurals: Iterable[str]) -> dict[str, str]:
 SECTION_WORDS = _singular_and_plural(SECTIONS)
 LINK_WORDS = _singular_and_plural(LINK_KINDS)
 # In a hazard analysis the heading "Exposure" means something else.
-_QUANTITIES = [quantity for quantity in QUANTITIES if QUANTITIES[quantity] is not EXPOSURE]
+_QUANTITIES = [quantity for quantity in QUANTITIES if not quantity.endswith("exposure")]
 QUANTITY_WORDS = {squash(quantity): quantity for quantity in _QUANTITIES} | _spellings(
     {
         "failure_probability": "probabilityoffailure failureprob unreliability",
         "mttf": "meantimetofailure mtbf",
         "mttr": "meantimetorepair",
         "exposure": "exposureexponent",
+        "dormancy": "dormancyfactor",
+        "proof_test": "prooftestinterval",
     }
 )
 #: What a cell under 'Quantity' may say.

@@ -12,7 +12,7 @@ from umlrel.model.version import PARAMETER_FORMAT
 from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES, Entry, connector_name
 from umlrel.parameters.yaml.estimates import is_estimate
 from umlrel.parameters.yaml.nodes import YamlNode, read_yaml
-from umlrel.parameters.yaml.values import read_fields, read_value, read_values
+from umlrel.parameters.yaml.values import keys_for, read_fields, read_value, read_values
 
 
 def read_yaml_parameters(source: Source) -> list[Entry]:
@@ -52,7 +52,7 @@ def _entry(section: str, key: YamlNode, value: YamlNode) -> Entry:
     may_have_links = link_keys and value.is_mapping and not is_estimate(value)
     if not may_have_links:
         return Entry(section, (name,), key.location, read_values(name, quantities, value))
-    fields = value.fields([*quantities, *link_keys])
+    fields = value.fields([*keys_for(quantities), *link_keys])
     links = {}
     for link in link_keys:
         if link in fields:

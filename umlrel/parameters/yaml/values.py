@@ -6,10 +6,16 @@ import re
 
 from umlrel.model.values.estimates import parse_value
 from umlrel.model.values.expressions import Interval, Parameter
+from umlrel.model.values.quantities import AGEING, LAWS, LIVES
 from umlrel.model.values.vsl import VslError, constant, interval
 from umlrel.parameters.entries import clashing, parameter
 from umlrel.parameters.yaml.estimates import is_estimate, read_estimate
 from umlrel.parameters.yaml.nodes import YamlNode
+
+_LIFE_HINT = (
+    "write life: {weibull: {shape: 1.5, scale: 1000 h}} "
+    "or life: {lognormal: {median: 1000 h, sigma: 0.5}}; a constant rate is an mttf"
+)
 
 
 def read_value(name: str, quantity: str, node: YamlNode) -> Parameter:
@@ -45,11 +51,42 @@ def read_values(name: str, quantities: tuple[str, ...], node: YamlNode) -> tuple
         return ()
     if not node.is_mapping or is_estimate(node):
         return (read_value(name, quantities[0], node),)
-    return read_fields(name, node, node.fields(quantities))
+    return read_fields(name, node, node.fields(keys_for(quantities)))
+
+
+def keys_for(quantities: tuple[str, ...]) -> tuple[str, ...]:
+    """The keys that give these quantities: their own names, and `life` for those of a law."""
+    if AGEING[0] in quantities:
+        return (*quantities, "life")
+    return quantities
 
 
 def read_fields(name: str, node: YamlNode, fields: dict[str, YamlNode]) -> tuple[Parameter, ...]:
-    """A parameter for each of a node's fields, which must all be quantities."""
+    """A parameter for each of a node's fields, which must all be quantities or `life`."""
+    if "life" in fields:
+        fields = _with_life_spelt_out(node, fields)
     if both := clashing(fields):
         raise node.refuse(f"has both {both[0]} and {both[1]}", "keep one", "value-conflict")
     return tuple(read_value(name, quantity, value) for quantity, value in fields.items())
+
+
+def _with_life_spelt_out(node: YamlNode, fields: dict[str, YamlNode]) -> dict[str, YamlNode]:
+    """The same fields, with the quantities of its law in place of `life`."""
+    for key in fields:
+        if any(key in life for life in LIVES):
+            raise node.refuse(f"has both life and {key}", "keep one", "value-conflict")
+    others = {key: value for key, value in fields.items() if key != "life"}
+    return others | _law_fields(fields["life"])
+
+
+def _law_fields(life: YamlNode) -> dict[str, YamlNode]:
+    """The fields of `{weibull: {shape: ..., scale: ...}}` and its like, by quantity."""
+    laws = life.fields(LAWS) if life.is_mapping else {}
+    if len(laws) != 1:
+        raise life.refuse("must name one law", _LIFE_HINT)
+    ((law, arguments),) = laws.items()
+    if not arguments.is_mapping:
+        raise arguments.refuse("must name its two numbers", _LIFE_HINT)
+    keys = [quantity.removeprefix(f"{law}_") for quantity in LAWS[law]]
+    given = arguments.fields(keys, required=keys)
+    return {f"{law}_{key}": given[key] for key in keys}

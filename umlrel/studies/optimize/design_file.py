@@ -7,8 +7,7 @@ from itertools import chain
 
 from umlrel.model.design import Model
 from umlrel.model.elements import Element
-from umlrel.model.values.quantities import rivals
-from umlrel.studies.optimize.variants import UP_OR_DOWN
+from umlrel.model.values.quantities import AGEING, UP_OR_DOWN, other_lives, rivals
 
 
 def writable(chosen: Model, present: Model) -> Model:
@@ -66,6 +65,8 @@ def _is_outranked(model: Model, element: Element, quantity: str) -> bool:
     if rank <= 0 or quantity in ("cost", "weight", "max_replicas"):
         return False
     competing = UP_OR_DOWN if quantity in UP_OR_DOWN else rivals(quantity)
+    if quantity in AGEING:  # the other quantity of its own law does not compete
+        competing = ("availability", quantity, *other_lives(quantity))
     for holder in filter(None, [element, element.component]):
         for rival in competing:
             other = model.values.get((holder, rival))

@@ -9,13 +9,11 @@ from umlrel.model.design import Model
 from umlrel.model.diagnostics import error
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter
-from umlrel.model.values.quantities import LIFETIME, overruled_by, rivals
+from umlrel.model.values.quantities import LIFETIME, UP_OR_DOWN, overruled_by, rivals
 from umlrel.parameters.entries import SECTIONS
 
 #: What says how a part fails.
 FAILING = (*rivals("reliability"), "return_reliability", *LIFETIME)
-#: What says whether a part is up for a whole run. A part has only one of them.
-UP_OR_DOWN = ("availability", *rivals("mttf"))
 #: What an alternative can give.
 QUANTITIES = SECTIONS["components"].quantities
 
