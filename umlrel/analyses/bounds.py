@@ -59,10 +59,7 @@ class Bounder:
 
     def hull(self) -> Boxes:
         """The one box that holds all values."""
-        spans = [span(parameter) for parameter in self.parameters]
-        lower = exact_point([reach.lower for reach in spans])
-        upper = exact_point([reach.upper for reach in spans])
-        return Boxes(lower, upper)
+        return hull_of(self.parameters)
 
     def extremes(self, boxes: Boxes, work: float = SEARCH_WORK) -> tuple[Extreme, Extreme]:
         """The worst and the best case in each box."""
@@ -93,6 +90,14 @@ class Bounder:
             if found and found.exact:
                 return found
         return branch_and_bound(program, boxes, self.simplices, sense, work)
+
+
+def hull_of(parameters: Sequence[Parameter]) -> Boxes:
+    """The one box that holds all values of these parameters."""
+    spans = [span(parameter) for parameter in parameters]
+    lower = exact_point([reach.lower for reach in spans])
+    upper = exact_point([reach.upper for reach in spans])
+    return Boxes(lower, upper)
 
 
 class _Sum(NamedTuple):

@@ -30,7 +30,7 @@ def weigh(bounder: Bounder, settings: Settings, title: str) -> tuple[ResultEvide
     """What a result shows of the evidence, and all the focal elements of its reliability."""
     propagation = Propagation(bounder, settings, MAX_COMBINATIONS, settings.samples)
     found = propagation.result(title)
-    listed, is_coarsened = _for_listing(found, propagation.sampled)
+    listed, is_coarsened = for_listing(found, propagation.sampled)
     worst = Curve(found.worst, found.masses)
     best = Curve(found.best, found.masses)
 
@@ -57,7 +57,7 @@ def weigh(bounder: Bounder, settings: Settings, title: str) -> tuple[ResultEvide
     return evidence, found
 
 
-def _for_listing(found: RandomSet, is_sampled: bool) -> tuple[RandomSet, bool]:
+def for_listing(found: RandomSet, is_sampled: bool) -> tuple[RandomSet, bool]:
     """Few enough focal elements to list, and whether neighbours were joined for that."""
     if len(found.masses) <= _MOST_TO_MERGE:
         found = found.merged()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,12 +34,12 @@ class _Options(NamedTuple):
     masses: Array
 
 
-class Propagation:
+class FocalBoxes:
     """Every combination of focal elements if there are at most `limit`; else `samples` draws."""
 
     def __init__(
         self,
-        bounder: Bounder,
+        parameters: Sequence[Parameter],
         settings: Settings,
         limit: int,
         samples: int,
@@ -47,10 +47,10 @@ class Propagation:
     ) -> None:
         """`pinned` has values, by row, that take the place of a distribution's draws."""
         self._pinned = pinned or {}
-        self._bounder = bounder
+        self._parameters = parameters
         self._settings = settings
-        self._options = [_options(parameter) for parameter in bounder.parameters]
-        values = [parameter.value for parameter in bounder.parameters]
+        self._options = [_options(parameter) for parameter in parameters]
+        values = [parameter.value for parameter in parameters]
         self.has_distributions = any(isinstance(value, Distribution) for value in values)
         self.combinations = math.prod(len(options.masses) for options in self._options)
         self.sampled = self.has_distributions or self.combinations > limit
@@ -58,8 +58,6 @@ class Propagation:
         fitting = _CELLS // max(1, len(self._options))
         #: How many boxes to solve at once.
         self.chunk = max(_SMALLEST_CHUNK, min(_LARGEST_CHUNK, fitting))
-        #: Whether every interval so far is attained, and not just an outer bound.
-        self.tight = True
 
     def boxes(self) -> Iterator[tuple[Boxes, Array]]:
         """The same boxes, in chunks, at every call."""
@@ -73,13 +71,13 @@ class Propagation:
 
     def _sampler(self) -> Strata | Independent:
         if self.has_distributions and self._settings.stratified:
-            return Strata(self._bounder.parameters, self._settings.seed, self.size)
+            return Strata(self._parameters, self._settings.seed, self.size)
         return Independent(self._settings.seed)
 
     def _drawn(self, sampler: Strata | Independent, chosen: slice) -> tuple[Boxes, Array]:
         count = chosen.stop - chosen.start
         boxes = self._empty_boxes(count)
-        for row, parameter in enumerate(self._bounder.parameters):
+        for row, parameter in enumerate(self._parameters):
             if row in self._pinned:
                 boxes.lower[row] = boxes.upper[row] = self._pinned[row]
             elif isinstance(parameter.value, Distribution):
@@ -110,6 +108,23 @@ class Propagation:
         options = self._options[row]
         boxes.lower[row] = np.take(options.lower, picks, axis=1)
         boxes.upper[row] = np.take(options.upper, picks, axis=1)
+
+
+class Propagation(FocalBoxes):
+    """The boxes of a scenario's parameters, and its reliability in each."""
+
+    def __init__(
+        self,
+        bounder: Bounder,
+        settings: Settings,
+        limit: int,
+        samples: int,
+        pinned: Mapping[int, Array] | None = None,
+    ) -> None:
+        super().__init__(bounder.parameters, settings, limit, samples, pinned)
+        self._bounder = bounder
+        #: Whether every interval so far is attained, and not just an outer bound.
+        self.tight = True
 
     def solve(self, boxes: Boxes, masses: Array, batches: int) -> RandomSet:
         """`batches` is how many such calls share the work of one question."""

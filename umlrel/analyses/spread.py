@@ -79,12 +79,18 @@ def _assured(
     result: Result, worst: Curve, best: Curve, confidence: float, samples: int
 ) -> Credible:
     """Each end holds with probability `confidence`, allowing for the error of the sample."""
-    sampling_error = _STANDARD_ERRORS * math.sqrt(confidence * (1 - confidence) / samples)
-    tail = 1 - confidence - sampling_error
-    if tail * samples < 1:  # too few draws to tell, so only the envelope is sure
+    tail = assured_tail(confidence, samples)
+    if tail is None:
         envelope = result.reliability
         return Credible(confidence, envelope.lower, envelope.upper, result.failure_probability)
     return _between(confidence, worst, best, tail)
+
+
+def assured_tail(confidence: float, samples: int) -> float | None:
+    """The share of the draws to leave out. None if so few that only the envelope is sure."""
+    sampling_error = _STANDARD_ERRORS * math.sqrt(confidence * (1 - confidence) / samples)
+    tail = 1 - confidence - sampling_error
+    return tail if tail * samples >= 1 else None
 
 
 def _priors(bounder: Bounder, worst_case: Array) -> Priors | None:

@@ -32,6 +32,10 @@ class OverTime(Protocol):
         """For each parameter `RISES` or `FALLS` where that is proven, and else `EITHER`."""
         ...
 
+    def cost(self, measure: Measure, times: Array) -> float:
+        """About how many seconds one vector of a large batch takes: by sizes, not by a clock."""
+        ...
+
     def figures(self, points: Array, times: Array, measures: Collection[Measure]) -> Figures:
         """`points` has the shape (parameters, 2, vectors), and `times` are ascending hours.
 

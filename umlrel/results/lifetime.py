@@ -23,6 +23,8 @@ AT_A_TIME: tuple[Measure, ...] = ("reliability", "point_availability", "mean_ava
 
 #: A year has 365 days, as the unit `yr` has.
 HOURS_PER_YEAR = 8760
+#: Stands for the end of a range that has none, since JSON has no infinity.
+UNBOUNDED = 1e300
 
 
 @dataclass(frozen=True)

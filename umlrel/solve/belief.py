@@ -13,6 +13,7 @@ from umlrel.solve.operations import rounded
 
 # A result that equals the threshold but for the rounding of floats meets it.
 _SLACK = 1e-12
+_TINY = 1e-300
 
 
 class RandomSet(NamedTuple):
@@ -71,8 +72,10 @@ class Curve:
 
     def __init__(self, ends: Array, masses: Array) -> None:
         successes, failures = ends
-        # By rising success, each told by its smaller row. The -2 puts the lower half first.
-        order = np.argsort(np.where(successes > 0.5, -failures, successes - 2))
+        # By rising success, each told by its smaller row. The lower half gets keys up to -2,
+        # which put it first and keep the digits of a tiny success.
+        lower_half = -1 / np.maximum(successes, _TINY)
+        order = np.argsort(np.where(successes > 0.5, -failures, lower_half))
         self._ends = ends[:, order]
         #: The mass before each end.
         self._below = np.cumsum(masses[order]) - masses[order]

@@ -7,3 +7,7 @@ TOO_RARE = f"some cycle is left with a probability below {RAREST_EXIT:g}"
 
 class UnsolvableError(Exception):
     """A problem that is beyond a stated limit, or on which a solver cannot reach its accuracy."""
+
+
+class TooLargeError(UnsolvableError):
+    """A chain that has more states than a solver takes."""

@@ -33,6 +33,10 @@ CODES = (
         "Failures per execution are no failures in time, so the figures over time leave them out.",
     ),
     remark(
+        "mean-unsettled",
+        "A few draws decide the expectation of a figure over time, so it may be far off.",
+    ),
+    remark(
         "figure-absent",
         "A figure over time does not apply, as when parts that are never repaired have no "
         "long-run availability.",

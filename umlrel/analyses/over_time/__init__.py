@@ -1,0 +1,1 @@
+"""Figures over time, with the intervals, evidence and distributions of their parameters."""
