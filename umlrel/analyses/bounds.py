@@ -41,6 +41,8 @@ class Bounder:
         moves: dict[Parameter, int] = {}
         if any(parameter.uncertain for parameter in scenario.parameters):
             moves = directions(scenario.behaviours)
+        for parameter in extra:
+            moves.pop(parameter, None)
         self.parameters = list(moves)
         self.evaluator = Evaluator(scenario, method, [*moves, *extra], log)
         all_moves = list(moves.values()) + [RISES] * len(extra)

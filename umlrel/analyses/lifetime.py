@@ -1,8 +1,9 @@
-"""A design's mean time to failure, with no repair."""
+"""A design's mean time to failure, as the integral of its reliability."""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,22 +19,42 @@ from umlrel.solve.circuit import Array
 #: In log(t), where the integrand is smooth and dies away fast, so that the trapezoid rule
 #: converges geometrically.
 _STEP = 1 / 32
+#: The step must also be this many times less than the spread of the sharpest life.
+_STEPS_PER_SPREAD = 6
+_MOST_TIMES = 100_000
 #: How far the times reach, in log(t), below the shortest life and above the longest.
 _BELOW, _ABOVE = 22, 4.5
+_SPREADS_IN_A_TAIL = 9
+#: A float holds no time beyond this, in log(t).
+_FARTHEST = 690
 #: A reliability above this at the last time does not die away.
 _NEGLIGIBLE = 1e-15
+
+
+class _Lives(NamedTuple):
+    """The lives of a scenario's parts, in log(t), over the whole ranges of their values."""
+
+    #: Where they end: each MTTF, scale or median.
+    typical: list[float]
+    #: How widely those that age end about that: 1 / shape, or sigma.
+    spreads: list[float]
 
 
 def mean_time_to_failure(
     scenario: BoundScenario, method: Method, time: Parameter, log: Log
 ) -> Bounds | None:
     """The integral of reliability over the mission `time`, in hours; None if it has no end."""
-    lives = _mean_lives(scenario)
-    if not lives:
+    lives = _lives(scenario)
+    if not lives.typical:
         return None
-    shortest = min(lives) / len(lives)  # no more than that of all parts in series
-    log_times = np.arange(math.log(shortest) - _BELOW, math.log(max(lives)) + _ABOVE, _STEP)
-    times = np.exp(log_times)
+    element = scenario.scenario.element
+    first, last = _reach(lives)
+    step = min(_STEP, min(lives.spreads, default=1) / _STEPS_PER_SPREAD)
+    if max(-first, last) > _FARTHEST or (last - first) / step > _MOST_TIMES:
+        message = f"the MTTF of '{element.name}' is left out: its lives are too sharp or too wide"
+        log.warn("figure-absent", message, element.location)
+        return None
+    times = np.exp(np.arange(first, last, step))
 
     bounder = Bounder(scenario, method, extra=[time])
     worst, best = bounder.extremes(_at_each_time(bounder.hull(), times))
@@ -41,27 +62,41 @@ def mean_time_to_failure(
     if curves[:, -1].max() > _NEGLIGIBLE:
         return None
     if not bounder.monotone:  # the worst values at one time need not be the worst at another
-        element = scenario.scenario.element
         message = (
             f"the MTTF of '{element.name}' is only an outer bound: its true range may be narrower"
         )
         log.warn("outer-bound", message, element.location)
     # Before the first time the curve is flat, so its terms there are a geometric series.
-    before_first = curves[:, 0] * times[0] / math.expm1(_STEP)
-    means = _STEP * (curves @ times + before_first)
+    before_first = curves[:, 0] * times[0] / math.expm1(step)
+    means = step * (curves @ times + before_first)
     return Bounds(float(means.min()), float(means.max()))
 
 
-def _mean_lives(scenario: BoundScenario) -> list[float]:
-    """The MTTF of each part that has one, at both ends of its range."""
-    lives = []
+def _lives(scenario: BoundScenario) -> _Lives:
+    lives = _Lives([], [])
     for parameter in scenario.parameters:
-        if parameter.quantity not in ("mttf", "failure_rate"):
-            continue
-        power = 1 if parameter.quantity == "mttf" else -1
         reach = span(parameter)
-        lives += [float(end) ** power for end in (reach.lower, reach.upper) if end]
+        ends = [float(end) for end in (reach.lower, reach.upper) if end]
+        match parameter.quantity:
+            case "mttf" | "weibull_scale" | "lognormal_median":
+                lives.typical.extend(math.log(end) for end in ends)
+            case "failure_rate":
+                lives.typical.extend(-math.log(end) for end in ends)
+            case "weibull_shape":
+                lives.spreads.extend(1 / end for end in ends)
+            case "lognormal_sigma":
+                lives.spreads.extend(ends)
     return lives
+
+
+def _reach(lives: _Lives) -> tuple[float, float]:
+    """The logarithms of the first time and of the last."""
+    widest = max(lives.spreads, default=0)
+    # No later than the end of all parts in series.
+    shortest = min(lives.typical) - max(widest, 1) * math.log(len(lives.typical))
+    # Most of a lognormal mean lies sigma spreads above the median, and a Weibull tail is lighter.
+    tail = widest * (widest + _SPREADS_IN_A_TAIL)
+    return shortest - _BELOW, max(lives.typical) + max(tail, _ABOVE)
 
 
 def _at_each_time(hull: Boxes, times: Array) -> Boxes:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.binding.values import Values
 from umlrel.model.design import SYSTEM
@@ -11,12 +11,15 @@ from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.model.elements import Element
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import ONE, ZERO, Expression, Operation, Parameter
-from umlrel.model.values.quantities import QUANTITIES, rivals
+from umlrel.model.values.quantities import AGEING, LAWS, QUANTITIES, UP_OR_DOWN, rivals
 from umlrel.model.values.units import MODEL_TIME, PERCENT_OR_FRACTION
 
-_TIME_TO_FAILURE = rivals("mttf")
+if TYPE_CHECKING:
+    from umlrel.binding.ageing import Lognormal, Weibull
+
+_TIME_TO_FAILURE = (*rivals("mttf"), *AGEING)
 _TIME_TO_REPAIR = rivals("mttr")
-_FAILING = ("availability", *_TIME_TO_FAILURE)
+_IN_WORDS = {"mttf": "an MTTF", "failure_rate": "a failure rate"}
 
 
 class Untimed(NamedTuple):
@@ -49,7 +52,7 @@ class Lifetimes:
         self.untimed: dict[Parameter, Untimed] = {}
 
     def given(self, holders: Sequence[Element]) -> bool:
-        return self._values.holder(holders, *_FAILING) is not None
+        return self._values.holder(holders, *UP_OR_DOWN) is not None
 
     def chance(self, holders: Sequence[Element], log: Log) -> Expression | None:
         """None if the part is always up.
@@ -57,7 +60,7 @@ class Lifetimes:
         The first rule that has its values wins: survival to the mission time, the availability
         as given, the availability under repair, and survival of each step's demand.
         """
-        holder = self._values.holder(holders, *_FAILING)
+        holder = self._values.holder(holders, *UP_OR_DOWN)
         if holder is None:
             return None
         availability = self._values.given(holder, "availability")
@@ -65,7 +68,7 @@ class Lifetimes:
         mission = self._mission_time()
 
         if lifetime and mission and not _overrules(availability, lifetime):
-            chance = survival(self._rate(lifetime, log), self.timed(mission, log))
+            chance = self._survival(holder, lifetime, mission, log)
             return self._named(holder, chance, lifetime)
         if self._settings.view == "survival":
             return None
@@ -74,7 +77,8 @@ class Lifetimes:
         assert lifetime
         repairer = self._values.holder(holders, *_TIME_TO_REPAIR)
         if repair := self._values.first_given(repairer, *_TIME_TO_REPAIR):
-            return self._named(holder, self._under_repair(lifetime, repair, log), lifetime)
+            chance = self._under_repair(holder, lifetime, repair, log)
+            return self._named(holder, chance, lifetime)
         return self._stand_in(holder, lifetime, log)
 
     def _mission_time(self) -> Parameter | None:
@@ -82,19 +86,54 @@ class Lifetimes:
             return None
         return self._settings.mission_time or self._values.given(SYSTEM, "mission_time")
 
-    def _under_repair(self, lifetime: Parameter, repair: Parameter, log: Log) -> Expression:
-        """The steady-state availability, 1 / (1 + rate x MTTR)."""
+    def _survival(
+        self, holder: Element, lifetime: Parameter, mission: Parameter, log: Log
+    ) -> Expression:
+        if lifetime.quantity in AGEING:
+            return self.ageing(holder, log).survival(self.timed(mission, log))
+        return survival(self._rate(lifetime, log), self.timed(mission, log))
+
+    def ageing(self, holder: Element, log: Log) -> Weibull | Lognormal:
+        """The law of a part that has one. Half a law is an error."""
+        from umlrel.binding.ageing import Lognormal, Weibull  # here, for start-up time
+
+        if self._values.first_given(holder, *LAWS["weibull"]):
+            shape, scale = self._numbers_of("weibull", holder)
+            return Weibull(self._values.bind(shape), self.timed(scale, log))
+        median, sigma = self._numbers_of("lognormal", holder)
+        return Lognormal(self.timed(median, log), self._values.bind(sigma))
+
+    def _numbers_of(self, law: str, holder: Element) -> list[Parameter]:
+        present = self._values.first_given(holder, *LAWS[law])
+        assert present
+        numbers = []
+        for quantity in LAWS[law]:
+            number = self._values.given(holder, quantity)
+            if number is None:
+                lacking = quantity.removeprefix(f"{law}_")
+                message = f"there is a {present.label}, but no {lacking}"
+                raise error("life-incomplete", message, present.source, f"give the {lacking} too")
+            numbers.append(number)
+        return numbers
+
+    def _under_repair(
+        self, holder: Element, lifetime: Parameter, repair: Parameter, log: Log
+    ) -> Expression:
+        """The steady-state availability, 1 / (1 + MTTR / MTTF), whatever the law of the life."""
         if lifetime.unit == repair.unit == MODEL_TIME:
             log = Log()  # the unit cancels, so taking it for hours assumes nothing
         downtime: Expression = self.timed(repair, log)
         if repair.quantity == "repair_rate":
             downtime = Operation("/", (ONE, downtime))
-        down_per_up = Operation("*", (self._rate(lifetime, log), downtime))
+        if lifetime.quantity in AGEING:
+            down_per_up = Operation("/", (downtime, self.ageing(holder, log).mean()))
+        else:
+            down_per_up = Operation("*", (self._rate(lifetime, log), downtime))
         return Operation("odds", (ONE, down_per_up))
 
     def _stand_in(self, holder: Element, lifetime: Parameter, log: Log) -> Parameter:
         """What holds the place of the chance until a step's demand gives the time."""
-        what = "an MTTF" if lifetime.quantity == "mttf" else "a failure rate"
+        what = _IN_WORDS.get(lifetime.quantity, "a life")
         message = (
             f"'{holder.name}' has {what}, but there is no mission time and it has no repair time"
         )
@@ -103,7 +142,7 @@ class Lifetimes:
             "the design's MTTF is then shown too"
         )
         refusal = error("mission-time-missing", message, lifetime.source, hint)
-        if not self._with_demands:
+        if lifetime.quantity in AGEING or not self._with_demands:
             raise refusal
         rate = self._rate(lifetime, log)
         stand_in = self._named(holder, survival(rate, ONE), lifetime)

@@ -138,6 +138,12 @@ def _operate(operator: str, operands: list[Decimal | Chance]) -> Decimal | Chanc
     if operator == "log":
         logarithm = apply(operations.LOG_CHANCE, *first)
         return Chance(logarithm, 1.0 - logarithm)
+    if operator == "normal":
+        below = apply(operations.NORMAL, first.value)
+        return Chance(below, apply(operations.NORMAL, 0.0 - first.value))
+    if operator == "log_factorial":
+        logarithm = apply(operations.LOG_FACTORIAL, first.value)
+        return Chance(logarithm, 1.0 - logarithm)
     if operator == "sqrt":
         return _binary("^", first, Chance(0.5, 0.5))
     result = first

@@ -47,3 +47,5 @@ class Settings:
     credible: float = 0.9
     #: False for the plain draws that a baseline without means was made with.
     stratified: bool = True
+    #: Whether parts are repaired during the mission.
+    repair: bool = False

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from decimal import Decimal
 
 from umlrel.analyses.reliability import availability, expected_availability
 from umlrel.binding import Binder
@@ -11,9 +12,12 @@ from umlrel.engine.evaluator import Method
 from umlrel.model.design import BoundScenario, Scenario
 from umlrel.model.diagnostics import Location, Log, UmlrelError
 from umlrel.model.settings import Settings
-from umlrel.model.values.expressions import ONE, Parameter
+from umlrel.model.values.expressions import ZERO, Interval, Parameter
 from umlrel.model.values.quantities import LIFETIME
 from umlrel.results.analysis import Result
+
+#: Which end of another value is the worse can depend on the time, as for a Weibull shape.
+_ANY_TIME = Interval(ZERO, Decimal("1e300"))
 
 
 def has_lifetimes(scenario: BoundScenario) -> bool:
@@ -27,7 +31,7 @@ class Lifetimes:
     def __init__(self, binder: Binder, settings: Settings) -> None:
         self._settings = settings
         #: Stands for the time, over which the MTTF is an integral.
-        self._time = Parameter("the mission", "mission_time", ONE, Location(), "h")
+        self._time = Parameter("the mission", "mission_time", _ANY_TIME, Location(), "h")
         survival = replace(settings, mission_time=self._time, view="survival")
         self._survival = binder.with_settings(survival)
         self._steady = binder.with_settings(replace(settings, view="steady"))

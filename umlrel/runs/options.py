@@ -39,6 +39,8 @@ class RunOptions(TypedDict, total=False):
     #: The probability of the central range that is given with a mean.
     credible: float
     progress: Progress
+    #: Whether repair during the mission counts, in the reliability and the MTTF.
+    repair: bool
 
 
 def settings_from(options: RunOptions) -> Settings:
@@ -55,6 +57,7 @@ def settings_from(options: RunOptions) -> Settings:
         progress=options.get("progress", no_progress),
         confidence=options.get("confidence", Settings.confidence),
         credible=options.get("credible", Settings.credible),
+        repair=bool(options.get("repair")),
     )
     _check(settings)
     return settings

@@ -171,6 +171,18 @@ def _expm1(a: Span) -> _Enclosure:
     return _corners(np.expm1, a), [_corners(np.exp, a)]
 
 
+def _normal(a: Span) -> _Enclosure:
+    nearest_to_peak = np.clip(0.0, a.lower, a.upper)
+    densities = [op.normal_density(score) for score in (*a, nearest_to_peak)]
+    return _corners(op.NORMAL.apply, a), [_hull(densities)]
+
+
+def _log_factorial(a: Span) -> _Enclosure:
+    """For an operand of at least 1, where it and its slope both rise."""
+    slopes = [op.LOG_FACTORIAL.partials(None, end)[0] for end in a]
+    return _corners(op.LOG_FACTORIAL.apply, a), [_hull(slopes)]
+
+
 def _minimum(a: Span, b: Span) -> _Enclosure:
     return _corners(np.minimum, a, b), _slopes_of_minimum(a, b)
 
@@ -245,6 +257,8 @@ _RULES: dict[Operator, _Rule] = {
     op.DIVIDE: _divide,
     op.EXP: _exp,
     op.EXPM1: _expm1,
+    op.NORMAL: _normal,
+    op.LOG_FACTORIAL: _log_factorial,
     op.MINIMUM: _minimum,
     op.MAXIMUM: _maximum,
     op.IS_ZERO: _is_zero,

@@ -43,6 +43,16 @@ def _raise_partials(result: Any, base: Any, exponent: Any) -> tuple[Any, ...]:
     return by_base, by_exponent
 
 
+def _special(name: str, argument: Any) -> Any:
+    import scipy.special  # here, for start-up time: only uncertain ageing needs it
+
+    return getattr(scipy.special, name)(argument)
+
+
+def normal_density(score: Any) -> Any:
+    return np.exp(-np.square(score) / 2) / np.sqrt(2 * np.pi)
+
+
 ADD = Operator("add", operator.add, lambda _, a, b: (1.0, 1.0))
 SUBTRACT = Operator("subtract", operator.sub, lambda _, a, b: (1.0, -1.0))
 MULTIPLY = Operator("multiply", operator.mul, lambda _, a, b: (b, a))
@@ -50,6 +60,12 @@ DIVIDE = Operator("divide", np.divide, _quotient_partials)
 RAISE = Operator("raise", np.power, _raise_partials)
 EXP = Operator("exp", np.exp, lambda result, a: (result,))
 EXPM1 = Operator("expm1", np.expm1, lambda _, a: (np.exp(a),))
+NORMAL = Operator("normal", lambda a: _special("ndtr", a), lambda _, a: (normal_density(a),))
+LOG_FACTORIAL = Operator(
+    "log_factorial",
+    lambda a: _special("gammaln", a + 1),
+    lambda _, a: (_special("digamma", a + 1),),
+)
 MINIMUM = Operator("minimum", np.minimum, lambda _, a, b: (indicator(a <= b), indicator(a > b)))
 MAXIMUM = Operator("maximum", np.maximum, lambda _, a, b: (indicator(a >= b), indicator(a < b)))
 IS_ZERO = Operator("is_zero", lambda a: indicator(a == 0), lambda _, a: (0.0,))

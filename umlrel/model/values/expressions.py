@@ -6,6 +6,7 @@ Literals are decimals, so that 1 - 0.999999999999999 is exactly 1e-15 before it 
 from __future__ import annotations
 
 import decimal
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from decimal import Decimal
@@ -80,8 +81,8 @@ class Operation:
     @cached_property
     def span(self) -> Interval:
         spans = [span(operand) for operand in self.operands]
-        if len(spans) == 1 and self.operator in FUNCTIONS:
-            function = FUNCTIONS[self.operator]
+        if len(spans) == 1 and self.operator in _RISING:
+            function = _RISING[self.operator]
             return Interval(function(spans[0].lower), function(spans[0].upper))
         return reduce(lambda left, right: _combine(self.operator, left, right), spans)
 
@@ -167,11 +168,24 @@ def _odds(favourable: Decimal, against: Decimal) -> Decimal:
     return _ROUNDED.divide(favourable, _EXACT.add(favourable, against))
 
 
+def _normal(score: Decimal) -> Decimal:
+    """The standard normal distribution function, with the digits of either tail."""
+    tail = Decimal(math.erfc(abs(float(score)) / math.sqrt(2)) / 2)
+    return one_minus(tail) if score > 0 else tail
+
+
+def _log_factorial(number: Decimal) -> Decimal:
+    """For a number of at least 1."""
+    return Decimal(math.lgamma(float(number) + 1))
+
+
 FUNCTIONS: dict[str, Callable[[Decimal], Decimal]] = {
     "exp": _ROUNDED.exp,
     "log": _ROUNDED.ln,
     "sqrt": _ROUNDED.sqrt,
 }
+#: Those that users can write, and those that only the laws of lives need.
+_RISING = {**FUNCTIONS, "normal": _normal, "log_factorial": _log_factorial}
 OPERATORS: dict[str, Callable[[Decimal, Decimal], Decimal]] = {
     "+": _EXACT.add,
     "-": _EXACT.subtract,
