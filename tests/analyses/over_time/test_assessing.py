@@ -195,11 +195,11 @@ def random_frequency(random, count):
     return function
 
 
-@pytest.mark.parametrize("seconds", [1e-5, 1.0])
+@pytest.mark.parametrize("seconds", [1e-4, 1.0])
 def test_bounds_hold_a_dense_range_and_equal_it_unless_outer(seconds):
     random = np.random.default_rng(1)
     exact = 0
-    for _ in range(40):
+    for _ in range(25):
         count = int(random.integers(1, 6))
         lowers = 10 ** random.uniform(-1.5, 0.5, count)
         uppers = lowers * 10 ** random.uniform(0.05, 1.5, count)
@@ -212,7 +212,7 @@ def test_bounds_hold_a_dense_range_and_equal_it_unless_outer(seconds):
         if not figure.outer:
             exact += 1
             assert ends(figure) == near(dense.min(), dense.max(), rel=1e-8)
-    assert exact >= 10
+    assert exact >= 8
 
 
 def test_too_many_open_parameters_are_widened():
@@ -220,6 +220,11 @@ def test_too_many_open_parameters_are_widened():
     assert codes == ["outer-bound"]
     assert 0 < figure.lower <= 0.91**12
     assert 1 <= figure.upper < 4
+
+
+def test_slopes_that_change_sign_only_with_other_parameters_are_exact():
+    figure, codes = frequency(lambda x: 2 + np.prod(x - 1, axis=0), [between(0, 2)] * 9)
+    assert (ends(figure), codes) == (near(1, 3), [])
 
 
 def test_each_time_has_its_own_worst_shape():

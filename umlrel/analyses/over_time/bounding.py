@@ -13,7 +13,7 @@ from umlrel.analyses.over_time.ends import (
     is_probability,
     with_complements,
 )
-from umlrel.analyses.over_time.search import Found, Indices, Search, free_rows, pinned
+from umlrel.analyses.over_time.search import Flags, Indices, Search, free_rows, pinned
 from umlrel.dependability.figures import OverTime
 from umlrel.results.lifetime import AT_A_TIME, UNBOUNDED, Measure
 from umlrel.solve.boxes import Boxes
@@ -45,9 +45,9 @@ class MeasureBounder:
     def ends(self, boxes: Boxes) -> Ends:
         if not len(free_rows(boxes)):
             return attained(self._values(boxes.lower, self._moments))
-        least = self._extreme(boxes, _LEAST)
-        greatest = self._extreme(boxes, _GREATEST)
-        return Ends(least.bound, greatest.bound, least.outer | greatest.outer)
+        least, least_is_outer = self._extreme(boxes, _LEAST)
+        greatest, greatest_is_outer = self._extreme(boxes, _GREATEST)
+        return Ends(least, greatest, least_is_outer | greatest_is_outer)
 
     def anything(self) -> Ends:
         """The bounds that hold whatever the parameters are."""
@@ -55,14 +55,15 @@ class MeasureBounder:
         values = self._from_scores(extremes)
         return Ends(values[..., :1], values[..., 1:], np.ones(len(self._moments), dtype=bool))
 
-    def _extreme(self, boxes: Boxes, sense: int) -> Found:
+    def _extreme(self, boxes: Boxes, sense: int) -> tuple[Array, Flags]:
+        """One end of each box, and for each moment whether it is widened."""
         face = pinned(boxes, sense * self.directions)
         if not len(free_rows(face)):
             values = self._values(face.lower, self._moments)
-            return Found(values, np.zeros(len(self._moments), dtype=bool))
+            return values, np.zeros(len(self._moments), dtype=bool)
         search = Search(partial(self._scores, sense), _GRID_SECONDS / self.cost)
         found = search.greatest(face, self._moments)
-        return Found(self._from_scores(sense * found.bound), found.outer)
+        return self._from_scores(sense * found.bound), found.outer
 
     def _values(self, points: Array, moments: Indices) -> Array:
         times = self._times[moments] if self.measure in AT_A_TIME else self._times[:0]

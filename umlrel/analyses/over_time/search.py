@@ -1,12 +1,15 @@
 """The greatest values of smooth functions over boxes, where only their values can be had.
 
 A survey finds the parameters whose slope keeps one sign, and these go to their better ends. A
-grid is laid over the others. This is a search and no proof: it takes the functions to have no
-peak that is narrower than its steps.
+grid is laid over the others, and the survey is carried on from the best point until it shows
+nothing new.
+
+This is a search and no proof: it takes the functions to have no peak that its lines all miss.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
@@ -18,6 +21,7 @@ from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array
 
 Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 #: From points, and the numbers of some functions, to values in the shape (functions, vectors).
 Functions = Callable[[Array, Indices], Array]
 
@@ -31,32 +35,56 @@ _NEAR_END = 1e-3
 _WIDE = 10
 _WIDEST = 1e12
 _FEWEST_NODES, _SURVEY_NODES, _MOST_NODES = 7, 11, 257
-_FEWEST_BACKGROUNDS, _MOST_BACKGROUNDS = 4, 32
-#: About how many lines a survey has, within those numbers of backgrounds for each parameter.
+_FEWEST_CORNERS, _MOST_CORNERS = 4, 32
+#: About how many lines a survey has, within those numbers of corners.
 _LINES = 400
-_MOST_GRID_POINTS = 20_000
+_ENDS = np.array([0.0, 1.0])
+#: A grid may always have the first number of points, and up to the second if they are cheap.
+_GRID_POINTS, _MOST_GRID_POINTS = 5000, 50_000
 #: One call of the functions gets about this many values of parameters.
 _CELLS = 1 << 20
 
 
 class Found(NamedTuple):
-    """A bound in the shape (functions, boxes), and for each function whether it is widened."""
+    """What a search finds for some functions."""
 
+    #: In the shape (functions, boxes).
     bound: Array
-    outer: NDArray[np.bool_]
+    #: For each function, whether its bound is widened.
+    outer: Flags
+    #: For each function, the best point that was reached in any box.
+    points: Array
 
 
 class _Survey(NamedTuple):
     """What lines along each axis show, in the shape (functions, parameters)."""
 
-    rises: NDArray[np.bool_]
-    falls: NDArray[np.bool_]
+    rises: Flags
+    falls: Flags
+    #: Whether some line rises and then falls. Any other is greatest at one of its ends.
+    crests: Flags
     #: The most that a function varies along one line.
     swings: Array
 
-    def joined(self, other: _Survey) -> _Survey:
-        swings = np.maximum(self.swings, other.swings)
-        return _Survey(self.rises | other.rises, self.falls | other.falls, swings)
+    @staticmethod
+    def blank(shape: tuple[int, int]) -> _Survey:
+        rises, falls, crests = np.zeros((3, *shape), dtype=bool)
+        return _Survey(rises, falls, crests, np.zeros(shape))
+
+    def note(self, row: int, curves: Array) -> None:
+        """Takes in one parameter's lines, in the shape (functions, lines, nodes)."""
+        steps = np.diff(curves)
+        has_risen = np.logical_or.accumulate(steps > _NOISE, axis=2)
+        is_falling = steps < -_NOISE
+        self.rises[:, row] |= has_risen.any(axis=(1, 2))
+        self.falls[:, row] |= is_falling.any(axis=(1, 2))
+        self.crests[:, row] |= (has_risen & is_falling).any(axis=(1, 2))
+        self.swings[:, row] = np.maximum(self.swings[:, row], np.ptp(curves, axis=2).max(axis=1))
+
+    @property
+    def findings(self) -> int:
+        """It grows whenever a line shows something new."""
+        return int(self.rises.sum() + self.falls.sum() + self.crests.sum())
 
     @property
     def signs(self) -> NDArray[np.int_]:
@@ -75,43 +103,41 @@ class Search:
 
     def greatest(self, boxes: Boxes, chosen: Indices) -> Found:
         """For each of the chosen functions, in each box."""
-        survey = self._survey(boxes, chosen)
+        hull = _hull(boxes)
+        # The survey is what makes the bounds hold, so it is not cut down to what is affordable.
+        count = int(np.clip(_LINES // len(free_rows(hull)), _FEWEST_CORNERS, _MOST_CORNERS))
+        survey = _Survey.blank((len(chosen), len(hull.lower)))
+        self._along_lines(hull, _seeded_points(hull, count), chosen, survey)
+        while True:
+            found = self._as_surveyed(boxes, chosen, survey)
+            # Lines through the best points may show a slope or a crest that the others did not.
+            before = survey.findings
+            self._along_lines(hull, found.points, chosen, survey)
+            if survey.findings == before:
+                return found
+
+    def _as_surveyed(self, boxes: Boxes, chosen: Indices, survey: _Survey) -> Found:
+        """Functions whose slopes have the same signs are searched together."""
         bound = np.empty((len(chosen), boxes.lower.shape[2]))
         outer = np.empty(len(chosen), dtype=bool)
+        points = np.empty((len(boxes.lower), 2, len(chosen)))
         patterns, pattern_of = np.unique(survey.signs, axis=0, return_inverse=True)
         for number, signs in enumerate(patterns):
             alike = pattern_of.ravel() == number
             face = pinned(boxes, signs)
-            nodes = self._grid_nodes(face)
-            if nodes >= _FEWEST_NODES:
-                found = self._on_grid(face, chosen[alike], nodes)
-            elif len(free_rows(face)) < len(free_rows(boxes)):
-                # With fewer parameters left to vary, more slopes may keep their sign.
+            crests = survey.crests[alike].any(axis=0)
+            if _fits_a_grid(face, crests) or len(free_rows(face)) == len(free_rows(boxes)):
+                found = self._widened(face, chosen[alike], crests, survey.swings[alike])
+            else:  # with fewer parameters left to vary, more slopes may keep their sign
                 found = self.greatest(face, chosen[alike])
-            else:
-                found = self._by_swings(face, chosen[alike], survey.swings[alike])
-            bound[alike], outer[alike] = found
-        return Found(bound, outer)
-
-    def _survey(self, boxes: Boxes, chosen: Indices) -> _Survey:
-        """Lines through seeded points, and then through the corners that those suggest."""
-        hull = _hull(boxes)
-        rows = free_rows(boxes)
-        # The survey is what makes the bounds hold, so it is not cut down to what is affordable.
-        count = min(max(_LINES // len(rows), _FEWEST_BACKGROUNDS), _MOST_BACKGROUNDS)
-        fractions = _seeded_fractions(hull, count)
-        first = self._along_lines(hull, rows, _between(*hull, fractions[:, None]), chosen)
-
-        suggested = np.unique(first.signs, axis=0)[:count]
-        corners = _between(*hull, (suggested.T[:, None] + 1) / 2)
-        return first.joined(self._along_lines(hull, rows, corners, chosen))
+            bound[alike], outer[alike], points[..., alike] = found
+        return Found(bound, outer, points)
 
     def _along_lines(
-        self, hull: Boxes, rows: Indices, backgrounds: Array, chosen: Indices
-    ) -> _Survey:
+        self, hull: Boxes, backgrounds: Array, chosen: Indices, survey: _Survey
+    ) -> None:
         """Moves one parameter at a time over its range, from each background."""
-        shape = (len(chosen), len(backgrounds))
-        survey = _Survey(np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool), np.zeros(shape))
+        rows = free_rows(hull)
         rows_at_once = max(1, _CELLS // (backgrounds.size * _SURVEY_NODES))
         for start in range(0, len(rows), rows_at_once):
             some = rows[start : start + rows_at_once]
@@ -119,45 +145,58 @@ class Search:
             values = self._functions(np.concatenate(lines, axis=2), chosen)
             borders = np.cumsum([of_row.shape[2] for of_row in lines])[:-1]
             for row, of_row in zip(some, np.split(values, borders, axis=1), strict=True):
-                curves = of_row.reshape(len(chosen), -1, _SURVEY_NODES)
-                steps = np.diff(curves)
-                survey.rises[:, row] = (steps > _NOISE).any(axis=(1, 2))
-                survey.falls[:, row] = (steps < -_NOISE).any(axis=(1, 2))
-                survey.swings[:, row] = np.ptp(curves, axis=2).max(axis=1)
-        return survey
+                survey.note(row, of_row.reshape(len(chosen), -1, _SURVEY_NODES))
 
-    def _grid_nodes(self, boxes: Boxes) -> int:
-        """How many nodes each axis of a grid can have."""
-        per_box = self._affordable / boxes.lower.shape[2]
-        points = min(max(per_box, _FEWEST_NODES**2), _MOST_GRID_POINTS)
-        axes = max(1, len(free_rows(boxes)))
-        return min(int(points ** (1 / axes) + 1e-9), _MOST_NODES)
-
-    def _on_grid(self, boxes: Boxes, chosen: Indices, nodes: int) -> Found:
-        """The best node of each box, or what a crest between the nodes may reach."""
-        hull = _hull(boxes)
+    def _widened(self, boxes: Boxes, chosen: Indices, crests: Flags, swings: Array) -> Found:
+        """Until the rest fit a grid, the weakest parameters stay central and add their swing."""
+        lower, upper = boxes.lower.copy(), boxes.upper.copy()
+        allowance = np.zeros(len(chosen))
         rows = free_rows(boxes)
-        axes = [_fractions(hull, row, nodes) for row in rows]
-        fractions = np.zeros((len(boxes.lower), 1, 1, nodes ** len(rows)))
+        for row in rows[np.argsort(swings[:, rows].max(axis=0))]:
+            if _fits_a_grid(Boxes(lower, upper), crests):
+                break
+            lower[row] = upper[row] = _between(lower[row], upper[row], np.array(0.5))
+            allowance += swings[:, row]
+        found = self._on_grid(Boxes(lower, upper), chosen, crests)
+        return Found(found.bound + allowance[:, None], found.outer | (allowance > 0), found.points)
+
+    def _on_grid(self, boxes: Boxes, chosen: Indices, crests: Flags) -> Found:
+        """The best node of each box, or what a crest between the nodes may reach."""
+        rows = free_rows(boxes)
+        axes = self._axes(boxes, crests)
+        shape = [len(places) for places in axes]
+        fractions = np.zeros((len(boxes.lower), 1, 1, math.prod(shape)))
         for row, mesh in zip(rows, np.meshgrid(*axes, indexing="ij"), strict=True):
             fractions[row] = mesh.ravel()
         points = _between(boxes.lower[..., None], boxes.upper[..., None], fractions)
-        values = self._functions(points.reshape(len(points), 2, -1), chosen)
+        points = points.reshape(len(points), 2, -1)
+        values = self._functions(points, chosen)
 
-        grid = values.reshape(len(chosen), -1, *[nodes] * len(rows))
+        grid = values.reshape(len(chosen), -1, *shape)
         reach = grid.copy()
         for axis, places in enumerate(axes, start=2):
             reach += _overshoot(grid, axis, places)
         over_grid = tuple(range(2, grid.ndim))
         best, widened = grid.max(axis=over_grid), reach.max(axis=over_grid)
         is_outer = widened > best + _ATTAINED
-        return Found(np.where(is_outer, widened, best), is_outer.any(axis=1))
+        bound = np.where(is_outer, widened, best)
+        return Found(bound, is_outer.any(axis=1), points[..., values.argmax(axis=1)])
 
-    def _by_swings(self, boxes: Boxes, chosen: Indices, swings: Array) -> Found:
-        """With too many axes for a grid: the centre, plus all that each parameter can add."""
-        centres = self._functions(_between(boxes.lower, boxes.upper, np.array(0.5)), chosen)
-        bound = centres + swings.sum(axis=1, keepdims=True)
-        return Found(bound, np.ones(len(chosen), dtype=bool))
+    def _axes(self, boxes: Boxes, crests: Flags) -> list[Array]:
+        """The nodes of each free parameter: its two ends, or with a crest all that it can have."""
+        rows = free_rows(boxes)
+        crested = int(crests[rows].sum())
+        per_box = min(self._affordable, _MOST_GRID_POINTS) / boxes.lower.shape[2]
+        per_corner = per_box / 2 ** (len(rows) - crested)
+        nodes = int(np.clip(per_corner ** (1 / max(crested, 1)), _FEWEST_NODES, _MOST_NODES))
+        hull = _hull(boxes)
+        return [_fractions(hull, row, nodes) if crests[row] else _ENDS for row in rows]
+
+
+def _fits_a_grid(boxes: Boxes, crests: Flags) -> bool:
+    nodes = [_FEWEST_NODES if crests[row] else len(_ENDS) for row in free_rows(boxes)]
+    per_box = max(_GRID_POINTS // boxes.lower.shape[2], _FEWEST_NODES**2)
+    return bool(math.prod(nodes) <= per_box)
 
 
 def pinned(boxes: Boxes, signs: NDArray[np.int_]) -> Boxes:
@@ -185,8 +224,8 @@ def _between(lower: Array, upper: Array, fractions: Array) -> Array:
     return np.where(lower == upper, lower, (1 - fractions) * lower + fractions * upper)
 
 
-def _seeded_fractions(hull: Boxes, count: int) -> Array:
-    """A column each for the centre, a few seeded points, and all corners or `count` of them."""
+def _seeded_points(hull: Boxes, count: int) -> Array:
+    """The centre, a few seeded points, and all corners or `count` of them."""
     random = np.random.default_rng(0)
     rows = free_rows(hull)
     if 2 ** len(rows) <= count:
@@ -198,7 +237,7 @@ def _seeded_fractions(hull: Boxes, count: int) -> Array:
     inner[:, 0] = 0.5
     fractions = np.zeros((len(hull.lower), inner.shape[1] + corners.shape[1]))
     fractions[rows] = np.hstack([inner, corners])
-    return fractions
+    return _between(hull.lower, hull.upper, fractions[:, None])
 
 
 def _lines(hull: Boxes, row: int, backgrounds: Array) -> Array:
