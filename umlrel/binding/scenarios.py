@@ -13,7 +13,7 @@ from umlrel.model.design import BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.model.elements import Element
 from umlrel.model.settings import Settings
-from umlrel.model.values.expressions import Parameter
+from umlrel.model.values.expressions import ONE, Parameter
 from umlrel.model.values.quantities import BUDGET, FAILING, REQUIREMENTS
 from umlrel.results.analysis import Totals
 from umlrel.solve.graphs import strong_components
@@ -72,6 +72,8 @@ class Binder:
     def warn_of_unused_values(self, log: Log) -> None:
         """To be called once every scenario is bound."""
         for parameter in self._values.unread():
+            if parameter.quantity == "dormancy" and parameter.value == ONE:
+                continue  # which holds without it
             is_for_all_uses = self._model.typed and parameter.rank == 0
             if parameter.quantity not in _NOT_FOR_SCENARIOS and not is_for_all_uses:
                 message = f"no scenario uses the {parameter.label}"

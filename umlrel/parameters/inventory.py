@@ -27,7 +27,7 @@ from umlrel.model.drawn import (
 )
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Invalid, Parameter, Variable, walk
-from umlrel.model.values.quantities import BUDGET, FAILING, rivals
+from umlrel.model.values.quantities import AGEING, BUDGET, FAILING, rivals
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS
 from umlrel.parameters.names import Names
 from umlrel.parameters.unused import drawn_nodes, running_parts
@@ -135,7 +135,8 @@ class _Stock:
 
     def system(self) -> Iterator[Slot]:
         mission = self._values(SYSTEM, ["mission_time"])
-        timed = [part for part, quantity in self._model.values if quantity in rivals("mttf")]
+        lives = (*rivals("mttf"), *AGEING)
+        timed = [part for part, quantity in self._model.values if quantity in lives]
         if not mission and not timed:
             return
         repairs = ("availability", *rivals("mttr"))

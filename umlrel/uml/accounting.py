@@ -16,7 +16,7 @@ from umlrel.uml.entries import briefly
 from umlrel.uml.metamodel import is_diagram
 from umlrel.uml.reader import UmlReader
 from umlrel.uml.tag_names import QUANTITY_OF
-from umlrel.uml.tag_reader import Unread
+from umlrel.uml.tag_reader import LIFE_FORMS, Unread
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import Tags
 
@@ -167,6 +167,10 @@ def _judge_unread(tags: Tags, unread: Unread) -> _Judgement:
         return _Judgement("step-kind", reason)
     if unread.relevance == "calculated":
         return _ignored("source=calc marks a result, which is never input")
+    if unread.relevance == "law":
+        return _ignored(f"the only laws are exp(mean) and, for a life, {LIFE_FORMS}")
+    if unread.relevance == "second mean":
+        return _ignored("the mean time or rate beside it counts, and may differ")
     return _ignored(_NO_RULE)
 
 

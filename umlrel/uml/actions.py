@@ -73,7 +73,7 @@ class Actions:
 
     def _quantities(self, action: EObject, roles: tuple[Role, ...]) -> list[str]:
         """What the action's own tags may give. Outside any partition, it is a component itself."""
-        quantities = list(RELIABILITY if roles else OF_COMPONENTS)
+        quantities = [*RELIABILITY, "attempts"] if roles else list(OF_COMPONENTS)
         if isinstance(action, _LOOPS):  # its count and probability are those of its loop
             return quantities
         quantities.append("count")

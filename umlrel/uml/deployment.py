@@ -9,7 +9,7 @@ from umlrel.ecore.metamodel import EObject
 from umlrel.model.design import Placement
 from umlrel.model.diagnostics import Log, listing
 from umlrel.model.elements import Element
-from umlrel.model.values.quantities import LIFETIME, REDUNDANCY
+from umlrel.model.values.quantities import LIFETIME, REDUNDANCY, UPKEEP
 from umlrel.uml.metamodel import UML
 from umlrel.uml.registry import RELIABILITY, ElementRegistry
 
@@ -161,7 +161,7 @@ class _Deployment:
         if known := registry.elements.get(("host", node)):
             return known
         host = registry.element("host", node)
-        quantities = [*LIFETIME, *REDUNDANCY, "cost", "weight"]
+        quantities = [*LIFETIME, *REDUNDANCY, *UPKEEP, "cost", "weight"]
         # On a node that also executes steps, a reliability is that of one execution.
         if ("component", node) not in registry.elements:
             quantities += RELIABILITY

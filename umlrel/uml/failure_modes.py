@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from umlrel.model.diagnostics import Diagnostic, Log
 from umlrel.model.values.expressions import ONE, Expression, Invalid, Operation, Parameter
-from umlrel.model.values.quantities import rivals
+from umlrel.model.values.quantities import AGEING, rivals
 from umlrel.uml.tag_values import Tag
 
 
@@ -22,6 +22,12 @@ def total_of_modes(parameters: list[Parameter], tags: list[Tag], log: Log) -> Pa
     of_one_stereotype = len({tag.origin for tag in tags}) == 1
     if quantity in rivals("mttf") and of_one_stereotype:
         return _total_rate(parameters, tags, log)
+    if quantity in AGEING and of_one_stereotype:
+        first = parameters[0]
+        message = f"'{first.name}' has {len(tags)} failure entries that age, which cannot be added"
+        hint = "make each a component of its own"
+        problem = Diagnostic("error", "value-conflict", message, first.source, hint)
+        return replace(first, value=Invalid(problem))
     return None
 
 

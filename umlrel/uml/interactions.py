@@ -86,7 +86,7 @@ class _Interaction:
         target = callee_of(use, "refersTo", self._reader, self._log)
         call = call_of(target, self._registry, self._log)
         kind: Kind = "step" if call else "component"
-        own = self._registry.valued(kind, use, [*RELIABILITY, "count", "probability"])
+        own = self._registry.valued(kind, use, [*RELIABILITY, "count", "probability", "attempts"])
         gap = None
         if call is None and not self._reader.unresolved(use, "refersTo"):
             gap = self._empty_reference(own, target)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from umlrel.uml.stereotypes import is_known_tag, normal
-from umlrel.uml.tag_names import QUANTITY_OF
+from umlrel.uml.tag_names import PLAIN_WORDS, QUANTITY_OF
 from umlrel.uml.tool_tags import as_profile_tag, holds_comment
 
-_QUANTITIES = {normal(name) for name in QUANTITY_OF}
+_QUANTITIES = {normal(name) for name in QUANTITY_OF if name not in PLAIN_WORDS}
 
 
 def gives_value(name: str, value: str) -> bool:

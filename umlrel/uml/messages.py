@@ -13,7 +13,7 @@ from umlrel.uml.registry import RELIABILITY, ElementRegistry, Role
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.timeline import Timeline
 
-_OF_STEPS = (*RELIABILITY, "count")
+_OF_STEPS = (*RELIABILITY, "count", "attempts")
 # Some exports let an event cover what a lifeline would represent.
 _COVERABLE = (UML.Lifeline, UML.Classifier, UML.TypedElement, UML.InstanceSpecification)
 
@@ -97,7 +97,7 @@ class Messages:
             carriers.append(bar)
         tags = registry.tags.peek_all(carriers, RELIABILITY)
         registry.put(own, [tag for tag in tags if tag.origin != "DaConnector"])
-        registry.read(own, carriers, ["count"])
+        registry.read(own, carriers, ["count", "attempts"])
         return own, [tag for tag in tags if tag.origin == "DaConnector"]
 
     def _connector(self, message: EObject, on_the_wire: list[Tag]) -> Element | None:

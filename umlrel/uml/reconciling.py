@@ -77,5 +77,14 @@ def _settle_conflict(parameters: list[Parameter], tags: list[Tag], log: Log) -> 
     return replace(first, value=Invalid(problem))
 
 
+def two_lives(parameter: Parameter, tags: list[Tag]) -> Parameter:
+    """An error in its place, for an element whose tags give it several kinds of life."""
+    given = listing(map(_described, tags), quote="")
+    message = f"'{parameter.name}' has more than one kind of life: {given}"
+    hint = "keep one, or overrule them in a parameter file"
+    problem = Diagnostic("error", "value-conflict", message, parameter.source, hint)
+    return replace(parameter, value=Invalid(problem))
+
+
 def _described(tag: Tag) -> str:
     return f"{tag.name} = {show(tag.value)} ({tag.location.in_file})"

@@ -10,11 +10,11 @@ from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log
 from umlrel.model.elements import Element, Kind
 from umlrel.model.values.expressions import Parameter
-from umlrel.model.values.quantities import LIFETIME, REDUNDANCY, rivals
+from umlrel.model.values.quantities import LIFETIME, REDUNDANCY, UPKEEP, other_lives, rivals
 from umlrel.uml.labels import given_name
 from umlrel.uml.metamodel import UML
 from umlrel.uml.reader import UmlReader
-from umlrel.uml.reconciling import reconcile
+from umlrel.uml.reconciling import reconcile, two_lives
 from umlrel.uml.tag_names import QUANTITY_OF
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import Tags
@@ -24,7 +24,7 @@ Role = tuple[Element, ...]
 
 RELIABILITY = rivals("reliability")
 _OF_NODES = (*RELIABILITY, "return_reliability")
-OF_COMPONENTS = (*_OF_NODES, *LIFETIME, *REDUNDANCY, "cost", "weight")
+OF_COMPONENTS = (*_OF_NODES, *LIFETIME, *REDUNDANCY, *UPKEEP, "attempts", "cost", "weight")
 _STEPS = (
     UML.Action,
     UML.Message,
@@ -108,7 +108,22 @@ class ElementRegistry:
             return
         for group in _rival_groups(quantities):
             if not tagged.isdisjoint(group):
-                self.put(element, self.tags.peek_all(sources, group))
+                self._read_group(element, sources, group)
+
+    def _read_group(self, element: Element, sources: list[EObject], group: tuple[str, ...]) -> None:
+        """File one value, in place of whatever an earlier source has said of the same thing."""
+        tags = self.tags.peek_all(sources, group)
+        if not tags:
+            return
+        others = other_lives(group[0])
+        for quantity in (*group, *others):
+            self.values.pop((element, quantity), None)
+            self.filed.pop((element, quantity), None)
+        self.put(element, tags)
+        if clashing := self.tags.peek_all(sources, others):
+            for quantity in group:
+                if value := self.values.get((element, quantity)):
+                    self.values[element, quantity] = two_lives(value, [*clashing, *tags])
 
     def put(self, element: Element, tags: list[Tag], quantity: str = "") -> None:
         """File the one value that these tags give, under their own quantity unless told another."""
@@ -212,7 +227,8 @@ class ElementRegistry:
             self.types_missing[component] = str(problem)
         if not known:
             for group in _rival_groups(OF_COMPONENTS):
-                carrier = part if self.has(part, group) else part.type
+                is_own = self.has(part, (*group, *other_lives(group[0])))
+                carrier = part if is_own else part.type
                 self.read(component, [carrier], group)
         return component
 

@@ -5,10 +5,13 @@ from __future__ import annotations
 import re
 
 from umlrel.model.patterns import lazy_pattern
-from umlrel.model.values.quantities import REDUNDANCY
+from umlrel.model.values.quantities import AGEING, REDUNDANCY, UPKEEP
 
 _NAMED_AFTER_QUANTITY = (
     *REDUNDANCY,
+    *AGEING,
+    *UPKEEP,
+    "attempts",
     "availability",
     "failure_rate",
     "repair_rate",
@@ -36,6 +39,7 @@ QUANTITY_OF = {
     "resMult": "replicas",
     "FTlevel": "required",
     "failureCoverage": "coverage",
+    "dormancyFactor": "dormancy",
     "errorDetecCoverage": "detection",
     "commonModeFailure/occurrenceProb": "common_failure_probability",
     "ssAvail": "availability",
@@ -51,16 +55,27 @@ QUANTITY_OF = {
     "missionTime": "mission_time",
     **{name: name for name in _NAMED_AFTER_QUANTITY},
 }
+#: The tags that hold the law of a time, each with the tags that give the mean of that time.
+LAW_TAGS = {
+    "occurrenceDist": ("MTTF", "MTBF", "occurrenceRate"),
+    "failure/occurrenceDist": ("MTTF", "MTBF", "occurrenceRate"),
+    "repair/distribution": ("MTTR", "rate"),
+}
+#: Words that a tool's tags use for much else. They give a value only in a `umlrel:` comment.
+PLAIN_WORDS = ("attempts",)
 #: The tags whose plain numbers may be percentages or fractions.
 PERCENTAGES = ("ssAvail", "failureCoverage", "errorDetecCoverage")
 #: The tags that refer to an element, and hold no value.
 REFERENCES = ("host", "substituteFor", "substitutedBy", "request")
 
 _PROBABILITY = lazy_pattern(
-    r"(reliability|prob|probability|share|coverage|avail|availability|cause)$", re.IGNORECASE
+    r"(reliability|prob|probability|share|coverage|avail|availability|cause|detected)$|^dormancy",
+    re.IGNORECASE,
 )
 _MEAN_TIME = lazy_pattern(r"mt[tb][fr]$", re.IGNORECASE)
-_RATE_OR_COUNT = lazy_pattern(r"^[^$]*(rate|rep|count|resMult)$", re.IGNORECASE)
+_RATE_OR_COUNT = lazy_pattern(
+    r"^[^$]*(rate|rep|count|resMult|shape|sigma|crews|attempts)$", re.IGNORECASE
+)
 
 
 def holds_probability(name: str) -> bool:

@@ -20,12 +20,13 @@ from umlrel.uml.reader import UmlReader
 from umlrel.uml.relevance import Relevance, relevance
 from umlrel.uml.step_kinds import KINDS, step_kind
 from umlrel.uml.stereotypes import DAM, Stereotypes, normal
-from umlrel.uml.tag_names import PERCENTAGES, QUANTITY_OF, REFERENCES
+from umlrel.uml.tag_names import LAW_TAGS, PERCENTAGES, QUANTITY_OF, REFERENCES
 from umlrel.uml.tag_values import Tag, TagValues
 
-_BY_NORMAL_NAME = {normal(name): name for name in QUANTITY_OF}
+_BY_NORMAL_NAME = {normal(name): name for name in (*QUANTITY_OF, "life")}
 #: One or two words on each side of a colon, as in 'failure chance: 0.1'.
 _LABELLED = lazy_pattern(r"(\w+(?: \w+)?)\s*:\s*(\S+(?: \S+)?)")
+LIFE_FORMS = "weibull(shape=1.5, scale=1000 h) or lognormal(median=1000 h, sigma=0.5)"
 
 
 class Unread(NamedTuple):
@@ -33,8 +34,9 @@ class Unread(NamedTuple):
 
     element: EObject | None
     entry: Entry
-    #: Or the `kind` of a step that is no failure, or an input that is marked as `calculated`.
-    relevance: Relevance | Literal["kind", "calculated"]
+    #: Or the `kind` of a step that is no failure, an input that is marked as `calculated`, a `law`
+    #: that umlrel does not read, or a `second mean` of one time.
+    relevance: Relevance | Literal["kind", "calculated", "law", "second mean"]
 
 
 class TagReader:
@@ -87,10 +89,30 @@ class TagReader:
                 elif name in REFERENCES:
                     reference = Tag(name, ZERO, entry.location, origin, referent=referent)
                     self.references.setdefault(base, []).append(reference)
-                elif tag := self._tag(entry, base, origin, referent):
-                    if prefix:
-                        tag = replace(tag, mode=owner)
-                    yield tag
+                else:
+                    for part in self._spelt_out(entry, owner, base):
+                        if tag := self._tag(part, base, origin, referent):
+                            yield replace(tag, mode=owner) if prefix else tag
+
+    def _spelt_out(self, entry: Entry, owner: EObject, base: EObject) -> list[Entry]:
+        """The entry itself; or for a law, its numbers. No other law passes for an exponential."""
+        if entry.path not in LAW_TAGS:
+            return [entry]
+        from umlrel.uml import lives  # here, for start-up time
+
+        if not lives.is_exponential(entry):
+            numbers = lives.as_ageing(entry) if "occurrence" in entry.path else []
+            if not numbers:
+                self.unread.append(Unread(base, entry, "law"))
+            return numbers
+        means: list[EObject] = []
+        for name in LAW_TAGS[entry.path]:
+            means += getattr(owner, name)
+        if not means:
+            return [entry._replace(path=LAW_TAGS[entry.path][0])]
+        agrees = any(lives.has_mean(entry, mean.text) for mean in means)
+        self.unread.append(Unread(base, entry, "harmless" if agrees else "second mean"))
+        return []
 
     def _tag(
         self, entry: Entry, base: EObject, origin: str, referent: EObject | None = None
@@ -149,8 +171,19 @@ class TagReader:
     def _read_assignment(self, name: str, text: str, base: EObject, place: Location) -> None:
         # An empty text would pass for a tag that was cleared, and go unreported.
         entry = Entry(name, text or "?", place)
-        if tag := self._tag(entry, base, "comment"):
-            self.tags.setdefault(base, []).append(tag)
+        entries = self._life(entry) if name == "life" else [entry]
+        for entry in entries:
+            if tag := self._tag(entry, base, "comment"):
+                self.tags.setdefault(base, []).append(tag)
+
+    def _life(self, entry: Entry) -> list[Entry]:
+        from umlrel.uml.lives import as_ageing  # here, for start-up time
+
+        numbers = as_ageing(entry)
+        if not numbers:
+            message = f"the life '{entry.text[:60]}' in a umlrel: comment cannot be read"
+            self._log_error("comment-unreadable", message, entry.location, f"write {LIFE_FORMS}")
+        return numbers
 
     def _note_prose(self, line: str, base: EObject, place: Location) -> None:
         """A line such as 'failure chance: 0.1' is no assignment, but may be meant as one."""

@@ -18,7 +18,7 @@ OF_DIAGRAMS = {
     "maxfailureprobability": "failure_probability = (value={}, source=req)",
 }
 _PROBABILITIES = {normal(name) for name in QUANTITY_OF if QUANTITY_OF[name] == "probability"}
-_NAMES = {*map(normal, QUANTITY_OF), *OF_DIAGRAMS}
+_NAMES = {*map(normal, QUANTITY_OF), *OF_DIAGRAMS, "life"}
 _LIKE_A_VALUE = re.compile(
     r"^[ \t]*+(?P<name>[^\W\d][\w /]{0,40}+)[=:][ \t]*+[\d.\[].{0,30}", re.MULTILINE
 )
