@@ -32,7 +32,7 @@ class Connectors:
         self.senders = {source for source, _ in self._links}
         self._has_network = any(source.kind == "host" for source in self.senders)
         if self._has_network:
-            self.senders.update(model.placements)
+            self.senders.update(model.placements, model.replica_types)
         #: The single calls at which a connector ends.
         self._calls = {end for end in chain.from_iterable(self._links) if end.is_call}
         self.senders.update([call for call in self._calls if call.component in self.senders])
@@ -96,7 +96,7 @@ class Connectors:
             parts += variants.members
         placements: list[Placement] = []
         for part in dict.fromkeys(parts):
-            placements += self._model.placements.get(part, ())
+            placements += self._model.all_placements(part)
         return placements
 
     def with_calls(self, flow: Flow) -> Flow:
@@ -161,7 +161,7 @@ class Connectors:
     def _with_hosts(self, components: set[Element]) -> set[Element]:
         found = set(components)
         for component in components:
-            found.update(*self._model.placements.get(component, ()))
+            found.update(*self._model.all_placements(component))
         return found
 
 

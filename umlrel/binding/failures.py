@@ -72,7 +72,7 @@ class Failures:
             return bound
         if not drawn.modes and drawn in self._protected:
             _note_untyped(drawn.step, log)
-        weights_are_chances = modes_decide and isinstance(work, Step)
+        weights_are_chances = modes_decide and isinstance(work, Step) and work.block is block
         relative = bool(weights) and not weights_are_chances
         return sequence([*before, TypedFailure((work,), causes, weights, relative)])
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.binding.lifetimes import Lifetimes
 from umlrel.binding.values import Values
@@ -16,6 +16,9 @@ from umlrel.model.elements import Element
 from umlrel.model.gates import Gates
 from umlrel.model.values.expressions import Expression, Operation, Parameter, complement, span
 from umlrel.model.values.quantities import LIFETIME, REDUNDANCY
+
+if TYPE_CHECKING:
+    from umlrel.binding.mixes import Mixes
 
 _MAX_BACKUP_CHAIN = 20
 #: The placements of what is deployed nowhere: one copy, which needs no host.
@@ -66,7 +69,7 @@ def _replica(number: int, count: int, beta: Parameter | None) -> _Copy:
     return _Copy(label, complement(beta))
 
 
-def _common_cause(beta: Parameter | None = None) -> _Copy:
+def _common_cause(beta: Expression | None = None) -> _Copy:
     return _Copy("common cause", beta, is_common_cause=True)
 
 
@@ -90,7 +93,7 @@ class Copies:
         quantities = {*LIFETIME, *REDUNDANCY}
         #: The elements for which an execution is more than one step.
         self._special = {element for element, quantity in model.values if quantity in quantities}
-        self._special.update(model.placements, model.backups, model.variants)
+        self._special.update(model.placements, model.backups, model.variants, model.replica_types)
 
     def execution(self, work: Work, log: Log) -> Behaviour:
         if self._special.isdisjoint(work.holders):
@@ -157,9 +160,13 @@ class Copies:
         backups = self._model.backups.get(component, ())
         placements = self._place_replicas(work, log)
         count = len(placements)
+        works = [work] * count
+        if self._model.replica_types.get(component):
+            works = self._mixes.works(work, count, log)
+            placements = self._mixes.placed(component, placements)
         if count == 1 and not backups:
             self._required(work.identity, 1, f"'{component.name}' has 1 replica")
-            return self._copy(work, _Copy(), placements[0], log)
+            return self._copy(works[0], _Copy(), placements[0], log)
 
         # Hosts that every copy needs stand before the group, where they get their own blame.
         common_hosts = [] if backups else _needed_by_all(placements)
@@ -168,7 +175,7 @@ class Copies:
         leaves = []
         for number, hosts in enumerate(placements, 1):
             own_hosts = tuple(host for host in hosts if host not in common_hosts)
-            replica = self._copy(work, _replica(number, count, beta), own_hosts, log)
+            replica = self._copy(works[number - 1], _replica(number, count, beta), own_hosts, log)
             leaves.append(gates.leaf(replica))
 
         required = self._required(work.identity, count, f"'{component.name}' has {count} replicas")
@@ -178,11 +185,26 @@ class Copies:
         spares = [gates.leaf(spare) for spare in self._backups_of(component, log)]
         root = gates.standby([primary, *spares], detection)
         if beta:
-            common_cause = self._copy(work, _common_cause(beta), (), log)
+            common_cause = self._escapes_common_cause(work, works, beta, log)
             root = gates.all([gates.leaf(common_cause), root])
         group = gates.structure(root, work.block, work.cause, work.nature)
         in_front = [self.host(host, log) for host in common_hosts]
         return sequence([*in_front, group])
+
+    @cached_property
+    def _mixes(self) -> Mixes:
+        from umlrel.binding.mixes import Mixes  # here, for start-up time
+
+        return Mixes(self._model, self._values, self._lifetimes.counts_runs)
+
+    def _escapes_common_cause(
+        self, work: Work, works: Sequence[Work], beta: Parameter, log: Log
+    ) -> Behaviour:
+        """`works` are those of the replicas, which differ from `work` in a mix."""
+        shares: dict[Work, Expression] = {work: beta}
+        if self._model.replica_types.get(work.component):
+            shares = self._mixes.common_causes(work.component, works, beta, log)
+        return sequence(self._copy(one, _common_cause(shares[one]), (), log) for one in shares)
 
     def _refuse_cycle(self, component: Element) -> None:
         if component in self._primaries or len(self._primaries) > _MAX_BACKUP_CHAIN:

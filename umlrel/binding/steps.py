@@ -140,6 +140,14 @@ class Steps:
 
     def _assume_reliability(self, component: Element, log: Log) -> Parameter:
         """The default, or else 1, as one parameter for all executions of the component."""
+        types = self._model.replica_types.get(component)
+        if not types or component in types:  # else no replica has the value
+            self._note_assumed(component, log)
+        if component not in self._assumed:
+            self._assumed[component] = self._default_for(component)
+        return self._assumed[component]
+
+    def _note_assumed(self, component: Element, log: Log) -> None:
         if self._default:
             message = (
                 f"'{component.name}' has no reliability; the default {self._default_text} is used"
@@ -149,9 +157,6 @@ class Steps:
             message = f"'{component.name}' has no reliability; it is taken never to fail"
             hint = "give a value in the model or a parameter file, or use --default-reliability"
             log.assume("missing-reliability", message, component.location, hint)
-        if component not in self._assumed:
-            self._assumed[component] = self._default_for(component)
-        return self._assumed[component]
 
     def _default_for(self, component: Element) -> Parameter:
         if self._default is None:

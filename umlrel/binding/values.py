@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from umlrel.model.design import Model
@@ -36,6 +36,8 @@ class Values:
         #: What binding each parameter took.
         self.notes: dict[Parameter, Log] = {}
         self._model = model
+        #: The model's values, and those that are lent.
+        self._given = dict(model.values)
         self._bound: dict[Parameter, Parameter] = {}
         #: The formulas whose variables are being bound, outermost first.
         self._under_way: list[Parameter] = []
@@ -45,7 +47,12 @@ class Values:
         """The parameter as it was written, without counting it as used."""
         if element is None:
             return None
-        return self._model.values.get((element, quantity))
+        return self._given.get((element, quantity))
+
+    def lend(self, element: Element, values: Mapping[str, Parameter]) -> None:
+        """Gives values of the model to an element that binding has made up."""
+        for quantity, value in values.items():
+            self._given[element, quantity] = value
 
     def first_given(self, element: Element | None, *quantities: str) -> Parameter | None:
         """As `given`, for the first of these quantities that the element has."""
@@ -91,7 +98,7 @@ class Values:
         candidates: dict[Parameter, Element] = {}
         for element in elements:
             for quantity in quantities:
-                if parameter := self._model.values.get((element, quantity)):
+                if parameter := self._given.get((element, quantity)):
                     candidates.setdefault(parameter, element)
         return candidates
 
@@ -105,8 +112,9 @@ class Values:
     def unread(self) -> list[Parameter]:
         """The values that nothing has asked for, but for those of mere alternatives."""
         unread = []
+        idle = self._model.spares.difference(*self._model.replica_types.values())
         for (element, _), parameter in self._model.values.items():
-            if parameter not in self._read and element not in self._model.spares:
+            if parameter not in self._read and element not in idle:
                 unread.append(parameter)
         return unread
 

@@ -104,15 +104,30 @@ class Model:
     unread_numbers: Mapping[Diagnostic, Element] = field(default_factory=dict)
     #: The scenarios in which no value is written. A folder's check may pass over these.
     sketches: frozenset[Element] = frozenset()
+    #: For a component whose replicas differ, the component that each of them is.
+    replica_types: Mapping[Element, tuple[Element, ...]] = field(default_factory=dict)
 
     @cached_property
     def spares(self) -> set[Element]:
-        """The components that are only alternatives."""
-        spares = set(chain.from_iterable(self.alternatives.values()))
+        """The components that are only alternatives, or types of another's replicas."""
+        spares = set(chain(*self.alternatives.values(), *self.replica_types.values()))
         if spares:  # else the walk is saved
             spares.difference_update(getattr(node, "component", None) for node in self.nodes())
             spares.difference_update(*self.backups.values())
         return spares
+
+    def types_of(self, component: Element, count: int) -> list[Element]:
+        """The type of each of `count` replicas. Those that are listed are dealt out in turn."""
+        listed = self.replica_types.get(component) or (component,)
+        return [listed[number % len(listed)] for number in range(count)]
+
+    def all_placements(self, component: Element) -> list[Placement]:
+        """Where its replicas may run. A type that is deployed nowhere takes the component's."""
+        usual = self.placements.get(component, ())
+        found: list[Placement] = []
+        for kind in dict.fromkeys(self.replica_types.get(component) or (component,)):
+            found += self.placements.get(kind, usual)
+        return found
 
     def titles(self) -> dict[Element, str]:
         """Each scenario's title, with as many owners as tell it from the others."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
 from itertools import product
 
@@ -27,7 +28,12 @@ from umlrel.parameters.settled import without_settled
 from umlrel.parameters.unused import Applied, diagnostics_after
 
 #: The sections that may add elements to a model, each with the link that must use them.
-_NEWCOMERS = (("hosts", "host"), ("components", "backups"), ("components", "alternatives"))
+_NEWCOMERS = (
+    ("hosts", "host"),
+    ("components", "backups"),
+    ("components", "alternatives"),
+    ("components", "replica_types"),
+)
 
 
 def apply_parameters(
@@ -109,8 +115,12 @@ class _Overlay:
         self._connectors = dict(model.connectors)
         self._variables = dict(model.variables)
         self._placements = dict(model.placements)
-        self._backups = dict(model.backups)
-        self._alternatives = dict(model.alternatives)
+        #: The links from one component to others, by key.
+        self._stand_ins = {
+            "backups": dict(model.backups),
+            "alternatives": dict(model.alternatives),
+            "replica_types": dict(model.replica_types),
+        }
         self._relinked = set(model.relinked)
         self._added = _newcomers(model, entries)
         self._names = Names([*model.elements, *self._added])
@@ -226,6 +236,8 @@ class _Overlay:
                 continue
             for element in elements:
                 self._link(element, key, others)
+                if key == "replica_types" and element.kind != "step":
+                    self._count_replicas(element, len(others), entry)
         if problems:
             raise problems[0]
 
@@ -236,9 +248,16 @@ class _Overlay:
             places = tuple(self._with_outer_hosts(host) for host in others)
             self._placements[element] = places or ((),)  # or one place, on no host
             return
-        stand_ins = self._backups if key == "backups" else self._alternatives
         component = element.component or element
-        stand_ins[component] = tuple(other.component or other for other in others)
+        self._stand_ins[key][component] = tuple(other.component or other for other in others)
+
+    def _count_replicas(self, element: Element, count: int, entry: Entry) -> None:
+        """A list of types says how many replicas there are, unless the same file does."""
+        component = element.component or element
+        if count and (component, rivals("replicas")) not in self._claims:
+            self._values[component, "replicas"] = Parameter(
+                component.name, "replicas", Decimal(count), entry.location, rank=self._rank
+            )
 
     def _with_outer_hosts(self, host: Element) -> tuple[Element, ...]:
         """A host, and those that the model nests it in."""
@@ -336,8 +355,9 @@ class _Overlay:
             connectors=self._connectors,
             variables=self._variables,
             placements=self._placements,
-            backups=self._backups,
-            alternatives=self._alternatives,
+            backups=self._stand_ins["backups"],
+            alternatives=self._stand_ins["alternatives"],
+            replica_types=self._stand_ins["replica_types"],
             relinked=frozenset(self._relinked),
             diagnostics=(*self._model.diagnostics, *self._log),
         )

@@ -63,7 +63,7 @@ SECTIONS = {
             "max_replicas",
             *UPKEEP,
         ),
-        ("host", "backups", "alternatives"),
+        ("host", "backups", "alternatives", "replica_types"),
     ),
     "hosts": Section(
         ("host",),
@@ -81,6 +81,7 @@ LINK_KINDS: dict[str, tuple[Kind, ...]] = {
     "host": ("host",),
     "backups": ("component", "role"),
     "alternatives": ("component", "role"),
+    "replica_types": ("component", "role"),
 }
 #: The values of the design as a whole, which stand at the top of a file.
 SYSTEM_QUANTITIES = ("mission_time", *BUDGET)

@@ -126,6 +126,8 @@ class _Stock:
             linked["backups"] = model.backups[element]
         if element in model.alternatives:
             linked["alternatives"] = model.alternatives[element]
+        if element in model.replica_types:
+            linked["replica_types"] = model.replica_types[element]
         names = {}
         for key, others in linked.items():
             # A file may have emptied the list, and `init` must carry that over too.
@@ -196,6 +198,8 @@ class _Stock:
                 if len(others) > 1:
                     note += " and others"
             missing = lacks_a_value and not component.actor
+            if component not in (self._model.replica_types.get(component) or [component]):
+                missing, note = False, "as its replica types say"
             yield self._slot("components", component, missing=missing, note=note)
             for other in others:
                 if other not in listed and other.kind != "role":
@@ -398,6 +402,8 @@ def _spares(model: Model) -> Iterator[Element]:
         yield from variants.managers
     for alternatives in model.alternatives.values():
         yield from alternatives
+    for component, types in model.replica_types.items():
+        yield from (kind for kind in types if kind is not component)
 
 
 def handovers(flow: Flow) -> Iterator[_Ends]:

@@ -14,7 +14,7 @@ from umlrel.model.values.expressions import Parameter, Variable, walk
 from umlrel.parameters.entries import Entry
 
 #: What only a whole component can have.
-_NOT_FOR_STEPS = ("backups", "alternatives", "max_replicas")
+_NOT_FOR_STEPS = ("backups", "alternatives", "replica_types", "max_replicas")
 
 
 class Applied(NamedTuple):
@@ -75,6 +75,8 @@ def _complaints(
     has_links = entry.links.get("host") or entry.links.get("backups")
     if has_links and element not in running:
         yield _idle(element)
+    if entry.links.get("replica_types") and element not in running:
+        yield f"no scenario runs '{element.name}', so its replica types are not used"
 
 
 def _idle(element: Element) -> str:
@@ -110,6 +112,7 @@ def running_parts(model: Model, nodes: Iterable[object]) -> set[Element]:
             continue
         running.add(element)
         pending += [*model.backups.get(element, ()), *model.alternatives.get(element, ())]
+        pending += model.replica_types.get(element, ())
         if variants := model.variants.get(element):
             pending += [*variants.members, *variants.managers]
     return running

@@ -57,7 +57,7 @@ def _valued(model: Model) -> set[Element]:
     for (element, quantity), value in model.values.items():
         if value.rank > 0 or quantity != "probability":
             valued.add(element)
-    valued.update(model.placements, model.backups, model.alternatives)
+    valued.update(model.placements, model.backups, model.alternatives, model.replica_types)
     valued.update(chain.from_iterable(model.connectors))
     return valued
 

@@ -101,7 +101,8 @@ class _Values:
 
     def _has_spare_replicas(self, component: Element) -> bool:
         replicas = self._model.values.get((component, "replicas"))
-        return replicas is not None and str(replicas) != "1"
+        is_mixed = bool(self._model.replica_types.get(component))
+        return is_mixed or (replicas is not None and str(replicas) != "1")
 
     def _leave_replicated(self, component: Element, measured: ComponentValue) -> None:
         remark = f"of all replicas together, {evidence(measured.own_failures, 'executions')}"

@@ -61,6 +61,13 @@ CODES = (
         "replica-placement",
         "The model does not say which replica runs on which host, so they are dealt out.",
     ),
+    assumption(
+        "replica-types", "There are more or fewer replicas than types, which are dealt out."
+    ),
+    assumption(
+        "common-cause-mixed",
+        "A common cause strikes replicas of different types alike, by their mean failure rate.",
+    ),
     fault("required-above-replicas", "More replicas are required than there are."),
     assumption(
         "required-one",

@@ -175,6 +175,18 @@ UPKEEP = (
 )
 #: What becomes of a failed execution.
 TOLERANCE = ("attempts", "harmless")
+#: Among replicas of different types: what each has of its own, and what only the group can have.
+TESTING = ("proof_test", "diagnostic_coverage")
+OF_A_REPLICA = (*rivals("reliability"), "return_reliability", *LIFETIME, *TESTING)
+OF_A_GROUP = (
+    "required",
+    "coverage",
+    "common_cause",
+    "common_cause_detected",
+    "dormancy",
+    "repair_crews",
+    *TOLERANCE,
+)
 
 
 #: The units to suggest, by standard unit.

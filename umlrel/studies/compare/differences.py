@@ -39,6 +39,7 @@ class _Setup(NamedTuple):
     values: dict[str, Parameter]
     hosts: tuple[Placement, ...]
     backups: tuple[Element, ...]
+    replica_types: tuple[Element, ...]
 
 
 def differences(old: Model, new: Model) -> list[Difference]:
@@ -76,12 +77,15 @@ class _Matcher:
                 values=new_values.get(counterpart, {}),
                 hosts=tuple(map(self._translated, self._new.placements.get(counterpart, ()))),
                 backups=self._translated(self._new.backups.get(counterpart, ())),
+                replica_types=self._translated(self._new.replica_types.get(counterpart, ())),
             )
             changes = list(_changed_values(old_values.get(element, {}), setup.values))
             if setup.hosts != self._old.placements.get(element, ()):
                 changes.append("other hosts")
             if setup.backups != self._old.backups.get(element, ()):
                 changes.append("other backups")
+            if setup.replica_types != self._old.replica_types.get(element, ()):
+                changes.append("other replica types")
             if changes:
                 apply = partial(_with_element, element, setup, self._added)
                 yield Difference(element.name, ", ".join(changes), apply)
@@ -162,7 +166,8 @@ def _with_element(element: Element, setup: _Setup, added: _Values, model: Model)
     placements = {**model.placements, element: setup.hosts}
     placed = {part: hosts for part, hosts in placements.items() if hosts}
     backups = {**model.backups, element: setup.backups}
-    return replace(model, values=values, placements=placed, backups=backups)
+    types = {**model.replica_types, element: setup.replica_types}
+    return replace(model, values=values, placements=placed, backups=backups, replica_types=types)
 
 
 def _with_connector(joined: _Connectors, added: _Values, model: Model) -> Model:
