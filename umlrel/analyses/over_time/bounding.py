@@ -13,7 +13,8 @@ from umlrel.analyses.over_time.ends import (
     is_probability,
     with_complements,
 )
-from umlrel.analyses.over_time.search import Flags, Indices, Search, free_rows, pinned
+from umlrel.analyses.over_time.nodes import Flags, Indices, free_rows, pinned
+from umlrel.analyses.over_time.search import Search
 from umlrel.dependability.figures import OverTime
 from umlrel.results.lifetime import AT_A_TIME, UNBOUNDED, Measure
 from umlrel.solve.boxes import Boxes
