@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import numpy as np
@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 from umlrel.solve.circuit import Array
 from umlrel.solve.ctmc.chain import Chain
 from umlrel.solve.ctmc.dense import DenseJumpSolver, DenseSolver
+from umlrel.solve.ctmc.instant import without_instant_states
 from umlrel.solve.ctmc.powers import KEPT_CELLS
 from umlrel.solve.ctmc.timetable import common_period
+from umlrel.solve.errors import UnsolvableError
 
 __all__ = ["Solution", "common_period"]
 
@@ -20,6 +22,15 @@ __all__ = ["Solution", "common_period"]
 _CHUNK_CELLS = 100_000
 _USUAL_TIMES = 200
 _USUAL_SQUARINGS = 60
+#: Up to this many states, full matrices are the quicker way.
+_SMALL = 300
+#: Up to this many, they are the way for a chain whose steps do not settle.
+_MAX_DENSE = 1500
+#: Work is counted in the multiplications of a sparse product, of which a second has about 1e9.
+_MAX_WORK = 3e10
+_MAX_BATCH_WORK = 1e11
+#: The work of solving full matrices, over the cube of their size.
+_DENSE_WORK = 4
 
 
 class Solver(Protocol):
@@ -36,8 +47,16 @@ class Solution:
     """`readings` has the shape (members, states, readings), and no negative entry."""
 
     def __init__(self, chain: Chain, readings: Array) -> None:
+        readings = np.asarray(readings, dtype=float)
+        if chain.size > _SMALL:
+            chain, readings = without_instant_states(chain, readings)
         self._chain = chain
-        self._readings = np.asarray(readings, dtype=float)
+        self._readings = readings
+        #: What may be spent on each member.
+        self._work = min(_MAX_WORK, _MAX_BATCH_WORK / len(chain.start))
+        self._dense_work = _DENSE_WORK * chain.size**3
+        self._can_be_dense = chain.size <= _MAX_DENSE and self._dense_work <= self._work
+        self._is_dense = self._can_be_dense and chain.size <= _SMALL
         self._kept: dict[int, Solver] = {}
 
     def at(self, times: ArrayLike) -> Array:
@@ -45,32 +64,59 @@ class Solution:
         times = np.asarray(times, dtype=float)
         if not len(times):
             return self._readings[:, :0]
-        return np.concatenate([solver.at(times) for solver in self._solvers()])
+        return self._ask(lambda solver: solver.at(times))
 
     def long_run(self, phases: ArrayLike) -> Array:
         """The limit of `at(k x period + phase)`, in the shape (members, phases, readings)."""
         phases = np.asarray(phases, dtype=float)
         if not len(phases):
             return self._readings[:, :0]
-        return np.concatenate([solver.long_run(phases) for solver in self._solvers()])
+        return self._ask(lambda solver: solver.long_run(phases))
 
     def mean_time(self, reading: int) -> Array:
         """For each member, the integral of a reading over all time. It may be infinite."""
-        return np.concatenate([solver.mean_time(reading) for solver in self._solvers()])
+        return self._ask(lambda solver: solver.mean_time(reading))
+
+    def _ask(self, question: Callable[[Solver], Array]) -> Array:
+        try:
+            return np.concatenate([question(solver) for solver in self._solvers()])
+        except UnsolvableError as error:
+            if self._is_dense:
+                raise
+            if not self._can_be_dense:
+                raise UnsolvableError(f"{self._described()} is not solved: {error}") from error
+        self._is_dense = True
+        self._kept.clear()
+        return self._ask(question)
+
+    def _described(self) -> str:
+        members = len(self._chain.start)
+        batch = f" at {members:,} sets of values" if members > 1 else ""
+        return f"a chain of {self._chain.size:,} states{batch}"
 
     def _solvers(self) -> Iterator[Solver]:
         """One for each chunk of members. As many as memory allows are kept."""
         size = self._chain.size
-        chunk = max(_CHUNK_CELLS // (size * max(size, _USUAL_TIMES)), 1)
+        if self._is_dense:
+            chunk = max(_CHUNK_CELLS // (size * max(size, _USUAL_TIMES)), 1)
+            cells = size**2 * _USUAL_SQUARINGS
+        else:
+            chunk = 1
+            cells = 4 * len(self._chain.sources)
         for first in range(0, len(self._chain.start), chunk):
             solver = self._kept.get(first) or self._solver(slice(first, first + chunk))
-            if first * size**2 * _USUAL_SQUARINGS <= KEPT_CELLS:
+            if first * cells <= KEPT_CELLS:
                 self._kept[first] = solver
             yield solver
 
     def _solver(self, members: slice) -> Solver:
         whole = self._chain
         chain = whole._replace(rates=whole.rates[members], start=whole.start[members])
-        if chain.jumps:
-            return DenseJumpSolver(chain, self._readings[members])
-        return DenseSolver(chain, self._readings[members])
+        readings = self._readings[members]
+        if self._is_dense:
+            return (DenseJumpSolver if chain.jumps else DenseSolver)(chain, readings)
+        # Imported here, since scipy is slow to load and small chains do without it.
+        from umlrel.solve.ctmc.sparse import SparseJumpSolver, SparseSolver
+
+        work = self._dense_work if self._can_be_dense else self._work
+        return (SparseJumpSolver if chain.jumps else SparseSolver)(chain, readings, work)
