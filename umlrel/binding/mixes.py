@@ -80,6 +80,7 @@ class Mixes:
         self._note_group_keys(work.component, kind, log)
         member = self._member(work.component, kind)
         reliability = self._reliability(member, work)
+        work = work._replace(group=work.identity)
         # A step's own value holds whoever does it, but in Palladio a component's value wins.
         is_overruled = self._model.typed and reliability is not None
         if work.block.kind == "step" and not is_overruled:

@@ -35,6 +35,8 @@ class Work(NamedTuple):
     block: Element
     reliability: Expression | None
     nature: Nature
+    #: For a replica of another type: the `identity` of the component whose group it is in.
+    group: tuple[Element, ...] = ()
 
     @property
     def component(self) -> Element:
@@ -45,7 +47,7 @@ class Work(NamedTuple):
         return Cause("component", self.component.name)
 
 
-class _Copy(NamedTuple):
+class Copy(NamedTuple):
     """One of the copies in a redundant group, or the common cause that takes them all down."""
 
     label: str = ""
@@ -62,15 +64,15 @@ class _Copy(NamedTuple):
         return Step(block, chance, cause, nature, self.label, common_cause=self.is_common_cause)
 
 
-def _replica(number: int, count: int, beta: Parameter | None) -> _Copy:
+def replica(number: int, count: int, beta: Parameter | None) -> Copy:
     label = f"#{number}" if count > 1 else ""
     if beta is None:
-        return _Copy(label)
-    return _Copy(label, complement(beta))
+        return Copy(label)
+    return Copy(label, complement(beta))
 
 
-def _common_cause(beta: Expression | None = None) -> _Copy:
-    return _Copy("common cause", beta, is_common_cause=True)
+def common_cause(beta: Expression | None = None) -> Copy:
+    return Copy("common cause", beta, is_common_cause=True)
 
 
 class Copies:
@@ -138,7 +140,7 @@ class Copies:
             escapes: Behaviour = SKIP
             if self._lifetimes.counts_runs:
                 cause = Cause("component", group.name)
-                escapes = _common_cause().step(group, complement(common), cause, work.nature)
+                escapes = common_cause().step(group, complement(common), cause, work.nature)
             needed.append(gates.leaf(escapes))
         block = group if len(members) > 1 else work.block
         return gates.structure(gates.all(needed), block, Cause("group", group.name), work.nature)
@@ -166,7 +168,7 @@ class Copies:
             placements = self._mixes.placed(component, placements)
         if count == 1 and not backups:
             self._required(work.identity, 1, f"'{component.name}' has 1 replica")
-            return self._copy(works[0], _Copy(), placements[0], log)
+            return self._copy(works[0], Copy(), placements[0], log)
 
         # Hosts that every copy needs stand before the group, where they get their own blame.
         common_hosts = [] if backups else _needed_by_all(placements)
@@ -175,8 +177,8 @@ class Copies:
         leaves = []
         for number, hosts in enumerate(placements, 1):
             own_hosts = tuple(host for host in hosts if host not in common_hosts)
-            replica = self._copy(works[number - 1], _replica(number, count, beta), own_hosts, log)
-            leaves.append(gates.leaf(replica))
+            copy = self._copy(works[number - 1], replica(number, count, beta), own_hosts, log)
+            leaves.append(gates.leaf(copy))
 
         required = self._required(work.identity, count, f"'{component.name}' has {count} replicas")
         detection = self._detection(work.identity, log)
@@ -185,8 +187,8 @@ class Copies:
         spares = [gates.leaf(spare) for spare in self._backups_of(component, log)]
         root = gates.standby([primary, *spares], detection)
         if beta:
-            common_cause = self._escapes_common_cause(work, works, beta, log)
-            root = gates.all([gates.leaf(common_cause), root])
+            is_spared = self._escapes_common_cause(work, works, beta, log)
+            root = gates.all([gates.leaf(is_spared), root])
         group = gates.structure(root, work.block, work.cause, work.nature)
         in_front = [self.host(host, log) for host in common_hosts]
         return sequence([*in_front, group])
@@ -204,7 +206,7 @@ class Copies:
         shares: dict[Work, Expression] = {work: beta}
         if self._model.replica_types.get(work.component):
             shares = self._mixes.common_causes(work.component, works, beta, log)
-        return sequence(self._copy(one, _common_cause(shares[one]), (), log) for one in shares)
+        return sequence(self._copy(one, common_cause(shares[one]), (), log) for one in shares)
 
     def _refuse_cycle(self, component: Element) -> None:
         if component in self._primaries or len(self._primaries) > _MAX_BACKUP_CHAIN:
@@ -225,7 +227,7 @@ class Copies:
         """The hosts of each replica."""
         deployed = self._deployment(work)
         given = self._values.strongest(work.identity, "replicas")
-        count = _whole(given) if given else len(deployed)
+        count = whole(given) if given else len(deployed)
         is_stated = given is not None and count == len(deployed)
         if len(deployed) > 1 and not is_stated:
             if given:
@@ -249,7 +251,7 @@ class Copies:
         given = self._values.strongest(holders, "required")
         if given is None:
             return 1
-        required = _whole(given)
+        required = whole(given)
         if required > available:
             message = f"{in_words}, but {required} are required"
             hint = f"require at most {available}, or add more"
@@ -264,21 +266,28 @@ class Copies:
             return None
         return Step(holder, self._lifetimes.percentage(coverage, log), None, "detection")
 
-    def _copy(self, work: Work, copy: _Copy, hosts: Placement, log: Log) -> Behaviour:
+    def _copy(self, work: Work, copy: Copy, hosts: Placement, log: Log) -> Behaviour:
         """Its hosts are up, and so is the copy itself, and it does the work."""
         owner = self._values.holder(work.identity, *LIFETIME) or work.component
-
-        def build_is_up(notes: Log) -> Behaviour:
-            chance = self._lifetimes.chance(work.identity, notes)
-            if chance is None:
-                return SKIP
-            return PerRun((copy.step(owner, chance, work.cause),), owner, work.cause)
-
         parts = [self.host(host, log) for host in hosts]
-        parts.append(self._shared((owner, copy.label), build_is_up, log))
+        parts.append(
+            self._shared((owner, copy.label), partial(self._is_up, work, owner, copy), log)
+        )
         if work.reliability is not None:
             parts.append(copy.step(work.block, work.reliability, work.cause, work.nature))
         return sequence(parts)
+
+    def _is_up(self, work: Work, owner: Element, copy: Copy, log: Log) -> Behaviour:
+        chance = self._lifetimes.chance(work.identity, log)
+        if chance is None:
+            return SKIP
+        return PerRun((copy.step(owner, chance, work.cause),), owner, work.cause)
+
+    def _cluster_size(self, host: Element) -> tuple[int, int]:
+        """How many nodes a host has, and how many of them must be up."""
+        replicas = self._values.get(host, "replicas")
+        count = whole(replicas) if replicas else 1
+        return count, self._required([host], count, f"'{host.name}' has {count} replicas")
 
     def _build_host(self, host: Element, log: Log) -> Behaviour:
         chance = self._lifetimes.chance([host], log)
@@ -287,20 +296,18 @@ class Copies:
         if chance is None:
             return SKIP
         cause = Cause("host", host.name)
-        replicas = self._values.get(host, "replicas")
-        count = _whole(replicas) if replicas else 1
-        required = self._required([host], count, f"'{host.name}' has {count} replicas")
+        count, required = self._cluster_size(host)
         if count == 1:
             return PerRun((Step(host, chance, cause),), host, cause)
 
         beta = self._values.get(host, "common_cause")
         # The nodes of a cluster share one expression, which is then worked out once.
-        node = _replica(1, count, beta).step(host, chance, cause)
+        node = replica(1, count, beta).step(host, chance, cause)
         gates = Gates()
         leaves = [gates.leaf(replace(node, label=f"#{number}")) for number in range(1, count + 1)]
         needed = [gates.vote(required, leaves, self._detection([host], log))]
         if beta:
-            needed.append(gates.leaf(_common_cause(beta).step(host, chance, cause)))
+            needed.append(gates.leaf(common_cause(beta).step(host, chance, cause)))
         cluster = gates.structure(gates.all(needed), host, cause)
         return PerRun((cluster,), host, cause)
 
@@ -318,5 +325,5 @@ def _needed_by_all(placements: list[Placement]) -> list[Element]:
     return [host for host in placements[0] if host in common]
 
 
-def _whole(parameter: Parameter) -> int:
+def whole(parameter: Parameter) -> int:
     return int(span(parameter).lower)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import chain
 
 from umlrel.binding.diagrams import Diagram, Diagrams
+from umlrel.binding.lifetimes import Lifetimes
 from umlrel.binding.shares import decide_shares
 from umlrel.binding.totals import add_up_totals
 from umlrel.binding.values import Values
@@ -62,12 +63,20 @@ class Binder:
     def bound(self, parameter: Parameter) -> Parameter:
         return self._values.bind(parameter)
 
+    def timed(self, parameter: Parameter, log: Log) -> Parameter:
+        """A time in hours, with an assumption if it has no unit."""
+        return Lifetimes(self._values, self._settings).timed(parameter, log)
+
     def totals(self, log: Log) -> Totals | None:
         return add_up_totals(self._model, self._values, log)
 
     def count_of_values(self) -> int:
         """How many of the model's values say how often something fails."""
         return len([quantity for _, quantity in self._model.values if quantity in FAILING])
+
+    def unread(self) -> list[Parameter]:
+        """The values that no binding has asked for so far."""
+        return self._values.unread()
 
     def warn_of_unused_values(self, log: Log) -> None:
         """To be called once every scenario is bound."""

@@ -36,7 +36,7 @@ class Steps:
 
         with_demands = bool(model.demands) and self._counts_runs
         self._lifetimes = Lifetimes(values, settings, with_demands)
-        self._copies = Copies(model, values, self._lifetimes, self._alone)
+        self._copies = _builder_for(settings)(model, values, self._lifetimes, self._alone)
         self._demands: Demands | None = None
         if with_demands:
             self._demands = Demands(model, self._lifetimes, self._with_copies)
@@ -166,6 +166,14 @@ class Steps:
         if isinstance(value, Decimal):  # it was checked when the option was read
             return own
         return self._values.bind(own)
+
+
+def _builder_for(settings: Settings) -> type[Copies]:
+    if settings.view != "time":
+        return Copies
+    from umlrel.binding.parts import Parts  # here, for start-up time
+
+    return Parts
 
 
 def _identity(execute: Execute) -> tuple[Element, ...]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from umlrel.model.behaviours import Behaviour, Cause, Nature, Rule, Step, Structure
 from umlrel.model.drawn import Trial
@@ -71,3 +72,26 @@ class Gates:
         if handle >= 0:
             return handle
         return len(self._leaves) - handle - 1
+
+
+class CoveredVote(NamedTuple):
+    """What `Gates.vote` was given. Inputs and detection are numbers in the structure."""
+
+    required: int
+    inputs: tuple[int, ...]
+    detection: int
+
+
+def covered_votes(structure: Structure) -> dict[int, CoveredVote]:
+    """The votes that have a detection, by the number of the gate that decides each."""
+    found = {}
+    leaves = len(structure.parts)
+    for position, (_, inputs) in enumerate(structure.gates):
+        # Only `vote` makes a detection the last input of a gate, and it does so in its third.
+        last = inputs[-1]
+        leaf = structure.parts[last] if last < leaves else None
+        if isinstance(leaf, Step) and leaf.nature == "detection":
+            required, members = structure.gates[position - 2]
+            assert isinstance(required, int)
+            found[leaves + position + 1] = CoveredVote(required, members, last)
+    return found

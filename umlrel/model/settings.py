@@ -39,8 +39,9 @@ class Settings:
     #: Whether to carry evidence and distributions through, and not only their envelope.
     evidence: bool = True
     #: A `run` counts every failure. The other views count only the parts that have a lifetime:
-    #: `survival` to the mission time with no repair, or their `steady` state with repair.
-    view: Literal["run", "survival", "steady"] = "run"
+    #: `survival` to the mission time with no repair, their `steady` state with repair, or the
+    #: parts themselves, for an analysis over `time`.
+    view: Literal["run", "survival", "steady", "time"] = "run"
     #: With distributions: how probable it must be that a requirement holds, or that it is missed.
     confidence: float = 0.95
     #: The probability of the central range that is given with a mean.

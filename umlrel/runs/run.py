@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from umlrel.analyses.reliability import assess
 from umlrel.binding import Binder
 from umlrel.engine.evaluator import Method
 from umlrel.model.design import SYSTEM, BoundScenario, Model, Scenario
-from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error
+from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError
 from umlrel.model.elements import Element
 from umlrel.model.settings import Settings, no_progress
 from umlrel.model.values.expressions import Parameter
@@ -23,8 +23,11 @@ from umlrel.runs import lookup
 from umlrel.runs.inputs import several
 from umlrel.runs.lifetimes import Lifetimes, has_lifetimes
 from umlrel.runs.options import RunOptions, option, settings_from
+from umlrel.runs.problems import has_errors, reporting
 from umlrel.runs.system import bind_system
-from umlrel.solve.errors import UnsolvableError
+
+if TYPE_CHECKING:
+    from umlrel.results.lifetime import Lifetime, Measure
 
 __all__ = ["Run", "RunOptions", "option"]
 
@@ -73,7 +76,7 @@ class Run:
         return merged(self._analyze(model, chosen) for model in models)
 
     def _analyze(self, model: Model, chosen: set[Scenario]) -> Analysis:
-        if _has_errors(model):
+        if has_errors(model):
             return Analysis(diagnostics=tuple(Log(model.diagnostics)))
         analysis = _ModelAnalysis(model, self._methods, self.settings)
         for scenario in model.scenarios:
@@ -95,29 +98,49 @@ class Run:
         results = []
         for scenario, methods in self.bound(model, log):
             is_optional = self._is_optional(scenario.scenario, model)
-            with _reporting(scenario.scenario.element, log, is_optional):
+            with reporting(scenario.scenario.element, log, is_optional):
                 results += [
                     sensitivity(model.file, scenario, name, method, self.settings, log)
                     for name, method in methods.items()
                 ]
         return Sensitivity(tuple(results), tuple(log))
 
+    def lifetime(
+        self,
+        models: Sequence[Model],
+        at: Sequence[float] = (),
+        measures: Collection[Measure] | None = None,
+        curve: bool | int = True,
+    ) -> Lifetime:
+        """The chosen scenarios over time, by default in every measure.
+
+        The curve has the hours in `at`, and ten even steps up to the mission time, or `curve`.
+        """
+        from umlrel.runs.over_time import OverTimeRun  # here, for start-up time
+
+        chosen = self._select(models)
+        run = OverTimeRun(self.settings, at, measures, curve)
+        for model in models:
+            scenarios = [scenario for scenario in model.scenarios if scenario in chosen]
+            run.add(model, scenarios, is_whole=not self._wanted)
+        return run.finish()
+
     def bound(self, model: Model, log: Log) -> list[tuple[BoundScenario, dict[str, Method]]]:
         """The chosen scenarios that can be bound, and then the system, each with its methods."""
-        if _has_errors(model):
+        if has_errors(model):
             return []
         binder = Binder(model, self.settings)
         chosen = self._select([model])
         bound = {}
         for scenario in model.scenarios:
             if scenario in chosen:
-                with _reporting(scenario.element, log, self._is_optional(scenario, model)):
+                with reporting(scenario.element, log, self._is_optional(scenario, model)):
                     bound[scenario] = binder.bind(scenario)
                     log.extend(bound[scenario].diagnostics)
 
         ready = [(scenario, self._methods) for scenario in bound.values()]
         if not self._wanted:
-            with _reporting(SYSTEM, log):
+            with reporting(SYSTEM, log):
                 system = bind_system(binder, bound, self._methods, log)
                 if system:
                     ready.append((system.scenario, system.methods))
@@ -180,7 +203,7 @@ class _ModelAnalysis:
     def add_scenario(self, scenario: Scenario, is_optional: bool) -> None:
         """Record a scenario's results, or why it has none."""
         problems = Log()
-        with _reporting(scenario.element, problems, is_optional):
+        with reporting(scenario.element, problems, is_optional):
             bound = self._binder.bind(scenario)
             self._log.extend(bound.diagnostics)
             self._results[scenario] = self._results_of(scenario, bound)
@@ -197,10 +220,10 @@ class _ModelAnalysis:
         """The analysis. Only that of a whole model covers the system, and unused values."""
         system: list[Result] = []
         if is_whole:
-            with _reporting(SYSTEM, self._log):
+            with reporting(SYSTEM, self._log):
                 system = self._system_results()
         totals = None
-        with _reporting(SYSTEM, self._log):
+        with reporting(SYSTEM, self._log):
             totals = self._binder.totals(self._log)
         if is_whole and self._settings.details and not self._failures:
             self._binder.warn_of_unused_values(self._log)
@@ -245,38 +268,5 @@ class _ModelAnalysis:
         ]
 
 
-def _has_errors(model: Model) -> bool:
-    """An error of the model as a whole may spoil any scenario, so none is analysed."""
-    return any(diagnostic.severity == "error" for diagnostic in model.diagnostics)
-
-
 def _times_have_units(model: Model) -> bool:
     return all(value.unit != MODEL_TIME for value in model.values.values())
-
-
-@contextmanager
-def _reporting(element: Element, log: Log, is_optional: bool = False) -> Iterator[None]:
-    """Logs what goes wrong with one scenario, so that the others still get their results."""
-    try:
-        yield
-        return
-    except UmlrelError as problem:
-        causes = problem.diagnostics
-    except UnsolvableError as problem:
-        message = f"cannot solve '{element.name}': {problem}"
-        hint = "simplify or split that part"
-        causes = error("unsolvable", message, element.location, hint).diagnostics
-    if is_optional:
-        _warn_of_skipped_cycle(element, causes, log)
-    else:
-        log.extend(causes)
-
-
-def _warn_of_skipped_cycle(machine: Element, causes: Sequence[Diagnostic], log: Log) -> None:
-    for cause in causes:
-        if cause.severity == "error":
-            message = (
-                f"'{machine.name}' never ends, and its cycle is skipped: "
-                f"{cause.location}: {cause.message}"
-            )
-            log.warn("state-machine-endless", message, machine.location, cause.hint)

@@ -1,6 +1,6 @@
 """The codes about systems over time."""
 
-from umlrel.model.codes.declaration import assumption, fault, interpretation, omission, remark
+from umlrel.model.codes.declaration import assumption, fault, omission, remark
 
 CODES = (
     fault(
@@ -18,13 +18,17 @@ CODES = (
     ),
     omission(
         "availability-conflict",
-        "A part's availability differs from what its MTTF and MTTR give. Over time, those count.",
+        "A part's availability is lower than what its MTTF and MTTR give. Over time, those count.",
     ),
     assumption(
         "repair-instant",
         "A part has a proof test but no repair time, so its repair is taken to take no time.",
     ),
-    interpretation(
+    remark(
+        "safe-default",
+        "A value about tests or common causes is missing, and the one on the safe side is used.",
+    ),
+    remark(
         "branches-all-needed",
         "A scenario with branches is up only while the parts of every branch are.",
     ),

@@ -1,0 +1,186 @@
+"""A scenario as a structure of parts that fail and are repaired over time."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from umlrel.dependability import costs, limits, monotony
+from umlrel.dependability import measures as of_curves
+from umlrel.dependability.banks import Bank, Working, lumped, unit_of
+from umlrel.dependability.composition import PlanCurves
+from umlrel.dependability.coupling import Coupling
+from umlrel.dependability.curves import ChainCurves
+from umlrel.dependability.figures import Figures
+from umlrel.dependability.logic import UP
+from umlrel.dependability.needs import Needs
+from umlrel.dependability.pieces import Piece
+from umlrel.dependability.plans import (
+    Plan,
+    independent_factors,
+    plan_for_availability,
+    plan_for_reliability,
+)
+from umlrel.dependability.rates import Formulas, Rates
+from umlrel.dependability.state_spaces import Ending
+from umlrel.engine.monotonicity import EITHER
+from umlrel.model.design import BoundScenario
+from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.lives import Switch
+from umlrel.model.values.expressions import Expression
+from umlrel.results.lifetime import MEASURES, Measure
+from umlrel.solve.circuit import Array
+
+_OF_FIRST_FAILURE: tuple[Measure, ...] = ("reliability", "mttf")
+_OF_LONG_RUN: tuple[Measure, ...] = ("availability", "failure_frequency")
+_OF_MISSION: tuple[Measure, ...] = ("point_availability", "mean_availability")
+#: So many states, over all modules and vectors, are solved at once.
+_STATES_AT_ONCE = 4_000
+
+
+class PartsOverTime:
+    """The `OverTime` of a scenario that is bound for the view over time.
+
+    Only the `wanted` measures can be asked for. See `lumped` for `across_blocks`.
+    """
+
+    def __init__(
+        self,
+        scenario: BoundScenario,
+        wanted: Collection[Measure] = MEASURES,
+        across_blocks: bool = True,
+    ) -> None:
+        self._element = scenario.scenario.element
+        self._wanted = wanted
+        needs = Needs(scenario)
+        logic, root = lumped(needs.logic, needs.root, across_blocks)
+        self.coupling = Coupling(logic, root)
+        self.root = _without_what_is_implied(self.coupling, root)
+        self.banks = [unit for unit in self.coupling.units if isinstance(unit, Bank)]
+        self.has_branches = needs.has_branches
+        lives = [bank.part.life for bank in self.banks]
+        self._intervals = {life.proof_test for life in lives if life.proof_test}
+        self.has_proof_tests = bool(self._intervals)
+        self._directions = monotony.directions(self.coupling)
+        self.parameters = list(self._directions)
+        self.formulas = Formulas(self._expressions(), self.parameters)
+        #: The plans that some measure needs, once `lacking` has been asked for.
+        self._in_use: list[Plan] = []
+
+    @property
+    def can_fail(self) -> bool:
+        return self.root != UP
+
+    def factors(self, ending: Ending = "free") -> list[Piece]:
+        """Independent pieces that make up the whole in series."""
+        formulas = independent_factors(self.coupling, self.root)
+        return [Piece(self.coupling, formula, ending) for formula in formulas]
+
+    @cached_property
+    def _now(self) -> Plan:
+        return plan_for_availability(self.coupling, self.root)
+
+    @cached_property
+    def _so_far(self) -> Plan:
+        return plan_for_reliability(self.coupling, self.root)
+
+    @cached_property
+    def lacking(self) -> dict[Measure, Diagnostic]:
+        lacking: dict[Measure, Diagnostic] = {}
+        if note := limits.never_back(self.coupling, self.root, self._element):
+            lacking.update(dict.fromkeys(_OF_LONG_RUN, note))
+        if note := limits.untimed(self.coupling, self._element):
+            lacking.update(dict.fromkeys((*_OF_FIRST_FAILURE, "failure_frequency"), note))
+        for group, words in (
+            (_OF_FIRST_FAILURE, "reliability or the MTTF"),
+            (_OF_MISSION, "point or the mean availability"),
+            (_OF_LONG_RUN, "long-run availability or the failure frequency"),
+        ):
+            asked = [one for one in group if one in self._wanted and one not in lacking]
+            if not asked:
+                continue
+            plan = self._so_far if group is _OF_FIRST_FAILURE else self._now
+            if refusal := limits.refusal(plan, words, self._element, group is _OF_LONG_RUN):
+                lacking.update(dict.fromkeys(asked, refusal))
+            else:
+                self._in_use.append(plan)
+        return lacking
+
+    @cached_property
+    def chain_sizes(self) -> list[int]:
+        """The number of states of each chain that the figures take."""
+        self.lacking  # noqa: B018 (chooses the plans)
+        pieces = {}
+        for plan in self._in_use:
+            pieces.update({id(one): one for one in plan.modules if isinstance(one, Piece)})
+        return [len(piece.space.states) for piece in pieces.values()]
+
+    def directions(self, measure: Measure) -> Sequence[int]:
+        if measure == "failure_frequency":  # what is down more often may also fail less often
+            return [EITHER] * len(self.parameters)
+        return list(self._directions.values())
+
+    def cost(self, measure: Measure, times: Array) -> float:
+        plan = self._so_far if measure in _OF_FIRST_FAILURE else self._now
+        return costs.of_plan(plan, costs.moments(measure, times, self._intervals))
+
+    def figures(self, points: Array, times: Array, measures: Collection[Measure]) -> Figures:
+        size = len(self.banks) + sum(self.chain_sizes)
+        step = max(1, _STATES_AT_ONCE // size)
+        chunks = []
+        for start in range(0, points.shape[2], step):
+            rates = self.formulas.at(points[:, :, start : start + step])
+            chunks.append(dict(self._figures(rates, times, set(measures))))
+        return {one: np.concatenate([chunk[one] for chunk in chunks], axis=1) for one in measures}
+
+    def _figures(
+        self, rates: Rates, times: Array, wanted: set[Measure]
+    ) -> Iterator[tuple[Measure, Array]]:
+        if not wanted.isdisjoint(_OF_FIRST_FAILURE):
+            survival = PlanCurves(self._so_far, rates)
+            if "reliability" in wanted:
+                yield "reliability", of_curves.at_each(survival, times)
+            if "mttf" in wanted:
+                yield "mttf", _mean_time_to_failure(survival)[None]
+        if wanted.issubset(_OF_FIRST_FAILURE):
+            return
+        curves = PlanCurves(self._now, rates)
+        if "point_availability" in wanted:
+            yield "point_availability", of_curves.at_each(curves, times)
+        if "mean_availability" in wanted:
+            yield "mean_availability", of_curves.mean_up_to_each(curves, times)
+        if not wanted.isdisjoint(_OF_LONG_RUN):
+            yield from zip(_OF_LONG_RUN, of_curves.long_run(curves), strict=True)
+
+    def _expressions(self) -> Iterator[Expression]:
+        for unit in self.coupling.units:
+            if isinstance(unit, Switch):
+                yield unit.coverage
+            else:
+                yield from unit.part.expressions()
+
+
+def _mean_time_to_failure(survival: PlanCurves) -> Array:
+    """That of a single chain is the solution of a linear system, which needs no curve."""
+    (curves, modules), *others = survival.batches
+    if isinstance(curves, ChainCurves) and len(modules) == 1 and not others:
+        return curves.time_up()
+    return of_curves.mean_time_to_failure(survival)
+
+
+def _without_what_is_implied(coupling: Coupling, root: int) -> int:
+    """A part that is in series with everything is up wherever else it is asked about."""
+    logic = coupling.logic
+    needed = set()
+    for factor in logic.factors(root):
+        leaf = logic.leaves.get(factor)
+        if leaf and coupling.is_free(unit_of(leaf)):
+            needed.add(factor)
+
+    def unless_needed(leaf: Working | Switch) -> int:
+        formula = logic.leaf(leaf)
+        return UP if formula in needed else formula
+
+    return logic.all([*sorted(needed), logic.rebuilt(root, logic, unless_needed)])

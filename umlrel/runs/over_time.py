@@ -1,0 +1,184 @@
+"""One run of the analysis over time, over loaded models."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from umlrel.analyses.over_time.assessing import assess_over_time
+from umlrel.binding import Binder
+from umlrel.dependability.structure import PartsOverTime
+from umlrel.model.design import SYSTEM, Model, Scenario
+from umlrel.model.diagnostics import Log, error, listing
+from umlrel.model.settings import Settings
+from umlrel.model.values.expressions import Parameter, span
+from umlrel.model.values.quantities import LIFETIME, UPKEEP, rivals
+from umlrel.results.analysis import Failure
+from umlrel.results.lifetime import MEASURES, Lifetime, LifetimeResult, Measure
+from umlrel.runs.problems import has_errors, reporting
+
+_CURVE_STEPS = 10
+
+
+class OverTimeRun:
+    """Gathers the results of any number of models. The arguments are those of `Run.lifetime`."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        at: Sequence[float],
+        measures: Collection[Measure] | None,
+        curve: bool | int,
+    ) -> None:
+        self._settings = settings
+        self._at = at
+        self._measures = MEASURES if measures is None else measures
+        self._steps = _CURVE_STEPS if curve is True else int(curve)
+        self._log = Log()
+        self._results: list[LifetimeResult] = []
+        self._failures: list[Failure] = []
+
+    def add(self, model: Model, scenarios: Sequence[Scenario], is_whole: bool) -> None:
+        """Only with the whole of a model can it be told which values are unused."""
+        self._log.extend(model.diagnostics)
+        if has_errors(model):
+            return
+        over_time = ModelOverTime(model, self._settings)
+        titles = model.titles()
+        failures_before = len(self._failures)
+        for scenario in scenarios:
+            notes = Log()
+            result = _unsolved(model, scenario, titles[scenario.element])
+            with reporting(scenario.element, notes):
+                result = self._solved(over_time, scenario, result, notes)
+                self._results.append(replace(result, diagnostics=tuple(notes)))
+                self._log.extend(notes)
+                continue
+            self._log.extend(notes)
+            errors = tuple(note for note in notes if note.severity == "error")
+            failure = Failure(model.file, scenario.name, result.location, errors, result.title)
+            self._failures.append(failure)
+        _note_executions(model, self._log)
+        if is_whole and len(self._failures) == failures_before:
+            over_time.warn_of_unused_values(self._log)
+
+    def finish(self) -> Lifetime:
+        return Lifetime(tuple(self._results), tuple(self._log), tuple(self._failures))
+
+    def _solved(
+        self, over_time: ModelOverTime, scenario: Scenario, result: LifetimeResult, log: Log
+    ) -> LifetimeResult:
+        mission = over_time.mission_time(log)
+        result = replace(result, mission_time_hours=mission)
+        system = over_time.system(scenario, self._measures, log)
+        if system is None:
+            return result
+        log.extend(system.lacking[one] for one in self._measures if one in system.lacking)
+        measures = [one for one in self._measures if one not in system.lacking]
+        result = replace(result, states=max(system.chain_sizes, default=0))
+        threshold = self._settings.threshold or over_time.binder.value(
+            scenario.element, "threshold"
+        )
+        settings = replace(self._settings, threshold=threshold)
+        return assess_over_time(system, result, self._times(mission), measures, settings, log)
+
+    def _times(self, mission: float | None) -> list[float]:
+        times = set(self._at)
+        if mission is not None:
+            times.add(mission)
+        if times and self._steps:
+            last = max(times) if mission is None else mission
+            for step in range(self._steps):
+                even = last * step / self._steps
+                if not np.isclose(even, list(times), rtol=1e-12, atol=0).any():
+                    times.add(even)
+        return sorted(times)
+
+
+class ModelOverTime:
+    """Binds the scenarios of one model for the view over time."""
+
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self._model = model
+        self._settings = settings
+        self.binder = Binder(model, replace(settings, view="time"))
+        #: For each dormancy that was read, whether some part waits with it.
+        self._waits: dict[Parameter, bool] = {}
+
+    def mission_time(self, log: Log) -> float | None:
+        """In hours."""
+        given = self._settings.mission_time or self._model.values.get((SYSTEM, "mission_time"))
+        if given is None:
+            return None
+        reach = span(self.binder.timed(given, log))
+        if reach.lower != reach.upper:
+            message = f"the mission time is {given.with_unit}, but over time it must be one time"
+            hint = "give --mission-time, and --at for each other time"
+            raise error("value-out-of-range", message, given.source, hint)
+        return float(reach.upper)
+
+    def system(
+        self, scenario: Scenario, measures: Collection[Measure], log: Log
+    ) -> PartsOverTime | None:
+        """None if nothing that the scenario needs can fail over time."""
+        bound = self.binder.bind(scenario)
+        # That no step has a value is no fault in this view, which has no steps.
+        log.extend(note for note in bound.diagnostics if note.code != "no-values")
+        system = PartsOverTime(bound, measures)
+        for bank in system.banks:
+            dormancy = bank.part.dormancy
+            if isinstance(dormancy, Parameter):
+                waits = system.coupling.waits(bank)
+                self._waits[dormancy] = self._waits.get(dormancy, False) or waits
+
+        place = scenario.element.location
+        if not system.can_fail:
+            message = f"'{scenario.name}' needs no part with a lifetime, so it never goes down"
+            hint = "give its components or hosts an mttf, and an mttr if they are repaired"
+            log.warn("no-lifetimes", message, place, hint)
+            return None
+        if system.has_branches:
+            message = f"'{scenario.name}' counts as up only while all its branches can run"
+            hint = "'umlrel analyze' weighs each branch by its probability"
+            log.warn("branches-all-needed", message, place, hint)
+        return system
+
+    def warn_of_unused_values(self, log: Log) -> None:
+        """To be called once every scenario is bound."""
+        for parameter in self.binder.unread():
+            is_for_all_uses = self._model.typed and parameter.rank == 0
+            if parameter.quantity in (*LIFETIME, *UPKEEP) and not is_for_all_uses:
+                message = f"no scenario uses the {parameter.label} over time"
+                log.warn("value-unused", message, parameter.source)
+        for dormancy, waits in self._waits.items():
+            if not waits:
+                message = f"the {dormancy.label} is not used, as that never waits as a spare"
+                hint = "give it replicas, or make it a backup; in a group, list a spare last"
+                log.warn("value-unused", message, dormancy.source, hint)
+
+
+def _unsolved(model: Model, scenario: Scenario, title: str) -> LifetimeResult:
+    element = scenario.element
+    return LifetimeResult(
+        model=model.file,
+        scenario=scenario.name,
+        id=element.id,
+        kind=scenario.kind,
+        qualified_name=element.qualified_name or scenario.name,
+        title=title,
+        location=element.location,
+    )
+
+
+def _note_executions(model: Model, log: Log) -> None:
+    given = []
+    for (_, quantity), parameter in model.values.items():
+        if quantity in rivals("reliability"):
+            given.append(parameter)
+    if given:
+        names = listing(dict.fromkeys(parameter.name for parameter in given))
+        message = f"failures per execution, as of {names}, are left out of the figures over time"
+        hint = "'umlrel analyze --repair' counts both kinds"
+        log.warn("executions-apart", message, given[0].source, hint)
