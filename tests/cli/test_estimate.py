@@ -179,6 +179,22 @@ def test_bad_options(option, run, traces):
     assert result.exit_code == 2 and option[0] in result.stderr
 
 
+def test_an_empty_heading_leaves_a_field_unread(run, tmp_path):
+    table = tmp_path / "spans.csv"
+    table.write_text(
+        "trace_id,span_id,parent_id,service,name,start_time,status\n"
+        f"{'a' * 32},{'b' * 16},,shop,buy,2024-01-01T00:00:00Z,ERROR\n"
+    )
+
+    def failures(*options):
+        result = run("estimate", table, "--format", "json", *options)
+        return json.loads(result.stdout)["components"][0]["failures"]
+
+    assert (failures(), failures("--column", "status=")) == (1, 0)
+    for option in (["--column", "status"], ["--column", "=x"], ["--map", "shop="]):
+        assert "write " in run("estimate", table, *option).stderr
+
+
 def test_a_missing_folder_is_reported_before_the_data_is_read(run, tmp_path):
     (broken := tmp_path / "broken.json").write_text("{")
     result = run("estimate", broken, "-o", tmp_path / "missing" / "model.yaml")

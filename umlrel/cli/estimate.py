@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import click
@@ -14,16 +15,6 @@ from umlrel.estimation.inputs import COLUMNS
 from umlrel.reports.estimate import estimate_json, estimate_text
 from umlrel.reports.layout import printable
 from umlrel.results.estimates import Estimate
-
-
-def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
-    pairs = {}
-    for text in options.after_settings(context, option, texts):
-        name, _, value = (part.strip() for part in text.partition("="))
-        if not (name and value):
-            raise click.BadParameter(f"write {option.metavar}")
-        pairs[name] = value
-    return pairs
 
 
 @click.command("estimate", cls=Command)
@@ -44,7 +35,7 @@ def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ..
     "--map",
     multiple=True,
     metavar="NAME=COMPONENT",
-    callback=_pairs,
+    callback=options.pairs,
     help="The component of a service or of tests, or the scenario of an operation. "
     "NAME may hold *. Repeatable.",
 )
@@ -53,8 +44,9 @@ def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ..
     "columns",
     multiple=True,
     metavar="FIELD=HEADING",
-    callback=_pairs,
-    help=f"For tables of spans. Repeatable. The fields: {', '.join(COLUMNS)}.",
+    callback=partial(options.pairs, may_be_empty=True),
+    help="For tables of spans. Repeatable. With no HEADING, the field is left unread. "
+    f"The fields: {', '.join(COLUMNS)}.",
 )
 @click.option(
     "--kept",

@@ -43,6 +43,16 @@ def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
+def without(*names: str) -> Callable[[click.Command], click.Command]:
+    """Takes from a command those of the shared options that have no bearing on it."""
+
+    def decorate(command: click.Command) -> click.Command:
+        command.params = [option for option in command.params if option.name not in names]
+        return command
+
+    return decorate
+
+
 def after_settings(
     context: click.Context, option: click.Parameter, given: tuple[str, ...]
 ) -> tuple[str, ...]:
@@ -64,16 +74,20 @@ def assignments(
     return values
 
 
-def _pathmaps(
-    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+def pairs(
+    context: click.Context,
+    option: click.Parameter,
+    texts: tuple[str, ...],
+    may_be_empty: bool = False,
 ) -> dict[str, str]:
-    folders = {}
+    """Reads `NAME=VALUE`, where only the value may hold another `=`."""
+    values = {}
     for text in after_settings(context, option, texts):
-        name, _, folder = text.partition("=")
-        if not (name and folder):
-            raise click.BadParameter("write NAME=FOLDER, for references to pathmap://NAME/")
-        folders[name] = folder
-    return folders
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and (value or may_be_empty)):
+            raise click.BadParameter(f"write {option.metavar}")
+        values[name] = value
+    return values
 
 
 def _progress(context: click.Context, option: click.Parameter, off: bool) -> Progress:
@@ -138,7 +152,7 @@ model_options = together(
         "pathmaps",
         multiple=True,
         metavar="NAME=FOLDER",
-        callback=_pathmaps,
+        callback=pairs,
         help="Follow references to pathmap://NAME/ into this folder. Repeatable.",
     ),
 )
@@ -267,9 +281,13 @@ def format_for(given: str | None, output: str | None, names: Iterable[str]) -> s
     if given:
         return given
     for name in names:
-        if output and output.lower().endswith(f".{name}"):
+        if output and output.lower().endswith(suffix_of(name)):
             return name
     return "text"
+
+
+def suffix_of(format_name: str) -> str:
+    return ".md" if format_name == "markdown" else f".{format_name}"
 
 
 REPORT_BY_SUFFIX = {
