@@ -4,7 +4,7 @@ Every command imports this package. So, for the sake of start-up time, a call im
 whatever a small `analyze` does not need.
 """
 
-from umlrel.api.analysing import analyze, evaluator, load, sensitivity
+from umlrel.api.analysing import analyze, evaluator, lifetime, load, sensitivity
 from umlrel.api.annotating import Annotation, annotate, annotation
 from umlrel.api.checking import check
 from umlrel.api.estimating import estimate
@@ -27,6 +27,7 @@ __all__ = [
     "export",
     "graph",
     "inspect",
+    "lifetime",
     "load",
     "metamodels",
     "optimize",

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from umlrel.api.options import Options
 from umlrel.engine.evaluator import Evaluator
@@ -13,8 +13,19 @@ from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.values.expressions import Parameter
 from umlrel.model.values.quantities import rivals
 from umlrel.results.analysis import Analysis, Sensitivity
-from umlrel.runs.inputs import Given, Inputs, ModelOptions, check_keywords, is_single, several
+from umlrel.runs.inputs import (
+    Given,
+    Inputs,
+    ModelOptions,
+    Quantity,
+    check_keywords,
+    is_single,
+    several,
+)
 from umlrel.runs.run import Run
+
+if TYPE_CHECKING:
+    from umlrel.results.lifetime import Lifetime
 
 
 def load(model: Given | Sequence[Given], **options: Unpack[ModelOptions]) -> Model:
@@ -40,6 +51,25 @@ def analyze(model: Given | Sequence[Given], **options: Unpack[Options]) -> Analy
         return run.analyze([inputs.one(model)])
     models, problems = inputs.many(several(model))
     return Analysis(diagnostics=problems) + run.analyze(models)
+
+
+def lifetime(
+    model: Given | Sequence[Given],
+    *,
+    at: Quantity | Iterable[Quantity] = (),
+    curve: bool | int = True,
+    **options: Unpack[Options],
+) -> Lifetime:
+    """Reliability with repair, MTTF, availability and PFDavg of every scenario, over time.
+
+    The curve has the times `at`, in hours or as in "30 day", and even steps up to the mission
+    time: 10, or as many as `curve` says. Errors are as in `analyze`. A figure that is refused is
+    None and an error in `diagnostics`, and the others are still given: check `ok`.
+    """
+    from umlrel.studies.lifetime import over_time  # here, for start-up time
+
+    check_keywords(options, Options)
+    return over_time(model, at, curve, options)
 
 
 def sensitivity(model: Given | Sequence[Given], **options: Unpack[Options]) -> Sensitivity:

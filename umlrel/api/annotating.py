@@ -43,18 +43,20 @@ def annotate(
     *,
     in_place: bool = False,
     caption: bool = False,
+    lifetime: bool = False,
     **options: Unpack[Options],
 ) -> Analysis:
     """Analyse a model and write the results into it: to `output`, or `in_place`.
 
     No file is written if there is no result. A UML resource gets `Comment` objects, in place.
     `caption` also makes the result of a PlantUML or Mermaid diagram visible in its picture.
+    `lifetime` adds the figures over time, and puts those into the model's slots.
     """
     check_keywords(options, Options)
     if any(map(is_objects, several(model))):
         if caption:
             raise _no_caption(Location())
-        return _annotate_objects(several(model), output is None and in_place, options)
+        return _annotate_objects(several(model), output is None and in_place, lifetime, options)
     source = _source_of(model)
     if (output is None) != in_place:
         hint = "give either output or in_place"
@@ -63,8 +65,8 @@ def annotate(
     parameter_files = [as_source(file).path for file in several(options.get("parameters"))]
     refuse_to_overwrite(target, parameter_files)
 
-    made = annotation(source, caption=caption, **options)
-    if made.analysis.results:
+    made = annotation(source, caption=caption, lifetime=lifetime, **options)
+    if made.data:
         _write(target, made.data, source)
     return made.analysis
 
@@ -73,12 +75,15 @@ def annotation(
     model: PathLike | Source | Sequence[PathLike | Source],
     *,
     caption: bool = False,
+    lifetime: bool = False,
     **options: Unpack[Options],
 ) -> Annotation:
     """What `annotate` would write, without writing it."""
+    from umlrel.studies.annotating import to_write, without_holders  # here, for start-up time
+
     check_keywords(options, Options)
     source = _source_of(model)
-    analysis = Run(options).analyze([Inputs(options).one(source)])
+    analysis = to_write(Run(options), Inputs(options).one(source), lifetime, source)
     path = _target(source, None)
     loader = plugins.loader_for(source, Log())
     if not hasattr(loader, "annotate"):
@@ -93,7 +98,7 @@ def annotation(
     data = write(source, analysis)
     if path == source.path:
         analysis += _results_elsewhere(analysis, path)
-    return Annotation(path, data, analysis)
+    return Annotation(path, data, without_holders(analysis))
 
 
 def _no_caption(place: Location) -> UmlrelError:
@@ -101,10 +106,13 @@ def _no_caption(place: Location) -> UmlrelError:
     return error("unsupported", message, place, "leave out --caption")
 
 
-def _annotate_objects(givens: list[Objects], in_place: bool, options: Options) -> Analysis:
+def _annotate_objects(
+    givens: list[Objects], in_place: bool, lifetime: bool, options: Options
+) -> Analysis:
     # Imported here for start-up time.
     from umlrel.formats.resources.comments import add_results
     from umlrel.formats.resources.taking import take
+    from umlrel.studies.annotating import to_write, without_holders
 
     models = take(givens) if all(map(is_objects, givens)) else []
     if len(models) != 1:
@@ -119,9 +127,9 @@ def _annotate_objects(givens: list[Objects], in_place: bool, options: Options) -
         hint = "give in_place=True and no output, and then call its save(output=...)"
         raise error("usage", message, place, hint)
 
-    analysis = Run(options).analyze([Inputs(options).one(taken.source)])
+    analysis = to_write(Run(options), Inputs(options).one(taken.source), lifetime, taken.source)
     add_results(taken, analysis)
-    return analysis
+    return without_holders(analysis)
 
 
 def _source_of(model: Given | Sequence[Given]) -> Source:

@@ -12,6 +12,7 @@ from umlrel.api import (
     export,
     graph,
     inspect,
+    lifetime,
     load,
     metamodels,
     optimize,
@@ -48,7 +49,9 @@ from umlrel.results.analysis import (
 )
 from umlrel.results.estimates import Estimate
 from umlrel.results.inventory import Inventory
+from umlrel.results.lifetime import CurvePoint, Figure, Lifetime, LifetimeResult
 from umlrel.results.revisions import Comparison, Design, Optimum
+from umlrel.results.sil import SilBand
 from umlrel.results.verdicts import Case, Check, Requirement
 from umlrel.studies.chains import ChainResult, solve_chain
 
@@ -63,14 +66,18 @@ __all__ = [
     "Comparison",
     "Contribution",
     "Credible",
+    "CurvePoint",
     "Design",
     "Diagnostic",
     "Estimate",
     "Evaluator",
     "Export",
+    "Figure",
     "FocalElement",
     "Importance",
     "Inventory",
+    "Lifetime",
+    "LifetimeResult",
     "Location",
     "Model",
     "Optimum",
@@ -81,6 +88,7 @@ __all__ = [
     "ResultEvidence",
     "Scenario",
     "Sensitivity",
+    "SilBand",
     "Source",
     "StyleRank",
     "StyleRanking",
@@ -96,6 +104,7 @@ __all__ = [
     "export",
     "graph",
     "inspect",
+    "lifetime",
     "load",
     "metamodels",
     "optimize",

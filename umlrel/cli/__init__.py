@@ -19,7 +19,7 @@ from umlrel.model.version import VERSION
 
 _COMMANDS = (
     *("analyze", "annotate", "inspect", "init", "estimate", "check"),
-    *("sensitivity", "sweep", "compare", "optimize", "styles"),
+    *("lifetime", "sensitivity", "sweep", "compare", "optimize", "styles"),
     *("report", "export", "serve", "plugins"),
 )
 _BRITISH_SPELLINGS = {"analyse": "analyze", "optimise": "optimize"}

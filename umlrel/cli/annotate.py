@@ -20,6 +20,11 @@ from umlrel.runs import lookup
 @click.option(
     "--caption", is_flag=True, help="Also show the result in a PlantUML or Mermaid picture."
 )
+@click.option(
+    "--lifetime",
+    is_flag=True,
+    help="Also write the figures of 'umlrel lifetime', and put those into the model's slots.",
+)
 @options.analysis_options
 @options.report_format
 @options.verbose

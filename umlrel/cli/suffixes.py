@@ -6,7 +6,7 @@ import os
 
 import click
 
-from umlrel.cli.options import REPORT_BY_SUFFIX
+from umlrel.cli.options import REPORT_BY_SUFFIX, suffix_of
 from umlrel.model.diagnostics import Diagnostic, Location, listing
 
 #: Programs open files with these suffixes, and expect a format.
@@ -47,5 +47,5 @@ def _format_suffixes(command: click.Command) -> list[str]:
     """The suffixes that choose a format."""
     for parameter in command.params:
         if parameter.name == "format_name" and isinstance(parameter.type, click.Choice):
-            return [".txt", *(f".{name}" for name in parameter.type.choices if name != "text")]
+            return [".txt", *(suffix_of(name) for name in parameter.type.choices if name != "text")]
     return [".txt", *REPORT_BY_SUFFIX]

@@ -181,6 +181,8 @@ class Loader(Protocol):
 
     - `annotate(source, analysis)` gives the bytes of the annotated file.
     - `annotate_with_caption(source, analysis)` does the same for `--caption`.
+    - `slots_over_time(source, scenario_ids)` gives, by id, the keys of the figures over time that
+      the file has a place for. `annotate` then gets those even without `--lifetime`.
     - `is_meant_for_us(source)` tells whether a file holds values for umlrel. With this method, a
       folder's check passes over the loader's files that have none.
     - `combine(sources)` joins the files that were given for one model, through `Source.companion`.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from lxml import etree
 
 from umlrel.model.version import RESULT_FORMAT, VERSION
@@ -9,6 +11,10 @@ from umlrel.reports import Report
 from umlrel.reports.layout import sampling_of
 from umlrel.reports.markup import add_element, xml_document
 from umlrel.results.analysis import Analysis, Result
+from umlrel.results.annotations import OVER_TIME
+
+if TYPE_CHECKING:
+    from umlrel.results.lifetime import LifetimeResult
 
 _RESULTS = "urn:umlrel:results:1"
 _XMI = "http://www.omg.org/XMI"
@@ -23,7 +29,8 @@ def render(analysis: Analysis) -> str:
     prefixes = {"xmi": _XMI, "results": _RESULTS}
     root = etree.Element(f"{{{_RESULTS}}}Analysis", attributes, nsmap=prefixes)
     for result in analysis.results:
-        _add_result(root, "results", result)
+        if result.method != OVER_TIME:
+            _add_result(root, "results", result)
     for result in analysis.system:
         _add_result(root, "system", result)
     for note in analysis.diagnostics:
@@ -39,7 +46,36 @@ def render(analysis: Analysis) -> str:
             line=place.line,
             element=place.in_file if place.path else None,
         )
+    for result in analysis.results:
+        if result.over_time:
+            _add_over_time(root, result.over_time)
     return xml_document(root)
+
+
+def _add_over_time(root: etree._Element, result: LifetimeResult) -> None:
+    sil = result.sil
+    node = add_element(
+        root,
+        "overTime",
+        model=result.model,
+        file=result.location.file,
+        element=result.id,
+        scenario=result.scenario,
+        assumptions=result.assumptions,
+        missionTimeHours=result.mission_time_hours,
+        credibleLevel=result.credible_level,
+        silBand=sil.assured if sil else None,
+        silNote=sil.note if sil else None,
+    )
+    for name, figure in result.figures.items():
+        if figure is None:
+            continue
+        child = add_element(
+            node, "figures", name=name, lower=figure.lower, upper=figure.upper, outer=figure.outer
+        )
+        for tag, bounds in (("mean", figure.mean), ("credible", figure.credible)):
+            if bounds:
+                add_element(child, tag, lower=bounds.lower, upper=bounds.upper)
 
 
 def _add_result(root: etree._Element, tag: str, result: Result) -> None:

@@ -85,6 +85,10 @@ def _optional(result: Result) -> dict[str, Any]:
     if diagram := result.diagram:
         single_points = diagram.single_points_of_failure
         found["diagram"] = {**asdict(diagram), "single_points_of_failure": single_points}
+    if result.over_time:
+        from umlrel.reports.lifetime.json import lifetime_entry  # here, for start-up time
+
+        found["over_time"] = lifetime_entry(result.over_time)
     return {key: value for key, value in found.items() if value is not None}
 
 

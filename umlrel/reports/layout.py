@@ -271,10 +271,13 @@ def totals_phrase(totals: Iterable[Totals]) -> str:
     return ", ".join(phrases).capitalize()
 
 
-def hours_range(bounds: Bounds) -> str:
-    def hours(number: float, rounding: str) -> str:
-        return f"{float(_rounded(number, 5, rounding)):,.10g}"
+def hours_figure(number: float, rounding: str) -> str:
+    return f"{float(_rounded(number, 5, rounding)):,.10g}"
 
+
+def hours_range(bounds: Bounds) -> str:
     if bounds.lower == bounds.upper:
-        return f"{hours(bounds.lower, ROUND_HALF_EVEN)} h"
-    return f"[{hours(bounds.lower, ROUND_FLOOR)}, {hours(bounds.upper, ROUND_CEILING)}] h"
+        return f"{hours_figure(bounds.lower, ROUND_HALF_EVEN)} h"
+    lower = hours_figure(bounds.lower, ROUND_FLOOR)
+    upper = hours_figure(bounds.upper, ROUND_CEILING)
+    return f"[{lower}, {upper}] h"

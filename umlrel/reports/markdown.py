@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from umlrel.model.diagnostics import Diagnostic
 from umlrel.reports import Report, check
 from umlrel.reports.diagnostics import grouped
 from umlrel.reports.layout import printable
@@ -17,17 +18,17 @@ _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "\n": " "}
 _MARKUP = r"[\\`*_\[\]|~#$!@]|:(?=//|\w+:)|(?<=www)\."
 
 
-def _text(text: str) -> str:
+def inert(text: str) -> str:
     """No markup, HTML, link or mention comes of a name."""
     text = re.sub(_MARKUP, r"\\\g<0>", printable(text))
     return re.sub("[<>&\n]", lambda match: _ENTITIES[match[0]], text)
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
     if not rows:
         return []
     rule = ["---"] * len(header)
-    lines = [f"| {' | '.join(map(_text, row))} |" for row in (header, rule, *rows)]
+    lines = [f"| {' | '.join(map(inert, row))} |" for row in (header, rule, *rows)]
     return [*lines, ""]
 
 
@@ -35,15 +36,18 @@ def render(analysis: Analysis) -> str:
     lines = ["## Reliability", ""]
     if isinstance(analysis, Check):
         lines += [f"**{check.summary(analysis)}**", ""]
-        lines += _table(check.HEADER, check.rows(analysis.cases))
+        lines += table(check.HEADER, check.rows(analysis.cases))
     elif results := [*analysis.results, *analysis.system]:
         header, rows = figure_rows(results)
         rows = [[result.model, *row] for result, row in zip(results, rows, strict=True)]
-        lines += _table(["Model", *header], rows)
-    gravest_first = reversed(list(grouped(analysis.diagnostics)))
+        lines += table(["Model", *header], rows)
+    return "\n".join([*lines, *diagnostics_table(analysis.diagnostics)])
+
+
+def diagnostics_table(diagnostics: Iterable[Diagnostic]) -> list[str]:
+    gravest_first = reversed(list(grouped(diagnostics)))
     rows = [[note.severity, str(note.location), note.message, note.hint] for note in gravest_first]
-    lines += _table(["Severity", "Where", "What", "Hint"], rows)
-    return "\n".join(lines)
+    return table(["Severity", "Where", "What", "Hint"], rows)
 
 
 REPORT = Report(render, holds=("assumption",))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from umlrel.model.diagnostics import Diagnostic, Location, listing
@@ -46,10 +46,7 @@ def render(analysis: Analysis) -> str:
     blocks: list[list[str]] = []
     for model, results in groupby(analysis.results, key=lambda result: result.model):
         blocks += _model_blocks(analysis, model, list(results))
-    assumed = [note for note in analysis.diagnostics if note.severity == "assumption"]
-    if assumed:
-        blocks.append(_assumed(assumed))
-    return paragraphs(blocks)
+    return paragraphs([*blocks, *assumed(analysis.diagnostics)])
 
 
 def _model_blocks(analysis: Analysis, model: str, results: list[Result]) -> Iterator[list[str]]:
@@ -64,15 +61,23 @@ def _model_blocks(analysis: Analysis, model: str, results: list[Result]) -> Iter
             yield list(evidence_lines(result))
     yield from _contributions(results)
     yield from _diagrams(results)
+    if over_time := [result.over_time for result in results if result.over_time]:
+        from umlrel.reports.lifetime.text import result_blocks  # here, for start-up time
+
+        yield from result_blocks(over_time)
 
 
-def _assumed(assumptions: list[Diagnostic]) -> list[str]:
+def assumed(diagnostics: Iterable[Diagnostic]) -> Iterator[list[str]]:
+    """The block that lists the assumptions, if there are any."""
+    assumptions = [note for note in diagnostics if note.severity == "assumption"]
+    if not assumptions:
+        return
     lines = ["Assumed"]
     for assumption in grouped(assumptions):
         lines.append(f"  {assumption.location}: {assumption.message}")
         if assumption.hint:
             lines.append(f"    hint: {assumption.hint}")
-    return lines
+    yield lines
 
 
 def figure_rows(results: list[Result]) -> tuple[list[str], list[list[str]]]:

@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import field, fields
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from umlrel.model.design import CYCLE, ONE_CYCLE
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.records import dataclass
+
+if TYPE_CHECKING:
+    from umlrel.results.lifetime import LifetimeResult
 
 
 @dataclass(frozen=True)
@@ -238,6 +242,8 @@ class Result:
     values_elsewhere: int = field(default=0, compare=False)
     #: The expectation of the steady availability, if that depends on a distribution.
     expected_availability: Bounds | None = None
+    #: The scenario's figures over time, on the first method's result, if `annotate` wrote any.
+    over_time: LifetimeResult | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "qualified_name", self.qualified_name or self.scenario)

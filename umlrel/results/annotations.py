@@ -12,6 +12,8 @@ from umlrel.results.analysis import Bounds, Result
 RESULT_MARKER = "umlrel result"
 #: The name of a result in the tools that keep it as a tagged value.
 RESULT_TAG = "umlrel_result"
+#: The method under which the figures over time are written.
+OVER_TIME = "lifetime"
 
 
 def is_result(text: str) -> bool:
@@ -64,15 +66,26 @@ def result_lines(results: Sequence[Result]) -> Iterator[str]:
     """One scenario's results, by each method."""
     yield f"{RESULT_MARKER} (format {ANNOTATION_FORMAT})"
     for result in results:
-        yield f"method = {result.method}"
-        if result.is_cycle:
-            yield "of = one cycle"
-        if not result.has_figure:
-            yield "no values"
-            continue
-        yield from _figures(result)
-        if result.outer:
-            yield "bounds = outer"
-        yield from _evidence(result)
-        yield from _lifetime(result)
-        yield f"assumptions = {result.assumptions}"
+        if result.method != OVER_TIME:
+            yield from _by_method(result)
+    for result in results:
+        if result.over_time:
+            # Imported here for start-up time.
+            from umlrel.results.annotations_over_time import over_time_lines
+
+            yield from over_time_lines(result.over_time)
+
+
+def _by_method(result: Result) -> Iterator[str]:
+    yield f"method = {result.method}"
+    if result.is_cycle:
+        yield "of = one cycle"
+    if not result.has_figure:
+        yield "no values"
+        return
+    yield from _figures(result)
+    if result.outer:
+        yield "bounds = outer"
+    yield from _evidence(result)
+    yield from _lifetime(result)
+    yield f"assumptions = {result.assumptions}"

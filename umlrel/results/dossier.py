@@ -8,6 +8,7 @@ from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.records import dataclass
 from umlrel.results.analysis import Result, ScenarioSensitivity
 from umlrel.results.inventory import Inventory
+from umlrel.results.lifetime import Lifetime
 from umlrel.results.verdicts import Check
 
 #: Stands for the file of values that were typed into the service's page. Its lines mean nothing
@@ -47,6 +48,10 @@ class Dossier:
     options: tuple[tuple[str, str], ...]
     #: The shares of the failures that each colour of the pictures stands for, and that colour.
     legend: tuple[tuple[str, str], ...]
+    #: The figures over time. Their diagnostics have no bearing on the verdict.
+    over_time: Lifetime = field(default_factory=Lifetime)
+    #: Why there are none, if they were given up.
+    over_time_gaps: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

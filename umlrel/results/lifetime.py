@@ -8,6 +8,7 @@ from typing import Literal, get_args
 from umlrel.model.diagnostics import Diagnostic, Location
 from umlrel.model.records import dataclass
 from umlrel.results.analysis import Bounds, Failure, Sampling
+from umlrel.results.sil import SilBand, sil_band
 
 Measure = Literal[
     "reliability",
@@ -20,11 +21,38 @@ Measure = Literal[
 MEASURES: tuple[Measure, ...] = get_args(Measure)
 #: The measures that are taken at a time, or up to it.
 AT_A_TIME: tuple[Measure, ...] = ("reliability", "point_availability", "mean_availability")
+#: What 1 minus each probability is called.
+COMPLEMENTS = {
+    "reliability": "failure_probability",
+    "availability": "unavailability",
+    "point_availability": "point_unavailability",
+    "mean_availability": "mean_unavailability",
+}
+#: The figures that go with a time.
+TIMED = (*AT_A_TIME, *(COMPLEMENTS[measure] for measure in AT_A_TIME))
+#: The steps of a curve that is drawn.
+SMOOTH_STEPS = 120
+#: The fields of a result that hold figures, in the order in which they are shown.
+FIGURES = (
+    *("pfd_avg", "reliability", "mttf_hours", "availability"),
+    *("downtime_hours_per_year", "failure_frequency_per_hour"),
+    *("point_availability", "mean_availability"),
+)
 
 #: A year has 365 days, as the unit `yr` has.
 HOURS_PER_YEAR = 8760
 #: Stands for the end of a range that has none, since JSON has no infinity.
 UNBOUNDED = 1e300
+
+
+def mean_key(figure: str) -> str:
+    """The key of a figure's expectation. Those that `analyze` has too are named as there."""
+    shared = {"reliability": "mean", "failure_probability": "mean_failure_probability"}
+    return shared.get(figure, f"expected_{figure}")
+
+
+def credible_key(figure: str) -> str:
+    return "credible" if figure == "reliability" else f"credible_{figure}"
 
 
 @dataclass(frozen=True)
@@ -68,6 +96,11 @@ class CurvePoint:
     point_availability: Figure | None
     mean_availability: Figure | None
 
+    @property
+    def figures(self) -> dict[str, Figure | None]:
+        """By their keys in JSON, each before its complement."""
+        return _with_complements(self, AT_A_TIME)
+
 
 @dataclass(frozen=True)
 class LifetimeResult:
@@ -98,12 +131,43 @@ class LifetimeResult:
     belief: float | None = None
     plausibility: float | None = None
     credible_level: float | None = None
+    #: With distributions: the probability with which a figure's `assured` ends hold.
+    confidence: float | None = None
     sampling: Sampling | None = None
     #: The number of states of the largest chain that was solved; 0 if closed forms sufficed.
     states: int = 0
     location: Location = field(default=Location(), compare=False)
     #: What was assumed, doubted or refused in this scenario.
     diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def figures(self) -> dict[str, Figure | None]:
+        """By their keys in JSON, each before its complement."""
+        return _with_complements(self, FIGURES)
+
+    @property
+    def assumptions(self) -> int:
+        """How many assumptions the figures rest on."""
+        return sum(note.severity == "assumption" for note in self.diagnostics)
+
+    @property
+    def sil(self) -> SilBand | None:
+        """The band of the PFDavg, which alone is no certification."""
+        if self.pfd_avg is None:
+            return None
+        return sil_band(self.pfd_avg.assured or self.pfd_avg)
+
+
+def _with_complements(
+    holder: CurvePoint | LifetimeResult, names: tuple[str, ...]
+) -> dict[str, Figure | None]:
+    figures = {}
+    for name in names:
+        figure: Figure | None = getattr(holder, name)
+        figures[name] = figure
+        if name in COMPLEMENTS:
+            figures[COMPLEMENTS[name]] = figure.complement if figure else None
+    return figures
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,9 @@ from urllib.parse import quote
 
 from umlrel.model.diagnostics import Diagnostic, Location, error
 from umlrel.reports.json import document, render
+from umlrel.reports.lifetime.json import lifetime_json
 from umlrel.results.analysis import Analysis
+from umlrel.results.lifetime import Lifetime
 
 #: By the code of an error. Any other is bad input: 422.
 _STATUS = {
@@ -70,6 +72,14 @@ def analysis_answer(analysis: Analysis) -> Answer:
 def no_analysis(diagnostics: Sequence[Diagnostic]) -> Answer:
     """A refusal with an empty list of results, as the command line gives."""
     return analysis_answer(Analysis(diagnostics=tuple(diagnostics)))
+
+
+def lifetime_answer(lifetime: Lifetime) -> Answer:
+    return text_answer(lifetime_json(lifetime), lifetime.diagnostics)
+
+
+def no_lifetime(diagnostics: Sequence[Diagnostic]) -> Answer:
+    return lifetime_answer(Lifetime(diagnostics=tuple(diagnostics)))
 
 
 def download(path: str, data: bytes, diagnostics: Sequence[Diagnostic] = ()) -> Answer:

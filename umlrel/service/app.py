@@ -13,10 +13,11 @@ from starlette.exceptions import HTTPException
 
 from umlrel.model.version import VERSION
 from umlrel.service import front, jobs
-from umlrel.service.answers import no_analysis, refuse
+from umlrel.service.answers import no_analysis, no_lifetime, refuse
 from umlrel.service.fields import (
     ANALYSIS_FIELDS,
     ANNOTATION_FIELDS,
+    LIFETIME_FIELDS,
     MODEL_FIELDS,
     PAGE_FIELDS,
     REPORT_FIELDS,
@@ -56,6 +57,7 @@ def build(limits: Limits, token: str | None) -> FastAPI:
     app.add_middleware(Guard, token=token)
     app.state.runner = runner
     _add_analyses(app, runner)
+    _add_lifetime(app, runner)
     _add_pages(app, runner, has_token=token is not None)
     _add_front(app, runner)
     return app
@@ -99,6 +101,16 @@ def _add_analyses(app: FastAPI, runner: Runner) -> None:
     async def report(request: Request) -> Response:
         """One self-contained HTML page, as from 'umlrel report'."""
         return await runner.answer(request, jobs.report, REPORT_FIELDS)
+
+
+def _add_lifetime(app: FastAPI, runner: Runner) -> None:
+    given = json_answer("No figure was refused.", "Lifetime")
+    described = operation(LIFETIME_FIELDS, given, bad_input="Lifetime")
+
+    @app.post("/lifetime", response_class=Response, openapi_extra=described)
+    async def lifetime(request: Request) -> Response:
+        """Reliability with repair, MTTF, availability and PFDavg, as from 'umlrel lifetime'."""
+        return await runner.answer(request, jobs.lifetime, LIFETIME_FIELDS, no_lifetime)
 
 
 def _add_pages(app: FastAPI, runner: Runner, has_token: bool) -> None:

@@ -11,6 +11,7 @@ from umlrel.model.settings import Combination, UnknownBranches
 from umlrel.model.sources import MessageProb
 from umlrel.model.values.decimal_commas import with_points
 from umlrel.service.samples import SAMPLES
+from umlrel.studies.lifetime import PER_EXECUTION
 
 
 @dataclass(frozen=True)
@@ -167,6 +168,15 @@ ANNOTATION_FIELDS = (
         "caption",
         "Whether a PlantUML or Mermaid picture shows its result too. Default: false.",
         "boolean",
+    ),
+    Field("lifetime", "Whether the figures over time are written too. Default: false.", "boolean"),
+)
+
+LIFETIME_FIELDS = (
+    *(field for field in ANALYSIS_FIELDS if (field.keyword or field.name) not in PER_EXECUTION),
+    Field("at", "A further time for the curve, as in 20h. At most 1,000.", repeatable=True),
+    Field(
+        "steps", "Even steps of the curve, up to 1,000. Default: 10.", "integer", keyword="curve"
     ),
 )
 

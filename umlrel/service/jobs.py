@@ -16,7 +16,7 @@ from umlrel.reports.inventory import inventory_json
 from umlrel.results.analysis import Analysis
 from umlrel.results.dossier import Dossier
 from umlrel.runs.inputs import Inputs
-from umlrel.service.answers import Answer, analysis_answer, download, text_answer
+from umlrel.service.answers import Answer, analysis_answer, download, lifetime_answer, text_answer
 from umlrel.service.forms import Form
 from umlrel.service.limits import Limits
 from umlrel.service.uploads import Upload, unpack
@@ -40,11 +40,16 @@ def annotate(upload: Upload) -> Answer:
     analysis += Analysis(diagnostics=upload.unused())
     if not analysis.ok:
         return analysis_answer(analysis)
-    if not analysis.results:
+    if not data:
         hint = "see the other diagnostics"
         nothing = error("no-scenario", "there is no result to write", Location(path), hint)
         return analysis_answer(analysis + Analysis(diagnostics=nothing.diagnostics))
     return download(path, data, analysis.diagnostics)
+
+
+def lifetime(upload: Upload) -> Answer:
+    found = api.lifetime(upload.model, **upload.options)
+    return lifetime_answer(replace(found, diagnostics=(*found.diagnostics, *upload.unused())))
 
 
 def inspect(upload: Upload) -> Answer:

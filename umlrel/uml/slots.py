@@ -2,26 +2,42 @@
 
 from __future__ import annotations
 
-import math
 import re
+from typing import NamedTuple
 
 from umlrel.model.values.quantities import QUANTITIES
 from umlrel.model.values.units import unit_key
 from umlrel.model.values.vsl import VslError, parse_tuple, split
 from umlrel.results.analysis import Bounds, Result
+from umlrel.results.lifetime import UNBOUNDED
 from umlrel.uml.stereotypes import normal
 
-#: By its normal name, the quantity that each tag can be a slot for.
+
+class _Slot(NamedTuple):
+    #: The quantity whose units it can have.
+    quantity: str
+    #: The figure of a run's result that answers it, if any does.
+    of_run: str | None
+    #: The key of the figure over time that does.
+    over_time: str | None
+
+
+#: By its normal name, what each tag can be a slot for.
 _SLOTS = {
-    "reliability": "reliability",
-    "unreliability": "failure_probability",
-    "occurrenceprob": "failure_probability",
-    "mttf": "mttf",
-    "ssavail": "availability",
+    "reliability": _Slot("reliability", "reliability", "reliability"),
+    "unreliability": _Slot("failure_probability", "failure_probability", "failure_probability"),
+    "occurrenceprob": _Slot("failure_probability", "failure_probability", None),
+    "mttf": _Slot("mttf", "mttf", "mttf_hours"),
+    "ssavail": _Slot("availability", "availability", "availability"),
+    # Unlike ssAvail, DAM does not make this a percentage.
+    "instavail": _Slot("probability", None, "point_availability"),
+    "occurrencerate": _Slot("failure_rate", None, "failure_frequency_per_hour"),
 }
 #: MARTE's literal for hours.
 _HOURS = "hrs"
-_DEFAULT_UNITS = {"mttf": _HOURS, "availability": "%"}
+#: The units that a slot is given if it has none.
+_ADDED_UNITS = {"mttf": _HOURS, "failure_rate": "fail_hr"}
+_DEFAULT_UNITS = {**_ADDED_UNITS, "availability": "%"}
 #: What umlrel 0.1 appended to the slot of an MTTF. It is no literal of MARTE's.
 _OLD_HOURS = re.compile(r",unit=h\)(?=\s*$)")
 #: What `range_ends` writes. A filled slot is told apart by starting with its value.
@@ -42,8 +58,9 @@ def filled(name: str, text: str, result: Result | None) -> str:
 
     items = _items_but_value(_OLD_HOURS.sub(f",unit={_HOURS})", text), fields)
     bounds = _figure(name, fields, result)
-    if bounds and _SLOTS[normal(name)] == "mttf" and not fields.get("unit"):
-        items = [*_without(items, "unit"), f"unit={_HOURS}"]
+    added_unit = _ADDED_UNITS.get(_SLOTS[normal(name)].quantity)
+    if bounds and added_unit and not fields.get("unit"):
+        items = [*_without(items, "unit"), f"unit={added_unit}"]
     if bounds and bounds.lower == bounds.upper:
         is_spaced = len(items) > 1 and items[1].startswith(" ")
         if is_spaced:
@@ -65,6 +82,15 @@ def range_ends(name: str, text: str, result: Result | None) -> list[str]:
         f"(statQ=min,value={bounds.lower!r},source=calc{unit})",
         f"(statQ=max,value={bounds.upper!r},source=calc{unit})",
     ]
+
+
+def asked_over_time(name: str, text: str) -> set[str]:
+    """The keys of the figures over time that could answer a tag's slots."""
+    fields = _fields(text)
+    if normal(name) == "failure":
+        return set().union(*(asked_over_time(key, inner) for key, inner in fields.items()))
+    key = _SLOTS[normal(name)].over_time if _is_slot(name, fields) else None
+    return {key} if key else set()
 
 
 def is_range_end(name: str, text: str) -> bool:
@@ -104,12 +130,14 @@ def _without(items: list[str], field: str) -> list[str]:
 
 def _figure(name: str, fields: dict[str, str], result: Result | None) -> Bounds | None:
     """What a slot asks for, in its unit. None if the result does not have it."""
-    if result is None or not result.has_figure:
+    slot = _SLOTS[normal(name)]
+    answer = _answer(slot, result) if result else None
+    if answer is None:
         return None
-    quantity = _SLOTS[normal(name)]
+    quantity = slot.quantity
     qualifier = fields.get("statq", "").rpartition("::")[2].lower()
-    bounds = _statistic(result, quantity, qualifier)
-    if bounds is None or not math.isfinite(bounds.upper):
+    bounds = _statistic(*answer, qualifier)
+    if bounds is None or bounds.upper >= UNBOUNDED:
         return None
     unit = fields.get("unit") or _DEFAULT_UNITS.get(quantity)
     if not unit:
@@ -120,10 +148,22 @@ def _figure(name: str, fields: dict[str, str], result: Result | None) -> Bounds 
     return Bounds(bounds.lower / float(worth), bounds.upper / float(worth))
 
 
-def _statistic(result: Result, quantity: str, qualifier: str) -> Bounds | None:
+def _answer(slot: _Slot, result: Result) -> tuple[Bounds, Bounds | None] | None:
+    """The envelope and the mean: of the figure over time where the result has it."""
+    if result.over_time and slot.over_time:
+        figure = result.over_time.figures[slot.over_time]
+        if figure:
+            return figure, figure.mean
+    if not (slot.of_run and result.has_figure):
+        return None
+    envelope: Bounds | None = getattr(result, slot.of_run)
+    means = {"reliability": result.mean, "failure_probability": result.mean_failure_probability}
+    return (envelope, means.get(slot.of_run)) if envelope else None
+
+
+def _statistic(envelope: Bounds, mean: Bounds | None, qualifier: str) -> Bounds | None:
     """The figure that MARTE's `statQ` names."""
-    envelope: Bounds | None = getattr(result, quantity)
-    if envelope is None or qualifier in ("variance", "percent", "distrib"):
+    if qualifier in ("variance", "percent", "distrib"):
         return None
     if qualifier == "min":
         return Bounds(envelope.lower, envelope.lower)
@@ -131,5 +171,4 @@ def _statistic(result: Result, quantity: str, qualifier: str) -> Bounds | None:
         return Bounds(envelope.upper, envelope.upper)
     if qualifier == "range":
         return envelope
-    means = {"reliability": result.mean, "failure_probability": result.mean_failure_probability}
-    return means.get(quantity) or envelope
+    return mean or envelope

@@ -57,7 +57,7 @@ def assess_over_time(
     warn_of_doubts(outcomes, result, log)
 
     if any(outcome.has_distributions for outcome in outcomes.values()):
-        result = replace(result, credible_level=settings.credible)
+        result = replace(result, credible_level=settings.credible, confidence=settings.confidence)
     result = _with_long_run(result, outcomes, system.has_proof_tests, settings)
     if result.mission_time_hours is not None:
         moment = int(np.abs(hours - result.mission_time_hours).argmin())

@@ -15,7 +15,7 @@ from umlrel.formats.text_diagrams.text_file import TextFile
 from umlrel.model.diagnostics import Location, Log, error
 from umlrel.model.sources import Source
 from umlrel.results.analysis import Analysis, Result
-from umlrel.results.annotations import result_lines
+from umlrel.results.annotations import OVER_TIME, result_lines
 
 #: The codes of the warnings that a diagram gets no result.
 _SKIPPED = ("diagram-skipped", "flowchart-skipped", "diagram-empty", "state-machine-endless")
@@ -43,7 +43,7 @@ def annotate(source: Source, analysis: Analysis, with_caption: bool) -> bytes:
         removed.update(line.location.line for line in earlier if line.location.file == source.path)
         if own := results[block.location.line]:
             texts = as_comments(result_lines(own), block.language)
-            if with_caption:
+            if with_caption and own[0].method != OVER_TIME:
                 texts.append(caption(block, own[0]))
             after, prefix = _spot(block, file)
             added[after] = [prefix + text for text in texts]

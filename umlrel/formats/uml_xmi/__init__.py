@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from umlrel.formats.resources import CERTAIN, UML_NAMESPACES, carried_sidecars, is_saved
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Location, UmlrelError, error
+from umlrel.model.diagnostics import Location, Log, UmlrelError, error
 from umlrel.model.sources import LoadOptions, Source
 from umlrel.results.analysis import Analysis
 
@@ -64,6 +64,14 @@ class UmlLoader:
             hint = "use annotate(resource, in_place=True) in Python, and save it again"
             raise error("unsupported", message, Location(source.path), hint)
         return annotate(source, analysis)
+
+    def slots_over_time(self, source: Source, scenario_ids: list[str]) -> dict[str, set[str]]:
+        from umlrel.formats.uml_xmi.slots import slots_over_time
+        from umlrel.xmi.document import Document
+
+        if is_saved(source, *UML_NAMESPACES):
+            return {}
+        return slots_over_time(Document(source, Log()), scenario_ids)
 
 
 LOADER = UmlLoader()

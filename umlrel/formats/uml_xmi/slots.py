@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+
 from umlrel.formats.uml_xmi.applications import application_nodes, base_references
 from umlrel.formats.uml_xmi.dialect import Results
 from umlrel.results.analysis import Result
-from umlrel.uml.slots import filled, is_range_end, range_ends
+from umlrel.uml.slots import asked_over_time, filled, is_range_end, range_ends
 from umlrel.uml.stereotypes import normal
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
@@ -13,34 +15,9 @@ from umlrel.xmi.splice import Splicer, escape
 
 
 def fill_slots(document: Document, splicer: Splicer, results: Results) -> None:
-    by_base = _results_by_base(document, results)
-    for application in application_nodes(document):
-        for reference in base_references(document, application):
-            base = document.find(reference)
-            if base is not None and base in by_base:
-                _fill_application(splicer, application, by_base[base])
-                break
-
-
-def _results_by_base(document: Document, results: Results) -> dict[Node, Result | None]:
-    """The first method's result, for each scenario and for a use case that owns only it."""
-    by_base = {}
-    for key, found in results.items():
-        scenario = document.find(key)
-        if scenario is None:
-            continue
-        by_base[scenario] = next(iter(found), None)
-        owner = scenario.getparent()
-        if owner is None or document.type_of(owner) != "UseCase":
-            continue
-        if len(owner.findall("ownedBehavior")) == 1:
-            by_base[owner] = by_base[scenario]
-    return by_base
-
-
-def _fill_application(splicer: Splicer, application: Node, result: Result | None) -> None:
-    failures = [child for child in application if normal(local_name(child.tag)) == "failure"]
-    for holder in (application, *failures):
+    """With the first method's result."""
+    for scenario_id, holder in _holders(document, results):
+        result = next(iter(results[scenario_id]), None)
         for name, text in holder.items():
             new_text = filled(name, text, result)
             if new_text != text:
@@ -48,6 +25,46 @@ def _fill_application(splicer: Splicer, application: Node, result: Result | None
         for child in holder:
             if child.text and not len(child):
                 _fill_element(splicer, child, child.text, result)
+
+
+def slots_over_time(document: Document, scenario_ids: Iterable[str]) -> dict[str, set[str]]:
+    """For each scenario, the keys of the figures over time that could answer its slots."""
+    asked: dict[str, set[str]] = {}
+    for scenario_id, holder in _holders(document, scenario_ids):
+        elements = [(str(child.tag), child.text) for child in holder if child.text]
+        for name, text in [*holder.items(), *elements]:
+            asked.setdefault(scenario_id, set()).update(asked_over_time(name, text))
+    return asked
+
+
+def _holders(document: Document, scenario_ids: Iterable[str]) -> Iterator[tuple[str, Node]]:
+    """The nodes that can hold a scenario's slots: its stereotypes, and their failures."""
+    by_base = _ids_by_base(document, scenario_ids)
+    for application in application_nodes(document):
+        bases = map(document.find, base_references(document, application))
+        base = next((base for base in bases if base is not None and base in by_base), None)
+        if base is None:
+            continue
+        yield by_base[base], application
+        for child in application:
+            if normal(local_name(child.tag)) == "failure":
+                yield by_base[base], child
+
+
+def _ids_by_base(document: Document, scenario_ids: Iterable[str]) -> dict[Node, str]:
+    """A scenario's id, for itself and for a use case that owns only it."""
+    by_base = {}
+    for scenario_id in scenario_ids:
+        scenario = document.find(scenario_id)
+        if scenario is None:
+            continue
+        by_base[scenario] = scenario_id
+        owner = scenario.getparent()
+        if owner is None or document.type_of(owner) != "UseCase":
+            continue
+        if len(owner.findall("ownedBehavior")) == 1:
+            by_base[owner] = scenario_id
+    return by_base
 
 
 def _fill_element(splicer: Splicer, slot: Node, text: str, result: Result | None) -> None:

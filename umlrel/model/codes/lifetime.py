@@ -41,6 +41,10 @@ CODES = (
         "A few draws decide the expectation of a figure over time, so it may be far off.",
     ),
     remark(
+        "lifetime-left-out",
+        "A result slot asks for a figure over time that is refused, so it stays empty.",
+    ),
+    remark(
         "figure-absent",
         "A figure over time does not apply, as when parts that are never repaired have no "
         "long-run availability.",

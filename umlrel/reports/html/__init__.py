@@ -8,12 +8,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from umlrel.results.analysis import StyleRanking, Sweep
+from umlrel.results.lifetime import Lifetime
 from umlrel.results.revisions import Comparison, Optimum
 
 if TYPE_CHECKING:
     from umlrel.reports.html.sheets import Sheet
 
-Charted = StyleRanking | Sweep | Comparison | Optimum
+Charted = StyleRanking | Sweep | Comparison | Optimum | Lifetime
 
 
 def chart_html(answer: Charted) -> str:
@@ -27,7 +28,8 @@ def chart_svg(answer: Charted) -> str:
 
 
 def _sheet(answer: Charted) -> Sheet:
-    from umlrel.reports.html import comparison, optimum, styles, sweep  # for start-up time
+    # Imported here for start-up time.
+    from umlrel.reports.html import comparison, lifetime, optimum, styles, sweep
 
     if isinstance(answer, StyleRanking):
         return styles.sheet(answer)
@@ -35,4 +37,6 @@ def _sheet(answer: Charted) -> Sheet:
         return sweep.sheet(answer)
     if isinstance(answer, Comparison):
         return comparison.sheet(answer)
+    if isinstance(answer, Lifetime):
+        return lifetime.sheet(answer)
     return optimum.sheet(answer)

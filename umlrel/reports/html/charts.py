@@ -123,8 +123,9 @@ class Series:
     #: None breaks the line.
     points: Sequence[Point | None]
     colour: int = 0
-    #: `steps` hold each value up to the next point, and have no marks; `chosen` are larger marks.
-    style: Literal["line", "steps", "marks", "chosen"] = "line"
+    #: `steps` hold each value up to the next point, and have no marks; `chosen` are larger marks;
+    #: a `band` is only the area between the ends.
+    style: Literal["line", "steps", "marks", "chosen", "band"] = "line"
     #: How far its marks stand aside, so that those of other series at one place stay in sight.
     aside: float = 0
 
@@ -202,6 +203,8 @@ class _Key(NamedTuple):
         group = shape(parent, "g", f"key c{self.colour}", self.name)
         if self.style in ("marks", "chosen"):
             shape(group, "circle", "dot", cx=x + 14, cy=y - 4, r=_radius(self.style))
+        elif self.style == "band":
+            shape(group, "rect", "band", x=x, y=y - 10, width=22, height=12)
         elif self.style == "x":
             shape(group, "line", "rule", x1=x + 16, x2=x + 16, y1=y - 13, y2=y + 5)
         else:
@@ -224,6 +227,9 @@ class _Frame(NamedTuple):
         points = [point for point in series.points if point]
         if series.style == "steps":
             self._steps(group, points)
+            return
+        if series.style == "band":
+            self._line(group, points, has_edges=False)
             return
         if series.style == "line":
             for is_present, run in groupby(series.points, bool):
@@ -250,7 +256,7 @@ class _Frame(NamedTuple):
         caps = "".join(f"M{x - half:.1f} {y:.1f}h{2 * half}" for y in (low, high))
         shape(group, "path", "cap", d=caps)
 
-    def _line(self, group: Element, points: list[Point]) -> None:
+    def _line(self, group: Element, points: list[Point], has_edges: bool = True) -> None:
         """One line, or for intervals a band between two."""
         lower = [self._pair(point.x, point.y.lower) for point in points]
         upper = [self._pair(point.x, point.y.upper) for point in points]
@@ -258,6 +264,8 @@ class _Frame(NamedTuple):
         if lower != upper:
             shape(group, "polygon", "band", points=" ".join([*lower, *reversed(upper)]))
             edges.append(upper)
+        if not has_edges:
+            return
         for edge in edges:
             shape(group, "polyline", "curve", points=" ".join(edge))
 

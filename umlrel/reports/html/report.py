@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from umlrel.reports.html import chapters, verdict
+from umlrel.reports.html import chapters, lifetime, verdict
 from umlrel.reports.html.caveats import caveats
 from umlrel.reports.html.figures import (
     Table,
@@ -62,6 +62,7 @@ def _context(dossier: Dossier) -> dict[str, Any]:
         "intervals": any(map(_is_interval, check.results)),
         "means": any(result.mean for result in check.results),
         "chapters": [_chapter(chapter) for chapter in dossier.chapters],
+        "over_time": lifetime.section(dossier),
         "values": value_rows(dossier.inventory),
     }
 

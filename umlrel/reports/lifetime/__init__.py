@@ -1,0 +1,1 @@
+"""The output of `lifetime`. Its charts are in `umlrel.reports.html.lifetime`."""
