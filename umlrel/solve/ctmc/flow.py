@@ -91,6 +91,6 @@ def _rate_matrices(chain: Chain) -> Array:
     """The rates between different states, in the shape (members, states, states)."""
     matrices = np.zeros((len(chain.start), chain.size, chain.size))
     moving = chain.sources != chain.targets
-    places = (slice(None), chain.sources[moving], chain.targets[moving])
-    np.add.at(matrices, places, chain.rates[:, moving])
+    places = chain.sources[moving] * chain.size + chain.targets[moving]
+    np.add.at(matrices.reshape(len(matrices), -1).T, places, chain.rates[:, moving].T)
     return matrices

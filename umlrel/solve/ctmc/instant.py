@@ -19,7 +19,7 @@ def without_instant_states(chain: Chain, readings: Array) -> tuple[Chain, Array]
     is_kept = lasting == np.arange(chain.size)
     numbers = (np.cumsum(is_kept) - 1)[lasting]
     start = np.zeros((len(chain.start), is_kept.sum()))
-    np.add.at(start, (slice(None), numbers), chain.start)
+    np.add.at(start.T, numbers, chain.start.T)
     slow = is_kept[chain.sources]
     jumps = tuple(Jump(jump.interval, numbers[jump.targets[is_kept]]) for jump in chain.jumps)
     sources = numbers[chain.sources[slow]]

@@ -141,7 +141,7 @@ class SparseJumpSolver:
         records = []
         for length, targets in self._timetable.stretches:
             before, record = self._chain.across(distribution, length)
-            distribution = np.bincount(targets, weights=before, minlength=len(before))
+            distribution = np.bincount(targets, before, len(before)).astype(float)
             records.append(record)
         return distribution, records
 
@@ -158,13 +158,13 @@ class SparseJumpSolver:
         assert tail is not None
         kept, lost = tail.shares(np.array([period - len(records)]))
         ended = self._chain.read(tail.ended + lost[0] * tail.bound)
-        return kept[0] * averaged(tail.record[stretch], mean) + ended
+        return float(kept[0, 0]) * averaged(tail.record[stretch], mean) + ended
 
     def _integral(self, records: list[Array], reading: int) -> float:
         """That of a reading over the period that has these records."""
         steps = 0.0
         for mean, record in zip(self._means, records, strict=True):
-            steps += steps_to_come(mean) @ record[:, reading]
+            steps += float(steps_to_come(mean) @ record[:, reading])
         return steps / self._chain.rate
 
 
