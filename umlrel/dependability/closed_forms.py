@@ -15,6 +15,9 @@ from umlrel.model.lives import Part, Switch
 from umlrel.solve import life_sums
 from umlrel.solve.circuit import Array
 
+#: Stands for the logarithm of 0, so that 0 times it is 0.
+_NEVER = -1e6
+
 
 class Independent(NamedTuple):
     """A bank whose parts fail, and are repaired, each on its own."""
@@ -42,7 +45,7 @@ class IndependentCurves:
         self._rates = rates
         self.shortest_time = 0.0  # a failure rate that ages may start out infinite
         if not self._part.life.ages:
-            fastest = float(sum(self._two_rates()).max()) * bank.working.bank.size
+            fastest = float(self._two_rates().sum(axis=0).max()) * bank.working.bank.size
             self.shortest_time = 1 / fastest if fastest else np.inf
 
     def at(self, times: Array) -> Status:
@@ -105,17 +108,14 @@ class IndependentCurves:
 
         def exactly(count: int, among: int) -> Array:
             ways = math.log(math.comb(among, count))
-            return np.exp(ways + count * log_up + (among - count) * log_down)
+            chance: Array = np.exp(ways + count * log_up + (among - count) * log_down)
+            return chance
 
         up, down = np.zeros((2, *one.up.shape))
         for count in range(size + 1):
             side = up if count >= least else down
             side += exactly(count, size)
         return Status(up, down, size * one.frequency * exactly(least - 1, size - 1))
-
-
-#: Stands for the logarithm of 0, so that 0 times it is 0.
-_NEVER = -1e6
 
 
 class ColdStandbyCurves:
@@ -157,6 +157,7 @@ def _own_law(part: Part, rates: Rates) -> life_sums.Law:
     if part.life.law == "exponential":
         return law._replace(first=law.first * share)
     if part.life.law == "weibull":
+        assert law.second is not None
         return law._replace(second=law.second * share ** (-1 / law.first))
     return law
 

@@ -51,7 +51,7 @@ class ChainCurves:
         readings[:, :, 0] = is_up
         readings[:, :, 1] = ~is_up
         goes_down = is_up[chain.sources] & ~is_up[chain.targets]
-        np.add.at(readings, (slice(None), chain.sources[goes_down], 2), chain.rates[:, goes_down])
+        np.add.at(readings[:, :, 2].T, chain.sources[goes_down], chain.rates[:, goes_down].T)
         self._solution = Solution(chain, readings)
 
     def at(self, times: Array) -> Status:

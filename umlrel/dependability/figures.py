@@ -24,9 +24,14 @@ class OverTime(Protocol):
     parameters: Sequence[Parameter]
     #: Whether 1 minus the long-run availability is a PFDavg.
     has_proof_tests: bool
-    #: The measures that have no figure, each with the reason. An error is a refusal; any other
-    #: diagnostic says that the measure does not apply.
-    lacking: Mapping[Measure, Diagnostic]
+
+    @property
+    def lacking(self) -> Mapping[Measure, Diagnostic]:
+        """The measures that have no figure, each with the reason.
+
+        An error is a refusal; any other diagnostic says that the measure does not apply.
+        """
+        ...
 
     def directions(self, measure: Measure) -> Sequence[int]:
         """For each parameter `RISES` or `FALLS` where that is proven, and else `EITHER`."""

@@ -7,6 +7,7 @@ from collections.abc import Collection
 import numpy as np
 
 from umlrel.dependability.curves import Curves
+from umlrel.dependability.shapes import Flags
 from umlrel.solve.circuit import Array
 from umlrel.solve.ctmc.solution import common_period
 from umlrel.solve.errors import UnsolvableError
@@ -90,11 +91,10 @@ def mean_time_to_failure(survival: Curves) -> Array:
     return means
 
 
-def _has_died(up: Array, times: Array) -> Array:
+def _has_died(up: Array, times: Array) -> Flags:
     """Whether what is left after each time is too little to count."""
     rough_means = np.maximum.accumulate(up * times, axis=1)
-    has_died: Array = up * times <= _NEGLIGIBLE * rough_means
-    return has_died
+    return up * times <= _NEGLIGIBLE * rough_means
 
 
 def _period_by_period(survival: Curves, horizon: float) -> Array:

@@ -29,7 +29,7 @@ from umlrel.engine.monotonicity import EITHER
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.lives import Switch
-from umlrel.model.values.expressions import Expression
+from umlrel.model.values.expressions import Expression, Parameter
 from umlrel.results.lifetime import MEASURES, Measure
 from umlrel.solve.circuit import Array
 
@@ -64,7 +64,7 @@ class PartsOverTime:
         self._intervals = {life.proof_test for life in lives if life.proof_test}
         self.has_proof_tests = bool(self._intervals)
         self._directions = monotony.directions(self.coupling)
-        self.parameters = list(self._directions)
+        self.parameters: Sequence[Parameter] = list(self._directions)
         self.formulas = Formulas(self._expressions(), self.parameters)
         #: The plans that some measure needs, once `lacking` has been asked for.
         self._in_use: list[Plan] = []
