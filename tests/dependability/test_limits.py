@@ -28,13 +28,20 @@ def test_repair_cannot_help_a_weibull_life_in_series():
     assert value(result.mttf_hours) == approx(MEAN_LIFE, rel=1e-10)
 
 
+def test_hot_weibull_replicas_with_a_coverage_need_no_chain():
+    result = solved("Pump", {"Pump": WEIBULL | {"replicas": 2, "coverage": 0.9}}, 500)
+    up = math.exp(-0.25)
+    assert value(result.reliability) == approx(up**2 + 0.9 * 2 * up * (1 - up), rel=1e-12)
+
+
 def test_a_warm_weibull_spare_is_refused():
     analysis = over_time("Pump", {"Pump": WEIBULL | {"replicas": 2, "dormancy": 0.5}}, 500)
     assert analysis.results[0].reliability is None
     assert "lifetime-unsupported" in codes(analysis)
 
 
-def test_too_large_a_chain_is_refused_by_its_parts_and_the_availability_stays():
+def test_too_large_a_chain_is_refused_by_its_parts_and_the_availability_stays(monkeypatch):
+    monkeypatch.setattr("umlrel.dependability.state_spaces.MAX_STATES", 2000)
     mttfs = {f"Unit {number}": 1000 + number for number in range(22)}
     components = {name: {"mttf": f"{mttf} h", "mttr": "500 h"} for name, mttf in mttfs.items()}
     analysis = over_time({"parallel": list(components)}, components, 100)

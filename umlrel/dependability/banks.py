@@ -108,7 +108,7 @@ def _banks(parts: Logic[Part | Switch], root: int, across_blocks: bool) -> dict[
     bank_of = {}
     for group in alike.values():
         gates = [parts.gates[gate] for gate in parents[next(iter(group))]]
-        if all(_counts_as_one(gate, group) for gate in gates):
+        if _is_worth_lumping(gates, group):
             bank_of.update(dict.fromkeys(group, Bank(tuple(group.values()))))
         else:
             bank_of.update({number: Bank((part,)) for number, part in group.items()})
@@ -125,6 +125,14 @@ def _kind(part: Part, across_blocks: bool) -> Hashable:
     if any(number.lower != number.upper for number in numbers):
         return of_block  # two values in the same range need not be equal
     return part.life.law, part.life.proof_test, tuple(numbers)
+
+
+def _is_worth_lumping(gates: list[Gate], group: dict[int, Part]) -> bool:
+    """A bank that several gates ask about needs a chain, where its parts alone may need none."""
+    part = next(iter(group.values()))
+    if len(gates) > 1 and not part.life.is_repaired and part.dormancy is None:
+        return False
+    return all(_counts_as_one(gate, group) for gate in gates)
 
 
 def _counts_as_one(gate: Gate, group: dict[int, Part]) -> bool:

@@ -23,6 +23,10 @@ class Coupling:
         self.units = list(dict.fromkeys(map(unit_of, leaves)))
         #: For each leaf of a unit that can wait, the formula that is true while it does.
         self.waiting = _waiting(logic, root)
+        for leaf, condition in self.waiting.items():
+            if isinstance(leaf, Switch) and not _can_come_back(logic, condition):
+                # It is needed at most once, so it may as well be drawn at the start.
+                self.waiting[leaf] = DOWN
         self._replicas: Counter[Element] = Counter()
         for unit in self.units:
             if isinstance(unit, Bank) and not unit.part.is_common_cause:
@@ -100,6 +104,11 @@ def connected(ties: Mapping[T, Iterable[Hashable]]) -> list[list[T]]:
     for position, item in enumerate(items):
         groups.setdefault(leader_of(position), []).append(item)
     return list(groups.values())
+
+
+def _can_come_back(logic: Logic[Working | Switch], formula: int) -> bool:
+    leaves = logic.leaves_below(formula)
+    return any(isinstance(leaf, Working) and leaf.bank.part.life.is_repaired for leaf in leaves)
 
 
 def _waiting(logic: Logic[Working | Switch], root: int) -> dict[Working | Switch, int]:
