@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from itertools import chain
 
 from umlrel.binding.diagrams import Diagram, Diagrams
@@ -78,9 +79,11 @@ class Binder:
         """The values that no binding has asked for so far."""
         return self._values.unread()
 
-    def warn_of_unused_values(self, log: Log) -> None:
-        """To be called once every scenario is bound."""
+    def warn_of_unused_values(self, log: Log, used: Collection[Parameter] = ()) -> None:
+        """To be called once every scenario is bound. Those in `used` have another use."""
         for parameter in self._values.unread():
+            if parameter in used:
+                continue
             if parameter.quantity == "dormancy" and parameter.value == ONE:
                 continue  # which holds without it
             is_for_all_uses = self._model.typed and parameter.rank == 0

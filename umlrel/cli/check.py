@@ -23,6 +23,7 @@ from umlrel.runs.files import refuse_to_overwrite
 @click.option(
     "--min-belief", metavar="B", help="The least belief that reliability reaches --threshold."
 )
+@options.required_over_time
 @options.budget
 @click.option(
     "--allow-assumptions",

@@ -246,6 +246,15 @@ required_reliability = click.option(
     help="Required of every scenario, besides its own requirements.",
 )
 
+required_over_time = together(
+    click.option(
+        "--min-availability", metavar="A", help="The least long-run availability of any scenario."
+    ),
+    click.option("--min-mttf", metavar="T", help="The least MTTF of any scenario, such as '5 yr'."),
+    click.option("--max-pfd-avg", metavar="P", help="With proof tests: the greatest PFDavg."),
+    click.option("--min-sil", metavar="N", help="With proof tests: the least SIL band, 1 to 4."),
+)
+
 budget = together(
     click.option(
         "--max-cost", metavar="C", help="The most that all components, hosts and replicas may cost."

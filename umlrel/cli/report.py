@@ -16,6 +16,7 @@ from umlrel.results import verdicts
 @click.command("report", cls=Command)
 @options.one_model
 @options.required_reliability
+@options.required_over_time
 @options.analysis_options
 @options.output_file
 @options.verbose

@@ -11,7 +11,13 @@ from umlrel.model.codes.declaration import Severity as Severity
 from umlrel.model.records import dataclass
 
 #: The codes of warnings that only inform. They are shown as notes.
-NOTES = ("parameters-beside", "diagram-skipped", "flowchart-skipped", "sketch-skipped")
+NOTES = (
+    "parameters-beside",
+    "diagram-skipped",
+    "flowchart-skipped",
+    "sketch-skipped",
+    "over-time-only",
+)
 
 
 class PlacedId(str):

@@ -13,7 +13,7 @@ from umlrel.pipeline.drops import Drops
 from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.matching import match_paths, match_result
 from umlrel.pipeline.stored import Draws, Path, Stored, read_baseline
-from umlrel.results.analysis import Result
+from umlrel.results.analysis import Bounds, Result
 from umlrel.results.verdicts import Case, Requirement
 
 #: Results that were sampled again as a baseline was, by those draws, their place and their method.
@@ -68,6 +68,7 @@ class Baseline:
                     requirements.append(self._compared(result, earlier, replays))
                 else:
                     requirements += self._missing(result, could_hide, log)
+            requirements += self._lost(case, models.get(case.model, []))
             judged.append(replace(case, requirements=tuple(requirements)))
         return judged
 
@@ -78,6 +79,13 @@ class Baseline:
         return Requirement(
             "baseline", limit, result.headline, status, message, self._place, result.method
         )
+
+    def _lost(self, case: Case, entries: list[Stored]) -> Iterator[Requirement]:
+        """A scenario that is now checked over time alone must not lose its result unseen."""
+        had_result = any(entry.scenario == case.scenario for entry in entries)
+        if had_result and case.requirements and not case.results and case.status != "error":
+            message = "the baseline has a result for one run, but there is none now"
+            yield Requirement("baseline", 0.0, Bounds(0.0, 1.0), "undecided", message, self._place)
 
     def _missing(self, result: Result, could_hide: bool, log: Log) -> Iterator[Requirement]:
         """While some of the baseline's results are gone, a drop could hide behind a new name."""

@@ -16,7 +16,7 @@ from umlrel.model.settings import no_progress
 from umlrel.model.sources import Source
 from umlrel.pipeline.baseline import Baseline
 from umlrel.pipeline.discovery import Drawings, discover
-from umlrel.pipeline.gate import Rules
+from umlrel.pipeline.gate import Rules, limits_in
 from umlrel.pipeline.jobs import Job, Outcome, Setup, run_in
 from umlrel.pipeline.options import DEFAULT_TIMEOUT
 from umlrel.pipeline.requirements import as_check
@@ -24,9 +24,7 @@ from umlrel.pipeline.workers import Pool
 from umlrel.results.analysis import Result, merged
 from umlrel.results.verdicts import Case, Check
 from umlrel.runs.inputs import Inputs, PathLike, as_source, named_nowhere, several
-from umlrel.runs.run import Run, option
-
-_LIMITS = ("min_reliability", "max_failure_probability", "min_belief", "max_cost", "max_weight")
+from umlrel.runs.run import Run
 
 
 def check(paths: Sequence[PathLike | Source], options: dict[str, Any]) -> Check:
@@ -34,7 +32,8 @@ def check(paths: Sequence[PathLike | Source], options: dict[str, Any]) -> Check:
     progress = options.pop("progress", no_progress)
     _refuse_negative(options)
     baseline = _baseline(options)
-    setup = Setup(_shared(options), _rules(options), baseline.draws if baseline else set())
+    draws = baseline.draws if baseline else set()
+    setup = Setup(_shared(options), _rules(options, has_baseline=bool(baseline)), draws)
 
     log = Log()
     plugins.loaders(log)  # one that cannot be imported finds none of its models, which must be said
@@ -151,10 +150,10 @@ def _shared(options: dict[str, Any]) -> Any:
     return shared
 
 
-def _rules(options: dict[str, Any]) -> Rules:
-    limits = (option(f"--{name.replace('_', '-')}", name, options.get(name)) for name in _LIMITS)
+def _rules(options: dict[str, Any], has_baseline: bool) -> Rules:
     return Rules(
-        limits=tuple(filter(None, limits)),
+        limits=limits_in(options),
+        has_baseline=has_baseline,
         allow_assumptions=options.get("allow_assumptions", False),
         allowed=frozenset(several(options.get("allow"))),
         strict=options.get("strict", False),

@@ -13,8 +13,8 @@ from umlrel.results.verdicts import Requirement, Status
 #: A figure that equals its limit but for the rounding of floats meets it.
 SLACK = 1e-12
 
-_MINIMUM = {"passed": "meets", "undecided": "may be below", "failed": "is below"}
-_MAXIMUM = {"passed": "is within", "undecided": "may exceed", "failed": "exceeds"}
+MINIMUM = {"passed": "meets", "undecided": "may be below", "failed": "is below"}
+MAXIMUM = {"passed": "is within", "undecided": "may exceed", "failed": "exceeds"}
 
 
 def verdict(surely: bool, possibly: bool) -> Status:
@@ -36,18 +36,18 @@ def hold_reliability(result: Result, limit: Parameter) -> Requirement:
     if result.spread:
         assured = result.spread.assured
         success = assured.reliability
-        status = _reaches(success, assured.failure_probability, least)
+        status = reaches(success, assured.failure_probability, least)
         message = _in_terms_of_probability(result, assured.level, status, least)
     else:
         success = result.reliability
-        status = _reaches(success, result.failure_probability, least)
-        message = f"reliability {headline_range(result)} {_MINIMUM[status]} {show(least)}"
+        status = reaches(success, result.failure_probability, least)
+        message = f"reliability {headline_range(result)} {MINIMUM[status]} {show(least)}"
     return Requirement(
         "min_reliability", float(least), success, status, message, limit.source, result.method
     )
 
 
-def _reaches(success: Bounds, failure: Bounds, least: Decimal) -> Status:
+def reaches(success: Bounds, failure: Bounds, least: Decimal) -> Status:
     """Near 1 the failure probabilities are compared, since only they hold the digits."""
     if least > 0.5:
         most = float(one_minus(least)) * (1 + SLACK)
@@ -64,7 +64,7 @@ def _in_terms_of_probability(
     if status == "undecided":
         claim = "is neither above nor below"
     else:
-        claim = _MINIMUM[status]
+        claim = MINIMUM[status]
     message = (
         f"reliability (mean {headline_range(result)}, {credible}) "
         f"{claim} {show(least)} with {level_percent(confidence)} probability"
@@ -80,7 +80,7 @@ def hold_belief(result: Result, limit: Parameter, threshold: Decimal) -> Require
     belief = _belief_range(result)
     floor = float(least) - SLACK
     status = verdict(surely=belief.lower >= floor, possibly=belief.upper >= floor)
-    claim = f"{_MINIMUM[status]} {show(least)}"
+    claim = f"{MINIMUM[status]} {show(least)}"
     message = f"belief {_range(belief, mass)} of R >= {show(threshold)} {claim}"
     return Requirement(
         "min_belief", float(least), belief, status, message, limit.source, result.method
@@ -105,7 +105,7 @@ def hold_total(name: str, total: Bounds, limit: Parameter) -> Requirement:
     most = span(limit).lower
     ceiling = float(most) * (1 + SLACK)
     status = verdict(surely=total.upper <= ceiling, possibly=total.lower <= ceiling)
-    message = f"{name} {_range(total, _amount)} {_MAXIMUM[status]} {show(most)}"
+    message = f"{name} {_range(total, _amount)} {MAXIMUM[status]} {show(most)}"
     return Requirement(limit.quantity, float(most), total, status, message, limit.source)
 
 

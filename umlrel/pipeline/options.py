@@ -11,7 +11,16 @@ from umlrel.runs.inputs import PathLike, Quantity
 DEFAULT_TIMEOUT = 600.0
 
 
-class BatchOptions(TypedDict, total=False):
+class LimitsOverTime(TypedDict, total=False):
+    """Required of every scenario's figures over time, besides what each requires itself."""
+
+    min_availability: Quantity | None
+    min_mttf: Quantity | None
+    max_pfd_avg: Quantity | None
+    min_sil: Quantity | None
+
+
+class BatchOptions(LimitsOverTime, total=False):
     #: Required of every scenario, besides what each requires itself. A belief is at `threshold`.
     min_reliability: Quantity | None
     max_failure_probability: Quantity | None

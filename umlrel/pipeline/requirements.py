@@ -7,15 +7,16 @@ from dataclasses import replace
 from typing import Any
 
 from umlrel.binding import Binder
-from umlrel.model.design import SYSTEM, Model
+from umlrel.model.design import SYSTEM, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter, span
-from umlrel.model.values.quantities import BUDGET, SCENARIO_LIMITS
+from umlrel.model.values.quantities import BUDGET, LIMITS_OVER_TIME, RUN_LIMITS
 from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.limits import hold_belief, hold_reliability, hold_total
 from umlrel.results.analysis import Analysis, Bounds, Result
 from umlrel.results.verdicts import Case, Check, Requirement, cases_of
+from umlrel.runs.problems import has_errors
 from umlrel.runs.run import Run
 
 
@@ -37,26 +38,72 @@ class Judge:
 
     def check(self, analysis: Analysis) -> Check:
         """A case for each scenario, in the model's order, and then one for any budget."""
-        cases = self._scenarios(analysis)
-        if analysis.results:
+        analysis, over_time = self._over_time(analysis)
+        cases = self._scenarios(analysis, over_time)
+        if analysis.results or over_time:
             cases += self._totals(analysis)
         raised: list[Diagnostic] = []
-        for case in cases:
+        for case in (*over_time, *cases):
             raised += case.diagnostics
         return as_check(analysis, cases, raised)
 
-    def _scenarios(self, analysis: Analysis) -> list[Case]:
+    def _over_time(self, analysis: Analysis) -> tuple[Analysis, list[Case]]:
+        """A case for each scenario with limits over time, and what then counts of the analysis."""
+        chosen = self._run.chosen(self._model)
+        limited = [one for one in chosen if self._has_limits(one, LIMITS_OVER_TIME)]
+        if not limited or has_errors(self._model):
+            return analysis, []
+        from umlrel.pipeline.over_time import JudgeOverTime  # here, for start-up time
+
+        judge = JudgeOverTime(self._model, self._run)
+        cases = []
+        for scenario in limited:
+            try:
+                cases.append(judge.case(scenario, self._limits(scenario.element, LIMITS_OVER_TIME)))
+            except UmlrelError as problem:
+                place = scenario.element.location
+                cases.append(Case(self._model.file, scenario.name, place, (), problem.diagnostics))
+        optional = [one for one in limited if not self._has_limits(one, RUN_LIMITS)]
+        return judge.of_runs(analysis, optional), cases
+
+    def _scenarios(self, analysis: Analysis, over_time: list[Case]) -> list[Case]:
         elements = {s.element.location: s.element for s in self._model.scenarios}
         order = {location: position for position, location in enumerate(elements)}
-        unjudged = sorted(cases_of(analysis), key=lambda case: order.get(case.location, len(order)))
         shared = [*self._model.diagnostics, *_outside_any_scenario(analysis)]
         cases = []
-        for case in unjudged:
+        for case in cases_of(analysis):
             if case.results:
                 cases.append(self._scenario(case, elements[case.location], shared))
             else:
                 cases.append(replace(case, model=self._model.file))
-        return cases
+
+        of_runs = {(case.location, case.scenario): case for case in cases}
+        for case in over_time:
+            if counterpart := of_runs.get((case.location, case.scenario)):
+                cases.remove(counterpart)
+            cases.append(self._joined(counterpart, case, shared))
+        return sorted(cases, key=lambda case: order.get(case.location, len(order)))
+
+    def _joined(self, of_runs: Case | None, over_time: Case, shared: list[Diagnostic]) -> Case:
+        """One case for both kinds of requirement."""
+        notes = [*shared, *over_time.diagnostics]
+        errors = [note for note in over_time.diagnostics if note.severity == "error"]
+        blocking = Log(errors or self._rules.objections(notes))
+        if of_runs is None:
+            return replace(over_time, diagnostics=tuple(blocking))
+        # What was assumed of a run, such as the odds of a branch, counts only if runs are judged.
+        if of_runs.status != "unchecked" or self._rules.has_baseline:
+            blocking.extend(of_runs.diagnostics)
+        requirements = (*of_runs.requirements, *over_time.requirements)
+        return replace(of_runs, requirements=requirements, diagnostics=tuple(blocking))
+
+    def _has_limits(self, scenario: Scenario, quantities: tuple[str, ...]) -> bool:
+        """What the options require of every scenario is not required of a mere cycle."""
+        if any((scenario.element, quantity) in self._model.values for quantity in quantities):
+            return True
+        if scenario.is_cycle and not self._model.has_requirement(scenario.element):
+            return False
+        return any(limit.quantity in quantities for limit in self._rules.limits)
 
     def _limits(self, element: Element, quantities: tuple[str, ...]) -> list[Parameter]:
         """The element's own, and then those that the options put on everything."""
@@ -71,7 +118,7 @@ class Judge:
             return case  # what is required of every run is not required of a cycle
         requirements = []
         try:
-            for limit in self._limits(element, SCENARIO_LIMITS):
+            for limit in self._limits(element, RUN_LIMITS):
                 for result in case.results:
                     requirements.append(self._requirement(result, limit, element))
         except UmlrelError as problem:

@@ -13,7 +13,7 @@ from umlrel.reports.layout import (
     table,
 )
 from umlrel.results.analysis import Result
-from umlrel.results.verdicts import UNMET, Case, Check
+from umlrel.results.verdicts import UNMET, Case, Check, Requirement
 
 HEADER = ["Verdict", "Model", "Scenario", "Finding"]
 _STATUS_WORDS = {
@@ -50,13 +50,17 @@ def finding(case: Case) -> str:
 
     unmet = [requirement for requirement in case.requirements if requirement.status != "passed"]
     shown = unmet or case.requirements
-    if has_several_methods(case):
-        line = "; ".join(f"{one.message} by {one.method}" for one in shown)
-    else:
-        line = "; ".join(one.message for one in shown)
+    line = "; ".join(_with_method(one, case) for one in shown)
     if case.status == "assumed":
         line += f", but on {counted(len(case.diagnostics), 'assumption', commas=False)}"
     return line
+
+
+def _with_method(requirement: Requirement, case: Case) -> str:
+    """A figure over time is the same by every method."""
+    if requirement.method and has_several_methods(case):
+        return f"{requirement.message} by {requirement.method}"
+    return requirement.message
 
 
 def has_several_methods(case: Case) -> bool:

@@ -27,6 +27,10 @@ _SCHEMA = (
 _REQUIREMENTS = {
     "min-reliability": "A scenario must reach a required reliability.",
     "min-belief": "The belief that a scenario reaches its threshold must be high enough.",
+    "min-availability": "A scenario must reach a required long-run availability.",
+    "min-mttf": "A scenario must reach a required mean time to failure.",
+    "max-pfd-avg": "A scenario's mean probability of failure on demand must be low enough.",
+    "min-sil": "A scenario's PFDavg must lie in a required SIL band, or in a better one.",
     "max-cost": "A design must keep within its budget.",
     "max-weight": "A design must keep within its weight limit.",
     "baseline": "A scenario must not be less reliable than in the baseline.",
@@ -86,7 +90,7 @@ def _unmet_requirements(analysis: Analysis) -> Iterator[_Finding]:
     cases = cases_of(analysis)
     for case, name in zip(cases, distinct_names(cases), strict=True):
         place = case.location if case.location.file else Location(case.model)
-        several_methods = len({requirement.method for requirement in case.requirements}) > 1
+        several_methods = len({one.method for one in case.requirements if one.method}) > 1
         for requirement in case.requirements:
             if requirement.status == "passed":
                 continue

@@ -24,7 +24,7 @@ def worst(statuses: Iterable[Status]) -> Status:
 class Requirement:
     """One limit, and whether a result keeps to it."""
 
-    #: min_reliability, min_belief, max_cost, max_weight or baseline.
+    #: min_reliability, min_belief, one of `LIMITS_OVER_TIME`, max_cost, max_weight or baseline.
     kind: str
     limit: float
     value: Bounds

@@ -16,10 +16,12 @@ from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import Parameter, span
 from umlrel.model.values.quantities import LIFETIME, UPKEEP, rivals
 from umlrel.results.analysis import Failure
-from umlrel.results.lifetime import MEASURES, Lifetime, LifetimeResult, Measure
+from umlrel.results.lifetime import AT_A_TIME, MEASURES, Lifetime, LifetimeResult, Measure
 from umlrel.runs.problems import has_errors, reporting
 
 _CURVE_STEPS = 10
+#: These have no bearing on a view that has no steps, and in which every branch counts.
+_ONLY_OF_RUNS = ("no-values", "branch-uniform")
 
 
 class OverTimeRun:
@@ -70,7 +72,9 @@ class OverTimeRun:
     def _solved(
         self, over_time: ModelOverTime, scenario: Scenario, result: LifetimeResult, log: Log
     ) -> LifetimeResult:
-        mission = over_time.mission_time(log)
+        mission = None
+        if any(measure in AT_A_TIME for measure in self._measures):
+            mission = over_time.mission_time(log)
         result = replace(result, mission_time_hours=mission)
         system = over_time.system(scenario, self._measures, log)
         if system is None:
@@ -124,8 +128,7 @@ class ModelOverTime:
     ) -> PartsOverTime | None:
         """None if nothing that the scenario needs can fail over time."""
         bound = self.binder.bind(scenario)
-        # That no step has a value is no fault in this view, which has no steps.
-        log.extend(note for note in bound.diagnostics if note.code != "no-values")
+        log.extend(note for note in bound.diagnostics if note.code not in _ONLY_OF_RUNS)
         system = PartsOverTime(bound, measures)
         for bank in system.banks:
             dormancy = bank.part.dormancy

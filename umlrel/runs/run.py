@@ -41,6 +41,8 @@ class Run:
         #: The names of the scenarios to analyse; none for all of them, and the system.
         self._wanted: list[str] = several(options.get("scenarios"))
         self._prefers_runs = False
+        #: Scenarios that take the place of the wanted ones.
+        self._only: frozenset[Scenario] | None = None
         self.settings = settings_from(options)
 
     def preferring_runs(self) -> Run:
@@ -48,6 +50,21 @@ class Run:
         other = copy(self)
         other._prefers_runs = True
         return other
+
+    def only(self, scenarios: Collection[Scenario]) -> Run:
+        """The same run, of just these scenarios."""
+        other = copy(self)
+        other._only = frozenset(scenarios)
+        return other
+
+    def chosen(self, model: Model) -> list[Scenario]:
+        """The scenarios of a model that it takes, in the model's order."""
+        selected = self._select([model])
+        return [scenario for scenario in model.scenarios if scenario in selected]
+
+    @property
+    def _is_whole(self) -> bool:
+        return not self._wanted and self._only is None
 
     def without_details(self) -> Run:
         """The same run, giving the bare figures and no progress."""
@@ -82,7 +99,7 @@ class Run:
         for scenario in model.scenarios:
             if scenario in chosen:
                 analysis.add_scenario(scenario, self._is_optional(scenario, model))
-        return analysis.finish(is_whole=not self._wanted)
+        return analysis.finish(is_whole=self._is_whole)
 
     def _is_optional(self, scenario: Scenario, model: Model) -> bool:
         """Whether it is a cycle that nobody asked for, which must not fail a run of the others."""
@@ -122,7 +139,7 @@ class Run:
         run = OverTimeRun(self.settings, at, measures, curve)
         for model in models:
             scenarios = [scenario for scenario in model.scenarios if scenario in chosen]
-            run.add(model, scenarios, is_whole=not self._wanted)
+            run.add(model, scenarios, is_whole=self._is_whole)
         return run.finish()
 
     def bound(self, model: Model, log: Log) -> list[tuple[BoundScenario, dict[str, Method]]]:
@@ -139,15 +156,18 @@ class Run:
                     log.extend(bound[scenario].diagnostics)
 
         ready = [(scenario, self._methods) for scenario in bound.values()]
-        if not self._wanted:
+        if self._is_whole:
             with reporting(SYSTEM, log):
                 system = bind_system(binder, bound, self._methods, log)
                 if system:
                     ready.append((system.scenario, system.methods))
         return ready
 
-    def unused_values(self, model: Model) -> list[Diagnostic]:
-        """The warnings about values that no scenario uses, whichever scenarios were chosen."""
+    def unused_values(self, model: Model, used: Collection[Parameter] = ()) -> list[Diagnostic]:
+        """The warnings about values that no scenario uses, whichever scenarios were chosen.
+
+        Those in `used` have another use.
+        """
         binder = Binder(model, self.settings)
         steady = binder.with_settings(replace(self.settings, view="steady"))
         for scenario in model.scenarios:
@@ -155,11 +175,13 @@ class Run:
                 if has_lifetimes(binder.bind(scenario)):
                     steady.bind(scenario)
         log = Log()
-        binder.warn_of_unused_values(log)
+        binder.warn_of_unused_values(log, used)
         return list(log)
 
     def _select(self, models: Sequence[Model]) -> set[Scenario]:
         """The wanted scenarios. A name need only match in one of the models."""
+        if self._only is not None:
+            return set(self._only)
         by_element = {}
         for model in models:
             by_element.update({scenario.element: scenario for scenario in model.scenarios})

@@ -183,6 +183,10 @@ LIFETIME_FIELDS = (
 REPORT_FIELDS = (
     *ANALYSIS_FIELDS,
     Field("min_reliability", "Required of every scenario, besides its own requirements."),
+    Field("min_availability", "The least long-run availability of any scenario."),
+    Field("min_mttf", "The least MTTF of any scenario, such as '5 yr'."),
+    Field("max_pfd_avg", "With proof tests: the greatest PFDavg."),
+    Field("min_sil", "With proof tests: the least SIL band, 1 to 4."),
 )
 
 #: What the front page sends.

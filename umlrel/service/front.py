@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from umlrel import api
 from umlrel.model.diagnostics import Diagnostic, UmlrelError
+from umlrel.model.values.quantities import SCENARIO_LIMITS
 from umlrel.reports.html.rendering import environment
 from umlrel.reports.html.report import report_body
 from umlrel.reports.html.verdict import verdict
@@ -82,7 +83,7 @@ def _bad_input(upload: Upload, diagnostics: Sequence[Diagnostic]) -> Answer:
 
 
 def annotated(upload: Upload) -> Answer:
-    options = {name: value for name, value in upload.options.items() if name != "min_reliability"}
+    options = {name: value for name, value in upload.options.items() if name not in SCENARIO_LIMITS}
     return jobs.annotate(replace(upload, options=options))
 
 

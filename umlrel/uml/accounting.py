@@ -107,7 +107,7 @@ def _judge_tag(tags: Tags, element: EObject, tag: Tag) -> _Judgement:
     if tag.name == "faultOcc":
         return _judge_threat(tags, element)
     if tag.is_requirement:
-        reason = "only the reliability that is required of a scenario is checked"
+        reason = "only a scenario's reliability, availability and MTTF are checked"
         return _Judgement("requirement-unchecked", reason)
     if rival := _superseding(tags, element, tag):
         return _harmless(f"{rival.name} = {show(rival.value)} is used instead")

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 
 from umlrel.model.patterns import lazy_pattern
-from umlrel.model.values.quantities import AGEING, REDUNDANCY, UPKEEP
+from umlrel.model.values.quantities import AGEING, LIMITS_OVER_TIME, REDUNDANCY, UPKEEP
 
 _NAMED_AFTER_QUANTITY = (
     *REDUNDANCY,
+    *LIMITS_OVER_TIME,
     *AGEING,
     *UPKEEP,
     "attempts",
@@ -69,7 +70,7 @@ PERCENTAGES = ("ssAvail", "failureCoverage", "errorDetecCoverage")
 REFERENCES = ("host", "substituteFor", "substitutedBy", "request")
 
 _PROBABILITY = lazy_pattern(
-    r"(reliability|prob|probability|share|coverage|avail|availability|cause|detected)$|^dormancy",
+    r"(reliability|prob|probability|share|coverage|avail|availability|pfd_avg|cause|detected)$|^dormancy",
     re.IGNORECASE,
 )
 _MEAN_TIME = lazy_pattern(r"mt[tb][fr]$", re.IGNORECASE)

@@ -12,6 +12,7 @@ from umlrel.model.drawn import Broken
 from umlrel.model.elements import Element, Kind
 from umlrel.model.sources import LoadOptions
 from umlrel.model.values.expressions import Parameter
+from umlrel.model.values.quantities import LIMITS_OVER_TIME
 from umlrel.uml.activities import read_activity
 from umlrel.uml.calls import errors_in, has_flow, note_empty_diagrams
 from umlrel.uml.connectors import read_connectors
@@ -40,6 +41,8 @@ _READERS: dict[str, Callable[[EObject, ElementRegistry, Log], Behaviour]] = {
 #: What may take time beside the steps of a run.
 _WORK = (UML.ExecutionSpecification, UML.Operation, UML.Transition)
 _REQUIREMENTS = ("min_reliability", "max_failure_probability")
+#: The quantity whose tag, with source=req, states a limit over time.
+_REQUIRED_OVER_TIME = {"min_availability": "availability", "min_mttf": "mttf"}
 #: For the warnings about a number that is not read, the kinds of element that could have it.
 _COULD_HAVE: dict[str, tuple[Kind, ...]] = {
     "probabilities-unused": ("branch", "loop"),
@@ -209,6 +212,7 @@ def _scenario_element(diagram: EObject, registry: ElementRegistry) -> Element:
     element = registry.element("scenario", diagram)
     _read_share(element, diagram, registry)
     _read_requirement(element, diagram, registry)
+    _read_limits_over_time(element, diagram, registry)
     use_case = registry.reader.model.owner(diagram)
     if not isinstance(use_case, UML.UseCase):
         return element
@@ -217,6 +221,7 @@ def _scenario_element(diagram: EObject, registry: ElementRegistry) -> Element:
         _read_share(element, use_case, registry)
     if not any((element, name) in registry.values for name in _REQUIREMENTS):
         _read_requirement(element, use_case, registry)
+    _read_limits_over_time(element, use_case, registry)
     return element
 
 
@@ -232,6 +237,19 @@ def _read_requirement(scenario: Element, carrier: EObject, registry: ElementRegi
     registry.put(scenario, least + tags.peek(carrier, "min_reliability"), "min_reliability")
     most = tags.peek(carrier, "failure_probability", requirement=True)
     registry.put(scenario, most, "max_failure_probability")
+
+
+def _read_limits_over_time(scenario: Element, carrier: EObject, registry: ElementRegistry) -> None:
+    """Those that the scenario does not have yet."""
+    tags = registry.tags
+    for limit in LIMITS_OVER_TIME:
+        if (scenario, limit) in registry.values:
+            continue
+        stated = tags.peek(carrier, limit)
+        if quantity := _REQUIRED_OVER_TIME.get(limit):
+            stated += tags.peek(carrier, quantity, requirement=True)
+        # An MTBF includes the repair, so to require it is not to require an MTTF.
+        registry.put(scenario, [tag for tag in stated if not tag.is_mtbf], limit)
 
 
 def _stands_for(diagram: EObject, use_case: EObject, model: UmlModel) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from umlrel.formats.text_diagrams.diagrams import is_values
 from umlrel.formats.text_diagrams.sketches import Item, Remark
+from umlrel.model.values.quantities import LIMITS_OVER_TIME
 from umlrel.uml.comments import VALUES_MARKER, assignments, plain_text
 from umlrel.uml.stereotypes import normal
 from umlrel.uml.tag_names import QUANTITY_OF
@@ -16,6 +17,7 @@ OF_DIAGRAMS = {
     "share": "share = {}",
     "minreliability": "min_reliability = {}",
     "maxfailureprobability": "failure_probability = (value={}, source=req)",
+    **{normal(limit): f"{limit} = {{}}" for limit in LIMITS_OVER_TIME},
 }
 _PROBABILITIES = {normal(name) for name in QUANTITY_OF if QUANTITY_OF[name] == "probability"}
 _NAMES = {*map(normal, QUANTITY_OF), *OF_DIAGRAMS, "life"}

@@ -13,6 +13,10 @@ CODES = (
     ),
     interpretation("baseline-unmatched", "A scenario of the baseline has no result now."),
     fault("baseline-unreadable", "The baseline is not a JSON result of umlrel."),
+    remark(
+        "over-time-only",
+        "A scenario has no result for one run, and none is required, so it is checked over time.",
+    ),
     remark("nothing-to-check", "No scenario has a requirement. Such a check does not pass."),
     fault(
         "threshold-missing", "A minimum belief was given without the reliability that it is about."

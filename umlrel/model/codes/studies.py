@@ -27,7 +27,10 @@ CODES = (
     remark("not-proven", "The design is the best that was found, but a better one may exist."),
     fault("nothing-to-choose", "No component can have replicas or alternatives."),
     fault("nothing-to-improve", "The scenarios to optimise have no values."),
-    omission("requirement-unheeded", "A requirement in the model is no constraint on the search."),
+    omission(
+        "requirement-unheeded",
+        "A requirement in the model is no constraint on a search, or has no part in a comparison.",
+    ),
     remark(
         "search-sampled",
         "The search among many designs takes fewer draws than the analysis of the best one.",

@@ -22,6 +22,14 @@ ONE = Decimal(1)
 _ROUNDED = decimal.Context(prec=80, Emin=-9999, Emax=9999)
 # Wide enough to hold 1 - x exactly for any x that a float can hold.
 _EXACT = decimal.Context(prec=800, Emin=-9999, Emax=9999)
+#: The quantities whose names are no plain words.
+_SPELLED = {
+    "mttf": "MTTF",
+    "mttr": "MTTR",
+    "min_mttf": "min MTTF",
+    "max_pfd_avg": "max PFDavg",
+    "min_sil": "min SIL",
+}
 
 
 @dataclass(frozen=True)
@@ -138,8 +146,8 @@ class Parameter:
         """The parameter in words, for messages."""
         if self.quantity == "variable":
             return f"variable ${self.name}"
-        if self.quantity in ("mttf", "mttr"):
-            return f"{self.quantity.upper()} of '{self.name}'"
+        if self.quantity in _SPELLED:
+            return f"{_SPELLED[self.quantity]} of '{self.name}'"
         return f"{self.quantity.replace('_', ' ')} of '{self.name}'"
 
     @property

@@ -55,6 +55,10 @@ QUANTITIES: dict[str, Range] = {
     "max_failure_probability": PROBABILITY,
     "min_belief": PROBABILITY,
     "threshold": PROBABILITY,
+    "min_availability": PROBABILITY,
+    "min_mttf": DURATION,
+    "max_pfd_avg": PROBABILITY,
+    "min_sil": Range(Decimal(1), Decimal(4), "1, 2, 3 or 4", whole=True),
     "max_cost": AMOUNT,
     "max_weight": AMOUNT,
     "count": AMOUNT,
@@ -153,10 +157,12 @@ def overruled_by(quantities: Iterable[str]) -> set[str]:
     return overruled
 
 
-#: What is required of a scenario, and of a whole design.
-REQUIREMENTS = (*rivals("min_reliability"), "min_belief", "threshold")
-#: Those that a check holds a scenario to. A threshold alone asks for nothing.
-SCENARIO_LIMITS = ("min_reliability", "max_failure_probability", "min_belief")
+#: The limits that a check holds a scenario to: on one run of it, and on its figures over time.
+RUN_LIMITS = ("min_reliability", "max_failure_probability", "min_belief")
+LIMITS_OVER_TIME = ("min_availability", "min_mttf", "max_pfd_avg", "min_sil")
+SCENARIO_LIMITS = (*RUN_LIMITS, *LIMITS_OVER_TIME)
+#: What is required of a scenario, and of a whole design. A threshold alone asks for nothing.
+REQUIREMENTS = (*RUN_LIMITS, "threshold", *LIMITS_OVER_TIME)
 BUDGET = ("max_cost", "max_weight")
 #: What a part with a lifetime can be given.
 LIFETIME = ("availability", "mttf", "failure_rate", "mttr", "repair_rate", *AGEING)

@@ -111,6 +111,9 @@ def _scenarios_left_out(dossier: Dossier) -> Iterator[Caveat]:
     if "scenarios" not in dict(dossier.options):
         return
     analysed = {result.location for result in dossier.check.results}
+    analysed.update(
+        note.location for note in dossier.check.diagnostics if note.code == "over-time-only"
+    )
     left_out = len(dossier.inventory.scenarios) - len(analysed) - len(dossier.check.failures)
     if left_out > 0:
         title = f"{counted(left_out, 'scenario')} left out"

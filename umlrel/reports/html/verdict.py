@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from umlrel.model.diagnostics import listing
+from umlrel.model.values.quantities import LIMITS_OVER_TIME
 from umlrel.reports.check import has_several_methods
 from umlrel.reports.html.figures import is_blank, odds
 from umlrel.results.analysis import Result
@@ -36,9 +37,11 @@ class Finding(NamedTuple):
 
 
 def verdict(check: Check) -> Verdict:
-    if not check.results:
+    is_checked_over_time = any(one.requirement.kind in LIMITS_OVER_TIME for one in findings(check))
+    if not (check.results or is_checked_over_time):
         return Verdict("error", "Nothing could be analysed.", "")
-    if check.ok and all(map(is_blank, check.results)) and not check.counts["failed"]:
+    has_no_figure = all(map(is_blank, check.results)) and not is_checked_over_time
+    if check.ok and has_no_figure and not check.counts["failed"]:
         detail = "Nothing in the model has a reliability value."
         return Verdict("assumed", "There is no result yet.", detail)
 
@@ -138,7 +141,7 @@ def findings(check: Check) -> Iterator[Finding]:
 
 def _finding(case: Case, requirement: Requirement) -> Finding:
     subject = case.title
-    if has_several_methods(case):
+    if requirement.method and has_several_methods(case):
         subject += f", by {requirement.method}"
     status = requirement.status
     if status == "passed" and case.diagnostics:

@@ -65,7 +65,7 @@ def value(key: str, figure: Figure | None) -> str:
     return _written(key, figure.headline, complement)
 
 
-def _credible_range(key: str, figure: Figure) -> str:
+def credible_value(key: str, figure: Figure) -> str:
     if figure.credible is None:
         return ""
     complement = figure.complement.credible if figure.complement else None
@@ -114,7 +114,7 @@ def figure_cells(result: LifetimeResult) -> Cells:
         {
             "Figure": LABELS[key],
             headline: value(key, figure),
-            credible_heading(result): _credible_range(key, figure),
+            credible_heading(result): credible_value(key, figure),
         }
         for key, figure in _given(result).items()
     ]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Location, Log
+from umlrel.model.values.quantities import LIMITS_OVER_TIME
 from umlrel.results.analysis import Analysis, Bounds, Totals
 from umlrel.results.revisions import Candidate, Change, Comparison
 from umlrel.runs.inputs import Given
@@ -43,8 +44,19 @@ def compare(givens: Sequence[Given], options: Any) -> Comparison:
     for design in others:
         log.extend(design.analysis.diagnostics)
         changes += _changes(first, design, run, log)
+    for design in designs:
+        _warn_of_limits_over_time(design.model, log)
     candidates = tuple(_candidate(design, first) for design in designs)
     return Comparison(candidates, tuple(changes), tuple(log))
+
+
+def _warn_of_limits_over_time(model: Model, log: Log) -> None:
+    """The design that has the better runs may have the worse figures over time."""
+    for (_, quantity), limit in model.values.items():
+        if quantity in LIMITS_OVER_TIME:
+            message = f"the {limit.label} has no part in the comparison, which is of reliability"
+            hint = "run 'umlrel check' or 'umlrel lifetime' on each design"
+            log.warn("requirement-unheeded", message, limit.source, hint)
 
 
 def _candidate(design: _Design, first: _Design) -> Candidate:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from umlrel.model.design import BoundScenario, Model
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
 from umlrel.model.values.expressions import Parameter, show, span
-from umlrel.model.values.quantities import REQUIREMENTS
+from umlrel.model.values.quantities import LIMITS_OVER_TIME, REQUIREMENTS
 from umlrel.reports.layout import level_percent, reliability_range
 from umlrel.results.analysis import Bounds, Result
 from umlrel.studies.optimize.limits import loss_at
@@ -41,10 +41,13 @@ def note_mean_target(result: Result, target: Parameter, log: Log) -> None:
 
 def note_unheeded_requirement(model: Model, log: Log) -> None:
     stated = [value for (_, quantity), value in model.values.items() if quantity in REQUIREMENTS]
-    if stated:
-        message = f"the {stated[0].label} is no constraint on the search"
+    # A target for the reliability could be taken to cover the limits over time, so each is named.
+    over_time = [value for value in stated if value.quantity in LIMITS_OVER_TIME]
+    per_run = [value for value in stated if value.quantity not in LIMITS_OVER_TIME]
+    for value in (*per_run[:1], *over_time):
+        message = f"the {value.label} is no constraint on the search"
         hint = "run 'umlrel check' on the chosen design"
-        log.warn("requirement-unheeded", message, stated[0].source, hint)
+        log.warn("requirement-unheeded", message, value.source, hint)
 
 
 def note_cycles_left_out(model: Model, log: Log) -> None:

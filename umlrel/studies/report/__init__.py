@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Unpack
 
 from umlrel.exports.entry import input_files
+from umlrel.pipeline.options import LimitsOverTime
 from umlrel.runs.files import refuse_to_overwrite, write_atomically
 from umlrel.runs.inputs import Given, Inputs, ModelOptions, PathLike, Quantity, check_keywords
 from umlrel.runs.run import RunOptions
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from umlrel.results.dossier import HtmlReport
 
 
-class ReportOptions(ModelOptions, RunOptions, total=False):
+class ReportOptions(ModelOptions, RunOptions, LimitsOverTime, total=False):
     """The keyword arguments of `report`."""
 
     #: Required of every scenario, besides what each requires itself.

@@ -16,15 +16,16 @@ from umlrel.exports.drawing import picture
 from umlrel.model.design import BoundScenario, Model
 from umlrel.model.diagnostics import Location, Log, UmlrelError
 from umlrel.model.settings import Settings
+from umlrel.model.values.quantities import LIMITS_OVER_TIME
 from umlrel.parameters.inventory import take_inventory
-from umlrel.pipeline.gate import Rules
+from umlrel.pipeline.gate import Rules, limits_in
 from umlrel.pipeline.requirements import Judge
 from umlrel.results.analysis import Result
 from umlrel.results.dossier import Chapter, Dossier
 from umlrel.results.inventory import Inventory
 from umlrel.results.verdicts import Check
 from umlrel.runs.inputs import as_source, as_text, several
-from umlrel.runs.run import Run, option
+from umlrel.runs.run import Run
 
 if TYPE_CHECKING:
     from umlrel.studies.report import ReportOptions
@@ -41,6 +42,7 @@ _DRAWINGS: dict[_Drawn, str] = {
 _SHOWN = {
     "scenarios": "",
     "min_reliability": "",
+    **dict.fromkeys(LIMITS_OVER_TIME, ""),
     "threshold": "",
     "default_reliability": "",
     "mission_time": "",
@@ -58,9 +60,7 @@ def gather(model: Model, options: ReportOptions, seconds: float = math.inf) -> D
     """Drawings and importance that are not made within `seconds` are left out, with a note."""
     deadline = time.monotonic() + seconds
     run = Run(options)
-    rules = Rules()
-    if least := option("--min-reliability", "min_reliability", options.get("min_reliability")):
-        rules = Rules(limits=(least,))
+    rules = Rules(limits=limits_in(options))
     check = Judge(model, run, rules).check(run.analyze([model]))
     return Dossier(
         check=check,
