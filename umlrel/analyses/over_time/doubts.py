@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,7 +11,7 @@ from umlrel.model.diagnostics import Log, error, listing
 from umlrel.results.lifetime import UNBOUNDED, LifetimeResult, Measure
 from umlrel.solve.errors import TooLargeError, UnsolvableError
 
-#: A mean whose standard error is more than this share of it gets a warning.
+#: A mean to which its greatest draw adds more than this share gets a warning.
 _UNSETTLED = 0.05
 
 
@@ -39,7 +38,7 @@ def warn_of_doubts(outcomes: Mapping[Measure, Outcome], result: LifetimeResult, 
     if unsettled:
         message = (
             f"the expectation of the {listing(unsettled, quote='')} of '{result.scenario}' "
-            f"may be off by more than {_UNSETTLED:.0%}: a few of the draws decide it"
+            f"may be far off: a single draw makes up more than {_UNSETTLED:.0%} of it"
         )
         hint = "read the credible range, or raise --samples"
         log.warn("mean-unsettled", message, result.location, hint)
@@ -63,9 +62,8 @@ def _is_unsettled(measure: Measure, outcome: Outcome) -> bool:
         return False
     rows = 2 if is_probability(measure) else 1
     draws = np.vstack([outcome.focal.least[:rows, -1], outcome.focal.greatest[:rows, -1]])
-    means = draws.mean(axis=1, keepdims=True)
-    shares = np.divide(draws, means, out=np.ones_like(draws), where=means > 0)
-    return bool(shares.std(axis=1).max() / math.sqrt(draws.shape[1]) > _UNSETTLED)
+    excess = draws.max(axis=1) - draws.mean(axis=1)
+    return bool((excess > _UNSETTLED * draws.sum(axis=1)).any())
 
 
 def _in_words(measure: Measure) -> str:

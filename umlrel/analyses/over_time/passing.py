@@ -26,8 +26,8 @@ from umlrel.solve.errors import UnsolvableError
 #: The estimated seconds that all focal elements or draws may take, at the usual `samples`.
 _SECONDS = 3.0
 _FEWEST_BOXES = 20
-#: About how many vectors a box takes where some parameter must be searched.
-_VECTORS_TO_SEARCH = 20
+#: About how many vectors a box takes where some parameter must be searched. Most take 2.
+_VECTORS_TO_SEARCH = 6
 
 
 class Passage:
