@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from umlrel.binding.diagrams import Diagram, Diagrams
 from umlrel.binding.lifetimes import Lifetimes
@@ -16,11 +17,22 @@ from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.model.elements import Element
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import ONE, Parameter
-from umlrel.model.values.quantities import BUDGET, FAILING, REQUIREMENTS
+from umlrel.model.values.quantities import BUDGET, FAILING, OF_MACHINES, REQUIREMENTS
 from umlrel.results.analysis import Totals
 from umlrel.solve.graphs import strong_components
 
-_NOT_FOR_SCENARIOS = ("share", *REQUIREMENTS, *BUDGET, "cost", "weight", "max_replicas")
+if TYPE_CHECKING:
+    from umlrel.model.machines import BoundMachine, Machine
+
+_NOT_FOR_SCENARIOS = (
+    "share",
+    *REQUIREMENTS,
+    *BUDGET,
+    "cost",
+    "weight",
+    "max_replicas",
+    *OF_MACHINES,
+)
 
 
 class Binder:
@@ -46,9 +58,17 @@ class Binder:
 
         if not (self._has_typed_failures() or any(diagram.has_values for diagram in diagrams)):
             self._warn_of_no_values(scenario, log)
+        self._note_rates(diagrams, log)
         groups, recursive = _call_groups(diagrams)
         parameters = dict.fromkeys(chain.from_iterable(diagram.parameters for diagram in diagrams))
         return BoundScenario(scenario, groups, recursive, tuple(parameters), tuple(log))
+
+    def bind_machine(self, machine: Machine, log: Log) -> BoundMachine:
+        """A state machine with rates, as a chain."""
+        from umlrel.binding.machines import bind_machine  # here, for start-up time
+
+        log.extend(machine.scenario.diagnostics)
+        return bind_machine(machine, self._values, log)
 
     def with_settings(self, settings: Settings) -> Binder:
         """A binder for another view of the same model, with the same parameters."""
@@ -129,6 +149,17 @@ class Binder:
             return False
         quantities = (quantity for _, quantity in self._model.values)
         return not {"failure_probability", "mttf"}.isdisjoint(quantities)
+
+    def _note_rates(self, diagrams: list[Diagram], log: Log) -> None:
+        """Over time, a scenario that runs such a machine would leave its failures out."""
+        for diagram in diagrams:
+            element = diagram.element
+            if element not in self._model.timed_machines:
+                continue
+            message = f"the rates of '{element.name}' do not count in a run of it"
+            hint = "'umlrel lifetime' solves the machine on its own"
+            code = "value-ignored" if self._settings.view == "time" else "rates-apart"
+            log.warn(code, message, element.location, hint)
 
     def _warn_of_no_values(self, scenario: Scenario, log: Log) -> None:
         if self._settings.default_reliability:

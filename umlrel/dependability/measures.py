@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from umlrel.dependability.curves import Curves
 from umlrel.dependability.shapes import Flags
+from umlrel.results.lifetime import Measure
 from umlrel.solve.circuit import Array
 from umlrel.solve.ctmc.solution import common_period
 from umlrel.solve.errors import UnsolvableError
@@ -28,6 +29,20 @@ def with_complements(up: Array, down: Array) -> Array:
     up, down = np.where(down < up, 1 - down, up), np.where(up < down, 1 - up, down)
     rows: Array = np.clip(np.concatenate([up.T, down.T]), 0.0, 1.0) + 0.0  # no negative zero
     return rows
+
+
+def under_repair(
+    curves: Curves, times: Array, wanted: Collection[Measure]
+) -> Iterator[tuple[Measure, Array]]:
+    """The wanted measures of something that goes on after it has been down."""
+    if "point_availability" in wanted:
+        yield "point_availability", at_each(curves, times)
+    if "mean_availability" in wanted:
+        yield "mean_availability", mean_up_to_each(curves, times)
+    if "availability" in wanted or "failure_frequency" in wanted:
+        availability, frequency = long_run(curves)
+        yield "availability", availability
+        yield "failure_frequency", frequency
 
 
 def at_each(curves: Curves, times: Array) -> Array:

@@ -146,13 +146,7 @@ class PartsOverTime:
                 yield "mttf", _mean_time_to_failure(survival)[None]
         if wanted.issubset(_OF_FIRST_FAILURE):
             return
-        curves = PlanCurves(self._now, rates)
-        if "point_availability" in wanted:
-            yield "point_availability", of_curves.at_each(curves, times)
-        if "mean_availability" in wanted:
-            yield "mean_availability", of_curves.mean_up_to_each(curves, times)
-        if not wanted.isdisjoint(_OF_LONG_RUN):
-            yield from zip(_OF_LONG_RUN, of_curves.long_run(curves), strict=True)
+        yield from of_curves.under_repair(PlanCurves(self._now, rates), times, wanted)
 
     def _expressions(self) -> Iterator[Expression]:
         for unit in self.coupling.units:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import field
 from functools import cached_property
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from umlrel.model.behaviours import Behaviour, Call, descendants
 from umlrel.model.diagnostics import Diagnostic, Location
@@ -14,6 +15,9 @@ from umlrel.model.records import dataclass
 from umlrel.model.titles import titles
 from umlrel.model.values.expressions import Parameter
 from umlrel.model.values.quantities import SCENARIO_LIMITS
+
+if TYPE_CHECKING:
+    from umlrel.model.machines import Machine
 
 #: The kind of a scenario that is one cycle of a state machine that never ends.
 CYCLE = "state machine cycle"
@@ -106,6 +110,22 @@ class Model:
     sketches: frozenset[Element] = frozenset()
     #: For a component whose replicas differ, the component that each of them is.
     replica_types: Mapping[Element, tuple[Element, ...]] = field(default_factory=dict)
+    #: The state machines as they are drawn. Some have no run, and so are not among `scenarios`.
+    machines: tuple[Machine, ...] = ()
+
+    @cached_property
+    def timed_machines(self) -> dict[Element, Machine]:
+        """The state machines that have rates, by the elements of their scenarios."""
+        timed = [machine for machine in self.machines if machine.is_timed(self.values)]
+        return {machine.scenario.element: machine for machine in timed}
+
+    @property
+    def scenarios_over_time(self) -> tuple[Scenario, ...]:
+        """The scenarios, with each machine that has rates as a whole, and not as a run or cycle."""
+        by_element = {scenario.element: scenario for scenario in self.scenarios}
+        for element, machine in self.timed_machines.items():
+            by_element[element] = machine.scenario
+        return tuple(by_element.values())
 
     @cached_property
     def spares(self) -> set[Element]:
@@ -129,10 +149,11 @@ class Model:
             found += self.placements.get(kind, usual)
         return found
 
-    def titles(self) -> dict[Element, str]:
+    def titles(self, over_time: bool = False) -> dict[Element, str]:
         """Each scenario's title, with as many owners as tell it from the others."""
-        found = titles(one.element for one in self.scenarios if not one.is_cycle)
-        of_cycles = titles(one.element for one in self.scenarios if one.is_cycle)
+        scenarios = self.scenarios_over_time if over_time else self.scenarios
+        found = titles(one.element for one in scenarios if not one.is_cycle)
+        of_cycles = titles(one.element for one in scenarios if one.is_cycle)
         return found | {element: title + ONE_CYCLE for element, title in of_cycles.items()}
 
     def has_requirement(self, scenario: Element) -> bool:

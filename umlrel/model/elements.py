@@ -10,6 +10,7 @@ from umlrel.model.records import dataclass
 #: A `step` is one use of a component (an action, message or operation), and a `role` is its
 #: appearance in one diagram (a lifeline or partition). Both can carry a value of their own.
 #: A `group` is a set of redundant components, and the `system` holds the whole design's values.
+#: A `state` and a `transition` hold what a state machine needs over time.
 Kind = Literal[
     "component",
     "role",
@@ -21,6 +22,8 @@ Kind = Literal[
     "host",
     "group",
     "system",
+    "state",
+    "transition",
 ]
 
 

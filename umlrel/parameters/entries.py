@@ -20,8 +20,10 @@ from umlrel.model.values.quantities import (
     QUANTITIES,
     REDUNDANCY,
     REQUIREMENTS,
+    TIMING,
     TOLERANCE,
     UPKEEP,
+    YES_OR_NO,
     check_range,
     in_standard_unit,
     other_lives,
@@ -75,7 +77,12 @@ SECTIONS = {
     "branches": Section(("branch", "loop", "step"), "branch", ("probability",)),
     "loops": Section(("loop", "step", "component"), "loop", ("count", "probability")),
     "scenarios": Section(("scenario",), "scenario", ("share", *REQUIREMENTS)),
+    "states": Section(("state",), "state", ("down",)),
+    "transitions": Section(("transition",), "transition", TIMING),
 }
+#: Their words are common, and their elements have the names of components and branches. So a sweep
+#: means them only by their quantities, and a sheet only under 'Section'.
+MACHINE_SECTIONS = ("states", "transitions")
 #: What the names under each of a section's `links` can match.
 LINK_KINDS: dict[str, tuple[Kind, ...]] = {
     "host": ("host",),
@@ -85,8 +92,6 @@ LINK_KINDS: dict[str, tuple[Kind, ...]] = {
 }
 #: The values of the design as a whole, which stand at the top of a file.
 SYSTEM_QUANTITIES = ("mission_time", *BUDGET)
-#: The words that `harmless` takes in place of a probability.
-YES_OR_NO = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +135,7 @@ def parameter(
     It is checked now, unless it holds a variable or a distribution, which await binding.
     """
     if isinstance(given, str):
-        if quantity == "harmless":
+        if quantity in ("harmless", "down"):
             given = YES_OR_NO.get(given.strip().casefold(), given)
         try:
             value, unit = parse_value(given, small=QUANTITIES[quantity] is PROBABILITY)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from umlrel.model.behaviours import Behaviour
-from umlrel.model.design import SYSTEM, Model
+from umlrel.model.design import SYSTEM, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, Log
 from umlrel.model.drawn import (
     Alternatives,
@@ -27,7 +27,7 @@ from umlrel.model.drawn import (
 )
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Invalid, Parameter, Variable, walk
-from umlrel.model.values.quantities import AGEING, BUDGET, FAILING, rivals
+from umlrel.model.values.quantities import AGEING, BUDGET, FAILING, TIMING, rivals
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS
 from umlrel.parameters.names import Names
 from umlrel.parameters.unused import drawn_nodes, running_parts
@@ -57,10 +57,19 @@ def take_inventory(model: Model) -> Inventory:
             *stock.loops(),
         ]
     )
-    slots += stock.scenarios()
+    slots += [*stock.scenarios(), *stock.states(), *stock.transitions()]
     unlisted = [*stock.unlisted_values(slots), *stock.unlisted_links(slots)]
     diagnostics = _diagnostics(model, nodes)
-    return Inventory(model.file, model.exporter, model.scenarios, (*slots, *unlisted), diagnostics)
+    return Inventory(
+        model.file, model.exporter, _all_scenarios(model), (*slots, *unlisted), diagnostics
+    )
+
+
+def _all_scenarios(model: Model) -> tuple[Scenario, ...]:
+    """With the machines that have only figures over time."""
+    with_a_run = {scenario.element for scenario in model.scenarios}
+    others = [one for one in model.scenarios_over_time if one.element not in with_a_run]
+    return (*model.scenarios, *others)
 
 
 def _each_once(slots: Iterable[Slot]) -> list[Slot]:
@@ -76,7 +85,7 @@ def _diagnostics(model: Model, nodes: Sequence[Behaviour]) -> tuple[Diagnostic, 
         log.extend(scenario.diagnostics)
     for node in nodes:
         if isinstance(node, Broken):
-            log.extend(node.diagnostics)
+            log.extend(note for note in node.diagnostics if note.code != "machine-over-time")
     values = walk(*model.values.values())
     log.extend(value.diagnostic for value in values if isinstance(value, Invalid))
     return tuple(log)
@@ -353,9 +362,25 @@ class _Stock:
         return not self._values(loop, SECTIONS["loops"].quantities)
 
     def scenarios(self) -> Iterator[Slot]:
-        for scenario in self._model.scenarios:
+        for scenario in _all_scenarios(self._model):
             note = "one cycle, which takes no share" if scenario.is_cycle else ""
             yield self._slot("scenarios", scenario.element, note=note)
+
+    def states(self) -> Iterator[Slot]:
+        for machine in self._model.timed_machines.values():
+            for vertex in machine.vertices:
+                if vertex.kind != "choice":
+                    note = "down, as a failure" if vertex.is_failure else "not marked"
+                    yield self._slot("states", vertex.element, note=note)
+
+    def transitions(self) -> Iterator[Slot]:
+        for machine in self._model.timed_machines.values():
+            for transition in machine.transitions:
+                if transition.source.kind == "choice":
+                    continue
+                has_a_rate = bool(self._values(transition.element, TIMING))
+                missing = not has_a_rate and machine.needs_rate(transition)
+                yield self._slot("transitions", transition.element, missing=missing, note="no time")
 
     def unlisted_values(self, slots: Sequence[Slot]) -> Iterator[Slot]:
         """Whatever else a file gave a value to, such as one lifeline. `init` must not lose it."""

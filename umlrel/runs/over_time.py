@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from umlrel.analyses.over_time.assessing import assess_over_time
 from umlrel.binding import Binder
+from umlrel.dependability.machines import MachineOverTime
 from umlrel.dependability.structure import PartsOverTime
 from umlrel.model.design import SYSTEM, Model, Scenario
-from umlrel.model.diagnostics import Log, error, listing
+from umlrel.model.diagnostics import Diagnostic, Log, error, listing
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import Parameter, span
 from umlrel.model.values.quantities import LIFETIME, UPKEEP, rivals
@@ -44,11 +45,11 @@ class OverTimeRun:
 
     def add(self, model: Model, scenarios: Sequence[Scenario], is_whole: bool) -> None:
         """Only with the whole of a model can it be told which values are unused."""
-        self._log.extend(model.diagnostics)
+        self._log.extend(_notes_over_time(model))
         if has_errors(model):
             return
         over_time = ModelOverTime(model, self._settings)
-        titles = model.titles()
+        titles = model.titles(over_time=True)
         failures_before = len(self._failures)
         for scenario in scenarios:
             notes = Log()
@@ -125,8 +126,10 @@ class ModelOverTime:
 
     def system(
         self, scenario: Scenario, measures: Collection[Measure], log: Log
-    ) -> PartsOverTime | None:
+    ) -> PartsOverTime | MachineOverTime | None:
         """None if nothing that the scenario needs can fail over time."""
+        if machine := self._model.timed_machines.get(scenario.element):
+            return MachineOverTime(self.binder.bind_machine(machine, log), scenario.element)
         bound = self.binder.bind(scenario)
         log.extend(note for note in bound.diagnostics if note.code not in _ONLY_OF_RUNS)
         system = PartsOverTime(bound, measures)
@@ -175,10 +178,19 @@ def _unsolved(model: Model, scenario: Scenario, title: str) -> LifetimeResult:
     )
 
 
+def _notes_over_time(model: Model) -> Iterator[Diagnostic]:
+    """Those of the model, but for saying that a machine with rates is skipped."""
+    solved = {element.location for element in model.timed_machines}
+    for note in model.diagnostics:
+        if note.code != "state-machine-endless" or note.location not in solved:
+            yield note
+
+
 def _note_executions(model: Model, log: Log) -> None:
     given = []
-    for (_, quantity), parameter in model.values.items():
-        if quantity in rivals("reliability"):
+    for (element, quantity), parameter in model.values.items():
+        marks_a_failure = model.timed_machines and element in model.failure_steps
+        if quantity in rivals("reliability") and not marks_a_failure:
             given.append(parameter)
     if given:
         names = listing(dict.fromkeys(parameter.name for parameter in given))

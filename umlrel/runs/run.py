@@ -135,10 +135,10 @@ class Run:
         """
         from umlrel.runs.over_time import OverTimeRun  # here, for start-up time
 
-        chosen = self._select(models)
+        chosen = self._select(models, over_time=True)
         run = OverTimeRun(self.settings, at, measures, curve)
         for model in models:
-            scenarios = [scenario for scenario in model.scenarios if scenario in chosen]
+            scenarios = [one for one in model.scenarios_over_time if one in chosen]
             run.add(model, scenarios, is_whole=self._is_whole)
         return run.finish()
 
@@ -178,13 +178,14 @@ class Run:
         binder.warn_of_unused_values(log, used)
         return list(log)
 
-    def _select(self, models: Sequence[Model]) -> set[Scenario]:
+    def _select(self, models: Sequence[Model], over_time: bool = False) -> set[Scenario]:
         """The wanted scenarios. A name need only match in one of the models."""
         if self._only is not None:
             return set(self._only)
         by_element = {}
         for model in models:
-            by_element.update({scenario.element: scenario for scenario in model.scenarios})
+            scenarios = model.scenarios_over_time if over_time else model.scenarios
+            by_element.update({scenario.element: scenario for scenario in scenarios})
         if not self._wanted or not by_element:
             return set(self._preferred(by_element) or by_element.values())
 

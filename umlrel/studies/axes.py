@@ -14,7 +14,13 @@ from umlrel.model.elements import Element
 from umlrel.model.values.estimates import number
 from umlrel.model.values.expressions import show
 from umlrel.model.values.vsl import VslError, split
-from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES, Entry, parameter
+from umlrel.parameters.entries import (
+    MACHINE_SECTIONS,
+    SECTIONS,
+    SYSTEM_QUANTITIES,
+    Entry,
+    parameter,
+)
 from umlrel.parameters.names import Names
 from umlrel.runs.inputs import Quantity, as_text
 
@@ -124,6 +130,8 @@ def _elements_named(names: Names, subject: str, quantity: str) -> Iterator[Targe
     """A target for each section in which `subject` names something that can have `quantity`."""
     for title, section in SECTIONS.items():
         if quantity and quantity not in section.quantities:
+            continue
+        if not quantity and title in MACHINE_SECTIONS:
             continue
         ends: tuple[str, ...] = (subject,)
         if title == "connectors":

@@ -36,6 +36,8 @@ class Doubts:
 
     of_model: list[Diagnostic] = field(default_factory=list)
     of_scenarios: dict[Scenario, list[Diagnostic]] = field(default_factory=dict)
+    #: The unused values by the diagram that draws their elements, whether or not it has a run.
+    drawn_in: dict[EObject | None, list[Diagnostic]] = field(default_factory=dict)
     #: See `Model.gaps`. A parameter file may still settle these.
     gaps: dict[Element, tuple[Diagnostic, ...]] = field(default_factory=dict)
 
@@ -62,7 +64,9 @@ def place_doubts(
         doubts.add_gap(element, _value_inherited(element, cause))
     holders = _holders(registry, executed)
     for source, diagnostic, is_threat in account(registry.tags, registry.reader):
-        scenario = scenarios.get(_diagram_of(source, registry.reader))
+        diagram = _diagram_of(source, registry.reader)
+        doubts.drawn_in.setdefault(diagram, []).append(diagnostic)
+        scenario = scenarios.get(diagram)
         if is_threat and source in holders:
             doubts.add_gap(holders[source], diagnostic)
         elif scenario is None:

@@ -64,6 +64,28 @@ class EndlessMachines:
             self.skipped[machine] = problem.diagnostics[0]
         self._registry.is_in_cycle = False
 
+    def stand_ins(
+        self,
+        timed: list[EObject],
+        scenarios: dict[EObject, Scenario],
+        wanted: frozenset[Location] | None,
+    ) -> dict[EObject, Scenario]:
+        """Where all is skipped, the `timed` machines stay, as scenarios that point to `lifetime`.
+
+        Otherwise the model would have no scenario, and could not be loaded.
+        """
+        if not timed or self._has_other_scenarios or self.cycles:
+            return {}
+        from umlrel.model.machines import only_over_time  # here, for start-up time
+
+        found = {}
+        for machine in timed:
+            if wanted is None or self._registry.reader.identified(machine) in wanted:
+                refusal = only_over_time(scenarios[machine].element)
+                found[machine] = replace(scenarios[machine], behaviour=Broken((refusal,)))
+                del self.skipped[machine]
+        return found
+
     def called_by(self, scenarios: list[Scenario]) -> list[Scenario]:
         """What the library needs for the calls of the machines that have become cycles."""
         if not self._as_called:

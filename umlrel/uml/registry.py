@@ -135,6 +135,10 @@ class ElementRegistry:
         self.values[element, parameter.quantity] = parameter
         self.filed[element, parameter.quantity] = tags[chosen]
 
+    def reconciled(self, element: Element, tags: list[Tag]) -> Parameter:
+        """The one value that these tags give, for the caller to file."""
+        return reconcile(self._take(element, tags), tags, self._log)
+
     def demand(self, step: Element) -> Parameter | None:
         """How long one execution of a step takes.
 

@@ -10,11 +10,13 @@ from umlrel.ecore.metamodel import EClass, EObject, Feature, load_metamodel
 from umlrel.ecore.references import UnresolvedError, references_in
 from umlrel.model.diagnostics import Diagnostic, Location, Log
 from umlrel.model.patterns import lazy_pattern
+from umlrel.model.values.quantities import OF_MACHINES
 from umlrel.uml.entries import CLEARED, Entry, as_spelled, as_tuple, in_tag, in_text, tuples_in
 from umlrel.uml.front_end import Application, TaggedValue
 from umlrel.uml.reader import UmlReader
 from umlrel.uml.relevance import Relevance, profile_of, relevance
 from umlrel.uml.step_kinds import step_kind
+from umlrel.uml.tool_tags import NAMESPACE
 
 DAM = load_metamodel("marte_dam")
 #: Stereotypes that say something by their presence alone.
@@ -102,7 +104,9 @@ class Stereotypes:
         relevant: list[tuple[Entry, Relevance]] = []
         for entry in self._entries:
             judgement = relevance(profile, entry.path, entry.text)
-            if judgement != "foreign":
+            # Whether a tool's own tag `rate` or `down` is ours depends on what it is on.
+            may_be_ours = application.profile == NAMESPACE and entry.path.lower() in OF_MACHINES
+            if judgement != "foreign" or may_be_ours:
                 relevant.append((entry, judgement))
         return relevant
 

@@ -5,13 +5,21 @@ from __future__ import annotations
 import re
 
 from umlrel.model.patterns import lazy_pattern
-from umlrel.model.values.quantities import AGEING, LIMITS_OVER_TIME, REDUNDANCY, UPKEEP
+from umlrel.model.values.quantities import (
+    AGEING,
+    LIMITS_OVER_TIME,
+    OF_MACHINES,
+    REDUNDANCY,
+    TIMING,
+    UPKEEP,
+)
 
 _NAMED_AFTER_QUANTITY = (
     *REDUNDANCY,
     *LIMITS_OVER_TIME,
     *AGEING,
     *UPKEEP,
+    *OF_MACHINES,
     "attempts",
     "availability",
     "failure_rate",
@@ -53,6 +61,8 @@ QUANTITY_OF = {
     "MTTR": "mttr",
     "repair/MTTR": "mttr",
     "repair/rate": "repair_rate",
+    "recovery/rate": "rate",
+    "fault/occurrenceRate": "rate",
     "missionTime": "mission_time",
     **{name: name for name in _NAMED_AFTER_QUANTITY},
 }
@@ -62,8 +72,10 @@ LAW_TAGS = {
     "failure/occurrenceDist": ("MTTF", "MTBF", "occurrenceRate"),
     "repair/distribution": ("MTTR", "rate"),
 }
-#: Words that a tool's tags use for much else. They give a value only in a `umlrel:` comment.
-PLAIN_WORDS = ("attempts",)
+#: Words that a tool's tags use for much else. They are no sign that a file has values.
+PLAIN_WORDS = ("attempts", *OF_MACHINES)
+#: The tags that are read on a transition alone.
+OF_TRANSITIONS = ("recovery/rate", "fault/occurrenceRate", *TIMING)
 #: The tags whose plain numbers may be percentages or fractions.
 PERCENTAGES = ("ssAvail", "failureCoverage", "errorDetecCoverage")
 #: The tags that refer to an element, and hold no value.

@@ -12,6 +12,7 @@ from umlrel.ecore.references import UnresolvedError
 from umlrel.model.diagnostics import Diagnostic, Location, Log, suggestion
 from umlrel.model.patterns import lazy_pattern
 from umlrel.model.values.expressions import ONE, ZERO
+from umlrel.model.values.quantities import YES_OR_NO
 from umlrel.model.values.units import PERCENT_OR_FRACTION
 from umlrel.uml.comments import assignments, marked_comments
 from umlrel.uml.entries import Entry, tuples_in
@@ -20,7 +21,7 @@ from umlrel.uml.reader import UmlReader
 from umlrel.uml.relevance import Relevance, relevance
 from umlrel.uml.step_kinds import KINDS, step_kind
 from umlrel.uml.stereotypes import DAM, Stereotypes, normal
-from umlrel.uml.tag_names import LAW_TAGS, PERCENTAGES, QUANTITY_OF, REFERENCES
+from umlrel.uml.tag_names import LAW_TAGS, OF_TRANSITIONS, PERCENTAGES, QUANTITY_OF, REFERENCES
 from umlrel.uml.tag_values import Tag, TagValues
 
 _BY_NORMAL_NAME = {normal(name): name for name in (*QUANTITY_OF, "life")}
@@ -57,7 +58,7 @@ class TagReader:
         self._read_stereotypes()
         for comment, text in marked_comments(reader.model):
             self._read_comment(comment, text)
-        self.unread += [Unread(*entry) for entry in self.stereotypes.unmodelled]
+        self._read_unmodelled()
 
     def _declare_variables(self) -> None:
         for base, applications in self.stereotypes.by_base.items():
@@ -71,6 +72,15 @@ class TagReader:
             tags = self.tags[base] = []
             for application in applications:
                 tags.extend(self._tags_in(application, base, application.stereotype))
+
+    def _read_unmodelled(self) -> None:
+        for base, entry, judgement in self.stereotypes.unmodelled:
+            name = _BY_NORMAL_NAME.get(normal(entry.path), "")
+            is_timing = name in OF_TRANSITIONS and isinstance(base, UML.Transition)
+            if is_timing or (name == "down" and isinstance(base, UML.State)):
+                self._read_assignment(name, entry.text, base, entry.location)
+            elif judgement != "foreign":
+                self.unread.append(Unread(base, entry, judgement))
 
     def _tags_in(
         self, owner: EObject, base: EObject, origin: str, prefix: str = ""
@@ -169,6 +179,8 @@ class TagReader:
                     self._note_prose(content, base, place)
 
     def _read_assignment(self, name: str, text: str, base: EObject, place: Location) -> None:
+        if name == "down":
+            text = YES_OR_NO.get(text.casefold(), text)
         # An empty text would pass for a tag that was cleared, and go unreported.
         entry = Entry(name, text or "?", place)
         entries = self._life(entry) if name == "life" else [entry]

@@ -27,6 +27,8 @@ class Tags:
         self._taken_unread: set[tuple[EObject | None, str, Location]] = set()
         #: The names of the variables that the model declares or uses.
         self.variables = list(found.values.declared)
+        #: The elements of the kind `failure`, whatever values they have.
+        self.failures: set[EObject] = set()
         for element in self._tags:
             self._settle_failure_kind(element)
 
@@ -139,6 +141,7 @@ class Tags:
         kinds = [tag for tag in tags if tag.name == "kind"]
         if not kinds:
             return
+        self.failures.add(element)
         values = [tag for tag in self.peek_all([element], FAILING) if tag not in kinds]
         # A «DaConnector» on a message is about the link, not the step.
         has_own_value = any(tag.origin != "DaConnector" for tag in values)

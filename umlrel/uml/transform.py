@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import Behaviour
@@ -17,7 +19,7 @@ from umlrel.uml.activities import read_activity
 from umlrel.uml.calls import errors_in, has_flow, note_empty_diagrams
 from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
-from umlrel.uml.doubts import executed_by, place_doubts, place_unread_numbers
+from umlrel.uml.doubts import Doubts, executed_by, place_doubts, place_unread_numbers
 from umlrel.uml.endless import EndlessMachines, Flows
 from umlrel.uml.front_end import UmlModel
 from umlrel.uml.informal_values import UnreadNumber, read_informal_values
@@ -31,6 +33,9 @@ from umlrel.uml.registry import OF_COMPONENTS, ElementRegistry
 from umlrel.uml.requests import read_requests
 from umlrel.uml.state_machines import read_state_machine
 from umlrel.uml.tags import Tags
+
+if TYPE_CHECKING:
+    from umlrel.model.machines import Machine
 
 _KINDS = {"Activity": "activity", "Interaction": "sequence", "StateMachine": "state machine"}
 _READERS: dict[str, Callable[[EObject, ElementRegistry, Log], Behaviour]] = {
@@ -61,6 +66,7 @@ def transform(model: UmlModel, options: LoadOptions) -> Model:
     endless = EndlessMachines(flows, registry)
     endless.read_cycles(options.cycles)
     flows |= endless.cycles
+    machines = _read_machines(diagrams, registry)
 
     backups, variants = read_redundancy(registry, log)
     _read_idle_components(registry)
@@ -72,6 +78,8 @@ def transform(model: UmlModel, options: LoadOptions) -> Model:
     read_requests(registry.tags, reader, log)
 
     scenarios = _scenarios(flows, endless, registry)
+    timed = [one for one in machines if machines[one].is_timed(registry.values)]
+    scenarios |= endless.stand_ins(timed, scenarios, options.cycles)
     listed = _listed(scenarios, endless, model, log)
     only_called = [scenario for scenario in scenarios.values() if scenario not in listed]
     only_called += endless.called_by(list(scenarios.values()))
@@ -96,6 +104,7 @@ def transform(model: UmlModel, options: LoadOptions) -> Model:
         failure_steps=_failure_steps(registry),
         gaps=doubts.gaps,
         unread_numbers=_unread_numbers(unread, flows, registry),
+        machines=_with_doubts(machines, doubts),
     )
 
 
@@ -139,6 +148,28 @@ def _read_flow(diagram: EObject, registry: ElementRegistry, log: Log) -> Behavio
     except UmlrelError as problem:
         return Broken(errors or problem.diagnostics)
     return Broken(errors, remains=flow) if errors else flow
+
+
+def _read_machines(diagrams: list[EObject], registry: ElementRegistry) -> dict[EObject, Machine]:
+    """Each of the model's own state machines, since a parameter file may give any of them rates."""
+    reader = registry.reader
+    machines = {}
+    for diagram in diagrams:
+        is_own = reader.location(diagram).file in reader.model.own_files
+        if is_own and isinstance(diagram, UML.StateMachine):
+            from umlrel.uml.rate_machines import read_machine  # here, for start-up time
+
+            if machine := read_machine(diagram, registry):
+                machines[diagram] = machine
+    return machines
+
+
+def _with_doubts(machines: dict[EObject, Machine], doubts: Doubts) -> tuple[Machine, ...]:
+    found = []
+    for diagram, machine in machines.items():
+        notes = (*machine.scenario.diagnostics, *doubts.drawn_in.get(diagram, ()))
+        found.append(replace(machine, scenario=replace(machine.scenario, diagnostics=notes)))
+    return tuple(found)
 
 
 def _read_idle_components(registry: ElementRegistry) -> None:

@@ -249,7 +249,7 @@ def test_every_quantity_of_every_section(section, quantity):
     name = "A->B" if section == "connectors" else "A"
     expected = {f"{section} {name} {quantity}": "1"}
     assert read(f"Section,Name,Quantity,Value\n{section},{name},{quantity},1")[0] == expected
-    if section != "variables":
+    if section not in ("variables", "states", "transitions"):
         heading = "exposure exponent" if quantity == "exposure" else quantity.replace("_", " ")
         assert read(f"{section},{heading}\n{name},1")[0] == expected
 

@@ -18,6 +18,7 @@ _STRUCTURE = lazy_pattern(
     rb"""\b(block|series|layered|parallel|redundant|k_of_n|fault_tolerant|branch|star"""
     rb"""|network|chain|sequence|concurrent|call_and_return|loop|style|one_of)["']?\s*:"""
     rb"""|\boperation["']?\s*:[\s{]*["']?(component|exposure|calls)\b"""
+    rb"""|\bmachine["']?\s*:(\s|\{|#[^\n]*+)*+["']?(start|down|states)\b"""
     # Before a name, and not before a value, as a parameter file has it.
     rb"""|\bharmless["']?\s*:\s*["']?(?!(?i:true|false|yes|no)\b|\w+\s*[(:])[A-Za-z]"""
 )

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from umlrel.formats.yaml_model.blocks import Blocks
-from umlrel.formats.yaml_model.kinds import KINDS
+from umlrel.formats.yaml_model.kinds import KINDS, kind_and_content
 from umlrel.formats.yaml_model.operations import Calls, Operations
 from umlrel.formats.yaml_model.registry import Registry
 from umlrel.model.behaviours import Behaviour, sequence
@@ -25,7 +25,7 @@ from umlrel.parameters.yaml.values import read_fields
 #: The top-level keys that a text model shares with a parameter file.
 _VALUE_KEYS = ("variables", "components", "hosts", "connectors", *SYSTEM_QUANTITIES)
 #: A scenario gives its structure under one of these keys.
-_STRUCTURE_KEYS = ("block", *KINDS)
+_STRUCTURE_KEYS = ("block", *KINDS, "machine")
 
 
 def read_text_model(source: Source) -> Model:
@@ -39,18 +39,20 @@ def read_text_model(source: Source) -> Model:
     operations = Operations(registry)
     scenarios = []
     for title, node in sections["scenarios"].pairs():
-        scenarios.append(_scenario(title, node, registry, operations))
+        if scenario := _scenario(title, node, registry, operations):
+            scenarios.append(scenario)
     library = operations.library()
 
     model = Model(
         file=source.path,
         exporter=f"umlrel text model, format {TEXT_MODEL_FORMAT}",
-        scenarios=tuple(scenarios),
+        scenarios=tuple(scenarios) or _stand_ins(registry),
         elements=tuple(registry.elements),
         values=registry.values,
         variables=dict.fromkeys(registry.variables()),
         diagnostics=tuple(_unused_blocks([*scenarios, *library], registry)),
         library=library,
+        machines=tuple(registry.machines),
     )
     model, unknown = apply_parameters(model, [entries], own=True)
     if unknown:
@@ -76,8 +78,11 @@ def _has_structure(scenario: YamlNode) -> bool:
 
 def _scenario(
     title: YamlNode, node: YamlNode, registry: Registry, operations: Operations
-) -> Scenario:
-    """One scenario with its own diagnostics. An error in it leaves the others alone."""
+) -> Scenario | None:
+    """One scenario with its own diagnostics. An error in it leaves the others alone.
+
+    None for a machine with rates, which has no run.
+    """
     name = title.text()
     element = Element("scenario", name, title.location._replace(element=name))
     registry.elements.append(element)
@@ -89,11 +94,27 @@ def _scenario(
         structure = {key: fields[key] for key in _STRUCTURE_KEYS if key in fields}
         for parameter in read_fields(name, node, values):
             registry.values[element, parameter.quantity] = replace(parameter, name=name)
+        if "machine" in structure:
+            from umlrel.formats.yaml_model.machines import read_machine  # here, for start-up time
+
+            _, content = kind_and_content(node, structure)
+            registry.machines.append(read_machine(element, content, registry))
+            return None
         kind, behaviour = Blocks(registry, operations, log).scenario(name, node, structure)
     except UmlrelError as problem:
         kind, behaviour = "block diagram", Broken(problem.diagnostics)
     operations.read_calls(partial(_read_calls, registry, operations))
     return Scenario(element, kind, behaviour, tuple(log))
+
+
+def _stand_ins(registry: Registry) -> tuple[Scenario, ...]:
+    """The scenarios of a model that has only machines with rates. They point to `lifetime`."""
+    from umlrel.model.machines import only_over_time  # here, for start-up time
+
+    scenarios = [machine.scenario for machine in registry.machines]
+    return tuple(
+        replace(one, behaviour=Broken((only_over_time(one.element),))) for one in scenarios
+    )
 
 
 def _read_calls(registry: Registry, operations: Operations, calls: Calls, log: Log) -> Behaviour:

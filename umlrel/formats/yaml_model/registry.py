@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from umlrel.model.diagnostics import Location, error, suggestion
 from umlrel.model.drawn import Execute
@@ -12,6 +13,9 @@ from umlrel.parameters.entries import Entry
 from umlrel.parameters.yaml.nodes import YamlNode
 from umlrel.parameters.yaml.values import read_value
 
+if TYPE_CHECKING:
+    from umlrel.model.machines import Machine
+
 
 class Registry:
     """The elements, values and named blocks that all scenarios share."""
@@ -20,6 +24,7 @@ class Registry:
         self.elements: list[Element] = []
         self.values: dict[tuple[Element, str], Parameter] = {}
         self.components: dict[str, Element] = {}
+        self.machines: list[Machine] = []
         self._declared_variables: list[str] = []
         self._by_place: dict[tuple[Kind, str], Element] = {}
         self._blocks: dict[str, YamlNode] = {}

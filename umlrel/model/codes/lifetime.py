@@ -12,6 +12,27 @@ CODES = (
         "The parts that depend on each other over time have more states than the limit.",
     ),
     fault("life-incomplete", "A Weibull or lognormal life lacks one of its two numbers."),
+    fault(
+        "machine-unclear",
+        "A state machine with rates is no one chain, as when it has several regions or a history.",
+    ),
+    fault("machine-over-time", "A state machine with rates has figures over time, but no run."),
+    fault("rate-missing", "A transition has no rate, in a state machine with rates."),
+    fault("down-missing", "No state of a machine with rates is marked as down."),
+    assumption(
+        "down-inferred",
+        "No state of a machine is marked as down, so those that a failure leads to are taken.",
+    ),
+    assumption("up-for-ever", "A state that is never left is not marked, and is taken to be up."),
+    assumption(
+        "rate-doubtful",
+        "A transition is taken at its rate, whatever its guard, its probability or UML's "
+        "priority of inner transitions.",
+    ),
+    remark(
+        "rates-apart",
+        "A state machine has rates, which count only in the figures over time.",
+    ),
     omission(
         "no-lifetimes",
         "No part that a scenario needs has a lifetime, so it has no figures over time.",

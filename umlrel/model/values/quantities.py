@@ -88,6 +88,9 @@ QUANTITIES: dict[str, Range] = {
     "proof_test": POSITIVE_DURATION,
     "diagnostic_coverage": PROBABILITY,
     "common_cause_detected": PROBABILITY,
+    "rate": RATE,
+    "mean_time": POSITIVE_DURATION,
+    "down": Range(Decimal(0), Decimal(1), "yes or no", whole=True),
     "cost": AMOUNT,
     "weight": AMOUNT,
     "variable": Range(-_INFINITY, _INFINITY, "a finite number"),
@@ -99,6 +102,7 @@ RIVALS: tuple[tuple[str, ...], ...] = (
     ("min_reliability", "max_failure_probability"),
     ("mttf", "failure_rate"),
     ("mttr", "repair_rate"),
+    ("rate", "mean_time"),
 )
 
 #: The laws of an ageing life, each with the quantities that it needs. A parameter file may
@@ -179,6 +183,9 @@ UPKEEP = (
     "diagnostic_coverage",
     "common_cause_detected",
 )
+#: How soon a transition of a state machine is taken, and all that such a machine can be given.
+TIMING = rivals("rate")
+OF_MACHINES = (*TIMING, "down")
 #: What becomes of a failed execution.
 TOLERANCE = ("attempts", "harmless")
 #: Among replicas of different types: what each has of its own, and what only the group can have.
@@ -193,6 +200,8 @@ OF_A_GROUP = (
     "repair_crews",
     *TOLERANCE,
 )
+#: The words that `harmless` and `down` take in place of a number.
+YES_OR_NO = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 
 
 #: The units to suggest, by standard unit.

@@ -7,9 +7,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from umlrel.model.values.quantities import QUANTITIES
+from umlrel.model.values.quantities import OF_MACHINES, QUANTITIES
 from umlrel.model.values.units import HOURS, PER_CENT, PER_HOUR, unit_key
-from umlrel.parameters.entries import LINK_KINDS, SECTIONS
+from umlrel.parameters.entries import LINK_KINDS, MACHINE_SECTIONS, SECTIONS
 from umlrel.parameters.sheets.grid import Row
 
 #: The roles of the columns that hold a quantity's numbers, and of those that say more about them.
@@ -65,9 +65,12 @@ def _singular_and_plural(plurals: Iterable[str]) -> dict[str, str]:
 
 
 SECTION_WORDS = _singular_and_plural(SECTIONS)
+#: The sections that a heading or the title of a sheet may name.
+HEADING_SECTIONS = _singular_and_plural(name for name in SECTIONS if name not in MACHINE_SECTIONS)
 LINK_WORDS = _singular_and_plural(LINK_KINDS)
-# In a hazard analysis the heading "Exposure" means something else.
-_QUANTITIES = [quantity for quantity in QUANTITIES if not quantity.endswith("exposure")]
+# In a hazard analysis the heading "Exposure" means something else, and "Rate" may mean anything.
+_NO_HEADINGS = ("exposure", "later_exposure", *OF_MACHINES)
+_QUANTITIES = [quantity for quantity in QUANTITIES if quantity not in _NO_HEADINGS]
 QUANTITY_WORDS = {squash(quantity): quantity for quantity in _QUANTITIES} | _spellings(
     {
         "failure_probability": "probabilityoffailure failureprob unreliability",
@@ -79,7 +82,7 @@ QUANTITY_WORDS = {squash(quantity): quantity for quantity in _QUANTITIES} | _spe
     }
 )
 #: What a cell under 'Quantity' may say.
-KEY_WORDS = QUANTITY_WORDS | {"exposure": "exposure"}
+KEY_WORDS = QUANTITY_WORDS | {squash(name): name for name in ("exposure", *OF_MACHINES)}
 _PART_WORDS = _spellings(
     {
         "value": "value",
@@ -118,7 +121,7 @@ def _all_headings() -> dict[str, Meaning]:
         meanings[word] = Meaning(role)
     for word, key in LINK_WORDS.items():
         meanings[word] = Meaning("link", key)
-    for word, section in SECTION_WORDS.items():
+    for word, section in HEADING_SECTIONS.items():
         meanings[word] = meanings[f"{word}name"] = Meaning("name", section)
     return meanings
 

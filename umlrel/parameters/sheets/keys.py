@@ -8,7 +8,7 @@ from typing import NamedTuple
 from umlrel.model.diagnostics import Log, suggestion
 from umlrel.parameters.entries import SECTIONS, SYSTEM_QUANTITIES
 from umlrel.parameters.sheets.grid import Row, Sheet
-from umlrel.parameters.sheets.headings import ENDS, SECTION_WORDS, squash
+from umlrel.parameters.sheets.headings import ENDS, HEADING_SECTIONS, SECTION_WORDS, squash
 from umlrel.parameters.sheets.spots import Spot
 
 _YES = ("yes", "y", "true", "x", "1", "both", "both ways", "<->")
@@ -52,7 +52,7 @@ class KeyReader:
             return Key(section, ())
         if section == "connectors":
             return self._connector()
-        if section == "branches":
+        if section in ("branches", "transitions"):
             parts = [name, *ends] if name else ends
             if len(parts) <= 2:
                 return Key(section, (" -> ".join(parts),))
@@ -78,7 +78,7 @@ class KeyReader:
             return section
         if self._ends:
             return "branches" if given == ["probability"] else "connectors"
-        if titled := SECTION_WORDS.get(squash(self._sheet.title)):
+        if titled := HEADING_SECTIONS.get(squash(self._sheet.title)):
             return titled
         if not given:
             return "variables" if self._name.startswith("$") else "components"

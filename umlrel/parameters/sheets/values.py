@@ -14,10 +14,10 @@ from umlrel.model.settings import Combination
 from umlrel.model.values.estimates import parse_value
 from umlrel.model.values.evidence import Evidence, Statement, statement
 from umlrel.model.values.expressions import ONE, Interval, Parameter, Value, scaled, span
-from umlrel.model.values.quantities import PROBABILITY, QUANTITIES
+from umlrel.model.values.quantities import PROBABILITY, QUANTITIES, YES_OR_NO
 from umlrel.model.values.units import PER_CENT, unit_key
 from umlrel.model.values.vsl import VslError, constant, interval
-from umlrel.parameters.entries import YES_OR_NO, parameter
+from umlrel.parameters.entries import parameter
 from umlrel.parameters.sheets.columns import TOTALLED
 from umlrel.parameters.sheets.grid import Sheet
 from umlrel.parameters.sheets.headings import tidy_unit
@@ -118,7 +118,7 @@ class ValueReader:
         """One number. Its unit stands in the cell, beside it under 'Unit', or in its heading."""
         spot = reading[role]
         fraction = QUANTITIES[quantity] is PROBABILITY
-        if quantity == "harmless" and spot.text.casefold() in YES_OR_NO:
+        if quantity in ("harmless", "down") and spot.text.casefold() in YES_OR_NO:
             return Decimal(YES_OR_NO[spot.text.casefold()]), ""
         text = self._notations[spot.sheet].text(spot, fraction)
         currency = ""

@@ -38,6 +38,8 @@ _HEADINGS = {
     "scenarios": (
         "Each scenario's share of all runs, or {share: 0.7, min_reliability: 0.99}. Optional."
     ),
+    "states": "Whether a machine with rates is down in each state: yes or no.",
+    "transitions": "The rate of each transition of such a machine: 0.001 /h, or {mean_time: 10 h}.",
 }
 
 
