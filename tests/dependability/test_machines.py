@@ -346,3 +346,24 @@ def test_a_text_machine_has_no_run():
 def test_a_text_machine_must_list_its_states():
     found = lifetime(memory("pair.yaml", PAIR.replace("[None]", "[Non]")))
     assert codes(found) == ["name-unknown"]
+
+
+def verdicts(source, yaml=None, **options):
+    files = yaml and memory("values.yaml", yaml)
+    return {
+        case.title: case.status for case in umlrel.check(source, parameters=files, **options).cases
+    }
+
+
+@pytest.mark.parametrize("form", ["text", "text beside a run", "xmi", "xmi beside a run"])
+@pytest.mark.parametrize(("least", "status"), [(0.9999, "passed"), (0.99991, "failed")])
+def test_a_machine_is_held_to_its_own_limit_and_to_that_of_all(form, least, status):
+    model, region = pair_in_dam()
+    region["None"].comment("umlrel: down = yes")
+    text = PAIR.replace("Pair", "Life")
+    if "beside" in form:
+        model.activity("Run", "* x .").rate(x=0.9)
+        text = f"components: {{A: 0.9}}{text}  Run: {{block: A}}"
+    source = model.source() if "xmi" in form else memory("pair.yaml", text)
+    assert verdicts(source, f"scenarios: {{Life: {{min_availability: {least}}}}}")["Life"] == status
+    assert verdicts(source, min_availability=least)["Life"] == status

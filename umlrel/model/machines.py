@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 from umlrel.model.design import Scenario
 from umlrel.model.diagnostics import Diagnostic
+from umlrel.model.drawn import Broken
 from umlrel.model.elements import Element
 from umlrel.model.records import dataclass
 from umlrel.model.values.expressions import Expression, Parameter
@@ -103,8 +104,9 @@ class BoundMachine(NamedTuple):
     parameters: tuple[Parameter, ...]
 
 
-def only_over_time(scenario: Element) -> Diagnostic:
-    """The error of asking for one run of a machine that has none."""
+def without_a_run(scenario: Scenario) -> Scenario:
+    """What stands among the runs for a machine that has none: an error that points onwards."""
     message = f"'{scenario.name}' is a state machine with rates, and has no run to analyse"
     hint = "'umlrel lifetime' gives its figures over time"
-    return Diagnostic("error", "machine-over-time", message, scenario.location, hint)
+    refusal = Diagnostic("error", "machine-over-time", message, scenario.element.location, hint)
+    return Scenario(scenario.element, scenario.kind, Broken((refusal,)))

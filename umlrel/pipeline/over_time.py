@@ -23,7 +23,7 @@ class JudgeOverTime:
     def __init__(self, model: Model, run: Run) -> None:
         self._model = model
         self._run = run
-        self._titles = model.titles()
+        self._titles = model.titles(over_time=True)
         bound = _bound_over_time(model, run)
         self._used = set(model.values.values()).difference(bound.binder.unread())
         self._unused = Log()

@@ -95,13 +95,15 @@ class Judge:
         if of_runs.status != "unchecked" or self._rules.has_baseline:
             blocking.extend(of_runs.diagnostics)
         requirements = (*of_runs.requirements, *over_time.requirements)
-        return replace(of_runs, requirements=requirements, diagnostics=tuple(blocking))
+        title = of_runs.title if of_runs.requirements else over_time.title  # not of one cycle
+        return replace(of_runs, requirements=requirements, diagnostics=tuple(blocking), title=title)
 
     def _has_limits(self, scenario: Scenario, quantities: tuple[str, ...]) -> bool:
         """What the options require of every scenario is not required of a mere cycle."""
         if any((scenario.element, quantity) in self._model.values for quantity in quantities):
             return True
-        if scenario.is_cycle and not self._model.has_requirement(scenario.element):
+        is_whole = quantities == LIMITS_OVER_TIME and scenario.element in self._model.timed_machines
+        if scenario.is_cycle and not (is_whole or self._model.has_requirement(scenario.element)):
             return False
         return any(limit.quantity in quantities for limit in self._rules.limits)
 

@@ -58,6 +58,7 @@ def _valued(model: Model) -> set[Element]:
         if value.rank > 0 or quantity != "probability":
             valued.add(element)
     valued.update(model.placements, model.backups, model.alternatives, model.replica_types)
+    valued.update(model.timed_machines)
     valued.update(chain.from_iterable(model.connectors))
     return valued
 

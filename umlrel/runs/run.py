@@ -135,10 +135,10 @@ class Run:
         """
         from umlrel.runs.over_time import OverTimeRun  # here, for start-up time
 
-        chosen = self._select(models, over_time=True)
+        chosen = {scenario.element for scenario in self._select(models, over_time=True)}
         run = OverTimeRun(self.settings, at, measures, curve)
         for model in models:
-            scenarios = [one for one in model.scenarios_over_time if one in chosen]
+            scenarios = [one for one in model.scenarios_over_time if one.element in chosen]
             run.add(model, scenarios, is_whole=self._is_whole)
         return run.finish()
 

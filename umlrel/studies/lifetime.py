@@ -43,7 +43,7 @@ def over_time(
 
 def has_times(model: Model) -> bool:
     """Whether anything in it fails in time, without which it has no figures over time."""
-    return any(quantity in LIFETIME for _, quantity in model.values)
+    return bool(model.timed_machines) or any(quantity in LIFETIME for _, quantity in model.values)
 
 
 def _check(curve: bool | int, options: LifetimeOptions) -> None:

@@ -76,13 +76,12 @@ class EndlessMachines:
         """
         if not timed or self._has_other_scenarios or self.cycles:
             return {}
-        from umlrel.model.machines import only_over_time  # here, for start-up time
+        from umlrel.model.machines import without_a_run  # here, for start-up time
 
         found = {}
         for machine in timed:
             if wanted is None or self._registry.reader.identified(machine) in wanted:
-                refusal = only_over_time(scenarios[machine].element)
-                found[machine] = replace(scenarios[machine], behaviour=Broken((refusal,)))
+                found[machine] = without_a_run(scenarios[machine])
                 del self.skipped[machine]
         return found
 

@@ -109,12 +109,9 @@ def _scenario(
 
 def _stand_ins(registry: Registry) -> tuple[Scenario, ...]:
     """The scenarios of a model that has only machines with rates. They point to `lifetime`."""
-    from umlrel.model.machines import only_over_time  # here, for start-up time
+    from umlrel.model.machines import without_a_run  # here, for start-up time
 
-    scenarios = [machine.scenario for machine in registry.machines]
-    return tuple(
-        replace(one, behaviour=Broken((only_over_time(one.element),))) for one in scenarios
-    )
+    return tuple(without_a_run(machine.scenario) for machine in registry.machines)
 
 
 def _read_calls(registry: Registry, operations: Operations, calls: Calls, log: Log) -> Behaviour:
