@@ -37,6 +37,9 @@ _PARAMETER_SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx")
     help="For components that give no max_replicas. Default: 10.",
 )
 @click.option(
+    "--mix", is_flag=True, help="Let the replicas of one component be different alternatives."
+)
+@click.option(
     "--time-limit",
     type=options.NUMBER,
     default=DEFAULT_TIME_LIMIT,

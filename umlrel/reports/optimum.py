@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from itertools import groupby
 
 from umlrel.reports.json import document
 from umlrel.reports.layout import (
@@ -104,11 +105,27 @@ def changes(design: Design, present: Design) -> list[str]:
     """How a design differs from the present one."""
     found = []
     for name, count in design.replicas.items():
-        if alternative := design.alternatives.get(name):
+        if not _is_changed(name, design, present):
+            continue
+        if mix := _mix_of(name, design):
+            found.append(f"{mix} for {name}")
+        elif alternative := design.alternatives.get(name):
             found.append(f"{count} x {alternative} for {name}")
-        elif count != present.replicas[name]:
+        else:
             found.append(f"{count} x {name}")
     return found
+
+
+def _is_changed(name: str, design: Design, present: Design) -> bool:
+    if name in design.alternatives or design.replicas[name] != present.replicas[name]:
+        return True
+    return _mix_of(name, design) != _mix_of(name, present)
+
+
+def _mix_of(name: str, design: Design) -> str:
+    """As in "2 x Pump + 1 x Spare", in the order of the replicas. Empty if they are alike."""
+    types = (design.replica_types or {}).get(name, ())
+    return " + ".join(f"{len(list(run))} x {kind}" for kind, run in groupby(types))
 
 
 def optimum_text(optimum: Optimum) -> str:
@@ -153,15 +170,16 @@ def _before_and_after(optimum: Optimum) -> list[str]:
 
 def _changed_parts(present: Design, best: Design) -> list[str]:
     header = ["Part", "Replicas now", "Replicas"]
-    if best.alternatives:
+    has_types = best.alternatives or best.replica_types
+    if has_types:
         header.append("Alternative")
     rows = []
     for name, count in best.replicas.items():
-        if count == present.replicas[name] and name not in best.alternatives:
+        if not _is_changed(name, best, present):
             continue
         row = [name, str(present.replicas[name]), str(count)]
-        if best.alternatives:
-            row.append(best.alternatives.get(name, ""))
+        if has_types:
+            row.append(_mix_of(name, best) or best.alternatives.get(name, ""))
         rows.append(row)
     if not rows:
         return ["  Nothing changes."]

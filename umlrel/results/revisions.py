@@ -31,6 +31,10 @@ class Design:
     mean_failure_probability: Bounds | None = None
     #: Only for the best design and the present one.
     credible: Credible | None = None
+    #: Where replicas may differ: how many of each type every component has.
+    mix: Mapping[str, Mapping[str, int]] | None = None
+    #: Beside `mix`, for each component whose replicas do differ: the type of each, in order.
+    replica_types: Mapping[str, tuple[str, ...]] | None = None
 
     @property
     def headline(self) -> Bounds:

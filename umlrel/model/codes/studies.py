@@ -14,6 +14,10 @@ CODES = (
     omission(
         "alternative-partial", "Something that an alternative gives is not used where it is chosen."
     ),
+    omission(
+        "alternative-unmixed",
+        "An alternative cannot be one replica among others, so it is not mixed.",
+    ),
     remark(
         "blame-grouped",
         "A redundant group on many hosts is one row of 'where it fails', with its hosts.",
@@ -23,6 +27,7 @@ CODES = (
     ),
     fault("budget-impossible", "No design fits the budget."),
     remark("distribution-end", "Not raised: the search uses the mean of a distribution."),
+    fault("limit-mixes", "The replicas of a component can be mixed in too many ways."),
     assumption("max-replicas", "A component has no limit on its replicas, and takes the default."),
     remark("not-proven", "The design is the best that was found, but a better one may exist."),
     fault("nothing-to-choose", "No component can have replicas or alternatives."),

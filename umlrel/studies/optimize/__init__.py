@@ -19,6 +19,8 @@ class OptimizeOptions(TypedDict, total=False):
     min_belief: Quantity | None
     #: For components that give no `max_replicas`.
     max_replicas: int | None
+    #: Whether the replicas of one component may be different alternatives.
+    mix: bool
     #: Seconds after which the best design so far is the answer.
     time_limit: float
 

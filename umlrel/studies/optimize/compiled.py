@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -214,14 +215,21 @@ def _stand_in(part: Element, number: Parameter) -> Option:
 def _each_option_alone(space: Space, goal: Goal) -> Iterator[tuple[tuple[int, int], BoundScenario]]:
     """A scenario of one execution of each option, after that option's row and column."""
     values = {slot: value for slot, value in space.model.values.items() if slot[0] is SYSTEM}
+    for (element, quantity), value in space.model.values.items():
+        if element in space.model.spares:  # the types in a mix
+            values[element, quantity] = value
     scenarios = {}
+    replica_types = {}
     for row, options in enumerate(space.options):
         for column, option in enumerate(options):
             part = Element("component", option.variant.name, option.variant.location)
             for quantity, value in option.values.items():
                 values[part, quantity] = value
+            if option.types:
+                own = option.variant
+                replica_types[part] = tuple(part if kind is own else kind for kind in option.types)
             scenarios[row, column] = Scenario(part, "option", Execute(part, ((part,),)))
     model = Model("", "", tuple(scenarios.values()), (), values, variables=space.model.variables)
-    binder = Binder(model, goal.run.settings)
+    binder = Binder(replace(model, replica_types=replica_types), goal.run.settings)
     for place, scenario in scenarios.items():
         yield place, binder.bind(scenario)

@@ -48,6 +48,8 @@ def _regroups_hosts(space: Space) -> bool:
     model = space.model
     if any(len(places) > 1 for places in model.placements.values()):
         return True
+    if space.mix and any(other in model.placements for other in all_alternatives(model)):
+        return True
     return any(other in model.backups for other in all_alternatives(model))
 
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,15 +34,19 @@ from umlrel.studies.optimize.limits import (
     require_a_problem,
 )
 from umlrel.studies.optimize.means import all_values, has_distributions
+from umlrel.studies.optimize.mixing import with_types_as_alternatives
 from umlrel.studies.optimize.scores import Analysed, Figures, Goal, loss_of, weakest
 from umlrel.studies.optimize.search import Search
-from umlrel.studies.optimize.space import Option, Space
+from umlrel.studies.optimize.space import Freedom, Option, Space
 from umlrel.studies.optimize.unused import note_unused
 
 _MOST_ON_FRONT = 1000
 #: With distributions and more designs than this, the search takes fewer draws than an analysis.
 _FEW_DESIGNS = 200
 _DRAWS_IN_SEARCH = 2048
+#: Each option keeps its draws, and mixes are many. So there are only this many for all options.
+_DRAWS_OF_MIXES = 1 << 22
+_FEWEST_DRAWS = 64
 
 
 def find_optimum(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
@@ -55,6 +61,7 @@ def find_optimum(model: Model, run: Run, options: dict[str, Any]) -> Optimum:
 class _Optimiser:
     def __init__(self, model: Model, run: Run, options: dict[str, Any]) -> None:
         """Reads and checks the problem."""
+        model = with_types_as_alternatives(model)
         self._model = model
         self._settings = run.settings
         self._seconds, max_replicas = read_effort(options)
@@ -68,7 +75,8 @@ class _Optimiser:
         self._method_name = subjects[0].method_name
         self._limits = read_limits(options, binder)
         most = self._limits.as_price()
-        self._space = Space(model, binder, self._scenarios, most, max_replicas, self._log)
+        freedom = Freedom(max_replicas, bool(options.get("mix")))
+        self._space = Space(model, binder, self._scenarios, most, freedom, self._log)
         self._target = read_target(options, run)
         require_a_problem(self._space, self._limits)
         note_unused(self._space, run.settings, self._log)
@@ -127,7 +135,7 @@ class _Optimiser:
         drawn = not self._settings.threshold and self._may_be_drawn()
         if drawn and math.prod(map(len, space.options)) <= _FEW_DESIGNS:
             return Analysed(space, goal, self._scenarios, traits)
-        if drawn and self._settings.samples > _DRAWS_IN_SEARCH:
+        if drawn:
             self._draw_fewer()
         compiled = compile_space(space, goal, traits, drawn)
         if compiled is None:
@@ -147,9 +155,14 @@ class _Optimiser:
         return False
 
     def _draw_fewer(self) -> None:
-        self._goal.draw_fewer(_DRAWS_IN_SEARCH)
+        draws = _DRAWS_IN_SEARCH
+        if self._space.mix:
+            draws = min(draws, max(_FEWEST_DRAWS, _DRAWS_OF_MIXES // self._space.budget.costs.size))
+        if self._settings.samples <= draws:
+            return
+        self._goal.draw_fewer(draws)
         message = (
-            f"the search and the front use {_DRAWS_IN_SEARCH:,} draws; "
+            f"the search and the front use {draws:,} draws; "
             f"the best and the present design have all {self._settings.samples:,}"
         )
         self._log.warn("search-sampled", message, Location(self._model.file))
@@ -213,7 +226,24 @@ class _Optimiser:
                 alternatives[name] = option.variant.name
         cost = _total([space.fixed.cost, *(option.cost for option in options)])
         weight = _total([space.fixed.weight, *(option.weight for option in options)])
-        return Design(replicas, alternatives, cost, weight, *figures)
+        design = Design(replicas, alternatives, cost, weight, *figures)
+        if space.mix or any(option.types for option in options):
+            return self._with_mix(design, options)
+        return design
+
+    def _with_mix(self, design: Design, options: Sequence[Option]) -> Design:
+        space = self._space
+        mix = {}
+        replica_types = {}
+        for name, part, option in zip(space.names, space.parts, options, strict=True):
+            if part.kind == "host":
+                continue
+            types = option.types or [option.variant] * option.replicas
+            names = tuple(space.name_of[kind] for kind in types)
+            mix[name] = dict(Counter(names))
+            if option.types:
+                replica_types[name] = names
+        return replace(design, mix=mix, replica_types=replica_types)
 
     def _objective(self) -> str:
         if self._target:

@@ -96,6 +96,8 @@ def _stand_in_quantity(options: list[Option], traits: Traits) -> str:
     """A chance at each execution, or one for the whole run. Empty if the part needs both."""
     given: set[str] = set()
     for option in options:
+        if option.types:  # each of them is an option of its own too
+            continue
         if not option.values.keys() & FAILING:
             return ""
         given |= option.values.keys() & {*FAILING, "coverage"}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
@@ -18,7 +18,8 @@ from umlrel.model.values.expressions import ONE, Parameter, span
 from umlrel.parameters.names import Names
 from umlrel.solve.knapsack import SLACK, Budget
 from umlrel.studies.optimize.alternatives import all_alternatives, companions, relink
-from umlrel.studies.optimize.variants import Given, variants_of
+from umlrel.studies.optimize.mixing import can_be_mixed, mixes
+from umlrel.studies.optimize.variants import Given, given_by, variants_of
 
 DEFAULT_MAX_REPLICAS = 10
 #: The kinds of element that can have a cost and a weight.
@@ -30,6 +31,13 @@ class Price(NamedTuple):
     weight: float
 
 
+class Freedom(NamedTuple):
+    #: For the parts that state none.
+    max_replicas: int | None
+    #: Whether the replicas of one part may differ.
+    mix: bool
+
+
 class Option(NamedTuple):
     #: The part itself, or one of its alternatives.
     variant: Element
@@ -39,6 +47,8 @@ class Option(NamedTuple):
     weight: float
     #: For a bound on what a part can reach, where its alternatives have other hosts.
     hostless: bool = False
+    #: For a mix, the type of each replica. Its `variant` and its `values` are then the part's.
+    types: tuple[Element, ...] = ()
 
 
 class Space:
@@ -53,20 +63,22 @@ class Space:
         binder: Binder,
         scenarios: Sequence[BoundScenario],
         limits: Price,
-        max_replicas: int | None,
+        freedom: Freedom,
         log: Log,
     ) -> None:
-        """`max_replicas` is for the parts that state none."""
         self.model = model
         self._binder = binder
-        self._max_replicas = max_replicas
+        self._max_replicas = freedom.max_replicas
+        self.mix = freedom.mix
         #: That of what the search chooses, which outranks all else.
         self.rank = 1 + max((parameter.rank for parameter in model.values.values()), default=0)
         self._own = _own_values(model)
-        self.present = {element: self._option(element, own) for element, own in self._own.items()}
+        self.present = {element: self._present(element) for element in self._own}
         self.parts = self._open_parts(_names_in_use(scenarios) | _names_of_choices(model))
         names = Names(model.elements)
-        self.names = [names.unique(part, [part.kind]) for part in self.parts]
+        named = [*self.parts, *all_alternatives(model)]
+        self.name_of = {element: names.unique(element, [element.kind]) for element in named}
+        self.names = [self.name_of[part] for part in self.parts]
         self.fixed = self._fixed_price()
         room = Price(
             cost=limits.cost * (1 + SLACK) - self.fixed.cost,
@@ -83,6 +95,7 @@ class Space:
         chosen = dict(zip(self.parts, options, strict=True))
         values = {slot: value for slot, value in self.model.values.items() if slot[0] not in chosen}
         placements = dict(self.model.placements)
+        replica_types = dict(self.model.replica_types)
         swaps = {}
         for part, option in chosen.items():
             for quantity, value in option.values.items():
@@ -91,7 +104,16 @@ class Space:
                 placements.pop(part, None)
             if option.variant is not part:
                 swaps[part] = option.variant
-        return relink(replace(self.model, values=values, placements=placements), swaps, self.rank)
+            if option.types or part in replica_types:
+                replica_types[part] = option.types
+        model = replace(
+            self.model,
+            values=values,
+            placements=placements,
+            replica_types=replica_types,
+            relinked=self.model.relinked.union(chosen.keys() & replica_types.keys()),
+        )
+        return relink(model, swaps, self.rank)
 
     def perfect(self, row: int) -> Option:
         """An option that is at least as good as any of a part's."""
@@ -110,10 +132,18 @@ class Space:
         rows = []
         for options in self.options:
             by_size = sorted(options, key=lambda option: option.replicas)
-            largest = {option.variant: option for option in by_size}
+            largest = {option.variant: option for option in by_size if not option.types}
             rows.append(list(largest.values()))
         for number in range(max(map(len, rows))):
             yield [row[min(number, len(row) - 1)] for row in rows]
+
+    def _present(self, element: Element) -> Option:
+        option = self._option(element, self._own[element])
+        if not self.model.replica_types.get(element):
+            return option
+        types = tuple(self.model.types_of(element, option.replicas))
+        prices = {kind: self._unit_price(given_by(self.model, kind)) for kind in types}
+        return _mixed(option, types, prices)
 
     def _open_parts(self, used: set[str]) -> list[Element]:
         parts = []
@@ -158,6 +188,8 @@ class Space:
                 row += self._with_more_replicas(part, start, affordable)
                 if self._is_capped_by_default(part, start, affordable):
                     capped.append(part)
+            if self.mix:
+                row += self._mixes(part, starts, affordable, log)
             rows.append(row)
         _note_default_cap(capped, log)
         return rows
@@ -175,6 +207,27 @@ class Space:
             if _exceeds(start, count, affordable):
                 break
             options.append(self._with_replicas(part, start.variant, start.values, count))
+        return options
+
+    def _mixes(
+        self, part: Element, starts: list[Option], affordable: Price, log: Log
+    ) -> list[Option]:
+        starts = [one for one in starts if can_be_mixed(self.model, part, one.variant, log)]
+        if len(starts) < 2:
+            return []
+        prices = {start.variant: self._unit_price(start.values) for start in starts}
+        most = {start.variant: self._most_replicas(part, start) for start in starts}
+        least = _least_price(prices.values())
+        # The part with each number of replicas that a mix can have.
+        groups = {}
+        for count in range(starts[0].replicas, max(most.values()) + 1):
+            if count * least.cost <= affordable.cost and count * least.weight <= affordable.weight:
+                groups[count] = self._with_replicas(part, part, self._own[part], count)
+        options = []
+        for types in mixes(self.model, part, most, groups):
+            option = _mixed(groups[len(types)], types, prices)
+            if option.cost <= affordable.cost and option.weight <= affordable.weight:
+                options.append(option)
         return options
 
     def _most_replicas(self, part: Element, start: Option) -> int:
@@ -248,7 +301,13 @@ def _names_of_choices(model: Model) -> set[str]:
     return {element.name for element in elements}
 
 
-def _least_price(options: list[Option]) -> Price:
+def _mixed(group: Option, types: tuple[Element, ...], prices: Mapping[Element, Price]) -> Option:
+    cost = sum(prices[kind].cost for kind in types)
+    weight = sum(prices[kind].weight for kind in types)
+    return group._replace(types=types, cost=cost, weight=weight)
+
+
+def _least_price(options: Collection[Option] | Collection[Price]) -> Price:
     return Price(
         cost=min(option.cost for option in options),
         weight=min(option.weight for option in options),

@@ -41,6 +41,8 @@ def _left_out(model: Model, part: Element, other: Element) -> Iterator[tuple[str
         yield from _values_left_out(model, part, other)
         if model.alternatives.get(other):
             yield f"the alternatives of '{other.name}' are not tried for '{part.name}'", place
+    if model.replica_types.get(other):
+        yield f"the replica types of '{other.name}' do not come with it to '{part.name}'", place
     if other in model.variants and model.variants[other] is not model.variants.get(part):
         yield f"the variants of '{other.name}' do not come with it to '{part.name}'", place
     if part in model.backups.get(other, ()):

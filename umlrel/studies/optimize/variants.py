@@ -25,7 +25,7 @@ def variants_of(model: Model, part: Element, own: Given, rank: int) -> dict[Elem
     """The part itself and its alternatives. What an alternative gives has this `rank`."""
     found: dict[Element, Given] = {}
     for other in model.alternatives.get(part, ()):
-        given = _given_by(model, other)
+        given = given_by(model, other)
         values = _inherited(own, given)
         _require_complete(part, other, given, values)
         for quantity, value in given.items():
@@ -37,7 +37,7 @@ def variants_of(model: Model, part: Element, own: Given, rank: int) -> dict[Elem
     return {part: own, **found}
 
 
-def _given_by(model: Model, other: Element) -> Given:
+def given_by(model: Model, other: Element) -> Given:
     stated = [quantity for quantity in QUANTITIES if (other, quantity) in model.values]
     return {quantity: model.values[other, quantity] for quantity in stated}
 
