@@ -32,7 +32,7 @@ class Budget(NamedTuple):
         return within_cost & within_weight
 
 
-class _Stage(NamedTuple):
+class Stage(NamedTuple):
     """For each partial choice that is kept, the one that it extends, and with which option."""
 
     parents: NDArray[np.intp]
@@ -43,6 +43,27 @@ def totals(table: Array, choices: Choices) -> Array:
     """The sum of each choice's entries. A choice may be of the first few parts only."""
     parts = np.arange(choices.shape[1])
     return np.asarray(table[parts, choices].sum(axis=1), dtype=float)
+
+
+def changed(choice: Choices, parts: NDArray[np.intp], options: NDArray[np.intp]) -> Choices:
+    """A copy of the choice for each of the parts, in which that part has the option beside it."""
+    copies = np.tile(choice, (len(parts), 1))
+    copies[np.arange(len(parts)), parts] = options
+    return copies
+
+
+def efficient_options(budget: Budget, merits: Array) -> NDArray[np.bool_]:
+    """Those that no other of their part matches in merit, in cost and in weight."""
+    efficient = np.zeros(merits.shape, dtype=bool)
+    for part, kept in enumerate(efficient):
+        costs, weights = budget.costs[part], budget.weights[part]
+        left = np.lexsort((weights, costs, -merits[part]))
+        left = left[np.isfinite(costs[left])]
+        while len(left):
+            best = left[0]
+            kept[best] = True
+            left = left[(costs[left] < costs[best]) | (weights[left] < weights[best])]
+    return efficient
 
 
 def least_after(table: Array) -> Array:
@@ -85,11 +106,11 @@ def additive_front(budget: Budget, losses: Array) -> Choices | None:
         if len(kept) > _MAX_STATES:
             return None
         sums = sums[:, kept]
-        stages.append(_Stage(kept // len(options), options[kept % len(options)]))
-    return _traced_back(stages, sums.shape[1])
+        stages.append(Stage(kept // len(options), options[kept % len(options)]))
+    return traced_back(stages, sums.shape[1])
 
 
-def _traced_back(stages: list[_Stage], count: int) -> Choices:
+def traced_back(stages: list[Stage], count: int) -> Choices:
     choices = np.zeros((count, len(stages)), dtype=np.int16)
     states = np.arange(count)
     for part in reversed(range(len(stages))):

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.cheung import cheung
@@ -25,6 +26,7 @@ from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array
 from umlrel.solve.knapsack import Choices
 from umlrel.studies.optimize.means import all_values, drawn_boxes, has_distributions, has_evidence
+from umlrel.studies.optimize.overlap import parts_to_hold
 from umlrel.studies.optimize.scores import Figures, Goal, hazard
 from umlrel.studies.optimize.separability import is_product, stand_in_quantities
 from umlrel.studies.optimize.space import Option, Space
@@ -101,6 +103,10 @@ class Compiled:
         self.losses: Array | None = None
         if len(subjects) == 1 and self._is_product(subjects[0].scenario, traits, free):
             self.losses = self._own_losses()
+        self.held: NDArray[np.bool_] | None = None
+        # The least of several scenarios, or over uncertain branches, is not supermodular.
+        if len(subjects) == 1 and traits.exact and self._bounders[0].monotone:
+            self.held = parts_to_hold(subjects[0].scenario, free)
 
     def __call__(self, choices: Choices) -> Array:
         success, failure = self._solve(choices, self._cases, _WORST)

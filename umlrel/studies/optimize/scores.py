@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.reliability import assess
@@ -166,6 +167,7 @@ class Analysed:
 
     batch = 1
     losses: Array | None = None
+    held: NDArray[np.bool_] | None = None
 
     def __init__(
         self, space: Space, goal: Goal, scenarios: Sequence[BoundScenario], traits: Traits

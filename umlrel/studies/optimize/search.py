@@ -1,7 +1,8 @@
 """Searches the designs.
 
-Where the parts' losses add up, this is a knapsack problem. Elsewhere a greedy climb and a local
-search find good designs, and branch and bound then proves the best.
+Where the parts' losses add up, this is a knapsack problem. Where their failures only overlap, as
+in a branching chain, `Prover` has a bound that is nearly as good. Elsewhere a greedy climb and a
+local search find good designs, and a plain branch and bound then proves the best.
 """
 
 from __future__ import annotations
@@ -20,13 +21,19 @@ from umlrel.solve.knapsack import (
     Budget,
     Choices,
     additive_front,
+    changed,
     least_after,
     totals,
-    undominated,
 )
+from umlrel.studies.optimize.front import Front
+from umlrel.studies.optimize.prover import Prover
 
 #: Past this many designs, a search for the whole front would only use up its time.
 _HOPELESS = 1e18
+#: Up to this many designs, the plain branch and bound is as quick as a `Prover`.
+_FEW = 1e6
+#: The part of the time limit that a `Prover` may spend on the front, once the best is proven.
+_TIME_FOR_FRONT = 1 / 12
 
 
 class Score(Protocol):
@@ -43,6 +50,8 @@ class Score(Protocol):
     merits: Array
     #: Each option's own loss, if the losses add up.
     losses: Array | None
+    #: If the failure probability is submodular once some parts are fixed, which those are.
+    held: NDArray[np.bool_] | None
 
     def __call__(self, choices: Choices) -> Array: ...
 
@@ -75,29 +84,34 @@ class Search:
         self._counts = self._exists.sum(axis=1)
         self._cost_left = least_after(budget.costs)
         self._weight_left = least_after(budget.weights)
-        self.front = np.zeros((0, len(budget.costs)), dtype=np.int16)
-        self._costs = np.zeros(0)
-        self._losses = np.zeros(0)
+        self._front = Front(budget, score)
         #: Whether the best design is proven to be, and whether the front is proven to be whole.
         self.optimal = False
         self.complete = False
+
+    @property
+    def front(self) -> Choices:
+        return self._front.choices
 
     @property
     def best(self) -> int | None:
         """Its place in the front; None if the target is out of reach."""
         if self._target is None:
             return len(self.front) - 1
-        enough = np.flatnonzero(self._losses <= self._target)
+        enough = np.flatnonzero(self._front.losses <= self._target)
         return int(enough[0]) if len(enough) else None
 
     def run(self, start: Choices) -> None:
         """`start` holds one design within the budget."""
-        self._add(start)
+        self._front.add(start)
         is_small = np.log(self._counts).sum() < np.log(_HOPELESS)
         if self._score.losses is not None:
             self._solve_knapsack(self._score.losses, start, is_small)
             return
         self._climb(start[0])
+        if self._score.held is not None and self._is_worth_a_prover(self._score.held):
+            self._solve_submodular(self._score.held, is_small)
+            return
         self._exchange()
         self.optimal = self._branch_and_bound(whole_front=False)
         if is_small and self.optimal:
@@ -111,19 +125,6 @@ class Search:
         self._progress("Searching", int(done * 1000), 1000)
         return left > 0
 
-    def _add(self, choices: Choices) -> Array:
-        """Scores the choices, and merges those within the budget into the front."""
-        losses = self._score(choices)
-        fits = self._budget.fits(choices)
-        front = np.vstack([self.front, choices[fits]])
-        front_losses = np.append(self._losses, losses[fits])
-        costs = totals(self._budget.costs, front)
-        kept = undominated(costs, front_losses, ties=totals(self._budget.weights, front))
-        self.front = front[kept]
-        self._costs = costs[kept]
-        self._losses = front_losses[kept]
-        return losses
-
     def _add_in_time(self, choices: Choices) -> Array:
         """Batch by batch. Those that time leaves out have an infinite loss."""
         losses = np.full(len(choices), np.inf)
@@ -131,7 +132,7 @@ class Search:
             if start > 0 and not self._in_time():
                 break
             batch = slice(start, start + self._score.batch)
-            losses[batch] = self._add(choices[batch])
+            losses[batch] = self._front.add(choices[batch])
         return losses
 
     def _solve_knapsack(self, losses: Array, start: Choices, is_small: bool) -> None:
@@ -139,7 +140,7 @@ class Search:
         if is_small or np.isinf(self._budget.max_weight):
             front = additive_front(self._budget, losses)
             if front is not None:
-                self._add(front)
+                self._front.add(front)
                 self.optimal = self.complete = True
                 return
         self._climb(start[0])
@@ -147,7 +148,7 @@ class Search:
         if found is None:
             return
         # The solver has its tolerances, so its answer counts only if it passes our own tests.
-        (loss,) = self._add(found)
+        (loss,) = self._front.add(found)
         is_enough = self._target is None or loss <= self._target
         if not (is_enough and self._budget.fits(found)[0]):
             self.optimal = False
@@ -166,6 +167,24 @@ class Search:
             return None, True
         return cheapest(budget.costs, [*limits, (losses, room)], seconds)
 
+    def _is_worth_a_prover(self, held: NDArray[np.bool_]) -> bool:
+        """It must try the held parts' options one by one, and is slower at that."""
+        sizes = np.log(self._counts)
+        return bool(sizes.sum() - 2 * sizes[held].sum() > np.log(_FEW))
+
+    def _solve_submodular(self, held: NDArray[np.bool_], is_small: bool) -> None:
+        if held.any():  # then the proof may not end, and the best found should be good
+            self._exchange()
+        prover = Prover(self._budget, self._score.merits, held, self._front, self._in_time)
+        self.optimal = prover.best(self._target)
+        if not self.optimal:
+            return
+        self._deadline = min(self._deadline, time.monotonic() + self._seconds * _TIME_FOR_FRONT)
+        if self._target is None:  # of equally good designs, the cheapest is the best
+            prover.cheapest_at(self._front.losses[-1] * (1 + SLACK))
+        if is_small:
+            self.complete = prover.whole_front()
+
     def _climb(self, choice: Choices) -> None:
         """Greedy: always takes the change that gains most for its part of the budget."""
         prices = self._prices()
@@ -182,7 +201,7 @@ class Search:
             choice[part] = option
             path.append(choice)
         if path:
-            self._add(np.array(path))
+            self._front.add(np.array(path))
 
     def _prices(self) -> Array:
         """The part of the budget that each option takes, cost and weight together."""
@@ -206,7 +225,7 @@ class Search:
         if self._score.losses is not None:
             return -_increases(self._score.losses, choice)
         parts, options = np.nonzero(wanted)
-        tried = np.vstack([_changed(choice, parts, options), choice])
+        tried = np.vstack([changed(choice, parts, options), choice])
         # From the last, so that the present design is scored even if time runs out.
         losses = self._add_in_time(tried[::-1])[::-1]
         gains = np.zeros(wanted.shape)
@@ -234,7 +253,7 @@ class Search:
         """The choices that differ in one part."""
         parts, options = np.nonzero(self._exists)
         differs = options != choice[parts]
-        return _changed(choice, parts[differs], options[differs])
+        return changed(choice, parts[differs], options[differs])
 
     def _branch_and_bound(self, whole_front: bool) -> bool:
         """Depth first, one part at each level. Whether it got through all designs in time."""
@@ -247,7 +266,7 @@ class Search:
             if len(nodes.choices) == 0:
                 continue
             if nodes.choices.shape[1] == len(self._counts):
-                self._add(nodes.choices)
+                self._front.add(nodes.choices)
                 continue
             hopes = self._hopes(nodes)
             order = np.flatnonzero(self._promising(nodes.costs, hopes, whole_front))
@@ -268,7 +287,7 @@ class Search:
         weights = totals(budget.weights, choices) + self._weight_left[part + 1]
         fits = (costs <= budget.max_cost) & (weights <= budget.max_weight)
         if self._target is not None and self.best is not None and not whole_front:
-            fits &= costs <= self._costs[self.best] * (1 + SLACK)
+            fits &= costs <= self._front.costs[self.best] * (1 + SLACK)
         return _Nodes(choices[fits], costs[fits], weights[fits])
 
     def _hopes(self, nodes: _Nodes) -> Array:
@@ -295,12 +314,12 @@ class Search:
 
     def _promising(self, costs: Array, hopes: Array, whole_front: bool) -> NDArray[np.bool_]:
         """Which nodes may beat the front at their cost, and give what is sought."""
-        no_dearer = np.searchsorted(self._costs, costs * (1 + SLACK), side="right")
-        to_beat = np.append(np.inf, self._losses)[no_dearer]
+        no_dearer = np.searchsorted(self._front.costs, costs * (1 + SLACK), side="right")
+        to_beat = np.append(np.inf, self._front.losses)[no_dearer]
         if whole_front:
             limit = np.inf
         elif self._target is None:
-            limit = self._losses[-1] * (1 + SLACK)
+            limit = self._front.losses[-1] * (1 + SLACK)
         else:
             limit = self._target
         return np.asarray((hopes < to_beat * (1 - SLACK)) & (hopes <= limit))
@@ -309,10 +328,3 @@ class Search:
 def _increases(table: Array, choice: Choices) -> Array:
     """Each option's entry, less that of the option that its part has now."""
     return np.asarray(table - table[np.arange(len(choice)), choice, None], dtype=float)
-
-
-def _changed(choice: Choices, parts: NDArray[np.intp], options: NDArray[np.intp]) -> Choices:
-    """A copy of the choice for each of the parts, in which that part has the option beside it."""
-    copies = np.tile(choice, (len(parts), 1))
-    copies[np.arange(len(parts)), parts] = options
-    return copies
