@@ -12,6 +12,8 @@ from tests.formats.staruml import projects as staruml
 from tests.support import close, ends
 from tests.support.over_time import codes, value
 from tests.support.papyrus import Model, memory
+from umlrel.pipeline import batch
+from umlrel.pipeline.jobs import check_model
 from umlrel.runs.run import Run
 
 PAIR = """
@@ -37,6 +39,11 @@ None --> One
 {0} umlrel: rate = 0.2 /h
 None : umlrel: down = yes
 """
+
+
+@pytest.fixture(autouse=True)
+def checks_in_this_process(monkeypatch):
+    monkeypatch.setattr(batch, "_run_here", lambda jobs, size: enumerate(map(check_model, jobs)))
 
 
 def lifetime(source, yaml=None, hours=8760, at=(), **options):
@@ -299,7 +306,8 @@ def test_a_faster_failure_may_help_where_states_lie_in_no_line():
 
 
 def test_a_distribution_passes_through():
-    result = solved(plantuml(*UP_AND_DOWN), "transitions: {Up -> Down: 'uniform(1, 2) /h'}")
+    model = umlrel.load(plantuml("[*] --> Up", "Up --> Down @ uniform(1, 2) /h", UP_AND_DOWN[2]))
+    (result,) = Run({"samples": 200}).lifetime([model], measures=["mttf"]).results
     assert ends(result.mttf_hours.mean) == close([math.log(2)] * 2, 1e-3)
 
 
@@ -367,3 +375,10 @@ def test_a_machine_is_held_to_its_own_limit_and_to_that_of_all(form, least, stat
     source = model.source() if "xmi" in form else memory("pair.yaml", text)
     assert verdicts(source, f"scenarios: {{Life: {{min_availability: {least}}}}}")["Life"] == status
     assert verdicts(source, min_availability=least)["Life"] == status
+
+
+def test_a_text_machine_takes_its_figures_back(tmp_path):
+    (tmp_path / "pair.yaml").write_text(PAIR)
+    assert umlrel.annotate(tmp_path / "pair.yaml", tmp_path / "out.yaml", lifetime=True).ok
+    assert "availability = 0.99990197" in (tmp_path / "out.yaml").read_text()
+    assert value(solved(tmp_path / "out.yaml").mttf_hours) == close(51500)

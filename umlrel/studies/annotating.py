@@ -22,12 +22,22 @@ def to_write(run: Run, model: Model, lifetime: bool, source: Source) -> Analysis
     analysis = run.analyze([model])
     if lifetime:
         over_time = run.lifetime([model], curve=False)
-        return _joined(analysis, over_time.results, over_time.diagnostics)
+        return _joined(_without_runless(analysis), over_time.results, over_time.diagnostics)
     loader = plugins.loader_for(source, Log())
     if not (hasattr(loader, "slots_over_time") and has_times(model)):
         return analysis
     slots = loader.slots_over_time(source, [one.element.id for one in model.scenarios])
     return _with_slots_answered(analysis, run, model, slots)
+
+
+def _without_runless(analysis: Analysis) -> Analysis:
+    """That a machine with rates has no run is no fault where its figures over time are written."""
+    refusals = {note for note in analysis.diagnostics if note.code == "machine-over-time"}
+    return replace(
+        analysis,
+        diagnostics=tuple(note for note in analysis.diagnostics if note not in refusals),
+        failures=tuple(one for one in analysis.failures if refusals.isdisjoint(one.diagnostics)),
+    )
 
 
 def _with_slots_answered(
