@@ -29,6 +29,12 @@ REQUIREMENTS = (
     "max_cost",
     "max_weight",
 )
+#: What is said of these where they change no figure. Left out, the first two flatter no design.
+REMARKS = {
+    "error_propagation": "propagation-unused",
+    "message_size": "value-irrelevant",
+    "per_size": "size-missing",
+}
 CHOICES = ("max_replicas", "alternatives")
 
 
@@ -119,6 +125,7 @@ def is_accounted_for(model, written, key):
     figures, diagnostics = outcome(model, json.dumps(written(one)))
     return (
         is_reported(diagnostics, "values.yaml")
+        or any(note.code == REMARKS.get(key) for note in diagnostics)
         or figures != outcome(model, json.dumps(written(other)))[0]
     )
 

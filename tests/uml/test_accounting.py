@@ -90,7 +90,7 @@ def test_a_property_that_no_profile_has_is_reported(stereotype, path):
         ("DaStep", "kind", "failur", IGNORED),
         ("DaStep", "reliability", "(value=0.5,source=calc)", IGNORED),
         ("DaStep", "host", "_lost", IGNORED),
-        ("DaConnector", "errorProp/probability", "0.5", IGNORED),
+        ("DaConnector", "errorProp/probability", "0.5", "propagation-unused"),
         ("DaComponent", "substituteFor", "_lost", IGNORED),
         ("PaStep", "behavDemand", "_other", IGNORED),
         ("GaStep", "relaibility", "50", IGNORED),

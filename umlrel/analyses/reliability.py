@@ -11,7 +11,7 @@ from umlrel.analyses.contributions import with_contributions
 from umlrel.analyses.envelope import envelope
 from umlrel.analyses.spread import at_means, with_spread
 from umlrel.engine.endless import note_endless_cycles
-from umlrel.engine.evaluator import Evaluator, Method, exact_point
+from umlrel.engine.evaluator import Evaluator, Method, as_seen_by, exact_point
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
 from umlrel.model.elements import Element
@@ -33,6 +33,7 @@ def assess(
     file: str, scenario: BoundScenario, name: str, method: Method, settings: Settings, log: Log
 ) -> Result:
     """The envelope, and as much more as the settings ask for. `name` is that of the method."""
+    scenario = as_seen_by(method, scenario, settings)
     notes = Log(scenario.diagnostics)
     bounder = Bounder(scenario, method, notes)
     worst, best = envelope(bounder)

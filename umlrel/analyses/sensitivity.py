@@ -10,7 +10,7 @@ from decimal import Decimal
 import numpy as np
 
 from umlrel.analyses.hartley import hartley
-from umlrel.engine.evaluator import Method
+from umlrel.engine.evaluator import Method, as_seen_by
 from umlrel.engine.nominal import decisions_of, nominal_values
 from umlrel.engine.numbers import Numbers
 from umlrel.model.design import BoundScenario
@@ -33,6 +33,7 @@ def sensitivity(
     file: str, scenario: BoundScenario, name: str, method: Method, settings: Settings, log: Log
 ) -> ScenarioSensitivity:
     """The importance of each parameter, with all at their nominal values."""
+    scenario = as_seen_by(method, scenario, settings)
     element = scenario.scenario.element
     nominal = nominal_values(scenario.behaviours)
     slopes = _Slopes(scenario, method, nominal, log)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from umlrel.engine.monotonicity import influences
+from umlrel.engine.monotonicity import influences, masks
 from umlrel.model.behaviours import (
     Behaviour,
     Choice,
@@ -34,6 +34,8 @@ def is_separable(
     nodes = list(descendants(*scenario.behaviours))
     if any(isinstance(node, Recover) and node.catches for node in nodes):
         return False  # which branch is best depends on the handlers around it
+    if any(map(masks, nodes)):
+        return False  # it depends on whether the value is wrong by then
 
     places: Counter[Parameter] = Counter()
     entangled: set[Parameter] = set()

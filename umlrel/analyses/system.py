@@ -48,7 +48,9 @@ def system_method(members: Sequence[BoundScenario], shares: Decision, method: Me
     For an approximation, that differs from its result for a choice among the members.
     """
 
-    @declares(Traits(markov=traits_of(method).markov))
+    traits = traits_of(method)
+
+    @declares(Traits(markov=traits.markov, propagates_errors=traits.propagates_errors))
     def mean(scenario: BoundScenario, numbers: Numbers) -> Outcome:
         weights = [numbers[share].value for share in shares.weights]
         outcomes = [method(member, numbers) for member in members]

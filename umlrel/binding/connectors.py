@@ -5,14 +5,22 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 from itertools import chain, product
+from typing import TYPE_CHECKING
 
 from umlrel.binding.steps import Steps
 from umlrel.binding.values import RELIABILITY, Values
-from umlrel.model.behaviours import SKIP, Behaviour, Call, Cause, descendants
+from umlrel.model.behaviours import SKIP, Behaviour, Call, Cause, descendants, sequence
 from umlrel.model.design import OPERATION, Model, Placement
 from umlrel.model.diagnostics import Log
 from umlrel.model.drawn import Execute, Flow, Transfer
 from umlrel.model.elements import Element
+from umlrel.model.values.expressions import Expression
+
+if TYPE_CHECKING:
+    from umlrel.binding.sizes import Sizes
+
+#: What may give the size of a message, most specific first.
+Carriers = tuple[Element, ...]
 
 
 class Connectors:
@@ -22,6 +30,15 @@ class Connectors:
         self._model = model
         self._values = values
         self._steps = steps
+        quantities = {quantity for _, quantity in model.values}
+        #: None unless the value of some connector is per size of message.
+        self._sizes: Sizes | None = None
+        if "per_size" in quantities:
+            from umlrel.binding import sizes  # here, for start-up time
+
+            self._sizes = sizes.Sizes(values)
+        #: Whether a wrong value can be masked anywhere in the model.
+        self.have_filters = steps.filters is not None and "error_propagation" in quantities
         self._scenarios = model.behaviours
         self._links: dict[tuple[Element, Element], Element] = {}
         for ends, connector in model.connectors.items():
@@ -33,6 +50,8 @@ class Connectors:
         self._has_network = any(source.kind == "host" for source in self.senders)
         if self._has_network:
             self.senders.update(model.placements, model.replica_types)
+        if self.have_filters:
+            self.senders.update(source for source, _ in model.error_paths)
         #: The single calls at which a connector ends.
         self._calls = {end for end in chain.from_iterable(self._links) if end.is_call}
         self.senders.update([call for call in self._calls if call.component in self.senders])
@@ -40,29 +59,61 @@ class Connectors:
     def has_value(self, element: Element | None) -> bool:
         return self._values.first_given(element, *RELIABILITY) is not None
 
-    def connector(self, connector: Element | None) -> Behaviour:
+    def has_size(self, element: Element | None) -> bool:
+        """Whether it has a message size that some connector may need."""
+        return bool(self._sizes and self._values.given(element, "message_size"))
+
+    def connector(self, connector: Element | None, carriers: Carriers, log: Log) -> Behaviour:
         """One use of it."""
         if connector is None:
             return SKIP
         reliability = self._values.reliability([connector])
-        return self._steps.plain(connector, reliability, Cause("connector", connector.name))
+        if reliability is None:
+            return SKIP
+        return self.crossing(connector, reliability, carriers, log)
+
+    def crossing(
+        self, connector: Element, reliability: Expression, carriers: Carriers, log: Log
+    ) -> Behaviour:
+        """One message over a connector that has this value."""
+        block = connector
+        if self._sizes:
+            block, reliability = self._sizes.crossing(connector, reliability, carriers, log)
+        return self._steps.plain(block, reliability, Cause("connector", connector.name))
 
     def transfer(self, drawn: Transfer, log: Log) -> Behaviour:
+        carriers = drawn.carriers
+        if drawn.target:
+            carriers += (drawn.target,)
         if self.has_value(drawn.own):
-            return self.connector(drawn.own)
-        return self.between(drawn.source, drawn.target, log)
+            crossing = self.connector(drawn.own, carriers, log)
+        else:
+            crossing = self.between(drawn.source, drawn.target, carriers, log)
+        return sequence([crossing, self.filter_between(drawn.source, drawn.target)])
 
-    def between(self, source: Element | None, target: Element | None, log: Log) -> Behaviour:
+    def filter_between(self, source: Element | None, target: Element | None) -> Behaviour:
+        """What may keep a wrong value from getting from one component to another."""
+        filters = self._steps.filters
+        if filters is None or source is None or target is None:
+            return SKIP
+        path = self._model.error_paths.get((_whole(source), _whole(target)))
+        return filters.of_element(path)
+
+    def between(
+        self, source: Element | None, target: Element | None, carriers: Carriers, log: Log
+    ) -> Behaviour:
         """The connector of two components, else the communication path between their hosts."""
         if source is None or target is None or source is target:
             return SKIP
         sender, receiver = _whole(source), _whole(target)
         for start, end in product((source, sender), (target, receiver)):
             if start is not end and (start, end) in self._links:
-                return self.connector(self._links[start, end])
+                return self.connector(self._links[start, end], carriers, log)
         if sender is receiver or not self._has_network:
             return SKIP
-        return self.connector(self._path_for(sender, receiver, log))
+        if pair := self._model.connectors.get((sender, receiver)):  # it may have just a size
+            carriers += (pair,)
+        return self.connector(self._path_for(sender, receiver, log), carriers, log)
 
     def _path_for(self, source: Element, target: Element, log: Log) -> Element | None:
         """The first communication path that joins any copies of two components."""

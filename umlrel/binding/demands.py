@@ -154,7 +154,7 @@ class Demands:
         def copy(node: Behaviour) -> Behaviour:
             if isinstance(node, Step) and node.nature != "detection":
                 reliability = _substituted(node.reliability, stand_in, chance)
-                return replace(node, block=block, reliability=reliability)
+                return replace(node, block=block, reliability=reliability, is_fatal=True)
             if isinstance(node, Structure):  # the nodes of a cluster
                 return replace(node, block=block, parts=tuple(map(copy, node.parts)))
             return node

@@ -75,7 +75,7 @@ class Diagrams:
         self._values = values
         self._steps = Steps(model, values, settings)
         self._connectors = Connectors(model, values, self._steps)
-        self._failures = Failures(model, values, self._steps)
+        self._failures = Failures(model, values, self._steps, self._connectors)
         self._tolerance = Tolerance(model, values)
         self._scenarios = model.behaviours
         self._bound: dict[Element, Diagram] = {}
@@ -171,7 +171,7 @@ class Diagrams:
             case HostsNeeded():
                 return self._failures.hosts_needed(drawn, log)
             case LinkUse():
-                return self._failures.link_use(drawn)
+                return self._failures.link_use(drawn, log)
             case Branching():
                 return bind_branching(drawn, parts, values, self._steps, log)
             case DistributedLoop():

@@ -5,12 +5,12 @@ from __future__ import annotations
 from decimal import Decimal
 from functools import cached_property
 
+from umlrel.binding.connectors import Connectors
 from umlrel.binding.steps import Steps
 from umlrel.binding.values import RELIABILITY, Values
 from umlrel.model.behaviours import (
     SKIP,
     Behaviour,
-    Cause,
     PerRun,
     Recover,
     Sequence,
@@ -41,14 +41,22 @@ _ROUNDING = Decimal("1e-15")
 class Failures:
     """Binds the forms whose failure a handler can tell by its type."""
 
-    def __init__(self, model: Model, values: Values, steps: Steps) -> None:
+    def __init__(self, model: Model, values: Values, steps: Steps, connectors: Connectors) -> None:
         self._model = model
         self._values = values
         self._steps = steps
+        self._connectors = connectors
         #: By a host, or by a set of them. One object for one check keeps the circuit small.
         self._host_checks: dict[object, Behaviour] = {}
 
     def execution(self, drawn: Fallible, log: Log) -> Behaviour:
+        bound = self._typed(drawn, log)
+        filters = self._steps.filters
+        if filters is None:
+            return bound
+        return sequence([filters.of_execution(drawn.component, ((drawn.step,),), log), bound])
+
+    def _typed(self, drawn: Fallible, log: Log) -> Behaviour:
         """The step, with its failure split among its modes."""
         holders = (drawn.step, drawn.component)
         causes = tuple(cause for _, cause in drawn.modes) or (drawn.cause,)
@@ -110,7 +118,7 @@ class Failures:
         all_up = Simultaneous(tuple(checks)) if len(checks) > 1 else sequence(checks)
         return self._host_checks.setdefault(drawn.hosts, all_up)
 
-    def link_use(self, drawn: LinkUse) -> Behaviour:
+    def link_use(self, drawn: LinkUse, log: Log) -> Behaviour:
         connectors = self._model.connectors
         candidates = [connectors[pair] for pair in drawn.ends if pair in connectors]
         if drawn.link:
@@ -119,7 +127,8 @@ class Failures:
         if link is None:
             return SKIP
         reliability = self._values.reliability(candidates)
-        step = self._steps.plain(link, reliability, Cause("connector", link.name))
+        assert reliability is not None
+        step = self._connectors.crossing(link, reliability, (), log)
         if step is SKIP:
             return SKIP
         return TypedFailure((step,), (drawn.cause._replace(name=link.name),))

@@ -3,22 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide
 from umlrel.binding.joins import exclusive_joins, first_stuck_join
-from umlrel.binding.markings import Marking, Senders, Token, TokenGame
+from umlrel.binding.markings import Marking, Sender, Senders, Token, TokenGame
 from umlrel.binding.tolerance import Cover
 from umlrel.binding.values import Values
-from umlrel.model.behaviours import END, Behaviour, Decision, Exits, Graph, sequence
+from umlrel.model.behaviours import (
+    END,
+    SKIP,
+    Behaviour,
+    Call,
+    Decision,
+    Exits,
+    Filter,
+    Graph,
+    Parallel,
+    descendants,
+    sequence,
+)
 from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, listing
-from umlrel.model.drawn import Flow, FlowEdge, FlowNode
+from umlrel.model.drawn import Flow, FlowEdge, FlowNode, receivers
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import span
 from umlrel.solve.graphs import strong_components
+
+if TYPE_CHECKING:
+    from umlrel.binding.forks import Forks, Region
 
 #: How many more moves than a well-nested flow of the same size needs are explored.
 MAX_EXTRA_MOVES = 200_000
@@ -26,6 +42,9 @@ MAX_EXTRA_MOVES = 200_000
 _MAX_EXTRA_TOKENS = 50
 #: The nodes that pass on every token as it comes.
 _MERGING = ("merge", "decision", "fork")
+#: How deep forks may nest and still have their branches solved apart, which recurses.
+_MAX_FORK_DEPTH = 50
+_NO_TOKENS = Marking(stack=None, waiting=(), ended=False)
 
 
 def unfold(
@@ -73,6 +92,14 @@ class _Stretch(NamedTuple):
     exits: Exits
 
 
+class _Gathered(NamedTuple):
+    """All between a fork and its join, or one branch of that."""
+
+    behaviour: Behaviour
+    #: What it brings to the join.
+    senders: Senders
+
+
 class _Unfolding:
     """One attempt at a chain, in which the joins in `merging` are read as merges."""
 
@@ -97,8 +124,19 @@ class _Unfolding:
         self._decisions: dict[int, Decision] = {}
         self._next_stop: dict[int, int] = {}
         self._moves_left = MAX_EXTRA_MOVES + 2 * len(flow.edges)
+        #: None unless some fork may need its branches solved apart.
+        self._forks: Forks | None = None
+        self._gathered: dict[tuple[int, Senders], _Gathered | None] = {}
+        self._begin(until=None, depth=0)
+
+    def _begin(self, until: int | None, depth: int) -> None:
+        """Starts a chain: that of the flow, or that of one branch, `until` its join."""
+        self._until = until
+        self._depth = depth
         self._states: dict[tuple[Marking, int | None], int] = {}
         self._pending: list[tuple[Marking, int | None]] = []
+        #: What runs bring to the join. None stands for a run that leaves tokens behind.
+        self._arrivals: set[Senders | None] = set()
         #: The joins at which a run was left waiting, and the first where nothing else had ended.
         self._held: set[int] = set()
         self._deadlocked: FlowNode | None = None
@@ -106,8 +144,24 @@ class _Unfolding:
 
     def chain(self, values: Values) -> Behaviour:
         self._decisions = self._decide(values)
-        no_tokens = Marking(stack=None, waiting=(), ended=False)
-        self._state(self._game.push(no_tokens, Token(node=0, inlet=None, senders=())))
+        self._find_forks(values)
+        return self._explore(Token(node=0, inlet=None, senders=()))
+
+    def _find_forks(self, values: Values) -> None:
+        joins = [node for node in self._flow.nodes if node.join]
+        is_partial = any(join.condition or values.given(join.join, "required") for join in joins)
+        if not is_partial and not self._connectors.have_filters:
+            return
+        from umlrel.binding import forks  # here, for start-up time
+
+        self._forks = forks.Forks(self._flow, self._game, self._outgoing, self._decisions)
+        self._forks.find_partial_joins(values, self.log)
+        if self._connectors.have_filters:
+            self._forks.find_all()
+
+    def _explore(self, first: Token, first_edge: int | None = None) -> Behaviour:
+        """The chain of all that can follow from one token."""
+        self._state(self._game.push(_NO_TOKENS, first), first_edge)
         stretches = []
         for marking, edge in self._pending:  # grows as states are found
             stretches.append(self._play(marking, edge))
@@ -173,37 +227,120 @@ class _Unfolding:
 
             node = self._flow.nodes[index]
             if node.kind == "action":
-                steps.append(self._action(index, senders))
+                steps.append(self._beside(marking, self._action(index, senders)))
                 senders = self._senders_after(node)
             if index in self._decisions:
                 return _Stretch(steps, passed, self._branch(marking, index, senders))
-            edges = self._outgoing[index]
-            if not edges:
-                marking = marking._replace(ended=True)
-            for edge in self._push_order(edges):
-                marking = self._send(marking, edge, senders, steps)
-            marking = self._game.settle(marking)
+            marking = self._game.settle(self._leave(marking, index, senders, steps))
         self._note_leftovers(marking)
         return _Stretch(steps, passed, Exits((END,)))
+
+    def _leave(
+        self, marking: Marking, index: int, senders: Senders, steps: list[Behaviour]
+    ) -> Marking:
+        """A token leaves a node by all its edges."""
+        edges = self._outgoing[index]
+        if not edges:
+            return marking._replace(ended=True)
+        if len(edges) == 1:
+            return self._send(marking, edges[0], senders, steps)
+        region = self._forks.regions.get(index) if self._forks else None
+        if region and (whole := self._gather(index, region, senders)):
+            steps.append(self._beside(marking, whole.behaviour))
+            if region.join is None:
+                return marking._replace(ended=True)
+            self._game.completed.add(region.join)
+            return self._game.push(marking, Token(region.join, None, whole.senders))
+        paid: list[Behaviour] = []
+        for edge in self._push_order(edges):
+            marking = self._send(marking, edge, senders, paid)
+        steps += [self._beside(marking, connector) for connector in paid]
+        return marking
+
+    def _gather(self, fork: int, region: Region, senders: Senders) -> _Gathered | None:
+        """A region with its branches solved apart. None if they do not run apart."""
+        assert self._forks
+        if (fork, senders) not in self._gathered:
+            self._gathered[fork, senders] = self._solve_branches(fork, region, senders)
+        whole = self._gathered[fork, senders]
+        if whole is None:
+            self._forks.give_up(region, self.log)
+        elif whole.senders:
+            self._forks.note_senders(region, self.log)
+        return whole
+
+    def _solve_branches(self, fork: int, region: Region, senders: Senders) -> _Gathered | None:
+        assert self._forks
+        bodies = []
+        arriving: Senders = ()
+        for edge in self._outgoing[fork]:
+            branch = self._solve_branch(Token(fork, None, senders), edge, region.join)
+            if branch is None:
+                return None
+            bodies.append(branch.behaviour)
+            arriving += branch.senders
+        return _Gathered(self._forks.gathered(region, bodies), arriving)
+
+    def _solve_branch(self, token: Token, edge: int, join: int | None) -> _Gathered | None:
+        """None unless every run brings one and the same token to the join, and leaves no other."""
+        if self._depth >= _MAX_FORK_DEPTH:
+            return None
+        inner = copy(self)
+        inner._begin(until=join, depth=self._depth + 1)
+        try:
+            body = inner._explore(token, edge)
+        except UmlrelError:  # it is met again when the branches are run in turn
+            return None
+        finally:
+            self._moves_left = inner._moves_left
+        arrivals = inner._arrivals or {()}
+        senders = arrivals.pop()
+        if senders is None or arrivals or inner._held:
+            return None
+        return _Gathered(body, senders)
+
+    def _beside(self, others: Marking, work: Behaviour) -> Behaviour:
+        """Work beside other tokens does not see their output, and so must not mask it."""
+        if not self._connectors.have_filters or others == _NO_TOKENS:
+            return work
+        if not any(isinstance(node, Filter | Call) for node in descendants(work)):
+            return work
+        start = self._flow.nodes[0]
+        message = (
+            "method 'error-propagation' lets no step mask the error of an earlier one "
+            "in the branches of a fork that cross or leave"
+        )
+        hint = "give each fork one matching join"
+        self.log.warn("method-limit", message, start.location, hint)
+        return Parallel((work, SKIP))  # the empty branch passes a wrong value on
 
     def _action(self, index: int, senders: Senders) -> Behaviour:
         """What an action runs, with the connectors that were left for it to pay."""
         if index not in self._covers or not senders:
             return self._parts[index]
         if (index, senders) not in self._covered:
-            component = self._flow.nodes[index].component
-            way_in = sequence([self._way_from(sender, component) for sender in senders])
-            self._covered[index, senders] = self._covers[index](way_in)
+            self._covered[index, senders] = self._covers[index](self._way_in(senders, index))
         return self._covered[index, senders]
 
-    def _way_from(self, sender: Element, target: Element | None) -> Behaviour:
-        if sender.kind == "connector":
-            return self._connectors.connector(sender)
-        return self._connectors.between(sender, target, self.log)
+    def _way_in(self, senders: Senders, index: int) -> Behaviour:
+        """The connectors by which control gets to a node."""
+        connectors = self._connectors
+        target = self._flow.nodes[index].component
+        of_node = receivers(self._flow.parts[index])
+        steps = []
+        for element, sized in senders:
+            carriers = (sized, *of_node) if sized else of_node
+            if element.kind == "connector":
+                steps.append(connectors.connector(element, (element, *carriers), self.log))
+            else:
+                steps.append(connectors.between(element, target, carriers, self.log))
+        if len(senders) == 1:  # the way from one sender could mask nothing of another's
+            steps.append(connectors.filter_between(senders[0].element, target))
+        return sequence(steps)
 
     def _senders_after(self, action: FlowNode) -> Senders:
         if action.component and action.component in self._connectors.senders:
-            return (action.component,)
+            return (Sender(action.component),)
         return ()
 
     def _branch(self, marking: Marking, decision: int, senders: Senders) -> Exits:
@@ -238,22 +375,33 @@ class _Unfolding:
     ) -> Marking:
         """Put a token on an edge, and pay for connectors as soon as their far end is certain."""
         edge = self._flow.edges[index]
-        is_covered = bool(self._covers) and self._stop_after(edge.target) in self._covers
-        if edge.connector and self._connectors.has_value(edge.connector):
-            if is_covered:
-                senders = (edge.connector,)
-            else:
-                steps.append(self._connectors.connector(edge.connector))
-                senders = ()
-        if senders and not is_covered:
-            stop = self._stop_after(edge.target)
-            node = self._flow.nodes[stop]
-            if node.kind == "action":
-                for sender in senders:
-                    steps.append(self._connectors.between(sender, node.component, self.log))
-            if node.kind == "action" or len(self._outgoing[stop]) < 2:
-                senders = ()
+        if edge.connector or senders:
+            senders, way_in = self._pay(edge, senders)
+            steps.append(self._beside(marking, way_in))
+        if edge.target == self._until:
+            self._arrivals.add(senders if marking == _NO_TOKENS else None)
+            return marking
         return self._game.push(marking, self._game.token(index, edge.target, senders))
+
+    def _pay(self, edge: FlowEdge, senders: Senders) -> tuple[Senders, Behaviour]:
+        """The senders that are left after an edge, and the connectors that are paid on it."""
+        stop = self._stop_after(edge.target)
+        is_own = self._connectors.has_value(edge.connector)
+        if edge.connector and is_own:
+            senders = (Sender(edge.connector),)
+        elif self._connectors.has_size(edge.connector):
+            senders = tuple(sender._replace(sized=edge.connector) for sender in senders)
+        if stop in self._covers or not senders:
+            return senders, SKIP
+        if is_own or self._flow.nodes[stop].kind == "action":
+            return (), self._way_in(senders, stop)
+        onward = [self._flow.edges[index].connector for index in self._outgoing[stop]]
+        if len(onward) > 1 or any(map(self._has_only_size, onward)):
+            return senders, SKIP
+        return (), SKIP
+
+    def _has_only_size(self, connector: Element | None) -> bool:
+        return self._connectors.has_size(connector) and not self._connectors.has_value(connector)
 
     def _stop_after(self, node: int) -> int:
         """The first node from here that acts, splits, ends, or leaves by an edge with a value."""
@@ -263,7 +411,7 @@ class _Unfolding:
             if self._flow.nodes[node].kind == "action" or len(outgoing) != 1:
                 break
             edge = self._flow.edges[outgoing[0]]
-            if self._connectors.has_value(edge.connector):
+            if self._connectors.has_value(edge.connector) or self._has_only_size(edge.connector):
                 break
             passed.add(node)
             node = edge.target

@@ -15,9 +15,17 @@ from umlrel.model.drawn import Flow
 from umlrel.model.elements import Element
 from umlrel.solve.graphs import flow_order, immediate_dominators, predecessors_of
 
-#: The components that control last came from, where a connector is still to be paid for.
-#: An edge's own connector stands for itself.
-Senders = tuple[Element, ...]
+
+class Sender(NamedTuple):
+    """The component that control last came from. An edge's own connector stands for itself."""
+
+    element: Element
+    #: The edge that has given the message its size, if one has.
+    sized: Element | None = None
+
+
+#: Those for which a connector is still to be paid.
+Senders = tuple[Sender, ...]
 
 
 class Token(NamedTuple):

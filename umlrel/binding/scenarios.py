@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from umlrel.model.behaviours import Behaviour, Decision
 from umlrel.model.design import BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.model.elements import Element
+from umlrel.model.remarks import irrelevant
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import ONE, Parameter
 from umlrel.model.values.quantities import BUDGET, FAILING, OF_MACHINES, REQUIREMENTS
@@ -39,6 +41,10 @@ class Binder:
     """Binds the scenarios of one model. Each diagram is bound once, however many call it."""
 
     def __init__(self, model: Model, settings: Settings, values: Values | None = None) -> None:
+        if settings.propagates_errors:
+            from umlrel.binding.propagation import with_errors_as_failures  # for start-up time
+
+            model = with_errors_as_failures(model)
         self._model = model
         self._settings = settings
         self._values = values or Values(model, settings)
@@ -101,7 +107,7 @@ class Binder:
 
     def warn_of_unused_values(self, log: Log, used: Collection[Parameter] = ()) -> None:
         """To be called once every scenario is bound. Those in `used` have another use."""
-        for parameter in self._values.unread():
+        for parameter in self._remark_on_idle(self._values.unread(), log):
             if parameter in used:
                 continue
             if parameter.quantity == "dormancy" and parameter.value == ONE:
@@ -115,6 +121,23 @@ class Binder:
         for scenario in self._model.scenarios:
             if scenario.is_cycle:
                 self._warn_of_idle_share(scenario, log)
+
+    def _remark_on_idle(self, unread: list[Parameter], log: Log) -> list[Parameter]:
+        """Reports the values that are unused for a harmless reason, and gives the others."""
+        idle = ["message_size", "error_probability"]  # the latter has its gap
+        sizes = [parameter for parameter in unread if parameter.quantity == "message_size"]
+        if sizes:
+            first = f"the size (msgSize) of '{sizes[0].name}'"
+            reason = "it counts only over a connector that has a per_size"
+            log.extend([irrelevant(first, reason, [size.source for size in sizes])])
+        chances = [parameter for parameter in unread if parameter.quantity == "error_propagation"]
+        if chances and not self._settings.propagates_errors:
+            idle.append("error_propagation")
+            reason = "only --method error-propagation lets a wrong value be masked"
+            places = [chance.source for chance in chances]
+            remark = irrelevant(f"the {chances[0].label}", reason, places)
+            log.extend([replace(remark, code="propagation-unused")])
+        return [parameter for parameter in unread if parameter.quantity not in idle]
 
     def _warn_of_idle_share(self, cycle: Scenario, log: Log) -> None:
         if share := self._values.given(cycle.element, "share"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from decimal import Decimal
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from umlrel.binding.demands import Demands
 from umlrel.binding.gaps import open_gaps
@@ -11,13 +12,16 @@ from umlrel.binding.lifetimes import Lifetimes
 from umlrel.binding.recoveries import exposed
 from umlrel.binding.redundancy import Copies, Work
 from umlrel.binding.values import ASSUMED, RELIABILITY, Values
-from umlrel.model.behaviours import SKIP, Behaviour, Cause, Nature, Step
+from umlrel.model.behaviours import SKIP, Behaviour, Cause, Nature, Step, sequence
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log
 from umlrel.model.drawn import Execute, Fallible, Trial
 from umlrel.model.elements import Element
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import ONE, Expression, Parameter, complement, span
+
+if TYPE_CHECKING:
+    from umlrel.binding.propagation import Filters
 
 
 class Steps:
@@ -37,6 +41,12 @@ class Steps:
         with_demands = bool(model.demands) and self._counts_runs
         self._lifetimes = Lifetimes(values, settings, with_demands)
         self._copies = _builder_for(settings)(model, values, self._lifetimes, self._alone)
+        #: None unless a method follows wrong values.
+        self.filters: Filters | None = None
+        if settings.propagates_errors and self._counts_runs:
+            from umlrel.binding import propagation  # here, for start-up time
+
+            self.filters = propagation.Filters(model, values)
         self._demands: Demands | None = None
         if with_demands:
             self._demands = Demands(model, self._lifetimes, self._with_copies)
@@ -47,9 +57,11 @@ class Steps:
         built = self._with_copies(execute, log)
         if self._exposed:
             built = self._with_exposure(built, [execute.operation, *chain(*execute.holders)])
-        if self._demands is None:
+        if self._demands is not None:
+            built = self._demands.apply(execute, built, log)
+        if self.filters is None:
             return built
-        return self._demands.apply(execute, built, log)
+        return sequence([self.filters.before(execute, log), built])
 
     def _with_exposure(self, built: Behaviour, steps: list[Element | None]) -> Behaviour:
         """An execution, to the power that the first of these steps gives."""
@@ -61,8 +73,9 @@ class Steps:
     def _with_copies(self, execute: Execute, log: Log) -> Behaviour:
         component = execute.component
         block, reliability = self._own_value(execute)
-        if execute.optional or self._is_failure_step(block, reliability):
-            return self.plain(block, reliability, Cause("component", component.name))
+        is_failure = self._is_failure_step(block, reliability)
+        if execute.optional or is_failure:
+            return self.plain(block, reliability, Cause("component", component.name), is_failure)
         identity = _identity(execute)
         if reliability is None and not component.actor and not self._has_lifetime(identity):
             reliability = self._assume_reliability(component, log)
@@ -84,11 +97,13 @@ class Steps:
     def host(self, host: Element, log: Log) -> Behaviour:
         return self._copies.host(host, log)
 
-    def plain(self, block: Element, reliability: Expression | None, cause: Cause) -> Behaviour:
+    def plain(
+        self, block: Element, reliability: Expression | None, cause: Cause, is_fatal: bool = True
+    ) -> Behaviour:
         """A step with no host and no redundancy."""
         if reliability is None or not self._counts_runs:
             return SKIP
-        return Step(block, reliability, cause)
+        return Step(block, reliability, cause, is_fatal=is_fatal)
 
     def trial(self, trial: Trial) -> Behaviour:
         is_detection = trial.nature == "detection"

@@ -162,8 +162,8 @@ methods = click.option(
     "methods",
     multiple=True,
     metavar="NAME",
-    help="cheung (Markov chain; default), visits (expected visits) "
-    "or rbd (block diagram). Repeatable.",
+    help="cheung (Markov chain; default), visits (expected visits), rbd (block diagram) "
+    "or error-propagation (later steps may mask an error). Repeatable.",
 )
 
 progress = click.option(

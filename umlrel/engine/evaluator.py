@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 from umlrel.engine.causes import ENDLESS, can_loop
 from umlrel.engine.numbers import Numbers
 from umlrel.engine.outcomes import BLAME, Outcome
+from umlrel.engine.traits import traits_of
 from umlrel.model.behaviours import Cause
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
+from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import Parameter, one_minus
 from umlrel.results.analysis import Block
 from umlrel.solve.boxes import flat
@@ -26,6 +28,15 @@ _ROUNDING = 1e-6
 
 #: A way to compute reliability. Register one under the entry point `umlrel.analyses`.
 Method = Callable[[BoundScenario, Numbers], Outcome]
+
+
+def as_seen_by(method: Method, scenario: BoundScenario, settings: Settings) -> BoundScenario:
+    """The scenario, without the filters that it has for another method of the same run."""
+    if not settings.propagates_errors or traits_of(method).propagates_errors:
+        return scenario
+    from umlrel.engine.filters import without_filters  # here, for start-up time
+
+    return without_filters(scenario)
 
 
 class Evaluator:

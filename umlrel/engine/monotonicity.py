@@ -11,6 +11,7 @@ from umlrel.model.behaviours import (
     Bound,
     Call,
     Choice,
+    Filter,
     Graph,
     Leave,
     Parallel,
@@ -36,7 +37,7 @@ def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
     """The direction of each uncertain parameter; `EITHER` where the structure leaves it open."""
     found: dict[Parameter, int] = {}
     nodes = list(descendants(*behaviours))
-    unsettled = _under_partial_handlers(nodes)
+    unsettled = _under_partial_handlers(nodes) | _around_masking(nodes)
     for node in nodes:
         expressions = node.expressions()
         if node in unsettled:
@@ -60,7 +61,7 @@ def _effect(node: Behaviour) -> int:
     match node:
         case Step() | Recover():
             return RISES
-        case Repeat() | While():
+        case Repeat() | While() | Filter():
             return FALLS
         case Choice() | Graph() | TypedFailure():
             return EITHER
@@ -70,6 +71,26 @@ def _effect(node: Behaviour) -> int:
             return EITHER  # nor have these
         case _:
             assert_never(node)
+
+
+def masks(node: Behaviour) -> bool:
+    """Whether it is a filter that may put a wrong value right."""
+    return isinstance(node, Filter) and span(node.propagation).lower < 1
+
+
+def _around_masking(nodes: list[Behaviour]) -> set[Behaviour]:
+    """Where more work can help, since it may mask; and recovery can harm, by ending a run."""
+    if not any(map(masks, nodes)):
+        return set()
+
+    def may_mask(node: Behaviour, parts: list[bool]) -> bool:
+        return any(parts) or masks(node) or isinstance(node, Call)
+
+    known: dict[Behaviour, bool] = {}
+    optional = [node for node in nodes if isinstance(node, Repeat | While | Choice)]
+    masking = [node for node in optional if fold(node, may_mask, known)]
+    handling = [node for node in nodes if isinstance(node, Recover) and node.parts[1:] != (SKIP,)]
+    return {*masking, *handling}
 
 
 def _under_partial_handlers(nodes: list[Behaviour]) -> set[Behaviour]:

@@ -26,6 +26,8 @@ class Traits:
     keeps_lifetimes: bool = False
     #: A block counts once, however often a run uses it.
     counts_blocks: bool = False
+    #: It follows wrong values through a run. The promises above then hold where none is masked.
+    propagates_errors: bool = False
 
 
 def declares(traits: Traits) -> Callable[[_Method], _Method]:

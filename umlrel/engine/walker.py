@@ -94,7 +94,7 @@ class Walker(ABC):
                 again, done = self.numbers[behaviour.probability]
                 return outcomes.tested(parts[0], again, done)
             case Graph():
-                return outcomes.chained(parts, map(self._transitions, behaviour.exits))
+                return outcomes.chained(parts, map(self.transitions, behaviour.exits))
             case Recover():
                 return self._recovery(behaviour, parts)
             case TypedFailure():
@@ -113,7 +113,7 @@ class Walker(ABC):
     def _weights(self, decision: Decision) -> list[Number]:
         return [self.numbers[weight].value for weight in decision.weights]
 
-    def _transitions(self, exits: Exits) -> Iterator[tuple[int, Number]]:
+    def transitions(self, exits: Exits) -> Iterator[tuple[int, Number]]:
         weights: list[Number] = [1.0]
         if exits.decision:
             weights = self._weights(exits.decision)
@@ -131,7 +131,7 @@ class Walker(ABC):
         """The outcomes of behaviours that call each other are a fixed point of their bodies."""
         from umlrel.solve.fixed_point import fixed_point  # here, for start-up time
 
-        _require_end(self.scenario, group)
+        require_end(self.scenario, group)
         # A first walk shows which lanes there are.
         self._called.update(dict.fromkeys(group, NEUTRAL))
         lanes = outcomes.lanes_of(map(self.outcome, group.values()))
@@ -177,7 +177,7 @@ def _calls_of(callee: Element) -> Lane:
     return Lane(callee, stops=False)
 
 
-def _require_end(scenario: BoundScenario, group: Mapping[Element, Behaviour]) -> None:
+def require_end(scenario: BoundScenario, group: Mapping[Element, Behaviour]) -> None:
     """Refuses a recursion whose expected calls do not die out, with each loop at its longest."""
     values = nominal_values(group.values())
     for parameter, direction in directions(group.values()).items():

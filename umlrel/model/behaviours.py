@@ -77,6 +77,9 @@ class Step(Behaviour):
     title: str = ""
     #: Whether its failure takes down all copies of its block at once.
     common_cause: bool = False
+    #: Whether its failure leaves no output, not even a wrong one. So it is with every step of a
+    #: connector, host or lifetime, whatever this says.
+    is_fatal: bool = False
 
     def expressions(self) -> Iterable[Expression]:
         return (self.reliability,)
@@ -87,6 +90,20 @@ class Sequence(Behaviour):
     """All parts, in order. The first failure ends the run."""
 
     parts: tuple[Behaviour, ...] = field()
+
+
+class Filter(Sequence):
+    """A wrong value gets past it with the chance `propagation`, and is otherwise put right.
+
+    To a method that follows no errors it is an empty sequence, which never fails.
+    """
+
+    def __init__(self, propagation: Expression) -> None:
+        super().__init__(())
+        self.propagation = propagation
+
+    def expressions(self) -> Iterable[Expression]:
+        return (self.propagation,)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -110,6 +110,10 @@ class Model:
     sketches: frozenset[Element] = frozenset()
     #: For a component whose replicas differ, the component that each of them is.
     replica_types: Mapping[Element, tuple[Element, ...]] = field(default_factory=dict)
+    #: The `gaps` that a method closes by using the element's `error_probability`.
+    error_gaps: Mapping[Element, tuple[Diagnostic, ...]] = field(default_factory=dict)
+    #: What holds the `error_propagation` from one component to another.
+    error_paths: Mapping[tuple[Element, Element], Element] = field(default_factory=dict)
     #: The state machines as they are drawn. Some have no run, and so are not among `scenarios`.
     machines: tuple[Machine, ...] = ()
 

@@ -53,6 +53,8 @@ class Transfer(Behaviour):
     source: Element | None
     target: Element | None
     own: Element | None = None
+    #: What may give the size of the message, most specific first.
+    carriers: tuple[Element, ...] = ()
 
 
 class Gap(NamedTuple):
@@ -208,6 +210,10 @@ class FlowNode(NamedTuple):
     component: Element | None = None
     #: Whether the name says what kind of node it is, as "the decision after 'Scan'" does.
     described: bool = False
+    #: For a join, what holds the number of branches that are `required`.
+    join: Element | None = None
+    #: For a join, which of its branches it needs, as in "a or b". Empty for all of them.
+    condition: str = ""
 
     @property
     def title(self) -> str:
@@ -220,13 +226,15 @@ class FlowNode(NamedTuple):
 
 
 class FlowEdge(NamedTuple):
-    """`branch` holds the edge's probability, and `connector` its own reliability."""
+    """`branch` holds the edge's probability, and `connector` its own reliability or size."""
 
     source: int
     target: int
     branch: Element | None = None
     connector: Element | None = None
     guarded: bool = False
+    #: What the condition of a join calls it.
+    name: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -250,6 +258,21 @@ class Broken(Behaviour):
     diagnostics: tuple[Diagnostic, ...]
     #: As much of it as could be read. It is never run, but shows what the diagram is about.
     remains: Behaviour | None = None
+
+
+def receivers(behaviour: Behaviour) -> tuple[Element, ...]:
+    """The steps that a behaviour starts with, then the holders of its first execution."""
+    found: list[Element] = []
+    while not isinstance(behaviour, Execute):
+        if isinstance(behaviour, Occurrence):
+            found.append(behaviour.step)
+        inside = [part for part in behaviour.parts if not isinstance(part, Transfer)]
+        if not inside:
+            return tuple(found)
+        behaviour = inside[0]
+    for group in behaviour.holders:
+        found += group
+    return tuple(found)
 
 
 #: Every form that awaits values. A loader may mix them with the `Bound` forms.

@@ -18,6 +18,7 @@ Kind = Literal[
     "connector",
     "branch",
     "loop",
+    "join",
     "scenario",
     "host",
     "group",

@@ -18,6 +18,7 @@ class Arc(NamedTuple):
     branch: Element | None = None
     connector: Element | None = None
     guarded: bool = False
+    name: str = ""
 
 
 def build_flow(
@@ -45,7 +46,7 @@ def build_flow(
                 parts.append(part)
                 leaving.append(onward)
             target = index[arc.target]
-            edges.append(FlowEdge(source, target, arc.branch, arc.connector, arc.guarded))
+            edges.append(FlowEdge(source, target, arc.branch, arc.connector, arc.guarded, arc.name))
     return Flow(tuple(parts), tuple(nodes), tuple(edges)), set(index)
 
 

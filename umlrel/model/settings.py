@@ -50,3 +50,5 @@ class Settings:
     stratified: bool = True
     #: Whether parts are repaired during the mission.
     repair: bool = False
+    #: Whether some method follows wrong values through a run, and so needs the filters.
+    propagates_errors: bool = False

@@ -300,14 +300,34 @@ class _Overlay:
             return []
         pairs = list(product(map(self._end, sources), map(self._end, targets)))
         name = connector_name([end.name for end in pairs[0]], entry.both_ways)
-        connector = Element("connector", name, entry.location)
-        self._added.append(connector)
         if entry.both_ways:
             pairs += [(target, source) for source, target in pairs]
+        # By the connector whose other values each keeps.
+        made: dict[Element | None, Element] = {}
         for pair in pairs:
             self._claim((pair, entry.both_ways), entry)
-            self._connectors[pair] = connector
-        return [connector]
+            old = self._refined(pair, entry)
+            if old not in made:
+                made[old] = self._new_connector(name, entry, old)
+            self._connectors[pair] = made[old]
+        return list(made.values())
+
+    def _refined(self, pair: tuple[Element, Element], entry: Entry) -> Element | None:
+        """The pair's connector, if it has a value that the entry leaves as it is."""
+        old = self._connectors.get(pair)
+        replaced = overruled_by(parameter.quantity for parameter in entry.parameters)
+        for quantity in SECTIONS["connectors"].quantities:
+            if quantity not in replaced and (old, quantity) in self._values:
+                return old
+        return None
+
+    def _new_connector(self, name: str, entry: Entry, old: Element | None) -> Element:
+        connector = Element("connector", name, entry.location)
+        self._added.append(connector)
+        for quantity in SECTIONS["connectors"].quantities:
+            if old and (kept := self._values.get((old, quantity))):
+                self._values[connector, quantity] = kept
+        return connector
 
     def _end(self, element: Element) -> Element:
         """A connector joins components, unless it names one of several calls of a component."""

@@ -27,7 +27,7 @@ from umlrel.model.drawn import (
 )
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Invalid, Parameter, Variable, walk
-from umlrel.model.values.quantities import AGEING, BUDGET, FAILING, TIMING, rivals
+from umlrel.model.values.quantities import AGEING, BUDGET, FAILING, SIZES, TIMING, rivals
 from umlrel.parameters.entries import LINK_KINDS, SECTIONS
 from umlrel.parameters.names import Names
 from umlrel.parameters.unused import drawn_nodes, running_parts
@@ -55,6 +55,7 @@ def take_inventory(model: Model) -> Inventory:
             *stock.connectors(),
             *stock.branches(),
             *stock.loops(),
+            *stock.joins(),
         ]
     )
     slots += [*stock.scenarios(), *stock.states(), *stock.transitions()]
@@ -98,6 +99,7 @@ class _Stock:
         self._model = model
         self._nodes = nodes
         self._names = Names(model.elements)
+        self._counts_sizes = any(quantity == "per_size" for _, quantity in model.values)
 
     def _values(self, element: Element | None, quantities: Sequence[str]) -> tuple[Parameter, ...]:
         if element is None:
@@ -255,16 +257,31 @@ class _Stock:
                         yield self._slot("components", mode)
 
     def steps(self) -> Iterator[Slot]:
-        """A text model's retries, and the steps that have an exposure."""
+        """A text model's retries, and the steps that have more to say than a reliability."""
+        telling = ["exposure", "error_propagation"]
+        if self._counts_sizes:
+            telling.append("message_size")
         for node in self._nodes:
             step = node.step if isinstance(node, Recovery | Occurrence) else None
-            if step and (isinstance(node, Recovery) or self._values(step, ["exposure"])):
+            if step and (isinstance(node, Recovery) or self._values(step, telling)):
                 yield self._slot("components", step)
+            elif self._counts_sizes and isinstance(node, Transfer) and node.carriers:
+                yield self._slot("components", node.carriers[0], note="may take a message_size")
 
     def links(self) -> Iterator[Slot]:
         links = [node.link for node in self._nodes if isinstance(node, LinkUse) and node.link]
         for link in dict.fromkeys(links):
             yield self._slot("links", link, note="never fails")
+        for path in self._model.error_paths.values():
+            yield self._slot("links", path)
+        if self._counts_sizes:
+            yield from self._sized_edges()
+
+    def _sized_edges(self) -> Iterator[Slot]:
+        for node in self._nodes:
+            for edge in node.edges if isinstance(node, Flow) else ():
+                if edge.connector and self._values(edge.connector, SIZES):
+                    yield self._slot("links", edge.connector)
 
     def hosts(self) -> Iterator[Slot]:
         used: set[Element] = set()
@@ -356,6 +373,13 @@ class _Stock:
         for element, quantity in self._model.values:
             if quantity == "count" and element.kind != "loop":
                 yield self._slot("loops", element)
+
+    def joins(self) -> Iterator[Slot]:
+        for flow in self._nodes:
+            for node in flow.nodes if isinstance(flow, Flow) else ():
+                if node.join:
+                    note = f"needs {node.condition or 'all its branches'}"
+                    yield self._slot("joins", node.join, note=note)
 
     def _lacks_a_count(self, loop: Element) -> bool:
         """Whether it has neither a count nor the probability of another pass."""

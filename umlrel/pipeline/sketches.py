@@ -55,7 +55,7 @@ def _valued(model: Model) -> set[Element]:
     """The elements that have been given something. A percentage in a guard is only drawn."""
     valued = set(model.behaviours) - model.sketches
     for (element, quantity), value in model.values.items():
-        if value.rank > 0 or quantity != "probability":
+        if value.rank > 0 or quantity not in ("probability", "message_size", "error_probability"):
             valued.add(element)
     valued.update(model.placements, model.backups, model.alternatives, model.replica_types)
     valued.update(model.timed_machines)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from umlrel.analyses.reliability import assess
 from umlrel.binding import Binder
 from umlrel.engine.evaluator import Method
+from umlrel.engine.traits import traits_of
 from umlrel.model.design import SYSTEM, BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError
 from umlrel.model.elements import Element
@@ -43,7 +44,8 @@ class Run:
         self._prefers_runs = False
         #: Scenarios that take the place of the wanted ones.
         self._only: frozenset[Scenario] | None = None
-        self.settings = settings_from(options)
+        propagates = any(traits_of(one).propagates_errors for one in self._methods.values())
+        self.settings = replace(settings_from(options), propagates_errors=propagates)
 
     def preferring_runs(self) -> Run:
         """The same run, which takes a machine's cycle only where nothing else could be meant."""

@@ -140,7 +140,12 @@ ANALYSIS_FIELDS = (
     Field("default_reliability", "For whatever has no value."),
     Field("mission_time", "For parts that have an MTTF or a failure rate, as in 24h."),
     Field("scenario", "By name or id. Default: all.", repeatable=True, keyword="scenarios"),
-    Field("method", "cheung (default), visits or rbd.", repeatable=True, keyword="methods"),
+    Field(
+        "method",
+        "cheung (default), visits, rbd or error-propagation.",
+        repeatable=True,
+        keyword="methods",
+    ),
     Field("threshold", "Adds the belief and plausibility that reliability is at least this."),
     Field(
         "unknown_branches",

@@ -43,10 +43,15 @@ def expected_gains(rows: list[Row], trapped: list[float]) -> list[Number]:
 
     A walk that enters a cycle with no way out gains `trapped` instead.
     """
+    return gains_by_state(rows, trapped, wanted=1)[0]
+
+
+def gains_by_state(rows: list[Row], trapped: list[float], wanted: int) -> _Totals:
+    """As `expected_gains`, for a walk from each of the first `wanted` states."""
     if len(rows) >= _LARGE and not any(map(_has_varying_chances, rows)):
-        return _solve_as_matrix(dict(enumerate(rows)), trapped, wanted=1)[0]
+        return _solve_as_matrix(dict(enumerate(rows)), trapped, wanted)
     totals: _Totals = {}
-    for component in strong_components([row.moves for row in rows]):
+    for component in strong_components([row.moves for row in rows], range(wanted)):
         for state in component:
             _absorb_solved(rows[state], totals)
         first = component[0]
@@ -54,7 +59,7 @@ def expected_gains(rows: list[Row], trapped: list[float]) -> list[Number]:
             totals[first] = rows[first].gains
         else:
             totals.update(_Cycle({state: rows[state] for state in component}).solve(trapped))
-    return totals[0]
+    return totals
 
 
 def _has_varying_chances(row: Row) -> bool:

@@ -15,7 +15,7 @@ from umlrel.model.values.quantities import FAILING, LIFETIME
 from umlrel.uml.entries import briefly
 from umlrel.uml.metamodel import is_diagram
 from umlrel.uml.reader import UmlReader
-from umlrel.uml.tag_names import QUANTITY_OF
+from umlrel.uml.tag_names import ENDS, QUANTITY_OF
 from umlrel.uml.tag_reader import LIFE_FORMS, Unread
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.tags import Tags
@@ -104,6 +104,11 @@ def _judge_tag(tags: Tags, element: EObject, tag: Tag) -> _Judgement:
         return _harmless("only the usual or the greatest demand of a single step can count")
     if tag.name in _NEUTRAL_AT_ONE and _is_one(tag):
         return _harmless("1 is what holds without it")
+    if QUANTITY_OF.get(tag.name) == "message_size":
+        return _harmless("only the size of a message, an edge or a step can count")
+    if QUANTITY_OF.get(tag.name) == "error_propagation" or tag.name in ENDS:
+        reason = "it is for no step, component or pair of components that a scenario has"
+        return _Judgement("propagation-unused", reason)
     if tag.name == "faultOcc":
         return _judge_threat(tags, element)
     if tag.is_requirement:

@@ -15,7 +15,7 @@ from umlrel.uml.calls import call_of, callee_of
 from umlrel.uml.labels import CALLING_FEATURES, given_name, label
 from umlrel.uml.metamodel import UML
 from umlrel.uml.partitions import Partitions
-from umlrel.uml.registry import OF_COMPONENTS, RELIABILITY, ElementRegistry, Role
+from umlrel.uml.registry import OF_CALLEES, OF_COMPONENTS, RELIABILITY, ElementRegistry, Role
 
 _LOOPS = (UML.LoopNode, UML.ExpansionRegion)
 _MAX_NESTED_HANDLERS = 50
@@ -108,7 +108,7 @@ class Actions:
         registry = self._registry
         called = []
         for callee in callees:
-            if registry.has(callee):
+            if registry.has(callee, OF_CALLEES):
                 called.append(registry.valued("step", callee, RELIABILITY))
         if not roles and not given_name(action) and label(action):
             return self._unnamed_call(action, quantities, callees[-1], called)

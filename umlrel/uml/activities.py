@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import partial
 
 from umlrel.ecore.metamodel import EObject
@@ -32,6 +33,7 @@ _CONTROL_NODES: dict[str, NodeKind] = {
     "FlowFinalNode": "final",
     "InitialNode": "action",
 }
+_MAX_DEPTH = 20
 
 #: A node of the flow, what it runs, and the arcs that leave it.
 _Description = tuple[FlowNode, Behaviour, list[Arc]]
@@ -134,6 +136,8 @@ class _Activity:
             self._note_dead_end(node)
 
         arcs = self._arcs.along(edges, is_decision=kind == "decision")
+        if kind == "join":
+            return self._join(node), SKIP, arcs
         if not isinstance(node, UML.Action):
             return FlowNode(kind, name, place, described=not node.name), SKIP, arcs
         behaviour, component = self._actions.read(node)
@@ -156,10 +160,20 @@ class _Activity:
                 "control passes through it at no cost"
             )
             self._log.warn("construct-ignored", message, reader.location(node))
-        elif kind == "join" and text_of(node.joinSpec).lower() not in ("", "and", "true"):
-            message = f"join '{reader.name(node)}' waits for all its flows, whatever its joinSpec"
-            self._log.warn("construct-ignored", message, reader.location(node))
         return kind
+
+    def _join(self, node: EObject) -> FlowNode:
+        """A join, with what says which of its flows it needs."""
+        name, place = self._reader.name(node), self._reader.location(node)
+        plain = FlowNode("join", name, place, described=not node.name)
+        condition = _condition(node.joinSpec)
+        if node not in self._events.awaited_by:
+            element = self._registry.valued("join", node, ["required"])
+            return plain._replace(join=element, condition=condition)
+        if condition:
+            message = f"join '{name}' waits for all its flows and events, whatever its joinSpec"
+            self._log.warn("construct-ignored", message, place)
+        return plain
 
     def _note_dead_end(self, node: EObject) -> None:
         """Data may end anywhere, but control should end at a final node."""
@@ -172,3 +186,23 @@ class _Activity:
         )
         hint = "draw a control flow to what follows, or to a final node"
         self._log.warn("dead-end", message, self._reader.location(node), hint)
+
+
+def _condition(join_spec: EObject | None) -> str:
+    """The text of a joinSpec, without what is drawn around it. Empty if it asks for all flows."""
+    text = " ".join(_formula(join_spec).split()).strip("{} ")
+    text = re.sub(r"(?i)^joinSpec ?= ?", "", text)
+    return "" if text.lower() in ("and", "true") else text
+
+
+def _formula(specification: EObject | None, depth: int = 0) -> str:
+    """An expression tree is written out, since its symbol alone would say something else."""
+    text = text_of(specification)
+    if not isinstance(specification, UML.Expression) or not specification.operand:
+        return text
+    if depth > _MAX_DEPTH:
+        return "..."
+    operands = [f"({_formula(operand, depth + 1)})" for operand in specification.operand]
+    if len(operands) == 1:
+        return f"{text} {operands[0]}"
+    return f" {text} ".join(operands)

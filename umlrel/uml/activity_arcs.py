@@ -10,7 +10,7 @@ from umlrel.uml.activity_graph import ActivityGraph, Edge
 from umlrel.uml.events import Events, Joined
 from umlrel.uml.metamodel import UML
 from umlrel.uml.reader import text_of
-from umlrel.uml.registry import RELIABILITY, ElementRegistry
+from umlrel.uml.registry import OF_EDGES, RELIABILITY, ElementRegistry
 
 
 class Arcs:
@@ -30,7 +30,13 @@ class Arcs:
         if len(edges) > 1 and not is_decision:
             edges = _one_for_each_passing(edges)
         several = len(edges) > 1
-        return [self._arc(edge, several) for edge in edges]
+        return [self._named(self._arc(edge, several), edge) for edge in edges]
+
+    def _named(self, arc: Arc, edge: Edge) -> Arc:
+        """A joinSpec may speak of an edge by its name."""
+        if isinstance(edge.target, UML.JoinNode) and edge.uml.name:
+            return arc._replace(name=edge.uml.name)
+        return arc
 
     def into_initial_nodes(self, nodes: list[EObject]) -> list[Arc]:
         """Of several initial nodes, each may have a probability, on itself or on its one edge."""
@@ -66,8 +72,8 @@ class Arcs:
         return edge.target
 
     def _connector(self, edge: Edge) -> Element | None:
-        """The element for an edge that has a reliability of its own."""
-        if not self._registry.has(edge.uml):
+        """The element for an edge that has a reliability or a size of its own."""
+        if not self._registry.has(edge.uml, OF_EDGES):
             return None
         names = self._reader.names.composed(
             lambda name_of: (f"{name_of(edge.source)} -> {name_of(edge.target)}", ())

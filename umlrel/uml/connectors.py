@@ -18,7 +18,7 @@ def read_connectors(registry: ElementRegistry) -> None:
     for relation in registry.tags.tagged:
         if not registry.has(relation):
             continue
-        pairs = _joined_by(relation, registry)
+        pairs = joined_by(relation, registry)
         if not pairs:
             continue
         arrow = "->" if isinstance(relation, UML.Dependency) else "<->"
@@ -31,7 +31,7 @@ def read_connectors(registry: ElementRegistry) -> None:
                 registry.connectors[pair] = _ambiguous(registry, pair, rival, connector)
 
 
-def _joined_by(relation: EObject, registry: ElementRegistry) -> list[tuple[Element, Element]]:
+def joined_by(relation: EObject, registry: ElementRegistry) -> list[tuple[Element, Element]]:
     """The pairs of components, from one to the other, between which control passes over it."""
     pairs = []
     for start, end in _ends(relation):

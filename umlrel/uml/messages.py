@@ -5,11 +5,11 @@ from __future__ import annotations
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.behaviours import SKIP, Behaviour, sequence
 from umlrel.model.diagnostics import Log, error
-from umlrel.model.drawn import Execute, Occurrence, Transfer
+from umlrel.model.drawn import Execute, Occurrence, Transfer, receivers
 from umlrel.model.elements import Element
 from umlrel.uml.calls import has_flow
 from umlrel.uml.metamodel import UML
-from umlrel.uml.registry import RELIABILITY, ElementRegistry, Role
+from umlrel.uml.registry import OF_CALLEES, RELIABILITY, ElementRegistry, Role
 from umlrel.uml.tag_values import Tag
 from umlrel.uml.timeline import Timeline
 
@@ -81,11 +81,12 @@ class Messages:
         connector = self._connector(message, on_the_wire)
         if not sender or not receiver:
             self._report_one_ended(own, has_receiver=bool(receiver))
-        transfer = Transfer(_component(sender), _component(receiver), connector)
         if receiver:
             execution = self._execution(message, own, receiver)
         else:
             execution = Execute(own, ((own,),), optional=True)
+        ends = _component(sender), _component(receiver)
+        transfer = Transfer(*ends, connector, carriers=receivers(execution))
         return Occurrence((sequence([transfer, execution]),), own)
 
     def _step(self, message: EObject) -> tuple[Element, list[Tag]]:
@@ -120,7 +121,7 @@ class Messages:
         if isinstance(signature, UML.Operation) and self._leads_to_flow(signature, "method"):
             text = f"message '{own.name}' does not run the diagram that is its operation's method"
             self._log.warn("construct-ignored", text, own.location, "use a ref to run it")
-        if not self._registry.has(signature):
+        if not self._registry.has(signature, OF_CALLEES):
             return Execute(receiver[-1], ((own,), receiver))
         operation = self._registry.valued("step", signature, RELIABILITY)
         return Execute(receiver[-1], ((own,), (operation,), receiver))

@@ -23,6 +23,10 @@ from umlrel.uml.tags import Tags
 Role = tuple[Element, ...]
 
 RELIABILITY = rivals("reliability")
+#: With one of these, an operation that is called is a step of its own.
+OF_CALLEES = (*RELIABILITY, "error_propagation", "message_size")
+#: With one of these, an edge or a transition is a connector of its own.
+OF_EDGES = (*RELIABILITY, "message_size")
 _OF_NODES = (*RELIABILITY, "return_reliability")
 OF_COMPONENTS = (*_OF_NODES, *LIFETIME, *REDUNDANCY, *UPKEEP, "attempts", "cost", "weight")
 _STEPS = (

@@ -13,7 +13,7 @@ from umlrel.model.flow_builder import Arc
 from umlrel.uml.metamodel import UML
 from umlrel.uml.preemption import Preemption, is_resting
 from umlrel.uml.reader import text_of
-from umlrel.uml.registry import RELIABILITY, ElementRegistry
+from umlrel.uml.registry import OF_EDGES, RELIABILITY, ElementRegistry
 from umlrel.uml.state_graph import StateGraph, Way, kind_of, regions_of
 
 
@@ -126,15 +126,15 @@ class StateArcs:
         """The branch for a transition's probability, and the connector for its reliability."""
         registry, transition = self._registry, way.transition
         is_branch = several or registry.has(transition, ["probability"])
-        can_fail = registry.has(transition)
-        if not is_branch and not can_fail:
+        is_connector = registry.has(transition, OF_EDGES)
+        if not is_branch and not is_connector:
             return None, None
         labels = (text_of(transition.guard), transition.name)
         names = self._reader.names.of_branch(source, way.target, labels)
         branch = connector = None
         if is_branch:
             branch = registry.valued("branch", transition, ["probability"], **names)
-        if can_fail:  # the labels name the branch alone
+        if is_connector:  # the labels name the branch alone
             names.update(aliases=(), former_names=names["former_names"][:1])
             connector = registry.valued("connector", transition, RELIABILITY, **names)
         return branch, connector

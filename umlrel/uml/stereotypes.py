@@ -24,7 +24,7 @@ MARKERS = {"DaRedundantStructure", "DaVariant", "DaSpare", "DaAdjudicator", "DaC
 
 _APPLICATION = DAM.classes["StereotypeApplication"]
 # Tags that no figure can miss, if what they are applied to is lost.
-_DISPENSABLE = {"hostDemand", "request"}
+_DISPENSABLE = {"hostDemand", "request", "msgSize", "message_size", "errorProp"}
 # Tags whose text may list several references, with spaces between.
 _LISTS_OF_REFERENCES = ("substituteFor", "substitutedBy", "request")
 _NUMBERS = lazy_pattern(r"[\d.eE\s-]+")
@@ -91,6 +91,9 @@ class Stereotypes:
         if not bases and (is_marker or not _DISPENSABLE.issuperset(features)):
             self._report_detached(application, problems)
             return
+        if not bases:
+            lost = [name for name in features if name not in ("hostDemand", "request")]
+            relevant += [(Entry(name, "", application.location), "harmless") for name in lost]
         if is_marker or features:
             for base in bases:
                 self.by_base.setdefault(base, []).append(built)
@@ -168,6 +171,9 @@ class Stereotypes:
         self._append(owner, feature, built)
         known = _tags_of(feature.eType)
         is_unnamed = not fields or "value" in fields
+        if feature.name == "errorProp" and (is_unnamed or "expr" in fields):  # its only figure
+            self._add_text(built, known["probability"], written.text, written.location)
+            return
         for name, content in fields.items():
             if normal(name) in known:
                 self._add_text(built, known[normal(name)], content, written.location)

@@ -10,6 +10,7 @@ from umlrel.model.values.quantities import (
     LIMITS_OVER_TIME,
     OF_MACHINES,
     REDUNDANCY,
+    SIZES,
     TIMING,
     UPKEEP,
 )
@@ -21,6 +22,8 @@ _NAMED_AFTER_QUANTITY = (
     *UPKEEP,
     *OF_MACHINES,
     "attempts",
+    *SIZES,
+    "error_propagation",
     "availability",
     "failure_rate",
     "repair_rate",
@@ -42,6 +45,9 @@ QUANTITY_OF = {
     "share": "share",
     "request/serviceProb": "share",
     "hostDemand": "host_demand",
+    "msgSize": "message_size",
+    "errorProp": "error_propagation",
+    "errorProp/probability": "error_propagation",
     "rep": "count",
     "count": "count",
     "min_reliability": "min_reliability",
@@ -76,13 +82,18 @@ LAW_TAGS = {
 PLAIN_WORDS = ("attempts", *OF_MACHINES)
 #: The tags that are read on a transition alone.
 OF_TRANSITIONS = ("recovery/rate", "fault/occurrenceRate", *TIMING)
+#: The quantities that few analyses need. What is amiss with one is reported only if it is needed.
+SELDOM_NEEDED = ("message_size", "error_propagation")
+#: The fields of an `errorProp` that name the components at its ends.
+ENDS = ("errorProp/from", "errorProp/to")
 #: The tags whose plain numbers may be percentages or fractions.
 PERCENTAGES = ("ssAvail", "failureCoverage", "errorDetecCoverage")
 #: The tags that refer to an element, and hold no value.
 REFERENCES = ("host", "substituteFor", "substitutedBy", "request")
 
 _PROBABILITY = lazy_pattern(
-    r"(reliability|prob|probability|share|coverage|avail|availability|pfd_avg|cause|detected)$|^dormancy",
+    r"(reliability|prob|probability|share|coverage|avail|availability|pfd_avg|cause|detected)$"
+    r"|^(dormancy|error_?prop)",
     re.IGNORECASE,
 )
 _MEAN_TIME = lazy_pattern(r"mt[tb][fr]$", re.IGNORECASE)

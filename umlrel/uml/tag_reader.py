@@ -21,7 +21,15 @@ from umlrel.uml.reader import UmlReader
 from umlrel.uml.relevance import Relevance, relevance
 from umlrel.uml.step_kinds import KINDS, step_kind
 from umlrel.uml.stereotypes import DAM, Stereotypes, normal
-from umlrel.uml.tag_names import LAW_TAGS, OF_TRANSITIONS, PERCENTAGES, QUANTITY_OF, REFERENCES
+from umlrel.uml.tag_names import (
+    ENDS,
+    LAW_TAGS,
+    OF_TRANSITIONS,
+    PERCENTAGES,
+    QUANTITY_OF,
+    REFERENCES,
+    SELDOM_NEEDED,
+)
 from umlrel.uml.tag_values import Tag, TagValues
 
 _BY_NORMAL_NAME = {normal(name): name for name in (*QUANTITY_OF, "life")}
@@ -99,6 +107,9 @@ class TagReader:
                 elif name in REFERENCES:
                     reference = Tag(name, ZERO, entry.location, origin, referent=referent)
                     self.references.setdefault(base, []).append(reference)
+                elif entry.path in ENDS:
+                    end = Tag(entry.path, ZERO, entry.location, origin, mode=owner)
+                    yield replace(end, referent=referent, text=entry.text.strip("'\""))
                 else:
                     for part in self._spelt_out(entry, owner, base):
                         if tag := self._tag(part, base, origin, referent):
@@ -130,7 +141,9 @@ class TagReader:
         """None for an entry that gives no value."""
         if entry.path == "kind":
             return self._kind(entry, base, origin)
-        tag = self.values.read(entry, base, origin, referent)
+        is_quiet = QUANTITY_OF.get(entry.path) in SELDOM_NEEDED
+        read = self.values.read_quietly if is_quiet else self.values.read
+        tag = read(entry, base, origin, referent)
         if tag is None:
             self._note_calculated(entry, base)
         elif tag.name in PERCENTAGES and not tag.unit:
@@ -142,7 +155,7 @@ class TagReader:
         holds_results = is_diagram(base) or isinstance(base, UML.UseCase)
         if holds_results or not _has_a_number(entry.text):
             return
-        if entry.path == "hostDemand":
+        if QUANTITY_OF.get(entry.path) in ("host_demand", *SELDOM_NEEDED):
             self.unread.append(Unread(base, entry, "harmless"))
         else:
             self.unread.append(Unread(base, entry, "calculated"))

@@ -59,6 +59,8 @@ class Tag:
     #: Which of several `failure` entries it is in.
     mode: object = None
     referent: EObject | None = None
+    #: For a tag that holds a name, and no value.
+    text: str = ""
 
     @property
     def is_single_value(self) -> bool:
@@ -115,6 +117,21 @@ class TagValues:
         except VslError as problem:
             cause = self._why_unreadable(problem, entry.text, base, tag)
             return replace(tag, value=Invalid(cause))
+
+    def read_quietly(
+        self, entry: Entry, base: EObject, origin: str, referent: EObject | None = None
+    ) -> Tag | None:
+        """As `read`, but what that would report makes the value invalid instead."""
+        log, notes = self._log, Log()
+        self._log = notes
+        try:
+            tag = self.read(entry, base, origin, referent)
+        finally:
+            self._log = log
+        doubt = next(iter(notes), None)
+        if tag and doubt:
+            return replace(tag, value=invalid_for(doubt))
+        return tag
 
     def _why_unreadable(self, problem: VslError, text: str, base: EObject, tag: Tag) -> Diagnostic:
         owner = self._reader.name(base)
@@ -347,6 +364,12 @@ class TagValues:
         for other in others:
             result = Operation(operator, (result, other))
         return result
+
+
+def invalid_for(doubt: Diagnostic) -> Invalid:
+    """A value that is refused, should it be needed, where another would be used with a warning."""
+    message = f"a value is in doubt, and so refused; otherwise {doubt.message}"
+    return Invalid(Diagnostic("error", "value-unreadable", message, doubt.location, doubt.hint))
 
 
 def _parameter_named(name: str, scope: EObject) -> EObject | None:

@@ -23,6 +23,7 @@ class Tags:
         self._tags = found.tags
         self._references = found.references
         self._unread = found.unread
+        self._values = found.values
         self._taken: set[Tag] = set()
         self._taken_unread: set[tuple[EObject | None, str, Location]] = set()
         #: The names of the variables that the model declares or uses.
@@ -90,6 +91,18 @@ class Tags:
             if element in self._tags:
                 for quantity in quantities:
                     found += self.peek(element, quantity)
+        return found
+
+    def error_chances(self) -> dict[EObject, list[Tag]]:
+        """DAM's `error/probability`, by element. It is reported as unused all the same."""
+        found: dict[EObject, list[Tag]] = {}
+        for element, entry, _ in self._unread:
+            if element is None or entry.path.lower() != "error/probability":
+                continue
+            tag = self._values.read_quietly(entry, element, "error")
+            if tag and tag.is_single_value and not tag.is_requirement:
+                found.setdefault(element, []).append(tag)
+        self.variables = list(self._values.declared)
         return found
 
     def add(self, element: EObject, tag: Tag) -> None:

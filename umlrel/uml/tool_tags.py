@@ -15,7 +15,16 @@ _DAM_STEREOTYPE = lazy_pattern("Da[A-Z][A-Za-z]+")
 #: What comes between the parts of `DaStep::failure/occurrenceProb` or `failure.MTTF`.
 _SEPARATOR = lazy_pattern(r"/|::|(?<=[A-Za-z])\.(?=[A-Za-z])")
 #: The DAM tags that have fields of their own.
-_COMPLEX_TAGS = ("failure", "fault", "error", "hazard", "repair", "recovery", "commonmodefailure")
+_COMPLEX_TAGS = (
+    "failure",
+    "fault",
+    "error",
+    "errorprop",
+    "hazard",
+    "repair",
+    "recovery",
+    "commonmodefailure",
+)
 
 
 def holds_comment(name: str) -> bool:

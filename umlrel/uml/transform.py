@@ -14,7 +14,7 @@ from umlrel.model.drawn import Broken
 from umlrel.model.elements import Element, Kind
 from umlrel.model.sources import LoadOptions
 from umlrel.model.values.expressions import Parameter
-from umlrel.model.values.quantities import LIMITS_OVER_TIME
+from umlrel.model.values.quantities import LIMITS_OVER_TIME, SIZES
 from umlrel.uml.activities import read_activity
 from umlrel.uml.calls import errors_in, has_flow, note_empty_diagrams
 from umlrel.uml.connectors import read_connectors
@@ -54,6 +54,7 @@ _COULD_HAVE: dict[str, tuple[Kind, ...]] = {
     "count-unused": ("branch", "loop"),
     "reliabilities-unused": ("component", "role", "step"),
 }
+_Gaps = dict[Element, tuple[Diagnostic, ...]]
 
 
 def transform(model: UmlModel, options: LoadOptions) -> Model:
@@ -85,8 +86,10 @@ def transform(model: UmlModel, options: LoadOptions) -> Model:
     only_called += endless.called_by(list(scenarios.values()))
     executed = executed_by(*scenarios.values())
     demands = _read_demands(registry, executed)
+    error_paths = _read_passing(registry, flows)
     doubts = place_doubts(registry, scenarios, listed, executed)
     place_unread_numbers(unread, registry, scenarios, doubts)
+    error_gaps = _read_error_chances(registry, doubts.gaps)
     return Model(
         file=model.location.file,
         exporter=model.exporter,
@@ -103,6 +106,8 @@ def transform(model: UmlModel, options: LoadOptions) -> Model:
         demands=demands,
         failure_steps=_failure_steps(registry),
         gaps=doubts.gaps,
+        error_gaps=error_gaps,
+        error_paths=error_paths,
         unread_numbers=_unread_numbers(unread, flows, registry),
         machines=_with_doubts(machines, doubts),
     )
@@ -186,6 +191,27 @@ def _read_mission_time(registry: ElementRegistry) -> None:
     for element in registry.tags.tagged:
         found.extend(registry.tags.peek(element, "mission_time"))
     registry.put(SYSTEM, found)
+
+
+def _read_passing(
+    registry: ElementRegistry, flows: Flows
+) -> dict[tuple[Element, Element], Element]:
+    """Files sizes and error propagations, and gives the `error_paths` of the model."""
+    tagged = registry.tags.quantities_on(registry.tags.tagged)
+    if tagged.isdisjoint([*SIZES, "error_propagation"]):
+        return {}
+    from umlrel.uml import passing  # here, for start-up time
+
+    passing.read_sizes(registry)
+    return passing.read_propagations(registry, [behaviour for behaviour, _ in flows.values()])
+
+
+def _read_error_chances(registry: ElementRegistry, gaps: _Gaps) -> _Gaps:
+    if not gaps:
+        return {}
+    from umlrel.uml import passing  # here, for start-up time
+
+    return passing.read_error_chances(registry, gaps)
 
 
 def _read_demands(registry: ElementRegistry, executed: list[Element]) -> dict[Element, Parameter]:

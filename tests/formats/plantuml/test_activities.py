@@ -148,7 +148,7 @@ def test_a_legacy_line_shares_its_remarks_between_the_arrow_and_its_ends():
     ("text", "finding"),
     [
         ("split¦:a;¦split again¦:b;¦end split", ("assumption", "split-as-fork", 3)),
-        ("fork¦:a;¦fork again¦:b;¦end fork {or}", ("assumption", "join-condition", 7)),
+        ("fork¦:a;¦fork again¦:b;¦end merge {or}", ("assumption", "join-condition", 7)),
         (":a;¦-[hidden]->¦:b;", ("assumption", "arrow-hidden", 4)),
         (
             "if (x) then (50%)¦elseif (y) then (30%)¦endif",

@@ -101,7 +101,7 @@ class Comparison:
         pairing = Pairing(drawing, observed, witnesses)
         unknowns = unknowns_of(drawing.nodes, model)
         if drawing.is_block_diagram:
-            obstacle = "it holds a block diagram, which does not say what runs"
+            obstacle = "it holds a block diagram or a partial join, which does not say what runs"
         elif len(unknowns) > MAX_UNKNOWNS:
             obstacle = f"it has more than {MAX_UNKNOWNS} decisions and loops"
         else:

@@ -165,6 +165,14 @@ class _Values:
                 self._connect(target, source, 1, "the answer is counted with the call")
 
     def _connect(self, source: Element, target: Element, success: Value, comment: str) -> None:
+        drawn = self._model.connectors.get((source, target))
+        if drawn and (per_size := self._model.values.get((drawn, "per_size"))):
+            message = (
+                f"the calls from '{source.name}' to '{target.name}' are not used, "
+                "as the value of their connector is per size, and traces give none"
+            )
+            self._log.warn("value-unused", message, per_size.source)
+            return
         fields = {
             "from": self._key("connectors", source),
             "to": self._key("connectors", target),

@@ -47,6 +47,8 @@ class Drawing:
     steps: list[DrawnStep] = field(default_factory=list)
     #: The components between which control passes.
     pairs: set[Pair] = field(default_factory=set)
+    #: Whether some join may need only some of its branches.
+    has_partial_join: bool = False
 
     @property
     def components(self) -> list[Element]:
@@ -56,8 +58,8 @@ class Drawing:
 
     @property
     def is_block_diagram(self) -> bool:
-        """A block diagram says what must work, and not what runs."""
-        return any(isinstance(node, Structure) for node in self.nodes)
+        """A block diagram says what must work, and not what runs. So does a partial join."""
+        return self.has_partial_join or any(isinstance(node, Structure) for node in self.nodes)
 
     def inside(self, *roots: Behaviour) -> Iterator[Behaviour]:
         """These behaviours, their parts, and all that they call."""
@@ -75,6 +77,7 @@ def read_drawing(model: Model, scenario: Scenario) -> Drawing:
     bodies = {element: called.behaviour for element, called in model.behaviours.items()}
     drawing = Drawing(scenario, bodies)
     drawing.nodes = list(drawing.inside(scenario.behaviour))
+    drawing.has_partial_join = any(_has_partial_join(node, model) for node in drawing.nodes)
     guarded = [node.parts[0] for node in drawing.nodes if isinstance(node, Recover | Recovery)]
     protected = set(drawing.inside(*guarded))
     messages = set(_messages(drawing.nodes))
@@ -95,6 +98,12 @@ def read_drawing(model: Model, scenario: Scenario) -> Drawing:
         elif (ends := _components_joined(node)) and node not in replies:
             drawing.steps.append(DrawnStep(node, ends[1], "crossing"))
     return drawing
+
+
+def _has_partial_join(node: Behaviour, model: Model) -> bool:
+    if not isinstance(node, Flow):
+        return False
+    return any(one.condition or (one.join, "required") in model.values for one in node.nodes)
 
 
 def _role(execute: Execute, messages: set[Behaviour]) -> Role:

@@ -371,14 +371,18 @@ class ActivityReader(Reader):
 
     def _end_fork(self, match: Match) -> None:
         keyword = (match["keyword"] or match["first"]).lower()
+        known = len(self.sketch.nodes)
         if keyword == "merge":
             self._end("fork", {}, through="merge")
         else:
             self._end(keyword, {})
         condition = match["condition"]
-        if condition and condition.strip("{ }").lower() != "and":
+        joins = [node for node in self.sketch.nodes[known:] if node.kind == "join"]
+        if joins:
+            joins[0].condition = condition or ""
+        elif condition and condition.strip("{ }").lower() != "and":
             message = f"the join is taken to need all its branches, despite {condition[:60]}"
-            hint = "for parts of which one is enough, give a component replicas"
+            hint = "lead every branch to the end of the fork"
             self.log.assume("join-condition", message, self.here, hint)
 
     # Partitions. A step that has a swimlane lies in that, whatever groups it.

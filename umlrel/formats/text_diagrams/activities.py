@@ -27,6 +27,8 @@ def build_activity(
         values.at(node)
         if node.kind == "action":
             nodes[node] = activity.action(node.name or node.alias, lane)
+        elif node.kind == "join":
+            nodes[node] = activity.join(node.name, node.condition)
         else:
             nodes[node] = getattr(activity, node.kind)(node.name)
         values.add_alias(nodes[node], node.alias)

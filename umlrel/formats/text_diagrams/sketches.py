@@ -92,6 +92,8 @@ class Node(Item):
     name: str = ""
     alias: str = ""
     partition: Partition | None = None
+    #: For a join, which of its branches it needs.
+    condition: str = ""
 
 
 StateKind = Literal[

@@ -24,6 +24,7 @@ from umlrel.model.drawn import (
     Occurrence,
     Recovery,
     Transfer,
+    receivers,
 )
 from umlrel.model.elements import Element
 from umlrel.model.flow_builder import Arc, build_flow
@@ -262,7 +263,8 @@ def _round_trip(caller: Behaviour, callee: Behaviour) -> Behaviour:
     """The request, the callee and the reply."""
     here = _component(caller)
     there = _component(callee)
-    return sequence([Transfer(here, there), callee, Transfer(there, here)])
+    request = Transfer(here, there, carriers=receivers(callee))
+    return sequence([request, callee, Transfer(there, here)])
 
 
 def _component(behaviour: Behaviour) -> Element | None:

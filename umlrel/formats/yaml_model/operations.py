@@ -14,6 +14,8 @@ from umlrel.model.drawn import Broken, Execute, Occurrence, Transfer
 from umlrel.model.elements import Element
 from umlrel.parameters.yaml.nodes import YamlNode
 
+_OF_STEPS = ("exposure", "error_propagation", "message_size")
+
 
 class _Operation(NamedTuple):
     step: Element
@@ -49,12 +51,12 @@ class Operations:
     def run(self, content: YamlNode, name: str, caller: Element | None) -> Behaviour:
         """One run of the operation that is written at `content`."""
         step, execution, calls = self._operation(content, name)
-        way_in = Transfer(caller, execution.component) if caller else SKIP
+        way_in = Transfer(caller, execution.component, carriers=(step,)) if caller else SKIP
         return Occurrence((sequence([way_in, execution, calls]),), step)
 
     def _operation(self, content: YamlNode, name: str) -> _Operation:
         registry = self._registry
-        fields = content.fields(["component", "exposure", "calls"], required=["component"])
+        fields = content.fields(["component", *_OF_STEPS, "calls"], required=["component"])
         component = registry.component(fields["component"])
         if registry.is_content_of(name, content):
             step = registry.element("step", name, content)
@@ -63,8 +65,9 @@ class Operations:
         if step in self._known:
             return self._known[step]
 
-        if "exposure" in fields:
-            registry.give(step, "exposure", fields["exposure"])
+        for quantity in _OF_STEPS:
+            if quantity in fields:
+                registry.give(step, quantity, fields[quantity])
         calls: Behaviour = SKIP
         if "calls" in fields and (blocks := fields["calls"].items()):
             # No file can name this element, so it clashes with no scenario.

@@ -1,4 +1,4 @@
-"""The transitions of a chain, with their probabilities and their own reliabilities."""
+"""The transitions of a chain, with their probabilities and their own reliabilities and sizes."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from collections.abc import Collection
 from umlrel.formats.yaml_model.registry import Registry
 from umlrel.model.diagnostics import error, suggestion
 from umlrel.model.flow_builder import Arc
-from umlrel.model.values.quantities import rivals
+from umlrel.model.values.quantities import SIZES, rivals
 from umlrel.parameters.yaml.nodes import YamlNode
 from umlrel.parameters.yaml.values import read_fields
 
 #: The target that ends a run.
 END = "end"
-_QUANTITIES = ("probability", *rivals("reliability"))
+_QUANTITIES = ("probability", *rivals("reliability"), *SIZES)
 
 
 def read_transitions(

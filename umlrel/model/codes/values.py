@@ -1,6 +1,6 @@
 """The codes about values, and how they are bound into a scenario."""
 
-from umlrel.model.codes.declaration import assumption, fault, interpretation, omission, remark
+from umlrel.model.codes.declaration import Code, assumption, fault, interpretation, omission, remark
 
 CODES = (
     fault("backup-cycle", "Components are each other's backups in a circle."),
@@ -25,6 +25,10 @@ CODES = (
     ).also("error"),
     fault("failure-sum", "The failure probabilities of one step add up to more than 1."),
     assumption("failure-untyped", "A failure has no type, so no retry or recovery handles it."),
+    assumption(
+        "join-connectors",
+        "A join needs only some branches, but the connectors from all of them are taken to count.",
+    ),
     fault("limit-evidence", "Sources have too many intervals to combine."),
     interpretation("lognormal-cut", "A lognormal probability can exceed 1; such draws count as 1."),
     interpretation(
@@ -53,6 +57,16 @@ CODES = (
         "No communication path with a value joins two hosts, so their link is taken never to fail.",
     ),
     assumption("path-several", "Replicas are joined in several ways, and one is taken for all."),
+    Code(  # it can only lower a figure, so it makes no pass doubtful
+        "propagation-missing",
+        ("assumption",),
+        "strict",
+        "A component has no error propagation, and is taken to pass on every wrong value.",
+    ),
+    remark(
+        "propagation-unused",
+        "An error propagation is not used, so the figure lets it mask nothing.",
+    ),
     assumption(
         "recovery-partial",
         "A composite state has attempts or is harmless, which does not cover the states inside it.",
@@ -79,8 +93,13 @@ CODES = (
         "so the system's figure leaves it out.",
     ),
     assumption("share-scaled", "The scenarios' shares add up to less than 1, and are scaled up."),
+    assumption(
+        "size-missing",
+        "A connector's value is per size, and a message with no size is taken to have that one.",
+    ),
     assumption("uniform-prior", "A count of failures in runs is read with a uniform prior."),
     assumption("unit-hours", "A time or rate has no unit, and is taken to be in hours."),
+    assumption("unit-kilobytes", "A size has no unit, and is taken to be in KB."),
     fault("unit-unknown", "A value has a unit that does not suit its quantity."),
     fault("value-out-of-range", "A value can leave the range that its quantity allows."),
     fault("value-undefined", "A formula cannot be computed, as with a division by zero."),

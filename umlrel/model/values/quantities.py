@@ -12,6 +12,7 @@ from umlrel.model.diagnostics import UmlrelError, error
 from umlrel.model.values.expressions import Estimate, Interval, Parameter, scaled, show, span
 from umlrel.model.values.units import (
     HOURS,
+    KILOBYTES,
     PER_CENT,
     PER_HOUR,
     PERCENT_OR_FRACTION,
@@ -42,6 +43,7 @@ COPIES = Range(Decimal(1), Decimal(1000), "one whole number from 1 to 1000", who
 ATTEMPTS = Range(Decimal(1), Decimal(100), "one whole number from 1 to 100", whole=True)
 POSITIVE = AMOUNT._replace(lower=Decimal("1e-300"), wanted="above 0")
 POSITIVE_DURATION = POSITIVE._replace(units=HOURS, unit="h")
+SIZE = AMOUNT._replace(units=KILOBYTES, unit="KB")
 # At 0 it would make a part succeed even while its host is down.
 EXPOSURE = POSITIVE
 
@@ -66,6 +68,10 @@ QUANTITIES: dict[str, Range] = {
     "harmless": PROBABILITY,
     "exposure": EXPOSURE,
     "later_exposure": EXPOSURE,
+    "error_propagation": PROBABILITY,
+    "error_probability": PROBABILITY,
+    "message_size": SIZE,
+    "per_size": POSITIVE._replace(units=KILOBYTES, unit="KB"),
     "replicas": COPIES,
     "required": COPIES,
     "max_replicas": COPIES,
@@ -202,12 +208,15 @@ OF_A_GROUP = (
 )
 #: The words that `harmless` and `down` take in place of a number.
 YES_OR_NO = {"true": "1", "yes": "1", "false": "0", "no": "0"}
+#: The size of message that a connector's value is for, and the size of the messages that cross it.
+SIZES = ("per_size", "message_size")
 
 
 #: The units to suggest, by standard unit.
 _UNIT_EXAMPLES = {
     "h": "s, min, h, day or yr",
     "/h": "/s, /h, /day, /yr, fail_hr or FIT",
+    "KB": "bit, Byte, KB, MB or GB",
     "": "% or no unit",
 }
 
@@ -229,6 +238,8 @@ def in_standard_unit(parameter: Parameter) -> Parameter:
         if reason := why_unfit(unit):
             message += f": {reason}"
         hint = f"use {_UNIT_EXAMPLES[allowed.unit]}"
+        if unit_key(unit).removeprefix("/") in KILOBYTES and allowed is PROBABILITY:
+            hint += "; for a connector's value per size of message, add per_size: 1 KB"
         raise error("unit-unknown", message, parameter.source, hint)
     return replace(parameter, value=scaled(parameter.value, factor), unit=allowed.unit)
 

@@ -1,4 +1,4 @@
-"""Units of time and of rate, as MARTE, DAM and people write them."""
+"""Units of time, of rate and of data size, as MARTE, DAM and people write them."""
 
 from __future__ import annotations
 
@@ -41,10 +41,24 @@ _HERTZ = {"millihz": "1e-3", "khz": "1e3", "mhz": "1e6", "ghz": "1e9"}
 PER_HOUR |= {name: Decimal(hertz) * PER_HOUR["/s"] for name, hertz in _HERTZ.items()}
 PER_CENT = {"%": Decimal("0.01")}
 
+#: The size of each unit in bits, by its spellings. In MARTE's library a KB is 1024 bytes.
+_BITS = {"bit bits": 1, "byte bytes": 8, "kb kib": 2**13, "mb mib": 2**23, "gb gib": 2**33}
+
+
+def _kilobytes_by_name() -> dict[str, Decimal]:
+    by_name: dict[str, Decimal] = {}
+    for spellings, bits in _BITS.items():
+        by_name |= dict.fromkeys(spellings.split(), _DIGITS.divide(bits, 2**13))
+    return by_name
+
+
+KILOBYTES = _kilobytes_by_name()
+_BITS_OR_BYTES = "bits or bytes"
+
 #: For tags that DAM defines as percentages, and that models also fill with fractions.
 PERCENT_OR_FRACTION = "(% if above 1)"
 
-#: MARTE's other units, by what they measure. No value that umlrel reads has one of these.
+#: MARTE's other units, by what they measure. No time or rate has one of these.
 _OTHER_MEASURES = {
     "power": ("W", "mW", "KW"),
     "data size": ("bit", "Byte", "KB", "MB", "GB"),
@@ -61,6 +75,8 @@ def why_unfit(unit: str) -> str:
     key = unit_key(unit)
     if key.removeprefix("/") in ("tick", "ticks"):
         return "a tick has no fixed length"
+    if key == _BITS_OR_BYTES:
+        return "a small b may stand for bits or for bytes"
     for measure, units in _OTHER_MEASURES.items():
         if key in map(str.casefold, units):
             return f"it is a unit of {measure}"
@@ -70,5 +86,9 @@ def why_unfit(unit: str) -> str:
 def unit_key(unit: str) -> str:
     """A unit as the tables spell it: DAM's `fail_hr` and `1/h` are both `/` and a time."""
     unit = re.sub(r"^.*(::|Kind\.)", "", unit.replace(" ", ""))
+    if unit in ("b", "kb", "Kb", "mb", "Mb", "gb", "Gb"):
+        return _BITS_OR_BYTES
+    if unit == "B":
+        return "byte"
     unit = unit.replace("mHz", "millihz").casefold()
     return re.sub(r"^(1|fail|failures?|ft|repairs?|rec)[_/]", "/", unit)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from umlrel.model.values.quantities import OF_MACHINES, QUANTITIES
-from umlrel.model.values.units import HOURS, PER_CENT, PER_HOUR, unit_key
+from umlrel.model.values.units import HOURS, KILOBYTES, PER_CENT, PER_HOUR, unit_key
 from umlrel.parameters.entries import LINK_KINDS, MACHINE_SECTIONS, SECTIONS
 from umlrel.parameters.sheets.grid import Row
 
@@ -69,7 +69,7 @@ SECTION_WORDS = _singular_and_plural(SECTIONS)
 HEADING_SECTIONS = _singular_and_plural(name for name in SECTIONS if name not in MACHINE_SECTIONS)
 LINK_WORDS = _singular_and_plural(LINK_KINDS)
 # In a hazard analysis the heading "Exposure" means something else, and "Rate" may mean anything.
-_NO_HEADINGS = ("exposure", "later_exposure", *OF_MACHINES)
+_NO_HEADINGS = ("exposure", "later_exposure", "error_probability", *OF_MACHINES)
 _QUANTITIES = [quantity for quantity in QUANTITIES if quantity not in _NO_HEADINGS]
 QUANTITY_WORDS = {squash(quantity): quantity for quantity in _QUANTITIES} | _spellings(
     {
@@ -77,6 +77,8 @@ QUANTITY_WORDS = {squash(quantity): quantity for quantity in _QUANTITIES} | _spe
         "mttf": "meantimetofailure mtbf",
         "mttr": "meantimetorepair",
         "exposure": "exposureexponent",
+        "error_propagation": "errorprop",
+        "message_size": "msgsize",
         "dormancy": "dormancyfactor",
         "proof_test": "prooftestinterval",
     }
@@ -134,7 +136,7 @@ _TRAILING_UNIT = re.compile(
     r"(?P<name>.+?)(?:[\s_,]+(?:in[\s_]+)?|(?=[%/]))(?P<unit>(?:per[\s_]+|1?/\s*)?(?:\w+|%))",
     re.IGNORECASE,
 )
-_UNITS = {*HOURS, *PER_HOUR, *PER_CENT}
+_UNITS = {*HOURS, *PER_HOUR, *PER_CENT, *KILOBYTES}
 
 
 def tidy_unit(unit: str) -> str:

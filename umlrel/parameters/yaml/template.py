@@ -35,6 +35,7 @@ _HEADINGS = {
     "loops": (
         "How often a loop runs: 3, [1, 5] or {probability: 0.2}, which is tested before each pass."
     ),
+    "joins": "How many of the branches that meet at a join must succeed. Optional.",
     "scenarios": (
         "Each scenario's share of all runs, or {share: 0.7, min_reliability: 0.99}. Optional."
     ),

@@ -10,7 +10,7 @@ from umlrel.model.behaviours import descendants
 from umlrel.model.design import Model
 from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element
-from umlrel.model.values.quantities import rivals
+from umlrel.model.values.quantities import SIZES, rivals
 
 #: The alternative that takes the place of each of some components.
 Swaps = Mapping[Element, Element]
@@ -76,7 +76,7 @@ def _reconnect(model: Model, swaps: Swaps, rank: int) -> Model:
             arrow = "<->" if inherited.get((target, source)) is original else "->"
             copy = Element("connector", f"{source.name} {arrow} {target.name}", original.location)
             copies[key] = copy
-            for quantity in rivals("reliability"):
+            for quantity in (*rivals("reliability"), *SIZES):
                 if value := model.values.get((original, quantity)):
                     values[copy, quantity] = replace(value, name=copy.name, rank=rank)
         connectors[source, target] = copies[key]

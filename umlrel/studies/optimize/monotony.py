@@ -22,6 +22,8 @@ def is_monotone(
     # Under handlers for some failure types, a part that fails less can make a run fail more.
     if any(map(_has_typed_handlers, scenarios)):
         return False
+    if _may_mask(space, traits):
+        return False
     # A perfect part still pays for its connectors, which an alternative can change.
     has_paths = any(source.kind == "host" for source, _ in model.connectors)
     for other in all_alternatives(model):
@@ -37,6 +39,12 @@ def is_monotone(
         return False
     # The approximations count a host inside a group otherwise than one before it.
     return traits.exact or not _regroups_hosts(space)
+
+
+def _may_mask(space: Space, traits: Traits) -> bool:
+    """A part that fails more often may then be the better one, for the errors that it masks."""
+    quantities = (quantity for _, quantity in space.model.values)
+    return traits.propagates_errors and "error_propagation" in quantities
 
 
 def _has_typed_handlers(scenario: BoundScenario) -> bool:
@@ -55,6 +63,8 @@ def _regroups_hosts(space: Space) -> bool:
 
 def rises_with_replicas(space: Space, traits: Traits) -> bool:
     """Whether one more replica never harms."""
+    if _may_mask(space, traits):  # a replica of another type may pass on more
+        return False
     for element, quantity in space.model.values:
         if quantity == "coverage":
             return False

@@ -8,7 +8,7 @@ from dataclasses import replace
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import error
 from umlrel.model.elements import Element
-from umlrel.model.values.expressions import Parameter
+from umlrel.model.values.expressions import ONE, Parameter
 from umlrel.model.values.quantities import LIFETIME, UP_OR_DOWN, overruled_by, rivals
 from umlrel.parameters.entries import SECTIONS
 
@@ -26,7 +26,7 @@ def variants_of(model: Model, part: Element, own: Given, rank: int) -> dict[Elem
     found: dict[Element, Given] = {}
     for other in model.alternatives.get(part, ()):
         given = given_by(model, other)
-        values = _inherited(own, given)
+        values = _inherited(own, given, rank)
         _require_complete(part, other, given, values)
         for quantity, value in given.items():
             values[quantity] = replace(value, name=part.name, rank=rank)
@@ -42,12 +42,15 @@ def given_by(model: Model, other: Element) -> Given:
     return {quantity: model.values[other, quantity] for quantity in stated}
 
 
-def _inherited(own: Given, given: Given) -> dict[str, Parameter]:
+def _inherited(own: Given, given: Given, rank: int) -> dict[str, Parameter]:
     """Those of a part's values that the alternative does not replace."""
     replaced = set(overruled_by(given))
     if given.keys() & UP_OR_DOWN:
         replaced.update(UP_OR_DOWN)
-    return {quantity: value for quantity, value in own.items() if quantity not in replaced}
+    inherited = {quantity: value for quantity, value in own.items() if quantity not in replaced}
+    if masking := inherited.get("error_propagation"):  # that the part masks says nothing of another
+        inherited["error_propagation"] = replace(masking, value=ONE, unit="", rank=rank)
+    return inherited
 
 
 def _require_complete(part: Element, other: Element, given: Given, inherited: Given) -> None:

@@ -37,8 +37,12 @@ class ActivityBuilder(DiagramBuilder):
     def fork(self, name: str = "") -> EObject:
         return self._node("ForkNode", name)
 
-    def join(self, name: str = "") -> EObject:
-        return self._node("JoinNode", name)
+    def join(self, name: str = "", condition: str = "") -> EObject:
+        """`condition` is its joinSpec, such as "or"."""
+        join = self._node("JoinNode", name)
+        if condition:
+            self._draft.add(join, "joinSpec", "LiteralString", value=condition)
+        return join
 
     def edge(self, source: Target, target: Target, guard: str = "", name: str = "") -> EObject:
         """A control flow."""

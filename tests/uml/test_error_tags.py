@@ -1,0 +1,87 @@
+"""DAM's `errorProp` and `error`, and comments, for the method error-propagation."""
+
+import pytest
+
+import umlrel
+from tests.support import close
+from tests.support.papyrus import Model
+
+METHOD = {"methods": "error-propagation"}
+
+
+def talk():
+    """A fails half the time, and then calls B."""
+    model = Model()
+    model.component("A", 0.5)
+    model.component("B", 1)
+    return model, model.interaction().send("A", "B", "ask")
+
+
+@pytest.mark.parametrize(
+    "tag",
+    [
+        {"probability": "(value=0.2)"},
+        {"probability": "0.2", "from": "A", "to": "B"},
+        "(probability=(value=0.2), from='A')",
+        "0.2",
+    ],
+)
+@pytest.mark.parametrize("place", ["message", "association"])
+def test_error_prop_on_a_connector(tag, place):
+    model, message = talk()
+    (message if place == "message" else model.link("A", "B", 1)).tag(
+        "Core:DaConnector", errorProp=tag
+    )
+    assert model.reliability(**METHOD) == close(0.9)
+    assert (model.reliability(), model.codes()) == (0.5, ["propagation-unused"])
+
+
+def test_each_direction_has_its_own():
+    model, _ = talk()
+    there = {"probability": "0.2", "from": "A", "to": "B"}
+    back = {"probability": "0", "from": "B", "to": "A"}
+    model.link("A", "B", 1).tag("Core:DaConnector", errorProp=[back, there])
+    assert model.reliability(**METHOD) == close(0.9)
+    overruled = "links: {errors from A to B: {error_propagation: 0.4}}"
+    assert model.reliability(overruled, **METHOD) == close(0.8)
+
+
+def test_one_for_other_ends_masks_nothing():
+    model, message = talk()
+    message.tag("Core:DaConnector", errorProp={"probability": "0", "to": "A"})
+    assert model.reliability(**METHOD) == 0.5
+    assert "propagation-unused" in model.codes(**METHOD)
+
+
+def test_an_association_masks_in_an_activity():
+    model = Model()
+    activity = model.activity("Run", "* a b .")
+    for name, reliability in (("A", 0.5), ("B", 1)):
+        activity.partition(name, name.lower(), model.component(name, reliability))
+    model.link("A", "B", 0.9).tag("Core:DaConnector", errorProp={"probability": "0.2"})
+    assert model.reliability(**METHOD) == close(0.9 * 0.9)
+
+
+def test_a_step_comes_before_its_component():
+    model, message = talk()
+    model.components["B"].comment("umlrel: error_propagation = 40%")
+    assert model.reliability(**METHOD) == close(0.8)
+    message.comment("umlrel: errorProp = 0.2")
+    assert model.reliability(**METHOD) == close(0.9)
+
+
+def test_a_doubt_about_one_fails_no_other_method():
+    model, message = talk()
+    message.tag(errorProp={"probability": "(value=0.2,statQ=min)"})
+    assert model.error(**METHOD).code == "value-unreadable"
+    assert umlrel.check(model.source(), min_reliability=0.4, strict=True).passed
+
+
+def test_the_chance_of_an_error_counts_for_want_of_a_failure_value():
+    model = Model()
+    activity = model.activity("Run", "* a b .")
+    activity["a"].tag(error={"probability": "(value=0.5)"}, error_propagation=1)
+    activity["b"].tag(reliability=1, error_propagation=0.2)
+    assert (model.reliability(**METHOD), model.codes(**METHOD)) == (close(0.9), [])
+    assert model.reliability("components: {a: 0.75}", **METHOD) == close(0.95)
+    assert "value-ignored" in model.codes()
