@@ -109,6 +109,23 @@ def test_another_scenario_keeps_its_error():
     assert statuses(memory("m.yaml", text)) == ["passed", "error"]
 
 
+MACHINE = (
+    "{min_mttf: 600 h, machine: {start: Up, down: [Down],"
+    " states: {Up: {Down: '[1e-3, 2e-3] /h'}, Down: {Up: 1 /h}}}}"
+)
+
+
+def test_a_machine_beside_runs_is_judged_also_in_the_report():
+    text = f"components: {{A: 0.99}}\nscenarios: {{Run: {{block: A}}, Life: {MACHINE}}}"
+    page = umlrel.report(memory("m.yaml", text), min_reliability=0.9)
+    assert [case.status for case in page.dossier.check.cases] == ["passed", "undecided"]
+
+
+def test_what_is_required_of_every_run_is_not_of_a_machine_without_one():
+    source = memory("m.yaml", f"scenarios: {{Life: {MACHINE.replace('600', '500')}}}")
+    assert statuses(source, min_reliability=0.9) == ["passed"]
+
+
 def test_a_value_that_neither_analysis_uses_blocks_a_pass():
     assert statuses(design(TESTED, "min_sil: 2")) == ["passed"]
     text = (
@@ -118,6 +135,17 @@ def test_a_value_that_neither_analysis_uses_blocks_a_pass():
     assert statuses(memory("m.yaml", text), rules={"allowed": {"value-unused"}}) == ["passed"]
 
 
+def test_a_limit_over_time_does_not_excuse_what_a_judged_run_leaves_out():
+    # A run sees a part that is repaired at once, and not its hidden failures.
+    source = design(TESTED, "min_sil: 2, min_reliability: 0.9999")
+    assert statuses(source) != ["passed"]
+    text = (
+        f"components: {{A: {TESTED}, B: 0.99}}\n"
+        "scenarios: {Trip: {block: A, min_sil: 2}, Run: {block: B, min_reliability: 0.9}}"
+    )
+    assert statuses(memory("m.yaml", text)) == ["passed", "passed"]
+
+
 def test_an_assumption_over_time_blocks_a_pass():
     source = design("{failure_rate: 1e-6 /h, proof_test: 1 yr}", "min_sil: 2")
     (case,) = judged(source).cases
@@ -125,6 +153,20 @@ def test_an_assumption_over_time_blocks_a_pass():
         "assumed",
         ["repair-instant"],
     )
+
+
+def test_a_required_time_without_a_unit_is_an_assumption():
+    assert statuses(design(PAIR, "min_mttf: 5")) == ["assumed"]
+    assert statuses(design(PAIR), min_mttf=5) == ["assumed"]
+
+
+def test_nothing_is_said_of_the_cycle_of_a_machine_that_has_only_rates():
+    text = (
+        "@startuml\n[*] --> Up\nUp --> Down\n' umlrel: rate = 0.002 /h\n"
+        "Down --> Up\n' umlrel: rate = 0.5 /h\nDown : umlrel: down = yes\n@enduml\n"
+    )
+    check = judged(memory("m.puml", text), min_mttf="499 h", min_reliability=0.9)
+    assert (check.passed, check.diagnostics) == (True, ())
 
 
 def test_a_range_of_mission_times_is_no_obstacle():

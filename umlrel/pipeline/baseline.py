@@ -82,7 +82,7 @@ class Baseline:
 
     def _lost(self, case: Case, entries: list[Stored]) -> Iterator[Requirement]:
         """A scenario that is now checked over time alone must not lose its result unseen."""
-        had_result = any(entry.scenario == case.scenario for entry in entries)
+        had_result = any(one.scenario == case.scenario and not one.is_cycle for one in entries)
         if had_result and case.requirements and not case.results and case.status != "error":
             message = "the baseline has a result for one run, but there is none now"
             yield Requirement("baseline", 0.0, Bounds(0.0, 1.0), "undecided", message, self._place)

@@ -9,6 +9,7 @@ from typing import Any
 from umlrel.binding import Binder
 from umlrel.model.design import SYSTEM, Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError, error
+from umlrel.model.drawn import Broken
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter, span
 from umlrel.model.values.quantities import BUDGET, LIMITS_OVER_TIME, RUN_LIMITS
@@ -49,8 +50,8 @@ class Judge:
 
     def _over_time(self, analysis: Analysis) -> tuple[Analysis, list[Case]]:
         """A case for each scenario with limits over time, and what then counts of the analysis."""
-        chosen = self._run.chosen(self._model)
-        limited = [one for one in chosen if self._has_limits(one, LIMITS_OVER_TIME)]
+        chosen = self._run.chosen(self._model, over_time=True)
+        limited = list(filter(self._is_limited_over_time, chosen))
         if not limited or has_errors(self._model):
             return analysis, []
         from umlrel.pipeline.over_time import JudgeOverTime  # here, for start-up time
@@ -63,8 +64,15 @@ class Judge:
             except UmlrelError as problem:
                 place = scenario.element.location
                 cases.append(Case(self._model.file, scenario.name, place, (), problem.diagnostics))
-        optional = [one for one in limited if not self._has_limits(one, RUN_LIMITS)]
-        return judge.of_runs(analysis, optional), cases
+
+        judged = list(filter(self._has_limited_runs, self._run.chosen(self._model)))
+        needless = {scenario.element.location for scenario in limited}
+        needless.difference_update(scenario.element.location for scenario in judged)
+        analysis = judge.without_needless_runs(analysis, needless)
+        if self._rules.has_baseline:  # it holds every run that has a result
+            solved = {result.location for result in analysis.results}
+            judged += [one for one in self._model.scenarios if one.element.location in solved]
+        return judge.with_unused_values(analysis, judged), cases
 
     def _scenarios(self, analysis: Analysis, over_time: list[Case]) -> list[Case]:
         elements = {s.element.location: s.element for s in self._model.scenarios}
@@ -98,14 +106,24 @@ class Judge:
         title = of_runs.title if of_runs.requirements else over_time.title  # not of one cycle
         return replace(of_runs, requirements=requirements, diagnostics=tuple(blocking), title=title)
 
-    def _has_limits(self, scenario: Scenario, quantities: tuple[str, ...]) -> bool:
-        """What the options require of every scenario is not required of a mere cycle."""
-        if any((scenario.element, quantity) in self._model.values for quantity in quantities):
+    def _is_limited_over_time(self, scenario: Scenario) -> bool:
+        if self._has_own(scenario.element, LIMITS_OVER_TIME):
             return True
-        is_whole = quantities == LIMITS_OVER_TIME and scenario.element in self._model.timed_machines
-        if scenario.is_cycle and not (is_whole or self._model.has_requirement(scenario.element)):
+        if scenario.is_cycle and not self._model.has_requirement(scenario.element):
             return False
-        return any(limit.quantity in quantities for limit in self._rules.limits)
+        return any(limit.quantity in LIMITS_OVER_TIME for limit in self._rules.limits)
+
+    def _has_limited_runs(self, scenario: Scenario) -> bool:
+        """What is required of every run is not of a cycle, nor of a machine that has no run."""
+        if self._has_own(scenario.element, RUN_LIMITS):
+            return True
+        is_timed = scenario.element in self._model.timed_machines
+        if scenario.is_cycle or (is_timed and isinstance(scenario.behaviour, Broken)):
+            return False
+        return any(limit.quantity in RUN_LIMITS for limit in self._rules.limits)
+
+    def _has_own(self, element: Element, quantities: tuple[str, ...]) -> bool:
+        return any((element, quantity) in self._model.values for quantity in quantities)
 
     def _limits(self, element: Element, quantities: tuple[str, ...]) -> list[Parameter]:
         """The element's own, and then those that the options put on everything."""
@@ -116,7 +134,7 @@ class Judge:
         return limits + [limit for limit in self._rules.limits if limit.quantity in quantities]
 
     def _scenario(self, case: Case, element: Element, shared: list[Diagnostic]) -> Case:
-        if case.results[0].is_cycle and not self._model.has_requirement(element):
+        if case.results[0].is_cycle and not self._has_own(element, RUN_LIMITS):
             return case  # what is required of every run is not required of a cycle
         requirements = []
         try:

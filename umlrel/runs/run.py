@@ -59,10 +59,11 @@ class Run:
         other._only = frozenset(scenarios)
         return other
 
-    def chosen(self, model: Model) -> list[Scenario]:
+    def chosen(self, model: Model, over_time: bool = False) -> list[Scenario]:
         """The scenarios of a model that it takes, in the model's order."""
-        selected = self._select([model])
-        return [scenario for scenario in model.scenarios if scenario in selected]
+        selected = {scenario.element for scenario in self._select([model], over_time)}
+        scenarios = model.scenarios_over_time if over_time else model.scenarios
+        return [scenario for scenario in scenarios if scenario.element in selected]
 
     @property
     def _is_whole(self) -> bool:

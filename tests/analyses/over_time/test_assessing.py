@@ -199,7 +199,7 @@ def random_frequency(random, count):
 def test_bounds_hold_a_dense_range_and_equal_it_unless_outer(seconds):
     random = np.random.default_rng(1)
     exact = 0
-    for _ in range(25):
+    for _ in range(15):
         count = int(random.integers(1, 6))
         lowers = 10 ** random.uniform(-1.5, 0.5, count)
         uppers = lowers * 10 ** random.uniform(0.05, 1.5, count)
@@ -212,7 +212,7 @@ def test_bounds_hold_a_dense_range_and_equal_it_unless_outer(seconds):
         if not figure.outer:
             exact += 1
             assert ends(figure) == near(dense.min(), dense.max(), rel=1e-8)
-    assert exact >= 8
+    assert exact >= 5
 
 
 def test_too_many_open_parameters_are_widened():

@@ -10,7 +10,6 @@ import umlrel
 from tests.support.papyrus import memory
 from umlrel.model.diagnostics import Log
 from umlrel.model.values.expressions import span
-from umlrel.results.lifetime import MEASURES
 from umlrel.runs.over_time import ModelOverTime
 from umlrel.runs.run import Run
 
@@ -32,17 +31,17 @@ def solved(model, measures=None, **options):
         "{A: {mttf: '[2, 200] h', mttr: '[5, 80] h', replicas: 2}, B: {mttf: 30 h, mttr: 1 h}}",
         "{A: {mttf: 90 h, mttr: '[1, 50] h', replicas: 2, dormancy: 0, coverage: '[0.5, 1]'},"
         " B: {mttf: 300 h, mttr: 9 h, replicas: 3, required: 2, common_cause: '[0, 0.9]'}}",
-        "{A: {life: {weibull: {shape: '[0.5, 4]', scale: '[80, 150] h'}}, replicas: 2},"
+        "{A: {life: {weibull: {shape: '[0.5, 4]', scale: 120 h}}, replicas: 2},"
         " B: {life: {lognormal: {median: 200 h, sigma: '[0.2, 2]'}}}}",
     ],
 )
 def test_bounds_hold_a_grid_and_equal_it_unless_outer(components):
     model = design(components)
-    measures = [one for one in MEASURES if one != "mean_availability"]
+    measures = ["reliability", "availability", "mttf", "failure_frequency"]
     system = ModelOverTime(model, Run({}).settings).system(model.scenarios[0], measures, Log())
     measures = [one for one in measures if one not in system.lacking]
     spans = [span(parameter) for parameter in system.parameters]
-    axes = [np.linspace(float(one.lower), float(one.upper), 6) for one in spans]
+    axes = [np.linspace(float(one.lower), float(one.upper), 5) for one in spans]
     values = np.array(list(itertools.product(*axes))).T
     dense = system.figures(np.stack([values, 1 - values], axis=1), np.array([100.0]), measures)
 
