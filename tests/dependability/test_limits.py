@@ -64,6 +64,27 @@ def test_equal_components_are_lumped():
     assert value(result.mttf_hours) == approx(total, rel=1e-9)
 
 
+def on_own_hosts(count, required, host_mttfs, **values):
+    hosts = {f"H{number}": {"mttf": host_mttfs(number), "mttr": "5 h"} for number in range(count)}
+    component = UNIT | {"replicas": count, "required": required, "host": list(hosts)} | values
+    return solved("A", {"A": component}, 2000, hosts=hosts)
+
+
+def test_replicas_on_equal_hosts_are_lumped():
+    result = on_own_hosts(20, 16, lambda _: "900 h")
+    # Up to 4 members are down, each in one of 3 ways; and there is the state of failure.
+    assert result.states == math.comb(4 + 3, 3) + 1
+
+
+def test_lumping_changes_no_figure():
+    values = {"repair_crews": 1, "common_cause": 0.1, "proof_test": "500 h"}
+    lumped = on_own_hosts(3, 2, lambda _: "900 h", **values)
+    apart = on_own_hosts(3, 2, lambda number: f"900.00000000{number} h", **values)
+    assert lumped.states < apart.states
+    for figure in ("reliability", "mttf_hours", "pfd_avg", "failure_frequency_per_hour"):
+        assert value(getattr(lumped, figure)) == approx(value(getattr(apart, figure)), rel=1e-9)
+
+
 def test_an_availability_alone_gives_no_reliability():
     result = solved({"series": ["A", "B"]}, {"A": UNIT, "B": {"availability": 0.9}}, 100)
     assert value(result.availability) == approx(0.9 / 1.01)

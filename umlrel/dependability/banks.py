@@ -102,7 +102,7 @@ def _banks(parts: Logic[Part | Switch], root: int, across_blocks: bool) -> dict[
         part = parts.leaves.get(number)
         if isinstance(part, Part):
             is_redundant = any(not parts.gates[gate].is_series for gate in parents[number])
-            kind = _kind(part, across_blocks and is_redundant)
+            kind = kind_of(part, across_blocks and is_redundant)
             alike.setdefault((kind, tuple(parents[number])), {})[number] = part
 
     bank_of = {}
@@ -115,7 +115,7 @@ def _banks(parts: Logic[Part | Switch], root: int, across_blocks: bool) -> dict[
     return bank_of
 
 
-def _kind(part: Part, across_blocks: bool) -> Hashable:
+def kind_of(part: Part, across_blocks: bool) -> Hashable:
     """The same for parts that behave alike."""
     of_block = part.block, part.is_common_cause, part.own == WHOLE
     is_tied = part.has_shock or part.crews is not None or part.dormancy is not None

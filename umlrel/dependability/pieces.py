@@ -7,13 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from umlrel.dependability.banks import Bank, Unit, Working, unit_of
+from umlrel.dependability.banks import Bank, Unit, Working, kind_of, unit_of
 from umlrel.dependability.coupling import Coupling, is_replica_of
 from umlrel.dependability.events import Factor
 from umlrel.dependability.logic import Gate
 from umlrel.dependability.rates import Rates
 from umlrel.dependability.shapes import AtLeast, BankShape, Demand, IsGood, Shape, SwitchShape
 from umlrel.dependability.state_spaces import Ending, StateSpace, Weights, explored
+from umlrel.dependability.symmetry import symmetries
 from umlrel.model.diagnostics import listing
 from umlrel.model.lives import Switch
 from umlrel.solve.circuit import Array
@@ -131,6 +132,16 @@ class Piece:
             return IsGood(self.switches.index(leaf))
         rule, inputs = logic.gates[number]
         return Gate(rule, tuple(local[one] for one in inputs))
+
+
+class LumpedPiece(Piece):
+    """A piece whose states do not tell apart members that are built alike."""
+
+    @cached_property
+    def shape(self) -> Shape:
+        plain = super().shape
+        kinds = [kind_of(bank.part, across_blocks=True) for bank in self.banks]
+        return plain._replace(symmetries=symmetries(plain, kinds))
 
 
 def _weighted(weights: Weights, value_of: Callable[[Factor], Array], count: int) -> Array:

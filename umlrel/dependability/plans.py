@@ -14,7 +14,7 @@ from umlrel.dependability.banks import Unit, Working, unit_of
 from umlrel.dependability.closed_forms import ColdStandby, Independent
 from umlrel.dependability.coupling import Coupling, connected
 from umlrel.dependability.logic import Logic
-from umlrel.dependability.pieces import Piece
+from umlrel.dependability.pieces import LumpedPiece, Piece
 from umlrel.dependability.standby import as_cold_standby
 from umlrel.model.lives import Switch
 
@@ -73,7 +73,7 @@ class _Planner:
         return Plan([self._modules[old] for old in kept], logic, root)
 
     def up_so_far(self, factor: int) -> int:
-        piece = Piece(self._coupling, factor, "merged")
+        piece = LumpedPiece(self._coupling, factor, "merged")
         if not any(bank.part.life.is_repaired for bank in piece.banks):
             return self.up_now(factor)  # what is down stays down
         leaf = self._source.leaves.get(factor)
@@ -122,7 +122,7 @@ class _Planner:
         return self.logic.all(inputs) if gate.is_series else self.logic.any(inputs)
 
     def _coupled(self, formula: int) -> int:
-        piece = Piece(self._coupling, formula)
+        piece = LumpedPiece(self._coupling, formula)
         if any(bank.part.life.ages for bank in piece.banks):
             return self._module(as_cold_standby(piece) or piece)
         return self._module(piece)

@@ -16,6 +16,8 @@ from umlrel.solve.diagrams import diagram_of
 #: A row for each state. Its columns are described by `Shape`.
 States = NDArray[np.int16]
 Flags = NDArray[np.bool_]
+#: Members that can change places. Each is a row of banks, and those in one column are alike.
+Symmetry = tuple[tuple[int, ...], ...]
 
 
 class Demand(NamedTuple):
@@ -67,6 +69,7 @@ class Shape(NamedTuple):
     #: Each after its inputs.
     formulas: tuple[AtLeast | IsGood | Gate, ...]
     root: int
+    symmetries: tuple[Symmetry, ...] = ()
 
     @property
     def width(self) -> int:

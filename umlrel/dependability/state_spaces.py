@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from umlrel.dependability import events
 from umlrel.dependability.events import Factor, Moves
 from umlrel.dependability.shapes import Flags, Shape, States
+from umlrel.dependability.symmetry import put_in_order
 from umlrel.solve.circuit import Array
 from umlrel.solve.ctmc.chain import Jump
 from umlrel.solve.errors import UnsolvableError
@@ -63,7 +64,7 @@ def explored(shape: Shape, ending: Ending) -> StateSpace:
 
 def _fewest_states(shape: Shape, ending: Ending) -> int:
     """As many as can be told without a search."""
-    if ending != "free":
+    if ending != "free" or shape.symmetries:
         return math.prod(bank.size + 1 for bank in shape.banks if bank.is_fixed)
     count = 1
     for bank in shape.banks:
@@ -144,6 +145,7 @@ class _Explorer:
 
     def _admit(self, states: States) -> _Keys:
         """The key of each state. Those that are new are kept to be expanded."""
+        put_in_order(self._shape, states)
         if self._ending == "merged":
             states[~self._shape.is_up(states)] = self._all_failed
         keys = self._keys(states)
@@ -167,6 +169,7 @@ class _Explorer:
 
     def _jump(self, states: States, is_up: Flags, interval: float) -> Jump:
         after = events.tested(self._shape, states, interval)
+        put_in_order(self._shape, after)
         if self._ending != "free":
             after[~is_up] = states[~is_up]
         return Jump(interval, self._indices([self._keys(after)]))
