@@ -88,3 +88,12 @@ def test_instant_repairs_do_not_make_a_large_chain_stiff():
     last_three_down = (np.arange(2048) >> 8 == 7)[None, :, None]
     found = Solution(chain, last_three_down).at(TIMES)[0, :, 0]
     assert_allclose(found, all_down(failing[8:], repair[8:], TIMES), rtol=1e-9)
+
+
+def test_equal_parts_without_repair_die_out_with_no_hub():
+    failing = np.full(11, 1e-3)
+    solution = Solution(*parts_chain(failing, np.zeros(11), fatal=11))
+    times = np.array([1e-3, 1e3, 1e5, 1e24])
+    expected = -np.expm1(11 * np.log1p(-np.exp(-times / 1000)))
+    assert_allclose(solution.at(times)[0, :, 0], expected, rtol=1e-9)
+    assert_allclose(solution.mean_time(0), sum(1000 / left for left in range(1, 12)), rtol=1e-9)

@@ -26,7 +26,9 @@ _TOLERANCE = 1e-7
 #: Below this, a probability is disturbed by those that were rounded to 0.
 _TELLING = 1e-250
 #: The share of the steps after which their trend must promise to settle in time.
-_TRIAL = 0.1
+_TRIAL = 0.04
+#: The steps that the proof of a shape may take, for each that led to it.
+_PROOF_STEPS = 20
 
 TOO_SLOW = (
     "it is too large for its mix of fast and slow changes, as when some parts are repaired in "
@@ -54,6 +56,14 @@ class Tail(NamedTuple, Generic[Record]):
         return np.exp(exponents)[:, None], -np.expm1(exponents)[:, None]
 
 
+class _Look(NamedTuple):
+    steps: int
+    #: How far apart the factors of the last step were.
+    spread: float
+    #: The probability of not being at an end.
+    live: float
+
+
 class Orbit(Generic[Record]):
     """`step` gives the next distribution, and a record of what is to be kept of this one."""
 
@@ -71,8 +81,8 @@ class Orbit(Generic[Record]):
         self._now = start
         self._ends = ends
         self._max_steps = max_steps
-        #: For some numbers of steps, how far the factors were apart.
-        self._spreads: list[tuple[int, float]] = []
+        self._looks: list[_Look] = []
+        self._next_proof = 0
 
     def reach(self, steps: float) -> None:
         """Goes on until this many steps are recorded, or the tail is known."""
@@ -88,26 +98,33 @@ class Orbit(Generic[Record]):
             self._look_for_tail(before)
 
     def _may_settle(self) -> bool:
+        """Whether, by their trends, the shape settles or the live states empty in time."""
         taken = len(self.records)
-        if taken < max(_TRIAL * self._max_steps, 4):
-            return taken < self._max_steps
-        earlier, then = self._spreads[len(self._spreads) * 2 // 3]
-        now = self._spreads[-1][1]
-        if taken >= self._max_steps or not _SETTLED < now < then:
+        if taken >= self._max_steps:
             return False
-        needed = (taken - earlier) * math.log(now / _SETTLED) / math.log(then / now)
-        return needed <= 2 * self._max_steps
+        if taken < max(_TRIAL * self._max_steps, 4):
+            return True
+        then = self._looks[len(self._looks) * 2 // 3]
+        now = self._looks[-1]
+        settling = _repeats(then.spread, now.spread, _SETTLED)
+        emptying = _repeats(then.live, now.live, _TELLING)
+        return min(settling, emptying) * (now.steps - then.steps) <= 2 * self._max_steps
 
     def _look_for_tail(self, before: Array) -> None:
+        taken = len(self.records)
         telling = ~self._ends & (np.maximum(before, self._now) > _TELLING)
         spread = _spread(before[telling], self._now[telling])
-        was_settled = bool(self._spreads) and self._spreads[-1][1] <= _SETTLED
-        self._spreads.append((len(self.records), spread))
-        if spread > _SETTLED or was_settled:
+        self._looks.append(_Look(taken, spread, float(self._now[telling].sum())))
+        if spread > _SETTLED or (taken < self._next_proof and telling.any()):
             return
         tail = self._tail(np.where(telling, self._now, 0.0))
-        if self._forgets(tail, _TOLERANCE / (4 * max(spread, 1e-15))):
+        # For so many steps, the factors cannot move the shape by more than is tolerated.
+        safe_steps = _TOLERANCE / (4 * max(spread, 1e-15))
+        is_empty_by_then = tail.decay * safe_steps > -math.log(NEGLIGIBLE)
+        proof_steps = min(safe_steps, _PROOF_STEPS * taken, self._max_steps - taken)
+        if is_empty_by_then or self._forgets(tail, int(proof_steps)):
             self.tail = tail
+        self._next_proof = 4 * taken
 
     def _tail(self, live: Array) -> Tail[Record]:
         later, record = self._step(live)
@@ -119,7 +136,7 @@ class Orbit(Generic[Record]):
         bound = later * self._ends / lost * live.sum()
         return Tail(live, ended, bound, math.log1p(lost / kept), record)
 
-    def _forgets(self, tail: Tail[Record], steps: float) -> bool:
+    def _forgets(self, tail: Tail[Record], steps: int) -> bool:
         """Whether, within these steps, half of each state's probability comes by way of one hub.
 
         That is Doeblin's condition, and rules out a change too slow to be seen in one step. The
@@ -129,12 +146,19 @@ class Orbit(Generic[Record]):
         half = tail.live[telling] / 2
         hub = np.argmax(tail.live)
         others = tail.live.copy()
-        for _ in range(int(min(steps, self._max_steps - len(self.records)))):
+        for _ in range(steps + 1):
             others[hub] = 0
             if (others[telling] <= half).all():
                 return True
-            others = self._step(others)[0] * math.exp(tail.decay)
+            others = self._step(others)[0] * telling * math.exp(tail.decay)
         return False
+
+
+def _repeats(then: float, now: float, goal: float) -> float:
+    """How often a fall by the same factor must be repeated to get to the goal."""
+    if not goal < now < then < math.inf:
+        return math.inf
+    return math.log(now / goal) / math.log(then / now)
 
 
 def _spread(before: Array, after: Array) -> float:
