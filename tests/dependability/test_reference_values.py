@@ -157,3 +157,9 @@ def test_the_mttf_of_tested_groups_in_series():
     failure = sum(-weight * math.expm1(-1000 * rate) for weight, rate in terms)
     assert value(result.mttf_hours) == close(time_up / failure)
     assert value(result.availability) == close(time_up / 1000)
+
+
+def test_a_bad_switch_ends_the_life_even_if_the_spare_cannot_fail():
+    block = {"fault_tolerant": {"primary": "A", "backups": ["B"], "coverage": 0.9}}
+    result = solved(block, {"A": UNIT, "B": {"reliability": 0.9}}, 1000)
+    assert value(result.mttf_hours) == close((1000 + 0.9 * 10) / 0.1)

@@ -93,6 +93,9 @@ class _Explorer:
         self._all_failed = np.zeros(shape.width, dtype=np.int16)
         for number, bank in enumerate(shape.banks):
             self._all_failed[shape.failed_column(number)] = bank.size
+        # A good switch to a spare that cannot fail would keep the piece up without any bank.
+        for number in range(len(shape.switches)):
+            self._all_failed[shape.switch_column(number)] = 1
         #: Sorted.
         self._seen = self._keys(np.zeros((0, shape.width), dtype=np.int16))
         self._states: list[States] = []

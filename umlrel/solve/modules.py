@@ -84,8 +84,9 @@ class _Sharing:
         #: A gate is independent if all below it is visited only while the walk is inside it.
         self._independent = [True] * leaves
         for gate, (_, inputs) in enumerate(gates, leaves):
-            earliest = min(self._earliest[node] for node in inputs)
-            latest = max(self._latest[node] for node in inputs)
+            # A gate without inputs is a constant, which depends on nothing.
+            earliest = min((self._earliest[node] for node in inputs), default=dates.left[gate])
+            latest = max((self._latest[node] for node in inputs), default=dates.entered[gate])
             encloses = 0 < dates.entered[gate] < earliest and latest < dates.left[gate]
             self._independent.append(encloses)
             self._earliest[gate] = min(earliest, dates.entered[gate])
