@@ -159,8 +159,9 @@ def test_intervals_and_lifetimes():
     assert found.mttf.lower == close(15, 1e-6)
 
 
-def test_plantuml():
-    text = "@startuml\n:A;\nfork\n:B;\n:C;\nfork again\n:D;\nend fork {or}\n:E;\n@enduml"
+@pytest.mark.parametrize("end", ["end fork {or}", "end fork\n' umlrel: required = 1"])
+def test_plantuml(end):
+    text = f"@startuml\n:A;\nfork\n:B;\n:C;\nfork again\n:D;\n{end}\n:E;\n@enduml"
     values = memory("values.yaml", "components: {A: 0.99, B: 0.9, C: 0.95, D: 0.8, E: 0.999}")
     found = umlrel.analyze(memory("run.puml", text), parameters=values)
     assert (found.results[0].reliability.lower, found.diagnostics) == (close(EITHER), ())

@@ -127,7 +127,8 @@ class Binder:
         idle = ["message_size", "error_probability"]  # the latter has its gap
         sizes = [parameter for parameter in unread if parameter.quantity == "message_size"]
         if sizes:
-            first = f"the size (msgSize) of '{sizes[0].name}'"
+            sizes.sort(key=lambda size: size.source.line or 0)
+            first = f"msgSize = {sizes[0].with_unit} on '{sizes[0].name}'"
             reason = "it counts only over a connector that has a per_size"
             log.extend([irrelevant(first, reason, [size.source for size in sizes])])
         chances = [parameter for parameter in unread if parameter.quantity == "error_propagation"]

@@ -380,6 +380,7 @@ class ActivityReader(Reader):
         joins = [node for node in self.sketch.nodes[known:] if node.kind == "join"]
         if joins:
             joins[0].condition = condition or ""
+            self.last = joins[0]
         elif condition and condition.strip("{ }").lower() != "and":
             message = f"the join is taken to need all its branches, despite {condition[:60]}"
             hint = "lead every branch to the end of the fork"
