@@ -25,7 +25,7 @@ def export(
     output: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Export:
-    """One scenario as prism, open-psa, dot or svg; or all results as emf.
+    """One scenario as prism, prism-ctmc, open-psa, dot or svg; or all results as emf.
 
     With `output` the text is also written there, and its suffix can stand for `format`. Raises
     `UmlrelError`, and writes nothing, if the scenario cannot be exported with its exact figure.

@@ -18,7 +18,7 @@ from umlrel.cli.output import finish
     "--format",
     "format_name",
     metavar="NAME",
-    help="prism, open-psa, dot, svg or emf. Default: by FILE's suffix.",
+    help="prism, prism-ctmc, open-psa, dot, svg or emf. Default: by FILE's suffix.",
 )
 @options.analysis_options
 @options.output_file
@@ -29,8 +29,9 @@ def command(
     """Write or draw a scenario's Markov chain or block diagram.
 
     prism holds the chain, and open-psa the block diagram as a fault tree. dot and svg draw the
-    chain, or with --method rbd the block diagram. emf holds the results of all scenarios; for the
-    others, a model with several scenarios needs --scenario.
+    chain, or with --method rbd the block diagram. prism-ctmc holds the continuous-time chain of
+    'umlrel lifetime'. emf holds the results of all scenarios; for the others, a model with several
+    scenarios needs --scenario.
     """
     made = api.export(model, format_name, output, **given)
     printed = "" if output else made.text  # the library has written the file

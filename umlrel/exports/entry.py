@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -18,6 +18,7 @@ from umlrel.model.diagnostics import (
     listing,
     suggestion,
 )
+from umlrel.model.elements import Element
 from umlrel.runs import lookup
 from umlrel.runs.files import refuse_to_overwrite, write_atomically
 from umlrel.runs.inputs import (
@@ -39,9 +40,10 @@ _METHODS = {
     "svg": ("cheung", "rbd"),
     "open-psa": ("rbd",),
     "emf": (),
+    "prism-ctmc": (),
 }
-_ALIASES = {"opsa": "open-psa", "openpsa": "open-psa"}
-_SUFFIXES = {"pm": "prism", "gv": "dot", "xml": "open-psa", "xmi": "emf"}
+_ALIASES = {"opsa": "open-psa", "openpsa": "open-psa", "ctmc": "prism-ctmc"}
+_SUFFIXES = {"pm": "prism", "sm": "prism-ctmc", "gv": "dot", "xml": "open-psa", "xmi": "emf"}
 
 
 class ExportOptions(ModelOptions, RunOptions, total=False):
@@ -61,7 +63,7 @@ def export(
     output: PathLike | None = None,
     **options: Unpack[ExportOptions],
 ) -> Export:
-    """One scenario as prism, open-psa, dot or svg; or all results as emf.
+    """One scenario as prism, prism-ctmc, open-psa, dot or svg; or all results as emf.
 
     With `output` the text is also written there, and its suffix can stand for `format`. Raises
     `UmlrelError`, and writes nothing, if the scenario cannot be exported with its exact figure.
@@ -76,6 +78,8 @@ def export(
         refuse_to_overwrite(path, input_files(loaded, options))
     if name == "emf":
         made = _export_results(loaded, options)
+    elif name == "prism-ctmc":
+        made = _export_over_time(loaded, options)
     else:
         made = _export_scenario(name, loaded, options)
     if path is not None:
@@ -104,6 +108,31 @@ def _export_results(model: Model, options: ExportOptions) -> Export:
     return Export("emf", render(analysis), analysis.diagnostics)
 
 
+def _export_over_time(model: Model, options: ExportOptions) -> Export:
+    # Imported here, for start-up time.
+    from umlrel.exports.prism_ctmc import prism_ctmc
+    from umlrel.exports.rate_chains import derive_chains
+    from umlrel.results.lifetime import MEASURES
+    from umlrel.runs.over_time import ModelOverTime
+
+    if options.get("methods"):
+        message = "prism-ctmc holds the model over time, which is that of no method"
+        raise error("usage", message, Location("--method"), "leave the method out")
+    log = Log(model.diagnostics)
+    run = Run(options)
+    chosen = run.chosen(model, over_time=True)
+    _refuse_all_but_one(chosen, model, log)
+    element = chosen[0].element
+    over_time = ModelOverTime(model, run.settings)
+    with _solving(element):
+        system = over_time.system(chosen[0], MEASURES, log)
+        if system is None:
+            message = f"'{element.name}' needs no part with a lifetime, so it has no CTMC"
+            raise error("usage", message, element.location, "--format prism has its chain of a run")
+        chains = derive_chains(system, element, over_time.mission_time(log), log)
+    return Export("prism-ctmc", prism_ctmc(chains), tuple(log))
+
+
 def _export_scenario(name: str, model: Model, options: ExportOptions) -> Export:
     log = Log(model.diagnostics)
     method = method_for(name, _METHODS[name], several(options.get("methods")))
@@ -113,13 +142,16 @@ def _export_scenario(name: str, model: Model, options: ExportOptions) -> Export:
     return Export(name, text, tuple(log))
 
 
-@contextmanager
-def solving(scenario: BoundScenario) -> Iterator[None]:
+def solving(scenario: BoundScenario) -> AbstractContextManager[None]:
     """Turns a solver's refusal into an error about the scenario."""
+    return _solving(scenario.scenario.element)
+
+
+@contextmanager
+def _solving(element: Element) -> Iterator[None]:
     try:
         yield
     except UnsolvableError as problem:
-        element = scenario.scenario.element
         message = f"cannot solve '{element.name}': {problem}"
         hint = "simplify or split that part"
         raise error("unsolvable", message, element.location, hint) from None
@@ -164,16 +196,20 @@ def only_scenario(model: Model, options: ExportOptions, log: Log) -> BoundScenar
         everything = Run(options).preferring_runs().bound(model, log)
         found = [bound for bound, _ in everything if bound.scenario.kind != "system"]
         chosen = [bound.scenario for bound in found]
+    _refuse_all_but_one(chosen, model, log)
+    return found[0]
+
+
+def _refuse_all_but_one(chosen: list[Scenario], model: Model, log: Log) -> None:
     if any(diagnostic.severity == "error" for diagnostic in log):
         raise UmlrelError(*log)
     if not chosen:
         nothing = error("usage", "there is no scenario to export", Location(model.file), "")
         raise UmlrelError(*log, *nothing.diagnostics)
-    if len(found) != 1:
+    if len(chosen) != 1:
         message = f"an export holds one scenario, not {len(chosen)}"
         hint = f"give --scenario with one of {listing(_names_to_pick_by(chosen), 50)}"
         raise error("usage", message, Location(model.file), hint)
-    return found[0]
 
 
 def _names_to_pick_by(scenarios: list[Scenario]) -> list[str]:

@@ -19,6 +19,9 @@ CODES = (
         "No single case gives the lower bound, so the export holds the worst that was found.",
     ),
     remark(
+        "export-one-case", "A scenario has uncertain values, so its chain over time holds one case."
+    ),
+    remark(
         "export-worst-case", "A scenario has uncertain values, so the export holds its worst case."
     ),
     fault("extra-missing", "A feature needs packages that are not installed."),

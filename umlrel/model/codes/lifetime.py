@@ -63,7 +63,7 @@ CODES = (
     ),
     remark(
         "lifetime-left-out",
-        "A result slot asks for a figure over time that is refused, so it stays empty.",
+        "A figure over time that `annotate` would write unasked, as into a slot, is refused.",
     ),
     remark(
         "figure-absent",
