@@ -15,6 +15,7 @@ components:
     replicas: 3
     required: 2
     common_cause: 0.1
+    common_cause_detected: 0.05
     diagnostic_coverage: 0.6
     proof_test: 6 months
   Shut-off valve: {failure_rate: 1e-6 /h, mttr: 24 h, diagnostic_coverage: 0.3, proof_test: 6 months}

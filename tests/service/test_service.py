@@ -10,8 +10,8 @@ import pytest
 from tests.support import SAMPLES, close
 from tests.support.papyrus import Model
 from tests.support.serving import packed, post, reliability, sample, serving, single, verdict
-from umlrel.cli import analyze, inspect, report
-from umlrel.service.fields import ANALYSIS_FIELDS, MODEL_FIELDS, REPORT_FIELDS
+from umlrel.cli import analyze, inspect, lifetime, report
+from umlrel.service.fields import ANALYSIS_FIELDS, LIFETIME_FIELDS, MODEL_FIELDS, REPORT_FIELDS
 
 SHOP, ESTIMATES = sample("shop.uml"), sample("shop_estimates.yaml")
 TICKETING = [sample(f"ticketing/{path.name}") for path in sorted((SAMPLES / "ticketing").iterdir())]
@@ -68,6 +68,7 @@ def test_every_option_of_the_command_line_is_a_field():
         (analyze.command, ANALYSIS_FIELDS),
         (inspect.command, MODEL_FIELDS),
         (report.command, REPORT_FIELDS),
+        (lifetime.command, LIFETIME_FIELDS),
     ):
         flags = {
             option.opts[-1][2:].replace("-", "_"): option.name for option in command.params[1:]
@@ -79,6 +80,19 @@ def test_every_option_of_the_command_line_is_a_field():
         assert {
             f.name: f.keyword or f.name for f in fields if f.name not in ("model", "main")
         } == wanted
+
+
+def test_lifetime(client, printed):
+    station = sample("pump_station.yaml")
+    answer = post(client, station, route="/lifetime", scenario="Pumping", at="20h", steps="2")
+    flags = ["--scenario=Pumping", "--at=20h", "--steps=2"]
+    assert (answer.status_code, answer.text) == (200, printed("lifetime", station[0], *flags))
+    described = client.get("/openapi.json").json()
+    jsonschema.validate(answer.json(), {**described, "$ref": "#/components/schemas/Lifetime"})
+
+    for bad in ({"steps": "1001"}, {"at": "soon"}, {"method": "rbd"}):
+        answer = post(client, station, route="/lifetime", **bad)
+        assert (answer.status_code, answer.json()["results"]) == (422, [])
 
 
 def test_palladio_as_files_and_as_a_zip(client, printed, monkeypatch):

@@ -44,6 +44,7 @@ _HELD: dict[str, tuple[Severity, ...]] = {
 )
 @click.option(
     "--steps",
+    "curve",
     type=int,
     metavar="N",
     help=f"Even steps of the curve. Default: 10, and {SMOOTH_STEPS} in a chart.",
@@ -54,7 +55,7 @@ _HELD: dict[str, tuple[Severity, ...]] = {
 @options.verbose
 def command(
     models: tuple[str, ...],
-    steps: int | None,
+    curve: int | None,
     format_name: str | None,
     output: str | None,
     verbose: bool,
@@ -68,8 +69,8 @@ def command(
     """
     refuse_to_overwrite(output, [*models, *given["parameters"]])
     format_name = options.format_for(format_name, output, _FORMATS)
-    if steps is not None:
-        given["curve"] = steps
+    if curve is not None:
+        given["curve"] = curve
     elif format_name in _CHARTS:
         given["curve"] = SMOOTH_STEPS
     try:

@@ -36,7 +36,8 @@ class MachineOverTime:
         self.machine = machine
         self.parameters: Sequence[Parameter] = [one for one in machine.parameters if one.uncertain]
         self.is_up = ~np.array(machine.is_down)
-        self.chain_sizes = [len(machine.names)]
+        self.most_states = len(machine.names)
+        self.chain_sizes = [self.most_states]
         expressions = [*machine.start.values(), *(move.rate for move in machine.moves)]
         self.formulas = Formulas(expressions, self.parameters)
         self.lacking: Mapping[Measure, Diagnostic] = {}

@@ -73,6 +73,11 @@ def _fewest_states(shape: Shape, ending: Ending) -> int:
     return count
 
 
+def most_states(shape: Shape) -> int:
+    """As many as there are if every one can be reached."""
+    return _fewest_states(shape, "free") << len(shape.switches)
+
+
 class _Found(NamedTuple):
     """`Moves`, with keys in place of states."""
 

@@ -24,7 +24,7 @@ from umlrel.dependability.plans import (
     plan_for_reliability,
 )
 from umlrel.dependability.rates import Formulas, Rates
-from umlrel.dependability.state_spaces import Ending
+from umlrel.dependability.state_spaces import Ending, most_states
 from umlrel.engine.monotonicity import EITHER
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Diagnostic
@@ -116,6 +116,13 @@ class PartsOverTime:
         for plan in self._in_use:
             pieces.update({id(one): one for one in plan.modules if isinstance(one, Piece)})
         return [len(piece.space.states) for piece in pieces.values()]
+
+    @property
+    def most_states(self) -> int:
+        """No chain has more. Unlike `chain_sizes`, this takes no search."""
+        modules = (*self._now.modules, *self._so_far.modules)
+        counts = [most_states(one.shape) for one in modules if isinstance(one, Piece)]
+        return max(counts, default=0)
 
     def directions(self, measure: Measure) -> Sequence[int]:
         if measure == "failure_frequency":  # what is down more often may also fail less often

@@ -46,9 +46,8 @@ def render(analysis: Analysis) -> str:
             line=place.line,
             element=place.in_file if place.path else None,
         )
-    for result in analysis.results:
-        if result.over_time:
-            _add_over_time(root, result.over_time)
+    for over_time in analysis.over_time:
+        _add_over_time(root, over_time)
     return xml_document(root)
 
 

@@ -85,10 +85,6 @@ def _optional(result: Result) -> dict[str, Any]:
     if diagram := result.diagram:
         single_points = diagram.single_points_of_failure
         found["diagram"] = {**asdict(diagram), "single_points_of_failure": single_points}
-    if result.over_time:
-        from umlrel.reports.lifetime.json import lifetime_entry  # here, for start-up time
-
-        found["over_time"] = lifetime_entry(result.over_time)
     return {key: value for key, value in found.items() if value is not None}
 
 
@@ -114,6 +110,10 @@ def render(analysis: Analysis) -> str:
         "system": list(map(result_entry, analysis.system)),
         "totals": list(map(asdict, analysis.totals)),
     }
+    if analysis.over_time:
+        from umlrel.reports.lifetime.json import lifetime_entry  # here, for start-up time
+
+        content["over_time"] = list(map(lifetime_entry, analysis.over_time))
     if isinstance(analysis, Check):
         content |= {
             "passed": analysis.passed,

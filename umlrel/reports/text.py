@@ -46,6 +46,10 @@ def render(analysis: Analysis) -> str:
     blocks: list[list[str]] = []
     for model, results in groupby(analysis.results, key=lambda result: result.model):
         blocks += _model_blocks(analysis, model, list(results))
+    if analysis.over_time:
+        from umlrel.reports.lifetime.text import result_blocks  # here, for start-up time
+
+        blocks += result_blocks(analysis.over_time)
     return paragraphs([*blocks, *assumed(analysis.diagnostics)])
 
 
@@ -61,10 +65,6 @@ def _model_blocks(analysis: Analysis, model: str, results: list[Result]) -> Iter
             yield list(evidence_lines(result))
     yield from _contributions(results)
     yield from _diagrams(results)
-    if over_time := [result.over_time for result in results if result.over_time]:
-        from umlrel.reports.lifetime.text import result_blocks  # here, for start-up time
-
-        yield from result_blocks(over_time)
 
 
 def assumed(diagnostics: Iterable[Diagnostic]) -> Iterator[list[str]]:

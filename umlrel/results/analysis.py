@@ -242,7 +242,7 @@ class Result:
     values_elsewhere: int = field(default=0, compare=False)
     #: The expectation of the steady availability, if that depends on a distribution.
     expected_availability: Bounds | None = None
-    #: The scenario's figures over time, on the first method's result, if `annotate` wrote any.
+    #: For a loader that annotates: the scenario's figures over time, on its first result.
     over_time: LifetimeResult | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -308,6 +308,8 @@ class Analysis:
     #: For each model that has shares, and each method, the mean of its scenarios weighted by them.
     system: tuple[Result, ...] = ()
     totals: tuple[Totals, ...] = ()
+    #: The figures over time that `annotate` wrote.
+    over_time: tuple[LifetimeResult, ...] = field(default=(), kw_only=True, repr=False)
 
     @property
     def ok(self) -> bool:

@@ -136,6 +136,8 @@ class LifetimeResult:
     sampling: Sampling | None = None
     #: The number of states of the largest chain that was solved; 0 if closed forms sufficed.
     states: int = 0
+    #: Whether it is a state machine with rates, and not a structure of parts.
+    has_rates: bool = False
     location: Location = field(default=Location(), compare=False)
     #: What was assumed, doubted or refused in this scenario.
     diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)

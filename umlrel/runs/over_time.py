@@ -174,6 +174,7 @@ def _unsolved(model: Model, scenario: Scenario, title: str) -> LifetimeResult:
         kind=scenario.kind,
         qualified_name=element.qualified_name or scenario.name,
         title=title,
+        has_rates=element in model.timed_machines,
         location=element.location,
     )
 

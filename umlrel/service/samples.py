@@ -47,4 +47,5 @@ SAMPLES = {
     ),
     "satellite-blank": Sample("Satellite, blank", "No values yet: fill them in", "satellite.uml"),
     "cooling-plant": Sample("Cooling plant", "A block diagram in YAML", "cooling_plant.yaml"),
+    "pump-station": Sample("Pump station", "Repair, standby and proof tests", "pump_station.yaml"),
 }

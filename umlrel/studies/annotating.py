@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from umlrel.results.analysis import Analysis, Bounds, Result
 from umlrel.results.annotations import OVER_TIME
 from umlrel.results.lifetime import COMPLEMENTS, FIGURES, LifetimeResult
 from umlrel.runs.run import Run
-from umlrel.studies.lifetime import has_times
+from umlrel.studies.lifetime import excusing_machines, has_times
 
 
 def to_write(run: Run, model: Model, lifetime: bool, source: Source) -> Analysis:
@@ -22,54 +22,61 @@ def to_write(run: Run, model: Model, lifetime: bool, source: Source) -> Analysis
     analysis = run.analyze([model])
     if lifetime:
         over_time = run.lifetime([model], curve=False)
-        return _joined(_without_runless(analysis), over_time.results, over_time.diagnostics)
-    loader = plugins.loader_for(source, Log())
-    if not (hasattr(loader, "slots_over_time") and has_times(model)):
+        return _joined(analysis, over_time.results, over_time.diagnostics)
+    if not has_times(model):
         return analysis
-    slots = loader.slots_over_time(source, [one.element.id for one in model.scenarios])
-    return _with_slots_answered(analysis, run, model, slots)
+    return _with_wanted(analysis, run, model, _wanted(analysis, model, source))
 
 
-def _without_runless(analysis: Analysis) -> Analysis:
-    """That a machine with rates has no run is no fault where its figures over time are written."""
-    refusals = {note for note in analysis.diagnostics if note.code == "machine-over-time"}
-    return replace(
-        analysis,
-        diagnostics=tuple(note for note in analysis.diagnostics if note not in refusals),
-        failures=tuple(one for one in analysis.failures if refusals.isdisjoint(one.diagnostics)),
-    )
+def _wanted(analysis: Analysis, model: Model, source: Source) -> dict[str, set[str]]:
+    """By each scenario's id, the figures that it is to get even without `lifetime`.
 
-
-def _with_slots_answered(
-    analysis: Analysis, run: Run, model: Model, slots: Mapping[str, Collection[str]]
-) -> Analysis:
-    """With only those figures over time that a slot asks for, and that a run's result lacks.
-
-    `slots` has the names of figures, by the id of their scenario. Nobody has asked for more than a
-    run's results, so a refusal is only a warning.
+    They are those that a slot asks for and that a run's result lacks; and all, for a state machine
+    with rates that has no other result.
     """
-    wanted = {key: set(map(_field_of, names)) for key, names in slots.items()}
+    wanted = {}
+    loader = plugins.loader_for(source, Log())
+    if hasattr(loader, "slots_over_time"):
+        ids = [scenario.element.id for scenario in model.scenarios_over_time]
+        for scenario_id, keys in loader.slots_over_time(source, ids).items():
+            wanted[scenario_id] = set(map(_field_of, keys))
+    analysed = {result.id for result in analysis.results}
+    for machine in model.timed_machines:
+        if machine.id not in analysed:
+            wanted[machine.id] = set(FIGURES)
     for result in analysis.results:
         wanted[result.id] = wanted.get(result.id, set()) - _answered_by(result)
-    if not any(wanted.values()):
-        return analysis
+    return wanted
 
-    lifetime = run.lifetime([model], curve=False)
+
+def _with_wanted(
+    analysis: Analysis, run: Run, model: Model, wanted: Mapping[str, set[str]]
+) -> Analysis:
+    """Nobody has asked for more than a run's results, so a refusal is only a warning."""
+    scenarios = [one for one in run.chosen(model, over_time=True) if wanted.get(one.element.id)]
+    if not scenarios:
+        return analysis
+    lifetime = run.only(scenarios).lifetime([model], curve=False)
     results = []
     log = Log()
     for whole in lifetime.results:
-        names = wanted.get(whole.id, set())
-        unwanted: dict[str, Any] = dict.fromkeys(set(FIGURES) - names)
-        part = replace(whole, **unwanted, threshold=None, belief=None, plausibility=None)
+        part = _only(wanted[whole.id], whole)
+        results.append(part)
         if any(part.figures.values()):
-            results.append(part)
             log.extend(note for note in whole.diagnostics if note.severity != "error")
-        if not all(part.figures[name] for name in names):
+        if not all(part.figures[name] for name in wanted[whole.id]):
             _warn_of_refusals(whole.diagnostics, log)
     for failure in lifetime.failures:
-        if wanted.get(failure.location.element or ""):
-            _warn_of_refusals(failure.diagnostics, log)
+        _warn_of_refusals(failure.diagnostics, log)
     return _joined(analysis, results, log)
+
+
+def _only(names: set[str], result: LifetimeResult) -> LifetimeResult:
+    dropped = set(FIGURES) - names
+    if "reliability" in dropped:
+        dropped |= {"threshold", "belief", "plausibility"}
+    blanks: dict[str, Any] = dict.fromkeys(dropped)
+    return replace(result, **blanks, curve=())
 
 
 def without_holders(analysis: Analysis) -> Analysis:
@@ -95,7 +102,7 @@ def _answered_by(result: Result) -> set[str]:
 def _warn_of_refusals(diagnostics: Iterable[Diagnostic], log: Log) -> None:
     for note in diagnostics:
         if note.severity == "error":
-            message = f"a slot for a figure over time stays empty: {note.message}"
+            message = f"figures over time are not written: {note.message}"
             log.warn("lifetime-left-out", message, note.location, note.hint)
 
 
@@ -103,13 +110,15 @@ def _joined(
     analysis: Analysis, over_time: Iterable[LifetimeResult], notes: Iterable[Diagnostic]
 ) -> Analysis:
     """Each scenario's figures go with its first result."""
-    waiting = {(one.location, one.id): one for one in over_time}
+    given = tuple(one for one in over_time if any(one.figures.values()))
+    waiting = {one.location: one for one in given}
     results = []
     for result in analysis.results:
-        results.append(replace(result, over_time=waiting.pop((result.location, result.id), None)))
+        results.append(replace(result, over_time=waiting.pop(result.location, None)))
     results += map(_holder, waiting.values())
     diagnostics = tuple(Log([*analysis.diagnostics, *notes]))
-    return replace(analysis, results=tuple(results), diagnostics=diagnostics)
+    joined = replace(analysis, results=tuple(results), diagnostics=diagnostics, over_time=given)
+    return excusing_machines(joined, given)
 
 
 def _holder(over_time: LifetimeResult) -> Result:

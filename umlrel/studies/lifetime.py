@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Location, error
+from umlrel.model.diagnostics import Diagnostic, Location, error
 from umlrel.model.values.expressions import span
 from umlrel.model.values.quantities import LIFETIME, check_range
-from umlrel.results.lifetime import Lifetime
+from umlrel.results.analysis import Analysis
+from umlrel.results.lifetime import Lifetime, LifetimeResult
 from umlrel.runs.inputs import Given, Inputs, ModelOptions, Quantity, is_single, several
 from umlrel.runs.options import RunOptions, option
 from umlrel.runs.run import Run
@@ -44,6 +45,18 @@ def over_time(
 def has_times(model: Model) -> bool:
     """Whether anything in it fails in time, without which it has no figures over time."""
     return bool(model.timed_machines) or any(quantity in LIFETIME for _, quantity in model.values)
+
+
+def excusing_machines(analysis: Analysis, over_time: Iterable[LifetimeResult]) -> Analysis:
+    """That a state machine has no run is no fault where its figures over time are given."""
+    places = {result.location for result in over_time}
+
+    def holds(note: Diagnostic) -> bool:
+        return note.code != "machine-over-time" or note.location not in places
+
+    failures = tuple(one for one in analysis.failures if any(map(holds, one.diagnostics)))
+    diagnostics = tuple(filter(holds, analysis.diagnostics))
+    return replace(analysis, failures=failures, diagnostics=diagnostics)
 
 
 def _check(curve: bool | int, options: LifetimeOptions) -> None:

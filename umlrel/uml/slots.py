@@ -46,14 +46,17 @@ _NAMED = re.compile(r"\s*\w+\s*=")
 _VALUE = re.compile(r"\s*value\s*=", re.IGNORECASE)
 
 
-def filled(name: str, text: str, result: Result | None) -> str:
-    """A tag's text. If it is a slot, its `value` is set, or removed if no one number answers it."""
+def filled(name: str, text: str, result: Result | None, over_time: bool = True) -> str:
+    """A tag's text. If it is a slot, its `value` is set, or removed if no one number answers it.
+
+    Without `over_time`, a slot that no run can answer is left alone.
+    """
     fields = _fields(text)
     if normal(name) == "failure":
         for key, inner in fields.items():
-            text = text.replace(inner, filled(key, inner, result))
+            text = text.replace(inner, filled(key, inner, result, over_time))
         return text
-    if not _is_slot(name, fields):
+    if not (_is_ours(name, over_time) and _is_slot(name, fields)):
         return text
 
     items = _items_but_value(_OLD_HOURS.sub(f",unit={_HOURS})", text), fields)
@@ -93,9 +96,14 @@ def asked_over_time(name: str, text: str) -> set[str]:
     return {key} if key else set()
 
 
-def is_range_end(name: str, text: str) -> bool:
+def is_range_end(name: str, text: str, over_time: bool = True) -> bool:
     """Whether an earlier run has added this value of a tag."""
-    return normal(name) in _SLOTS and _RANGE_END.fullmatch(text) is not None
+    return _is_ours(name, over_time) and _RANGE_END.fullmatch(text) is not None
+
+
+def _is_ours(name: str, over_time: bool) -> bool:
+    slot = _SLOTS.get(normal(name))
+    return slot is not None and (over_time or slot.of_run is not None)
 
 
 def _fields(text: str) -> dict[str, str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from umlrel.formats.uml_xmi.applications import application_nodes, base_references
 from umlrel.formats.uml_xmi.dialect import Results
 from umlrel.results.analysis import Result
+from umlrel.results.annotations import OVER_TIME
 from umlrel.uml.slots import asked_over_time, filled, is_range_end, range_ends
 from umlrel.uml.stereotypes import normal
 from umlrel.xmi.document import Document
@@ -16,15 +17,18 @@ from umlrel.xmi.splice import Splicer, escape
 
 def fill_slots(document: Document, splicer: Splicer, results: Results) -> None:
     """With the first method's result."""
+    # Unless we have written figures over time, a value in a slot for one is another tool's.
+    had_over_time = f"method = {OVER_TIME}" in document.data.decode(document.codec, "ignore")
     for scenario_id, holder in _holders(document, results):
         result = next(iter(results[scenario_id]), None)
+        over_time = had_over_time or bool(result and result.over_time)
         for name, text in holder.items():
-            new_text = filled(name, text, result)
+            new_text = filled(name, text, result, over_time)
             if new_text != text:
                 splicer.set_attribute(holder, name, new_text)
         for child in holder:
             if child.text and not len(child):
-                _fill_element(splicer, child, child.text, result)
+                _fill_element(splicer, child, result, over_time)
 
 
 def slots_over_time(document: Document, scenario_ids: Iterable[str]) -> dict[str, set[str]]:
@@ -67,12 +71,12 @@ def _ids_by_base(document: Document, scenario_ids: Iterable[str]) -> dict[Node, 
     return by_base
 
 
-def _fill_element(splicer: Splicer, slot: Node, text: str, result: Result | None) -> None:
-    name = str(slot.tag)
-    if is_range_end(name, text):
+def _fill_element(splicer: Splicer, slot: Node, result: Result | None, over_time: bool) -> None:
+    name, text = str(slot.tag), slot.text or ""
+    if is_range_end(name, text, over_time):
         splicer.remove(slot)
         return
-    new_text = filled(name, text, result)
+    new_text = filled(name, text, result, over_time)
     if new_text != text:
         splicer.set_text(slot, new_text)
     for end in range_ends(name, new_text, result):

@@ -28,7 +28,7 @@ def annotate(source: Source, analysis: Analysis) -> bytes:
     failed = {failure.location.element for failure in analysis.failures}
 
     comments = []
-    for scenario in read_text_model(source).scenarios:
+    for scenario in read_text_model(source).scenarios_over_time:
         name = json.dumps(scenario.name)
         results = [result for result in analysis.results if result.id == scenario.element.id]
         if results:

@@ -28,7 +28,9 @@ def sheet(lifetime: Lifetime) -> Sheet:
         title = wording.heading(result)
         panels.append(panel(result, f"{title}, in {result.model}" if len(models) > 1 else title))
     title = f"{next(iter(models))} over time" if len(models) == 1 else "Over time"
-    lead = wording.MEANING if panels else "No scenario has figures over time."
+    lead = wording.meaning(lifetime.results)
+    if not any(one.charts for one in panels):
+        lead += " There is no curve, which needs a mission time and a figure at each time."
     return Sheet(title, lead, panels, lifetime.diagnostics)
 
 
@@ -53,7 +55,8 @@ def section(dossier: Dossier) -> Section | None:
         return None
     panels = [panel(result, wording.heading(result)) for result in over_time.results]
     notes = [note for note in fresh if note.severity != "error"]
-    return Section(f"Here failed parts are repaired. {wording.MEANING}", panels, gaps, notes)
+    lead = f"These figures count the repairs that are given. {wording.meaning(over_time.results)}"
+    return Section(lead, panels, gaps, notes)
 
 
 def _refusal(problem: Diagnostic) -> str:
@@ -72,6 +75,11 @@ def _keys_to(plots: list[Plot], result: LifetimeResult) -> Iterator[str]:
     """How to read the plots."""
     if not plots:
         return
+    if result.pfd_avg:
+        yield (
+            f"The lines join {len(result.curve):,} times, "
+            "and may miss the jump of the point availability at a proof test."
+        )
     if wording.has_means(result):
         yield "Values are distributions, so a figure is its expectation."
     elif any(figure and figure.lower != figure.upper for figure in result.figures.values()):

@@ -54,7 +54,7 @@ def _context(dossier: Dossier) -> dict[str, Any]:
     return {
         "dossier": dossier,
         "name": os.path.basename(dossier.inventory.model.rstrip("/")) or dossier.inventory.model,
-        "verdict": verdict.verdict(check),
+        "verdict": verdict.verdict(check, bool(dossier.over_time.results)),
         "caveats": list(caveats(dossier)),
         "findings": list(verdict.findings(check)),
         "figures": _figures(check),

@@ -20,6 +20,7 @@ WORDS: dict[Status, str] = {
     "failed": "Not met",
     "error": "Error",
 }
+_NO_REQUIREMENT = "No requirement is stated, so nothing is passed or failed."
 
 
 class Verdict(NamedTuple):
@@ -36,8 +37,10 @@ class Finding(NamedTuple):
     requirement: Requirement
 
 
-def verdict(check: Check) -> Verdict:
+def verdict(check: Check, has_figures_over_time: bool = False) -> Verdict:
     is_checked_over_time = any(one.requirement.kind in LIMITS_OVER_TIME for one in findings(check))
+    if has_figures_over_time and check.ok and not check.cases:
+        return Verdict("unchecked", "Its figures are all over time.", _NO_REQUIREMENT)
     if not (check.results or is_checked_over_time):
         return Verdict("error", "Nothing could be analysed.", "")
     has_no_figure = all(map(is_blank, check.results)) and not is_checked_over_time
@@ -57,8 +60,7 @@ def verdict(check: Check) -> Verdict:
         headline = f"{_some(statuses, 'undecided')} not decided by what is known."
         return Verdict("undecided", headline, weakest)
     if not statuses:
-        detail = "No requirement is stated, so nothing is passed or failed."
-        return Verdict("unchecked", weakest, detail)
+        return Verdict("unchecked", weakest, _NO_REQUIREMENT)
 
     if free := [case.title for case in check.cases if case.status == "unchecked"]:
         weakest += f" There is no requirement for {listing(free, 4)}."

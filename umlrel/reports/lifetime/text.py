@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from umlrel.reports import markdown
@@ -18,14 +18,14 @@ _COLUMNS = 80
 def lifetime_text(lifetime: Lifetime) -> str:
     blocks: list[list[str]] = []
     for model, results in groupby(lifetime.results, key=lambda result: result.model):
-        blocks += [[model], *result_blocks(results)]
+        blocks += [[model], *result_blocks(list(results))]
     return paragraphs([*blocks, *assumed(lifetime.diagnostics)])
 
 
-def result_blocks(results: Iterable[LifetimeResult]) -> Iterator[list[str]]:
+def result_blocks(results: Sequence[LifetimeResult]) -> Iterator[list[str]]:
     for result in results:
         yield from _blocks(result)
-    yield textwrap.wrap(wording.MEANING, _COLUMNS)
+    yield textwrap.wrap(wording.meaning(results), _COLUMNS)
 
 
 def _blocks(result: LifetimeResult) -> Iterator[list[str]]:
@@ -62,5 +62,5 @@ def lifetime_markdown(lifetime: Lifetime) -> str:
             lines += [markdown.inert(remark), ""]
         lines += markdown.table(*wording.curve_cells(result))
     if lifetime.results:
-        lines += [wording.MEANING, ""]
+        lines += [wording.meaning(lifetime.results), ""]
     return "\n".join([*lines, *markdown.diagnostics_table(lifetime.diagnostics)])

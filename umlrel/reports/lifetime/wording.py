@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import ROUND_FLOOR
 
 from umlrel.model.diagnostics import listing
@@ -24,7 +24,6 @@ from umlrel.results.sil import SilBand
 #: A header and rows.
 Cells = tuple[list[str], list[list[str]]]
 
-MEANING = "Up means that every branch finds its parts. Failures per execution are left out."
 #: By the keys of `LifetimeResult.figures`.
 LABELS = {
     "pfd_avg": "PFDavg",
@@ -45,6 +44,17 @@ _IN_HOURS = ("mttf_hours", "downtime_hours_per_year")
 _TOO_MANY_NINES = 1e-7
 #: A curve whose complement stays below this is shown by its complement.
 _NEAR_ONE = 0.01
+
+
+def meaning(results: Collection[LifetimeResult]) -> str:
+    """What it is to be up."""
+    sentences = []
+    if not all(result.has_rates for result in results):
+        sentences.append("Up means that every branch finds its parts.")
+        sentences.append("Failures per execution are left out.")
+    if any(result.has_rates for result in results):
+        sentences.append("A state machine with rates is up unless it is in a state that is down.")
+    return " ".join(sentences)
 
 
 def hours(time: float) -> str:
@@ -153,7 +163,9 @@ def remarks(result: LifetimeResult) -> Iterator[str]:
             f"That the reliability is at least {result.threshold} has a belief of "
             f"{mass(result.belief)} and a plausibility of {mass(result.plausibility)}."
         )
-    if lacking := _lacking(result):
+    if not _given(result):
+        yield "It has no figures over time. The diagnostics say why."
+    elif lacking := _lacking(result):
         yield f"Not given: {listing(lacking, len(LABELS), quote='')}. The diagnostics say why."
     if outer := [LABELS[key] for key, figure in _given(result).items() if figure.outer]:
         names = listing(outer, len(LABELS), quote="")
@@ -172,18 +184,13 @@ def _lacking(result: LifetimeResult) -> list[str]:
     return [LABELS[key] for key in figures if not figures[key] and key not in unmissed]
 
 
-def _band(level: int) -> str:
-    return f"the band of SIL {level}" if level else "no SIL's band"
-
-
 def _sil_sentences(band: SilBand, result: LifetimeResult) -> str:
-    where = f"In low demand, the PFDavg is in {_band(band.assured)}"
+    where = f"is in the band of SIL {band.assured}" if band.assured else "is in no SIL's band"
     if band.at_best != band.assured:
         assured = f"SIL {band.assured}" if band.assured else "none"
-        where = (
-            f"In low demand, the PFDavg spans several bands, up to SIL {band.at_best}; "
-            f"{assured} is assured"
-        )
-    if result.pfd_avg and result.pfd_avg.assured and result.confidence:
+        where = f"spans several bands, up to SIL {band.at_best}; {assured} is assured"
+    subject = f"the PFDavg of {value('pfd_avg', result.pfd_avg)}"
+    if result.pfd_avg and result.pfd_avg.assured:
+        subject = "the PFDavg"  # its band is not that of its mean
         where += f", with a probability of {result.confidence:g}"
-    return f"{where}. {band.note}"
+    return f"In {band.mode}, {subject} {where}. {band.note}"

@@ -23,9 +23,11 @@ from umlrel.pipeline.requirements import Judge
 from umlrel.results.analysis import Result
 from umlrel.results.dossier import Chapter, Dossier
 from umlrel.results.inventory import Inventory
+from umlrel.results.lifetime import Lifetime
 from umlrel.results.verdicts import Check
 from umlrel.runs.inputs import as_source, as_text, several
 from umlrel.runs.run import Run
+from umlrel.studies.lifetime import excusing_machines, has_times
 
 if TYPE_CHECKING:
     from umlrel.studies.report import ReportOptions
@@ -61,13 +63,21 @@ def gather(model: Model, options: ReportOptions, seconds: float = math.inf) -> D
     deadline = time.monotonic() + seconds
     run = Run(options)
     rules = Rules(limits=limits_in(options))
-    check = Judge(model, run, rules).check(run.analyze([model]))
+    analysis = run.analyze([model])
+    extras = _Extras(run.settings, deadline)
+    over_time, gaps = extras.over_time(model, run)
+    # With a requirement, it is for the judge to say whether a machine needs a run.
+    if not (rules.limits or any(map(model.has_requirement, model.timed_machines))):
+        analysis = excusing_machines(analysis, over_time.results)
+    check = Judge(model, run, rules).check(analysis)
     return Dossier(
         check=check,
-        chapters=tuple(_chapters(model, run, check, _Extras(run.settings, deadline))),
+        chapters=tuple(_chapters(model, run, check, extras)),
         inventory=_inventory(model, run.settings),
         options=tuple(_options(options)),
         legend=legend(),
+        over_time=over_time,
+        over_time_gaps=tuple(gaps),
     )
 
 
@@ -146,6 +156,17 @@ class _Extras:
         importance = self._attempt("The importance of the parts", weigh, gaps)
         gaps += [f"{note.message}." for note in log if note.code == "improvement-linear"]
         return Chapter(results, tuple(filter(None, pictures)), importance, tuple(gaps))
+
+    def over_time(self, model: Model, run: Run) -> tuple[Lifetime, list[str]]:
+        """The figures over time, and what is left out of them."""
+        gaps: list[str] = []
+        if not has_times(model):
+            return Lifetime(), gaps
+        # Only models with lifetimes pay for this import.
+        from umlrel.studies.report.over_time import affordable_lifetime
+
+        make = partial(affordable_lifetime, model, run)
+        return self._attempt("The analysis over time", make, gaps) or (Lifetime(), gaps)
 
     def _advance(self, title: str, done: int, total: int) -> None:
         self._check_time()
