@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from itertools import groupby
 
 from umlrel.reports.json import document
@@ -16,6 +16,7 @@ from umlrel.reports.layout import (
     reliability_range,
     table,
 )
+from umlrel.results.analysis import Bounds, Credible
 from umlrel.results.revisions import Design, Optimum
 
 _MOST_ROWS = 12
@@ -43,8 +44,15 @@ def optimum_json(optimum: Optimum) -> str:
 
 def _entry(design: Design) -> dict[str, object]:
     """As in a result, the keys for distributions are there only if they apply."""
-    fields = asdict(design)
-    return {key: value for key, value in fields.items() if value is not None or key == "belief"}
+    entry: dict[str, object] = {}
+    for field in fields(design):
+        value = getattr(design, field.name)
+        # `asdict` of the whole would copy each design's many replicas one by one.
+        if isinstance(value, Bounds | Credible):
+            entry[field.name] = asdict(value)
+        elif value is not None or field.name == "belief":
+            entry[field.name] = value
+    return entry
 
 
 def all_designs(optimum: Optimum) -> list[Design]:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from umlrel.solve.circuit import Array
-from umlrel.solve.knapsack import Budget, Choices, Stage, least_after, totals, traced_back
+from umlrel.solve.knapsack import SLACK, Budget, Choices, Stage, least_after, totals, traced_back
 
 #: What rounding may have added to a bound, as a part of the sums that it is the difference of.
 _ROUNDING = 1e-14
@@ -29,6 +29,25 @@ _NEARBY = (1.0, 0.0, 0.5, 2.0)
 _CHARGE = 0
 #: Once some choices are lost, only this many are kept.
 _BEAM = 256
+_MOST_CHOICES = 5000
+
+
+def least_loss(budget: Budget, losses: Array, known: Choices) -> Choices | None:
+    """The choices within the budget that lose least; None if too many come close to tell.
+
+    `known` holds one that is within the budget. Each better one that is found shortens the list.
+    """
+    limit = float(totals(losses, known)[0])
+    while True:
+        choices, are_all = Relaxation(budget, losses, limit * (1 + SLACK)).choices(_MOST_CHOICES)
+        choices = choices[budget.fits(choices)]
+        found = totals(losses, choices)
+        least = found.min(initial=limit)
+        if are_all:
+            return np.compress(found <= least * (1 + SLACK), choices, axis=0)
+        if least >= limit:
+            return None
+        limit = least
 
 
 class Relaxation:

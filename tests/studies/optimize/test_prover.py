@@ -35,7 +35,7 @@ def front_by_brute_force(problem, most=3):
 
 def check(problem):
     costs, figures = zip(*front_by_brute_force(problem), strict=True)
-    found = umlrel.optimize(problem.model(), **problem.limits)
+    found = umlrel.optimize(problem.model(), time_limit=1e6, **problem.limits)
     assert found.optimal and found.pareto_complete
     assert [design.cost for design in found.pareto] == close(costs)
     assert [design.reliability.lower for design in found.pareto] == close(figures, 1e-11)

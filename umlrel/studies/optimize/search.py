@@ -22,9 +22,11 @@ from umlrel.solve.knapsack import (
     Choices,
     additive_front,
     changed,
+    efficient_options,
     least_after,
     totals,
 )
+from umlrel.solve.lagrangian import least_loss
 from umlrel.studies.optimize.front import Front
 from umlrel.studies.optimize.prover import Prover
 
@@ -136,7 +138,7 @@ class Search:
         return losses
 
     def _solve_knapsack(self, losses: Array, start: Choices, is_small: bool) -> None:
-        """The whole front if it can be had, and else the best design by an integer program."""
+        """The whole front if it can be had, and else the best design alone."""
         if is_small or np.isinf(self._budget.max_weight):
             front = additive_front(self._budget, losses)
             if front is not None:
@@ -144,6 +146,9 @@ class Search:
                 self.optimal = self.complete = True
                 return
         self._climb(start[0])
+        if self._target is None and self._list_best(losses):
+            self.optimal = True
+            return
         found, self.optimal = self._integer_program(losses, start)
         if found is None:
             return
@@ -152,6 +157,15 @@ class Search:
         is_enough = self._target is None or loss <= self._target
         if not (is_enough and self._budget.fits(found)[0]):
             self.optimal = False
+
+    def _list_best(self, losses: Array) -> bool:
+        """Whether few enough designs come close to the best. That saves starting a solver."""
+        options = efficient_options(self._budget, -losses)
+        best = least_loss(self._budget, np.where(options, losses, np.inf), self.front[-1:])
+        if best is None or len(best) == 0:
+            return False
+        self._front.add(best)
+        return True
 
     def _integer_program(self, losses: Array, start: Choices) -> tuple[Choices | None, bool]:
         budget = self._budget
