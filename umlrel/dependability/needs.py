@@ -89,7 +89,7 @@ class Needs:
             case Graph():
                 reached = [parts[state] for state in _reachable(node)]
                 if any(exits.decision for exits in node.exits):
-                    return self._one_of(reached)
+                    return self._one_of([*reached, {}])  # a decision may lead to the end
                 return self._together(reached)
             case TypedFailure():
                 return {cause.type_id: self._whole(parts[0]) for cause in node.causes}

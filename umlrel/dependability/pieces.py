@@ -43,8 +43,9 @@ class Piece:
     @cached_property
     def shape(self) -> Shape:
         logic = self.coupling.logic
-        conditions = []
-        for unit in (*self.banks, *self.switches):
+        units: list[Unit] = [*self.banks, *self.switches]
+        conditions: list[int] = []
+        for unit in units:
             conditions += self._waiting(unit).values()
         numbers = logic.below(self.root, *conditions)
         local = {number: position for position, number in enumerate(numbers)}
@@ -71,7 +72,7 @@ class Piece:
 
         start = np.zeros((rates.count, len(space.states)))
         chances = _weighted(space.chances, value_of, rates.count)
-        np.add.at(start, (slice(None), space.starts), chances)
+        np.add.at(start.T, space.starts, chances.T)
         per_hour = _weighted(space.rates, value_of, rates.count)
         return Chain(space.sources, space.targets, per_hour, start, space.jumps)
 

@@ -32,7 +32,7 @@ _PLAIN_TERMS = 32
 def _gauss_legendre() -> tuple[Array, Array]:
     """The nodes from 0 to 1; and the weights of the mean, and of the two highest coefficients."""
     nodes, _ = legendre.leggauss(_NODES)
-    coefficients = np.linalg.inv(legendre.legvander(nodes, _NODES - 1))
+    coefficients = np.linalg.inv(legendre.legvander(nodes, _NODES - 1)).astype(float)
     return (nodes + 1) / 2, coefficients[[0, -2, -1]].T
 
 
@@ -83,8 +83,8 @@ def summation_rule(count: float) -> tuple[Array, Array]:
 
     In each block it is a polynomial through a few of its values, summed by Euler and Maclaurin.
     """
-    numbers = [np.arange(_PLAIN_TERMS, dtype=float)]
-    weights = [np.ones(_PLAIN_TERMS)]
+    numbers: list[Array] = [np.arange(_PLAIN_TERMS, dtype=float)]
+    weights: list[Array] = [np.ones(_PLAIN_TERMS)]
     first = float(_PLAIN_TERMS)
     while first < count:
         half = first * (GROWTH - 1) / 2
@@ -92,7 +92,7 @@ def summation_rule(count: float) -> tuple[Array, Array]:
         scaled = (chosen - first + 0.5) / half - 1
         basis = legendre.legvander(scaled, _NODES - 1)
         numbers.append(chosen)
-        weights.append(np.linalg.solve(basis.T, _sums_of_polynomials(half)))
+        weights.append(np.linalg.solve(basis.T, _sums_of_polynomials(half)).astype(float))
         first *= GROWTH
     return np.concatenate(numbers), np.concatenate(weights)
 
