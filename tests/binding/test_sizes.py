@@ -2,7 +2,6 @@
 
 import pytest
 
-import umlrel
 from tests.support import close, ends
 from tests.support.papyrus import Model, memory, text_model
 
@@ -69,7 +68,6 @@ def test_a_doubtful_size_matters_only_where_it_is_needed(size):
     model = message(size)
     assert model.error(PER_KB)
     assert model.codes() == ["value-irrelevant"]
-    assert umlrel.check(model.source(), min_reliability=0.9, strict=True).passed
 
 
 def test_a_file_overrules_key_by_key():

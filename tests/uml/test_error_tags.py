@@ -2,7 +2,6 @@
 
 import pytest
 
-import umlrel
 from tests.support import close
 from tests.support.papyrus import Model
 
@@ -74,7 +73,7 @@ def test_a_doubt_about_one_fails_no_other_method():
     model, message = talk()
     message.tag(errorProp={"probability": "(value=0.2,statQ=min)"})
     assert model.error(**METHOD).code == "value-unreadable"
-    assert umlrel.check(model.source(), min_reliability=0.4, strict=True).passed
+    assert (model.reliability(), model.codes()) == (0.5, ["propagation-unused"])
 
 
 def test_the_chance_of_an_error_counts_for_want_of_a_failure_value():
@@ -85,3 +84,15 @@ def test_the_chance_of_an_error_counts_for_want_of_a_failure_value():
     assert (model.reliability(**METHOD), model.codes(**METHOD)) == (close(0.9), [])
     assert model.reliability("components: {a: 0.75}", **METHOD) == close(0.95)
     assert "value-ignored" in model.codes()
+
+
+def test_a_value_that_no_message_brings_back_is_an_assumption():
+    for is_answered in (False, True):
+        model, _ = talk()
+        model.component("C", 1).tag(error_propagation=0.2)
+        run = model.interaction("Run")
+        run.send("A", "B")
+        if is_answered:
+            run.reply("B", "A")
+        run.combined("opt", 0.5).send("A", "C")
+        assert ("propagation-order" in model.codes(**METHOD)) != is_answered

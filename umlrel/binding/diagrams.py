@@ -17,6 +17,7 @@ from umlrel.binding.steps import Steps
 from umlrel.binding.tolerance import Tolerance, Tolerated
 from umlrel.binding.values import ASSUMED, Values
 from umlrel.binding.weights import bind_branching, bind_distributed_loop, live_parts
+from umlrel.engine.monotonicity import masks
 from umlrel.model.behaviours import (
     SKIP,
     Behaviour,
@@ -105,6 +106,8 @@ class Diagrams:
         behaviour = fold(drawn, bind_node, self._done, parts_to_bind)
 
         nodes = list(descendants(behaviour))
+        if self._connectors.have_filters and scenario.kind == "sequence":
+            _check_handovers(scenario, nodes, log)
         callees = dict.fromkeys(node.target for node in nodes if isinstance(node, Call))
         parameters = _parameters_in(chain.from_iterable(node.expressions() for node in nodes))
         for parameter in parameters:
@@ -180,6 +183,13 @@ class Diagrams:
                 raise UmlrelError(*diagnostics)
             case _:
                 assert_never(drawn)
+
+
+def _check_handovers(scenario: Scenario, bound: list[Behaviour], log: Log) -> None:
+    if any(masks(node) or isinstance(node, Call) for node in bound):
+        from umlrel.binding.handovers import note_undrawn_handovers  # here, for start-up time
+
+        note_undrawn_handovers(scenario, log)
 
 
 def _parameters_in(expressions: Iterable[Expression]) -> list[Parameter]:

@@ -17,7 +17,7 @@ def without_filters(scenario: BoundScenario) -> BoundScenario:
         groups.append({element: fold(body, _plain, done) for element, body in group.items()})
     nodes = descendants(*(done[body] for body in scenario.behaviours))
     needed = set(walk(*chain.from_iterable(node.expressions() for node in nodes)))
-    notes = [note for note in scenario.diagnostics if note.code != "propagation-missing"]
+    notes = [note for note in scenario.diagnostics if not note.code.startswith("propagation-")]
     return replace(
         scenario,
         groups=tuple(groups),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from umlrel.model.behaviours import Behaviour
 from umlrel.model.design import SYSTEM, Model, Scenario
@@ -379,7 +380,8 @@ class _Stock:
             for node in flow.nodes if isinstance(flow, Flow) else ():
                 if node.join:
                     note = f"needs {node.condition or 'all its branches'}"
-                    yield self._slot("joins", node.join, note=note)
+                    slot = self._slot("joins", node.join, note=note)
+                    yield replace(slot, is_drawn=bool(node.condition))
 
     def _lacks_a_count(self, loop: Element) -> bool:
         """Whether it has neither a count nor the probability of another pass."""

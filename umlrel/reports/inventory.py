@@ -12,8 +12,8 @@ from umlrel.reports.json import document
 from umlrel.reports.layout import paragraphs, table
 from umlrel.results.inventory import Inventory, Slot
 
-#: Connectors and scenarios are many, so they are listed only if they have a value.
-SPARSE_SECTIONS = ("connectors", "scenarios")
+#: Connectors, joins and scenarios are many, so they are listed only if they have a value.
+SPARSE_SECTIONS = ("connectors", "joins", "scenarios")
 #: The slot's name says what these are.
 _UNNAMED_QUANTITIES = ("variable", "probability", "mission_time", *BUDGET)
 
@@ -32,7 +32,7 @@ def inventory_text(inventory: Inventory) -> str:
     for section in dict.fromkeys(slot.section for slot in inventory.slots):
         slots = inventory.section(section)
         if section in SPARSE_SECTIONS:
-            slots = [slot for slot in slots if slot.values]
+            slots = [slot for slot in slots if slot.values or slot.is_drawn]
         if slots:
             rows = [[_name(slot), _values(slot), _sources(slot, inventory.model)] for slot in slots]
             blocks.append([section_title(section), *table(["Name", "Value", "From"], rows)])

@@ -27,6 +27,8 @@ class Slot:
     #: Its hosts and backups by name, and whether a parameter file gave them.
     links: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     relinked: bool = False
+    #: Whether the `note` is what the model says, and not a default.
+    is_drawn: bool = False
 
 
 @dataclass(frozen=True)

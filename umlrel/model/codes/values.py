@@ -63,6 +63,10 @@ CODES = (
         "strict",
         "A component has no error propagation, and is taken to pass on every wrong value.",
     ),
+    assumption(
+        "propagation-order",
+        "A sequence diagram does not show how a value gets to the step that is taken to mask it.",
+    ),
     remark(
         "propagation-unused",
         "An error propagation is not used, so the figure lets it mask nothing.",

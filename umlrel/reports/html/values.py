@@ -49,7 +49,7 @@ def value_rows(inventory: Inventory) -> dict[str, list[ValueRow]]:
     """By the title of their section."""
     found: dict[str, list[ValueRow]] = {}
     for slot in inventory.slots:
-        if slot.values or slot.missing or slot.section not in SPARSE_SECTIONS:
+        if slot.values or slot.is_drawn or slot.missing or slot.section not in SPARSE_SECTIONS:
             found.setdefault(section_title(slot.section), []).extend(_rows(slot))
     return found
 
