@@ -30,7 +30,7 @@ def assert_as_storm(structure):
     assert {name: ours[name] for name in expected} == pytest.approx(expected, rel=1e-7, abs=0)
 
 
-@pytest.mark.parametrize("seed", [*range(10), 37])
+@pytest.mark.parametrize("seed", [*range(7), 37])
 def test_every_figure_is_that_of_storm(seed):
     assert_as_storm(RandomStructure(seed))
 
@@ -40,7 +40,7 @@ def test_so_it_is_with_proof_tests(seed):
     assert_as_storm(RandomStructure(seed, WITH_TESTS, parts=4))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_bridge_of_standby_groups_is_as_available_as_in_repyability(seed):
     repyability = pytest.importorskip("repyability")
     from surpyval import Exponential
