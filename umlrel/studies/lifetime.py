@@ -71,8 +71,11 @@ def _check(curve: bool | int, options: LifetimeOptions) -> None:
 
 def _times(at: Quantity | Iterable[Quantity]) -> list[float]:
     """In hours."""
-    is_one = isinstance(at, str) or not isinstance(at, Iterable)
-    given = [at] if is_one else list(at)
+    given: list[Quantity]
+    if isinstance(at, str) or not isinstance(at, Iterable):
+        given = [at]
+    else:
+        given = list(at)
     if len(given) > MOST_TIMES:
         message = f"{len(given):,} times are too many"
         raise error("usage", message, Location("--at"), f"give at most {MOST_TIMES:,}")

@@ -92,7 +92,7 @@ def _plots(result: LifetimeResult) -> Iterator[Plot]:
     across = linear("Hours", [point.time_hours for point in result.curve])
     for (good, bad), measures in _PLOTS.items():
         keys = wording.readable_side(result, *measures)
-        series = []
+        series: list[Series] = []
         for colour, key in enumerate(keys):
             series += _series(result, key, colour)
         if not series:
