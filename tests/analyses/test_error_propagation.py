@@ -310,6 +310,14 @@ def test_a_distribution_counts_for_this_method_alone():
     assert (other.mean, other.assumptions) == (None, 0)
 
 
+def test_evidence():
+    intervals = [[0, 0.2, 0.75], [0.4, 0.6, 0.25]]
+    model = source(PAIR, {"A": 0.5, "B": part(1, {"evidence": [{"intervals": intervals}]})})
+    (found,) = umlrel.analyze(model, methods=METHOD, threshold=0.85).results
+    assert ends(found.reliability) == close([0.7, 1])
+    assert found.belief == close(0.75)
+
+
 def test_sensitivity():
     model = source(PAIR, {"A": part(0.9, 1), "B": part(0.8, 0.25)})
     (found,) = umlrel.sensitivity(model, methods=METHOD).results

@@ -7,7 +7,7 @@ from itertools import chain
 
 from umlrel.model.behaviours import SKIP, Behaviour, Filter, descendants, fold, with_parts
 from umlrel.model.design import BoundScenario
-from umlrel.model.values.expressions import walk
+from umlrel.model.values.expressions import Value, walk
 
 
 def without_filters(scenario: BoundScenario) -> BoundScenario:
@@ -15,15 +15,20 @@ def without_filters(scenario: BoundScenario) -> BoundScenario:
     groups = []
     for group in scenario.groups:
         groups.append({element: fold(body, _plain, done) for element, body in group.items()})
-    nodes = descendants(*(done[body] for body in scenario.behaviours))
-    needed = set(walk(*chain.from_iterable(node.expressions() for node in nodes)))
+    nodes = list(descendants(*scenario.behaviours))
+    of_filters = _values_in([node for node in nodes if isinstance(node, Filter)])
+    idle = of_filters - _values_in([node for node in nodes if not isinstance(node, Filter)])
     notes = [note for note in scenario.diagnostics if not note.code.startswith("propagation-")]
     return replace(
         scenario,
         groups=tuple(groups),
-        parameters=tuple(parameter for parameter in scenario.parameters if parameter in needed),
+        parameters=tuple(parameter for parameter in scenario.parameters if parameter not in idle),
         diagnostics=tuple(notes),
     )
+
+
+def _values_in(nodes: list[Behaviour]) -> set[Value]:
+    return set(walk(*chain.from_iterable(node.expressions() for node in nodes)))
 
 
 def _plain(node: Behaviour, parts: list[Behaviour]) -> Behaviour:
