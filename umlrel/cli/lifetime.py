@@ -17,7 +17,7 @@ from umlrel.reports.lifetime.json import lifetime_json
 from umlrel.reports.lifetime.text import lifetime_markdown, lifetime_text
 from umlrel.results.lifetime import SMOOTH_STEPS, Lifetime
 from umlrel.runs.files import refuse_to_overwrite
-from umlrel.studies.lifetime import PER_EXECUTION
+from umlrel.studies.lifetime import NOT_OFFERED
 
 _FORMATS = {
     "text": lifetime_text,
@@ -36,7 +36,7 @@ _HELD: dict[str, tuple[Severity, ...]] = {
 }
 
 
-@options.without(*PER_EXECUTION)
+@options.without(*NOT_OFFERED)
 @click.command("lifetime", cls=Command)
 @click.argument("models", nargs=-1, required=True, metavar="MODEL...")
 @click.option(

@@ -11,7 +11,7 @@ from umlrel.model.settings import Combination, UnknownBranches
 from umlrel.model.sources import MessageProb
 from umlrel.model.values.decimal_commas import with_points
 from umlrel.service.samples import SAMPLES
-from umlrel.studies.lifetime import PER_EXECUTION
+from umlrel.studies.lifetime import NOT_OFFERED
 
 
 @dataclass(frozen=True)
@@ -178,7 +178,7 @@ ANNOTATION_FIELDS = (
 )
 
 LIFETIME_FIELDS = (
-    *(field for field in ANALYSIS_FIELDS if (field.keyword or field.name) not in PER_EXECUTION),
+    *(field for field in ANALYSIS_FIELDS if (field.keyword or field.name) not in NOT_OFFERED),
     Field("at", "A further time for the curve, as in 20h. At most 1,000.", repeatable=True),
     Field(
         "steps", "Even steps of the curve, up to 1,000. Default: 10.", "integer", keyword="curve"

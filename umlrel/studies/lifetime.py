@@ -17,6 +17,8 @@ from umlrel.runs.run import Run
 
 #: The options that are about failures per execution, which the figures over time leave out.
 PER_EXECUTION = ("methods", "default_reliability", "unknown_branches")
+#: The shared options that the command and the route lack. Over time, repair always counts.
+NOT_OFFERED = (*PER_EXECUTION, "repair")
 #: How many times can be asked for, and how many steps.
 MOST_TIMES = 1000
 
