@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from tests.solve.ctmc.chains import chain_of, parts_chain
 from umlrel.solve.ctmc.solution import Solution
 from umlrel.solve.ctmc.sparse import SparseJumpSolver, SparseSolver
+from umlrel.solve.ctmc.timetable import Timetable
 from umlrel.solve.errors import UnsolvableError
 
 TIMES = np.array([0, 1e-12, 0.5, 20, 300, 1e3, 8760, 1e6, 1e12, 1e18])
@@ -48,7 +49,8 @@ def test_the_time_to_failure_has_a_geometric_tail(failing, repair, fatal):
 def test_tests_and_repairs_together(fatal):
     tests = [(20, 0), (30, 1)]
     chain, readings = parts_chain([1e-6, 1e-3, 1e-4, 1e-2], [0, 0, 0.5, 0.3], tests, fatal)
-    assert_as_dense(SparseJumpSolver(chain, readings, 1e9), chain, readings)
+    solver = SparseJumpSolver(chain, readings, Timetable(chain.jumps), 1e9)
+    assert_as_dense(solver, chain, readings)
 
 
 @pytest.mark.parametrize("fatal", [None, 3])

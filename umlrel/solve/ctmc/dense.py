@@ -37,13 +37,12 @@ class DenseSolver:
 class DenseJumpSolver:
     """From the start of one period to that of the next, the chain is one in discrete time."""
 
-    def __init__(self, chain: Chain, readings: Array) -> None:
+    def __init__(self, chain: Chain, readings: Array, timetable: Timetable) -> None:
         self._flow = Flow(chain)
-        self._timetable = Timetable(chain.jumps)
+        self._timetable = timetable
         self._start = chain.start[:, None, :]
         self._readings = readings
-        self._lengths = {stretch.length for stretch in self._timetable.stretches}
-        self._across = {length: self._flow.matrices(length) for length in self._lengths}
+        self._across = {length: self._flow.matrices(length) for length in timetable.lengths}
 
     def at(self, times: Array) -> Array:
         return self._read(self._timetable.places(times))
@@ -53,7 +52,7 @@ class DenseJumpSolver:
 
     def mean_time(self, reading: int) -> Array:
         values = self._readings[:, :, [reading]]
-        within = {length: self._flow.gains(values, length) for length in self._lengths}
+        within = {length: self._flow.gains(values, length) for length in self._across}
         gains = np.zeros(values.shape)
         for length, targets in reversed(self._timetable.stretches):
             gains = within[length] + self._across[length] @ gains[:, targets]

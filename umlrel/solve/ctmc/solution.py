@@ -13,7 +13,7 @@ from umlrel.solve.ctmc.chain import Chain
 from umlrel.solve.ctmc.dense import DenseJumpSolver, DenseSolver
 from umlrel.solve.ctmc.instant import without_instant_states
 from umlrel.solve.ctmc.powers import KEPT_CELLS
-from umlrel.solve.ctmc.timetable import common_period
+from umlrel.solve.ctmc.timetable import Timetable, common_period
 from umlrel.solve.errors import UnsolvableError
 
 __all__ = ["Solution", "common_period"]
@@ -29,8 +29,10 @@ _MAX_DENSE = 1500
 #: Work is counted in the multiplications of a sparse product, of which a second has about 1e9.
 _MAX_WORK = 3e10
 _MAX_BATCH_WORK = 1e11
-#: The work of solving full matrices, over the cube of their size.
-_DENSE_WORK = 4
+#: The work of full matrices over the cube of their size: for the chain itself, for each length
+#: that a stretch between jumps has, and for each such stretch.
+_DENSE_WORK, _LENGTH_WORK, _STRETCH_WORK = 4, 2, 0.1
+_TIMES_AT_ONCE = 5000
 
 
 class Solver(Protocol):
@@ -52,9 +54,10 @@ class Solution:
             chain, readings = without_instant_states(chain, readings)
         self._chain = chain
         self._readings = readings
+        self._timetable = Timetable(chain.jumps) if chain.jumps else None
         #: What may be spent on each member.
         self._work = min(_MAX_WORK, _MAX_BATCH_WORK / len(chain.start))
-        self._dense_work = _DENSE_WORK * chain.size**3
+        self._dense_work = _dense_work(chain.size, self._timetable)
         self._can_be_dense = chain.size <= _MAX_DENSE and self._dense_work <= self._work
         self._is_dense = self._can_be_dense and chain.size <= _SMALL
         self._kept: dict[int, Solver] = {}
@@ -64,14 +67,14 @@ class Solution:
         times = np.asarray(times, dtype=float)
         if not len(times):
             return self._readings[:, :0]
-        return self._ask(lambda solver: solver.at(times))
+        return self._ask(lambda solver: _in_blocks(solver.at, times))
 
     def long_run(self, phases: ArrayLike) -> Array:
         """The limit of `at(k x period + phase)`, in the shape (members, phases, readings)."""
         phases = np.asarray(phases, dtype=float)
         if not len(phases):
             return self._readings[:, :0]
-        return self._ask(lambda solver: solver.long_run(phases))
+        return self._ask(lambda solver: _in_blocks(solver.long_run, phases))
 
     def mean_time(self, reading: int) -> Array:
         """For each member, the integral of a reading over all time. It may be infinite."""
@@ -113,10 +116,27 @@ class Solution:
         whole = self._chain
         chain = whole._replace(rates=whole.rates[members], start=whole.start[members])
         readings = self._readings[members]
+        if self._is_dense and self._timetable:
+            return DenseJumpSolver(chain, readings, self._timetable)
         if self._is_dense:
-            return (DenseJumpSolver if chain.jumps else DenseSolver)(chain, readings)
+            return DenseSolver(chain, readings)
         # Imported here, since scipy is slow to load and small chains do without it.
         from umlrel.solve.ctmc.sparse import SparseJumpSolver, SparseSolver
 
         work = self._dense_work if self._can_be_dense else self._work
-        return (SparseJumpSolver if chain.jumps else SparseSolver)(chain, readings, work)
+        if self._timetable:
+            return SparseJumpSolver(chain, readings, self._timetable, work)
+        return SparseSolver(chain, readings, work)
+
+
+def _dense_work(size: int, timetable: Timetable | None) -> float:
+    work: float = _DENSE_WORK
+    if timetable:
+        work += _LENGTH_WORK * len(timetable.lengths) + _STRETCH_WORK * len(timetable.stretches)
+    return work * size**3
+
+
+def _in_blocks(question: Callable[[Array], Array], times: Array) -> Array:
+    """A solver holds a distribution for each time, so it gets only so many at once."""
+    firsts = range(0, len(times), _TIMES_AT_ONCE)
+    return np.concatenate([question(times[first : first + _TIMES_AT_ONCE]) for first in firsts], 1)

@@ -112,10 +112,10 @@ class SparseSolver:
 class SparseJumpSolver:
     """A step of the orbit is a whole period. It records the readings of each stretch's steps."""
 
-    def __init__(self, chain: Chain, readings: Array, work: float) -> None:
+    def __init__(self, chain: Chain, readings: Array, timetable: Timetable, work: float) -> None:
         self._readings = readings[0]
         self._chain = Uniformised(chain, self._readings)
-        self._timetable = Timetable(chain.jumps)
+        self._timetable = timetable
         self._means = [self._chain.rate * length for length, _ in self._timetable.stretches]
         period_work = self._chain.work * sum(map(most_steps, self._means))
         ends = self._chain.exits == 0

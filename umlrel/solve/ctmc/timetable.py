@@ -71,6 +71,7 @@ class Timetable:
             Stretch(self._hours(end - begin), _one_after_another(due[end]))
             for begin, end in pairwise(shares)
         ]
+        self.lengths = {stretch.length for stretch in self.stretches}
         self._begins = np.array([self._hours(share) for share in shares[:-1]])
 
     def _hours(self, share: Fraction) -> float:
@@ -79,8 +80,7 @@ class Timetable:
     def places(self, times: Array) -> Places:
         """The time of a jump belongs to the stretch that it ends."""
         periods, phases = np.divmod(times, self.period)
-        shortest = min(stretch.length for stretch in self.stretches)
-        slack = np.minimum(_SAME_TIME * times, 1e-6 * shortest)
+        slack = np.minimum(_SAME_TIME * times, 1e-6 * min(self.lengths))
         ends_period = (phases <= slack) & (periods > 0)
         periods = periods - ends_period
         phases = np.where(ends_period, self.period, phases)
