@@ -53,8 +53,8 @@ def thrifty_order(merits: Array, losses: Array, prices: Array, allowed: Open) ->
         rates = _hull_rates(np.diff(losses[part, options]), -np.diff(prices[part, options]))
         for place, (option, rate) in enumerate(zip(options, [-math.inf, *rates], strict=True)):
             ranked.append((rate, part, place, option))
-    _, parts, _, options = zip(*sorted(ranked), strict=True)
-    return Steps(np.array(parts), np.array(options))
+    _, parts, _, reached = zip(*sorted(ranked), strict=True)
+    return Steps(np.array(parts), np.array(reached))
 
 
 def _hull_rates(losses: Array, savings: Array) -> list[float]:

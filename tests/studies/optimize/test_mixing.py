@@ -103,6 +103,9 @@ def check_against_every_list_of_types(seed, group, kinds, method, more=()):
     found = umlrel.optimize(model, mix=True, max_cost=8, **options)
     assert found.optimal
     assert found.best.reliability.lower == close(max(within)[0], 1e-10)
+    for design in found.pareto:
+        cheaper = [figure for figure, cost in within if cost <= design.cost]
+        assert design.reliability.lower == close(max(cheaper), 1e-10)
     assert figures(written(found)) == close((found.best.reliability.lower, found.best.cost), 1e-10)
     return found
 
@@ -112,6 +115,7 @@ def check_against_every_list_of_types(seed, group, kinds, method, more=()):
     [
         ("vote", ("plain", "interval"), "cheung"),
         ("common cause", ("lifetime", "lifetime"), "rbd"),
+        ("common cause", ("plain", "plain"), "cheung"),
         ("hosts", ("plain", "lifetime"), "cheung"),
         ("backup", ("plain", "hosted"), "visits"),
         ("attempts", ("interval", "plain"), "cheung"),
@@ -155,6 +159,14 @@ def test_distributions_and_beliefs():
     model = pair(other={"reliability": "evidence(a: [0.5, 0.6, 0.25], [0.8, 0.9, 0.75])"})
     best = umlrel.optimize(model, mix=True, max_cost=5, threshold=0.97).best
     assert (best.mix, best.belief) == ({"A": {"A": 1, "T": 1}}, close(0.75))
+
+
+def test_an_uncertain_value_that_only_a_mix_has():
+    """Two of one type are too dear or too heavy."""
+    model = pair({"weight": 1, "common_cause": [0.1, 0.5]}, {"cost": 1, "weight": 3})
+    found = umlrel.optimize(model, mix=True, max_cost=4, max_weight=4, min_reliability=0.5)
+    worst = (0.9 * 0.8) ** 0.25 * (1 - (1 - 0.9**0.5) * (1 - 0.8**0.5))
+    assert found.pareto[-1].reliability.lower == close(worst, 1e-6)
 
 
 def test_too_many_mixes_are_refused(monkeypatch):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -13,18 +13,17 @@ from numpy.typing import NDArray
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.cheung import cheung
 from umlrel.analyses.envelope import envelope
-from umlrel.binding import Binder
 from umlrel.engine.numbers import Numbers
 from umlrel.engine.traits import Traits
-from umlrel.model.design import SYSTEM, BoundScenario, Model, Scenario
+from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
-from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter
 from umlrel.results.analysis import Bounds
 from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array
 from umlrel.solve.knapsack import Choices
+from umlrel.studies.optimize.alone import each_alone, mixes_at_once
 from umlrel.studies.optimize.means import all_values, drawn_boxes, has_distributions, has_evidence
 from umlrel.studies.optimize.overlap import parts_to_hold
 from umlrel.studies.optimize.scores import Figures, Goal, hazard
@@ -36,6 +35,8 @@ _CELLS = 1 << 22
 _WORST, _BEST = 0, 1
 #: The quantities that several parts can depend on.
 _SHARED = ("variable", "mission_time")
+#: The row and the column of an option.
+_Place = tuple[int, int]
 
 
 def compile_space(space: Space, goal: Goal, traits: Traits, drawn: bool) -> Compiled | None:
@@ -90,8 +91,7 @@ class Compiled:
         self._cases = self._draws or self._envelopes
         #: Whether each option depends on a distribution.
         self._drawn_options = np.zeros(space.budget.costs.shape, dtype=bool)
-        for (row, column), scenario in _each_option_alone(space, goal):
-            self._add_option(row, column, scenario)
+        self._add_options(space, quantities)
         worst = self._cases.options[_WORST, :, :-1].mean(axis=-1)
         self.merits = -hazard(success=worst[..., 0], failure=worst[..., 1])
 
@@ -124,6 +124,33 @@ class Compiled:
                 figures[number] = plain._replace(mean=mean, mean_failure_probability=failure)
         return figures
 
+    def _add_options(self, space: Space, quantities: list[str]) -> None:
+        plain: list[_Place] = []
+        mixed: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for row, options in enumerate(space.options):
+            for column, option in enumerate(options):
+                if option.types:
+                    mixed[row, option.replicas].append(column)
+                else:
+                    plain.append((row, column))
+        self._add_each(space, plain)
+        for (row, _), columns in mixed.items():
+            chances = None
+            if quantities[row] == "reliability":
+                mixes = [space.options[row][column] for column in columns]
+                chances = mixes_at_once(space.model, mixes, self._goal.run.settings)
+            if chances is None:
+                self._add_each(space, [(row, column) for column in columns])
+                continue
+            for column, chance in zip(columns, chances.T, strict=True):
+                self._set_certain(row, column, chance)
+
+    def _add_each(self, space: Space, places: list[_Place]) -> None:
+        options = [space.options[row][column] for row, column in places]
+        scenarios = each_alone(space.model, options, self._goal.run.settings)
+        for (row, column), scenario in zip(places, scenarios, strict=True):
+            self._add_option(row, column, scenario)
+
     def _add_option(self, row: int, column: int, scenario: BoundScenario) -> None:
         uncertain = [parameter for parameter in scenario.parameters if parameter.uncertain]
         if not uncertain:
@@ -145,6 +172,9 @@ class Compiled:
         numbers = Numbers()
         outcome = cheung(scenario, numbers)
         chances = np.array(numbers.averaged(outcome.success, outcome.stopped), dtype=float)
+        self._set_certain(row, column, chances)
+
+    def _set_certain(self, row: int, column: int, chances: Array) -> None:
         self._envelopes.options[:, row, column] = chances[:, None]
         if self._draws:
             self._draws.options[:, row, column] = chances[:, None]
@@ -216,26 +246,3 @@ def _free_number(part: Element, quantity: str) -> Parameter:
 
 def _stand_in(part: Element, number: Parameter) -> Option:
     return Option(part, replicas=1, values={number.quantity: number}, cost=0, weight=0)
-
-
-def _each_option_alone(space: Space, goal: Goal) -> Iterator[tuple[tuple[int, int], BoundScenario]]:
-    """A scenario of one execution of each option, after that option's row and column."""
-    values = {slot: value for slot, value in space.model.values.items() if slot[0] is SYSTEM}
-    for (element, quantity), value in space.model.values.items():
-        if element in space.model.spares:  # the types in a mix
-            values[element, quantity] = value
-    scenarios = {}
-    replica_types = {}
-    for row, options in enumerate(space.options):
-        for column, option in enumerate(options):
-            part = Element("component", option.variant.name, option.variant.location)
-            for quantity, value in option.values.items():
-                values[part, quantity] = value
-            if option.types:
-                own = option.variant
-                replica_types[part] = tuple(part if kind is own else kind for kind in option.types)
-            scenarios[row, column] = Scenario(part, "option", Execute(part, ((part,),)))
-    model = Model("", "", tuple(scenarios.values()), (), values, variables=space.model.variables)
-    binder = Binder(replace(model, replica_types=replica_types), goal.run.settings)
-    for place, scenario in scenarios.items():
-        yield place, binder.bind(scenario)

@@ -132,7 +132,7 @@ class Space:
         rows = []
         for options in self.options:
             by_size = sorted(options, key=lambda option: option.replicas)
-            largest = {option.variant: option for option in by_size if not option.types}
+            largest = {(option.variant, bool(option.types)): option for option in by_size}
             rows.append(list(largest.values()))
         for number in range(max(map(len, rows))):
             yield [row[min(number, len(row) - 1)] for row in rows]
