@@ -1,5 +1,6 @@
 """Branching designs: the bound holds, and what is proven is what brute force finds."""
 
+import copy
 import itertools
 
 import numpy as np
@@ -63,6 +64,23 @@ def with_redundancy(seed):
 
 def test_parts_that_make_up_for_each_other():
     check(with_redundancy(0))
+
+
+def test_branches_that_are_intervals():
+    problem = Allocation("nested", 3, size=5, room=1.7, most=3, least=0.6)
+
+    def block(first, second):
+        one = [{"block": "C0", "probability": first}, {"block": "C1"}]
+        other = [{"block": {"sequence": ["C1", "C2"]}, "probability": second}, {"block": "C3"}]
+        return {"sequence": [{"one_of": one}, "C4", {"one_of": other}]}
+
+    corners = []
+    for ends in itertools.product([0.1, 0.9], [0.3, 0.6]):
+        corners.append(copy.copy(problem))
+        corners[-1].block = block(*ends)
+    problem.block = block([0.1, 0.9], [0.3, 0.6])
+    problem.reliability = lambda designs: np.min([one.reliability(designs) for one in corners], 0)
+    check(problem)
 
 
 def test_a_proof_that_is_cut_short_is_none():

@@ -8,9 +8,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from umlrel.analyses.bounds import Bounder
+from umlrel.analyses.bounds import WORST, Bounder
 from umlrel.analyses.cheung import cheung
 from umlrel.analyses.envelope import envelope
 from umlrel.engine.numbers import Numbers
@@ -25,7 +24,7 @@ from umlrel.solve.circuit import Array
 from umlrel.solve.knapsack import Choices
 from umlrel.studies.optimize.alone import each_alone, mixes_at_once
 from umlrel.studies.optimize.means import all_values, drawn_boxes, has_distributions, has_evidence
-from umlrel.studies.optimize.overlap import parts_to_hold
+from umlrel.studies.optimize.overlap import Losses, Overlap, parts_to_hold
 from umlrel.studies.optimize.scores import Figures, Goal, hazard
 from umlrel.studies.optimize.separability import is_product, stand_in_quantities
 from umlrel.studies.optimize.space import Option, Space
@@ -103,10 +102,9 @@ class Compiled:
         self.losses: Array | None = None
         if len(subjects) == 1 and self._is_product(subjects[0].scenario, traits, free):
             self.losses = self._own_losses()
-        self.held: NDArray[np.bool_] | None = None
-        # The least of several scenarios, or over uncertain branches, is not supermodular.
-        if len(subjects) == 1 and traits.exact and self._bounders[0].monotone:
-            self.held = parts_to_hold(subjects[0].scenario, free)
+        self.overlap: Overlap | None = None
+        if len(subjects) == 1 and traits.exact:  # the least of several is not supermodular
+            self.overlap = self._overlap(subjects[0].scenario, free)
 
     def __call__(self, choices: Choices) -> Array:
         success, failure = self._solve(choices, self._cases, _WORST)
@@ -192,6 +190,28 @@ class Compiled:
         if scenario.scenario.kind == "system":
             return False
         return self._bounders[0].monotone and is_product(scenario, traits, set(free))
+
+    def _overlap(self, scenario: BoundScenario, free: list[Parameter]) -> Overlap | None:
+        held = parts_to_hold(scenario, free)
+        if held is None:
+            return None
+        if self._bounders[0].monotone:
+            return Overlap(held, lambda near: self)
+        return None if self._draws else Overlap(held, self._in_worst_case_of)
+
+    def _in_worst_case_of(self, near: Choices) -> Losses:
+        """With uncertain branches as they are worst for one design, which flatters all others."""
+        (bounder,) = self._bounders
+        (hull,) = self._envelopes.others
+        options = self._envelopes.options[_WORST, ..., 0]
+
+        def beside(others: Array, choices: Choices) -> Array:
+            chosen = np.transpose(options[np.arange(len(near)), choices], (1, 2, 0))
+            return np.concatenate([np.tile(others, len(choices)), chosen])
+
+        box = Boxes(beside(hull.lower, near[None]), beside(hull.upper, near[None]))
+        worst = bounder.extreme(box, WORST).point[: len(hull.lower)]
+        return lambda choices: hazard(*bounder.evaluator.at(beside(worst, choices)))
 
     def _solve(self, choices: Choices, cases: _Cases, end: int) -> Array:
         """Rows of success and failure, with each design at its `_WORST` or its `_BEST`."""

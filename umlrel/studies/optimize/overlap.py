@@ -12,9 +12,9 @@ improves.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,18 @@ from umlrel.model import behaviours as forms
 from umlrel.model.behaviours import Behaviour, as_bound, descendants
 from umlrel.model.design import BoundScenario
 from umlrel.model.values.expressions import Parameter, span, walk
+from umlrel.solve.circuit import Array
+from umlrel.solve.knapsack import Choices
+
+#: Gives the loss of each of some choices.
+Losses = Callable[[Choices], Array]
+
+
+class Overlap(NamedTuple):
+    #: The parts that must be fixed for the failure probability to be submodular in the rest.
+    held: NDArray[np.bool_]
+    #: From a design, losses of that kind: never above the true ones, and equal to its own.
+    losses_near: Callable[[Choices], Losses]
 
 
 def parts_to_hold(scenario: BoundScenario, free: Sequence[Parameter]) -> NDArray[np.bool_] | None:

@@ -12,13 +12,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from umlrel.solve.circuit import Array
 from umlrel.solve.knapsack import SLACK, Budget, Choices, changed, efficient_options
 from umlrel.solve.lagrangian import Relaxation
 from umlrel.solve.submodular import Open, Steps, Walk, thrifty_order
 from umlrel.studies.optimize.front import Front
+from umlrel.studies.optimize.overlap import Losses, Overlap
 
 #: A node with more designs left than this is split, and only its most hopeful few are scored.
 _MOST_LISTED = 2000
@@ -27,6 +27,7 @@ _HOPEFUL = 32
 _WORTH_A_WALK = 0.7
 #: How many designs of the front are proven by one search.
 _STRIDE = 6
+_FIRST_WALKS = 3
 
 
 class _Wanted(NamedTuple):
@@ -37,22 +38,19 @@ class _Wanted(NamedTuple):
 
 
 class Prover:
-    """Each public method brings designs into the front, and says whether it finished in time.
-
-    The failure probability is submodular in all parts but the `held` ones.
-    """
+    """Each public method brings designs into the front, and says whether it finished in time."""
 
     def __init__(
         self,
         budget: Budget,
         merits: Array,
-        held: NDArray[np.bool_],
+        overlap: Overlap,
         front: Front,
         in_time: Callable[[], bool],
     ) -> None:
         self._budget = budget
         self._merits = merits
-        self._held = held
+        self._held, self._losses_near = overlap
         self._front = front
         self._in_time = in_time
         self._efficient = efficient_options(budget, merits)
@@ -60,6 +58,7 @@ class Prover:
     def best(self, target: float | None) -> bool:
         """The best of the cheapest designs that reach the target; else the best in the budget."""
         front = self._front
+        self._explore()
         if target is None or front.losses[-1] > target:
             finished = self._best_within(self._budget.max_cost)
             if not finished or target is None or front.losses[-1] > target:
@@ -93,6 +92,15 @@ class Prover:
             return False
         return front.count_within(max_cost) == 0
 
+    def _explore(self) -> None:
+        """A walk passes good designs at every cost. The best of those guides the next walk."""
+        for _ in range(_FIRST_WALKS):
+            if not self._in_time():
+                return
+            near = self._front.choices[-1]
+            steps = self._steps_around(near, self._losses_near(near), self._budget.max_cost)
+            self._front.add(Walk(steps, self._efficient, self._held).choices)
+
     def _best_within(self, max_cost: float) -> bool:
         return self._all_better_than(max_cost, max_cost)
 
@@ -110,28 +118,31 @@ class Prover:
 
         What is `wanted` may narrow as they are scored. `near` is a guess at the best of them.
         """
-        steps = self._steps_around(near, wanted().cost)
+        losses = self._losses_near(near)
+        steps = self._steps_around(near, losses, wanted().cost)
         pending = [self._efficient]
         while pending:
             if not self._in_time():
                 return False
-            pending += self._left_of(pending.pop(), steps, wanted)
+            pending += self._left_of(pending.pop(), steps, losses, wanted)
         return True
 
-    def _steps_around(self, near: Choices, max_cost: float) -> Steps:
+    def _steps_around(self, near: Choices, losses: Losses, max_cost: float) -> Steps:
         """Ordered by what each option does to one design."""
         parts, options = np.nonzero(self._efficient)
-        losses = np.full(self._efficient.shape, np.inf)
-        losses[parts, options] = self._front.add(changed(near, parts, options))
-        losses -= losses.min(axis=1, keepdims=True)
-        typical = float(self._front.add(near[None])[0])
-        prices = Relaxation(self._budget._replace(max_cost=max_cost), losses, typical).prices()
-        return thrifty_order(self._merits, losses, prices, self._efficient)
+        effects = np.full(self._efficient.shape, np.inf)
+        effects[parts, options] = losses(changed(near, parts, options))
+        effects -= effects.min(axis=1, keepdims=True)
+        typical = float(losses(near[None])[0])
+        prices = Relaxation(self._budget._replace(max_cost=max_cost), effects, typical).prices()
+        return thrifty_order(self._merits, effects, prices, self._efficient)
 
-    def _left_of(self, node: Open, steps: Steps, wanted: Callable[[], _Wanted]) -> list[Open]:
+    def _left_of(
+        self, node: Open, steps: Steps, losses: Losses, wanted: Callable[[], _Wanted]
+    ) -> list[Open]:
         """The nodes that hold all wanted designs of this one which are not scored yet."""
         walk = Walk(steps, node, self._held)
-        failures = _failure(self._front.add(walk.choices))
+        failures = _failure(losses(walk.choices))
         most = wanted()
         room = float(_failure(np.array(most.loss)) - failures[0])
         if room < 0:

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.reliability import assess
@@ -22,6 +21,7 @@ from umlrel.solve.circuit import Array
 from umlrel.solve.knapsack import Choices
 from umlrel.studies.optimize.means import has_distributions, mean_of
 from umlrel.studies.optimize.monotony import is_monotone, rises_with_replicas
+from umlrel.studies.optimize.overlap import Overlap
 from umlrel.studies.optimize.space import Space
 
 #: Stands for the hazard of a design that always fails.
@@ -167,7 +167,7 @@ class Analysed:
 
     batch = 1
     losses: Array | None = None
-    held: NDArray[np.bool_] | None = None
+    overlap: Overlap | None = None
 
     def __init__(
         self, space: Space, goal: Goal, scenarios: Sequence[BoundScenario], traits: Traits

@@ -28,6 +28,7 @@ from umlrel.solve.knapsack import (
 )
 from umlrel.solve.lagrangian import least_loss
 from umlrel.studies.optimize.front import Front
+from umlrel.studies.optimize.overlap import Overlap
 from umlrel.studies.optimize.prover import Prover
 
 #: Past this many designs, a search for the whole front would only use up its time.
@@ -52,8 +53,8 @@ class Score(Protocol):
     merits: Array
     #: Each option's own loss, if the losses add up.
     losses: Array | None
-    #: If the failure probability is submodular once some parts are fixed, which those are.
-    held: NDArray[np.bool_] | None
+    #: What a `Prover` needs, if the design allows one.
+    overlap: Overlap | None
 
     def __call__(self, choices: Choices) -> Array: ...
 
@@ -110,10 +111,11 @@ class Search:
         if self._score.losses is not None:
             self._solve_knapsack(self._score.losses, start, is_small)
             return
-        self._climb(start[0])
-        if self._score.held is not None and self._is_worth_a_prover(self._score.held):
-            self._solve_submodular(self._score.held, is_small)
+        overlap = self._score.overlap
+        if overlap is not None and self._is_worth_a_prover(overlap.held):
+            self._solve_submodular(overlap, start, is_small)
             return
+        self._climb(start[0])
         self._exchange()
         self.optimal = self._branch_and_bound(whole_front=False)
         if is_small and self.optimal:
@@ -186,10 +188,11 @@ class Search:
         sizes = np.log(self._counts)
         return bool(sizes.sum() - 2 * sizes[held].sum() > np.log(_FEW))
 
-    def _solve_submodular(self, held: NDArray[np.bool_], is_small: bool) -> None:
-        if held.any():  # then the proof may not end, and the best found should be good
+    def _solve_submodular(self, overlap: Overlap, start: Choices, is_small: bool) -> None:
+        if overlap.held.any():  # then the proof may not end, and the best found should be good
+            self._climb(start[0])
             self._exchange()
-        prover = Prover(self._budget, self._score.merits, held, self._front, self._in_time)
+        prover = Prover(self._budget, self._score.merits, overlap, self._front, self._in_time)
         self.optimal = prover.best(self._target)
         if not self.optimal:
             return
