@@ -92,7 +92,7 @@ def test_the_cooling_plant():
     curve = [structure(*(math.exp(-t / life) for life in lives)) for t in range(0, 500_000, 20)]
     analysis = umlrel.analyze(SAMPLES / "cooling_plant.yaml")
     (result,) = analysis.results
-    assert analysis.diagnostics == ()
+    assert [note.code for note in analysis.diagnostics] == ["repair-ignored"]
     assert result.reliability.lower == close(structure(*(math.exp(-720 / life) for life in lives)))
     assert result.availability.lower == close(
         structure(*(a / (a + b) for a, b in zip(lives, repairs, strict=True)))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +18,7 @@ from umlrel.engine.traits import traits_of
 from umlrel.model.behaviours import Decision
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log, error
-from umlrel.model.values.expressions import Parameter, span
+from umlrel.model.values.expressions import Parameter, span, walk
 from umlrel.solve.boxes import Boxes, Extreme, Simplex
 
 #: Operations on enclosures that one question may spend; a few seconds' worth.
@@ -40,7 +42,7 @@ class Bounder:
     ) -> None:
         moves: dict[Parameter, int] = {}
         if any(parameter.uncertain for parameter in scenario.parameters):
-            moves = directions(scenario.behaviours)
+            moves = directions(scenario.behaviours, scenario.laws)
         for parameter in extra:
             moves.pop(parameter, None)
         self.parameters = list(moves)
@@ -53,6 +55,10 @@ class Bounder:
         self.monotone = not undecided
         self.simplices: list[Simplex] = []
         self._separable = False
+        operands = list(chain.from_iterable(law.operands for law in scenario.laws))
+        in_laws = undecided.intersection(walk(*operands))
+        #: The rows of the undecided parameters that a joint law depends on.
+        self._surveyed = [row for row, one in enumerate(self.parameters) if one in in_laws]
         if undecided:
             decisions = list(decisions_of(scenario.behaviours))
             self.simplices = _simplices(decisions, self.parameters)
@@ -75,6 +81,11 @@ class Bounder:
         if self.monotone or self._are_points(boxes):
             return Extreme(np.array(self.evaluator.at(lower)), lower, exact=True)
         upper = np.where(towards < 0, boxes.lower, boxes.upper)
+        if not np.array_equal(lower[self._surveyed], upper[self._surveyed]):
+            from umlrel.analyses.surveying import surveyed  # here, for start-up time
+
+            rest = partial(self.extreme, sense=sense, work=work)
+            return surveyed(Boxes(lower, upper), self._surveyed, sense, rest)
         found = self._search(Boxes(lower, upper), sense, work)
         return found._replace(bound=self.evaluator.checked(found.bound))
 

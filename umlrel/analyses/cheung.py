@@ -90,7 +90,10 @@ class CheungWalker(Walker):
         """If a run may meet it again, its state is drawn, unless that state is certain."""
         up, down = part.success, part.stopped
         is_drawn = node in self.repeated and up != 0.0 and down != 0.0
-        if is_drawn:
+        if node.joint:
+            up = self.numbers.fact(node.joint)
+            down = 1.0 - up
+        elif is_drawn:
             up = self.numbers.draw(node, Chance(up, down))
             down = 1.0 - up
         marker = self.numbers.marker(self._causes.of(node) or node.cause)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from umlrel.analyses.bounds import Bounder
+from umlrel.analyses.bounds import BEST, Bounder
 from umlrel.engine.evaluator import Method
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
@@ -26,7 +26,9 @@ _MOST_TIMES = 100_000
 _BELOW, _ABOVE = 22, 4.5
 _SPREADS_IN_A_TAIL = 9
 #: A float holds no time beyond this, in log(t).
-_FARTHEST = 690
+_FARTHEST = 540
+#: How many later times are tried, each e times the last, and in how many batches.
+_PROBES, _ROUNDS_OF_PROBES = 160, 8
 #: A reliability above this at the last time does not die away.
 _NEGLIGIBLE = 1e-15
 
@@ -54,9 +56,11 @@ def mean_time_to_failure(
         message = f"the MTTF of '{element.name}' is left out: its lives are too sharp or too wide"
         log.warn("figure-absent", message, element.location)
         return None
+    bounder = Bounder(scenario, method, extra=[time])
+    if scenario.laws:
+        last = _end_of_life(bounder, last)
     times = np.exp(np.arange(first, last, step))
 
-    bounder = Bounder(scenario, method, extra=[time])
     worst, best = bounder.extremes(_at_each_time(bounder.hull(), times))
     curves = np.array([worst.bound[0], best.bound[0]])
     if curves[:, -1].max() > _NEGLIGIBLE:
@@ -97,6 +101,16 @@ def _reach(lives: _Lives) -> tuple[float, float]:
     # Most of a lognormal mean lies sigma spreads above the median, and a Weibull tail is lighter.
     tail = widest * (widest + _SPREADS_IN_A_TAIL)
     return shortest - _BELOW, max(lives.typical) + max(tail, _ABOVE)
+
+
+def _end_of_life(bounder: Bounder, last: float) -> float:
+    """Spares and repair let a design outlive its parts by far. Times are logarithms."""
+    for probes in np.split(last + np.arange(_PROBES), _ROUNDS_OF_PROBES):
+        best = bounder.extreme(_at_each_time(bounder.hull(), np.exp(probes)), BEST)
+        has_ended = best.bound[0] <= _NEGLIGIBLE
+        if has_ended.any():
+            return float(probes[has_ended.argmax()] + _STEP)
+    return last
 
 
 def _at_each_time(hull: Boxes, times: Array) -> Boxes:

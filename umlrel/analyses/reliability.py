@@ -78,6 +78,7 @@ def _bare_result(
         location=element.location,
         outer=not (worst.exact and best.exact),
         qualified_name=element.qualified_name,
+        repair=any(law.has_repair for law in scenario.laws),
     )
 
 
@@ -168,5 +169,5 @@ def _diagram(scenario: BoundScenario, evaluator: Evaluator, point: Array) -> Blo
         return None
     from umlrel.analyses.cut_sets import cut_sets  # here, for start-up time
 
-    sets, size_limit = cut_sets(scenario)
+    sets, size_limit = cut_sets(scenario.independent or scenario)
     return BlockDiagram(tuple(blocks), sets, size_limit)

@@ -16,7 +16,7 @@ from umlrel.engine.numbers import Numbers
 from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log
 from umlrel.model.settings import Settings
-from umlrel.model.values.expressions import Estimate, Parameter
+from umlrel.model.values.expressions import Estimate, Parameter, middle
 from umlrel.model.values.quantities import FAILURE_PROBABILITIES, SUCCESS_PROBABILITIES, rivals
 from umlrel.results.analysis import Importance, ScenarioSensitivity
 from umlrel.solve.circuit import Program
@@ -35,7 +35,8 @@ def sensitivity(
     """The importance of each parameter, with all at their nominal values."""
     scenario = as_seen_by(method, scenario, settings)
     element = scenario.scenario.element
-    nominal = nominal_values(scenario.behaviours)
+    nominal = {value: middle(value) for value in scenario.parameters if value.uncertain}
+    nominal |= nominal_values(scenario.behaviours)
     slopes = _Slopes(scenario, method, nominal, log)
     imprecision = hartley(scenario, method, settings, nominal)
     if imprecision.outer:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 
 from umlrel.engine.evaluator import Method
 from umlrel.engine.numbers import Numbers
@@ -39,6 +40,7 @@ def system_scenario(members: Sequence[BoundScenario], shares: Decision) -> Bound
         recursive=frozenset(recursive),
         parameters=tuple(dict.fromkeys(parameters)),
         diagnostics=tuple(notes),
+        laws=tuple(chain.from_iterable(member.laws for member in members)),
     )
 
 

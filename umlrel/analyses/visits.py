@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from umlrel.analyses.cheung import CheungWalker
 from umlrel.engine.numbers import Numbers
@@ -11,6 +13,7 @@ from umlrel.engine.traits import Traits, declares
 from umlrel.engine.walker import Walker
 from umlrel.model.behaviours import (
     Behaviour,
+    Cause,
     Exposed,
     PerRun,
     Recover,
@@ -20,9 +23,12 @@ from umlrel.model.behaviours import (
     descendants,
 )
 from umlrel.model.design import BoundScenario
-from umlrel.model.diagnostics import Location
+from umlrel.model.diagnostics import Location, listing
 from umlrel.solve.circuit import Number, apply, fraction
 from umlrel.solve.operations import EXP, EXPM1, LOG_CHANCE
+
+if TYPE_CHECKING:
+    from umlrel.model.joint import JointLaw
 
 #: The expected sum of -log(reliability) over the executions of a failure-free run.
 _HAZARD = Lane("hazard", stops=False)
@@ -72,9 +78,30 @@ class _VisitWalker(Walker):
             )
             self.numbers.log.warn("method-limit", message, location)
         whole = untyped(self._exact.outcome(behaviour))
-        success, failure, blame = self.numbers.averaged(whole.success, whole.stopped, whole(BLAME))
+        success, failure, blame = self._given_that_it_lasted(behaviour, whole)
         hazard = _hazard(success, failure)
         return Outcome(1.0, {_HAZARD: hazard, BLAME: hazard * fraction(blame, failure)})
+
+    def _given_that_it_lasted(self, behaviour: Behaviour, whole: Outcome) -> list[Number]:
+        """Its mean success, failure and blame, in the runs that `_lasting` lets through."""
+        amounts = [whole.success, whole.stopped, whole(BLAME)]
+        if not self.scenario.laws:
+            return self.numbers.averaged(*amounts)
+        nodes = descendants(behaviour, parts=self.scenario.below)
+        facts = [node.joint for node in nodes if isinstance(node, PerRun) and node.joint]
+        lasted = _lasting([fact.law for fact in facts], self.numbers).success
+        chance, *means = self.numbers.averaged(lasted, *(lasted * amount for amount in amounts))
+        return [fraction(mean, chance) for mean in means]
+
+
+def _lasting(laws: Iterable[JointLaw], numbers: Numbers) -> Outcome:
+    """That no repaired parts which every run needs were ever down together, once for a run."""
+    outcomes = []
+    for law in dict.fromkeys(law for law in laws if law.is_vital):
+        lasted = numbers.fact(law.first_fact)
+        marker = numbers.marker(Cause("group", listing(law.names, quote="")))
+        outcomes.append(Outcome(lasted, {FAILED: 1.0 - lasted, BLAME: (1.0 - lasted) * marker}))
+    return in_series(outcomes)
 
 
 def _hazard(success: Number, failure: Number) -> Number:
@@ -118,6 +145,7 @@ def visits(scenario: BoundScenario, numbers: Numbers) -> Outcome:
     blame = failure * fraction(run(BLAME), run(_HAZARD))
     steps = Outcome(success, {FAILED: failure, BLAME: blame})
     if any(isinstance(node, PerRun) for node in descendants(*scenario.behaviours)):
-        return in_series([_HostWalker(scenario, numbers).solve(), steps])
+        hosts = _HostWalker(scenario, numbers).solve()
+        return in_series([hosts, _lasting(scenario.laws, numbers), steps])
     # A run that loops for ever fails, whatever its steps are worth.
     return in_series([Outcome(run.success, {FAILED: run(FAILED)}), steps])

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.binding.values import Values
+from umlrel.model.behaviours import PerRun
 from umlrel.model.design import SYSTEM
 from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.model.elements import Element
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 _TIME_TO_FAILURE = (*rivals("mttf"), *AGEING)
 _TIME_TO_REPAIR = rivals("mttr")
+#: Beside a life, each of these says that a part is repaired.
+WAYS_BACK = (*_TIME_TO_REPAIR, "availability", "proof_test")
 _IN_WORDS = {"mttf": "an MTTF", "failure_rate": "a failure rate"}
 
 
@@ -48,6 +51,7 @@ class Lifetimes:
         self._chances: dict[Element, Parameter] = {}
         #: Whether failures that have no lifetime count too.
         self.counts_runs = settings.view == "run"
+        self.counts_repair = settings.view != "unrepaired"
         #: By the stand-in for its chance, which `Demands` replaces in each execution.
         self.untimed: dict[Parameter, Untimed] = {}
 
@@ -65,7 +69,7 @@ class Lifetimes:
             return None
         availability = self._values.given(holder, "availability")
         lifetime = self._values.first_given(holder, *_TIME_TO_FAILURE)
-        mission = self._mission_time()
+        mission = self.mission_time()
 
         if lifetime and mission and not _overrules(availability, lifetime):
             chance = self._survival(holder, lifetime, mission, log)
@@ -81,7 +85,7 @@ class Lifetimes:
             return self._named(holder, chance, lifetime)
         return self._stand_in(holder, lifetime, log)
 
-    def _mission_time(self) -> Parameter | None:
+    def mission_time(self) -> Parameter | None:
         if self._settings.view == "steady":
             return None
         return self._settings.mission_time or self._values.given(SYSTEM, "mission_time")
@@ -130,6 +134,13 @@ class Lifetimes:
         else:
             down_per_up = Operation("*", (self._rate(lifetime, log), downtime))
         return Operation("odds", (ONE, down_per_up))
+
+    def is_repaired(self, part: PerRun) -> bool:
+        """Whether it has a life, after which it comes back."""
+        holders = list(filter(None, (part.block, part.block.component)))
+        if self._values.holder(holders, *_TIME_TO_FAILURE) is None:
+            return False
+        return self._values.holder(holders, *WAYS_BACK) is not None
 
     def _stand_in(self, holder: Element, lifetime: Parameter, log: Log) -> Parameter:
         """What holds the place of the chance until a step's demand gives the time."""

@@ -40,6 +40,9 @@ class Lives:
         holder = self._values.holder(holders, *UP_OR_DOWN)
         if holder is None:
             return None
+        if not self._lifetimes.counts_repair:
+            life = self._failing(holder, None, log)._replace(repair_time=None)
+            return None if _never_fails(life) else life
         life = self._failing(holder, self._repair_time(holders, log), log)
         if _never_fails(life):
             return None

@@ -25,7 +25,6 @@ class Mixes:
         self._model = model
         self._values = values
         self._counts_runs = counts_runs
-        self._members: dict[tuple[Element, Element], Element] = {}
 
     def works(self, work: Work, count: int, log: Log) -> list[Work]:
         """An execution, as each of the replicas does it."""
@@ -95,11 +94,11 @@ class Mixes:
         return self._values.reliability([member])
 
     def _member(self, component: Element, kind: Element) -> Element:
-        if (component, kind) not in self._members:
+        if (component, kind) not in self._values.members:
             member = Element("component", f"{kind.name} for {component.name}", kind.location)
             self._values.lend(member, self._values_of(component, kind))
-            self._members[component, kind] = member
-        return self._members[component, kind]
+            self._values.members[component, kind] = member
+        return self._values.members[component, kind]
 
     def _values_of(self, component: Element, kind: Element) -> dict[str, Parameter]:
         if not self._values.first_given(kind, *FAILING):

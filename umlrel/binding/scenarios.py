@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from umlrel.binding.diagrams import Diagram, Diagrams
-from umlrel.binding.lifetimes import Lifetimes
+from umlrel.binding.lifetimes import WAYS_BACK, Lifetimes
 from umlrel.binding.shares import decide_shares
 from umlrel.binding.totals import add_up_totals
 from umlrel.binding.values import Values
@@ -17,13 +18,21 @@ from umlrel.model.design import BoundScenario, Model, Scenario
 from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.model.elements import Element
 from umlrel.model.remarks import irrelevant
-from umlrel.model.settings import Settings
+from umlrel.model.settings import Settings, View
 from umlrel.model.values.expressions import ONE, Parameter
-from umlrel.model.values.quantities import BUDGET, FAILING, OF_MACHINES, REQUIREMENTS
+from umlrel.model.values.quantities import (
+    BUDGET,
+    FAILING,
+    LIFETIME,
+    OF_MACHINES,
+    REQUIREMENTS,
+    UPKEEP,
+)
 from umlrel.results.analysis import Totals
 from umlrel.solve.graphs import strong_components
 
 if TYPE_CHECKING:
+    from umlrel.binding.dependence import Dependence
     from umlrel.model.machines import BoundMachine, Machine
 
 _NOT_FOR_SCENARIOS = (
@@ -49,9 +58,42 @@ class Binder:
         self._settings = settings
         self._values = values or Values(model, settings)
         self._diagrams = Diagrams(model, self._values, settings)
+        self._lifetimes = Lifetimes(self._values, settings)
+        self._has_upkeep = any(map(_is_upkeep, model.values.values()))
+        self._has_repairs = any(quantity in WAYS_BACK for _, quantity in model.values)
+        self._views: dict[View, Binder] = {}
 
     def bind(self, scenario: Scenario) -> BoundScenario:
         """The scenario with every value in place; else one error with all that is wrong."""
+        bound = self._independent(scenario)
+        if self._settings.view in ("time", "unrepaired") or not has_lifetimes(bound):
+            return bound
+        mission = self._lifetimes.mission_time()
+        repair = self._settings.repair and mission is not None
+        if self._has_upkeep or repair:
+            bound = self._dependence(bound, mission, repair).counted(repair)
+        if mission and not repair and self._has_repairs:
+            from umlrel.binding.repairs import with_note_on_repair  # here, for start-up time
+
+            bound = with_note_on_repair(bound, self._lifetimes.is_repaired)
+        return bound
+
+    def _dependence(
+        self, bound: BoundScenario, mission: Parameter | None, repair: bool
+    ) -> Dependence:
+        from umlrel.binding.dependence import Dependence  # here, for start-up time
+
+        view: View = "time" if repair or mission is None else "unrepaired"
+        timed = self._in_view(view).bind(bound.scenario)
+        return Dependence(bound, timed, self._values.bind(mission) if mission else None)
+
+    def _in_view(self, view: View) -> Binder:
+        if view not in self._views:
+            self._views[view] = self.with_settings(replace(self._settings, view=view))
+        return self._views[view]
+
+    def _independent(self, scenario: Scenario) -> BoundScenario:
+        """With each part up or down on its own."""
         diagrams = self._reached_from(scenario.element)
         log = Log()
         errors = []
@@ -92,7 +134,7 @@ class Binder:
 
     def timed(self, parameter: Parameter, log: Log) -> Parameter:
         """A time in hours, with an assumption if it has no unit."""
-        return Lifetimes(self._values, self._settings).timed(parameter, log)
+        return self._lifetimes.timed(parameter, log)
 
     def totals(self, log: Log) -> Totals | None:
         return add_up_totals(self._model, self._values, log)
@@ -107,11 +149,11 @@ class Binder:
 
     def warn_of_unused_values(self, log: Log, used: Collection[Parameter] = ()) -> None:
         """To be called once every scenario is bound. Those in `used` have another use."""
+        if self._has_upkeep:
+            self._warn_of_idle_dormancies(log)
         for parameter in self._remark_on_idle(self._values.unread(), log):
-            if parameter in used:
+            if parameter in used or _is_hot(parameter):
                 continue
-            if parameter.quantity == "dormancy" and parameter.value == ONE:
-                continue  # which holds without it
             is_for_all_uses = self._model.typed and parameter.rank == 0
             if parameter.quantity not in _NOT_FOR_SCENARIOS and not is_for_all_uses:
                 message = f"no scenario uses the {parameter.label}"
@@ -139,6 +181,17 @@ class Binder:
             remark = irrelevant(f"the {chances[0].label}", reason, places)
             log.extend([replace(remark, code="propagation-unused")])
         return [parameter for parameter in unread if parameter.quantity not in idle]
+
+    def _warn_of_idle_dormancies(self, log: Log) -> None:
+        """This also reads whatever only the figures over time use."""
+        from umlrel.binding.dependence import dormancies  # here, for start-up time
+
+        waits: dict[Parameter, bool] = {}
+        for scenario in self._model.scenarios:
+            with suppress(UmlrelError):  # what a broken scenario cannot use is unused
+                for dormancy, does_wait in dormancies(self._in_view("time").bind(scenario)):
+                    waits[dormancy] = waits.get(dormancy, False) or does_wait
+        warn_of_idle_dormancies(waits, log)
 
     def _warn_of_idle_share(self, cycle: Scenario, log: Log) -> None:
         if share := self._values.given(cycle.element, "share"):
@@ -201,6 +254,29 @@ class Binder:
             )
         message = f"{cause}, so its result {consequence}"
         log.warn("no-values", message, scenario.element.location, hint)
+
+
+def has_lifetimes(scenario: BoundScenario) -> bool:
+    """Whether any of a scenario's parts has a lifetime."""
+    return any(parameter.quantity in LIFETIME for parameter in scenario.parameters)
+
+
+def warn_of_idle_dormancies(waits: Mapping[Parameter, bool], log: Log) -> None:
+    """`waits` says of each whether some part ever waits with it."""
+    for dormancy, does_wait in waits.items():
+        if not does_wait:
+            message = f"the {dormancy.label} is not used, as that never waits as a spare"
+            hint = "give it replicas, or make it a backup; in a group, list a spare last"
+            log.warn("value-unused", message, dormancy.source, hint)
+
+
+def _is_upkeep(value: Parameter) -> bool:
+    return value.quantity in UPKEEP and not _is_hot(value)
+
+
+def _is_hot(value: Parameter) -> bool:
+    """A dormancy of 1 says what holds without it."""
+    return value.quantity == "dormancy" and value.value == ONE
 
 
 def _call_groups(

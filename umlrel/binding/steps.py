@@ -184,7 +184,7 @@ class Steps:
 
 
 def _builder_for(settings: Settings) -> type[Copies]:
-    if settings.view != "time":
+    if settings.view not in ("time", "unrepaired"):
         return Copies
     from umlrel.binding.parts import Parts  # here, for start-up time
 

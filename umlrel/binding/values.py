@@ -35,6 +35,8 @@ class Values:
         self.settings = settings
         #: What binding each parameter took.
         self.notes: dict[Parameter, Log] = {}
+        #: By a component and a type, the element that stands for such replicas in every view.
+        self.members: dict[tuple[Element, Element], Element] = {}
         self._model = model
         #: The model's values, and those that are lent.
         self._given = dict(model.values)

@@ -6,7 +6,7 @@ import click
 
 #: By the options' names in the library.
 _TOPICS = {
-    "Values": "parameters variables sidecar default_reliability mission_time",
+    "Values": "parameters variables sidecar default_reliability mission_time repair",
     "Reading the model": "message_prob probabilities_from reliabilities_from flowcharts pathmaps",
     "Analysis": (
         "scenarios methods threshold unknown_branches combine samples seed confidence credible"

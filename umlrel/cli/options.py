@@ -186,6 +186,11 @@ analysis_options = together(
         help="For parts that have an MTTF or a failure rate, as in 24h.",
     ),
     click.option(
+        "--repair",
+        is_flag=True,
+        help="Count the repair of parts during the mission. Default: a part that fails stays down.",
+    ),
+    click.option(
         "--scenario",
         "scenarios",
         multiple=True,

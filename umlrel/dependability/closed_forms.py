@@ -124,7 +124,7 @@ class ColdStandbyCurves:
 
     def __init__(self, standby: ColdStandby, rates: Rates) -> None:
         self._count = rates.count
-        self._laws = [_own_law(part, rates) for part in standby.parts]
+        self._laws = [own_law(part, rates) for part in standby.parts]
         self._switches = []
         for switch in standby.switches:
             chance = np.ones(rates.count) if switch is None else rates.value(switch.coverage)
@@ -150,7 +150,7 @@ def law_of(part: Part, rates: Rates) -> life_sums.Law:
     return life_sums.Law(part.life.law, *map(rates.value, part.life.numbers))
 
 
-def _own_law(part: Part, rates: Rates) -> life_sums.Law:
+def own_law(part: Part, rates: Rates) -> life_sums.Law:
     """With the failure rate that a common cause leaves. No lognormal law has that."""
     law = law_of(part, rates)
     share = np.maximum(rates.value(part.own.found), 1e-30)
@@ -163,7 +163,7 @@ def _own_law(part: Part, rates: Rates) -> life_sums.Law:
 
 
 def _mean_life(part: Part, rates: Rates) -> Array:
-    law = _own_law(part, rates)
+    law = own_law(part, rates)
     assert law.second is not None
     if part.life.law == "weibull":
         gamma = np.vectorize(math.gamma)

@@ -39,13 +39,17 @@ def of_chain(states: int, transitions: int, moments: float) -> float:
     return powers + moments * (_SMALL_CHAIN + 1e-8 * states**2)
 
 
+def of_line(line: ColdStandby, moments: float) -> float:
+    return _CONVOLUTION * moments * len(line.parts)
+
+
 def of_plan(plan: Plan, moments: float) -> float:
     seconds = 0.0
     for module in plan.modules:
         if isinstance(module, Independent):
             seconds += _CLOSED_FORM * moments * (1 + module.working.bank.size)
         elif isinstance(module, ColdStandby):
-            seconds += _CONVOLUTION * moments * len(module.parts)
+            seconds += of_line(module, moments)
         else:
             seconds += of_chain(len(module.space.states), len(module.space.sources), moments)
     return seconds

@@ -22,13 +22,17 @@ class Status(NamedTuple):
     frequency: Array
 
 
-class Curves(Protocol):
-    """Something that is up or down, at a batch of parameter vectors."""
+class Paced(Protocol):
+    """Something that changes over time."""
 
     #: The intervals of its proof tests.
     intervals: Collection[float]
     #: Nothing in it changes much in less than so many hours.
     shortest_time: float
+
+
+class Curves(Paced, Protocol):
+    """Something that is up or down, at a batch of parameter vectors."""
 
     def at(self, times: Array) -> Status:
         """At the time of a proof test, just before that."""

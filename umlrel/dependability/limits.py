@@ -35,7 +35,7 @@ def never_back(coupling: Coupling, root: int, scenario: Element) -> Diagnostic |
     lost: dict[str, None] = {}
 
     def in_the_end(leaf: Working | Switch) -> int:
-        if isinstance(leaf, Switch) or _comes_back(leaf.bank.part):
+        if isinstance(leaf, Switch) or comes_back(leaf.bank.part):
             return UP
         lost[leaf.bank.part.block.name] = None
         return DOWN
@@ -50,7 +50,7 @@ def never_back(coupling: Coupling, root: int, scenario: Element) -> Diagnostic |
     return Diagnostic("warning", "figure-absent", message, scenario.location, hint)
 
 
-def _comes_back(part: Part) -> bool:
+def comes_back(part: Part) -> bool:
     life = part.life
     if life.law == "fixed":
         return True

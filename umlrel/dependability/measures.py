@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 import numpy as np
 
-from umlrel.dependability.curves import Curves
+from umlrel.dependability.curves import Curves, Paced
 from umlrel.dependability.shapes import Flags
 from umlrel.results.lifetime import Measure
 from umlrel.solve.circuit import Array
@@ -72,13 +72,16 @@ def long_run(curves: Curves) -> tuple[Array, Array]:
     def all_rows(phases: Array) -> Array:
         return np.concatenate(curves.long_run(phases))
 
-    if curves.intervals:
-        period = common_period(list(curves.intervals))
-        means = integrals(all_rows, _edges(curves, period), np.array([period])) / period
-    else:
-        means = all_rows(np.zeros(1))
-    up, down, frequency = np.split(means, 3)
+    up, down, frequency = np.split(mean_over_period(curves, all_rows), 3)
     return with_complements(up, down), frequency.T
+
+
+def mean_over_period(curves: Paced, rows_at: Callable[[Array], Array]) -> Array:
+    """A column of means over the period of the proof tests. Without any, nothing varies."""
+    if not curves.intervals:
+        return rows_at(np.zeros(1))
+    period = common_period(list(curves.intervals))
+    return integrals(rows_at, _edges(curves, period), np.array([period])) / period
 
 
 def mean_time_to_failure(survival: Curves) -> Array:
@@ -126,7 +129,7 @@ def _period_by_period(survival: Curves, horizon: float) -> Array:
     return integrals(over_all_periods, _edges(survival, period), np.array([period]))[:, 0]
 
 
-def _edges(curves: Curves, end: float) -> Array:
+def _edges(curves: Paced, end: float) -> Array:
     """Panels up to `end` that start short at time 0 and after each proof test, and grow."""
     starts = _test_times(curves.intervals, end)
     stretches = []

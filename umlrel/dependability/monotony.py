@@ -27,15 +27,15 @@ def directions(coupling: Coupling) -> dict[Parameter, int]:
     """Those of all uncertain parameters of the structure."""
     found: dict[Parameter, int] = {}
     for unit in coupling.units:
-        is_ordered = _keeps_order(coupling.cluster[unit])
-        for expression, effect in _effects(unit):
+        is_ordered = keeps_order(coupling.cluster[unit])
+        for expression, effect in effects(unit):
             for parameter, direction in influences(expression, effect if is_ordered else EITHER):
                 if found.setdefault(parameter, direction) != direction:
                     found[parameter] = EITHER
     return found
 
 
-def _keeps_order(cluster: tuple[Unit, ...]) -> bool:
+def keeps_order(cluster: tuple[Unit, ...]) -> bool:
     """A quick repair can mean one more switch that may go wrong, or one more hidden failure."""
     lives = [unit.part.life for unit in cluster if isinstance(unit, Bank)]
     if not any(life.is_repaired for life in lives):
@@ -44,7 +44,7 @@ def _keeps_order(cluster: tuple[Unit, ...]) -> bool:
     return not has_switch and not any(life.hides_failures for life in lives)
 
 
-def _effects(unit: Unit) -> Iterator[tuple[Expression, int]]:
+def effects(unit: Unit) -> Iterator[tuple[Expression, int]]:
     if isinstance(unit, Switch):
         yield unit.coverage, RISES
     else:

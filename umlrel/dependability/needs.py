@@ -37,7 +37,7 @@ from umlrel.model.lives import Part, Switch
 from umlrel.model.values.expressions import Expression, span
 
 #: By the id of a failure type, what keeps a behaviour from failing in that way. "" is no type.
-_Need: TypeAlias = dict[str, int]
+Need: TypeAlias = dict[str, int]
 
 
 class Needs:
@@ -47,7 +47,7 @@ class Needs:
         self.logic: Logic[Part | Switch] = Logic()
         #: Whether some runs need less than others.
         self.has_branches = False
-        self._called: dict[Element, _Need] = {}
+        self._called: dict[Element, Need] = {}
         for group in scenario.groups:
             self._settle(group, is_recursive=not scenario.recursive.isdisjoint(group))
         self.root = self._whole(self._called[scenario.scenario.element])
@@ -67,10 +67,10 @@ class Needs:
             if not is_recursive or after == before or rounds >= len(group) * len(types):
                 return
 
-    def _factors(self, need: _Need) -> dict[str, set[int]]:
+    def _factors(self, need: Need) -> dict[str, set[int]]:
         return {type_id: set(self.logic.factors(formula)) for type_id, formula in need.items()}
 
-    def _combine(self, behaviour: Behaviour, parts: list[_Need]) -> _Need:
+    def _combine(self, behaviour: Behaviour, parts: list[Need]) -> Need:
         node = as_bound(behaviour)
         match node:
             case Part():
@@ -96,22 +96,22 @@ class Needs:
             case Recover():
                 return self._recovered(node, parts)
             case Structure():
-                return {"": self._diagram(node, parts)}
+                return {"": self._gates(node, parts)[-1]}
             case Call():
                 return self._called[node.target]
             case _:
                 assert_never(node)
 
-    def _whole(self, need: _Need) -> int:
+    def _whole(self, need: Need) -> int:
         return self.logic.all(need.values())
 
-    def _together(self, needs: Iterable[_Need]) -> _Need:
+    def _together(self, needs: Iterable[Need]) -> Need:
         by_type: dict[str, list[int]] = {}
         for type_id, formula in chain.from_iterable(need.items() for need in needs):
             by_type.setdefault(type_id, []).append(formula)
         return {type_id: self.logic.all(formulas) for type_id, formulas in by_type.items()}
 
-    def _one_of(self, needs: list[_Need]) -> _Need:
+    def _one_of(self, needs: list[Need]) -> Need:
         if len({self._whole(need) for need in needs}) > 1:
             self.has_branches = True
         return self._together(needs)
@@ -126,7 +126,7 @@ class Needs:
             return self.logic.leaf(Switch(step.block, step.label, step.reliability))
         return UP
 
-    def _recovered(self, recovery: Recover, parts: list[_Need]) -> _Need:
+    def _recovered(self, recovery: Recover, parts: list[Need]) -> Need:
         body, *handlers = parts
         if not recovery.catches and span(recovery.chance).lower < 1:
             return body
@@ -139,7 +139,8 @@ class Needs:
                 needs.append({type_id: self.logic.any([is_spared, formula])})
         return self._together(needs)
 
-    def _diagram(self, structure: Structure, parts: list[_Need]) -> int:
+    def _gates(self, structure: Structure, parts: list[Need]) -> list[int]:
+        """The formulas of its parts, and then of its gates."""
         formulas = [self._whole(part) for part in parts]
         covered = covered_votes(structure)
         for number, (rule, inputs) in enumerate(structure.gates, len(parts)):
@@ -147,7 +148,7 @@ class Needs:
                 formulas.append(self._switched(covered[number], formulas))
             else:
                 formulas.append(self.logic.gate(rule, [formulas[one] for one in inputs]))
-        return formulas[-1]
+        return formulas
 
     def _has_spares_to_switch(self, vote: CoveredVote, formulas: list[int]) -> bool:
         if formulas[vote.detection] == UP:
@@ -157,14 +158,17 @@ class Needs:
         return any(isinstance(leaf, Part) and leaf.dormancy is not None for leaf in leaves)
 
     def _switched(self, vote: CoveredVote, formulas: list[int]) -> int:
+        enough = self.logic.gate(vote.required, [formulas[one] for one in vote.inputs])
+        return self.logic.all([enough, self._switches_to_spares(vote, formulas)])
+
+    def _switches_to_spares(self, vote: CoveredVote, formulas: list[int]) -> int:
         """Where spares wait, it takes a switch to start one, and none to lose one that waits."""
         members = [formulas[one] for one in vote.inputs]
         switch = self.logic.leaves[formulas[vote.detection]]
         assert isinstance(switch, Switch)
-        needed = [self.logic.gate(vote.required, members)]
         if all(self._is_replica(member, switch.block) for member in members):
-            needed.append(self.logic.leaf(switch._replace(between_replicas=True)))
-            return self.logic.all(needed)
+            return self.logic.leaf(switch._replace(between_replicas=True))
+        needed = []
         for position in range(vote.required, len(members)):
             is_unneeded = self.logic.gate(vote.required, members[:position])
             to_this_one = self.logic.leaf(switch._replace(label=f"#{position + 1}"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -22,13 +22,15 @@ from umlrel.solve.ctmc.chain import Chain
 
 
 class Piece:
-    """A formula, with every unit in the clusters of its leaves."""
+    """A formula, with every unit in the clusters of its leaves, and any that are `watched`."""
 
-    def __init__(self, coupling: Coupling, root: int, ending: Ending = "free") -> None:
+    def __init__(
+        self, coupling: Coupling, root: int, ending: Ending = "free", watched: Iterable[Unit] = ()
+    ) -> None:
         self.coupling = coupling
         self.root = root
         self.ending = ending
-        units: dict[Unit, None] = {}
+        units = dict.fromkeys(watched)
         for leaf in coupling.logic.leaves_below(root):
             units.update(dict.fromkeys(coupling.cluster[unit_of(leaf)]))
         self.banks = [unit for unit in units if isinstance(unit, Bank)]

@@ -100,14 +100,14 @@ class Shape(NamedTuple):
                 truths.append(states[:, self.switch_column(formula.switch)] == 0)
             else:
                 inputs = [truths[one] for one in formula.inputs]
-                truths.append(_decided(formula, inputs, len(states)))
+                truths.append(decided(formula, inputs, len(states)))
         return truths
 
     def is_up(self, states: States) -> Flags:
         return self.truths(states)[self.root]
 
 
-def _decided(gate: Gate, inputs: list[Flags], count: int) -> Flags:
+def decided(gate: Gate, inputs: list[Flags], count: int) -> Flags:
     if isinstance(gate.rule, int):
         votes = np.zeros(count, dtype=np.int32)
         for truth in inputs:

@@ -59,6 +59,17 @@ class Evaluator:
         self._inputs = list(chain.from_iterable(self._numbers.inputs.values()))
         self._outcome = method(scenario, self._numbers)
         self.program = self._compile(self._outcome.success, self._outcome.stopped)
+        if scenario.laws and not self._numbers.joint:
+            self._warn_of_unread_laws()
+
+    def _warn_of_unread_laws(self) -> None:
+        """A plugin's method may know nothing of them."""
+        element = self._scenario.scenario.element
+        message = (
+            f"the method takes the parts of '{element.name}' to be independent, so it leaves out "
+            "their dormancy, crews, proof tests and repair during the mission"
+        )
+        self._numbers.log.warn("dependence-ignored", message, element.location, "use cheung")
 
     def _compile(self, *outputs: Number) -> Program:
         """A program from a point to the expected values of these numbers."""
@@ -77,7 +88,7 @@ class Evaluator:
 
     @property
     def has_draws(self) -> bool:
-        return bool(self._numbers.draws)
+        return bool(self._numbers.draws or self._numbers.joint)
 
     def at(self, points: Array) -> tuple[Array, Array]:
         """Success and failure probability at each of the points."""

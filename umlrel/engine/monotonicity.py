@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import assert_never
+from typing import TYPE_CHECKING, assert_never
 
 from umlrel.model.behaviours import (
     SKIP,
@@ -26,17 +26,23 @@ from umlrel.model.behaviours import (
     While,
     descendants,
     fold,
+    parts_that_count,
 )
 from umlrel.model.values.expressions import Expression, Operation, Parameter, span
+
+if TYPE_CHECKING:
+    from umlrel.model.joint import JointLaw
 
 #: Directions multiply like signs.
 RISES, FALLS, EITHER = 1, -1, 0
 
 
-def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
+def directions(
+    behaviours: Iterable[Behaviour], laws: Iterable[JointLaw] = ()
+) -> dict[Parameter, int]:
     """The direction of each uncertain parameter; `EITHER` where the structure leaves it open."""
     found: dict[Parameter, int] = {}
-    nodes = list(descendants(*behaviours))
+    nodes = list(descendants(*behaviours, parts=parts_that_count))
     unsettled = _under_partial_handlers(nodes) | _around_masking(nodes)
     for node in nodes:
         expressions = node.expressions()
@@ -48,10 +54,20 @@ def directions(behaviours: Iterable[Behaviour]) -> dict[Parameter, int]:
         else:
             effect = _effect(node)
         for expression in expressions:
-            for parameter, direction in influences(expression, effect):
-                if found.setdefault(parameter, direction) != direction:
-                    found[parameter] = EITHER
+            _add_influences(found, expression, effect)
+
+    facts = [node.joint for node in unsettled if isinstance(node, PerRun)]
+    unsettled_laws = {fact.law for fact in facts if fact}
+    for law in laws:
+        for operand, effect in zip(law.operands, law.directions, strict=True):
+            _add_influences(found, operand, EITHER if law in unsettled_laws else effect)
     return found
+
+
+def _add_influences(found: dict[Parameter, int], expression: Expression, effect: int) -> None:
+    for parameter, direction in influences(expression, effect):
+        if found.setdefault(parameter, direction) != direction:
+            found[parameter] = EITHER
 
 
 def _effect(node: Behaviour) -> int:

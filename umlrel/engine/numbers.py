@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.model.behaviours import Cause, PerRun
 from umlrel.model.diagnostics import Log
@@ -21,7 +21,11 @@ from umlrel.model.values.expressions import (
     one_minus,
 )
 from umlrel.solve import operations
-from umlrel.solve.circuit import Number, Term, apply
+from umlrel.solve.circuit import Number, Term, apply, fraction
+
+if TYPE_CHECKING:
+    from umlrel.model.joint import Fact, JointLaw
+    from umlrel.solve.expectation import Draw
 
 
 class Chance(NamedTuple):
@@ -50,6 +54,9 @@ class Numbers:
         #: Inputs that are 1 or 0 for a whole run, with the chances by which results are averaged.
         self.draws: dict[Term, Chance] = {}
         self._drawn: dict[PerRun, Term] = {}
+        #: Draws that each settle several inputs.
+        self.joint: dict[JointLaw, Draw] = {}
+        self._facts: dict[JointLaw, list[Number]] = {}
         #: For a method that has them: each block, the chance that it is needed, and that it works.
         self.blocks: list[tuple[Cause, Number, Chance]] = []
         self._lowered: dict[Value, Decimal | Chance] = {}
@@ -76,13 +83,44 @@ class Numbers:
             self.draws[self._drawn[once]] = chance
         return self._drawn[once]
 
+    def fact(self, fact: Fact) -> Number:
+        """An input that is 1 in the runs in which this fact holds, and else 0."""
+        if fact.law not in self._facts:
+            self._facts[fact.law] = self._draw_jointly(fact.law)
+        return self._facts[fact.law][fact.column]
+
+    def _draw_jointly(self, law: JointLaw) -> list[Number]:
+        from umlrel.solve.expectation import Draw  # here, for start-up time
+
+        facts: list[Number] = []
+        values = {}
+        for column in zip(*law.patterns, strict=True):
+            if all(column):
+                facts.append(1.0)
+                continue
+            term = Term()
+            values[term] = [float(holds) for holds in column]
+            facts.append(term)
+        operands = [self[operand] for operand in law.operands]
+        for position, chance in law.alone.items():
+            if chance in self.nudges:
+                operands[position] = self._in_step_with(chance, operands[position].value)
+        self.joint[law] = Draw(law.chances(operands), values)
+        return facts
+
+    def _in_step_with(self, chance: Parameter, rate: Number) -> Chance:
+        """A failure rate that a nudge of its part's chance moves in proportion to 1 minus that."""
+        unnudged = _chance(self._lower(chance.value))
+        moved = rate * (1.0 - fraction(self.nudges[chance], unnudged.rest))
+        return Chance(moved, 1.0 - moved)
+
     def averaged(self, *numbers: Number) -> list[Number]:
         """The expected values over all draws."""
-        if not self.draws:
+        if not (self.draws or self.joint):
             return list(numbers)
         from umlrel.solve.expectation import Expectation  # here, for start-up time
 
-        return list(map(Expectation(self.draws), numbers))
+        return list(map(Expectation(self.draws, self.joint.values()), numbers))
 
     def _parameter(self, parameter: Parameter) -> Decimal | Chance:
         if isinstance(parameter.value, Interval | Estimate):

@@ -37,6 +37,10 @@ _LINE = 26
 _CAPTION_LINE = 90
 _MOST_LINES = 3
 _LONGEST_TOOLTIP = 400
+_INDEPENDENT_NOTE = (
+    "The boxes leave out dormancy, crews, proof tests and repair during the mission; "
+    "the total and the shares count them."
+)
 _SHARES_NOTE = (
     "Darker is a larger share of the failures. A part shows its whole share at each place."
 )
@@ -107,6 +111,9 @@ class Caption(NamedTuple):
 
 def caption(case: WorstCase, kind: str, shares: Shares | None, *given: str) -> Caption:
     notes = list(given)
+    if case.stands_for:
+        notes.append(_INDEPENDENT_NOTE)
+        case = case.stands_for
     if case.uncertain:
         notes.append("Ranges are at their worst case, and distributions at their mean.")
     if shares:

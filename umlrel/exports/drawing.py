@@ -32,7 +32,7 @@ def chain_dot(
 
     `shares` maps a contribution's (kind, name) to its share of the failures.
     """
-    case = WorstCase(scenario, cheung, typical=True)
+    case = _drawable(WorstCase(scenario, cheung, typical=True), cheung)
     return draw_chain(case, shares, max(most_nodes, _FEWEST_NODES)).text()
 
 
@@ -40,7 +40,7 @@ def blocks_dot(
     scenario: BoundScenario, shares: Shares | None = None, most_nodes: int = MOST_NODES
 ) -> str:
     """The block diagram, from left to right."""
-    case = WorstCase(scenario, rbd, typical=True)
+    case = _drawable(WorstCase(scenario, rbd, typical=True), rbd)
     return draw_blocks(case, derive_blocks(case), shares, max(most_nodes, _FEWEST_NODES)).text()
 
 
@@ -55,12 +55,22 @@ def coloured_dot(scenario: BoundScenario, method: Method, log: Log) -> str:
 def picture(scenario: BoundScenario, method: Literal["cheung", "rbd"]) -> Picture:
     """The same drawing as SVG, for a page that sets the caption itself."""
     case = WorstCase(scenario, _METHODS[method], typical=True)
+    shown = _drawable(case, _METHODS[method])
     if traits_of(_METHODS[method]).counts_blocks:
-        drawn = draw_blocks(case, derive_blocks(case), case.shares(), MOST_NODES)
+        drawn = draw_blocks(shown, derive_blocks(shown), case.shares(), MOST_NODES)
     else:
-        drawn = draw_chain(case, case.shares(), MOST_NODES)
+        drawn = draw_chain(shown, case.shares(), MOST_NODES)
     image = svg(drawn.text(captioned=False))
     return Picture(method, image, case.success, case.failure, tuple(drawn.caption.notes))
+
+
+def _drawable(case: WorstCase, method: Method) -> WorstCase:
+    """A block diagram is one of independent parts. A chain has a whole group in one box."""
+    if case.scenario.independent is None or not traits_of(method).counts_blocks:
+        return case
+    alone = WorstCase(case.scenario.independent, method, typical=True)
+    alone.stands_for = case
+    return alone
 
 
 def svg(dot: str) -> str:

@@ -222,15 +222,15 @@ def _names_to_pick_by(scenarios: list[Scenario]) -> list[str]:
 
 def _write(name: str, scenario: BoundScenario, method: str, log: Log) -> str:
     # Imported here, for start-up time.
-    from umlrel.exports import blocks, chain, drawing, open_psa, prism, worst_case
+    from umlrel.exports import blocks, drawing, independence, open_psa, prism
 
     if name in ("dot", "svg"):
         if scenario.scenario.kind == "block diagram":
             method = "rbd"
         dot = drawing.coloured_dot(scenario, lookup.method(method), log)
         return dot if name == "dot" else drawing.svg(dot)
-    case = worst_case.WorstCase(scenario, lookup.method(method), log)
-    case.note_ranges(log)
     if name == "prism":
-        return prism.prism(chain.derive_chain(case, log))
+        _, chain = independence.case_and_chain(scenario, lookup.method(method), log)
+        return prism.prism(chain)
+    case = independence.independent_case(scenario, lookup.method(method), log)
     return open_psa.open_psa(case, blocks.derive_blocks(case), log)

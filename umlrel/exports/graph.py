@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 import networkx
 
-from umlrel.exports.chain import derive_chain
 from umlrel.exports.entry import ExportOptions, method_for, only_scenario, solving
-from umlrel.exports.worst_case import WorstCase
+from umlrel.exports.independence import case_and_chain
 from umlrel.model.design import Model
 from umlrel.model.diagnostics import Log
 from umlrel.runs import lookup
@@ -21,9 +20,7 @@ def chain_graph(model: Model, options: ExportOptions) -> networkx.DiGraph[str]:
     method = method_for("a graph", ["cheung"], several(options.get("methods")))
     scenario = only_scenario(model, options, log)
     with solving(scenario):
-        case = WorstCase(scenario, lookup.method(method), log)
-        case.note_ranges(log)
-        chain = derive_chain(case, log)
+        case, chain = case_and_chain(scenario, lookup.method(method), log)
 
     nodes = _unique([state.name for state in chain.states])
     graph: networkx.DiGraph[str] = networkx.DiGraph(

@@ -39,6 +39,8 @@ class WorstCase:
         self, scenario: BoundScenario, method: Method, log: Log | None = None, typical: bool = False
     ) -> None:
         self.scenario = scenario
+        #: If this has every part on its own: the case in which they depend on each other.
+        self.stands_for: WorstCase | None = None
         bounder = Bounder(scenario, method, log)
         worst, _ = bounder.extremes(bounder.hull())
         self.uncertain = bounder.parameters
@@ -74,7 +76,7 @@ class WorstCase:
     def _find_hosts(self) -> dict[PerRun, Term]:
         hosts = {}
         for node in descendants(*self.scenario.behaviours):
-            if isinstance(node, PerRun):
+            if isinstance(node, PerRun) and not node.joint:
                 is_up = self.walker.outcome(node).success
                 if isinstance(is_up, Term):
                     hosts[node] = is_up
@@ -106,7 +108,7 @@ class WorstCase:
             return dict.fromkeys(ways, cast(list[float], list(numbers)))
         given = [self.hosts[host] for host in (*hosts, *known)]
         others = {term: chance for term, chance in self.numbers.draws.items() if term not in given}
-        average = Expectation(others)
+        average = Expectation(others, self.numbers.joint.values())
         averages = [average(number) for number in numbers]
         program = Program(given, averages, ones=self.numbers.markers.values())
         states = np.array([(*way, *known.values()) for way in ways], dtype=float)

@@ -8,12 +8,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import field, replace
 from decimal import Decimal
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
 
 from umlrel.model.diagnostics import Location
 from umlrel.model.elements import Element
 from umlrel.model.records import dataclass
 from umlrel.model.values.expressions import ONE, ZERO, Expression, Parameter
+
+if TYPE_CHECKING:
+    from umlrel.model.joint import Fact
 
 T = TypeVar("T")
 
@@ -244,6 +247,9 @@ class PerRun(Behaviour):
     parts: tuple[Behaviour] = field()
     block: Element
     cause: Cause
+    #: If it depends on other parts, this says whether it is up. Its part is then only the chance
+    #: that it would have alone.
+    joint: Fact | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -334,6 +340,11 @@ def with_parts(behaviour: Behaviour, parts: Iterable[Behaviour]) -> Behaviour:
     return rebuilt
 
 
+def is_disuse(part: Behaviour) -> bool:
+    """Whether it is the chance that an optional block is not needed."""
+    return isinstance(part, Step) and part.nature == "disuse"
+
+
 def all_parts(behaviour: Behaviour) -> tuple[Behaviour, ...]:
     return behaviour.parts
 
@@ -341,6 +352,13 @@ def all_parts(behaviour: Behaviour) -> tuple[Behaviour, ...]:
 def parts_outside_hosts(behaviour: Behaviour) -> tuple[Behaviour, ...]:
     """For a walk that stops at whatever is up or down for a whole run."""
     return () if isinstance(behaviour, PerRun) else behaviour.parts
+
+
+def parts_that_count(behaviour: Behaviour) -> tuple[Behaviour, ...]:
+    """For a walk that leaves out the chances that a joint law has replaced."""
+    if isinstance(behaviour, PerRun) and behaviour.joint:
+        return ()
+    return behaviour.parts
 
 
 def fold(

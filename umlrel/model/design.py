@@ -17,6 +17,7 @@ from umlrel.model.values.expressions import Parameter
 from umlrel.model.values.quantities import SCENARIO_LIMITS
 
 if TYPE_CHECKING:
+    from umlrel.model.joint import JointLaw
     from umlrel.model.machines import Machine
 
 #: The kind of a scenario that is one cycle of a state machine that never ends.
@@ -188,6 +189,10 @@ class BoundScenario:
     recursive: frozenset[Element]
     parameters: tuple[Parameter, ...]
     diagnostics: tuple[Diagnostic, ...] = ()
+    #: The laws of the parts that depend on each other over time.
+    laws: tuple[JointLaw, ...] = ()
+    #: If there are such laws: the same scenario with every part on its own.
+    independent: BoundScenario | None = None
 
     @cached_property
     def bodies(self) -> Mapping[Element, Behaviour]:

@@ -11,6 +11,10 @@ from umlrel.model.values.expressions import Parameter
 UnknownBranches = Literal["equal", "bounds"]
 #: How the statements of several sources combine.
 Combination = Literal["mixture", "dempster"]
+#: A `run` counts every failure. The other views count only the parts that have a lifetime: their
+#: `survival` to the mission time, their `steady` state with repair, or the parts themselves, as
+#: they are over `time` or left `unrepaired`.
+View = Literal["run", "survival", "steady", "time", "unrepaired"]
 #: Told what is being worked on, and how many of how many parts are done.
 Progress = Callable[[str, int, int], None]
 
@@ -38,10 +42,7 @@ class Settings:
     details: bool = True
     #: Whether to carry evidence and distributions through, and not only their envelope.
     evidence: bool = True
-    #: A `run` counts every failure. The other views count only the parts that have a lifetime:
-    #: `survival` to the mission time with no repair, their `steady` state with repair, or the
-    #: parts themselves, for an analysis over `time`.
-    view: Literal["run", "survival", "steady", "time"] = "run"
+    view: View = "run"
     #: With distributions: how probable it must be that a requirement holds, or that it is missed.
     confidence: float = 0.95
     #: The probability of the central range that is given with a mean.

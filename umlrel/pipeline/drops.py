@@ -36,6 +36,8 @@ class Drops:
         if not earlier.has_figure:
             message = "the baseline was written when the scenario had no values; write a new one"
             return Finding("undecided", message, earlier.worst.success)
+        if mismatch := _other_view_of_repair(result, earlier):
+            return Finding("undecided", mismatch, earlier.worst.success)
         if earlier.percentiles and earlier.mean is None:
             return self._by_percentiles(result, earlier)
         if result.mean or earlier.percentiles:
@@ -121,6 +123,15 @@ class Drops:
             shown_now, shown_before = f"1 - {now.failure:.12g}", f"1 - {before.failure:.12g}"
         message = f"{what} {shown_now} has dropped from the baseline's {shown_before}"
         return Finding("failed", message, before.success)
+
+
+def _other_view_of_repair(result: Result, earlier: Stored) -> str:
+    """Why the two cannot be compared, if only one counts repair: its gain could hide any drop."""
+    if result.repair and not earlier.repair:
+        return "the baseline counts no repair; leave out --repair, or write a new baseline with it"
+    if earlier.repair and any(note.code == "repair-ignored" for note in result.diagnostics):
+        return "the baseline counts repair; give --repair, or write a new baseline without it"
+    return ""
 
 
 def _mean(result: Result) -> Figure:

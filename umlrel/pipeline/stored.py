@@ -53,6 +53,8 @@ class Stored(NamedTuple):
     #: False if its reliability is 1 only because nothing had a value.
     has_figure: bool
     is_cycle: bool
+    #: Whether repair during the mission counts in it.
+    repair: bool
 
 
 def path_of(file: str) -> Path:
@@ -108,6 +110,7 @@ def _stored(entry: Any) -> Stored:
         draws=_draws(entry, evidence.get("sampling")) if percentiles else None,
         has_figure=bool(entry.get("has_values", True) or entry["failure_probability"]["upper"]),
         is_cycle=entry.get("kind") == CYCLE,
+        repair=bool(entry.get("repair")),
     )
 
 

@@ -72,6 +72,7 @@ def _optional(result: Result) -> dict[str, Any]:
         "priors": optional_entry(result.priors),
         "share": result.share,
         "outer": result.outer or None,
+        "repair": result.repair or None,
         "threshold": result.threshold,
         "belief": result.belief,
         "plausibility": result.plausibility,

@@ -122,6 +122,8 @@ def _notes(result: Result) -> Iterator[str]:
         yield f"{percent(result.priors.share)} of failures from priors"
     if is_outer(result):
         yield "outer bound"
+    if result.repair:
+        yield "with repair"
     if count := result.values_elsewhere:
         yield f"NO VALUES USED: the model has {count}, but none in this scenario"
     elif not result.has_values:

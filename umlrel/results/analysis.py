@@ -214,7 +214,7 @@ class Result:
     location: Location = field(default=Location(), compare=False)
     #: Its share of all runs, where the model has shares.
     share: float | None = None
-    #: In hours, with no repair. These two count only the parts that have a lifetime.
+    #: In hours. These two count only the parts that have a lifetime.
     mttf: Bounds | None = None
     availability: Bounds | None = None
     diagram: BlockDiagram | None = None
@@ -244,6 +244,8 @@ class Result:
     expected_availability: Bounds | None = None
     #: For a loader that annotates: the scenario's figures over time, on its first result.
     over_time: LifetimeResult | None = field(default=None, repr=False)
+    #: Whether repair during the mission counts in it.
+    repair: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "qualified_name", self.qualified_name or self.scenario)

@@ -86,6 +86,8 @@ def _by_method(result: Result) -> Iterator[str]:
     yield from _figures(result)
     if result.outer:
         yield "bounds = outer"
+    if result.repair:
+        yield "repair = counted"
     yield from _evidence(result)
     yield from _lifetime(result)
     yield f"assumptions = {result.assumptions}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from umlrel.analyses.over_time.assessing import assess_over_time
 from umlrel.binding import Binder
+from umlrel.binding.scenarios import warn_of_idle_dormancies
 from umlrel.dependability.machines import MachineOverTime
 from umlrel.dependability.structure import PartsOverTime
 from umlrel.model.design import SYSTEM, Model, Scenario
@@ -158,11 +159,7 @@ class ModelOverTime:
             if parameter.quantity in (*LIFETIME, *UPKEEP) and not is_for_all_uses:
                 message = f"no scenario uses the {parameter.label} over time"
                 log.warn("value-unused", message, parameter.source)
-        for dormancy, waits in self._waits.items():
-            if not waits:
-                message = f"the {dormancy.label} is not used, as that never waits as a spare"
-                hint = "give it replicas, or make it a backup; in a group, list a spare last"
-                log.warn("value-unused", message, dormancy.source, hint)
+        warn_of_idle_dormancies(self._waits, log)
 
 
 def _unsolved(model: Model, scenario: Scenario, title: str) -> LifetimeResult:

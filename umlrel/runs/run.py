@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from umlrel.analyses.reliability import assess
 from umlrel.binding import Binder
+from umlrel.binding.scenarios import has_lifetimes
 from umlrel.engine.evaluator import Method
 from umlrel.engine.traits import traits_of
 from umlrel.model.design import SYSTEM, BoundScenario, Model, Scenario
@@ -22,7 +23,7 @@ from umlrel.parameters.names import Names
 from umlrel.results.analysis import Analysis, Failure, Result, Sensitivity, merged
 from umlrel.runs import lookup
 from umlrel.runs.inputs import several
-from umlrel.runs.lifetimes import Lifetimes, has_lifetimes
+from umlrel.runs.lifetimes import Lifetimes
 from umlrel.runs.options import RunOptions, option, settings_from
 from umlrel.runs.problems import has_errors, reporting
 from umlrel.runs.system import bind_system

@@ -139,6 +139,7 @@ ANALYSIS_FIELDS = (
     *MODEL_FIELDS,
     Field("default_reliability", "For whatever has no value."),
     Field("mission_time", "For parts that have an MTTF or a failure rate, as in 24h."),
+    Field("repair", "Whether repair during the mission counts. Default: false.", "boolean"),
     Field("scenario", "By name or id. Default: all.", repeatable=True, keyword="scenarios"),
     Field(
         "method",

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from umlrel.solve import operations as op
-from umlrel.solve.circuit import Array, Program
+from umlrel.solve.circuit import Array, KernelCall, Pick, Program
 from umlrel.solve.operations import Operator, indicator
 
 
@@ -55,7 +56,7 @@ def _forward(program: Program, lower: Array, upper: Array) -> tuple[list[Span], 
     values += [Span(constant, constant) for constant in program.constants[program.width :]]
     slopes = []
     for operator, operands, target in program.steps:
-        rule: _Rule = _RULES.get(operator, _unknown)
+        rule: _Rule = _RULES.get(operator) or partial(_at_points, operator)
         values[target], partials = rule(*[values[slot] for slot in operands])
         slopes.append(partials)
     return values, slopes
@@ -68,8 +69,8 @@ def _backward(program: Program, slopes: list[list[Span]], seeds: Array) -> list[
         adjoints[slot] = _plus(adjoints[slot], Span(seed, seed))
     steps = zip(reversed(program.steps), reversed(slopes), strict=True)
     for (_, operands, target), partials in steps:
-        for slot, partial in zip(operands, partials, strict=True):
-            adjoints[slot] = _plus(adjoints[slot], _times(adjoints[target], partial))
+        for slot, slope in zip(operands, partials, strict=True):
+            adjoints[slot] = _plus(adjoints[slot], _times(adjoints[target], slope))
     return adjoints[: program.width]
 
 
@@ -137,8 +138,14 @@ def _of_chance(function: Callable[..., Any], chance: Span, rest: Span, *more: Sp
 # A rule for each operation, from the enclosures of its operands.
 
 
-def _unknown(*operands: Span) -> _Enclosure:
-    return _UNKNOWN, [_UNKNOWN] * len(operands)
+def _at_points(operator: Operator, *operands: Span) -> _Enclosure:
+    """Of a kernel, only the results are known, and only where no operand has a range."""
+    slopes = [_UNKNOWN] * len(operands)
+    are_points = all(np.array_equal(*operand) for operand in operands)
+    if not (are_points and isinstance(operator, KernelCall | Pick)):
+        return _UNKNOWN, slopes
+    result = operator.apply(*[operand.lower for operand in operands])
+    return Span(result, result), slopes
 
 
 def _add(a: Span, b: Span) -> _Enclosure:

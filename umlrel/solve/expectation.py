@@ -1,7 +1,7 @@
-"""The expected value of a circuit over yes/no draws, without enumerating their states.
+"""The expected value of a circuit over independent draws, without enumerating their states.
 
 A sum is split into its terms, and a product into factors that share no draw. Only factors that
-stay entangled are split on the two values of a draw (Shannon's expansion), and every result is
+stay entangled are split on the outcomes of a draw (Shannon's expansion), and every result is
 remembered.
 """
 
@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Generator, Mapping, Sequence
-from typing import Any
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from umlrel.solve.circuit import KernelCall, Number, Pick, Term, apply, terms_below
 from umlrel.solve.errors import UnsolvableError
@@ -46,17 +46,29 @@ _Power = tuple[Number, float]
 _Factor = tuple[Term, float]
 
 
+class Draw(NamedTuple):
+    """Outcomes that exclude each other. Each sets some inputs to 1 or 0."""
+
+    chances: Sequence[Number]
+    #: The value of each input, for each outcome.
+    values: Mapping[Term, Sequence[float]]
+
+
 class Expectation:
-    """`draws` gives each input that is 1 or 0, with the probabilities of the two.
+    """`draws` gives each input that is 1 or 0 on its own, with the probabilities of the two.
 
     A mask is a set of draws, with one bit for each.
     """
 
-    def __init__(self, draws: Mapping[Term, tuple[Number, Number]]) -> None:
-        self._draws = {1 << number: draw for number, draw in enumerate(draws)}
-        self._chances = dict(draws)
+    def __init__(
+        self, draws: Mapping[Term, tuple[Number, Number]], joint: Iterable[Draw] = ()
+    ) -> None:
+        single = [Draw(chances, {term: (1.0, 0.0)}) for term, chances in draws.items()]
+        self._draws = {1 << number: draw for number, draw in enumerate([*single, *joint])}
         #: The draws that each term depends on.
-        self._masks = {draw: bit for bit, draw in self._draws.items()}
+        self._masks: dict[Term, int] = {}
+        for bit, draw in self._draws.items():
+            self._masks.update(dict.fromkeys(draw.values, bit))
         self._terms: dict[tuple[Any, ...], Term] = {}
         self._answers: dict[_Call, Any] = {}
         self._work = 0
@@ -205,7 +217,7 @@ class Expectation:
         if loop := self._binomial_among(wide):
             if shared := self._shared_by_summands(loop):
                 bit = _lowest_bit(shared)
-                return self._split(factors, bit, first=self._draws[bit])
+                return self._split(factors, bit, first=next(iter(self._draws[bit].values)))
             if len(wide) == 1:
                 return self._expand_binomial(factors, wide[0])
             wide = [(term, exponent) for term, exponent in wide if term is not loop]
@@ -258,16 +270,15 @@ class Expectation:
         return total
 
     def _split(self, factors: tuple[_Factor, ...], bit: int, first: Term | None = None) -> _Task:
-        """The mean over the two values of one draw. `first` is the factor most likely to vanish."""
+        """The mean over the outcomes of one draw. `first` is the factor most likely to vanish."""
         in_order = sorted(factors, key=lambda factor: factor[0] is not first)
-        chances = self._chances[self._draws[bit]]
         total: Number = 0.0
-        for value, chance in zip((1.0, 0.0), chances, strict=True):
+        for outcome, chance in enumerate(self._draws[bit].chances):
             fixed: list[_Power] = []
             for term, exponent in in_order:
                 base: Number = term
                 if self._masks[term] & bit:
-                    base = yield self._given, term, bit, value
+                    base = yield self._given, term, bit, outcome
                 if base == 0.0:
                     break
                 fixed.append((base, exponent))
@@ -290,14 +301,14 @@ class Expectation:
                 mask ^= bit
         return min(counts, key=lambda bit: (-counts[bit], bit))
 
-    def _given(self, term: Term, bit: int, value: float) -> _Task:
+    def _given(self, term: Term, bit: int, outcome: int) -> _Task:
         """The term with one draw fixed."""
         if term.operator is None:
-            return value
+            return self._draws[bit].values[term][outcome]
         operands = []
         for operand in term.operands:
             if self._mask(operand) & bit:
-                operand = yield self._given, operand, bit, value
+                operand = yield self._given, operand, bit, outcome
             if term.operator is MULTIPLY and operand == 0.0:
                 return 0.0
             operands.append(operand)

@@ -1,6 +1,6 @@
 """The codes about systems over time."""
 
-from umlrel.model.codes.declaration import assumption, fault, omission, remark
+from umlrel.model.codes.declaration import assumption, fault, interpretation, omission, remark
 
 CODES = (
     fault(
@@ -64,6 +64,26 @@ CODES = (
     remark(
         "lifetime-left-out",
         "A figure over time that `annotate` would write unasked, as into a slot, is refused.",
+    ),
+    remark(
+        "repair-ignored",
+        "Redundant parts can be repaired, but the reliability and the MTTF count no repair.",
+    ),
+    remark(
+        "repair-safe-side",
+        "Under repair, a recovery or a redundant group is taken to need all that it may need.",
+    ),
+    interpretation(
+        "availability-kept",
+        "With repair during the mission, a part that has an availability still counts with that.",
+    ),
+    interpretation(
+        "dormancy-ignored",
+        "Spares count as hot, which is the safe side, as their waiting cannot be solved exactly.",
+    ),
+    omission(
+        "dependence-ignored",
+        "A plugin's method or an export takes parts to be independent that are not.",
     ),
     remark(
         "figure-absent",

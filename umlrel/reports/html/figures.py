@@ -95,6 +95,8 @@ def flags(result: Result) -> Iterator[str]:
         yield counted(result.assumptions, "assumption")
     if has_outer_bounds(result):
         yield "outer bound"
+    if result.repair:
+        yield "with repair"
     if sampling_of(result):
         yield "sampled"
 

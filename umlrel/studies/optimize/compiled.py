@@ -26,7 +26,7 @@ from umlrel.studies.optimize.alone import each_alone, mixes_at_once
 from umlrel.studies.optimize.means import all_values, drawn_boxes, has_distributions, has_evidence
 from umlrel.studies.optimize.overlap import Losses, Overlap, parts_to_hold
 from umlrel.studies.optimize.scores import Figures, Goal, hazard
-from umlrel.studies.optimize.separability import is_product, stand_in_quantities
+from umlrel.studies.optimize.separability import depend_over_time, is_product, stand_in_quantities
 from umlrel.studies.optimize.space import Option, Space
 
 #: How many numbers the designs that are solved at once may take.
@@ -99,6 +99,8 @@ class Compiled:
         self._bounders = [Bounder(one.scenario, one.method, extra=free) for one in subjects]
         for bounder in self._bounders:
             self._add_scenario(bounder)
+        scenarios = [subject.scenario for subject in subjects]
+        self.sound &= not depend_over_time(space, scenarios, set(free), goal.run.settings)
         self.losses: Array | None = None
         if len(subjects) == 1 and self._is_product(subjects[0].scenario, traits, free):
             self.losses = self._own_losses()

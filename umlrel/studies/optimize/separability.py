@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import chain
 from typing import assert_never
 
+from umlrel.binding.repairs import redundant_parts
 from umlrel.engine.traits import Traits
 from umlrel.model.behaviours import (
     END,
@@ -28,6 +29,7 @@ from umlrel.model.behaviours import (
 )
 from umlrel.model.design import BoundScenario, Model
 from umlrel.model.elements import Element
+from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import Parameter, walk
 from umlrel.model.values.quantities import LIFETIME, REDUNDANCY, TOLERANCE, rivals
 from umlrel.studies.optimize.alternatives import all_alternatives, executions, has_links
@@ -106,6 +108,23 @@ def _stand_in_quantity(options: list[Option], traits: Traits) -> str:
     if given <= set(LIFETIME) and traits.keeps_lifetimes:
         return "availability"
     return ""
+
+
+def depend_over_time(
+    space: Space, scenarios: list[BoundScenario], free: set[Parameter], settings: Settings
+) -> bool:
+    """Whether the parts that the `free` numbers stand for may share a joint law with others."""
+    given = {quantity for _, quantity in space.model.values}
+    has_mission = settings.mission_time or "mission_time" in given
+    if "proof_test" in given and not has_mission:
+        return True  # their hidden failures pile up at the same times
+    if not (settings.repair or "dormancy" in given):
+        return False
+    for scenario in scenarios:
+        nodes = descendants(*redundant_parts(scenario.independent or scenario))
+        if not free.isdisjoint(walk(*chain.from_iterable(node.expressions() for node in nodes))):
+            return True
+    return False
 
 
 def is_product(scenario: BoundScenario, traits: Traits, free: set[Parameter]) -> bool:

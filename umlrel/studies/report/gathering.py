@@ -48,6 +48,7 @@ _SHOWN = {
     "threshold": "",
     "default_reliability": "",
     "mission_time": "",
+    "repair": "False",
     "unknown_branches": Settings.unknown_branches,
     "combine": Settings.combine,
     "confidence": str(Settings.confidence),
