@@ -121,16 +121,36 @@ def test_an_exponential_law_may_repeat_its_mean_or_stand_for_it():
     assert "value-ignored" not in model.codes()
 
 
+LAW = {"occurrenceDist": "weibull(shape=1.5, scale=1000 h)"}
+
+
 @pytest.mark.parametrize(
-    "failure",
+    ("tags", "comment", "reliability"),
     [
-        {"MTTF": "900 h", "occurrenceDist": "weibull(shape=1.5, scale=1000 h)"},
-        [{"occurrenceDist": "weibull(shape=1.5, scale=1000 h)"}] * 2,
+        ({"failure": {"MTTF": "900 h", **LAW}}, "", math.exp(-1 / 9)),
+        ({"failure": [{"MTTF": "900 h"}, LAW]}, "", math.exp(-1 / 9)),
+        ({"failure": LAW}, "mttf = 900 h", math.exp(-1 / 9)),
+        ({"failure": {"occurrenceDist": "exp(50) h"}}, "mttf = 900 h", math.exp(-1 / 9)),
+        ({"failure": {"occurrenceProb": "0.1", **LAW}}, "", 0.9),
+        ({"failure": LAW, "ssAvail": "99 %"}, "", 0.99),
+        ({"failure": [LAW, LAW]}, "", 1),
+        ({"repair": {"distribution": "exp($r)"}}, "mttf = 900 h", math.exp(-1 / 9)),
+        ({"repair": {"distribution": "exp(3) h"}}, "mttf = 900 h; mttr = 9 h", math.exp(-1 / 9)),
     ],
 )
-def test_two_lives_are_a_conflict_that_a_parameter_file_settles(failure):
+def test_a_law_gives_way_to_any_other_value_and_blocks_a_pass(tags, comment, reliability):
     model, pump = design()
-    pump.tag("Core:DaComponent", failure=failure)
+    pump.tag("Core:DaComponent", **tags)
+    if comment:
+        pump.comment(f"umlrel: {comment}")
+    assert model.reliability(mission_time="100 h") == close(reliability)
+    assert "value-ignored" in model.codes(mission_time="100 h")
+
+
+@pytest.mark.parametrize("other", ["mttf = 900 h", "life = lognormal(median=9 h, sigma=1)"])
+def test_two_lives_are_a_conflict_that_a_parameter_file_settles(other):
+    model, pump = design()
+    pump.comment(f"umlrel: life = weibull(shape=1.5, scale=1000 h); {other}")
     assert model.error(mission_time="1 h").code == "value-conflict"
     settled = model.reliability("components: {Pump: {mttf: 2 h}}", mission_time="1 h")
     assert settled == close(math.exp(-0.5))

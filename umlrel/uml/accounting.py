@@ -174,8 +174,8 @@ def _judge_unread(tags: Tags, unread: Unread) -> _Judgement:
         return _ignored("source=calc marks a result, which is never input")
     if unread.relevance == "law":
         return _ignored(f"the only laws are exp(mean) and, for a life, {LIFE_FORMS}")
-    if unread.relevance == "second mean":
-        return _ignored("the mean time or rate beside it counts, and may differ")
+    if unread.relevance == "second law":
+        return _ignored("a law counts only where no other value says the same thing")
     return _ignored(_NO_RULE)
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Location
 from umlrel.model.values.vsl import VslError, parse_tuple, split
 from umlrel.uml.front_end import TaggedValue
@@ -24,6 +25,15 @@ class Entry(NamedTuple):
     path: str
     text: str
     location: Location
+
+
+class Law(NamedTuple):
+    """An entry that holds the law of a life or of a repair."""
+
+    entry: Entry
+    #: The application or complex tag that it is in, and the name of that stereotype.
+    owner: EObject
+    origin: str
 
 
 def in_tag(tag: TaggedValue, path: str) -> Iterator[Entry]:

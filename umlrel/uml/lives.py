@@ -7,14 +7,41 @@ neither a Weibull nor a lognormal law, so no order of their numbers is standard:
 from __future__ import annotations
 
 import re
+from typing import Literal
 
-from umlrel.model.values.quantities import LAWS, QUANTITIES
+from umlrel.model.values.quantities import FAILING, LAWS, QUANTITIES, rivals
 from umlrel.model.values.vsl import VslError, split
-from umlrel.uml.entries import Entry, briefly, tuples_in
+from umlrel.uml.entries import Entry, Law, briefly, tuples_in
+from umlrel.uml.tag_names import LAW_TAGS, QUANTITY_OF
+from umlrel.uml.tag_values import Tag
 
 _CALL = re.compile(
     r"\s*(?:\w+(?:::|\.))*(?P<law>\w+)\s*\((?P<inside>.*)\)(?P<unit>[^()]*)", re.DOTALL
 )
+
+
+def numbers_of(law: Law) -> list[Entry]:
+    """Empty for a law that umlrel does not have: no other passes for an exponential."""
+    entry = law.entry
+    if _is_exponential(entry):
+        return [entry._replace(path=LAW_TAGS[entry.path][0])]
+    return as_ageing(entry) if _is_of_failure(law) else []
+
+
+def objection_to(
+    law: Law, laws: list[Law], stated: list[Tag]
+) -> Literal["harmless", "second law"] | None:
+    """Why it is left out, if it is. Its element has these `laws`, and these other tags."""
+    if _repeats_its_mean(law):
+        return "harmless"
+    same_thing = FAILING if _is_of_failure(law) else rivals("mttr")
+    for tag in stated:
+        if QUANTITY_OF.get(tag.name) in same_thing and not tag.is_requirement:
+            return "second law"
+    alike = [other for other in laws if _is_of_failure(other) == _is_of_failure(law)]
+    # The rates of several ways to fail add up, and no other laws do.
+    add_up = _is_of_failure(law) and all(_is_exponential(other.entry) for other in alike)
+    return "second law" if len(alike) > 1 and not add_up else None
 
 
 def as_ageing(entry: Entry) -> list[Entry]:
@@ -36,18 +63,27 @@ def as_ageing(entry: Entry) -> list[Entry]:
     return entries
 
 
-def is_exponential(entry: Entry) -> bool:
+def _is_of_failure(law: Law) -> bool:
+    return "occurrence" in law.entry.path
+
+
+def _is_exponential(entry: Entry) -> bool:
     """Whether it is MARTE's `exp(mean)`."""
     call, _ = _call_in(entry)
     return call is not None and call["law"].lower() == "exp"
 
 
-def has_mean(entry: Entry, written: str) -> bool:
-    """Whether an exponential law has the mean that is `written` in another tag, to the letter."""
-    call, fields = _call_in(entry)
-    assert call
+def _repeats_its_mean(law: Law) -> bool:
+    """Whether it is exponential, with the mean that stands beside it, to the letter."""
+    call, fields = _call_in(law.entry)
+    if call is None or not _is_exponential(law.entry):
+        return False
     mean = re.sub(r"^\s*mean\s*=", "", call["inside"])
-    return f"{mean} {fields.get('unit', '')}".split() == briefly(written).split()
+    words = f"{mean} {fields.get('unit', '')}".split()
+    for name in LAW_TAGS[law.entry.path]:
+        if any(briefly(beside.text).split() == words for beside in getattr(law.owner, name)):
+            return True
+    return False
 
 
 def _call_in(entry: Entry) -> tuple[re.Match[str] | None, dict[str, str]]:

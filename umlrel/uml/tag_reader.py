@@ -11,11 +11,11 @@ from umlrel.ecore.metamodel import EObject
 from umlrel.ecore.references import UnresolvedError
 from umlrel.model.diagnostics import Diagnostic, Location, Log, suggestion
 from umlrel.model.patterns import lazy_pattern
-from umlrel.model.values.expressions import ONE, ZERO
+from umlrel.model.values.expressions import ONE, ZERO, Invalid
 from umlrel.model.values.quantities import YES_OR_NO
 from umlrel.model.values.units import PERCENT_OR_FRACTION
 from umlrel.uml.comments import assignments, marked_comments
-from umlrel.uml.entries import Entry, tuples_in
+from umlrel.uml.entries import Entry, Law, tuples_in
 from umlrel.uml.metamodel import UML, is_diagram
 from umlrel.uml.reader import UmlReader
 from umlrel.uml.relevance import Relevance, relevance
@@ -44,8 +44,8 @@ class Unread(NamedTuple):
     element: EObject | None
     entry: Entry
     #: Or the `kind` of a step that is no failure, an input that is marked as `calculated`, a `law`
-    #: that umlrel does not read, or a `second mean` of one time.
-    relevance: Relevance | Literal["kind", "calculated", "law", "second mean"]
+    #: that umlrel does not read, or a `second law` for what another value says.
+    relevance: Relevance | Literal["kind", "calculated", "law", "second law"]
 
 
 class TagReader:
@@ -61,12 +61,15 @@ class TagReader:
         #: The tags that refer to other elements, by their element.
         self.references: dict[EObject, list[Tag]] = {}
         self.unread: list[Unread] = []
+        self._laws: dict[EObject, list[Law]] = {}
 
         self._declare_variables()  # first, as any tag may use them
         self._read_stereotypes()
         for comment, text in marked_comments(reader.model):
             self._read_comment(comment, text)
         self._read_unmodelled()
+        for base, laws in self._laws.items():
+            self._read_laws(base, laws)
 
     def _declare_variables(self) -> None:
         for base, applications in self.stereotypes.by_base.items():
@@ -110,30 +113,27 @@ class TagReader:
                 elif entry.path in ENDS:
                     end = Tag(entry.path, ZERO, entry.location, origin, mode=owner)
                     yield replace(end, referent=referent, text=entry.text.strip("'\""))
-                else:
-                    for part in self._spelt_out(entry, owner, base):
-                        if tag := self._tag(part, base, origin, referent):
-                            yield replace(tag, mode=owner) if prefix else tag
+                elif entry.path in LAW_TAGS:
+                    self._laws.setdefault(base, []).append(Law(entry, owner, origin))
+                elif tag := self._tag(entry, base, origin, referent):
+                    yield replace(tag, mode=owner) if prefix else tag
 
-    def _spelt_out(self, entry: Entry, owner: EObject, base: EObject) -> list[Entry]:
-        """The entry itself; or for a law, its numbers. No other law passes for an exponential."""
-        if entry.path not in LAW_TAGS:
-            return [entry]
+    def _read_laws(self, base: EObject, laws: list[Law]) -> None:
+        """A law counts only where nothing else says how its element fails, or is repaired."""
         from umlrel.uml import lives  # here, for start-up time
 
-        if not lives.is_exponential(entry):
-            numbers = lives.as_ageing(entry) if "occurrence" in entry.path else []
-            if not numbers:
-                self.unread.append(Unread(base, entry, "law"))
-            return numbers
-        means: list[EObject] = []
-        for name in LAW_TAGS[entry.path]:
-            means += getattr(owner, name)
-        if not means:
-            return [entry._replace(path=LAW_TAGS[entry.path][0])]
-        agrees = any(lives.has_mean(entry, mean.text) for mean in means)
-        self.unread.append(Unread(base, entry, "harmless" if agrees else "second mean"))
-        return []
+        stated = list(self.tags[base])
+        for law in laws:
+            if objection := lives.objection_to(law, laws, stated):
+                self.unread.append(Unread(base, law.entry, objection))
+                continue
+            found = [self._tag(number, base, law.origin) for number in lives.numbers_of(law)]
+            tags = [tag for tag in found if tag]
+            if not found or any(isinstance(tag.value, Invalid) for tag in tags):
+                self.unread.append(Unread(base, law.entry, "law"))
+                continue
+            mode = law.owner if "/" in law.entry.path else None
+            self.tags[base] += [replace(tag, mode=mode) for tag in tags]
 
     def _tag(
         self, entry: Entry, base: EObject, origin: str, referent: EObject | None = None
