@@ -96,3 +96,32 @@ def test_a_value_that_no_message_brings_back_is_an_assumption():
             run.reply("B", "A")
         run.combined("opt", 0.5).send("A", "C")
         assert ("propagation-order" in model.codes(**METHOD)) != is_answered
+
+
+def erring(**tags):
+    """One execution of a component with these tags."""
+    model = Model()
+    unit = model.component("Unit")
+    unit.tag("Core:DaComponent", errorProp={"probability": "1"}, **tags)
+    model.activity("Run", "* work .").partition("lane", "work", unit)
+    return model
+
+
+@pytest.mark.parametrize(("second", "expected"), [("0.1", 0.8), ("0.3", 0.6)])
+def test_several_errors_add_up(second, expected):
+    model = erring(error=[{"probability": "0.1"}, {"probability": second}])
+    assert model.reliability(**METHOD) == close(expected)
+    assert model.codes(**METHOD) == ["failure-modes-added"]
+    assert "failure-modes-added" not in model.codes()
+
+
+def test_an_error_counts_beside_a_lifetime_but_not_beside_a_failure_probability():
+    error = {"probability": "0.1"}
+    model = erring(error=error, ssAvail="(value=80,unit=%)")
+    assert (model.reliability(**METHOD), model.codes(**METHOD)) == (close(0.8 * 0.9), [])
+    assert model.reliability() == close(0.8)
+    assert sorted(model.codes()) == ["propagation-unused", "value-irrelevant"]
+
+    from_a_file = "components: {Unit: {availability: 0.8}}"
+    assert erring(error=error).reliability(from_a_file, **METHOD) == close(0.8 * 0.9)
+    assert erring(error=error, failure={"occurrenceProb": "0.05"}).reliability(**METHOD) == 0.95

@@ -23,7 +23,7 @@ def open_gaps(execute: Execute, model: Model, values: Values) -> Iterator[Diagno
                 if gap.code == "type-value-inherited":
                     if inherits_value:
                         yield gap
-                elif has_own_value:
+                elif has_own_value and gap.code == "value-ignored":
                     yield replace(gap, code="value-irrelevant", hint="")
                 else:
                     yield gap

@@ -7,11 +7,11 @@ from dataclasses import replace
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import SKIP, Behaviour, Filter
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Log
+from umlrel.model.diagnostics import Diagnostic, Log
 from umlrel.model.drawn import Execute
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Operation, Parameter
-from umlrel.model.values.quantities import FAILING
+from umlrel.model.values.quantities import rivals
 
 _QUANTITY = "error_propagation"
 
@@ -77,16 +77,26 @@ class Filters:
 
 
 def with_errors_as_failures(model: Model) -> Model:
-    """Where nothing else says how an element fails, its chance of an error does."""
+    """Where nothing else says how an execution fails, its chance of an error does."""
     errors = [element for element, quantity in model.values if quantity == "error_probability"]
     if not errors:
         return model
     values, gaps = dict(model.values), dict(model.gaps)
     for element in errors:
         chance = values.pop((element, "error_probability"))
-        if any((element, quantity) in values for quantity in FAILING):
+        if any((element, quantity) in values for quantity in rivals("reliability")):
             continue
         values[element, "failure_probability"] = replace(chance, quantity="failure_probability")
-        settled = model.error_gaps[element]
-        gaps[element] = tuple(gap for gap in gaps[element] if gap not in settled)
+        settled = model.error_gaps.get(element, ())
+        left = [gap for gap in gaps.get(element, ()) if gap not in settled]
+        gaps[element] = (*left, *_note_on_sum(chance))
     return replace(model, values=values, gaps=gaps)
+
+
+def _note_on_sum(chance: Parameter) -> list[Diagnostic]:
+    terms = chance.value.operands if isinstance(chance.value, Operation) else ()
+    count = sum(isinstance(one, Parameter) and one.quantity == chance.quantity for one in terms)
+    if count < 2:
+        return []
+    message = f"'{chance.name}' has {count} error entries; their probabilities are added"
+    return [Diagnostic("assumption", "failure-modes-added", message, chance.source)]

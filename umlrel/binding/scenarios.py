@@ -15,7 +15,7 @@ from umlrel.binding.totals import add_up_totals
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import Behaviour, Decision
 from umlrel.model.design import BoundScenario, Model, Scenario
-from umlrel.model.diagnostics import Log, UmlrelError
+from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
 from umlrel.model.elements import Element
 from umlrel.model.remarks import irrelevant
 from umlrel.model.settings import Settings, View
@@ -166,7 +166,8 @@ class Binder:
 
     def _remark_on_idle(self, unread: list[Parameter], log: Log) -> list[Parameter]:
         """Reports the values that are unused for a harmless reason, and gives the others."""
-        idle = ["message_size", "error_probability"]  # the latter has its gap
+        idle = ["message_size", "error_probability"]
+        log.extend(self._remarks_on_errors(unread))
         sizes = [parameter for parameter in unread if parameter.quantity == "message_size"]
         if sizes:
             sizes.sort(key=lambda size: size.source.line or 0)
@@ -192,6 +193,19 @@ class Binder:
                 for dormancy, does_wait in dormancies(self._in_view("time").bind(scenario)):
                     waits[dormancy] = waits.get(dormancy, False) or does_wait
         warn_of_idle_dormancies(waits, log)
+
+    def _remarks_on_errors(self, unread: list[Parameter]) -> list[Diagnostic]:
+        """For the chances of an error that stand beside a lifetime. The others have their gaps."""
+        errors = []
+        for (element, quantity), chance in self._model.values.items():
+            is_idle_error = quantity == "error_probability" and chance in unread
+            if is_idle_error and element not in self._model.error_gaps:
+                errors.append(chance)
+        if not errors:
+            return []
+        first = f"error/probability = {errors[0].with_unit} on '{errors[0].name}'"
+        reason = "beside a lifetime, only --method error-propagation counts it"
+        return [irrelevant(first, reason, [chance.source for chance in errors])]
 
     def _warn_of_idle_share(self, cycle: Scenario, log: Log) -> None:
         if share := self._values.given(cycle.element, "share"):

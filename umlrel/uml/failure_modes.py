@@ -35,7 +35,11 @@ def _total_probability(parameters: list[Parameter], log: Log) -> Parameter:
     first = parameters[0]
     message = f"'{first.name}' has {len(parameters)} failure entries; their probabilities are added"
     log.assume("failure-modes-added", message, first.source)
-    return replace(first, value=Operation("+", tuple(_numbered(parameters))), unit="")
+    return added(parameters)
+
+
+def added(chances: list[Parameter]) -> Parameter:
+    return replace(chances[0], value=Operation("+", tuple(_numbered(chances))), unit="")
 
 
 def _total_rate(parameters: list[Parameter], tags: list[Tag], log: Log) -> Parameter:

@@ -14,17 +14,20 @@ from umlrel.model.diagnostics import Diagnostic, Log
 from umlrel.model.drawn import Transfer
 from umlrel.model.elements import Element
 from umlrel.model.values.expressions import Parameter
+from umlrel.model.values.quantities import UP_OR_DOWN, rivals
 from umlrel.uml.connectors import joined_by
+from umlrel.uml.failure_modes import added
 from umlrel.uml.metamodel import UML
 from umlrel.uml.reconciling import reconcile
 from umlrel.uml.registry import ElementRegistry
-from umlrel.uml.tag_names import ENDS
+from umlrel.uml.tag_names import ENDS, QUANTITY_OF
 from umlrel.uml.tag_values import Tag, invalid_for
 
 _Pair = tuple[Element, Element]
 _Gaps = dict[Element, tuple[Diagnostic, ...]]
 _EXECUTING = ("component", "role", "step")
 _PROPAGATION = "error_propagation"
+_ERROR = "error_probability"
 
 
 def read_sizes(registry: ElementRegistry) -> None:
@@ -107,9 +110,37 @@ def read_error_chances(registry: ElementRegistry, gaps: _Gaps) -> _Gaps:
             continue
         own = [gap for gap in gaps[element] if gap.message.lower().startswith("error/probability")]
         if own:
-            _file(registry, element, "error_probability", chances[source])
+            _file_errors(registry, element, chances[source])
             found[element] = tuple(own)
     return found
+
+
+def read_errors_beside_lives(registry: ElementRegistry) -> None:
+    """A lifetime says whether a part is up, and not whether its output is right. So both count."""
+    tags = registry.tags
+    chances = tags.error_chances()
+    for element, sources in _described(registry):
+        source = sources[0]
+        if source not in chances or element.kind not in _EXECUTING:
+            continue
+        given = {QUANTITY_OF.get(tag.name) for tag in tags.taken_on(source)}
+        if given.isdisjoint(UP_OR_DOWN) or given.intersection(rivals("reliability")):
+            continue
+        _file_errors(registry, element, chances[source])
+        for chance in chances[source]:
+            tags.take_unread(source, chance.name, chance.location)
+
+
+def _file_errors(registry: ElementRegistry, element: Element, chances: list[Tag]) -> None:
+    """Several are several errors, which add up; or else they are the bounds of one."""
+    if len(chances) == 1 or any(chance.statistic in ("min", "max") for chance in chances):
+        _file(registry, element, _ERROR, chances)
+    else:
+        registry.values[element, _ERROR] = added(_parameters(element, _ERROR, chances))
+
+
+def _parameters(element: Element, quantity: str, tags: list[Tag]) -> list[Parameter]:
+    return [Parameter(element.name, quantity, tag.value, tag.location, tag.unit) for tag in tags]
 
 
 def _described(registry: ElementRegistry) -> Iterator[tuple[Element, list[EObject]]]:
@@ -127,9 +158,8 @@ def _described(registry: ElementRegistry) -> Iterator[tuple[Element, list[EObjec
 def _file(registry: ElementRegistry, element: Element, quantity: str, tags: list[Tag]) -> None:
     if not tags:
         return
-    given = [Parameter(element.name, quantity, tag.value, tag.location, tag.unit) for tag in tags]
     doubts = Log()
-    parameter = reconcile(given, tags, doubts)
+    parameter = reconcile(_parameters(element, quantity, tags), tags, doubts)
     if doubt := next(iter(doubts), None):
         parameter = replace(parameter, value=invalid_for(doubt))
     registry.values[element, quantity] = parameter

@@ -94,7 +94,7 @@ class Tags:
         return found
 
     def error_chances(self) -> dict[EObject, list[Tag]]:
-        """DAM's `error/probability`, by element. It is reported as unused all the same."""
+        """DAM's `error/probability`, by element. Reading it does not count it as used."""
         found: dict[EObject, list[Tag]] = {}
         for element, entry, _ in self._unread:
             if element is None or entry.path.lower() != "error/probability":

@@ -87,6 +87,7 @@ def transform(model: UmlModel, options: LoadOptions) -> Model:
     executed = executed_by(*scenarios.values())
     demands = _read_demands(registry, executed)
     error_paths = _read_passing(registry, flows)
+    _read_errors_beside_lives(registry)
     doubts = place_doubts(registry, scenarios, listed, executed)
     place_unread_numbers(unread, registry, scenarios, doubts)
     error_gaps = _read_error_chances(registry, doubts.gaps)
@@ -204,6 +205,14 @@ def _read_passing(
 
     passing.read_sizes(registry)
     return passing.read_propagations(registry, [behaviour for behaviour, _ in flows.values()])
+
+
+def _read_errors_beside_lives(registry: ElementRegistry) -> None:
+    if not registry.tags.error_chances():
+        return
+    from umlrel.uml import passing  # here, for start-up time
+
+    passing.read_errors_beside_lives(registry)
 
 
 def _read_error_chances(registry: ElementRegistry, gaps: _Gaps) -> _Gaps:
