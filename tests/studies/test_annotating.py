@@ -118,3 +118,11 @@ def test_a_resource_gets_a_comment_and_the_results_model_has_the_figures():
     (over_time,) = umlrel.results_resource(analysis).contents[0].overTime
     figures = {figure.name: figure.lower for figure in over_time.figures}
     assert figures["mttf_hours"] == close(MTTF, 1e-9)
+
+
+def test_no_slot_keeps_a_check_from_passing():
+    for text in (SOURCES["pair.uml"], annotated("pair.uml", SOURCES["pair.uml"], lifetime=True)):
+        assert umlrel.analyze(memory("pair.uml", text), mission_time="20 h").diagnostics == ()
+    required = memory("pair.uml", in_uml(instAvail="(value=0.5,source=req)").xml())
+    notes = umlrel.analyze(required, mission_time="20 h").diagnostics
+    assert [note.code for note in notes] == ["value-ignored"]

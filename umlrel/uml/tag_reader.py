@@ -90,7 +90,7 @@ class TagReader:
             is_timing = name in OF_TRANSITIONS and isinstance(base, UML.Transition)
             if is_timing or (name == "down" and isinstance(base, UML.State)):
                 self._read_assignment(name, entry.text, base, entry.location)
-            elif judgement != "foreign":
+            elif judgement != "foreign" and not _is_availability_slot(entry, base):
                 self.unread.append(Unread(base, entry, judgement))
 
     def _tags_in(
@@ -152,8 +152,7 @@ class TagReader:
 
     def _note_calculated(self, entry: Entry, base: EObject) -> None:
         """A number that is marked as a result may be meant as input, but not where results go."""
-        holds_results = is_diagram(base) or isinstance(base, UML.UseCase)
-        if holds_results or not _has_a_number(entry.text):
+        if _holds_results(base) or not _has_a_number(entry.text):
             return
         if QUANTITY_OF.get(entry.path) in ("host_demand", *SELDOM_NEEDED):
             self.unread.append(Unread(base, entry, "harmless"))
@@ -247,6 +246,17 @@ def _looks_like_a_value(line: str) -> bool:
     """True for 'reliability: 0.9', and false for prose."""
     match = re.match(r"(.*?)[\s:]*[\d$\[.]", line)
     return match is not None and normal(match[1]) in _BY_NORMAL_NAME
+
+
+def _holds_results(base: EObject | None) -> bool:
+    return is_diagram(base) or isinstance(base, UML.UseCase)
+
+
+def _is_availability_slot(entry: Entry, base: EObject | None) -> bool:
+    """`instAvail` is a slot for a result, though it is never an input."""
+    if normal(entry.path) != "instavail" or not _holds_results(base):
+        return False
+    return tuples_in(entry.text)[0].get("source", "").lower().endswith("calc")
 
 
 def _has_a_number(text: str) -> bool:
