@@ -173,3 +173,16 @@ def test_a_text_model():
     run = {"sequence": ["A", {"redundant": [{"sequence": ["B", "C"]}, "D"]}, "E"]}
     found = text_model({"components": components, "hosts": {"H": 0.98}, "scenarios": {"Run": run}})
     assert found.results[0].reliability.lower == close(ON_ONE_HOST, 1e-10)
+
+
+@pytest.mark.parametrize("spec", ["1-out-of-2", "1oo2", '"or"', "[left or D]", "left || D;"])
+def test_other_ways_to_write_it(spec):
+    model, _ = either(spec)
+    assert (model.reliability(), model.codes()) == (close(EITHER), [])
+
+
+@pytest.mark.parametrize(("name", "codes"), [("left or D", ["construct-ignored"]), ("Vector1", [])])
+def test_a_condition_that_is_only_the_name_is_reported(name, codes):
+    model, activity = either()
+    activity[">j"].add("joinSpec", "LiteralString").attributes["name"] = name
+    assert (model.reliability(), model.codes()) == (close(BOTH), codes)

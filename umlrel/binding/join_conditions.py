@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from umlrel.model.diagnostics import listing
 
-_SOME_OF = re.compile(r"(\d{1,9}) ?(?:of|out of|oo) ?(\d{1,9})", re.IGNORECASE)
+_SOME_OF = re.compile(r"(\d{1,9})[ -]?(?:of|out[ -]of|oo)[ -]?(\d{1,9})", re.IGNORECASE)
 #: The names are what lies between these. One in quotes may hold an operator.
 _SYMBOL = re.compile(
     r"""((?<![^\s(])(?:"[^"]*"|'[^']*')|[()]|&&?|\|\|?|(?<![^\s()])(?:and|or)(?![^\s()]))""",
@@ -46,7 +46,7 @@ def some_of(required: int, count: int) -> Vote:
 
 def read_condition(text: str, count: int, names: Sequence[BranchNames]) -> Vote:
     """The vote over `count` branches. A name is sought in each of `names` in turn."""
-    operator = _OPERATORS.get(text.lower())
+    operator = _OPERATORS.get(text.lower().strip("'\""))
     if operator:
         return some_of(1 if operator == "or" else count, count)
     if match := _SOME_OF.fullmatch(text):

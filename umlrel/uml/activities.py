@@ -167,6 +167,7 @@ class _Activity:
         name, place = self._reader.name(node), self._reader.location(node)
         plain = FlowNode("join", name, place, described=not node.name)
         condition = _condition(node.joinSpec)
+        self._note_condition_in_name(node)
         if node not in self._events.awaited_by:
             element = self._registry.valued("join", node, ["required"])
             return plain._replace(join=element, condition=condition)
@@ -174,6 +175,19 @@ class _Activity:
             message = f"join '{name}' waits for all its flows and events, whatever its joinSpec"
             self._log.warn("construct-ignored", message, place)
         return plain
+
+    def _note_condition_in_name(self, node: EObject) -> None:
+        """A tool shows the name of an empty joinSpec, which can then pass for its value."""
+        if node.joinSpec is None or _formula(node.joinSpec):
+            return
+        label = node.joinSpec.name or ""
+        if re.search(r"(?i)\bor\b|\||\d.*(of|oo).*\d", label[:200]):
+            message = (
+                f"join '{self._reader.name(node)}' waits for all its flows, "
+                f"as '{label[:60]}' is only the name of its joinSpec"
+            )
+            hint = "write it as the value or the body"
+            self._log.warn("construct-ignored", message, self._reader.location(node), hint)
 
     def _note_dead_end(self, node: EObject) -> None:
         """Data may end anywhere, but control should end at a final node."""
@@ -190,8 +204,9 @@ class _Activity:
 
 def _condition(join_spec: EObject | None) -> str:
     """The text of a joinSpec, without what is drawn around it. Empty if it asks for all flows."""
-    text = " ".join(_formula(join_spec).split()).strip("{} ")
+    text = " ".join(_formula(join_spec).split()).strip("{}; ")
     text = re.sub(r"(?i)^joinSpec ?= ?", "", text)
+    text = re.sub(r"^\[([^\[\]]*)\]$", r"\1", text).strip()  # written like a guard
     return "" if text.lower() in ("and", "true") else text
 
 
