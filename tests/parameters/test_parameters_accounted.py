@@ -26,6 +26,9 @@ REQUIREMENTS = (
     "min_reliability",
     "max_failure_probability",
     "min_belief",
+    "min_availability",
+    "min_mttf",
+    "max_pfd_avg",
     "max_cost",
     "max_weight",
 )
