@@ -593,3 +593,15 @@ def test_damaged_files_give_diagnostics():
             assert all(found.hint and found.location.file for found in problem.diagnostics)
             refused += 1
     assert 20 < refused < len(files) - 20
+
+
+def test_a_row_of_units_may_repeat_a_heading_but_not_contradict_it():
+    model = memory("m.yaml", "components: {Pump: }\nscenarios: {Lift: {block: Pump}}")
+
+    def analysed(unit):
+        sheet = memory("v.csv", f"Component,MTTF (day)\n,{unit}\nPump,10\n")
+        return umlrel.analyze(model, parameters=sheet, mission_time="1 h")
+
+    assert analysed("day").results[0].mttf.lower == close(240, 1e-6)
+    with pytest.raises(umlrel.UmlrelError, match="cannot have the unit 'day h'"):
+        analysed("h")

@@ -160,7 +160,8 @@ def meaning(heading: str) -> Meaning:
         return Meaning("unknown")
     name, units = _name_and_units(heading)
     role, subject, _ = _HEADINGS.get(squash(name), Meaning("unknown"))
-    return Meaning(role, subject, " ".join(map(tidy_unit, units)).strip())
+    distinct = dict.fromkeys(map(tidy_unit, units))  # a row of units may repeat a heading's
+    return Meaning(role, subject, " ".join(distinct).strip())
 
 
 def _name_and_units(heading: str) -> tuple[str, list[str]]:
