@@ -155,7 +155,7 @@ def test_the_manual_names_every_option_and_no_other():
         if isinstance(p, click.Option)
     ]
     text = "".join(page.read_text("utf-8") for page in PAGES if page.name != "performance.md")
-    named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", re.sub(r"(curl|scram) .*", "", text)))
+    named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", re.sub(r"(curl|scram|storm) .*", "", text)))
     assert [flags for flags in options if not flags & named] == []
     assert named - set().union(*options) <= {"--help", "--version"}
 
