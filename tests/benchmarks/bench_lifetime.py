@@ -15,10 +15,15 @@ YEAR = 8760
 QUESTION = f'P=? [F<={YEAR} "down"]'
 #: Storm's own precision, which is absolute.
 PRECISION = 1e-6
+UNITS = {"failure_rate": " /h", "repair_rate": " /h"}
 
 
 def text_model(path, components, block):
-    path.write_text(json.dumps({"components": components, "scenarios": {"Run": block}}, indent=1))
+    lines = ["components:"]
+    for name, values in components.items():
+        entries = [f"{key}: {number!r}{UNITS.get(key, '')}" for key, number in values.items()]
+        lines.append(f"  {name}: {{{', '.join(entries)}}}")
+    path.write_text("\n".join([*lines, f"scenarios: {{Run: {json.dumps(block)}}}"]))
     return path
 
 
@@ -89,7 +94,7 @@ def many_pairs(folder):
     """Start-up is the analysis of a model with one component."""
     components = pairs(200)
     path = text_model(folder / "many.yaml", components, {"series": list(components)})
-    small = text_model(folder / "small.yaml", {"A": 0.99}, {"block": "A"})
+    small = text_model(folder / "small.yaml", {"A": {"reliability": 0.99}}, {"block": "A"})
     over_a_year = partial(command, "lifetime", path, "--mission-time", "1 yr", "--format", "json")
     many, start_up = in_turns(over_a_year, partial(command, "analyze", small), 7)
     expected = math.prod(
