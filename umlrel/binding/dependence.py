@@ -37,6 +37,7 @@ class Dependence:
         if joint.laws:
             # That no step has a value is no fault over time, which has no steps.
             log.extend(note for note in self._timed.diagnostics if note.code != "no-values")
+        log.extend(note for note in self._timed.diagnostics if note.code == "dormancy-unusable")
         if repair and self._kept:
             self._note_availabilities(log)
         return replace(joint, diagnostics=tuple(log))

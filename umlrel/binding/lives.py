@@ -26,6 +26,8 @@ from umlrel.model.values.quantities import AGEING, UP_OR_DOWN, rivals
 #: An unavailability that is stated beside an MTTF and an MTTR may be this much larger than theirs,
 #: as a rounded one is.
 _ROUNDED = Decimal("1.05")
+#: As a repair time, it is that which the solvers take for an instant.
+_NEARLY_ZERO = Decimal("1e-15")
 
 
 class Lives:
@@ -78,8 +80,8 @@ class Lives:
             availability = self._lifetimes.percentage(stated, log)
             if repair_time is not None:
                 _warn_of_conflict(availability, rate, repair_time, log)
-            elif span(availability).lower > 0 and span(rate).lower > 0:
-                repair_time = Operation("/", (_down_per_up(availability), rate))
+            elif span(availability).upper > 0 and span(rate).upper > 0:
+                repair_time = _quotient(_down_per_up(availability), rate)
         return Life("exponential", (rate,), repair_time)
 
     def _tested(self, life: Life, holders: Sequence[Element], log: Log) -> Life:
@@ -114,16 +116,22 @@ class Lives:
 
 
 def _by_availability(availability: Parameter, repair_time: Expression | None) -> Life:
-    can_give_rate = repair_time is not None and span(repair_time).lower > 0
-    if repair_time is None or not can_give_rate or span(availability).lower == 0:
+    if repair_time is None or span(repair_time).upper == 0 or span(availability).upper == 0:
         return Life("fixed", (availability,))
-    rate = Operation("/", (_down_per_up(availability), repair_time))
+    rate = _quotient(_down_per_up(availability), repair_time)
     return Life("exponential", (rate,), repair_time)
 
 
 def _down_per_up(availability: Parameter) -> Expression:
     """The rate times the MTTR that give this availability."""
-    return Operation("/", (complement(availability), availability))
+    return _quotient(complement(availability), availability)
+
+
+def _quotient(dividend: Expression, divisor: Expression) -> Expression:
+    """A range or a distribution may reach down to 0, and still give a quotient."""
+    if span(divisor).lower == 0:
+        divisor = Operation("max", (divisor, _NEARLY_ZERO))
+    return Operation("/", (dividend, divisor))
 
 
 def _never_fails(life: Life) -> bool:

@@ -13,10 +13,10 @@ from umlrel.binding.redundancy import Copies, Copy, Work, common_cause, replica,
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import SKIP, Behaviour, Cause
 from umlrel.model.design import Model
-from umlrel.model.diagnostics import Log
+from umlrel.model.diagnostics import Log, UmlrelError
 from umlrel.model.elements import Element
 from umlrel.model.gates import Gates
-from umlrel.model.lives import Life, Part, Shares
+from umlrel.model.lives import NO_SHARE, Life, Part, Shares
 from umlrel.model.values.expressions import Parameter, complement, span
 
 
@@ -45,6 +45,7 @@ class Parts(Copies):
         self._lives = Lives(values, lifetimes)
         #: The replicas of one component share one life, which shows that they are alike.
         self._known: dict[Element, tuple[Life | None, Log]] = {}
+        self._shocks: dict[Element, Shares] = {}
 
     def _is_up(self, work: Work, owner: Element, copy: Copy, log: Log) -> Behaviour:
         whose = _Whose(owner, work.cause, work.identity, work.group or work.identity)
@@ -85,9 +86,12 @@ class Parts(Copies):
         if copy.share is not None:
             part = self._with_common_cause(part, whose, copy, log)
         if copy.is_common_cause:
-            return SKIP if part.has_shock else part
+            # A role may have a common cause that its replicas, built for another role, lack.
+            is_shock = part.has_shock and part.shock == self._shocks.get(whose.owner)
+            return SKIP if is_shock else replace(part, shock=NO_SHARE)
+        self._shocks.setdefault(whose.owner, part.shock)
         if life.law != "fixed":
-            part = replace(part, dormancy=self._dormancy(whose))
+            part = replace(part, dormancy=self._dormancy(whose, log))
         if life.is_repaired and copy.label:
             crews = self._values.strongest(whose.group, "repair_crews")
             part = replace(part, crews=whole(crews) if crews else None)
@@ -124,9 +128,13 @@ class Parts(Copies):
             log.warn("safe-default", message, beta.source, hint)
         return Shares(beta, of_found or beta)
 
-    def _dormancy(self, whose: _Whose) -> Parameter | None:
+    def _dormancy(self, whose: _Whose, log: Log) -> Parameter | None:
         """Its own; or else that of its primary, if that has no replicas for it to be meant for."""
-        dormancy = self._values.strongest((*whose.holders, *whose.group), "dormancy")
+        try:
+            dormancy = self._values.strongest((*whose.holders, *whose.group), "dormancy")
+        except UmlrelError as problem:
+            self._count_as_hot(whose, problem, log)
+            return None
         if dormancy is None:
             primary = self._primary_of.get(whose.group[-1])
             if primary and not self._values.given(primary, "replicas"):
@@ -134,6 +142,16 @@ class Parts(Copies):
         if dormancy is None or span(dormancy).lower == 1:
             return None
         return dormancy
+
+    def _count_as_hot(self, whose: _Whose, problem: UmlrelError, log: Log) -> None:
+        """A model's own backup has a figure whatever its dormancyFactor. All else is an error."""
+        spare = whose.group[-1]
+        given = self._values.given(spare, "dormancy")
+        if given is None or given.rank or spare not in self._primary_of:
+            raise problem
+        cause = problem.diagnostics[0]
+        message = f"'{spare.name}' counts as a hot spare: {cause.message}"
+        log.warn("dormancy-unusable", message, given.source, cause.hint)
 
     @cached_property
     def _primary_of(self) -> dict[Element, Element | None]:

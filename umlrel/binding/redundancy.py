@@ -15,7 +15,7 @@ from umlrel.model.diagnostics import Log, error, listing
 from umlrel.model.elements import Element
 from umlrel.model.gates import Gates
 from umlrel.model.values.expressions import Expression, Operation, Parameter, complement, span
-from umlrel.model.values.quantities import LIFETIME, REDUNDANCY
+from umlrel.model.values.quantities import LIFETIME, REDUNDANCY, UPKEEP
 
 if TYPE_CHECKING:
     from umlrel.binding.mixes import Mixes
@@ -268,7 +268,7 @@ class Copies:
 
     def _copy(self, work: Work, copy: Copy, hosts: Placement, log: Log) -> Behaviour:
         """Its hosts are up, and so is the copy itself, and it does the work."""
-        owner = self._values.holder(work.identity, *LIFETIME) or work.component
+        owner = self._owner(work)
         parts = [self.host(host, log) for host in hosts]
         parts.append(
             self._shared((owner, copy.label), partial(self._is_up, work, owner, copy), log)
@@ -276,6 +276,13 @@ class Copies:
         if work.reliability is not None:
             parts.append(copy.step(work.block, work.reliability, work.cause, work.nature))
         return sequence(parts)
+
+    def _owner(self, work: Work) -> Element:
+        """Whose copies they are: a role with its own lifetime or upkeep is a part of its own."""
+        for role in work.identity[:-1]:
+            if self._values.first_given(role, *UPKEEP):
+                return role
+        return self._values.holder(work.identity, *LIFETIME) or work.component
 
     def _is_up(self, work: Work, owner: Element, copy: Copy, log: Log) -> Behaviour:
         chance = self._lifetimes.chance(work.identity, log)

@@ -19,7 +19,7 @@ from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError
 from umlrel.model.elements import Element
 from umlrel.model.remarks import irrelevant
 from umlrel.model.settings import Settings, View
-from umlrel.model.values.expressions import ONE, Parameter
+from umlrel.model.values.expressions import ONE, Parameter, span
 from umlrel.model.values.quantities import (
     BUDGET,
     FAILING,
@@ -151,6 +151,7 @@ class Binder:
         """To be called once every scenario is bound. Those in `used` have another use."""
         if self._has_upkeep:
             self._warn_of_idle_dormancies(log)
+            self._warn_of_uncounted_causes(log, used)
         for parameter in self._remark_on_idle(self._values.unread(), log):
             if parameter in used or _is_hot(parameter):
                 continue
@@ -206,6 +207,19 @@ class Binder:
         first = f"error/probability = {errors[0].with_unit} on '{errors[0].name}'"
         reason = "beside a lifetime, only --method error-propagation counts it"
         return [irrelevant(first, reason, [chance.source for chance in errors])]
+
+    def _warn_of_uncounted_causes(self, log: Log, used: Collection[Parameter]) -> None:
+        """Survival without repair has one beta for all failures, which flatters if it is less."""
+        if self._settings.repair or self._lifetimes.mission_time() is None:
+            return
+        for (element, quantity), of_found in self._model.values.items():
+            if quantity != "common_cause_detected" or of_found in used:
+                continue
+            with suppress(UmlrelError):  # it is reported where it is needed
+                beta = self._values.get(element, "common_cause")
+                if beta and span(self._values.bind(of_found)).upper > span(beta).lower:
+                    message = f"the {of_found.label} is not used in a mission without repair"
+                    log.warn("value-unused", message, of_found.source, "give --repair")
 
     def _warn_of_idle_share(self, cycle: Scenario, log: Log) -> None:
         if share := self._values.given(cycle.element, "share"):

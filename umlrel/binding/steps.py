@@ -76,7 +76,7 @@ class Steps:
         is_failure = self._is_failure_step(block, reliability)
         if execute.optional or is_failure:
             return self.plain(block, reliability, Cause("component", component.name), is_failure)
-        identity = _identity(execute)
+        identity = execute.identity
         if reliability is None and not component.actor and not self._has_lifetime(identity):
             reliability = self._assume_reliability(component, log)
         holders = tuple(chain.from_iterable(execute.holders))
@@ -189,14 +189,6 @@ def _builder_for(settings: Settings) -> type[Copies]:
     from umlrel.binding.parts import Parts  # here, for start-up time
 
     return Parts
-
-
-def _identity(execute: Execute) -> tuple[Element, ...]:
-    """The component, after the lifeline or partition that stands for it here."""
-    for group in execute.holders:
-        if execute.component in group:
-            return group
-    return (execute.component,)
 
 
 def _nature(execute: Execute) -> Nature:

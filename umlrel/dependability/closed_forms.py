@@ -17,6 +17,8 @@ from umlrel.solve.circuit import Array
 
 #: Stands for the logarithm of 0, so that 0 times it is 0.
 _NEVER = -1e6
+#: A longer mean life is beyond a float.
+_LOG_OF_LONGEST_LIFE = 690
 
 
 class Independent(NamedTuple):
@@ -166,7 +168,9 @@ def _mean_life(part: Part, rates: Rates) -> Array:
     law = own_law(part, rates)
     assert law.second is not None
     if part.life.law == "weibull":
-        gamma = np.vectorize(math.gamma)
-        mean: Array = law.second * gamma(1 + 1 / law.first)
-        return mean
-    return law.first * np.exp(law.second**2 / 2)
+        log_gamma = np.vectorize(math.lgamma)
+        logarithms = np.log(law.second) + log_gamma(1 + 1 / law.first)
+    else:
+        logarithms = np.log(law.first) + law.second**2 / 2
+    mean: Array = np.exp(np.minimum(logarithms, _LOG_OF_LONGEST_LIFE))
+    return mean

@@ -36,6 +36,14 @@ class Execute(Behaviour):
     #: The operation whose `exposure`, if it has one, multiplies the failure rate.
     operation: Element | None = None
 
+    @property
+    def identity(self) -> tuple[Element, ...]:
+        """The component, after the lifeline or partition that stands for it here."""
+        for group in self.holders:
+            if self.component in group:
+                return group
+        return (self.component,)
+
 
 @dataclass(frozen=True, eq=False)
 class Trial(Behaviour):

@@ -45,6 +45,23 @@ CODES = (
         "repair-instant",
         "A part has a proof test but no repair time, so its repair is taken to take no time.",
     ),
+    assumption(
+        "spare-always-up",
+        "A member of a redundant group has no lifetime, so over time it hides the failures of "
+        "the others.",
+    ),
+    assumption(
+        "spare-in-use",
+        "A spare is taken to wait in one scenario, though another may have it at work.",
+    ),
+    assumption(
+        "instances-merged",
+        "Several instances have the lifetime of their class, and count as one part over time.",
+    ),
+    omission(
+        "dormancy-unusable",
+        "The dormancy that a model gives a backup cannot be used, so the backup counts as hot.",
+    ),
     remark(
         "safe-default",
         "A value about tests or common causes is missing, and the one on the safe side is used.",
