@@ -2,8 +2,10 @@
 
 import itertools
 import json
+import math
 import random
 
+import numpy as np
 import pytest
 
 import umlrel
@@ -137,6 +139,36 @@ def test_the_better_type_takes_the_better_host():
     found = umlrel.optimize(pair({"host": ["H", "K"]}), mix=True, max_cost=5)
     assert found.best.replica_types == {"A": ("T", "A")}
     assert found.best.reliability.lower == close(1 - 0.92 * 0.1)
+
+
+def lives(**group):
+    components = {
+        "A": {"mttf": "1000 h", "mttr": "10 h", "cost": 3, "alternatives": ["T"], **group},
+        "T": {"mttf": "500 h", "mttr": "20 h", "cost": 2},
+    }
+    return text(components, {"block": "A"}, mission_time="500 h")
+
+
+def test_either_type_may_be_the_warm_spare():
+    def warm_pair(first, spare):
+        """The rates are per mission."""
+        slower = first + 0.2 * spare - spare
+        return math.exp(-first) + first * math.exp(-spare) * -math.expm1(-slower) / slower
+
+    found = umlrel.optimize(lives(dormancy=0.2), mix=True, max_cost=5)
+    assert warm_pair(1, 0.5) > warm_pair(0.5, 1)
+    assert found.best.replica_types == {"A": ("T", "A")}
+    assert found.best.reliability.lower == close(warm_pair(1, 0.5), 1e-9)
+
+
+def test_a_mix_under_repair():
+    # Both are up, A is down, or T is down.
+    rates = np.array([[-0.003, 0.001, 0.002], [0.1, -0.102, 0], [0.05, 0, -0.051]])
+    decays, modes = np.linalg.eig(rates * 500)
+    survival = (modes * np.exp(decays) @ np.linalg.inv(modes))[0].sum()
+    found = umlrel.optimize(lives(), mix=True, max_cost=5, repair=True)
+    assert found.best.mix == {"A": {"A": 1, "T": 1}}
+    assert found.best.reliability.lower == close(survival, 1e-9)
 
 
 def test_a_type_keeps_to_its_own_limit():

@@ -84,12 +84,12 @@ def test_branches_that_are_intervals():
 
 
 def test_a_proof_that_is_cut_short_is_none():
-    problem = Allocation("loops", 0, size=6)
+    problem = Allocation("loops", 0, size=4, most=3)
     assert not umlrel.optimize(problem.model(), time_limit=1e-9, **problem.limits).optimal
 
 
 def test_a_target_out_of_reach_is_proven_to_be():
-    problem = Allocation("loops", 0, size=6)
+    problem = Allocation("loops", 0, size=4, most=3)
     with pytest.raises(umlrel.UmlrelError, match="no design within the limits reaches"):
         umlrel.optimize(problem.model(), min_reliability=0.99999, **problem.limits)
 

@@ -67,7 +67,7 @@ def mixes_at_once(model: Model, mixes: list[Option], settings: Settings) -> Arra
     chances = {kind: numbers[reliability] for kind, reliability in reliabilities.items()}
     points = np.empty((len(free), 2, len(mixes)))
     for column, mix in enumerate(mixes):
-        points[:, :, column] = [chances[kind] for kind in mix.types]
+        points[:, :, column] = np.array([chances[kind] for kind in mix.types])
     return np.array(Evaluator(scenario, cheung, free).at(points))
 
 
