@@ -1,6 +1,7 @@
 """The chain of a text model by the words of docs/methods/lifetime.md, with a state for each copy.
 
-It shares no code with umlrel, and neither lumps nor splits anything.
+It shares no code with umlrel, and neither lumps nor splits anything. It differs in one rare case:
+here, the loss of what all blocks of a group need, such as their one host, starts their spare.
 """
 
 from collections import Counter
