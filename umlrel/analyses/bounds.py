@@ -71,7 +71,10 @@ class Bounder:
 
     def extremes(self, boxes: Boxes, work: float = SEARCH_WORK) -> tuple[Extreme, Extreme]:
         """The worst and the best case in each box."""
-        return self.extreme(boxes, WORST, work), self.extreme(boxes, BEST, work)
+        worst = self.extreme(boxes, WORST, work)
+        if self._are_points(boxes):
+            return worst, worst
+        return worst, self.extreme(boxes, BEST, work)
 
     def extreme(self, boxes: Boxes, sense: int, work: float = SEARCH_WORK) -> Extreme:
         """`sense` is `WORST` or `BEST`."""

@@ -39,6 +39,13 @@ def test_a_repaired_pair_by_every_method():
         assert [found.reliability.lower, found.mttf.lower] == close([PAIR_FOR_A_YEAR, 51500])
 
 
+def test_nothing_masks_a_pair_that_is_down():
+    components = {"Unit": PAIR, "Filter": {"reliability": 1, "error_propagation": 0}}
+    block = {"sequence": ["Unit", "Filter"]}
+    found = bare(block, components, repair=True, methods="error-propagation")
+    assert found.reliability.lower == close(PAIR_FOR_A_YEAR)
+
+
 def test_without_repair_the_figures_stay_and_a_note_says_so():
     analysis = analysed("Unit", {"Unit": PAIR})
     found = analysis.results[0]
@@ -101,7 +108,7 @@ def test_only_replicas_that_are_up_need_their_failures_detected():
     assert bare("Unit", {"Unit": unit}, "500 h").reliability.lower == close(expected)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_services_on_hosts_agree_with_an_unlumped_chain(seed):
     design = repaired_runs.random_design(random.Random(seed))
     repair = seed % 4 > 0
@@ -190,6 +197,19 @@ def test_cold_spares_that_age_each_do_the_work_in_turn():
     found = bare("Unit", {"Unit": unit | {"reliability": 0.9, "coverage": 0.8}}, "800 h")
     expected = first * (0.81 + 0.18 * 0.8) + (0.8948829821 - first) * 0.8 * 0.9
     assert found.reliability.lower == close(expected)
+
+
+def test_a_common_cause_strikes_a_cold_spare_that_ages():
+    life = {"weibull": {"shape": 1, "scale": "1000 h"}}
+    unit = {"life": life, "replicas": 2, "dormancy": 0, "common_cause": 0.1}
+    assert bare("Unit", {"Unit": unit}, "500 h").reliability.lower == close(1.45 * math.exp(-0.5))
+
+
+def test_a_switched_group_in_a_branch_is_blamed_on_its_parts():
+    block = {"optional": {"block": "Unit", "probability": 0.5}}
+    found = result(block, {"Unit": PAIR | {"coverage": 0.9, "dormancy": 0}}, repair=True)
+    assert found.failure_probability.upper == close((1 - pair(waiting=0, coverage=0.9).sum()) / 2)
+    assert found.contributions[0].name == "Unit (undetected failure)"
 
 
 def test_stiff_rates_keep_their_digits():

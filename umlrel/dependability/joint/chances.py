@@ -8,6 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from umlrel.dependability.rates import Rates
 from umlrel.engine.numbers import Chance
@@ -16,7 +17,9 @@ from umlrel.solve.circuit import Array, Kernel, Number, has_terms
 from umlrel.solve.errors import UnsolvableError
 
 #: The estimated seconds that one batch may take. Draws come in some tens of batches.
-_MOST_SECONDS = 20
+_MOST_SECONDS = 8
+#: So many vectors are solved whatever they cost, as the ends of intervals must be.
+_FEW_VECTORS = 100
 #: What it takes to start a solver, in seconds.
 _OVERHEAD = 1e-3
 #: A difference quotient steps by this part of a number, and by no less than the least step.
@@ -51,16 +54,15 @@ class Chances:
 
         A vector is solved once for all its times, as the MTTF asks for many.
         """
-        numbers = points[:-1].reshape(-1, points.shape[2])
-        vectors, vector_of = np.unique(numbers, axis=1, return_inverse=True)
+        vectors, vector_of = _distinct(points[:-1])
         times, time_of = np.unique(points[-1, 0], return_inverse=True)
-        vector_of = vector_of.ravel()
-        vectors = vectors.reshape(len(self.numbers), 2, -1)
-        if vectors.shape[2] * len(times) <= len(points) * 4 * points.shape[2]:
-            self._require_time(vectors.shape[2] * self.solver.cost(len(times)), points)
+        count = vectors.shape[2]
+        as_a_grid = count * self.solver.cost(len(times))
+        time_by_time = len(times) * _OVERHEAD + points.shape[2] * self.solver.cost(1)
+        self._require_time(min(as_a_grid, time_by_time), count)
+        if as_a_grid <= time_by_time:
             return self._solved(vectors, times)[vector_of, time_of].T
 
-        self._require_time(len(times) * _OVERHEAD + points.shape[2] * self.solver.cost(1), points)
         found = np.empty((self.patterns, points.shape[2]))
         for number, time in enumerate(times):
             then = time_of == number
@@ -71,12 +73,23 @@ class Chances:
         rows = {number: row for row, number in enumerate(self.numbers)}
         return self.solver.solve(Rates(rows, vectors), times)
 
-    def _require_time(self, seconds: float, points: Array) -> None:
-        if seconds > _MOST_SECONDS and points.shape[2] > 1:
+    def _require_time(self, seconds: float, vectors: int) -> None:
+        if seconds > _MOST_SECONDS and vectors > _FEW_VECTORS:
+            affordable = max(_FEW_VECTORS, int(vectors * _MOST_SECONDS / seconds) // 200 * 100)
             raise UnsolvableError(
-                f"{self.name} depend on each other over time, and take too long for "
-                f"{points.shape[2]:,} sets of values; with distributions, give fewer --samples"
+                f"{self.name} depend on each other over time, and take too long for so "
+                f"many sets of values; with distributions, give --samples {affordable}"
             )
+
+
+def _distinct(points: Array) -> tuple[Array, NDArray[np.intp]]:
+    """Each vector once, and where each of the given ones is among those."""
+    rows = points.reshape(-1, points.shape[2])
+    varying = rows[(rows != rows[:, :1]).any(axis=1)]
+    if not len(varying):
+        return points[:, :, :1], np.zeros(points.shape[2], dtype=np.intp)
+    _, first, places = np.unique(varying, axis=1, return_index=True, return_inverse=True)
+    return points[:, :, first], places.ravel()
 
 
 class _PatternKernel(Kernel):

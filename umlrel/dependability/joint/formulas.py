@@ -15,6 +15,7 @@ from umlrel.model.values.expressions import span
 
 #: The part that a step inside a `PerRun` stands for; None for a shock, which is no part.
 PartOf = Callable[[Step], Part | None]
+_NO_WORK = ("detection", "disuse")
 
 
 class Changeover(NamedTuple):
@@ -64,12 +65,14 @@ class RunFormulas(Needs):
         self.inside[structure] = super()._gates(structure, parts)
         return self.inside[structure]
 
-    def fails_by_execution(self, *roots: Behaviour) -> bool:
-        """Whether these can fail although every part is up."""
-        for node in descendants(*roots, parts=self._outside_parts):
-            if isinstance(node, Step) and node.nature not in ("detection", "disuse"):
-                return True
-        return False
+    def executions(self, *roots: Behaviour) -> list[Step]:
+        """The steps in these that are drawn anew each time, and do some work."""
+        steps = descendants(*roots, parts=self._outside_parts)
+        return [one for one in steps if isinstance(one, Step) and one.nature not in _NO_WORK]
+
+    def fails_by_execution(self, root: Behaviour) -> bool:
+        """Whether it can fail although every part is up."""
+        return any(span(step.reliability).lower < 1 for step in self.executions(root))
 
     def _outside_parts(self, node: Behaviour) -> tuple[Behaviour, ...]:
         if isinstance(node, Call):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from umlrel.dependability.banks import Bank, Unit, Working, lumped, unit_of
@@ -12,6 +13,7 @@ from umlrel.dependability.joint.formulas import Changeover, RunFormulas
 from umlrel.dependability.joint.sites import Site
 from umlrel.dependability.logic import UP
 from umlrel.model.behaviours import PerRun, Structure
+from umlrel.model.diagnostics import listing
 from umlrel.model.lives import Part, Switch
 
 
@@ -42,6 +44,12 @@ class Knot(NamedTuple):
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(bank.part.block.name for bank in self.banks))
+
+    @property
+    def title(self) -> str:
+        """Its parts, as the subject of a message."""
+        names = listing(self.names)
+        return names if len(self.names) > 1 else f"the copies of {names}"
 
 
 class Knots:
@@ -98,8 +106,7 @@ class Knots:
         return bank.part.life.hides_failures
 
     def under_repair(self) -> list[Knot]:
-        """Those in which a repair can come before the failure of the whole; and of the others,
-        those with spares."""
+        """Those where a repair can come before the whole fails; and any others with spares."""
         by_requirement: dict[int, list[Site]] = {}
         for site in self.sites:
             for requirement in self.formulas.logic.factors(site.requirement):
@@ -167,6 +174,8 @@ def _with_requirements(units: list[Unit], sites: dict[int, list[Site]]) -> Knot:
     """A frozen state shows what failed, and takes fewer states than a memory does."""
     vital = [one for one in sites if any(site.is_vital for site in sites[one])]
     others = [one for one in sites if one not in vital]
-    if not vital and len(others) == 1 and all(site.is_decisive for site in sites[others[0]]):
+    places = {frozenset((site.node, site.gate) for site in sites[one]) for one in others}
+    are_decisive = all(site.is_decisive for site in chain.from_iterable(sites.values()))
+    if not vital and len(places) == 1 and are_decisive:  # a run needs all of them or none
         return Knot(units, fatal=others, counts_repair=True)
     return Knot(units, vital, others, is_vital=bool(vital), counts_repair=True)

@@ -19,13 +19,15 @@ from umlrel.dependability.logic import UP
 from umlrel.dependability.plans import plan_for_availability
 from umlrel.engine.monotonicity import EITHER, FALLS
 from umlrel.model.behaviours import PerRun, Recover, Structure, descendants
-from umlrel.model.diagnostics import Log, error, listing
+from umlrel.model.diagnostics import Log, error
 from umlrel.model.joint import Fact, JointLaw
 from umlrel.model.lives import Switch
 from umlrel.model.values.expressions import ZERO, Expression, Operation, Parameter, walk
 from umlrel.solve.errors import UnsolvableError
 
 MAX_PATTERNS = 2048
+#: Of patterns times facts. Each pattern costs a walk over all that depends on its facts.
+MAX_CELLS = 60_000
 #: Beyond this many, patterns that differ only in where the blame goes are merged.
 _MANY_PATTERNS = 256
 
@@ -78,7 +80,7 @@ class Laws:
         """Spares that are taken to be hot can only fail sooner, so they still give a figure."""
         whole = Knot(list(chain.from_iterable(knot.units for knot in knots)))
         location = whole.banks[0].part.block.location
-        message = f"copies of {listing(whole.names)} depend on each other over time, but {cause}"
+        message = f"{whole.title} depend on each other over time, but {cause}"
         if knots[0].counts_repair or any(map(self._is_worse_than_alone, whole.banks)):
             raise error(code, message, location, hint)
         self._log.warn("dormancy-ignored", f"{message}; their spares count as hot", location, hint)
@@ -108,8 +110,9 @@ class Laws:
         else:
             found = list(map(self._table, pieces, claims))
             solver = self._solver(pieces, found)
-        if math.prod(len(table.patterns) for table in found) > MAX_PATTERNS:
-            raise UnsolvableError(f"more than {MAX_PATTERNS:,} patterns of up and down")
+        most = min(MAX_PATTERNS, MAX_CELLS // sum(map(len, claims)))
+        if math.prod(len(table.patterns) for table in found) > most:
+            raise UnsolvableError(f"more than {most:,} patterns of up and down")
 
         combinations = product(*(table.patterns.tolist() for table in found))
         patterns = tuple(tuple(chain.from_iterable(rows)) for rows in combinations)
@@ -134,8 +137,7 @@ class Laws:
         if not (is_many and knot.counts_repair) or self._meets_executions(knot):
             return table
         message = (
-            f"{listing(knot.names)} can fail in so many ways that 'where it fails' "
-            "does not tell them apart"
+            f"{knot.title} can fail in so many ways that 'where it fails' does not tell them apart"
         )
         self._log.warn("blame-grouped", message, knot.banks[0].part.block.location)
         return piece.table(claims, is_coarse=True)
@@ -169,7 +171,7 @@ class Laws:
             names=whole.names,
             patterns=patterns,
             operands=(*numbers, self._time or ZERO),
-            chances=Chances(listing(whole.names), numbers, _shares(whole), len(patterns), solver),
+            chances=Chances(whole.title, numbers, _shares(whole), len(patterns), solver),
             directions=(*effects.values(), self._effect_of_time(whole)),
             alone=self._chances_alone(whole, numbers),
             has_repair=first.counts_repair,

@@ -134,8 +134,8 @@ class Rewriter:
 
     def _is_executed(self, changeover: Changeover) -> bool:
         watched = parts_below(changeover.structure, *changeover.watched)
-        disuses = [part for part in watched if part in self._formulas.branched]
-        return bool(disuses) or self._formulas.fails_by_execution(*watched)
+        has_branches = not self._formulas.branched.isdisjoint(watched)
+        return has_branches or bool(self._formulas.executions(*watched))
 
     def _switched(self, changeover: Changeover, gates: Gates, handles: dict[int, int]) -> int:
         """The law has drawn the switch after each lasting failure, so it is not drawn again.

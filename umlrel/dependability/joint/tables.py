@@ -23,12 +23,16 @@ from umlrel.dependability.rates import Rates
 from umlrel.dependability.shapes import Flags, States, decided
 from umlrel.dependability.state_spaces import StateSpace, explored
 from umlrel.model.lives import Switch
+from umlrel.model.values.expressions import Expression, Parameter, span
 from umlrel.solve import life_sums
 from umlrel.solve.circuit import Array
 from umlrel.solve.ctmc.solution import Solution, common_period
 
 #: The seconds for one combination of patterns at one time.
 _COMBINING = 1e-8
+#: The seconds for one life in a sum, where its table is known and where it must be made.
+_SHARED_TABLE, _OWN_TABLE = 2e-4, 5e-3
+_FORMS = ("weibull_shape", "lognormal_sigma")
 
 
 class Table(NamedTuple):
@@ -177,7 +181,20 @@ def of_line(piece: KnotPiece, line: ColdStandby, claims: Sequence[Claim]) -> tup
             states[-1][piece.shape.switch_column(piece.switches.index(switch))] = 1
         states.append(state.copy())
     table = tabulated(piece.holding(claims, np.array(states)))
-    return table, Solver(partial(_along_line, line, table), partial(costs.of_line, line))
+    # A law has the numbers of only one member of each bank.
+    line = line._replace(parts=tuple(piece.banks[bank_of[part]].part for part in line.parts))
+    return table, Solver(partial(_along_line, line, table), partial(_cost_of_line, line))
+
+
+def _cost_of_line(line: ColdStandby, moments: int) -> float:
+    """Lives that differ only in their scale share one table of their sum."""
+    numbers: list[Expression] = []
+    for part in line.parts:
+        numbers += part.life.numbers
+    forms = [one for one in numbers if isinstance(one, Parameter) and one.quantity in _FORMS]
+    has_one_form = all(span(form).lower == span(form).upper for form in forms)
+    tables = len(line.parts) * (_SHARED_TABLE if has_one_form else _OWN_TABLE)
+    return tables + costs.of_line(line, moments)
 
 
 def _along_line(line: ColdStandby, table: Table, rates: Rates, times: Array) -> Array:
