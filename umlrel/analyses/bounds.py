@@ -48,13 +48,15 @@ class Bounder:
         self.parameters = list(moves)
         self.evaluator = Evaluator(scenario, method, [*moves, *extra], log)
         all_moves = list(moves.values()) + [RISES] * len(extra)
-        self._moves = np.array(all_moves, dtype=int).reshape(-1, 1, 1)
+        #: The direction of each parameter, shaped to go with a point array.
+        self.moves = np.array(all_moves, dtype=int).reshape(-1, 1, 1)
 
         undecided = {parameter for parameter, direction in moves.items() if direction == EITHER}
         #: Whether each parameter has a worse end, so that the extremes need no search.
         self.monotone = not undecided
         self.simplices: list[Simplex] = []
-        self._separable = False
+        #: Whether a point at which no decision can gain alone is the best of all.
+        self.separable = False
         operands = list(chain.from_iterable(law.operands for law in scenario.laws))
         in_laws = undecided.intersection(walk(*operands))
         #: The rows of the undecided parameters that a joint law depends on.
@@ -62,8 +64,8 @@ class Bounder:
         if undecided:
             decisions = list(decisions_of(scenario.behaviours))
             self.simplices = _simplices(decisions, self.parameters)
-            if traits_of(method).markov and not self.evaluator.has_draws:
-                self._separable = is_separable(scenario, decisions, undecided)
+            if traits_of(method).markov and not self.evaluator.has_optional_draws():
+                self.separable = is_separable(scenario, decisions, undecided)
 
     def hull(self) -> Boxes:
         """The one box that holds all values."""
@@ -79,7 +81,7 @@ class Bounder:
     def extreme(self, boxes: Boxes, sense: int, work: float = SEARCH_WORK) -> Extreme:
         """`sense` is `WORST` or `BEST`."""
         # A parameter that has a direction goes to one of its ends. The others keep their range.
-        towards = sense * self._moves
+        towards = sense * self.moves
         lower = np.where(towards > 0, boxes.upper, boxes.lower)
         if self.monotone or self._are_points(boxes):
             return Extreme(np.array(self.evaluator.at(lower)), lower, exact=True)
@@ -101,7 +103,7 @@ class Bounder:
         from umlrel.solve.extremes import branch_and_bound, policy_iteration
 
         program = self.evaluator.program
-        if self._separable:
+        if self.separable:
             found = policy_iteration(program, boxes, self.simplices, sense)
             if found and found.exact:
                 return found

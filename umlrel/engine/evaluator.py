@@ -86,9 +86,19 @@ class Evaluator:
         np.subtract(1.0, points[:, 0], out=points[:, 1])
         return self.at(points)
 
-    @property
-    def has_draws(self) -> bool:
-        return bool(self._numbers.draws or self._numbers.joint)
+    def has_optional_draws(self) -> bool:
+        """Whether some runs get by without a host or life that matters to others.
+
+        One that every run needs is a plain factor of the result.
+        """
+        if not (self._numbers.draws or self._numbers.joint):
+            return False
+        from umlrel.solve.factors import optional_inputs  # here, for start-up time
+
+        inputs = list(self._numbers.draws)
+        for draw in self._numbers.joint.values():
+            inputs += draw.values
+        return bool(optional_inputs(self._outcome.success, inputs))
 
     def at(self, points: Array) -> tuple[Array, Array]:
         """Success and failure probability at each of the points."""

@@ -31,6 +31,7 @@ from umlrel.model.behaviours import (
 from umlrel.model.values.expressions import Expression, Operation, Parameter, span
 
 if TYPE_CHECKING:
+    from umlrel.engine.common_causes import Share
     from umlrel.model.joint import JointLaw
 
 #: Directions multiply like signs.
@@ -44,10 +45,15 @@ def directions(
     found: dict[Parameter, int] = {}
     nodes = list(descendants(*behaviours, parts=parts_that_count))
     unsettled = _under_partial_handlers(nodes) | _around_masking(nodes)
+    shares = _harmful_shares(nodes)
     for node in nodes:
         expressions = node.expressions()
         if node in unsettled:
             effect = EITHER
+        elif node in shares:
+            _add_influences(found, shares[node].whole, RISES)
+            effect = FALLS
+            expressions = [shares[node].beta]
         elif isinstance(node, Choice) and _is_optional(node):
             effect = FALLS
             expressions = node.decision.weights[:1]  # the other is its complement
@@ -62,6 +68,14 @@ def directions(
         for operand, effect in zip(law.operands, law.directions, strict=True):
             _add_influences(found, operand, EITHER if law in unsettled_laws else effect)
     return found
+
+
+def _harmful_shares(nodes: list[Behaviour]) -> dict[Behaviour, Share]:
+    if not any(isinstance(node, Step) and node.common_cause for node in nodes):
+        return {}
+    from umlrel.engine.common_causes import harmful_shares  # here, for start-up time
+
+    return harmful_shares(nodes)
 
 
 def _add_influences(found: dict[Parameter, int], expression: Expression, effect: int) -> None:
