@@ -84,7 +84,7 @@ class Bounder:
         towards = sense * self.moves
         lower = np.where(towards > 0, boxes.upper, boxes.lower)
         if self.monotone or self._are_points(boxes):
-            return Extreme(np.array(self.evaluator.at(lower)), lower, exact=True)
+            return self.evaluator.bound_at(lower, sense)
         upper = np.where(towards < 0, boxes.lower, boxes.upper)
         if not np.array_equal(lower[self._surveyed], upper[self._surveyed]):
             from umlrel.analyses.surveying import surveyed  # here, for start-up time
@@ -92,7 +92,8 @@ class Bounder:
             rest = partial(self.extreme, sense=sense, work=work)
             return surveyed(Boxes(lower, upper), self._surveyed, sense, rest)
         found = self._search(Boxes(lower, upper), sense, work)
-        return found._replace(bound=self.evaluator.checked(found.bound))
+        found = found._replace(bound=self.evaluator.checked(found.bound))
+        return self.evaluator.widened(found, sense)
 
     def _are_points(self, boxes: Boxes) -> bool:
         """Draws from distributions are. They leave nothing to search."""

@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
-from umlrel.engine.causes import ENDLESS, can_loop
+from umlrel.engine.causes import ENDLESS, UNSPLIT, can_loop
 from umlrel.engine.numbers import Numbers
 from umlrel.engine.outcomes import BLAME, Outcome
 from umlrel.engine.traits import traits_of
@@ -19,9 +19,9 @@ from umlrel.model.diagnostics import Log
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import Parameter, one_minus
 from umlrel.results.analysis import Block
-from umlrel.solve.boxes import flat
+from umlrel.solve.boxes import Extreme, flat
 from umlrel.solve.circuit import Array, Number, Program
-from umlrel.solve.errors import UnsolvableError
+from umlrel.solve.errors import NEGLIGIBLE, UnsolvableError
 
 #: The part of a failure probability that the solvers of large chains may leave unexplained.
 _ROUNDING = 1e-6
@@ -58,7 +58,12 @@ class Evaluator:
         self.parameters = tuple(self._numbers.inputs)
         self._inputs = list(chain.from_iterable(self._numbers.inputs.values()))
         self._outcome = method(scenario, self._numbers)
-        self.program = self._compile(self._outcome.success, self._outcome.stopped)
+        chances = [self._outcome.success, self._outcome.stopped]
+        (success, failure), remainder = self._numbers.nearly_averaged(chances, "outcome")
+        #: States of hosts that there was no time for count as failures here.
+        self.program = self._compile(success, failure + remainder)
+        #: If there may be such states: success and failure without them, and their chance.
+        self._apart = None if remainder == 0.0 else self._compile(success, failure, remainder)
         if scenario.laws and not self._numbers.joint:
             self._warn_of_unread_laws()
 
@@ -72,9 +77,8 @@ class Evaluator:
         self._numbers.log.warn("dependence-ignored", message, element.location, "use cheung")
 
     def _compile(self, *outputs: Number) -> Program:
-        """A program from a point to the expected values of these numbers."""
-        averaged = self._numbers.averaged(*outputs)
-        return Program(self._inputs, averaged, ones=self._numbers.markers.values())
+        """A program from a point to these numbers, which depend on no draw."""
+        return Program(self._inputs, outputs, ones=self._numbers.markers.values())
 
     def __call__(self, vectors: ArrayLike) -> tuple[Array, Array]:
         """Success and failure probability for each row of `vectors`."""
@@ -105,6 +109,31 @@ class Evaluator:
         success, failure = self.checked(self.program(flat(points)))
         return success, failure
 
+    @property
+    def counts_all_states(self) -> bool:
+        """Whether no state of the hosts is ever left out, so that `at` is always exact."""
+        return self._apart is None
+
+    def bound_at(self, points: Array, sense: int) -> Extreme:
+        """As `at`, but with `sense` 1 the states that were left out count as successes."""
+        if self._apart is None:
+            return Extreme(np.array(self.at(points)), points, exact=True)
+        success, failure, remainder = self.checked(self._apart(flat(points)))
+        matters = remainder > NEGLIGIBLE * failure
+        succeeds = matters & (sense > 0)
+        bound = np.array([success + remainder * succeeds, failure + remainder * ~succeeds])
+        return Extreme(self.checked(bound), points, exact=not matters.any())
+
+    def widened(self, found: Extreme, sense: int) -> Extreme:
+        """An extreme of `program`, with room for the states that were left out."""
+        if self._apart is None:
+            return found
+        at_point = self.bound_at(found.point, sense)
+        if at_point.exact:
+            return found
+        shift = at_point.bound - self.bound_at(found.point, -1).bound
+        return Extreme(self.checked(found.bound + shift), found.point, exact=False)
+
     @staticmethod
     def checked(results: Array) -> Array:
         """The results as probabilities, with any rounding beyond 0 and 1 taken off."""
@@ -115,21 +144,34 @@ class Evaluator:
     def blame(self, point: Array) -> dict[Cause, float]:
         """The failure probability split by what fails first; over several points, the mean."""
         markers = self._numbers.markers
-        blamed = self._numbers.averaged(self._outcome(BLAME))
-        program = Program([*self._inputs, *markers.values()], blamed)
+        blamed, remainder = self._numbers.nearly_averaged([self._outcome(BLAME)], "blame")
+        all_inputs = [*self._inputs, *markers.values()]
         columns = point.shape[2]
         inputs = np.vstack([flat(point), np.ones((len(markers), columns))])
-        derivatives = program.gradient(inputs, np.ones((1, columns)))
+        derivatives = Program(all_inputs, blamed).gradient(inputs, np.ones((1, columns)))
         by_marker = derivatives[len(self._inputs) :].mean(axis=1)
         blame = dict(zip(markers, by_marker.tolist(), strict=True))
-        # A run that never ends fails at no step. A plugin's method may blame nothing at all.
-        if BLAME in self._outcome.lanes and can_loop(self._scenario):
-            _, failures = self.at(point)
-            failure = float(failures.mean())
-            unexplained = failure - sum(blame.values())
-            if unexplained > _ROUNDING * failure:
-                blame[ENDLESS] = unexplained
+        # A plugin's method may blame nothing at all.
+        if BLAME in self._outcome.lanes:
+            left_out = float(Program(all_inputs, [remainder])(inputs).mean())
+            blame |= self._unexplained(point, sum(blame.values()), left_out)
         return blame
+
+    def _unexplained(self, point: Array, explained: float, left_out: float) -> dict[Cause, float]:
+        """What fails in the states that were `left_out`, or at no step: runs that never end."""
+        loops = can_loop(self._scenario)
+        if not (loops or left_out):
+            return {}
+        _, failures = self.at(point)
+        failure = float(failures.mean())
+        rows = {}
+        unsplit = min(failure - explained, left_out)
+        if unsplit > NEGLIGIBLE * failure:
+            rows[UNSPLIT] = unsplit
+        endless = failure - explained - left_out
+        if loops and endless > _ROUNDING * failure:
+            rows[ENDLESS] = endless
+        return rows
 
     def blocks(self, point: Array) -> list[Block]:
         """The blocks at one point, if the method has any."""
@@ -138,7 +180,7 @@ class Evaluator:
         for name, use, chance in self._numbers.blocks:
             names.append(name)
             outputs += [use, chance.value, chance.rest]
-        figures = self._compile(*outputs)(flat(point))
+        figures = self._compile(*self._numbers.averaged(*outputs))(flat(point))
 
         blocks = []
         for name, row in zip(names, figures.reshape(-1, 3).tolist(), strict=True):

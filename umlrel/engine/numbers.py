@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
@@ -25,7 +25,7 @@ from umlrel.solve.circuit import Number, Term, apply, fraction
 
 if TYPE_CHECKING:
     from umlrel.model.joint import Fact, JointLaw
-    from umlrel.solve.expectation import Draw
+    from umlrel.solve.expectation import Draw, Purpose
 
 
 class Chance(NamedTuple):
@@ -114,13 +114,29 @@ class Numbers:
         moved = rate * (1.0 - fraction(self.nudges[chance], unnudged.rest))
         return Chance(moved, 1.0 - moved)
 
-    def averaged(self, *numbers: Number) -> list[Number]:
-        """The expected values over all draws."""
-        if not (self.draws or self.joint):
-            return list(numbers)
-        from umlrel.solve.expectation import Expectation  # here, for start-up time
+    def averaged(self, *numbers: Number, given: Collection[Term] = ()) -> list[Number]:
+        """The expected values of probabilities, over all draws but the `given` inputs."""
+        return self._averages(numbers, "exact", given)[0]
 
-        return list(map(Expectation(self.draws, self.joint.values()), numbers))
+    def nearly_averaged(
+        self, numbers: Sequence[Number], purpose: Purpose
+    ) -> tuple[list[Number], Number]:
+        """Their means over the states that there is time for, and the chance of all others."""
+        return self._averages(numbers, purpose, given=())
+
+    def _averages(
+        self, numbers: Sequence[Number], purpose: Purpose, given: Collection[Term]
+    ) -> tuple[list[Number], Number]:
+        if not (self.draws or self.joint):
+            return list(numbers), 0.0
+        # Imported here, for start-up time.
+        from umlrel.solve.averaging.choice import averages
+        from umlrel.solve.expectation import single
+
+        draws = [single(term, chance) for term, chance in self.draws.items() if term not in given]
+        # Blame is asked for at one point, or at few.
+        is_batched = bool(self.inputs or self.nudges or given) and purpose != "blame"
+        return averages([*draws, *self.joint.values()], numbers, purpose, is_batched)
 
     def _parameter(self, parameter: Parameter) -> Decimal | Chance:
         if isinstance(parameter.value, Interval | Estimate):

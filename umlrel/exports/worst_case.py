@@ -21,7 +21,6 @@ from umlrel.model.diagnostics import Log, error, listing
 from umlrel.model.values.distributions import Distribution
 from umlrel.model.values.expressions import Expression, one_minus
 from umlrel.solve.circuit import Number, Program, Term
-from umlrel.solve.expectation import Expectation
 
 #: A part that is exported as a whole needs a figure for every combination of this many hosts.
 MOST_HOSTS_AT_ONCE = 12
@@ -107,9 +106,7 @@ class WorstCase:
         if not any(isinstance(number, Term) for number in numbers):
             return dict.fromkeys(ways, cast(list[float], list(numbers)))
         given = [self.hosts[host] for host in (*hosts, *known)]
-        others = {term: chance for term, chance in self.numbers.draws.items() if term not in given}
-        average = Expectation(others, self.numbers.joint.values())
-        averages = [average(number) for number in numbers]
+        averages = self.numbers.averaged(*numbers, given=given)
         program = Program(given, averages, ones=self.numbers.markers.values())
         states = np.array([(*way, *known.values()) for way in ways], dtype=float)
         inputs = states.reshape(len(ways), len(given)).T

@@ -2,7 +2,7 @@
 
 A sum is split into its terms, and a product into factors that share no draw. Only factors that
 stay entangled are split on the outcomes of a draw (Shannon's expansion), and every result is
-remembered.
+remembered. Where that costs too much, `solve/averaging/` takes over.
 """
 
 from __future__ import annotations
@@ -10,10 +10,10 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Generator, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from umlrel.solve.circuit import KernelCall, Number, Pick, Term, apply, terms_below
-from umlrel.solve.errors import UnsolvableError
+from umlrel.solve.errors import TOO_ENTANGLED, UnsolvableError
 from umlrel.solve.operations import (
     ADD,
     DIVIDE,
@@ -26,7 +26,8 @@ from umlrel.solve.operations import (
 )
 
 MAX_WORK = 1_500_000
-_TOO_MUCH_WORK = "too many hosts depend on each other, through cycles, long loops or redundancy"
+#: Splitting on up to this many entangled draws comes to an end, even if it never parts them.
+_FEW_DRAWS = 11
 #: A factor with this few draws is cheaper to split than to multiply out. Any other is wide.
 _NARROW = 3
 _MAX_WIDE_SUMS = 8
@@ -54,32 +55,49 @@ class Draw(NamedTuple):
     values: Mapping[Term, Sequence[float]]
 
 
+def single(term: Term, chances: Sequence[Number]) -> Draw:
+    """The draw of one input, with the chances that it is 1 and that it is 0."""
+    return Draw(chances, {term: (1.0, 0.0)})
+
+
+#: What is averaged: success and failure; blame; or any probabilities, with no state left out.
+Purpose = Literal["outcome", "blame", "exact"]
+
+
+class Patience(NamedTuple):
+    """When to give up."""
+
+    #: None for `MAX_WORK` more than the size of the circuit needs.
+    steps: float | None = None
+    #: How many splits of more than a few entangled draws may lie inside each other.
+    nested_splits: float = math.inf
+
+
+class TooEntangledError(UnsolvableError):
+    """Decomposition has run out of patience."""
+
+
 class Expectation:
-    """`draws` gives each input that is 1 or 0 on its own, with the probabilities of the two.
+    """A mask is a set of draws, with one bit for each."""
 
-    A mask is a set of draws, with one bit for each.
-    """
-
-    def __init__(
-        self, draws: Mapping[Term, tuple[Number, Number]], joint: Iterable[Draw] = ()
-    ) -> None:
-        single = [Draw(chances, {term: (1.0, 0.0)}) for term, chances in draws.items()]
-        self._draws = {1 << number: draw for number, draw in enumerate([*single, *joint])}
+    def __init__(self, draws: Iterable[Draw]) -> None:
+        self._draws = {1 << number: draw for number, draw in enumerate(draws)}
         #: The draws that each term depends on.
         self._masks: dict[Term, int] = {}
         for bit, draw in self._draws.items():
             self._masks.update(dict.fromkeys(draw.values, bit))
         self._terms: dict[tuple[Any, ...], Term] = {}
         self._answers: dict[_Call, Any] = {}
-        self._work = 0
+        #: What is left of the patience.
+        self._work = self._splits = 0.0
 
-    def __call__(self, number: Number) -> Number:
-        if not self._draws:
-            return number
-        terms = terms_below([number], self._masks)
-        self._work = MAX_WORK + 50 * len(terms)
-        for term in terms:
+    def __call__(self, number: Number, patience: Patience) -> Number:
+        for term in terms_below([number], self._masks):
             self._note(term)
+        self._work = MAX_WORK + 50 * len(self._masks)
+        if patience.steps is not None:
+            self._work = patience.steps
+        self._splits = patience.nested_splits
         result: Number = self._run((self._mean, ((number, 1.0),)))
         return result
 
@@ -104,7 +122,7 @@ class Expectation:
     def _spend(self, amount: int) -> None:
         self._work -= amount
         if self._work < 0:
-            raise UnsolvableError(_TOO_MUCH_WORK)
+            raise TooEntangledError(TOO_ENTANGLED)
 
     def _mask(self, number: Number) -> int:
         return self._masks.get(number, 0) if isinstance(number, Term) else 0
@@ -213,7 +231,7 @@ class Expectation:
                 return self._split(factors, self._masks[term], first=term)
         wide = [(term, exponent) for term, exponent in factors if self._width(term) > _NARROW]
         if not all(_summands(term) and exponent.is_integer() for term, exponent in wide):
-            return self._split(factors, self._most_shared(factors))
+            return self._branch(factors)
         if loop := self._binomial_among(wide):
             if shared := self._shared_by_summands(loop):
                 bit = _lowest_bit(shared)
@@ -224,7 +242,7 @@ class Expectation:
         if wide and sum(exponent for _, exponent in wide) <= _MAX_WIDE_SUMS:
             widest = max((term for term, _ in wide), key=self._width)
             return self._multiply_out(factors, widest)
-        return self._split(factors, self._most_shared(factors))
+        return self._branch(factors)
 
     def _binomial_among(self, wide: list[_Factor]) -> Term | None:
         """The only repeated factor, if it is a sum of two terms that share few draws.
@@ -287,11 +305,22 @@ class Expectation:
                 total = total + chance * mean
         return total
 
-    def _most_shared(self, factors: tuple[_Factor, ...]) -> int:
-        """Of the draws in the most factors, the one that a run meets first.
+    def _branch(self, factors: tuple[_Factor, ...]) -> _Task:
+        """A split in which no side is expected to vanish, so that the work may double."""
+        counts = self._uses(factors)
+        is_wide = len(counts) > _FEW_DRAWS
+        self._splits -= is_wide
+        if self._splits < 0:
+            raise TooEntangledError(TOO_ENTANGLED)
+        # Of the draws in the most factors, the one that a run meets first. If that one is down,
+        # the rest is moot.
+        most_shared = min(counts, key=lambda bit: (-counts[bit], bit))
+        mean = yield from self._split(factors, most_shared)
+        self._splits += is_wide
+        return mean
 
-        If that one is down, the rest is moot.
-        """
+    def _uses(self, factors: tuple[_Factor, ...]) -> Counter[int]:
+        """How many of the factors each draw is in."""
         counts: Counter[int] = Counter()
         for term, _ in factors:
             mask = self._masks[term]
@@ -299,7 +328,7 @@ class Expectation:
                 bit = _lowest_bit(mask)
                 counts[bit] += 1
                 mask ^= bit
-        return min(counts, key=lambda bit: (-counts[bit], bit))
+        return counts
 
     def _given(self, term: Term, bit: int, outcome: int) -> _Task:
         """The term with one draw fixed."""

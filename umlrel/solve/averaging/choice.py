@@ -1,0 +1,71 @@
+"""Chooses between decomposition and the kernel, by what each is expected to cost.
+
+The kernel's cost is known beforehand, and that of decomposition is not. So decomposition, which
+leaves a plain circuit, may take about as long as the kernel would, and no longer.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from umlrel.solve.circuit import Number
+from umlrel.solve.expectation import Draw, Expectation, Patience, Purpose, TooEntangledError
+
+if TYPE_CHECKING:
+    from umlrel.solve.averaging.kernel import Mean
+
+#: Most models need no more, and are spared the estimate.
+_FIRST_TRY = Patience(steps=1500)
+#: A step of decomposition takes as long as this many cells.
+_CELLS_PER_STEP = 20_000
+#: How many vectors are expected, where any parameter is free.
+_VECTORS = 1000
+#: The most steps to take, where the kernel is sure to be exact.
+_MAX_STEPS_IF_EXACT = 60_000
+#: With so many splits inside each other that leave their factors entangled, it is hopeless.
+_MAX_NESTED_SPLITS = 5
+#: Splits of a circuit with fewer terms are so quick, and so often alike, that they may go on.
+_SMALL_BODY = 600
+
+
+class Averages(NamedTuple):
+    #: Over the states of the draws that were counted.
+    means: list[Number]
+    #: The chance of all other states.
+    remainder: Number = 0.0
+
+
+def averages(
+    draws: Sequence[Draw], numbers: Sequence[Number], purpose: Purpose, is_batched: bool
+) -> Averages:
+    """The expected values of the numbers. `is_batched` says whether many vectors will follow."""
+    expectation = Expectation(draws)
+    try:
+        return Averages([expectation(number, _FIRST_TRY) for number in numbers])
+    except TooEntangledError:
+        pass
+
+    # Imported here for start-up time.
+    from umlrel.solve.averaging.body import Body
+    from umlrel.solve.averaging.kernel import Mean
+
+    kernel = Mean(Body(draws, numbers), purpose)
+    patience = _patience(kernel, _VECTORS if is_batched else 1)
+    try:
+        # What the first try has found is remembered.
+        return Averages([expectation(number, patience) for number in numbers])
+    except TooEntangledError:
+        *means, remainder = kernel.recorded()
+        return Averages(means, remainder)
+
+
+def _patience(kernel: Mean, vectors: int) -> Patience:
+    cells = kernel.cells_if_exact
+    if math.isfinite(cells):
+        steps = min(cells * vectors / _CELLS_PER_STEP, _MAX_STEPS_IF_EXACT)
+        return Patience(steps, _MAX_NESTED_SPLITS)
+    if len(kernel.body.terms) < _SMALL_BODY:
+        return Patience()
+    return Patience(nested_splits=_MAX_NESTED_SPLITS)
