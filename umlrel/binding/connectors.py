@@ -161,7 +161,7 @@ class Connectors:
                     continue
                 call = inner.holders[0][0]
                 if call in self._calls and call.location == nodes[index].location:
-                    nodes[index] = nodes[index]._replace(component=call)
+                    nodes[index] = replace(nodes[index], component=call)
         return replace(flow, nodes=tuple(nodes))
 
     def note_uncounted(self, flow: Flow, log: Log) -> None:

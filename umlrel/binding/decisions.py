@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple, Protocol
 
 from umlrel.binding.values import ASSUMED, Values
 from umlrel.model.behaviours import Decision
 from umlrel.model.diagnostics import Location, Log, UmlrelError, error, listing
+from umlrel.model.drawn import FlowNode
 from umlrel.model.elements import Element
+from umlrel.model.late import as_plain, late, store
 from umlrel.model.values.affine import origin, span_of_sum
 from umlrel.model.values.distributions import Distribution
 from umlrel.model.values.evidence import Evidence
@@ -37,6 +40,63 @@ def unknown_probability(branch: Element | None, location: Location) -> Parameter
     return Parameter(name, "probability", Interval(ZERO, ONE), location, rank=ASSUMED)
 
 
+class Decider(Protocol):
+    """What decides. Most decisions are never spoken of, so these may be worked out late."""
+
+    @property
+    def name(self) -> str:
+        """How a message speaks of it, as in "decision 'In stock?'"."""
+
+    @property
+    def location(self) -> Location: ...
+
+    def decision(
+        self, weights: tuple[Expression, ...], free: tuple[Parameter, ...], fixed: Decimal
+    ) -> Decision: ...
+
+
+class _Named(NamedTuple):
+    name: str
+    location: Location
+
+    def decision(
+        self, weights: tuple[Expression, ...], free: tuple[Parameter, ...], fixed: Decimal
+    ) -> Decision:
+        return Decision(self.name, weights, self.location, free, fixed)
+
+
+class _AtNode(NamedTuple):
+    node: FlowNode
+
+    @property
+    def name(self) -> str:
+        if self.node.kind == "decision" or self.node.described:
+            return self.node.title
+        return f"'{self.node.name}'"
+
+    @property
+    def location(self) -> Location:
+        return self.node.location
+
+    def decision(
+        self, weights: tuple[Expression, ...], free: tuple[Parameter, ...], fixed: Decimal
+    ) -> Decision:
+        decision = object.__new__(_LateDecision)
+        store(decision, "_at", self)
+        store(decision, "weights", weights)
+        store(decision, "free", free)
+        store(decision, "fixed", fixed)
+        return decision
+
+
+class _LateDecision(Decision):
+    name = late(lambda self: self._at.name)
+    location = late(lambda self: self._at.location)
+    label = late(lambda self: self._at.node.name)
+
+    __reduce__ = as_plain
+
+
 def decide(
     name: str,
     location: Location,
@@ -46,8 +106,21 @@ def decide(
     quantity: str = "probability",
 ) -> Decision:
     """`name` says what decides, as in "decision 'In stock?'"."""
+    return _decide(_Named(name, location), branches, values, log, quantity)
+
+
+def decide_at(
+    node: FlowNode, branches: Sequence[Element | None], values: Values, log: Log
+) -> Decision:
+    """The decision at a node of a flow, whose name is asked for only if it is needed."""
+    return _decide(_AtNode(node), branches, values, log, "probability")
+
+
+def _decide(
+    decider: Decider, branches: Sequence[Element | None], values: Values, log: Log, quantity: str
+) -> Decision:
     given = _weights(branches, values, quantity)
-    draft = _Draft(name, location, branches, given, quantity, log)
+    draft = _Draft(decider, branches, given, quantity, log)
     if swept := draft.with_room_for_sweep():
         return swept
 
@@ -83,15 +156,13 @@ class _Draft:
 
     def __init__(
         self,
-        name: str,
-        location: Location,
+        decider: Decider,
         branches: Sequence[Element | None],
         given: list[Parameter | None],
         quantity: str,
         log: Log,
     ) -> None:
-        self._name = name
-        self._location = location
+        self._decider = decider
         self._branches = branches
         self._given = given
         self._quantity = quantity
@@ -100,6 +171,14 @@ class _Draft:
         self.sum = total([*self.known])
         #: The branches that have no weight.
         self.missing = [one for one, weight in zip(branches, given, strict=True) if not weight]
+
+    @property
+    def _name(self) -> str:
+        return self._decider.name
+
+    @property
+    def _location(self) -> Location:
+        return self._decider.location
 
     def with_room_for_sweep(self) -> Decision | None:
         """A swept branch moves alone, so the others shrink or grow in proportion, if they can."""
@@ -183,10 +262,10 @@ class _Draft:
         if least > ONE + _ROUNDING or most < ONE - _ROUNDING:
             amount = f"at least {show(least)}" if least > ONE else f"at most {show(most)}"
             raise self._bad_sum(terms, amount)
-        return Decision(self._name, tuple(weights), self._location, tuple(free), fixed)
+        return self._decider.decision(tuple(weights), tuple(free), fixed)
 
     def _decision(self, weights: Sequence[Expression]) -> Decision:
-        return Decision(self._name, tuple(weights), self._location)
+        return self._decider.decision(tuple(weights), (), ZERO)
 
     def _what_is_missing(self) -> str:
         names = []

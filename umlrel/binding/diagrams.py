@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cache, partial
+from functools import partial
 from itertools import chain
 from typing import NamedTuple, assert_never
 
@@ -101,7 +101,7 @@ class Diagrams:
                 return SKIP
 
         drawn = self._tolerance.laid_over(scenario.behaviour, log)
-        parts_to_bind = cache(partial(live_parts, values=self._values))
+        parts_to_bind = partial(live_parts, values=self._values)
         self._done = {}
         behaviour = fold(drawn, bind_node, self._done, parts_to_bind)
 

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from copy import copy
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.binding.connectors import Connectors
-from umlrel.binding.decisions import decide
+from umlrel.binding.decisions import decide_at
 from umlrel.binding.joins import exclusive_joins, first_stuck_join
 from umlrel.binding.markings import Marking, Sender, Senders, Token, TokenGame
 from umlrel.binding.tolerance import Cover
@@ -496,11 +495,7 @@ def _decision_at(
     if not (is_valued or is_guarded or is_drawn_so):
         return None
 
-    name = f"'{node.name}'"
-    if node.kind == "decision" or node.described:
-        name = node.title
-    branches = [edge.branch for edge in edges]
-    return replace(decide(name, node.location, branches, values, log), label=node.name)
+    return decide_at(node, [edge.branch for edge in edges], values, log)
 
 
 def _require_exits(flow: Flow, stretches: list[_Stretch]) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -141,6 +142,10 @@ class Binder:
 
     def count_of_values(self) -> int:
         """How many of the model's values say how often something fails."""
+        return self._count_of_values
+
+    @cached_property
+    def _count_of_values(self) -> int:
         return len([quantity for _, quantity in self._model.values if quantity in FAILING])
 
     def unread(self) -> list[Parameter]:

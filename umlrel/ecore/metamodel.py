@@ -44,6 +44,8 @@ class _Snapshot:
     __new__ = object.__new__
     __init__ = object.__init__
     _container = _containment_feature = _eresource = None
+    #: Its XML element, and where that is written, once that has been asked.
+    _node = _location = None
     _metamodel: Metamodel
     eClass: EClass
 

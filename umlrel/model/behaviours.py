@@ -325,12 +325,12 @@ LEAVE = Leave()
 
 def sequence(parts: Iterable[Behaviour]) -> Behaviour:
     """The parts in order, without needless wrapping."""
-    kept = tuple(part for part in parts if part is not SKIP)
+    kept = [part for part in parts if part is not SKIP]
     if not kept:
         return SKIP
     if len(kept) == 1:
         return kept[0]
-    return Sequence(kept)
+    return Sequence(tuple(kept))
 
 
 def with_parts(behaviour: Behaviour, parts: Iterable[Behaviour]) -> Behaviour:
@@ -373,17 +373,21 @@ def fold(
     """
     if done is None:
         done = {}
-    pending = [(root, False)]
-    while pending:
-        behaviour, has_results = pending.pop()
-        if behaviour in done:
-            continue
-        children = parts(behaviour)
-        if has_results or not children:
-            done[behaviour] = combine(behaviour, [done[child] for child in children])
+    # The behaviours that are being walked, each with its parts and those of them still to see.
+    children = parts(root)
+    path = [] if root in done else [(root, children, iter(children))]
+    while path:
+        behaviour, children, unseen = path[-1]
+        for child in unseen:
+            if child in done:
+                continue
+            if inner := parts(child):
+                path.append((child, inner, iter(inner)))
+                break
+            done[child] = combine(child, [])
         else:
-            pending.append((behaviour, True))
-            pending.extend((child, False) for child in reversed(children))
+            path.pop()
+            done[behaviour] = combine(behaviour, [done[child] for child in children])
     return done[root]
 
 
@@ -399,4 +403,4 @@ def descendants(
         if behaviour not in seen:
             seen.add(behaviour)
             yield behaviour
-            pending.extend(reversed(parts(behaviour)))
+            pending += parts(behaviour)[::-1]

@@ -209,7 +209,8 @@ class Unreached(Behaviour):
 NodeKind = Literal["action", "decision", "merge", "fork", "join", "final"]
 
 
-class FlowNode(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class FlowNode:
     """An `action` joins the flows that enter it, and forks unless its edges say otherwise."""
 
     kind: NodeKind

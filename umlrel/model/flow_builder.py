@@ -38,15 +38,15 @@ def build_flow(
     index: dict[Hashable, int] = {}
     leaving = [starts]
     for source, arcs in enumerate(leaving):  # grows as nodes are reached
-        for arc in arcs:
-            if arc.target not in index:
-                index[arc.target] = len(nodes)
-                node, part, onward = describe(arc.target)
+        for key, branch, connector, guarded, edge_name in arcs:
+            target = index.get(key)
+            if target is None:
+                target = index[key] = len(nodes)
+                node, part, onward = describe(key)
                 nodes.append(node)
                 parts.append(part)
                 leaving.append(onward)
-            target = index[arc.target]
-            edges.append(FlowEdge(source, target, arc.branch, arc.connector, arc.guarded, arc.name))
+            edges.append(FlowEdge(source, target, branch, connector, guarded, edge_name))
     return Flow(tuple(parts), tuple(nodes), tuple(edges)), set(index)
 
 

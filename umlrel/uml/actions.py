@@ -14,10 +14,12 @@ from umlrel.uml.activity_graph import ActivityGraph
 from umlrel.uml.calls import call_of, callee_of
 from umlrel.uml.labels import CALLING_FEATURES, given_name, label
 from umlrel.uml.metamodel import UML
+from umlrel.uml.naming import Composed
 from umlrel.uml.partitions import Partitions
 from umlrel.uml.registry import OF_CALLEES, OF_COMPONENTS, RELIABILITY, ElementRegistry, Role
 
 _LOOPS = (UML.LoopNode, UML.ExpansionRegion)
+_NOT_PLAIN = (UML.StructuredActivityNode, UML.RaiseExceptionAction)
 _MAX_NESTED_HANDLERS = 50
 #: How deep structured nodes may nest. Reading and binding them both recurse.
 _MAX_DEPTH = 100
@@ -51,6 +53,11 @@ class Actions:
     def read(self, action: EObject) -> tuple[Behaviour, Element]:
         """What an action does, and its component."""
         roles = self._partitions.around(action)
+        if self._is_plain(action):  # by far the commonest case
+            own = self._registry.element("step" if roles else "component", action)
+            component = roles[0][-1] if roles else own
+            return Occurrence((Execute(component, ((own,), *roles)),), own), component
+
         quantities = self._quantities(action, roles)
         callees = self._callees(action)
         inner: Behaviour | None = None
@@ -70,6 +77,12 @@ class Actions:
         if action.handler:
             behaviour = self._protected(action, behaviour)
         return behaviour, execution.component
+
+    def _is_plain(self, action: EObject) -> bool:
+        """Whether it is one execution and no more: it has no tags, and calls or holds nothing."""
+        if isinstance(action, _NOT_PLAIN) or action.eClass.name in CALLING_FEATURES:
+            return False
+        return not (action.handler or self._registry.tags.any_on(action))
 
     def _quantities(self, action: EObject, roles: tuple[Role, ...]) -> list[str]:
         """What the action's own tags may give. Outside any partition, it is a component itself."""
@@ -188,10 +201,8 @@ class Actions:
         return sequence([self._read_flow(node, tests), choice])
 
     def _branch(self, node: EObject, clause: EObject, number: int) -> Element:
-        names = self._reader.names.composed(
-            lambda name_of: (f"{name_of(node)} -> clause {number}", ())
-        )
-        return self._registry.valued("branch", clause, ["probability"], **names)
+        names = Composed(lambda name_of: (f"{name_of(node)} -> clause {number}", ()))
+        return self._registry.valued("branch", clause, ["probability"], composed=names)
 
     def _loop(self, node: EObject, children: list[EObject]) -> Behaviour:
         setup_part = getattr(node, "setupPart", ())

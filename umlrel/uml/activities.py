@@ -17,7 +17,7 @@ from umlrel.uml.activity_starts import Starts
 from umlrel.uml.actors import note_all_actors
 from umlrel.uml.calls import has_flow, own_cost
 from umlrel.uml.events import Awaiting, Events, Joined
-from umlrel.uml.labels import label
+from umlrel.uml.late_names import LateNode
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.metamodel import UML
 from umlrel.uml.partitions import Partitions
@@ -60,7 +60,7 @@ class _Activity:
         self._handlers = graph.handlers()
         bodies = {handler.handlerBody for handler in self._handlers}
         #: The actions that run only when another one fails.
-        self._on_failure = bodies - graph.entered
+        self._on_failure = {body for body in bodies if body not in graph.entered}
 
     def read(self) -> Behaviour:
         activity = self._activity
@@ -89,7 +89,8 @@ class _Activity:
         if not nodes:
             return SKIP
         name, place = self._reader.name(owner), self._reader.location(owner)
-        describe = partial(self._describe, owner, set(nodes))
+        is_whole = len(nodes) == len(self._graph.children[owner])
+        describe = partial(self._describe, owner, None if is_whole else set(nodes))
         flow, reached = build_flow(name, place, self._starts.of(owner, nodes), describe)
         if owner is self._activity and not any(isinstance(node, UML.Action) for node in reached):
             hint = "connect the initial node to the first action"
@@ -106,11 +107,11 @@ class _Activity:
         hint = "connect it, or delete it from the model"
         self._log.warn(code, message, self._reader.location(node), hint)
 
-    def _describe(self, owner: EObject, members: set[EObject], key: EObject) -> _Description:
+    def _describe(self, owner: EObject, members: set[EObject] | None, key: EObject) -> _Description:
         """`key` is a node, or a moment of a join that waits for events.
 
         Such a join becomes three nodes: a join of its other flows, a fork that starts the events,
-        and a join of them all.
+        and a join of them all. `members` are the nodes of the flow; None if all the owner's are.
         """
         awaited_by = self._events.awaited_by
         if key in awaited_by:
@@ -119,14 +120,16 @@ class _Activity:
             arcs = [Arc(event) for event in awaited_by[key.join]]
             return self._node("fork", key.join), SKIP, [*arcs, Arc(Joined(key.join))]
         node = key.join if isinstance(key, Joined) else key
-        edges = [edge for edge in self._graph.outgoing.get(node, ()) if edge.target in members]
+        edges = self._graph.outgoing.get(node, [])
+        if members is not None:
+            edges = [edge for edge in edges if edge.target in members]
         return self._describe_node(node, edges, owner)
 
     def _describe_node(self, node: EObject, edges: list[Edge], owner: EObject) -> _Description:
-        name, place = self._reader.name(node), self._reader.location(node)
         kind = self._kind_of(node)
         if kind == "final":
             if edges:
+                name, place = self._reader.name(node), self._reader.location(node)
                 message = f"the edges out of final node '{name}' are never taken"
                 self._log.warn("construct-ignored", message, place)
                 edges = []
@@ -139,14 +142,12 @@ class _Activity:
         if kind == "join":
             return self._join(node), SKIP, arcs
         if not isinstance(node, UML.Action):
-            return FlowNode(kind, name, place, described=not node.name), SKIP, arcs
+            return self._node(kind, node), SKIP, arcs
         behaviour, component = self._actions.read(node)
-        described = not (node.name or label(node))
-        return FlowNode(kind, name, place, component, described), behaviour, arcs
+        return LateNode.of(kind, node, self._reader, component), behaviour, arcs
 
     def _node(self, kind: NodeKind, node: EObject) -> FlowNode:
-        name, place = self._reader.name(node), self._reader.location(node)
-        return FlowNode(kind, name, place, described=not label(node))
+        return LateNode.of(kind, node, self._reader)
 
     def _kind_of(self, node: EObject) -> NodeKind:
         """What a node is in the flow. Whatever of its meaning that leaves out is reported."""
@@ -164,17 +165,16 @@ class _Activity:
 
     def _join(self, node: EObject) -> FlowNode:
         """A join, with what says which of its flows it needs."""
-        name, place = self._reader.name(node), self._reader.location(node)
-        plain = FlowNode("join", name, place, described=not node.name)
         condition = _condition(node.joinSpec)
         self._note_condition_in_name(node)
         if node not in self._events.awaited_by:
             element = self._registry.valued("join", node, ["required"])
-            return plain._replace(join=element, condition=condition)
+            return LateNode.of_join(node, self._reader, element, condition)
         if condition:
+            name, place = self._reader.name(node), self._reader.location(node)
             message = f"join '{name}' waits for all its flows and events, whatever its joinSpec"
             self._log.warn("construct-ignored", message, place)
-        return plain
+        return self._node("join", node)
 
     def _note_condition_in_name(self, node: EObject) -> None:
         """A tool shows the name of an empty joinSpec, which can then pass for its value."""
@@ -204,6 +204,8 @@ class _Activity:
 
 def _condition(join_spec: EObject | None) -> str:
     """The text of a joinSpec, without what is drawn around it. Empty if it asks for all flows."""
+    if join_spec is None:
+        return ""
     text = " ".join(_formula(join_spec).split()).strip("{}; ")
     text = re.sub(r"(?i)^joinSpec ?= ?", "", text)
     text = re.sub(r"^\[([^\[\]]*)\]$", r"\1", text).strip()  # written like a guard

@@ -9,6 +9,7 @@ from umlrel.model.flow_builder import Arc
 from umlrel.uml.activity_graph import ActivityGraph, Edge
 from umlrel.uml.events import Events, Joined
 from umlrel.uml.metamodel import UML
+from umlrel.uml.naming import Composed
 from umlrel.uml.reader import text_of
 from umlrel.uml.registry import OF_EDGES, RELIABILITY, ElementRegistry
 
@@ -27,10 +28,16 @@ class Arcs:
 
     def along(self, edges: list[Edge], is_decision: bool) -> list[Arc]:
         """The arcs for the edges that leave one node."""
+        if len(edges) == 1 and self._is_plain(edges[0]):  # by far the commonest case
+            return [Arc(edges[0].target)]
         if len(edges) > 1 and not is_decision:
             edges = _one_for_each_passing(edges)
         several = len(edges) > 1
         return [self._named(self._arc(edge, several), edge) for edge in edges]
+
+    def _is_plain(self, edge: Edge) -> bool:
+        """Whether, as the only edge out of its node, it says no more than where it leads."""
+        return not (edge.uml.name or self._events.arrivals or self._registry.tags.any_on(edge.uml))
 
     def _named(self, arc: Arc, edge: Edge) -> Arc:
         """A joinSpec may speak of an edge by its name."""
@@ -56,7 +63,7 @@ class Arcs:
         """An edge is a branch if it is one of `several`, or has a probability."""
         registry = self._registry
         target = self._target(edge)
-        if not several and not registry.tags.any_on(edge.uml):  # by far the commonest case
+        if not several and not registry.tags.any_on(edge.uml):
             return Arc(target)
         connector = self._connector(edge)
         if not several and not registry.has(edge.uml, ["probability"]):
@@ -75,10 +82,8 @@ class Arcs:
         """The element for an edge that has a reliability or a size of its own."""
         if not self._registry.has(edge.uml, OF_EDGES):
             return None
-        names = self._reader.names.composed(
-            lambda name_of: (f"{name_of(edge.source)} -> {name_of(edge.target)}", ())
-        )
-        return self._registry.valued("connector", edge.uml, RELIABILITY, **names)
+        names = Composed(lambda name_of: (f"{name_of(edge.source)} -> {name_of(edge.target)}", ()))
+        return self._registry.valued("connector", edge.uml, RELIABILITY, composed=names)
 
     def _branch(self, edge: Edge, guard: str, initial: EObject | None) -> Element:
         carriers = [edge.uml]
@@ -90,7 +95,7 @@ class Arcs:
             carriers = [edge.target]
             self._take_from_first_step(edge.target)
         names = self._reader.names.of_branch(edge.source, edge.target, labels)
-        branch = self._registry.element("branch", edge.uml, **names)
+        branch = self._registry.element("branch", edge.uml, composed=names)
         self._registry.read(branch, carriers, ["probability"])
         return branch
 

@@ -43,22 +43,22 @@ class ActivityGraph:
         self.partitions: list[EObject] = []
         #: The edges that carry control, by their source. The next two are about these edges too.
         self.outgoing: dict[EObject, list[Edge]] = defaultdict(list)
-        self.entered: set[EObject] = set()
         self.input_counts: Counter[EObject] = Counter()
+        self.entered = self.input_counts.keys()
         #: The nodes with an object flow out of them, whether it carries control or not.
         self.suppliers: set[EObject] = set()
         #: Everything that was found in the activity.
         self.found: list[EObject] = []
 
-        edges = []
-        for edge in self._collect():
-            edges.append(Edge(edge, self._end(edge, "source"), self._end(edge, "target")))
-        self._dissolve_frames(edges)
+        drawn = self._collect()
+        self.found += drawn
+        edges = [Edge(edge, self._end(edge, "source"), self._end(edge, "target")) for edge in drawn]
+        if len(set(self.parent.values())) > 1:  # else no edge can cross a border
+            self._dissolve_frames(edges)
+            edges = list(filter(None, map(self._lift, edges)))
         for node, parent in self.parent.items():
             self.children[parent].append(node)
-        lifted = [self._lift(edge) for edge in edges]
-        self._connect([edge for edge in lifted if edge is not None])
-        self.found.extend(edge.uml for edge in edges)
+        self._connect(edges)
 
     def handlers(self) -> set[EObject]:
         """The exception handlers of all the actions."""
@@ -184,15 +184,15 @@ class ActivityGraph:
         return Edge(edge.uml, source, target)
 
     def _connect(self, edges: list[Edge]) -> None:
-        controlled = {edge.target for edge in edges if not isinstance(edge.uml, UML.ObjectFlow)}
+        flows = [edge for edge in edges if isinstance(edge.uml, UML.ObjectFlow)]
+        if flows:
+            self.suppliers.update(flow.source for flow in flows)
+            controlled = {edge.target for edge in set(edges).difference(flows)}
+            idle = {flow for flow in flows if not _carries_control(flow, flow.target in controlled)}
+            edges = [edge for edge in edges if edge not in idle]
         for edge in edges:
-            if isinstance(edge.uml, UML.ObjectFlow):
-                self.suppliers.add(edge.source)
-                if not _carries_control(edge, edge.target in controlled):
-                    continue
             self.outgoing[edge.source].append(edge)
-            self.entered.add(edge.target)
-            self.input_counts[edge.target] += 1
+        self.input_counts.update([edge.target for edge in edges])
 
 
 def _carries_control(flow: Edge, target_controlled: bool) -> bool:

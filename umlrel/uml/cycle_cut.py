@@ -7,6 +7,7 @@ other. What it passes before is its *start-up*. A cycle starts and ends at a *ho
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from umlrel.model.behaviours import SKIP, Behaviour
@@ -198,7 +199,7 @@ class _Cutter:
     def _describe(self, key: object) -> tuple[FlowNode, Behaviour, list[Arc]]:
         if isinstance(key, _Return):
             # It keeps the home's component, so that a connector on the way back is paid for.
-            return self._flow.nodes[key.home]._replace(kind="action"), SKIP, []
+            return replace(self._flow.nodes[key.home], kind="action"), SKIP, []
         assert isinstance(key, _Visit)
         part = self._flow.parts[key.node]
         if key.home is None and part is not SKIP and self._leaving[key.node]:

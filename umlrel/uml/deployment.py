@@ -74,6 +74,8 @@ class _Deployment:
 
     def placements(self) -> dict[Element, tuple[Placement, ...]]:
         found: dict[Element, tuple[Placement, ...]] = {}
+        if not self._nodes and not self._registry.tags.referring("host"):
+            return found
         for node in self._nodes:
             host = self._host(node)
             found[host] = (self._around(node),)

@@ -79,6 +79,9 @@ class UmlModel(Protocol):
     def origin(self, element: EObject) -> Origin:
         """Where an element is written, and how."""
 
+    def place(self, element: EObject) -> Location:
+        """The location in its `origin`, which is all that is asked of most elements."""
+
     def owner(self, element: EObject) -> EObject | None:
         """What holds an element. `eContainer` knows that only of the parts of a diagram."""
 

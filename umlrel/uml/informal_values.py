@@ -228,8 +228,10 @@ def _parse(place: str, text: str | None, location: Location) -> _Number | None:
 def _inline(source: EObject, reader: UmlReader) -> Iterator[_Number]:
     """The numbers in the guard, name and weight of a branch or loop."""
     for part in _parts(source):
-        location = reader.location(part)
         guard = getattr(part, "guard", None)
+        if not (guard or part.name or getattr(part, "weight", None)):
+            continue
+        location = reader.location(part)
         condition = text_of(guard) or getattr(guard, "name", None)
         for place, text in (("guard", condition), ("name", part.name)):
             if number := _parse(place, text, location):

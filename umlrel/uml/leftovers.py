@@ -79,8 +79,9 @@ def _leftovers(
 ) -> Iterator[EObject]:
     owners = [behaviour]
     for owner in owners:  # grows as parts are found
-        reader.note_missing_contents(owner, log)
-        for part in reader.children(owner, _INERT_FEATURES):
+        if reader.model.unresolved:
+            reader.note_missing_contents(owner, log)
+        for part in reader.model.contents(owner, _may_matter):
             if isinstance(part, UML.Behavior):  # its contents are read on their own
                 if part not in consumed and reader.feature_of(part) in _RUN_BY_OWNER:
                     yield part
@@ -88,6 +89,10 @@ def _leftovers(
                 owners.append(part)
             elif not _is_inert(part, reader):
                 yield part
+
+
+def _may_matter(feature: str) -> bool:
+    return feature not in _INERT_FEATURES
 
 
 def _is_frame(part: EObject, reader: UmlReader) -> bool:

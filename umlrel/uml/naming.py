@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.elements import Element, Kind
 from umlrel.model.flow_builder import branch_names
 from umlrel.uml.labels import given_name, label, represented_name
+from umlrel.uml.late_names import LateElement
 from umlrel.uml.metamodel import DIAGRAMS, UML, is_diagram
 from umlrel.uml.places import (
     LINKS,
@@ -40,6 +41,17 @@ _DIAGRAMS = (UML.Activity, UML.Interaction, UML.StateMachine)
 _NOUNS = {"ActivityPartition": "partition", "InterruptibleActivityRegion": "region"}
 
 
+class Composed(NamedTuple):
+    """The names of an element that are made of others, as a branch's are."""
+
+    compose: Composition
+    #: Their ids name it too.
+    twins: Sequence[EObject] = ()
+
+    def without_aliases(self) -> Composed:
+        return Composed(lambda name_of: (self.compose(name_of)[0], ()))
+
+
 class Namer:
     def __init__(self, reader: UmlReader) -> None:
         self._reader = reader
@@ -66,33 +78,18 @@ class Namer:
         identity = origin.location.element or f"at {origin.location.in_file}"
         return f"{origin.stated_class} {identity}"
 
-    def composed(self, compose: Composition, twins: Sequence[EObject] = ()) -> dict[str, Any]:
-        """The arguments of `element` for one whose name is made of others, as a branch's is.
+    def of_branch(self, source: EObject, target: EObject, labels: Sequence[str | None]) -> Composed:
+        return Composed(partial(self._branch_names, source, target, labels))
 
-        The ids of `twins` name it too.
-        """
-        name, aliases = compose(self.name)
-        former_name, former_aliases = compose(self.former_name)
-        ids = [self._reader.location(twin).element for twin in twins]
-        return {
-            "name": name,
-            "aliases": aliases,
-            "former_names": (former_name, *former_aliases, *filter(None, ids)),
-        }
-
-    def of_branch(
-        self, source: EObject, target: EObject, labels: Sequence[str | None]
-    ) -> dict[str, Any]:
-        """The same for a branch. A guard says more than the place of an unnamed target does."""
+    def _branch_names(
+        self, source: EObject, target: EObject, labels: Sequence[str | None], name_of: NameOf
+    ) -> Names:
+        """A guard says more than the place of an unnamed target does."""
         has_label = any(text and text.strip() for text in labels)
-
-        def compose(name_of: NameOf) -> Names:
-            end = "" if has_label and not target.name else name_of(target)
-            name, aliases = branch_names(name_of(source), end, *labels)
-            by_alias = self._branch_aliases(source, target, labels, name_of)
-            return name, (*aliases, *(alias for alias in by_alias if alias != name))
-
-        return self.composed(compose)
+        end = "" if has_label and not target.name else name_of(target)
+        name, aliases = branch_names(name_of(source), end, *labels)
+        by_alias = self._branch_aliases(source, target, labels, name_of)
+        return name, (*aliases, *(alias for alias in by_alias if alias != name))
 
     def _branch_aliases(
         self, source: EObject, target: EObject, labels: Sequence[str | None], name_of: NameOf
@@ -107,16 +104,28 @@ class Namer:
         return [f"{start} -> {end}" for start, end in pairs]
 
     def element(
+        self, kind: Kind, source: EObject, composed: Composed | None = None, **details: Any
+    ) -> Element:
+        """A new element for a UML object, with every name that a parameter file may use for it."""
+        if not details and _is_placed(type(source)):  # as nearly all of a large model are
+            return LateElement.of(kind, source, self._reader, composed)
+        return self.named_now(kind, source, composed=composed, **details)
+
+    def named_now(
         self,
         kind: Kind,
         source: EObject,
         name: str = "",
         aliases: Sequence[str] = (),
         former_names: Sequence[str] = (),
+        composed: Composed | None = None,
         **details: Any,
     ) -> Element:
-        """A new element for a UML object, with every name that a parameter file may use for it."""
+        """The same, with all its names worked out at once."""
         reader = self._reader
+        if composed:
+            name, aliases = composed.compose(self.name)
+            former_names = self._former_names(composed)
         if kind == "scenario":
             place = reader.identified(source)
         else:
@@ -131,6 +140,11 @@ class Namer:
             former += (path + self.former_name(source),)
         aliases = (*aliases, *reader.origin(source).aliases, *self._aliases(source, shown))
         return Element(kind, shown, place, path + own, aliases, former_names=former, **details)
+
+    def _former_names(self, composed: Composed) -> tuple[str, ...]:
+        name, aliases = composed.compose(self.former_name)
+        ids = [self._reader.location(twin).element for twin in composed.twins]
+        return (name, *aliases, *filter(None, ids))
 
     def _aliases(self, source: EObject, shown: str) -> list[str]:
         """Names that tell an element from its namesakes, here and in other diagrams."""
@@ -161,7 +175,7 @@ class Namer:
 
     def _diagram_of(self, element: EObject) -> EObject | None:
         """The diagram in which an element has a place, if it has one."""
-        if not isinstance(element, _PLACED):
+        if not _is_placed(type(element)):
             return None
         container = element.eContainer()
         if container is None or container not in self._diagrams_around:
@@ -257,6 +271,11 @@ class Namer:
     def _holding(self, element: EObject) -> str:
         labels = self._labels(element)
         return f"with '{labels[0]}'" if labels else ""
+
+
+@cache
+def _is_placed(uml_class: type) -> bool:
+    return issubclass(uml_class, _PLACED)
 
 
 def _subject(element: EObject) -> str:

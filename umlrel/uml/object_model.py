@@ -75,6 +75,9 @@ class ObjectModel:
     def origin(self, element: EObject) -> Origin:
         return self._origins.get(element) or self._recorded_origin(element)
 
+    def place(self, element: EObject) -> Location:
+        return self.origin(element).location
+
     def owner(self, element: EObject) -> EObject | None:
         seat = self._seats.get(element)
         return None if seat is None else seat.owner

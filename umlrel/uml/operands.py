@@ -10,7 +10,7 @@ from umlrel.model.diagnostics import Log, error
 from umlrel.model.drawn import Loop
 from umlrel.model.elements import Element
 from umlrel.model.flow_builder import branch_names
-from umlrel.uml.naming import NameOf, Names
+from umlrel.uml.naming import Composed, NameOf, Names
 from umlrel.uml.reader import text_of
 from umlrel.uml.registry import ElementRegistry
 
@@ -22,8 +22,8 @@ _MAX_DIGITS = 15
 def branch_of(fragment: EObject, operand: EObject, registry: ElementRegistry) -> Element:
     """The element that holds an operand's probability. A fragment with none is its own operand."""
     twins = [fragment] if len(fragment.operand) < 2 else []
-    names = registry.reader.names.composed(partial(_branch_names, fragment, operand), twins)
-    branch = registry.element("branch", operand, **names)
+    names = Composed(partial(_branch_names, fragment, operand), twins)
+    branch = registry.element("branch", operand, composed=names)
     carriers = [operand, getattr(operand, "guard", None)]
     if len(fragment.operand) == 1:
         carriers.append(fragment)
@@ -34,8 +34,8 @@ def branch_of(fragment: EObject, operand: EObject, registry: ElementRegistry) ->
 def loop_of(fragment: EObject, body: Behaviour, registry: ElementRegistry, log: Log) -> Loop:
     """The body, repeated within the bounds that the guard of the first operand gives."""
     operand = fragment.operand[0]
-    names = registry.reader.names.composed(partial(_loop_names, fragment, operand), [operand])
-    loop = registry.element("loop", fragment, **names)
+    names = Composed(partial(_loop_names, fragment, operand), [operand])
+    loop = registry.element("loop", fragment, composed=names)
     registry.read(loop, [fragment, operand, operand.guard], ["count", "probability"])
     if operand.guard is None:
         return Loop((body,), loop)

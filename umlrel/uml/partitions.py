@@ -37,7 +37,9 @@ class Partitions:
             if frame is self._graph.activity:
                 return ()
             return self.around(frame)
-        partition = self._innermost(node, [*named, *self._listing.get(node, ())])
+        partition, *others = partitions = [*named, *self._listing.get(node, ())]
+        if others and others != [partition]:  # a file may say it at both ends
+            partition = self._innermost(node, partitions)
         if partition not in self._roles:
             roles = [self._registry.role(part, self._log) for part in self._nesting(partition)]
             self._roles[partition] = tuple(roles)

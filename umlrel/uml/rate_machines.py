@@ -12,6 +12,7 @@ from umlrel.model.elements import Element
 from umlrel.model.machines import Machine, Transition, Vertex, VertexKind
 from umlrel.uml.calls import errors_in
 from umlrel.uml.labels import given_name
+from umlrel.uml.late_names import LateElement
 from umlrel.uml.metamodel import UML
 from umlrel.uml.reader import text_of
 from umlrel.uml.registry import ElementRegistry
@@ -88,7 +89,7 @@ class _MachineReader:
 
     def _unlisted(self, part: EObject) -> Element:
         """An element for what takes no time, and so has no value that a file could name."""
-        return Element("state", self._reader.name(part), self._reader.location(part))
+        return LateElement.of("state", part, self._reader, None)
 
     def _transition(self, source: EObject, way: Way) -> Transition:
         registry, drawn = self._registry, way.transition
@@ -99,7 +100,7 @@ class _MachineReader:
 
         guard = text_of(drawn.guard)
         names = self._reader.names.of_branch(source, way.target, (guard, drawn.name))
-        element = registry.element("transition", drawn, **names)
+        element = registry.element("transition", drawn, composed=names)
         tags = self._read_rate(element, drawn)
         has_failure_tag = any(QUANTITY_OF[tag.name] in ("mttf", "failure_rate") for tag in tags)
         return Transition(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.ecore.references import References, UnresolvedError
@@ -42,7 +42,7 @@ class UmlReader(References):
         return origin
 
     def location(self, element: EObject) -> Location:
-        return self.origin(element).location
+        return self.model.place(element)
 
     def identified(self, diagram: EObject) -> Location:
         """A diagram's place, with its path standing in for an id if it has none."""
@@ -71,18 +71,12 @@ class UmlReader(References):
         """All that an element holds, in order, short of behaviours inside it."""
         return self.model.parts(owner)
 
-    def children(self, owner: EObject, but: Container[str]) -> Iterator[EObject]:
-        """What an element holds directly, in any feature but those named."""
-        return self.model.contents(owner, lambda feature: feature not in but)
-
     def unnamed_peers(self, element: EObject, owner: EObject | None) -> list[EObject]:
         """The unnamed elements of this one's class in the owner, but for those in a named part."""
         return self.model.unnamed_peers(element, owner)
 
     def note_missing_contents(self, owner: EObject, log: Log) -> None:
         """Report the parts of an element that are stored in a file which is not at hand."""
-        if not self._unresolved:
-            return
         for feature in UML.features(owner.eClass).values():
             if feature.containment:
                 self.optional(owner, feature.name, log)

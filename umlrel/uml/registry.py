@@ -12,6 +12,7 @@ from umlrel.model.elements import Element, Kind
 from umlrel.model.values.expressions import Parameter
 from umlrel.model.values.quantities import LIFETIME, REDUNDANCY, UPKEEP, other_lives, rivals
 from umlrel.uml.labels import given_name
+from umlrel.uml.late_names import LateParameter
 from umlrel.uml.metamodel import UML
 from umlrel.uml.reader import UmlReader
 from umlrel.uml.reconciling import reconcile, two_lives
@@ -64,13 +65,15 @@ class ElementRegistry:
         self.is_in_cycle = False
         self._redundant_parts = _redundant_parts(tags)
 
-    def element(self, kind: Kind, source: EObject, name: str = "", **details: Any) -> Element:
+    def element(self, kind: Kind, source: EObject, **details: Any) -> Element:
         """The one element of this kind for a UML object."""
-        if (kind, source) not in self.elements:
+        element = self.elements.get((kind, source))
+        if element is None:
             if self.is_in_cycle and kind != "scenario":
                 details["only_in_cycle"] = True
-            self.elements[kind, source] = self.reader.names.element(kind, source, name, **details)
-        return self.elements[kind, source]
+            element = self.reader.names.element(kind, source, **details)
+            self.elements[kind, source] = element
+        return element
 
     def renew(self, kind: Kind, source: EObject) -> Element:
         """Put a copy in the place of an element that has no values yet, and return the old one."""
@@ -82,9 +85,10 @@ class ElementRegistry:
         self, kind: Kind, source: EObject, quantities: Iterable[str], **details: Any
     ) -> Element:
         """The element, with the values that the object's own tags give for these quantities."""
-        known = (kind, source) in self.elements
+        if known := self.elements.get((kind, source)):
+            return known
         element = self.element(kind, source, **details)
-        if known:
+        if not self.tags.any_on(source):  # by far the commonest case
             return element
         if element.only_in_cycle:  # a cycle leaves the totals as they are
             quantities = [name for name in quantities if name not in ("cost", "weight")]
@@ -161,7 +165,7 @@ class ElementRegistry:
         parameters = []
         for tag in self.tags.take(tags):
             meaning = quantity or QUANTITY_OF[tag.name]
-            parameters.append(Parameter(element.name, meaning, tag.value, tag.location, tag.unit))
+            parameters.append(LateParameter.of(element, meaning, tag))
         return parameters
 
     def role(self, source: EObject, log: Log) -> Role:

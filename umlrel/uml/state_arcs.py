@@ -77,7 +77,7 @@ class StateArcs:
             return []
         self._note_cut_short(owner, "leaving it")
         name = f"{self._reader.name(vertex)} -> out of {self._reader.name(owner)}"
-        branch = self._registry.element("branch", vertex, name)
+        branch = self._registry.element("branch", vertex, name=name)
         return [Arc(Cutoff(vertex), branch, guarded=True)]
 
     def _note_cut_short(self, owner: EObject, what: str) -> None:
@@ -91,14 +91,15 @@ class StateArcs:
     def _ending(self, vertex: EObject) -> list[Arc]:
         """What follows a vertex that nothing leaves."""
         graph, kind = self._graph, kind_of(vertex)
-        name, place = self._reader.name(vertex), self._reader.location(vertex)
         is_an_end = isinstance(vertex, UML.FinalState) or kind in ("terminate", "exitPoint")
         if not is_an_end and vertex not in graph.escapes:
+            name, place = self._reader.name(vertex), self._reader.location(vertex)
             message = (
                 f"no transition leaves '{name}'; its region is taken to end there, successfully"
             )
             self._log.warn("dead-end", message, place, "connect it to a final state")
         if kind == "terminate" and self._runs_beside_others(vertex):
+            name, place = self._reader.name(vertex), self._reader.location(vertex)
             message = f"'{name}' is taken to end only its own region; the rest of the run goes on"
             self._log.assume("terminate-local", message, place)
         completion = graph.completed_by(vertex)
@@ -133,8 +134,8 @@ class StateArcs:
         names = self._reader.names.of_branch(source, way.target, labels)
         branch = connector = None
         if is_branch:
-            branch = registry.valued("branch", transition, ["probability"], **names)
+            branch = registry.valued("branch", transition, ["probability"], composed=names)
         if is_connector:  # the labels name the branch alone
-            names.update(aliases=(), former_names=names["former_names"][:1])
-            connector = registry.valued("connector", transition, RELIABILITY, **names)
+            names = names.without_aliases()
+            connector = registry.valued("connector", transition, RELIABILITY, composed=names)
         return branch, connector

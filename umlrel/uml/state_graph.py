@@ -34,7 +34,10 @@ class Completion(NamedTuple):
 
 def regions_of(owner: EObject | None) -> list[EObject]:
     """The regions of a state or machine that are not empty."""
-    return [region for region in getattr(owner, "region", ()) if region.subvertex]
+    regions = getattr(owner, "region", None)
+    if not regions:  # as with most states
+        return []
+    return [region for region in regions if region.subvertex]
 
 
 def kind_of(vertex: EObject) -> str:

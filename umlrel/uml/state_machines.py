@@ -12,7 +12,7 @@ from umlrel.model.drawn import Execute, Flow, FlowNode, NodeKind, Occurrence
 from umlrel.model.elements import Element
 from umlrel.model.flow_builder import Arc, build_flow
 from umlrel.uml.calls import call_of, callee_of, has_flow, own_cost
-from umlrel.uml.labels import label
+from umlrel.uml.late_names import LateNode
 from umlrel.uml.leftovers import report_leftovers
 from umlrel.uml.metamodel import UML
 from umlrel.uml.preemption import Preemption
@@ -98,8 +98,7 @@ class Machine:
         self._log.warn(code, message, self._reader.location(state), "connect it, or delete it")
 
     def _node(self, kind: NodeKind, element: EObject, component: Element | None = None) -> FlowNode:
-        name, place = self._reader.name(element), self._reader.location(element)
-        return FlowNode(kind, name, place, component, described=not label(element))
+        return LateNode.of(kind, element, self._reader, component)
 
     def _describe(self, key: EObject) -> Description:
         """`key` is whatever an arc leads to."""

@@ -41,6 +41,7 @@ _TUPLE_START = lazy_pattern(r"[({]\s*\w+\s*=")
 _REFERENCE = lazy_pattern(r"_[\w-]+|\S*#\S+")
 _PARAMETER_REFERENCE = lazy_pattern(r"RefToPara\(\s*(\w+)\s*\)")
 _MAX_REFERENCES = 50
+_USED_FIELDS = frozenset({"value", "expr", "unit", "source", "statq"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,6 +209,8 @@ class TagValues:
 
     def _report_unused(self, fields: dict[str, str], base: EObject, tag: Tag) -> None:
         """Report the fields that a tuple gives beside its value, and that no rule reads."""
+        if _USED_FIELDS.issuperset(fields):  # naming the element would be the most of the work
+            return
         where = f"{tag.name} on '{self._reader.name(base)}'"
         value = fields.get("value") or fields.get("expr")
         for name, content in fields.items():

@@ -36,52 +36,50 @@ class Objects(References):
         self.workspace = workspace
         #: The objects that have been built so far.
         self.by_node: dict[Node, EObject] = {}
-        self._nodes: dict[EObject, Node] = {}
         self._metamodel = metamodel
         self._classify = classify
         self._left_empty = left_empty
-        self._locations: dict[EObject, Location] = {}
         self._unfilled: list[tuple[Document, Node, EObject]] = []
-        #: The values of each many-valued feature of the object that is being filled. A dict keeps
-        #: their order and drops repeats, as EMF does.
-        self._gathered: dict[str, dict[object, None]] = defaultdict(dict)
+        #: The values of each many-valued feature of the object that is being filled.
+        self._gathered: dict[str, list[object]] = defaultdict(list)
         self._makers: dict[object, type] = {}
         #: The features to fill, by the Python class of an object and then by name.
-        self._features: dict[type, dict[str, Feature]] = {}
+        self._features: dict[type, dict[object, Feature]] = {}
         #: Whether any object contains one from another file.
         self._spans_files = False
 
     def build(self, node: Node, expected: EClass) -> EObject:
         """The object for an element, with everything that it contains or refers to."""
-        built = self._create(node, expected)
+        built = self.by_node.get(node)
+        if built is None:
+            built = self._create(self.workspace.document_of(node), node, expected)
         while self._unfilled:
             self._fill(*self._unfilled.pop())
         return built
 
     def node(self, element: EObject) -> Node:
-        return self._nodes[element]
+        node: Node = element._node
+        return node
 
     def location(self, element: EObject) -> Location:
-        if element not in self._locations:
-            self._locations[element] = self.workspace.location(self._nodes[element])
-        return self._locations[element]
+        place: Location | None = element._location
+        if place is None:
+            place = element._location = self.workspace.location(element._node)
+        return place
 
     def stated_type(self, element: EObject) -> str:
-        node = self._nodes[element]
+        node = element._node
         return self.workspace.document_of(node).type_of(node) or str(element.eClass.name)
 
-    def _create(self, node: Node, expected: EClass) -> EObject:
-        """An element's object. A new one is empty, and waits to be filled."""
-        if node in self.by_node:
-            return self.by_node[node]
-        document = self.workspace.document_of(node)
+    def _create(self, document: Document, node: Node, expected: EClass) -> EObject:
+        """A new object for an element. It is empty, and waits to be filled."""
         key = (node.get(document.type_key) or node.get(XSI_TYPE), node.tag, expected)
         maker = self._makers.get(key)
         if maker is None:
             eclass = self._classify(document.type_of(node), local_name(node.tag), expected)
             maker = self._makers[key] = self._maker(eclass)
         built = self.by_node[node] = maker()
-        self._nodes[built] = node
+        built._node = node  # on the object, where a table of them all would be large
         self._unfilled.append((document, node, built))
         return built
 
@@ -95,33 +93,34 @@ class Objects(References):
 
     def _fill(self, document: Document, node: Node, built: EObject) -> None:
         features = self._features[type(built)]
-        self._gathered.clear()
         for key, text in node.items():
-            if feature := features.get(key):
-                self._read_attribute(document, built, feature, text)
-        for child in node:
-            if feature := features.get(str(child.tag)):
-                self._read_child(document, built, feature, child)
-        for name, values in self._gathered.items():
-            setattr(built, name, tuple(values))
+            if key not in features:
+                continue
+            feature = features[key]
+            if not feature.is_reference:
+                self._store(built, feature, text)
+            elif not feature.containment:
+                self._read_references(document, built, feature, text)
+        if len(node):  # most elements have no children, and lxml's iterators are costly
+            for child in node:
+                if feature := features.get(child.tag):
+                    self._read_child(document, built, feature, child)
+        while self._gathered:
+            name, values = self._gathered.popitem()
+            setattr(built, name, tuple(dict.fromkeys(values)))  # without repeats, as in EMF
 
     def _store(self, built: EObject, feature: Feature, value: object) -> None:
         if feature.many:
-            self._gathered[feature.name][value] = None
+            self._gathered[feature.name].append(value)
         else:
             setattr(built, feature.name, value)
 
-    def _read_attribute(
+    def _read_references(
         self, document: Document, built: EObject, feature: Feature, text: str
     ) -> None:
-        if not feature.is_reference:
-            self._store(built, feature, text)
-            return
-        if feature.containment:
-            return
         target = document.by_id.get(text)
         if target is not None and text not in document.duplicate_ids:  # by far the commonest case
-            self._link(built, feature, target)
+            self._link(document, built, feature, target)
             return
         for reference in references_in(text):
             self._refer(document, built, feature, reference)
@@ -134,7 +133,7 @@ class Objects(References):
         elif reference := child.get("href") or child.get(document.idref_key):
             self._refer(document, built, feature, reference)
         else:
-            self._link(built, feature, child)
+            self._link(document, built, feature, child)
 
     def _refer(self, document: Document, built: EObject, feature: Feature, reference: str) -> None:
         try:
@@ -142,15 +141,17 @@ class Objects(References):
         except UnresolvedError as problem:
             self.lost[built, feature.name] = problem
             return
+        home = self.workspace.document_of(target)
         if feature.containment:
             # A list of contents may repeat, by reference, what another element of the file owns.
-            if self.workspace.document_of(target) is document:
+            if home is document:
                 return
             self._spans_files = True
-        self._link(built, feature, target)
+        self._link(home, built, feature, target)
 
-    def _link(self, built: EObject, feature: Feature, node: Node) -> None:
-        target = self.by_node.get(node) or self._create(node, feature.eType)
+    def _link(self, home: Document, built: EObject, feature: Feature, node: Node) -> None:
+        """Gives a feature the object for an element, which is in the file `home`."""
+        target = self.by_node.get(node) or self._create(home, node, feature.eType)
         if not isinstance(target, feature.eType.python_class):
             found = f"a {self.stated_type(target)}, not a {feature.eType.name}"
             self._refuse(built, feature, node, found)

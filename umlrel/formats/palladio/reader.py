@@ -121,7 +121,7 @@ class PcmReader(Objects):
 
     def everything(self) -> Iterator[EObject]:
         """Every object that has been built."""
-        return iter(self._nodes)
+        return iter(self.by_node.values())
 
     def name(self, built: EObject) -> str:
         """An element's name, or else its id. Palladio calls whatever has no name 'aName'."""

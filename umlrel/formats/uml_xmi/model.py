@@ -22,6 +22,7 @@ from umlrel.xmi.parsing import Node, local_name
 from umlrel.xmi.workspace import Workspace
 
 _ANY = UML.classes["Element"]
+_NOTHING: Iterator[EObject] = iter(())
 
 
 class XmiModel:
@@ -60,6 +61,9 @@ class XmiModel:
         qualifies = node.get("name") is not None
         return Origin(location, stated_class, local_name(node.tag), inferred, qualifies, path)
 
+    def place(self, element: EObject) -> Location:
+        return self._objects.location(element)
+
     def owner(self, element: EObject) -> EObject | None:
         parent = self._objects.node(element).getparent()
         if parent in self._objects.by_node:  # by far the commonest case
@@ -70,9 +74,13 @@ class XmiModel:
 
     def contents(self, owner: EObject | None, wanted: Callable[[str], bool]) -> Iterator[EObject]:
         if owner is None:
-            yield from self._roots(wanted)
-            return
+            return self._roots(wanted)
         node = self._objects.node(owner)
+        return self._children(owner, node, wanted) if len(node) else _NOTHING
+
+    def _children(
+        self, owner: EObject, node: Node, wanted: Callable[[str], bool]
+    ) -> Iterator[EObject]:
         for child in node:
             if not isinstance(child.tag, str) or not wanted(child.tag):
                 continue

@@ -1,0 +1,40 @@
+"""Frozen records with fields that are worked out when they are first asked for.
+
+A large model has thousands of names and places that only a message or a parameter file would need.
+A subclass hides such a field of its base behind `late`, which gives way to a stored value. So
+`dataclasses.replace` still works, and gives an object in which nothing is late.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+#: Sets an attribute of a frozen object.
+store = object.__setattr__
+
+
+class _Late:
+    def __init__(self, work_out: Callable[[Any], Any]) -> None:
+        self._work_out = work_out
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: object, owner: type | None = None) -> Any:
+        if instance is None:
+            return self
+        value = self._work_out(instance)
+        store(instance, self._name, value)
+        return value
+
+
+def late(work_out: Callable[[Any], Any]) -> Any:
+    """As `cached_property`, which would take a lock, and give each object a dict of its own."""
+    return _Late(work_out)
+
+
+def as_plain(record: Any) -> tuple[type, tuple[Any, ...]]:
+    """A `__reduce__` by which `pickle` and `copy` make the base class, with all its fields."""
+    return type(record).__base__, tuple(getattr(record, field.name) for field in fields(record))
