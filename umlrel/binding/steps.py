@@ -35,6 +35,8 @@ class Steps:
         self._default = settings.default_reliability
         self._default_text = str(settings.default_reliability)
         self._assumed: dict[Element, Parameter] = {}
+        #: What `_value_of_group` has given, since a lifeline or partition has many executions.
+        self._of_groups: dict[object, tuple[Element, Expression] | None] = {}
         #: The other views count lifetimes alone.
         self._counts_runs = settings.view == "run"
 
@@ -137,14 +139,24 @@ class Steps:
         for group in execute.holders:
             if self._valued.isdisjoint(group):
                 continue
-            reliability: Expression | None = None
-            if execute.returning:
-                reliability = self._values.strongest(group, "return_reliability")
-            if reliability is None:
-                reliability = self._values.reliability(group)
-            if reliability is not None:
-                return self._block(execute.component, group), reliability
+            key = (execute.component, group, execute.returning)
+            if key not in self._of_groups:
+                self._of_groups[key] = self._value_of_group(*key)
+            if found := self._of_groups[key]:
+                return found
         return execute.component, None
+
+    def _value_of_group(
+        self, component: Element, group: tuple[Element, ...], returning: bool
+    ) -> tuple[Element, Expression] | None:
+        reliability: Expression | None = None
+        if returning:
+            reliability = self._values.strongest(group, "return_reliability")
+        if reliability is None:
+            reliability = self._values.reliability(group)
+        if reliability is None:
+            return None
+        return self._block(component, group), reliability
 
     def _block(self, component: Element, holders: tuple[Element, ...]) -> Element:
         """A step, or a role of the component, is a block of its own if the value is its own."""

@@ -7,7 +7,7 @@ A subclass hides such a field of its base behind `late`, which gives way to a st
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Any
 
@@ -33,6 +33,17 @@ class _Late:
 def late(work_out: Callable[[Any], Any]) -> Any:
     """As `cached_property`, which would take a lock, and give each object a dict of its own."""
     return _Late(work_out)
+
+
+def keep_room(cls: type, names: Iterable[str]) -> None:
+    """Lets the objects of a class take these attributes at any time, and stay compact.
+
+    CPython gives a new object room for the attributes that others of its class have had. Any more
+    would cost it a dict of its own, which is twice its size.
+    """
+    sample: object = object.__new__(cls)
+    for name in names:
+        store(sample, name, None)
 
 
 def as_plain(record: Any) -> tuple[type, tuple[Any, ...]]:

@@ -70,6 +70,7 @@ class _Activity:
                 self._note_behaviours_not_run(part)
         flow = self._flow(activity, self._graph.children[activity])
         note_all_actors(activity, "partition", self._partitions.roles, self._registry, self._log)
+        del self._actions  # it leads back here, and would keep the graph until the collector runs
         return flow
 
     def _note_behaviours_not_run(self, part: EObject) -> None:

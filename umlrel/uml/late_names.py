@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.drawn import FlowNode, NodeKind
 from umlrel.model.elements import Element, Kind
-from umlrel.model.late import as_plain, late, store
+from umlrel.model.late import as_plain, keep_room, late, store
 from umlrel.model.values.expressions import Parameter
 from umlrel.uml.labels import label
 
@@ -112,3 +112,6 @@ class LateNode(FlowNode):
     described = late(lambda self: not label(self._source))
 
     __reduce__ = as_plain
+
+
+keep_room(LateElement, ["kind", "_reader", "_source", "_composed", "name", "location"])

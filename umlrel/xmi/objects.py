@@ -8,10 +8,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
+from typing import Any
 
 from umlrel.ecore.metamodel import EClass, EObject, Feature, Metamodel
 from umlrel.ecore.references import References, UnresolvedError, references_in
 from umlrel.model.diagnostics import Location
+from umlrel.model.late import keep_room
 from umlrel.xmi.document import XSI_TYPE, Document
 from umlrel.xmi.parsing import Node, line_of, local_name
 from umlrel.xmi.workspace import Workspace
@@ -44,7 +46,7 @@ class Objects(References):
         self._gathered: dict[str, list[object]] = defaultdict(list)
         self._makers: dict[object, type] = {}
         #: The features to fill, by the Python class of an object and then by name.
-        self._features: dict[type, dict[object, Feature]] = {}
+        self._features: dict[type, dict[Any, Feature]] = {}
         #: Whether any object contains one from another file.
         self._spans_files = False
 
@@ -89,6 +91,7 @@ class Objects(References):
         self._features[maker] = {
             name: feature for name, feature in features.items() if name not in self._left_empty
         }
+        keep_room(maker, ["_node", "_location", "_container", *self._features[maker]])
         return maker
 
     def _fill(self, document: Document, node: Node, built: EObject) -> None:
