@@ -40,6 +40,8 @@ class Bounder:
         log: Log | None = None,
         extra: Sequence[Parameter] = (),
     ) -> None:
+        self.scenario = scenario
+        self.method = method
         moves: dict[Parameter, int] = {}
         if any(parameter.uncertain for parameter in scenario.parameters):
             moves = directions(scenario.behaviours, scenario.laws)
@@ -74,7 +76,7 @@ class Bounder:
     def extremes(self, boxes: Boxes, work: float = SEARCH_WORK) -> tuple[Extreme, Extreme]:
         """The worst and the best case in each box."""
         worst = self.extreme(boxes, WORST, work)
-        if self._are_points(boxes):
+        if self.are_points(boxes):
             return worst, worst
         return worst, self.extreme(boxes, BEST, work)
 
@@ -83,7 +85,7 @@ class Bounder:
         # A parameter that has a direction goes to one of its ends. The others keep their range.
         towards = sense * self.moves
         lower = np.where(towards > 0, boxes.upper, boxes.lower)
-        if self.monotone or self._are_points(boxes):
+        if self.monotone or self.are_points(boxes):
             return self.evaluator.bound_at(lower, sense)
         upper = np.where(towards < 0, boxes.lower, boxes.upper)
         if not np.array_equal(lower[self._surveyed], upper[self._surveyed]):
@@ -95,7 +97,7 @@ class Bounder:
         found = found._replace(bound=self.evaluator.checked(found.bound))
         return self.evaluator.widened(found, sense)
 
-    def _are_points(self, boxes: Boxes) -> bool:
+    def are_points(self, boxes: Boxes) -> bool:
         """Draws from distributions are. They leave nothing to search."""
         return not self.simplices and np.array_equal(boxes.lower, boxes.upper)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.draws import Strata
-from umlrel.analyses.focal_elements import Propagation
+from umlrel.analyses.propagation import Propagation
 from umlrel.model.settings import Settings
 from umlrel.model.values.distributions import Distribution
 from umlrel.model.values.evidence import Evidence

@@ -48,7 +48,7 @@ def _blame(
 def _mean_blame(bounder: Bounder, settings: Settings, failure: float) -> dict[Cause, float]:
     """The shares come from a smaller sample than the mean `failure`, and are scaled to it."""
     # Only models with distributions pay for this import.
-    from umlrel.analyses.focal_elements import Propagation
+    from umlrel.analyses.propagation import Propagation
 
     sample = Propagation(bounder, settings, limit=0, samples=_DRAWS_FOR_BLAME)
     sums: dict[Cause, float] = {}

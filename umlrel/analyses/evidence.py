@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from umlrel.analyses.bounds import Bounder
-from umlrel.analyses.focal_elements import Propagation
+from umlrel.analyses.propagation import Propagation
 from umlrel.model.settings import Settings
 from umlrel.model.values.evidence import Evidence
 from umlrel.model.values.expressions import Parameter

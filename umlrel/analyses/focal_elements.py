@@ -1,4 +1,4 @@
-"""Carries evidence and distributions through a scenario, as boxes that each have a mass."""
+"""Evidence and distributions as boxes of parameter values, each of which has a mass."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from umlrel.analyses.bounds import SEARCH_WORK, Bounder
 from umlrel.analyses.draws import Strata
 from umlrel.analyses.independent_draws import Independent
 from umlrel.engine.evaluator import exact_point
@@ -17,9 +16,10 @@ from umlrel.model.settings import Settings
 from umlrel.model.values.distributions import Distribution
 from umlrel.model.values.evidence import Evidence
 from umlrel.model.values.expressions import ONE, Parameter, span
-from umlrel.solve.belief import RandomSet
 from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array
+
+Indices = NDArray[np.intp]
 
 #: A chunk has about this many values, but within these numbers of boxes.
 _CELLS = 1 << 20
@@ -31,6 +31,16 @@ class _Options(NamedTuple):
 
     lower: Array
     upper: Array
+    masses: Array
+
+
+class Chunk(NamedTuple):
+    """Some boxes, by what was chosen for each. Other parameters have their whole range."""
+
+    #: For evidence, the number of a focal element.
+    picks: dict[Parameter, Indices]
+    #: For a distribution, values above their complements.
+    values: dict[Parameter, Array]
     masses: Array
 
 
@@ -49,18 +59,38 @@ class FocalBoxes:
         self._pinned = pinned or {}
         self._parameters = parameters
         self._settings = settings
-        self._options = [_options(parameter) for parameter in parameters]
+        self._options = {parameter: _options(parameter) for parameter in parameters}
         values = [parameter.value for parameter in parameters]
         self.has_distributions = any(isinstance(value, Distribution) for value in values)
-        self.combinations = math.prod(len(options.masses) for options in self._options)
+        self.combinations = math.prod(len(one.masses) for one in self._options.values())
         self.sampled = self.has_distributions or self.combinations > limit
         self.size = samples if self.sampled else self.combinations
         fitting = _CELLS // max(1, len(self._options))
         #: How many boxes to solve at once.
         self.chunk = max(_SMALLEST_CHUNK, min(_LARGEST_CHUNK, fitting))
+        if not self.sampled:
+            self.chunk -= self.chunk % self._period()
+        self.batches = math.ceil(self.size / self.chunk)
+
+    def _period(self) -> int:
+        """The combinations of as many of the first parameters as fit in a chunk.
+
+        Chunks of whole periods are alike in those, so each is a good start for solving the next.
+        """
+        period = 1
+        for options in self._options.values():
+            if period * len(options.masses) > self.chunk:
+                break
+            period *= len(options.masses)
+        return period
 
     def boxes(self) -> Iterator[tuple[Boxes, Array]]:
         """The same boxes, in chunks, at every call."""
+        for chunk in self.chunks():
+            yield self.boxes_of(self._parameters, chunk), chunk.masses
+
+    def chunks(self) -> Iterator[Chunk]:
+        """The same choices at every call."""
         sampler = self._sampler()
         for start in range(0, self.size, self.chunk):
             chosen = slice(start, min(start + self.chunk, self.size))
@@ -69,81 +99,59 @@ class FocalBoxes:
             else:
                 yield self._enumerated(chosen)
 
+    def boxes_of(self, parameters: Sequence[Parameter], chunk: Chunk) -> Boxes:
+        """The sides that some of the parameters have in each of a chunk's boxes."""
+        lower, upper = np.empty((2, len(parameters), 2, len(chunk.masses)))
+        for row, parameter in enumerate(parameters):
+            options = self._options[parameter]
+            if parameter in chunk.values:
+                lower[row] = upper[row] = chunk.values[parameter]
+            elif parameter in chunk.picks:
+                lower[row] = options.lower.take(chunk.picks[parameter], axis=1)
+                upper[row] = options.upper.take(chunk.picks[parameter], axis=1)
+            else:
+                lower[row], upper[row] = options.lower, options.upper
+        return Boxes(lower, upper)
+
+    def numbers_in(self, chunk: Chunk) -> Indices:
+        """Which of these combinations each box is, in a chunk of these and other parameters."""
+        numbers = np.zeros(len(chunk.masses), dtype=np.intp)
+        for parameter, options in reversed(self._options.items()):
+            if len(options.masses) > 1:
+                numbers *= len(options.masses)
+                numbers += chunk.picks[parameter]
+        return numbers
+
     def _sampler(self) -> Strata | Independent:
         if self.has_distributions and self._settings.stratified:
             return Strata(self._parameters, self._settings.seed, self.size)
         return Independent(self._settings.seed)
 
-    def _drawn(self, sampler: Strata | Independent, chosen: slice) -> tuple[Boxes, Array]:
-        count = chosen.stop - chosen.start
-        boxes = self._empty_boxes(count)
+    def _drawn(self, sampler: Strata | Independent, chosen: slice) -> Chunk:
+        chunk = Chunk({}, {}, np.full(chosen.stop - chosen.start, 1 / self.size))
         for row, parameter in enumerate(self._parameters):
             if row in self._pinned:
-                boxes.lower[row] = boxes.upper[row] = self._pinned[row]
+                chunk.values[parameter] = self._pinned[row]
             elif isinstance(parameter.value, Distribution):
-                boxes.lower[row] = boxes.upper[row] = sampler.values(parameter, chosen)
+                chunk.values[parameter] = sampler.values(parameter, chosen)
             else:
-                borders = np.cumsum(self._options[row].masses)[:-1]
-                picks = np.searchsorted(borders, sampler.levels(parameter, chosen))
-                self._fill(boxes, row, picks)
-        return boxes, np.full(count, 1 / self.size)
+                # Independent draws come from one stream, in which a plain interval has its turn.
+                levels = sampler.levels(parameter, chosen)
+                borders = np.cumsum(self._options[parameter].masses)[:-1]
+                if len(borders):
+                    chunk.picks[parameter] = np.searchsorted(borders, levels)
+        return chunk
 
-    def _enumerated(self, chosen: slice) -> tuple[Boxes, Array]:
+    def _enumerated(self, chosen: slice) -> Chunk:
         """A combination's number, in a mixed radix, picks a focal element of each parameter."""
         numbers = np.arange(chosen.start, chosen.stop)
-        boxes = self._empty_boxes(len(numbers))
         masses = np.ones(len(numbers))
-        for row, options in enumerate(self._options):
-            numbers, picks = np.divmod(numbers, len(options.masses))
-            masses *= options.masses[picks]
-            self._fill(boxes, row, picks)
-        return boxes, masses
-
-    def _empty_boxes(self, count: int) -> Boxes:
-        lower, upper = np.empty((2, len(self._options), 2, count))
-        return Boxes(lower, upper)
-
-    def _fill(self, boxes: Boxes, row: int, picks: NDArray[np.intp]) -> None:
-        """Gives one parameter, in each box, the focal element that was picked for that."""
-        options = self._options[row]
-        boxes.lower[row] = np.take(options.lower, picks, axis=1)
-        boxes.upper[row] = np.take(options.upper, picks, axis=1)
-
-
-class Propagation(FocalBoxes):
-    """The boxes of a scenario's parameters, and its reliability in each."""
-
-    def __init__(
-        self,
-        bounder: Bounder,
-        settings: Settings,
-        limit: int,
-        samples: int,
-        pinned: Mapping[int, Array] | None = None,
-    ) -> None:
-        super().__init__(bounder.parameters, settings, limit, samples, pinned)
-        self._bounder = bounder
-        #: Whether every interval so far is attained, and not just an outer bound.
-        self.tight = True
-
-    def solve(self, boxes: Boxes, masses: Array, batches: int) -> RandomSet:
-        """`batches` is how many such calls share the work of one question."""
-        worst, best = self._bounder.extremes(boxes, SEARCH_WORK / batches)
-        self.tight &= worst.exact and best.exact
-        return RandomSet(worst.bound, best.bound, masses)
-
-    def result(self, title: str) -> RandomSet:
-        """The focal elements of the reliability. `title` is for the progress display."""
-        batches = math.ceil(self.size / self.chunk)
-        parts = []
-        for boxes, masses in self.boxes():
-            parts.append(self.solve(boxes, masses, batches))
-            self._settings.progress(title, len(parts), batches)
-        return RandomSet(
-            np.concatenate([part.worst for part in parts], axis=-1),
-            np.concatenate([part.best for part in parts], axis=-1),
-            np.concatenate([part.masses for part in parts]),
-        )
+        picks = {}
+        for parameter, options in self._options.items():
+            if len(options.masses) > 1:
+                numbers, picks[parameter] = np.divmod(numbers, len(options.masses))
+                masses *= options.masses[picks[parameter]]
+        return Chunk(picks, {}, masses)
 
 
 def _options(parameter: Parameter) -> _Options:

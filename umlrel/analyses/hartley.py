@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from umlrel.analyses.bounds import Bounder
-from umlrel.analyses.focal_elements import Propagation
+from umlrel.analyses.propagation import Propagation
 from umlrel.engine.evaluator import Method, exact_point
 from umlrel.model.design import BoundScenario
 from umlrel.model.settings import Settings

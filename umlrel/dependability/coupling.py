@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
-from typing import TypeVar
+from collections.abc import Hashable
 
 from umlrel.dependability.banks import Bank, Unit, Working, unit_of
 from umlrel.dependability.logic import DOWN, UP, Logic
 from umlrel.model.elements import Element
 from umlrel.model.lives import Switch
-
-T = TypeVar("T")
+from umlrel.solve.graphs import connected
 
 
 class Coupling:
@@ -82,28 +80,6 @@ class Coupling:
 
 def is_replica_of(unit: Unit, block: Element) -> bool:
     return isinstance(unit, Bank) and unit.part.group is block and not unit.part.is_common_cause
-
-
-def connected(ties: Mapping[T, Iterable[Hashable]]) -> list[list[T]]:
-    """The keys in groups, so that two groups have no tie in common. Their order is kept."""
-    items = list(ties)
-    leader = list(range(len(items)))
-
-    def leader_of(position: int) -> int:
-        while leader[position] != position:
-            leader[position] = leader[leader[position]]
-            position = leader[position]
-        return position
-
-    first_with: dict[Hashable, int] = {}
-    for position, item in enumerate(items):
-        for tie in ties[item]:
-            earlier = first_with.setdefault(tie, position)
-            leader[leader_of(position)] = leader_of(earlier)
-    groups: dict[int, list[T]] = {}
-    for position, item in enumerate(items):
-        groups.setdefault(leader_of(position), []).append(item)
-    return list(groups.values())
 
 
 def _can_come_back(logic: Logic[Working | Switch], formula: int) -> bool:

@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 from umlrel.dependability.banks import Unit, Working, unit_of
 from umlrel.dependability.closed_forms import ColdStandby, Independent
-from umlrel.dependability.coupling import Coupling, connected
+from umlrel.dependability.coupling import Coupling
 from umlrel.dependability.logic import Logic
 from umlrel.dependability.pieces import LumpedPiece, Piece
 from umlrel.dependability.standby import as_cold_standby
 from umlrel.model.lives import Switch
+from umlrel.solve.graphs import connected
 
 Module = Independent | ColdStandby | Piece
 

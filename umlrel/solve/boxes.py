@@ -51,7 +51,7 @@ class Boxes(NamedTuple):
         for members, fixed in simplices:
             size, sets = members.shape
             # Each set in each box is a column of its own.
-            filled = _fill(
+            filled = greedy_fill(
                 slopes=slopes[members].reshape(size, -1),
                 lower=np.swapaxes(self.lower[members], 1, 2).reshape(size, 2, -1),
                 upper=np.swapaxes(self.upper[members], 1, 2).reshape(size, 2, -1),
@@ -80,7 +80,7 @@ class Boxes(NamedTuple):
         return Boxes(lower, upper), feasible
 
 
-def _fill(slopes: Array, lower: Array, upper: Array, fixed: Array) -> Array:
+def greedy_fill(slopes: Array, lower: Array, upper: Array, fixed: Array) -> Array:
     """The greedy solution of a fractional knapsack, for each column.
 
     The steepest members get their upper ends, one takes what is left, and the rest stay low.

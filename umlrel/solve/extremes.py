@@ -19,9 +19,9 @@ _MAX_ROUNDS = 300
 _TOLERANCE = 1e-10
 # Every branch keeps this much while slopes are taken, so that a decision that the present
 # policy never reaches still shows which way it should go.
-_TRICKLE = 1e-30
+TRICKLE = 1e-30
 # Behind many closed branches the trickle underflows, and a slope below this shows nothing.
-_FADED = 1e-250
+FADED = 1e-250
 #: Targets whose worth differs by no more than this part are equally good.
 TIE = 1e-14
 #: Up to this many boxes cost about as much as one, so they are halved again unexamined.
@@ -52,7 +52,7 @@ def _objective(seeds: Array, outputs: Array) -> Array:
 
 def _slopes(program: Differentiable, point: Array, seeds: Array) -> tuple[Array, Array]:
     """Each parameter's slope, and the size of the terms that it is the difference of."""
-    gradient = program.gradient(flat(point + _TRICKLE), seeds)
+    gradient = program.gradient(flat(point + TRICKLE), seeds)
     gradient = np.nan_to_num(gradient.reshape(point.shape))
     return gradient[:, 0] - gradient[:, 1], np.abs(gradient).sum(axis=1)
 
@@ -109,7 +109,7 @@ class _Policies:
         self._sense = sense
         self._is_free = boxes.widths > 0
         self.point = boxes.centre(simplices)
-        self.outputs = program(flat(self.point + _TRICKLE))
+        self.outputs = program(flat(self.point + TRICKLE))
         #: Whether every box that has stopped did so because nothing could gain.
         self.sound = True
 
@@ -120,7 +120,7 @@ class _Policies:
         slopes, sizes = _slopes(self._program, present, seeds)
         moved = _improved(self._boxes.columns(active), present, slopes, sizes, self._simplices)
         changed = (moved != present).any(axis=(0, 1))
-        faded = (sizes > 0) & (sizes < _FADED) & self._is_free[:, active]
+        faded = (sizes > 0) & (sizes < FADED) & self._is_free[:, active]
         if faded[:, ~changed].any():
             self.sound = False
         if not changed.any():
@@ -129,7 +129,7 @@ class _Policies:
 
     def _move(self, active: NDArray[np.intp], moved: Array, seeds: Array) -> NDArray[np.intp]:
         """Takes each new point that is no worse than the old, and returns those boxes."""
-        reached = self._program(flat(moved + _TRICKLE))
+        reached = self._program(flat(moved + TRICKLE))
         before = _objective(seeds, self.outputs[:, active])
         after = _objective(seeds, reached)
         better = after >= before - 1e-9 * np.abs(before)

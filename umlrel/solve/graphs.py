@@ -5,9 +5,11 @@ networkx has these too, but importing it takes as long as the whole analysis of 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from functools import reduce
+from typing import TypeVar
 
+T = TypeVar("T")
 Successors = Sequence[Collection[int]]
 
 
@@ -103,3 +105,25 @@ def immediate_dominators(successors: Successors) -> dict[int, int]:
                 dominators[node] = common
                 changed = True
     return dominators
+
+
+def connected(ties: Mapping[T, Iterable[Hashable]]) -> list[list[T]]:
+    """The keys in groups, so that two groups have no tie in common. Their order is kept."""
+    items = list(ties)
+    leader = list(range(len(items)))
+
+    def leader_of(position: int) -> int:
+        while leader[position] != position:
+            leader[position] = leader[leader[position]]
+            position = leader[position]
+        return position
+
+    first_with: dict[Hashable, int] = {}
+    for position, item in enumerate(items):
+        for tie in ties[item]:
+            earlier = first_with.setdefault(tie, position)
+            leader[leader_of(position)] = leader_of(earlier)
+    groups: dict[int, list[T]] = {}
+    for position, item in enumerate(items):
+        groups.setdefault(leader_of(position), []).append(item)
+    return list(groups.values())

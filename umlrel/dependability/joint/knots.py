@@ -8,13 +8,14 @@ from itertools import chain
 from typing import NamedTuple
 
 from umlrel.dependability.banks import Bank, Unit, Working, lumped, unit_of
-from umlrel.dependability.coupling import Coupling, connected
+from umlrel.dependability.coupling import Coupling
 from umlrel.dependability.joint.formulas import Changeover, RunFormulas
 from umlrel.dependability.joint.sites import Site
 from umlrel.dependability.logic import UP
 from umlrel.model.behaviours import PerRun, Structure
 from umlrel.model.diagnostics import listing
 from umlrel.model.lives import Part, Switch
+from umlrel.solve.graphs import connected
 
 
 class Claim(NamedTuple):

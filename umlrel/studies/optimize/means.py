@@ -9,7 +9,7 @@ import numpy as np
 
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.conditioning import conditioned
-from umlrel.analyses.focal_elements import Propagation
+from umlrel.analyses.propagation import Propagation
 from umlrel.model.design import Model
 from umlrel.model.settings import Settings
 from umlrel.model.values.distributions import Distribution
