@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support import close
+from umlrel.binding import flows
 
 
 def test_actions_in_series_multiply(model):
@@ -114,6 +115,45 @@ def test_a_join_that_only_some_runs_complete_is_a_deadlock(model):
 def test_tokens_that_multiply_for_ever_are_refused(model):
     model.activity("Run", "* &m a ?d 0.4 <f &m", "<f b &m", "?d .")
     assert model.error().code == "tokens-unbounded"
+
+
+@pytest.mark.parametrize(
+    "paths",
+    [
+        ("* &m a ?d 0.4 <f &m", "<f b &m", "?d ."),  # on the stack
+        ("* &m a <f ?d 0.5 &m", "?d >j .", "<f b >j"),  # at a join
+        ("* &m a <g x >h <f ?d 0.5 &m", "<g y >h", "?d >j .", "<f b >j"),  # beside a sound fork
+    ],
+)
+def test_a_pile_up_is_proven_in_few_moves_and_names_its_fork(model, monkeypatch, paths):
+    monkeypatch.setattr(flows, "MAX_EXTRA_MOVES", 60)
+    monkeypatch.setattr(flows, "_SUSPICIOUS_MOVES", 0)
+    activity = model.activity("Run", *paths)
+    error = model.error()
+    assert (error.code, error.location.line) == ("tokens-unbounded", model.line_of(activity["<f"]))
+    assert "fork 'f'" in error.message and "the cycle through" in error.message
+    assert "'a'" in error.message
+
+
+def doubling(model, times):
+    """What follows each merge runs twice as often as what came before."""
+    activity = model.activity("Run", "* &0", f"&{times} z .")
+    for n in range(times):
+        activity.flow(f"&{n} <{n} a{n} &{n + 1}", f"<{n} &{n + 1}")
+    return activity
+
+
+def test_a_flow_that_multiplies_its_tokens_within_the_limit_has_a_figure(model):
+    doubling(model, 8).rate(z=0.999)
+    assert model.reliability() == close(0.999**256)
+
+
+def test_a_run_that_is_too_long_is_refused_without_being_played(model, monkeypatch):
+    played = []
+    monkeypatch.setattr(flows._Unfolding, "_note_concurrent_merge", lambda *_: played.append(1))
+    doubling(model, 30)
+    assert model.error().code == "limit-markings"
+    assert 0 < len(played) < 1000
 
 
 def test_guards_or_probabilities_make_an_actions_edges_a_decision(model):

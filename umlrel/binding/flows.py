@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from copy import copy
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide_at
 from umlrel.binding.joins import exclusive_joins, first_stuck_join
-from umlrel.binding.markings import Marking, Sender, Senders, Token, TokenGame
+from umlrel.binding.markings import Marking, Sender, Senders, State, Stretch, Token, TokenGame
 from umlrel.binding.tolerance import Cover
 from umlrel.binding.values import Values
 from umlrel.model.behaviours import (
@@ -37,8 +36,8 @@ if TYPE_CHECKING:
 
 #: How many more moves than a well-nested flow of the same size needs are explored.
 MAX_EXTRA_MOVES = 200_000
-#: How many more tokens than edges a flow may hold before they are taken to pile up for ever.
-_MAX_EXTRA_TOKENS = 50
+#: After so many of those moves, the search turns to where tokens may pile up.
+_SUSPICIOUS_MOVES = 500
 #: The nodes that pass on every token as it comes.
 _MERGING = ("merge", "decision", "fork")
 #: How deep forks may nest and still have their branches solved apart, which recurses.
@@ -82,15 +81,6 @@ def _warn_of_merge(join: FlowNode, log: Log) -> None:
     log.warn("join-as-merge", message, join.location, hint)
 
 
-class _Stretch(NamedTuple):
-    """What happens in one state of the chain."""
-
-    steps: list[Behaviour]
-    #: The nodes of the flow that it passes.
-    nodes: list[int]
-    exits: Exits
-
-
 class _Gathered(NamedTuple):
     """All between a fork and its join, or one branch of that."""
 
@@ -132,8 +122,10 @@ class _Unfolding:
         """Starts a chain: that of the flow, or that of one branch, `until` its join."""
         self._until = until
         self._depth = depth
-        self._states: dict[tuple[Marking, int | None], int] = {}
-        self._pending: list[tuple[Marking, int | None]] = []
+        self._states: list[State] = []
+        self._numbers: dict[tuple[Marking, int | None], int] = {}
+        self._stretches: dict[int, Stretch] = {}
+        self._playing: int | None = None
         #: What runs bring to the join. None stands for a run that leaves tokens behind.
         self._arrivals: set[Senders | None] = set()
         #: The joins at which a run was left waiting, and the first where nothing else had ended.
@@ -161,9 +153,12 @@ class _Unfolding:
     def _explore(self, first: Token, first_edge: int | None = None) -> Behaviour:
         """The chain of all that can follow from one token."""
         self._state(self._game.push(_NO_TOKENS, first), first_edge)
-        stretches = []
-        for marking, edge in self._pending:  # grows as states are found
-            stretches.append(self._play(marking, edge))
+        for number, _ in enumerate(self._states):  # grows as states are found
+            if self._moves_left < MAX_EXTRA_MOVES - _SUSPICIOUS_MOVES:
+                self._explore_warily()
+                break
+            self._play_state(number)
+        stretches = [self._stretches[number] for number in range(len(self._states))]
         self._refuse_deadlock()
         _require_exits(self._flow, stretches)
 
@@ -171,6 +166,27 @@ class _Unfolding:
         if len(bodies) == 1:
             return bodies[0]
         return Graph(bodies, tuple(stretch.exits for stretch in stretches))
+
+    def _explore_warily(self) -> None:
+        """Plays the states that are left, and gives up as soon as tokens are seen to pile up."""
+        from umlrel.binding import growth  # here, for start-up time
+
+        flow, game, decisions = self._flow, self._game, self._decisions
+        most_moves = MAX_EXTRA_MOVES + 2 * len(flow.edges)
+        # Branches that are solved apart are played only once, however many tokens come.
+        if not self._forks and growth.moves_of_one_run(flow, game, decisions) > most_moves:
+            raise self._too_entangled(self._states[-1].move[0])
+        watch = growth.Growth(flow, game, self._states, self._stretches)
+        for number in watch.fullest_first():
+            self._play_state(number)
+        if watch.endless_round:
+            self._overrun = True
+            raise growth.pile_up(flow, game, decisions, watch.endless_round)
+
+    def _play_state(self, number: int) -> None:
+        self._playing = number
+        marking, edge, _ = self._states[number]
+        self._stretches[number] = self._play(marking, edge)
 
     def misdrawn_joins(self) -> list[int]:
         """The joins that this attempt has shown to be merges."""
@@ -200,25 +216,27 @@ class _Unfolding:
 
     def _state(self, marking: Marking, edge: int | None = None) -> int:
         """The state for a marking; with `edge`, for its top token having chosen that edge."""
-        key = (marking, edge)
-        if key not in self._states:
-            self._states[key] = len(self._pending)
-            self._pending.append(key)
-        return self._states[key]
+        number = self._numbers.setdefault((marking, edge), len(self._states))
+        if number == len(self._states):
+            self._states.append(State(marking, edge, self._playing))
+        return number
 
-    def _play(self, marking: Marking, chosen: int | None) -> _Stretch:
+    def _play(self, marking: Marking, chosen: int | None) -> Stretch:
         """Play on to the next decision, or to a node where other runs may come together."""
         steps: list[Behaviour] = []
         passed: list[int] = []
-        if chosen is not None and marking.stack:
+        assert marking.stack
+        lowest = marking.stack.depth
+        if chosen is not None:
             marking = self._send(marking.popped(), chosen, marking.stack.top.senders, steps)
         marking = self._game.settle(marking)
         while marking.stack:
             index, _, senders = marking.stack.top
+            lowest = min(lowest, marking.stack.depth)
             flows_meet = self._game.inlet_counts[index] > 1
             if flows_meet and (passed or chosen is not None):
-                return _Stretch(steps, passed, Exits((self._state(marking),)))
-            self._spend_move(index, marking.stack.depth + len(marking.waiting))
+                return Stretch(steps, passed, lowest, Exits((self._state(marking),)))
+            self._spend_move(index)
             passed.append(index)
             marking = marking.popped()
             if flows_meet:
@@ -229,10 +247,10 @@ class _Unfolding:
                 steps.append(self._beside(marking, self._action(index, senders)))
                 senders = self._senders_after(node)
             if index in self._decisions:
-                return _Stretch(steps, passed, self._branch(marking, index, senders))
+                return Stretch(steps, passed, lowest, self._branch(marking, index, senders))
             marking = self._game.settle(self._leave(marking, index, senders, steps))
         self._note_leftovers(marking)
-        return _Stretch(steps, passed, Exits((END,)))
+        return Stretch(steps, passed, lowest, Exits((END,)))
 
     def _leave(
         self, marking: Marking, index: int, senders: Senders, steps: list[Behaviour]
@@ -352,22 +370,14 @@ class _Unfolding:
         """Branches that can return to their fork run last, so that the others do not pile up."""
         if len(edges) < 2:
             return edges
+        cycle_of = self._game.cycle_of
 
         def position(index: int) -> tuple[bool, int]:
             edge = self._flow.edges[index]
-            leaves_cycle = self._cycle_of[edge.target] != self._cycle_of[edge.source]
+            leaves_cycle = cycle_of[edge.target] != cycle_of[edge.source]
             return leaves_cycle, -index  # the last one pushed runs first
 
         return sorted(edges, key=position)
-
-    @cached_property
-    def _cycle_of(self) -> dict[int, int]:
-        """For each node, the number of its strongly connected component."""
-        cycle_of: dict[int, int] = {}
-        for number, nodes in enumerate(strong_components(self._game.successors)):
-            for node in nodes:
-                cycle_of[node] = number
-        return cycle_of
 
     def _send(
         self, marking: Marking, index: int, senders: Senders, steps: list[Behaviour]
@@ -418,27 +428,21 @@ class _Unfolding:
         self._next_stop.update(dict.fromkeys(passed, stop))
         return stop
 
-    def _spend_move(self, index: int, tokens: int) -> None:
-        """Counts a move into a node, and gives up where the markings would not end."""
+    def _spend_move(self, index: int) -> None:
+        """Counts a move into a node, and gives up when there have been too many."""
         self._moves_left -= 1
-        piled_up = tokens > len(self._flow.edges) + _MAX_EXTRA_TOKENS
-        if not piled_up and self._moves_left >= 0:
-            return
+        if self._moves_left < 0:
+            raise self._too_entangled(index)
+
+    def _too_entangled(self, index: int) -> UmlrelError:
         self._overrun = True
         node = self._flow.nodes[index]
-        if piled_up:
-            message = f"tokens pile up without limit around '{node.name}'"
-            hint = (
-                "a cycle passes through a fork whose branches never come together; "
-                "add a join inside the cycle"
-            )
-            raise error("tokens-unbounded", message, node.location, hint)
         message = (
             f"the forks around '{node.name}' are too entangled: "
             f"solving takes over {MAX_EXTRA_MOVES:,} moves"
         )
         hint = "give each fork one matching join, or move a part into an activity of its own"
-        raise error("limit-markings", message, node.location, hint)
+        return error("limit-markings", message, node.location, hint)
 
     def _note_concurrent_merge(self, index: int, others: Marking) -> None:
         """Warns if a token passes a merge that `others` are still heading for."""
@@ -498,7 +502,7 @@ def _decision_at(
     return decide_at(node, [edge.branch for edge in edges], values, log)
 
 
-def _require_exits(flow: Flow, stretches: list[_Stretch]) -> None:
+def _require_exits(flow: Flow, stretches: list[Stretch]) -> None:
     """Refuses a cycle that a run can enter but never leave."""
     onward = [_possible_targets(stretch.exits) for stretch in stretches]
     successors = []
@@ -517,7 +521,7 @@ def _possible_targets(exits: Exits) -> list[int]:
     return [target for target, weight in branches if span(weight).upper]
 
 
-def _no_exit(flow: Flow, cycle: list[_Stretch]) -> UmlrelError:
+def _no_exit(flow: Flow, cycle: list[Stretch]) -> UmlrelError:
     passed: list[int] = []
     for stretch in cycle:
         passed += stretch.nodes

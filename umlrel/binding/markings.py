@@ -11,9 +11,10 @@ from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple
 
+from umlrel.model.behaviours import Behaviour, Exits
 from umlrel.model.drawn import Flow
 from umlrel.model.elements import Element
-from umlrel.solve.graphs import flow_order, immediate_dominators, predecessors_of
+from umlrel.solve.graphs import flow_order, immediate_dominators, predecessors_of, strong_components
 
 
 class Sender(NamedTuple):
@@ -63,10 +64,42 @@ class Marking(NamedTuple):
     #: Whether some flow of this run has ended while others went on.
     ended: bool
 
+    @property
+    def size(self) -> int:
+        """The tokens on the stack, and the groups of them at joins."""
+        return len(self.waiting) + (self.stack.depth if self.stack else 0)
+
     def popped(self) -> Marking:
         """Without its top token."""
         assert self.stack
         return Marking(self.stack.rest, self.waiting, self.ended)
+
+
+class State(NamedTuple):
+    """A state of a flow's chain."""
+
+    marking: Marking
+    #: The edge that the top token has chosen, if it is at a decision.
+    edge: int | None
+    #: The number of the state from which it was first reached.
+    parent: int | None
+
+    @property
+    def move(self) -> tuple[int, int | None]:
+        """The node that a token leaves next, and the edge that it has chosen."""
+        assert self.marking.stack
+        return self.marking.stack.top.node, self.edge
+
+
+class Stretch(NamedTuple):
+    """What happens in one state of the chain."""
+
+    steps: list[Behaviour]
+    #: The nodes of the flow that it passes.
+    nodes: list[int]
+    #: The least depth of the stack on the way.
+    lowest: int
+    exits: Exits
 
 
 class TokenGame:
@@ -150,23 +183,25 @@ class TokenGame:
             top = marking.stack.top
             if top.inlet is None and self.inlet_counts[top.node] > 1:
                 return None  # it has just been let in where flows meet, and moves first
-        held = [entry for entry in marking.waiting if self.is_lenient(entry.node)]
+        held = [entry for entry in marking.waiting if entry.node in self._lenient]
+        awaited = set()  # many entries may be at one node
         for entry in reversed(held):
-            if not self.awaited(entry.node, marking):
+            if entry.node not in awaited and not self.awaited(entry.node, marking):
                 return entry
+            awaited.add(entry.node)
         if held and marking.stack is None:  # they wait for each other
             return min(held, key=lambda entry: self.rank[entry.node])
         return None
 
     def awaited(self, node: int, marking: Marking) -> bool:
         """Whether another token of the same round can still reach the node."""
+        region = self.region(node)
         stack = marking.stack
         while stack:
-            if stack.top.node in self.region(node):
+            if stack.top.node in region:
                 return True
             stack = stack.rest
-        elsewhere = (entry.node for entry in marking.waiting if entry.node != node)
-        return any(other in self.region(node) for other in elsewhere)
+        return any(entry.node in region and entry.node != node for entry in marking.waiting)
 
     def region(self, node: int) -> set[int]:
         """The nodes that lead to this one from the place where its incoming paths part."""
@@ -182,12 +217,25 @@ class TokenGame:
         return self._regions[node]
 
     @cached_property
+    def _lenient(self) -> set[int]:
+        return set(filter(self.is_lenient, range(len(self._nodes))))
+
+    @cached_property
     def _predecessors(self) -> list[list[int]]:
         return predecessors_of(self.successors)
 
     @cached_property
     def dominators(self) -> dict[int, int]:
         return immediate_dominators(self.successors)
+
+    @cached_property
+    def cycle_of(self) -> dict[int, int]:
+        """For each node, the number of its strongly connected component."""
+        cycle_of: dict[int, int] = {}
+        for number, nodes in enumerate(strong_components(self.successors)):
+            for node in nodes:
+                cycle_of[node] = number
+        return cycle_of
 
     @cached_property
     def rank(self) -> dict[int, int]:
