@@ -179,6 +179,8 @@ def terms_below(roots: Iterable[Number], stop: Iterable[Term] = ()) -> list[Term
 #: An operator, the slots of its operands, and the slot of its result.
 #: A plain tuple, since a program may unpack millions.
 _Step = tuple[Operator, list[int], int]
+#: In a backward pass, a product whose second factor needs no derivative.
+_SCALE = MULTIPLY._replace(name="scale")
 
 
 class Program:
@@ -230,7 +232,7 @@ class Program:
         This is reverse-mode automatic differentiation: one pass forwards and one backwards.
         """
         gradient = np.zeros(inputs.shape)
-        fitting_in_memory = _BACKWARD_CELLS // (len(self.constants) + 1) + 1
+        fitting_in_memory = _BACKWARD_CELLS // (self._kept_for_backward() + 1) + 1
         for part in _slices(inputs.shape[1], min(_SLICE, fitting_in_memory)):
             columns = part.stop - part.start
             values = self._forward(inputs[:, part], keep=True)
@@ -241,6 +243,10 @@ class Program:
                 self._backward(values, adjoints, columns)
             gradient[:, part] = _rows(adjoints[: self.width], columns)
         return gradient
+
+    def _kept_for_backward(self) -> int:
+        """How many arrays a backward pass holds at once."""
+        return len(self.constants)
 
     def _forward(self, inputs: Array, keep: bool) -> list[Any]:
         """The value in each slot. Unless they are to be kept, arrays go after their last use."""
@@ -256,27 +262,73 @@ class Program:
         return values
 
     def _backward(self, values: list[Any], adjoints: list[Any], columns: int) -> None:
-        for operator, operands, target in reversed(self.steps):
-            adjoint = adjoints[target]
-            # Sums and products are nearly all steps, so they skip the general way.
-            if operator is ADD:
-                left, right = operands
-                adjoints[left] = adjoints[left] + adjoint
-                adjoints[right] = adjoints[right] + adjoint
-            elif operator is MULTIPLY:
-                left, right = operands
-                adjoints[left] = adjoints[left] + adjoint * values[right]
-                adjoints[right] = adjoints[right] + adjoint * values[left]
-            elif isinstance(operator, Pick):
-                (call,) = operands
-                if np.ndim(adjoints[call]) < 2:
-                    adjoints[call] = np.zeros((len(values[call]), columns))
-                adjoints[call][operator.row] += adjoint
-            else:
-                arguments = [values[slot] for slot in operands]
-                shares = _chain_rule(operator, arguments, values[target], adjoint, columns)
-                for slot, share in zip(operands, shares, strict=True):
-                    adjoints[slot] = adjoints[slot] + share
+        _pass_backwards(self.steps, values, adjoints, columns)
+
+
+class PartlyHeld(Program):
+    """A program whose first inputs are `held`: their rows of the gradient mean nothing.
+
+    What depends on those alone is left out of the backward pass (activity analysis), which saves
+    its work, and the memory for most values.
+    """
+
+    def __init__(self, inputs: Sequence[Term], outputs: Sequence[Number], held: int) -> None:
+        super().__init__(inputs, outputs)
+        active = set(range(held, self.width))
+        self._active_steps: list[_Step] = []
+        self._kept: set[int] = set()
+        for operator, operands, target in self.steps:
+            if active.isdisjoint(operands):
+                continue
+            active.add(target)
+            if operator is MULTIPLY and not active.issuperset(operands):
+                varying, factor = operands if operands[0] in active else operands[::-1]
+                self._active_steps.append((_SCALE, [varying, factor], target))
+                self._kept.add(factor)
+                continue
+            self._active_steps.append((operator, operands, target))
+            if operator is not ADD:
+                self._kept.update([*operands, target])
+        self._last_use.update(dict.fromkeys(self._kept, None))
+
+    def _kept_for_backward(self) -> int:
+        return len(self._kept) + self.width
+
+    def _forward(self, inputs: Array, keep: bool) -> list[Any]:
+        return super()._forward(inputs, keep=False)
+
+    def _backward(self, values: list[Any], adjoints: list[Any], columns: int) -> None:
+        _pass_backwards(self._active_steps, values, adjoints, columns)
+
+
+def _pass_backwards(
+    steps: list[_Step], values: list[Any], adjoints: list[Any], columns: int
+) -> None:
+    for operator, operands, target in reversed(steps):
+        adjoint = adjoints[target]
+        adjoints[target] = None  # it is done with
+        # Sums and products are nearly all steps, so they skip the general way.
+        if operator is ADD:
+            left, right = operands
+            adjoints[left] = adjoints[left] + adjoint
+            adjoints[right] = adjoints[right] + adjoint
+        elif operator is MULTIPLY:
+            left, right = operands
+            adjoints[left] = adjoints[left] + adjoint * values[right]
+            adjoints[right] = adjoints[right] + adjoint * values[left]
+        elif operator is _SCALE:
+            varying, factor = operands
+            adjoints[varying] = adjoints[varying] + adjoint * values[factor]
+        elif isinstance(operator, Pick):
+            (call,) = operands
+            if np.ndim(adjoints[call]) < 2:
+                adjoints[call] = np.zeros((len(values[call]), columns))
+            adjoints[call][operator.row] += adjoint
+        else:
+            arguments = [values[slot] for slot in operands]
+            shares = _chain_rule(operator, arguments, values[target], adjoint, columns)
+            for slot, share in zip(operands, shares, strict=True):
+                adjoints[slot] = adjoints[slot] + share
 
 
 def _chain_rule(

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from umlrel.solve.circuit import KernelCall, Number, Program, Term, terms_below
+from umlrel.solve.circuit import KernelCall, Number, PartlyHeld, Program, Term, terms_below
 from umlrel.solve.expectation import Draw
-from umlrel.solve.operations import ADD, DIVIDE, IS_ZERO, MULTIPLY, SUBTRACT, Operator
+from umlrel.solve.operations import ADD, DIVIDE, IS_ZERO, MULTIPLY, SUBTRACT
 
 _CHEAP = (ADD, SUBTRACT, MULTIPLY, DIVIDE, IS_ZERO)
 #: The cells that any other operation costs, and that a kernel costs for each of its operands.
@@ -44,10 +44,9 @@ class Body:
                 self.terms.append(term)
                 read += term.operands
         #: The terms that it reads, and that depend on no draw.
-        self.operands = [one for one in dict.fromkeys(read) if self._is_operand(one)]
-
-    def _is_operand(self, number: Number) -> bool:
-        return isinstance(number, Term) and number not in self._masks
+        self.operands = [
+            one for one in dict.fromkeys(read) if isinstance(one, Term) and not self.mask(one)
+        ]
 
     def mask(self, number: Number) -> int:
         """The draws that a number depends on."""
@@ -56,8 +55,12 @@ class Body:
     @cached_property
     def program(self) -> Program:
         """The outputs in one state of the draws, from `inputs` and then `operands`."""
-        operands = [operand for operand in self.operands if isinstance(operand, Term)]
-        return Program([*self.inputs, *operands], self.outputs)
+        return Program([*self.inputs, *self.operands], self.outputs)
+
+    @cached_property
+    def differentiable(self) -> Program:
+        """The same, for the derivatives by the operands."""
+        return PartlyHeld([*self.inputs, *self.operands], self.outputs, held=len(self.inputs))
 
     @cached_property
     def cells(self) -> int:
@@ -67,7 +70,7 @@ class Body:
 
 def cells_of(term: Term) -> int:
     """What one evaluation of an operation costs."""
-    operator: Operator | None = term.operator
+    operator = term.operator
     if isinstance(operator, KernelCall):
         return _KERNEL_CELLS * (len(term.operands) + operator.kernel.results**2)
     return 1 if operator in _CHEAP else _FUNCTION_CELLS

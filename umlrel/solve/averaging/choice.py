@@ -8,18 +8,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
-from umlrel.solve.circuit import Number
+from umlrel.solve.circuit import Number, terms_below
 from umlrel.solve.expectation import Draw, Expectation, Patience, Purpose, TooEntangledError
 
 if TYPE_CHECKING:
     from umlrel.solve.averaging.kernel import Mean
 
-#: Most models need no more, and are spared the estimate.
+#: Most circuits have no more terms and need no more steps, and are spared the estimate.
+_SMALL_CIRCUIT = 400
 _FIRST_TRY = Patience(steps=1500)
 #: A step of decomposition takes as long as this many cells.
 _CELLS_PER_STEP = 20_000
+#: With less patience than this, decomposition is not begun.
+_LEAST_STEPS_PER_TERM = 3
 #: How many vectors are expected, where any parameter is free.
 _VECTORS = 1000
 #: The most steps to take, where the kernel is sure to be exact.
@@ -42,23 +46,24 @@ def averages(
 ) -> Averages:
     """The expected values of the numbers. `is_batched` says whether many vectors will follow."""
     expectation = Expectation(draws)
-    try:
-        return Averages([expectation(number, _FIRST_TRY) for number in numbers])
-    except TooEntangledError:
-        pass
+    if len(terms_below(numbers)) <= _SMALL_CIRCUIT:
+        with suppress(TooEntangledError):
+            return Averages([expectation(number, _FIRST_TRY) for number in numbers])
 
     # Imported here for start-up time.
     from umlrel.solve.averaging.body import Body
     from umlrel.solve.averaging.kernel import Mean
 
-    kernel = Mean(Body(draws, numbers), purpose)
+    body = Body(draws, numbers)
+    if not body.draws:
+        return Averages(list(numbers))
+    kernel = Mean(body, purpose)
     patience = _patience(kernel, _VECTORS if is_batched else 1)
-    try:
-        # What the first try has found is remembered.
-        return Averages([expectation(number, patience) for number in numbers])
-    except TooEntangledError:
-        *means, remainder = kernel.recorded()
-        return Averages(means, remainder)
+    if patience.steps is None or patience.steps > _LEAST_STEPS_PER_TERM * len(body.terms):
+        with suppress(TooEntangledError):  # what a first try has found is remembered
+            return Averages([expectation(number, patience) for number in numbers])
+    *means, remainder = kernel.recorded()
+    return Averages(means, remainder)
 
 
 def _patience(kernel: Mean, vectors: int) -> Patience:

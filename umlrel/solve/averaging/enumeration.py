@@ -97,7 +97,7 @@ class Enumeration:
         total = np.zeros(operands.shape)
         for states, inputs in self._batches(operands):
             weighted = (seeds[:, None] * weights[states]).reshape(len(seeds), -1)
-            slopes = self._body.program.gradient(inputs, weighted)[len(self._states) :]
+            slopes = self._body.differentiable.gradient(inputs, weighted)[len(self._states) :]
             total += slopes.reshape(len(operands), -1, operands.shape[1]).sum(axis=1)
         return total
 

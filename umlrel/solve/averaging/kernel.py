@@ -31,7 +31,7 @@ _PILOT_STATES = 128
 #: Ranking a state costs about this many cells for each draw.
 _RANKING_CELLS = 25
 #: Elimination that costs no more than this is not worth a look at the alternative.
-_TRIFLE = 2e7
+_TRIFLE = 3e7
 #: A chance that varies is ranked as at least this: the derivative by it needs its states too.
 _LEAST_VARYING = 1e-4
 
@@ -79,7 +79,8 @@ class Mean(Kernel):
         tables = self._elimination.tables
         parts = []
         for part in self._parts(operands):
-            parts.append(tables.gradient(*self._split(operands[:, part]), adjoints[:-1, part]))
+            own, chances = self._split(operands[:, part])
+            parts.append(tables.gradient(own, chances, adjoints[:-1, part], self._chances_vary))
         return np.hstack(parts)
 
     def _solved(self, operands: Array) -> tuple[Enumeration | None, Array]:

@@ -110,6 +110,7 @@ class Tables:
         self._constants: list[Any] = [None] * self._width
         self._steps: dict[int, _Step] = {}
         self._averages: dict[tuple[_Table, int], _Table] = {}
+        self._shapes: dict[tuple[int, int], tuple[int, ...]] = {}
         self._outputs: list[int] = []
         self._tables = {operand: _Table(slot, 0) for slot, operand in enumerate(body.operands)}
         for position, draw in enumerate(body.draws):
@@ -138,6 +139,8 @@ class Tables:
 
     def _averaged(self, table: _Table, kept: int) -> _Table:
         """The mean of a table over all its draws but these."""
+        if not table.mask & ~kept:
+            return table
         for position in _positions(table.mask & ~kept):
             key = (table, position)
             if key not in self._averages:
@@ -150,18 +153,21 @@ class Tables:
         mask = 0
         for source in sources:
             mask |= source.mask
-        axes = list(_positions(mask))
-        shapes = [self._shape(source, axes) for source in sources]
+        shapes = [self._shape(source.mask, mask) for source in sources]
         axis = None
         if summed is not None:
-            axis = axes.index(summed)
+            axis = (mask % (1 << summed)).bit_count()
             mask ^= 1 << summed
         made = self._new(mask)
         self._steps[made.slot] = _Step(operator, [source.slot for source in sources], shapes, axis)
         return made
 
-    def _shape(self, table: _Table, axes: list[int]) -> tuple[int, ...]:
-        return (*[self._sizes[axis] if table.mask >> axis & 1 else 1 for axis in axes], -1)
+    def _shape(self, own: int, axes: int) -> tuple[int, ...]:
+        """That of a table with its `own` draws, among tables that have these `axes`."""
+        if (own, axes) not in self._shapes:
+            sizes = [self._sizes[axis] if own >> axis & 1 else 1 for axis in _positions(axes)]
+            self._shapes[own, axes] = (*sizes, -1)
+        return self._shapes[own, axes]
 
     def means(self, operands: Array, chances: Sequence[Array]) -> Array:
         """A row for each output, and a column for each vector."""
@@ -171,23 +177,45 @@ class Tables:
             means[row] = values[slot].ravel()
         return means
 
-    def gradient(self, operands: Array, chances: Sequence[Array], seeds: Array) -> Array:
-        """The derivatives of the weighted means, by the operands and then by all chances."""
+    def gradient(
+        self, operands: Array, chances: Sequence[Array], seeds: Array, by_chances: bool
+    ) -> Array:
+        """The derivatives of the weighted means, by the operands and then by all chances.
+
+        The latter are left at 0 unless they are asked for.
+        """
         values = self._forward(operands, chances)
         vectors = operands.shape[1]
-        adjoints: dict[int, Array] = {}
+        active = self._depending_on(self._width if by_chances else len(operands))
+        adjoints = {slot: np.zeros((len(values[slot]), vectors)) for slot in range(self._width)}
         for slot, seed in zip(self._outputs, seeds, strict=True):
             adjoints[slot] = adjoints.get(slot, 0.0) + seed[None]
         for slot, step in reversed(self._steps.items()):
-            shares = _shares(step, _arguments(step, values), values[slot], adjoints.pop(slot))
-            for source, share in zip(step.sources, shares, strict=True):
-                adjoints[source] = adjoints.get(source, 0.0) + share.reshape(-1, vectors)
-            values[slot] = None
+            if slot not in active:
+                continue
+            result = values[slot]
+            adjoint = adjoints.pop(slot).reshape(*result.shape[:-1], vectors)
+            # Only a product is ever summed, and its partial derivatives do not read the result.
+            partials = step.operator.partials(result, *_arguments(step, values))
+            for source, shape, partial in zip(step.sources, step.shapes, partials, strict=True):
+                if source in active:
+                    share = _summed_to(shape, adjoint * partial)
+                    adjoints[source] = adjoints.get(source, 0.0) + share
         return np.vstack([adjoints[slot] for slot in range(self._width)])
+
+    def _depending_on(self, count: int) -> set[int]:
+        """The first slots, and all that are computed from them."""
+        active = set(range(count))
+        for slot, step in self._steps.items():
+            if not active.isdisjoint(step.sources):
+                active.add(slot)
+        return active
 
     def _forward(self, operands: Array, chances: Sequence[Array]) -> list[Any]:
         values = list(self._constants)
-        values[: self._width] = map(without_repeats, [*operands[:, None], *chances])
+        values[: self._width] = [*operands[:, None], *chances]
+        if operands.shape[1] > 1:
+            values[: self._width] = map(without_repeats, values[: self._width])
         for slot, step in self._steps.items():
             table = step.operator.apply(*_arguments(step, values))
             values[slot] = table if step.summed is None else table.sum(step.summed, keepdims=True)
@@ -205,14 +233,11 @@ def _arguments(step: _Step, values: list[Any]) -> list[Array]:
     return [values[source].reshape(shape) for source, shape in pairs]
 
 
-def _shares(step: _Step, arguments: list[Array], result: Array, adjoint: Array) -> Iterator[Array]:
-    """Each source's share of an adjoint, which has a row for each entry of the result."""
-    adjoint = adjoint.reshape(*result.shape[:-1], -1)
-    # Only a product is ever summed, and its partial derivatives do not read the result.
-    partials = step.operator.partials(result, *arguments)
-    for shape, partial in zip(step.shapes, partials, strict=True):
-        lacking = tuple(axis for axis, size in enumerate(shape) if size == 1)
-        yield (adjoint * partial).sum(axis=lacking)
+def _summed_to(shape: tuple[int, ...], table: Array) -> Array:
+    """Undoes the broadcasting of a source of this shape, and gives a row for each of its entries."""
+    if shape[:-1] != table.shape[:-1]:
+        table = table.sum(axis=tuple(axis for axis, size in enumerate(shape) if size == 1))
+    return table.reshape(-1, table.shape[-1])
 
 
 def _positions(mask: int) -> Iterator[int]:
