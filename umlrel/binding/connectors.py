@@ -82,6 +82,8 @@ class Connectors:
         return self._steps.plain(block, reliability, Cause("connector", connector.name))
 
     def transfer(self, drawn: Transfer, log: Log) -> Behaviour:
+        if not (drawn.own or self._links or self.have_filters):  # nothing could make it cost
+            return SKIP
         carriers = drawn.carriers
         if drawn.target:
             carriers += (drawn.target,)

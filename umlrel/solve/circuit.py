@@ -8,7 +8,9 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 from itertools import count
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -173,7 +175,7 @@ def terms_below(roots: Iterable[Number], stop: Iterable[Term] = ()) -> list[Term
             seen.add(term)
             found.append(term)
             pending.extend(term.operands)
-    return sorted(found, key=lambda term: term.serial)
+    return sorted(found, key=attrgetter("serial"))
 
 
 #: An operator, the slots of its operands, and the slot of its result.
@@ -206,17 +208,21 @@ class Program:
             return slots[number]
 
         self.steps: list[_Step] = []
-        #: For each slot, the target of the last step that reads it. An output is never done with.
-        self._last_use: dict[int, int | None] = {}
         for term in terms_below(outputs, [*inputs, *ones]):
             assert term.operator is not None, "an output depends on an undeclared input"
-            operands = [slot_of(operand) for operand in term.operands]
-            target = slot_of(term)
-            self.steps.append((term.operator, operands, target))
-            for slot in operands:
-                self._last_use[slot] = target
+            operands = list(map(slot_of, term.operands))
+            self.steps.append((term.operator, operands, slot_of(term)))
         self.outputs = [slot_of(output) for output in outputs]
-        self._last_use.update(dict.fromkeys(self.outputs, None))
+
+    @cached_property
+    def _last_use(self) -> dict[int, int | None]:
+        """For each slot, the target of the last step that reads it. Outputs are kept."""
+        last_use: dict[int, int | None] = {}
+        for _, operands, target in self.steps:
+            for slot in operands:
+                last_use[slot] = target
+        last_use.update(dict.fromkeys(self.outputs, None))
+        return last_use
 
     def __call__(self, inputs: Array) -> Array:
         results = np.empty((len(self.outputs), inputs.shape[1]))

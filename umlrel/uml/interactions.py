@@ -112,9 +112,9 @@ class _Interaction:
         if operator == "par":
             return Parallel(tuple(map(self._operand, operands)))
 
-        title, place = self._title(fragment), self._reader.location(fragment)
+        place = self._reader.location(fragment)
         if operator in ("opt", "loop", "break") and len(operands) > 1:
-            message = f"{title} has {len(operands)} operands; they are run as one"
+            message = f"{self._title(fragment)} has {len(operands)} operands; they are run as one"
             self._log.warn("operands-joined", message, place)
         body = sequence([self._contents(operand) for operand in operands])
         if operator == "loop":
@@ -126,7 +126,7 @@ class _Interaction:
             guarded = next(iter(operands), fragment)
             return self._alternatives(fragment, [body], [guarded])
         if operator not in _IN_FULL:
-            message = f"{title} is read as if all that it holds runs once"
+            message = f"{self._title(fragment)} is read as if all that it holds runs once"
             self._log.assume("operator-as-seq", message, place)
         return body
 

@@ -46,7 +46,9 @@ class Messages:
             self._note_behaviour_not_run(fragment)
             if work := self._own_work(fragment):
                 return work
-        messages = self._timeline.placed.get(fragment, ())
+        messages = self._timeline.placed.get(fragment)
+        if not messages:
+            return SKIP
         return sequence([self._message(message) for message in messages])
 
     def unplaced(self) -> Behaviour:
@@ -96,6 +98,8 @@ class Messages:
         carriers = [message]
         if bar := self._timeline.bars.get(message):
             carriers.append(bar)
+        elif not registry.tags.any_on(message):  # by far the commonest case
+            return own, []
         tags = registry.tags.peek_all(carriers, RELIABILITY)
         registry.put(own, [tag for tag in tags if tag.origin != "DaConnector"])
         registry.read(own, carriers, ["count", "attempts"])

@@ -119,6 +119,8 @@ class _MachineReader:
     def _read_rate(self, element: Element, transition: EObject) -> list[Tag]:
         """File its rate or mean time. An MTBF is neither, as it spans several transitions."""
         registry = self._registry
+        if not registry.tags.any_on(transition):
+            return []
         tags = registry.tags.peek_all([transition], tuple(_ON_A_TRANSITION))
         tags = [tag for tag in tags if not tag.is_mtbf]
         if tags:

@@ -51,7 +51,11 @@ class StateArcs:
 
     def out_of(self, vertex: EObject) -> list[Arc]:
         """Its own transitions, and then whatever cuts it short from outside."""
-        ways = [(vertex, way) for way in self._graph.ways_from(vertex)]
+        own_ways = self._graph.ways_from(vertex)
+        if len(own_ways) == 1 and self._is_plain(vertex, own_ways[0]):  # the commonest case
+            return [Arc(own_ways[0].target)]
+
+        ways = [(vertex, way) for way in own_ways]
         cutoff = []
         if is_resting(vertex):
             ways += self._inherited_ways(vertex)
@@ -59,6 +63,14 @@ class StateArcs:
         several = len(ways) + len(cutoff) > 1
         arcs = [self._arc(vertex, source, way, several) for source, way in ways]
         return [*arcs, *cutoff] or self._ending(vertex)
+
+    def _is_plain(self, vertex: EObject, way: Way) -> bool:
+        """Whether a vertex's only way out says no more than where it leads, and has no rival."""
+        graph = self._graph
+        if way.transition.effect or self._registry.tags.any_on(way.transition):
+            return False
+        is_outermost = graph.parent(vertex) is graph.parent(way.target) is graph.machine
+        return is_outermost and not self._preemption.can_be_left(graph.machine)
 
     def _inherited_ways(self, vertex: EObject) -> list[tuple[EObject, Way]]:
         """The transitions of the states around it that cannot complete, each with its state."""

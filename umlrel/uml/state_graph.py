@@ -121,7 +121,8 @@ class StateGraph:
             self._report_internal(transition)
             return
         source, target = self._end(transition, "source"), self._end(transition, "target")
-        if self.chain_of(source) is self.chain_of(target):
+        is_within_region = self.region[source] is self.region[target]
+        if is_within_region or self.chain_of(source) is self.chain_of(target):
             self._add(transition, source, target)
         else:
             self._connect_across(transition, source, target)

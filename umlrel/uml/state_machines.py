@@ -20,6 +20,8 @@ from umlrel.uml.registry import OF_COMPONENTS, ElementRegistry
 from umlrel.uml.state_arcs import Cutoff, Passage, StateArcs
 from umlrel.uml.state_graph import Completion, StateGraph, is_history, kind_of, regions_of
 
+_OF_STATES = (*OF_COMPONENTS, "count")
+
 #: A node of the flow, what it runs, and the arcs that leave it.
 Description = tuple[FlowNode, Behaviour, list[Arc]]
 
@@ -115,6 +117,11 @@ class Machine:
         return self._describe_transient(key)
 
     def _describe_state(self, state: EObject) -> Description:
+        if self._is_plain(state):  # by far the commonest case
+            own = self._registry.valued("component", state, _OF_STATES)
+            step = Occurrence((Execute(own, ((own,),)),), own)
+            return self._node("action", state, own), step, self._arcs.out_of(state)
+
         own, body = self._entering(state)
         self._note_waiting_triggers(state)
         node = self._node("action", state, own)
@@ -123,6 +130,12 @@ class Machine:
             return node, body, [Arc(self._graph.start(regions[0], self._log))]
         leaving, arcs = self._leaving(state)
         return node, sequence([body, leaving]), arcs
+
+    def _is_plain(self, state: EObject) -> bool:
+        """Whether it is one execution and no more: it has no behaviour, region or submachine."""
+        if state.region or state.entry or state.doActivity or state.exit:
+            return False
+        return not (state.submachine or self._reader.unresolved(state, "submachine"))
 
     def _leaving(self, state: EObject) -> tuple[Behaviour, list[Arc]]:
         """A state's exit behaviour, and its ways out."""
@@ -181,7 +194,7 @@ class Machine:
         activities = sequence([self._cost(state.entry), doing])
         regions = regions_of(state)
         has_contents = bool(regions or inner) or activities is not SKIP
-        own = self._registry.valued("component", state, [*OF_COMPONENTS, "count"])
+        own = self._registry.valued("component", state, _OF_STATES)
         execution = Execute(own, ((own,),), optional=has_contents)
         body = sequence([execution, activities, inner or SKIP])
         return own, Occurrence((body,), own, is_entry_only=len(regions) == 1)

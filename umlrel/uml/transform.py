@@ -228,7 +228,7 @@ def _read_demands(registry: ElementRegistry, executed: list[Element]) -> dict[El
 
     Demands on work that is no step are included, for binding to report if demands come to count.
     """
-    demands = {}
+    demands: dict[Element, Parameter] = {}
     for step in executed:
         if demand := registry.demand(step):
             demands[step] = demand
