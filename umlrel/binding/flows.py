@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from umlrel.binding.connectors import Connectors
 from umlrel.binding.decisions import decide_at
 from umlrel.binding.joins import exclusive_joins, first_stuck_join
+from umlrel.binding.lines import Lines
 from umlrel.binding.markings import Marking, Sender, Senders, State, Stretch, Token, TokenGame
 from umlrel.binding.tolerance import Cover
 from umlrel.binding.values import Values
@@ -115,6 +116,8 @@ class _Unfolding:
         self._moves_left = MAX_EXTRA_MOVES + 2 * len(flow.edges)
         #: None unless some fork may need its branches solved apart.
         self._forks: Forks | None = None
+        #: None if a token may carry or meet something on a plain edge.
+        self._lines: Lines | None = None
         self._gathered: dict[tuple[int, Senders], _Gathered | None] = {}
         self._begin(until=None, depth=0)
 
@@ -136,6 +139,9 @@ class _Unfolding:
     def chain(self, values: Values) -> Behaviour:
         self._decisions = self._decide(values)
         self._find_forks(values)
+        has_connectors = any(edge.connector for edge in self._flow.edges)
+        if not (has_connectors or self._connectors.senders or self._forks):
+            self._lines = Lines(self._flow, self._game, self._decisions)
         return self._explore(Token(node=0, inlet=None, senders=()))
 
     def _find_forks(self, values: Values) -> None:
@@ -202,9 +208,10 @@ class _Unfolding:
         decisions = {}
         problems: list[Diagnostic] = []
         for index, node in enumerate(self._flow.nodes):
-            edges = [self._flow.edges[edge] for edge in self._outgoing[index]]
-            if len(edges) == 1 and edges[0].branch is None:  # as most nodes have
+            outgoing = self._outgoing[index]
+            if len(outgoing) == 1 and self._flow.edges[outgoing[0]].branch is None:  # as most have
                 continue
+            edges = [self._flow.edges[edge] for edge in outgoing]
             try:
                 if decision := _decision_at(node, edges, values, self.log):
                     decisions[index] = decision
@@ -246,11 +253,31 @@ class _Unfolding:
             if node.kind == "action":
                 steps.append(self._beside(marking, self._action(index, senders)))
                 senders = self._senders_after(node)
+            if join := self._run_on(marking, passed, steps):
+                marking = self._game.push(marking, join)
+                continue
+            index = passed[-1]
             if index in self._decisions:
                 return Stretch(steps, passed, lowest, self._branch(marking, index, senders))
             marking = self._game.settle(self._leave(marking, index, senders, steps))
         self._note_leftovers(marking)
         return Stretch(steps, passed, lowest, Exits((END,)))
+
+    def _run_on(self, others: Marking, passed: list[int], steps: list[Behaviour]) -> Token | None:
+        """Takes a token on from the last node passed, for as long as nothing else bears on it.
+
+        If that is through a fork and its branches, it gives the token that their join lets in.
+        """
+        if not self._lines or others.waiting:  # a waiting node could go on in the meantime
+            return None
+        nodes, join = self._lines.run_from(passed[-1])
+        self._moves_left -= len(nodes)
+        passed += nodes
+        steps += [self._parts[node] for node in nodes if self._flow.nodes[node].kind == "action"]
+        if join is None:
+            return None
+        self._game.completed.add(join)
+        return Token(join, None, ())
 
     def _leave(
         self, marking: Marking, index: int, senders: Senders, steps: list[Behaviour]

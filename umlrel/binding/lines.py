@@ -12,12 +12,12 @@ from umlrel.binding.markings import TokenGame
 from umlrel.model.drawn import Flow
 
 
-class Block(NamedTuple):
-    """All that follows a fork whose branches are lines, up to a join that has no other input."""
+class Run(NamedTuple):
+    """The nodes that a token passes in one go: a line, and perhaps then a fork's branches."""
 
-    #: Branch by branch.
     nodes: list[int]
-    join: int
+    #: Where those branches come together.
+    join: int | None = None
 
 
 class Lines:
@@ -29,8 +29,15 @@ class Lines:
         self._inlet_counts = game.inlet_counts
         self._decisions = decisions
 
-    def after(self, node: int) -> list[int]:
-        """The nodes that follow this one in a line."""
+    def run_from(self, node: int) -> Run:
+        line = self._line_after(node)
+        last = line[-1] if line else node
+        forks = len(self._successors[last]) > 1 and last not in self._decisions
+        if forks and (branches := self._branches_of(last)):
+            return Run(line + branches.nodes, branches.join)
+        return Run(line)
+
+    def _line_after(self, node: int) -> list[int]:
         line = []
         onward = self._successors[node]
         while len(onward) == 1 and node not in self._decisions:
@@ -41,14 +48,14 @@ class Lines:
             onward = self._successors[node]
         return line
 
-    def block_after(self, fork: int) -> Block | None:
+    def _branches_of(self, fork: int) -> Run | None:
         """None unless each of the fork's branches is a line, and all of them make up one join."""
         nodes: list[int] = []
         ends = set()
         for first in self._successors[fork]:
             if self._inlet_counts[first] > 1:
                 return None
-            nodes += [first, *self.after(first)]
+            nodes += [first, *self._line_after(first)]
             onward = self._successors[nodes[-1]]
             if len(onward) != 1 or nodes[-1] in self._decisions:
                 return None
@@ -56,5 +63,5 @@ class Lines:
         join = ends.pop()
         is_whole = not ends and self._inlet_counts[join] == len(self._successors[fork])
         if is_whole and self._nodes[join].kind == "join":
-            return Block(nodes, join)
+            return Run(nodes, join)
         return None
