@@ -76,7 +76,7 @@ class Bounder:
     def extremes(self, boxes: Boxes, work: float = SEARCH_WORK) -> tuple[Extreme, Extreme]:
         """The worst and the best case in each box."""
         worst = self.extreme(boxes, WORST, work)
-        if self.are_points(boxes):
+        if worst.exact and self.are_points(boxes):
             return worst, worst
         return worst, self.extreme(boxes, BEST, work)
 

@@ -15,6 +15,7 @@ from umlrel.model.values.expressions import Parameter, span
 from umlrel.results.analysis import Bounds
 from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array
+from umlrel.solve.errors import NEGLIGIBLE, UnsolvableError
 
 #: In log(t), where the integrand is smooth and dies away fast, so that the trapezoid rule
 #: converges geometrically.
@@ -22,6 +23,9 @@ _STEP = 1 / 32
 #: The step must also be this many times less than the spread of the sharpest life.
 _STEPS_PER_SPREAD = 6
 _MOST_TIMES = 100_000
+#: A step this many times larger will do, if doubling it changes the result by no more than this
+#: part: the error then is about the square of that.
+_COARSER, _SETTLED = 4, 1e-6
 #: How far the times reach, in log(t), below the shortest life and above the longest.
 _BELOW, _ABOVE = 22, 4.5
 _SPREADS_IN_A_TAIL = 9
@@ -59,21 +63,60 @@ def mean_time_to_failure(
     bounder = Bounder(scenario, method, extra=[time])
     if scenario.laws:
         last = _end_of_life(bounder, last)
-    times = np.exp(np.arange(first, last, step))
 
-    worst, best = bounder.extremes(_at_each_time(bounder.hull(), times))
-    curves = np.array([worst.bound[0], best.bound[0]])
-    if curves[:, -1].max() > _NEGLIGIBLE:
+    curves = _curves(bounder, first, last, step)
+    ends = curves.reliabilities[:, -1]
+    if ends.min() > _NEGLIGIBLE or (curves.is_exact and ends.max() > _NEGLIGIBLE):
         return None
-    if not bounder.monotone:  # the worst values at one time need not be the worst at another
+    if ends.max() > _NEGLIGIBLE:
+        raise UnsolvableError("no upper bound is known for it")
+    means = curves.integrals()
+    is_loose = not curves.is_exact and np.ptp(means) > NEGLIGIBLE * means.min()
+    # The worst values at one time need not be the worst at another.
+    if is_loose or not bounder.monotone:
         message = (
             f"the MTTF of '{element.name}' is only an outer bound: its true range may be narrower"
         )
         log.warn("outer-bound", message, element.location)
-    # Before the first time the curve is flat, so its terms there are a geometric series.
-    before_first = curves[:, 0] * times[0] / math.expm1(step)
-    means = step * (curves @ times + before_first)
+    elif not (curves.is_exact or bounder.parameters):
+        means[:] = means.min()
     return Bounds(float(means.min()), float(means.max()))
+
+
+class _Curves(NamedTuple):
+    """The worst reliability and the best, at times that are a `step` apart in log(t)."""
+
+    reliabilities: Array
+    times: Array
+    step: float
+    #: Whether no states of the hosts were left out that matter.
+    is_exact: bool
+
+    def integrals(self) -> Array:
+        # Before the first time the curve is flat, so its terms there are a geometric series.
+        before_first = self.reliabilities[:, 0] * self.times[0] / math.expm1(self.step)
+        integrals: Array = self.step * (self.reliabilities @ self.times + before_first)
+        return integrals
+
+    def at_every_other_time(self) -> _Curves:
+        return _Curves(self.reliabilities[:, ::2], self.times[::2], 2 * self.step, self.is_exact)
+
+
+def _curves(bounder: Bounder, first: float, last: float, step: float) -> _Curves:
+    """Where each time is costly, fewer are tried first."""
+    if not bounder.evaluator.counts_all_states:
+        coarse = _sampled(bounder, first, last + _COARSER * step, _COARSER * step)
+        rough = coarse.at_every_other_time().integrals()
+        if np.allclose(rough, coarse.integrals(), rtol=_SETTLED, atol=0):
+            return coarse
+    return _sampled(bounder, first, last, step)
+
+
+def _sampled(bounder: Bounder, first: float, last: float, step: float) -> _Curves:
+    times = np.exp(np.arange(first, last, step))
+    worst, best = bounder.extremes(_at_each_time(bounder.hull(), times))
+    is_exact = bounder.evaluator.counts_all_states or (worst.exact and best.exact)
+    return _Curves(np.array([worst.bound[0], best.bound[0]]), times, step, is_exact)
 
 
 def _lives(scenario: BoundScenario) -> _Lives:

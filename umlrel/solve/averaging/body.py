@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain, permutations
+
+import numpy as np
 
 from umlrel.solve.circuit import KernelCall, Number, PartlyHeld, Program, Term, terms_below
 from umlrel.solve.expectation import Draw
@@ -13,6 +17,10 @@ _CHEAP = (ADD, SUBTRACT, MULTIPLY, DIVIDE, IS_ZERO)
 #: The cells that any other operation costs, and that a kernel costs for each of its operands.
 _FUNCTION_CELLS = 40
 _KERNEL_CELLS = 500
+#: The order of so few draws hardly matters.
+_FEW_DRAWS = 20
+#: A term ties its draws together, if it has no more than this. Each one fewer counts fourfold.
+_LOOSEST_TIE = 6
 
 
 class Body:
@@ -23,30 +31,20 @@ class Body:
         below = terms_below(outputs)
         reached = set(below)
         self.draws = [draw for draw in draws if not reached.isdisjoint(draw.values)]
+        if len(self.draws) > _FEW_DRAWS:
+            order = _neighbours_together(len(self.draws), _masks(self.draws, below).values())
+            self.draws = [self.draws[position] for position in order]
         # Draws with many outcomes come first, where there are few states to multiply.
         self.draws.sort(key=lambda draw: -len(draw.chances))
-        #: The inputs that the draws set to 1 or 0.
-        self.inputs: list[Term] = []
-        self._masks: dict[Number, int] = {}
-        for position, draw in enumerate(self.draws):
-            self.inputs += draw.values
-            self._masks.update(dict.fromkeys(draw.values, 1 << position))
+        self._masks = _masks(self.draws, below)
 
+        #: The inputs that the draws set to 1 or 0.
+        self.inputs = list(chain.from_iterable(draw.values for draw in self.draws))
         #: The operations that depend on draws, operands first.
-        self.terms: list[Term] = []
-        read = list(outputs)
-        for term in below:
-            mask = 0
-            for operand in term.operands:
-                mask |= self.mask(operand)
-            if mask:
-                self._masks[term] = mask
-                self.terms.append(term)
-                read += term.operands
+        self.terms = [term for term in below if term.operator and term in self._masks]
+        read = dict.fromkeys(chain(outputs, *(term.operands for term in self.terms)))
         #: The terms that it reads, and that depend on no draw.
-        self.operands = [
-            one for one in dict.fromkeys(read) if isinstance(one, Term) and not self.mask(one)
-        ]
+        self.operands = [one for one in read if isinstance(one, Term) and not self.mask(one)]
 
     def mask(self, number: Number) -> int:
         """The draws that a number depends on."""
@@ -74,3 +72,46 @@ def cells_of(term: Term) -> int:
     if isinstance(operator, KernelCall):
         return _KERNEL_CELLS * (len(term.operands) + operator.kernel.results**2)
     return 1 if operator in _CHEAP else _FUNCTION_CELLS
+
+
+def positions(mask: int) -> Iterator[int]:
+    """Those of its bits that are set, lowest first."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def _masks(draws: Sequence[Draw], terms: Sequence[Term]) -> dict[Number, int]:
+    """Only for the terms that depend on a draw."""
+    masks: dict[Number, int] = {}
+    for position, draw in enumerate(draws):
+        masks.update(dict.fromkeys(draw.values, 1 << position))
+    for term in terms:
+        mask = 0
+        for operand in term.operands:
+            mask |= masks.get(operand, 0)
+        if mask:
+            masks[term] = mask
+    return masks
+
+
+def _neighbours_together(count: int, masks: Iterable[int]) -> list[int]:
+    """An order of the draws, in which each is the one most tied to those before it.
+
+    A rack's hosts then follow each other, so that states die or become alike early.
+    """
+    ties: list[Counter[int]] = [Counter() for _ in range(count)]
+    for mask, terms in Counter(masks).items():
+        if mask.bit_count() <= _LOOSEST_TIE:
+            for one, other in permutations(positions(mask), 2):
+                ties[one][other] += terms << 2 * (_LOOSEST_TIE - mask.bit_count())
+    # To begin with, the one that is most tied to any.
+    pulls = np.array([own.total() for own in ties]) * 1e-9
+    order = []
+    for _ in range(count):
+        order.append(int(pulls.argmax()))
+        pulls[order[-1]] = -np.inf
+        for other, strength in ties[order[-1]].items():
+            pulls[other] += strength
+    return order

@@ -14,9 +14,9 @@ from umlrel.solve.circuit import Array
 #: How many pairs of a state and a vector run at once.
 _BATCH = 8192
 #: The most entries of one array over nodes and vectors.
-_MAX_ENTRIES = 1 << 18
+_MAX_ENTRIES = 1 << 20
 #: What a branch of the diagram costs for each vector and result.
-_BRANCH_CELLS = 2
+_BRANCH_CELLS = 4
 #: For more vectors than this, merging the nodes of a diagram repays its sorting.
 _FEW_VECTORS = 16
 

@@ -11,9 +11,8 @@ import numpy as np
 
 from umlrel.solve.averaging.body import Body
 from umlrel.solve.averaging.enumeration import Enumeration
-from umlrel.solve.averaging.ranking import Ranking, likeliest
+from umlrel.solve.averaging.ranking import Ranker, Ranking
 from umlrel.solve.averaging.tables import Elimination, without_repeats
-from umlrel.solve.averaging.zeros import Zeros
 from umlrel.solve.circuit import Array, Kernel, Number, has_terms
 from umlrel.solve.errors import NEGLIGIBLE, TOO_ENTANGLED, UnsolvableError
 from umlrel.solve.expectation import Purpose
@@ -25,11 +24,11 @@ _GROWTH = 0.2
 #: An answer that is sure to be exact may cost this many times more.
 _WORTH_OF_EXACTNESS = 4
 #: A backward pass costs this many forward ones.
-_BACKWARD_COST = 6
+_BACKWARD_COST = 8
 #: So many states show how small the means are, and so what is negligible beside them.
 _PILOT_STATES = 128
 #: Ranking a state costs about this many cells for each draw.
-_RANKING_CELLS = 25
+_RANKING_CELLS = 40
 #: Elimination that costs no more than this is not worth a look at the alternative.
 _TRIFLE = 3e7
 #: A chance that varies is ranked as at least this: the derivative by it needs its states too.
@@ -92,7 +91,8 @@ class Mean(Kernel):
     def _solve(self, operands: Array) -> tuple[Enumeration | None, Array]:
         """Enumeration gets what elimination would cost, and gives way if that is too little."""
         vectors = operands.shape[1]
-        budget = self._budget(vectors)
+        # Where only the chances differ among the vectors, the states run just once.
+        budget = self._budget(without_repeats(self._split(operands)[0]).shape[1])
         rival = self._elimination.cells(vectors)
         can_eliminate = rival <= _WORTH_OF_EXACTNESS * MAX_CELLS * vectors**_GROWTH
         if rival > _TRIFLE:
@@ -121,7 +121,7 @@ class Mean(Kernel):
                 return None
             enumeration = self._listing(ranking, own)
             # What the weights cost shows only now, since it depends on how many nodes merge.
-            excess = enumeration.cells_to_weigh / budget
+            excess = enumeration.cells_to_weigh / (budget * own.shape[1] ** _GROWTH)
             if excess <= 1 or room <= _PILOT_STATES:
                 return enumeration
             room = max(_PILOT_STATES, int(ranking.states.shape[1] / excess / 2))
@@ -138,12 +138,12 @@ class Mean(Kernel):
     def _ranking(self, chances: list[Array], room: int, allowance: float) -> Ranking:
         least = _LEAST_VARYING if self._chances_vary else 0.0
         typical = [np.maximum(chance.mean(axis=1), least) for chance in chances]
-        return likeliest(self.body.draws, typical, room, allowance, self._zeros)
+        return self._ranker.likeliest(typical, room, allowance)
 
     @cached_property
-    def _zeros(self) -> Zeros:
+    def _ranker(self) -> Ranker:
         """Only of success and failure is it known what they are where the first is 0."""
-        return Zeros(self.body.inputs, self.body.outputs[0] if self._is_outcome else 1.0)
+        return Ranker(self.body, self.body.outputs[0] if self._is_outcome else 1.0)
 
     @property
     def _is_outcome(self) -> bool:

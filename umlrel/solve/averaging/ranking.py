@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from umlrel.solve.averaging.body import Body
+from umlrel.solve.averaging.signatures import Signatures, Tags
 from umlrel.solve.averaging.zeros import Flags, Zeros
-from umlrel.solve.circuit import Array
-from umlrel.solve.expectation import Draw
+from umlrel.solve.circuit import Array, Number
 
 #: The first two nodes of each level: a run cannot succeed; the states were not looked at.
 DEAD, UNSEEN = 0, 1
@@ -26,6 +27,7 @@ _FEW = 0.005
 
 #: A row for each outcome and a column for each node, with the node of the next level.
 _Level = NDArray[np.int32]
+_Indices = NDArray[np.intp]
 
 
 class Diagram(NamedTuple):
@@ -46,12 +48,15 @@ class Diagram(NamedTuple):
         return root
 
     def reach(self, chances: Sequence[Array]) -> list[Array]:
-        """The chance of each node but the sinks, level by level. No nodes may be merged."""
-        found = [np.ones((1, chances[0].shape[1]))]
+        """The chance of each node but the sinks, level by level."""
+        vectors = chances[0].shape[1]
+        found = [np.ones((1, vectors))]
         for level, chance in zip(self.levels, chances, strict=True):
-            following = np.empty((max(level.max() + 1, SINKS), chance.shape[1]))
-            following[level[:, SINKS:]] = chance[:, None] * found[-1]
-            found.append(following[SINKS:])
+            entries = level[:, SINKS:, None] * np.intp(vectors) + np.arange(vectors)
+            arriving = chance[:, None] * found[-1]
+            size = (level.max() + 1) * vectors
+            following = np.bincount(entries.ravel(), arriving.ravel(), size)
+            found.append(following.reshape(-1, vectors)[SINKS:])
         return found
 
     def slopes(self, leaves: Array, chances: Sequence[Array], reach: list[Array]) -> list[Array]:
@@ -66,7 +71,7 @@ class Diagram(NamedTuple):
 
     def merged(self, leaves: Array) -> tuple[Diagram, Array]:
         """With equal leaves as one, and then equal nodes, as in a reduced decision diagram."""
-        kept, names = _distinct(leaves.reshape(len(leaves), -1).T)
+        kept, names = _distinct(np.array([_codes(result) for result in leaves[:, :, 0].T]))
         leaves = leaves[kept]
         levels = []
         for level in reversed(self.levels):
@@ -83,19 +88,26 @@ def _one_level_up(level: _Level, chance: Array, values: Array) -> Array:
     return total
 
 
-def _distinct(table: NDArray[np.generic]) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
+def _distinct(table: NDArray[np.integer]) -> tuple[_Indices, _Level]:
     """One of each set of equal columns, and the place of every column among those.
 
     The sinks keep their places.
     """
-    others = table[:, SINKS:]
-    order = np.lexsort(others)
-    in_order = others[:, order]
-    is_new = np.ones(len(order), dtype=bool)
-    is_new[1:] = (in_order[:, 1:] != in_order[:, :-1]).any(axis=0)
-    names = np.arange(table.shape[1], dtype=np.int32)
-    names[SINKS + order] = SINKS + np.cumsum(is_new) - 1
-    return np.concatenate([np.arange(SINKS), SINKS + order[is_new]]), names
+    keys = np.zeros(table.shape[1] - SINKS, dtype=np.int64)
+    for row in table[:, SINKS:]:
+        if keys.max(initial=0) >> 31:  # there is no room in a key for another row
+            keys = _codes(keys)
+        keys = keys << 31 | row
+    codes = _codes(keys)
+    kept = np.empty(codes.max(initial=-1) + 1, dtype=np.intp)
+    kept[codes] = np.arange(len(codes))
+    sinks = np.arange(SINKS)
+    return np.append(sinks, SINKS + kept), np.append(sinks, SINKS + codes).astype(np.int32)
+
+
+def _codes(values: NDArray[np.number]) -> _Indices:
+    """Small whole numbers that are equal where the values are."""
+    return np.unique(values, return_inverse=True)[1]
 
 
 class Ranking(NamedTuple):
@@ -106,45 +118,80 @@ class Ranking(NamedTuple):
     is_cut_short: bool
 
 
-def likeliest(
-    draws: Sequence[Draw], chances: Sequence[Array], most: int, allowance: float, zeros: Zeros
-) -> Ranking:
-    """At `most` so many states, by a beam search. Those in which `zeros` holds need no room.
+class _Beam(NamedTuple):
+    """States of the first draws, each of which stands for all that are like it."""
 
-    Unless they are few, the rarest are left out anyway, up to a total chance of `allowance`.
-    """
-    states = np.ones((0, 1), dtype=bool)
-    weights = np.ones(1)
-    levels = []
-    is_cut_short = False
-    later_sizes = [len(chance) for chance in chances[1:]] + [1]
-    for draw, chance, later_size in zip(draws, chances, later_sizes, strict=True):
-        outcomes = np.array(list(draw.values.values()), dtype=bool)
-        is_dead = zeros.after_each(states, outcomes)
-        branches = np.outer(chance, weights).ravel()
-        kept = _ranked(branches, is_dead.ravel())
-        rarest = np.searchsorted(np.cumsum(branches[kept[::-1]]), allowance / len(draws))
-        kept = kept[: max(len(kept) - int(rarest), int(most * _FEW))]
-        room = min(most, _MAX_BRANCHES // later_size)
-        is_cut_short |= len(kept) > room
-        kept = kept[:room]
-
-        levels.append(_level(is_dead, kept))
-        taken, parents = np.divmod(kept, max(1, len(weights)))
-        states = np.vstack([states.take(parents, axis=1), outcomes.take(taken, axis=1)])
-        weights = branches[kept]
-    return Ranking(Diagram(levels), states, is_cut_short)
+    states: Flags
+    weights: Array
+    signatures: Tags
 
 
-def _ranked(weights: Array, is_dead: Flags) -> NDArray[np.intp]:
+class Ranker:
+    """A beam search through the draws. States in which `vital` is 0 are `DEAD`."""
+
+    def __init__(self, body: Body, vital: Number) -> None:
+        self._zeros = Zeros(body.inputs, vital)
+        self._signatures = Signatures(body)
+        #: For each draw, a row for each of its inputs and a column for each outcome.
+        self._outcomes = [np.array(list(draw.values.values()), dtype=bool) for draw in body.draws]
+
+    def likeliest(self, chances: Sequence[Array], most: int, allowance: float) -> Ranking:
+        """At `most` so many states.
+
+        Unless they are few, the rarest are left out anyway, up to a total chance of `allowance`.
+        """
+        beam = _Beam(np.ones((0, 1), dtype=bool), np.ones(1), np.zeros(1, dtype=np.uint64))
+        levels = []
+        is_cut_short = False
+        later_sizes = [len(chance) for chance in chances[1:]] + [1]
+        for outcomes, chance, later_size in zip(self._outcomes, chances, later_sizes, strict=True):
+            is_dead = self._zeros.after_each(beam.states, outcomes)
+            weights = np.outer(chance, beam.weights).ravel()
+            kept = _ranked(weights, is_dead.ravel())
+            rarest = np.searchsorted(np.cumsum(weights[kept[::-1]]), allowance / len(chances))
+            kept = kept[: max(len(kept) - int(rarest), int(most * _FEW))]
+            room = min(most, _MAX_BRANCHES // later_size)
+            is_cut_short |= len(kept) > room
+            kept = kept[:room]
+
+            beam, nodes = _alike_as_one(self._followed(beam, outcomes, kept, weights[kept]))
+            levels.append(_level(is_dead, kept, nodes))
+        return Ranking(Diagram(levels), beam.states, is_cut_short)
+
+    def _followed(self, beam: _Beam, outcomes: Flags, branches: _Indices, weights: Array) -> _Beam:
+        """The states that these branches lead to."""
+        taken, parents = np.divmod(branches, max(1, len(beam.weights)))
+        states = np.vstack([beam.states.take(parents, axis=1), outcomes.take(taken, axis=1)])
+        signatures = beam.signatures[parents]
+        self._signatures.update(signatures, states, drawn=len(outcomes))
+        return _Beam(states, weights, signatures)
+
+
+def _ranked(weights: Array, is_dead: Flags) -> _Indices:
     """The branches that live, likeliest first."""
     alive = np.flatnonzero(~is_dead)
-    # Each outcome's branches are in order already, and a stable sort only merges such runs.
+    # Each outcome's branches are nearly in order already, and a stable sort merges such runs.
     return alive[np.argsort(-weights[alive], kind="stable")]
 
 
-def _level(is_dead: Flags, kept: NDArray[np.intp]) -> _Level:
+def _alike_as_one(beam: _Beam) -> tuple[_Beam, _Indices]:
+    """The first of each set of like states stands for it. Also gives each state's new place."""
+    own_places = np.arange(len(beam.weights))
+    in_order = np.sort(beam.signatures)
+    is_new = np.concatenate([[True], in_order[1:] != in_order[:-1]])
+    if is_new.all():
+        return beam, own_places
+    order = np.argsort(beam.signatures)
+    firsts = np.empty_like(order)
+    firsts[order] = np.minimum.reduceat(order, np.flatnonzero(is_new))[np.cumsum(is_new) - 1]
+    is_first = firsts == own_places
+    places = (np.cumsum(is_first) - 1)[firsts]
+    weights = np.bincount(places, beam.weights)
+    return _Beam(beam.states.compress(is_first, axis=1), weights, beam.signatures[is_first]), places
+
+
+def _level(is_dead: Flags, kept: _Indices, nodes: _Indices) -> _Level:
     targets = np.where(is_dead, np.int32(DEAD), np.int32(UNSEEN))
-    np.put(targets, kept, SINKS + np.arange(len(kept)))
+    np.put(targets, kept, SINKS + nodes)
     sinks = np.tile(np.arange(SINKS, dtype=np.int32), (len(is_dead), 1))
     return np.hstack([sinks, targets])

@@ -7,13 +7,13 @@ coefficients that do not depend on the draw. The masks alone tell the cost, befo
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from umlrel.solve.averaging.body import Body, cells_of
+from umlrel.solve.averaging.body import Body, cells_of, positions
 from umlrel.solve.circuit import Array, KernelCall, Number, Term
 from umlrel.solve.operations import ADD, DIVIDE, MULTIPLY, Operator
 
@@ -141,7 +141,7 @@ class Tables:
         """The mean of a table over all its draws but these."""
         if not table.mask & ~kept:
             return table
-        for position in _positions(table.mask & ~kept):
+        for position in positions(table.mask & ~kept):
             key = (table, position)
             if key not in self._averages:
                 chances = _Table(len(self._body.operands) + position, 1 << position)
@@ -165,7 +165,7 @@ class Tables:
     def _shape(self, own: int, axes: int) -> tuple[int, ...]:
         """That of a table with its `own` draws, among tables that have these `axes`."""
         if (own, axes) not in self._shapes:
-            sizes = [self._sizes[axis] if own >> axis & 1 else 1 for axis in _positions(axes)]
+            sizes = [self._sizes[axis] if own >> axis & 1 else 1 for axis in positions(axes)]
             self._shapes[own, axes] = (*sizes, -1)
         return self._shapes[own, axes]
 
@@ -238,10 +238,3 @@ def _summed_to(shape: tuple[int, ...], table: Array) -> Array:
     if shape[:-1] != table.shape[:-1]:
         table = table.sum(axis=tuple(axis for axis, size in enumerate(shape) if size == 1))
     return table.reshape(-1, table.shape[-1])
-
-
-def _positions(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
