@@ -46,7 +46,7 @@ class Source:
             raise error("file-unreadable", message, Location(self.path), "add it to the files")
         return self.files[key]
 
-    @property
+    @cached_property
     def suffix(self) -> str:
         return os.path.splitext(name_of(self.path))[1].lower()
 

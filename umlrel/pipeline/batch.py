@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import pickle
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from typing import Any
 
@@ -15,12 +14,12 @@ from umlrel.model.diagnostics import Location, Log, error, suggestion
 from umlrel.model.settings import no_progress
 from umlrel.model.sources import Source
 from umlrel.pipeline.baseline import Baseline
+from umlrel.pipeline.dealing import dealt
 from umlrel.pipeline.discovery import Drawings, discover
 from umlrel.pipeline.gate import Rules, limits_in
-from umlrel.pipeline.jobs import Job, Outcome, Setup, run_in
+from umlrel.pipeline.jobs import Job, Outcome, Setup, check_model, outcome_of
 from umlrel.pipeline.options import DEFAULT_TIMEOUT
 from umlrel.pipeline.requirements import as_check
-from umlrel.pipeline.workers import Pool
 from umlrel.results.analysis import Result, merged
 from umlrel.results.verdicts import Case, Check
 from umlrel.runs.inputs import Inputs, PathLike, as_source, named_nowhere, several
@@ -72,8 +71,7 @@ def _counted(jobs: list[Job], outcomes: list[Outcome], log: Log) -> list[Outcome
 
     counted = []
     for job, outcome in zip(jobs, outcomes, strict=True):
-        own = set(outcome.fitting).intersection(*unknown_to_models)
-        if own or not outcome.fitting:
+        if not outcome.fitting or outcome.fitting.intersection(*unknown_to_models):
             counted.append(outcome)
         else:
             message = "not checked: it has no values but those that are given for other models"
@@ -172,8 +170,5 @@ def _outcomes(jobs: list[Job], options: dict[str, Any]) -> Iterator[tuple[int, O
 
 
 def _run_here(jobs: list[Job], size: int) -> Iterator[tuple[int, Outcome]]:
-    # The pool closes first, so that an interrupt does not wait for the models that are left.
-    with ThreadPoolExecutor(size) as threads, Pool(size) as pool:
-        numbers = {threads.submit(run_in, pool, job): number for number, job in enumerate(jobs)}
-        for future in as_completed(numbers):
-            yield numbers[future], future.result()
+    for number, answer in dealt(check_model, jobs, size, jobs[0].seconds):
+        yield number, outcome_of(jobs[number], answer)

@@ -13,9 +13,16 @@ from typing import Any, NamedTuple
 from umlrel import plugins
 from umlrel.model.diagnostics import Location, UmlrelError, error
 from umlrel.model.sources import Source
-from umlrel.model.version import VERSION
 from umlrel.pipeline.jobs import Job, Outcome, failure, run_in
-from umlrel.pipeline.scheduler import POLL_SECONDS, RETURN_SECONDS, Watch, close, connect
+from umlrel.pipeline.scheduler import (
+    INSTALL_HINT,
+    POLL_SECONDS,
+    RETURN_SECONDS,
+    Watch,
+    close,
+    connect,
+    submit_on_cluster,
+)
 from umlrel.pipeline.workers import Pool
 from umlrel.runs.files import forward_slashes
 
@@ -55,10 +62,8 @@ def _with_files(job: Job, files: Iterable[Source]) -> Job:
     return replace(job, source=Source(forward_slashes(source.path), parcel, companion))
 
 
-def _on_worker(job: Job, version: str) -> Outcome:
+def _on_worker(job: Job) -> Outcome:
     """Each of Dask's threads keeps a process, which can be stopped without harm to the cluster."""
-    if version != VERSION:
-        raise RuntimeError(f"the worker has umlrel {VERSION}, not {version}")
     if not hasattr(_local, "pool"):
         _local.pool = Pool(1)
     return run_in(_local.pool, job)
@@ -124,7 +129,7 @@ def _first_files(source: Source) -> list[Source]:
 
 def _submit(client: Any, job: Job) -> Any:
     try:
-        return client.submit(_on_worker, job, VERSION, pure=False)
+        return submit_on_cluster(client, _on_worker, job)
     except Exception as problem:  # Dask has no class of its own for a closed client
         raise ConnectionError(f"the scheduler takes no more work: {problem}") from None
 
@@ -151,6 +156,5 @@ def _result(future: Any, job: Job) -> Outcome | None:
         if isinstance(problem, TimeoutError) and future.status != "error":
             return None
         message = f"the cluster gave no result: {problem!r}"
-        hint = f"install umlrel {VERSION} on each worker"
-        return failure(path, error("worker-crash", message, Location(path), hint))
+        return failure(path, error("worker-crash", message, Location(path), INSTALL_HINT))
     return outcome

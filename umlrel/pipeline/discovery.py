@@ -112,7 +112,9 @@ def _search(
         files += [file for file in _files(match, log) if not is_excluded(file, root, exclude)]
     candidates = list(_models(files))
     found = list(filter(None, (_taken(candidate, drawings) for candidate in candidates)))
-    found += [Found(source, named=True) for source in map(Source, files) if _misspelt(source)]
+    recognised = {candidate.source.path for candidate in candidates}
+    others = [Source(file) for file in files if file not in recognised]
+    found += [Found(source, named=True) for source in others if _misspelt(source)]
     for sidecar in _unread_sidecars(files, found):
         owners = _owners(sidecar, log)
         found += [one for one in owners if drawings.have_sidecars or one.standing == "model"]
@@ -204,13 +206,11 @@ def _models(paths: Iterable[str]) -> Iterator[Found]:
 
 
 def _misspelt(source: Source) -> bool:
-    """Whether it is YAML with our sections, yet neither a model nor a parameter file.
+    """Whether a file that no loader takes is YAML with our sections, yet no parameter file.
 
     That is most likely a model with a slip in it.
     """
     if source.suffix not in (".yaml", ".yml") or _SIDECARS.search(source.path):
-        return False
-    if any(_models([source.path])):
         return False
     if not all(section.search(source.start()) for section in _MODEL_SECTIONS):
         return False

@@ -20,7 +20,7 @@ from umlrel.pipeline.gate import Rules
 from umlrel.pipeline.requirements import Judge
 from umlrel.pipeline.sketches import without_sketches
 from umlrel.pipeline.stored import Draws
-from umlrel.pipeline.workers import Pool, WorkerError
+from umlrel.pipeline.workers import Answer, Pool, WorkerError
 from umlrel.results.analysis import Analysis
 from umlrel.results.verdicts import Case, Check
 from umlrel.runs.inputs import Inputs, several
@@ -79,10 +79,18 @@ def failure(model: str, problem: UmlrelError) -> Outcome:
 
 def run_in(pool: Pool, job: Job) -> Outcome:
     """Checks a model in one of the pool's processes."""
-    try:
-        return pool.run(check_model, job, seconds=job.seconds)
-    except WorkerError as problem:
-        return failure(job.source.path, _worker_error(problem, job))
+    (answer,) = pool.run_first(check_model, [(job,)], job.seconds)
+    return outcome_of(job, answer)
+
+
+def outcome_of(job: Job, answer: Answer) -> Outcome:
+    """A worker that gave none makes an error of this model alone."""
+    if answer.returned:
+        outcome: Outcome = answer.value
+        return outcome
+    if isinstance(answer.value, WorkerError):
+        return failure(job.source.path, _worker_error(answer.value, job))
+    raise answer.value
 
 
 def _worker_error(problem: WorkerError, job: Job) -> UmlrelError:

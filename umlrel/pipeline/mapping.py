@@ -18,8 +18,15 @@ from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from umlrel.model.diagnostics import Location, UmlrelError, error
-from umlrel.model.version import VERSION
-from umlrel.pipeline.scheduler import POLL_SECONDS, RETURN_SECONDS, Watch, close, connect
+from umlrel.pipeline.scheduler import (
+    INSTALL_HINT,
+    POLL_SECONDS,
+    RETURN_SECONDS,
+    Watch,
+    close,
+    connect,
+    submit_on_cluster,
+)
 from umlrel.pipeline.workers import Pool, WorkerError
 
 Task = TypeVar("Task")
@@ -96,7 +103,7 @@ def _cluster_mapper(address: str) -> Iterator[Mapper]:
         watch.check()
         # As bytes, Dask neither looks inside the task nor warns of its size.
         parcel = client.scatter(pickle.dumps((function, task)), hash=False)
-        return client.submit(_on_worker, parcel, VERSION, pure=False)
+        return submit_on_cluster(client, _on_worker, parcel)
 
     try:
         threads = sum(client.nthreads().values())
@@ -109,9 +116,7 @@ def _cluster_mapper(address: str) -> Iterator[Mapper]:
         close(client)
 
 
-def _on_worker(parcel: bytes, version: str) -> Any:
-    if version != VERSION:
-        raise RuntimeError(f"the worker has umlrel {VERSION}, not {version}")
+def _on_worker(parcel: bytes) -> Any:
     function, task = pickle.loads(parcel)
     return function(task)
 
@@ -126,5 +131,5 @@ def _result_on_cluster(watch: Watch, future: Any) -> Any:
         raise
     except (Exception, asyncio.CancelledError) as problem:  # a worker can raise anything
         message = f"the cluster gave no result: {problem!r}"
-        hint = f"install umlrel {VERSION} on each worker, and keep the workers running"
+        hint = f"{INSTALL_HINT}, and keep the workers running"
         raise error("worker-crash", message, Location("--scheduler"), hint) from None

@@ -5,9 +5,11 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import time
+from collections.abc import Callable
 from typing import Any
 
 from umlrel.model.diagnostics import Location, UmlrelError, error, missing_extra
+from umlrel.model.version import VERSION
 
 _CONNECT_SECONDS = 10
 #: How long to wait for the first worker, and for one to come back when all are gone.
@@ -17,6 +19,7 @@ RETURN_SECONDS = 20
 _ASK_SECONDS = 1
 _ANSWER_SECONDS = 30
 POLL_SECONDS = 0.01
+INSTALL_HINT = f"install umlrel {VERSION} on each worker"
 
 
 async def _first_worker(client: Any) -> None:
@@ -46,6 +49,17 @@ def connect(address: str) -> Any:
 
 def _unreachable(message: str, hint: str) -> UmlrelError:
     return error("cluster-unreachable", message, Location("--scheduler"), hint)
+
+
+def submit_on_cluster(client: Any, function: Callable[[Any], Any], task: Any) -> Any:
+    """The future of a call, which fails on a worker that has another version of umlrel."""
+    return client.submit(_if_same_version, VERSION, function, task, pure=False)
+
+
+def _if_same_version(version: str, function: Callable[[Any], Any], task: Any) -> Any:
+    if version != VERSION:
+        raise RuntimeError(f"the worker has umlrel {VERSION}, not {version}")
+    return function(task)
 
 
 class Watch:

@@ -16,14 +16,17 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
-from typing import Any, Literal, Self, TypeVar
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, BinaryIO, Literal, NamedTuple, Self, TypeVar
 
 from umlrel.model.diagnostics import UmlrelError
 from umlrel.model.patterns import lazy_pattern
 
 T = TypeVar("T")
 Reason = Literal["timeout", "memory", "crash"]
+#: What a worker says after each answer: that another follows, that it waits, or that it must go.
+_Status = Literal["busy", "idle", "spent"]
 
 #: These reserve address space that they never use: a stack of 1 GiB in oxidd, and 64 MiB for each
 #: thread in glibc.
@@ -40,6 +43,16 @@ _OUT_OF_MEMORY = lazy_pattern(
 _LAST_WORDS_BYTES = 1 << 16
 #: Megabytes. A process that came this near its limit may have been refused memory.
 _MARGIN = 32
+#: After so long, a worker hands back the tasks that it has not begun, for others may be idle.
+_TURN_SECONDS = 0.5
+
+
+class Answer(NamedTuple):
+    """What came of one task."""
+
+    returned: bool
+    #: Its result, or else its exception.
+    value: Any
 
 
 class WorkerError(Exception):
@@ -62,6 +75,42 @@ def _environment(megabytes: int | None) -> dict[str, str]:
         defaults |= _FRUGAL
     search_path = os.pathsep.join(map(os.path.abspath, sys.path))
     return {**defaults, **os.environ, "PYTHONPATH": search_path}
+
+
+class _Alarm(threading.Thread):
+    """A timer that can be wound up again, which is far cheaper than a new one for each task."""
+
+    def __init__(self, seconds: float | None, ring: Callable[[], None]) -> None:
+        super().__init__(daemon=True)
+        self.has_rung = False
+        self._seconds = min(seconds or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX)
+        self._ring = ring
+        self._wound_up = time.monotonic()
+        self._lock = threading.Lock()
+        self._cancelled = threading.Event()
+
+    def run(self) -> None:
+        self.wind_up()
+        while not self._cancelled.wait(self._seconds_left()):
+            with self._lock:
+                if self._seconds_left() <= 0:
+                    self.has_rung = True
+                    self._ring()
+                    return
+
+    def _seconds_left(self) -> float:
+        return self._seconds - (time.monotonic() - self._wound_up)
+
+    def wind_up(self) -> bool:
+        """False if it is too late."""
+        with self._lock:
+            self._wound_up = time.monotonic()
+            return not self.has_rung
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+        if self.is_alive():  # it may be ringing just now, and must not hit the next task
+            self.join()
 
 
 class _Worker:
@@ -90,38 +139,34 @@ class _Worker:
                 with contextlib.suppress(OSError):
                     os.write(2, chunk)
 
-    def run(self, task: bytes, seconds: float | None) -> tuple[bool, Any]:
-        """Whether the task returned, and its result or its exception."""
+    def run(self, tasks: bytes, seconds: float | None) -> list[Answer]:
+        """The answers to the first of the tasks, at least one. Each task may take `seconds`."""
         assert self.process.stdin and self.process.stdout
-        late = threading.Event()
-
-        def stop() -> None:
-            late.set()
-            self.process.kill()
-
-        timer = threading.Timer(min(seconds or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), stop)
+        answers: list[Answer] = []
+        alarm = _Alarm(seconds, self.process.kill)
         try:
             if not self._ready:  # starting up is not the task's time
                 self._ready = pickle.load(self.process.stdout)
             self._last_words = b""
-            timer.start()
-            self.process.stdin.write(task)
+            alarm.start()
+            self.process.stdin.write(tasks)
             self.process.stdin.flush()
-            answer: tuple[bool, Any] = pickle.load(self.process.stdout)
-            is_fit_for_more = pickle.load(self.process.stdout)
-            if not is_fit_for_more:
+            status: _Status = "busy"
+            while status == "busy" and alarm.wind_up():
+                answer = pickle.load(self.process.stdout)
+                status = pickle.load(self.process.stdout)
+                answers.append(answer)
+            if status == "spent":
                 self.close()
-            return answer
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.close()
-            reason = "timeout" if late.is_set() else self._cause()
-            return False, WorkerError(reason, f"status {self.process.returncode}")
+            reason = "timeout" if alarm.has_rung else self._cause()
+            answers.append(Answer(False, WorkerError(reason, f"status {self.process.returncode}")))
         finally:
-            timer.cancel()
-            if timer.is_alive():  # it may be firing just now, and must not hit the next task
-                timer.join()
-            if late.is_set():
+            alarm.cancel()
+            if alarm.has_rung:
                 self.close()
+        return answers or [Answer(False, WorkerError("timeout"))]
 
     def _cause(self) -> Reason:
         self._relay.join(5)
@@ -151,18 +196,25 @@ class Pool:
 
         Raises the function's `UmlrelError`, or a `WorkerError`.
         """
-        task = pickle.dumps((function, arguments))
+        ((returned, value),) = self.run_first(function, [arguments], seconds)
+        if not returned:
+            raise value
+        result: T = value
+        return result
+
+    def run_first(
+        self, function: Callable[..., Any], calls: Sequence[tuple[Any, ...]], seconds: float | None
+    ) -> list[Answer]:
+        """Has a free worker make the calls in turn, without waiting for this process in between.
+
+        It stops after one that kills it, or once its turn is over. So the rest may be unanswered.
+        """
+        tasks = pickle.dumps((function, calls))
         number = self._idle.get()
         try:
-            returned, answer = self._revived(number).run(task, seconds)
-            if isinstance(answer, WorkerError) and answer.reason == "memory":
-                self._workers[number].close()  # its state may be half changed
+            return self._revived(number).run(tasks, seconds)
         finally:
             self._idle.put(number)
-        if not returned:
-            raise answer
-        result: T = answer
-        return result
 
     def _revived(self, number: int) -> _Worker:
         if self._closed:
@@ -192,23 +244,38 @@ def work(megabytes: int | None) -> None:
     gc.set_threshold(100_000, 20, 20)
     if megabytes:
         _limit_memory(megabytes)
-    # The first word to the parent is no answer, but says that the worker is ready.
-    answer = b""
-    is_fit_for_more = True
     with contextlib.suppress(EOFError, BrokenPipeError):
+        answers.write(pickle.dumps(True))  # no answer, but the word that the worker is ready
+        answers.flush()
         while True:
-            answers.write(answer)
-            pickle.dump(is_fit_for_more, answers)
-            answers.flush()
-            answer = _answer(*pickle.load(sys.stdin.buffer))
-            if not megabytes:
-                continue
-            # A failed allocation can look like bad XML, or like a plugin that cannot be imported.
-            # A caller may go on without that file or plugin, so not even a result can be trusted.
-            if _address_space("VmPeak") > megabytes - _MARGIN:
-                answer = pickle.dumps((False, WorkerError("memory")))
-            # What one task leaves behind must not count against the next.
-            is_fit_for_more = _address_space("VmSize") < megabytes / 2
+            function, calls = pickle.load(sys.stdin.buffer)
+            _take_turn(function, calls, megabytes, answers)
+
+
+def _take_turn(
+    function: Callable[..., Any],
+    calls: list[tuple[Any, ...]],
+    megabytes: int | None,
+    answers: BinaryIO,
+) -> None:
+    """Writes each call's answer and the worker's status, until that is no longer `busy`."""
+    end = time.monotonic() + _TURN_SECONDS
+    status: _Status = "busy"
+    while status == "busy":
+        answer = _answer(function, calls.pop(0))
+        # A failed allocation can look like bad XML, or like a plugin that cannot be imported.
+        # A caller may go on without that file or plugin, so not even a result can be trusted.
+        if megabytes and _address_space("VmPeak") > megabytes - _MARGIN:
+            answer = None
+        if answer is None:  # its state may be half changed
+            answer, status = pickle.dumps(Answer(False, WorkerError("memory"))), "spent"
+        elif megabytes and _address_space("VmSize") >= megabytes / 2:
+            status = "spent"  # what one task leaves behind must not count against the next
+        elif not calls or time.monotonic() > end:
+            status = "idle"
+        answers.write(answer)
+        pickle.dump(status, answers)
+        answers.flush()
 
 
 def _limit_memory(megabytes: int) -> None:
@@ -230,17 +297,16 @@ def _address_space(figure: str) -> int:
     return 0
 
 
-def _answer(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
+def _answer(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes | None:
+    """The pickled `Answer`; None if memory ran out."""
     try:
-        return pickle.dumps((True, function(*arguments)))
+        return pickle.dumps(Answer(True, function(*arguments)))
     except Exception as problem:
         if _lacked_memory(problem):
-            failure = WorkerError("memory")
-        elif isinstance(problem, UmlrelError):
-            return pickle.dumps((False, problem))
-        else:
-            failure = WorkerError("crash", repr(problem), raised=True)
-    return pickle.dumps((False, failure))
+            return None
+        if isinstance(problem, UmlrelError):
+            return pickle.dumps(Answer(False, problem))
+        return pickle.dumps(Answer(False, WorkerError("crash", repr(problem), raised=True)))
 
 
 def _lacked_memory(problem: BaseException | None) -> bool:

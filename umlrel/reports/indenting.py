@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 _SCALARS = frozenset({str, int, float, bool, type(None)})
 
@@ -50,6 +50,7 @@ def _records(records: Sequence[object], margin: str) -> str:
     return opening + fields.replace("}," + inner + "{", f"{closing},{margin}{opening}") + closing
 
 
+@lru_cache(maxsize=256, typed=True)
 def _key(key: object) -> str:
     """A key that is a number, say, is written as its text."""
     encode = _encoder("").encode

@@ -11,7 +11,7 @@ from umlrel.model.version import RESULT_FORMAT, VERSION
 from umlrel.reports import Report
 from umlrel.reports.indenting import indented
 from umlrel.results.analysis import Analysis, Bounds, Result
-from umlrel.results.verdicts import Case, Check
+from umlrel.results.verdicts import Case, Check, Requirement
 
 
 def document(content: dict[str, Any], diagnostics: Iterable[Diagnostic]) -> str:
@@ -89,18 +89,20 @@ def _optional(result: Result) -> dict[str, Any]:
     return {key: value for key, value in found.items() if value is not None}
 
 
+def _requirement(requirement: Requirement) -> dict[str, Any]:
+    """Not by `asdict`, whose deep copies would be a third of a large check's report."""
+    nested = {"value": bounds(requirement.value), "source": requirement.source._asdict()}
+    return vars(requirement) | nested
+
+
 def _case(case: Case) -> dict[str, Any]:
-    requirements = [
-        {**asdict(requirement), "source": requirement.source._asdict()}
-        for requirement in case.requirements
-    ]
     return {
         "model": case.model,
         "scenario": case.scenario,
         "id": case.location.element,
         "status": case.status,
         "title": case.title,
-        "requirements": requirements,
+        "requirements": list(map(_requirement, case.requirements)),
         "reasons": case.reasons,
     }
 
