@@ -9,23 +9,33 @@ from umlrel.solve.circuit import Number
 from umlrel.solve.diagrams import Diagram, Gate
 from umlrel.solve.modules import modules
 
+#: Success and failure. A plain tuple, since it is read at each node of a diagram.
+_Chances = tuple[Number, Number]
+
 
 def solve_blocks(leaves: Sequence[Part], gates: Sequence[Gate]) -> Part:
     """The last gate, with the blame for its failure if any leaf has blame."""
-    solved = dict(enumerate(leaves))
+    chances = dict(enumerate(leaf[:2] for leaf in leaves))
+    accounted = {number: leaf for number, leaf in enumerate(leaves) if _has_account(leaf)}
     for number, inputs, diagram in modules(len(leaves), gates):
-        solved[number] = _solve_module(diagram, [solved[node] for node in inputs])
-    return solved[number]
+        of_inputs = [chances[node] for node in inputs]
+        if diagram is None:
+            chances[number] = _in_series(of_inputs)
+        else:
+            chances[number] = _by_diagram(diagram, of_inputs)
+        if not accounted.keys().isdisjoint(inputs):
+            parts = [accounted.get(node) or Part(*chances[node]) for node in inputs]
+            accounted[number] = _with_account(chances[number], diagram, parts)
+    return accounted.get(number) or Part(*chances[number])
 
 
-def _solve_module(diagram: Diagram | None, parts: Sequence[Part]) -> Part:
+def _has_account(part: Part) -> bool:
+    """Whether it has blame to split, or a host to account for."""
+    return part.blame is not None or bool(part.needs)
+
+
+def _with_account(chances: _Chances, diagram: Diagram | None, parts: Sequence[Part]) -> Part:
     """With no diagram, the parts are in series."""
-    if diagram is None:
-        success, failure = _in_series(parts)
-    else:
-        success, failure = _by_diagram(diagram, parts)
-    if not any(part.needs or part.blame is not None for part in parts):
-        return Part(success, failure)  # there is no blame to split, and no host to account for
     needs = tuple(vital_needs(diagram, [part.needs for part in parts]))
     if all(part.blame is None for part in parts):
         blame = None
@@ -33,25 +43,24 @@ def _solve_module(diagram: Diagram | None, parts: Sequence[Part]) -> Part:
         blame = series_blame(parts)
     else:
         blame = redundancy_blame(diagram, parts, needs)
-    return Part(success, failure, blame, needs)
+    return Part(*chances, blame, needs)
 
 
-def _in_series(parts: Sequence[Part]) -> tuple[Number, Number]:
+def _in_series(parts: Sequence[_Chances]) -> _Chances:
     success: Number = 1.0
     failure: Number = 0.0
-    for part in parts:
-        failure = failure + success * part.failure
-        success = success * part.success
+    for up, down in parts:
+        failure = failure + success * down
+        success = success * up
     return success, failure
 
 
-def _by_diagram(diagram: Diagram, parts: Sequence[Part]) -> tuple[Number, Number]:
+def _by_diagram(diagram: Diagram, parts: Sequence[_Chances]) -> _Chances:
     """Success and failure apart, so that neither is found by subtraction."""
     successes: list[Number] = [0.0, 1.0]
     failures: list[Number] = [1.0, 0.0]
     for position, if_up, if_down in diagram:
-        part = parts[position]
-        up, down = part.success, part.failure
+        up, down = parts[position]
         successes.append(up * successes[if_up] + down * successes[if_down])
         failures.append(up * failures[if_up] + down * failures[if_down])
     return successes[-1], failures[-1]
