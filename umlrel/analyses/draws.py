@@ -25,6 +25,8 @@ from umlrel.solve.circuit import Array
 _NODES = 2049
 _TINY = 1e-300
 _HALF = Decimal("0.5")
+#: How many parameters' draws are kept, and how many draws each may have: 64 MB at most.
+_MOST_REMEMBERED, _LONGEST_REMEMBERED = 32, 250_000
 
 
 def draws(parameter: Parameter, seed: int, count: int) -> Array:
@@ -39,16 +41,13 @@ class Strata:
         #: For a distribution, its draws or their complements; for evidence, levels from 0 to 1.
         self._drawn: dict[Parameter, Array] = {}
         namesakes: Counter[str] = Counter()
+        shuffled = _remembered if count <= _LONGEST_REMEMBERED else _shuffled
         for parameter in parameters:
             if not isinstance(parameter.value, Estimate):
                 continue
-            if isinstance(parameter.value, Distribution):
-                ordered = _stratified(parameter.value, count)
-            else:
-                ordered = _levels(count)
             namesakes[parameter.label] += 1
             stream = f"{parameter.label} {namesakes[parameter.label]}"
-            self._drawn[parameter] = ordered[_order(stream, seed, count)]
+            self._drawn[parameter] = shuffled(parameter.value, stream, seed, count)
 
     def values(self, parameter: Parameter, chosen: slice) -> Array:
         """Draws of a parameter that has a distribution, beside their complements."""
@@ -63,6 +62,18 @@ class Strata:
         if parameter not in self._drawn:  # a plain interval has only one
             return np.zeros(chosen.stop - chosen.start)
         return self._drawn[parameter][chosen]
+
+
+def _shuffled(given: Estimate, stream: str, seed: int, count: int) -> Array:
+    """A value for each stratum, in the order of this stream."""
+    ordered = _stratified(given, count) if isinstance(given, Distribution) else _levels(count)
+    drawn = ordered[_order(stream, seed, count)]
+    drawn.flags.writeable = False
+    return drawn
+
+
+#: Each scenario asks several times for the same draws, and so does the next scenario.
+_remembered = lru_cache(maxsize=_MOST_REMEMBERED)(_shuffled)
 
 
 def _order(stream: str, seed: int, count: int) -> NDArray[np.int64]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from umlrel.analyses.bounds import Bounder
 from umlrel.analyses.propagation import Propagation
 from umlrel.model.settings import Settings
@@ -15,7 +17,7 @@ from umlrel.results.analysis import (
     ResultEvidence,
     Sampling,
 )
-from umlrel.solve.belief import Curve, RandomSet, sampling_error
+from umlrel.solve.belief import Curve, Curves, RandomSet, sampling_error
 
 MAX_COMBINATIONS = 2_000_000
 CONFIDENCE = 0.99
@@ -26,13 +28,19 @@ _CURVE_POINTS = 201
 _PERCENTILES = (1, 5, 25, 50, 75, 95, 99)
 
 
-def weigh(bounder: Bounder, settings: Settings, title: str) -> tuple[ResultEvidence, RandomSet]:
-    """What a result shows of the evidence, and all the focal elements of its reliability."""
+class Weighed(NamedTuple):
+    #: What a result shows of the evidence.
+    evidence: ResultEvidence
+    #: All the focal elements of its reliability.
+    found: RandomSet
+    curves: Curves
+
+
+def weigh(bounder: Bounder, settings: Settings, title: str) -> Weighed:
     propagation = Propagation(bounder, settings, MAX_COMBINATIONS, settings.samples)
     found = propagation.result(title)
     listed, is_coarsened = for_listing(found, propagation.sampled)
-    worst = Curve(found.worst, found.masses)
-    best = Curve(found.best, found.masses)
+    worst, best = curves = found.curves()
 
     percentiles = []
     if propagation.has_distributions:
@@ -54,7 +62,7 @@ def weigh(bounder: Bounder, settings: Settings, title: str) -> tuple[ResultEvide
         sampling=sampling,
         outer=not propagation.tight,
     )
-    return evidence, found
+    return Weighed(evidence, found, curves)
 
 
 def for_listing(found: RandomSet, is_sampled: bool) -> tuple[RandomSet, bool]:

@@ -90,13 +90,13 @@ def _with_evidence(
     if any(isinstance(parameter.value, Estimate) for parameter in bounder.parameters):
         from umlrel.analyses.evidence import weigh  # here, for start-up time
 
-        evidence, found = weigh(bounder, settings, result.scenario)
+        evidence, found, curves = weigh(bounder, settings, result.scenario)
         result = replace(result, evidence=evidence)
         if result.outer and evidence.exact:  # the focal elements settle what the search left open
             success, failure = map(_bounds, np.hstack([found.worst, found.best]))
             result = replace(result, reliability=success, failure_probability=failure, outer=False)
         if evidence.percentiles:
-            result = with_spread(result, found, bounder, settings, worst.point)
+            result = with_spread(result, found, curves, bounder, settings, worst.point)
     if not settings.threshold:
         return result
     threshold, rest = exact_point([span(settings.threshold).upper]).ravel().tolist()

@@ -12,7 +12,7 @@ from umlrel.engine.evaluator import exact_point
 from umlrel.model.settings import Settings
 from umlrel.model.values.distributions import Distribution
 from umlrel.results.analysis import Bounds, Credible, Priors, Result, Spread
-from umlrel.solve.belief import Curve, RandomSet
+from umlrel.solve.belief import Curve, Curves, RandomSet
 from umlrel.solve.circuit import Array
 from umlrel.solve.errors import UnsolvableError
 
@@ -21,11 +21,15 @@ _STANDARD_ERRORS = 2.33
 
 
 def with_spread(
-    result: Result, found: RandomSet, bounder: Bounder, settings: Settings, worst_case: Array
+    result: Result,
+    found: RandomSet,
+    curves: Curves,
+    bounder: Bounder,
+    settings: Settings,
+    worst_case: Array,
 ) -> Result:
     """The result, with the mean and the ranges that its draws give."""
-    worst = Curve(found.worst, found.masses)
-    best = Curve(found.best, found.masses)
+    worst, best = curves
     samples = len(found.masses)
     mean, mean_failure = _means(found, bounder, settings, result.scenario)
     drawn = [one.label for one in bounder.parameters if isinstance(one.value, Distribution)]

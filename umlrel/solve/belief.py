@@ -46,6 +46,13 @@ class RandomSet(NamedTuple):
         """The generalised Hartley measure: the mean of log2(1 + width)."""
         return float(self.masses @ np.log1p(self.widths)) / math.log(2)
 
+    def curves(self) -> Curves:
+        """Draws from distributions alone have equal ends, and those are sorted only once."""
+        worst = Curve(self.worst, self.masses)
+        if np.array_equal(self.worst, self.best):
+            return Curves(worst, worst)
+        return Curves(worst, Curve(self.best, self.masses))
+
     def merged(self) -> RandomSet:
         """With equal intervals as one, in the order in which they first come."""
         keys = rounded(np.vstack([self.worst, self.best]), 13)
@@ -58,7 +65,7 @@ class RandomSet(NamedTuple):
         """`count` wider intervals, each of which holds a run of neighbours."""
         order = np.argsort(self.worst[0] + self.best[0])
         starts = np.arange(count) * len(order) // count
-        worst, best = self.worst[:, order], self.best[:, order]
+        worst, best = self.worst.take(order, axis=1), self.best.take(order, axis=1)
         least, most = np.minimum.reduceat, np.maximum.reduceat
         return RandomSet(
             np.array([least(worst[0], starts), most(worst[1], starts)]),
@@ -76,9 +83,10 @@ class Curve:
         # which put it first and keep the digits of a tiny success.
         lower_half = -1 / np.maximum(successes, _TINY)
         order = np.argsort(np.where(successes > 0.5, -failures, lower_half))
-        self._ends = ends[:, order]
+        self._ends = ends.take(order, axis=1)
+        in_order = masses[order]
         #: The mass before each end.
-        self._below = np.cumsum(masses[order]) - masses[order]
+        self._below = np.cumsum(in_order) - in_order
 
     def quantile(self, level: float) -> tuple[float, float]:
         """The success and failure below which this much of the mass lies."""
@@ -95,6 +103,11 @@ class Curve:
         thresholds = self._ends[0, steps].tolist()
         masses = np.clip(1 - self._below[steps], 0, 1).tolist()
         return list(zip(thresholds, masses, strict=True))
+
+
+class Curves(NamedTuple):
+    worst: Curve
+    best: Curve
 
 
 def sampling_error(samples: int, confidence: float) -> float:
