@@ -7,10 +7,11 @@ failed, and yet never have been down together.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from umlrel.dependability.banks import Unit, Working, unit_of
+from umlrel.dependability.banks import Bank, Unit, Working, unit_of
 from umlrel.dependability.closed_forms import ColdStandby, Independent
 from umlrel.dependability.coupling import Coupling
 from umlrel.dependability.logic import Logic
@@ -20,6 +21,9 @@ from umlrel.model.lives import Switch
 from umlrel.solve.graphs import connected
 
 Module = Independent | ColdStandby | Piece
+
+#: With so few states, and tests in a period, one chain is quicker than an integral over many.
+_FEW_STATES, _FEW_TESTS = 100, 20
 
 
 class Plan(NamedTuple):
@@ -41,6 +45,23 @@ def plan_for_reliability(coupling: Coupling, root: int) -> Plan:
     planner = _Planner(coupling)
     factors = [planner.up_so_far(factor) for factor in independent_factors(coupling, root)]
     return planner.plan(planner.logic.all(factors))
+
+
+def plan_for_mttf(coupling: Coupling, root: int, for_reliability: Plan) -> Plan:
+    """Under proof tests, a small whole is one chain: its MTTF then needs no integral."""
+    pieces = [module for module in for_reliability.modules if isinstance(module, Piece)]
+    lives = [unit.part.life for unit in coupling.units if isinstance(unit, Bank)]
+    intervals = {life.proof_test for life in lives if life.proof_test}
+    if not any(piece.space.jumps for piece in pieces):
+        return for_reliability
+    tests = [max(intervals) / interval for interval in intervals]
+    is_regular = all(count.is_integer() for count in tests) and sum(tests) <= _FEW_TESTS
+    is_plain = all(life.law == "exponential" and life.is_repaired for life in lives)
+    up_states = math.prod(int(piece.space.is_up.sum()) for piece in pieces)
+    if not (is_regular and is_plain and up_states <= _FEW_STATES):
+        return for_reliability
+    logic: Logic[int] = Logic()
+    return Plan([LumpedPiece(coupling, root, "merged")], logic, logic.leaf(0))
 
 
 def independent_factors(coupling: Coupling, root: int) -> list[int]:

@@ -21,6 +21,7 @@ from umlrel.dependability.plans import (
     Plan,
     independent_factors,
     plan_for_availability,
+    plan_for_mttf,
     plan_for_reliability,
 )
 from umlrel.dependability.rates import Formulas, Rates
@@ -87,6 +88,10 @@ class PartsOverTime:
         return plan_for_reliability(self.coupling, self.root)
 
     @cached_property
+    def _to_failure(self) -> Plan:
+        return plan_for_mttf(self.coupling, self.root, self._so_far)
+
+    @cached_property
     def lacking(self) -> dict[Measure, Diagnostic]:
         lacking: dict[Measure, Diagnostic] = {}
         if note := limits.never_back(self.coupling, self.root, self._element):
@@ -130,6 +135,8 @@ class PartsOverTime:
         return list(self._directions.values())
 
     def cost(self, measure: Measure, times: Array) -> float:
+        if measure == "mttf" and self._to_failure is not self._so_far:
+            return costs.of_plan(self._to_failure, moments=1)
         plan = self._so_far if measure in _OF_FIRST_FAILURE else self._now
         return costs.of_plan(plan, costs.moments(measure, times, self._intervals))
 
@@ -150,6 +157,8 @@ class PartsOverTime:
             if "reliability" in wanted:
                 yield "reliability", of_curves.at_each(survival, times)
             if "mttf" in wanted:
+                if self._to_failure is not self._so_far:
+                    survival = PlanCurves(self._to_failure, rates)
                 yield "mttf", _mean_time_to_failure(survival)[None]
         if wanted.issubset(_OF_FIRST_FAILURE):
             return

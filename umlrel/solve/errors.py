@@ -14,3 +14,7 @@ class UnsolvableError(Exception):
 
 class TooLargeError(UnsolvableError):
     """A chain that has more states than a solver takes."""
+
+
+class SearchTooLong(TooLargeError):
+    """A search for extremes that would take more than its allowance of work."""

@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from umlrel.analyses.over_time import bounding
 from umlrel.analyses.over_time.assessing import assess_over_time
 from umlrel.engine.monotonicity import EITHER, FALLS, RISES
 from umlrel.model.diagnostics import Location, Log
@@ -196,7 +197,8 @@ def random_frequency(random, count):
 
 
 @pytest.mark.parametrize("seconds", [1e-4, 1.0])
-def test_bounds_hold_a_dense_range_and_equal_it_unless_outer(seconds):
+def test_bounds_hold_a_dense_range_and_equal_it_unless_outer(seconds, monkeypatch):
+    monkeypatch.setattr(bounding, "_MOST_SECONDS", math.inf)
     random = np.random.default_rng(1)
     exact = 0
     for _ in range(15):

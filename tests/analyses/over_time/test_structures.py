@@ -8,6 +8,8 @@ import pytest
 
 import umlrel
 from tests.support.papyrus import memory
+from umlrel.analyses.over_time import bounding
+from umlrel.dependability import plans
 from umlrel.model.diagnostics import Log
 from umlrel.model.values.expressions import span
 from umlrel.runs.over_time import ModelOverTime
@@ -80,3 +82,41 @@ def test_without_repair_the_draws_are_those_of_analyze():
         (found.assured, expected.spread.assured),
     ]:
         assert (ours.lower, ours.upper) == pytest.approx((theirs.lower, theirs.upper), rel=1e-10)
+
+
+TESTED_PAIR = (
+    "{failure_rate: %s, mttr: 8 h, replicas: 2, common_cause: %s,"
+    " diagnostic_coverage: 0.6, proof_test: %s}"
+)
+
+
+@pytest.mark.parametrize("seconds", [0.1, 1e-9])
+def test_ranges_on_tested_parts_give_the_corners_however_thin_the_search(seconds, monkeypatch):
+    def pfd_avg(rate, beta):
+        part = TESTED_PAIR % (f"'{rate} /h'", f"'{beta}'", "1 yr")
+        return solved(design(f"{{A: {part}, B: {part}}}"), ["availability"]).pfd_avg
+
+    monkeypatch.setattr(bounding, "_GRID_SECONDS", seconds)
+    found = pfd_avg("[1e-6, 5e-6]", "[0.02, 0.1]")
+    corners = pfd_avg(1e-6, 0.02).lower, pfd_avg(5e-6, 0.1).upper
+    assert (found.lower, found.upper) == pytest.approx(corners, rel=1e-9)
+    assert not found.outer
+
+
+def test_a_search_that_would_take_too_long_is_refused_unless_more_is_allowed(monkeypatch):
+    monkeypatch.setattr(bounding, "_MOST_SECONDS", 1e-9)
+    model = design("{A: {mttf: '[90, 200] h', mttr: 5 h, replicas: 2}, B: {mttf: 30 h, mttr: 1 h}}")
+    measures = ["availability", "failure_frequency"]
+    result = solved(model, measures)
+    assert result.availability and not result.failure_frequency_per_hour
+    assert [note.code for note in result.diagnostics] == ["lifetime-too-large"]
+    monkeypatch.setattr(bounding, "_MOST_SECONDS", 1e-5)
+    assert solved(model, measures, samples=10**7).failure_frequency_per_hour
+
+
+def test_the_mttf_of_tested_groups_is_the_same_as_one_chain_and_as_an_integral(monkeypatch):
+    first, second = (TESTED_PAIR % ("1e-4 /h", 0.1, test) for test in ("1 yr", "6 months"))
+    model = design(f"{{A: {first}, B: {second}}}")
+    as_one_chain = solved(model, ["mttf"]).mttf_hours.lower
+    monkeypatch.setattr(plans, "_FEW_STATES", 0)
+    assert as_one_chain == pytest.approx(solved(model, ["mttf"]).mttf_hours.lower, rel=1e-8)

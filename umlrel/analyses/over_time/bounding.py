@@ -19,9 +19,12 @@ from umlrel.dependability.figures import OverTime
 from umlrel.results.lifetime import AT_A_TIME, UNBOUNDED, Measure
 from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array
+from umlrel.solve.errors import SearchTooLong
 
 #: The estimated seconds that one grid of a search may take.
 _GRID_SECONDS = 0.1
+#: Those that the search for one end may take in all, at the usual patience.
+_MOST_SECONDS = 60
 #: Holding and sorting one figure of one vector takes about this long. It also limits memory.
 _SECONDS_PER_MOMENT = 1e-6
 #: The most vectors for one call of `figures`.
@@ -34,11 +37,19 @@ _LEAST, _GREATEST = -1, 1
 class MeasureBounder:
     """A parameter with a proven direction goes to one of its ends. The others are searched."""
 
-    def __init__(self, system: OverTime, measure: Measure, times: Array) -> None:
+    def __init__(
+        self, system: OverTime, measure: Measure, times: Array, patience: float = 1
+    ) -> None:
+        """A search may take `patience` times the usual work."""
         self.measure = measure
         self.directions = np.array(system.directions(measure), dtype=int)
         self._system = system
         self._times = times
+        self._patience = patience
+        #: The estimated seconds that the search under way has taken.
+        self._spent = 0.0
+        #: The searches for both ends often begin with the same points.
+        self._seen: dict[tuple[bytes, bytes], Array] = {}
         self._moments = np.arange(count_of_moments(measure, times))
         #: The estimated seconds for one vector.
         self.cost = system.cost(measure, times) + _SECONDS_PER_MOMENT * len(self._moments)
@@ -46,6 +57,7 @@ class MeasureBounder:
     def ends(self, boxes: Boxes) -> Ends:
         if not len(free_rows(boxes)):
             return attained(self._values(boxes.lower, self._moments))
+        self._seen.clear()
         least, least_is_outer = self._extreme(boxes, _LEAST)
         greatest, greatest_is_outer = self._extreme(boxes, _GREATEST)
         return Ends(least, greatest, least_is_outer | greatest_is_outer)
@@ -62,7 +74,8 @@ class MeasureBounder:
         if not len(free_rows(face)):
             values = self._values(face.lower, self._moments)
             return values, np.zeros(len(self._moments), dtype=bool)
-        search = Search(partial(self._scores, sense), _GRID_SECONDS / self.cost)
+        self._spent = 0.0
+        search = Search(partial(self._scores, sense), self._patience * _GRID_SECONDS / self.cost)
         found = search.greatest(face, self._moments)
         return self._from_scores(sense * found.bound), found.outer
 
@@ -76,10 +89,20 @@ class MeasureBounder:
 
     def _scores(self, sense: int, points: Array, moments: Indices) -> Array:
         """Log-odds, or logarithms. They keep small digits, and may be widened by any amount."""
-        logs, logs_of_complements = np.log(np.maximum(self._values(points, moments), _TINY))
+        key = points.tobytes(), moments.tobytes()
+        if key not in self._seen:
+            self._spend(points.shape[2])
+            self._seen[key] = self._values(points, moments)
+        logs, logs_of_complements = np.log(np.maximum(self._seen[key], _TINY))
         if is_probability(self.measure):
             logs -= logs_of_complements
         return np.asarray(sense * logs)
+
+    def _spend(self, vectors: int) -> None:
+        """Refuses before the work is done, and by an estimate, so that every run does alike."""
+        self._spent += vectors * self.cost
+        if self._spent > self._patience * _MOST_SECONDS:
+            raise SearchTooLong("the search over its uncertain values takes too many solutions")
 
     def _from_scores(self, scores: Array) -> Array:
         # What was cut off to have a logarithm is 0 or endless again.

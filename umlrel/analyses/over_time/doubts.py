@@ -9,7 +9,7 @@ import numpy as np
 from umlrel.analyses.over_time.ends import Outcome, is_probability
 from umlrel.model.diagnostics import Log, error, listing
 from umlrel.results.lifetime import UNBOUNDED, LifetimeResult, Measure
-from umlrel.solve.errors import TooLargeError, UnsolvableError
+from umlrel.solve.errors import SearchTooLong, TooLargeError, UnsolvableError
 
 #: A mean to which its greatest draw adds more than this share gets a warning.
 _UNSETTLED = 0.05
@@ -18,7 +18,10 @@ _UNSETTLED = 0.05
 def refuse(measure: Measure, problem: UnsolvableError, result: LifetimeResult, log: Log) -> None:
     code = "lifetime-too-large" if isinstance(problem, TooLargeError) else "unsolvable"
     message = f"cannot solve the {_in_words(measure)} of '{result.scenario}': {problem}"
-    log.extend(error(code, message, result.location, "simplify or split that part").diagnostics)
+    hint = "simplify or split that part"
+    if isinstance(problem, SearchTooLong):
+        hint = "give fewer values as ranges; or allow more work, with a larger --samples"
+    log.extend(error(code, message, result.location, hint).diagnostics)
 
 
 def warn_of_doubts(outcomes: Mapping[Measure, Outcome], result: LifetimeResult, log: Log) -> None:

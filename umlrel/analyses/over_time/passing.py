@@ -38,7 +38,11 @@ class Passage:
     ) -> None:
         self._parameters = system.parameters
         self._settings = settings
-        self._bounders = {measure: MeasureBounder(system, measure, times) for measure in measures}
+        # Whoever asks for more samples than usual allows that much more time.
+        self._patience = max(1, settings.samples / Settings().samples)
+        self._bounders = {
+            measure: MeasureBounder(system, measure, times, self._patience) for measure in measures
+        }
         self._boxes: FocalBoxes | None = None
         self.sampling: Sampling | None = None
         has_estimates = any(isinstance(one.value, Estimate) for one in self._parameters)
@@ -72,8 +76,7 @@ class Passage:
             if (bounder.directions[has_range] == EITHER).any():
                 vectors = _VECTORS_TO_SEARCH
             cost += vectors * bounder.cost
-        # Whoever asks for more samples than usual allows that much more time.
-        seconds = _SECONDS * max(1, self._settings.samples / Settings().samples)
+        seconds = _SECONDS * self._patience
         two_digits = float(f"{seconds / cost:.2g}")
         return max(int(two_digits), _FEWEST_BOXES)
 

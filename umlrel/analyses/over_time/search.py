@@ -36,8 +36,10 @@ _ATTAINED = 1e-8
 #: On an axis that has a crest. Any other has only its ends.
 _FEWEST_NODES, _MOST_NODES = 7, 257
 _ENDS = np.array([0.0, 1.0])
-#: A grid may always have the first number of points, and up to the second if they are cheap.
+#: A grid may need the first number of points, and may have up to the second if they are cheap.
 _GRID_POINTS, _MOST_GRID_POINTS = 5000, 50_000
+#: A survey, and a grid that needs them, may take so many times the vectors of a usual grid.
+_SURVEY_SHARE, _NEEDY_GRID_SHARE = 2, 50
 
 
 class Found(NamedTuple):
@@ -61,7 +63,8 @@ class Search:
 
     def greatest(self, boxes: Boxes, chosen: Indices) -> Found:
         """For each of the chosen functions, in each box."""
-        survey = Survey(lambda at: self._functions(at, chosen), len(chosen), hull_around(boxes))
+        hull, affordable = hull_around(boxes), _SURVEY_SHARE * self._affordable
+        survey = Survey(lambda at: self._functions(at, chosen), len(chosen), hull, affordable)
         found = self._as_surveyed(boxes, chosen, survey)
         while survey.look_from(found.points):
             found = self._as_surveyed(boxes, chosen, survey)
@@ -77,7 +80,7 @@ class Search:
             alike = pattern_of.ravel() == number
             face = pinned(boxes, signs)
             crests = survey.crests[alike].any(axis=0)
-            if _fits_a_grid(face, crests) or len(free_rows(face)) == len(free_rows(boxes)):
+            if self._fits_a_grid(face, crests) or len(free_rows(face)) == len(free_rows(boxes)):
                 found = self._widened(face, chosen[alike], crests, survey.swings[alike])
             else:  # with fewer parameters left to vary, more slopes may keep their sign
                 found = self.greatest(face, chosen[alike])
@@ -90,7 +93,7 @@ class Search:
         allowance = np.zeros(len(chosen))
         rows = free_rows(boxes)
         for row in rows[np.argsort(swings[:, rows].max(axis=0))]:
-            if _fits_a_grid(Boxes(lower, upper), crests):
+            if self._fits_a_grid(Boxes(lower, upper), crests):
                 break
             lower[row] = upper[row] = between(lower[row], upper[row], np.array(0.5))
             allowance += swings[:, row]
@@ -129,11 +132,11 @@ class Search:
         hull = hull_around(boxes)
         return [node_fractions(hull, row, nodes) if crests[row] else _ENDS for row in rows]
 
-
-def _fits_a_grid(boxes: Boxes, crests: Flags) -> bool:
-    nodes = [_FEWEST_NODES if crests[row] else len(_ENDS) for row in free_rows(boxes)]
-    per_box = max(_GRID_POINTS // boxes.lower.shape[2], _FEWEST_NODES**2)
-    return bool(math.prod(nodes) <= per_box)
+    def _fits_a_grid(self, boxes: Boxes, crests: Flags) -> bool:
+        nodes = [_FEWEST_NODES if crests[row] else len(_ENDS) for row in free_rows(boxes)]
+        most = min(_GRID_POINTS, _NEEDY_GRID_SHARE * self._affordable)
+        per_box = max(most // boxes.lower.shape[2], _FEWEST_NODES**2)
+        return bool(math.prod(nodes) <= per_box)
 
 
 def _overshoot(grid: Array, axis: int, places: Array) -> Array:

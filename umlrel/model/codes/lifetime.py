@@ -9,7 +9,8 @@ CODES = (
     ),
     fault(
         "lifetime-too-large",
-        "The parts that depend on each other over time have more states than the limit.",
+        "The parts that depend on each other over time have more states than the limit, or too "
+        "many for a search over their uncertain values.",
     ),
     fault("life-incomplete", "A Weibull or lognormal life lacks one of its two numbers."),
     fault(
