@@ -23,7 +23,7 @@ class Call(NamedTuple):
     """One reason for a spare to stop waiting."""
 
     #: How many of its bank are then put to work.
-    count: int
+    working: int
     #: The parts whose failures bring that about. Without any, it is always at work.
     behind: frozenset[Part]
 
@@ -109,11 +109,11 @@ def _calls_on(bank: Bank, coupling: Coupling) -> Iterator[Call]:
 def note_spares_in_use(own: Calls, others: Mapping[Element, Calls], log: Log) -> None:
     """A spare ages while another scenario has it at work, which this one does not see."""
     for part, calls in own.items():
-        at_work = max((call.count for call in calls if not call.behind), default=0)
+        at_work = max((call.working for call in calls if not call.behind), default=0)
         users = []
         for scenario, of_other in others.items():
             unseen = of_other.get(part, calls) - calls
-            if any(call.count > at_work for call in unseen):
+            if any(call.working > at_work for call in unseen):
                 users.append(scenario.name)
         if users:
             message = (
