@@ -1,8 +1,9 @@
-"""Ten times the size, for each loader and analysis, whole process."""
+"""Ten times the size, for each loader, dialect and analysis, whole process."""
 
 import json
 
 from tests.benchmarks.harness import Ratio, command
+from tests.benchmarks.large_exports import MARKUP, large_export
 from tests.benchmarks.models import (
     R,
     long_activity,
@@ -24,7 +25,25 @@ def by_blocks(steps):
     return (R**4 * (1 - 0.1 * (1 - R))) ** (steps / 5)
 
 
+def of_dialect(folder, dialect):
+    """Classes, layout, activities and their steps all grow."""
+    runs = []
+    for megabytes, activities, steps in ((1, 2, 200), (10, 4, 1000)):
+        path, expected = large_export(folder, dialect, megabytes, 2, activities, steps)
+        options = ["--default-reliability", R, "--format", "json"]
+        runs.append(command("analyze", path, *options, repeats=1))
+        results = json.loads(runs[-1].output)["results"]
+        figures = [result["reliability"]["lower"] for result in results]
+        assert figures == [close(expected, 1e-9)] * activities
+    small, large = runs
+    work = f"{dialect}, 10 MB and 4,000 steps against a tenth, time"
+    yield Ratio(work, large.seconds, small.seconds, 11)
+    yield Ratio("    memory", large.megabytes, small.megabytes, 11, "MB")
+
+
 def measure(folder):
+    for dialect in MARKUP:
+        yield from of_dialect(folder, dialect)
     default = ["--default-reliability", R]
     for name, make, arguments, formula in (
         ("an activity by cheung", long_activity, lambda steps: ["analyze", *default], None),

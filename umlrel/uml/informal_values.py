@@ -45,6 +45,7 @@ _UNRELATED = {
 }
 # No longer a comment is taken for a number, whatever markup it has.
 _LONGEST_COMMENT = 2000
+_NOWHERE = Location("")
 #: The word for each quantity in its option, as in `--probabilities-from`.
 _FLAGS = {"probability": "probabilities", "reliability": "reliabilities"}
 
@@ -210,6 +211,11 @@ def _parts(source: EObject) -> list[EObject]:
     if isinstance(source, UML.CombinedFragment) and source.operand:
         return [source, source.operand[0]]
     return [source]
+
+
+def is_fraction(text: str) -> bool:
+    """Whether a tag with this text could be read as a probability or a reliability."""
+    return _parse("", text, _NOWHERE) is not None
 
 
 def _parse(place: str, text: str | None, location: Location) -> _Number | None:

@@ -90,7 +90,7 @@ def relevance(profile: Profile, path: str, text: str) -> Relevance:
         return _in_dam(path, names)
     if profile == "MARTE" and names[0] in _CALLS:
         return "bears"
-    if _sounds_like_dependability(path) and _FIGURE.match(text):
+    if sounds_like_dependability(path) and _FIGURE.match(text):
         return _in_dam(path, names)
     if profile == "MARTE":
         return "harmless"
@@ -114,7 +114,7 @@ def _in_dam(path: str, names: list[str]) -> Relevance:
 
 
 @lru_cache(maxsize=4096)
-def _sounds_like_dependability(path: str) -> bool:
+def sounds_like_dependability(path: str) -> bool:
     words = _words(path)
     if words & _DEPENDABILITY_WORDS:
         return True

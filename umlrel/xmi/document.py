@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import unquote
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 XSI_TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 # Vendors repeat ids in their own sections, and even embed whole models there.
-_VENDOR_SECTIONS = ("{*}Extension", "eAnnotations")
+VENDOR_SECTIONS = ("{*}Extension", "eAnnotations")
 
 
 class _Index(NamedTuple):
@@ -48,6 +49,9 @@ class Document:
         self.notes: dict[Node, Log] = {}
         #: The stereotypes that a dialect has found in the tool's own data: an id, and a name.
         self.stereotypes: dict[tuple[str, str], None] = {}
+        #: What is no part of the model any more. To free it would take half as long as to parse it.
+        self._set_aside: set[Node] = set()
+        self._has_vendor_sections = True
         self.refresh()
 
     def refresh(self) -> None:
@@ -65,13 +69,32 @@ class Document:
             vars(self).pop(cached, None)
 
     def drop_vendor_sections(self) -> None:
-        """Remove what tools keep for themselves, once their dialect has read it."""
+        """Take what tools keep for themselves out of the model, once their dialect has read it.
+
+        A section beside the model stays in the tree, but is not among the `roots`.
+        """
         # lxml frees a subtree that nothing refers to, but rewrites the namespaces of any other,
         # which is slow. So the index lets go of the elements first.
         self.refresh()
-        for section in list(self.root.iter(*_VENDOR_SECTIONS)):
-            del section[:]
-        etree.strip_elements(self.root, *_VENDOR_SECTIONS, with_tail=False)
+        if local_name(self.root.tag) == "XMI":
+            self._set_aside.update(self.root.iterchildren(*VENDOR_SECTIONS))
+        for root in self.roots:
+            if len(root):
+                etree.strip_elements(root, *VENDOR_SECTIONS, with_tail=False)
+        self._has_vendor_sections = False
+
+    def replace_root(self, root: Node) -> None:
+        """Put a new tree in the place of the one that was parsed."""
+        self.lines[root] = self.line(self.root)
+        self._set_aside.add(self.root)
+        self.root = root
+        self.refresh()
+
+    def iter(self, *tags: str) -> Iterator[Node]:
+        """The elements with these tags, in their order, but for those that are set aside."""
+        if not self._set_aside:
+            return self.root.iter(*tags)
+        return chain.from_iterable(root.iter(*tags) for root in self.roots)
 
     def packed(self, data: bytes) -> bytes:
         """New XML as the file holds it: in its archive or project, if it came in one."""
@@ -93,26 +116,29 @@ class Document:
     def roots(self) -> list[Node]:
         """The top-level objects."""
         if local_name(self.root.tag) == "XMI":
-            return list(self.root)
+            return [top for top in self.root if top not in self._set_aside]
         return [self.root]
 
     @cached_property
     def _index(self) -> _Index:
         """One tight pass, since most of a large export is elements that no scenario needs."""
         hidden: set[Node] = set()
-        for section in self.root.iter(*_VENDOR_SECTIONS):
-            hidden.update(section.iter())
+        if self._has_vendor_sections:
+            for section in self.iter(*VENDOR_SECTIONS):
+                hidden.update(section.iter())
         by_id: dict[str, Node] = {}
         by_stated_type: dict[str, list[Node]] = defaultdict(list)
-        id_key = self.id_key
-        type_key = self.type_key
-        for node in self.root.iter("*"):
+        # lxml would encode a text at each call.
+        id_key = self.id_key.encode()
+        type_key = self.type_key.encode()
+        xsi_key = XSI_TYPE.encode()
+        for node in self.iter("*"):
             if hidden and node in hidden:
                 continue
-            key = node.get(id_key) or node.get("id")
+            key = node.get(id_key) or node.get(b"id")
             if key and by_id.setdefault(key, node) is not node:
                 self.duplicate_ids[key] = node
-            by_stated_type[node.get(type_key) or node.get(XSI_TYPE) or str(node.tag)].append(node)
+            by_stated_type[node.get(type_key) or node.get(xsi_key) or str(node.tag)].append(node)
 
         by_type: dict[str, list[Node]] = defaultdict(list)
         for stated, nodes in by_stated_type.items():
@@ -152,11 +178,13 @@ class Document:
         name = local_name(node.tag)
         return name if name[0].isupper() else None
 
-    def of_type(self, *names: str) -> list[Node]:
+    def of_type(self, *names: str, where: Callable[[Node], bool] | None = None) -> list[Node]:
         """The elements of these classes, or untyped ones with these tags, ordered by line."""
         nodes = []
         for name in names:
             for node in self._index.by_type.get(name, ()):
+                if where is not None and not where(node):
+                    continue
                 attributes = node.keys()
                 is_reference = "href" in attributes or self.idref_key in attributes
                 if not is_reference:

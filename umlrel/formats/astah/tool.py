@@ -21,6 +21,7 @@ _ENCODED = re.compile(r"(?:[A-Za-z0-9_.*+-]|%[0-9A-Fa-f]{2})*+")
 # Values of an action's `actionType`.
 _REPLY = "2"
 _DESTROY = "4"
+_HYPERLINK = "jude.hyperlink"
 #: A hyperlink to an element of this project, or to another project.
 _MODEL_LINK = re.compile(
     r"type=(?:model,name=(?P<id>[^,]+)|file,name=(?P<file>[^,]+\.(?:asta|jude)),)"
@@ -58,13 +59,22 @@ class Astah(Tool):
     def is_users(self, tag: Tag) -> bool:
         return not tag.name.startswith("jude.")
 
+    @cached_property
+    def _notable_tags(self) -> list[Node]:
+        notable = []
+        for node in self.tree.of_kind("TaggedValue"):
+            name = node.get("tag", "")
+            if name == _HYPERLINK or not name.startswith("jude."):
+                notable.append(node)
+        return notable
+
     def note_text(self, comment: Node) -> str:
         return self.text(comment, "body") or self.text(comment, "definition") or self.name(comment)
 
     def notes(self) -> Iterator[Note]:
         """The comments, the free text on diagrams, and each element's definition."""
         yield from super().notes()
-        for node in self.tree.elements():
+        for node in self.tree.having("definition", or_kind="TextPresentation"):
             if kind(node) == "TextPresentation":
                 yield Note(node, self.text(node, "text"), targets=[])
             elif kind(node) != "Comment" and (definition := self.text(node, "definition")):
@@ -88,7 +98,7 @@ class Astah(Tool):
         hyperlinks = []
         for node, tags in self.tags.items():
             for tag in tags:
-                if tag.name == "jude.hyperlink" and (link := _MODEL_LINK.match(tag.value)):
+                if tag.name == _HYPERLINK and (link := _MODEL_LINK.match(tag.value)):
                     hyperlinks.append((node, link["id"] or link["file"]))
         return hyperlinks
 
@@ -96,9 +106,7 @@ class Astah(Tool):
     def diagrams(self) -> dict[Node, Node]:
         """The behaviour that each diagram shows."""
         diagrams = {}
-        for node in self.tree.elements():
-            if not kind(node).endswith("Diagram"):
-                continue
+        for node in self.tree.elements("Diagram"):
             shown = self.tree.one(node, "semanticModel")
             if shown is not None:
                 # A sequence diagram names the collaboration that holds its interaction.
@@ -113,10 +121,9 @@ class Astah(Tool):
     @cached_property
     def _views(self) -> dict[Node, list[Node]]:
         views = defaultdict(list)
-        for node in self.tree.elements():
-            if kind(node).endswith("Presentation"):
-                for shown in self.tree.all(node, "semanticModel"):
-                    views[shown].append(node)
+        for node in self.tree.elements("Presentation"):
+            for shown in self.tree.all(node, "semanticModel"):
+                views[shown].append(node)
         return views
 
     def is_reply(self, message: Node) -> bool:

@@ -17,6 +17,7 @@ from umlrel.formats.uml_xmi.rewriting import (
     storable,
 )
 from umlrel.formats.uml_xmi.xmi2 import (
+    STEP_TAGS,
     add_comment,
     behaviour_around,
     by_tag,
@@ -36,6 +37,7 @@ from umlrel.xmi.splice import Splicer
 
 #: What the vendor's section of an element may hold.
 _ENTRIES = ("tag", "documentation", "stereotype")
+_OWNED = ("packagedElement", "ownedMember", "ownedBehavior")
 _TEXT_ATTRIBUTES = ("name", "value", "body", "specification")
 
 
@@ -70,15 +72,19 @@ def _is_result(tag: Node) -> bool:
 
 
 def _decoded(text: str) -> str:
-    return storable(unquote(text))
+    spaced = text.replace("%20", " ")  # the only escape in most names, and `unquote` is slow
+    return storable(unquote(spaced)) if "%" in spaced else spaced
 
 
 def _decode(document: Document) -> None:
     """Every string is percent-encoded. Ids stay so, since references to them are too."""
-    for text in document.root.xpath("descendant::*/@*[contains(., '%')]"):
-        node = text.getparent()
-        if text.attrname in _TEXT_ATTRIBUTES and node.tag != "tag":  # tags are decoded when read
-            node.set(text.attrname, _decoded(text))
+    for attribute in _TEXT_ATTRIBUTES:
+        if attribute.encode(document.codec) not in document.data:  # spares a pass over the tree
+            continue
+        for text in document.root.xpath(f"descendant::*/@{attribute}[contains(., '%')]"):
+            node = text.getparent()
+            if node.tag != "tag":  # tags are decoded when read
+                node.set(attribute, _decoded(text))
 
 
 def _mend_guards(document: Document, guards: list[Node]) -> None:
@@ -136,7 +142,10 @@ def _mend_interaction(document: Document, interaction: Node) -> None:
 def _check_namesakes(document: Document) -> None:
     """The exporter drops an action's sub-activity, so a name in common is the only sign of one."""
     activities: dict[str, Node] = {}
-    for member in document.root.iter("packagedElement", "ownedMember", "ownedBehavior"):
+    holders: set[Node] = set()
+    for step in document.root.iter(*STEP_TAGS):
+        holders.update(step.iterancestors(*_OWNED))
+    for member in filter(holders.__contains__, document.root.iter(*_OWNED)):
         if document.type_of(member) == "Activity" and has_steps(document, member):
             activities[label(document, member).casefold()] = member
     for action in document.root.iter("node"):

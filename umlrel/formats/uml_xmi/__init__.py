@@ -36,7 +36,7 @@ class UmlLoader:
         from umlrel.formats.uml_xmi.foreign import refuse_foreign
         from umlrel.uml.transform import transform
 
-        model = self.uml_model(source)
+        model = self._open(source, for_analysis=True)
         try:
             return transform(model, options)
         except UmlrelError as problem:
@@ -45,13 +45,16 @@ class UmlLoader:
             raise
 
     def uml_model(self, source: Source) -> UmlModel:
+        return self._open(source, for_analysis=False)
+
+    def _open(self, source: Source, for_analysis: bool) -> UmlModel:
         if is_saved(source, *UML_NAMESPACES):
             from umlrel.formats.resources.uml_in import saved_model
 
             return saved_model(source)
         from umlrel.formats.uml_xmi.model import XmiModel
 
-        return XmiModel(source)
+        return XmiModel(source, for_analysis)
 
     def sidecars(self, source: Source) -> list[Source]:
         return carried_sidecars(source, *UML_NAMESPACES)

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache, partial
+
+from lxml import etree
 
 from umlrel.model.patterns import lazy_pattern
 from umlrel.uml.front_end import Application, TaggedValue
@@ -11,11 +14,20 @@ from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
 
 _UML_ITSELF = lazy_pattern(r"\{[^}]*(eclipse\.org/uml2/[\d.]+/UML|omg\.org/(spec/)?UML[\d./]*)\}")
+#: Up to this many, it is quicker to read them all than to screen them.
+FEW_APPLICATIONS = 200
+_CHILDREN_IN_NAMESPACES = etree.XPath("*[namespace-uri()]")
 
 
-def read_applications(document: Document) -> list[Application]:
+def read_applications(document: Document, for_analysis: bool = False) -> list[Application]:
+    """Those of a file. Most are a tool's own bookkeeping, which an analysis has no need of."""
+    nodes = list(application_nodes(document))
+    if for_analysis and len(nodes) > FEW_APPLICATIONS:
+        from umlrel.formats.uml_xmi.screening import may_matter  # here, for start-up time
+
+        nodes = list(filter(may_matter, nodes))
     applications = []
-    for node in application_nodes(document):
+    for node in nodes:
         bases = base_references(document, node)
         if not bases and not _gives_values(node):  # such as a diagram's layout, which is large
             continue
@@ -34,15 +46,20 @@ def read_applications(document: Document) -> list[Application]:
 def application_nodes(document: Document) -> Iterator[Node]:
     """Applications stand beside the model; some tools put them just inside it."""
     for root in document.roots:
-        for node in (root, *root):
-            if is_of_a_profile(document, node):
-                yield node
+        if is_of_a_profile(document, root):
+            yield root
+        if len(root):
+            yield from filter(partial(is_of_a_profile, document), _CHILDREN_IN_NAMESPACES(root))
 
 
 def is_of_a_profile(document: Document, node: Node) -> bool:
     """Whether an element is in a namespace that is neither UML's nor XMI's."""
-    tag = str(node.tag)
-    return tag.startswith("{") and not tag.startswith(document.xmi) and not _UML_ITSELF.match(tag)
+    return _is_of_a_profile(str(node.tag), document.xmi)
+
+
+@lru_cache(maxsize=1024)
+def _is_of_a_profile(tag: str, xmi: str) -> bool:
+    return tag.startswith("{") and not tag.startswith(xmi) and not _UML_ITSELF.match(tag)
 
 
 def base_references(document: Document, application: Node) -> list[str]:
@@ -64,10 +81,10 @@ def _tags(document: Document, node: Node) -> tuple[TaggedValue, ...]:
     place = document.location(node)
     tags = []
     for name, text in node.items():
-        if _is_tag(name):
+        if is_tag(name):
             tags.append(TaggedValue(name, text, place, inline=True))
     for child in node:
-        if _is_tag(child.tag):
+        if is_tag(child.tag):
             tags.append(_child_tag(document, child))
     return tuple(tags)
 
@@ -83,6 +100,6 @@ def _reference(document: Document, node: Node) -> str:
     return node.get("href") or node.get(document.idref_key) or ""
 
 
-def _is_tag(name: object) -> bool:
+def is_tag(name: object) -> bool:
     """False for what XMI itself puts on an application, such as its id and its base."""
     return isinstance(name, str) and "}" not in name and not name.startswith("base_")

@@ -12,12 +12,14 @@ from umlrel.model.diagnostics import Log
 from umlrel.model.patterns import lazy_pattern
 from umlrel.results.annotations import is_result
 from umlrel.uml.comments import VALUES_MARKER
-from umlrel.xmi.document import Document
+from umlrel.xmi.document import VENDOR_SECTIONS, Document
 from umlrel.xmi.parsing import Node
 
 #: The tag of an element that a dialect has left out, and has said so.
 LEFT_OUT = "undrawn"
 _MARKUP = lazy_pattern(r"<[^<>]*>")
+#: A dialect may have decoded such a text, so the bytes do not tell what it says.
+_ENCODED_MARKER = lazy_pattern(r"(?is)umlrel.*%[0-9A-F]{2}")
 _HINT = "draw it again in its diagram, or delete it from the model"
 
 
@@ -62,11 +64,11 @@ def _scenarios_of_ends(document: Document, part: Node) -> Iterator[Node]:
 
 def report_unread_values(document: Document, log: Log) -> None:
     """A `umlrel:` text in the tool's own data must have become a comment, or be reported."""
-    if "umlrel".encode(document.codec) not in document.data.lower():
+    if not _may_have_unread_values(document):
         return
     read = {_numbers(comment_body(comment)) for comment in document.root.iter("ownedComment")}
     reported = {found.location.line for found in log}
-    for section in document.root.iter("{*}Extension", "eAnnotations"):
+    for section in document.root.iter(*VENDOR_SECTIONS):
         for node in section.iter("*"):
             texts = [text for text in (node.text or "", *node.values()) if _gives_values(text)]
             unread = any(_numbers(text) not in read for text in texts)
@@ -78,6 +80,25 @@ def report_unread_values(document: Document, log: Log) -> None:
                     document.location(node),
                     "write them in a comment that is attached to their element",
                 )
+
+
+def _may_have_unread_values(document: Document) -> bool:
+    """False if every `umlrel:` text of the file is in a comment, as the bytes quickly show."""
+    if next(document.root.iter(*VENDOR_SECTIONS), None) is None:
+        return False
+    from umlrel.xmi.searching import texts_around  # here, for start-up time
+
+    texts = texts_around(document.data, document.codec, "umlrel")
+    if texts is None or any(map(_ENCODED_MARKER.search, texts)):
+        return True
+    unread = {_numbers(text) for text in texts if _gives_values(text)}
+    for comment in document.root.iter("ownedComment"):
+        if not unread:
+            break
+        body = comment_body(comment)
+        if VALUES_MARKER.search(body):
+            unread.discard(_numbers(body))
+    return bool(unread)
 
 
 def _gives_values(text: str) -> bool:

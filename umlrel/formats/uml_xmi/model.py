@@ -28,7 +28,9 @@ _NOTHING: Iterator[EObject] = iter(())
 class XmiModel:
     """A `UmlModel` over XMI, in any dialect."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, for_analysis: bool = False) -> None:
+        """A model `for_analysis` leaves out the applications in which no rule finds anything."""
+        self._for_analysis = for_analysis
         self._log = Log()
         self._workspace = Workspace(self._log, self._prepare)
         self._objects = Objects(self._workspace, UML, classify, left_empty=OWNERSHIP)
@@ -109,8 +111,9 @@ class XmiModel:
         document = self._workspace.document_of(node)
         kind = document.type_of(node) or node.tag
         around = document.root if owner is None else self._objects.node(owner)
+        holds_roots = local_name(around.tag) == "XMI"
         peers = []
-        pending = list(reversed(around))
+        pending = list(reversed(document.roots if holds_roots else around))
         while pending:
             other = pending.pop()
             if other.get("name", "").strip() or _is_reference(document, other):
@@ -124,7 +127,7 @@ class XmiModel:
     def applications(self) -> Iterator[Application]:
         for document in self._documents():
             if document not in self._applications:
-                self._applications[document] = read_applications(document)
+                self._applications[document] = read_applications(document, self._for_analysis)
             yield from self._applications[document]
 
     def resolve(self, reference: str, written: Location) -> EObject:
@@ -140,10 +143,12 @@ class XmiModel:
         return self._element(node)
 
     def comments(self, wanted: Callable[[str], bool]) -> Iterator[EObject]:
+        def is_wanted(comment: Node) -> bool:
+            return wanted(comment_body(comment))
+
         for document in self._workspace.documents:
-            for node in document.of_type("Comment", "ownedComment"):
-                if wanted(comment_body(node)):
-                    yield self._objects.build(node, UML.classes["Comment"])
+            for node in document.of_type("Comment", "ownedComment", where=is_wanted):
+                yield self._objects.build(node, UML.classes["Comment"])
 
     def notes(self, diagram: EObject) -> Iterable[Diagnostic]:
         node = self._objects.node(diagram)
@@ -189,7 +194,9 @@ class XmiModel:
         """The file that was given, and those that hold parts of its packages."""
         documents = [main]
         for document in documents:  # grows as fragments are found
-            for member in document.root.iter("packagedElement", "ownedBehavior", "nestedPackage"):
+            for member in document.iter("packagedElement", "ownedBehavior", "nestedPackage"):
+                if not member.get("href"):
+                    continue
                 fragment = self._fragment(document, member)
                 if fragment is not None and fragment not in documents:
                     documents.append(fragment)
@@ -197,8 +204,8 @@ class XmiModel:
 
     def _fragment(self, document: Document, member: Node) -> Document | None:
         """The other file that a member is stored in, if there is one and it can hold flows."""
-        reference = member.get("href")
-        if not reference or document.type_of(member) == "Profile":
+        reference = member.get("href", "")
+        if document.type_of(member) == "Profile":
             return None
         try:
             return self._workspace.document_of(self._workspace.resolve(document, reference))

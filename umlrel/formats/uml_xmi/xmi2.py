@@ -21,7 +21,7 @@ STRUCTURED = (
     "ExpansionRegion",
 )
 _STEPS = ("State", "InteractionUse", *STRUCTURED)
-_STEP_TAGS = ("node", "ownedNode", "structuredNode", "subvertex", "message", "fragment")
+STEP_TAGS = ("node", "ownedNode", "structuredNode", "subvertex", "message", "fragment")
 _FLOW_CLASSES = (
     *("ControlFlow", "ObjectFlow", "Transition", "Message", "CombinedFragment", *_STEPS),
     *("InitialNode", "DecisionNode", "MergeNode", "ForkNode", "JoinNode", "Pseudostate"),
@@ -102,7 +102,7 @@ def has_steps(document: Document, node: Node) -> bool:
     """Whether an element is a behaviour in which something is drawn."""
     if document.type_of(node) not in BEHAVIOURS:
         return False
-    for part in node.iter(*_STEP_TAGS):
+    for part in node.iter(*STEP_TAGS):
         kind = document.type_of(part) or ""
         if part.tag == "message" or kind.endswith("Action") or kind in _STEPS:
             return True

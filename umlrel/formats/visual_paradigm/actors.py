@@ -10,13 +10,15 @@ from umlrel.xmi.parsing import Node
 
 def marked_lifelines(export: VpFile) -> list[Node]:
     """Those that say that they are actors, or that are drawn as one."""
+    lifelines: list[Node] = []
+    for interaction in export.of_type("Interaction"):
+        lifelines += interaction.iterchildren("lifeline")
+    if not lifelines:
+        return []
     drawn = set()
     for shape in export.document.root.iter("{*}DiagramElement"):
         if shape.get("preferredShapeType", "").endswith("Actor"):
             drawn.add(shape.get("subject"))
-    lifelines: list[Node] = []
-    for interaction in export.of_type("Interaction"):
-        lifelines += interaction.iterchildren("lifeline")
     return [one for one in lifelines if export.entries(one, "actor") or export.id(one) in drawn]
 
 

@@ -93,7 +93,7 @@ def _name_without_diagram(ea: EaTool, home: _Home, interaction: Interaction) -> 
 
 
 def _has_undrawn_frames(ea: EaTool) -> bool:
-    return any(ea.uml2_class(node) in FRAMES and not ea.showing(node) for node in ea.tags)
+    return not all(map(ea.showing, ea.of_class(*FRAMES) + ea.tree.of_kind(*FRAMES)))
 
 
 class _Reader:
@@ -103,7 +103,7 @@ class _Reader:
         self._ea = ea
         self._interaction = interaction
         self._other_diagrams = [other for other in diagrams if other is not interaction.anchor]
-        self._shown = ea.shown.get(interaction.anchor, {})
+        self._shown = ea.boxes(interaction.anchor)
 
     def read(self, nodes: list[Node]) -> None:
         ea = self._ea

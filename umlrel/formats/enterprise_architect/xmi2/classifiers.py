@@ -41,8 +41,7 @@ def _is_typed(part: Node) -> bool:
 
 def name_absent_types(export: EaFile) -> None:
     """A class may be in a package that was not exported. Its name is still in the file."""
-    stubs = export.document.root.iterfind("{*}Extension//EAStub")
-    stub_of = {export.key(stub): stub for stub in stubs}
+    stub_of = {export.key(stub): stub for stub in export.document.root.iter("EAStub")}
     for role in export.of_kind(":Lifeline", ":ActivityPartition"):
         node = role
         name = ""

@@ -7,11 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import filterfalse
 
 from umlrel.formats.drawings.geometry import Box
 from umlrel.formats.enterprise_architect.settings import shape_box
 from umlrel.formats.uml_xmi import rewriting
 from umlrel.formats.uml_xmi.leftovers import LEFT_OUT
+from umlrel.formats.uml_xmi.xmi2 import is_flow_part
 from umlrel.model.diagnostics import Log, listing
 from umlrel.xmi.document import Document
 from umlrel.xmi.parsing import Node, local_name
@@ -20,6 +22,11 @@ _INVENTED = re.compile(r"EA_(Activity|Interaction|StateMachine|Collaboration)[0-
 _DIAGRAM_OWNERS = ("UseCase", "Class", "Component", "Collaboration", "Package")
 _FLOW_DIAGRAMS = ("Activity", "Collaboration", "InteractionOverview", "Sequence", "Statechart")
 _OWN_SECTIONS = ("Extension", "Documentation")
+#: Most of a large export, and never made a part of a flow.
+_MEMBERS_OF_CLASSES = (
+    *(":Property", ":Operation", ":Parameter"),
+    *(":LiteralInteger", ":LiteralUnlimitedNatural", ":LiteralString"),
+)
 EXPORT_AGAIN = (
     "export the whole model again, with its diagrams and Enterprise Architect's extensions"
 )
@@ -29,10 +36,9 @@ def detail(entry: Node | None, child: str, attribute: str) -> str:
     """An attribute of a child of an entry; empty if any of the three is absent."""
     if entry is None:
         return ""
-    node = entry.find(child)
-    if node is None:
-        return ""
-    return node.get(attribute, "")
+    for node in entry.iterchildren(child):
+        return node.get(attribute, "")
+    return ""
 
 
 def entries(document: Document, path: str) -> dict[str, Node]:
@@ -105,8 +111,8 @@ class EaFile:
 
     def _index(self, top: Node) -> None:
         """The document's own index would also walk the tool's section, most of the file."""
-        id_key = self.document.id_key
-        type_key = self.document.type_key
+        id_key = self.document.id_key.encode()  # lxml would encode a text at each call
+        type_key = self.document.type_key.encode()
         for node in top.iter("*"):
             key = node.get(id_key)
             if key and key not in self.nodes:
@@ -131,6 +137,12 @@ class EaFile:
             if stated.endswith(endings):
                 nodes += of_that_class
         return nodes
+
+    def flow_parts(self) -> list[Node]:
+        """The elements that are now of a class which has no meaning outside a behaviour."""
+        members = set(self.of_kind(*_MEMBERS_OF_CLASSES))
+        others = filterfalse(members.__contains__, self.nodes.values())
+        return [node for node in others if is_flow_part(self.kind(node))]
 
     def first(self, nodes: Iterable[Node], *kinds: str) -> Node | None:
         """The first of these elements that has one of these classes."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile, detail
 from umlrel.formats.uml_xmi.leftovers import report_unplaced
-from umlrel.formats.uml_xmi.xmi2 import is_flow_part
 from umlrel.xmi.parsing import Node
 
 #: The tool's own names for the nodes of a flow.
@@ -21,8 +20,7 @@ _NODES = (
 
 
 def report_leftovers(export: EaFile) -> None:
-    parts = [node for node in export.nodes.values() if is_flow_part(export.kind(node))]
-    report_unplaced(export.document, export.log, parts)
+    report_unplaced(export.document, export.log, export.flow_parts())
     for key, scenario in export.scenarios.items():
         if key in export.diagrams:
             _report_unexported(export, export.diagrams[key], scenario)

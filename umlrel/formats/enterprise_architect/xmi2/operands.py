@@ -19,7 +19,7 @@ from umlrel.formats.drawings.geometry import (
     interleaved,
 )
 from umlrel.formats.enterprise_architect.settings import compartments, message_box
-from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile, detail
+from umlrel.formats.enterprise_architect.xmi2.file import EXPORT_AGAIN, Diagram, EaFile
 from umlrel.xmi.parsing import Node
 
 #: Every message and shape of a diagram in the order of time, with its place if it is in a frame.
@@ -39,6 +39,11 @@ def events(export: EaFile, message: Node) -> list[Node]:
 def plan_of(export: EaFile, diagram: Diagram, items: list[Node], scenario: Node) -> Plan:
     """To be called before anything has been moved."""
     return _Planner(export, diagram, items, scenario).plan()
+
+
+def _guard(operand: Node) -> str:
+    specification = operand.find("guard/specification")
+    return "" if specification is None else specification.get("body", "")
 
 
 class _Planner:
@@ -113,7 +118,7 @@ class _Planner:
         # A frame that lists no compartment has one operand.
         if fragment not in self._boxes or max(len(drawn), 1) != len(exported):
             return None
-        by_guard = {detail(operand, "guard/specification", "body"): operand for operand in exported}
+        by_guard = {_guard(operand): operand for operand in exported}
         guards = [compartment.name for compartment in drawn]
         if sorted(by_guard) == sorted(guards):
             fragment.extend([by_guard[guard] for guard in guards])

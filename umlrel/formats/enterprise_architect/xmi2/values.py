@@ -6,6 +6,8 @@ import re
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from lxml import etree
+
 from umlrel.formats.enterprise_architect.fields import (
     NOT_VALUES,
     may_hold_a_value,
@@ -20,6 +22,12 @@ from umlrel.xmi.parsing import Node
 
 #: Where an application keeps the name of a stereotype that is no valid name in XML.
 _TRUE_NAME = "__EAStereoName"
+# Few entries have notes or stereotypes, and lxml finds those far sooner than a loop would.
+_HAS_NOTES = "properties/@documentation or documentation/@value"
+_DOCUMENTED_OPERATIONS = etree.XPath(f"elements/element/operations/operation[{_HAS_NOTES}]")
+_ENTRIES = "*/*[self::elements or self::connectors]/*"
+_DOCUMENTED = etree.XPath(f"{_ENTRIES}[{_HAS_NOTES}]")
+_STEREOTYPED = etree.XPath(f"{_ENTRIES}[properties/@stereotype or xrefs/@value]")
 
 
 class _Tag(NamedTuple):
@@ -49,12 +57,16 @@ class _ValueReader:
         for section in self._document.root.iterchildren("{*}Extension"):
             for tag in section.iter("tag"):
                 self._read_tag(tag)
-            for operation in section.iterfind("elements/element/operations/operation"):
+            for operation in _DOCUMENTED_OPERATIONS(section):
                 self._read_notes(operation.get(self._document.idref_key, ""), operation)
+        documented = set(_DOCUMENTED(self._document.root))
+        stereotyped = set(_STEREOTYPED(self._document.root))
         for key, entry in (*export.elements.items(), *export.connectors.items()):
-            self._read_notes(key, entry)
-            for name in _stereotype_names(entry):
-                self._stereotypes.setdefault((key, name), entry)
+            if entry in documented:
+                self._read_notes(key, entry)
+            if entry in stereotyped:
+                for name in _stereotype_names(entry):
+                    self._stereotypes.setdefault((key, name), entry)
         self._add_stereotypes()
         for key, scenario in export.scenarios.items():
             self._read_diagram_notes(key, scenario)

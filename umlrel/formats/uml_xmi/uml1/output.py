@@ -40,9 +40,7 @@ class Output:
     def __init__(self, tool: Tool, anchors: Iterable[Node]) -> None:
         self.tool = tool
         self.document = document = tool.document
-        document.root = etree.Element(f"{{{_XMI}}}XMI", nsmap={"xmi": _XMI, "uml": _UML})
-        document.lines[document.root] = document.line(tool.tree.root)
-        document.refresh()
+        document.replace_root(etree.Element(f"{{{_XMI}}}XMI", nsmap={"xmi": _XMI, "uml": _UML}))
         #: The counterparts so far. An element that several diagrams show has one in each.
         self.made: dict[Node, list[Node]] = defaultdict(list)
         #: The scenario of each drawing, by its anchor.

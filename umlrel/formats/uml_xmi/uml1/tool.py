@@ -54,11 +54,13 @@ class Tool:
 
     #: Whether a tagged value names its tag itself, as in UML 1.3, and not through a definition.
     names_tags_inline = False
+    #: The classes whose elements are many, and that the tool never refers to.
+    unindexed: tuple[str, ...] = ()
 
     def __init__(self, document: Document, log: Log) -> None:
         self.document = document
         self.log = log
-        self.tree = Uml1Tree(document.root)
+        self.tree = Uml1Tree(document.root, self.unindexed)
 
     # Text
 
@@ -140,19 +142,28 @@ class Tool:
 
     @cached_property
     def tags(self) -> dict[Node, list[Tag]]:
-        """The tagged values of each element, the tool's own included."""
+        """The tagged values of each element, but for the tool's settings."""
         tags: dict[Node, list[Tag]] = defaultdict(list)
-        for node in self.tree.of_kind("TaggedValue"):
+        for node in self._notable_tags:
             element = self._tagged_element(node)
             if element is not None:
                 tags[element] += self._read_tag(node)
-        return dict(tags)
+        return {element: tags[element] for element in self._in_order_of_tags(list(tags))}
 
     def unowned_tags(self) -> Iterator[Tag]:
-        """The tagged values whose element is not in the file."""
-        for node in self.tree.of_kind("TaggedValue"):
+        """The tagged values whose element is not in the file, but for the tool's settings."""
+        for node in self._notable_tags:
             if self._tagged_element(node) is None:
                 yield from self._read_tag(node)
+
+    @cached_property
+    def _notable_tags(self) -> list[Node]:
+        """A tool whose settings are most of its tags leaves those out here."""
+        return self.tree.of_kind("TaggedValue")
+
+    def _in_order_of_tags(self, elements: list[Node]) -> list[Node]:
+        """Elements that are in the order of their notable tags, in that of all their tags."""
+        return elements
 
     def is_users(self, tag: Tag) -> bool:
         """Whether a person wrote the tag. Tools keep their own settings in tags too."""
@@ -210,7 +221,7 @@ class Tool:
 
     def stereotypes(self) -> Iterator[tuple[Node, str]]:
         """Each element that has a stereotype, with its name. Either may refer to the other."""
-        for node in self.tree.elements():
+        for node in self.tree.having("stereotype", or_kind="Stereotype"):
             if kind(node) == "Stereotype":
                 for element in self.tree.all(node, "extendedElement"):
                     yield element, self.name(node)
@@ -224,7 +235,7 @@ class Tool:
         if not comments:
             return
         attached = {comment: self.tree.targets(comment, "annotatedElement") for comment in comments}
-        for node in self.tree.elements():
+        for node in self.tree.having("comment"):
             for comment in self.tree.all(node, "comment"):
                 attached.setdefault(comment, []).append(node)
         for comment, targets in attached.items():

@@ -7,9 +7,10 @@ Classes start with a capital letter, and features do not.
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import lru_cache
+from itertools import filterfalse
+from operator import attrgetter
 
 from umlrel.xmi.parsing import Node, local_name
 
@@ -20,6 +21,10 @@ Target = Node | str
 @lru_cache(maxsize=4096)
 def _last_part(tag: str) -> str:
     return local_name(tag).rpartition(".")[2]
+
+
+def is_reference(node: Node) -> bool:
+    return node.get(b"xmi.idref") is not None or node.get(b"href") is not None
 
 
 def kind(node: Node) -> str:
@@ -53,28 +58,60 @@ def enclosing(node: Node) -> Iterator[Node]:
 class Uml1Tree:
     """The elements of a file by id and by class, and the references between them."""
 
-    def __init__(self, root: Node) -> None:
+    def __init__(self, root: Node, unindexed: Container[str] = ()) -> None:
+        """Elements of the `unindexed` classes, which nothing refers to, are not found by id."""
         self.root = root
         self._by_id: dict[str, Node] = {}
-        self._by_kind: dict[str, list[Node]] = defaultdict(list)
         self._given_ids: dict[Node, str] = {}
-        for node in root.iter("*"):
-            name = kind(node)
-            if name[:1].isupper() and node.get("xmi.idref") is None and node.get("href") is None:
-                self._by_kind[name].append(node)
-                if key := node.get("xmi.id"):
+        self._tags = set(map(attrgetter("tag"), root.iter("*")))
+        #: The elements of the indexed classes.
+        self._by_tag: dict[str, list[Node]] = {}
+        for tag in self._tags:
+            if _last_part(tag)[:1].isupper() and _last_part(tag) not in unindexed:
+                self._by_tag[tag] = []
+        # lxml passes over the wrappers, which are half of a file.
+        for node in root.iter(*self._by_tag):
+            if not is_reference(node):
+                self._by_tag[str(node.tag)].append(node)
+                if key := node.get(b"xmi.id"):
                     self._by_id.setdefault(key, node)
 
     def of_kind(self, *kinds: str) -> list[Node]:
         """The elements of these classes, one class after another."""
         nodes: list[Node] = []
         for name in kinds:
-            nodes += self._by_kind.get(name, ())
+            nodes += self._elements_tagged(self._spellings(name))
         return nodes
 
-    def elements(self) -> Iterator[Node]:
-        """All that have an id."""
-        return iter(self._by_id.values())
+    def written(self, name: str) -> Iterator[Node]:
+        """The wrappers of a feature, or the elements of a class and the references to them."""
+        tags = self._spellings(name)
+        return self.root.iter(*tags) if tags else iter(())
+
+    def elements(self, ending: str) -> list[Node]:
+        """Those that have an id, and a class whose name ends so."""
+        nodes = self._elements_tagged([tag for tag in self._by_tag if tag.endswith(ending)])
+        return [node for node in nodes if self.find(node.get("xmi.id")) is node]
+
+    def _spellings(self, name: str) -> list[str]:
+        """The tags that the file has for a class or a feature."""
+        return [tag for tag in self._tags if _last_part(tag) == name]
+
+    def _elements_tagged(self, tags: list[str]) -> list[Node]:
+        """In the order of the file."""
+        if not tags:
+            return []
+        if len(tags) == 1 and tags[0] in self._by_tag:
+            return self._by_tag[tags[0]]
+        return list(filterfalse(is_reference, self.root.iter(*tags)))
+
+    def having(self, feature: str, or_kind: str | None = None) -> list[Node]:
+        """The elements with an id that state a feature, or else are of a class, in their order."""
+        found = {wrapper.getparent() for wrapper in self.written(feature)}
+        if or_kind:
+            found.update(self.of_kind(or_kind))
+        attribute = feature.encode()
+        return [node for node in self._by_id.values() if node in found or node.get(attribute)]
 
     def find(self, key: str | None) -> Node | None:
         return self._by_id.get(key or "")
