@@ -48,4 +48,4 @@ def keep_room(cls: type, names: Iterable[str]) -> None:
 
 def as_plain(record: Any) -> tuple[type, tuple[Any, ...]]:
     """A `__reduce__` by which `pickle` and `copy` make the base class, with all its fields."""
-    return type(record).__base__, tuple(getattr(record, field.name) for field in fields(record))
+    return type(record).__bases__[0], tuple(getattr(record, field.name) for field in fields(record))

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from umlrel.uml.reader import UmlReader
     from umlrel.uml.tag_values import Tag
 
+_LATE_FIELDS = ("name", "location", "qualified_name", "aliases", "former_names")
+
 
 class LateElement(Element):
     """The element for a part of a diagram."""
@@ -50,15 +52,18 @@ class LateElement(Element):
             return self._composed.compose(name_of)[0]
         return name_of(self._source)
 
-    def _with_all_names(self) -> Element:
-        return self._reader.names.named_now(self.kind, self._source, composed=self._composed)
+    def _work_out_names(self) -> Element:
+        """Stores all its further names, since whatever asks for one asks for the others too."""
+        whole = self._reader.names.named_now(self.kind, self._source, composed=self._composed)
+        for field in _LATE_FIELDS:
+            store(self, field, getattr(whole, field))
+        return whole
 
     name = late(_shown_name)
     location = late(lambda self: self._reader.location(self._source))
-    _whole = late(_with_all_names)
-    qualified_name = late(lambda self: self._whole.qualified_name)
-    aliases = late(lambda self: self._whole.aliases)
-    former_names = late(lambda self: self._whole.former_names)
+    qualified_name = late(lambda self: self._work_out_names().qualified_name)
+    aliases = late(lambda self: self._work_out_names().aliases)
+    former_names = late(lambda self: self._work_out_names().former_names)
 
     __reduce__ = as_plain
 
@@ -114,4 +119,4 @@ class LateNode(FlowNode):
     __reduce__ = as_plain
 
 
-keep_room(LateElement, ["kind", "_reader", "_source", "_composed", "name", "location"])
+keep_room(LateElement, ["kind", "_reader", "_source", "_composed", *_LATE_FIELDS])

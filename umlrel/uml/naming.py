@@ -107,7 +107,7 @@ class Namer:
         self, kind: Kind, source: EObject, composed: Composed | None = None, **details: Any
     ) -> Element:
         """A new element for a UML object, with every name that a parameter file may use for it."""
-        if not details and _is_placed(type(source)):  # as nearly all of a large model are
+        if not details and _is_placed(source.__class__):  # as nearly all of a large model are
             return LateElement.of(kind, source, self._reader, composed)
         return self.named_now(kind, source, composed=composed, **details)
 
@@ -175,7 +175,7 @@ class Namer:
 
     def _diagram_of(self, element: EObject) -> EObject | None:
         """The diagram in which an element has a place, if it has one."""
-        if not _is_placed(type(element)):
+        if not _is_placed(element.__class__):
             return None
         container = element.eContainer()
         if container is None or container not in self._diagrams_around:

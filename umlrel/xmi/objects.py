@@ -106,8 +106,8 @@ class Objects(References):
                 self._read_references(document, built, feature, text)
         if len(node):  # most elements have no children, and lxml's iterators are costly
             for child in node:
-                if feature := features.get(child.tag):
-                    self._read_child(document, built, feature, child)
+                if named := features.get(child.tag):
+                    self._read_child(document, built, named, child)
         while self._gathered:
             name, values = self._gathered.popitem()
             setattr(built, name, tuple(dict.fromkeys(values)))  # without repeats, as in EMF
