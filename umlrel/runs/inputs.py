@@ -17,7 +17,6 @@ from umlrel.model.paths import name_of, portable
 from umlrel.model.sources import Loader, LoadOptions, MessageProb, Source
 from umlrel.parameters.apply import apply_parameters
 from umlrel.parameters.entries import SECTIONS, Entry, variable_entry
-from umlrel.parameters.formats import read_parameters
 from umlrel.parameters.names import Names
 
 
@@ -318,6 +317,8 @@ def _pathmaps(given: Mapping[str, PathLike]) -> dict[str, str]:
 
 
 def _read_parameters(source: Source, log: Log) -> list[Entry]:
+    from umlrel.parameters.formats import read_parameters  # here, for start-up time
+
     entries = read_parameters(source, log)
     if not any(entry.parameters or entry.links for entry in entries):
         log.warn("parameters-empty", "this parameter file gives no value", Location(source.path, 1))

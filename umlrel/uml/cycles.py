@@ -9,10 +9,11 @@ from umlrel.model.drawn import Flow
 from umlrel.model.elements import Element
 from umlrel.model.flow_builder import Arc
 from umlrel.uml.cycle_cut import ADD_AN_END, Cycle, NoCycleError, one_cycle
+from umlrel.uml.endless import NO_RUN
 from umlrel.uml.preemption import is_resting
 from umlrel.uml.registry import ElementRegistry
 from umlrel.uml.state_arcs import Passage
-from umlrel.uml.state_graph import NO_RUN, is_history, regions_of
+from umlrel.uml.state_graph import is_history, regions_of
 from umlrel.uml.state_machines import Description, Machine, ends_of
 
 _MOST_NAMED = 4

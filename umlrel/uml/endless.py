@@ -10,8 +10,9 @@ from umlrel.model.design import Scenario
 from umlrel.model.diagnostics import Diagnostic, Location, Log, UmlrelError
 from umlrel.model.drawn import Broken
 from umlrel.uml.registry import ElementRegistry
-from umlrel.uml.state_graph import NO_RUN
 
+#: The code of the error for a machine with no whole run. Only a call of it is an error.
+NO_RUN = "state-machine-endless"
 #: Each diagram's flow, with what was said while it was read.
 Flows = dict[EObject, tuple[Behaviour, Log]]
 

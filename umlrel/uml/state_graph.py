@@ -12,11 +12,9 @@ from typing import NamedTuple
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Log, UmlrelError, error
 from umlrel.uml.calls import has_flow
+from umlrel.uml.endless import NO_RUN
 from umlrel.uml.metamodel import UML
 from umlrel.uml.registry import ElementRegistry
-
-#: The code of the error for a machine with no whole run. Only a call of it is an error.
-NO_RUN = "state-machine-endless"
 
 
 class Way(NamedTuple):

@@ -15,7 +15,6 @@ from umlrel.model.elements import Element, Kind
 from umlrel.model.sources import LoadOptions
 from umlrel.model.values.expressions import Parameter
 from umlrel.model.values.quantities import LIMITS_OVER_TIME, SIZES
-from umlrel.uml.activities import read_activity
 from umlrel.uml.calls import errors_in, has_flow, note_empty_diagrams
 from umlrel.uml.connectors import read_connectors
 from umlrel.uml.deployment import read_deployment
@@ -23,7 +22,6 @@ from umlrel.uml.doubts import Doubts, executed_by, place_doubts, place_unread_nu
 from umlrel.uml.endless import EndlessMachines, Flows
 from umlrel.uml.front_end import UmlModel
 from umlrel.uml.informal_values import UnreadNumber, read_informal_values
-from umlrel.uml.interactions import read_interaction
 from umlrel.uml.message_prob import read_message_probabilities
 from umlrel.uml.metamodel import DIAGRAMS, UML
 from umlrel.uml.mtbf import take_repair_out_of_mtbf
@@ -31,18 +29,12 @@ from umlrel.uml.reader import UmlReader
 from umlrel.uml.redundancy import read_redundancy
 from umlrel.uml.registry import OF_COMPONENTS, ElementRegistry
 from umlrel.uml.requests import read_requests
-from umlrel.uml.state_machines import read_state_machine
 from umlrel.uml.tags import Tags
 
 if TYPE_CHECKING:
     from umlrel.model.machines import Machine
 
 _KINDS = {"Activity": "activity", "Interaction": "sequence", "StateMachine": "state machine"}
-_READERS: dict[str, Callable[[EObject, ElementRegistry, Log], Behaviour]] = {
-    "Activity": read_activity,
-    "Interaction": read_interaction,
-    "StateMachine": read_state_machine,
-}
 #: What may take time beside the steps of a run.
 _WORK = (UML.ExecutionSpecification, UML.Operation, UML.Transition)
 _REQUIREMENTS = ("min_reliability", "max_failure_probability")
@@ -150,10 +142,25 @@ def _read_flow(diagram: EObject, registry: ElementRegistry, log: Log) -> Behavio
     """
     errors = errors_in(diagram, registry.reader)
     try:
-        flow = _READERS[diagram.eClass.name](diagram, registry, Log() if errors else log)
+        flow = _reader_of(diagram)(diagram, registry, Log() if errors else log)
     except UmlrelError as problem:
         return Broken(errors or problem.diagnostics)
     return Broken(errors, remains=flow) if errors else flow
+
+
+def _reader_of(diagram: EObject) -> Callable[[EObject, ElementRegistry, Log], Behaviour]:
+    """Each is imported here, for start-up time: few models have all kinds of diagram."""
+    if isinstance(diagram, UML.Activity):
+        from umlrel.uml.activities import read_activity
+
+        return read_activity
+    if isinstance(diagram, UML.Interaction):
+        from umlrel.uml.interactions import read_interaction
+
+        return read_interaction
+    from umlrel.uml.state_machines import read_state_machine
+
+    return read_state_machine
 
 
 def _read_machines(diagrams: list[EObject], registry: ElementRegistry) -> dict[EObject, Machine]:
