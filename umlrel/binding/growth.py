@@ -194,15 +194,20 @@ def pile_up(
 
 
 def _meets_at(joins: set[int], game: TokenGame, fork: int) -> bool:
-    """Whether all branches of the fork can meet at one of them before they come back to it."""
-    common = set(joins)
-    for first in game.successors[fork]:
-        reached = {fork}
-        pending = [first]
-        while pending:
-            node = pending.pop()
-            if node not in reached:
-                reached.add(node)
-                pending += game.successors[node]
-        common &= reached
-    return bool(common - {fork})
+    """Whether one of them is where all branches of the fork come together."""
+    branches = [_reached_before(fork, first, game) for first in game.successors[fork]]
+    common = set.intersection(*branches)
+    apart = {fork}.union(*branches) - common
+    return any(joins & common & set(game.successors[node]) for node in apart)
+
+
+def _reached_before(fork: int, first: int, game: TokenGame) -> set[int]:
+    """Where a branch can get without coming back to its fork."""
+    reached = set()
+    pending = [first]
+    while pending:
+        node = pending.pop()
+        if node != fork and node not in reached:
+            reached.add(node)
+            pending += game.successors[node]
+    return reached
