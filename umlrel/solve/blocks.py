@@ -15,23 +15,22 @@ _Chances = tuple[Number, Number]
 
 def solve_blocks(leaves: Sequence[Part], gates: Sequence[Gate]) -> Part:
     """The last gate, with the blame for its failure if any leaf has blame."""
-    chances = dict(enumerate(leaf[:2] for leaf in leaves))
-    accounted = {number: leaf for number, leaf in enumerate(leaves) if _has_account(leaf)}
+    chances: dict[int, _Chances] = {}
+    accounted: dict[int, Part] = {}  # those with blame to split, or a host to account for
+    for number, leaf in enumerate(leaves):
+        chances[number] = leaf.success, leaf.failure
+        if leaf.blame is not None or leaf.needs:
+            accounted[number] = leaf
     for number, inputs, diagram in modules(len(leaves), gates):
         of_inputs = [chances[node] for node in inputs]
         if diagram is None:
             chances[number] = _in_series(of_inputs)
         else:
             chances[number] = _by_diagram(diagram, of_inputs)
-        if not accounted.keys().isdisjoint(inputs):
+        if accounted and not accounted.keys().isdisjoint(inputs):
             parts = [accounted.get(node) or Part(*chances[node]) for node in inputs]
             accounted[number] = _with_account(chances[number], diagram, parts)
     return accounted.get(number) or Part(*chances[number])
-
-
-def _has_account(part: Part) -> bool:
-    """Whether it has blame to split, or a host to account for."""
-    return part.blame is not None or bool(part.needs)
 
 
 def _with_account(chances: _Chances, diagram: Diagram | None, parts: Sequence[Part]) -> Part:

@@ -6,12 +6,14 @@ root. `if_up` and `if_down` are references: `FAILS`, `WORKS`, or `FIRST_NODE` + 
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain, product
 from typing import Any
 
 from umlrel.solve.errors import UnsolvableError
+from umlrel.solve.link_orders import SINK, SOURCE, link_order
 
 FAILS, WORKS, FIRST_NODE = 0, 1, 2
 
@@ -24,11 +26,12 @@ Links = tuple[tuple[int, int, bool], ...]
 Rule = int | Links
 #: A rule and its inputs. Leaves are numbered first, then the gates, each after its inputs.
 Gate = tuple[Rule, Sequence[int]]
+#: The gates of a module, with its own leaves numbered from 0.
+Shape = tuple[tuple[Rule, tuple[int, ...]], ...]
 
 MAX_NODES = 1_000_000
 _TOO_LARGE = f"its decision diagram has more than {MAX_NODES:,} nodes"
 
-_SOURCE, _SINK = 0, 1
 #: Pairs of junctions, of which the first reaches the second over the links that are up so far.
 _Reach = frozenset[tuple[int, int]]
 #: A state of the search through a network; or `FAILS` or `WORKS`, once that is decided.
@@ -78,12 +81,15 @@ class _Frontier:
 
     def __init__(self, links: Links) -> None:
         self._links = links
-        self._order = _outwards(links)
-        #: The last step that touches each junction.
-        self._last_use: dict[int, int] = {}
+        self._order = link_order(links)
+        #: The last step whose link leads out of each junction, and into it; -1 for none.
+        self._last_exit: dict[int, int] = defaultdict(lambda: -1)
+        self._last_entry: dict[int, int] = defaultdict(lambda: -1)
         for step, index in enumerate(self._order):
-            start, end, _ = links[index]
-            self._last_use[start] = self._last_use[end] = step
+            start, end, both_ways = links[index]
+            self._last_exit[start] = self._last_entry[end] = step
+            if both_ways:
+                self._last_exit[end] = self._last_entry[start] = step
 
     def diagram(self) -> Diagram:
         """Reduces the levels from the last up: equal nodes merge, and needless ones go."""
@@ -122,18 +128,20 @@ class _Frontier:
 
     def _settled(self, reach: _Reach, step: int) -> _State:
         """The state after a step, without the pairs that can no longer matter."""
-        if (_SOURCE, _SINK) in reach:
+        if (SOURCE, SINK) in reach:
             return WORKS
         if step == len(self._order) - 1:
             return FAILS
         kept = []
-        for start, end in reach:
-            start_matters = start == _SOURCE or (start != _SINK and self._last_use[start] > step)
-            end_matters = end == _SINK or (end != _SOURCE and self._last_use[end] > step)
-            if start_matters and end_matters:
-                kept.append((start, end))
-        source_is_done = self._last_use[_SOURCE] <= step
-        if source_is_done and all(start != _SOURCE for start, _ in kept):
+        for pair in reach:
+            start, end = pair
+            if end == SOURCE or (end != SINK and self._last_exit[end] <= step):
+                continue
+            may_be_entered = start != SINK and self._last_entry[start] > step
+            if start == SOURCE or (may_be_entered and (SOURCE, end) not in reach):
+                kept.append(pair)
+        source_is_done = self._last_exit[SOURCE] <= step
+        if source_is_done and all(start != SOURCE for start, _ in kept):
             return FAILS
         return frozenset(kept)
 
@@ -148,32 +156,14 @@ def _with_link(reach: _Reach, start: int, end: int, both_ways: bool) -> _Reach:
     return closure
 
 
-def _outwards(links: Links) -> list[int]:
-    """The links breadth first from the source, which keeps the frontier narrow."""
-    touching: dict[int, list[int]] = {}
-    for index, (start, end, _) in enumerate(links):
-        touching.setdefault(start, []).append(index)
-        touching.setdefault(end, []).append(index)
-    junctions = [_SOURCE]
-    seen = {_SOURCE}
-    order = []
-    for junction in junctions:  # grows as junctions are found
-        for index in touching[junction]:
-            order.append(index)
-            start, end, _ = links[index]
-            junctions += [other for other in (start, end) if other not in seen]
-            seen.update((start, end))
-    return list(dict.fromkeys(order))
-
-
 @lru_cache(maxsize=256)
-def combined_diagram(leaves: int, gates: tuple[tuple[Rule, tuple[int, ...]], ...]) -> Diagram:
+def combined_diagram(leaves: int, gates: Shape, most_nodes: int = MAX_NODES) -> Diagram:
     """The binary decision diagram of nested gates that share inputs."""
     # Imported here, for start-up time.
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
-    capacity = 8 * MAX_NODES
+    capacity = 8 * most_nodes
     cache_size = 1 << 12 if leaves < 30 else 1 << 20
     threads = 1
     manager = BDDManager(capacity, cache_size, threads)
@@ -186,7 +176,7 @@ def combined_diagram(leaves: int, gates: tuple[tuple[Rule, tuple[int, ...]], ...
             functions.append(built[-1])
     except DDMemoryError:
         raise UnsolvableError(_TOO_LARGE) from None
-    if functions[-1].node_count() > MAX_NODES:
+    if functions[-1].node_count() > most_nodes:
         raise UnsolvableError(_TOO_LARGE)
     return _flatten(functions[-1], {manager.false(): FAILS, manager.true(): WORKS})
 

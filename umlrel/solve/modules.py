@@ -7,10 +7,16 @@ is from Dutuit and Rauzy, "A Linear-Time Algorithm to Find Modules of Fault Tree
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
-from umlrel.solve.diagrams import Diagram, Gate, Rule, combined_diagram, diagram_of
+from umlrel.solve.diagrams import Diagram, Gate, Rule, Shape, combined_diagram, diagram_of
+from umlrel.solve.errors import UnsolvableError
+from umlrel.solve.truth_tables import MOST_INPUTS, small_diagram
+
+#: A diagram of up to so many nodes is good enough, and no other order is tried.
+_FEW_NODES = 20_000
 
 
 class Module(NamedTuple):
@@ -134,7 +140,28 @@ class _Sharing:
         yield _plain(number, required(parts), parts)
 
     def _combined(self, number: int, rule: Rule, inputs: Sequence[int]) -> Module:
-        """Renumbered from 0 in depth-first order, so that modules of one shape share a diagram."""
+        """A module with one diagram, whose size depends on the order of its variables.
+
+        Depth first suits a tree. Where gates are shared, level by level may do better.
+        """
+        variables, inner = self._depth_first(inputs)
+        shape = self._shape(variables, inner, (rule, inputs))
+        if len(variables) <= MOST_INPUTS:
+            return Module(number, variables, small_diagram(len(variables), shape))
+        if _shares_gates(len(variables), shape):
+            with suppress(UnsolvableError):
+                return Module(
+                    number, variables, combined_diagram(len(variables), shape, _FEW_NODES)
+                )
+            by_level = [variables[position] for position in _by_level(len(variables), shape)]
+            reshaped = self._shape(by_level, inner, (rule, inputs))
+            with suppress(UnsolvableError):
+                diagram = combined_diagram(len(variables), reshaped, 10 * _FEW_NODES)
+                return Module(number, by_level, diagram)
+        return Module(number, variables, combined_diagram(len(variables), shape))
+
+    def _depth_first(self, inputs: Sequence[int]) -> tuple[list[int], list[int]]:
+        """The independent nodes under these inputs, and the gates on the way to them."""
         variables: dict[int, None] = {}
         inner: set[int] = set()
         pending = list(reversed(inputs))
@@ -146,9 +173,29 @@ class _Sharing:
                 inner.add(node)
                 _, below = self._gates[node - self._leaves]
                 pending += reversed(below)
-        local = {node: position for position, node in enumerate([*variables, *sorted(inner)])}
-        gates = [self._gates[node - self._leaves] for node in sorted(inner)]
+        return list(variables), sorted(inner)
+
+    def _shape(self, variables: list[int], inner: list[int], top: Gate) -> Shape:
+        """Renumbered from 0, so that modules of one shape share a diagram."""
+        local = {node: position for position, node in enumerate([*variables, *inner])}
+        gates = [self._gates[node - self._leaves] for node in inner]
         shape = []
-        for its_rule, its_inputs in [*gates, (rule, inputs)]:
-            shape.append((its_rule, tuple(local[node] for node in its_inputs)))
-        return Module(number, list(variables), combined_diagram(len(variables), tuple(shape)))
+        for rule, inputs in [*gates, top]:
+            shape.append((rule, tuple(map(local.__getitem__, inputs))))
+        return tuple(shape)
+
+
+def _shares_gates(leaves: int, shape: Shape) -> bool:
+    used = chain.from_iterable(inputs for _, inputs in shape)
+    gates = [node for node in used if node >= leaves]
+    return len(set(gates)) < len(gates)
+
+
+def _by_level(leaves: int, shape: Shape) -> list[int]:
+    """The leaves, by the longest way to each from the last gate."""
+    depths = [0] * (leaves + len(shape))
+    for gate in reversed(range(leaves, len(depths))):
+        _, inputs = shape[gate - leaves]
+        for node in inputs:
+            depths[node] = max(depths[node], depths[gate] + 1)
+    return sorted(range(leaves), key=depths.__getitem__)
