@@ -1,52 +1,137 @@
-"""10,000 blocks, as 2,000 bridges in series.
+"""Block diagrams of three seeded shapes, and a tangled network, with the whole structure to all.
 
-Each side builds the structure from Python and solves it.
+In one process, umlrel and relibmss get the same gates, and RePyability the same system as a graph.
+As whole processes, `analyze` reads the text model, and SCRAM the fault tree exported from it.
 """
+
+import json
+import math
+import shutil
+import subprocess
+from functools import partial
 
 import numpy as np
 import relibmss
+from lxml import etree
 from repyability import RBD
 
-from tests.benchmarks.harness import Ratio, timed
+import umlrel
+from tests.benchmarks import block_models
+from tests.benchmarks.harness import Ratio, command, median_and_worst, timed, within
 from tests.support import close
 from umlrel.solve.blame import Part
 from umlrel.solve.blocks import solve_blocks
-from umlrel.solve.diagrams import diagram_of
+from umlrel.solve.diagrams import combined_diagram, diagram_of
+from umlrel.solve.truth_tables import small_diagram
 
-BRIDGES = 2000
-LINKS = ((0, 2, True), (0, 3, True), (2, 3, True), (2, 1, True), (3, 1, True))
-VALUES = [0.99 + (n % 97) / 10_000 for n in range(5 * BRIDGES)]
+SIZES = {block_models.bridges: 10_000, block_models.nests: 3000, block_models.supplies: 2000}
+SEEDS = (1, 2)
+#: Seconds, after which a peer is stopped.
+PATIENCE = 10
 
 
-def ours():
+def ours(values, gates):
     diagram_of.cache_clear()
-    gates = [(LINKS, range(5 * n, 5 * n + 5)) for n in range(BRIDGES)]
-    gates.append((BRIDGES, range(len(VALUES), len(VALUES) + BRIDGES)))
-    return solve_blocks([Part(r, 1 - r) for r in VALUES], gates).success
+    combined_diagram.cache_clear()
+    small_diagram.cache_clear()
+    return solve_blocks([Part(value, 1 - value) for value in values], gates).success
 
 
-def theirs():
-    system, bridges = relibmss.BSS(), []
-    for n in range(BRIDGES):
-        a, b, c, d, e = (system.defvar(f"x{5 * n + k}") for k in range(5))
-        bridges.append(
-            system.Or([system.And(path) for path in ([a, d], [b, e], [a, c, e], [b, c, d])])
+def by_relibmss(values, gates):
+    system = relibmss.BSS()
+    nodes = [system.defvar(f"x{number}") for number in range(len(values))]
+    for required, inputs in gates:
+        parts = [nodes[node] for node in inputs]
+        if required == len(parts):
+            nodes.append(system.And(parts))
+        elif required == 1:
+            nodes.append(system.Or(parts))
+        else:
+            nodes.append(system.kofn(required, parts))
+    chances = {f"x{number}": value for number, value in enumerate(values)}
+    return system.getbdd(nodes[-1]).prob(chances)
+
+
+def by_repyability(values, edges):
+    return float(np.ravel(RBD(edges).system_probability(dict(enumerate(values))))[0])
+
+
+def against(peer, name, our_time, answer):
+    their_time, expected = within(PATIENCE, peer)
+    if expected is None:
+        return Ratio(f"{name}; the peer was stopped", our_time, their_time, 1)
+    assert answer == close(expected, 1e-9)
+    return Ratio(name, our_time, their_time, 1)
+
+
+def against_scram(folder, name, text, answer):
+    """SCRAM lists only the cut sets of one event, which is the least that it can be asked for."""
+    (model := folder / "blocks.yaml").write_text(text)
+    analysis = command("analyze", model, "--format", "json", repeats=1)
+    assert json.loads(analysis.output)["results"][0]["reliability"]["lower"] == close(answer, 1e-9)
+    umlrel.export(model, "open-psa", tree := folder / "tree.xml")
+    scram = ["scram", "--bdd", "--probability", "1", "-l", "1", tree]
+    try:
+        seconds, done = timed(
+            partial(subprocess.run, scram, capture_output=True, check=True, timeout=PATIENCE), 1
         )
-    return system.getbdd(system.And(bridges)).prob({f"x{n}": r for n, r in enumerate(VALUES)})
+    except subprocess.TimeoutExpired:
+        return Ratio(f"{name}; SCRAM was stopped", analysis.seconds, PATIENCE, math.inf)
+    (top,) = etree.fromstring(done.stdout).iter("sum-of-products")
+    assert float(top.get("probability")) == close(1 - answer, 1e-5)  # it prints six digits
+    return Ratio(name, analysis.seconds, seconds, math.inf)
 
 
-def by_repyability():
-    edges = [("in", 0), ("in", 1), (len(VALUES) - 2, "out"), (len(VALUES) - 1, "out")]
-    for a, b, c, d, e in (range(5 * n, 5 * n + 5) for n in range(BRIDGES)):
-        edges += [(a, d), (b, e), (a, c), (b, c), (c, d), (c, e)]
-        edges += [(last, e + step) for last in (d, e) for step in (1, 2) if e + 1 < len(VALUES)]
-    return float(np.ravel(RBD(edges).system_probability(dict(enumerate(VALUES))))[0])
+def diagrams(folder, has_scram):
+    relib, repy, scram = [], [], []
+    for shape, size in SIZES.items():
+        for seed in SEEDS:
+            made = shape(seed, size)
+            name = f"{size:,} blocks as {shape.__name__}"
+            gates = made.numbered_gates()
+            seconds, answer = within(PATIENCE, partial(ours, made.values, gates))
+            relib.append(against(partial(by_relibmss, made.values, gates), name, seconds, answer))
+            if made.edges:
+                peer = partial(by_repyability, made.values, made.edges)
+                repy.append(against(peer, name, seconds, answer))
+            if has_scram and seed == SEEDS[0]:
+                scram.append(against_scram(folder, name, made.text(), answer))
+    yield from median_and_worst(relib, "block diagrams against relibmss")
+    yield from median_and_worst(repy, "block diagrams against RePyability")
+    if has_scram:
+        yield from median_and_worst(scram, "block diagrams against SCRAM")
+
+
+def network(folder, has_scram):
+    """umlrel gets the links, and relibmss the gates that say which junctions are reached.
+
+    The fault tree of a network follows umlrel's decision diagram, so SCRAM starts from that.
+    """
+    made, links = block_models.tangle(seed=1, layers=50, width=4)
+    name = f"a tangled network of {len(links):,} links"
+    numbers = {"in": 0, "out": 1}
+    for _, end in links:
+        numbers.setdefault(end, len(numbers))
+    rule = tuple((numbers[start], numbers[end], False) for start, end in links)
+    seconds, answer = timed(partial(ours, made.values, [(rule, range(len(links)))]), 1)
+    peer = partial(by_relibmss, made.values, made.numbered_gates())
+    as_links = against(peer, f"{name}, against relibmss", seconds, answer)
+    yield as_links
+    seconds, as_gates = timed(partial(ours, made.values, made.numbered_gates()), 1)
+    assert as_gates == close(answer, 1e-9)
+    yield as_links._replace(work="the same as gates on both sides", ours=seconds)
+    if has_scram:
+        written = []
+        for number, (start, end) in enumerate(links):
+            written.append({"from": start, "to": end, "block": f"C{number}"})
+        system = {"network": {"from": "in", "to": "out", "links": written}}
+        text = block_models.text_model(made.values, system)
+        yield against_scram(folder, f"{name}, against SCRAM", text, answer)
 
 
 def measure(folder):
-    (our_time, answer), (their_time, expected) = timed(ours), timed(theirs)
-    assert answer == close(expected)
-    yield Ratio("10,000 blocks against relibmss", our_time, their_time, 1)
-    their_time, expected = timed(by_repyability, 1)
-    assert answer == close(expected, 1e-9)
-    yield Ratio("10,000 blocks against RePyability", our_time, their_time, 1)
+    has_scram = shutil.which("scram") is not None
+    if not has_scram:
+        print("SCRAM is not installed, so it is left out")
+    yield from diagrams(folder, has_scram)
+    yield from network(folder, has_scram)

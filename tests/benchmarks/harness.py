@@ -3,6 +3,7 @@
 Targets are ratios, so they hold on any machine.
 """
 
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -78,3 +79,24 @@ def timed(work, repeats=3):
         result = work()
         runs.append(time.perf_counter() - start)
     return min(runs), result
+
+
+def median_and_worst(members, work):
+    """Of a family's `Ratio`s, the middle one and the greatest. Of two middle ones, the greater."""
+    ranked = sorted(members, key=lambda member: member.ours / member.peer)
+    for which, member in (("median", ranked[len(ranked) // 2]), ("worst", ranked[-1])):
+        yield member._replace(work=f"{work}, {which} of {len(ranked)} ({member.work})")
+
+
+def within(seconds, work):
+    """The time and result of a function in a forked process; if it is stopped, no result."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    child = context.Process(target=lambda: sender.send(timed(work, 1)))
+    child.start()
+    sender.close()
+    try:
+        return receiver.recv() if receiver.poll(seconds) else (seconds, None)
+    finally:
+        child.kill()
+        child.join()
