@@ -200,3 +200,21 @@ def bracket(design, most_down):
     for up in design.ups:
         by_count = np.convolve(by_count, [up, 1 - up])
     return lower, lower + by_count[most_down + 1 :].sum()
+
+
+def mean_life(design):
+    """The MTTF with `lifetimes`: the time spent in each state, times the chance of a run there."""
+    states = all_states(len(design.ups))
+    perfect = design._replace(reliabilities=[1.0] * len(design.pairs))
+    rates = np.array([1 / mttf_of(up) for up in design.ups])
+    leaving = rates @ states
+    entered = np.zeros(len(leaving))
+    entered[-1] = 1.0
+    hours = np.zeros(len(leaving))
+    for working in range(len(rates), 0, -1):
+        now = np.flatnonzero(states.sum(axis=0) == working)
+        hours[now] = entered[now] / leaving[now]
+        for part, rate in enumerate(rates):
+            sources = now[states[part, now]]
+            entered[sources ^ 1 << part] += hours[sources] * rate
+    return hours @ (1 - failure_in(perfect, states))

@@ -44,7 +44,7 @@ def assess(
     result = _bare_result(file, scenario, name, worst, best)
     if settings.evidence:
         result = _with_evidence(result, bounder, worst, best, settings)
-    if result.outer:
+    if result.outer and not _warned_of_states_left_out(result, bounder, worst, notes):
         _warn_of_outer_bound(result, bounder, worst, best, notes)
     if result.priors and result.priors.share > _MOSTLY:
         _warn_of_priors(result, result.priors, notes)
@@ -102,6 +102,20 @@ def _with_evidence(
     threshold, rest = exact_point([span(settings.threshold).upper]).ravel().tolist()
     belief, plausibility = found.measures(threshold, rest)
     return replace(result, threshold=threshold, belief=belief, plausibility=plausibility)
+
+
+def _warned_of_states_left_out(result: Result, bounder: Bounder, worst: Extreme, log: Log) -> bool:
+    """No figure is known to be reached then, so the usual warning has none to name."""
+    left_out = bounder.evaluator.left_out(worst.point)
+    if not left_out:
+        return False
+    message = (
+        f"for '{result.scenario}' by {result.method} only an outer bound is known: its hosts have "
+        f"too many states to count, and those left out have a probability of {left_out:.2g}"
+    )
+    hint = "model hosts that fail together as one, or split the scenario"
+    log.warn("outer-bound", message, result.location, hint)
+    return True
 
 
 def _warn_of_drift(scenario: Element, case: Extreme, log: Log) -> None:

@@ -20,13 +20,14 @@ from umlrel.model.values.expressions import Estimate, Parameter, middle
 from umlrel.model.values.quantities import FAILURE_PROBABILITIES, SUCCESS_PROBABILITIES, rivals
 from umlrel.results.analysis import Importance, ScenarioSensitivity
 from umlrel.solve.circuit import Program
+from umlrel.solve.errors import NEGLIGIBLE, TOO_ENTANGLED, UnsolvableError
 
 #: The quantities that a row can show under the bare name of their element.
 _PLAIN = (*rivals("reliability"), "availability", "probability", "count")
 
 _MAX_CELLS = 200_000_000
 #: Weights that add up to less have no proportions to speak of.
-_NEGLIGIBLE = 1e-9
+_NO_WEIGHT = 1e-9
 
 
 def sensitivity(
@@ -88,16 +89,19 @@ class _Slopes:
         self._nominal = Numbers(pinned=nominal)
         numbers = Numbers(log=log, pinned=nominal, nudged=self._parameters)
         outcome = method(scenario, numbers)
-        outputs = numbers.averaged(outcome.success, outcome.stopped)
+        means, remainder = numbers.nearly_averaged([outcome.success, outcome.stopped], "outcome")
+        outputs = [*means, remainder]
         self._program = Program(list(numbers.nudges.values()), outputs, numbers.markers.values())
 
         no_nudges = np.zeros((len(self._parameters), 1))
-        self.success, self.failure = self._program(no_nudges)[:, 0].tolist()
+        self.success, self.failure, left_out = self._program(no_nudges)[:, 0].tolist()
+        if left_out > NEGLIGIBLE * self.failure:  # bounds on a figure do not bound its slopes
+            raise UnsolvableError(TOO_ENTANGLED)
         # The smaller of the two has more digits, and so have its derivatives.
         if self.failure <= 0.5:
-            self._seeds = np.array([[0.0], [-1.0]])
+            self._seeds = np.array([[0.0], [-1.0], [0.0]])
         else:
-            self._seeds = np.array([[1.0], [0.0]])
+            self._seeds = np.array([[1.0], [0.0], [0.0]])
         gradient = self._program.gradient(no_nudges, self._seeds)[:, 0].tolist()
         self._partial = dict(zip(self._parameters, gradient, strict=True))
         self._slopes = self._partial | self._slopes_of_branches(scenario)
@@ -150,7 +154,7 @@ class _Slopes:
         slopes = {}
         for member, value in values.items():
             own = partial[member]
-            if whole - value > _NEGLIGIBLE:
+            if whole - value > _NO_WEIGHT:
                 slopes[member] = own - (weighted_sum - value * own) / (whole - value)
             elif len(members) > 1:
                 slopes[member] = own - (plain_sum - own) / (len(members) - 1)
@@ -167,22 +171,32 @@ class _Slopes:
         return nudges
 
     def _improvements(self, scenario: BoundScenario, log: Log) -> dict[Parameter, float]:
-        """What each part would gain by being perfect, from one batch with a vector per part."""
+        """What each part would gain by being perfect."""
+        gains = self._exact_improvements()
+        if gains is not None:
+            return gains
+        message = (
+            f"'{scenario.scenario.name}' is so large "
+            "that its improvement potentials are first-order estimates"
+        )
+        log.warn("improvement-linear", message, scenario.scenario.element.location)
+        return {part: self._slopes[part] * nudge for part, nudge in self._to_perfect.items()}
+
+    def _exact_improvements(self) -> dict[Parameter, float] | None:
+        """From one batch with a vector per part; None if that is too much."""
         parts = self._to_perfect
         cells_per_vector = max(len(self._program.steps), 4 * len(self._parameters))
         if len(parts) * cells_per_vector > _MAX_CELLS:
-            message = (
-                f"'{scenario.scenario.name}' is so large "
-                "that its improvement potentials are first-order estimates"
-            )
-            log.warn("improvement-linear", message, scenario.scenario.element.location)
-            return {part: self._slopes[part] * nudge for part, nudge in parts.items()}
-
+            return None
         nudges = np.zeros((len(self._parameters), 1 + len(parts)))  # the first vector has none
         rows = {parameter: row for row, parameter in enumerate(self._parameters)}
         for column, (part, nudge) in enumerate(parts.items(), 1):
             nudges[rows[part], column] = nudge
-        results = (self._seeds * self._program(nudges)).sum(axis=0)
+        outputs = self._program(nudges)
+        _, _, left_out = outputs
+        if left_out.max() > NEGLIGIBLE * self.failure:
+            return None
+        results = (self._seeds * outputs).sum(axis=0)
         gains = results[1:] - results[0]
         return dict(zip(parts, gains.tolist(), strict=True))
 

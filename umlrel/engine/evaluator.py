@@ -21,7 +21,7 @@ from umlrel.model.values.expressions import Parameter, one_minus
 from umlrel.results.analysis import Block
 from umlrel.solve.boxes import Extreme, flat
 from umlrel.solve.circuit import Array, Number, Program
-from umlrel.solve.errors import NEGLIGIBLE, UnsolvableError
+from umlrel.solve.errors import NEGLIGIBLE, TOO_ENTANGLED, UnsolvableError
 
 #: The part of a failure probability that the solvers of large chains may leave unexplained.
 _ROUNDING = 1e-6
@@ -88,7 +88,13 @@ class Evaluator:
         points = np.empty((len(values), 2, values.shape[1]))
         points[:, 0] = values
         np.subtract(1.0, points[:, 0], out=points[:, 1])
-        return self.at(points)
+        if self._apart is None:
+            return self.at(points)
+        found = self.bound_at(points, -1)
+        if not found.exact:
+            raise UnsolvableError(TOO_ENTANGLED)
+        success, failure = found.bound
+        return success, failure
 
     def has_optional_draws(self) -> bool:
         """Whether some runs get by without a host or life that matters to others.
@@ -123,6 +129,13 @@ class Evaluator:
         succeeds = matters & (sense > 0)
         bound = np.array([success + remainder * succeeds, failure + remainder * ~succeeds])
         return Extreme(self.checked(bound), points, exact=not matters.any())
+
+    def left_out(self, point: Array) -> float:
+        """The chance of the states that were not counted at one point; 0 if it is negligible."""
+        if self._apart is None:
+            return 0.0
+        _, failure, remainder = self._apart(flat(point))[:, 0].tolist()
+        return float(remainder) if remainder > NEGLIGIBLE * failure else 0.0
 
     def widened(self, found: Extreme, sense: int) -> Extreme:
         """An extreme of `program`, with room for the states that were left out."""

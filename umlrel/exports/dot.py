@@ -116,6 +116,8 @@ def caption(case: WorstCase, kind: str, shares: Shares | None, *given: str) -> C
         case = case.stands_for
     if case.uncertain:
         notes.append("Ranges are at their worst case, and distributions at their mean.")
+    if case.is_lower_bound:
+        notes.append("The reliability is a lower bound: the hosts have too many states to count.")
     if shares:
         notes.append(_SHARES_NOTE)
     figure = f"reliability {reliability(case.success, case.failure)}"

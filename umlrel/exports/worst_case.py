@@ -66,6 +66,8 @@ class WorstCase:
         successes, failures = self._evaluator.at(self._point)
         self.success = float(successes[0])
         self.failure = float(failures[0])
+        #: Whether states of the hosts that there was no time for count as failures.
+        self.is_lower_bound = bool(self._evaluator.left_out(self._point))
 
     def _take_distributions_at_their_means(self) -> None:
         for row, parameter in enumerate(self.uncertain):

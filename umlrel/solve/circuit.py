@@ -232,6 +232,11 @@ class Program:
                 results[row, part] = values[slot]
         return results
 
+    def broadcast(self, inputs: Sequence[Any]) -> list[Any]:
+        """The outputs for inputs of any shapes that numpy can broadcast. It runs no kernel."""
+        values = self._run(inputs, release=True)
+        return [values[slot] for slot in self.outputs]
+
     def gradient(self, inputs: Array, seeds: Array) -> Array:
         """The derivative, by every input, of the outputs weighted by `seeds`.
 
@@ -256,8 +261,10 @@ class Program:
 
     def _forward(self, inputs: Array, keep: bool) -> list[Any]:
         """The value in each slot. Unless they are to be kept, arrays go after their last use."""
-        values = [*_values(inputs), *self.constants[self.width :]]
-        release = not keep and inputs.shape[1] > 1
+        return self._run(_values(inputs), release=not keep and inputs.shape[1] > 1)
+
+    def _run(self, inputs: Sequence[Any], release: bool) -> list[Any]:
+        values = [*inputs, *self.constants[self.width :]]
         with np.errstate(all="ignore"):
             for operator, operands, target in self.steps:
                 values[target] = operator.apply(*[values[slot] for slot in operands])

@@ -27,7 +27,9 @@ from umlrel.solve.operations import (
 
 MAX_WORK = 1_500_000
 #: Splitting on up to this many entangled draws comes to an end, even if it never parts them.
-_FEW_DRAWS = 11
+_FEW_ENTANGLED = 11
+#: Where steps stand for time, each factor of a product takes this part of one.
+_STEPS_PER_FACTOR = 0.2
 #: A factor with this few draws is cheaper to split than to multiply out. Any other is wide.
 _NARROW = 3
 _MAX_WIDE_SUMS = 8
@@ -69,8 +71,8 @@ class Patience(NamedTuple):
 
     #: None for `MAX_WORK` more than the size of the circuit needs.
     steps: float | None = None
-    #: How many splits of more than a few entangled draws may lie inside each other.
-    nested_splits: float = math.inf
+    #: How many splits or expansions of a large tangle may lie inside each other.
+    doublings: float = math.inf
 
 
 class TooEntangledError(UnsolvableError):
@@ -89,15 +91,15 @@ class Expectation:
         self._terms: dict[tuple[Any, ...], Term] = {}
         self._answers: dict[_Call, Any] = {}
         #: What is left of the patience.
-        self._work = self._splits = 0.0
+        self._work = self._doublings = self._steps_per_factor = 0.0
 
     def __call__(self, number: Number, patience: Patience) -> Number:
         for term in terms_below([number], self._masks):
             self._note(term)
-        self._work = MAX_WORK + 50 * len(self._masks)
+        self._work, self._steps_per_factor = MAX_WORK + 50 * len(self._masks), 0.0
         if patience.steps is not None:
-            self._work = patience.steps
-        self._splits = patience.nested_splits
+            self._work, self._steps_per_factor = patience.steps, _STEPS_PER_FACTOR
+        self._doublings = patience.doublings
         result: Number = self._run((self._mean, ((number, 1.0),)))
         return result
 
@@ -119,7 +121,7 @@ class Expectation:
                 stack.append((needed, _start(needed)))
         return answer
 
-    def _spend(self, amount: int) -> None:
+    def _spend(self, amount: float) -> None:
         self._work -= amount
         if self._work < 0:
             raise TooEntangledError(TOO_ENTANGLED)
@@ -157,6 +159,7 @@ class Expectation:
     def _mean(self, powers: tuple[_Power, ...]) -> _Task:
         """The expected value of a product of powers."""
         result, factors = yield from self._multiply(powers)
+        self._spend(self._steps_per_factor * len(factors))
         for group in self._independent_groups(factors):
             if result == 0.0:
                 break
@@ -241,7 +244,8 @@ class Expectation:
             wide = [(term, exponent) for term, exponent in wide if term is not loop]
         if wide and sum(exponent for _, exponent in wide) <= _MAX_WIDE_SUMS:
             widest = max((term for term, _ in wide), key=self._width)
-            return self._multiply_out(factors, widest)
+            entangled = min(len(factors), len(self._uses(factors)))
+            return self._doubling(self._multiply_out(factors, widest), entangled)
         return self._branch(factors)
 
     def _binomial_among(self, wide: list[_Factor]) -> Term | None:
@@ -306,17 +310,21 @@ class Expectation:
         return total
 
     def _branch(self, factors: tuple[_Factor, ...]) -> _Task:
-        """A split in which no side is expected to vanish, so that the work may double."""
+        """A split in which no side is expected to vanish."""
         counts = self._uses(factors)
-        is_wide = len(counts) > _FEW_DRAWS
-        self._splits -= is_wide
-        if self._splits < 0:
-            raise TooEntangledError(TOO_ENTANGLED)
         # Of the draws in the most factors, the one that a run meets first. If that one is down,
         # the rest is moot.
         most_shared = min(counts, key=lambda bit: (-counts[bit], bit))
-        mean = yield from self._split(factors, most_shared)
-        self._splits += is_wide
+        return self._doubling(self._split(factors, most_shared), len(counts))
+
+    def _doubling(self, task: _Task, entangled: int) -> _Task:
+        """A task that may double the work, on so many draws or factors."""
+        is_large = entangled > _FEW_ENTANGLED
+        self._doublings -= is_large
+        if self._doublings < 0:
+            raise TooEntangledError(TOO_ENTANGLED)
+        mean = yield from task
+        self._doublings += is_large
         return mean
 
     def _uses(self, factors: tuple[_Factor, ...]) -> Counter[int]:

@@ -65,6 +65,20 @@ class Body:
         """What one state costs."""
         return len(self.operands) + sum(map(cells_of, self.terms))
 
+    def cells_varying_with(self, rows: Iterable[int]) -> int:
+        """The part of that which is spent anew for each value of the operands in these rows."""
+        varying: set[Number] = {self.operands[row] for row in rows}
+        cells = 0
+        for term in self.terms:
+            if not varying.isdisjoint(term.operands):
+                varying.add(term)
+                cells += cells_of(term)
+        return cells
+
+    @cached_property
+    def has_kernel(self) -> bool:
+        return any(isinstance(term.operator, KernelCall) for term in self.terms)
+
 
 def cells_of(term: Term) -> int:
     """What one evaluation of an operation costs."""

@@ -28,8 +28,8 @@ _LEAST_STEPS_PER_TERM = 3
 _VECTORS = 1000
 #: The most steps to take, where the kernel is sure to be exact.
 _MAX_STEPS_IF_EXACT = 60_000
-#: With so many splits inside each other that leave their factors entangled, it is hopeless.
-_MAX_NESTED_SPLITS = 5
+#: After so many splits inside each other that leave a large tangle whole, it is hopeless.
+_MAX_DOUBLINGS = 5
 #: Splits of a circuit with fewer terms are so quick, and so often alike, that they may go on.
 _SMALL_BODY = 600
 
@@ -70,7 +70,7 @@ def _patience(kernel: Mean, vectors: int) -> Patience:
     cells = kernel.cells_if_exact
     if math.isfinite(cells):
         steps = min(cells * vectors / _CELLS_PER_STEP, _MAX_STEPS_IF_EXACT)
-        return Patience(steps, _MAX_NESTED_SPLITS)
+        return Patience(steps, _MAX_DOUBLINGS)
     if len(kernel.body.terms) < _SMALL_BODY:
         return Patience()
-    return Patience(nested_splits=_MAX_NESTED_SPLITS)
+    return Patience(doublings=_MAX_DOUBLINGS)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -13,6 +14,8 @@ from umlrel.solve.circuit import Array
 
 #: How many pairs of a state and a vector run at once.
 _BATCH = 8192
+#: How many vectors share the work that depends on the states alone.
+_BLOCK_VECTORS = 32
 #: The most entries of one array over nodes and vectors.
 _MAX_ENTRIES = 1 << 20
 #: What a branch of the diagram costs for each vector and result.
@@ -79,8 +82,7 @@ class Enumeration:
         return found
 
     def _parts(self, nodes: int) -> list[slice]:
-        size = max(1, _MAX_ENTRIES // (nodes + 1))
-        return [slice(start, start + size) for start in range(0, self._operands.shape[1], size)]
+        return _slices(self._operands.shape[1], _MAX_ENTRIES // (nodes + 1))
 
     def _leaves(self, operands: Array) -> Array:
         """By node after the last level, by result and by vector."""
@@ -88,10 +90,24 @@ class Enumeration:
         results = self._sinks.shape[1]
         leaves = np.zeros((SINKS + self._states.shape[1], results, vectors))
         leaves[:SINKS] = self._sinks
+        if vectors > 1 and not self._body.has_kernel:
+            self._fill_by_blocks(leaves[SINKS:], operands)
+            return leaves
         for states, inputs in self._batches(operands):
             outputs = self._body.program(inputs).reshape(results - 1, -1, vectors)
             leaves[SINKS:][states, :-1] = outputs.swapaxes(0, 1)
         return leaves
+
+    def _fill_by_blocks(self, leaves: Array, operands: Array) -> None:
+        """Vectors and states have an axis each, so a term that needs only one is done once."""
+        count, vectors = len(leaves), operands.shape[1]
+        height = min(vectors, max(_BLOCK_VECTORS, _BATCH // (count + 1)))
+        for part in _slices(vectors, height):
+            given = [without_repeats(row).T for row in operands[:, None, part]]
+            for states in _slices(count, _BATCH // height):
+                drawn = self._states[:, None, states].astype(float)
+                for row, output in enumerate(self._body.program.broadcast([*drawn, *given])):
+                    leaves[states, row, part] = np.transpose(output)
 
     def _by_operands(self, operands: Array, seeds: Array, weights: Array) -> Array:
         total = np.zeros(operands.shape)
@@ -105,10 +121,26 @@ class Enumeration:
         """Some states, and the program's inputs for each of them with each vector."""
         drawn, count = self._states.shape
         vectors = operands.shape[1]
-        size = max(1, _BATCH // vectors)
-        for start in range(0, count, size):
-            states = slice(start, min(start + size, count))
-            inputs = np.empty((drawn + len(operands), states.stop - start, vectors))
+        for states in _slices(count, _BATCH // vectors):
+            inputs = np.empty((drawn + len(operands), states.stop - states.start, vectors))
             inputs[:drawn] = self._states[:, states, None]
             inputs[drawn:] = operands[:, None]
             yield states, inputs.reshape(len(inputs), -1)
+
+
+def cells_per_state(body: Body, operands: Array) -> float:
+    """What it costs to run one state with all these vectors."""
+    rows = np.flatnonzero((operands != operands[:, :1]).any(axis=1))
+    vectors = operands.shape[1]
+    if not len(rows):
+        return body.cells
+    if body.has_kernel:
+        return body.cells * vectors
+    return (
+        body.cells * math.ceil(vectors / _BLOCK_VECTORS) + body.cells_varying_with(rows) * vectors
+    )
+
+
+def _slices(count: int, size: int) -> list[slice]:
+    size = max(1, size)
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]

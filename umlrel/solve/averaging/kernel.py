@@ -10,7 +10,7 @@ from itertools import accumulate
 import numpy as np
 
 from umlrel.solve.averaging.body import Body
-from umlrel.solve.averaging.enumeration import Enumeration
+from umlrel.solve.averaging.enumeration import Enumeration, cells_per_state
 from umlrel.solve.averaging.ranking import Ranker, Ranking
 from umlrel.solve.averaging.tables import Elimination, without_repeats
 from umlrel.solve.circuit import Array, Kernel, Number, has_terms
@@ -19,8 +19,13 @@ from umlrel.solve.expectation import Purpose
 
 #: The cells that one vector may cost, which take a second or two.
 MAX_CELLS = 2.5e9
-#: A batch may cost more, by this power of its size: six times as much for 8,192 vectors.
-_GROWTH = 0.2
+#: A batch may cost more, by this power of its size: 2.5 times as much for 8,192 vectors.
+_GROWTH = 0.1
+#: A batch of more vectors is one of many, such as a part of a sample. Unless exactness is cheap,
+#: this part of a failure probability may then be left to its bounds.
+_MANY_VECTORS, _SLACK_OF_MANY = 2000, 1e-4
+#: What fits this many times into the budget is cheap.
+_CHEAP = 8
 #: An answer that is sure to be exact may cost this many times more.
 _WORTH_OF_EXACTNESS = 4
 #: A backward pass costs this many forward ones.
@@ -63,7 +68,7 @@ class Mean(Kernel):
         """The most that one vector costs; infinite unless the answer is sure to be exact."""
         states = math.prod(len(draw.chances) for draw in self.body.draws)
         cells = self._elimination.cells(1)
-        if states <= self._room(self._budget(1), 1):
+        if states <= self._room(self._budget(1), self.body.cells):
             cells = min(cells, states * self.body.cells)
         return cells
 
@@ -112,11 +117,15 @@ class Mean(Kernel):
     def _enumeration(self, operands: Array, budget: float, only_whole: bool) -> Enumeration | None:
         """Of as many states as matter, or else as the budget allows; unless `only_whole`."""
         own, chances = self._split(operands)
-        room = self._room(budget, without_repeats(own).shape[1])
+        room = self._room(budget, cells_per_state(self.body, own))
         pilot = self._listing(self._ranking(chances, min(room, _PILOT_STATES), 0.0), own)
-        allowance = NEGLIGIBLE / 2 * float(self._scale(pilot.means(chances)).min())
+        scale = float(self._scale(pilot.means(chances)).min())
+        slack = NEGLIGIBLE / 2
+        may_relax = own.shape[1] > _MANY_VECTORS and self._purpose != "exact" and not only_whole
+        if may_relax and self._ranking(chances, room // _CHEAP + 1, slack * scale).is_cut_short:
+            slack = _SLACK_OF_MANY
         while True:
-            ranking = self._ranking(chances, room, allowance)
+            ranking = self._ranking(chances, room, slack * scale)
             if only_whole and ranking.is_cut_short:
                 return None
             enumeration = self._listing(ranking, own)
@@ -130,10 +139,9 @@ class Mean(Kernel):
         cells: float = MAX_CELLS * vectors**_GROWTH
         return cells / _BACKWARD_COST if self._purpose == "blame" else cells
 
-    def _room(self, budget: float, runs: int) -> int:
-        """How many states there is time for, if each runs so many times."""
-        cells = self.body.cells * runs + _RANKING_CELLS * len(self.body.draws)
-        return max(1, int(budget / cells))
+    def _room(self, budget: float, cells: float) -> int:
+        """How many states there is time for, if running each takes so many cells."""
+        return max(1, int(budget / (cells + _RANKING_CELLS * len(self.body.draws))))
 
     def _ranking(self, chances: list[Array], room: int, allowance: float) -> Ranking:
         least = _LEAST_VARYING if self._chances_vary else 0.0

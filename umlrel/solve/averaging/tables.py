@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from umlrel.solve.averaging.body import Body, cells_of, positions
-from umlrel.solve.circuit import Array, KernelCall, Number, Term
+from umlrel.solve.circuit import Array, Number, Term
 from umlrel.solve.operations import ADD, DIVIDE, MULTIPLY, Operator
 
 #: The most entries that all tables may have together, since a backward pass keeps them.
@@ -58,9 +58,8 @@ class Elimination:
             size = self._size(axes)
             entries += size
             cells += size * (_ENTRY_CELLS + cells_of(term))
-        has_kernel = any(isinstance(term.operator, KernelCall) for term in body.terms)
         self._entries = entries
-        self._cells = math.inf if has_kernel or entries > _MAX_ENTRIES else cells
+        self._cells = math.inf if body.has_kernel or entries > _MAX_ENTRIES else cells
 
     def cells(self, vectors: int) -> float:
         """What it costs; infinite if it cannot be done."""
