@@ -26,9 +26,10 @@ def enumerating(monkeypatch):
 
 @pytest.fixture
 def hurried(monkeypatch, enumerating):
-    """There is time for a few dozen states."""
-    monkeypatch.setattr(kernel, "MAX_CELLS", 40_000)
+    """There is time for about ten states."""
+    monkeypatch.setattr(kernel, "MAX_CELLS", 10_000)
     monkeypatch.setattr("umlrel.solve.expectation.MAX_WORK", -1e9)
+    monkeypatch.setattr("umlrel.solve.averaging.choice._SMALL_BODY", 0)
 
 
 def source(model):

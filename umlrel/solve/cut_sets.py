@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from itertools import chain, product
 
+from umlrel.solve.bits import positions
 from umlrel.solve.diagrams import Diagram, Gate
 from umlrel.solve.modules import Module, modules
 
@@ -65,8 +66,8 @@ class _Search:
         """Each cut set of inputs, with each input replaced by any of its own cut sets."""
         down = {position for position, cuts in enumerate(of_inputs) if cuts == [_EMPTY]}
         found = []
-        for positions in self._of_diagram(diagram, down):
-            options = [of_inputs[position] for position in positions]
+        for inputs in self._of_diagram(diagram, down):
+            options = [of_inputs[position] for position in positions(inputs)]
             self._spend(math.prod(map(len, options)))
             for choice in product(*options):
                 cut = _EMPTY.union(*choice)
@@ -74,9 +75,9 @@ class _Search:
                     found.append(cut)
         return found
 
-    def _of_diagram(self, diagram: Diagram, down: set[int]) -> list[Cut]:
-        """As in Rauzy, "New algorithms for fault trees analysis"."""
-        cuts: list[list[Cut]] = [[_EMPTY], []]
+    def _of_diagram(self, diagram: Diagram, down: set[int]) -> list[int]:
+        """As in Rauzy, "New algorithms for fault trees analysis". Each input is a bit of a cut."""
+        cuts: list[list[int]] = [[0], []]
         for position, if_up, if_down in diagram:
             if position in down:
                 cuts.append(cuts[if_down])
@@ -86,9 +87,9 @@ class _Search:
             # is minimal there too.
             anyway = set(cuts[if_up])
             needing = [
-                cut | {position}
+                cut | 1 << position
                 for cut in cuts[if_down]
-                if len(cut) < self._largest and cut not in anyway
+                if cut.bit_count() < self._largest and cut not in anyway
             ]
             cuts.append(cuts[if_up] + needing)
         return cuts[-1]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain, permutations
 
 import numpy as np
 
+from umlrel.solve.bits import positions
 from umlrel.solve.circuit import KernelCall, Number, PartlyHeld, Program, Term, terms_below
 from umlrel.solve.expectation import Draw
 from umlrel.solve.operations import ADD, DIVIDE, IS_ZERO, MULTIPLY, SUBTRACT
@@ -86,14 +87,6 @@ def cells_of(term: Term) -> int:
     if isinstance(operator, KernelCall):
         return _KERNEL_CELLS * (len(term.operands) + operator.kernel.results**2)
     return 1 if operator in _CHEAP else _FUNCTION_CELLS
-
-
-def positions(mask: int) -> Iterator[int]:
-    """Those of its bits that are set, lowest first."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
 
 
 def _masks(draws: Sequence[Draw], terms: Sequence[Term]) -> dict[Number, int]:

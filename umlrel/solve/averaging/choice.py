@@ -31,7 +31,7 @@ _MAX_STEPS_IF_EXACT = 60_000
 #: After so many splits inside each other that leave a large tangle whole, it is hopeless.
 _MAX_DOUBLINGS = 5
 #: Splits of a circuit with fewer terms are so quick, and so often alike, that they may go on.
-_SMALL_BODY = 600
+_SMALL_BODY, _MAX_STEPS_IF_SMALL = 600, 250_000
 
 
 class Averages(NamedTuple):
@@ -72,5 +72,5 @@ def _patience(kernel: Mean, vectors: int) -> Patience:
         steps = min(cells * vectors / _CELLS_PER_STEP, _MAX_STEPS_IF_EXACT)
         return Patience(steps, _MAX_DOUBLINGS)
     if len(kernel.body.terms) < _SMALL_BODY:
-        return Patience()
+        return Patience(_MAX_STEPS_IF_SMALL)
     return Patience(doublings=_MAX_DOUBLINGS)

@@ -17,8 +17,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from umlrel.solve.averaging.body import Body, positions
+from umlrel.solve.averaging.body import Body
 from umlrel.solve.averaging.zeros import Flags
+from umlrel.solve.bits import positions
 from umlrel.solve.circuit import KernelCall, Number, Program, Term
 
 #: A narrow term has at most this many inputs, so that a byte holds their values.

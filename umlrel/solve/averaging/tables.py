@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from umlrel.solve.averaging.body import Body, cells_of, positions
+from umlrel.solve.averaging.body import Body, cells_of
+from umlrel.solve.bits import positions
 from umlrel.solve.circuit import Array, Number, Term
 from umlrel.solve.operations import ADD, DIVIDE, MULTIPLY, Operator
 
@@ -233,7 +234,7 @@ def _arguments(step: _Step, values: list[Any]) -> list[Array]:
 
 
 def _summed_to(shape: tuple[int, ...], table: Array) -> Array:
-    """Undoes the broadcasting of a source of this shape, and gives a row for each of its entries."""
+    """Undoes the broadcasting of a source of this shape, with a row for each of its entries."""
     if shape[:-1] != table.shape[:-1]:
         table = table.sum(axis=tuple(axis for axis, size in enumerate(shape) if size == 1))
     return table.reshape(-1, table.shape[-1])
