@@ -9,6 +9,7 @@ import pytest
 import umlrel
 from tests.support import close, ends
 from tests.support.papyrus import Model, text_model
+from umlrel.solve import extremes, range_reduction
 
 
 def tight(result):
@@ -126,10 +127,14 @@ def test_an_interval_common_cause(model):
     )
 
 
-def test_what_cannot_be_settled_is_marked_as_an_outer_bound(model):
+def test_what_cannot_be_settled_is_marked_as_an_outer_bound(model, monkeypatch):
     activity = model.activity("Walk")
     activity.node("call", "CallBehaviorAction", behavior=activity)
     activity.flow("* a ?d $p call .", "?d .").rate(a="0.5 + $p")
+    assert tight(model.result(variables={"p": (0.1, 0.4)})) == close([0.54 / 0.94, 0.54 / 0.64])
+
+    monkeypatch.setattr(range_reduction, "_MAX_ROUNDS", 0)
+    monkeypatch.setattr(extremes, "_MAX_ROUNDS", 1)
     result = model.result(variables={"p": (0.1, 0.4)})
     assert result.outer
     assert "outer-bound" in model.codes(variables={"p": (0.1, 0.4)})

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,17 @@ from umlrel.model.diagnostics import Log, error
 from umlrel.model.values.expressions import Parameter, span, walk
 from umlrel.solve.boxes import Boxes, Extreme, Simplex
 
+if TYPE_CHECKING:
+    from umlrel.solve.conditioned import Conditioned
+
 #: Operations on enclosures that one question may spend; a few seconds' worth.
 SEARCH_WORK = 40_000
+#: Operations on slopes are quicker, so there may be this many times more.
+_SLOPE_WORK = 1.5
+#: Halving alone settles no more parameters than these.
+_FEW_PARAMETERS = 6
+#: A bound within this part of what is reached leaves little for a second search.
+_CLOSE = 1e-3
 #: The senses in which to search.
 WORST, BEST = -1, 1
 
@@ -110,7 +119,54 @@ class Bounder:
             found = policy_iteration(program, boxes, self.simplices, sense)
             if found and found.exact:
                 return found
-        return branch_and_bound(program, boxes, self.simplices, sense, work)
+        by_slopes = self._by_slopes(boxes, sense, work)
+        if by_slopes.exact:
+            return by_slopes
+        # Halving the averaged circuit needs no host states. It can do better where those are
+        # many, and the parameters few.
+        is_one_box = boxes.lower.shape[2] == 1
+        has_many = np.count_nonzero(boxes.widths.any(axis=1)) > _FEW_PARAMETERS
+        if has_many or (not is_one_box and self._is_close(by_slopes)):
+            work /= 10
+        if is_one_box and work < len(program.steps):
+            return by_slopes
+        by_halving = branch_and_bound(program, boxes, self.simplices, sense, work)
+        return _tighter(by_slopes, by_halving, sense)
+
+    def _is_close(self, found: Extreme) -> bool:
+        reached = np.array(self.evaluator.at(found.point))
+        return np.allclose(found.bound, reached, rtol=_CLOSE, atol=1e-12)
+
+    def _by_slopes(self, boxes: Boxes, sense: int, work: float) -> Extreme:
+        """Boxes that are too many to examine share the bound of the one box around them."""
+        from umlrel.solve.range_reduction import branch_and_reduce, can_afford  # as above
+
+        count = boxes.lower.shape[2]
+        work *= _SLOPE_WORK
+        search = partial(branch_and_reduce, self.evaluator.program, self.coarse)
+        if count == 1 or can_afford(self.coarse, count, work):
+            return search(boxes, self.simplices, sense, work)
+        found = search(boxes.hull(), self.simplices, sense, work)
+        bound = np.repeat(found.bound, count, axis=1)
+        return Extreme(bound, boxes.centre(self.simplices), False, found.doubts)
+
+    @cached_property
+    def coarse(self) -> Conditioned:
+        """The circuit on which slopes are found."""
+        from umlrel.engine.coarse import coarse_circuit  # as above
+
+        return coarse_circuit(self.scenario, self.method, self.evaluator.parameters)
+
+
+def _tighter(first: Extreme, second: Extreme, sense: int) -> Extreme:
+    """What two searches of the same boxes have proven together."""
+    if second.exact:
+        return second
+    by_failure = second.bound[1] <= 0.5
+    lead = np.where(by_failure, second.bound[1] - first.bound[1], first.bound[0] - second.bound[0])
+    bound = np.where(sense * lead > 0, second.bound, first.bound)
+    point = first.point if bound.shape[1] == 1 else second.point
+    return Extreme(bound, point, False, first.doubts)
 
 
 def hull_of(parameters: Sequence[Parameter]) -> Boxes:

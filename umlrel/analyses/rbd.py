@@ -8,7 +8,7 @@ from typing import NamedTuple
 from umlrel.analyses.cheung import CheungWalker
 from umlrel.analyses.usage import Usage, block_element, is_solved_whole
 from umlrel.engine.numbers import Chance, Numbers
-from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, in_series, repeated, untyped, weighted
+from umlrel.engine.outcomes import FAILED, NEUTRAL, Outcome, chosen, in_series, repeated, untyped
 from umlrel.engine.traits import Traits, declares
 from umlrel.model.behaviours import (
     Behaviour,
@@ -132,7 +132,7 @@ def _product(blocks: list[_Block]) -> Outcome:
 
 def _if_needed(block: _Block) -> Outcome:
     needed, not_needed = block.use(FAILED), block.use.success
-    return weighted([needed, not_needed], [block.outcome, NEUTRAL])
+    return chosen([needed, not_needed], [block.outcome, NEUTRAL])
 
 
 def _name(block: Behaviour) -> Cause:

@@ -12,8 +12,9 @@ from umlrel.analyses.envelope import envelope
 from umlrel.analyses.spread import at_means, with_spread
 from umlrel.engine.endless import note_endless_cycles
 from umlrel.engine.evaluator import Evaluator, Method, as_seen_by, exact_point
+from umlrel.engine.monotonicity import EITHER
 from umlrel.model.design import BoundScenario
-from umlrel.model.diagnostics import Log
+from umlrel.model.diagnostics import Log, listing
 from umlrel.model.elements import Element
 from umlrel.model.settings import Settings
 from umlrel.model.values.distributions import Distribution
@@ -27,6 +28,8 @@ from umlrel.solve.circuit import Array
 _MOSTLY = 0.5
 #: Success and failure that miss a sum of 1 by more than this get a warning.
 _MAX_DRIFT = 2e-9
+#: How many parameters the hint of an outer bound names.
+_MOST_NAMED = 3
 
 
 def assess(
@@ -138,8 +141,22 @@ def _warn_of_outer_bound(
         f"for '{result.scenario}' by {result.method} only an outer bound is known; "
         f"the true range is at least [{reached.lower:.9g}, {reached.upper:.9g}]"
     )
-    hint = "fewer uncertain branches give a tighter result"
-    log.warn("outer-bound", message, result.location, hint)
+    log.warn("outer-bound", message, result.location, _hint_for(bounder, worst, best))
+
+
+def _hint_for(bounder: Bounder, *cases: Extreme) -> str:
+    """Names what kept the search from its end."""
+    doubts = np.zeros(len(bounder.parameters))
+    for case in cases:
+        if not case.exact and case.doubts is not None:
+            doubts += case.doubts
+    if not doubts.any() and not bounder.evaluator.counts_all_states:
+        return "the hosts have too many likely states to count; merge those that fail together"
+    if not doubts.any():
+        doubts = (bounder.moves.ravel() == EITHER).astype(float)
+    rows = np.argsort(-doubts, kind="stable")[:_MOST_NAMED]
+    names = [f"the {bounder.parameters[row].label}" for row in rows if doubts[row] > 0]
+    return f"narrow or fix what the search could not settle: {listing(names, quote='')}"
 
 
 def _warn_of_priors(result: Result, priors: Priors, log: Log) -> None:
@@ -153,11 +170,12 @@ def _warn_of_priors(result: Result, priors: Priors, log: Log) -> None:
 
 def availability(scenario: BoundScenario, method: Method, log: Log) -> Bounds:
     """Of a scenario that is bound for the steady state."""
-    worst, best = envelope(Bounder(scenario, method))
+    bounder = Bounder(scenario, method)
+    worst, best = envelope(bounder)
     if not (worst.exact and best.exact):
         element = scenario.scenario.element
         message = f"the availability of '{element.name}' is only an outer bound"
-        log.warn("outer-bound", message, element.location)
+        log.warn("outer-bound", message, element.location, _hint_for(bounder, worst, best))
     successes, _ = np.hstack([worst.bound, best.bound])
     return _bounds(successes)
 

@@ -7,7 +7,7 @@ from itertools import chain
 
 from umlrel.engine.evaluator import Method
 from umlrel.engine.numbers import Numbers
-from umlrel.engine.outcomes import Outcome, weighted
+from umlrel.engine.outcomes import Outcome, chosen
 from umlrel.engine.traits import Traits, declares, traits_of
 from umlrel.model.behaviours import Call, Choice, Decision
 from umlrel.model.design import BoundScenario, Scenario
@@ -57,6 +57,6 @@ def system_method(members: Sequence[BoundScenario], shares: Decision, method: Me
         weights = [numbers[share].value for share in shares.weights]
         outcomes = [method(member, numbers) for member in members]
         numbers.blocks.clear()  # they are the members', and make no diagram of the system
-        return weighted(weights, outcomes)
+        return chosen(weights, outcomes)
 
     return mean

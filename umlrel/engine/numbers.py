@@ -70,7 +70,7 @@ class Numbers:
     def __getitem__(self, expression: Expression) -> Chance:
         return _chance(self._lower(expression))
 
-    def marker(self, cause: Cause) -> Term:
+    def marker(self, cause: Cause) -> Number:
         """An input that is always 1. The derivative by it is the failure traced to its cause."""
         if cause not in self.markers:
             self.markers[cause] = Term()

@@ -5,12 +5,13 @@ No rule here takes a small number from a subtraction.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from umlrel.model.behaviours import END, Gate
 from umlrel.solve.blame import Part, series_blame
-from umlrel.solve.circuit import Number, add_up, apply, is_zero
+from umlrel.solve.circuit import Number, add_up, apply, has_terms, is_zero
 from umlrel.solve.elimination import Row, expected_gains
 from umlrel.solve.operations import GEOMETRIC, POWER
 
@@ -64,6 +65,13 @@ class Outcome(NamedTuple):
 
 NEUTRAL = Outcome(1.0, {})
 
+#: For each state of a chain, its (target, probability) pairs.
+Transitions = Iterable[Iterable[tuple[int, Number]]]
+#: While `engine.coarse` sets this, it records each chain, in place of the chain's arithmetic.
+WHOLE_CHAINS: ContextVar[Callable[[Sequence[Outcome], Transitions], Outcome] | None] = ContextVar(
+    "whole_chains", default=None
+)
+
 
 def _add_into(
     lanes: dict[Lane, Number], factor: Number, more: dict[Lane, Number]
@@ -101,6 +109,14 @@ def weighted(weights: Iterable[Number], outcomes: Iterable[Outcome]) -> Outcome:
     return Outcome(success, lanes)
 
 
+def chosen(weights: Sequence[Number], outcomes: Sequence[Outcome]) -> Outcome:
+    """As `weighted`, for weights that add up to 1 whatever the parameters are."""
+    if not (WHOLE_CHAINS.get() and has_terms(weights)):
+        return weighted(weights, outcomes)
+    ends = [[(END, 1.0)]] * len(outcomes)
+    return chained([NEUTRAL, *outcomes], [list(enumerate(weights, 1)), *ends])
+
+
 def repeated(body: Outcome, count: Number) -> Outcome:
     """The body, `count` times."""
     stopped = body.stopped
@@ -111,6 +127,8 @@ def repeated(body: Outcome, count: Number) -> Outcome:
 
 def tested(body: Outcome, again: Number, done: Number) -> Outcome:
     """A test before each pass. Looping for ever counts as failure."""
+    if WHOLE_CHAINS.get():
+        return chained([NEUTRAL, body], [[(1, again), (END, done)], [(0, 1.0)]])
     last_round = done + again * body.stopped  # the chance that no further test follows
     endless = is_zero(last_round)
     last_round = last_round + endless  # so that it is never 0
@@ -227,10 +245,10 @@ def never_ending(lanes: Sequence[Lane]) -> list[float]:
     return [0.0, *(1.0 if lane == FAILED else 0.0 for lane in lanes)]
 
 
-def chained(
-    states: Sequence[Outcome], transitions: Iterable[Iterable[tuple[int, Number]]]
-) -> Outcome:
-    """A Cheung chain: each state's outcome, and its (target, probability) pairs."""
+def chained(states: Sequence[Outcome], transitions: Transitions) -> Outcome:
+    """A Cheung chain of states with these outcomes."""
+    if as_a_whole := WHOLE_CHAINS.get():
+        return as_a_whole(states, transitions)
     lanes = lanes_of(states)
     rows = []
     for state, pairs in zip(states, transitions, strict=True):

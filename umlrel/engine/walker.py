@@ -87,7 +87,7 @@ class Walker(ABC):
             case Sequence() | Parallel():
                 return outcomes.in_series(parts)
             case Choice():
-                return outcomes.weighted(self._weights(behaviour.decision), parts)
+                return outcomes.chosen(self._weights(behaviour.decision), parts)
             case Repeat():
                 return outcomes.repeated(parts[0], self.numbers[behaviour.count].value)
             case While():
@@ -156,7 +156,8 @@ class Walker(ABC):
             start = outcomes.never_ending(lanes)
         else:
             start = [1.0] + [0.0] * len(lanes)
-        assign(fixed_point(unknowns, images, start * len(group)))
+        are_chances = [True, *(lane.stops for lane in lanes)]
+        assign(fixed_point(unknowns, images, start * len(group), are_chances * len(group)))
 
 
 class _CallCounter(Walker):

@@ -35,6 +35,14 @@ class Boxes(NamedTuple):
     def widths(self) -> Array:
         return difference(self.upper, self.lower)
 
+    def hull(self) -> Boxes:
+        """The one box around them all."""
+        least = np.minimum(*self).min(axis=2, keepdims=True)
+        most = np.maximum(*self).max(axis=2, keepdims=True)
+        # A complement is greatest where its value is least.
+        lower = np.stack([least[:, 0], most[:, 1]], axis=1)
+        return Boxes(lower, np.stack([most[:, 0], least[:, 1]], axis=1))
+
     def centre(self, simplices: Sequence[Simplex]) -> Array:
         """A point in the middle that keeps every sum."""
         part = np.full(self.lower[:, 0].shape, 0.5)
@@ -116,6 +124,8 @@ class Extreme(NamedTuple):
     bound: Array
     point: Array
     exact: bool
+    #: If it is not exact: how much each parameter has to do with that, where that is known.
+    doubts: Array | None = None
 
 
 def difference(a: Array, b: Array) -> Array:

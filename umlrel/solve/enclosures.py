@@ -5,25 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from umlrel.solve import operations as op
 from umlrel.solve.circuit import Array, KernelCall, Pick, Program
 from umlrel.solve.operations import Operator, indicator
+from umlrel.solve.spans import ONE, UNKNOWN, ZERO, Span, minus, plus, times
 
-
-class Span(NamedTuple):
-    """The ends of an interval, for each box. NaN means that nothing is known."""
-
-    lower: Any
-    upper: Any
-
-
-_UNKNOWN = Span(np.nan, np.nan)
-_ZERO = Span(0.0, 0.0)
-_ONE = Span(1.0, 1.0)
 _MINUS_ONE = Span(-1.0, -1.0)
 
 #: The enclosure of an operation, and of its derivative by each operand.
@@ -38,16 +28,20 @@ def enclose(program: Program, lower: Array, upper: Array, seeds: Array) -> tuple
     """
     with np.errstate(all="ignore"):
         values, slopes = _forward(program, lower, upper)
-        result = _ZERO
+        result = ZERO
         for slot, seed in zip(program.outputs, seeds, strict=True):
-            weighted = _times(Span(seed, seed), values[slot])
+            weighted = times(Span(seed, seed), values[slot])
             # An output with no weight adds 0, even if nothing is known of it.
-            result = _plus(result, _where(seed == 0, 0.0, weighted))
+            result = plus(result, _where(seed == 0, 0.0, weighted))
         by_input = _backward(program, slopes, seeds)
     boxes = lower.shape[1]
     least = np.array([np.broadcast_to(span.lower, boxes) for span in by_input])
     most = np.array([np.broadcast_to(span.upper, boxes) for span in by_input])
     return result, Span(least, most)
+
+
+def rule_for(operator: Operator) -> _Rule:
+    return _RULES.get(operator) or partial(_at_points, operator)
 
 
 def _forward(program: Program, lower: Array, upper: Array) -> tuple[list[Span], list[list[Span]]]:
@@ -56,21 +50,20 @@ def _forward(program: Program, lower: Array, upper: Array) -> tuple[list[Span], 
     values += [Span(constant, constant) for constant in program.constants[program.width :]]
     slopes = []
     for operator, operands, target in program.steps:
-        rule: _Rule = _RULES.get(operator) or partial(_at_points, operator)
-        values[target], partials = rule(*[values[slot] for slot in operands])
+        values[target], partials = rule_for(operator)(*[values[slot] for slot in operands])
         slopes.append(partials)
     return values, slopes
 
 
 def _backward(program: Program, slopes: list[list[Span]], seeds: Array) -> list[Span]:
     """The adjoint of each input."""
-    adjoints = [_ZERO] * len(program.constants)
+    adjoints = [ZERO] * len(program.constants)
     for slot, seed in zip(program.outputs, seeds, strict=True):
-        adjoints[slot] = _plus(adjoints[slot], Span(seed, seed))
+        adjoints[slot] = plus(adjoints[slot], Span(seed, seed))
     steps = zip(reversed(program.steps), reversed(slopes), strict=True)
     for (_, operands, target), partials in steps:
         for slot, slope in zip(operands, partials, strict=True):
-            adjoints[slot] = _plus(adjoints[slot], _times(adjoints[target], slope))
+            adjoints[slot] = plus(adjoints[slot], times(adjoints[target], slope))
     return adjoints[: program.width]
 
 
@@ -84,24 +77,8 @@ def _corners(function: Callable[..., Any], *spans: Span) -> Span:
     return _hull([function(*corner) for corner in product(*spans)])
 
 
-def _plus(a: Span, b: Span) -> Span:
-    return Span(a.lower + b.lower, a.upper + b.upper)
-
-
-def _minus(a: Span, b: Span) -> Span:
-    return Span(a.lower - b.upper, a.upper - b.lower)
-
-
 def _negated(a: Span) -> Span:
-    return _minus(_ZERO, a)
-
-
-def _times(a: Span, b: Span) -> Span:
-    if a is _ZERO or b is _ZERO:
-        return _ZERO
-    if b is _ONE:
-        return a
-    return _corners(np.multiply, a, b)
+    return minus(ZERO, a)
 
 
 def _where(condition: Any, value: float, otherwise: Span) -> Span:
@@ -140,33 +117,33 @@ def _of_chance(function: Callable[..., Any], chance: Span, rest: Span, *more: Sp
 
 def _at_points(operator: Operator, *operands: Span) -> _Enclosure:
     """Of a kernel, only the results are known, and only where no operand has a range."""
-    slopes = [_UNKNOWN] * len(operands)
+    slopes = [UNKNOWN] * len(operands)
     are_points = all(np.array_equal(*operand) for operand in operands)
     if not (are_points and isinstance(operator, KernelCall | Pick)):
-        return _UNKNOWN, slopes
+        return UNKNOWN, slopes
     result = operator.apply(*[operand.lower for operand in operands])
     return Span(result, result), slopes
 
 
 def _add(a: Span, b: Span) -> _Enclosure:
-    return _plus(a, b), [_ONE, _ONE]
+    return plus(a, b), [ONE, ONE]
 
 
 def _subtract(a: Span, b: Span) -> _Enclosure:
-    return _minus(a, b), [_ONE, _MINUS_ONE]
+    return minus(a, b), [ONE, _MINUS_ONE]
 
 
 def _difference(a: Span, a_rest: Span, b: Span, b_rest: Span) -> _Enclosure:
-    return _minus(a, b), [_ONE, _ZERO, _MINUS_ONE, _ZERO]
+    return minus(a, b), [ONE, ZERO, _MINUS_ONE, ZERO]
 
 
 def _multiply(a: Span, b: Span) -> _Enclosure:
-    return _times(a, b), [b, a]
+    return times(a, b), [b, a]
 
 
 def _divide(a: Span, b: Span) -> _Enclosure:
     quotient = _over(a, b)
-    return quotient, [_over(_ONE, b), _negated(_over(quotient, b))]
+    return quotient, [_over(ONE, b), _negated(_over(quotient, b))]
 
 
 def _exp(a: Span) -> _Enclosure:
@@ -209,36 +186,36 @@ def _is_zero(a: Span) -> _Enclosure:
     """For an operand that is not negative."""
     surely = indicator(a.upper == 0)
     maybe = indicator(~np.greater(a.lower, 0))
-    return Span(surely, maybe), [_unless(surely != maybe, _ZERO)]
+    return Span(surely, maybe), [_unless(surely != maybe, ZERO)]
 
 
 def _log_chance(chance: Span, rest: Span) -> _Enclosure:
     least = op.LOG_CHANCE.apply(chance.lower, rest.upper)
     most = op.LOG_CHANCE.apply(chance.upper, rest.lower)
-    return _hull([least, most]), [_over(_ONE, chance), _ZERO]
+    return _hull([least, most]), [_over(ONE, chance), ZERO]
 
 
 def _raise(base: Span, exponent: Span) -> _Enclosure:
     power = _raised(base, exponent)
-    by_base = _times(exponent, _raised(base, _minus(exponent, _ONE)))
-    by_exponent = _times(power, _corners(np.log, base))
+    by_base = times(exponent, _raised(base, minus(exponent, ONE)))
+    by_exponent = times(power, _corners(np.log, base))
     return power, [by_base, by_exponent]
 
 
 def _power_rest(base: Span, rest: Span, exponent: Span) -> _Enclosure:
     power, (by_base, by_exponent) = _raise(base, exponent)
-    return _minus(_ONE, power), [_negated(by_base), _ZERO, _negated(by_exponent)]
+    return minus(ONE, power), [_negated(by_base), ZERO, _negated(by_exponent)]
 
 
 def _power(chance: Span, rest: Span, count: Span) -> _Enclosure:
     power, by_count = _power_and_slope_by_count(chance, rest, count)
-    one_fewer = _of_chance(op.POWER.apply, chance, rest, _minus(count, _ONE))
-    return power, [_times(count, one_fewer), _ZERO, by_count]
+    one_fewer = _of_chance(op.POWER.apply, chance, rest, minus(count, ONE))
+    return power, [times(count, one_fewer), ZERO, by_count]
 
 
 def _power_and_slope_by_count(chance: Span, rest: Span, count: Span) -> tuple[Span, Span]:
     power = _of_chance(op.POWER.apply, chance, rest, count)
-    return power, _times(power, _of_chance(op.LOG_CHANCE.apply, chance, rest))
+    return power, times(power, _of_chance(op.LOG_CHANCE.apply, chance, rest))
 
 
 def _geometric(chance: Span, rest: Span, count: Span) -> _Enclosure:
@@ -247,7 +224,7 @@ def _geometric(chance: Span, rest: Span, count: Span) -> _Enclosure:
     by_chance = _unless(doubt, _of_chance(_geometric_slope, chance, rest, count))
     _, power_by_count = _power_and_slope_by_count(chance, rest, count)
     by_count = _over(_negated(power_by_count), rest)
-    return _of_chance(op.GEOMETRIC.apply, chance, rest, count), [by_chance, _ZERO, by_count]
+    return _of_chance(op.GEOMETRIC.apply, chance, rest, count), [by_chance, ZERO, by_count]
 
 
 def _geometric_slope(chance: Any, rest: Any, count: Any) -> Any:

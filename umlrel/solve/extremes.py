@@ -16,7 +16,9 @@ from umlrel.solve.circuit import Array, Program
 from umlrel.solve.enclosures import enclose
 
 _MAX_ROUNDS = 300
-_TOLERANCE = 1e-10
+#: Policy iteration gives a search its start. Where it is not exact, it may go round among ties.
+_FIRST_ROUNDS = 5
+TOLERANCE = 1e-10
 # Every branch keeps this much while slopes are taken, so that a decision that the present
 # policy never reaches still shows which way it should go.
 TRICKLE = 1e-30
@@ -141,7 +143,7 @@ class _Policies:
         return taken
 
 
-class _Pieces(NamedTuple):
+class Pieces(NamedTuple):
     """Parts of the given boxes that may hold a better point than the best so far."""
 
     boxes: Boxes
@@ -151,6 +153,65 @@ class _Pieces(NamedTuple):
     ceilings: Array
     #: Each side's part in the looseness of that ceiling.
     doubts: Array
+
+    def taken(self, chosen: NDArray[np.intp] | NDArray[np.bool_]) -> Pieces:
+        boxes = self.boxes.columns(chosen)
+        return Pieces(boxes, self.owners[chosen], self.ceilings[chosen], self.doubts[:, chosen])
+
+    def joined(self, others: Pieces) -> Pieces:
+        pairs = zip([*self.boxes, *self[1:]], [*others.boxes, *others[1:]], strict=True)
+        lower, upper, owners, ceilings, doubts = [np.concatenate(pair, axis=-1) for pair in pairs]
+        return Pieces(Boxes(lower, upper), owners, ceilings, doubts)
+
+
+class Incumbents:
+    """The best point so far in each of the given boxes, and the objective's `values` there."""
+
+    def __init__(
+        self, program: Program, boxes: Boxes, simplices: Sequence[Simplex], sense: int
+    ) -> None:
+        self._program = program
+        self.point = policy_iteration(program, boxes, simplices, sense, _FIRST_ROUNDS).point
+        self._outputs = program(flat(self.point))
+        self.seeds = _seeds(self._outputs, sense)
+        self.values = _objective(self.seeds, self._outputs)
+        self._slopes: Array | None = None
+
+    def objective(self, successes: Array, owners: NDArray[np.intp]) -> Array:
+        return _objective(self.seeds[:, owners], np.array([successes, 1 - successes]))
+
+    def slopes(self) -> Array:
+        """Of the objective, at these points."""
+        if self._slopes is None:
+            self._slopes, _ = _slopes(self._program, self.point, self.seeds)
+        return self._slopes
+
+    def consider(self, points: Array, owners: NDArray[np.intp]) -> Array:
+        """The objective at these points. Any that beats its owner's best takes its place."""
+        outputs = self._outputs[:, owners]
+        is_new = (points != self.point[:, :, owners]).any(axis=(0, 1))
+        outputs[:, is_new] = self._program(flat(points[:, :, is_new]))
+        values = _objective(self.seeds[:, owners], outputs)
+        better = np.flatnonzero(values > self.values[owners])
+        # In rising order, so that the best of each owner is written last.
+        better = better[np.argsort(values[better])]
+        self.values[owners[better]] = values[better]
+        self.point[:, :, owners[better]] = points[:, :, better]
+        self._outputs[:, owners[better]] = outputs[:, better]
+        if len(better):
+            self._slopes = None
+        return values
+
+    def extreme(self, left: Pieces) -> Extreme:
+        """The best points, with an outer bound where pieces are left."""
+        top = self.values.copy()
+        np.maximum.at(top, left.owners, left.ceilings)
+        # The objective is plus or minus one of the two outputs.
+        value = np.clip(top * self.seeds.sum(axis=0), 0.0, 1.0)
+        outer = np.where(self.seeds != 0, value, 1 - value)
+        bound = np.where(top > self.values, outer, self._outputs)
+        doubts = left.doubts.max(axis=1, initial=0.0)
+        return Extreme(bound, self.point, exact=len(left.owners) == 0, doubts=doubts)
 
 
 def branch_and_bound(
@@ -166,11 +227,11 @@ def branch_and_bound(
         if count == 0 or count * cost > _MAX_CELLS:
             break
         pieces = search.examine(*_branched(pieces))
-    return search.extreme(pieces)
+    return search.best.extreme(pieces)
 
 
 class _Search:
-    """The best point so far in each of the given boxes."""
+    """Bounds boxes by the enclosures of the program and of its gradient."""
 
     def __init__(
         self, program: Program, boxes: Boxes, simplices: Sequence[Simplex], sense: int
@@ -181,17 +242,14 @@ class _Search:
         self._loose = np.ones((len(boxes.lower), 1), dtype=bool)
         for simplex in simplices:
             self._loose[simplex.members] = False
-        self._point = policy_iteration(program, boxes, simplices, sense).point
-        self._outputs = program(flat(self._point))
-        self._seeds = _seeds(self._outputs, sense)
-        self._best = _objective(self._seeds, self._outputs)
+        self.best = Incumbents(program, boxes, simplices, sense)
 
-    def examine(self, boxes: Boxes, owners: NDArray[np.intp]) -> _Pieces:
+    def examine(self, boxes: Boxes, owners: NDArray[np.intp]) -> Pieces:
         """Bounds the objective in each box, and keeps those that may hold something better."""
         boxes, feasible = boxes.tightened(self._simplices)
         boxes = boxes.columns(feasible)
         owners = owners[feasible]
-        seeds = self._seeds[:, owners]
+        seeds = self.best.seeds[:, owners]
         lower, upper = flat(np.minimum(*boxes)), flat(np.maximum(*boxes))
         direct, gradient = enclose(self._program, lower, upper, seeds)
         # A complement falls as its parameter rises.
@@ -203,21 +261,11 @@ class _Search:
         # Success is at most 1, and minus failure at most 0.
         trivial = np.maximum(seeds.sum(axis=0), 0)
         ceilings = np.fmin(np.fmin(direct.upper, linear), trivial)
-        best = self._best[owners]
-        kept = ceilings > best + _TOLERANCE * np.abs(best) + 1e-300
+        best = self.best.values[owners]
+        kept = ceilings > best + TOLERANCE * np.abs(best) + 1e-300
         informative = np.isfinite(doubts).all(axis=0) & (doubts.max(axis=0) > 0)
         doubts = np.where(informative, doubts, boxes.widths)
-        return _Pieces(boxes.columns(kept), owners[kept], ceilings[kept], doubts[:, kept])
-
-    def extreme(self, left: _Pieces) -> Extreme:
-        """The best points, with an outer bound where pieces are left."""
-        top = self._best.copy()
-        np.maximum.at(top, left.owners, left.ceilings)
-        # The objective is plus or minus one of the two outputs.
-        value = np.clip(top * self._seeds.sum(axis=0), 0.0, 1.0)
-        outer = np.where(self._seeds != 0, value, 1 - value)
-        bound = np.where(top > self._best, outer, self._outputs)
-        return Extreme(bound, self._point, exact=len(left.owners) == 0)
+        return Pieces(boxes.columns(kept), owners[kept], ceilings[kept], doubts[:, kept])
 
     def _monotonicity_test(self, boxes: Boxes, least: Array, most: Array) -> Boxes:
         """A side along which the objective can only rise, or only fall, shrinks to its best end."""
@@ -235,36 +283,24 @@ class _Search:
         widths = boxes.widths
         centre = boxes.centre(self._simplices)
         vertex = boxes.vertex(slopes, self._simplices)
-        self._try(vertex, owners)
-        at_centre = self._try(centre, owners)
+        self.best.consider(vertex, owners)
+        at_centre = self.best.consider(centre, owners)
         doubts = np.where(widths > 0, (most - least) / 2 * widths, 0.0)
         rise = (slopes * difference(vertex, centre) + doubts).sum(axis=0)
         return at_centre + rise, doubts
 
-    def _try(self, points: Array, owners: NDArray[np.intp]) -> Array:
-        """The objective at these points. Any that beats its owner's best takes its place."""
-        outputs = self._program(flat(points))
-        values = _objective(self._seeds[:, owners], outputs)
-        better = np.flatnonzero(values > self._best[owners])
-        # In rising order, so that the best of each owner is written last.
-        better = better[np.argsort(values[better])]
-        self._best[owners[better]] = values[better]
-        self._point[:, :, owners[better]] = points[:, :, better]
-        self._outputs[:, owners[better]] = outputs[:, better]
-        return values
 
-
-def _branched(pieces: _Pieces) -> tuple[Boxes, NDArray[np.intp]]:
+def _branched(pieces: Pieces) -> tuple[Boxes, NDArray[np.intp]]:
     """The pieces halved at least once, with their owners."""
     boxes, owners, _, doubts = pieces
     while True:
-        boxes, doubts = _halved(boxes, doubts)
+        boxes, doubts = halved(boxes, doubts)
         owners = np.tile(owners, 2)
         if len(owners) > _FEW_BOXES:
             return boxes, owners
 
 
-def _halved(boxes: Boxes, doubts: Array) -> tuple[Boxes, Array]:
+def halved(boxes: Boxes, doubts: Array) -> tuple[Boxes, Array]:
     """Each box cut across its most doubtful side: all lower halves, then all upper ones."""
     side = np.arange(len(doubts))[:, None] == doubts.argmax(axis=0)
     middle = (boxes.lower + boxes.upper) / 2

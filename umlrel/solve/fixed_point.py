@@ -15,13 +15,21 @@ _TOLERANCE = 1e-11
 
 
 def fixed_point(
-    unknowns: Sequence[Term], images: Sequence[Number], start: Sequence[float]
+    unknowns: Sequence[Term],
+    images: Sequence[Number],
+    start: Sequence[float],
+    probabilities: Sequence[bool] = (),
 ) -> list[Number]:
-    """The non-negative values at which each unknown equals its image, approached from `start`."""
+    """The non-negative values at which each unknown equals its image, approached from `start`.
+
+    `probabilities` says of each whether it is one. By default none is.
+    """
     if len(unknowns) > MAX_UNKNOWNS:
         raise UnsolvableError(f"a recursion has more than {MAX_UNKNOWNS} unknowns")
     given = _parameters(unknowns, images)
-    solve = _Newton(Program([*unknowns, *given], images), start)
+    solve = Newton(
+        Program([*unknowns, *given], images), start, probabilities or [False] * len(start)
+    )
     return solve(given)
 
 
@@ -36,11 +44,14 @@ def _parameters(unknowns: Sequence[Term], images: Sequence[Number]) -> list[Term
     return [term for term in dict.fromkeys(outer) if term not in inner]
 
 
-class _Newton(Kernel):
+class Newton(Kernel):
     """The program's inputs are the unknowns and then the operands; its outputs are the images."""
 
-    def __init__(self, program: Program, start: Sequence[float]) -> None:
-        self._program = program
+    def __init__(
+        self, program: Program, start: Sequence[float], probabilities: Sequence[bool]
+    ) -> None:
+        self.program = program
+        self.probabilities = probabilities
         self._start = np.array(start).reshape(-1, 1)
         self.results = len(start)
 
@@ -49,7 +60,7 @@ class _Newton(Kernel):
         size = self.results
         columns = point.shape[1]
         seeds = np.tile(np.eye(size), columns)
-        slopes = self._program.gradient(np.repeat(point, size, axis=1), seeds)[:size]
+        slopes = self.program.gradient(np.repeat(point, size, axis=1), seeds)[:size]
         jacobians = slopes.T.reshape(columns, size, size)
         return np.eye(size) - np.nan_to_num(jacobians, posinf=0, neginf=0)
 
@@ -57,12 +68,12 @@ class _Newton(Kernel):
         values = np.repeat(self._start, operands.shape[1], axis=1)
         for _ in range(_MAX_ROUNDS):
             point = np.vstack([values, operands])
-            step = _solve(self._system(point), self._program(point) - values)
+            step = _solve(self._system(point), self.program(point) - values)
             stepped = np.maximum(values + step, 0.0)
             # One plain iteration after the step restores exact zeros, which a linear solve blurs.
             point[: self.results] = stepped
             previous = values
-            values = self._program(point)
+            values = self.program(point)
             # A diverging sum has a negative solution, which the step would hide by stopping at 0.
             change = np.maximum(np.abs(values - previous), np.abs(values - stepped))
             if np.all(change <= _TOLERANCE * values + 1e-300):
@@ -73,7 +84,7 @@ class _Newton(Kernel):
         """By the implicit function theorem, so the iterations need not be replayed."""
         point = np.vstack([results, operands])
         seeds = _solve(self._system(point).transpose(0, 2, 1), adjoints)
-        return self._program.gradient(point, seeds)[self.results :]
+        return self.program.gradient(point, seeds)[self.results :]
 
 
 def _solve(systems: Array, columns: Array) -> Array:

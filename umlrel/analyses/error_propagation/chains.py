@@ -21,7 +21,7 @@ from umlrel.analyses.error_propagation.passages import (
     error_and_fate,
     lane_for,
 )
-from umlrel.engine.outcomes import Lane, Outcome, lanes_of, never_ending
+from umlrel.engine.outcomes import WHOLE_CHAINS, Lane, Outcome, lanes_of, never_ending
 from umlrel.model.behaviours import END
 from umlrel.solve.circuit import Number, add_up
 from umlrel.solve.elimination import Row, gains_by_state
@@ -33,6 +33,10 @@ _Fates = dict[Fate, Number]
 
 def chained(states: Sequence[Passage], exits: Sequence[Exits]) -> Passage:
     """The passage from the first state to the end."""
+    if WHOLE_CHAINS.get():
+        from umlrel.analyses.error_propagation.layers import layered  # here, for start-up time
+
+        return layered(states, exits)
     fates = _fates(states, exits)
     # State i has the rows 2i, for a correct value, and 2i + 1.
     rows, gains = [], []

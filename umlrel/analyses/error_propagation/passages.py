@@ -160,8 +160,8 @@ def side_by_side(parts: Sequence[Passage]) -> Passage:
 def weighted(weights: Sequence[Number], parts: Sequence[Passage]) -> Passage:
     """One of them, each with its probability."""
     return Passage(
-        outcomes.weighted(weights, [part.on_correct for part in parts]),
-        outcomes.weighted(weights, [part.on_wrong for part in parts]),
+        outcomes.chosen(weights, [part.on_correct for part in parts]),
+        outcomes.chosen(weights, [part.on_wrong for part in parts]),
     )
 
 

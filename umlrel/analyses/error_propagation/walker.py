@@ -195,7 +195,9 @@ class ErrorWalker:
         for body in group.values():
             for outcome in self._of(body):
                 images += [outcome.success, *(outcome(lane) for lane in lanes)]
-        assign(fixed_point(unknowns, images, outcomes.never_ending(lanes) * 2 * len(group)))
+        start = outcomes.never_ending(lanes) * 2 * len(group)
+        are_chances = [True, *(lane.stops for lane in lanes)] * 2 * len(group)
+        assign(fixed_point(unknowns, images, start, are_chances))
 
     def _may_mask(self, node: Behaviour) -> bool:
         return any(map(masks, descendants(node, parts=self._scenario.below)))
