@@ -248,7 +248,9 @@ def never_ending(lanes: Sequence[Lane]) -> list[float]:
 def chained(states: Sequence[Outcome], transitions: Transitions) -> Outcome:
     """A Cheung chain of states with these outcomes."""
     if as_a_whole := WHOLE_CHAINS.get():
-        return as_a_whole(states, transitions)
+        transitions = [list(pairs) for pairs in transitions]
+        if _varies(states, transitions):
+            return as_a_whole(states, transitions)
     lanes = lanes_of(states)
     rows = []
     for state, pairs in zip(states, transitions, strict=True):
@@ -261,3 +263,10 @@ def chained(states: Sequence[Outcome], transitions: Transitions) -> Outcome:
         rows.append(Row(moves, state.stopped + finished, gains))
     success, *amounts = expected_gains(rows, never_ending(lanes))
     return Outcome(success, dict(zip(lanes, amounts, strict=True)))
+
+
+def _varies(states: Sequence[Outcome], transitions: Transitions) -> bool:
+    for state, pairs in zip(states, transitions, strict=True):
+        if has_terms([state.success, *state.lanes.values(), *(chance for _, chance in pairs)]):
+            return True
+    return False
