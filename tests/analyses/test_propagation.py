@@ -22,6 +22,7 @@ def small_chunks(monkeypatch):
     """So that a few hundred boxes make several batches, the last of them short."""
     monkeypatch.setattr(chunking, "_LARGEST_CHUNK", 100)
     monkeypatch.setattr(many_boxes, "_MANY", 1)
+    monkeypatch.setattr(propagation, "_FEW", 1)
 
 
 def ends_of(result):

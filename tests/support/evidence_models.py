@@ -1,5 +1,6 @@
 """Seeded random chains with evidence and interval branches, and their bounds by value iteration."""
 
+import functools
 import itertools
 import json
 import random
@@ -175,26 +176,28 @@ def _value_iteration(chain, ranges, end):
     """The worst case if `end` is 0, and the best if it is 1."""
     worth = dict.fromkeys([*chain.states, "end"], 1.0)
     better = np.maximum if end else np.minimum
-    change = 1
-    while change > 1e-14:
-        change = 0
+    before = 0
+    while np.max(abs(worth["s0"] - before)) > 1e-13:
+        before = worth["s0"]
         for state, (component, targets) in reversed(chain.states.items()):
-            onward = None
-            for weights in _vertices([ranges.get((state, target)) for target in targets]):
-                mean = sum(w * worth[target] for w, target in zip(weights, targets, strict=True))
-                onward = mean if onward is None else better(onward, mean)
-            value = ranges[component][end] * onward
-            change = max(change, np.abs(value - worth[state]).max())
-            worth[state] = value
+            branches = [ranges.get((state, target)) for target in targets]
+            means = _means(branches, [worth[target] for target in targets])
+            worth[state] = ranges[component][end] * functools.reduce(better, means)
     return worth["s0"]
+
+
+def _means(ranges, worths):
+    """What the targets are worth together, at each vertex of their probabilities."""
+    if len(worths) == 1:
+        return worths
+    if len(worths) == 2:
+        advantage = worths[0] - worths[1]
+        return [worths[1] + weight * advantage for weight in ranges[0]]
+    return np.array(_vertices(ranges)) @ np.array(np.broadcast_arrays(*worths))
 
 
 def _vertices(ranges):
     """All but one weight are at an end of their range."""
-    if len(ranges) == 1:
-        return [[1]]
-    if len(ranges) == 2:
-        return [[end, 1 - end] for end in ranges[0]]
     found = []
     for free, (lower, upper) in enumerate(ranges):
         for weights in map(list, itertools.product(*ranges[:free], *ranges[free + 1 :])):

@@ -20,8 +20,8 @@ from umlrel.solve.belief import RandomSet
 from umlrel.solve.boxes import Boxes
 from umlrel.solve.circuit import Array
 
-#: Up to this many boxes are solved whole: that is quicker than compiling each region.
-_FEW = 64
+#: Policy iteration solves this many boxes whole in the time that compiling the regions takes.
+_FEW = 1024
 
 #: The cases of one region in each box of a chunk.
 _Factor = Callable[[Chunk], Cases]
@@ -66,7 +66,7 @@ class Propagation(FocalBoxes):
 
     def _regions(self) -> list[Bounder]:
         whole = self._bounder
-        if whole.monotone or self.size <= _FEW:
+        if whole.monotone or (whole.separable and self.size <= _FEW):
             return [whole]
         from umlrel.analyses.regions import regions_of  # here, for start-up time
 

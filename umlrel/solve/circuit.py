@@ -364,6 +364,8 @@ def _values(rows: Array) -> list[Any]:
     """Each row as an array; or as a float, if there is only one column."""
     if rows.shape[1] == 1:
         return list(rows[:, 0].tolist())
+    if rows.strides[1] == rows.itemsize:  # each row is in one piece already
+        return list(rows)
     return list(np.ascontiguousarray(rows))
 
 

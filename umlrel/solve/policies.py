@@ -55,7 +55,7 @@ class WarmPolicies:
         """`moves` has the sign of each parameter's effect, or 0 for one that is *open*."""
         self._program = program
         self._sense = sense
-        self._rises = (sense * moves > 0).reshape(-1, 1, 1)
+        self._rising = np.flatnonzero(sense * moves > 0)
         is_open = moves == 0
         for simplex in simplices:
             is_open[simplex.members] = True
@@ -73,19 +73,26 @@ class WarmPolicies:
     def solve(self, boxes: Boxes) -> tuple[Array, Mask]:
         """Success and failure in each box, and whether they are proven to be its extreme."""
         ranges = Boxes(boxes.lower[self._open], boxes.upper[self._open])
-        point = np.where(self._rises, boxes.upper, boxes.lower)
         policy = self._start(ranges)
-        point[self._open] = policy
-        outputs, proven = self._iterate(point + TRICKLE, ranges, policy)
+        point = self._point(boxes, policy)
+        point += TRICKLE
+        outputs, proven = self._iterate(point, ranges, policy)
         self._last = _Batch(ranges, policy)
-
-        point[self._open] = policy
-        if point.min() > _ABSORBS_TRICKLE:
+        if min(point.min(), policy.min()) > _ABSORBS_TRICKLE:
             return outputs, proven
-        plain = self._program(flat(point))
+
+        plain = self._program(flat(self._point(boxes, policy)))
         # The trickle matters only where a policy would stay for ever in a cycle that cannot fail.
         agrees = np.abs(plain - outputs).max(axis=0) < 1e-9
         return plain, proven & agrees
+
+    def _point(self, boxes: Boxes, policy: Array) -> Array:
+        """A parameter that is not open is at the end that is sought."""
+        point = boxes.lower.copy()
+        for row in self._rising:
+            point[row] = boxes.upper[row]
+        point[self._open] = policy
+        return point
 
     def _start(self, ranges: Boxes) -> Array:
         """The last batch's policies. Where a range has changed, they keep to the same side."""
