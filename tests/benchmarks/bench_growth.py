@@ -2,6 +2,8 @@
 
 import json
 
+import numpy as np
+
 from tests.benchmarks.harness import Ratio, command
 from tests.benchmarks.large_exports import MARKUP, large_export
 from tests.benchmarks.models import (
@@ -13,6 +15,7 @@ from tests.benchmarks.models import (
     text_model,
 )
 from tests.support import close
+from tests.support.evidence_models import focal_elements, random_chain
 
 SMALL = 2000
 
@@ -41,7 +44,27 @@ def of_dialect(folder, dialect):
     yield Ratio("    memory", large.megabytes, small.megabytes, 11, "MB")
 
 
+def of_evidence(folder, shape):
+    """4,096 combinations, in a chain with an interval at each decision."""
+    runs = []
+    for decisions in (60, 600):
+        chain = random_chain(shape, seed=0, sources=6, decisions=decisions)
+        path = chain.save(folder / "evidence.yaml")
+        runs.append(command("analyze", path, "--format", "json", repeats=1))
+        (result,) = json.loads(runs[-1].output)["results"]
+        least, most, masses = focal_elements(chain)
+        assert result["evidence"]["exact"]
+        hartley = masses @ np.log1p(most - least) / np.log(2)
+        assert result["evidence"]["hartley"] == close(hartley, 1e-9)
+    small, large = runs
+    work = f"evidence, {shape}, 600 decisions against 60, time"
+    yield Ratio(work, large.seconds, small.seconds, 11)
+    yield Ratio("    memory", large.megabytes, small.megabytes, 11, "MB")
+
+
 def measure(folder):
+    for shape in ("series", "nested loops"):
+        yield from of_evidence(folder, shape)
     for dialect in MARKUP:
         yield from of_dialect(folder, dialect)
     default = ["--default-reliability", R]

@@ -2,6 +2,7 @@ import numpy as np
 
 from umlrel.solve.circuit import Program, Term, apply, fraction
 from umlrel.solve.derivatives import differentiated
+from umlrel.solve.in_place import InPlace
 from umlrel.solve.operations import EXP, RAISE
 
 
@@ -17,3 +18,13 @@ def test_recorded_derivatives_are_those_of_calculus():
     np.testing.assert_allclose(by_x, 2 * a / (b - a) + (a / (b - a)) ** 2 + b * a ** (b - 1))
     np.testing.assert_allclose(by_y, -((a / (b - a)) ** 2) + 2 * np.exp(2 * b) + a**b * np.log(a))
     assert not by_unused.any()
+
+
+def test_a_program_gives_the_same_in_place():
+    x, y = Term(), Term()
+    square = x * x
+    result = fraction(square + square, y - x) * apply(EXP, square)
+    program = Program([x, y], [result, square, y, 0.25])
+    inputs = np.random.default_rng(0).random((2, 10_000))  # more than one slice
+
+    np.testing.assert_array_equal(InPlace(program)(inputs), program(inputs))

@@ -215,7 +215,7 @@ class Program:
         self.outputs = [slot_of(output) for output in outputs]
 
     @cached_property
-    def _last_use(self) -> dict[int, int | None]:
+    def last_use(self) -> dict[int, int | None]:
         """For each slot, the target of the last step that reads it. Outputs are kept."""
         last_use: dict[int, int | None] = {}
         for _, operands, target in self.steps:
@@ -270,7 +270,7 @@ class Program:
                 values[target] = operator.apply(*[values[slot] for slot in operands])
                 if release:
                     for slot in operands:
-                        if self._last_use[slot] == target:
+                        if self.last_use[slot] == target:
                             values[slot] = None
         return values
 
@@ -302,7 +302,7 @@ class PartlyHeld(Program):
             self._active_steps.append((operator, operands, target))
             if operator is not ADD:
                 self._kept.update([*operands, target])
-        self._last_use.update(dict.fromkeys(self._kept, None))
+        self.last_use.update(dict.fromkeys(self._kept, None))
 
     def _kept_for_backward(self) -> int:
         return len(self._kept) + self.width

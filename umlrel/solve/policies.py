@@ -17,6 +17,7 @@ from umlrel.solve.boxes import Boxes, Simplex, flat, greedy_fill
 from umlrel.solve.circuit import Array, Program
 from umlrel.solve.derivatives import differentiated
 from umlrel.solve.extremes import FADED, TIE, TRICKLE
+from umlrel.solve.in_place import InPlace
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
@@ -67,7 +68,7 @@ class WarmPolicies:
         for simplex in self._simplices:
             self._is_loose[simplex.members] = False
         #: The program with its slopes, by the output that they are of.
-        self._with_slopes: dict[int, Program] = {}
+        self._with_slopes: dict[int, InPlace] = {}
         self._last: _Batch | None = None
 
     def solve(self, boxes: Boxes) -> tuple[Array, Mask]:
@@ -138,7 +139,7 @@ class WarmPolicies:
     def _slopes(self, point: Array, output: int) -> _Slopes:
         if output not in self._with_slopes:
             wanted = [*(2 * self._open), *(2 * self._open + 1)]
-            self._with_slopes[output] = differentiated(self._program, output, wanted)
+            self._with_slopes[output] = InPlace(differentiated(self._program, output, wanted))
         results = self._with_slopes[output](flat(point))
         by_value, by_complement = np.split(results[2:], 2)
         sizes = np.abs(by_value) + np.abs(by_complement)
