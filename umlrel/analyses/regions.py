@@ -10,6 +10,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 
+from umlrel.engine.endless import note_endless_cycles
 from umlrel.engine.evaluator import Method
 from umlrel.engine.monotonicity import EITHER, directions, influences
 from umlrel.engine.series import series_parts
@@ -28,6 +29,7 @@ from umlrel.model.behaviours import (
     with_parts,
 )
 from umlrel.model.design import BoundScenario
+from umlrel.model.diagnostics import Log
 from umlrel.model.values.expressions import Parameter
 from umlrel.solve.graphs import connected
 
@@ -37,6 +39,8 @@ def regions_of(scenario: BoundScenario, method: Method) -> list[BoundScenario]:
     traits = traits_of(method)
     is_product = traits.exact and not traits.propagates_errors and not scenario.laws
     if not is_product or scenario.scenario.element in scenario.recursive:
+        return [scenario]
+    if _may_not_end(scenario):  # which corner the bounds leave out depends on the whole
         return [scenario]
     moves = directions(scenario.behaviours)
     undecided = {parameter for parameter, direction in moves.items() if direction == EITHER}
@@ -55,6 +59,12 @@ def regions_of(scenario: BoundScenario, method: Method) -> list[BoundScenario]:
     for group in filter(None, [monotone, *groups]):
         regions.append(_running(sequence(parts[number] for number in sorted(group)), scenario))
     return regions
+
+
+def _may_not_end(scenario: BoundScenario) -> bool:
+    notes = Log()
+    note_endless_cycles(scenario, notes)
+    return bool(list(notes))
 
 
 def _with_needed_hosts_first(scenario: BoundScenario) -> BoundScenario:
