@@ -30,7 +30,7 @@ def ends_of(result):
     return np.array([(one.lower, one.upper, one.mass) for one in listed]).T
 
 
-@pytest.mark.parametrize("shape", SHAPES[:-1])
+@pytest.mark.parametrize("shape", SHAPES)
 def test_focal_elements_are_those_of_value_iteration(tmp_path, shape):
     chain = random_chain(shape, seed=1, sources=4, decisions=6)
     least, most, masses = focal_elements(chain)

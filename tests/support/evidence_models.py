@@ -177,7 +177,7 @@ def _value_iteration(chain, ranges, end):
     worth = dict.fromkeys([*chain.states, "end"], 1.0)
     better = np.maximum if end else np.minimum
     before = 0
-    while np.max(abs(1 - before / worth["s0"])) > 1e-13:
+    while np.any(abs(worth["s0"] - before) > 1e-13 * worth["s0"]):
         before = worth["s0"]
         for state, (component, targets) in reversed(chain.states.items()):
             branches = [ranges.get((state, target)) for target in targets]
