@@ -24,8 +24,10 @@ from umlrel.solve.blocks import solve_blocks
 from umlrel.solve.diagrams import combined_diagram, diagram_of
 from umlrel.solve.truth_tables import small_diagram
 
-SIZES = {block_models.bridges: 10_000, block_models.nests: 3000, block_models.supplies: 2000}
-SEEDS = (1, 2)
+SIZES = {block_models.bridges: 10_000, block_models.nests: 3000, block_models.supplies: 400}
+SEEDS = (1, 2, 3)
+#: Whole processes get smaller diagrams, since exporting takes as long as analysing.
+MOST_IN_A_FILE = 1000
 #: Seconds, after which a peer is stopped.
 PATIENCE = 10
 
@@ -82,8 +84,8 @@ def against_scram(folder, name, text, answer):
     return Ratio(name, analysis.seconds, seconds, math.inf)
 
 
-def diagrams(folder, has_scram):
-    relib, repy, scram = [], [], []
+def in_one_process():
+    relib, repy = [], []
     for shape, size in SIZES.items():
         for seed in SEEDS:
             made = shape(seed, size)
@@ -94,12 +96,15 @@ def diagrams(folder, has_scram):
             if made.edges:
                 peer = partial(by_repyability, made.values, made.edges)
                 repy.append(against(peer, name, seconds, answer))
-            if has_scram and seed == SEEDS[0]:
-                scram.append(against_scram(folder, name, made.text(), answer))
     yield from median_and_worst(relib, "block diagrams against relibmss")
     yield from median_and_worst(repy, "block diagrams against RePyability")
-    if has_scram:
-        yield from median_and_worst(scram, "block diagrams against SCRAM")
+
+
+def as_processes(folder):
+    for shape, size in SIZES.items():
+        made = shape(SEEDS[0], min(size, MOST_IN_A_FILE))
+        name = f"{len(made.values):,} blocks as {shape.__name__}"
+        yield against_scram(folder, name, made.text(), ours(made.values, made.numbered_gates()))
 
 
 def network(folder, has_scram):
@@ -131,7 +136,9 @@ def network(folder, has_scram):
 
 def measure(folder):
     has_scram = shutil.which("scram") is not None
-    if not has_scram:
+    yield from in_one_process()
+    if has_scram:
+        yield from median_and_worst(as_processes(folder), "block diagrams against SCRAM")
+    else:
         print("SCRAM is not installed, so it is left out")
-    yield from diagrams(folder, has_scram)
     yield from network(folder, has_scram)

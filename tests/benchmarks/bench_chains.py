@@ -94,7 +94,7 @@ def random_chains(folder):
 
 def interval_chains(folder):
     modes = stormpy.UncertaintyResolutionMode
-    for seed, (degree, width) in enumerate([(4, 0.1), (2, 0.02), (6, 0.05)]):
+    for seed, (degree, width) in enumerate([(4, 0.1), (3, 0.02), (6, 0.05)]):
         lower, upper = widened(random_chain(10**4, degree=degree, seed=seed), width)
         model = storm_model(folder, lower, upper)
         ours, answer = timed(partial(umlrel.solve_chain, *lower, upper=upper), 2)
