@@ -35,7 +35,7 @@ _PILOT_STATES = 128
 #: Ranking a state costs about this many cells for each draw.
 _RANKING_CELLS = 40
 #: Elimination that costs no more than this is not worth a look at the alternative.
-_TRIFLE = 3e7
+_TRIFLE = 2e7
 #: A chance that varies is ranked as at least this: the derivative by it needs its states too.
 _LEAST_VARYING = 1e-4
 
