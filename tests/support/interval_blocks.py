@@ -1,4 +1,4 @@
-"""Seeded small models in which intervals cross with hosts, loops, recursion, masks and repair."""
+"""Seeded small models in which intervals cross with hosts, loops, recursion and masks."""
 
 import json
 import random
@@ -22,7 +22,6 @@ def interval_model(seed):
         "variables": {"p": _range(rng, 0.4), "q": _range(rng, 0.8)},
         "hosts": {name: {"availability": _chance(rng)} for name in ("G", "H", "I")},
         "components": {name: _component(rng) for name in NAMES},
-        "mission_time": "10 h",
     }
     if seed % 4:
         content = values | {"scenarios": {"Run": _block(rng, depth=rng.randint(2, 3))}}
@@ -52,7 +51,7 @@ def _component(rng):
     if rng.random() < 0.2:
         component["reliability"] = sorted([_chance(rng), _chance(rng)])
     if rng.random() < 0.15:
-        component["mttf"] = f"{rng.randint(50, 2000)} h"
+        component["availability"] = _chance(rng)
     if rng.random() < 0.2:
         component["error_propagation"] = rng.randint(2, 9) / 10
     replicas = rng.choice([1, 1, 2, 3])

@@ -20,6 +20,7 @@ from umlrel.model.design import BoundScenario
 from umlrel.model.diagnostics import Log, error
 from umlrel.model.values.expressions import Parameter, span, walk
 from umlrel.solve.boxes import Boxes, Extreme, Simplex
+from umlrel.solve.circuit import KernelCall
 
 if TYPE_CHECKING:
     from umlrel.solve.conditioned import Conditioned
@@ -32,6 +33,7 @@ _SLOPE_WORK = 1.5
 _FEW_PARAMETERS = 6
 #: A bound within this part of what is reached leaves little for a second search.
 _CLOSE = 1e-3
+_SMALL_SHARE = 0.1
 #: The senses in which to search.
 WORST, BEST = -1, 1
 
@@ -122,16 +124,21 @@ class Bounder:
         by_slopes = self._by_slopes(boxes, sense, work)
         if by_slopes.exact:
             return by_slopes
-        # Halving the averaged circuit needs no host states. It can do better where those are
-        # many, and the parameters few.
-        is_one_box = boxes.lower.shape[2] == 1
-        has_many = np.count_nonzero(boxes.widths.any(axis=1)) > _FEW_PARAMETERS
-        if has_many or (not is_one_box and self._is_close(by_slopes)):
-            work /= 10
-        if is_one_box and work < len(program.steps):
+        work *= self._share_for_halving(boxes, by_slopes)
+        if work < len(program.steps) and (work == 0 or boxes.lower.shape[2] == 1):
             return by_slopes
         by_halving = branch_and_bound(program, boxes, self.simplices, sense, work)
         return _tighter(by_slopes, by_halving, sense)
+
+    def _share_for_halving(self, boxes: Boxes, so_far: Extreme) -> float:
+        """Halving needs no host states, so it can do better where those are many."""
+        steps = self.evaluator.program.steps
+        has_kernel = any(isinstance(operator, KernelCall) for operator, _, _ in steps)
+        if has_kernel and not self.scenario.laws:  # only the kernels of laws are given points
+            return 0.0
+        if np.count_nonzero(boxes.widths.any(axis=1)) > _FEW_PARAMETERS:
+            return _SMALL_SHARE
+        return _SMALL_SHARE if boxes.lower.shape[2] > 1 and self._is_close(so_far) else 1.0
 
     def _is_close(self, found: Extreme) -> bool:
         reached = np.array(self.evaluator.at(found.point))

@@ -94,7 +94,7 @@ def policy_iteration(
             break
     plain = program(flat(policies.point))
     # The trickle matters only where a policy would stay for ever in a cycle that cannot fail.
-    agrees = np.abs(plain - policies.outputs).max(axis=0) < 1e-9
+    agrees = np.isclose(plain, policies.outputs, rtol=1e-9, atol=1e-20).all(axis=0)
     bound = np.where(agrees, plain, policies.outputs)
     return Extreme(bound, policies.point, exact=policies.sound and len(active) == 0)
 

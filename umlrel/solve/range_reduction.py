@@ -31,7 +31,7 @@ _MAX_CELLS, _FEW_CELLS = 4096, 64
 _FEWEST_CUBES = 64
 #: A box that keeps more than this part of its doubt is halved.
 _STALLED = 0.6
-#: A gap below this part of the objective is worth only some of the work.
+#: A gap below this part of the objective is worth only some of the work, unless it falls.
 _CLOSE = 1e-4
 _TINY = 1e-300
 #: Slopes carry rounding errors, so a gap of this size counts as closed, unless it shows in
@@ -67,6 +67,7 @@ def branch_and_reduce(
 
     scales = np.maximum(np.abs(best.values), _TINY)
     spent = 0.0
+    gaps: list[float] = []
     pieces = Pieces(boxes, np.arange(count), np.full(count, np.inf), boxes.widths)
     for _ in range(_MAX_ROUNDS + count // batch):
         # Those that were never examined come first, and then those that may gain the most.
@@ -74,11 +75,20 @@ def branch_and_reduce(
         chosen, waiting = pieces.taken(order[:batch]), pieces.taken(order[batch:])
         spent += circuit.cost * (1 + len(chosen.owners) * cubes / _CELLS_PER_STEP)
         pieces = search.promising(waiting.joined(search.examine(chosen)))
-        gaps = (pieces.ceilings - best.values[pieces.owners]) / scales[pieces.owners]
-        gap = gaps.max(initial=0.0)
-        if gap == 0 or (np.isfinite(gap) and spent >= (work if gap > _CLOSE else work / 3)):
+        leads = (pieces.ceilings - best.values[pieces.owners]) / scales[pieces.owners]
+        gaps.append(leads.max(initial=0.0))
+        if _is_over(gaps, spent / work):
             break
     return best.extreme(pieces)
+
+
+def _is_over(gaps: list[float], part_spent: float) -> bool:
+    """`gaps` has each round's widest, as a part of the objective."""
+    gap = gaps[-1]
+    if gap == 0 or gap == np.inf:  # all are settled, or some were never examined
+        return gap == 0
+    has_stalled = len(gaps) > 2 and gap > _STALLED * gaps[-3]
+    return part_spent >= (1 / 3 if gap <= _CLOSE and has_stalled else 1)
 
 
 class _Linear(NamedTuple):

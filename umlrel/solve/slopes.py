@@ -37,7 +37,7 @@ _MAX_ITERATIONS = 200
 #: The first guess at a bound for an unknown that is no probability.
 _VAST = 1e9
 #: An iteration has ended when it changes no more than this part.
-_SETTLED = 1e-15
+_SETTLED = 1e-14
 
 #: The operations whose enclosure is quicker to find without that of their derivatives.
 _QUICK: dict[Operator, Callable[[Span, Span], Span]] = {
