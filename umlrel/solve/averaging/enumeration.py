@@ -50,8 +50,8 @@ class Enumeration:
     @property
     def cells_to_weigh(self) -> int:
         """What `means` costs beside running the states."""
-        results = self._sinks.shape[1]
-        return _BRANCH_CELLS * self._diagram.branches * results * self._operands.shape[1]
+        means: int = self._sinks.shape[1] * self._operands.shape[1]
+        return _BRANCH_CELLS * self._diagram.branches * means
 
     def means(self, chances: Sequence[Array]) -> Array:
         """A row for each result, and a column for each vector."""
@@ -131,7 +131,7 @@ class Enumeration:
 def cells_per_state(body: Body, operands: Array) -> float:
     """What it costs to run one state with all these vectors."""
     rows = np.flatnonzero((operands != operands[:, :1]).any(axis=1))
-    vectors = operands.shape[1]
+    vectors: int = operands.shape[1]
     if not len(rows):
         return body.cells
     if body.has_kernel:

@@ -50,12 +50,12 @@ class Diagram(NamedTuple):
     def reach(self, chances: Sequence[Array]) -> list[Array]:
         """The chance of each node but the sinks, level by level."""
         vectors = chances[0].shape[1]
-        found = [np.ones((1, vectors))]
+        found: list[Array] = [np.ones((1, vectors))]
         for level, chance in zip(self.levels, chances, strict=True):
             entries = level[:, SINKS:, None] * np.intp(vectors) + np.arange(vectors)
             arriving = chance[:, None] * found[-1]
             size = (level.max() + 1) * vectors
-            following = np.bincount(entries.ravel(), arriving.ravel(), size)
+            following = np.bincount(entries.ravel(), arriving.ravel(), size).astype(float)
             found.append(following.reshape(-1, vectors)[SINKS:])
         return found
 
@@ -186,7 +186,7 @@ def _alike_as_one(beam: _Beam) -> tuple[_Beam, _Indices]:
     firsts[order] = np.minimum.reduceat(order, np.flatnonzero(is_new))[np.cumsum(is_new) - 1]
     is_first = firsts == own_places
     places = (np.cumsum(is_first) - 1)[firsts]
-    weights = np.bincount(places, beam.weights)
+    weights = np.bincount(places, beam.weights).astype(float)
     return _Beam(beam.states.compress(is_first, axis=1), weights, beam.signatures[is_first]), places
 
 

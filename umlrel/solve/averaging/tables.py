@@ -112,7 +112,9 @@ class Tables:
         self._averages: dict[tuple[_Table, int], _Table] = {}
         self._shapes: dict[tuple[int, int], tuple[int, ...]] = {}
         self._outputs: list[int] = []
-        self._tables = {operand: _Table(slot, 0) for slot, operand in enumerate(body.operands)}
+        self._tables: dict[Number, _Table] = {}
+        for slot, operand in enumerate(body.operands):
+            self._tables[operand] = _Table(slot, 0)
         for position, draw in enumerate(body.draws):
             for term, values in draw.values.items():
                 self._tables[term] = self._new(1 << position, np.array(values)[:, None])
