@@ -1,4 +1,4 @@
-"""A 40 MB export from each modelling tool against a bare parse, whole process.
+"""A 30 MB export from each modelling tool against a bare parse, whole process.
 
 Each is mostly classes, the tool's own data and layout, with four activities that have a value in
 a comment. There is one of each of three shapes: made from code, drawn, and documented.
@@ -11,7 +11,7 @@ from tests.benchmarks.large_exports import MARKUP, SHAPES, large_export
 from tests.benchmarks.models import R
 from tests.support import close
 
-MEGABYTES = 40
+MEGABYTES = 30
 
 
 def measure(folder):
