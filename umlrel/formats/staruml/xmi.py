@@ -78,12 +78,13 @@ def _decoded(text: str) -> str:
 
 def _decode(document: Document) -> None:
     """Every string is percent-encoded. Ids stay so, since references to them are too."""
-    for attribute in _TEXT_ATTRIBUTES:
-        if attribute.encode(document.codec) not in document.data:  # spares a pass over the tree
-            continue
-        for text in document.root.xpath(f"descendant::*/@{attribute}[contains(., '%')]"):
-            node = text.getparent()
-            if node.tag != "tag":  # tags are decoded when read
+    # The bytes show which attributes the file lacks. lxml is quicker with names as bytes.
+    stated = [name for name in _TEXT_ATTRIBUTES if name.encode(document.codec) in document.data]
+    attributes = [name.encode() for name in stated]
+    for node in document.root.iterdescendants("*"):
+        for attribute in attributes:
+            text = node.get(attribute)
+            if text and "%" in text and node.tag != "tag":  # tags are decoded when read
                 node.set(attribute, _decoded(text))
 
 
@@ -143,12 +144,13 @@ def _check_namesakes(document: Document) -> None:
     """The exporter drops an action's sub-activity, so a name in common is the only sign of one."""
     activities: dict[str, Node] = {}
     holders: set[Node] = set()
-    for step in document.root.iter(*STEP_TAGS):
+    steps = list(document.root.iter(*STEP_TAGS))
+    for step in steps:
         holders.update(step.iterancestors(*_OWNED))
     for member in filter(holders.__contains__, document.root.iter(*_OWNED)):
         if document.type_of(member) == "Activity" and has_steps(document, member):
             activities[label(document, member).casefold()] = member
-    for action in document.root.iter("node"):
+    for action in (step for step in steps if step.tag == "node"):
         name = label(document, action)
         namesake = activities.get(name.casefold())
         if namesake is None or action.get("behavior"):

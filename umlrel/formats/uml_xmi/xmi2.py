@@ -75,7 +75,9 @@ def detach(node: Node) -> None:
 
 def extended(document: Document, entry: Node) -> str | None:
     """The id of the element whose vendor section holds an entry."""
-    section = next(entry.iterancestors("{*}Extension"), None)
+    section = entry.getparent()
+    if section is not None and not str(section.tag).endswith("}Extension"):
+        section = next(entry.iterancestors("{*}Extension"), None)
     if section is None:
         return None
     owner = section.getparent()
