@@ -28,8 +28,6 @@ def enumerating(monkeypatch):
 def hurried(monkeypatch, enumerating):
     """There is time for about ten states."""
     monkeypatch.setattr(kernel, "MAX_CELLS", 10_000)
-    monkeypatch.setattr("umlrel.solve.expectation.MAX_WORK", -1e9)
-    monkeypatch.setattr("umlrel.solve.averaging.choice._SMALL_BODY", 0)
 
 
 def source(model):

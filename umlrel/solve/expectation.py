@@ -25,10 +25,9 @@ from umlrel.solve.operations import (
     Operator,
 )
 
-MAX_WORK = 1_500_000
 #: Splitting on up to this many entangled draws comes to an end, even if it never parts them.
 _FEW_ENTANGLED = 11
-#: Where steps stand for time, each factor of a product takes this part of one.
+#: Each factor of a product takes this part of the time of a step.
 _STEPS_PER_FACTOR = 0.2
 #: A factor with this few draws is cheaper to split than to multiply out. Any other is wide.
 _NARROW = 3
@@ -69,8 +68,7 @@ Purpose = Literal["outcome", "blame", "exact"]
 class Patience(NamedTuple):
     """When to give up."""
 
-    #: None for `MAX_WORK` more than the size of the circuit needs.
-    steps: float | None = None
+    steps: float
     #: How many splits or expansions of a large tangle may lie inside each other.
     doublings: float = math.inf
 
@@ -91,15 +89,12 @@ class Expectation:
         self._terms: dict[tuple[Any, ...], Term] = {}
         self._answers: dict[_Call, Any] = {}
         #: What is left of the patience.
-        self._work = self._doublings = self._steps_per_factor = 0.0
+        self._work = self._doublings = 0.0
 
     def __call__(self, number: Number, patience: Patience) -> Number:
         for term in terms_below([number], self._masks):
             self._note(term)
-        self._work, self._steps_per_factor = MAX_WORK + 50 * len(self._masks), 0.0
-        if patience.steps is not None:
-            self._work, self._steps_per_factor = patience.steps, _STEPS_PER_FACTOR
-        self._doublings = patience.doublings
+        self._work, self._doublings = patience
         result: Number = self._run((self._mean, ((number, 1.0),)))
         return result
 
@@ -159,7 +154,7 @@ class Expectation:
     def _mean(self, powers: tuple[_Power, ...]) -> _Task:
         """The expected value of a product of powers."""
         result, factors = yield from self._multiply(powers)
-        self._spend(self._steps_per_factor * len(factors))
+        self._spend(_STEPS_PER_FACTOR * len(factors))
         for group in self._independent_groups(factors):
             if result == 0.0:
                 break

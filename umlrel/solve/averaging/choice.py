@@ -32,6 +32,8 @@ _MAX_STEPS_IF_EXACT = 60_000
 _MAX_DOUBLINGS = 5
 #: Splits of a circuit with fewer terms are so quick, and so often alike, that they may go on.
 _SMALL_BODY, _MAX_STEPS_IF_SMALL = 600, 250_000
+#: A larger one gets a few seconds, beside what its size needs.
+_MAX_STEPS_IF_LARGE, _STEPS_PER_TERM = 100_000, 10
 
 
 class Averages(NamedTuple):
@@ -59,7 +61,7 @@ def averages(
         return Averages(list(numbers))
     kernel = Mean(body, purpose)
     patience = _patience(kernel, _VECTORS if is_batched else 1)
-    if patience.steps is None or patience.steps > _LEAST_STEPS_PER_TERM * len(body.terms):
+    if patience.steps > _LEAST_STEPS_PER_TERM * len(body.terms):
         with suppress(TooEntangledError):  # what a first try has found is remembered
             return Averages([expectation(number, patience) for number in numbers])
     *means, remainder = kernel.recorded()
@@ -73,4 +75,4 @@ def _patience(kernel: Mean, vectors: int) -> Patience:
         return Patience(steps, _MAX_DOUBLINGS)
     if len(kernel.body.terms) < _SMALL_BODY:
         return Patience(_MAX_STEPS_IF_SMALL)
-    return Patience(doublings=_MAX_DOUBLINGS)
+    return Patience(_MAX_STEPS_IF_LARGE + _STEPS_PER_TERM * len(kernel.body.terms), _MAX_DOUBLINGS)
