@@ -61,7 +61,7 @@ def command(
     verbose: bool,
     **given: Any,
 ) -> None:
-    """Show reliability with repair, MTTF, availability and PFDavg over time.
+    """Show reliability, availability and PFDavg over time.
 
     A scenario is up while the parts of all its branches work. Its reliability is the probability
     that it is never down up to --mission-time, while failed parts are repaired. Failures per
