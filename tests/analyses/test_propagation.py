@@ -179,3 +179,18 @@ def test_a_tiny_failure_probability_keeps_its_digits():
     listed = result.evidence.focal_elements
     mean = sum(one.mass * one.failure_probability.upper for one in listed)
     assert mean == pytest.approx(2 * worst.mean(), rel=1e-12, abs=0)
+
+
+def test_boxes_of_all_sizes_of_reliability_share_a_batch():
+    """Slopes of the failure probability prove nothing where that is nearly 1."""
+    firsts, seconds = [0.9, 1e-20, 0.8], [0.85, 3e-20, 2e-20]
+    components = {
+        "Front": 1,
+        "A": evidence(*([value, value] for value in firsts), [0.7, 0.7]),
+        "B": evidence(*([value, value] for value in seconds), [0.6, 0.6]),
+    }
+    _, upper, _ = ends_of(analysed([either("A", "B")], components))
+
+    pairs = np.array(np.meshgrid([*firsts, 0.7], [*seconds, 0.6])).reshape(2, -1)
+    best = np.maximum([0.7, 0.3] @ pairs, [0.2, 0.8] @ pairs)
+    assert upper.min() == pytest.approx(best.min(), rel=1e-12, abs=0)

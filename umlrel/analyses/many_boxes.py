@@ -60,5 +60,7 @@ class ManyBoxes:
         exact = True
         if not proven.all():
             left = np.flatnonzero(~proven)
-            bound[:, left], _, exact = self._bounder.extreme(boxes.columns(left), sense, work)
+            searched = self._bounder.extreme(boxes.columns(left), sense, work)
+            bound[:, left] = searched.bound
+            exact = searched.exact
         return self._bounder.evaluator.checked(bound), exact

@@ -182,4 +182,5 @@ def _is_telling(found: _Slopes, output: int) -> Mask:
     """Whether the slopes in each box have the digits to prove anything."""
     is_faded = (found.sizes > 0) & (found.sizes < FADED)
     is_sound = np.isfinite(found.sizes) & ~is_faded
-    return is_sound.all(axis=0) & (found.outputs[output] <= _NEARLY_ONE)
+    is_telling: Mask = is_sound.all(axis=0) & (found.outputs[output] <= _NEARLY_ONE)
+    return is_telling
