@@ -126,7 +126,7 @@ def test_states_that_are_left_out_make_every_figure_a_range(hurried):
     assert [note.code for note in analysis.diagnostics].count("outer-bound") == 3
     rows = {row.name: row.failure_probability for row in result.contributions}
     assert sum(rows.values()) == close(result.failure_probability.upper, 1e-9)
-    assert "Many hosts down at once (not split)" in rows
+    assert "Many hosts down at once" in rows
     assert "A run that never ends" not in rows
 
 

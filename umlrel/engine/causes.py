@@ -21,7 +21,7 @@ from umlrel.model.design import BoundScenario
 #: Takes the runs that count as failed because they loop for ever.
 ENDLESS = Cause("loop", "A run that never ends")
 #: Takes the failures in states of the hosts that there was no time to split by cause.
-UNSPLIT = Cause("group", "Many hosts down at once (not split)")
+UNSPLIT = Cause("unsplit", "Many hosts down at once")
 
 
 class Causes:

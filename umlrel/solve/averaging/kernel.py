@@ -99,7 +99,7 @@ class Mean(Kernel):
         # Where only the chances differ among the vectors, the states run just once.
         budget = self._budget(without_repeats(self._split(operands)[0]).shape[1])
         rival = self._elimination.cells(vectors)
-        can_eliminate = rival <= _WORTH_OF_EXACTNESS * MAX_CELLS * vectors**_GROWTH
+        can_eliminate = rival <= _WORTH_OF_EXACTNESS * self._budget(vectors)
         if rival > _TRIFLE:
             enumeration = self._enumeration(operands, min(budget, rival / 2), can_eliminate)
             if enumeration:
@@ -118,6 +118,8 @@ class Mean(Kernel):
         """Of as many states as matter, or else as the budget allows; unless `only_whole`."""
         own, chances = self._split(operands)
         room = self._room(budget, cells_per_state(self.body, own))
+        if self._purpose == "blame":  # in a backward pass, the vectors share no work
+            room = self._room(budget, self.body.cells * own.shape[1])
         pilot = self._listing(self._ranking(chances, min(room, _PILOT_STATES), 0.0), own)
         scale = float(self._scale(pilot.means(chances)).min())
         slack = NEGLIGIBLE / 2
