@@ -91,7 +91,7 @@ def test_a_worst_case_that_closes_a_cycle(model, monkeypatch, exact):
 
 
 def test_a_worst_case_that_misses_an_outer_bound_is_reported(model):
-    model.activity("Run", "* ?0 a .", "?0 b ?0").rate(a=1, b=1)
+    model.activity("Run", "* ?0 a .", "?0 b ?0", "?0 c .").rate(a=1, b=1, c=0.95)
     made = umlrel.export(
         format="prism",
         **uml(model, "components: {a: {availability: 0.9}}"),

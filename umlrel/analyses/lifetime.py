@@ -9,8 +9,9 @@ import numpy as np
 
 from umlrel.analyses.bounds import BEST, Bounder
 from umlrel.engine.evaluator import Method
+from umlrel.engine.monotonicity import EITHER
 from umlrel.model.design import BoundScenario
-from umlrel.model.diagnostics import Log
+from umlrel.model.diagnostics import Log, listing
 from umlrel.model.values.expressions import Parameter, span
 from umlrel.results.analysis import Bounds
 from umlrel.solve.boxes import Boxes
@@ -77,10 +78,18 @@ def mean_time_to_failure(
         message = (
             f"the MTTF of '{element.name}' is only an outer bound: its true range may be narrower"
         )
-        log.warn("outer-bound", message, element.location)
+        log.warn("outer-bound", message, element.location, _hint_for(bounder))
     elif not (curves.is_exact or bounder.parameters):
         means[:] = means.min()
     return Bounds(float(means.min()), float(means.max()))
+
+
+def _hint_for(bounder: Bounder) -> str:
+    if bounder.monotone:
+        return ""
+    moves = zip(bounder.parameters, bounder.moves.ravel(), strict=False)  # the time comes last
+    names = [f"the {parameter.label}" for parameter, move in moves if move == EITHER]
+    return f"fix what can be worst at one time and best at another: {listing(names, quote='')}"
 
 
 class _Curves(NamedTuple):
