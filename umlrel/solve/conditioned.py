@@ -26,7 +26,7 @@ _ROUNDING = 1e-14
 _ITERATION_ERROR = 1e-3
 #: A step of a program takes about as long as this many updates in a chain's value iteration.
 _UPDATES_PER_STEP = 3
-_STEPS_PER_STATE = 15
+_STEPS_PER_STATE = 25
 _PASSES_PER_RECURSION = 50
 
 

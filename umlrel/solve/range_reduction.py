@@ -33,6 +33,8 @@ _FEWEST_CUBES = 64
 _STALLED = 0.6
 #: A gap below this part of the objective is worth only some of the work, unless it falls.
 _CLOSE = 1e-4
+#: A gap that so many rounds have not moved is one that halving cannot close.
+_PATIENCE = 8
 _TINY = 1e-300
 #: Slopes carry rounding errors, so a gap of this size counts as closed, unless it shows in
 #: the first six digits.
@@ -87,6 +89,8 @@ def _is_over(gaps: list[float], part_spent: float) -> bool:
     gap = gaps[-1]
     if gap == 0 or gap == np.inf:  # all are settled, or some were never examined
         return gap == 0
+    if len(gaps) > _PATIENCE and gap >= gaps[-1 - _PATIENCE]:
+        return True
     has_stalled = len(gaps) > 2 and gap > _STALLED * gaps[-3]
     return part_spent >= (1 / 3 if gap <= _CLOSE and has_stalled else 1)
 
