@@ -96,12 +96,16 @@ class Evaluator:
         success, failure = found.bound
         return success, failure
 
+    @property
+    def has_draws(self) -> bool:
+        return bool(self._numbers.draws or self._numbers.joint)
+
     def has_optional_draws(self) -> bool:
         """Whether some runs get by without a host or life that matters to others.
 
         One that every run needs is a plain factor of the result.
         """
-        if not (self._numbers.draws or self._numbers.joint):
+        if not self.has_draws:
             return False
         from umlrel.solve.factors import optional_inputs  # here, for start-up time
 
