@@ -2,6 +2,7 @@
 
 import json
 import math
+import random
 
 import numpy as np
 import pytest
@@ -9,7 +10,9 @@ import pytest
 import umlrel
 from tests.support import ROOT, close, ends, hosted
 from tests.support.papyrus import memory, text_model
+from umlrel.analyses.bounds import Bounder
 from umlrel.solve.averaging import kernel
+from umlrel.solve.averaging.decomposed import LastResort
 from umlrel.solve.averaging.tables import Elimination
 from umlrel.solve.errors import UnsolvableError
 
@@ -25,9 +28,15 @@ def enumerating(monkeypatch):
 
 
 @pytest.fixture
-def hurried(monkeypatch, enumerating):
+def short_of_time(monkeypatch, enumerating):
     """There is time for about ten states."""
     monkeypatch.setattr(kernel, "MAX_CELLS", 10_000)
+
+
+@pytest.fixture
+def hurried(monkeypatch, short_of_time):
+    """And decomposition does not come to the rescue."""
+    monkeypatch.setattr(LastResort, "attempt", lambda _: None)
 
 
 def source(model):
@@ -147,3 +156,70 @@ def test_what_has_no_bounds_to_give_refuses(hurried):
     evaluator = umlrel.evaluator(model)
     with pytest.raises(UnsolvableError, match="too many hosts"):
         evaluator([[0.99] * len(evaluator.parameters)])
+
+
+def test_a_ring_of_poor_hosts_in_any_order_is_exact():
+    """Its transfer matrix has the chance of a component, for each state of its two hosts."""
+    pairs = [[host, (host + 1) % 60] for host in range(60)]
+    random.Random(0).shuffle(pairs)
+    moves = [{state + 1: 1.0} for state in range(60)]
+    design = hosted.Hosted([0.99] * 60, pairs, moves, 60, [0.9] * 60, rack_size=1)
+    (result,) = hosted.analysis_of(design)().results
+    transfer = np.array([[0.9999, 0.99], [0.99, 0]]) * [0.9, 0.1]
+    assert ends(result.reliability) == close([np.linalg.matrix_power(transfer, 60).trace()] * 2)
+    assert not result.outer
+
+
+def test_decomposition_is_tried_before_states_are_left_out(short_of_time):
+    design = hosted.hosted(0, components=12, hosts=8, up=0.7)
+    model = hosted.as_text(design)
+    model["components"]["C3"]["reliability"] = [0.9, 1]
+    (result,) = text_model(model).results
+    failures = [hosted.enumerated(with_reliability(design, 3, one)) for one in (1, 0.9)]
+    assert ends(result.failure_probability) == close(failures, 1e-9)
+    assert not result.outer
+    rows = {row.name: row.failure_probability for row in result.contributions}
+    assert sum(rows.values()) == close(failures[1], 1e-9)
+    assert "Many hosts down at once" not in rows
+
+
+def test_a_costly_sample_is_exact_and_says_what_is_quicker(short_of_time):
+    design = hosted.hosted(0, components=6, hosts=5, up=0.7)
+    design = design._replace(moves=[{state + 1: 1.0} for state in range(6)])
+    model = hosted.as_text(design)
+    model["components"]["C3"]["reliability"] = {"uniform": [0.8, 1]}
+    titles = []
+    analysis = text_model(model, samples=9000, progress=lambda title, *_: titles.append(title))
+    (result,) = analysis.results
+    # Simpson's rule is exact, since two replicas make a parabola.
+    failures = [hosted.enumerated(with_reliability(design, 3, one)) for one in (0.8, 0.9, 1)]
+    mean = np.average(failures, weights=[1, 4, 1])
+    assert ends(result.mean_failure_probability) == close([mean] * 2, 1e-6)
+    assert not result.evidence.outer
+    assert "--samples 2000" in titles[0]
+
+
+def test_a_search_that_left_states_out_still_holds_the_best_case(enumerating, monkeypatch):
+    """One point may get all states, where the search had time for only a few."""
+    design = hosted.hosted(0, components=8, hosts=6, up=0.7)
+    model = hosted.as_text(design)
+    model["scenarios"]["Run"]["chain"]["states"]["C1"]["next"] = {
+        "C2": [0.6, 0.9],
+        "C5": [0.1, 0.4],
+    }
+    search = Bounder._search
+
+    def hasty_search(*arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr(kernel, "MAX_CELLS", 3000)
+            patch.setattr(kernel.Mean, "_solved", kernel.Mean._solve)
+            return search(*arguments)
+
+    monkeypatch.setattr(LastResort, "attempt", lambda _: None)
+    monkeypatch.setattr(Bounder, "_search", hasty_search)
+    (result,) = text_model(model).results
+    assert result.outer
+    for onward in (0.6, 0.9):
+        moves = [design.moves[0], {2: onward, 5: 1 - onward}, *design.moves[2:]]
+        failure = hosted.enumerated(design._replace(moves=moves))
+        assert result.failure_probability.lower <= failure <= result.failure_probability.upper

@@ -106,7 +106,7 @@ class Bounder:
             return surveyed(Boxes(lower, upper), self._surveyed, sense, rest)
         found = self._search(Boxes(lower, upper), sense, work)
         found = found._replace(bound=self.evaluator.checked(found.bound))
-        return self.evaluator.widened(found, sense)
+        return self.evaluator.confirmed(found, sense)
 
     def are_points(self, boxes: Boxes) -> bool:
         """Draws from distributions are. They leave nothing to search."""
@@ -116,7 +116,7 @@ class Bounder:
         # Imported here for start-up time: most models are monotone.
         from umlrel.solve.extremes import branch_and_bound, policy_iteration
 
-        program = self.evaluator.program
+        program = self.evaluator.program_for(sense)
         if self.separable:
             found = policy_iteration(program, boxes, self.simplices, sense)
             if found and found.exact:
@@ -150,7 +150,7 @@ class Bounder:
 
         count = boxes.lower.shape[2]
         work *= _SLOPE_WORK
-        search = partial(branch_and_reduce, self.evaluator.program, self.coarse)
+        search = partial(branch_and_reduce, self.evaluator.program_for(sense), self.coarse)
         if count == 1 or can_afford(self.coarse, count, work):
             return search(boxes, self.simplices, sense, work)
         found = search(boxes.hull(), self.simplices, sense, work)

@@ -22,6 +22,8 @@ from umlrel.solve.circuit import Array
 
 #: Policy iteration solves this many boxes whole in the time that compiling the regions takes.
 _FEW = 1024
+#: So many draws take seconds, even where each needs many states of the hosts.
+_QUICK_SAMPLES = 2000
 
 #: The cases of one region in each box of a chunk.
 _Factor = Callable[[Chunk], Cases]
@@ -52,6 +54,10 @@ class Propagation(FocalBoxes):
 
     def result(self, title: str) -> RandomSet:
         """The focal elements of the reliability. `title` is for the progress display."""
+        is_large_sample = self.sampled and self.size > _QUICK_SAMPLES
+        if is_large_sample and not self._bounder.evaluator.counts_all_states:
+            title += f" (many hosts: --samples {_QUICK_SAMPLES} is quicker)"
+            self._settings.progress(title, 0, self.batches)
         factors = self._factors()
         parts = []
         masses = []

@@ -64,6 +64,9 @@ class Evaluator:
         self.program = self._compile(success, failure + remainder)
         #: If there may be such states: success and failure without them, and their chance.
         self._apart = None if remainder == 0.0 else self._compile(success, failure, remainder)
+        self._hopeful = self.program
+        if self._apart:
+            self._hopeful = self._compile(success + remainder, failure)
         if scenario.laws and not self._numbers.joint:
             self._warn_of_unread_laws()
 
@@ -141,15 +144,21 @@ class Evaluator:
         _, failure, remainder = self._apart(flat(point))[:, 0].tolist()
         return float(remainder) if remainder > NEGLIGIBLE * failure else 0.0
 
-    def widened(self, found: Extreme, sense: int) -> Extreme:
-        """An extreme of `program`, with room for the states that were left out."""
-        if self._apart is None:
+    def program_for(self, sense: int) -> Program:
+        """As `program`, but with `sense` 1 the states that were left out count as successes."""
+        return self._hopeful if sense > 0 else self.program
+
+    def confirmed(self, found: Extreme, sense: int) -> Extreme:
+        """An extreme of `program_for`, which stays exact only if no states that matter are in it.
+
+        The search may have had less time for each point than this one look has.
+        """
+        if self._apart is None or not found.exact:
             return found
         at_point = self.bound_at(found.point, sense)
-        if at_point.exact:
-            return found
-        shift = at_point.bound - self.bound_at(found.point, -1).bound
-        return Extreme(self.checked(found.bound + shift), found.point, exact=False)
+        if at_point.exact and np.allclose(found.bound, at_point.bound, 2 * NEGLIGIBLE, atol=0):
+            return at_point
+        return found._replace(exact=False)
 
     @staticmethod
     def checked(results: Array) -> Array:

@@ -12,6 +12,7 @@ from collections import Counter
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
+from umlrel.solve.bits import treewidth
 from umlrel.solve.circuit import KernelCall, Number, Pick, Term, apply, terms_below
 from umlrel.solve.errors import TOO_ENTANGLED, UnsolvableError
 from umlrel.solve.operations import (
@@ -27,8 +28,8 @@ from umlrel.solve.operations import (
 
 #: Splitting on up to this many entangled draws comes to an end, even if it never parts them.
 _FEW_ENTANGLED = 11
-#: Each factor of a product takes this part of the time of a step.
-_STEPS_PER_FACTOR = 0.2
+#: A term with more draws than this is taken to fall apart when a few of them are fixed.
+_LOOSEST_TIE = 8
 #: A factor with this few draws is cheaper to split than to multiply out. Any other is wide.
 _NARROW = 3
 _MAX_WIDE_SUMS = 8
@@ -71,6 +72,10 @@ class Patience(NamedTuple):
     steps: float
     #: How many splits or expansions of a large tangle may lie inside each other.
     doublings: float = math.inf
+    #: That limit spares a tangle of up to this treewidth, whose splits soon repeat each other.
+    width: int = 0
+    #: Each factor of a product takes this part of the time of a step.
+    steps_per_factor: float = 0.2
 
 
 class TooEntangledError(UnsolvableError):
@@ -88,13 +93,15 @@ class Expectation:
             self._masks.update(dict.fromkeys(draw.values, bit))
         self._terms: dict[tuple[Any, ...], Term] = {}
         self._answers: dict[_Call, Any] = {}
+        self._patience = Patience(steps=0)
         #: What is left of the patience.
         self._work = self._doublings = 0.0
 
     def __call__(self, number: Number, patience: Patience) -> Number:
         for term in terms_below([number], self._masks):
             self._note(term)
-        self._work, self._doublings = patience
+        self._patience = patience
+        self._work, self._doublings = patience.steps, patience.doublings
         result: Number = self._run((self._mean, ((number, 1.0),)))
         return result
 
@@ -154,7 +161,7 @@ class Expectation:
     def _mean(self, powers: tuple[_Power, ...]) -> _Task:
         """The expected value of a product of powers."""
         result, factors = yield from self._multiply(powers)
-        self._spend(_STEPS_PER_FACTOR * len(factors))
+        self._spend(self._patience.steps_per_factor * len(factors))
         for group in self._independent_groups(factors):
             if result == 0.0:
                 break
@@ -240,7 +247,7 @@ class Expectation:
         if wide and sum(exponent for _, exponent in wide) <= _MAX_WIDE_SUMS:
             widest = max((term for term, _ in wide), key=self._width)
             entangled = min(len(factors), len(self._uses(factors)))
-            return self._doubling(self._multiply_out(factors, widest), entangled)
+            return self._doubling(self._multiply_out(factors, widest), factors, entangled)
         return self._branch(factors)
 
     def _binomial_among(self, wide: list[_Factor]) -> Term | None:
@@ -310,17 +317,29 @@ class Expectation:
         # Of the draws in the most factors, the one that a run meets first. If that one is down,
         # the rest is moot.
         most_shared = min(counts, key=lambda bit: (-counts[bit], bit))
-        return self._doubling(self._split(factors, most_shared), len(counts))
+        return self._doubling(self._split(factors, most_shared), factors, len(counts))
 
-    def _doubling(self, task: _Task, entangled: int) -> _Task:
+    def _doubling(self, task: _Task, factors: tuple[_Factor, ...], entangled: int) -> _Task:
         """A task that may double the work, on so many draws or factors."""
-        is_large = entangled > _FEW_ENTANGLED
-        self._doublings -= is_large
+        before = self._doublings
+        if entangled > _FEW_ENTANGLED and math.isfinite(before):
+            is_outermost = before == self._patience.doublings
+            if is_outermost and self._treewidth(factors) <= self._patience.width:
+                self._doublings = math.inf
+            self._doublings -= 1
         if self._doublings < 0:
             raise TooEntangledError(TOO_ENTANGLED)
         mean = yield from task
-        self._doublings += is_large
+        self._doublings = before
         return mean
+
+    def _treewidth(self, factors: tuple[_Factor, ...]) -> int:
+        """An estimate. Any term but a product ties its draws together."""
+        ties = set()
+        for term in terms_below(term for term, _ in factors):
+            if term.operator is not MULTIPLY and self._mask(term).bit_count() <= _LOOSEST_TIE:
+                ties.add(self._mask(term))
+        return treewidth(ties)
 
     def _uses(self, factors: tuple[_Factor, ...]) -> Counter[int]:
         """How many of the factors each draw is in."""

@@ -1,7 +1,8 @@
 """Chooses between decomposition and the kernel, by what each is expected to cost.
 
 The kernel's cost is known beforehand, and that of decomposition is not. So decomposition, which
-leaves a plain circuit, may take about as long as the kernel would, and no longer.
+leaves a plain circuit, may take about as long as the kernel would, and no longer. The kernel comes
+back to it before it leaves out states that matter.
 """
 
 from __future__ import annotations
@@ -30,6 +31,8 @@ _VECTORS = 1000
 _MAX_STEPS_IF_EXACT = 60_000
 #: After so many splits inside each other that leave a large tangle whole, it is hopeless.
 _MAX_DOUBLINGS = 5
+#: Unless its treewidth is no more than this.
+_THIN = 7
 #: Splits of a circuit with fewer terms are so quick, and so often alike, that they may go on.
 _SMALL_BODY, _MAX_STEPS_IF_SMALL = 600, 250_000
 #: A larger one gets a few seconds, beside what its size needs.
@@ -59,7 +62,7 @@ def averages(
     body = Body(draws, numbers)
     if not body.draws:
         return Averages(list(numbers))
-    kernel = Mean(body, purpose)
+    kernel = Mean(body, purpose, expectation)
     patience = _patience(kernel, _VECTORS if is_batched else 1)
     if patience.steps > _LEAST_STEPS_PER_TERM * len(body.terms):
         with suppress(TooEntangledError):  # what a first try has found is remembered
@@ -72,7 +75,8 @@ def _patience(kernel: Mean, vectors: int) -> Patience:
     cells = kernel.cells_if_exact
     if math.isfinite(cells):
         steps = min(cells * vectors / _CELLS_PER_STEP, _MAX_STEPS_IF_EXACT)
-        return Patience(steps, _MAX_DOUBLINGS)
+        return Patience(steps, _MAX_DOUBLINGS, _THIN)
     if len(kernel.body.terms) < _SMALL_BODY:
         return Patience(_MAX_STEPS_IF_SMALL)
-    return Patience(_MAX_STEPS_IF_LARGE + _STEPS_PER_TERM * len(kernel.body.terms), _MAX_DOUBLINGS)
+    steps = _MAX_STEPS_IF_LARGE + _STEPS_PER_TERM * len(kernel.body.terms)
+    return Patience(steps, _MAX_DOUBLINGS, _THIN)

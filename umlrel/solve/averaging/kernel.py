@@ -10,12 +10,13 @@ from itertools import accumulate
 import numpy as np
 
 from umlrel.solve.averaging.body import Body
+from umlrel.solve.averaging.decomposed import LastResort
 from umlrel.solve.averaging.enumeration import Enumeration, cells_per_state
 from umlrel.solve.averaging.ranking import Ranker, Ranking
-from umlrel.solve.averaging.tables import Elimination, without_repeats
-from umlrel.solve.circuit import Array, Kernel, Number, has_terms
+from umlrel.solve.averaging.tables import Elimination, Tables, without_repeats
+from umlrel.solve.circuit import Array, Kernel, Number, Program, has_terms
 from umlrel.solve.errors import NEGLIGIBLE, TOO_ENTANGLED, UnsolvableError
-from umlrel.solve.expectation import Purpose
+from umlrel.solve.expectation import Expectation, Purpose
 
 #: The cells that one vector may cost, which take a second or two.
 MAX_CELLS = 2.5e9
@@ -39,15 +40,20 @@ _TRIFLE = 2e7
 #: A chance that varies is ranked as at least this: the derivative by it needs its states too.
 _LEAST_VARYING = 1e-4
 
+_Way = Enumeration | Tables | Program
+
 
 class Mean(Kernel):
     """The operands are those of the body, and then the chances of its draws.
 
     The results are the means over the states that were counted, and then the *remainder*: the
-    chance of all others.
+    chance of all others. With an `expectation`, decomposition is tried before there is any that
+    matters.
     """
 
-    def __init__(self, body: Body, purpose: Purpose) -> None:
+    def __init__(
+        self, body: Body, purpose: Purpose, expectation: Expectation | None = None
+    ) -> None:
         self.body = body
         self.results = len(body.outputs) + 1
         self._purpose = purpose
@@ -56,12 +62,15 @@ class Mean(Kernel):
         for draw in body.draws:
             self._chances += draw.chances
         self._chances_vary = has_terms(self._chances)
-        #: The operands of the last batch, the enumeration that was chosen if any, and the results.
-        self._latest: tuple[Array, Enumeration | None, Array] | None = None
+        self._operands = [*body.operands, *self._chances]
+        self._last_resort = LastResort(body, self._operands, expectation)
+        self._has_seen_many = False
+        #: The operands of the last batch, the way that was chosen, and the results.
+        self._latest: tuple[Array, _Way, Array] | None = None
 
     def recorded(self) -> list[Number]:
         """Its results, as numbers of the circuit that the body is from."""
-        return self([*self.body.operands, *self._chances])
+        return self(self._operands)
 
     @property
     def cells_if_exact(self) -> float:
@@ -76,43 +85,71 @@ class Mean(Kernel):
         return self._solved(operands)[1].copy()
 
     def backward(self, operands: Array, results: Array, adjoints: Array) -> Array:
-        enumeration, _ = self._solved(operands)
-        if enumeration:
+        way, _ = self._solved(operands)
+        if isinstance(way, Program):
+            return way.gradient(operands, adjoints)
+        if isinstance(way, Enumeration):
             _, chances = self._split(operands)
-            return enumeration.gradient(chances, adjoints, self._chances_vary)
-        tables = self._elimination.tables
+            return way.gradient(chances, adjoints, self._chances_vary)
         parts = []
         for part in self._parts(operands):
             own, chances = self._split(operands[:, part])
-            parts.append(tables.gradient(own, chances, adjoints[:-1, part], self._chances_vary))
+            parts.append(way.gradient(own, chances, adjoints[:-1, part], self._chances_vary))
         return np.hstack(parts)
 
-    def _solved(self, operands: Array) -> tuple[Enumeration | None, Array]:
+    def _solved(self, operands: Array) -> tuple[_Way, Array]:
         if self._latest is None or not np.array_equal(operands, self._latest[0]):
             operands = operands.copy()
             self._latest = (operands, *self._solve(operands))
         return self._latest[1:]
 
-    def _solve(self, operands: Array) -> tuple[Enumeration | None, Array]:
+    def _solve(self, operands: Array) -> tuple[_Way, Array]:
         """Enumeration gets what elimination would cost, and gives way if that is too little."""
         vectors = operands.shape[1]
-        # Where only the chances differ among the vectors, the states run just once.
-        budget = self._budget(without_repeats(self._split(operands)[0]).shape[1])
         rival = self._elimination.cells(vectors)
+        if self._is_costly_sample(operands, rival):
+            self._last_resort.attempt()
+        program = self._last_resort.found
+        if program and len(program.steps) * vectors < rival:
+            return program, program(operands)
+
+        own, chances = self._split(operands)
+        # Where only the chances differ among the vectors, the states run just once.
+        budget = self._budget(without_repeats(own).shape[1])
         can_eliminate = rival <= _WORTH_OF_EXACTNESS * self._budget(vectors)
         if rival > _TRIFLE:
             enumeration = self._enumeration(operands, min(budget, rival / 2), can_eliminate)
             if enumeration:
-                results = enumeration.means(self._split(operands)[1])
+                results = enumeration.means(chances)
                 if self._is_exact(results):
                     return enumeration, results
-                if not can_eliminate and self._purpose == "exact":
-                    raise UnsolvableError(TOO_ENTANGLED)
                 if not can_eliminate:
-                    return enumeration, results
+                    return self._fallen_short(operands, enumeration, results)
         tables = self._elimination.tables
         parts = [tables.means(*self._split(operands[:, part])) for part in self._parts(operands)]
-        return None, np.vstack([np.hstack(parts), np.zeros(vectors)])
+        return tables, np.vstack([np.hstack(parts), np.zeros(vectors)])
+
+    def _is_costly_sample(self, operands: Array, rival: float) -> bool:
+        """Whether this is the first of many batches that would repay a long decomposition."""
+        if self._has_seen_many or self._purpose == "blame" or operands.shape[1] <= _MANY_VECTORS:
+            return False
+        self._has_seen_many = True
+        if rival <= MAX_CELLS or without_repeats(self._split(operands)[0]).shape[1] == 1:
+            return False
+        return self._enumeration(operands, MAX_CELLS / 2, only_whole=True) is None
+
+    def _fallen_short(
+        self, operands: Array, enumeration: Enumeration, results: Array
+    ) -> tuple[_Way, Array]:
+        """What to give where enumeration has left out states that matter."""
+        # Blame over a sample is an estimate anyway, and its backward pass would take minutes.
+        if self._purpose != "blame" or operands.shape[1] <= _MANY_VECTORS:
+            self._last_resort.attempt()
+        if program := self._last_resort.found:
+            return program, program(operands)
+        if self._purpose == "exact":
+            raise UnsolvableError(TOO_ENTANGLED)
+        return enumeration, results
 
     def _enumeration(self, operands: Array, budget: float, only_whole: bool) -> Enumeration | None:
         """Of as many states as matter, or else as the budget allows; unless `only_whole`."""

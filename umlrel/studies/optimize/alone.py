@@ -9,6 +9,7 @@ from itertools import chain
 
 import numpy as np
 
+from umlrel.analyses.bounds import WORST
 from umlrel.analyses.cheung import cheung
 from umlrel.binding import Binder
 from umlrel.binding.values import Values
@@ -50,7 +51,8 @@ def each_alone(
 def mixes_at_once(model: Model, mixes: list[Option], settings: Settings) -> Array | None:
     """Rows of success and failure, for mixes of one part and size whose types have no lifetime.
 
-    They are one circuit with a free number for each replica. None if some value is uncertain.
+    They are one circuit with a free number for each replica. None if some value is uncertain, or
+    if states of the hosts were left out.
     """
     scenario, free = _with_free_replicas(model, mixes[0], settings)
     values = Values(model, settings)
@@ -68,7 +70,8 @@ def mixes_at_once(model: Model, mixes: list[Option], settings: Settings) -> Arra
     points = np.empty((len(free), 2, len(mixes)))
     for column, mix in enumerate(mixes):
         points[:, :, column] = np.array([chances[kind] for kind in mix.types])
-    return np.array(Evaluator(scenario, cheung, free).at(points))
+    found = Evaluator(scenario, cheung, free).bound_at(points, WORST)
+    return found.bound if found.exact else None
 
 
 def _with_free_replicas(
