@@ -8,6 +8,8 @@ import umlrel
 from tests.benchmarks.large_exports import MARKUP, large_export
 from tests.benchmarks.models import R
 from tests.support import close
+from tests.support.papyrus import memory
+from umlrel.extend import Document, Log
 from umlrel.formats.uml_xmi import applications
 from umlrel.xmi.searching import texts_around
 
@@ -48,6 +50,8 @@ def test_a_large_export_gives_its_figure_and_no_warning(tmp_path, dialect):
         "<note>umlrel: reliability = 0.9<![CDATA[9]]></note>",
         "<note><!-- <old/> -->umlrel: reliability = 0.5</note>",
         "<note>umlrel&#58; reliability = 0.5</note>",
+        "<note>&#117;mlrel: reliability = 0.5</note>",
+        "<note text='UM&#x04C;REL: reliability = 0.5'/>",
     ],
 )
 def test_a_value_in_the_tools_own_section_is_reported(tmp_path, entry):
@@ -57,6 +61,24 @@ def test_a_value_in_the_tools_own_section_is_reported(tmp_path, entry):
 
 
 EXPORTER = ("<uml:Model", '<xmi:Documentation exporter="MagicDraw UML"/><uml:Model')
+
+
+@pytest.mark.parametrize("codec", ["utf-8", "cp1252", "utf-16-le", "utf-16-be", "utf-32-be"])
+def test_a_word_is_found_in_any_encoding(codec):
+    text = "<a><b c='UMLrel: é'/>&#xA;</a>"
+    assert "UMLrel: é" in texts_around(text.encode(codec), codec, "umlrel")
+    assert texts_around(text.replace("U", "&#85;").encode(codec), codec, "umlrel") is None
+    assert texts_around(text.replace("U", "").encode(codec), codec, "umlrel") == []
+
+
+def test_a_plugin_that_drops_the_vendor_sections_meets_them_no_more():
+    text = (
+        '<xmi:XMI xmlns:xmi="http://www.omg.org/XMI"><model><node/><eAnnotations><node/>'
+        "</eAnnotations></model><xmi:Extension><node/></xmi:Extension></xmi:XMI>"
+    )
+    document = Document(memory("model.xmi", text), Log())
+    document.drop_vendor_sections()
+    assert [node.tag for node in document.root.iterdescendants()] == ["model", "node"]
 
 
 @pytest.mark.parametrize("before", range(65_520, 65_530))
@@ -75,6 +97,12 @@ def test_a_word_is_found_once_across_the_end_of_a_chunk(before):
         '<Team:Note base_Class="KEY"><BCompRel>0.5</BCompRel></Team:Note>',
         '<Team:Note base_Class="KEY"><data mttr="7"/></Team:Note>',
         '<Team:Note base_Class="KEY"><data><pfd>7</pfd></data></Team:Note>',
+        '<Team:Note base_Class="KEY" errorProp="7"/>',
+        '<Team:Note base_Class="KEY" msgSize="7"/>',
+        '<Team:Note base_Class="KEY" dormancyFactor="7"/>',
+        '<Team:Note base_Class="KEY" error="(occurrenceProb=0.5)"/>',
+        '<Team:Note base_Class="KEY"><failure occurrenceDist="weibull(2, 9)"/></Team:Note>',
+        '<Team:Note base_Class="KEY" ssAvail="(value=0.9, source=req)"/>',
         '<Team:DaSpare base_Class="lost"/>',
         '<Team:DaStep base_Class="KEY" unheard="of"/>',
     ],

@@ -69,10 +69,14 @@ class Document:
             vars(self).pop(cached, None)
 
     def drop_vendor_sections(self) -> None:
-        """Take what tools keep for themselves out of the model, once their dialect has read it.
+        """Remove what tools keep for themselves, once their dialect has read it."""
+        self.set_vendor_sections_aside()
+        for section in self.root.iterchildren(*VENDOR_SECTIONS):
+            del section[:]
+        etree.strip_elements(self.root, *VENDOR_SECTIONS, with_tail=False)
 
-        A section beside the model stays in the tree, but is not among the `roots`.
-        """
+    def set_vendor_sections_aside(self) -> None:
+        """The same, but quicker: one beside the model stays in the tree, outside the `roots`."""
         # lxml frees a subtree that nothing refers to, but rewrites the namespaces of any other,
         # which is slow. So the index lets go of the elements first.
         self.refresh()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from lxml import etree
 
 #: Small enough to stay in the processor's cache.
@@ -11,13 +13,17 @@ _CHUNK = 1 << 16
 def texts_around(data: bytes, codec: str, word: str) -> list[str] | None:
     """The attributes and texts of the elements that mention a lower-case word, in any case.
 
-    None if the file mentions it, and its bytes do not show for certain where.
+    None if the file may mention it, and its bytes do not show for certain where.
     """
+    if "<".encode(codec) != b"<":  # the search is for single bytes
+        data, codec = data.decode(codec).encode(), "utf-8"
+    if _refers_to_a_letter(data, word):
+        return None
     places = _places(data, word.encode(codec))
     if not places:
         return []
     # Outside CDATA, comments and instructions, each `<` starts a tag.
-    if "<".encode(codec) != b"<" or b"<![CDATA[" in data:
+    if b"<![CDATA[" in data:
         return None
     parser = etree.XMLParser(recover=True, resolve_entities=False, no_network=True)
     texts = []
@@ -35,6 +41,15 @@ def texts_around(data: bytes, codec: str, word: str) -> list[str] | None:
             return None
         texts += [node.text or "", *node.values()]
     return texts
+
+
+def _refers_to_a_letter(data: bytes, word: str) -> bool:
+    """Whether a character reference, such as `&#117;`, stands for one of the word's letters."""
+    codes = sorted(set(map(ord, word + word.upper())))
+    decimal = "|".join(str(code) for code in codes)
+    hexadecimal = "|".join(f"{code:x}" for code in codes)
+    reference = f"&#(?:0*(?:{decimal})|x0*(?i:{hexadecimal}));"
+    return re.search(reference.encode(), data) is not None
 
 
 def _is_no_tag(data: bytes, start: int) -> bool:

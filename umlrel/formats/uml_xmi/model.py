@@ -186,7 +186,7 @@ class XmiModel:
         dialect, exporter = recognised(document, self._log)
         self.exporter = self.exporter or exporter
         dialect.normalise(document, self._log)
-        document.drop_vendor_sections()
+        document.set_vendor_sections_aside()
         restore_ownership(document)
         self._by_file[document.source.path] = document
 
