@@ -1,7 +1,10 @@
 """Names that are worked out when they are asked for."""
 
 import copy
+import gc
 import pickle
+import threading
+import weakref
 from dataclasses import replace
 
 import pytest
@@ -9,7 +12,9 @@ import pytest
 import umlrel
 from tests.support.papyrus import Model
 from umlrel.model.elements import Element
+from umlrel.model.late import late
 from umlrel.uml.places import GraphPlaces
+from umlrel.xmi.document import Document
 
 BRANCH = "the decision after 'Scan' -> Ship"
 
@@ -48,3 +53,44 @@ def test_replace_keeps_the_fields_that_were_not_yet_asked_for():
     branch = replace(branch_of(umlrel.load(shop().source())), actor=True)
     assert (branch.name, branch.actor) == (BRANCH, True)
     assert f"Run::{BRANCH}" in branch.aliases
+
+
+def test_names_are_those_of_the_file_as_it_was_loaded(tmp_path):
+    path = shop().save(tmp_path)
+    model = umlrel.load(path)
+    path.write_text("\n\n" + path.read_text().replace("Scan", "Weigh"))
+    expected = branch_of(umlrel.load(shop().source()))
+    branch = branch_of(model)
+    assert (branch.name, branch.location.line) == (BRANCH, expected.location.line)
+
+
+def test_an_analysis_holds_no_xml(monkeypatch):
+    opened = weakref.WeakSet()
+    refresh = Document.refresh
+    monkeypatch.setattr(Document, "refresh", lambda self: opened.add(self) or refresh(self))
+    model = umlrel.load(shop().source())
+    analysis = umlrel.analyze(model, default_reliability=0.9)
+    assert opened
+    del model
+    gc.collect()
+    assert analysis.results
+    assert not opened
+
+
+def test_threads_work_out_late_fields_in_turn():
+    steps = []
+
+    class Record:
+        def _first(self):
+            rival.start()
+            rival.join(0.05)
+            steps.append("first")
+
+        first = late(_first)
+        second = late(lambda self: steps.append("second"))
+
+    record = Record()
+    rival = threading.Thread(target=lambda: record.second)
+    assert record.first is None
+    rival.join()
+    assert steps == ["first", "second"]

@@ -9,10 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import fields
+from threading import RLock
 from typing import Any
 
 #: Sets an attribute of a frozen object.
 store = object.__setattr__
+#: Threads may share a frozen record, but not the reader whose caches its fields are made from.
+_ONE_AT_A_TIME = RLock()
 
 
 class _Late:
@@ -25,13 +28,14 @@ class _Late:
     def __get__(self, instance: object, owner: type | None = None) -> Any:
         if instance is None:
             return self
-        value = self._work_out(instance)
+        with _ONE_AT_A_TIME:
+            value = self._work_out(instance)
         store(instance, self._name, value)
         return value
 
 
 def late(work_out: Callable[[Any], Any]) -> Any:
-    """As `cached_property`, which would take a lock, and give each object a dict of its own."""
+    """As `cached_property`, which would give each object a dict of its own."""
     return _Late(work_out)
 
 
