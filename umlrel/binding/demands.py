@@ -96,6 +96,8 @@ class Demands:
             yield behaviour
 
     def _stand_in(self, part: PerRun) -> Parameter | None:
+        if not self._lifetimes.untimed:  # as in most models
+            return None
         for node in descendants(part):
             for value in walk(*node.expressions()):
                 if isinstance(value, Parameter) and value in self._lifetimes.untimed:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from umlrel.ecore.metamodel import EObject
@@ -71,7 +72,8 @@ def as_tuple(fields: Iterable[TaggedValue]) -> str:
     return f"({items})"
 
 
-def tuples_in(text: str) -> list[dict[str, str]]:
+@lru_cache(maxsize=4096)  # a large model repeats few texts many times
+def tuples_in(text: str) -> Sequence[Mapping[str, str]]:
     """The fields of a tuple, or of each in a list. What is no tuple has no fields."""
     try:
         items = [text]

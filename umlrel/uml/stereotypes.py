@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -164,7 +164,7 @@ class Stereotypes:
             self._append(owner, feature, value)
 
     def _add_tuple(
-        self, owner: EObject, feature: Feature, fields: dict[str, str], written: Entry
+        self, owner: EObject, feature: Feature, fields: Mapping[str, str], written: Entry
     ) -> None:
         """A complex value that is written as text, as in failure=(occurrenceProb=0.01)."""
         built = DAM.maker(feature.eType)()

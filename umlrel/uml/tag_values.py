@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 from decimal import Decimal
+from typing import NamedTuple
 
 from umlrel.ecore.metamodel import EObject
 from umlrel.model.diagnostics import Diagnostic, Location, Log, suggestion
@@ -77,6 +78,15 @@ class Tag:
         return self.name.endswith("MTBF")
 
 
+class _PlainNumber(NamedTuple):
+    """What a text says that means the same wherever it is, and of which nothing is reported."""
+
+    value: Decimal
+    unit: str
+    source: str
+    statistic: str
+
+
 class TagValues:
     """Reads values. It knows the variables that the model declares, and where each holds.
 
@@ -94,6 +104,10 @@ class TagValues:
         self._tuple_defaults: dict[str, Parameter] = {}
         #: How many references are being followed.
         self._depth = 0
+        #: By a tag's name, origin and text. A large model repeats few texts many times.
+        self._plain_numbers: dict[tuple[str, str, str], _PlainNumber] = {}
+        #: How often a name has been looked up, whose meaning depends on where it is written.
+        self._lookups = 0
 
     def declare(self, context: EObject, text: str, location: Location) -> None:
         """Take note of a declaration such as `in$cameras=100`, or of several."""
@@ -110,6 +124,48 @@ class TagValues:
         self, entry: Entry, base: EObject, origin: str, referent: EObject | None = None
     ) -> Tag | None:
         """The tag, or None if it holds no value. An unreadable one has an `Invalid` value."""
+        tag, notes = self._recall_or_read(entry, base, origin, referent)
+        self._log.extend(notes)
+        return tag
+
+    def read_quietly(
+        self, entry: Entry, base: EObject, origin: str, referent: EObject | None = None
+    ) -> Tag | None:
+        """As `read`, but what that would report makes the value invalid instead."""
+        tag, notes = self._recall_or_read(entry, base, origin, referent)
+        if tag and notes:
+            return replace(tag, value=invalid_for(notes[0]))
+        return tag
+
+    def _recall_or_read(
+        self, entry: Entry, base: EObject, origin: str, referent: EObject | None
+    ) -> tuple[Tag | None, list[Diagnostic]]:
+        """The tag, and what there is to report of it."""
+        key = (entry.path, origin, entry.text)
+        if referent is None and key in self._plain_numbers:
+            value, unit, source, statistic = self._plain_numbers[key]
+            return Tag(entry.path, value, entry.location, origin, unit, source, statistic), []
+
+        lookups = self._lookups
+        tag, notes = self._read_with_notes(entry, base, origin, referent)
+        is_plain = referent is None and not notes and self._lookups == lookups
+        if is_plain and tag and isinstance(tag.value, Decimal):
+            self._plain_numbers[key] = _PlainNumber(tag.value, tag.unit, tag.source, tag.statistic)
+        return tag, notes
+
+    def _read_with_notes(
+        self, entry: Entry, base: EObject, origin: str, referent: EObject | None
+    ) -> tuple[Tag | None, list[Diagnostic]]:
+        log, notes = self._log, Log()
+        self._log = notes
+        try:
+            return self._read_anew(entry, base, origin, referent), list(notes)
+        finally:
+            self._log = log
+
+    def _read_anew(
+        self, entry: Entry, base: EObject, origin: str, referent: EObject | None
+    ) -> Tag | None:
         tag = Tag(entry.path, ZERO, entry.location, origin, referent=referent)
         try:
             if referent is not None:
@@ -118,21 +174,6 @@ class TagValues:
         except VslError as problem:
             cause = self._why_unreadable(problem, entry.text, base, tag)
             return replace(tag, value=Invalid(cause))
-
-    def read_quietly(
-        self, entry: Entry, base: EObject, origin: str, referent: EObject | None = None
-    ) -> Tag | None:
-        """As `read`, but what that would report makes the value invalid instead."""
-        log, notes = self._log, Log()
-        self._log = notes
-        try:
-            tag = self.read(entry, base, origin, referent)
-        finally:
-            self._log = log
-        doubt = next(iter(notes), None)
-        if tag and doubt:
-            return replace(tag, value=invalid_for(doubt))
-        return tag
 
     def _why_unreadable(self, problem: VslError, text: str, base: EObject, tag: Tag) -> Diagnostic:
         owner = self._reader.name(base)
@@ -291,6 +332,7 @@ class TagValues:
 
         None for a name that has no `$` and is not declared.
         """
+        self._lookups += 1
         name = written.removeprefix("$")
         defaults = self.declared.get(name, {})
         for scope in (base, *self._reader.owners(base)):
