@@ -11,6 +11,7 @@ import umlrel
 from tests.support import ROOT, close, ends, hosted
 from tests.support.papyrus import memory, text_model
 from umlrel.analyses.bounds import Bounder
+from umlrel.model.diagnostics import UmlrelError
 from umlrel.solve.averaging import kernel
 from umlrel.solve.averaging.decomposed import LastResort
 from umlrel.solve.averaging.tables import Elimination
@@ -223,3 +224,23 @@ def test_a_search_that_left_states_out_still_holds_the_best_case(enumerating, mo
         moves = [design.moves[0], {2: onward, 5: 1 - onward}, *design.moves[2:]]
         failure = hosted.enumerated(design._replace(moves=moves))
         assert result.failure_probability.lower <= failure <= result.failure_probability.upper
+
+
+def test_a_system_with_states_left_out_is_a_range(hurried):
+    design = hosted.hosted(0, components=12, hosts=8, up=0.9)
+    model = hosted.as_text(design)
+    run = model["scenarios"]["Run"]
+    model["scenarios"] = {"Day": {**run, "share": 0.7}, "Night": {**run, "share": 0.3}}
+    analysis = text_model(model)
+    assert analysis.system
+    for result in (*analysis.results, *analysis.system):
+        lower, upper = ends(result.failure_probability)
+        assert lower < hosted.enumerated(design) < upper
+        assert result.outer
+
+
+def test_an_export_that_differs_from_a_bound_names_the_hosts(hurried):
+    model = source(hosted.as_text(hosted.hosted(0, components=12, hosts=8, up=0.9)))
+    with pytest.raises(UmlrelError) as raised:
+        umlrel.export(model, "prism")
+    assert "too many states" in raised.value.diagnostics[0].hint

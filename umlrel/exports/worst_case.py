@@ -173,6 +173,8 @@ class WorstCase:
             "rounding over billions of calls, or a handler around a cycle that never ends, "
             "can cause this"
         )
+        if self.is_lower_bound:
+            hint = "the analysis is only a bound, as the hosts have too many states to count"
         raise error("export-differs", message, element.location, hint)
 
     def _agrees(self, success: float, failure: float) -> bool:
