@@ -37,6 +37,8 @@ _PILOT_STATES = 128
 _RANKING_CELLS = 40
 #: Elimination that costs no more than this is not worth a look at the alternative.
 _TRIFLE = 2e7
+#: What a step of a program costs beside its vectors.
+_STEP_CELLS = 2000
 #: A chance that varies is ranked as at least this: the derivative by it needs its states too.
 _LEAST_VARYING = 1e-4
 
@@ -110,7 +112,7 @@ class Mean(Kernel):
         if self._is_costly_sample(operands, rival):
             self._last_resort.attempt()
         program = self._last_resort.found
-        if program and len(program.steps) * vectors < rival:
+        if program and len(program.steps) * (vectors + _STEP_CELLS) < rival:
             return program, program(operands)
 
         own, chances = self._split(operands)
