@@ -93,10 +93,18 @@ def policy_iteration(
         if len(active) == 0:
             break
     plain = program(flat(policies.point))
-    # The trickle matters only where a policy would stay for ever in a cycle that cannot fail.
-    agrees = np.isclose(plain, policies.outputs, rtol=1e-9, atol=1e-20).all(axis=0)
-    bound = np.where(agrees, plain, policies.outputs)
+    bound = np.where(agree(plain, policies.outputs), plain, policies.outputs)
     return Extreme(bound, policies.point, exact=policies.sound and len(active) == 0)
+
+
+def agree(plain: Array, with_trickle: Array) -> NDArray[np.bool_]:
+    """Whether each box has the same outputs without the trickle, however small they are.
+
+    It matters only where a policy would stay for ever in a cycle that cannot fail.
+    """
+    is_close = np.isclose(plain, with_trickle, rtol=1e-9, atol=1e-20)
+    agrees: NDArray[np.bool_] = is_close[0] & is_close[1]
+    return agrees
 
 
 class _Policies:

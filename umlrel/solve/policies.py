@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from umlrel.solve.boxes import Boxes, Simplex, flat, greedy_fill
 from umlrel.solve.circuit import Array, Program
 from umlrel.solve.derivatives import differentiated
-from umlrel.solve.extremes import FADED, TIE, TRICKLE
+from umlrel.solve.extremes import FADED, TIE, TRICKLE, agree
 from umlrel.solve.in_place import InPlace
 
 Mask = NDArray[np.bool_]
@@ -83,9 +83,7 @@ class WarmPolicies:
             return outputs, proven
 
         plain = self._program(flat(self._point(boxes, policy)))
-        # The trickle matters only where a policy would stay for ever in a cycle that cannot fail.
-        agrees = np.abs(plain - outputs).max(axis=0) < 1e-9
-        return plain, proven & agrees
+        return plain, proven & agree(plain, outputs)
 
     def _point(self, boxes: Boxes, policy: Array) -> Array:
         """A parameter that is not open is at the end that is sought."""
