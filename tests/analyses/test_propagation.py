@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import umlrel
+from tests.support import ends
 from tests.support.evidence_models import SHAPES, focal_elements, random_chain
 from tests.support.papyrus import memory
 from umlrel.analyses import contributions, many_boxes, propagation
@@ -104,8 +105,8 @@ def analysed(steps, components=COMPONENTS, **options):
     return umlrel.analyze(model_of(steps, components), **options).results[0]
 
 
-def bounder_of(steps):
-    model = umlrel.load(model_of(steps))
+def bounder_of(steps, components=COMPONENTS):
+    model = umlrel.load(model_of(steps, components))
     (scenario,) = [one for one in model.scenarios if one.name == "Run"]
     return Bounder(Binder(model, Settings()).bind(scenario), cheung)
 
@@ -194,3 +195,35 @@ def test_boxes_of_all_sizes_of_reliability_share_a_batch():
     pairs = np.array(np.meshgrid([*firsts, 0.7], [*seconds, 0.6])).reshape(2, -1)
     best = np.maximum([0.7, 0.3] @ pairs, [0.2, 0.8] @ pairs)
     assert upper.min() == pytest.approx(best.min(), rel=1e-12, abs=0)
+
+
+def test_a_cycle_that_may_never_end_hides_no_tiny_reliability():
+    """Every run that ends passes B once, in the envelope as in each focal element."""
+    components = {"Wait": 1, "B": evidence([1e-13, 9e-13], [2e-13, 5e-13])}
+    result = analysed([chain(Wait={"Wait": [0.5, 1], "B": [0, 0.5]}, B="end")], components)
+
+    np.testing.assert_allclose(ends(result.reliability), [1e-13, 9e-13])
+    np.testing.assert_allclose(ends_of(result), [[1e-13, 2e-13], [9e-13, 5e-13], [0.5, 0.5]])
+
+
+def test_too_many_searches_give_up_the_evidence_that_matters_least(monkeypatch):
+    components = {
+        "Front": 1,
+        "A": evidence([0.9, 0.901], [0.903, 0.904], [0.902, 0.903]),
+        "B": evidence([0.5, 0.6], [0.8, 0.9]),
+        "Near": {"reliability": 1, "host": "H"},
+    }
+    steps = [either("Near", "A"), either("Near", "B")]
+    size = len(bounder_of(steps, components).evaluator.program.steps)
+    monkeypatch.setattr(propagation, "_MOST_SEARCHED", 4 * size)  # for four of the six boxes
+    result = analysed(steps, components)
+
+    def reliability(near, host, a, b):
+        if_up = (near + (1 - near) * a) * (near + (1 - near) * b)
+        return host * if_up + (1 - host) * (1 - near) ** 2 * a * b
+
+    assert result.evidence.outer
+    assert not result.evidence.exact
+    least = [reliability(0.2, 0.96, 0.9, b) for b in (0.5, 0.8)]
+    most = [reliability(0.7, 0.98, 0.904, b) for b in (0.6, 0.9)]
+    np.testing.assert_allclose(ends_of(result), [least, most, [0.5, 0.5]])

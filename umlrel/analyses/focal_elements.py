@@ -62,7 +62,7 @@ class FocalBoxes:
         self._options = {parameter: _options(parameter) for parameter in parameters}
         values = [parameter.value for parameter in parameters]
         self.has_distributions = any(isinstance(value, Distribution) for value in values)
-        self.combinations = math.prod(len(one.masses) for one in self._options.values())
+        self.combinations = self._combinations_of(parameters)
         self.sampled = self.has_distributions or self.combinations > limit
         self.size = samples if self.sampled else self.combinations
         fitting = _CELLS // max(1, len(self._options))
@@ -71,6 +71,9 @@ class FocalBoxes:
         if not self.sampled:
             self.chunk -= self.chunk % self._period()
         self.batches = math.ceil(self.size / self.chunk)
+
+    def _combinations_of(self, parameters: Sequence[Parameter]) -> int:
+        return math.prod(len(self._options[parameter].masses) for parameter in parameters)
 
     def _period(self) -> int:
         """The combinations of as many of the first parameters as fit in a chunk.
@@ -110,7 +113,8 @@ class FocalBoxes:
                 lower[row] = options.lower.take(chunk.picks[parameter], axis=1)
                 upper[row] = options.upper.take(chunk.picks[parameter], axis=1)
             else:
-                lower[row], upper[row] = options.lower, options.upper
+                reach = span(parameter)
+                lower[row], upper[row] = exact_point([reach.lower, reach.upper])
         return Boxes(lower, upper)
 
     def numbers_in(self, chunk: Chunk) -> Indices:

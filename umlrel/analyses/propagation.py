@@ -15,15 +15,18 @@ from umlrel.analyses.bounds import SEARCH_WORK, Bounder
 from umlrel.analyses.focal_elements import Chunk, FocalBoxes
 from umlrel.analyses.many_boxes import Cases, ManyBoxes
 from umlrel.model.settings import Settings
+from umlrel.model.values.evidence import Evidence
 from umlrel.model.values.expressions import Estimate, Parameter
 from umlrel.solve.belief import RandomSet
-from umlrel.solve.boxes import Boxes
+from umlrel.solve.boxes import Boxes, flat
 from umlrel.solve.circuit import Array
 
 #: Policy iteration solves this many boxes whole in the time that compiling the regions takes.
 _FEW = 1024
 #: So many draws take seconds, even where each needs many states of the hosts.
 _QUICK_SAMPLES = 2000
+#: The most boxes times steps that get a search each; some seconds' worth.
+_MOST_SEARCHED = 15_000_000
 
 #: The cases of one region in each box of a chunk.
 _Factor = Callable[[Chunk], Cases]
@@ -84,28 +87,64 @@ class Propagation(FocalBoxes):
     def _factors(self) -> list[_Factor]:
         """The regions that have the same parameters to choose for make one factor."""
         regions = self._regions()
-        searches = sum(not (region.monotone or region.separable) for region in regions)
-        work = SEARCH_WORK / max(1, searches)
+        share = 1 / max(1, sum(map(_needs_search, regions)))
         by_estimates: dict[frozenset[Parameter], list[Bounder]] = {}
         for region in regions:
             estimates = [one for one in region.parameters if isinstance(one.value, Estimate)]
             by_estimates.setdefault(frozenset(estimates), []).append(region)
 
-        factors: list[_Factor] = []
+        factors = []
         for chosen, group in by_estimates.items():
-            solvers = [ManyBoxes(region) for region in group]
             in_order = [one for one in self._bounder.parameters if one in chosen]
-            own = FocalBoxes(in_order, self._settings, limit=self.size - 1, samples=self.size)
-            if own.sampled:  # a table would be no smaller than the whole
-                factors.append(partial(self._solved, solvers, work / self.batches))
-                continue
-            parts = [self._solved(solvers, work / own.batches, chunk) for chunk in own.chunks()]
-            factors.append(partial(_looked_up, _side_by_side(parts), own))
+            factors.append(self._factor(group, in_order, share))
         return factors
+
+    def _factor(self, regions: list[Bounder], estimates: list[Parameter], share: float) -> _Factor:
+        """`share` is the part of the work that the search of one region may take."""
+        solvers = [ManyBoxes(region) for region in regions]
+        work = SEARCH_WORK * share
+        told_apart = self._affordable(regions, estimates, share)
+        own = FocalBoxes(told_apart, self._settings, limit=self.size - 1, samples=self.size)
+        if own.sampled:  # a table would be no smaller than the whole
+            return partial(self._solved, solvers, work / self.batches)
+        parts = [self._solved(solvers, work / own.batches, chunk) for chunk in own.chunks()]
+        table = _side_by_side(parts)
+        if len(told_apart) < len(estimates):
+            table = table._replace(exact=False)
+        return partial(_looked_up, table, own)
+
+    def _affordable(
+        self, regions: list[Bounder], estimates: list[Parameter], share: float
+    ) -> list[Parameter]:
+        """Those whose focal elements there is time to tell apart. Others keep their range."""
+        steps = [len(one.evaluator.program.steps) for one in regions if _needs_search(one)]
+        if not steps or not all(isinstance(one.value, Evidence) for one in estimates):
+            return estimates
+        most_boxes = max(_MOST_SEARCHED * share / max(*steps, 1), 1)
+        if min(self.size, self._combinations_of(estimates)) <= most_boxes:
+            return estimates
+        kept = sorted(estimates, key=partial(_swing, self._bounder), reverse=True)
+        while self._combinations_of(kept) > most_boxes:
+            kept.pop()
+        return kept
 
     def _solved(self, solvers: list[ManyBoxes], work: float, chunk: Chunk) -> Cases:
         cases = (solver.solve(self.boxes_of(solver.parameters, chunk), work) for solver in solvers)
         return reduce(_in_series, cases)
+
+
+def _needs_search(region: Bounder) -> bool:
+    return not (region.monotone or region.separable)
+
+
+def _swing(bounder: Bounder, parameter: Parameter) -> float:
+    """How far the failure probability moves from one end of its range to the other."""
+    hull = bounder.hull()
+    row = bounder.parameters.index(parameter)
+    points = np.repeat(hull.centre(bounder.simplices), 2, axis=2)
+    points[row] = np.hstack([hull.lower[row], hull.upper[row]])
+    _, failures = bounder.evaluator.program(flat(points))
+    return float(np.ptp(failures))
 
 
 def _looked_up(table: Cases, combinations: FocalBoxes, chunk: Chunk) -> Cases:

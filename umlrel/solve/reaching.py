@@ -76,7 +76,7 @@ class _Reach:
         has_way = self._chances > 0
         known = 0
         while known < np.count_nonzero(has_way):
-            known = np.count_nonzero(has_way)
+            known = int(np.count_nonzero(has_way))
             for state in order:
                 can_pass = self._states[state].success.upper > 0
                 for target in self._targets[state]:

@@ -36,7 +36,8 @@ def _from(
 ) -> Outcome:
     places: list[_Place | Lane] = [start]
     numbers: dict[_Place | Lane, int] = {start: 0, (END, None, False): END}
-    parts, transitions = [], []
+    parts = []
+    transitions: list[list[tuple[int, Number]]] = []
     for place in places:  # it grows as new ones are met
         if isinstance(place, Lane):
             parts.append(Outcome(0.0, {place: 1.0}))
