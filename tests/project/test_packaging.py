@@ -57,7 +57,7 @@ def test_the_same_results_once_installed(project, tmp_path, way):
     else:
         pytest.skip("git is not installed")
     site = tmp_path / "site"
-    pip("install", requirement, "--target", site)
+    pip("install", requirement, "--target", site, "--no-compile")
     shutil.rmtree(project, ignore_errors=True)
     where = installed(
         site, "-c", "from umlrel.ecore.metamodel import *; print(metamodel_path('uml'))"

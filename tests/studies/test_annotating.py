@@ -122,7 +122,8 @@ def test_a_resource_gets_a_comment_and_the_results_model_has_the_figures():
 
 def test_no_slot_keeps_a_check_from_passing():
     for text in (SOURCES["pair.uml"], annotated("pair.uml", SOURCES["pair.uml"], lifetime=True)):
-        assert umlrel.analyze(memory("pair.uml", text), mission_time="20 h").diagnostics == ()
+        analysis = umlrel.analyze(memory("pair.uml", text), mission_time="20 h", repair=True)
+        assert analysis.diagnostics == ()
     required = memory("pair.uml", in_uml(instAvail="(value=0.5,source=req)").xml())
-    notes = umlrel.analyze(required, mission_time="20 h").diagnostics
+    notes = umlrel.analyze(required, mission_time="20 h", repair=True).diagnostics
     assert [note.code for note in notes] == ["value-ignored"]
