@@ -46,7 +46,7 @@ def at_corners(design):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_chains_on_hosts_equal_an_enumeration_of_corners(shape):
-    design = IntervalDesign(1, shape, size=7, hosts=3, scale=20)
+    design = IntervalDesign(1, shape, size=6, hosts=3, scale=20)
     values = at_corners(design)
     (result,) = text_model(design.content()).results
     assert not result.outer

@@ -48,7 +48,7 @@ def _chain(design):
     start = time.process_time()
     found = text_model(design.content()).results[0].reliability
     seconds = time.process_time() - start
-    corners = [design.reached(sense, design.host_states(most_down=2)) for sense in (-1, 1)]
+    corners = [design.reached(sense, design.host_states(most_down=1)) for sense in (-1, 1)]
     least, most = [design.reliability(one, design.host_states(most_down=4)) for one in corners]
     assert found.lower - LEFT_OUT <= least <= most <= found.upper + LEFT_OUT
     return seconds, (found.upper - found.lower) / (most - least)

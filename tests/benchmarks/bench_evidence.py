@@ -7,6 +7,8 @@ plain numpy over every combination.
 
 import json
 import statistics
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -21,8 +23,10 @@ PART = 1 << 14
 
 
 def expected_focal_elements(chain):
-    starts = range(0, 4**SOURCES, PART)
-    return np.hstack([focal_elements(chain, slice(start, start + PART)) for start in starts])
+    """On all cores, since this takes far longer than what is measured."""
+    parts = [slice(start, start + PART) for start in range(0, 4**SOURCES, PART)]
+    with ProcessPoolExecutor() as pool:
+        return np.hstack(list(pool.map(partial(focal_elements, chain), parts)))
 
 
 def seconds_for(chain, path):

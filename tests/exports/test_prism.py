@@ -12,6 +12,7 @@ from tests.support.palladio import failover_pairs
 from umlrel.analyses.bounds import Bounder
 from umlrel.engine.evaluator import exact_point
 from umlrel.exports import chain
+from umlrel.solve import extremes, range_reduction
 from umlrel.solve.boxes import Extreme
 
 
@@ -90,7 +91,10 @@ def test_a_worst_case_that_closes_a_cycle(model, monkeypatch, exact):
         assert codes(made) == ["export-worst-case", "export-not-bound"]
 
 
-def test_a_worst_case_that_misses_an_outer_bound_is_reported(model):
+def test_a_worst_case_that_misses_an_outer_bound_is_reported(model, monkeypatch):
+    # No number of rounds would settle this one.
+    monkeypatch.setattr(range_reduction, "_MAX_ROUNDS", 1)
+    monkeypatch.setattr(extremes, "_MAX_ROUNDS", 1)
     model.activity("Run", "* ?0 a .", "?0 b ?0", "?0 c .").rate(a=1, b=1, c=0.95)
     made = umlrel.export(
         format="prism",
