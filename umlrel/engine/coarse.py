@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -32,7 +33,7 @@ def coarse_circuit(
     scenario: BoundScenario, method: Method, free: Iterable[Parameter]
 ) -> Conditioned:
     numbers = _Blameless(free)
-    token = outcomes.WHOLE_CHAINS.set(_whole_chain)
+    token = outcomes.WHOLE_CHAINS.set(partial(_whole_chain, {}))
     try:
         success = method(scenario, numbers).success
     finally:
@@ -42,8 +43,12 @@ def coarse_circuit(
     return Conditioned(inputs, success, [*draws, *numbers.joint.values()])
 
 
-def _whole_chain(states: Sequence[Outcome], transitions: outcomes.Transitions) -> Outcome:
-    """As `outcomes.chained`."""
+def _whole_chain(
+    by_shape: dict[Hashable, WholeChain],
+    states: Sequence[Outcome],
+    transitions: outcomes.Transitions,
+) -> Outcome:
+    """As `outcomes.chained`. A shape is compiled once, since `rbd` has it for each block."""
     lanes = [lane for lane in lanes_of(states) if any(state(lane) != 0.0 for state in states)]
     # If failure is all that stops a run, it is the complement, and its slopes cancel exactly.
     only_fails = all(lane == FAILED for lane in lanes if lane.stops)
@@ -58,5 +63,6 @@ def _whole_chain(states: Sequence[Outcome], transitions: outcomes.Transitions) -
         weights = [weight for _, weight in possible]
         numbers.append(State(state.success, weights, [state(lane) for lane in lanes]))
     whole = WholeChain(targets, never_ending(lanes)[1:], [lane.stops for lane in lanes])
+    whole = by_shape.setdefault((*map(tuple, targets), *lanes), whole)
     success, *amounts = whole.of(numbers)
     return Outcome(success, {FAILED: 1.0 - success} | dict(zip(lanes, amounts, strict=True)))
