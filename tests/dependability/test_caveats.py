@@ -40,6 +40,8 @@ def test_a_spare_that_another_scenario_puts_to_work_is_an_assumption(other, doub
     )
     results = umlrel.lifetime(memory("m.yaml", text)).results
     assert [one.scenario for one in results if "spare-in-use" in codes(one)] == doubted
+    of_runs = umlrel.analyze(memory("m.yaml", text), mission_time="1 h").results
+    assert [one.scenario for one in of_runs if "spare-in-use" in codes(one)] == doubted
 
 
 def two_pumps(first, second, scenarios=("* a b .",)):

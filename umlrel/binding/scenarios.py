@@ -34,6 +34,7 @@ from umlrel.solve.graphs import strong_components
 
 if TYPE_CHECKING:
     from umlrel.binding.dependence import Dependence
+    from umlrel.binding.spares import Spares
     from umlrel.model.machines import BoundMachine, Machine
 
 _NOT_FOR_SCENARIOS = (
@@ -73,11 +74,30 @@ class Binder:
         repair = self._settings.repair and mission is not None
         if self._has_upkeep or repair:
             bound = self._dependence(bound, mission, repair).counted(repair)
+            log = Log(bound.diagnostics)
+            self.note_spares_in_use(scenario, log)
+            bound = replace(bound, diagnostics=tuple(log))
         if mission and not repair and self._has_repairs:
             from umlrel.binding.repairs import with_note_on_repair  # here, for start-up time
 
             bound = with_note_on_repair(bound, self._lifetimes.is_repaired)
         return bound
+
+    def note_spares_in_use(self, scenario: Scenario, log: Log) -> None:
+        """A spare ages while another scenario has it at work, which this one does not see."""
+        if self._spares:
+            self._spares.note_those_in_use(scenario, log)
+
+    @cached_property
+    def _spares(self) -> Spares | None:
+        has_dormancy = any(quantity == "dormancy" for _, quantity in self._model.values)
+        if not has_dormancy or len(self._model.scenarios) == 1:
+            return None
+        from umlrel.binding.spares import Spares  # here, for start-up time
+
+        # With a binder of their own, they use up no value.
+        binder = Binder(self._model, replace(self._settings, view="time"))
+        return Spares(self._model.scenarios, binder.bind)
 
     def _dependence(
         self, bound: BoundScenario, mission: Parameter | None, repair: bool

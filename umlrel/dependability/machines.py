@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from umlrel.dependability import costs
 from umlrel.dependability import measures as of_curves
+from umlrel.dependability.batches import in_batches
 from umlrel.dependability.curves import ChainCurves
 from umlrel.dependability.figures import Figures
 from umlrel.dependability.rates import Formulas, Rates
@@ -23,8 +25,6 @@ from umlrel.solve.graphs import strong_components
 
 _OF_FIRST_FAILURE: tuple[Measure, ...] = ("reliability", "mttf")
 _OF_LONG_RUN: tuple[Measure, ...] = ("availability", "failure_frequency")
-#: So many states, over all vectors, are solved at once.
-_STATES_AT_ONCE = 4_000
 
 
 class MachineOverTime:
@@ -86,12 +86,9 @@ class MachineOverTime:
         return costs.of_chain(len(self.is_up), len(self.machine.moves), moments)
 
     def figures(self, points: Array, times: Array, measures: Collection[Measure]) -> Figures:
-        step = max(1, _STATES_AT_ONCE // len(self.is_up))
-        chunks = []
-        for start in range(0, points.shape[2], step):
-            rates = self.formulas.at(points[:, :, start : start + step])
-            chunks.append(dict(self._figures(rates, times, set(measures))))
-        return {one: np.concatenate([chunk[one] for chunk in chunks], axis=1) for one in measures}
+        states = len(self.is_up)
+        solve = partial(self._figures, times=times, wanted=set(measures))
+        return in_batches(self.formulas, points, states, solve)
 
     def _figures(
         self, rates: Rates, times: Array, wanted: set[Measure]

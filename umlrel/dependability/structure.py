@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from functools import cached_property
-
-import numpy as np
+from functools import cached_property, partial
 
 from umlrel.dependability import costs, limits, monotony
 from umlrel.dependability import measures as of_curves
 from umlrel.dependability.banks import Bank, Working, lumped, unit_of
+from umlrel.dependability.batches import in_batches
 from umlrel.dependability.composition import PlanCurves
 from umlrel.dependability.coupling import Coupling
 from umlrel.dependability.curves import ChainCurves
@@ -37,8 +36,6 @@ from umlrel.solve.circuit import Array
 _OF_FIRST_FAILURE: tuple[Measure, ...] = ("reliability", "mttf")
 _OF_LONG_RUN: tuple[Measure, ...] = ("availability", "failure_frequency")
 _OF_MISSION: tuple[Measure, ...] = ("point_availability", "mean_availability")
-#: So many states, over all modules and vectors, are solved at once.
-_STATES_AT_ONCE = 4_000
 
 
 class PartsOverTime:
@@ -141,13 +138,9 @@ class PartsOverTime:
         return costs.of_plan(plan, costs.moments(measure, times, self._intervals))
 
     def figures(self, points: Array, times: Array, measures: Collection[Measure]) -> Figures:
-        size = len(self.banks) + sum(self.chain_sizes)
-        step = max(1, _STATES_AT_ONCE // size)
-        chunks = []
-        for start in range(0, points.shape[2], step):
-            rates = self.formulas.at(points[:, :, start : start + step])
-            chunks.append(dict(self._figures(rates, times, set(measures))))
-        return {one: np.concatenate([chunk[one] for chunk in chunks], axis=1) for one in measures}
+        states = len(self.banks) + sum(self.chain_sizes)
+        solve = partial(self._figures, times=times, wanted=set(measures))
+        return in_batches(self.formulas, points, states, solve)
 
     def _figures(
         self, rates: Rates, times: Array, wanted: set[Measure]

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -16,8 +14,7 @@ from umlrel.dependability import caveats
 from umlrel.dependability.machines import MachineOverTime
 from umlrel.dependability.structure import PartsOverTime
 from umlrel.model.design import SYSTEM, Model, Scenario
-from umlrel.model.diagnostics import Diagnostic, Log, UmlrelError, error, listing
-from umlrel.model.elements import Element
+from umlrel.model.diagnostics import Diagnostic, Log, error, listing
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import Parameter, span
 from umlrel.model.values.quantities import LIFETIME, UPKEEP, rivals
@@ -146,8 +143,7 @@ class ModelOverTime:
 
         caveats.note_spares_without_lives(bound, log)
         caveats.note_merged_instances(bound, self._model, log)
-        if any(map(system.coupling.waits, system.banks)):
-            caveats.note_spares_in_use(self._calls.get(scenario.element, {}), self._calls, log)
+        self.binder.note_spares_in_use(scenario, log)
 
         place = scenario.element.location
         if not system.can_fail:
@@ -160,19 +156,6 @@ class ModelOverTime:
             hint = "'umlrel analyze' weighs each branch by its probability"
             log.warn("branches-all-needed", message, place, hint)
         return system
-
-    @cached_property
-    def _calls(self) -> dict[Element, caveats.Calls]:
-        """Those of every scenario, chosen or not. With their own binder, they use up no value."""
-        if len(self._model.scenarios) == 1:
-            return {}
-        binder = Binder(self._model, replace(self._settings, view="time"))
-        calls = {}
-        for scenario in self._model.scenarios:
-            with suppress(UmlrelError):  # a broken one puts nothing to work
-                system = PartsOverTime(binder.bind(scenario), (), across_blocks=False)
-                calls[scenario.element] = caveats.calls_on_spares(system.coupling)
-        return calls
 
     def warn_of_unused_values(self, log: Log) -> None:
         """To be called once every scenario is bound."""

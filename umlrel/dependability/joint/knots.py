@@ -173,9 +173,14 @@ class Knots:
 
 def _with_requirements(units: list[Unit], sites: dict[int, list[Site]]) -> Knot:
     """A frozen state shows what failed, and takes fewer states than a memory does."""
-    vital = [one for one in sites if any(site.is_vital for site in sites[one])]
-    others = [one for one in sites if one not in vital]
-    places = {frozenset((site.node, site.gate) for site in sites[one]) for one in others}
+    vital, others = [], []
+    places = set()
+    for requirement, its_sites in sites.items():
+        if any(site.is_vital for site in its_sites):
+            vital.append(requirement)
+        else:
+            others.append(requirement)
+            places.add(frozenset((site.node, site.gate) for site in its_sites))
     are_decisive = all(site.is_decisive for site in chain.from_iterable(sites.values()))
     if not vital and len(places) == 1 and are_decisive:  # a run needs all of them or none
         return Knot(units, fatal=others, counts_repair=True)
