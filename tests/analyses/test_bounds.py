@@ -266,6 +266,28 @@ def test_an_mttf_that_is_only_enclosed_says_so():
     assert [diagnostic.code for diagnostic in found.diagnostics] == ["outer-bound"]
 
 
+def test_an_mttf_that_no_branch_moves_is_exact():
+    states = {
+        "A": {"next": {"A": [0.1, 0.3], "B": None}},
+        "B": {"next": {"A": [0.2, 0.4], "end": None}},
+    }
+    found = text_model(
+        {
+            "mission_time": "10 h",
+            "hosts": {name: {"mttf": "1000 h", "mttr": "5 h"} for name in ("H", "G")},
+            "components": {
+                "A": {"reliability": 0.99, "host": "H"},
+                "B": {"reliability": 0.98, "host": "G"},
+            },
+            "scenarios": {"S": {"chain": {"start": "A", "states": states}}},
+        }
+    )
+    # Every run needs both hosts.
+    mttf = found.results[0].mttf
+    assert (mttf.lower, mttf.upper) == pytest.approx((500, 500), rel=1e-9)
+    assert "outer-bound" not in [diagnostic.code for diagnostic in found.diagnostics]
+
+
 def test_costs_that_share_a_variable():
     components = {
         "A": {"reliability": 1, "cost": "100 * $p"},

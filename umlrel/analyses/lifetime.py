@@ -72,9 +72,11 @@ def mean_time_to_failure(
     if ends.max() > _NEGLIGIBLE:
         raise UnsolvableError("no upper bound is known for it")
     means = curves.integrals()
-    is_loose = not curves.is_exact and np.ptp(means) > NEGLIGIBLE * means.min()
     # The worst values at one time need not be the worst at another.
-    if is_loose or not bounder.monotone:
+    is_reached = curves.is_exact and bounder.monotone
+    # The true range lies between the ends, so it cannot be narrower where these meet.
+    has_width = np.ptp(means) > NEGLIGIBLE * means.min()
+    if has_width and not is_reached:
         message = (
             f"the MTTF of '{element.name}' is only an outer bound: its true range may be narrower"
         )
