@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from umlrel.engine import outcomes
 from umlrel.engine.numbers import Numbers
-from umlrel.engine.outcomes import FAILED, Outcome, lanes_of, never_ending
+from umlrel.engine.outcomes import FAILED, Lane, Outcome, lanes_of, never_ending
 from umlrel.model.behaviours import Cause
 from umlrel.model.design import BoundScenario
 from umlrel.model.values.expressions import Parameter
@@ -49,7 +49,7 @@ def _whole_chain(
     transitions: outcomes.Transitions,
 ) -> Outcome:
     """As `outcomes.chained`. A shape is compiled once, since `rbd` has it for each block."""
-    lanes = [lane for lane in lanes_of(states) if any(state(lane) != 0.0 for state in states)]
+    lanes = [lane for lane in lanes_of(states) if _is_used(lane, states)]
     # If failure is all that stops a run, it is the complement, and its slopes cancel exactly.
     only_fails = all(lane == FAILED for lane in lanes if lane.stops)
     lanes = [lane for lane in lanes if lane != FAILED]
@@ -66,3 +66,7 @@ def _whole_chain(
     whole = by_shape.setdefault((*map(tuple, targets), *lanes), whole)
     success, *amounts = whole.of(numbers)
     return Outcome(success, {FAILED: 1.0 - success} | dict(zip(lanes, amounts, strict=True)))
+
+
+def _is_used(lane: Lane, states: Sequence[Outcome]) -> bool:
+    return any(state(lane) != 0.0 for state in states)

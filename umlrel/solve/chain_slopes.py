@@ -32,7 +32,7 @@ from umlrel.solve.spans import (
     times,
     within,
 )
-from umlrel.solve.whole_chains import END, State, WholeChain, operands_of
+from umlrel.solve.whole_chains import END, State, WholeChain, operands_of, successors_of
 
 #: A success that is near 1 says this little about its complement.
 _ROUNDING = 2e-16
@@ -48,7 +48,9 @@ class ChainSlopes:
     def __init__(self, chain: WholeChain, operands: list[Enclosed], tolerance: float) -> None:
         self._chain = chain
         self._states = chain.states(operands)
-        shapes = {np.shape(end) for operand in operands for end in operand.box}
+        shapes: set[tuple[int, ...]] = set()
+        for operand in operands:
+            shapes.update(map(np.shape, operand.box))
         self._shape = np.broadcast_shapes((1, 1), *shapes)
         self._worth = self._worth_at_centre()
         at_centre = [self._worth_of(0, result) for result in range(chain.results)]
@@ -109,7 +111,7 @@ class ChainSlopes:
     def _ranges(self, tolerance: float) -> list[Span]:
         """Of each result over the box."""
         targets = self._chain.targets
-        reached = flow_order([[target for target in row if target != END] for row in targets])
+        reached = flow_order(successors_of(targets))
         varying = [state for state in reached if _varies(self._states[state])]
         goals = [END, *varying]
         if len(goals) * len(targets) * np.prod(self._shape) > _MAX_CELLS:

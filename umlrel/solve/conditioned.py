@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -63,7 +64,7 @@ class Conditioned:
     def cubes(self, points: Array, negligible: float, most: int) -> NDArray[np.intp]:
         """The cubes for draws whose chances are about those at these points."""
         means = iter(self._chances(flat(points)).mean(axis=1).tolist())
-        chances = [[next(means) for _ in draw.chances] for draw in self._draws]
+        chances = [list(islice(means, len(draw.chances))) for draw in self._draws]
         return cubes(chances, self._fatal(points[:, :, :1]), negligible, most)
 
     def _fatal(self, point: Array) -> set[tuple[int, int]]:

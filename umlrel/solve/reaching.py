@@ -10,14 +10,18 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from umlrel.solve.circuit import Array
 from umlrel.solve.graphs import flow_order
 from umlrel.solve.spans import Span
-from umlrel.solve.whole_chains import END, State
+from umlrel.solve.whole_chains import State, successors_of
 
 _MAX_SWEEPS = 40
 _ROUNDING = 1e-14
+
+#: Positions in a flattened array. A cell is one box in one state of the hosts.
+_Cells = NDArray[np.intp]
 
 
 def visits(
@@ -28,9 +32,67 @@ def visits(
     tolerance: float,
 ) -> dict[int, Span]:
     """The expected visits to each goal, which may be `END`. All spans broadcast to `shape`."""
-    least = _Reach(targets, states, goals, shape, is_upper=False).visits(tolerance)
-    most = _Reach(targets, states, goals, shape, is_upper=True).visits(tolerance)
-    return dict(zip(goals, map(Span, least, most), strict=True))
+    bounds = []
+    for is_upper in (False, True):
+        live = _live_part(targets, states, shape, is_upper)
+        kept, places = _distinct_cells(live, shape)
+        distinct = [_in_cells(state, shape, kept) for state in live]
+        found = _Reach(targets, distinct, goals, kept.shape, is_upper).visits(tolerance)
+        bounds.append(found[:, places].reshape(len(goals), *shape))
+    return dict(zip(goals, map(Span, *bounds), strict=True))
+
+
+def _live_part(
+    targets: Sequence[Sequence[int]],
+    states: Sequence[State[Span]],
+    shape: tuple[int, ...],
+    is_upper: bool,
+) -> list[State[Span]]:
+    """The states with that end of each success which the bound reads, or 0 where no run gets to."""
+    successors = successors_of(targets)
+    order = flow_order(successors)
+    is_reached = np.zeros((len(states), *shape), dtype=bool)
+    is_reached[0] = True
+    known = 0
+    while known < np.count_nonzero(is_reached):
+        known = int(np.count_nonzero(is_reached))
+        for number in order:
+            passes = is_reached[number] & (states[number].success[is_upper] != 0)
+            for target in successors[number]:
+                is_reached[target] |= passes
+
+    live = []
+    for state, where in zip(states, is_reached, strict=True):
+        success = np.where(where, state.success[is_upper], 0.0)
+        live.append(state._replace(success=Span(success, success)))
+    return live
+
+
+def _distinct_cells(states: Sequence[State[Span]], shape: tuple[int, ...]) -> tuple[_Cells, _Cells]:
+    """One cell for each different chain, and the place of every cell's chain among those.
+
+    Many states of the hosts give the same chain: a replica stands in, or a run stops at one place.
+    """
+    ends: list[Array] = []
+    for success, weights, _ in states:
+        ends += success
+        for weight in weights:
+            ends += weight
+    rows = [np.broadcast_to(end, shape).ravel() for end in ends]
+    first_with: dict[bytes, int] = {}
+    firsts = []
+    for cell, numbers in enumerate(np.column_stack(rows)):
+        firsts.append(first_with.setdefault(numbers.tobytes(), cell))
+    return np.unique(firsts, return_inverse=True)
+
+
+def _in_cells(state: State[Span], shape: tuple[int, ...], cells: _Cells) -> State[Span]:
+    """Without its gains, which do not change where a run goes."""
+
+    def taken(span: Span) -> Span:
+        return Span(*(np.broadcast_to(end, shape).ravel()[cells] for end in span))
+
+    return State(taken(state.success), list(map(taken, state.weights)), [])
 
 
 class _Reach:
@@ -56,7 +118,7 @@ class _Reach:
         self._returns = np.zeros((len(goals), *shape))
 
     def visits(self, tolerance: float) -> Array:
-        successors = [[target for target in row if target != END] for row in self._targets]
+        successors = successors_of(self._targets)
         order = flow_order(successors)[::-1]
         has_cycle = _has_cycle(order, successors)
         if has_cycle and self._is_upper:
@@ -86,8 +148,8 @@ class _Reach:
     def _update(self, state: int) -> None:
         success, weights, _ = self._states[state]
         onward = [self._chances[target] for target in self._targets[state]]
-        chances = success[self._is_upper] * extreme_mean(weights, onward, self._is_upper)
-        self._chances[state] = chances
+        mean = extreme_mean(weights, onward, self._is_upper)
+        chances = np.multiply(success[self._is_upper], mean, out=self._chances[state])
         if state in self._position:
             own = self._position[state]
             self._returns[own] = chances[own]
@@ -111,8 +173,11 @@ def extreme_mean(weights: Sequence[Span], values: Sequence[Array], is_upper: boo
         first, second = weights
         lead = values[0] - values[1]
         at_least = lead * np.maximum(first.lower, 1 - second.upper)
-        at_most = lead * np.minimum(first.upper, 1 - second.lower)
-        return values[1] + (np.maximum if is_upper else np.minimum)(at_least, at_most)
+        # In place, since this is where the time goes.
+        at_most = np.multiply(lead, np.minimum(first.upper, 1 - second.lower), out=lead)
+        mean = (np.maximum if is_upper else np.minimum)(at_least, at_most, out=at_most)
+        mean += values[1]
+        return mean
 
     # Each gets its least weight, and what is left goes to the best values first.
     stacked = np.array(values)

@@ -98,6 +98,14 @@ def operands_of(states: Sequence[State[T]]) -> list[T]:
     return operands
 
 
+def successors_of(targets: Sequence[Sequence[int]]) -> list[list[int]]:
+    """Each state's targets without `END`."""
+    successors = []
+    for row in targets:
+        successors.append([target for target in row if target != END])
+    return successors
+
+
 def _row(state: State[Term], targets: Sequence[int]) -> Row:
     moves: dict[int, Number] = {}
     for target, weight in zip(targets, state.weights, strict=True):
