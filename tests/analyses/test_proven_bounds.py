@@ -2,13 +2,12 @@
 
 import itertools
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import umlrel
-from tests.support import close, ends
+from tests.support import CORPUS, close, ends
 from tests.support.interval_blocks import CLOSED_FORMS, METHODS, interval_model
 from tests.support.interval_designs import SHAPES, IntervalDesign
 from tests.support.papyrus import text_model
@@ -16,7 +15,7 @@ from umlrel.analyses.bounds import Bounder
 from umlrel.solve import extremes, range_reduction
 from umlrel.solve.boxes import difference
 
-CASES = Path("/work/shared/cases/bounds-and-speed")
+CASES = CORPUS.parent / "cases" / "bounds-and-speed"
 
 
 @pytest.mark.parametrize("name", CLOSED_FORMS)
