@@ -75,8 +75,8 @@ def _bare_result(
         id=element.id,
         kind=scenario.scenario.kind,
         method=method_name,
-        reliability=_bounds(successes),
-        failure_probability=_bounds(failures),
+        reliability=bounds_of(successes),
+        failure_probability=bounds_of(failures),
         has_values=scenario.has_values,
         location=element.location,
         outer=not (worst.exact and best.exact),
@@ -96,7 +96,7 @@ def _with_evidence(
         evidence, found, curves = weigh(bounder, settings, result.scenario)
         result = replace(result, evidence=evidence)
         if result.outer and evidence.exact:  # the focal elements settle what the search left open
-            success, failure = map(_bounds, np.hstack([found.worst, found.best]))
+            success, failure = map(bounds_of, np.hstack([found.worst, found.best]))
             result = replace(result, reliability=success, failure_probability=failure, outer=False)
         if evidence.percentiles:
             result = with_spread(result, found, curves, bounder, settings, worst.point)
@@ -136,7 +136,7 @@ def _warn_of_outer_bound(
     result: Result, bounder: Bounder, worst: Extreme, best: Extreme, log: Log
 ) -> None:
     successes, _ = bounder.evaluator.at(np.concatenate([worst.point, best.point], axis=2))
-    reached = _bounds(successes)
+    reached = bounds_of(successes)
     message = (
         f"for '{result.scenario}' by {result.method} only an outer bound is known; "
         f"the true range is at least [{reached.lower:.9g}, {reached.upper:.9g}]"
@@ -177,7 +177,7 @@ def availability(scenario: BoundScenario, method: Method, log: Log) -> Bounds:
         message = f"the availability of '{element.name}' is only an outer bound"
         log.warn("outer-bound", message, element.location, _hint_for(bounder, worst, best))
     successes, _ = np.hstack([worst.bound, best.bound])
-    return _bounds(successes)
+    return bounds_of(successes)
 
 
 def expected_availability(
@@ -190,7 +190,8 @@ def expected_availability(
     return assess("", scenario, "", method, bare, Log()).mean
 
 
-def _bounds(values: Array) -> Bounds:
+def bounds_of(values: Array) -> Bounds:
+    """The least and the greatest of them."""
     return Bounds(float(values.min()), float(values.max()))
 
 

@@ -153,6 +153,10 @@ class Binder:
     def bound(self, parameter: Parameter) -> Parameter:
         return self._values.bind(parameter)
 
+    def mission_time(self) -> Parameter | None:
+        """As it was given, by an option or in the model."""
+        return self._lifetimes.mission_time()
+
     def timed(self, parameter: Parameter, log: Log) -> Parameter:
         """A time in hours, with an assumption if it has no unit."""
         return self._lifetimes.timed(parameter, log)

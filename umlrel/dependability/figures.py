@@ -16,6 +16,11 @@ from umlrel.solve.circuit import Array
 #: each. `availability` has itself and its complement. `mttf` and `failure_frequency` have one row.
 Figures = dict[Measure, Array]
 
+#: The measures, by what they ask about.
+OF_FIRST_FAILURE: tuple[Measure, ...] = ("reliability", "mttf")
+OF_MISSION: tuple[Measure, ...] = ("point_availability", "mean_availability")
+OF_LONG_RUN: tuple[Measure, ...] = ("availability", "failure_frequency")
+
 
 class OverTime(Protocol):
     """A structure of parts, or a state machine with rates."""

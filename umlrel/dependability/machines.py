@@ -11,9 +11,9 @@ from umlrel.dependability import costs
 from umlrel.dependability import measures as of_curves
 from umlrel.dependability.batches import in_batches
 from umlrel.dependability.curves import ChainCurves
-from umlrel.dependability.figures import Figures
+from umlrel.dependability.figures import OF_FIRST_FAILURE, OF_LONG_RUN, Figures
 from umlrel.dependability.rates import Formulas, Rates
-from umlrel.engine.monotonicity import EITHER, FALLS, RISES, influences
+from umlrel.engine.monotonicity import EITHER, FALLS, RISES, add_influences
 from umlrel.model.diagnostics import Diagnostic
 from umlrel.model.elements import Element
 from umlrel.model.machines import BoundMachine, Move
@@ -22,9 +22,6 @@ from umlrel.results.lifetime import Measure
 from umlrel.solve.circuit import Array
 from umlrel.solve.ctmc.chain import Chain
 from umlrel.solve.graphs import strong_components
-
-_OF_FIRST_FAILURE: tuple[Measure, ...] = ("reliability", "mttf")
-_OF_LONG_RUN: tuple[Measure, ...] = ("availability", "failure_frequency")
 
 
 class MachineOverTime:
@@ -42,7 +39,7 @@ class MachineOverTime:
         self.formulas = Formulas(expressions, self.parameters)
         self.lacking: Mapping[Measure, Diagnostic] = {}
         if _ends_down(machine):
-            self.lacking = dict.fromkeys(_OF_LONG_RUN, _no_long_run(scenario))
+            self.lacking = dict.fromkeys(OF_LONG_RUN, _no_long_run(scenario))
         self._places = _places_in_line(machine)
 
     def chain(self, rates: Rates, until_down: bool = False) -> Chain:
@@ -62,20 +59,16 @@ class MachineOverTime:
         return [move for move in self.machine.moves if self.is_up[move.source] or not until_down]
 
     def directions(self, measure: Measure) -> Sequence[int]:
-        influenced: list[tuple[Parameter, int]] = []
-        for chance in self.machine.start.values():
-            influenced += influences(chance, EITHER)
-        for move in self._moves(until_down=measure in _OF_FIRST_FAILURE):
-            influenced += influences(move.rate, self._effect(move, measure))
         found: dict[Parameter, int] = {}
-        for parameter, direction in influenced:
-            if found.setdefault(parameter, direction) != direction:
-                found[parameter] = EITHER
+        for chance in self.machine.start.values():
+            add_influences(found, chance, EITHER)
+        for move in self._moves(until_down=measure in OF_FIRST_FAILURE):
+            add_influences(found, move.rate, self._effect(move, measure))
         return [found.get(parameter, RISES) for parameter in self.parameters]  # or has no effect
 
     def _effect(self, move: Move, measure: Measure) -> int:
         """Which way a measure goes when the rate of one move rises."""
-        if measure in _OF_FIRST_FAILURE and not self.is_up[move.target]:
+        if measure in OF_FIRST_FAILURE and not self.is_up[move.target]:
             return FALLS
         if measure == "failure_frequency" or not self._places:
             return EITHER

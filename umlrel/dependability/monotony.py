@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from umlrel.dependability.banks import Bank, Unit
 from umlrel.dependability.coupling import Coupling
-from umlrel.engine.monotonicity import EITHER, FALLS, RISES, influences
+from umlrel.engine.monotonicity import EITHER, FALLS, RISES, add_influences
 from umlrel.model.lives import Part, Switch
 from umlrel.model.values.expressions import Expression, Parameter
 
@@ -29,9 +29,7 @@ def directions(coupling: Coupling) -> dict[Parameter, int]:
     for unit in coupling.units:
         is_ordered = keeps_order(coupling.cluster[unit])
         for expression, effect in effects(unit):
-            for parameter, direction in influences(expression, effect if is_ordered else EITHER):
-                if found.setdefault(parameter, direction) != direction:
-                    found[parameter] = EITHER
+            add_influences(found, expression, effect if is_ordered else EITHER)
     return found
 
 

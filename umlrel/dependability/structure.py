@@ -12,7 +12,7 @@ from umlrel.dependability.batches import in_batches
 from umlrel.dependability.composition import PlanCurves
 from umlrel.dependability.coupling import Coupling
 from umlrel.dependability.curves import ChainCurves
-from umlrel.dependability.figures import Figures
+from umlrel.dependability.figures import OF_FIRST_FAILURE, OF_LONG_RUN, OF_MISSION, Figures
 from umlrel.dependability.logic import UP
 from umlrel.dependability.needs import Needs
 from umlrel.dependability.pieces import Piece
@@ -32,10 +32,6 @@ from umlrel.model.lives import Switch
 from umlrel.model.values.expressions import Expression, Parameter
 from umlrel.results.lifetime import MEASURES, Measure
 from umlrel.solve.circuit import Array
-
-_OF_FIRST_FAILURE: tuple[Measure, ...] = ("reliability", "mttf")
-_OF_LONG_RUN: tuple[Measure, ...] = ("availability", "failure_frequency")
-_OF_MISSION: tuple[Measure, ...] = ("point_availability", "mean_availability")
 
 
 class PartsOverTime:
@@ -92,19 +88,19 @@ class PartsOverTime:
     def lacking(self) -> dict[Measure, Diagnostic]:
         lacking: dict[Measure, Diagnostic] = {}
         if note := limits.never_back(self.coupling, self.root, self._element):
-            lacking.update(dict.fromkeys(_OF_LONG_RUN, note))
+            lacking.update(dict.fromkeys(OF_LONG_RUN, note))
         if note := limits.untimed(self.coupling, self._element):
-            lacking.update(dict.fromkeys((*_OF_FIRST_FAILURE, "failure_frequency"), note))
+            lacking.update(dict.fromkeys((*OF_FIRST_FAILURE, "failure_frequency"), note))
         for group, words in (
-            (_OF_FIRST_FAILURE, "reliability or the MTTF"),
-            (_OF_MISSION, "point or the mean availability"),
-            (_OF_LONG_RUN, "long-run availability or the failure frequency"),
+            (OF_FIRST_FAILURE, "reliability or the MTTF"),
+            (OF_MISSION, "point or the mean availability"),
+            (OF_LONG_RUN, "long-run availability or the failure frequency"),
         ):
             asked = [one for one in group if one in self._wanted and one not in lacking]
             if not asked:
                 continue
-            plan = self._so_far if group is _OF_FIRST_FAILURE else self._now
-            if refusal := limits.refusal(plan, words, self._element, group is _OF_LONG_RUN):
+            plan = self._so_far if group is OF_FIRST_FAILURE else self._now
+            if refusal := limits.refusal(plan, words, self._element, group is OF_LONG_RUN):
                 lacking.update(dict.fromkeys(asked, refusal))
             else:
                 self._in_use.append(plan)
@@ -134,7 +130,7 @@ class PartsOverTime:
     def cost(self, measure: Measure, times: Array) -> float:
         if measure == "mttf" and self._to_failure is not self._so_far:
             return costs.of_plan(self._to_failure, moments=1)
-        plan = self._so_far if measure in _OF_FIRST_FAILURE else self._now
+        plan = self._so_far if measure in OF_FIRST_FAILURE else self._now
         return costs.of_plan(plan, costs.moments(measure, times, self._intervals))
 
     def figures(self, points: Array, times: Array, measures: Collection[Measure]) -> Figures:
@@ -145,7 +141,7 @@ class PartsOverTime:
     def _figures(
         self, rates: Rates, times: Array, wanted: set[Measure]
     ) -> Iterator[tuple[Measure, Array]]:
-        if not wanted.isdisjoint(_OF_FIRST_FAILURE):
+        if not wanted.isdisjoint(OF_FIRST_FAILURE):
             survival = PlanCurves(self._so_far, rates)
             if "reliability" in wanted:
                 yield "reliability", of_curves.at_each(survival, times)
@@ -153,7 +149,7 @@ class PartsOverTime:
                 if self._to_failure is not self._so_far:
                     survival = PlanCurves(self._to_failure, rates)
                 yield "mttf", _mean_time_to_failure(survival)[None]
-        if wanted.issubset(_OF_FIRST_FAILURE):
+        if wanted.issubset(OF_FIRST_FAILURE):
             return
         yield from of_curves.under_repair(PlanCurves(self._now, rates), times, wanted)
 

@@ -51,7 +51,7 @@ def directions(
         if node in unsettled:
             effect = EITHER
         elif node in shares:
-            _add_influences(found, shares[node].whole, RISES)
+            add_influences(found, shares[node].whole, RISES)
             effect = FALLS
             expressions = [shares[node].beta]
         elif isinstance(node, Choice) and _is_optional(node):
@@ -60,13 +60,13 @@ def directions(
         else:
             effect = _effect(node)
         for expression in expressions:
-            _add_influences(found, expression, effect)
+            add_influences(found, expression, effect)
 
     facts = [node.joint for node in unsettled if isinstance(node, PerRun)]
     unsettled_laws = {fact.law for fact in facts if fact}
     for law in laws:
         for operand, effect in zip(law.operands, law.directions, strict=True):
-            _add_influences(found, operand, EITHER if law in unsettled_laws else effect)
+            add_influences(found, operand, EITHER if law in unsettled_laws else effect)
     return found
 
 
@@ -78,7 +78,8 @@ def _harmful_shares(nodes: list[Behaviour]) -> dict[Behaviour, Share]:
     return harmful_shares(nodes)
 
 
-def _add_influences(found: dict[Parameter, int], expression: Expression, effect: int) -> None:
+def add_influences(found: dict[Parameter, int], expression: Expression, effect: int) -> None:
+    """A parameter that is found with two directions has neither."""
     for parameter, direction in influences(expression, effect):
         if found.setdefault(parameter, direction) != direction:
             found[parameter] = EITHER

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, cast
 
@@ -13,6 +12,7 @@ from umlrel.exports.names import title
 from umlrel.exports.worst_case import WorstCase
 from umlrel.model.behaviours import Behaviour, PerRun, Repeat, fold
 from umlrel.model.diagnostics import Log, UmlrelError, error, listing
+from umlrel.solve.bits import positions
 from umlrel.solve.circuit import Number
 from umlrel.solve.elimination import Row, expected_gains
 from umlrel.solve.graphs import predecessors_of, strong_components
@@ -158,11 +158,11 @@ class _Explorer:
         lanes = [lane for lane in outcome.lanes if lane.stops]
         numbers = [outcome.success, *(outcome(lane) for lane in lanes)]
         fresh = self._hosts_in(drawn)
-        given = {self._hosts[bit]: not known.down & (1 << bit) for bit in _bits(known.met)}
+        given = {self._hosts[bit]: not known.down & (1 << bit) for bit in positions(known.met)}
         ends = []
         for way, figures in self._case.table(numbers, fresh, given).items():
             weight = math.prod(map(self._chance_of_being, fresh, way))
-            states = zip(_bits(drawn), way, strict=True)
+            states = zip(positions(drawn), way, strict=True)
             down = sum(1 << bit for bit, is_up in states if not is_up)
             for lane, figure in zip([None, *lanes], figures, strict=True):
                 if weight * figure > 0:
@@ -174,7 +174,7 @@ class _Explorer:
         return cast(float, up if is_up else down)
 
     def _hosts_in(self, mask: int) -> list[PerRun]:
-        return [self._hosts[bit] for bit in _bits(mask)]
+        return [self._hosts[bit] for bit in positions(mask)]
 
     def _circumstances(self, place: Place, known: _Known) -> str:
         """What tells apart the states of one part, as in " [pass 3; up: H]"."""
@@ -196,14 +196,6 @@ def _passes(frame: Frame | None) -> str:
             passes.append(str(frame.position + 1))
         frame = frame.outer
     return ".".join(reversed(passes))
-
-
-def _bits(mask: int) -> Iterator[int]:
-    """The positions of the bits that are set, from the lowest."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
 
 
 def _end_endless_runs(states: list[State]) -> None:

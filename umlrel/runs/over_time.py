@@ -13,7 +13,7 @@ from umlrel.binding.scenarios import warn_of_idle_dormancies
 from umlrel.dependability import caveats
 from umlrel.dependability.machines import MachineOverTime
 from umlrel.dependability.structure import PartsOverTime
-from umlrel.model.design import SYSTEM, Model, Scenario
+from umlrel.model.design import Model, Scenario
 from umlrel.model.diagnostics import Diagnostic, Log, error, listing
 from umlrel.model.settings import Settings
 from umlrel.model.values.expressions import Parameter, span
@@ -109,14 +109,13 @@ class ModelOverTime:
 
     def __init__(self, model: Model, settings: Settings) -> None:
         self._model = model
-        self._settings = settings
         self.binder = Binder(model, replace(settings, view="time"))
         #: For each dormancy that was read, whether some part waits with it.
         self._waits: dict[Parameter, bool] = {}
 
     def mission_time(self, log: Log) -> float | None:
         """In hours."""
-        given = self._settings.mission_time or self._model.values.get((SYSTEM, "mission_time"))
+        given = self.binder.mission_time()
         if given is None:
             return None
         reach = span(self.binder.timed(given, log))

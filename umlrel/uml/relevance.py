@@ -11,13 +11,13 @@ from functools import lru_cache
 from typing import Literal
 
 from umlrel.model.patterns import lazy_pattern
+from umlrel.uml.tool_tags import is_dam_stereotype
 
 Profile = Literal["DAM", "MARTE", "other"]
 #: A `threat` is a figure for a fault, an error or a hazard. A figure for the failure supersedes it.
 #: What is `foreign` has nothing to do with dependability or performance, and is not reported.
 Relevance = Literal["bears", "threat", "harmless", "foreign"]
 
-_DAM_STEREOTYPE = lazy_pattern(r"Da[A-Z][A-Za-z]+")
 _MARTE_STEREOTYPE = lazy_pattern(r"(Ga|Pa|Sa)[A-Z][A-Za-z]+|Resource|ResourceUsage")
 _MARTE_NAMESPACE = lazy_pattern(r"[/.](GQAM|PAM|SAM|GRM)\b")
 
@@ -75,7 +75,7 @@ _FIGURE = lazy_pattern(
 def profile_of(namespace: str, stereotype: str) -> Profile:
     if namespace.startswith("urn:umlrel:"):  # a tool's tagged values need belong to no profile
         return "other"
-    if _DAM_STEREOTYPE.fullmatch(stereotype):
+    if is_dam_stereotype(stereotype):
         return "DAM"
     if _MARTE_STEREOTYPE.fullmatch(stereotype) or _MARTE_NAMESPACE.search(namespace):
         return "MARTE"

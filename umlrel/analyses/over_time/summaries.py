@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from umlrel.analyses.over_time.ends import Ends, Outcome
+from umlrel.analyses.reliability import bounds_of
 from umlrel.analyses.spread import assured_tail
 from umlrel.model.settings import Settings
 from umlrel.results.analysis import Bounds
@@ -32,8 +33,8 @@ def figure_of(outcome: Outcome, moment: int, settings: Settings, is_listed: bool
         listed, _ = for_listing(random_set(outcome, moment), outcome.has_distributions)
 
     def figure(row: int) -> Figure:
-        whole = _bounds(envelope[:, row])
-        ranges = {name: _bounds(ends[:, row]) for name, ends in spread.items()}
+        whole = bounds_of(envelope[:, row])
+        ranges = {name: bounds_of(ends[:, row]) for name, ends in spread.items()}
         return Figure(
             whole.lower,
             whole.upper,
@@ -89,10 +90,6 @@ def _spread(draws: RandomSet, envelope: Array, settings: Settings) -> dict[str, 
         "credible": between((1 - settings.credible) / 2),
         "assured": envelope if tail is None else between(tail),
     }
-
-
-def _bounds(ends: Array) -> Bounds:
-    return Bounds(float(ends.min()), float(ends.max()))
 
 
 def _masses(listed: RandomSet, row: int) -> tuple[Mass, ...]:
