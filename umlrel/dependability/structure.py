@@ -60,8 +60,6 @@ class PartsOverTime:
         self._directions = monotony.directions(self.coupling)
         self.parameters: Sequence[Parameter] = list(self._directions)
         self.formulas = Formulas(self._expressions(), self.parameters)
-        #: The plans that some measure needs, once `lacking` has been asked for.
-        self._in_use: list[Plan] = []
 
     @property
     def can_fail(self) -> bool:
@@ -84,6 +82,9 @@ class PartsOverTime:
     def _to_failure(self) -> Plan:
         return plan_for_mttf(self.coupling, self.root, self._so_far)
 
+    def _plan_for(self, measure: Measure) -> Plan:
+        return self._so_far if measure in OF_FIRST_FAILURE else self._now
+
     @cached_property
     def lacking(self) -> dict[Measure, Diagnostic]:
         lacking: dict[Measure, Diagnostic] = {}
@@ -99,21 +100,20 @@ class PartsOverTime:
             asked = [one for one in group if one in self._wanted and one not in lacking]
             if not asked:
                 continue
-            plan = self._so_far if group is OF_FIRST_FAILURE else self._now
+            plan = self._plan_for(asked[0])
             if refusal := limits.refusal(plan, words, self._element, group is OF_LONG_RUN):
                 lacking.update(dict.fromkeys(asked, refusal))
-            else:
-                self._in_use.append(plan)
         return lacking
 
     @cached_property
     def chain_sizes(self) -> list[int]:
         """The number of states of each chain that the figures take."""
-        self.lacking  # noqa: B018 (chooses the plans)
-        pieces = {}
-        for plan in self._in_use:
-            pieces.update({id(one): one for one in plan.modules if isinstance(one, Piece)})
-        return [len(piece.space.states) for piece in pieces.values()]
+        pieces: dict[Piece, None] = {}
+        for measure in self._wanted:
+            if measure not in self.lacking:
+                modules = self._plan_for(measure).modules
+                pieces.update({one: None for one in modules if isinstance(one, Piece)})
+        return [len(piece.space.states) for piece in pieces]
 
     @property
     def most_states(self) -> int:
@@ -130,8 +130,8 @@ class PartsOverTime:
     def cost(self, measure: Measure, times: Array) -> float:
         if measure == "mttf" and self._to_failure is not self._so_far:
             return costs.of_plan(self._to_failure, moments=1)
-        plan = self._so_far if measure in OF_FIRST_FAILURE else self._now
-        return costs.of_plan(plan, costs.moments(measure, times, self._intervals))
+        moments = costs.moments(measure, times, self._intervals)
+        return costs.of_plan(self._plan_for(measure), moments)
 
     def figures(self, points: Array, times: Array, measures: Collection[Measure]) -> Figures:
         states = len(self.banks) + sum(self.chain_sizes)

@@ -54,23 +54,30 @@ class OverTimeRun:
         titles = model.titles(over_time=True)
         failures_before = len(self._failures)
         for scenario in scenarios:
-            notes = Log()
-            result = _unsolved(model, scenario, titles[scenario.element])
-            with reporting(scenario.element, notes):
-                result = self._solved(over_time, scenario, result, notes)
-                self._results.append(replace(result, diagnostics=tuple(notes)))
-                self._log.extend(notes)
-                continue
-            self._log.extend(notes)
-            errors = tuple(note for note in notes if note.severity == "error")
-            failure = Failure(model.file, scenario.name, result.location, errors, result.title)
-            self._failures.append(failure)
+            unsolved = _unsolved(model, scenario, titles[scenario.element])
+            self._add_scenario(over_time, scenario, unsolved)
         _note_executions(model, self._log)
         if is_whole and len(self._failures) == failures_before:
             over_time.warn_of_unused_values(self._log)
 
     def finish(self) -> Lifetime:
         return Lifetime(tuple(self._results), tuple(self._log), tuple(self._failures))
+
+    def _add_scenario(
+        self, over_time: ModelOverTime, scenario: Scenario, unsolved: LifetimeResult
+    ) -> None:
+        """Records a scenario's result, or why it has none."""
+        notes = Log()
+        result = None
+        with reporting(scenario.element, notes):
+            result = self._solved(over_time, scenario, unsolved, notes)
+        self._log.extend(notes)
+        if result is not None:
+            self._results.append(replace(result, diagnostics=tuple(notes)))
+            return
+        errors = tuple(note for note in notes if note.severity == "error")
+        failure = Failure(unsolved.model, scenario.name, unsolved.location, errors, unsolved.title)
+        self._failures.append(failure)
 
     def _solved(
         self, over_time: ModelOverTime, scenario: Scenario, result: LifetimeResult, log: Log
@@ -85,9 +92,8 @@ class OverTimeRun:
         log.extend(system.lacking[one] for one in self._measures if one in system.lacking)
         measures = [one for one in self._measures if one not in system.lacking]
         result = replace(result, states=max(system.chain_sizes, default=0))
-        threshold = self._settings.threshold or over_time.binder.value(
-            scenario.element, "threshold"
-        )
+        binder = over_time.binder
+        threshold = self._settings.threshold or binder.value(scenario.element, "threshold")
         settings = replace(self._settings, threshold=threshold)
         return assess_over_time(system, result, self._times(mission), measures, settings, log)
 
