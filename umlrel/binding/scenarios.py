@@ -74,6 +74,7 @@ class Binder:
         repair = self._settings.repair and mission is not None
         if self._has_upkeep or repair:
             bound = self._dependence(bound, mission, repair).counted(repair)
+        if self._has_upkeep and self._settings.view == "run":  # the other views would repeat it
             log = Log(bound.diagnostics)
             self.note_spares_in_use(scenario, log)
             bound = replace(bound, diagnostics=tuple(log))
